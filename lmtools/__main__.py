@@ -1,0 +1,3 @@
+from lmtools.cli.main import run
+
+run()

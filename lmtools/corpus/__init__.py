@@ -1,0 +1,1 @@
+"""Files to documents: decoding, normalising, and one reader per format."""

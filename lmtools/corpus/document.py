@@ -1,0 +1,37 @@
+"""What every reader yields."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from lmtools.corpus.decoding import Block
+
+
+@dataclass(frozen=True, slots=True)
+class Mark:
+    """Something said between words. A long pause also ends a training sequence."""
+
+    kind: Literal["pause", "long_pause", "filler", "unknown"]
+    form: str = ""
+
+
+PAUSE, LONG_PAUSE, UNKNOWN = Mark("pause"), Mark("long_pause"), Mark("unknown")
+Part = str | Mark
+
+
+@dataclass(frozen=True, slots=True)
+class Document:
+    """Text as it was written, with marks in their places. A line end in the text ends a sentence.
+
+    A very long document arrives in pieces: each but the first `continues` the one before.
+    """
+
+    parts: tuple[Part, ...]
+    continues: bool = False
+
+    @property
+    def size(self) -> int:
+        return sum(len(part) if isinstance(part, str) else 1 for part in self.parts)
+
+
+# The tokens format is already split into words, so it stays in blocks of bytes.
+Passage = Document | Block

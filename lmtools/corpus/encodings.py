@@ -1,0 +1,68 @@
+"""Telling the encodings of Japanese text apart."""
+
+import codecs
+import re
+
+from lmtools.errors import UsageError
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+)
+# Files labelled with a standard's name often hold characters of its common superset, such as ① and 髙.
+_SUPERSETS = {"shift_jis": "cp932", "iso2022_jp": "iso2022_jp_ext", "utf-8-sig": "utf-8", "ascii": "utf-8"}
+_ISO_2022_ESCAPE = re.compile(rb"\x1b\$[@B]")
+_KANA = re.compile("[ぁ-ゖァ-ヺー、。]")
+_ASCII = re.compile("[\t\n\r -~]")
+_KANJI = re.compile("[一-鿿]")
+_ASCII_RUN = re.compile(rb"[\t -~]{40,}")
+_SAMPLE_BYTES = 1 << 16
+
+
+def marked_encoding(head: bytes) -> tuple[str, int] | None:
+    """The encoding that a byte-order mark states, and the mark's length."""
+    return next(((name, len(mark)) for mark, name in _BYTE_ORDER_MARKS if head.startswith(mark)), None)
+
+
+def named_encoding(name: str) -> str:
+    try:
+        canonical = codecs.lookup(name).name
+        "a".encode(canonical)
+    except (LookupError, ValueError):
+        raise UsageError(f"--encoding {name} is not a text encoding; try utf-8, cp932 or euc-jp") from None
+    return _SUPERSETS.get(canonical, canonical)
+
+
+def _decode_start(head: bytes, encoding: str) -> str:
+    return codecs.getincrementaldecoder(encoding)("replace").decode(head)
+
+
+def _plausibility(text: str) -> float:
+    """Real Japanese is rich in kana. A wrong reading of it gives kanji, half-width kana and errors."""
+    return len(_KANA.findall(text)) + 0.1 * len(_KANJI.findall(text)) - 2 * text.count("\ufffd")
+
+
+def guess_encoding(head: bytes) -> str | None:
+    """The likeliest encoding of a file without a byte-order mark, or None if nothing fits."""
+    sample = head[:_SAMPLE_BYTES]
+    for wide in ("utf-16-le", "utf-16-be"):
+        text = _decode_start(sample, wide)
+        kana, ascii_ = len(_KANA.findall(text)), len(_ASCII.findall(text))
+        # Kana in UTF-16 have the byte of the digit 0, so numbers in ASCII can pass for them.
+        has_wide_bytes = b"\0" in sample or (not sample.isascii() and "\ufffd" in _decode_start(sample, "utf-8"))
+        if has_wide_bytes and kana + ascii_ > 0.35 * len(text) and "\ufffd" not in text:
+            return wide
+    if head.isascii():
+        return "iso2022_jp_ext" if _ISO_2022_ESCAPE.search(head) else "utf-8"
+    sample = _ASCII_RUN.sub(b"  ", head)[:_SAMPLE_BYTES]
+    text = _decode_start(sample, "utf-8")
+    errors = text.count("\ufffd")
+    # A few bad bytes in UTF-8 are damage, which is reported with its line when it is reached.
+    if errors == 0 or len(_KANA.findall(text)) > errors:
+        return "utf-8"
+    scores = {name: _plausibility(_decode_start(sample, name)) for name in ("cp932", "euc_jp")}
+    best = max(scores, key=scores.__getitem__)
+    return best if scores[best] > 0 else None

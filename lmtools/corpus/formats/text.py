@@ -1,0 +1,50 @@
+"""Raw text. A sentence ends at 。！？ or a line end, and a document at a blank line or the file's end."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from lmtools.corpus.document import PAUSE, UNKNOWN, Document, Part
+from lmtools.corpus.source import Source
+
+# A longer document is handed on in pieces, cut at line ends, so that it can span shards.
+PIECE_CHARACTERS = 1 << 16
+
+_BLANK_LINES = re.compile(r"\n(?:(?:[^\S\n]|\ufeff)*\n)+")
+_DOCUMENT_MARKER = re.compile("</?s>")
+_WORD_MARKER = re.compile("(<sp>|<unk>)")
+_MARKS = {"<sp>": PAUSE, "<unk>": UNKNOWN}
+
+
+def recognise(source: Source) -> bool:
+    return True
+
+
+def _parts(text: str) -> tuple[Part, ...]:
+    if "<" not in text:
+        return (text,)
+    return tuple(_MARKS.get(part, part) for part in _WORD_MARKER.split(text) if part)
+
+
+def _pieces(text: str) -> Iterator[str]:
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + PIECE_CHARACTERS) + 1 or len(text)
+        yield text[start:end]
+        start = end
+
+
+def documents_of(texts: Iterable[str]) -> Iterator[Document]:
+    """The documents in a text that arrives as runs of whole lines."""
+    is_open = False
+    for text in texts:
+        if "<" in text:
+            text = _DOCUMENT_MARKER.sub("\n\n", text)
+        for number, paragraph in enumerate(_BLANK_LINES.split("\n" + text)):
+            is_open = is_open and number == 0
+            for piece in _pieces(paragraph.lstrip("\n")):
+                yield Document(_parts(piece), continues=is_open)
+                is_open = True
+
+
+def read(source: Source) -> Iterator[Document]:
+    return documents_of(block.text() for block in source.blocks())

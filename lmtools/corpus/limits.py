@@ -1,0 +1,7 @@
+"""Sizes past which input is refused. docs/inputs.md states them."""
+
+MAX_LINE_BYTES = 64 << 20
+MAX_TAG_DEPTH = 32
+MAX_ARPA_ORDER = 32
+# Six such words still fit the 800 bytes that Julius allows an ARPA line. A longer one counts as <unk>.
+MAX_WORD_BYTES = 120

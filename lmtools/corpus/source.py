@@ -1,0 +1,40 @@
+"""An input file, as its reader sees it."""
+
+import os
+from collections import Counter
+from collections.abc import Iterable
+from pathlib import Path
+
+from lmtools.corpus.decoding import TextFile
+from lmtools.errors import input_error
+from lmtools.files import STANDARD_STREAM, PathLike
+from lmtools.settings import Settings
+
+
+class Source(TextFile):
+    """An open file with the user's reading options, and a tally of what its reader leaves out, by reason."""
+
+    def __init__(self, path: PathLike, settings: Settings) -> None:
+        super().__init__(path, settings.encoding)
+        self.settings = settings
+        self.dropped: Counter[str] = Counter()
+
+
+def expand_paths(paths: Iterable[PathLike]) -> list[str]:
+    """The files named, with each folder replaced by the files below it, in order of name."""
+    files = []
+    for path in map(os.fspath, paths):
+        if os.path.isdir(path):
+            below = [
+                str(file)
+                for file in sorted(Path(path).rglob("*"))
+                if file.is_file() and not any(part.startswith(".") for part in file.relative_to(path).parts)
+            ]
+            if not below:
+                raise input_error(path, None, "the folder holds no files")
+            files += below
+        elif path == STANDARD_STREAM or os.path.exists(path):
+            files.append(path)
+        else:
+            raise input_error(path, None, "no such file")
+    return files

@@ -1,0 +1,1 @@
+"""Expected n-gram counts: accumulate, sort, merge and store."""

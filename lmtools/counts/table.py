@@ -1,0 +1,212 @@
+"""A table of n-grams with their counts, and sorting and merging it.
+
+Only the longest n-grams are counted. One that would reach back past `<s>` is padded with more `<s>`, so
+every shorter n-gram is the suffix of some row, and its count is the sum over those rows.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lmtools.native import Array, kernel, prefetch
+from lmtools.symbols import BOS_ID
+
+# Counts are fixed-point integers, so that their sum is the same in any order. ONE is a count of 1.
+ONE = 1 << 28
+MAX_TOTAL = 2**63 // ONE
+# Kneser-Ney needs P(count = 1..4), which follow from P(count >= 1..5).
+TAILS = 5
+_LOOKAHEAD = 16
+
+
+@dataclass(frozen=True)
+class Table:
+    """`words` holds uint32 ids, a row for each n-gram.
+
+    `counts[:, 0]` is the expected count. A second column, if any, is Kneser-Ney's continuation count.
+    `tails[:, r]` is P(count > r) for the last column. It has no columns if counts are whole or if it is not needed.
+    """
+
+    words: Array
+    counts: Array
+    tails: Array
+
+    @classmethod
+    def empty(cls, rows: int, order: int, count_columns: int = 1, tail_columns: int = 0) -> "Table":
+        return cls(
+            np.empty((rows, order), np.uint32),
+            np.empty((rows, count_columns), np.int64),
+            np.empty((rows, tail_columns), np.float32),
+        )
+
+    def __len__(self) -> int:
+        return len(self.words)
+
+    def __getitem__(self, rows: slice | Array) -> "Table":
+        if isinstance(rows, slice):
+            return Table(self.words[rows], self.counts[rows], self.tails[rows])
+        # take is several times as fast as indexing for short rows.
+        numbers = np.flatnonzero(rows) if rows.dtype == bool else rows
+        return Table(*(array.take(numbers, axis=0) for array in self.arrays))
+
+    @property
+    def arrays(self) -> tuple[Array, Array, Array]:
+        return self.words, self.counts, self.tails
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        """The number of columns of each array."""
+        return self.words.shape[1], self.counts.shape[1], self.tails.shape[1]
+
+    @property
+    def is_padded(self) -> Array:
+        return np.asarray(self.words[:, 1] == BOS_ID)
+
+    def with_tails(self) -> "Table":
+        """The same table, with the tails that whole counts imply if it had none."""
+        if self.tails.shape[1]:
+            return self
+        return Table(self.words, self.counts, (self.counts[:, -1:] > np.arange(TAILS) * ONE).astype(np.float32))
+
+
+def concatenate(tables: list[Table]) -> Table:
+    if any(table.tails.shape[1] for table in tables):
+        tables = [table.with_tails() for table in tables]
+    return Table(*(np.concatenate(arrays) for arrays in zip(*(table.arrays for table in tables), strict=True)))
+
+
+@kernel
+def _pack_keys(words: Array, order: Array, word_bits: int, low: int, index_bits: int, keys: Array) -> None:
+    """Each row's bits from `low` upwards, above the row's present place in `order`."""
+    width = words.shape[1]
+    for place in range(len(keys)):
+        if place + _LOOKAHEAD < len(keys):
+            prefetch(words, np.int64(order[place + _LOOKAHEAD]))
+        row, key = order[place], np.uint64(0)
+        for column in range(width):
+            shift = (width - 1 - column) * word_bits - low
+            if 0 <= shift < 64:
+                key |= np.uint64(words[row, column]) << np.uint64(shift)
+            elif -word_bits < shift < 0:
+                key |= np.uint64(words[row, column]) >> np.uint64(-shift)
+        keys[place] = key << np.uint64(index_bits) | np.uint64(place)
+
+
+@kernel
+def _follow(keys: Array, index_bits: int, order: Array, new_order: Array) -> None:
+    mask = np.uint64((1 << index_bits) - 1)
+    for place in range(len(keys)):
+        new_order[place] = order[keys[place] & mask]
+
+
+def sort_order(words: Array) -> Array:
+    """The stable lexicographic order of rows.
+
+    numpy sorts plain 64-bit integers many times faster than it argsorts, so this is a radix sort whose
+    digits are as wide as the bits left beside the row number.
+    """
+    order = np.arange(len(words), dtype=np.int32)
+    if len(words) > 1:
+        word_bits, index_bits = max(1, int(words.max()).bit_length()), (len(words) - 1).bit_length()
+        keys, spare = np.empty(len(words), np.uint64), np.empty_like(order)
+        for low in range(0, word_bits * words.shape[1], 64 - index_bits):
+            _pack_keys(words, order, word_bits, low, index_bits, keys)
+            keys.sort()
+            _follow(keys, index_bits, order, spare)
+            order, spare = spare, order
+    return order
+
+
+@kernel
+def _add_tails(total: Array, row: int, other: Array, other_row: int) -> None:
+    """The tails of the sum of two independent counts."""
+    for above in range(total.shape[1] - 1, -1, -1):
+        tail, at_least = np.float64(total[row, above]), 1.0
+        for value in range(above + 1):
+            tail += (at_least - total[row, value]) * other[other_row, above - value]
+            at_least = total[row, value]
+        total[row, above] = tail
+
+
+@kernel
+def _merge_sorted(
+    words: Array, counts: Array, tails: Array, order: Array,
+    merged_words: Array, merged_counts: Array, merged_tails: Array, targets: Array,
+) -> int:  # fmt: skip
+    last = -1
+    for place in range(len(order)):
+        if place + _LOOKAHEAD < len(order):
+            ahead = np.int64(order[place + _LOOKAHEAD])
+            prefetch(words, ahead)
+            prefetch(counts, ahead)
+            prefetch(tails, ahead)
+        row = np.int64(order[place])
+        different = np.uint32(last < 0)
+        for column in range(words.shape[1]):
+            different |= words[row, column] ^ merged_words[max(last, 0), column]
+        if different:
+            last += 1
+            for column in range(words.shape[1]):
+                merged_words[last, column] = words[row, column]
+            for column in range(counts.shape[1]):
+                merged_counts[last, column] = counts[row, column]
+            for column in range(tails.shape[1]):
+                merged_tails[last, column] = tails[row, column]
+        else:
+            for column in range(counts.shape[1]):
+                merged_counts[last, column] += counts[row, column]
+            _add_tails(merged_tails, last, tails, row)
+        targets[row] = last
+    return last + 1
+
+
+def merge(table: Table) -> tuple[Table, Array]:
+    """Sort a table and add up equal rows, in their given order. Also returns where each row went."""
+    words, counts, tails = map(np.ascontiguousarray, table.arrays)
+    order = sort_order(words)
+    merged, targets = Table.empty(len(table), *table.shape), np.empty(len(table), np.int32)
+    return merged[: _merge_sorted(words, counts, tails, order, *merged.arrays, targets)], targets
+
+
+@kernel
+def _mark_context_starts(words: Array, starts: Array) -> None:
+    for row in range(len(words)):
+        different = np.uint32(row == 0)
+        for column in range(words.shape[1] - 1):
+            different |= words[row, column] ^ words[max(row - 1, 0), column]
+        starts[row] = different != 0
+
+
+def context_starts(words: Array) -> Array:
+    """The first row of each context, in sorted rows."""
+    starts = np.empty(len(words), bool)
+    _mark_context_starts(words, starts)
+    return np.flatnonzero(starts)
+
+
+def spread(values: Array, starts: Array, rows: int) -> Array:
+    """Each context's value, repeated for each of its rows."""
+    return np.repeat(values, np.diff(starts, append=rows))
+
+
+@kernel
+def _locate(needles: Array, haystack: Array, found: Array) -> None:
+    row = 0
+    for needle in range(len(needles)):
+        while row < len(haystack):
+            column = 0
+            while column < haystack.shape[1] and haystack[row, column] == needles[needle, column]:
+                column += 1
+            if column == haystack.shape[1]:
+                found[needle] = row
+            elif haystack[row, column] < needles[needle, column]:
+                row += 1
+                continue
+            break
+
+
+def locate(needles: Array, haystack: Array) -> Array:
+    """The row of `haystack` with which each needle starts, or -1. Both must be sorted."""
+    found = np.full(len(needles), -1, np.int64)
+    _locate(needles, haystack, found)
+    return found

@@ -1,0 +1,78 @@
+"""Word frequencies and readings, and choosing the vocabulary from them."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from lmtools.corpus.decoding import TextFile
+from lmtools.corpus.limits import MAX_WORD_BYTES
+from lmtools.files import PathLike
+from lmtools.morphology.words import START, Words, spell
+from lmtools.settings import Unit
+from lmtools.symbols import MARKERS, RESERVED, is_filler
+
+_NOT_WORDS = frozenset((*MARKERS, *RESERVED, "<UNK>"))
+
+
+def _may_be_listed(word: str) -> bool:
+    return word not in _NOT_WORDS and (4 * len(word) <= MAX_WORD_BYTES or len(word.encode()) <= MAX_WORD_BYTES)
+
+
+@dataclass
+class Census:
+    """How often each word, and each (word, reading), occurred. `inserted` fillers come from a gap model."""
+
+    frequencies: dict[str, float] = field(default_factory=dict)
+    readings: dict[tuple[str, str], float] = field(default_factory=dict)
+    inserted: set[str] = field(default_factory=set)
+
+    @classmethod
+    def of(cls, words: Words, unit: Unit) -> "Census":
+        frequencies: Counter[str] = Counter()
+        readings: Counter[tuple[str, str]] = Counter()
+        counts = np.bincount(words.ids, minlength=len(words.entries))
+        counts[START] = 0
+        for entry, count in zip(words.entries, counts.tolist(), strict=True):
+            if count:
+                word = spell(entry, unit)
+                frequencies[word] += count
+                if entry.reading:
+                    readings[word, entry.reading] += count
+        return cls(dict(frequencies), dict(readings))
+
+    def add(self, other: "Census", weight: float = 1) -> None:
+        frequencies, readings = self.frequencies, self.readings
+        for word, count in other.frequencies.items():
+            frequencies[word] = frequencies.get(word, 0) + weight * count
+        for key, count in other.readings.items():
+            readings[key] = readings.get(key, 0) + weight * count
+        self.inserted |= other.inserted
+
+    def choose(self, size: int, listed: Iterable[str] | None = None) -> list[str]:
+        """The markers, then words by falling frequency, ties by code point. A word's index is its id.
+
+        `size` (0 is all) does not count markers or fillers. A `listed` vocabulary replaces the corpus's.
+        """
+        frequencies = self.frequencies
+        candidates = set(listed) if listed is not None else {w for w, count in frequencies.items() if count}
+        ranked = sorted(filter(_may_be_listed, candidates | self.inserted))
+        ranked.sort(key=lambda word: -frequencies.get(word, 0))
+        if listed is None and size:
+            kept = set([word for word in ranked if not is_filler(word)][:size])
+            ranked = [word for word in ranked if word in kept or is_filler(word)]
+        return [*MARKERS, *ranked]
+
+    def types_outside(self, vocabulary: list[str]) -> int:
+        """The number of training word types that count as <unk>: the m of PP*."""
+        return len(self.frequencies.keys() - vocabulary)
+
+
+def read_word_list(path: PathLike) -> list[str]:
+    """The first field of each line, so that a frequency list or a lexicon will do."""
+    with TextFile(path) as file:
+        words = [fields[0] for _, line in file.lines() if (fields := line.split())]
+        if not words:
+            raise file.error(None, "the vocabulary is empty; list a word on each line")
+    return words

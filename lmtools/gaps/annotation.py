@@ -1,0 +1,32 @@
+"""Gaps in the tokens format: a document per line, with `<sp>:0.35` between words."""
+
+import numpy as np
+
+from lmtools.gaps.labels import PAUSE_AFTER, PAUSE_BEFORE, document_ends
+from lmtools.gaps.lattice import Gaps
+from lmtools.morphology.words import START
+from lmtools.native import Array
+from lmtools.symbols import SP
+
+# Probabilities are written to four decimals.
+_STEPS = 10_000
+_PAUSES = np.array(["", *(f"{SP}:{step / _STEPS:g} " for step in range(1, _STEPS)), f"{SP} "], object)
+
+
+def _pause_tokens(probabilities: Array) -> Array:
+    return np.asarray(_PAUSES[np.rint(probabilities * _STEPS).astype(np.int64)])
+
+
+def as_tokens(gaps: Gaps, start: int, stop: int) -> str:
+    """The words from `start` to `stop`, each with its gap. Each gap holds at most one filler form."""
+    spelled = np.array([f"{word} " for word in gaps.spellings], object)
+    spelled[START] = ""
+    fillers, both = gaps.fillers, PAUSE_BEFORE | PAUSE_AFTER
+    before = gaps.pauses.copy()
+    before[fillers.at] = fillers.pauses[:, PAUSE_BEFORE] + fillers.pauses[:, both]
+    after = _pause_tokens(before)
+    after[gaps.boundary] = "\n"
+    after[fillers.at] += spelled[fillers.forms] + _pause_tokens(fillers.pauses[:, PAUSE_AFTER] + fillers.pauses[:, both])
+    after[document_ends(gaps.ids)] += "\n"
+    tokens = np.column_stack([spelled[gaps.ids[start:stop]], after[start:stop]])
+    return "".join(tokens.ravel().tolist()).replace(" \n", "\n")

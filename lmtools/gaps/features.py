@@ -1,0 +1,70 @@
+"""The CRF's features as integers: surface/POS and POS at offsets -2 to 2, their pairs, and the last morae."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from lmtools.morphology.morae import kana_reading, split_morae
+from lmtools.morphology.words import START, Entry, Words
+from lmtools.native import Array
+
+REACH = 2
+WINDOW = 2 * REACH + 1
+# Every inventory starts with these: a value not seen in training, and the space outside a document.
+UNSEEN, OUTSIDE = 0, 1
+_RESERVED_NAMES = ["", "<outside>"]
+
+
+@lru_cache(maxsize=1 << 16)
+def last_morae(entry: Entry, count: int) -> str:
+    return "".join(split_morae(entry.reading or kana_reading(entry.surface))[-count:])
+
+
+def _names(entry: Entry) -> tuple[str, str, str]:
+    return f"{entry.surface}/{entry.pos}", entry.pos or entry.surface, last_morae(entry, 2) or "-"
+
+
+@dataclass(frozen=True)
+class Features:
+    """Feature ids, with REACH places of OUTSIDE around each document. `places` has each word's index."""
+
+    word: Array
+    pos: Array
+    mora: Array
+    places: Array
+
+
+@dataclass(frozen=True)
+class Inventory:
+    """The values that each kind of feature took in training. A value's id is its index."""
+
+    words: list[str]
+    pos: list[str]
+    morae: list[str]
+
+    @classmethod
+    def of(cls, words: Words) -> "Inventory":
+        used = [_names(words.entries[index]) for index in np.unique(words.ids).tolist()]
+        return cls(*(_RESERVED_NAMES + sorted({names[kind] for names in used}) for kind in range(3)))
+
+    @cached_property
+    def _numbers(self) -> list[dict[str, int]]:
+        return [{name: at for at, name in enumerate(names)} for names in (self.words, self.pos, self.morae)]
+
+    def features(self, words: Words) -> Features:
+        names = list(map(_names, words.entries))
+        starts = words.ids == START
+        starts[:1] = True
+        places = np.arange(len(words)) + REACH * np.cumsum(starts)
+        columns = []
+        for kind, numbers in enumerate(self._numbers):
+            column = np.full(len(words) + REACH * (int(starts.sum()) + 1), OUTSIDE, np.int32)
+            column[places] = np.array([numbers.get(name[kind], UNSEEN) for name in names], np.int32)[words.ids]
+            columns.append(column)
+        return Features(columns[0], columns[1], columns[2], places)
+
+
+def pair_keys(ids: Array) -> Array:
+    """One integer for each two neighbours."""
+    return ids[:-1].astype(np.int64) << 32 | ids[1:]

@@ -1,0 +1,50 @@
+"""The six things that a gap can hold, and reading them off a spoken corpus."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lmtools.morphology.words import LONG_PAUSE, START, Words
+from lmtools.native import Array
+
+LABELS = ("O", "P", "F", "PF", "FP", "PFP")
+NOTHING, PAUSE, FILLER = 0, 1, 2
+# A filler's label is FILLER plus these bits.
+PAUSE_BEFORE, PAUSE_AFTER = 1, 2
+HOLDS_PAUSE = np.array(["P" in label for label in LABELS])
+HOLDS_FILLER = np.array(["F" in label for label in LABELS])
+
+
+def document_ends(ids: Array) -> Array:
+    """Which gaps are the last of a document."""
+    return np.append(ids[1:] == START, True)[: len(ids)]
+
+
+@dataclass(frozen=True)
+class Labelled:
+    """Words without their fillers, a label for each gap, and each filler's gap and entry."""
+
+    words: Words
+    labels: Array
+    filler_gaps: Array
+    filler_ids: Array
+
+
+def label_gaps(words: Words) -> Labelled:
+    """Labels from the input's marks. A long pause starts a new sequence, and edges hold no pause."""
+    words = words.inserting(np.flatnonzero(words.flags & LONG_PAUSE) + 1, START, 0, 0)
+    paused = (words.pauses >= 0.5) & (words.ids != START) & ~document_ends(words.ids)
+    bare, origins = replace(words, pauses=paused.astype(np.float32)).without_fillers()
+
+    # A sequence of nothing but fillers is gone from `bare`, and its fillers belong to no gap.
+    fillers = np.flatnonzero(words.is_filler)
+    sequence = np.cumsum(words.ids == START)
+    gaps = np.searchsorted(origins, fillers) - 1
+    fillers, gaps = fillers[gaps >= 0], gaps[gaps >= 0]
+    attached = sequence[origins[gaps]] == sequence[fillers]
+    fillers, gaps = fillers[attached], gaps[attached]
+
+    labels = paused[origins].astype(np.uint8)
+    labels[np.unique(gaps)] += FILLER
+    labels[np.unique(gaps[paused[fillers]])] += PAUSE_AFTER
+    return Labelled(bare, labels, gaps, words.ids[fillers])

@@ -1,0 +1,46 @@
+"""Words with a probability distribution in the gap after each. Every method makes this; the counter reads it."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from lmtools.native import Array
+
+
+@dataclass(frozen=True)
+class FillerGaps:
+    """The gaps that may hold a filler, in order.
+
+    Gap `at[k]` holds `forms[j]` with probability `probabilities[j]`, for j from `starts[k]` to
+    `starts[k + 1]`. Given a filler, `pauses[k]` is the probability of no pause, one before, one after, and both.
+    """
+
+    at: Array = field(default_factory=lambda: np.empty(0, np.int64))
+    pauses: Array = field(default_factory=lambda: np.empty((0, 4)))
+    starts: Array = field(default_factory=lambda: np.zeros(1, np.int64))
+    forms: Array = field(default_factory=lambda: np.empty(0, np.int32))
+    probabilities: Array = field(default_factory=lambda: np.empty(0))
+
+
+@dataclass(frozen=True)
+class Gaps:
+    """`ids` and filler forms index `spellings`; id 0 opens a document.
+
+    `pauses` is the probability of a pause given no filler. In a `boundary` gap the first pause is always an
+    utterance break. No gap puts a pause next to a document's edge. `origins` are positions in the input.
+    """
+
+    spellings: list[str]
+    ids: Array
+    pauses: Array
+    boundary: Array
+    fillers: FillerGaps
+    origins: Array
+
+    def is_certain(self, break_share: float) -> bool:
+        """Whether only one outcome is possible, so that all counts are whole."""
+        chances = (self.pauses, self.fillers.pauses, self.fillers.probabilities)
+        if not all(((values == 0) | (values == 1)).all() for values in chances):
+            return False
+        may_pause = self.pauses[~self.boundary].any() or self.fillers.pauses[:, 1:].any()
+        return break_share in (0, 1) or not may_pause

@@ -1,0 +1,103 @@
+"""The gap model that `train` writes: the CRF, the filler selection model and the trigram baseline."""
+
+import os
+from dataclasses import dataclass, fields
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from lmtools.archive import ArchiveReader, read_archive, require, write_archive
+from lmtools.files import PathLike
+from lmtools.gaps.crf import Crf
+from lmtools.gaps.features import OUTSIDE, WINDOW, Inventory
+from lmtools.gaps.labels import HOLDS_FILLER, LABELS, NOTHING
+from lmtools.gaps.selection import FillerSelection
+from lmtools.gaps.trigram import PauseTrigram
+from lmtools.morphology.analyser import ANALYSER, require_same_analyser
+from lmtools.symbols import FILLER_SUFFIX
+
+KIND, FORMAT_VERSION = "gap model", 1
+BUNDLED_MODEL = Path(__file__).parent / "data" / "default.model"
+# No trained weight comes near this, and exp of a sum of them stays finite.
+_MAX_WEIGHT = 100
+
+
+@dataclass(frozen=True)
+class GapModel:
+    inventory: Inventory
+    crf: Crf
+    selection: FillerSelection
+    trigram: PauseTrigram
+
+    @property
+    def filler_words(self) -> list[str]:
+        return [form + FILLER_SUFFIX for form in self.selection.forms]
+
+    def save(self, path: PathLike, about: dict[str, object]) -> None:
+        manifest = {"analyser": ANALYSER, "labels": LABELS, **about}
+        with write_archive(path, KIND, FORMAT_VERSION, manifest) as archive:
+            for name in ("inventory", "crf", "selection", "trigram"):
+                part = getattr(self, name)
+                for field in fields(part):
+                    value = getattr(part, field.name)
+                    if isinstance(value, list):
+                        archive.add_json(f"{name}/{field.name}.json", value)
+                    else:
+                        archive.add_array(f"{name}/{field.name}", value)
+
+
+def _read_crf(archive: ArchiveReader, inventory: Inventory) -> Crf:
+    keys = archive.array("crf/word_pair_keys", np.int64, (None,))
+    tags = len(inventory.pos)
+    shapes = {
+        "bias": (),
+        "transitions": (len(LABELS),),
+        "word": (len(inventory.words), WINDOW),
+        "pos": (tags, WINDOW),
+        "pos_pair": (tags, tags, WINDOW - 1),
+        "mora": (len(inventory.morae),),
+        "word_pair": (len(keys), WINDOW - 1),
+    }
+    weights = {
+        name: archive.array(f"crf/{name}", np.float32, (*shape, len(LABELS))) for name, shape in shapes.items()
+    }
+    require(all(np.abs(array).max(initial=0) < _MAX_WEIGHT for array in weights.values()), "weights")
+    present = archive.array("crf/present", np.bool_, (len(LABELS),))
+    require(present[NOTHING], "labels")
+    return Crf(present=present, word_pair_keys=keys, **weights)
+
+
+def _read_selection(archive: ArchiveReader, crf: Crf) -> FillerSelection:
+    forms, contexts = archive.strings("selection/forms.json"), archive.strings("selection/contexts.json")
+    counts = archive.array("selection/counts", np.int32, (len(contexts), len(forms)))
+    require(bool(forms) == bool(contexts) == crf.present[HOLDS_FILLER].any(), "fillers")
+    require(all(form.split() == [form] for form in forms) and len(set(forms)) == len(forms), "fillers")
+    require((counts >= 0).all() and counts.sum(axis=1).all(), "filler counts")
+    return FillerSelection(forms, contexts, counts)
+
+
+def _read_trigram(archive: ArchiveReader, inventory: Inventory) -> PauseTrigram:
+    keys = archive.array("trigram/pair_keys", np.int64, (None,))
+    after_word = archive.array("trigram/after_word", np.float32, (len(inventory.words),))
+    after_pair = archive.array("trigram/after_pair", np.float32, keys.shape)
+    require(all(0 <= shares.min() <= shares.max() <= 1 for shares in (after_word, after_pair)), "trigram")
+    return PauseTrigram(after_word, keys, after_pair)
+
+
+@lru_cache(maxsize=2)
+def _load(path: str, _identity: tuple[int, int, int]) -> GapModel:
+    with read_archive(path, KIND, FORMAT_VERSION) as archive:
+        require_same_analyser(path, archive.manifest["analyser"])
+        names = [archive.strings(f"inventory/{field.name}.json") for field in fields(Inventory)]
+        require(all(len(values) > OUTSIDE for values in names), "inventory")
+        inventory = Inventory(*names)
+        crf = _read_crf(archive, inventory)
+        return GapModel(inventory, crf, _read_selection(archive, crf), _read_trigram(archive, inventory))
+
+
+def load_gap_model(path: PathLike | None) -> GapModel:
+    """The model in a file, or the bundled one. Each process reads a file once."""
+    path = os.fspath(path or BUNDLED_MODEL)
+    status = os.stat(path)
+    return _load(path, (status.st_ino, status.st_mtime_ns, status.st_size))

@@ -1,0 +1,124 @@
+"""Training a gap model, and scoring it on held-out speech."""
+
+from dataclasses import asdict, dataclass
+
+import numpy as np
+
+from lmtools.errors import LmtoolsError
+from lmtools.gaps.crf_training import train_crf
+from lmtools.gaps.features import Inventory
+from lmtools.gaps.labels import HOLDS_FILLER, HOLDS_PAUSE, NOTHING, Labelled, label_gaps
+from lmtools.gaps.model import GapModel
+from lmtools.gaps.selection import FillerSelection
+from lmtools.gaps.trigram import PauseTrigram
+from lmtools.morphology.tokens import with_features
+from lmtools.morphology.words import START, Words
+from lmtools.native import Array
+
+# Documents are held out in blocks, because neighbours share a speaker and a topic.
+_BLOCKS = 50
+
+
+@dataclass(frozen=True)
+class EventScores:
+    """How well one kind of event is predicted. Losses are in bits per gap; precision and recall at 0.5."""
+
+    events: int
+    log_loss: float
+    constant_log_loss: float
+    precision: float | None
+    recall: float | None
+
+
+@dataclass(frozen=True)
+class TrainingResult:
+    """The size of the training data, and held-out scores by predictor (none if nothing was held out)."""
+
+    documents: int
+    words: int
+    pauses: int
+    fillers: int
+    filler_forms: int
+    held_out_gaps: int
+    held_out: dict[str, EventScores]
+
+    def as_dict(self) -> dict[str, object]:
+        return asdict(self)
+
+
+def _log_loss(predicted: Array | float, happened: Array) -> float:
+    likelihood = np.where(happened, predicted, 1 - predicted)
+    return float(-np.log2(np.maximum(likelihood, 1e-12)).mean())
+
+
+def score_events(predicted: Array, happened: Array, constant_rate: float) -> EventScores:
+    claimed = predicted >= 0.5
+    right = int((claimed & happened).sum())
+    return EventScores(
+        events=int(happened.sum()),
+        log_loss=_log_loss(predicted, happened),
+        constant_log_loss=_log_loss(constant_rate, happened),
+        precision=right / int(claimed.sum()) if claimed.any() else None,
+        recall=right / int(happened.sum()) if happened.any() else None,
+    )
+
+
+def _is_trainable(data: Labelled) -> bool:
+    return bool(HOLDS_PAUSE[data.labels].any() and (data.labels == NOTHING).any())
+
+
+def fit_gap_model(data: Labelled, l2: float) -> GapModel:
+    inventory = Inventory.of(data.words)
+    features = inventory.features(data.words)
+    return GapModel(
+        inventory,
+        train_crf(features, data.labels, inventory, l2),
+        FillerSelection.train(data),
+        PauseTrigram.train(features, HOLDS_PAUSE[data.labels], len(inventory.words)),
+    )
+
+
+def _held_out_scores(words: Words, share: float, l2: float) -> tuple[int, dict[str, EventScores]]:
+    document = np.cumsum(words.ids == START) - 1
+    block = document * min(_BLOCKS, document[-1] + 1) // (document[-1] + 1)
+    held = np.floor((block + 1) * share + 1e-9) > np.floor(block * share + 1e-9)
+    if not held.any():
+        return 0, {}
+    training, test = label_gaps(words.keeping(~held)[0]), label_gaps(words.keeping(held)[0])
+    if not _is_trainable(training) or not len(test.labels):
+        return 0, {}
+    model = fit_gap_model(training, l2)
+    features = model.inventory.features(test.words)
+    marginals = model.crf.marginals(features)
+    predictions = {
+        "pause": (marginals @ HOLDS_PAUSE, HOLDS_PAUSE),
+        "pause_trigram": (model.trigram.probabilities(features), HOLDS_PAUSE),
+    }
+    if model.selection.forms:
+        predictions["filler"] = (marginals @ HOLDS_FILLER, HOLDS_FILLER)
+    return len(test.labels), {
+        name: score_events(predicted, holds[test.labels], float(holds[training.labels].mean()))
+        for name, (predicted, holds) in predictions.items()
+    }
+
+
+def train_gap_model(words: Words, held_out: float, l2: float) -> tuple[GapModel, TrainingResult]:
+    """Score a model that has not seen the held-out share, then train the final one on everything."""
+    words = with_features(words)
+    data = label_gaps(words)
+    if not _is_trainable(data):
+        raise LmtoolsError(
+            "the training data has no pause between words; mark pauses with <sp>, | or (P), "
+            "or give a format with times"
+        )
+    held_out_gaps, scores = _held_out_scores(words, held_out, l2)
+    model = fit_gap_model(data, l2)
+    return model, TrainingResult(
+        documents=int((words.ids == START).sum()),
+        words=int((data.words.ids != START).sum()),
+        pauses=int(HOLDS_PAUSE[data.labels].sum()),
+        fillers=len(data.filler_ids),
+        filler_forms=len(model.selection.forms),
+        held_out_gaps=held_out_gaps,
+        held_out=scores,
+    )

@@ -1,0 +1,43 @@
+"""One shard's passages to words, and those words on disk."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lmtools.archive import read_archive, require, write_archive
+from lmtools.corpus.decoding import Block
+from lmtools.corpus.document import Document, Passage
+from lmtools.files import PathLike
+from lmtools.morphology.analysis import analyse_documents
+from lmtools.morphology.tokens import analyse_tokens
+from lmtools.morphology.words import Entry, Words
+
+KIND, FORMAT_VERSION = "analysed text", 1
+
+
+def analyse(passages: Sequence[Passage]) -> Words:
+    """A shard holds documents or blocks of tokens, never both."""
+    if blocks := [passage for passage in passages if isinstance(passage, Block)]:
+        return analyse_tokens(blocks)
+    return analyse_documents([passage for passage in passages if isinstance(passage, Document)])
+
+
+def save_words(words: Words, path: PathLike) -> None:
+    marked = np.flatnonzero(words.pauses)
+    with write_archive(path, KIND, FORMAT_VERSION, {}, compress=False) as archive:
+        archive.add_json("entries.json", list(zip(*words.entries, strict=True)))
+        archive.add_array("ids", words.ids)
+        archive.add_array("flags", words.flags)
+        archive.add_array("pause_positions", marked.astype(np.int32))
+        archive.add_array("pauses", words.pauses[marked])
+
+
+def load_words(path: PathLike) -> Words:
+    with read_archive(path, KIND, FORMAT_VERSION) as archive:
+        entries = list(map(Entry, *archive.json("entries.json")))
+        ids = archive.array("ids", np.int32, (None,))
+        require(not len(ids) or 0 <= ids.min() <= ids.max() < len(entries), "ids")
+        pauses = np.zeros(len(ids), np.float32)
+        marked = archive.array("pause_positions", np.int32, (None,))
+        pauses[marked] = archive.array("pauses", np.float32, marked.shape)
+        return Words(entries, ids, archive.array("flags", np.uint8, ids.shape), pauses)

@@ -1,0 +1,97 @@
+"""The tokens format to words. They are taken as they are; only markers and odd white space are not words."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from lmtools.corpus.decoding import Block
+from lmtools.corpus.normalise import normalise
+from lmtools.errors import LmtoolsError, input_error
+from lmtools.morphology.interning import intern_tokens
+from lmtools.morphology.mecab import words_of
+from lmtools.morphology.morae import kana_reading
+from lmtools.morphology.words import START, START_ENTRY, UNKNOWN_ENTRY, Entry, Words
+from lmtools.native import Array
+from lmtools.symbols import BOS, EOS, FILLER_POS, FILLER_SUFFIX, RESERVED, SP, UNK, is_filler
+
+_ODD_SPACE = re.compile(r"[^\S \t\n]")
+_CONTROL = re.compile("[\x00-\x08\x0e-\x1b\x7f\u200b\ufeff]")
+_UNKNOWN = frozenset((UNK, UNK.upper(), *RESERVED))
+_WITH_POS = re.compile(r"(.+)\+[^+]*[詞辞号]")
+
+
+def _split(blocks: Sequence[Block]) -> tuple[Array, str]:
+    ids, distinct = intern_tokens(b"".join([b"\n", *(block.data for block in blocks)]), b" ")
+    try:
+        text = distinct.decode()
+        if not (_ODD_SPACE.search(text) or _CONTROL.search(text)):
+            return ids, text
+    except UnicodeDecodeError:
+        pass  # Block.text, below, names the line.
+    cleaned = (_ODD_SPACE.sub(" ", _CONTROL.sub("", block.text())).encode() for block in blocks)
+    ids, distinct = intern_tokens(b"".join([b"\n", *cleaned]), b" ")
+    return ids, distinct.decode()
+
+
+def _bad_pause(token: str, blocks: Sequence[Block]) -> LmtoolsError:
+    message = f"{token[:40]} is not a pause with a probability; write a number from 0 to 1, as in <sp>:0.35"
+    for block in blocks:
+        for number, line in enumerate(block.text().split("\n"), block.first_line):
+            if token in _CONTROL.sub("", line).split():
+                return input_error(block.path, number, message)
+    return input_error(blocks[0].path, None, message)
+
+
+def _pause_probability(token: str, blocks: Sequence[Block]) -> float:
+    try:
+        probability = 1.0 if token == SP else float(token[len(SP) + 1 :])
+    except ValueError:
+        raise _bad_pause(token, blocks) from None
+    if not 0 <= probability <= 1:
+        raise _bad_pause(token, blocks)
+    return probability
+
+
+def analyse_tokens(blocks: Sequence[Block]) -> Words:
+    ids, text = _split(blocks)
+    tokens = text.split("\n")[:-1]
+    entries = [START_ENTRY, *map(Entry, tokens)]
+    renumber = np.arange(len(entries), dtype=np.int32)
+    keep, pauses = np.ones(len(entries), bool), np.zeros(len(entries), np.float32)
+    for number, token in enumerate(tokens, 1):
+        if token[0] not in "<#" and token[-1] != FILLER_POS:
+            continue
+        if token in (BOS, EOS):
+            renumber[number] = START
+        elif token == SP or token.startswith(f"{SP}:"):
+            keep[number], pauses[number] = False, _pause_probability(token, blocks)
+        elif token in _UNKNOWN:
+            entries[number] = UNKNOWN_ENTRY
+        elif is_filler(token):
+            form = token.removesuffix(FILLER_SUFFIX)
+            entries[number] = Entry(form, FILLER_POS, kana_reading(form))
+    return Words(entries, renumber[ids], np.zeros(len(ids), np.uint8), pauses[ids]).keeping(keep[ids])[0]
+
+
+@lru_cache(maxsize=1 << 17)
+def analyse_alone(token: str) -> Entry:
+    """A token's POS and reading without its context. If MeCab splits it, the last part gives the POS."""
+    surface = match[1] if (match := _WITH_POS.fullmatch(token)) else token
+    parts = words_of(normalise(surface))
+    if not parts:
+        return Entry(surface)
+    readings = [part.reading or kana_reading(part.surface) for part in parts]
+    pos = token[len(surface) + 1 :] or parts[-1].pos
+    return Entry(surface, pos, "".join(readings) if all(readings) else "")
+
+
+def with_features(words: Words) -> Words:
+    """The same words with the POS and readings that the gap model needs, where the input had none."""
+    entries = [
+        entry if entry.pos or entry in (START_ENTRY, UNKNOWN_ENTRY) else analyse_alone(entry.surface)
+        for entry in words.entries
+    ]
+    return replace(words, entries=entries)

@@ -1,0 +1,47 @@
+"""Array types, and the numba set-up that the hot loops share."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba.core import cgutils
+from numba.extending import intrinsic
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+# An odd constant with well-mixed bits (2^64 divided by the golden ratio), for multiplicative hashing.
+HASH_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile a loop that fills arrays given to it. It cannot allocate, so it needs no reference counts."""
+    options = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False}
+    return cast(_Function, numba.njit(**options)(function))
+
+
+def _prefetch(_context: Any, array: Any, row: Any) -> Any:
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        view = context.make_array(array)(context, builder, arguments[0])
+        stride = cgutils.unpack_tuple(builder, view.strides)[0]
+        start = builder.bitcast(view.data, cgutils.voidptr_t)
+        address = builder.gep(start, [builder.mul(arguments[1], stride)])
+        int32 = ir.IntType(32)
+        signature = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, int32, int32, int32])
+        function = cgutils.get_or_insert_function(builder.module, signature, "llvm.prefetch.p0")
+        builder.call(function, [address, int32(0), int32(3), int32(1)])
+        return context.get_dummy_value()
+
+    return numba.void(array, numba.int64), generate
+
+
+# prefetch(array, row) asks for a row ahead of its use. Lookups in large tables wait on memory otherwise.
+prefetch: Callable[[Array, Any], None] = intrinsic(_prefetch)
+
+
+def table_bits(entries: int) -> int:
+    """The size, as a power of two, of a hash table that stays at most half full."""
+    return max(4, (2 * entries).bit_length())

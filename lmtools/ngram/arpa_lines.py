@@ -1,0 +1,148 @@
+"""Parsing the lines of one ARPA section into arrays."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lmtools.corpus.decoding import Block
+from lmtools.errors import input_error
+from lmtools.morphology.interning import find_slot, hash_step
+from lmtools.native import Array, kernel
+from lmtools.ngram.model import Ngrams
+
+# What `notes` counts: ways in which lines depart from the strict form.
+SPACES_FOR_TABS, WITH_BACKOFF, LONG_LINES, BLANK_LINES = range(NOTES := 4)
+JULIUS_LINE_BYTES = 800
+
+_BAD_NUMBER, _TOO_FEW_WORDS, _UNLISTED_WORD, _TOO_MANY_FIELDS = range(1, 5)
+_FAULTS = {
+    _BAD_NUMBER: "a log probability, {order} word(s) and perhaps a back-off weight should stand here",
+    _TOO_FEW_WORDS: "a {order}-gram needs {order} word(s)",
+    _UNLISTED_WORD: "a word of this {order}-gram is not among the 1-grams",
+    _TOO_MANY_FIELDS: "there are too many fields for a {order}-gram",
+}
+_TAB, _LINE_END, _SPACE, _PLUS, _MINUS, _POINT, _ZERO, _NINE, _E, _I, _N, _F = b"\t\n +-.09einf"
+_LOWER_CASE = 0x20
+_POWERS = 10.0 ** np.arange(-60, 61)
+
+
+@kernel
+def _is_gap(byte: int) -> bool:
+    return byte == _SPACE or byte == _TAB  # noqa: SIM109
+
+
+@kernel
+def _number(data: Array, at: int) -> tuple[float, int]:
+    """A decimal number or an infinity, and where it ends; NaN if it is neither."""
+    sign = -1.0 if data[at] == _MINUS else 1.0
+    at += data[at] == _MINUS or data[at] == _PLUS
+    if data[at] | _LOWER_CASE == _I and data[at + 1] | _LOWER_CASE == _N and data[at + 2] | _LOWER_CASE == _F:
+        while data[at] > _SPACE:
+            at += 1
+        return sign * np.inf, at
+    mantissa = exponent = digits = after_point = 0
+    while _ZERO <= data[at] <= _NINE or (data[at] == _POINT and not after_point):
+        if data[at] == _POINT:
+            after_point = 1
+        elif mantissa < 10**17:
+            mantissa, exponent, digits = mantissa * 10 + data[at] - _ZERO, exponent - after_point, 1
+        else:
+            exponent += 1 - after_point
+        at += 1
+    if data[at] | _LOWER_CASE == _E:
+        direction, written = -1 if data[at + 1] == _MINUS else 1, 0
+        at += 1 + (data[at + 1] == _MINUS or data[at + 1] == _PLUS)
+        digits &= _ZERO <= data[at] <= _NINE
+        while _ZERO <= data[at] <= _NINE:
+            written = min(written * 10 + data[at] - _ZERO, 1000)
+            at += 1
+        exponent += direction * written
+    if not digits or not (_is_gap(data[at]) or data[at] == _LINE_END):
+        return np.nan, at
+    return sign * mantissa * _POWERS[min(max(exponent, -60), 60) + 60], at
+
+
+@kernel
+def _skip_gap(data: Array, at: int) -> int:
+    while _is_gap(data[at]):
+        at += 1
+    return at
+
+
+@kernel
+def _parse(
+    data: Array, slots: Array, pool: Array, words: Array, probabilities: Array, backoffs: Array,
+    spans: Array, notes: Array,
+) -> tuple[int, int, int]:  # fmt: skip
+    """Returns the rows read, a fault or 0, and its offset. With `spans`, words are located, not looked up."""
+    row = at = 0
+    while at < len(data):
+        line = at
+        at = _skip_gap(data, at)
+        if data[at] == _LINE_END:
+            notes[BLANK_LINES] += 1
+            at += 1
+            continue
+        value, at = _number(data, at)
+        if np.isnan(value):
+            return row, _BAD_NUMBER, line
+        probabilities[row], backoffs[row] = value, 0
+        spaced = data[at] != _TAB
+        for column in range(words.shape[1]):
+            start = at = _skip_gap(data, at)
+            state = np.uint64(0)
+            while data[at] > _SPACE or not (_is_gap(data[at]) or data[at] == _LINE_END):
+                state = hash_step(state, data[at])
+                at += 1
+            if at == start:
+                return row, _TOO_FEW_WORDS, line
+            if len(spans):
+                spans[row, 0], spans[row, 1] = start, at
+                continue
+            word = slots[find_slot(slots, pool, data, start, at, state), 0]
+            if word == 0:
+                return row, _UNLISTED_WORD, line
+            words[row, column] = word - 1
+        spaced |= data[at] == _SPACE
+        at = _skip_gap(data, at)
+        if data[at] != _LINE_END:
+            value, at = _number(data, at)
+            at = _skip_gap(data, at)
+            if np.isnan(value) or data[at] != _LINE_END:
+                return row, _TOO_MANY_FIELDS, line
+            backoffs[row] = value
+            notes[WITH_BACKOFF] += 1
+        notes[SPACES_FOR_TABS] += spaced
+        notes[LONG_LINES] += at - line >= JULIUS_LINE_BYTES
+        at += 1
+        row += 1
+    return row, 0, 0
+
+
+@dataclass(frozen=True)
+class ParsedLines:
+    """`spellings` are filled in for 1-grams only, whose `ngrams.words` are then left unset."""
+
+    ngrams: Ngrams
+    spellings: list[str]
+    notes: Array
+
+
+def parse_lines(block: Block, order: int, slots: Array, pool: Array) -> ParsedLines:
+    """`slots` and `pool` are the `string_table` of the vocabulary."""
+    data = np.frombuffer(block.data, np.uint8)
+    # A line of this order takes at least this many bytes, which bounds what a bad file can make us allocate.
+    rows = min(int(np.count_nonzero(data == _LINE_END)), len(data) // (2 * order + 2) + 1)
+    ngrams = Ngrams(np.empty((rows, order), np.uint32), np.empty(rows, np.float32), np.empty(rows, np.float32))
+    spans, notes = np.empty((rows * (order == 1), 2), np.int64), np.zeros(NOTES, np.int64)
+    rows, fault, offset = _parse(
+        data, slots, pool, ngrams.words, ngrams.log_probabilities, ngrams.log_backoffs, spans, notes
+    )
+    if fault or order == 1:
+        block.text()  # Names the line of any byte that is not UTF-8.
+    if fault:
+        line = block.data[offset : block.data.index(b"\n", offset)].decode()[:60]
+        message = f"{_FAULTS[fault].format(order=order)}: {line!r}; mend the line, or get the file again"
+        raise input_error(block.path, block.line_at(offset), message)
+    spellings = [block.data[start:end].decode() for start, end in spans[:rows].tolist()]
+    return ParsedLines(ngrams[:rows], spellings, notes)

@@ -1,0 +1,175 @@
+"""Reading any toolkit's ARPA file. What is odd but clear is accepted and noted; the rest is refused."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import groupby
+
+import numpy as np
+
+from lmtools.corpus.decoding import Block, TextFile
+from lmtools.corpus.limits import MAX_ARPA_ORDER
+from lmtools.files import PathLike
+from lmtools.morphology.interning import string_table
+from lmtools.native import Array
+from lmtools.ngram.arpa_lines import BLANK_LINES, NOTES, ParsedLines, parse_lines
+from lmtools.ngram.model import BackoffModel, Ngrams
+from lmtools.symbols import BOS, EOS, UNK
+from lmtools.tasks import thread_map
+
+# What KenLM gives an unknown word when the model has no <unk>.
+MISSING_UNKNOWN = -100.0
+
+_HEADING = re.compile(rb"[ \t]*\\(?:(data|end)\\|([0-9]{1,4})-grams:)[ \t]*\n", re.IGNORECASE)
+_SIZE = re.compile(r"ngram\s+([0-9]{1,4})\s*=\s*([0-9]{1,18})", re.IGNORECASE)
+_PREAMBLE, _HEADER, _END = -1, 0, -2
+
+
+@dataclass
+class ArpaForm:
+    """How a file was written, for `check`. `notes` has the line parser's counts for each order."""
+
+    encoding: str = "utf-8"
+    has_byte_order_mark: bool = False
+    has_carriage_returns: bool = False
+    has_preamble: bool = False
+    has_padded_header: bool = False
+    has_trailing_text: bool = False
+    spells_unknown_in_capitals: bool = False
+    declared: list[int] = field(default_factory=list)
+    notes: list[Array] = field(default_factory=list)
+
+
+def _headings(data: bytes) -> Iterator[re.Match[bytes]]:
+    at = data.find(b"\\")
+    while at >= 0:
+        if heading := _HEADING.match(data, data.rfind(b"\n", 0, at) + 1):
+            yield heading
+        at = data.find(b"\\", data.index(b"\n", at))
+
+
+def _pieces(file: TextFile) -> Iterator[tuple[tuple[int, int], Block]]:
+    """Runs of lines, each with its section and the line of that section's heading."""
+    section = (_PREAMBLE, 1)
+    for block in file.blocks():
+        start, line = 0, block.first_line
+        for heading in _headings(block.data):
+            name = (heading[1] or b"").lower()
+            if section[0] == _END or (section[0] == _PREAMBLE and name != b"data"):
+                continue
+            yield section, Block(block.data[start : heading.start()], block.path, line)
+            line += block.data.count(b"\n", start, heading.end())
+            section = ({b"data": _HEADER, b"end": _END}[name] if name else int(heading[2]), line - 1)
+            start = heading.end()
+        yield section, Block(block.data[start:], block.path, line)
+
+
+class _Reader:
+    def __init__(self, file: TextFile, threads: int | None) -> None:
+        self.file, self.threads = file, threads
+        self.form = ArpaForm(file.encoding, file.has_byte_order_mark)
+        self.vocabulary: list[str] = []
+        self.orders: list[Ngrams] = []
+        self.lists_unknown = True
+        self.table = string_table([b"-"])
+
+    def read(self) -> BackoffModel:
+        sections: list[int] = []
+        for (section, line), group in groupby(_pieces(self.file), lambda piece: piece[0]):
+            blocks = (block for _, block in group)
+            if section == _PREAMBLE:
+                self.form.has_preamble = any(
+                    text.strip() and not text.startswith(b"#") for b in blocks for text in b.data.split(b"\n")
+                )
+            elif section == _HEADER and _HEADER not in sections:
+                self._read_header(blocks, line)
+            elif section == _END:
+                self._skip_empty_orders(len(self.form.declared) + 1, line)
+                self.form.has_trailing_text = any(block.data.strip() for block in blocks)
+            else:
+                self._read_order(section, blocks, line)
+            sections.append(section)
+        if _HEADER not in sections:
+            raise self.file.error(1, "there is no \\data\\ line, so this is not an ARPA model")
+        if _END not in sections:
+            raise self._cut_short()
+        self.form.has_carriage_returns = self.file.has_carriage_returns
+        while not len(self.orders[-1]):
+            self.orders.pop()
+        return BackoffModel(self.vocabulary, self.orders, self.lists_unknown)
+
+    def _cut_short(self) -> Exception:
+        return self.file.error(self.file.lines_read, "the file ends before \\end\\; it is cut short, get it again")
+
+    def _read_header(self, blocks: Iterator[Block], heading_line: int) -> None:
+        declared = self.form.declared
+        for block in blocks:
+            for number, line in enumerate(block.text().split("\n"), block.first_line):
+                if not line.strip():
+                    continue
+                size = _SIZE.fullmatch(line.strip())
+                if not size or int(size[1]) != len(declared) + 1:
+                    raise self.file.error(number, f"`ngram {len(declared) + 1}=COUNT` should stand here")
+                if len(declared) == MAX_ARPA_ORDER:
+                    raise self.file.error(number, f"orders above {MAX_ARPA_ORDER} are not read")
+                declared.append(int(size[2]))
+                self.form.has_padded_header |= line != f"ngram {len(declared)}={declared[-1]}"
+        if not declared or not declared[0]:
+            raise self.file.error(heading_line, "the header promises no 1-grams; the model is empty")
+
+    def _skip_empty_orders(self, order: int, line: int) -> None:
+        """The section of an empty order may be left out."""
+        while len(self.orders) + 1 < order:
+            self._read_order(len(self.orders) + 1, iter(()), line)
+
+    def _read_order(self, order: int, blocks: Iterator[Block], line: int) -> None:
+        if not len(self.orders) < order <= len(self.form.declared):
+            raise self.file.error(line, "this section is out of order, or missing from the header")
+        self._skip_empty_orders(order, line)
+        parse = partial(parse_lines, order=order, slots=self.table[0], pool=self.table[1])
+        parts = [parse(Block(b"", self.file.path, line)), *thread_map(parse, blocks, self.threads)]
+        ngrams = Ngrams(
+            np.concatenate([part.ngrams.words for part in parts]),
+            np.concatenate([part.ngrams.log_probabilities for part in parts]),
+            np.concatenate([part.ngrams.log_backoffs for part in parts]),
+        )
+        notes = sum((part.notes for part in parts), np.zeros(NOTES, np.int64))
+        if len(ngrams) != (declared := self.form.declared[order - 1]):
+            if self.file.lines_read == line + len(ngrams) + notes[BLANK_LINES]:
+                raise self._cut_short()
+            message = f"the header promises {declared} {order}-grams, and {len(ngrams)} follow; mend the header"
+            raise self.file.error(line, message)
+        self.form.notes.append(notes)
+        self.orders.append(self._take_vocabulary(ngrams, parts, line) if order == 1 else ngrams)
+
+    def _take_vocabulary(self, unigrams: Ngrams, parts: list[ParsedLines], line: int) -> Ngrams:
+        words = [word for part in parts for word in part.spellings]
+        if len(known := set(words)) < len(words):
+            raise self.file.error(line, f"{Counter(words).most_common(1)[0][0]} is listed twice; remove one")
+        for marker in (BOS, EOS):
+            if marker not in known:
+                raise self.file.error(line, f"{marker} is not among the 1-grams; no sentence can be scored")
+        probabilities, backoffs = unigrams.log_probabilities, unigrams.log_backoffs
+        if known.isdisjoint((UNK, UNK.upper())):
+            self.lists_unknown = False
+            words.append(UNK)
+            probabilities = np.append(probabilities, np.float32(MISSING_UNKNOWN))
+            backoffs = np.append(backoffs, np.float32(0))
+        self.table = string_table([word.encode() for word in words])
+        if UNK not in known and self.lists_unknown:
+            self.form.spells_unknown_in_capitals = True
+            words[words.index(UNK.upper())] = UNK
+        self.vocabulary = words
+        return Ngrams(np.arange(len(words), dtype=np.uint32)[:, None].copy(), probabilities, backoffs)
+
+
+def read_arpa_with_form(path: PathLike, threads: int | None = None) -> tuple[BackoffModel, ArpaForm]:
+    with TextFile(path) as file:
+        reader = _Reader(file, threads)
+        return reader.read(), reader.form
+
+
+def read_arpa(path: PathLike, threads: int | None = None) -> BackoffModel:
+    return read_arpa_with_form(path, threads)[0]

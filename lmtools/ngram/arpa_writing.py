@@ -1,0 +1,119 @@
+"""Writing ARPA in the one form that Julius, Kaldi and KenLM all read; see docs/formats.md."""
+
+import bz2
+import gzip
+import lzma
+import os
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from lmtools.files import PathLike, atomic_output
+from lmtools.native import Array, kernel
+from lmtools.ngram.model import NEVER, Ngrams
+
+_DECIMALS = 7
+_SCALE = 10**_DECIMALS
+_MAX_NUMBER_BYTES = 4 + _DECIMALS
+_TAB, _LINE_END, _SPACE, _MINUS, _POINT, _ZERO = b"\t\n -.0"
+
+Packer = Callable[[bytes], bytes]
+# Each piece is compressed by itself, on any core. All three formats allow streams to be joined.
+_PACKERS: dict[str, Packer] = {
+    ".gz": partial(gzip.compress, compresslevel=3, mtime=0),
+    ".bz2": bz2.compress,
+    ".xz": partial(lzma.compress, preset=1),
+}
+
+
+def packer_for(path: PathLike) -> Packer:
+    return _PACKERS.get(os.path.splitext(path)[1], bytes)
+
+
+@dataclass(frozen=True)
+class Spellings:
+    """Word k is `pool[starts[k] : starts[k + 1]]`, with a space after it."""
+
+    pool: Array
+    starts: Array
+
+    @classmethod
+    def of(cls, vocabulary: Sequence[str], encoding: str = "utf-8") -> "Spellings":
+        pool = np.frombuffer(" ".join([*vocabulary, ""]).encode(encoding), np.uint8).copy()
+        return cls(pool, np.append(0, np.flatnonzero(pool == _SPACE) + 1))
+
+
+@kernel
+def _put_number(text: Array, at: int, value: float) -> int:
+    scaled = np.uint64(min(abs(value), -NEVER) * _SCALE + 0.5)
+    if value < 0 and scaled:
+        text[at] = _MINUS
+        at += 1
+    whole, fraction = scaled // np.uint64(_SCALE), scaled % np.uint64(_SCALE)
+    ten = np.uint64(10)
+    if whole >= ten:
+        text[at] = _ZERO + whole // ten
+        at += 1
+    text[at] = _ZERO + whole % ten
+    if not fraction:
+        return at + 1
+    text[at + 1] = _POINT
+    at += 2 + _DECIMALS
+    for place in range(_DECIMALS):
+        text[at - 1 - place] = _ZERO + fraction % ten
+        fraction //= ten
+    while text[at - 1] == _ZERO:
+        at -= 1
+    return at
+
+
+@kernel
+def _word_bytes(words: Array, starts: Array) -> int:
+    total = 0
+    for row in range(len(words)):
+        for column in range(words.shape[1]):
+            total += starts[words[row, column] + 1] - starts[words[row, column]]
+    return total
+
+
+@kernel
+def _put_lines(
+    words: Array, probabilities: Array, backoffs: Array, pool: Array, starts: Array, text: Array
+) -> int:
+    at = 0
+    for row in range(len(words)):
+        at = _put_number(text, at, min(probabilities[row], 0.0))
+        text[at] = _TAB
+        at += 1
+        for column in range(words.shape[1]):
+            for source in range(starts[words[row, column]], starts[words[row, column] + 1]):
+                text[np.uint64(at)] = pool[np.uint64(source)]
+                at += 1
+        if len(backoffs):
+            text[at - 1] = _TAB
+            at = _put_number(text, at, backoffs[row]) + 1
+        text[at - 1] = _LINE_END
+    return at
+
+
+def format_ngrams(ngrams: Ngrams, spellings: Spellings, is_top: bool) -> bytes:
+    """The lines of some n-grams. Values are cut off at 99 either way, so that all are finite."""
+    words = np.ascontiguousarray(ngrams.words)
+    text = np.empty(_word_bytes(words, spellings.starts) + len(words) * 2 * (_MAX_NUMBER_BYTES + 1), np.uint8)
+    backoffs = np.empty(0) if is_top else np.ascontiguousarray(ngrams.log_backoffs, np.float64)
+    probabilities = np.ascontiguousarray(ngrams.log_probabilities, np.float64)
+    return text[: _put_lines(words, probabilities, backoffs, spellings.pool, spellings.starts, text)].tobytes()
+
+
+def write_sections(path: PathLike, sizes: Sequence[int], section: Callable[[int], Iterable[bytes]]) -> None:
+    """`section(n)` gives the lines of order n in pieces, each already packed by `packer_for(path)`."""
+    pack = packer_for(path)
+    header = "".join(f"ngram {order}={size}\n" for order, size in enumerate(sizes, 1))
+    with atomic_output(path) as stream:
+        stream.write(pack(f"\\data\\\n{header}".encode()))
+        for order in range(1, len(sizes) + 1):
+            stream.write(pack(f"\n\\{order}-grams:\n".encode()))
+            stream.writelines(section(order))
+        stream.write(pack(b"\n\\end\\\n"))

@@ -1,0 +1,86 @@
+"""Every setting that the commands share, under the names of their flags."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from lmtools.errors import UsageError
+from lmtools.files import PathLike
+
+PauseMethod = Literal["crf", "trigram", "comma", "random", "marked", "none"]
+FillerMethod = Literal["sample", "marked", "none"]
+SentenceEnd = Literal["pause", "boundary"]
+Unit = Literal["surface", "pos"]
+Smoothing = Literal["wb"]
+
+MAX_ORDER = 6
+DEFAULT_ORDER = 3
+DEFAULT_VOCAB_SIZE = 20_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """How to read, count and smooth. None means the default that suits the input; see docs/commands.md.
+
+    >>> Settings(pauses="comma", order=4).order
+    4
+    """
+
+    format: str | None = None
+    encoding: str | None = None
+
+    model: PathLike | None = None
+    pauses: PauseMethod | None = None
+    pause_rate: float = 0.1
+    fillers: FillerMethod | None = None
+    seed: int = 0
+    sentence_end: SentenceEnd | None = None
+    break_share: float = 0.25
+    unit: Unit | None = None
+
+    order: int | None = None
+    vocab_size: int | None = None
+    vocab: PathLike | None = None
+
+    smoothing: Smoothing = "wb"
+    cutoff: float | None = None
+
+    jobs: int | None = None
+    temp_dir: PathLike | None = None
+
+    def __post_init__(self) -> None:
+        choices = {
+            "pauses": PauseMethod,
+            "fillers": FillerMethod,
+            "sentence_end": SentenceEnd,
+            "unit": Unit,
+            "smoothing": Smoothing,
+        }
+        for name, kind in choices.items():
+            if getattr(self, name) not in (None, *get_args(kind)):
+                raise self._refusal(name, f"one of {', '.join(get_args(kind))}")
+        ranges = {
+            "pause_rate": (0, 1),
+            "break_share": (0, 1),
+            "seed": (0, 2**63 - 1),
+            "order": (1, MAX_ORDER),
+            "vocab_size": (0, math.inf),
+            "cutoff": (0, 10**9),
+            "jobs": (1, math.inf),
+        }
+        for name, (low, high) in ranges.items():
+            value = getattr(self, name)
+            if value is not None and not low <= value <= high:
+                raise self._refusal(name, f"at least {low}" if high == math.inf else f"from {low} to {high}")
+        if self.vocab is not None and self.vocab_size is not None:
+            raise UsageError("give --vocab or --vocab-size, not both")
+
+    def _refusal(self, name: str, allowed: str) -> UsageError:
+        return UsageError(f"--{name.replace('_', '-')} must be {allowed}, not {getattr(self, name)}")
+
+    @property
+    def effective_cutoff(self) -> float:
+        return 1.0 if self.cutoff is None else self.cutoff
+
+
+DEFAULTS = Settings()

@@ -1,0 +1,15 @@
+"""The marker words, and the ids that they have in every vocabulary that lmtools makes."""
+
+UNK, BOS, EOS, SP = "<unk>", "<s>", "</s>", "<sp>"
+MARKERS = (UNK, BOS, EOS, SP)
+UNK_ID, BOS_ID, EOS_ID, SP_ID = range(4)
+
+FILLER_POS = "F"
+FILLER_SUFFIX = f"+{FILLER_POS}"
+
+# Kaldi's epsilon and back-off symbols.
+RESERVED = ("<eps>", "#0")
+
+
+def is_filler(word: str) -> bool:
+    return word.endswith(FILLER_SUFFIX) and word != FILLER_SUFFIX

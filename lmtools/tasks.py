@@ -1,0 +1,48 @@
+"""Running independent tasks, with results in the order of their inputs."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Protocol, TypeVar
+
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
+
+
+class Mapper(Protocol):
+    """What a stage needs of whoever runs its tasks. `label` names the step in the progress display."""
+
+    def __call__(
+        self, task: Callable[[_Item], _Result], items: Iterable[_Item], label: str
+    ) -> Iterator[_Result]: ...
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def in_order(
+    submit: Callable[[_Item], Future[_Result]], items: Iterable[_Item], window: int
+) -> Iterator[_Result]:
+    """At most `window` tasks are under way, which bounds what their inputs and results take in memory."""
+    pending: deque[Future[_Result]] = deque()
+    try:
+        for item in items:
+            pending.append(submit(item))
+            if len(pending) >= window:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        for future in pending:
+            future.cancel()
+
+
+def thread_map(
+    task: Callable[[_Item], _Result], items: Iterable[_Item], threads: int | None = None
+) -> Iterator[_Result]:
+    """For numba and numpy work, which runs without Python's lock."""
+    threads = threads or available_cores()
+    with ThreadPoolExecutor(threads) as pool:
+        yield from in_order(lambda item: pool.submit(task, item), items, 2 * threads)
