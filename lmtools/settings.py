@@ -12,10 +12,15 @@ FillerMethod = Literal["sample", "marked", "none"]
 SentenceEnd = Literal["pause", "boundary"]
 Unit = Literal["surface", "pos"]
 Smoothing = Literal["wb"]
+Engine = Literal["lmtools", "kenlm"]
 
 MAX_ORDER = 6
 DEFAULT_ORDER = 3
 DEFAULT_VOCAB_SIZE = 20_000
+DEFAULT_HELD_OUT = 0.1
+DEFAULT_L2 = 2.0
+# How far from 1 `check` lets a sum be. Other toolkits write only four to six digits.
+DEFAULT_SUM_TOLERANCE = 1e-3
 
 
 @dataclass(frozen=True, kw_only=True)

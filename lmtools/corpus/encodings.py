@@ -52,7 +52,9 @@ def guess_encoding(head: bytes) -> str | None:
         text = _decode_start(sample, wide)
         kana, ascii_ = len(_KANA.findall(text)), len(_ASCII.findall(text))
         # Kana in UTF-16 have the byte of the digit 0, so numbers in ASCII can pass for them.
-        has_wide_bytes = b"\0" in sample or (not sample.isascii() and "\ufffd" in _decode_start(sample, "utf-8"))
+        has_wide_bytes = b"\0" in sample or (
+            not sample.isascii() and "\ufffd" in _decode_start(sample, "utf-8")
+        )
         if has_wide_bytes and kana + ascii_ > 0.35 * len(text) and "\ufffd" not in text:
             return wide
     if head.isascii():

@@ -23,7 +23,7 @@ class Source(TextFile):
 def expand_paths(paths: Iterable[PathLike]) -> list[str]:
     """The files named, with each folder replaced by the files below it, in order of name."""
     files = []
-    for path in map(os.fspath, paths):
+    for path in (os.fspath(path) for path in paths):
         if os.path.isdir(path):
             below = [
                 str(file)

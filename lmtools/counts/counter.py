@@ -9,6 +9,7 @@ An n-gram is two integers of three 21-bit ids each. The ids are local to the sha
 """
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -55,7 +56,9 @@ def _add(lists: Array, chances: Array, sizes: Array, target: int, high: int, low
 
 
 @kernel
-def _copy(lists: Array, chances: Array, sizes: Array, source: int, target: int, scale: float, masks: Array) -> None:
+def _copy(
+    lists: Array, chances: Array, sizes: Array, source: int, target: int, scale: float, masks: Array
+) -> None:
     """Add one list to another, keeping of each history only the words under `masks`."""
     for entry in range(sizes[source]):
         high, low = lists[source, entry, 0] & masks[0], lists[source, entry, 1] & masks[1]
@@ -64,7 +67,14 @@ def _copy(lists: Array, chances: Array, sizes: Array, source: int, target: int, 
 
 @kernel
 def _extend(
-    lists: Array, chances: Array, sizes: Array, source: int, target: int, scale: float, token: int, masks: Array
+    lists: Array,
+    chances: Array,
+    sizes: Array,
+    source: int,
+    target: int,
+    scale: float,
+    token: Any,
+    masks: Array,
 ) -> None:
     for entry in range(sizes[source]):
         high, low = lists[source, entry, 0], lists[source, entry, 1]
@@ -73,7 +83,9 @@ def _extend(
 
 
 @kernel
-def _emit(lists: Array, chances: Array, sizes: Array, source: int, scale: float, token: int, events: Array) -> None:
+def _emit(
+    lists: Array, chances: Array, sizes: Array, source: int, scale: float, token: Any, events: Array
+) -> None:
     count = sizes[_EVENTS]
     if count + sizes[source] > len(events):
         sizes[_OVERFLOW] = 1
@@ -101,7 +113,15 @@ def _pause(
         total = 0.0
         for entry in range(sizes[source]):
             total += chances[source, entry]
-        _add(lists, chances, sizes, target, _ALL_BOS & masks[0], _ALL_BOS & masks[1], total * chance * break_share)
+        _add(
+            lists,
+            chances,
+            sizes,
+            target,
+            _ALL_BOS & masks[0],
+            _ALL_BOS & masks[1],
+            total * chance * break_share,
+        )
 
 
 @kernel
@@ -118,7 +138,9 @@ def _filler_gap(
     sizes[_AFTER_PAUSE] = sizes[_PAUSING] = 0
     _copy(lists, chances, sizes, _AFTER_WORD, _READY, no_filler * (1 - pause), masks)
     if first_pause > 0:
-        _pause(lists, chances, sizes, _AFTER_WORD, _AFTER_PAUSE, first_pause, first_break_share, masks, events)
+        _pause(
+            lists, chances, sizes, _AFTER_WORD, _AFTER_PAUSE, first_pause, first_break_share, masks, events
+        )
         _copy(lists, chances, sizes, _AFTER_PAUSE, _READY, no_filler * pause / first_pause, masks)
     for side in range(2):
         source = _AFTER_PAUSE if side else _AFTER_WORD
@@ -220,7 +242,9 @@ def _count(
 
 
 @kernel
-def _extract(slots: Array, tails: Array, word_ids: Array, words: Array, counts: Array, row_tails: Array) -> None:
+def _extract(
+    slots: Array, tails: Array, word_ids: Array, words: Array, counts: Array, row_tails: Array
+) -> None:
     row, order = 0, words.shape[1]
     for slot in range(len(slots)):
         if slots[slot, 0] != 0:
@@ -239,7 +263,12 @@ def _masks(words: int) -> Array:
 
 
 def count_ngrams(
-    gaps: Gaps, word_ids: Array, order: int, break_share: float, with_tails: bool, span: tuple[int, int] | None = None
+    gaps: Gaps,
+    word_ids: Array,
+    order: int,
+    break_share: float,
+    with_tails: bool,
+    span: tuple[int, int] | None = None,
 ) -> Iterator[Table]:
     """Unsorted tables of counts. `word_ids` has the vocabulary's id for each of `gaps.spellings`.
 
@@ -276,7 +305,9 @@ def count_ngrams(
         state = (masks, _masks(order - 2), lists, chances, sizes, events)
         position = _count(*lattice, position, start, stop, *state, slots, tails, bits, limit)
         if sizes[_OVERFLOW]:
-            raise LmtoolsError("a gap has too many outcomes to count; use a lower --order, or --fillers sample")
+            raise LmtoolsError(
+                "a gap has too many outcomes to count; use a lower --order, or --fillers sample"
+            )
         table = Table.empty(int(sizes[_USED]), order, 1, tails.shape[1])
         _extract(slots, tails, word_ids, *table.arrays)
         del slots, tails

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lmtools.counts.table import Table, sort_order
+from lmtools.counts.table import Table, concatenate, merge, sort_order
 from lmtools.native import Array, kernel
 from lmtools.spill import Spilled, spill
 from lmtools.tasks import Mapper
@@ -106,12 +106,24 @@ def divide(runs: Sequence[Run], mapper: Mapper) -> list[Partition]:
     count = min(-(-total // PARTITION_ROWS), MAX_PARTITIONS)
     bounds = np.array([[0, run.rows] for run in runs])
     if count > 1 and len(samples := np.concatenate(list(mapper(_sample, runs, "Sampling counts")))):
-        contexts = np.unique(samples[sort_order(samples)[np.arange(1, count) * len(samples) // count]], axis=0)
+        contexts = np.unique(
+            samples[sort_order(samples)[np.arange(1, count) * len(samples) // count]], axis=0
+        )
         bounds = np.array(list(mapper(partial(_cut, contexts), runs, "Dividing counts")))
     return [
         Partition(number, runs, bounds[:, number].copy(), bounds[:, number + 1].copy())
         for number in range(bounds.shape[1] - 1)
     ]
+
+
+def fold_unigrams(runs: Sequence[Run]) -> Table:
+    """The sum of runs of single words, taken a few at a time."""
+    tables: list[Table] = []
+    for run in runs:
+        tables.append(run.read())
+        if sum(map(len, tables[1:])) > max(PARTITION_ROWS, len(tables[0])):
+            tables = [merge(concatenate(tables))[0]]
+    return merge(concatenate(tables))[0]
 
 
 def remove_runs(runs: Sequence[Run]) -> None:

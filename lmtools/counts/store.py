@@ -56,13 +56,22 @@ def open_counts(path: str) -> CountFile:
         require_same_analyser(path, manifest["analyser"])
         vocabulary, settings = archive.strings("vocabulary.json"), dict(manifest["settings"])
         require(tuple(vocabulary[: len(MARKERS)]) == MARKERS, "vocabulary")
-        require(settings["order"] in range(1, MAX_ORDER + 1) and settings["unit"] in ("surface", "pos"), "settings")
+        require(
+            settings["order"] in range(1, MAX_ORDER + 1) and settings["unit"] in ("surface", "pos"),
+            "settings",
+        )
         require(0 < manifest["tokens"] < MAX_TOTAL and manifest["parts"] > 0, "totals")
         counted = set(vocabulary)
         # A word that was counted as <unk> is still a known type, but cannot enter a vocabulary again.
         census = Census(
-            {word: float(count) * (word in counted) for word, count in archive.json("frequencies.json").items()},
-            {(str(word), str(reading)): float(count) for word, reading, count in archive.json("readings.json")},
+            {
+                word: float(count) * (word in counted)
+                for word, count in archive.json("frequencies.json").items()
+            },
+            {
+                (str(word), str(reading)): float(count)
+                for word, reading, count in archive.json("readings.json")
+            },
             set(archive.strings("inserted.json")),
         )
         totals = {name: int(manifest["totals"][name]) for name in ("documents", "words")}

@@ -5,6 +5,7 @@ every shorter n-gram is the suffix of some row, and its count is the sum over th
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -66,13 +67,17 @@ class Table:
         """The same table, with the tails that whole counts imply if it had none."""
         if self.tails.shape[1]:
             return self
-        return Table(self.words, self.counts, (self.counts[:, -1:] > np.arange(TAILS) * ONE).astype(np.float32))
+        return Table(
+            self.words, self.counts, (self.counts[:, -1:] > np.arange(TAILS) * ONE).astype(np.float32)
+        )
 
 
 def concatenate(tables: list[Table]) -> Table:
     if any(table.tails.shape[1] for table in tables):
         tables = [table.with_tails() for table in tables]
-    return Table(*(np.concatenate(arrays) for arrays in zip(*(table.arrays for table in tables), strict=True)))
+    return Table(
+        *(np.concatenate(arrays) for arrays in zip(*(table.arrays for table in tables), strict=True))
+    )
 
 
 @kernel
@@ -118,7 +123,7 @@ def sort_order(words: Array) -> Array:
 
 
 @kernel
-def _add_tails(total: Array, row: int, other: Array, other_row: int) -> None:
+def _add_tails(total: Array, row: int, other: Array, other_row: Any) -> None:
     """The tails of the sum of two independent counts."""
     for above in range(total.shape[1] - 1, -1, -1):
         tail, at_least = np.float64(total[row, above]), 1.0
@@ -169,18 +174,18 @@ def merge(table: Table) -> tuple[Table, Array]:
 
 
 @kernel
-def _mark_context_starts(words: Array, starts: Array) -> None:
+def _mark_context_starts(words: Array, width: int, starts: Array) -> None:
     for row in range(len(words)):
         different = np.uint32(row == 0)
-        for column in range(words.shape[1] - 1):
+        for column in range(width):
             different |= words[row, column] ^ words[max(row - 1, 0), column]
         starts[row] = different != 0
 
 
-def context_starts(words: Array) -> Array:
-    """The first row of each context, in sorted rows."""
+def context_starts(words: Array, width: int | None = None) -> Array:
+    """The first row of each context, in sorted rows. A context is `width` words, or all but the last."""
     starts = np.empty(len(words), bool)
-    _mark_context_starts(words, starts)
+    _mark_context_starts(words, words.shape[1] - 1 if width is None else width, starts)
     return np.flatnonzero(starts)
 
 

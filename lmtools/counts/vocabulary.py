@@ -17,7 +17,9 @@ _NOT_WORDS = frozenset((*MARKERS, *RESERVED, "<UNK>"))
 
 
 def _may_be_listed(word: str) -> bool:
-    return word not in _NOT_WORDS and (4 * len(word) <= MAX_WORD_BYTES or len(word.encode()) <= MAX_WORD_BYTES)
+    return word not in _NOT_WORDS and (
+        4 * len(word) <= MAX_WORD_BYTES or len(word.encode()) <= MAX_WORD_BYTES
+    )
 
 
 @dataclass
@@ -49,6 +51,12 @@ class Census:
         for key, count in other.readings.items():
             readings[key] = readings.get(key, 0) + weight * count
         self.inserted |= other.inserted
+
+    def without_fillers(self) -> "Census":
+        return Census(
+            {word: count for word, count in self.frequencies.items() if not is_filler(word)},
+            {key: count for key, count in self.readings.items() if not is_filler(key[0])},
+        )
 
     def choose(self, size: int, listed: Iterable[str] | None = None) -> list[str]:
         """The markers, then words by falling frequency, ties by code point. A word's index is its id.

@@ -26,7 +26,9 @@ def as_tokens(gaps: Gaps, start: int, stop: int) -> str:
     before[fillers.at] = fillers.pauses[:, PAUSE_BEFORE] + fillers.pauses[:, both]
     after = _pause_tokens(before)
     after[gaps.boundary] = "\n"
-    after[fillers.at] += spelled[fillers.forms] + _pause_tokens(fillers.pauses[:, PAUSE_AFTER] + fillers.pauses[:, both])
+    after[fillers.at] += spelled[fillers.forms] + _pause_tokens(
+        fillers.pauses[:, PAUSE_AFTER] + fillers.pauses[:, both]
+    )
     after[document_ends(gaps.ids)] += "\n"
     tokens = np.column_stack([spelled[gaps.ids[start:stop]], after[start:stop]])
     return "".join(tokens.ravel().tolist()).replace(" \n", "\n")

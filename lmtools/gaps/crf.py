@@ -84,7 +84,9 @@ def _add_scores(
         last = place + 2 * REACH
         for column in range(WINDOW):
             for label in range(_LABELS):
-                scores[last - column, label] += word_weights[word, column, label] + pos_weights[tag, column, label]
+                scores[last - column, label] += (
+                    word_weights[word, column, label] + pos_weights[tag, column, label]
+                )
         for column in range(WINDOW - 1):
             for label in range(_LABELS):
                 scores[last - column, label] += pos_pair_weights[tag, next_tag, column, label]
@@ -123,7 +125,9 @@ def _normalise(vectors: Array, row: int) -> None:
 
 
 @kernel
-def _forward_backward(potentials: Array, places: Array, transitions: Array, result: Array, beta: Array) -> None:
+def _forward_backward(
+    potentials: Array, places: Array, transitions: Array, result: Array, beta: Array
+) -> None:
     count = len(places)
     for gap in range(count):
         first = gap == 0 or places[gap] != places[gap - 1] + 1

@@ -92,7 +92,12 @@ def copy_weights(estimator: Any, inventory: Inventory, pairs: Array) -> Crf:
     )
     tables = {_BIAS: crf.bias[None], _MORA: crf.mora}
     pos_pair = crf.pos_pair.reshape(tags * tags, WINDOW - 1, len(LABELS))
-    for letters, weights in ((_WORD, crf.word), (_POS, crf.pos), (_POS_PAIR, pos_pair), (_WORD_PAIR, crf.word_pair)):
+    for letters, weights in (
+        (_WORD, crf.word),
+        (_POS, crf.pos),
+        (_POS_PAIR, pos_pair),
+        (_WORD_PAIR, crf.word_pair),
+    ):
         tables |= {letter: weights[:, column] for column, letter in enumerate(letters)}
     for (attribute, label), weight in estimator.state_features_.items():
         tables[attribute[0]][int(attribute[1:] or 0), LABELS.index(label)] = weight

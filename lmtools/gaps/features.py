@@ -60,11 +60,13 @@ class Inventory:
         columns = []
         for kind, numbers in enumerate(self._numbers):
             column = np.full(len(words) + REACH * (int(starts.sum()) + 1), OUTSIDE, np.int32)
-            column[places] = np.array([numbers.get(name[kind], UNSEEN) for name in names], np.int32)[words.ids]
+            column[places] = np.array([numbers.get(name[kind], UNSEEN) for name in names], np.int32)[
+                words.ids
+            ]
             columns.append(column)
         return Features(columns[0], columns[1], columns[2], places)
 
 
 def pair_keys(ids: Array) -> Array:
     """One integer for each two neighbours."""
-    return ids[:-1].astype(np.int64) << 32 | ids[1:]
+    return np.asarray(ids[:-1].astype(np.int64) << 32 | ids[1:])

@@ -1,5 +1,6 @@
 """The methods of `--pauses` and `--fillers`. Each only fills in gaps; none touches the counter."""
 
+import os
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -35,6 +36,20 @@ class Method:
             settings=settings,
         )
 
+    def describe(self) -> dict[str, object]:
+        settings = self.settings
+        model = os.fsencode(settings.model or "bundled").decode(errors="backslashreplace")
+        return {
+            "pauses": self.pauses,
+            "fillers": self.fillers,
+            "sentence_end": self.sentence_end,
+            "unit": self.unit,
+            "model": model if self.needs_model else None,
+            "pause_rate": settings.pause_rate,
+            "seed": settings.seed,
+            "break_share": settings.break_share,
+        }
+
     @property
     def inserts_fillers(self) -> bool:
         return self.fillers not in ("marked", "none")
@@ -64,7 +79,9 @@ def _predicted(words: Words, method: Method, positions: Array) -> tuple[Array, F
     """Pauses and fillers for words that hold no fillers themselves."""
     model, words = method.model, with_features(words)
     features = model.inventory.features(words)
-    pauses = model.trigram.probabilities(features) if method.pauses == "trigram" else _plain_pauses(words, method)
+    pauses = (
+        model.trigram.probabilities(features) if method.pauses == "trigram" else _plain_pauses(words, method)
+    )
     if not method.filler_words:
         return model.crf.marginals(features) @ HOLDS_PAUSE if method.pauses == "crf" else pauses, FillerGaps()
 

@@ -60,7 +60,8 @@ def _read_crf(archive: ArchiveReader, inventory: Inventory) -> Crf:
         "word_pair": (len(keys), WINDOW - 1),
     }
     weights = {
-        name: archive.array(f"crf/{name}", np.float32, (*shape, len(LABELS))) for name, shape in shapes.items()
+        name: archive.array(f"crf/{name}", np.float32, (*shape, len(LABELS)))
+        for name, shape in shapes.items()
     }
     require(all(np.abs(array).max(initial=0) < _MAX_WEIGHT for array in weights.values()), "weights")
     present = archive.array("crf/present", np.bool_, (len(LABELS),))

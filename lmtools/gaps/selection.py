@@ -51,4 +51,4 @@ class FillerSelection:
         """A form for each row, chosen by a number from 0 to 1."""
         ladder = np.minimum(np.cumsum(self.shares, axis=1), 1) + np.arange(len(self.shares))[:, None]
         found = np.searchsorted(ladder.ravel(), rows + uniform, side="right") - rows * len(self.forms)
-        return np.clip(found, 0, len(self.forms) - 1)
+        return np.asarray(np.clip(found, 0, len(self.forms) - 1))

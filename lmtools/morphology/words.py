@@ -81,7 +81,9 @@ class Words:
             return self, np.arange(len(self), dtype=np.int32)
         return self.keeping(~self.is_filler)
 
-    def inserting(self, positions: Array, ids: Array | int, flags: Array | int, pauses: Array | int) -> "Words":
+    def inserting(
+        self, positions: Array, ids: Array | int, flags: Array | int, pauses: Array | int
+    ) -> "Words":
         """New words before these positions."""
         return replace(
             self,

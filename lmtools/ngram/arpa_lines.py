@@ -28,7 +28,7 @@ _POWERS = 10.0 ** np.arange(-60, 61)
 
 @kernel
 def _is_gap(byte: int) -> bool:
-    return byte == _SPACE or byte == _TAB  # noqa: SIM109
+    return (byte == _SPACE) | (byte == _TAB)
 
 
 @kernel
@@ -133,7 +133,9 @@ def parse_lines(block: Block, order: int, slots: Array, pool: Array) -> ParsedLi
     data = np.frombuffer(block.data, np.uint8)
     # A line of this order takes at least this many bytes, which bounds what a bad file can make us allocate.
     rows = min(int(np.count_nonzero(data == _LINE_END)), len(data) // (2 * order + 2) + 1)
-    ngrams = Ngrams(np.empty((rows, order), np.uint32), np.empty(rows, np.float32), np.empty(rows, np.float32))
+    ngrams = Ngrams(
+        np.empty((rows, order), np.uint32), np.empty(rows, np.float32), np.empty(rows, np.float32)
+    )
     spans, notes = np.empty((rows * (order == 1), 2), np.int64), np.zeros(NOTES, np.int64)
     rows, fault, offset = _parse(
         data, slots, pool, ngrams.words, ngrams.log_probabilities, ngrams.log_backoffs, spans, notes

@@ -101,7 +101,9 @@ class _Reader:
         return BackoffModel(self.vocabulary, self.orders, self.lists_unknown)
 
     def _cut_short(self) -> Exception:
-        return self.file.error(self.file.lines_read, "the file ends before \\end\\; it is cut short, get it again")
+        return self.file.error(
+            self.file.lines_read, "the file ends before \\end\\; it is cut short, get it again"
+        )
 
     def _read_header(self, blocks: Iterator[Block], heading_line: int) -> None:
         declared = self.form.declared
@@ -139,7 +141,9 @@ class _Reader:
         if len(ngrams) != (declared := self.form.declared[order - 1]):
             if self.file.lines_read == line + len(ngrams) + notes[BLANK_LINES]:
                 raise self._cut_short()
-            message = f"the header promises {declared} {order}-grams, and {len(ngrams)} follow; mend the header"
+            message = (
+                f"the header promises {declared} {order}-grams, and {len(ngrams)} follow; mend the header"
+            )
             raise self.file.error(line, message)
         self.form.notes.append(notes)
         self.orders.append(self._take_vocabulary(ngrams, parts, line) if order == 1 else ngrams)

@@ -104,7 +104,9 @@ def format_ngrams(ngrams: Ngrams, spellings: Spellings, is_top: bool) -> bytes:
     text = np.empty(_word_bytes(words, spellings.starts) + len(words) * 2 * (_MAX_NUMBER_BYTES + 1), np.uint8)
     backoffs = np.empty(0) if is_top else np.ascontiguousarray(ngrams.log_backoffs, np.float64)
     probabilities = np.ascontiguousarray(ngrams.log_probabilities, np.float64)
-    return text[: _put_lines(words, probabilities, backoffs, spellings.pool, spellings.starts, text)].tobytes()
+    return text[
+        : _put_lines(words, probabilities, backoffs, spellings.pool, spellings.starts, text)
+    ].tobytes()
 
 
 def write_sections(path: PathLike, sizes: Sequence[int], section: Callable[[int], Iterable[bytes]]) -> None:

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from lmtools.counts.runs import PARTITION_ROWS, Partition, Run, divide, remove_runs, write_run
-from lmtools.counts.table import Table, concatenate, context_starts, merge, spread
+from lmtools.counts.runs import Partition, Run, divide, fold_unigrams, remove_runs, write_run
+from lmtools.counts.table import Table, context_starts, merge, spread
 from lmtools.ngram.smoothing import Smoother
 from lmtools.spill import Spilled, spill
 from lmtools.tasks import Mapper
@@ -44,16 +44,6 @@ def _descend(smoother: Smoother, folder: Path, is_top: bool, partition: Partitio
         spill(folder / f"origins-{name}", numbers[:0] if is_top else numbers[targets]),
         write_run(suffixes, folder / f"suffixes-{name}"),
     )
-
-
-def fold_unigrams(runs: Sequence[Run]) -> Table:
-    """The sum of runs of single words, taken a few at a time."""
-    tables: list[Table] = []
-    for run in runs:
-        tables.append(run.read())
-        if sum(map(len, tables[1:])) > max(PARTITION_ROWS, len(tables[0])):
-            tables = [merge(concatenate(tables))[0]]
-    return merge(concatenate(tables))[0]
 
 
 def descend(

@@ -45,7 +45,12 @@ def _format(spellings: Spilled, pack: Packer, level: Level, above: Sequence[Esti
 
 
 def estimate(
-    runs: Sequence[Run], vocabulary: list[str], smoother: Smoother, output: PathLike, folder: Path, mapper: Mapper
+    runs: Sequence[Run],
+    vocabulary: list[str],
+    smoother: Smoother,
+    output: PathLike,
+    folder: Path,
+    mapper: Mapper,
 ) -> Estimate:
     """Write the model of these counts. The runs are used up. Orders that the cut-off empties are left out."""
     unigrams, orders = descend(runs, smoother, folder, mapper)

@@ -22,7 +22,9 @@ def recognise(source: Source) -> bool:
     characters = len(JAPANESE.findall(head))
     if not characters:
         return True
-    spaces = sum(len(_SPACE_BETWEEN_WORDS.findall(line)) for line in head.split("\n") if JAPANESE.search(line))
+    spaces = sum(
+        len(_SPACE_BETWEEN_WORDS.findall(line)) for line in head.split("\n") if JAPANESE.search(line)
+    )
     return spaces >= _MIN_SPACES_PER_CHARACTER * characters
 
 

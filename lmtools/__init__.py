@@ -1,0 +1,42 @@
+"""N-gram language models for spontaneous Japanese speech, built from written text.
+
+The names in `__all__` are the public API, described in docs/api.md. The packages below are internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from lmtools.errors import LmtoolsError, UsageError
+from lmtools.settings import Settings
+from lmtools.version import __version__
+
+if TYPE_CHECKING:
+    from lmtools.pipeline.annotating import annotate
+    from lmtools.pipeline.building import build, count
+    from lmtools.pipeline.scoring import check, perplexity
+    from lmtools.pipeline.training import train
+
+__all__ = [
+    "LmtoolsError", "Settings", "UsageError", "__version__", "annotate", "build", "check", "count",
+    "perplexity", "train",
+]  # fmt: skip
+
+# Imported at first use, since numpy and numba take longer to load than `--help` may.
+_HOMES = {
+    "annotate": "pipeline.annotating",
+    "build": "pipeline.building",
+    "check": "pipeline.scoring",
+    "count": "pipeline.building",
+    "perplexity": "pipeline.scoring",
+    "train": "pipeline.training",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'lmtools' has no attribute {name!r}")
+        return getattr(import_module(f"lmtools.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return list(__all__)

@@ -1,0 +1,1 @@
+"""Thin commands over the API. They import it when they run, so that `--help` is instant."""

@@ -1,0 +1,95 @@
+"""The `lmtools` command. Exit status: 0 done, 1 bad input or a failed check, 2 bad usage."""
+
+import errno
+import io
+import logging
+import os
+import signal
+import sys
+from typing import Annotated, NoReturn
+
+import typer
+
+from lmtools.cli import building, scoring
+from lmtools.errors import LmtoolsError, UsageError
+from lmtools.progress import enable_progress
+from lmtools.version import __version__
+
+app = typer.Typer(
+    name="lmtools",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+for _command in (
+    building.train,
+    building.annotate,
+    building.count,
+    building.build,
+    scoring.ppl,
+    scoring.check,
+):
+    app.command()(_command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"lmtools {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """N-gram language models for spontaneous Japanese speech, built from written text."""
+    enable_progress(not quiet)
+
+
+def _describe(error: OSError) -> str:
+    cause = error.strerror or str(error)
+    remedy = "; free some space, or move the output or --temp-dir" * (
+        error.errno in (errno.ENOSPC, errno.EDQUOT)
+    )
+    return f"{error.filename}: {cause}{remedy}" if error.filename else cause + remedy
+
+
+def _fail(message: object, status: int) -> NoReturn:
+    print(f"lmtools: error: {message}", file=sys.stderr)
+    sys.exit(status)
+
+
+def _stop(number: int, _frame: object) -> NoReturn:
+    """Leave by an exception, so that temporary files and workers are cleared away. Once is enough."""
+    for name in ("SIGINT", "SIGTERM"):
+        signal.signal(getattr(signal, name), signal.SIG_IGN)
+    _fail("interrupted; no output was replaced by a partial one", 128 + number)
+
+
+def run() -> None:
+    # Our own workers use the cores, and BLAS's threads would only spin beside them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
+            signal.signal(getattr(signal, name), _stop)
+    warnings = logging.StreamHandler()
+    warnings.setFormatter(logging.Formatter("lmtools: warning: %(message)s"))
+    logging.getLogger("lmtools").addHandler(warnings)
+    try:
+        app(prog_name="lmtools")
+    except UsageError as error:
+        _fail(error, 2)
+    except LmtoolsError as error:
+        _fail(error, 1)
+    except OSError as error:
+        _fail(_describe(error), 1)
+    except MemoryError:
+        _fail("out of memory; try fewer --jobs", 1)

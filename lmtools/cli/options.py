@@ -1,0 +1,95 @@
+"""The flags that commands share. Each is a field of `Settings`, under the same name."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+from lmtools.errors import UsageError
+from lmtools.settings import DEFAULTS, FillerMethod, PauseMethod, SentenceEnd, Settings, Smoothing, Unit
+
+_Command = Callable[..., None]
+
+
+def _flag(kind: Any, text: str, metavar: str | None = None) -> tuple[Any, str, str | None]:
+    return kind, text, metavar
+
+
+_FLAGS = {
+    "format": _flag(str | None, "Format of the input; see docs/inputs.md.  [default: detected]", "NAME"),
+    "encoding": _flag(str | None, "Encoding of the input.  [default: detected]", "NAME"),
+    "model": _flag(str | None, "Gap model from `train`.  [default: the bundled one]", "FILE"),
+    "pauses": _flag(PauseMethod | None, "Where pauses come from.  [default: crf for text, else marked]"),
+    "pause_rate": _flag(float, "Probability of a pause with --pauses random.", "P"),
+    "fillers": _flag(
+        FillerMethod | None, "Where fillers come from.  [default: sample for text, else marked]"
+    ),
+    "seed": _flag(int, "Seed for drawing fillers.", "N"),
+    "sentence_end": _flag(
+        SentenceEnd | None,
+        "A sentence end is <sp>, or </s> <s>.  [default: pause; boundary with --pauses none]",
+    ),
+    "unit": _flag(Unit | None, "Spell words by surface, or as surface+POS.  [default: surface]"),
+    "break_share": _flag(float, "Share of pauses that are utterance breaks, </s> <s>.", "Q"),
+    "order": _flag(int | None, "Longest n-gram, 1 to 6.  [default: 3, or that of the count files]", "N"),
+    "vocab_size": _flag(
+        int | None, "Keep this many words; 0 is all.  [default: 20000; all for `count`]", "N"
+    ),
+    "vocab": _flag(str | None, "Keep the words listed in this file, one to a line.", "FILE"),
+    "smoothing": _flag(Smoothing, "How counts become probabilities."),
+    "cutoff": _flag(float | None, "Keep n-grams whose count is above this.  [default: 1]", "C"),
+    "jobs": _flag(int | None, "Number of workers.  [default: all cores]", "N"),
+    "temp_dir": _flag(str | None, "Folder for temporary files.  [default: the system's]", "DIR"),
+}
+READING = ("format", "encoding")
+GAPS = ("model", "pauses", "pause_rate", "fillers", "seed", "sentence_end", "unit")
+COUNTING = ("break_share", "order", "vocab_size", "vocab")
+SMOOTHING = ("smoothing", "cutoff")
+MACHINE = ("jobs", "temp_dir")
+
+Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+Weights = Annotated[str | None, typer.Option(metavar="W,W...", help="A weight for each input, as in 1,0.5.")]
+
+
+def output_option(text: str, metavar: str = "FILE") -> Any:
+    return typer.Option("--output", "-o", metavar=metavar, help=text, show_default=False)
+
+
+def argument(metavar: str, text: str) -> Any:
+    return typer.Argument(metavar=metavar, help=text, show_default=False)
+
+
+def with_settings(*names: str, **help_texts: str) -> Callable[[_Command], _Command]:
+    """Give a command these flags, some with help of their own, and pass it their values as `settings`."""
+    names = (*help_texts, *names)
+
+    def parameter(name: str) -> inspect.Parameter:
+        kind, text, metavar = _FLAGS[name]
+        option = typer.Option(f"--{name.replace('_', '-')}", help=help_texts.get(name, text), metavar=metavar)
+        default, annotation = getattr(DEFAULTS, name), Annotated[kind, option]
+        return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+
+    def decorate(command: _Command) -> _Command:
+        @functools.wraps(command)
+        def with_flags(**values: Any) -> None:
+            settings = Settings(**{name: values.pop(name) for name in names})
+            command(settings=settings, **values)
+
+        own = [item for item in inspect.signature(command).parameters.values() if item.name != "settings"]
+        parameters = [*own, *map(parameter, names)]
+        with_flags.__dict__["__signature__"] = inspect.Signature(parameters)
+        with_flags.__annotations__ = {item.name: item.annotation for item in parameters}
+        return with_flags
+
+    return decorate
+
+
+def parse_numbers(text: str | None, flag: str = "--weights") -> list[float] | None:
+    if text is None:
+        return None
+    try:
+        return [float(number) for number in text.replace(",", " ").replace(":", " ").split()]
+    except ValueError:
+        raise UsageError(f"{flag} must be numbers with commas between them, not {text}") from None

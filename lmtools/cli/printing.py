@@ -1,0 +1,43 @@
+"""Results on standard output, as text or as JSON from the same object."""
+
+import json
+import sys
+import unicodedata
+from collections.abc import Sequence
+from typing import Protocol
+
+from lmtools.files import STANDARD_STREAM
+
+
+class Result(Protocol):
+    def as_dict(self) -> dict[str, object]: ...
+
+
+def show(result: Result, as_json: bool, text: str, output: str | None = None) -> None:
+    """If the command's `output` went to standard output, the result goes to standard error."""
+    stream = sys.stderr if output in (STANDARD_STREAM, "/dev/stdout") else sys.stdout
+    print(json.dumps(result.as_dict(), ensure_ascii=False, indent=2) if as_json else text, file=stream)
+
+
+def _width(text: str) -> int:
+    return sum(1 + (unicodedata.east_asian_width(character) in "WF") for character in text)
+
+
+def table(rows: Sequence[Sequence[object]], left: int = 1) -> str:
+    """Aligned columns: the first `left` to the left, and the rest to the right. No cell is ever cut."""
+    cells = [[str(cell) for cell in row] for row in rows]
+    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
+
+    def padded(column: int, cell: str) -> str:
+        space = " " * (widths[column] - _width(cell))
+        return cell + space if column < left else space + cell
+
+    return "\n".join("  ".join(padded(*cell) for cell in enumerate(row)).rstrip() for row in cells)
+
+
+def percent(share: float | None, decimals: int = 1) -> str:
+    return "-" if share is None else f"{share:.{decimals}%}"
+
+
+def ngram_sizes(sizes: Sequence[int]) -> str:
+    return ", ".join(f"{size:,} {order}-grams" for order, size in enumerate(sizes, 1))

@@ -1,0 +1,63 @@
+"""ppl and check."""
+
+from typing import Annotated
+
+import typer
+
+import lmtools
+from lmtools.cli.options import MACHINE, READING, Json, argument, with_settings
+from lmtools.cli.printing import ngram_sizes, percent, show, table
+from lmtools.settings import DEFAULT_SUM_TOLERANCE, Engine, Settings
+
+Model = Annotated[str, argument("MODEL", "An ARPA file, perhaps compressed.")]
+
+
+@with_settings(
+    *READING,
+    *MACHINE,
+    pauses="marked keeps the test text's pauses as history; none drops them.  [default: marked]",
+    fillers="marked scores the test text's fillers; none drops them.  [default: marked]",
+    sentence_end="What a sentence end in the test text is.  [default: as the model was built]",
+    unit="How words are spelled.  [default: as the model was built]",
+)
+def ppl(
+    language_model: Model,
+    tests: Annotated[list[str], argument("TEST...", "Test text, in any format.")],
+    settings: Settings,
+    engine: Annotated[Engine, typer.Option(help="kenlm also reads KenLM's binary models.")] = "lmtools",
+    unknown_types: Annotated[int | None, typer.Option(metavar="M", help="The m of PP*.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Corrected and plain perplexity of test text."""
+    result = lmtools.perplexity(language_model, tests, settings, engine=engine, unknown_types=unknown_types)
+    left_out = "" if result.oov_scored else ", left out because the model has no <unk>"
+    rows = [
+        ("PP", f"{result.pp:.2f}"),
+        ("PP*", f"{result.pp_star:.2f} (m = {result.unknown_types:,})"),
+        ("Plain perplexity", f"{result.pp_plain:.2f}"),
+        ("Words", f"{result.words:,}"),
+        ("Unknown words", f"{result.oov:,} ({percent(result.oov_rate, 2)}){left_out}"),
+        ("Hit rates", ", ".join(f"{order}-gram {percent(rate)}" for order, rate in result.hit_rates.items())),
+        ("Signature", result.signature),
+    ]
+    show(result, as_json, table(rows, left=2))
+
+
+def check(
+    model: Model,
+    tolerance: Annotated[float, typer.Option(metavar="E", help="How far from 1 a sum may be.")] = (
+        DEFAULT_SUM_TOLERANCE
+    ),
+    as_json: Json = False,
+) -> None:
+    """Check that a model sums to 1, and that decoders would read it."""
+    result = lmtools.check(model, tolerance=tolerance)
+    lines = [
+        f"{model}: {ngram_sizes(result.ngrams)}",
+        f"The sums after {result.contexts:,} contexts differ from 1 by at most {result.max_sum_error:.1e}",
+        *(f"{'FAIL' if p.fatal else 'note'} [{', '.join(p.affects)}] {p.message}" for p in result.problems),
+        "Passed" if result.ok else "Failed",
+    ]
+    show(result, as_json, "\n".join(lines))
+    if not result.ok:
+        raise typer.Exit(1)

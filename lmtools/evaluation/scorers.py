@@ -1,0 +1,125 @@
+"""Two engines that score a stream of tokens: our own, and KenLM as an independent one."""
+
+import hashlib
+import os
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Protocol
+
+import numpy as np
+
+from lmtools.errors import LmtoolsError, input_error
+from lmtools.files import PathLike
+from lmtools.native import Array, kernel
+from lmtools.ngram.arpa_reading import MISSING_UNKNOWN
+from lmtools.ngram.model import NO_WORD, BackoffModel
+from lmtools.ngram.sums import powers
+from lmtools.symbols import BOS, BOS_ID, EOS, SP, UNK
+
+
+@dataclass(frozen=True)
+class TokenScores:
+    """For each token: log10 P, the order of the n-gram that gave it, and P(</s>) + P(<sp>) in its place."""
+
+    log_probabilities: Array
+    matched: Array
+    marker_mass: Array
+
+
+class Scorer(Protocol):
+    @property
+    def order(self) -> int: ...
+
+    @property
+    def vocabulary_digest(self) -> str: ...
+
+    def knows(self, word: str) -> bool:
+        """Whether a word is listed; for <unk>, whether unknown words can be scored."""
+
+    def score(self, spellings: list[str], tokens: Array) -> TokenScores:
+        """`tokens` index `spellings`, which start with the markers. Each <s> starts a new history."""
+
+
+@kernel
+def _fill_histories(tokens: Array, word_ids: Array, rows: Array) -> None:
+    width = rows.shape[1]
+    for position in range(len(tokens)):
+        fresh = position == 0 or tokens[position] == BOS_ID
+        for column in range(width - 1):
+            rows[position, column] = NO_WORD if fresh else rows[position - 1, column + 1]
+        rows[position, width - 1] = word_ids[tokens[position]]
+
+
+@dataclass(frozen=True)
+class ArrayScorer:
+    model: BackoffModel
+
+    @property
+    def order(self) -> int:
+        return self.model.order
+
+    @cached_property
+    def vocabulary_digest(self) -> str:
+        words = sorted(set(self.model.vocabulary) - {BOS, EOS, SP, UNK})
+        return f"{len(words)}-{hashlib.sha256(' '.join(words).encode()).hexdigest()[:8]}"
+
+    def knows(self, word: str) -> bool:
+        return self.model.lists_unknown if word == UNK else word in self.model.ids
+
+    def histories(self, spellings: list[str], tokens: Array) -> Array:
+        """A row for each token: the model's ids of the words before it, and its own."""
+        ids, unknown = self.model.ids, self.model.ids[UNK]
+        rows = np.empty((len(tokens), self.order), np.uint32)
+        _fill_histories(tokens, np.array([ids.get(word, unknown) for word in spellings], np.uint32), rows)
+        return rows
+
+    def score(self, spellings: list[str], tokens: Array) -> TokenScores:
+        rows = self.histories(spellings, tokens)
+        scores, matched = self.model.score(rows)
+        marker_mass = np.zeros(len(tokens))
+        for marker in filter(self.knows, (EOS, SP)):
+            rows[:, -1] = self.model.ids[marker]
+            marker_mass += powers(self.model.score(rows)[0])
+        return TokenScores(scores, matched, marker_mass)
+
+
+class KenlmScorer:
+    """Reads ARPA and KenLM's binary files. It cannot list its words, so their digest is not known."""
+
+    vocabulary_digest = "unlisted"
+
+    def __init__(self, path: PathLike) -> None:
+        try:
+            import kenlm
+        except ImportError:
+            raise LmtoolsError("--engine kenlm needs the extra `kenlm`: pip install '.[kenlm]'") from None
+        os.stat(path)
+        config = kenlm.Config()
+        config.show_progress, config.arpa_complain = False, kenlm.ARPALoadComplain.NONE
+        try:
+            self._model = kenlm.Model(os.fspath(path), config)
+        except (OSError, UnicodeError) as error:
+            cause = " ".join(str(error).split())
+            raise input_error(path, None, f"KenLM refuses it; try `lmtools check`. {cause}") from None
+        self._new_state: Any = kenlm.State
+        self.order = int(self._model.order)
+
+    def knows(self, word: str) -> bool:
+        if word == UNK:
+            return bool(self._model.score(UNK, bos=False, eos=False) != MISSING_UNKNOWN)
+        return word in self._model
+
+    def score(self, spellings: list[str], tokens: Array) -> TokenScores:
+        scores = TokenScores(np.zeros(len(tokens)), np.ones(len(tokens), np.uint8), np.zeros(len(tokens)))
+        model, markers = self._model, list(filter(self.knows, (EOS, SP)))
+        state, following = self._new_state(), self._new_state()
+        model.NullContextWrite(state)
+        for position, token in enumerate(tokens.tolist()):
+            if token == BOS_ID:
+                model.BeginSentenceWrite(state)
+                continue
+            scores.marker_mass[position] = sum(10 ** model.BaseScore(state, m, following) for m in markers)
+            found = model.BaseFullScore(state, spellings[token], following)
+            scores.log_probabilities[position], scores.matched[position] = found.log_prob, found.ngram_length
+            state, following = following, state
+        return scores

@@ -1,0 +1,145 @@
+"""Whether a model sums to 1, and what Julius, Kaldi or KenLM would refuse or misread in its file."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+
+import numpy as np
+
+from lmtools.counts.table import context_starts, sort_order
+from lmtools.native import Array
+from lmtools.ngram.arpa_lines import JULIUS_LINE_BYTES, LONG_LINES, SPACES_FOR_TABS, WITH_BACKOFF
+from lmtools.ngram.arpa_reading import ArpaForm
+from lmtools.ngram.model import NEVER, BackoffModel
+from lmtools.ngram.sums import context_totals
+from lmtools.settings import MAX_ORDER
+from lmtools.symbols import BOS, EOS, RESERVED
+
+JULIUS, KALDI, KENLM = EVERY_DECODER = ("Julius", "Kaldi", "KenLM")
+JULIUS_MAX_WORDS = 65_535
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One that is not `fatal` is a limit of some decoder, or a harmless oddity, and passes the check."""
+
+    code: str
+    message: str
+    affects: tuple[str, ...]
+    fatal: bool = True
+
+
+@dataclass(frozen=True)
+class CheckResult:
+    ngrams: list[int]
+    contexts: int
+    max_sum_error: float
+    problems: list[Problem]
+
+    @property
+    def ok(self) -> bool:
+        return not any(problem.fatal for problem in self.problems)
+
+    def as_dict(self) -> dict[str, object]:
+        return {"ok": self.ok, **asdict(self)}
+
+
+def _form_problems(form: ArpaForm) -> Iterator[Problem]:
+    if form.encoding.startswith(("utf-16", "utf-32", "iso2022")):
+        yield Problem("encoding", f"the file is in {form.encoding}; save it as UTF-8", EVERY_DECODER)
+    if form.has_byte_order_mark:
+        yield Problem("byte_order_mark", "the file starts with a byte-order mark", EVERY_DECODER)
+    if form.has_carriage_returns:
+        yield Problem("line_ends", "lines end in CR or CRLF, not LF", EVERY_DECODER, fatal=False)
+    if form.has_preamble:
+        yield Problem("preamble", "text that is not a # comment stands before \\data\\", (KENLM,))
+    if form.has_padded_header:
+        yield Problem(
+            "padded_header", "the header's `ngram N=COUNT` lines are padded", (JULIUS,), fatal=False
+        )
+    if form.has_trailing_text:
+        yield Problem("trailing_text", "text stands after \\end\\", (KENLM,))
+    if 0 in form.declared:
+        yield Problem("empty_order", f"order {form.declared.index(0) + 1} is empty", (JULIUS,))
+    if spaced := sum(notes[SPACES_FOR_TABS] for notes in form.notes):
+        yield Problem("spaces_for_tabs", f"{spaced:,} lines have spaces, not tabs, between fields", (KENLM,))
+    if long := sum(notes[LONG_LINES] for notes in form.notes):
+        yield Problem("long_lines", f"{long:,} lines take {JULIUS_LINE_BYTES} bytes or more", (JULIUS,))
+    below_top = zip(form.declared[:-1], form.notes, strict=False)
+    if bare := sum(size - notes[WITH_BACKOFF] for size, notes in below_top):
+        yield Problem(
+            "missing_backoffs", f"{bare:,} lines below the top order have no back-off", (JULIUS,), False
+        )
+    if extra := form.notes[-1][WITH_BACKOFF]:
+        yield Problem("top_backoffs", f"{extra:,} lines of the top order have a back-off", (KENLM,))
+    if form.spells_unknown_in_capitals:
+        yield Problem("capital_unk", "<unk> is spelled <UNK>, which the lexicon must match", (KALDI,), False)
+
+
+def _vocabulary_problems(model: BackoffModel) -> Iterator[Problem]:
+    if model.order == 1:
+        yield Problem("order", "a model of order 1 is refused", (JULIUS, KENLM), fatal=False)
+    if model.order > MAX_ORDER:
+        yield Problem("order", f"the usual build refuses orders above {MAX_ORDER}", (KENLM,), fatal=False)
+    if model.sizes[0] > JULIUS_MAX_WORDS:
+        message = f"{model.sizes[0]:,} words are more than the usual build's {JULIUS_MAX_WORDS:,}"
+        yield Problem("vocabulary_size", message, (JULIUS,), fatal=False)
+    if not model.lists_unknown:
+        yield Problem("no_unk", "<unk> is not listed, so no unknown word can be scored", (JULIUS, KENLM))
+    if (start := model.orders[0].log_probabilities[model.ids[BOS]]) != NEVER:
+        message = f"<s> has {start:g}, not -99, so the search may fail or take it for the other marker"
+        yield Problem("start_probability", message, (JULIUS,), fatal=bool(start < NEVER))
+    if reserved := [word for word in RESERVED if word in model.ids]:
+        yield Problem("reserved_word", f"{reserved[0]} is a reserved symbol", (KALDI,))
+    if spaced := [word for word in model.vocabulary if word.split() != [word]]:
+        yield Problem(
+            "white_space", f"{len(spaced):,} words hold white space, such as {spaced[0]!r}", (KALDI,)
+        )
+
+
+def _ngram_problems(model: BackoffModel, order: int) -> Iterator[Problem]:
+    ngrams = model.orders[order - 1]
+    words, count = ngrams.words, len(ngrams)
+    ranks = sort_order(words)
+    repeated = np.ones(count, bool)
+    repeated[ranks[context_starts(words.take(ranks, axis=0), order)]] = False
+    finite = np.isfinite(ngrams.log_probabilities) & np.isfinite(ngrams.log_backoffs)
+    misplaced = (words[:, 1:] == model.ids[BOS]).any(axis=1) | (words[:, :-1] == model.ids[EOS]).any(axis=1)
+    faults: list[tuple[str, Array, str, tuple[str, ...]]] = [
+        ("not_finite", ~finite, "have an infinite value", EVERY_DECODER),
+        ("positive", ngrams.log_probabilities > 0, "have a positive log probability", (KENLM,)),
+        ("repeated", repeated, "are listed twice", EVERY_DECODER),
+        ("unsorted", np.diff(ranks, prepend=-1) < 0, "are not in the order of the 1-grams", (JULIUS,)),
+        ("misplaced_marker", misplaced, "have <s> or </s> inside, and are skipped", (KALDI,)),
+    ]
+    if order > 2:
+        orphans = model.find(words, 0, order - 1) < 0
+        faults.append(("missing_prefix", orphans, "have a prefix that is not listed", EVERY_DECODER))
+    for code, rows, what, affects in faults:
+        if rows.any():
+            example = " ".join(model.vocabulary[word] for word in words[rows.argmax()])
+            message = f"{int(rows.sum()):,} {order}-grams {what}, such as `{example}`"
+            yield Problem(code, message, affects, fatal=code != "misplaced_marker")
+
+
+def _sum_errors(model: BackoffModel, tolerance: float) -> tuple[int, float, list[Problem]]:
+    contexts, largest, problems = 0, 0.0, []
+    for length, totals in enumerate(context_totals(model)):
+        words = model.orders[length - 1].words if length else np.empty((1, 0), np.uint32)
+        # Nothing follows </s>, so its back-off weight is never used.
+        errors = np.where((words == model.ids[EOS]).any(axis=1), 0, np.abs(totals - 1))
+        contexts, largest = contexts + len(totals), max(largest, float(errors.max(initial=0)))
+        if wrong := int((errors > tolerance).sum()):
+            worst = errors.argmax()
+            context = " ".join(model.vocabulary[word] for word in words[worst])
+            message = f"{wrong:,} {length}-word contexts do not sum to 1; after `{context}` the sum is"
+            message = message if length else "the 1-grams sum to"
+            problems.append(Problem("sum", f"{message} {totals[worst]:.6g}", EVERY_DECODER))
+    return contexts, largest, problems
+
+
+def check_model(model: BackoffModel, form: ArpaForm, tolerance: float) -> CheckResult:
+    contexts, largest, problems = _sum_errors(model, tolerance)
+    problems += [*_form_problems(form), *_vocabulary_problems(model)]
+    for order in range(1, model.order + 1):
+        problems += _ngram_problems(model, order)
+    return CheckResult(model.sizes, contexts, largest, problems)

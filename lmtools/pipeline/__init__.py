@@ -1,0 +1,1 @@
+"""Runs the stages over shards. Each command's function lives here."""

@@ -1,0 +1,129 @@
+"""The one pass of morphology over a corpus. Every later stage reads its words from disk, a shard at a time."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import chain, groupby, islice
+from pathlib import Path
+
+import numpy as np
+
+from lmtools.counts.vocabulary import Census
+from lmtools.errors import LmtoolsError
+from lmtools.gaps.lattice import Gaps
+from lmtools.gaps.methods import Method, fill_gaps
+from lmtools.morphology.shard import analyse, load_words, save_words
+from lmtools.morphology.words import START, Words, join_words
+from lmtools.pipeline.sharding import InputFile, Origin, Shard, read_shards, size_on_disk
+from lmtools.pipeline.workspace import Workspace
+from lmtools.progress import step
+from lmtools.settings import Settings, Unit
+
+# Where a document spans shards, each sees this many words of the other. The CRF forgets far sooner.
+MARGIN = 64
+
+
+@dataclass(frozen=True)
+class AnalysedShard:
+    path: Path
+    origin: Origin
+    length: int
+    documents: int
+    continues: bool
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """A shard in its place: `position` words of the corpus come before it.
+
+    `before` and `after` are the neighbours with which it shares a document.
+    """
+
+    number: int
+    shard: AnalysedShard
+    position: int
+    before: Path | None
+    after: Path | None
+
+    def method(self, settings: Settings) -> Method:
+        return Method.of(settings, self.shard.origin.spoken)
+
+    def gaps(self, settings: Settings) -> tuple[Gaps, tuple[int, int]]:
+        """The gaps of the shard and its margins, and the span of those that are its own."""
+        left = [load_words(self.before).part(slice(-MARGIN, None))] if self.before else []
+        right = [load_words(self.after).part(slice(MARGIN))] if self.after else []
+        words, lead = join_words([*left, load_words(self.shard.path), *right]), sum(map(len, left))
+        gaps = fill_gaps(words, self.method(settings), self.position - lead)
+        start, stop = np.searchsorted(gaps.origins, [lead, lead + self.shard.length]).tolist()
+        return gaps, (start, stop)
+
+
+@dataclass(frozen=True)
+class AnalysedCorpus:
+    """`census` is weighted, and includes the marked fillers."""
+
+    files: Sequence[InputFile]
+    stretches: list[Stretch]
+    census: Census
+
+    @property
+    def documents(self) -> int:
+        return sum(stretch.shard.documents for stretch in self.stretches)
+
+    @property
+    def word_count(self) -> int:
+        return sum(stretch.shard.length for stretch in self.stretches) - self.documents
+
+    def methods(self, settings: Settings) -> list[Method]:
+        """One for each kind of input, written or spoken."""
+        return [
+            Method.of(settings, spoken) for spoken in sorted({s.shard.origin.spoken for s in self.stretches})
+        ]
+
+    def words(self) -> Words:
+        return join_words([load_words(stretch.shard.path) for stretch in self.stretches])
+
+
+def _analyse(folder: Path, unit: Unit, numbered: tuple[int, Shard]) -> tuple[AnalysedShard, Census]:
+    number, shard = numbered
+    words, path = analyse(shard.passages), folder / f"words-{number}"
+    save_words(words, path)
+    starts = words.ids == START
+    analysed = AnalysedShard(path, shard.origin, len(words), int(starts.sum()), not starts[:1].any())
+    return analysed, Census.of(words, unit)
+
+
+def _analysed_shards(
+    shards: Iterator[Shard], unit: Unit, workspace: Workspace
+) -> Iterator[tuple[AnalysedShard, Census]]:
+    task = partial(_analyse, workspace.new_folder(), unit)
+    for is_tokens, group in groupby(enumerate(shards), lambda numbered: numbered[1].origin.is_tokens):
+        first = list(islice(group, 2))
+        # Processes take a second to start, which one shard does not repay.
+        mapper = workspace.map if is_tokens or len(first) < 2 else workspace.map_in_processes
+        yield from mapper(task, chain(first, group), "")  # noqa: B031
+
+
+def _stretches(shards: list[AnalysedShard]) -> Iterator[Stretch]:
+    position = 0
+    for number, shard in enumerate(shards):
+        before = shards[number - 1].path if number and shard.continues else None
+        after = shards[number + 1].path if number + 1 < len(shards) and shards[number + 1].continues else None
+        yield Stretch(number, shard, position, before, after)
+        position += shard.length
+
+
+def analyse_corpus(files: Sequence[InputFile], settings: Settings, workspace: Workspace) -> AnalysedCorpus:
+    """Files without a word between them are an error, unless there are no files at all."""
+    shards, census = [], Census()
+    with step("Analysing", sum(map(size_on_disk, files)) or None) as report:
+        read = read_shards(files, settings, report)
+        for shard, found in _analysed_shards(read, settings.unit or "surface", workspace):
+            census.add(found, shard.origin.weight)
+            shards += [shard] * bool(shard.length)
+    if files and not shards:
+        others = f" (and {len(files) - 1} more)" * (len(files) > 1)
+        raise LmtoolsError(
+            f"{files[0].path}{others}: is empty, or holds no words; give a file with text in it"
+        )
+    return AnalysedCorpus(files, list(_stretches(shards)), census)

@@ -1,0 +1,83 @@
+"""Worker processes, for MeCab, which holds Python's lock."""
+
+import logging
+import os
+import signal
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, Future
+from typing import Any, TypeVar
+
+from lmtools.errors import LmtoolsError
+
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
+_MAX_RESTARTS = 2
+_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+_log = logging.getLogger(__name__)
+
+
+def _start_worker(parent: int) -> None:
+    """Ctrl-C is the parent's to handle, and a worker does not outlive it."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+class Processes:
+    """Unlike the standard library's pools, loky's work from scripts that have no `__main__` guard."""
+
+    def __init__(self, count: int) -> None:
+        self._count, self._restarts = count, 0
+        self._pool = self._start()
+
+    def _start(self) -> Any:
+        from loky import ProcessPoolExecutor
+
+        return ProcessPoolExecutor(
+            self._count, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD
+        )
+
+    def close(self) -> None:
+        self._pool.shutdown(wait=True, kill_workers=True)
+
+    def _restart(self) -> None:
+        self._restarts += 1
+        if self._restarts > _MAX_RESTARTS:
+            raise LmtoolsError("workers keep being killed, perhaps for lack of memory; try fewer --jobs")
+        _log.warning("a worker was killed; its work is being done again")
+        self.close()
+        self._pool = self._start()
+
+    def _submit(self, task: Callable[[_Item], _Result], item: _Item) -> Future[_Result]:
+        future: Future[_Result] = Future()
+        try:
+            future = self._pool.submit(task, item)
+        except BrokenExecutor as error:
+            future.set_exception(error)
+        return future
+
+    def map(self, task: Callable[[_Item], _Result], items: Iterable[_Item]) -> Iterator[_Result]:
+        """Results in order. Tasks are pure, so those that a killed worker loses are simply run again."""
+        pending: deque[tuple[_Item, Future[_Result]]] = deque()
+
+        def oldest() -> _Result:
+            while isinstance(pending[0][1].exception(), BrokenExecutor):
+                self._restart()
+                for index, (item, _) in enumerate(list(pending)):
+                    pending[index] = item, self._submit(task, item)
+            return pending.popleft()[1].result()
+
+        for item in items:
+            pending.append((item, self._submit(task, item)))
+            if len(pending) > 2 * self._count:
+                yield oldest()
+        while pending:
+            yield oldest()

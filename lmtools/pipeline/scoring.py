@@ -1,0 +1,98 @@
+"""`ppl` and `check`."""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+from lmtools.errors import LmtoolsError, UsageError
+from lmtools.evaluation.perplexity import Perplexity, Tally, TestTokens, summarise, tally
+from lmtools.evaluation.scorers import ArrayScorer, KenlmScorer, Scorer
+from lmtools.files import PathLike
+from lmtools.morphology.analyser import ANALYSER
+from lmtools.ngram.arpa_reading import read_arpa, read_arpa_with_form
+from lmtools.ngram.checking import CheckResult, check_model
+from lmtools.ngram.sidecar import Sidecar, read_sidecar
+from lmtools.pipeline.analysed import AnalysedCorpus, Stretch, analyse_corpus
+from lmtools.pipeline.sharding import Inputs, input_files
+from lmtools.pipeline.workspace import Workspace
+from lmtools.progress import step
+from lmtools.settings import DEFAULT_SUM_TOLERANCE, DEFAULTS, Engine, Settings
+from lmtools.symbols import SP, UNK
+from lmtools.version import __version__
+
+_SUSPICIOUS_OOV_RATE = 0.5
+_log = logging.getLogger(__name__)
+
+
+def settings_for_test(settings: Settings, scorer: Scorer, sidecar: Sidecar) -> Settings:
+    """Test text keeps its own marks, and has its words and sentence ends as the model was built."""
+    if settings.pauses not in (None, "marked", "none") or settings.fillers not in (None, "marked", "none"):
+        raise UsageError("test text is scored as it is: --pauses and --fillers must be marked or none")
+    usual_end = "pause" if scorer.knows(SP) else "boundary"
+    return replace(
+        settings,
+        pauses=settings.pauses or "marked",
+        fillers=settings.fillers or "marked",
+        unit=settings.unit or sidecar.settings.get("unit", "surface"),
+        sentence_end=settings.sentence_end or sidecar.settings.get("sentence_end", usual_end),
+    )
+
+
+def tokens_of(stretch: Stretch, settings: Settings, scorer: Scorer) -> TestTokens:
+    return TestTokens.of(*stretch.gaps(settings), with_pauses=scorer.knows(SP) and settings.pauses != "none")
+
+
+def _tally(scorer: Scorer, settings: Settings, stretch: Stretch) -> Tally:
+    return tally(scorer, tokens_of(stretch, settings, scorer))
+
+
+def tallies(
+    scorer: Scorer, test: AnalysedCorpus, settings: Settings, workspace: Workspace
+) -> Iterator[Tally]:
+    return workspace.map(partial(_tally, scorer, settings), test.stretches, "Scoring")
+
+
+def signature_facts(settings: Settings) -> dict[str, str]:
+    names = ("unit", "pauses", "fillers", "sentence_end")
+    facts = {name.replace("_", "-"): str(getattr(settings, name)) for name in names}
+    return {**facts, "norm": ANALYSER["normalisation"], "lmtools": __version__}
+
+
+def perplexity(
+    model: PathLike,
+    test: Inputs,
+    settings: Settings = DEFAULTS,
+    *,
+    engine: Engine = "lmtools",
+    unknown_types: int | None = None,
+) -> Perplexity:
+    """PP, PP* and plain perplexity of test text. `unknown_types` sets the m of PP*."""
+    if engine not in ("lmtools", "kenlm"):
+        raise UsageError(f"--engine must be lmtools or kenlm, not {engine}")
+    if unknown_types is not None and unknown_types < 1:
+        raise UsageError(f"--unknown-types must be at least 1, not {unknown_types}")
+    files = input_files(test)
+    with step("Reading the model"):
+        scorer = KenlmScorer(model) if engine == "kenlm" else ArrayScorer(read_arpa(model, settings.jobs))
+    sidecar = read_sidecar(model, scorer.model.sizes if isinstance(scorer, ArrayScorer) else None)
+    settings = settings_for_test(settings, scorer, sidecar)
+    with Workspace(settings) as workspace:
+        parts = list(tallies(scorer, analyse_corpus(files, settings, workspace), settings, workspace))
+    if not any(part.words for part in parts):
+        raise LmtoolsError(f"{files[0].path}: holds nothing but fillers; score them, or give other text")
+    training_types = sidecar.counts.get("unknown_types", 0)
+    result = summarise(scorer, parts, training_types, unknown_types, signature_facts(settings))
+    if result.oov and not scorer.knows(UNK):
+        _log.warning("the model has no <unk>, so %d unknown words are counted and left out", result.oov)
+    if result.oov_rate > _SUSPICIOUS_OOV_RATE:
+        _log.warning("most words are unknown to the model; are --format and --unit right?")
+    return result
+
+
+def check(model: PathLike, *, tolerance: float = DEFAULT_SUM_TOLERANCE) -> CheckResult:
+    """Whether every context of an ARPA file sums to 1, and what each decoder would refuse or misread."""
+    if not tolerance > 0:
+        raise UsageError(f"--tolerance must be above 0, not {tolerance}")
+    with step("Checking the model"):
+        return check_model(*read_arpa_with_form(model), tolerance)
