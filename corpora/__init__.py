@@ -1,0 +1,1 @@
+"""Recipes that get public corpora. Run them from a clone, as `python -m corpora.NAME`."""

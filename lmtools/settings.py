@@ -33,6 +33,7 @@ class Settings:
 
     format: str | None = None
     encoding: str | None = None
+    tier: str | None = None
 
     model: PathLike | None = None
     pauses: PauseMethod | None = None

@@ -20,6 +20,7 @@ def _flag(kind: Any, text: str, metavar: str | None = None) -> tuple[Any, str, s
 _FLAGS = {
     "format": _flag(str | None, "Format of the input; see docs/inputs.md.  [default: detected]", "NAME"),
     "encoding": _flag(str | None, "Encoding of the input.  [default: detected]", "NAME"),
+    "tier": _flag(str | None, "Tiers, speakers or channels to read, with commas between.", "NAME"),
     "model": _flag(str | None, "Gap model from `train`.  [default: the bundled one]", "FILE"),
     "pauses": _flag(PauseMethod | None, "Where pauses come from.  [default: crf for text, else marked]"),
     "pause_rate": _flag(float, "Probability of a pause with --pauses random.", "P"),
@@ -43,7 +44,7 @@ _FLAGS = {
     "jobs": _flag(int | None, "Number of workers.  [default: all cores]", "N"),
     "temp_dir": _flag(str | None, "Folder for temporary files.  [default: the system's]", "DIR"),
 }
-READING = ("format", "encoding")
+READING = ("format", "encoding", "tier")
 GAPS = ("model", "pauses", "pause_rate", "fillers", "seed", "sentence_end", "unit")
 COUNTING = ("break_share", "order", "vocab_size", "vocab")
 SMOOTHING = ("smoothing", "cutoff")

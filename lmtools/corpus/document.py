@@ -8,9 +8,9 @@ from lmtools.corpus.decoding import Block
 
 @dataclass(frozen=True, slots=True)
 class Mark:
-    """Something said between words. A long pause also ends a training sequence."""
+    """Something said between words. A long pause also ends a training sequence; a word is not analysed."""
 
-    kind: Literal["pause", "long_pause", "filler", "unknown"]
+    kind: Literal["pause", "long_pause", "filler", "word", "unknown"]
     form: str = ""
 
 

@@ -9,6 +9,7 @@ from lmtools.corpus.numbers import spell_numbers
 # Stored files record this name. Change it whenever the same text would come out differently.
 NORMALISATION = "ja-1"
 
+JAPANESE = re.compile("[ぁ-ゖァ-ヺ一-鿿ーｦ-ﾟ]")
 # Controls, zero-width characters, byte-order marks and variation selectors.
 INVISIBLE = re.compile(
     "[\x00-\x08\x0e-\x1b\x7f-\x84\x86-\x9f\xad\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufe00-\ufe0f\ufeff"

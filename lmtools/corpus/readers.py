@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from lmtools.corpus.document import Passage
-from lmtools.corpus.formats import text, tokens, transcript
+from lmtools.corpus.formats import elan_export, text, tokens, transcript
 from lmtools.corpus.source import Source
 from lmtools.errors import UsageError
 
@@ -21,6 +21,7 @@ class Format:
 
 # Detection takes the first that recognises a file.
 FORMATS = (
+    Format("elan-tab", elan_export.recognise, elan_export.read, spoken=True),
     Format("transcript", transcript.recognise, transcript.read, spoken=True),
     Format("tokens", tokens.recognise, tokens.read, spoken=True),
     Format("text", text.recognise, text.read, spoken=False),

@@ -19,6 +19,11 @@ class Source(TextFile):
         self.settings = settings
         self.dropped: Counter[str] = Counter()
 
+    def first_lines(self, count: int, comment: str | None = None) -> list[str]:
+        """The first lines that are neither blank nor comments, for detecting the format."""
+        lines = self.head.split("\n", 20 * count)[: 20 * count]
+        return [line for line in lines if line.strip() and not (comment and line.startswith(comment))][:count]
+
 
 def expand_paths(paths: Iterable[PathLike]) -> list[str]:
     """The files named, with each folder replaced by the files below it, in order of name."""

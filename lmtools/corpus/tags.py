@@ -24,7 +24,9 @@ _SYMBOL = re.compile(
       | (?P<sign>[(){}|;,])""",
     re.VERBOSE,
 )
-TAG_START = re.compile(r"[(（](?:[FＦ][\s\u3041-\u30ff]|[DＤ][2２]?\s|[PＰ][)）]|[?？RＲAWKMOXL]\s)|<P:")
+TAG_START = re.compile(r"[(（](?:[FＦ][\s\u3041-\u30ff]|[DＤ][2２]?\s|[PＰ][)）]|[?？RＲAWKMOXL]\s)|<P:|\(\d\.\d{3}\)")
+FILLER_TAG = re.compile(r"[(（][FＦ](?![A-Za-z)）])")
+_EVENTS = re.compile(r"(?:\s*[<＜](?!unk>|UNK>)[^<>＜＞()|\s]{1,30}[>＞])+\s*")
 _RESPONSE = re.compile("(?:はー?い|うん|ええ|いい?え|いや|そう(?:だ|です)?(?:ねー?)?)+")
 _MASK = re.compile("[×✕○〇◯＊*]")
 # For tags that hold alternatives: the signs that separate them, and which one was meant.
@@ -48,7 +50,7 @@ def is_response(form: str) -> bool:
 @dataclass
 class _OpenTag:
     name: str
-    line: int
+    line: int | None
     alternatives: list[list[Part]] = field(default_factory=lambda: [[]])
 
 
@@ -67,11 +69,15 @@ class TagParser:
     def inside_tag(self) -> bool:
         return any(tag.name != _PLAIN_BRACKET for tag in self._stack[1:])
 
+    @staticmethod
+    def is_only_events(text: str) -> bool:
+        return _EVENTS.fullmatch(text) is not None
+
     def add(self, part: Part) -> None:
         """Add text or a mark that needs no parsing."""
         self._stack[-1].alternatives[-1].append(part)
 
-    def feed(self, text: str, line: int) -> None:
+    def feed(self, text: str, line: int | None) -> None:
         # The narrow copy has the same length, so the text itself stays as it was written.
         position = 0
         for symbol in _SYMBOL.finditer(text.translate(_NARROW)):
@@ -80,7 +86,7 @@ class TagParser:
             self._take(symbol, line)
         self.add(text[position:])
 
-    def _take(self, symbol: re.Match[str], line: int) -> None:
+    def _take(self, symbol: re.Match[str], line: int | None) -> None:
         if symbol["pause"]:
             self.add(PAUSE)
         elif symbol["seconds"]:
@@ -94,7 +100,7 @@ class TagParser:
         elif symbol["sign"]:
             self._sign(symbol["sign"], line)
 
-    def _sign(self, sign: str, line: int) -> None:
+    def _sign(self, sign: str, line: int | None) -> None:
         top = self._stack[-1]
         if sign in "({":
             self._open(sign, line)
@@ -105,7 +111,7 @@ class TagParser:
         else:
             self.add(PAUSE if sign == "|" else sign)
 
-    def _open(self, name: str, line: int) -> None:
+    def _open(self, name: str, line: int | None) -> None:
         if len(self._stack) > MAX_TAG_DEPTH:
             message = f"brackets nest more than {MAX_TAG_DEPTH} deep; close them, or use --format text"
             raise self._source.error(line, message)

@@ -45,6 +45,12 @@ def _parse(documents: Sequence[Document]) -> tuple[bytes, list[tuple[int, Mark]]
     return b"".join(output), marks
 
 
+def _entry_of_mark(mark: Mark) -> Entry:
+    if mark.kind == "filler":
+        return Entry(mark.form, FILLER_POS, kana_reading(mark.form))
+    return Entry(mark.form) if mark.kind == "word" else UNKNOWN_ENTRY
+
+
 def _with_marks(words: Words, keep: Array, marks: list[tuple[int, Mark]]) -> tuple[Words, Array]:
     """Put each mark after the morpheme in which it stands. A pause is a token that is then folded away."""
     lengths = np.array([1, *(len(entry.surface) for entry in words.entries[1:])])
@@ -52,10 +58,7 @@ def _with_marks(words: Words, keep: Array, marks: list[tuple[int, Mark]]) -> tup
     positions = np.minimum(positions, len(words))
     numbers: dict[Mark, int] = {}
     kinds = np.array([numbers.setdefault(mark, len(numbers)) for _, mark in marks])
-    added = [
-        Entry(mark.form, FILLER_POS, kana_reading(mark.form)) if mark.kind == "filler" else UNKNOWN_ENTRY
-        for mark in numbers
-    ]
+    added = list(map(_entry_of_mark, numbers))
     is_pause = np.array([mark.kind in ("pause", "long_pause") for mark in numbers])[kinds]
     flags = np.array([LONG_PAUSE * (mark.kind == "long_pause") for mark in numbers])[kinds]
     extended = Words(words.entries + added, words.ids, words.flags, words.pauses)

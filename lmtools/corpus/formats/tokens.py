@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 
 from lmtools.corpus.decoding import Block
+from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.source import Source
 
-JAPANESE = re.compile("[ぁ-ゖァ-ヺ一-鿿ーｦ-ﾟ]")
 _MARKER = re.compile(r"</?s>|<sp>|[|｜]")
 _SPACE_BETWEEN_WORDS = re.compile(r"(?<=\S)[ \t]+(?=\S)")
 # Split Japanese has a space for every two characters or so; spaced prose has far fewer.

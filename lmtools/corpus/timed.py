@@ -1,0 +1,153 @@
+"""Timed segments to documents. Each speaker is read alone, in order of time, and silences become pauses."""
+
+import math
+import re
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from statistics import median
+
+from lmtools.corpus.document import LONG_PAUSE, Document, Mark, Part
+from lmtools.corpus.normalise import INVISIBLE, JAPANESE
+from lmtools.corpus.source import Source
+from lmtools.corpus.tags import FILLER_TAG, TagParser, pause_of
+from lmtools.corpus.untagged import FOREIGN_FILLERS, split_at_fillers
+
+# What aligners write for silence. It is a pause only if it lasts long enough.
+_SILENCE = frozenset(("", "sp", "sil", "pau", "silb", "sile", "<sp>", "<sil>", "<eps>", "!sil", "#", "<s>", "</s>"))
+_NOISE = re.compile(r"\[[^\[\]\s]{1,20}\]")
+_FOREIGN_WORD = re.compile(r"\w+(?:['’.-]\w+)*-?")
+_LONGEST_WORD_SECONDS = 1.0
+
+
+@dataclass(frozen=True, slots=True)
+class Segment:
+    """A word or an utterance, with times in seconds. Only speakers of one `recording` take turns."""
+
+    start: float
+    end: float
+    text: str
+    line: int | None = None
+    speaker: str = ""
+    recording: str = ""
+
+
+def seconds(source: Source, value: object, line: int | None) -> float:
+    """A time given in seconds or as h:mm:ss.sss."""
+    try:
+        fields = [float(field) for field in str(value).replace(",", ".").split(":")]
+    except ValueError:
+        fields = [math.nan]
+    total = sum(field * 60**place for place, field in enumerate(reversed(fields[:3])))
+    if len(fields) > 3 or not math.isfinite(total):
+        raise source.error(line, f"{str(value)[:30]!r} is not a time; write seconds, as in 1.25")
+    return float(total)
+
+
+def chosen_tiers(source: Source, names: Iterable[str], by_default: Iterable[str] | None = None) -> list[str]:
+    """The tiers or speakers that `--tier` picks. Without it, `by_default`, or else all."""
+    names = list(dict.fromkeys(names))
+    if (asked := source.settings.tier) is None:
+        return names if by_default is None else list(by_default)
+    wanted = [asked] if asked in names else asked.split(",")
+    if not (found := [name for name in names if name in wanted]):
+        raise source.error(None, f"has no tier or speaker {asked}; give --tier one of {', '.join(names[:40])}")
+    return found
+
+
+def _tiles_the_recording(segments: Sequence[Segment]) -> bool:
+    """Whether utterances mostly abut. Their times then mark exchanges, and say nothing of silence."""
+    abutting = sum(abs(after.start - before.end) < 0.005 for before, after in pairwise(segments))
+    are_words = median(segment.end - segment.start for segment in segments) <= _LONGEST_WORD_SECONDS
+    return not are_words and abutting > 0.7 * (len(segments) - 1)
+
+
+class _SpeakerReader:
+    def __init__(self, source: Source, is_japanese: bool, has_filler_tags: bool) -> None:
+        self._parser, self._run = TagParser(source), list[Segment]()
+        self._is_japanese, self._has_filler_tags = is_japanese, has_filler_tags
+
+    def _flush(self) -> None:
+        """Parse the segments since the last pause."""
+        texts = [segment.text for segment in self._run]
+        for number in range(1, len(texts)):
+            if not self._is_japanese or (texts[number - 1][-1] + texts[number][0]).isascii():
+                texts[number] = f" {texts[number]}"
+        if self._has_filler_tags or not self._is_japanese:
+            for text, segment in zip(texts, self._run, strict=True):
+                self._parser.feed(text, segment.line)
+        elif self._run:
+            for part in split_at_fillers(texts):
+                if isinstance(part, str):
+                    self._parser.feed(part, self._run[0].line)
+                else:
+                    self._parser.add(part)
+        self._run = []
+
+    def _foreign_words(self, part: Part) -> list[Part]:
+        """MeCab would split don't in three, so words of other languages are taken as they are."""
+        if isinstance(part, Mark):
+            return [part]
+        words = _FOREIGN_WORD.findall(part)
+        return [Mark("filler", w.lower()) if w.lower() in FOREIGN_FILLERS else Mark("word", w) for w in words]
+
+    def _finish(self) -> Iterator[Document]:
+        parts = self._parser.finish()
+        if not self._is_japanese:
+            parts = tuple(word for part in parts for word in self._foreign_words(part))
+        if parts:
+            yield Document(parts)
+
+    def read(self, segments: Sequence[Segment], all_starts: Sequence[float]) -> Iterator[Document]:
+        """A document also ends where someone else speaks during a long pause."""
+        tiled, end = _tiles_the_recording(segments), segments[0].start
+        for segment in segments:
+            pause = pause_of(segment.start - end)
+            if pause or tiled:
+                self._flush()
+                is_turn = pause == LONG_PAUSE and all_starts[bisect_left(all_starts, end)] < segment.start
+                if (tiled or is_turn) and not self._parser.inside_tag:
+                    yield from self._finish()
+                elif pause:
+                    self._parser.add(pause)
+            self._run.append(segment)
+            end = max(end, segment.end)
+        self._flush()
+        yield from self._finish()
+
+
+def _is_speech(source: Source, segment: Segment) -> bool:
+    if segment.end < segment.start:
+        raise source.error(segment.line, f"a segment ends at {segment.end:g} s, before it starts; mend its times")
+    if segment.text.lower() in _SILENCE:
+        return False
+    if _NOISE.fullmatch(segment.text) or TagParser.is_only_events(segment.text):
+        source.dropped["segments that are only an event or a noise"] += 1
+        return False
+    return True
+
+
+def timed_documents(source: Source, segments: Iterable[Segment]) -> Iterator[Document]:
+    recordings: dict[str, dict[str, list[Segment]]] = {}
+    is_japanese = has_filler_tags = False
+    for raw in segments:
+        text = " ".join(INVISIBLE.sub("", raw.text).split())
+        if _is_speech(source, segment := Segment(raw.start, raw.end, text, raw.line)):
+            recordings.setdefault(raw.recording, {}).setdefault(raw.speaker, []).append(segment)
+            is_japanese = is_japanese or JAPANESE.search(text) is not None
+            has_filler_tags = has_filler_tags or FILLER_TAG.search(text) is not None
+    for speakers in recordings.values():
+        starts = sorted(segment.start for own in speakers.values() for segment in own)
+        for own in speakers.values():
+            reader = _SpeakerReader(source, is_japanese, has_filler_tags)
+            yield from reader.read(sorted(own, key=lambda segment: segment.start), starts)
+
+
+def picked_documents(source: Source, segments: Iterable[Segment]) -> Iterator[Document]:
+    """For formats in which every tier is a speaker: all of them, unless `--tier` picks."""
+    segments = list(segments)
+    speakers = set(chosen_tiers(source, (segment.speaker for segment in segments)))
+    if left_out := sum(segment.speaker not in speakers for segment in segments):
+        source.dropped["segments of other tiers or speakers"] += left_out
+    return timed_documents(source, (segment for segment in segments if segment.speaker in speakers))
