@@ -33,10 +33,15 @@ def prepare(folder: Path) -> tuple[list[Path], list[Path]]:
     """The files of spontaneous speech, and those of speech that was read aloud."""
     recordings = koniwa.KONIWA.get(folder)
     talks, stories = (
-        [_save(folder / "prepared" / f"{Path(name).stem}.tsv", koniwa.timed_rows(recordings / name)) for name in names]
+        [
+            _save(folder / "prepared" / f"{Path(name).stem}.tsv", koniwa.timed_rows(recordings / name))
+            for name in names
+        ]
         for names in (koniwa.TALKS, koniwa.STORIES)
     )
-    sentences = _save(folder / "prepared" / "jsut.txt", jsut.transcript(jsut.LABELS.get(folder), jsut.TEXT.get(folder)))
+    sentences = _save(
+        folder / "prepared" / "jsut.txt", jsut.transcript(jsut.LABELS.get(folder), jsut.TEXT.get(folder))
+    )
     return [JCRE3.get(folder) / JCRE3.files[0], *talks], [sentences, *stories]
 
 
@@ -54,7 +59,9 @@ def with_filler_rate_of(model: GapModel, spontaneous: list[Path]) -> GapModel:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m corpora.gap_model", description=__doc__)
-    parser.add_argument("--downloads", type=Path, default=Path("build/corpora"), help="where the corpora are kept")
+    parser.add_argument(
+        "--downloads", type=Path, default=Path("build/corpora"), help="where the corpora are kept"
+    )
     parser.add_argument("-o", "--output", type=Path, default=Path("build/default.model"))
     options = parser.parse_args()
     enable_progress()
@@ -66,7 +73,9 @@ def main() -> None:
         model.save(options.output, {"licence": LICENCE, "training": result.as_dict()})
     except (lmtools.LmtoolsError, OSError) as error:
         sys.exit(f"error: {error}")
-    print(f"Wrote {options.output}: {result.words:,} words, {result.pauses:,} pauses, {result.fillers:,} fillers")
+    print(
+        f"Wrote {options.output}: {result.words:,} words, {result.pauses:,} pauses, {result.fillers:,} fillers"
+    )
 
 
 if __name__ == "__main__":

@@ -56,9 +56,13 @@ def _with_punctuation(text: str, words: list[str], marked: list[str]) -> str:
 
 def transcript(labels: Path, text: Path) -> Iterator[str]:
     sentences = (text / TEXT.files[0]).read_text("utf-8").splitlines()
-    for sentence, line in zip(sentences, (labels / LABELS.files[0]).read_text("utf-8").splitlines(), strict=True):
+    for sentence, line in zip(
+        sentences, (labels / LABELS.files[0]).read_text("utf-8").splitlines(), strict=True
+    ):
         name, kana = line.split(": ")
         phones = map(str.split, (labels / LABELS.files[1] / f"{name}.lab").read_text("utf-8").splitlines())
-        seconds = [(int(end) - int(start)) / _TICKS_PER_SECOND for start, end, label in phones if "-pau+" in label]
+        seconds = [
+            (int(end) - int(start)) / _TICKS_PER_SECOND for start, end, label in phones if "-pau+" in label
+        ]
         if len(seconds) == kana.count("_") and (marked := with_pauses(sentence, kana, seconds)):
             yield marked

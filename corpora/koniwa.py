@@ -7,7 +7,9 @@ from pathlib import Path
 from corpora.repositories import Repository
 
 TALKS = ("data/amagasaki/amagasaki__2011_04_20.json", "data/free_culture_2012/free_culture_2012__1.json")
-STORIES = tuple(f"data/tnc/tnc__{name}.json" for name in ("gongitsune", "kumonoito", "nezuminoyomeiri", "tebukurowokaini"))
+STORIES = tuple(
+    f"data/tnc/tnc__{name}.json" for name in ("gongitsune", "kumonoito", "nezuminoyomeiri", "tebukurowokaini")
+)
 KONIWA = Repository("koniwa/koniwa", "3cdb55454cbde94d07be84ccd39ad68f2a336c4f", TALKS + STORIES)
 
 

@@ -24,7 +24,9 @@ _SYMBOL = re.compile(
       | (?P<sign>[(){}|;,])""",
     re.VERBOSE,
 )
-TAG_START = re.compile(r"[(（](?:[FＦ][\s\u3041-\u30ff]|[DＤ][2２]?\s|[PＰ][)）]|[?？RＲAWKMOXL]\s)|<P:|\(\d\.\d{3}\)")
+TAG_START = re.compile(
+    r"[(（](?:[FＦ][\s\u3041-\u30ff]|[DＤ][2２]?\s|[PＰ][)）]|[?？RＲAWKMOXL]\s)|<P:|\(\d\.\d{3}\)"
+)
 FILLER_TAG = re.compile(r"[(（][FＦ](?![A-Za-z)）])")
 _EVENTS = re.compile(r"(?:\s*[<＜](?!unk>|UNK>)[^<>＜＞()|\s]{1,30}[>＞])+\s*")
 _RESPONSE = re.compile("(?:はー?い|うん|ええ|いい?え|いや|そう(?:だ|です)?(?:ねー?)?)+")

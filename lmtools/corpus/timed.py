@@ -15,7 +15,9 @@ from lmtools.corpus.tags import FILLER_TAG, TagParser, pause_of
 from lmtools.corpus.untagged import FOREIGN_FILLERS, split_at_fillers
 
 # What aligners write for silence. It is a pause only if it lasts long enough.
-_SILENCE = frozenset(("", "sp", "sil", "pau", "silb", "sile", "<sp>", "<sil>", "<eps>", "!sil", "#", "<s>", "</s>"))
+_SILENCE = frozenset(
+    ("", "sp", "sil", "pau", "silb", "sile", "<sp>", "<sil>", "<eps>", "!sil", "#", "<s>", "</s>")
+)
 _NOISE = re.compile(r"\[[^\[\]\s]{1,20}\]")
 _FOREIGN_WORD = re.compile(r"\w+(?:['’.-]\w+)*-?")
 _LONGEST_WORD_SECONDS = 1.0
@@ -52,7 +54,9 @@ def chosen_tiers(source: Source, names: Iterable[str], by_default: Iterable[str]
         return names if by_default is None else list(by_default)
     wanted = [asked] if asked in names else asked.split(",")
     if not (found := [name for name in names if name in wanted]):
-        raise source.error(None, f"has no tier or speaker {asked}; give --tier one of {', '.join(names[:40])}")
+        raise source.error(
+            None, f"has no tier or speaker {asked}; give --tier one of {', '.join(names[:40])}"
+        )
     return found
 
 
@@ -119,7 +123,9 @@ class _SpeakerReader:
 
 def _is_speech(source: Source, segment: Segment) -> bool:
     if segment.end < segment.start:
-        raise source.error(segment.line, f"a segment ends at {segment.end:g} s, before it starts; mend its times")
+        raise source.error(
+            segment.line, f"a segment ends at {segment.end:g} s, before it starts; mend its times"
+        )
     if segment.text.lower() in _SILENCE:
         return False
     if _NOISE.fullmatch(segment.text) or TagParser.is_only_events(segment.text):

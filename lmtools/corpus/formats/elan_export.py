@@ -22,7 +22,9 @@ def _notation(time: str) -> tuple[int, bool]:
 
 def _segment(source: Source, number: int, line: str) -> Segment:
     if not (row := _ROW.fullmatch(line) or _ROW.fullmatch(line + "\t")):
-        raise source.error(number, "a tier, a begin time, an end time and text should stand here, between tabs")
+        raise source.error(
+            number, "a tier, a begin time, an end time and text should stand here, between tabs"
+        )
     times = row["times"].split()
     # Each time comes in the same notations, so the end starts where the first notation comes round again.
     end = next((time for time in times[1:] if _notation(time) == _notation(times[0])), times[1])
