@@ -9,7 +9,15 @@ from pathlib import Path
 
 from lmtools.corpus.decoding import TextFile
 from lmtools.corpus.source import expand_paths
-from tests.benchmarks.measure import CORES, LMTOOLS, hardware, measure, measure_together, print_header, print_row
+from tests.benchmarks.measure import (
+    CORES,
+    LMTOOLS,
+    hardware,
+    measure,
+    measure_together,
+    print_header,
+    print_row,
+)
 
 
 def split_for_cores(texts, folder):
@@ -40,7 +48,13 @@ def main():
         print(ours.output + measure([*LMTOOLS, "check", folder / "lm.arpa"]).output)
         print_header("Job", "lmtools", "Peer", "Ratio", "Memory")
         ratio = f"{ours.seconds / peer.seconds:.2f}"
-        print_row("Raw text to ARPA", f"{ours.seconds:.1f} s", f"{peer.seconds:.1f} s", ratio, f"{ours.megabytes:.0f} MB")
+        print_row(
+            "Raw text to ARPA",
+            f"{ours.seconds:.1f} s",
+            f"{peer.seconds:.1f} s",
+            ratio,
+            f"{ours.megabytes:.0f} MB",
+        )
 
 
 if __name__ == "__main__":

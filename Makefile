@@ -1,0 +1,75 @@
+# `make help` lists the targets. Name your own data like this:
+#   make ppl TEXT="minutes/*.txt" SPOKEN=csj/ TEST=test.txt OUT=build FLAGS="--order 4"
+
+SAMPLE := corpora/sample
+ifeq ($(origin TEXT),undefined)
+SPOKEN ?= $(SAMPLE)/spoken.txt
+TEST ?= $(SAMPLE)/test.txt
+endif
+TEXT ?= $(SAMPLE)/text.txt
+OUT ?= build
+FLAGS ?=
+PYTHON ?= python3
+VENV ?= .venv
+
+BIN := $(VENV)/bin
+LMTOOLS := $(BIN)/lmtools
+INSTALLED := $(VENV)/.installed
+# Without SPOKEN, the bundled gap model is used.
+GAPS := $(if $(SPOKEN),$(OUT)/gaps.model)
+MODEL := $(if $(GAPS),--model $(GAPS))
+
+quoted = '$(subst ','\'',$(1))'
+# All that is below any folders, so that a change to it makes a target stale.
+files = $(if $(1),$(shell find -L $(1) ! -path '*[ :;=%]*' 2>/dev/null))
+needs = $(if $($(1)),,$(error give $(1)=...))
+# A file that changes only when a setting does, so that other inputs or flags make a target stale too.
+remember = @mkdir -p $(@D); printf '%s\n' $(call quoted,$(1)) | cmp -s - $@ || printf '%s\n' $(call quoted,$(1)) > $@
+
+.PHONY: all lm ppl test bench gap-model help always
+.DELETE_ON_ERROR:
+
+all: ppl ## Set up, build a model from the sample corpus, and print its perplexity
+
+lm: $(OUT)/lm.arpa ## Build OUT/lm.arpa from TEXT, with a gap model trained on SPOKEN
+
+ppl: $(OUT)/lm.arpa ## Print its perplexity on TEST
+	$(call needs,TEST)$(LMTOOLS) ppl $< $(TEST)
+
+test: $(INSTALLED)-test ## Run ruff, mypy and pytest
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/pytest -n auto --maxprocesses 4
+
+bench: $(INSTALLED)-test ## Measure speed and memory beside peers, on TEXT
+	$(BIN)/python -m tests.benchmarks.speed $(TEXT)
+
+gap-model: $(INSTALLED) ## Download three open corpora, and train the bundled gap model again
+	$(BIN)/python -m corpora.gap_model --downloads $(OUT)/corpora -o $(OUT)/default.model
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  %-10s %s\n", $$1, $$2}' Makefile
+
+$(BIN)/pip:
+	$(PYTHON) -m venv $(VENV)
+
+$(INSTALLED): pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	@touch $@
+
+$(INSTALLED)-%: pyproject.toml | $(INSTALLED)
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[$*]'
+	@touch $@
+
+$(OUT)/.gaps-settings: always
+	$(call remember,$(SPOKEN))
+
+$(OUT)/.lm-settings: always
+	$(call remember,$(TEXT) $(MODEL) $(FLAGS))
+
+$(OUT)/gaps.model: $(call files,$(SPOKEN)) $(OUT)/.gaps-settings | $(INSTALLED)
+	$(LMTOOLS) train $(SPOKEN) -o $@
+
+$(OUT)/lm.arpa: $(call files,$(TEXT)) $(GAPS) $(OUT)/.lm-settings | $(INSTALLED)
+	$(LMTOOLS) build $(TEXT) $(MODEL) $(FLAGS) -o $@

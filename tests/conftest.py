@@ -1,0 +1,98 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import lmtools
+
+# Seeded, and with no deadline, since a loop is compiled at its first use.
+settings.register_profile(
+    "quick",
+    derandomize=True,
+    deadline=None,
+    max_examples=40,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("quick")
+
+ROOT = Path(__file__).parent.parent
+
+
+@pytest.fixture(scope="session")
+def sample():
+    return ROOT / "corpora" / "sample"
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    folder = ROOT.parent / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("the measurement data, ../shared/data, is not here")
+    return folder
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Write a file in the test's folder, and return its path."""
+
+    def write_file(content, name="input.txt", encoding="utf-8"):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode(encoding))
+        return path
+
+    return write_file
+
+
+@pytest.fixture
+def seen(write, tmp_path):
+    """The lines that `annotate` gives for a file's content, with its own marks only."""
+
+    def annotated(content, name="input.txt", encoding="utf-8", **options):
+        options = {"pauses": "marked", "fillers": "marked", **options}
+        if "read_as" in options:
+            options["encoding"] = options.pop("read_as")
+        lmtools.annotate(write(content, name, encoding), tmp_path / "seen.tok", lmtools.Settings(**options))
+        return (tmp_path / "seen.tok").read_text("utf-8").splitlines()
+
+    return annotated
+
+
+@pytest.fixture(scope="session")
+def sample_model(sample, tmp_path_factory):
+    path = tmp_path_factory.mktemp("model") / "lm.arpa"
+    lmtools.build(sample / "text.txt", path, lmtools.Settings(cutoff=0.3))
+    return path
+
+
+@pytest.fixture
+def command(tmp_path):
+    """Run lmtools in the test's folder, and require an exit status."""
+
+    def run(*arguments, status=0, **options):
+        line = [sys.executable, "-m", "lmtools", *map(str, arguments)]
+        done = subprocess.run(
+            line, cwd=tmp_path, capture_output=True, encoding="utf-8", check=False, **options
+        )
+        assert "Traceback" not in done.stderr, done.stderr
+        assert done.returncode == status, done.stderr
+        return done
+
+    return run
+
+
+@pytest.fixture
+def tiny_shards(monkeypatch):
+    """Make a small corpus take the paths of a large one: many shards, runs and partitions."""
+
+    def shrink():
+        monkeypatch.setattr("lmtools.pipeline.sharding.SHARD_CHARACTERS", 300)
+        monkeypatch.setattr("lmtools.corpus.formats.text.PIECE_CHARACTERS", 100)
+        monkeypatch.setattr("lmtools.counts.runs.PARTITION_ROWS", 200)
+        monkeypatch.setattr("lmtools.counts.runs.SAMPLE_STRIDE", 8)
+        monkeypatch.setattr("lmtools.ngram.estimation._LINES_PER_TASK", 97)
+
+    return shrink

@@ -1,0 +1,86 @@
+from collections import Counter
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from lmtools.counts.counter import count_ngrams
+from lmtools.counts.table import ONE, Table, merge, sort_order
+from lmtools.gaps.lattice import FillerGaps, Gaps
+from lmtools.symbols import MARKERS
+from tests.reference import enumerate_counts, pause_outcomes
+
+SPELLINGS = ["<s>", "a", "b", "e+F", "m+F"]
+VOCABULARY = [*MARKERS, *SPELLINGS[1:]]
+WORD_IDS = np.array([VOCABULARY.index(word) for word in SPELLINGS])
+
+
+def random_gaps(draw, length):
+    ids = np.append(0, draw.integers(1, 3, length))
+    pauses = draw.choice([0, 1, 0.3, 0.85], length + 1)
+    pauses[[0, -1]] = 0
+    boundary = (pauses == 1) & (draw.random(length + 1) < 0.5)
+    at = np.sort(draw.choice(length + 1, draw.integers(0, 3), replace=False))
+    around = draw.dirichlet(np.ones(4), len(at))
+    around[at == 0, 1::2] = around[at == length, 2:] = around[boundary[at], ::2] = 0
+    around /= around.sum(axis=1, keepdims=True)
+    chances = draw.dirichlet(np.ones(3), len(at))[:, :2].ravel()
+    fillers = FillerGaps(at, around, 2 * np.arange(len(at) + 1), np.tile([3, 4], len(at)), chances)
+    return Gaps(SPELLINGS, ids, pauses, boundary, fillers, np.arange(length + 1))
+
+
+def outcomes(gaps, position, break_share):
+    first_share = 1 if gaps.boundary[position] else break_share
+    plain = pause_outcomes(gaps.pauses[position], first_share)
+    if position not in gaps.fillers.at:
+        return plain
+    row = gaps.fillers.at.tolist().index(position)
+    chances = gaps.fillers.probabilities[2 * row : 2 * row + 2]
+    return [(tokens, chance * (1 - chances.sum())) for tokens, chance in plain] + [
+        ([*before, form, *after], chance * gaps.fillers.pauses[row, sides] * first * second)
+        for form, chance in zip(SPELLINGS[3:], chances, strict=True)
+        for sides in range(4)
+        for before, first in pause_outcomes(sides & 1, first_share)
+        for after, second in pause_outcomes(sides >> 1, break_share)
+    ]
+
+
+def all_orders(tables):
+    counts = Counter()
+    for table in tables:
+        for row, count in zip(table.words.tolist(), table.counts[:, 0].tolist(), strict=True):
+            for start in range(len(row)):
+                if "<s>" not in (ngram := tuple(VOCABULARY[word] for word in row[start:]))[1:]:
+                    counts[ngram] += count / ONE
+    return counts
+
+
+@pytest.mark.parametrize("order", range(1, 7))
+@given(seed=st.integers(0, 10**6), length=st.integers(1, 4), break_share=st.sampled_from([0, 0.25, 1]))
+def test_counts_equal_enumeration(order, seed, length, break_share):
+    gaps = random_gaps(np.random.default_rng(seed), length)
+    places = []
+    for position, word in enumerate(gaps.ids):
+        places += [[([SPELLINGS[word]], 1)], outcomes(gaps, position, break_share)]
+    expected = enumerate_counts([*places, [(["</s>"], 1)]], order)
+    found = all_orders(count_ngrams(gaps, WORD_IDS, order, break_share, False))
+    assert max(abs(found[ngram] - expected[ngram]) for ngram in {*found, *expected}) < 1e-5
+
+
+@given(seed=st.integers(0, 10**6), cut=st.integers(0, 20))
+def test_spans_add_up_to_the_whole(seed, cut):
+    gaps = random_gaps(np.random.default_rng(seed), 20)
+    halves = [t for span in ((0, cut), (cut, 21)) for t in count_ngrams(gaps, WORD_IDS, 4, 0.25, False, span)]
+    assert all_orders(halves) == all_orders(count_ngrams(gaps, WORD_IDS, 4, 0.25, False))
+
+
+@given(seed=st.integers(0, 10**6), order=st.integers(1, 6), largest=st.sampled_from([2, 70_000, 2**32 - 2]))
+def test_sorting_and_merging_agree_with_python(seed, order, largest):
+    draw = np.random.default_rng(seed)
+    words = draw.choice(draw.integers(0, largest + 1, 4), (200, order)).astype(np.uint32)
+    rows = list(map(tuple, words.tolist()))
+    assert sort_order(words).tolist() == sorted(range(200), key=rows.__getitem__)
+    merged = merge(Table(words, np.ones((200, 1), np.int64), np.empty((200, 0), np.float32)))[0]
+    found = zip(map(tuple, merged.words.tolist()), merged.counts[:, 0].tolist(), strict=True)
+    assert list(found) == sorted(Counter(rows).items())
