@@ -51,9 +51,7 @@ def test_a_trained_model_beats_a_constant_rate_and_finds_the_pattern(write, tmp_
     assert scores.log_loss < scores.constant_log_loss / 5
     for method in ("crf", "trigram"):
         tokens = seen("父は川を見ました", model=tmp_path / "m", pauses=method, fillers="sample")[0].split()
-        chances = {
-            word: float(pause[5:]) for word, pause in pairwise(tokens) if "<" in pause
-        }
+        chances = {word: float(pause[5:]) for word, pause in pairwise(tokens) if "<" in pause}
         assert max(chances, key=chances.get) == "は"
         assert not any(token.endswith("+F") for token in tokens)
 
