@@ -26,7 +26,7 @@ needs = $(if $($(1)),,$(error give $(1)=...))
 # A file that changes only when a setting does, so that other inputs or flags make a target stale too.
 remember = @mkdir -p $(@D); printf '%s\n' $(call quoted,$(1)) | cmp -s - $@ || printf '%s\n' $(call quoted,$(1)) > $@
 
-.PHONY: all lm ppl test bench gap-model help always
+.PHONY: all lm ppl test bench diet gap-model help always
 .DELETE_ON_ERROR:
 
 all: ppl ## Set up, build a model from the sample corpus, and print its perplexity
@@ -44,6 +44,10 @@ test: $(INSTALLED)-test ## Run ruff, mypy and pytest
 
 bench: $(INSTALLED)-test ## Measure speed and memory beside peers, on TEXT
 	$(BIN)/python -m tests.benchmarks.speed $(TEXT)
+
+diet: $(INSTALLED) ## Download Diet minutes into OUT/diet: FROM=2024-01-01 UNTIL=2024-06-30 [COMMITTEE=...]
+	$(call needs,FROM)$(call needs,UNTIL)$(BIN)/python -m corpora.diet --from $(call quoted,$(FROM)) \
+		--until $(call quoted,$(UNTIL)) --committee $(call quoted,$(COMMITTEE)) -o $(OUT)/diet
 
 gap-model: $(INSTALLED) ## Download three open corpora, and train the bundled gap model again
 	$(BIN)/python -m corpora.gap_model --downloads $(OUT)/corpora -o $(OUT)/default.model

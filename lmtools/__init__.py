@@ -13,12 +13,13 @@ from lmtools.version import __version__
 if TYPE_CHECKING:
     from lmtools.pipeline.annotating import annotate
     from lmtools.pipeline.building import build, count
+    from lmtools.pipeline.inspecting import inspect
     from lmtools.pipeline.scoring import check, perplexity
     from lmtools.pipeline.training import train
 
 __all__ = [
     "LmtoolsError", "Settings", "UsageError", "__version__", "annotate", "build", "check", "count",
-    "perplexity", "train",
+    "inspect", "perplexity", "train",
 ]  # fmt: skip
 
 # Imported at first use, since numpy and numba take longer to load than `--help` may.
@@ -27,6 +28,7 @@ _HOMES = {
     "build": "pipeline.building",
     "check": "pipeline.scoring",
     "count": "pipeline.building",
+    "inspect": "pipeline.inspecting",
     "perplexity": "pipeline.scoring",
     "train": "pipeline.training",
 }

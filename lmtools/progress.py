@@ -18,8 +18,8 @@ def enable_progress(enabled: bool = True) -> None:
 
 @contextmanager
 def step(label: str, total: float | None = None) -> Iterator[Callable[[float], None]]:
-    """Show a step while the block runs. Call the result with the amount done so far."""
-    if not _enabled:
+    """Show a step while the block runs. Call the result with the amount done so far. No label shows nothing."""
+    if not _enabled or not label:
         yield lambda done: None
     elif sys.stderr.isatty():
         from rich.console import Console

@@ -34,6 +34,7 @@ class Settings:
     format: str | None = None
     encoding: str | None = None
     tier: str | None = None
+    field: str | None = None
 
     model: PathLike | None = None
     pauses: PauseMethod | None = None

@@ -10,7 +10,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from lmtools.cli import building, scoring
+from lmtools.cli import building, inspecting, scoring
 from lmtools.errors import LmtoolsError, UsageError
 from lmtools.progress import enable_progress
 from lmtools.version import __version__
@@ -24,6 +24,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 for _command in (
+    inspecting.inspect,
     building.train,
     building.annotate,
     building.count,

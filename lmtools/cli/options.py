@@ -21,6 +21,7 @@ _FLAGS = {
     "format": _flag(str | None, "Format of the input; see docs/inputs.md.  [default: detected]", "NAME"),
     "encoding": _flag(str | None, "Encoding of the input.  [default: detected]", "NAME"),
     "tier": _flag(str | None, "Tiers, speakers or channels to read, with commas between.", "NAME"),
+    "field": _flag(str | None, "The column or JSON key that holds the text.", "NAME"),
     "model": _flag(str | None, "Gap model from `train`.  [default: the bundled one]", "FILE"),
     "pauses": _flag(PauseMethod | None, "Where pauses come from.  [default: crf for text, else marked]"),
     "pause_rate": _flag(float, "Probability of a pause with --pauses random.", "P"),
@@ -44,7 +45,7 @@ _FLAGS = {
     "jobs": _flag(int | None, "Number of workers.  [default: all cores]", "N"),
     "temp_dir": _flag(str | None, "Folder for temporary files.  [default: the system's]", "DIR"),
 }
-READING = ("format", "encoding", "tier")
+READING = ("format", "encoding", "tier", "field")
 GAPS = ("model", "pauses", "pause_rate", "fillers", "seed", "sentence_end", "unit")
 COUNTING = ("break_share", "order", "vocab_size", "vocab")
 SMOOTHING = ("smoothing", "cutoff")

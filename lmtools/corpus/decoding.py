@@ -18,7 +18,7 @@ from typing import IO, Any, cast
 import numpy as np
 
 from lmtools.corpus.encodings import guess_encoding, marked_encoding, named_encoding
-from lmtools.corpus.limits import MAX_LINE_BYTES
+from lmtools.corpus.limits import MAX_LINE_BYTES, MAX_WHOLE_FILE_BYTES
 from lmtools.errors import LmtoolsError, input_error
 from lmtools.files import STANDARD_STREAM, PathLike
 
@@ -180,3 +180,16 @@ class TextFile(ExitStack):
         """Each line with its number, without its line end."""
         for block in self.blocks():
             yield from enumerate(block.text().split("\n")[:-1], block.first_line)
+
+    def whole_text(self) -> str:
+        too_large = self.error(
+            None, f"is over {MAX_WHOLE_FILE_BYTES >> 20} MiB, the limit of its format; split it"
+        )
+        if os.path.isfile(self.path) and os.path.getsize(self.path) > MAX_WHOLE_FILE_BYTES:
+            raise too_large
+        texts, size = [], 0
+        for block in self.blocks():
+            if (size := size + len(block.data)) > MAX_WHOLE_FILE_BYTES:
+                raise too_large
+            texts.append(block.text())
+        return "".join(texts)

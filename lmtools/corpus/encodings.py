@@ -67,4 +67,5 @@ def guess_encoding(head: bytes) -> str | None:
         return "utf-8"
     scores = {name: _plausibility(_decode_start(sample, name)) for name in ("cp932", "euc_jp")}
     best = max(scores, key=scores.__getitem__)
-    return best if scores[best] > 0 else None
+    # Bytes of any language pass for kanji, so only kana are proof.
+    return best if scores[best] > 0 and _KANA.search(_decode_start(sample, best)) else None

@@ -21,7 +21,7 @@ _SPACES = re.compile(r"\s+")
 _DOTS = re.compile(r"\.{2,}")
 _FULL_STOP = re.compile(r"(?<![A-Za-z])\.|\.(?![A-Za-z一-鿿〇])")
 _VOICING_MARKS = {"゛": "\u3099", "゜": "\u309a", "ﾞ": "\u3099", "ﾟ": "\u309a"}
-_BEFORE_NFKC = str.maketrans(_VOICING_MARKS)
+_BEFORE_NFKC = str.maketrans(_VOICING_MARKS | {"℃": "度"})
 # UniDic spells letters in full width. It also takes Ð for a space.
 _AFTER_NFKC = str.maketrans(
     {chr(code): chr(code + 0xFEE0) for code in range(0x21, 0x7F)}

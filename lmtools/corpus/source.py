@@ -1,6 +1,7 @@
 """An input file, as its reader sees it."""
 
 import os
+import re
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
@@ -18,10 +19,17 @@ class Source(TextFile):
         super().__init__(path, settings.encoding)
         self.settings = settings
         self.dropped: Counter[str] = Counter()
+        # Guesses of which the user should be warned.
+        self.notes: list[str] = []
+
+    @property
+    def name(self) -> str:
+        """The file's name, without the ending of a compressed file."""
+        return re.sub(r"\.(?:gz|bz2|xz)$", "", os.path.basename(self.path))
 
     def first_lines(self, count: int, comment: str | None = None) -> list[str]:
         """The first lines that are neither blank nor comments, for detecting the format."""
-        lines = self.head.split("\n", 20 * count)[: 20 * count]
+        lines = [line[:2000] for line in self.head.split("\n", 1000)[:1000]]
         return [line for line in lines if line.strip() and not (comment and line.startswith(comment))][:count]
 
 

@@ -32,7 +32,7 @@ _EVENTS = re.compile(r"(?:\s*[<＜](?!unk>|UNK>)[^<>＜＞()|\s]{1,30}[>＞])+\s
 _RESPONSE = re.compile("(?:はー?い|うん|ええ|いい?え|いや|そう(?:だ|です)?(?:ねー?)?)+")
 _MASK = re.compile("[×✕○〇◯＊*]")
 # For tags that hold alternatives: the signs that separate them, and which one was meant.
-_ALTERNATIVES = {"?": (",", 0), "A": (";", 0), "K": (";", 1), "W": (";|", 1), "B": (";", 1), "{": ("|", 0)}
+_ALTERNATIVES = {"?": (",", 0), "A": (";", 0), "{": ("|", 0)} | dict.fromkeys("BGKWY", (";|", 1))
 _PLAIN_BRACKET = "("
 
 

@@ -5,9 +5,10 @@ import re
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import groupby, pairwise
 from statistics import median
 
+from lmtools.corpus.decoding import TextFile
 from lmtools.corpus.document import LONG_PAUSE, Document, Mark, Part
 from lmtools.corpus.normalise import INVISIBLE, JAPANESE
 from lmtools.corpus.source import Source
@@ -35,7 +36,7 @@ class Segment:
     recording: str = ""
 
 
-def seconds(source: Source, value: object, line: int | None) -> float:
+def seconds(source: TextFile, value: object, line: int | None) -> float:
     """A time given in seconds or as h:mm:ss.sss."""
     try:
         fields = [float(field) for field in str(value).replace(",", ".").split(":")]
@@ -60,7 +61,7 @@ def chosen_tiers(source: Source, names: Iterable[str], by_default: Iterable[str]
     return found
 
 
-def _tiles_the_recording(segments: Sequence[Segment]) -> bool:
+def tiles_the_recording(segments: Sequence[Segment]) -> bool:
     """Whether utterances mostly abut. Their times then mark exchanges, and say nothing of silence."""
     abutting = sum(abs(after.start - before.end) < 0.005 for before, after in pairwise(segments))
     are_words = median(segment.end - segment.start for segment in segments) <= _LONGEST_WORD_SECONDS
@@ -105,7 +106,7 @@ class _SpeakerReader:
 
     def read(self, segments: Sequence[Segment], all_starts: Sequence[float]) -> Iterator[Document]:
         """A document also ends where someone else speaks during a long pause."""
-        tiled, end = _tiles_the_recording(segments), segments[0].start
+        tiled, end = tiles_the_recording(segments), segments[0].start
         for segment in segments:
             pause = pause_of(segment.start - end)
             if pause or tiled:
@@ -135,25 +136,35 @@ def _is_speech(source: Source, segment: Segment) -> bool:
 
 
 def timed_documents(source: Source, segments: Iterable[Segment]) -> Iterator[Document]:
-    recordings: dict[str, dict[str, list[Segment]]] = {}
-    is_japanese = has_filler_tags = False
-    for raw in segments:
-        text = " ".join(INVISIBLE.sub("", raw.text).split())
-        if _is_speech(source, segment := Segment(raw.start, raw.end, text, raw.line)):
-            recordings.setdefault(raw.recording, {}).setdefault(raw.speaker, []).append(segment)
-            is_japanese = is_japanese or JAPANESE.search(text) is not None
-            has_filler_tags = has_filler_tags or FILLER_TAG.search(text) is not None
-    for speakers in recordings.values():
+    """Only one recording is held at a time, so its segments must stand together."""
+    is_japanese, has_filler_tags = False, FILLER_TAG.search(source.head) is not None
+    for _, recording in groupby(segments, lambda segment: segment.recording):
+        speakers: dict[str, list[Segment]] = {}
+        for raw in recording:
+            text = " ".join(INVISIBLE.sub("", raw.text).split())
+            if _is_speech(source, segment := Segment(raw.start, raw.end, text, raw.line)):
+                speakers.setdefault(raw.speaker, []).append(segment)
+                is_japanese = is_japanese or JAPANESE.search(text) is not None
+                has_filler_tags = has_filler_tags or FILLER_TAG.search(text) is not None
         starts = sorted(segment.start for own in speakers.values() for segment in own)
         for own in speakers.values():
             reader = _SpeakerReader(source, is_japanese, has_filler_tags)
             yield from reader.read(sorted(own, key=lambda segment: segment.start), starts)
 
 
+def _picked(source: Source, segments: Iterable[Segment], asked: str) -> Iterator[Segment]:
+    names: dict[str, None] = {}
+    wanted = {asked, *asked.split(",")}
+    for segment in segments:
+        names[segment.speaker] = None
+        if segment.speaker in wanted:
+            yield segment
+        else:
+            source.dropped["segments of other tiers or speakers"] += 1
+    chosen_tiers(source, names)
+
+
 def picked_documents(source: Source, segments: Iterable[Segment]) -> Iterator[Document]:
     """For formats in which every tier is a speaker: all of them, unless `--tier` picks."""
-    segments = list(segments)
-    speakers = set(chosen_tiers(source, (segment.speaker for segment in segments)))
-    if left_out := sum(segment.speaker not in speakers for segment in segments):
-        source.dropped["segments of other tiers or speakers"] += left_out
-    return timed_documents(source, (segment for segment in segments if segment.speaker in speakers))
+    asked = source.settings.tier
+    return timed_documents(source, segments if asked is None else _picked(source, segments, asked))

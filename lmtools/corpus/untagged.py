@@ -17,6 +17,10 @@ _FORMS = re.compile(
 FOREIGN_FILLERS = frozenset(("uh", "um", "uhm", "er", "erm", "eh"))
 
 
+def is_filler_form(word: str) -> bool:
+    return _FORMS.fullmatch(word) is not None
+
+
 def split_at_fillers(pieces: Sequence[str]) -> list[Part]:
     """Join pieces of speech that have no pause between them, and take the fillers out as marks.
 

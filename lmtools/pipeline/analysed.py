@@ -14,7 +14,7 @@ from lmtools.gaps.lattice import Gaps
 from lmtools.gaps.methods import Method, fill_gaps
 from lmtools.morphology.shard import analyse, load_words, save_words
 from lmtools.morphology.words import START, Words, join_words
-from lmtools.pipeline.sharding import InputFile, Origin, Shard, read_shards, size_on_disk
+from lmtools.pipeline.sharding import InputFile, Origin, Shard, read_shards, size_on_disk, warn_of_notes
 from lmtools.pipeline.workspace import Workspace
 from lmtools.progress import step
 from lmtools.settings import Settings, Unit
@@ -113,17 +113,20 @@ def _stretches(shards: list[AnalysedShard]) -> Iterator[Stretch]:
         position += shard.length
 
 
-def analyse_corpus(files: Sequence[InputFile], settings: Settings, workspace: Workspace) -> AnalysedCorpus:
-    """Files without a word between them are an error, unless there are no files at all."""
+def analyse_corpus(
+    files: Sequence[InputFile], settings: Settings, workspace: Workspace, quietly: bool = False
+) -> AnalysedCorpus:
+    """Files without a word between them are an error, unless there are no files or this is done `quietly`."""
     shards, census = [], Census()
-    with step("Analysing", sum(map(size_on_disk, files)) or None) as report:
+    with step("" if quietly else "Analysing", sum(map(size_on_disk, files)) or None) as report:
         read = read_shards(files, settings, report)
         for shard, found in _analysed_shards(read, settings.unit or "surface", workspace):
             census.add(found, shard.origin.weight)
             shards += [shard] * bool(shard.length)
-    if files and not shards:
+    if files and not shards and not quietly:
         others = f" (and {len(files) - 1} more)" * (len(files) > 1)
         raise LmtoolsError(
             f"{files[0].path}{others}: is empty, or holds no words; give a file with text in it"
         )
+    warn_of_notes(() if quietly else files)
     return AnalysedCorpus(files, list(_stretches(shards)), census)

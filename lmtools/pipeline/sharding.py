@@ -28,6 +28,7 @@ class InputFile:
     format: str = ""
     encoding: str = ""
     dropped: Counter[str] = field(default_factory=Counter)
+    notes: list[str] = field(default_factory=list)
 
     def describe(self) -> dict[str, object]:
         # A file name that is not valid Unicode cannot be written to JSON as it is.
@@ -75,20 +76,27 @@ def _passages(
     files: Sequence[InputFile], settings: Settings, report: Callable[[float], None]
 ) -> Iterator[tuple[Origin, Passage]]:
     done = 0
-    empty = []
     for file in files:
         with Source(file.path, settings) as source:
             form = choose_format(source)
             file.format, file.encoding, file.dropped = form.name, source.encoding, source.dropped
-            origin, number = Origin(form.spoken, form.name == "tokens", file.weight), 0
-            for number, passage in enumerate(form.read(source), 1):
+            origin, number = Origin(form.is_spoken(source), form.name == "tokens", file.weight), 0
+            for number, passage in enumerate(form.reader.read(source), 1):
                 yield origin, passage
                 if origin.is_tokens or number % 256 == 1:
                     report(done + source.bytes_read())
-            empty += [file.path] * (not number)
+            file.notes = source.notes + ["holds no text"] * (not number and form.name != "diet")
         done += size_on_disk(file)
-    for path in empty if len(empty) < len(files) else ():
-        _log.warning("%s holds no text", path)
+
+
+def warn_of_notes(files: Sequence[InputFile]) -> None:
+    """Once for each kind of note, however many files have it."""
+    paths: dict[str, list[str]] = {}
+    for file in files:
+        for note in file.notes:
+            paths.setdefault(note, []).append(file.path)
+    for note, (first, *others) in paths.items():
+        _log.warning("%s%s: %s", first, f" (and {len(others)} more)" if others else "", note)
 
 
 def read_shards(

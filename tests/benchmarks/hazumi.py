@@ -1,4 +1,4 @@
-"""Perplexity on Hazumi: python -m tests.benchmarks.hazumi SPOKEN... --text FILE --test FILE"""
+"""Perplexity on Hazumi: python -m tests.benchmarks.hazumi SPOKEN... --text PATH --test PATH"""
 
 import argparse
 import tempfile

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from lmtools.corpus.document import Document
 from lmtools.corpus.source import Source
+from lmtools.corpus.tables import unquoted
 from lmtools.corpus.timed import Segment, picked_documents, seconds
 
 _TIME = r"[0-9]+(?:[:.][0-9]+)*"
@@ -13,7 +14,7 @@ _ROW = re.compile(rf"(?P<tier>[^\t]+)\t(?:[^\t]*\t)??(?P<times>(?:{_TIME}\t){{2,
 
 def recognise(source: Source) -> bool:
     rows = [_ROW.fullmatch(line) for line in source.first_lines(5, comment='"#')]
-    return bool(rows) and all(row and re.search("[:.]", row["times"]) for row in rows)
+    return 2 * sum(bool(row and re.search("[:.]", row["times"])) for row in rows) > len(rows)
 
 
 def _notation(time: str) -> tuple[int, bool]:
@@ -30,10 +31,7 @@ def _segment(source: Source, number: int, line: str) -> Segment:
     end = next((time for time in times[1:] if _notation(time) == _notation(times[0])), times[1])
     scale = 1 if re.search("[:.]", times[0] + end) else 1000
     start, stop = (seconds(source, time, number) / scale for time in (times[0], end))
-    text = row["text"].split("\t")[0]
-    if len(text) > 1 and text[0] == text[-1] == '"':
-        text = text[1:-1].replace('""', '"')
-    return Segment(start, stop, text, number, row["tier"])
+    return Segment(start, stop, unquoted(row["text"].split("\t")[0]), number, unquoted(row["tier"]))
 
 
 def read(source: Source) -> Iterator[Document]:

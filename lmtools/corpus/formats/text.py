@@ -33,6 +33,12 @@ def _pieces(text: str) -> Iterator[str]:
         start = end
 
 
+def one_document(text: str) -> Iterator[Document]:
+    """For formats that say themselves where a document ends."""
+    for number, piece in enumerate(_pieces(_DOCUMENT_MARKER.sub("\n", text).strip())):
+        yield Document(_parts(piece), continues=number > 0)
+
+
 def documents_of(texts: Iterable[str]) -> Iterator[Document]:
     """The documents in a text that arrives as runs of whole lines."""
     is_open = False

@@ -21,7 +21,7 @@ def recognise(source: Source) -> bool:
     head = re.sub(rf"[ \t]*(?:{_MARKER.pattern})[ \t]*", "\n", head)
     characters = len(JAPANESE.findall(head))
     if not characters:
-        return True
+        return not re.search("[。、]", head)
     spaces = sum(
         len(_SPACE_BETWEEN_WORDS.findall(line)) for line in head.split("\n") if JAPANESE.search(line)
     )

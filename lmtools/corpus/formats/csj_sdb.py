@@ -1,0 +1,36 @@
+"""CSJ's SDB: a word on each line, between tabs."""
+
+import re
+from collections.abc import Iterator
+
+from lmtools.corpus.document import Document
+from lmtools.corpus.formats.csj_trn import UNIT, unit_segments
+from lmtools.corpus.source import Source
+from lmtools.corpus.timed import picked_documents
+
+_UNIT_COLUMN, _TAGGED_COLUMN = 3, 5
+
+
+def _unit(cells: list[str]) -> re.Match[str] | None:
+    return UNIT.match(cells[_UNIT_COLUMN]) if len(cells) > _UNIT_COLUMN else None
+
+
+def recognise(source: Source) -> bool:
+    return any(_unit(line.split("\t")) for line in source.first_lines(1))
+
+
+def _pieces(source: Source) -> Iterator[tuple[re.Match[str], int, str]]:
+    for number, line in source.lines():
+        if line.strip():
+            if not (unit := _unit(cells := line.split("\t"))):
+                raise source.error(
+                    number, "the fourth column should be a unit, as in `0001 00000.312-00001.845 L:`"
+                )
+            if len(cells) <= _TAGGED_COLUMN:
+                source.dropped["records without text"] += 1
+            else:
+                yield unit, number, cells[_TAGGED_COLUMN].strip()
+
+
+def read(source: Source) -> Iterator[Document]:
+    return picked_documents(source, unit_segments(_pieces(source)))

@@ -1,0 +1,25 @@
+"""CSJ's XML: Talk > IPU > LUW > SUW."""
+
+from collections.abc import Iterator
+
+from lmtools.corpus.document import Document
+from lmtools.corpus.source import Source
+from lmtools.corpus.timed import Segment, picked_documents, seconds
+from lmtools.corpus.xml_tree import Element, read_xml, root_tag
+
+
+def recognise(source: Source) -> bool:
+    return root_tag(source) == "Talk"
+
+
+def _segment(source: Source, unit: Element) -> Segment:
+    start, end = (
+        seconds(source, unit.attributes.get(f"IPU{side}Time", ""), unit.line) for side in ("Start", "End")
+    )
+    text = "".join(word.attributes.get("OrthographicTranscription", "") for word in unit.find("SUW"))
+    return Segment(start, end, text, unit.line, unit.attributes.get("Channel", "L"))
+
+
+def read(source: Source) -> Iterator[Document]:
+    units = read_xml(source, {"IPU", "SUW"}).find("IPU")
+    return picked_documents(source, (_segment(source, unit) for unit in units))

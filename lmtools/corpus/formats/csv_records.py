@@ -1,0 +1,39 @@
+"""CSV or TSV. Each row is a document, and `--field` picks its text by the column's name or number."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from lmtools.corpus.document import Document
+from lmtools.corpus.records import TEXT_FIELDS, record_documents
+from lmtools.corpus.source import Source
+from lmtools.corpus.tables import Header, find_header, table_rows
+
+
+def _named_column(source: Source) -> tuple[Header, int] | None:
+    names = [source.settings.field] if source.settings.field else TEXT_FIELDS
+    header = find_header(source, lambda found: found.find(*names) is not None)
+    return (header, header.find(*names) or 0) if header else None
+
+
+def recognise(source: Source) -> bool:
+    if source.name.lower().endswith((".csv", ".tsv")):
+        return bool(source.head.strip())
+    found = _named_column(source)
+    return found is not None and (len(found[0].names) > 1 or source.settings.field is not None)
+
+
+def _column(source: Source) -> tuple[Header, int]:
+    if found := _named_column(source):
+        return found
+    first = find_header(source, lambda header: any(header.names)) or Header(1, ",", [])
+    field = source.settings.field or ""
+    if field.isdecimal() and 1 <= int(field[:9]) <= len(first.names):
+        return replace(first, line=0, names=[""] * len(first.names)), int(field) - 1
+    columns = ", ".join(name[:20] for name in first.names[:20])
+    message = f"give --field one of the columns ({columns}), or its number from 1 if there is no header"
+    raise source.error(first.line, f"{message}; or use --format text")
+
+
+def read(source: Source) -> Iterator[Document]:
+    header, column = _column(source)
+    return record_documents(source, ((line, cells[column]) for line, cells in table_rows(source, header)))

@@ -1,0 +1,32 @@
+"""Records of a table or of JSON Lines as documents. Their text may be written, or a tagged transcript."""
+
+from collections.abc import Iterable, Iterator
+
+from lmtools.corpus.document import Document
+from lmtools.corpus.formats.text import one_document
+from lmtools.corpus.formats.transcript import has_marks
+from lmtools.corpus.source import Source
+from lmtools.corpus.tags import TagParser
+
+# Where the text is looked for without --field.
+TEXT_FIELDS = (
+    "text", "speech", "transcript", "transcription", "utterance", "sentence", "content", "body", "word",
+    "本文", "発言", "発話", "テキスト",
+)  # fmt: skip
+
+
+def is_spoken(source: Source) -> bool:
+    return has_marks(source.head)
+
+
+def record_documents(source: Source, texts: Iterable[tuple[int | None, str]]) -> Iterator[Document]:
+    parser = TagParser(source) if is_spoken(source) else None
+    for line, raw in texts:
+        text = raw.replace("\r\n", "\n").replace("\r", "\n")
+        if not text.strip():
+            source.dropped["records without text"] += 1
+        elif parser:
+            parser.feed(text, line)
+            yield Document(parser.finish())
+        else:
+            yield from one_document(text)

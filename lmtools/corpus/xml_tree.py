@@ -1,0 +1,59 @@
+"""XML as a tree of the wanted elements, each with its line. Entities are refused, so nothing can expand."""
+
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
+from xml.parsers import expat
+
+from lmtools.corpus.limits import MAX_XML_DEPTH
+from lmtools.corpus.source import Source
+
+_FIRST_ELEMENT = re.compile(r"<([A-Za-z_][\w.:-]*)")
+_COMMENT = re.compile(r"<!--.*?(?:-->|\Z)", re.DOTALL)
+
+
+@dataclass(slots=True)
+class Element:
+    tag: str
+    attributes: dict[str, str]
+    line: int
+    children: list["Element"] = field(default_factory=list)
+    text: list[str] = field(default_factory=list)
+
+    def find(self, *tags: str) -> Iterator["Element"]:
+        for child in self.children:
+            yield from [child] if child.tag in tags else child.find(*tags)
+
+
+def root_tag(source: Source) -> str | None:
+    """The name of the outermost element, if the file starts with a tag."""
+    starts_with_tag = source.head.lstrip().startswith("<")
+    found = _FIRST_ELEMENT.search(_COMMENT.sub("", source.head)) if starts_with_tag else None
+    return found[1] if found else None
+
+
+def read_xml(source: Source, wanted: Collection[str]) -> Element:
+    # The text is already decoded, whatever its declaration says.
+    parser = expat.ParserCreate("utf-8")
+    stack = [Element("", {}, 1)]
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        if len(stack) > MAX_XML_DEPTH:
+            raise source.error(parser.CurrentLineNumber, f"elements nest more than {MAX_XML_DEPTH} deep")
+        if tag in wanted:
+            stack[-1].children.append(element := Element(tag, attributes, parser.CurrentLineNumber))
+        stack.append(element if tag in wanted else stack[-1])
+
+    def refuse_entity(*_declaration: object) -> None:
+        raise source.error(parser.CurrentLineNumber, "XML entities are not read; remove the <!DOCTYPE>")
+
+    parser.buffer_text = True
+    parser.StartElementHandler, parser.EntityDeclHandler = start, refuse_entity
+    parser.EndElementHandler = lambda _tag: stack.pop()
+    parser.CharacterDataHandler = lambda text: stack[-1].text.append(text)
+    try:
+        parser.Parse(source.whole_text().lstrip(), True)
+    except expat.ExpatError as error:
+        message = f"the XML is broken ({expat.ErrorString(error.code)}); save or get the file again"
+        raise source.error(error.lineno, message) from None
+    return stack[0]
