@@ -9,6 +9,7 @@ endif
 TEXT ?= $(SAMPLE)/text.txt
 OUT ?= build
 FLAGS ?=
+LEXICON ?=
 PYTHON ?= python3
 VENV ?= .venv
 
@@ -18,6 +19,7 @@ INSTALLED := $(VENV)/.installed
 # Without SPOKEN, the bundled gap model is used.
 GAPS := $(if $(SPOKEN),$(OUT)/gaps.model)
 MODEL := $(if $(GAPS),--model $(GAPS))
+OWN_LEXICON := $(if $(LEXICON),--lexicon $(LEXICON))
 
 quoted = '$(subst ','\'',$(1))'
 # All that is below any folders, so that a change to it makes a target stale.
@@ -26,7 +28,7 @@ needs = $(if $($(1)),,$(error give $(1)=...))
 # A file that changes only when a setting does, so that other inputs or flags make a target stale too.
 remember = @mkdir -p $(@D); printf '%s\n' $(call quoted,$(1)) | cmp -s - $@ || printf '%s\n' $(call quoted,$(1)) > $@
 
-.PHONY: all lm ppl test bench diet gap-model help always
+.PHONY: all lm ppl julius kaldi test bench diet gap-model help always
 .DELETE_ON_ERROR:
 
 all: ppl ## Set up, build a model from the sample corpus, and print its perplexity
@@ -35,6 +37,10 @@ lm: $(OUT)/lm.arpa ## Build OUT/lm.arpa from TEXT, with a gap model trained on S
 
 ppl: $(OUT)/lm.arpa ## Print its perplexity on TEST
 	$(call needs,TEST)$(LMTOOLS) ppl $< $(TEST)
+
+julius: $(OUT)/julius/lm.jconf ## Export it to OUT/julius, as a forward and a backward model
+
+kaldi: $(OUT)/kaldi/lm.arpa ## Export it to OUT/kaldi
 
 test: $(INSTALLED)-test ## Run ruff, mypy and pytest
 	$(BIN)/ruff check
@@ -75,5 +81,15 @@ $(OUT)/.lm-settings: always
 $(OUT)/gaps.model: $(call files,$(SPOKEN)) $(OUT)/.gaps-settings | $(INSTALLED)
 	$(LMTOOLS) train $(SPOKEN) -o $@
 
-$(OUT)/lm.arpa: $(call files,$(TEXT)) $(GAPS) $(OUT)/.lm-settings | $(INSTALLED)
-	$(LMTOOLS) build $(TEXT) $(MODEL) $(FLAGS) -o $@
+$(OUT)/backward.arpa: DIRECTION := --reverse
+$(OUT)/lm.arpa $(OUT)/backward.arpa: $(call files,$(TEXT)) $(GAPS) $(OUT)/.lm-settings | $(INSTALLED)
+	$(LMTOOLS) build $(TEXT) $(MODEL) $(FLAGS) $(DIRECTION) -o $@
+
+$(OUT)/.lexicon-settings: always
+	$(call remember,$(LEXICON))
+
+$(OUT)/julius/lm.jconf: $(OUT)/lm.arpa $(OUT)/backward.arpa $(LEXICON) $(OUT)/.lexicon-settings
+	$(LMTOOLS) export julius $< --backward $(OUT)/backward.arpa $(OWN_LEXICON) -o $(@D)
+
+$(OUT)/kaldi/lm.arpa: $(OUT)/lm.arpa $(LEXICON) $(OUT)/.lexicon-settings
+	$(LMTOOLS) export kaldi $< $(OWN_LEXICON) -o $(@D)

@@ -11,15 +11,17 @@ from lmtools.settings import Settings
 from lmtools.version import __version__
 
 if TYPE_CHECKING:
+    from lmtools.evaluation.wer import error_rates
     from lmtools.pipeline.annotating import annotate
     from lmtools.pipeline.building import build, count
+    from lmtools.pipeline.exporting import export_julius, export_kaldi
     from lmtools.pipeline.inspecting import inspect
     from lmtools.pipeline.scoring import check, perplexity
     from lmtools.pipeline.training import train
 
 __all__ = [
     "LmtoolsError", "Settings", "UsageError", "__version__", "annotate", "build", "check", "count",
-    "inspect", "perplexity", "train",
+    "error_rates", "export_julius", "export_kaldi", "inspect", "perplexity", "train",
 ]  # fmt: skip
 
 # Imported at first use, since numpy and numba take longer to load than `--help` may.
@@ -28,6 +30,9 @@ _HOMES = {
     "build": "pipeline.building",
     "check": "pipeline.scoring",
     "count": "pipeline.building",
+    "error_rates": "evaluation.wer",
+    "export_julius": "pipeline.exporting",
+    "export_kaldi": "pipeline.exporting",
     "inspect": "pipeline.inspecting",
     "perplexity": "pipeline.scoring",
     "train": "pipeline.training",

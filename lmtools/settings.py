@@ -51,6 +51,7 @@ class Settings:
 
     smoothing: Smoothing = "wb"
     cutoff: float | None = None
+    reverse: bool = False
 
     jobs: int | None = None
     temp_dir: PathLike | None = None

@@ -93,6 +93,6 @@ def tiny_shards(monkeypatch):
         monkeypatch.setattr("lmtools.corpus.formats.text.PIECE_CHARACTERS", 100)
         monkeypatch.setattr("lmtools.counts.runs.PARTITION_ROWS", 200)
         monkeypatch.setattr("lmtools.counts.runs.SAMPLE_STRIDE", 8)
-        monkeypatch.setattr("lmtools.ngram.estimation._LINES_PER_TASK", 97)
+        monkeypatch.setattr("lmtools.ngram.estimation.LINES_PER_TASK", 97)
 
     return shrink

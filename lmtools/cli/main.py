@@ -10,7 +10,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from lmtools.cli import building, inspecting, scoring
+from lmtools.cli import building, decoding, inspecting, scoring
 from lmtools.errors import LmtoolsError, UsageError
 from lmtools.progress import enable_progress
 from lmtools.version import __version__
@@ -31,8 +31,10 @@ for _command in (
     building.build,
     scoring.ppl,
     scoring.check,
+    decoding.wer,
 ):
     app.command()(_command)
+app.add_typer(decoding.export, name="export")
 
 
 def _print_version(asked: bool) -> None:

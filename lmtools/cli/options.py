@@ -42,13 +42,14 @@ _FLAGS = {
     "vocab": _flag(str | None, "Keep the words listed in this file, one to a line.", "FILE"),
     "smoothing": _flag(Smoothing, "How counts become probabilities."),
     "cutoff": _flag(float | None, "Keep n-grams whose count is above this.  [default: 1]", "C"),
+    "reverse": _flag(bool, "Model the words from last to first, for Julius's second pass."),
     "jobs": _flag(int | None, "Number of workers.  [default: all cores]", "N"),
     "temp_dir": _flag(str | None, "Folder for temporary files.  [default: the system's]", "DIR"),
 }
 READING = ("format", "encoding", "tier", "field")
 GAPS = ("model", "pauses", "pause_rate", "fillers", "seed", "sentence_end", "unit")
 COUNTING = ("break_share", "order", "vocab_size", "vocab")
-SMOOTHING = ("smoothing", "cutoff")
+SMOOTHING = ("smoothing", "cutoff", "reverse")
 MACHINE = ("jobs", "temp_dir")
 
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
@@ -57,6 +58,10 @@ Weights = Annotated[str | None, typer.Option(metavar="W,W...", help="A weight fo
 
 def output_option(text: str, metavar: str = "FILE") -> Any:
     return typer.Option("--output", "-o", metavar=metavar, help=text, show_default=False)
+
+
+def file_option(text: str) -> Any:
+    return typer.Option(metavar="FILE", help=text)
 
 
 def argument(metavar: str, text: str) -> Any:

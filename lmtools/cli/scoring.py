@@ -19,6 +19,7 @@ Model = Annotated[str, argument("MODEL", "An ARPA file, perhaps compressed.")]
     fillers="marked scores the test text's fillers; none drops them.  [default: marked]",
     sentence_end="What a sentence end in the test text is.  [default: as the model was built]",
     unit="How words are spelled.  [default: as the model was built]",
+    reverse="The model runs from last word to first.  [default: as it was built]",
 )
 def ppl(
     language_model: Model,

@@ -1,9 +1,12 @@
-"""Changes to counted tables: weights, another vocabulary and a lower order."""
+"""Changes to counted tables: weights, another vocabulary, a lower order and the other direction."""
+
+from dataclasses import replace
 
 import numpy as np
 
-from lmtools.counts.table import Table
+from lmtools.counts.table import Table, concatenate
 from lmtools.native import Array
+from lmtools.symbols import BOS_ID, EOS_ID
 
 
 def weighted(table: Table, weight: float) -> Table:
@@ -16,3 +19,22 @@ def weighted(table: Table, weight: float) -> Table:
 def renumbered(table: Table, word_ids: Array, order: int) -> Table:
     """The last `order` words of each row, under new ids. Rows may then repeat."""
     return Table(word_ids.astype(np.uint32)[table.words[:, -order:]], table.counts, table.tails)
+
+
+def mirrored(table: Table) -> Table:
+    """The counts of the same text read from last word to first, with <s> and </s> changing places."""
+    order = table.shape[0]
+    if order == 1:
+        return table
+    backward = table.words[:, ::-1]
+    backward = np.where(backward == BOS_ID, EOS_ID, np.where(backward == EOS_ID, BOS_ID, backward)).astype(
+        np.uint32
+    )
+    parts = [replace(table, words=backward)[~table.is_padded]]
+    # The padded rows of the new start are the shorter n-grams at the old end.
+    starts = replace(table, words=backward)[backward[:, 0] == BOS_ID]
+    for length in range(2, order):
+        short = starts[starts.words[:, length - 2] != EOS_ID]
+        padding = np.full((len(short), order - length), BOS_ID, np.uint32)
+        parts.append(replace(short, words=np.hstack([padding, short.words[:, :length]])))
+    return concatenate(parts)

@@ -44,6 +44,13 @@ class TestTokens:
         start, stop = (np.count_nonzero(present[:end]) for end in span)
         return cls([*MARKERS, *gaps.spellings], places[present], slice(int(start), int(stop)))
 
+    def backward(self) -> "TestTokens":
+        tokens, size = self.tokens[::-1], len(self.tokens)
+        tokens = np.where(tokens == BOS_ID, EOS_ID, np.where(tokens == EOS_ID, BOS_ID, tokens)).astype(
+            np.int32
+        )
+        return TestTokens(self.spellings, tokens, slice(size - self.counted.stop, size - self.counted.start))
+
 
 @dataclass(frozen=True)
 class Tally:

@@ -12,8 +12,10 @@ import numpy as np
 
 from lmtools.files import PathLike, atomic_output
 from lmtools.native import Array, kernel
-from lmtools.ngram.model import NEVER, Ngrams
+from lmtools.ngram.model import NEVER, BackoffModel, Ngrams
+from lmtools.tasks import thread_map
 
+LINES_PER_TASK = 1 << 18
 _DECIMALS = 7
 _SCALE = 10**_DECIMALS
 _MAX_NUMBER_BYTES = 4 + _DECIMALS
@@ -119,3 +121,15 @@ def write_sections(path: PathLike, sizes: Sequence[int], section: Callable[[int]
             stream.write(pack(f"\n\\{order}-grams:\n".encode()))
             stream.writelines(section(order))
         stream.write(pack(b"\n\\end\\\n"))
+
+
+def write_arpa(model: BackoffModel, path: PathLike, encoding: str = "utf-8") -> None:
+    """The model must be `well_formed`."""
+    spellings, pack = Spellings.of(model.vocabulary, encoding), packer_for(path)
+
+    def section(order: int) -> Iterable[bytes]:
+        ngrams = model.orders[order - 1]
+        parts = (ngrams[start : start + LINES_PER_TASK] for start in range(0, len(ngrams), LINES_PER_TASK))
+        return thread_map(lambda part: pack(format_ngrams(part, spellings, order == model.order)), parts)
+
+    write_sections(path, list(map(len, model.orders)), section)

@@ -9,6 +9,7 @@ from lmtools.counts.table import context_starts, sort_order
 from lmtools.native import Array
 from lmtools.ngram.arpa_lines import JULIUS_LINE_BYTES, LONG_LINES, SPACES_FOR_TABS, WITH_BACKOFF
 from lmtools.ngram.arpa_reading import ArpaForm
+from lmtools.ngram.editing import has_inner_marker
 from lmtools.ngram.model import NEVER, BackoffModel
 from lmtools.ngram.sums import context_totals
 from lmtools.settings import MAX_ORDER
@@ -70,7 +71,7 @@ def _form_problems(form: ArpaForm) -> Iterator[Problem]:
             "missing_backoffs", f"{bare:,} lines below the top order have no back-off", (JULIUS,), False
         )
     if extra := form.notes[-1][WITH_BACKOFF]:
-        yield Problem("top_backoffs", f"{extra:,} lines of the top order have a back-off", (KENLM,))
+        yield Problem("top_backoffs", f"{extra:,} lines of the top order have a back-off", (KALDI, KENLM))
     if form.spells_unknown_in_capitals:
         yield Problem("capital_unk", "<unk> is spelled <UNK>, which the lexicon must match", (KALDI,), False)
 
@@ -88,6 +89,9 @@ def _vocabulary_problems(model: BackoffModel) -> Iterator[Problem]:
     if (start := model.orders[0].log_probabilities[model.ids[BOS]]) != NEVER:
         message = f"<s> has {start:g}, not -99, so the search may fail or take it for the other marker"
         yield Problem("start_probability", message, (JULIUS,), fatal=bool(start < NEVER))
+    if quoted := [word for word in model.vocabulary if word.startswith('"')]:
+        message = f"{quoted[0]} starts with a double quote, which no dictionary line can"
+        yield Problem("quoted_word", message, (JULIUS,), fatal=False)
     if reserved := [word for word in RESERVED if word in model.ids]:
         yield Problem("reserved_word", f"{reserved[0]} is a reserved symbol", (KALDI,))
     if spaced := [word for word in model.vocabulary if word.split() != [word]]:
@@ -103,7 +107,7 @@ def _ngram_problems(model: BackoffModel, order: int) -> Iterator[Problem]:
     repeated = np.ones(count, bool)
     repeated[ranks[context_starts(words.take(ranks, axis=0), order)]] = False
     finite = np.isfinite(ngrams.log_probabilities) & np.isfinite(ngrams.log_backoffs)
-    misplaced = (words[:, 1:] == model.ids[BOS]).any(axis=1) | (words[:, :-1] == model.ids[EOS]).any(axis=1)
+    misplaced = has_inner_marker(words, model.ids[BOS], model.ids[EOS])
     faults: list[tuple[str, Array, str, tuple[str, ...]]] = [
         ("not_finite", ~finite, "have an infinite value", EVERY_DECODER),
         ("positive", ngrams.log_probabilities > 0, "have a positive log probability", (KENLM,)),

@@ -10,7 +10,14 @@ import numpy as np
 from lmtools.counts.runs import Run
 from lmtools.counts.table import ONE
 from lmtools.files import PathLike
-from lmtools.ngram.arpa_writing import Packer, Spellings, format_ngrams, packer_for, write_sections
+from lmtools.ngram.arpa_writing import (
+    LINES_PER_TASK,
+    Packer,
+    Spellings,
+    format_ngrams,
+    packer_for,
+    write_sections,
+)
 from lmtools.ngram.ascent import Estimated, Level, Replies, ascend
 from lmtools.ngram.descent import descend
 from lmtools.ngram.model import Ngrams
@@ -18,8 +25,6 @@ from lmtools.ngram.smoothing import Smoother
 from lmtools.spill import Spilled, spill
 from lmtools.symbols import BOS_ID, SP_ID
 from lmtools.tasks import Mapper
-
-_LINES_PER_TASK = 1 << 18
 
 
 @dataclass(frozen=True)
@@ -32,7 +37,7 @@ class Estimate:
 
 
 def _format(spellings: Spilled, pack: Packer, level: Level, above: Sequence[Estimated], start: int) -> bytes:
-    stop = min(start + _LINES_PER_TASK, len(level))
+    stop = min(start + LINES_PER_TASK, len(level))
     backoffs = np.ones(stop - start)
     for part in above:
         low, high = max(start, part.first_context), min(stop, part.first_context + part.backoffs.rows)
@@ -82,7 +87,7 @@ def estimate(
 
     def section(order: int) -> Iterator[bytes]:
         task = partial(_format, spellings, packer_for(output), levels[order - 1], above[order - 1])
-        return mapper(task, range(0, len(levels[order - 1]), _LINES_PER_TASK), f"Writing {order}-grams")
+        return mapper(task, range(0, len(levels[order - 1]), LINES_PER_TASK), f"Writing {order}-grams")
 
     sizes = list(map(len, levels))
     write_sections(output, sizes, section)

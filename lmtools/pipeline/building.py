@@ -2,13 +2,14 @@
 
 import logging
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 from lmtools.counts.runs import Partition, Run, divide, fold_unigrams
 from lmtools.counts.store import write_counts
 from lmtools.counts.table import Table, merge
 from lmtools.files import PathLike, check_output, is_stream
 from lmtools.ngram.estimation import estimate
+from lmtools.ngram.readings import readings_of, readings_path, write_readings
 from lmtools.ngram.sidecar import Sidecar, sidecar_path
 from lmtools.ngram.smoothing import Smoother
 from lmtools.pipeline.counting import Material, choose_vocabulary, count_runs, gather
@@ -72,6 +73,8 @@ def count(
     """Write the expected n-gram counts of texts and count files. Every word is kept, unless settings say not."""
     files = input_files(inputs, weights)
     refuse_inputs_as_output(output, files, settings)
+    # A count file serves both directions.
+    settings = replace(settings, reverse=False)
     with Workspace(settings) as workspace:
         material, settings = gather(files, settings, workspace)
         census = material.census(settings)
@@ -109,7 +112,9 @@ def build_from(material: Material, output: PathLike, settings: Settings, workspa
         "vocab_size": len(vocabulary) - len(MARKERS),
         "smoothing": settings.smoothing,
         "cutoff": settings.effective_cutoff,
+        "reverse": settings.reverse,
     }
+    write_readings(output, readings_of(census, vocabulary[len(MARKERS) :]))
     Sidecar(described, [file.describe() for file in material.files], result.as_dict()).write(output)
     return result
 
@@ -117,9 +122,9 @@ def build_from(material: Material, output: PathLike, settings: Settings, workspa
 def build(
     inputs: Inputs, output: PathLike, settings: Settings = DEFAULTS, *, weights: Sequence[float] | None = None
 ) -> BuildResult:
-    """Write an ARPA model of texts and count files, and its description beside it."""
+    """Write an ARPA model of texts and count files, and its description and readings beside it."""
     files = input_files(inputs, weights)
-    for path in [output] if is_stream(output) else [output, sidecar_path(output)]:
+    for path in [output] if is_stream(output) else [output, sidecar_path(output), readings_path(output)]:
         refuse_inputs_as_output(path, files, settings)
     with Workspace(settings) as workspace:
         material, settings = gather(files, settings, workspace)

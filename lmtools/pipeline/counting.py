@@ -13,8 +13,8 @@ from lmtools.archive import is_archive
 from lmtools.counts.counter import count_ngrams
 from lmtools.counts.runs import Run, write_run
 from lmtools.counts.store import CountFile, open_counts, read_part
-from lmtools.counts.table import MAX_TOTAL, merge
-from lmtools.counts.transform import renumbered, weighted
+from lmtools.counts.table import MAX_TOTAL, Table, merge
+from lmtools.counts.transform import mirrored, renumbered, weighted
 from lmtools.counts.vocabulary import Census, read_word_list
 from lmtools.errors import LmtoolsError, input_error
 from lmtools.files import write_text
@@ -117,16 +117,16 @@ class Counter:
         word_ids[0] = BOS_ID
         tables = count_ngrams(gaps, word_ids, self.order, self.settings.break_share, self.with_tails, span)
         weight, name = stretch.shard.origin.weight, f"text-{stretch.number}"
-        return [
-            write_run(merge(weighted(t, weight))[0], self.folder / f"{name}-{k}")
-            for k, t in enumerate(tables)
-        ]
+        return [self._run(table, weight, f"{name}-{number}") for number, table in enumerate(tables)]
+
+    def _run(self, table: Table, weight: float, name: str) -> Run:
+        table = weighted(table, weight)
+        return write_run(merge(mirrored(table) if self.settings.reverse else table)[0], self.folder / name)
 
     def take_part(self, number: int, path: str, order: int, word_ids: Array, weight: float, part: int) -> Run:
         table = read_part(path, part, order, len(word_ids))
         table = table if self.with_tails else replace(table, tails=table.tails[:, :0])
-        table = weighted(renumbered(table, word_ids, self.order), weight)
-        return write_run(merge(table)[0], self.folder / f"file-{number}-{part}")
+        return self._run(renumbered(table, word_ids, self.order), weight, f"file-{number}-{part}")
 
 
 @lru_cache(maxsize=1)

@@ -36,11 +36,15 @@ def settings_for_test(settings: Settings, scorer: Scorer, sidecar: Sidecar) -> S
         fillers=settings.fillers or "marked",
         unit=settings.unit or sidecar.settings.get("unit", "surface"),
         sentence_end=settings.sentence_end or sidecar.settings.get("sentence_end", usual_end),
+        reverse=settings.reverse or bool(sidecar.settings.get("reverse")),
     )
 
 
 def tokens_of(stretch: Stretch, settings: Settings, scorer: Scorer) -> TestTokens:
-    return TestTokens.of(*stretch.gaps(settings), with_pauses=scorer.knows(SP) and settings.pauses != "none")
+    tokens = TestTokens.of(
+        *stretch.gaps(settings), with_pauses=scorer.knows(SP) and settings.pauses != "none"
+    )
+    return tokens.backward() if settings.reverse else tokens
 
 
 def _tally(scorer: Scorer, settings: Settings, stretch: Stretch) -> Tally:
@@ -56,6 +60,7 @@ def tallies(
 def signature_facts(settings: Settings) -> dict[str, str]:
     names = ("unit", "pauses", "fillers", "sentence_end")
     facts = {name.replace("_", "-"): str(getattr(settings, name)) for name in names}
+    facts |= {"reverse": "yes"} if settings.reverse else {}
     return {**facts, "norm": ANALYSER["normalisation"], "lmtools": __version__}
 
 

@@ -7,6 +7,7 @@ import pytest
 import lmtools
 from lmtools import LmtoolsError, Settings
 from tests.reference import Arpa
+from tests.strategies import zipf_lines
 
 
 @pytest.fixture
@@ -80,3 +81,17 @@ def test_count_files_that_cannot_serve_are_refused(built, sample, tmp_path, writ
         archive.writestr("manifest.json", '{"kind": "counts", "format_version": 99}')
     with pytest.raises(LmtoolsError, match="upgrade lmtools"):
         built(counts)
+
+
+@pytest.mark.parametrize("order", range(1, 7))
+def test_the_reverse_model_is_that_of_the_reversed_text(write, tmp_path, order):
+    lines = zipf_lines(100, types=12, pauses=0.3)
+    texts = (
+        write("\n".join(lines), "a"),
+        write("\n".join(" ".join(line.split()[::-1]) for line in lines), "b"),
+    )
+    lmtools.build(texts[0], tmp_path / "a.arpa", Settings(order=order, cutoff=0.777, reverse=True))
+    lmtools.build(texts[1], tmp_path / "b.arpa", Settings(order=order, cutoff=0.777))
+    assert Arpa(tmp_path / "a.arpa").logs == pytest.approx(Arpa(tmp_path / "b.arpa").logs, abs=1e-5)
+    first, second = (lmtools.perplexity(f"{text}.arpa", text).pp for text in texts)
+    assert first == pytest.approx(second, rel=1e-5)

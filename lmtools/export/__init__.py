@@ -1,0 +1,1 @@
+"""A model and its lexicon, in the files that a decoder reads."""

@@ -1,0 +1,62 @@
+"""Julius's dictionary, its classic pair of models, and the jconf that names them."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from lmtools.errors import LmtoolsError
+from lmtools.export.lexicon import Lexicon, surface_of
+from lmtools.export.spelling import escaped
+from lmtools.ngram.editing import distinct_rows, renormalise, scored
+from lmtools.ngram.model import BackoffModel, Ngrams
+from lmtools.symbols import BOS, EOS, SP, is_filler
+
+FORWARD, BACKWARD, DICTIONARY, JCONF = "forward.arpa", "backward.arpa", "words.dict", "lm.jconf"
+
+
+def dictionary_lines(
+    lexicon: Lexicon, encoding: str, has_pause: bool, show_fillers: bool, show_pauses: bool, weighted: bool
+) -> Iterator[str]:
+    yield f"{BOS}\t[]\tsilB\n{EOS}\t[]\tsilE\n"
+    if has_pause:
+        yield f"{SP}\t[{SP * show_pauses}]\tsp\n"
+    for word, variants in lexicon.entries.items():
+        name = escaped(word, encoding)
+        shown = "" if is_filler(word) and not show_fillers else surface_of(name).replace("]", "&#93;")
+        for phones, probability in variants.items():
+            # Julius takes a reading's probability as that of a word inside a class.
+            weight = f"@{math.log10(probability):.4f} {name}\t" if weighted and probability < 1 else ""
+            yield f"{name}\t{weight}[{shown}]\t{' '.join(phones)}\n"
+
+
+def mirrored_bigram(forward: BackoffModel, backward: BackoffModel) -> BackoffModel:
+    """A forward bigram that lists exactly the mirror images of the backward model's bigrams.
+
+    Julius stores the forward probabilities in the backward model's slots, and leaves any others uninitialised.
+    """
+    if differing := sorted(forward.ids.keys() ^ backward.ids.keys()):
+        raise LmtoolsError(
+            f"{len(differing):,} words, such as {differing[0]}, are in only one of the two models; "
+            "build both from the same input, with the same settings"
+        )
+    swapped = {BOS: EOS, EOS: BOS}
+    ids = np.array([forward.ids[swapped.get(word, word)] for word in backward.vocabulary], np.uint32)
+    words = np.ascontiguousarray(ids[backward.orders[1].words[:, ::-1]])
+    unigrams = forward.orders[0]
+    orders = [
+        Ngrams(unigrams.words, unigrams.log_probabilities, unigrams.log_backoffs.copy()),
+        scored(forward, words[distinct_rows(words)]),
+    ]
+    renormalise(bigram := BackoffModel(forward.vocabulary, orders))
+    return bigram
+
+
+def jconf(is_pair: bool, encoding: str) -> str:
+    lines = [
+        f"# A language model in {encoding}. Julius finds these files relative to this one.",
+        f"-nlr {FORWARD}",
+        *([f"-nrl {BACKWARD}"] if is_pair else []),
+        f"-v {DICTIONARY}",
+    ]
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,68 @@
+"""Kana to the phones of Julius's Japanese acoustic models, in sequences that its triphone list covers."""
+
+import unicodedata
+
+from lmtools.morphology.morae import split_morae, to_katakana
+
+VOWELS = ("a", "i", "u", "e", "o")
+LONG_VOWELS = tuple(f"{vowel}:" for vowel in VOWELS)
+_CONSONANTS = "k g s z t d n h b p m r y w f j sh ch ts ky gy ny hy by py my ry dy"
+PHONES = (*VOWELS, *LONG_VOWELS, "N", "q", *_CONSONANTS.split())
+
+_ROWS = {
+    "": "アイウエオ", "k": "カキクケコ", "g": "ガギグゲゴ", "s": "サシスセソ", "z": "ザジズゼゾ",
+    "t": "タチツテト", "d": "ダヂヅデド", "n": "ナニヌネノ", "h": "ハヒフヘホ", "b": "バビブベボ",
+    "p": "パピプペポ", "m": "マミムメモ", "r": "ラリルレロ",
+}  # fmt: skip
+_IRREGULAR = (
+    "シ sh i,ジ j i,チ ch i,ツ ts u,ヂ j i,ヅ z u,フ f u,ヤ y a,ユ y u,ヨ y o,ワ w a,ヰ i,ヱ e,ヲ o,ン N,ッ q,"
+    "ヴ b u,ヷ b a,ヸ b i,ヹ b e,ヺ b o,ヵ k a,ヶ k e,ァ a,ィ i,ゥ u,ェ e,ォ o,ャ y a,ュ y u,ョ y o,ヮ w a,"
+    "イェ y e,ウィ w i,ウェ w e,ウォ w o,ウァ w a,スィ s i,ズィ z i,ティ t i,トゥ t u,ディ d i,ドゥ d u,"
+    "ツァ ts a,ツィ ts i,ツェ ts e,ツォ ts o,ファ f a,フィ f i,フェ f e,フォ f o,ヴァ b a,ヴィ b i,ヴェ b e,ヴォ b o,"
+    "クヮ k a,グヮ g a"
+)
+# The consonant before a small ャ, ュ, ョ or ェ. The models have no ty, fy or vy, so the nearest stands in.
+_PALATAL = {
+    "キ": "ky", "ギ": "gy", "シ": "sh", "ジ": "j", "チ": "ch", "ヂ": "j", "ニ": "ny", "ヒ": "hy", "ビ": "by",
+    "ピ": "py", "ミ": "my", "リ": "ry", "テ": "ch", "デ": "dy", "フ": "hy", "ヴ": "by",
+}  # fmt: skip
+_MORAE = {kana: [*row.split(), VOWELS[at]] for row, line in _ROWS.items() for at, kana in enumerate(line)}
+_MORAE |= {
+    kana + small: [consonant, vowel]
+    for kana, consonant in _PALATAL.items()
+    for small, vowel in zip("ャュョェ", "auoe", strict=True)
+    if small != "ェ" or kana not in "テデ"
+}
+_MORAE |= {kana: phones for kana, *phones in map(str.split, _IRREGULAR.split(","))}
+_AFTER_GEMINATE = frozenset(("b", "by", "ch", "d", "f", "h", "k", "ky", "p", "py", "s", "sh", "t", "ts"))
+
+
+def _mora_phones(mora: str) -> list[str] | None:
+    if mora in _MORAE:
+        return _MORAE[mora]
+    if len(mora) == 2 and mora[0] in _MORAE:
+        first, second = _MORAE[mora[0]], _MORAE[mora[1]]
+        # A small vowel that repeats the one before lengthens it, as in まぁ.
+        return [*first, "ー"] if second == first[-1:] else first + second
+    return ["ー"] if mora in "ー〜~" else None
+
+
+def kana_phones(kana: str) -> tuple[str, ...]:
+    """Empty if the text is not all kana, or has no sound of its own.
+
+    >>> [" ".join(kana_phones(kana)) for kana in ("キョー", "んー", "アッー", "ヴューー")]
+    ['ky o:', 'N', 'a q', 'by u:']
+    """
+    phones: list[str] = []
+    for mora in split_morae(to_katakana(unicodedata.normalize("NFKC", kana))):
+        if (found := _mora_phones(mora)) is None:
+            return ()
+        for phone in found:
+            if phone == "ー":
+                phones[-1:] = [last + ":" * (last in VOWELS) for last in phones[-1:]]
+                continue
+            if phones[-1:] == ["q"] and phone not in _AFTER_GEMINATE:
+                phones.pop()
+            if not (phone == "N" and phones[-1:] == ["N"]):
+                phones.append(phone)
+    return tuple(phones)

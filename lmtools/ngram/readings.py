@@ -1,0 +1,60 @@
+"""`lm.arpa.readings`: how often each word of a model had each reading in the corpus."""
+
+import math
+import os
+from collections.abc import Iterable
+
+from lmtools.corpus.decoding import TextFile
+from lmtools.counts.vocabulary import Census
+from lmtools.files import PathLike, is_stream, write_text
+
+FORMAT_VERSION = 1
+_HEADING = "# lmtools readings, format_version "
+# For each word, the count of each reading. The empty reading counts tokens that had none.
+Readings = dict[str, dict[str, float]]
+
+
+def readings_path(model: PathLike) -> str:
+    return f"{os.fspath(model)}.readings"
+
+
+def readings_of(census: Census, vocabulary: Iterable[str]) -> Readings:
+    readings: Readings = {word: {} for word in vocabulary}
+    for (word, reading), count in census.readings.items():
+        if word in readings:
+            readings[word][reading] = count
+    for word, found in readings.items():
+        if (unread := census.frequencies.get(word, 0) - sum(found.values())) > 1e-6:
+            found[""] = unread
+    return readings
+
+
+def write_readings(model: PathLike, readings: Readings) -> None:
+    if not is_stream(model):
+        rows = (
+            f"{word}\t{r}\t{count:.10g}\n"
+            for word, found in readings.items()
+            for r, count in sorted(found.items())
+        )
+        write_text(readings_path(model), f"{_HEADING}{FORMAT_VERSION}\n{''.join(rows)}")
+
+
+def read_readings(model: PathLike) -> Readings:
+    """Empty if the model has no such file."""
+    readings: Readings = {}
+    if os.path.isfile(readings_path(model)):
+        with TextFile(readings_path(model)) as file:
+            lines = file.lines()
+            if next(lines, None) != (1, f"{_HEADING}{FORMAT_VERSION}"):
+                raise file.error(
+                    1, f"is not a readings file of version {FORMAT_VERSION}; upgrade lmtools, or remove it"
+                )
+            for number, line in lines:
+                try:
+                    word, reading, count = line.split("\t")
+                    if not 0 <= float(count) < math.inf:
+                        raise ValueError(count)
+                except ValueError:
+                    raise file.error(number, "a word, a reading and a count should stand here") from None
+                readings.setdefault(word, {})[reading] = float(count)
+    return readings

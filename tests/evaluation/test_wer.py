@@ -1,0 +1,61 @@
+import json
+import random
+import re
+import subprocess
+
+import pytest
+
+import lmtools
+from lmtools.evaluation.alignment import count_errors
+from lmtools.evaluation.wer import sign_test
+from tests.decoders import SCLITE
+
+
+@pytest.mark.skipif(not SCLITE, reason="sclite is not installed (Debian's sctk)")
+def test_every_count_agrees_with_sclite(write):
+    draw = random.Random(0)
+    sides = [[draw.choices("abcd", k=draw.randint(1, 14)) for _ in range(1500)] for _ in range(2)]
+    paths = [
+        write("".join(f"{' '.join(words)} (s{n % 3}-{n})\n" for n, words in enumerate(side)), name)
+        for name, side in zip(("ref", "hyp"), sides, strict=True)
+    ]
+    line = [SCLITE, "-r", paths[0], "trn", "-h", paths[1], "trn", "-i", "spu_id", "-o", "pra", "stdout"]
+    report = subprocess.run(line, capture_output=True, text=True, check=True).stdout
+    theirs = {
+        int(n): tuple(map(int, counts.split()))
+        for n, counts in re.findall(r"id: \(s.-(\d+)\)\nScores: \(.*\) (.*)", report)
+    }
+    assert {
+        n: tuple(vars(count_errors(*pair)).values()) for n, pair in enumerate(zip(*sides, strict=True))
+    } == theirs
+    speakers = lmtools.error_rates(*paths).speakers
+    assert speakers["s1"].insertions == sum(counts[3] for n, counts in theirs.items() if n % 3 == 1)
+
+
+def test_rates_pauses_and_the_second_system(command, write):
+    write("u-1 a b c d <sp> e+X f g えー+F\nv-1 h\n", "ref")
+    write("<s> x b y c d y e g </s> (u-1)\n", "first")
+    write("u-1 a b c d e f g\nv-1 h\n", "second")
+    done = command("wer", "ref", "first", "--against", "second", "--json")
+    result = json.loads(done.stdout)
+    assert [result["words"][key] for key in ("correct", "substitutions", "deletions", "insertions")] == [
+        5,
+        1,
+        2,
+        2,
+    ]
+    assert (result["words"]["cor"], result["words"]["acc"]) == (5 / 8, 3 / 8)
+    assert [result["around_pauses"][key] for key in ("units", "deletions", "insertions")] == [4, 1, 1]
+    assert result["sign_test"] == {"better": 0, "worse": 2, "ties": 0, "p_value": pytest.approx(0.5)}
+    assert (result["missing"], "lacks 1 utterances" in done.stderr) == (1, True)
+    assert "words of v" in command("wer", "ref", "first").stdout
+    assert "not in the reference" in command("wer", "first", "ref", status=1).stderr
+
+
+def test_another_spelling_is_no_phone_error(write):
+    result = lmtools.error_rates(write("u (F えー)橋を|渡る。", "ref"), write("u 箸 を 渡る", "hyp"))
+    assert (result.words.errors, result.characters.errors, result.phones.errors) == (1, 1, 0)
+
+
+def test_the_sign_test_is_the_exact_binomial():
+    assert sign_test([0] * 9 + [2, 1], [1] * 11).p_value == pytest.approx(2 * 11 / 1024)
