@@ -9,6 +9,7 @@ endif
 TEXT ?= $(SAMPLE)/text.txt
 OUT ?= build
 FLAGS ?=
+REPORT_FLAGS ?=
 LEXICON ?=
 PYTHON ?= python3
 VENV ?= .venv
@@ -28,7 +29,7 @@ needs = $(if $($(1)),,$(error give $(1)=...))
 # A file that changes only when a setting does, so that other inputs or flags make a target stale too.
 remember = @mkdir -p $(@D); printf '%s\n' $(call quoted,$(1)) | cmp -s - $@ || printf '%s\n' $(call quoted,$(1)) > $@
 
-.PHONY: all lm ppl julius kaldi test bench diet gap-model help always
+.PHONY: all lm ppl report julius kaldi test bench diet gap-model help always
 .DELETE_ON_ERROR:
 
 all: ppl ## Set up, build a model from the sample corpus, and print its perplexity
@@ -37,6 +38,8 @@ lm: $(OUT)/lm.arpa ## Build OUT/lm.arpa from TEXT, with a gap model trained on S
 
 ppl: $(OUT)/lm.arpa ## Print its perplexity on TEST
 	$(call needs,TEST)$(LMTOOLS) ppl $< $(TEST)
+
+report: $(OUT)/report/report.html ## Compare all methods on TEST, into OUT/report
 
 julius: $(OUT)/julius/lm.jconf ## Export it to OUT/julius, as a forward and a backward model
 
@@ -84,6 +87,14 @@ $(OUT)/gaps.model: $(call files,$(SPOKEN)) $(OUT)/.gaps-settings | $(INSTALLED)
 $(OUT)/backward.arpa: DIRECTION := --reverse
 $(OUT)/lm.arpa $(OUT)/backward.arpa: $(call files,$(TEXT)) $(GAPS) $(OUT)/.lm-settings | $(INSTALLED)
 	$(LMTOOLS) build $(TEXT) $(MODEL) $(FLAGS) $(DIRECTION) -o $@
+
+$(OUT)/.report-settings: always
+	$(call remember,$(TEXT) $(MODEL) $(TEST) $(SPOKEN) $(REPORT_FLAGS))
+
+$(OUT)/report/report.html: $(call files,$(TEXT) $(TEST)) $(GAPS) $(OUT)/.report-settings | $(INSTALLED)
+	$(call needs,TEST)set --; for f in $(TEST); do set -- "$$@" --test "$$f"; done; \
+	for f in $(SPOKEN); do set -- "$$@" --spoken "$$f"; done; \
+	$(LMTOOLS) compare $(TEXT) "$$@" $(MODEL) $(REPORT_FLAGS) -o $(@D)
 
 $(OUT)/.lexicon-settings: always
 	$(call remember,$(LEXICON))

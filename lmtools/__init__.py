@@ -14,14 +14,17 @@ if TYPE_CHECKING:
     from lmtools.evaluation.wer import error_rates
     from lmtools.pipeline.annotating import annotate
     from lmtools.pipeline.building import build, count
+    from lmtools.pipeline.comparing import compare
+    from lmtools.pipeline.editing import mix, prune
     from lmtools.pipeline.exporting import export_julius, export_kaldi
     from lmtools.pipeline.inspecting import inspect
     from lmtools.pipeline.scoring import check, perplexity
     from lmtools.pipeline.training import train
 
 __all__ = [
-    "LmtoolsError", "Settings", "UsageError", "__version__", "annotate", "build", "check", "count",
-    "error_rates", "export_julius", "export_kaldi", "inspect", "perplexity", "train",
+    "LmtoolsError", "Settings", "UsageError", "__version__", "annotate", "build", "check", "compare",
+    "count", "error_rates", "export_julius", "export_kaldi", "inspect", "mix", "perplexity", "prune",
+    "train",
 ]  # fmt: skip
 
 # Imported at first use, since numpy and numba take longer to load than `--help` may.
@@ -29,12 +32,15 @@ _HOMES = {
     "annotate": "pipeline.annotating",
     "build": "pipeline.building",
     "check": "pipeline.scoring",
+    "compare": "pipeline.comparing",
     "count": "pipeline.building",
     "error_rates": "evaluation.wer",
     "export_julius": "pipeline.exporting",
     "export_kaldi": "pipeline.exporting",
     "inspect": "pipeline.inspecting",
+    "mix": "pipeline.editing",
     "perplexity": "pipeline.scoring",
+    "prune": "pipeline.editing",
     "train": "pipeline.training",
 }
 

@@ -47,3 +47,9 @@ def track(items: Iterable[_Item], label: str, total: int | None = None) -> Itera
         for done, item in enumerate(items, 1):
             yield item
             report(done)
+
+
+def announce(text: str) -> None:
+    """Name a long stage that has steps of its own."""
+    if _enabled:
+        print(text, file=sys.stderr, flush=True)

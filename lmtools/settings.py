@@ -8,10 +8,10 @@ from lmtools.errors import UsageError
 from lmtools.files import PathLike
 
 PauseMethod = Literal["crf", "trigram", "comma", "random", "marked", "none"]
-FillerMethod = Literal["sample", "marked", "none"]
+FillerMethod = Literal["sample", "expected", "marked", "none"]
 SentenceEnd = Literal["pause", "boundary"]
 Unit = Literal["surface", "pos"]
-Smoothing = Literal["wb"]
+Smoothing = Literal["wb", "wb-interpolated", "kn"]
 Engine = Literal["lmtools", "kenlm"]
 
 MAX_ORDER = 6
@@ -41,6 +41,7 @@ class Settings:
     pause_rate: float = 0.1
     fillers: FillerMethod | None = None
     seed: int = 0
+    filler_floor: float | None = None
     sentence_end: SentenceEnd | None = None
     break_share: float = 0.25
     unit: Unit | None = None
@@ -55,6 +56,8 @@ class Settings:
 
     jobs: int | None = None
     temp_dir: PathLike | None = None
+    cache_dir: PathLike | None = None
+    no_cache: bool = False
 
     def __post_init__(self) -> None:
         choices = {
@@ -70,6 +73,7 @@ class Settings:
         ranges = {
             "pause_rate": (0, 1),
             "break_share": (0, 1),
+            "filler_floor": (0, 1),
             "seed": (0, 2**63 - 1),
             "order": (1, MAX_ORDER),
             "vocab_size": (0, math.inf),
@@ -88,7 +92,7 @@ class Settings:
 
     @property
     def effective_cutoff(self) -> float:
-        return 1.0 if self.cutoff is None else self.cutoff
+        return float(self.smoothing != "kn") if self.cutoff is None else self.cutoff
 
 
 DEFAULTS = Settings()

@@ -86,3 +86,61 @@ def witten_bell(counts, words, cutoff):
         denominator = sum(kept.values()) if len(kept) == len(words) else total + len(kept)
         listed |= {(*context, word): count / denominator for word, count in kept.items()}
     return listed
+
+
+def interpolated(owns, unigrams):
+    """`owns` has each kept n-gram's own share. The rest of a context's mass goes to the lower order."""
+    listed = dict(unigrams)
+    for context, following in sorted(by_context(owns).items(), key=lambda item: len(item[0])):
+        for word, own in following.items() if context else ():
+            listed[(*context, word)] = own + (1 - sum(following.values())) * listed[(*context[1:], word)]
+    return listed
+
+
+def interpolated_witten_bell(counts, unigrams):
+    contexts = by_context(counts)
+    sizes = {context: sum(following.values()) + len(following) for context, following in contexts.items()}
+    return interpolated({ngram: count / sizes[ngram[:-1]] for ngram, count in counts.items()}, unigrams)
+
+
+def count_distribution(events):
+    masses = [1.0]
+    for chance in events:
+        masses = [a * (1 - chance) + b * chance for a, b in zip([*masses, 0], [0, *masses], strict=True)]
+    return masses + [0] * 5
+
+
+def events_of_lines(lines, order, chance=1):
+    """For each longest n-gram, the probability of each place where it may occur. Breaks are not modelled."""
+    events = defaultdict(list)
+    for line in lines:
+        histories = {("<s>",): 1}
+        for token in f"{line} </s>".split():
+            word, present = ("<sp>", float(token[5:] or 1)) if token.startswith("<sp>") else (token, 1)
+            following = Counter(
+                {history: p * (1 - present) for history, p in histories.items() if present < 1}
+            )
+            for history, p in histories.items():
+                events[(*history, word)].append(p * present * chance)
+                following[(*history, word)[1 - order :]] += p * present
+            histories = following
+    return events
+
+
+def expected_kneser_ney(events, words, order):
+    events, owns = defaultdict(list, events), {}
+    for length in range(order, 0, -1):
+        masses = {
+            ngram: count_distribution(chances) for ngram, chances in events.items() if len(ngram) == length
+        }
+        n = [sum(mass[r] for mass in masses.values()) for r in range(5)]
+        losses = [r - (r + 1) * n[1] / (n[1] + 2 * n[2]) * n[r + 1] / n[r] for r in (1, 2, 3)]
+        totals = {
+            h: sum(f.values()) for h, f in by_context({ngram: sum(events[ngram]) for ngram in masses}).items()
+        }
+        for ngram, mass in masses.items():
+            loss = mass[1] * losses[0] + mass[2] * losses[1] + sum(mass[3:]) * losses[2]
+            owns[ngram] = (sum(events[ngram]) - loss) / totals[ngram[:-1]]
+            events[ngram[1:]].append(1 - mass[0])
+    left = 1 - sum(own for ngram, own in owns.items() if len(ngram) == 1)
+    return interpolated(owns, {(word,): owns.get((word,), 0) + left / len(words) for word in words})

@@ -10,7 +10,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from lmtools.cli import building, decoding, inspecting, scoring
+from lmtools.cli import building, comparing, decoding, editing, inspecting, scoring
 from lmtools.errors import LmtoolsError, UsageError
 from lmtools.progress import enable_progress
 from lmtools.version import __version__
@@ -31,6 +31,9 @@ for _command in (
     building.build,
     scoring.ppl,
     scoring.check,
+    comparing.compare,
+    editing.mix,
+    editing.prune,
     decoding.wer,
 ):
     app.command()(_command)

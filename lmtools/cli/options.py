@@ -29,6 +29,9 @@ _FLAGS = {
         FillerMethod | None, "Where fillers come from.  [default: sample for text, else marked]"
     ),
     "seed": _flag(int, "Seed for drawing fillers.", "N"),
+    "filler_floor": _flag(
+        float | None, "Expected fillers below this are rounded.  [default: by corpus size]", "P"
+    ),
     "sentence_end": _flag(
         SentenceEnd | None,
         "A sentence end is <sp>, or </s> <s>.  [default: pause; boundary with --pauses none]",
@@ -41,16 +44,18 @@ _FLAGS = {
     ),
     "vocab": _flag(str | None, "Keep the words listed in this file, one to a line.", "FILE"),
     "smoothing": _flag(Smoothing, "How counts become probabilities."),
-    "cutoff": _flag(float | None, "Keep n-grams whose count is above this.  [default: 1]", "C"),
+    "cutoff": _flag(float | None, "Keep n-grams whose count is above this.  [default: 1; 0 for kn]", "C"),
     "reverse": _flag(bool, "Model the words from last to first, for Julius's second pass."),
     "jobs": _flag(int | None, "Number of workers.  [default: all cores]", "N"),
     "temp_dir": _flag(str | None, "Folder for temporary files.  [default: the system's]", "DIR"),
+    "cache_dir": _flag(str | None, "Folder for analysed text.  [default: ~/.cache/lmtools]", "DIR"),
+    "no_cache": _flag(bool, "Neither read nor write analysed text there."),
 }
 READING = ("format", "encoding", "tier", "field")
 GAPS = ("model", "pauses", "pause_rate", "fillers", "seed", "sentence_end", "unit")
-COUNTING = ("break_share", "order", "vocab_size", "vocab")
+COUNTING = ("filler_floor", "break_share", "order", "vocab_size", "vocab")
 SMOOTHING = ("smoothing", "cutoff", "reverse")
-MACHINE = ("jobs", "temp_dir")
+MACHINE = ("jobs", "temp_dir", "cache_dir", "no_cache")
 
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 Weights = Annotated[str | None, typer.Option(metavar="W,W...", help="A weight for each input, as in 1,0.5.")]

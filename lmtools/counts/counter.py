@@ -306,7 +306,7 @@ def count_ngrams(
         position = _count(*lattice, position, start, stop, *state, slots, tails, bits, limit)
         if sizes[_OVERFLOW]:
             raise LmtoolsError(
-                "a gap has too many outcomes to count; use a lower --order, or --fillers sample"
+                "a gap has too many outcomes to count; use a lower --order, or a higher --filler-floor"
             )
         table = Table.empty(int(sizes[_USED]), order, 1, tails.shape[1])
         _extract(slots, tails, word_ids, *table.arrays)

@@ -123,6 +123,17 @@ def sort_order(words: Array) -> Array:
 
 
 @kernel
+def is_strictly_sorted(words: Array) -> bool:
+    for row in range(1, len(words)):
+        column = 0
+        while column < words.shape[1] - 1 and words[row, column] == words[row - 1, column]:
+            column += 1
+        if words[row, column] <= words[row - 1, column]:
+            return False
+    return True
+
+
+@kernel
 def _add_tails(total: Array, row: int, other: Array, other_row: Any) -> None:
     """The tails of the sum of two independent counts."""
     for above in range(total.shape[1] - 1, -1, -1):

@@ -1,4 +1,4 @@
-"""Changes to counted tables: weights, another vocabulary, a lower order and the other direction."""
+"""Changes to counted tables: another vocabulary, a lower order and the other direction."""
 
 from dataclasses import replace
 
@@ -7,13 +7,6 @@ import numpy as np
 from lmtools.counts.table import Table, concatenate
 from lmtools.native import Array
 from lmtools.symbols import BOS_ID, EOS_ID
-
-
-def weighted(table: Table, weight: float) -> Table:
-    if weight == 1:
-        return table
-    scaled = Table(table.words, np.rint(table.counts * weight).astype(np.int64), table.tails)
-    return scaled[scaled.counts[:, 0] > 0]
 
 
 def renumbered(table: Table, word_ids: Array, order: int) -> Table:

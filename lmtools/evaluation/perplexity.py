@@ -64,9 +64,8 @@ class Tally:
     unknown_words: frozenset[str]
     hits: Array
     checksum: int
-    # For resampling: each document's scored words and their corrected log probability.
-    document_words: Array
-    document_logs: Array
+    # Each scored word's corrected log probability, for resampling.
+    word_logs: Array
 
 
 def _checksum(spellings: list[str], words: Array) -> int:
@@ -85,7 +84,6 @@ def tally(scorer: Scorer, test: TestTokens) -> Tally:
     is_scored = tokens != BOS_ID if scorer.knows(UNK) else (tokens != BOS_ID) & ~is_oov
     scored = np.flatnonzero(is_word & is_scored)
     corrected = logs[scored] - np.log10(np.maximum(1 - scores.marker_mass[span][scored], _TINY))
-    documents = np.cumsum(tokens == BOS_ID)[scored]
     return Tally(
         log_corrected=float(corrected.sum()),
         log_plain=float(logs.sum(where=is_scored)),
@@ -95,8 +93,7 @@ def tally(scorer: Scorer, test: TestTokens) -> Tally:
         unknown_words=frozenset(test.spellings[word] for word in np.unique(tokens[is_oov]).tolist()),
         hits=np.bincount(scores.matched[span][scored], minlength=scorer.order + 1),
         checksum=_checksum(test.spellings, tokens[is_word]),
-        document_words=np.bincount(documents),
-        document_logs=np.bincount(documents, corrected),
+        word_logs=corrected.astype(np.float32),
     )
 
 

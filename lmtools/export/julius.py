@@ -3,12 +3,9 @@
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
-from lmtools.errors import LmtoolsError
 from lmtools.export.lexicon import Lexicon, surface_of
 from lmtools.export.spelling import escaped
-from lmtools.ngram.editing import distinct_rows, renormalise, scored
+from lmtools.ngram.editing import distinct_rows, mirror_images, renormalise, scored
 from lmtools.ngram.model import BackoffModel, Ngrams
 from lmtools.symbols import BOS, EOS, SP, is_filler
 
@@ -35,14 +32,7 @@ def mirrored_bigram(forward: BackoffModel, backward: BackoffModel) -> BackoffMod
 
     Julius stores the forward probabilities in the backward model's slots, and leaves any others uninitialised.
     """
-    if differing := sorted(forward.ids.keys() ^ backward.ids.keys()):
-        raise LmtoolsError(
-            f"{len(differing):,} words, such as {differing[0]}, are in only one of the two models; "
-            "build both from the same input, with the same settings"
-        )
-    swapped = {BOS: EOS, EOS: BOS}
-    ids = np.array([forward.ids[swapped.get(word, word)] for word in backward.vocabulary], np.uint32)
-    words = np.ascontiguousarray(ids[backward.orders[1].words[:, ::-1]])
+    words = mirror_images(backward, forward)
     unigrams = forward.orders[0]
     orders = [
         Ngrams(unigrams.words, unigrams.log_probabilities, unigrams.log_backoffs.copy()),

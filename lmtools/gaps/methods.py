@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lmtools.gaps.fillers import sample_fillers, uniform_at
+from lmtools.gaps.fillers import expected_fillers, sample_fillers, uniform_at
 from lmtools.gaps.labels import HOLDS_PAUSE, NOTHING, PAUSE, PAUSE_AFTER, PAUSE_BEFORE, document_ends
 from lmtools.gaps.lattice import FillerGaps, Gaps
 from lmtools.gaps.model import GapModel, load_gap_model
@@ -47,6 +47,7 @@ class Method:
             "model": model if self.needs_model else None,
             "pause_rate": settings.pause_rate,
             "seed": settings.seed,
+            "filler_floor": settings.filler_floor,
             "break_share": settings.break_share,
         }
 
@@ -86,7 +87,13 @@ def _predicted(words: Words, method: Method, positions: Array) -> tuple[Array, F
         return model.crf.marginals(features) @ HOLDS_PAUSE if method.pauses == "crf" else pauses, FillerGaps()
 
     marginals = model.crf.marginals(features)
-    fillers = sample_fillers(words, marginals, model.selection, uniform_at(positions, method.settings.seed))
+    if method.fillers == "sample":
+        fillers = sample_fillers(
+            words, marginals, model.selection, uniform_at(positions, method.settings.seed)
+        )
+    else:
+        floor = method.settings.filler_floor or 0
+        fillers = expected_fillers(words, marginals, model.selection, uniform_at(positions, 0), floor)
     fillers = replace(fillers, forms=fillers.forms + len(words.entries))
     if method.pauses == "crf":
         return marginals[:, PAUSE] / np.maximum(marginals[:, NOTHING] + marginals[:, PAUSE], 1e-300), fillers

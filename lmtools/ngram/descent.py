@@ -9,6 +9,8 @@ import numpy as np
 
 from lmtools.counts.runs import Partition, Run, divide, fold_unigrams, remove_runs, write_run
 from lmtools.counts.table import Table, context_starts, merge, spread
+from lmtools.native import Array
+from lmtools.ngram.kneser_ney import continuations, counts_of_counts
 from lmtools.ngram.smoothing import Smoother
 from lmtools.spill import Spilled, spill
 from lmtools.tasks import Mapper
@@ -26,16 +28,20 @@ class Candidates:
     arrays: Spilled
     origins: Spilled
     suffixes: Run
+    counts_of_counts: Array
 
 
 def _descend(smoother: Smoother, folder: Path, is_top: bool, partition: Partition) -> Candidates:
     table, targets = merge(partition.read())
+    is_kn, is_ngram = smoother.method == "kn", ~table.is_padded
     name = f"{table.shape[0]}-{partition.number}"
-    suffixes, suffix_rows = merge(Table(table.words[:, 1:], table.counts, table.tails))
+    suffixes, suffix_rows = merge(
+        continuations(table) if is_kn else Table(table.words[:, 1:], table.counts, table.tails)
+    )
 
     starts = context_starts(table.words)
     totals = spread(np.add.reduceat(table.counts[:, -1], starts), starts, len(table))
-    rows = np.flatnonzero(smoother.keeps(table) & ~table.is_padded)
+    rows = np.flatnonzero(smoother.keeps(table) & is_ngram)
     numbers = np.full(len(table), -1, np.int32)
     numbers[rows] = np.arange(len(rows))
     return Candidates(
@@ -43,6 +49,7 @@ def _descend(smoother: Smoother, folder: Path, is_top: bool, partition: Partitio
         spill(folder / f"candidates-{name}", *table[rows].arrays, totals[rows], suffix_rows[rows]),
         spill(folder / f"origins-{name}", numbers[:0] if is_top else numbers[targets]),
         write_run(suffixes, folder / f"suffixes-{name}"),
+        counts_of_counts(table, is_ngram) if is_kn else np.zeros(0),
     )
 
 

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from lmtools.counts.table import context_starts, sort_order
+from lmtools.counts.table import context_starts, is_strictly_sorted, sort_order
+from lmtools.errors import LmtoolsError
 from lmtools.native import Array
 from lmtools.ngram.model import NEVER, BackoffModel, Ngrams
 from lmtools.ngram.sums import listed_mass
@@ -16,12 +17,29 @@ _NOTHING_LEFT = 1e-6
 
 def distinct_rows(words: Array) -> Array:
     """Where each different row first stands, in sorted order of the rows."""
+    if is_strictly_sorted(words):
+        return np.arange(len(words))
     ranks = sort_order(words)
     return np.asarray(ranks[context_starts(words.take(ranks, axis=0), words.shape[1])])
 
 
 def has_inner_marker(words: Array, start: int = BOS_ID, end: int = EOS_ID) -> Array:
-    return np.asarray((words[:, 1:] == start).any(axis=1) | (words[:, :-1] == end).any(axis=1))
+    found = np.zeros(len(words), bool)
+    for column in range(1, words.shape[1]):
+        found |= (words[:, column] == start) | (words[:, column - 1] == end)
+    return found
+
+
+def mirror_images(source: BackoffModel, target: BackoffModel) -> Array:
+    """The bigrams of a model of the other direction, reversed, in the ids of `target`."""
+    if differing := sorted(source.ids.keys() ^ target.ids.keys()):
+        raise LmtoolsError(
+            f"{len(differing):,} words, such as {differing[0]}, are in only one of the two models; "
+            "build both from the same input, with the same settings"
+        )
+    swapped = {BOS: EOS, EOS: BOS}
+    ids = np.array([target.ids[swapped.get(word, word)] for word in source.vocabulary], np.uint32)
+    return np.ascontiguousarray(ids[source.orders[1].words[:, ::-1]])
 
 
 def scored(model: BackoffModel, words: Array) -> Ngrams:
@@ -49,11 +67,13 @@ def well_formed(model: BackoffModel, min_order: int = 1) -> BackoffModel:
     unigrams.log_probabilities[start] = NEVER
     orders: list[Ngrams] = []
     for ngrams in reversed(model.orders[1:]):
-        ngrams = ngrams[~has_inner_marker(ngrams.words, start, end)]
+        if (unreachable := has_inner_marker(ngrams.words, start, end)).any():
+            ngrams = ngrams[~unreachable]
         if orders:
             prefixes = orders[0].words[context_starts(orders[0].words), :-1]
-            ngrams = _joined(ngrams, scored(model, prefixes[ngrams.find(prefixes) < 0]))
-        orders.insert(0, ngrams[distinct_rows(ngrams.words)])
+            if len(missing := prefixes[ngrams.find(prefixes) < 0]):
+                ngrams = _joined(ngrams, scored(model, missing))
+        orders.insert(0, ngrams if is_strictly_sorted(ngrams.words) else ngrams[distinct_rows(ngrams.words)])
     result = without_empty_orders(BackoffModel(model.vocabulary, [unigrams, *orders]))
     if result.order < min_order:
         # Decoders refuse a model of single words, so it gets one bigram that changes nothing.

@@ -1,5 +1,6 @@
 """From counts on disk to an ARPA file, a partition at a time, so that no task holds a whole order."""
 
+import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -8,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from lmtools.counts.runs import Run
-from lmtools.counts.table import ONE
+from lmtools.counts.table import ONE, Table
 from lmtools.files import PathLike
 from lmtools.ngram.arpa_writing import (
     LINES_PER_TASK,
@@ -19,12 +20,15 @@ from lmtools.ngram.arpa_writing import (
     write_sections,
 )
 from lmtools.ngram.ascent import Estimated, Level, Replies, ascend
-from lmtools.ngram.descent import descend
+from lmtools.ngram.descent import Candidates, descend
+from lmtools.ngram.kneser_ney import FALLBACK, Discounts, counts_of_counts, estimate_discounts
 from lmtools.ngram.model import Ngrams
 from lmtools.ngram.smoothing import Smoother
 from lmtools.spill import Spilled, spill
 from lmtools.symbols import BOS_ID, SP_ID
 from lmtools.tasks import Mapper
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,15 @@ def _format(spellings: Spilled, pack: Packer, level: Level, above: Sequence[Esti
     return pack(format_ngrams(ngrams, Spellings(spellings.mapped(0), spellings.mapped(1)), is_top=not above))
 
 
+def _discounts(unigrams: Table, orders: list[list[Candidates]]) -> tuple[Discounts, ...]:
+    seen = [counts_of_counts(unigrams, np.ones(len(unigrams), bool))]
+    seen += [np.sum([part.counts_of_counts for part in parts], axis=0) for parts in orders]
+    found = list(map(estimate_discounts, seen))
+    if failed := ", ".join(str(order) for order, discounts in enumerate(found, 1) if not discounts):
+        _log.warning("Kneser-Ney discounts cannot be estimated for order %s; using 0.5, 1 and 1.5", failed)
+    return tuple(discounts or FALLBACK for discounts in found)
+
+
 def estimate(
     runs: Sequence[Run],
     vocabulary: list[str],
@@ -62,7 +75,8 @@ def estimate(
     pauses = int(unigrams.counts[unigrams.words[:, 0] == SP_ID, 0].sum()) / ONE
     listed = np.arange(len(vocabulary), dtype=np.uint32)
     listed = listed if pauses else np.delete(listed, SP_ID)
-    smoother = replace(smoother, vocabulary_size=len(listed) - 1)
+    discounts = _discounts(unigrams, orders) if smoother.method == "kn" else ()
+    smoother = replace(smoother, vocabulary_size=len(listed) - 1, discounts=discounts)
     probabilities = smoother.unigrams(unigrams, len(vocabulary))
     probabilities[BOS_ID] = 0
 

@@ -6,18 +6,21 @@
 Nothing here assumes that an n-gram's prefix or suffix is listed, since other toolkits prune them away.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from lmtools.native import HASH_MULTIPLIER, Array, kernel, prefetch, table_bits
+from lmtools.tasks import thread_map
 
 # Fills the places before a short history. It is no word's id, so it matches nothing.
 NO_WORD = np.uint32(0xFFFFFFFF)
 # The log probability of <s>. Julius's search fails with any other value.
 NEVER = -99.0
 _LOOKAHEAD = 16
+_PART_ROWS = 1 << 17
 
 
 @kernel
@@ -62,6 +65,19 @@ def _find(slots: Array, words: Array, rows: Array, first: int, found: Array) -> 
         found[row] = slots[_probe(slots, words, rows, row, first, found[row])]
 
 
+def in_parts(task: Callable[..., Array], *arrays: Array) -> Array:
+    """Apply a task to rows in parts that fit the processor's cache, on all cores."""
+    first = task(*(array[:_PART_ROWS] for array in arrays))
+    result = np.empty((len(arrays[0]), *first.shape[1:]), first.dtype)
+    result[:_PART_ROWS] = first
+
+    def fill(start: int) -> None:
+        result[start : start + _PART_ROWS] = task(*(array[start : start + _PART_ROWS] for array in arrays))
+
+    list(thread_map(fill, range(_PART_ROWS, len(result), _PART_ROWS)))
+    return result
+
+
 @dataclass(frozen=True)
 class Ngrams:
     """The n-grams of one order: uint32 word ids, a row for each, and log10 values."""
@@ -74,7 +90,12 @@ class Ngrams:
         return len(self.words)
 
     def __getitem__(self, rows: slice | Array) -> "Ngrams":
-        return Ngrams(self.words[rows], self.log_probabilities[rows], self.log_backoffs[rows])
+        words = (
+            self.words[rows]
+            if isinstance(rows, slice)
+            else self.words.take(np.flatnonzero(rows) if rows.dtype == bool else rows, axis=0)
+        )
+        return Ngrams(words, self.log_probabilities[rows], self.log_backoffs[rows])
 
     def _homes(self, rows: Array, first: int) -> Array:
         homes = np.empty(len(rows), np.int64)

@@ -1,11 +1,15 @@
-"""What each kept n-gram takes of its context's probability, before any lower order is heard.
+"""From the counts of one order to its probabilities. f(h) is summed before the cut-off, and r(h) is the number
+of n-grams kept after h. Each kept n-gram has a share of its own:
 
-Witten-Bell (equation 15, mended so that it sums to 1), with f(h) summed before the cut-off and r(h) the
-number of n-grams kept after h:
+    wb, wb-interpolated   own(w | h) = f(h, w) / (f(h) + r(h))
+    kn                    own(w | h) = (c(h, w) - discount) / c(h), on the counts of kneser_ney.py
 
-    P(w | h) = f(h, w) / (f(h) + r(h))
-    bow(h)   = (1 - sum of kept P(w | h)) / (1 - sum of P(w | h') over the same words)
-    P(w)     = (f(w) + r / |V|) / (f(.) + r)
+Back-off (equation 15, mended so that it sums to 1) gives the rest to the other words, and interpolation to all:
+
+    wb                    P = own                      bow(h) = (1 - sum of own) / (1 - sum of their P(w | h'))
+    wb-interpolated, kn   P = own + bow(h) P(w | h')   bow(h) = 1 - sum of own
+
+Single words are always interpolated with the uniform distribution.
 """
 
 from dataclasses import dataclass
@@ -14,6 +18,8 @@ import numpy as np
 
 from lmtools.counts.table import ONE, Table, spread
 from lmtools.native import Array
+from lmtools.ngram.kneser_ney import Discounts, discounted_counts
+from lmtools.settings import Smoothing
 
 # A sum of probabilities that is exactly the cut-off may come out a few fixed-point steps above it.
 _CUTOFF_TOLERANCE = 1e-6
@@ -22,19 +28,26 @@ _TINY = 1e-300
 
 @dataclass(frozen=True)
 class Smoother:
+    method: Smoothing
     cutoff: float
-    # The number of words that can be predicted: all but <s>.
+    # These are known once all orders are counted: the number of words but <s>, and the discounts of each order.
     vocabulary_size: int = 0
+    discounts: tuple[Discounts, ...] = ()
 
     def keeps(self, table: Table) -> Array:
         limit = self.cutoff + _CUTOFF_TOLERANCE if self.cutoff else 0
         return np.asarray(table.counts[:, 0] > int(limit * ONE))
 
+    def _own(self, table: Table, totals: Array, kinds: Array) -> Array:
+        if self.method == "kn":
+            return np.asarray(discounted_counts(table, self.discounts[table.shape[0] - 1]) / totals)
+        return np.asarray(table.counts[:, 0] / (totals + np.repeat(kinds, kinds) * float(ONE)))
+
     def unigrams(self, table: Table, id_count: int) -> Array:
         """A probability for each word id. `table` holds the words that were seen."""
-        counts = np.zeros(id_count)
-        counts[table.words[:, 0]] = table.counts[:, 0] / ONE
-        return np.asarray((counts + len(table) / self.vocabulary_size) / (counts.sum() + len(table)))
+        own = np.zeros(id_count)
+        own[table.words[:, 0]] = self._own(table, table.counts[:, -1].sum(), np.array([len(table)]))
+        return np.asarray(own + (1 - own.sum()) / self.vocabulary_size)
 
     def smooth(self, table: Table, totals: Array, starts: Array, lower: Array) -> tuple[Array, Array]:
         """P(w | h) for each kept row, and bow(h) for each context.
@@ -42,9 +55,12 @@ class Smoother:
         `totals` is f(h) for each row, `starts` each context's first row, and `lower` P(w | h').
         """
         kinds = np.diff(starts, append=len(table))
-        own = table.counts[:, 0] / (totals + np.repeat(kinds, kinds) * float(ONE))
+        own = self._own(table, totals, kinds)
         taken = np.add.reduceat(own, starts)
-        backoffs = (1 - taken) / np.maximum(1 - np.add.reduceat(lower, starts), _TINY)
+        left = np.maximum(1 - taken, _TINY)
+        if self.method != "wb":
+            return own + np.repeat(left, kinds) * lower, left
+        backoffs = left / np.maximum(1 - np.add.reduceat(lower, starts), _TINY)
         # After a context that keeps every word there is nothing to back off to.
         full = kinds == self.vocabulary_size
         if full.any():

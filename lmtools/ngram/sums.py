@@ -8,7 +8,7 @@
 import numpy as np
 
 from lmtools.native import Array
-from lmtools.ngram.model import BackoffModel
+from lmtools.ngram.model import BackoffModel, in_parts
 from lmtools.symbols import BOS
 
 
@@ -16,15 +16,30 @@ def powers(logarithms: Array) -> Array:
     return np.asarray(np.exp(np.minimum(logarithms, 99, dtype=np.float64) * np.log(10)))
 
 
+def context_rows(model: BackoffModel, order: int) -> Array:
+    """Where each n-gram's context is listed, or -1."""
+    return in_parts(
+        lambda words: model.find(words, 0, order - 1).astype(np.int32), model.orders[order - 1].words
+    )
+
+
+def lower_logs(model: BackoffModel, order: int) -> Array:
+    """log P(w | h') for each n-gram (h, w)."""
+    return in_parts(
+        lambda words: model.score(np.ascontiguousarray(words[:, 1:]))[0], model.orders[order - 1].words
+    )
+
+
 def listed_mass(model: BackoffModel, order: int) -> tuple[Array, Array]:
     """For each context of the n-grams of `order`: the sums of P(w | h) and of P(w | h') over its listed words."""
     ngrams, size = model.orders[order - 1], len(model.orders[order - 2])
-    contexts = model.find(ngrams.words, 0, order - 1)
-    counted = (contexts >= 0) & (ngrams.words[:, -1] != model.ids[BOS])
-    if not counted.all():
-        ngrams, contexts = ngrams[counted], contexts[counted]
-    lower = powers(model.score(np.ascontiguousarray(ngrams.words[:, 1:]))[0])
-    return np.bincount(contexts, powers(ngrams.log_probabilities), size), np.bincount(contexts, lower, size)
+    # The rows that do not count go to a first bin, which is dropped.
+    bins = (context_rows(model, order) + 1) * (ngrams.words[:, -1] != model.ids[BOS])
+    own, lower = (
+        np.bincount(bins, powers(logs), size + 1)[1:]
+        for logs in (ngrams.log_probabilities, lower_logs(model, order))
+    )
+    return own, lower
 
 
 def context_totals(model: BackoffModel) -> list[Array]:

@@ -14,6 +14,7 @@ from lmtools.gaps.lattice import Gaps
 from lmtools.gaps.methods import Method, fill_gaps
 from lmtools.morphology.shard import analyse, load_words, save_words
 from lmtools.morphology.words import START, Words, join_words
+from lmtools.pipeline.cache import Cache
 from lmtools.pipeline.sharding import InputFile, Origin, Shard, read_shards, size_on_disk, warn_of_notes
 from lmtools.pipeline.workspace import Workspace
 from lmtools.progress import step
@@ -84,24 +85,40 @@ class AnalysedCorpus:
         return join_words([load_words(stretch.shard.path) for stretch in self.stretches])
 
 
-def _analyse(folder: Path, unit: Unit, numbered: tuple[int, Shard]) -> tuple[AnalysedShard, Census]:
+def _words(shard: Shard, path: Path, cache: Cache | None) -> Words:
+    """The shard's words, which are also left at `path`. Tokens are split faster than they are looked up."""
+    entry = cache.entry(shard.passages) if cache and not shard.origin.is_tokens else None
+    if entry and (cached := Cache.take(entry, path)) is not None:
+        return cached
+    save_words(words := analyse(shard.passages), path)
+    if entry:
+        Cache.keep(entry, path)
+    return words
+
+
+def _analyse(
+    folder: Path, unit: Unit, cache: Cache | None, numbered: tuple[int, Shard]
+) -> tuple[AnalysedShard, Census]:
     number, shard = numbered
-    words, path = analyse(shard.passages), folder / f"words-{number}"
-    save_words(words, path)
+    words = _words(shard, path := folder / f"words-{number}", cache)
     starts = words.ids == START
     analysed = AnalysedShard(path, shard.origin, len(words), int(starts.sum()), not starts[:1].any())
     return analysed, Census.of(words, unit)
 
 
 def _analysed_shards(
-    shards: Iterator[Shard], unit: Unit, workspace: Workspace
+    shards: Iterator[Shard], settings: Settings, workspace: Workspace
 ) -> Iterator[tuple[AnalysedShard, Census]]:
-    task = partial(_analyse, workspace.new_folder(), unit)
+    cache = Cache.of(settings)
+    task = partial(_analyse, workspace.new_folder(), settings.unit or "surface", cache)
     for is_tokens, group in groupby(enumerate(shards), lambda numbered: numbered[1].origin.is_tokens):
         first = list(islice(group, 2))
         # Processes take a second to start, which one shard does not repay.
         mapper = workspace.map if is_tokens or len(first) < 2 else workspace.map_in_processes
         yield from mapper(task, chain(first, group), "")  # noqa: B031
+    workspace.release_processes()
+    if cache:
+        cache.evict()
 
 
 def _stretches(shards: list[AnalysedShard]) -> Iterator[Stretch]:
@@ -120,7 +137,7 @@ def analyse_corpus(
     shards, census = [], Census()
     with step("" if quietly else "Analysing", sum(map(size_on_disk, files)) or None) as report:
         read = read_shards(files, settings, report)
-        for shard, found in _analysed_shards(read, settings.unit or "surface", workspace):
+        for shard, found in _analysed_shards(read, settings, workspace):
             census.add(found, shard.origin.weight)
             shards += [shard] * bool(shard.length)
     if files and not shards and not quietly:

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from lmtools.errors import UsageError
 from lmtools.files import PathLike, atomic_output
 from lmtools.gaps.annotation import as_tokens
 from lmtools.ngram.arpa_writing import Packer, packer_for
@@ -20,6 +21,10 @@ def _annotated(settings: Settings, pack: Packer, stretch: Stretch) -> bytes:
 
 def annotate(inputs: Inputs, output: PathLike, settings: Settings = DEFAULTS) -> None:
     """Write the words of texts in the tokens format, with fillers and pause probabilities between them."""
+    if settings.fillers == "expected":
+        raise UsageError(
+            "the tokens format holds one filler to a gap; use --fillers expected with count or build"
+        )
     files = input_files(inputs)
     refuse_inputs_as_output(output, files, settings)
     check_gap_model(settings)

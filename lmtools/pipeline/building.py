@@ -7,12 +7,13 @@ from dataclasses import asdict, dataclass, replace
 from lmtools.counts.runs import Partition, Run, divide, fold_unigrams
 from lmtools.counts.store import write_counts
 from lmtools.counts.table import Table, merge
-from lmtools.files import PathLike, check_output, is_stream
+from lmtools.files import PathLike, check_output
 from lmtools.ngram.estimation import estimate
-from lmtools.ngram.readings import readings_of, readings_path, write_readings
-from lmtools.ngram.sidecar import Sidecar, sidecar_path
+from lmtools.ngram.readings import readings_of, write_readings
+from lmtools.ngram.sidecar import Sidecar
 from lmtools.ngram.smoothing import Smoother
 from lmtools.pipeline.counting import Material, choose_vocabulary, count_runs, gather
+from lmtools.pipeline.model_files import check_model_output
 from lmtools.pipeline.sharding import InputFile, Inputs, input_files
 from lmtools.pipeline.workspace import Workspace
 from lmtools.settings import DEFAULT_ORDER, DEFAULT_VOCAB_SIZE, DEFAULTS, Settings
@@ -93,8 +94,8 @@ def count(
 def build_from(material: Material, output: PathLike, settings: Settings, workspace: Workspace) -> BuildResult:
     census = material.census(settings)
     vocabulary = choose_vocabulary(census, settings, DEFAULT_VOCAB_SIZE)
-    runs = count_runs(material, vocabulary, settings, False, workspace)
-    smoother = Smoother(settings.effective_cutoff)
+    runs = count_runs(material, vocabulary, settings, settings.smoothing == "kn", workspace)
+    smoother = Smoother(settings.smoothing, settings.effective_cutoff)
     estimated = estimate(runs, vocabulary, smoother, output, workspace.new_folder(), workspace.map)
     if len(estimated.sizes) < (settings.order or DEFAULT_ORDER):
         order = len(estimated.sizes)
@@ -124,8 +125,7 @@ def build(
 ) -> BuildResult:
     """Write an ARPA model of texts and count files, and its description and readings beside it."""
     files = input_files(inputs, weights)
-    for path in [output] if is_stream(output) else [output, sidecar_path(output), readings_path(output)]:
-        refuse_inputs_as_output(path, files, settings)
+    check_model_output(output, [*(file.path for file in files), settings.model, settings.vocab])
     with Workspace(settings) as workspace:
         material, settings = gather(files, settings, workspace)
         return build_from(material, output, settings, workspace)

@@ -14,10 +14,12 @@ from lmtools.counts.counter import count_ngrams
 from lmtools.counts.runs import Run, write_run
 from lmtools.counts.store import CountFile, open_counts, read_part
 from lmtools.counts.table import MAX_TOTAL, Table, merge
-from lmtools.counts.transform import mirrored, renumbered, weighted
+from lmtools.counts.transform import mirrored, renumbered
 from lmtools.counts.vocabulary import Census, read_word_list
+from lmtools.counts.weighting import weighted
 from lmtools.errors import LmtoolsError, input_error
 from lmtools.files import write_text
+from lmtools.gaps.fillers import usual_floor
 from lmtools.gaps.methods import Method
 from lmtools.native import Array
 from lmtools.pipeline.analysed import AnalysedCorpus, Stretch, analyse_corpus
@@ -53,9 +55,16 @@ class Material:
             census.add(file.census, weight)
         return census
 
+    def with_filler_floor(self, settings: Settings) -> Settings:
+        if settings.fillers != "expected" or settings.filler_floor is not None:
+            return settings
+        return replace(
+            settings, filler_floor=usual_floor(self.corpus.word_count, settings.order or DEFAULT_ORDER)
+        )
+
     def describe(self, settings: Settings) -> dict[str, Any]:
         """The settings that shaped the counts. Where inputs differ, those of the first kind of text."""
-        if methods := self.corpus.methods(settings):
+        if methods := self.corpus.methods(self.with_filler_floor(settings)):
             return {**methods[0].describe(), "order": settings.order}
         return {**self.count_files[0][0].settings, "order": settings.order}
 
@@ -120,7 +129,7 @@ class Counter:
         return [self._run(table, weight, f"{name}-{number}") for number, table in enumerate(tables)]
 
     def _run(self, table: Table, weight: float, name: str) -> Run:
-        table = weighted(table, weight)
+        table = weighted(table, weight, self.with_tails)
         return write_run(merge(mirrored(table) if self.settings.reverse else table)[0], self.folder / name)
 
     def take_part(self, number: int, path: str, order: int, word_ids: Array, weight: float, part: int) -> Run:
@@ -147,7 +156,7 @@ def count_runs(
     most = sum(4 * stretch.shard.length * stretch.shard.origin.weight for stretch in stretches)
     if most + sum(file.tokens * weight for file, weight in material.count_files) >= MAX_TOTAL:
         raise LmtoolsError(f"the weighted counts could pass {MAX_TOTAL:,} tokens; use smaller --weights")
-    counter = Counter(settings, workspace.new_folder(), with_tails)
+    counter = Counter(material.with_filler_floor(settings), workspace.new_folder(), with_tails)
     write_text(counter.folder / "vocabulary", "\n".join(vocabulary))
 
     runs = [run for found in workspace.map(counter.count_text, stretches, "Counting") for run in found]

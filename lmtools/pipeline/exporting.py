@@ -11,15 +11,13 @@ from lmtools.export import julius, kaldi
 from lmtools.export.lexicon import Lexicon, read_lexicon
 from lmtools.export.spelling import escaped
 from lmtools.files import PathLike, check_output, write_text
-from lmtools.ngram.arpa_reading import read_arpa
 from lmtools.ngram.arpa_writing import write_arpa
 from lmtools.ngram.checking import JULIUS_MAX_WORDS
-from lmtools.ngram.editing import well_formed
 from lmtools.ngram.model import BackoffModel
 from lmtools.ngram.readings import read_readings
-from lmtools.ngram.sidecar import read_sidecar
 from lmtools.ngram.sums import powers
-from lmtools.progress import step, track
+from lmtools.pipeline.model_files import load_model
+from lmtools.progress import track
 from lmtools.symbols import MARKERS, SP
 
 NO_READING = "no-reading.txt"
@@ -62,14 +60,13 @@ class _Pronounced:
 
 
 def _load(path: PathLike, is_backward: bool) -> BackoffModel:
-    with step("Reading the model"):
-        model = read_arpa(path)
-    if read_sidecar(path, model.sizes).settings.get("reverse", is_backward) != is_backward:
+    model, sidecar = load_model(path, min_order=2)
+    if sidecar.settings.get("reverse", is_backward) != is_backward:
         role = (
             "--backward needs a model built with" if is_backward else "the main model must be built without"
         )
         raise input_error(path, None, f"runs the other way; {role} --reverse")
-    return well_formed(model, min_order=2)
+    return model
 
 
 def _write(

@@ -32,6 +32,13 @@ class Workspace(ExitStack):
         self._threads = ThreadPoolExecutor(self.jobs)
         self.callback(self._threads.shutdown, cancel_futures=True)
         self._processes: Processes | None = None
+        self.callback(self.release_processes)
+
+    def release_processes(self) -> None:
+        """Each holds a dictionary, which the later stages do not need."""
+        if self._processes is not None:
+            self._processes.close()
+        self._processes = None
 
     def new_folder(self) -> Path:
         folder = self._root / str(next(self._folders))
@@ -51,5 +58,4 @@ class Workspace(ExitStack):
             return self.map(task, items, label)
         if self._processes is None:
             self._processes = Processes(self.jobs)
-            self.callback(self._processes.close)
         return _shown(self._processes.map(task, items), items, label)

@@ -30,7 +30,11 @@ def long_build(sample, write, tmp_path):
             "t",
         ]
         build = psutil.Popen(
-            [*line, *options], cwd=tmp_path, stderr=subprocess.PIPE, text=True, start_new_session=True
+            [*line, "--no-cache", *options],
+            cwd=tmp_path,
+            stderr=subprocess.PIPE,
+            text=True,
+            start_new_session=True,
         )
         while not any(tmp_path.rglob("words-*")):
             assert build.poll() is None

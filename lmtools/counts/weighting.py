@@ -1,0 +1,54 @@
+"""Weighted counts. A weight of 2.3 is two independent copies of the text, and a third with 0.3 of its events.
+
+That scales every mean by 2.3, and also says what becomes of the distribution that Kneser-Ney needs.
+"""
+
+import numpy as np
+
+from lmtools.counts.table import ONE, TAILS, Table
+from lmtools.native import Array
+
+
+def _masses(tails: Array) -> Array:
+    """P(count = 0..4)."""
+    return np.asarray(np.maximum(-np.diff(tails.astype(np.float64), axis=1, prepend=1), 0))
+
+
+def _sum_of(first: Array, second: Array) -> Array:
+    """The masses of the sum of two independent counts."""
+    return np.column_stack([(first[:, : r + 1] * second[:, r::-1]).sum(axis=1) for r in range(TAILS)])
+
+
+def _binomial(trials: Array | int, share: float) -> Array:
+    """P(0..4 successes). The trials need not be whole."""
+    masses = [np.asarray((1 - share) ** trials, np.float64)]
+    for r in range(1, TAILS):
+        masses.append(masses[-1] * np.maximum(trials - r + 1, 0) / r * share / (1 - share))
+    return np.stack(masses, axis=-1)
+
+
+def _thinned(masses: Array, means: Array, share: float) -> Array:
+    """Counts of five or more are known only by their mean, and are taken to be that. Whole counts are exact."""
+    rest = np.maximum(1 - masses.sum(axis=1), 0)
+    large = np.maximum((means - (masses * np.arange(TAILS)).sum(axis=1)) / np.maximum(rest, 1e-9), TAILS)
+    small = sum(masses[:, r, None] * _binomial(r, share) for r in range(TAILS))
+    return np.asarray(small + rest[:, None] * _binomial(large, share))
+
+
+def _weighted_tails(table: Table, weight: float) -> Array:
+    copies, share = divmod(weight, 1)
+    power = _masses(table.with_tails().tails)
+    total = _thinned(power, table.counts[:, 0] / ONE, share)
+    for bit in reversed(f"{int(copies):b}"):
+        total = _sum_of(total, power) if bit == "1" else total
+        power = _sum_of(power, power)
+    return np.asarray(np.clip(1 - np.cumsum(total, axis=1), 0, 1), np.float32)
+
+
+def weighted(table: Table, weight: float, with_tails: bool) -> Table:
+    if weight == 1:
+        return table
+    stays_whole = not table.tails.shape[1] and weight == int(weight)
+    tails = _weighted_tails(table, weight) if with_tails and not stays_whole else table.tails
+    scaled = Table(table.words, np.rint(table.counts * weight).astype(np.int64), tails)
+    return scaled[scaled.counts[:, 0] > 0]
