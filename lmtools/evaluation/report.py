@@ -3,6 +3,7 @@
 import base64
 import csv
 import io
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 
@@ -66,8 +67,9 @@ def _perplexity_plot(comparison: Comparison) -> str:
     for name, (numbers, colour, marker) in _SERIES.items():
         points = [(rows[number].pause_share, rows[number].pp) for number in numbers]
         axes.plot(*zip(*points, strict=True), marker=marker, color=colour, label=name)
-        # Without sentence ends in the text, the two rows are one point.
-        labels = [f"{numbers[0]}, {numbers[1]}"] if points[0] == points[1] else list(map(str, numbers))
+        # With few sentence ends in the text, the two rows are one point.
+        coincide = all(math.isclose(a, b, rel_tol=2e-3, abs_tol=2e-3) for a, b in zip(*points, strict=True))
+        labels = [f"{numbers[0]}, {numbers[1]}"] if coincide else list(map(str, numbers))
         for label, point in zip(labels, points, strict=False):
             axes.annotate(label, point, xytext=(6, 4), textcoords="offset points", color=colour)
     axes.xaxis.set_major_formatter(PercentFormatter(1))
