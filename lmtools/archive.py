@@ -44,7 +44,10 @@ class ArchiveWriter:
             np.save(stream, np.ascontiguousarray(array), allow_pickle=False)
 
     def add_json(self, name: str, value: object) -> None:
-        self._archive.writestr(self._member(name), json.dumps(value, ensure_ascii=False))
+        self.add_text(name, json.dumps(value, ensure_ascii=False))
+
+    def add_text(self, name: str, text: str) -> None:
+        self._archive.writestr(self._member(name), text)
 
 
 class ArchiveReader:
@@ -56,6 +59,9 @@ class ArchiveReader:
         if self._archive.getinfo(name).file_size > MAX_MEMBER_BYTES:
             raise ValueError(f"{name} is larger than {MAX_MEMBER_BYTES >> 30} GiB")
         return self._archive.read(name)
+
+    def text(self, name: str) -> str:
+        return self._read(name).decode()
 
     def json(self, name: str) -> Any:
         return json.loads(self._read(name))

@@ -17,10 +17,18 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 HASH_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
 
 
+_OPTIONS = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False}
+
+
 def kernel(function: _Function) -> _Function:
     """Compile a loop that fills arrays given to it. It cannot allocate, so it needs no reference counts."""
-    options = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False}
-    return cast(_Function, numba.njit(**options)(function))
+    return cast(_Function, numba.njit(**_OPTIONS)(function))
+
+
+def inlined(function: _Function) -> _Function:
+    """A step of a kernel's inner loop. Passing its arrays would take longer than running it."""
+    options = {"cache": False, "forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(_Function, numba.njit(**_OPTIONS | options)(function))
 
 
 def _prefetch(_context: Any, array: Any, row: Any) -> Any:

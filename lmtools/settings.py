@@ -1,6 +1,7 @@
 """Every setting that the commands share, under the names of their flags."""
 
 import math
+import re
 from dataclasses import dataclass
 from typing import Literal, get_args
 
@@ -55,7 +56,9 @@ class Settings:
     reverse: bool = False
 
     jobs: int | None = None
+    memory: int | str | None = None
     temp_dir: PathLike | None = None
+    scheduler: str | None = None
     cache_dir: PathLike | None = None
     no_cache: bool = False
 
@@ -84,11 +87,22 @@ class Settings:
             value = getattr(self, name)
             if value is not None and not low <= value <= high:
                 raise self._refusal(name, f"at least {low}" if high == math.inf else f"from {low} to {high}")
+        if self.memory is not None and (self.memory_bytes or 0) < 1 << 20:
+            raise self._refusal("memory", "a size of at least 1M, such as 800M or 4G")
         if self.vocab is not None and self.vocab_size is not None:
             raise UsageError("give --vocab or --vocab-size, not both")
 
     def _refusal(self, name: str, allowed: str) -> UsageError:
         return UsageError(f"--{name.replace('_', '-')} must be {allowed}, not {getattr(self, name)}")
+
+    @property
+    def memory_bytes(self) -> int | None:
+        """
+        >>> Settings(memory="1.5G").memory_bytes
+        1610612736
+        """
+        size = re.fullmatch(r"([0-9]{1,15}(?:\.[0-9]+)?) ?([KMGT]?)(?:I?B)?", str(self.memory).upper())
+        return int(float(size[1]) * 1024 ** " KMGT".index(size[2] or " ")) if size else None
 
     @property
     def effective_cutoff(self) -> float:

@@ -1,6 +1,8 @@
 """The `lmtools` command. Exit status: 0 done, 1 bad input or a failed check, 2 bad usage."""
 
+import atexit
 import errno
+import gc
 import io
 import logging
 import os
@@ -80,6 +82,11 @@ def _stop(number: int, _frame: object) -> NoReturn:
 def run() -> None:
     # Our own workers use the cores, and BLAS's threads would only spin beside them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Word types are many small objects without cycles, which the collector would keep walking through.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+    # A thread that comes back from a compiled loop should not wait long for Python's lock.
+    sys.setswitchinterval(0.0005)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
@@ -98,4 +105,4 @@ def run() -> None:
     except OSError as error:
         _fail(_describe(error), 1)
     except MemoryError:
-        _fail("out of memory; try fewer --jobs", 1)
+        _fail("out of memory; try a lower --memory, or fewer --jobs", 1)

@@ -47,6 +47,8 @@ _FLAGS = {
     "cutoff": _flag(float | None, "Keep n-grams whose count is above this.  [default: 1; 0 for kn]", "C"),
     "reverse": _flag(bool, "Model the words from last to first, for Julius's second pass."),
     "jobs": _flag(int | None, "Number of workers.  [default: all cores]", "N"),
+    "memory": _flag(str | None, "Memory for all workers, such as 4G.  [default: half the machine's]", "SIZE"),
+    "scheduler": _flag(str | None, "Run on this dask scheduler's workers.", "ADDRESS"),
     "temp_dir": _flag(str | None, "Folder for temporary files.  [default: the system's]", "DIR"),
     "cache_dir": _flag(str | None, "Folder for analysed text.  [default: ~/.cache/lmtools]", "DIR"),
     "no_cache": _flag(bool, "Neither read nor write analysed text there."),
@@ -55,7 +57,7 @@ READING = ("format", "encoding", "tier", "field")
 GAPS = ("model", "pauses", "pause_rate", "fillers", "seed", "sentence_end", "unit")
 COUNTING = ("filler_floor", "break_share", "order", "vocab_size", "vocab")
 SMOOTHING = ("smoothing", "cutoff", "reverse")
-MACHINE = ("jobs", "temp_dir", "cache_dir", "no_cache")
+MACHINE = ("jobs", "memory", "temp_dir", "scheduler", "cache_dir", "no_cache")
 
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 Weights = Annotated[str | None, typer.Option(metavar="W,W...", help="A weight for each input, as in 1,0.5.")]

@@ -59,7 +59,8 @@ def guess_encoding(head: bytes) -> str | None:
             return wide
     if head.isascii():
         return "iso2022_jp_ext" if _ISO_2022_ESCAPE.search(head) else "utf-8"
-    sample = _ASCII_RUN.sub(b"  ", head)[:_SAMPLE_BYTES]
+    sample = _ASCII_RUN.sub(b"  ", head[: 2 * _SAMPLE_BYTES])
+    sample = (sample if len(sample) > _SAMPLE_BYTES else _ASCII_RUN.sub(b"  ", head))[:_SAMPLE_BYTES]
     text = _decode_start(sample, "utf-8")
     errors = text.count("\ufffd")
     # A few bad bytes in UTF-8 are damage, which is reported with its line when it is reached.

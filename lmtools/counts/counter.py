@@ -16,7 +16,7 @@ import numpy as np
 from lmtools.counts.table import ONE, TAILS, Table
 from lmtools.errors import LmtoolsError
 from lmtools.gaps.lattice import Gaps
-from lmtools.native import HASH_MULTIPLIER, Array, kernel, prefetch, table_bits
+from lmtools.native import HASH_MULTIPLIER, Array, inlined, kernel, prefetch, table_bits
 from lmtools.symbols import BOS_ID, EOS_ID, MARKERS, SP_ID
 
 _BITS = 21
@@ -39,7 +39,7 @@ _AFTER_WORD, _READY, _AFTER_PAUSE, _PAUSING, _SHORT = range(_LISTS := 5)
 _EVENTS, _USED, _CAPACITY, _OVERFLOW = range(_LISTS, _LISTS + 4)
 
 
-@kernel
+@inlined
 def _add(lists: Array, chances: Array, sizes: Array, target: int, high: int, low: int, chance: float) -> None:
     if chance < _NEGLIGIBLE:
         return
@@ -55,7 +55,7 @@ def _add(lists: Array, chances: Array, sizes: Array, target: int, high: int, low
     sizes[target] = size + 1
 
 
-@kernel
+@inlined
 def _copy(
     lists: Array, chances: Array, sizes: Array, source: int, target: int, scale: float, masks: Array
 ) -> None:
@@ -65,7 +65,7 @@ def _copy(
         _add(lists, chances, sizes, target, high, low, chances[source, entry] * scale)
 
 
-@kernel
+@inlined
 def _extend(
     lists: Array,
     chances: Array,
@@ -82,7 +82,7 @@ def _extend(
         _add(lists, chances, sizes, target, high, low, chances[source, entry] * scale)
 
 
-@kernel
+@inlined
 def _emit(
     lists: Array, chances: Array, sizes: Array, source: int, scale: float, token: Any, events: Array
 ) -> None:
@@ -99,7 +99,7 @@ def _emit(
     sizes[_EVENTS] = count
 
 
-@kernel
+@inlined
 def _pause(
     lists: Array, chances: Array, sizes: Array, source: int, target: int, chance: float, break_share: float,
     masks: Array, events: Array,
@@ -156,7 +156,7 @@ def _filler_gap(
     _pause(lists, chances, sizes, _PAUSING, _READY, 1.0, break_share, masks, events)
 
 
-@kernel
+@inlined
 def _slot_of(high: int, low: int, bits: int) -> int:
     mixed = (np.uint64(low) + np.uint64(high) * np.uint64(0xC2B2AE3D27D4EB4F)) * HASH_MULTIPLIER
     return int(np.int64(((mixed ^ mixed >> np.uint64(29)) * HASH_MULTIPLIER) >> np.uint64(64 - bits)))

@@ -1,6 +1,7 @@
 """Word frequencies and readings, and choosing the vocabulary from them."""
 
-from collections import Counter
+import itertools
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -9,7 +10,8 @@ import numpy as np
 from lmtools.corpus.decoding import TextFile
 from lmtools.corpus.limits import MAX_WORD_BYTES
 from lmtools.files import PathLike
-from lmtools.morphology.words import START, Words, spell
+from lmtools.morphology.words import START, Entry, Words, spell
+from lmtools.native import Array
 from lmtools.settings import Unit
 from lmtools.symbols import MARKERS, RESERVED, is_filler
 
@@ -29,20 +31,6 @@ class Census:
     frequencies: dict[str, float] = field(default_factory=dict)
     readings: dict[tuple[str, str], float] = field(default_factory=dict)
     inserted: set[str] = field(default_factory=set)
-
-    @classmethod
-    def of(cls, words: Words, unit: Unit) -> "Census":
-        frequencies: Counter[str] = Counter()
-        readings: Counter[tuple[str, str]] = Counter()
-        counts = np.bincount(words.ids, minlength=len(words.entries))
-        counts[START] = 0
-        for entry, count in zip(words.entries, counts.tolist(), strict=True):
-            if count:
-                word = spell(entry, unit)
-                frequencies[word] += count
-                if entry.reading:
-                    readings[word, entry.reading] += count
-        return cls(dict(frequencies), dict(readings))
 
     def add(self, other: "Census", weight: float = 1) -> None:
         frequencies, readings = self.frequencies, self.readings
@@ -75,6 +63,38 @@ class Census:
     def types_outside(self, vocabulary: list[str]) -> int:
         """The number of training word types that count as <unk>: the m of PP*."""
         return len(self.frequencies.keys() - vocabulary)
+
+
+class CensusTaker:
+    """Adds up shards with one lookup for each entry, and spells each entry only at the end."""
+
+    def __init__(self) -> None:
+        self._numbers: dict[str, int] = defaultdict(itertools.count().__next__)
+        self._totals = np.zeros(0)
+
+    @staticmethod
+    def report(words: Words) -> tuple[str, Array]:
+        """What a worker sends of its shard."""
+        counts = np.bincount(words.ids, minlength=len(words.entries))
+        counts[START] = 0
+        return words.entry_lines, counts
+
+    def add(self, lines: str, counts: Array, weight: float) -> None:
+        numbers = np.fromiter(map(self._numbers.__getitem__, lines.split("\n")), np.int64)
+        if len(self._numbers) > len(self._totals):
+            self._totals = np.pad(self._totals, (0, len(self._numbers)))
+        np.add.at(self._totals, numbers, counts * weight)
+
+    def finish(self, unit: Unit) -> Census:
+        census = Census()
+        frequencies, readings = census.frequencies, census.readings
+        for line, total in zip(self._numbers, self._totals.tolist(), strict=False):
+            if total:
+                word = spell(entry := Entry(*line.split("\t")), unit)
+                frequencies[word] = frequencies.get(word, 0) + total
+                if entry.reading:
+                    readings[word, entry.reading] = readings.get((word, entry.reading), 0) + total
+        return census
 
 
 def read_word_list(path: PathLike) -> list[str]:

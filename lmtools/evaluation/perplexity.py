@@ -16,11 +16,25 @@ from lmtools.errors import LmtoolsError
 from lmtools.evaluation.scorers import Scorer
 from lmtools.gaps.labels import document_ends
 from lmtools.gaps.lattice import Gaps
+from lmtools.memo import Memo
 from lmtools.morphology.words import START
-from lmtools.native import HASH_MULTIPLIER, Array
+from lmtools.native import HASH_MULTIPLIER, Array, kernel
 from lmtools.symbols import BOS_ID, EOS_ID, MARKERS, SP, SP_ID, UNK
 
 _TINY = 1e-300
+_HASHES: Memo[str, bytes] = Memo(lambda word: hashlib.blake2b(word.encode(), digest_size=8).digest())
+
+
+@kernel
+def _lay_out(ids: Array, after: Array, boundary: Array, tokens: Array, places: Array) -> None:
+    """Each word, the marker after it if that is not 0, and <s> at a boundary. `places` is where each word went."""
+    at = 0
+    for position in range(len(ids)):
+        places[position] = at
+        tokens[at] = BOS_ID if ids[position] == START else ids[position] + len(MARKERS)
+        tokens[at + 1], tokens[at + 2] = after[position], BOS_ID
+        at += 1 + (after[position] != 0) + boundary[position]
+    places[-1] = at
 
 
 @dataclass(frozen=True)
@@ -34,15 +48,11 @@ class TestTokens:
     @classmethod
     def of(cls, gaps: Gaps, span: tuple[int, int], with_pauses: bool) -> "TestTokens":
         """A pause is taken to be there if its probability is at least a half."""
-        places = np.full((len(gaps.ids), 3), -1, np.int32)
-        places[:, 0] = np.where(gaps.ids == START, BOS_ID, gaps.ids + len(MARKERS))
-        if with_pauses:
-            places[gaps.pauses >= 0.5, 1] = SP_ID
-        places[gaps.boundary | document_ends(gaps.ids), 1] = EOS_ID
-        places[gaps.boundary, 2] = BOS_ID
-        present = places >= 0
-        start, stop = (np.count_nonzero(present[:end]) for end in span)
-        return cls([*MARKERS, *gaps.spellings], places[present], slice(int(start), int(stop)))
+        after = np.where(gaps.pauses >= 0.5, SP_ID, 0) if with_pauses else np.zeros(len(gaps.ids), np.int64)
+        after[gaps.boundary | document_ends(gaps.ids)] = EOS_ID
+        tokens, places = np.empty(3 * len(after), np.int32), np.empty(len(after) + 1, np.int32)
+        _lay_out(gaps.ids, after, gaps.boundary, tokens, places)
+        return cls([*MARKERS, *gaps.spellings], tokens[: places[-1]], slice(*places[list(span)].tolist()))
 
     def backward(self) -> "TestTokens":
         tokens, size = self.tokens[::-1], len(self.tokens)
@@ -72,7 +82,7 @@ def _checksum(spellings: list[str], words: Array) -> int:
     """A sum over the words, so that it is the same however the text is cut into shards."""
     counts = np.bincount(words, minlength=len(spellings))
     used = np.flatnonzero(counts).tolist()
-    hashes = b"".join(hashlib.blake2b(spellings[word].encode(), digest_size=8).digest() for word in used)
+    hashes = b"".join(_HASHES.each(map(spellings.__getitem__, used)))
     return int((np.frombuffer(hashes, "<u8") * counts[used].astype(np.uint64) * HASH_MULTIPLIER).sum())
 
 
@@ -80,7 +90,7 @@ def tally(scorer: Scorer, test: TestTokens) -> Tally:
     scores, span = scorer.score(test.spellings, test.tokens), test.counted
     tokens, logs = test.tokens[span], scores.log_probabilities[span]
     is_word = tokens >= len(MARKERS)
-    is_oov = is_word & np.array([word == UNK or not scorer.knows(word) for word in test.spellings])[tokens]
+    is_oov = is_word & scores.unknown[tokens]
     is_scored = tokens != BOS_ID if scorer.knows(UNK) else (tokens != BOS_ID) & ~is_oov
     scored = np.flatnonzero(is_word & is_scored)
     corrected = logs[scored] - np.log10(np.maximum(1 - scores.marker_mass[span][scored], _TINY))

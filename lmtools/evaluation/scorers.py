@@ -4,6 +4,7 @@ import hashlib
 import os
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import repeat
 from typing import Any, Protocol
 
 import numpy as np
@@ -12,18 +13,29 @@ from lmtools.errors import LmtoolsError, input_error
 from lmtools.files import PathLike
 from lmtools.native import Array, kernel
 from lmtools.ngram.arpa_reading import MISSING_UNKNOWN
-from lmtools.ngram.model import NO_WORD, BackoffModel
+from lmtools.ngram.model import NO_WORD, BackoffModel, Ngrams
 from lmtools.ngram.sums import powers
 from lmtools.symbols import BOS, BOS_ID, EOS, SP, UNK
+
+# As many as stay in the processor's cache.
+_PART_ROWS = 1 << 15
 
 
 @dataclass(frozen=True)
 class TokenScores:
-    """For each token: log10 P, the order of the n-gram that gave it, and P(</s>) + P(<sp>) in its place."""
+    """For each token: log10 P, the order of the n-gram that gave it, and P(</s>) + P(<sp>) in its place.
+
+    `unknown` marks the spellings that count as <unk>.
+    """
 
     log_probabilities: Array
     matched: Array
     marker_mass: Array
+    unknown: Array
+
+    @classmethod
+    def blank(cls, tokens: int, unknown: Array) -> "TokenScores":
+        return cls(np.zeros(tokens), np.ones(tokens, np.uint8), np.zeros(tokens), unknown)
 
 
 class Scorer(Protocol):
@@ -66,21 +78,34 @@ class ArrayScorer:
     def knows(self, word: str) -> bool:
         return self.model.lists_unknown if word == UNK else word in self.model.ids
 
-    def histories(self, spellings: list[str], tokens: Array) -> Array:
+    @property
+    def _markers(self) -> list[int]:
+        return [self.model.ids[marker] for marker in (EOS, SP) if self.knows(marker)]
+
+    @cached_property
+    def _marker_ngrams(self) -> list[Ngrams]:
+        return self.model.ending_in(self._markers)
+
+    def word_ids(self, spellings: list[str]) -> Array:
+        ids = self.model.ids
+        return np.fromiter(map(ids.get, spellings, repeat(ids[UNK])), np.uint32)
+
+    def histories(self, word_ids: Array, tokens: Array) -> Array:
         """A row for each token: the model's ids of the words before it, and its own."""
-        ids, unknown = self.model.ids, self.model.ids[UNK]
         rows = np.empty((len(tokens), self.order), np.uint32)
-        _fill_histories(tokens, np.array([ids.get(word, unknown) for word in spellings], np.uint32), rows)
+        _fill_histories(tokens, word_ids, rows)
         return rows
 
     def score(self, spellings: list[str], tokens: Array) -> TokenScores:
-        rows = self.histories(spellings, tokens)
-        scores, matched = self.model.score(rows)
-        marker_mass = np.zeros(len(tokens))
-        for marker in filter(self.knows, (EOS, SP)):
-            rows[:, -1] = self.model.ids[marker]
-            marker_mass += powers(self.model.score(rows)[0])
-        return TokenScores(scores, matched, marker_mass)
+        rows = self.histories(word_ids := self.word_ids(spellings), tokens)
+        scores = TokenScores.blank(len(rows), word_ids == self.model.ids[UNK])
+        for start in range(0, len(rows), _PART_ROWS):
+            part = slice(start, start + _PART_ROWS)
+            scores.log_probabilities[part], scores.matched[part] = self.model.score(rows[part])
+            for marker in self._markers:
+                rows[part, -1] = marker
+                scores.marker_mass[part] += powers(self.model.score(rows[part], self._marker_ngrams)[0])
+        return scores
 
 
 class KenlmScorer:
@@ -110,7 +135,7 @@ class KenlmScorer:
         return word in self._model
 
     def score(self, spellings: list[str], tokens: Array) -> TokenScores:
-        scores = TokenScores(np.zeros(len(tokens)), np.ones(len(tokens), np.uint8), np.zeros(len(tokens)))
+        scores = TokenScores.blank(len(tokens), np.array([w == UNK or not self.knows(w) for w in spellings]))
         model, markers = self._model, list(filter(self.knows, (EOS, SP)))
         state, following = self._new_state(), self._new_state()
         model.NullContextWrite(state)

@@ -1,10 +1,11 @@
 """The CRF's features as integers: surface/POS and POS at offsets -2 to 2, their pairs, and the last morae."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
+from lmtools.memo import Memo
 from lmtools.morphology.morae import kana_reading, split_morae
 from lmtools.morphology.words import START, Entry, Words
 from lmtools.native import Array
@@ -14,9 +15,10 @@ WINDOW = 2 * REACH + 1
 # Every inventory starts with these: a value not seen in training, and the space outside a document.
 UNSEEN, OUTSIDE = 0, 1
 _RESERVED_NAMES = ["", "<outside>"]
+# Where an entry's word, POS and morae stand in one integer, and their bits.
+_FIELDS = ((0, 24), (24, 19), (43, 20))
 
 
-@lru_cache(maxsize=1 << 16)
 def last_morae(entry: Entry, count: int) -> str:
     return "".join(split_morae(entry.reading or kana_reading(entry.surface))[-count:])
 
@@ -49,22 +51,28 @@ class Inventory:
         return cls(*(_RESERVED_NAMES + sorted({names[kind] for names in used}) for kind in range(3)))
 
     @cached_property
-    def _numbers(self) -> list[dict[str, int]]:
-        return [{name: at for at, name in enumerate(names)} for names in (self.words, self.pos, self.morae)]
+    def _packed_ids(self) -> Memo[Entry, int]:
+        numbers = [
+            {name: at for at, name in enumerate(names)} for names in (self.words, self.pos, self.morae)
+        ]
+
+        def pack(entry: Entry) -> int:
+            ids = (known.get(name, UNSEEN) for known, name in zip(numbers, _names(entry), strict=True))
+            return sum(value << shift for value, (shift, _) in zip(ids, _FIELDS, strict=True))
+
+        return Memo(pack)
 
     def features(self, words: Words) -> Features:
-        names = list(map(_names, words.entries))
-        starts = words.ids == START
+        packed, starts = self._packed_ids.array(words.entries), words.ids == START
         starts[:1] = True
         places = np.arange(len(words)) + REACH * np.cumsum(starts)
-        columns = []
-        for kind, numbers in enumerate(self._numbers):
-            column = np.full(len(words) + REACH * (int(starts.sum()) + 1), OUTSIDE, np.int32)
-            column[places] = np.array([numbers.get(name[kind], UNSEEN) for name in names], np.int32)[
-                words.ids
-            ]
-            columns.append(column)
-        return Features(columns[0], columns[1], columns[2], places)
+        entries = np.full(len(words) + REACH * (int(starts.sum()) + 1), len(packed))
+        entries[places] = words.ids
+        word, pos, mora = (
+            np.append(packed >> shift & (1 << bits) - 1, OUTSIDE).astype(np.int32)[entries]
+            for shift, bits in _FIELDS
+        )
+        return Features(word, pos, mora, places)
 
 
 def pair_keys(ids: Array) -> Array:

@@ -10,7 +10,7 @@ from lmtools.gaps.labels import HOLDS_PAUSE, NOTHING, PAUSE, PAUSE_AFTER, PAUSE_
 from lmtools.gaps.lattice import FillerGaps, Gaps
 from lmtools.gaps.model import GapModel, load_gap_model
 from lmtools.morphology.tokens import with_features
-from lmtools.morphology.words import COMMA, SENTENCE_END, START, Words, spell
+from lmtools.morphology.words import COMMA, SENTENCE_END, START, Words
 from lmtools.native import Array
 from lmtools.settings import FillerMethod, PauseMethod, SentenceEnd, Settings, Unit
 
@@ -137,6 +137,6 @@ def fill_gaps(words: Words, method: Method, first_position: int = 0) -> Gaps:
     _force(fillers.pauses, first[fillers.at], PAUSE_BEFORE, False)
     _force(fillers.pauses, last[fillers.at], PAUSE_AFTER, False)
 
-    spellings = [spell(entry, method.unit) for entry in words.entries] + method.filler_words
+    spellings = words.spellings(method.unit) + method.filler_words
     boundary = sentence_end & (method.sentence_end == "boundary")
     return Gaps(spellings, words.ids, np.minimum(pauses, 1), boundary, fillers, origins)

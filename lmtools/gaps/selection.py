@@ -10,6 +10,7 @@ import numpy as np
 
 from lmtools.gaps.features import last_morae
 from lmtools.gaps.labels import Labelled
+from lmtools.memo import Memo
 from lmtools.morphology.words import Entry
 from lmtools.native import Array
 
@@ -42,10 +43,14 @@ class FillerSelection:
         seen = (self.counts + kinds * overall) / (self.counts.sum(axis=1)[:, None] + kinds)
         return np.vstack([seen, overall])
 
+    @cached_property
+    def _rows(self) -> Memo[Entry, int]:
+        numbers = {context: row for row, context in enumerate(self.contexts)}
+        return Memo(lambda entry: numbers.get(_context(entry), len(numbers)))
+
     def rows(self, entries: list[Entry]) -> Array:
         """The row of `shares` that holds after each entry."""
-        numbers = {context: row for row, context in enumerate(self.contexts)}
-        return np.array([numbers.get(_context(entry), len(numbers)) for entry in entries])
+        return self._rows.array(entries)
 
     def draw(self, rows: Array, uniform: Array) -> Array:
         """A form for each row, chosen by a number from 0 to 1."""

@@ -13,27 +13,31 @@ from lmtools.errors import LmtoolsError, input_error
 from lmtools.morphology.interning import intern_tokens
 from lmtools.morphology.mecab import words_of
 from lmtools.morphology.morae import kana_reading
-from lmtools.morphology.words import START, START_ENTRY, UNKNOWN_ENTRY, Entry, Words
+from lmtools.morphology.words import ENTRIES, START, START_ENTRY, UNKNOWN_ENTRY, Entry, Words
 from lmtools.native import Array
 from lmtools.symbols import BOS, EOS, FILLER_POS, FILLER_SUFFIX, RESERVED, SP, UNK, is_filler
 
-_ODD_SPACE = re.compile(r"[^\S \t\n]")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1b\x7f\u200b\ufeff]")
+# Those, and all white space but the space, tab and line end.
+_ODD = re.compile("[\x00-\x08\x0b-\x1f\x7f\x85\xa0\u1680\u2000-\u200b\u2028\u2029\u202f\u205f\ufeff]")
 _UNKNOWN = frozenset((UNK, UNK.upper(), *RESERVED))
 _WITH_POS = re.compile(r"(.+)\+[^+]*[詞辞号]")
 
 
 def _split(blocks: Sequence[Block]) -> tuple[Array, str]:
-    ids, distinct = intern_tokens(b"".join([b"\n", *(block.data for block in blocks)]), b" ")
+    # Splitting Japanese leaves its wide spaces as tokens, too often for a second pass to be cheap.
+    data = b"".join([b"\n", *(block.data for block in blocks)]).replace("\u3000".encode(), b" ")
+    ids, distinct = intern_tokens(data, b" ")
     try:
         text = distinct.decode()
-        if not (_ODD_SPACE.search(text) or _CONTROL.search(text)):
-            return ids, text
     except UnicodeDecodeError:
-        pass  # Block.text, below, names the line.
-    cleaned = (_ODD_SPACE.sub(" ", _CONTROL.sub("", block.text())).encode() for block in blocks)
-    ids, distinct = intern_tokens(b"".join([b"\n", *cleaned]), b" ")
-    return ids, distinct.decode()
+        text = "".join(block.text() for block in blocks)  # Raises an error that names the line.
+    if odd := set(_ODD.findall(text)):
+        for character in sorted(odd):
+            data = data.replace(character.encode(), b" " * character.isspace())
+        ids, distinct = intern_tokens(data, b" ")
+        text = distinct.decode()
+    return ids, text
 
 
 def _bad_pause(token: str, blocks: Sequence[Block]) -> LmtoolsError:
@@ -58,7 +62,7 @@ def _pause_probability(token: str, blocks: Sequence[Block]) -> float:
 def analyse_tokens(blocks: Sequence[Block]) -> Words:
     ids, text = _split(blocks)
     tokens = text.split("\n")[:-1]
-    entries = [START_ENTRY, *map(Entry, tokens)]
+    entries = [START_ENTRY, *ENTRIES.each(tokens)]
     renumber = np.arange(len(entries), dtype=np.int32)
     keep, pauses = np.ones(len(entries), bool), np.zeros(len(entries), np.float32)
     for number, token in enumerate(tokens, 1):
@@ -73,7 +77,9 @@ def analyse_tokens(blocks: Sequence[Block]) -> Words:
         elif is_filler(token):
             form = token.removesuffix(FILLER_SUFFIX)
             entries[number] = Entry(form, FILLER_POS, kana_reading(form))
-    return Words(entries, renumber[ids], np.zeros(len(ids), np.uint8), pauses[ids]).keeping(keep[ids])[0]
+    return Words(entries, renumber.take(ids), np.zeros(len(ids), np.uint8), pauses.take(ids)).keeping(
+        keep.take(ids)
+    )[0]
 
 
 @lru_cache(maxsize=1 << 17)

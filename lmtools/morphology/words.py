@@ -2,10 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from functools import cached_property, partial
+from operator import itemgetter
+from typing import NamedTuple, get_args
 
 import numpy as np
 
+from lmtools.memo import Memo
 from lmtools.native import Array, kernel
 from lmtools.settings import Unit
 from lmtools.symbols import BOS, FILLER_POS, FILLER_SUFFIX, UNK
@@ -32,6 +35,11 @@ def spell(entry: Entry, unit: Unit) -> str:
     if entry.pos == FILLER_POS:
         return entry.surface + FILLER_SUFFIX
     return f"{entry.surface}+{entry.pos}" if unit == "pos" and entry.pos else entry.surface
+
+
+_SPELLINGS: dict[Unit, Memo[Entry, str]] = {unit: Memo(partial(spell, unit=unit)) for unit in get_args(Unit)}
+# An entry as text is its fields with tabs between. Equal entries are then one object, which compares fastest.
+ENTRIES: Memo[str, Entry] = Memo(lambda text: Entry(*text.split("\t")))
 
 
 @kernel
@@ -65,6 +73,19 @@ class Words:
     def __len__(self) -> int:
         return len(self.ids)
 
+    @cached_property
+    def entry_lines(self) -> str:
+        """The entries in the form that ENTRIES takes, one to a line."""
+        return "\n".join(map("\t".join, self.entries)).replace("\t\t\n", "\n")
+
+    def spellings(self, unit: Unit) -> list[str]:
+        return _SPELLINGS[unit].each(self.entries)
+
+    @property
+    def tags(self) -> set[str]:
+        """The POS of the entries."""
+        return set(map(itemgetter(1), self.entries))
+
     @property
     def is_filler(self) -> Array:
         return np.array([entry.pos == FILLER_POS for entry in self.entries])[self.ids]
@@ -77,7 +98,7 @@ class Words:
         return Words(self.entries, ids[:count], flags[:count], pauses[:count]), origins[:count]
 
     def without_fillers(self) -> tuple["Words", Array]:
-        if not any(entry.pos == FILLER_POS for entry in self.entries):
+        if FILLER_POS not in self.tags:
             return self, np.arange(len(self), dtype=np.int32)
         return self.keeping(~self.is_filler)
 

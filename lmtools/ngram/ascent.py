@@ -1,5 +1,6 @@
 """The second half of estimation: from single words up, each order's probabilities need those of the last."""
 
+from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -33,7 +34,11 @@ class Level:
 
     def rank(self, words: Array) -> int:
         """How many n-grams sort before these words."""
-        return sum(int(lower_bounds(part.mapped(0), words[None])[0]) for part in self.parts)
+        parts = [part for part in self.parts if part.rows]
+        last = max(bisect(parts, words.tolist(), key=lambda part: part.read(0, 0, 1)[0].tolist()) - 1, 0)
+        return sum(part.rows for part in parts[:last]) + int(
+            lower_bounds(parts[last].mapped(0), words[None])[0]
+        )
 
 
 @dataclass(frozen=True)
@@ -57,7 +62,7 @@ class Estimated:
 def _lower_probabilities(candidates: Candidates, table: Table, below: Sequence[Replies] | Spilled) -> Array:
     if isinstance(below, Spilled):
         return np.asarray(below.read(0)[table.words[:, 1]])
-    run = candidates.partition.number
+    run = candidates.number
     replies = [part.probabilities.read(0, *part.offsets[run : run + 2].tolist()) for part in below]
     return np.asarray(np.concatenate(replies)[candidates.arrays.read(4)])
 
@@ -68,7 +73,7 @@ def ascend(
     """`level` is the order below. `below` has its replies, or for single words a probability by id."""
     table = Table(*(candidates.arrays.read(array) for array in range(3)))
     totals, lower = candidates.arrays.read(3), _lower_probabilities(candidates, table, below)
-    name = f"{table.shape[0]}-{candidates.partition.number}"
+    name = f"{table.shape[0]}-{candidates.number}"
 
     first = level.rank(table.words[0, :-1]) if len(table) else 0
     stop = min(level.rank(table.words[-1, :-1]) + 1, len(level)) if len(table) else 0
@@ -86,10 +91,9 @@ def ascend(
     answers = np.full(len(kept) + 1, np.nan)
     answers[:-1][kept] = probabilities
     replies = spill(folder / f"replies-{name}", answers[candidates.origins.read(0)])
-    offsets = np.append(0, np.cumsum(candidates.partition.stops - candidates.partition.starts))
     return Estimated(
         spill(folder / f"ngrams-{name}", table.words, probabilities),
-        Replies(replies, offsets),
+        Replies(replies, candidates.offsets),
         first,
         spill(folder / f"backoffs-{name}", backoffs),
     )

@@ -22,9 +22,11 @@ class Candidates:
 
     `arrays` are those of their table, then f(h) for each, and each one's row in `suffixes`.
     `origins` has, for each row that the partition read, the candidate that it became, or -1.
+    Those from run k start at `offsets[k]`. The top order needs neither.
     """
 
-    partition: Partition
+    number: int
+    offsets: Array
     arrays: Spilled
     origins: Spilled
     suffixes: Run
@@ -45,7 +47,8 @@ def _descend(smoother: Smoother, folder: Path, is_top: bool, partition: Partitio
     numbers = np.full(len(table), -1, np.int32)
     numbers[rows] = np.arange(len(rows))
     return Candidates(
-        partition,
+        partition.number,
+        np.append(0, np.cumsum([] if is_top else partition.stops - partition.starts, dtype=np.int64)),
         spill(folder / f"candidates-{name}", *table[rows].arrays, totals[rows], suffix_rows[rows]),
         spill(folder / f"origins-{name}", numbers[:0] if is_top else numbers[targets]),
         write_run(suffixes, folder / f"suffixes-{name}"),

@@ -12,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from lmtools.native import HASH_MULTIPLIER, Array, kernel, prefetch, table_bits
+from lmtools.native import HASH_MULTIPLIER, Array, inlined, kernel, prefetch, table_bits
 from lmtools.tasks import thread_map
 
 # Fills the places before a short history. It is no word's id, so it matches nothing.
@@ -32,7 +32,7 @@ def _home_slots(rows: Array, first: int, width: int, bits: int, homes: Array) ->
         homes[row] = state >> np.uint64(64 - bits)
 
 
-@kernel
+@inlined
 def _probe(slots: Array, words: Array, rows: Array, row: int, first: int, slot: int) -> int:
     """The slot that holds a row's n-gram, or the empty one where it belongs."""
     while slots[slot] >= 0:
@@ -46,13 +46,13 @@ def _probe(slots: Array, words: Array, rows: Array, row: int, first: int, slot: 
 
 
 @kernel
-def _insert(slots: Array, words: Array, homes: Array) -> None:
-    for row in range(len(words)):
-        if row + _LOOKAHEAD < len(words):
+def _insert(slots: Array, words: Array, start: int, homes: Array) -> None:
+    for row in range(len(homes)):
+        if row + _LOOKAHEAD < len(homes):
             prefetch(slots, homes[row + _LOOKAHEAD])
-        slot = _probe(slots, words, words, row, 0, homes[row])
+        slot = _probe(slots, words, words, start + row, 0, homes[row])
         if slots[slot] < 0:
-            slots[slot] = row
+            slots[slot] = start + row
 
 
 @kernel
@@ -63,6 +63,31 @@ def _find(slots: Array, words: Array, rows: Array, first: int, found: Array) -> 
             prefetch(slots, found[row + 2 * _LOOKAHEAD])
             prefetch(words, np.int64(slots[found[row + _LOOKAHEAD]]))
         found[row] = slots[_probe(slots, words, rows, row, first, found[row])]
+
+
+@kernel
+def _add_found(found: Array, values: Array, waiting: Array, scores: Array) -> None:
+    for row in range(len(found)):
+        if row + _LOOKAHEAD < len(found):
+            prefetch(values, found[row + _LOOKAHEAD])
+        if found[row] >= 0:
+            scores[waiting[row]] += values[found[row]]
+
+
+@kernel
+def _settle(
+    found: Array, logs: Array, order: int, rows: Array, waiting: Array, scores: Array, matched: Array
+) -> int:
+    """Score the rows that were found, and move the others to the front. Returns their number."""
+    _add_found(found, logs, waiting, scores)
+    left = 0
+    for row in range(len(found)):
+        matched[waiting[row]] = order if found[row] >= 0 else 1
+        waiting[left] = waiting[row]
+        for column in range(rows.shape[1]):
+            rows[left, column] = rows[row, column]
+        left += found[row] < 0
+    return left
 
 
 def in_parts(task: Callable[..., Array], *arrays: Array) -> Array:
@@ -105,7 +130,8 @@ class Ngrams:
     @cached_property
     def slots(self) -> Array:
         slots = np.full(1 << table_bits(len(self)), -1, np.int32)
-        _insert(slots, self.words, self._homes(self.words, 0))
+        for start in range(0, len(self), _PART_ROWS):
+            _insert(slots, self.words, start, self._homes(self.words[start : start + _PART_ROWS], 0))
         return slots
 
     def find(self, rows: Array, first: int = 0) -> Array:
@@ -144,19 +170,28 @@ class BackoffModel:
             return self.orders[order - 1].find(rows, first)
         return np.where(rows[:, first] == NO_WORD, -1, rows[:, first].astype(np.int64))
 
-    def score(self, rows: Array) -> tuple[Array, Array]:
-        """log10 P(last word | the words before) for each row, and the order of the n-gram that gave it."""
+    def ending_in(self, words: list[int]) -> list[Ngrams]:
+        return [ngrams[np.isin(ngrams.words[:, -1], words, kind="sort")] for ngrams in self.orders]
+
+    def score(self, rows: Array, among: list[Ngrams] | None = None) -> tuple[Array, Array]:
+        """log10 P(last word | the words before) for each row, and the order of the n-gram that gave it.
+
+        If rows end in only a few words, searching `among` the n-grams `ending_in` those is faster.
+        """
         width = rows.shape[1]
         scores, matched = np.zeros(len(rows)), np.ones(len(rows), np.uint8)
-        waiting = np.arange(len(rows))
+        # The rows that no n-gram has scored yet, and their numbers.
+        rows, waiting = np.array(rows, np.uint32, order="C"), np.arange(len(rows), dtype=np.uint32)
         for order in range(min(width, self.order), 1, -1):
-            found = self.find(rows, width - order, order)
-            hits, misses = np.flatnonzero(found >= 0), np.flatnonzero(found < 0)
-            scores[waiting[hits]] += self.orders[order - 1].log_probabilities[found[hits]]
-            matched[waiting[hits]] = order
-            waiting, rows = waiting[misses], rows.take(misses, axis=0)
-            contexts = self.find(rows, width - order, order - 1)
-            listed = np.flatnonzero(contexts >= 0)
-            scores[waiting[listed]] += self.orders[order - 2].log_backoffs[contexts[listed]]
-        scores[waiting] += self.orders[0].log_probabilities[rows[:, -1]]
+            ngrams = (among or self.orders)[order - 1]
+            found, logs = ngrams.find(rows, width - order), ngrams.log_probabilities
+            left = _settle(found, logs, order, rows, waiting, scores, matched)
+            rows, waiting = rows[:left], waiting[:left]
+            _add_found(
+                self.find(rows, width - order, order - 1),
+                self.orders[order - 2].log_backoffs,
+                waiting,
+                scores,
+            )
+        _add_found(self.find(rows, width - 1, 1), self.orders[0].log_probabilities, waiting, scores)
         return scores, matched

@@ -2,11 +2,11 @@
 
 import math
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from lmtools.corpus.decoding import TextFile
 from lmtools.counts.vocabulary import Census
-from lmtools.files import PathLike, is_stream, write_text
+from lmtools.files import PathLike, atomic_output, is_stream
 
 FORMAT_VERSION = 1
 _HEADING = "# lmtools readings, format_version "
@@ -18,25 +18,25 @@ def readings_path(model: PathLike) -> str:
     return f"{os.fspath(model)}.readings"
 
 
-def readings_of(census: Census, vocabulary: Iterable[str]) -> Readings:
-    readings: Readings = {word: {} for word in vocabulary}
+def readings_of(census: Census, vocabulary: Iterable[str]) -> Iterator[tuple[str, dict[str, float]]]:
+    """Word by word, since there may be millions."""
+    read: Readings = {}
     for (word, reading), count in census.readings.items():
-        if word in readings:
-            readings[word][reading] = count
-    for word, found in readings.items():
-        if (unread := census.frequencies.get(word, 0) - sum(found.values())) > 1e-6:
-            found[""] = unread
-    return readings
+        read.setdefault(word, {})[reading] = count
+    for word in vocabulary:
+        found = read.get(word, {})
+        unread = census.frequencies.get(word, 0) - sum(found.values())
+        yield word, found | {"": unread} if unread > 1e-6 else found
 
 
-def write_readings(model: PathLike, readings: Readings) -> None:
+def write_readings(model: PathLike, readings: Iterable[tuple[str, dict[str, float]]]) -> None:
     if not is_stream(model):
-        rows = (
-            f"{word}\t{r}\t{count:.10g}\n"
-            for word, found in readings.items()
-            for r, count in sorted(found.items())
-        )
-        write_text(readings_path(model), f"{_HEADING}{FORMAT_VERSION}\n{''.join(rows)}")
+        with atomic_output(readings_path(model)) as stream:
+            stream.write(f"{_HEADING}{FORMAT_VERSION}\n".encode())
+            for word, found in readings:
+                stream.writelines(
+                    f"{word}\t{r}\t{count:.10g}\n".encode() for r, count in sorted(found.items())
+                )
 
 
 def read_readings(model: PathLike) -> Readings:

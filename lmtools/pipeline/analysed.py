@@ -8,17 +8,18 @@ from pathlib import Path
 
 import numpy as np
 
-from lmtools.counts.vocabulary import Census
+from lmtools.counts.vocabulary import Census, CensusTaker
 from lmtools.errors import LmtoolsError
 from lmtools.gaps.lattice import Gaps
 from lmtools.gaps.methods import Method, fill_gaps
 from lmtools.morphology.shard import analyse, load_words, save_words
 from lmtools.morphology.words import START, Words, join_words
+from lmtools.native import Array
 from lmtools.pipeline.cache import Cache
 from lmtools.pipeline.sharding import InputFile, Origin, Shard, read_shards, size_on_disk, warn_of_notes
 from lmtools.pipeline.workspace import Workspace
 from lmtools.progress import step
-from lmtools.settings import Settings, Unit
+from lmtools.settings import Settings
 
 # Where a document spans shards, each sees this many words of the other. The CRF forgets far sooner.
 MARGIN = 64
@@ -61,7 +62,7 @@ class Stretch:
 
 @dataclass(frozen=True)
 class AnalysedCorpus:
-    """`census` is weighted, and includes the marked fillers."""
+    """`census` is weighted, and includes the marked fillers. It is empty unless it was asked for."""
 
     files: Sequence[InputFile]
     stretches: list[Stretch]
@@ -97,20 +98,20 @@ def _words(shard: Shard, path: Path, cache: Cache | None) -> Words:
 
 
 def _analyse(
-    folder: Path, unit: Unit, cache: Cache | None, numbered: tuple[int, Shard]
-) -> tuple[AnalysedShard, Census]:
+    folder: Path, cache: Cache | None, with_census: bool, numbered: tuple[int, Shard]
+) -> tuple[AnalysedShard, tuple[str, Array] | None]:
     number, shard = numbered
     words = _words(shard, path := folder / f"words-{number}", cache)
     starts = words.ids == START
     analysed = AnalysedShard(path, shard.origin, len(words), int(starts.sum()), not starts[:1].any())
-    return analysed, Census.of(words, unit)
+    return analysed, CensusTaker.report(words) if with_census else None
 
 
 def _analysed_shards(
-    shards: Iterator[Shard], settings: Settings, workspace: Workspace
-) -> Iterator[tuple[AnalysedShard, Census]]:
+    shards: Iterator[Shard], settings: Settings, workspace: Workspace, with_census: bool
+) -> Iterator[tuple[AnalysedShard, tuple[str, Array] | None]]:
     cache = Cache.of(settings)
-    task = partial(_analyse, workspace.new_folder(), settings.unit or "surface", cache)
+    task = partial(_analyse, workspace.new_folder(), cache, with_census)
     for is_tokens, group in groupby(enumerate(shards), lambda numbered: numbered[1].origin.is_tokens):
         first = list(islice(group, 2))
         # Processes take a second to start, which one shard does not repay.
@@ -118,7 +119,7 @@ def _analysed_shards(
         yield from mapper(task, chain(first, group), "")  # noqa: B031
     workspace.release_processes()
     if cache:
-        cache.evict()
+        workspace.on_success(cache.evict)
 
 
 def _stretches(shards: list[AnalysedShard]) -> Iterator[Stretch]:
@@ -131,14 +132,20 @@ def _stretches(shards: list[AnalysedShard]) -> Iterator[Stretch]:
 
 
 def analyse_corpus(
-    files: Sequence[InputFile], settings: Settings, workspace: Workspace, quietly: bool = False
+    files: Sequence[InputFile],
+    settings: Settings,
+    workspace: Workspace,
+    *,
+    with_census: bool = False,
+    quietly: bool = False,
 ) -> AnalysedCorpus:
     """Files without a word between them are an error, unless there are no files or this is done `quietly`."""
-    shards, census = [], Census()
+    shards, census = [], CensusTaker()
     with step("" if quietly else "Analysing", sum(map(size_on_disk, files)) or None) as report:
         read = read_shards(files, settings, report)
-        for shard, found in _analysed_shards(read, settings, workspace):
-            census.add(found, shard.origin.weight)
+        for shard, found in _analysed_shards(read, settings, workspace, with_census):
+            if found:
+                census.add(*found, shard.origin.weight)
             shards += [shard] * bool(shard.length)
     if files and not shards and not quietly:
         others = f" (and {len(files) - 1} more)" * (len(files) > 1)
@@ -146,4 +153,4 @@ def analyse_corpus(
             f"{files[0].path}{others}: is empty, or holds no words; give a file with text in it"
         )
     warn_of_notes(() if quietly else files)
-    return AnalysedCorpus(files, list(_stretches(shards)), census)
+    return AnalysedCorpus(files, list(_stretches(shards)), census.finish(settings.unit or "surface"))

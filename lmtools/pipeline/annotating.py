@@ -8,7 +8,7 @@ from lmtools.gaps.annotation import as_tokens
 from lmtools.ngram.arpa_writing import Packer, packer_for
 from lmtools.pipeline.analysed import Stretch, analyse_corpus
 from lmtools.pipeline.building import refuse_inputs_as_output
-from lmtools.pipeline.counting import check_gap_model
+from lmtools.pipeline.counting import check_gap_model, for_workers
 from lmtools.pipeline.sharding import Inputs, input_files
 from lmtools.pipeline.workspace import Workspace
 from lmtools.settings import DEFAULTS, Settings
@@ -31,5 +31,5 @@ def annotate(inputs: Inputs, output: PathLike, settings: Settings = DEFAULTS) ->
     with Workspace(settings) as workspace:
         corpus = analyse_corpus(files, settings, workspace)
         with atomic_output(output) as stream:
-            task = partial(_annotated, settings, packer_for(output))
+            task = partial(_annotated, for_workers(settings), packer_for(output))
             stream.writelines(workspace.map(task, corpus.stretches, "Annotating"))

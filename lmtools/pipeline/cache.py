@@ -3,6 +3,7 @@
 import hashlib
 import os
 import shutil
+import time
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -14,10 +15,13 @@ from lmtools.files import atomic_output
 from lmtools.morphology.analyser import ANALYSER
 from lmtools.morphology.shard import load_words
 from lmtools.morphology.words import Words
+from lmtools.pipeline.checkpoints import Checkpoints
 from lmtools.settings import Settings
 
 MAX_BYTES = 8 << 30
-_SUFFIX = ".words"
+_SUFFIX, _UNFINISHED = ".words", ".unfinished"
+_KEY = "[0-9a-f]" * 40
+_SECONDS_TO_RESUME = 7 * 24 * 3600
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,9 @@ class Cache:
             digest.update(repr(passage).encode("utf-16-le", "surrogatepass"))
         return self.folder / f"{digest.hexdigest()[:40]}{_SUFFIX}"
 
+    def checkpoints(self, key: str) -> Checkpoints:
+        return Checkpoints(self.folder / f"{key}{_UNFINISHED}")
+
     @staticmethod
     def take(entry: Path, target: Path) -> Words | None:
         """Copies the entry, which another command may evict at any time."""
@@ -56,9 +63,12 @@ class Cache:
             stream.write(source.read_bytes())
 
     def evict(self) -> None:
-        """Remove the entries that have gone unused for longest, until the rest fit."""
+        """Remove the entries that have gone unused for longest, until the rest fit, and old checkpoints."""
         with suppress(OSError):
-            entries = [(path.stat(), path) for path in self.folder.glob(f"{'[0-9a-f]' * 40}{_SUFFIX}")]
+            for folder in self.folder.glob(f"{_KEY}{_UNFINISHED}"):
+                if time.time() - folder.stat().st_mtime > _SECONDS_TO_RESUME:
+                    shutil.rmtree(folder)
+            entries = [(path.stat(), path) for path in self.folder.glob(f"{_KEY}{_SUFFIX}")]
             total = 0
             for status, path in sorted(entries, key=lambda entry: -entry[0].st_mtime):
                 if (total := total + status.st_size) > MAX_BYTES:

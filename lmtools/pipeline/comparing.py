@@ -88,6 +88,8 @@ class _Bench:
     workspace: Workspace
 
     def run(self, settings: Settings, with_spoken: bool = False) -> _Trial:
+        # No checkpoints: those of every method together would fill the disk.
+        settings = replace(settings, no_cache=True)
         workspace, is_kn = self.workspace, settings.smoothing == "kn"
         as_said = replace(
             settings, pauses="marked", fillers="none" if settings.fillers == "none" else "marked"
@@ -194,7 +196,9 @@ def compare(
         check_output(Path(folder, name), [file.path for files in groups for file in files])
     check_gap_model(settings)
     with Workspace(settings) as workspace:
-        text, speech, scored = (analyse_corpus(files, settings, workspace) for files in groups)
+        text, speech, scored = (
+            analyse_corpus(files, settings, workspace, with_census=True) for files in groups
+        )
         materials = Material(text.files, text, []), Material(speech.files, speech, [])
         census = materials[0].census(settings)
         census.add(

@@ -1,9 +1,12 @@
 """Text and count files to sorted runs of counts under one vocabulary."""
 
 import logging
+import os
+import shutil
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
+from itertools import repeat
 from pathlib import Path
 from typing import Any
 
@@ -21,8 +24,11 @@ from lmtools.errors import LmtoolsError, input_error
 from lmtools.files import write_text
 from lmtools.gaps.fillers import usual_floor
 from lmtools.gaps.methods import Method
+from lmtools.gaps.model import BUNDLED_MODEL
 from lmtools.native import Array
 from lmtools.pipeline.analysed import AnalysedCorpus, Stretch, analyse_corpus
+from lmtools.pipeline.cache import Cache
+from lmtools.pipeline.checkpoints import Checkpoints, fingerprint
 from lmtools.pipeline.sharding import InputFile
 from lmtools.pipeline.workspace import Workspace
 from lmtools.settings import DEFAULT_ORDER, Settings
@@ -46,9 +52,10 @@ class Material:
         return {name: value + sum(totals[name] for totals in stored) for name, value in own.items()}
 
     def census(self, settings: Settings) -> Census:
-        census = Census()
-        drops_marked = settings.fillers not in (None, "marked")
-        census.add(self.corpus.census.without_fillers() if drops_marked else self.corpus.census)
+        own, drops_marked = self.corpus.census, settings.fillers not in (None, "marked")
+        census = (
+            own.without_fillers() if drops_marked else Census(own.frequencies.copy(), own.readings.copy())
+        )
         for method in self.corpus.methods(settings):
             census.inserted.update(method.filler_words)
         for file, weight in self.count_files:
@@ -101,7 +108,9 @@ def gather(files: Sequence[InputFile], settings: Settings, workspace: Workspace)
     settings = _agree(settings, [file for file, _ in count_files])
     if not texts and (settings.pauses or settings.fillers or settings.model or settings.sentence_end):
         _log.warning("count files keep the pauses and fillers with which they were counted")
-    return Material(files, analyse_corpus(texts, settings, workspace), count_files), settings
+    return Material(
+        files, analyse_corpus(texts, settings, workspace, with_census=True), count_files
+    ), settings
 
 
 @dataclass(frozen=True)
@@ -111,6 +120,7 @@ class Counter:
     settings: Settings
     folder: Path
     with_tails: bool
+    checkpoints: Checkpoints | None = None
 
     @property
     def order(self) -> int:
@@ -118,9 +128,18 @@ class Counter:
 
     def word_ids(self, spellings: list[str]) -> Array:
         ids = _load_vocabulary(self.folder / "vocabulary")
-        return np.array([ids.get(word, UNK_ID) for word in spellings], np.uint32)
+        return np.fromiter(map(ids.get, spellings, repeat(UNK_ID)), np.uint32)
 
     def count_text(self, stretch: Stretch) -> list[Run]:
+        if self.checkpoints is None:
+            return self._count_text(stretch)
+        files = [path for path in (stretch.before, stretch.shard.path, stretch.after) if path]
+        key = fingerprint((stretch.position, stretch.shard.origin, bool(stretch.before)), files)
+        if (runs := self.checkpoints.take(key, self.folder / f"resumed-{stretch.number}")) is None:
+            self.checkpoints.keep(key, runs := self._count_text(stretch))
+        return runs
+
+    def _count_text(self, stretch: Stretch) -> list[Run]:
         gaps, span = stretch.gaps(self.settings)
         word_ids = self.word_ids(gaps.spellings)
         word_ids[0] = BOS_ID
@@ -148,6 +167,24 @@ def choose_vocabulary(census: Census, settings: Settings, default_size: int) -> 
     return census.choose(default_size if settings.vocab_size is None else settings.vocab_size, listed)
 
 
+def for_workers(settings: Settings) -> Settings:
+    """A cluster's workers have another working directory."""
+    return replace(settings, model=settings.model and os.path.abspath(settings.model))
+
+
+def _with_checkpoints(counter: Counter, material: Material, workspace: Workspace) -> Counter:
+    settings = counter.settings
+    if len(material.corpus.stretches) < 2 or (cache := Cache.of(settings)) is None:
+        return counter
+    methods = [method.describe() for method in material.corpus.methods(settings)]
+    files = [counter.folder / "vocabulary", Path(settings.model or BUNDLED_MODEL)]
+    checkpoints = cache.checkpoints(
+        fingerprint((methods, counter.order, settings.reverse, counter.with_tails), files)
+    )
+    workspace.on_success(partial(shutil.rmtree, checkpoints.folder, ignore_errors=True))
+    return replace(counter, checkpoints=checkpoints)
+
+
 def count_runs(
     material: Material, vocabulary: list[str], settings: Settings, with_tails: bool, workspace: Workspace
 ) -> list[Run]:
@@ -156,13 +193,20 @@ def count_runs(
     most = sum(4 * stretch.shard.length * stretch.shard.origin.weight for stretch in stretches)
     if most + sum(file.tokens * weight for file, weight in material.count_files) >= MAX_TOTAL:
         raise LmtoolsError(f"the weighted counts could pass {MAX_TOTAL:,} tokens; use smaller --weights")
-    counter = Counter(material.with_filler_floor(settings), workspace.new_folder(), with_tails)
+    counter = Counter(for_workers(material.with_filler_floor(settings)), workspace.new_folder(), with_tails)
     write_text(counter.folder / "vocabulary", "\n".join(vocabulary))
+    counter = _with_checkpoints(counter, material, workspace)
+    workspace.budget.word_types = max(len(vocabulary), len(material.corpus.census.frequencies))
 
     runs = [run for found in workspace.map(counter.count_text, stretches, "Counting") for run in found]
     for number, (file, weight) in enumerate(material.count_files):
         task = partial(
-            counter.take_part, number, file.path, file.order, counter.word_ids(file.vocabulary), weight
+            counter.take_part,
+            number,
+            os.path.abspath(file.path),
+            file.order,
+            counter.word_ids(file.vocabulary),
+            weight,
         )
         runs += workspace.map(task, range(file.parts), "Reading counts")
     if not any(run.rows for run in runs):

@@ -59,9 +59,8 @@ def _token_probabilities(
     with Workspace(settings) as workspace:
         for stretch in analyse_corpus(files, settings, workspace).stretches:
             test = tokens_of(stretch, settings, scorer)
-            rows = scorer.histories(test.spellings, test.tokens)[test.counted][
-                test.tokens[test.counted] != BOS_ID
-            ]
+            rows = scorer.histories(scorer.word_ids(test.spellings), test.tokens)[test.counted]
+            rows = rows[test.tokens[test.counted] != BOS_ID]
             columns.append([component.probabilities(rows) for component in components])
     if not (probabilities := np.hstack(columns)).size:
         raise input_error(files[0].path, None, "holds nothing to tune on; give other text")

@@ -27,5 +27,5 @@ def load_model(path: PathLike, min_order: int = 1) -> tuple[BackoffModel, Sideca
 def save_model(model: BackoffModel, path: PathLike, sidecar: Sidecar, readings: Readings) -> None:
     with step("Writing the model"):
         write_arpa(model, path)
-    write_readings(path, readings)
+    write_readings(path, readings.items())
     replace(sidecar, counts={"unknown_types": 0, **sidecar.counts, "ngrams": model.sizes}).write(path)

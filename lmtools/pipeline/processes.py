@@ -15,7 +15,8 @@ from lmtools.errors import LmtoolsError
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 _MAX_RESTARTS = 2
-_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+# loky would take the dictionary, as its pages come in, for a leak.
+_ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
 _log = logging.getLogger(__name__)
 
 
@@ -42,7 +43,7 @@ class Processes:
         from loky import ProcessPoolExecutor
 
         return ProcessPoolExecutor(
-            self._count, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD
+            self._count, initializer=_start_worker, initargs=(os.getpid(),), env=_ENVIRONMENT
         )
 
     def close(self) -> None:

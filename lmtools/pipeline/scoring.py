@@ -1,14 +1,17 @@
 """`ppl` and `check`."""
 
 import logging
+import os
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
+from operator import attrgetter
 
 from lmtools.errors import LmtoolsError, UsageError
 from lmtools.evaluation.perplexity import Perplexity, Tally, TestTokens, summarise, tally
 from lmtools.evaluation.scorers import ArrayScorer, KenlmScorer, Scorer
-from lmtools.files import PathLike
+from lmtools.files import STANDARD_STREAM, PathLike
 from lmtools.morphology.analyser import ANALYSER
 from lmtools.ngram.arpa_reading import read_arpa, read_arpa_with_form
 from lmtools.ngram.checking import CheckResult, check_model
@@ -19,6 +22,7 @@ from lmtools.pipeline.workspace import Workspace
 from lmtools.progress import step
 from lmtools.settings import DEFAULT_SUM_TOLERANCE, DEFAULTS, Engine, Settings
 from lmtools.symbols import SP, UNK
+from lmtools.tasks import thread_map
 from lmtools.version import __version__
 
 _SUSPICIOUS_OOV_RATE = 0.5
@@ -54,7 +58,7 @@ def _tally(scorer: Scorer, settings: Settings, stretch: Stretch) -> Tally:
 def tallies(
     scorer: Scorer, test: AnalysedCorpus, settings: Settings, workspace: Workspace
 ) -> Iterator[Tally]:
-    return workspace.map(partial(_tally, scorer, settings), test.stretches, "Scoring")
+    return workspace.map_here(partial(_tally, scorer, settings), test.stretches, "Scoring")
 
 
 def signature_facts(settings: Settings) -> dict[str, str]:
@@ -62,6 +66,14 @@ def signature_facts(settings: Settings) -> dict[str, str]:
     facts = {name.replace("_", "-"): str(getattr(settings, name)) for name in names}
     facts |= {"reverse": "yes"} if settings.reverse else {}
     return {**facts, "norm": ANALYSER["normalisation"], "lmtools": __version__}
+
+
+def _scorer(model: PathLike, engine: Engine, threads: int) -> Scorer:
+    if engine == "kenlm":
+        return KenlmScorer(model)
+    loaded = read_arpa(model, threads)
+    list(thread_map(attrgetter("slots"), loaded.orders[1:], threads))
+    return ArrayScorer(loaded)
 
 
 def perplexity(
@@ -78,12 +90,16 @@ def perplexity(
     if unknown_types is not None and unknown_types < 1:
         raise UsageError(f"--unknown-types must be at least 1, not {unknown_types}")
     files = input_files(test)
-    with step("Reading the model"):
-        scorer = KenlmScorer(model) if engine == "kenlm" else ArrayScorer(read_arpa(model, settings.jobs))
-    sidecar = read_sidecar(model, scorer.model.sizes if isinstance(scorer, ArrayScorer) else None)
-    settings = settings_for_test(settings, scorer, sidecar)
-    with Workspace(settings) as workspace:
-        parts = list(tallies(scorer, analyse_corpus(files, settings, workspace), settings, workspace))
+    if model != STANDARD_STREAM:
+        os.stat(model)  # A wrong name is reported before the test text is read.
+    with Workspace(settings) as workspace, ThreadPoolExecutor(1) as aside:
+        loading = aside.submit(_scorer, model, engine, workspace.jobs)
+        corpus = analyse_corpus(files, settings, workspace)
+        with step("Reading the model"):
+            scorer = loading.result()
+        sidecar = read_sidecar(model, scorer.model.sizes if isinstance(scorer, ArrayScorer) else None)
+        settings = settings_for_test(settings, scorer, sidecar)
+        parts = list(tallies(scorer, corpus, settings, workspace))
     if not any(part.words for part in parts):
         raise LmtoolsError(f"{files[0].path}: holds nothing but fillers; score them, or give other text")
     training_types = sidecar.counts.get("unknown_types", 0)

@@ -24,7 +24,10 @@ def pause_methods(text, test, gaps, model):
 
 def equal_sizes(text, test, gaps, model):
     """Each smoothing without a cut-off, pruned to the size of the default model and to larger ones."""
-    usual, small = Settings(model=gaps, pauses="crf", fillers="sample", break_share=0), model.with_stem("small")
+    usual, small = (
+        Settings(model=gaps, pauses="crf", fillers="sample", break_share=0),
+        model.with_stem("small"),
+    )
     sizes = [sum(lmtools.build(text, model, usual).ngrams) * times for times in (1, 2, 4)]
     print_header("Smoothing", "Fillers", *(f"{size:,} n-grams" for size in sizes))
     for smoothing, fillers in (("wb", "sample"), ("kn", "sample"), ("wb", "expected"), ("kn", "expected")):
@@ -38,7 +41,9 @@ def equal_sizes(text, test, gaps, model):
     for smoothing in ("wb", "kn"):
         for cutoff in (1, 0.3):
             built = lmtools.build(text, model, replace(usual, smoothing=smoothing, cutoff=cutoff))
-            print_row(smoothing, "sample", cutoff, sum(built.ngrams), f"{lmtools.perplexity(model, test).pp:.2f}")
+            print_row(
+                smoothing, "sample", cutoff, sum(built.ngrams), f"{lmtools.perplexity(model, test).pp:.2f}"
+            )
 
 
 def main():

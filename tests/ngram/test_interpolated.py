@@ -79,7 +79,18 @@ def test_a_tiny_corpus_gets_fixed_discounts_and_is_told(model, write, caplog):
 @pytest.mark.parametrize("order", [3, 5])
 def test_kneser_ney_on_whole_counts_is_lmplz(model, write, tmp_path, order):
     text = write("\n".join(zipf_lines(20_000, types=20_000)) + "\n")
-    line = ["lmplz", "-o", str(order), "-S", "100M", "--discount_fallback", "--text", text, "--arpa", tmp_path / "theirs"]
+    line = [
+        "lmplz",
+        "-o",
+        str(order),
+        "-S",
+        "100M",
+        "--discount_fallback",
+        "--text",
+        text,
+        "--arpa",
+        tmp_path / "theirs",
+    ]
     subprocess.run(line, check=True, capture_output=True)
     ours, theirs = model(text, smoothing="kn", order=order, vocab_size=0), Arpa(tmp_path / "theirs")
     assert ours.logs | {("<s>",): 0} == pytest.approx(theirs.logs | {("<s>",): 0}, abs=1e-3)

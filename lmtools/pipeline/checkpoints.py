@@ -1,0 +1,66 @@
+"""The counts of finished shards, kept in the cache until their command succeeds, so that it can resume.
+
+They are hard links to the temporary files, and cost no time. Across file systems, none is kept.
+"""
+
+import hashlib
+import json
+import os
+import zlib
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from lmtools.counts.runs import Run
+from lmtools.files import write_text
+from lmtools.spill import Spilled
+from lmtools.version import __version__
+
+FORMAT_VERSION = 1
+
+
+def fingerprint(facts: object, files: Iterable[Path]) -> str:
+    digest = hashlib.sha256(repr((FORMAT_VERSION, __version__, facts)).encode(errors="backslashreplace"))
+    for path in files:
+        digest.update(path.read_bytes())
+    return digest.hexdigest()[:40]
+
+
+def _checksum(path: Path) -> int:
+    checksum = 0
+    with open(path, "rb") as stream:
+        while block := stream.read(1 << 18):
+            checksum = zlib.crc32(block, checksum)
+    return checksum
+
+
+@dataclass(frozen=True)
+class Checkpoints:
+    """They only save time, so one that is missing or damaged is passed over."""
+
+    folder: Path
+
+    def keep(self, key: str, runs: list[Run]) -> None:
+        with suppress(OSError):
+            self.folder.mkdir(parents=True, exist_ok=True)
+            for number, run in enumerate(runs):
+                (self.folder / f"{key}-{number}").unlink(missing_ok=True)
+                os.link(run.arrays.path, self.folder / f"{key}-{number}")
+            listed = [(run.arrays.layout, run.shape, _checksum(run.arrays.path)) for run in runs]
+            write_text(self.folder / key, json.dumps({"format_version": FORMAT_VERSION, "runs": listed}))
+
+    def take(self, key: str, target: Path) -> list[Run] | None:
+        """The runs, linked to names that start with `target`."""
+        runs = []
+        with suppress(OSError, ValueError, LookupError, TypeError):
+            for number, (layout, shape, checksum) in enumerate(
+                json.loads((self.folder / key).read_bytes())["runs"]
+            ):
+                os.link(self.folder / f"{key}-{number}", path := Path(f"{target}-{number}"))
+                if _checksum(path) != checksum:
+                    return None
+                arrays = tuple((offset, kind, tuple(sizes)) for offset, kind, sizes in layout)
+                runs.append(Run(Spilled(path, arrays), tuple(shape)))
+            return runs
+        return None
