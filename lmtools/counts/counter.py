@@ -227,8 +227,12 @@ def _count(
                 high, low = lists[ready, entry, 0], lists[ready, entry, 1]
                 high, low = (high << _BITS | low >> 2 * _BITS) & masks[0], (low << _BITS | word) & masks[1]
                 _add(lists, chances, sizes, _AFTER_WORD, high, low, chances[ready, entry])
-        if sizes[_AFTER_WORD] == 1:
-            chances[_AFTER_WORD, 0] = 1.0
+        # Scaled to sum to 1, so that dropped histories do not add up along a document.
+        total = 0.0
+        for entry in range(sizes[_AFTER_WORD]):
+            total += chances[_AFTER_WORD, entry]
+        for entry in range(sizes[_AFTER_WORD]):
+            chances[_AFTER_WORD, entry] /= total
 
         position += 1
         if position <= start:

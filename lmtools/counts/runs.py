@@ -70,8 +70,8 @@ class Partition:
         return table
 
 
-def _sample(run: Run) -> Array:
-    return run.arrays.mapped(0)[SAMPLE_STRIDE // 2 :: SAMPLE_STRIDE, :-1].copy()
+def _sample(stride: int, run: Run) -> Array:
+    return run.arrays.mapped(0)[stride // 2 :: stride, :-1].copy()
 
 
 @kernel
@@ -105,7 +105,8 @@ def divide(runs: Sequence[Run], mapper: Mapper) -> list[Partition]:
     total = sum(run.rows for run in runs)
     count = min(-(-total // PARTITION_ROWS), MAX_PARTITIONS)
     bounds = np.array([[0, run.rows] for run in runs])
-    if count > 1 and len(samples := np.concatenate(list(mapper(_sample, runs, "Sampling counts")))):
+    sample = partial(_sample, SAMPLE_STRIDE)
+    if count > 1 and len(samples := np.concatenate(list(mapper(sample, runs, "Sampling counts")))):
         contexts = np.unique(
             samples[sort_order(samples)[np.arange(1, count) * len(samples) // count]], axis=0
         )

@@ -52,8 +52,9 @@ class Crf:
         pairs = np.empty(len(features.word), np.uint32)
         _find_pairs(features.word, self._pair_slots, len(self.word_pair), pairs)
         potentials = np.empty((len(features.places), _LABELS), np.float32)
+        words, pos, morae = (ids.view(np.uint32) for ids in (features.word, features.pos, features.mora))
         _score(
-            *(ids.view(np.uint32) for ids in (features.word, features.pos, features.mora)), pairs,
+            words, pos, morae, pairs,
             features.places, np.where(self.present, self.bias, -np.inf).astype(np.float32)[None],
             self.word, self.pos, self.pos_pair, self.mora, self._pair_weights, potentials,
         )  # fmt: skip

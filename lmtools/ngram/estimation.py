@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -40,8 +41,10 @@ class Estimate:
     pauses: float
 
 
-def _format(spellings: Spilled, pack: Packer, level: Level, above: Sequence[Estimated], start: int) -> bytes:
-    stop = min(start + LINES_PER_TASK, len(level))
+def _format(
+    spellings: Spilled, pack: Packer, level: Level, above: Sequence[Estimated], span: tuple[int, int]
+) -> bytes:
+    start, stop = span
     backoffs = np.ones(stop - start)
     for part in above:
         low, high = max(start, part.first_context), min(stop, part.first_context + part.backoffs.rows)
@@ -101,7 +104,8 @@ def estimate(
 
     def section(order: int) -> Iterator[bytes]:
         task = partial(_format, spellings, packer_for(output), levels[order - 1], above[order - 1])
-        return mapper(task, range(0, len(levels[order - 1]), LINES_PER_TASK), f"Writing {order}-grams")
+        size = len(levels[order - 1])
+        return mapper(task, list(pairwise([*range(0, size, LINES_PER_TASK), size])), f"Writing {order}-grams")
 
     sizes = list(map(len, levels))
     write_sections(output, sizes, section)

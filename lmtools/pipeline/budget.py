@@ -2,7 +2,6 @@
 
 import logging
 import os
-import sys
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -30,10 +29,9 @@ def _safe_share() -> int:
 
 
 def _own_peak() -> int:
-    with suppress(ImportError):
-        import resource
-
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    """From Linux's own record, since getrusage also counts the process that started this one. 0 elsewhere."""
+    with suppress(OSError, IndexError):
+        return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) << 10
     return 0
 
 

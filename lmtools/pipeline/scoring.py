@@ -94,7 +94,11 @@ def perplexity(
         os.stat(model)  # A wrong name is reported before the test text is read.
     with Workspace(settings) as workspace, ThreadPoolExecutor(1) as aside:
         loading = aside.submit(_scorer, model, engine, workspace.jobs)
-        corpus = analyse_corpus(files, settings, workspace)
+        try:
+            corpus = analyse_corpus(files, settings, workspace)
+        except LmtoolsError:
+            loading.result()  # If the two were given in the wrong order, the model's error says more.
+            raise
         with step("Reading the model"):
             scorer = loading.result()
         sidecar = read_sidecar(model, scorer.model.sizes if isinstance(scorer, ArrayScorer) else None)

@@ -32,13 +32,13 @@ def _resident(roots):
 
 
 def measure_together(jobs, **options):
-    """Run (command, input file or None) pairs side by side. Pages that processes share count for each."""
+    """Run (command, input file, output file) side by side; files may be None. Pages that processes share count for each."""
     with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
         started, peak = time.perf_counter(), 0
         running = []
-        for command, source in jobs:
-            with open(source or os.devnull, "rb") as stdin:
-                streams = {"stdin": stdin, "stdout": output, "stderr": errors} | options
+        for command, source, target in jobs:
+            with open(source or os.devnull, "rb") as stdin, open(target or os.devnull, "wb") as stdout:
+                streams = {"stdin": stdin, "stdout": stdout if target else output, "stderr": errors} | options
                 running.append(psutil.Popen(list(map(str, command)), **streams))
         for process in running:
             while process.poll() is None:
@@ -54,7 +54,7 @@ def measure_together(jobs, **options):
 
 
 def measure(command, source=None, **options):
-    return measure_together([(command, source)], **options)
+    return measure_together([(command, source, None)], **options)
 
 
 def hardware():
