@@ -1,7 +1,5 @@
 """Word frequencies and readings, and choosing the vocabulary from them."""
 
-import itertools
-from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -10,11 +8,14 @@ import numpy as np
 from lmtools.corpus.decoding import TextFile
 from lmtools.corpus.limits import MAX_WORD_BYTES
 from lmtools.files import PathLike
-from lmtools.morphology.words import START, Entry, Words, spell
+from lmtools.morphology.entries import Entry, spell
+from lmtools.morphology.interning import intern_tokens
+from lmtools.morphology.words import START, Words
 from lmtools.native import Array
 from lmtools.settings import Unit
 from lmtools.symbols import MARKERS, RESERVED, is_filler
 
+_ENTRIES_AT_ONCE = 1 << 18
 _NOT_WORDS = frozenset((*MARKERS, *RESERVED, "<UNK>"))
 
 
@@ -66,31 +67,36 @@ class Census:
 
 
 class CensusTaker:
-    """Adds up shards with one lookup for each entry, and spells each entry only at the end."""
+    """Adds up the entries of shards as bytes, and spells each only at the end."""
 
     def __init__(self) -> None:
-        self._numbers: dict[str, int] = defaultdict(itertools.count().__next__)
-        self._totals = np.zeros(0)
+        self._texts = [b""]
+        self._counts: list[Array] = [np.zeros(0)]
 
     @staticmethod
-    def report(words: Words) -> tuple[str, Array]:
+    def report(words: Words) -> tuple[bytes, Array]:
         """What a worker sends of its shard."""
         counts = np.bincount(words.ids, minlength=len(words.entries))
         counts[START] = 0
-        return words.entry_lines, counts
+        return f"{words.entries.text}\n".encode(), counts
 
-    def add(self, lines: str, counts: Array, weight: float) -> None:
-        numbers = np.fromiter(map(self._numbers.__getitem__, lines.split("\n")), np.int64)
-        if len(self._numbers) > len(self._totals):
-            self._totals = np.pad(self._totals, (0, len(self._numbers)))
-        np.add.at(self._totals, numbers, counts * weight)
+    def add(self, text: bytes, counts: Array, weight: float) -> None:
+        self._texts.append(text)
+        self._counts.append(counts * weight)
+        if sum(map(len, self._counts[1:])) > max(len(self._counts[0]), _ENTRIES_AT_ONCE):
+            self._fold()
+
+    def _fold(self) -> None:
+        ids, distinct = intern_tokens(b"".join(self._texts), b"\t")
+        self._texts, self._counts = [distinct], [np.bincount(ids[::2] - 1, np.concatenate(self._counts))]
 
     def finish(self, unit: Unit) -> Census:
+        self._fold()
         census = Census()
         frequencies, readings = census.frequencies, census.readings
-        for line, total in zip(self._numbers, self._totals.tolist(), strict=False):
+        for line, total in zip(self._texts[0].decode().split("\n"), self._counts[0].tolist(), strict=False):
             if total:
-                word = spell(entry := Entry(*line.split("\t")), unit)
+                word = spell(entry := Entry.parse(line), unit)
                 frequencies[word] = frequencies.get(word, 0) + total
                 if entry.reading:
                     readings[word, entry.reading] = readings.get((word, entry.reading), 0) + total

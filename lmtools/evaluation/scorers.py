@@ -4,13 +4,13 @@ import hashlib
 import os
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import repeat
 from typing import Any, Protocol
 
 import numpy as np
 
 from lmtools.errors import LmtoolsError, input_error
 from lmtools.files import PathLike
+from lmtools.morphology.interning import look_up, string_table
 from lmtools.native import Array, kernel
 from lmtools.ngram.arpa_reading import MISSING_UNKNOWN
 from lmtools.ngram.model import NO_WORD, BackoffModel, Ngrams
@@ -86,9 +86,13 @@ class ArrayScorer:
     def _marker_ngrams(self) -> list[Ngrams]:
         return self.model.ending_in(self._markers)
 
+    @cached_property
+    def _words(self) -> tuple[Array, Array]:
+        return string_table([word.encode() for word in self.model.vocabulary])
+
     def word_ids(self, spellings: list[str]) -> Array:
-        ids = self.model.ids
-        return np.fromiter(map(ids.get, spellings, repeat(ids[UNK])), np.uint32)
+        ids = look_up(spellings, self._words)
+        return np.where(ids < 0, self.model.ids[UNK], ids).astype(np.uint32)
 
     def histories(self, word_ids: Array, tokens: Array) -> Array:
         """A row for each token: the model's ids of the words before it, and its own."""

@@ -12,7 +12,8 @@ from lmtools.corpus.tags import TAG_START, TagParser
 from lmtools.evaluation.julius_log import is_julius_log, parse_julius_log
 from lmtools.files import PathLike
 from lmtools.morphology.analysis import analyse_documents
-from lmtools.morphology.words import START, spell
+from lmtools.morphology.entries import spell
+from lmtools.morphology.words import START
 from lmtools.settings import DEFAULTS
 from lmtools.symbols import BOS, EOS, SP, UNK, is_filler
 

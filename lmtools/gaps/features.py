@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from lmtools.memo import Memo
+from lmtools.morphology.entries import Entry
 from lmtools.morphology.morae import kana_reading, split_morae
-from lmtools.morphology.words import START, Entry, Words
+from lmtools.morphology.words import START, Words
 from lmtools.native import Array
 
 REACH = 2
@@ -51,19 +52,22 @@ class Inventory:
         return cls(*(_RESERVED_NAMES + sorted({names[kind] for names in used}) for kind in range(3)))
 
     @cached_property
-    def _packed_ids(self) -> Memo[Entry, int]:
+    def _packed_ids(self) -> Memo[str, int]:
         numbers = [
             {name: at for at, name in enumerate(names)} for names in (self.words, self.pos, self.morae)
         ]
 
-        def pack(entry: Entry) -> int:
-            ids = (known.get(name, UNSEEN) for known, name in zip(numbers, _names(entry), strict=True))
+        def pack(line: str) -> int:
+            ids = (
+                known.get(name, UNSEEN)
+                for known, name in zip(numbers, _names(Entry.parse(line)), strict=True)
+            )
             return sum(value << shift for value, (shift, _) in zip(ids, _FIELDS, strict=True))
 
         return Memo(pack)
 
     def features(self, words: Words) -> Features:
-        packed, starts = self._packed_ids.array(words.entries), words.ids == START
+        packed, starts = self._packed_ids.array(words.entries.lines), words.ids == START
         starts[:1] = True
         places = np.arange(len(words)) + REACH * np.cumsum(starts)
         entries = np.full(len(words) + REACH * (int(starts.sum()) + 1), len(packed))

@@ -137,6 +137,6 @@ def fill_gaps(words: Words, method: Method, first_position: int = 0) -> Gaps:
     _force(fillers.pauses, first[fillers.at], PAUSE_BEFORE, False)
     _force(fillers.pauses, last[fillers.at], PAUSE_AFTER, False)
 
-    spellings = words.spellings(method.unit) + method.filler_words
+    spellings = words.entries.spellings(method.unit) + method.filler_words
     boundary = sentence_end & (method.sentence_end == "boundary")
     return Gaps(spellings, words.ids, np.minimum(pauses, 1), boundary, fillers, origins)

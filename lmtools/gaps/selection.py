@@ -11,7 +11,7 @@ import numpy as np
 from lmtools.gaps.features import last_morae
 from lmtools.gaps.labels import Labelled
 from lmtools.memo import Memo
-from lmtools.morphology.words import Entry
+from lmtools.morphology.entries import Entries, Entry
 from lmtools.native import Array
 
 
@@ -44,13 +44,13 @@ class FillerSelection:
         return np.vstack([seen, overall])
 
     @cached_property
-    def _rows(self) -> Memo[Entry, int]:
+    def _rows(self) -> Memo[str, int]:
         numbers = {context: row for row, context in enumerate(self.contexts)}
-        return Memo(lambda entry: numbers.get(_context(entry), len(numbers)))
+        return Memo(lambda line: numbers.get(_context(Entry.parse(line)), len(numbers)))
 
-    def rows(self, entries: list[Entry]) -> Array:
+    def rows(self, entries: Entries) -> Array:
         """The row of `shares` that holds after each entry."""
-        return self._rows.array(entries)
+        return self._rows.array(entries.lines)
 
     def draw(self, rows: Array, uniform: Array) -> Array:
         """A form for each row, chosen by a number from 0 to 1."""

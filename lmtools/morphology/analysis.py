@@ -1,15 +1,18 @@
 """Documents to words. Text is analysed with its marks taken out, and they go back by character offset."""
 
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 
 from lmtools.corpus.document import Document, Mark
 from lmtools.corpus.normalise import normalise
+from lmtools.memo import Memo
+from lmtools.morphology.entries import START_ENTRY, UNKNOWN_ENTRY, Entries, Entry
 from lmtools.morphology.interning import intern_tokens
 from lmtools.morphology.mecab import entry_of, is_word, parse_line
 from lmtools.morphology.morae import kana_reading
-from lmtools.morphology.words import COMMA, LONG_PAUSE, SENTENCE_END, START_ENTRY, UNKNOWN_ENTRY, Entry, Words
+from lmtools.morphology.words import COMMA, LONG_PAUSE, SENTENCE_END, START, Words
 from lmtools.native import Array
 from lmtools.symbols import FILLER_POS
 
@@ -22,12 +25,21 @@ def _flags_of(punctuation: str) -> int:
     return SENTENCE_END * (not _SENTENCE_ENDS.isdisjoint(punctuation)) | COMMA * ("、" in punctuation)
 
 
+def _describe(morpheme: str) -> tuple[str, bool, int]:
+    """Its entry's line, whether it is a word, and the flags that it gives a gap if it is not."""
+    entry = Entry(morpheme, "空白") if morpheme == _LINE_END else entry_of(morpheme)
+    return entry.line, (kept := is_word(entry)), 0 if kept else _flags_of(entry.surface)
+
+
+_DESCRIBED: Memo[str, tuple[str, bool, int]] = Memo(_describe)
+
+
 def _parse(documents: Sequence[Document]) -> tuple[bytes, list[tuple[int, Mark]]]:
     """MeCab's output, with a line end before each document; and each mark with its offset.
 
     An offset counts the characters of morphemes, line ends included, and one for each document start.
     """
-    output: list[bytes] = []
+    texts: list[list[str]] = []
     marks: list[tuple[int, Mark]] = []
     offset = 0
     for document in documents:
@@ -39,10 +51,16 @@ def _parse(documents: Sequence[Document]) -> tuple[bytes, list[tuple[int, Mark]]
             else:
                 pieces.append(piece := normalise(part))
                 offset += len(piece) - piece.count(" ")
-        morphemes = f"\t{_LINE_END}\t".join(map(parse_line, "".join(pieces).split("\n")))
-        output += (b"\t" if document.continues else b"\n", morphemes.encode())
-    output.append(b"\n")
-    return b"".join(output), marks
+        texts.append("".join(pieces).split("\n"))
+    # Minutes repeat themselves, and lines that start alike use the same parts of the dictionary.
+    parsed = {line: parse_line(line).encode() for line in sorted(set(chain.from_iterable(texts)))}
+    output: list[bytes] = []
+    for document, lines in zip(documents, texts, strict=True):
+        output += (
+            b"\t" if document.continues else b"\n",
+            f"\t{_LINE_END}\t".encode().join(map(parsed.__getitem__, lines)),
+        )
+    return b"".join([*output, b"\n"]), marks
 
 
 def _entry_of_mark(mark: Mark) -> Entry:
@@ -53,7 +71,8 @@ def _entry_of_mark(mark: Mark) -> Entry:
 
 def _with_marks(words: Words, keep: Array, marks: list[tuple[int, Mark]]) -> tuple[Words, Array]:
     """Put each mark after the morpheme in which it stands. A pause is a token that is then folded away."""
-    lengths = np.array([1, *(len(entry.surface) for entry in words.entries[1:])])
+    lengths = np.array([len(entry.surface) for entry in words.entries])
+    lengths[START] = 1
     positions = np.searchsorted(np.cumsum(lengths[words.ids]), [offset for offset, _ in marks]) + 1
     positions = np.minimum(positions, len(words))
     numbers: dict[Mark, int] = {}
@@ -61,7 +80,7 @@ def _with_marks(words: Words, keep: Array, marks: list[tuple[int, Mark]]) -> tup
     added = list(map(_entry_of_mark, numbers))
     is_pause = np.array([mark.kind in ("pause", "long_pause") for mark in numbers])[kinds]
     flags = np.array([LONG_PAUSE * (mark.kind == "long_pause") for mark in numbers])[kinds]
-    extended = Words(words.entries + added, words.ids, words.flags, words.pauses)
+    extended = Words(Entries.of([*words.entries, *added]), words.ids, words.flags, words.pauses)
     marked = extended.inserting(positions, kinds + len(words.entries), flags, is_pause)
     return marked, np.insert(keep, positions, ~is_pause)
 
@@ -70,11 +89,12 @@ def analyse_documents(documents: Sequence[Document]) -> Words:
     data, marks = _parse(documents)
     ids, distinct = intern_tokens(data, b"\t")
     ids = ids[:-1]
-    entries = [START_ENTRY, *map(entry_of, distinct.decode().split("\n")[:-1])]
-    kept = [True, *map(is_word, entries[1:])]
-    flags = [0 if word else _flags_of(entry.surface) for entry, word in zip(entries, kept, strict=True)]
-    words = Words(entries, ids, np.array(flags, np.uint8)[ids], np.zeros(len(ids), np.float32))
-    keep = np.array(kept)[ids]
+    described = [(START_ENTRY.line, True, 0), *_DESCRIBED.each(distinct.decode().split("\n")[:-1])]
+    lines, kept, flags = zip(*described, strict=True)
+    words = Words(
+        Entries("\n".join(lines)), ids, np.array(flags, np.uint8).take(ids), np.zeros(len(ids), np.float32)
+    )
+    keep = np.array(kept).take(ids)
     if marks:
         words, keep = _with_marks(words, keep, marks)
     return words.keeping(keep)[0]

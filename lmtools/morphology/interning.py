@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from lmtools.native import HASH_MULTIPLIER, Array, kernel, table_bits
+from lmtools.native import HASH_MULTIPLIER, Array, inlined, kernel, table_bits
 
 LINE_END = 0
 _FNV_PRIME = np.uint64(0x100000001B3)
 
 
-@kernel
+@inlined
 def hash_step(state: Any, byte: Any) -> Any:
     return (state ^ np.uint64(byte)) * _FNV_PRIME
 
 
-@kernel
+@inlined
 def find_slot(slots: Array, pool: Array, data: Array, start: int, end: int, state: Any) -> int:
     """The slot that holds data[start:end], or the empty one where it belongs.
 
@@ -29,7 +29,7 @@ def find_slot(slots: Array, pool: Array, data: Array, start: int, end: int, stat
         if slots[slot, 2] == length:
             stored = slots[slot, 1]
             offset = 0
-            while offset < length and pool[stored + offset] == data[start + offset]:
+            while offset < length and pool[np.uint64(stored + offset)] == data[np.uint64(start + offset)]:
                 offset += 1
             if offset == length:
                 break
@@ -55,7 +55,7 @@ def _intern(data: Array, separator: int, slots: Array, pool: Array, ids: Array) 
                     return -1, used
                 slots[slot, 0], slots[slot, 1], slots[slot, 2] = distinct, used, position - start
                 for source in range(start, position):
-                    pool[used] = data[source]
+                    pool[np.uint64(used)] = data[np.uint64(source)]
                     used += 1
                 pool[used] = 10
                 used += 1
@@ -91,3 +91,21 @@ def string_table(strings: Sequence[bytes]) -> tuple[Array, Array]:
     slots, pool = np.zeros((1 << table_bits(len(strings) + 1), 3), np.int32), np.empty(len(view), np.uint8)
     _intern(view, ord(" "), slots, pool, np.empty(len(strings) + 1, np.int32))
     return slots, pool
+
+
+@kernel
+def _look_up(data: Array, slots: Array, pool: Array, ids: Array) -> None:
+    count, start, state = 0, 0, np.uint64(0)
+    for position in range(len(data)):
+        if data[position] == 10:
+            ids[count] = slots[find_slot(slots, pool, data, start, position, state), 0]
+            count, start, state = count + 1, position + 1, np.uint64(0)
+        else:
+            state = hash_step(state, data[position])
+
+
+def look_up(strings: list[str], table: tuple[Array, Array]) -> Array:
+    """The place of each string among those of a `string_table`, or -1."""
+    ids = np.empty(len(strings), np.int32)
+    _look_up(np.frombuffer("\n".join([*strings, ""]).encode(), np.uint8), *table, ids)
+    return ids - 1

@@ -3,9 +3,9 @@
 import unicodedata
 
 from lmtools.corpus.normalise import normalise
+from lmtools.morphology.entries import Entry
 from lmtools.morphology.mecab import words_of
 from lmtools.morphology.morae import kana_reading
-from lmtools.morphology.words import Entry
 
 _LETTER_NAMES = (
     "エー ビー シー ディー イー エフ ジー エイチ アイ ジェー ケー エル エム エヌ オー ピー キュー アール エス ティー "

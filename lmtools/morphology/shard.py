@@ -9,8 +9,9 @@ from lmtools.corpus.decoding import Block
 from lmtools.corpus.document import Document, Passage
 from lmtools.files import PathLike
 from lmtools.morphology.analysis import analyse_documents
+from lmtools.morphology.entries import Entries
 from lmtools.morphology.tokens import analyse_tokens
-from lmtools.morphology.words import ENTRIES, Words
+from lmtools.morphology.words import Words
 
 KIND, FORMAT_VERSION = "analysed text", 1
 
@@ -25,7 +26,7 @@ def analyse(passages: Sequence[Passage]) -> Words:
 def save_words(words: Words, path: PathLike) -> None:
     marked = np.flatnonzero(words.pauses)
     with write_archive(path, KIND, FORMAT_VERSION, {}, compress=False) as archive:
-        archive.add_text("entries.tsv", words.entry_lines)
+        archive.add_text("entries.txt", words.entries.text)
         archive.add_array("ids", words.ids)
         archive.add_array("flags", words.flags)
         archive.add_array("pause_positions", marked.astype(np.int32))
@@ -34,7 +35,7 @@ def save_words(words: Words, path: PathLike) -> None:
 
 def load_words(path: PathLike) -> Words:
     with read_archive(path, KIND, FORMAT_VERSION) as archive:
-        entries = ENTRIES.each(archive.text("entries.tsv").split("\n"))
+        entries = Entries(archive.text("entries.txt"))
         ids = archive.array("ids", np.int32, (None,))
         require(not len(ids) or 0 <= ids.min() <= ids.max() < len(entries), "ids")
         pauses = np.zeros(len(ids), np.float32)

@@ -10,10 +10,11 @@ import numpy as np
 from lmtools.corpus.decoding import Block
 from lmtools.corpus.normalise import normalise
 from lmtools.errors import LmtoolsError, input_error
+from lmtools.morphology.entries import START_ENTRY, UNKNOWN_ENTRY, Entries, Entry
 from lmtools.morphology.interning import intern_tokens
 from lmtools.morphology.mecab import words_of
 from lmtools.morphology.morae import kana_reading
-from lmtools.morphology.words import ENTRIES, START, START_ENTRY, UNKNOWN_ENTRY, Entry, Words
+from lmtools.morphology.words import START, Words
 from lmtools.native import Array
 from lmtools.symbols import BOS, EOS, FILLER_POS, FILLER_SUFFIX, RESERVED, SP, UNK, is_filler
 
@@ -59,27 +60,35 @@ def _pause_probability(token: str, blocks: Sequence[Block]) -> float:
     return probability
 
 
+def _maybe_markers(text: str) -> list[int]:
+    """The numbers, from 1, of the lines that start or end as a marker or a filler does."""
+    data = np.frombuffer(f"\n{text}".encode(), np.uint8)
+    ends = np.flatnonzero(data == ord("\n"))
+    first, last = data[ends[:-1] + 1], data[ends[1:] - 1]
+    return list(
+        (np.flatnonzero((first == ord("<")) | (first == ord("#")) | (last == ord(FILLER_POS))) + 1).tolist()
+    )
+
+
 def analyse_tokens(blocks: Sequence[Block]) -> Words:
     ids, text = _split(blocks)
-    tokens = text.split("\n")[:-1]
-    entries = [START_ENTRY, *ENTRIES.each(tokens)]
-    renumber = np.arange(len(entries), dtype=np.int32)
-    keep, pauses = np.ones(len(entries), bool), np.zeros(len(entries), np.float32)
-    for number, token in enumerate(tokens, 1):
-        if token[0] not in "<#" and token[-1] != FILLER_POS:
-            continue
-        if token in (BOS, EOS):
+    lines = [START_ENTRY.line, *text.split("\n")[:-1]]
+    renumber = np.arange(len(lines), dtype=np.int32)
+    keep, pauses = np.ones(len(lines), bool), np.zeros(len(lines), np.float32)
+    for number in _maybe_markers(text):
+        if (token := lines[number]) in (BOS, EOS):
             renumber[number] = START
         elif token == SP or token.startswith(f"{SP}:"):
             keep[number], pauses[number] = False, _pause_probability(token, blocks)
         elif token in _UNKNOWN:
-            entries[number] = UNKNOWN_ENTRY
+            lines[number] = UNKNOWN_ENTRY.line
         elif is_filler(token):
             form = token.removesuffix(FILLER_SUFFIX)
-            entries[number] = Entry(form, FILLER_POS, kana_reading(form))
-    return Words(entries, renumber.take(ids), np.zeros(len(ids), np.uint8), pauses.take(ids)).keeping(
-        keep.take(ids)
-    )[0]
+            lines[number] = Entry(form, FILLER_POS, kana_reading(form)).line
+    words = Words(
+        Entries("\n".join(lines)), renumber.take(ids), np.zeros(len(ids), np.uint8), pauses.take(ids)
+    )
+    return words.keeping(keep.take(ids))[0]
 
 
 @lru_cache(maxsize=1 << 17)
@@ -96,8 +105,10 @@ def analyse_alone(token: str) -> Entry:
 
 def with_features(words: Words) -> Words:
     """The same words with the POS and readings that the gap model needs, where the input had none."""
+    if not words.entries.has_bare_words:
+        return words
     entries = [
         entry if entry.pos or entry in (START_ENTRY, UNKNOWN_ENTRY) else analyse_alone(entry.surface)
         for entry in words.entries
     ]
-    return replace(words, entries=entries)
+    return replace(words, entries=Entries.of(entries))

@@ -2,44 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
-from operator import itemgetter
-from typing import NamedTuple, get_args
 
 import numpy as np
 
-from lmtools.memo import Memo
+from lmtools.morphology.entries import START_ENTRY, Entries
 from lmtools.native import Array, kernel
-from lmtools.settings import Unit
-from lmtools.symbols import BOS, FILLER_POS, FILLER_SUFFIX, UNK
+from lmtools.symbols import FILLER_POS
 
 # Bits of `Words.flags`.
 COMMA, SENTENCE_END, LONG_PAUSE = 1, 2, 4
 # The id that opens each document. Its gap is the one before the first word.
 START = 0
-
-
-class Entry(NamedTuple):
-    """A word type. `reading` is UniDic's pronunciation in katakana; it and `pos` are empty if unknown."""
-
-    surface: str
-    pos: str = ""
-    reading: str = ""
-
-
-START_ENTRY, UNKNOWN_ENTRY = Entry(BOS), Entry(UNK)
-
-
-def spell(entry: Entry, unit: Unit) -> str:
-    """The word as a language model knows it."""
-    if entry.pos == FILLER_POS:
-        return entry.surface + FILLER_SUFFIX
-    return f"{entry.surface}+{entry.pos}" if unit == "pos" and entry.pos else entry.surface
-
-
-_SPELLINGS: dict[Unit, Memo[Entry, str]] = {unit: Memo(partial(spell, unit=unit)) for unit in get_args(Unit)}
-# An entry as text is its fields with tabs between. Equal entries are then one object, which compares fastest.
-ENTRIES: Memo[str, Entry] = Memo(lambda text: Entry(*text.split("\t")))
 
 
 @kernel
@@ -65,26 +38,13 @@ class Words:
     The first id is not START where the stretch continues a document.
     """
 
-    entries: list[Entry]
+    entries: Entries
     ids: Array
     flags: Array
     pauses: Array
 
     def __len__(self) -> int:
         return len(self.ids)
-
-    @cached_property
-    def entry_lines(self) -> str:
-        """The entries in the form that ENTRIES takes, one to a line."""
-        return "\n".join(map("\t".join, self.entries)).replace("\t\t\n", "\n")
-
-    def spellings(self, unit: Unit) -> list[str]:
-        return _SPELLINGS[unit].each(self.entries)
-
-    @property
-    def tags(self) -> set[str]:
-        """The POS of the entries."""
-        return set(map(itemgetter(1), self.entries))
 
     @property
     def is_filler(self) -> Array:
@@ -98,7 +58,7 @@ class Words:
         return Words(self.entries, ids[:count], flags[:count], pauses[:count]), origins[:count]
 
     def without_fillers(self) -> tuple["Words", Array]:
-        if FILLER_POS not in self.tags:
+        if not self.entries.has_fillers:
             return self, np.arange(len(self), dtype=np.int32)
         return self.keeping(~self.is_filler)
 
@@ -116,20 +76,22 @@ class Words:
     def part(self, span: slice) -> "Words":
         """A slice, with only the entries that it uses."""
         used, ids = np.unique(np.append(self.ids[span], START), return_inverse=True)
-        entries = [self.entries[index] for index in used.tolist()]
+        entries = Entries("\n".join(map(self.entries.lines.__getitem__, used.tolist())))
         return Words(entries, ids[:-1].astype(np.int32), self.flags[span], self.pauses[span])
 
 
 def join_words(stretches: Sequence[Words]) -> Words:
     if len(stretches) == 1:
         return stretches[0]
-    numbers = {START_ENTRY: START}
+    numbers = {START_ENTRY.line: START}
     ids = [np.empty(0, np.int32)]
     for words in stretches:
-        renumber = np.array([numbers.setdefault(entry, len(numbers)) for entry in words.entries], np.int32)
+        renumber = np.array(
+            [numbers.setdefault(line, len(numbers)) for line in words.entries.lines], np.int32
+        )
         ids.append(renumber[words.ids])
     return Words(
-        list(numbers),
+        Entries("\n".join(numbers)),
         np.concatenate(ids),
         np.concatenate([np.empty(0, np.uint8), *(words.flags for words in stretches)]),
         np.concatenate([np.empty(0, np.float32), *(words.pauses for words in stretches)]),

@@ -99,7 +99,7 @@ def _words(shard: Shard, path: Path, cache: Cache | None) -> Words:
 
 def _analyse(
     folder: Path, cache: Cache | None, with_census: bool, numbered: tuple[int, Shard]
-) -> tuple[AnalysedShard, tuple[str, Array] | None]:
+) -> tuple[AnalysedShard, tuple[bytes, Array] | None]:
     number, shard = numbered
     words = _words(shard, path := folder / f"words-{number}", cache)
     starts = words.ids == START
@@ -109,7 +109,7 @@ def _analyse(
 
 def _analysed_shards(
     shards: Iterator[Shard], settings: Settings, workspace: Workspace, with_census: bool
-) -> Iterator[tuple[AnalysedShard, tuple[str, Array] | None]]:
+) -> Iterator[tuple[AnalysedShard, tuple[bytes, Array] | None]]:
     cache = Cache.of(settings)
     task = partial(_analyse, workspace.new_folder(), cache, with_census)
     for is_tokens, group in groupby(enumerate(shards), lambda numbered: numbered[1].origin.is_tokens):

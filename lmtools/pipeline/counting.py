@@ -6,7 +6,6 @@ import shutil
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
-from itertools import repeat
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +24,7 @@ from lmtools.files import write_text
 from lmtools.gaps.fillers import usual_floor
 from lmtools.gaps.methods import Method
 from lmtools.gaps.model import BUNDLED_MODEL
+from lmtools.morphology.interning import look_up, string_table
 from lmtools.native import Array
 from lmtools.pipeline.analysed import AnalysedCorpus, Stretch, analyse_corpus
 from lmtools.pipeline.cache import Cache
@@ -127,8 +127,8 @@ class Counter:
         return self.settings.order or DEFAULT_ORDER
 
     def word_ids(self, spellings: list[str]) -> Array:
-        ids = _load_vocabulary(self.folder / "vocabulary")
-        return np.fromiter(map(ids.get, spellings, repeat(UNK_ID)), np.uint32)
+        ids = look_up(spellings, _load_vocabulary(self.folder / "vocabulary"))
+        return np.where(ids < 0, UNK_ID, ids).astype(np.uint32)
 
     def count_text(self, stretch: Stretch) -> list[Run]:
         if self.checkpoints is None:
@@ -158,8 +158,8 @@ class Counter:
 
 
 @lru_cache(maxsize=1)
-def _load_vocabulary(path: Path) -> dict[str, int]:
-    return {word: number for number, word in enumerate(path.read_bytes().decode().split("\n"))}
+def _load_vocabulary(path: Path) -> tuple[Array, Array]:
+    return string_table(path.read_bytes().split(b"\n"))
 
 
 def choose_vocabulary(census: Census, settings: Settings, default_size: int) -> list[str]:

@@ -1,5 +1,6 @@
 """Worker processes, for MeCab, which holds Python's lock."""
 
+import gc
 import logging
 import os
 import signal
@@ -17,6 +18,8 @@ _Result = TypeVar("_Result")
 _MAX_RESTARTS = 2
 # loky would take the dictionary, as its pages come in, for a leak.
 _ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
+# Huge pages would make the unused ends of work arrays resident.
+_ENVIRONMENT["NUMPY_MADVISE_HUGEPAGE"] = "0"
 _log = logging.getLogger(__name__)
 
 
@@ -28,6 +31,7 @@ def _start_worker(parent: int) -> None:
             time.sleep(0.5)
         os._exit(1)
 
+    gc.set_threshold(200_000)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
 
@@ -78,7 +82,7 @@ class Processes:
 
         for item in items:
             pending.append((item, self._submit(task, item)))
-            if len(pending) > 2 * self._count:
+            if len(pending) > self._count + 1:
                 yield oldest()
         while pending:
             yield oldest()

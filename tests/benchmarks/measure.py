@@ -32,7 +32,7 @@ def _resident(roots):
 
 
 def measure_together(jobs, **options):
-    """Run (command, input file, output file) side by side; files may be None. Pages that processes share count for each."""
+    """Run (command, input or None, output or None) side by side. Shared pages count for each process."""
     with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
         started, peak = time.perf_counter(), 0
         running = []

@@ -23,7 +23,7 @@ def write_text(path, words, exponent):
     pool = (draw.zipf(exponent, (1 << 24, PHRASE_WORDS)) % TYPES).astype(np.int32)
     with open(path, "wb") as stream:
         for _ in range(round(words / LINE_WORDS / BATCH_LINES)):
-            ids = pool[draw.zipf(1.25, BATCH_LINES * LINE_WORDS // PHRASE_WORDS) % len(pool)].ravel()
+            ids = pool[draw.zipf(1.08, BATCH_LINES * LINE_WORDS // PHRASE_WORDS) % len(pool)].ravel()
             starts, lengths = spellings.starts[ids], spellings.starts[ids + 1] - spellings.starts[ids]
             ends = np.cumsum(lengths)
             text = spellings.pool[np.repeat(starts - ends + lengths, lengths) + np.arange(ends[-1])]

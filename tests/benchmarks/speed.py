@@ -9,7 +9,6 @@ import shutil
 import sys
 import tempfile
 from contextlib import ExitStack
-from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -32,16 +31,19 @@ SCORED_WORDS = 10_000_000
 
 
 def split_for_cores(texts, folder):
-    """The corpus as plain text, in a file for each core."""
+    """The corpus as plain text, in a file for each core. Both sides read these, so neither pays to decompress."""
     paths = [folder / f"raw-{core}.txt" for core in range(CORES)]
     with ExitStack() as stack:
-        streams = cycle([stack.enter_context(open(path, "wb")) for path in paths])
+        streams = [stack.enter_context(open(path, "wb")) for path in paths]
+        whole = stack.enter_context(tempfile.TemporaryFile(dir=folder))
         for text in expand_paths(texts):
             with TextFile(text) as file:
                 for block in file.blocks():
-                    lines = block.data.splitlines(keepends=True)
-                    for start in range(0, len(lines), 1000):
-                        next(streams).writelines(lines[start : start + 1000])
+                    whole.write(block.data)
+        size = whole.tell()
+        whole.seek(0)
+        for stream in streams:
+            stream.write(whole.read(-(-size // CORES)) + whole.readline())
     return paths
 
 
@@ -163,13 +165,13 @@ def main():
         print_header("Job", "Time", "Memory", "Peer", "Its time", "Ratio")
         fugashi = [Path(sys.executable).with_name("fugashi"), "-Owakati"]
         theirs = measure_together([(fugashi, path, f"{path}.out") for path in raw_paths])
-        usual = lmtools("build", *texts, "--cache-dir", folder / "usual-cache", "-o", folder / "usual")
+        usual = lmtools("build", *raw_paths, "--cache-dir", folder / "usual-cache", "-o", folder / "usual")
         report("Raw text to ARPA, the default build", usual, "`fugashi -Owakati`", theirs)
         notes = [
             usual.output.replace(f"{folder}/", ""),
             lmtools("check", folder / "usual").output.splitlines()[-1],
         ]
-        variants(texts, folder, usual)
+        variants(raw_paths, folder, usual)
         notes += from_tokens(folder, *write_tokens(raw_paths, folder))
         report("`--help`", lmtools("--help"))
         report("Build the sample", lmtools("build", SAMPLE, "--no-cache", "-o", folder / "lm.arpa"))

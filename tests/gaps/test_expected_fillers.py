@@ -5,13 +5,16 @@ import lmtools
 from lmtools import Settings
 from lmtools.gaps.fillers import expected_fillers, sample_fillers, uniform_at
 from lmtools.gaps.selection import FillerSelection
-from lmtools.morphology.words import START_ENTRY, Words
+from lmtools.morphology.entries import START_ENTRY, Entries
+from lmtools.morphology.words import Words
 from tests.reference import Arpa
 
 SHARES = np.array([0.05, 0.6, 0.01, 0.2, 0.04, 0.1])
 SELECTION = FillerSelection(list("abcdef"), ["other"], (100 * SHARES[None]).round().astype(np.int32))
 GAPS = 40_000
-WORDS = Words([START_ENTRY], np.zeros(GAPS, np.int32), np.zeros(GAPS, np.uint8), np.zeros(GAPS, np.float32))
+WORDS = Words(
+    Entries.of([START_ENTRY]), np.zeros(GAPS, np.int32), np.zeros(GAPS, np.uint8), np.zeros(GAPS, np.float32)
+)
 
 
 def by_gap(fillers):

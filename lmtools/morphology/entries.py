@@ -1,0 +1,82 @@
+"""Word types. A shard's list of them travels as one text, and becomes objects only where that is needed."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property, partial
+from typing import Any, NamedTuple, get_args
+
+from lmtools.memo import Memo
+from lmtools.settings import Unit
+from lmtools.symbols import BOS, FILLER_POS, FILLER_SUFFIX, UNK
+
+# Stands between the fields of an entry. It is white space, so no word holds it.
+FIELD_END = "\x1f"
+
+
+class Entry(NamedTuple):
+    """`reading` is UniDic's pronunciation in katakana; it and `pos` are empty if unknown."""
+
+    surface: str
+    pos: str = ""
+    reading: str = ""
+
+    @classmethod
+    def parse(cls, line: str) -> "Entry":
+        return cls(*line.split(FIELD_END))
+
+    @property
+    def line(self) -> str:
+        return FIELD_END.join(self) if self.pos or self.reading else self.surface
+
+
+START_ENTRY, UNKNOWN_ENTRY = Entry(BOS), Entry(UNK)
+
+
+def spell(entry: Entry, unit: Unit) -> str:
+    """The word as a language model knows it."""
+    if entry.pos == FILLER_POS:
+        return entry.surface + FILLER_SUFFIX
+    return f"{entry.surface}+{entry.pos}" if unit == "pos" and entry.pos else entry.surface
+
+
+def _spell_line(unit: Unit, line: str) -> str:
+    return spell(Entry.parse(line), unit)
+
+
+_PARSED: Memo[str, Entry] = Memo(Entry.parse)
+_SPELLED: dict[Unit, Memo[str, str]] = {unit: Memo(partial(_spell_line, unit)) for unit in get_args(Unit)}
+
+
+class Entries(Sequence[Entry]):
+    """`text` has an entry on each line."""
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+
+    @classmethod
+    def of(cls, entries: Sequence[Entry]) -> "Entries":
+        return cls("\n".join([entry.line for entry in entries]))
+
+    @cached_property
+    def lines(self) -> list[str]:
+        return self.text.split("\n")
+
+    def __len__(self) -> int:
+        return self.text.count("\n") + 1
+
+    def __getitem__(self, index: Any) -> Any:
+        return _PARSED[self.lines[index]]
+
+    def __iter__(self) -> Iterator[Entry]:
+        return map(_PARSED.__getitem__, self.lines)
+
+    @property
+    def has_fillers(self) -> bool:
+        return f"{FIELD_END}{FILLER_POS}{FIELD_END}" in self.text
+
+    @property
+    def has_bare_words(self) -> bool:
+        """Whether any entry but the start has no POS."""
+        return self.text.count(FIELD_END) < 2 * (len(self) - 1)
+
+    def spellings(self, unit: Unit) -> list[str]:
+        return _SPELLED[unit].each(self.lines) if FIELD_END in self.text else self.lines
