@@ -11,6 +11,20 @@ OUT ?= build
 FLAGS ?=
 REPORT_FLAGS ?=
 LEXICON ?=
+EXAMPLES := $(OUT)/examples
+ifeq ($(origin PHONES),undefined)
+TEST_PHONES ?= $(EXAMPLES)/test-phones.tsv
+endif
+ifeq ($(origin NBEST),undefined)
+DEV_NBEST ?= $(EXAMPLES)/dev.jsonl
+endif
+ifeq ($(origin NBEST)$(origin FIRST),undefinedundefined)
+REFERENCE ?= $(EXAMPLES)/reference.txt
+endif
+PHONES ?= $(EXAMPLES)/phones.tsv
+NBEST ?= $(EXAMPLES)/nbest.jsonl
+FIRST ?= $(EXAMPLES)/first.jsonl
+SECOND ?= $(EXAMPLES)/second.jsonl
 PYTHON ?= python3
 VENV ?= .venv
 
@@ -26,10 +40,11 @@ quoted = '$(subst ','\'',$(1))'
 # All that is below any folders, so that a change to it makes a target stale.
 files = $(if $(1),$(shell find -L $(1) ! -path '*[ :;=%]*' 2>/dev/null))
 needs = $(if $($(1)),,$(error give $(1)=...))
+examples = $(if $(filter $(EXAMPLES)/%,$(1)),$(EXAMPLES)/reference.txt,$(call files,$(1)))
 # A file that changes only when a setting does, so that other inputs or flags make a target stale too.
 remember = @mkdir -p $(@D); printf '%s\n' $(call quoted,$(1)) | cmp -s - $@ || printf '%s\n' $(call quoted,$(1)) > $@
 
-.PHONY: all lm ppl report julius kaldi test bench diet gap-model help always
+.PHONY: all lm ppl report julius kaldi duration rescore select test bench diet gap-model help always
 .DELETE_ON_ERROR:
 
 all: ppl ## Set up, build a model from the sample corpus, and print its perplexity
@@ -44,6 +59,16 @@ report: $(OUT)/report/report.html ## Compare all methods on TEST, into OUT/repor
 julius: $(OUT)/julius/lm.jconf ## Export it to OUT/julius, as a forward and a backward model
 
 kaldi: $(OUT)/kaldi/lm.arpa ## Export it to OUT/kaldi
+
+duration: $(OUT)/durations.model ## Train a duration model on PHONES, and evaluate it on TEST_PHONES
+	$(call needs,TEST_PHONES)$(LMTOOLS) duration eval $< $(TEST_PHONES)
+
+rescore: $(OUT)/durations.model $(call examples,$(NBEST)) ## Rescore NBEST with it, tuned on DEV_NBEST and REFERENCE
+	$(LMTOOLS) duration rescore $< $(NBEST) $(if $(DEV_NBEST),--tune $(DEV_NBEST)) \
+		$(if $(REFERENCE),--reference $(REFERENCE)) -o $(OUT)/rescored.txt
+
+select: $(call examples,$(FIRST)) | $(INSTALLED) ## Learn from REFERENCE to choose between FIRST and SECOND
+	$(call needs,REFERENCE)$(LMTOOLS) select train $(FIRST) $(SECOND) --reference $(REFERENCE) -o $(OUT)/selector.model
 
 test: $(INSTALLED)-test ## Run ruff, mypy and pytest
 	$(BIN)/ruff check
@@ -104,3 +129,12 @@ $(OUT)/julius/lm.jconf: $(OUT)/lm.arpa $(OUT)/backward.arpa $(LEXICON) $(OUT)/.l
 
 $(OUT)/kaldi/lm.arpa: $(OUT)/lm.arpa $(LEXICON) $(OUT)/.lexicon-settings
 	$(LMTOOLS) export kaldi $< $(OWN_LEXICON) -o $(@D)
+
+$(EXAMPLES)/reference.txt: corpora/examples.py | $(INSTALLED)
+	$(BIN)/python -m corpora.examples -o $(@D)
+
+$(OUT)/.duration-settings: always
+	$(call remember,$(PHONES))
+
+$(OUT)/durations.model: $(call examples,$(PHONES)) $(OUT)/.duration-settings | $(INSTALLED)
+	$(LMTOOLS) duration train $(PHONES) -o $@

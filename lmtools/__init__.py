@@ -20,11 +20,15 @@ if TYPE_CHECKING:
     from lmtools.pipeline.inspecting import inspect
     from lmtools.pipeline.scoring import check, perplexity
     from lmtools.pipeline.training import train
+    from lmtools.rescoring.durations import describe_durations, evaluate_durations, train_durations
+    from lmtools.rescoring.reranking import rescore
+    from lmtools.rescoring.selecting import select, train_selector
 
 __all__ = [
     "LmtoolsError", "Settings", "UsageError", "__version__", "annotate", "build", "check", "compare",
-    "count", "error_rates", "export_julius", "export_kaldi", "inspect", "mix", "perplexity", "prune",
-    "train",
+    "count", "describe_durations", "error_rates", "evaluate_durations", "export_julius", "export_kaldi",
+    "inspect", "mix", "perplexity", "prune", "rescore", "select", "train", "train_durations",
+    "train_selector",
 ]  # fmt: skip
 
 # Imported at first use, since numpy and numba take longer to load than `--help` may.
@@ -34,14 +38,20 @@ _HOMES = {
     "check": "pipeline.scoring",
     "compare": "pipeline.comparing",
     "count": "pipeline.building",
+    "describe_durations": "rescoring.durations",
     "error_rates": "evaluation.wer",
+    "evaluate_durations": "rescoring.durations",
     "export_julius": "pipeline.exporting",
     "export_kaldi": "pipeline.exporting",
     "inspect": "pipeline.inspecting",
     "mix": "pipeline.editing",
     "perplexity": "pipeline.scoring",
     "prune": "pipeline.editing",
+    "rescore": "rescoring.reranking",
+    "select": "rescoring.selecting",
     "train": "pipeline.training",
+    "train_durations": "rescoring.durations",
+    "train_selector": "rescoring.selecting",
 }
 
 if not TYPE_CHECKING:

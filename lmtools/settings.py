@@ -13,6 +13,7 @@ FillerMethod = Literal["sample", "expected", "marked", "none"]
 SentenceEnd = Literal["pause", "boundary"]
 Unit = Literal["surface", "pos"]
 Smoothing = Literal["wb", "wb-interpolated", "kn"]
+SelectionMethod = Literal["pos", "language", "likelihood", "vote"]
 Engine = Literal["lmtools", "kenlm"]
 
 MAX_ORDER = 6
@@ -20,6 +21,11 @@ DEFAULT_ORDER = 3
 DEFAULT_VOCAB_SIZE = 20_000
 DEFAULT_HELD_OUT = 0.1
 DEFAULT_L2 = 2.0
+DEFAULT_MIN_LEAF = 300
+# The best that Ohkawa et al. found.
+DEFAULT_DURATION_WEIGHT = 2.4
+# Kaldi's usual acoustic scale of 0.1, the other way round.
+DEFAULT_LM_WEIGHT = 10.0
 # How far from 1 `check` lets a sum be. Other toolkits write only four to six digits.
 DEFAULT_SUM_TOLERANCE = 1e-3
 

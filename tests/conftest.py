@@ -7,6 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import lmtools
+from corpora.examples import write_examples
 
 # Seeded, and with no deadline, since a loop is compiled at its first use.
 settings.register_profile(
@@ -30,6 +31,12 @@ def _private_cache(tmp_path_factory):
 @pytest.fixture(scope="session")
 def sample():
     return ROOT / "corpora" / "sample"
+
+
+@pytest.fixture(scope="session")
+def examples(tmp_path_factory):
+    write_examples(folder := tmp_path_factory.mktemp("examples"))
+    return folder
 
 
 @pytest.fixture(scope="session")

@@ -12,7 +12,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from lmtools.cli import building, comparing, decoding, editing, inspecting, scoring
+from lmtools.cli import building, comparing, decoding, editing, inspecting, rescoring, scoring
 from lmtools.errors import LmtoolsError, UsageError
 from lmtools.progress import enable_progress
 from lmtools.version import __version__
@@ -40,6 +40,8 @@ for _command in (
 ):
     app.command()(_command)
 app.add_typer(decoding.export, name="export")
+app.add_typer(rescoring.duration, name="duration")
+app.add_typer(rescoring.select, name="select")
 
 
 def _print_version(asked: bool) -> None:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import PureWindowsPath
+from typing import NamedTuple
 
 from lmtools.corpus.decoding import TextFile
 
@@ -11,21 +12,34 @@ _INPUT = re.compile(
     r"(?:input (?:speechfile|MFCC file|parameter file)|Stat: adin_\w+: input speechfile): (.+)"
 )
 _RESULT = re.compile(r"(sentence|wseq|phseq|score)([0-9]{1,6}):(.*)")
-_ALIGNED = re.compile(r"\[ *([0-9]{1,9}) +([0-9]{1,9})\] +\S+ +(\S+)")
+_ALIGNED = re.compile(r"\[ *([0-9]{1,9}) +([0-9]{1,9})\] +(-?[0-9]+\.[0-9]+) +(\S+)")
 _SCORES = re.compile(r"-?[0-9]+\.[0-9]+")
+
+
+class AlignedUnit(NamedTuple):
+    """A word or phone with its first and last frame, and its acoustic score per frame."""
+
+    name: str
+    first: int
+    last: int
+    score: float
+
+    @property
+    def frames(self) -> int:
+        return self.last - self.first + 1
 
 
 @dataclass
 class JuliusHypothesis:
     """`scores` are the total, then with -separatescore the acoustic and language ones, in log10.
 
-    `alignments` has, under `word` and `phoneme`, each unit with its first and last frame.
+    `alignments` has the keys `word` and `phoneme`.
     """
 
     words: list[str] = field(default_factory=list)
     word_phones: list[list[str]] = field(default_factory=list)
     scores: list[float] = field(default_factory=list)
-    alignments: dict[str, list[tuple[str, int, int]]] = field(default_factory=dict)
+    alignments: dict[str, list[AlignedUnit]] = field(default_factory=dict)
 
 
 @dataclass
@@ -48,7 +62,7 @@ def parse_julius_log(file: TextFile, lines: Iterable[tuple[int, str]]) -> Iterat
     for number, line in lines:
         if line.startswith("[") and result and result.hypotheses and (unit := _ALIGNED.match(line)):
             result.hypotheses[-1].alignments.setdefault(kind, []).append(
-                (unit[3], int(unit[1]), int(unit[2]))
+                AlignedUnit(unit[4], int(unit[1]), int(unit[2]), float(unit[3]))
             )
         elif line.startswith("-- "):
             kind = line[3:].partition(" ")[0]

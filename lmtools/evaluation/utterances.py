@@ -85,20 +85,21 @@ def _analysed(source: Source, text: str, line: int) -> list[str]:
     return tokens
 
 
-def read_tokens(path: PathLike) -> dict[str, list[str]]:
+def tokens_in(source: Source) -> dict[str, list[str]]:
     """Each utterance's tokens. Japanese that is not split into words is analysed, as a transcript is."""
-    with Source(path, DEFAULTS) as source:
-        entries = list(_entries(source))
-        if not entries:
-            raise source.error(None, "holds no utterance; give a Julius log, Kaldi text or trn")
-        unsplit, tokens = _is_unsplit([text for *_, text in entries]), {}
-        for line, name, text in entries:
-            if name in tokens:
-                raise source.error(
-                    line, f"the utterance {name} is here twice; give each its own id or file name"
-                )
-            tokens[name] = _analysed(source, text, line) if unsplit else text.split()
+    if not (entries := list(_entries(source))):
+        raise source.error(None, "holds no utterance; give a Julius log, Kaldi text or trn")
+    unsplit, tokens = _is_unsplit([text for *_, text in entries]), {}
+    for line, name, text in entries:
+        if name in tokens:
+            raise source.error(line, f"the utterance {name} is here twice; give each its own id or file name")
+        tokens[name] = _analysed(source, text, line) if unsplit else text.split()
     return tokens
+
+
+def read_tokens(path: PathLike) -> dict[str, list[str]]:
+    with Source(path, DEFAULTS) as source:
+        return tokens_in(source)
 
 
 def read_speakers(path: PathLike) -> dict[str, str]:

@@ -1,0 +1,1 @@
+"""After the decoder: N-best lists, phoneme durations, and choosing between recognisers."""

@@ -1,0 +1,78 @@
+"""The 146 questions of table 1 in Ohkawa et al. Each asks whether one attribute of a phone is in a set."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from lmtools.rescoring.inventory import NAMES, PARTS_OF_SPEECH, SILENCE
+
+# The columns of a phone's attributes. Positions count from 1; 0 is unknown.
+(
+    UTTERANCE_RATE, LOCAL_RATE, PHONE, PREVIOUS, NEXT, POS,
+    FROM_WORD_START, FROM_WORD_END, WORD_LENGTH, FROM_START, FROM_SILENCE,
+) = range(ATTRIBUTES := 11)  # fmt: skip
+VALUES = len(NAMES)
+WORD_ATTRIBUTES = (POS, FROM_WORD_START, FROM_WORD_END, WORD_LENGTH)
+# A rate's value is its number of milliseconds in tens, rounded up.
+RATE_STEP = 10
+
+_PALATALISED = "ky gy ny hy by py my ry dy"
+_CLASSES = {
+    "a vowel": "a i u e o a: i: u: e: o:",
+    "a long vowel": "a: i: u: e: o:",
+    "a voiced consonant": "w y r b d g m n z j ry by gy my ny dy",
+    "a voiceless consonant": "p t k h f ts ch s sh ky hy py",
+    "a semivowel": "w y",
+    "the moraic nasal": "N",
+    "the geminate": "q",
+    "a plosive": "p t k b d g ky gy by py dy",
+    "a fricative": "h f s sh z hy",
+    "an affricate": "ts ch j",
+    "a nasal": "m n N my ny",
+    "a flap": "r ry",
+    "an approximant": "w y r ry",
+    "palatal": "y sh ch j hy ny",
+    "velar": "k g ky gy w",
+    "alveolar": "t d n r s z ts ry dy",
+    "bilabial": "p b m f w py by my",
+    "glottal": "h",
+    "silence": "sil",
+    "palatalised": _PALATALISED,
+}
+
+
+class Question(NamedTuple):
+    text: str
+    attribute: int
+    values: Iterable[int]
+
+
+def _questions() -> Iterator[Question]:
+    for attribute, name in ((UTTERANCE_RATE, "utterance's"), (LOCAL_RATE, "local")):
+        for limit in range(30, 101, RATE_STEP):
+            yield Question(
+                f"the {name} mean vowel is at most {limit} ms", attribute, range(limit // RATE_STEP + 1)
+            )
+    for attribute, name in ((PHONE, "the phone"), (PREVIOUS, "the phone before"), (NEXT, "the phone after")):
+        for kind, phones in _CLASSES.items():
+            yield Question(f"{name} is {kind}", attribute, list(map(NAMES.index, phones.split())))
+    for phone in range(SILENCE):
+        yield Question(f"the phone is /{NAMES[phone]}/", PHONE, [phone])
+    for number, tag in enumerate(PARTS_OF_SPEECH):
+        yield Question(f"the word is {tag}", POS, [number])
+    for attribute, form, limits in (
+        (FROM_WORD_START, "within {} of the word's start", (1, 2)),
+        (FROM_WORD_END, "within {} of the word's end", (1, 2)),
+        (FROM_START, "within {} of the utterance's start", (1, 2, 5, 10)),
+        (FROM_SILENCE, "within {} after a silence", (1, 2, 5, 10)),
+        (WORD_LENGTH, "the word has at most {} phones", (5, 7, 9)),
+    ):
+        for limit in limits:
+            yield Question(form.format(limit), attribute, range(1, limit + 1))
+
+
+QUESTIONS = list(_questions())
+ASKED = np.array([question.attribute for question in QUESTIONS])
+# For each question, its answer for each value of its attribute.
+ANSWERS = np.array([np.isin(np.arange(VALUES), list(question.values)) for question in QUESTIONS])

@@ -1,0 +1,205 @@
+"""Durations and selection on real data: python -m tests.benchmarks.second_pass DATA WORK_FOLDER PART...
+
+DATA holds jvs/, jsut/, diet/ and audio/words/. Julius's logs are kept in WORK_FOLDER, and are used again.
+"""
+
+import argparse
+import csv
+import gzip
+import re
+import subprocess
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+import lmtools
+from lmtools import Settings
+from lmtools.corpus.normalise import normalise
+from lmtools.morphology.mecab import words_of
+from lmtools.morphology.morae import split_morae, to_katakana
+from lmtools.morphology.phones import kana_phones
+from lmtools.rescoring.duration_model import DurationModel
+from lmtools.rescoring.nbest import read_nbest
+from lmtools.rescoring.reranking import score_lists
+from tests.benchmarks.decoding import write_wav
+from tests.benchmarks.measure import CORES, LMTOOLS, measure, print_header, print_row
+from tests.decoders import julius
+
+ALIGNMENTS = ["-walign", "-palign", "-separatescore", "-fallback1pass"]
+
+
+def rows_of(path):
+    return list(csv.DictReader(path.read_text("utf-8").splitlines(), delimiter="\t"))
+
+
+def phone_lines(path):
+    header, *lines = gzip.decompress(path.read_bytes()).decode().splitlines(keepends=True)
+    return header, lines
+
+
+def subset(source, target, keeps):
+    header, lines = phone_lines(source)
+    target.write_text(header + "".join(line for line in lines if keeps(*line.split("\t", 2)[:2])), "utf-8")
+    return target
+
+
+def prediction(data, work):
+    jvs, jsut, text = data / "jvs/phones.tsv.gz", data / "jsut/phones.tsv.gz", data / "jsut/sentences.tsv"
+    fifth = re.compile("[05]$").search
+    cases = [
+        ("JVS", jvs, lambda s, u: not (fifth(s) or fifth(u)), lambda s, u: fifth(s) and fifth(u), None),
+        ("JSUT", jsut, lambda u, _: not fifth(u), lambda u, _: fifth(u), None),
+        ("JSUT with words", jsut, lambda u, _: not fifth(u), lambda u, _: fifth(u), text),
+    ]
+    print_header("Data", "Training phones", "Test phones", "Leaves", "Tree", "Linear, by context", "Linear")
+    for name, source, trains, tests, sentences in cases:
+        trained = lmtools.train_durations(
+            subset(source, work / "train.tsv", trains), work / "model", text=sentences
+        )
+        found = lmtools.evaluate_durations(
+            work / "model", subset(source, work / "test.tsv", tests), text=sentences
+        )
+        errors = (f"{error:.2f} ms" for error in found.error_sd_ms.values())
+        print_row(name, f"{trained.phones:,}", f"{found.phones:,}", trained.leaves, *errors)
+
+
+def size(data, work):
+    """JVS over and over as new speakers, with lengths changed at random, until it has the paper's 4.6M phones."""
+    (header, lines), draw = phone_lines(data / "jvs/phones.tsv.gz"), np.random.default_rng(0)
+    with open(work / "large.tsv", "w", encoding="utf-8") as table:
+        table.write(header)
+        for copy in range(-(-4_600_000 // sum(not re.search("(sp|sil.)$", line) for line in lines))):
+            for line, change in zip(lines, draw.uniform(0.8, 1.1, len(lines)).tolist(), strict=True):
+                speaker, name, start, end, phone = line.split("\t")
+                end = float(start) + change * (float(end) - float(start))
+                table.write(f"{speaker}-{copy}\t{name}\t{start}\t{end:.4f}\t{phone}")
+    run = measure([*LMTOOLS, "duration", "train", work / "large.tsv", "-o", work / "model"])
+    print(f"\n{run.output}{run.seconds:.0f} s, {run.megabytes:,.0f} MB")
+    (work / "large.tsv").unlink()
+
+
+def word_wavs(data, work, rows):
+    (work / "wav").mkdir(exist_ok=True)
+    paths = [work / "wav" / f"{row['id']}.wav" for row in rows]
+    for path in (path for path in paths if not path.exists()):
+        write_wav(path, soundfile.read(data / "audio/words" / f"{path.stem}.flac")[0])
+    return paths
+
+
+def decoded(log, wavs, *options, model="ptm"):
+    if not log.exists():
+        with ThreadPoolExecutor() as pool:
+            parts = [part.tolist() for part in np.array_split(np.array(wavs), CORES)]
+            log.write_text(
+                "".join(pool.map(lambda part: julius(*options, wavs=part, model=model), parts)), "utf-8"
+            )
+    return log
+
+
+def export_pair(inputs, folder, lexicon=None, weights=None, **options):
+    for reverse in (False, True):
+        lmtools.build(
+            inputs, folder / f"{reverse}.arpa", Settings(reverse=reverse, **options), weights=weights
+        )
+    lmtools.export_julius(folder / "False.arpa", folder, backward=folder / "True.arpa", lexicon=lexicon)
+    return folder / "lm.jconf"
+
+
+def mora_model(data, work):
+    """A trigram of morae from JSUT's accent phrases. A long vowel goes with the mora before it."""
+    phrases = (p for row in rows_of(data / "jsut/sentences.tsv") for p in re.split("[#_]", row["katakana"]))
+    lines = [re.sub(" ー", "ー", " ".join(split_morae(re.sub("[^ァ-ー]", "", phrase)))) for phrase in phrases]
+    lines = [re.sub("ッ ", "ッ", line) for line in lines]
+    (work / "morae.tok").write_text("\n".join(lines), "utf-8")
+    morae = {mora for line in lines for mora in line.split()}
+    (work / "morae.dict").write_text("".join(f"{m} {m}\n" for m in sorted(morae) if kana_phones(m)), "utf-8")
+    return export_pair(work / "morae.tok", work / "morae", work / "morae.dict", format="tokens")
+
+
+def spoken_phones(row):
+    """The kana as said. UniDic's pronunciation settles which vowels are long, if it is of the same reading."""
+    kana = to_katakana(row["reading"])
+    listed = "".join(word.reading for word in words_of(normalise(row["word"])))
+    if len(listed) == len(kana) and all(
+        own in (other, "ー") for own, other in zip(listed, kana, strict=True)
+    ):
+        return kana_phones(listed)
+    phones = re.sub(r"o [ou]\b", "o:", re.sub(r"e i\b", "e:", " ".join(kana_phones(kana))))
+    return re.sub(r"\b([aiue]) \1(?!:)", r"\1:", phones).split()
+
+
+def rescoring(data, work):
+    rows = rows_of(data / "audio/words/index.tsv")
+    (work / "phones.ref").write_text("".join(f"{row['id']} {' '.join(spoken_phones(row))}\n" for row in rows))
+    options = ["-C", mora_model(data, work), "-n", 30, "-output", 30, *ALIGNMENTS]
+    wavs = word_wavs(data, work, rows)
+    dev = decoded(work / "dev.log", wavs[::3], *options)
+    test = decoded(work / "test.log", [wav for number, wav in enumerate(wavs) if number % 3], *options)
+    lmtools.train_durations(data / "jvs/phones.tsv.gz", work / "jvs.model")
+    line = [
+        "duration",
+        "rescore",
+        work / "jvs.model",
+        test,
+        "--tune",
+        dev,
+        "--reference",
+        work / "phones.ref",
+    ]
+    subprocess.run([*LMTOOLS, *line, "-o", work / "rescored.txt"], check=True)
+
+    model, nbest = DurationModel.load(work / "jvs.model"), read_nbest(test, 1)
+    scores = np.array([hypothesis.total for hypotheses in nbest.values() for hypothesis in hypotheses])
+    score_lists(model, dict([next(iter(nbest.items()))]), scores)
+    started = time.perf_counter()
+    score_lists(model, nbest, scores).ranks(1)
+    print(f"{len(scores):,} hypotheses, {len(scores) / (time.perf_counter() - started):,.0f} a second")
+
+
+def selection(data, work):
+    """The words' own list is not used: the model is an open one, cut into short utterances at random."""
+    rows = rows_of(data / "audio/words/index.tsv")
+    split = [" ".join(word.surface for word in words_of(normalise(row["word"]))) for row in rows]
+    (work / "words.ref").write_text(
+        "".join(f"{row['id']} {w}\n" for row, w in zip(rows, split, strict=True)), "utf-8"
+    )
+    (work / "jsut.txt").write_text(
+        "\n\n".join(row["text"] for row in rows_of(data / "jsut/sentences.tsv")), "utf-8"
+    )
+    options = {"pauses": "random", "pause_rate": 0.7, "break_share": 1, "fillers": "none", "order": 2}
+    jconf = export_pair(
+        [work / "jsut.txt", data / "diet/part0.txt.xz"], work / "words", None, [30, 1], **options
+    )
+    wavs = word_wavs(data, work, rows)
+    logs = [
+        decoded(work / f"{name}.log", wavs, "-C", jconf, *ALIGNMENTS, model=name) for name in ("mono", "ptm")
+    ]
+    line = [
+        "select",
+        "train",
+        *logs,
+        "--reference",
+        work / "words.ref",
+        "--lm",
+        work / "words" / "False.arpa",
+    ]
+    subprocess.run([*LMTOOLS, *line, "-o", work / "selector"], check=True)
+
+
+def main():
+    parts = {part.__name__: part for part in (prediction, size, rescoring, selection)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("work", type=Path)
+    parser.add_argument("parts", nargs="+", choices=parts)
+    options = parser.parse_args()
+    options.work.mkdir(parents=True, exist_ok=True)
+    for name in options.parts:
+        parts[name](options.data, options.work.resolve())
+
+
+if __name__ == "__main__":
+    main()
