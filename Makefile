@@ -25,6 +25,11 @@ PHONES ?= $(EXAMPLES)/phones.tsv
 NBEST ?= $(EXAMPLES)/nbest.jsonl
 FIRST ?= $(EXAMPLES)/first.jsonl
 SECOND ?= $(EXAMPLES)/second.jsonl
+ifeq ($(origin AUDIO),undefined)
+WORDS ?= $(EXAMPLES)/words.txt
+endif
+AUDIO ?= $(EXAMPLES)/hesitation.wav
+STOPS ?= $(EXAMPLES)/stops.tsv
 PYTHON ?= python3
 VENV ?= .venv
 
@@ -40,11 +45,12 @@ quoted = '$(subst ','\'',$(1))'
 # All that is below any folders, so that a change to it makes a target stale.
 files = $(if $(1),$(shell find -L $(1) ! -path '*[ :;=%]*' 2>/dev/null))
 needs = $(if $($(1)),,$(error give $(1)=...))
-examples = $(if $(filter $(EXAMPLES)/%,$(1)),$(EXAMPLES)/reference.txt,$(call files,$(1)))
+# For an input that is one of the examples, the file that its recipe makes.
+examples = $(if $(filter $(EXAMPLES)/%,$(1)),$(EXAMPLES)/$(or $(2),reference.txt),$(call files,$(1)))
 # A file that changes only when a setting does, so that other inputs or flags make a target stale too.
 remember = @mkdir -p $(@D); printf '%s\n' $(call quoted,$(1)) | cmp -s - $@ || printf '%s\n' $(call quoted,$(1)) > $@
 
-.PHONY: all lm ppl report julius kaldi duration rescore select test bench diet gap-model help always
+.PHONY: all lm ppl report julius kaldi duration rescore select starter markov test bench diet gap-model help always
 .DELETE_ON_ERROR:
 
 all: ppl ## Set up, build a model from the sample corpus, and print its perplexity
@@ -69,6 +75,13 @@ rescore: $(OUT)/durations.model $(call examples,$(NBEST)) ## Rescore NBEST with 
 
 select: $(call examples,$(FIRST)) | $(INSTALLED) ## Learn from REFERENCE to choose between FIRST and SECOND
 	$(call needs,REFERENCE)$(LMTOOLS) select train $(FIRST) $(SECOND) --reference $(REFERENCE) -o $(OUT)/selector.model
+
+starter: $(call examples,$(AUDIO),stops.tsv) | $(INSTALLED)-audio ## Find and plot the filled pauses of AUDIO; listen for WORDS
+	$(LMTOOLS) starter detect $(AUDIO) -o $(OUT)/filled-pauses.png
+	$(if $(WORDS),$(LMTOOLS) starter listen $(AUDIO) --words $(WORDS))
+
+markov: $(call examples,$(STOPS),stops.tsv) | $(INSTALLED)-audio ## Evaluate template matching on the table STOPS
+	$(LMTOOLS) markov eval $(STOPS)
 
 test: $(INSTALLED)-test ## Run ruff, mypy and pytest
 	$(BIN)/ruff check
@@ -96,6 +109,8 @@ $(INSTALLED): pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
 	@touch $@
 
+# Otherwise make would delete these as intermediate files, and install again each time.
+.PRECIOUS: $(INSTALLED)-%
 $(INSTALLED)-%: pyproject.toml | $(INSTALLED)
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[$*]'
 	@touch $@
@@ -132,6 +147,9 @@ $(OUT)/kaldi/lm.arpa: $(OUT)/lm.arpa $(LEXICON) $(OUT)/.lexicon-settings
 
 $(EXAMPLES)/reference.txt: corpora/examples.py | $(INSTALLED)
 	$(BIN)/python -m corpora.examples -o $(@D)
+
+$(EXAMPLES)/stops.tsv: corpora/audio_examples.py | $(INSTALLED)-audio
+	$(BIN)/python -m corpora.audio_examples -o $(@D)
 
 $(OUT)/.duration-settings: always
 	$(call remember,$(PHONES))

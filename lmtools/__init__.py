@@ -11,6 +11,8 @@ from lmtools.settings import Settings
 from lmtools.version import __version__
 
 if TYPE_CHECKING:
+    from lmtools.audio.markov import classify_markov, evaluate_markov, train_markov
+    from lmtools.audio.starter import detect_filled_pauses, listen
     from lmtools.evaluation.wer import error_rates
     from lmtools.pipeline.annotating import annotate
     from lmtools.pipeline.building import build, count
@@ -25,9 +27,10 @@ if TYPE_CHECKING:
     from lmtools.rescoring.selecting import select, train_selector
 
 __all__ = [
-    "LmtoolsError", "Settings", "UsageError", "__version__", "annotate", "build", "check", "compare",
-    "count", "describe_durations", "error_rates", "evaluate_durations", "export_julius", "export_kaldi",
-    "inspect", "mix", "perplexity", "prune", "rescore", "select", "train", "train_durations",
+    "LmtoolsError", "Settings", "UsageError", "__version__", "annotate", "build", "check",
+    "classify_markov", "compare", "count", "describe_durations", "detect_filled_pauses", "error_rates",
+    "evaluate_durations", "evaluate_markov", "export_julius", "export_kaldi", "inspect", "listen", "mix",
+    "perplexity", "prune", "rescore", "select", "train", "train_durations", "train_markov",
     "train_selector",
 ]  # fmt: skip
 
@@ -36,14 +39,18 @@ _HOMES = {
     "annotate": "pipeline.annotating",
     "build": "pipeline.building",
     "check": "pipeline.scoring",
+    "classify_markov": "audio.markov",
     "compare": "pipeline.comparing",
     "count": "pipeline.building",
     "describe_durations": "rescoring.durations",
+    "detect_filled_pauses": "audio.starter",
     "error_rates": "evaluation.wer",
     "evaluate_durations": "rescoring.durations",
+    "evaluate_markov": "audio.markov",
     "export_julius": "pipeline.exporting",
     "export_kaldi": "pipeline.exporting",
     "inspect": "pipeline.inspecting",
+    "listen": "audio.starter",
     "mix": "pipeline.editing",
     "perplexity": "pipeline.scoring",
     "prune": "pipeline.editing",
@@ -51,6 +58,7 @@ _HOMES = {
     "select": "rescoring.selecting",
     "train": "pipeline.training",
     "train_durations": "rescoring.durations",
+    "train_markov": "audio.markov",
     "train_selector": "rescoring.selecting",
 }
 

@@ -14,6 +14,8 @@ SentenceEnd = Literal["pause", "boundary"]
 Unit = Literal["surface", "pos"]
 Smoothing = Literal["wb", "wb-interpolated", "kn"]
 SelectionMethod = Literal["pos", "language", "likelihood", "vote"]
+FrameDistance = Literal["euclidean", "order0", "order1"]
+Assignment = Literal["linear", "dp"]
 Engine = Literal["lmtools", "kenlm"]
 
 MAX_ORDER = 6
@@ -26,6 +28,7 @@ DEFAULT_MIN_LEAF = 300
 DEFAULT_DURATION_WEIGHT = 2.4
 # Kaldi's usual acoustic scale of 0.1, the other way round.
 DEFAULT_LM_WEIGHT = 10.0
+DEFAULT_SHRINKAGE, DEFAULT_FRAME_SMOOTHING = 20.0, 2
 # How far from 1 `check` lets a sum be. Other toolkits write only four to six digits.
 DEFAULT_SUM_TOLERANCE = 1e-3
 

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import lmtools
+from corpora.audio_examples import write_audio_examples
 from corpora.examples import write_examples
 
 # Seeded, and with no deadline, since a loop is compiled at its first use.
@@ -36,6 +37,12 @@ def sample():
 @pytest.fixture(scope="session")
 def examples(tmp_path_factory):
     write_examples(folder := tmp_path_factory.mktemp("examples"))
+    return folder
+
+
+@pytest.fixture(scope="session")
+def audio_examples(tmp_path_factory):
+    write_audio_examples(folder := tmp_path_factory.mktemp("audio"))
     return folder
 
 

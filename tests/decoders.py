@@ -1,6 +1,5 @@
 """Running the real Julius, Kaldi's arpa2fst and KenLM on files."""
 
-import importlib.util
 import os
 import re
 import shutil
@@ -12,8 +11,9 @@ from pathlib import Path
 
 import pytest
 
-_spec = importlib.util.find_spec("PySegmentKit")
-KIT = Path(_spec.origin).parent if _spec else Path("PySegmentKit")
+from lmtools.audio.julius import kit_folder
+
+KIT = kit_folder() or Path("PySegmentKit")
 SAMPLE_WAV = KIT / "wav" / "sample.wav"
 ACOUSTIC_MODELS = {
     "ptm": ["-h", KIT / "models" / "hmmdefs_ptm_gid.binhmm", "-hlist", KIT / "models" / "logicalTri"],

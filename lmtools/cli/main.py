@@ -12,7 +12,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from lmtools.cli import building, comparing, decoding, editing, inspecting, rescoring, scoring
+from lmtools.cli import audio, building, comparing, decoding, editing, inspecting, rescoring, scoring
 from lmtools.errors import LmtoolsError, UsageError
 from lmtools.progress import enable_progress
 from lmtools.version import __version__
@@ -42,6 +42,8 @@ for _command in (
 app.add_typer(decoding.export, name="export")
 app.add_typer(rescoring.duration, name="duration")
 app.add_typer(rescoring.select, name="select")
+app.add_typer(audio.starter, name="starter")
+app.add_typer(audio.markov, name="markov")
 
 
 def _print_version(asked: bool) -> None:

@@ -63,7 +63,7 @@ def variants_of(word: str, readings: Mapping[str, float]) -> Variants:
     return _shares(shares)
 
 
-def read_lexicon(path: PathLike) -> dict[str, Variants]:
+def read_lexicon(path: PathLike, analyse_bare_words: bool = False) -> dict[str, Variants]:
     """Lines of a word, perhaps a probability, and kana or phones. Julius's `[output]` field is skipped."""
     counts: dict[str, dict[Phones, float]] = {}
     with TextFile(path) as file:
@@ -72,7 +72,11 @@ def read_lexicon(path: PathLike) -> dict[str, Variants]:
             if not word or word in MARKERS:
                 continue
             weight = float(fields.pop(0)) if fields and _NUMBER.fullmatch(fields[0]) else 1.0
-            phones = kana_phones("".join(fields)) or tuple(fields)
+            phones = (
+                kana_phones("".join(fields))
+                or tuple(fields)
+                or (_analysed(word) if analyse_bare_words else ())
+            )
             if not phones or not weight:
                 raise file.error(
                     number, "a word, perhaps a probability above 0, and kana or phones should stand here"

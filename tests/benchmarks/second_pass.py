@@ -4,35 +4,27 @@ DATA holds jvs/, jsut/, diet/ and audio/words/. Julius's logs are kept in WORK_F
 """
 
 import argparse
-import csv
 import gzip
 import re
 import subprocess
 import time
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
-import soundfile
 
 import lmtools
 from lmtools import Settings
 from lmtools.corpus.normalise import normalise
 from lmtools.morphology.mecab import words_of
-from lmtools.morphology.morae import split_morae, to_katakana
+from lmtools.morphology.morae import split_morae
 from lmtools.morphology.phones import kana_phones
 from lmtools.rescoring.duration_model import DurationModel
 from lmtools.rescoring.nbest import read_nbest
 from lmtools.rescoring.reranking import score_lists
-from tests.benchmarks.decoding import write_wav
-from tests.benchmarks.measure import CORES, LMTOOLS, measure, print_header, print_row
-from tests.decoders import julius
+from tests.benchmarks.measure import LMTOOLS, measure, print_header, print_row
+from tests.benchmarks.words import aligned_words, decoded, rows_of, spoken_phones, word_wavs
 
 ALIGNMENTS = ["-walign", "-palign", "-separatescore", "-fallback1pass"]
-
-
-def rows_of(path):
-    return list(csv.DictReader(path.read_text("utf-8").splitlines(), delimiter="\t"))
 
 
 def phone_lines(path):
@@ -81,24 +73,6 @@ def size(data, work):
     (work / "large.tsv").unlink()
 
 
-def word_wavs(data, work, rows):
-    (work / "wav").mkdir(exist_ok=True)
-    paths = [work / "wav" / f"{row['id']}.wav" for row in rows]
-    for path in (path for path in paths if not path.exists()):
-        write_wav(path, soundfile.read(data / "audio/words" / f"{path.stem}.flac")[0])
-    return paths
-
-
-def decoded(log, wavs, *options, model="ptm"):
-    if not log.exists():
-        with ThreadPoolExecutor() as pool:
-            parts = [part.tolist() for part in np.array_split(np.array(wavs), CORES)]
-            log.write_text(
-                "".join(pool.map(lambda part: julius(*options, wavs=part, model=model), parts)), "utf-8"
-            )
-    return log
-
-
 def export_pair(inputs, folder, lexicon=None, weights=None, **options):
     for reverse in (False, True):
         lmtools.build(
@@ -119,37 +93,26 @@ def mora_model(data, work):
     return export_pair(work / "morae.tok", work / "morae", work / "morae.dict", format="tokens")
 
 
-def spoken_phones(row):
-    """The kana as said. UniDic's pronunciation settles which vowels are long, if it is of the same reading."""
-    kana = to_katakana(row["reading"])
-    listed = "".join(word.reading for word in words_of(normalise(row["word"])))
-    if len(listed) == len(kana) and all(
-        own in (other, "ー") for own, other in zip(listed, kana, strict=True)
-    ):
-        return kana_phones(listed)
-    phones = re.sub(r"o [ou]\b", "o:", re.sub(r"e i\b", "e:", " ".join(kana_phones(kana))))
-    return re.sub(r"\b([aiue]) \1(?!:)", r"\1:", phones).split()
-
-
 def rescoring(data, work):
     rows = rows_of(data / "audio/words/index.tsv")
     (work / "phones.ref").write_text("".join(f"{row['id']} {' '.join(spoken_phones(row))}\n" for row in rows))
     options = ["-C", mora_model(data, work), "-n", 30, "-output", 30, *ALIGNMENTS]
-    wavs = word_wavs(data, work, rows)
+    wavs = word_wavs(data / "audio", work, rows)
     dev = decoded(work / "dev.log", wavs[::3], *options)
     test = decoded(work / "test.log", [wav for number, wav in enumerate(wavs) if number % 3], *options)
     lmtools.train_durations(data / "jvs/phones.tsv.gz", work / "jvs.model")
-    line = [
-        "duration",
-        "rescore",
-        work / "jvs.model",
-        test,
-        "--tune",
-        dev,
-        "--reference",
-        work / "phones.ref",
+    aligned, tuning = aligned_words(data / "audio", work), {wav.stem for wav in wavs[::3]}
+    lines = [
+        f"{name}\t{a:.2f}\t{b:.2f}\t{phone}\n"
+        for name in sorted(tuning & aligned.keys())
+        for phone, a, b in aligned[name]
     ]
-    subprocess.run([*LMTOOLS, *line, "-o", work / "rescored.txt"], check=True)
+    (work / "tuning.tsv").write_text("".join(["utt\tstart\tend\tphone\n", *lines]))
+    lmtools.train_durations(work / "tuning.tsv", work / "words.model", min_leaf=50)
+    for name in ("jvs.model", "words.model"):
+        print(f"\n{name}", flush=True)
+        line = ["duration", "rescore", work / name, test, "--tune", dev, "--reference", work / "phones.ref"]
+        subprocess.run([*LMTOOLS, *line, "-o", work / "rescored.txt"], check=True)
 
     model, nbest = DurationModel.load(work / "jvs.model"), read_nbest(test, 1)
     scores = np.array([hypothesis.total for hypotheses in nbest.values() for hypothesis in hypotheses])
@@ -173,7 +136,7 @@ def selection(data, work):
     jconf = export_pair(
         [work / "jsut.txt", data / "diet/part0.txt.xz"], work / "words", None, [30, 1], **options
     )
-    wavs = word_wavs(data, work, rows)
+    wavs = word_wavs(data / "audio", work, rows)
     logs = [
         decoded(work / f"{name}.log", wavs, "-C", jconf, *ALIGNMENTS, model=name) for name in ("mono", "ptm")
     ]

@@ -74,7 +74,7 @@ def test_an_utterance_that_cannot_be_rescored_keeps_its_first_hypothesis(model, 
         for word, score in (("あ", -9), ("亜", -1))
     ]
     nbest = write("\n".join(map(json.dumps, records)))
-    result = lmtools.rescore(model, nbest)
+    result = lmtools.rescore(model, nbest, weight=0)
     assert result.best == {"bare": "あ", "odd": "あ", "wordless": "あ", "fine": "亜"}
     assert (len(result.skipped), result.skipped["unknown phone 'xx'"]) == (3, 1)
     assert "-palign" in caplog.text

@@ -1,0 +1,1 @@
+"""Before the decoder: filled-pause endpointing and Markov template matching. Needs the extra `audio`."""

@@ -1,0 +1,68 @@
+"""Markov template matching on real stops: python -m tests.benchmarks.markov AUDIO_FOLDER WORK_FOLDER"""
+
+import argparse
+import time
+from collections import Counter
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+import lmtools
+from lmtools.audio.patterns import Patterns
+from tests.benchmarks.measure import print_header, print_row
+from tests.benchmarks.words import aligned_words
+
+SETTINGS = {
+    "the paper's": {"shrinkage": 0, "smoothing": 0},
+    "the paper's, DP assignment": {"shrinkage": 0, "smoothing": 0, "assignment": "dp"},
+    "smoothing": {"shrinkage": 0},
+    "shrinkage": {"smoothing": 0},
+    "both (the default)": {},
+    "both, DP assignment": {"assignment": "dp"},
+    "both, 8 components": {"components": 8},
+}
+# The middle of Julius's 25 ms frame k is this long after k times 10 ms.
+FRAME_OFFSET = 0.0075
+SETS, LEAST_EXAMPLES = 5, 15
+
+
+def stops_of_words(audio, work):
+    """Each stop before a short vowel. A word's stops all go to one set."""
+    rows = [
+        (f"wav/{name}.wav", f"{vowel[1] + FRAME_OFFSET:.3f}", stop[0] + vowel[0], str(number % SETS))
+        for number, (name, phones) in enumerate(sorted(aligned_words(audio, work).items()))
+        for stop, vowel in pairwise(phones)
+        if stop[0] in set("ptkbdg") and vowel[0] in set("aiueo")
+    ]
+    counts = Counter(row[2] for row in rows)
+    kept = [("file", "time", "label", "set"), *(row for row in rows if counts[row[2]] >= LEAST_EXAMPLES)]
+    (work / "stops.tsv").write_text("".join("\t".join(row) + "\n" for row in kept))
+    return work / "stops.tsv"
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("audio", type=Path)
+    parser.add_argument("work", type=Path)
+    options = parser.parse_args()
+    for table in (options.audio / "vcv/vcv.tsv", stops_of_words(options.audio, options.work.resolve())):
+        print_header(table.name, "Euclidean", "Order 0", "Order 1")
+        for name, settings in SETTINGS.items():
+            result = lmtools.evaluate_markov(table, **settings)
+            cells = (
+                f"{100 * share:.1f} ({100 * result.closed_accuracy[k]:.1f})"
+                for k, share in result.accuracy.items()
+            )
+            print_row(name, *cells)
+        print(f"{result.examples:,} examples of {len(result.labels)} labels")
+
+    features = np.random.default_rng(0).normal(size=(30, 100, 21, 3))
+    patterns = Patterns.fit(list(features), "order1", "linear", 1, 1)
+    started = time.perf_counter()
+    matches = patterns.match(np.concatenate(features)).size
+    print(f"\n{matches / (time.perf_counter() - started):,.0f} order-1 matches a second")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,106 @@
+"""The three methods that Goto et al. compare Speech Starter with. Each gives (start, end, word) for some samples."""
+
+import re
+from contextlib import ExitStack
+from itertools import groupby, pairwise
+
+import numpy as np
+
+from lmtools.audio.julius import Grammar, Julius, Recogniser
+from lmtools.audio.reading import RATE
+from lmtools.morphology.phones import PHONES
+from tests.benchmarks.words import word_grammar
+
+FRAME = RATE // 100
+SILENCES = [("silE", ["silE"]), ("silB", ["silB"])]
+
+
+def loud_spans(samples, margin_db):
+    """Rabiner and Sambur's method: energy well above the noise, widened while energy or zero crossings stay high."""
+    frames = samples[: len(samples) // FRAME * FRAME].reshape(-1, FRAME)
+    energy = np.convolve(10 * np.log10((frames**2).mean(axis=1) + 1e-12), np.ones(3) / 3, "valid")
+    crossings, noise = (np.diff(np.sign(frames)) != 0).sum(axis=1)[1:-1], np.median(energy)
+    hissing = crossings > crossings.mean() + 2 * crossings.std()
+    spans, at = [], 0
+    for active, run in groupby((energy > noise + margin_db / 2) | (hissing & (energy > noise))):
+        start, at = at, at + len(list(run))
+        if active and energy[start:at].max() > noise + margin_db:
+            spans.append((spans.pop()[0] if spans and start - spans[-1][1] < 25 else start, at))
+    return [(start, end) for start, end in spans if end - start >= 20]
+
+
+def aligned(log):
+    """The best hypothesis's words, each with its first and last frame and its score per frame."""
+    rows = re.findall(r"(?m)^\[ *(\d+) +(\d+)\] +(\S+) +\S+\s+\[(.*)\]", log)
+    return [(int(first), int(last), float(score), name) for first, last, score, name in rows]
+
+
+class Peers(ExitStack):
+    """`penalty` is Julius's for each word, and `margin` how far a keyword may score under free phones, per frame."""
+
+    def __init__(self, words, keywords, energy_db, penalty, margin):
+        super().__init__()
+        self.energy_db, self.margin = energy_db, margin
+        keywords = [("keyword", [*phones, *pause]) for phones in keywords for pause in ([], ["sp"])]
+
+        def start(grammar, *options):
+            return self.enter_context(
+                Julius(Recogniser(), grammar, "-walign", "-fallback1pass", *map(str, options))
+            )
+
+        def continuous(*categories):
+            """State 1 is after a silence, and so is the end; the last category leads back before one."""
+            arcs = [
+                (0, 0, 1),
+                *((n, n, (n + 1) % (len(categories) + 1)) for n in range(1, len(categories) + 1)),
+            ]
+            return start(
+                Grammar([SILENCES, *categories], arcs, 1),
+                "-penalty1",
+                penalty,
+                "-penalty2",
+                penalty,
+                "-b",
+                400,
+            )
+
+        self.isolated, self.words = start(word_grammar(words), "-b", 1500), continuous(words)
+        self.with_keywords = continuous(keywords, words)
+        self.keyword_alone = start(Grammar([keywords], [(0, 0, 1)], 1), "-1pass")
+        syllables = [(c + v, [*c.split(), v]) for c in ["", *"kgsztdnhbpmr"] for v in PHONES[:10]]
+        syllables += [
+            (c + v, [c, v])
+            for c in ("y", "sh", "ch", "j", "ky", "ny", "ry")
+            for v in ("a", "u", "o", "u:", "o:")
+        ]
+        syllables += [
+            (name, name.split()) for name in ("N", "sh i", "ch i", "j i", "ts u", "f u", "w a", "sp")
+        ]
+        syllables = [
+            (name, phones) for name, phones in syllables if phones[0] not in "std" or phones[1][0] != "i"
+        ]
+        self.free = start(Grammar([syllables], [(0, 0, 1), (0, 0, 0)], 1), "-1pass", "-forcedict")
+
+    def energy(self, samples):
+        for start, end in loud_spans(samples, self.energy_db):
+            found = aligned(self.isolated.decode(samples[max(start - 20, 0) * FRAME : (end + 20) * FRAME]))
+            yield start / 100, end / 100, found[1][3] if len(found) == 3 else ""
+
+    def short_pause(self, samples):
+        for first, last, _, name in aligned(self.words.decode(samples)):
+            yield from [(first / 100, last / 100, name)] * (name[:3] != "sil")
+
+    def keyword_scores(self, samples):
+        """Each keyword and the word after it, with the keyword's score less that of free phones."""
+        found = aligned(self.with_keywords.decode(samples))
+        for (first, last, _, name), following in pairwise(found):
+            if name == "keyword":
+                logs = (
+                    julius.decode(samples[first * FRAME : (last + 3) * FRAME])
+                    for julius in (self.keyword_alone, self.free)
+                )
+                own, free = (float([*re.findall(r"pass1_best_score: (\S+)", log), "-1e9"][0]) for log in logs)
+                yield (first / 100, following[1] / 100, following[3]), (own - free) / (last - first + 1)
+
+    def keyword(self, samples):
+        return [heard for heard, score in self.keyword_scores(samples) if score > -self.margin]

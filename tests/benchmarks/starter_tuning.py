@@ -1,0 +1,83 @@
+"""Setting the detector's constants on development audio: python -m tests.benchmarks.starter_tuning AUDIO_FOLDER"""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from lmtools.audio.filled_pauses import Constants, Detector
+from lmtools.audio.harmonics import WINDOW, analyse_frames
+from tests.benchmarks.starter_audio import Material, at_level, load, overlaps
+
+CHOICES = {
+    "w": (0.18, 0.25, 0.35, 0.5, 0.7, 1, 1.4, 2, 3, 4),
+    "r": (0.011, 0.03, 0.06, 0.1, 0.2, 0.35),
+    "floor": (0.001, 0.003, 0.01, 0.03, 0.1, 0.3),
+    "clarity": (0.2, 0.3, 0.4, 0.5, 0.6, 0.7),
+    "shortest": (8, 10, 12, 15, 18, 22),
+    "fitted": (5, 6, 8, 10),
+    "averaged": (2, 4, 6),
+    "fall": (1e-9, 1e-6, 0.001, 0.01, 0.1, 0.37),
+    "bridged": (2, 4, 8),
+}
+# Spoken held vowels of 0.3 s or more, none of them in the test. Their times are model-labelled, from spectrograms.
+SPOKEN = {
+    "mfa_uh": [(1.7, 2.25), (2.35, 3.65)],
+    "mfa_um": [(3.8, 5.2)],
+    "mfa_uhuh": [(4.55, 5.25)],
+    "mfa_uhum": [(1.85, 2.25), (2.35, 2.9), (2.95, 3.8), (3.9, 4.7), (5.1, 5.9), (6.25, 6.6)],
+}
+END_TOLERANCE = 0.12
+
+
+def frames_of(samples):
+    return analyse_frames(np.pad(samples, WINDOW // 2))
+
+
+def score(constants, groups):
+    """The mean F2 of sung and spoken fillers, since a miss loses an utterance. A sung one must end in time."""
+    scores = []
+    for is_sung, recordings in groups:
+        right = found = wanted = 0
+        for frames, truths in recordings:
+            detector = Detector(constants)
+            pauses = [(p.start, p.end) for p in detector.decide(detector.confidences(*frames))]
+            for truth in truths:
+                right += any(
+                    overlaps(p, truth) and (not is_sung or abs(p[1] - truth[1]) < END_TOLERANCE)
+                    for p in pauses
+                )
+            found, wanted = found + len(pauses), wanted + len(truths)
+        scores.append(5 * right / (found + 4 * wanted))
+    return float(np.mean(scores)), scores
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("audio", type=Path)
+    material = Material(audio := parser.parse_args().audio, "dev")
+    trials = [
+        t
+        for noise in material.noises
+        for snr in (0, 10, 30)
+        for t in material.trials(noise, snr, 16, "vowel")
+    ]
+    rain = at_level(
+        load(audio / "noise" / next(row["file"] for row in material.noise_files if row["class"] == "rain"))
+    )
+    spoken = []
+    for name, spans in SPOKEN.items():
+        clean = at_level(load(audio / f"fillers-en/{name}.flac"))
+        spoken += [(frames_of(clean + gain * np.resize(rain, len(clean))), spans) for gain in (0, 0.1, 0.3)]
+    groups = [(True, [(frames_of(trial.samples), [trial.lead]) for trial in trials]), (False, spoken)]
+    best = Constants()
+    for _ in range(3):
+        for name, values in CHOICES.items():
+            tried = [best, *(replace(best, **{name: value}) for value in values)]
+            best = max(tried, key=lambda constants: score(constants, groups)[0])
+        print(best, score(best, groups), flush=True)
+
+
+if __name__ == "__main__":
+    main()
