@@ -55,7 +55,7 @@ def write_audio_examples(folder: Path) -> None:
     soundfile.write(folder / "hesitation.wav", hesitation(), RATE)
     rows = ["file\ttime\tlabel\tset\n"]
     for speaker in range(6):
-        syllables = []
+        syllables: list[Array] = []
         for label in (stop + vowel for stop in LOCI for vowel in "aeo"):
             path = np.array([LOCI[label[0]], *[VOWELS[label[1]]] * 3]) * draw.normal(1, 0.02, (4, 3))
             rows.append(f"stops-{speaker}.wav\t{0.3 * len(syllables) + 0.1:.2f}\t{label}\t{speaker}\n")

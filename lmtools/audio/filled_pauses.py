@@ -26,15 +26,15 @@ class Constants:
 
     fitted: int = 8
     averaged: int = 4
-    r: float = 0.1
-    w: float = 0.7
+    r: float = 0.39
+    w: float = 3.9
     # The envelope is floored at this share of its sum, since its valleys hold only noise.
-    floor: float = 0.03
+    floor: float = 0.001
     # Silence and steady hiss are stable too, so a frame must have harmonics this clear.
     clarity: float = 0.5
     # P must stay above `rise` for `shortest` frames. The pause ends once P has been under `fall` for `bridged`.
     rise: float = 0.37
-    fall: float = 1e-9
+    fall: float = 1e-6
     shortest: int = 15
     bridged: int = 8
 

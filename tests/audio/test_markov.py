@@ -100,8 +100,6 @@ def test_train_classify_and_eval(command, audio_examples, tmp_path):
     result = json.loads(command("markov", "eval", table, "--json").stdout)
     assert min(result["accuracy"].values()) > 0.7
     assert np.sum(result["confusion"]["order1"], axis=1).tolist() == [6] * 9
-    paper = lmtools.evaluate_markov(table, shrinkage=0, smoothing=0)
-    assert paper.closed_accuracy["order1"] > result["accuracy"]["order1"] - 0.01 > paper.accuracy["order1"]
 
     command("markov", "train", table, "--distance", "order1", "--assignment", "dp", "-o", "m")
     truths = [line.split("\t")[2] for line in table.read_text().splitlines()[1:]]
@@ -127,3 +125,15 @@ def test_a_bad_table_is_named(audio_examples, write, row, message):
     sound = audio_examples / "stops-0.wav"
     with pytest.raises(LmtoolsError, match=message):
         lmtools.evaluate_markov(write(f"file\ttime\tlabel\tset\n{sound}\t0.1\tba\t1\n{row.format(sound)}\n"))
+
+
+def test_the_open_test_never_sees_its_own_set(audio_examples, write):
+    """The two sets swap their labels, so only a model that has seen a set can get it right."""
+    rows = [
+        f"{audio_examples}/stops-{n}.wav\t{time}\t{(n + k) % 2}\t{n}\n"
+        for n in (0, 1)
+        for k, time in enumerate((0.1, 2.5))
+    ]
+    assert set(
+        lmtools.evaluate_markov(write("".join(["file\ttime\tlabel\tset\n", *rows]))).accuracy.values()
+    ) == {0}

@@ -2,17 +2,20 @@
 
 import argparse
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 
+from corpora.audio_examples import VOWELS, voice
 from lmtools.audio.filled_pauses import Constants, Detector
 from lmtools.audio.harmonics import WINDOW, analyse_frames
 from tests.benchmarks.starter_audio import Material, at_level, load, overlaps
 
 CHOICES = {
-    "w": (0.18, 0.25, 0.35, 0.5, 0.7, 1, 1.4, 2, 3, 4),
-    "r": (0.011, 0.03, 0.06, 0.1, 0.2, 0.35),
+    # The S_f and S_s at which each alone brings P to 1 / e. R and W follow from them.
+    "pitch": (3, 4, 5, 7, 10, 14),
+    "envelope": (0.01, 0.02, 0.05, 0.1, 0.2, 0.4, 0.8, 1.6, 3.2, 6.4),
     "floor": (0.001, 0.003, 0.01, 0.03, 0.1, 0.3),
     "clarity": (0.2, 0.3, 0.4, 0.5, 0.6, 0.7),
     "shortest": (8, 10, 12, 15, 18, 22),
@@ -29,6 +32,18 @@ SPOKEN = {
     "mfa_uhum": [(1.85, 2.25), (2.35, 2.9), (2.95, 3.8), (3.9, 4.7), (5.1, 5.9), (6.25, 6.6)],
 }
 END_TOLERANCE = 0.12
+
+
+def changed(constants, name, value):
+    limits = {"pitch": constants.w / constants.r, "envelope": constants.w / (1 - constants.r)}
+    if name not in limits:
+        return replace(constants, **{name: value})
+    pitch, envelope = (limits | {name: value}).values()
+    return replace(
+        constants,
+        r=round(envelope / (pitch + envelope), 4),
+        w=round(pitch * envelope / (pitch + envelope), 3),
+    )
 
 
 def frames_of(samples):
@@ -70,11 +85,14 @@ def main():
     for name, spans in SPOKEN.items():
         clean = at_level(load(audio / f"fillers-en/{name}.flac"))
         spoken += [(frames_of(clean + gain * np.resize(rain, len(clean))), spans) for gain in (0, 0.1, 0.3)]
+    # Vowels that change at one pitch, which only the envelope can tell from a held one.
+    for pitch, seconds in product((100, 140, 210), (0.8, 1.2)):
+        spoken.append((frames_of(voice(seconds, [pitch], [VOWELS[vowel] for vowel in "aioeaoie"])), []))
     groups = [(True, [(frames_of(trial.samples), [trial.lead]) for trial in trials]), (False, spoken)]
     best = Constants()
     for _ in range(3):
         for name, values in CHOICES.items():
-            tried = [best, *(replace(best, **{name: value}) for value in values)]
+            tried = [best, *(changed(best, name, value) for value in values)]
             best = max(tried, key=lambda constants: score(constants, groups)[0])
         print(best, score(best, groups), flush=True)
 
