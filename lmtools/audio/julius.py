@@ -20,6 +20,8 @@ from lmtools.files import PathLike
 from lmtools.native import Array
 
 _PROMPT = b"enter filename->"
+# After some faults Julius prints the same line for ever.
+_MOST_LOG_BYTES = 1 << 24
 
 
 def kit_folder() -> Path | None:
@@ -110,8 +112,10 @@ class Julius(ExitStack):
         assert self._process.stdout
         log = bytearray()
         while not log.endswith(_PROMPT):
-            if not (chunk := self._process.stdout.read(1 << 16)):
-                faults = re.findall("(?i).*error.*", log.decode(errors="replace"))
+            if not (chunk := self._process.stdout.read(1 << 16)) or len(log) > _MOST_LOG_BYTES:
+                faults = re.findall(
+                    r"(?im)^(?!.*\.forward).*error.*", log[: 1 << 16].decode(errors="replace")
+                )
                 advice = "; on Debian, install libpulse0, libasound2 and libgomp1" * (b"shared librar" in log)
                 raise LmtoolsError(f"Julius stopped: {'; '.join(faults[:3]) or 'it gave no reason'}{advice}")
             log += chunk

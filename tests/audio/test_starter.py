@@ -49,7 +49,7 @@ def test_a_held_vowel_is_found(level, noise):
     "samples",
     [
         voice(1, [100, 200, 100, 200], [VOWELS["a"]]),
-        voice(1, [130], list(VOWELS.values()) * 2),
+        voice(0.8, [130], [VOWELS[vowel] for vowel in "aioiaioi"]),
         0.1 * NOISE,
         0 * NOISE,
         0 * NOISE + 0.5,

@@ -8,7 +8,7 @@ import numpy as np
 
 from lmtools.audio.julius import Grammar, Julius, Recogniser
 from lmtools.audio.reading import RATE
-from lmtools.morphology.phones import PHONES
+from lmtools.audio.word_tree import WordTree
 from tests.benchmarks.words import word_grammar
 
 FRAME = RATE // 100
@@ -41,7 +41,7 @@ class Peers(ExitStack):
     def __init__(self, words, keywords, energy_db, penalty, margin):
         super().__init__()
         self.energy_db, self.margin = energy_db, margin
-        keywords = [("keyword", [*phones, *pause]) for phones in keywords for pause in ([], ["sp"])]
+        keywords = [("keyword", phones) for phones in keywords]
 
         def start(grammar, *options):
             return self.enter_context(
@@ -67,19 +67,10 @@ class Peers(ExitStack):
         self.isolated, self.words = start(word_grammar(words), "-b", 1500), continuous(words)
         self.with_keywords = continuous(keywords, words)
         self.keyword_alone = start(Grammar([keywords], [(0, 0, 1)], 1), "-1pass")
-        syllables = [(c + v, [*c.split(), v]) for c in ["", *"kgsztdnhbpmr"] for v in PHONES[:10]]
-        syllables += [
-            (c + v, [c, v])
-            for c in ("y", "sh", "ch", "j", "ky", "ny", "ry")
-            for v in ("a", "u", "o", "u:", "o:")
+        morae = [
+            ("".join(mora), mora) for mora in sorted(set(WordTree.of({w: [p] for w, p in words}).phones))
         ]
-        syllables += [
-            (name, name.split()) for name in ("N", "sh i", "ch i", "j i", "ts u", "f u", "w a", "sp")
-        ]
-        syllables = [
-            (name, phones) for name, phones in syllables if phones[0] not in "std" or phones[1][0] != "i"
-        ]
-        self.free = start(Grammar([syllables], [(0, 0, 1), (0, 0, 0)], 1), "-1pass", "-forcedict")
+        self.free = start(Grammar([morae], [(0, 0, 1), (0, 0, 0)], 1), "-1pass")
 
     def energy(self, samples):
         for start, end in loud_spans(samples, self.energy_db):
