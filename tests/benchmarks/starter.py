@@ -23,7 +23,7 @@ from tests.benchmarks.words import rows_of, spoken_phones
 SNRS = (0, 10, 20, 30, 40)
 LEADS = {"Speech Starter": "vowel", "energy": "none", "short_pause": "none", "keyword": "keyword"}
 # The best of `peer_constants`, on development audio.
-PEER_CONSTANTS = {"energy_db": 10, "penalty": -40, "margin": 1.0}
+PEER_CONSTANTS = {"energy_db": 15, "penalty": -60, "margin": 0.5}
 
 
 def spans_in(blocks):
@@ -107,9 +107,9 @@ def endpoints(audio, count):
 def peer_constants(audio, count):
     best = dict(PEER_CONSTANTS)
     for method, name, values in (
-        ("energy", "energy_db", (3, 6, 10, 15)),
-        ("short_pause", "penalty", (-10, -30, -60)),
-        ("keyword", "margin", (0.5, 1.5, 4)),
+        ("energy", "energy_db", (6, 10, 15, 20, 30)),
+        ("short_pause", "penalty", (-30, -60, -120, -240)),
+        ("keyword", "margin", (0, 0.25, 0.5, 1.5)),
     ):
         scores = {
             value: measures(audio, "dev", [method], [10], count, best | {name: value})[method, 10][2]
