@@ -4,6 +4,7 @@ import io
 import os
 import random
 import zipfile
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -96,6 +97,42 @@ def test_gap_models_and_count_files(tmp_path, write, mutate):
     for name, use in uses.items():
         inputs = [mutate((tmp_path / name).read_bytes(), draw) for _ in range(ROUNDS)]
         assert refusals(tmp_path / "x", inputs, use) > 0
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_the_files_of_the_smaller_systems(tmp_path, write, examples, audio_examples):
+    def start_of(name, lines):
+        return write(b"".join((examples / name).read_bytes().splitlines(keepends=True)[:lines]), name)
+
+    phones, nbest, sound = (
+        start_of("phones.tsv", 40),
+        start_of("first.jsonl", 2),
+        audio_examples / "stops-0.wav",
+    )
+    stored, draw = Path(__file__).parent / "stored" / "1", random.Random(0)
+    durations, selector = stored / "durations.model", stored / "selector.model"
+    cases = [
+        (phones, mutated, lambda path: lmtools.evaluate_durations(durations, path)),
+        (
+            nbest,
+            mutated,
+            lambda path: (lmtools.rescore(durations, path), lmtools.select(selector, path, nbest)),
+        ),
+        (write(sound.read_bytes()[:120], "short.wav"), mutated, lmtools.detect_filled_pauses),
+        (durations, with_a_mutated_member, lambda path: lmtools.evaluate_durations(path, phones)),
+        (selector, with_a_mutated_member, lambda path: lmtools.select(path, nbest, nbest)),
+        (
+            stored / "markov.model",
+            with_a_mutated_member,
+            lambda path: lmtools.classify_markov(path, sound, times=[0.1]),
+        ),
+    ]
+    for source, mutate, use in cases:
+        assert (
+            0
+            < refusals(tmp_path / "x", [mutate(source.read_bytes(), draw) for _ in range(ROUNDS)], use)
+            < ROUNDS
+        )
 
 
 _plain = st.text("犬猫鳥がと", min_size=1, max_size=3).map(lambda text: (text, text))

@@ -54,7 +54,7 @@ def read_nbest(path: PathLike, lm_weight: float) -> NBest:
         with Source(path, DEFAULTS) as source:
             if is_julius_log(source):
                 nbest = _read_julius(source)
-            elif is_json(source):
+            elif is_json(source) or '"utt":' in source.head:
                 nbest = read_json_nbest(source)
             else:
                 nbest = {name: [Hypothesis(words)] for name, words in tokens_in(source).items()}
