@@ -3,11 +3,13 @@
 import argparse
 import random
 import re
+import sys
 import tempfile
 from pathlib import Path
 
 import lmtools
-from tests.benchmarks.measure import LMTOOLS, hardware, measure
+from lmtools.gaps.crf_training import MAX_ITERATIONS
+from tests.benchmarks.measure import hardware, measure
 
 
 def write_transcript(texts, path, words):
@@ -25,10 +27,13 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("texts", nargs="+")
     parser.add_argument("--words", type=float, default=7e6)
+    parser.add_argument("--iterations", type=int, default=MAX_ITERATIONS, help="memory peaks by the tenth")
     options = parser.parse_args()
+    program = f"import lmtools.gaps.crf_training as t; t.MAX_ITERATIONS = {options.iterations}; "
+    program += "from lmtools.cli.main import run; run()"
     with tempfile.TemporaryDirectory() as folder:
         write_transcript(options.texts, spoken := Path(folder, "spoken.txt"), options.words)
-        run = measure([*LMTOOLS, "train", spoken, "--no-cache", "-o", Path(folder, "gaps.model")])
+        run = measure([sys.executable, "-c", program, "train", spoken, "--no-cache", "-o", Path(folder, "gaps.model")])
     print(f"{hardware()}\n{run.output}{run.seconds:.0f} s, {run.megabytes:,.0f} MB")
 
 
