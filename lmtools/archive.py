@@ -11,13 +11,14 @@ import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
+from types import SimpleNamespace
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lmtools.errors import input_error
-from lmtools.files import PathLike, atomic_output
+from lmtools.files import PathLike, atomic_output, is_stream
 from lmtools.version import __version__
 
 MANIFEST = "manifest.json"
@@ -91,13 +92,21 @@ def require(condition: object, what: str) -> None:
         raise ValueError(f"bad {what}")
 
 
+def _zip_target(path: PathLike, stream: BinaryIO) -> Any:
+    """A device may claim that it can seek, and cannot."""
+    return SimpleNamespace(write=stream.write, flush=stream.flush) if is_stream(path) else stream
+
+
 @contextmanager
 def write_archive(
     path: PathLike, kind: str, version: int, manifest: Mapping[str, object], compress: bool = True
 ) -> Iterator[ArchiveWriter]:
     """`manifest` is written last, so the block may still add to it."""
     compression = zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED
-    with atomic_output(path) as stream, zipfile.ZipFile(stream, "w", compression) as archive:
+    with (
+        atomic_output(path) as stream,
+        zipfile.ZipFile(_zip_target(path, stream), "w", compression) as archive,
+    ):
         writer = ArchiveWriter(archive)
         yield writer
         header = {"kind": kind, "format_version": version, "lmtools_version": __version__}

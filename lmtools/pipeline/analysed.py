@@ -32,6 +32,7 @@ class AnalysedShard:
     length: int
     documents: int
     continues: bool
+    has_marks: bool
 
 
 @dataclass(frozen=True)
@@ -103,7 +104,10 @@ def _analyse(
     number, shard = numbered
     words = _words(shard, path := folder / f"words-{number}", cache)
     starts = words.ids == START
-    analysed = AnalysedShard(path, shard.origin, len(words), int(starts.sum()), not starts[:1].any())
+    has_marks = bool(words.pauses.any() or words.flags.any())
+    analysed = AnalysedShard(
+        path, shard.origin, len(words), int(starts.sum()), not starts[:1].any(), has_marks
+    )
     return analysed, CensusTaker.report(words) if with_census else None
 
 

@@ -62,6 +62,11 @@ class Material:
             census.add(file.census, weight)
         return census
 
+    def is_certain(self, settings: Settings) -> bool:
+        """Whether it is known beforehand that every gap is empty."""
+        inserts = any(m.needs_model or m.pauses == "random" for m in self.corpus.methods(settings))
+        return not (inserts or self.count_files or any(s.shard.has_marks for s in self.corpus.stretches))
+
     def with_filler_floor(self, settings: Settings) -> Settings:
         if settings.fillers != "expected" or settings.filler_floor is not None:
             return settings
@@ -196,7 +201,8 @@ def count_runs(
     counter = Counter(for_workers(material.with_filler_floor(settings)), workspace.new_folder(), with_tails)
     write_text(counter.folder / "vocabulary", "\n".join(vocabulary))
     counter = _with_checkpoints(counter, material, workspace)
-    workspace.budget.word_types = max(len(vocabulary), len(material.corpus.census.frequencies))
+    word_types = max(len(vocabulary), len(material.corpus.census.frequencies))
+    workspace.budget.plan_counting(word_types, material.is_certain(settings), with_tails)
 
     runs = [run for found in workspace.map(counter.count_text, stretches, "Counting") for run in found]
     for number, (file, weight) in enumerate(material.count_files):

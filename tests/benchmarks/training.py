@@ -33,7 +33,9 @@ def main():
     program += "from lmtools.cli.main import run; run()"
     with tempfile.TemporaryDirectory() as folder:
         write_transcript(options.texts, spoken := Path(folder, "spoken.txt"), options.words)
-        run = measure([sys.executable, "-c", program, "train", spoken, "--no-cache", "-o", Path(folder, "gaps.model")])
+        run = measure(
+            [sys.executable, "-c", program, "train", spoken, "--no-cache", "-o", Path(folder, "gaps.model")]
+        )
     print(f"{hardware()}\n{run.output}{run.seconds:.0f} s, {run.megabytes:,.0f} MB")
 
 

@@ -95,3 +95,7 @@ def test_the_reverse_model_is_that_of_the_reversed_text(write, tmp_path, order):
     assert Arpa(tmp_path / "a.arpa").logs == pytest.approx(Arpa(tmp_path / "b.arpa").logs, abs=1e-5)
     first, second = (lmtools.perplexity(f"{text}.arpa", text).pp for text in texts)
     assert first == pytest.approx(second, rel=1e-5)
+
+
+def test_counts_can_go_to_a_device(sample):
+    assert lmtools.count(sample / "test.txt", "/dev/null").ngrams > 0

@@ -34,9 +34,10 @@ def built(sample, tmp_path, tiny_shards):
 def test_the_budget_sets_the_number_of_workers_and_not_the_model(built):
     assert built(memory="300M", jobs=4) == built(memory="64G", jobs=4)
     small, large = (Budget(Settings(memory=size, order=5)) for size in ("1G", "64G"))
-    assert (small.analysers(8), small.tasks(8), large.analysers(8), large.tasks(8)) == (1, 2, 8, 8)
-    small.word_types = 10**6
-    assert small.tasks(8) == 1
+    assert (small.analysers(8), large.analysers(8), large.tasks(8)) == (1, 8, 8)
+    for word_types, is_certain, tasks in ((1000, True, 5), (1000, False, 2), (10**6, False, 1)):
+        small.plan_counting(word_types, is_certain, with_tails=True)
+        assert small.tasks(8) == tasks
 
 
 def test_a_budget_that_is_too_small_or_unreadable_is_reported(command, sample):
