@@ -13,3 +13,8 @@ RESERVED = ("<eps>", "#0")
 
 def is_filler(word: str) -> bool:
     return word.endswith(FILLER_SUFFIX) and word != FILLER_SUFFIX
+
+
+def surface_of(word: str) -> str:
+    """A word without its `+POS`."""
+    return word[:1] + word[1:].partition("+")[0]

@@ -1,21 +1,23 @@
 """References and recognition results by utterance: Julius logs, Kaldi's `text`, and sclite's trn."""
 
+import os
 import re
 import string
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from lmtools.corpus.document import Document
 from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.source import Source
 from lmtools.corpus.tags import TAG_START, TagParser
+from lmtools.errors import input_error
 from lmtools.evaluation.julius_log import is_julius_log, parse_julius_log
 from lmtools.files import PathLike
 from lmtools.morphology.analysis import analyse_documents
 from lmtools.morphology.entries import spell
 from lmtools.morphology.words import START
 from lmtools.settings import DEFAULTS
-from lmtools.symbols import BOS, EOS, SP, UNK, is_filler
+from lmtools.symbols import BOS, EOS, SP, UNK, is_filler, surface_of
 
 _TRN = re.compile(r"(.*?)\(([!-'*-~]+)\)\s*")
 _PAUSES = frozenset((SP, "sp", "<sil>", "、", "。"))
@@ -38,7 +40,7 @@ class Utterance:
         words: list[str] = []
         pauses = []
         for token in tokens:
-            surface = token[:1] + token[1:].partition("+")[0]
+            surface = surface_of(token)
             if surface in _PAUSES:
                 pauses.append(len(words))
             elif surface not in _NOT_SCORED and (with_fillers or not is_filler(token)):
@@ -109,3 +111,13 @@ def read_speakers(path: PathLike) -> dict[str, str]:
         if wrong := [number for number, fields in rows if len(fields) != 2]:
             raise source.error(wrong[0], "an utterance and a speaker should stand here")
     return {fields[0]: fields[1] for _, fields in rows}
+
+
+def require_names(names: Iterable[str], path: PathLike, known: Iterable[str], known_path: PathLike) -> None:
+    """Every utterance of `path` must be in `known_path`."""
+    known = dict.fromkeys(known)
+    if strangers := [name for name in names if name not in known]:
+        message = (
+            f"{len(strangers)} utterance ids, such as {strangers[0]}, are not in {os.fspath(known_path)}"
+        )
+        raise input_error(path, None, f"{message}, whose ids look like {next(iter(known))}")

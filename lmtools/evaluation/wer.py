@@ -11,7 +11,7 @@ import numpy as np
 from lmtools.corpus.normalise import JAPANESE
 from lmtools.errors import input_error
 from lmtools.evaluation.alignment import INSERTION, Errors, align, count_errors
-from lmtools.evaluation.utterances import Utterance, read_speakers, read_tokens
+from lmtools.evaluation.utterances import Utterance, read_speakers, read_tokens, require_names
 from lmtools.files import PathLike
 from lmtools.morphology.phones import kana_phones
 from lmtools.morphology.pronouncing import read_aloud
@@ -81,9 +81,7 @@ def phones_of(words: Sequence[str]) -> list[str]:
 def matched_to(names: Iterable[str], path: PathLike) -> dict[str, list[str]]:
     """A system's tokens for the reference's utterances. One that it lacks counts as empty."""
     found, wanted = read_tokens(path), dict.fromkeys(names)
-    if strangers := [name for name in found if name not in wanted]:
-        message = f"{len(strangers)} utterance ids, such as {strangers[0]}, are not in the reference"
-        raise input_error(path, None, f"{message}, whose ids look like {next(iter(wanted))}")
+    require_names(found, path, wanted, "the reference")
     if missing := [name for name in wanted if name not in found]:
         _log.warning(
             "%s lacks %d utterances, such as %s; their words count as deleted", path, len(missing), missing[0]

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterator
 
-from lmtools.export.lexicon import Lexicon, surface_of
+from lmtools.export.lexicon import Lexicon
 from lmtools.export.spelling import escaped
 from lmtools.ngram.editing import distinct_rows, mirror_images, renormalise, scored
 from lmtools.ngram.model import BackoffModel, Ngrams
-from lmtools.symbols import BOS, EOS, SP, is_filler
+from lmtools.symbols import BOS, EOS, SP, is_filler, surface_of
 
 FORWARD, BACKWARD, DICTIONARY, JCONF = "forward.arpa", "backward.arpa", "words.dict", "lm.jconf"
 

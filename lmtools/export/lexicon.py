@@ -10,7 +10,7 @@ from lmtools.files import PathLike
 from lmtools.morphology.phones import PHONES, kana_phones
 from lmtools.morphology.pronouncing import read_aloud
 from lmtools.ngram.readings import Readings
-from lmtools.symbols import MARKERS, is_filler
+from lmtools.symbols import MARKERS, is_filler, surface_of
 
 Phones = tuple[str, ...]
 # Each pronunciation of a word with its probability, the likeliest first.
@@ -28,11 +28,6 @@ _ALSO_SAID = {
 _ALSO_SAID_SHARE = 0.1
 _NUMBER = re.compile(r"[0-9]*\.?[0-9]+(?:[eE]-?[0-9]{1,2})?")
 _KATAKANA = re.compile("[ァ-ヺー]+")
-
-
-def surface_of(word: str) -> str:
-    """A word without its `+POS`."""
-    return word[:1] + word[1:].partition("+")[0]
 
 
 def _shares(counts: Mapping[Phones, float], min_share: float = 0) -> Variants:

@@ -7,7 +7,7 @@ from lmtools.corpus.normalise import normalise
 from lmtools.memo import Memo
 from lmtools.morphology.mecab import entry_of, parse_line
 from lmtools.morphology.phones import PHONES
-from lmtools.symbols import FILLER_POS, MARKERS, is_filler
+from lmtools.symbols import FILLER_POS, MARKERS, is_filler, surface_of
 
 NAMES = (*PHONES, "sil")
 SILENCE = len(PHONES)
@@ -62,8 +62,7 @@ def _pos_in_context(words: tuple[str, str, str]) -> int:
     if tag := words[1][1:].partition("+")[2]:
         return _pos_id(tag.rpartition("+")[2])
     before, word, after = (
-        "" if text in MARKERS or is_filler(text) else normalise(text[:1] + text[1:].partition("+")[0])
-        for text in words
+        "" if text in MARKERS or is_filler(text) else normalise(surface_of(text)) for text in words
     )
     left = len(before + word)
     for entry in map(entry_of, filter(None, parse_line(before + word + after).split("\t"))) if word else ():

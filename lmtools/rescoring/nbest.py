@@ -1,7 +1,6 @@
 """N-best lists in any form: a Julius log, a folder of Kaldi's tables, JSON Lines, or plain results."""
 
 import os
-from collections.abc import Iterable
 
 from lmtools.corpus.json_values import is_json
 from lmtools.corpus.source import Source
@@ -61,13 +60,3 @@ def read_nbest(path: PathLike, lm_weight: float) -> NBest:
     if not nbest:
         raise input_error(path, None, "holds no utterance; give a Julius log, Kaldi's tables or JSON Lines")
     return nbest
-
-
-def require_names(names: Iterable[str], path: PathLike, known: Iterable[str], known_path: PathLike) -> None:
-    """Every utterance of `path` must be in `known_path`."""
-    known = dict.fromkeys(known)
-    if strangers := [name for name in names if name not in known]:
-        message = (
-            f"{len(strangers)} utterance ids, such as {strangers[0]}, are not in {os.fspath(known_path)}"
-        )
-        raise input_error(path, None, f"{message}, whose ids look like {next(iter(known))}")

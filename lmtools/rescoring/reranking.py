@@ -13,7 +13,7 @@ import numpy as np
 
 from lmtools.errors import UsageError, input_error
 from lmtools.evaluation.alignment import Errors, count_errors
-from lmtools.evaluation.utterances import Utterance, read_tokens
+from lmtools.evaluation.utterances import Utterance, read_tokens, require_names
 from lmtools.evaluation.wer import phones_of
 from lmtools.files import PathLike, check_output, write_text
 from lmtools.morphology.phones import kana_phones
@@ -22,7 +22,7 @@ from lmtools.rescoring.duration_model import DurationModel
 from lmtools.rescoring.hypothesis import Hypothesis, NBest
 from lmtools.rescoring.inventory import NAMES, PHONE_IDS, SILENCE, UnknownPhoneError, pos_ids
 from lmtools.rescoring.language import spoken_words, word_logs
-from lmtools.rescoring.nbest import read_nbest, require_names
+from lmtools.rescoring.nbest import read_nbest
 from lmtools.rescoring.phone_table import PhoneTableBuilder
 from lmtools.rescoring.samples import samples_of
 from lmtools.settings import DEFAULT_DURATION_WEIGHT, DEFAULT_LM_WEIGHT

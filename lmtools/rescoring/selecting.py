@@ -11,13 +11,13 @@ import numpy as np
 
 from lmtools.errors import UsageError, input_error
 from lmtools.evaluation.alignment import count_errors
-from lmtools.evaluation.utterances import Utterance, read_tokens
+from lmtools.evaluation.utterances import Utterance, read_tokens, require_names
 from lmtools.files import PathLike, check_output, write_text
 from lmtools.native import Array
 from lmtools.progress import track
 from lmtools.rescoring.disputes import FEATURES, Dispute, disputes_of
 from lmtools.rescoring.hypothesis import Hypothesis
-from lmtools.rescoring.nbest import read_nbest, require_names
+from lmtools.rescoring.nbest import read_nbest
 from lmtools.rescoring.selector import Selector
 from lmtools.rescoring.style_analysis import WinRate, win_rates
 from lmtools.settings import DEFAULT_LM_WEIGHT, SelectionMethod
