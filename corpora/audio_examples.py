@@ -9,10 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
-from lmtools.audio.julius import kit_folder
 from lmtools.audio.reading import RATE, libraries, read_audio
-from lmtools.files import write_text
-from lmtools.native import Array
+from lmtools.audio.starter.julius import kit_folder
+from lmtools.runtime.files import write_text
+from lmtools.runtime.native import Array
 
 VOWELS = {"a": (750, 1200, 2600), "i": (300, 2300, 3000), "e": (480, 1900, 2600), "o": (480, 850, 2500)}
 # Where each stop's formants start from.

@@ -19,7 +19,7 @@ from pathlib import Path
 from typing import Any
 
 from lmtools import LmtoolsError, __version__
-from lmtools.files import write_text
+from lmtools.runtime.files import write_text
 
 API = "https://kokkai.ndl.go.jp/api/speech"
 PAGE_SIZE = 100

@@ -11,10 +11,10 @@ import re
 from pathlib import Path
 
 from lmtools.corpus.normalise import normalise
-from lmtools.files import write_text
 from lmtools.morphology.entries import Entry
 from lmtools.morphology.mecab import words_of
 from lmtools.morphology.phones import VOWELS, kana_phones
+from lmtools.runtime.files import write_text
 
 SAMPLE = Path(__file__).parent / "sample" / "text.txt"
 TimedPhone = tuple[str, float, float, int]

@@ -11,13 +11,13 @@ import numpy as np
 import lmtools
 from corpora import jsut, koniwa
 from corpora.repositories import Repository
-from lmtools.files import write_text
+from lmtools.corpus.inputs import input_files
 from lmtools.gaps.labels import HOLDS_FILLER, label_gaps
 from lmtools.gaps.model import GapModel, load_gap_model
 from lmtools.pipeline.analysed import analyse_corpus
-from lmtools.pipeline.sharding import input_files
-from lmtools.pipeline.workspace import Workspace
-from lmtools.progress import enable_progress
+from lmtools.runtime.files import write_text
+from lmtools.runtime.progress import enable_progress
+from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULTS
 
 JCRE3 = Repository("riken-grp/J-CRe3", "c3b0394eae86469adebe78b53749c05542803fa2", ("transcriptions",))

@@ -11,20 +11,20 @@ from lmtools.settings import Settings
 from lmtools.version import __version__
 
 if TYPE_CHECKING:
-    from lmtools.audio.markov import classify_markov, evaluate_markov, train_markov
-    from lmtools.audio.starter import detect_filled_pauses, listen
+    from lmtools.api.annotate import annotate
+    from lmtools.api.build import build, count
+    from lmtools.api.compare import compare
+    from lmtools.api.duration import describe_durations, evaluate_durations, train_durations
+    from lmtools.api.duration_rescore import rescore
+    from lmtools.api.export import export_julius, export_kaldi
+    from lmtools.api.inspect import inspect
+    from lmtools.api.markov import classify_markov, evaluate_markov, train_markov
+    from lmtools.api.mix import mix, prune
+    from lmtools.api.ppl import check, perplexity
+    from lmtools.api.select import select, train_selector
+    from lmtools.api.starter import detect_filled_pauses, listen
+    from lmtools.api.train import train
     from lmtools.evaluation.wer import error_rates
-    from lmtools.pipeline.annotating import annotate
-    from lmtools.pipeline.building import build, count
-    from lmtools.pipeline.comparing import compare
-    from lmtools.pipeline.editing import mix, prune
-    from lmtools.pipeline.exporting import export_julius, export_kaldi
-    from lmtools.pipeline.inspecting import inspect
-    from lmtools.pipeline.scoring import check, perplexity
-    from lmtools.pipeline.training import train
-    from lmtools.rescoring.durations import describe_durations, evaluate_durations, train_durations
-    from lmtools.rescoring.reranking import rescore
-    from lmtools.rescoring.selecting import select, train_selector
 
 __all__ = [
     "LmtoolsError", "Settings", "UsageError", "__version__", "annotate", "build", "check",
@@ -36,30 +36,30 @@ __all__ = [
 
 # Imported at first use, since numpy and numba take longer to load than `--help` may.
 _HOMES = {
-    "annotate": "pipeline.annotating",
-    "build": "pipeline.building",
-    "check": "pipeline.scoring",
-    "classify_markov": "audio.markov",
-    "compare": "pipeline.comparing",
-    "count": "pipeline.building",
-    "describe_durations": "rescoring.durations",
-    "detect_filled_pauses": "audio.starter",
+    "annotate": "api.annotate",
+    "build": "api.build",
+    "check": "api.ppl",
+    "classify_markov": "api.markov",
+    "compare": "api.compare",
+    "count": "api.build",
+    "describe_durations": "api.duration",
+    "detect_filled_pauses": "api.starter",
     "error_rates": "evaluation.wer",
-    "evaluate_durations": "rescoring.durations",
-    "evaluate_markov": "audio.markov",
-    "export_julius": "pipeline.exporting",
-    "export_kaldi": "pipeline.exporting",
-    "inspect": "pipeline.inspecting",
-    "listen": "audio.starter",
-    "mix": "pipeline.editing",
-    "perplexity": "pipeline.scoring",
-    "prune": "pipeline.editing",
-    "rescore": "rescoring.reranking",
-    "select": "rescoring.selecting",
-    "train": "pipeline.training",
-    "train_durations": "rescoring.durations",
-    "train_markov": "audio.markov",
-    "train_selector": "rescoring.selecting",
+    "evaluate_durations": "api.duration",
+    "evaluate_markov": "api.markov",
+    "export_julius": "api.export",
+    "export_kaldi": "api.export",
+    "inspect": "api.inspect",
+    "listen": "api.starter",
+    "mix": "api.mix",
+    "perplexity": "api.ppl",
+    "prune": "api.mix",
+    "rescore": "api.duration_rescore",
+    "select": "api.select",
+    "train": "api.train",
+    "train_durations": "api.duration",
+    "train_markov": "api.markov",
+    "train_selector": "api.select",
 }
 
 if not TYPE_CHECKING:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from lmtools.errors import UsageError
-from lmtools.files import PathLike
+from lmtools.runtime.files import PathLike
 
 PauseMethod = Literal["crf", "trigram", "comma", "random", "marked", "none"]
 FillerMethod = Literal["sample", "expected", "marked", "none"]

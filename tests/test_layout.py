@@ -4,6 +4,7 @@ from pathlib import Path
 import lmtools
 
 FLOW = [
+    "runtime",
     "corpus",
     "morphology",
     "gaps",
@@ -14,6 +15,7 @@ FLOW = [
     "pipeline",
     "rescoring",
     "audio",
+    "api",
     "cli",
 ]
 

@@ -11,8 +11,8 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from lmtools.errors import LmtoolsError, UsageError, input_error
-from lmtools.files import STANDARD_STREAM, PathLike
-from lmtools.native import Array
+from lmtools.runtime.files import STANDARD_STREAM, PathLike
+from lmtools.runtime.native import Array
 
 RATE = 16_000
 _RATES = range(4_000, 768_001)

@@ -12,9 +12,9 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from lmtools.cli import audio, building, comparing, decoding, editing, inspecting, rescoring, scoring
+from lmtools.cli import build, compare, duration, export, inspect, markov, mix, ppl, select, starter
 from lmtools.errors import LmtoolsError, UsageError
-from lmtools.progress import enable_progress
+from lmtools.runtime.progress import enable_progress
 from lmtools.version import __version__
 
 app = typer.Typer(
@@ -26,24 +26,24 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 for _command in (
-    inspecting.inspect,
-    building.train,
-    building.annotate,
-    building.count,
-    building.build,
-    scoring.ppl,
-    scoring.check,
-    comparing.compare,
-    editing.mix,
-    editing.prune,
-    decoding.wer,
+    inspect.inspect,
+    build.train,
+    build.annotate,
+    build.count,
+    build.build,
+    ppl.ppl,
+    ppl.check,
+    compare.compare,
+    mix.mix,
+    mix.prune,
+    export.wer,
 ):
     app.command()(_command)
-app.add_typer(decoding.export, name="export")
-app.add_typer(rescoring.duration, name="duration")
-app.add_typer(rescoring.select, name="select")
-app.add_typer(audio.starter, name="starter")
-app.add_typer(audio.markov, name="markov")
+app.add_typer(export.export, name="export")
+app.add_typer(duration.duration, name="duration")
+app.add_typer(select.select, name="select")
+app.add_typer(starter.starter, name="starter")
+app.add_typer(markov.markov, name="markov")
 
 
 def _print_version(asked: bool) -> None:

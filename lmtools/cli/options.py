@@ -107,3 +107,10 @@ def parse_numbers(text: str | None, flag: str = "--weights") -> list[float] | No
         return [float(number) for number in text.replace(",", " ").replace(":", " ").split()]
     except ValueError:
         raise UsageError(f"{flag} must be numbers with commas between them, not {text}") from None
+
+
+def results_destination(output: str | None, as_json: bool) -> str | None:
+    """Recognition results go to standard output, unless a file is named or the JSON holds them."""
+    if output:
+        return output
+    return None if as_json else "-"

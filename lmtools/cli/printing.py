@@ -4,13 +4,13 @@ import json
 import sys
 import unicodedata
 from collections.abc import Sequence
-from typing import Protocol
+from typing import TYPE_CHECKING
 
-from lmtools.files import STANDARD_STREAM
+from lmtools.runtime.files import STANDARD_STREAM
+from lmtools.runtime.results import Result
 
-
-class Result(Protocol):
-    def as_dict(self) -> dict[str, object]: ...
+if TYPE_CHECKING:
+    from lmtools.evaluation.alignment import Errors
 
 
 def show(result: Result, as_json: bool, text: str, output: str | None = None) -> None:
@@ -41,3 +41,14 @@ def percent(share: float | None, decimals: int = 1) -> str:
 
 def ngram_sizes(sizes: Sequence[int]) -> str:
     return ", ".join(f"{size:,} {order}-grams" for order, size in enumerate(sizes, 1))
+
+
+def error_table(errors_by_name: dict[str, "Errors | None"]) -> str:
+    """A row of counts and rates for each name that has something to score."""
+    rows: list[tuple[str, ...]] = [("", "N", "H", "S", "D", "I", "Cor.", "Acc.", "error rate")]
+    for name, errors in errors_by_name.items():
+        if errors and errors.units:
+            counts = (errors.units, errors.correct, errors.substitutions, errors.deletions, errors.insertions)
+            rates = (errors.cor, errors.acc, errors.error_rate)
+            rows.append((name, *(f"{count:,}" for count in counts), *(percent(rate, 2) for rate in rates)))
+    return table(rows)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from lmtools.corpus.decoding import Block
+from lmtools.corpus.text_file import Block
 
 
 @dataclass(frozen=True, slots=True)

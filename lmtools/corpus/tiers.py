@@ -35,7 +35,7 @@ def tier_documents(
     others = {name: [s for s in tiers[name] if s.text.strip()] for name in tiers if name not in chosen}
     if left_out := sum(map(len, others.values())):
         source.dropped["segments of other tiers or speakers"] += left_out
-        if source.settings.tier is None and any(
+        if source.options.tier is None and any(
             found and not _SUBWORDS.search(name) for name, found in others.items()
         ):
             source.notes.append(f"only the tier(s) {', '.join(chosen)} are read; --tier picks others")

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from itertools import groupby, pairwise
 from statistics import median
 
-from lmtools.corpus.decoding import TextFile
 from lmtools.corpus.document import LONG_PAUSE, Document, Mark, Part
 from lmtools.corpus.normalise import INVISIBLE, JAPANESE
 from lmtools.corpus.source import Source
 from lmtools.corpus.tags import FILLER_TAG, TagParser, pause_of
+from lmtools.corpus.text_file import TextFile
 from lmtools.corpus.untagged import FOREIGN_FILLERS, split_at_fillers
 
 # What aligners write for silence. It is a pause only if it lasts long enough.
@@ -51,7 +51,7 @@ def seconds(source: TextFile, value: object, line: int | None) -> float:
 def chosen_tiers(source: Source, names: Iterable[str], by_default: Iterable[str] | None = None) -> list[str]:
     """The tiers or speakers that `--tier` picks. Without it, `by_default`, or else all."""
     names = list(dict.fromkeys(names))
-    if (asked := source.settings.tier) is None:
+    if (asked := source.options.tier) is None:
         return names if by_default is None else list(by_default)
     wanted = [asked] if asked in names else asked.split(",")
     if not (found := [name for name in names if name in wanted]):
@@ -166,5 +166,5 @@ def _picked(source: Source, segments: Iterable[Segment], asked: str) -> Iterator
 
 def picked_documents(source: Source, segments: Iterable[Segment]) -> Iterator[Document]:
     """For formats in which every tier is a speaker: all of them, unless `--tier` picks."""
-    asked = source.settings.tier
+    asked = source.options.tier
     return timed_documents(source, segments if asked is None else _picked(source, segments, asked))

@@ -16,7 +16,7 @@ import numpy as np
 from lmtools.counts.table import ONE, TAILS, Table
 from lmtools.errors import LmtoolsError
 from lmtools.gaps.lattice import Gaps
-from lmtools.native import HASH_MULTIPLIER, Array, inlined, kernel, prefetch, table_bits
+from lmtools.runtime.native import HASH_MULTIPLIER, Array, inlined, kernel, prefetch, table_bits
 from lmtools.symbols import BOS_ID, EOS_ID, MARKERS, SP_ID
 
 _BITS = 21

@@ -12,9 +12,9 @@ from pathlib import Path
 import numpy as np
 
 from lmtools.counts.table import Table, concatenate, merge, sort_order
-from lmtools.native import Array, kernel
-from lmtools.spill import Spilled, spill
-from lmtools.tasks import Mapper
+from lmtools.runtime.native import Array, kernel
+from lmtools.runtime.spill import Spilled, spill
+from lmtools.runtime.tasks import Mapper
 
 PARTITION_ROWS = 1 << 20
 # Every partition reads from every run, so past this many, partitions grow in size instead of number.

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from lmtools.archive import read_archive, require, write_archive
 from lmtools.counts.table import MAX_TOTAL, ONE, TAILS, Table
 from lmtools.counts.vocabulary import Census
-from lmtools.files import PathLike
 from lmtools.morphology.analyser import ANALYSER, require_same_analyser
+from lmtools.runtime.archive import read_archive, require, write_archive
+from lmtools.runtime.files import PathLike
 from lmtools.settings import MAX_ORDER
 from lmtools.symbols import MARKERS
 

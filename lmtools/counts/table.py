@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from lmtools.native import Array, kernel, prefetch
+from lmtools.runtime.native import Array, kernel, prefetch
 from lmtools.symbols import BOS_ID
 
 # Counts are fixed-point integers, so that their sum is the same in any order. ONE is a count of 1.

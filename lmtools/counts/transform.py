@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from lmtools.counts.table import Table, concatenate
-from lmtools.native import Array
+from lmtools.runtime.native import Array
 from lmtools.symbols import BOS_ID, EOS_ID
 
 

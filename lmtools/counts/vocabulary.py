@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from lmtools.corpus.decoding import TextFile
 from lmtools.corpus.limits import MAX_WORD_BYTES
-from lmtools.files import PathLike
+from lmtools.corpus.text_file import TextFile
 from lmtools.morphology.entries import Entry, spell
 from lmtools.morphology.interning import intern_tokens
 from lmtools.morphology.words import START, Words
-from lmtools.native import Array
+from lmtools.runtime.files import PathLike
+from lmtools.runtime.native import Array
 from lmtools.settings import Unit
 from lmtools.symbols import MARKERS, RESERVED, is_filler
 

@@ -6,7 +6,7 @@ That scales every mean by 2.3, and also says what becomes of the distribution th
 import numpy as np
 
 from lmtools.counts.table import ONE, TAILS, Table
-from lmtools.native import Array
+from lmtools.runtime.native import Array
 
 
 def _masses(tails: Array) -> Array:

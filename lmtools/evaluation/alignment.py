@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from lmtools.errors import LmtoolsError
-from lmtools.native import Array, kernel
+from lmtools.runtime.native import Array, kernel
+from lmtools.runtime.results import Result
 
 CORRECT, SUBSTITUTION, DELETION, INSERTION = range(4)
 _SUBSTITUTION_COST, _GAP_COST = 4, 3
@@ -54,7 +55,7 @@ def align(reference: Sequence[Hashable], hypothesis: Sequence[Hashable]) -> Arra
 
 
 @dataclass(frozen=True)
-class Errors:
+class Errors(Result):
     """H, S, D and I of equations 21 and 22. Rates are None without a reference unit."""
 
     correct: int = 0

@@ -1,10 +1,11 @@
 """The result of comparing methods, and the statistics behind it."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 
-from lmtools.native import Array
+from lmtools.runtime.native import Array
+from lmtools.runtime.results import Result
 
 RESAMPLES = 2000
 # A test set may be a few long talks, so documents are resampled in blocks of at most this many words.
@@ -37,7 +38,7 @@ class CalibrationBin:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Comparison(Result):
     """`random_curve` has the pause share and PP of random pauses at several rates."""
 
     rows: list[MethodRow]
@@ -48,9 +49,6 @@ class Comparison:
     random_curve: list[tuple[float, float]]
     calibration: list[CalibrationBin]
     settings: dict[str, object]
-
-    def as_dict(self) -> dict[str, object]:
-        return asdict(self)
 
 
 def blocks_of(documents: Array) -> Array:

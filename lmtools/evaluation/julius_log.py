@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import PureWindowsPath
 from typing import NamedTuple
 
-from lmtools.corpus.decoding import TextFile
+from lmtools.corpus.text_file import TextFile
 
 _INPUT = re.compile(
     r"(?:input (?:speechfile|MFCC file|parameter file)|Stat: adin_\w+: input speechfile): (.+)"

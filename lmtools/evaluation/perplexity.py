@@ -8,7 +8,7 @@ plain  every token but <s> scores P(w | h), as in KenLM's `query`.
 import hashlib
 import math
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,9 +16,10 @@ from lmtools.errors import LmtoolsError
 from lmtools.evaluation.scorers import Scorer
 from lmtools.gaps.labels import document_ends
 from lmtools.gaps.lattice import Gaps
-from lmtools.memo import Memo
 from lmtools.morphology.words import START
-from lmtools.native import HASH_MULTIPLIER, Array, kernel
+from lmtools.runtime.memo import Memo
+from lmtools.runtime.native import HASH_MULTIPLIER, Array, kernel
+from lmtools.runtime.results import Result
 from lmtools.symbols import BOS_ID, EOS_ID, MARKERS, SP, SP_ID, UNK
 
 _TINY = 1e-300
@@ -108,7 +109,7 @@ def tally(scorer: Scorer, test: TestTokens) -> Tally:
 
 
 @dataclass(frozen=True)
-class Perplexity:
+class Perplexity(Result):
     """`words` counts the test's words, unknown ones included; those are scored only if `oov_scored`.
 
     `hit_rates` has, by order, the share of scored words whose longest listed n-gram has that order.
@@ -124,9 +125,6 @@ class Perplexity:
     unknown_types: int
     hit_rates: dict[str, float]
     signature: str
-
-    def as_dict(self) -> dict[str, object]:
-        return asdict(self)
 
 
 def _exp10(value: float) -> float:

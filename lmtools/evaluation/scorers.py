@@ -9,12 +9,12 @@ from typing import Any, Protocol
 import numpy as np
 
 from lmtools.errors import LmtoolsError, input_error
-from lmtools.files import PathLike
 from lmtools.morphology.interning import look_up, string_table
-from lmtools.native import Array, kernel
 from lmtools.ngram.arpa_reading import MISSING_UNKNOWN
 from lmtools.ngram.model import NO_WORD, BackoffModel, Ngrams
 from lmtools.ngram.sums import powers
+from lmtools.runtime.files import PathLike
+from lmtools.runtime.native import Array, kernel
 from lmtools.symbols import BOS, BOS_ID, EOS, SP, UNK
 
 # As many as stay in the processor's cache.

@@ -12,11 +12,10 @@ from lmtools.corpus.source import Source
 from lmtools.corpus.tags import TAG_START, TagParser
 from lmtools.errors import input_error
 from lmtools.evaluation.julius_log import is_julius_log, parse_julius_log
-from lmtools.files import PathLike
 from lmtools.morphology.analysis import analyse_documents
 from lmtools.morphology.entries import spell
 from lmtools.morphology.words import START
-from lmtools.settings import DEFAULTS
+from lmtools.runtime.files import PathLike
 from lmtools.symbols import BOS, EOS, SP, UNK, is_filler, surface_of
 
 _TRN = re.compile(r"(.*?)\(([!-'*-~]+)\)\s*")
@@ -100,13 +99,13 @@ def tokens_in(source: Source) -> dict[str, list[str]]:
 
 
 def read_tokens(path: PathLike) -> dict[str, list[str]]:
-    with Source(path, DEFAULTS) as source:
+    with Source(path) as source:
         return tokens_in(source)
 
 
 def read_speakers(path: PathLike) -> dict[str, str]:
     """Kaldi's utt2spk."""
-    with Source(path, DEFAULTS) as source:
+    with Source(path) as source:
         rows = [(number, line.split()) for number, line in source.lines() if line.strip()]
         if wrong := [number for number, fields in rows if len(fields) != 2]:
             raise source.error(wrong[0], "an utterance and a speaker should stand here")

@@ -4,7 +4,7 @@ import logging
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,10 +12,11 @@ from lmtools.corpus.normalise import JAPANESE
 from lmtools.errors import input_error
 from lmtools.evaluation.alignment import INSERTION, Errors, align, count_errors
 from lmtools.evaluation.utterances import Utterance, read_speakers, read_tokens, require_names
-from lmtools.files import PathLike
 from lmtools.morphology.phones import kana_phones
 from lmtools.morphology.pronouncing import read_aloud
-from lmtools.native import Array
+from lmtools.runtime.files import PathLike
+from lmtools.runtime.native import Array
+from lmtools.runtime.results import Result
 
 PAUSE_REACH = 2
 _log = logging.getLogger(__name__)
@@ -44,7 +45,7 @@ def sign_test(first: Sequence[int], second: Sequence[int]) -> SignTest:
 
 
 @dataclass(frozen=True)
-class ErrorRates:
+class ErrorRates(Result):
     """`phones` is None unless the reference is Japanese. `missing` utterances had no hypothesis."""
 
     utterances: int
@@ -56,11 +57,6 @@ class ErrorRates:
     speakers: dict[str, Errors]
     against: Errors | None
     sign_test: SignTest | None
-
-    def as_dict(self) -> dict[str, object]:
-        scores = {name: value.as_dict() for name, value in vars(self).items() if isinstance(value, Errors)}
-        speakers = {name: errors.as_dict() for name, errors in self.speakers.items()}
-        return asdict(self) | scores | {"speakers": speakers}
 
 
 def around_pauses(moves: Array, pauses: Iterable[int]) -> Errors:

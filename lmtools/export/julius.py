@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from lmtools.export.lexicon import Lexicon
 from lmtools.export.spelling import escaped
-from lmtools.ngram.editing import distinct_rows, mirror_images, renormalise, scored
 from lmtools.ngram.model import BackoffModel, Ngrams
+from lmtools.ngram.well_formed import distinct_rows, mirror_images, renormalise, scored
 from lmtools.symbols import BOS, EOS, SP, is_filler, surface_of
 
 FORWARD, BACKWARD, DICTIONARY, JCONF = "forward.arpa", "backward.arpa", "words.dict", "lm.jconf"

@@ -5,11 +5,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from lmtools.corpus.decoding import TextFile
-from lmtools.files import PathLike
+from lmtools.corpus.text_file import TextFile
 from lmtools.morphology.phones import PHONES, kana_phones
 from lmtools.morphology.pronouncing import read_aloud
 from lmtools.ngram.readings import Readings
+from lmtools.runtime.files import PathLike
 from lmtools.symbols import MARKERS, is_filler, surface_of
 
 Phones = tuple[str, ...]

@@ -5,7 +5,7 @@ import numpy as np
 from lmtools.gaps.labels import PAUSE_AFTER, PAUSE_BEFORE, document_ends
 from lmtools.gaps.lattice import Gaps
 from lmtools.morphology.words import START
-from lmtools.native import Array
+from lmtools.runtime.native import Array
 from lmtools.symbols import SP
 
 # Probabilities are written to four decimals.

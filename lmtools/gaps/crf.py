@@ -16,7 +16,7 @@ import numpy as np
 
 from lmtools.gaps.features import REACH, WINDOW, Features
 from lmtools.gaps.labels import LABELS
-from lmtools.native import HASH_MULTIPLIER, Array, inlined, kernel, table_bits
+from lmtools.runtime.native import HASH_MULTIPLIER, Array, inlined, kernel, table_bits
 
 _LABELS = len(LABELS)
 _Six = tuple[Any, Any, Any, Any, Any, Any]

@@ -9,8 +9,8 @@ import numpy as np
 from lmtools.gaps.crf import Crf
 from lmtools.gaps.features import REACH, WINDOW, Features, Inventory, pair_keys
 from lmtools.gaps.labels import LABELS
-from lmtools.native import Array
-from lmtools.progress import step, track
+from lmtools.runtime.native import Array
+from lmtools.runtime.progress import step, track
 
 MAX_ITERATIONS = 200
 # A pair of words seen once teaches next to nothing, and such pairs would be most of the model.

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from lmtools.memo import Memo
 from lmtools.morphology.entries import Entry
 from lmtools.morphology.morae import kana_reading, split_morae
 from lmtools.morphology.words import START, Words
-from lmtools.native import Array
+from lmtools.runtime.memo import Memo
+from lmtools.runtime.native import Array
 
 REACH = 2
 WINDOW = 2 * REACH + 1

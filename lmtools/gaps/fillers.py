@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from lmtools.gaps.filler_forms import FillerSelection
 from lmtools.gaps.labels import FILLER
 from lmtools.gaps.lattice import FillerGaps
-from lmtools.gaps.selection import FillerSelection
 from lmtools.morphology.words import Words
-from lmtools.native import HASH_MULTIPLIER, Array, kernel
+from lmtools.runtime.native import HASH_MULTIPLIER, Array, kernel
 
 
 def _scramble(values: Array) -> Array:

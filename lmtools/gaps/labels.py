@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lmtools.morphology.words import LONG_PAUSE, START, Words
-from lmtools.native import Array
+from lmtools.runtime.native import Array
 
 LABELS = ("O", "P", "F", "PF", "FP", "PFP")
 NOTHING, PAUSE, FILLER = 0, 1, 2

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from lmtools.native import Array
+from lmtools.runtime.native import Array
 
 
 @dataclass(frozen=True)

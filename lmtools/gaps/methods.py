@@ -11,7 +11,7 @@ from lmtools.gaps.lattice import FillerGaps, Gaps
 from lmtools.gaps.model import GapModel, load_gap_model
 from lmtools.morphology.tokens import with_features
 from lmtools.morphology.words import COMMA, SENTENCE_END, START, Words
-from lmtools.native import Array
+from lmtools.runtime.native import Array
 from lmtools.settings import FillerMethod, PauseMethod, SentenceEnd, Settings, Unit
 
 

@@ -7,14 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from lmtools.archive import ArchiveReader, read_archive, require, write_archive
-from lmtools.files import PathLike
 from lmtools.gaps.crf import Crf
 from lmtools.gaps.features import OUTSIDE, WINDOW, Inventory
+from lmtools.gaps.filler_forms import FillerSelection
 from lmtools.gaps.labels import HOLDS_FILLER, LABELS, NOTHING
-from lmtools.gaps.selection import FillerSelection
 from lmtools.gaps.trigram import PauseTrigram
 from lmtools.morphology.analyser import ANALYSER, require_same_analyser
+from lmtools.runtime.archive import ArchiveReader, read_archive, require, write_archive
+from lmtools.runtime.files import PathLike
 from lmtools.symbols import FILLER_SUFFIX
 
 KIND, FORMAT_VERSION = "gap model", 1

@@ -1,19 +1,20 @@
 """Training a gap model, and scoring it on held-out speech."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 
 from lmtools.errors import LmtoolsError
 from lmtools.gaps.crf_training import train_crf
 from lmtools.gaps.features import Inventory
+from lmtools.gaps.filler_forms import FillerSelection
 from lmtools.gaps.labels import HOLDS_FILLER, HOLDS_PAUSE, NOTHING, Labelled, label_gaps
 from lmtools.gaps.model import GapModel
-from lmtools.gaps.selection import FillerSelection
 from lmtools.gaps.trigram import PauseTrigram
 from lmtools.morphology.tokens import with_features
 from lmtools.morphology.words import START, Words
-from lmtools.native import Array
+from lmtools.runtime.native import Array
+from lmtools.runtime.results import Result
 
 # Documents are held out in blocks, because neighbours share a speaker and a topic.
 _BLOCKS = 50
@@ -31,7 +32,7 @@ class EventScores:
 
 
 @dataclass(frozen=True)
-class TrainingResult:
+class TrainingResult(Result):
     """The size of the training data, and held-out scores by predictor (none if nothing was held out)."""
 
     documents: int
@@ -41,9 +42,6 @@ class TrainingResult:
     filler_forms: int
     held_out_gaps: int
     held_out: dict[str, EventScores]
-
-    def as_dict(self) -> dict[str, object]:
-        return asdict(self)
 
 
 def _log_loss(predicted: Array | float, happened: Array) -> float:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lmtools.gaps.features import Features, pair_keys
-from lmtools.native import Array
+from lmtools.runtime.native import Array
 
 
 def _smoothed(histories: Array, successors: Array, paused: Array, lower: Array) -> Array:

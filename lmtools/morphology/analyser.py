@@ -2,8 +2,8 @@
 
 from lmtools.corpus.normalise import NORMALISATION
 from lmtools.errors import input_error
-from lmtools.files import PathLike
 from lmtools.morphology.mecab import DICTIONARY
+from lmtools.runtime.files import PathLike
 
 ANALYSER = {"normalisation": NORMALISATION, "dictionary": DICTIONARY}
 

@@ -7,13 +7,13 @@ import numpy as np
 
 from lmtools.corpus.document import Document, Mark
 from lmtools.corpus.normalise import normalise
-from lmtools.memo import Memo
 from lmtools.morphology.entries import START_ENTRY, UNKNOWN_ENTRY, Entries, Entry
 from lmtools.morphology.interning import intern_tokens
 from lmtools.morphology.mecab import entry_of, is_word, parse_line
 from lmtools.morphology.morae import kana_reading
 from lmtools.morphology.words import COMMA, LONG_PAUSE, SENTENCE_END, START, Words
-from lmtools.native import Array
+from lmtools.runtime.memo import Memo
+from lmtools.runtime.native import Array
 from lmtools.symbols import FILLER_POS
 
 # Stands for a line end among MeCab's morphemes. Normalised text holds no control characters.

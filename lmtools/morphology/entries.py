@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
 from typing import Any, NamedTuple, get_args
 
-from lmtools.memo import Memo
+from lmtools.runtime.memo import Memo
 from lmtools.settings import Unit
 from lmtools.symbols import BOS, FILLER_POS, FILLER_SUFFIX, UNK
 

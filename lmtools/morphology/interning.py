@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from lmtools.native import HASH_MULTIPLIER, Array, inlined, kernel, table_bits
+from lmtools.runtime.native import HASH_MULTIPLIER, Array, inlined, kernel, table_bits
 
 LINE_END = 0
 _FNV_PRIME = np.uint64(0x100000001B3)

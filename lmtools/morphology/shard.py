@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from lmtools.archive import read_archive, require, write_archive
-from lmtools.corpus.decoding import Block
 from lmtools.corpus.document import Document, Passage
-from lmtools.files import PathLike
+from lmtools.corpus.text_file import Block
 from lmtools.morphology.analysis import analyse_documents
 from lmtools.morphology.entries import Entries
 from lmtools.morphology.tokens import analyse_tokens
 from lmtools.morphology.words import Words
+from lmtools.runtime.archive import read_archive, require, write_archive
+from lmtools.runtime.files import PathLike
 
 KIND, FORMAT_VERSION = "analysed text", 1
 

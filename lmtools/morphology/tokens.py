@@ -7,15 +7,15 @@ from functools import lru_cache
 
 import numpy as np
 
-from lmtools.corpus.decoding import Block
 from lmtools.corpus.normalise import normalise
+from lmtools.corpus.text_file import Block
 from lmtools.errors import LmtoolsError, input_error
 from lmtools.morphology.entries import START_ENTRY, UNKNOWN_ENTRY, Entries, Entry
 from lmtools.morphology.interning import intern_tokens
 from lmtools.morphology.mecab import words_of
 from lmtools.morphology.morae import kana_reading
 from lmtools.morphology.words import START, Words
-from lmtools.native import Array
+from lmtools.runtime.native import Array
 from lmtools.symbols import BOS, EOS, FILLER_POS, FILLER_SUFFIX, RESERVED, SP, UNK, is_filler
 
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1b\x7f\u200b\ufeff]")

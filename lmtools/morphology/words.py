@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lmtools.morphology.entries import START_ENTRY, Entries
-from lmtools.native import Array, kernel
+from lmtools.runtime.native import Array, kernel
 from lmtools.symbols import FILLER_POS
 
 # Bits of `Words.flags`.

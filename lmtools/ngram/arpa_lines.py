@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lmtools.corpus.decoding import Block
+from lmtools.corpus.text_file import Block
 from lmtools.errors import input_error
 from lmtools.morphology.interning import find_slot, hash_step
-from lmtools.native import Array, kernel
 from lmtools.ngram.model import Ngrams
+from lmtools.runtime.native import Array, kernel
 
 # What `notes` counts: ways in which lines depart from the strict form.
 SPACES_FOR_TABS, WITH_BACKOFF, LONG_LINES, BLANK_LINES = range(NOTES := 4)

@@ -9,15 +9,15 @@ from itertools import groupby
 
 import numpy as np
 
-from lmtools.corpus.decoding import Block, TextFile
 from lmtools.corpus.limits import MAX_ARPA_ORDER
-from lmtools.files import PathLike
+from lmtools.corpus.text_file import Block, TextFile
 from lmtools.morphology.interning import string_table
-from lmtools.native import Array
 from lmtools.ngram.arpa_lines import BLANK_LINES, NOTES, ParsedLines, parse_lines
 from lmtools.ngram.model import BackoffModel, Ngrams
+from lmtools.runtime.files import PathLike
+from lmtools.runtime.native import Array
+from lmtools.runtime.tasks import thread_map
 from lmtools.symbols import BOS, EOS, UNK
-from lmtools.tasks import thread_map
 
 # What KenLM gives an unknown word when the model has no <unk>.
 MISSING_UNKNOWN = -100.0

@@ -10,10 +10,10 @@ from functools import partial
 
 import numpy as np
 
-from lmtools.files import PathLike, atomic_output
-from lmtools.native import Array, kernel
 from lmtools.ngram.model import NEVER, BackoffModel, Ngrams
-from lmtools.tasks import thread_map
+from lmtools.runtime.files import PathLike, atomic_output
+from lmtools.runtime.native import Array, kernel
+from lmtools.runtime.tasks import thread_map
 
 LINES_PER_TASK = 1 << 18
 _DECIMALS = 7

@@ -1,17 +1,18 @@
 """Whether a model sums to 1, and what Julius, Kaldi or KenLM would refuse or misread in its file."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 
 from lmtools.counts.table import context_starts, sort_order
-from lmtools.native import Array
 from lmtools.ngram.arpa_lines import JULIUS_LINE_BYTES, LONG_LINES, SPACES_FOR_TABS, WITH_BACKOFF
 from lmtools.ngram.arpa_reading import ArpaForm
-from lmtools.ngram.editing import has_inner_marker
 from lmtools.ngram.model import NEVER, BackoffModel
 from lmtools.ngram.sums import context_totals
+from lmtools.ngram.well_formed import has_inner_marker
+from lmtools.runtime.native import Array
+from lmtools.runtime.results import Result
 from lmtools.settings import MAX_ORDER
 from lmtools.symbols import BOS, EOS, RESERVED
 
@@ -30,7 +31,7 @@ class Problem:
 
 
 @dataclass(frozen=True)
-class CheckResult:
+class CheckResult(Result):
     ngrams: list[int]
     contexts: int
     max_sum_error: float
@@ -41,7 +42,7 @@ class CheckResult:
         return not any(problem.fatal for problem in self.problems)
 
     def as_dict(self) -> dict[str, object]:
-        return {"ok": self.ok, **asdict(self)}
+        return {"ok": self.ok, **super().as_dict()}
 
 
 def _form_problems(form: ArpaForm) -> Iterator[Problem]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from lmtools.counts.runs import Run
 from lmtools.counts.table import ONE, Table
-from lmtools.files import PathLike
+from lmtools.ngram.adjust_counts import Candidates, descend
 from lmtools.ngram.arpa_writing import (
     LINES_PER_TASK,
     Packer,
@@ -20,14 +20,14 @@ from lmtools.ngram.arpa_writing import (
     packer_for,
     write_sections,
 )
-from lmtools.ngram.ascent import Estimated, Level, Replies, ascend
-from lmtools.ngram.descent import Candidates, descend
+from lmtools.ngram.interpolate import Estimated, Level, Replies, ascend
 from lmtools.ngram.kneser_ney import FALLBACK, Discounts, counts_of_counts, estimate_discounts
 from lmtools.ngram.model import Ngrams
 from lmtools.ngram.smoothing import Smoother
-from lmtools.spill import Spilled, spill
+from lmtools.runtime.files import PathLike
+from lmtools.runtime.spill import Spilled, spill
+from lmtools.runtime.tasks import Mapper
 from lmtools.symbols import BOS_ID, SP_ID
-from lmtools.tasks import Mapper
 
 _log = logging.getLogger(__name__)
 

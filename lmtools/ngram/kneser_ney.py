@@ -8,7 +8,7 @@ P(count > 0); n-grams that start with <s> have nothing before them, and keep the
 import numpy as np
 
 from lmtools.counts.table import ONE, TAILS, Table
-from lmtools.native import Array
+from lmtools.runtime.native import Array
 
 Discounts = tuple[float, float, float]
 FALLBACK: Discounts = (0.5, 1.0, 1.5)

@@ -10,10 +10,10 @@ from functools import partial
 
 import numpy as np
 
-from lmtools.native import Array
-from lmtools.ngram.editing import distinct_rows, renormalise
 from lmtools.ngram.model import NO_WORD, BackoffModel, Ngrams, in_parts
 from lmtools.ngram.sums import powers
+from lmtools.ngram.well_formed import distinct_rows, renormalise
+from lmtools.runtime.native import Array
 from lmtools.symbols import BOS, MARKERS, SP, UNK
 
 _TINY = 1e-99

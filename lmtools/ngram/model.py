@@ -12,8 +12,8 @@ from functools import cached_property
 
 import numpy as np
 
-from lmtools.native import HASH_MULTIPLIER, Array, inlined, kernel, prefetch, table_bits
-from lmtools.tasks import thread_map
+from lmtools.runtime.native import HASH_MULTIPLIER, Array, inlined, kernel, prefetch, table_bits
+from lmtools.runtime.tasks import thread_map
 
 # Fills the places before a short history. It is no word's id, so it matches nothing.
 NO_WORD = np.uint32(0xFFFFFFFF)

@@ -11,10 +11,10 @@ from functools import partial
 
 import numpy as np
 
-from lmtools.native import Array
-from lmtools.ngram.editing import renormalise, without_empty_orders
 from lmtools.ngram.model import BackoffModel, in_parts
 from lmtools.ngram.sums import context_rows, lower_logs, powers
+from lmtools.ngram.well_formed import renormalise, without_empty_orders
+from lmtools.runtime.native import Array
 from lmtools.symbols import BOS, EOS
 
 _TINY = 1e-30

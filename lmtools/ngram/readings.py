@@ -4,9 +4,9 @@ import math
 import os
 from collections.abc import Iterable, Iterator
 
-from lmtools.corpus.decoding import TextFile
+from lmtools.corpus.text_file import TextFile
 from lmtools.counts.vocabulary import Census
-from lmtools.files import PathLike, atomic_output, is_stream
+from lmtools.runtime.files import PathLike, atomic_output, is_stream
 
 FORMAT_VERSION = 1
 _HEADING = "# lmtools readings, format_version "

@@ -17,8 +17,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from lmtools.counts.table import ONE, Table, spread
-from lmtools.native import Array
 from lmtools.ngram.kneser_ney import Discounts, discounted_counts
+from lmtools.runtime.native import Array
 from lmtools.settings import Smoothing
 
 # A sum of probabilities that is exactly the cut-off may come out a few fixed-point steps above it.

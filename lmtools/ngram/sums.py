@@ -7,8 +7,8 @@
 
 import numpy as np
 
-from lmtools.native import Array
 from lmtools.ngram.model import BackoffModel, in_parts
+from lmtools.runtime.native import Array
 from lmtools.symbols import BOS
 
 

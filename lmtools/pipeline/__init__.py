@@ -1,1 +1,1 @@
-"""Runs the stages over shards. Each command's function lives here."""
+"""A corpus through the stages, shard by shard, with the cache and checkpoints."""

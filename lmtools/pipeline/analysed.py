@@ -8,17 +8,18 @@ from pathlib import Path
 
 import numpy as np
 
+from lmtools.corpus.inputs import InputFile, warn_of_notes
 from lmtools.counts.vocabulary import Census, CensusTaker
 from lmtools.errors import LmtoolsError
 from lmtools.gaps.lattice import Gaps
 from lmtools.gaps.methods import Method, fill_gaps
 from lmtools.morphology.shard import analyse, load_words, save_words
 from lmtools.morphology.words import START, Words, join_words
-from lmtools.native import Array
 from lmtools.pipeline.cache import Cache
-from lmtools.pipeline.sharding import InputFile, Origin, Shard, read_shards, size_on_disk, warn_of_notes
-from lmtools.pipeline.workspace import Workspace
-from lmtools.progress import step
+from lmtools.pipeline.sharding import Origin, Shard, read_shards
+from lmtools.runtime.native import Array
+from lmtools.runtime.progress import step
+from lmtools.runtime.workspace import Workspace
 from lmtools.settings import Settings
 
 # Where a document spans shards, each sees this many words of the other. The CRF forgets far sooner.
@@ -145,7 +146,7 @@ def analyse_corpus(
 ) -> AnalysedCorpus:
     """Files without a word between them are an error, unless there are no files or this is done `quietly`."""
     shards, census = [], CensusTaker()
-    with step("" if quietly else "Analysing", sum(map(size_on_disk, files)) or None) as report:
+    with step("" if quietly else "Analysing", sum(f.size_on_disk for f in files) or None) as report:
         read = read_shards(files, settings, report)
         for shard, found in _analysed_shards(read, settings, workspace, with_census):
             if found:

@@ -11,11 +11,11 @@ from pathlib import Path
 
 from lmtools.corpus.document import Passage
 from lmtools.errors import LmtoolsError
-from lmtools.files import atomic_output
 from lmtools.morphology.analyser import ANALYSER
 from lmtools.morphology.shard import load_words
 from lmtools.morphology.words import Words
 from lmtools.pipeline.checkpoints import Checkpoints
+from lmtools.runtime.files import atomic_output
 from lmtools.settings import Settings
 
 MAX_BYTES = 8 << 30

@@ -13,8 +13,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from lmtools.counts.runs import Run
-from lmtools.files import write_text
-from lmtools.spill import Spilled
+from lmtools.runtime.files import write_text
+from lmtools.runtime.spill import Spilled
 from lmtools.version import __version__
 
 FORMAT_VERSION = 1

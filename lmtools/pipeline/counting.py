@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from lmtools.archive import is_archive
+from lmtools.corpus.inputs import InputFile
 from lmtools.counts.counter import count_ngrams
 from lmtools.counts.runs import Run, write_run
 from lmtools.counts.store import CountFile, open_counts, read_part
@@ -20,17 +20,17 @@ from lmtools.counts.transform import mirrored, renumbered
 from lmtools.counts.vocabulary import Census, read_word_list
 from lmtools.counts.weighting import weighted
 from lmtools.errors import LmtoolsError, input_error
-from lmtools.files import write_text
 from lmtools.gaps.fillers import usual_floor
 from lmtools.gaps.methods import Method
 from lmtools.gaps.model import BUNDLED_MODEL
 from lmtools.morphology.interning import look_up, string_table
-from lmtools.native import Array
 from lmtools.pipeline.analysed import AnalysedCorpus, Stretch, analyse_corpus
 from lmtools.pipeline.cache import Cache
 from lmtools.pipeline.checkpoints import Checkpoints, fingerprint
-from lmtools.pipeline.sharding import InputFile
-from lmtools.pipeline.workspace import Workspace
+from lmtools.runtime.archive import is_archive
+from lmtools.runtime.files import write_text
+from lmtools.runtime.native import Array
+from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULT_ORDER, Settings
 from lmtools.symbols import BOS_ID, UNK_ID
 

@@ -1,56 +1,16 @@
 """Input files to shards. Their size is fixed, so that the number of workers cannot change a result."""
 
-import logging
-import os
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from lmtools.corpus.decoding import BLOCK_BYTES, Block
+from lmtools.corpus.detection import choose_format
 from lmtools.corpus.document import Passage
-from lmtools.corpus.readers import choose_format
-from lmtools.corpus.source import Source, expand_paths
-from lmtools.errors import UsageError
-from lmtools.files import PathLike
+from lmtools.corpus.inputs import InputFile
+from lmtools.corpus.source import ReadOptions, Source
+from lmtools.corpus.text_file import BLOCK_BYTES, Block
 from lmtools.settings import Settings
 
 SHARD_CHARACTERS = 1 << 20
-MAX_WEIGHT = 10**6
-_log = logging.getLogger(__name__)
-
-
-@dataclass
-class InputFile:
-    """Reading a file fills in what was detected."""
-
-    path: str
-    weight: float = 1.0
-    format: str = ""
-    encoding: str = ""
-    dropped: Counter[str] = field(default_factory=Counter)
-    notes: list[str] = field(default_factory=list)
-
-    def describe(self) -> dict[str, object]:
-        # A file name that is not valid Unicode cannot be written to JSON as it is.
-        path = self.path.encode(errors="backslashreplace").decode()
-        return {"path": path, "weight": self.weight, "format": self.format, "encoding": self.encoding}
-
-
-Inputs = PathLike | Sequence[PathLike]
-
-
-def input_files(inputs: Inputs, weights: Sequence[float] | None = None) -> list[InputFile]:
-    """A folder's weight goes to each file in it."""
-    paths = [inputs] if isinstance(inputs, str | os.PathLike) else list(inputs)
-    if not paths:
-        raise UsageError("no input was given")
-    weights = [1.0] * len(paths) if weights is None else list(weights)
-    if len(weights) != len(paths):
-        raise UsageError(f"--weights has {len(weights)} numbers for {len(paths)} inputs")
-    if not all(0 <= weight <= MAX_WEIGHT for weight in weights) or not any(weights):
-        raise UsageError(f"--weights must be from 0 to {MAX_WEIGHT:,}, and not all 0")
-    pairs = zip(paths, weights, strict=True)
-    return [InputFile(file, float(weight)) for path, weight in pairs for file in expand_paths([path])]
 
 
 @dataclass(frozen=True)
@@ -68,16 +28,14 @@ class Shard:
     passages: list[Passage]
 
 
-def size_on_disk(file: InputFile) -> int:
-    return os.path.getsize(file.path) if os.path.isfile(file.path) else 0
-
-
 def _passages(
     files: Sequence[InputFile], settings: Settings, report: Callable[[float], None]
 ) -> Iterator[tuple[Origin, Passage]]:
     done = 0
     for file in files:
-        with Source(file.path, settings) as source:
+        with Source(
+            file.path, ReadOptions(settings.format, settings.encoding, settings.tier, settings.field)
+        ) as source:
             form = choose_format(source)
             file.format, file.encoding, file.dropped = form.name, source.encoding, source.dropped
             origin, number = Origin(form.is_spoken(source), form.name == "tokens", file.weight), 0
@@ -86,17 +44,7 @@ def _passages(
                 if origin.is_tokens or number % 256 == 1:
                     report(done + source.bytes_read())
             file.notes = source.notes + ["holds no text"] * (not number and form.name != "diet")
-        done += size_on_disk(file)
-
-
-def warn_of_notes(files: Sequence[InputFile]) -> None:
-    """Once for each kind of note, however many files have it."""
-    paths: dict[str, list[str]] = {}
-    for file in files:
-        for note in file.notes:
-            paths.setdefault(note, []).append(file.path)
-    for note, (first, *others) in paths.items():
-        _log.warning("%s%s: %s", first, f" (and {len(others)} more)" if others else "", note)
+        done += file.size_on_disk
 
 
 def read_shards(

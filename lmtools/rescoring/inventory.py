@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 
 from lmtools.corpus.normalise import normalise
-from lmtools.memo import Memo
 from lmtools.morphology.mecab import entry_of, parse_line
 from lmtools.morphology.phones import PHONES
+from lmtools.runtime.memo import Memo
 from lmtools.symbols import FILLER_POS, MARKERS, is_filler, surface_of
 
 NAMES = (*PHONES, "sil")

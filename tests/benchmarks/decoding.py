@@ -15,10 +15,10 @@ import numpy as np
 import soundfile
 
 import lmtools
-from lmtools.pipeline.building import build_from
+from lmtools.api.build import build_from
+from lmtools.corpus.inputs import input_files
 from lmtools.pipeline.counting import gather
-from lmtools.pipeline.sharding import input_files
-from lmtools.pipeline.workspace import Workspace
+from lmtools.runtime.workspace import Workspace
 from tests.benchmarks.measure import print_header, print_row
 from tests.decoders import julius
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 import lmtools
-from lmtools.audio.patterns import Patterns
+from lmtools.audio.markov.patterns import Patterns
 from tests.benchmarks.measure import print_header, print_row
 from tests.benchmarks.words import aligned_words
 

@@ -14,13 +14,13 @@ import numpy as np
 
 import lmtools
 from lmtools import Settings
+from lmtools.api.duration_rescore import score_lists
 from lmtools.corpus.normalise import normalise
 from lmtools.morphology.mecab import words_of
 from lmtools.morphology.morae import split_morae
 from lmtools.morphology.phones import kana_phones
-from lmtools.rescoring.duration_model import DurationModel
-from lmtools.rescoring.nbest import read_nbest
-from lmtools.rescoring.reranking import score_lists
+from lmtools.rescoring.durations.model import DurationModel
+from lmtools.rescoring.nbest.reading import read_nbest
 from tests.benchmarks.measure import LMTOOLS, measure, print_header, print_row
 from tests.benchmarks.words import aligned_words, decoded, rows_of, spoken_phones, word_wavs
 

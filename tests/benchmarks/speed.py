@@ -13,8 +13,8 @@ from pathlib import Path
 
 import numpy as np
 
-from lmtools.corpus.decoding import TextFile
-from lmtools.corpus.source import expand_paths
+from lmtools.corpus.inputs import expand_paths
+from lmtools.corpus.text_file import TextFile
 from lmtools.ngram.arpa_reading import read_arpa
 from tests.benchmarks.measure import (
     CORES,

@@ -10,11 +10,11 @@ from pathlib import Path
 
 import numpy as np
 
-from lmtools.audio.filled_pauses import filled_pauses
-from lmtools.audio.julius import Recogniser
-from lmtools.audio.listening import Listener
 from lmtools.audio.reading import RATE, read_blocks
-from lmtools.audio.word_tree import WordTree
+from lmtools.audio.starter.filled_pauses import filled_pauses
+from lmtools.audio.starter.julius import Recogniser
+from lmtools.audio.starter.listening import Listener
+from lmtools.audio.starter.word_tree import WordTree
 from tests.benchmarks.measure import CORES, print_header, print_row
 from tests.benchmarks.starter_audio import Material, overlaps
 from tests.benchmarks.starter_peers import Peers

@@ -6,9 +6,9 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from lmtools.audio.julius import Grammar, Julius, Recogniser
 from lmtools.audio.reading import RATE
-from lmtools.audio.word_tree import WordTree
+from lmtools.audio.starter.julius import Grammar, Julius, Recogniser
+from lmtools.audio.starter.word_tree import WordTree
 from tests.benchmarks.words import word_grammar
 
 FRAME = RATE // 100

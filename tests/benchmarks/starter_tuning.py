@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from corpora.audio_examples import VOWELS, voice
-from lmtools.audio.filled_pauses import Constants, Detector
-from lmtools.audio.harmonics import WINDOW, analyse_frames
+from lmtools.audio.starter.filled_pauses import Constants, Detector
+from lmtools.audio.starter.harmonics import WINDOW, analyse_frames
 from tests.benchmarks.starter_audio import Material, at_level, load, overlaps
 
 CHOICES = {

@@ -8,13 +8,13 @@ from itertools import accumulate
 import numpy as np
 import soundfile
 
-from lmtools.audio.julius import Grammar
+from lmtools.audio.starter.julius import Grammar
 from lmtools.corpus.normalise import normalise
 from lmtools.morphology.mecab import words_of
 from lmtools.morphology.morae import to_katakana
 from lmtools.morphology.phones import kana_phones
 from lmtools.rescoring.inventory import NAMES, PHONE_IDS
-from lmtools.rescoring.nbest import read_nbest
+from lmtools.rescoring.nbest.reading import read_nbest
 from tests.benchmarks.decoding import write_wav
 from tests.benchmarks.measure import CORES
 from tests.decoders import julius

@@ -110,7 +110,7 @@ def test_broken_files_name_the_line_and_the_cause(seen, name, content, message):
 
 
 def test_sizes_past_the_limits_are_refused(seen, monkeypatch):
-    monkeypatch.setattr("lmtools.corpus.decoding.MAX_WHOLE_FILE_BYTES", 100)
+    monkeypatch.setattr("lmtools.corpus.text_file.MAX_WHOLE_FILE_BYTES", 100)
     with pytest.raises(LmtoolsError, match="the limit of its format"):
         seen(SPOKEN["eaf"])
     with pytest.raises(LmtoolsError, match=":2: the line is longer than 64 MiB"):

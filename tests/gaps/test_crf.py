@@ -5,13 +5,13 @@ import pytest
 
 import lmtools
 from lmtools import LmtoolsError, Settings
+from lmtools.corpus.inputs import input_files
 from lmtools.gaps.crf_training import attribute_sequences, copy_weights, fit_crfsuite, frequent_pairs
 from lmtools.gaps.features import Inventory
 from lmtools.gaps.labels import LABELS, label_gaps
 from lmtools.gaps.model import BUNDLED_MODEL
 from lmtools.pipeline.analysed import analyse_corpus
-from lmtools.pipeline.sharding import input_files
-from lmtools.pipeline.workspace import Workspace
+from lmtools.runtime.workspace import Workspace
 
 
 def labelled(path):

@@ -3,8 +3,8 @@ import pytest
 
 import lmtools
 from lmtools import Settings
+from lmtools.gaps.filler_forms import FillerSelection
 from lmtools.gaps.fillers import expected_fillers, sample_fillers, uniform_at
-from lmtools.gaps.selection import FillerSelection
 from lmtools.morphology.entries import START_ENTRY, Entries
 from lmtools.morphology.words import Words
 from tests.reference import Arpa

@@ -4,8 +4,8 @@ import pytest
 
 import lmtools
 from lmtools import Settings
+from lmtools.ngram.model_files import load_model
 from lmtools.ngram.pruning import worth
-from lmtools.pipeline.model_files import load_model
 from tests.decoders import arpa2fst, complaints, julius, kenlm_loads, needs_julius
 from tests.reference import Arpa
 from tests.strategies import zipf_lines

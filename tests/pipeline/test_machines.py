@@ -12,8 +12,9 @@ import pytest
 
 import lmtools
 from lmtools import LmtoolsError, Settings, UsageError
-from lmtools.pipeline import cluster, counting
-from lmtools.pipeline.budget import Budget
+from lmtools.pipeline import counting
+from lmtools.runtime import cluster
+from lmtools.runtime.budget import Budget
 from tests.strategies import zipf_lines
 
 OPTIONS = {"smoothing": "kn", "order": 4}

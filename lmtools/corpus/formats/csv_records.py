@@ -10,7 +10,7 @@ from lmtools.corpus.tables import Header, find_header, table_rows
 
 
 def _named_column(source: Source) -> tuple[Header, int] | None:
-    names = [source.settings.field] if source.settings.field else TEXT_FIELDS
+    names = [source.options.field] if source.options.field else TEXT_FIELDS
     header = find_header(source, lambda found: found.find(*names) is not None)
     return (header, header.find(*names) or 0) if header else None
 
@@ -19,14 +19,14 @@ def recognise(source: Source) -> bool:
     if source.name.lower().endswith((".csv", ".tsv")):
         return bool(source.head.strip())
     found = _named_column(source)
-    return found is not None and (len(found[0].names) > 1 or source.settings.field is not None)
+    return found is not None and (len(found[0].names) > 1 or source.options.field is not None)
 
 
 def _column(source: Source) -> tuple[Header, int]:
     if found := _named_column(source):
         return found
     first = find_header(source, lambda header: any(header.names)) or Header(1, ",", [])
-    field = source.settings.field or ""
+    field = source.options.field or ""
     if field.isdecimal() and 1 <= int(field[:9]) <= len(first.names):
         return replace(first, line=0, names=[""] * len(first.names)), int(field) - 1
     columns = ", ".join(name[:20] for name in first.names[:20])

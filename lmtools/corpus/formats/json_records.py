@@ -12,7 +12,7 @@ recognise = is_json
 
 
 def _text(source: Source, line: int | None, record: dict[str, Any]) -> str:
-    field = source.settings.field or next((name for name in TEXT_FIELDS if name in record), "text")
+    field = source.options.field or next((name for name in TEXT_FIELDS if name in record), "text")
     value: Any = record
     for key in [field] if field in record else field.split("."):
         if not isinstance(value, dict) or key not in value:

@@ -4,10 +4,10 @@ import os
 import re
 from collections.abc import Iterator
 
-from lmtools.corpus.decoding import TextFile
 from lmtools.corpus.document import Document
 from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.source import Source
+from lmtools.corpus.text_file import TextFile
 from lmtools.corpus.timed import Segment, seconds, timed_documents
 from lmtools.corpus.untagged import is_filler_form
 from lmtools.symbols import FILLER_POS

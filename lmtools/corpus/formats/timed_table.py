@@ -33,7 +33,7 @@ def recognise(source: Source) -> bool:
 def segments(source: Source) -> list[Segment]:
     if (header := _header(source)) is None:
         raise source.error(1, "a header with the columns start, end and text should stand here")
-    field = source.settings.field
+    field = source.options.field
     text = header.find(field) if field else header.find(*TEXT_FIELDS)
     start, end = header.find(*_START) or 0, header.find(*_END) or 0
     if text is None and (

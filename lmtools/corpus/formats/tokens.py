@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator
 
-from lmtools.corpus.decoding import Block
 from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.source import Source
+from lmtools.corpus.text_file import Block
 
 _MARKER = re.compile(r"</?s>|<sp>|[|｜]")
 _SPACE_BETWEEN_WORDS = re.compile(r"(?<=\S)[ \t]+(?=\S)")

@@ -9,7 +9,7 @@ from lmtools.corpus.timed import Segment, picked_documents, seconds
 
 
 def recognise(source: Source) -> bool:
-    return source.settings.field is None and has_key(source, "segments", "words") and has_key(source, "start")
+    return source.options.field is None and has_key(source, "segments", "words") and has_key(source, "start")
 
 
 def _segments(source: Source) -> Iterator[Segment]:

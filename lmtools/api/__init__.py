@@ -1,0 +1,1 @@
+"""The public functions, in a file named for each command. They alone read `Settings`."""

@@ -1,0 +1,1 @@
+"""Markov template matching of stop consonants (Takara et al., 1986)."""

@@ -1,0 +1,62 @@
+"""Slope-limited DP matching with free ends (equations 28 to 33 of Takara et al.).
+
+    g(i, j) = min(g(i-1, j-2) + 2 d(i, j-1) + d(i, j),  g(i-1, j-1) + 2 d(i, j),  g(i-2, j-1) + 2 d(i-1, j) + d(i, j))
+
+A path may first run up to START_FREEDOM frames along either edge. Its weights add up to i + j, counted from 1.
+"""
+
+import numpy as np
+
+from lmtools.runtime.native import Array, kernel
+
+START_FREEDOM = END_FREEDOM = 6
+
+
+@kernel
+def warp(distances: Array, totals: Array, end_freedom: int) -> float:
+    """The time-normalised distance. `totals` is filled with g."""
+    rows, columns = distances.shape
+    for i in range(rows):
+        for j in range(columns):
+            here, best = distances[i, j], np.inf
+            if i and j:
+                best = totals[i - 1, j - 1] + 2 * here
+                if j > 1:
+                    best = min(best, totals[i - 1, j - 2] + 2 * distances[i, j - 1] + here)
+                if i > 1:
+                    best = min(best, totals[i - 2, j - 1] + 2 * distances[i - 1, j] + here)
+            elif i + j == 0:
+                best = 2 * here
+            elif i + j < START_FREEDOM:
+                best = totals[max(i - 1, 0), max(j - 1, 0)] + here
+            totals[i, j] = best
+    best = np.inf
+    for short in range(end_freedom + 1):
+        if short < columns:
+            best = min(best, totals[rows - 1, columns - 1 - short] / (rows + columns - short))
+        if short < rows:
+            best = min(best, totals[rows - 1 - short, columns - 1] / (rows + columns - short))
+    return best
+
+
+def best_path(distances: Array) -> list[tuple[int, int]]:
+    """The cells of the best path that ends in the last frames of both."""
+    warp(distances, totals := np.empty_like(distances), 0)
+    path = [(len(distances) - 1, distances.shape[1] - 1)]
+    while path[-1] != (0, 0):
+        i, j = path[-1]
+        steps = [(0.0, [(max(i - 1, 0), max(j - 1, 0))])]
+        if i and j:
+            steps = [(totals[i - 1, j - 1] + distances[i, j], [(i - 1, j - 1)])]
+            steps += (
+                [(totals[i - 1, j - 2] + 2 * distances[i, j - 1], [(i, j - 1), (i - 1, j - 2)])]
+                if j > 1
+                else []
+            )
+            steps += (
+                [(totals[i - 2, j - 1] + 2 * distances[i - 1, j], [(i - 1, j), (i - 2, j - 1)])]
+                if i > 1
+                else []
+            )
+        path += min(steps)[1]
+    return path[::-1]

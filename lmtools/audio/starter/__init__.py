@@ -1,0 +1,1 @@
+"""Speech Starter: endpointing by filled pauses (Goto et al., 2007)."""

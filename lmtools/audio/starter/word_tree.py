@@ -1,0 +1,80 @@
+"""The grammar of figure 3 in Goto et al.: a held vowel, perhaps a short pause, a word, and silence.
+
+Julius's progressive output shows only whole entries of its dictionary. So each node of the lexicon tree,
+one mora long, is an entry of its own, and the output then tells where in the tree the best hypothesis is.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from lmtools.audio.starter.julius import Grammar
+from lmtools.morphology.phones import LONG_VOWELS, VOWELS
+
+FILLER, PAUSE, SILENCE = "filler", "sp", "silE"
+FILLERS = [(FILLER, [phone]) for phone in (*LONG_VOWELS, "N")]
+_MORA_ENDS = frozenset((*VOWELS, *LONG_VOWELS, "N"))
+_Path = tuple[str, ...]
+# The grammar's first states. Node k of the tree follows as state _NODES + k.
+_START, _AFTER_FILLER, _ROOT, _WORD_END, _FINAL, _NODES = range(6)
+
+
+def _prefixes(phones: _Path) -> Iterator[_Path]:
+    yield from (phones[:length] for length in range(1, len(phones)) if phones[length - 1] in _MORA_ENDS)
+    yield phones
+
+
+@dataclass(frozen=True)
+class WordTree:
+    """For each node: its parent (-1 is the root), its phones, the word that ends there, and its only word.
+
+    Of words that sound the same, the first listed is kept.
+    """
+
+    parents: list[int]
+    phones: list[_Path]
+    endings: list[str | None]
+    owners: list[str | None]
+
+    @classmethod
+    def of(cls, pronunciations: Mapping[str, Iterable[_Path]]) -> "WordTree":
+        tree, words = cls([], [], [], []), dict[_Path, str]()
+        for word, variants in pronunciations.items():
+            for phones in variants:
+                words.setdefault(phones, word)
+        nodes: dict[_Path, int] = {}
+        for phones, word in words.items():
+            parent, length = -1, 0
+            for prefix in _prefixes(phones):
+                if prefix not in nodes:
+                    nodes[prefix] = len(nodes)
+                    tree.parents.append(parent)
+                    tree.phones.append(prefix[length:])
+                    tree.endings.append(words.get(prefix))
+                    tree.owners.append(word)
+                elif tree.owners[nodes[prefix]] != word:
+                    tree.owners[nodes[prefix]] = None
+                parent, length = nodes[prefix], len(prefix)
+        return tree
+
+    def grammar(self) -> Grammar:
+        """Read backward, as Julius reads it, each state has at most one arc for a category."""
+        nodes = [[(str(node), phones)] for node, phones in enumerate(self.phones)]
+        filler, pause, silence = range(len(nodes), len(nodes) + 3)
+        arcs = [
+            (_START, filler, _ROOT),
+            (_START, filler, _AFTER_FILLER),
+            (_AFTER_FILLER, pause, _ROOT),
+            (_WORD_END, silence, _FINAL),
+        ]
+        inner = set(self.parents)
+        for node, parent in enumerate(self.parents):
+            before = _ROOT if parent < 0 else _NODES + parent
+            arcs += [(before, node, _NODES + node)] * (node in inner)
+            arcs += [(before, node, _WORD_END)] * (self.endings[node] is not None)
+        return Grammar([*nodes, FILLERS, [(PAUSE, [PAUSE])], [(SILENCE, [SILENCE])]], arcs, _FINAL)
+
+    def settled_on(self, names: Sequence[str]) -> str | None:
+        """The word of a hypothesis that is on final silence, or on a node that one word owns."""
+        if len(names) > 1 and names[-1] == SILENCE and names[-2].isdigit():
+            return self.endings[int(names[-2])]
+        return self.owners[int(names[-1])] if names and names[-1].isdigit() else None

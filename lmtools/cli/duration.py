@@ -1,0 +1,102 @@
+"""`duration`."""
+
+from typing import Annotated
+
+import typer
+
+import lmtools
+from lmtools.cli.options import Json, argument, file_option, output_option, results_destination
+from lmtools.cli.printing import error_table, show, table
+from lmtools.settings import DEFAULT_DURATION_WEIGHT, DEFAULT_LM_WEIGHT, DEFAULT_MIN_LEAF
+
+duration = typer.Typer(no_args_is_help=True, help="Rescore N-best lists with phoneme durations.")
+select = typer.Typer(no_args_is_help=True, help="Choose between two recognisers, word by word.")
+
+Phones = Annotated[list[str], argument("PHONES...", "Timed phones: TSV, .lab, TextGrid or CTM; or folders.")]
+Durations = Annotated[str, argument("MODEL", "A model from `duration train`.")]
+Text = Annotated[str | None, file_option("Each utterance's sentence, for the word and POS questions.")]
+Best = Annotated[str | None, output_option("Where to write the results, as Kaldi text.  [default: -]")]
+Lm = Annotated[str | None, file_option("An ARPA model for the language scores.")]
+LmWeight = Annotated[float, typer.Option(metavar="A", help="The weight of --lm, and of Kaldi's lm_cost.")]
+First = Annotated[str, argument("FIRST", "One recogniser's results: Julius log, Kaldi folder or JSON Lines.")]
+Second = Annotated[str, argument("SECOND", "The other's, for the same utterances.")]
+_PREDICTORS = {"tree": "tree", "linear_context": "linear, by context", "linear": "linear"}
+_METHODS = {
+    "first": "first alone", "second": "second alone", "pos": "POS SVM", "language": "language-likelihood SVM",
+    "likelihood": "maximum likelihood", "vote": "majority vote",
+    "upper_bound": "upper bound", "lower_bound": "lower bound",
+}  # fmt: skip
+
+
+@duration.command("train")
+def train_durations(
+    phones: Phones,
+    output: Annotated[str, output_option("The model to write.")],
+    dev: Annotated[list[str] | None, file_option("Phones that judge each split.  [default: a fifth]")] = None,
+    text: Text = None,
+    min_leaf: Annotated[
+        int, typer.Option(metavar="N", help="Fewest training phones in a leaf.")
+    ] = DEFAULT_MIN_LEAF,
+    as_json: Json = False,
+) -> None:
+    """Grow the decision tree of durations."""
+    result = lmtools.train_durations(phones, output, dev=dev, text=text, min_leaf=min_leaf)
+    summary = (
+        f"Wrote {output}: {result.leaves:,} leaves from {result.questions} questions, on {result.phones:,} phones "
+        f"in {result.utterances:,} utterances; {result.held_out_phones:,} judged the splits"
+    )
+    show(result, as_json, summary, output)
+
+
+@duration.command("show")
+def show_tree(
+    model: Durations,
+    depth: Annotated[
+        int | None, typer.Option(metavar="N", min=0, help="Stop after this many questions.")
+    ] = None,
+) -> None:
+    """Print the tree. d is a phone's length, and v the local mean vowel length."""
+    print(lmtools.describe_durations(model, depth=depth))
+
+
+@duration.command("eval")
+def evaluate(model: Durations, phones: Phones, text: Text = None, as_json: Json = False) -> None:
+    """Compare the errors of the tree and the linear baselines."""
+    result = lmtools.evaluate_durations(model, phones, text=text)
+    rows = [
+        (label, f"{result.error_sd_ms[name]:.2f} ms", f"{result.error_mean_ms[name]:+.2f} ms")
+        for name, label in _PREDICTORS.items()
+    ]
+    show(result, as_json, table([(f"{result.phones:,} phones", "error SD", "mean error"), *rows]))
+
+
+@duration.command()
+def rescore(
+    model: Durations,
+    nbest: Annotated[str, argument("NBEST", "A Julius log, a folder of Kaldi's tables, or JSON Lines.")],
+    output: Best = None,
+    weight: Annotated[
+        float | None,
+        typer.Option(metavar="W", help=f"The durations' weight.  [default: {DEFAULT_DURATION_WEIGHT}]"),
+    ] = None,
+    tune: Annotated[str | None, file_option("Other N-best lists, on which to tune the weight.")] = None,
+    tune_reference: Annotated[str | None, file_option("Their true text.  [default: --reference]")] = None,
+    reference: Annotated[str | None, file_option("The true text, for phone errors before and after.")] = None,
+    lm: Lm = None,
+    lm_weight: LmWeight = DEFAULT_LM_WEIGHT,
+    word_penalty: Annotated[float, typer.Option(metavar="B", help="Added to the score for each word.")] = 0,
+    as_json: Json = False,
+) -> None:
+    """Choose each utterance's best hypothesis again, with durations."""
+    output = results_destination(output, as_json)
+    result = lmtools.rescore(
+        model, nbest, output, weight=weight, tune=tune, tune_reference=tune_reference, reference=reference,
+        lm=lm, lm_weight=lm_weight, word_penalty=word_penalty,
+    )  # fmt: skip
+    text = (
+        f"With weight {result.weight:g}, {result.changed:,} of {result.utterances:,} utterances change; "
+        f"{sum(result.skipped.values()):,} could not be rescored"
+    )
+    if result.before:
+        text += "\n" + error_table({"phones before": result.before, "phones after": result.after})
+    show(result, as_json, text, output)

@@ -1,0 +1,91 @@
+"""`markov`."""
+
+from typing import Annotated
+
+import typer
+
+import lmtools
+from lmtools.cli.options import Json, argument, output_option
+from lmtools.cli.printing import percent, show, table
+from lmtools.settings import DEFAULT_FRAME_SMOOTHING, DEFAULT_SHRINKAGE, Assignment, FrameDistance
+
+starter = typer.Typer(no_args_is_help=True, help="Find filled pauses, and recognise the word after each.")
+markov = typer.Typer(no_args_is_help=True, help="Classify syllables by Markov template matching.")
+
+Audio = Annotated[str, argument("AUDIO", "WAV or FLAC; - is 16-bit audio on standard input.")]
+Rate = Annotated[int, typer.Option(metavar="HZ", help="The rate of raw mono samples on standard input.")]
+Table = Annotated[str, argument("TABLE", "A TSV of file, time, label and set.")]
+Assigning = Annotated[Assignment, typer.Option(help="How frames of examples go to those of a pattern.")]
+Components = Annotated[int, typer.Option(metavar="N", help="FMS components to use.")]
+Shrinkage = Annotated[float, typer.Option(metavar="N", help="Examples' worth of the shared covariance.")]
+Smoothing = Annotated[int, typer.Option(metavar="N", help="Frames on each side that share a covariance.")]
+
+
+@markov.command()
+def train(
+    examples: Table,
+    output: Annotated[str, output_option("The model to write.")],
+    distance: Annotated[FrameDistance, typer.Option(help="The distance between frames.")] = "order0",
+    assignment: Assigning = "linear",
+    components: Components = 3,
+    shrinkage: Shrinkage = DEFAULT_SHRINKAGE,
+    smoothing: Smoothing = DEFAULT_FRAME_SMOOTHING,
+    as_json: Json = False,
+) -> None:
+    """Make a reference pattern for each label."""
+    result = lmtools.train_markov(
+        examples, output, distance=distance, assignment=assignment, components=components, shrinkage=shrinkage,
+        smoothing=smoothing,
+    )  # fmt: skip
+    show(
+        result,
+        as_json,
+        f"Wrote {output}: {len(result.labels)} patterns from {result.examples:,} examples",
+        output,
+    )
+
+
+@markov.command()
+def classify(
+    model: Annotated[str, argument("MODEL", "From `markov train`.")],
+    examples: Annotated[str, argument("TABLE", "A TSV of file and time; or with --time, an audio file.")],
+    time: Annotated[
+        list[float] | None, typer.Option(metavar="S", help="Where a vowel starts; may be repeated.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Print the nearest label of each example."""
+    result = lmtools.classify_markov(model, examples, times=time)
+    rows = [(row.file, row.label, f"{row.time:.3f}", f"{row.distance:.3f}") for row in result.results]
+    show(result, as_json, table([("file", "label", "time", "distance"), *rows], left=2))
+
+
+@markov.command("eval")
+def evaluate(
+    examples: Table,
+    distance: Annotated[FrameDistance, typer.Option(help="Whose confusion matrix to print.")] = "order0",
+    assignment: Assigning = "linear",
+    components: Components = 3,
+    shrinkage: Shrinkage = DEFAULT_SHRINKAGE,
+    smoothing: Smoothing = DEFAULT_FRAME_SMOOTHING,
+    as_json: Json = False,
+) -> None:
+    """Run the closed test, and the open one that leaves each set out in turn."""
+    result = lmtools.evaluate_markov(
+        examples, assignment=assignment, components=components, shrinkage=shrinkage, smoothing=smoothing
+    )
+    rows = [
+        (name, percent(result.closed_accuracy[name]), percent(share))
+        for name, share in result.accuracy.items()
+    ]
+    pairs = zip(result.labels, result.confusion[distance], strict=True)
+    matrix = [
+        ("", *result.labels),
+        *((label, *(count or "." for count in counts)) for label, counts in pairs),
+    ]
+    text = (
+        f"{result.examples:,} examples of {len(result.labels)} labels in {len(result.sets)} sets\n"
+        f"{table([('', 'closed', 'open'), *rows])}\n\n"
+        f"Open test with {distance}; a row for each true label:\n{table(matrix)}"
+    )
+    show(result, as_json, text)

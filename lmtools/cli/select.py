@@ -1,0 +1,77 @@
+"""`select`."""
+
+from typing import Annotated
+
+import typer
+
+import lmtools
+from lmtools.cli.options import Json, argument, file_option, output_option, results_destination
+from lmtools.cli.printing import percent, show, table
+from lmtools.settings import DEFAULT_LM_WEIGHT, SelectionMethod
+
+duration = typer.Typer(no_args_is_help=True, help="Rescore N-best lists with phoneme durations.")
+select = typer.Typer(no_args_is_help=True, help="Choose between two recognisers, word by word.")
+
+Phones = Annotated[list[str], argument("PHONES...", "Timed phones: TSV, .lab, TextGrid or CTM; or folders.")]
+Durations = Annotated[str, argument("MODEL", "A model from `duration train`.")]
+Text = Annotated[str | None, file_option("Each utterance's sentence, for the word and POS questions.")]
+Best = Annotated[str | None, output_option("Where to write the results, as Kaldi text.  [default: -]")]
+Lm = Annotated[str | None, file_option("An ARPA model for the language scores.")]
+LmWeight = Annotated[float, typer.Option(metavar="A", help="The weight of --lm, and of Kaldi's lm_cost.")]
+First = Annotated[str, argument("FIRST", "One recogniser's results: Julius log, Kaldi folder or JSON Lines.")]
+Second = Annotated[str, argument("SECOND", "The other's, for the same utterances.")]
+_PREDICTORS = {"tree": "tree", "linear_context": "linear, by context", "linear": "linear"}
+_METHODS = {
+    "first": "first alone", "second": "second alone", "pos": "POS SVM", "language": "language-likelihood SVM",
+    "likelihood": "maximum likelihood", "vote": "majority vote",
+    "upper_bound": "upper bound", "lower_bound": "lower bound",
+}  # fmt: skip
+
+
+@select.command("train")
+def train_selector(
+    first: First,
+    second: Second,
+    reference: Annotated[str, file_option("The true words, as Kaldi text or trn.")],
+    output: Annotated[str, output_option("The selector to write.")],
+    lm: Lm = None,
+    lm_weight: LmWeight = DEFAULT_LM_WEIGHT,
+    as_json: Json = False,
+) -> None:
+    """Learn when to trust which, and report errors by 10-fold cross-validation."""
+    result = lmtools.train_selector(first, second, reference, output, lm=lm, lm_weight=lm_weight)
+    rows = [
+        (label, f"{result.errors[name]:,}", percent(result.error_rates[name], 2))
+        for name, label in _METHODS.items()
+    ]
+    sections = [
+        f"Wrote {output}. In {result.utterances:,} utterances of {result.words:,} words, the two differ in "
+        f"{result.stretches:,} stretches; in {result.decisive:,}, one is better",
+        table([("", "word errors", "rate"), *rows]),
+    ]
+    for title, rates in (
+        ("part of speech", result.by_pos),
+        ("language likelihood", result.by_language_likelihood),
+    ):
+        cells = [(rate.group, f"{rate.words:,}", percent(rate.second_wins)) for rate in rates]
+        sections += [table([(title, "words", "second is likelier"), *cells])] * bool(cells)
+    if not result.by_pos:
+        sections.append("The analysis by word needs each word's acoustic score, as from Julius's -walign.")
+    show(result, as_json, "\n\n".join(sections), output)
+
+
+@select.command()
+def apply(
+    selector: Annotated[str, argument("SELECTOR", "From `select train`.")],
+    first: First,
+    second: Second,
+    output: Best = None,
+    lm: Lm = None,
+    method: Annotated[SelectionMethod, typer.Option(help="Who decides.")] = "vote",
+    as_json: Json = False,
+) -> None:
+    """Combine two recognisers' results."""
+    output = results_destination(output, as_json)
+    result = lmtools.select(selector, first, second, output, lm=lm, method=method)
+    text = f"{result.from_second:,} of {result.stretches:,} disputed stretches go to the second recogniser"
+    show(result, as_json, text, output)

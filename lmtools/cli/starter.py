@@ -1,0 +1,60 @@
+"""`starter`."""
+
+import json
+from typing import Annotated
+
+import typer
+
+import lmtools
+from lmtools.cli.options import Json, argument, file_option, output_option
+from lmtools.cli.printing import show
+from lmtools.settings import Assignment
+
+starter = typer.Typer(no_args_is_help=True, help="Find filled pauses, and recognise the word after each.")
+markov = typer.Typer(no_args_is_help=True, help="Classify syllables by Markov template matching.")
+
+Audio = Annotated[str, argument("AUDIO", "WAV or FLAC; - is 16-bit audio on standard input.")]
+Rate = Annotated[int, typer.Option(metavar="HZ", help="The rate of raw mono samples on standard input.")]
+Table = Annotated[str, argument("TABLE", "A TSV of file, time, label and set.")]
+Assigning = Annotated[Assignment, typer.Option(help="How frames of examples go to those of a pattern.")]
+Components = Annotated[int, typer.Option(metavar="N", help="FMS components to use.")]
+Shrinkage = Annotated[float, typer.Option(metavar="N", help="Examples' worth of the shared covariance.")]
+Smoothing = Annotated[int, typer.Option(metavar="N", help="Frames on each side that share a covariance.")]
+
+
+@starter.command()
+def detect(
+    audio: Audio,
+    output: Annotated[
+        str | None, output_option("Also write a .json, a .TextGrid, or a .png or .svg plot.")
+    ] = None,
+    rate: Rate = 16_000,
+    as_json: Json = False,
+) -> None:
+    """Find filled pauses: vowels that are held."""
+    result = lmtools.detect_filled_pauses(audio, output, rate=rate)
+    lines = [f"{pause.start:.2f}\t{pause.end:.2f}" for pause in result.filled_pauses]
+    show(result, as_json, "\n".join([*lines, f"Filled pauses in {result.seconds:.1f} s: {len(lines)}"]))
+
+
+@starter.command()
+def listen(
+    audio: Audio,
+    words: Annotated[str, file_option("The words to recognise: one to a line, perhaps with its reading.")],
+    rate: Rate = 16_000,
+    julius: Annotated[str | None, file_option("The Julius program.  [default: pysegmentkit's]")] = None,
+    hmm: Annotated[str | None, file_option("Its acoustic model.  [default: pysegmentkit's PTM]")] = None,
+    hlist: Annotated[str | None, file_option("The triphone list of --hmm.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print all utterances as JSON at the end.")] = False,
+) -> None:
+    """Print each word that is said after a filled pause, as soon as it is known."""
+    utterances = lmtools.listen(audio, words, rate=rate, julius=julius, hmm=hmm, hlist=hlist)
+    if as_json:
+        print(
+            json.dumps(
+                {"utterances": [heard.as_dict() for heard in utterances]}, ensure_ascii=False, indent=2
+            )
+        )
+        return
+    for heard in utterances:
+        print(f"{heard.start:.2f}\t{heard.end:.2f}\t{heard.word}", flush=True)

@@ -1,0 +1,113 @@
+"""The files that the user names, and what reading them has shown."""
+
+import logging
+import os
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from lmtools.errors import UsageError, input_error
+from lmtools.runtime.files import STANDARD_STREAM, PathLike
+
+Inputs = PathLike | Sequence[PathLike]
+MAX_WEIGHT = 10**6
+_log = logging.getLogger(__name__)
+
+
+@dataclass
+class InputFile:
+    """Reading a file fills in what was detected."""
+
+    path: str
+    weight: float = 1.0
+    format: str = ""
+    encoding: str = ""
+    dropped: Counter[str] = field(default_factory=Counter)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def printable_path(self) -> str:
+        """A file name that is not valid Unicode cannot be written to JSON as it is."""
+        return self.path.encode(errors="backslashreplace").decode()
+
+    @property
+    def size_on_disk(self) -> int:
+        """0 for a pipe."""
+        return os.path.getsize(self.path) if os.path.isfile(self.path) else 0
+
+    def describe(self) -> dict[str, object]:
+        """What a model or a count file records of its input."""
+        return {
+            "path": self.printable_path,
+            "weight": self.weight,
+            "format": self.format,
+            "encoding": self.encoding,
+        }
+
+
+def _files_below(folder: str) -> list[str]:
+    files = []
+    for file in sorted(Path(folder).rglob("*")):
+        is_hidden = any(part.startswith(".") for part in file.relative_to(folder).parts)
+        if file.is_file() and not is_hidden:
+            files.append(str(file))
+    if not files:
+        raise input_error(folder, None, "the folder holds no files")
+    return files
+
+
+def expand_paths(paths: Iterable[PathLike]) -> list[str]:
+    """The files named, with each folder replaced by the files below it, in order of name."""
+    files = []
+    for given in paths:
+        path = os.fspath(given)
+        if os.path.isdir(path):
+            files += _files_below(path)
+        elif path == STANDARD_STREAM or os.path.exists(path):
+            files.append(path)
+        else:
+            raise input_error(path, None, "no such file")
+    return files
+
+
+def input_files(inputs: Inputs, weights: Sequence[float] | None = None) -> list[InputFile]:
+    """The files of a path or of several. A folder's weight goes to each file in it."""
+    paths = [inputs] if isinstance(inputs, str | os.PathLike) else list(inputs)
+    if not paths:
+        raise UsageError("no input was given")
+    weights = [1.0] * len(paths) if weights is None else list(weights)
+    if len(weights) != len(paths):
+        raise UsageError(f"--weights has {len(weights)} numbers for {len(paths)} inputs")
+    if not all(0 <= weight <= MAX_WEIGHT for weight in weights) or not any(weights):
+        raise UsageError(f"--weights must be from 0 to {MAX_WEIGHT:,}, and not all 0")
+    files = []
+    for path, weight in zip(paths, weights, strict=True):
+        files += [InputFile(file, float(weight)) for file in expand_paths([path])]
+    return files
+
+
+def paths_of(files: Iterable[InputFile]) -> list[str]:
+    """The path of each file."""
+    return [file.path for file in files]
+
+
+def first_and_count(paths: Sequence[str]) -> str:
+    """Several files, as a message names them.
+
+    >>> first_and_count(["a.txt", "b.txt", "c.txt"])
+    'a.txt (and 2 more)'
+    """
+    if len(paths) == 1:
+        return paths[0]
+    return f"{paths[0]} (and {len(paths) - 1} more)"
+
+
+def warn_of_notes(files: Sequence[InputFile]) -> None:
+    """Once for each kind of note, however many files have it."""
+    paths_by_note: dict[str, list[str]] = {}
+    for file in files:
+        for note in file.notes:
+            paths_by_note.setdefault(note, []).append(file.path)
+    for note, paths in paths_by_note.items():
+        _log.warning("%s: %s", first_and_count(paths), note)

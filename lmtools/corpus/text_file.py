@@ -1,0 +1,195 @@
+"""Any text file as blocks of whole UTF-8 lines: decompressed, decoded, and with LF line ends."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import os
+import re
+import sys
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass
+from itertools import chain
+from typing import IO, Any, cast
+
+import numpy as np
+
+from lmtools.corpus.encodings import guess_encoding, marked_encoding, named_encoding
+from lmtools.corpus.limits import MAX_LINE_BYTES, MAX_WHOLE_FILE_BYTES
+from lmtools.errors import LmtoolsError, input_error
+from lmtools.runtime.files import STANDARD_STREAM, PathLike
+
+BLOCK_BYTES = 4 << 20
+
+_COMPRESSIONS: tuple[tuple[bytes, Any], ...] = (
+    (rb"\x1f\x8b", gzip.open),
+    (rb"BZh[1-9](1AY&SY|\x17rE8P\x90)", bz2.open),
+    (rb"\xfd7zXZ\x00", lzma.open),
+)
+_NOT_TEXT = {
+    b"PK\x03\x04": "a zip archive, such as an Excel or Word file or an lmtools model",
+    b"\xd0\xcf\x11\xe0": "an Excel or Word file",
+    b"%PDF-": "a PDF file",
+    b"{\\rtf": "an RTF file",
+    b"\x28\xb5\x2f\xfd": "compressed with zstd",
+    b"ooBinaryFile": "a binary Praat file",
+    b"mmap lm ": "a KenLM binary model, which only `ppl --engine kenlm` reads",
+    b"RIFF": "an audio file",
+    b"fLaC": "an audio file",
+}
+_REMEDY = "name the file's encoding with --encoding, or save it as UTF-8"
+
+
+@dataclass(frozen=True, slots=True)
+class Block:
+    """Whole lines of a file. UTF-8 input is checked only by `text`, since most of it is never decoded."""
+
+    data: bytes
+    path: str
+    first_line: int
+
+    def line_at(self, offset: int) -> int:
+        return self.first_line + self.data.count(b"\n", 0, offset)
+
+    def text(self) -> str:
+        try:
+            return self.data.decode()
+        except UnicodeDecodeError as error:
+            message = f"byte 0x{self.data[error.start]:02x} is not valid UTF-8; {_REMEDY}"
+            raise input_error(self.path, self.line_at(error.start), message) from None
+
+
+class TextFile(ExitStack):
+    """An open text file. It is read once, so it may be a pipe; `head` is its start, for detecting formats."""
+
+    def __init__(self, path: PathLike, encoding: str | None = None) -> None:
+        super().__init__()
+        self.path = os.fspath(path)
+        self.has_byte_order_mark = self.has_carriage_returns = False
+        self._line = 1
+        try:
+            self._stream = self._open()
+            start = self._read()
+            self.encoding, mark_length = self._choose_encoding(start, encoding)
+            self._start = start[mark_length:]
+            head = codecs.decode(self._start[: 1 << 18], self.encoding, "replace")
+        except BaseException:
+            self.close()
+            raise
+        self.head = head.replace("\r\n", "\n").replace("\r", "\n")
+
+    def error(self, line: int | None, message: str) -> LmtoolsError:
+        return input_error(self.path, line, message)
+
+    def _open(self) -> IO[bytes]:
+        if self.path == STANDARD_STREAM:
+            self._raw = cast(io.BufferedReader, sys.stdin.buffer)
+        else:
+            self._raw = self.enter_context(open(self.path, "rb"))  # noqa: SIM115
+        if not hasattr(self._raw, "peek"):
+            self._raw = io.BufferedReader(cast(Any, self._raw))
+        magic = self._raw.peek(16)
+        for pattern, opener in _COMPRESSIONS:
+            if re.match(pattern, magic):
+                return cast(IO[bytes], self.enter_context(opener(self._raw)))
+        return self._raw
+
+    def _read(self) -> bytes:
+        try:
+            return self._stream.read(BLOCK_BYTES)
+        except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+            raise self.error(None, f"is cut short or damaged ({error}); get the file again") from None
+
+    def _choose_encoding(self, start: bytes, asked: str | None) -> tuple[str, int]:
+        for magic, kind in _NOT_TEXT.items():
+            if start.startswith(magic):
+                raise self.error(None, f"is {kind}; give a text file")
+        named = named_encoding(asked) if asked else None
+        if marked := marked_encoding(start):
+            self.has_byte_order_mark = True
+            return marked
+        if encoding := named or guess_encoding(start):
+            return {"utf-16": "utf-16-le", "utf-32": "utf-32-le"}.get(encoding, encoding), 0
+        Block(start, self.path, 1).text()
+        raise self.error(1, f"the encoding is not one that lmtools detects; {_REMEDY}")
+
+    @property
+    def lines_read(self) -> int:
+        return self._line - 1
+
+    def bytes_read(self) -> int:
+        """How far into the file on disk reading has come."""
+        return self._raw.tell() if self._raw.seekable() else 0
+
+    def _utf8_chunks(self) -> Iterator[bytes]:
+        chunks = chain([self._start], iter(self._read, b""))
+        if self.encoding == "utf-8":
+            yield from chunks
+            return
+        decoder = codecs.getincrementaldecoder(self.encoding)()
+        lines = 1
+        try:
+            for chunk in chunks:
+                text = decoder.decode(chunk)
+                lines += text.count("\n") or text.count("\r")
+                yield text.encode()
+            yield decoder.decode(b"", final=True).encode()
+        except UnicodeError as error:
+            if isinstance(error, UnicodeDecodeError):
+                before = error.object[: error.start].decode(self.encoding, "replace")
+                lines += before.count("\n") or before.count("\r")
+            raise self.error(lines, f"the text is not valid {self.encoding}; {_REMEDY}") from None
+
+    def _lf_chunks(self) -> Iterator[bytes]:
+        after_return = False
+        for chunk in filter(None, self._utf8_chunks()):
+            start = int(after_return and chunk.startswith(b"\n"))
+            after_return = chunk.endswith(b"\r")
+            if b"\r" in chunk:
+                self.has_carriage_returns = True
+                # CR CR LF is what a second conversion to Windows line ends leaves.
+                chunk = chunk.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+            yield chunk[start:]
+
+    def blocks(self) -> Iterator[Block]:
+        """The cuts depend only on the decoded text, so every encoding of a corpus is sharded alike."""
+        pending = b""
+        for chunk in self._lf_chunks():
+            pending += chunk
+            while len(pending) >= BLOCK_BYTES:
+                cut = pending.rfind(b"\n", 0, BLOCK_BYTES) + 1 or pending.find(b"\n") + 1
+                if (cut or len(pending)) > MAX_LINE_BYTES:
+                    message = f"the line is longer than {MAX_LINE_BYTES >> 20} MiB; break it into lines"
+                    raise self.error(self._line, message)
+                if not cut:
+                    break
+                yield self._block(pending[:cut])
+                pending = pending[cut:]
+        if pending:
+            yield self._block(pending if pending.endswith(b"\n") else pending + b"\n")
+
+    def _block(self, data: bytes) -> Block:
+        block = Block(data, self.path, self._line)
+        self._line += int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
+        return block
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """Each line with its number, without its line end."""
+        for block in self.blocks():
+            yield from enumerate(block.text().split("\n")[:-1], block.first_line)
+
+    def whole_text(self) -> str:
+        too_large = self.error(
+            None, f"is over {MAX_WHOLE_FILE_BYTES >> 20} MiB, the limit of its format; split it"
+        )
+        if os.path.isfile(self.path) and os.path.getsize(self.path) > MAX_WHOLE_FILE_BYTES:
+            raise too_large
+        texts, size = [], 0
+        for block in self.blocks():
+            if (size := size + len(block.data)) > MAX_WHOLE_FILE_BYTES:
+                raise too_large
+            texts.append(block.text())
+        return "".join(texts)

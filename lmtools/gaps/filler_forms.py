@@ -1,0 +1,59 @@
+"""Which filler: P(form | the mora and POS before it), backed off to the overall shares by Witten-Bell.
+
+P(form | c) = (n(c, form) + r(c) P(form)) / (n(c) + r(c)), where r(c) is the number of forms seen after c.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from lmtools.gaps.features import last_morae
+from lmtools.gaps.labels import Labelled
+from lmtools.morphology.entries import Entries, Entry
+from lmtools.runtime.memo import Memo
+from lmtools.runtime.native import Array
+
+
+def _context(entry: Entry) -> str:
+    return f"{last_morae(entry, 1)}/{entry.pos}"
+
+
+@dataclass(frozen=True)
+class FillerSelection:
+    forms: list[str]
+    contexts: list[str]
+    counts: Array
+
+    @classmethod
+    def train(cls, data: Labelled) -> "FillerSelection":
+        entries = data.words.entries
+        forms, columns = np.unique([entries[at].surface for at in data.filler_ids], return_inverse=True)
+        before = [_context(entries[at]) for at in data.words.ids[data.filler_gaps]]
+        contexts, rows = np.unique(before, return_inverse=True)
+        counts = np.zeros((len(contexts), len(forms)), np.int32)
+        np.add.at(counts, (rows, columns), 1)
+        return cls(forms.tolist(), contexts.tolist(), counts)
+
+    @cached_property
+    def shares(self) -> Array:
+        """A row of probabilities for each context, and a last one for contexts never seen."""
+        overall = self.counts.sum(axis=0) / self.counts.sum()
+        kinds = np.count_nonzero(self.counts, axis=1)[:, None]
+        seen = (self.counts + kinds * overall) / (self.counts.sum(axis=1)[:, None] + kinds)
+        return np.vstack([seen, overall])
+
+    @cached_property
+    def _rows(self) -> Memo[str, int]:
+        numbers = {context: row for row, context in enumerate(self.contexts)}
+        return Memo(lambda line: numbers.get(_context(Entry.parse(line)), len(numbers)))
+
+    def rows(self, entries: Entries) -> Array:
+        """The row of `shares` that holds after each entry."""
+        return self._rows.array(entries.lines)
+
+    def draw(self, rows: Array, uniform: Array) -> Array:
+        """A form for each row, chosen by a number from 0 to 1."""
+        ladder = np.minimum(np.cumsum(self.shares, axis=1), 1) + np.arange(len(self.shares))[:, None]
+        found = np.searchsorted(ladder.ravel(), rows + uniform, side="right") - rows * len(self.forms)
+        return np.asarray(np.clip(found, 0, len(self.forms) - 1))

@@ -1,0 +1,103 @@
+"""Changing a model in memory so that it stays well formed."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lmtools.counts.table import context_starts, is_strictly_sorted, sort_order
+from lmtools.errors import LmtoolsError
+from lmtools.ngram.model import NEVER, BackoffModel, Ngrams
+from lmtools.ngram.sums import listed_mass
+from lmtools.runtime.native import Array
+from lmtools.symbols import BOS, BOS_ID, EOS, EOS_ID
+
+# With less than this left for unlisted words, rounding in the file would decide the back-off weight.
+_NOTHING_LEFT = 1e-6
+
+
+def distinct_rows(words: Array) -> Array:
+    """Where each different row first stands, in sorted order of the rows."""
+    if is_strictly_sorted(words):
+        return np.arange(len(words))
+    ranks = sort_order(words)
+    return np.asarray(ranks[context_starts(words.take(ranks, axis=0), words.shape[1])])
+
+
+def has_inner_marker(words: Array, start: int = BOS_ID, end: int = EOS_ID) -> Array:
+    found = np.zeros(len(words), bool)
+    for column in range(1, words.shape[1]):
+        found |= (words[:, column] == start) | (words[:, column - 1] == end)
+    return found
+
+
+def mirror_images(source: BackoffModel, target: BackoffModel) -> Array:
+    """The bigrams of a model of the other direction, reversed, in the ids of `target`."""
+    if differing := sorted(source.ids.keys() ^ target.ids.keys()):
+        raise LmtoolsError(
+            f"{len(differing):,} words, such as {differing[0]}, are in only one of the two models; "
+            "build both from the same input, with the same settings"
+        )
+    swapped = {BOS: EOS, EOS: BOS}
+    ids = np.array([target.ids[swapped.get(word, word)] for word in source.vocabulary], np.uint32)
+    return np.ascontiguousarray(ids[source.orders[1].words[:, ::-1]])
+
+
+def scored(model: BackoffModel, words: Array) -> Ngrams:
+    """These n-grams with the probabilities that the model gives them, listed or not, and back-off weights of 1."""
+    words = np.ascontiguousarray(words, np.uint32)
+    return Ngrams(words, model.score(words)[0].astype(np.float32), np.zeros(len(words), np.float32))
+
+
+def _joined(first: Ngrams, second: Ngrams) -> Ngrams:
+    return Ngrams(
+        np.concatenate([first.words, second.words]),
+        np.concatenate([first.log_probabilities, second.log_probabilities]),
+        np.concatenate([first.log_backoffs, second.log_backoffs]),
+    )
+
+
+def without_empty_orders(model: BackoffModel) -> BackoffModel:
+    return replace(model, orders=[ngrams for ngrams in model.orders if len(ngrams)])
+
+
+def well_formed(model: BackoffModel, min_order: int = 1) -> BackoffModel:
+    """The same probabilities, sorted, with every prefix listed and <s> at -99. Unreachable n-grams go."""
+    start, end = model.ids[BOS], model.ids[EOS]
+    unigrams = replace(model.orders[0], log_probabilities=model.orders[0].log_probabilities.copy())
+    unigrams.log_probabilities[start] = NEVER
+    orders: list[Ngrams] = []
+    for ngrams in reversed(model.orders[1:]):
+        if (unreachable := has_inner_marker(ngrams.words, start, end)).any():
+            ngrams = ngrams[~unreachable]
+        if orders:
+            prefixes = orders[0].words[context_starts(orders[0].words), :-1]
+            if len(missing := prefixes[ngrams.find(prefixes) < 0]):
+                ngrams = _joined(ngrams, scored(model, missing))
+        orders.insert(0, ngrams if is_strictly_sorted(ngrams.words) else ngrams[distinct_rows(ngrams.words)])
+    result = without_empty_orders(BackoffModel(model.vocabulary, [unigrams, *orders]))
+    if result.order < min_order:
+        # Decoders refuse a model of single words, so it gets one bigram that changes nothing.
+        unigrams = replace(unigrams, log_backoffs=np.zeros_like(unigrams.log_backoffs))
+        result = BackoffModel(model.vocabulary, [unigrams])
+        result.orders.append(scored(result, np.array([[start, end]])))
+    return result
+
+
+def set_backoffs(model: BackoffModel, order: int) -> None:
+    """Set, in place, the weights that make the contexts of this order's n-grams sum to 1, given the lower orders."""
+    own, lower = listed_mass(model, order)
+    stuck = (own > 0) & ((1 - lower < _NOTHING_LEFT) | (1 - own < _NOTHING_LEFT**2))
+    if stuck.any():
+        ngrams = model.orders[order - 1]
+        contexts = model.find(ngrams.words, 0, order - 1)
+        rows = np.flatnonzero(stuck[contexts])
+        left = np.clip(1 - lower, 0, _NOTHING_LEFT)
+        ngrams.log_probabilities[rows] += np.log10((1 - left[contexts[rows]]) / own[contexts[rows]])
+        own = np.where(stuck, 1 - left, own)
+    ratios = np.maximum(1 - own, 1e-30) / np.maximum(1 - lower, 1e-30)
+    model.orders[order - 2].log_backoffs[:] = np.log10(ratios)
+
+
+def renormalise(model: BackoffModel) -> None:
+    for order in range(2, model.order + 1):
+        set_backoffs(model, order)

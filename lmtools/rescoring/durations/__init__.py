@@ -1,0 +1,1 @@
+"""Rescoring with phoneme durations (Ohkawa et al., 2006)."""

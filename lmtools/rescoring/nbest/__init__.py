@@ -1,0 +1,1 @@
+"""N-best lists, from Julius logs, Kaldi's tables and JSON Lines."""

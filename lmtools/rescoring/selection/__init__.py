@@ -1,0 +1,1 @@
+"""Choosing between two recognisers, word by word (Aono et al.)."""

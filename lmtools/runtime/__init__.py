@@ -1,0 +1,1 @@
+"""How work runs, knowing nothing of language: files, workers, memory and compiled loops."""

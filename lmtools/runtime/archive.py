@@ -1,0 +1,145 @@
+"""Stored files: a zip of `manifest.json` and `.npy` arrays, with a kind and a format version."""
+
+import io
+import json
+import lzma
+import math
+import os
+import struct
+import tokenize
+import zipfile
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from types import SimpleNamespace
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lmtools.errors import input_error
+from lmtools.runtime.files import PathLike, atomic_output, is_stream
+from lmtools.version import __version__
+
+MANIFEST = "manifest.json"
+MAX_MEMBER_BYTES = 4 << 30
+
+_DAMAGE = (
+    zipfile.BadZipFile, zlib.error, lzma.LZMAError, struct.error, tokenize.TokenError, EOFError, LookupError,
+    ValueError, TypeError, AttributeError, RuntimeError, OverflowError, SyntaxError, OSError,
+)  # fmt: skip
+
+
+class ArchiveWriter:
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        self._archive = archive
+
+    def _member(self, name: str) -> zipfile.ZipInfo:
+        # ZipInfo's fixed default date keeps the bytes the same from run to run.
+        member = zipfile.ZipInfo(name)
+        member.compress_type = self._archive.compression
+        return member
+
+    def add_array(self, name: str, array: NDArray[Any]) -> None:
+        with self._archive.open(self._member(f"{name}.npy"), "w", force_zip64=True) as stream:
+            np.save(stream, np.ascontiguousarray(array), allow_pickle=False)
+
+    def add_json(self, name: str, value: object) -> None:
+        self.add_text(name, json.dumps(value, ensure_ascii=False))
+
+    def add_text(self, name: str, text: str) -> None:
+        self._archive.writestr(self._member(name), text)
+
+
+class ArchiveReader:
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        self._archive = archive
+        self.manifest: dict[str, Any] = self.json(MANIFEST)
+
+    def _read(self, name: str) -> bytes:
+        if self._archive.getinfo(name).file_size > MAX_MEMBER_BYTES:
+            raise ValueError(f"{name} is larger than {MAX_MEMBER_BYTES >> 30} GiB")
+        return self._archive.read(name)
+
+    def text(self, name: str) -> str:
+        return self._read(name).decode()
+
+    def json(self, name: str) -> Any:
+        return json.loads(self._read(name))
+
+    def strings(self, name: str) -> list[str]:
+        values = self.json(name)
+        require(isinstance(values, list) and all(isinstance(value, str) for value in values), name)
+        return list(values)
+
+    def array(self, name: str, dtype: type, shape: tuple[int | None, ...]) -> NDArray[Any]:
+        """Load an array, which must have this type and shape (None is any length) and be finite."""
+        data = self._read(f"{name}.npy")
+        stream = io.BytesIO(data)
+        np.lib.format.read_magic(stream)
+        found_shape, fortran, found_type = np.lib.format.read_array_header_1_0(stream)
+        require(found_type == np.dtype(dtype) and not fortran and len(found_shape) == len(shape), name)
+        require(all(wanted in (None, found) for wanted, found in zip(shape, found_shape, strict=True)), name)
+        require(math.prod(found_shape) * found_type.itemsize == len(data) - stream.tell(), name)
+        array = np.frombuffer(data, found_type, offset=stream.tell()).reshape(found_shape).copy()
+        require(found_type.kind != "f" or bool(np.isfinite(array).all()), name)
+        return array
+
+
+def require(condition: object, what: str) -> None:
+    """Inside `read_archive`, report the file as damaged unless the condition holds."""
+    if not condition:
+        raise ValueError(f"bad {what}")
+
+
+def _zip_target(path: PathLike, stream: BinaryIO) -> Any:
+    """A device may claim that it can seek, and cannot."""
+    return SimpleNamespace(write=stream.write, flush=stream.flush) if is_stream(path) else stream
+
+
+@contextmanager
+def write_archive(
+    path: PathLike, kind: str, version: int, manifest: Mapping[str, object], compress: bool = True
+) -> Iterator[ArchiveWriter]:
+    """`manifest` is written last, so the block may still add to it."""
+    compression = zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED
+    with (
+        atomic_output(path) as stream,
+        zipfile.ZipFile(_zip_target(path, stream), "w", compression) as archive,
+    ):
+        writer = ArchiveWriter(archive)
+        yield writer
+        header = {"kind": kind, "format_version": version, "lmtools_version": __version__}
+        writer.add_json(MANIFEST, {**header, **manifest})
+
+
+@contextmanager
+def read_archive(path: PathLike, kind: str, version: int) -> Iterator[ArchiveReader]:
+    """Open a stored file of at most this version. Any fault met inside the block is reported as damage."""
+    with open(path, "rb") as stream:
+        try:
+            with zipfile.ZipFile(stream) as archive:
+                reader = ArchiveReader(archive)
+                if reader.manifest["kind"] != kind:
+                    raise input_error(path, None, f"is an lmtools {reader.manifest['kind']} file, not {kind}")
+                if (found := reader.manifest["format_version"]) > version:
+                    message = f"has format version {found}, and this lmtools reads {version}; upgrade lmtools"
+                    raise input_error(path, None, message)
+                yield reader
+        except _DAMAGE as error:
+            message = f"is not an lmtools {kind} file, or is damaged ({error}); make it again"
+            raise input_error(path, None, message) from error
+
+
+def is_archive(path: PathLike) -> bool:
+    """Whether a file is a zip with a manifest. Pipes are left unread."""
+    if not os.path.isfile(path):
+        return False
+    with open(path, "rb") as stream:
+        if stream.read(4) != b"PK\x03\x04":
+            return False
+        try:
+            return MANIFEST in zipfile.ZipFile(stream).namelist()
+        except _DAMAGE:
+            # Cut short: let read_archive say so.
+            return True

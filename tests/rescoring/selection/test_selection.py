@@ -1,0 +1,73 @@
+import json
+
+import numpy as np
+import pytest
+from sklearn.svm import SVC
+
+import lmtools
+from lmtools import LmtoolsError
+from lmtools.rescoring.nbest.hypothesis import Hypothesis
+from lmtools.rescoring.selection.disputes import FEATURES, LANGUAGE_FEATURES, LEAD, POS_FEATURES, disputes_of
+from lmtools.rescoring.selection.style_analysis import win_rates
+from lmtools.rescoring.selection.voting import GAMMA, Selector
+
+
+def test_the_stored_machines_decide_as_scikit_learn_does(tmp_path):
+    draw = np.random.default_rng(0)
+    features = draw.poisson(0.08, (600, FEATURES)).astype(float)
+    features[:, LANGUAGE_FEATURES] = draw.normal(-3, 1, (600, 2))
+    gains = np.where(features[:, 0] - features[:, 12] + draw.normal(0, 0.3, 600) > 0, 1, -1)
+    Selector.fit(features, gains, 0).save(tmp_path / "s")
+    expected = (
+        SVC(gamma=GAMMA).fit(features[:, POS_FEATURES], gains).decision_function(features[:, POS_FEATURES])
+    )
+    np.testing.assert_allclose(
+        Selector.load(tmp_path / "s").pos_margins(features[:, POS_FEATURES]), expected, atol=0.01
+    )
+    truth = features[:, -2] > features[:, -3] + 0.5
+    assert (Selector.fit(features, 2 * truth - 1, 0).choices(features)["language"] == truth).mean() > 0.97
+
+
+def test_stretches_are_compared_over_the_same_time():
+    first = Hypothesis(
+        ["<s>", "犬", "が", "走る"], word_scores=[(0, 1, -10), (1, 2, -10), (2, 3, -10), (3, 4, -10)]
+    )
+    second = Hypothesis(
+        ["犬", "えー+F", "を", "噛む", "走る"],
+        word_scores=[(0, 2, -8), (2, 2, 0), (2, 3, -9), (3, 3.5, -9), (3.5, 4, -6)],
+    )
+    (dispute,) = disputes_of({"u": (first, second)}, None)
+    assert (dispute.words([0]), dispute.words([1])) == (["犬", "が", "走る"], ["犬", "を", "噛む", "走る"])
+    (features,) = dispute.features(1)
+    assert (np.flatnonzero(features[POS_FEATURES]).tolist(), features[LEAD]) == ([4, 14, 16], -18 - -15)
+    by_pos = win_rates([dispute], {"u": ["犬", "が", "走る"]})[0]
+    assert [(rate.group, rate.second_wins) for rate in by_pos] == [("名詞", 1), ("動詞", 0)]
+
+
+def test_selection_beats_both_recognisers_and_stays_within_its_bounds(
+    command, examples, sample_model, tmp_path
+):
+    pair, reference = [examples / "first.jsonl", examples / "second.jsonl"], examples / "reference.txt"
+    line = ["select", "train", *pair, "--reference", reference, "--lm", sample_model, "-o", "s"]
+    errors = json.loads(command(*line, "--json").stdout)["errors"]
+    assert (min(errors.values()), max(errors.values())) == (errors["upper_bound"], errors["lower_bound"])
+    assert max(errors["pos"], errors["vote"]) < min(errors["first"], errors["second"])
+
+    command("select", "apply", "s", *pair, "--lm", sample_model, "-o", "both")
+    assert (
+        errors["upper_bound"]
+        <= lmtools.error_rates(reference, tmp_path / "both").words.errors
+        < errors["first"]
+    )
+    lmtools.select(tmp_path / "s", pair[0], pair[0], tmp_path / "first", lm=sample_model)
+    assert lmtools.error_rates(reference, tmp_path / "first").words.errors == errors["first"]
+    assert "trained with --lm" in command("select", "apply", "s", *pair, status=2).stderr
+
+
+def test_plain_results_serve_and_mismatched_ids_are_named(write, tmp_path, caplog):
+    first, second = write("u1 犬 が\nu2 猫\n", "a"), write("u1 犬 を\nu2\n", "b")
+    report = lmtools.train_selector(first, second, first, tmp_path / "s")
+    assert (report.stretches, report.errors["second"], report.errors["vote"]) == (2, 2, 0)
+    assert "no scores" in caplog.text
+    with pytest.raises(LmtoolsError, match="such as u2, are not in"):
+        lmtools.select(tmp_path / "s", first, write("u1 犬\n", "c"))
