@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from lmtools.api.select import select, train_selector
     from lmtools.api.starter import detect_filled_pauses, listen
     from lmtools.api.train import train
-    from lmtools.evaluation.wer import error_rates
+    from lmtools.api.wer import error_rates
 
 __all__ = [
     "LmtoolsError", "Settings", "UsageError", "__version__", "annotate", "build", "check",
@@ -44,7 +44,7 @@ _HOMES = {
     "count": "api.build",
     "describe_durations": "api.duration",
     "detect_filled_pauses": "api.starter",
-    "error_rates": "evaluation.wer",
+    "error_rates": "api.wer",
     "evaluate_durations": "api.duration",
     "evaluate_markov": "api.markov",
     "export_julius": "api.export",

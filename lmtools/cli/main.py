@@ -12,7 +12,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from lmtools.cli import build, compare, duration, export, inspect, markov, mix, ppl, select, starter
+from lmtools.cli import build, compare, duration, export, inspect, markov, mix, ppl, select, starter, wer
 from lmtools.errors import LmtoolsError, UsageError
 from lmtools.runtime.progress import enable_progress
 from lmtools.version import __version__
@@ -36,7 +36,7 @@ for _command in (
     compare.compare,
     mix.mix,
     mix.prune,
-    export.wer,
+    wer.wer,
 ):
     app.command()(_command)
 app.add_typer(export.export, name="export")

@@ -1,6 +1,6 @@
 """Aligning two sequences with the costs, and the choice between ties, of NIST's sclite."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -66,6 +66,10 @@ class Errors(Result):
     @classmethod
     def of(cls, moves: Array) -> "Errors":
         return cls(*np.bincount(moves, minlength=4).tolist())
+
+    @classmethod
+    def total(cls, parts: Iterable["Errors"]) -> "Errors":
+        return sum(parts, cls())
 
     def __add__(self, other: "Errors") -> "Errors":
         return Errors(*(a + b for a, b in zip(vars(self).values(), vars(other).values(), strict=True)))

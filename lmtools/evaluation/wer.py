@@ -1,7 +1,6 @@
 """Error rates (equations 21 and 22 of Ohta et al.), and the sign test between two systems."""
 
 import logging
-import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -11,12 +10,11 @@ import numpy as np
 from lmtools.corpus.normalise import JAPANESE
 from lmtools.errors import input_error
 from lmtools.evaluation.alignment import INSERTION, Errors, align, count_errors
-from lmtools.evaluation.utterances import Utterance, read_speakers, read_tokens, require_names
+from lmtools.evaluation.utterances import Utterance, read_tokens, require_names
 from lmtools.morphology.phones import kana_phones
 from lmtools.morphology.pronouncing import read_aloud
 from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array
-from lmtools.runtime.results import Result
 
 PAUSE_REACH = 2
 _log = logging.getLogger(__name__)
@@ -24,7 +22,14 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class SignTest:
-    """The utterances in which the first system makes fewer word errors, and more. `p_value` is two-sided."""
+    """Whether one system beats another in more utterances than chance explains.
+
+    Attributes:
+        better: The utterances in which the first system makes fewer word errors than the second.
+        worse: Those in which it makes more.
+        ties: Those in which both make as many. The test leaves them out.
+        p_value: Of the exact two-sided binomial test; 1 if every utterance is a tie.
+    """
 
     better: int
     worse: int
@@ -33,102 +38,125 @@ class SignTest:
 
 
 def sign_test(first: Sequence[int], second: Sequence[int]) -> SignTest:
+    """Compare two systems by their numbers of errors in each utterance."""
+    # Slow to import, and needed only with a second system.
+    from scipy.stats import binomtest
+
     differences = np.array(first) - np.array(second)
-    better, worse = int((differences < 0).sum()), int((differences > 0).sum())
+    better = int((differences < 0).sum())
+    worse = int((differences > 0).sum())
     trials = better + worse
-    whole = math.lgamma(trials + 1) - trials * math.log(2)
-    tail = sum(
-        math.exp(whole - math.lgamma(k + 1) - math.lgamma(trials - k + 1))
-        for k in range(min(better, worse) + 1)
-    )
-    return SignTest(better, worse, len(first) - trials, min(1.0, 2 * tail))
-
-
-@dataclass(frozen=True)
-class ErrorRates(Result):
-    """`phones` is None unless the reference is Japanese. `missing` utterances had no hypothesis."""
-
-    utterances: int
-    missing: int
-    words: Errors
-    characters: Errors
-    phones: Errors | None
-    around_pauses: Errors
-    speakers: dict[str, Errors]
-    against: Errors | None
-    sign_test: SignTest | None
+    p_value = float(binomtest(better, trials).pvalue) if trials else 1.0
+    return SignTest(better, worse, ties=len(first) - trials, p_value=p_value)
 
 
 def around_pauses(moves: Array, pauses: Iterable[int]) -> Errors:
     """The two reference words on each side of a pause, and what is inserted between those words."""
-    inserted = moves == INSERTION
-    words_before = np.cumsum(~inserted) - ~inserted
-    near = np.zeros(len(moves), bool)
+    is_inserted = moves == INSERTION
+    is_reference_word = ~is_inserted
+    words_before = np.cumsum(is_reference_word) - is_reference_word
+    is_near = np.zeros(len(moves), bool)
     for pause in pauses:
-        near |= (pause - PAUSE_REACH + inserted <= words_before) & (words_before < pause + PAUSE_REACH)
-    return Errors.of(moves[near])
+        first_word = pause - PAUSE_REACH
+        # What is inserted just before the first word lies outside.
+        has_started = np.where(is_inserted, words_before > first_word, words_before >= first_word)
+        is_near |= has_started & (words_before < pause + PAUSE_REACH)
+    return Errors.of(moves[is_near])
 
 
 def phones_of(words: Sequence[str]) -> list[str]:
     """Read in context, so that the split into words does not matter. An unreadable word is one phone, `spn`."""
-    return [phone for reading in read_aloud("".join(words)) for phone in kana_phones(reading) or ["spn"]]
+    phones: list[str] = []
+    for reading in read_aloud("".join(words)):
+        phones += kana_phones(reading) or ["spn"]
+    return phones
 
 
-def matched_to(names: Iterable[str], path: PathLike) -> dict[str, list[str]]:
-    """A system's tokens for the reference's utterances. One that it lacks counts as empty."""
-    found, wanted = read_tokens(path), dict.fromkeys(names)
-    require_names(found, path, wanted, "the reference")
-    if missing := [name for name in wanted if name not in found]:
-        _log.warning(
-            "%s lacks %d utterances, such as %s; their words count as deleted", path, len(missing), missing[0]
-        )
-    return found
+def _speaker_in(name: str) -> str:
+    """An utterance's id up to its first - or _."""
+    if re.search(".[-_]", name):
+        return re.split("[-_]", name)[0]
+    return "all"
 
 
-def _speaker(name: str, speakers: Mapping[str, str]) -> str:
-    return speakers.get(name) or (re.split("[-_]", name)[0] if re.search(".[-_]", name) else "all")
+@dataclass(frozen=True)
+class AlignedUtterance:
+    """What was said, the words that a system recognised, and the moves from the one to the other."""
+
+    name: str
+    reference: Utterance
+    recognised: list[str]
+    moves: Array
+
+    @property
+    def word_errors(self) -> Errors:
+        return Errors.of(self.moves)
 
 
-def error_rates(
-    reference: PathLike,
-    hypothesis: PathLike,
-    *,
-    against: PathLike | None = None,
-    utt2spk: PathLike | None = None,
-    score_fillers: bool = False,
-) -> ErrorRates:
-    """Word, character and phone errors of a system. `against` is a second system, for the sign test."""
-    truths = {name: Utterance.of(tokens, score_fillers) for name, tokens in read_tokens(reference).items()}
-    if not any(truth.words for truth in truths.values()):
-        raise input_error(reference, None, "holds no words; write an id and then the words on each line")
-    speakers = read_speakers(utt2spk) if utt2spk else {}
+@dataclass(frozen=True)
+class AlignedSystem:
+    """A system's result for each utterance of the reference. It had none for `missing` of them."""
 
-    def pairs(found: dict[str, list[str]]) -> list[tuple[list[str], list[str]]]:
-        return [
-            (truth.words, Utterance.of(found.get(name, []), score_fillers).words)
-            for name, truth in truths.items()
-        ]
+    utterances: list[AlignedUtterance]
+    missing: int
 
-    first = pairs(found := matched_to(truths, hypothesis))
-    alignments = [align(*pair) for pair in first]
-    errors = list(map(Errors.of, alignments))
-    by_speaker: dict[str, Errors] = {}
-    for name, own in zip(truths, errors, strict=True):
-        by_speaker[_speaker(name, speakers)] = by_speaker.get(_speaker(name, speakers), Errors()) + own
-    is_japanese = any(JAPANESE.search("".join(words)) for words, _ in first)
-    second = [count_errors(*pair) for pair in pairs(matched_to(truths, against))] if against else None
-    return ErrorRates(
-        utterances=len(truths),
-        missing=len(truths) - len(found),
-        words=sum(errors, Errors()),
-        characters=sum((count_errors(*map("".join, pair)) for pair in first), Errors()),
-        phones=sum((count_errors(*map(phones_of, pair)) for pair in first), Errors())
-        if is_japanese
-        else None,
-        around_pauses=sum(
-            map(around_pauses, alignments, (truth.pauses for truth in truths.values())), Errors()
-        ),
-        speakers=by_speaker,
-        against=sum(second, Errors()) if second else None,
-        sign_test=sign_test([e.errors for e in errors], [e.errors for e in second]) if second else None,
-    )
+    def word_errors(self) -> Errors:
+        return Errors.total(utterance.word_errors for utterance in self.utterances)
+
+    def errors_in_each_utterance(self) -> list[int]:
+        return [utterance.word_errors.errors for utterance in self.utterances]
+
+    def character_errors(self) -> Errors:
+        total = Errors()
+        for utterance in self.utterances:
+            total += count_errors("".join(utterance.reference.words), "".join(utterance.recognised))
+        return total
+
+    def phone_errors(self) -> Errors | None:
+        """None unless the reference is Japanese, since nothing else can be read aloud."""
+        texts = ("".join(utterance.reference.words) for utterance in self.utterances)
+        if not any(map(JAPANESE.search, texts)):
+            return None
+        total = Errors()
+        for utterance in self.utterances:
+            total += count_errors(phones_of(utterance.reference.words), phones_of(utterance.recognised))
+        return total
+
+    def errors_around_pauses(self) -> Errors:
+        total = Errors()
+        for utterance in self.utterances:
+            total += around_pauses(utterance.moves, utterance.reference.pauses)
+        return total
+
+    def errors_by_speaker(self, speakers: Mapping[str, str]) -> dict[str, Errors]:
+        """An utterance that `speakers` lacks goes to the speaker that its id names."""
+        totals: dict[str, Errors] = {}
+        for utterance in self.utterances:
+            speaker = speakers.get(utterance.name) or _speaker_in(utterance.name)
+            totals[speaker] = totals.get(speaker, Errors()) + utterance.word_errors
+        return totals
+
+
+def read_references(path: PathLike, *, with_fillers: bool) -> dict[str, Utterance]:
+    """What was said, by the utterance's id."""
+    references = {name: Utterance.of(tokens, with_fillers) for name, tokens in read_tokens(path).items()}
+    if not any(reference.words for reference in references.values()):
+        raise input_error(path, None, "holds no words; write an id and then the words on each line")
+    return references
+
+
+def align_system(path: PathLike, references: Mapping[str, Utterance], *, with_fillers: bool) -> AlignedSystem:
+    """Read a system's results, and align them with the references. An utterance that it lacks counts as empty."""
+    results = read_tokens(path)
+    require_names(results, path, references, "the reference")
+    missing = [name for name in references if name not in results]
+    if missing:
+        message = "%s lacks %d utterances, such as %s; their words count as deleted"
+        _log.warning(message, path, len(missing), missing[0])
+
+    utterances = []
+    for name, reference in references.items():
+        recognised = Utterance.of(results.get(name, []), with_fillers).words
+        moves = align(reference.words, recognised)
+        utterances.append(AlignedUtterance(name, reference, recognised, moves))
+    return AlignedSystem(utterances, len(missing))

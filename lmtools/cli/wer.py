@@ -1,0 +1,49 @@
+"""wer."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import lmtools
+from lmtools.cli.options import Json, argument, file_option
+from lmtools.cli.printing import error_table, show
+
+if TYPE_CHECKING:
+    from lmtools.api.wer import ErrorRates
+
+
+def _describe(result: "ErrorRates") -> str:
+    rows = {
+        "words": result.words,
+        "characters": result.characters,
+        "phones": result.phones,
+        "words around pauses": result.around_pauses,
+    }
+    if len(result.speakers) > 1:
+        for speaker, errors in result.speakers.items():
+            rows[f"words of {speaker}"] = errors
+    rows["words, second system"] = result.against
+
+    lines = [f"{result.utterances:,} utterances", error_table(rows)]
+    test = result.sign_test
+    if test:
+        tally = f"better in {test.better} utterances, worse in {test.worse}"
+        lines.append(f"Sign test: {tally}; p = {test.p_value:.3g}")
+    return "\n".join(lines)
+
+
+def wer(
+    reference: Annotated[str, argument("REFERENCE", "Kaldi text or trn. <sp> marks pauses.")],
+    hypothesis: Annotated[str, argument("HYPOTHESIS", "A Julius log, Kaldi text or trn.")],
+    against: Annotated[str | None, file_option("A second system, for the sign test.")] = None,
+    utt2spk: Annotated[
+        str | None, file_option("Speakers.  [default: each id up to its first - or _]")
+    ] = None,
+    score_fillers: Annotated[bool, typer.Option("--score-fillers", help="Count fillers as words.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Word, character and phone error rates."""
+    result = lmtools.error_rates(
+        reference, hypothesis, against=against, utt2spk=utt2spk, score_fillers=score_fillers
+    )
+    show(result, as_json, _describe(result))
