@@ -1,4 +1,11 @@
-"""Byte strings to small integers, without making a Python object for each occurrence."""
+"""Byte strings to small integers, without making a Python object for each occurrence.
+
+A table of strings is two arrays:
+
+    slots  int32 (a power of two, 3): a hash table with linear probing. A row is a string's id, its start in
+           `pool` and its length, or zeros if it is empty.
+    pool   uint8 (bytes,): the strings in order of id, each followed by a line end.
+"""
 
 from collections.abc import Sequence
 from typing import Any
@@ -7,27 +14,38 @@ import numpy as np
 
 from lmtools.runtime.native import HASH_MULTIPLIER, Array, inlined, kernel, table_bits
 
+# The id of a line end. Strings have ids from 1.
 LINE_END = 0
+# The columns of `slots`.
+_ID, _START, _LENGTH = range(3)
+_TAB = ord("\t")
+_NEWLINE = ord("\n")
+_TABLE_FULL = -1
 _FNV_PRIME = np.uint64(0x100000001B3)
 
 
 @inlined
 def hash_step(state: Any, byte: Any) -> Any:
+    """The hash after one more byte. A string's hash starts as `np.uint64(0)`."""
     return (state ^ np.uint64(byte)) * _FNV_PRIME
 
 
 @inlined
 def find_slot(slots: Array, pool: Array, data: Array, start: int, end: int, state: Any) -> int:
-    """The slot that holds data[start:end], or the empty one where it belongs.
+    """The row of `slots` that holds data[start:end], or the empty one where it belongs.
 
-    A slot is (id, start in `pool`, length), with length 0 when empty.
+    Args:
+        slots, pool: The table, as at the head of this module.
+        data: uint8 (bytes,), text that holds the string.
+        start, end: Where the string stands in `data`.
+        state: The string's hash, from `hash_step`.
     """
     mask = len(slots) - 1
     slot = int(np.int64((state * HASH_MULTIPLIER) >> np.uint64(32))) & mask
     length = end - start
-    while slots[slot, 2] != 0:
-        if slots[slot, 2] == length:
-            stored = slots[slot, 1]
+    while slots[slot, _LENGTH] != 0:
+        if slots[slot, _LENGTH] == length:
+            stored = slots[slot, _START]
             offset = 0
             while offset < length and pool[np.uint64(stored + offset)] == data[np.uint64(start + offset)]:
                 offset += 1
@@ -39,35 +57,51 @@ def find_slot(slots: Array, pool: Array, data: Array, start: int, end: int, stat
 
 @kernel
 def _intern(data: Array, separator: int, slots: Array, pool: Array, ids: Array) -> tuple[int, int]:
-    """Returns the number of tokens, or -1 if the table filled up, and the bytes used in `pool`."""
+    """Give each token an id, adding new ones to the table.
+
+    Args:
+        data: uint8 (bytes,), lines of tokens.
+        separator: The byte that, like a tab, stands between tokens.
+        slots, pool: An empty table to fill, with a pool as long as `data`.
+        ids: int32 (at least tokens + lines,), filled with the id of each token and line end.
+
+    Returns:
+        The number of ids written, or _TABLE_FULL; and the bytes used in `pool`.
+    """
     count = used = start = 0
-    distinct = 1
+    next_id = 1
     state = np.uint64(0)
     for position in range(len(data)):
         byte = data[position]
-        if byte != separator and byte != 9 and byte != 10:
+        if byte != separator and byte != _TAB and byte != _NEWLINE:
             state = hash_step(state, byte)
             continue
         if position > start:
             slot = find_slot(slots, pool, data, start, position, state)
-            if slots[slot, 2] == 0:
-                if 2 * distinct > len(slots):
-                    return -1, used
-                slots[slot, 0], slots[slot, 1], slots[slot, 2] = distinct, used, position - start
+            if slots[slot, _LENGTH] == 0:
+                if 2 * next_id > len(slots):
+                    return _TABLE_FULL, used
+                slots[slot, _ID] = next_id
+                slots[slot, _START] = used
+                slots[slot, _LENGTH] = position - start
                 for source in range(start, position):
                     pool[np.uint64(used)] = data[np.uint64(source)]
                     used += 1
-                pool[used] = 10
+                pool[used] = _NEWLINE
                 used += 1
-                distinct += 1
-            ids[count] = slots[slot, 0]
+                next_id += 1
+            ids[count] = slots[slot, _ID]
             count += 1
-        if byte == 10:
+        if byte == _NEWLINE:
             ids[count] = LINE_END
             count += 1
         start = position + 1
         state = np.uint64(0)
     return count, used
+
+
+def _empty_slots(bits: int) -> Array:
+    return np.zeros((1 << bits, 3), np.int32)
 
 
 def intern_tokens(data: bytes, separator: bytes) -> tuple[Array, bytes]:
@@ -76,11 +110,12 @@ def intern_tokens(data: bytes, separator: bytes) -> tuple[Array, bytes]:
     Returns an id for each token (from 1) and line end (0), and the distinct tokens, one to a line.
     """
     view = np.frombuffer(data, np.uint8)
-    ids, pool = np.empty(len(data), np.int32), np.empty(len(data), np.uint8)
+    ids = np.empty(len(data), np.int32)
+    pool = np.empty(len(data), np.uint8)
     bits = min(17, table_bits(len(data)))
     while True:
-        count, used = _intern(view, ord(separator), np.zeros((1 << bits, 3), np.int32), pool, ids)
-        if count >= 0:
+        count, used = _intern(view, ord(separator), _empty_slots(bits), pool, ids)
+        if count != _TABLE_FULL:
             return ids[:count], pool[:used].tobytes()
         bits += 2
 
@@ -88,24 +123,49 @@ def intern_tokens(data: bytes, separator: bytes) -> tuple[Array, bytes]:
 def string_table(strings: Sequence[bytes]) -> tuple[Array, Array]:
     """The slots and pool in which `find_slot` finds each of these distinct strings, with ids from 1."""
     view = np.frombuffer(b" ".join(strings) + b"\n", np.uint8)
-    slots, pool = np.zeros((1 << table_bits(len(strings) + 1), 3), np.int32), np.empty(len(view), np.uint8)
-    _intern(view, ord(" "), slots, pool, np.empty(len(strings) + 1, np.int32))
+    slots = _empty_slots(table_bits(len(strings) + 1))
+    pool = np.empty(len(view), np.uint8)
+    ids = np.empty(len(strings) + 1, np.int32)
+    _intern(view, ord(" "), slots, pool, ids)
     return slots, pool
 
 
 @kernel
-def _look_up(data: Array, slots: Array, pool: Array, ids: Array) -> None:
-    count, start, state = 0, 0, np.uint64(0)
+def _look_up(data: Array, slots: Array, pool: Array, missing: int, places: Array) -> None:
+    """Find each line in the table.
+
+    Args:
+        data: uint8 (bytes,), a string on each line.
+        slots, pool: The table.
+        missing: The place of a string that the table lacks.
+        places: int32 (lines,), filled with each string's id less one.
+    """
+    count = start = 0
+    state = np.uint64(0)
     for position in range(len(data)):
-        if data[position] == 10:
-            ids[count] = slots[find_slot(slots, pool, data, start, position, state), 0]
-            count, start, state = count + 1, position + 1, np.uint64(0)
-        else:
+        if data[position] != _NEWLINE:
             state = hash_step(state, data[position])
+            continue
+        slot = find_slot(slots, pool, data, start, position, state)
+        places[count] = slots[slot, _ID] - 1 if slots[slot, _LENGTH] else missing
+        count += 1
+        start = position + 1
+        state = np.uint64(0)
 
 
-def look_up(strings: list[str], table: tuple[Array, Array]) -> Array:
-    """The place of each string among those of a `string_table`, or -1."""
-    ids = np.empty(len(strings), np.int32)
-    _look_up(np.frombuffer("\n".join([*strings, ""]).encode(), np.uint8), *table, ids)
-    return ids - 1
+def look_up(strings: list[str], table: tuple[Array, Array], missing: int = -1) -> Array:
+    """The place of each string, from 0 and as int32, among those of a table.
+
+    Args:
+        strings: What to find. None may hold a line end.
+        table: The result of `string_table`.
+        missing: What to give for a string that the table lacks.
+
+    >>> look_up(["b", "x", "a"], string_table([b"a", b"b"]), missing=9).tolist()
+    [1, 9, 0]
+    """
+    slots, pool = table
+    lines = "\n".join([*strings, ""]).encode()
+    places = np.empty(len(strings), np.int32)
+    _look_up(np.frombuffer(lines, np.uint8), slots, pool, missing, places)
+    return places
