@@ -9,6 +9,7 @@ ANALYSER = {"normalisation": NORMALISATION, "dictionary": DICTIONARY}
 
 
 def require_same_analyser(path: PathLike, recorded: object) -> None:
+    """Refuse the stored file at `path` unless the analyser that it `recorded` is this one."""
     if recorded != ANALYSER:
         message = f"was made with {recorded}, and this lmtools has {ANALYSER}; upgrade lmtools"
         raise input_error(path, None, message)

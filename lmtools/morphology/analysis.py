@@ -1,6 +1,7 @@
 """Documents to words. Text is analysed with its marks taken out, and they go back by character offset."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
@@ -18,24 +19,32 @@ from lmtools.symbols import FILLER_POS
 
 # Stands for a line end among MeCab's morphemes. Normalised text holds no control characters.
 _LINE_END = "\x01"
+_BETWEEN_LINES = f"\t{_LINE_END}\t".encode()
 _SENTENCE_ENDS = frozenset("。！？" + _LINE_END)
 
 
 def _flags_of(punctuation: str) -> int:
-    return SENTENCE_END * (not _SENTENCE_ENDS.isdisjoint(punctuation)) | COMMA * ("、" in punctuation)
+    flags = 0
+    if not _SENTENCE_ENDS.isdisjoint(punctuation):
+        flags |= SENTENCE_END
+    if "、" in punctuation:
+        flags |= COMMA
+    return flags
 
 
 def _describe(morpheme: str) -> tuple[str, bool, int]:
     """Its entry's line, whether it is a word, and the flags that it gives a gap if it is not."""
     entry = Entry(morpheme, "空白") if morpheme == _LINE_END else entry_of(morpheme)
-    return entry.line, (kept := is_word(entry)), 0 if kept else _flags_of(entry.surface)
+    if is_word(entry):
+        return entry.line, True, 0
+    return entry.line, False, _flags_of(entry.surface)
 
 
 _DESCRIBED: Memo[str, tuple[str, bool, int]] = Memo(_describe)
 
 
-def _parse(documents: Sequence[Document]) -> tuple[bytes, list[tuple[int, Mark]]]:
-    """MeCab's output, with a line end before each document; and each mark with its offset.
+def _take_out_marks(documents: Sequence[Document]) -> tuple[list[list[str]], list[tuple[int, Mark]]]:
+    """The normalised lines of each document, and each mark with its offset.
 
     An offset counts the characters of morphemes, line ends included, and one for each document start.
     """
@@ -43,24 +52,32 @@ def _parse(documents: Sequence[Document]) -> tuple[bytes, list[tuple[int, Mark]]
     marks: list[tuple[int, Mark]] = []
     offset = 0
     for document in documents:
-        offset += not document.continues
+        if not document.continues:
+            offset += 1
         pieces = []
         for part in document.parts:
             if isinstance(part, Mark):
                 marks.append((offset, part))
             else:
-                pieces.append(piece := normalise(part))
+                piece = normalise(part)
+                pieces.append(piece)
                 offset += len(piece) - piece.count(" ")
         texts.append("".join(pieces).split("\n"))
+    return texts, marks
+
+
+def _parse(documents: Sequence[Document]) -> tuple[bytes, list[tuple[int, Mark]]]:
+    """MeCab's output, with a line end before each document and after the last; and the marks taken out."""
+    texts, marks = _take_out_marks(documents)
     # Minutes repeat themselves, and lines that start alike use the same parts of the dictionary.
-    parsed = {line: parse_line(line).encode() for line in sorted(set(chain.from_iterable(texts)))}
+    distinct_lines = sorted(set(chain.from_iterable(texts)))
+    parsed = {line: parse_line(line).encode() for line in distinct_lines}
     output: list[bytes] = []
     for document, lines in zip(documents, texts, strict=True):
-        output += (
-            b"\t" if document.continues else b"\n",
-            f"\t{_LINE_END}\t".encode().join(map(parsed.__getitem__, lines)),
-        )
-    return b"".join([*output, b"\n"]), marks
+        output.append(b"\t" if document.continues else b"\n")
+        output.append(_BETWEEN_LINES.join([parsed[line] for line in lines]))
+    output.append(b"\n")
+    return b"".join(output), marks
 
 
 def _entry_of_mark(mark: Mark) -> Entry:
@@ -69,32 +86,45 @@ def _entry_of_mark(mark: Mark) -> Entry:
     return Entry(mark.form) if mark.kind == "word" else UNKNOWN_ENTRY
 
 
-def _with_marks(words: Words, keep: Array, marks: list[tuple[int, Mark]]) -> tuple[Words, Array]:
-    """Put each mark after the morpheme in which it stands. A pause is a token that is then folded away."""
+def _positions_at(words: Words, offsets: list[int]) -> Array:
+    """For each character offset, the position after the morpheme in which it falls."""
     lengths = np.array([len(entry.surface) for entry in words.entries])
     lengths[START] = 1
-    positions = np.searchsorted(np.cumsum(lengths[words.ids]), [offset for offset, _ in marks]) + 1
-    positions = np.minimum(positions, len(words))
-    numbers: dict[Mark, int] = {}
-    kinds = np.array([numbers.setdefault(mark, len(numbers)) for _, mark in marks])
-    added = list(map(_entry_of_mark, numbers))
-    is_pause = np.array([mark.kind in ("pause", "long_pause") for mark in numbers])[kinds]
-    flags = np.array([LONG_PAUSE * (mark.kind == "long_pause") for mark in numbers])[kinds]
-    extended = Words(Entries.of([*words.entries, *added]), words.ids, words.flags, words.pauses)
-    marked = extended.inserting(positions, kinds + len(words.entries), flags, is_pause)
+    ends = np.cumsum(lengths[words.ids])
+    positions = np.searchsorted(ends, offsets) + 1
+    return np.minimum(positions, len(words))
+
+
+def _with_marks(words: Words, keep: Array, marks: list[tuple[int, Mark]]) -> tuple[Words, Array]:
+    """Put each mark after the morpheme in which it stands. A pause is a token that is then folded away."""
+    positions = _positions_at(words, [offset for offset, _ in marks])
+    distinct: dict[Mark, int] = {}
+    numbers = np.array([distinct.setdefault(mark, len(distinct)) for _, mark in marks])
+    is_pause = np.array([mark.kind in ("pause", "long_pause") for mark in distinct])[numbers]
+    flags = np.array([LONG_PAUSE if mark.kind == "long_pause" else 0 for mark in distinct])[numbers]
+    entries = Entries.of([*words.entries, *map(_entry_of_mark, distinct)])
+    ids = numbers + len(words.entries)
+    marked = replace(words, entries=entries).inserting(positions, ids, flags, is_pause)
     return marked, np.insert(keep, positions, ~is_pause)
 
 
 def analyse_documents(documents: Sequence[Document]) -> Words:
+    """The words of these documents. Punctuation and pauses are not words; they describe the gaps."""
     data, marks = _parse(documents)
     ids, distinct = intern_tokens(data, b"\t")
+    # A line end has the id START, and the last one starts no document.
     ids = ids[:-1]
-    described = [(START_ENTRY.line, True, 0), *_DESCRIBED.each(distinct.decode().split("\n")[:-1])]
+    morphemes = distinct.decode().split("\n")[:-1]
+    described = [(START_ENTRY.line, True, 0), *_DESCRIBED.each(morphemes)]
     lines, kept, flags = zip(*described, strict=True)
     words = Words(
-        Entries("\n".join(lines)), ids, np.array(flags, np.uint8).take(ids), np.zeros(len(ids), np.float32)
+        entries=Entries("\n".join(lines)),
+        ids=ids,
+        flags=np.array(flags, np.uint8).take(ids),
+        pauses=np.zeros(len(ids), np.float32),
     )
     keep = np.array(kept).take(ids)
     if marks:
         words, keep = _with_marks(words, keep, marks)
-    return words.keeping(keep)[0]
+    words, _ = words.keeping(keep)
+    return words

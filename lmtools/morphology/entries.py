@@ -13,7 +13,7 @@ FIELD_END = "\x1f"
 
 
 class Entry(NamedTuple):
-    """`reading` is UniDic's pronunciation in katakana; it and `pos` are empty if unknown."""
+    """A word type. `reading` is UniDic's pronunciation in katakana; it and `pos` are empty if unknown."""
 
     surface: str
     pos: str = ""
@@ -21,14 +21,17 @@ class Entry(NamedTuple):
 
     @classmethod
     def parse(cls, line: str) -> "Entry":
+        """The entry that has this `line`."""
         return cls(*line.split(FIELD_END))
 
     @property
     def line(self) -> str:
+        """The entry as one line of text."""
         return FIELD_END.join(self) if self.pos or self.reading else self.surface
 
 
-START_ENTRY, UNKNOWN_ENTRY = Entry(BOS), Entry(UNK)
+START_ENTRY = Entry(BOS)
+UNKNOWN_ENTRY = Entry(UNK)
 
 
 def spell(entry: Entry, unit: Unit) -> str:
@@ -47,17 +50,19 @@ _SPELLED: dict[Unit, Memo[str, str]] = {unit: Memo(partial(_spell_line, unit)) f
 
 
 class Entries(Sequence[Entry]):
-    """`text` has an entry on each line."""
+    """The word types of a shard, by id. `text` has an entry on each line."""
 
     def __init__(self, text: str) -> None:
         self.text = text
 
     @classmethod
     def of(cls, entries: Sequence[Entry]) -> "Entries":
+        """These entries, packed into one text."""
         return cls("\n".join([entry.line for entry in entries]))
 
     @cached_property
     def lines(self) -> list[str]:
+        """The `line` of each entry."""
         return self.text.split("\n")
 
     def __len__(self) -> int:
@@ -71,6 +76,7 @@ class Entries(Sequence[Entry]):
 
     @property
     def has_fillers(self) -> bool:
+        """Whether any entry is a filler."""
         return f"{FIELD_END}{FILLER_POS}{FIELD_END}" in self.text
 
     @property
@@ -79,4 +85,5 @@ class Entries(Sequence[Entry]):
         return self.text.count(FIELD_END) < 2 * (len(self) - 1)
 
     def spellings(self, unit: Unit) -> list[str]:
+        """Each entry as `spell` gives it."""
         return _SPELLED[unit].each(self.lines) if FIELD_END in self.text else self.lines

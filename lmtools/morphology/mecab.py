@@ -28,17 +28,25 @@ def _parser(output: str) -> Callable[[str], str]:
     import fugashi
     import unidic_lite
 
-    folder, config = map(shlex.quote, (unidic_lite.DICDIR, os.path.join(unidic_lite.DICDIR, "mecabrc")))
-    return cast(
-        Callable[[str], str], fugashi.GenericTagger(f'-d {folder} -r {config} -O "" -E "" {output}').parse
-    )
+    folder = shlex.quote(unidic_lite.DICDIR)
+    config = shlex.quote(os.path.join(unidic_lite.DICDIR, "mecabrc"))
+    tagger = fugashi.GenericTagger(f'-d {folder} -r {config} -O "" -E "" {output}')
+    return cast(Callable[[str], str], tagger.parse)
+
+
+def _best_cut(line: str, start: int, limit: int) -> int:
+    """After the last of the strongest punctuation in line[start:limit], or else at the limit."""
+    for sign in "。！？、 ":
+        position = line.rfind(sign, start, limit)
+        if position >= 0:
+            return position + 1
+    return limit
 
 
 def _pieces(line: str) -> Iterator[str]:
     start = 0
     while len(line) - start > _MAX_CHARACTERS:
-        limit = start + _MAX_CHARACTERS
-        end = next((at + 1 for sign in "。！？、 " if (at := line.rfind(sign, start, limit)) >= 0), limit)
+        end = _best_cut(line, start, start + _MAX_CHARACTERS)
         yield line[start:end]
         start = end
     yield line[start:]
@@ -52,14 +60,17 @@ def parse_line(line: str) -> str:
 
 @lru_cache(maxsize=1 << 14)
 def entry_of(morpheme: str) -> Entry:
+    """The entry of a morpheme from `parse_line`: `surface context-id`, or `surface POS` if UniDic lacks it."""
     surface, *fields = morpheme.split(" ")
     if not (fields and fields[0].isdigit()):
         return Entry(surface, *fields)
+    # A candidate is its surface, context id, cost, POS and perhaps a reading.
+    rows = _parser(_CANDIDATES)(surface).split("\t")
+    candidates = [row.split(" ") for row in rows if row.startswith(f"{morpheme} ")]
     # UniDic's left and right context ids are equal, so MeCab picks the cheapest of these, and of ties the last.
-    listed = [
-        row.split(" ") for row in _parser(_CANDIDATES)(surface).split("\t") if row.startswith(f"{morpheme} ")
-    ]
-    pos, reading = (*min(reversed(listed), key=lambda row: int(row[2]))[3:], "")[:2]
+    cheapest = min(reversed(candidates), key=lambda candidate: int(candidate[2]))
+    pos, *rest = cheapest[3:]
+    reading = rest[0] if rest else ""
     return Entry(surface, pos, "" if reading == "*" else reading)
 
 

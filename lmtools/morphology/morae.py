@@ -8,6 +8,7 @@ _MORA = re.compile("[^ーッン][ャュョァィゥェォヮ]?|.")
 
 
 def to_katakana(text: str) -> str:
+    """The text with its hiragana turned into katakana."""
     return text.translate(_TO_KATAKANA)
 
 
@@ -18,7 +19,8 @@ def kana_reading(surface: str) -> str:
 
 
 def split_morae(reading: str) -> list[str]:
-    """
+    """The morae of a reading in katakana.
+
     >>> split_morae("キョーッテン")
     ['キョ', 'ー', 'ッ', 'テ', 'ン']
     """

@@ -26,15 +26,26 @@ _PALATAL = {
     "キ": "ky", "ギ": "gy", "シ": "sh", "ジ": "j", "チ": "ch", "ヂ": "j", "ニ": "ny", "ヒ": "hy", "ビ": "by",
     "ピ": "py", "ミ": "my", "リ": "ry", "テ": "ch", "デ": "dy", "フ": "hy", "ヴ": "by",
 }  # fmt: skip
-_MORAE = {kana: [*row.split(), VOWELS[at]] for row, line in _ROWS.items() for at, kana in enumerate(line)}
-_MORAE |= {
-    kana + small: [consonant, vowel]
-    for kana, consonant in _PALATAL.items()
-    for small, vowel in zip("ャュョェ", "auoe", strict=True)
-    if small != "ェ" or kana not in "テデ"
-}
-_MORAE |= {kana: phones for kana, *phones in map(str.split, _IRREGULAR.split(","))}
 _AFTER_GEMINATE = frozenset(("b", "by", "ch", "d", "f", "h", "k", "ky", "p", "py", "s", "sh", "t", "ts"))
+
+
+def _mora_table() -> dict[str, list[str]]:
+    table = {}
+    for consonant, row in _ROWS.items():
+        for kana, vowel in zip(row, VOWELS, strict=True):
+            table[kana] = [consonant, vowel] if consonant else [vowel]
+    for kana, consonant in _PALATAL.items():
+        for small, vowel in zip("ャュョェ", "auoe", strict=True):
+            table[kana + small] = [consonant, vowel]
+    # These are long vowels, not palatals.
+    del table["テェ"], table["デェ"]
+    for mora in _IRREGULAR.split(","):
+        kana, *phones = mora.split()
+        table[kana] = phones
+    return table
+
+
+_MORAE = _mora_table()
 
 
 def _mora_phones(mora: str) -> list[str] | None:
@@ -47,22 +58,30 @@ def _mora_phones(mora: str) -> list[str] | None:
     return ["ー"] if mora in "ー〜~" else None
 
 
+def _append_phone(phones: list[str], phone: str) -> None:
+    """Add a phone or ー, keeping to the sequences that the models have."""
+    if phone == "ー":
+        if phones and phones[-1] in VOWELS:
+            phones[-1] += ":"
+        return
+    if phones[-1:] == ["q"] and phone not in _AFTER_GEMINATE:
+        phones.pop()
+    if not (phone == "N" and phones[-1:] == ["N"]):
+        phones.append(phone)
+
+
 def kana_phones(kana: str) -> tuple[str, ...]:
-    """Empty if the text is not all kana, or has no sound of its own.
+    """The phones of a text; none if it is not all kana, or has no sound of its own.
 
     >>> [" ".join(kana_phones(kana)) for kana in ("キョー", "んー", "アッー", "ヴューー")]
     ['ky o:', 'N', 'a q', 'by u:']
     """
+    katakana = to_katakana(unicodedata.normalize("NFKC", kana))
     phones: list[str] = []
-    for mora in split_morae(to_katakana(unicodedata.normalize("NFKC", kana))):
-        if (found := _mora_phones(mora)) is None:
+    for mora in split_morae(katakana):
+        found = _mora_phones(mora)
+        if found is None:
             return ()
         for phone in found:
-            if phone == "ー":
-                phones[-1:] = [last + ":" * (last in VOWELS) for last in phones[-1:]]
-                continue
-            if phones[-1:] == ["q"] and phone not in _AFTER_GEMINATE:
-                phones.pop()
-            if not (phone == "N" and phones[-1:] == ["N"]):
-                phones.append(phone)
+            _append_phone(phones, phone)
     return tuple(phones)

@@ -24,7 +24,10 @@ _MAX_SMALL_LETTERS = 2
 def _spelled_out(surface: str) -> str:
     text = unicodedata.normalize("NFKC", surface).replace("・", "").replace(".", "")
     names = [_NAMES.get(character.upper()) or kana_reading(character) for character in text]
-    return "".join(names) if all(names) and sum(map(str.islower, text)) <= _MAX_SMALL_LETTERS else ""
+    small_letters = sum(map(str.islower, text))
+    if not all(names) or small_letters > _MAX_SMALL_LETTERS:
+        return ""
+    return "".join(names)
 
 
 def reading_of(entry: Entry) -> str:

@@ -13,17 +13,20 @@ from lmtools.morphology.words import Words
 from lmtools.runtime.archive import read_archive, require, write_archive
 from lmtools.runtime.files import PathLike
 
-KIND, FORMAT_VERSION = "analysed text", 1
+KIND = "analysed text"
+FORMAT_VERSION = 1
 
 
 def analyse(passages: Sequence[Passage]) -> Words:
-    """A shard holds documents or blocks of tokens, never both."""
-    if blocks := [passage for passage in passages if isinstance(passage, Block)]:
+    """The words of a shard, which holds documents or blocks of tokens, never both."""
+    blocks = [passage for passage in passages if isinstance(passage, Block)]
+    if blocks:
         return analyse_tokens(blocks)
     return analyse_documents([passage for passage in passages if isinstance(passage, Document)])
 
 
 def save_words(words: Words, path: PathLike) -> None:
+    """Write the words to an archive at `path`. Few gaps have a pause, so only those are stored."""
     marked = np.flatnonzero(words.pauses)
     with write_archive(path, KIND, FORMAT_VERSION, {}, compress=False) as archive:
         archive.add_text("entries.txt", words.entries.text)
@@ -34,6 +37,7 @@ def save_words(words: Words, path: PathLike) -> None:
 
 
 def load_words(path: PathLike) -> Words:
+    """The words that `save_words` wrote to `path`."""
     with read_archive(path, KIND, FORMAT_VERSION) as archive:
         entries = Entries(archive.text("entries.txt"))
         ids = archive.array("ids", np.int32, (None,))
@@ -41,4 +45,5 @@ def load_words(path: PathLike) -> Words:
         pauses = np.zeros(len(ids), np.float32)
         marked = archive.array("pause_positions", np.int32, (None,))
         pauses[marked] = archive.array("pauses", np.float32, marked.shape)
-        return Words(entries, ids, archive.array("flags", np.uint8, ids.shape), pauses)
+        flags = archive.array("flags", np.uint8, ids.shape)
+        return Words(entries, ids, flags, pauses)

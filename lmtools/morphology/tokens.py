@@ -26,16 +26,20 @@ _WITH_POS = re.compile(r"(.+)\+[^+]*[詞辞号]")
 
 
 def _split(blocks: Sequence[Block]) -> tuple[Array, str]:
+    """The id of each token and line end, and the distinct tokens, one to a line."""
+    data = b"".join([b"\n", *(block.data for block in blocks)])
     # Splitting Japanese leaves its wide spaces as tokens, too often for a second pass to be cheap.
-    data = b"".join([b"\n", *(block.data for block in blocks)]).replace("\u3000".encode(), b" ")
+    data = data.replace("\u3000".encode(), b" ")
     ids, distinct = intern_tokens(data, b" ")
     try:
         text = distinct.decode()
     except UnicodeDecodeError:
         text = "".join(block.text() for block in blocks)  # Raises an error that names the line.
-    if odd := set(_ODD.findall(text)):
+    odd = set(_ODD.findall(text))
+    if odd:
         for character in sorted(odd):
-            data = data.replace(character.encode(), b" " * character.isspace())
+            replacement = b" " if character.isspace() else b""
+            data = data.replace(character.encode(), replacement)
         ids, distinct = intern_tokens(data, b" ")
         text = distinct.decode()
     return ids, text
@@ -64,37 +68,48 @@ def _maybe_markers(text: str) -> list[int]:
     """The numbers, from 1, of the lines that start or end as a marker or a filler does."""
     data = np.frombuffer(f"\n{text}".encode(), np.uint8)
     ends = np.flatnonzero(data == ord("\n"))
-    first, last = data[ends[:-1] + 1], data[ends[1:] - 1]
-    return list(
-        (np.flatnonzero((first == ord("<")) | (first == ord("#")) | (last == ord(FILLER_POS))) + 1).tolist()
-    )
+    first_bytes = data[ends[:-1] + 1]
+    last_bytes = data[ends[1:] - 1]
+    like_marker = (first_bytes == ord("<")) | (first_bytes == ord("#"))
+    like_filler = last_bytes == ord(FILLER_POS)
+    numbers = np.flatnonzero(like_marker | like_filler) + 1
+    return list(numbers.tolist())
 
 
 def analyse_tokens(blocks: Sequence[Block]) -> Words:
+    """The words of these blocks. A line end, <s> or </s> starts a document, and <sp> goes into its gap."""
     ids, text = _split(blocks)
     lines = [START_ENTRY.line, *text.split("\n")[:-1]]
     renumber = np.arange(len(lines), dtype=np.int32)
-    keep, pauses = np.ones(len(lines), bool), np.zeros(len(lines), np.float32)
+    keep = np.ones(len(lines), bool)
+    pauses = np.zeros(len(lines), np.float32)
     for number in _maybe_markers(text):
-        if (token := lines[number]) in (BOS, EOS):
+        token = lines[number]
+        if token in (BOS, EOS):
             renumber[number] = START
         elif token == SP or token.startswith(f"{SP}:"):
-            keep[number], pauses[number] = False, _pause_probability(token, blocks)
+            keep[number] = False
+            pauses[number] = _pause_probability(token, blocks)
         elif token in _UNKNOWN:
             lines[number] = UNKNOWN_ENTRY.line
         elif is_filler(token):
             form = token.removesuffix(FILLER_SUFFIX)
             lines[number] = Entry(form, FILLER_POS, kana_reading(form)).line
     words = Words(
-        Entries("\n".join(lines)), renumber.take(ids), np.zeros(len(ids), np.uint8), pauses.take(ids)
+        entries=Entries("\n".join(lines)),
+        ids=renumber.take(ids),
+        flags=np.zeros(len(ids), np.uint8),
+        pauses=pauses.take(ids),
     )
-    return words.keeping(keep.take(ids))[0]
+    words, _ = words.keeping(keep.take(ids))
+    return words
 
 
 @lru_cache(maxsize=1 << 17)
 def analyse_alone(token: str) -> Entry:
     """A token's POS and reading without its context. If MeCab splits it, the last part gives the POS."""
-    surface = match[1] if (match := _WITH_POS.fullmatch(token)) else token
+    with_pos = _WITH_POS.fullmatch(token)
+    surface = with_pos[1] if with_pos else token
     parts = words_of(normalise(surface))
     if not parts:
         return Entry(surface)

@@ -10,32 +10,51 @@ from lmtools.runtime.native import Array, kernel
 from lmtools.symbols import FILLER_POS
 
 # Bits of `Words.flags`.
-COMMA, SENTENCE_END, LONG_PAUSE = 1, 2, 4
+COMMA = 1
+SENTENCE_END = 2
+LONG_PAUSE = 4
 # The id that opens each document. Its gap is the one before the first word.
 START = 0
 
 
 @kernel
 def _fold(ids: Array, flags: Array, pauses: Array, keep: Array, origins: Array) -> int:
+    """Move the kept words to the front, in place, and return their number.
+
+    Args:
+        ids, flags, pauses: (words,), as in `Words`. A dropped word's gap joins that of the kept word before.
+        keep: bool (words,), whether each word stays.
+        origins: int32 (words,), filled with the old position of each kept word.
+    """
     count = 0
     for position in range(len(ids)):
         if keep[position]:
+            # A start right after another leaves an empty document.
             if ids[position] == START and count and ids[count - 1] == START:
                 count -= 1
-            ids[count], flags[count], pauses[count] = ids[position], flags[position], pauses[position]
+            ids[count] = ids[position]
+            flags[count] = flags[position]
+            pauses[count] = pauses[position]
             origins[count] = position
             count += 1
         elif count:
             flags[count - 1] |= flags[position]
+            # The probability of a pause in either gap.
             pauses[count - 1] += pauses[position] * (1 - pauses[count - 1])
-    return count - 1 if count and ids[count - 1] == START else count
+    if count and ids[count - 1] == START:
+        count -= 1
+    return count
 
 
 @dataclass(frozen=True)
 class Words:
-    """`ids` index `entries`. `flags` and `pauses` (the marked probability) describe the gap after each word.
+    """A stretch of words, each with the gap after it.
 
-    The first id is not START where the stretch continues a document.
+    Attributes:
+        entries: The word types.
+        ids: int32 (words,), indices of `entries`. The first is not START where the stretch continues a document.
+        flags: uint8 (words,), the COMMA, SENTENCE_END and LONG_PAUSE bits of each gap.
+        pauses: float32 (words,), the probability of a pause that the input marks in each gap.
     """
 
     entries: Entries
@@ -48,6 +67,7 @@ class Words:
 
     @property
     def is_filler(self) -> Array:
+        """For each word, whether it is a filler."""
         return np.array([entry.pos == FILLER_POS for entry in self.entries])[self.ids]
 
     def keeping(self, keep: Array) -> tuple["Words", Array]:
@@ -58,6 +78,7 @@ class Words:
         return Words(self.entries, ids[:count], flags[:count], pauses[:count]), origins[:count]
 
     def without_fillers(self) -> tuple["Words", Array]:
+        """The other words and their old positions, as `keeping` gives them."""
         if not self.entries.has_fillers:
             return self, np.arange(len(self), dtype=np.int32)
         return self.keeping(~self.is_filler)
@@ -75,24 +96,25 @@ class Words:
 
     def part(self, span: slice) -> "Words":
         """A slice, with only the entries that it uses."""
+        # START is added so that it keeps its id.
         used, ids = np.unique(np.append(self.ids[span], START), return_inverse=True)
-        entries = Entries("\n".join(map(self.entries.lines.__getitem__, used.tolist())))
+        lines = self.entries.lines
+        entries = Entries("\n".join([lines[number] for number in used.tolist()]))
         return Words(entries, ids[:-1].astype(np.int32), self.flags[span], self.pauses[span])
 
 
 def join_words(stretches: Sequence[Words]) -> Words:
+    """These stretches as one, with one list of entries."""
     if len(stretches) == 1:
         return stretches[0]
     numbers = {START_ENTRY.line: START}
     ids = [np.empty(0, np.int32)]
+    flags = [np.empty(0, np.uint8)]
+    pauses = [np.empty(0, np.float32)]
     for words in stretches:
-        renumber = np.array(
-            [numbers.setdefault(line, len(numbers)) for line in words.entries.lines], np.int32
-        )
-        ids.append(renumber[words.ids])
-    return Words(
-        Entries("\n".join(numbers)),
-        np.concatenate(ids),
-        np.concatenate([np.empty(0, np.uint8), *(words.flags for words in stretches)]),
-        np.concatenate([np.empty(0, np.float32), *(words.pauses for words in stretches)]),
-    )
+        renumber = [numbers.setdefault(line, len(numbers)) for line in words.entries.lines]
+        ids.append(np.array(renumber, np.int32)[words.ids])
+        flags.append(words.flags)
+        pauses.append(words.pauses)
+    entries = Entries("\n".join(numbers))
+    return Words(entries, np.concatenate(ids), np.concatenate(flags), np.concatenate(pauses))

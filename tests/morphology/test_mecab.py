@@ -8,9 +8,8 @@ from lmtools.morphology.morae import split_morae
 
 def test_entries_have_the_features_of_fugashis_nodes(sample):
     tagger = fugashi.Tagger()
-    text = (sample / "text.txt").read_text(
-        "utf-8"
-    ) + "生物と大家と市場。地熱の軽重。ズビズバ𠮷とｘｙｚ、一日中の人気。"
+    text = (sample / "text.txt").read_text("utf-8")
+    text += "生物と大家と市場。地熱の軽重。ズビズバ𠮷とｘｙｚ、一日中の人気。"
     for line in normalise(text).splitlines():
         expected = [
             (node.surface, node.feature.pos1, (node.feature.pron or "").strip("*")) for node in tagger(line)
