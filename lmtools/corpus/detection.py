@@ -26,20 +26,24 @@ from lmtools.corpus.formats import (
     tokens,
     transcript,
     whisper,
-)  # fmt: skip
+)
 from lmtools.corpus.source import Source
 from lmtools.errors import UsageError
 
 
 class Reader(Protocol):
-    def recognise(self, source: Source) -> bool: ...
+    """What each module of `formats` offers. Its own docstring describes the format."""
 
-    def read(self, source: Source) -> Iterator[Passage]: ...
+    def recognise(self, source: Source) -> bool:
+        """Whether the file seems to be in this format, by its name and `head`. The file stays unread."""
+
+    def read(self, source: Source) -> Iterator[Passage]:
+        """The file's passages. What is left out is tallied in `source.dropped`; a fault raises LmtoolsError."""
 
 
 @dataclass(frozen=True)
 class Format:
-    """A spoken file carries its own pauses and fillers, which are then used by default."""
+    """A `--format` and its reader. A spoken file carries its own pauses and fillers, then used by default."""
 
     name: str
     reader: Reader
@@ -71,11 +75,11 @@ FORMATS = (
     Format("tokens", tokens),
     Format("text", text, _written),
 )
+_TIME_CELL = r'(?:^|[\t,;])"?[0-9:]+[.,][0-9]+"?[\t,;]'
+_END_OF_TIME_CELL = r'[0-9][.,][0-9]+"?[\t,;]'
 # Read as words, these would give a model of their markup. Each must hold for most of the first lines.
 _NOT_PLAIN = {
-    "a table of times that no reader knows": re.compile(
-        r'(?:^|[\t,;])"?[0-9:]+[.,][0-9]+"?[\t,;].*[0-9][.,][0-9]+"?[\t,;]'
-    ),
+    "a table of times that no reader knows": re.compile(f"{_TIME_CELL}.*{_END_OF_TIME_CELL}"),
     "JSON with something else before it": re.compile(r'"\w+": ?["\[{0-9]'),
 }
 _NOT_CORPORA = {
@@ -88,22 +92,40 @@ _NOT_CORPORA = {
 
 
 def _mistaken_for_plain(source: Source) -> str | None:
-    start, lines = source.head.lstrip()[:20].lower(), source.first_lines(20)
-    kinds = [kind for opening, kind in _NOT_CORPORA.items() if start.startswith(opening)]
-    kinds += [
-        kind
-        for kind, sign in _NOT_PLAIN.items()
-        if 0 < len(lines) <= 2 * sum(map(bool, map(sign.search, lines)))
-    ]
-    return kinds[0] if kinds else None
+    """What the file looks like, if that is not plain text."""
+    start = source.head.lstrip()[:20].lower()
+    for opening, kind in _NOT_CORPORA.items():
+        if start.startswith(opening):
+            return kind
+    lines = source.first_lines(20)
+    for kind, sign in _NOT_PLAIN.items():
+        matching = [line for line in lines if sign.search(line)]
+        if lines and 2 * len(matching) >= len(lines):
+            return kind
+    return None
+
+
+def _named_format(name: str) -> Format:
+    for form in FORMATS:
+        if form.name == name:
+            return form
+    names = ", ".join(sorted(form.name for form in FORMATS))
+    raise UsageError(f"--format must be one of {names}, not {name}")
 
 
 def choose_format(source: Source) -> Format:
-    if asked := source.options.format:
-        if found := next((form for form in FORMATS if form.name == asked), None):
-            return found
-        raise UsageError(f"--format must be one of {', '.join(sorted(f.name for f in FORMATS))}, not {asked}")
+    """The format that the user names, or else the first that recognises the file.
+
+    Raises:
+        UsageError: No format has that name.
+        LmtoolsError: The file would be read as plain text, but looks like markup.
+    """
+    if source.options.format:
+        return _named_format(source.options.format)
     found = next(form for form in FORMATS if form.reader.recognise(source))
-    if found.name in ("transcript", "tokens", "text") and (kind := _mistaken_for_plain(source)):
-        raise source.error(1, f"looks like {kind}; save it in a form of docs/inputs.md, or name a --format")
+    if found.name in ("transcript", "tokens", "text"):
+        kind = _mistaken_for_plain(source)
+        if kind:
+            message = f"looks like {kind}; save it in a form of docs/inputs.md, or name a --format"
+            raise source.error(1, message)
     return found

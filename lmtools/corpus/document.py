@@ -14,7 +14,9 @@ class Mark:
     form: str = ""
 
 
-PAUSE, LONG_PAUSE, UNKNOWN = Mark("pause"), Mark("long_pause"), Mark("unknown")
+PAUSE = Mark("pause")
+LONG_PAUSE = Mark("long_pause")
+UNKNOWN = Mark("unknown")
 Part = str | Mark
 
 
@@ -30,6 +32,7 @@ class Document:
 
     @property
     def size(self) -> int:
+        """The number of characters and marks."""
         return sum(len(part) if isinstance(part, str) else 1 for part in self.parts)
 
 

@@ -24,10 +24,14 @@ _SAMPLE_BYTES = 1 << 16
 
 def marked_encoding(head: bytes) -> tuple[str, int] | None:
     """The encoding that a byte-order mark states, and the mark's length."""
-    return next(((name, len(mark)) for mark, name in _BYTE_ORDER_MARKS if head.startswith(mark)), None)
+    for mark, name in _BYTE_ORDER_MARKS:
+        if head.startswith(mark):
+            return name, len(mark)
+    return None
 
 
 def named_encoding(name: str) -> str:
+    """The codec to use for `--encoding name`. Raises UsageError if that is no text encoding."""
     try:
         canonical = codecs.lookup(name).name
         "a".encode(canonical)
@@ -45,28 +49,42 @@ def _plausibility(text: str) -> float:
     return len(_KANA.findall(text)) + 0.1 * len(_KANJI.findall(text)) - 2 * text.count("\ufffd")
 
 
+def _guess_utf16(sample: bytes) -> str | None:
+    # Kana in UTF-16 have the byte of the digit 0, so numbers in ASCII can pass for them.
+    has_wide_bytes = b"\0" in sample or "\ufffd" in _decode_start(sample, "utf-8")
+    if not has_wide_bytes:
+        return None
+    for encoding in ("utf-16-le", "utf-16-be"):
+        text = _decode_start(sample, encoding)
+        familiar = len(_KANA.findall(text)) + len(_ASCII.findall(text))
+        if familiar > 0.35 * len(text) and "\ufffd" not in text:
+            return encoding
+    return None
+
+
+def _telling_sample(head: bytes) -> bytes:
+    """The start of the file without its long runs of ASCII, which read alike in every encoding."""
+    sample = _ASCII_RUN.sub(b"  ", head[: 2 * _SAMPLE_BYTES])
+    if len(sample) <= _SAMPLE_BYTES:
+        sample = _ASCII_RUN.sub(b"  ", head)
+    return sample[:_SAMPLE_BYTES]
+
+
 def guess_encoding(head: bytes) -> str | None:
     """The likeliest encoding of a file without a byte-order mark, or None if nothing fits."""
-    sample = head[:_SAMPLE_BYTES]
-    for wide in ("utf-16-le", "utf-16-be"):
-        text = _decode_start(sample, wide)
-        kana, ascii_ = len(_KANA.findall(text)), len(_ASCII.findall(text))
-        # Kana in UTF-16 have the byte of the digit 0, so numbers in ASCII can pass for them.
-        has_wide_bytes = b"\0" in sample or (
-            not sample.isascii() and "\ufffd" in _decode_start(sample, "utf-8")
-        )
-        if has_wide_bytes and kana + ascii_ > 0.35 * len(text) and "\ufffd" not in text:
-            return wide
+    utf16 = _guess_utf16(head[:_SAMPLE_BYTES])
+    if utf16:
+        return utf16
     if head.isascii():
         return "iso2022_jp_ext" if _ISO_2022_ESCAPE.search(head) else "utf-8"
-    sample = _ASCII_RUN.sub(b"  ", head[: 2 * _SAMPLE_BYTES])
-    sample = (sample if len(sample) > _SAMPLE_BYTES else _ASCII_RUN.sub(b"  ", head))[:_SAMPLE_BYTES]
+    sample = _telling_sample(head)
     text = _decode_start(sample, "utf-8")
     errors = text.count("\ufffd")
     # A few bad bytes in UTF-8 are damage, which is reported with its line when it is reached.
     if errors == 0 or len(_KANA.findall(text)) > errors:
         return "utf-8"
-    scores = {name: _plausibility(_decode_start(sample, name)) for name in ("cp932", "euc_jp")}
-    best = max(scores, key=scores.__getitem__)
+    texts = {name: _decode_start(sample, name) for name in ("cp932", "euc_jp")}
+    scores = {name: _plausibility(text) for name, text in texts.items()}
+    best = max(scores, key=lambda name: scores[name])
     # Bytes of any language pass for kanji, so only kana are proof.
-    return best if scores[best] > 0 and _KANA.search(_decode_start(sample, best)) else None
+    return best if scores[best] > 0 and _KANA.search(texts[best]) else None

@@ -32,9 +32,13 @@ _NOT_IN_FILLER = re.compile(r"[\W_]")
 
 @lru_cache(maxsize=1 << 16)
 def _normalise_run(run: str) -> str:
-    run = unicodedata.normalize("NFKC", INVISIBLE.sub("", run).translate(_BEFORE_NFKC))
-    run = _FULL_STOP.sub("。", _DOTS.sub("…", spell_numbers(run)))
-    return _SPACES.sub(" ", run).translate(_AFTER_NFKC)
+    run = INVISIBLE.sub("", run)
+    run = unicodedata.normalize("NFKC", run.translate(_BEFORE_NFKC))
+    run = spell_numbers(run)
+    run = _DOTS.sub("…", run)
+    run = _FULL_STOP.sub("。", run)
+    run = _SPACES.sub(" ", run)
+    return run.translate(_AFTER_NFKC)
 
 
 def normalise(text: str) -> str:

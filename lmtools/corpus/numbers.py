@@ -35,7 +35,8 @@ def _spoken(match: re.Match[str]) -> str:
 
 
 def spell_numbers(text: str) -> str:
-    """
+    """The text with each number in ASCII digits written in kanji.
+
     >>> spell_numbers("2024年に1,500円、3.5")
     '二千二十四年に千五百円、三点五'
     """

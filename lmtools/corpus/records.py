@@ -16,10 +16,12 @@ TEXT_FIELDS = (
 
 
 def is_spoken(source: Source) -> bool:
+    """Whether the records are a transcript with pauses or tags, not written text."""
     return has_marks(source.head)
 
 
 def record_documents(source: Source, texts: Iterable[tuple[int | None, str]]) -> Iterator[Document]:
+    """A document for each record, given as its line number and its text."""
     parser = TagParser(source) if is_spoken(source) else None
     for line, raw in texts:
         text = raw.replace("\r\n", "\n").replace("\r", "\n")

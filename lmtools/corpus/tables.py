@@ -3,7 +3,7 @@
 import csv
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -20,12 +20,15 @@ def column_key(name: str) -> str:
 
 
 def unquoted(cell: str) -> str:
-    return cell[1:-1].replace('""', '"') if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell
+    """A cell without the quotes that CSV puts around it."""
+    if len(cell) > 1 and cell[0] == cell[-1] == '"':
+        return cell[1:-1].replace('""', '"')
+    return cell
 
 
 @dataclass(frozen=True)
 class Header:
-    """`line` is 0 for a table that has none."""
+    """A table's column names and delimiter. `line` is 0 for a table that has no header."""
 
     line: int
     delimiter: str
@@ -34,33 +37,45 @@ class Header:
     def find(self, *names: str) -> int | None:
         """The column of the first of these names that the table has."""
         keys = list(map(column_key, self.names))
-        return next((keys.index(key) for key in map(column_key, names) if key in keys), None)
+        for key in map(column_key, names):
+            if key in keys:
+                return keys.index(key)
+        return None
 
 
 def find_header(source: Source, fits: Callable[[Header], bool]) -> Header | None:
+    """The first of the file's top lines that, taken as a header, `fits`."""
     lines = source.head.split("\n", _LINES_ABOVE_HEADER)[:_LINES_ABOVE_HEADER]
     for number, line in enumerate(lines, 1):
         delimiter = max(_DELIMITERS, key=line.count)
         names = [unquoted(name.strip()) for name in line[:4000].split(delimiter)]
-        if fits(header := Header(number, delimiter, names)):
+        header = Header(number, delimiter, names)
+        if fits(header):
             return header
     return None
 
 
 def require_header(source: Source, names: Sequence[str]) -> Header:
-    if header := find_header(source, lambda found: all(found.find(name) is not None for name in names)):
-        return header
-    raise source.error(1, f"a header with the columns {', '.join(names)} should stand here")
+    """The header that has all of these columns. Raises LmtoolsError if there is none."""
+
+    def has_all(header: Header) -> bool:
+        return all(header.find(name) is not None for name in names)
+
+    header = find_header(source, has_all)
+    if header is None:
+        raise source.error(1, f"a header with the columns {', '.join(names)} should stand here")
+    return header
 
 
 def _tab_cells(line: str) -> list[str]:
-    with suppress(csv.Error):
-        return next(csv.reader([line], delimiter="\t", strict=True), []) if '"' in line else line.split("\t")
+    if '"' in line:
+        with suppress(csv.Error):
+            return next(csv.reader([line], delimiter="\t", strict=True), [])
     return line.split("\t")
 
 
 def _records(source: Source, header: Header) -> Iterator[tuple[int, list[str]]]:
-    lines: Iterable[tuple[int, str]] = (line for line in source.lines() if line[0] > header.line)
+    lines = ((number, line) for number, line in source.lines() if number > header.line)
     if header.delimiter == "\t":
         # A stray quote is common in TSV, and must not swallow the lines after it.
         yield from ((number, _tab_cells(line)) for number, line in lines)
@@ -86,6 +101,7 @@ def table_rows(source: Source, header: Header) -> Iterator[tuple[int, list[str]]
                 f"the row has {len(cells)} cells, not {width}; put quotes around text that holds a separator"
             )
             raise source.error(number, message)
-        cells = [cell.strip() for cell in cells[:width]] + [""] * (width - len(cells))
+        cells = [cell.strip() for cell in cells[:width]]
+        cells += [""] * (width - len(cells))
         if any(cells) and cells != header.names:
             yield number, cells

@@ -1,7 +1,9 @@
 """Transcript tags in the style of CSJ. They nest, stand inside words and span lines, so a stack reads them."""
 
 import re
+import string
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from lmtools.corpus.document import LONG_PAUSE, PAUSE, UNKNOWN, Mark, Part
 from lmtools.corpus.limits import MAX_TAG_DEPTH
@@ -11,29 +13,62 @@ from lmtools.corpus.source import Source
 MIN_PAUSE_SECONDS = 0.2
 LONG_PAUSE_SECONDS = 1.0
 
-_NARROW = str.maketrans("（）｜＜＞｛｝；，？：．", "()|<>{};,?:.") | {
-    code + 0xFEE0: code for code in (*range(0x30, 0x3A), *range(0x41, 0x5B), *range(0x61, 0x7B))
-}
+_NARROW = str.maketrans(
+    {chr(ord(narrow) + 0xFEE0): narrow for narrow in "()|<>{};,?:." + string.digits + string.ascii_letters}
+)
 _SYMBOL = re.compile(
-    r"""(?P<pause><sp>|\(P\)|<P(?::[0-9.]+-[0-9.]+)?>|\(\.\))
-      | \((?P<seconds>[0-9]{1,4}\.[0-9]{1,6})\)
-      | (?P<unknown><unk>|<UNK>)
-      | (?P<marker></?s>)
-      | (?P<event><[^<>()|\s]{1,20}>)
-      | \((?P<tag>D2|[A-Z](?![A-Za-z])|[A-Z](?=\s)|[?笑泣咳](?![)])\s|[?]|[笑泣咳](?=[)]))\s?
-      | (?P<sign>[(){}|;,])""",
+    r"""
+      (?P<pause> <sp> | \(P\) | <P(?::[0-9.]+-[0-9.]+)?> | \(\.\) )
+    | \( (?P<seconds> [0-9]{1,4}\.[0-9]{1,6} ) \)   # a timed silence, (0.400)
+    | (?P<unknown> <unk> | <UNK> )
+    | (?P<marker> </?s> )
+    | (?P<event> <[^<>()|\s]{1,20}> )               # <笑>
+    | \( (?P<tag>
+          D2
+        | [A-Z](?![A-Za-z]) | [A-Z](?=\s)           # one capital, not the start of a word
+        | [?笑泣咳](?![)])\s                        # (笑 with the words that it covers
+        | [?]
+        | [笑泣咳](?=[)])                           # (笑) alone
+      ) \s?
+    | (?P<sign> [(){}|;,] )
+    """,
     re.VERBOSE,
 )
+# What shows that a text is tagged, in either width.
 TAG_START = re.compile(
-    r"[(（](?:[FＦ][\s\u3041-\u30ff]|[DＤ][2２]?\s|[PＰ][)）]|[?？RＲAWKMOXL]\s)|<P:|\(\d\.\d{3}\)"
+    r"""
+      [(（] (?:
+          [FＦ][\s\u3041-\u30ff]    # a filler, before a space or kana
+        | [DＤ][2２]?\s             # a fragment
+        | [PＰ][)）]                # a pause
+        | [?？RＲAWKMOXL]\s
+      )
+    | <P:                           # a pause with its times
+    | \(\d\.\d{3}\)                 # a pause with its length
+    """,
+    re.VERBOSE,
 )
 FILLER_TAG = re.compile(r"[(（][FＦ](?![A-Za-z)）])")
 _EVENTS = re.compile(r"(?:\s*[<＜](?!unk>|UNK>)[^<>＜＞()|\s]{1,30}[>＞])+\s*")
 _RESPONSE = re.compile("(?:はー?い|うん|ええ|いい?え|いや|そう(?:だ|です)?(?:ねー?)?)+")
 _MASK = re.compile("[×✕○〇◯＊*]")
-# For tags that hold alternatives: the signs that separate them, and which one was meant.
-_ALTERNATIVES = {"?": (",", 0), "A": (";", 0), "{": ("|", 0)} | dict.fromkeys("BGKWY", (";|", 1))
 _PLAIN_BRACKET = "("
+
+
+class _Choice(NamedTuple):
+    """For a tag that holds alternatives: the signs that separate them, and which one was meant."""
+
+    separators: str
+    meant: int
+
+
+_NO_CHOICE = _Choice("", 0)
+_CHOICES = {
+    "?": _Choice(",", 0),
+    "A": _Choice(";", 0),
+    "{": _Choice("|", 0),
+    **dict.fromkeys("BGKWY", _Choice(";|", 1)),
+}
 
 
 def pause_of(seconds: float) -> Mark | None:
@@ -56,8 +91,24 @@ class _OpenTag:
     alternatives: list[list[Part]] = field(default_factory=lambda: [[]])
 
 
-def _split(parts: list[Part]) -> tuple[str, list[Part]]:
-    return "".join(p for p in parts if isinstance(p, str)), [p for p in parts if isinstance(p, Mark)]
+def _text_and_marks(parts: list[Part]) -> tuple[str, list[Part]]:
+    text = "".join(part for part in parts if isinstance(part, str))
+    marks: list[Part] = [part for part in parts if isinstance(part, Mark)]
+    return text, marks
+
+
+def _joined(parts: list[Part]) -> tuple[Part, ...]:
+    """The same parts, with neighbouring text joined and empty text left out."""
+    joined: list[Part] = []
+    texts: list[str] = []
+    for part in parts:
+        if isinstance(part, str):
+            texts.append(part)
+        else:
+            joined += ["".join(texts), part]
+            texts = []
+    joined.append("".join(texts))
+    return tuple(part for part in joined if part != "")
 
 
 class TagParser:
@@ -69,10 +120,12 @@ class TagParser:
 
     @property
     def inside_tag(self) -> bool:
+        """Whether a tag is still open, so that the document cannot end here."""
         return any(tag.name != _PLAIN_BRACKET for tag in self._stack[1:])
 
     @staticmethod
     def is_only_events(text: str) -> bool:
+        """Whether the text holds nothing but events such as <笑>."""
         return _EVENTS.fullmatch(text) is not None
 
     def add(self, part: Part) -> None:
@@ -80,6 +133,7 @@ class TagParser:
         self._stack[-1].alternatives[-1].append(part)
 
     def feed(self, text: str, line: int | None) -> None:
+        """Parse more text. `line` is its line number, for errors."""
         # The narrow copy has the same length, so the text itself stays as it was written.
         position = 0
         for symbol in _SYMBOL.finditer(text.translate(_NARROW)):
@@ -104,11 +158,12 @@ class TagParser:
 
     def _sign(self, sign: str, line: int | None) -> None:
         top = self._stack[-1]
+        closing = "}" if top.name == "{" else ")"
         if sign in "({":
             self._open(sign, line)
-        elif sign == ("}" if top.name == "{" else ")") and len(self._stack) > 1:
+        elif sign == closing and len(self._stack) > 1:
             self._close()
-        elif sign in _ALTERNATIVES.get(top.name, ("", 0))[0]:
+        elif sign in _CHOICES.get(top.name, _NO_CHOICE).separators:
             top.alternatives.append([])
         else:
             self.add(PAUSE if sign == "|" else sign)
@@ -121,15 +176,18 @@ class TagParser:
 
     def _close(self) -> None:
         tag = self._stack.pop()
-        wanted = _ALTERNATIVES.get(tag.name, ("", 0))[1]
-        parts = tag.alternatives[min(wanted, len(tag.alternatives) - 1)]
+        meant = _CHOICES.get(tag.name, _NO_CHOICE).meant
+        parts = tag.alternatives[min(meant, len(tag.alternatives) - 1)]
         self._stack[-1].alternatives[-1].extend(self._meaning(tag.name, parts))
 
     def _meaning(self, name: str, parts: list[Part]) -> list[Part]:
-        text, marks = _split(parts)
+        text, marks = _text_and_marks(parts)
         if name == "F":
             form = normalise_filler(text)
-            return parts if is_response(form) else [Mark("filler", form) if form else "", *marks]
+            if is_response(form):
+                return parts
+            filler = Mark("filler", form) if form else ""
+            return [filler, *marks]
         if name in ("D", "D2"):
             self._source.dropped["fragments, (D x)"] += 1
             return [mark for mark in marks if mark in (PAUSE, LONG_PAUSE)]
@@ -139,7 +197,9 @@ class TagParser:
             self._source.dropped["inaudible stretches, (?)"] += 1
         if name == _PLAIN_BRACKET:
             return ["(", *parts, ")"]
-        if len(name) == 1 and name.isascii() and name.isalpha() and not parts[1:] and not text:
+        is_letter = len(name) == 1 and name.isascii() and name.isalpha()
+        if is_letter and len(parts) <= 1 and not text:
+            # (A) labels an item; it is no tag.
             return [f"({name})"]
         return parts
 
@@ -151,13 +211,6 @@ class TagParser:
                 opening, closing = ("{", "}") if tag.name == "{" else (f"({tag.name}", ")")
                 raise self._source.error(tag.line, f"the tag {opening} is never closed; add its {closing}")
             self._close()
-        parts: list[Part] = []
-        text: list[str] = []
-        for part in self._stack[0].alternatives[0]:
-            if isinstance(part, str):
-                text.append(part)
-            else:
-                parts += ["".join(text), part]
-                text = []
+        parts = _joined(self._stack[0].alternatives[0])
         self._stack = [_OpenTag("", 0)]
-        return tuple(part for part in (*parts, "".join(text)) if part != "")
+        return parts

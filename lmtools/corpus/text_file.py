@@ -40,6 +40,7 @@ _NOT_TEXT = {
     b"RIFF": "an audio file",
     b"fLaC": "an audio file",
 }
+_LITTLE_ENDIAN = {"utf-16": "utf-16-le", "utf-32": "utf-32-le"}
 _REMEDY = "name the file's encoding with --encoding, or save it as UTF-8"
 
 
@@ -52,9 +53,11 @@ class Block:
     first_line: int
 
     def line_at(self, offset: int) -> int:
+        """The number, in the file, of the line that holds this byte of `data`."""
         return self.first_line + self.data.count(b"\n", 0, offset)
 
     def text(self) -> str:
+        """The lines decoded. Bytes that are not UTF-8 raise an LmtoolsError that names their line."""
         try:
             return self.data.decode()
         except UnicodeDecodeError as error:
@@ -82,6 +85,7 @@ class TextFile(ExitStack):
         self.head = head.replace("\r\n", "\n").replace("\r", "\n")
 
     def error(self, line: int | None, message: str) -> LmtoolsError:
+        """An error to raise, which names this file and the line."""
         return input_error(self.path, line, message)
 
     def _open(self) -> IO[bytes]:
@@ -104,20 +108,24 @@ class TextFile(ExitStack):
             raise self.error(None, f"is cut short or damaged ({error}); get the file again") from None
 
     def _choose_encoding(self, start: bytes, asked: str | None) -> tuple[str, int]:
+        """The encoding, and the length of the byte-order mark."""
         for magic, kind in _NOT_TEXT.items():
             if start.startswith(magic):
                 raise self.error(None, f"is {kind}; give a text file")
         named = named_encoding(asked) if asked else None
-        if marked := marked_encoding(start):
+        marked = marked_encoding(start)
+        if marked:
             self.has_byte_order_mark = True
             return marked
-        if encoding := named or guess_encoding(start):
-            return {"utf-16": "utf-16-le", "utf-32": "utf-32-le"}.get(encoding, encoding), 0
-        Block(start, self.path, 1).text()
+        encoding = named or guess_encoding(start)
+        if encoding:
+            return _LITTLE_ENDIAN.get(encoding, encoding), 0
+        Block(start, self.path, 1).text()  # Raises an error that names the first bad byte.
         raise self.error(1, f"the encoding is not one that lmtools detects; {_REMEDY}")
 
     @property
     def lines_read(self) -> int:
+        """The number of lines in the blocks so far."""
         return self._line - 1
 
     def bytes_read(self) -> int:
@@ -146,7 +154,8 @@ class TextFile(ExitStack):
     def _lf_chunks(self) -> Iterator[bytes]:
         after_return = False
         for chunk in filter(None, self._utf8_chunks()):
-            start = int(after_return and chunk.startswith(b"\n"))
+            # A CR LF may be cut in two, and its CR has then ended the line already.
+            start = 1 if after_return and chunk.startswith(b"\n") else 0
             after_return = chunk.endswith(b"\r")
             if b"\r" in chunk:
                 self.has_carriage_returns = True
@@ -155,12 +164,15 @@ class TextFile(ExitStack):
             yield chunk[start:]
 
     def blocks(self) -> Iterator[Block]:
-        """The cuts depend only on the decoded text, so every encoding of a corpus is sharded alike."""
+        """The file in blocks. Cuts depend only on the decoded text, so every encoding is sharded alike."""
         pending = b""
         for chunk in self._lf_chunks():
             pending += chunk
             while len(pending) >= BLOCK_BYTES:
-                cut = pending.rfind(b"\n", 0, BLOCK_BYTES) + 1 or pending.find(b"\n") + 1
+                cut = pending.rfind(b"\n", 0, BLOCK_BYTES) + 1
+                if not cut:
+                    # A line longer than a block is a block of its own.
+                    cut = pending.find(b"\n") + 1
                 if (cut or len(pending)) > MAX_LINE_BYTES:
                     message = f"the line is longer than {MAX_LINE_BYTES >> 20} MiB; break it into lines"
                     raise self.error(self._line, message)
@@ -181,15 +193,22 @@ class TextFile(ExitStack):
         for block in self.blocks():
             yield from enumerate(block.text().split("\n")[:-1], block.first_line)
 
+    def filled_lines(self, comment: str | None = None) -> Iterator[tuple[int, str]]:
+        """As `lines`, without those that are blank or start with `comment`."""
+        for number, line in self.lines():
+            if line.strip() and not (comment and line.startswith(comment)):
+                yield number, line
+
     def whole_text(self) -> str:
-        too_large = self.error(
-            None, f"is over {MAX_WHOLE_FILE_BYTES >> 20} MiB, the limit of its format; split it"
-        )
+        """All of the text, for formats that cannot be read by line. Too large a file raises LmtoolsError."""
+        too_large = f"is over {MAX_WHOLE_FILE_BYTES >> 20} MiB, the limit of its format; split it"
         if os.path.isfile(self.path) and os.path.getsize(self.path) > MAX_WHOLE_FILE_BYTES:
-            raise too_large
-        texts, size = [], 0
+            raise self.error(None, too_large)
+        texts = []
+        size = 0
         for block in self.blocks():
-            if (size := size + len(block.data)) > MAX_WHOLE_FILE_BYTES:
-                raise too_large
+            size += len(block.data)
+            if size > MAX_WHOLE_FILE_BYTES:
+                raise self.error(None, too_large)
             texts.append(block.text())
         return "".join(texts)

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping
+from itertools import chain
 
 from lmtools.corpus.document import Document
 from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.source import Source
 from lmtools.corpus.tags import TAG_START
-from lmtools.corpus.timed import Segment, chosen_tiers, timed_documents
+from lmtools.corpus.timed import OTHER_TIERS, Segment, chosen_tiers, timed_documents
 
 _WORDS = re.compile(r"(?:^|[\W_])words?$", re.IGNORECASE)
 _SUBWORDS = re.compile(r"phone|mora|^seg|音素|モーラ", re.IGNORECASE)
@@ -15,6 +16,7 @@ _LETTER = re.compile(r"[^\W\d_]")
 
 
 def _likely_speech(tiers: Mapping[str, list[Segment]], dependent: Collection[str]) -> list[str]:
+    """Each preference in turn narrows the choice, unless it would leave no tier."""
     texts = {name: " ".join(segment.text for segment in segments) for name, segments in tiers.items()}
     names = [name for name in tiers if _LETTER.search(texts[name]) and not _SUBWORDS.search(name)]
     preferences: tuple[Callable[[str], object], ...] = (
@@ -28,15 +30,31 @@ def _likely_speech(tiers: Mapping[str, list[Segment]], dependent: Collection[str
     return names
 
 
+def _report_left_out(source: Source, tiers: Mapping[str, list[Segment]], chosen: list[str]) -> None:
+    may_hold_speech = False
+    for name, segments in tiers.items():
+        if name in chosen:
+            continue
+        filled = [segment for segment in segments if segment.text.strip()]
+        if filled:
+            source.dropped[OTHER_TIERS] += len(filled)
+            if not _SUBWORDS.search(name):
+                may_hold_speech = True
+    if may_hold_speech and source.options.tier is None:
+        source.notes.append(f"only the tier(s) {', '.join(chosen)} are read; --tier picks others")
+
+
 def tier_documents(
     source: Source, tiers: Mapping[str, list[Segment]], dependent: Collection[str] = ()
 ) -> Iterator[Document]:
+    """The documents of the tiers that `--tier` picks, or else of those that seem to hold speech.
+
+    Args:
+        source: The file.
+        tiers: The segments of each tier, by its name.
+        dependent: The names of tiers that have a parent, which are less likely to be speech.
+    """
     chosen = chosen_tiers(source, tiers, _likely_speech(tiers, dependent))
-    others = {name: [s for s in tiers[name] if s.text.strip()] for name in tiers if name not in chosen}
-    if left_out := sum(map(len, others.values())):
-        source.dropped["segments of other tiers or speakers"] += left_out
-        if source.options.tier is None and any(
-            found and not _SUBWORDS.search(name) for name, found in others.items()
-        ):
-            source.notes.append(f"only the tier(s) {', '.join(chosen)} are read; --tier picks others")
-    return timed_documents(source, (segment for name in chosen for segment in tiers[name]))
+    _report_left_out(source, tiers, chosen)
+    segments = chain.from_iterable(tiers[name] for name in chosen)
+    return timed_documents(source, segments)

@@ -15,6 +15,9 @@ from lmtools.corpus.tags import FILLER_TAG, TagParser, pause_of
 from lmtools.corpus.text_file import TextFile
 from lmtools.corpus.untagged import FOREIGN_FILLERS, split_at_fillers
 
+# A reason in `Source.dropped`.
+OTHER_TIERS = "segments of other tiers or speakers"
+
 # What aligners write for silence. It is a pause only if it lasts long enough.
 _SILENCE = frozenset(
     ("", "sp", "sil", "pau", "silb", "sile", "<sp>", "<sil>", "<eps>", "!sil", "#", "<s>", "</s>")
@@ -42,7 +45,8 @@ def seconds(source: TextFile, value: object, line: int | None) -> float:
         fields = [float(field) for field in str(value).replace(",", ".").split(":")]
     except ValueError:
         fields = [math.nan]
-    total = sum(field * 60**place for place, field in enumerate(reversed(fields[:3])))
+    seconds_first = reversed(fields[:3])
+    total = sum(field * 60**place for place, field in enumerate(seconds_first))
     if len(fields) > 3 or not math.isfinite(total):
         raise source.error(line, f"{str(value)[:30]!r} is not a time; write seconds, as in 1.25")
     return float(total)
@@ -51,13 +55,14 @@ def seconds(source: TextFile, value: object, line: int | None) -> float:
 def chosen_tiers(source: Source, names: Iterable[str], by_default: Iterable[str] | None = None) -> list[str]:
     """The tiers or speakers that `--tier` picks. Without it, `by_default`, or else all."""
     names = list(dict.fromkeys(names))
-    if (asked := source.options.tier) is None:
+    asked = source.options.tier
+    if asked is None:
         return names if by_default is None else list(by_default)
     wanted = [asked] if asked in names else asked.split(",")
-    if not (found := [name for name in names if name in wanted]):
-        raise source.error(
-            None, f"has no tier or speaker {asked}; give --tier one of {', '.join(names[:40])}"
-        )
+    found = [name for name in names if name in wanted]
+    if not found:
+        choices = ", ".join(names[:40])
+        raise source.error(None, f"has no tier or speaker {asked}; give --tier one of {choices}")
     return found
 
 
@@ -68,16 +73,33 @@ def tiles_the_recording(segments: Sequence[Segment]) -> bool:
     return not are_words and abutting > 0.7 * (len(segments) - 1)
 
 
+def _foreign_words(parts: Iterable[Part]) -> Iterator[Mark]:
+    """MeCab would split don't in three, so words of other languages are taken as they are."""
+    for part in parts:
+        if isinstance(part, Mark):
+            yield part
+            continue
+        for word in _FOREIGN_WORD.findall(part):
+            if word.lower() in FOREIGN_FILLERS:
+                yield Mark("filler", word.lower())
+            else:
+                yield Mark("word", word)
+
+
 class _SpeakerReader:
     def __init__(self, source: Source, is_japanese: bool, has_filler_tags: bool) -> None:
-        self._parser, self._run = TagParser(source), list[Segment]()
-        self._is_japanese, self._has_filler_tags = is_japanese, has_filler_tags
+        self._parser = TagParser(source)
+        self._is_japanese = is_japanese
+        self._has_filler_tags = has_filler_tags
+        # The segments since the last pause.
+        self._run: list[Segment] = []
 
     def _flush(self) -> None:
         """Parse the segments since the last pause."""
         texts = [segment.text for segment in self._run]
         for number in range(1, len(texts)):
-            if not self._is_japanese or (texts[number - 1][-1] + texts[number][0]).isascii():
+            seam = texts[number - 1][-1] + texts[number][0]
+            if not self._is_japanese or seam.isascii():
                 texts[number] = f" {texts[number]}"
         if self._has_filler_tags or not self._is_japanese:
             for text, segment in zip(texts, self._run, strict=True):
@@ -90,23 +112,17 @@ class _SpeakerReader:
                     self._parser.add(part)
         self._run = []
 
-    def _foreign_words(self, part: Part) -> list[Part]:
-        """MeCab would split don't in three, so words of other languages are taken as they are."""
-        if isinstance(part, Mark):
-            return [part]
-        words = _FOREIGN_WORD.findall(part)
-        return [Mark("filler", w.lower()) if w.lower() in FOREIGN_FILLERS else Mark("word", w) for w in words]
-
     def _finish(self) -> Iterator[Document]:
         parts = self._parser.finish()
         if not self._is_japanese:
-            parts = tuple(word for part in parts for word in self._foreign_words(part))
+            parts = tuple(_foreign_words(parts))
         if parts:
             yield Document(parts)
 
     def read(self, segments: Sequence[Segment], all_starts: Sequence[float]) -> Iterator[Document]:
         """A document also ends where someone else speaks during a long pause."""
-        tiled, end = tiles_the_recording(segments), segments[0].start
+        tiled = tiles_the_recording(segments)
+        end = segments[0].start
         for segment in segments:
             pause = pause_of(segment.start - end)
             if pause or tiled:
@@ -124,9 +140,8 @@ class _SpeakerReader:
 
 def _is_speech(source: Source, segment: Segment) -> bool:
     if segment.end < segment.start:
-        raise source.error(
-            segment.line, f"a segment ends at {segment.end:g} s, before it starts; mend its times"
-        )
+        message = f"a segment ends at {segment.end:g} s, before it starts; mend its times"
+        raise source.error(segment.line, message)
     if segment.text.lower() in _SILENCE:
         return False
     if _NOISE.fullmatch(segment.text) or TagParser.is_only_events(segment.text):
@@ -136,20 +151,25 @@ def _is_speech(source: Source, segment: Segment) -> bool:
 
 
 def timed_documents(source: Source, segments: Iterable[Segment]) -> Iterator[Document]:
-    """Only one recording is held at a time, so its segments must stand together."""
-    is_japanese, has_filler_tags = False, FILLER_TAG.search(source.head) is not None
+    """The documents of every speaker. One recording is held at a time, so its segments must stand together."""
+    is_japanese = False
+    has_filler_tags = FILLER_TAG.search(source.head) is not None
     for _, recording in groupby(segments, lambda segment: segment.recording):
         speakers: dict[str, list[Segment]] = {}
+        starts = []
         for raw in recording:
             text = " ".join(INVISIBLE.sub("", raw.text).split())
-            if _is_speech(source, segment := Segment(raw.start, raw.end, text, raw.line)):
+            segment = Segment(raw.start, raw.end, text, raw.line)
+            if _is_speech(source, segment):
                 speakers.setdefault(raw.speaker, []).append(segment)
+                starts.append(segment.start)
                 is_japanese = is_japanese or JAPANESE.search(text) is not None
                 has_filler_tags = has_filler_tags or FILLER_TAG.search(text) is not None
-        starts = sorted(segment.start for own in speakers.values() for segment in own)
+        starts.sort()
         for own in speakers.values():
+            own.sort(key=lambda segment: segment.start)
             reader = _SpeakerReader(source, is_japanese, has_filler_tags)
-            yield from reader.read(sorted(own, key=lambda segment: segment.start), starts)
+            yield from reader.read(own, starts)
 
 
 def _picked(source: Source, segments: Iterable[Segment], asked: str) -> Iterator[Segment]:
@@ -160,11 +180,13 @@ def _picked(source: Source, segments: Iterable[Segment], asked: str) -> Iterator
         if segment.speaker in wanted:
             yield segment
         else:
-            source.dropped["segments of other tiers or speakers"] += 1
-    chosen_tiers(source, names)
+            source.dropped[OTHER_TIERS] += 1
+    chosen_tiers(source, names)  # Raises an error if no speaker was picked.
 
 
 def picked_documents(source: Source, segments: Iterable[Segment]) -> Iterator[Document]:
     """For formats in which every tier is a speaker: all of them, unless `--tier` picks."""
     asked = source.options.tier
-    return timed_documents(source, segments if asked is None else _picked(source, segments, asked))
+    if asked is not None:
+        segments = _picked(source, segments, asked)
+    return timed_documents(source, segments)

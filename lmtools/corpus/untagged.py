@@ -9,15 +9,23 @@ from lmtools.corpus.normalise import normalise_filler
 
 _LONG = "[ー〜～]+"
 _FORMS = re.compile(
-    # These are nothing but fillers. The others are also words, or the starts of words, unless they stand alone.
-    f"(?P<certain>(?:え{_LONG}っ?|えっ|ええっ)と(?:{_LONG})?|(?:う?ん|あ){_LONG}と(?!\\w)"
-    f"|(?:あの|その|まあ?|え|あ|う?ん){_LONG}(?![っん]))"
-    "|ええと|あのう|そのう|あの|その|ま[あぁ]?|え|あ"
+    rf"""
+    # These are nothing but fillers.
+    (?P<certain>
+        (?: え{_LONG}っ? | えっ | ええっ ) と (?:{_LONG})?
+      | (?: う?ん | あ ) {_LONG} と (?!\w)
+      | (?: あの | その | まあ? | え | あ | う?ん ) {_LONG} (?![っん])
+    )
+    # These are also words, or the starts of words, unless they stand alone.
+    | ええと | あのう | そのう | あの | その | ま[あぁ]? | え | あ
+    """,
+    re.VERBOSE,
 )
 FOREIGN_FILLERS = frozenset(("uh", "um", "uhm", "er", "erm", "eh"))
 
 
 def is_filler_form(word: str) -> bool:
+    """Whether the word is spelled as a filler can be."""
     return _FORMS.fullmatch(word) is not None
 
 

@@ -14,6 +14,8 @@ _COMMENT = re.compile(r"<!--.*?(?:-->|\Z)", re.DOTALL)
 
 @dataclass(slots=True)
 class Element:
+    """An element with its line. It also holds the text and children of unwanted elements inside it."""
+
     tag: str
     attributes: dict[str, str]
     line: int
@@ -21,18 +23,24 @@ class Element:
     text: list[str] = field(default_factory=list)
 
     def find(self, *tags: str) -> Iterator["Element"]:
+        """The outermost elements below this one that have any of these tags, in order."""
         for child in self.children:
-            yield from [child] if child.tag in tags else child.find(*tags)
+            if child.tag in tags:
+                yield child
+            else:
+                yield from child.find(*tags)
 
 
 def root_tag(source: Source) -> str | None:
     """The name of the outermost element, if the file starts with a tag."""
-    starts_with_tag = source.head.lstrip().startswith("<")
-    found = _FIRST_ELEMENT.search(_COMMENT.sub("", source.head)) if starts_with_tag else None
+    if not source.head.lstrip().startswith("<"):
+        return None
+    found = _FIRST_ELEMENT.search(_COMMENT.sub("", source.head))
     return found[1] if found else None
 
 
 def read_xml(source: Source, wanted: Collection[str]) -> Element:
+    """A nameless root above the file's elements that have a `wanted` tag."""
     # The text is already decoded, whatever its declaration says.
     parser = expat.ParserCreate("utf-8")
     stack = [Element("", {}, 1)]
@@ -41,14 +49,18 @@ def read_xml(source: Source, wanted: Collection[str]) -> Element:
         if len(stack) > MAX_XML_DEPTH:
             raise source.error(parser.CurrentLineNumber, f"elements nest more than {MAX_XML_DEPTH} deep")
         if tag in wanted:
-            stack[-1].children.append(element := Element(tag, attributes, parser.CurrentLineNumber))
-        stack.append(element if tag in wanted else stack[-1])
+            element = Element(tag, attributes, parser.CurrentLineNumber)
+            stack[-1].children.append(element)
+            stack.append(element)
+        else:
+            stack.append(stack[-1])
 
     def refuse_entity(*_declaration: object) -> None:
         raise source.error(parser.CurrentLineNumber, "XML entities are not read; remove the <!DOCTYPE>")
 
     parser.buffer_text = True
-    parser.StartElementHandler, parser.EntityDeclHandler = start, refuse_entity
+    parser.EntityDeclHandler = refuse_entity
+    parser.StartElementHandler = start
     parser.EndElementHandler = lambda _tag: stack.pop()
     parser.CharacterDataHandler = lambda text: stack[-1].text.append(text)
     try:

@@ -8,15 +8,14 @@ UNITS = [(0.0, 0.8, "(F えー)今日は"), (1.2, 1.9, "晴れです")]
 
 
 def eaf(tiers):
-    slots, body = [], []
+    slots = []
+    body = []
     for name, segments in tiers.items():
         body.append(f'<TIER TIER_ID="{name}">')
         for start, end, text in segments:
             first = len(slots)
-            slots += [
-                f'<TIME_SLOT TIME_SLOT_ID="t{first + k}" TIME_VALUE="{t * 1000:.0f}"/>'
-                for k, t in enumerate((start, end))
-            ]
+            slots.append(f'<TIME_SLOT TIME_SLOT_ID="t{first}" TIME_VALUE="{start * 1000:.0f}"/>')
+            slots.append(f'<TIME_SLOT TIME_SLOT_ID="t{first + 1}" TIME_VALUE="{end * 1000:.0f}"/>')
             body.append(
                 f'<ANNOTATION><ALIGNABLE_ANNOTATION ANNOTATION_ID="a{first}" TIME_SLOT_REF1="t{first}" '
                 f'TIME_SLOT_REF2="t{first + 1}"><ANNOTATION_VALUE>{text}</ANNOTATION_VALUE>'
@@ -28,9 +27,11 @@ def eaf(tiers):
 
 
 def rows(template, segments, header=""):
-    return header + "".join(
-        template.format(s=s, e=e, d=e - s, t=t, n=n) + "\n" for n, (s, e, t) in enumerate(segments, 1)
-    )
+    """A line for each segment. The template may use {s}tart, {e}nd, {d}uration, {t}ext and {n}umber."""
+    lines = [header]
+    for number, (start, end, text) in enumerate(segments, 1):
+        lines.append(template.format(s=start, e=end, d=end - start, t=text, n=number) + "\n")
+    return "".join(lines)
 
 
 _TRN_UNIT = "{n:04} {s:09.3f}-{e:09.3f} L:"
@@ -68,7 +69,7 @@ SPOKEN = {
         {"text": "", "segments": [{"words": [{"word": t, "start": s, "end": e} for s, e, t in WORDS]}]}
     ),
     "timed": rows("{s};{e};{t}", UNITS, "Interview\n\nStart (s);End (s);Text\n").replace(".", ","),
-    "timed 2": "start\tend\ttext\n0\t800\tえー、今日は\n1200\t1900\t晴れです\n".replace("、", ""),
+    "timed 2": "start\tend\ttext\n0\t800\tえー今日は\n1200\t1900\t晴れです\n",
     "timed 3": rows("{s:.6f}\t{e:.6f}\t{t}", UNITS),
     "jsonl": '{"id": 1, "text": "(F えー)今日は|晴れです"}\n{"id": 2, "text": null}\n',
     "csv": 'id,text\n1,"(F えー)今日は|晴れです"\n,\n',

@@ -80,11 +80,8 @@ def test_a_line_of_megabytes_keeps_every_word(write):
 
 
 def test_unknown_words_are_kept(seen):
-    assert (
-        seen("ズビズバンと𠮷だ", pauses="comma", fillers="sample", seed=1)[0]
-        .replace(" ", "")
-        .endswith("ズビズバンと𠮷だ")
-    )
+    line = seen("ズビズバンと𠮷だ", pauses="comma", fillers="sample", seed=1)[0]
+    assert line.replace(" ", "").endswith("ズビズバンと𠮷だ")
 
 
 def test_reserved_words_and_odd_spaces_never_reach_a_model(seen):

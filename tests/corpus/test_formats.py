@@ -123,8 +123,12 @@ def test_inspect_counts_drops_and_compares_commas_with_pauses(command, write):
     assert [result[name] for name in ("documents", "words", "pauses", "fillers")] == [2, 10, 3, 1]
     assert sorted(result["dropped"].values()) == [1, 1]
     assert result["agreement"] == {
-        "pauses": 3, "commas": 2, "sentence_ends": 1, "pauses_at_commas": 1, "pauses_at_sentence_ends": 1,
-    }  # fmt: skip
+        "pauses": 3,
+        "commas": 2,
+        "sentence_ends": 1,
+        "pauses_at_commas": 1,
+        "pauses_at_sentence_ends": 1,
+    }
     assert "えー+F 私 は <sp> 本 を 読む <sp>" in command("inspect", "input.txt").stdout
 
 

@@ -10,16 +10,16 @@ from lmtools.corpus.source import Source
 from lmtools.corpus.tables import find_header
 from lmtools.corpus.timed import picked_documents
 
+_COLUMNS = {"startTime", "endTime", "speakerID"}
 # Lengthening and a catch in the voice, which stand inside words; and a comment at the end.
 _NOT_SPOKEN = re.compile("[:：%]|[@＠].*")
 
 
 def recognise(source: Source) -> bool:
-    return (
-        find_header(source, lambda header: {"startTime", "endTime", "speakerID"} <= set(header.names))
-        is not None
-    )
+    header = find_header(source, lambda found: _COLUMNS.issubset(found.names))
+    return header is not None
 
 
 def read(source: Source) -> Iterator[Document]:
-    return picked_documents(source, (replace(s, text=_NOT_SPOKEN.sub("", s.text)) for s in segments(source)))
+    spoken = (replace(segment, text=_NOT_SPOKEN.sub("", segment.text)) for segment in segments(source))
+    return picked_documents(source, spoken)

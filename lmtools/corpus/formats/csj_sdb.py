@@ -8,7 +8,8 @@ from lmtools.corpus.formats.csj_trn import UNIT, unit_segments
 from lmtools.corpus.source import Source
 from lmtools.corpus.timed import picked_documents
 
-_UNIT_COLUMN, _TAGGED_COLUMN = 3, 5
+_UNIT_COLUMN = 3
+_TAGGED_COLUMN = 5
 
 
 def _unit(cells: list[str]) -> re.Match[str] | None:
@@ -20,16 +21,16 @@ def recognise(source: Source) -> bool:
 
 
 def _pieces(source: Source) -> Iterator[tuple[re.Match[str], int, str]]:
-    for number, line in source.lines():
-        if line.strip():
-            if not (unit := _unit(cells := line.split("\t"))):
-                raise source.error(
-                    number, "the fourth column should be a unit, as in `0001 00000.312-00001.845 L:`"
-                )
-            if len(cells) <= _TAGGED_COLUMN:
-                source.dropped["records without text"] += 1
-            else:
-                yield unit, number, cells[_TAGGED_COLUMN].strip()
+    for number, line in source.filled_lines():
+        cells = line.split("\t")
+        unit = _unit(cells)
+        if not unit:
+            message = "the fourth column should be a unit, as in `0001 00000.312-00001.845 L:`"
+            raise source.error(number, message)
+        if len(cells) <= _TAGGED_COLUMN:
+            source.dropped["records without text"] += 1
+        else:
+            yield unit, number, cells[_TAGGED_COLUMN].strip()
 
 
 def read(source: Source) -> Iterator[Document]:

@@ -8,7 +8,15 @@ from lmtools.corpus.document import Document
 from lmtools.corpus.source import Source
 from lmtools.corpus.timed import Segment, picked_documents
 
-UNIT = re.compile(r"\s*([0-9]{4,5})\s+([0-9]{1,6}\.[0-9]+)-([0-9]{1,6}\.[0-9]+)\s+([LR]):(.*)")
+UNIT = re.compile(
+    r"""
+    \s* (?P<number> [0-9]{4,5} )
+    \s+ (?P<start> [0-9]{1,6}\.[0-9]+ ) - (?P<end> [0-9]{1,6}\.[0-9]+ )
+    \s+ (?P<channel> [LR] ) : (?P<text> .* )
+    """,
+    re.VERBOSE,
+)
+_BROKEN_UNIT = re.compile(r"[0-9]{4} [0-9]")
 
 
 def recognise(source: Source) -> bool:
@@ -16,24 +24,29 @@ def recognise(source: Source) -> bool:
 
 
 def unit_segments(pieces: Iterable[tuple[re.Match[str], int, str]]) -> Iterator[Segment]:
-    """Join the pieces of text, with their lines, of each unit. Unit numbers start again in another talk."""
-    talk = last = 0
-    for (number, start, end, channel), group in groupby(pieces, lambda piece: piece[0].group(1, 2, 3, 4)):
+    """A segment for each unit. A piece is the match of its `UNIT`, its line number and its text."""
+    talk = previous = 0
+    units = groupby(pieces, lambda piece: piece[0].group("number", "start", "end", "channel"))
+    for (number, start, end, channel), group in units:
         _, lines, texts = zip(*group, strict=True)
-        talk, last = talk + (int(number) == 1 <= last), int(number)
+        # Unit numbers start again in another talk.
+        if int(number) == 1 and previous >= 1:
+            talk += 1
+        previous = int(number)
         yield Segment(float(start), float(end), "".join(texts), lines[0], channel, str(talk))
 
 
 def _pieces(source: Source) -> Iterator[tuple[re.Match[str], int, str]]:
     unit = None
-    for number, line in source.lines():
-        if not line.strip() or line.startswith("%"):
-            continue
-        if header := UNIT.match(line):
-            unit, line = header, header[5]
-        elif unit is None or re.match(r"[0-9]{4} [0-9]", line):
+    for number, line in source.filled_lines(comment="%"):
+        header = UNIT.match(line)
+        if header:
+            unit = header
+            line = header["text"]
+        elif unit is None or _BROKEN_UNIT.match(line):
             raise source.error(number, "a unit such as `0001 00000.312-00001.845 L:` should start here")
-        yield unit, number, line.rsplit("&", 1)[0].strip()
+        orthography = line.rsplit("&", 1)[0]
+        yield unit, number, orthography.strip()
 
 
 def read(source: Source) -> Iterator[Document]:

@@ -13,9 +13,8 @@ def recognise(source: Source) -> bool:
 
 
 def _segment(source: Source, unit: Element) -> Segment:
-    start, end = (
-        seconds(source, unit.attributes.get(f"IPU{side}Time", ""), unit.line) for side in ("Start", "End")
-    )
+    start = seconds(source, unit.attributes.get("IPUStartTime", ""), unit.line)
+    end = seconds(source, unit.attributes.get("IPUEndTime", ""), unit.line)
     text = "".join(word.attributes.get("OrthographicTranscription", "") for word in unit.find("SUW"))
     return Segment(start, end, text, unit.line, unit.attributes.get("Channel", "L"))
 

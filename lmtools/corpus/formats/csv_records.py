@@ -12,23 +12,30 @@ from lmtools.corpus.tables import Header, find_header, table_rows
 def _named_column(source: Source) -> tuple[Header, int] | None:
     names = [source.options.field] if source.options.field else TEXT_FIELDS
     header = find_header(source, lambda found: found.find(*names) is not None)
-    return (header, header.find(*names) or 0) if header else None
+    if header is None:
+        return None
+    return header, header.find(*names) or 0
 
 
 def recognise(source: Source) -> bool:
     if source.name.lower().endswith((".csv", ".tsv")):
         return bool(source.head.strip())
     found = _named_column(source)
-    return found is not None and (len(found[0].names) > 1 or source.options.field is not None)
+    if found is None:
+        return False
+    header, _ = found
+    return len(header.names) > 1 or source.options.field is not None
 
 
 def _column(source: Source) -> tuple[Header, int]:
-    if found := _named_column(source):
+    found = _named_column(source)
+    if found:
         return found
     first = find_header(source, lambda header: any(header.names)) or Header(1, ",", [])
     field = source.options.field or ""
     if field.isdecimal() and 1 <= int(field[:9]) <= len(first.names):
-        return replace(first, line=0, names=[""] * len(first.names)), int(field) - 1
+        no_header = replace(first, line=0, names=[""] * len(first.names))
+        return no_header, int(field) - 1
     columns = ", ".join(name[:20] for name in first.names[:20])
     message = f"give --field one of the columns ({columns}), or its number from 1 if there is no header"
     raise source.error(first.line, f"{message}; or use --format text")
@@ -36,4 +43,5 @@ def _column(source: Source) -> tuple[Header, int]:
 
 def read(source: Source) -> Iterator[Document]:
     header, column = _column(source)
-    return record_documents(source, ((line, cells[column]) for line, cells in table_rows(source, header)))
+    texts = ((line, cells[column]) for line, cells in table_rows(source, header))
+    return record_documents(source, texts)

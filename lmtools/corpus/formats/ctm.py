@@ -10,25 +10,35 @@ from lmtools.corpus.source import Source
 from lmtools.corpus.timed import Segment, picked_documents, seconds
 
 _ROW = re.compile(
-    r"\s*\S+\s+(?:[A-Z]|[0-9]{1,2})\s+(?:[0-9]+(?:\.[0-9]+)?\s+){2}\S+(?:\s+(?:[-0-9.]+|NA))?\s*"
+    r"""
+    \s* \S+ \s+                             # utterance
+    (?: [A-Z] | [0-9]{1,2} ) \s+            # channel
+    (?: [0-9]+ (?:\.[0-9]+)? \s+ ){2}       # start and duration
+    \S+                                     # word
+    (?: \s+ (?: [-0-9.]+ | NA ) )? \s*      # confidence
+    """,
+    re.VERBOSE,
 )
 
 
 def recognise(source: Source) -> bool:
+    """Whether the first lines are all rows of CTM."""
     lines = source.first_lines(5, comment=";;")
     return any("." in line for line in lines) and all(map(_ROW.fullmatch, lines))
 
 
 def segments(source: Source) -> Iterator[Segment]:
-    for number, line in source.lines():
-        if (fields := line.split()) and not line.startswith(";;"):
-            if len(fields) < 5:
-                raise source.error(
-                    number, "an utterance, a channel, a start, a duration and a word should stand here"
-                )
-            start, duration = (seconds(source, time, number) for time in fields[2:4])
-            yield Segment(start, start + duration, fields[4], number, fields[1], fields[0])
+    """Each word as it is written, with its channel as the speaker and its utterance as the recording."""
+    for number, line in source.filled_lines(comment=";;"):
+        fields = line.split()
+        if len(fields) < 5:
+            message = "an utterance, a channel, a start, a duration and a word should stand here"
+            raise source.error(number, message)
+        start = seconds(source, fields[2], number)
+        duration = seconds(source, fields[3], number)
+        yield Segment(start, start + duration, fields[4], number, speaker=fields[1], recording=fields[0])
 
 
 def read(source: Source) -> Iterator[Document]:
-    return picked_documents(source, (replace(s, text=plain_word(s.text)) for s in segments(source)))
+    words = (replace(segment, text=plain_word(segment.text)) for segment in segments(source))
+    return picked_documents(source, words)

@@ -10,6 +10,8 @@ from lmtools.corpus.timed import Segment, seconds, tiles_the_recording
 from lmtools.corpus.xml_tree import Element, read_xml, root_tag
 
 _ANNOTATIONS = ("ALIGNABLE_ANNOTATION", "REF_ANNOTATION")
+# A chain of references is as long as the hierarchy of tiers is deep.
+_MAX_REFERENCES = 32
 
 
 def recognise(source: Source) -> bool:
@@ -21,10 +23,20 @@ def _slot_times(source: Source, root: Element) -> dict[str | None, float]:
     times: dict[str | None, float] = {}
     time = 0.0
     for slot in root.find("TIME_SLOT"):
-        if value := slot.attributes.get("TIME_VALUE"):
+        value = slot.attributes.get("TIME_VALUE")
+        if value:
             time = seconds(source, value, slot.line) / 1000
         times[slot.attributes.get("TIME_SLOT_ID")] = time
     return times
+
+
+def _aligned(annotation: Element, by_id: dict[str | None, Element]) -> Element:
+    """The annotation whose times this one has: itself, or the one to which its references lead."""
+    for _ in range(_MAX_REFERENCES):
+        if annotation.tag != "REF_ANNOTATION":
+            break
+        annotation = by_id[annotation.attributes["ANNOTATION_REF"]]
+    return annotation
 
 
 def read(source: Source) -> Iterator[Document]:
@@ -32,28 +44,26 @@ def read(source: Source) -> Iterator[Document]:
     times = _slot_times(source, root)
     by_id = {element.attributes.get("ANNOTATION_ID"): element for element in root.find(*_ANNOTATIONS)}
 
-    def segment(annotation: Element) -> Segment:
-        text = "".join(piece for value in annotation.children for piece in value.text)
-        timed = annotation
+    def segment(annotation: Element, speaker: str) -> Segment:
         try:
-            # A chain of references is as long as the hierarchy of tiers is deep.
-            for _ in range(32):
-                timed = by_id[timed.attributes["ANNOTATION_REF"]] if timed.tag == "REF_ANNOTATION" else timed
-            start, end = (times[timed.attributes[f"TIME_SLOT_REF{side}"]] for side in (1, 2))
+            aligned = _aligned(annotation, by_id)
+            start = times[aligned.attributes["TIME_SLOT_REF1"]]
+            end = times[aligned.attributes["TIME_SLOT_REF2"]]
         except KeyError:
-            raise source.error(
-                annotation.line, "this annotation has no times; save it again from ELAN"
-            ) from None
-        return Segment(start, end, text, annotation.line)
+            message = "this annotation has no times; save it again from ELAN"
+            raise source.error(annotation.line, message) from None
+        text = "".join("".join(value.text) for value in annotation.children)
+        return Segment(start, end, text, annotation.line, speaker)
 
     tiers: dict[str, list[Segment]] = {}
     dependent = set()
     for tier in root.find("TIER"):
         name = tier.attributes.get("TIER_ID", "")
-        found = [replace(segment(annotation), speaker=name) for annotation in tier.find(*_ANNOTATIONS)]
+        found = [segment(annotation, name) for annotation in tier.find(*_ANNOTATIONS)]
         # Unlike Praat's empty intervals, empty annotations were made on purpose, and count as exchanges.
         if len(found) > 2 and tiles_the_recording(found):
             found = [replace(exchange, recording=f"{name} {number}") for number, exchange in enumerate(found)]
         tiers.setdefault(name, []).extend(found)
-        dependent |= {name} if "PARENT_REF" in tier.attributes else set()
+        if "PARENT_REF" in tier.attributes:
+            dependent.add(name)
     return tier_documents(source, tiers, dependent)

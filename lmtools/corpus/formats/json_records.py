@@ -11,14 +11,18 @@ from lmtools.corpus.source import Source
 recognise = is_json
 
 
+def _usual_field(record: dict[str, Any]) -> str:
+    return next((name for name in TEXT_FIELDS if name in record), "text")
+
+
 def _text(source: Source, line: int | None, record: dict[str, Any]) -> str:
-    field = source.options.field or next((name for name in TEXT_FIELDS if name in record), "text")
+    field = source.options.field or _usual_field(record)
+    keys = [field] if field in record else field.split(".")
     value: Any = record
-    for key in [field] if field in record else field.split("."):
+    for key in keys:
         if not isinstance(value, dict) or key not in value:
-            raise source.error(
-                line, f"a record has no `{field}`; give --field one of {', '.join(list(record)[:20])}"
-            )
+            choices = ", ".join(list(record)[:20])
+            raise source.error(line, f"a record has no `{field}`; give --field one of {choices}")
         value = value[key]
     if value is not None and not isinstance(value, str):
         raise source.error(line, f"`{field}` is not text; give another --field, with dots for nested keys")
@@ -26,6 +30,5 @@ def _text(source: Source, line: int | None, record: dict[str, Any]) -> str:
 
 
 def read(source: Source) -> Iterator[Document]:
-    return record_documents(
-        source, ((line, _text(source, line, record)) for line, record in json_objects(source))
-    )
+    texts = ((line, _text(source, line, record)) for line, record in json_objects(source))
+    return record_documents(source, texts)

@@ -12,6 +12,7 @@ from lmtools.corpus.timed import Segment, seconds, timed_documents
 from lmtools.corpus.untagged import is_filler_form
 from lmtools.symbols import FILLER_POS
 
+# An utterance id has a digit, and a letter or an underscore.
 _ID = re.compile(r"(?=\S*[0-9])(?=\S*[A-Za-z_])[A-Za-z0-9_.-]{3,}")
 
 
@@ -39,28 +40,27 @@ def _times(source: Source) -> dict[str, Segment]:
         return {}
     times = {}
     with TextFile(path) as file:
-        for number, line in file.lines():
-            if len(fields := line.split()) >= 4:
-                start, end = (seconds(file, time, number) for time in fields[2:4])
-                times[fields[0]] = Segment(start, max(start, end), "", recording=fields[1])
-            elif fields:
+        for number, line in file.filled_lines():
+            fields = line.split()
+            if len(fields) < 4:
                 raise file.error(number, "an utterance, a recording, a start and an end should stand here")
+            start = seconds(file, fields[2], number)
+            end = seconds(file, fields[3], number)
+            times[fields[0]] = Segment(start, max(start, end), "", recording=fields[1])
     return times
 
 
 def _segments(source: Source) -> Iterator[Segment]:
     times = _times(source)
-    for number, line in source.lines():
-        name, *words = line.split() or [""]
+    for number, line in source.filled_lines():
+        name, *words = line.split()
         if words and times and name not in times:
             raise source.error(number, f"{name} is not in the segments file beside this one; add it there")
         whole = times.get(name) or Segment(0, 0, "", recording=str(number))
         for place, word in enumerate(words, 1):
             # Inside an utterance there are no times, so only <sp> is a pause.
-            text, end = (
-                "(P)" if word == "<sp>" else plain_word(word),
-                whole.end if place == len(words) else whole.start,
-            )
+            text = "(P)" if word == "<sp>" else plain_word(word)
+            end = whole.end if place == len(words) else whole.start
             yield Segment(whole.start, end, text, number, recording=whole.recording)
 
 

@@ -7,17 +7,23 @@ from lmtools.corpus.document import Document
 from lmtools.corpus.formats.text import one_document
 from lmtools.corpus.source import Source
 
-_SPEAKER = re.compile(r"[○◯][^\s。、]{1,40}(?:\u3000|(?<=[君員長臣人官氏ん）)])\s)")
-_TITLED_SPEAKER = re.compile(
-    r"^[○◯][^\s。、]{1,40}(?:君|委員|議員|長|大臣|人|官|さん)[）)]?[^\S\n]+\S", re.MULTILINE
-)
-_NOTE = re.compile(
-    r"〔[^〔〕]{0,2000}〕|[（(](?:拍手|笑声|[^（）()\n]{0,200}(?:者あり|者多し))(?:、拍手)?[）)]"
-)
-_RULE_OR_CLOCK = re.compile(
-    r"^[^\S\n]*(?:[―─—━◇]{2,}|(?:午[前後]|正午)[〇零一二三四五六七八九十時分]*(?:開議|開会|散会|休憩|再開|閉会|延会))[^\S\n]*$",
-    re.MULTILINE,
-)
+_NAME = r"[○◯][^\s。、]{1,40}"
+_TITLE = "(?:君|委員|議員|長|大臣|人|官|さん)"
+_AFTER_TITLE = "(?<=[君員長臣人官氏ん）)])"
+_SPACE = r"[^\S\n]"
+_SPEAKER = re.compile(rf"{_NAME}(?:\u3000|{_AFTER_TITLE}\s)")
+_TITLED_SPEAKER = re.compile(rf"^{_NAME}{_TITLE}[）)]?{_SPACE}+\S", re.MULTILINE)
+
+_STAGE_DIRECTION = "〔[^〔〕]{0,2000}〕"
+_HECKLING = r"[^（）()\n]{0,200}(?:者あり|者多し)"
+_NOTE = re.compile(f"{_STAGE_DIRECTION}|[（(](?:拍手|笑声|{_HECKLING})(?:、拍手)?[）)]")
+
+_RULE = "[―─—━◇]{2,}"
+_CLOCK = "(?:午[前後]|正午)[〇零一二三四五六七八九十時分]*"
+_PROCEEDING = "(?:開議|開会|散会|休憩|再開|閉会|延会)"
+_RULE_OR_CLOCK = re.compile(f"^{_SPACE}*(?:{_RULE}|{_CLOCK}{_PROCEEDING}){_SPACE}*$", re.MULTILINE)
+
+_NOT_SPEECH = {"notes such as （拍手） and 〔…〕": _NOTE, "rules and times of day": _RULE_OR_CLOCK}
 
 
 def recognise(source: Source) -> bool:
@@ -25,16 +31,16 @@ def recognise(source: Source) -> bool:
 
 
 def speech_documents(source: Source, speech: str) -> Iterator[Document]:
+    """One speech as a document, without the speaker's name and the stenographer's notes."""
     text = speech.replace("\r\n", "\n").lstrip()
-    if speaker := _SPEAKER.match(text):
+    speaker = _SPEAKER.match(text)
+    if speaker:
         text = text[speaker.end() :]
         source.dropped["speakers' names"] += 1
-    for pattern, reason in (
-        (_NOTE, "notes such as （拍手） and 〔…〕"),
-        (_RULE_OR_CLOCK, "rules and times of day"),
-    ):
+    for reason, pattern in _NOT_SPEECH.items():
         text, count = pattern.subn("", text)
-        source.dropped.update({reason: count} if count else {})
+        if count:
+            source.dropped[reason] += count
     return one_document(text)
 
 

@@ -28,14 +28,16 @@ def _parts(text: str) -> tuple[Part, ...]:
 def _pieces(text: str) -> Iterator[str]:
     start = 0
     while start < len(text):
-        end = text.find("\n", start + PIECE_CHARACTERS) + 1 or len(text)
+        line_end = text.find("\n", start + PIECE_CHARACTERS)
+        end = line_end + 1 if line_end >= 0 else len(text)
         yield text[start:end]
         start = end
 
 
 def one_document(text: str) -> Iterator[Document]:
     """For formats that say themselves where a document ends."""
-    for number, piece in enumerate(_pieces(_DOCUMENT_MARKER.sub("\n", text).strip())):
+    text = _DOCUMENT_MARKER.sub("\n", text).strip()
+    for number, piece in enumerate(_pieces(text)):
         yield Document(_parts(piece), continues=number > 0)
 
 
@@ -45,8 +47,11 @@ def documents_of(texts: Iterable[str]) -> Iterator[Document]:
     for text in texts:
         if "<" in text:
             text = _DOCUMENT_MARKER.sub("\n\n", text)
-        for number, paragraph in enumerate(_BLANK_LINES.split("\n" + text)):
-            is_open = is_open and number == 0
+        # The run before ended with a line end, which may be the first of a blank line's two.
+        paragraphs = _BLANK_LINES.split("\n" + text)
+        for number, paragraph in enumerate(paragraphs):
+            if number > 0:
+                is_open = False
             for piece in _pieces(paragraph.lstrip("\n")):
                 yield Document(_parts(piece), continues=is_open)
                 is_open = True

@@ -9,29 +9,40 @@ from lmtools.corpus.tiers import tier_documents
 from lmtools.corpus.timed import Segment, seconds
 
 _VALUE = re.compile(
-    r'"(?P<string>[^"]*(?:""[^"]*)*)"|(?<![^\s=])(?P<number>[-+.]?[0-9][^\s"]*)|![^\n]*|\[[ 0-9]*\]'
+    r"""
+      " (?P<string> [^"]* (?:""[^"]*)* ) "
+    | (?<![^\s=]) (?P<number> [-+.]?[0-9][^\s"]* )
+    | ![^\n]*           # a comment
+    | \[[ 0-9]*\]       # an index, as in item [1]
+    """,
+    re.VERBOSE,
 )
 
 
 def recognise(source: Source) -> bool:
+    """Whether the file starts as Praat's text files do."""
     return "ooTextFile" in source.head[:100]
 
 
 class _Values:
+    """The file's strings and numbers, one at a time. `line` is that of the last one taken."""
+
     def __init__(self, source: Source) -> None:
-        self._source, self._text = source, source.whole_text()
+        self._source = source
+        self._text = source.whole_text()
         self._found = (value for value in _VALUE.finditer(self._text) if value.lastgroup)
-        self._position, self.line = 0, 1
+        self._position = 0
+        self.line = 1
 
     def _next(self, kind: str) -> str:
-        if (value := next(self._found, None)) is None:
+        value = next(self._found, None)
+        if value is None:
             raise self._source.error(self._source.lines_read, "the TextGrid is cut short; save it again")
         self.line += self._text.count("\n", self._position, value.start())
         self._position = value.start()
         if value.lastgroup != kind:
-            raise self._source.error(
-                self.line, f"a {kind} should stand here; save the TextGrid again from Praat"
-            )
+            message = f"a {kind} should stand here; save the TextGrid again from Praat"
+            raise self._source.error(self.line, message)
         return value[kind]
 
     def string(self) -> str:
@@ -40,26 +51,37 @@ class _Values:
     def number(self) -> float:
         return seconds(self._source, self._next("number"), self.line)
 
+    def span(self) -> tuple[float, float]:
+        return self.number(), self.number()
+
     def finish(self) -> None:
         if next(self._found, None):
             raise self._source.error(self.line, "more follows than the TextGrid's sizes promise; mend them")
 
 
 def read_tiers(source: Source) -> dict[str, list[Segment]]:
-    """The interval tiers, with their empty intervals."""
+    """The interval tiers by name, with their empty intervals."""
     values = _Values(source)
-    if (values.string()[:10], values.string()) != ("ooTextFile", "TextGrid"):
+    file_type = values.string()
+    object_class = values.string()
+    if not file_type.startswith("ooTextFile") or object_class != "TextGrid":
         raise source.error(2, "is not a TextGrid; in Praat, use Save as text file on a TextGrid")
     tiers: dict[str, list[Segment]] = {}
-    _start, _end, tier_count = values.number(), values.number(), values.number()
-    for _ in range(int(tier_count)):
-        kind, name, _start, _end = values.string(), values.string(), values.number(), values.number()
-        for _ in range(int(values.number())):
+    _grid_span = values.span()
+    tier_count = int(values.number())
+    for _ in range(tier_count):
+        kind = values.string()
+        name = values.string()
+        _tier_span = values.span()
+        item_count = int(values.number())
+        for _ in range(item_count):
             if kind == "IntervalTier":
-                start, end, text = values.number(), values.number(), values.string()
+                start, end = values.span()
+                text = values.string()
                 tiers.setdefault(name, []).append(Segment(start, end, text, values.line, name))
             else:
-                _time, _mark = values.number(), values.string()
+                _time = values.number()
+                _mark = values.string()
                 source.dropped["points of point tiers"] += 1
     values.finish()
     return tiers

@@ -20,38 +20,69 @@ _BARE_ROW = re.compile(r"(?:[0-9]+\.[0-9]+\t){2}[^\t]*")
 _TOO_LONG = 60
 
 
+def _has_times(header: Header) -> bool:
+    return header.find(*_START) is not None and header.find(*_END) is not None
+
+
 def _header(source: Source) -> Header | None:
-    if (lines := source.first_lines(3)) and all(map(_BARE_ROW.fullmatch, lines)):
+    lines = source.first_lines(3)
+    if lines and all(map(_BARE_ROW.fullmatch, lines)):
         return Header(0, "\t", ["start", "end", "text"])
-    return find_header(source, lambda header: None not in (header.find(*_START), header.find(*_END)))
+    return find_header(source, _has_times)
 
 
 def recognise(source: Source) -> bool:
     return _header(source) is not None
 
 
-def segments(source: Source) -> list[Segment]:
-    if (header := _header(source)) is None:
-        raise source.error(1, "a header with the columns start, end and text should stand here")
+def _text_column(source: Source, header: Header) -> int:
+    """The column that `--field` names. Without it, one with a usual name, or else the last if it is no time."""
     field = source.options.field
-    text = header.find(field) if field else header.find(*TEXT_FIELDS)
-    start, end = header.find(*_START) or 0, header.find(*_END) or 0
-    if text is None and (
-        field or (text := max(k for k, name in enumerate(header.names) if name)) in (start, end)
-    ):
-        raise source.error(header.line, f"give --field one of the columns {', '.join(header.names)}")
-    labels = header.find(*_SPEAKER), header.find(*_RECORDING)
+    column = header.find(field) if field else header.find(*TEXT_FIELDS)
+    if column is not None:
+        return column
+    if not field:
+        last = max(number for number, name in enumerate(header.names) if name)
+        if last not in (header.find(*_START), header.find(*_END)):
+            return last
+    raise source.error(header.line, f"give --field one of the columns {', '.join(header.names)}")
+
+
+def _are_milliseconds(found: list[Segment]) -> bool:
+    are_whole = all(segment.start.is_integer() and segment.end.is_integer() for segment in found)
+    if not found or not are_whole:
+        return False
+    return median(segment.end - segment.start for segment in found) >= _TOO_LONG
+
+
+def _in_seconds(source: Source, found: list[Segment]) -> list[Segment]:
+    if _are_milliseconds(found):
+        return [replace(segment, start=segment.start / 1000, end=segment.end / 1000) for segment in found]
+    for segment in found:
+        if segment.text and segment.end - segment.start > 10 * _TOO_LONG:
+            message = "this segment lasts over ten minutes; write every time in seconds"
+            raise source.error(segment.line, message)
+    return found
+
+
+def segments(source: Source) -> list[Segment]:
+    """A segment for each row, with its times in seconds."""
+    header = _header(source)
+    if header is None:
+        raise source.error(1, "a header with the columns start, end and text should stand here")
+    start_column = header.find(*_START) or 0
+    end_column = header.find(*_END) or 0
+    text_column = _text_column(source, header)
+    speaker_column = header.find(*_SPEAKER)
+    recording_column = header.find(*_RECORDING)
     found = []
     for line, cells in table_rows(source, header):
-        speaker, recording = ("" if column is None else cells[column] for column in labels)
-        times = seconds(source, cells[start], line), seconds(source, cells[end], line)
-        found.append(Segment(*times, cells[text or 0], line, speaker, recording))
-    are_whole = found and all(s.start.is_integer() and s.end.is_integer() for s in found)
-    if are_whole and median(s.end - s.start for s in found) >= _TOO_LONG:
-        return [replace(s, start=s.start / 1000, end=s.end / 1000) for s in found]
-    if endless := next((s for s in found if s.end - s.start > 10 * _TOO_LONG and s.text), None):
-        raise source.error(endless.line, "this segment lasts over ten minutes; write every time in seconds")
-    return found
+        start = seconds(source, cells[start_column], line)
+        end = seconds(source, cells[end_column], line)
+        speaker = "" if speaker_column is None else cells[speaker_column]
+        recording = "" if recording_column is None else cells[recording_column]
+        found.append(Segment(start, end, cells[text_column], line, speaker, recording))
+    return _in_seconds(source, found)
 
 
 def read(source: Source) -> Iterator[Document]:

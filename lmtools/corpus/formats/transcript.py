@@ -14,10 +14,12 @@ _MAX_CHARACTERS_PER_MARK = 500
 
 
 def is_tagged(text: str) -> bool:
+    """Whether the text has enough tags to be a transcript."""
     return len(TAG_START.findall(text)) * _MAX_CHARACTERS_PER_MARK > len(text)
 
 
 def has_marks(text: str) -> bool:
+    """Whether the text has enough tags and pauses to be a transcript."""
     marks = len(TAG_START.findall(text)) + len(_PAUSE.findall(text))
     return marks * _MAX_CHARACTERS_PER_MARK > len(text)
 
@@ -30,6 +32,9 @@ def read(source: Source) -> Iterator[Document]:
     parser = TagParser(source)
     for number, line in source.lines():
         parser.feed(line, number)
-        if not parser.inside_tag and (parts := parser.finish()):
+        if parser.inside_tag:
+            continue
+        parts = parser.finish()
+        if parts:
             yield Document(parts)
-    parser.finish()
+    parser.finish()  # Raises an error if a tag is still open.
