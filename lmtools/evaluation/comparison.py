@@ -15,7 +15,21 @@ _BINS = 10
 
 @dataclass(frozen=True)
 class MethodRow:
-    """`change` is PP relative to the first row's, less 1; `change_low` to `change_high` is its 95% interval."""
+    """How the model of one method scores on the test text.
+
+    Attributes:
+        number: The method's number. 1 to 10 are those of tables 4 and 5 in Ohta et al.
+        method: Its name.
+        pp: The corrected perplexity, PP.
+        pp_star: PP*, which also charges for unknown words.
+        change: PP relative to the first row's, less 1. Below 0 is better.
+        change_low: The lower end of the 95% interval of `change`, from a paired bootstrap.
+        change_high: Its upper end.
+        pause_share: The share of `<sp>` among the tokens that the model was built from.
+        hit_rates: By order, the share of scored words whose longest listed n-gram has that order.
+        ngrams: The number of n-grams in the model, of all orders.
+        bytes: The size of its ARPA file.
+    """
 
     number: int
     method: str
@@ -32,6 +46,14 @@ class MethodRow:
 
 @dataclass(frozen=True)
 class CalibrationBin:
+    """The test text's gaps whose predicted probability of a pause falls in the same tenth of the range.
+
+    Attributes:
+        gaps: How many they are.
+        predicted: Their mean predicted probability.
+        observed: The share of them that have a pause.
+    """
+
     gaps: int
     predicted: float
     observed: float
@@ -39,7 +61,18 @@ class CalibrationBin:
 
 @dataclass(frozen=True)
 class Comparison(Result):
-    """`random_curve` has the pause share and PP of random pauses at several rates."""
+    """The methods side by side, scored on the same words with the same vocabulary.
+
+    Attributes:
+        rows: A row for each method. The first has no pauses, and is the baseline.
+        words: The number of words in the test text.
+        oov_rate: The share of them that are outside the vocabulary.
+        unknown_types: The m of PP*: the number of unknown word types.
+        vocabulary: The number of words in the vocabulary, without the markers.
+        random_curve: The pause share and PP of random pauses, at several rates.
+        calibration: The CRF's predicted and observed rates of pauses. Empty bins are left out.
+        settings: What the rows share: `order`, `fillers`, `break_share` and `gap_model`.
+    """
 
     rows: list[MethodRow]
     words: int
@@ -53,22 +86,43 @@ class Comparison(Result):
 
 def blocks_of(documents: Array) -> Array:
     """A block number for each word, given its document's number."""
-    place = np.arange(len(documents)) - np.searchsorted(documents, documents)
-    return np.asarray(np.cumsum(place % BLOCK_WORDS == 0) - 1)
+    document_starts = np.searchsorted(documents, documents)
+    place_in_document = np.arange(len(documents)) - document_starts
+    starts_block = place_in_document % BLOCK_WORDS == 0
+    return np.asarray(np.cumsum(starts_block) - 1)
 
 
 def change_interval(logs: Array, baseline: Array, blocks: Array) -> tuple[float, float]:
-    """Paired bootstrap: both methods are scored on the same resampled blocks."""
-    differences, sizes = np.bincount(blocks, baseline - logs), np.bincount(blocks)
-    draw = np.random.default_rng(0)
-    picks = (draw.integers(0, len(sizes), len(sizes)) for _ in range(RESAMPLES))
-    low, high = np.percentile([differences[pick].sum() / sizes[pick].sum() for pick in picks], [2.5, 97.5])
+    """The 95% interval of the change in perplexity. Both methods are scored on the same resampled blocks.
+
+    Args:
+        logs: Each word's log10 probability by one method.
+        baseline: The same by the method that it is compared with.
+        blocks: Each word's block number.
+    """
+    block_losses = np.bincount(blocks, weights=baseline - logs)
+    block_sizes = np.bincount(blocks)
+    block_count = len(block_sizes)
+    generator = np.random.default_rng(0)
+    mean_losses = []
+    for _ in range(RESAMPLES):
+        drawn = generator.integers(0, block_count, size=block_count)
+        mean_losses.append(block_losses[drawn].sum() / block_sizes[drawn].sum())
+    low, high = np.percentile(mean_losses, [2.5, 97.5])
     return float(10**low - 1), float(10**high - 1)
 
 
 def calibration(predicted: Array, happened: Array) -> list[CalibrationBin]:
-    bins = np.minimum((predicted * _BINS).astype(int), _BINS - 1)
-    members = (bins == number for number in np.unique(bins))
-    return [
-        CalibrationBin(int(m.sum()), float(predicted[m].mean()), float(happened[m].mean())) for m in members
-    ]
+    """Group gaps by their predicted probability of a pause. `happened` says which have one."""
+    bin_numbers = np.minimum((predicted * _BINS).astype(int), _BINS - 1)
+    bins = []
+    for number in np.unique(bin_numbers):
+        is_member = bin_numbers == number
+        bins.append(
+            CalibrationBin(
+                gaps=int(is_member.sum()),
+                predicted=float(predicted[is_member].mean()),
+                observed=float(happened[is_member].mean()),
+            )
+        )
+    return bins

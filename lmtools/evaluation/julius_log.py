@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from lmtools.corpus.text_file import TextFile
 
+_LOG_LINE = re.compile(r"^(?:STAT: |(?:sentence|wseq)1:|input speechfile: )", re.MULTILINE)
 _INPUT = re.compile(
     r"(?:input (?:speechfile|MFCC file|parameter file)|Stat: adin_\w+: input speechfile): (.+)"
 )
@@ -52,40 +53,66 @@ class JuliusResult:
 
 
 def is_julius_log(file: TextFile) -> bool:
-    return (
-        re.search(r"^(?:STAT: |(?:sentence|wseq)1:|input speechfile: )", file.head, re.MULTILINE) is not None
-    )
+    """Whether a file starts as what Julius prints does."""
+    return _LOG_LINE.search(file.head) is not None
+
+
+def _starts_again(result: JuliusResult, label: str, rank: int) -> bool:
+    """Whether a line such as `sentence1:` repeats an earlier one, and so belongs to another input."""
+    latest_rank = len(result.hypotheses)
+    return rank < latest_rank or (rank == latest_rank and label == "sentence")
+
+
+def _add_line(result: JuliusResult, label: str, rank: int, text: str) -> None:
+    """Take in a line such as `score2: text`, which starts a hypothesis or adds to the latest."""
+    if rank > len(result.hypotheses) or not result.hypotheses:
+        result.hypotheses.append(JuliusHypothesis())
+    hypothesis = result.hypotheses[-1]
+    if label == "phseq":
+        hypothesis.word_phones = [word.split() for word in text.split("|")]
+    elif label == "score":
+        hypothesis.scores = [float(score) for score in _SCORES.findall(text)]
+    else:
+        # wseq follows sentence, and also has the words that print as nothing.
+        hypothesis.words = text.split()
+
+
+def _add_aligned_unit(hypothesis: JuliusHypothesis, kind: str, line: str) -> None:
+    found = _ALIGNED.match(line)
+    if found:
+        first, last, score, name = found.groups()
+        unit = AlignedUnit(name, int(first), int(last), float(score))
+        hypothesis.alignments.setdefault(kind, []).append(unit)
 
 
 def parse_julius_log(file: TextFile, lines: Iterable[tuple[int, str]]) -> Iterator[JuliusResult]:
-    result, kind = None, ""
+    """A result for each input file that the numbered `lines` of `file` name."""
+    result = None
+    alignment_kind = ""
     for number, line in lines:
-        if line.startswith("[") and result and result.hypotheses and (unit := _ALIGNED.match(line)):
-            result.hypotheses[-1].alignments.setdefault(kind, []).append(
-                AlignedUnit(unit[4], int(unit[1]), int(unit[2]), float(unit[3]))
-            )
-        elif line.startswith("-- "):
-            kind = line[3:].partition(" ")[0]
-        elif named := _INPUT.match(line):
-            yield from [result] if result else []
-            result = JuliusResult(PureWindowsPath(named[1].strip()).stem, number)
-        elif found := _RESULT.match(line):
-            if (
-                result is None
-                or int(found[2]) < len(result.hypotheses)
-                or (found[1] == "sentence" and int(found[2]) == len(result.hypotheses))
-            ):
-                raise file.error(
-                    number, "this result names no input file; run Julius with -filelist, and keep its log"
-                )
-            if int(found[2]) > len(result.hypotheses) or not result.hypotheses:
-                result.hypotheses.append(JuliusHypothesis())
-            hypothesis = result.hypotheses[-1]
-            if found[1] == "phseq":
-                hypothesis.word_phones = [word.split() for word in found[3].split("|")]
-            elif found[1] == "score":
-                hypothesis.scores = list(map(float, _SCORES.findall(found[3])))
-            else:
-                # wseq follows sentence, and also has the words that print as nothing.
-                hypothesis.words = found[3].split()
-    yield from [result] if result else []
+        if line.startswith("["):
+            if result and result.hypotheses:
+                _add_aligned_unit(result.hypotheses[-1], alignment_kind, line)
+            continue
+        if line.startswith("-- "):
+            alignment_kind = line.removeprefix("-- ").partition(" ")[0]
+            continue
+
+        input_line = _INPUT.match(line)
+        if input_line:
+            if result:
+                yield result
+            # A Windows path takes both kinds of slash.
+            input_file = PureWindowsPath(input_line[1].strip())
+            result = JuliusResult(input_file.stem, number)
+            continue
+
+        result_line = _RESULT.match(line)
+        if result_line:
+            label, rank, text = result_line.groups()
+            if result is None or _starts_again(result, label, int(rank)):
+                message = "this result names no input file; run Julius with -filelist, and keep its log"
+                raise file.error(number, message)
+            _add_line(result, label, int(rank), text)
+    if result:
+        yield result

@@ -28,12 +28,22 @@ _HASHES: Memo[str, bytes] = Memo(lambda word: hashlib.blake2b(word.encode(), dig
 
 @kernel
 def _lay_out(ids: Array, after: Array, boundary: Array, tokens: Array, places: Array) -> None:
-    """Each word, the marker after it if that is not 0, and <s> at a boundary. `places` is where each word went."""
+    """Write each word, then any marker after it, then <s> if a new history starts.
+
+    Args:
+        ids: Each word's id, or START where a document starts.
+        after: The id of the marker that follows each word, or 0 for none.
+        boundary: Whether a new history starts after each word.
+        tokens: Filled with ids in which the markers come first. It has room for three to a word.
+        places: Filled with where in `tokens` each word went, and last with the number of tokens.
+    """
     at = 0
     for position in range(len(ids)):
         places[position] = at
         tokens[at] = BOS_ID if ids[position] == START else ids[position] + len(MARKERS)
-        tokens[at + 1], tokens[at + 2] = after[position], BOS_ID
+        # Both are always written, which saves two branches. The next word overwrites what is not wanted.
+        tokens[at + 1] = after[position]
+        tokens[at + 2] = BOS_ID
         at += 1 + (after[position] != 0) + boundary[position]
     places[-1] = at
 
@@ -49,18 +59,28 @@ class TestTokens:
     @classmethod
     def of(cls, gaps: Gaps, span: tuple[int, int], with_pauses: bool) -> "TestTokens":
         """A pause is taken to be there if its probability is at least a half."""
-        after = np.where(gaps.pauses >= 0.5, SP_ID, 0) if with_pauses else np.zeros(len(gaps.ids), np.int64)
+        word_count = len(gaps.ids)
+        after = np.zeros(word_count, np.int64)
+        if with_pauses:
+            after[gaps.pauses >= 0.5] = SP_ID
         after[gaps.boundary | document_ends(gaps.ids)] = EOS_ID
-        tokens, places = np.empty(3 * len(after), np.int32), np.empty(len(after) + 1, np.int32)
+
+        tokens = np.empty(3 * word_count, np.int32)
+        places = np.empty(word_count + 1, np.int32)
         _lay_out(gaps.ids, after, gaps.boundary, tokens, places)
-        return cls([*MARKERS, *gaps.spellings], tokens[: places[-1]], slice(*places[list(span)].tolist()))
+
+        start, stop = span
+        counted = slice(int(places[start]), int(places[stop]))
+        return cls([*MARKERS, *gaps.spellings], tokens[: places[-1]], counted)
 
     def backward(self) -> "TestTokens":
-        tokens, size = self.tokens[::-1], len(self.tokens)
-        tokens = np.where(tokens == BOS_ID, EOS_ID, np.where(tokens == EOS_ID, BOS_ID, tokens)).astype(
-            np.int32
-        )
-        return TestTokens(self.spellings, tokens, slice(size - self.counted.stop, size - self.counted.start))
+        """The same text for a model built in reverse, in which <s> and </s> change places."""
+        mirrored = self.tokens[::-1]
+        tokens = mirrored.astype(np.int32)
+        tokens[mirrored == BOS_ID] = EOS_ID
+        tokens[mirrored == EOS_ID] = BOS_ID
+        counted = slice(len(tokens) - self.counted.stop, len(tokens) - self.counted.start)
+        return TestTokens(self.spellings, tokens, counted)
 
 
 @dataclass(frozen=True)
@@ -83,18 +103,29 @@ def _checksum(spellings: list[str], words: Array) -> int:
     """A sum over the words, so that it is the same however the text is cut into shards."""
     counts = np.bincount(words, minlength=len(spellings))
     used = np.flatnonzero(counts).tolist()
-    hashes = b"".join(_HASHES.each(map(spellings.__getitem__, used)))
-    return int((np.frombuffer(hashes, "<u8") * counts[used].astype(np.uint64) * HASH_MULTIPLIER).sum())
+    digests = b"".join(_HASHES.each(map(spellings.__getitem__, used)))
+    hashes = np.frombuffer(digests, "<u8")
+    terms = hashes * counts[used].astype(np.uint64) * HASH_MULTIPLIER
+    return int(terms.sum())
 
 
 def tally(scorer: Scorer, test: TestTokens) -> Tally:
-    scores, span = scorer.score(test.spellings, test.tokens), test.counted
-    tokens, logs = test.tokens[span], scores.log_probabilities[span]
+    """Score a stretch of test text."""
+    scores = scorer.score(test.spellings, test.tokens)
+    tokens = test.tokens[test.counted]
+    logs = scores.log_probabilities[test.counted]
+    marker_mass = scores.marker_mass[test.counted]
+    matched_orders = scores.matched[test.counted]
+
     is_word = tokens >= len(MARKERS)
     is_oov = is_word & scores.unknown[tokens]
-    is_scored = tokens != BOS_ID if scorer.knows(UNK) else (tokens != BOS_ID) & ~is_oov
-    scored = np.flatnonzero(is_word & is_scored)
-    corrected = logs[scored] - np.log10(np.maximum(1 - scores.marker_mass[span][scored], _TINY))
+    is_scored = tokens != BOS_ID
+    if not scorer.knows(UNK):
+        is_scored &= ~is_oov
+    scored_words = np.flatnonzero(is_word & is_scored)
+
+    word_mass = np.maximum(1 - marker_mass[scored_words], _TINY)
+    corrected = logs[scored_words] - np.log10(word_mass)
     return Tally(
         log_corrected=float(corrected.sum()),
         log_plain=float(logs.sum(where=is_scored)),
@@ -102,7 +133,7 @@ def tally(scorer: Scorer, test: TestTokens) -> Tally:
         words=int(is_word.sum()),
         oov=int(is_oov.sum()),
         unknown_words=frozenset(test.spellings[word] for word in np.unique(tokens[is_oov]).tolist()),
-        hits=np.bincount(scores.matched[span][scored], minlength=scorer.order + 1),
+        hits=np.bincount(matched_orders[scored_words], minlength=scorer.order + 1),
         checksum=_checksum(test.spellings, tokens[is_word]),
         word_logs=corrected.astype(np.float32),
     )
@@ -110,9 +141,19 @@ def tally(scorer: Scorer, test: TestTokens) -> Tally:
 
 @dataclass(frozen=True)
 class Perplexity(Result):
-    """`words` counts the test's words, unknown ones included; those are scored only if `oov_scored`.
+    """How well a model predicts a test text. Lower is better.
 
-    `hit_rates` has, by order, the share of scored words whose longest listed n-gram has that order.
+    Attributes:
+        pp: The corrected perplexity, PP. Only words are scored; `<s>`, `</s>` and `<sp>` are history.
+        pp_star: PP*, in which each unknown word's probability is divided by `unknown_types`.
+        pp_plain: The usual perplexity, over every token but `<s>`.
+        words: The number of words in the test text, unknown ones included.
+        oov: How many of them the model does not know.
+        oov_rate: Their share of the words.
+        oov_scored: Whether they are scored, as `<unk>`. A model without `<unk>` leaves them out.
+        unknown_types: The m of PP*: the number of unknown word types.
+        hit_rates: By order, the share of scored words whose longest listed n-gram has that order.
+        signature: The vocabulary, test text and settings, which say whether two scores can be compared.
     """
 
     pp: float
@@ -132,6 +173,20 @@ def _exp10(value: float) -> float:
     return float(10 ** min(value, 300))
 
 
+def _signature(scorer: Scorer, parts: list[Tally], unknown_types: int, facts: dict[str, str]) -> str:
+    words = sum(part.words for part in parts)
+    checksum = sum(part.checksum for part in parts) % 2**64
+    fields = {
+        "vocab": scorer.vocabulary_digest,
+        "test": f"{words}-{checksum >> 32:08x}",
+        "m": str(unknown_types),
+        "order": str(scorer.order),
+        "sp": "yes" if scorer.knows(SP) else "no",
+        **facts,
+    }
+    return "|".join(f"{name}:{value}" for name, value in fields.items())
+
+
 def summarise(
     scorer: Scorer,
     tallies: Iterable[Tally],
@@ -139,35 +194,42 @@ def summarise(
     unknown_types: int | None,
     facts: dict[str, str],
 ) -> Perplexity:
-    """`training_types` were left out of the vocabulary. `facts` are the other settings for the signature."""
+    """Turn the sums over all stretches into perplexities.
+
+    Args:
+        scorer: The model that scored them.
+        tallies: The sums of each stretch.
+        training_types: How many word types of the training text were left out of the vocabulary.
+        unknown_types: The m of PP*. By default, `training_types` or the test's unknown types, whichever is more.
+        facts: The other settings for the signature.
+    """
     parts = list(tallies)
-    words, oov = sum(part.words for part in parts), sum(part.oov for part in parts)
+    words = sum(part.words for part in parts)
+    oov = sum(part.oov for part in parts)
     hits = sum((part.hits for part in parts), np.zeros(scorer.order + 1, np.int64))
-    if not (scored := int(hits.sum())):
+    scored = int(hits.sum())
+    if not scored:
         raise LmtoolsError(
             "the model has no <unk> and knows no word of the test text; check --unit and --format"
         )
-    test_types = len(frozenset().union(*(part.unknown_words for part in parts)))
-    types = unknown_types or max(training_types, test_types)
+
+    unknown_words = frozenset().union(*(part.unknown_words for part in parts))
+    types = unknown_types or max(training_types, len(unknown_words))
+    unscored = words - scored
+    penalty = (oov - unscored) * math.log10(max(types, 1))
+
     log_corrected = sum(part.log_corrected for part in parts)
-    penalty = (oov - (words - scored)) * math.log10(max(types, 1))
-    signature = {
-        "vocab": scorer.vocabulary_digest,
-        "test": f"{words}-{sum(part.checksum for part in parts) % 2**64 >> 32:08x}",
-        "m": str(types),
-        "order": str(scorer.order),
-        "sp": "yes" if scorer.knows(SP) else "no",
-        **facts,
-    }
+    log_plain = sum(part.log_plain for part in parts)
+    plain_tokens = sum(part.plain_tokens for part in parts)
     return Perplexity(
         pp=_exp10(-log_corrected / scored),
         pp_star=_exp10((penalty - log_corrected) / scored),
-        pp_plain=_exp10(-sum(part.log_plain for part in parts) / sum(part.plain_tokens for part in parts)),
+        pp_plain=_exp10(-log_plain / plain_tokens),
         words=words,
         oov=oov,
         oov_rate=oov / words,
         oov_scored=scorer.knows(UNK),
         unknown_types=types,
         hit_rates={str(order): int(hits[order]) / scored for order in range(1, scorer.order + 1)},
-        signature="|".join(f"{name}:{value}" for name, value in signature.items()),
+        signature=_signature(scorer, parts, types, facts),
     )

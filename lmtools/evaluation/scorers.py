@@ -35,10 +35,18 @@ class TokenScores:
 
     @classmethod
     def blank(cls, tokens: int, unknown: Array) -> "TokenScores":
-        return cls(np.zeros(tokens), np.ones(tokens, np.uint8), np.zeros(tokens), unknown)
+        """Room for the scores of so many tokens."""
+        return cls(
+            log_probabilities=np.zeros(tokens),
+            matched=np.ones(tokens, np.uint8),
+            marker_mass=np.zeros(tokens),
+            unknown=unknown,
+        )
 
 
 class Scorer(Protocol):
+    """What perplexity needs of a model."""
+
     @property
     def order(self) -> int: ...
 
@@ -54,6 +62,13 @@ class Scorer(Protocol):
 
 @kernel
 def _fill_histories(tokens: Array, word_ids: Array, rows: Array) -> None:
+    """Give each token its n-gram, by shifting that of the token before it.
+
+    Args:
+        tokens: The text, as indices of spellings.
+        word_ids: The model's id of each spelling.
+        rows: Filled with a row of the model's ids for each token, its own last. NO_WORD pads a short history.
+    """
     width = rows.shape[1]
     for position in range(len(tokens)):
         fresh = position == 0 or tokens[position] == BOS_ID
@@ -64,6 +79,8 @@ def _fill_histories(tokens: Array, word_ids: Array, rows: Array) -> None:
 
 @dataclass(frozen=True)
 class ArrayScorer:
+    """Our own engine, which looks up many tokens at once in a model's arrays."""
+
     model: BackoffModel
 
     @property
@@ -73,7 +90,8 @@ class ArrayScorer:
     @cached_property
     def vocabulary_digest(self) -> str:
         words = sorted(set(self.model.vocabulary) - {BOS, EOS, SP, UNK})
-        return f"{len(words)}-{hashlib.sha256(' '.join(words).encode()).hexdigest()[:8]}"
+        digest = hashlib.sha256(" ".join(words).encode()).hexdigest()
+        return f"{len(words)}-{digest[:8]}"
 
     def knows(self, word: str) -> bool:
         return self.model.lists_unknown if word == UNK else word in self.model.ids
@@ -91,6 +109,7 @@ class ArrayScorer:
         return string_table([word.encode() for word in self.model.vocabulary])
 
     def word_ids(self, spellings: list[str]) -> Array:
+        """The model's id of each spelling, or that of <unk>."""
         ids = look_up(spellings, self._words)
         return np.where(ids < 0, self.model.ids[UNK], ids).astype(np.uint32)
 
@@ -101,14 +120,16 @@ class ArrayScorer:
         return rows
 
     def score(self, spellings: list[str], tokens: Array) -> TokenScores:
-        rows = self.histories(word_ids := self.word_ids(spellings), tokens)
-        scores = TokenScores.blank(len(rows), word_ids == self.model.ids[UNK])
+        word_ids = self.word_ids(spellings)
+        rows = self.histories(word_ids, tokens)
+        scores = TokenScores.blank(len(rows), unknown=word_ids == self.model.ids[UNK])
         for start in range(0, len(rows), _PART_ROWS):
             part = slice(start, start + _PART_ROWS)
             scores.log_probabilities[part], scores.matched[part] = self.model.score(rows[part])
             for marker in self._markers:
                 rows[part, -1] = marker
-                scores.marker_mass[part] += powers(self.model.score(rows[part], self._marker_ngrams)[0])
+                marker_logs, _ = self.model.score(rows[part], self._marker_ngrams)
+                scores.marker_mass[part] += powers(marker_logs)
         return scores
 
 
@@ -122,9 +143,10 @@ class KenlmScorer:
             import kenlm
         except ImportError:
             raise LmtoolsError("--engine kenlm needs the extra `kenlm`: pip install '.[kenlm]'") from None
-        os.stat(path)
+        os.stat(path)  # A missing file gets the usual error, not KenLM's.
         config = kenlm.Config()
-        config.show_progress, config.arpa_complain = False, kenlm.ARPALoadComplain.NONE
+        config.show_progress = False
+        config.arpa_complain = kenlm.ARPALoadComplain.NONE
         try:
             self._model = kenlm.Model(os.fspath(path), config)
         except (OSError, UnicodeError) as error:
@@ -139,9 +161,12 @@ class KenlmScorer:
         return word in self._model
 
     def score(self, spellings: list[str], tokens: Array) -> TokenScores:
-        scores = TokenScores.blank(len(tokens), np.array([w == UNK or not self.knows(w) for w in spellings]))
-        model, markers = self._model, list(filter(self.knows, (EOS, SP)))
-        state, following = self._new_state(), self._new_state()
+        unknown = np.array([word == UNK or not self.knows(word) for word in spellings])
+        scores = TokenScores.blank(len(tokens), unknown)
+        markers = [marker for marker in (EOS, SP) if self.knows(marker)]
+        model = self._model
+        state = self._new_state()
+        following = self._new_state()
         model.NullContextWrite(state)
         for position, token in enumerate(tokens.tolist()):
             if token == BOS_ID:
@@ -149,6 +174,7 @@ class KenlmScorer:
                 continue
             scores.marker_mass[position] = sum(10 ** model.BaseScore(state, m, following) for m in markers)
             found = model.BaseFullScore(state, spellings[token], following)
-            scores.log_probabilities[position], scores.matched[position] = found.log_prob, found.ngram_length
+            scores.log_probabilities[position] = found.log_prob
+            scores.matched[position] = found.ngram_length
             state, following = following, state
         return scores

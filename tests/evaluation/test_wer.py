@@ -1,7 +1,9 @@
 import json
+import math
 import random
 import re
 import subprocess
+from dataclasses import astuple
 
 import pytest
 
@@ -25,9 +27,8 @@ def test_every_count_agrees_with_sclite(write):
         int(n): tuple(map(int, counts.split()))
         for n, counts in re.findall(r"id: \(s.-(\d+)\)\nScores: \(.*\) (.*)", report)
     }
-    assert {
-        n: tuple(vars(count_errors(*pair)).values()) for n, pair in enumerate(zip(*sides, strict=True))
-    } == theirs
+    ours = {n: astuple(count_errors(*pair)) for n, pair in enumerate(zip(*sides, strict=True))}
+    assert ours == theirs
     speakers = lmtools.error_rates(*paths).speakers
     assert speakers["s1"].insertions == sum(counts[3] for n, counts in theirs.items() if n % 3 == 1)
 
@@ -38,12 +39,8 @@ def test_rates_pauses_and_the_second_system(command, write):
     write("u-1 a b c d e f g\nv-1 h\n", "second")
     done = command("wer", "ref", "first", "--against", "second", "--json")
     result = json.loads(done.stdout)
-    assert [result["words"][key] for key in ("correct", "substitutions", "deletions", "insertions")] == [
-        5,
-        1,
-        2,
-        2,
-    ]
+    counts = [result["words"][key] for key in ("correct", "substitutions", "deletions", "insertions")]
+    assert counts == [5, 1, 2, 2]
     assert (result["words"]["cor"], result["words"]["acc"]) == (5 / 8, 3 / 8)
     assert [result["around_pauses"][key] for key in ("units", "deletions", "insertions")] == [4, 1, 1]
     assert result["sign_test"] == {"better": 0, "worse": 2, "ties": 0, "p_value": pytest.approx(0.5)}
@@ -57,5 +54,9 @@ def test_another_spelling_is_no_phone_error(write):
     assert (result.words.errors, result.characters.errors, result.phones.errors) == (1, 1, 0)
 
 
-def test_the_sign_test_is_the_exact_binomial():
-    assert sign_test([0] * 9 + [2, 1], [1] * 11).p_value == pytest.approx(2 * 11 / 1024)
+@pytest.mark.parametrize(("better", "worse"), [(9, 1), (1, 9), (4, 4), (0, 1), (0, 0), (450, 550)])
+def test_the_sign_test_is_the_exact_binomial(better, worse):
+    trials = better + worse
+    tail = sum(math.comb(trials, wins) for wins in range(min(better, worse) + 1)) / 2**trials
+    result = sign_test([0] * better + [2] * worse + [1], [1] * (trials + 1))
+    assert astuple(result) == (better, worse, 1, pytest.approx(min(1, 2 * tail)))
