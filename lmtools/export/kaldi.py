@@ -1,28 +1,44 @@
-"""The `dict/` folder that Kaldi's prepare_lang.sh takes."""
+"""A model for Kaldi, and the `dict/` folder that its prepare_lang.sh takes."""
 
+from collections.abc import Iterator
+
+from lmtools.export.folder import DecoderFiles
 from lmtools.export.lexicon import Lexicon
 from lmtools.export.spelling import escaped
 from lmtools.morphology.phones import PHONES
+from lmtools.ngram.model import BackoffModel
 from lmtools.symbols import SP, UNK
 
 MODEL = "lm.arpa"
-_SILENCE, _SPOKEN_NOISE = "sp", "spn"
+_SILENCE = "sp"
+_SPOKEN_NOISE = "spn"
+# The least that six decimals do not round to 0.
+_MIN_WEIGHT = 1e-6
 
 
-def dict_files(lexicon: Lexicon) -> dict[str, str]:
-    """A word without a reading sounds like <unk>, so that every word of the model has a symbol."""
-    rows = [(SP, 1.0, _SILENCE), *((word, 1.0, _SPOKEN_NOISE) for word in (UNK, *lexicon.missing))]
+def _pronunciations(lexicon: Lexicon) -> Iterator[tuple[str, float, str]]:
+    """A word, a weight and phones for each line of the lexicon."""
+    yield SP, 1.0, _SILENCE
+    # A word without a reading sounds like <unk>, so that every word of the model has a symbol.
+    for word in (UNK, *lexicon.missing):
+        yield word, 1.0, _SPOKEN_NOISE
     for word, variants in lexicon.entries.items():
         # Kaldi scales each word's likeliest pronunciation to 1.
-        rows += [
-            (word, share / max(variants.values()), " ".join(phones)) for phones, share in variants.items()
-        ]
-    files = {
+        likeliest = max(variants.values())
+        for phones, share in variants.items():
+            yield word, max(share / likeliest, _MIN_WEIGHT), " ".join(phones)
+
+
+def kaldi_files(model: BackoffModel, lexicon: Lexicon) -> DecoderFiles:
+    """The model, with its lexicon and lists of phones."""
+    rows = list(_pronunciations(lexicon))
+    lines_by_name = {
         "lexicon.txt": [f"{escaped(word)} {phones}" for word, _, phones in rows],
-        "lexiconp.txt": [f"{escaped(word)} {max(share, 1e-6):.6f} {phones}" for word, share, phones in rows],
+        "lexiconp.txt": [f"{escaped(word)} {weight:.6f} {phones}" for word, weight, phones in rows],
         "silence_phones.txt": [_SILENCE, _SPOKEN_NOISE],
         "nonsilence_phones.txt": sorted(PHONES),
         "optional_silence.txt": [_SILENCE],
         "extra_questions.txt": [f"{_SILENCE} {_SPOKEN_NOISE}", " ".join(sorted(PHONES))],
     }
-    return {f"dict/{name}": "".join(f"{line}\n" for line in lines) for name, lines in files.items()}
+    texts = {f"dict/{name}": "\n".join(lines) + "\n" for name, lines in lines_by_name.items()}
+    return DecoderFiles({MODEL: model}, texts)

@@ -88,6 +88,6 @@ def test_fillers_and_pauses_print_only_when_asked(models, tmp_path, command):
 
 
 def test_too_many_words_get_a_warning(models, tmp_path, caplog, monkeypatch):
-    monkeypatch.setattr("lmtools.api.export.JULIUS_MAX_WORDS", 100)
+    monkeypatch.setattr("lmtools.export.julius.JULIUS_MAX_WORDS", 100)
     lmtools.export_julius(models[0], tmp_path / "j")
     assert "more than the usual Julius holds" in caplog.text

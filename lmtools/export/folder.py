@@ -1,0 +1,97 @@
+"""What every export does: pronounce the model's words, and write a decoder's files into one folder."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from lmtools.export.lexicon import Lexicon, read_lexicon
+from lmtools.export.spelling import escaped
+from lmtools.ngram.arpa_writing import write_arpa
+from lmtools.ngram.model import BackoffModel
+from lmtools.ngram.readings import Readings, read_readings
+from lmtools.ngram.sums import powers
+from lmtools.runtime.files import PathLike, check_output, write_text
+from lmtools.runtime.progress import track
+from lmtools.symbols import MARKERS
+
+NO_READING = "no-reading.txt"
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class PronouncedWords:
+    """A model's lexicon. `missing_shares` has each word without a pronunciation, with its share of the tokens."""
+
+    lexicon: Lexicon
+    missing_shares: dict[str, float]
+
+
+@dataclass(frozen=True)
+class DecoderFiles:
+    """The models and the text files that a decoder reads, by their names in the folder."""
+
+    models: Mapping[str, BackoffModel]
+    texts: Mapping[str, str]
+    encoding: str = "utf-8"
+
+
+def _frequencies(model: BackoffModel, readings: Readings) -> Mapping[str, float]:
+    counts = {word: sum(readings[word].values()) for word in model.vocabulary if word in readings}
+    if counts:
+        return counts
+    # Without counts from the corpus, the 1-grams are the best guess.
+    probabilities = powers(model.orders[0].log_probabilities).tolist()
+    return dict(zip(model.vocabulary, probabilities, strict=True))
+
+
+def pronounce(model: BackoffModel, model_path: PathLike, own_lexicon: PathLike | None) -> PronouncedWords:
+    """Pronounce a model's words, with the readings stored beside `model_path` and the user's own lexicon."""
+    readings = read_readings(model_path)
+    overrides = read_lexicon(own_lexicon) if own_lexicon else {}
+    vocabulary = track(model.vocabulary, "Pronouncing", len(model.vocabulary))
+    lexicon = Lexicon.of(vocabulary, readings, overrides)
+
+    frequencies = _frequencies(model, readings)
+    total = sum(frequency for word, frequency in frequencies.items() if word not in MARKERS) or 1
+    missing_shares = {word: frequencies.get(word, 0) / total for word in lexicon.missing}
+    return PronouncedWords(lexicon, missing_shares)
+
+
+def _listing(shares: Mapping[str, float]) -> str:
+    commonest_first = sorted(shares, key=lambda word: -shares[word])
+    return "".join(f"{word}\t{shares[word]:.3g}\n" for word in commonest_first)
+
+
+def _write_model(model: BackoffModel, path: Path, encoding: str) -> set[str]:
+    """Returns the spellings of the words that had to be escaped."""
+    spellings = [escaped(word, encoding) for word in model.vocabulary]
+    write_arpa(replace(model, vocabulary=spellings), path, encoding)
+    return set(spellings) - set(model.vocabulary)
+
+
+def write_folder(
+    folder: PathLike, files: DecoderFiles, words: PronouncedWords, inputs: Sequence[PathLike | None]
+) -> list[Path]:
+    """Write a decoder's files and the list of words without a reading, and return their paths.
+
+    Nothing is written if any of them would replace one of `inputs`.
+    """
+    paths = {name: Path(folder, name) for name in (*files.models, NO_READING, *files.texts)}
+    for path in paths.values():
+        check_output(path, inputs)
+
+    escapes: set[str] = set()
+    for name, model in files.models.items():
+        escapes |= _write_model(model, paths[name], files.encoding)
+    write_text(paths[NO_READING], _listing(words.missing_shares))
+    for name, text in files.texts.items():
+        write_text(paths[name], text, files.encoding)
+
+    if escapes:
+        message = "%d words that the decoder cannot take are escaped, as in %s"
+        _log.warning(message, len(escapes), min(escapes))
+    added = words.lexicon.added
+    if added:
+        _log.warning("%d words of the lexicon, such as %s, are not in the model", len(added), added[0])
+    return list(paths.values())
