@@ -25,6 +25,7 @@ API = "https://kokkai.ndl.go.jp/api/speech"
 PAGE_SIZE = 100
 FORMAT_VERSION = 1
 _ATTEMPTS = 6
+_ATTEMPTS_PER_MONTH = 3
 _LONGEST_WAIT_SECONDS = 600
 _MAX_PAGE_BYTES = 256 << 20
 # The API's code for being too busy comes with the status of a bad request.
@@ -48,6 +49,8 @@ def _page(text: bytes) -> dict[str, Any]:
 
 @dataclass
 class Client:
+    """Asks for one page at a time, and waits `delay` seconds between requests."""
+
     url: str = API
     delay: float = 3.0
     has_asked: bool = False
@@ -61,7 +64,8 @@ class Client:
         except urllib.error.HTTPError as error:
             with error:
                 reason = " ".join(error.read(1000).decode(errors="replace").split())
-            if error.code < 500 and error.code not in (408, 429) and _BUSY not in reason:
+            may_pass = error.code >= 500 or error.code in (408, 429) or _BUSY in reason
+            if not may_pass:
                 raise LmtoolsError(f"the API refuses the request ({error.code}): {reason}") from None
             wait = error.headers.get("Retry-After", "")
             raise _TryAgain(error, int(wait) if wait.isdecimal() else 0) from None
@@ -69,7 +73,8 @@ class Client:
             raise _TryAgain(error) from None
 
     def get(self, query: dict[str, str]) -> dict[str, Any]:
-        wait = self.delay * self.has_asked
+        """The page that answers a query. After a passing fault it asks again, waiting longer each time."""
+        wait = self.delay if self.has_asked else 0
         self.has_asked = True
         for attempt in range(1, _ATTEMPTS + 1):
             time.sleep(min(wait, _LONGEST_WAIT_SECONDS))
@@ -82,6 +87,7 @@ class Client:
 
 
 def months(first: date, last: date) -> Iterator[tuple[date, date]]:
+    """The first and last day of each month, cut to the span from `first` to `last`."""
     while first <= last:
         following = (first.replace(day=1) + timedelta(days=31)).replace(day=1)
         yield first, min(last, following - timedelta(days=1))
@@ -90,7 +96,8 @@ def months(first: date, last: date) -> Iterator[tuple[date, date]]:
 
 def _download_span(client: Client, query: dict[str, str], folder: Path) -> int | None:
     """The number of speeches; or None if records were added meanwhile, which shifts the pages."""
-    position, total = 1, None
+    position = 1
+    total = None
     while position:
         path = folder / f"{query['from']}_{position:07}.json"
         try:
@@ -102,7 +109,8 @@ def _download_span(client: Client, query: dict[str, str], folder: Path) -> int |
             for stale in folder.glob(f"{query['from']}_*.json"):
                 stale.unlink()
             return None
-        total, following = page["numberOfRecords"], page.get("nextRecordPosition") or 0
+        total = page["numberOfRecords"]
+        following = page.get("nextRecordPosition") or 0
         if 0 < following <= position:
             path.unlink()
             raise LmtoolsError(
@@ -112,9 +120,25 @@ def _download_span(client: Client, query: dict[str, str], folder: Path) -> int |
     return total
 
 
+def _download_month(client: Client, first: date, last: date, filters: dict[str, str], folder: Path) -> int:
+    query = {
+        "from": str(first),
+        "until": str(last),
+        "maximumRecords": str(PAGE_SIZE),
+        "recordPacking": "json",
+        **filters,
+    }
+    for _ in range(_ATTEMPTS_PER_MONTH):
+        total = _download_span(client, query, folder)
+        if total is not None:
+            return total
+    raise LmtoolsError(f"the records of {first:%Y-%m} keep changing; run this again later")
+
+
 def _claim(folder: Path, search: dict[str, str]) -> None:
     """A folder holds one search, so that resuming cannot mix two."""
-    record, wanted = folder / ".search.json", json.dumps({"format_version": FORMAT_VERSION, **search})
+    record = folder / ".search.json"
+    wanted = json.dumps({"format_version": FORMAT_VERSION, **search})
     if record.exists() and record.read_text("utf-8") != wanted:
         raise LmtoolsError(f"{folder}: holds the pages of another search; choose another folder")
     write_text(record, wanted)
@@ -127,21 +151,13 @@ def download(client: Client, first: date, last: date, filters: dict[str, str], f
     _claim(folder, {"from": str(first), "until": str(last), **filters})
     speeches = 0
     for start, end in months(first, last):
-        query = {
-            "from": str(start),
-            "until": str(end),
-            "maximumRecords": str(PAGE_SIZE),
-            "recordPacking": "json",
-        }
-        totals = (_download_span(client, query | filters, folder) for _ in range(3))
-        if (total := next((total for total in totals if total is not None), None)) is None:
-            raise LmtoolsError(f"the records of {start:%Y-%m} keep changing; run this again later")
+        total = _download_month(client, start, end, filters, folder)
         print(f"{start:%Y-%m}: {total:,} speeches", file=sys.stderr)
         speeches += total
     return speeches
 
 
-def main(arguments: list[str] | None = None) -> None:
+def _parse_options(arguments: list[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m corpora.diet", description=__doc__)
     parser.add_argument("--from", dest="first", type=date.fromisoformat, required=True, metavar="YYYY-MM-DD")
     parser.add_argument("--until", dest="last", type=date.fromisoformat, required=True, metavar="YYYY-MM-DD")
@@ -153,14 +169,20 @@ def main(arguments: list[str] | None = None) -> None:
         "-o", "--output", type=Path, default=Path("build/diet"), help="the folder for the pages"
     )
     options = parser.parse_args(arguments)
-    if not options.delay >= (1 if options.url == API else 0):
+    least_delay = 1 if options.url == API else 0
+    if not options.delay >= least_delay:
         parser.error("--delay must be at least 1, since the API is shared")
+    return options
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run the recipe with these arguments, or else with the command line's."""
+    options = _parse_options(arguments)
+    client = Client(options.url, options.delay)
     filters = {"nameOfMeeting": options.committee, "nameOfHouse": options.house}
     filters = {name: value for name, value in filters.items() if value}
     try:
-        speeches = download(
-            Client(options.url, options.delay), options.first, options.last, filters, options.output
-        )
+        speeches = download(client, options.first, options.last, filters, options.output)
     except (LmtoolsError, OSError) as error:
         sys.exit(f"error: {error}")
     except KeyboardInterrupt:

@@ -14,7 +14,10 @@ KONIWA = Repository("koniwa/koniwa", "3cdb55454cbde94d07be84ccd39ad68f2a336c4f",
 
 
 def timed_rows(recording: Path) -> Iterator[str]:
-    for segment in json.loads(recording.read_text("utf-8"))["annotation"]:
+    """A row for each segment of a recording's JSON file: the tier, start, end and text."""
+    segments = json.loads(recording.read_text("utf-8"))["annotation"]
+    for segment in segments:
         # Level 2 is verbatim, and is given only where it differs from level 0.
-        text = " ".join((segment["data"]["text_level2"] or segment["data"]["text_level0"]).split())
+        said = segment["data"]["text_level2"] or segment["data"]["text_level0"]
+        text = " ".join(said.split())
         yield f"speech\t{segment['start']:.3f}\t{segment['end']:.3f}\t{text}"

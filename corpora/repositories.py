@@ -20,17 +20,21 @@ class Repository:
         """Returns the checkout. One that an earlier run finished is used as it is."""
         target = folder / self.name.split("/")[1]
         finished = target / f".finished-{self.commit}"
-        if not finished.exists():
-            print(f"Getting {self.name}", file=sys.stderr)
-            target.mkdir(parents=True, exist_ok=True)
-            for command in (
-                ["init", "--quiet"],
-                ["config", "remote.origin.url", f"https://github.com/{self.name}"],
-                ["fetch", "--quiet", "--depth=1", "--filter=blob:none", "origin", self.commit],
-                ["sparse-checkout", "set", "--no-cone", *(f"/{name}" for name in self.files)],
-                ["checkout", "--quiet", "--detach", self.commit],
-            ):
-                if subprocess.run(["git", "-C", target, *command], check=False).returncode:
-                    raise LmtoolsError(f"git could not get {self.name}; check the network and run this again")
-            finished.touch()
+        if finished.exists():
+            return target
+
+        print(f"Getting {self.name}", file=sys.stderr)
+        target.mkdir(parents=True, exist_ok=True)
+        patterns = [f"/{name}" for name in self.files]
+        self._git(target, "init", "--quiet")
+        self._git(target, "config", "remote.origin.url", f"https://github.com/{self.name}")
+        self._git(target, "fetch", "--quiet", "--depth=1", "--filter=blob:none", "origin", self.commit)
+        self._git(target, "sparse-checkout", "set", "--no-cone", *patterns)
+        self._git(target, "checkout", "--quiet", "--detach", self.commit)
+        finished.touch()
         return target
+
+    def _git(self, checkout: Path, *arguments: str) -> None:
+        done = subprocess.run(["git", "-C", checkout, *arguments], check=False)
+        if done.returncode != 0:
+            raise LmtoolsError(f"git could not get {self.name}; check the network and run this again")
