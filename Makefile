@@ -96,7 +96,7 @@ diet: $(INSTALLED) ## Download Diet minutes into OUT/diet: FROM=2024-01-01 UNTIL
 	$(call needs,FROM)$(call needs,UNTIL)$(BIN)/python -m corpora.diet --from $(call quoted,$(FROM)) \
 		--until $(call quoted,$(UNTIL)) --committee $(call quoted,$(COMMITTEE)) -o $(OUT)/diet
 
-gap-model: $(INSTALLED) ## Download three open corpora, and train the bundled gap model again
+gap-model: $(INSTALLED)-recipes ## Download three open corpora, and train the bundled gap model again
 	$(BIN)/python -m corpora.gap_model --downloads $(OUT)/corpora -o $(OUT)/default.model
 
 help: ## List the targets
