@@ -11,14 +11,11 @@ import numpy as np
 import lmtools
 from corpora import jsut, koniwa
 from corpora.repositories import Repository
-from lmtools.corpus.inputs import input_files
 from lmtools.gaps.labels import HOLDS_FILLER, label_gaps
 from lmtools.gaps.model import GapModel, load_gap_model
-from lmtools.pipeline.analysed import analyse_corpus
+from lmtools.pipeline.analysis import read_words
 from lmtools.runtime.files import write_text
 from lmtools.runtime.progress import enable_progress
-from lmtools.runtime.workspace import Workspace
-from lmtools.settings import DEFAULTS
 
 JCRE3 = Repository("riken-grp/J-CRe3", "c3b0394eae86469adebe78b53749c05542803fa2", ("transcriptions",))
 LICENCE = "CC BY-SA 4.0; trained on J-CRe3, JSUT and Koniwa, credited in the NOTICE file of lmtools"
@@ -47,8 +44,7 @@ def prepare(folder: Path) -> tuple[list[Path], list[Path]]:
 
 def with_filler_rate_of(model: GapModel, spontaneous: list[Path]) -> GapModel:
     """Most of the data is read aloud and has no fillers, so shift their bias to the rate of the rest."""
-    with Workspace(DEFAULTS) as workspace:
-        data = label_gaps(analyse_corpus(input_files(spontaneous), DEFAULTS, workspace).words())
+    data = label_gaps(read_words(spontaneous))
     features, wanted = model.inventory.features(data.words), HOLDS_FILLER[data.labels].mean()
     crf = model.crf
     for _ in range(20):

@@ -12,15 +12,18 @@ from lmtools.version import __version__
 
 if TYPE_CHECKING:
     from lmtools.api.annotate import annotate
-    from lmtools.api.build import build, count
+    from lmtools.api.build import build
+    from lmtools.api.check import check
     from lmtools.api.compare import compare
+    from lmtools.api.count import count
     from lmtools.api.duration import describe_durations, evaluate_durations, train_durations
     from lmtools.api.duration_rescore import rescore
     from lmtools.api.export import export_julius, export_kaldi
     from lmtools.api.inspect import inspect
     from lmtools.api.markov import classify_markov, evaluate_markov, train_markov
-    from lmtools.api.mix import mix, prune
-    from lmtools.api.ppl import check, perplexity
+    from lmtools.api.mix import mix
+    from lmtools.api.ppl import perplexity
+    from lmtools.api.prune import prune
     from lmtools.api.select import select, train_selector
     from lmtools.api.starter import detect_filled_pauses, listen
     from lmtools.api.train import train
@@ -36,30 +39,30 @@ __all__ = [
 
 # Imported at first use, since numpy and numba take longer to load than `--help` may.
 _HOMES = {
-    "annotate": "api.annotate",
-    "build": "api.build",
-    "check": "api.ppl",
-    "classify_markov": "api.markov",
-    "compare": "api.compare",
-    "count": "api.build",
-    "describe_durations": "api.duration",
-    "detect_filled_pauses": "api.starter",
-    "error_rates": "api.wer",
-    "evaluate_durations": "api.duration",
-    "evaluate_markov": "api.markov",
-    "export_julius": "api.export",
-    "export_kaldi": "api.export",
-    "inspect": "api.inspect",
-    "listen": "api.starter",
-    "mix": "api.mix",
-    "perplexity": "api.ppl",
-    "prune": "api.mix",
-    "rescore": "api.duration_rescore",
-    "select": "api.select",
-    "train": "api.train",
-    "train_durations": "api.duration",
-    "train_markov": "api.markov",
-    "train_selector": "api.select",
+    "annotate": "annotate",
+    "build": "build",
+    "check": "check",
+    "classify_markov": "markov",
+    "compare": "compare",
+    "count": "count",
+    "describe_durations": "duration",
+    "detect_filled_pauses": "starter",
+    "error_rates": "wer",
+    "evaluate_durations": "duration",
+    "evaluate_markov": "markov",
+    "export_julius": "export",
+    "export_kaldi": "export",
+    "inspect": "inspect",
+    "listen": "starter",
+    "mix": "mix",
+    "perplexity": "ppl",
+    "prune": "prune",
+    "rescore": "duration_rescore",
+    "select": "select",
+    "train": "train",
+    "train_durations": "duration",
+    "train_markov": "markov",
+    "train_selector": "select",
 }
 
 if not TYPE_CHECKING:
@@ -67,7 +70,7 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> object:
         if name not in _HOMES:
             raise AttributeError(f"module 'lmtools' has no attribute {name!r}")
-        return getattr(import_module(f"lmtools.{_HOMES[name]}"), name)
+        return getattr(import_module(f"lmtools.api.{_HOMES[name]}"), name)
 
     def __dir__() -> list[str]:
         return list(__all__)

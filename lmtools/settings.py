@@ -1,12 +1,12 @@
 """Every setting that the commands share, under the names of their flags."""
 
 import math
+import os
 import re
 from dataclasses import dataclass
 from typing import Literal, get_args
 
 from lmtools.errors import UsageError
-from lmtools.runtime.files import PathLike
 
 PauseMethod = Literal["crf", "trigram", "comma", "random", "marked", "none"]
 FillerMethod = Literal["sample", "expected", "marked", "none"]
@@ -28,7 +28,8 @@ DEFAULT_MIN_LEAF = 300
 DEFAULT_DURATION_WEIGHT = 2.4
 # Kaldi's usual acoustic scale of 0.1, the other way round.
 DEFAULT_LM_WEIGHT = 10.0
-DEFAULT_SHRINKAGE, DEFAULT_FRAME_SMOOTHING = 20.0, 2
+DEFAULT_SHRINKAGE = 20.0
+DEFAULT_FRAME_SMOOTHING = 2
 # How far from 1 `check` lets a sum be. Other toolkits write only four to six digits.
 DEFAULT_SUM_TOLERANCE = 1e-3
 
@@ -37,8 +38,39 @@ DEFAULT_SUM_TOLERANCE = 1e-3
 class Settings:
     """How to read, count and smooth. None means the default that suits the input; see docs/commands.md.
 
-    >>> Settings(pauses="comma", order=4).order
-    4
+    Attributes:
+        format: The format of the inputs. It is detected for each file by default.
+        encoding: Their encoding. It is detected for each file by default.
+        tier: The tiers, speakers or channels to read, with commas between.
+        field: The column or JSON key that holds the text.
+        model: A gap model from `train`, in place of the bundled one.
+        pauses: Where pauses come from: by default "crf" for written inputs, and "marked" for spoken ones.
+        pause_rate: The probability of a pause with `pauses="random"`.
+        fillers: Where fillers come from: by default "sample" for written inputs, and "marked" for spoken ones.
+        seed: The seed of `fillers="sample"`.
+        filler_floor: With `fillers="expected"`, less likely fillers are rounded. It follows the corpus's size.
+        sentence_end: Whether a sentence end inside a document is a pause, or `</s> <s>`.
+        break_share: The share of pauses that are `</s> <s>`.
+        unit: Whether words are spelled by their surface, or as surface+POS.
+        order: The longest n-gram: by default 3, or that of the count files.
+        vocab_size: How many of the most frequent words to keep; 0 is all.
+        vocab: A file that lists the words to keep.
+        smoothing: Witten-Bell back-off, interpolated Witten-Bell, or Kneser-Ney.
+        cutoff: An n-gram is kept if its count is above this: by default 1, or 0 for Kneser-Ney.
+        reverse: Model the words from last to first, for Julius's second pass.
+        jobs: The number of workers; all cores by default.
+        memory: The memory for all workers, in bytes or as "4G"; half the machine's by default.
+        temp_dir: The folder for temporary files.
+        scheduler: The address of a dask scheduler whose workers do the work.
+        cache_dir: The folder in which analysed text is kept.
+        no_cache: Neither read nor write analysed text there.
+
+    Raises:
+        UsageError: A value is out of range, or two contradict each other.
+
+    Example:
+        >>> Settings(pauses="comma", order=4).order
+        4
     """
 
     format: str | None = None
@@ -46,7 +78,7 @@ class Settings:
     tier: str | None = None
     field: str | None = None
 
-    model: PathLike | None = None
+    model: str | os.PathLike[str] | None = None
     pauses: PauseMethod | None = None
     pause_rate: float = 0.1
     fillers: FillerMethod | None = None
@@ -58,7 +90,7 @@ class Settings:
 
     order: int | None = None
     vocab_size: int | None = None
-    vocab: PathLike | None = None
+    vocab: str | os.PathLike[str] | None = None
 
     smoothing: Smoothing = "wb"
     cutoff: float | None = None
@@ -66,9 +98,9 @@ class Settings:
 
     jobs: int | None = None
     memory: int | str | None = None
-    temp_dir: PathLike | None = None
+    temp_dir: str | os.PathLike[str] | None = None
     scheduler: str | None = None
-    cache_dir: PathLike | None = None
+    cache_dir: str | os.PathLike[str] | None = None
     no_cache: bool = False
 
     def __post_init__(self) -> None:
@@ -106,16 +138,24 @@ class Settings:
 
     @property
     def memory_bytes(self) -> int | None:
-        """
+        """`memory` as a number.
+
         >>> Settings(memory="1.5G").memory_bytes
         1610612736
         """
         size = re.fullmatch(r"([0-9]{1,15}(?:\.[0-9]+)?) ?([KMGT]?)(?:I?B)?", str(self.memory).upper())
-        return int(float(size[1]) * 1024 ** " KMGT".index(size[2] or " ")) if size else None
+        if size is None:
+            return None
+        number, prefix = size.groups()
+        power = ("", "K", "M", "G", "T").index(prefix)
+        return int(float(number) * 1024**power)
 
     @property
     def effective_cutoff(self) -> float:
-        return float(self.smoothing != "kn") if self.cutoff is None else self.cutoff
+        """`cutoff`, or its default."""
+        if self.cutoff is not None:
+            return self.cutoff
+        return 0.0 if self.smoothing == "kn" else 1.0
 
 
 DEFAULTS = Settings()

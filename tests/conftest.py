@@ -1,4 +1,3 @@
-import os
 import subprocess
 import sys
 from pathlib import Path
@@ -22,11 +21,6 @@ settings.register_profile(
 settings.load_profile("quick")
 
 ROOT = Path(__file__).parent.parent
-
-
-@pytest.fixture(scope="session", autouse=True)
-def _private_cache(tmp_path_factory):
-    os.environ["LMTOOLS_CACHE"] = str(tmp_path_factory.mktemp("cache"))
 
 
 @pytest.fixture(scope="session")
@@ -113,6 +107,6 @@ def tiny_shards(monkeypatch):
         monkeypatch.setattr("lmtools.corpus.formats.text.PIECE_CHARACTERS", 100)
         monkeypatch.setattr("lmtools.counts.runs.PARTITION_ROWS", 200)
         monkeypatch.setattr("lmtools.counts.runs.SAMPLE_STRIDE", 8)
-        monkeypatch.setattr("lmtools.ngram.estimation.LINES_PER_TASK", 97)
+        monkeypatch.setattr("lmtools.ngram.output.LINES_PER_TASK", 97)
 
     return shrink

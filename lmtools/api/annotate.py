@@ -2,34 +2,54 @@
 
 from functools import partial
 
-from lmtools.api.build import refuse_inputs_as_output
+from lmtools.api.plan import check_gap_settings, make_plan, paths_read
 from lmtools.corpus.inputs import Inputs, input_files
 from lmtools.errors import UsageError
 from lmtools.gaps.annotation import as_tokens
 from lmtools.ngram.arpa_writing import Packer, packer_for
-from lmtools.pipeline.analysed import Stretch, analyse_corpus
-from lmtools.pipeline.counting import check_gap_model, for_workers
-from lmtools.runtime.files import PathLike, atomic_output
+from lmtools.pipeline.analysis import Stretch, analyse_corpus
+from lmtools.pipeline.gap_filling import GapMethods
+from lmtools.pipeline.sharding import ShardReader
+from lmtools.runtime.files import PathLike, atomic_output, check_output
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULTS, Settings
 
 
-def _annotated(settings: Settings, pack: Packer, stretch: Stretch) -> bytes:
-    gaps, span = stretch.gaps(settings)
-    return pack(as_tokens(gaps, *span).encode())
+def _annotated(methods: GapMethods, pack: Packer, stretch: Stretch) -> bytes:
+    gaps, (start, stop) = methods.gaps(stretch)
+    return pack(as_tokens(gaps, start, stop).encode())
 
 
 def annotate(inputs: Inputs, output: PathLike, settings: Settings = DEFAULTS) -> None:
-    """Write the words of texts in the tokens format, with fillers and pause probabilities between them."""
+    """Write the words of texts in the tokens format, with fillers and pause probabilities between them.
+
+    Args:
+        inputs: A file or folder, or a list of them, in any format.
+        output: The file to write, or "-" for standard output.
+        settings: How to read, and how to fill the gaps.
+
+    Raises:
+        UsageError: `fillers` is "expected", which the tokens format cannot hold.
+        LmtoolsError: An input cannot be read or holds no words, or the output is one of the inputs.
+
+    Example:
+        >>> from pathlib import Path
+        >>> _ = Path("one.txt").write_text("雨なので、休みます。", "utf-8")
+        >>> annotate("one.txt", "one.tok", Settings(pauses="comma", fillers="none"))
+        >>> Path("one.tok").read_text("utf-8").split()
+        ['雨', 'な', 'の', 'で', '<sp>', '休み', 'ます']
+    """
     if settings.fillers == "expected":
         raise UsageError(
             "the tokens format holds one filler to a gap; use --fillers expected with count or build"
         )
     files = input_files(inputs)
-    refuse_inputs_as_output(output, files, settings)
-    check_gap_model(settings)
-    with Workspace(settings) as workspace:
-        corpus = analyse_corpus(files, settings, workspace)
+    check_output(output, paths_read(files, settings))
+    check_gap_settings(settings)
+    plan = make_plan(settings)
+
+    with Workspace(plan.resources) as workspace:
+        corpus = analyse_corpus(ShardReader(files, plan.reading), plan.cache, workspace)
+        task = partial(_annotated, plan.gaps, packer_for(output))
         with atomic_output(output) as stream:
-            task = partial(_annotated, for_workers(settings), packer_for(output))
             stream.writelines(workspace.map(task, corpus.stretches, "Annotating"))

@@ -1,174 +1,101 @@
-"""`compare`: every method on one analysis of the text, under one vocabulary."""
+"""`compare`."""
 
 import json
-import shutil
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from lmtools.api.ppl import settings_for_test, tallies
-from lmtools.corpus.inputs import Inputs, input_files
+from lmtools.api.plan import check_gap_settings, make_plan
+from lmtools.corpus.inputs import Inputs, input_files, paths_of
 from lmtools.errors import UsageError, input_error
-from lmtools.evaluation.comparison import (
-    CalibrationBin,
-    Comparison,
-    MethodRow,
-    blocks_of,
-    calibration,
-    change_interval,
-)
-from lmtools.evaluation.perplexity import Perplexity, summarise
-from lmtools.evaluation.report import ShadedWord, as_csv, as_html
-from lmtools.evaluation.scorers import ArrayScorer
-from lmtools.gaps.labels import HOLDS_PAUSE, label_gaps
-from lmtools.gaps.model import GapModel, load_gap_model
+from lmtools.evaluation.comparison import Comparison
+from lmtools.evaluation.predictions import pause_calibration, shaded_samples
+from lmtools.evaluation.report import as_csv, as_html
 from lmtools.morphology.shard import load_words
-from lmtools.morphology.tokens import with_features
-from lmtools.morphology.words import START, Words
-from lmtools.ngram.arpa_reading import read_arpa
-from lmtools.ngram.description import Description
-from lmtools.ngram.estimation import Estimate, estimate
-from lmtools.ngram.smoothing import Smoother
-from lmtools.pipeline.analysed import AnalysedCorpus, analyse_corpus
-from lmtools.pipeline.counting import Material, check_gap_model, choose_vocabulary, count_runs
+from lmtools.morphology.words import Words
+from lmtools.pipeline.analysis import analyse_corpus
+from lmtools.pipeline.counting import Vocabulary
+from lmtools.pipeline.gap_filling import GappedCorpus
+from lmtools.pipeline.sharding import ShardReader
+from lmtools.pipeline.trials import Bench, Recipe, method_rows
 from lmtools.runtime.files import PathLike, check_output, write_text
-from lmtools.runtime.native import Array
 from lmtools.runtime.progress import announce
 from lmtools.runtime.workspace import Workspace
-from lmtools.settings import DEFAULT_ORDER, DEFAULT_VOCAB_SIZE, DEFAULTS, Settings
-from lmtools.symbols import MARKERS
+from lmtools.settings import DEFAULTS, Settings
 
-_ALONE, _ENDS = {"sentence_end": "boundary"}, {"sentence_end": "pause"}
-_BEST = {"pauses": "crf", **_ENDS}
-# By number: the name, the settings, and whether the spoken corpus's counts are added.
-METHODS: dict[int, tuple[str, dict[str, Any], bool]] = {
-    1: ("no pauses", {"pauses": "none", **_ALONE}, False),
-    2: ("random", {"pauses": "random", **_ALONE}, False),
-    3: ("commas", {"pauses": "comma", **_ALONE}, False),
-    4: ("commas + sentence ends", {"pauses": "comma", **_ENDS}, False),
-    5: ("trigram", {"pauses": "trigram", **_ALONE}, False),
-    6: ("trigram + sentence ends", {"pauses": "trigram", **_ENDS}, False),
-    7: ("CRF", {"pauses": "crf", **_ALONE}, False),
-    8: ("CRF + sentence ends", _BEST, False),
-    9: ("1 + spoken counts", {"pauses": "none", **_ALONE}, True),
-    10: ("8 + spoken counts", _BEST, True),
-    11: ("8, interpolated Witten-Bell", {**_BEST, "smoothing": "wb-interpolated"}, False),
-    12: ("8, Kneser-Ney", {**_BEST, "smoothing": "kn"}, False),
-    13: ("8, expected fillers", {**_BEST, "fillers": "expected"}, False),
-    14: ("8, Kneser-Ney, expected fillers", {**_BEST, "smoothing": "kn", "fillers": "expected"}, False),
-}
+
+@dataclass(frozen=True)
+class _Row:
+    """A method: the settings that it changes, and whether it adds the spoken corpus's counts."""
+
+    number: int
+    name: str
+    changes: dict[str, Any]
+    adds_speech: bool = False
+
+
+_ALONE = {"sentence_end": "boundary"}
+_WITH_ENDS = {"sentence_end": "pause"}
+_BEST = {"pauses": "crf", **_WITH_ENDS}
+_RANDOM = _Row(2, "random", {"pauses": "random", **_ALONE})
+_ROWS = (
+    _Row(1, "no pauses", {"pauses": "none", **_ALONE}),
+    _RANDOM,
+    _Row(3, "commas", {"pauses": "comma", **_ALONE}),
+    _Row(4, "commas + sentence ends", {"pauses": "comma", **_WITH_ENDS}),
+    _Row(5, "trigram", {"pauses": "trigram", **_ALONE}),
+    _Row(6, "trigram + sentence ends", {"pauses": "trigram", **_WITH_ENDS}),
+    _Row(7, "CRF", {"pauses": "crf", **_ALONE}),
+    _Row(8, "CRF + sentence ends", _BEST),
+    _Row(9, "1 + spoken counts", {"pauses": "none", **_ALONE}, adds_speech=True),
+    _Row(10, "8 + spoken counts", _BEST, adds_speech=True),
+    _Row(11, "8, interpolated Witten-Bell", {**_BEST, "smoothing": "wb-interpolated"}),
+    _Row(12, "8, Kneser-Ney", {**_BEST, "smoothing": "kn"}),
+    _Row(13, "8, expected fillers", {**_BEST, "fillers": "expected"}),
+    _Row(14, "8, Kneser-Ney, expected fillers", {**_BEST, "smoothing": "kn", "fillers": "expected"}),
+)
 _OTHER_RANDOM_RATES = (0.03, 0.2)
-_SAMPLE_SENTENCES, _SAMPLE_WORDS = 5, range(12, 61)
-FILES = ("report.json", "report.csv", "report.html")
+_JSON, _CSV, _HTML = "report.json", "report.csv", "report.html"
 
 
-@dataclass(frozen=True)
-class _Trial:
-    perplexity: Perplexity
-    word_logs: Array
-    estimated: Estimate
-    bytes: int
-
-    @property
-    def pause_share(self) -> float:
-        return self.estimated.pauses / self.estimated.tokens
+def _as_said(settings: Settings) -> Settings:
+    return replace(settings, pauses="marked", fillers="none" if settings.fillers == "none" else "marked")
 
 
-@dataclass(frozen=True)
-class _Bench:
-    text: Material
-    spoken: Material
-    test: AnalysedCorpus
-    vocabulary: list[str]
-    training_types: int
-    workspace: Workspace
-
-    def run(self, settings: Settings, with_spoken: bool = False) -> _Trial:
-        # No checkpoints: those of every method together would fill the disk.
-        settings = replace(settings, no_cache=True)
-        workspace, is_kn = self.workspace, settings.smoothing == "kn"
-        as_said = replace(
-            settings, pauses="marked", fillers="none" if settings.fillers == "none" else "marked"
-        )
-        runs = count_runs(self.text, self.vocabulary, settings, is_kn, workspace)
-        runs += count_runs(self.spoken, self.vocabulary, as_said, is_kn, workspace) if with_spoken else []
-        folder, smoother = workspace.new_folder(), Smoother(settings.smoothing, settings.effective_cutoff)
-        estimated = estimate(runs, self.vocabulary, smoother, folder / "lm.arpa", folder, workspace.map)
-        scorer, size = ArrayScorer(read_arpa(folder / "lm.arpa")), (folder / "lm.arpa").stat().st_size
-        shutil.rmtree(folder)
-        parts = list(tallies(scorer, self.test, settings_for_test(as_said, scorer, Description()), workspace))
-        logs = np.concatenate([part.word_logs for part in parts])
-        return _Trial(summarise(scorer, parts, self.training_types, None, {}), logs, estimated, size)
+def _recipe(row: _Row, settings: Settings) -> Recipe:
+    settings = replace(settings, **row.changes)
+    plan = make_plan(settings)
+    as_said = make_plan(_as_said(settings)).gaps
+    return Recipe(plan.gaps, as_said, plan.counting, plan.smoother, row.adds_speech)
 
 
-def _predictions(model: GapModel, words: Words) -> tuple[Words, Array, Array]:
-    """The words without fillers, and for each gap the chance of a pause and whether one is marked."""
-    data = label_gaps(with_features(words))
-    chances = model.crf.marginals(model.inventory.features(data.words)) @ HOLDS_PAUSE
-    return data.words, chances, HOLDS_PAUSE[data.labels]
-
-
-def _calibration(model: GapModel, test: Words) -> list[CalibrationBin]:
-    return calibration(*_predictions(model, test)[1:])
-
-
-def _samples(model: GapModel, corpus: AnalysedCorpus) -> Iterator[list[ShadedWord]]:
-    """The starts of documents, first those that are long enough to show something."""
-    words, chances, paused = _predictions(
-        model, load_words(corpus.stretches[0].shard.path).part(slice(20_000))
-    )
-    documents = [
-        places[1 : _SAMPLE_WORDS.stop]
-        for places in np.split(np.arange(len(words)), np.flatnonzero(words.ids == START)[1:])
-    ]
-    for places in sorted(documents, key=lambda places: len(places) not in _SAMPLE_WORDS):
-        yield [
-            ShadedWord(words.entries[words.ids[at]].surface, float(chances[at]), bool(paused[at]))
-            for at in places
-        ]
-
-
-def _rows(trials: dict[int, _Trial], test: Words) -> Iterator[MethodRow]:
-    blocks = blocks_of(np.cumsum(test.ids == START)[test.ids != START])
-    for number, trial in trials.items():
-        scores, baseline = trial.perplexity, trials[1]
-        yield MethodRow(
-            number, METHODS[number][0], scores.pp, scores.pp_star, scores.pp / baseline.perplexity.pp - 1,
-            *change_interval(trial.word_logs, baseline.word_logs, blocks),
-            trial.pause_share, scores.hit_rates, sum(trial.estimated.sizes), trial.bytes,
-        )  # fmt: skip
-
-
-def _compare(bench: _Bench, settings: Settings) -> Comparison:
-    test = bench.test.words() if settings.fillers != "none" else bench.test.words().without_fillers()[0]
-    if not len(test.without_fillers()[0]):
-        raise input_error(bench.test.files[0].path, None, "holds nothing but fillers; give other text")
+def _compare(bench: Bench, test: Words, settings: Settings) -> Comparison:
     trials = {}
-    for number, (name, changes, with_spoken) in METHODS.items():
-        if (bench.spoken.files or not with_spoken) and (
-            settings.fillers == "sample" or "fillers" not in changes
-        ):
-            announce(f"Method {number}: {name}")
-            trials[number] = bench.run(replace(settings, **changes), with_spoken)
-    randoms = [bench.run(replace(settings, **METHODS[2][1], pause_rate=rate)) for rate in _OTHER_RANDOM_RATES]
-    first = trials[1].perplexity
+    for row in _ROWS:
+        lacks_speech = row.adds_speech and not bench.speech.stretches
+        lacks_fillers = "fillers" in row.changes and settings.fillers == "none"
+        if not lacks_speech and not lacks_fillers:
+            announce(f"Method {row.number}: {row.name}")
+            trials[row.number, row.name] = bench.run(_recipe(row, settings))
+    randoms = [trials[_RANDOM.number, _RANDOM.name]]
+    for rate in _OTHER_RANDOM_RATES:
+        randoms.append(bench.run(_recipe(_RANDOM, replace(settings, pause_rate=rate))))
+
+    plan = make_plan(settings)
+    baseline = next(iter(trials.values())).perplexity
     return Comparison(
-        rows=list(_rows(trials, test)),
-        words=first.words,
-        oov_rate=first.oov_rate,
-        unknown_types=first.unknown_types,
-        vocabulary=len(bench.vocabulary) - len(MARKERS),
-        random_curve=sorted((trial.pause_share, trial.perplexity.pp) for trial in (trials[2], *randoms)),
-        calibration=_calibration(load_gap_model(settings.model), test),
+        rows=method_rows(trials, test),
+        words=baseline.words,
+        oov_rate=baseline.oov_rate,
+        unknown_types=baseline.unknown_types,
+        vocabulary=bench.vocabulary.size,
+        random_curve=sorted((trial.pause_share, trial.perplexity.pp) for trial in randoms),
+        calibration=pause_calibration(plan.gaps.written.model, test),
         settings={
-            "order": settings.order,
+            "order": plan.counting.order,
             "fillers": settings.fillers,
             "break_share": settings.break_share,
-            "gap_model": bench.text.describe(replace(settings, pauses="crf"))["model"],
+            "gap_model": plan.gaps.written.model_name,
         },
     )
 
@@ -181,43 +108,58 @@ def compare(
     *,
     spoken: Inputs | None = None,
 ) -> Comparison:
-    """Build and score a model by each method, and write the report. `spoken` counts are merged in rows 9 and 10."""
+    """Build and score a model by each method, from one analysis and under one vocabulary.
+
+    Args:
+        texts: The text of the models: a file or folder, or a list of them.
+        test: The spoken text to score.
+        folder: Where to write report.html, report.json and report.csv.
+        settings: What all methods share. `fillers="none"` leaves fillers out of text and test.
+        spoken: A spoken corpus, whose counts rows 9 and 10 add.
+
+    Returns:
+        A row for each method, and the data of the report's plots.
+
+    Raises:
+        UsageError: `fillers` is neither "sample" nor "none".
+        LmtoolsError: An input cannot be read, or the test has no words.
+    """
     if settings.fillers not in (None, "sample", "none"):
         raise UsageError("compare takes --fillers sample, which also scores the test's fillers, or none")
-    settings = replace(
-        settings,
-        fillers=settings.fillers or "sample",
-        order=settings.order or DEFAULT_ORDER,
-        smoothing="wb",
-        reverse=False,
-    )
-    groups = [input_files(texts), input_files(spoken) if spoken else [], input_files(test)]
-    for name in FILES:
-        check_output(Path(folder, name), [file.path for files in groups for file in files])
-    check_gap_model(settings)
-    with Workspace(settings) as workspace:
-        text, speech, scored = (
-            analyse_corpus(files, settings, workspace, with_census=True) for files in groups
-        )
-        materials = Material(text.files, text, []), Material(speech.files, speech, [])
-        census = materials[0].census(settings)
-        census.add(
-            materials[1].census(replace(settings, fillers="none" if settings.fillers == "none" else "marked"))
-        )
-        vocabulary = choose_vocabulary(census, settings, DEFAULT_VOCAB_SIZE)
-        result = _compare(
-            _Bench(*materials, scored, vocabulary, census.types_outside(vocabulary), workspace), settings
-        )
-        model = load_gap_model(settings.model)
+    settings = replace(settings, fillers=settings.fillers or "sample", smoothing="wb", reverse=False)
+    text_files = input_files(texts)
+    spoken_files = input_files(spoken) if spoken else []
+    test_files = input_files(test)
+    for name in (_JSON, _CSV, _HTML):
+        check_output(Path(folder, name), paths_of(text_files + spoken_files + test_files))
+    check_gap_settings(settings)
+    plan = make_plan(settings)
+
+    with Workspace(plan.resources) as workspace:
+        text = analyse_corpus(ShardReader(text_files, plan.reading), plan.cache, workspace)
+        speech = analyse_corpus(ShardReader(spoken_files, plan.reading), plan.cache, workspace)
+        scored = analyse_corpus(ShardReader(test_files, plan.reading), plan.cache, workspace)
+        test_words = scored.words()
+        without_fillers, _ = test_words.without_fillers()
+        if not len(without_fillers):
+            raise input_error(test_files[0].path, None, "holds nothing but fillers; give other text")
+        if settings.fillers == "none":
+            test_words = without_fillers
+
+        census = GappedCorpus(text, plan.gaps).census()
+        census.add(GappedCorpus(speech, make_plan(_as_said(settings)).gaps).census())
+        vocabulary = Vocabulary.choose(census, plan.vocabulary)
+        result = _compare(Bench(text, speech, scored, vocabulary, workspace), test_words, settings)
         samples = {
-            title: list(islice(_samples(model, corpus), _SAMPLE_SENTENCES))
+            title: shaded_samples(plan.gaps.written.model, load_words(corpus.stretches[0].shard.path))
             for title, corpus in (("Test text", scored), ("Text of the models", text))
         }
-    pages = (
-        json.dumps(result.as_dict(), ensure_ascii=False, indent=2) + "\n",
-        as_csv(result),
-        as_html(result, samples),
-    )
-    for name, page in zip(FILES, pages, strict=True):
+
+    pages = {
+        _JSON: json.dumps(result.as_dict(), ensure_ascii=False, indent=2) + "\n",
+        _CSV: as_csv(result),
+        _HTML: as_html(result, samples),
+    }
+    for name, page in pages.items():
         write_text(Path(folder, name), page)
     return result

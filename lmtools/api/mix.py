@@ -1,91 +1,77 @@
-"""`mix` and `prune`."""
+"""`mix`."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
-from lmtools.api.ppl import settings_for_test, tokens_of
-from lmtools.corpus.inputs import InputFile, Inputs, input_files
+from lmtools.api.plan import make_plan, score_options
+from lmtools.corpus.inputs import InputFile, Inputs, input_files, paths_of
 from lmtools.errors import UsageError, input_error
-from lmtools.evaluation.scorers import ArrayScorer
 from lmtools.ngram.description import Description
-from lmtools.ngram.mixing import Component, joint_vocabulary, mix_models, tune_weights
-from lmtools.ngram.model import BackoffModel, Ngrams
+from lmtools.ngram.mixing import mix_models, tune_weights
+from lmtools.ngram.model import BackoffModel
 from lmtools.ngram.model_files import check_model_output, load_model, save_model
-from lmtools.ngram.pruning import best, pruned, worth
-from lmtools.ngram.readings import Readings, read_readings
-from lmtools.ngram.well_formed import mirror_images, well_formed
-from lmtools.pipeline.analysed import analyse_corpus
+from lmtools.ngram.readings import joint_readings
+from lmtools.pipeline.analysis import analyse_corpus
+from lmtools.pipeline.scoring import joint_scorer, token_probabilities
+from lmtools.pipeline.sharding import ShardReader
 from lmtools.runtime.files import PathLike
-from lmtools.runtime.native import Array
 from lmtools.runtime.progress import step
 from lmtools.runtime.results import Result
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULTS, Settings
-from lmtools.symbols import BOS_ID
+
+# The settings that say how test text is scored, which a mixture keeps.
+_INHERITED = ("unit", "sentence_end", "reverse")
 
 
 @dataclass(frozen=True)
 class MixResult(Result):
+    """What `mix` wrote.
+
+    Attributes:
+        weights: Each model's share, in the order given. They sum to 1.
+        ngrams: The number of n-grams of each order, from 1.
+    """
+
     weights: list[float]
     ngrams: list[int]
 
 
-@dataclass(frozen=True)
-class PruneResult(Result):
-    ngrams_before: list[int]
-    ngrams: list[int]
-
-
-def _token_probabilities(
-    models: Sequence[BackoffModel], description: Description, files: Sequence[InputFile], settings: Settings
-) -> Array:
-    vocabulary = joint_vocabulary(models)
-    components = [Component.of(model, vocabulary) for model in models]
-    # A model of the right words and order, which only turns tokens into histories.
-    orders = [
-        Ngrams(np.empty((0, n + 1), np.uint32), np.empty(0), np.empty(0))
-        for n in range(max(m.order for m in models))
-    ]
-    scorer = ArrayScorer(BackoffModel(vocabulary, orders))
-    settings, columns = settings_for_test(settings, scorer, description), []
-    with Workspace(settings) as workspace:
-        for stretch in analyse_corpus(files, settings, workspace).stretches:
-            test = tokens_of(stretch, settings, scorer)
-            rows = scorer.histories(scorer.word_ids(test.spellings), test.tokens)[test.counted]
-            rows = rows[test.tokens[test.counted] != BOS_ID]
-            columns.append([component.probabilities(rows) for component in components])
-    if not (probabilities := np.hstack(columns)).size:
-        raise input_error(files[0].path, None, "holds nothing to tune on; give other text")
-    return probabilities
-
-
-def _shares(weights: Sequence[float], count: int) -> list[float]:
-    if len(weights) != count or not all(0 <= weight < math.inf for weight in weights) or not any(weights):
+def _shares(weights: Sequence[float] | None, count: int) -> list[float]:
+    if weights is None:
+        weights = [1] * count
+    in_range = all(0 <= weight < math.inf for weight in weights)
+    if len(weights) != count or not in_range or not any(weights):
         raise UsageError(
             f"--weights must be {count} numbers of at least 0, one for each model, and not all 0"
         )
     return [weight / sum(weights) for weight in weights]
 
 
-def _joint_description(paths: Sequence[PathLike], descriptions: Sequence[Description]) -> Description:
+def _common_description(paths: Sequence[PathLike], descriptions: Sequence[Description]) -> Description:
+    """That of the first model that has one. The others must not contradict it."""
     first = next((description for description in descriptions if description.settings), Description())
     for path, description in zip(paths, descriptions, strict=True):
         for name in ("unit", "reverse"):
-            if description.settings.get(name, first.settings.get(name)) != first.settings.get(name):
+            expected = first.settings.get(name)
+            if description.settings.get(name, expected) != expected:
                 raise input_error(path, None, f"differs from the other models in --{name}; build them alike")
     return first
 
 
-def _joint_readings(paths: Sequence[PathLike]) -> Readings:
-    joint: Readings = {}
-    for path in paths:
-        for word, readings in read_readings(path).items():
-            own = joint.setdefault(word, {})
-            own |= {reading: own.get(reading, 0) + count for reading, count in readings.items()}
-    return joint
+def _tuned_shares(
+    models: Sequence[BackoffModel], description: Description, files: Sequence[InputFile], settings: Settings
+) -> list[float]:
+    joint = joint_scorer(models)
+    options = score_options(settings, joint, description)
+    plan = make_plan(settings)
+    with Workspace(plan.resources) as workspace:
+        corpus = analyse_corpus(ShardReader(files, plan.reading), plan.cache, workspace)
+        probabilities = token_probabilities(models, joint, corpus, options)
+    if not probabilities.size:
+        raise input_error(files[0].path, None, "holds nothing to tune on; give other text")
+    return tune_weights(probabilities)
 
 
 def mix(
@@ -96,70 +82,54 @@ def mix(
     weights: Sequence[float] | None = None,
     tune: Inputs | None = None,
 ) -> MixResult:
-    """Interpolate ARPA models into one. Weights are given, tuned on the text `tune`, or else equal."""
+    """Interpolate ARPA models into one. Without `weights` or `tune`, they weigh the same.
+
+    Args:
+        models: Two ARPA files or more, of one unit and direction.
+        output: The ARPA file to write.
+        settings: How to read the text of `tune`.
+        weights: A weight for each model. They are scaled to sum to 1.
+        tune: Text on which to find the weights of greatest likelihood.
+
+    Returns:
+        The weights used, and the size of the mixture.
+
+    Raises:
+        UsageError: There are too few models, the weights are wrong, or both `weights` and `tune` are given.
+        LmtoolsError: A file cannot be read, or the models differ in unit or direction.
+
+    Example:
+        >>> import lmtools
+        >>> _ = lmtools.build("text.txt", "written.arpa")
+        >>> _ = lmtools.build("spoken.txt", "spoken.arpa")
+        >>> mix(["written.arpa", "spoken.arpa"], "lm.arpa", weights=[3, 1]).weights
+        [0.75, 0.25]
+    """
     if isinstance(models, str) or len(models) < 2:
         raise UsageError("mix needs two models or more")
     if weights is not None and tune is not None:
         raise UsageError("give --weights or --tune, not both")
-    shares = _shares([1] * len(models) if weights is None else weights, len(models))
-    files = input_files(tune) if tune is not None else []
-    check_model_output(output, [*models, *(file.path for file in files)])
+    shares = _shares(weights, len(models))
+    tuning_files = [] if tune is None else input_files(tune)
+    check_model_output(output, [*models, *paths_of(tuning_files)])
+
     loaded, descriptions = zip(*map(load_model, models), strict=True)
-    description = _joint_description(models, descriptions)
-    if files:
-        shares = tune_weights(_token_probabilities(loaded, description, files, settings))
+    common = _common_description(models, descriptions)
+    if tuning_files:
+        shares = _tuned_shares(loaded, common, tuning_files, settings)
     with step("Mixing"):
         used = [number for number, share in enumerate(shares) if share]
         mixture = mix_models([loaded[number] for number in used], [shares[number] for number in used])
-    types = max(
-        s.counts.get("unknown_types", 0) + len(m.vocabulary)
-        for m, s in zip(loaded, descriptions, strict=True)
+
+    training_types = max(
+        len(model.vocabulary) + description.unknown_types
+        for model, description in zip(loaded, descriptions, strict=True)
     )
-    inputs = [
-        InputFile(str(path), share, "arpa").describe() for path, share in zip(models, shares, strict=True)
-    ]
-    counts = {"unknown_types": max(types - len(mixture.vocabulary), 0)}
-    shared = {
-        name: value
-        for name, value in description.settings.items()
-        if name in ("unit", "sentence_end", "reverse")
-    }
-    save_model(mixture, output, Description(shared, inputs, counts), _joint_readings(models))
+    inputs = [InputFile(str(path), share, "arpa") for path, share in zip(models, shares, strict=True)]
+    description = Description(
+        settings={name: value for name, value in common.settings.items() if name in _INHERITED},
+        inputs=[file.describe() for file in inputs],
+        counts={"unknown_types": max(training_types - len(mixture.vocabulary), 0)},
+    )
+    save_model(mixture, output, description, joint_readings(models))
     return MixResult(shares, mixture.sizes)
-
-
-def prune(
-    model: PathLike,
-    output: PathLike,
-    *,
-    threshold: float | None = None,
-    size: int | None = None,
-    mirror: PathLike | None = None,
-) -> PruneResult:
-    """Drop the n-grams that lower perplexity by less than `threshold`, or keep the best `size` of all orders.
-
-    `mirror` is the other model of a Julius pair. The mirror images of its bigrams are kept.
-    """
-    if (threshold is None) == (size is None):
-        raise UsageError("give either --threshold or --size")
-    if threshold is not None and not 0 <= threshold < math.inf:
-        raise UsageError(f"--threshold must be at least 0, not {threshold}")
-    check_model_output(output, [model, mirror])
-    whole, description = load_model(model)
-    protected = None if mirror is None else mirror_images(load_model(mirror, min_order=2)[0], whole)
-    with step("Pruning"):
-        worths = worth(whole, protected)
-        least = whole.sizes[0] + (max(int(np.isinf(worths[0]).sum()), 1) if worths else 0)
-        if size is not None and size < least:
-            raise UsageError(
-                f"--size must be at least {least:,}: every word stays, and the bigrams that decoders need"
-            )
-        kept = [part >= threshold for part in worths] if size is None else best(worths, size - whole.sizes[0])
-        smaller = well_formed(pruned(whole, kept), min_order=min(whole.order, 2))
-    described = Description(
-        description.settings | {"pruned": {"threshold": threshold, "size": size}},
-        description.inputs,
-        description.counts,
-    )
-    save_model(smaller, output, described, read_readings(model))
-    return PruneResult(whole.sizes, smaller.sizes)

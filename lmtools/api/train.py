@@ -3,12 +3,13 @@
 import logging
 import math
 
-from lmtools.api.build import refuse_inputs_as_output
+from lmtools.api.plan import make_plan, paths_read
 from lmtools.corpus.inputs import Inputs, input_files
 from lmtools.errors import LmtoolsError, UsageError
 from lmtools.gaps.training import TrainingResult, train_gap_model
-from lmtools.pipeline.analysed import analyse_corpus
-from lmtools.runtime.files import PathLike
+from lmtools.pipeline.analysis import analyse_corpus
+from lmtools.pipeline.sharding import ShardReader
+from lmtools.runtime.files import PathLike, check_output
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULT_HELD_OUT, DEFAULT_L2, DEFAULTS, Settings
 
@@ -25,20 +26,41 @@ def train(
 ) -> TrainingResult:
     """Learn from a spoken corpus where pauses and fillers fall, and write the gap model.
 
-    The scores come from a first model that has not seen the `held_out` share. The one written has seen all.
+    Args:
+        spoken: A file or folder, or a list of them: transcripts with marked pauses, or with times.
+        output: The gap model to write, which `Settings(model=...)` then takes.
+        settings: How to read the files.
+        held_out: The share of documents, up to 0.5, on which a first model is scored. The model that is
+            written has seen them all.
+        l2: The strength of the CRF's prior.
+
+    Returns:
+        The size of the training data, and the held-out scores.
+
+    Raises:
+        UsageError: `held_out` or `l2` is out of range.
+        LmtoolsError: An input cannot be read, or the data has no pause between words.
+
+    Example:
+        >>> result = train("spoken.txt", "gaps.model", held_out=0)
+        >>> result.pauses > 0 and result.fillers > 0
+        True
     """
     if not 0 <= held_out <= 0.5:
         raise UsageError(f"--held-out must be from 0 to 0.5, not {held_out}")
     if not 0 < l2 < math.inf:
         raise UsageError(f"--l2 must be above 0, not {l2}")
     files = input_files(spoken)
-    refuse_inputs_as_output(output, files, settings)
-    with Workspace(settings) as workspace:
-        words = analyse_corpus(files, settings, workspace).words()
+    check_output(output, paths_read(files, settings))
+    plan = make_plan(settings)
+
+    with Workspace(plan.resources) as workspace:
+        words = analyse_corpus(ShardReader(files, plan.reading), plan.cache, workspace).words()
     try:
         model, result = train_gap_model(words, held_out, l2)
     except LmtoolsError as error:
-        raise LmtoolsError(f"{files[0].path}{' and the rest' * (len(files) > 1)}: {error}") from None
+        others = " and the rest" if len(files) > 1 else ""
+        raise LmtoolsError(f"{files[0].path}{others}: {error}") from None
     if not result.fillers:
         _log.warning("the training data has no fillers, so this model inserts none")
     if held_out and not result.held_out:

@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import lmtools
-from lmtools.cli.options import Json, file_option, output_option
-from lmtools.cli.ppl import Model
+from lmtools.cli.options import Json, Model, file_option, output_option
 from lmtools.cli.printing import percent, show
 
 if TYPE_CHECKING:

@@ -1,4 +1,4 @@
-"""inspect."""
+"""`inspect`."""
 
 from typing import TYPE_CHECKING, Annotated
 
@@ -8,7 +8,7 @@ from lmtools.cli.printing import percent, show, table
 from lmtools.settings import Settings
 
 if TYPE_CHECKING:
-    from lmtools.api.inspect import Agreement
+    from lmtools.gaps.survey import Agreement
 
 _COUNTS = ("documents", "words", "pauses", "fillers")
 _FILES_SHOWN = 3

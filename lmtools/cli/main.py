@@ -12,7 +12,24 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from lmtools.cli import build, compare, duration, export, inspect, markov, mix, ppl, select, starter, wer
+from lmtools.cli import (
+    annotate,
+    build,
+    check,
+    compare,
+    count,
+    duration,
+    export,
+    inspect,
+    markov,
+    mix,
+    ppl,
+    prune,
+    select,
+    starter,
+    train,
+    wer,
+)
 from lmtools.errors import LmtoolsError, UsageError
 from lmtools.runtime.progress import enable_progress
 from lmtools.version import __version__
@@ -27,15 +44,15 @@ app = typer.Typer(
 )
 for _command in (
     inspect.inspect,
-    build.train,
-    build.annotate,
-    build.count,
+    train.train,
+    annotate.annotate,
+    count.count,
     build.build,
     ppl.ppl,
-    ppl.check,
+    check.check,
     compare.compare,
     mix.mix,
-    mix.prune,
+    prune.prune,
     wer.wer,
 ):
     app.command()(_command)
@@ -64,11 +81,10 @@ def _options(
 
 
 def _describe(error: OSError) -> str:
-    cause = error.strerror or str(error)
-    remedy = "; free some space, or move the output or --temp-dir" * (
-        error.errno in (errno.ENOSPC, errno.EDQUOT)
-    )
-    return f"{error.filename}: {cause}{remedy}" if error.filename else cause + remedy
+    message = error.strerror or str(error)
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        message += "; free some space, or move the output or --temp-dir"
+    return f"{error.filename}: {message}" if error.filename else message
 
 
 def _fail(message: object, status: int) -> NoReturn:
@@ -83,7 +99,7 @@ def _stop(number: int, _frame: object) -> NoReturn:
     _fail("interrupted; no output was replaced by a partial one", 128 + number)
 
 
-def run() -> None:
+def _tune_the_interpreter() -> None:
     # Our own workers use the cores, and BLAS's threads would only spin beside them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Word types are many small objects without cycles, which the collector would keep walking through.
@@ -91,15 +107,29 @@ def run() -> None:
     atexit.register(gc.freeze)
     # A thread that comes back from a compiled loop should not wait long for Python's lock.
     sys.setswitchinterval(0.0005)
+
+
+def _set_up_streams() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
-        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
-            signal.signal(getattr(signal, name), _stop)
     warnings = logging.StreamHandler()
     warnings.setFormatter(logging.Formatter("lmtools: warning: %(message)s"))
     logging.getLogger("lmtools").addHandler(warnings)
+
+
+def _catch_signals() -> None:
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+        number = getattr(signal, name, None)
+        if number and signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, _stop)
+
+
+def run() -> None:
+    """Run the command that the process's arguments name, and exit with its status."""
+    _tune_the_interpreter()
+    _set_up_streams()
+    _catch_signals()
     try:
         app(prog_name="lmtools")
     except UsageError as error:

@@ -3,7 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import typer
 
@@ -13,45 +13,47 @@ from lmtools.settings import DEFAULTS, FillerMethod, PauseMethod, SentenceEnd, S
 _Command = Callable[..., None]
 
 
-def _flag(kind: Any, text: str, metavar: str | None = None) -> tuple[Any, str, str | None]:
-    return kind, text, metavar
+class _Flag(NamedTuple):
+    kind: Any
+    text: str
+    metavar: str | None = None
 
 
 _FLAGS = {
-    "format": _flag(str | None, "Format of the input; see docs/inputs.md.  [default: detected]", "NAME"),
-    "encoding": _flag(str | None, "Encoding of the input.  [default: detected]", "NAME"),
-    "tier": _flag(str | None, "Tiers, speakers or channels to read, with commas between.", "NAME"),
-    "field": _flag(str | None, "The column or JSON key that holds the text.", "NAME"),
-    "model": _flag(str | None, "Gap model from `train`.  [default: the bundled one]", "FILE"),
-    "pauses": _flag(PauseMethod | None, "Where pauses come from.  [default: crf for text, else marked]"),
-    "pause_rate": _flag(float, "Probability of a pause with --pauses random.", "P"),
-    "fillers": _flag(
+    "format": _Flag(str | None, "Format of the input; see docs/inputs.md.  [default: detected]", "NAME"),
+    "encoding": _Flag(str | None, "Encoding of the input.  [default: detected]", "NAME"),
+    "tier": _Flag(str | None, "Tiers, speakers or channels to read, with commas between.", "NAME"),
+    "field": _Flag(str | None, "The column or JSON key that holds the text.", "NAME"),
+    "model": _Flag(str | None, "Gap model from `train`.  [default: the bundled one]", "FILE"),
+    "pauses": _Flag(PauseMethod | None, "Where pauses come from.  [default: crf for text, else marked]"),
+    "pause_rate": _Flag(float, "Probability of a pause with --pauses random.", "P"),
+    "fillers": _Flag(
         FillerMethod | None, "Where fillers come from.  [default: sample for text, else marked]"
     ),
-    "seed": _flag(int, "Seed for drawing fillers.", "N"),
-    "filler_floor": _flag(
+    "seed": _Flag(int, "Seed for drawing fillers.", "N"),
+    "filler_floor": _Flag(
         float | None, "Expected fillers below this are rounded.  [default: by corpus size]", "P"
     ),
-    "sentence_end": _flag(
+    "sentence_end": _Flag(
         SentenceEnd | None,
         "A sentence end is <sp>, or </s> <s>.  [default: pause; boundary with --pauses none]",
     ),
-    "unit": _flag(Unit | None, "Spell words by surface, or as surface+POS.  [default: surface]"),
-    "break_share": _flag(float, "Share of pauses that are utterance breaks, </s> <s>.", "Q"),
-    "order": _flag(int | None, "Longest n-gram, 1 to 6.  [default: 3, or that of the count files]", "N"),
-    "vocab_size": _flag(
+    "unit": _Flag(Unit | None, "Spell words by surface, or as surface+POS.  [default: surface]"),
+    "break_share": _Flag(float, "Share of pauses that are utterance breaks, </s> <s>.", "Q"),
+    "order": _Flag(int | None, "Longest n-gram, 1 to 6.  [default: 3, or that of the count files]", "N"),
+    "vocab_size": _Flag(
         int | None, "Keep this many words; 0 is all.  [default: 20000; all for `count`]", "N"
     ),
-    "vocab": _flag(str | None, "Keep the words listed in this file, one to a line.", "FILE"),
-    "smoothing": _flag(Smoothing, "How counts become probabilities."),
-    "cutoff": _flag(float | None, "Keep n-grams whose count is above this.  [default: 1; 0 for kn]", "C"),
-    "reverse": _flag(bool, "Model the words from last to first, for Julius's second pass."),
-    "jobs": _flag(int | None, "Number of workers.  [default: all cores]", "N"),
-    "memory": _flag(str | None, "Memory for all workers, such as 4G.  [default: half the machine's]", "SIZE"),
-    "scheduler": _flag(str | None, "Run on this dask scheduler's workers.", "ADDRESS"),
-    "temp_dir": _flag(str | None, "Folder for temporary files.  [default: the system's]", "DIR"),
-    "cache_dir": _flag(str | None, "Folder for analysed text.  [default: ~/.cache/lmtools]", "DIR"),
-    "no_cache": _flag(bool, "Neither read nor write analysed text there."),
+    "vocab": _Flag(str | None, "Keep the words listed in this file, one to a line.", "FILE"),
+    "smoothing": _Flag(Smoothing, "How counts become probabilities."),
+    "cutoff": _Flag(float | None, "Keep n-grams whose count is above this.  [default: 1; 0 for kn]", "C"),
+    "reverse": _Flag(bool, "Model the words from last to first, for Julius's second pass."),
+    "jobs": _Flag(int | None, "Number of workers.  [default: all cores]", "N"),
+    "memory": _Flag(str | None, "Memory for all workers, such as 4G.  [default: half the machine's]", "SIZE"),
+    "scheduler": _Flag(str | None, "Run on this dask scheduler's workers.", "ADDRESS"),
+    "temp_dir": _Flag(str | None, "Folder for temporary files.  [default: the system's]", "DIR"),
+    "cache_dir": _Flag(str | None, "Folder for analysed text.  [default: ~/.cache/lmtools]", "DIR"),
+    "no_cache": _Flag(bool, "Neither read nor write analysed text there."),
 }
 READING = ("format", "encoding", "tier", "field")
 GAPS = ("model", "pauses", "pause_rate", "fillers", "seed", "sentence_end", "unit")
@@ -75,6 +77,12 @@ def argument(metavar: str, text: str) -> Any:
     return typer.Argument(metavar=metavar, help=text, show_default=False)
 
 
+Texts = Annotated[list[str], argument("TEXT...", "Files or folders; - is standard input.")]
+TextsOrCounts = Annotated[list[str], argument("TEXT_OR_COUNTS...", "Texts, folders or count files.")]
+Model = Annotated[str, argument("MODEL", "An ARPA file, perhaps compressed.")]
+ModelOutput = Annotated[str, output_option("The ARPA file to write.")]
+
+
 def with_settings(*names: str, **help_texts: str) -> Callable[[_Command], _Command]:
     """Give a command these flags, some with help of their own, and pass it their values as `settings`."""
     names = (*help_texts, *names)
@@ -82,7 +90,8 @@ def with_settings(*names: str, **help_texts: str) -> Callable[[_Command], _Comma
     def parameter(name: str) -> inspect.Parameter:
         kind, text, metavar = _FLAGS[name]
         option = typer.Option(f"--{name.replace('_', '-')}", help=help_texts.get(name, text), metavar=metavar)
-        default, annotation = getattr(DEFAULTS, name), Annotated[kind, option]
+        default = getattr(DEFAULTS, name)
+        annotation: Any = Annotated[kind, option]
         return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
 
     def decorate(command: _Command) -> _Command:

@@ -1,15 +1,20 @@
-"""ppl and check."""
+"""`ppl`."""
 
 from typing import Annotated
 
 import typer
 
 import lmtools
-from lmtools.cli.options import MACHINE, READING, Json, argument, with_settings
-from lmtools.cli.printing import ngram_sizes, percent, show, table
-from lmtools.settings import DEFAULT_SUM_TOLERANCE, Engine, Settings
-
-Model = Annotated[str, argument("MODEL", "An ARPA file, perhaps compressed.")]
+from lmtools.cli.options import (
+    MACHINE,
+    READING,
+    Json,
+    Model,
+    argument,
+    with_settings,
+)
+from lmtools.cli.printing import percent, show, table
+from lmtools.settings import Engine, Settings
 
 
 @with_settings(
@@ -42,23 +47,3 @@ def ppl(
         ("Signature", result.signature),
     ]
     show(result, as_json, table(rows, left=2))
-
-
-def check(
-    model: Model,
-    tolerance: Annotated[float, typer.Option(metavar="E", help="How far from 1 a sum may be.")] = (
-        DEFAULT_SUM_TOLERANCE
-    ),
-    as_json: Json = False,
-) -> None:
-    """Check that a model sums to 1, and that decoders would read it."""
-    result = lmtools.check(model, tolerance=tolerance)
-    lines = [
-        f"{model}: {ngram_sizes(result.ngrams)}",
-        f"The sums after {result.contexts:,} contexts differ from 1 by at most {result.max_sum_error:.1e}",
-        *(f"{'FAIL' if p.fatal else 'note'} [{', '.join(p.affects)}] {p.message}" for p in result.problems),
-        "Passed" if result.ok else "Failed",
-    ]
-    show(result, as_json, "\n".join(lines))
-    if not result.ok:
-        raise typer.Exit(1)

@@ -20,7 +20,8 @@ def show(result: Result, as_json: bool, text: str, output: str | None = None) ->
 
 
 def _width(text: str) -> int:
-    return sum(1 + (unicodedata.east_asian_width(character) in "WF") for character in text)
+    wide = sum(unicodedata.east_asian_width(character) in "WF" for character in text)
+    return len(text) + wide
 
 
 def table(rows: Sequence[Sequence[object]], left: int = 1) -> str:

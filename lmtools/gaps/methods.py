@@ -1,7 +1,7 @@
 """The methods of `--pauses` and `--fillers`. Each only fills in gaps; none touches the counter."""
 
-import os
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 
@@ -12,43 +12,36 @@ from lmtools.gaps.model import GapModel, load_gap_model
 from lmtools.morphology.tokens import with_features
 from lmtools.morphology.words import COMMA, SENTENCE_END, START, Words
 from lmtools.runtime.native import Array
-from lmtools.settings import FillerMethod, PauseMethod, SentenceEnd, Settings, Unit
+from lmtools.settings import FillerMethod, PauseMethod, SentenceEnd, Unit
+
+_TINY = 1e-300
 
 
 @dataclass(frozen=True)
-class Method:
-    """The settings that shape gaps, with the defaults for one kind of input filled in."""
+class GapMethod:
+    """How the gaps of one kind of input are filled. `model_name` is the gap model as the user named it."""
 
     pauses: PauseMethod
     fillers: FillerMethod
     sentence_end: SentenceEnd
     unit: Unit
-    settings: Settings
-
-    @classmethod
-    def of(cls, settings: Settings, spoken: bool) -> "Method":
-        pauses = settings.pauses or ("marked" if spoken else "crf")
-        return cls(
-            pauses=pauses,
-            fillers=settings.fillers or ("marked" if spoken else "sample"),
-            sentence_end=settings.sentence_end or ("boundary" if pauses == "none" else "pause"),
-            unit=settings.unit or "surface",
-            settings=settings,
-        )
+    model_name: str
+    model_path: Path
+    pause_rate: float
+    seed: int
+    filler_floor: float | None
 
     def describe(self) -> dict[str, object]:
-        settings = self.settings
-        model = os.fsencode(settings.model or "bundled").decode(errors="backslashreplace")
+        """What a model or a count file records of it."""
         return {
             "pauses": self.pauses,
             "fillers": self.fillers,
             "sentence_end": self.sentence_end,
             "unit": self.unit,
-            "model": model if self.needs_model else None,
-            "pause_rate": settings.pause_rate,
-            "seed": settings.seed,
-            "filler_floor": settings.filler_floor,
-            "break_share": settings.break_share,
+            "model": self.model_name if self.needs_model else None,
+            "pause_rate": self.pause_rate,
+            "seed": self.seed,
+            "filler_floor": self.filler_floor,
         }
 
     @property
@@ -61,49 +54,70 @@ class Method:
 
     @property
     def model(self) -> GapModel:
-        return load_gap_model(self.settings.model)
+        return load_gap_model(self.model_path)
 
     @property
     def filler_words(self) -> list[str]:
+        """Those that it may insert."""
         return self.model.filler_words if self.inserts_fillers else []
 
 
-def _plain_pauses(words: Words, method: Method) -> Array:
+def _plain_pauses(words: Words, method: GapMethod) -> Array:
+    """The probabilities of the methods that need no model."""
     if method.pauses == "marked":
         return words.pauses.astype(np.float64)
     if method.pauses == "comma":
         return (words.flags & COMMA > 0).astype(np.float64)
-    return np.full(len(words), method.settings.pause_rate if method.pauses == "random" else 0.0)
+    if method.pauses == "random":
+        return np.full(len(words), method.pause_rate, np.float64)
+    return np.zeros(len(words))
 
 
-def _predicted(words: Words, method: Method, positions: Array) -> tuple[Array, FillerGaps]:
-    """Pauses and fillers for words that hold no fillers themselves."""
-    model, words = method.model, with_features(words)
-    features = model.inventory.features(words)
-    pauses = (
-        model.trigram.probabilities(features) if method.pauses == "trigram" else _plain_pauses(words, method)
-    )
-    if not method.filler_words:
-        return model.crf.marginals(features) @ HOLDS_PAUSE if method.pauses == "crf" else pauses, FillerGaps()
-
-    marginals = model.crf.marginals(features)
+def _predicted_fillers(words: Words, marginals: Array, method: GapMethod, positions: Array) -> FillerGaps:
+    selection = method.model.selection
     if method.fillers == "sample":
-        fillers = sample_fillers(
-            words, marginals, model.selection, uniform_at(positions, method.settings.seed)
-        )
+        fillers = sample_fillers(words, marginals, selection, uniform_at(positions, method.seed))
     else:
-        floor = method.settings.filler_floor or 0
-        fillers = expected_fillers(words, marginals, model.selection, uniform_at(positions, 0), floor)
-    fillers = replace(fillers, forms=fillers.forms + len(words.entries))
+        floor = method.filler_floor or 0
+        fillers = expected_fillers(words, marginals, selection, uniform_at(positions, 0), floor)
+    # In the list of spellings, the forms follow the words.
+    return replace(fillers, forms=fillers.forms + len(words.entries))
+
+
+def _predicted(words: Words, method: GapMethod, positions: Array) -> tuple[Array, FillerGaps]:
+    """Pauses and fillers for words that hold no fillers themselves."""
+    model = method.model
+    words = with_features(words)
+    features = model.inventory.features(words)
     if method.pauses == "crf":
-        return marginals[:, PAUSE] / np.maximum(marginals[:, NOTHING] + marginals[:, PAUSE], 1e-300), fillers
-    # The other methods know of one pause to a gap. It goes before the filler.
+        marginals = model.crf.marginals(features)
+        if not method.filler_words:
+            return marginals @ HOLDS_PAUSE, FillerGaps()
+        without_filler = np.maximum(marginals[:, NOTHING] + marginals[:, PAUSE], _TINY)
+        return marginals[:, PAUSE] / without_filler, _predicted_fillers(words, marginals, method, positions)
+
+    is_trigram = method.pauses == "trigram"
+    pauses = model.trigram.probabilities(features) if is_trigram else _plain_pauses(words, method)
+    if not method.filler_words:
+        return pauses, FillerGaps()
+    fillers = _predicted_fillers(words, model.crf.marginals(features), method, positions)
+    # These methods know of one pause to a gap. It goes before the filler.
     around = np.zeros_like(fillers.pauses)
-    around[:, 0], around[:, PAUSE_BEFORE] = 1 - pauses[fillers.at], pauses[fillers.at]
+    around[:, 0] = 1 - pauses[fillers.at]
+    around[:, PAUSE_BEFORE] = pauses[fillers.at]
     return pauses, replace(fillers, pauses=around)
 
 
-def _force(around: Array, rows: Array, side: int, present: bool) -> None:
+def _pauses_among_marked_fillers(words: Words, method: GapMethod) -> Array:
+    """The model sees the words without their fillers, as it did in training."""
+    bare, places = words.without_fillers()
+    pauses = np.zeros(len(words))
+    if len(bare):
+        pauses[places], _ = _predicted(bare, method, places)
+    return pauses
+
+
+def _force(around: Array, rows: Array, side: int, *, present: bool) -> None:
     """Make the pause on one side of a filler certain or impossible, and leave the other side as it is."""
     for outcome in range(4):
         if bool(outcome & side) != present:
@@ -111,31 +125,30 @@ def _force(around: Array, rows: Array, side: int, present: bool) -> None:
             around[rows, outcome] = 0
 
 
-def fill_gaps(words: Words, method: Method, first_position: int = 0) -> Gaps:
-    """`first_position` is where `words` start in the corpus; random draws depend on it."""
+def gaps_of(words: Words, method: GapMethod, first_position: int = 0) -> Gaps:
+    """Fill the gaps of some words. `first_position` is where they start in the corpus, for random draws."""
     if method.fillers == "marked":
         origins = np.arange(len(words), dtype=np.int32)
     else:
         words, origins = words.without_fillers()
 
+    fillers = FillerGaps()
     if not method.needs_model or not len(words):
-        pauses, fillers = _plain_pauses(words, method), FillerGaps()
+        pauses = _plain_pauses(words, method)
     elif method.fillers == "marked":
-        bare, places = words.without_fillers()
-        pauses, fillers = np.zeros(len(words)), FillerGaps()
-        if len(bare):
-            pauses[places] = _predicted(bare, method, places)[0]
+        pauses = _pauses_among_marked_fillers(words, method)
     else:
         pauses, fillers = _predicted(words, method, origins.astype(np.int64) + first_position)
 
-    first, last = words.ids == START, document_ends(words.ids)
-    edge = first | last
-    sentence_end = (words.flags & SENTENCE_END > 0) & ~edge
+    # A sentence end is a certain pause, and no pause stands next to a document's edge.
+    first = words.ids == START
+    last = document_ends(words.ids)
+    sentence_end = (words.flags & SENTENCE_END > 0) & ~first & ~last
     pauses[sentence_end] = 1
-    pauses[edge] = 0
-    _force(fillers.pauses, sentence_end[fillers.at], PAUSE_BEFORE, True)
-    _force(fillers.pauses, first[fillers.at], PAUSE_BEFORE, False)
-    _force(fillers.pauses, last[fillers.at], PAUSE_AFTER, False)
+    pauses[first | last] = 0
+    _force(fillers.pauses, sentence_end[fillers.at], PAUSE_BEFORE, present=True)
+    _force(fillers.pauses, first[fillers.at], PAUSE_BEFORE, present=False)
+    _force(fillers.pauses, last[fillers.at], PAUSE_AFTER, present=False)
 
     spellings = words.entries.spellings(method.unit) + method.filler_words
     boundary = sentence_end & (method.sentence_end == "boundary")

@@ -1,4 +1,7 @@
-"""The first half of estimation: from the longest n-grams down, each order's counts give those of the next."""
+"""Adjust counts: from the longest n-grams down, each order's counts give those of the next.
+
+Witten-Bell sums the counts of the n-grams that share a suffix, and Kneser-Ney counts how many there are.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,11 +20,10 @@ from lmtools.runtime.tasks import Mapper
 
 
 @dataclass(frozen=True)
-class Candidates:
+class AdjustedPart:
     """The n-grams of one partition that pass the cut-off.
 
-    `arrays` are those of their table, then f(h) for each, and each one's row in `suffixes`.
-    `origins` has, for each row that the partition read, the candidate that it became, or -1.
+    `origins` has, for each row that the partition read, the n-gram that it became, or -1.
     Those from run k start at `offsets[k]`. The top order needs neither.
     """
 
@@ -32,38 +34,67 @@ class Candidates:
     suffixes: Run
     counts_of_counts: Array
 
+    def table(self) -> Table:
+        return Table(self.arrays.read(0), self.arrays.read(1), self.arrays.read(2))
 
-def _descend(smoother: Smoother, folder: Path, is_top: bool, partition: Partition) -> Candidates:
-    table, targets = merge(partition.read())
-    is_kn, is_ngram = smoother.method == "kn", ~table.is_padded
-    name = f"{table.shape[0]}-{partition.number}"
-    suffixes, suffix_rows = merge(
-        continuations(table) if is_kn else Table(table.words[:, 1:], table.counts, table.tails)
-    )
+    def context_totals(self) -> Array:
+        """f(h) for each n-gram, summed before the cut-off."""
+        return self.arrays.read(3)
+
+    def suffix_rows(self) -> Array:
+        """Each n-gram's row in `suffixes`."""
+        return self.arrays.read(4)
+
+    def remove(self) -> None:
+        self.arrays.remove()
+        self.origins.remove()
+
+
+def _adjust_partition(
+    smoother: Smoother, folder: Path, partition: Partition, *, is_top: bool
+) -> AdjustedPart:
+    table, merged_rows = merge(partition.read())
+    is_ngram = ~table.is_padded
+    if smoother.method == "kn":
+        suffixes, suffix_rows = merge(continuations(table))
+        seen = counts_of_counts(table, is_ngram)
+    else:
+        suffixes, suffix_rows = merge(Table(table.words[:, 1:], table.counts, table.tails))
+        seen = np.zeros(0)
 
     starts = context_starts(table.words)
     totals = spread(np.add.reduceat(table.counts[:, -1], starts), starts, len(table))
-    rows = np.flatnonzero(smoother.keeps(table) & is_ngram)
-    numbers = np.full(len(table), -1, np.int32)
-    numbers[rows] = np.arange(len(rows))
-    return Candidates(
-        partition.number,
-        np.append(0, np.cumsum([] if is_top else partition.stops - partition.starts, dtype=np.int64)),
-        spill(folder / f"candidates-{name}", *table[rows].arrays, totals[rows], suffix_rows[rows]),
-        spill(folder / f"origins-{name}", numbers[:0] if is_top else numbers[targets]),
-        write_run(suffixes, folder / f"suffixes-{name}"),
-        counts_of_counts(table, is_ngram) if is_kn else np.zeros(0),
+    kept = np.flatnonzero(smoother.keeps(table) & is_ngram)
+    if is_top:
+        origins = np.empty(0, np.int32)
+        offsets = np.zeros(1, np.int64)
+    else:
+        places_among_kept = np.full(len(table), -1, np.int32)
+        places_among_kept[kept] = np.arange(len(kept))
+        origins = places_among_kept[merged_rows]
+        offsets = np.append(0, np.cumsum(partition.stops - partition.starts))
+
+    name = f"{table.shape[0]}-{partition.number}"
+    return AdjustedPart(
+        number=partition.number,
+        offsets=offsets,
+        arrays=spill(folder / f"adjusted-{name}", *table[kept].arrays, totals[kept], suffix_rows[kept]),
+        origins=spill(folder / f"origins-{name}", origins),
+        suffixes=write_run(suffixes, folder / f"suffixes-{name}"),
+        counts_of_counts=seen,
     )
 
 
-def descend(
+def adjust_counts(
     runs: Sequence[Run], smoother: Smoother, folder: Path, mapper: Mapper
-) -> tuple[Table, list[list[Candidates]]]:
-    """The counts of single words, and the candidates of each order from 2. The runs are used up."""
-    orders: list[list[Candidates]] = []
-    for order in range(runs[0].shape[0], 1, -1):
-        task = partial(_descend, smoother, folder, not orders)
-        orders.insert(0, list(mapper(task, divide(runs, mapper), f"Merging {order}-grams")))
+) -> tuple[Table, list[list[AdjustedPart]]]:
+    """The counts of single words, and the parts of each order from 2. The runs are used up."""
+    top_order = runs[0].shape[0]
+    orders: list[list[AdjustedPart]] = []
+    for order in range(top_order, 1, -1):
+        task = partial(_adjust_partition, smoother, folder, is_top=order == top_order)
+        parts = list(mapper(task, divide(runs, mapper), f"Merging {order}-grams"))
         remove_runs(runs)
-        runs = [candidates.suffixes for candidates in orders[0]]
+        runs = [part.suffixes for part in parts]
+        orders.insert(0, parts)
     return fold_unigrams(runs), orders

@@ -27,7 +27,12 @@ class Description:
     inputs: list[dict[str, Any]] = field(default_factory=list)
     counts: dict[str, Any] = field(default_factory=dict)
 
+    @property
+    def unknown_types(self) -> int:
+        return int(self.counts.get("unknown_types", 0))
+
     def write(self, model: PathLike) -> None:
+        """Beside the model, unless that went to a pipe."""
         if not is_stream(model):
             header = {"kind": KIND, "format_version": FORMAT_VERSION, "version": __version__}
             text = json.dumps({**header, "analyser": ANALYSER, **vars(self)}, ensure_ascii=False, indent=2)

@@ -1,4 +1,4 @@
-"""The second half of estimation: from single words up, each order's probabilities need those of the last."""
+"""Interpolate, or back off: from single words up, each order's probabilities need those of the last."""
 
 from bisect import bisect
 from collections.abc import Sequence
@@ -9,10 +9,16 @@ import numpy as np
 
 from lmtools.counts.runs import lower_bounds
 from lmtools.counts.table import Table, context_starts, locate
-from lmtools.ngram.adjust_counts import Candidates
+from lmtools.ngram.adjust_counts import AdjustedPart
 from lmtools.ngram.smoothing import Smoother
 from lmtools.runtime.native import Array
 from lmtools.runtime.spill import Spilled, spill
+
+_WORDS, _PROBABILITIES = range(2)
+
+
+def _first_ngram(part: Spilled) -> list[int]:
+    return list(part.read(_WORDS, 0, 1)[0].tolist())
 
 
 @dataclass(frozen=True)
@@ -24,21 +30,28 @@ class Level:
     def __len__(self) -> int:
         return sum(part.rows for part in self.parts)
 
-    def read(self, array: int, start: int, stop: int) -> Array:
-        pieces, first = [self.parts[0].read(array, 0, 0)], 0
+    def _read(self, array: int, start: int, stop: int) -> Array:
+        pieces = [self.parts[0].read(array, 0, 0)]
+        first = 0
         for part in self.parts:
             if start < first + part.rows and first < stop:
                 pieces.append(part.read(array, max(start - first, 0), min(stop - first, part.rows)))
             first += part.rows
         return np.concatenate(pieces)
 
+    def words(self, start: int, stop: int) -> Array:
+        return self._read(_WORDS, start, stop)
+
+    def probabilities(self, start: int, stop: int) -> Array:
+        return self._read(_PROBABILITIES, start, stop)
+
     def rank(self, words: Array) -> int:
         """How many n-grams sort before these words."""
         parts = [part for part in self.parts if part.rows]
-        last = max(bisect(parts, words.tolist(), key=lambda part: part.read(0, 0, 1)[0].tolist()) - 1, 0)
-        return sum(part.rows for part in parts[:last]) + int(
-            lower_bounds(parts[last].mapped(0), words[None])[0]
-        )
+        home = max(bisect(parts, words.tolist(), key=_first_ngram) - 1, 0)
+        in_earlier_parts = sum(part.rows for part in parts[:home])
+        in_home = lower_bounds(parts[home].mapped(_WORDS), words[None])[0]
+        return in_earlier_parts + int(in_home)
 
 
 @dataclass(frozen=True)
@@ -48,9 +61,12 @@ class Replies:
     probabilities: Spilled
     offsets: Array
 
+    def to_run(self, run: int) -> Array:
+        return self.probabilities.read(0, int(self.offsets[run]), int(self.offsets[run + 1]))
+
 
 @dataclass(frozen=True)
-class Estimated:
+class InterpolatedPart:
     """One partition's n-grams, and the back-off weights of the order below from row `first_context` on."""
 
     ngrams: Spilled
@@ -59,25 +75,31 @@ class Estimated:
     backoffs: Spilled
 
 
-def _lower_probabilities(candidates: Candidates, table: Table, below: Sequence[Replies] | Spilled) -> Array:
+def _lower_probabilities(part: AdjustedPart, table: Table, below: Sequence[Replies] | Spilled) -> Array:
+    """P(w | h') for each n-gram (h, w). A part's suffixes were one run of the order below."""
     if isinstance(below, Spilled):
         return np.asarray(below.read(0)[table.words[:, 1]])
-    run = candidates.number
-    replies = [part.probabilities.read(0, *part.offsets[run : run + 2].tolist()) for part in below]
-    return np.asarray(np.concatenate(replies)[candidates.arrays.read(4)])
+    of_suffixes = np.concatenate([replies.to_run(part.number) for replies in below])
+    return np.asarray(of_suffixes[part.suffix_rows()])
 
 
-def ascend(
-    smoother: Smoother, folder: Path, level: Level, below: Sequence[Replies] | Spilled, candidates: Candidates
-) -> Estimated:
+def _locate_contexts(table: Table, level: Level) -> tuple[int, Array]:
+    """The row of `level` from which the table's contexts stand, and each one's place from there, or -1."""
+    first = stop = 0
+    if len(table):
+        first = level.rank(table.words[0, :-1])
+        stop = min(level.rank(table.words[-1, :-1]) + 1, len(level))
+    return first, locate(table.words, level.words(first, stop))
+
+
+def interpolate(
+    smoother: Smoother, folder: Path, level: Level, below: Sequence[Replies] | Spilled, part: AdjustedPart
+) -> InterpolatedPart:
     """`level` is the order below. `below` has its replies, or for single words a probability by id."""
-    table = Table(*(candidates.arrays.read(array) for array in range(3)))
-    totals, lower = candidates.arrays.read(3), _lower_probabilities(candidates, table, below)
-    name = f"{table.shape[0]}-{candidates.number}"
-
-    first = level.rank(table.words[0, :-1]) if len(table) else 0
-    stop = min(level.rank(table.words[-1, :-1]) + 1, len(level)) if len(table) else 0
-    contexts = locate(table.words, level.read(0, first, stop))
+    table = part.table()
+    totals = part.context_totals()
+    lower = _lower_probabilities(part, table, below)
+    first_context, contexts = _locate_contexts(table, level)
     # A prefix or suffix is never rarer than its n-gram, but rounding can put it just under the cut-off.
     kept = (contexts >= 0) & ~np.isnan(lower)
     if not kept.all():
@@ -88,12 +110,14 @@ def ascend(
     backoffs = np.ones(int(contexts.max(initial=-1)) + 1)
     backoffs[contexts[starts]] = weights
 
+    # The extra NaN at the end answers the rows whose origin is -1.
     answers = np.full(len(kept) + 1, np.nan)
     answers[:-1][kept] = probabilities
-    replies = spill(folder / f"replies-{name}", answers[candidates.origins.read(0)])
-    return Estimated(
-        spill(folder / f"ngrams-{name}", table.words, probabilities),
-        Replies(replies, candidates.offsets),
-        first,
-        spill(folder / f"backoffs-{name}", backoffs),
+    name = f"{table.shape[0]}-{part.number}"
+    replies = spill(folder / f"replies-{name}", answers[part.origins.read(0)])
+    return InterpolatedPart(
+        ngrams=spill(folder / f"ngrams-{name}", table.words, probabilities),
+        replies=Replies(replies, part.offsets),
+        first_context=first_context,
+        backoffs=spill(folder / f"backoffs-{name}", backoffs),
     )

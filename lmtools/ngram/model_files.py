@@ -14,18 +14,23 @@ from lmtools.runtime.progress import step
 
 
 def check_model_output(output: PathLike, inputs: Sequence[PathLike | None]) -> None:
-    for path in [output] if is_stream(output) else [output, description_path(output), readings_path(output)]:
-        check_output(path, inputs)
+    """Refuse, before any work is done, a name under which one of the three files would replace an input."""
+    if not is_stream(output):
+        for path in (output, description_path(output), readings_path(output)):
+            check_output(path, inputs)
 
 
 def load_model(path: PathLike, min_order: int = 1) -> tuple[BackoffModel, Description]:
+    """Any toolkit's model, made `well_formed` so that it can be changed and written."""
     with step("Reading the model"):
         model = read_arpa(path)
         return well_formed(model, min_order), read_description(path, model.sizes)
 
 
 def save_model(model: BackoffModel, path: PathLike, description: Description, readings: Readings) -> None:
+    """Write all three files."""
     with step("Writing the model"):
         write_arpa(model, path)
     write_readings(path, readings.items())
-    replace(description, counts={"unknown_types": 0, **description.counts, "ngrams": model.sizes}).write(path)
+    counts = {"unknown_types": 0, **description.counts, "ngrams": model.sizes}
+    replace(description, counts=counts).write(path)

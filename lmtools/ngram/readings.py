@@ -26,35 +26,54 @@ def readings_of(census: Census, vocabulary: Iterable[str]) -> Iterator[tuple[str
     for word in vocabulary:
         found = read.get(word, {})
         unread = census.frequencies.get(word, 0) - sum(found.values())
-        yield word, found | {"": unread} if unread > 1e-6 else found
+        if unread > 1e-6:
+            found = found | {"": unread}
+        yield word, found
 
 
 def write_readings(model: PathLike, readings: Iterable[tuple[str, dict[str, float]]]) -> None:
-    if not is_stream(model):
-        with atomic_output(readings_path(model)) as stream:
-            stream.write(f"{_HEADING}{FORMAT_VERSION}\n".encode())
-            for word, found in readings:
-                stream.writelines(
-                    f"{word}\t{r}\t{count:.10g}\n".encode() for r, count in sorted(found.items())
-                )
+    """Beside the model, unless that went to a pipe."""
+    if is_stream(model):
+        return
+    with atomic_output(readings_path(model)) as stream:
+        stream.write(f"{_HEADING}{FORMAT_VERSION}\n".encode())
+        for word, counts in readings:
+            for reading, count in sorted(counts.items()):
+                stream.write(f"{word}\t{reading}\t{count:.10g}\n".encode())
+
+
+def _parse_line(line: str) -> tuple[str, str, float]:
+    word, reading, count = line.split("\t")
+    if not 0 <= float(count) < math.inf:
+        raise ValueError(count)
+    return word, reading, float(count)
 
 
 def read_readings(model: PathLike) -> Readings:
     """Empty if the model has no such file."""
     readings: Readings = {}
-    if os.path.isfile(readings_path(model)):
-        with TextFile(readings_path(model)) as file:
-            lines = file.lines()
-            if next(lines, None) != (1, f"{_HEADING}{FORMAT_VERSION}"):
-                raise file.error(
-                    1, f"is not a readings file of version {FORMAT_VERSION}; upgrade lmtools, or remove it"
-                )
-            for number, line in lines:
-                try:
-                    word, reading, count = line.split("\t")
-                    if not 0 <= float(count) < math.inf:
-                        raise ValueError(count)
-                except ValueError:
-                    raise file.error(number, "a word, a reading and a count should stand here") from None
-                readings.setdefault(word, {})[reading] = float(count)
+    if not os.path.isfile(readings_path(model)):
+        return readings
+    with TextFile(readings_path(model)) as file:
+        lines = file.lines()
+        if next(lines, None) != (1, f"{_HEADING}{FORMAT_VERSION}"):
+            message = f"is not a readings file of version {FORMAT_VERSION}; upgrade lmtools, or remove it"
+            raise file.error(1, message)
+        for number, line in lines:
+            try:
+                word, reading, count = _parse_line(line)
+            except ValueError:
+                raise file.error(number, "a word, a reading and a count should stand here") from None
+            readings.setdefault(word, {})[reading] = count
     return readings
+
+
+def joint_readings(models: Iterable[PathLike]) -> Readings:
+    """The sum of several models' readings."""
+    joint: Readings = {}
+    for model in models:
+        for word, counts in read_readings(model).items():
+            sums = joint.setdefault(word, {})
+            for reading, count in counts.items():
+                sums[reading] = sums.get(reading, 0) + count
+    return joint

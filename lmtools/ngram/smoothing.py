@@ -1,5 +1,5 @@
 """From the counts of one order to its probabilities. f(h) is summed before the cut-off, and r(h) is the number
-of n-grams kept after h. Each kept n-gram has a share of its own:
+of n-grams kept after h. Each kept n-gram has a share of its own, its initial probability:
 
     wb, wb-interpolated   own(w | h) = f(h, w) / (f(h) + r(h))
     kn                    own(w | h) = (c(h, w) - discount) / c(h), on the counts of kneser_ney.py
@@ -35,10 +35,11 @@ class Smoother:
     discounts: tuple[Discounts, ...] = ()
 
     def keeps(self, table: Table) -> Array:
+        """Which n-grams pass the cut-off."""
         limit = self.cutoff + _CUTOFF_TOLERANCE if self.cutoff else 0
         return np.asarray(table.counts[:, 0] > int(limit * ONE))
 
-    def _own(self, table: Table, totals: Array, kinds: Array) -> Array:
+    def _initial_probabilities(self, table: Table, totals: Array, kinds: Array) -> Array:
         if self.method == "kn":
             return np.asarray(discounted_counts(table, self.discounts[table.shape[0] - 1]) / totals)
         return np.asarray(table.counts[:, 0] / (totals + np.repeat(kinds, kinds) * float(ONE)))
@@ -46,7 +47,9 @@ class Smoother:
     def unigrams(self, table: Table, id_count: int) -> Array:
         """A probability for each word id. `table` holds the words that were seen."""
         own = np.zeros(id_count)
-        own[table.words[:, 0]] = self._own(table, table.counts[:, -1].sum(), np.array([len(table)]))
+        own[table.words[:, 0]] = self._initial_probabilities(
+            table, table.counts[:, -1].sum(), np.array([len(table)])
+        )
         return np.asarray(own + (1 - own.sum()) / self.vocabulary_size)
 
     def smooth(self, table: Table, totals: Array, starts: Array, lower: Array) -> tuple[Array, Array]:
@@ -55,7 +58,7 @@ class Smoother:
         `totals` is f(h) for each row, `starts` each context's first row, and `lower` P(w | h').
         """
         kinds = np.diff(starts, append=len(table))
-        own = self._own(table, totals, kinds)
+        own = self._initial_probabilities(table, totals, kinds)
         taken = np.add.reduceat(own, starts)
         left = np.maximum(1 - taken, _TINY)
         if self.method != "wb":

@@ -16,7 +16,6 @@ from lmtools.morphology.shard import load_words
 from lmtools.morphology.words import Words
 from lmtools.pipeline.checkpoints import Checkpoints
 from lmtools.runtime.files import atomic_output
-from lmtools.settings import Settings
 
 MAX_BYTES = 8 << 30
 _SUFFIX, _UNFINISHED = ".words", ".unfinished"
@@ -24,17 +23,17 @@ _KEY = "[0-9a-f]" * 40
 _SECONDS_TO_RESUME = 7 * 24 * 3600
 
 
+def usual_folder() -> Path:
+    """Where the cache is unless the user names a place."""
+    all_caches = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    return Path(os.environ.get("LMTOOLS_CACHE") or Path(all_caches, "lmtools"))
+
+
 @dataclass(frozen=True)
 class Cache:
     """It only saves time, so an entry that cannot be read or written is passed over."""
 
     folder: Path
-
-    @classmethod
-    def of(cls, settings: Settings) -> "Cache | None":
-        usual = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "lmtools")
-        folder = settings.cache_dir or os.environ.get("LMTOOLS_CACHE") or usual
-        return None if settings.no_cache else cls(Path(folder).absolute())
 
     def entry(self, passages: Sequence[Passage]) -> Path:
         """Passages are what the reading options made of the files, so the key needs no other setting."""
@@ -71,5 +70,6 @@ class Cache:
             entries = [(path.stat(), path) for path in self.folder.glob(f"{_KEY}{_SUFFIX}")]
             total = 0
             for status, path in sorted(entries, key=lambda entry: -entry[0].st_mtime):
-                if (total := total + status.st_size) > MAX_BYTES:
+                total += status.st_size
+                if total > MAX_BYTES:
                     path.unlink()

@@ -10,6 +10,7 @@ import zlib
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from lmtools.counts.runs import Run
@@ -21,6 +22,7 @@ FORMAT_VERSION = 1
 
 
 def fingerprint(facts: object, files: Iterable[Path]) -> str:
+    """A name that changes with the facts, the files' content and the release."""
     digest = hashlib.sha256(repr((FORMAT_VERSION, __version__, facts)).encode(errors="backslashreplace"))
     for path in files:
         digest.update(path.read_bytes())
@@ -30,7 +32,7 @@ def fingerprint(facts: object, files: Iterable[Path]) -> str:
 def _checksum(path: Path) -> int:
     checksum = 0
     with open(path, "rb") as stream:
-        while block := stream.read(1 << 18):
+        for block in iter(partial(stream.read, 1 << 18), b""):
             checksum = zlib.crc32(block, checksum)
     return checksum
 
@@ -54,10 +56,10 @@ class Checkpoints:
         """The runs, linked to names that start with `target`."""
         runs = []
         with suppress(OSError, ValueError, LookupError, TypeError):
-            for number, (layout, shape, checksum) in enumerate(
-                json.loads((self.folder / key).read_bytes())["runs"]
-            ):
-                os.link(self.folder / f"{key}-{number}", path := Path(f"{target}-{number}"))
+            listed = json.loads((self.folder / key).read_bytes())["runs"]
+            for number, (layout, shape, checksum) in enumerate(listed):
+                path = Path(f"{target}-{number}")
+                os.link(self.folder / f"{key}-{number}", path)
                 if _checksum(path) != checksum:
                     return None
                 arrays = tuple((offset, kind, tuple(sizes)) for offset, kind, sizes in layout)

@@ -1,6 +1,5 @@
-"""Text and count files to sorted runs of counts under one vocabulary."""
+"""Count: text and count files to sorted runs of expected counts, under one vocabulary."""
 
-import logging
 import os
 import shutil
 from collections.abc import Sequence
@@ -11,155 +10,95 @@ from typing import Any
 
 import numpy as np
 
-from lmtools.corpus.inputs import InputFile
 from lmtools.counts.counter import count_ngrams
 from lmtools.counts.runs import Run, write_run
-from lmtools.counts.store import CountFile, open_counts, read_part
+from lmtools.counts.store import read_part
 from lmtools.counts.table import MAX_TOTAL, Table, merge
 from lmtools.counts.transform import mirrored, renumbered
 from lmtools.counts.vocabulary import Census, read_word_list
 from lmtools.counts.weighting import weighted
-from lmtools.errors import LmtoolsError, input_error
-from lmtools.gaps.fillers import usual_floor
-from lmtools.gaps.methods import Method
-from lmtools.gaps.model import BUNDLED_MODEL
+from lmtools.errors import LmtoolsError
 from lmtools.morphology.interning import look_up, string_table
-from lmtools.pipeline.analysed import AnalysedCorpus, Stretch, analyse_corpus
+from lmtools.pipeline.analysis import Stretch
 from lmtools.pipeline.cache import Cache
 from lmtools.pipeline.checkpoints import Checkpoints, fingerprint
-from lmtools.runtime.archive import is_archive
-from lmtools.runtime.files import write_text
+from lmtools.pipeline.count_files import StoredCounts
+from lmtools.pipeline.gap_filling import GapMethods, GappedCorpus
+from lmtools.runtime.budget import MAIN_BYTES, TASK_BYTES, Budget
+from lmtools.runtime.files import PathLike, write_text
 from lmtools.runtime.native import Array
 from lmtools.runtime.workspace import Workspace
-from lmtools.settings import DEFAULT_ORDER, Settings
-from lmtools.symbols import BOS_ID, UNK_ID
+from lmtools.symbols import BOS_ID, MARKERS, UNK_ID
 
-_log = logging.getLogger(__name__)
-
-
-@dataclass(frozen=True)
-class Material:
-    """All that is to be counted: analysed text, and count files with their weights."""
-
-    files: Sequence[InputFile]
-    corpus: AnalysedCorpus
-    count_files: list[tuple[CountFile, float]]
-
-    @property
-    def totals(self) -> dict[str, int]:
-        stored = [file.totals for file, _ in self.count_files]
-        own = {"documents": self.corpus.documents, "words": self.corpus.word_count}
-        return {name: value + sum(totals[name] for totals in stored) for name, value in own.items()}
-
-    def census(self, settings: Settings) -> Census:
-        own, drops_marked = self.corpus.census, settings.fillers not in (None, "marked")
-        census = (
-            own.without_fillers() if drops_marked else Census(own.frequencies.copy(), own.readings.copy())
-        )
-        for method in self.corpus.methods(settings):
-            census.inserted.update(method.filler_words)
-        for file, weight in self.count_files:
-            census.add(file.census, weight)
-        return census
-
-    def is_certain(self, settings: Settings) -> bool:
-        """Whether it is known beforehand that every gap is empty."""
-        inserts = any(m.needs_model or m.pauses == "random" for m in self.corpus.methods(settings))
-        return not (inserts or self.count_files or any(s.shard.has_marks for s in self.corpus.stretches))
-
-    def with_filler_floor(self, settings: Settings) -> Settings:
-        if settings.fillers != "expected" or settings.filler_floor is not None:
-            return settings
-        return replace(
-            settings, filler_floor=usual_floor(self.corpus.word_count, settings.order or DEFAULT_ORDER)
-        )
-
-    def describe(self, settings: Settings) -> dict[str, Any]:
-        """The settings that shaped the counts. Where inputs differ, those of the first kind of text."""
-        if methods := self.corpus.methods(self.with_filler_floor(settings)):
-            return {**methods[0].describe(), "order": settings.order}
-        return {**self.count_files[0][0].settings, "order": settings.order}
-
-
-def check_gap_model(settings: Settings) -> None:
-    """Read a named gap model before the long work, and say if it cannot do all that is asked."""
-    method = Method.of(settings, spoken=False)
-    if settings.model is not None and not method.model.filler_words and method.inserts_fillers:
-        _log.warning("%s was trained without fillers, and inserts none", settings.model)
-
-
-def _agree(settings: Settings, count_files: list[CountFile]) -> Settings:
-    """Settings that were left open follow the count files."""
-    order = settings.order or min((file.order for file in count_files), default=DEFAULT_ORDER)
-    unit = settings.unit or (count_files[0].settings["unit"] if count_files else "surface")
-    for file in count_files:
-        if file.order < order:
-            raise input_error(file.path, None, f"holds {file.order}-grams; count again with --order {order}")
-        if file.settings["unit"] != unit:
-            raise input_error(file.path, None, f"was counted with --unit {file.settings['unit']}, not {unit}")
-    return replace(settings, order=order, unit=unit)
-
-
-def gather(files: Sequence[InputFile], settings: Settings, workspace: Workspace) -> tuple[Material, Settings]:
-    """Also returns the settings with `order` and `unit` decided."""
-    check_gap_model(settings)
-    texts, count_files = [], []
-    for file in (file for file in files if file.weight):
-        if is_archive(file.path):
-            file.format = "counts"
-            count_files.append((open_counts(file.path), file.weight))
-        else:
-            texts.append(file)
-    settings = _agree(settings, [file for file, _ in count_files])
-    if not texts and (settings.pauses or settings.fillers or settings.model or settings.sentence_end):
-        _log.warning("count files keep the pauses and fillers with which they were counted")
-    return Material(
-        files, analyse_corpus(texts, settings, workspace, with_census=True), count_files
-    ), settings
+# Measured peaks, with a margin.
+_BYTES_PER_WORD_TYPE = 450
+_TASK_BYTES_PER_HIGH_ORDER = 35 << 20
+_FACTOR_FOR_TAILS = 1.6
+# A word comes with at most two pauses and a filler.
+_MOST_TOKENS_PER_WORD = 4
 
 
 @dataclass(frozen=True)
-class Counter:
-    """What each counting task needs. The vocabulary may be large, so it travels as a file."""
+class VocabularyOptions:
+    """The words in the file `listed`; or without one, the `size` most frequent (0 is all)."""
 
-    settings: Settings
-    folder: Path
+    size: int
+    listed: PathLike | None
+
+
+@dataclass(frozen=True)
+class CountOptions:
+    """`with_tails` keeps each count's distribution, which Kneser-Ney needs. `cache` holds the checkpoints."""
+
+    order: int
+    break_share: float
+    reverse: bool
     with_tails: bool
-    checkpoints: Checkpoints | None = None
+    cache: Cache | None
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """`words` start with the markers, and a word's index is its id. They were chosen from `census`."""
+
+    words: list[str]
+    census: Census
+
+    @classmethod
+    def choose(cls, census: Census, options: VocabularyOptions) -> "Vocabulary":
+        listed = None if options.listed is None else read_word_list(options.listed)
+        return cls(census.choose(options.size, listed), census)
 
     @property
-    def order(self) -> int:
-        return self.settings.order or DEFAULT_ORDER
+    def size(self) -> int:
+        """Without the markers."""
+        return len(self.words) - len(MARKERS)
 
-    def word_ids(self, spellings: list[str]) -> Array:
-        ids = look_up(spellings, _load_vocabulary(self.folder / "vocabulary"))
-        return np.where(ids < 0, UNK_ID, ids).astype(np.uint32)
+    @property
+    def unknown_types(self) -> int:
+        return self.census.types_outside(self.words)
 
-    def count_text(self, stretch: Stretch) -> list[Run]:
-        if self.checkpoints is None:
-            return self._count_text(stretch)
-        files = [path for path in (stretch.before, stretch.shard.path, stretch.after) if path]
-        key = fingerprint((stretch.position, stretch.shard.origin, bool(stretch.before)), files)
-        if (runs := self.checkpoints.take(key, self.folder / f"resumed-{stretch.number}")) is None:
-            self.checkpoints.keep(key, runs := self._count_text(stretch))
-        return runs
 
-    def _count_text(self, stretch: Stretch) -> list[Run]:
-        gaps, span = stretch.gaps(self.settings)
-        word_ids = self.word_ids(gaps.spellings)
-        word_ids[0] = BOS_ID
-        tables = count_ngrams(gaps, word_ids, self.order, self.settings.break_share, self.with_tails, span)
-        weight, name = stretch.shard.origin.weight, f"text-{stretch.number}"
-        return [self._run(table, weight, f"{name}-{number}") for number, table in enumerate(tables)]
+@dataclass(frozen=True)
+class Counts:
+    """The expected counts, the size of the text behind them, and the settings that shaped them."""
 
-    def _run(self, table: Table, weight: float, name: str) -> Run:
-        table = weighted(table, weight, self.with_tails)
-        return write_run(merge(mirrored(table) if self.settings.reverse else table)[0], self.folder / name)
+    runs: list[Run]
+    vocabulary: Vocabulary
+    documents: int
+    words: int
+    is_reversed: bool
+    settings: dict[str, Any]
 
-    def take_part(self, number: int, path: str, order: int, word_ids: Array, weight: float, part: int) -> Run:
-        table = read_part(path, part, order, len(word_ids))
-        table = table if self.with_tails else replace(table, tails=table.tails[:, :0])
-        return self._run(renumbered(table, word_ids, self.order), weight, f"file-{number}-{part}")
+
+def choose_vocabulary(
+    text: GappedCorpus, stored: Sequence[StoredCounts], options: VocabularyOptions
+) -> Vocabulary:
+    """One vocabulary for the text and the count files together."""
+    census = text.census()
+    for file, weight in stored:
+        census.add(file.census, weight)
+    return Vocabulary.choose(census, options)
 
 
 @lru_cache(maxsize=1)
@@ -167,56 +106,133 @@ def _load_vocabulary(path: Path) -> tuple[Array, Array]:
     return string_table(path.read_bytes().split(b"\n"))
 
 
-def choose_vocabulary(census: Census, settings: Settings, default_size: int) -> list[str]:
-    listed = None if settings.vocab is None else read_word_list(settings.vocab)
-    return census.choose(default_size if settings.vocab_size is None else settings.vocab_size, listed)
+@dataclass(frozen=True)
+class CountingJob:
+    """What each counting task needs. The vocabulary may be large, so it travels as a file."""
+
+    methods: GapMethods
+    options: CountOptions
+    folder: Path
+    checkpoints: Checkpoints | None = None
+
+    @property
+    def vocabulary_file(self) -> Path:
+        return self.folder / "vocabulary"
+
+    def word_ids(self, spellings: list[str]) -> Array:
+        return look_up(spellings, _load_vocabulary(self.vocabulary_file), missing=UNK_ID).astype(np.uint32)
+
+    def resume_or_count(self, stretch: Stretch) -> list[Run]:
+        if self.checkpoints is None:
+            return self.count(stretch)
+        files = [path for path in (stretch.before, stretch.shard.path, stretch.after) if path]
+        key = fingerprint((stretch.position, stretch.shard.origin, bool(stretch.before)), files)
+        runs = self.checkpoints.take(key, self.folder / f"resumed-{stretch.number}")
+        if runs is None:
+            runs = self.count(stretch)
+            self.checkpoints.keep(key, runs)
+        return runs
+
+    def count(self, stretch: Stretch) -> list[Run]:
+        options = self.options
+        gaps, span = self.methods.gaps(stretch)
+        word_ids = self.word_ids(gaps.spellings)
+        word_ids[0] = BOS_ID
+        tables = count_ngrams(gaps, word_ids, options.order, options.break_share, options.with_tails, span)
+        return [
+            self._sorted_run(table, stretch.shard.origin.weight, f"text-{stretch.number}-{number}")
+            for number, table in enumerate(tables)
+        ]
+
+    def take_part(self, name: str, path: str, order: int, word_ids: Array, weight: float, part: int) -> Run:
+        """One part of a count file of this order, whose words have these ids in the new vocabulary."""
+        table = read_part(path, part, order, len(word_ids))
+        if not self.options.with_tails:
+            table = replace(table, tails=table.tails[:, :0])
+        table = renumbered(table, word_ids, self.options.order)
+        return self._sorted_run(table, weight, f"{name}-{part}")
+
+    def _sorted_run(self, table: Table, weight: float, name: str) -> Run:
+        table = weighted(table, weight, self.options.with_tails)
+        if self.options.reverse:
+            table = mirrored(table)
+        merged, _ = merge(table)
+        return write_run(merged, self.folder / name)
 
 
-def for_workers(settings: Settings) -> Settings:
-    """A cluster's workers have another working directory."""
-    return replace(settings, model=settings.model and os.path.abspath(settings.model))
-
-
-def _with_checkpoints(counter: Counter, material: Material, workspace: Workspace) -> Counter:
-    settings = counter.settings
-    if len(material.corpus.stretches) < 2 or (cache := Cache.of(settings)) is None:
-        return counter
-    methods = [method.describe() for method in material.corpus.methods(settings)]
-    files = [counter.folder / "vocabulary", Path(settings.model or BUNDLED_MODEL)]
-    checkpoints = cache.checkpoints(
-        fingerprint((methods, counter.order, settings.reverse, counter.with_tails), files)
-    )
+def _with_checkpoints(job: CountingJob, text: GappedCorpus, workspace: Workspace) -> CountingJob:
+    options = job.options
+    if len(text.corpus.stretches) < 2 or options.cache is None:
+        return job
+    methods = [method.describe() | {"break_share": options.break_share} for method in text.methods_used]
+    facts = (methods, options.order, options.reverse, options.with_tails)
+    key = fingerprint(facts, [job.vocabulary_file, text.methods.written.model_path])
+    checkpoints = options.cache.checkpoints(key)
     workspace.on_success(partial(shutil.rmtree, checkpoints.folder, ignore_errors=True))
-    return replace(counter, checkpoints=checkpoints)
+    return replace(job, checkpoints=checkpoints)
 
 
-def count_runs(
-    material: Material, vocabulary: list[str], settings: Settings, with_tails: bool, workspace: Workspace
-) -> list[Run]:
-    stretches = material.corpus.stretches
-    # A word comes with at most two pauses and a filler.
-    most = sum(4 * stretch.shard.length * stretch.shard.origin.weight for stretch in stretches)
-    if most + sum(file.tokens * weight for file, weight in material.count_files) >= MAX_TOTAL:
+def _check_total(text: GappedCorpus, stored: Sequence[StoredCounts]) -> None:
+    words = sum(stretch.shard.length * stretch.shard.origin.weight for stretch in text.corpus.stretches)
+    stored_tokens = sum(file.tokens * weight for file, weight in stored)
+    if _MOST_TOKENS_PER_WORD * words + stored_tokens >= MAX_TOTAL:
         raise LmtoolsError(f"the weighted counts could pass {MAX_TOTAL:,} tokens; use smaller --weights")
-    counter = Counter(for_workers(material.with_filler_floor(settings)), workspace.new_folder(), with_tails)
-    write_text(counter.folder / "vocabulary", "\n".join(vocabulary))
-    counter = _with_checkpoints(counter, material, workspace)
-    word_types = max(len(vocabulary), len(material.corpus.census.frequencies))
-    workspace.budget.plan_counting(word_types, material.is_certain(settings), with_tails)
 
-    runs = [run for found in workspace.map(counter.count_text, stretches, "Counting") for run in found]
-    for number, (file, weight) in enumerate(material.count_files):
-        task = partial(
-            counter.take_part,
-            number,
-            os.path.abspath(file.path),
-            file.order,
-            counter.word_ids(file.vocabulary),
-            weight,
-        )
+
+def plan_memory(budget: Budget, options: CountOptions, word_types: int, *, is_certain: bool) -> None:
+    """The word list stays in memory. Gaps that are not certain multiply the n-grams of a task."""
+    budget.held_bytes = MAIN_BYTES + word_types * _BYTES_PER_WORD_TYPE
+    budget.task_bytes = TASK_BYTES
+    if not is_certain:
+        budget.task_bytes += _TASK_BYTES_PER_HIGH_ORDER * max(options.order - 3, 0)
+        if options.with_tails:
+            budget.task_bytes = int(budget.task_bytes * _FACTOR_FOR_TAILS)
+
+
+def _settings_used(
+    text: GappedCorpus, stored: Sequence[StoredCounts], options: CountOptions
+) -> dict[str, Any]:
+    """Where inputs differ, those of the first kind of text."""
+    if text.methods_used:
+        settings = text.methods_used[0].describe() | {"break_share": options.break_share}
+    else:
+        settings = stored[0].file.settings
+    return settings | {"order": options.order}
+
+
+def count_corpus(
+    text: GappedCorpus,
+    stored: Sequence[StoredCounts],
+    vocabulary: Vocabulary,
+    options: CountOptions,
+    workspace: Workspace,
+) -> Counts:
+    """Count the text in expectation over its gaps, and add the count files."""
+    _check_total(text, stored)
+    job = CountingJob(text.methods, options, workspace.new_folder())
+    write_text(job.vocabulary_file, "\n".join(vocabulary.words))
+    job = _with_checkpoints(job, text, workspace)
+    word_types = max(len(vocabulary.words), len(vocabulary.census.frequencies))
+    plan_memory(workspace.budget, options, word_types, is_certain=text.is_certain and not stored)
+
+    runs = []
+    for runs_of_stretch in workspace.map(job.resume_or_count, text.corpus.stretches, "Counting"):
+        runs += runs_of_stretch
+    for number, (file, weight) in enumerate(stored):
+        word_ids = job.word_ids(file.vocabulary)
+        # A cluster's workers have another working directory.
+        path = os.path.abspath(file.path)
+        task = partial(job.take_part, f"file-{number}", path, file.order, word_ids, weight)
         runs += workspace.map(task, range(file.parts), "Reading counts")
     if not any(run.rows for run in runs):
         raise LmtoolsError(
             "nothing is left to count: the input holds only fillers, or its weights are too small"
         )
-    return runs
+    return Counts(
+        runs,
+        vocabulary,
+        documents=text.corpus.documents + sum(file.totals["documents"] for file, _ in stored),
+        words=text.corpus.word_count + sum(file.totals["words"] for file, _ in stored),
+        is_reversed=options.reverse,
+        settings=_settings_used(text, stored, options),
+    )

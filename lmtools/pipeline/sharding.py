@@ -1,4 +1,4 @@
-"""Input files to shards. Their size is fixed, so that the number of workers cannot change a result."""
+"""Read: input files to shards. Their size is fixed, so that the number of workers cannot change a result."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -8,9 +8,9 @@ from lmtools.corpus.document import Passage
 from lmtools.corpus.inputs import InputFile
 from lmtools.corpus.source import ReadOptions, Source
 from lmtools.corpus.text_file import BLOCK_BYTES, Block
-from lmtools.settings import Settings
 
 SHARD_CHARACTERS = 1 << 20
+_DOCUMENTS_BETWEEN_REPORTS = 256
 
 
 @dataclass(frozen=True)
@@ -24,43 +24,63 @@ class Origin:
 
 @dataclass(frozen=True)
 class Shard:
+    """As much text as one task analyses."""
+
     origin: Origin
     passages: list[Passage]
 
 
-def _passages(
-    files: Sequence[InputFile], settings: Settings, report: Callable[[float], None]
-) -> Iterator[tuple[Origin, Passage]]:
-    done = 0
-    for file in files:
-        with Source(
-            file.path, ReadOptions(settings.format, settings.encoding, settings.tier, settings.field)
-        ) as source:
-            form = choose_format(source)
-            file.format, file.encoding, file.dropped = form.name, source.encoding, source.dropped
-            origin, number = Origin(form.is_spoken(source), form.name == "tokens", file.weight), 0
-            for number, passage in enumerate(form.reader.read(source), 1):
-                yield origin, passage
-                if origin.is_tokens or number % 256 == 1:
-                    report(done + source.bytes_read())
-            file.notes = source.notes + ["holds no text"] * (not number and form.name != "diet")
-        done += file.size_on_disk
+def _share_of_a_shard(passage: Passage) -> float:
+    if isinstance(passage, Block):
+        return len(passage.data) / BLOCK_BYTES
+    return passage.size / SHARD_CHARACTERS
 
 
-def read_shards(
-    files: Sequence[InputFile], settings: Settings, report: Callable[[float], None]
-) -> Iterator[Shard]:
-    """Small files share a shard. `report` is told how many bytes of the files have been read."""
-    shard, filled = None, 0.0
-    for origin, passage in _passages(files, settings, report):
-        size = (
-            len(passage.data) / BLOCK_BYTES if isinstance(passage, Block) else passage.size / SHARD_CHARACTERS
-        )
-        if shard is None or shard.origin != origin or filled + size > 1:
-            if shard is not None:
+@dataclass(frozen=True)
+class ShardReader:
+    """The text of some files. It is read as the analysis asks for it, so that little is in memory at once."""
+
+    files: Sequence[InputFile]
+    options: ReadOptions
+
+    @property
+    def size_on_disk(self) -> int:
+        return sum(file.size_on_disk for file in self.files)
+
+    def _passages(self, report: Callable[[float], None]) -> Iterator[tuple[Origin, Passage]]:
+        bytes_done = 0
+        for file in self.files:
+            with Source(file.path, self.options) as source:
+                form = choose_format(source)
+                file.format = form.name
+                file.encoding = source.encoding
+                file.dropped = source.dropped
+                file.notes = source.notes
+                origin = Origin(form.is_spoken(source), form.name == "tokens", file.weight)
+                passages = 0
+                for passage in form.reader.read(source):
+                    yield origin, passage
+                    if origin.is_tokens or passages % _DOCUMENTS_BETWEEN_REPORTS == 0:
+                        report(bytes_done + source.bytes_read())
+                    passages += 1
+                # A search of the Diet's minutes may rightly find nothing in some month.
+                if not passages and form.name != "diet":
+                    file.notes.append("holds no text")
+            bytes_done += file.size_on_disk
+
+    def shards(self, report: Callable[[float], None]) -> Iterator[Shard]:
+        """Small files share a shard. `report` is told how many bytes of the files have been read."""
+        shard = None
+        filled = 0.0
+        for origin, passage in self._passages(report):
+            share = _share_of_a_shard(passage)
+            if shard is not None and (shard.origin != origin or filled + share > 1):
                 yield shard
-            shard, filled = Shard(origin, []), 0.0
-        shard.passages.append(passage)
-        filled += size
-    if shard is not None:
-        yield shard
+                shard = None
+            if shard is None:
+                shard = Shard(origin, [])
+                filled = 0.0
+            shard.passages.append(passage)
+            filled += share
+        if shard is not None:
+            yield shard

@@ -31,6 +31,8 @@ _DAMAGE = (
 
 
 class ArchiveWriter:
+    """Adds members to a stored file."""
+
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self._archive = archive
 
@@ -52,6 +54,8 @@ class ArchiveWriter:
 
 
 class ArchiveReader:
+    """Reads the members of a stored file, and checks their form."""
+
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self._archive = archive
         self.manifest: dict[str, Any] = self.json(MANIFEST)
@@ -122,7 +126,8 @@ def read_archive(path: PathLike, kind: str, version: int) -> Iterator[ArchiveRea
                 reader = ArchiveReader(archive)
                 if reader.manifest["kind"] != kind:
                     raise input_error(path, None, f"is an lmtools {reader.manifest['kind']} file, not {kind}")
-                if (found := reader.manifest["format_version"]) > version:
+                found = reader.manifest["format_version"]
+                if found > version:
                     message = f"has format version {found}, and this lmtools reads {version}; upgrade lmtools"
                     raise input_error(path, None, message)
                 yield reader

@@ -16,10 +16,10 @@ STANDARD_STREAM = "-"
 
 def is_stream(path: PathLike) -> bool:
     """Standard output, a pipe or a device: something that cannot be replaced by a rename."""
+    if os.fspath(path) == STANDARD_STREAM:
+        return True
     target = Path(path)
-    return os.fspath(path) == STANDARD_STREAM or (
-        target.exists() and not target.is_file() and not target.is_dir()
-    )
+    return target.exists() and not target.is_file() and not target.is_dir()
 
 
 def check_output(output: PathLike, inputs: Iterable[PathLike | None] = ()) -> None:
@@ -62,5 +62,6 @@ def atomic_output(path: PathLike) -> Iterator[BinaryIO]:
 
 
 def write_text(path: PathLike, text: str, encoding: str = "utf-8") -> None:
+    """Write a whole file at once."""
     with atomic_output(path) as stream:
         stream.write(text.encode(encoding))

@@ -40,7 +40,8 @@ class Processes:
     """Unlike the standard library's pools, loky's work from scripts that have no `__main__` guard."""
 
     def __init__(self, count: int) -> None:
-        self._count, self._restarts = count, 0
+        self._count = count
+        self._restarts = 0
         self._pool = self._start()
 
     def _start(self) -> Any:

@@ -23,15 +23,22 @@ class Spilled:
         return self.layout[0][2][0]
 
     def read_into(self, array: int, start: int, target: Array) -> None:
-        if target.size:
-            with open(self.path, "rb") as stream:
-                stream.seek(self.layout[array][0] + start * (target.nbytes // len(target)))
-                if stream.readinto(target.reshape(-1).view(np.uint8).data) != target.nbytes:
-                    raise OSError(f"the temporary file {self.path} was cut short")
+        """Fill `target` with the rows of one array from `start` on."""
+        if not target.size:
+            return
+        offset, _, _ = self.layout[array]
+        row_bytes = target.nbytes // len(target)
+        with open(self.path, "rb") as stream:
+            stream.seek(offset + start * row_bytes)
+            if stream.readinto(target.reshape(-1).view(np.uint8).data) != target.nbytes:
+                raise OSError(f"the temporary file {self.path} was cut short")
 
     def read(self, array: int, start: int = 0, stop: int | None = None) -> Array:
+        """Some rows of one array, or all."""
         _, kind, shape = self.layout[array]
-        target = np.empty(((shape[0] if stop is None else stop) - start, *shape[1:]), kind)
+        if stop is None:
+            stop = shape[0]
+        target = np.empty((stop - start, *shape[1:]), kind)
         self.read_into(array, start, target)
         return target
 

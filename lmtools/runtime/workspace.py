@@ -4,50 +4,77 @@ import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sized
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
 from typing import TypeVar
 
 from lmtools.runtime.budget import Budget
 from lmtools.runtime.cluster import Cluster
+from lmtools.runtime.files import PathLike
 from lmtools.runtime.processes import Processes
 from lmtools.runtime.progress import track
 from lmtools.runtime.tasks import available_cores, in_order
-from lmtools.settings import Settings
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 
-def _shown(results: Iterator[_Result], items: Iterable[object], label: str) -> Iterator[_Result]:
-    return track(results, label, len(items) if isinstance(items, Sized) else None) if label else results
+@dataclass(frozen=True)
+class Resources:
+    """What a command may use. `memory` is in bytes, and `scheduler` is the address of a dask scheduler."""
+
+    jobs: int = field(default_factory=available_cores)
+    memory: int | None = None
+    temp_dir: PathLike | None = None
+    scheduler: str | None = None
+
+
+def _with_progress(results: Iterator[_Result], items: Iterable[object], label: str) -> Iterator[_Result]:
+    total = len(items) if isinstance(items, Sized) else None
+    return track(results, label, total)
 
 
 class Workspace(ExitStack):
-    """In each of the maps, an empty label shows no progress."""
+    """Each of its maps gives results in the order of the items. An empty label shows no progress."""
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, resources: Resources) -> None:
         super().__init__()
-        self.jobs, self.budget = settings.jobs or available_cores(), Budget(settings)
+        self.jobs = resources.jobs
+        self.budget = Budget(resources.memory)
         self._processes: Processes | None = None
-        if settings.temp_dir is not None:
-            Path(settings.temp_dir).mkdir(parents=True, exist_ok=True)
-        with ExitStack() as opening:
-            # A cluster's tasks may still be writing when an interrupted command clears the folder.
-            temporary = tempfile.TemporaryDirectory(
-                None, "lmtools-", settings.temp_dir, bool(settings.scheduler)
-            )
-            self._root, self._folders = Path(opening.enter_context(temporary)).resolve(), count()
-            self.cluster = Cluster(settings.scheduler, self._root) if settings.scheduler else None
-            self.enter_context(opening.pop_all())
-        if self.cluster:
-            self.callback(self.cluster.close)
+        self._cluster: Cluster | None = None
+        self._folder_numbers = count()
+        self._root = self._make_root(resources)
+        if resources.scheduler:
+            self._connect(resources.scheduler)
         self._threads = ThreadPoolExecutor(self.jobs)
         self.callback(self._threads.shutdown, cancel_futures=True)
         self.callback(self.release_processes)
         self.on_success(self.budget.warn_if_passed)
 
+    def _make_root(self, resources: Resources) -> Path:
+        if resources.temp_dir is not None:
+            Path(resources.temp_dir).mkdir(parents=True, exist_ok=True)
+        temporary = tempfile.TemporaryDirectory(
+            prefix="lmtools-",
+            dir=resources.temp_dir,
+            # A cluster's tasks may still be writing when an interrupted command clears the folder.
+            ignore_cleanup_errors=bool(resources.scheduler),
+        )
+        return Path(self.enter_context(temporary)).resolve()
+
+    def _connect(self, scheduler: str) -> None:
+        try:
+            self._cluster = Cluster(scheduler, self._root)
+        except BaseException:
+            self.close()
+            raise
+        self.callback(self._cluster.close)
+
     def on_success(self, action: Callable[[], object]) -> None:
+        """Do this when the workspace closes, unless an error closes it."""
+
         def finish(failure: object, *_: object) -> None:
             if failure is None:
                 action()
@@ -55,13 +82,14 @@ class Workspace(ExitStack):
         self.push(finish)
 
     def release_processes(self) -> None:
-        """Each holds a dictionary, which the later stages do not need."""
+        """Stop the worker processes, so that later stages have their memory."""
         if self._processes is not None:
             self._processes.close()
         self._processes = None
 
     def new_folder(self) -> Path:
-        folder = self._root / str(next(self._folders))
+        """An empty temporary folder."""
+        folder = self._root / str(next(self._folder_numbers))
         folder.mkdir()
         return folder
 
@@ -69,22 +97,24 @@ class Workspace(ExitStack):
         self, task: Callable[[_Item], _Result], items: Iterable[_Item], label: str
     ) -> Iterator[_Result]:
         """For array work on what this process holds. Threads run it side by side."""
-        fitting = self.budget.tasks(self.jobs)
+        fitting = self.budget.workers(self.budget.task_bytes, self.jobs)
+        # If every thread fits, tasks may also wait in line. Otherwise the window is what holds threads back.
         window = 2 * fitting if fitting == self.jobs else fitting
-        return _shown(in_order(lambda item: self._threads.submit(task, item), items, window), items, label)
+        results = in_order(lambda item: self._threads.submit(task, item), items, window)
+        return _with_progress(results, items, label)
 
     def map(self, task: Callable[[_Item], _Result], items: Iterable[_Item], label: str) -> Iterator[_Result]:
-        """For array work on files."""
-        if self.cluster:
-            return _shown(self.cluster.map(task, items), items, label)
+        """For array work on files, which a cluster can do too."""
+        if self._cluster:
+            return _with_progress(self._cluster.map(task, items), items, label)
         return self.map_here(task, items, label)
 
     def map_in_processes(
-        self, task: Callable[[_Item], _Result], items: Iterable[_Item], label: str
+        self, task: Callable[[_Item], _Result], items: Iterable[_Item], label: str, *, bytes_each: int
     ) -> Iterator[_Result]:
-        """For work that holds Python's lock. Even one process helps, since its dictionary goes with it."""
-        if self.cluster:
+        """For work that holds Python's lock. Even one process helps, since its memory goes with it."""
+        if self._cluster:
             return self.map(task, items, label)
         if self._processes is None:
-            self._processes = Processes(self.budget.analysers(self.jobs))
-        return _shown(self._processes.map(task, items), items, label)
+            self._processes = Processes(self.budget.workers(bytes_each, self.jobs))
+        return _with_progress(self._processes.map(task, items), items, label)

@@ -15,10 +15,6 @@ import numpy as np
 import soundfile
 
 import lmtools
-from lmtools.api.build import build_from
-from lmtools.corpus.inputs import input_files
-from lmtools.pipeline.counting import gather
-from lmtools.runtime.workspace import Workspace
 from tests.benchmarks.measure import print_header, print_row
 from tests.decoders import julius
 
@@ -63,7 +59,7 @@ def main():
     parser.add_argument("--weights", type=float, nargs="+")
     options = parser.parse_args()
     rows = list(csv.DictReader((options.audio / "index.tsv").read_text("utf-8").splitlines(), delimiter="\t"))
-    with tempfile.TemporaryDirectory() as temporary, Workspace(lmtools.Settings()) as workspace:
+    with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
         (folder / "ref").write_text("".join(f"{row['id']} {row['text']}\n" for row in rows), "utf-8")
         conditions = {"whole": {}, "cut": {}}
@@ -74,12 +70,11 @@ def main():
             conditions["cut"][name] = [write_wav(folder / f"{name}@{k}.wav", piece) for k, piece in pieces]
         print(sum(map(len, conditions["cut"].values())), "pieces")
         settings = lmtools.Settings(fillers="none", vocab_size=30_000)
-        material, settings = gather(input_files(options.texts, options.weights), settings, workspace)
         print_header("Pauses", "Break share", *(f"{c}: {m}" for c in conditions for m in ("WER", "CER", "p")))
         for number, (pauses, share) in enumerate(METHODS):
             for reverse in (False, True):
                 chosen = replace(settings, pauses=pauses, break_share=share, reverse=reverse)
-                build_from(material, folder / f"{reverse}.arpa", chosen, workspace)
+                lmtools.build(options.texts, folder / f"{reverse}.arpa", chosen, weights=options.weights)
             lmtools.export_julius(folder / "False.arpa", folder, backward=folder / "True.arpa")
             cells = []
             for name, recordings in conditions.items():

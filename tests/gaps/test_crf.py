@@ -4,19 +4,16 @@ import numpy as np
 import pytest
 
 import lmtools
-from lmtools import LmtoolsError, Settings
-from lmtools.corpus.inputs import input_files
+from lmtools import LmtoolsError
 from lmtools.gaps.crf_training import attribute_sequences, copy_weights, fit_crfsuite, frequent_pairs
 from lmtools.gaps.features import Inventory
 from lmtools.gaps.labels import LABELS, label_gaps
 from lmtools.gaps.model import BUNDLED_MODEL
-from lmtools.pipeline.analysed import analyse_corpus
-from lmtools.runtime.workspace import Workspace
+from lmtools.pipeline.analysis import read_words
 
 
 def labelled(path):
-    with Workspace(Settings()) as workspace:
-        return label_gaps(analyse_corpus(input_files(path), Settings(), workspace).words())
+    return label_gaps(read_words(path))
 
 
 def test_marginals_equal_those_of_crfsuite(sample):

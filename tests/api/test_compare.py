@@ -42,25 +42,3 @@ def test_the_bootstrap_interval_has_the_width_that_theory_gives():
     differences = np.random.default_rng(1).normal(0, 0.5, 10_000)
     low, high = change_interval(differences, np.zeros(10_000), blocks_of(np.arange(10_000) // 7))
     assert np.log10((1 + high) / (1 + low)) == pytest.approx(2 * 1.96 * 0.5 / 100, rel=0.1)
-
-
-def test_a_rebuild_skips_mecab_until_the_text_changes(write, tmp_path, monkeypatch):
-    def build(text, **options):
-        lmtools.build(write(text), tmp_path / "lm.arpa", Settings(cache_dir=tmp_path / "cache", **options))
-        return (tmp_path / "lm.arpa").read_bytes()
-
-    expected = build("犬が走る。", no_cache=True, order=2, unit="pos")
-    assert not (tmp_path / "cache").exists()
-    first = build("犬が走る。")
-    (entry,) = (tmp_path / "cache").iterdir()
-    entry.write_bytes(entry.read_bytes()[:100])
-    assert build("犬が走る。") == first
-
-    monkeypatch.setattr("lmtools.morphology.analysis.parse_line", None)
-    assert build("犬が走る。", order=2, unit="pos") == expected
-    with pytest.raises(TypeError):
-        build("猫が走る。")
-    monkeypatch.setattr("lmtools.pipeline.cache.MAX_BYTES", 0)
-    other = write("mine", "cache/notes.words")
-    build("犬が走る。")
-    assert list((tmp_path / "cache").iterdir()) == [other]

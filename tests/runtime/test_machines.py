@@ -6,15 +6,22 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack
+from dataclasses import replace
 
 import psutil
 import pytest
 
 import lmtools
 from lmtools import LmtoolsError, Settings, UsageError
+from lmtools.api.plan import make_plan
+from lmtools.corpus.inputs import input_files
 from lmtools.pipeline import counting
+from lmtools.pipeline.analysis import ANALYSER_BYTES, analyse_corpus
+from lmtools.pipeline.gap_filling import fill_gaps
+from lmtools.pipeline.sharding import ShardReader
 from lmtools.runtime import cluster
 from lmtools.runtime.budget import Budget
+from lmtools.runtime.workspace import Workspace
 from tests.strategies import zipf_lines
 
 OPTIONS = {"smoothing": "kn", "order": 4}
@@ -34,11 +41,12 @@ def built(sample, tmp_path, tiny_shards):
 
 def test_the_budget_sets_the_number_of_workers_and_not_the_model(built):
     assert built(memory="300M", jobs=4) == built(memory="64G", jobs=4)
-    small, large = (Budget(Settings(memory=size, order=5)) for size in ("1G", "64G"))
-    assert (small.analysers(8), large.analysers(8), large.tasks(8)) == (1, 8, 8)
+    small, large = Budget(1 << 30), Budget(64 << 30)
+    assert (small.workers(ANALYSER_BYTES, 8), large.workers(ANALYSER_BYTES, 8)) == (1, 8)
+    options = make_plan(Settings(order=5, smoothing="kn")).counting
     for word_types, is_certain, tasks in ((1000, True, 5), (1000, False, 2), (10**6, False, 1)):
-        small.plan_counting(word_types, is_certain, with_tails=True)
-        assert small.tasks(8) == tasks
+        counting.plan_memory(small, options, word_types, is_certain=is_certain)
+        assert small.workers(small.task_bytes, 8) == tasks
 
 
 def test_a_budget_that_is_too_small_or_unreadable_is_reported(command, sample):
@@ -49,7 +57,7 @@ def test_a_budget_that_is_too_small_or_unreadable_is_reported(command, sample):
 
 
 def test_an_interrupted_build_resumes_from_its_finished_shards(built, tmp_path, monkeypatch):
-    counted, count, stop_at = [], counting.Counter._count_text, None
+    counted, count, stop_at = [], counting.CountingJob.count, None
 
     def spy(counter, stretch):
         if stretch.number == stop_at:
@@ -57,7 +65,7 @@ def test_an_interrupted_build_resumes_from_its_finished_shards(built, tmp_path, 
         counted.append(stretch.number)
         return count(counter, stretch)
 
-    monkeypatch.setattr(counting.Counter, "_count_text", spy)
+    monkeypatch.setattr(counting.CountingJob, "count", spy)
     expected, shards = built(jobs=1), len(counted)
     stop_at = shards - 1
     with pytest.raises(KeyboardInterrupt):
@@ -77,13 +85,15 @@ def test_an_interrupted_build_resumes_from_its_finished_shards(built, tmp_path, 
 
 def test_millions_of_word_ids_work_at_the_highest_order(write, tmp_path):
     """The text's words get ids past 2^21, which is as far as the counter's own go."""
-    text, settings = write("\n".join(zipf_lines(50))), Settings(order=6, cutoff=0)
-    with counting.Workspace(settings) as workspace:
-        material, settings = counting.gather([counting.InputFile(str(text))], settings, workspace)
-        words = material.census(settings).choose(0)
-        spread = [*words[:4], *map(str, range(2_200_000)), *words[4:]]
+    files = input_files(write("\n".join(zipf_lines(50))))
+    plan = make_plan(Settings(order=6, cutoff=0))
+    with Workspace(plan.resources) as workspace:
+        text = fill_gaps(analyse_corpus(ShardReader(files, plan.reading), None, workspace), plan.gaps, 6)
+        usual = counting.choose_vocabulary(text, [], plan.vocabulary)
+        spread = replace(usual, words=[*usual.words[:4], *map(str, range(2_200_000)), *usual.words[4:]])
         near, far = (
-            counting.count_runs(material, v, settings, False, workspace)[0].read() for v in (words, spread)
+            counting.count_corpus(text, [], vocabulary, plan.counting, workspace).runs[0].read()
+            for vocabulary in (usual, spread)
         )
     assert far.words.max() > 2**21
     assert (far.words - 2_200_000 * (far.words >= 4) == near.words).all()

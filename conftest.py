@@ -1,0 +1,22 @@
+"""What the tests share with the examples in docstrings."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+SAMPLE = Path(__file__).parent / "corpora" / "sample"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _private_cache(tmp_path_factory):
+    os.environ["LMTOOLS_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+
+
+@pytest.fixture(autouse=True)
+def _examples_run_beside_the_sample(request):
+    if isinstance(request.node, pytest.DoctestItem):
+        folder = request.getfixturevalue("tmp_path")
+        shutil.copytree(SAMPLE, folder, dirs_exist_ok=True)
+        request.getfixturevalue("monkeypatch").chdir(folder)

@@ -1,0 +1,35 @@
+"""`check`."""
+
+from lmtools.errors import UsageError
+from lmtools.ngram.arpa_reading import read_arpa_with_form
+from lmtools.ngram.checking import CheckResult, check_model
+from lmtools.runtime.files import PathLike
+from lmtools.runtime.progress import step
+from lmtools.settings import DEFAULT_SUM_TOLERANCE
+
+
+def check(model: PathLike, *, tolerance: float = DEFAULT_SUM_TOLERANCE) -> CheckResult:
+    """Whether every context of an ARPA file sums to 1, and what each decoder would refuse or misread.
+
+    Args:
+        model: An ARPA file from any toolkit, perhaps compressed.
+        tolerance: How far from 1 a sum may be.
+
+    Returns:
+        The problems found. `ok` is true if none is fatal.
+
+    Raises:
+        UsageError: The tolerance is not above 0.
+        LmtoolsError: The file is too broken to be read as a model.
+
+    Example:
+        >>> import lmtools
+        >>> _ = lmtools.build("text.txt", "lm.arpa")
+        >>> check("lm.arpa").ok
+        True
+    """
+    if not tolerance > 0:
+        raise UsageError(f"--tolerance must be above 0, not {tolerance}")
+    with step("Checking the model"):
+        loaded, form = read_arpa_with_form(model)
+        return check_model(loaded, form, tolerance)

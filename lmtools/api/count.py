@@ -1,0 +1,57 @@
+"""`count`."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from lmtools.api.plan import check_gap_settings, make_plan, paths_read
+from lmtools.corpus.inputs import Inputs, input_files
+from lmtools.pipeline.analysis import analyse_corpus
+from lmtools.pipeline.count_files import texts_and_counts
+from lmtools.pipeline.counting import choose_vocabulary, count_corpus
+from lmtools.pipeline.gap_filling import fill_gaps
+from lmtools.pipeline.sharding import ShardReader
+from lmtools.pipeline.writing import CountResult, write_count_file
+from lmtools.runtime.files import PathLike, check_output
+from lmtools.runtime.workspace import Workspace
+from lmtools.settings import DEFAULTS, Settings
+
+
+def count(
+    inputs: Inputs, output: PathLike, settings: Settings = DEFAULTS, *, weights: Sequence[float] | None = None
+) -> CountResult:
+    """Write the expected n-gram counts of texts and count files, for `build` to take later.
+
+    Args:
+        inputs: A file or folder, or a list of them: text in any format, or files from `count`.
+        output: The count file to write.
+        settings: How to read, fill gaps and count. Every word is kept, unless they set a vocabulary.
+        weights: A weight for each of `inputs`, by which its counts are multiplied.
+
+    Returns:
+        The size of the text and of the counts.
+
+    Raises:
+        UsageError: The weights or settings do not suit the inputs.
+        LmtoolsError: An input cannot be read or holds no words, or the output is one of the inputs.
+
+    Example:
+        >>> once = count("text.txt", "text.counts")
+        >>> twice = count(["text.counts", "text.counts"], "twice.counts")
+        >>> twice.words == 2 * once.words, twice.ngrams == once.ngrams
+        (True, True)
+    """
+    files = input_files(inputs, weights)
+    check_output(output, paths_read(files, settings))
+    texts, stored = texts_and_counts(files)
+    check_gap_settings(settings, has_text=bool(texts))
+    plan = make_plan(settings, stored)
+    # A count file serves any vocabulary, any smoothing and both directions.
+    kept_words = replace(plan.vocabulary, size=settings.vocab_size or 0)
+    counting = replace(plan.counting, with_tails=True, reverse=False)
+
+    with Workspace(plan.resources) as workspace:
+        corpus = analyse_corpus(ShardReader(texts, plan.reading), plan.cache, workspace)
+        text = fill_gaps(corpus, plan.gaps, counting.order)
+        vocabulary = choose_vocabulary(text, stored, kept_words)
+        counts = count_corpus(text, stored, vocabulary, counting, workspace)
+        return write_count_file(counts, files, output, workspace)

@@ -1,0 +1,136 @@
+"""From `Settings`, which leaves choices open, to the few options that each stage takes."""
+
+import logging
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from lmtools.corpus.inputs import InputFile, paths_of
+from lmtools.corpus.source import ReadOptions
+from lmtools.errors import UsageError, input_error
+from lmtools.evaluation.scorers import Scorer
+from lmtools.gaps.methods import GapMethod
+from lmtools.gaps.model import BUNDLED_MODEL, load_gap_model
+from lmtools.ngram.description import Description
+from lmtools.ngram.smoothing import Smoother
+from lmtools.pipeline.cache import Cache, usual_folder
+from lmtools.pipeline.count_files import StoredCounts
+from lmtools.pipeline.counting import CountOptions, VocabularyOptions
+from lmtools.pipeline.gap_filling import GapMethods
+from lmtools.pipeline.scoring import ScoreOptions
+from lmtools.runtime.files import PathLike
+from lmtools.runtime.tasks import available_cores
+from lmtools.runtime.workspace import Resources
+from lmtools.settings import DEFAULT_ORDER, DEFAULT_VOCAB_SIZE, Settings
+from lmtools.symbols import SP
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The options of every stage, in the order of the stages."""
+
+    resources: Resources
+    reading: ReadOptions
+    cache: Cache | None
+    gaps: GapMethods
+    vocabulary: VocabularyOptions
+    counting: CountOptions
+    smoother: Smoother
+
+
+def _following(settings: Settings, stored: Sequence[StoredCounts]) -> Settings:
+    """An order and a unit that were left open follow the count files, and must suit them."""
+    files = [counts.file for counts in stored]
+    order = settings.order or min(file.order for file in files)
+    unit = settings.unit or files[0].settings["unit"]
+    for file in files:
+        if file.order < order:
+            raise input_error(file.path, None, f"holds {file.order}-grams; count again with --order {order}")
+        if file.settings["unit"] != unit:
+            raise input_error(file.path, None, f"was counted with --unit {file.settings['unit']}, not {unit}")
+    return replace(settings, order=order, unit=unit)
+
+
+def _gap_method(settings: Settings, *, spoken: bool) -> GapMethod:
+    pauses = settings.pauses or ("marked" if spoken else "crf")
+    return GapMethod(
+        pauses=pauses,
+        fillers=settings.fillers or ("marked" if spoken else "sample"),
+        sentence_end=settings.sentence_end or ("boundary" if pauses == "none" else "pause"),
+        unit=settings.unit or "surface",
+        model_name=os.fsencode(settings.model or "bundled").decode(errors="backslashreplace"),
+        # A cluster's workers have another working directory.
+        model_path=Path(settings.model or BUNDLED_MODEL).absolute(),
+        pause_rate=settings.pause_rate,
+        seed=settings.seed,
+        filler_floor=settings.filler_floor,
+    )
+
+
+def _gap_methods(settings: Settings) -> GapMethods:
+    return GapMethods(_gap_method(settings, spoken=False), _gap_method(settings, spoken=True))
+
+
+def make_plan(settings: Settings, stored: Sequence[StoredCounts] = ()) -> Plan:
+    """Give every open choice its default. `stored` are the count files among the inputs."""
+    if stored:
+        settings = _following(settings, stored)
+    cache = None if settings.no_cache else Cache(Path(settings.cache_dir or usual_folder()).absolute())
+    vocab_size = DEFAULT_VOCAB_SIZE if settings.vocab_size is None else settings.vocab_size
+    return Plan(
+        Resources(
+            jobs=settings.jobs or available_cores(),
+            memory=settings.memory_bytes,
+            temp_dir=settings.temp_dir,
+            scheduler=settings.scheduler,
+        ),
+        ReadOptions(settings.format, settings.encoding, settings.tier, settings.field),
+        cache,
+        _gap_methods(settings),
+        VocabularyOptions(vocab_size, settings.vocab),
+        CountOptions(
+            order=settings.order or DEFAULT_ORDER,
+            break_share=settings.break_share,
+            reverse=settings.reverse,
+            with_tails=settings.smoothing == "kn",
+            cache=cache,
+        ),
+        Smoother(settings.smoothing, settings.effective_cutoff),
+    )
+
+
+def score_options(settings: Settings, scorer: Scorer, description: Description) -> ScoreOptions:
+    """Test text keeps its own marks, and has its words and sentence ends as the model was built."""
+    as_it_is = (None, "marked", "none")
+    if settings.pauses not in as_it_is or settings.fillers not in as_it_is:
+        raise UsageError("test text is scored as it is: --pauses and --fillers must be marked or none")
+    built = description.settings
+    usual_end = "pause" if scorer.knows(SP) else "boundary"
+    settings = replace(
+        settings,
+        pauses=settings.pauses or "marked",
+        fillers=settings.fillers or "marked",
+        unit=settings.unit or built.get("unit", "surface"),
+        sentence_end=settings.sentence_end or built.get("sentence_end", usual_end),
+    )
+    return ScoreOptions(_gap_methods(settings), reverse=settings.reverse or bool(built.get("reverse")))
+
+
+def check_gap_settings(settings: Settings, *, has_text: bool = True) -> None:
+    """Read a named gap model before the long work, and say if not all that is asked can be done."""
+    if settings.model is not None:
+        method = _gap_method(settings, spoken=False)
+        has_fillers = bool(load_gap_model(settings.model).filler_words)
+        if method.inserts_fillers and not has_fillers:
+            _log.warning("%s was trained without fillers, and inserts none", settings.model)
+    shapes_gaps = settings.pauses or settings.fillers or settings.model or settings.sentence_end
+    if shapes_gaps and not has_text:
+        _log.warning("count files keep the pauses and fillers with which they were counted")
+
+
+def paths_read(files: Sequence[InputFile], settings: Settings) -> list[PathLike | None]:
+    """All that a command reads, and so must not write."""
+    return [*paths_of(files), settings.model, settings.vocab]

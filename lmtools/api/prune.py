@@ -1,0 +1,95 @@
+"""`prune`."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lmtools.errors import UsageError
+from lmtools.ngram.model_files import check_model_output, load_model, save_model
+from lmtools.ngram.pruning import best, pruned, worth
+from lmtools.ngram.readings import read_readings
+from lmtools.ngram.well_formed import mirror_images, well_formed
+from lmtools.runtime.files import PathLike
+from lmtools.runtime.native import Array
+from lmtools.runtime.progress import step
+from lmtools.runtime.results import Result
+
+
+@dataclass(frozen=True)
+class PruneResult(Result):
+    """What `prune` wrote.
+
+    Attributes:
+        ngrams_before: The number of n-grams of each order, from 1, in the model given.
+        ngrams: The same for the pruned model.
+    """
+
+    ngrams_before: list[int]
+    ngrams: list[int]
+
+
+def _kept_at_size(worths: list[Array], words: int, size: int) -> list[Array]:
+    least = words
+    if worths:
+        protected_bigrams = int(np.isinf(worths[0]).sum())
+        least += max(protected_bigrams, 1)
+    if size < least:
+        raise UsageError(
+            f"--size must be at least {least:,}: every word stays, and the bigrams that decoders need"
+        )
+    return best(worths, size - words)
+
+
+def prune(
+    model: PathLike,
+    output: PathLike,
+    *,
+    threshold: float | None = None,
+    size: int | None = None,
+    mirror: PathLike | None = None,
+) -> PruneResult:
+    """Drop the n-grams that matter least, by relative entropy. Give either `threshold` or `size`.
+
+    Args:
+        model: An ARPA file, perhaps compressed.
+        output: The ARPA file to write.
+        threshold: Drop each n-gram whose loss raises perplexity by less than this share, such as 1e-7.
+        size: Keep this many n-grams, of all orders together.
+        mirror: The other model of a Julius pair. The mirror images of its bigrams are kept.
+
+    Returns:
+        The model's size before and after.
+
+    Raises:
+        UsageError: Not exactly one of `threshold` and `size` is given, or it is too small.
+        LmtoolsError: A model cannot be read, or `mirror` has other words.
+
+    Example:
+        >>> import lmtools
+        >>> _ = lmtools.build("text.txt", "lm.arpa", lmtools.Settings(cutoff=0))
+        >>> sum(prune("lm.arpa", "small.arpa", size=800).ngrams)
+        800
+    """
+    if (threshold is None) == (size is None):
+        raise UsageError("give either --threshold or --size")
+    if threshold is not None and not 0 <= threshold < math.inf:
+        raise UsageError(f"--threshold must be at least 0, not {threshold}")
+    check_model_output(output, [model, mirror])
+
+    whole, description = load_model(model)
+    protected = None
+    if mirror is not None:
+        other_direction, _ = load_model(mirror, min_order=2)
+        protected = mirror_images(other_direction, whole)
+    with step("Pruning"):
+        worths = worth(whole, protected)
+        if size is None:
+            kept = [of_order >= threshold for of_order in worths]
+        else:
+            kept = _kept_at_size(worths, whole.sizes[0], size)
+        smaller = well_formed(pruned(whole, kept), min_order=min(whole.order, 2))
+
+    settings = description.settings | {"pruned": {"threshold": threshold, "size": size}}
+    save_model(smaller, output, replace(description, settings=settings), read_readings(model))
+    return PruneResult(whole.sizes, smaller.sizes)

@@ -1,0 +1,33 @@
+"""`count`."""
+
+from typing import Annotated
+
+import lmtools
+from lmtools.cli.options import (
+    COUNTING,
+    GAPS,
+    MACHINE,
+    READING,
+    Json,
+    TextsOrCounts,
+    Weights,
+    output_option,
+    parse_numbers,
+    with_settings,
+)
+from lmtools.cli.printing import show
+from lmtools.settings import Settings
+
+
+@with_settings(*READING, *GAPS, *COUNTING, *MACHINE)
+def count(
+    inputs: TextsOrCounts,
+    output: Annotated[str, output_option("The count file to write.")],
+    settings: Settings,
+    weights: Weights = None,
+    as_json: Json = False,
+) -> None:
+    """Count n-grams in expectation, or add count files."""
+    result = lmtools.count(inputs, output, settings, weights=parse_numbers(weights))
+    text = f"Wrote {output}: {result.ngrams:,} {result.order}-grams from {result.words:,} words"
+    show(result, as_json, text, output)

@@ -1,0 +1,34 @@
+"""`prune`."""
+
+from typing import Annotated
+
+import typer
+
+import lmtools
+from lmtools.cli.options import (
+    Json,
+    Model,
+    ModelOutput,
+    file_option,
+)
+from lmtools.cli.printing import ngram_sizes, show
+
+
+def prune(
+    model: Model,
+    output: ModelOutput,
+    threshold: Annotated[
+        float | None, typer.Option(metavar="T", help="Least gain in perplexity, such as 1e-7.")
+    ] = None,
+    size: Annotated[
+        int | None, typer.Option(metavar="N", help="Number of n-grams to keep, of all orders.")
+    ] = None,
+    mirror: Annotated[
+        str | None, file_option("The other model of a Julius pair, whose bigrams must stay.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Drop the n-grams that matter least, by relative entropy."""
+    result = lmtools.prune(model, output, threshold=threshold, size=size, mirror=mirror)
+    text = f"Wrote {output}: {ngram_sizes(result.ngrams)}\nFrom {ngram_sizes(result.ngrams_before)}"
+    show(result, as_json, text, output)

@@ -1,0 +1,54 @@
+"""`train`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import lmtools
+from lmtools.cli.options import (
+    MACHINE,
+    READING,
+    Json,
+    argument,
+    output_option,
+    with_settings,
+)
+from lmtools.cli.printing import percent, show, table
+from lmtools.settings import DEFAULT_HELD_OUT, DEFAULT_L2, Settings
+
+if TYPE_CHECKING:
+    from lmtools.gaps.training import EventScores
+
+_PREDICTORS = {"pause": "pause, CRF", "pause_trigram": "pause, trigram", "filler": "filler, CRF"}
+
+
+def _cells(predictor: str, scores: "EventScores") -> tuple[str, ...]:
+    return (
+        _PREDICTORS[predictor],
+        f"{scores.log_loss:.4f}",
+        f"{scores.constant_log_loss:.4f}",
+        percent(scores.precision),
+        percent(scores.recall),
+    )
+
+
+@with_settings(*READING, *MACHINE)
+def train(
+    spoken: Annotated[list[str], argument("SPOKEN...", "Transcripts with pauses and fillers.")],
+    output: Annotated[str, output_option("The gap model to write.")],
+    settings: Settings,
+    held_out: Annotated[float, typer.Option(metavar="SHARE", help="Share to score on.")] = DEFAULT_HELD_OUT,
+    l2: Annotated[float, typer.Option(metavar="C", help="Strength of the CRF's L2 prior.")] = DEFAULT_L2,
+    as_json: Json = False,
+) -> None:
+    """Learn where pauses and fillers fall, from a spoken corpus."""
+    result = lmtools.train(spoken, output, settings, held_out=held_out, l2=l2)
+    text = (
+        f"Wrote {output}: {result.words:,} words in {result.documents:,} documents, {result.pauses:,} pauses, "
+        f"{result.fillers:,} fillers of {result.filler_forms:,} forms"
+    )
+    if result.held_out:
+        rows = [_cells(name, scores) for name, scores in result.held_out.items()]
+        text += f"\n\nOn {result.held_out_gaps:,} held-out gaps, in bits per gap:\n"
+        text += table([("", "log loss", "constant rate", "precision", "recall"), *rows])
+    show(result, as_json, text, output)

@@ -1,0 +1,177 @@
+"""Analyse: the one pass of morphology. Every later stage reads its words from disk, a shard at a time."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import chain, groupby, islice
+from pathlib import Path
+
+from lmtools.corpus.inputs import Inputs, first_and_count, input_files, paths_of, warn_of_notes
+from lmtools.corpus.source import DETECT_ALL
+from lmtools.counts.vocabulary import CensusTaker
+from lmtools.errors import LmtoolsError
+from lmtools.morphology.shard import analyse, load_words, save_words
+from lmtools.morphology.words import START, Words, join_words
+from lmtools.pipeline.cache import Cache
+from lmtools.pipeline.sharding import Origin, Shard, ShardReader
+from lmtools.runtime.native import Array
+from lmtools.runtime.progress import step
+from lmtools.runtime.workspace import Resources, Workspace
+
+# Where a document spans shards, each sees this many words of the other. The CRF forgets far sooner.
+MARGIN = 64
+# A measured peak, with a margin. It includes the dictionary, although processes share its pages.
+ANALYSER_BYTES = 560 << 20
+
+# A shard's word types, and how often each occurs.
+_TypeCounts = tuple[bytes, Array]
+
+
+@dataclass(frozen=True)
+class AnalysedShard:
+    """The words at `path`. `length` counts each document's start as one. `continues` is about its first."""
+
+    path: Path
+    origin: Origin
+    length: int
+    documents: int
+    continues: bool
+    has_marks: bool
+
+    @classmethod
+    def of(cls, words: Words, path: Path, origin: Origin) -> "AnalysedShard":
+        starts = words.ids == START
+        return cls(
+            path,
+            origin,
+            length=len(words),
+            documents=int(starts.sum()),
+            continues=not starts[:1].any(),
+            has_marks=bool(words.pauses.any() or words.flags.any()),
+        )
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """A shard in its place: `position` words of the corpus come before it.
+
+    `before` and `after` are the neighbours with which it shares a document.
+    """
+
+    number: int
+    shard: AnalysedShard
+    position: int
+    before: Path | None
+    after: Path | None
+
+    def with_margins(self) -> tuple[Words, int]:
+        """The shard's words between the nearest ones of its neighbours, and where its own start."""
+        parts = [load_words(self.shard.path)]
+        own_start = 0
+        if self.before:
+            parts.insert(0, load_words(self.before).part(slice(-MARGIN, None)))
+            own_start = len(parts[0])
+        if self.after:
+            parts.append(load_words(self.after).part(slice(MARGIN)))
+        return join_words(parts), own_start
+
+
+@dataclass(frozen=True)
+class AnalysedCorpus:
+    """`word_types` has their weighted frequencies, the marked fillers among them."""
+
+    stretches: list[Stretch]
+    word_types: CensusTaker
+
+    @property
+    def documents(self) -> int:
+        return sum(stretch.shard.documents for stretch in self.stretches)
+
+    @property
+    def word_count(self) -> int:
+        return sum(stretch.shard.length for stretch in self.stretches) - self.documents
+
+    def words(self) -> Words:
+        """The whole corpus in memory, for training and test sets."""
+        return join_words([load_words(stretch.shard.path) for stretch in self.stretches])
+
+
+def _words(shard: Shard, path: Path, cache: Cache | None) -> Words:
+    """The shard's words, which are also left at `path`. Tokens are split faster than they are looked up."""
+    entry = cache.entry(shard.passages) if cache and not shard.origin.is_tokens else None
+    words = Cache.take(entry, path) if entry else None
+    if words is None:
+        words = analyse(shard.passages)
+        save_words(words, path)
+        if entry:
+            Cache.keep(entry, path)
+    return words
+
+
+def _analyse_shard(
+    folder: Path, cache: Cache | None, numbered: tuple[int, Shard]
+) -> tuple[AnalysedShard, _TypeCounts]:
+    number, shard = numbered
+    path = folder / f"words-{number}"
+    words = _words(shard, path, cache)
+    return AnalysedShard.of(words, path, shard.origin), CensusTaker.report(words)
+
+
+def _analyse_on_workers(
+    shards: Iterator[Shard], cache: Cache | None, workspace: Workspace
+) -> Iterator[tuple[AnalysedShard, _TypeCounts]]:
+    task = partial(_analyse_shard, workspace.new_folder(), cache)
+    for is_tokens, group in groupby(enumerate(shards), lambda numbered: numbered[1].origin.is_tokens):
+        first_two = list(islice(group, 2))
+        numbered_shards = chain(first_two, group)  # noqa: B031
+        # Processes take a second to start, which one shard does not repay.
+        if is_tokens or len(first_two) < 2:
+            yield from workspace.map(task, numbered_shards, "")
+        else:
+            yield from workspace.map_in_processes(task, numbered_shards, "", bytes_each=ANALYSER_BYTES)
+    workspace.release_processes()
+    if cache:
+        workspace.on_success(cache.evict)
+
+
+def _in_their_places(shards: Sequence[AnalysedShard]) -> list[Stretch]:
+    stretches = []
+    position = 0
+    for number, shard in enumerate(shards):
+        continues = number > 0 and shard.continues
+        is_continued = number + 1 < len(shards) and shards[number + 1].continues
+        before = shards[number - 1].path if continues else None
+        after = shards[number + 1].path if is_continued else None
+        stretches.append(Stretch(number, shard, position, before, after))
+        position += shard.length
+    return stretches
+
+
+def analyse_quietly(
+    reader: ShardReader, cache: Cache | None, workspace: Workspace, label: str = ""
+) -> AnalysedCorpus:
+    """The words of the reader's files, even if there are none, and without their warnings."""
+    shards = []
+    word_types = CensusTaker()
+    with step(label, reader.size_on_disk or None) as report:
+        for shard, type_counts in _analyse_on_workers(reader.shards(report), cache, workspace):
+            word_types.add(*type_counts, shard.origin.weight)
+            if shard.length:
+                shards.append(shard)
+    return AnalysedCorpus(_in_their_places(shards), word_types)
+
+
+def analyse_corpus(reader: ShardReader, cache: Cache | None, workspace: Workspace) -> AnalysedCorpus:
+    """The words of the reader's files. Files without a word between them are an error."""
+    corpus = analyse_quietly(reader, cache, workspace, "Analysing")
+    if reader.files and not corpus.stretches:
+        names = first_and_count(paths_of(reader.files))
+        raise LmtoolsError(f"{names}: is empty, or holds no words; give a file with text in it")
+    warn_of_notes(reader.files)
+    return corpus
+
+
+def read_words(inputs: Inputs) -> Words:
+    """A small corpus in memory, with all options at their defaults: for recipes and measurements."""
+    with Workspace(Resources()) as workspace:
+        return analyse_corpus(ShardReader(input_files(inputs), DETECT_ALL), None, workspace).words()

@@ -1,0 +1,70 @@
+"""Fill the gaps. Their distributions are large, so each task makes those of its own shard as it needs them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lmtools.counts.vocabulary import Census
+from lmtools.gaps.fillers import usual_floor
+from lmtools.gaps.lattice import Gaps
+from lmtools.gaps.methods import GapMethod, gaps_of
+from lmtools.pipeline.analysis import AnalysedCorpus, Stretch
+
+
+@dataclass(frozen=True)
+class GapMethods:
+    """A method for each kind of input. Spoken ones carry their own marks, so their defaults differ."""
+
+    written: GapMethod
+    spoken: GapMethod
+
+    def for_stretch(self, stretch: Stretch) -> GapMethod:
+        return self.spoken if stretch.shard.origin.spoken else self.written
+
+    def gaps(self, stretch: Stretch) -> tuple[Gaps, tuple[int, int]]:
+        """The gaps of a shard and its margins, and the span of those that are its own."""
+        words, own_start = stretch.with_margins()
+        gaps = gaps_of(words, self.for_stretch(stretch), stretch.position - own_start)
+        own_stop = own_start + stretch.shard.length
+        start, stop = np.searchsorted(gaps.origins, [own_start, own_stop]).tolist()
+        return gaps, (start, stop)
+
+
+@dataclass(frozen=True)
+class GappedCorpus:
+    """Analysed text, and how its gaps are filled."""
+
+    corpus: AnalysedCorpus
+    methods: GapMethods
+
+    @property
+    def methods_used(self) -> list[GapMethod]:
+        """One for each kind of input that the corpus has, written before spoken."""
+        kinds = {stretch.shard.origin.spoken for stretch in self.corpus.stretches}
+        return [self.methods.spoken if spoken else self.methods.written for spoken in sorted(kinds)]
+
+    @property
+    def is_certain(self) -> bool:
+        """Whether it is known beforehand that every gap is empty."""
+        inserts = any(method.needs_model or method.pauses == "random" for method in self.methods_used)
+        has_marks = any(stretch.shard.has_marks for stretch in self.corpus.stretches)
+        return not inserts and not has_marks
+
+    def census(self) -> Census:
+        """The words that will be counted: marked fillers if they stay, and those that are inserted."""
+        census = self.corpus.word_types.finish(self.methods.written.unit)
+        if self.methods.spoken.fillers != "marked":
+            census = census.without_fillers()
+        for method in self.methods_used:
+            census.inserted.update(method.filler_words)
+        return census
+
+
+def fill_gaps(corpus: AnalysedCorpus, methods: GapMethods, order: int) -> GappedCorpus:
+    """Settles the one choice that had to wait for the corpus's size: the floor of expected fillers."""
+    if methods.written.fillers == "expected" and methods.written.filler_floor is None:
+        floor = usual_floor(corpus.word_count, order)
+        methods = GapMethods(
+            replace(methods.written, filler_floor=floor), replace(methods.spoken, filler_floor=floor)
+        )
+    return GappedCorpus(corpus, methods)

@@ -1,0 +1,63 @@
+"""Test text through the stages. Its own marks fill its gaps, and a model scores the tokens."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from lmtools.evaluation.perplexity import Tally, TestTokens, tally
+from lmtools.evaluation.scorers import ArrayScorer, Scorer
+from lmtools.ngram.mixing import Component, joint_vocabulary
+from lmtools.ngram.model import BackoffModel, Ngrams
+from lmtools.pipeline.analysis import AnalysedCorpus, Stretch
+from lmtools.pipeline.gap_filling import GapMethods
+from lmtools.runtime.native import Array
+from lmtools.runtime.workspace import Workspace
+from lmtools.symbols import BOS_ID, SP
+
+
+@dataclass(frozen=True)
+class ScoreOptions:
+    """How test text becomes the tokens of one model."""
+
+    methods: GapMethods
+    reverse: bool = False
+
+    def tokens(self, stretch: Stretch, scorer: Scorer) -> TestTokens:
+        gaps, span = self.methods.gaps(stretch)
+        with_pauses = scorer.knows(SP) and self.methods.for_stretch(stretch).pauses != "none"
+        tokens = TestTokens.of(gaps, span, with_pauses=with_pauses)
+        return tokens.backward() if self.reverse else tokens
+
+
+def _tally(scorer: Scorer, options: ScoreOptions, stretch: Stretch) -> Tally:
+    return tally(scorer, options.tokens(stretch, scorer))
+
+
+def score_corpus(
+    scorer: Scorer, test: AnalysedCorpus, options: ScoreOptions, workspace: Workspace
+) -> list[Tally]:
+    """The sums over each stretch of the test text."""
+    return list(workspace.map_here(partial(_tally, scorer, options), test.stretches, "Scoring"))
+
+
+def joint_scorer(models: Sequence[BackoffModel]) -> ArrayScorer:
+    """It has the words and the order of the models' mixture, and only turns tokens into histories."""
+    order = max(model.order for model in models)
+    no_ngrams = [Ngrams(np.empty((0, n), np.uint32), np.empty(0), np.empty(0)) for n in range(1, order + 1)]
+    return ArrayScorer(BackoffModel(joint_vocabulary(models), no_ngrams))
+
+
+def token_probabilities(
+    models: Sequence[BackoffModel], joint: ArrayScorer, test: AnalysedCorpus, options: ScoreOptions
+) -> Array:
+    """A row for each model, and a column for each token that is predicted."""
+    components = [Component.of(model, joint.model.vocabulary) for model in models]
+    columns = []
+    for stretch in test.stretches:
+        text = options.tokens(stretch, joint)
+        histories = joint.histories(joint.word_ids(text.spellings), text.tokens)[text.counted]
+        predicted = histories[text.tokens[text.counted] != BOS_ID]
+        columns.append([component.probabilities(predicted) for component in components])
+    return np.hstack(columns)
