@@ -10,7 +10,6 @@ from lmtools.cli.printing import error_table, show, table
 from lmtools.settings import DEFAULT_DURATION_WEIGHT, DEFAULT_LM_WEIGHT, DEFAULT_MIN_LEAF
 
 duration = typer.Typer(no_args_is_help=True, help="Rescore N-best lists with phoneme durations.")
-select = typer.Typer(no_args_is_help=True, help="Choose between two recognisers, word by word.")
 
 Phones = Annotated[list[str], argument("PHONES...", "Timed phones: TSV, .lab, TextGrid or CTM; or folders.")]
 Durations = Annotated[str, argument("MODEL", "A model from `duration train`.")]
@@ -18,14 +17,7 @@ Text = Annotated[str | None, file_option("Each utterance's sentence, for the wor
 Best = Annotated[str | None, output_option("Where to write the results, as Kaldi text.  [default: -]")]
 Lm = Annotated[str | None, file_option("An ARPA model for the language scores.")]
 LmWeight = Annotated[float, typer.Option(metavar="A", help="The weight of --lm, and of Kaldi's lm_cost.")]
-First = Annotated[str, argument("FIRST", "One recogniser's results: Julius log, Kaldi folder or JSON Lines.")]
-Second = Annotated[str, argument("SECOND", "The other's, for the same utterances.")]
 _PREDICTORS = {"tree": "tree", "linear_context": "linear, by context", "linear": "linear"}
-_METHODS = {
-    "first": "first alone", "second": "second alone", "pos": "POS SVM", "language": "language-likelihood SVM",
-    "likelihood": "maximum likelihood", "vote": "majority vote",
-    "upper_bound": "upper bound", "lower_bound": "lower bound",
-}  # fmt: skip
 
 
 @duration.command("train")
@@ -67,7 +59,8 @@ def evaluate(model: Durations, phones: Phones, text: Text = None, as_json: Json 
         (label, f"{result.error_sd_ms[name]:.2f} ms", f"{result.error_mean_ms[name]:+.2f} ms")
         for name, label in _PREDICTORS.items()
     ]
-    show(result, as_json, table([(f"{result.phones:,} phones", "error SD", "mean error"), *rows]))
+    header = (f"{result.phones:,} phones", "error SD", "mean error")
+    show(result, as_json, table([header, *rows]))
 
 
 @duration.command()
@@ -90,9 +83,17 @@ def rescore(
     """Choose each utterance's best hypothesis again, with durations."""
     output = results_destination(output, as_json)
     result = lmtools.rescore(
-        model, nbest, output, weight=weight, tune=tune, tune_reference=tune_reference, reference=reference,
-        lm=lm, lm_weight=lm_weight, word_penalty=word_penalty,
-    )  # fmt: skip
+        model,
+        nbest,
+        output,
+        weight=weight,
+        tune=tune,
+        tune_reference=tune_reference,
+        reference=reference,
+        lm=lm,
+        lm_weight=lm_weight,
+        word_penalty=word_penalty,
+    )
     text = (
         f"With weight {result.weight:g}, {result.changed:,} of {result.utterances:,} utterances change; "
         f"{sum(result.skipped.values()):,} could not be rescored"

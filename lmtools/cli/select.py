@@ -5,27 +5,25 @@ from typing import Annotated
 import typer
 
 import lmtools
+from lmtools.cli.duration import Best, Lm, LmWeight
 from lmtools.cli.options import Json, argument, file_option, output_option, results_destination
 from lmtools.cli.printing import percent, show, table
 from lmtools.settings import DEFAULT_LM_WEIGHT, SelectionMethod
 
-duration = typer.Typer(no_args_is_help=True, help="Rescore N-best lists with phoneme durations.")
 select = typer.Typer(no_args_is_help=True, help="Choose between two recognisers, word by word.")
 
-Phones = Annotated[list[str], argument("PHONES...", "Timed phones: TSV, .lab, TextGrid or CTM; or folders.")]
-Durations = Annotated[str, argument("MODEL", "A model from `duration train`.")]
-Text = Annotated[str | None, file_option("Each utterance's sentence, for the word and POS questions.")]
-Best = Annotated[str | None, output_option("Where to write the results, as Kaldi text.  [default: -]")]
-Lm = Annotated[str | None, file_option("An ARPA model for the language scores.")]
-LmWeight = Annotated[float, typer.Option(metavar="A", help="The weight of --lm, and of Kaldi's lm_cost.")]
 First = Annotated[str, argument("FIRST", "One recogniser's results: Julius log, Kaldi folder or JSON Lines.")]
 Second = Annotated[str, argument("SECOND", "The other's, for the same utterances.")]
-_PREDICTORS = {"tree": "tree", "linear_context": "linear, by context", "linear": "linear"}
 _METHODS = {
-    "first": "first alone", "second": "second alone", "pos": "POS SVM", "language": "language-likelihood SVM",
-    "likelihood": "maximum likelihood", "vote": "majority vote",
-    "upper_bound": "upper bound", "lower_bound": "lower bound",
-}  # fmt: skip
+    "first": "first alone",
+    "second": "second alone",
+    "pos": "POS SVM",
+    "language": "language-likelihood SVM",
+    "likelihood": "maximum likelihood",
+    "vote": "majority vote",
+    "upper_bound": "upper bound",
+    "lower_bound": "lower bound",
+}
 
 
 @select.command("train")
@@ -49,12 +47,11 @@ def train_selector(
         f"{result.stretches:,} stretches; in {result.decisive:,}, one is better",
         table([("", "word errors", "rate"), *rows]),
     ]
-    for title, rates in (
-        ("part of speech", result.by_pos),
-        ("language likelihood", result.by_language_likelihood),
-    ):
+    analyses = {"part of speech": result.by_pos, "language likelihood": result.by_language_likelihood}
+    for title, rates in analyses.items():
         cells = [(rate.group, f"{rate.words:,}", percent(rate.second_wins)) for rate in rates]
-        sections += [table([(title, "words", "second is likelier"), *cells])] * bool(cells)
+        if cells:
+            sections.append(table([(title, "words", "second is likelier"), *cells]))
     if not result.by_pos:
         sections.append("The analysis by word needs each word's acoustic score, as from Julius's -walign.")
     show(result, as_json, "\n\n".join(sections), output)

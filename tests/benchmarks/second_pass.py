@@ -5,6 +5,7 @@ DATA holds jvs/, jsut/, diet/ and audio/words/. Julius's logs are kept in WORK_F
 
 import argparse
 import gzip
+import math
 import re
 import subprocess
 import time
@@ -14,17 +15,18 @@ import numpy as np
 
 import lmtools
 from lmtools import Settings
-from lmtools.api.duration_rescore import score_lists
 from lmtools.corpus.normalise import normalise
 from lmtools.morphology.mecab import words_of
 from lmtools.morphology.morae import split_morae
 from lmtools.morphology.phones import kana_phones
 from lmtools.rescoring.durations.model import DurationModel
+from lmtools.rescoring.durations.reranking import score_lists
 from lmtools.rescoring.nbest.reading import read_nbest
 from tests.benchmarks.measure import LMTOOLS, measure, print_header, print_row
 from tests.benchmarks.words import aligned_words, decoded, rows_of, spoken_phones, word_wavs
 
 ALIGNMENTS = ["-walign", "-palign", "-separatescore", "-fallback1pass"]
+PAPER_PHONES = 4_600_000
 
 
 def phone_lines(path):
@@ -39,7 +41,9 @@ def subset(source, target, keeps):
 
 
 def prediction(data, work):
-    jvs, jsut, text = data / "jvs/phones.tsv.gz", data / "jsut/phones.tsv.gz", data / "jsut/sentences.tsv"
+    jvs = data / "jvs/phones.tsv.gz"
+    jsut = data / "jsut/phones.tsv.gz"
+    text = data / "jsut/sentences.tsv"
     fifth = re.compile("[05]$").search
     cases = [
         ("JVS", jvs, lambda s, u: not (fifth(s) or fifth(u)), lambda s, u: fifth(s) and fifth(u), None),
@@ -60,10 +64,12 @@ def prediction(data, work):
 
 def size(data, work):
     """JVS over and over as new speakers, with lengths changed at random, until it has the paper's 4.6M phones."""
-    (header, lines), draw = phone_lines(data / "jvs/phones.tsv.gz"), np.random.default_rng(0)
+    header, lines = phone_lines(data / "jvs/phones.tsv.gz")
+    spoken_phones_in_copy = sum(not re.search("(sp|sil.)$", line) for line in lines)
+    draw = np.random.default_rng(0)
     with open(work / "large.tsv", "w", encoding="utf-8") as table:
         table.write(header)
-        for copy in range(-(-4_600_000 // sum(not re.search("(sp|sil.)$", line) for line in lines))):
+        for copy in range(math.ceil(PAPER_PHONES / spoken_phones_in_copy)):
             for line, change in zip(lines, draw.uniform(0.8, 1.1, len(lines)).tolist(), strict=True):
                 speaker, name, start, end, phone = line.split("\t")
                 end = float(start) + change * (float(end) - float(start))
@@ -84,9 +90,12 @@ def export_pair(inputs, folder, lexicon=None, weights=None, **options):
 
 def mora_model(data, work):
     """A trigram of morae from JSUT's accent phrases. A long vowel goes with the mora before it."""
-    phrases = (p for row in rows_of(data / "jsut/sentences.tsv") for p in re.split("[#_]", row["katakana"]))
-    lines = [re.sub(" ー", "ー", " ".join(split_morae(re.sub("[^ァ-ー]", "", phrase)))) for phrase in phrases]
-    lines = [re.sub("ッ ", "ッ", line) for line in lines]
+    lines = []
+    for row in rows_of(data / "jsut/sentences.tsv"):
+        for phrase in re.split("[#_]", row["katakana"]):
+            kana = re.sub("[^ァ-ー]", "", phrase)
+            line = " ".join(split_morae(kana))
+            lines.append(line.replace(" ー", "ー").replace("ッ ", "ッ"))
     (work / "morae.tok").write_text("\n".join(lines), "utf-8")
     morae = {mora for line in lines for mora in line.split()}
     (work / "morae.dict").write_text("".join(f"{m} {m}\n" for m in sorted(morae) if kana_phones(m)), "utf-8")
@@ -101,11 +110,12 @@ def rescoring(data, work):
     dev = decoded(work / "dev.log", wavs[::3], *options)
     test = decoded(work / "test.log", [wav for number, wav in enumerate(wavs) if number % 3], *options)
     lmtools.train_durations(data / "jvs/phones.tsv.gz", work / "jvs.model")
-    aligned, tuning = aligned_words(data / "audio", work), {wav.stem for wav in wavs[::3]}
+    aligned = aligned_words(data / "audio", work)
+    tuning = {wav.stem for wav in wavs[::3]}
     lines = [
-        f"{name}\t{a:.2f}\t{b:.2f}\t{phone}\n"
+        f"{name}\t{start:.2f}\t{end:.2f}\t{phone}\n"
         for name in sorted(tuning & aligned.keys())
-        for phone, a, b in aligned[name]
+        for phone, start, end in aligned[name]
     ]
     (work / "tuning.tsv").write_text("".join(["utt\tstart\tend\tphone\n", *lines]))
     lmtools.train_durations(work / "tuning.tsv", work / "words.model", min_leaf=50)
@@ -114,9 +124,12 @@ def rescoring(data, work):
         line = ["duration", "rescore", work / name, test, "--tune", dev, "--reference", work / "phones.ref"]
         subprocess.run([*LMTOOLS, *line, "-o", work / "rescored.txt"], check=True)
 
-    model, nbest = DurationModel.load(work / "jvs.model"), read_nbest(test, 1)
+    model = DurationModel.load(work / "jvs.model")
+    nbest = read_nbest(test, 1)
     scores = np.array([hypothesis.total for hypotheses in nbest.values() for hypothesis in hypotheses])
-    score_lists(model, dict([next(iter(nbest.items()))]), scores)
+    # One utterance first, so that compiling is not timed.
+    first = next(iter(nbest))
+    score_lists(model, {first: nbest[first]}, scores)
     started = time.perf_counter()
     score_lists(model, nbest, scores).ranks(1)
     print(f"{len(scores):,} hypotheses, {len(scores) / (time.perf_counter() - started):,.0f} a second")
@@ -134,21 +147,13 @@ def selection(data, work):
     )
     options = {"pauses": "random", "pause_rate": 0.7, "break_share": 1, "fillers": "none", "order": 2}
     jconf = export_pair(
-        [work / "jsut.txt", data / "diet/part0.txt.xz"], work / "words", None, [30, 1], **options
+        [work / "jsut.txt", data / "diet/part0.txt.xz"], work / "words", weights=[30, 1], **options
     )
     wavs = word_wavs(data / "audio", work, rows)
     logs = [
         decoded(work / f"{name}.log", wavs, "-C", jconf, *ALIGNMENTS, model=name) for name in ("mono", "ptm")
     ]
-    line = [
-        "select",
-        "train",
-        *logs,
-        "--reference",
-        work / "words.ref",
-        "--lm",
-        work / "words" / "False.arpa",
-    ]
+    line = ["select", "train", *logs, "--reference", work / "words.ref", "--lm", work / "words/False.arpa"]
     subprocess.run([*LMTOOLS, *line, "-o", work / "selector"], check=True)
 
 

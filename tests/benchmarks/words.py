@@ -13,7 +13,7 @@ from lmtools.corpus.normalise import normalise
 from lmtools.morphology.mecab import words_of
 from lmtools.morphology.morae import to_katakana
 from lmtools.morphology.phones import kana_phones
-from lmtools.rescoring.inventory import NAMES, PHONE_IDS
+from lmtools.rescoring.durations.phone_set import NAMES, PHONE_IDS
 from lmtools.rescoring.nbest.reading import read_nbest
 from tests.benchmarks.decoding import write_wav
 from tests.benchmarks.measure import CORES
@@ -28,19 +28,23 @@ def spoken_phones(row):
     """The kana as said. UniDic's pronunciation settles which vowels are long, if it is of the same reading."""
     kana = to_katakana(row["reading"])
     listed = "".join(word.reading for word in words_of(normalise(row["word"])))
-    if len(listed) == len(kana) and all(
-        own in (other, "ー") for own, other in zip(listed, kana, strict=True)
-    ):
+    agrees = (own in (other, "ー") for own, other in zip(listed, kana, strict=True))
+    if len(listed) == len(kana) and all(agrees):
         return kana_phones(listed)
-    phones = re.sub(r"o [ou](?!:)", "o:", re.sub(r"e i(?!:)", "e:", " ".join(kana_phones(kana))))
-    return tuple(re.sub(r"\b([aiue]) \1(?!:)", r"\1:", phones).split())
+    phones = " ".join(kana_phones(kana))
+    phones = re.sub(r"e i(?!:)", "e:", phones)
+    phones = re.sub(r"o [ou](?!:)", "o:", phones)
+    phones = re.sub(r"\b([aiue]) \1(?!:)", r"\1:", phones)
+    return tuple(phones.split())
 
 
 def word_wavs(audio, work, rows):
     (work / "wav").mkdir(parents=True, exist_ok=True)
     paths = [work / "wav" / f"{row['id']}.wav" for row in rows]
-    for path in (path for path in paths if not path.exists()):
-        write_wav(path, soundfile.read(audio / "words" / f"{path.stem}.flac")[0])
+    for path in paths:
+        if not path.exists():
+            samples, _ = soundfile.read(audio / "words" / f"{path.stem}.flac")
+            write_wav(path, samples)
     return paths
 
 
@@ -49,21 +53,22 @@ def decoded(log, wavs, *options, model="ptm"):
     if not log.exists():
         with ThreadPoolExecutor() as pool:
             parts = [part.tolist() for part in np.array_split(np.array(wavs), CORES)]
-            log.write_text(
-                "".join(pool.map(lambda part: julius(*options, wavs=part, model=model), parts)), "utf-8"
-            )
+            logs = pool.map(lambda part: julius(*options, wavs=part, model=model), parts)
+            log.write_text("".join(logs), "utf-8")
     return log
 
 
 def word_grammar(words):
     """Figure 6 of Goto et al.: silence, a word, silence."""
-    return Grammar([[("silB", ["silB"])], words, [("silE", ["silE"])]], [(0, 0, 1), (1, 1, 2), (2, 2, 3)], 3)
+    categories = [[("silB", ["silB"])], words, [("silE", ["silE"])]]
+    return Grammar(categories, arcs=[(0, 0, 1), (1, 1, 2), (2, 2, 3)], final=3)
 
 
 def aligned_words(audio, work):
     """Each word's (phone, start, end), from the monophone model, where it picks the right word among all."""
     rows = rows_of(audio / "words/index.tsv")
-    wavs, truths = word_wavs(audio, work, rows), {row["id"]: spoken_phones(row) for row in rows}
+    wavs = word_wavs(audio, work, rows)
+    truths = {row["id"]: spoken_phones(row) for row in rows}
     grammar = word_grammar([("word", phones) for phones in sorted(set(truths.values())) if phones])
     for name, text in zip(("all.dfa", "all.dict"), grammar.files(), strict=True):
         (work / name).write_text(text)
@@ -73,10 +78,8 @@ def aligned_words(audio, work):
     aligned = {}
     for name, hypotheses in read_nbest(log, 1).items():
         for found in hypotheses[:1]:
-            phones, times = (
-                [NAMES[PHONE_IDS[phone]] for phone in found.phones],
-                [0, *accumulate(found.durations)],
-            )
+            phones = [NAMES[PHONE_IDS[phone]] for phone in found.phones]
+            times = [0, *accumulate(found.durations)]
             if tuple(phones[1:-1]) == truths[name]:
                 aligned[name] = list(zip(phones, times, times[1:], strict=False))
     return aligned

@@ -17,17 +17,27 @@ TERMS = 3
 
 
 def _contexts(samples: Samples) -> Array:
-    phone, previous, following = (
-        samples.attributes[:, column].astype(np.int32) for column in (PHONE, PREVIOUS, NEXT)
-    )
-    return np.asarray((phone * VALUES + previous) * VALUES + following)
+    """A number for each phone between its neighbours."""
+    triples = [samples.attributes[:, column] for column in (PHONE, PREVIOUS, NEXT)]
+    return np.asarray(np.ravel_multi_index(triples, (VALUES, VALUES, VALUES)))
+
+
+def _sums_by_context(samples: Samples) -> Array:
+    """For each context, the sums of products of 1, the two rates and the duration: a 4 by 4 matrix."""
+    contexts = _contexts(samples)
+    columns = [np.ones(len(samples)), *samples.rates.T, samples.milliseconds]
+    sums = np.empty((VALUES**3, TERMS + 1, TERMS + 1))
+    for row, column in np.ndindex(sums.shape[1:]):
+        products = np.multiply(columns[row], columns[column], dtype=np.float64)
+        sums[:, row, column] = np.bincount(contexts, weights=products, minlength=len(sums))
+    return sums
 
 
 def _lines(sums: Array) -> Array:
-    """Least squares, from the sums of products of 1, the two rates and the duration."""
-    return np.asarray(np.linalg.pinv(sums[..., :TERMS, :TERMS], hermitian=True) @ sums[..., :TERMS, TERMS:])[
-        ..., 0
-    ]
+    """The least-squares coefficients for each matrix of sums."""
+    inverses = np.linalg.pinv(sums[..., :TERMS, :TERMS], hermitian=True)
+    coefficients = inverses @ sums[..., :TERMS, TERMS:]
+    return np.asarray(coefficients[..., 0])
 
 
 @dataclass(frozen=True)
@@ -39,23 +49,21 @@ class Baselines:
 
     @classmethod
     def fit(cls, samples: Samples) -> "Baselines":
-        contexts, columns = (
-            _contexts(samples),
-            [np.ones(len(samples)), *samples.rates.T, samples.milliseconds],
-        )
-        sums = np.empty((VALUES**3, TERMS + 1, TERMS + 1))
-        for row, column in np.ndindex(sums.shape[1:]):
-            products = np.multiply(columns[row], columns[column], dtype=np.float64)
-            sums[:, row, column] = np.bincount(contexts, products, len(sums))
-        overall, by_phone = _lines(sums.sum(axis=0)), sums.reshape(VALUES, -1, *sums.shape[1:]).sum(axis=1)
-        lines = np.repeat(
-            np.where(by_phone[:, :1, 0] >= MIN_SAMPLES, _lines(by_phone), overall), VALUES**2, axis=0
-        )
-        frequent = sums[:, 0, 0] >= MIN_SAMPLES
-        lines[frequent] = _lines(sums[frequent])
-        return cls(overall, lines)
+        """Fit the overall line, then each frequent phone's, then each frequent context's."""
+        sums = _sums_by_context(samples)
+        overall = _lines(sums.sum(axis=0))
+
+        phone_sums = sums.reshape(VALUES, VALUES**2, TERMS + 1, TERMS + 1).sum(axis=1)
+        frequent_phones = phone_sums[:, 0, 0] >= MIN_SAMPLES
+        by_phone = np.where(frequent_phones[:, None], _lines(phone_sums), overall)
+
+        by_context = np.repeat(by_phone, VALUES**2, axis=0)
+        frequent_contexts = sums[:, 0, 0] >= MIN_SAMPLES
+        by_context[frequent_contexts] = _lines(sums[frequent_contexts])
+        return cls(overall, by_context)
 
     def predict(self, samples: Samples) -> dict[str, Array]:
+        """Each phone's length in milliseconds, under `linear_context` and under `linear`."""
         terms = np.column_stack([np.ones(len(samples)), samples.rates])
         return {
             "linear_context": (self.by_context[_contexts(samples)] * terms).sum(axis=1),

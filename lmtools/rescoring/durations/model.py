@@ -5,29 +5,45 @@ from dataclasses import dataclass
 import numpy as np
 
 from lmtools.rescoring.durations.baselines import TERMS, Baselines
+from lmtools.rescoring.durations.phone_set import NAMES
+from lmtools.rescoring.durations.phone_table import PhoneTable
 from lmtools.rescoring.durations.questions import ASKED, QUESTIONS, VALUES, WORD_ATTRIBUTES
+from lmtools.rescoring.durations.samples import samples_of
 from lmtools.rescoring.durations.tree import LEAF, SUMS, Tree
-from lmtools.rescoring.inventory import NAMES
 from lmtools.runtime.archive import read_archive, require, write_archive
 from lmtools.runtime.files import PathLike
+from lmtools.runtime.native import Array
 
-KIND, FORMAT_VERSION = "duration model", 1
+KIND = "duration model"
+FORMAT_VERSION = 1
 
 
 @dataclass(frozen=True)
 class DurationModel:
+    """`usual_vowel` is the mean short vowel of the training data, in milliseconds."""
+
     tree: Tree
     baselines: Baselines
     usual_vowel: float
 
     @property
     def needs_words(self) -> bool:
-        return bool(np.isin(ASKED[self.tree.questions[self.tree.questions != LEAF]], WORD_ATTRIBUTES).any())
+        """Whether the tree asks about a phone's word."""
+        questions = self.tree.questions[self.tree.questions != LEAF]
+        return bool(np.isin(ASKED[questions], WORD_ATTRIBUTES).any())
+
+    def prediction_errors(self, table: PhoneTable) -> dict[str, Array]:
+        """Predicted less real milliseconds of each spoken phone, for the tree and for each baseline."""
+        samples = samples_of(table, self.usual_vowel)
+        tree_means, _ = self.tree.predict(samples)
+        predicted = {"tree": tree_means, **self.baselines.predict(samples)}
+        return {name: means - samples.milliseconds for name, means in predicted.items()}
 
     def save(self, path: PathLike, about: dict[str, object]) -> None:
+        """Write the model. `about` is added to its manifest."""
         manifest = {
             "phones": NAMES,
-            "questions": [q.text for q in QUESTIONS],
+            "questions": [question.text for question in QUESTIONS],
             "usual_vowel_ms": self.usual_vowel,
         }
         with write_archive(path, KIND, FORMAT_VERSION, manifest | about) as archive:
@@ -36,11 +52,13 @@ class DurationModel:
 
     @classmethod
     def load(cls, path: PathLike) -> "DurationModel":
+        """Read a model, and refuse one that is damaged."""
         with read_archive(path, KIND, FORMAT_VERSION) as archive:
             questions = archive.array("questions", np.int32, (None,))
-            yes, inner = archive.array("yes", np.int32, questions.shape), np.flatnonzero(questions != LEAF)
+            yes = archive.array("yes", np.int32, questions.shape)
             require(LEAF <= questions.min() <= questions.max() < len(QUESTIONS), "questions")
             # Children come after their parent, so every walk ends.
+            inner = np.flatnonzero(questions != LEAF)
             require(((inner < yes[inner]) & (yes[inner] < len(yes) - 1)).all(), "tree")
             tree = Tree(questions, yes, archive.array("sums", np.float64, (len(yes), SUMS)))
             overall = archive.array("overall", np.float64, (TERMS,))

@@ -6,14 +6,25 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lmtools.rescoring.inventory import OTHER_POS, SHORT_VOWELS, SILENCE
+from lmtools.rescoring.durations.phone_set import SHORT_VOWELS, SILENCE
 from lmtools.rescoring.nbest.hypothesis import NO_WORD
+from lmtools.rescoring.parts_of_speech import OTHER_POS
 from lmtools.runtime.native import Array
 
 
 @dataclass(frozen=True)
 class PhoneTable:
-    """A row for each phone. `words` numbers the words inside an utterance, and `utterances` indexes `names`."""
+    """The arrays have a row for each phone, silences included.
+
+    Attributes:
+        names: Each utterance's id.
+        speakers: Each utterance's speaker.
+        utterances: The number of the phone's utterance, ascending.
+        phones: The phone's id.
+        milliseconds: Its length.
+        words: The number of its word inside the utterance, or `NO_WORD`.
+        pos: The id of that word's part of speech.
+    """
 
     names: list[str]
     speakers: list[str]
@@ -31,12 +42,9 @@ class PhoneTable:
     @property
     def has_words(self) -> Array:
         """For each utterance, whether any of its phones has a word, or it has none but silence."""
-        spoken = self.phones != SILENCE
-        counts = (
-            np.bincount(self.utterances[rows], minlength=len(self.names))
-            for rows in (spoken, self.words >= 0)
-        )
-        return np.asarray((next(counts) == 0) | (next(counts) > 0))
+        spoken = np.bincount(self.utterances[self.phones != SILENCE], minlength=len(self.names))
+        in_words = np.bincount(self.utterances[self.words >= 0], minlength=len(self.names))
+        return np.asarray((spoken == 0) | (in_words > 0))
 
     def with_long_vowels(self) -> "PhoneTable":
         """OpenJTalk has no long vowels, but writes a vowel twice. Such pairs are joined, within a word."""
@@ -47,12 +55,15 @@ class PhoneTable:
         for column in (phones, self.words, self.utterances):
             repeats[1:] &= column[1:] == column[:-1]
         rows = np.arange(len(phones))
-        second = repeats & ((rows - np.maximum.accumulate(rows * ~repeats)) % 2 == 1)
-        kept = np.flatnonzero(~second)
+        run_starts = np.maximum.accumulate(np.where(repeats, 0, rows))
+        ends_pair = (rows - run_starts) % 2 == 1
+        starts_pair = np.append(ends_pair[1:], False)
+        lengthened = np.where(starts_pair, phones + SHORT_VOWELS, phones)
+        kept = np.flatnonzero(~ends_pair)
         return replace(
             self,
             utterances=self.utterances[kept],
-            phones=(phones + SHORT_VOWELS * np.append(second[1:], False))[kept].astype(np.uint8),
+            phones=lengthened[kept],
             milliseconds=np.add.reduceat(self.milliseconds, kept),
             words=self.words[kept],
             pos=self.pos[kept],
@@ -60,24 +71,36 @@ class PhoneTable:
 
 
 def join_tables(tables: Sequence[PhoneTable]) -> PhoneTable:
-    firsts = np.cumsum([0, *(len(table.names) for table in tables)], dtype=np.int32)
+    """One table with the utterances of all, in order."""
+    names: list[str] = []
+    speakers: list[str] = []
+    utterances = []
+    for table in tables:
+        utterances.append(table.utterances + len(names))
+        names += table.names
+        speakers += table.speakers
     return PhoneTable(
-        [name for table in tables for name in table.names],
-        [speaker for table in tables for speaker in table.speakers],
-        np.concatenate([table.utterances + first for table, first in zip(tables, firsts, strict=False)]),
-        *(
-            np.concatenate([getattr(t, name) for t in tables])
-            for name in ("phones", "milliseconds", "words", "pos")
-        ),
+        names,
+        speakers,
+        utterances=np.concatenate(utterances),
+        phones=np.concatenate([table.phones for table in tables]),
+        milliseconds=np.concatenate([table.milliseconds for table in tables]),
+        words=np.concatenate([table.words for table in tables]),
+        pos=np.concatenate([table.pos for table in tables]),
     )
 
 
 class PhoneTableBuilder:
+    """Collects utterances with no Python object for each phone."""
+
     def __init__(self) -> None:
         self._names: list[str] = []
         self._speakers: list[str] = []
-        self._lengths, self._words, self._seconds = array("i"), array("i"), array("f")
-        self._phones, self._pos = bytearray(), bytearray()
+        self._lengths = array("i")
+        self._phones = bytearray()
+        self._seconds = array("f")
+        self._words = array("i")
+        self._pos = bytearray()
 
     def add(
         self,
@@ -88,7 +111,16 @@ class PhoneTableBuilder:
         words: Sequence[int],
         pos: list[int],
     ) -> None:
-        """`words` may be empty. `pos` has an entry for each word."""
+        """Append an utterance.
+
+        Args:
+            name: Its id.
+            speaker: Who said it, or "".
+            phones: The id of each phone.
+            seconds: The length of each phone.
+            words: The number of each phone's word. Empty if the words are not known.
+            pos: The id of each word's part of speech.
+        """
         words = words or [NO_WORD] * len(phones)
         self._names.append(name)
         self._speakers.append(speaker)
@@ -96,16 +128,18 @@ class PhoneTableBuilder:
         self._phones.extend(phones)
         self._seconds.extend(seconds)
         self._words.extend(words)
-        self._pos.extend(map([*pos, OTHER_POS].__getitem__, words))
+        pos_by_word = [*pos, OTHER_POS]  # NO_WORD is -1, and so finds the last.
+        self._pos.extend([pos_by_word[word] for word in words])
 
     def finish(self) -> PhoneTable:
+        """The table of all that was added."""
         return PhoneTable(
             self._names,
             self._speakers,
-            np.repeat(np.arange(len(self._names), dtype=np.int32), self._lengths),
-            np.array(self._phones, np.uint8),
+            utterances=np.repeat(np.arange(len(self._names), dtype=np.int32), self._lengths),
+            phones=np.array(self._phones, np.uint8),
             # Rounded, so that a length of exactly 50 ms answers a question alike however it was written.
-            np.round(np.array(self._seconds, np.float32) * 1000, 2),
-            np.array(self._words, np.int32),
-            np.array(self._pos, np.uint8),
+            milliseconds=np.round(np.array(self._seconds, np.float32) * 1000, 2),
+            words=np.array(self._words, np.int32),
+            pos=np.array(self._pos, np.uint8),
         )

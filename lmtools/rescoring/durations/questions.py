@@ -5,19 +5,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmtools.rescoring.inventory import NAMES, PARTS_OF_SPEECH, SILENCE
+from lmtools.rescoring.durations.phone_set import NAMES, SILENCE
+from lmtools.rescoring.parts_of_speech import PARTS_OF_SPEECH
 
 # The columns of a phone's attributes. Positions count from 1; 0 is unknown.
-(
-    UTTERANCE_RATE, LOCAL_RATE, PHONE, PREVIOUS, NEXT, POS,
-    FROM_WORD_START, FROM_WORD_END, WORD_LENGTH, FROM_START, FROM_SILENCE,
-) = range(ATTRIBUTES := 11)  # fmt: skip
+UTTERANCE_RATE, LOCAL_RATE = range(2)
+PHONE, PREVIOUS, NEXT = range(2, 5)
+POS, FROM_WORD_START, FROM_WORD_END, WORD_LENGTH = range(5, 9)
+FROM_START, FROM_SILENCE = range(9, 11)
+ATTRIBUTES = 11
+# Every attribute's value is below this.
 VALUES = len(NAMES)
 WORD_ATTRIBUTES = (POS, FROM_WORD_START, FROM_WORD_END, WORD_LENGTH)
 # A rate's value is its number of milliseconds in tens, rounded up.
 RATE_STEP = 10
 
-_PALATALISED = "ky gy ny hy by py my ry dy"
 _CLASSES = {
     "a vowel": "a i u e o a: i: u: e: o:",
     "a long vowel": "a: i: u: e: o:",
@@ -38,11 +40,13 @@ _CLASSES = {
     "bilabial": "p b m f w py by my",
     "glottal": "h",
     "silence": "sil",
-    "palatalised": _PALATALISED,
+    "palatalised": "ky gy ny hy by py my ry dy",
 }
 
 
 class Question(NamedTuple):
+    """The answer is yes if the column `attribute` has one of the `values`."""
+
     text: str
     attribute: int
     values: Iterable[int]
@@ -51,9 +55,8 @@ class Question(NamedTuple):
 def _questions() -> Iterator[Question]:
     for attribute, name in ((UTTERANCE_RATE, "utterance's"), (LOCAL_RATE, "local")):
         for limit in range(30, 101, RATE_STEP):
-            yield Question(
-                f"the {name} mean vowel is at most {limit} ms", attribute, range(limit // RATE_STEP + 1)
-            )
+            steps = range(limit // RATE_STEP + 1)
+            yield Question(f"the {name} mean vowel is at most {limit} ms", attribute, steps)
     for attribute, name in ((PHONE, "the phone"), (PREVIOUS, "the phone before"), (NEXT, "the phone after")):
         for kind, phones in _CLASSES.items():
             yield Question(f"{name} is {kind}", attribute, list(map(NAMES.index, phones.split())))
@@ -73,6 +76,7 @@ def _questions() -> Iterator[Question]:
 
 
 QUESTIONS = list(_questions())
+# For each question, the attribute that it asks about.
 ASKED = np.array([question.attribute for question in QUESTIONS])
 # For each question, its answer for each value of its attribute.
 ANSWERS = np.array([np.isin(np.arange(VALUES), list(question.values)) for question in QUESTIONS])

@@ -5,9 +5,11 @@ Neither it nor the utterance's mean includes the phone itself, whose length is t
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from lmtools.rescoring.durations.phone_set import SHORT_VOWELS, SILENCE
 from lmtools.rescoring.durations.phone_table import PhoneTable
 from lmtools.rescoring.durations.questions import (
     ATTRIBUTES,
@@ -25,7 +27,6 @@ from lmtools.rescoring.durations.questions import (
     VALUES,
     WORD_LENGTH,
 )
-from lmtools.rescoring.inventory import SHORT_VOWELS, SILENCE
 from lmtools.runtime.native import Array, kernel
 
 VOWELS_EACH_SIDE = 2
@@ -33,7 +34,14 @@ VOWELS_EACH_SIDE = 2
 
 @dataclass(frozen=True)
 class Samples:
-    """A row for each phone but the silences. `rates` has the utterance's mean vowel length, and the local one."""
+    """A row for each phone but the silences.
+
+    Attributes:
+        utterances: The number of the phone's utterance.
+        attributes: (phones, ATTRIBUTES). What the questions ask about.
+        milliseconds: The phone's length.
+        rates: (phones, 2). The utterance's mean vowel length, and the local one.
+    """
 
     utterances: Array
     attributes: Array
@@ -48,37 +56,71 @@ class Samples:
 
     @property
     def local(self) -> Array:
+        """The local mean vowel length, v."""
         return self.rates[:, LOCAL_RATE]
 
 
+class _ShortVowels(NamedTuple):
+    """Where the short vowels are.
+
+    Attributes:
+        rows: (vowels,). Their rows in the table.
+        starts: (utterances + 1,). Each utterance's first place in `rows`, and then the number of vowels.
+    """
+
+    rows: Array
+    starts: Array
+
+
 @kernel
-def _rates(
-    starts: Array, vowel_starts: Array, vowels: Array, lengths: Array, fallback: float, rates: Array
-) -> None:
-    """`vowels` has the rows of the short vowels, and `vowel_starts` each utterance's first among them."""
+def _rates(starts: Array, vowels: _ShortVowels, lengths: Array, fallback: float, rates: Array) -> None:
+    """Fill in the two speaking rates at each phone.
+
+    Args:
+        starts: (utterances + 1,). Each utterance's first row, and then the number of rows.
+        vowels: The phones that the rates are measured on.
+        lengths: (rows,). Each phone's milliseconds.
+        fallback: Both rates, where the utterance has no other short vowel.
+        rates: (rows, 2). Receives the utterance's mean vowel length, and the local one.
+    """
     for utterance in range(len(starts) - 1):
-        first, stop, total = vowel_starts[utterance], vowel_starts[utterance + 1], 0.0
+        first, stop = vowels.starts[utterance], vowels.starts[utterance + 1]
+        total = 0.0
         for vowel in range(first, stop):
-            total += lengths[vowels[vowel]]
+            total += lengths[vowels.rows[vowel]]
+        # The first vowel that is not before the row.
         following = first
         for row in range(starts[utterance], starts[utterance + 1]):
-            own = int(following < stop and vowels[following] == row)
+            is_vowel = following < stop and vowels.rows[following] == row
+            after = following + 1 if is_vowel else following
+            near_first = max(following - VOWELS_EACH_SIDE, first)
+            near_stop = min(after + VOWELS_EACH_SIDE, stop)
             weights = weighted = 0.0
-            for vowel in range(
-                max(following - VOWELS_EACH_SIDE, first), min(following + own + VOWELS_EACH_SIDE, stop)
-            ):
-                if vowels[vowel] != row:
-                    weights += 1 / abs(vowels[vowel] - row)
-                    weighted += lengths[vowels[vowel]] / abs(vowels[vowel] - row)
-            rates[row, UTTERANCE_RATE] = (
-                (total - own * lengths[row]) / (stop - first - own) if weights else fallback
-            )
-            rates[row, LOCAL_RATE] = weighted / weights if weights else fallback
-            following += own
+            for vowel in range(near_first, near_stop):
+                distance = abs(vowels.rows[vowel] - row)
+                if distance:
+                    weights += 1 / distance
+                    weighted += lengths[vowels.rows[vowel]] / distance
+            if weights:
+                others = stop - first - 1 if is_vowel else stop - first
+                others_total = total - lengths[row] if is_vowel else total
+                rates[row, UTTERANCE_RATE] = others_total / others
+                rates[row, LOCAL_RATE] = weighted / weights
+            else:
+                rates[row, UTTERANCE_RATE] = rates[row, LOCAL_RATE] = fallback
+            following = after
 
 
 @kernel
 def _positions(starts: Array, phones: Array, words: Array, attributes: Array) -> None:
+    """Fill in each phone's neighbours and its places in the word and the utterance.
+
+    Args:
+        starts: (utterances + 1,). Each utterance's first row, and then the number of rows.
+        phones: (rows,). Phone ids.
+        words: (rows,). The number of each phone's word, or a negative number.
+        attributes: (rows, ATTRIBUTES). Zeros, of which the columns for neighbours and places are set.
+    """
     for utterance in range(len(starts) - 1):
         first, stop = starts[utterance], starts[utterance + 1]
         spoken = since_silence = 0
@@ -88,8 +130,11 @@ def _positions(starts: Array, phones: Array, words: Array, attributes: Array) ->
                 word_start = row
                 while word_stop < stop and words[word_stop] == words[row]:
                     word_stop += 1
-            spoken += phones[row] != SILENCE
-            since_silence = since_silence + 1 if phones[row] != SILENCE else 0
+            if phones[row] == SILENCE:
+                since_silence = 0
+            else:
+                spoken += 1
+                since_silence += 1
             attributes[row, PREVIOUS] = phones[row - 1] if row > first else SILENCE
             attributes[row, NEXT] = phones[row + 1] if row + 1 < stop else SILENCE
             attributes[row, FROM_START] = min(spoken, VALUES - 1)
@@ -101,19 +146,33 @@ def _positions(starts: Array, phones: Array, words: Array, attributes: Array) ->
 
 
 def mean_vowel_length(table: PhoneTable) -> float:
-    vowels = table.milliseconds[table.phones < SHORT_VOWELS]
-    return float(
-        (vowels if len(vowels) else table.milliseconds[table.phones != SILENCE]).mean(dtype=np.float64)
-    )
+    """The mean milliseconds of the short vowels; of all spoken phones, if there are none."""
+    lengths = table.milliseconds[table.phones < SHORT_VOWELS]
+    if not len(lengths):
+        lengths = table.milliseconds[table.phones != SILENCE]
+    return float(lengths.mean(dtype=np.float64))
 
 
 def samples_of(table: PhoneTable, usual_vowel: float) -> Samples:
-    """`usual_vowel` is the rate of a phone whose utterance has no other short vowel."""
-    starts, vowels = table.starts, np.flatnonzero(table.phones < SHORT_VOWELS)
+    """Work out the attributes and rates of each spoken phone.
+
+    Args:
+        table: The timed phones.
+        usual_vowel: The rate of a phone whose utterance has no other short vowel.
+
+    Returns:
+        The rows of the table, without its silences.
+    """
+    starts = table.starts
+    vowel_rows = np.flatnonzero(table.phones < SHORT_VOWELS)
+    vowels = _ShortVowels(vowel_rows, np.searchsorted(vowel_rows, starts))
     rates = np.empty((len(table.phones), 2), np.float32)
-    _rates(starts, np.searchsorted(vowels, starts), vowels, table.milliseconds, usual_vowel, rates)
+    _rates(starts, vowels, table.milliseconds, usual_vowel, rates)
+
     attributes = np.zeros((len(rates), ATTRIBUTES), np.uint8)
     attributes[:, [UTTERANCE_RATE, LOCAL_RATE]] = np.minimum(np.ceil(rates / RATE_STEP), VALUES - 1)
-    attributes[:, PHONE], attributes[:, POS] = table.phones, table.pos
+    attributes[:, PHONE] = table.phones
+    attributes[:, POS] = table.pos
     _positions(starts, table.phones, table.words, attributes)
-    return Samples(table.utterances, attributes, table.milliseconds, rates)[table.phones != SILENCE]
+    with_silences = Samples(table.utterances, attributes, table.milliseconds, rates)
+    return with_silences[table.phones != SILENCE]

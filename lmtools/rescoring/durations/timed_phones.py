@@ -4,18 +4,20 @@ import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby
+from operator import attrgetter, itemgetter
 from typing import NamedTuple
 
 from lmtools.corpus.formats import ctm, textgrid
 from lmtools.corpus.inputs import Inputs, expand_paths
 from lmtools.corpus.source import Source
 from lmtools.corpus.tables import Header, find_header, require_header, table_rows
-from lmtools.corpus.timed import seconds
+from lmtools.corpus.timed import Segment, seconds
 from lmtools.errors import input_error
+from lmtools.rescoring.durations.phone_set import PHONE_IDS, SILENCE, UnknownPhoneError
 from lmtools.rescoring.durations.phone_table import PhoneTable, PhoneTableBuilder, join_tables
 from lmtools.rescoring.durations.word_alignment import words_from_text
-from lmtools.rescoring.inventory import PHONE_IDS, POS_IDS, SILENCE, UnknownPhoneError, pos_ids
-from lmtools.rescoring.nbest.hypothesis import NO_WORD, words_by_time
+from lmtools.rescoring.nbest.hypothesis import NO_WORD, spans_of, words_by_time
+from lmtools.rescoring.parts_of_speech import POS_IDS, pos_ids
 from lmtools.runtime.files import PathLike
 from lmtools.runtime.progress import track
 
@@ -40,11 +42,16 @@ class _Row(NamedTuple):
     word_number: int = 0
 
 
+_utterance_of = attrgetter("speaker", "utterance")
+_word_of = attrgetter("word", "pos", "word_number")
+
+
 def _table_rows(source: Source, header: Header) -> Iterator[_Row]:
     columns = [header.find(name) for name in ("speaker", "utt", "start", "end", "phone", "word", "pos")]
-    places = [-1 if column is None else column for column in columns]
+    # A column that is missing reads the empty cell that is added to each row.
+    pick = itemgetter(*(-1 if column is None else column for column in columns))
     for line, cells in table_rows(source, header):
-        speaker, utterance, start, end, phone, word, pos = map([*cells, ""].__getitem__, places)
+        speaker, utterance, start, end, phone, word, pos = pick([*cells, ""])
         try:
             times = float(start), float(end)
         except ValueError:
@@ -58,43 +65,53 @@ def _stem(source: Source) -> str:
 
 def _label_rows(source: Source) -> Iterator[_Row]:
     """HTK counts in steps of 100 ns. Julius's segmentation kit writes seconds, with a point."""
-    scale = 1 if any("." in "".join(line.split()[:2]) for line in source.first_lines(5)) else _HTK_UNITS
+    first_times = [time for line in source.first_lines(5) for time in line.split()[:2]]
+    scale = 1 if any("." in time for time in first_times) else _HTK_UNITS
     for line, text in source.lines():
-        if fields := text.split():
-            if len(fields) < 3:
-                raise source.error(line, "a start, an end and a phone should stand here")
-            start, end = (seconds(source, time, line) / scale for time in fields[:2])
-            yield _Row("", _stem(source), line, start, end, fields[2])
+        fields = text.split()
+        if not fields:
+            continue
+        if len(fields) < 3:
+            raise source.error(line, "a start, an end and a phone should stand here")
+        start, end = (seconds(source, time, line) / scale for time in fields[:2])
+        yield _Row("", _stem(source), line, start, end, fields[2])
+
+
+def _ctm_rows(source: Source) -> Iterator[_Row]:
+    for phone in ctm.segments(source):
+        yield _Row("", phone.recording, phone.line, phone.start, phone.end, phone.text)
+
+
+def _phone_tiers(source: Source, tiers: Mapping[str, list[Segment]]) -> list[str]:
+    """The tiers that are named for phones, or else the only one."""
+    names = [name for name in tiers if re.search("(?i)phone(me)?s?$|音素$", name)]
+    if names:
+        return names
+    if len(tiers) == 1:
+        return list(tiers)
+    raise source.error(None, f"has no tier named phones, only {', '.join(tiers) or 'none'}; rename one")
+
+
+def _timed_words(tiers: Mapping[str, list[Segment]], speaker: str) -> list[Segment]:
+    for name, tier in tiers.items():
+        if re.fullmatch(rf"(?i){re.escape(speaker)}( - )?(words?|単語)", name):
+            return [word for word in tier if word.text.strip()]
+    return []
 
 
 def _textgrid_rows(source: Source) -> Iterator[_Row]:
     tiers = textgrid.read_tiers(source)
-    names = [name for name in tiers if re.search("(?i)phone(me)?s?$|音素$", name)] or [*tiers][
-        : len(tiers) == 1
-    ]
-    if not names:
-        raise source.error(None, f"has no tier named phones, only {', '.join(tiers) or 'none'}; rename one")
-    for name in names:
+    utterance = _stem(source)
+    for name in _phone_tiers(source, tiers):
         speaker = name.rpartition(" - ")[0]
-        word_tiers = (
-            tier
-            for key, tier in tiers.items()
-            if re.fullmatch(rf"(?i){re.escape(speaker)}( - )?(words?|単語)", key)
-        )
-        words = [word for word in next(word_tiers, []) if word.text.strip()]
-        numbers = words_by_time([(p.start, p.end) for p in tiers[name]], [(w.start, w.end) for w in words])
-        for phone, number in zip(tiers[name], numbers, strict=True):
+        phones = tiers[name]
+        words = _timed_words(tiers, speaker)
+        numbers = words_by_time(spans_of(phones), spans_of(words))
+        for phone, number in zip(phones, numbers, strict=True):
+            label = phone.text.strip()
             word = "" if number == NO_WORD else words[number].text.strip()
             yield _Row(
-                speaker,
-                _stem(source),
-                phone.line,
-                phone.start,
-                phone.end,
-                phone.text.strip(),
-                word,
-                "",
-                number,
+                speaker, utterance, phone.line, phone.start, phone.end, label, word, word_number=number
             )
 
 
@@ -103,17 +120,23 @@ def _rows(source: Source) -> Iterable[_Row]:
         return _textgrid_rows(source)
     if not find_header(source, lambda header: header.find("phone") is not None):
         if ctm.recognise(source):
-            return (_Row("", s.recording, s.line, s.start, s.end, s.text) for s in ctm.segments(source))
+            return _ctm_rows(source)
         if all(map(_LABEL_LINE.fullmatch, source.first_lines(1))):
             return _label_rows(source)
     return _table_rows(source, require_header(source, ("utt", "start", "end", "phone")))
+
+
+def _parts_of_speech(word_starts: list[_Row]) -> list[int]:
+    if all(row.pos for row in word_starts):
+        return POS_IDS.each(row.pos for row in word_starts)
+    return pos_ids([f"{row.word}+{row.pos}" if row.pos else row.word for row in word_starts])
 
 
 def _add_utterance(builder: PhoneTableBuilder, source: Source, rows: list[_Row], text: str | None) -> None:
     phones: list[int] = []
     lengths: list[float] = []
     words: list[int] = []
-    starts: list[_Row] = []
+    word_starts: list[_Row] = []
     last = None
     for row in sorted(rows, key=lambda row: row.start):
         if not 0 <= row.end - row.start < _LONGEST_PHONE:
@@ -126,17 +149,15 @@ def _add_utterance(builder: PhoneTableBuilder, source: Source, rows: list[_Row],
             phones.append(PHONE_IDS[row.phone])
         except UnknownPhoneError as error:
             raise source.error(row.line, str(error)) from None
-        if row.word and not (last and last[6:] == row[6:]):
-            starts.append(row)
+        if row.word and not (last and _word_of(last) == _word_of(row)):
+            word_starts.append(row)
         lengths.append(row.end - row.start)
-        words.append(len(starts) - 1 if row.word else NO_WORD)
+        words.append(len(word_starts) - 1 if row.word else NO_WORD)
         last = row
     if text is not None:
         words, pos = words_from_text(text, phones)
-    elif all(row.pos for row in starts):
-        pos = POS_IDS.each(row.pos for row in starts)
     else:
-        pos = pos_ids([f"{row.word}+{row.pos}" if row.pos else row.word for row in starts])
+        pos = _parts_of_speech(word_starts)
     builder.add(rows[0].utterance, rows[0].speaker, phones, lengths, words, pos)
 
 
@@ -144,19 +165,31 @@ def _read_one(path: PathLike, texts: Mapping[str, str] | None) -> PhoneTable:
     builder = PhoneTableBuilder()
     for file in expand_paths([path]):
         with Source(file) as source:
-            for (_, name), group in track(groupby(_rows(source), lambda row: row[:2]), "Reading utterances"):
+            utterances = groupby(_rows(source), _utterance_of)
+            for (_, name), group in track(utterances, "Reading utterances"):
                 rows = list(group)
                 if texts is not None and name not in texts:
-                    raise source.error(
-                        rows[0].line, f"--text has no {name}; its ids look like {next(iter(texts))}"
-                    )
+                    example = next(iter(texts))
+                    raise source.error(rows[0].line, f"--text has no {name}; its ids look like {example}")
                 _add_utterance(builder, source, rows, texts[name] if texts else None)
-    if not ((table := builder.finish()).phones != SILENCE).any():
+    table = builder.finish()
+    if (table.phones == SILENCE).all():
         raise input_error(path, None, "holds no phones but silence")
     return table.with_long_vowels()
 
 
 def read_timed_phones(inputs: Inputs, texts: Mapping[str, str] | None = None) -> PhoneTable:
-    """`texts` has each utterance's sentence, from which its words and their POS are then taken."""
+    """Read phones, in whichever form each file has.
+
+    Args:
+        inputs: Files or folders.
+        texts: Each utterance's sentence, from which its words and their POS are then taken.
+
+    Returns:
+        The phones of all utterances, in order.
+
+    Raises:
+        LmtoolsError: An input is malformed or only silence, or has an utterance that `texts` lacks.
+    """
     paths = [inputs] if isinstance(inputs, str | os.PathLike) else inputs
     return join_tables([_read_one(path, texts) for path in paths])

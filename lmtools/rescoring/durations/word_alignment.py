@@ -1,51 +1,82 @@
 """Finding the words of a sentence in its timed phones, by aligning the phones of their readings."""
 
+from collections.abc import Iterable, Iterator, Sequence
+
 from lmtools.corpus.normalise import normalise
 from lmtools.corpus.source import Source
-from lmtools.corpus.tables import find_header, table_rows
+from lmtools.corpus.tables import Header, find_header, table_rows
 from lmtools.evaluation.alignment import DELETION, INSERTION, align
+from lmtools.morphology.entries import Entry
 from lmtools.morphology.mecab import words_of
 from lmtools.morphology.phones import kana_phones
 from lmtools.morphology.pronouncing import reading_of
-from lmtools.rescoring.inventory import PHONE_IDS, POS_IDS, SHORT_VOWELS, SILENCE
+from lmtools.rescoring.durations.phone_set import PHONE_IDS, SHORT_VOWELS, SILENCE
 from lmtools.rescoring.nbest.hypothesis import NO_WORD
+from lmtools.rescoring.parts_of_speech import POS_IDS
 from lmtools.runtime.files import PathLike
 
 
+def _has_sentences(header: Header) -> bool:
+    return header.find("id", "utt") is not None and header.find("text") is not None
+
+
 def read_sentences(path: PathLike) -> dict[str, str]:
-    """A table with the columns `id` or `utt` and `text`, or Kaldi's `text`."""
+    """Each utterance's sentence, from a table with the columns `id` or `utt` and `text`, or Kaldi's `text`."""
     with Source(path) as source:
-        header = find_header(source, lambda found: None not in (found.find("id", "utt"), found.find("text")))
+        header = find_header(source, _has_sentences)
         if header:
-            name, text = header.find("id", "utt") or 0, header.find("text") or 0
-            sentences = {cells[name]: cells[text] for _, cells in table_rows(source, header)}
+            name_column = header.find("id", "utt") or 0
+            text_column = header.find("text") or 0
+            sentences = {cells[name_column]: cells[text_column] for _, cells in table_rows(source, header)}
         else:
-            sentences = {f[0]: "".join(f[1:]) for _, line in source.lines() if (f := line.split())}
+            rows = (line.split() for _, line in source.lines())
+            sentences = {fields[0]: "".join(fields[1:]) for fields in rows if fields}
         if not sentences:
             raise source.error(None, "is empty; write an id and a sentence on each line")
     return sentences
 
 
-def _doubled(phones: list[tuple[int, int]]) -> list[tuple[int, int]]:
-    """A long vowel as two short ones, so that either spelling aligns with the other."""
-    return [
-        pair
-        for phone, owner in phones
-        for pair in ([(phone - SHORT_VOWELS, owner)] * 2 if phone // SHORT_VOWELS == 1 else [(phone, owner)])
-    ]
+def _doubled(owned_phones: Iterable[tuple[int, int]]) -> tuple[list[int], list[int]]:
+    """The phones and their owners, with a long vowel as two short ones, so that either spelling aligns."""
+    phones = []
+    owners = []
+    for owner, phone in owned_phones:
+        if SHORT_VOWELS <= phone < 2 * SHORT_VOWELS:
+            phones += [phone - SHORT_VOWELS] * 2
+            owners += [owner] * 2
+        else:
+            phones.append(phone)
+            owners.append(owner)
+    return phones, owners
+
+
+def _read_phones(entries: Sequence[Entry]) -> Iterator[tuple[int, int]]:
+    """Each phone of the readings, after the number of its word."""
+    for number, entry in enumerate(entries):
+        for label in kana_phones(reading_of(entry)):
+            yield number, PHONE_IDS[label]
 
 
 def words_from_text(text: str, phones: list[int]) -> tuple[list[int], list[int]]:
-    """Each phone's word, and each word's POS. A phone that the readings lack goes to the word before."""
+    """Share an utterance's phones out to its words. One that the readings lack goes to the word before.
+
+    Args:
+        text: The sentence.
+        phones: The ids of the phones that were said, with silences.
+
+    Returns:
+        The number of each phone's word, and the id of each word's part of speech.
+    """
     entries = words_of(normalise(text))
-    read = _doubled(
-        [(PHONE_IDS[p], n) for n, entry in enumerate(entries) for p in kana_phones(reading_of(entry))]
-    )
-    heard = _doubled([(phone, row) for row, phone in enumerate(phones) if phone != SILENCE])
-    words, expected, said = [NO_WORD] * len(phones), 0, 0
-    for move in align([phone for phone, _ in read], [phone for phone, _ in heard]).tolist() if read else ():
-        expected += move != INSERTION
+    read, read_words = _doubled(_read_phones(entries))
+    heard, heard_rows = _doubled((row, phone) for row, phone in enumerate(phones) if phone != SILENCE)
+    moves = align(read, heard).tolist() if read else []
+    words = [NO_WORD] * len(phones)
+    read_so_far = heard_so_far = 0
+    for move in moves:
+        if move != INSERTION:
+            read_so_far += 1
         if move != DELETION:
-            words[heard[said][1]] = read[max(expected - 1, 0)][1]
-            said += 1
+            words[heard_rows[heard_so_far]] = read_words[max(read_so_far - 1, 0)]
+            heard_so_far += 1
     return words, [POS_IDS[entry.pos] for entry in entries]

@@ -3,14 +3,23 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from lmtools.corpus.timed import Segment
+
 NO_WORD = -1
 
 
 @dataclass(frozen=True, slots=True)
 class Hypothesis:
-    """Scores are log10, and the decoder's total is `acoustic` + `language`. Times are in seconds.
+    """One result of a decoder. Scores are log10, and times are in seconds. Any sequence may be empty.
 
-    Where it gave only a total, that is `acoustic`. Any of the other sequences may be empty.
+    Attributes:
+        words: The words as the decoder wrote them, with its markers.
+        acoustic: The acoustic score; or the total, where the decoder gave only that.
+        language: The language score, already weighted.
+        phones: The phones' labels.
+        durations: The length of each phone.
+        phone_words: For each phone, the number of its word, or `NO_WORD`.
+        word_scores: For each word: its start, its end and its acoustic score.
     """
 
     words: Sequence[str]
@@ -18,13 +27,12 @@ class Hypothesis:
     language: float | None = None
     phones: Sequence[str] = ()
     durations: Sequence[float] = ()
-    # For each phone, the number of its word, or NO_WORD.
     phone_words: Sequence[int] = ()
-    # For each word: its start, its end and its acoustic score.
     word_scores: Sequence[tuple[float, float, float]] = ()
 
     @property
     def total(self) -> float:
+        """The decoder's score."""
         return (self.acoustic or 0) + (self.language or 0)
 
 
@@ -32,11 +40,27 @@ class Hypothesis:
 NBest = dict[str, list[Hypothesis]]
 
 
+def spans_of(segments: Sequence[Segment]) -> list[tuple[float, float]]:
+    """Each segment's start and end."""
+    return [(segment.start, segment.end) for segment in segments]
+
+
 def words_by_time(phones: Sequence[tuple[float, float]], words: Sequence[tuple[float, float]]) -> list[int]:
-    """The word that holds the middle of each phone. Both are in order of time."""
-    numbers, word = [], 0
-    for middle in ((start + end) / 2 for start, end in phones):
+    """Find the word that holds the middle of each phone.
+
+    Args:
+        phones: Each phone's start and end, in order of time.
+        words: The same for each word.
+
+    Returns:
+        For each phone, the number of its word, or `NO_WORD`.
+    """
+    numbers = []
+    word = 0
+    for start, end in phones:
+        middle = (start + end) / 2
         while word < len(words) and words[word][1] <= middle:
             word += 1
-        numbers.append(word if word < len(words) and words[word][0] <= middle else NO_WORD)
+        is_inside = word < len(words) and words[word][0] <= middle
+        numbers.append(word if is_inside else NO_WORD)
     return numbers

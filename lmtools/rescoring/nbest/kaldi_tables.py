@@ -9,7 +9,7 @@ from lmtools.corpus.formats import ctm
 from lmtools.corpus.source import Source
 from lmtools.corpus.timed import Segment
 from lmtools.errors import input_error
-from lmtools.rescoring.nbest.hypothesis import NO_WORD, Hypothesis, NBest, words_by_time
+from lmtools.rescoring.nbest.hypothesis import NO_WORD, Hypothesis, NBest, spans_of, words_by_time
 from lmtools.runtime.files import PathLike
 
 _KEY = re.compile(r"(.+)-([0-9]{1,9})")
@@ -20,7 +20,8 @@ def _table(path: Path) -> Iterator[tuple[int, str, list[str]]]:
         raise input_error(path, None, "no such file; a Kaldi N-best folder needs text, lm_cost and ac_cost")
     with Source(path) as source:
         for number, line in source.lines():
-            if fields := line.split():
+            fields = line.split()
+            if fields:
                 yield number, fields[0], fields[1:]
 
 
@@ -48,30 +49,61 @@ def _segments(path: Path) -> dict[str, list[Segment]]:
 
 def _words_by_suffix(phones: list[Segment], words: list[str]) -> list[int]:
     """Each phone that ends in _B or _S begins a word. Silence between words has no suffix."""
-    numbers, begun = [], 0
+    numbers = []
+    begun = 0
     for phone in phones:
-        begun += phone.text.endswith(("_B", "_S"))
-        numbers.append(begun - 1 if phone.text[-2:-1] == "_" else NO_WORD)
+        if phone.text.endswith(("_B", "_S")):
+            begun += 1
+        has_suffix = phone.text[-2:-1] == "_"
+        numbers.append(begun - 1 if has_suffix else NO_WORD)
     return numbers if begun == len(words) else []
 
 
+def _phone_words(phones: list[Segment], words: list[str], timed_words: list[Segment]) -> list[int]:
+    numbers = _words_by_suffix(phones, words)
+    if not numbers and len(timed_words) == len(words):
+        return words_by_time(spans_of(phones), spans_of(timed_words))
+    return numbers
+
+
+def _in_order(by_rank: dict[int, Hypothesis]) -> list[Hypothesis]:
+    return [by_rank[rank] for rank in sorted(by_rank)]
+
+
 def read_kaldi_nbest(folder: PathLike, lm_weight: float) -> NBest:
+    """Read the tables of `nbest-to-linear`.
+
+    Args:
+        folder: Holds text, ac_cost and lm_cost, and perhaps phones.ctm and words.ctm.
+        lm_weight: The factor for lm_cost.
+
+    Returns:
+        Each utterance's hypotheses, by rank.
+
+    Raises:
+        LmtoolsError: A table is missing or malformed, or lacks a key of text.
+    """
     text = Path(folder, "text")
     rows = list(_table(text))
-    acoustic, language = (_log_scores(Path(folder, name)) for name in ("ac_cost", "lm_cost"))
-    timed_phones, timed_words = (_segments(Path(folder, name)) for name in ("phones.ctm", "words.ctm"))
+    acoustic = _log_scores(Path(folder, "ac_cost"))
+    language = _log_scores(Path(folder, "lm_cost"))
+    timed_phones = _segments(Path(folder, "phones.ctm"))
+    timed_words = _segments(Path(folder, "words.ctm"))
     ranked: dict[str, dict[int, Hypothesis]] = {}
     for line, key, words in rows:
-        if not (parts := _KEY.fullmatch(key)):
+        parts = _KEY.fullmatch(key)
+        if not parts:
             raise input_error(text, line, f"the key {key} should be an utterance, a hyphen and a rank")
         if key not in acoustic or key not in language:
             raise input_error(text, line, f"{key} is missing from ac_cost or lm_cost")
-        phones, spans = timed_phones.get(key, []), [(w.start, w.end) for w in timed_words.get(key, [])]
-        numbers = _words_by_suffix(phones, words)
-        if not numbers and len(spans) == len(words):
-            numbers = words_by_time([(phone.start, phone.end) for phone in phones], spans)
-        ranked.setdefault(parts[1], {})[int(parts[2])] = Hypothesis(
-            words, acoustic[key], lm_weight * language[key],
-            [phone.text for phone in phones], [phone.end - phone.start for phone in phones], numbers,
-        )  # fmt: skip
-    return {name: [found[rank] for rank in sorted(found)] for name, found in ranked.items()}
+        name, rank = parts.groups()
+        phones = timed_phones.get(key, [])
+        ranked.setdefault(name, {})[int(rank)] = Hypothesis(
+            words,
+            acoustic=acoustic[key],
+            language=lm_weight * language[key],
+            phones=[phone.text for phone in phones],
+            durations=[phone.end - phone.start for phone in phones],
+            phone_words=_phone_words(phones, words, timed_words.get(key, [])),
+        )
+    return {name: _in_order(by_rank) for name, by_rank in ranked.items()}

@@ -1,26 +1,41 @@
 """Two recognisers' results for an utterance, aligned, and the stretches where they differ (Aono et al., 4.1)."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
 from lmtools.evaluation.alignment import CORRECT, DELETION, INSERTION, align
 from lmtools.evaluation.utterances import Utterance
-from lmtools.rescoring.inventory import PARTS_OF_SPEECH, pos_ids
 from lmtools.rescoring.nbest.hypothesis import Hypothesis
 from lmtools.rescoring.nbest.language_scores import word_logs
+from lmtools.rescoring.parts_of_speech import PARTS_OF_SPEECH, pos_ids
 from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array
 
 # The paper counts twelve parts of speech without naming them. Here they are UniDic's first eleven, and the rest.
 CLASSES = (*PARTS_OF_SPEECH[:11], "other")
+# The columns of a stretch's features: both sides' counts by class, both sides' language likelihood per word,
+# and the second's lead in likelihood.
+FEATURES = 2 * len(CLASSES) + 3
+POS_FEATURES = slice(0, -3)
+LANGUAGE_FEATURES = slice(-3, -1)
+LEAD = -1
 
 
 @dataclass(frozen=True)
 class Side:
-    """One recogniser's scored words: their places in the hypothesis, their classes and language likelihoods."""
+    """One recogniser's scored words: those that are not fillers, pauses or markers.
+
+    Attributes:
+        hypothesis: All that it recognised.
+        places: Each scored word's place in the hypothesis.
+        words: Each as it is compared.
+        classes: Its place in `CLASSES`.
+        logs: Its language likelihood.
+    """
 
     hypothesis: Hypothesis
     places: list[int]
@@ -30,93 +45,148 @@ class Side:
 
     @classmethod
     def of(cls, hypothesis: Hypothesis, logs: Array | None) -> "Side":
-        """Without `logs`, each word gets an equal part of the decoder's language score."""
-        scored = [
-            (at, word) for at, token in enumerate(hypothesis.words) for word in Utterance.of([token]).words
-        ]
-        places = [at for at, _ in scored]
+        """`logs` is for all its words. With None, each scored one gets an equal part of the decoder's score."""
+        places = []
+        words = []
+        for place, token in enumerate(hypothesis.words):
+            for word in Utterance.of([token]).words:
+                places.append(place)
+                words.append(word)
         tags = pos_ids(hypothesis.words)
-        classes = [min(tags[at], len(CLASSES) - 1) for at in places]
-        even = np.full(len(places), (hypothesis.language or 0) / max(len(places), 1))
-        return cls(
-            hypothesis, places, [word for _, word in scored], classes, even if logs is None else logs[places]
-        )
+        classes = [min(tags[place], len(CLASSES) - 1) for place in places]
+        if logs is None:
+            share = (hypothesis.language or 0) / max(len(places), 1)
+            own_logs = np.full(len(places), share)
+        else:
+            own_logs = logs[places]
+        return cls(hypothesis, places, words, classes, own_logs)
+
+    def written(self, span: slice) -> list[str]:
+        """These words as the recogniser wrote them."""
+        return [self.hypothesis.words[place] for place in self.places[span]]
 
     def timed(self, span: slice) -> list[tuple[float, float, float]]:
-        return [self.hypothesis.word_scores[at] for at in self.places[span]]
+        """The start, end and acoustic score of each of these words."""
+        return [self.hypothesis.word_scores[place] for place in self.places[span]]
+
+    def class_counts(self, span: slice) -> list[int]:
+        """How many of these words are in each class."""
+        classes = self.classes[span]
+        return [classes.count(kind) for kind in range(len(CLASSES))]
+
+    def mean_log(self, span: slice) -> float:
+        """The language likelihood of these words, per word."""
+        return float(self.logs[span].sum()) / max(span.stop - span.start, 1)
 
     def acoustic_between(self, start: float, end: float) -> float:
-        """Each word's score is spread evenly over its time."""
-        scores = self.hypothesis.word_scores
-        return sum(score * max(min(end, b) - max(start, a), 0) / (b - a) for a, b, score in scores if b > a)
+        """The acoustic score of this time. Each word's is spread evenly over its own."""
+        parts = []
+        for word_start, word_end, score in self.hypothesis.word_scores:
+            if word_end > word_start:
+                overlap = max(min(end, word_end) - max(start, word_start), 0)
+                parts.append(score * overlap / (word_end - word_start))
+        return sum(parts)
+
+
+class Run(NamedTuple):
+    """Each side's span of scored words, where the two agree throughout or differ throughout."""
+
+    agrees: bool
+    first: slice
+    second: slice
 
 
 @dataclass(frozen=True)
 class Dispute:
-    """`runs` has, in order, whether the two agree and each one's span of words."""
+    """An utterance as both recognised it. A stretch is a run where they differ."""
 
     name: str
-    sides: tuple[Side, Side]
-    runs: list[tuple[bool, slice, slice]]
+    first: Side
+    second: Side
+    runs: list[Run]
 
     @classmethod
     def of(cls, name: str, first: Side, second: Side) -> "Dispute":
-        runs, a, b = [], 0, 0
-        for agree, group in groupby(align(first.words, second.words).tolist(), lambda move: move == CORRECT):
+        """Align the two sides, and cut them into runs."""
+        runs = []
+        first_start = second_start = 0
+        alignment = align(first.words, second.words).tolist()
+        for agrees, group in groupby(alignment, lambda move: move == CORRECT):
             moves = list(group)
-            spans = (
-                slice(a, a := a + len(moves) - moves.count(INSERTION)),
-                slice(b, b := b + len(moves) - moves.count(DELETION)),
-            )
-            runs.append((agree, *spans))
-        return cls(name, (first, second), runs)
+            first_stop = first_start + len(moves) - moves.count(INSERTION)
+            second_stop = second_start + len(moves) - moves.count(DELETION)
+            runs.append(Run(agrees, slice(first_start, first_stop), slice(second_start, second_stop)))
+            first_start = first_stop
+            second_start = second_stop
+        return cls(name, first, second, runs)
 
     @property
-    def stretches(self) -> list[tuple[slice, slice]]:
-        return [(first, second) for agree, first, second in self.runs if not agree]
+    def stretches(self) -> list[Run]:
+        """The runs that need a choice."""
+        return [run for run in self.runs if not run.agrees]
 
     @property
     def is_timed(self) -> bool:
-        return all(side.hypothesis.word_scores for side in self.sides)
+        """Whether both sides have each word's time and acoustic score."""
+        return bool(self.first.hypothesis.word_scores and self.second.hypothesis.word_scores)
 
-    def words(self, choices: Sequence[int], as_written: bool = False) -> list[str]:
-        """`choices` has, for each stretch, 0 for the first recogniser or 1 for the second."""
-        waiting, words = iter(choices), []
-        for agree, *spans in self.runs:
-            choice = 0 if agree else int(next(waiting))
-            side, span = self.sides[choice], spans[choice]
-            words += (
-                [side.hypothesis.words[at] for at in side.places[span]] if as_written else side.words[span]
-            )
+    def words(self, choices: Iterable[int], *, as_written: bool = False) -> list[str]:
+        """Put the utterance together.
+
+        Args:
+            choices: For each stretch, 0 for the first recogniser or 1 for the second.
+            as_written: Give the words as the recognisers wrote them, not as they are compared.
+
+        Returns:
+            The words on which the two agree, and the chosen ones between them.
+        """
+        waiting = iter(choices)
+        words = []
+        for run in self.runs:
+            takes_second = not run.agrees and next(waiting)
+            side = self.second if takes_second else self.first
+            span = run.second if takes_second else run.first
+            words += side.written(span) if as_written else side.words[span]
         return words
 
-    def _likelihood_lead(self, spans: tuple[slice, slice], lm_weight: float) -> float:
+    def _likelihood_lead(self, stretch: Run, lm_weight: float) -> float:
         """The second's log likelihood less the first's, over the same stretch of time if words are timed."""
         if not self.is_timed:
-            return self.sides[1].hypothesis.total - self.sides[0].hypothesis.total
-        times = self.sides[0].timed(spans[0]) + self.sides[1].timed(spans[1])
-        start, end = min(time[0] for time in times), max(time[1] for time in times)
-        first, second = (
-            side.acoustic_between(start, end) + lm_weight * side.logs[span].sum()
-            for side, span in zip(self.sides, spans, strict=True)
-        )
+            return self.second.hypothesis.total - self.first.hypothesis.total
+        timed_words = self.first.timed(stretch.first) + self.second.timed(stretch.second)
+        start = min(word_start for word_start, _, _ in timed_words)
+        end = max(word_end for _, word_end, _ in timed_words)
+        first = self.first.acoustic_between(start, end) + lm_weight * self.first.logs[stretch.first].sum()
+        second = self.second.acoustic_between(start, end) + lm_weight * self.second.logs[stretch.second].sum()
         return float(second - first)
 
     def features(self, lm_weight: float) -> Iterator[list[float]]:
-        """For each stretch: both sides' counts by class, their likelihoods per word, and the likelihood lead."""
-        for spans in self.stretches:
-            pairs = list(zip(self.sides, spans, strict=True))
-            counts = [side.classes[span].count(kind) for side, span in pairs for kind in range(len(CLASSES))]
-            means = [float(side.logs[span].sum()) / max(span.stop - span.start, 1) for side, span in pairs]
-            yield [*counts, *means, self._likelihood_lead(spans, lm_weight)]
-
-
-POS_FEATURES, LANGUAGE_FEATURES, LEAD = slice(0, -3), slice(-3, -1), -1
-FEATURES = 2 * len(CLASSES) + 3
+        """The `FEATURES` of each stretch. `lm_weight` weighs language against acoustics in the lead."""
+        for stretch in self.stretches:
+            yield [
+                *self.first.class_counts(stretch.first),
+                *self.second.class_counts(stretch.second),
+                self.first.mean_log(stretch.first),
+                self.second.mean_log(stretch.second),
+                self._likelihood_lead(stretch, lm_weight),
+            ]
 
 
 def disputes_of(pairs: dict[str, tuple[Hypothesis, Hypothesis]], lm: PathLike | None) -> list[Dispute]:
+    """Align the two results of each utterance.
+
+    Args:
+        pairs: By utterance, the first recogniser's result and the second's.
+        lm: An ARPA model for each word's language likelihood.
+
+    Returns:
+        A dispute for each utterance, in order.
+    """
     hypotheses = [hypothesis for pair in pairs.values() for hypothesis in pair]
-    logs = word_logs(lm, [hypothesis.words for hypothesis in hypotheses]) if lm else [None] * len(hypotheses)
-    sides = list(map(Side.of, hypotheses, logs))
-    return list(map(Dispute.of, pairs, sides[::2], sides[1::2]))
+    sentences = [hypothesis.words for hypothesis in hypotheses]
+    logs = word_logs(lm, sentences) if lm else [None] * len(sentences)
+    sides = [Side.of(hypothesis, own) for hypothesis, own in zip(hypotheses, logs, strict=True)]
+    return [
+        Dispute.of(name, first, second)
+        for name, first, second in zip(pairs, sides[::2], sides[1::2], strict=True)
+    ]

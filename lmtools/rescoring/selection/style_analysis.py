@@ -10,47 +10,81 @@ import numpy as np
 
 from lmtools.evaluation.alignment import CORRECT, DELETION, align
 from lmtools.rescoring.selection.disputes import CLASSES, Dispute
+from lmtools.runtime.native import Array
 
-_MOST_GROUPS, _LEAST_WORDS = 16, 20
+_MOST_GROUPS = 16
+_LEAST_WORDS = 20
 
 
 @dataclass(frozen=True)
 class WinRate:
+    """How the two acoustic models compare on a group of the words that both got right.
+
+    Attributes:
+        group: A part of speech, or a range of language likelihood.
+        words: The number of words in the group.
+        second_wins: The share of them on which the second model is likelier.
+    """
+
     group: str
     words: int
     second_wins: float
 
 
+def _score_per_second(timed_word: tuple[float, float, float]) -> float:
+    start, end, score = timed_word
+    return score / max(end - start, 1e-3)
+
+
 def _shared_words(dispute: Dispute, truth: list[str]) -> Iterator[tuple[int, float, bool]]:
-    """Each such word's class and language likelihood, and whether the second scores more for each second of it."""
-    first, second = dispute.sides
+    """For each word that both got right: its class, its language likelihood, and whether the second wins."""
+    if not dispute.is_timed:
+        return
+    first = dispute.first
     moves = align(truth, first.words)
-    right = moves[moves != DELETION] == CORRECT
-    for agree, span, other in dispute.runs if dispute.is_timed else ():
-        pairs = zip(first.timed(span), second.timed(other), strict=True) if agree else ()
-        for at, timed in enumerate(pairs, span.start):
-            rates = [score / max(end - start, 1e-3) for start, end, score in timed]
-            if right[at]:
-                yield first.classes[at], float(first.logs[at]), rates[1] > rates[0]
+    is_right = moves[moves != DELETION] == CORRECT
+    for run in dispute.runs:
+        if not run.agrees:
+            continue
+        pairs = zip(first.timed(run.first), dispute.second.timed(run.second), strict=True)
+        for place, (in_first, in_second) in enumerate(pairs, run.first.start):
+            if is_right[place]:
+                second_wins = _score_per_second(in_second) > _score_per_second(in_first)
+                yield first.classes[place], float(first.logs[place]), second_wins
+
+
+def _by_class(classes: Array, wins: Array) -> list[WinRate]:
+    rates = []
+    for number, name in enumerate(CLASSES):
+        own = wins[classes == number]
+        if len(own):
+            rates.append(WinRate(name, len(own), float(own.mean())))
+    return rates
+
+
+def _by_likelihood(logs: Array, wins: Array) -> list[WinRate]:
+    groups = np.clip(len(logs) // _LEAST_WORDS, 1, _MOST_GROUPS)
+    rates = []
+    for group in np.array_split(np.argsort(logs, kind="stable"), groups):
+        name = f"{logs[group[0]]:.2f} to {logs[group[-1]]:.2f}"
+        rates.append(WinRate(name, len(group), float(wins[group].mean())))
+    return rates
 
 
 def win_rates(
     disputes: Sequence[Dispute], truths: Mapping[str, list[str]]
 ) -> tuple[list[WinRate], list[WinRate]]:
-    """By part of speech, and in equal groups by language likelihood. Both are empty unless words are timed."""
+    """Compare the two acoustic models, word by word.
+
+    Args:
+        disputes: Each utterance as both recognised it.
+        truths: Each utterance's true words.
+
+    Returns:
+        Rates by part of speech, and in equal groups by language likelihood. Both are empty unless words are timed.
+    """
     rows = [row for dispute in disputes for row in _shared_words(dispute, truths[dispute.name])]
     if not rows:
         return [], []
     classes, logs, wins = np.array(rows).T
-    by_class = [
-        WinRate(name, int(own.sum()), float(wins[own].mean()))
-        for number, name in enumerate(CLASSES)
-        if (own := classes == number).any()
-    ]
-    groups = np.array_split(
-        np.argsort(logs, kind="stable"), min(max(len(rows) // _LEAST_WORDS, 1), _MOST_GROUPS)
-    )
-    return by_class, [
-        WinRate(f"{logs[group[0]]:.2f} to {logs[group[-1]]:.2f}", len(group), float(wins[group].mean()))
-        for group in groups
-    ]
+    return _by_class(classes, wins), _by_likelihood(logs, wins)

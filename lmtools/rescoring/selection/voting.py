@@ -9,15 +9,45 @@ from lmtools.runtime.archive import read_archive, write_archive
 from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array
 
-KIND, FORMAT_VERSION = "selector", 1
+KIND = "selector"
+FORMAT_VERSION = 1
 # The Gaussian kernel is exp(-GAMMA |x - y|^2). Two stretches that differ in one word's class are 2 apart.
 GAMMA = 0.5
 _ROWS_AT_ONCE = 1024
 
 
+def _fit_pos(counts: Array, labels: Array) -> tuple[Array, Array, float]:
+    """The support vectors, their coefficients and the bias of the Gaussian SVM."""
+    from sklearn.svm import SVC
+
+    # Most stretches have the same counts as some other, and a weight does the work of a repeat.
+    rows, repeats = np.unique(np.column_stack([counts, labels]), axis=0, return_counts=True)
+    machine = SVC(gamma=GAMMA).fit(rows[:, :-1], rows[:, -1], sample_weight=repeats)
+    return machine.support_vectors_, machine.dual_coef_[0], float(machine.intercept_[0])
+
+
+def _fit_language(logs: Array, labels: Array) -> Array:
+    """The weights and the bias of the linear SVM. It learns on standardised values, and applies to raw ones."""
+    from sklearn.svm import LinearSVC
+
+    centre = logs.mean(axis=0)
+    scale = np.maximum(logs.std(axis=0), 1e-6)
+    machine = LinearSVC(dual=False).fit((logs - centre) / scale, labels)
+    weights = machine.coef_[0] / scale
+    return np.append(weights, machine.intercept_[0] - weights @ centre)
+
+
 @dataclass(frozen=True)
 class Selector:
-    """`line` is the linear SVM's two weights and its bias. `lm_weight` is 0 if no language model was used."""
+    """The trained judges. A positive margin speaks for the second recogniser.
+
+    Attributes:
+        support: (vectors, 2 * classes). The support vectors of the SVM on parts of speech.
+        coefficients: (vectors,). Their signed weights.
+        bias: That SVM's bias.
+        line: The two weights and the bias of the linear SVM on language likelihoods.
+        lm_weight: The weight of the language model in training, or 0 if there was none.
+    """
 
     support: Array
     coefficients: Array
@@ -27,35 +57,36 @@ class Selector:
 
     @classmethod
     def fit(cls, features: Array, gains: Array, lm_weight: float) -> "Selector":
-        """`gains` is the number of errors that choosing the second saves. Stretches with none teach nothing."""
-        from sklearn.svm import SVC, LinearSVC
+        """Train both SVMs.
 
-        features, labels = features[gains != 0], gains[gains != 0] > 0
+        Args:
+            features: A row for each stretch.
+            gains: The errors that choosing the second saves in each. Stretches with none teach nothing.
+            lm_weight: Is only kept, for when the selector is applied.
+
+        Returns:
+            The selector. If only one recogniser is ever better, both SVMs always choose it.
+        """
+        is_decisive = gains != 0
+        features = features[is_decisive]
+        labels = gains[is_decisive] > 0
         if labels.all() or not labels.any():
             sign = 1.0 if labels.any() else -1.0
-            return cls(np.empty((0, 2 * len(CLASSES))), np.empty(0), sign, np.array([0, 0, sign]), lm_weight)
-        # Most stretches have the same counts as some other, and a weight does the work of a repeat.
-        rows, repeats = np.unique(
-            np.column_stack([features[:, POS_FEATURES], labels]), axis=0, return_counts=True
-        )
-        by_pos = SVC(gamma=GAMMA).fit(rows[:, :-1], rows[:, -1], sample_weight=repeats)
-        logs = features[:, LANGUAGE_FEATURES]
-        centre, scale = logs.mean(axis=0), np.maximum(logs.std(axis=0), 1e-6)
-        linear = LinearSVC(dual=False).fit((logs - centre) / scale, labels)
-        weights = linear.coef_[0] / scale
-        line = np.append(weights, linear.intercept_[0] - weights @ centre)
-        return cls(
-            by_pos.support_vectors_, by_pos.dual_coef_[0], float(by_pos.intercept_[0]), line, lm_weight
-        )
+            no_vectors = np.empty((0, 2 * len(CLASSES)))
+            return cls(no_vectors, np.empty(0), sign, np.array([0, 0, sign]), lm_weight)
+        support, coefficients, bias = _fit_pos(features[:, POS_FEATURES], labels)
+        line = _fit_language(features[:, LANGUAGE_FEATURES], labels)
+        return cls(support, coefficients, bias, line, lm_weight)
 
     def pos_margins(self, counts: Array) -> Array:
+        """The Gaussian SVM's margin for each row of counts. In numpy, since scikit-learn is slow to import."""
         margins = np.full(len(counts), self.bias)
+        support_squares = (self.support**2).sum(axis=1)
         for start in range(0, len(counts), _ROWS_AT_ONCE):
-            part = counts[start : start + _ROWS_AT_ONCE]
-            distances = (
-                (part**2).sum(axis=1)[:, None] - 2 * part @ self.support.T + (self.support**2).sum(axis=1)
-            )
-            margins[start : start + len(part)] += np.exp(-GAMMA * distances) @ self.coefficients
+            rows = slice(start, start + _ROWS_AT_ONCE)
+            squares = (counts[rows] ** 2).sum(axis=1, keepdims=True)
+            distances = squares - 2 * counts[rows] @ self.support.T + support_squares
+            margins[rows] += np.exp(-GAMMA * distances) @ self.coefficients
         return margins
 
     def choices(self, features: Array) -> dict[str, Array]:
@@ -68,6 +99,7 @@ class Selector:
         return votes | {"vote": np.sum(list(votes.values()), axis=0) >= 2}
 
     def save(self, path: PathLike) -> None:
+        """Write the selector."""
         manifest = {"classes": CLASSES, "gamma": GAMMA, "bias": self.bias, "lm_weight": self.lm_weight}
         with write_archive(path, KIND, FORMAT_VERSION, manifest) as archive:
             for name in ("support", "coefficients", "line"):
@@ -75,8 +107,10 @@ class Selector:
 
     @classmethod
     def load(cls, path: PathLike) -> "Selector":
+        """Read a selector, and refuse one that is damaged."""
         with read_archive(path, KIND, FORMAT_VERSION) as archive:
             support = archive.array("support", np.float64, (None, 2 * len(CLASSES)))
             coefficients = archive.array("coefficients", np.float64, (len(support),))
-            line, manifest = archive.array("line", np.float64, (3,)), archive.manifest
+            line = archive.array("line", np.float64, (3,))
+            manifest = archive.manifest
             return cls(support, coefficients, float(manifest["bias"]), line, float(manifest["lm_weight"]))

@@ -10,12 +10,12 @@ import lmtools
 from lmtools import LmtoolsError
 from lmtools.rescoring.durations.baselines import Baselines
 from lmtools.rescoring.durations.model import DurationModel
+from lmtools.rescoring.durations.phone_set import NAMES, PHONE_IDS
 from lmtools.rescoring.durations.phone_table import PhoneTableBuilder
 from lmtools.rescoring.durations.questions import ANSWERS, ASKED, QUESTIONS
 from lmtools.rescoring.durations.samples import samples_of
 from lmtools.rescoring.durations.timed_phones import read_timed_phones
 from lmtools.rescoring.durations.tree import grow_tree
-from lmtools.rescoring.inventory import NAMES, PHONE_IDS
 
 
 def table_of(phones, milliseconds, words=(), pos=()):
@@ -33,7 +33,8 @@ def table_of(phones, milliseconds, words=(), pos=()):
 )
 def test_the_local_vowel_length_is_equation_2(timed):
     phones, lengths = zip(*timed, strict=True)
-    vowels, expected = [j for j, phone in enumerate(phones) if phone in "ai"], []
+    vowels = [j for j, phone in enumerate(phones) if phone in "ai"]
+    expected = []
     for i in (i for i, phone in enumerate(phones) if phone != "sil"):
         near = [j for j in vowels if j < i][-2:] + [j for j in vowels if j > i][:2]
         local = np.average([lengths[j] for j in near], weights=[1 / abs(i - j) for j in near]) if near else 77
@@ -56,10 +57,15 @@ def test_the_questions_are_those_of_table_1():
         q.text for q, answers in zip(QUESTIONS, ANSWERS, strict=True) if answers[attributes[q.attribute]]
     ]
     assert [text for text in answered if "mean vowel" not in text and "the phone " not in text] == [
-        "the word is 名詞", "within 2 of the word's start", "within 1 of the word's end", "within 2 of the word's end",
-        "within 5 of the utterance's start", "within 10 of the utterance's start",
-        *(f"within {n} after a silence" for n in (2, 5, 10)), *(f"the word has at most {n} phones" for n in (5, 7, 9)),
-    ]  # fmt: skip
+        "the word is 名詞",
+        "within 2 of the word's start",
+        "within 1 of the word's end",
+        "within 2 of the word's end",
+        "within 5 of the utterance's start",
+        "within 10 of the utterance's start",
+        *(f"within {n} after a silence" for n in (2, 5, 10)),
+        *(f"the word has at most {n} phones" for n in (5, 7, 9)),
+    ]
     assert {"the phone is /o:/", "the phone before is palatalised", "the phone after is a semivowel"} < set(
         answered
     )
@@ -67,17 +73,16 @@ def test_the_questions_are_those_of_table_1():
 
 
 def conditional_log_density(points, fitted):
-    mean, covariance = fitted.mean(axis=0), np.cov(fitted.T, bias=True)
+    mean = fitted.mean(axis=0)
+    covariance = np.cov(fitted.T, bias=True)
     joint = multivariate_normal(mean, covariance).logpdf(points)
     return joint - norm(mean[1], covariance[1, 1] ** 0.5).logpdf(points[:, 1])
 
 
 def test_the_tree_is_that_of_a_plain_search_with_equation_6(examples):
     samples = samples_of(read_timed_phones(examples / "test-phones.tsv"), 70)
-    points, held = (
-        np.column_stack([samples.milliseconds, samples.local]).astype(float),
-        samples.utterances % 3 == 0,
-    )
+    points = np.column_stack([samples.milliseconds, samples.local]).astype(float)
+    held = samples.utterances % 3 == 0
     tree = grow_tree(samples, held, np.ones(146, bool), 200)
 
     def score(rows):
@@ -102,10 +107,8 @@ def test_the_tree_is_that_of_a_plain_search_with_equation_6(examples):
 
 def test_the_baselines_are_least_squares(examples):
     samples = samples_of(read_timed_phones(examples / "phones.tsv"), 70)
-    found, terms = (
-        Baselines.fit(samples).predict(samples),
-        np.column_stack([np.ones(len(samples)), samples.rates]),
-    )
+    found = Baselines.fit(samples).predict(samples)
+    terms = np.column_stack([np.ones(len(samples)), samples.rates])
     _, context, counts = np.unique(
         samples.attributes[:, 2:5], axis=0, return_inverse=True, return_counts=True
     )
@@ -117,9 +120,8 @@ def test_the_baselines_are_least_squares(examples):
 def test_train_show_and_eval(command, examples, write, tmp_path):
     assert "146 questions" in command("duration", "train", examples / "phones.tsv", "-o", "m").stdout
     assert "the word is 助詞?" in command("duration", "show", "m").stdout
-    errors = json.loads(command("duration", "eval", "m", examples / "test-phones.tsv", "--json").stdout)[
-        "error_sd_ms"
-    ]
+    done = command("duration", "eval", "m", examples / "test-phones.tsv", "--json")
+    errors = json.loads(done.stdout)["error_sd_ms"]
     assert errors["tree"] < errors["linear_context"] < errors["linear"]
     with pytest.raises(LmtoolsError, match="asks about words"):
         lmtools.evaluate_durations(tmp_path / "m", write("0 0.1 a\n", "u.lab"))
@@ -148,14 +150,17 @@ GRID = (
 @pytest.mark.parametrize(
     ("name", "content"),
     [
-        ("u.lab", "0 1000000 x^x-sil+ky=o/A:1\n1000000 2000000 sil-ky+o\n"
-                  "2000000 3000000 o\n3000000 5000000 O\n5000000 6000000 pau\n"),
+        (
+            "u.lab",
+            "0 1000000 x^x-sil+ky=o/A:1\n1000000 2000000 sil-ky+o\n"
+            "2000000 3000000 o\n3000000 5000000 O\n5000000 6000000 pau\n",
+        ),
         ("u.lab", "0.0 0.1 silB\n0.1 0.2 ky\n0.2 0.5 o:\n0.5 0.6 silE\n"),
         ("u.TextGrid", GRID),
         ("a.ctm", "u 1 0.0 0.1 sp\nu 1 0.1 0.1 ky_B\nu 1 0.2 0.3 o:_E\nu 1 0.5 0.1 sp\n"),
         ("a.csv", "Phone,utt,start,end\r\nsil,u,0,0.1\r\no:,u,0.2,0.5\r\nky,u,0.1,0.2\r\nsil,u,0.5,0.6\r\n"),
     ],
-)  # fmt: skip
+)
 def test_every_format_gives_the_same_phones(write, name, content):
     table = read_timed_phones(write(content, name))
     assert (table.names, [NAMES[phone] for phone in table.phones]) == (["u"], ["sil", "ky", "o:", "sil"])

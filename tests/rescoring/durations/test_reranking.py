@@ -9,10 +9,11 @@ from scipy.stats import norm
 import lmtools
 from lmtools import LmtoolsError
 from lmtools.rescoring.durations.model import DurationModel
+from lmtools.rescoring.durations.phone_set import PHONE_IDS
 from lmtools.rescoring.durations.phone_table import PhoneTableBuilder
 from lmtools.rescoring.durations.samples import samples_of
-from lmtools.rescoring.inventory import PHONE_IDS, pos_ids
 from lmtools.rescoring.nbest.reading import read_nbest
+from lmtools.rescoring.parts_of_speech import pos_ids
 from tests.decoders import julius, needs_julius
 
 
@@ -24,7 +25,8 @@ def model(examples, tmp_path_factory):
 
 
 def duration_logs(model, hypothesis):
-    builder, pos = PhoneTableBuilder(), pos_ids(hypothesis.words)
+    builder = PhoneTableBuilder()
+    pos = pos_ids(hypothesis.words)
     builder.add("", "", PHONE_IDS.each(hypothesis.phones), hypothesis.durations, hypothesis.phone_words, pos)
     samples = samples_of(builder.finish(), model.usual_vowel)
     mean, variance = model.tree.predict(samples)
@@ -35,7 +37,8 @@ def duration_logs(model, hypothesis):
 def test_the_choice_follows_equations_1_8_and_9(model, examples, sample_model, with_lm):
     options = {"lm": sample_model, "lm_weight": 0.7, "word_penalty": -2} if with_lm else {}
     result = lmtools.rescore(model, examples / "nbest.jsonl", weight=0.3, **options)
-    loaded, other = DurationModel.load(model), kenlm.Model(str(sample_model))
+    loaded = DurationModel.load(model)
+    other = kenlm.Model(str(sample_model))
     for name, hypotheses in read_nbest(examples / "nbest.jsonl", 1).items():
         logs = [duration_logs(loaded, hypothesis) for hypothesis in hypotheses]
         gamma = 0.3 * np.mean(list(map(len, logs)))

@@ -47,7 +47,8 @@ def test_stretches_are_compared_over_the_same_time():
 def test_selection_beats_both_recognisers_and_stays_within_its_bounds(
     command, examples, sample_model, tmp_path
 ):
-    pair, reference = [examples / "first.jsonl", examples / "second.jsonl"], examples / "reference.txt"
+    pair = [examples / "first.jsonl", examples / "second.jsonl"]
+    reference = examples / "reference.txt"
     line = ["select", "train", *pair, "--reference", reference, "--lm", sample_model, "-o", "s"]
     errors = json.loads(command(*line, "--json").stdout)["errors"]
     assert (min(errors.values()), max(errors.values())) == (errors["upper_bound"], errors["lower_bound"])

@@ -1,0 +1,82 @@
+"""Training the duration model: which utterances judge the splits, and which questions the data can answer."""
+
+import logging
+from dataclasses import dataclass
+
+import numpy as np
+
+from lmtools.rescoring.durations.baselines import Baselines
+from lmtools.rescoring.durations.model import DurationModel
+from lmtools.rescoring.durations.phone_table import PhoneTable
+from lmtools.rescoring.durations.questions import ASKED, POS, QUESTIONS, WORD_ATTRIBUTES
+from lmtools.rescoring.durations.samples import mean_vowel_length, samples_of
+from lmtools.rescoring.durations.tree import grow_tree
+from lmtools.rescoring.parts_of_speech import OTHER_POS
+from lmtools.runtime.native import Array
+
+# One group in this many is held out, as in the paper.
+_FOLDS = 5
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Trained:
+    """A model, with the numbers of spoken phones and of questions that it was grown from."""
+
+    model: DurationModel
+    phones: int
+    held_out_phones: int
+    questions: int
+
+
+def _held_out_fifth(table: PhoneTable) -> Array:
+    """Whole speakers; but whole sentences where speakers are few, or share utterance ids and so read the same."""
+    has_many_speakers = len(set(table.speakers)) >= _FOLDS
+    has_distinct_ids = len(set(table.names)) == len(table.names)
+    keys = table.speakers if has_many_speakers and has_distinct_ids else table.names
+    _, groups = np.unique(keys, return_inverse=True)
+    if not groups.max():
+        _log.warning("one utterance leaves nothing to hold out, so the tree has one leaf")
+    return np.asarray(groups % _FOLDS == 1)
+
+
+def _answerable_questions(table: PhoneTable) -> Array:
+    if not table.has_words.all():
+        left_out = np.isin(ASKED, WORD_ATTRIBUTES)
+        lacking = "words; give a `word` column or --text"
+    elif (table.pos == OTHER_POS).all():
+        left_out = ASKED == POS
+        lacking = "known parts of speech"
+    else:
+        return np.ones(len(QUESTIONS), bool)
+    _log.warning(
+        "%d of the %d questions are left out, since utterances lack %s",
+        left_out.sum(),
+        len(QUESTIONS),
+        lacking,
+    )
+    return ~left_out
+
+
+def train_model(table: PhoneTable, first_dev: int | None, min_leaf: int) -> Trained:
+    """Grow the tree, and fit the baselines to the same phones.
+
+    Args:
+        table: The timed phones.
+        first_dev: The utterances from this one on judge the splits. With None, a fifth of all do.
+        min_leaf: The fewest training phones in a leaf.
+
+    Returns:
+        The model, and what went into it.
+    """
+    numbers = np.arange(len(table.names))
+    held_utterances = _held_out_fifth(table) if first_dev is None else numbers >= first_dev
+    allowed = _answerable_questions(table)
+    usual_vowel = mean_vowel_length(table)
+    samples = samples_of(table, usual_vowel)
+    held_out = held_utterances[samples.utterances]
+    tree = grow_tree(samples, held_out, allowed, min_leaf)
+    model = DurationModel(tree, Baselines.fit(samples), usual_vowel)
+    return Trained(
+        model, phones=len(samples), held_out_phones=int(held_out.sum()), questions=int(allowed.sum())
+    )

@@ -1,0 +1,56 @@
+"""N-best lists from a Julius log, with the alignments of -walign and -palign."""
+
+from lmtools.corpus.source import Source
+from lmtools.evaluation.julius_log import JuliusHypothesis, parse_julius_log
+from lmtools.rescoring.nbest.hypothesis import Hypothesis, NBest, words_by_time
+
+_FRAME_SECONDS = 0.01
+
+
+def _scores(found: JuliusHypothesis) -> tuple[float | None, float | None]:
+    """The acoustic and the language score. Without -separatescore there is only their total."""
+    if len(found.scores) == 3:
+        return found.scores[1], found.scores[2]
+    if found.scores:
+        return found.scores[0], None
+    return None, None
+
+
+def _hypothesis(found: JuliusHypothesis) -> Hypothesis:
+    timed_phones = found.alignments.get("phoneme", [])
+    timed_words = found.alignments.get("word", [])
+    if len(timed_words) != len(found.words):
+        timed_words = []
+    word_spans = [(unit.first, unit.last + 1) for unit in timed_words]
+
+    listed_phones = [phone for word in found.word_phones for phone in word]
+    phone_words = [number for number, word in enumerate(found.word_phones) for _ in word]
+    if timed_phones and len(timed_phones) != len(listed_phones):
+        phone_spans = [(unit.first, unit.last + 1) for unit in timed_phones]
+        phone_words = words_by_time(phone_spans, word_spans) if word_spans else []
+    if any(number >= len(found.words) for number in phone_words):
+        phone_words = []
+
+    acoustic, language = _scores(found)
+    return Hypothesis(
+        found.words,
+        acoustic=acoustic,
+        language=language,
+        phones=[unit.name for unit in timed_phones] or listed_phones,
+        durations=[unit.frames * _FRAME_SECONDS for unit in timed_phones],
+        phone_words=phone_words,
+        word_scores=[
+            (start * _FRAME_SECONDS, end * _FRAME_SECONDS, unit.score * unit.frames)
+            for (start, end), unit in zip(word_spans, timed_words, strict=True)
+        ],
+    )
+
+
+def read_julius_nbest(source: Source) -> NBest:
+    """Read the hypotheses of an open log. An utterance that is there twice is an error."""
+    nbest: NBest = {}
+    for result in parse_julius_log(source, source.lines()):
+        if result.name in nbest:
+            raise source.error(result.line, f"the utterance {result.name} is here twice; rename one file")
+        nbest[result.name] = [_hypothesis(found) for found in result.hypotheses]
+    return nbest

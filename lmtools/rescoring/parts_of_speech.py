@@ -1,0 +1,85 @@
+"""The parts of speech that durations and selection both ask about, and how a recognised word gets one."""
+
+import re
+from collections.abc import Sequence
+
+from lmtools.corpus.normalise import normalise
+from lmtools.morphology.mecab import entry_of, parse_line
+from lmtools.runtime.memo import Memo
+from lmtools.symbols import FILLER_POS, MARKERS, is_filler, surface_of
+
+# Stored models know these by their place.
+PARTS_OF_SPEECH = (
+    "名詞",
+    "代名詞",
+    "動詞",
+    "形容詞",
+    "助詞",
+    "助動詞",
+    "副詞",
+    "連体詞",
+    "接続詞",
+    "感動詞",
+    "形状詞",
+    "記号",
+    "接頭辞",
+    "接尾辞",
+    "言いよどみ",
+)
+OTHER_POS = len(PARTS_OF_SPEECH)
+_ALIASES = {
+    FILLER_POS: "感動詞",
+    "フィラー": "感動詞",
+    "接頭詞": "接頭辞",
+    "補助記号": "記号",
+    "D": "言いよどみ",
+}
+
+
+def _pos_id(tag: str) -> int:
+    major = re.split("[-,/]", tag)[0]
+    major = _ALIASES.get(major, major)
+    return PARTS_OF_SPEECH.index(major) if major in PARTS_OF_SPEECH else OTHER_POS
+
+
+def _text_of(word: str) -> str:
+    if word in MARKERS or is_filler(word):
+        return ""
+    return normalise(surface_of(word))
+
+
+def _pos_in_context(words: tuple[str, str, str]) -> int:
+    """The middle word's own `+POS`, or else that of its last character. Alone, が would be a conjunction."""
+    # A plus at the very start is the word itself.
+    tags = words[1][1:].partition("+")[2]
+    if tags:
+        return _pos_id(tags.rpartition("+")[2])
+    before, word, after = map(_text_of, words)
+    if not word:
+        return OTHER_POS
+    characters_left = len(before + word)
+    nodes = parse_line(before + word + after).split("\t")
+    for node in filter(None, nodes):
+        entry = entry_of(node)
+        characters_left -= len(entry.surface)
+        if characters_left <= 0:
+            return _pos_id(entry.pos)
+    return OTHER_POS
+
+
+POS_IDS: Memo[str, int] = Memo(_pos_id)
+_POS_IN_CONTEXT: Memo[tuple[str, str, str], int] = Memo(_pos_in_context)
+
+
+def pos_ids(words: Sequence[str]) -> list[int]:
+    """Tag a sentence. Only neighbours are looked at, so an utterance's hypotheses share most of the work.
+
+    Args:
+        words: Surfaces, each perhaps with `+POS`.
+
+    Returns:
+        For each word, its place in `PARTS_OF_SPEECH`, or `OTHER_POS`.
+    """
+    previous = ["", *words]
+    following = [*words[1:], ""]
+    return _POS_IN_CONTEXT.each(zip(previous, words, following, strict=False))

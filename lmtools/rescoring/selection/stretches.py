@@ -1,0 +1,83 @@
+"""The disputed stretches of all utterances, as one table for the judges."""
+
+import logging
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from lmtools.evaluation.utterances import require_names
+from lmtools.rescoring.nbest.hypothesis import Hypothesis
+from lmtools.rescoring.nbest.reading import read_nbest
+from lmtools.rescoring.selection.disputes import FEATURES, Dispute, disputes_of
+from lmtools.runtime.files import PathLike
+from lmtools.runtime.native import Array
+
+_FAILED_SEARCH = Hypothesis((), acoustic=-math.inf)
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Stretches:
+    """Where two recognisers differ.
+
+    Attributes:
+        disputes: One for each utterance.
+        features: (stretches, FEATURES). What the judges see.
+        utterances: (stretches,). The number of each stretch's utterance, ascending.
+    """
+
+    disputes: list[Dispute]
+    features: Array
+    utterances: Array
+
+    def __len__(self) -> int:
+        return len(self.utterances)
+
+    def by_utterance(self, values: Array) -> list[Array]:
+        """Split a value for each stretch into an array for each utterance."""
+        starts = np.searchsorted(self.utterances, np.arange(1, len(self.disputes)))
+        return np.split(values, starts)
+
+    def chosen_words(self, choices: Array) -> dict[str, str]:
+        """Each utterance's words, from the second recogniser in the stretches where `choices` is true."""
+        return {
+            dispute.name: " ".join(dispute.words(own.tolist(), as_written=True))
+            for dispute, own in zip(self.disputes, self.by_utterance(choices), strict=True)
+        }
+
+
+def _best(hypotheses: list[Hypothesis]) -> Hypothesis:
+    return hypotheses[0] if hypotheses else _FAILED_SEARCH
+
+
+def read_stretches(first: PathLike, second: PathLike, lm: PathLike | None, lm_weight: float) -> Stretches:
+    """Read two recognisers' results, and find where their best hypotheses differ.
+
+    Args:
+        first: One recogniser's results, in any form of N-best list.
+        second: The other's.
+        lm: An ARPA model for each word's language likelihood.
+        lm_weight: The factor for the scores of `lm`, and for Kaldi's lm_cost.
+
+    Returns:
+        The stretches, in the order of `first`.
+
+    Raises:
+        LmtoolsError: An input is malformed, or the two have different utterances.
+    """
+    first_lists = read_nbest(first, lm_weight)
+    second_lists = read_nbest(second, lm_weight)
+    require_names(first_lists, first, second_lists, second)
+    require_names(second_lists, second, first_lists, first)
+    pairs = {name: (_best(first_lists[name]), _best(second_lists[name])) for name in first_lists}
+    if any(hypothesis.acoustic is None for pair in pairs.values() for hypothesis in pair):
+        _log.warning("some results have no scores, so maximum likelihood cannot judge them")
+    disputes = disputes_of(pairs, lm)
+
+    # The decoder's own language score is already weighted.
+    language_weight = lm_weight if lm else 1
+    rows = [row for dispute in disputes for row in dispute.features(language_weight)]
+    features = np.array(rows, np.float64).reshape(-1, FEATURES)
+    counts = [len(dispute.stretches) for dispute in disputes]
+    return Stretches(disputes, features, utterances=np.repeat(np.arange(len(disputes)), counts))
