@@ -5,45 +5,48 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple, get_args
+from typing import get_args
 
 import numpy as np
 
-from lmtools.audio.markov.fms import BANDS, FRAMES, fms_around
-from lmtools.audio.markov.patterns import Patterns
-from lmtools.audio.reading import RATE, read_audio
-from lmtools.corpus.source import Source
-from lmtools.corpus.tables import require_header, table_rows
-from lmtools.corpus.timed import seconds
+from lmtools.audio.markov.accuracy import closed_accuracy, labels_in_one_set, open_confusion
+from lmtools.audio.markov.examples import Example, features_of, read_examples
+from lmtools.audio.markov.fms import BANDS
+from lmtools.audio.markov.model import MarkovModel, PatternOptions
 from lmtools.errors import UsageError, input_error
-from lmtools.runtime.archive import read_archive, require, write_archive
 from lmtools.runtime.files import PathLike, check_output
-from lmtools.runtime.native import Array
 from lmtools.runtime.progress import track
 from lmtools.runtime.results import Result
 from lmtools.settings import DEFAULT_FRAME_SMOOTHING, DEFAULT_SHRINKAGE, Assignment, FrameDistance
 
-KIND, FORMAT_VERSION = "markov model", 1
+_DISTANCES = get_args(FrameDistance)
 _log = logging.getLogger(__name__)
-
-
-class _Example(NamedTuple):
-    line: int | None
-    file: str
-    path: Path
-    time: float
-    label: str = ""
-    set: str = ""
 
 
 @dataclass(frozen=True)
 class MarkovTraining(Result):
+    """What a Markov model was trained on.
+
+    Attributes:
+        examples: The number of rows of the table.
+        labels: The labels that have a pattern, sorted.
+    """
+
     examples: int
     labels: list[str]
 
 
 @dataclass(frozen=True)
 class Classified:
+    """One example, with its nearest label.
+
+    Attributes:
+        file: The recording, as it was named.
+        time: Where the vowel starts, in seconds.
+        label: The label whose pattern is nearest.
+        distance: The time-normalised distance from that pattern.
+    """
+
     file: str
     time: float
     label: str
@@ -52,12 +55,27 @@ class Classified:
 
 @dataclass(frozen=True)
 class Classification(Result):
+    """The labels that a Markov model gives.
+
+    Attributes:
+        results: One for each example, in order.
+    """
+
     results: list[Classified]
 
 
 @dataclass(frozen=True)
 class MarkovEvaluation(Result):
-    """By distance. `accuracy` is open: each set in turn is left out. `confusion` has a row for each true label."""
+    """The closed and the open test. Each dictionary has the keys `euclidean`, `order0` and `order1`.
+
+    Attributes:
+        examples: The number of rows of the table.
+        labels: Their labels, sorted.
+        sets: Their sets, sorted.
+        accuracy: The share labelled rightly in the open test, which leaves each set out in turn.
+        closed_accuracy: The share labelled rightly by a model of all examples.
+        confusion: The open test's counts, with a row for each true label and a column for each guess.
+    """
 
     examples: int
     labels: list[str]
@@ -67,49 +85,10 @@ class MarkovEvaluation(Result):
     confusion: dict[str, list[list[int]]]
 
 
-def _read_table(path: PathLike, *wanted: str) -> list[_Example]:
-    """File names are relative to the table."""
-    with Source(path) as source:
-        header, examples = require_header(source, names := ("file", "time", *wanted)), []
-        for line, cells in table_rows(source, header):
-            file, time, *rest = values = [cells[header.find(name) or 0] for name in names]
-            if not all(values) or "\0" in file:
-                raise source.error(line, f"each of {', '.join(names)} needs a value")
-            examples.append(
-                _Example(line, file, Path(path).parent / file, seconds(source, time, line), *rest)
-            )
-        if not examples:
-            raise source.error(None, "has no rows under its header")
-    return examples
-
-
-def _features(table: PathLike, examples: Sequence[_Example], components: int) -> Array:
-    features, by_file = np.empty((len(examples), FRAMES, components)), dict[Path, list[int]]()
-    for number, example in enumerate(examples):
-        by_file.setdefault(example.path, []).append(number)
-    for path, numbers in track(by_file.items(), "Reading audio", len(by_file)):
-        if not path.is_file():
-            raise input_error(table, examples[numbers[0]].line, f"{path} is not there")
-        samples = read_audio(path)
-        for number in numbers:
-            example = examples[number]
-            if not 0 <= example.time * RATE < len(samples):
-                message = (
-                    f"{example.time:g} s is outside {example.file}, which lasts {len(samples) / RATE:g} s"
-                )
-                raise input_error(table, example.line, message)
-            features[number] = fms_around(samples, example.time, components)
-    if silent := [example for example, own in zip(examples, features, strict=True) if not own.any()]:
-        _log.warning(
-            "%d examples are silent, such as %s at %g s", len(silent), silent[0].file, silent[0].time
-        )
-    return features
-
-
-def _check(distance: str, assignment: str, components: int, shrinkage: float, smoothing: int) -> None:
-    if distance not in get_args(FrameDistance) or assignment not in get_args(Assignment):
+def _check(options: PatternOptions, components: int) -> None:
+    if options.distance not in _DISTANCES or options.assignment not in get_args(Assignment):
         raise UsageError("--distance must be euclidean, order0 or order1, and --assignment linear or dp")
-    if not (0 < components < BANDS and 0 <= shrinkage < 1e9 and smoothing >= 0):
+    if not (0 < components < BANDS and 0 <= options.shrinkage < 1e9 and options.smoothing >= 0):
         raise UsageError(
             f"--components must be from 1 to {BANDS - 1}, and --shrinkage and --smoothing at least 0"
         )
@@ -125,64 +104,67 @@ def train_markov(
     shrinkage: float = DEFAULT_SHRINKAGE,
     smoothing: int = DEFAULT_FRAME_SMOOTHING,
 ) -> MarkovTraining:
-    """Make a reference pattern for each label of a table with the columns `file`, `time` and `label`."""
-    _check(distance, assignment, components, shrinkage, smoothing)
-    examples = _read_table(table, "label")
-    check_output(output, [table, *{example.path for example in examples}])
-    features, labels = (
-        _features(table, examples, components),
-        np.array([example.label for example in examples]),
-    )
-    names = np.unique(labels).tolist()
-    patterns = Patterns.fit(
-        [features[labels == name] for name in names], distance, assignment, shrinkage, smoothing
-    )
-    manifest = {
-        "distance": distance,
-        "assignment": assignment,
-        "shrinkage": shrinkage,
-        "smoothing": smoothing,
-    }
-    with write_archive(output, KIND, FORMAT_VERSION, manifest) as archive:
-        archive.add_json("labels.json", names)
-        for name in ("means", "whiteners", "constants"):
-            archive.add_array(name, getattr(patterns, name))
-    return MarkovTraining(len(examples), names)
+    """Make a reference pattern for each label, and write them.
 
+    Args:
+        table: A table with the columns `file`, `time` and `label`. File names are relative to it.
+        output: The model to write.
+        distance: The distance between frames: `euclidean`, `order0` or `order1`.
+        assignment: How the frames of an example go to those of its pattern: `linear` or `dp`.
+        components: The number of FMS components, from 1 to 31.
+        shrinkage: How many examples' worth of the covariance that all labels share is mixed into each.
+        smoothing: How many frames on each side share a covariance.
 
-def _load(path: PathLike) -> tuple[list[str], Patterns]:
-    with read_archive(path, KIND, FORMAT_VERSION) as archive:
-        labels, distance = archive.strings("labels.json"), archive.manifest["distance"]
-        shape = len(labels), FRAMES - (paired := distance == "order1")
-        whiteners = archive.array("whiteners", np.float64, (*shape, None, None))
-        components, size = whiteners.shape[2:]
-        require(
-            labels and distance in get_args(FrameDistance) and 0 < size == components << paired, "patterns"
-        )
-        means, constants = (
-            archive.array("means", np.float64, (*shape, size)),
-            archive.array("constants", np.float64, shape),
-        )
-        return labels, Patterns(distance, means, whiteners, constants)
+    Returns:
+        The number of examples, and their labels.
+
+    Raises:
+        UsageError: An option is unknown or out of range.
+        LmtoolsError: The table or a recording is unusable, `output` is an input, or the extra `audio` is missing.
+    """
+    options = PatternOptions(distance, assignment, shrinkage, smoothing)
+    _check(options, components)
+    examples = read_examples(table, "label")
+    recordings = {example.path for example in examples}
+    check_output(output, [table, *recordings])
+    features = features_of(table, examples, components)
+    labels = np.array([example.label for example in examples])
+    model = MarkovModel.fit(features, labels, options)
+    model.save(output, options)
+    return MarkovTraining(len(examples), model.labels)
 
 
 def classify_markov(
     model: PathLike, table: PathLike, *, times: Sequence[float] | None = None
 ) -> Classification:
-    """The nearest label for each row of a table of `file` and `time`. With `times`, `table` is one audio file."""
-    labels, patterns = _load(model)
+    """Find the nearest label of each example.
+
+    Args:
+        model: A model from `train_markov`.
+        table: A table with the columns `file` and `time`; or with `times`, one audio file.
+        times: Where vowels start in that audio file, in seconds.
+
+    Returns:
+        The label and the distance of each example.
+
+    Raises:
+        UsageError: One of `times` is not finite.
+        LmtoolsError: The model, the table or a recording is unusable, or the extra `audio` is missing.
+    """
+    loaded = MarkovModel.load(model)
     if times and not all(map(math.isfinite, times)):
         raise UsageError("--time must be in seconds")
-    examples = (
-        [_Example(None, str(table), Path(table), time) for time in times] if times else _read_table(table)
-    )
-    distances = patterns.match(_features(table, examples, patterns.whiteners.shape[2]))
-    return Classification(
-        [
-            Classified(e.file, e.time, labels[own.argmin()], float(own.min()))
-            for e, own in zip(examples, distances, strict=True)
-        ]
-    )
+    if times:
+        examples = [Example(line=None, file=str(table), path=Path(table), time=time) for time in times]
+    else:
+        examples = read_examples(table)
+    features = features_of(table, examples, loaded.patterns.components)
+    labels, distances = loaded.nearest(features)
+    results = [
+        Classified(example.file, example.time, label, distance)
+        for example, label, distance in zip(examples, labels, distances, strict=True)
+    ]
+    return Classification(results)
 
 
 def evaluate_markov(
@@ -193,34 +175,45 @@ def evaluate_markov(
     shrinkage: float = DEFAULT_SHRINKAGE,
     smoothing: int = DEFAULT_FRAME_SMOOTHING,
 ) -> MarkovEvaluation:
-    """The closed test and the leave-one-set-out open test, for all three distances."""
-    _check("order0", assignment, components, shrinkage, smoothing)
-    examples = _read_table(table, "label", "set")
-    labels, truths = np.unique([example.label for example in examples], return_inverse=True)
-    sets, members = np.unique([example.set for example in examples], return_inverse=True)
-    if len(sets) < 2:
+    """Run the closed test and the leave-one-set-out open test, for all three distances.
+
+    Args:
+        table: A table with the columns `file`, `time`, `label` and `set`. File names are relative to it.
+        assignment: How the frames of an example go to those of its pattern: `linear` or `dp`.
+        components: The number of FMS components, from 1 to 31.
+        shrinkage: How many examples' worth of the covariance that all labels share is mixed into each.
+        smoothing: How many frames on each side share a covariance.
+
+    Returns:
+        Both accuracies and the confusion matrix, for each distance.
+
+    Raises:
+        UsageError: An option is unknown or out of range.
+        LmtoolsError: The table or a recording is unusable, there is only one set, or the extra `audio` is missing.
+    """
+    variants = [PatternOptions(distance, assignment, shrinkage, smoothing) for distance in _DISTANCES]
+    for options in variants:
+        _check(options, components)
+    examples = read_examples(table, "label", "set")
+    labels = np.array([example.label for example in examples])
+    sets = np.array([example.set for example in examples])
+    set_names = np.unique(sets).tolist()
+    if len(set_names) < 2:
         raise input_error(table, None, "has one set; the open test leaves each out in turn, and needs two")
-    if lonely := [label for number, label in enumerate(labels) if len(set(members[truths == number])) == 1]:
+    lonely = labels_in_one_set(labels, sets)
+    if lonely:
         _log.warning(
             "%d labels, such as %s, are in only one set, and fail the open test", len(lonely), lonely[0]
         )
-    features = _features(table, examples, components)
 
-    def guesses(distance: FrameDistance, trained: Array, tested: Array) -> Array:
-        known = np.unique(truths[trained])
-        classes = [features[trained & (truths == label)] for label in known]
-        patterns = Patterns.fit(classes, distance, assignment, shrinkage, smoothing)
-        return np.asarray(known[patterns.match(features[tested]).argmin(axis=1)])
-
-    result, everything = (
-        MarkovEvaluation(len(examples), labels.tolist(), sets.tolist(), {}, {}, {}),
-        members >= 0,
+    features = features_of(table, examples, components)
+    label_names = np.unique(labels).tolist()
+    result = MarkovEvaluation(
+        len(examples), label_names, set_names, accuracy={}, closed_accuracy={}, confusion={}
     )
-    for distance in track(get_args(FrameDistance), "Testing", 3):
-        confusion = np.zeros((len(labels), len(labels)), int)
-        for left_out in (members == number for number in range(len(sets))):
-            np.add.at(confusion, (truths[left_out], guesses(distance, ~left_out, left_out)), 1)
-        result.accuracy[distance] = int(confusion.trace()) / len(examples)
-        result.closed_accuracy[distance] = float((guesses(distance, everything, everything) == truths).mean())
-        result.confusion[distance] = confusion.tolist()
+    for options in track(variants, "Testing", len(variants)):
+        confusion = open_confusion(features, labels, sets, options)
+        result.accuracy[options.distance] = int(confusion.trace()) / len(examples)
+        result.closed_accuracy[options.distance] = closed_accuracy(features, labels, options)
+        result.confusion[options.distance] = confusion.tolist()
     return result

@@ -3,12 +3,11 @@
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import tee
 from pathlib import Path
 
-import numpy as np
-
-from lmtools.audio.reading import RATE, libraries, read_blocks
-from lmtools.audio.starter.filled_pauses import Detector, FilledPause
+from lmtools.audio.reading import RATE, join_blocks, libraries, read_blocks
+from lmtools.audio.starter.filled_pauses import FilledPause, scan
 from lmtools.audio.starter.julius import Recogniser
 from lmtools.audio.starter.listening import Heard, Listener
 from lmtools.audio.starter.pause_files import as_picture, as_textgrid
@@ -16,7 +15,6 @@ from lmtools.audio.starter.word_tree import WordTree
 from lmtools.errors import UsageError, input_error
 from lmtools.export.lexicon import read_lexicon
 from lmtools.runtime.files import PathLike, atomic_output, check_output, write_text
-from lmtools.runtime.progress import step
 from lmtools.runtime.results import Result
 
 _PICTURES = ("png", "svg", "pdf")
@@ -24,31 +22,55 @@ _PICTURES = ("png", "svg", "pdf")
 
 @dataclass(frozen=True)
 class Detection(Result):
+    """The filled pauses of a recording.
+
+    Attributes:
+        seconds: The length of the audio.
+        filled_pauses: The held vowels, in order of time.
+    """
+
     seconds: float
     filled_pauses: list[FilledPause]
 
 
+def _output_kind(output: PathLike) -> str:
+    kind = Path(output).suffix[1:].lower()
+    if kind not in ("json", "textgrid", *_PICTURES):
+        raise UsageError(f"the output must end in .json, .TextGrid, .png, .svg or .pdf, not {output}")
+    return kind
+
+
 def detect_filled_pauses(audio: PathLike, output: PathLike | None = None, *, rate: int = RATE) -> Detection:
-    """Find held vowels. `output` may end in .json, .TextGrid, .png, .svg or .pdf. `rate` is that of piped samples."""
-    kind = Path(output).suffix[1:].lower() if output is not None else ""
-    if output is not None:
-        if kind not in ("json", "textgrid", *_PICTURES):
-            raise UsageError(f"the output must end in .json, .TextGrid, .png, .svg or .pdf, not {output}")
-        check_output(output, [audio])
-    detector, pauses, kept, length = Detector(), [], [np.zeros(0, np.float32)], 0
-    with step("Seconds of audio") as report:
-        for block in read_blocks(audio, rate):
-            pauses += detector.feed(block)
-            kept += [block] * (kind in _PICTURES)
-            report((length := length + len(block)) / RATE)
-    result = Detection(length / RATE, pauses + detector.finish())
-    if output is not None and kind in _PICTURES:
-        with atomic_output(output) as stream:
-            stream.write(as_picture(result.filled_pauses, np.concatenate(kept), kind))
-    elif output is not None and kind == "json":
+    """Find filled pauses: vowels that are held.
+
+    Args:
+        audio: A WAV or FLAC file, or - for 16-bit audio on standard input.
+        output: A file to write as well. It ends in .json, .TextGrid, or for a picture .png, .svg or .pdf.
+        rate: The rate of raw samples on standard input, in Hz.
+
+    Returns:
+        The filled pauses, and the length of the audio.
+
+    Raises:
+        UsageError: `output` has another ending, or `rate` is out of range.
+        LmtoolsError: The input is not audio, `output` is the input, or the extra `audio` is missing.
+    """
+    blocks = read_blocks(audio, rate)
+    if output is None:
+        return Detection(*scan(blocks))
+    kind = _output_kind(output)
+    check_output(output, [audio])
+    if kind in _PICTURES:
+        # Only a picture needs the samples again, and a pipe cannot be read twice.
+        blocks, kept = tee(blocks)
+    result = Detection(*scan(blocks))
+    if kind == "json":
         write_text(output, json.dumps(result.as_dict(), indent=2) + "\n")
-    elif output is not None:
+    elif kind == "textgrid":
         write_text(output, as_textgrid(result.filled_pauses, result.seconds))
+    else:
+        with atomic_output(output) as stream:
+            stream.write(as_picture(result.filled_pauses, join_blocks(kept), kind))
     return result
 
 
@@ -61,9 +83,26 @@ def listen(
     hmm: PathLike | None = None,
     hlist: PathLike | None = None,
 ) -> Iterator[Heard]:
-    """Yield each word of the list that is said after a filled pause, as soon as it is known."""
+    """Recognise the word that is said after each filled pause. Work starts when the first is asked for.
+
+    Args:
+        audio: A WAV or FLAC file, or - for 16-bit audio on standard input.
+        words: A file with a word on each line, and perhaps its reading.
+        rate: The rate of raw samples on standard input, in Hz.
+        julius: The Julius program. By default pysegmentkit's, or else the one on the PATH.
+        hmm: Its acoustic model. By default, pysegmentkit's PTM.
+        hlist: The triphone list of `hmm`.
+
+    Yields:
+        Each utterance, as soon as its word is known.
+
+    Raises:
+        UsageError: `rate` is out of range.
+        LmtoolsError: The audio or the list is unusable, Julius is missing or stops, or the extra `audio` is missing.
+    """
     libraries()
-    if not (pronunciations := read_lexicon(words, analyse_bare_words=True)):
+    pronunciations = read_lexicon(words, analyse_bare_words=True)
+    if not pronunciations:
         raise input_error(words, None, "is empty; write a word on each line, and perhaps its reading")
     with Listener(WordTree.of(pronunciations), Recogniser(julius, hmm, hlist)) as listener:
         yield from listener.listen(read_blocks(audio, rate))

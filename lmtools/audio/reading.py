@@ -4,8 +4,8 @@ import logging
 import os
 import sys
 import wave
-from collections.abc import Iterator
-from contextlib import ExitStack
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -18,11 +18,13 @@ RATE = 16_000
 _RATES = range(4_000, 768_001)
 # Short enough for a live microphone.
 _BLOCKS_PER_SECOND = 10
+_CLIPPED_LEVEL = 0.99
 _CLIPPED_SHARE = 0.01
 _log = logging.getLogger(__name__)
 
 
 def libraries() -> tuple[Any, Any]:
+    """The modules soundfile and soxr, or an error that names the extra to install."""
     try:
         import soundfile
         import soxr
@@ -32,32 +34,39 @@ def libraries() -> tuple[Any, Any]:
 
 
 def _file_blocks(path: PathLike, sound: Any) -> Iterator[Array]:
-    read = 0
-    try:
-        while len(block := sound.read(sound.samplerate // _BLOCKS_PER_SECOND, "float32", always_2d=True)):
-            read += len(block)
-            yield block
-    except RuntimeError:
-        _log.warning(
-            "%s: is cut short or damaged after %.2f s; the rest is left out", path, read / sound.samplerate
-        )
-    else:
-        if "should be" in sound.extra_info.partition("\ndata :")[2].partition("\n")[0]:
-            _log.warning("%s: is shorter than its header says, and may be cut off", path)
+    block_frames = sound.samplerate // _BLOCKS_PER_SECOND
+    frames_read = 0
+    while True:
+        try:
+            block = sound.read(block_frames, "float32", always_2d=True)
+        except RuntimeError:
+            seconds = frames_read / sound.samplerate
+            _log.warning("%s: is cut short or damaged after %.2f s; the rest is left out", path, seconds)
+            return
+        if not len(block):
+            break
+        frames_read += len(block)
+        yield block
+    # libsndfile tells of a short WAV only in its log.
+    data_line = sound.extra_info.partition("\ndata :")[2].partition("\n")[0]
+    if "should be" in data_line:
+        _log.warning("%s: is shorter than its header says, and may be cut off", path)
 
 
 def _raw_blocks(stream: BinaryIO, rate: int, channels: int) -> Iterator[Array]:
     frame_bytes = 2 * channels
-    while data := stream.read(rate // _BLOCKS_PER_SECOND * frame_bytes):
-        samples = np.frombuffer(data, "<i2", len(data) // frame_bytes * channels)
+    block_bytes = rate // _BLOCKS_PER_SECOND * frame_bytes
+    for data in iter(lambda: stream.read(block_bytes), b""):
+        whole_frames = len(data) // frame_bytes
+        samples = np.frombuffer(data, "<i2", count=whole_frames * channels)
         yield samples.reshape(-1, channels).astype(np.float32) / 32768
 
 
 def _piped(rate: int) -> tuple[int, Iterator[Array]]:
     """Raw 16-bit mono samples, or a 16-bit WAV stream, whose header cannot know its length."""
     stream: Any = sys.stdin.buffer
-    magic, channels = stream.peek(4)[:4], 1
-    if magic in (b"RIFF", b"fLaC"):
+    channels = 1
+    if stream.peek(4)[:4] in (b"RIFF", b"fLaC"):
         try:
             header = wave.open(stream)  # noqa: SIM115
         except (wave.Error, EOFError, RuntimeError):
@@ -66,7 +75,8 @@ def _piped(rate: int) -> tuple[int, Iterator[Array]]:
             raise input_error(
                 STANDARD_STREAM, None, "only raw or WAV audio of 16 bits can be piped; give a file"
             )
-        rate, channels = header.getframerate(), header.getnchannels()
+        rate = header.getframerate()
+        channels = header.getnchannels()
     return rate, _raw_blocks(stream, rate, channels)
 
 
@@ -79,31 +89,49 @@ def _warn_of_levels(path: PathLike, total: int, clipped: int, peak: float) -> No
         )
 
 
+@contextmanager
+def _opened(path: PathLike, raw_rate: int) -> Iterator[tuple[int, Iterator[Array]]]:
+    """The audio's own rate, and its blocks with a column for each channel."""
+    if os.fspath(path) == STANDARD_STREAM:
+        yield _piped(raw_rate)
+        return
+    soundfile, _ = libraries()
+    with open(path, "rb") as stream:
+        try:
+            sound = soundfile.SoundFile(stream.fileno(), closefd=False)
+        except RuntimeError:
+            raise input_error(path, None, "is empty, or is not WAV or FLAC; pipe raw audio to -") from None
+        with sound:
+            yield sound.samplerate, _file_blocks(path, sound)
+
+
 def read_blocks(path: PathLike, raw_rate: int = RATE) -> Iterator[Array]:
-    """`raw_rate` is that of raw samples on standard input. Channels are averaged."""
-    soundfile, soxr = libraries()
+    """Read audio as it comes. Silent, clipped or cut-off audio gets a warning.
+
+    Args:
+        path: A WAV or FLAC file, or - for standard input.
+        raw_rate: The rate of raw samples on standard input.
+
+    Yields:
+        About a tenth of a second of samples at `RATE`, with the channels averaged.
+
+    Raises:
+        UsageError: `raw_rate` is out of range.
+        LmtoolsError: The input is not audio, or the extra `audio` is missing.
+    """
+    _, soxr = libraries()
     if raw_rate not in _RATES:
         raise UsageError(f"--rate must be from {_RATES[0]} to {_RATES[-1]} Hz, not {raw_rate}")
-    with ExitStack() as stack:
-        if os.fspath(path) == STANDARD_STREAM:
-            rate, blocks = _piped(raw_rate)
-        else:
-            try:
-                sound = stack.enter_context(
-                    soundfile.SoundFile(stack.enter_context(open(path, "rb")).fileno(), closefd=False)
-                )
-            except RuntimeError:
-                raise input_error(
-                    path, None, "is empty, or is not WAV or FLAC; pipe raw audio to -"
-                ) from None
-            rate, blocks = sound.samplerate, _file_blocks(path, sound)
+    with _opened(path, raw_rate) as (rate, blocks):
         if rate not in _RATES:
             raise input_error(path, None, f"claims a rate of {rate} Hz; save it again")
         resampler = soxr.ResampleStream(rate, RATE, 1) if rate != RATE else None
-        total, clipped, peak = 0, 0, 0.0
+        total = clipped = 0
+        peak = 0.0
         for block in blocks:
             mono = np.clip(np.nan_to_num(block), -1e6, 1e6).mean(axis=1)
-            total, clipped = total + block.size, clipped + int((np.abs(block) > 0.99).sum())
+            total += block.size
+            clipped += int((np.abs(block) > _CLIPPED_LEVEL).sum())
             peak = max(peak, float(np.abs(mono).max(initial=0)))
             yield resampler.resample_chunk(mono) if resampler else mono
         if resampler:
@@ -111,5 +139,11 @@ def read_blocks(path: PathLike, raw_rate: int = RATE) -> Iterator[Array]:
         _warn_of_levels(path, total, clipped, peak)
 
 
+def join_blocks(blocks: Iterable[Array]) -> Array:
+    """One array of samples, even from no blocks."""
+    return np.concatenate([np.zeros(0, np.float32), *blocks])
+
+
 def read_audio(path: PathLike) -> Array:
-    return np.concatenate([np.zeros(0, np.float32), *read_blocks(path)])
+    """All the samples of `read_blocks` at once."""
+    return join_blocks(read_blocks(path))

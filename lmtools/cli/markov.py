@@ -9,11 +9,8 @@ from lmtools.cli.options import Json, argument, output_option
 from lmtools.cli.printing import percent, show, table
 from lmtools.settings import DEFAULT_FRAME_SMOOTHING, DEFAULT_SHRINKAGE, Assignment, FrameDistance
 
-starter = typer.Typer(no_args_is_help=True, help="Find filled pauses, and recognise the word after each.")
 markov = typer.Typer(no_args_is_help=True, help="Classify syllables by Markov template matching.")
 
-Audio = Annotated[str, argument("AUDIO", "WAV or FLAC; - is 16-bit audio on standard input.")]
-Rate = Annotated[int, typer.Option(metavar="HZ", help="The rate of raw mono samples on standard input.")]
 Table = Annotated[str, argument("TABLE", "A TSV of file, time, label and set.")]
 Assigning = Annotated[Assignment, typer.Option(help="How frames of examples go to those of a pattern.")]
 Components = Annotated[int, typer.Option(metavar="N", help="FMS components to use.")]
@@ -34,15 +31,16 @@ def train(
 ) -> None:
     """Make a reference pattern for each label."""
     result = lmtools.train_markov(
-        examples, output, distance=distance, assignment=assignment, components=components, shrinkage=shrinkage,
-        smoothing=smoothing,
-    )  # fmt: skip
-    show(
-        result,
-        as_json,
-        f"Wrote {output}: {len(result.labels)} patterns from {result.examples:,} examples",
+        examples,
         output,
+        distance=distance,
+        assignment=assignment,
+        components=components,
+        shrinkage=shrinkage,
+        smoothing=smoothing,
     )
+    summary = f"Wrote {output}: {len(result.labels)} patterns from {result.examples:,} examples"
+    show(result, as_json, summary, output)
 
 
 @markov.command()
@@ -78,11 +76,10 @@ def evaluate(
         (name, percent(result.closed_accuracy[name]), percent(share))
         for name, share in result.accuracy.items()
     ]
-    pairs = zip(result.labels, result.confusion[distance], strict=True)
-    matrix = [
-        ("", *result.labels),
-        *((label, *(count or "." for count in counts)) for label, counts in pairs),
-    ]
+    matrix: list[list[object]] = [["", *result.labels]]
+    for label, counts in zip(result.labels, result.confusion[distance], strict=True):
+        cells = [count or "." for count in counts]
+        matrix.append([label, *cells])
     text = (
         f"{result.examples:,} examples of {len(result.labels)} labels in {len(result.sets)} sets\n"
         f"{table([('', 'closed', 'open'), *rows])}\n\n"

@@ -8,18 +8,11 @@ import typer
 import lmtools
 from lmtools.cli.options import Json, argument, file_option, output_option
 from lmtools.cli.printing import show
-from lmtools.settings import Assignment
 
 starter = typer.Typer(no_args_is_help=True, help="Find filled pauses, and recognise the word after each.")
-markov = typer.Typer(no_args_is_help=True, help="Classify syllables by Markov template matching.")
 
 Audio = Annotated[str, argument("AUDIO", "WAV or FLAC; - is 16-bit audio on standard input.")]
 Rate = Annotated[int, typer.Option(metavar="HZ", help="The rate of raw mono samples on standard input.")]
-Table = Annotated[str, argument("TABLE", "A TSV of file, time, label and set.")]
-Assigning = Annotated[Assignment, typer.Option(help="How frames of examples go to those of a pattern.")]
-Components = Annotated[int, typer.Option(metavar="N", help="FMS components to use.")]
-Shrinkage = Annotated[float, typer.Option(metavar="N", help="Examples' worth of the shared covariance.")]
-Smoothing = Annotated[int, typer.Option(metavar="N", help="Frames on each side that share a covariance.")]
 
 
 @starter.command()
@@ -34,7 +27,8 @@ def detect(
     """Find filled pauses: vowels that are held."""
     result = lmtools.detect_filled_pauses(audio, output, rate=rate)
     lines = [f"{pause.start:.2f}\t{pause.end:.2f}" for pause in result.filled_pauses]
-    show(result, as_json, "\n".join([*lines, f"Filled pauses in {result.seconds:.1f} s: {len(lines)}"]))
+    lines.append(f"Filled pauses in {result.seconds:.1f} s: {len(result.filled_pauses)}")
+    show(result, as_json, "\n".join(lines))
 
 
 @starter.command()
@@ -50,11 +44,8 @@ def listen(
     """Print each word that is said after a filled pause, as soon as it is known."""
     utterances = lmtools.listen(audio, words, rate=rate, julius=julius, hmm=hmm, hlist=hlist)
     if as_json:
-        print(
-            json.dumps(
-                {"utterances": [heard.as_dict() for heard in utterances]}, ensure_ascii=False, indent=2
-            )
-        )
+        records = [heard.as_dict() for heard in utterances]
+        print(json.dumps({"utterances": records}, ensure_ascii=False, indent=2))
         return
     for heard in utterances:
         print(f"{heard.start:.2f}\t{heard.end:.2f}\t{heard.word}", flush=True)

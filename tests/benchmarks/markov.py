@@ -24,17 +24,19 @@ SETTINGS = {
 }
 # The middle of Julius's 25 ms frame k is this long after k times 10 ms.
 FRAME_OFFSET = 0.0075
-SETS, LEAST_EXAMPLES = 5, 15
+SETS = 5
+LEAST_EXAMPLES = 15
 
 
 def stops_of_words(audio, work):
     """Each stop before a short vowel. A word's stops all go to one set."""
-    rows = [
-        (f"wav/{name}.wav", f"{vowel[1] + FRAME_OFFSET:.3f}", stop[0] + vowel[0], str(number % SETS))
-        for number, (name, phones) in enumerate(sorted(aligned_words(audio, work).items()))
-        for stop, vowel in pairwise(phones)
-        if stop[0] in set("ptkbdg") and vowel[0] in set("aiueo")
-    ]
+    rows = []
+    for number, (name, phones) in enumerate(sorted(aligned_words(audio, work).items())):
+        for (stop, _, _), (vowel, start, _) in pairwise(phones):
+            if stop in set("ptkbdg") and vowel in set("aiueo"):
+                rows.append(
+                    (f"wav/{name}.wav", f"{start + FRAME_OFFSET:.3f}", stop + vowel, str(number % SETS))
+                )
     counts = Counter(row[2] for row in rows)
     kept = [("file", "time", "label", "set"), *(row for row in rows if counts[row[2]] >= LEAST_EXAMPLES)]
     (work / "stops.tsv").write_text("".join("\t".join(row) + "\n" for row in kept))
@@ -51,14 +53,14 @@ def main():
         for name, settings in SETTINGS.items():
             result = lmtools.evaluate_markov(table, **settings)
             cells = (
-                f"{100 * share:.1f} ({100 * result.closed_accuracy[k]:.1f})"
-                for k, share in result.accuracy.items()
+                f"{100 * share:.1f} ({100 * result.closed_accuracy[distance]:.1f})"
+                for distance, share in result.accuracy.items()
             )
             print_row(name, *cells)
         print(f"{result.examples:,} examples of {len(result.labels)} labels")
 
     features = np.random.default_rng(0).normal(size=(30, 100, 21, 3))
-    patterns = Patterns.fit(list(features), "order1", "linear", 1, 1)
+    patterns = Patterns.fit(list(features), "order1", "linear", shrinkage=1, smoothing=1)
     started = time.perf_counter()
     matches = patterns.match(np.concatenate(features)).size
     print(f"\n{matches / (time.perf_counter() - started):,.0f} order-1 matches a second")

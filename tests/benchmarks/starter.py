@@ -16,7 +16,7 @@ from lmtools.audio.starter.julius import Recogniser
 from lmtools.audio.starter.listening import Listener
 from lmtools.audio.starter.word_tree import WordTree
 from tests.benchmarks.measure import CORES, print_header, print_row
-from tests.benchmarks.starter_audio import Material, overlaps
+from tests.benchmarks.starter_audio import Recordings, overlaps
 from tests.benchmarks.starter_peers import Peers
 from tests.benchmarks.words import rows_of, spoken_phones
 
@@ -30,19 +30,21 @@ def spans_in(blocks):
     return [(pause.start, pause.end) for pause in filled_pauses(blocks)]
 
 
-def detector(audio, count):
-    material = Material(audio, "test")
+def held_vowels(audio, count):
+    sounds = Recordings(audio, "test")
     print_header("Held vowels found", *(f"{snr} dB" for snr in SNRS))
-    shares, alarms = np.zeros((2, len(material.noises), len(SNRS)))
-    for (row, noise), (column, snr) in product(enumerate(material.noises), enumerate(SNRS)):
-        for trial in material.trials(noise, snr, count, "vowel"):
+    shares, alarms = np.zeros((2, len(sounds.noises), len(SNRS)))
+    for (row, noise), (column, snr) in product(enumerate(sounds.noises), enumerate(SNRS)):
+        for trial in sounds.trials(noise, snr, count, "vowel"):
             found = spans_in([trial.samples])
             shares[row, column] += any(overlaps(span, trial.lead) for span in found) / count
             alarms[row, column] += sum(not overlaps(span, trial.span) for span in found) / count * 12
-    for name, row in (*zip(material.noises, shares, strict=True), ("all", shares.mean(axis=0))):
+    for name, row in (*zip(sounds.noises, shares, strict=True), ("all", shares.mean(axis=0))):
         print_row(name, *(f"{share:.0%}" for share in row))
     print_row("false alarms a minute of noise", *(f"{rate:.1f}" for rate in alarms.mean(axis=0)))
 
+
+def english_fillers(audio):
     fillers = [
         row
         for row in rows_of(audio / "fillers-en/fillers.tsv")
@@ -55,33 +57,42 @@ def detector(audio, count):
         right += sum(any(overlaps(span, truth) for span in found) for truth in truths)
         wrong += sum(not any(overlaps(span, truth) for truth in truths) for span in found)
     print(f"\nEnglish fillers: {right} of {len(fillers)} found, and {wrong} other detections")
-    sentences, started = (
-        [list(read_blocks(path)) for path in sorted(audio.glob("sentences/*.flac"))],
-        time.process_time(),
-    )
+
+
+def read_sentences(audio):
+    sentences = [list(read_blocks(path)) for path in sorted(audio.glob("sentences/*.flac"))]
+    started = time.process_time()
     wrong = sum(len(spans_in(blocks)) for blocks in sentences)
+    elapsed = time.process_time() - started
     seconds = sum(len(block) for blocks in sentences for block in blocks) / RATE
-    print(
-        f"Read sentences: {wrong} false alarms in {seconds:.0f} s; "
-        f"{seconds / (time.process_time() - started):.0f} times real time"
-    )
+    print(f"Read sentences: {wrong} false alarms in {seconds:.0f} s; {seconds / elapsed:.0f} times real time")
+
+
+def detector(audio, count):
+    held_vowels(audio, count)
+    english_fillers(audio)
+    read_sentences(audio)
 
 
 def tallies(audio, part, methods, snrs, count, constants, noise):
-    material, counts = Material(audio, part), Counter()
-    words = [(row["word"], spoken_phones(row)) for row in material.words]
-    peers = Peers(words, list(map(spoken_phones, material.keywords)), **constants)
+    sounds = Recordings(audio, part)
+    counts = Counter()
+    words = [(row["word"], spoken_phones(row)) for row in sounds.words]
+    peers = Peers(words, list(map(spoken_phones, sounds.keywords)), **constants)
     with peers, Listener(WordTree.of({word: [phones] for word, phones in words}), Recogniser()) as listener:
+
+        def speech_starter(samples):
+            return [(heard.start, heard.end, heard.word) for heard in listener.listen([samples])]
+
         for method, snr in product(methods, snrs):
-            run = getattr(
-                peers, method, lambda samples: [(h.start, h.end, h.word) for h in listener.listen([samples])]
-            )
-            for trial in material.trials(noise, snr, count, LEADS[method]):
+            run = speech_starter if method == "Speech Starter" else getattr(peers, method)
+            for trial in sounds.trials(noise, snr, count, LEADS[method]):
                 found = list(run(trial.samples))
                 counts[method, snr, "right"] += any(
                     heard[2] == trial.word and overlaps(heard, trial.span) for heard in found
                 )
-                counts.update({(method, snr, "found"): len(found), (method, snr, "wanted"): 1})
+                counts[method, snr, "found"] += len(found)
+                counts[method, snr, "wanted"] += 1
     return counts
 
 
@@ -89,7 +100,7 @@ def measures(audio, part, methods, snrs, count, constants):
     """Recall, precision and F, over all noises."""
     with ProcessPoolExecutor(CORES) as pool:
         task = partial(tallies, audio, part, methods, snrs, count, constants)
-        counts = sum(pool.map(task, Material(audio, part).noises), Counter())
+        counts = sum(pool.map(task, Recordings(audio, part).noises), Counter())
     rates = {}
     for key in product(methods, snrs):
         right, found, wanted = (counts[(*key, name)] for name in ("right", "found", "wanted"))

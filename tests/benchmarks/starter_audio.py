@@ -6,6 +6,7 @@ Development and test audio share no recording, no word and no class of noise.
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,7 +18,10 @@ NOISES = {
     "test": ("chainsaw", "dog_bark", "fire_crackling", "rooster", "sea_waves"),
 }
 CONSONANTS = {"dev": "bdg", "test": "ptk"}
-LIST_WORDS, SECONDS_AROUND, LEVEL = 521, 2.5, 0.03
+LIST_WORDS = 521
+SECONDS_AROUND = 2.5
+LEVEL = 0.03
+MARGIN = int(SECONDS_AROUND * RATE)
 load = cache(read_audio)
 
 
@@ -40,14 +44,26 @@ class Trial:
     span: tuple[float, float]
 
 
-class Material:
+class Unmixed(NamedTuple):
+    """A trial's speech and noise, of the same length. The lead has `lead_length` samples."""
+
+    word: str
+    lead_length: int
+    speech: np.ndarray
+    noise: np.ndarray
+
+
+class Recordings:
+    """The words, vowels and noises of the part `dev` or `test`."""
+
     def __init__(self, audio: Path, part: str):
-        self.audio, self.noises = audio, NOISES[part]
-        distinct = {row["reading"]: row for row in rows_of(audio / "words/index.tsv")}
-        rows = [
-            row for row in {row["word"]: row for row in distinct.values()}.values() if len(row["reading"]) > 3
-        ]
-        own = np.random.default_rng(0).permutation(rows)[part == "test" :: 2].tolist()
+        self.audio = audio
+        self.noises = NOISES[part]
+        by_reading = {row["reading"]: row for row in rows_of(audio / "words/index.tsv")}
+        by_word = {row["word"]: row for row in by_reading.values()}
+        rows = [row for row in by_word.values() if len(row["reading"]) > 3]
+        first = 1 if part == "test" else 0
+        own = np.random.default_rng(0).permutation(rows)[first::2].tolist()
         self.keywords = sorted(own[LIST_WORDS:], key=lambda row: -len(row["reading"]))[:2]
         self.words = own[:LIST_WORDS]
         self.vowels = [row for row in rows_of(audio / "vcv/vcv.tsv") if row["label"][0] in CONSONANTS[part]]
@@ -59,40 +75,45 @@ class Material:
     def held_vowel(self, draw):
         """0.4 to 0.7 s from the middle of a sung syllable, faded in and out."""
         row = draw.choice(self.vowels)
-        start, length = int((float(row["time"]) + 0.1) * RATE), int(draw.uniform(0.4, 0.7) * RATE)
+        start = int((float(row["time"]) + 0.1) * RATE)
+        length = int(draw.uniform(0.4, 0.7) * RATE)
         ramp = np.minimum(np.arange(length), np.arange(length)[::-1]) / (0.03 * RATE)
-        return at_level(load(self.audio / "vcv" / row["file"])[start : start + length] * np.minimum(ramp, 1))
+        syllable = load(self.audio / "vcv" / row["file"])
+        return at_level(syllable[start : start + length] * np.minimum(ramp, 1))
+
+    def unmixed(self, noise, number, lead):
+        draw = np.random.default_rng([self.noises.index(noise), number])
+        row = draw.choice(self.words)
+        gap = np.zeros(int(draw.uniform(0.03, 0.06) * RATE))
+        files = draw.choice([file for file in self.noise_files if file["class"] == noise], 3)
+        background = np.concatenate([load(self.audio / "noise" / file["file"]) for file in files])
+        # Every lead is drawn, so that the later draws do not depend on which is used.
+        leads = {
+            "vowel": self.held_vowel(draw),
+            "keyword": self.spoken(draw.choice(self.keywords)),
+            "none": np.zeros(0),
+        }
+        speech = np.pad(np.concatenate([leads[lead], gap, self.spoken(row)]), MARGIN)
+        start = draw.integers(5 * RATE)
+        return Unmixed(row["word"], len(leads[lead]), speech, background[start : start + len(speech)])
 
     def trials(self, noise, snr, count, lead):
         """`lead` is `vowel`, `keyword` or `none`. Words and noises are the same for all three, and for every SNR.
 
         As in the paper, the SNR compares the mean energy of all utterances with the noise's over the same spans.
         """
-        files, parts = [row for row in self.noise_files if row["class"] == noise], []
-        for number in range(count):
-            draw = np.random.default_rng([self.noises.index(noise), number])
-            row, gap = draw.choice(self.words), np.zeros(int(draw.uniform(0.03, 0.06) * RATE))
-            background = np.concatenate(
-                [load(self.audio / "noise" / file["file"]) for file in draw.choice(files, 3)]
-            )
-            leads = {
-                "vowel": self.held_vowel(draw),
-                "keyword": self.spoken(draw.choice(self.keywords)),
-                "none": gap[:0],
-            }
-            unit = np.concatenate([leads[lead], gap, self.spoken(row)])
-            clean = np.pad(unit, margin := int(SECONDS_AROUND * RATE))
-            background = background[draw.integers(5 * RATE) :][: len(clean)]
-            parts.append((row["word"], len(leads[lead]), clean, background, slice(margin, -margin)))
-        speech, din = (np.mean(np.concatenate([part[k][part[4]] for part in parts]) ** 2) for k in (2, 3))
-        gain, hiss = np.sqrt(speech / din / 10 ** (snr / 10)), np.random.default_rng(0)
-        return [
-            Trial(
-                np.clip(clean + gain * background + hiss.normal(0, 5e-5, len(clean)), -1, 1), word,
-                (SECONDS_AROUND, SECONDS_AROUND + length / RATE), (SECONDS_AROUND, len(clean) / RATE - SECONDS_AROUND),
-            )
-            for word, length, clean, background, _ in parts
-        ]  # fmt: skip
+        parts = [self.unmixed(noise, number, lead) for number in range(count)]
+        speech = np.concatenate([part.speech[MARGIN:-MARGIN] for part in parts])
+        background = np.concatenate([part.noise[MARGIN:-MARGIN] for part in parts])
+        gain = np.sqrt(np.mean(speech**2) / np.mean(background**2) / 10 ** (snr / 10))
+        hiss = np.random.default_rng(0)
+        trials = []
+        for part in parts:
+            mixed = part.speech + gain * part.noise + hiss.normal(0, 5e-5, len(part.speech))
+            lead_span = (SECONDS_AROUND, SECONDS_AROUND + part.lead_length / RATE)
+            span = (SECONDS_AROUND, len(mixed) / RATE - SECONDS_AROUND)
+            trials.append(Trial(np.clip(mixed, -1, 1), part.word, lead_span, span))
+        return trials
 
 
 def overlaps(first, second):

@@ -18,14 +18,21 @@ SILENCES = [("silE", ["silE"]), ("silB", ["silB"])]
 def loud_spans(samples, margin_db):
     """Rabiner and Sambur's method: energy well above the noise, widened while energy or zero crossings stay high."""
     frames = samples[: len(samples) // FRAME * FRAME].reshape(-1, FRAME)
-    energy = np.convolve(10 * np.log10((frames**2).mean(axis=1) + 1e-12), np.ones(3) / 3, "valid")
-    crossings, noise = (np.diff(np.sign(frames)) != 0).sum(axis=1)[1:-1], np.median(energy)
+    levels = 10 * np.log10((frames**2).mean(axis=1) + 1e-12)
+    energy = np.convolve(levels, np.ones(3) / 3, "valid")
+    noise = np.median(energy)
+    crossings = (np.diff(np.sign(frames)) != 0).sum(axis=1)[1:-1]
     hissing = crossings > crossings.mean() + 2 * crossings.std()
-    spans, at = [], 0
-    for active, run in groupby((energy > noise + margin_db / 2) | (hissing & (energy > noise))):
-        start, at = at, at + len(list(run))
-        if active and energy[start:at].max() > noise + margin_db:
-            spans.append((spans.pop()[0] if spans and start - spans[-1][1] < 25 else start, at))
+    is_active = (energy > noise + margin_db / 2) | (hissing & (energy > noise))
+    spans = []
+    end = 0
+    for active, run in groupby(is_active):
+        start = end
+        end += len(list(run))
+        if active and energy[start:end].max() > noise + margin_db:
+            if spans and start - spans[-1][1] < 25:
+                start, _ = spans.pop()
+            spans.append((start, end))
     return [(start, end) for start, end in spans if end - start >= 20]
 
 
@@ -35,12 +42,18 @@ def aligned(log):
     return [(int(first), int(last), float(score), name) for first, last, score, name in rows]
 
 
+def first_pass_score(log):
+    found = re.search(r"pass1_best_score: (\S+)", log)
+    return float(found[1]) if found else -1e9
+
+
 class Peers(ExitStack):
     """`penalty` is Julius's for each word, and `margin` how far a keyword may score under free phones, per frame."""
 
     def __init__(self, words, keywords, energy_db, penalty, margin):
         super().__init__()
-        self.energy_db, self.margin = energy_db, margin
+        self.energy_db = energy_db
+        self.margin = margin
         keywords = [("keyword", phones) for phones in keywords]
 
         def start(grammar, *options):
@@ -50,27 +63,18 @@ class Peers(ExitStack):
 
         def continuous(*categories):
             """State 1 is after a silence, and so is the end; the last category leads back before one."""
-            arcs = [
-                (0, 0, 1),
-                *((n, n, (n + 1) % (len(categories) + 1)) for n in range(1, len(categories) + 1)),
-            ]
-            return start(
-                Grammar([SILENCES, *categories], arcs, 1),
-                "-penalty1",
-                penalty,
-                "-penalty2",
-                penalty,
-                "-b",
-                400,
-            )
+            states = len(categories) + 1
+            arcs = [(state, state, (state + 1) % states) for state in range(states)]
+            penalties = ["-penalty1", penalty, "-penalty2", penalty]
+            return start(Grammar([SILENCES, *categories], arcs, final=1), *penalties, "-b", 400)
 
-        self.isolated, self.words = start(word_grammar(words), "-b", 1500), continuous(words)
+        self.isolated = start(word_grammar(words), "-b", 1500)
+        self.words = continuous(words)
         self.with_keywords = continuous(keywords, words)
-        self.keyword_alone = start(Grammar([keywords], [(0, 0, 1)], 1), "-1pass")
-        morae = [
-            ("".join(mora), mora) for mora in sorted(set(WordTree.of({w: [p] for w, p in words}).phones))
-        ]
-        self.free = start(Grammar([morae], [(0, 0, 1), (0, 0, 0)], 1), "-1pass")
+        self.keyword_alone = start(Grammar([keywords], [(0, 0, 1)], final=1), "-1pass")
+        tree = WordTree.of({word: [phones] for word, phones in words})
+        morae = [("".join(mora), mora) for mora in sorted(set(tree.phones))]
+        self.free = start(Grammar([morae], [(0, 0, 1), (0, 0, 0)], final=1), "-1pass")
 
     def energy(self, samples):
         for start, end in loud_spans(samples, self.energy_db):
@@ -79,18 +83,17 @@ class Peers(ExitStack):
 
     def short_pause(self, samples):
         for first, last, _, name in aligned(self.words.decode(samples)):
-            yield from [(first / 100, last / 100, name)] * (name[:3] != "sil")
+            if not name.startswith("sil"):
+                yield first / 100, last / 100, name
 
     def keyword_scores(self, samples):
         """Each keyword and the word after it, with the keyword's score less that of free phones."""
         found = aligned(self.with_keywords.decode(samples))
         for (first, last, _, name), following in pairwise(found):
             if name == "keyword":
-                logs = (
-                    julius.decode(samples[first * FRAME : (last + 3) * FRAME])
-                    for julius in (self.keyword_alone, self.free)
-                )
-                own, free = (float([*re.findall(r"pass1_best_score: (\S+)", log), "-1e9"][0]) for log in logs)
+                stretch = samples[first * FRAME : (last + 3) * FRAME]
+                own = first_pass_score(self.keyword_alone.decode(stretch))
+                free = first_pass_score(self.free.decode(stretch))
                 yield (first / 100, following[1] / 100, following[3]), (own - free) / (last - first + 1)
 
     def keyword(self, samples):

@@ -10,7 +10,7 @@ import numpy as np
 from corpora.audio_examples import VOWELS, voice
 from lmtools.audio.starter.filled_pauses import Constants, Detector
 from lmtools.audio.starter.harmonics import WINDOW, analyse_frames
-from tests.benchmarks.starter_audio import Material, at_level, load, overlaps
+from tests.benchmarks.starter_audio import Recordings, at_level, load, overlaps
 
 CHOICES = {
     # The S_f and S_s at which each alone brings P to 1 / e. R and W follow from them.
@@ -57,13 +57,15 @@ def score(constants, groups):
         right = found = wanted = 0
         for frames, truths in recordings:
             detector = Detector(constants)
-            pauses = [(p.start, p.end) for p in detector.decide(detector.confidences(*frames))]
+            pauses = [(pause.start, pause.end) for pause in detector.decide(detector.confidences(*frames))]
             for truth in truths:
-                right += any(
-                    overlaps(p, truth) and (not is_sung or abs(p[1] - truth[1]) < END_TOLERANCE)
-                    for p in pauses
-                )
-            found, wanted = found + len(pauses), wanted + len(truths)
+                hits = [pause for pause in pauses if overlaps(pause, truth)]
+                if is_sung:
+                    hits = [pause for pause in hits if abs(pause[1] - truth[1]) < END_TOLERANCE]
+                if hits:
+                    right += 1
+            found += len(pauses)
+            wanted += len(truths)
         scores.append(5 * right / (found + 4 * wanted))
     return float(np.mean(scores)), scores
 
@@ -71,16 +73,13 @@ def score(constants, groups):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("audio", type=Path)
-    material = Material(audio := parser.parse_args().audio, "dev")
-    trials = [
-        t
-        for noise in material.noises
-        for snr in (0, 10, 30)
-        for t in material.trials(noise, snr, 16, "vowel")
-    ]
-    rain = at_level(
-        load(audio / "noise" / next(row["file"] for row in material.noise_files if row["class"] == "rain"))
-    )
+    audio = parser.parse_args().audio
+    sounds = Recordings(audio, "dev")
+    trials = []
+    for noise, snr in product(sounds.noises, (0, 10, 30)):
+        trials += sounds.trials(noise, snr, 16, "vowel")
+    rain_file = next(row["file"] for row in sounds.noise_files if row["class"] == "rain")
+    rain = at_level(load(audio / "noise" / rain_file))
     spoken = []
     for name, spans in SPOKEN.items():
         clean = at_level(load(audio / f"fillers-en/{name}.flac"))
@@ -88,7 +87,8 @@ def main():
     # Vowels that change at one pitch, which only the envelope can tell from a held one.
     for pitch, seconds in product((100, 140, 210), (0.8, 1.2)):
         spoken.append((frames_of(voice(seconds, [pitch], [VOWELS[vowel] for vowel in "aioeaoie"])), []))
-    groups = [(True, [(frames_of(trial.samples), [trial.lead]) for trial in trials]), (False, spoken)]
+    sung = [(frames_of(trial.samples), [trial.lead]) for trial in trials]
+    groups = [(True, sung), (False, spoken)]
     best = Constants()
     for _ in range(3):
         for name, values in CHOICES.items():

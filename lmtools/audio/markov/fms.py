@@ -7,9 +7,13 @@ import numpy as np
 from lmtools.audio.reading import RATE
 from lmtools.runtime.native import Array
 
-FRAMES_BEFORE, FRAMES = 5, 21
+FRAMES = 21
+FRAMES_BEFORE = 5
 BANDS = 32
-_HOP, _WINDOW, _FFT_SIZE, _TOP_HZ = RATE * 5 // 1000, round(RATE * 0.0256), 1024, 5000
+_HOP = RATE * 5 // 1000
+_WINDOW = round(RATE * 0.0256)
+_FFT_SIZE = 1024
+_TOP_HZ = 5000
 # Stevens's law: loudness doubles with each 10 dB.
 _SONE_EXPONENT = 0.3
 
@@ -17,22 +21,32 @@ _SONE_EXPONENT = 0.3
 @cache
 def _mel_bands() -> Array:
     """Triangles of equal area, evenly spaced in mels from 0 Hz to the paper's 5 kHz."""
-    mels = np.log1p(np.fft.rfftfreq(_FFT_SIZE, 1 / RATE) / 700) / np.log1p(_TOP_HZ / 700) * BANDS
+    hertz = np.fft.rfftfreq(_FFT_SIZE, 1 / RATE)
+    mels = np.log1p(hertz / 700) / np.log1p(_TOP_HZ / 700) * BANDS
     triangles = np.maximum(1 - np.abs(mels - np.arange(BANDS)[:, None] - 0.5), 0)
     return np.asarray(triangles / triangles.sum(axis=1, keepdims=True))
 
 
 def fms_around(samples: Array, seconds: float, components: int) -> Array:
-    """Components 1 and up, a row for each frame. Beyond the audio's ends is silence.
+    """Compute the features of one example.
 
     Loudness is relative to the loudest frame, so that the recording level does not matter.
+
+    Args:
+        samples: The audio. Beyond its ends is silence.
+        seconds: Where the vowel starts.
+        components: How many to keep, from component 1 up.
+
+    Returns:
+        An array of (FRAMES, components).
     """
     centres = round(seconds * RATE) + _HOP * (np.arange(FRAMES) - FRAMES_BEFORE)
     places = centres[:, None] + np.arange(_WINDOW) - _WINDOW // 2
-    frames = samples.take(places, mode="clip") * ((places >= 0) & (places < len(samples)))
-    sones = (
-        np.abs(np.fft.rfft(frames * np.blackman(_WINDOW), _FFT_SIZE)) ** 2 @ _mel_bands().T
-    ) ** _SONE_EXPONENT
+    is_inside = (places >= 0) & (places < len(samples))
+    frames = np.where(is_inside, samples.take(places, mode="clip"), 0)
+    powers = np.abs(np.fft.rfft(frames * np.blackman(_WINDOW), _FFT_SIZE)) ** 2
+    sones = (powers @ _mel_bands().T) ** _SONE_EXPONENT
+    loudest = max(sones.sum(axis=1).max(), 1e-30)
     # The spectrum is real and even, so its inverse transform is a cosine transform.
     cosines = np.cos(np.pi * np.outer(np.arange(BANDS) + 0.5, np.arange(1, components + 1)) / BANDS)
-    return np.asarray(sones @ cosines / max(sones.sum(axis=1).max(), 1e-30))
+    return np.asarray(sones @ cosines / loudest)

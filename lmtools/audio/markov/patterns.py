@@ -11,6 +11,7 @@ side, and `shrinkage` examples' worth of the covariance that all classes share i
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,22 +25,41 @@ _RIDGE = 1e-6
 
 def observations(features: Array, distance: FrameDistance) -> Array:
     """The frames of each example, or for order 1 the pairs of frames."""
-    return np.concatenate([features[:, :-1], features[:, 1:]], axis=2) if distance == "order1" else features
+    if distance == "order1":
+        return np.concatenate([features[:, :-1], features[:, 1:]], axis=2)
+    return features
+
+
+class _Gaussians(NamedTuple):
+    """The arrays of `Patterns`, in a form that a kernel takes."""
+
+    means: Array
+    whiteners: Array
+    constants: Array
+    is_euclidean: bool
 
 
 @kernel
-def _match(
-    inputs: Array, means: Array, whiteners: Array, constants: Array, is_euclidean: bool, distances: Array,
-    totals: Array, results: Array,
-) -> None:  # fmt: skip
+def _match(inputs: Array, gaussians: _Gaussians, distances: Array, totals: Array, results: Array) -> None:
+    """Match every example with every class.
+
+    Args:
+        inputs: (examples, frames, size). The observations.
+        gaussians: The patterns, with the shapes that `Patterns` gives.
+        distances: (frames, frames). Room for the frame distances of one match.
+        totals: (frames, frames). Room for its DP.
+        results: (examples, classes). Receives the distance of each match.
+    """
+    means, whiteners, constants, is_euclidean = gaussians
+    classes, frames, size = means.shape
     for example in range(len(inputs)):
-        for kind in range(len(means)):
-            for j in range(means.shape[1]):
+        for kind in range(classes):
+            for j in range(frames):
                 for i in range(inputs.shape[1]):
                     squares = 0.0
                     for row in range(whiteners.shape[2]):
                         value = 0.0
-                        for k in range(means.shape[2]):
+                        for k in range(size):
                             value += whiteners[kind, j, row, k] * (inputs[example, i, k] - means[kind, j, k])
                         squares += value * value
                     distances[i, j] = np.sqrt(squares) if is_euclidean else squares + constants[kind, j]
@@ -49,26 +69,65 @@ def _match(
 def _assignments(examples: Array, assignment: Assignment) -> list[Array]:
     """For each example, pairs of its frame and the pattern's. DP aligns changes with those of the first example."""
     if assignment == "linear":
-        return [np.arange(examples.shape[1]).repeat(2).reshape(-1, 2)] * len(examples)
-    changes = np.pad(np.diff(examples, axis=1), ((0, 0), (0, 1), (0, 0)), "edge")
-    return [np.array(best_path(np.abs(own[:, None] - changes[0]).sum(axis=2))) for own in changes]
+        frames = np.arange(examples.shape[1])
+        return [np.column_stack([frames, frames])] * len(examples)
+    changes = np.diff(examples, axis=1)
+    # The last frame has no next one, and repeats the change before it.
+    changes = np.concatenate([changes, changes[:, -1:]], axis=1)
+    paths = []
+    for own in changes:
+        distances = np.abs(own[:, None] - changes[0]).sum(axis=2)
+        paths.append(np.array(best_path(distances)))
+    return paths
 
 
 def _scatter(examples: Array, distance: FrameDistance, assignment: Assignment) -> tuple[Array, Array, Array]:
-    """Each frame's mean, sum of squared deviations, and degrees of freedom."""
-    seen, paths = observations(examples, distance), _assignments(examples, assignment)
-    cells = [np.minimum(path, seen.shape[1] - 1) for path in paths]
-    cells = [np.unique(path, axis=0) for path in cells]
-    values = np.concatenate([own[path[:, 0]] for own, path in zip(seen, cells, strict=True)])
-    members = np.concatenate(cells)[:, 1] == np.arange(seen.shape[1])[:, None]
-    means = members @ values / members.sum(axis=1, keepdims=True)
+    """For each frame of one class: its mean, sum of squared deviations, and degrees of freedom."""
+    seen = observations(examples, distance)
+    frames = seen.shape[1]
+    assigned = []
+    targets = []
+    for own, path in zip(seen, _assignments(examples, assignment), strict=True):
+        # Order 1 has one observation fewer than frames.
+        cells = np.unique(np.minimum(path, frames - 1), axis=0)
+        assigned.append(own[cells[:, 0]])
+        targets.append(cells[:, 1])
+    values = np.concatenate(assigned)
+    # Whether each value belongs to each frame: (frames, values).
+    members = np.concatenate(targets) == np.arange(frames)[:, None]
+    counts = members.sum(axis=1)
+    means = members @ values / counts[:, None]
     deviations = values - members.T @ means
-    return means, np.einsum("fn,na,nb->fab", members, deviations, deviations), members.sum(axis=1) - 1.0
+    scatter = np.einsum("fn,na,nb->fab", members, deviations, deviations)
+    return means, scatter, counts - 1.0
+
+
+def _covariances(scatter: Array, freedom: Array, shrinkage: float, smoothing: int) -> Array:
+    """By class and frame, as both arguments are: smoothed over frames, and shrunk towards all classes'."""
+    _, frames, size, _ = scatter.shape
+    is_near = np.abs(np.subtract.outer(np.arange(frames), np.arange(frames))) <= smoothing
+    # Neighbouring frames overlap, so they steady the estimate and add no degrees of freedom.
+    weights = is_near / is_near.sum(axis=1, keepdims=True)
+    scatter = np.einsum("fg,cgab->cfab", weights, scatter)
+    freedom = (freedom @ weights.T)[..., None, None]
+
+    shared = scatter.sum(axis=0) / np.maximum(freedom.sum(axis=0), 1)
+    covariances = (scatter + shrinkage * shared) / np.maximum(freedom + shrinkage, 1)
+    total_variance = np.einsum("faa->", shared)
+    ridge = max(_RIDGE * total_variance / (frames * size), 1e-12)
+    return np.asarray(covariances + np.eye(size) * ridge)
 
 
 @dataclass(frozen=True)
 class Patterns:
-    """Arrays by class and frame. A frame's distance is |whitener (observation - mean)|^2 + constant."""
+    """A Gaussian for each frame of each class. A frame's distance is |whitener (observation - mean)|^2 + constant.
+
+    Attributes:
+        distance: Which frame distance they are for.
+        means: (classes, frames, size). The size is the number of components, or twice that for order 1.
+        whiteners: (classes, frames, components, size). The last rows of L^-1.
+        constants: (classes, frames). The terms in ln|V|.
+    """
 
     distance: FrameDistance
     means: Array
@@ -84,39 +143,43 @@ class Patterns:
         shrinkage: float,
         smoothing: int,
     ) -> "Patterns":
-        """`classes` has, for each, the features of its examples."""
-        means, scatter, freedom = map(
-            np.array, zip(*(_scatter(c, distance, assignment) for c in classes), strict=True)
-        )
-        frames, size, components = *means.shape[1:], classes[0].shape[2]
-        near = np.abs(np.subtract.outer(np.arange(frames), np.arange(frames))) <= smoothing
-        # Neighbouring frames overlap, so they steady the estimate and add no degrees of freedom.
-        weights = near / near.sum(axis=1, keepdims=True)
-        scatter, freedom = (
-            np.einsum("fg,cgab->cfab", weights, scatter),
-            (freedom @ weights.T)[..., None, None],
-        )
-        shared = scatter.sum(axis=0) / np.maximum(freedom.sum(axis=0), 1)
-        covariances = (scatter + shrinkage * shared) / np.maximum(freedom + shrinkage, 1)
-        covariances += np.eye(size) * max(_RIDGE * np.einsum("faa->", shared) / (frames * size), 1e-12)
+        """Estimate a pattern for each class.
+
+        Args:
+            classes: For each, the features of its examples: (examples, frames, components).
+            distance: The frame distance that the patterns will be matched with.
+            assignment: How the frames of an example go to those of its pattern.
+            shrinkage: How many examples' worth of the shared covariance is mixed in.
+            smoothing: How many frames on each side share a covariance.
+
+        Returns:
+            The patterns, in the order of `classes`.
+        """
+        by_class = [_scatter(examples, distance, assignment) for examples in classes]
+        means, scatter, freedom = map(np.array, zip(*by_class, strict=True))
         if distance == "euclidean":
-            covariances = np.broadcast_to(np.eye(size), covariances.shape)
+            covariances = np.broadcast_to(np.eye(means.shape[2]), scatter.shape)
+        else:
+            covariances = _covariances(scatter, freedom, shrinkage, smoothing)
+        components = classes[0].shape[2]
         factors = np.linalg.cholesky(covariances)
-        constants = np.log(np.einsum("cfaa->cfa", factors)[..., -components:]).sum(axis=2)
-        return cls(distance, means, np.linalg.inv(factors)[:, :, -components:].copy(), constants)
+        whiteners = np.linalg.inv(factors)[:, :, -components:].copy()
+        diagonals = np.diagonal(factors, axis1=2, axis2=3)
+        constants = np.log(diagonals[..., -components:]).sum(axis=2)
+        return cls(distance, means, whiteners, constants)
+
+    @property
+    def components(self) -> int:
+        """The number of FMS components in a frame."""
+        return int(self.whiteners.shape[2])
 
     def match(self, features: Array) -> Array:
         """The distance of each example from each class."""
-        inputs, results = observations(features, self.distance), np.empty((len(features), len(self.means)))
-        work = np.empty((2, inputs.shape[1], self.means.shape[1]))
-        _match(
-            inputs,
-            self.means,
-            self.whiteners,
-            self.constants,
-            self.distance == "euclidean",
-            work[0],
-            work[1],
-            results,
+        inputs = observations(features, self.distance)
+        gaussians = _Gaussians(
+            self.means, self.whiteners, self.constants, is_euclidean=self.distance == "euclidean"
         )
+        distances = np.empty((inputs.shape[1], self.means.shape[1]))
+        results = np.empty((len(features), len(self.means)))
+        _match(inputs, gaussians, distances, np.empty_like(distances), results)
         return results

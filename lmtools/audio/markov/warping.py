@@ -14,11 +14,21 @@ START_FREEDOM = END_FREEDOM = 6
 
 @kernel
 def warp(distances: Array, totals: Array, end_freedom: int) -> float:
-    """The time-normalised distance. `totals` is filled with g."""
+    """Match an example with a pattern.
+
+    Args:
+        distances: (example's frames, pattern's frames). The frame distances d.
+        totals: The same shape. Receives g.
+        end_freedom: How many frames before the end of either the path may stop.
+
+    Returns:
+        The time-normalised distance.
+    """
     rows, columns = distances.shape
     for i in range(rows):
         for j in range(columns):
-            here, best = distances[i, j], np.inf
+            here = distances[i, j]
+            best = np.inf
             if i and j:
                 best = totals[i - 1, j - 1] + 2 * here
                 if j > 1:
@@ -39,24 +49,25 @@ def warp(distances: Array, totals: Array, end_freedom: int) -> float:
     return best
 
 
+def _step_back(distances: Array, totals: Array, i: int, j: int) -> list[tuple[int, int]]:
+    """The cells of the best step into (i, j), last first. The d(i, j) that all steps share is left out."""
+    if not (i and j):
+        return [(max(i - 1, 0), max(j - 1, 0))]
+    steps = [(totals[i - 1, j - 1] + distances[i, j], [(i - 1, j - 1)])]
+    if j > 1:
+        steps.append((totals[i - 1, j - 2] + 2 * distances[i, j - 1], [(i, j - 1), (i - 1, j - 2)]))
+    if i > 1:
+        steps.append((totals[i - 2, j - 1] + 2 * distances[i - 1, j], [(i - 1, j), (i - 2, j - 1)]))
+    _, cells = min(steps)
+    return cells
+
+
 def best_path(distances: Array) -> list[tuple[int, int]]:
-    """The cells of the best path that ends in the last frames of both."""
-    warp(distances, totals := np.empty_like(distances), 0)
-    path = [(len(distances) - 1, distances.shape[1] - 1)]
+    """The cells of the best path through these frame distances that ends in the last frames of both."""
+    totals = np.empty_like(distances)
+    warp(distances, totals, end_freedom=0)
+    rows, columns = distances.shape
+    path = [(rows - 1, columns - 1)]
     while path[-1] != (0, 0):
-        i, j = path[-1]
-        steps = [(0.0, [(max(i - 1, 0), max(j - 1, 0))])]
-        if i and j:
-            steps = [(totals[i - 1, j - 1] + distances[i, j], [(i - 1, j - 1)])]
-            steps += (
-                [(totals[i - 1, j - 2] + 2 * distances[i, j - 1], [(i, j - 1), (i - 1, j - 2)])]
-                if j > 1
-                else []
-            )
-            steps += (
-                [(totals[i - 2, j - 1] + 2 * distances[i - 1, j], [(i - 1, j), (i - 2, j - 1)])]
-                if i > 1
-                else []
-            )
-        path += min(steps)[1]
+        path += _step_back(distances, totals, *path[-1])
     return path[::-1]

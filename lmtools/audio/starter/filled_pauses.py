@@ -15,6 +15,7 @@ import numpy as np
 from lmtools.audio.reading import RATE
 from lmtools.audio.starter.harmonics import ENVELOPE_POINTS, HOP, WINDOW, analyse_frames
 from lmtools.runtime.native import Array, kernel
+from lmtools.runtime.progress import step
 
 _FRAME_SECONDS = HOP / RATE
 _FRAMES_AT_ONCE = 256
@@ -41,7 +42,12 @@ class Constants:
 
 @dataclass(frozen=True)
 class FilledPause:
-    """In seconds."""
+    """A held vowel.
+
+    Attributes:
+        start: Where it starts, in seconds from the start of the audio.
+        end: Where it ends.
+    """
 
     start: float
     end: float
@@ -49,28 +55,45 @@ class FilledPause:
 
 @kernel
 def _line(tracks: Array, column: int, first: int, length: int) -> tuple[float, float]:
-    """The slope of the least-squares line, and the mean square of its error."""
+    """Fit a least-squares line to a part of one track.
+
+    Args:
+        tracks: (frames, tracks). Values over time.
+        column: Which track.
+        first: The first frame of the part.
+        length: Its number of frames.
+
+    Returns:
+        The slope, and the mean square of the error.
+    """
     mean = moment = squares = 0.0
-    for step in range(length):
-        value = tracks[first + step, column] - tracks[first, column]
-        mean, moment, squares = (
-            mean + value / length,
-            moment + (step - (length - 1) / 2) * value,
-            squares + value**2,
-        )
+    for frame in range(length):
+        value = tracks[first + frame, column] - tracks[first, column]
+        mean += value / length
+        moment += (frame - (length - 1) / 2) * value
+        squares += value**2
     slope = moment * 12 / (length * (length**2 - 1))
-    return slope, max((squares - slope * moment) / length - mean**2, 0.0)
+    error = (squares - slope * moment) / length - mean**2
+    return slope, max(error, 0.0)
 
 
 @kernel
 def _movements(tracks: Array, fitted: int, movements: Array) -> None:
-    """A_f and A_s. `tracks` has F0 and then the envelope."""
+    """Measure how fast F0 and the envelope move.
+
+    Args:
+        tracks: (frames, at least 1 + ENVELOPE_POINTS). F0 in cents, and then the envelope in dB.
+        fitted: The number of frames in a line.
+        movements: (frames - fitted + 1, 2). Receives A_f and A_s of the lines that start at each frame.
+    """
     for first in range(len(movements)):
         slopes = errors = 0.0
         for point in range(1, 1 + ENVELOPE_POINTS):
             slope, error = _line(tracks, point, first, fitted)
-            slopes, errors = slopes + slope**2, errors + error
-        movements[first, 0] = abs(_line(tracks, 0, first, fitted)[0])
+            slopes += slope**2
+            errors += error
+        pitch_slope, _ = _line(tracks, 0, first, fitted)
+        movements[first, 0] = abs(pitch_slope)
         movements[first, 1] = slopes * errors / ENVELOPE_POINTS**2
 
 
@@ -83,32 +106,39 @@ class Detector:
         # Frame k is centred on sample k * HOP.
         self._samples = np.zeros(WINDOW // 2)
         self._tracks = np.zeros((self._history, ENVELOPE_POINTS + 2))
-        self._frame, self._run = 0, 0
+        self._frame = 0
+        # For how many frames in a row P has been at `rise`.
+        self._run = 0
         self._start: int | None = None
         self._last_high = 0
 
     def confidences(self, cents: Array, clarity: Array, envelopes: Array) -> Array:
-        """P for each of the next frames."""
+        """P for each of the next frames, from the arrays of `analyse_frames`."""
         constants = self._constants
-        levels = 10 * np.log10(envelopes / (envelopes.sum(axis=1, keepdims=True) + 1e-30) + constants.floor)
+        frames = len(cents)
+        shares = envelopes / (envelopes.sum(axis=1, keepdims=True) + 1e-30)
+        levels = 10 * np.log10(shares + constants.floor)
         tracks = np.vstack([self._tracks, np.column_stack([cents, levels, clarity])])
-        self._tracks = tracks[len(cents) :]
-        _movements(tracks, constants.fitted, movements := np.empty((len(tracks) - constants.fitted + 1, 2)))
-        averages = (
-            sum(movements[lag : lag + len(cents)] for lag in range(constants.averaged)) / constants.averaged
-        )
-        pitch, envelope = np.asarray(averages).T
-        stability = np.exp(-(((constants.r * pitch + (1 - constants.r) * envelope) / constants.w) ** 2))
-        return np.asarray(stability * (clarity >= constants.clarity))
+        self._tracks = tracks[frames:]
+
+        movements = np.empty((len(tracks) - constants.fitted + 1, 2))
+        _movements(tracks, constants.fitted, movements)
+        totals = sum(movements[lag : lag + frames] for lag in range(constants.averaged))
+        pitch, envelope = np.asarray(totals / constants.averaged).T
+        movement = constants.r * pitch + (1 - constants.r) * envelope
+        stability = np.exp(-((movement / constants.w) ** 2))
+        return np.where(clarity >= constants.clarity, stability, 0.0)
 
     def _ended(self) -> Iterator[FilledPause]:
         if self._start is not None:
-            yield FilledPause(
-                round(max(self._start, 0) * _FRAME_SECONDS, 2), round(self._last_high * _FRAME_SECONDS, 2)
-            )
-        self._start, self._run = None, 0
+            start = max(self._start, 0) * _FRAME_SECONDS
+            end = self._last_high * _FRAME_SECONDS
+            yield FilledPause(round(start, 2), round(end, 2))
+        self._start = None
+        self._run = 0
 
     def decide(self, confidences: Array) -> Iterator[FilledPause]:
+        """The filled pauses that end in the next frames, given the P of each."""
         constants = self._constants
         for confidence in confidences.tolist():
             self._run = self._run + 1 if confidence >= constants.rise else 0
@@ -138,7 +168,21 @@ class Detector:
 
 
 def filled_pauses(blocks: Iterable[Array]) -> Iterator[FilledPause]:
+    """Each filled pause in blocks of 16 kHz samples, as soon as it has ended."""
     detector = Detector()
     for block in blocks:
         yield from detector.feed(block)
     yield from detector.finish()
+
+
+def scan(blocks: Iterable[Array]) -> tuple[float, list[FilledPause]]:
+    """The length of the audio in seconds, and all its filled pauses. Progress is shown meanwhile."""
+    detector = Detector()
+    pauses = []
+    length = 0
+    with step("Seconds of audio") as report:
+        for block in blocks:
+            pauses += detector.feed(block)
+            length += len(block)
+            report(length / RATE)
+    return length / RATE, pauses + detector.finish()

@@ -19,6 +19,7 @@ from lmtools.errors import LmtoolsError
 from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array
 
+_INPUT_OPTIONS = ("-dfa", "g.dfa", "-v", "g.dict", "-input", "rawfile", "-nostrip")
 _PROMPT = b"enter filename->"
 # After some faults Julius prints the same line for ever.
 _MOST_LOG_BYTES = 1 << 24
@@ -39,23 +40,27 @@ class Recogniser:
     hlist: PathLike | None = None
 
     def command(self) -> list[str]:
-        kit, program, hmm, hlist = kit_folder(), self.program, self.hmm, self.hlist
+        """The start of a command line that runs it; or an error that says what to install."""
+        kit = kit_folder()
+        program = self.program
         if kit and program is None:
             program = kit / "bin" / "linux" / "julius"
             with suppress(OSError):
                 os.chmod(program, 0o755)  # The package lacks the execute bit.
+        hmm = self.hmm
+        hlist = self.hlist
         if kit and hmm is None:
-            hmm, hlist = kit / "models" / "hmmdefs_ptm_gid.binhmm", kit / "models" / "logicalTri"
-        if not (found := shutil.which(program or "julius")) or hmm is None:
+            hmm = kit / "models" / "hmmdefs_ptm_gid.binhmm"
+            hlist = kit / "models" / "logicalTri"
+        found = shutil.which(program or "julius")
+        if not found or hmm is None:
             raise LmtoolsError(
                 "Julius is missing; give --julius and --hmm, or on Linux pip install '.[audio]'"
             )
-        return [
-            os.path.abspath(found),
-            "-h",
-            os.path.abspath(hmm),
-            *(["-hlist", os.path.abspath(hlist)] if hlist else []),
-        ]
+        line = [os.path.abspath(found), "-h", os.path.abspath(hmm)]
+        if hlist:
+            line += ["-hlist", os.path.abspath(hlist)]
+        return line
 
 
 @dataclass(frozen=True)
@@ -67,41 +72,49 @@ class Grammar:
     final: int
 
     def files(self) -> tuple[str, str]:
-        """Julius's automaton reads from the end, starts in its state 0, and must be deterministic that way."""
+        """The text of the .dfa and of the .dict file.
+
+        Julius's automaton reads from the end, starts in its state 0, and must be deterministic that way.
+        """
         swap = {0: self.final, self.final: 0}
-        lines = [
-            f"{swap.get(after, after)} {kind} {swap.get(before, before)} 0 0\n"
-            for before, kind, after in self.arcs
-        ]
-        entries = (
-            f"{number}\t[{name}]\t{' '.join(phones)}\n"
-            for number, words in enumerate(self.categories)
-            for name, phones in words
-        )
-        return "".join([*lines, f"{self.final} -1 -1 1 0\n"]), "".join(entries)
+        automaton = []
+        for before, category, after in self.arcs:
+            automaton.append(f"{swap.get(after, after)} {category} {swap.get(before, before)} 0 0\n")
+        automaton.append(f"{self.final} -1 -1 1 0\n")
+        dictionary = []
+        for category, words in enumerate(self.categories):
+            for name, phones in words:
+                dictionary.append(f"{category}\t[{name}]\t{' '.join(phones)}\n")
+        return "".join(automaton), "".join(dictionary)
+
+
+def _stopped(log: bytearray) -> LmtoolsError:
+    start = log[: 1 << 16].decode(errors="replace")
+    faults = re.findall(r"(?im)^(?!.*\.forward).*error.*", start)
+    reason = "; ".join(faults[:3]) or "it gave no reason"
+    if b"shared librar" in log:
+        reason += "; on Debian, install libpulse0, libasound2 and libgomp1"
+    return LmtoolsError(f"Julius stopped: {reason}")
 
 
 class Julius(ExitStack):
+    """The process, with any further `options` of its own. Leaving the `with` block ends it."""
+
     def __init__(self, recogniser: Recogniser, grammar: Grammar, *options: str) -> None:
         super().__init__()
-        line = [
-            *recogniser.command(),
-            "-dfa",
-            "g.dfa",
-            "-v",
-            "g.dict",
-            "-input",
-            "rawfile",
-            "-nostrip",
-            *options,
-        ]
+        line = [*recogniser.command(), *_INPUT_OPTIONS, *options]
         with ExitStack() as opening:
             self._folder = Path(opening.enter_context(tempfile.TemporaryDirectory(prefix="lmtools-")))
-            for name, text in zip(("g.dfa", "g.dict"), grammar.files(), strict=True):
-                (self._folder / name).write_text(text, "utf-8")
-            pipe = subprocess.PIPE
+            automaton, dictionary = grammar.files()
+            (self._folder / "g.dfa").write_text(automaton, "utf-8")
+            (self._folder / "g.dict").write_text(dictionary, "utf-8")
             process = subprocess.Popen(
-                line, cwd=self._folder, stdin=pipe, stdout=pipe, stderr=subprocess.STDOUT, bufsize=0
+                line,
+                cwd=self._folder,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+                bufsize=0,
             )
             self._process = opening.enter_context(process)
             opening.callback(process.kill)
@@ -112,12 +125,9 @@ class Julius(ExitStack):
         assert self._process.stdout
         log = bytearray()
         while not log.endswith(_PROMPT):
-            if not (chunk := self._process.stdout.read(1 << 16)) or len(log) > _MOST_LOG_BYTES:
-                faults = re.findall(
-                    r"(?im)^(?!.*\.forward).*error.*", log[: 1 << 16].decode(errors="replace")
-                )
-                advice = "; on Debian, install libpulse0, libasound2 and libgomp1" * (b"shared librar" in log)
-                raise LmtoolsError(f"Julius stopped: {'; '.join(faults[:3]) or 'it gave no reason'}{advice}")
+            chunk = self._process.stdout.read(1 << 16)
+            if not chunk or len(log) > _MOST_LOG_BYTES:
+                raise _stopped(log)
             log += chunk
         return log.decode(errors="replace")
 
@@ -125,9 +135,10 @@ class Julius(ExitStack):
         """Julius's log for these samples. Faint noise stands in for digital silence, which its models never saw."""
         assert self._process.stdin
         dither = np.random.default_rng(0).normal(0, 2, len(samples))
+        integers = np.clip(samples * 32768 + dither, -32768, 32767).astype(np.int16)
         with wave.open(str(self._folder / "input.wav"), "wb") as sound:
             sound.setparams((1, 2, RATE, 0, "NONE", ""))
-            sound.writeframes(np.clip(samples * 32768 + dither, -32768, 32767).astype(np.int16).tobytes())
+            sound.writeframes(integers.tobytes())
         with suppress(BrokenPipeError):
             self._process.stdin.write(b"input.wav\n")
         return self._read_to_prompt()

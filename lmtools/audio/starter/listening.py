@@ -16,7 +16,9 @@ from lmtools.runtime.native import Array
 from lmtools.runtime.results import Result
 
 _FRAME = RATE // 100
-LEAD_FRAMES, SETTLED_FRAMES = 17, 20
+# An utterance starts this long before its filled pause ends.
+LEAD_FRAMES = 17
+SETTLED_FRAMES = 20
 # Julius gets files, so the utterance so far is decoded anew at each of these lengths, in frames.
 _LENGTHS = range(80, 501, 30)
 # The detector reports a pause well within this many samples of its end.
@@ -28,7 +30,13 @@ _OPTIONS = ("-1pass", "-progout", "-proginterval", "10", "-b", "1500")
 
 @dataclass(frozen=True)
 class Heard(Result):
-    """Times are in seconds from the start of the audio."""
+    """A word that was said after a filled pause.
+
+    Attributes:
+        start: Where the utterance starts, inside the filled pause, in seconds from the start of the audio.
+        end: Where the word became certain.
+        word: The word, as the list spells it.
+    """
 
     start: float
     end: float
@@ -41,15 +49,53 @@ def _start_of(pause: FilledPause) -> int:
 
 def settling(words: Iterable[str | None]) -> tuple[int, str] | None:
     """The number of frames after which the best hypothesis has first stayed long enough on one word."""
-    last, run = None, 0
+    last = None
+    run = 0
     for frames, word in enumerate(words, 1):
-        last, run = word, run + 1 if word == last else 1
+        run = run + 1 if word == last else 1
+        last = word
         if word is not None and run >= SETTLED_FRAMES:
             return frames, word
     return None
 
 
+class _Backlog:
+    """The filled pauses whose utterances are still open, and the audio that they need."""
+
+    def __init__(self) -> None:
+        self.pauses: deque[FilledPause] = deque()
+        # How often the first of them has been decoded.
+        self.tries = 0
+        # The frame at which the last utterance ended.
+        self.busy_until = 0
+        self._audio = np.zeros(0, np.float32)
+        self._forgotten = 0
+
+    def add_audio(self, block: Array) -> None:
+        self._audio = np.append(self._audio, block)
+
+    def audio_from(self, frame: int) -> Array:
+        return self._audio[frame * _FRAME - self._forgotten :]
+
+    def forget_old_audio(self) -> None:
+        unneeded = len(self._audio) - _LOOKBACK
+        for pause in self.pauses:
+            unneeded = min(unneeded, _start_of(pause) * _FRAME - self._forgotten)
+        if unneeded > 0:
+            self._audio = self._audio[unneeded:]
+            self._forgotten += unneeded
+
+    def starts_utterance(self, pause: FilledPause) -> bool:
+        return pause.start * 100 >= self.busy_until or pause.end * 100 >= self.busy_until + _OVERHANG
+
+    def drop_first(self) -> None:
+        self.pauses.popleft()
+        self.tries = 0
+
+
 class Listener(ExitStack):
+    """A Julius that knows the words of a tree. Leaving the `with` block ends it."""
+
     def __init__(self, tree: WordTree, recogniser: Recogniser) -> None:
         super().__init__()
         self._tree = tree
@@ -59,39 +105,38 @@ class Listener(ExitStack):
         shown = re.findall(r"\rpass1_best:([^\r\n]*)", self._julius.decode(samples))
         return [self._tree.settled_on(line.split()) for line in shown]
 
+    def _advance(self, backlog: _Backlog, *, is_over: bool) -> Iterator[Heard]:
+        """Decode after each waiting pause, at ever greater lengths, as far as the audio reaches."""
+        while backlog.pauses:
+            pause = backlog.pauses[0]
+            start = _start_of(pause)
+            wanted = _LENGTHS[backlog.tries] * _FRAME
+            samples = backlog.audio_from(start)[:wanted]
+            is_short = len(samples) < wanted
+            if is_short and not is_over:
+                return
+            if not backlog.starts_utterance(pause):
+                backlog.drop_first()
+                continue
+            # Audio that stops right after the word has ended its utterance too.
+            padding = (SETTLED_FRAMES + 10) * _FRAME if is_short else 0
+            settled = settling(self._best_by_frame(np.pad(samples, (0, padding))))
+            if settled:
+                frames, word = settled
+                backlog.busy_until = start + min(frames, len(samples) // _FRAME)
+                yield Heard(start / 100, backlog.busy_until / 100, word)
+            backlog.tries += 1
+            if settled or is_short or backlog.tries == len(_LENGTHS):
+                backlog.drop_first()
+
     def listen(self, blocks: Iterable[Array]) -> Iterator[Heard]:
-        """Each utterance as soon as it ends."""
-        detector, waiting = Detector(), deque[FilledPause]()
-        audio, offset = np.zeros(0, np.float32), 0
-        tries, busy_until = 0, 0
-
-        def advance(is_over: bool) -> Iterator[Heard]:
-            nonlocal tries, busy_until
-            while waiting:
-                start, wanted = _start_of(pause := waiting[0]), _LENGTHS[tries] * _FRAME
-                samples = audio[start * _FRAME - offset :][:wanted]
-                if len(samples) < wanted and not is_over:
-                    return
-                # Audio that stops right after the word has ended its utterance too.
-                padding = (SETTLED_FRAMES + 10) * _FRAME * (len(samples) < wanted)
-                is_new = pause.start * 100 >= busy_until or pause.end * 100 >= busy_until + _OVERHANG
-                found = settling(self._best_by_frame(np.pad(samples, (0, padding)))) if is_new else None
-                if found:
-                    busy_until = start + min(found[0], len(samples) // _FRAME)
-                    yield Heard(start / 100, busy_until / 100, found[1])
-                tries += 1
-                if found or not is_new or padding or tries == len(_LENGTHS):
-                    waiting.popleft()
-                    tries = 0
-
+        """Each utterance in blocks of 16 kHz samples, as soon as it ends."""
+        detector = Detector()
+        backlog = _Backlog()
         for block in blocks:
-            audio = np.append(audio, block)
-            waiting.extend(detector.feed(block))
-            yield from advance(is_over=False)
-            unneeded = min(
-                [len(audio) - _LOOKBACK, *(_start_of(pause) * _FRAME - offset for pause in waiting)]
-            )
-            if unneeded > 0:
-                audio, offset = audio[unneeded:], offset + unneeded
-        waiting.extend(detector.finish())
-        yield from advance(is_over=True)
+            backlog.add_audio(block)
+            backlog.pauses.extend(detector.feed(block))
+            yield from self._advance(backlog, is_over=False)
+            backlog.forget_old_audio()
+        backlog.pauses.extend(detector.finish())
+        yield from self._advance(backlog, is_over=True)

@@ -2,44 +2,87 @@
 
 import io
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import cycle, pairwise
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from lmtools.audio.reading import RATE
 from lmtools.audio.starter.filled_pauses import FilledPause
 from lmtools.audio.starter.harmonics import HOP, WINDOW
 from lmtools.runtime.native import Array
 
-_MOST_COLUMNS, _TOP_HZ, _RANGE_DB = 6000, 4000, 70
+_MOST_COLUMNS = 6000
+_TOP_HZ = 4000
+_RANGE_DB = 70
+_TEXTGRID_HEAD = """\
+File type = "ooTextFile"
+Object class = "TextGrid"
+
+xmin = 0
+xmax = {end}
+tiers? <exists>
+size = 1
+item []:
+    item [1]:
+        class = "IntervalTier"
+        name = "filled pauses"
+        xmin = 0
+        xmax = {end}
+        intervals: size = {size}
+"""
+_TEXTGRID_INTERVAL = """\
+        intervals [{number}]:
+            xmin = {start}
+            xmax = {stop}
+            text = "{text}"
+"""
 
 
 def as_textgrid(pauses: Sequence[FilledPause], seconds: float) -> str:
+    """A TextGrid for audio of this length, with one tier on which each filled pause is an F."""
     end = max([seconds, HOP / RATE, *(pause.end for pause in pauses)])
-    edges = [0, *(time for pause in pauses for time in (pause.start, pause.end)), end]
-    intervals = [(a, b, "F" * (number % 2)) for number, (a, b) in enumerate(pairwise(edges)) if b > a]
-    lines = [
-        'File type = "ooTextFile"', 'Object class = "TextGrid"', "", "xmin = 0", f"xmax = {end}", "tiers? <exists>",
-        "size = 1", "item []:", "    item [1]:", '        class = "IntervalTier"', '        name = "filled pauses"',
-        "        xmin = 0", f"        xmax = {end}", f"        intervals: size = {len(intervals)}",
-    ]  # fmt: skip
-    for number, (start, stop, text) in enumerate(intervals, 1):
-        lines.append(f"        intervals [{number}]:")
-        lines += [
-            f"            {field}" for field in (f"xmin = {start}", f"xmax = {stop}", f'text = "{text}"')
-        ]
-    return "\n".join(lines) + "\n"
+    edges: list[float] = [0]
+    for pause in pauses:
+        edges += [pause.start, pause.end]
+    edges.append(end)
+
+    intervals: list[str] = []
+    for (start, stop), text in zip(pairwise(edges), cycle(["", "F"])):
+        if stop > start:
+            number = len(intervals) + 1
+            intervals.append(_TEXTGRID_INTERVAL.format(number=number, start=start, stop=stop, text=text))
+    return _TEXTGRID_HEAD.format(end=end, size=len(intervals)) + "".join(intervals)
+
+
+def _spectrogram(samples: Array) -> Array:
+    """Levels in dB, with a row for each frequency."""
+    hop = max(HOP, len(samples) // _MOST_COLUMNS)
+    frames = sliding_window_view(np.pad(samples, WINDOW // 2), WINDOW)[::hop]
+    bins = WINDOW * _TOP_HZ // RATE + 1
+    amplitudes = np.abs(np.fft.rfft(frames * np.hanning(WINDOW)))[:, :bins]
+    return np.asarray(20 * np.log10(amplitudes.T + 1e-6))
 
 
 def as_picture(pauses: Sequence[FilledPause], samples: Array, kind: str) -> bytes:
+    """Draw the spectrogram, with the filled pauses shaded.
+
+    Args:
+        pauses: What to shade.
+        samples: The audio.
+        kind: The picture's format: png, svg or pdf.
+
+    Returns:
+        The content of the file.
+    """
     from matplotlib.figure import Figure
 
-    hop, seconds = max(HOP, len(samples) // _MOST_COLUMNS), max(len(samples), HOP) / RATE
-    frames = np.lib.stride_tricks.sliding_window_view(np.pad(samples, WINDOW // 2), WINDOW)[::hop]
-    amplitudes = np.abs(np.fft.rfft(frames * np.hanning(WINDOW)))[:, : WINDOW * _TOP_HZ // RATE + 1]
-    levels = 20 * np.log10(amplitudes.T + 1e-6)
-    figure = Figure(figsize=(min(max(seconds * 0.7, 8), 30), 3.4), layout="constrained")
-    axes, top = figure.subplots(), max(levels.max(), 0)
+    seconds = max(len(samples), HOP) / RATE
+    levels = _spectrogram(samples)
+    top = max(levels.max(), 0)
+    inches = min(max(seconds * 0.7, 8), 30)
+    figure = Figure(figsize=(inches, 3.4), layout="constrained")
+    axes = figure.subplots()
     axes.imshow(
         levels,
         "Greys",
@@ -57,5 +100,6 @@ def as_picture(pauses: Sequence[FilledPause], samples: Array, kind: str) -> byte
         title=f"Filled pauses, shaded: {len(pauses)}",
         xlim=(0, seconds),
     )
-    figure.savefig(image := io.BytesIO(), format=kind, dpi=120)
+    image = io.BytesIO()
+    figure.savefig(image, format=kind, dpi=120)
     return image.getvalue()

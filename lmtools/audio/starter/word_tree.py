@@ -10,8 +10,12 @@ from dataclasses import dataclass
 from lmtools.audio.starter.julius import Grammar
 from lmtools.morphology.phones import LONG_VOWELS, VOWELS
 
-FILLER, PAUSE, SILENCE = "filler", "sp", "silE"
+FILLER = "filler"
+PAUSE = "sp"
+SILENCE = "silE"
 FILLERS = [(FILLER, [phone]) for phone in (*LONG_VOWELS, "N")]
+_PAUSES = [(PAUSE, [PAUSE])]
+_SILENCES = [(SILENCE, [SILENCE])]
 _MORA_ENDS = frozenset((*VOWELS, *LONG_VOWELS, "N"))
 _Path = tuple[str, ...]
 # The grammar's first states. Node k of the tree follows as state _NODES + k.
@@ -19,15 +23,22 @@ _START, _AFTER_FILLER, _ROOT, _WORD_END, _FINAL, _NODES = range(6)
 
 
 def _prefixes(phones: _Path) -> Iterator[_Path]:
-    yield from (phones[:length] for length in range(1, len(phones)) if phones[length - 1] in _MORA_ENDS)
+    """The word up to the end of each mora."""
+    for length in range(1, len(phones)):
+        if phones[length - 1] in _MORA_ENDS:
+            yield phones[:length]
     yield phones
 
 
 @dataclass(frozen=True)
 class WordTree:
-    """For each node: its parent (-1 is the root), its phones, the word that ends there, and its only word.
+    """The lexicon tree. Each list has an entry for each node.
 
-    Of words that sound the same, the first listed is kept.
+    Attributes:
+        parents: The node before, or -1 for the root.
+        phones: The node's own phones.
+        endings: The word that ends there, if any.
+        owners: The word that passes through, if there is only one.
     """
 
     parents: list[int]
@@ -37,13 +48,16 @@ class WordTree:
 
     @classmethod
     def of(cls, pronunciations: Mapping[str, Iterable[_Path]]) -> "WordTree":
-        tree, words = cls([], [], [], []), dict[_Path, str]()
+        """Build it from each word's pronunciations. Of words that sound the same, the first listed is kept."""
+        words: dict[_Path, str] = {}
         for word, variants in pronunciations.items():
             for phones in variants:
                 words.setdefault(phones, word)
+        tree = cls(parents=[], phones=[], endings=[], owners=[])
         nodes: dict[_Path, int] = {}
         for phones, word in words.items():
-            parent, length = -1, 0
+            parent = -1
+            length = 0
             for prefix in _prefixes(phones):
                 if prefix not in nodes:
                     nodes[prefix] = len(nodes)
@@ -53,7 +67,8 @@ class WordTree:
                     tree.owners.append(word)
                 elif tree.owners[nodes[prefix]] != word:
                     tree.owners[nodes[prefix]] = None
-                parent, length = nodes[prefix], len(prefix)
+                parent = nodes[prefix]
+                length = len(prefix)
         return tree
 
     def grammar(self) -> Grammar:
@@ -69,12 +84,16 @@ class WordTree:
         inner = set(self.parents)
         for node, parent in enumerate(self.parents):
             before = _ROOT if parent < 0 else _NODES + parent
-            arcs += [(before, node, _NODES + node)] * (node in inner)
-            arcs += [(before, node, _WORD_END)] * (self.endings[node] is not None)
-        return Grammar([*nodes, FILLERS, [(PAUSE, [PAUSE])], [(SILENCE, [SILENCE])]], arcs, _FINAL)
+            if node in inner:
+                arcs.append((before, node, _NODES + node))
+            if self.endings[node] is not None:
+                arcs.append((before, node, _WORD_END))
+        return Grammar([*nodes, FILLERS, _PAUSES, _SILENCES], arcs, _FINAL)
 
     def settled_on(self, names: Sequence[str]) -> str | None:
         """The word of a hypothesis that is on final silence, or on a node that one word owns."""
         if len(names) > 1 and names[-1] == SILENCE and names[-2].isdigit():
             return self.endings[int(names[-2])]
-        return self.owners[int(names[-1])] if names and names[-1].isdigit() else None
+        if names and names[-1].isdigit():
+            return self.owners[int(names[-1])]
+        return None

@@ -50,7 +50,8 @@ def test_the_path_has_the_cost_of_the_dp(seed):
 
 
 def gaussian_term(points, example):
-    covariance, deviation = np.cov(points.T), example - points.mean(axis=0)
+    covariance = np.cov(points.T)
+    deviation = example - points.mean(axis=0)
     return deviation @ np.linalg.solve(covariance, deviation) + np.linalg.slogdet(covariance)[1] / 2
 
 
@@ -63,7 +64,7 @@ def test_distances_are_equations_45_14_and_26(distance):
         "order0": lambda i, j: gaussian_term(x[:, j], a[0, i]),
         "order1": lambda i, j: gaussian_term(pairs[:, j], b[0, i]) - gaussian_term(x[:, j], a[0, i]),
     }
-    frames = range(8 - (distance == "order1"))
+    frames = range(7 if distance == "order1" else 8)
     expected = exhaustive(np.array([[formulas[distance](i, j) for j in frames] for i in frames]), 6)
     assert Patterns.fit([x], distance, "linear", 0, 0).match(a)[0, 0] == pytest.approx(expected, rel=1e-4)
 
@@ -103,12 +104,8 @@ def test_train_classify_and_eval(command, audio_examples, tmp_path):
 
     command("markov", "train", table, "--distance", "order1", "--assignment", "dp", "-o", "m")
     truths = [line.split("\t")[2] for line in table.read_text().splitlines()[1:]]
-    assert (
-        np.mean(
-            np.array([row.label for row in lmtools.classify_markov(tmp_path / "m", table).results]) == truths
-        )
-        > 0.9
-    )
+    guesses = np.array([row.label for row in lmtools.classify_markov(tmp_path / "m", table).results])
+    assert np.mean(guesses == truths) > 0.9
     assert " be " in command("markov", "classify", "m", audio_examples / "stops-0.wav", "--time", 0.4).stdout
 
 

@@ -68,7 +68,8 @@ def test_chunks_do_not_matter(cuts):
 
 
 def test_memory_does_not_grow():
-    detector, used = Detector(), []
+    detector = Detector()
+    used = []
     detector.feed(HELD)
     tracemalloc.start()
     for _ in range(12):
@@ -106,7 +107,8 @@ def test_any_rate_width_and_channels(tmp_path, name, rate, width, channels):
     ],
 )
 def test_poor_audio_gets_a_result_and_a_warning(tmp_path, caplog, name, samples, share, found, warning):
-    soundfile.write(path := tmp_path / name, samples, RATE)
+    path = tmp_path / name
+    soundfile.write(path, samples, RATE)
     path.write_bytes(path.read_bytes()[: int(share * path.stat().st_size)])
     assert len(lmtools.detect_filled_pauses(path).filled_pauses) == found
     assert warning in caplog.text
@@ -120,17 +122,15 @@ def test_what_is_not_audio_is_refused(write, content):
 
 def test_json_textgrid_and_plot(command, tmp_path):
     soundfile.write(tmp_path / "a.wav", HELD, RATE)
-    (pause,) = json.loads(command("starter", "detect", "a.wav", "--json", "-o", "a.TextGrid").stdout)[
-        "filled_pauses"
-    ]
+    done = command("starter", "detect", "a.wav", "--json", "-o", "a.TextGrid")
+    (pause,) = json.loads(done.stdout)["filled_pauses"]
     tier = textgrid.openTextgrid(str(tmp_path / "a.TextGrid"), False).getTier("filled pauses")
     assert [tuple(entry) for entry in tier.entries] == [(pause["start"], pause["end"], "F")]
     lmtools.detect_filled_pauses(tmp_path / "a.wav", tmp_path / "a.svg")
     assert "#e69f00" in (tmp_path / "a.svg").read_text()
     with open(tmp_path / "a.wav", "rb") as piped:
-        assert json.loads(command("starter", "detect", "-", "--json", stdin=piped).stdout)[
-            "filled_pauses"
-        ] == [pause]
+        done = command("starter", "detect", "-", "--json", stdin=piped)
+    assert json.loads(done.stdout)["filled_pauses"] == [pause]
 
 
 def test_an_utterance_ends_on_a_node_of_one_word_or_on_silence():

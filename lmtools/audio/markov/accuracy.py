@@ -1,0 +1,39 @@
+"""The two tests of Takara et al.: closed, on the training examples, and open, on a set that is left out."""
+
+import numpy as np
+
+from lmtools.audio.markov.model import MarkovModel, PatternOptions
+from lmtools.runtime.native import Array
+
+
+def labels_in_one_set(labels: Array, sets: Array) -> list[str]:
+    """The labels that the open test cannot get right, given each example's label and set."""
+    return [name for name in np.unique(labels).tolist() if len(set(sets[labels == name])) == 1]
+
+
+def closed_accuracy(features: Array, labels: Array, options: PatternOptions) -> float:
+    """The share of the examples that a model of all of them labels rightly."""
+    guesses, _ = MarkovModel.fit(features, labels, options).nearest(features)
+    return float((np.array(guesses) == labels).mean())
+
+
+def open_confusion(features: Array, labels: Array, sets: Array, options: PatternOptions) -> Array:
+    """Label each set with a model of the others.
+
+    Args:
+        features: Those of each example.
+        labels: Each example's true label.
+        sets: Each example's set.
+        options: How to train.
+
+    Returns:
+        Counts, with a row for each true label and a column for each guess, both in sorted order.
+    """
+    names, truths = np.unique(labels, return_inverse=True)
+    confusion = np.zeros((len(names), len(names)), int)
+    for name in np.unique(sets):
+        left_out = sets == name
+        model = MarkovModel.fit(features[~left_out], labels[~left_out], options)
+        guesses, _ = model.nearest(features[left_out])
+        np.add.at(confusion, (truths[left_out], np.searchsorted(names, guesses)), 1)
+    return confusion

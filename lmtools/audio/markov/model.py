@@ -1,0 +1,70 @@
+"""The file that `markov train` writes: labels and their patterns."""
+
+from dataclasses import asdict, dataclass
+from typing import get_args
+
+import numpy as np
+
+from lmtools.audio.markov.fms import FRAMES
+from lmtools.audio.markov.patterns import Patterns
+from lmtools.runtime.archive import read_archive, require, write_archive
+from lmtools.runtime.files import PathLike
+from lmtools.runtime.native import Array
+from lmtools.settings import Assignment, FrameDistance
+
+KIND = "markov model"
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class PatternOptions:
+    """How patterns are estimated; `Patterns.fit` explains each."""
+
+    distance: FrameDistance
+    assignment: Assignment
+    shrinkage: float
+    smoothing: int
+
+
+@dataclass(frozen=True)
+class MarkovModel:
+    """A pattern for each label, in the same order."""
+
+    labels: list[str]
+    patterns: Patterns
+
+    @classmethod
+    def fit(cls, features: Array, labels: Array, options: PatternOptions) -> "MarkovModel":
+        """Train on the features and the label of each example. The model's labels are sorted."""
+        names = np.unique(labels).tolist()
+        classes = [features[labels == name] for name in names]
+        return cls(names, Patterns.fit(classes, **asdict(options)))
+
+    def nearest(self, features: Array) -> tuple[list[str], list[float]]:
+        """Each example's nearest label, and its distance from that label's pattern."""
+        distances = self.patterns.match(features)
+        labels = [self.labels[number] for number in distances.argmin(axis=1)]
+        return labels, distances.min(axis=1).tolist()
+
+    def save(self, path: PathLike, options: PatternOptions) -> None:
+        """Write the model, with the options that it was fitted with."""
+        with write_archive(path, KIND, FORMAT_VERSION, asdict(options)) as archive:
+            archive.add_json("labels.json", self.labels)
+            for name in ("means", "whiteners", "constants"):
+                archive.add_array(name, getattr(self.patterns, name))
+
+    @classmethod
+    def load(cls, path: PathLike) -> "MarkovModel":
+        """Read a model, and refuse one that is damaged."""
+        with read_archive(path, KIND, FORMAT_VERSION) as archive:
+            labels = archive.strings("labels.json")
+            distance = archive.manifest["distance"]
+            is_paired = distance == "order1"
+            frames = FRAMES - 1 if is_paired else FRAMES
+            whiteners = archive.array("whiteners", np.float64, (len(labels), frames, None, None))
+            components, size = whiteners.shape[2:]
+            expected_size = 2 * components if is_paired else components
+            require(labels and distance in get_args(FrameDistance) and 0 < size == expected_size, "patterns")
+            means = archive.array("means", np.float64, (len(labels), frames, size))
+            constants = archive.array("constants", np.float64, (len(labels), frames))
+            return cls(labels, Patterns(distance, means, whiteners, constants))
