@@ -5,6 +5,7 @@ Vowels and stops come from a formant synthesiser. They show the commands, and sa
 
 import argparse
 from collections.abc import Sequence
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -21,47 +22,67 @@ WORDS = "今日はいい天気だ きょーわいーてんきだ\n今日は雨�
 
 
 def voice(seconds: float, pitches: Sequence[float], formants: Sequence[Sequence[float]]) -> Array:
-    """Harmonics under three resonances. Pitch and formants move through their points in equal steps."""
+    """Synthesise harmonics under three resonances.
+
+    Args:
+        seconds: The length.
+        pitches: The F0s that the voice moves through, in equal steps.
+        formants: The triples of formants that it moves through.
+
+    Returns:
+        Samples at 16 kHz, faded in and out.
+    """
     time = np.linspace(0, 1, int(seconds * RATE))
 
     def track(points: Sequence[float]) -> Array:
         return np.asarray(np.interp(time, np.linspace(0, 1, len(points)), points))
 
     harmonics = track(pitches)[:, None] * np.arange(1, int(4000 / max(pitches)))
-    gains = sum(
-        1 / (1 + ((harmonics - track(row)[:, None]) / 90) ** 2) / rank
-        for rank, row in enumerate(zip(*formants, strict=True), 1)
-    )
-    samples = (gains * np.sin(2 * np.pi * np.cumsum(harmonics, axis=0) / RATE)).sum(axis=1)
-    return np.asarray(0.08 * samples * np.minimum(np.minimum(time, 1 - time) * seconds / 0.02, 1))
+    gains = np.zeros(harmonics.shape)
+    for rank, formant in enumerate(zip(*formants, strict=True), 1):
+        detuning = (harmonics - track(formant)[:, None]) / 90
+        gains += 1 / (1 + detuning**2) / rank
+    phases = 2 * np.pi * np.cumsum(harmonics, axis=0) / RATE
+    samples = (gains * np.sin(phases)).sum(axis=1)
+    seconds_from_edge = np.minimum(time, 1 - time) * seconds
+    fade = np.minimum(seconds_from_edge / 0.02, 1)
+    return np.asarray(0.08 * samples * fade)
 
 
 def hesitation() -> Array:
     """A held vowel from 0.5 to 1.1 s. After it comes pysegmentkit's sample sentence, or else a moving voice."""
     kit = kit_folder()
-    speech = (
-        read_audio(kit / "wav" / "sample.wav")[int(0.2 * RATE) :]
-        if kit
-        else voice(1, [110, 190, 90, 170, 100], list(VOWELS.values()) * 2)
-    )
-    return np.concatenate(
-        [np.zeros(RATE // 2), voice(0.6, [122, 120], [VOWELS["e"]]), speech, np.zeros(RATE)]
-    )
+    if kit:
+        speech = read_audio(kit / "wav" / "sample.wav")[int(0.2 * RATE) :]
+    else:
+        speech = voice(1, [110, 190, 90, 170, 100], list(VOWELS.values()) * 2)
+    held_vowel = voice(0.6, [122, 120], [VOWELS["e"]])
+    return np.concatenate([np.zeros(RATE // 2), held_vowel, speech, np.zeros(RATE)])
+
+
+def _syllable(stop: str, vowel: str, pitch: float, draw: np.random.Generator) -> Array:
+    """0.1 s of silence, and 0.2 s of formants that move from the stop's to the vowel's."""
+    targets = np.array([LOCI[stop], VOWELS[vowel], VOWELS[vowel], VOWELS[vowel]])
+    formants = targets * draw.normal(1, 0.02, targets.shape)
+    return np.pad(voice(0.2, [pitch], formants.tolist()), (RATE // 10, 0))
 
 
 def write_audio_examples(folder: Path) -> None:
-    soundfile, draw = libraries()[0], np.random.default_rng(0)
+    """Write a hesitation with its word list, and six speakers' stops with their table, into the folder."""
+    soundfile, _ = libraries()
     write_text(folder / "words.txt", WORDS)
     soundfile.write(folder / "hesitation.wav", hesitation(), RATE)
+
+    draw = np.random.default_rng(0)
     rows = ["file\ttime\tlabel\tset\n"]
     for speaker in range(6):
-        syllables: list[Array] = []
-        for label in (stop + vowel for stop in LOCI for vowel in "aeo"):
-            path = np.array([LOCI[label[0]], *[VOWELS[label[1]]] * 3]) * draw.normal(1, 0.02, (4, 3))
-            rows.append(f"stops-{speaker}.wav\t{0.3 * len(syllables) + 0.1:.2f}\t{label}\t{speaker}\n")
-            syllables.append(np.pad(voice(0.2, [110 + 8 * speaker], path.tolist()), (RATE // 10, 0)))
+        file = f"stops-{speaker}.wav"
+        syllables = []
+        for number, (stop, vowel) in enumerate(product(LOCI, "aeo")):
+            rows.append(f"{file}\t{0.3 * number + 0.1:.2f}\t{stop}{vowel}\t{speaker}\n")
+            syllables.append(_syllable(stop, vowel, 110 + 8 * speaker, draw))
         samples = np.concatenate(syllables)
-        soundfile.write(folder / f"stops-{speaker}.wav", samples + draw.normal(0, 3e-4, len(samples)), RATE)
+        soundfile.write(folder / file, samples + draw.normal(0, 3e-4, len(samples)), RATE)
     write_text(folder / "stops.tsv", "".join(rows))
 
 

@@ -9,6 +9,7 @@ import json
 import random
 import re
 from pathlib import Path
+from typing import Any
 
 from lmtools.corpus.normalise import normalise
 from lmtools.morphology.entries import Entry
@@ -17,25 +18,40 @@ from lmtools.morphology.phones import VOWELS, kana_phones
 from lmtools.runtime.files import write_text
 
 SAMPLE = Path(__file__).parent / "sample" / "text.txt"
+# A phone, its start, its end, and the number of its word.
 TimedPhone = tuple[str, float, float, int]
 
 
 def _clauses() -> list[list[Entry]]:
-    clauses = (words_of(normalise(clause)) for clause in re.split("[、。\n]", SAMPLE.read_text("utf-8")))
-    return [words for words in clauses if len(words) > 2 and all(kana_phones(word.reading) for word in words)]
+    clauses = []
+    for text in re.split("[、。\n]", SAMPLE.read_text("utf-8")):
+        words = words_of(normalise(text))
+        if len(words) > 2 and all(kana_phones(word.reading) for word in words):
+            clauses.append(words)
+    return clauses
+
+
+def _relative_length(phone: str) -> float:
+    if ":" in phone:
+        return 2
+    return 1 if phone in VOWELS else 0.7
 
 
 def _timed(words: list[Entry], draw: random.Random, spread: float = 0.12) -> list[TimedPhone]:
     """Long vowels take twice as long, consonants less, and the last phone of a particle more."""
-    phones, time, rate = [("sil", 0.0, 0.2, -1)], 0.2, draw.uniform(0.055, 0.095)
+    rate = draw.uniform(0.055, 0.095)
+    time = 0.2
+    timed = [("sil", 0.0, time, -1)]
     for number, word in enumerate(words):
-        for left, phone in reversed(list(enumerate(reversed(kana_phones(word.reading))))):
-            factor = 2 if ":" in phone else 1 if phone in VOWELS else 0.7
-            factor *= 1.5 if word.pos == "助詞" and not left else 1
+        phones = kana_phones(word.reading)
+        for place, phone in enumerate(phones, 1):
+            factor = _relative_length(phone)
+            if word.pos == "助詞" and place == len(phones):
+                factor *= 1.5
             end = round(time + rate * factor * draw.lognormvariate(0, spread), 3)
-            phones.append((phone, time, end, number))
+            timed.append((phone, time, end, number))
             time = end
-    return phones
+    return timed
 
 
 def _phone_table(speakers: range, clauses: list[list[Entry]], draw: random.Random) -> str:
@@ -50,50 +66,61 @@ def _phone_table(speakers: range, clauses: list[list[Entry]], draw: random.Rando
     return "".join(rows)
 
 
+def _reference(clauses: list[list[Entry]]) -> str:
+    lines = []
+    for number, words in enumerate(clauses):
+        text = " ".join(word.surface for word in words)
+        lines.append(f"u{number} {text}\n")
+    return "".join(lines)
+
+
 def _garbled(words: list[Entry], weak: str, pool: list[Entry], draw: random.Random) -> list[Entry]:
     """A recogniser that often confuses the words of one part of speech, and seldom any other."""
     alike = [word for word in pool if word.pos == weak]
-    return [
-        draw.choice(alike) if draw.random() < (0.35 if word.pos == weak else 0.01) else word for word in words
-    ]
+    heard = []
+    for word in words:
+        error_rate = 0.35 if word.pos == weak else 0.01
+        heard.append(draw.choice(alike) if draw.random() < error_rate else word)
+    return heard
 
 
-def _record(name: str, words: list[Entry], is_right: bool, draw: random.Random) -> dict[str, object]:
-    phones = _timed(words, draw, 0.12 if is_right else 0.3)
-    acoustic = round(draw.gauss(-2000 + 4 * is_right, 4), 1)
+def _record(name: str, heard: list[Entry], truth: list[Entry], draw: random.Random) -> dict[str, Any]:
+    """A right hypothesis has more regular durations, and on average a slightly better score."""
+    is_right = heard == truth
+    phones = _timed(heard, draw, spread=0.12 if is_right else 0.3)
+    mean_score = -1996 if is_right else -2000
     return {
         "utt": name,
-        "words": [w.surface for w in words],
-        "acoustic": acoustic,
+        "words": [word.surface for word in heard],
+        "acoustic": round(draw.gauss(mean_score, 4), 1),
         "language": -50.0,
         "phones": phones,
     }
 
 
 def write_examples(folder: Path) -> None:
-    draw, clauses = random.Random(0), _clauses()
-    pool, half = [word for words in clauses for word in words], len(clauses) // 2
-    files = {
-        "phones.tsv": _phone_table(range(12), clauses[:half], draw),
-        "test-phones.tsv": _phone_table(range(12, 14), clauses[half:], draw),
-        "reference.txt": "".join(
-            f"u{n} {' '.join(w.surface for w in words)}\n" for n, words in enumerate(clauses)
-        ),
-    }
-    records: dict[str, list[dict[str, object]]] = {name: [] for name in ("dev", "nbest", "first", "second")}
+    """Write timed phones, N-best lists, two recognisers' results and their reference into the folder."""
+    draw = random.Random(0)
+    clauses = _clauses()
+    half = len(clauses) // 2
+    write_text(folder / "phones.tsv", _phone_table(range(12), clauses[:half], draw))
+    write_text(folder / "test-phones.tsv", _phone_table(range(12, 14), clauses[half:], draw))
+    write_text(folder / "reference.txt", _reference(clauses))
+
+    pool = [word for words in clauses for word in words]
+    records: dict[str, list[dict[str, Any]]] = {"dev": [], "nbest": [], "first": [], "second": []}
     for number, words in enumerate(clauses):
-        rivals = [words, *(_garbled(words, "名詞", pool, draw) for _ in range(4))]
-        listed = [_record(f"u{number}", rival, rival == words, draw) for rival in rivals]
-        records["dev" if number < half else "nbest"] += sorted(
-            listed, key=lambda found: -float(str(found["acoustic"]))
-        )
-        for name, weak in (("first", "助詞"), ("second", "名詞")):
+        name = f"u{number}"
+        rivals = [_garbled(words, "名詞", pool, draw) for _ in range(4)]
+        hypotheses = [_record(name, heard, words, draw) for heard in (words, *rivals)]
+        hypotheses.sort(key=lambda record: -record["acoustic"])
+        records["dev" if number < half else "nbest"] += hypotheses
+        for recogniser, weak in (("first", "助詞"), ("second", "名詞")):
             heard = _garbled(words, weak, pool, draw)
-            records[name].append(_record(f"u{number}", heard, heard == words, draw))
-    for name, listed in records.items():
-        files[f"{name}.jsonl"] = "".join(json.dumps(record, ensure_ascii=False) + "\n" for record in listed)
-    for name, text in files.items():
-        write_text(folder / name, text)
+            records[recogniser].append(_record(name, heard, words, draw))
+    for stem, listed in records.items():
+        lines = [json.dumps(record, ensure_ascii=False) + "\n" for record in listed]
+        write_text(folder / f"{stem}.jsonl", "".join(lines))
 
 
 if __name__ == "__main__":
