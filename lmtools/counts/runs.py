@@ -4,6 +4,7 @@ A partition is a range of contexts. It takes one slice of each run, so no task e
 The division depends on the counts alone, so the number of workers and their memory cannot change a result.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -31,6 +32,7 @@ class Run:
 
     @property
     def rows(self) -> int:
+        """The number of n-grams."""
         return self.arrays.rows
 
     def read_into(self, table: Table, start: int) -> None:
@@ -39,13 +41,16 @@ class Run:
             if self.shape[number]:
                 self.arrays.read_into(number, start, array)
         if table.shape[2] > self.shape[2]:
-            table.tails[:] = Table(table.words, table.counts, table.tails[:, :0]).with_tails().tails
+            without_tails = Table(table.words, table.counts, table.tails[:, :0])
+            table.tails[:] = without_tails.with_tails().tails
 
     def read(self) -> Table:
+        """The whole table."""
         return Table(*map(self.arrays.read, range(3)))
 
 
 def write_run(table: Table, path: Path) -> Run:
+    """Store a table that `merge` has made."""
     return Run(spill(path, *table.arrays), table.shape)
 
 
@@ -61,7 +66,8 @@ class Partition:
     def read(self) -> Table:
         """The slices one after another, not yet merged."""
         order, count_columns, tail_columns = np.max([run.shape for run in self.runs], axis=0).tolist()
-        table = Table.empty(int((self.stops - self.starts).sum()), order, count_columns, tail_columns)
+        rows = int((self.stops - self.starts).sum())
+        table = Table.empty(rows, order, count_columns, tail_columns)
         filled = 0
         for run, start, stop in zip(self.runs, self.starts.tolist(), self.stops.tolist(), strict=True):
             if stop > start:
@@ -71,15 +77,18 @@ class Partition:
 
 
 def _sample(stride: int, run: Run) -> Array:
+    """The context of every `stride`-th row."""
     return run.arrays.mapped(0)[stride // 2 :: stride, :-1].copy()
 
 
 @kernel
 def _lower_bounds(words: Array, contexts: Array, bounds: Array) -> None:
+    """Fill `bounds` (contexts,) by bisecting the sorted `words` (rows, order) for `contexts` (contexts, n)."""
     for number in range(len(contexts)):
         low, high = 0, len(words)
         while low < high:
-            middle, column = (low + high) // 2, 0
+            middle = (low + high) // 2
+            column = 0
             while column < contexts.shape[1] - 1 and words[middle, column] == contexts[number, column]:
                 column += 1
             if words[middle, column] < contexts[number, column]:
@@ -100,17 +109,24 @@ def _cut(contexts: Array, run: Run) -> Array:
     return np.concatenate([[0], lower_bounds(run.arrays.mapped(0), contexts), [run.rows]])
 
 
+def _bounds(runs: Sequence[Run], count: int, mapper: Mapper) -> Array:
+    """For each run, the rows at which up to `count` partitions start, and then its length."""
+    undivided = np.array([[0, run.rows] for run in runs])
+    if count <= 1:
+        return undivided
+    samples = np.concatenate(list(mapper(partial(_sample, SAMPLE_STRIDE), runs, "Sampling counts")))
+    if not len(samples):
+        return undivided
+    quantiles = np.arange(1, count) * len(samples) // count
+    contexts = np.unique(samples[sort_order(samples)[quantiles]], axis=0)
+    return np.array(list(mapper(partial(_cut, contexts), runs, "Dividing counts")))
+
+
 def divide(runs: Sequence[Run], mapper: Mapper) -> list[Partition]:
     """Partitions of about equal size, in order. Runs must be of order 2 or more."""
     total = sum(run.rows for run in runs)
-    count = min(-(-total // PARTITION_ROWS), MAX_PARTITIONS)
-    bounds = np.array([[0, run.rows] for run in runs])
-    sample = partial(_sample, SAMPLE_STRIDE)
-    if count > 1 and len(samples := np.concatenate(list(mapper(sample, runs, "Sampling counts")))):
-        contexts = np.unique(
-            samples[sort_order(samples)[np.arange(1, count) * len(samples) // count]], axis=0
-        )
-        bounds = np.array(list(mapper(partial(_cut, contexts), runs, "Dividing counts")))
+    count = min(math.ceil(total / PARTITION_ROWS), MAX_PARTITIONS)
+    bounds = _bounds(runs, count, mapper)
     return [
         Partition(number, runs, bounds[:, number].copy(), bounds[:, number + 1].copy())
         for number in range(bounds.shape[1] - 1)
@@ -122,11 +138,13 @@ def fold_unigrams(runs: Sequence[Run]) -> Table:
     tables: list[Table] = []
     for run in runs:
         tables.append(run.read())
-        if sum(map(len, tables[1:])) > max(PARTITION_ROWS, len(tables[0])):
+        waiting_rows = sum(map(len, tables[1:]))
+        if waiting_rows > max(PARTITION_ROWS, len(tables[0])):
             tables = [merge(concatenate(tables))[0]]
     return merge(concatenate(tables))[0]
 
 
 def remove_runs(runs: Sequence[Run]) -> None:
+    """Delete their files."""
     for run in runs:
         run.arrays.remove()

@@ -9,7 +9,7 @@ import numpy as np
 from lmtools.counts.table import MAX_TOTAL, ONE, TAILS, Table
 from lmtools.counts.vocabulary import Census
 from lmtools.morphology.analyser import ANALYSER, require_same_analyser
-from lmtools.runtime.archive import read_archive, require, write_archive
+from lmtools.runtime.archive import ArchiveReader, read_archive, require, write_archive
 from lmtools.runtime.files import PathLike
 from lmtools.settings import MAX_ORDER
 from lmtools.symbols import MARKERS
@@ -20,12 +20,13 @@ KIND, FORMAT_VERSION = "counts", 1
 def write_counts(
     path: PathLike, tables: Iterable[Table], vocabulary: list[str], census: Census, about: dict[str, Any]
 ) -> int:
-    """`about` has the settings and inputs. Returns the number of rows."""
+    """Write a count file, a part for each table. `about` has the settings and inputs. Returns the number of rows."""
     manifest = {"analyser": ANALYSER, "count_of_one": ONE, "parts": 0, "rows": 0, "tokens": 0.0, **about}
     with write_archive(path, KIND, FORMAT_VERSION, manifest, compress=False) as archive:
         archive.add_json("vocabulary.json", vocabulary)
         archive.add_json("frequencies.json", census.frequencies)
-        archive.add_json("readings.json", [[*key, count] for key, count in census.readings.items()])
+        readings = [[word, reading, count] for (word, reading), count in census.readings.items()]
+        archive.add_json("readings.json", readings)
         archive.add_json("inserted.json", sorted(census.inserted))
         for table in tables:
             for name, array in zip(("words", "counts", "tails"), table.arrays, strict=True):
@@ -50,36 +51,45 @@ class CountFile:
     census: Census
 
 
+def _read_census(archive: ArchiveReader, vocabulary: list[str]) -> Census:
+    census = Census()
+    counted = set(vocabulary)
+    for word, count in archive.json("frequencies.json").items():
+        frequency = float(count)
+        # A word that was counted as <unk> is still a known type, but cannot enter a vocabulary again.
+        census.frequencies[word] = frequency if word in counted else 0.0
+    for word, reading, count in archive.json("readings.json"):
+        census.readings[str(word), str(reading)] = float(count)
+    census.inserted.update(archive.strings("inserted.json"))
+    return census
+
+
 def open_counts(path: str) -> CountFile:
+    """Read all of a count file but its tables. Raises LmtoolsError if it is damaged or from another analyser."""
     with read_archive(path, KIND, FORMAT_VERSION) as archive:
         manifest = archive.manifest
         require_same_analyser(path, manifest["analyser"])
-        vocabulary, settings = archive.strings("vocabulary.json"), dict(manifest["settings"])
+        vocabulary = archive.strings("vocabulary.json")
+        settings = dict(manifest["settings"])
         require(tuple(vocabulary[: len(MARKERS)]) == MARKERS, "vocabulary")
-        require(
-            settings["order"] in range(1, MAX_ORDER + 1) and settings["unit"] in ("surface", "pos"),
-            "settings",
-        )
+        require(settings["order"] in range(1, MAX_ORDER + 1), "settings")
+        require(settings["unit"] in ("surface", "pos"), "settings")
         require(0 < manifest["tokens"] < MAX_TOTAL and manifest["parts"] > 0, "totals")
-        counted = set(vocabulary)
-        # A word that was counted as <unk> is still a known type, but cannot enter a vocabulary again.
-        census = Census(
-            {
-                word: float(count) * (word in counted)
-                for word, count in archive.json("frequencies.json").items()
-            },
-            {
-                (str(word), str(reading)): float(count)
-                for word, reading, count in archive.json("readings.json")
-            },
-            set(archive.strings("inserted.json")),
+        census = _read_census(archive, vocabulary)
+        return CountFile(
+            path=path,
+            order=int(settings["order"]),
+            parts=int(manifest["parts"]),
+            tokens=float(manifest["tokens"]),
+            settings=settings,
+            totals={name: int(manifest["totals"][name]) for name in ("documents", "words")},
+            vocabulary=vocabulary,
+            census=census,
         )
-        totals = {name: int(manifest["totals"][name]) for name in ("documents", "words")}
-        order, parts = int(settings["order"]), int(manifest["parts"])
-        return CountFile(path, order, parts, float(manifest["tokens"]), settings, totals, vocabulary, census)
 
 
 def read_part(path: str, part: int, order: int, vocabulary_size: int) -> Table:
+    """One table of a count file, checked against the file's order and the size of its vocabulary."""
     with read_archive(path, KIND, FORMAT_VERSION) as archive:
         words = archive.array(f"{part:05}/words", np.uint32, (None, order))
         counts = archive.array(f"{part:05}/counts", np.int64, (len(words), 1))

@@ -5,7 +5,7 @@ every shorter n-gram is the suffix of some row, and its count is the sum over th
 """
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,12 +20,23 @@ TAILS = 5
 _LOOKAHEAD = 16
 
 
+class TableArrays(NamedTuple):
+    """The arrays of a `Table`, in a form that kernels take."""
+
+    words: Array
+    counts: Array
+    tails: Array
+
+
 @dataclass(frozen=True)
 class Table:
-    """`words` holds uint32 ids, a row for each n-gram.
+    """N-grams with their counts, a row for each.
 
-    `counts[:, 0]` is the expected count. A second column, if any, is Kneser-Ney's continuation count.
-    `tails[:, r]` is P(count > r) for the last column. It has no columns if counts are whole or if it is not needed.
+    Attributes:
+        words: (rows, order) uint32 word ids.
+        counts: (rows, 1 or 2) The expected count in fixed point, then perhaps Kneser-Ney's continuation count.
+        tails: (rows, TAILS or 0) `tails[:, r]` is P(count > r) for the last column of `counts`.
+            It has no columns if counts are whole or if it is not needed.
     """
 
     words: Array
@@ -34,6 +45,7 @@ class Table:
 
     @classmethod
     def empty(cls, rows: int, order: int, count_columns: int = 1, tail_columns: int = 0) -> "Table":
+        """A table of this shape, whose values are not yet set."""
         return cls(
             np.empty((rows, order), np.uint32),
             np.empty((rows, count_columns), np.int64),
@@ -51,8 +63,9 @@ class Table:
         return Table(*(array.take(numbers, axis=0) for array in self.arrays))
 
     @property
-    def arrays(self) -> tuple[Array, Array, Array]:
-        return self.words, self.counts, self.tails
+    def arrays(self) -> TableArrays:
+        """The words, counts and tails."""
+        return TableArrays(self.words, self.counts, self.tails)
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -61,33 +74,40 @@ class Table:
 
     @property
     def is_padded(self) -> Array:
+        """Which rows stand for a shorter n-gram, with more <s> put before it."""
         return np.asarray(self.words[:, 1] == BOS_ID)
 
     def with_tails(self) -> "Table":
         """The same table, with the tails that whole counts imply if it had none."""
         if self.tails.shape[1]:
             return self
-        return Table(
-            self.words, self.counts, (self.counts[:, -1:] > np.arange(TAILS) * ONE).astype(np.float32)
-        )
+        is_above = self.counts[:, -1:] > np.arange(TAILS) * ONE
+        return Table(self.words, self.counts, is_above.astype(np.float32))
 
 
 def concatenate(tables: list[Table]) -> Table:
+    """The rows of all the tables, not merged. If one has tails, the result has."""
     if any(table.tails.shape[1] for table in tables):
         tables = [table.with_tails() for table in tables]
     return Table(
-        *(np.concatenate(arrays) for arrays in zip(*(table.arrays for table in tables), strict=True))
+        np.concatenate([table.words for table in tables]),
+        np.concatenate([table.counts for table in tables]),
+        np.concatenate([table.tails for table in tables]),
     )
 
 
 @kernel
 def _pack_keys(words: Array, order: Array, word_bits: int, low: int, index_bits: int, keys: Array) -> None:
-    """Each row's bits from `low` upwards, above the row's present place in `order`."""
+    """Fill `keys` (rows,) for one pass of the sort of `words` (rows, order), whose ids take `word_bits`.
+
+    A key is a row's bits from `low` upwards, above `index_bits` for its present place in `order` (rows,).
+    """
     width = words.shape[1]
     for place in range(len(keys)):
         if place + _LOOKAHEAD < len(keys):
             prefetch(words, np.int64(order[place + _LOOKAHEAD]))
-        row, key = order[place], np.uint64(0)
+        row = order[place]
+        key = np.uint64(0)
         for column in range(width):
             shift = (width - 1 - column) * word_bits - low
             if 0 <= shift < 64:
@@ -99,6 +119,7 @@ def _pack_keys(words: Array, order: Array, word_bits: int, low: int, index_bits:
 
 @kernel
 def _follow(keys: Array, index_bits: int, order: Array, new_order: Array) -> None:
+    """Fill `new_order` (rows,) with `order` (rows,), moved as the places in the sorted `keys` (rows,) were."""
     mask = np.uint64((1 << index_bits) - 1)
     for place in range(len(keys)):
         new_order[place] = order[keys[place] & mask]
@@ -112,8 +133,10 @@ def sort_order(words: Array) -> Array:
     """
     order = np.arange(len(words), dtype=np.int32)
     if len(words) > 1:
-        word_bits, index_bits = max(1, int(words.max()).bit_length()), (len(words) - 1).bit_length()
-        keys, spare = np.empty(len(words), np.uint64), np.empty_like(order)
+        word_bits = max(1, int(words.max()).bit_length())
+        index_bits = (len(words) - 1).bit_length()
+        keys = np.empty(len(words), np.uint64)
+        spare = np.empty_like(order)
         for low in range(0, word_bits * words.shape[1], 64 - index_bits):
             _pack_keys(words, order, word_bits, low, index_bits, keys)
             keys.sort()
@@ -124,6 +147,7 @@ def sort_order(words: Array) -> Array:
 
 @kernel
 def is_strictly_sorted(words: Array) -> bool:
+    """Whether each row of `words` (rows, order) sorts after the one before, so that none repeats."""
     for row in range(1, len(words)):
         column = 0
         while column < words.shape[1] - 1 and words[row, column] == words[row - 1, column]:
@@ -135,9 +159,10 @@ def is_strictly_sorted(words: Array) -> bool:
 
 @kernel
 def _add_tails(total: Array, row: int, other: Array, other_row: Any) -> None:
-    """The tails of the sum of two independent counts."""
+    """Make a row of `total` the tails of its sum with an independent count. Both arrays are (rows, TAILS)."""
     for above in range(total.shape[1] - 1, -1, -1):
-        tail, at_least = np.float64(total[row, above]), 1.0
+        tail = np.float64(total[row, above])
+        at_least = 1.0
         for value in range(above + 1):
             tail += (at_least - total[row, value]) * other[other_row, above - value]
             at_least = total[row, value]
@@ -145,10 +170,13 @@ def _add_tails(total: Array, row: int, other: Array, other_row: Any) -> None:
 
 
 @kernel
-def _merge_sorted(
-    words: Array, counts: Array, tails: Array, order: Array,
-    merged_words: Array, merged_counts: Array, merged_tails: Array, targets: Array,
-) -> int:  # fmt: skip
+def _merge_sorted(table: TableArrays, order: Array, merged: TableArrays, targets: Array) -> int:
+    """Add up equal rows of `table` into `merged`, and return the number of rows filled.
+
+    `order` (rows,) sorts the table. `targets` (rows,) gets the merged row that each row went to.
+    """
+    words, counts, tails = table
+    merged_words, merged_counts, merged_tails = merged
     last = -1
     for place in range(len(order)):
         if place + _LOOKAHEAD < len(order):
@@ -178,14 +206,17 @@ def _merge_sorted(
 
 def merge(table: Table) -> tuple[Table, Array]:
     """Sort a table and add up equal rows, in their given order. Also returns where each row went."""
-    words, counts, tails = map(np.ascontiguousarray, table.arrays)
-    order = sort_order(words)
-    merged, targets = Table.empty(len(table), *table.shape), np.empty(len(table), np.int32)
-    return merged[: _merge_sorted(words, counts, tails, order, *merged.arrays, targets)], targets
+    arrays = TableArrays(*map(np.ascontiguousarray, table.arrays))
+    order = sort_order(arrays.words)
+    merged = Table.empty(len(table), *table.shape)
+    targets = np.empty(len(table), np.int32)
+    rows = _merge_sorted(arrays, order, merged.arrays, targets)
+    return merged[:rows], targets
 
 
 @kernel
 def _mark_context_starts(words: Array, width: int, starts: Array) -> None:
+    """Mark in `starts` (rows,) where the first `width` columns of `words` (rows, order) change."""
     for row in range(len(words)):
         different = np.uint32(row == 0)
         for column in range(width):
@@ -195,9 +226,11 @@ def _mark_context_starts(words: Array, width: int, starts: Array) -> None:
 
 def context_starts(words: Array, width: int | None = None) -> Array:
     """The first row of each context, in sorted rows. A context is `width` words, or all but the last."""
-    starts = np.empty(len(words), bool)
-    _mark_context_starts(words, words.shape[1] - 1 if width is None else width, starts)
-    return np.flatnonzero(starts)
+    if width is None:
+        width = words.shape[1] - 1
+    is_start = np.empty(len(words), bool)
+    _mark_context_starts(words, width, is_start)
+    return np.flatnonzero(is_start)
 
 
 def spread(values: Array, starts: Array, rows: int) -> Array:
@@ -207,6 +240,7 @@ def spread(values: Array, starts: Array, rows: int) -> Array:
 
 @kernel
 def _locate(needles: Array, haystack: Array, found: Array) -> None:
+    """Set `found` (needles,) for each of `needles` (needles, n or more) that is in `haystack` (rows, n)."""
     row = 0
     for needle in range(len(needles)):
         while row < len(haystack):

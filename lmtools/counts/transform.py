@@ -19,13 +19,14 @@ def mirrored(table: Table) -> Table:
     order = table.shape[0]
     if order == 1:
         return table
-    backward = table.words[:, ::-1]
-    backward = np.where(backward == BOS_ID, EOS_ID, np.where(backward == EOS_ID, BOS_ID, backward)).astype(
-        np.uint32
-    )
-    parts = [replace(table, words=backward)[~table.is_padded]]
+    reversed_words = table.words[:, ::-1]
+    words = reversed_words.astype(np.uint32)
+    words[reversed_words == BOS_ID] = EOS_ID
+    words[reversed_words == EOS_ID] = BOS_ID
+    backward = replace(table, words=words)
+    parts = [backward[~table.is_padded]]
     # The padded rows of the new start are the shorter n-grams at the old end.
-    starts = replace(table, words=backward)[backward[:, 0] == BOS_ID]
+    starts = backward[words[:, 0] == BOS_ID]
     for length in range(2, order):
         short = starts[starts.words[:, length - 2] != EOS_ID]
         padding = np.full((len(short), order - length), BOS_ID, np.uint32)

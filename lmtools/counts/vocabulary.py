@@ -20,9 +20,10 @@ _NOT_WORDS = frozenset((*MARKERS, *RESERVED, "<UNK>"))
 
 
 def _may_be_listed(word: str) -> bool:
-    return word not in _NOT_WORDS and (
-        4 * len(word) <= MAX_WORD_BYTES or len(word.encode()) <= MAX_WORD_BYTES
-    )
+    if word in _NOT_WORDS:
+        return False
+    # A character takes at most four bytes, so most words need not be encoded.
+    return 4 * len(word) <= MAX_WORD_BYTES or len(word.encode()) <= MAX_WORD_BYTES
 
 
 @dataclass
@@ -34,6 +35,7 @@ class Census:
     inserted: set[str] = field(default_factory=set)
 
     def add(self, other: "Census", weight: float = 1) -> None:
+        """Add another census to this one, its counts multiplied by `weight`."""
         frequencies, readings = self.frequencies, self.readings
         for word, count in other.frequencies.items():
             frequencies[word] = frequencies.get(word, 0) + weight * count
@@ -42,6 +44,7 @@ class Census:
         self.inserted |= other.inserted
 
     def without_fillers(self) -> "Census":
+        """A copy that knows of no filler."""
         return Census(
             {word: count for word, count in self.frequencies.items() if not is_filler(word)},
             {key: count for key, count in self.readings.items() if not is_filler(key[0])},
@@ -53,11 +56,13 @@ class Census:
         `size` (0 is all) does not count markers or fillers. A `listed` vocabulary replaces the corpus's.
         """
         frequencies = self.frequencies
-        candidates = set(listed) if listed is not None else {w for w, count in frequencies.items() if count}
+        seen = (word for word, count in frequencies.items() if count)
+        candidates = set(seen if listed is None else listed)
         ranked = sorted(filter(_may_be_listed, candidates | self.inserted))
         ranked.sort(key=lambda word: -frequencies.get(word, 0))
         if listed is None and size:
-            kept = set([word for word in ranked if not is_filler(word)][:size])
+            ordinary = [word for word in ranked if not is_filler(word)]
+            kept = set(ordinary[:size])
             ranked = [word for word in ranked if word in kept or is_filler(word)]
         return [*MARKERS, *ranked]
 
@@ -81,32 +86,42 @@ class CensusTaker:
         return f"{words.entries.text}\n".encode(), counts
 
     def add(self, text: bytes, counts: Array, weight: float) -> None:
+        """Take in one shard's `report`, its counts multiplied by `weight`."""
         self._texts.append(text)
         self._counts.append(counts * weight)
-        if sum(map(len, self._counts[1:])) > max(len(self._counts[0]), _ENTRIES_AT_ONCE):
+        waiting = sum(map(len, self._counts[1:]))
+        if waiting > max(len(self._counts[0]), _ENTRIES_AT_ONCE):
             self._fold()
 
     def _fold(self) -> None:
+        """Join all reports into one, in which each entry stands once."""
         ids, distinct = intern_tokens(b"".join(self._texts), b"\t")
-        self._texts, self._counts = [distinct], [np.bincount(ids[::2] - 1, np.concatenate(self._counts))]
+        # Every second id is a line end, and the others count from 1.
+        entries = ids[::2] - 1
+        self._texts = [distinct]
+        self._counts = [np.bincount(entries, np.concatenate(self._counts))]
 
     def finish(self, unit: Unit) -> Census:
+        """The census of all shards, with words spelled in this unit."""
         self._fold()
         census = Census()
         frequencies, readings = census.frequencies, census.readings
-        for line, total in zip(self._texts[0].decode().split("\n"), self._counts[0].tolist(), strict=False):
-            if total:
-                word = spell(entry := Entry.parse(line), unit)
-                frequencies[word] = frequencies.get(word, 0) + total
-                if entry.reading:
-                    readings[word, entry.reading] = readings.get((word, entry.reading), 0) + total
+        lines = self._texts[0].decode().split("\n")
+        for line, total in zip(lines, self._counts[0].tolist(), strict=False):
+            if not total:
+                continue
+            entry = Entry.parse(line)
+            word = spell(entry, unit)
+            frequencies[word] = frequencies.get(word, 0) + total
+            if entry.reading:
+                readings[word, entry.reading] = readings.get((word, entry.reading), 0) + total
         return census
 
 
 def read_word_list(path: PathLike) -> list[str]:
     """The first field of each line, so that a frequency list or a lexicon will do."""
     with TextFile(path) as file:
-        words = [fields[0] for _, line in file.lines() if (fields := line.split())]
+        words = [line.split()[0] for _, line in file.lines() if line.strip()]
         if not words:
             raise file.error(None, "the vocabulary is empty; list a word on each line")
     return words

@@ -11,7 +11,8 @@ from lmtools.runtime.native import Array
 
 def _masses(tails: Array) -> Array:
     """P(count = 0..4)."""
-    return np.asarray(np.maximum(-np.diff(tails.astype(np.float64), axis=1, prepend=1), 0))
+    steps = np.diff(tails.astype(np.float64), axis=1, prepend=1)
+    return np.asarray(np.maximum(-steps, 0))
 
 
 def _sum_of(first: Array, second: Array) -> Array:
@@ -30,7 +31,8 @@ def _binomial(trials: Array | int, share: float) -> Array:
 def _thinned(masses: Array, means: Array, share: float) -> Array:
     """Counts of five or more are known only by their mean, and are taken to be that. Whole counts are exact."""
     rest = np.maximum(1 - masses.sum(axis=1), 0)
-    large = np.maximum((means - (masses * np.arange(TAILS)).sum(axis=1)) / np.maximum(rest, 1e-9), TAILS)
+    small_mean = (masses * np.arange(TAILS)).sum(axis=1)
+    large = np.maximum((means - small_mean) / np.maximum(rest, 1e-9), TAILS)
     small = sum(masses[:, r, None] * _binomial(r, share) for r in range(TAILS))
     return np.asarray(small + rest[:, None] * _binomial(large, share))
 
@@ -39,13 +41,16 @@ def _weighted_tails(table: Table, weight: float) -> Array:
     copies, share = divmod(weight, 1)
     power = _masses(table.with_tails().tails)
     total = _thinned(power, table.counts[:, 0] / ONE, share)
+    # The whole copies are added by doubling: `power` is the sum of 1, 2, 4... of them.
     for bit in reversed(f"{int(copies):b}"):
-        total = _sum_of(total, power) if bit == "1" else total
+        if bit == "1":
+            total = _sum_of(total, power)
         power = _sum_of(power, power)
     return np.asarray(np.clip(1 - np.cumsum(total, axis=1), 0, 1), np.float32)
 
 
 def weighted(table: Table, weight: float, with_tails: bool) -> Table:
+    """The table with its counts multiplied, less the rows that round to 0. `with_tails` weights those too."""
     if weight == 1:
         return table
     stays_whole = not table.tails.shape[1] and weight == int(weight)

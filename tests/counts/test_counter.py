@@ -1,4 +1,5 @@
 from collections import Counter
+from functools import partial
 
 import numpy as np
 import pytest
@@ -6,9 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lmtools.counts.counter import count_ngrams
-from lmtools.counts.table import ONE, Table, merge, sort_order
+from lmtools.counts.table import ONE, Table, concatenate, merge, sort_order
+from lmtools.errors import LmtoolsError
 from lmtools.gaps.lattice import FillerGaps, Gaps
-from lmtools.symbols import MARKERS
+from lmtools.symbols import BOS_ID, EOS_ID, MARKERS
 from tests.reference import enumerate_counts, pause_outcomes
 
 SPELLINGS = ["<s>", "a", "b", "e+F", "m+F"]
@@ -23,7 +25,10 @@ def random_gaps(draw, length):
     boundary = (pauses == 1) & (draw.random(length + 1) < 0.5)
     at = np.sort(draw.choice(length + 1, draw.integers(0, 3), replace=False))
     around = draw.dirichlet(np.ones(4), len(at))
-    around[at == 0, 1::2] = around[at == length, 2:] = around[boundary[at], ::2] = 0
+    # No pause stands next to an edge, and a boundary always has one before the filler.
+    around[at == 0, 1::2] = 0
+    around[at == length, 2:] = 0
+    around[boundary[at], ::2] = 0
     around /= around.sum(axis=1, keepdims=True)
     chances = draw.dirichlet(np.ones(3), len(at))[:, :2].ravel()
     fillers = FillerGaps(at, around, 2 * np.arange(len(at) + 1), np.tile([3, 4], len(at)), chances)
@@ -37,13 +42,14 @@ def outcomes(gaps, position, break_share):
         return plain
     row = gaps.fillers.at.tolist().index(position)
     chances = gaps.fillers.probabilities[2 * row : 2 * row + 2]
-    return [(tokens, chance * (1 - chances.sum())) for tokens, chance in plain] + [
-        ([*before, form, *after], chance * gaps.fillers.pauses[row, sides] * first * second)
-        for form, chance in zip(SPELLINGS[3:], chances, strict=True)
-        for sides in range(4)
-        for before, first in pause_outcomes(sides & 1, first_share)
-        for after, second in pause_outcomes(sides >> 1, break_share)
-    ]
+    found = [(tokens, chance * (1 - chances.sum())) for tokens, chance in plain]
+    for form, form_chance in zip(SPELLINGS[3:], chances, strict=True):
+        for sides in range(4):
+            chance = form_chance * gaps.fillers.pauses[row, sides]
+            for before, first in pause_outcomes(sides & 1, first_share):
+                for after, second in pause_outcomes(sides >> 1, break_share):
+                    found.append(([*before, form, *after], chance * first * second))
+    return found
 
 
 def all_orders(tables):
@@ -51,7 +57,8 @@ def all_orders(tables):
     for table in tables:
         for row, count in zip(table.words.tolist(), table.counts[:, 0].tolist(), strict=True):
             for start in range(len(row)):
-                if "<s>" not in (ngram := tuple(VOCABULARY[word] for word in row[start:]))[1:]:
+                ngram = tuple(VOCABULARY[word] for word in row[start:])
+                if "<s>" not in ngram[1:]:
                     counts[ngram] += count / ONE
     return counts
 
@@ -64,15 +71,50 @@ def test_counts_equal_enumeration(order, seed, length, break_share):
     for position, word in enumerate(gaps.ids):
         places += [[([SPELLINGS[word]], 1)], outcomes(gaps, position, break_share)]
     expected = enumerate_counts([*places, [(["</s>"], 1)]], order)
-    found = all_orders(count_ngrams(gaps, WORD_IDS, order, break_share, False))
+    found = all_orders(count_ngrams(gaps, WORD_IDS, order, break_share, with_tails=False))
     assert max(abs(found[ngram] - expected[ngram]) for ngram in {*found, *expected}) < 1e-5
 
 
 @given(seed=st.integers(0, 10**6), cut=st.integers(0, 20))
 def test_spans_add_up_to_the_whole(seed, cut):
     gaps = random_gaps(np.random.default_rng(seed), 20)
-    halves = [t for span in ((0, cut), (cut, 21)) for t in count_ngrams(gaps, WORD_IDS, 4, 0.25, False, span)]
-    assert all_orders(halves) == all_orders(count_ngrams(gaps, WORD_IDS, 4, 0.25, False))
+    count = partial(count_ngrams, gaps, WORD_IDS, order=4, break_share=0.25, with_tails=False)
+    halves = [*count(span=(0, cut)), *count(span=(cut, 21))]
+    assert all_orders(halves) == all_orders(count())
+
+
+def test_full_tables_are_handed_on_and_nothing_is_lost(monkeypatch):
+    draw = np.random.default_rng(0)
+    ids = np.append(0, draw.integers(1, 100, 30_000))
+    word_ids = np.append(BOS_ID, len(MARKERS) + np.arange(99))
+    gaps = Gaps([], ids, np.zeros(len(ids)), np.zeros(len(ids), bool), FillerGaps(), np.arange(len(ids)))
+    monkeypatch.setattr("lmtools.counts.counter.MAX_TABLE_BITS", 14)
+    tables = list(count_ngrams(gaps, word_ids, order=3, break_share=0, with_tails=False))
+    assert len(tables) > 1
+
+    tokens = [BOS_ID, *word_ids[ids].tolist(), EOS_ID]
+    merged, _ = merge(concatenate(tables))
+    found = dict(zip(map(tuple, merged.words.tolist()), merged.counts[:, 0] / ONE, strict=True))
+    assert found == Counter(zip(tokens, tokens[1:], tokens[2:], strict=False))
+
+
+@pytest.mark.parametrize("limit", ["_MAX_HISTORIES", "_MAX_EVENTS"])
+def test_a_gap_with_too_many_outcomes_is_refused(monkeypatch, limit):
+    forms = 5000
+    fillers = FillerGaps(
+        at=np.array([1]),
+        pauses=np.array([[1.0, 0, 0, 0]]),
+        starts=np.array([0, forms]),
+        forms=2 + np.arange(forms),
+        probabilities=np.full(forms, 1 / forms),
+    )
+    gaps = Gaps([], np.array([0, 1, 1]), np.zeros(3), np.zeros(3, bool), fillers, np.arange(3))
+    word_ids = np.append(BOS_ID, len(MARKERS) + np.arange(forms + 1))
+    count = partial(count_ngrams, gaps, word_ids, order=2, break_share=0, with_tails=False)
+    assert list(count())
+    monkeypatch.setattr(f"lmtools.counts.counter.{limit}", 10)
+    with pytest.raises(LmtoolsError, match="too many outcomes"):
+        list(count())
 
 
 @given(seed=st.integers(0, 10**6), order=st.integers(1, 6), largest=st.sampled_from([2, 70_000, 2**32 - 2]))

@@ -1,0 +1,313 @@
+"""Walking a lattice to list its events: each occurrence of an n-gram, with its probability.
+
+The walk keeps the possible histories, the last n - 1 tokens, with their probabilities.
+A gap has three places, each of which may stay empty: a pause, a filler and another pause. Whatever may stand
+in a place, and then the next word, gives one event for each history. Equal histories are joined first, so
+an n-gram has at most one event in a place, as Kneser-Ney's count distribution assumes.
+
+An n-gram is two integers, `high` and `low`, of three 21-bit ids each. Its last word is in the lowest bits.
+These kernels call each other, so they share a file: numba's cache notices no change in another one.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lmtools.counts.table import ONE
+from lmtools.errors import LmtoolsError
+from lmtools.gaps.labels import PAUSE_AFTER, PAUSE_BEFORE
+from lmtools.runtime.native import Array, inlined, kernel
+from lmtools.symbols import BOS_ID, EOS_ID, SP_ID
+
+WORD_BITS = 21
+WORD_MASK = (1 << WORD_BITS) - 1
+WORDS_PER_LIMB = 3
+# The walk stops at the first word that brings this many events.
+BATCH = 1 << 12
+# The columns of an event.
+HIGH, LOW, COUNT = range(3)
+_TOO_MANY_OUTCOMES = "a gap has too many outcomes to count; use a lower --order, or a higher --filler-floor"
+
+_LIMB_MASK = (1 << WORDS_PER_LIMB * WORD_BITS) - 1
+_ALL_BOS = BOS_ID * (1 + (1 << WORD_BITS) + (1 << 2 * WORD_BITS))
+# A history less likely than this cannot give an event that fixed point can hold.
+_NEGLIGIBLE = 0.25 / ONE
+
+# The lists of histories: after the word, before the next word, after a pause, before a second pause,
+# and one for work in hand. They are numpy integers, since numba compiles a step again for each plain one.
+_LISTS = 5
+_AFTER_WORD, _READY, _AFTER_PAUSE, _PAUSING, _SHORT = np.arange(_LISTS)
+
+
+class Lattice(NamedTuple):
+    """The arrays of `Gaps`, with words as ids that fit WORD_BITS.
+
+    Attributes:
+        words: (positions,) Each word. <s> opens a document.
+        pauses: (positions,) The probability of a pause after it, given no filler.
+        boundary: (positions,) Whether the first pause after it is always an utterance break.
+        break_share: The share of the other pauses that are breaks.
+        filler_at: (filler gaps,) The positions whose gap may hold a filler, in order.
+        filler_pauses: (filler gaps, 4) Given a filler, P(no pause), P(one before), P(one after), P(both).
+        filler_starts: (filler gaps + 1,) Where each gap's part of the next two arrays starts.
+        forms: (forms,) The word of each filler that may be said.
+        form_chances: (forms,) Its probability.
+    """
+
+    words: Array
+    pauses: Array
+    boundary: Array
+    break_share: float
+    filler_at: Array
+    filler_pauses: Array
+    filler_starts: Array
+    forms: Array
+    form_chances: Array
+
+
+class Mask(NamedTuple):
+    """The bits of the last few words of an n-gram."""
+
+    high: int
+    low: int
+
+    @classmethod
+    def of(cls, words: int) -> "Mask":
+        low_words = min(max(words, 0), WORDS_PER_LIMB)
+        high_words = max(words - WORDS_PER_LIMB, 0)
+        return cls(high=(1 << WORD_BITS * high_words) - 1, low=(1 << WORD_BITS * low_words) - 1)
+
+
+class Histories(NamedTuple):
+    """Lists of distinct histories, one list for each point within a gap.
+
+    Attributes:
+        keys: (lists, capacity, 2) The HIGH and LOW of each history.
+        chances: (lists, capacity) Its probability.
+        sizes: (lists,) How many histories each list holds.
+        mask: Keeps the n - 1 words of a history.
+        short_mask: Keeps the n - 2 that still matter once a token follows.
+    """
+
+    keys: Array
+    chances: Array
+    sizes: Array
+    mask: Mask
+    short_mask: Mask
+
+    @classmethod
+    def at_start(cls, order: int, capacity: int) -> "Histories":
+        """The one history of a document's first word: nothing but <s>."""
+        mask = Mask.of(order - 1)
+        keys = np.zeros((_LISTS, capacity, 2), np.int64)
+        keys[_AFTER_WORD, 0] = _ALL_BOS & np.array(mask)
+        # Unsigned, which spares the kernels numba's check for a negative index.
+        sizes = np.zeros(_LISTS, np.uint32)
+        sizes[_AFTER_WORD] = 1
+        return cls(keys, np.ones((_LISTS, capacity)), sizes, mask, Mask.of(order - 2))
+
+
+class Events(NamedTuple):
+    """A buffer of events.
+
+    Attributes:
+        rows: (room, 3) The HIGH and LOW of each n-gram, and its probability as a fixed-point COUNT.
+        size: (1,) How many rows are filled.
+    """
+
+    rows: Array
+    size: Array
+
+    @classmethod
+    def empty(cls, room: int) -> "Events":
+        return cls(np.empty((room, 3), np.int64), np.zeros(1, np.uint32))
+
+
+@inlined
+def _followed_by(keys: Array, source: Any, entry: int, token: Any) -> tuple[int, int]:
+    """A history's `high` and `low` with a token appended, not yet masked."""
+    high, low = keys[source, entry, HIGH], keys[source, entry, LOW]
+    carried = low >> (WORDS_PER_LIMB - 1) * WORD_BITS
+    return high << WORD_BITS | carried, low << WORD_BITS | token
+
+
+@inlined
+def _total(histories: Histories, source: Any) -> float:
+    total = 0.0
+    for entry in range(histories.sizes[source]):
+        total += histories.chances[source, entry]
+    return total
+
+
+@inlined
+def _add(histories: Histories, target: Any, high: int, low: int, chance: float) -> None:
+    """Add a history to a list, or its chance to the equal one that is there."""
+    if chance < _NEGLIGIBLE:
+        return
+    keys = histories.keys
+    size = histories.sizes[target]
+    for entry in range(size):
+        if keys[target, entry, LOW] == low and keys[target, entry, HIGH] == high:
+            histories.chances[target, entry] += chance
+            return
+    if size == keys.shape[1]:
+        raise LmtoolsError(_TOO_MANY_OUTCOMES)
+    keys[target, size, HIGH] = high
+    keys[target, size, LOW] = low
+    histories.chances[target, size] = chance
+    histories.sizes[target] = size + 1
+
+
+@inlined
+def _copy(histories: Histories, source: Any, target: Any, scale: float, mask: Mask) -> None:
+    """Add one list to another, keeping of each history only the words under `mask`."""
+    for entry in range(histories.sizes[source]):
+        high = histories.keys[source, entry, HIGH] & mask.high
+        low = histories.keys[source, entry, LOW] & mask.low
+        _add(histories, target, high, low, histories.chances[source, entry] * scale)
+
+
+@inlined
+def _extend(histories: Histories, source: Any, target: Any, scale: float, token: Any) -> None:
+    """Add one list to another, with a token after each history."""
+    mask = histories.mask
+    for entry in range(histories.sizes[source]):
+        high, low = _followed_by(histories.keys, source, entry, token)
+        _add(histories, target, high & mask.high, low & mask.low, histories.chances[source, entry] * scale)
+
+
+@inlined
+def _emit(histories: Histories, events: Events, source: Any, scale: float, token: Any) -> None:
+    """List an event for the token after each history of a list."""
+    rows = events.rows
+    size = np.int64(events.size[0])
+    if size + histories.sizes[source] > len(rows):
+        raise LmtoolsError(_TOO_MANY_OUTCOMES)
+    for entry in range(histories.sizes[source]):
+        high, low = _followed_by(histories.keys, source, entry, token)
+        count = np.int64(histories.chances[source, entry] * scale * ONE + 0.5)
+        rows[size, HIGH] = high & _LIMB_MASK
+        rows[size, LOW] = low & _LIMB_MASK
+        rows[size, COUNT] = count
+        # The next event overwrites one that rounds to nothing.
+        size += count > 0
+    events.size[0] = size
+
+
+@inlined
+def _pause(
+    histories: Histories, events: Events, source: Any, target: Any, chance: float, break_share: float
+) -> None:
+    """A pause follows the histories of `source` with this chance: `<sp>`, or `</s>` and a fresh start."""
+    if break_share < 1:
+        short_pause = chance * (1 - break_share)
+        _emit(histories, events, source, short_pause, np.int64(SP_ID))
+        _extend(histories, source, target, short_pause, np.int64(SP_ID))
+    if break_share > 0:
+        _emit(histories, events, source, chance * break_share, np.int64(EOS_ID))
+        mask = histories.mask
+        restart = _total(histories, source) * chance * break_share
+        _add(histories, target, _ALL_BOS & mask.high, _ALL_BOS & mask.low, restart)
+
+
+@inlined
+def _filler_gap(
+    lattice: Lattice, histories: Histories, events: Events, gap: int, pause: float, first_break_share: float
+) -> None:
+    """Take the histories from _AFTER_WORD to _READY through the filler gap of this number."""
+    around = lattice.filler_pauses[gap]
+    forms = range(lattice.filler_starts[gap], lattice.filler_starts[gap + 1])
+    filler = 0.0
+    for form in forms:
+        filler += lattice.form_chances[form]
+    no_filler = max(1 - filler, 0.0)
+    histories.sizes[_AFTER_PAUSE] = 0
+    histories.sizes[_PAUSING] = 0
+
+    # The first place: a pause, with or without a filler to come.
+    before_filler = around[PAUSE_BEFORE] + around[PAUSE_BEFORE | PAUSE_AFTER]
+    first_pause = no_filler * pause + filler * before_filler
+    _copy(histories, _AFTER_WORD, _READY, no_filler * (1 - pause), histories.mask)
+    if first_pause > 0:
+        _pause(histories, events, _AFTER_WORD, _AFTER_PAUSE, first_pause, first_break_share)
+        _copy(histories, _AFTER_PAUSE, _READY, no_filler * pause / first_pause, histories.mask)
+
+    # The second place: a filler, straight after the word or after that pause.
+    for paused in range(2):
+        source = _AFTER_PAUSE if paused else _AFTER_WORD
+        scale = 1 / first_pause if paused and first_pause > 0 else 1.0
+        then_word = around[paused] * scale
+        then_pause = around[paused + PAUSE_AFTER] * scale
+        # Histories that the filler makes equal are joined once, not for each form.
+        histories.sizes[_SHORT] = 0
+        _copy(histories, source, _SHORT, 1.0, histories.short_mask)
+        for form in forms:
+            chance = lattice.form_chances[form]
+            word = np.int64(lattice.forms[form])
+            _emit(histories, events, source, chance * (then_word + then_pause), word)
+            _extend(histories, _SHORT, _READY, chance * then_word, word)
+            _extend(histories, _SHORT, _PAUSING, chance * then_pause, word)
+
+    # The third place: a pause after the filler.
+    _pause(histories, events, _PAUSING, _READY, 1.0, lattice.break_share)
+
+
+@inlined
+def _next_word(histories: Histories, events: Events, ready: Any, word: Any) -> None:
+    """Take the histories from `ready` to _AFTER_WORD. <s> as the word ends one document and opens the next."""
+    mask = histories.mask
+    _emit(histories, events, ready, 1.0, EOS_ID if word == BOS_ID else word)
+    size = histories.sizes[ready]
+    histories.sizes[_AFTER_WORD] = 0
+    if word == BOS_ID:
+        _add(histories, _AFTER_WORD, _ALL_BOS & mask.high, _ALL_BOS & mask.low, 1.0)
+        return
+    # In place when `ready` is _AFTER_WORD: an entry is read before anything can overwrite it.
+    for entry in range(size):
+        high, low = _followed_by(histories.keys, ready, entry, word)
+        _add(histories, _AFTER_WORD, high & mask.high, low & mask.low, histories.chances[ready, entry])
+    # Scaled to sum to 1, so that dropped histories do not add up along a document.
+    total = _total(histories, _AFTER_WORD)
+    for entry in range(histories.sizes[_AFTER_WORD]):
+        histories.chances[_AFTER_WORD, entry] /= total
+
+
+@kernel
+def list_events(
+    lattice: Lattice, histories: Histories, events: Events, position: int, filler_gap: int, stop: int
+) -> tuple[int, int]:
+    """Fill `events` afresh with a batch: those of each gap from `position` on, and of the word after it.
+
+    Args:
+        lattice: The words and gaps.
+        histories: The histories at `position`. They move on with the walk.
+        events: The buffer to fill.
+        position: The first gap.
+        filler_gap: The number of filler gaps before `position`.
+        stop: The gap at which the walk ends, even if the batch is short.
+
+    Returns:
+        The `position` and `filler_gap` of the next batch.
+
+    Raises:
+        LmtoolsError: A gap needs more room than `histories` or `events` has.
+    """
+    events.size[0] = 0
+    while position < stop and events.size[0] < BATCH:
+        pause = lattice.pauses[position]
+        first_break_share = 1.0 if lattice.boundary[position] else lattice.break_share
+        ready = _READY
+        histories.sizes[_READY] = 0
+        if filler_gap < len(lattice.filler_at) and lattice.filler_at[filler_gap] == position:
+            _filler_gap(lattice, histories, events, filler_gap, pause, first_break_share)
+            filler_gap += 1
+        elif pause > 0:
+            _copy(histories, _AFTER_WORD, _READY, 1 - pause, histories.mask)
+            _pause(histories, events, _AFTER_WORD, _READY, pause, first_break_share)
+        else:
+            ready = _AFTER_WORD
+
+        position += 1
+        word = np.int64(lattice.words[position]) if position < len(lattice.words) else BOS_ID
+        _next_word(histories, events, ready, word)
+    return position, filler_gap
