@@ -21,14 +21,15 @@ def as_tokens(gaps: Gaps, start: int, stop: int) -> str:
     """The words from `start` to `stop`, each with its gap. Each gap holds at most one filler form."""
     spelled = np.array([f"{word} " for word in gaps.spellings], object)
     spelled[START] = ""
-    fillers, both = gaps.fillers, PAUSE_BEFORE | PAUSE_AFTER
-    before = gaps.pauses.copy()
-    before[fillers.at] = fillers.pauses[:, PAUSE_BEFORE] + fillers.pauses[:, both]
-    after = _pause_tokens(before)
+    fillers = gaps.fillers
+    on_both_sides = fillers.pauses[:, PAUSE_BEFORE | PAUSE_AFTER]
+    first_pauses = gaps.pauses.copy()
+    first_pauses[fillers.at] = fillers.pauses[:, PAUSE_BEFORE] + on_both_sides
+    second_pauses = fillers.pauses[:, PAUSE_AFTER] + on_both_sides
+
+    after = _pause_tokens(first_pauses)
     after[gaps.boundary] = "\n"
-    after[fillers.at] += spelled[fillers.forms] + _pause_tokens(
-        fillers.pauses[:, PAUSE_AFTER] + fillers.pauses[:, both]
-    )
+    after[fillers.at] += spelled[fillers.forms] + _pause_tokens(second_pauses)
     after[document_ends(gaps.ids)] += "\n"
     tokens = np.column_stack([spelled[gaps.ids[start:stop]], after[start:stop]])
     return "".join(tokens.ravel().tolist()).replace(" \n", "\n")

@@ -10,7 +10,7 @@ and P(y_i = y) is proportional to alpha_i(y) beta_i(y). Each vector is scaled, s
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,9 +22,41 @@ _LABELS = len(LABELS)
 _Six = tuple[Any, Any, Any, Any, Any, Any]
 
 
+class _Ids(NamedTuple):
+    """(places,) uint32 for each kind of feature. `word_pair` is that of a word and the next."""
+
+    word: Array
+    pos: Array
+    mora: Array
+    word_pair: Array
+
+
+class _Weights(NamedTuple):
+    """The arrays of `Crf`, with a bias of -inf for absent labels and a last `word_pair` of zeros."""
+
+    bias: Array
+    word: Array
+    pos: Array
+    pos_pair: Array
+    mora: Array
+    word_pair: Array
+
+
 @dataclass(frozen=True)
 class Crf:
-    """Weights by feature id, then place in the window, then label. `present` labels occurred in training."""
+    """The weights of a trained CRF.
+
+    Attributes:
+        present: (labels,) Which labels occurred in training.
+        bias: (labels,) The weight that every gap has.
+        transitions: (labels, labels) By a gap's label, then the next gap's.
+        word: (words, WINDOW, labels) By a word's id, then its place in the window.
+        pos: (tags, WINDOW, labels) The same for its part of speech.
+        pos_pair: (tags, tags, WINDOW - 1, labels) For two neighbouring parts of speech.
+        mora: (morae, labels) For the last morae before the gap.
+        word_pair_keys: (pairs,) The `pair_keys` of the neighbouring words that training kept.
+        word_pair: (pairs, WINDOW - 1, labels) For those pairs.
+    """
 
     present: Array
     bias: Array
@@ -43,29 +75,40 @@ class Crf:
         return slots
 
     @cached_property
-    def _pair_weights(self) -> Array:
-        """With a last row of zeros, for the pairs that training did not keep."""
-        return np.pad(self.word_pair, ((0, 1), (0, 0), (0, 0)))
+    def _weights(self) -> _Weights:
+        return _Weights(
+            bias=np.where(self.present, self.bias, -np.inf).astype(np.float32),
+            word=self.word,
+            pos=self.pos,
+            pos_pair=self.pos_pair,
+            mora=self.mora,
+            # The extra row is for the pairs that training did not keep.
+            word_pair=np.pad(self.word_pair, ((0, 1), (0, 0), (0, 0))),
+        )
 
     def marginals(self, features: Features) -> Array:
         """P(label) for each gap, with a column for each of LABELS."""
         pairs = np.empty(len(features.word), np.uint32)
         _find_pairs(features.word, self._pair_slots, len(self.word_pair), pairs)
+        ids = _Ids(
+            word=features.word.view(np.uint32),
+            pos=features.pos.view(np.uint32),
+            mora=features.mora.view(np.uint32),
+            word_pair=pairs,
+        )
         potentials = np.empty((len(features.places), _LABELS), np.float32)
-        words, pos, morae = (ids.view(np.uint32) for ids in (features.word, features.pos, features.mora))
-        _score(
-            words, pos, morae, pairs,
-            features.places, np.where(self.present, self.bias, -np.inf).astype(np.float32)[None],
-            self.word, self.pos, self.pos_pair, self.mora, self._pair_weights, potentials,
-        )  # fmt: skip
+        _score(ids, features.places, self._weights, potentials)
         np.exp(potentials, out=potentials)
-        result, transitions = np.empty(potentials.shape), np.exp(self.transitions.astype(np.float64))
+
+        transitions = np.exp(self.transitions.astype(np.float64))
+        result = np.empty(potentials.shape)
         _forward_backward(potentials, features.places, transitions, transitions.T.copy(), result)
         return result
 
 
 @inlined
 def _pair_slot(slots: Array, key: int) -> int:
+    """The slot that holds a key, or the empty one where it belongs. `slots` (2^n, 2) holds (key or 0, row)."""
     mask = len(slots) - 1
     slot = int(np.int64((np.uint64(key) * HASH_MULTIPLIER) >> np.uint64(32))) & mask
     while slots[slot, 0] != 0 and slots[slot, 0] != key:
@@ -75,13 +118,16 @@ def _pair_slot(slots: Array, key: int) -> int:
 
 @kernel
 def _index_pairs(keys: Array, slots: Array) -> None:
+    """Enter `keys` (pairs,) in the hash table `slots` (2^n, 2)."""
     for row in range(len(keys)):
         slot = _pair_slot(slots, keys[row])
-        slots[slot, 0], slots[slot, 1] = keys[row], row
+        slots[slot, 0] = keys[row]
+        slots[slot, 1] = row
 
 
 @kernel
 def _find_pairs(words: Array, slots: Array, missing: int, rows: Array) -> None:
+    """Fill `rows` (places,) with the row in `slots` of each of `words` (places,) and the next, or `missing`."""
     for place in range(len(words) - 1):
         slot = _pair_slot(slots, np.int64(words[place]) << 32 | words[place + 1])
         rows[place] = slots[slot, 1] if slots[slot, 0] != 0 else missing
@@ -124,28 +170,34 @@ def _sum(a: _Six) -> Any:
 def _step(matrix: Array, a: _Six) -> _Six:
     """The matrix times the vector, scaled by the vector's sum."""
     product = (
-        _sum(_times(_load(matrix[0]), a)), _sum(_times(_load(matrix[1]), a)), _sum(_times(_load(matrix[2]), a)),
-        _sum(_times(_load(matrix[3]), a)), _sum(_times(_load(matrix[4]), a)), _sum(_times(_load(matrix[5]), a)),
-    )  # fmt: skip
+        _sum(_times(_load(matrix[0]), a)),
+        _sum(_times(_load(matrix[1]), a)),
+        _sum(_times(_load(matrix[2]), a)),
+        _sum(_times(_load(matrix[3]), a)),
+        _sum(_times(_load(matrix[4]), a)),
+        _sum(_times(_load(matrix[5]), a)),
+    )
     return _times(product, _all(1 / _sum(a)))
 
 
 @kernel
-def _score(
-    words: Array, pos: Array, morae: Array, pairs: Array, places: Array, bias: Array, word_weights: Array,
-    pos_weights: Array, pos_pair_weights: Array, mora_weights: Array, pair_weights: Array, scores: Array,
-) -> None:  # fmt: skip
-    """Each gap's scores, less the largest, so that exp cannot overflow."""
+def _score(ids: _Ids, places: Array, weights: _Weights, scores: Array) -> None:
+    """Fill `scores` (gaps, labels) for the gaps after `places` (gaps,).
+
+    Each gap's largest score is taken off, so that exp cannot overflow.
+    """
     for gap in range(len(places)):
-        total = _plus(_load(bias[0]), _load(mora_weights[morae[places[gap]]]))
+        mora = _load(weights.mora[ids.mora[places[gap]]])
+        total = _plus(_load(weights.bias), mora)
         for column in range(WINDOW):
             at = np.uint64(places[gap] - REACH + column)
-            total = _plus(
-                total, _plus(_load(word_weights[words[at], column]), _load(pos_weights[pos[at], column]))
-            )
+            word = _load(weights.word[ids.word[at], column])
+            pos = _load(weights.pos[ids.pos[at], column])
+            total = _plus(total, _plus(word, pos))
             if column < WINDOW - 1:
-                tags = _load(pos_pair_weights[pos[at], pos[at + np.uint64(1)], column])
-                total = _plus(total, _plus(tags, _load(pair_weights[pairs[at], column])))
+                pos_pair = _load(weights.pos_pair[ids.pos[at], ids.pos[at + np.uint64(1)], column])
+                word_pair = _load(weights.word_pair[ids.word_pair[at], column])
+                total = _plus(total, _plus(pos_pair, word_pair))
         _store(scores[gap], _plus(total, _all(-max(total))))
 
 
@@ -153,10 +205,16 @@ def _score(
 def _forward_backward(
     potentials: Array, places: Array, transitions: Array, transposed: Array, result: Array
 ) -> None:
+    """Fill `result` (gaps, labels) with the marginals.
+
+    `potentials` (gaps, labels) is exp s, and `transitions` (labels, labels) is exp t, also given `transposed`.
+    A sequence ends where `places` (gaps,) jumps.
+    """
     alpha = beta = _all(1.0)
     for gap in range(len(places)):
         first = gap == 0 or places[gap] != places[gap - 1] + 1
-        alpha = _times(_all(1.0) if first else _step(transposed, alpha), _load(potentials[gap]))
+        arriving = _all(1.0) if first else _step(transposed, alpha)
+        alpha = _times(arriving, _load(potentials[gap]))
         _store(result[gap], alpha)
     for gap in range(len(places) - 1, -1, -1):
         last = gap == len(places) - 1 or places[gap + 1] != places[gap] + 1

@@ -17,15 +17,22 @@ MAX_ITERATIONS = 200
 MIN_PAIR_COUNT = 2
 
 # An attribute's name is a letter for its kind and place in the window, then the feature's id.
-_WORD, _POS, _POS_PAIR, _WORD_PAIR, _MORA, _BIAS = "abcde", "fghij", "klmn", "opqr", "s", "t"
+_WORD = "abcde"
+_POS = "fghij"
+_POS_PAIR = "klmn"
+_WORD_PAIR = "opqr"
+_MORA = "s"
+_BIAS = "t"
 
 
 def frequent_pairs(features: Features) -> Array:
+    """The sorted `pair_keys` of the neighbouring words that get weights of their own."""
     keys, counts = np.unique(pair_keys(features.word), return_counts=True)
     return keys[counts >= MIN_PAIR_COUNT]
 
 
 def sequence_spans(features: Features) -> list[tuple[int, int]]:
+    """The first gap of each sequence, and the one after its last."""
     cuts = np.flatnonzero(np.diff(features.places) > 1) + 1
     return list(pairwise([0, *cuts.tolist(), len(features.places)]))
 
@@ -37,7 +44,8 @@ def attribute_sequences(features: Features, inventory: Inventory, pairs: Array) 
     pos_pairs = features.pos[:-1] * len(inventory.pos) + features.pos[1:]
     kinds = ((_WORD, features.word), (_POS, features.pos), (_POS_PAIR, pos_pairs), (_WORD_PAIR, pair_rows))
     for start, stop in sequence_spans(features):
-        first, length = int(features.places[start]), stop - start
+        first = int(features.places[start])
+        length = stop - start
         items = [[_BIAS, f"{_MORA}{mora}"] for mora in features.mora[first : first + length].tolist()]
         for letters, ids in kinds:
             values = ids[first - REACH : first + length + REACH].tolist()
@@ -68,13 +76,14 @@ def fit_crfsuite(features: Features, labels: Array, inventory: Inventory, pairs:
     estimator = sklearn_crfsuite.CRF(
         c1=0, c2=l2, max_iterations=MAX_ITERATIONS, all_possible_transitions=True, trainer_cls=Trainer
     )
-    return estimator.fit(
-        track(attribute_sequences(features, inventory, pairs), "Loading features", len(spans)),
-        (names[labels[start:stop]].tolist() for start, stop in spans),
-    )
+    attributes = track(attribute_sequences(features, inventory, pairs), "Loading features", len(spans))
+    label_names = (names[labels[start:stop]].tolist() for start, stop in spans)
+    return estimator.fit(attributes, label_names)
 
 
 def copy_weights(estimator: Any, inventory: Inventory, pairs: Array) -> Crf:
+    """The weights of an estimator that `fit_crfsuite` trained with this inventory and these pairs."""
+
     def zeros(*shape: int) -> Array:
         return np.zeros((*shape, len(LABELS)), np.float32)
 
@@ -92,20 +101,21 @@ def copy_weights(estimator: Any, inventory: Inventory, pairs: Array) -> Crf:
     )
     tables = {_BIAS: crf.bias[None], _MORA: crf.mora}
     pos_pair = crf.pos_pair.reshape(tags * tags, WINDOW - 1, len(LABELS))
-    for letters, weights in (
-        (_WORD, crf.word),
-        (_POS, crf.pos),
-        (_POS_PAIR, pos_pair),
-        (_WORD_PAIR, crf.word_pair),
-    ):
-        tables |= {letter: weights[:, column] for column, letter in enumerate(letters)}
+    windowed = {_WORD: crf.word, _POS: crf.pos, _POS_PAIR: pos_pair, _WORD_PAIR: crf.word_pair}
+    for letters, weights in windowed.items():
+        for column, letter in enumerate(letters):
+            tables[letter] = weights[:, column]
     for (attribute, label), weight in estimator.state_features_.items():
-        tables[attribute[0]][int(attribute[1:] or 0), LABELS.index(label)] = weight
+        table = tables[attribute[0]]
+        feature = int(attribute[1:] or 0)
+        table[feature, LABELS.index(label)] = weight
     for (before, after), weight in estimator.transition_features_.items():
         crf.transitions[LABELS.index(before), LABELS.index(after)] = weight
     return crf
 
 
 def train_crf(features: Features, labels: Array, inventory: Inventory, l2: float) -> Crf:
+    """Fit a CRF to `labels`, an index into LABELS for each gap, with `l2` as the penalty on its weights."""
     pairs = frequent_pairs(features)
-    return copy_weights(fit_crfsuite(features, labels, inventory, pairs, l2), inventory, pairs)
+    estimator = fit_crfsuite(features, labels, inventory, pairs, l2)
+    return copy_weights(estimator, inventory, pairs)

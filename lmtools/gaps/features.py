@@ -21,11 +21,20 @@ _FIELDS = ((0, 24), (24, 19), (43, 20))
 
 
 def last_morae(entry: Entry, count: int) -> str:
-    return "".join(split_morae(entry.reading or kana_reading(entry.surface))[-count:])
+    """The last `count` morae of an entry's reading, or of its spelling if it has none."""
+    morae = split_morae(entry.reading or kana_reading(entry.surface))
+    return "".join(morae[-count:])
 
 
 def _names(entry: Entry) -> tuple[str, str, str]:
-    return f"{entry.surface}/{entry.pos}", entry.pos or entry.surface, last_morae(entry, 2) or "-"
+    word = f"{entry.surface}/{entry.pos}"
+    pos = entry.pos or entry.surface
+    morae = last_morae(entry, 2) or "-"
+    return word, pos, morae
+
+
+def _numbered(names: list[str]) -> dict[str, int]:
+    return {name: number for number, name in enumerate(names)}
 
 
 @dataclass(frozen=True)
@@ -48,34 +57,45 @@ class Inventory:
 
     @classmethod
     def of(cls, words: Words) -> "Inventory":
+        """The inventory of this training text."""
         used = [_names(words.entries[index]) for index in np.unique(words.ids).tolist()]
-        return cls(*(_RESERVED_NAMES + sorted({names[kind] for names in used}) for kind in range(3)))
+        return cls(
+            words=_RESERVED_NAMES + sorted({word for word, _, _ in used}),
+            pos=_RESERVED_NAMES + sorted({pos for _, pos, _ in used}),
+            morae=_RESERVED_NAMES + sorted({morae for _, _, morae in used}),
+        )
 
     @cached_property
     def _packed_ids(self) -> Memo[str, int]:
-        numbers = [
-            {name: at for at, name in enumerate(names)} for names in (self.words, self.pos, self.morae)
-        ]
+        """From an entry's line to its three ids, laid out as _FIELDS."""
+        numbers = [_numbered(self.words), _numbered(self.pos), _numbered(self.morae)]
 
         def pack(line: str) -> int:
-            ids = (
-                known.get(name, UNSEEN)
-                for known, name in zip(numbers, _names(Entry.parse(line)), strict=True)
-            )
-            return sum(value << shift for value, (shift, _) in zip(ids, _FIELDS, strict=True))
+            names = _names(Entry.parse(line))
+            packed = 0
+            for known, name, (shift, _) in zip(numbers, names, _FIELDS, strict=True):
+                packed += known.get(name, UNSEEN) << shift
+            return packed
 
         return Memo(pack)
 
     def features(self, words: Words) -> Features:
-        packed, starts = self._packed_ids.array(words.entries.lines), words.ids == START
+        """The feature ids of these words. What training did not see is UNSEEN."""
+        packed = self._packed_ids.array(words.entries.lines)
+        starts = words.ids == START
         starts[:1] = True
         places = np.arange(len(words)) + REACH * np.cumsum(starts)
-        entries = np.full(len(words) + REACH * (int(starts.sum()) + 1), len(packed))
+        padding = REACH * (int(starts.sum()) + 1)
+        # The places between documents get an extra last entry.
+        entries = np.full(len(words) + padding, len(packed))
         entries[places] = words.ids
-        word, pos, mora = (
-            np.append(packed >> shift & (1 << bits) - 1, OUTSIDE).astype(np.int32)[entries]
-            for shift, bits in _FIELDS
-        )
+
+        def unpack(shift: int, bits: int) -> Array:
+            by_entry = (packed >> shift) & ((1 << bits) - 1)
+            with_outside = np.append(by_entry, OUTSIDE).astype(np.int32)
+            return np.asarray(with_outside[entries])
+
+        word, pos, mora = (unpack(shift, bits) for shift, bits in _FIELDS)
         return Features(word, pos, mora, places)
 
 

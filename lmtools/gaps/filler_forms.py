@@ -21,12 +21,15 @@ def _context(entry: Entry) -> str:
 
 @dataclass(frozen=True)
 class FillerSelection:
+    """`counts` (contexts, forms) has how often each filler form followed each context in training."""
+
     forms: list[str]
     contexts: list[str]
     counts: Array
 
     @classmethod
     def train(cls, data: Labelled) -> "FillerSelection":
+        """Count the fillers of a spoken corpus by the word before each."""
         entries = data.words.entries
         forms, columns = np.unique([entries[at].surface for at in data.filler_ids], return_inverse=True)
         before = [_context(entries[at]) for at in data.words.ids[data.filler_gaps]]
@@ -54,6 +57,9 @@ class FillerSelection:
 
     def draw(self, rows: Array, uniform: Array) -> Array:
         """A form for each row, chosen by a number from 0 to 1."""
-        ladder = np.minimum(np.cumsum(self.shares, axis=1), 1) + np.arange(len(self.shares))[:, None]
-        found = np.searchsorted(ladder.ravel(), rows + uniform, side="right") - rows * len(self.forms)
+        # Row r's running sums lie between r and r + 1, so one search serves all rows.
+        running_sums = np.minimum(np.cumsum(self.shares, axis=1), 1)
+        ladder = running_sums + np.arange(len(self.shares))[:, None]
+        rungs = np.searchsorted(ladder.ravel(), rows + uniform, side="right")
+        found = rungs - rows * len(self.forms)
         return np.asarray(np.clip(found, 0, len(self.forms) - 1))

@@ -1,6 +1,7 @@
 """Placing fillers in gaps."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,39 +22,82 @@ def _scramble(values: Array) -> Array:
 def uniform_at(positions: Array, seed: int) -> Array:
     """A random number from 0 to 1 for each position in the corpus, whichever shard or worker asks."""
     offset = _scramble(np.array([seed], np.uint64) + HASH_MULTIPLIER)
-    return (_scramble(positions.astype(np.uint64) * HASH_MULTIPLIER + offset) >> np.uint64(11)) * 2.0**-53
+    bits = _scramble(positions.astype(np.uint64) * HASH_MULTIPLIER + offset)
+    # A float holds the top 53 of them.
+    return (bits >> np.uint64(11)) * 2.0**-53
+
+
+def _filler_chances(marginals: Array) -> Array:
+    """The sum of the four labels with a filler. A product is faster than `sum` on such short rows."""
+    return np.asarray(marginals[:, FILLER:] @ np.ones(4))
 
 
 def sample_fillers(words: Words, marginals: Array, selection: FillerSelection, uniform: Array) -> FillerGaps:
     """Draw whether and which filler stands in each gap. Forms index `selection.forms`."""
-    chance = marginals[:, FILLER:] @ np.ones(4)
+    chance = _filler_chances(marginals)
     at = np.flatnonzero(uniform < chance)
+    rows = selection.rows(words.entries)[words.ids[at]]
     # Given that it fell below the chance, the number is uniform again and can choose the form.
-    forms = selection.draw(selection.rows(words.entries)[words.ids[at]], uniform[at] / chance[at])
+    forms = selection.draw(rows, uniform[at] / chance[at])
     pauses = marginals[at, FILLER:] / chance[at, None]
     return FillerGaps(at, pauses, np.arange(len(at) + 1), forms.astype(np.int32), np.ones(len(at)))
 
 
 def usual_floor(words: int, order: int) -> float:
-    """Work grows with the square of the forms in a gap, and faster at high orders, so large corpora get fewer."""
+    """The default floor of `expected_fillers` for a corpus of this many words.
+
+    Work grows with the square of the forms in a gap, and faster at high orders, so large corpora get fewer.
+    """
     return float(min(math.sqrt(words) / 50_000 * 3 ** max(order - 3, 0), 0.5))
+
+
+class _Ranking(NamedTuple):
+    """The forms of each context, by falling share.
+
+    Attributes:
+        forms: (contexts, forms) Their numbers.
+        ladders: (contexts, forms + 1) The running sums of their shares, from 0.
+    """
+
+    forms: Array
+    ladders: Array
+
+    @classmethod
+    def of(cls, shares: Array) -> "_Ranking":
+        forms = np.argsort(-shares, axis=1, kind="stable")
+        running_sums = np.cumsum(np.take_along_axis(shares, forms, axis=1), axis=1)
+        return cls(forms, np.pad(running_sums, ((0, 0), (1, 0))))
+
+
+class _Listing(NamedTuple):
+    """Gap k has `forms` (room,) and `probabilities` (room,) from `starts[k]` to `starts[k + 1]`."""
+
+    starts: Array
+    forms: Array
+    probabilities: Array
 
 
 @kernel
 def _list_forms(
-    chances: Array, rows: Array, ranked: Array, ladders: Array, floor: float, uniform: Array,
-    starts: Array, forms: Array, probabilities: Array,
-) -> None:  # fmt: skip
-    """`ranked` has each row's forms by falling share, and `ladders` the running sums of those shares, from 0."""
-    filled, kinds = 0, ranked.shape[1]
+    chances: Array, rows: Array, uniform: Array, ranking: _Ranking, floor: float, listing: _Listing
+) -> None:
+    """Fill `listing`. The three arrays are (gaps,): P(filler), the row of `ranking`, and a random number."""
+    ladders = ranking.ladders
+    kinds = ranking.forms.shape[1]
+    filled = 0
     for gap in range(len(chances)):
-        chance, row, rank = chances[gap], rows[gap], 0
-        while rank < kinds and chance * (ladders[row, rank + 1] - ladders[row, rank]) >= floor:
-            forms[filled], probabilities[filled] = (
-                ranked[row, rank],
-                chance * (ladders[row, rank + 1] - ladders[row, rank]),
-            )
-            filled, rank = filled + 1, rank + 1
+        chance = chances[gap]
+        row = rows[gap]
+        rank = 0
+        while rank < kinds:
+            probability = chance * (ladders[row, rank + 1] - ladders[row, rank])
+            if probability < floor:
+                break
+            listing.forms[filled] = ranking.forms[row, rank]
+            listing.probabilities[filled] = probability
+            filled += 1
+            rank += 1
+
         # The unlikely forms are laid end to end, and sampled at equal steps from a random start.
         listed = chance * ladders[row, rank]
         rest = chance - listed if rank < kinds else 0.0
@@ -62,28 +106,35 @@ def _list_forms(
         while point < rest:
             while rank < kinds - 1 and chance * ladders[row, rank + 1] <= listed + point:
                 rank += 1
-            forms[filled], probabilities[filled] = ranked[row, rank], step
-            filled, point = filled + 1, point + step
-        starts[gap + 1] = filled
+            listing.forms[filled] = ranking.forms[row, rank]
+            listing.probabilities[filled] = step
+            filled += 1
+            point += step
+        listing.starts[gap + 1] = filled
 
 
 def expected_fillers(
     words: Words, marginals: Array, selection: FillerSelection, uniform: Array, floor: float
 ) -> FillerGaps:
     """Every form with its probability. One below `floor` is rounded without bias, to 0 or to under twice that."""
-    chances, floor = marginals[:, FILLER:] @ np.ones(4), max(floor, 1e-12)
-    ranked = np.argsort(-selection.shares, axis=1, kind="stable")
-    ladders = np.pad(
-        np.cumsum(np.take_along_axis(selection.shares, ranked, axis=1), axis=1), ((0, 0), (1, 0))
-    )
-    room = int(np.minimum(chances / floor, len(selection.forms)).sum()) + 2 * len(chances)
-    starts, forms, probabilities = (
-        np.zeros(len(chances) + 1, np.int64),
-        np.empty(room, np.int32),
-        np.empty(room),
-    )
+    floor = max(floor, 1e-12)
+    chances = _filler_chances(marginals)
     rows = selection.rows(words.entries)[words.ids]
-    _list_forms(chances, rows, ranked, ladders, floor, uniform, starts, forms, probabilities)
-    at, used = np.flatnonzero(np.diff(starts)), slice(starts[-1])
-    pauses = marginals[at, FILLER:] / chances[at, None]
-    return FillerGaps(at, pauses, np.append(starts[at], starts[-1]), forms[used], probabilities[used])
+    most_forms = np.minimum(chances / floor, len(selection.forms))
+    room = int(most_forms.sum()) + 2 * len(chances)
+    listing = _Listing(
+        starts=np.zeros(len(chances) + 1, np.int64),
+        forms=np.empty(room, np.int32),
+        probabilities=np.empty(room),
+    )
+    _list_forms(chances, rows, uniform, _Ranking.of(selection.shares), floor, listing)
+
+    at = np.flatnonzero(np.diff(listing.starts))
+    filled = listing.starts[-1]
+    return FillerGaps(
+        at=at,
+        pauses=marginals[at, FILLER:] / chances[at, None],
+        starts=np.append(listing.starts[at], filled),
+        forms=listing.forms[:filled],
+        probabilities=listing.probabilities[:filled],
+    )

@@ -40,7 +40,8 @@ def label_gaps(words: Words) -> Labelled:
     fillers = np.flatnonzero(words.is_filler)
     sequence = np.cumsum(words.ids == START)
     gaps = np.searchsorted(origins, fillers) - 1
-    fillers, gaps = fillers[gaps >= 0], gaps[gaps >= 0]
+    follows_a_word = gaps >= 0
+    fillers, gaps = fillers[follows_a_word], gaps[follows_a_word]
     attached = sequence[origins[gaps]] == sequence[fillers]
     fillers, gaps = fillers[attached], gaps[attached]
 

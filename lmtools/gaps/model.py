@@ -25,6 +25,8 @@ _MAX_WEIGHT = 100
 
 @dataclass(frozen=True)
 class GapModel:
+    """What predicts pauses and fillers. `inventory` gives the feature ids that `crf` and `trigram` take."""
+
     inventory: Inventory
     crf: Crf
     selection: FillerSelection
@@ -32,9 +34,11 @@ class GapModel:
 
     @property
     def filler_words(self) -> list[str]:
+        """Each filler form as it is spelled in a language model."""
         return [form + FILLER_SUFFIX for form in self.selection.forms]
 
     def save(self, path: PathLike, about: dict[str, object]) -> None:
+        """Write the model, with `about` added to the file's manifest."""
         manifest = {"analyser": ANALYSER, "labels": LABELS, **about}
         with write_archive(path, KIND, FORMAT_VERSION, manifest) as archive:
             for name in ("inventory", "crf", "selection", "trigram"):
@@ -70,10 +74,12 @@ def _read_crf(archive: ArchiveReader, inventory: Inventory) -> Crf:
 
 
 def _read_selection(archive: ArchiveReader, crf: Crf) -> FillerSelection:
-    forms, contexts = archive.strings("selection/forms.json"), archive.strings("selection/contexts.json")
+    forms = archive.strings("selection/forms.json")
+    contexts = archive.strings("selection/contexts.json")
     counts = archive.array("selection/counts", np.int32, (len(contexts), len(forms)))
     require(bool(forms) == bool(contexts) == crf.present[HOLDS_FILLER].any(), "fillers")
-    require(all(form.split() == [form] for form in forms) and len(set(forms)) == len(forms), "fillers")
+    require(all(form.split() == [form] for form in forms), "fillers")
+    require(len(set(forms)) == len(forms), "fillers")
     require((counts >= 0).all() and counts.sum(axis=1).all(), "filler counts")
     return FillerSelection(forms, contexts, counts)
 
@@ -88,6 +94,7 @@ def _read_trigram(archive: ArchiveReader, inventory: Inventory) -> PauseTrigram:
 
 @lru_cache(maxsize=2)
 def _load(path: str, _identity: tuple[int, int, int]) -> GapModel:
+    """`_identity` only keys the cache, so that a changed file is read again."""
     with read_archive(path, KIND, FORMAT_VERSION) as archive:
         require_same_analyser(path, archive.manifest["analyser"])
         names = [archive.strings(f"inventory/{field.name}.json") for field in fields(Inventory)]

@@ -22,7 +22,15 @@ _BLOCKS = 50
 
 @dataclass(frozen=True)
 class EventScores:
-    """How well one kind of event is predicted. Losses are in bits per gap; precision and recall at 0.5."""
+    """How well one kind of event, a pause or a filler, is predicted in held-out speech.
+
+    Attributes:
+        events: The number of held-out gaps that hold the event.
+        log_loss: The loss of the predictions, in bits per gap.
+        constant_log_loss: The loss of giving every gap the event's rate in the training data.
+        precision: Of the gaps given 0.5 or more, the share that hold the event. None if there are no such gaps.
+        recall: Of the gaps that hold the event, the share given 0.5 or more. None if there are no such gaps.
+    """
 
     events: int
     log_loss: float
@@ -33,7 +41,18 @@ class EventScores:
 
 @dataclass(frozen=True)
 class TrainingResult(Result):
-    """The size of the training data, and held-out scores by predictor (none if nothing was held out)."""
+    """The size of the training data, and how well the model predicts held-out speech.
+
+    Attributes:
+        documents: The number of documents.
+        words: The number of words, without fillers.
+        pauses: The number of gaps that hold a pause.
+        fillers: The number of fillers.
+        filler_forms: The number of different fillers.
+        held_out_gaps: The number of gaps that were scored.
+        held_out: The scores of `pause` (the CRF), `pause_trigram` (the baseline) and, if the model has fillers,
+            `filler`. Empty if nothing was held out.
+    """
 
     documents: int
     words: int
@@ -50,6 +69,7 @@ def _log_loss(predicted: Array | float, happened: Array) -> float:
 
 
 def score_events(predicted: Array, happened: Array, constant_rate: float) -> EventScores:
+    """Score each gap's `predicted` probability against what `happened`, beside a constant prediction."""
     claimed = predicted >= 0.5
     right = int((claimed & happened).sum())
     return EventScores(
@@ -66,6 +86,7 @@ def _is_trainable(data: Labelled) -> bool:
 
 
 def fit_gap_model(data: Labelled, l2: float) -> GapModel:
+    """Train every part of a gap model on all of `data`, with `l2` as the CRF's penalty."""
     inventory = Inventory.of(data.words)
     features = inventory.features(data.words)
     return GapModel(
@@ -77,12 +98,16 @@ def fit_gap_model(data: Labelled, l2: float) -> GapModel:
 
 
 def _held_out_scores(words: Words, share: float, l2: float) -> tuple[int, dict[str, EventScores]]:
+    """The number of held-out gaps, and the scores on them of a model trained on the rest."""
     document = np.cumsum(words.ids == START) - 1
-    block = document * min(_BLOCKS, document[-1] + 1) // (document[-1] + 1)
+    documents = document[-1] + 1
+    block = document * min(_BLOCKS, documents) // documents
+    # A block is held out each time that the running share passes a whole number, which spreads them evenly.
     held = np.floor((block + 1) * share + 1e-9) > np.floor(block * share + 1e-9)
     if not held.any():
         return 0, {}
-    training, test = label_gaps(words.keeping(~held)[0]), label_gaps(words.keeping(held)[0])
+    training = label_gaps(words.keeping(~held)[0])
+    test = label_gaps(words.keeping(held)[0])
     if not _is_trainable(training) or not len(test.labels):
         return 0, {}
     model = fit_gap_model(training, l2)
@@ -94,10 +119,11 @@ def _held_out_scores(words: Words, share: float, l2: float) -> tuple[int, dict[s
     }
     if model.selection.forms:
         predictions["filler"] = (marginals @ HOLDS_FILLER, HOLDS_FILLER)
-    return len(test.labels), {
-        name: score_events(predicted, holds[test.labels], float(holds[training.labels].mean()))
-        for name, (predicted, holds) in predictions.items()
-    }
+    scores = {}
+    for name, (predicted, holds) in predictions.items():
+        training_rate = float(holds[training.labels].mean())
+        scores[name] = score_events(predicted, holds[test.labels], training_rate)
+    return len(test.labels), scores
 
 
 def train_gap_model(words: Words, held_out: float, l2: float) -> tuple[GapModel, TrainingResult]:

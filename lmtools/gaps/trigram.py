@@ -14,8 +14,10 @@ from lmtools.runtime.native import Array
 
 def _smoothed(histories: Array, successors: Array, paused: Array, lower: Array) -> Array:
     """P(<sp> | history) at each training gap. `histories` are dense ids."""
-    kinds = np.bincount(np.unique(histories.astype(np.int64) << 32 | successors) >> 32)[histories]
-    pauses, total = np.bincount(histories, paused)[histories], np.bincount(histories)[histories]
+    distinct_pairs = np.unique(histories.astype(np.int64) << 32 | successors)
+    kinds = np.bincount(distinct_pairs >> 32)[histories]
+    pauses = np.bincount(histories, paused)[histories]
+    total = np.bincount(histories)[histories]
     return np.asarray((pauses + kinds * lower) / (total + kinds))
 
 
@@ -29,6 +31,7 @@ class PauseTrigram:
 
     @classmethod
     def train(cls, features: Features, paused: Array, word_count: int) -> "PauseTrigram":
+        """Estimate from whether each gap `paused`. `word_count` is the size of the inventory."""
         words = features.word[features.places]
         successors = np.where(paused, word_count, features.word[features.places + 1])
         after_word = np.full(word_count, paused.mean())
@@ -39,6 +42,7 @@ class PauseTrigram:
         return cls(after_word.astype(np.float32), keys, after_pair.astype(np.float32))
 
     def probabilities(self, features: Features) -> Array:
+        """P(<sp>) for each gap."""
         keys = pair_keys(features.word)[features.places - 1]
         rows = np.minimum(np.searchsorted(self.pair_keys, keys), len(self.pair_keys) - 1)
         backed_off = self.after_word[features.word[features.places]]
