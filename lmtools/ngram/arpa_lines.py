@@ -1,6 +1,7 @@
 """Parsing the lines of one ARPA section into arrays."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +12,8 @@ from lmtools.ngram.model import Ngrams
 from lmtools.runtime.native import Array, kernel
 
 # What `notes` counts: ways in which lines depart from the strict form.
-SPACES_FOR_TABS, WITH_BACKOFF, LONG_LINES, BLANK_LINES = range(NOTES := 4)
+NOTES = 4
+SPACES_FOR_TABS, WITH_BACKOFF, LONG_LINES, BLANK_LINES = range(NOTES)
 JULIUS_LINE_BYTES = 800
 
 _BAD_NUMBER, _TOO_FEW_WORDS, _UNLISTED_WORD, _TOO_MANY_FIELDS = range(1, 5)
@@ -23,7 +25,26 @@ _FAULTS = {
 }
 _TAB, _LINE_END, _SPACE, _PLUS, _MINUS, _POINT, _ZERO, _NINE, _E, _I, _N, _F = b"\t\n +-.09einf"
 _LOWER_CASE = 0x20
-_POWERS = 10.0 ** np.arange(-60, 61)
+_MAX_EXPONENT = 60
+_POWERS = 10.0 ** np.arange(-_MAX_EXPONENT, _MAX_EXPONENT + 1)
+
+
+class _Fields(NamedTuple):
+    """What the parser fills in, a row for each line that is not blank.
+
+    Attributes:
+        words: (rows, order) The word ids. Left unset if `spans` has rows.
+        probabilities: (rows,) The log probability.
+        backoffs: (rows,) The log back-off weight, or 0.
+        spans: (rows or 0, 2) For 1-grams, whose words have no ids yet, where each starts and ends.
+        notes: (NOTES,) How many lines depart from the strict form in each way.
+    """
+
+    words: Array
+    probabilities: Array
+    backoffs: Array
+    spans: Array
+    notes: Array
 
 
 @kernel
@@ -33,48 +54,63 @@ def _is_gap(byte: int) -> bool:
 
 @kernel
 def _number(data: Array, at: int) -> tuple[float, int]:
-    """A decimal number or an infinity, and where it ends; NaN if it is neither."""
+    """The decimal number or infinity at this place in `data` (bytes,), and where it ends; NaN if it is neither."""
     sign = -1.0 if data[at] == _MINUS else 1.0
-    at += data[at] == _MINUS or data[at] == _PLUS
+    if data[at] == _MINUS or data[at] == _PLUS:
+        at += 1
     if data[at] | _LOWER_CASE == _I and data[at + 1] | _LOWER_CASE == _N and data[at + 2] | _LOWER_CASE == _F:
         while data[at] > _SPACE:
             at += 1
         return sign * np.inf, at
-    mantissa = exponent = digits = after_point = 0
+
+    mantissa = exponent = 0
+    has_digits = after_point = False
     while _ZERO <= data[at] <= _NINE or (data[at] == _POINT and not after_point):
         if data[at] == _POINT:
-            after_point = 1
+            after_point = True
         elif mantissa < 10**17:
-            mantissa, exponent, digits = mantissa * 10 + data[at] - _ZERO, exponent - after_point, 1
-        else:
-            exponent += 1 - after_point
+            mantissa = mantissa * 10 + data[at] - _ZERO
+            has_digits = True
+            if after_point:
+                exponent -= 1
+        elif not after_point:
+            # The mantissa has no room for this digit, so only its place counts.
+            exponent += 1
         at += 1
+
     if data[at] | _LOWER_CASE == _E:
-        direction, written = -1 if data[at + 1] == _MINUS else 1, 0
-        at += 1 + (data[at + 1] == _MINUS or data[at + 1] == _PLUS)
-        digits &= _ZERO <= data[at] <= _NINE
+        at += 1
+        direction = -1 if data[at] == _MINUS else 1
+        if data[at] == _MINUS or data[at] == _PLUS:
+            at += 1
+        has_digits &= _ZERO <= data[at] <= _NINE
+        written = 0
         while _ZERO <= data[at] <= _NINE:
             written = min(written * 10 + data[at] - _ZERO, 1000)
             at += 1
         exponent += direction * written
-    if not digits or not (_is_gap(data[at]) or data[at] == _LINE_END):
+
+    if not has_digits or not (_is_gap(data[at]) or data[at] == _LINE_END):
         return np.nan, at
-    return sign * mantissa * _POWERS[min(max(exponent, -60), 60) + 60], at
+    exponent = min(max(exponent, -_MAX_EXPONENT), _MAX_EXPONENT)
+    return sign * mantissa * _POWERS[exponent + _MAX_EXPONENT], at
 
 
 @kernel
 def _skip_gap(data: Array, at: int) -> int:
+    """The first place in `data` (bytes,), from `at` on, that holds no space or tab."""
     while _is_gap(data[at]):
         at += 1
     return at
 
 
 @kernel
-def _parse(
-    data: Array, slots: Array, pool: Array, words: Array, probabilities: Array, backoffs: Array,
-    spans: Array, notes: Array,
-) -> tuple[int, int, int]:  # fmt: skip
-    """Returns the rows read, a fault or 0, and its offset. With `spans`, words are located, not looked up."""
+def _parse(data: Array, slots: Array, pool: Array, fields: _Fields) -> tuple[int, int, int]:
+    """Fill `fields` from the whole lines in `data` (bytes,). `slots` and `pool` are the words' `string_table`.
+
+    Returns the number of rows read, a fault or 0, and the offset of the faulty line.
+    """
+    words, probabilities, backoffs, spans, notes = fields
     row = at = 0
     while at < len(data):
         line = at
@@ -86,7 +122,8 @@ def _parse(
         value, at = _number(data, at)
         if np.isnan(value):
             return row, _BAD_NUMBER, line
-        probabilities[row], backoffs[row] = value, 0
+        probabilities[row] = value
+        backoffs[row] = 0
         spaced = data[at] != _TAB
         for column in range(words.shape[1]):
             start = at = _skip_gap(data, at)
@@ -129,22 +166,29 @@ class ParsedLines:
 
 
 def parse_lines(block: Block, order: int, slots: Array, pool: Array) -> ParsedLines:
-    """`slots` and `pool` are the `string_table` of the vocabulary."""
+    """Parse a block of n-grams. `slots` and `pool` are the `string_table` of the vocabulary.
+
+    Raises LmtoolsError, which names the line, if one cannot be read.
+    """
     data = np.frombuffer(block.data, np.uint8)
     # A line of this order takes at least this many bytes, which bounds what a bad file can make us allocate.
-    rows = min(int(np.count_nonzero(data == _LINE_END)), len(data) // (2 * order + 2) + 1)
-    ngrams = Ngrams(
-        np.empty((rows, order), np.uint32), np.empty(rows, np.float32), np.empty(rows, np.float32)
+    shortest_line = 2 * order + 2
+    lines = int(np.count_nonzero(data == _LINE_END))
+    room = min(lines, len(data) // shortest_line + 1)
+    fields = _Fields(
+        words=np.empty((room, order), np.uint32),
+        probabilities=np.empty(room, np.float32),
+        backoffs=np.empty(room, np.float32),
+        spans=np.empty((room if order == 1 else 0, 2), np.int64),
+        notes=np.zeros(NOTES, np.int64),
     )
-    spans, notes = np.empty((rows * (order == 1), 2), np.int64), np.zeros(NOTES, np.int64)
-    rows, fault, offset = _parse(
-        data, slots, pool, ngrams.words, ngrams.log_probabilities, ngrams.log_backoffs, spans, notes
-    )
+    rows, fault, offset = _parse(data, slots, pool, fields)
     if fault or order == 1:
         block.text()  # Names the line of any byte that is not UTF-8.
     if fault:
         line = block.data[offset : block.data.index(b"\n", offset)].decode()[:60]
         message = f"{_FAULTS[fault].format(order=order)}: {line!r}; mend the line, or get the file again"
         raise input_error(block.path, block.line_at(offset), message)
-    spellings = [block.data[start:end].decode() for start, end in spans[:rows].tolist()]
-    return ParsedLines(ngrams[:rows], spellings, notes)
+    spellings = [block.data[start:end].decode() for start, end in fields.spans[:rows].tolist()]
+    ngrams = Ngrams(fields.words, fields.probabilities, fields.backoffs)
+    return ParsedLines(ngrams[:rows], spellings, fields.notes)

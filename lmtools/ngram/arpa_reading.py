@@ -12,7 +12,7 @@ import numpy as np
 from lmtools.corpus.limits import MAX_ARPA_ORDER
 from lmtools.corpus.text_file import Block, TextFile
 from lmtools.morphology.interning import string_table
-from lmtools.ngram.arpa_lines import BLANK_LINES, NOTES, ParsedLines, parse_lines
+from lmtools.ngram.arpa_lines import BLANK_LINES, ParsedLines, parse_lines
 from lmtools.ngram.model import BackoffModel, Ngrams
 from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array
@@ -24,7 +24,9 @@ MISSING_UNKNOWN = -100.0
 
 _HEADING = re.compile(rb"[ \t]*\\(?:(data|end)\\|([0-9]{1,4})-grams:)[ \t]*\n", re.IGNORECASE)
 _SIZE = re.compile(r"ngram\s+([0-9]{1,4})\s*=\s*([0-9]{1,18})", re.IGNORECASE)
+# A section of n-grams is known by its order, and the others by these.
 _PREAMBLE, _HEADER, _END = -1, 0, -2
+_NAMED_SECTIONS = {b"data": _HEADER, b"end": _END}
 
 
 @dataclass
@@ -45,30 +47,40 @@ class ArpaForm:
 def _headings(data: bytes) -> Iterator[re.Match[bytes]]:
     at = data.find(b"\\")
     while at >= 0:
-        if heading := _HEADING.match(data, data.rfind(b"\n", 0, at) + 1):
+        line_start = data.rfind(b"\n", 0, at) + 1
+        heading = _HEADING.match(data, line_start)
+        if heading:
             yield heading
         at = data.find(b"\\", data.index(b"\n", at))
 
 
 def _pieces(file: TextFile) -> Iterator[tuple[tuple[int, int], Block]]:
     """Runs of lines, each with its section and the line of that section's heading."""
-    section = (_PREAMBLE, 1)
+    section = _PREAMBLE
+    heading_line = 1
     for block in file.blocks():
-        start, line = 0, block.first_line
+        start = 0
+        line = block.first_line
         for heading in _headings(block.data):
             name = (heading[1] or b"").lower()
-            if section[0] == _END or (section[0] == _PREAMBLE and name != b"data"):
+            if section == _END or (section == _PREAMBLE and name != b"data"):
                 continue
-            yield section, Block(block.data[start : heading.start()], block.path, line)
+            yield (section, heading_line), Block(block.data[start : heading.start()], block.path, line)
             line += block.data.count(b"\n", start, heading.end())
-            section = ({b"data": _HEADER, b"end": _END}[name] if name else int(heading[2]), line - 1)
+            section = _NAMED_SECTIONS[name] if name else int(heading[2])
+            heading_line = line - 1
             start = heading.end()
-        yield section, Block(block.data[start:], block.path, line)
+        yield (section, heading_line), Block(block.data[start:], block.path, line)
+
+
+def _has_more_than_comments(block: Block) -> bool:
+    return any(line.strip() and not line.startswith(b"#") for line in block.data.split(b"\n"))
 
 
 class _Reader:
     def __init__(self, file: TextFile, threads: int | None) -> None:
-        self.file, self.threads = file, threads
+        self.file = file
+        self.threads = threads
         self.form = ArpaForm(file.encoding, file.has_byte_order_mark)
         self.vocabulary: list[str] = []
         self.orders: list[Ngrams] = []
@@ -80,9 +92,7 @@ class _Reader:
         for (section, line), group in groupby(_pieces(self.file), lambda piece: piece[0]):
             blocks = (block for _, block in group)
             if section == _PREAMBLE:
-                self.form.has_preamble = any(
-                    text.strip() and not text.startswith(b"#") for b in blocks for text in b.data.split(b"\n")
-                )
+                self.form.has_preamble = any(map(_has_more_than_comments, blocks))
             elif section == _HEADER and _HEADER not in sections:
                 self._read_header(blocks, line)
             elif section == _END:
@@ -130,15 +140,14 @@ class _Reader:
         if not len(self.orders) < order <= len(self.form.declared):
             raise self.file.error(line, "this section is out of order, or missing from the header")
         self._skip_empty_orders(order, line)
-        parse = partial(parse_lines, order=order, slots=self.table[0], pool=self.table[1])
+        slots, pool = self.table
+        parse = partial(parse_lines, order=order, slots=slots, pool=pool)
+        # An empty block comes first, so that even an empty section has a part.
         parts = [parse(Block(b"", self.file.path, line)), *thread_map(parse, blocks, self.threads)]
-        ngrams = Ngrams(
-            np.concatenate([part.ngrams.words for part in parts]),
-            np.concatenate([part.ngrams.log_probabilities for part in parts]),
-            np.concatenate([part.ngrams.log_backoffs for part in parts]),
-        )
-        notes = sum((part.notes for part in parts), np.zeros(NOTES, np.int64))
-        if len(ngrams) != (declared := self.form.declared[order - 1]):
+        ngrams = Ngrams.joined([part.ngrams for part in parts])
+        notes = np.sum([part.notes for part in parts], axis=0)
+        declared = self.form.declared[order - 1]
+        if len(ngrams) != declared:
             if self.file.lines_read == line + len(ngrams) + notes[BLANK_LINES]:
                 raise self._cut_short()
             message = (
@@ -146,12 +155,16 @@ class _Reader:
             )
             raise self.file.error(line, message)
         self.form.notes.append(notes)
-        self.orders.append(self._take_vocabulary(ngrams, parts, line) if order == 1 else ngrams)
+        if order == 1:
+            ngrams = self._take_vocabulary(ngrams, parts, line)
+        self.orders.append(ngrams)
 
     def _take_vocabulary(self, unigrams: Ngrams, parts: list[ParsedLines], line: int) -> Ngrams:
         words = [word for part in parts for word in part.spellings]
-        if len(known := set(words)) < len(words):
-            raise self.file.error(line, f"{Counter(words).most_common(1)[0][0]} is listed twice; remove one")
+        known = set(words)
+        if len(known) < len(words):
+            repeated, _ = Counter(words).most_common(1)[0]
+            raise self.file.error(line, f"{repeated} is listed twice; remove one")
         for marker in (BOS, EOS):
             if marker not in known:
                 raise self.file.error(line, f"{marker} is not among the 1-grams; no sentence can be scored")
@@ -166,14 +179,17 @@ class _Reader:
             self.form.spells_unknown_in_capitals = True
             words[words.index(UNK.upper())] = UNK
         self.vocabulary = words
-        return Ngrams(np.arange(len(words), dtype=np.uint32)[:, None].copy(), probabilities, backoffs)
+        ids = np.arange(len(words), dtype=np.uint32)
+        return Ngrams(ids[:, None].copy(), probabilities, backoffs)
 
 
 def read_arpa_with_form(path: PathLike, threads: int | None = None) -> tuple[BackoffModel, ArpaForm]:
+    """As `read_arpa`, and also how the file was written."""
     with TextFile(path) as file:
         reader = _Reader(file, threads)
         return reader.read(), reader.form
 
 
 def read_arpa(path: PathLike, threads: int | None = None) -> BackoffModel:
+    """The model in an ARPA file, parsed on up to `threads` threads. Raises LmtoolsError at a faulty line."""
     return read_arpa_with_form(path, threads)[0]

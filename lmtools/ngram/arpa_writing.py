@@ -31,6 +31,7 @@ _PACKERS: dict[str, Packer] = {
 
 
 def packer_for(path: PathLike) -> Packer:
+    """What compresses a piece of this file, by its suffix. For a plain file it changes nothing."""
     return _PACKERS.get(os.path.splitext(path)[1], bytes)
 
 
@@ -43,17 +44,22 @@ class Spellings:
 
     @classmethod
     def of(cls, vocabulary: Sequence[str], encoding: str = "utf-8") -> "Spellings":
-        pool = np.frombuffer(" ".join([*vocabulary, ""]).encode(encoding), np.uint8).copy()
-        return cls(pool, np.append(0, np.flatnonzero(pool == _SPACE) + 1))
+        """The spellings of these words, none of which may hold a space."""
+        text = " ".join([*vocabulary, ""])
+        pool = np.frombuffer(text.encode(encoding), np.uint8).copy()
+        ends = np.flatnonzero(pool == _SPACE) + 1
+        return cls(pool, np.append(0, ends))
 
 
 @kernel
 def _put_number(text: Array, at: int, value: float) -> int:
+    """Write a number into `text` (bytes,) at `at`, without trailing zeros. Returns where it ends."""
     scaled = np.uint64(min(abs(value), -NEVER) * _SCALE + 0.5)
     if value < 0 and scaled:
         text[at] = _MINUS
         at += 1
-    whole, fraction = scaled // np.uint64(_SCALE), scaled % np.uint64(_SCALE)
+    whole = scaled // np.uint64(_SCALE)
+    fraction = scaled % np.uint64(_SCALE)
     ten = np.uint64(10)
     if whole >= ten:
         text[at] = _ZERO + whole // ten
@@ -73,6 +79,7 @@ def _put_number(text: Array, at: int, value: float) -> int:
 
 @kernel
 def _word_bytes(words: Array, starts: Array) -> int:
+    """The bytes that `words` (rows, order) take, by the `starts` of their `Spellings`."""
     total = 0
     for row in range(len(words)):
         for column in range(words.shape[1]):
@@ -84,6 +91,10 @@ def _word_bytes(words: Array, starts: Array) -> int:
 def _put_lines(
     words: Array, probabilities: Array, backoffs: Array, pool: Array, starts: Array, text: Array
 ) -> int:
+    """Write a line for each row of `words` (rows, order) into `text` (bytes,), and return the bytes used.
+
+    `probabilities` (rows,) and `backoffs` (rows, or 0 for none) are logs. `pool` and `starts` are `Spellings`.
+    """
     at = 0
     for row in range(len(words)):
         at = _put_number(text, at, min(probabilities[row], 0.0))
@@ -103,16 +114,19 @@ def _put_lines(
 def format_ngrams(ngrams: Ngrams, spellings: Spellings, is_top: bool) -> bytes:
     """The lines of some n-grams. Values are cut off at 99 either way, so that all are finite."""
     words = np.ascontiguousarray(ngrams.words)
-    text = np.empty(_word_bytes(words, spellings.starts) + len(words) * 2 * (_MAX_NUMBER_BYTES + 1), np.uint8)
-    backoffs = np.empty(0) if is_top else np.ascontiguousarray(ngrams.log_backoffs, np.float64)
     probabilities = np.ascontiguousarray(ngrams.log_probabilities, np.float64)
-    return text[
-        : _put_lines(words, probabilities, backoffs, spellings.pool, spellings.starts, text)
-    ].tobytes()
+    backoffs = np.empty(0) if is_top else np.ascontiguousarray(ngrams.log_backoffs, np.float64)
+    number_bytes = len(words) * 2 * (_MAX_NUMBER_BYTES + 1)
+    text = np.empty(_word_bytes(words, spellings.starts) + number_bytes, np.uint8)
+    length = _put_lines(words, probabilities, backoffs, spellings.pool, spellings.starts, text)
+    return text[:length].tobytes()
 
 
 def write_sections(path: PathLike, sizes: Sequence[int], section: Callable[[int], Iterable[bytes]]) -> None:
-    """`section(n)` gives the lines of order n in pieces, each already packed by `packer_for(path)`."""
+    """Write an ARPA file with `sizes` n-grams of each order.
+
+    `section(n)` gives the lines of order n in pieces, each already packed by `packer_for(path)`.
+    """
     pack = packer_for(path)
     header = "".join(f"ngram {order}={size}\n" for order, size in enumerate(sizes, 1))
     with atomic_output(path) as stream:
@@ -124,12 +138,16 @@ def write_sections(path: PathLike, sizes: Sequence[int], section: Callable[[int]
 
 
 def write_arpa(model: BackoffModel, path: PathLike, encoding: str = "utf-8") -> None:
-    """The model must be `well_formed`."""
-    spellings, pack = Spellings.of(model.vocabulary, encoding), packer_for(path)
+    """Write a `well_formed` model, compressed if the path's suffix says so."""
+    spellings = Spellings.of(model.vocabulary, encoding)
+    pack = packer_for(path)
 
     def section(order: int) -> Iterable[bytes]:
+        def packed_lines(part: Ngrams) -> bytes:
+            return pack(format_ngrams(part, spellings, is_top=order == model.order))
+
         ngrams = model.orders[order - 1]
         parts = (ngrams[start : start + LINES_PER_TASK] for start in range(0, len(ngrams), LINES_PER_TASK))
-        return thread_map(lambda part: pack(format_ngrams(part, spellings, order == model.order)), parts)
+        return thread_map(packed_lines, parts)
 
     write_sections(path, list(map(len, model.orders)), section)

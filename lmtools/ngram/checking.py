@@ -22,7 +22,14 @@ JULIUS_MAX_WORDS = 65_535
 
 @dataclass(frozen=True)
 class Problem:
-    """One that is not `fatal` is a limit of some decoder, or a harmless oddity, and passes the check."""
+    """Something in a model's file that a decoder would refuse or misread.
+
+    Attributes:
+        code: A short name for the kind of problem, such as `missing_prefix`.
+        message: What is wrong, in words.
+        affects: The decoders that it troubles, of Julius, Kaldi and KenLM.
+        fatal: Whether it fails the check. One that does not is a limit of some decoder, or a harmless oddity.
+    """
 
     code: str
     message: str
@@ -32,6 +39,15 @@ class Problem:
 
 @dataclass(frozen=True)
 class CheckResult(Result):
+    """What `check` found in a model.
+
+    Attributes:
+        ngrams: The number of n-grams of each order, from 1.
+        contexts: The number of contexts whose probabilities were summed, the empty one included.
+        max_sum_error: The largest distance of such a sum from 1.
+        problems: Everything found, fatal or not.
+    """
+
     ngrams: list[int]
     contexts: int
     max_sum_error: float
@@ -39,9 +55,11 @@ class CheckResult(Result):
 
     @property
     def ok(self) -> bool:
+        """Whether no problem is fatal."""
         return not any(problem.fatal for problem in self.problems)
 
     def as_dict(self) -> dict[str, object]:
+        """The attributes as plain values, with `ok` first."""
         return {"ok": self.ok, **super().as_dict()}
 
 
@@ -55,26 +73,33 @@ def _form_problems(form: ArpaForm) -> Iterator[Problem]:
     if form.has_preamble:
         yield Problem("preamble", "text that is not a # comment stands before \\data\\", (KENLM,))
     if form.has_padded_header:
-        yield Problem(
-            "padded_header", "the header's `ngram N=COUNT` lines are padded", (JULIUS,), fatal=False
-        )
+        message = "the header's `ngram N=COUNT` lines are padded"
+        yield Problem("padded_header", message, (JULIUS,), fatal=False)
     if form.has_trailing_text:
         yield Problem("trailing_text", "text stands after \\end\\", (KENLM,))
     if 0 in form.declared:
         yield Problem("empty_order", f"order {form.declared.index(0) + 1} is empty", (JULIUS,))
-    if spaced := sum(notes[SPACES_FOR_TABS] for notes in form.notes):
+    yield from _line_problems(form)
+    if form.spells_unknown_in_capitals:
+        message = "<unk> is spelled <UNK>, which the lexicon must match"
+        yield Problem("capital_unk", message, (KALDI,), fatal=False)
+
+
+def _line_problems(form: ArpaForm) -> Iterator[Problem]:
+    spaced = sum(notes[SPACES_FOR_TABS] for notes in form.notes)
+    if spaced:
         yield Problem("spaces_for_tabs", f"{spaced:,} lines have spaces, not tabs, between fields", (KENLM,))
-    if long := sum(notes[LONG_LINES] for notes in form.notes):
+    long = sum(notes[LONG_LINES] for notes in form.notes)
+    if long:
         yield Problem("long_lines", f"{long:,} lines take {JULIUS_LINE_BYTES} bytes or more", (JULIUS,))
     below_top = zip(form.declared[:-1], form.notes, strict=False)
-    if bare := sum(size - notes[WITH_BACKOFF] for size, notes in below_top):
-        yield Problem(
-            "missing_backoffs", f"{bare:,} lines below the top order have no back-off", (JULIUS,), False
-        )
-    if extra := form.notes[-1][WITH_BACKOFF]:
+    bare = sum(size - notes[WITH_BACKOFF] for size, notes in below_top)
+    if bare:
+        message = f"{bare:,} lines below the top order have no back-off"
+        yield Problem("missing_backoffs", message, (JULIUS,), fatal=False)
+    extra = form.notes[-1][WITH_BACKOFF]
+    if extra:
         yield Problem("top_backoffs", f"{extra:,} lines of the top order have a back-off", (KALDI, KENLM))
-    if form.spells_unknown_in_capitals:
-        yield Problem("capital_unk", "<unk> is spelled <UNK>, which the lexicon must match", (KALDI,), False)
 
 
 def _vocabulary_problems(model: BackoffModel) -> Iterator[Problem]:
@@ -87,26 +112,34 @@ def _vocabulary_problems(model: BackoffModel) -> Iterator[Problem]:
         yield Problem("vocabulary_size", message, (JULIUS,), fatal=False)
     if not model.lists_unknown:
         yield Problem("no_unk", "<unk> is not listed, so no unknown word can be scored", (JULIUS, KENLM))
-    if (start := model.orders[0].log_probabilities[model.ids[BOS]]) != NEVER:
+    start = model.orders[0].log_probabilities[model.ids[BOS]]
+    if start != NEVER:
         message = f"<s> has {start:g}, not -99, so the search may fail or take it for the other marker"
         yield Problem("start_probability", message, (JULIUS,), fatal=bool(start < NEVER))
-    if quoted := [word for word in model.vocabulary if word.startswith('"')]:
+    quoted = [word for word in model.vocabulary if word.startswith('"')]
+    if quoted:
         message = f"{quoted[0]} starts with a double quote, which no dictionary line can"
         yield Problem("quoted_word", message, (JULIUS,), fatal=False)
-    if reserved := [word for word in RESERVED if word in model.ids]:
+    reserved = [word for word in RESERVED if word in model.ids]
+    if reserved:
         yield Problem("reserved_word", f"{reserved[0]} is a reserved symbol", (KALDI,))
-    if spaced := [word for word in model.vocabulary if word.split() != [word]]:
-        yield Problem(
-            "white_space", f"{len(spaced):,} words hold white space, such as {spaced[0]!r}", (KALDI,)
-        )
+    spaced = [word for word in model.vocabulary if word.split() != [word]]
+    if spaced:
+        message = f"{len(spaced):,} words hold white space, such as {spaced[0]!r}"
+        yield Problem("white_space", message, (KALDI,))
+
+
+def _spelled(model: BackoffModel, ngram: Array) -> str:
+    return " ".join(model.vocabulary[word] for word in ngram)
 
 
 def _ngram_problems(model: BackoffModel, order: int) -> Iterator[Problem]:
     ngrams = model.orders[order - 1]
-    words, count = ngrams.words, len(ngrams)
+    words = ngrams.words
     ranks = sort_order(words)
-    repeated = np.ones(count, bool)
-    repeated[ranks[context_starts(words.take(ranks, axis=0), order)]] = False
+    first_of_each = ranks[context_starts(words.take(ranks, axis=0), order)]
+    repeated = np.ones(len(ngrams), bool)
+    repeated[first_of_each] = False
     finite = np.isfinite(ngrams.log_probabilities) & np.isfinite(ngrams.log_backoffs)
     misplaced = has_inner_marker(words, model.ids[BOS], model.ids[EOS])
     faults: list[tuple[str, Array, str, tuple[str, ...]]] = [
@@ -121,28 +154,38 @@ def _ngram_problems(model: BackoffModel, order: int) -> Iterator[Problem]:
         faults.append(("missing_prefix", orphans, "have a prefix that is not listed", EVERY_DECODER))
     for code, rows, what, affects in faults:
         if rows.any():
-            example = " ".join(model.vocabulary[word] for word in words[rows.argmax()])
+            example = _spelled(model, words[rows.argmax()])
             message = f"{int(rows.sum()):,} {order}-grams {what}, such as `{example}`"
             yield Problem(code, message, affects, fatal=code != "misplaced_marker")
 
 
 def _sum_errors(model: BackoffModel, tolerance: float) -> tuple[int, float, list[Problem]]:
-    contexts, largest, problems = 0, 0.0, []
+    """The number of contexts, the largest distance of a sum from 1, and a problem for each length that fails."""
+    contexts = 0
+    largest = 0.0
+    problems = []
     for length, totals in enumerate(context_totals(model)):
         words = model.orders[length - 1].words if length else np.empty((1, 0), np.uint32)
         # Nothing follows </s>, so its back-off weight is never used.
-        errors = np.where((words == model.ids[EOS]).any(axis=1), 0, np.abs(totals - 1))
-        contexts, largest = contexts + len(totals), max(largest, float(errors.max(initial=0)))
-        if wrong := int((errors > tolerance).sum()):
-            worst = errors.argmax()
-            context = " ".join(model.vocabulary[word] for word in words[worst])
+        is_unused = (words == model.ids[EOS]).any(axis=1)
+        errors = np.where(is_unused, 0, np.abs(totals - 1))
+        contexts += len(totals)
+        largest = max(largest, float(errors.max(initial=0)))
+        wrong = int((errors > tolerance).sum())
+        if not wrong:
+            continue
+        worst = errors.argmax()
+        if length:
+            context = _spelled(model, words[worst])
             message = f"{wrong:,} {length}-word contexts do not sum to 1; after `{context}` the sum is"
-            message = message if length else "the 1-grams sum to"
-            problems.append(Problem("sum", f"{message} {totals[worst]:.6g}", EVERY_DECODER))
+        else:
+            message = "the 1-grams sum to"
+        problems.append(Problem("sum", f"{message} {totals[worst]:.6g}", EVERY_DECODER))
     return contexts, largest, problems
 
 
 def check_model(model: BackoffModel, form: ArpaForm, tolerance: float) -> CheckResult:
+    """Check a model and the form of its file. A context's sum may be up to `tolerance` away from 1."""
     contexts, largest, problems = _sum_errors(model, tolerance)
     problems += [*_form_problems(form), *_vocabulary_problems(model)]
     for order in range(1, model.order + 1):

@@ -17,12 +17,20 @@ from lmtools.runtime.native import Array
 from lmtools.symbols import BOS, MARKERS, SP, UNK
 
 _TINY = 1e-99
-_MAX_ITERATIONS, _CONVERGED = 2000, 1e-7
+_MAX_ITERATIONS = 2000
+_CONVERGED = 1e-7
 
 
 @dataclass(frozen=True)
 class Component:
-    """A model as seen from the joint vocabulary. The last entry of `own_ids` stands for NO_WORD."""
+    """A model as seen from the joint vocabulary.
+
+    Attributes:
+        model: The model itself.
+        own_ids: (joint words + 1,) Its id for each word, or that of <unk>. The last entry stands for NO_WORD.
+        knows: (joint words,) Which words it has.
+        skipped: The joint id of <sp>, if another model has it and this one does not.
+    """
 
     model: BackoffModel
     own_ids: Array
@@ -31,29 +39,33 @@ class Component:
 
     @classmethod
     def of(cls, model: BackoffModel, vocabulary: list[str]) -> "Component":
-        own_ids = np.array(
-            [*(model.ids.get(word, model.ids[UNK]) for word in vocabulary), NO_WORD], np.uint32
-        )
+        """The model in a mixture with this `joint_vocabulary`."""
+        own_ids = [model.ids.get(word, model.ids[UNK]) for word in vocabulary]
         skips_pauses = SP in vocabulary[: len(MARKERS)] and SP not in model.ids
-        knows = np.array([word in model.ids for word in vocabulary])
-        return cls(model, own_ids, knows, vocabulary.index(SP) if skips_pauses else None)
+        return cls(
+            model=model,
+            own_ids=np.array([*own_ids, NO_WORD], np.uint32),
+            knows=np.array([word in model.ids for word in vocabulary]),
+            skipped=vocabulary.index(SP) if skips_pauses else None,
+        )
 
     def probabilities(self, rows: Array) -> Array:
-        """A model without <sp> looks past the pauses in a history."""
+        """P(last word | the words before) for rows of joint ids. A model without <sp> looks past pauses."""
         own = self.own_ids[np.minimum(rows, len(self.knows))]
-        for column in range(rows.shape[1] - 1) if self.skipped is not None else ():
-            paused = np.flatnonzero(rows[:, column] == self.skipped)
-            own[paused, 1 : column + 1] = own[paused, :column]
-            own[paused, 0] = NO_WORD
-        return np.asarray(powers(self.model.score(own)[0]) * self.knows[rows[:, -1]])
+        if self.skipped is not None:
+            for column in range(rows.shape[1] - 1):
+                paused = np.flatnonzero(rows[:, column] == self.skipped)
+                own[paused, 1 : column + 1] = own[paused, :column]
+                own[paused, 0] = NO_WORD
+        logs, _ = self.model.score(own)
+        return np.asarray(powers(logs) * self.knows[rows[:, -1]])
 
 
 def joint_vocabulary(models: Sequence[BackoffModel]) -> list[str]:
+    """Every word of any model: the markers, then the others as they first appear."""
     words = dict.fromkeys(word for model in models for word in model.vocabulary)
-    return [
-        *(marker for marker in MARKERS if marker in words),
-        *(word for word in words if word not in MARKERS),
-    ]
+    markers = [marker for marker in MARKERS if marker in words]
+    return markers + [word for word in words if word not in MARKERS]
 
 
 def tune_weights(probabilities: Array) -> list[float]:
@@ -61,7 +73,9 @@ def tune_weights(probabilities: Array) -> list[float]:
     probabilities = np.maximum(probabilities, _TINY)
     weights = np.full(len(probabilities), 1 / len(probabilities))
     for _ in range(_MAX_ITERATIONS):
-        previous, weights = weights, weights * (probabilities / (weights @ probabilities)).mean(axis=1)
+        previous = weights
+        mixed = weights @ probabilities
+        weights = weights * (probabilities / mixed).mean(axis=1)
         if np.abs(weights - previous).max() < _CONVERGED:
             break
     return list(weights.tolist())
@@ -72,20 +86,31 @@ def _mixed_logs(components: Sequence[Component], weights: Sequence[float], words
     return np.asarray(np.log10(np.maximum(mixed, _TINY)), np.float32)
 
 
+def _listed_in_any(models: Sequence[BackoffModel], joint_ids: Sequence[Array], order: int) -> Array:
+    """The sorted n-grams of one order. `joint_ids` has, for each model, the joint id of each of its words."""
+    listed = []
+    for model, ids in zip(models, joint_ids, strict=True):
+        if order <= model.order:
+            listed.append(ids[model.orders[order - 1].words])
+    words = np.concatenate(listed)
+    return words.take(distinct_rows(words), axis=0)
+
+
 def mix_models(models: Sequence[BackoffModel], weights: Sequence[float]) -> BackoffModel:
-    """The models must be `well_formed`, and the weights must sum to 1."""
-    mixture = BackoffModel(vocabulary := joint_vocabulary(models), [])
-    task = partial(_mixed_logs, [Component.of(model, vocabulary) for model in models], weights)
+    """The mixture of `well_formed` models, with weights that sum to 1."""
+    vocabulary = joint_vocabulary(models)
+    mixture = BackoffModel(vocabulary, [])
+    components = [Component.of(model, vocabulary) for model in models]
     joint_ids = [np.array([mixture.ids[word] for word in model.vocabulary], np.uint32) for model in models]
-    for order in range(max(model.order for model in models)):
-        listed = [
-            ids[m.orders[order].words] for m, ids in zip(models, joint_ids, strict=True) if order < m.order
-        ]
-        words = np.concatenate(listed)
-        words = words.take(distinct_rows(words), axis=0)
-        mixture.orders.append(Ngrams(words, in_parts(task, words), np.zeros(len(words), np.float32)))
+    top_order = max(model.order for model in models)
+    for order in range(1, top_order + 1):
+        words = _listed_in_any(models, joint_ids, order)
+        logs = in_parts(partial(_mixed_logs, components, weights), words)
+        mixture.orders.append(Ngrams(words, logs, np.zeros(len(words), np.float32)))
+
     # Another toolkit's 1-grams may not sum to 1.
-    logs, predicted = mixture.orders[0].log_probabilities, np.array(vocabulary) != BOS
+    logs = mixture.orders[0].log_probabilities
+    predicted = np.array(vocabulary) != BOS
     logs[predicted] -= np.log10(powers(logs[predicted]).sum())
     renormalise(mixture)
     return mixture

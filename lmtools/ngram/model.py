@@ -6,9 +6,10 @@
 Nothing here assumes that an n-gram's prefix or suffix is listed, since other toolkits prune them away.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,8 +24,25 @@ _LOOKAHEAD = 16
 _PART_ROWS = 1 << 17
 
 
+class _Search(NamedTuple):
+    """N-grams being scored.
+
+    Attributes:
+        rows: (waiting, width) The words of those that no listed n-gram has scored yet.
+        waiting: (waiting,) Their places in the next two arrays.
+        scores: (all,) The sum of the log values found so far.
+        matched: (all,) The order of the listed n-gram that gave the score.
+    """
+
+    rows: Array
+    waiting: Array
+    scores: Array
+    matched: Array
+
+
 @kernel
 def _home_slots(rows: Array, first: int, width: int, bits: int, homes: Array) -> None:
+    """Fill `homes` (rows,) with a hash of `bits` bits, of `width` columns of `rows` (rows, any) from `first`."""
     for row in range(len(rows)):
         state = np.uint64(0)
         for column in range(first, first + width):
@@ -34,7 +52,10 @@ def _home_slots(rows: Array, first: int, width: int, bits: int, homes: Array) ->
 
 @inlined
 def _probe(slots: Array, words: Array, rows: Array, row: int, first: int, slot: int) -> int:
-    """The slot that holds a row's n-gram, or the empty one where it belongs."""
+    """The slot that holds the n-gram at `rows[row, first:]`, or the empty one where it belongs.
+
+    Each of `slots` (2^bits,) is a row of `words` (n-grams, order), or -1. The search starts at `slot`.
+    """
     while slots[slot] >= 0:
         different = np.uint32(0)
         for column in range(words.shape[1]):
@@ -47,6 +68,7 @@ def _probe(slots: Array, words: Array, rows: Array, row: int, first: int, slot: 
 
 @kernel
 def _insert(slots: Array, words: Array, start: int, homes: Array) -> None:
+    """Enter in `slots` (2^bits,) a row of `words` (n-grams, order) for each of `homes` (rows,), from `start` on."""
     for row in range(len(homes)):
         if row + _LOOKAHEAD < len(homes):
             prefetch(slots, homes[row + _LOOKAHEAD])
@@ -57,7 +79,10 @@ def _insert(slots: Array, words: Array, start: int, homes: Array) -> None:
 
 @kernel
 def _find(slots: Array, words: Array, rows: Array, first: int, found: Array) -> None:
-    """`found` holds home slots on entry."""
+    """Look up `rows` (rows, any), from column `first`, in the `slots` (2^bits,) of `words` (n-grams, order).
+
+    `found` (rows,) holds home slots on entry, and rows of `words` or -1 on return.
+    """
     for row in range(len(rows)):
         if row + 2 * _LOOKAHEAD < len(rows):
             prefetch(slots, found[row + 2 * _LOOKAHEAD])
@@ -67,6 +92,7 @@ def _find(slots: Array, words: Array, rows: Array, first: int, found: Array) -> 
 
 @kernel
 def _add_found(found: Array, values: Array, waiting: Array, scores: Array) -> None:
+    """Add `values[found]` to `scores[waiting]`. `found` and `waiting` are (rows,), and -1 adds nothing."""
     for row in range(len(found)):
         if row + _LOOKAHEAD < len(found):
             prefetch(values, found[row + _LOOKAHEAD])
@@ -75,10 +101,12 @@ def _add_found(found: Array, values: Array, waiting: Array, scores: Array) -> No
 
 
 @kernel
-def _settle(
-    found: Array, logs: Array, order: int, rows: Array, waiting: Array, scores: Array, matched: Array
-) -> int:
-    """Score the rows that were found, and move the others to the front. Returns their number."""
+def _settle(found: Array, logs: Array, order: int, search: _Search) -> int:
+    """Score the rows that were found, and move the others to the front. Returns their number.
+
+    `found` (waiting,) has each row's place in `logs` (n-grams,), the log probabilities of this order, or -1.
+    """
+    rows, waiting, scores, matched = search
     _add_found(found, logs, waiting, scores)
     left = 0
     for row in range(len(found)):
@@ -97,7 +125,8 @@ def in_parts(task: Callable[..., Array], *arrays: Array) -> Array:
     result[:_PART_ROWS] = first
 
     def fill(start: int) -> None:
-        result[start : start + _PART_ROWS] = task(*(array[start : start + _PART_ROWS] for array in arrays))
+        part = slice(start, start + _PART_ROWS)
+        result[part] = task(*(array[part] for array in arrays))
 
     list(thread_map(fill, range(_PART_ROWS, len(result), _PART_ROWS)))
     return result
@@ -111,15 +140,25 @@ class Ngrams:
     log_probabilities: Array
     log_backoffs: Array
 
+    @classmethod
+    def joined(cls, parts: Sequence["Ngrams"]) -> "Ngrams":
+        """The rows of all the parts, one part after another."""
+        return cls(
+            np.concatenate([part.words for part in parts]),
+            np.concatenate([part.log_probabilities for part in parts]),
+            np.concatenate([part.log_backoffs for part in parts]),
+        )
+
     def __len__(self) -> int:
         return len(self.words)
 
     def __getitem__(self, rows: slice | Array) -> "Ngrams":
-        words = (
-            self.words[rows]
-            if isinstance(rows, slice)
-            else self.words.take(np.flatnonzero(rows) if rows.dtype == bool else rows, axis=0)
-        )
+        if isinstance(rows, slice):
+            words = self.words[rows]
+        else:
+            # take is several times as fast as indexing for short rows.
+            numbers = np.flatnonzero(rows) if rows.dtype == bool else rows
+            words = self.words.take(numbers, axis=0)
         return Ngrams(words, self.log_probabilities[rows], self.log_backoffs[rows])
 
     def _homes(self, rows: Array, first: int) -> Array:
@@ -129,9 +168,11 @@ class Ngrams:
 
     @cached_property
     def slots(self) -> Array:
+        """A hash table of the rows, with -1 in its empty slots. Of equal rows it has the first."""
         slots = np.full(1 << table_bits(len(self)), -1, np.int32)
         for start in range(0, len(self), _PART_ROWS):
-            _insert(slots, self.words, start, self._homes(self.words[start : start + _PART_ROWS], 0))
+            homes = self._homes(self.words[start : start + _PART_ROWS], 0)
+            _insert(slots, self.words, start, homes)
         return slots
 
     def find(self, rows: Array, first: int = 0) -> Array:
@@ -155,22 +196,28 @@ class BackoffModel:
 
     @property
     def order(self) -> int:
+        """The length of the longest n-grams."""
         return len(self.orders)
 
     @property
     def sizes(self) -> list[int]:
-        return [len(self.vocabulary) - (not self.lists_unknown), *map(len, self.orders[1:])]
+        """The number of listed n-grams of each order, from 1."""
+        stand_ins = 0 if self.lists_unknown else 1
+        return [len(self.vocabulary) - stand_ins, *map(len, self.orders[1:])]
 
     @cached_property
     def ids(self) -> dict[str, int]:
+        """Each word's place in the vocabulary."""
         return {word: number for number, word in enumerate(self.vocabulary)}
 
     def find(self, rows: Array, first: int, order: int) -> Array:
+        """Where the n-gram of this order that starts at column `first` of each row is listed, or -1."""
         if order > 1:
             return self.orders[order - 1].find(rows, first)
         return np.where(rows[:, first] == NO_WORD, -1, rows[:, first].astype(np.int64))
 
     def ending_in(self, words: list[int]) -> list[Ngrams]:
+        """For each order, the n-grams whose last word is one of these."""
         return [ngrams[np.isin(ngrams.words[:, -1], words, kind="sort")] for ngrams in self.orders]
 
     def score(self, rows: Array, among: list[Ngrams] | None = None) -> tuple[Array, Array]:
@@ -179,19 +226,18 @@ class BackoffModel:
         If rows end in only a few words, searching `among` the n-grams `ending_in` those is faster.
         """
         width = rows.shape[1]
-        scores, matched = np.zeros(len(rows)), np.ones(len(rows), np.uint8)
+        scores = np.zeros(len(rows))
+        matched = np.ones(len(rows), np.uint8)
         # The rows that no n-gram has scored yet, and their numbers.
-        rows, waiting = np.array(rows, np.uint32, order="C"), np.arange(len(rows), dtype=np.uint32)
+        rows = np.array(rows, np.uint32, order="C")
+        waiting = np.arange(len(rows), dtype=np.uint32)
         for order in range(min(width, self.order), 1, -1):
             ngrams = (among or self.orders)[order - 1]
-            found, logs = ngrams.find(rows, width - order), ngrams.log_probabilities
-            left = _settle(found, logs, order, rows, waiting, scores, matched)
+            found = ngrams.find(rows, width - order)
+            left = _settle(found, ngrams.log_probabilities, order, _Search(rows, waiting, scores, matched))
             rows, waiting = rows[:left], waiting[:left]
-            _add_found(
-                self.find(rows, width - order, order - 1),
-                self.orders[order - 2].log_backoffs,
-                waiting,
-                scores,
-            )
-        _add_found(self.find(rows, width - 1, 1), self.orders[0].log_probabilities, waiting, scores)
+            contexts = self.find(rows, width - order, order - 1)
+            _add_found(contexts, self.orders[order - 2].log_backoffs, waiting, scores)
+        last_words = self.find(rows, width - 1, 1)
+        _add_found(last_words, self.orders[0].log_probabilities, waiting, scores)
         return scores, matched

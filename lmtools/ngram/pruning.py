@@ -21,27 +21,46 @@ _TINY = 1e-30
 
 
 def _rises(by_context: Array, contexts: Array, logs: Array, lower: Array) -> Array:
+    """exp(D) - 1 for each n-gram, from its row in `by_context`, log P(w | h) and log P(w | h').
+
+    A row of `by_context` is P(h), then what the listed words leave of P(. | h) and of P(. | h').
+    """
     history, own_left, lower_left = by_context.take(contexts, axis=0).T
-    own, backed_off = powers(logs), powers(lower)
-    new = np.log((own_left + own) / (lower_left + backed_off))
-    gain = own * (new + (lower - logs) * np.log(10)) + own_left * (new - np.log(own_left / lower_left))
-    return np.asarray(np.expm1(np.maximum(-history * gain, 0)), np.float32)
+    own = powers(logs)
+    old_backoff = np.log(own_left / lower_left)
+    new_backoff = np.log((own_left + own) / (lower_left + powers(lower)))
+    word_change = own * (new_backoff + (lower - logs) * np.log(10))
+    unlisted_change = own_left * (new_backoff - old_backoff)
+    entropy = np.maximum(-history * (word_change + unlisted_change), 0)
+    return np.asarray(np.expm1(entropy), np.float32)
+
+
+def _left_over(contexts: Array, logs: Array, size: int) -> Array:
+    """For each of `size` contexts, 1 less the probabilities of its n-grams."""
+    listed = np.bincount(contexts, powers(logs), size)
+    return np.asarray(np.maximum(1 - listed, _TINY))
 
 
 def worth(model: BackoffModel, protected_bigrams: Array | None = None) -> list[Array]:
-    """For each order from 2, the rise in perplexity that each n-gram prevents. The model must be `well_formed`."""
+    """For each order from 2, the rise in perplexity that each n-gram prevents.
+
+    The model must be `well_formed`. The rows of `protected_bigrams` get an infinite worth.
+    """
     histories = powers(model.orders[0].log_probabilities)
     histories[model.ids[BOS]] = histories[model.ids[EOS]]
-    worths, prefixes = [], []
+    worths = []
+    prefixes = []
     for order, ngrams in enumerate(model.orders[1:], 2):
-        contexts, logs, lower = context_rows(model, order), ngrams.log_probabilities, lower_logs(model, order)
-        left = [
-            np.maximum(1 - np.bincount(contexts, powers(part), len(histories)), _TINY)
-            for part in (logs, lower)
-        ]
-        worths.append(in_parts(partial(_rises, np.column_stack([histories, *left])), contexts, logs, lower))
+        contexts = context_rows(model, order)
+        logs = ngrams.log_probabilities
+        lower = lower_logs(model, order)
+        own_left = _left_over(contexts, logs, len(histories))
+        lower_left = _left_over(contexts, lower, len(histories))
+        by_context = np.column_stack([histories, own_left, lower_left])
+        worths.append(in_parts(partial(_rises, by_context), contexts, logs, lower))
         prefixes.append(contexts)
-        histories = histories[contexts] * powers(logs) if order < model.order else histories
+        if order < model.order:
+            histories = histories[contexts] * powers(logs)
     for above in range(len(worths) - 1, 0, -1):
         np.maximum.at(worths[above - 1], prefixes[above], worths[above])
     if protected_bigrams is not None and worths:
@@ -55,14 +74,20 @@ def best(worths: list[Array], count: int) -> list[Array]:
     joined = np.concatenate([np.empty(0, np.float32), *worths])
     if count >= len(joined):
         return [np.ones(len(part), bool) for part in worths]
-    limit = np.partition(joined, len(joined) - count - 1)[len(joined) - count - 1]
+    best_dropped = len(joined) - count - 1
+    limit = np.partition(joined, best_dropped)[best_dropped]
     kept = joined > limit
-    kept[np.flatnonzero(joined == limit)[: count - int(kept.sum())]] = True
-    return np.split(kept, np.cumsum([len(part) for part in worths[:-1]]))
+    ties = np.flatnonzero(joined == limit)
+    room = count - int(kept.sum())
+    kept[ties[:room]] = True
+    order_ends = np.cumsum([len(part) for part in worths[:-1]])
+    return np.split(kept, order_ends)
 
 
 def pruned(model: BackoffModel, kept: list[Array]) -> BackoffModel:
+    """The model with only the n-grams marked in `kept`, for each order from 2, and new back-off weights."""
     unigrams = replace(model.orders[0], log_backoffs=np.zeros_like(model.orders[0].log_backoffs))
-    orders = [unigrams, *(ngrams[rows] for ngrams, rows in zip(model.orders[1:], kept, strict=True))]
-    renormalise(smaller := without_empty_orders(BackoffModel(model.vocabulary, orders)))
+    longer = [ngrams[rows] for ngrams, rows in zip(model.orders[1:], kept, strict=True)]
+    smaller = without_empty_orders(BackoffModel(model.vocabulary, [unigrams, *longer]))
+    renormalise(smaller)
     return smaller

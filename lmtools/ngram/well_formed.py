@@ -20,10 +20,12 @@ def distinct_rows(words: Array) -> Array:
     if is_strictly_sorted(words):
         return np.arange(len(words))
     ranks = sort_order(words)
-    return np.asarray(ranks[context_starts(words.take(ranks, axis=0), words.shape[1])])
+    firsts = context_starts(words.take(ranks, axis=0), words.shape[1])
+    return np.asarray(ranks[firsts])
 
 
 def has_inner_marker(words: Array, start: int = BOS_ID, end: int = EOS_ID) -> Array:
+    """Which rows have <s> after their first word or </s> before their last, given those markers' ids."""
     found = np.zeros(len(words), bool)
     for column in range(1, words.shape[1]):
         found |= (words[:, column] == start) | (words[:, column - 1] == end)
@@ -32,7 +34,8 @@ def has_inner_marker(words: Array, start: int = BOS_ID, end: int = EOS_ID) -> Ar
 
 def mirror_images(source: BackoffModel, target: BackoffModel) -> Array:
     """The bigrams of a model of the other direction, reversed, in the ids of `target`."""
-    if differing := sorted(source.ids.keys() ^ target.ids.keys()):
+    differing = sorted(source.ids.keys() ^ target.ids.keys())
+    if differing:
         raise LmtoolsError(
             f"{len(differing):,} words, such as {differing[0]}, are in only one of the two models; "
             "build both from the same input, with the same settings"
@@ -45,18 +48,12 @@ def mirror_images(source: BackoffModel, target: BackoffModel) -> Array:
 def scored(model: BackoffModel, words: Array) -> Ngrams:
     """These n-grams with the probabilities that the model gives them, listed or not, and back-off weights of 1."""
     words = np.ascontiguousarray(words, np.uint32)
-    return Ngrams(words, model.score(words)[0].astype(np.float32), np.zeros(len(words), np.float32))
-
-
-def _joined(first: Ngrams, second: Ngrams) -> Ngrams:
-    return Ngrams(
-        np.concatenate([first.words, second.words]),
-        np.concatenate([first.log_probabilities, second.log_probabilities]),
-        np.concatenate([first.log_backoffs, second.log_backoffs]),
-    )
+    logs, _ = model.score(words)
+    return Ngrams(words, logs.astype(np.float32), np.zeros(len(words), np.float32))
 
 
 def without_empty_orders(model: BackoffModel) -> BackoffModel:
+    """The same model, less the orders that list nothing."""
     return replace(model, orders=[ngrams for ngrams in model.orders if len(ngrams)])
 
 
@@ -67,13 +64,18 @@ def well_formed(model: BackoffModel, min_order: int = 1) -> BackoffModel:
     unigrams.log_probabilities[start] = NEVER
     orders: list[Ngrams] = []
     for ngrams in reversed(model.orders[1:]):
-        if (unreachable := has_inner_marker(ngrams.words, start, end)).any():
+        unreachable = has_inner_marker(ngrams.words, start, end)
+        if unreachable.any():
             ngrams = ngrams[~unreachable]
         if orders:
-            prefixes = orders[0].words[context_starts(orders[0].words), :-1]
-            if len(missing := prefixes[ngrams.find(prefixes) < 0]):
-                ngrams = _joined(ngrams, scored(model, missing))
-        orders.insert(0, ngrams if is_strictly_sorted(ngrams.words) else ngrams[distinct_rows(ngrams.words)])
+            longer = orders[0].words
+            prefixes = longer[context_starts(longer), :-1]
+            missing = prefixes[ngrams.find(prefixes) < 0]
+            if len(missing):
+                ngrams = Ngrams.joined([ngrams, scored(model, missing)])
+        if not is_strictly_sorted(ngrams.words):
+            ngrams = ngrams[distinct_rows(ngrams.words)]
+        orders.insert(0, ngrams)
     result = without_empty_orders(BackoffModel(model.vocabulary, [unigrams, *orders]))
     if result.order < min_order:
         # Decoders refuse a model of single words, so it gets one bigram that changes nothing.
@@ -88,6 +90,7 @@ def set_backoffs(model: BackoffModel, order: int) -> None:
     own, lower = listed_mass(model, order)
     stuck = (own > 0) & ((1 - lower < _NOTHING_LEFT) | (1 - own < _NOTHING_LEFT**2))
     if stuck.any():
+        # No weight can make these contexts sum to 1, so their listed probabilities are scaled.
         ngrams = model.orders[order - 1]
         contexts = model.find(ngrams.words, 0, order - 1)
         rows = np.flatnonzero(stuck[contexts])
@@ -99,5 +102,6 @@ def set_backoffs(model: BackoffModel, order: int) -> None:
 
 
 def renormalise(model: BackoffModel) -> None:
+    """Set, in place, all back-off weights so that every context sums to 1."""
     for order in range(2, model.order + 1):
         set_backoffs(model, order)

@@ -52,6 +52,23 @@ def test_odd_but_clear_files_give_the_same_scores(write, old, new):
     assert found == pytest.approx([-0.3, -0.5, -1.3])
 
 
+@pytest.mark.parametrize(
+    "number",
+    [
+        "-.5",
+        "+2.",
+        "-1.25E+1",
+        "-125e-3",
+        "-0.12345678901234567890123",
+        "-12345678901234567890123e-22",
+        "-Inf",
+    ],
+)
+def test_numbers_are_read_as_python_reads_them(write, number):
+    model = read_arpa(write(ARPA.replace("-0.3\ta b", f"{number}\ta b")))
+    assert score(model, "a", "b")[0] == pytest.approx(float(number), rel=1e-6)
+
+
 def test_an_ngram_whose_context_is_missing_is_still_found(write):
     text = ARPA.replace("2=3", "2=3\nngram 3=1").replace("\\end", "\\3-grams:\n-0.05\tb a b\n\n\\end")
     assert score(read_arpa(write(text)), "b", "a", "b") == (pytest.approx(-0.05), 3)

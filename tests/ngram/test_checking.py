@@ -27,6 +27,18 @@ ngram 3=1
 
 \\end\\
 """
+
+
+def with_fourth_bigram(old, new):
+    return CLEAN.replace("2=3", "2=4").replace(old, new)
+
+
+def unigrams_only():
+    text = CLEAN[: CLEAN.index("\\2")].replace("ngram 2=3\nngram 3=1\n", "")
+    without_backoffs = text.replace("\t-0.1461280", "").replace("\t0\n", "\n")
+    return without_backoffs + "\\end\\\n"
+
+
 FAULTS = {
     "byte_order_mark": "\ufeff" + CLEAN,
     "line_ends": CLEAN.replace("\n", "\r\n"),
@@ -40,20 +52,21 @@ FAULTS = {
     "no_unk": CLEAN.replace("<unk>", "c"),
     "start_probability": CLEAN.replace("-99", "-99.99"),
     "reserved_word": CLEAN.replace("\tb", "\t<eps>").replace(" b", " <eps>"),
-    "unsorted": CLEAN.replace("a b\t0\n-0.3010300\tb </s>", "b </s>\t0\n-0.3010300\ta b").replace("2=3", "2=4")
-    .replace("\n\n\\3", "\n-0.845098\tb a\t0\n\n\\3"),
-    "repeated": CLEAN.replace("2=3", "2=4").replace("\n\n\\3", "\n-0.3010300\tb </s>\t0\n\n\\3"),
+    "unsorted": with_fourth_bigram(
+        "a b\t0\n-0.3010300\tb </s>", "b </s>\t0\n-0.3010300\ta b\t0\n-0.845098\tb a"
+    ),
+    "repeated": with_fourth_bigram("b </s>", "b </s>\t0\n-0.3010300\tb </s>"),
     "missing_prefix": CLEAN.replace("3=1", "3=2").replace("<s> a b\n", "<s> a b\n-0.30103\tb a b\n"),
-    "misplaced_marker": CLEAN.replace("2=3", "2=4").replace("-0.3010300\ta b", "-2\t</s> <s>\t0\n-0.3010300\ta b"),
+    "misplaced_marker": with_fourth_bigram("-0.3010300\ta b", "-2\t</s> <s>\t0\n-0.3010300\ta b"),
     "positive": CLEAN.replace("-0.0969100", "0.1"),
     "not_finite": CLEAN.replace("a b\t0", "a b\t-inf"),
-    "order": CLEAN[: CLEAN.index("\\2")].replace("ngram 2=3\nngram 3=1\n", "")
-    .replace("\t-0.1461280", "").replace("\t0\n", "\n") + "\\end\\\n",
-}  # fmt: skip
+    "order": unigrams_only(),
+}
 
 
 def refusing(path, dictionary):
-    log, kaldi = julius("-nlr", path, "-v", dictionary), arpa2fst(path, f"{path}.fst", f"{path}.words")
+    log = julius("-nlr", path, "-v", dictionary)
+    kaldi = arpa2fst(path, f"{path}.fst", f"{path}.words")
     verdicts = {
         "Julius": "sentence1" in log and not complaints(log),
         "Kaldi": kaldi.returncode == 0,
@@ -72,10 +85,10 @@ def test_a_clean_file_has_no_problem_and_a_wrong_sum_is_found(write):
 @needs_julius
 @pytest.mark.parametrize("code", FAULTS)
 def test_check_names_the_decoders_that_refuse(write, tmp_path, code):
-    path, dictionary = write(FAULTS[code], "lm.arpa"), write("<s> [] silB\n</s> [] silE\na [a] a\n", "dict")
-    named = {
-        name for problem in lmtools.check(path).problems if problem.code == code for name in problem.affects
-    }
+    path = write(FAULTS[code], "lm.arpa")
+    dictionary = write("<s> [] silB\n</s> [] silE\na [a] a\n", "dict")
+    problems = [problem for problem in lmtools.check(path).problems if problem.code == code]
+    named = {name for problem in problems for name in problem.affects}
     assert named
     assert refusing(path, dictionary) <= named
     lmtools.export_kaldi(path, tmp_path / "mended")

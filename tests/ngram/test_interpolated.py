@@ -79,30 +79,19 @@ def test_a_tiny_corpus_gets_fixed_discounts_and_is_told(model, write, caplog):
 @pytest.mark.parametrize("order", [3, 5])
 def test_kneser_ney_on_whole_counts_is_lmplz(model, write, tmp_path, order):
     text = write("\n".join(zipf_lines(20_000, types=20_000)) + "\n")
-    line = [
-        "lmplz",
-        "-o",
-        str(order),
-        "-S",
-        "100M",
-        "--discount_fallback",
-        "--text",
-        text,
-        "--arpa",
-        tmp_path / "theirs",
-    ]
-    subprocess.run(line, check=True, capture_output=True)
-    ours, theirs = model(text, smoothing="kn", order=order, vocab_size=0), Arpa(tmp_path / "theirs")
+    options = ["-o", str(order), "-S", "100M", "--discount_fallback"]
+    files = ["--text", text, "--arpa", tmp_path / "theirs"]
+    subprocess.run(["lmplz", *options, *files], check=True, capture_output=True)
+    ours = model(text, smoothing="kn", order=order, vocab_size=0)
+    theirs = Arpa(tmp_path / "theirs")
     assert ours.logs | {("<s>",): 0} == pytest.approx(theirs.logs | {("<s>",): 0}, abs=1e-3)
     assert ours.backoffs == pytest.approx(theirs.backoffs, abs=1e-3)
 
 
 def test_interpolated_witten_bell(model, write):
     lines = zipf_lines(60, types=20, pauses=0.1)
-    arpa, counts = (
-        model(write("\n".join(lines)), smoothing="wb-interpolated", cutoff=0),
-        reference.counts_of_lines(lines, 3),
-    )
+    arpa = model(write("\n".join(lines)), smoothing="wb-interpolated", cutoff=0)
+    counts = reference.counts_of_lines(lines, 3)
     unigrams = {
         ngram: p for ngram, p in reference.witten_bell(counts, arpa.words, 0).items() if len(ngram) == 1
     }
@@ -111,7 +100,8 @@ def test_interpolated_witten_bell(model, write):
 
 def test_that_formula_is_opengrms(model, shared_data):
     """Its 1-grams are maximum likelihood, which leaves <unk> nothing; all else is the same."""
-    text, theirs = shared_data / "arpa/opengrm/earnest.txt", Arpa(shared_data / "arpa/opengrm/earnest.arpa")
+    text = shared_data / "arpa/opengrm/earnest.txt"
+    theirs = Arpa(shared_data / "arpa/opengrm/earnest.arpa")
     counts = reference.counts_of_lines(text.read_text().splitlines(), 5)
     words = Counter({ngram: count for ngram, count in counts.items() if len(ngram) == 1})
     assert_same(

@@ -26,7 +26,8 @@ def test_a_mixture_of_other_vocabularies_and_orders(build, tmp_path):
         build("b", zipf_lines(80, 1, 25), order=4, smoothing="kn"),
     )
     lmtools.mix(paths, tmp_path / "mixed", weights=[3, 1])
-    mixed, parts = Arpa(tmp_path / "mixed"), [Arpa(path) for path in paths]
+    mixed = Arpa(tmp_path / "mixed")
+    parts = [Arpa(path) for path in paths]
     assert mixed.logs.keys() == parts[0].logs.keys() | parts[1].logs.keys()
     for ngram in mixed.logs.keys() - {("<s>",)}:
         first, second = (part.probability(*ngram) * (ngram[-1] in part.words) for part in parts)
@@ -47,22 +48,27 @@ def test_tuning_finds_the_weight_of_greatest_likelihood(build, write, tmp_path):
         return [line.replace("w1", "x") for line in lines]
 
     paths = build("a", zipf_lines(200, types=30)), build("b", renamed(zipf_lines(200, 1, 30)))
-    lines, parts = zipf_lines(30, 2, 30) + renamed(zipf_lines(10, 3, 30)), [Arpa(path) for path in paths]
-    ngrams = [
-        tokens[: end + 1]
-        for tokens in (f"<s> {line} </s>".split() for line in lines)
-        for end in range(1, len(tokens))
-    ]
-    pairs = [[part.probability(*ngram) * (ngram[-1] in part.words) for part in parts] for ngram in ngrams]
-    best = max(range(1, 200), key=lambda w: sum(math.log(w * a + (200 - w) * b) for a, b in pairs if a + b))
-    assert lmtools.mix(paths, tmp_path / "mixed", tune=write("\n".join(lines))).weights[0] == pytest.approx(
-        best / 200, abs=0.005
-    )
+    lines = zipf_lines(30, 2, 30) + renamed(zipf_lines(10, 3, 30))
+    parts = [Arpa(path) for path in paths]
+    pairs = []
+    for line in lines:
+        tokens = f"<s> {line} </s>".split()
+        for end in range(2, len(tokens) + 1):
+            ngram = tokens[:end]
+            pairs.append([part.probability(*ngram) if ngram[-1] in part.words else 0 for part in parts])
+
+    def log_likelihood(weight):
+        return sum(math.log(weight * a + (1 - weight) * b) for a, b in pairs if a + b)
+
+    best = max((step / 200 for step in range(1, 200)), key=log_likelihood)
+    result = lmtools.mix(paths, tmp_path / "mixed", tune=write("\n".join(lines)))
+    assert result.weights[0] == pytest.approx(best, abs=0.005)
 
 
 def test_an_ngrams_worth_is_the_relative_entropy_of_dropping_it(build):
     path = build("a", zipf_lines(80, types=12), cutoff=0)
-    arpa, model = Arpa(path), load_model(path)[0]
+    arpa = Arpa(path)
+    model = load_model(path)[0]
     for row, found in zip(model.orders[2].words[::7], worth(model)[1][::7], strict=True):
         *context, dropped = (model.vocabulary[word] for word in row)
         before = {word: arpa.probability(*context, word) for word in arpa.words}
@@ -91,11 +97,8 @@ def test_a_julius_pair_stays_mirrored(build, tmp_path):
     lines = zipf_lines(200, types=30)
     forward, backward = build("f", lines, order=2), build("b", lines, reverse=True)
     result = lmtools.prune(backward, tmp_path / "small", threshold=1e-3, mirror=forward)
-    assert (
-        result.ngrams[1]
-        == result.ngrams_before[1]
-        > lmtools.prune(backward, tmp_path / "x", threshold=1e-3).ngrams[1]
-    )
+    unmirrored = lmtools.prune(backward, tmp_path / "x", threshold=1e-3)
+    assert result.ngrams[1] == result.ngrams_before[1] > unmirrored.ngrams[1]
     assert result.ngrams[2] < result.ngrams_before[2]
 
 
