@@ -73,6 +73,7 @@ class Mask(NamedTuple):
 
     @classmethod
     def of(cls, words: int) -> "Mask":
+        """The mask that keeps this many words, or none if that is below 1."""
         low_words = min(max(words, 0), WORDS_PER_LIMB)
         high_words = max(words - WORDS_PER_LIMB, 0)
         return cls(high=(1 << WORD_BITS * high_words) - 1, low=(1 << WORD_BITS * low_words) - 1)
@@ -120,6 +121,7 @@ class Events(NamedTuple):
 
     @classmethod
     def empty(cls, room: int) -> "Events":
+        """A buffer with room for this many events."""
         return cls(np.empty((room, 3), np.int64), np.zeros(1, np.uint32))
 
 
