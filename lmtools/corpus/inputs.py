@@ -9,6 +9,7 @@ from pathlib import Path
 
 from lmtools.errors import UsageError, input_error
 from lmtools.runtime.files import STANDARD_STREAM, PathLike
+from lmtools.runtime.progress import announce
 
 Inputs = PathLike | Sequence[PathLike]
 MAX_WEIGHT = 10**6
@@ -111,3 +112,10 @@ def warn_of_notes(files: Sequence[InputFile]) -> None:
             paths_by_note.setdefault(note, []).append(file.path)
     for note, paths in paths_by_note.items():
         _log.warning("%s: %s", first_and_count(paths), note)
+
+
+def announce_formats(formats: Sequence[str]) -> None:
+    """Say in one line what was read, given each file's format."""
+    files = "1 file" if len(formats) == 1 else f"{len(formats):,} files"
+    kinds = ", ".join(f"{count:,} {name}" for name, count in Counter(formats).most_common())
+    announce(f"Read {files}: {kinds}")

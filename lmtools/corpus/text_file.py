@@ -12,6 +12,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain
 from typing import IO, Any, cast
 
@@ -19,6 +20,7 @@ import numpy as np
 
 from lmtools.corpus.encodings import guess_encoding, marked_encoding, named_encoding
 from lmtools.corpus.limits import MAX_LINE_BYTES, MAX_WHOLE_FILE_BYTES
+from lmtools.corpus.sampling import spread_sample, with_lf
 from lmtools.errors import LmtoolsError, input_error
 from lmtools.runtime.files import STANDARD_STREAM, PathLike
 
@@ -76,13 +78,20 @@ class TextFile(ExitStack):
         try:
             self._stream = self._open()
             start = self._read()
-            self.encoding, mark_length = self._choose_encoding(start, encoding)
-            self._start = start[mark_length:]
+            self.encoding, self._mark_length = self._choose_encoding(start, encoding)
+            self._start = start[self._mark_length :]
             head = codecs.decode(self._start[: 1 << 18], self.encoding, "replace")
         except BaseException:
             self.close()
             raise
-        self.head = head.replace("\r\n", "\n").replace("\r", "\n")
+        self.head = with_lf(head)
+
+    @cached_property
+    def sample(self) -> str:
+        """Lines from all over the file; of a pipe or a compressed file, from all over its first block."""
+        if self._stream is self._raw and os.path.isfile(self.path):
+            return spread_sample(self._raw, self._mark_length, self.encoding)
+        return spread_sample(io.BytesIO(self._start), 0, self.encoding)
 
     def error(self, line: int | None, message: str) -> LmtoolsError:
         """An error to raise, which names this file and the line."""

@@ -50,6 +50,6 @@ def track(items: Iterable[_Item], label: str, total: int | None = None) -> Itera
 
 
 def announce(text: str) -> None:
-    """Name a long stage that has steps of its own."""
+    """A line that stays: what was read, or the name of a long stage that has steps of its own."""
     if _enabled:
         print(text, file=sys.stderr, flush=True)

@@ -1,0 +1,75 @@
+"""The formats that `--format` names, each with its reader."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Protocol
+
+from lmtools.corpus import records
+from lmtools.corpus.document import Passage
+from lmtools.corpus.formats import (
+    cejc,
+    csj_sdb,
+    csj_trn,
+    csj_xml,
+    csv_records,
+    ctm,
+    diet,
+    elan,
+    elan_export,
+    json_records,
+    kaldi_text,
+    minutes,
+    text,
+    textgrid,
+    timed_table,
+    tokens,
+    transcript,
+    whisper,
+)
+from lmtools.corpus.source import Source
+
+
+class Reader(Protocol):
+    """What each module of `formats` offers. Its own docstring describes the format."""
+
+    def recognise(self, source: Source) -> bool:
+        """Whether the file seems to be in this format, by its name, `head` and `sample`. The file stays unread."""
+
+    def read(self, source: Source) -> Iterator[Passage]:
+        """The file's passages. What is left out is tallied in `source.dropped`; a fault raises LmtoolsError."""
+
+
+@dataclass(frozen=True)
+class Format:
+    """A `--format` and its reader. A spoken file carries its own pauses and fillers, then used by default."""
+
+    name: str
+    reader: Reader
+    is_spoken: Callable[[Source], bool] = lambda source: True
+
+
+def _written(source: Source) -> bool:
+    return False
+
+
+# Detection takes the first that recognises a file.
+FORMATS = (
+    Format("eaf", elan),
+    Format("csj-xml", csj_xml),
+    Format("textgrid", textgrid),
+    Format("diet", diet, _written),
+    Format("whisper", whisper),
+    Format("jsonl", json_records, records.is_spoken),
+    Format("csj-trn", csj_trn),
+    Format("csj-sdb", csj_sdb),
+    Format("cejc", cejc),
+    Format("timed", timed_table),
+    Format("ctm", ctm),
+    Format("elan-tab", elan_export),
+    Format("csv", csv_records, records.is_spoken),
+    Format("kaldi", kaldi_text),
+    Format("minutes", minutes, _written),
+    Format("transcript", transcript),
+    Format("tokens", tokens),
+    Format("text", text, _written),
+)
