@@ -7,7 +7,7 @@ from lmtools.corpus.inputs import Inputs, input_files
 from lmtools.ngram.estimation import estimate
 from lmtools.ngram.model_files import check_model_output
 from lmtools.pipeline.analysis import analyse_corpus
-from lmtools.pipeline.count_files import texts_and_counts
+from lmtools.pipeline.count_files import open_count_files
 from lmtools.pipeline.counting import choose_vocabulary, count_corpus
 from lmtools.pipeline.gap_filling import fill_gaps
 from lmtools.pipeline.sharding import ShardReader
@@ -42,12 +42,12 @@ def build(
     """
     files = input_files(inputs, weights)
     check_model_output(output, paths_read(files, settings))
-    texts, stored = texts_and_counts(files)
-    check_gap_settings(settings, has_text=bool(texts))
+    stored = open_count_files(files)
     plan = make_plan(settings, stored)
+    reader = ShardReader(files, plan.reading)
+    check_gap_settings(settings, has_text=bool(reader.texts))
 
     with Workspace(plan.resources) as workspace:
-        reader = ShardReader(texts, plan.reading)
         corpus = analyse_corpus(reader, plan.cache, workspace)
         text = fill_gaps(corpus, plan.gaps, plan.counting.order)
         vocabulary = choose_vocabulary(text, stored, plan.vocabulary)

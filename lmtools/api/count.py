@@ -6,7 +6,7 @@ from dataclasses import replace
 from lmtools.api.plan import check_gap_settings, make_plan, paths_read
 from lmtools.corpus.inputs import Inputs, input_files
 from lmtools.pipeline.analysis import analyse_corpus
-from lmtools.pipeline.count_files import texts_and_counts
+from lmtools.pipeline.count_files import open_count_files
 from lmtools.pipeline.counting import choose_vocabulary, count_corpus
 from lmtools.pipeline.gap_filling import fill_gaps
 from lmtools.pipeline.sharding import ShardReader
@@ -42,15 +42,16 @@ def count(
     """
     files = input_files(inputs, weights)
     check_output(output, paths_read(files, settings))
-    texts, stored = texts_and_counts(files)
-    check_gap_settings(settings, has_text=bool(texts))
+    stored = open_count_files(files)
     plan = make_plan(settings, stored)
+    reader = ShardReader(files, plan.reading)
+    check_gap_settings(settings, has_text=bool(reader.texts))
     # A count file serves any vocabulary, any smoothing and both directions.
     kept_words = replace(plan.vocabulary, size=settings.vocab_size or 0)
     counting = replace(plan.counting, with_tails=True, reverse=False)
 
     with Workspace(plan.resources) as workspace:
-        corpus = analyse_corpus(ShardReader(texts, plan.reading), plan.cache, workspace)
+        corpus = analyse_corpus(reader, plan.cache, workspace)
         text = fill_gaps(corpus, plan.gaps, counting.order)
         vocabulary = choose_vocabulary(text, stored, kept_words)
         counts = count_corpus(text, stored, vocabulary, counting, workspace)

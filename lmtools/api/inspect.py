@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 from lmtools.api.plan import Plan, make_plan
-from lmtools.corpus.inputs import InputFile, Inputs, input_files, warn_of_notes
+from lmtools.corpus.inputs import InputFile, Inputs, announce_formats, input_files, warn_of_notes
 from lmtools.gaps.survey import Agreement, coincidences, count_pauses, first_lines
 from lmtools.morphology.shard import load_words
 from lmtools.pipeline.analysis import analyse_quietly
@@ -113,6 +113,7 @@ def inspect(inputs: Inputs, settings: Settings = DEFAULTS) -> Inspection:
     coinciding: Counter[str] = Counter()
     with Workspace(plan.resources) as workspace:
         reports = [_report(file, plan, workspace, coinciding) for file in track(files, "Reading", len(files))]
+    announce_formats([file.format for file in files])
     warn_of_notes(files)
 
     dropped: Counter[str] = Counter()

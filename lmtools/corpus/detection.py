@@ -1,39 +1,12 @@
-"""Choosing a format for a file."""
+"""Choosing a format for a file, and reading it in that."""
 
-import re
+from collections.abc import Iterator
 
-from lmtools.corpus.known_formats import FORMATS, Format
+from lmtools.corpus.document import Passage
+from lmtools.corpus.known_formats import FORMATS, PLAIN_FORMATS, Format
+from lmtools.corpus.refusals import has_sentences_for_words, refuse_unless_plain, unless_implausible
 from lmtools.corpus.source import Source
 from lmtools.errors import UsageError
-
-_TIME_CELL = r'(?:^|[\t,;])"?[0-9:]+[.,][0-9]+"?[\t,;]'
-_END_OF_TIME_CELL = r'[0-9][.,][0-9]+"?[\t,;]'
-# Read as words, these would give a model of their markup. Each must hold for most of the first lines.
-_NOT_PLAIN = {
-    "a table of times that no reader knows": re.compile(f"{_TIME_CELL}.*{_END_OF_TIME_CELL}"),
-    "JSON with something else before it": re.compile(r'"\w+": ?["\[{0-9]'),
-}
-_NOT_CORPORA = {
-    "<?xml": "XML of an unknown kind",
-    "<!doctype": "HTML or XML",
-    "<html": "HTML",
-    "\\data\\": "an ARPA model",
-    "```": "a Markdown code block",
-}
-
-
-def _mistaken_for_plain(source: Source) -> str | None:
-    """What the file looks like, if that is not plain text."""
-    start = source.head.lstrip()[:20].lower()
-    for opening, kind in _NOT_CORPORA.items():
-        if start.startswith(opening):
-            return kind
-    lines = source.first_lines(20)
-    for kind, sign in _NOT_PLAIN.items():
-        matching = [line for line in lines if sign.search(line)]
-        if lines and 2 * len(matching) >= len(lines):
-            return kind
-    return None
 
 
 def _named_format(name: str) -> Format:
@@ -44,19 +17,31 @@ def _named_format(name: str) -> Format:
     raise UsageError(f"--format must be one of {names}, not {name}")
 
 
-def choose_format(source: Source) -> Format:
-    """The format that the user names, or else the first that recognises the file.
+def _note_unused_options(source: Source, form: Format) -> None:
+    for flag, value in (("--tier", source.options.tier), ("--field", source.options.field)):
+        if value is not None and form in PLAIN_FORMATS:
+            source.notes.append(f"{flag} has no effect on the format {form.name}, so all of it is read")
+
+
+def read_source(source: Source) -> tuple[Format, Iterator[Passage]]:
+    """The format that the user names, or else the first that recognises the file; and its passages.
 
     Raises:
         UsageError: No format has that name.
-        LmtoolsError: The file would be read as plain text, but looks like markup.
+        LmtoolsError: No format was named, and what the file would give cannot be right.
     """
     if source.options.format:
-        return _named_format(source.options.format)
-    found = next(form for form in FORMATS if form.reader.recognise(source))
-    if found.name in ("transcript", "tokens", "text"):
-        kind = _mistaken_for_plain(source)
-        if kind:
-            message = f"looks like {kind}; save it in a form of docs/inputs.md, or name a --format"
-            raise source.error(1, message)
-    return found
+        form = _named_format(source.options.format)
+        passages = form.reader.read(source)
+        if form.name == "tokens" and has_sentences_for_words(source.head[:20_000]):
+            source.notes.append("has words as long as sentences; without --format tokens, they are split")
+    else:
+        form = next(form for form in FORMATS if form.reader.recognise(source))
+        passages = form.reader.read(source)
+        # An article may quote markup, and its own tags are known.
+        if form in PLAIN_FORMATS and form.name != "wikiextractor":
+            refuse_unless_plain(source, form.name)
+        else:
+            passages = unless_implausible(source, passages, form.name)
+    _note_unused_options(source, form)
+    return form, passages

@@ -36,5 +36,10 @@ class Document:
         return sum(len(part) if isinstance(part, str) else 1 for part in self.parts)
 
 
+@dataclass(frozen=True, slots=True)
+class SplitDocument(Document):
+    """Its spaces separate words that the analysis keeps."""
+
+
 # The tokens format is already split into words, so it stays in blocks of bytes.
 Passage = Document | Block

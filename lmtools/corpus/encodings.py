@@ -20,6 +20,7 @@ _ASCII = re.compile("[\t\n\r -~]")
 _KANJI = re.compile("[一-鿿]")
 _ASCII_RUN = re.compile(rb"[\t -~]{40,}")
 _SAMPLE_BYTES = 1 << 16
+_LEAST_KANA_PER_KANJI = 0.05
 
 
 def marked_encoding(head: bytes) -> tuple[str, int] | None:
@@ -86,5 +87,7 @@ def guess_encoding(head: bytes) -> str | None:
     texts = {name: _decode_start(sample, name) for name in ("cp932", "euc_jp")}
     scores = {name: _plausibility(text) for name, text in texts.items()}
     best = max(scores, key=lambda name: scores[name])
-    # Bytes of any language pass for kanji, so only kana are proof.
-    return best if scores[best] > 0 and _KANA.search(texts[best]) else None
+    # Bytes of any language pass for kanji, and Chinese and Korean encodings have 、 and 。 where EUC-JP does.
+    kana = len(_KANA.findall(re.sub("[、。ー]", "", texts[best])))
+    is_japanese = scores[best] > 0 and kana > _LEAST_KANA_PER_KANJI * len(_KANJI.findall(texts[best]))
+    return best if is_japanese else None

@@ -7,6 +7,7 @@ from typing import Protocol
 from lmtools.corpus import records
 from lmtools.corpus.document import Passage
 from lmtools.corpus.formats import (
+    aozora,
     cejc,
     csj_sdb,
     csj_trn,
@@ -18,13 +19,17 @@ from lmtools.corpus.formats import (
     elan_export,
     json_records,
     kaldi_text,
+    labelled,
     minutes,
+    split,
     text,
     textgrid,
     timed_table,
     tokens,
     transcript,
     whisper,
+    wikiextractor,
+    wrapped,
 )
 from lmtools.corpus.source import Source
 
@@ -52,6 +57,18 @@ def _written(source: Source) -> bool:
     return False
 
 
+# Those whose only structure is in their lines.
+PLAIN_FORMATS = (
+    Format("wikiextractor", wikiextractor, _written),
+    Format("aozora", aozora, _written),
+    Format("minutes", minutes, _written),
+    Format("transcript", transcript),
+    Format("labelled", labelled, _written),
+    Format("split", split, _written),
+    Format("tokens", tokens),
+    Format("wrapped", wrapped, _written),
+    Format("text", text, _written),
+)
 # Detection takes the first that recognises a file.
 FORMATS = (
     Format("eaf", elan),
@@ -68,8 +85,5 @@ FORMATS = (
     Format("elan-tab", elan_export),
     Format("csv", csv_records, records.is_spoken),
     Format("kaldi", kaldi_text),
-    Format("minutes", minutes, _written),
-    Format("transcript", transcript),
-    Format("tokens", tokens),
-    Format("text", text, _written),
+    *PLAIN_FORMATS,
 )

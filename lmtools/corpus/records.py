@@ -1,10 +1,12 @@
 """Records of a table or of JSON Lines as documents. Their text may be written, or a tagged transcript."""
 
+import re
 from collections.abc import Iterable, Iterator
 
 from lmtools.corpus.document import Document
 from lmtools.corpus.formats.text import one_document
 from lmtools.corpus.formats.transcript import has_marks
+from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.source import Source
 from lmtools.corpus.tags import TagParser
 
@@ -13,11 +15,19 @@ TEXT_FIELDS = (
     "text", "speech", "transcript", "transcription", "utterance", "sentence", "content", "body", "word",
     "本文", "発言", "発話", "テキスト",
 )  # fmt: skip
+_CELL = re.compile(r'[^"\t,]+')
+_ESCAPE = re.compile(r"\\u([0-9a-fA-F]{4})")
+
+
+def _unescaped(escape: re.Match[str]) -> str:
+    return chr(int(escape[1], 16))
 
 
 def is_spoken(source: Source) -> bool:
     """Whether the records are a transcript with pauses or tags, not written text."""
-    return has_marks(source.head)
+    # JSON may spell Japanese in escapes, and its other fields are no evidence.
+    strings = [_ESCAPE.sub(_unescaped, cell) for line in source.sample_lines for cell in _CELL.findall(line)]
+    return has_marks(list(filter(JAPANESE.search, strings)) or strings)
 
 
 def record_documents(source: Source, texts: Iterable[tuple[int | None, str]]) -> Iterator[Document]:
@@ -31,4 +41,4 @@ def record_documents(source: Source, texts: Iterable[tuple[int | None, str]]) ->
             parser.feed(text, line)
             yield Document(parser.finish())
         else:
-            yield from one_document(text)
+            yield from one_document(text, source)

@@ -4,6 +4,7 @@ import os
 import re
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 
 from lmtools.corpus.text_file import TextFile
 from lmtools.runtime.files import PathLike
@@ -20,6 +21,8 @@ class ReadOptions:
 
 
 DETECT_ALL = ReadOptions()
+_LONGEST_LINE = 2000
+_MOST_VOTERS = 1000
 
 
 class Source(TextFile):
@@ -37,7 +40,13 @@ class Source(TextFile):
         """The file's name, without the ending of a compressed file."""
         return re.sub(r"\.(?:gz|bz2|xz)$", "", os.path.basename(self.path))
 
+    @cached_property
+    def sample_lines(self) -> list[str]:
+        """The lines that vote on the format: those of `sample` that are not blank, thinned out if many."""
+        lines = [line[:_LONGEST_LINE] for line in self.sample.split("\n") if line.strip()]
+        return lines[:: 1 + len(lines) // _MOST_VOTERS]
+
     def first_lines(self, count: int, comment: str | None = None) -> list[str]:
         """The first lines that are neither blank nor comments, for detecting the format."""
-        lines = [line[:2000] for line in self.head.split("\n", 1000)[:1000]]
+        lines = [line[:_LONGEST_LINE] for line in self.head.split("\n", 1000)[:1000]]
         return [line for line in lines if line.strip() and not (comment and line.startswith(comment))][:count]

@@ -129,8 +129,8 @@ class TextFile(ExitStack):
         encoding = named or guess_encoding(start)
         if encoding:
             return _LITTLE_ENDIAN.get(encoding, encoding), 0
-        Block(start, self.path, 1).text()  # Raises an error that names the first bad byte.
-        raise self.error(1, f"the encoding is not one that lmtools detects; {_REMEDY}")
+        cause = "is neither Unicode nor a Japanese encoding, but perhaps a Chinese, Korean or European one"
+        raise self.error(None, f"{cause}; {_REMEDY}")
 
     @property
     def lines_read(self) -> int:

@@ -6,12 +6,13 @@ from itertools import chain
 
 import numpy as np
 
-from lmtools.corpus.document import Document, Mark
+from lmtools.corpus.document import Document, Mark, SplitDocument
 from lmtools.corpus.normalise import normalise
 from lmtools.morphology.entries import START_ENTRY, UNKNOWN_ENTRY, Entries, Entry
 from lmtools.morphology.interning import intern_tokens
 from lmtools.morphology.mecab import entry_of, is_word, parse_line
 from lmtools.morphology.morae import kana_reading
+from lmtools.morphology.split_text import parse_split_line, with_numbers_joined
 from lmtools.morphology.words import COMMA, LONG_PAUSE, SENTENCE_END, START, Words
 from lmtools.runtime.memo import Memo
 from lmtools.runtime.native import Array
@@ -59,23 +60,34 @@ def _take_out_marks(documents: Sequence[Document]) -> tuple[list[list[str]], lis
             if isinstance(part, Mark):
                 marks.append((offset, part))
             else:
-                piece = normalise(part)
+                piece = normalise(with_numbers_joined(part) if isinstance(document, SplitDocument) else part)
                 pieces.append(piece)
                 offset += len(piece) - piece.count(" ")
         texts.append("".join(pieces).split("\n"))
     return texts, marks
 
 
+def _parse_split(document: SplitDocument, lines: list[str]) -> list[bytes]:
+    own_words = {word for part in document.parts if isinstance(part, str) for word in part.split()}
+    return [parse_split_line(line, own_words).encode() for line in lines]
+
+
 def _parse(documents: Sequence[Document]) -> tuple[bytes, list[tuple[int, Mark]]]:
     """MeCab's output, with a line end before each document and after the last; and the marks taken out."""
     texts, marks = _take_out_marks(documents)
     # Minutes repeat themselves, and lines that start alike use the same parts of the dictionary.
-    distinct_lines = sorted(set(chain.from_iterable(texts)))
-    parsed = {line: parse_line(line).encode() for line in distinct_lines}
+    raw_texts = [
+        lines for document, lines in zip(documents, texts, strict=True) if type(document) is Document
+    ]
+    parsed = {line: parse_line(line).encode() for line in sorted(set(chain.from_iterable(raw_texts)))}
     output: list[bytes] = []
     for document, lines in zip(documents, texts, strict=True):
+        if isinstance(document, SplitDocument):
+            parsed_lines = _parse_split(document, lines)
+        else:
+            parsed_lines = [parsed[line] for line in lines]
         output.append(b"\t" if document.continues else b"\n")
-        output.append(_BETWEEN_LINES.join([parsed[line] for line in lines]))
+        output.append(_BETWEEN_LINES.join(parsed_lines))
     output.append(b"\n")
     return b"".join(output), marks
 

@@ -6,7 +6,14 @@ from functools import partial
 from itertools import chain, groupby, islice
 from pathlib import Path
 
-from lmtools.corpus.inputs import Inputs, first_and_count, input_files, paths_of, warn_of_notes
+from lmtools.corpus.inputs import (
+    Inputs,
+    announce_formats,
+    first_and_count,
+    input_files,
+    paths_of,
+    warn_of_notes,
+)
 from lmtools.corpus.source import DETECT_ALL
 from lmtools.counts.vocabulary import CensusTaker
 from lmtools.errors import LmtoolsError
@@ -164,9 +171,11 @@ def analyse_quietly(
 def analyse_corpus(reader: ShardReader, cache: Cache | None, workspace: Workspace) -> AnalysedCorpus:
     """The words of the reader's files. Files without a word between them are an error."""
     corpus = analyse_quietly(reader, cache, workspace, "Analysing")
-    if reader.files and not corpus.stretches:
-        names = first_and_count(paths_of(reader.files))
+    if reader.texts and not corpus.stretches:
+        names = first_and_count(paths_of(reader.texts))
         raise LmtoolsError(f"{names}: is empty, or holds no words; give a file with text in it")
+    if reader.files:
+        announce_formats([file.format for file in reader.files if file.weight])
     warn_of_notes(reader.files)
     return corpus
 

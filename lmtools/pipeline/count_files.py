@@ -15,16 +15,11 @@ class StoredCounts(NamedTuple):
     weight: float
 
 
-def texts_and_counts(files: Sequence[InputFile]) -> tuple[list[InputFile], list[StoredCounts]]:
-    """The inputs of each kind. Those of weight 0 are left out."""
-    texts = []
+def open_count_files(files: Sequence[InputFile]) -> list[StoredCounts]:
+    """Those of the files that hold counts, which is noted as their format. Those of weight 0 are left out."""
     stored = []
     for file in files:
-        if not file.weight:
-            continue
-        if is_archive(file.path):
+        if file.weight and is_archive(file.path):
             file.format = "counts"
             stored.append(StoredCounts(open_counts(file.path), file.weight))
-        else:
-            texts.append(file)
-    return texts, stored
+    return stored

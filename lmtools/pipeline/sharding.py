@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from lmtools.corpus.detection import choose_format
+from lmtools.corpus.detection import read_source
 from lmtools.corpus.document import Passage
 from lmtools.corpus.inputs import InputFile
 from lmtools.corpus.source import ReadOptions, Source
@@ -44,27 +44,32 @@ class ShardReader:
     options: ReadOptions
 
     @property
+    def texts(self) -> list[InputFile]:
+        """The files but those of weight 0, and those that were found to hold counts."""
+        return [file for file in self.files if file.weight and file.format != "counts"]
+
+    @property
     def size_on_disk(self) -> int:
-        return sum(file.size_on_disk for file in self.files)
+        return sum(file.size_on_disk for file in self.texts)
 
     def _passages(self, report: Callable[[float], None]) -> Iterator[tuple[Origin, Passage]]:
         bytes_done = 0
-        for file in self.files:
+        for file in self.texts:
             with Source(file.path, self.options) as source:
-                form = choose_format(source)
+                form, passages = read_source(source)
                 file.format = form.name
                 file.encoding = source.encoding
                 file.dropped = source.dropped
                 file.notes = source.notes
                 origin = Origin(form.is_spoken(source), form.name == "tokens", file.weight)
-                passages = 0
-                for passage in form.reader.read(source):
+                count = 0
+                for passage in passages:
                     yield origin, passage
-                    if origin.is_tokens or passages % _DOCUMENTS_BETWEEN_REPORTS == 0:
+                    if origin.is_tokens or count % _DOCUMENTS_BETWEEN_REPORTS == 0:
                         report(bytes_done + source.bytes_read())
-                    passages += 1
+                    count += 1
                 # A search of the Diet's minutes may rightly find nothing in some month.
-                if not passages and form.name != "diet":
+                if not count and form.name != "diet":
                     file.notes.append("holds no text")
             bytes_done += file.size_on_disk
 

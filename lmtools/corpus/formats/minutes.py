@@ -1,55 +1,85 @@
-"""Minutes as plain text. A speech starts with `○name`, and the stenographer's notes are not speech."""
+"""Minutes of the Diet and of local assemblies as plain text. `○name`, `◆name` or `◎name` starts a speech."""
 
 import re
 from collections.abc import Iterator
 
+from lmtools.corpus.cleaning import Rule, cleaned, whole_line
 from lmtools.corpus.document import Document
 from lmtools.corpus.formats.text import one_document
+from lmtools.corpus.labels import TITLE
 from lmtools.corpus.source import Source
+from lmtools.corpus.wrapping import unwrapped_lines
 
-_NAME = r"[○◯][^\s。、]{1,40}"
-_TITLE = "(?:君|委員|議員|長|大臣|人|官|さん)"
-_AFTER_TITLE = "(?<=[君員長臣人官氏ん）)])"
 _SPACE = r"[^\S\n]"
-_SPEAKER = re.compile(rf"{_NAME}(?:\u3000|{_AFTER_TITLE}\s)")
-_TITLED_SPEAKER = re.compile(rf"^{_NAME}{_TITLE}[）)]?{_SPACE}+\S", re.MULTILINE)
+_MARK = rf"{_SPACE}*[○◯〇◆◎●]{_SPACE}?"
+_WORD = r"[^\s。、「」]"
+_IN_BRACKETS = r"[（(][^（）()。\n]{1,30}[）)]"
+_NAME_PART = rf"(?:{_WORD}{{1,12}}{_SPACE}+)"
+_NO_HIRAGANA = r"[^ぁ-ゖ。、\n]"
+# The forms of a name with a title. The first that fits is taken.
+_TITLED_NAMES = {
+    "議長（甲野　一郎）": rf"{_NAME_PART}{{0,2}}?{_WORD}{{0,30}}(?:{TITLE}|\d番|[者監査])(?:{_SPACE}?{_IN_BRACKETS})+",
+    "（甲野一郎君）": rf"{_WORD}{{0,30}}[（(][^（）()。\n]{{1,20}}(?:{TITLE})[）)]",
+    "議長　甲野一郎, alone": rf"{_NO_HIRAGANA}{{0,20}}(?:{TITLE}){_NO_HIRAGANA}{{0,15}}$",
+    "議長　甲野一郎君": rf"{_NAME_PART}{{1,3}}{_WORD}{{0,12}}(?:{TITLE})(?={_SPACE})",
+    "甲野委員": rf"{_NAME_PART}{{0,3}}?{_WORD}{{0,40}}(?:{TITLE})(?=\s|$|[：:])",
+}
+_TITLED = re.compile(rf"{_MARK}(?:{'|'.join(_TITLED_NAMES.values())})(?:{_SPACE}*登壇(?!\S))?", re.MULTILINE)
+# Once a file is known to be minutes, a name needs no title.
+_UNTITLED = re.compile(rf"{_SPACE}*[○◯◆◎](?:{_WORD}{{1,40}}\u3000|{_NO_HIRAGANA}{{1,20}}$)", re.MULTILINE)
+_MARKED_LINE = re.compile(_MARK)
+_LIST_HEADING = re.compile(
+    rf"{_MARK}{_WORD}{{0,20}}(?:[出欠]{_SPACE}*席|議事日程|に付した){_WORD}{{0,20}}\s*(?:{_IN_BRACKETS})?\s*$"
+)
 
-_STAGE_DIRECTION = "〔[^〔〕]{0,2000}〕"
-_HECKLING = r"[^（）()\n]{0,200}(?:者あり|者多し)"
-_NOTE = re.compile(f"{_STAGE_DIRECTION}|[（(](?:拍手|笑声|{_HECKLING})(?:、拍手)?[）)]")
-
-_RULE = "[―─—━◇]{2,}"
-_CLOCK = "(?:午[前後]|正午)[〇零一二三四五六七八九十時分]*"
-_PROCEEDING = "(?:開議|開会|散会|休憩|再開|閉会|延会)"
-_RULE_OR_CLOCK = re.compile(f"^{_SPACE}*(?:{_RULE}|{_CLOCK}{_PROCEEDING}){_SPACE}*$", re.MULTILINE)
-
-_NOT_SPEECH = {"notes such as （拍手） and 〔…〕": _NOTE, "rules and times of day": _RULE_OR_CLOCK}
+_HAPPENING = "者あり|者多し|者なし|声あり|登壇|降壇|退席|着席|退場|入場|起立|挙手|拍手|笑声|朗読|黙[禱祷]"
+_REMARK = rf"笑い?|[^（）()［］\n]{{0,200}}(?:{_HAPPENING})(?:全員|多数|少数)?"
+_NOTE = rf"〔[^〔〕]{{0,2000}}〕|[（(［\[](?:{_REMARK})[）)］\]]"
+_RULE = rf"(?:[―─—━－＝=＊*◇～-]{_SPACE}*){{2,}}(?:[○◯◇]{_SPACE}*(?:[―─—━－＝=～-]{_SPACE}*)+)?"
+_NUMERAL = r"[\d〇零一二三四五六七八九十]+"
+_CLOCK = (
+    rf"(?:正午|(?:午[前後])?{_SPACE}*{_NUMERAL}{_SPACE}*(?:時(?:{_SPACE}*{_NUMERAL}{_SPACE}*分)?|[:：]\d\d))"
+)
+_PROCEEDING = rf"(?:[開散閉延]{_SPACE}*[議会]|休{_SPACE}*憩|再{_SPACE}*開)"
+_CLOCK_LINE = rf"[（(]?(?:{_PROCEEDING}{_SPACE}*[（(]?)?{_CLOCK}(?:{_SPACE}*{_PROCEEDING})?[）)]?"
+_NOT_SPEECH = (
+    Rule("notes such as （拍手） and 〔…〕", re.compile(_NOTE), ("〔", "（", "(", "［", "[")),
+    Rule("rules and times of day", whole_line(f"{_RULE}|{_CLOCK_LINE}")),
+    Rule("agenda items, △…", whole_line(r"△(?![\d〇一二三四五六七八九]).*"), ("△",)),
+)
 
 
 def recognise(source: Source) -> bool:
-    return _TITLED_SPEAKER.search(source.head) is not None
+    """Most marked lines name a speaker, and most sentences come after the first of those."""
+    lines = source.sample_lines
+    marked = [number for number, line in enumerate(lines) if _MARKED_LINE.match(line)]
+    speeches = [number for number in marked if _TITLED.match(lines[number])]
+    if not speeches or 2 * len(speeches) < len(marked):
+        return False
+    sentences = [line.count("。") for line in lines]
+    return sum(sentences[speeches[0] :]) >= sum(sentences[: speeches[0]])
+
+
+def _speaker(text: str) -> re.Match[str] | None:
+    return _MARKED_LINE.match(text) and (_TITLED.match(text) or _UNTITLED.match(text))
 
 
 def speech_documents(source: Source, speech: str) -> Iterator[Document]:
     """One speech as a document, without the speaker's name and the stenographer's notes."""
     text = speech.replace("\r\n", "\n").lstrip()
-    speaker = _SPEAKER.match(text)
+    speaker = _speaker(text)
     if speaker:
         text = text[speaker.end() :]
         source.dropped["speakers' names"] += 1
-    for reason, pattern in _NOT_SPEECH.items():
-        text, count = pattern.subn("", text)
-        if count:
-            source.dropped[reason] += count
-    return one_document(text)
+    return one_document(cleaned(text, _NOT_SPEECH, source.dropped), source)
 
 
 def read(source: Source) -> Iterator[Document]:
     speech: list[str] = []
-    for _, line in source.lines():
-        if _SPEAKER.match(line):
+    for line in unwrapped_lines(source, _speaker):
+        if _LIST_HEADING.match(line) or _speaker(line):
             yield from speech_documents(source, "\n".join(speech))
-            speech = [line]
+            speech = [] if _LIST_HEADING.match(line) else [line]
         elif speech:
             speech.append(line)
         elif line.strip():

@@ -1,13 +1,18 @@
 """Raw text. A sentence ends at 。！？ or a line end, and a document at a blank line or the file's end."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
+from itertools import islice
 
+from lmtools.corpus.cleaning import UNSAID, cleaned
 from lmtools.corpus.document import PAUSE, UNKNOWN, Document, Part
+from lmtools.corpus.formats.transcript import SURE_TAG
 from lmtools.corpus.source import Source
 
 # A longer document is handed on in pieces, cut at line ends, so that it can span shards.
 PIECE_CHARACTERS = 1 << 16
+_LINES_AT_ONCE = 10_000
 
 _BLANK_LINES = re.compile(r"\n(?:(?:[^\S\n]|\ufeff)*\n)+")
 _DOCUMENT_MARKER = re.compile("</?s>")
@@ -34,17 +39,19 @@ def _pieces(text: str) -> Iterator[str]:
         start = end
 
 
-def one_document(text: str) -> Iterator[Document]:
-    """For formats that say themselves where a document ends."""
+def one_document(text: str, source: Source | None = None) -> Iterator[Document]:
+    """For formats that say themselves where a document ends. `source` counts what is dropped."""
+    text = cleaned(text, UNSAID, source.dropped if source else Counter())
     text = _DOCUMENT_MARKER.sub("\n", text).strip()
     for number, piece in enumerate(_pieces(text)):
         yield Document(_parts(piece), continues=number > 0)
 
 
-def documents_of(texts: Iterable[str]) -> Iterator[Document]:
+def documents_of(texts: Iterable[str], source: Source) -> Iterator[Document]:
     """The documents in a text that arrives as runs of whole lines."""
     is_open = False
     for text in texts:
+        text = cleaned(text, UNSAID, source.dropped)
         if "<" in text:
             text = _DOCUMENT_MARKER.sub("\n\n", text)
         # The run before ended with a line end, which may be the first of a blank line's two.
@@ -57,5 +64,15 @@ def documents_of(texts: Iterable[str]) -> Iterator[Document]:
                 is_open = True
 
 
+def documents_of_lines(lines: Iterator[str], source: Source) -> Iterator[Document]:
+    """The same for lines without their line ends."""
+    runs = iter(lambda: "".join(f"{line}\n" for line in islice(lines, _LINES_AT_ONCE)), "")
+    return documents_of(runs, source)
+
+
 def read(source: Source) -> Iterator[Document]:
-    return documents_of(block.text() for block in source.blocks())
+    if not source.options.format and any(map(SURE_TAG.search, source.sample_lines)):
+        source.notes.append(
+            "has too few tags such as (F …) to be a transcript; --format transcript reads them"
+        )
+    return documents_of((block.text() for block in source.blocks()), source)

@@ -7,26 +7,56 @@ from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.source import Source
 from lmtools.corpus.text_file import Block
 
-_FILLER = re.compile(r"\S\+F(?:\s|$)")
-_SPACED_MARKER = re.compile(r"[ \t]*(?:</?s>|<sp>|[|｜])[ \t]*")
-_SPACE_BETWEEN_WORDS = re.compile(r"(?<=\S)[ \t]+(?=\S)")
+PUNCTUATION = re.compile("[、。，．](?![+/])")
+_MARK = re.compile(r"<sp>|[^\x00-\x7f]\+F(?!\S)")
+# Spaces around a marker say nothing about whether the words are split.
+_SPACED_MARKER = re.compile(r"[ \t]*(?:</?s>|<sp>(?!:)|[|｜])[ \t]*")
+_POS = re.compile(r"(?<=\S)[+/]\S*[詞辞号]\S*")
+_SPACE_BESIDE_JAPANESE = re.compile(r"(?<=[^\s\x00-\x7f])[ \t]+(?=\S)|(?<=\S)[ \t]+(?=[^\s\x00-\x7f])")
 # Split Japanese has a space for every two characters or so; spaced prose has far fewer.
-_MIN_SPACES_PER_CHARACTER = 0.25
+_LEAST_SPACES_PER_CHARACTER = 0.25
+_LEAST_SHARE_OF_JAPANESE = 0.05
+_LEAST_SHARE_OF_LINES = 0.3
+
+
+def _in_many_lines(pattern: re.Pattern[str], source: Source) -> bool:
+    lines = source.sample_lines
+    return sum(1 for line in lines if pattern.search(line)) >= _LEAST_SHARE_OF_LINES * len(lines)
+
+
+def is_punctuated(source: Source) -> bool:
+    return _in_many_lines(PUNCTUATION, source)
+
+
+def has_own_marks(source: Source) -> bool:
+    """Whether it marks pauses or fillers as the tokens format does."""
+    return _in_many_lines(_MARK, source)
+
+
+def _japanese_characters(text: str) -> int:
+    return len(text) - len(JAPANESE.sub("", text))
+
+
+def is_split_japanese(source: Source) -> bool:
+    text = "\n".join(source.sample_lines)
+    if " " not in text and "\t" not in text:
+        return False
+    text = _POS.sub("", _SPACED_MARKER.sub("\n", text))
+    spaces = len(_SPACE_BESIDE_JAPANESE.findall(text))
+    return 0 < _LEAST_SPACES_PER_CHARACTER * _japanese_characters(text) <= spaces
+
+
+def is_foreign(source: Source) -> bool:
+    """Whether next to nothing in it is Japanese."""
+    lines = source.sample_lines
+    japanese = [line for line in lines if JAPANESE.search(line) or "。" in line or "、" in line]
+    return sum(map(len, japanese)) <= _LEAST_SHARE_OF_JAPANESE * sum(map(len, lines))
 
 
 def recognise(source: Source) -> bool:
-    """Whether the text is already split into words."""
-    head = source.head
-    if "<sp>:" in head or _FILLER.search(head):
+    if is_foreign(source):
         return True
-    # Spaces around a marker say nothing about whether the words are split.
-    head = _SPACED_MARKER.sub("\n", head)
-    characters = len(JAPANESE.findall(head))
-    if not characters:
-        return not re.search("[。、]", head)
-    japanese_lines = filter(JAPANESE.search, head.split("\n"))
-    spaces = sum(len(_SPACE_BETWEEN_WORDS.findall(line)) for line in japanese_lines)
-    return spaces >= _MIN_SPACES_PER_CHARACTER * characters
+    return is_split_japanese(source) and (has_own_marks(source) or not is_punctuated(source))
 
 
 def read(source: Source) -> Iterator[Block]:

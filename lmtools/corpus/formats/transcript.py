@@ -1,37 +1,60 @@
 """A document per line, not split into words, with pauses (`<sp>`, `|`, `(P)`) and tags such as `(F えー)`."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from lmtools.corpus.document import Document
 from lmtools.corpus.formats import tokens
+from lmtools.corpus.labels import Labels
 from lmtools.corpus.source import Source
 from lmtools.corpus.tags import TAG_START, TagParser
 
-_PAUSE = re.compile(r"<sp>|[|｜]")
-# Prose has the odd bar or "(A )" too, so one mark does not make a transcript of a long file.
-_MAX_CHARACTERS_PER_MARK = 500
+# Only transcripts have these. Prose has bars too, and brackets such as (A 案).
+SURE_TAG = re.compile(r"[(（](?:[FＦ][\sぁ-ゖァ-ヺ]|[DＤ][2２]?\s[ぁ-ゖ])|\(P\)|<P:")
+_DOUBTFUL_MARK = re.compile(rf"{TAG_START.pattern} | <sp>(?!:) | [|｜](?![^|｜《]*《)", re.VERBOSE)
+_MOST_CHARACTERS_PER_SURE_TAG = 500
+_MOST_CHARACTERS_PER_MARK = 80
 
 
-def is_tagged(text: str) -> bool:
-    """Whether the text has enough tags to be a transcript."""
-    return len(TAG_START.findall(text)) * _MAX_CHARACTERS_PER_MARK > len(text)
+def _is_tagged(lines: Sequence[str]) -> bool:
+    tags = sum(len(SURE_TAG.findall(line)) for line in lines)
+    is_dense = tags * _MOST_CHARACTERS_PER_SURE_TAG > sum(map(len, lines))
+    return is_dense and (tags > 1 or len(lines) <= 3)
 
 
-def has_marks(text: str) -> bool:
-    """Whether the text has enough tags and pauses to be a transcript."""
-    marks = len(TAG_START.findall(text)) + len(_PAUSE.findall(text))
-    return marks * _MAX_CHARACTERS_PER_MARK > len(text)
+def _is_marked_throughout(lines: Sequence[str]) -> bool:
+    """Most of the text stands in lines with marks, and has as many as speech would."""
+    marked = list(filter(_DOUBTFUL_MARK.search, lines))
+    marks = sum(len(_DOUBTFUL_MARK.findall(line)) for line in marked)
+    size = sum(map(len, lines))
+    if marks == 1 and any("。" in line for line in lines):
+        return False
+    return 2 * sum(map(len, marked)) > size and marks * _MOST_CHARACTERS_PER_MARK > size
+
+
+def has_marks(lines: Sequence[str]) -> bool:
+    """Whether these lines have enough tags or pauses to be a transcript."""
+    return _is_tagged(lines) or _is_marked_throughout(lines)
 
 
 def recognise(source: Source) -> bool:
-    return is_tagged(source.head) or (has_marks(source.head) and not tokens.recognise(source))
+    lines = source.sample_lines
+    if _is_tagged(lines):
+        return True
+    if not _is_marked_throughout(lines) or tokens.is_foreign(source):
+        return False
+    if tokens.has_own_marks(source) and tokens.is_split_japanese(source):
+        return False
+    # A bar may only stand between an id and its text.
+    labels = Labels.of(source)
+    return labels is None or _is_marked_throughout([line[labels.length_in(line) :] for line in lines])
 
 
 def read(source: Source) -> Iterator[Document]:
     parser = TagParser(source)
+    labels = Labels.of(source)
     for number, line in source.lines():
-        parser.feed(line, number)
+        parser.feed(labels.removed_from(line, source) if labels else line, number)
         if parser.inside_tag:
             continue
         parts = parser.finish()

@@ -1,0 +1,57 @@
+"""Aozora Bunko: 《ruby》, ［＃notes］, a key to those symbols between rules, and a colophon from 底本： on."""
+
+import re
+from collections.abc import Iterator
+
+from lmtools.corpus.cleaning import EDITOR_NOTE, KANJI, Rule, cleaned
+from lmtools.corpus.document import Document
+from lmtools.corpus.formats.text import documents_of_lines
+from lmtools.corpus.source import Source
+
+_RULE = re.compile(r"-{20,}\s*")
+_KEY_HEADING = "テキスト中に現れる記号について"
+_COLOPHON = re.compile(r"底本[：:・]|［＃本文終わり］")
+_SIGN = re.compile(f"{_KEY_HEADING}|^底本[：:]|［＃|{KANJI}《[ぁ-ゖー]+》|｜[^｜《]+《", re.MULTILINE)
+_MOST_CHARACTERS_PER_SIGN = 5000
+_MARKUP = (
+    EDITOR_NOTE,
+    Rule("ruby", re.compile("(?:｜([^｜《》]*))?《[^《》]*》"), ("《",), r"\1"),
+)
+
+
+def recognise(source: Source) -> bool:
+    if _KEY_HEADING in source.head[:2000]:
+        return True
+    signs = len(_SIGN.findall(source.sample)) if "《" in source.sample or "底本" in source.sample else 0
+    return signs >= 2 and signs * _MOST_CHARACTERS_PER_SIGN > len(source.sample)
+
+
+def _without_keys(source: Source, lines: list[str]) -> list[str]:
+    """A rule opens a key only if the key's heading follows, since stories have rules too."""
+    kept = []
+    in_key = False
+    for number, line in enumerate(lines):
+        is_rule = _RULE.fullmatch(line) is not None
+        if in_key or (is_rule and _KEY_HEADING in "".join(lines[number : number + 3])):
+            source.dropped["lines of the key to symbols"] += 1
+            in_key = in_key != is_rule
+        else:
+            kept.append(line)
+    return kept
+
+
+def _without_colophons(source: Source, lines: list[str]) -> Iterator[str]:
+    """In joined files the next work starts after the colophon's last sentence, which names the volunteers."""
+    in_colophon = False
+    for line in lines:
+        in_colophon = in_colophon or _COLOPHON.match(line) is not None
+        if not in_colophon:
+            yield line
+        elif line.strip():
+            source.dropped["lines of the colophon"] += 1
+            in_colophon = "ボランティアの皆さんです" not in line
+
+
+def read(source: Source) -> Iterator[Document]:
+    lines = _without_colophons(source, _without_keys(source, source.whole_text().split("\n")))
+    yield from documents_of_lines((cleaned(line, _MARKUP, source.dropped) for line in lines), source)

@@ -1,0 +1,151 @@
+"""Input that would give a model of something other than its words. Naming a `--format` overrides all of this."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+
+from lmtools.corpus.cleaning import HTML_TAG
+from lmtools.corpus.document import Document, Passage
+from lmtools.corpus.source import Source
+
+
+@dataclass(frozen=True)
+class _Markup:
+    """It takes two signs at least, in this share of the lines."""
+
+    kind: str
+    sign: re.Pattern[str]
+    share: float = 0.5
+
+    def is_in(self, lines: list[str]) -> bool:
+        signs = [len(self.sign.findall(line)) for line in filter(self.sign.search, lines)]
+        return sum(signs) >= 2 and len(signs) >= self.share * len(lines)
+
+
+_OPENINGS = {
+    "<?xml": "XML of an unknown kind",
+    "<!doctype": "HTML or XML",
+    "<html": "HTML",
+    "\\data\\": "an ARPA model",
+    "```": "a Markdown code block",
+}
+_HEADERS = (
+    _Markup(
+        "a CHAT transcript", re.compile(r"^(?:@(?:UTF8|Begin|Languages|Participants)|\*[A-Z0-9]+:\t)"), 0
+    ),
+    _Markup("a corpus with headers of its own", re.compile(r"^[@＠](?:[^\x00-\x7f]|\w+[:：])"), 0),
+)
+_TIME_CELL = r'"?[0-9:]+[.,][0-9]+"?[\t,;]'
+_TWO_TIMES = re.compile(rf"(?:^|[\t,;]){_TIME_CELL}(?:[^\t,;]*[\t,;])??{_TIME_CELL}")
+_WORD_AND_POS = re.compile(
+    r"^(?:\S+\t){1,5}[一-鿿]{0,4}(?:詞|記号)(?:[-,\t]|$)|^(?:\S+ ){3}[一-鿿]{1,3}詞 \d"
+)
+_TEXT_AND_READING = re.compile(r"^[^一-鿿]*[一-鿿].*[,\t|][ぁ-ゖァ-ヺー、。？！ ]{8,}$")
+_MARKUP = (
+    _Markup(
+        "a table of times that no reader knows",
+        _TWO_TIMES,
+    ),
+    _Markup("subtitles that no reader knows", re.compile(r"\d *--> *\d"), 0.2),
+    _Markup("JSON with something else before it", re.compile(r'"\w+": ?["\[{0-9]')),
+    _Markup("HTML or XML", re.compile(rf"{HTML_TAG}|</(?!s>)[A-Za-z][\w:-]*>"), 0.3),
+    _Markup("Markdown", re.compile(r"^#{1,6} |\*\*\S[^*]*\*\*|\]\([^)\s]+\)|^\|.*\|\s*$|^```"), 0.15),
+    _Markup("wiki markup", re.compile(r"\[\[[^\]]+\]\]|\{\{[^}]|^==.+==$|'''"), 0.15),
+    _Markup("LaTeX", re.compile(r"\\[a-z]{3,}\*?[{\[]"), 0.15),
+    _Markup(
+        "an analyser's output, a word to a line",
+        _WORD_AND_POS,
+    ),
+    _Markup("a list of counts", re.compile(r"\t[0-9.e+-]+\s*$|^\S+ [0-9]+\s*$|^ +[0-9]+ \S+$"), 0.8),
+    _Markup("sentences with their readings", _TEXT_AND_READING, 0.8),
+)
+
+_NUMBER = re.compile(r"[\d\W_]*\d[\d\W_]*")
+_HIRAGANA = re.compile("[ぁ-ゖ]")
+_KANA = re.compile("[ぁ-ゖァ-ヺｦ-ﾝ]")
+_KANJI = re.compile("[一-鿿]")
+_CHINESE_WORD = re.compile("[的了是在们們这這个個我和有]")
+# What kana become when UTF-8 is read as Shift_JIS or Latin-1, or Shift_JIS as Latin-1; and lost characters.
+_MOJIBAKE = re.compile("[縺繧繝\ufffd]|ã[^\x00-\x7f]|[‚\x82][^\x00-\x7f]")
+_SENTENCE_LONG = re.compile(r"[ぁ-ゖァ-ヺ一-鿿ー、。]{20,}|[^\s\x00-\x7f]{40,}")
+_CHARACTERS_JUDGED = 20_000
+
+
+def _is_mostly_numbers(text: str) -> bool:
+    """A sentence has hiragana, however many digits stand in it."""
+    lines = text[:_CHARACTERS_JUDGED].split("\n")
+    fields = [field for line in lines if not _HIRAGANA.search(line) for field in re.split(r"[\s,;]+", line)]
+    numbers = [field for field in fields if _NUMBER.fullmatch(field)]
+    return len(numbers) >= 3 and 2 * len("".join(numbers)) > len("".join("".join(lines).split()))
+
+
+def _is_mojibake(text: str) -> bool:
+    text = text[:_CHARACTERS_JUDGED]
+    signs = len(_MOJIBAKE.findall(text))
+    beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    return signs >= 3 and signs > 0.1 * beyond_ascii
+
+
+def _is_chinese(text: str) -> bool:
+    text = text[:_CHARACTERS_JUDGED]
+    kanji = len(_KANJI.findall(text))
+    return kanji >= 20 and len(_KANA.findall(text)) < 0.02 * kanji < len(_CHINESE_WORD.findall(text))
+
+
+def has_sentences_for_words(text: str) -> bool:
+    """Whether much of a text that should be split into words is not."""
+    unsplit = sum(map(len, _SENTENCE_LONG.findall(text)))
+    return unsplit > 0.2 * len("".join(text.split()))
+
+
+_Fault = tuple[Callable[[str], bool], str]
+_NO_WORDS: tuple[_Fault, ...] = (
+    (_is_mojibake, "holds mojibake from a conversion with the wrong encoding; convert the original again"),
+    (_is_mostly_numbers, "holds mostly digits; give a file or a --field with text"),
+)
+_FAULTS_OF_TOKENS = (*_NO_WORDS, (has_sentences_for_words, "has words as long as sentences; split all of it"))
+_FAULTS_OF_TEXT = (*_NO_WORDS, (_is_chinese, "has no kana, and seems to be Chinese; split it into words"))
+
+
+def _refuse_faults(source: Source, text: str, format_name: str) -> None:
+    for has_fault, message in _FAULTS_OF_TOKENS if format_name == "tokens" else _FAULTS_OF_TEXT:
+        if has_fault(text):
+            raise source.error(None, f"{message}, or read it as it is with --format {format_name}")
+
+
+def _markup_in(source: Source) -> str | None:
+    opening = source.head.lstrip()[:20].lower()
+    kinds = [kind for start, kind in _OPENINGS.items() if opening.startswith(start)]
+    kinds += [markup.kind for markup in _HEADERS if markup.is_in(source.first_lines(10))]
+    kinds += [markup.kind for markup in _MARKUP if markup.is_in(source.sample_lines)]
+    return kinds[0] if kinds else None
+
+
+def refuse_unless_plain(source: Source, format_name: str) -> None:
+    """Raises LmtoolsError if a file that would be read as plain text or tokens is something else."""
+    kind = _markup_in(source)
+    if kind:
+        override = "tokens" if format_name == "tokens" else "text"
+        remedy = f"save its text in a form of docs/inputs.md, or read it as it is with --format {override}"
+        raise source.error(1, f"looks like {kind}; {remedy}")
+    # Every few lines, so that the part that is judged comes from all over the file.
+    stride = 1 + sum(map(len, source.sample_lines)) // _CHARACTERS_JUDGED
+    _refuse_faults(source, "\n".join(source.sample_lines[::stride]), format_name)
+
+
+def unless_implausible(source: Source, passages: Iterable[Passage], format_name: str) -> Iterator[Passage]:
+    """The passages of a format with a structure. Raises LmtoolsError if their start cannot be Japanese text."""
+    passages = iter(passages)
+    texts: list[str] = []
+    size = 0
+    for passage in passages:
+        yield passage
+        if isinstance(passage, Document):
+            texts.append(
+                "".join(part if isinstance(part, str) else f" {part.form} " for part in passage.parts)
+            )
+            size += passage.size
+        if size >= _CHARACTERS_JUDGED:
+            break
+    _refuse_faults(source, "\n".join(texts), format_name)
+    yield from passages

@@ -1,0 +1,64 @@
+"""Text that the user has split into words. MeCab reads it for POS and readings, and the user's words stay."""
+
+import re
+from collections.abc import Collection, Iterator
+from itertools import groupby
+
+from lmtools.corpus.normalise import normalise
+from lmtools.morphology.mecab import entry_of, is_word, parse_line
+from lmtools.morphology.morae import kana_reading
+
+_NUMERAL = r"[\d〇一二三四五六七八九十百千万億兆]"
+_SIGN = r"[-−－+＋▲△¥￥$＄.．,，、・:：/／~～〜%％℃]"
+# The tokens of a number, and the one after it, which may tell what kind it is.
+_NUMBER = re.compile(rf"(?<!\S)(?:{_SIGN} )?{_NUMERAL}+(?: ?(?:{_SIGN}|{_NUMERAL}+))*(?: [^\s<]+)?")
+
+
+def _joined_if_respelled(number: re.Match[str]) -> str:
+    joined = number[0].replace(" ", "")
+    is_same_apart = normalise(joined) == normalise(number[0]).replace(" ", "")
+    return number[0] if is_same_apart else joined
+
+
+def with_numbers_joined(text: str) -> str:
+    """An analyser splits 3.5 in three, and only the whole can be spelled as it is said."""
+    return _NUMBER.sub(_joined_if_respelled, text)
+
+
+def _as_one_word(morphemes: list[str]) -> str:
+    """The last part gives the POS."""
+    entries = list(map(entry_of, morphemes))
+    readings = [entry.reading or kana_reading(entry.surface) for entry in entries]
+    reading = "".join(readings) if all(readings) else ""
+    return f"{''.join(entry.surface for entry in entries)} {entries[-1].pos} {reading}"
+
+
+def _morphemes_of_token(token: str, morphemes: Iterator[str]) -> list[str]:
+    taken = []
+    length = 0
+    for morpheme in morphemes:
+        taken.append(morpheme)
+        length += len(morpheme.partition(" ")[0])
+        if length >= len(token):
+            break
+    return taken
+
+
+def parse_split_line(line: str, own_words: Collection[str]) -> str:
+    """As `parse_line`, but with `own_words` whole. A number that was spelled out is split as MeCab splits it."""
+    parsed = parse_line(line)
+    morphemes = [morpheme for morpheme in parsed.split("\t") if morpheme]
+    tokens = line.split()
+    if len(morphemes) == len(tokens):
+        return parsed
+    waiting = iter(morphemes)
+    result = []
+    for token in tokens:
+        parts = _morphemes_of_token(token, waiting)
+        if len(parts) == 1 or token not in own_words:
+            result += parts
+            continue
+        for are_words, run in groupby(parts, lambda part: is_word(entry_of(part))):
+            alike = list(run)
+            result += [_as_one_word(alike)] if are_words else alike
+    return "\t".join(result)
