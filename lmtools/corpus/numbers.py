@@ -11,18 +11,23 @@ _DIGIT_NAMES = str.maketrans("0123456789", "〇一二三四五六七八九")
 _MAX_DIGITS = 16
 
 
+def digit_by_digit(text: str) -> str:
+    """The text with each ASCII digit as its kanji, as a code is read."""
+    return text.translate(_DIGIT_NAMES)
+
+
 def _whole(digits: str) -> str:
     if digits == "0":
         return "零"
     if digits.startswith("0") or len(digits) > _MAX_DIGITS:
-        return digits.translate(_DIGIT_NAMES)
+        return digit_by_digit(digits)
     return str(number2kanji(int(digits)))
 
 
 def _decimal(number: str) -> str:
     whole, *rest = number.split(".")
     if len(rest) == 1:
-        return f"{_whole(whole)}点{rest[0].translate(_DIGIT_NAMES)}"
+        return f"{_whole(whole)}点{digit_by_digit(rest[0])}"
     # Several points make a date or a version: separate numbers.
     return " ".join(map(_whole, [whole, *rest]))
 

@@ -96,7 +96,8 @@ def _read_trigram(archive: ArchiveReader, inventory: Inventory) -> PauseTrigram:
 def _load(path: str, _identity: tuple[int, int, int]) -> GapModel:
     """`_identity` only keys the cache, so that a changed file is read again."""
     with read_archive(path, KIND, FORMAT_VERSION) as archive:
-        require_same_analyser(path, archive.manifest["analyser"])
+        # It puts no numbers into a model, so an earlier normalisation needs no note.
+        require_same_analyser(path, archive.manifest["analyser"], quietly=True)
         names = [archive.strings(f"inventory/{field.name}.json") for field in fields(Inventory)]
         require(all(len(values) > OUTSIDE for values in names), "inventory")
         inventory = Inventory(*names)

@@ -1,12 +1,10 @@
 """MeCab with unidic-lite, through fugashi's string output, which is four times as fast as its nodes."""
 
-import os
 import re
-import shlex
-from collections.abc import Callable, Iterator
-from functools import cache, lru_cache
-from typing import cast
+from collections.abc import Iterator
+from functools import lru_cache
 
+from lmtools.corpus.dictionary import parser
 from lmtools.morphology.entries import Entry
 
 # Stored files record this name, since another dictionary splits text into other words.
@@ -18,20 +16,9 @@ _KEYS = r'-F "%m %phl\t" -U "%m %f[0]\t"'
 _CANDIDATES = r'--all-morphs -F "%m %phl %c %f[0] %f[9]\t" -U "\t"'
 # MeCab's path costs overflow on a very long line, and fugashi then crashes the process.
 _MAX_CHARACTERS = 4000
-_KANJI = re.compile("[㐀-鿿豈-\ufaff\U00020000-\U0003ffff]")
+# What UniDic may take for a symbol though it is said: 〇, rare kanji, and the scripts from Yi to Hangul.
+_WORD_CHARACTER = re.compile("[〇\u3400-\ud7ff\uf900-\ufaff\U00020000-\U0003ffff]")
 _SYMBOL_POS = ("補助記号", "空白")
-
-
-@cache
-def _parser(output: str) -> Callable[[str], str]:
-    """Threads may share one, since a call holds Python's lock throughout. fugashi never frees a tagger."""
-    import fugashi
-    import unidic_lite
-
-    folder = shlex.quote(unidic_lite.DICDIR)
-    config = shlex.quote(os.path.join(unidic_lite.DICDIR, "mecabrc"))
-    tagger = fugashi.GenericTagger(f'-d {folder} -r {config} -O "" -E "" {output}')
-    return cast(Callable[[str], str], tagger.parse)
 
 
 def _best_cut(line: str, start: int, limit: int) -> int:
@@ -54,7 +41,7 @@ def _pieces(line: str) -> Iterator[str]:
 
 def parse_line(line: str) -> str:
     """The tab-separated morphemes of a normalised line, each in the form that `entry_of` takes."""
-    parse = _parser(_KEYS)
+    parse = parser(_KEYS)
     return parse(line) if len(line) <= _MAX_CHARACTERS else "\t".join(map(parse, _pieces(line)))
 
 
@@ -65,7 +52,7 @@ def entry_of(morpheme: str) -> Entry:
     if not (fields and fields[0].isdigit()):
         return Entry(surface, *fields)
     # A candidate is its surface, context id, cost, POS and perhaps a reading.
-    rows = _parser(_CANDIDATES)(surface).split("\t")
+    rows = parser(_CANDIDATES)(surface).split("\t")
     candidates = [row.split(" ") for row in rows if row.startswith(f"{morpheme} ")]
     # UniDic's left and right context ids are equal, so MeCab picks the cheapest of these, and of ties the last.
     cheapest = min(reversed(candidates), key=lambda candidate: int(candidate[2]))
@@ -75,9 +62,9 @@ def entry_of(morpheme: str) -> Entry:
 
 
 def is_word(entry: Entry) -> bool:
-    """Punctuation is not. UniDic takes rare kanji for symbols too, and those are kept."""
+    """Punctuation is not. UniDic takes 〇 and rare kanji for symbols too, and those are kept."""
     if entry.pos in _SYMBOL_POS:
-        return _KANJI.search(entry.surface) is not None
+        return _WORD_CHARACTER.search(entry.surface) is not None
     return bool(entry.reading) or any(map(str.isalnum, entry.surface))
 
 

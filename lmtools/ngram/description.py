@@ -26,6 +26,8 @@ class Description:
     settings: dict[str, Any] = field(default_factory=dict)
     inputs: list[dict[str, Any]] = field(default_factory=list)
     counts: dict[str, Any] = field(default_factory=dict)
+    # A pruned copy of an older model still has the older words.
+    analyser: dict[str, str] = field(default_factory=ANALYSER.copy)
 
     @property
     def unknown_types(self) -> int:
@@ -35,7 +37,7 @@ class Description:
         """Beside the model, unless that went to a pipe."""
         if not is_stream(model):
             header = {"kind": KIND, "format_version": FORMAT_VERSION, "version": __version__}
-            text = json.dumps({**header, "analyser": ANALYSER, **vars(self)}, ensure_ascii=False, indent=2)
+            text = json.dumps({**header, **vars(self)}, ensure_ascii=False, indent=2)
             write_text(description_path(model), text + "\n")
 
 
@@ -46,7 +48,9 @@ def _parse(path: str) -> Description:
         if stored["format_version"] > FORMAT_VERSION:
             raise input_error(path, None, f"has format version {stored['format_version']}; upgrade lmtools")
         require_same_analyser(path, stored["analyser"])
-        description = Description(dict(stored["settings"]), list(stored["inputs"]), dict(stored["counts"]))
+        description = Description(
+            dict(stored["settings"]), list(stored["inputs"]), dict(stored["counts"]), stored["analyser"]
+        )
         if not isinstance(description.counts["unknown_types"], int):
             raise ValueError("unknown_types is not a whole number")
     except (ValueError, LookupError, TypeError, RecursionError) as error:

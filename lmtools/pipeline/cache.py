@@ -9,9 +9,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from lmtools.corpus.document import Passage
+from lmtools.corpus.document import Document, Passage
+from lmtools.corpus.normalise import normalise
+from lmtools.corpus.spelling.ja1 import normalise_ja1
 from lmtools.errors import LmtoolsError
-from lmtools.morphology.analyser import ANALYSER
+from lmtools.morphology.analyser import ANALYSER, FIRST_ANALYSER
+from lmtools.morphology.mecab import words_of
 from lmtools.morphology.shard import load_words
 from lmtools.morphology.words import Words
 from lmtools.pipeline.checkpoints import Checkpoints
@@ -29,6 +32,18 @@ def usual_folder() -> Path:
     return Path(os.environ.get("LMTOOLS_CACHE") or Path(all_caches, "lmtools"))
 
 
+def _has_the_words_of_ja1(passage: Passage) -> bool:
+    if not isinstance(passage, Document):
+        return False
+    written = [part for part in passage.parts if isinstance(part, str)]
+    normalised = list(map(normalise, written))
+    if normalised != list(map(normalise_ja1, written)):
+        return False
+    # ja-1 also dropped each 〇 that MeCab took for a symbol.
+    lines = [line for line in "".join(normalised).split("\n") if "〇" in line]
+    return not any(word[:2] == ("〇", "補助記号") for line in lines for word in words_of(line))
+
+
 @dataclass(frozen=True)
 class Cache:
     """It only saves time, so an entry that cannot be read or written is passed over."""
@@ -36,10 +51,23 @@ class Cache:
     folder: Path
 
     def entry(self, passages: Sequence[Passage]) -> Path:
-        """Passages are what the reading options made of the files, so the key needs no other setting."""
-        digest = hashlib.sha256(repr(ANALYSER).encode())
-        for passage in passages:
-            digest.update(repr(passage).encode("utf-16-le", "surrogatepass"))
+        """Where the words of a shard are, or will be. An entry of `ja-1` serves if its words still hold.
+
+        Args:
+            passages: What the reading options made of the files, so the key needs no other setting.
+        """
+        text = "".join(map(repr, passages)).encode("utf-16-le", "surrogatepass")
+        entry = self._entry_by(ANALYSER, text)
+        if os.path.exists(entry):
+            return entry
+        earlier = self._entry_by(FIRST_ANALYSER, text)
+        if os.path.exists(earlier) and all(map(_has_the_words_of_ja1, passages)):
+            return earlier
+        return entry
+
+    def _entry_by(self, analyser: dict[str, str], text: bytes) -> Path:
+        digest = hashlib.sha256(repr(analyser).encode())
+        digest.update(text)
         return self.folder / f"{digest.hexdigest()[:40]}{_SUFFIX}"
 
     def checkpoints(self, key: str) -> Checkpoints:

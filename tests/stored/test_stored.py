@@ -1,5 +1,7 @@
 """Files that each format version wrote. They were made from the model-written examples, and are never replaced."""
 
+import hashlib
+import json
 import shutil
 from pathlib import Path
 
@@ -7,6 +9,8 @@ import pytest
 
 import lmtools
 from lmtools import Settings
+from lmtools.corpus.document import Document
+from lmtools.pipeline.cache import Cache
 from tests.reference import Arpa
 
 FIRST = Path(__file__).parent / "1"
@@ -30,6 +34,48 @@ def test_the_cache_is_read(tmp_path, monkeypatch):
     monkeypatch.setattr("lmtools.morphology.analysis.parse_line", None)
     settings = Settings(cache_dir=shutil.copytree(FIRST / "cache", tmp_path / "cache"))
     assert lmtools.inspect(FIRST / "text.txt", settings).words == 17
+
+
+@pytest.mark.parametrize(
+    ("text", "still_holds"),
+    [
+        ("2024年の3.5%、二、三日", True),
+        ("一一〇番", True),
+        ("三・五％", False),
+        ("12:30", False),
+        ("〇〇七です", False),
+        ("犬\ue000", False),
+        ("市⺠", False),
+    ],
+)
+def test_a_cache_entry_of_ja1_serves_only_where_its_words_hold(tmp_path, text, still_holds):
+    passages = [Document(("犬だ。",)), Document((text,))]
+    analyser = json.loads((FIRST / "lm.arpa.json").read_bytes())["analyser"]
+    key = repr(analyser).encode() + "".join(map(repr, passages)).encode("utf-16-le")
+    earlier = tmp_path / f"{hashlib.sha256(key).hexdigest()[:40]}.words"
+    assert Cache(tmp_path).entry(passages) != earlier
+    earlier.touch()
+    assert (Cache(tmp_path).entry(passages) == earlier) == still_holds
+
+
+def test_files_of_ja1_combine_with_new_ones_under_one_note(command, write, tmp_path):
+    text = write("伸びは三・五％です。")
+    assert "ja-1" not in command("count", text, "-o", "new.counts").stderr
+    copy = shutil.copy(FIRST / "text.counts", tmp_path)
+    inputs = [FIRST / "text.counts", copy, "new.counts", text]
+    built = command("build", *inputs, "--model", FIRST / "gaps.model", "-o", "lm.arpa")
+    assert built.stderr.count("ja-1") == 1
+    assert {"公園", "パーセント"} <= set((tmp_path / "lm.arpa").read_text("utf-8").split())
+    assert "ja-2" in lmtools.perplexity(FIRST / "lm.arpa", text).signature
+
+
+def test_a_copy_keeps_its_normalisation_and_a_later_one_is_refused(tmp_path):
+    lmtools.prune(FIRST / "lm.arpa", tmp_path / "copy", threshold=0)
+    description = (tmp_path / "copy.json").read_text("utf-8")
+    assert '"ja-1"' in description
+    (tmp_path / "copy.json").write_text(description.replace("ja-1", "ja-3"), "utf-8")
+    with pytest.raises(lmtools.LmtoolsError, match="upgrade lmtools"):
+        lmtools.perplexity(tmp_path / "copy", FIRST / "text.txt")
 
 
 def test_the_models_of_the_smaller_systems_still_work(examples, audio_examples, tmp_path):

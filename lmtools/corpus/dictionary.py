@@ -1,0 +1,25 @@
+"""MeCab with unidic-lite. Normalising looks words up in it, and morphology splits text with it."""
+
+import os
+import shlex
+from collections.abc import Callable
+from functools import cache
+from typing import cast
+
+
+@cache
+def parser(output: str) -> Callable[[str], str]:
+    """A function from a line to MeCab's output for it.
+
+    Threads may share one, since a call holds Python's lock throughout. fugashi never frees a tagger.
+
+    Args:
+        output: MeCab's options for what it prints.
+    """
+    import fugashi
+    import unidic_lite
+
+    folder = shlex.quote(unidic_lite.DICDIR)
+    config = shlex.quote(os.path.join(unidic_lite.DICDIR, "mecabrc"))
+    tagger = fugashi.GenericTagger(f'-d {folder} -r {config} -O "" -E "" {output}')
+    return cast(Callable[[str], str], tagger.parse)

@@ -1,0 +1,1 @@
+"""The steps of `normalise`, each with its tables."""
