@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from lmtools.corpus.text_file import TextFile
+from lmtools.export.counters import counter_readings
 from lmtools.morphology.phones import PHONES, kana_phones
 from lmtools.morphology.pronouncing import read_aloud
 from lmtools.ngram.readings import Readings
@@ -18,24 +19,10 @@ Variants = dict[Phones, float]
 
 # A rarer reading is usually a slip of the analyser.
 MIN_SHARE = 0.01
-# Readings that speakers use and the analyser seldom picks: numerals before counters, and a few common words.
+# Readings that speakers use and the analyser seldom picks. Numerals and counters have their own table.
 _ALSO_SAID = {
-    "〇": "ゼロ マル レー",
-    "零": "ゼロ レー",
-    "一": "イチ イッ",
-    "二": "ニ ニー",
-    "四": "ヨン ヨ シ",
-    "五": "ゴ ゴー",
-    "六": "ロク ロッ",
-    "七": "ナナ シチ",
-    "八": "ハチ ハッ",
-    "九": "キュー ク",
-    "十": "ジュー ジュッ ジッ",
-    "百": "ヒャク ビャク ピャク",
-    "千": "セン ゼン",
     "私": "ワタシ",
     "日本": "ニホン ニッポン",
-    "何": "ナニ ナン",
     "明日": "アシタ アス",
 }
 _ALSO_SAID_SHARE = 0.1
@@ -83,7 +70,8 @@ def variants_of(word: str, readings: Mapping[str, float]) -> Variants:
         phones = _analysed(word)
         if phones:
             shares[phones] = 1.0
-    for reading in _ALSO_SAID.get(surface_of(word), "").split():
+    surface = surface_of(word)
+    for reading in (*_ALSO_SAID.get(surface, "").split(), *counter_readings(surface)):
         shares.setdefault(kana_phones(reading), _ALSO_SAID_SHARE)
     return _shares(shares)
 
