@@ -7,7 +7,16 @@ import re
 from functools import lru_cache
 
 from lmtools.corpus.numbers import spell_numbers
-from lmtools.corpus.spelling.vocabulary import COUNTER, DASHES, ERAS, KANJI_DIGITS, MEASURE, NUMERALS, any_of
+from lmtools.corpus.spelling.vocabulary import (
+    COUNTER,
+    DASHES,
+    ERAS,
+    KANJI_DIGITS,
+    MEASURE,
+    NUMERALS,
+    TO_ASCII_DIGITS,
+    any_of,
+)
 
 _DIGIT = f"[{KANJI_DIGITS}]"
 _NONZERO = f"[{KANJI_DIGITS[1:]}]"
@@ -16,7 +25,7 @@ _END = f"(?!{_NUMERAL})"
 _DASH = f"[{DASHES}ー]"
 _NEIGHBOURS = ["一二", "二三", "三四", "四五", "五六", "六七", "七八", "八九"]
 # The first number of 二二から二四％ has the counter of the last.
-_LATER_NUMBERS = f"(?:(?:[、{DASHES}]|から|ないし)[{NUMERALS}・点]{{1,12}}){{0,3}}"
+_LATER_NUMBERS = f"(?:(?:[、{DASHES}]|から|ないし)[{NUMERALS}・点]{{1,12}}(?!点{_DIGIT})){{0,3}}"
 _AFTER_AN_ERA = "|".join(f"(?<={era})" for era in [*ERAS.values(), "西暦"])
 _AFTER_A_CODE_NAME = "(?:(?<=番号)|(?<=番号[は ：])|(?<=内線)|(?<=内線[は ：]))"
 _MONTH = f"(?:{_NONZERO}|十[一二]?|一[〇一二])"
@@ -31,6 +40,7 @@ _STAYS = (
     # Telephone and postal numbers.
     f"〇{_DIGIT}{{1,4}}(?:[{DASHES}ー の、（）]{{1,2}}{_DIGIT}{{1,4}}){{1,2}}(?<={_DIGIT}{{3}}){_END}(?!{COUNTER})",
     f"{_DIGIT}{{1,5}}(?:{_DASH}{_DIGIT}{{1,5}}){{2,}}",
+    f"(?<=プラス){_DIGIT}{{1,3}}(?: {_DIGIT}{{1,4}}){{3}}",
     f"{_DIGIT}{{3}}[{DASHES}ー の]{_DIGIT}{{4}}{_END}(?!{COUNTER})",
     f"{_AFTER_A_CODE_NAME}{_DIGIT}+(?:[{DASHES}ー の、]{_DIGIT}+)*{_END}(?!{COUNTER}|・)",
     # Other codes: 一一〇番, 二〇三号室, 七三一部隊.
@@ -86,20 +96,19 @@ _ROWS = re.compile(
     f"(?P<stays>{_either(_STAYS)})"
     f"|{_either(_DECIMALS)}"
     f"|(?P<pair>{_either(_PAIRS)})"
-    f"|(?!{_DIGIT}{{4}}){_WHOLE}{_POINT_AND_DIGITS}"
+    f"|(?!{_DIGIT}{{4}}|.?千){_WHOLE}{_POINT_AND_DIGITS}"
     f"|{_either(_WHOLES)}"
 )
 # The first of some numerals that may need respelling. The rows are too slow to try everywhere.
 _CANDIDATE = re.compile(
     f"{_NUMERAL}(?<!{_NUMERAL}{{2}})(?:(?<={_DIGIT}){_DIGIT}|{_NUMERAL}*・{_DIGIT}|、{_DIGIT}{{3}}|(?<=〇))"
 )
-_TO_ASCII = str.maketrans(KANJI_DIGITS, "0123456789", "、")
 
 
 @lru_cache(maxsize=1 << 14)
 def _as_said(number: str) -> str:
     whole, _, fraction = number.partition("・")
-    digits = whole.translate(_TO_ASCII)
+    digits = whole.replace("、", "").translate(TO_ASCII_DIGITS)
     if digits.isascii():
         whole = spell_numbers(digits.lstrip("0") or "0")
     return f"{whole}点{fraction}" if fraction else whole

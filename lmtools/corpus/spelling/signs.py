@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
+from functools import cache
 from typing import NamedTuple
 
 from lmtools.corpus.numbers import digit_by_digit, spell_numbers
@@ -15,6 +16,7 @@ from lmtools.corpus.spelling.vocabulary import (
     MEASURE,
     NUMERALS,
     ROMAN_NUMERALS,
+    TO_ASCII_DIGITS,
     UNITS,
     WIDE,
     any_of,
@@ -64,12 +66,12 @@ class _Rule(NamedTuple):
     """The pattern is tried only on a sentence that holds one of the `signs`."""
 
     signs: frozenset[str]
-    pattern: re.Pattern[str]
+    pattern: str
     said: str | Callable[[_Match], str]
 
 
 def _rule(signs: Iterable[str], pattern: str, said: str | Callable[[_Match], str]) -> _Rule:
-    return _Rule(frozenset(signs), re.compile(pattern), said)
+    return _Rule(frozenset(signs), pattern, said)
 
 
 def _code(match: _Match) -> str:
@@ -78,6 +80,10 @@ def _code(match: _Match) -> str:
 
 def _zeros(match: _Match) -> str:
     return re.sub("[○◯]", "〇", match[0])
+
+
+def _in_ascii(match: _Match) -> str:
+    return match[0].translate(TO_ASCII_DIGITS)
 
 
 def _roman(match: _Match) -> str:
@@ -135,7 +141,7 @@ _CODES = (
         _code,
     ),
     _rule("0", f"{_START}0[0-9]{{3}}{_HYPHEN}[0-9]{{4,6}}{_END}", _code),
-    _rule("＋", f"(?<=＋)[0-9]{{1,3}}(?:{_HYPHEN}[0-9]{{1,4}}){{3}}{_END}", _code),
+    _rule("＋", f"(?<=＋)[0-9]{{1,3}}(?:[{DASHES}ー ][0-9]{{1,4}}){{3}}{_END}", _code),
     # Postal numbers.
     _rule(DASHES, f"{_START}[0-9]{{3}}{_DASH}[0-9]{{4}}{_END}(?! ?(?:{COUNTER}|{_UNIT}))", _code),
     _rule(
@@ -159,6 +165,9 @@ _OTHER_SPELLINGS = (
     _rule(".", f"(?<=[{NUMERALS}])\\.(?={_KANJI_DIGIT}+{MEASURE})|(?<=〇)\\.(?={_KANJI_DIGIT})", "・"),
 )
 _TIMES = (
+    _rule(
+        "：", f"(?<!{_NUMERAL}){_KANJI_DIGIT}{{1,2}}：[〇一二三四五]{_KANJI_DIGIT}(?!{_NUMERAL})", _in_ascii
+    ),
     _rule(
         "／.－",
         f"{_NOT_IN_A_NAME}(?P<era>{_ERA})?(?P<year>(?(era)[0-9]{{1,2}}|{_YEAR}))"
@@ -192,7 +201,8 @@ _QUANTITIES = (
     _rule(
         [_SIGN.findall(unit)[0] for unit in _UNITS],
         f"(?:(?<![0-9{LETTERS}])(?<![0-9][.,])|(?<=[0-9]ｍ)|(?<=[0-9]ｋ[ｍｇ]))"
-        f"(?P<amount>{_FIGURE}[十百千万億兆]{{0,2}}|(?<![{NUMERALS}万億兆点]){_KANJI_AMOUNT}(?! ?[Ａ-Ｚ](?![{LETTERS}])))"
+        f"(?P<amount>{_FIGURE}[十百千万億兆]{{0,2}}"
+        f"|(?<![{NUMERALS}万億兆点]){_KANJI_AMOUNT}(?! ?[Ａ-Ｚ](?![{LETTERS}])))"
         f" ?(?P<unit>{_UNIT})(?:／(?P<per>{any_of(_PER)}))?{_UNIT_END}",
         _unit,
     ),
@@ -205,7 +215,9 @@ _QUANTITIES = (
         _date_or_fraction,
     ),
     _rule("：", f"(?<=[0-9])(?<![0-9]{{4}})：(?=[0-9])(?!{_YEAR}(?<!000){_END})", "対"),
-    _rule(_OPERATORS, "(?<=[0-9]) ?([×÷＝]) ?(?=－?[0-9])", lambda match: _OPERATORS[match[1]]),
+    _rule(
+        _OPERATORS, "(?:(?<=[0-9])|(?<=メートル)) ?([×÷＝]) ?(?=－?[0-9])", lambda match: _OPERATORS[match[1]]
+    ),
 )
 _RANGES = (
     _rule(
@@ -225,7 +237,7 @@ _RANGES = (
 )
 _PLUS_AND_MINUS = (
     _rule("±", f"± ?(?={_NUMERAL})", "プラスマイナス"),
-    _rule("＋", f"(?<!＋)＋(?=[0-9]|{_MEASURED}|{_KANJI_DIGIT}+－)|(?<=[0-9]) ?＋ (?=[0-9])", "プラス"),
+    _rule("＋", f"(?<!＋)＋(?=[0-9]|{_MEASURED}|{_KANJI_DIGIT}+[－ ])|(?<=[0-9]) ?＋ (?=[0-9])", "プラス"),
     # Before a measure or a decimal, a sign is a sign even at the start of a line.
     _rule("▲△", f"[▲△](?={_MEASURED})|(?<=[ぁ-ゖ比]) ?[▲△] (?={_MEASURED})", "マイナス"),
     _rule(
@@ -250,6 +262,8 @@ _LEFT_OVER = (
 _RULES = (*_CODES, *_OTHER_SPELLINGS, *_TIMES, *_QUANTITIES, *_RANGES, *_PLUS_AND_MINUS, *_LEFT_OVER)
 _SIGNS = frozenset().union(*(rule.signs for rule in _RULES))
 _SENTENCE = re.compile("[^。\n]+")
+# Most commands need few of the rules, so each is compiled at its first use.
+_compiled = cache(re.compile)
 
 
 def _say_sentence(match: _Match) -> str:
@@ -259,7 +273,7 @@ def _say_sentence(match: _Match) -> str:
         return sentence
     for rule in _RULES:
         if not signs.isdisjoint(rule.signs):
-            sentence = rule.pattern.sub(rule.said, sentence)
+            sentence = _compiled(rule.pattern).sub(rule.said, sentence)
     return spell_numbers(sentence)
 
 

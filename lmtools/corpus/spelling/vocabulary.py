@@ -7,6 +7,7 @@ from collections.abc import Iterable
 WIDE = {code: chr(code + 0xFEE0) for code in range(0x21, 0x7F) if chr(code) not in string.digits + ".,"}
 
 KANJI_DIGITS = "〇一二三四五六七八九"
+TO_ASCII_DIGITS = str.maketrans(KANJI_DIGITS, string.digits)
 NUMERALS = KANJI_DIGITS + "零十百千"
 DASHES = "－―‐‒–─━"
 LETTERS = "Ａ-Ｚａ-ｚ"
