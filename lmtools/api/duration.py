@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from lmtools.corpus.inputs import Inputs, input_files
+from lmtools.corpus.inputs import Inputs, announce_formats, input_files
 from lmtools.errors import LmtoolsError, UsageError
 from lmtools.rescoring.durations.model import DurationModel
 from lmtools.rescoring.durations.phone_table import join_tables
@@ -80,11 +80,13 @@ def train_durations(
     check_output(output, [text, *(file.path for file in files)])
 
     sentences = read_sentences(text) if text else None
-    table = read_timed_phones(phones, sentences)
+    formats: list[str] = []
+    table = read_timed_phones(phones, sentences, formats)
     first_dev = None
     if dev:
         first_dev = len(table.names)
-        table = join_tables([table, read_timed_phones(dev, sentences)])
+        table = join_tables([table, read_timed_phones(dev, sentences, formats)])
+    announce_formats(formats)
     trained = train_model(table, first_dev, min_leaf)
     result = DurationTraining(
         utterances=len(table.names),
@@ -113,7 +115,9 @@ def evaluate_durations(model: PathLike, phones: Inputs, *, text: PathLike | None
     """
     loaded = DurationModel.load(model)
     sentences = read_sentences(text) if text else None
-    table = read_timed_phones(phones, sentences)
+    formats: list[str] = []
+    table = read_timed_phones(phones, sentences, formats)
+    announce_formats(formats)
     if loaded.needs_words and not table.has_words.all():
         name = table.names[table.has_words.argmin()]
         raise LmtoolsError(f"{model}: asks about words, and {name} has none; give a `word` column or --text")

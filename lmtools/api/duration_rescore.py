@@ -4,8 +4,10 @@ import logging
 import math
 from dataclasses import dataclass
 
+from lmtools.corpus.inputs import announce_formats
 from lmtools.errors import UsageError
 from lmtools.evaluation.alignment import Errors
+from lmtools.evaluation.utterances import read_utterances
 from lmtools.rescoring.durations.model import DurationModel
 from lmtools.rescoring.durations.phone_errors import PhoneErrorCounter
 from lmtools.rescoring.durations.reranking import ScoredLists, score_lists
@@ -86,18 +88,24 @@ def rescore(
     if output is not None:
         check_output(output, [model, nbest, tune, tune_reference, reference, lm])
     loaded = DurationModel.load(model)
+    # One file may serve as both, and a pipe can be read only once.
+    truth_paths = [reference] if tune is None else [reference, tuning_truth]
+    truths = {path: read_utterances(path) for path in dict.fromkeys(truth_paths) if path is not None}
+    formats = [truth.format for truth in truths.values()]
 
     def read_scored(path: PathLike) -> ScoredLists:
-        found = read_nbest(path, lm_weight)
+        found = read_nbest(path, lm_weight, formats)
         scored = score_lists(loaded, found, base_scores(found, path, lm, lm_weight, word_penalty))
         for reason, count in scored.skipped.items():
             _log.warning("%s: %d utterances keep their first hypothesis: %s", path, count, reason)
         return scored
 
     lists = read_scored(nbest)
-    if tune is not None and tuning_truth:
-        tuning_lists = read_scored(tune)
-        weight = PhoneErrorCounter(tuning_lists, tune, tuning_truth).best_weight()
+    tuning_lists = None if tune is None else read_scored(tune)
+    announce_formats(formats)
+    if tune is not None and tuning_lists and tuning_truth:
+        counter = PhoneErrorCounter(tuning_lists, tune, tuning_truth, truths[tuning_truth].tokens)
+        weight = counter.best_weight()
         shared = tuning_lists.nbest.keys() & lists.nbest.keys()
         if shared:
             _log.warning("%d utterances are also in --tune, so their errors will look too low", len(shared))
@@ -106,7 +114,7 @@ def rescore(
 
     before = after = None
     if reference is not None:
-        counter = PhoneErrorCounter(lists, nbest, reference)
+        counter = PhoneErrorCounter(lists, nbest, reference, truths[reference].tokens)
         before = counter.errors(dict.fromkeys(ranks, 0))
         after = counter.errors(ranks)
     best = {name: " ".join(lists.hypothesis(name, rank).words) for name, rank in ranks.items()}

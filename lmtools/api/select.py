@@ -7,14 +7,16 @@ from typing import get_args
 
 import numpy as np
 
+from lmtools.corpus.inputs import announce_formats
 from lmtools.errors import UsageError, input_error
-from lmtools.evaluation.utterances import Utterance, read_tokens, require_names
+from lmtools.evaluation.matching import References
+from lmtools.evaluation.utterances import read_utterances, require_names
 from lmtools.rescoring.nbest.writing import write_best
 from lmtools.rescoring.selection.cross_validation import cross_validated_choices
 from lmtools.rescoring.selection.stretches import read_stretches
 from lmtools.rescoring.selection.style_analysis import WinRate, win_rates
 from lmtools.rescoring.selection.voting import Selector
-from lmtools.rescoring.selection.word_errors import error_table, gains_of
+from lmtools.rescoring.selection.word_errors import error_table, gains_of, true_words
 from lmtools.runtime.files import PathLike, check_output
 from lmtools.runtime.results import Result
 from lmtools.settings import DEFAULT_LM_WEIGHT, SelectionMethod
@@ -93,11 +95,15 @@ def train_selector(
     if not 0 < lm_weight < math.inf:
         raise UsageError(f"--lm-weight must be above 0, not {lm_weight}")
     check_output(output, [first, second, reference, lm])
-    stretches = read_stretches(first, second, lm, lm_weight)
+    formats: list[str] = []
+    stretches = read_stretches(first, second, lm, lm_weight, formats)
+    said = read_utterances(reference)
+    announce_formats([*formats, said.format])
     names = [dispute.name for dispute in stretches.disputes]
-    truths = {name: Utterance.of(tokens).words for name, tokens in read_tokens(reference).items()}
-    require_names(names, first, truths, reference)
-    words = sum(len(truths[name]) for name in names)
+    require_names(names, first, said.tokens, reference)
+    truths = References(said.tokens, with_fillers=False)
+    words_by_name = true_words(stretches, truths)
+    words = sum(map(len, words_by_name.values()))
     if not words:
         raise input_error(reference, None, "holds no words; write an id and then the words on each line")
 
@@ -108,7 +114,7 @@ def train_selector(
     errors = error_table(stretches, truths, choices, gains)
     selector = Selector.fit(stretches.features, gains, lm_weight if lm else 0)
     selector.save(output)
-    by_pos, by_language_likelihood = win_rates(stretches.disputes, truths)
+    by_pos, by_language_likelihood = win_rates(stretches.disputes, words_by_name)
     return SelectionReport(
         utterances=len(names),
         words=words,
@@ -157,7 +163,9 @@ def select(
     if not loaded.lm_weight and lm is not None:
         raise UsageError(f"{selector} was trained without --lm; do the same here")
 
-    stretches = read_stretches(first, second, lm, loaded.lm_weight or DEFAULT_LM_WEIGHT)
+    formats: list[str] = []
+    stretches = read_stretches(first, second, lm, loaded.lm_weight or DEFAULT_LM_WEIGHT, formats)
+    announce_formats(formats)
     choices = loaded.choices(stretches.features)[method]
     best = stretches.chosen_words(choices)
     if output is not None:

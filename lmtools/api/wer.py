@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
+from lmtools.corpus.inputs import announce_formats
 from lmtools.evaluation.alignment import Errors
-from lmtools.evaluation.utterances import read_speakers
-from lmtools.evaluation.wer import SignTest, align_system, read_references, sign_test
+from lmtools.evaluation.matching import References
+from lmtools.evaluation.utterances import read_speakers, read_utterances
+from lmtools.evaluation.wer import SignTest, align_system, compare_systems, require_words
 from lmtools.runtime.files import PathLike
 from lmtools.runtime.results import Result
 
@@ -18,7 +20,7 @@ class ErrorRates(Result):
         missing: How many of them had no hypothesis. Their words count as deleted.
         words: The errors in words.
         characters: The errors in characters.
-        phones: The errors in phones; None unless the reference is Japanese.
+        phones: The errors in phones; None unless the text is Japanese.
         around_pauses: The errors in the two words on each side of the reference's pauses.
         speakers: The errors in words, by speaker.
         against: The second system's errors in words; None without a second system.
@@ -46,10 +48,11 @@ def error_rates(
 ) -> ErrorRates:
     """Count a recogniser's word, character and phone errors, aligning as NIST's sclite does.
 
-    Japanese that is not split into words is analysed first.
+    Japanese is normalised and split alike on both sides, so spaces, punctuation, digits and widths are no errors.
 
     Args:
-        reference: What was said, as Kaldi text or trn. `<sp>` marks a pause.
+        reference: What was said, as Kaldi text or trn. `<sp>` marks a pause, `{ a / b / @ }` alternatives,
+            and `(a)` an optional word.
         hypothesis: What was recognised, as a Julius log, Kaldi text or trn.
         against: A second system's hypotheses, for the sign test.
         utt2spk: Kaldi's table of speakers. By default the speaker is each id up to its first `-` or `_`.
@@ -72,23 +75,31 @@ def error_rates(
         >>> words.correct, words.substitutions, words.error_rate
         (3, 1, 0.25)
     """
-    references = read_references(reference, with_fillers=score_fillers)
-    speakers = read_speakers(utt2spk) if utt2spk else {}
-    first = align_system(hypothesis, references, with_fillers=score_fillers)
+    said = read_utterances(reference)
+    heard = read_utterances(hypothesis)
+    rival = read_utterances(against) if against else None
+    speakers = read_speakers(utt2spk, said.tokens) if utt2spk else {}
+    formats = [file.format for file in (said, heard, rival) if file]
+    announce_formats([*formats, "utt2spk"] if utt2spk else formats)
+
+    references = References(said.tokens, with_fillers=score_fillers)
+    require_words(reference, references)
+    first = align_system(hypothesis, heard.tokens, references)
+    characters, phones = first.character_and_phone_errors()
 
     second_errors = None
     significance = None
-    if against:
-        second = align_system(against, references, with_fillers=score_fillers)
+    if against and rival:
+        second = align_system(against, rival.tokens, references)
         second_errors = second.word_errors()
-        significance = sign_test(first.errors_in_each_utterance(), second.errors_in_each_utterance())
+        significance = compare_systems(first, second, references)
 
     return ErrorRates(
-        utterances=len(references),
+        utterances=len(said.tokens),
         missing=first.missing,
         words=first.word_errors(),
-        characters=first.character_errors(),
-        phones=first.phone_errors(),
+        characters=characters,
+        phones=phones,
         around_pauses=first.errors_around_pauses(),
         speakers=first.errors_by_speaker(speakers),
         against=second_errors,

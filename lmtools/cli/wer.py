@@ -33,7 +33,7 @@ def _describe(result: "ErrorRates") -> str:
 
 
 def wer(
-    reference: Annotated[str, argument("REFERENCE", "Kaldi text or trn. <sp> marks pauses.")],
+    reference: Annotated[str, argument("REFERENCE", "Kaldi text or trn, with any <sp>, { a / b } and (a).")],
     hypothesis: Annotated[str, argument("HYPOTHESIS", "A Julius log, Kaldi text or trn.")],
     against: Annotated[str | None, file_option("A second system, for the sign test.")] = None,
     utt2spk: Annotated[

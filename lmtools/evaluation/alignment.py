@@ -10,7 +10,7 @@ from lmtools.runtime.native import Array, kernel
 from lmtools.runtime.results import Result
 
 CORRECT, SUBSTITUTION, DELETION, INSERTION = range(4)
-_SUBSTITUTION_COST, _GAP_COST = 4, 3
+SUBSTITUTION_COST, GAP_COST = 4, 3
 _MAX_CELLS = 2 * 10**9
 
 
@@ -25,21 +25,21 @@ def _choose_moves(reference: Array, hypothesis: Array, costs: Array, moves: Arra
         moves: Filled so that `moves[r, h]` is the last move in aligning the first r units with the first h.
     """
     for column in range(len(costs)):
-        costs[column] = column * _GAP_COST
+        costs[column] = column * GAP_COST
         moves[0, column] = INSERTION
     for row in range(1, len(moves)):
         diagonal = costs[0]
-        costs[0] = row * _GAP_COST
+        costs[0] = row * GAP_COST
         moves[row, 0] = DELETION
         for column in range(1, len(costs)):
             is_same = reference[row - 1] == hypothesis[column - 1]
             move = CORRECT if is_same else SUBSTITUTION
-            best = diagonal if is_same else diagonal + _SUBSTITUTION_COST
-            if costs[column - 1] + _GAP_COST < best:
-                best = costs[column - 1] + _GAP_COST
+            best = diagonal if is_same else diagonal + SUBSTITUTION_COST
+            if costs[column - 1] + GAP_COST < best:
+                best = costs[column - 1] + GAP_COST
                 move = INSERTION
-            if costs[column] + _GAP_COST < best:
-                best = costs[column] + _GAP_COST
+            if costs[column] + GAP_COST < best:
+                best = costs[column] + GAP_COST
                 move = DELETION
             diagonal = costs[column]
             costs[column] = best
@@ -73,10 +73,15 @@ def _numbered(units: Sequence[Hashable], ids: dict[Hashable, int]) -> Array:
     return np.array([ids.setdefault(unit, len(ids)) for unit in units], np.int32)
 
 
+def require_room(reference_units: int, hypothesis_units: int) -> None:
+    """Refuse two sequences of these lengths if their table of moves would not fit in memory."""
+    if reference_units * hypothesis_units > _MAX_CELLS:
+        raise LmtoolsError(f"an utterance of {reference_units:,} units is too long to align; split it")
+
+
 def align(reference: Sequence[Hashable], hypothesis: Sequence[Hashable]) -> Array:
     """The moves that turn the reference into the hypothesis."""
-    if len(reference) * len(hypothesis) > _MAX_CELLS:
-        raise LmtoolsError(f"an utterance of {len(reference):,} units is too long to align; split it")
+    require_room(len(reference), len(hypothesis))
     ids: dict[Hashable, int] = {}
     reference_ids = _numbered(reference, ids)
     hypothesis_ids = _numbered(hypothesis, ids)

@@ -9,6 +9,10 @@ from typing import NamedTuple
 from lmtools.corpus.text_file import TextFile
 
 _LOG_LINE = re.compile(r"^(?:STAT: |(?:sentence|wseq)1:|input speechfile: )", re.MULTILINE)
+# A message or a result with its label, or a line of the heading or of an alignment.
+_LIKE_LOG = re.compile(r"\W|\w+(?: \w+)*:|.* = ")
+# With several searches (-SR), a line such as this stands before the results of each.
+_SEARCH_NAME = re.compile(r"\[#[0-9]+ .*\]")
 _INPUT = re.compile(
     r"(?:input (?:speechfile|MFCC file|parameter file)|Stat: adin_\w+: input speechfile): (.+)"
 )
@@ -34,40 +38,51 @@ class AlignedUnit(NamedTuple):
 class JuliusHypothesis:
     """`scores` are the total, then with -separatescore the acoustic and language ones, in log10.
 
-    `alignments` has the keys `word` and `phoneme`.
+    `alignments` has the keys `word` and `phoneme`. `labels` names the lines that have been read, such as `wseq`.
     """
 
     words: list[str] = field(default_factory=list)
     word_phones: list[list[str]] = field(default_factory=list)
     scores: list[float] = field(default_factory=list)
     alignments: dict[str, list[AlignedUnit]] = field(default_factory=dict)
+    labels: set[str] = field(default_factory=set)
 
 
 @dataclass
 class JuliusResult:
-    """A failed search has no hypotheses."""
+    """An input file's hypotheses, best first, in each segment that -cutsilence or -spsegment cut from it.
+
+    A segment whose search failed is left out.
+    """
 
     name: str
     line: int
-    hypotheses: list[JuliusHypothesis] = field(default_factory=list)
+    segments: list[list[JuliusHypothesis]] = field(default_factory=list)
 
 
 def is_julius_log(file: TextFile) -> bool:
-    """Whether a file starts as what Julius prints does."""
-    return _LOG_LINE.search(file.head) is not None
+    """Whether a file has lines that only Julius prints, and most of its others may be Julius's too."""
+    if not (_LOG_LINE.search(file.head) or _LOG_LINE.search(file.sample)):
+        return False
+    lines = [line for line in file.sample.split("\n") if line.strip()]
+    return 2 * sum(_LIKE_LOG.match(line) is not None for line in lines) > len(lines)
 
 
-def _starts_again(result: JuliusResult, label: str, rank: int) -> bool:
-    """Whether a line such as `sentence1:` repeats an earlier one, and so belongs to another input."""
-    latest_rank = len(result.hypotheses)
-    return rank < latest_rank or (rank == latest_rank and label == "sentence")
+def _starts_again(segment: list[JuliusHypothesis], label: str, rank: int) -> bool:
+    """Whether a line such as `sentence1:` repeats an earlier one, and so belongs to the next segment."""
+    if rank == len(segment):
+        return label == "sentence" or label in segment[-1].labels
+    return rank < len(segment)
 
 
 def _add_line(result: JuliusResult, label: str, rank: int, text: str) -> None:
     """Take in a line such as `score2: text`, which starts a hypothesis or adds to the latest."""
-    if rank > len(result.hypotheses) or not result.hypotheses:
-        result.hypotheses.append(JuliusHypothesis())
-    hypothesis = result.hypotheses[-1]
+    if not result.segments or _starts_again(result.segments[-1], label, rank):
+        result.segments.append([JuliusHypothesis()])
+    elif rank > len(result.segments[-1]):
+        result.segments[-1].append(JuliusHypothesis())
+    hypothesis = result.segments[-1][-1]
+    hypothesis.labels.add(label)
     if label == "phseq":
         hypothesis.word_phones = [word.split() for word in text.split("|")]
     elif label == "score":
@@ -91,8 +106,12 @@ def parse_julius_log(file: TextFile, lines: Iterable[tuple[int, str]]) -> Iterat
     alignment_kind = ""
     for number, line in lines:
         if line.startswith("["):
-            if result and result.hypotheses:
-                _add_aligned_unit(result.hypotheses[-1], alignment_kind, line)
+            if _SEARCH_NAME.match(line):
+                raise file.error(
+                    number, "the log mixes the results of several searches; run one -SR at a time"
+                )
+            if result and result.segments:
+                _add_aligned_unit(result.segments[-1][-1], alignment_kind, line)
             continue
         if line.startswith("-- "):
             alignment_kind = line.removeprefix("-- ").partition(" ")[0]
@@ -110,7 +129,7 @@ def parse_julius_log(file: TextFile, lines: Iterable[tuple[int, str]]) -> Iterat
         result_line = _RESULT.match(line)
         if result_line:
             label, rank, text = result_line.groups()
-            if result is None or _starts_again(result, label, int(rank)):
+            if result is None:
                 message = "this result names no input file; run Julius with -filelist, and keep its log"
                 raise file.error(number, message)
             _add_line(result, label, int(rank), text)

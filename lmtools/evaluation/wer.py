@@ -2,19 +2,35 @@
 
 import logging
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 
-from lmtools.corpus.normalise import JAPANESE
 from lmtools.errors import input_error
-from lmtools.evaluation.alignment import INSERTION, Errors, align, count_errors
-from lmtools.evaluation.utterances import Utterance, read_tokens, require_names
+from lmtools.evaluation.alignment import INSERTION, Errors, count_errors
+from lmtools.evaluation.lattice import (
+    PASSING,
+    PAUSE,
+    Choice,
+    Lattice,
+    Step,
+    Unit,
+    best_path,
+    moves_of,
+    spelled,
+    units_in,
+    words_heard,
+    words_said,
+)
+from lmtools.evaluation.matching import Match, References
+from lmtools.evaluation.utterances import require_names
 from lmtools.morphology.phones import kana_phones
 from lmtools.morphology.pronouncing import read_aloud
 from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array
+from lmtools.symbols import UNK
 
 PAUSE_REACH = 2
 _log = logging.getLogger(__name__)
@@ -64,12 +80,51 @@ def around_pauses(moves: Array, pauses: Iterable[int]) -> Errors:
     return Errors.of(moves[is_near])
 
 
+def _inner_pauses(steps: Sequence[Step]) -> list[int]:
+    """For each pause between two words of the reference, the number of words before it."""
+    pauses = []
+    words = 0
+    for step in steps:
+        if step.said == PAUSE:
+            pauses.append(words)
+        elif step.move not in (PASSING, INSERTION):
+            words += 1
+    return [place for place in pauses if 0 < place < words]
+
+
 def phones_of(words: Sequence[str]) -> list[str]:
     """Read in context, so that the split into words does not matter. An unreadable word is one phone, `spn`."""
     phones: list[str] = []
-    for reading in read_aloud("".join(words)):
-        phones += kana_phones(reading) or ["spn"]
+    for is_unknown, group in groupby(words, lambda word: word == UNK):
+        run = list(group)
+        readings = [""] * len(run) if is_unknown else read_aloud("".join(run))
+        for reading in readings:
+            phones += kana_phones(reading) or ["spn"]
     return phones
+
+
+def phone_errors(
+    reference: Lattice,
+    said: Sequence[str],
+    heard: Sequence[str],
+    read: Callable[[Sequence[str]], list[str]] = phones_of,
+) -> Errors:
+    """Count phone errors, against other alternatives than those of `said` if they sound closer.
+
+    Args:
+        reference: The words that may have been said.
+        said: Those among them that are written most like the hypothesis.
+        heard: The phones of the hypothesis.
+        read: Gives the phones of words.
+
+    Returns:
+        The counts.
+    """
+    candidates = [said]
+    if any(isinstance(item, Choice) or item.kind == "optional" for item in reference):
+        phones = spelled(reference, lambda word: read([word]) or ["spn"])
+        candidates.append(words_said(best_path(phones, [*map(Unit, heard)])))
+    return min((count_errors(read(words), heard) for words in candidates), key=lambda found: found.errors)
 
 
 def _speaker_in(name: str) -> str:
@@ -80,83 +135,72 @@ def _speaker_in(name: str) -> str:
 
 
 @dataclass(frozen=True)
-class AlignedUtterance:
-    """What was said, the words that a system recognised, and the moves from the one to the other."""
-
-    name: str
-    reference: Utterance
-    recognised: list[str]
-    moves: Array
-
-    @property
-    def word_errors(self) -> Errors:
-        return Errors.of(self.moves)
-
-
-@dataclass(frozen=True)
 class AlignedSystem:
-    """A system's result for each utterance of the reference. It had none for `missing` of them."""
+    """A system's result for each utterance of the reference, as tokens and matched. It had none for `missing`."""
 
-    utterances: list[AlignedUtterance]
+    tokens: Mapping[str, list[str]]
+    matches: dict[str, Match]
     missing: int
 
     def word_errors(self) -> Errors:
-        return Errors.total(utterance.word_errors for utterance in self.utterances)
+        """The counts of all utterances."""
+        return Errors.total(match.word_errors for match in self.matches.values())
 
-    def errors_in_each_utterance(self) -> list[int]:
-        return [utterance.word_errors.errors for utterance in self.utterances]
-
-    def character_errors(self) -> Errors:
-        total = Errors()
-        for utterance in self.utterances:
-            total += count_errors("".join(utterance.reference.words), "".join(utterance.recognised))
-        return total
-
-    def phone_errors(self) -> Errors | None:
-        """None unless the reference is Japanese, since nothing else can be read aloud."""
-        texts = ("".join(utterance.reference.words) for utterance in self.utterances)
-        if not any(map(JAPANESE.search, texts)):
-            return None
-        total = Errors()
-        for utterance in self.utterances:
-            total += count_errors(phones_of(utterance.reference.words), phones_of(utterance.recognised))
-        return total
+    def character_and_phone_errors(self) -> tuple[Errors, Errors | None]:
+        """There are no phone errors without Japanese, since nothing else can be read aloud."""
+        has_phones = any(match.is_japanese for match in self.matches.values())
+        characters = phones = Errors()
+        for match in self.matches.values():
+            steps = match.character_steps()
+            characters += Errors.of(moves_of(steps))
+            if has_phones:
+                phones += phone_errors(match.reference, words_said(steps), phones_of(words_heard(steps)))
+        return characters, phones if has_phones else None
 
     def errors_around_pauses(self) -> Errors:
+        """The word errors near the pauses that the reference marks."""
         total = Errors()
-        for utterance in self.utterances:
-            total += around_pauses(utterance.moves, utterance.reference.pauses)
+        for match in self.matches.values():
+            total += around_pauses(moves_of(match.word_steps), _inner_pauses(match.word_steps))
         return total
 
     def errors_by_speaker(self, speakers: Mapping[str, str]) -> dict[str, Errors]:
         """An utterance that `speakers` lacks goes to the speaker that its id names."""
         totals: dict[str, Errors] = {}
-        for utterance in self.utterances:
-            speaker = speakers.get(utterance.name) or _speaker_in(utterance.name)
-            totals[speaker] = totals.get(speaker, Errors()) + utterance.word_errors
+        for name, match in self.matches.items():
+            speaker = speakers.get(name) or _speaker_in(name)
+            totals[speaker] = totals.get(speaker, Errors()) + match.word_errors
         return totals
 
 
-def read_references(path: PathLike, *, with_fillers: bool) -> dict[str, Utterance]:
-    """What was said, by the utterance's id."""
-    references = {name: Utterance.of(tokens, with_fillers) for name, tokens in read_tokens(path).items()}
-    if not any(reference.words for reference in references.values()):
-        raise input_error(path, None, "holds no words; write an id and then the words on each line")
-    return references
+def require_words(path: PathLike, references: References) -> None:
+    """Refuse the reference at `path` if nothing in it can be scored."""
+    for name in references.tokens:
+        if any(unit != PAUSE for unit in units_in(references.match(name, []).reference)):
+            return
+    raise input_error(path, None, "holds no words; write an id and then the words on each line")
 
 
-def align_system(path: PathLike, references: Mapping[str, Utterance], *, with_fillers: bool) -> AlignedSystem:
-    """Read a system's results, and align them with the references. An utterance that it lacks counts as empty."""
-    results = read_tokens(path)
-    require_names(results, path, references, "the reference")
-    missing = [name for name in references if name not in results]
+def align_system(path: PathLike, results: Mapping[str, list[str]], references: References) -> AlignedSystem:
+    """Match the `results` read from `path` with the references. An utterance that they lack counts as empty."""
+    require_names(results, path, references.tokens, "the reference")
+    missing = [name for name in references.tokens if name not in results]
     if missing:
         message = "%s lacks %d utterances, such as %s; their words count as deleted"
         _log.warning(message, path, len(missing), missing[0])
+    matches = {name: references.match(name, results.get(name, [])) for name in references.tokens}
+    return AlignedSystem(results, matches, len(missing))
 
-    utterances = []
-    for name, reference in references.items():
-        recognised = Utterance.of(results.get(name, []), with_fillers).words
-        moves = align(reference.words, recognised)
-        utterances.append(AlignedUtterance(name, reference, recognised, moves))
-    return AlignedSystem(utterances, len(missing))
+
+def compare_systems(first: AlignedSystem, second: AlignedSystem, references: References) -> SignTest:
+    """The sign test. Where the analyser had to split one system's utterance, it splits the other's too."""
+    first_errors: list[int] = []
+    second_errors: list[int] = []
+    for name in references.tokens:
+        has_same_units = first.matches[name].is_as_written == second.matches[name].is_as_written
+        for system, errors in ((first, first_errors), (second, second_errors)):
+            match = system.matches[name]
+            if not has_same_units:
+                match = references.match(name, system.tokens.get(name, []), keeps_spaces=False)
+            errors.append(match.word_errors.errors)
+    return sign_test(first_errors, second_errors)

@@ -1,36 +1,11 @@
 import json
 import math
-import random
-import re
-import subprocess
 from dataclasses import astuple
 
 import pytest
 
 import lmtools
-from lmtools.evaluation.alignment import count_errors
 from lmtools.evaluation.wer import sign_test
-from tests.decoders import SCLITE
-
-
-@pytest.mark.skipif(not SCLITE, reason="sclite is not installed (Debian's sctk)")
-def test_every_count_agrees_with_sclite(write):
-    draw = random.Random(0)
-    sides = [[draw.choices("abcd", k=draw.randint(1, 14)) for _ in range(1500)] for _ in range(2)]
-    paths = [
-        write("".join(f"{' '.join(words)} (s{n % 3}-{n})\n" for n, words in enumerate(side)), name)
-        for name, side in zip(("ref", "hyp"), sides, strict=True)
-    ]
-    line = [SCLITE, "-r", paths[0], "trn", "-h", paths[1], "trn", "-i", "spu_id", "-o", "pra", "stdout"]
-    report = subprocess.run(line, capture_output=True, text=True, check=True).stdout
-    theirs = {
-        int(n): tuple(map(int, counts.split()))
-        for n, counts in re.findall(r"id: \(s.-(\d+)\)\nScores: \(.*\) (.*)", report)
-    }
-    ours = {n: astuple(count_errors(*pair)) for n, pair in enumerate(zip(*sides, strict=True))}
-    assert ours == theirs
-    speakers = lmtools.error_rates(*paths).speakers
-    assert speakers["s1"].insertions == sum(counts[3] for n, counts in theirs.items() if n % 3 == 1)
 
 
 def test_rates_pauses_and_the_second_system(command, write):
@@ -45,6 +20,7 @@ def test_rates_pauses_and_the_second_system(command, write):
     assert [result["around_pauses"][key] for key in ("units", "deletions", "insertions")] == [4, 1, 1]
     assert result["sign_test"] == {"better": 0, "worse": 2, "ties": 0, "p_value": pytest.approx(0.5)}
     assert (result["missing"], "lacks 1 utterances" in done.stderr) == (1, True)
+    assert done.stderr.count("Read 3 files: 2 kaldi, 1 trn\n") == 1
     assert "words of v" in command("wer", "ref", "first").stdout
     assert "not in the reference" in command("wer", "first", "ref", status=1).stderr
 

@@ -115,15 +115,21 @@ def _textgrid_rows(source: Source) -> Iterator[_Row]:
             )
 
 
-def _rows(source: Source) -> Iterable[_Row]:
+def _is_labels(source: Source) -> bool:
+    lines = [line for line in source.sample.split("\n") if line.strip()]
+    return 2 * sum(_LABEL_LINE.fullmatch(line) is not None for line in lines) >= len(lines)
+
+
+def _rows(source: Source) -> tuple[Iterable[_Row], str]:
+    """The rows, and the name of their format."""
     if textgrid.recognise(source):
-        return _textgrid_rows(source)
+        return _textgrid_rows(source), "textgrid"
     if not find_header(source, lambda header: header.find("phone") is not None):
         if ctm.recognise(source):
-            return _ctm_rows(source)
-        if all(map(_LABEL_LINE.fullmatch, source.first_lines(1))):
-            return _label_rows(source)
-    return _table_rows(source, require_header(source, ("utt", "start", "end", "phone")))
+            return _ctm_rows(source), "ctm"
+        if _is_labels(source):
+            return _label_rows(source), "labels"
+    return _table_rows(source, require_header(source, ("utt", "start", "end", "phone"))), "table"
 
 
 def _parts_of_speech(word_starts: list[_Row]) -> list[int]:
@@ -161,11 +167,13 @@ def _add_utterance(builder: PhoneTableBuilder, source: Source, rows: list[_Row],
     builder.add(rows[0].utterance, rows[0].speaker, phones, lengths, words, pos)
 
 
-def _read_one(path: PathLike, texts: Mapping[str, str] | None) -> PhoneTable:
+def _read_one(path: PathLike, texts: Mapping[str, str] | None, formats: list[str]) -> PhoneTable:
     builder = PhoneTableBuilder()
     for file in expand_paths([path]):
         with Source(file) as source:
-            utterances = groupby(_rows(source), _utterance_of)
+            all_rows, format_name = _rows(source)
+            formats.append(format_name)
+            utterances = groupby(all_rows, _utterance_of)
             for (_, name), group in track(utterances, "Reading utterances"):
                 rows = list(group)
                 if texts is not None and name not in texts:
@@ -178,12 +186,15 @@ def _read_one(path: PathLike, texts: Mapping[str, str] | None) -> PhoneTable:
     return table.with_long_vowels()
 
 
-def read_timed_phones(inputs: Inputs, texts: Mapping[str, str] | None = None) -> PhoneTable:
+def read_timed_phones(
+    inputs: Inputs, texts: Mapping[str, str] | None = None, formats: list[str] | None = None
+) -> PhoneTable:
     """Read phones, in whichever form each file has.
 
     Args:
         inputs: Files or folders.
         texts: Each utterance's sentence, from which its words and their POS are then taken.
+        formats: The name of each file's format is added to these.
 
     Returns:
         The phones of all utterances, in order.
@@ -192,4 +203,5 @@ def read_timed_phones(inputs: Inputs, texts: Mapping[str, str] | None = None) ->
         LmtoolsError: An input is malformed or only silence, or has an utterance that `texts` lacks.
     """
     paths = [inputs] if isinstance(inputs, str | os.PathLike) else inputs
-    return join_tables([_read_one(path, texts) for path in paths])
+    formats = [] if formats is None else formats
+    return join_tables([_read_one(path, texts, formats) for path in paths])

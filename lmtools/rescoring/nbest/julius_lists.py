@@ -47,10 +47,16 @@ def _hypothesis(found: JuliusHypothesis) -> Hypothesis:
 
 
 def read_julius_nbest(source: Source) -> NBest:
-    """Read the hypotheses of an open log. An utterance that is there twice is an error."""
+    """Read the hypotheses of an open log. An utterance that is there twice, or in segments, is an error."""
     nbest: NBest = {}
     for result in parse_julius_log(source, source.lines()):
         if result.name in nbest:
             raise source.error(result.line, f"the utterance {result.name} is here twice; rename one file")
-        nbest[result.name] = [_hypothesis(found) for found in result.hypotheses]
+        if len(result.segments) > 1:
+            message = (
+                f"{result.name} was decoded in {len(result.segments)} segments, each with a list of its own; "
+                "run Julius without -cutsilence and -spsegment, or cut the audio into a file for each"
+            )
+            raise source.error(result.line, message)
+        nbest[result.name] = [_hypothesis(found) for segment in result.segments for found in segment]
     return nbest

@@ -1,12 +1,17 @@
 """N-best lists in any form: a Julius log, a folder of Kaldi's tables, JSON Lines, or plain results."""
 
 import os
+from itertools import groupby
 
 from lmtools.corpus.json_values import is_json
+from lmtools.corpus.normalise import JAPANESE, normalise
 from lmtools.corpus.source import Source
 from lmtools.errors import input_error
 from lmtools.evaluation.julius_log import is_julius_log
-from lmtools.evaluation.utterances import tokens_in
+from lmtools.evaluation.notation import has_alternatives, read_line
+from lmtools.evaluation.splitting import readings_of
+from lmtools.evaluation.utterances import utterances_in
+from lmtools.morphology.mecab import words_of
 from lmtools.rescoring.nbest.hypothesis import Hypothesis, NBest
 from lmtools.rescoring.nbest.json_lines import read_json_nbest
 from lmtools.rescoring.nbest.julius_lists import read_julius_nbest
@@ -14,20 +19,47 @@ from lmtools.rescoring.nbest.kaldi_tables import read_kaldi_nbest
 from lmtools.runtime.files import PathLike
 
 
-def _read_file(source: Source) -> NBest:
+def _is_json_lines(source: Source) -> bool:
+    lines = [line for line in source.sample.split("\n") if line.strip()]
+    return is_json(source) or 2 * sum('"utt":' in line for line in lines) >= max(len(lines), 1)
+
+
+def _decoder_words(tokens: list[str]) -> list[str]:
+    """A plain result's tokens as they stand, unless they are Japanese that is not split into words."""
+    if not JAPANESE.search("".join(tokens)) or readings_of(tokens, with_fillers=False)[0].is_split:
+        return tokens
+    words = []
+    pairs = zip(tokens, read_line(tokens), strict=True)
+    for is_text, run in groupby(pairs, lambda pair: pair[1].role == "word"):
+        if is_text:
+            text = " ".join(token.text for _, token in run)
+            words += [entry.surface for entry in words_of(normalise(text))]
+        else:
+            words += [written for written, _ in run]
+    return words
+
+
+def _read_file(source: Source) -> tuple[NBest, str]:
     if is_julius_log(source):
-        return read_julius_nbest(source)
-    if is_json(source) or '"utt":' in source.head:
-        return read_json_nbest(source)
-    return {name: [Hypothesis(words)] for name, words in tokens_in(source).items()}
+        return read_julius_nbest(source), "julius-log"
+    if _is_json_lines(source):
+        return read_json_nbest(source), "jsonl"
+    results = utterances_in(source)
+    nbest = {}
+    for name, tokens in results.tokens.items():
+        if has_alternatives(tokens):
+            raise source.error(None, f"{name} has alternatives in braces, which only a reference may have")
+        nbest[name] = [Hypothesis(_decoder_words(tokens))]
+    return nbest, results.format
 
 
-def read_nbest(path: PathLike, lm_weight: float) -> NBest:
+def read_nbest(path: PathLike, lm_weight: float, formats: list[str] | None = None) -> NBest:
     """Read N-best lists, in whichever form they are.
 
     Args:
         path: A file, or a folder of Kaldi's tables.
         lm_weight: For Kaldi's tables, whose language costs are not yet weighted.
+        formats: The name of the form is added to these.
 
     Returns:
         Each utterance's hypotheses, the decoder's best first.
@@ -36,10 +68,12 @@ def read_nbest(path: PathLike, lm_weight: float) -> NBest:
         LmtoolsError: The input is malformed or empty.
     """
     if os.path.isdir(path):
-        nbest = read_kaldi_nbest(path, lm_weight)
+        nbest, format_name = read_kaldi_nbest(path, lm_weight), "kaldi-nbest"
     else:
         with Source(path) as source:
-            nbest = _read_file(source)
+            nbest, format_name = _read_file(source)
     if not nbest:
         raise input_error(path, None, "holds no utterance; give a Julius log, Kaldi's tables or JSON Lines")
+    if formats is not None:
+        formats.append(format_name)
     return nbest

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lmtools.evaluation.alignment import CORRECT, DELETION, INSERTION, align
-from lmtools.evaluation.utterances import Utterance
+from lmtools.evaluation.notation import folded, read_line
 from lmtools.rescoring.nbest.hypothesis import Hypothesis
 from lmtools.rescoring.nbest.language_scores import word_logs
 from lmtools.rescoring.parts_of_speech import PARTS_OF_SPEECH, pos_ids
@@ -48,10 +48,10 @@ class Side:
         """`logs` is for all its words. With None, each scored one gets an equal part of the decoder's score."""
         places = []
         words = []
-        for place, token in enumerate(hypothesis.words):
-            for word in Utterance.of([token]).words:
+        for place, token in enumerate(read_line(hypothesis.words)):
+            if token.role == "word":
                 places.append(place)
-                words.append(word)
+                words.append(folded(token.text))
         tags = pos_ids(hypothesis.words)
         classes = [min(tags[place], len(CLASSES) - 1) for place in places]
         if logs is None:
@@ -130,15 +130,14 @@ class Dispute:
         """Whether both sides have each word's time and acoustic score."""
         return bool(self.first.hypothesis.word_scores and self.second.hypothesis.word_scores)
 
-    def words(self, choices: Iterable[int], *, as_written: bool = False) -> list[str]:
+    def words(self, choices: Iterable[int]) -> list[str]:
         """Put the utterance together.
 
         Args:
             choices: For each stretch, 0 for the first recogniser or 1 for the second.
-            as_written: Give the words as the recognisers wrote them, not as they are compared.
 
         Returns:
-            The words on which the two agree, and the chosen ones between them.
+            The words on which the two agree, and the chosen ones between them, as they were written.
         """
         waiting = iter(choices)
         words = []
@@ -146,7 +145,7 @@ class Dispute:
             takes_second = not run.agrees and next(waiting)
             side = self.second if takes_second else self.first
             span = run.second if takes_second else run.first
-            words += side.written(span) if as_written else side.words[span]
+            words += side.written(span)
         return words
 
     def _likelihood_lead(self, stretch: Run, lm_weight: float) -> float:

@@ -42,7 +42,7 @@ class Stretches:
     def chosen_words(self, choices: Array) -> dict[str, str]:
         """Each utterance's words, from the second recogniser in the stretches where `choices` is true."""
         return {
-            dispute.name: " ".join(dispute.words(own.tolist(), as_written=True))
+            dispute.name: " ".join(dispute.words(own.tolist()))
             for dispute, own in zip(self.disputes, self.by_utterance(choices), strict=True)
         }
 
@@ -51,7 +51,9 @@ def _best(hypotheses: list[Hypothesis]) -> Hypothesis:
     return hypotheses[0] if hypotheses else _FAILED_SEARCH
 
 
-def read_stretches(first: PathLike, second: PathLike, lm: PathLike | None, lm_weight: float) -> Stretches:
+def read_stretches(
+    first: PathLike, second: PathLike, lm: PathLike | None, lm_weight: float, formats: list[str]
+) -> Stretches:
     """Read two recognisers' results, and find where their best hypotheses differ.
 
     Args:
@@ -59,6 +61,7 @@ def read_stretches(first: PathLike, second: PathLike, lm: PathLike | None, lm_we
         second: The other's.
         lm: An ARPA model for each word's language likelihood.
         lm_weight: The factor for the scores of `lm`, and for Kaldi's lm_cost.
+        formats: The name of each input's format is added to these.
 
     Returns:
         The stretches, in the order of `first`.
@@ -66,8 +69,8 @@ def read_stretches(first: PathLike, second: PathLike, lm: PathLike | None, lm_we
     Raises:
         LmtoolsError: An input is malformed, or the two have different utterances.
     """
-    first_lists = read_nbest(first, lm_weight)
-    second_lists = read_nbest(second, lm_weight)
+    first_lists = read_nbest(first, lm_weight, formats)
+    second_lists = read_nbest(second, lm_weight, formats)
     require_names(first_lists, first, second_lists, second)
     require_names(second_lists, second, first_lists, first)
     pairs = {name: (_best(first_lists[name]), _best(second_lists[name])) for name in first_lists}

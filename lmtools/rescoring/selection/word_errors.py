@@ -5,7 +5,9 @@ from itertools import product
 
 import numpy as np
 
-from lmtools.evaluation.alignment import count_errors
+from lmtools.evaluation.lattice import PAUSE
+from lmtools.evaluation.matching import References
+from lmtools.evaluation.notation import folded
 from lmtools.rescoring.selection.disputes import Dispute
 from lmtools.rescoring.selection.stretches import Stretches
 from lmtools.runtime.native import Array
@@ -14,11 +16,20 @@ from lmtools.runtime.native import Array
 _MOST_ENUMERATED = 8
 
 
-def _errors(dispute: Dispute, truth: list[str], choices: Iterable[int]) -> int:
-    return count_errors(truth, dispute.words(choices)).errors
+def _errors(dispute: Dispute, truths: References, choices: Iterable[int]) -> int:
+    return truths.match(dispute.name, dispute.words(choices)).word_errors.errors
 
 
-def gains_of(stretches: Stretches, truths: Mapping[str, list[str]]) -> Array:
+def true_words(stretches: Stretches, truths: References) -> dict[str, list[str]]:
+    """Each utterance's true words, in the alternatives and the units that go with the first recogniser's."""
+    words = {}
+    for dispute in stretches.disputes:
+        steps = truths.match(dispute.name, dispute.first.written(slice(None))).word_steps
+        words[dispute.name] = [folded(step.said.text) for step in steps if step.said and step.said != PAUSE]
+    return words
+
+
+def gains_of(stretches: Stretches, truths: References) -> Array:
     """Find out which recogniser is better in each stretch.
 
     Args:
@@ -30,11 +41,10 @@ def gains_of(stretches: Stretches, truths: Mapping[str, list[str]]) -> Array:
     """
     gains = []
     for dispute in stretches.disputes:
-        truth = truths[dispute.name]
         count = len(dispute.stretches)
-        errors_of_first = _errors(dispute, truth, [0] * count)
+        errors_of_first = _errors(dispute, truths, [0] * count)
         for choices in np.eye(count, dtype=int):
-            gains.append(errors_of_first - _errors(dispute, truth, choices))
+            gains.append(errors_of_first - _errors(dispute, truths, choices))
     return np.array(gains, int)
 
 
@@ -46,7 +56,7 @@ def _candidates_for_bounds(gains: Array) -> list[Iterable[int]]:
 
 
 def error_table(
-    stretches: Stretches, truths: Mapping[str, list[str]], choices: Mapping[str, Array], gains: Array
+    stretches: Stretches, truths: References, choices: Mapping[str, Array], gains: Array
 ) -> dict[str, int]:
     """Count the word errors of each way to choose.
 
@@ -64,14 +74,13 @@ def error_table(
     split_gains = stretches.by_utterance(gains)
     totals = dict.fromkeys([*methods, "upper_bound", "lower_bound"], 0)
     for number, dispute in enumerate(stretches.disputes):
-        truth = truths[dispute.name]
         seen = []
         for method, chosen in split_choices.items():
-            errors = _errors(dispute, truth, chosen[number])
+            errors = _errors(dispute, truths, chosen[number])
             totals[method] += errors
             seen.append(errors)
         for candidate in _candidates_for_bounds(split_gains[number]):
-            seen.append(_errors(dispute, truth, candidate))
+            seen.append(_errors(dispute, truths, candidate))
         totals["upper_bound"] += min(seen)
         totals["lower_bound"] += max(seen)
     return totals

@@ -134,3 +134,30 @@ def test_julius_lists_are_read_whole(model, write, tmp_path, acoustic_model):
         by_word = np.bincount(found.phone_words, found.durations)
         assert by_word == pytest.approx([end - start for start, end, _ in found.word_scores], abs=0.011)
     assert lmtools.rescore(model, log).skipped == {}
+
+
+@pytest.mark.parametrize(
+    ("said", "errors"),
+    [
+        ("赤 が 二 台", 0),
+        ("赤が、２台。", 0),
+        ("あ+言いよどみ 赤+名詞 が+助詞 二+名詞 台+接尾辞", 0),
+        ("{ 青 / 赤 } が (多分) 二 台", 0),
+        ("{ アオ / アカ } ガ ニダイ", 0),
+        ("silB a { o / k a } g a sp n i d a i silE", 0),
+        ("a o g a n i d a i", 2),
+        ("{ 青 / 緑 } が 二 台", 2),
+    ],
+)
+def test_a_reference_is_read_as_wer_reads_it(model, write, said, errors):
+    phones = [[phone, place, place + 1] for place, phone in enumerate("akaganidai")]
+    nbest = write(json.dumps({"utt": "u", "words": ["垢", "が", "荷台"], "phones": phones}))
+    before = lmtools.rescore(model, nbest, reference=write(f"u {said}\n", "said")).before
+    assert (before.errors, before.correct) == (errors, 10 - errors)
+
+
+def test_each_command_says_what_it_read(command, model, examples):
+    tuning = ["--tune", examples / "dev.jsonl", "--reference", examples / "reference.txt"]
+    done = command("duration", "rescore", model, examples / "nbest.jsonl", *tuning)
+    assert "Read 3 files: 2 jsonl, 1 kaldi\n" in done.stderr
+    assert "Read 1 file: 1 table\n" in command("duration", "eval", model, examples / "test-phones.tsv").stderr

@@ -72,3 +72,18 @@ def test_plain_results_serve_and_mismatched_ids_are_named(write, tmp_path, caplo
     assert "no scores" in caplog.text
     with pytest.raises(LmtoolsError, match="such as u2, are not in"):
         lmtools.select(tmp_path / "s", first, write("u1 犬\n", "c"))
+
+
+def test_a_reference_is_read_as_wer_reads_it(write, command):
+    first = write("u1 犬 が 二 匹 いる\nu2 猫 は 寝る\nu3 鳥 が 飛ぶ\n", "first")
+    second = write("u1 犬を2匹いる。\nu2 えー+感動詞 猫+名詞 が+助詞 眠る+動詞\nu3 鳥 が 呼ぶ\n", "second")
+    said = write(
+        ";; true\n犬が、２匹いる。 (u1)\n(F えー)猫が{寝る/眠る} (u2)\n鳥 が (高く) 飛ぶ (u3)\n", "said"
+    )
+    done = command("select", "train", first, second, "--reference", said, "-o", "s", "--json")
+    report = json.loads(done.stdout)
+    assert [report["errors"][name] for name in ("first", "second", "upper_bound")] == [1, 2, 0]
+    assert report["words"] == lmtools.error_rates(said, first).words.units == 12
+    assert "Read 3 files: 2 kaldi, 1 trn\n" in done.stderr
+    with pytest.raises(LmtoolsError, match="u2 has alternatives"):
+        lmtools.train_selector(first, said, said, first.with_name("s"))
