@@ -3,16 +3,19 @@
 import logging
 import os
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path
 
+from lmtools.corpus.talks import is_media, other_forms
 from lmtools.errors import UsageError, input_error
 from lmtools.runtime.files import STANDARD_STREAM, PathLike
 from lmtools.runtime.progress import announce
 
 Inputs = PathLike | Sequence[PathLike]
 MAX_WEIGHT = 10**6
+_FILES_NAMED = 8
 _log = logging.getLogger(__name__)
 
 
@@ -72,8 +75,30 @@ def expand_paths(paths: Iterable[PathLike]) -> list[str]:
     return files
 
 
+def _some_names(paths: Collection[str]) -> str:
+    names = ", ".join(map(os.path.basename, islice(paths, _FILES_NAMED)))
+    return names if len(paths) <= _FILES_NAMED else f"{names} and {len(paths) - _FILES_NAMED:,} more"
+
+
+def _each_talk_once(folder: str) -> list[str]:
+    """The files below a folder, without media and further forms of a talk. A warning names those."""
+    files = _files_below(folder)
+    media = list(filter(is_media, files))
+    if len(media) == len(files):
+        raise input_error(
+            folder, None, "the folder holds only recordings and the like; give their transcripts"
+        )
+    if media:
+        _log.warning("%s: passed over, as they are not text: %s", folder, _some_names(media))
+    repeats = other_forms(files)
+    if repeats:
+        message = "%s: each talk counts once, so %s stand(s) for these, which are passed over: %s"
+        _log.warning(message, folder, _some_names(dict.fromkeys(repeats.values())), _some_names(repeats))
+    return [file for file in files if file not in repeats and not is_media(file)]
+
+
 def input_files(inputs: Inputs, weights: Sequence[float] | None = None) -> list[InputFile]:
-    """The files of a path or of several. A folder's weight goes to each file in it."""
+    """The files of a path or of several. A folder's weight goes to each file in it, and each talk counts once."""
     paths = [inputs] if isinstance(inputs, str | os.PathLike) else list(inputs)
     if not paths:
         raise UsageError("no input was given")
@@ -84,7 +109,12 @@ def input_files(inputs: Inputs, weights: Sequence[float] | None = None) -> list[
         raise UsageError(f"--weights must be from 0 to {MAX_WEIGHT:,}, and not all 0")
     files = []
     for path, weight in zip(paths, weights, strict=True):
-        files += [InputFile(file, float(weight)) for file in expand_paths([path])]
+        found = _each_talk_once(os.fspath(path)) if os.path.isdir(path) else expand_paths([path])
+        files += [InputFile(file, float(weight)) for file in found]
+    repeats = other_forms(sorted({os.fspath(path) for path in paths}))
+    if repeats:
+        message = "these repeat talks of other inputs, which now count twice; give their folder instead: %s"
+        _log.warning(message, _some_names(repeats))
     return files
 
 

@@ -2,12 +2,22 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, islice
 from typing import Any
 
+from lmtools.corpus.once import once_per_file
 from lmtools.corpus.source import Source
 
 _START = re.compile(r'\s*(?:\[\s*)*\{\s*"')
+_SPACE = re.compile(r"[\s\ufeff]*")
+_DECODER = json.JSONDecoder(strict=False)
+# So much of a file decides its format and its field.
+_LEADING_RECORDS = 1000
+_LEADING_CHARACTERS = 1 << 20
+
+# A value with its line, if it has one to itself.
+_Placed = tuple[int | None, Any]
 
 
 def is_json(source: Source) -> bool:
@@ -15,49 +25,98 @@ def is_json(source: Source) -> bool:
     return _START.match(source.head) is not None
 
 
-def has_key(source: Source, *keys: str) -> bool:
-    """Whether the file is JSON with any of these keys near its start."""
-    return is_json(source) and any(re.search(rf'"{key}"\s*:', source.head) for key in keys)
+def _after_space(text: str, position: int) -> int:
+    space = _SPACE.match(text, position)
+    return space.end() if space else position
 
 
-def _parse(source: Source, text: str, first_line: int) -> Any:
+def _parse(source: Source, text: str, first_line: int) -> list[Any]:
+    """The values that follow one another in the text."""
+    values = []
+    position = _after_space(text, 0)
     try:
-        return json.loads(text, strict=False)
+        while position < len(text):
+            value, end = _DECODER.raw_decode(text, position)
+            values.append(value)
+            position = _after_space(text, end)
     except json.JSONDecodeError as error:
         message = f"the JSON is broken ({error.msg}); mend it, or get the file again"
         raise source.error(first_line + error.lineno - 1, message) from None
     except (RecursionError, ValueError):
         message = "the JSON nests too deep, or holds a number that is too long"
         raise source.error(first_line, message) from None
+    return values
 
 
 def _is_a_value_per_line(source: Source) -> bool:
-    first_line, line_end, _ = source.head.lstrip().partition("\n")
-    if not first_line.startswith("{"):
+    first_line = next((line.strip() for _, line in source.lines_ahead() if line.strip()), "")
+    is_closed = first_line.endswith("}") and first_line.count("{") <= first_line.count("}")
+    if first_line.startswith("{") and is_closed:
+        return True
+    try:
+        _DECODER.decode(first_line)
+    except (RecursionError, ValueError):
         return False
-    return first_line.rstrip().endswith("}") or not line_end
+    return True
 
 
-def _values(source: Source) -> Iterator[tuple[int | None, Any]]:
-    if _is_a_value_per_line(source):
-        for number, line in source.filled_lines():
-            yield number, _parse(source, line, number)
-    else:
-        yield None, _parse(source, source.whole_text(), 1)
+def _line_values(source: Source, number: int, line: str) -> list[_Placed]:
+    return [(number, value) for value in _parse(source, line, number)]
 
 
-def json_objects(source: Source) -> Iterator[tuple[int | None, dict[str, Any]]]:
-    """The outermost objects, taken out of any lists. Each has its line, if it has one to itself."""
-    for line, value in _values(source):
+@once_per_file
+def _values(source: Source) -> tuple[list[_Placed], Iterator[_Placed]]:
+    """The first values, parsed once for detection and for reading; and the rest, which are still unread."""
+    if not _is_a_value_per_line(source):
+        return [(None, value) for value in _parse(source, source.whole_text(), 1)], iter(())
+    lines = source.filled_lines()
+    leading: list[_Placed] = []
+    size = 0
+    for number, line in lines:
+        leading += _line_values(source, number, line)
+        size += len(line)
+        if size > _LEADING_CHARACTERS and len(leading) > 2:
+            break
+    return leading, chain.from_iterable(_line_values(source, number, line) for number, line in lines)
+
+
+def _out_of_lists(values: Iterable[_Placed]) -> Iterator[_Placed]:
+    for line, value in values:
         waiting = [value]
         while waiting:
             item = waiting.pop()
             if isinstance(item, list):
                 waiting += reversed(item)
-            elif isinstance(item, dict):
-                yield line, item
             else:
-                raise source.error(line, f"a JSON object should stand where {str(item)[:30]!r} does")
+                yield line, item
+
+
+def leading_records(source: Source) -> list[Any]:
+    """The first of `json_records`, parsed whole however long they are. They will still be read."""
+    leading, _ = _values(source)
+    return [record for _, record in islice(_out_of_lists(leading), _LEADING_RECORDS)]
+
+
+def most_records(source: Source, fit: Callable[[dict[str, Any]], bool]) -> bool:
+    """Whether the file is JSON, and most of its `leading_records` are objects that `fit`."""
+    if not is_json(source):
+        return False
+    records = leading_records(source)
+    fitting = sum(isinstance(record, dict) and fit(record) for record in records)
+    return 2 * fitting > len(records)
+
+
+def json_records(source: Source) -> Iterator[_Placed]:
+    """The outermost values, taken out of any lists. Each has its line, if it has one to itself."""
+    return _out_of_lists(chain(*_values(source)))
+
+
+def json_objects(source: Source) -> Iterator[tuple[int | None, dict[str, Any]]]:
+    """As `json_records`, for files in which each must be an object."""
+    for line, record in json_records(source):
+        if not isinstance(record, dict):
+            raise source.error(line, f"a JSON object should stand where {str(record)[:30]!r} does")
+        yield line, record
 
 
 def objects_under(source: Source, line: int | None, parent: dict[str, Any], key: str) -> list[dict[str, Any]]:

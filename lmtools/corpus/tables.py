@@ -3,15 +3,25 @@
 import csv
 import re
 import unicodedata
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice
 
 from lmtools.corpus.limits import MAX_LINE_BYTES
 from lmtools.corpus.source import Source
 
 _DELIMITERS = "\t,;"
 _LINES_ABOVE_HEADER = 8
+_ROWS_JUDGED = 1000
+
+# The lines of a TSV cell in quotes. A tab would show that the next row has begun, and the quote was a stray.
+_QUOTED = r'[^"\t]*(?:""[^"\t]*)*'
+_OPENS_CELL = re.compile(rf'(?:^|\t)"{_QUOTED}$')
+_INSIDE_CELL = re.compile(_QUOTED)
+_CLOSES_CELL = re.compile(rf'{_QUOTED}"(?:\t|$)')
+_MAX_LINES_IN_CELL = 10_000
 
 
 def column_key(name: str) -> str:
@@ -55,6 +65,19 @@ def find_header(source: Source, fits: Callable[[Header], bool]) -> Header | None
     return None
 
 
+def _allow_long_cells() -> None:
+    csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_BYTES))
+
+
+def has_rows(source: Source, header: Header) -> bool:
+    """Whether at least half of what follows the header has cells, so that it is no line of prose."""
+    _allow_long_cells()
+    lines = source.head.replace("\0", "").split("\n")[header.line :]
+    rows = filter(None, csv.reader(lines, delimiter=header.delimiter, skipinitialspace=True))
+    have_cells = [len(row) > 1 for row in islice(rows, _ROWS_JUDGED)]
+    return 2 * sum(have_cells) >= len(have_cells)
+
+
 def require_header(source: Source, names: Sequence[str]) -> Header:
     """The header that has all of these columns. Raises LmtoolsError if there is none."""
 
@@ -67,20 +90,48 @@ def require_header(source: Source, names: Sequence[str]) -> Header:
     return header
 
 
-def _tab_cells(line: str) -> list[str]:
+def tab_cells(line: str) -> list[str]:
+    """The cells of a row of TSV. Quotes that do not match are kept as text."""
     if '"' in line:
         with suppress(csv.Error):
             return next(csv.reader([line], delimiter="\t", strict=True), [])
     return line.split("\t")
 
 
+def tab_rows(lines: Iterator[tuple[int, str]]) -> Iterator[tuple[int, str]]:
+    """The lines of TSV, with those of a quoted cell joined. A stray quote is common, and joins nothing."""
+    ahead: deque[tuple[int, str]] = deque()
+
+    def lines_to_close() -> int:
+        for place in range(_MAX_LINES_IN_CELL):
+            if place == len(ahead):
+                ahead.extend(islice(lines, 1))
+            if place == len(ahead):
+                break
+            _, line = ahead[place]
+            if not _INSIDE_CELL.fullmatch(line):
+                return place + 1 if _CLOSES_CELL.match(line) else 0
+        return 0
+
+    while True:
+        first = ahead.popleft() if ahead else next(lines, None)
+        if first is None:
+            return
+        number, row = first
+        while '"' in row and _OPENS_CELL.search(row):
+            rest = [ahead.popleft()[1] for _ in range(lines_to_close())]
+            if not rest:
+                break
+            row = "\n".join([row, *rest])
+        yield number, row
+
+
 def _records(source: Source, header: Header) -> Iterator[tuple[int, list[str]]]:
     lines = ((number, line) for number, line in source.lines() if number > header.line)
+    _allow_long_cells()
     if header.delimiter == "\t":
-        # A stray quote is common in TSV, and must not swallow the lines after it.
-        yield from ((number, _tab_cells(line)) for number, line in lines)
+        yield from ((number, tab_cells(row)) for number, row in tab_rows(lines))
         return
-    csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_BYTES))
     texts = (line.replace("\0", "") + "\n" for _, line in lines)
     reader = csv.reader(texts, delimiter=header.delimiter, strict=True, skipinitialspace=True)
     first = header.line + 1

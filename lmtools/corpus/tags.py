@@ -22,7 +22,7 @@ _SYMBOL = re.compile(
     | \( (?P<seconds> [0-9]{1,4}\.[0-9]{1,6} ) \)   # a timed silence, (0.400)
     | (?P<unknown> <unk> | <UNK> )
     | (?P<marker> </?s> )
-    | (?P<event> <[^<>()|\s]{1,20}> )               # <笑>
+    | (?P<event> <[^<>()|\s]{1,20}> | \(L[\s◇]*\) )  # <笑>, and CEJC's laughter
     | \( (?P<tag>
           D2
         | [A-Z](?![A-Za-z]) | [A-Z](?=\s)           # one capital, not the start of a word
@@ -49,9 +49,14 @@ TAG_START = re.compile(
     re.VERBOSE,
 )
 FILLER_TAG = re.compile(r"[(（][FＦ](?![A-Za-z)）])")
-_EVENTS = re.compile(r"(?:\s*[<＜](?!unk>|UNK>)[^<>＜＞()|\s]{1,30}[>＞])+\s*")
+_EVENT = r"[<＜](?!unk>|UNK>)[^<>＜＞()|\s]{1,30}[>＞]|[(（][LＬ][\s◇]*[)）]"
+_EVENTS = re.compile(rf"(?:\s*(?:{_EVENT}))+[\s。]*")
 _RESPONSE = re.compile("(?:はー?い|うん|ええ|いい?え|いや|そう(?:だ|です)?(?:ねー?)?)+")
 _MASK = re.compile("[×✕○〇◯＊*]")
+_LETTER = re.compile("[A-Za-zＡ-Ｚａ-ｚΑ-ω]")
+_DIGIT = re.compile(r"\d")
+_KANJI_NUMERAL = re.compile("[〇零一二三四五六七八九十百千万]")
+_DECIMAL_POINT = str.maketrans("．.", "点点")
 _PLAIN_BRACKET = "("
 
 
@@ -95,6 +100,16 @@ def _text_and_marks(parts: list[Part]) -> tuple[str, list[Part]]:
     text = "".join(part for part in parts if isinstance(part, str))
     marks: list[Part] = [part for part in parts if isinstance(part, Mark)]
     return text, marks
+
+
+def _letters_or_number(said: list[Part], written: list[Part]) -> list[Part]:
+    """Of `(A said;written)`: letters as they are written, and a number as it is said."""
+    said_text, _ = _text_and_marks(said)
+    written_text, _ = _text_and_marks(written)
+    has_unit = _DIGIT.search(written_text) and _KANJI_NUMERAL.search(said_text)
+    if _LETTER.search(written_text) and not has_unit:
+        return written
+    return [part.translate(_DECIMAL_POINT) if isinstance(part, str) else part for part in said]
 
 
 def _joined(parts: list[Part]) -> tuple[Part, ...]:
@@ -178,6 +193,8 @@ class TagParser:
         tag = self._stack.pop()
         meant = _CHOICES.get(tag.name, _NO_CHOICE).meant
         parts = tag.alternatives[min(meant, len(tag.alternatives) - 1)]
+        if tag.name == "A" and len(tag.alternatives) > 1:
+            parts = _letters_or_number(*tag.alternatives[:2])
         self._stack[-1].alternatives[-1].extend(self._meaning(tag.name, parts))
 
     def _meaning(self, name: str, parts: list[Part]) -> list[Part]:

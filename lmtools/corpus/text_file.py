@@ -9,11 +9,11 @@ import os
 import re
 import sys
 import zlib
-from collections.abc import Iterator
-from contextlib import ExitStack
+from collections.abc import Generator, Iterator
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
+from itertools import chain, count, islice
 from typing import IO, Any, cast
 
 import numpy as np
@@ -75,6 +75,8 @@ class TextFile(ExitStack):
         self.path = os.fspath(path)
         self.has_byte_order_mark = self.has_carriage_returns = False
         self._line = 1
+        self._ahead: list[Block] = []
+        self._unread = self.enter_context(closing(self._cut_blocks()))
         try:
             self._stream = self._open()
             start = self._read()
@@ -174,6 +176,21 @@ class TextFile(ExitStack):
 
     def blocks(self) -> Iterator[Block]:
         """The file in blocks. Cuts depend only on the decoded text, so every encoding is sharded alike."""
+        while self._ahead:
+            yield self._ahead.pop(0)
+        yield from self._unread
+
+    def lines_ahead(self) -> Iterator[tuple[int, str]]:
+        """As `lines`, but they are held in memory and will be read again, even from a pipe."""
+        for place in count():
+            if place == len(self._ahead):
+                self._ahead += islice(self._unread, 1)
+            if place == len(self._ahead):
+                return
+            block = self._ahead[place]
+            yield from enumerate(block.text().split("\n")[:-1], block.first_line)
+
+    def _cut_blocks(self) -> Generator[Block, None, None]:
         pending = b""
         for chunk in self._lf_chunks():
             pending += chunk

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping
-from itertools import chain
 
+from lmtools.corpus import cejc_marks
 from lmtools.corpus.document import Document
 from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.source import Source
@@ -21,7 +21,8 @@ def _likely_speech(tiers: Mapping[str, list[Segment]], dependent: Collection[str
     names = [name for name in tiers if _LETTER.search(texts[name]) and not _SUBWORDS.search(name)]
     preferences: tuple[Callable[[str], object], ...] = (
         _WORDS.search,
-        lambda name: TAG_START.search(texts[name]) or "|" in texts[name],
+        # A speaker who says little may have no tag.
+        lambda name: TAG_START.search(texts[name]) or "|" in texts[name] or cejc_marks.SPEAKER.match(name),
         lambda name: JAPANESE.search(texts[name]),
         lambda name: name not in dependent,
     )
@@ -56,5 +57,5 @@ def tier_documents(
     """
     chosen = chosen_tiers(source, tiers, _likely_speech(tiers, dependent))
     _report_left_out(source, tiers, chosen)
-    segments = chain.from_iterable(tiers[name] for name in chosen)
-    return timed_documents(source, segments)
+    segments = [segment for name in chosen for segment in tiers[name]]
+    return timed_documents(source, cejc_marks.without_any_marks(segments))

@@ -24,7 +24,7 @@ _SILENCE = frozenset(
 )
 _NOISE = re.compile(r"\[[^\[\]\s]{1,20}\]")
 _FOREIGN_WORD = re.compile(r"\w+(?:['’.-]\w+)*-?")
-_LONGEST_WORD_SECONDS = 1.0
+LONGEST_WORD_SECONDS = 1.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,15 +61,16 @@ def chosen_tiers(source: Source, names: Iterable[str], by_default: Iterable[str]
     wanted = [asked] if asked in names else asked.split(",")
     found = [name for name in names if name in wanted]
     if not found:
-        choices = ", ".join(names[:40])
-        raise source.error(None, f"has no tier or speaker {asked}; give --tier one of {choices}")
+        choices = ", ".join(filter(None, names[:40]))
+        remedy = f"give --tier one of {choices}" if choices else "it names none, so leave out --tier"
+        raise source.error(None, f"has no tier or speaker {asked}; {remedy}")
     return found
 
 
 def tiles_the_recording(segments: Sequence[Segment]) -> bool:
     """Whether utterances mostly abut. Their times then mark exchanges, and say nothing of silence."""
     abutting = sum(abs(after.start - before.end) < 0.005 for before, after in pairwise(segments))
-    are_words = median(segment.end - segment.start for segment in segments) <= _LONGEST_WORD_SECONDS
+    are_words = median(segment.end - segment.start for segment in segments) <= LONGEST_WORD_SECONDS
     return not are_words and abutting > 0.7 * (len(segments) - 1)
 
 
@@ -119,9 +120,10 @@ class _SpeakerReader:
         if parts:
             yield Document(parts)
 
-    def read(self, segments: Sequence[Segment], all_starts: Sequence[float]) -> Iterator[Document]:
-        """A document also ends where someone else speaks during a long pause."""
-        tiled = tiles_the_recording(segments)
+    def read(
+        self, segments: Sequence[Segment], all_starts: Sequence[float], tiled: bool
+    ) -> Iterator[Document]:
+        """A document ends where someone else speaks during a long pause; if `tiled`, after each segment."""
         end = segments[0].start
         for segment in segments:
             pause = pause_of(segment.start - end)
@@ -138,10 +140,15 @@ class _SpeakerReader:
         yield from self._finish()
 
 
-def _is_speech(source: Source, segment: Segment) -> bool:
+def check_times(source: Source, segment: Segment) -> None:
+    """Raise LmtoolsError if the segment ends before it starts."""
     if segment.end < segment.start:
         message = f"a segment ends at {segment.end:g} s, before it starts; mend its times"
         raise source.error(segment.line, message)
+
+
+def _is_speech(source: Source, segment: Segment) -> bool:
+    check_times(source, segment)
     if segment.text.lower() in _SILENCE:
         return False
     if _NOISE.fullmatch(segment.text) or TagParser.is_only_events(segment.text):
@@ -150,8 +157,16 @@ def _is_speech(source: Source, segment: Segment) -> bool:
     return True
 
 
-def timed_documents(source: Source, segments: Iterable[Segment]) -> Iterator[Document]:
-    """The documents of every speaker. One recording is held at a time, so its segments must stand together."""
+def timed_documents(
+    source: Source, segments: Iterable[Segment], *, may_tile: bool = True
+) -> Iterator[Document]:
+    """The documents of every speaker.
+
+    Args:
+        source: The file.
+        segments: One recording is held at a time, so its segments must stand together.
+        may_tile: Whether utterances that mostly abut are exchanges, and each a document.
+    """
     is_japanese = False
     has_filler_tags = FILLER_TAG.search(source.head) is not None
     for _, recording in groupby(segments, lambda segment: segment.recording):
@@ -169,10 +184,15 @@ def timed_documents(source: Source, segments: Iterable[Segment]) -> Iterator[Doc
         for own in speakers.values():
             own.sort(key=lambda segment: segment.start)
             reader = _SpeakerReader(source, is_japanese, has_filler_tags)
-            yield from reader.read(own, starts)
+            yield from reader.read(own, starts, may_tile and tiles_the_recording(own))
 
 
-def _picked(source: Source, segments: Iterable[Segment], asked: str) -> Iterator[Segment]:
+def picked(source: Source, segments: Iterable[Segment]) -> Iterator[Segment]:
+    """The segments of the speakers that `--tier` picks, or else all."""
+    asked = source.options.tier
+    if asked is None:
+        yield from segments
+        return
     names: dict[str, None] = {}
     wanted = {asked, *asked.split(",")}
     for segment in segments:
@@ -186,7 +206,4 @@ def _picked(source: Source, segments: Iterable[Segment], asked: str) -> Iterator
 
 def picked_documents(source: Source, segments: Iterable[Segment]) -> Iterator[Document]:
     """For formats in which every tier is a speaker: all of them, unless `--tier` picks."""
-    asked = source.options.tier
-    if asked is not None:
-        segments = _picked(source, segments, asked)
-    return timed_documents(source, segments)
+    return timed_documents(source, picked(source, segments))

@@ -34,6 +34,16 @@ def rows(template, segments, header=""):
     return "".join(lines)
 
 
+def textgrid(tiers):
+    """In the short form."""
+    head = f'File type = "ooTextFile"\nObject class = "TextGrid"\n\n0\n99\n<exists>\n{len(tiers)}\n'
+    return head + "".join(
+        rows('{s}\n{e}\n"{t}"', segments, f'"IntervalTier"\n"{name}"\n0\n99\n{len(segments)}\n')
+        for name, segments in tiers.items()
+    )
+
+
+_PLAIN_UNITS = [(0.0, 0.8, "えー今日は"), (1.2, 1.9, "晴れです")]
 _TRN_UNIT = "{n:04} {s:09.3f}-{e:09.3f} L:"
 SPOKEN = {
     "transcript": "(F えー)今日は|晴れです\n",
@@ -58,16 +68,20 @@ SPOKEN = {
     "cejc": "luuID,startTime,endTime,speakerID,text\n1,0,1.9,IC01,(F えー)(W キョ|今日)は:(0.400)晴れ(0.1)です。\n",
     "eaf": eaf({"labels": [(0, 2, "4")], "speech": UNITS, "comment": [(0, 2, "天気の話")]}),
     "elan-tab": rows("A\t\t00:00:0{s:.3f}\t{s}\t00:00:0{e:.3f}\t{e}\t{t}", UNITS),
-    "textgrid": rows(
-        '{s}\n{e}\n"{t}"',
-        WORDS,
-        'File type = "ooTextFile"\nObject class = "TextGrid"\n\n0\n2\n<exists>\n1\n"IntervalTier"\n"A"\n0\n2\n5\n',
-    ),
+    "textgrid": textgrid({"A": WORDS}),
     "ctm": rows("utt1 1 {s} {d:.2f} {t} 0.9", WORDS, ";; aligned\n"),
     "kaldi": "A01_0001 えー+感動詞 今日+名詞 は+助詞 <sp> 晴れ+名詞 です+助動詞\nA01_0002\n",
     "whisper": json.dumps(
         {"text": "", "segments": [{"words": [{"word": t, "start": s, "end": e} for s, e, t in WORDS]}]}
     ),
+    "whisper 2": json.dumps(
+        {"text": "", "chunks": [{"timestamp": [s, e], "text": t} for s, e, t in _PLAIN_UNITS]}
+    ),
+    "whisper-log": rows("[00:{s:06.3f} --> 00:{e:06.3f}] {t}", _PLAIN_UNITS, "Detected language: Japanese\n"),
+    "srt": rows("{n}\n00:00:{s:06.3f} --> 00:00:{e:06.3f}\n{t}\n", _PLAIN_UNITS).replace(".", ","),
+    "srt 2": rows("{n}\n00:00:{s:06.3f} --> 00:00:{e:06.3f}\n{t}\n", UNITS),
+    "vtt": rows("00:{s:06.3f} --> 00:{e:06.3f}\n{t}\n", _PLAIN_UNITS, "WEBVTT\n\n"),
+    "ass": rows("Dialogue: 0,0:00:{s:05.2f},0:00:{e:05.2f},Default,,0,0,0,,{t}", _PLAIN_UNITS, "[Events]\n"),
     "timed": rows("{s};{e};{t}", UNITS, "Interview\n\nStart (s);End (s);Text\n").replace(".", ","),
     "timed 2": "start\tend\ttext\n0\t800\tえー今日は\n1200\t1900\t晴れです\n",
     "timed 3": rows("{s:.6f}\t{e:.6f}\t{t}", UNITS),

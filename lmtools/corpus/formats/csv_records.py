@@ -6,7 +6,7 @@ from dataclasses import replace
 from lmtools.corpus.document import Document
 from lmtools.corpus.records import TEXT_FIELDS, record_documents
 from lmtools.corpus.source import Source
-from lmtools.corpus.tables import Header, find_header, table_rows
+from lmtools.corpus.tables import Header, find_header, has_rows, table_rows
 
 
 def _named_column(source: Source) -> tuple[Header, int] | None:
@@ -24,7 +24,9 @@ def recognise(source: Source) -> bool:
     if found is None:
         return False
     header, _ = found
-    return len(header.names) > 1 or source.options.field is not None
+    if len(header.names) == 1:
+        return source.options.field is not None
+    return has_rows(source, header)
 
 
 def _column(source: Source) -> tuple[Header, int]:

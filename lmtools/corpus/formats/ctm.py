@@ -8,6 +8,7 @@ from lmtools.corpus.document import Document
 from lmtools.corpus.formats.kaldi_text import plain_word
 from lmtools.corpus.source import Source
 from lmtools.corpus.timed import Segment, picked_documents, seconds
+from lmtools.corpus.typical_lines import share_of_lines
 
 _ROW = re.compile(
     r"""
@@ -22,9 +23,8 @@ _ROW = re.compile(
 
 
 def recognise(source: Source) -> bool:
-    """Whether the first lines are all rows of CTM."""
-    lines = source.first_lines(5, comment=";;")
-    return any("." in line for line in lines) and all(map(_ROW.fullmatch, lines))
+    """Whether most lines are rows of CTM."""
+    return "." in source.sample and share_of_lines(source, _ROW.fullmatch, comment=";;") > 0.5
 
 
 def segments(source: Source) -> Iterator[Segment]:

@@ -5,18 +5,34 @@ from typing import Any
 
 from lmtools.corpus.document import Document
 from lmtools.corpus.formats.minutes import speech_documents
-from lmtools.corpus.json_values import has_key, json_objects, objects_under
+from lmtools.corpus.json_values import json_objects, most_records, objects_under
 from lmtools.corpus.source import Source
+
+# An answer has one of these sets of keys: speeches, meetings, a count alone, or one speech.
+_SHAPES = (
+    {"speechRecord"},
+    {"meetingRecord"},
+    {"numberOfRecords", "numberOfReturn"},
+    {"speechOrder", "speech"},
+)
+
+
+def _is_answer(record: dict[str, Any]) -> bool:
+    is_empty = record.get("numberOfRecords") == 0 and "text" not in record
+    is_error = set(record) == {"message", "details"}
+    return is_empty or is_error or any(shape.issubset(record) for shape in _SHAPES)
 
 
 def recognise(source: Source) -> bool:
-    return has_key(source, "speechRecord", "meetingRecord", "numberOfRecords", "speechOrder")
+    return most_records(source, _is_answer)
 
 
 def _speech_records(source: Source) -> Iterator[dict[str, Any]]:
     for line, page in json_objects(source):
         if "message" in page:
             raise source.error(line, f"is an error from the API ({str(page['message'])[:100]}); get it again")
+        if "speechOrder" not in page and not _is_answer(page):
+            raise source.error(line, "a record is no answer of the Diet's API; put it in a file of its own")
         meetings = objects_under(source, line, page, "meetingRecord") or [page]
         for meeting in meetings:
             if "speechOrder" in meeting:

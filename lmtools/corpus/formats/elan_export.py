@@ -3,10 +3,12 @@
 import re
 from collections.abc import Iterator
 
+from lmtools.corpus.cejc_marks import without_any_marks
 from lmtools.corpus.document import Document
 from lmtools.corpus.source import Source
-from lmtools.corpus.tables import unquoted
+from lmtools.corpus.tables import tab_cells, tab_rows
 from lmtools.corpus.timed import Segment, picked_documents, seconds
+from lmtools.corpus.typical_lines import share_of_lines
 
 _TIME = r"[0-9]+(?:[:.][0-9]+)*"
 _ROW = re.compile(
@@ -20,13 +22,22 @@ _ROW = re.compile(
 )
 # Times without either sign are milliseconds.
 _COLON_OR_POINT = re.compile("[:.]")
+_BREAK = re.compile("[\t\n]")
 _COMMENT = '"#'
 
 
+def _parsed(line: str) -> re.Match[str] | None:
+    plain = "\t".join(_BREAK.sub(" ", cell) for cell in tab_cells(line))
+    return _ROW.fullmatch(plain)
+
+
+def _is_timed_row(line: str) -> bool:
+    row = _parsed(line)
+    return row is not None and _COLON_OR_POINT.search(row["times"]) is not None
+
+
 def recognise(source: Source) -> bool:
-    rows = [_ROW.fullmatch(line) for line in source.first_lines(5, comment=_COMMENT)]
-    timed_rows = [row for row in rows if row and _COLON_OR_POINT.search(row["times"])]
-    return 2 * len(timed_rows) > len(rows)
+    return share_of_lines(source, _is_timed_row, comment=_COMMENT) > 0.5
 
 
 def _notation(time: str) -> tuple[int, bool]:
@@ -43,7 +54,7 @@ def _start_and_end(times: list[str]) -> tuple[str, str]:
 
 
 def _segment(source: Source, number: int, line: str) -> Segment:
-    row = _ROW.fullmatch(line) or _ROW.fullmatch(line + "\t")
+    row = _parsed(line) or _parsed(line + "\t")
     if not row:
         message = "a tier, a begin time, an end time and text should stand here, between tabs"
         raise source.error(number, message)
@@ -52,12 +63,13 @@ def _segment(source: Source, number: int, line: str) -> Segment:
     return Segment(
         start=seconds(source, start, number) / per_second,
         end=seconds(source, end, number) / per_second,
-        text=unquoted(row["text"].split("\t")[0]),
+        text=row["text"].split("\t")[0],
         line=number,
-        speaker=unquoted(row["tier"]),
+        speaker=row["tier"],
     )
 
 
 def read(source: Source) -> Iterator[Document]:
-    segments = (_segment(source, number, line) for number, line in source.filled_lines(comment=_COMMENT))
-    return picked_documents(source, segments)
+    rows = tab_rows(source.filled_lines(comment=_COMMENT))
+    segments = [_segment(source, number, line) for number, line in rows]
+    return picked_documents(source, without_any_marks(segments))

@@ -1,34 +1,103 @@
-"""JSON Lines, or a JSON list of objects. Each is a document, and `--field` picks its text."""
+"""JSON Lines, or a JSON list. `--field` picks the text, also through lists, and each text is a document."""
 
+import re
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
 from lmtools.corpus.document import Document
-from lmtools.corpus.json_values import is_json, json_objects
+from lmtools.corpus.json_values import is_json, json_records, leading_records
+from lmtools.corpus.normalise import JAPANESE
+from lmtools.corpus.once import once_per_file
 from lmtools.corpus.records import TEXT_FIELDS, record_documents
 from lmtools.corpus.source import Source
 
-recognise = is_json
+_LIST_OF_STRINGS = re.compile(r'\s*(?:\[\s*)+"(?:[^"\\\n]|\\.)*"\s*(?:,\s*"|\]\s*\Z)')
+# This is broken JSON, and is refused as such. Its keys would otherwise pass for speakers' names.
+_UNDER_COMMENTS = re.compile(r'(?:(?://|#|/\*).*\n)+[\s\[]*\{\s*"')
+# A path with an unusual name is taken for the text if it holds this share of the characters.
+_OBVIOUS_SHARE = 0.8
+_PATHS_NAMED = 12
 
 
-def _usual_field(record: dict[str, Any]) -> str:
-    return next((name for name in TEXT_FIELDS if name in record), "text")
+def recognise(source: Source) -> bool:
+    return is_json(source) or any(start.match(source.head) for start in (_LIST_OF_STRINGS, _UNDER_COMMENTS))
 
 
-def _text(source: Source, line: int | None, record: dict[str, Any]) -> str:
-    field = source.options.field or _usual_field(record)
-    keys = [field] if field in record else field.split(".")
-    value: Any = record
-    for key in keys:
-        if not isinstance(value, dict) or key not in value:
-            choices = ", ".join(list(record)[:20])
-            raise source.error(line, f"a record has no `{field}`; give --field one of {choices}")
-        value = value[key]
-    if value is not None and not isinstance(value, str):
-        raise source.error(line, f"`{field}` is not text; give another --field, with dots for nested keys")
-    return value or ""
+def _leaves(record: Any) -> Iterator[tuple[str, Any]]:
+    """Each innermost value in order, with its keys joined by dots. An empty list counts as a null."""
+    waiting = [("", record)]
+    while waiting:
+        path, value = waiting.pop()
+        if isinstance(value, dict):
+            prefix = f"{path}." if path else ""
+            waiting += [(prefix + key, child) for key, child in reversed(value.items())]
+        elif isinstance(value, list):
+            waiting += [(path, child) for child in reversed(value or [None])]
+        else:
+            yield path, value
+
+
+def _text_sizes(records: list[Any]) -> Counter[str]:
+    """How many characters each path holds. Where there is Japanese, ids and addresses do not count."""
+    sizes: Counter[str] = Counter()
+    japanese_sizes: Counter[str] = Counter()
+    for path, value in _leaves(records):
+        if isinstance(value, str) and path:
+            sizes[path] += len(value)
+            if JAPANESE.search(value):
+                japanese_sizes[path] += len(value)
+    return japanese_sizes or sizes
+
+
+def _choices(records: list[Any]) -> str:
+    paths = [path for path, _ in _text_sizes(records).most_common(_PATHS_NAMED)]
+    return f"give --field one of {', '.join(paths)}" if paths else "it holds no text at all"
+
+
+@once_per_file
+def _obvious_field(source: Source) -> str:
+    """The path with the most text, if it alone has a usual name or it holds nearly all of the text."""
+    records = leading_records(source)
+    sizes = _text_sizes(records)
+    usual = [path for path in sizes if path.rpartition(".")[2] in TEXT_FIELDS]
+    for path, size in sizes.most_common(1):
+        if usual == [path] or size >= _OBVIOUS_SHARE * sizes.total():
+            source.notes.append(f"the text is taken from `{path}`; --field picks another")
+            return path
+    raise source.error(None, f"no key is plainly the text; {_choices(records)}")
+
+
+def _field_of(source: Source, record: Any) -> str:
+    if source.options.field:
+        return source.options.field
+    if not isinstance(record, dict):
+        return ""
+    for name in TEXT_FIELDS:
+        if name in record and isinstance(record[name], str | None):
+            return name
+    return _obvious_field(source)
+
+
+def _texts(source: Source, line: int | None, record: Any) -> Iterator[str]:
+    field = _field_of(source, record)
+    if isinstance(record, dict) and isinstance(record.get(field), str):
+        yield record[field]
+        return
+    # A null on the way to the field is a record without text, not one of another shape.
+    values = [
+        value
+        for path, value in _leaves(record)
+        if path == field or (value is None and field.startswith(f"{path}."))
+    ]
+    if not values:
+        raise source.error(line, f"a record has no `{field}` that is text; {_choices([record])}")
+    for value in values:
+        if not isinstance(value, str | None):
+            raise source.error(line, f"{str(value)[:30]} at `{field}` is not text; {_choices([record])}")
+        yield value or ""
 
 
 def read(source: Source) -> Iterator[Document]:
-    texts = ((line, _text(source, line, record)) for line, record in json_objects(source))
+    texts = ((line, text) for line, record in json_records(source) for text in _texts(source, line, record))
     return record_documents(source, texts)

@@ -9,21 +9,29 @@ from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.source import Source
 from lmtools.corpus.text_file import TextFile
 from lmtools.corpus.timed import Segment, seconds, timed_documents
+from lmtools.corpus.typical_lines import typical_lines
 from lmtools.corpus.untagged import is_filler_form
 from lmtools.symbols import FILLER_POS
 
 # An utterance id has a digit, and a letter or an underscore.
 _ID = re.compile(r"(?=\S*[0-9])(?=\S*[A-Za-z_])[A-Za-z0-9_.-]{3,}")
+_MIN_SHARE_WITH_ID = 0.9
+
+
+def _may_be_id(word: str) -> bool:
+    return word.isascii() and not word.isalpha() and word[0] != "<"
 
 
 def recognise(source: Source) -> bool:
-    lines = [line.split() for line in source.first_lines(50)]
-    ids = [fields[0] for fields in lines]
-    if not ids or len(set(ids)) < len(ids):
-        return False
+    """Whether nearly every line starts with an id of its own. In a file named `text`, plainer ids will do."""
+    starts = [line.split()[0] for line in typical_lines(source) if line.strip()]
     if source.name == "text":
-        return all(name.isascii() and not name.isalpha() and name[0] != "<" for name in ids)
-    return len(ids) > 1 and all(map(_ID.fullmatch, ids)) and JAPANESE.search(source.head) is not None
+        ids = set(filter(_may_be_id, starts))
+    elif len(starts) > 1 and JAPANESE.search(source.sample):
+        ids = set(filter(_ID.fullmatch, starts))
+    else:
+        return False
+    return len(ids) > _MIN_SHARE_WITH_ID * len(starts)
 
 
 def plain_word(word: str) -> str:
@@ -54,6 +62,8 @@ def _segments(source: Source) -> Iterator[Segment]:
     times = _times(source)
     for number, line in source.filled_lines():
         name, *words = line.split()
+        if source.options.format is None and not name.isascii():
+            raise source.error(number, "an utterance's id should start this line, as it does the others")
         if words and times and name not in times:
             raise source.error(number, f"{name} is not in the segments file beside this one; add it there")
         whole = times.get(name) or Segment(0, 0, "", recording=str(number))

@@ -8,6 +8,7 @@ from lmtools.corpus.source import Source
 from lmtools.corpus.tiers import tier_documents
 from lmtools.corpus.timed import Segment, seconds
 
+_START = re.compile(r'\s*(?:File\s*type\s*=\s*)?"ooTextFile')
 _VALUE = re.compile(
     r"""
       " (?P<string> [^"]* (?:""[^"]*)* ) "
@@ -21,7 +22,7 @@ _VALUE = re.compile(
 
 def recognise(source: Source) -> bool:
     """Whether the file starts as Praat's text files do."""
-    return "ooTextFile" in source.head[:100]
+    return _START.match(source.head) is not None
 
 
 class _Values:

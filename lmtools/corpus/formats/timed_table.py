@@ -5,17 +5,22 @@ from collections.abc import Iterator
 from dataclasses import replace
 from statistics import median
 
+from lmtools.corpus.cejc_marks import without_any_marks
 from lmtools.corpus.document import Document
 from lmtools.corpus.records import TEXT_FIELDS
 from lmtools.corpus.source import Source
-from lmtools.corpus.tables import Header, find_header, table_rows
+from lmtools.corpus.tables import Header, find_header, has_rows, table_rows
 from lmtools.corpus.timed import Segment, picked_documents, seconds
+from lmtools.corpus.typical_lines import share_of_lines
 
 _START = ("start", "starttime", "begin", "begintime", "xmin", "tmin", "onset", "開始", "開始時刻", "開始時間")
 _END = ("end", "endtime", "stop", "xmax", "tmax", "offset", "終了", "終了時刻", "終了時間")
-_SPEAKER = ("speaker", "speakerid", "tier", "channel", "話者")
+_SPEAKER = ("speaker", "speakerid", "tier", "channel", "話者", "話者名", "発話者", "話者id", "spk")
 _RECORDING = ("recording", "file", "utt", "talk")
-_BARE_ROW = re.compile(r"(?:[0-9]+\.[0-9]+\t){2}[^\t]*")
+_NOT_TEXT = ("id", "name", "who", "role", "type", "lang", "language", "filename", "fileid", "path", "audio")
+_BARE_ROW = re.compile(r"[0-9]+\.[0-9]+\t[0-9]+\.[0-9]+(?:\t[^\t]*)?")
+_LETTER = re.compile(r"[^\W\d_]")
+_MAX_LABELS = 12
 # No word or utterance lasts this many seconds, so such whole numbers are milliseconds, as Whisper writes them.
 _TOO_LONG = 60
 
@@ -25,27 +30,41 @@ def _has_times(header: Header) -> bool:
 
 
 def _header(source: Source) -> Header | None:
-    lines = source.first_lines(3)
-    if lines and all(map(_BARE_ROW.fullmatch, lines)):
+    header = find_header(source, _has_times)
+    if header is None and share_of_lines(source, _BARE_ROW.fullmatch) > 0.5:
         return Header(0, "\t", ["start", "end", "text"])
-    return find_header(source, _has_times)
+    return header
 
 
 def recognise(source: Source) -> bool:
-    return _header(source) is not None
+    header = _header(source)
+    return header is not None and has_rows(source, header)
 
 
-def _text_column(source: Source, header: Header) -> int:
-    """The column that `--field` names. Without it, one with a usual name, or else the last if it is no time."""
+def _looks_like_speech(cells: list[str]) -> bool:
+    """Whether a column has words, and not numbers or a few labels over and over."""
+    filled = list(filter(None, cells))
+    with_letters = sum(_LETTER.search(cell) is not None for cell in filled)
+    distinct = len(set(filled))
+    are_labels = distinct <= _MAX_LABELS and 3 * distinct <= 2 * len(filled)
+    return 2 * with_letters > len(filled) and not are_labels
+
+
+def _text_column(source: Source, header: Header, rows: list[list[str]]) -> int:
+    """The column that `--field` names. Without it, one with a usual name, or else the last that has speech."""
     field = source.options.field
     column = header.find(field) if field else header.find(*TEXT_FIELDS)
     if column is not None:
         return column
-    if not field:
-        last = max(number for number, name in enumerate(header.names) if name)
-        if last not in (header.find(*_START), header.find(*_END)):
-            return last
-    raise source.error(header.line, f"give --field one of the columns {', '.join(header.names)}")
+    choices = ", ".join(header.names)
+    if field:
+        raise source.error(header.line, f"give --field one of the columns {choices}")
+    taken = {header.find(name) for name in (*_START, *_END, *_SPEAKER, *_RECORDING, *_NOT_TEXT)}
+    for column in reversed(range(len(header.names))):
+        if column not in taken and _looks_like_speech([row[column] for row in rows]):
+            return column
+    message = f"the table has times but no column of text ({choices}); add one, or name it with --field"
+    raise source.error(header.line, message)
 
 
 def _are_milliseconds(found: list[Segment]) -> bool:
@@ -72,18 +91,24 @@ def segments(source: Source) -> list[Segment]:
         raise source.error(1, "a header with the columns start, end and text should stand here")
     start_column = header.find(*_START) or 0
     end_column = header.find(*_END) or 0
-    text_column = _text_column(source, header)
+    rows = list(table_rows(source, header))
+    text_column = _text_column(source, header, [cells for _, cells in rows])
     speaker_column = header.find(*_SPEAKER)
     recording_column = header.find(*_RECORDING)
     found = []
-    for line, cells in table_rows(source, header):
+    for line, cells in rows:
         start = seconds(source, cells[start_column], line)
         end = seconds(source, cells[end_column], line)
         speaker = "" if speaker_column is None else cells[speaker_column]
         recording = "" if recording_column is None else cells[recording_column]
         found.append(Segment(start, end, cells[text_column], line, speaker, recording))
+    if found and not source.options.field and not any(_LETTER.search(segment.text) for segment in found):
+        message = (
+            "the table has times but no words; put the text after each end time, or name it with --field"
+        )
+        raise source.error(found[0].line, message)
     return _in_seconds(source, found)
 
 
 def read(source: Source) -> Iterator[Document]:
-    return picked_documents(source, segments(source))
+    return picked_documents(source, without_any_marks(segments(source)))

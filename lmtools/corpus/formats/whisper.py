@@ -1,48 +1,118 @@
-"""Whisper's JSON. Word times are used where it has them, and segment times otherwise."""
+"""Whisper's JSON, also from transformers and whisper.cpp. Word times are used where it has them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
+from lmtools.corpus.cues import cue_documents, leave_silences, restarting
 from lmtools.corpus.document import Document
-from lmtools.corpus.json_values import has_key, json_objects, objects_under
+from lmtools.corpus.json_values import json_objects, leading_records, most_records, objects_under
+from lmtools.corpus.once import once_per_file
 from lmtools.corpus.source import Source
 from lmtools.corpus.timed import Segment, picked_documents, seconds
 
+_Object = dict[str, Any]
+# Where a result keeps its timed parts: in Whisper itself, transformers and whisper.cpp.
+_SEGMENT_LISTS = ("segments", "chunks", "transcription")
+
+
+def _times(item: _Object) -> tuple[object, object, int]:
+    """Its start and end as written, and their units in a second."""
+    timestamp = item.get("timestamp")
+    if isinstance(timestamp, list) and len(timestamp) == 2:
+        return timestamp[0], timestamp[1], 1
+    offsets = item.get("offsets")
+    if isinstance(offsets, dict):
+        return offsets.get("from"), offsets.get("to"), 1000
+    return item.get("start"), item.get("end"), 1
+
+
+def _text(item: _Object) -> object:
+    return item.get("word", item.get("text"))
+
+
+def _is_timed_text(item: _Object, parent: _Object) -> bool:
+    start, end, _ = _times(item)
+    text = _text(item)
+    whole = _text(parent)
+    if isinstance(start, int) and isinstance(end, int) and isinstance(whole, str):
+        # Taggers use the same keys for offsets into the text.
+        return isinstance(text, str) and whole[start:end] != text
+    return start is not None and isinstance(text, str)
+
+
+def _children(parent: _Object, keys: Iterable[str]) -> list[_Object]:
+    lists = [parent[key] for key in keys if isinstance(parent.get(key), list)]
+    return [child for children in lists for child in children if isinstance(child, dict)]
+
+
+def _has_word_times(result: _Object) -> bool:
+    for segment in (result, *_children(result, _SEGMENT_LISTS)):
+        if any(_is_timed_text(word, segment) for word in _children(segment, ["words"])):
+            return True
+    return False
+
+
+def _is_result(record: _Object) -> bool:
+    is_silent = record.get("text") == "" and any(record.get(key) == [] for key in _SEGMENT_LISTS)
+    is_bare_chunk = isinstance(record.get("timestamp"), list) and _is_timed_text(record, {})
+    has_segments = any(_is_timed_text(segment, record) for segment in _children(record, _SEGMENT_LISTS))
+    return is_silent or is_bare_chunk or has_segments or _has_word_times(record)
+
 
 def recognise(source: Source) -> bool:
-    return source.options.field is None and has_key(source, "segments", "words") and has_key(source, "start")
+    return source.options.field is None and most_records(source, _is_result)
 
 
-def _span(source: Source, line: int | None, item: dict[str, Any], last_end: float) -> tuple[float, float]:
+def _span(source: Source, line: int | None, item: _Object, last_end: float) -> tuple[float, float]:
     """Aligners leave numbers and symbols without times. They stand where the last word ended."""
-    start = last_end if item.get("start") is None else seconds(source, item["start"], line)
-    end = start if item.get("end") is None else seconds(source, item["end"], line)
+    written_start, written_end, per_second = _times(item)
+    start = last_end if written_start is None else seconds(source, written_start, line) / per_second
+    end = start if written_end is None else seconds(source, written_end, line) / per_second
     return start, max(start, end)
 
 
-def _segments_of(source: Source, line: int | None, result: dict[str, Any]) -> list[dict[str, Any]]:
+def _segments_of(source: Source, line: int | None, result: _Object) -> list[_Object]:
     """A result that has words of its own, or no segments, is itself the one segment."""
-    if result.get("words"):
-        return [result]
-    return objects_under(source, line, result, "segments") or [result]
+    if not result.get("words"):
+        for key in _SEGMENT_LISTS:
+            if result.get(key):
+                return objects_under(source, line, result, key)
+    return [result]
 
 
-def _segments(source: Source) -> Iterator[Segment]:
-    for number, (line, result) in enumerate(json_objects(source)):
-        end = 0.0
+def _segments(source: Source, results: Iterable[tuple[int | None, _Object]]) -> Iterator[Segment]:
+    end = 0.0
+    for number, (line, result) in enumerate(results):
+        # A bare list holds the segments of one recording.
+        is_bare = _times(result)[0] is not None and not _children(result, _SEGMENT_LISTS)
+        recording = "" if is_bare else str(number)
+        end = end if is_bare else 0.0
         for segment in _segments_of(source, line, result):
             speaker = str(segment.get("speaker", ""))
-            # A bare list holds the segments of one recording.
-            is_bare = segment is result and "start" in result
-            recording = "" if is_bare else str(number)
-            items = objects_under(source, line, segment, "words") or [segment]
-            for item in items:
+            for item in objects_under(source, line, segment, "words") or [segment]:
                 start, end = _span(source, line, item, end)
-                text = item.get("word", item.get("text"))
+                text = _text(item)
                 if not isinstance(text, str):
                     raise source.error(line, f"the segment at {start:g} s has no `word` or `text`")
                 yield Segment(start, end, text, line, speaker, recording)
 
 
+def _leading_results(source: Source) -> list[_Object]:
+    return [record for record in leading_records(source) if isinstance(record, dict)]
+
+
+@once_per_file
+def is_spoken(source: Source) -> bool:
+    """Whether the times tell of pauses: those of words do, and those of segments that leave silences."""
+    results = _leading_results(source)
+    if any(map(_has_word_times, results)):
+        return True
+    segments = _segments(source, ((None, result) for result in results))
+    return leave_silences(list(restarting(segments)))
+
+
 def read(source: Source) -> Iterator[Document]:
-    return picked_documents(source, _segments(source))
+    segments = _segments(source, json_objects(source))
+    if any(map(_has_word_times, _leading_results(source))):
+        return picked_documents(source, segments)
+    return cue_documents(source, restarting(segments), is_timed=is_spoken(source))

@@ -1,0 +1,97 @@
+"""What captions show that nobody said: sounds, speakers' names, and lines that roll on into the next cue."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from lmtools.corpus.cleaning import KANJI, UNSAID, Rule, cleaned
+from lmtools.corpus.source import Source
+from lmtools.corpus.tags import pause_of
+from lmtools.corpus.timed import Segment
+
+NAMES = "speakers' names"
+READINGS = "ruby"
+REPEATS = "captions shown again"
+_SOUNDS = "sounds such as [音楽] and ♪"
+
+# Longer or punctuated text in brackets is speech: a thought, or a voice off the screen.
+_LABEL = r"[^()（）\[\]［］【】〔〕。｡！？!?…\n]{1,30}"
+_SOUND_WORD = "(?:音|声|笑い?|拍手|音楽|息|咳|せき|咳払い|泣き?|沈黙|ベル|チャイム|BGM|ＢＧＭ)"
+_SQUARE = rf"[\[［【〔]{_LABEL}[\]］】〕]"
+_BRACKETED = rf"(?:[(（]{_LABEL}[)）]|{_SQUARE})"
+
+# Taken out in this order, before names are looked for.
+_NOT_SAID = (
+    Rule(READINGS, re.compile(f"(?<={KANJI})(?:[(（][ぁ-ゖー]{{1,12}}[)）]|《[ぁ-ゖァ-ヺー]{{1,12}}》)")),
+    Rule(_SOUNDS, re.compile("[♪♫♬♩🎵🎶]+[〜～~ー]*")),
+    Rule(_SOUNDS, re.compile(rf"[(（\[［【〔](?:{_LABEL})?{_SOUND_WORD}[)）\]］】〕]")),
+    Rule(_SOUNDS, re.compile(rf"(?:^|(?<=[\s。｡！？]))[-－]?{_BRACKETED}\s*\Z")),
+    Rule("dashes and arrows", re.compile(r"^ *(?:[-－‐](?![0-9０-９])|>>|≫)|[→➡⇒] *$", re.MULTILINE)),
+)
+_BRACKETED_NAME = re.compile(rf"(?:^|(?<=[\s。｡！？]))({_BRACKETED})[:：]?")
+# Speech has colons too, so these are names only where many cues have one.
+_ANY_NAME = re.compile(
+    rf"(?:^|(?<=[\s。｡！？])(?={_BRACKETED})|(?<=\n))"
+    rf"({_BRACKETED}|[^\W\d][\w ・.]{{0,19}}(?=[:：≫](?![0-9０-９/])))[:：≫]?"
+)
+_MIN_SHARE_WITH_NAMES = 0.3
+_AFTER_NAMES = (Rule(_SOUNDS, re.compile(_SQUARE)), *UNSAID)
+# In captions these set off narration and the like. In a transcript they would be tags.
+_TAG_SIGNS = str.maketrans(dict.fromkeys("()（）<>＜＞{}｛｝|｜", " "))
+
+_PIECE_START = re.compile(r"(?<!\S)\S")
+# People do say something this short twice running.
+_MAX_SAID_TWICE = 6
+
+
+def _repeated_length(before: Segment, after: Segment) -> int:
+    """How many characters at the start of a cue were the end of the one just before."""
+    if not pause_of(after.start - before.end):
+        for piece in _PIECE_START.finditer(before.text):
+            if after.text.startswith(before.text[piece.start() :]):
+                return len(before.text) - piece.start()
+    return 0
+
+
+def without_repeats(source: Source, cues: Sequence[Segment]) -> list[Segment]:
+    """If most of the cues, which are in order of time, roll on from the one before: only what each adds."""
+    lengths = []
+    rolling = 0
+    for before, after in pairwise(cues):
+        length = _repeated_length(before, after)
+        lengths.append(length)
+        has_two_lines = "\n" in before.text + after.text
+        if length > _MAX_SAID_TWICE or (length and has_two_lines):
+            rolling += 1
+    if 2 * rolling <= len(lengths):
+        return list(cues)
+    source.dropped[REPEATS] += sum(length > 0 for length in lengths)
+    added = [cues[0]]
+    for cue, length in zip(cues[1:], lengths, strict=True):
+        if length == len(cue.text):
+            added[-1] = replace(added[-1], end=cue.end)
+        else:
+            added.append(replace(cue, text=cue.text[length:].lstrip()))
+    return added
+
+
+def _name_pattern(cues: Sequence[Segment]) -> re.Pattern[str]:
+    named = sum(_BRACKETED_NAME.match(cue.text) is None and bool(_ANY_NAME.match(cue.text)) for cue in cues)
+    return _ANY_NAME if named >= max(2, _MIN_SHARE_WITH_NAMES * len(cues)) else _BRACKETED_NAME
+
+
+def speech_in(source: Source, cues: Sequence[Segment]) -> Iterator[Segment]:
+    """What is said in each cue, by each speaker. A name holds until the next; what is left out is counted."""
+    name_pattern = _name_pattern(cues)
+    name = ""
+    for cue in cues:
+        text = cleaned(cue.text, _NOT_SAID, source.dropped)
+        for place, piece in enumerate(name_pattern.split(text.strip())):
+            if place % 2:
+                name = piece.strip("()（）[]［］【】〔〕 ")
+                source.dropped[NAMES] += 1
+                continue
+            said = cleaned(piece, _AFTER_NAMES, source.dropped).translate(_TAG_SIGNS).strip()
+            if said:
+                yield replace(cue, text=said, speaker=cue.speaker or name)

@@ -1,0 +1,118 @@
+"""Subtitles and Whisper's segments to documents, in order of time. Their times may say nothing of pauses."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby, pairwise
+
+from lmtools.corpus.captions import speech_in, without_repeats
+from lmtools.corpus.document import Document
+from lmtools.corpus.formats.text import one_document
+from lmtools.corpus.normalise import INVISIBLE
+from lmtools.corpus.source import Source
+from lmtools.corpus.tags import TAG_START, pause_of
+from lmtools.corpus.timed import LONGEST_WORD_SECONDS, Segment, check_times, picked, timed_documents
+
+_MIN_SHARE_OF_SILENCES = 0.3
+_MIN_SHARE_OF_WORDS = 0.8
+_MIN_SHARE_TAGGED = 0.1
+
+_LINE_BREAK = re.compile(r"\s*\n\s*")
+_BREAK_BETWEEN_LETTERS = re.compile(r"(?<=[!-~])\n(?=[!-~])")
+_FULL_STOP = re.compile(r"(?:[。｡！？!?]|[A-Za-z]\.)[」』]?\Z")
+_POLITE_END = re.compile(r"(?:です|ます|でした|ました|ません|ましょう|でしょう|ください)(?:か|ね|よ|よね)?\Z")
+_GOES_ON = re.compile("[がかけしとっねよのらー、]|でした|ます")
+
+
+def restarting(cues: Iterable[Segment]) -> Iterator[Segment]:
+    """For cues that a recogniser wrote in order: where time starts again, another recording does."""
+    restarts = 0
+    last_start = 0.0
+    for cue in cues:
+        if cue.start < last_start:
+            restarts += 1
+        last_start = cue.start
+        yield replace(cue, recording=f"{cue.recording} {restarts}")
+
+
+def _are_tagged(cues: Sequence[Segment]) -> bool:
+    """Whether the cues are a transcript, such as ELAN exports."""
+    tagged = sum(TAG_START.search(cue.text) is not None for cue in cues)
+    return tagged > _MIN_SHARE_TAGGED * len(cues)
+
+
+def leave_silences(cues: Sequence[Segment]) -> bool:
+    """Whether the cues show where the pauses are. Those that merely follow one another do not."""
+    if _are_tagged(cues):
+        return True
+    shown = sorted({(cue.recording, cue.start, cue.end) for cue in cues if cue.text.strip()})
+    silences = []
+    for _, spans in groupby(shown, lambda span: span[0]):
+        for (_, _, end), (_, start, _) in pairwise(spans):
+            silences.append(pause_of(start - end) is not None)
+    words = sum(end - start <= LONGEST_WORD_SECONDS for _, start, end in shown)
+    # Most words abut even in slow speech, so one silence shows that silences are timed.
+    needed = 0 if words >= _MIN_SHARE_OF_WORDS * len(shown) else _MIN_SHARE_OF_SILENCES * len(silences)
+    return sum(silences) > needed
+
+
+def _unwrapped(text: str) -> str:
+    """One line. Japanese is wrapped anywhere, and other languages at a space."""
+    return _BREAK_BETWEEN_LETTERS.sub(" ", _LINE_BREAK.sub("\n", text)).replace("\n", "")
+
+
+def _speech(source: Source, cues: Iterable[Segment]) -> list[Segment]:
+    """What one recording's cues say, in order of time."""
+    shown = []
+    for cue in cues:
+        check_times(source, cue)
+        text = _LINE_BREAK.sub("\n", INVISIBLE.sub("", cue.text)).strip()
+        if text:
+            shown.append(replace(cue, text=text))
+    shown.sort(key=lambda cue: cue.start)
+    shown = without_repeats(source, shown)
+    return shown if _are_tagged(shown) else list(speech_in(source, shown))
+
+
+def _turns(source: Source, cues: Iterable[Segment]) -> Iterator[Segment]:
+    """The speech of the cues. Each turn is given a `recording` of its own, so that it is one document."""
+    for recording, its_cues in groupby(cues, lambda cue: cue.recording):
+        turns = groupby(_speech(source, its_cues), lambda cue: cue.speaker)
+        for number, (_, turn) in enumerate(turns):
+            for cue in turn:
+                yield replace(cue, text=_unwrapped(cue.text), recording=f"{recording} {number}")
+
+
+def _seems_to_end_sentence(before: Segment, after: Segment) -> bool:
+    if _GOES_ON.match(after.text):
+        return False
+    return bool(_POLITE_END.search(before.text) or pause_of(after.start - before.end))
+
+
+def _running_text(turn: Sequence[Segment]) -> str:
+    """The cues joined, with a line end only where a sentence ends. Many captions have no 。 to show that."""
+    is_punctuated = any("。" in cue.text or "｡" in cue.text for cue in turn)
+    pieces = [turn[0].text]
+    for before, after in pairwise(turn):
+        if _FULL_STOP.search(before.text) or (not is_punctuated and _seems_to_end_sentence(before, after)):
+            pieces.append("\n")
+        elif (before.text[-1] + after.text[0]).isascii():
+            pieces.append(" ")
+        pieces.append(after.text)
+    return "".join(pieces)
+
+
+def cue_documents(source: Source, cues: Iterable[Segment], *, is_timed: bool) -> Iterator[Document]:
+    """A document for each turn of a speaker.
+
+    Args:
+        source: The file, whose `--tier` may pick speakers.
+        cues: Those of one recording stand together.
+        is_timed: Whether silences become pauses, as `leave_silences` says. If not, the result is written text.
+    """
+    speech = picked(source, _turns(source, cues))
+    if is_timed:
+        yield from timed_documents(source, speech, may_tile=False)
+        return
+    for _, turn in groupby(speech, lambda cue: cue.recording):
+        yield from one_document(_running_text(list(turn)), source)

@@ -1,0 +1,115 @@
+"""Which of a folder's files to read, where it holds each talk in several forms beside its recording."""
+
+import os
+import re
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import islice
+
+from lmtools.corpus.normalise import JAPANESE
+from lmtools.corpus.text_file import TextFile
+from lmtools.errors import LmtoolsError
+
+# Sound, film, pictures, and ELAN's settings.
+_MEDIA = "wav|flac|mp3|m4a|aac|ogg|opus|wma|aiff?|sph|mp4|m4v|mkv|mov|avi|webm|wmv|mpe?g|jpe?g|png|webp|pfsx"
+_MEDIA_FILE = re.compile(rf"\.(?:{_MEDIA})$", re.IGNORECASE)
+# The forms that tell most of times and speakers come first.
+_FORMS = (
+    "trn",
+    "sdb",
+    "xml",
+    "csv",
+    "eaf",
+    "textgrid",
+    "json",
+    "ctm",
+    "vtt",
+    "srt",
+    "ass",
+    "ssa",
+    "tsv",
+    "txt",
+)
+# CEJC's utterances, transcription units and tables of words.
+_UNITS = ("-luu", "-transunit", "", "-morphsuw", "-morphluw")
+_NAME = re.compile(
+    rf"""
+    (?P<talk> .+? )
+    (?P<unit> {"|".join(_UNITS)} )
+    (?: \. (?: {_MEDIA} | ja | jpn? | ja-\w+ ) )*
+    \. (?P<form> {"|".join(_FORMS)} )
+    (?: \. (?: gz | bz2 | xz ) )?
+    """,
+    re.VERBOSE,
+)
+# CSJ keeps each form in a folder of its own.
+_CSJ_NAME = re.compile(r"[adrsm][0-9]{2}[fm][0-9]{4}\.(?:trn|sdb|xml)")
+
+_ESCAPE = re.compile(r"\\u([0-9a-fA-F]{4})")
+_FOREIGN_WORD = re.compile("[A-Za-z]+")
+_MIN_SHARE_IN_COMMON = 0.6
+
+
+class _Form:
+    """A file whose name says which talk it may be a form of."""
+
+    def __init__(self, path: str, name: re.Match[str]) -> None:
+        self.path = path
+        is_of_csj = _CSJ_NAME.match(name[0]) is not None
+        self.talk = ("" if is_of_csj else os.path.dirname(path), name["talk"])
+        self.is_plain = name["form"] == "txt"
+        self.is_of_corpus = is_of_csj or bool(name["unit"]) or name["form"] in ("trn", "sdb")
+        self.is_word_table = name["unit"].startswith("-morph")
+        self.rank = (self.is_word_table, _FORMS.index(name["form"]), _UNITS.index(name["unit"]))
+
+    @cached_property
+    def trigrams(self) -> set[tuple[str, ...]]:
+        """Those of the Japanese characters in the file's start, or else of its words. Markup has few."""
+        try:
+            with TextFile(self.path) as file:
+                text = "".join(block.text() for block in islice(file.blocks(), 1))
+        except (LmtoolsError, OSError):
+            # It is then kept, and reading it tells the user what is wrong.
+            return set()
+        text = _ESCAPE.sub(lambda escape: chr(int(escape[1], 16)), text)
+        units = JAPANESE.findall(text) or _FOREIGN_WORD.findall(text)
+        return set(zip(units, units[1:], units[2:], strict=False))
+
+    def repeats(self, other: "_Form") -> bool:
+        """Whether `other`, of the same talk by its name, says what this says. Only a corpus's names are proof."""
+        if self.is_word_table or (other.is_of_corpus and not self.is_plain):
+            return True
+        if self.is_plain and other.is_plain:
+            return False
+        return len(self.trigrams & other.trigrams) > _MIN_SHARE_IN_COMMON * len(self.trigrams)
+
+
+def is_media(path: str) -> bool:
+    """Whether the file is, by its name, a recording or the like."""
+    return _MEDIA_FILE.search(path) is not None
+
+
+def _talks(paths: Sequence[str]) -> Iterator[list[_Form]]:
+    talks: dict[tuple[str, str], list[_Form]] = {}
+    for path in paths:
+        name = _NAME.fullmatch(os.path.basename(path).lower())
+        if name and os.path.isfile(path):
+            form = _Form(path, name)
+            talks.setdefault(form.talk, []).append(form)
+    while talks:
+        # What was read to compare one talk's forms is freed before the next.
+        yield talks.popitem()[1]
+
+
+def other_forms(paths: Sequence[str]) -> dict[str, str]:
+    """Each of these files that only repeats a talk, with the better form of that talk."""
+    better_forms = {}
+    for forms in _talks(paths):
+        kept: list[_Form] = []
+        for form in sorted(forms, key=lambda form: form.rank):
+            better = next(filter(form.repeats, kept), None)
+            if better:
+                better_forms[form.path] = better.path
+            else:
+                kept.append(form)
+    return dict(sorted(better_forms.items()))
