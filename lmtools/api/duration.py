@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from lmtools.corpus.inputs import Inputs, announce_formats, input_files
+from lmtools.corpus.inputs import Inputs, announce_formats, expand_paths, listed
 from lmtools.errors import LmtoolsError, UsageError
 from lmtools.rescoring.durations.model import DurationModel
 from lmtools.rescoring.durations.phone_table import join_tables
@@ -74,10 +74,9 @@ def train_durations(
     """
     if min_leaf < 2:
         raise UsageError(f"--min-leaf must be at least 2, not {min_leaf}")
-    files = list(input_files(phones))
-    if dev:
-        files += input_files(dev)
-    check_output(output, [text, *(file.path for file in files)])
+    if not phones:
+        raise UsageError("no input was given")
+    check_output(output, [text, *expand_paths(listed(phones) + listed(dev or []))])
 
     sentences = read_sentences(text) if text else None
     formats: list[str] = []

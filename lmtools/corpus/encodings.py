@@ -21,6 +21,7 @@ _KANJI = re.compile("[一-鿿]")
 _ASCII_RUN = re.compile(rb"[\t -~]{40,}")
 _SAMPLE_BYTES = 1 << 16
 _LEAST_KANA_PER_KANJI = 0.05
+_KANJI_JUDGED = 2000
 
 
 def marked_encoding(head: bytes) -> tuple[str, int] | None:
@@ -48,6 +49,12 @@ def _decode_start(head: bytes, encoding: str) -> str:
 def _plausibility(text: str) -> float:
     """Real Japanese is rich in kana. A wrong reading of it gives kanji, half-width kana and errors."""
     return len(_KANA.findall(text)) + 0.1 * len(_KANJI.findall(text)) - 2 * text.count("\ufffd")
+
+
+def _common_kanji_share(text: str) -> float:
+    """The share of the kanji that are in the first level of JIS X 0208."""
+    codes = [kanji.encode("euc_jp", "replace") for kanji in _KANJI.findall(text[:_KANJI_JUDGED])]
+    return sum(b"\xb0" <= code < b"\xd0" for code in codes) / max(len(codes), 1)
 
 
 def _guess_utf16(sample: bytes) -> str | None:
@@ -90,4 +97,8 @@ def guess_encoding(head: bytes) -> str | None:
     # Bytes of any language pass for kanji, and Chinese and Korean encodings have 、 and 。 where EUC-JP does.
     kana = len(_KANA.findall(re.sub("[、。ー]", "", texts[best])))
     is_japanese = scores[best] > 0 and kana > _LEAST_KANA_PER_KANJI * len(_KANJI.findall(texts[best]))
+    if best == "euc_jp" and _common_kanji_share(_decode_start(sample, "gbk")) > _common_kanji_share(
+        texts[best]
+    ):
+        return None  # Japanese saved on a Chinese system has the same kana, and other kanji.
     return best if is_japanese else None

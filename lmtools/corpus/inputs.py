@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 
-from lmtools.corpus.talks import is_media, other_forms
+from lmtools.corpus.speech.talks import is_media, other_forms
 from lmtools.errors import UsageError, input_error
 from lmtools.runtime.files import STANDARD_STREAM, PathLike
 from lmtools.runtime.progress import announce
@@ -61,6 +61,11 @@ def _files_below(folder: str) -> list[str]:
     return files
 
 
+def listed(inputs: Inputs) -> list[PathLike]:
+    """One path or several, as a list."""
+    return [inputs] if isinstance(inputs, str | os.PathLike) else list(inputs)
+
+
 def expand_paths(paths: Iterable[PathLike]) -> list[str]:
     """The files named, with each folder replaced by the files below it, in order of name."""
     files = []
@@ -99,7 +104,7 @@ def _each_talk_once(folder: str) -> list[str]:
 
 def input_files(inputs: Inputs, weights: Sequence[float] | None = None) -> list[InputFile]:
     """The files of a path or of several. A folder's weight goes to each file in it, and each talk counts once."""
-    paths = [inputs] if isinstance(inputs, str | os.PathLike) else list(inputs)
+    paths = listed(inputs)
     if not paths:
         raise UsageError("no input was given")
     weights = [1.0] * len(paths) if weights is None else list(weights)

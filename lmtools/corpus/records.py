@@ -8,7 +8,7 @@ from lmtools.corpus.formats.text import one_document
 from lmtools.corpus.formats.transcript import has_marks
 from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.source import Source
-from lmtools.corpus.tags import TagParser
+from lmtools.corpus.speech.tags import TagParser
 
 # Where the text is looked for without --field.
 TEXT_FIELDS = (

@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
-from lmtools.corpus.cleaning import HTML_TAG
 from lmtools.corpus.document import Document, Passage
 from lmtools.corpus.source import Source
+from lmtools.corpus.written.cleaning import HTML_TAG
 
 
 @dataclass(frozen=True)

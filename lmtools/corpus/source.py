@@ -1,8 +1,10 @@
 """An open input file, as its reader sees it."""
 
 import os
+import random
 import re
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -42,9 +44,18 @@ class Source(TextFile):
 
     @cached_property
     def sample_lines(self) -> list[str]:
-        """The lines that vote on the format: those of `sample` that are not blank, thinned out if many."""
+        """The lines that vote on the format, in order: those of `sample` that are not blank, or a draw of them."""
         lines = [line[:_LONGEST_LINE] for line in self.sample.split("\n") if line.strip()]
-        return lines[:: 1 + len(lines) // _MOST_VOTERS]
+        if len(lines) <= _MOST_VOTERS:
+            return lines
+        # Equal steps could fall on the same line of every record.
+        drawn = random.Random(0).sample(range(len(lines)), _MOST_VOTERS)
+        return [lines[number] for number in sorted(drawn)]
+
+    def share_of_lines(self, fits: Callable[[str], object], comment: str | None = None) -> float:
+        """The share of `sample_lines` for which `fits` is true, leaving out those that start with `comment`."""
+        lines = [line for line in self.sample_lines if not (comment and line.startswith(comment))]
+        return sum(bool(fits(line)) for line in lines) / max(len(lines), 1)
 
     def first_lines(self, count: int, comment: str | None = None) -> list[str]:
         """The first lines that are neither blank nor comments, for detecting the format."""

@@ -10,8 +10,8 @@ from typing import Literal, NamedTuple
 from lmtools.corpus.limits import MAX_TAG_DEPTH
 from lmtools.corpus.normalise import INVISIBLE, JAPANESE
 from lmtools.corpus.source import Source
-from lmtools.corpus.tags import TAG_START, TagParser, is_response
-from lmtools.corpus.untagged import is_filler_form
+from lmtools.corpus.speech.tags import TAG_START, TagParser, is_response
+from lmtools.corpus.speech.untagged import is_filler_form
 from lmtools.evaluation.lattice import PAUSE, Choice, Lattice, Unit
 from lmtools.symbols import BOS, EOS, FILLER_POS, FILLER_SUFFIX, SP, UNK, surface_of
 

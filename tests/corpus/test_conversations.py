@@ -6,7 +6,7 @@ import pytest
 
 from lmtools import LmtoolsError
 from lmtools.corpus.inputs import input_files
-from lmtools.corpus.untagged import split_at_fillers
+from lmtools.corpus.speech.untagged import split_at_fillers
 from tests.corpus.fixtures import SPOKEN, eaf, rows, textgrid
 
 MARKED = [

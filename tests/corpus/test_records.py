@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 import lmtools
 from lmtools import LmtoolsError
+from lmtools.corpus.containers.tables import require_header, table_rows
 from lmtools.corpus.detection import read_source
 from lmtools.corpus.source import Source
-from lmtools.corpus.tables import require_header, table_rows
 from tests.corpus.fixtures import SPOKEN, rows
 
 TEXTS = ["犬が走る", "猫が寝る"]
@@ -75,7 +75,7 @@ def test_one_record_does_not_decide_a_format(write):
 
 
 def test_json_lines_past_those_that_decide_the_format_are_read(write, monkeypatch):
-    monkeypatch.setattr("lmtools.corpus.json_values._LEADING_CHARACTERS", 10)
+    monkeypatch.setattr("lmtools.corpus.containers.json_values._LEADING_CHARACTERS", 10)
     monkeypatch.setattr("lmtools.corpus.text_file.BLOCK_BYTES", 100)
     assert lmtools.inspect(write("\n".join(map(json.dumps, TURNS * 10)))).documents == 20
 

@@ -190,6 +190,7 @@ def test_what_cannot_be_right_is_refused_with_the_flag_that_overrides(read, cont
     ("text", "encoding"),
     [
         (_CHINESE, "gbk"),
+        ("今日は天才の友人が自分の本を二回も探しました。\n", "gbk"),
         ("我們的停車場在車站前面，每天都是滿的。\n", "big5"),
         ("역 앞 주차장은 늘 만차입니다。\n", "euc_kr"),
     ],

@@ -9,9 +9,9 @@ import numpy as np
 
 from lmtools.audio.markov.fms import FRAMES, fms_around
 from lmtools.audio.reading import RATE, read_audio
+from lmtools.corpus.containers.tables import require_header, table_rows
 from lmtools.corpus.source import Source
-from lmtools.corpus.tables import require_header, table_rows
-from lmtools.corpus.timed import seconds
+from lmtools.corpus.speech.timed import seconds
 from lmtools.errors import input_error
 from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator
 
-from lmtools.corpus.cleaning import EDITOR_NOTE, KANJI, Rule, cleaned
 from lmtools.corpus.document import Document
 from lmtools.corpus.formats.text import documents_of_lines
 from lmtools.corpus.source import Source
+from lmtools.corpus.written.cleaning import EDITOR_NOTE, KANJI, Rule, cleaned
 
 _RULE = re.compile(r"-{20,}\s*")
 _KEY_HEADING = "テキスト中に現れる記号について"

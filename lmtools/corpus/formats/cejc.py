@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from lmtools.corpus.cejc_marks import without_marks
+from lmtools.corpus.containers.tables import find_header, has_rows
 from lmtools.corpus.document import Document
 from lmtools.corpus.formats.timed_table import segments
 from lmtools.corpus.source import Source
-from lmtools.corpus.tables import find_header, has_rows
-from lmtools.corpus.timed import picked_documents
+from lmtools.corpus.speech.cejc_marks import without_marks
+from lmtools.corpus.speech.timed import picked_documents
 
 _COLUMNS = {"startTime", "endTime", "speakerID"}
 

@@ -6,8 +6,7 @@ from collections.abc import Iterator
 from lmtools.corpus.document import Document
 from lmtools.corpus.formats.csj_trn import UNIT, unit_segments
 from lmtools.corpus.source import Source
-from lmtools.corpus.timed import picked_documents
-from lmtools.corpus.typical_lines import share_of_lines
+from lmtools.corpus.speech.timed import picked_documents
 
 _UNIT_COLUMN = 3
 _TAGGED_COLUMN = 5
@@ -18,7 +17,7 @@ def _unit(cells: list[str]) -> re.Match[str] | None:
 
 
 def recognise(source: Source) -> bool:
-    return share_of_lines(source, lambda line: _unit(line.split("\t"))) > 0.5
+    return source.share_of_lines(lambda line: _unit(line.split("\t"))) > 0.5
 
 
 def _pieces(source: Source) -> Iterator[tuple[re.Match[str], int, str]]:

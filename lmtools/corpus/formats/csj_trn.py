@@ -6,8 +6,7 @@ from itertools import groupby
 
 from lmtools.corpus.document import Document
 from lmtools.corpus.source import Source
-from lmtools.corpus.timed import Segment, picked_documents
-from lmtools.corpus.typical_lines import share_of_lines
+from lmtools.corpus.speech.timed import Segment, picked_documents
 
 UNIT = re.compile(
     r"""
@@ -22,8 +21,8 @@ _BROKEN_UNIT = re.compile(r"[0-9]{4} [0-9]")
 
 def recognise(source: Source) -> bool:
     """Whether there are units, and most lines are those or their `orthography & pronunciation`."""
-    units = share_of_lines(source, UNIT.match, comment="%")
-    pairs = share_of_lines(source, lambda line: "&" in line, comment="%")
+    units = source.share_of_lines(UNIT.match, comment="%")
+    pairs = source.share_of_lines(lambda line: "&" in line, comment="%")
     starts_with_unit = any(map(UNIT.match, source.first_lines(1, comment="%")))
     # A copy without the pronunciations has only its units to show.
     return (units > 0 and units + pairs > 0.5) or (starts_with_unit and units >= 0.15)

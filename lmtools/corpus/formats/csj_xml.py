@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
+from lmtools.corpus.containers.xml_tree import Element, read_xml, root_tag
 from lmtools.corpus.document import Document
 from lmtools.corpus.source import Source
-from lmtools.corpus.timed import Segment, picked_documents, seconds
-from lmtools.corpus.xml_tree import Element, read_xml, root_tag
+from lmtools.corpus.speech.timed import Segment, picked_documents, seconds
 
 
 def recognise(source: Source) -> bool:

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from lmtools.corpus.containers.tables import Header, find_header, has_rows, table_rows
 from lmtools.corpus.document import Document
 from lmtools.corpus.records import TEXT_FIELDS, record_documents
 from lmtools.corpus.source import Source
-from lmtools.corpus.tables import Header, find_header, has_rows, table_rows
 
 
 def _named_column(source: Source) -> tuple[Header, int] | None:

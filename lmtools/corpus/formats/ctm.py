@@ -7,8 +7,7 @@ from dataclasses import replace
 from lmtools.corpus.document import Document
 from lmtools.corpus.formats.kaldi_text import plain_word
 from lmtools.corpus.source import Source
-from lmtools.corpus.timed import Segment, picked_documents, seconds
-from lmtools.corpus.typical_lines import share_of_lines
+from lmtools.corpus.speech.timed import Segment, picked_documents, seconds
 
 _ROW = re.compile(
     r"""
@@ -24,7 +23,7 @@ _ROW = re.compile(
 
 def recognise(source: Source) -> bool:
     """Whether most lines are rows of CTM."""
-    return "." in source.sample and share_of_lines(source, _ROW.fullmatch, comment=";;") > 0.5
+    return "." in source.sample and source.share_of_lines(_ROW.fullmatch, comment=";;") > 0.5
 
 
 def segments(source: Source) -> Iterator[Segment]:

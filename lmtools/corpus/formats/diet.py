@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
+from lmtools.corpus.containers.json_values import json_objects, most_records, objects_under
 from lmtools.corpus.document import Document
 from lmtools.corpus.formats.minutes import speech_documents
-from lmtools.corpus.json_values import json_objects, most_records, objects_under
 from lmtools.corpus.source import Source
 
 # An answer has one of these sets of keys: speeches, meetings, a count alone, or one speech.

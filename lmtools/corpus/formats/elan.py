@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from lmtools.corpus.containers.xml_tree import Element, read_xml, root_tag
 from lmtools.corpus.document import Document
 from lmtools.corpus.source import Source
-from lmtools.corpus.tiers import tier_documents
-from lmtools.corpus.timed import Segment, seconds, tiles_the_recording
-from lmtools.corpus.xml_tree import Element, read_xml, root_tag
+from lmtools.corpus.speech.tiers import tier_documents
+from lmtools.corpus.speech.timed import Segment, seconds, tiles_the_recording
 
 _ANNOTATIONS = ("ALIGNABLE_ANNOTATION", "REF_ANNOTATION")
 # A chain of references is as long as the hierarchy of tiers is deep.

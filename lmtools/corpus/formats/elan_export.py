@@ -3,12 +3,11 @@
 import re
 from collections.abc import Iterator
 
-from lmtools.corpus.cejc_marks import without_any_marks
+from lmtools.corpus.containers.tables import tab_cells, tab_rows
 from lmtools.corpus.document import Document
 from lmtools.corpus.source import Source
-from lmtools.corpus.tables import tab_cells, tab_rows
-from lmtools.corpus.timed import Segment, picked_documents, seconds
-from lmtools.corpus.typical_lines import share_of_lines
+from lmtools.corpus.speech.cejc_marks import without_any_marks
+from lmtools.corpus.speech.timed import Segment, picked_documents, seconds
 
 _TIME = r"[0-9]+(?:[:.][0-9]+)*"
 _ROW = re.compile(
@@ -37,7 +36,7 @@ def _is_timed_row(line: str) -> bool:
 
 
 def recognise(source: Source) -> bool:
-    return share_of_lines(source, _is_timed_row, comment=_COMMENT) > 0.5
+    return source.share_of_lines(_is_timed_row, comment=_COMMENT) > 0.5
 
 
 def _notation(time: str) -> tuple[int, bool]:

@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
+from lmtools.corpus.containers.json_values import is_json, json_records, leading_records
 from lmtools.corpus.document import Document
-from lmtools.corpus.json_values import is_json, json_records, leading_records
 from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.once import once_per_file
 from lmtools.corpus.records import TEXT_FIELDS, record_documents

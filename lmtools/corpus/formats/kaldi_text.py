@@ -7,10 +7,9 @@ from collections.abc import Iterator
 from lmtools.corpus.document import Document
 from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.source import Source
+from lmtools.corpus.speech.timed import Segment, seconds, timed_documents
+from lmtools.corpus.speech.untagged import is_filler_form
 from lmtools.corpus.text_file import TextFile
-from lmtools.corpus.timed import Segment, seconds, timed_documents
-from lmtools.corpus.typical_lines import typical_lines
-from lmtools.corpus.untagged import is_filler_form
 from lmtools.symbols import FILLER_POS
 
 # An utterance id has a digit, and a letter or an underscore.
@@ -24,7 +23,7 @@ def _may_be_id(word: str) -> bool:
 
 def recognise(source: Source) -> bool:
     """Whether nearly every line starts with an id of its own. In a file named `text`, plainer ids will do."""
-    starts = [line.split()[0] for line in typical_lines(source) if line.strip()]
+    starts = [line.split()[0] for line in source.sample_lines if line.strip()]
     if source.name == "text":
         ids = set(filter(_may_be_id, starts))
     elif len(starts) > 1 and JAPANESE.search(source.sample):

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from lmtools.corpus.document import Document
 from lmtools.corpus.formats.text import documents_of_lines
-from lmtools.corpus.labels import Labels
 from lmtools.corpus.source import Source
-from lmtools.corpus.wrapping import unwrapped_lines
+from lmtools.corpus.written.labels import Labels
+from lmtools.corpus.written.wrapping import unwrapped_lines
 
 
 def recognise(source: Source) -> bool:

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterator
 
-from lmtools.corpus.cleaning import Rule, cleaned, whole_line
 from lmtools.corpus.document import Document
 from lmtools.corpus.formats.text import one_document
-from lmtools.corpus.labels import TITLE
 from lmtools.corpus.source import Source
-from lmtools.corpus.wrapping import unwrapped_lines
+from lmtools.corpus.written.cleaning import Rule, cleaned, whole_line
+from lmtools.corpus.written.labels import TITLE
+from lmtools.corpus.written.wrapping import unwrapped_lines
 
 _SPACE = r"[^\S\n]"
 _MARK = rf"{_SPACE}*[○◯〇◆◎●]{_SPACE}?"

@@ -10,14 +10,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import groupby
 
-from lmtools.corpus.captions import NAMES, READINGS
-from lmtools.corpus.cues import cue_documents, leave_silences
 from lmtools.corpus.document import Document
 from lmtools.corpus.normalise import INVISIBLE
 from lmtools.corpus.once import once_per_file
 from lmtools.corpus.source import Source
-from lmtools.corpus.timed import Segment
-from lmtools.corpus.typical_lines import share_of_lines
+from lmtools.corpus.speech.captions import NAMES, READINGS
+from lmtools.corpus.speech.cues import cue_documents, leave_silences
+from lmtools.corpus.speech.timed import Segment
 
 _TIME = r"(?:[0-9]{1,2}:)?[0-5]?[0-9]:[0-5]?[0-9](?:[.,][0-9]{1,3})?"
 TIMES = re.compile(
@@ -56,8 +55,8 @@ def recognise(source: Source) -> bool:
     """Whether a line of times comes every few lines; less often will do if the file starts with a cue."""
     starts_with_cue = any(map(TIMES.fullmatch, source.first_lines(2)))
     if starts_with_cue:
-        return share_of_lines(source, TIMES.fullmatch) >= 0.1
-    return source.sample.count("-->") > 1 and share_of_lines(source, TIMES.fullmatch) >= 0.2
+        return source.share_of_lines(TIMES.fullmatch) >= 0.1
+    return source.sample.count("-->") > 1 and source.share_of_lines(TIMES.fullmatch) >= 0.2
 
 
 def _take_id(lines: list[str], expected: int) -> str:

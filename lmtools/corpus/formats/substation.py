@@ -8,13 +8,12 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from lmtools.corpus.captions import READINGS, REPEATS
-from lmtools.corpus.cues import cue_documents, leave_silences
 from lmtools.corpus.document import Document
 from lmtools.corpus.once import once_per_file
 from lmtools.corpus.source import Source
-from lmtools.corpus.timed import OTHER_TIERS, Segment
-from lmtools.corpus.typical_lines import share_of_lines
+from lmtools.corpus.speech.captions import READINGS, REPEATS
+from lmtools.corpus.speech.cues import cue_documents, leave_silences
+from lmtools.corpus.speech.timed import OTHER_TIERS, Segment
 
 _SECTION = re.compile(r"\ufeff?\[(Script Info|Events|V4\+? Styles\+?|Fonts|Graphics|Aegisub [\w ]+)\]", re.I)
 _EVENT = re.compile(r"\s*(?:Dialogue|Comment): ?[^,]*,[^,]*,")
@@ -31,7 +30,7 @@ def recognise(source: Source) -> bool:
     """Whether most lines are events, or the file has the sections, whose styles and fonts may outweigh them."""
     has_sections = any(map(_SECTION.match, source.first_lines(1, comment=";")))
     has_events = re.search(r"^(?:Format|Dialogue):", source.head + source.sample, re.MULTILINE) is not None
-    return (has_sections and has_events) or share_of_lines(source, _EVENT.match) > 0.5
+    return (has_sections and has_events) or source.share_of_lines(_EVENT.match) > 0.5
 
 
 def _dialogues(source: Source) -> Iterator[tuple[int, dict[str, str]]]:

@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from lmtools.corpus.cleaning import UNSAID, cleaned
 from lmtools.corpus.document import PAUSE, UNKNOWN, Document, Part
 from lmtools.corpus.formats.transcript import SURE_TAG
 from lmtools.corpus.source import Source
+from lmtools.corpus.written.cleaning import UNSAID, cleaned
 
 # A longer document is handed on in pieces, cut at line ends, so that it can span shards.
 PIECE_CHARACTERS = 1 << 16

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from lmtools.corpus.document import Document
 from lmtools.corpus.source import Source
-from lmtools.corpus.tiers import tier_documents
-from lmtools.corpus.timed import Segment, seconds
+from lmtools.corpus.speech.tiers import tier_documents
+from lmtools.corpus.speech.timed import Segment, seconds
 
 _START = re.compile(r'\s*(?:File\s*type\s*=\s*)?"ooTextFile')
 _VALUE = re.compile(

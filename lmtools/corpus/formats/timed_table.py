@@ -5,13 +5,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from statistics import median
 
-from lmtools.corpus.cejc_marks import without_any_marks
+from lmtools.corpus.containers.tables import Header, find_header, has_rows, table_rows
 from lmtools.corpus.document import Document
 from lmtools.corpus.records import TEXT_FIELDS
 from lmtools.corpus.source import Source
-from lmtools.corpus.tables import Header, find_header, has_rows, table_rows
-from lmtools.corpus.timed import Segment, picked_documents, seconds
-from lmtools.corpus.typical_lines import share_of_lines
+from lmtools.corpus.speech.cejc_marks import without_any_marks
+from lmtools.corpus.speech.timed import Segment, picked_documents, seconds
 
 _START = ("start", "starttime", "begin", "begintime", "xmin", "tmin", "onset", "開始", "開始時刻", "開始時間")
 _END = ("end", "endtime", "stop", "xmax", "tmax", "offset", "終了", "終了時刻", "終了時間")
@@ -31,7 +30,7 @@ def _has_times(header: Header) -> bool:
 
 def _header(source: Source) -> Header | None:
     header = find_header(source, _has_times)
-    if header is None and share_of_lines(source, _BARE_ROW.fullmatch) > 0.5:
+    if header is None and source.share_of_lines(_BARE_ROW.fullmatch) > 0.5:
         return Header(0, "\t", ["start", "end", "text"])
     return header
 

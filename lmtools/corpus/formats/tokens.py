@@ -19,18 +19,13 @@ _LEAST_SHARE_OF_JAPANESE = 0.05
 _LEAST_SHARE_OF_LINES = 0.3
 
 
-def _in_many_lines(pattern: re.Pattern[str], source: Source) -> bool:
-    lines = source.sample_lines
-    return sum(1 for line in lines if pattern.search(line)) >= _LEAST_SHARE_OF_LINES * len(lines)
-
-
 def is_punctuated(source: Source) -> bool:
-    return _in_many_lines(PUNCTUATION, source)
+    return source.share_of_lines(PUNCTUATION.search) >= _LEAST_SHARE_OF_LINES
 
 
 def has_own_marks(source: Source) -> bool:
     """Whether it marks pauses or fillers as the tokens format does."""
-    return _in_many_lines(_MARK, source)
+    return source.share_of_lines(_MARK.search) >= _LEAST_SHARE_OF_LINES
 
 
 def _japanese_characters(text: str) -> int:

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from lmtools.corpus.cues import cue_documents, leave_silences, restarting
+from lmtools.corpus.containers.json_values import json_objects, leading_records, most_records, objects_under
 from lmtools.corpus.document import Document
-from lmtools.corpus.json_values import json_objects, leading_records, most_records, objects_under
 from lmtools.corpus.once import once_per_file
 from lmtools.corpus.source import Source
-from lmtools.corpus.timed import Segment, picked_documents, seconds
+from lmtools.corpus.speech.cues import cue_documents, leave_silences, restarting
+from lmtools.corpus.speech.timed import Segment, picked_documents, seconds
 
 _Object = dict[str, Any]
 # Where a result keeps its timed parts: in Whisper itself, transformers and whisper.cpp.

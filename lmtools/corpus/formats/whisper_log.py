@@ -4,13 +4,12 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from lmtools.corpus.cues import cue_documents, leave_silences, restarting
 from lmtools.corpus.document import Document
 from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.once import once_per_file
 from lmtools.corpus.source import Source
-from lmtools.corpus.timed import Segment, seconds
-from lmtools.corpus.typical_lines import typical_lines
+from lmtools.corpus.speech.cues import cue_documents, leave_silences, restarting
+from lmtools.corpus.speech.timed import Segment, seconds
 
 _CUE = re.compile(
     r"""
@@ -33,7 +32,7 @@ _MESSAGE = re.compile(
 
 def recognise(source: Source) -> bool:
     """Whether most lines are cues, not counting messages. Around Japanese, all else in ASCII is one."""
-    lines = typical_lines(source)
+    lines = source.sample_lines
     cues = [line for line in lines if _CUE.match(line)]
     if not cues:
         return False

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator
 
-from lmtools.corpus.cleaning import Rule, cleaned, whole_line
 from lmtools.corpus.document import Document
 from lmtools.corpus.formats.text import documents_of
 from lmtools.corpus.source import Source
+from lmtools.corpus.written.cleaning import Rule, cleaned, whole_line
 
 _OPENING = r"<doc\s[^\n]*>"
 _MARKUP = (

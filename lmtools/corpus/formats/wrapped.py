@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from lmtools.corpus.document import Document
 from lmtools.corpus.formats.text import documents_of_lines
 from lmtools.corpus.source import Source
-from lmtools.corpus.wrapping import Wrapping, unwrapped_lines
+from lmtools.corpus.written.wrapping import Wrapping, unwrapped_lines
 
 
 def recognise(source: Source) -> bool:

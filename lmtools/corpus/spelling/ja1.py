@@ -4,8 +4,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from lmtools.corpus.numbers import spell_numbers
 from lmtools.corpus.spelling.characters import INVISIBLE
+from lmtools.corpus.spelling.numbers import spell_numbers
 
 _UNUSUAL_RUN = re.compile("[^ぁ-ゖァ-ヺ一-鿿ー、。\n]+")
 _SPACES = re.compile(r"\s+")

@@ -6,7 +6,7 @@ Many words look the same, so a number is respelled only where a row of these tab
 import re
 from functools import lru_cache
 
-from lmtools.corpus.numbers import spell_numbers
+from lmtools.corpus.spelling.numbers import spell_numbers
 from lmtools.corpus.spelling.vocabulary import (
     COUNTER,
     DASHES,

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from functools import cache
 from typing import NamedTuple
 
-from lmtools.corpus.numbers import digit_by_digit, spell_numbers
+from lmtools.corpus.spelling.numbers import digit_by_digit, spell_numbers
 from lmtools.corpus.spelling.vocabulary import (
     COUNTER,
     CURRENCIES,

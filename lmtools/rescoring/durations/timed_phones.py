@@ -7,11 +7,11 @@ from itertools import groupby
 from operator import attrgetter, itemgetter
 from typing import NamedTuple
 
+from lmtools.corpus.containers.tables import Header, find_header, require_header, table_rows
 from lmtools.corpus.formats import ctm, textgrid
-from lmtools.corpus.inputs import Inputs, expand_paths
+from lmtools.corpus.inputs import Inputs, expand_paths, listed
 from lmtools.corpus.source import Source
-from lmtools.corpus.tables import Header, find_header, require_header, table_rows
-from lmtools.corpus.timed import Segment, seconds
+from lmtools.corpus.speech.timed import Segment, seconds
 from lmtools.errors import input_error
 from lmtools.rescoring.durations.phone_set import PHONE_IDS, SILENCE, UnknownPhoneError
 from lmtools.rescoring.durations.phone_table import PhoneTable, PhoneTableBuilder, join_tables
@@ -202,6 +202,6 @@ def read_timed_phones(
     Raises:
         LmtoolsError: An input is malformed or only silence, or has an utterance that `texts` lacks.
     """
-    paths = [inputs] if isinstance(inputs, str | os.PathLike) else inputs
+    paths = listed(inputs)
     formats = [] if formats is None else formats
     return join_tables([_read_one(path, texts, formats) for path in paths])

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from lmtools.corpus.timed import Segment
+from lmtools.corpus.speech.timed import Segment
 
 NO_WORD = -1
 

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from lmtools.corpus.json_values import json_objects
+from lmtools.corpus.containers.json_values import json_objects
 from lmtools.corpus.source import Source
 from lmtools.rescoring.nbest.hypothesis import NO_WORD, Hypothesis, NBest
 

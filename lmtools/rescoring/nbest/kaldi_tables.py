@@ -7,7 +7,7 @@ from pathlib import Path
 
 from lmtools.corpus.formats import ctm
 from lmtools.corpus.source import Source
-from lmtools.corpus.timed import Segment
+from lmtools.corpus.speech.timed import Segment
 from lmtools.errors import input_error
 from lmtools.rescoring.nbest.hypothesis import NO_WORD, Hypothesis, NBest, spans_of, words_by_time
 from lmtools.runtime.files import PathLike

@@ -3,7 +3,7 @@
 import os
 from itertools import groupby
 
-from lmtools.corpus.json_values import is_json
+from lmtools.corpus.containers.json_values import is_json
 from lmtools.corpus.normalise import JAPANESE, normalise
 from lmtools.corpus.source import Source
 from lmtools.errors import input_error

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping
 
-from lmtools.corpus import cejc_marks
 from lmtools.corpus.document import Document
 from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.source import Source
-from lmtools.corpus.tags import TAG_START
-from lmtools.corpus.timed import OTHER_TIERS, Segment, chosen_tiers, timed_documents
+from lmtools.corpus.speech import cejc_marks
+from lmtools.corpus.speech.tags import TAG_START
+from lmtools.corpus.speech.timed import OTHER_TIERS, Segment, chosen_tiers, timed_documents
 
 _WORDS = re.compile(r"(?:^|[\W_])words?$", re.IGNORECASE)
 _SUBWORDS = re.compile(r"phone|mora|^seg|音素|モーラ", re.IGNORECASE)

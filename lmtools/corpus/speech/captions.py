@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from lmtools.corpus.cleaning import KANJI, UNSAID, Rule, cleaned
 from lmtools.corpus.source import Source
-from lmtools.corpus.tags import pause_of
-from lmtools.corpus.timed import Segment
+from lmtools.corpus.speech.tags import pause_of
+from lmtools.corpus.speech.timed import Segment
+from lmtools.corpus.written.cleaning import KANJI, UNSAID, Rule, cleaned
 
 NAMES = "speakers' names"
 READINGS = "ruby"

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from lmtools.corpus.timed import Segment
+from lmtools.corpus.speech.timed import Segment
 
 # IC01_name wears a recorder; N10A_ and Z101_ are others who are present.
 SPEAKER = re.compile(r"IC[0-9]{2}(?:_|$)|[NZ][0-9]{2}[0-9A-Z]_")

@@ -11,9 +11,9 @@ from statistics import median
 from lmtools.corpus.document import LONG_PAUSE, Document, Mark, Part
 from lmtools.corpus.normalise import INVISIBLE, JAPANESE
 from lmtools.corpus.source import Source
-from lmtools.corpus.tags import FILLER_TAG, TagParser, pause_of
+from lmtools.corpus.speech.tags import FILLER_TAG, TagParser, pause_of
+from lmtools.corpus.speech.untagged import FOREIGN_FILLERS, split_at_fillers
 from lmtools.corpus.text_file import TextFile
-from lmtools.corpus.untagged import FOREIGN_FILLERS, split_at_fillers
 
 # A reason in `Source.dropped`.
 OTHER_TIERS = "segments of other tiers or speakers"

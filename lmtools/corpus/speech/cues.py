@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby, pairwise
 
-from lmtools.corpus.captions import speech_in, without_repeats
 from lmtools.corpus.document import Document
 from lmtools.corpus.formats.text import one_document
 from lmtools.corpus.normalise import INVISIBLE
 from lmtools.corpus.source import Source
-from lmtools.corpus.tags import TAG_START, pause_of
-from lmtools.corpus.timed import LONGEST_WORD_SECONDS, Segment, check_times, picked, timed_documents
+from lmtools.corpus.speech.captions import speech_in, without_repeats
+from lmtools.corpus.speech.tags import TAG_START, pause_of
+from lmtools.corpus.speech.timed import LONGEST_WORD_SECONDS, Segment, check_times, picked, timed_documents
 
 _MIN_SHARE_OF_SILENCES = 0.3
 _MIN_SHARE_OF_WORDS = 0.8

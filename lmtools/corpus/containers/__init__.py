@@ -1,0 +1,1 @@
+"""JSON, XML and tables, whatever they hold."""

@@ -1,0 +1,1 @@
+"""What the formats of speech share: times, tiers, tags, cues and fillers."""

@@ -1,0 +1,1 @@
+"""Tidying written text: what is not said, labels, and wrapped lines."""
