@@ -43,11 +43,13 @@ class Settings:
         encoding: Their encoding. It is detected for each file by default.
         tier: The tiers, speakers or channels to read, with commas between.
         field: The column or JSON key that holds the text.
-        model: A gap model from `train`, in place of the bundled one.
+        rewrite: Turn the wording of written inputs into that of speech. None is no, unless `build` tunes it.
+        rules: A file of the user's own rewriting rules, which are added to the bundled ones.
+        model: The style "lecture" (the default) or "dialogue", or a gap model from `train`.
         pauses: Where pauses come from: by default "crf" for written inputs, and "marked" for spoken ones.
         pause_rate: The probability of a pause with `pauses="random"`.
         fillers: Where fillers come from: by default "sample" for written inputs, and "marked" for spoken ones.
-        seed: The seed of `fillers="sample"`.
+        seed: The seed of `rewrite` and of `fillers="sample"`.
         filler_floor: With `fillers="expected"`, less likely fillers are rounded. It follows the corpus's size.
         sentence_end: Whether a sentence end inside a document is a pause, or `</s> <s>`.
         break_share: The share of pauses that are `</s> <s>`.
@@ -77,6 +79,9 @@ class Settings:
     encoding: str | None = None
     tier: str | None = None
     field: str | None = None
+
+    rewrite: bool | None = None
+    rules: str | os.PathLike[str] | None = None
 
     model: str | os.PathLike[str] | None = None
     pauses: PauseMethod | None = None

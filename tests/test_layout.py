@@ -12,6 +12,7 @@ FLOW = [
     "runtime",
     "corpus",
     "morphology",
+    "wording",
     "gaps",
     "counts",
     "ngram",

@@ -9,6 +9,7 @@ from lmtools.gaps.annotation import as_tokens
 from lmtools.ngram.arpa_writing import Packer, packer_for
 from lmtools.pipeline.analysis import Stretch, analyse_corpus
 from lmtools.pipeline.gap_filling import GapMethods
+from lmtools.pipeline.rewriting import rewrite_corpus
 from lmtools.pipeline.sharding import ShardReader
 from lmtools.runtime.files import PathLike, atomic_output, check_output
 from lmtools.runtime.workspace import Workspace
@@ -50,6 +51,7 @@ def annotate(inputs: Inputs, output: PathLike, settings: Settings = DEFAULTS) ->
 
     with Workspace(plan.resources) as workspace:
         corpus = analyse_corpus(ShardReader(files, plan.reading), plan.cache, workspace)
+        corpus = rewrite_corpus(corpus, plan.wording, workspace)
         task = partial(_annotated, plan.gaps, packer_for(output))
         with atomic_output(output) as stream:
             stream.writelines(workspace.map(task, corpus.stretches, "Annotating"))

@@ -10,6 +10,7 @@ from lmtools.pipeline.analysis import analyse_corpus
 from lmtools.pipeline.count_files import open_count_files
 from lmtools.pipeline.counting import choose_vocabulary, count_corpus
 from lmtools.pipeline.gap_filling import fill_gaps
+from lmtools.pipeline.rewriting import rewrite_corpus
 from lmtools.pipeline.sharding import ShardReader
 from lmtools.pipeline.writing import BuildResult, write_model
 from lmtools.runtime.files import PathLike
@@ -49,6 +50,7 @@ def build(
 
     with Workspace(plan.resources) as workspace:
         corpus = analyse_corpus(reader, plan.cache, workspace)
+        corpus = rewrite_corpus(corpus, plan.wording, workspace)
         text = fill_gaps(corpus, plan.gaps, plan.counting.order)
         vocabulary = choose_vocabulary(text, stored, plan.vocabulary)
         counts = count_corpus(text, stored, vocabulary, plan.counting, workspace)

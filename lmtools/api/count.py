@@ -9,6 +9,7 @@ from lmtools.pipeline.analysis import analyse_corpus
 from lmtools.pipeline.count_files import open_count_files
 from lmtools.pipeline.counting import choose_vocabulary, count_corpus
 from lmtools.pipeline.gap_filling import fill_gaps
+from lmtools.pipeline.rewriting import rewrite_corpus
 from lmtools.pipeline.sharding import ShardReader
 from lmtools.pipeline.writing import CountResult, write_count_file
 from lmtools.runtime.files import PathLike, check_output
@@ -52,6 +53,7 @@ def count(
 
     with Workspace(plan.resources) as workspace:
         corpus = analyse_corpus(reader, plan.cache, workspace)
+        corpus = rewrite_corpus(corpus, plan.wording, workspace)
         text = fill_gaps(corpus, plan.gaps, counting.order)
         vocabulary = choose_vocabulary(text, stored, kept_words)
         counts = count_corpus(text, stored, vocabulary, counting, workspace)

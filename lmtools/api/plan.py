@@ -11,19 +11,30 @@ from lmtools.corpus.source import ReadOptions
 from lmtools.errors import UsageError, input_error
 from lmtools.evaluation.scorers import Scorer
 from lmtools.gaps.methods import GapMethod
-from lmtools.gaps.model import BUNDLED_MODEL, load_gap_model
+from lmtools.gaps.model import (
+    DEFAULT_STYLE,
+    GapModel,
+    default_model_path,
+    default_rates,
+    load_gap_model,
+    model_path,
+)
 from lmtools.ngram.description import Description
 from lmtools.ngram.smoothing import Smoother
 from lmtools.pipeline.cache import Cache, usual_folder
 from lmtools.pipeline.count_files import StoredCounts
 from lmtools.pipeline.counting import CountOptions, VocabularyOptions
 from lmtools.pipeline.gap_filling import GapMethods
+from lmtools.pipeline.rewriting import Wording
 from lmtools.pipeline.scoring import ScoreOptions
 from lmtools.runtime.files import PathLike
 from lmtools.runtime.tasks import available_cores
 from lmtools.runtime.workspace import Resources
 from lmtools.settings import DEFAULT_ORDER, DEFAULT_VOCAB_SIZE, Settings
 from lmtools.symbols import SP
+from lmtools.wording.rewriting import Rewriter
+from lmtools.wording.rule_files import read_rules
+from lmtools.wording.rules import Passes, with_rates
 
 _log = logging.getLogger(__name__)
 
@@ -35,6 +46,7 @@ class Plan:
     resources: Resources
     reading: ReadOptions
     cache: Cache | None
+    wording: Wording | None
     gaps: GapMethods
     vocabulary: VocabularyOptions
     counting: CountOptions
@@ -54,6 +66,10 @@ def _following(settings: Settings, stored: Sequence[StoredCounts]) -> Settings:
     return replace(settings, order=order, unit=unit)
 
 
+def _printable(path: PathLike) -> str:
+    return os.fsencode(path).decode(errors="backslashreplace")
+
+
 def _gap_method(settings: Settings, *, spoken: bool) -> GapMethod:
     pauses = settings.pauses or ("marked" if spoken else "crf")
     return GapMethod(
@@ -61,9 +77,9 @@ def _gap_method(settings: Settings, *, spoken: bool) -> GapMethod:
         fillers=settings.fillers or ("marked" if spoken else "sample"),
         sentence_end=settings.sentence_end or ("boundary" if pauses == "none" else "pause"),
         unit=settings.unit or "surface",
-        model_name=os.fsencode(settings.model or "bundled").decode(errors="backslashreplace"),
+        model_name=_printable(settings.model or DEFAULT_STYLE),
         # A cluster's workers have another working directory.
-        model_path=Path(settings.model or BUNDLED_MODEL).absolute(),
+        model_path=model_path(settings.model).absolute() if settings.model else default_model_path(),
         pause_rate=settings.pause_rate,
         seed=settings.seed,
         filler_floor=settings.filler_floor,
@@ -74,11 +90,34 @@ def _gap_methods(settings: Settings) -> GapMethods:
     return GapMethods(_gap_method(settings, spoken=False), _gap_method(settings, spoken=True))
 
 
-def make_plan(settings: Settings, stored: Sequence[StoredCounts] = ()) -> Plan:
-    """Give every open choice its default. `stored` are the count files among the inputs."""
+def rules_with_rates(own_rules: PathLike | None, model: GapModel) -> Passes:
+    """The bundled rules and the user's, with the model's rates."""
+    return with_rates(read_rules(own_rules), model.rates or default_rates())
+
+
+def _wording(settings: Settings) -> Wording:
+    method = _gap_method(settings, spoken=False)
+    rewriter = Rewriter(rules_with_rates(settings.rules, method.model), settings.seed)
+    own_rules = None if settings.rules is None else _printable(settings.rules)
+    return Wording(rewriter, {"rewrite": True, "rules": own_rules, "model": method.model_name})
+
+
+def make_plan(
+    settings: Settings, stored: Sequence[StoredCounts] = (), *, needs_grammar: bool = False
+) -> Plan:
+    """Give every open choice its default.
+
+    Args:
+        settings: The user's.
+        stored: The count files among the inputs.
+        needs_grammar: The command applies rewriting rules, whatever `settings.rewrite` says.
+    """
     if stored:
         settings = _following(settings, stored)
-    cache = None if settings.no_cache else Cache(Path(settings.cache_dir or usual_folder()).absolute())
+    cache = None
+    if not settings.no_cache:
+        folder = Path(settings.cache_dir or usual_folder()).absolute()
+        cache = Cache(folder, needs_grammar=needs_grammar or bool(settings.rewrite))
     vocab_size = DEFAULT_VOCAB_SIZE if settings.vocab_size is None else settings.vocab_size
     return Plan(
         Resources(
@@ -89,6 +128,7 @@ def make_plan(settings: Settings, stored: Sequence[StoredCounts] = ()) -> Plan:
         ),
         ReadOptions(settings.format, settings.encoding, settings.tier, settings.field),
         cache,
+        _wording(settings) if settings.rewrite else None,
         _gap_methods(settings),
         VocabularyOptions(vocab_size, settings.vocab),
         CountOptions(
@@ -121,6 +161,8 @@ def score_options(settings: Settings, scorer: Scorer, description: Description) 
 
 def check_gap_settings(settings: Settings, *, has_text: bool = True) -> None:
     """Read a named gap model before the long work, and say if not all that is asked can be done."""
+    if settings.rules is not None and not settings.rewrite:
+        raise UsageError("--rules adds to the rules of --rewrite; give that flag too")
     if settings.model is not None:
         method = _gap_method(settings, spoken=False)
         has_fillers = bool(load_gap_model(settings.model).filler_words)
@@ -133,4 +175,4 @@ def check_gap_settings(settings: Settings, *, has_text: bool = True) -> None:
 
 def paths_read(files: Sequence[InputFile], settings: Settings) -> list[PathLike | None]:
     """All that a command reads, and so must not write."""
-    return [*paths_of(files), settings.model, settings.vocab]
+    return [*paths_of(files), settings.model, settings.rules, settings.vocab]

@@ -2,16 +2,19 @@
 
 import logging
 import math
+from dataclasses import replace
 
-from lmtools.api.plan import make_plan, paths_read
+from lmtools.api.plan import make_plan, paths_read, rules_with_rates
 from lmtools.corpus.inputs import Inputs, input_files
 from lmtools.errors import LmtoolsError, UsageError
+from lmtools.gaps.model import default_model_path, load_gap_model
 from lmtools.gaps.training import TrainingResult, train_gap_model
 from lmtools.pipeline.analysis import analyse_corpus
 from lmtools.pipeline.sharding import ShardReader
 from lmtools.runtime.files import PathLike, check_output
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULT_HELD_OUT, DEFAULT_L2, DEFAULTS, Settings
+from lmtools.wording.rates import learn_rates
 
 _log = logging.getLogger(__name__)
 
@@ -52,7 +55,8 @@ def train(
         raise UsageError(f"--l2 must be above 0, not {l2}")
     files = input_files(spoken)
     check_output(output, paths_read(files, settings))
-    plan = make_plan(settings)
+    plan = make_plan(settings, needs_grammar=True)
+    rules = rules_with_rates(settings.rules, load_gap_model(default_model_path()))
 
     with Workspace(plan.resources) as workspace:
         words = analyse_corpus(ShardReader(files, plan.reading), plan.cache, workspace).words()
@@ -65,5 +69,6 @@ def train(
         _log.warning("the training data has no fillers, so this model inserts none")
     if held_out and not result.held_out:
         _log.warning("there are too few documents to hold any out, so there are no scores")
+    model = replace(model, rates=learn_rates(words, rules))
     model.save(output, {"l2": l2, "training": result.as_dict()})
     return result

@@ -7,6 +7,7 @@ from lmtools.cli.options import (
     GAPS,
     MACHINE,
     READING,
+    WORDING,
     Texts,
     output_option,
     with_settings,
@@ -14,7 +15,7 @@ from lmtools.cli.options import (
 from lmtools.settings import Settings
 
 
-@with_settings(*READING, *GAPS, *MACHINE)
+@with_settings(*READING, *WORDING, *GAPS, *MACHINE)
 def annotate(
     texts: Texts,
     settings: Settings,

@@ -9,6 +9,7 @@ from lmtools.cli.options import (
     MACHINE,
     READING,
     SMOOTHING,
+    WORDING,
     Json,
     TextsOrCounts,
     Weights,
@@ -20,7 +21,7 @@ from lmtools.cli.printing import ngram_sizes, percent, show
 from lmtools.settings import Settings
 
 
-@with_settings(*READING, *GAPS, *COUNTING, *SMOOTHING, *MACHINE)
+@with_settings(*READING, *WORDING, *GAPS, *COUNTING, *SMOOTHING, *MACHINE)
 def build(
     inputs: TextsOrCounts,
     output: Annotated[str, output_option("The ARPA file to write; it may end in .gz.")],

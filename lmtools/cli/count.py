@@ -8,6 +8,7 @@ from lmtools.cli.options import (
     GAPS,
     MACHINE,
     READING,
+    WORDING,
     Json,
     TextsOrCounts,
     Weights,
@@ -19,7 +20,7 @@ from lmtools.cli.printing import show
 from lmtools.settings import Settings
 
 
-@with_settings(*READING, *GAPS, *COUNTING, *MACHINE)
+@with_settings(*READING, *WORDING, *GAPS, *COUNTING, *MACHINE)
 def count(
     inputs: TextsOrCounts,
     output: Annotated[str, output_option("The count file to write.")],

@@ -24,13 +24,17 @@ _FLAGS = {
     "encoding": _Flag(str | None, "Encoding of the input.  [default: detected]", "NAME"),
     "tier": _Flag(str | None, "Tiers, speakers or channels to read, with commas between.", "NAME"),
     "field": _Flag(str | None, "The column or JSON key that holds the text.", "NAME"),
-    "model": _Flag(str | None, "Gap model from `train`.  [default: the bundled one]", "FILE"),
+    "rewrite": _Flag(bool | None, "Turn written wording into spoken wording.  [default: no]"),
+    "rules": _Flag(str | None, "Your own rewriting rules, added to the bundled ones.", "FILE"),
+    "model": _Flag(
+        str | None, "lecture, dialogue, or a gap model from `train`.  [default: lecture]", "MODEL"
+    ),
     "pauses": _Flag(PauseMethod | None, "Where pauses come from.  [default: crf for text, else marked]"),
     "pause_rate": _Flag(float, "Probability of a pause with --pauses random.", "P"),
     "fillers": _Flag(
         FillerMethod | None, "Where fillers come from.  [default: sample for text, else marked]"
     ),
-    "seed": _Flag(int, "Seed for drawing fillers.", "N"),
+    "seed": _Flag(int, "Seed for drawing wording and fillers.", "N"),
     "filler_floor": _Flag(
         float | None, "Expected fillers below this are rounded.  [default: by corpus size]", "P"
     ),
@@ -56,6 +60,7 @@ _FLAGS = {
     "no_cache": _Flag(bool, "Neither read nor write analysed text there."),
 }
 READING = ("format", "encoding", "tier", "field")
+WORDING = ("rewrite", "rules")
 GAPS = ("model", "pauses", "pause_rate", "fillers", "seed", "sentence_end", "unit")
 COUNTING = ("filler_floor", "break_share", "order", "vocab_size", "vocab")
 SMOOTHING = ("smoothing", "cutoff", "reverse")
@@ -89,7 +94,10 @@ def with_settings(*names: str, **help_texts: str) -> Callable[[_Command], _Comma
 
     def parameter(name: str) -> inspect.Parameter:
         kind, text, metavar = _FLAGS[name]
-        option = typer.Option(f"--{name.replace('_', '-')}", help=help_texts.get(name, text), metavar=metavar)
+        flag = f"--{name.replace('_', '-')}"
+        if kind == bool | None:
+            flag += f"/--no-{name}"
+        option = typer.Option(flag, help=help_texts.get(name, text), metavar=metavar)
         default = getattr(DEFAULTS, name)
         annotation: Any = Annotated[kind, option]
         return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)

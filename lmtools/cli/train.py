@@ -32,7 +32,7 @@ def _cells(predictor: str, scores: "EventScores") -> tuple[str, ...]:
     )
 
 
-@with_settings(*READING, *MACHINE)
+@with_settings(*READING, "rules", *MACHINE)
 def train(
     spoken: Annotated[list[str], argument("SPOKEN...", "Transcripts with pauses and fillers.")],
     output: Annotated[str, output_option("The gap model to write.")],

@@ -23,3 +23,15 @@ def parser(output: str) -> Callable[[str], str]:
     config = shlex.quote(os.path.join(unidic_lite.DICDIR, "mecabrc"))
     tagger = fugashi.GenericTagger(f'-d {folder} -r {config} -O "" -E "" {output}')
     return cast(Callable[[str], str], tagger.parse)
+
+
+@cache
+def grammar_tags() -> frozenset[str]:
+    """Every part of speech, conjugation type and form of the dictionary, whole and up to its hyphen."""
+    import unidic_lite
+
+    tags = set()
+    with open(os.path.join(unidic_lite.DICDIR, "left-id.def"), encoding="utf-8") as contexts:
+        for context in contexts:
+            tags.update(context.partition(" ")[2].split(",")[:6])
+    return frozenset(tags | {tag.partition("-")[0] for tag in tags}) - {"*"}

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 from lmtools.corpus.document import Document, Passage
+from lmtools.corpus.formats import tokens
 from lmtools.corpus.source import Source
 from lmtools.corpus.written.cleaning import HTML_TAG
 
@@ -124,7 +125,8 @@ def _markup_in(source: Source) -> str | None:
 def refuse_unless_plain(source: Source, format_name: str) -> None:
     """Raises LmtoolsError if a file that would be read as plain text or tokens is something else."""
     kind = _markup_in(source)
-    if kind:
+    # Tokens with marks were made for a model, whatever their words are.
+    if kind and not (format_name == "tokens" and tokens.has_own_marks(source)):
         override = "tokens" if format_name == "tokens" else "text"
         remedy = f"save its text in a form of docs/inputs.md, or read it as it is with --format {override}"
         raise source.error(1, f"looks like {kind}; {remedy}")

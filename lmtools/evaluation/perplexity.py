@@ -14,9 +14,8 @@ import numpy as np
 
 from lmtools.errors import LmtoolsError
 from lmtools.evaluation.scorers import Scorer
-from lmtools.gaps.labels import document_ends
 from lmtools.gaps.lattice import Gaps
-from lmtools.morphology.words import START
+from lmtools.morphology.words import START, document_ends
 from lmtools.runtime.memo import Memo
 from lmtools.runtime.native import HASH_MULTIPLIER, Array, kernel
 from lmtools.runtime.results import Result

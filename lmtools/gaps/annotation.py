@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from lmtools.gaps.labels import PAUSE_AFTER, PAUSE_BEFORE, document_ends
+from lmtools.gaps.labels import PAUSE_AFTER, PAUSE_BEFORE
 from lmtools.gaps.lattice import Gaps
-from lmtools.morphology.words import START
+from lmtools.morphology.words import START, document_ends
 from lmtools.runtime.native import Array
 from lmtools.symbols import SP
 

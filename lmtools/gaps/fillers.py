@@ -9,22 +9,7 @@ from lmtools.gaps.filler_forms import FillerSelection
 from lmtools.gaps.labels import FILLER
 from lmtools.gaps.lattice import FillerGaps
 from lmtools.morphology.words import Words
-from lmtools.runtime.native import HASH_MULTIPLIER, Array, kernel
-
-
-def _scramble(values: Array) -> Array:
-    """The output function of SplitMix64."""
-    values = (values ^ values >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
-    values = (values ^ values >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
-    return np.asarray(values ^ values >> np.uint64(31))
-
-
-def uniform_at(positions: Array, seed: int) -> Array:
-    """A random number from 0 to 1 for each position in the corpus, whichever shard or worker asks."""
-    offset = _scramble(np.array([seed], np.uint64) + HASH_MULTIPLIER)
-    bits = _scramble(positions.astype(np.uint64) * HASH_MULTIPLIER + offset)
-    # A float holds the top 53 of them.
-    return (bits >> np.uint64(11)) * 2.0**-53
+from lmtools.runtime.native import Array, kernel
 
 
 def _filler_chances(marginals: Array) -> Array:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lmtools.morphology.words import LONG_PAUSE, START, Words
+from lmtools.morphology.words import LONG_PAUSE, START, Words, document_ends
 from lmtools.runtime.native import Array
 
 LABELS = ("O", "P", "F", "PF", "FP", "PFP")
@@ -13,11 +13,6 @@ NOTHING, PAUSE, FILLER = 0, 1, 2
 PAUSE_BEFORE, PAUSE_AFTER = 1, 2
 HOLDS_PAUSE = np.array(["P" in label for label in LABELS])
 HOLDS_FILLER = np.array(["F" in label for label in LABELS])
-
-
-def document_ends(ids: Array) -> Array:
-    """Which gaps are the last of a document."""
-    return np.append(ids[1:] == START, True)[: len(ids)]
 
 
 @dataclass(frozen=True)

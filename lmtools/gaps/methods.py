@@ -5,12 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from lmtools.gaps.fillers import expected_fillers, sample_fillers, uniform_at
-from lmtools.gaps.labels import HOLDS_PAUSE, NOTHING, PAUSE, PAUSE_AFTER, PAUSE_BEFORE, document_ends
+from lmtools.gaps.fillers import expected_fillers, sample_fillers
+from lmtools.gaps.labels import HOLDS_PAUSE, NOTHING, PAUSE, PAUSE_AFTER, PAUSE_BEFORE
 from lmtools.gaps.lattice import FillerGaps, Gaps
 from lmtools.gaps.model import GapModel, load_gap_model
 from lmtools.morphology.tokens import with_features
-from lmtools.morphology.words import COMMA, SENTENCE_END, START, Words
+from lmtools.morphology.words import COMMA, SENTENCE_END, START, Words, document_ends
+from lmtools.runtime.draws import uniform_at
 from lmtools.runtime.native import Array
 from lmtools.settings import FillerMethod, PauseMethod, SentenceEnd, Unit
 

@@ -1,7 +1,7 @@
 """The gap model that `train` writes: the CRF, the filler selection model and the trigram baseline."""
 
 import os
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from functools import lru_cache
 from pathlib import Path
 
@@ -16,21 +16,30 @@ from lmtools.morphology.analyser import ANALYSER, require_same_analyser
 from lmtools.runtime.archive import ArchiveReader, read_archive, require, write_archive
 from lmtools.runtime.files import PathLike
 from lmtools.symbols import FILLER_SUFFIX
+from lmtools.wording.rules import Rates
 
-KIND, FORMAT_VERSION = "gap model", 1
-BUNDLED_MODEL = Path(__file__).parent / "data" / "default.model"
+KIND = "gap model"
+# Version 1 has no rates.
+FORMAT_VERSION = 2
+STYLES = ("lecture", "dialogue")
+DEFAULT_STYLE = STYLES[0]
+_BUNDLED = Path(__file__).parent / "data"
 # No trained weight comes near this, and exp of a sum of them stays finite.
 _MAX_WEIGHT = 100
 
 
 @dataclass(frozen=True)
 class GapModel:
-    """What predicts pauses and fillers. `inventory` gives the feature ids that `crf` and `trigram` take."""
+    """What predicts pauses and fillers. `inventory` gives the feature ids that `crf` and `trigram` take.
+
+    `rates` are those of the rewriting rules. A model that has none takes the default style's.
+    """
 
     inventory: Inventory
     crf: Crf
     selection: FillerSelection
     trigram: PauseTrigram
+    rates: Rates = field(default_factory=dict)
 
     @property
     def filler_words(self) -> list[str]:
@@ -41,14 +50,15 @@ class GapModel:
         """Write the model, with `about` added to the file's manifest."""
         manifest = {"analyser": ANALYSER, "labels": LABELS, **about}
         with write_archive(path, KIND, FORMAT_VERSION, manifest) as archive:
+            archive.add_json("rates.json", self.rates)
             for name in ("inventory", "crf", "selection", "trigram"):
                 part = getattr(self, name)
-                for field in fields(part):
-                    value = getattr(part, field.name)
+                for member in fields(part):
+                    value = getattr(part, member.name)
                     if isinstance(value, list):
-                        archive.add_json(f"{name}/{field.name}.json", value)
+                        archive.add_json(f"{name}/{member.name}.json", value)
                     else:
-                        archive.add_array(f"{name}/{field.name}", value)
+                        archive.add_array(f"{name}/{member.name}", value)
 
 
 def _read_crf(archive: ArchiveReader, inventory: Inventory) -> Crf:
@@ -92,21 +102,47 @@ def _read_trigram(archive: ArchiveReader, inventory: Inventory) -> PauseTrigram:
     return PauseTrigram(after_word, keys, after_pair)
 
 
+def _read_rates(archive: ArchiveReader) -> Rates:
+    if archive.manifest["format_version"] == 1:
+        return {}
+    rates: Rates = archive.json("rates.json")
+    require(all(0 <= rate <= 1 for of_rule in rates.values() for rate in of_rule.values()), "rates")
+    return rates
+
+
 @lru_cache(maxsize=2)
 def _load(path: str, _identity: tuple[int, int, int]) -> GapModel:
     """`_identity` only keys the cache, so that a changed file is read again."""
     with read_archive(path, KIND, FORMAT_VERSION) as archive:
         # It puts no numbers into a model, so an earlier normalisation needs no note.
         require_same_analyser(path, archive.manifest["analyser"], quietly=True)
-        names = [archive.strings(f"inventory/{field.name}.json") for field in fields(Inventory)]
+        names = [archive.strings(f"inventory/{member.name}.json") for member in fields(Inventory)]
         require(all(len(values) > OUTSIDE for values in names), "inventory")
         inventory = Inventory(*names)
         crf = _read_crf(archive, inventory)
-        return GapModel(inventory, crf, _read_selection(archive, crf), _read_trigram(archive, inventory))
+        selection = _read_selection(archive, crf)
+        return GapModel(inventory, crf, selection, _read_trigram(archive, inventory), _read_rates(archive))
 
 
-def load_gap_model(path: PathLike | None) -> GapModel:
-    """The model in a file, or the bundled one. Each process reads a file once."""
-    path = os.fspath(path or BUNDLED_MODEL)
+def model_path(name: PathLike) -> Path:
+    """The file of this name, or else the bundled style's."""
+    if name in STYLES and not os.path.isfile(name):
+        return _BUNDLED / f"{name}.model"
+    return Path(name)
+
+
+def default_model_path() -> Path:
+    """Whatever files the working directory holds."""
+    return _BUNDLED / f"{DEFAULT_STYLE}.model"
+
+
+def default_rates() -> Rates:
+    """The rewriting rates of the default style."""
+    return load_gap_model(default_model_path()).rates
+
+
+def load_gap_model(name: PathLike) -> GapModel:
+    """The model in a file, or a bundled style. Each process reads a file once."""
+    path = os.fspath(model_path(name))
     status = os.stat(path)
     return _load(path, (status.st_ino, status.st_mtime_ns, status.st_size))

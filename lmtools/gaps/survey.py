@@ -6,9 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lmtools.gaps.annotation import as_tokens
-from lmtools.gaps.labels import document_ends
 from lmtools.gaps.methods import GapMethod, gaps_of
-from lmtools.morphology.words import COMMA, SENTENCE_END, START, Words
+from lmtools.morphology.words import COMMA, SENTENCE_END, START, Words, document_ends
 
 _SAMPLE_LINES = 3
 _SAMPLE_WORDS = 30

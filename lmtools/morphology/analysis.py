@@ -6,31 +6,43 @@ from itertools import chain
 
 import numpy as np
 
-from lmtools.corpus.document import Document, Mark, SplitDocument
+from lmtools.corpus.document import PAUSE, Document, Mark, Part, SplitDocument
 from lmtools.corpus.normalise import normalise
 from lmtools.morphology.entries import START_ENTRY, UNKNOWN_ENTRY, Entries, Entry
 from lmtools.morphology.interning import intern_tokens
 from lmtools.morphology.mecab import entry_of, is_word, parse_line
 from lmtools.morphology.morae import kana_reading
 from lmtools.morphology.split_text import parse_split_line, with_numbers_joined
-from lmtools.morphology.words import COMMA, LONG_PAUSE, SENTENCE_END, START, Words
+from lmtools.morphology.words import (
+    CLOSING,
+    COMMA,
+    LONG_PAUSE,
+    OPENING,
+    QUESTION,
+    SENTENCE_END,
+    SQUARE,
+    START,
+    Words,
+)
 from lmtools.runtime.memo import Memo
 from lmtools.runtime.native import Array
-from lmtools.symbols import FILLER_POS
+from lmtools.symbols import FILLER_POS, surface_of
 
 # Stands for a line end among MeCab's morphemes. Normalised text holds no control characters.
 _LINE_END = "\x01"
 _BETWEEN_LINES = f"\t{_LINE_END}\t".encode()
-_SENTENCE_ENDS = frozenset("。！？" + _LINE_END)
+_SIGNS = {
+    SENTENCE_END: frozenset("。！？" + _LINE_END),
+    COMMA: frozenset("、"),
+    OPENING: frozenset("（［〔"),
+    SQUARE: frozenset("［〔"),
+    CLOSING: frozenset("）］〕」』】》〉”"),
+    QUESTION: frozenset("？"),
+}
 
 
 def _flags_of(punctuation: str) -> int:
-    flags = 0
-    if not _SENTENCE_ENDS.isdisjoint(punctuation):
-        flags |= SENTENCE_END
-    if "、" in punctuation:
-        flags |= COMMA
-    return flags
+    return sum(flag for flag, signs in _SIGNS.items() if not signs.isdisjoint(punctuation))
 
 
 def _describe(morpheme: str) -> tuple[str, bool, int]:
@@ -140,3 +152,15 @@ def analyse_documents(documents: Sequence[Document]) -> Words:
         words, keep = _with_marks(words, keep, marks)
     words, _ = words.keeping(keep)
     return words
+
+
+def analysed_in_context(words: Words) -> Words:
+    """Words that came as bare tokens, with the grammar that MeCab finds for them in their documents."""
+    surfaces = [f"{surface_of(entry.surface)} " for entry in words.entries]
+    documents: list[list[Part]] = []
+    for word, pause in zip(words.ids.tolist(), words.pauses.tolist(), strict=True):
+        if word == START:
+            documents.append([])
+        else:
+            documents[-1] += [surfaces[word], PAUSE] if pause >= 0.5 else [surfaces[word]]
+    return analyse_documents([Document(tuple(parts)) for parts in documents])

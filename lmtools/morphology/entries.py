@@ -10,24 +10,47 @@ from lmtools.symbols import BOS, FILLER_POS, FILLER_SUFFIX, UNK
 
 # Stands between the fields of an entry. It is white space, so no word holds it.
 FIELD_END = "\x1f"
+_DETAILS_START = "\x1e"
+
+
+class Grammar(NamedTuple):
+    """UniDic's second and third POS, conjugation type and form, the base form as spelled, and the lemma."""
+
+    kind: str = ""
+    subkind: str = ""
+    conjugation: str = ""
+    form: str = ""
+    base: str = ""
+    lemma: str = ""
 
 
 class Entry(NamedTuple):
-    """A word type. `reading` is UniDic's pronunciation in katakana; it and `pos` are empty if unknown."""
+    """A word type. `reading` is UniDic's pronunciation in katakana; it and `pos` are empty if unknown.
+
+    `details` holds the fields of `Grammar`, with commas between. Only rewriting looks at them.
+    """
 
     surface: str
     pos: str = ""
     reading: str = ""
+    details: str = ""
 
     @classmethod
     def parse(cls, line: str) -> "Entry":
         """The entry that has this `line`."""
-        return cls(*line.split(FIELD_END))
+        return cls(*line.replace(_DETAILS_START, FIELD_END).split(FIELD_END))
+
+    @property
+    def grammar(self) -> Grammar:
+        return Grammar(*self.details.split(",", len(Grammar._fields) - 1))
 
     @property
     def line(self) -> str:
         """The entry as one line of text."""
-        return FIELD_END.join(self) if self.pos or self.reading else self.surface
+        if not self.pos and not self.reading:
+            return self.surface
+        line = FIELD_END.join(self[:3])
+        return line + _DETAILS_START + self.details if self.details else line
 
 
 START_ENTRY = Entry(BOS)

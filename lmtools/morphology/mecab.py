@@ -13,7 +13,7 @@ DICTIONARY = "unidic-lite-1.0.8"
 # Printing a word's features takes MeCab half as long as finding the word. So it prints the context id, which
 # with the surface names the dictionary entry, and features are looked up once for each entry.
 _KEYS = r'-F "%m %phl\t" -U "%m %f[0]\t"'
-_CANDIDATES = r'--all-morphs -F "%m %phl %c %f[0] %f[9]\t" -U "\t"'
+_CANDIDATES = r'--all-morphs -F "%m %phl %c %f[0] %f[9] %f[1],%f[2],%f[4],%f[5],%f[10],%f[7]\t" -U "\t"'
 # MeCab's path costs overflow on a very long line, and fugashi then crashes the process.
 _MAX_CHARACTERS = 4000
 # What UniDic may take for a symbol though it is said: 〇, rare kanji, and the scripts from Yi to Hangul.
@@ -45,20 +45,28 @@ def parse_line(line: str) -> str:
     return parse(line) if len(line) <= _MAX_CHARACTERS else "\t".join(map(parse, _pieces(line)))
 
 
+def _candidates(surface: str, start: str) -> list[Entry]:
+    """The entries whose rows have this start, by rising cost. Of ties, MeCab picks the last."""
+    # A row is the surface, context id, cost, POS, reading and details.
+    rows = [row.split(" ", 5) for row in parser(_CANDIDATES)(surface).split("\t") if row.startswith(start)]
+    rows.reverse()
+    rows.sort(key=lambda row: int(row[2]))
+    return [Entry(surface, pos, reading.strip("*"), details) for _, _, _, pos, reading, details in rows]
+
+
 @lru_cache(maxsize=1 << 14)
 def entry_of(morpheme: str) -> Entry:
     """The entry of a morpheme from `parse_line`: `surface context-id`, or `surface POS` if UniDic lacks it."""
     surface, *fields = morpheme.split(" ")
     if not (fields and fields[0].isdigit()):
         return Entry(surface, *fields)
-    # A candidate is its surface, context id, cost, POS and perhaps a reading.
-    rows = parser(_CANDIDATES)(surface).split("\t")
-    candidates = [row.split(" ") for row in rows if row.startswith(f"{morpheme} ")]
-    # UniDic's left and right context ids are equal, so MeCab picks the cheapest of these, and of ties the last.
-    cheapest = min(reversed(candidates), key=lambda candidate: int(candidate[2]))
-    pos, *rest = cheapest[3:]
-    reading = rest[0] if rest else ""
-    return Entry(surface, pos, "" if reading == "*" else reading)
+    # UniDic's left and right context ids are equal, so MeCab picks the cheapest with that id.
+    return _candidates(surface, f"{morpheme} ")[0]
+
+
+def entries_spelled(surface: str) -> list[Entry]:
+    """All that the dictionary has of one word with this spelling, the likeliest first."""
+    return _candidates(surface, f"{surface} ")
 
 
 def is_word(entry: Entry) -> bool:

@@ -14,7 +14,8 @@ from lmtools.runtime.archive import read_archive, require, write_archive
 from lmtools.runtime.files import PathLike
 
 KIND = "analysed text"
-FORMAT_VERSION = 1
+# Version 1 has no grammar in its entries, and no brackets or questions in its flags.
+FORMAT_VERSION = 2
 
 
 def analyse(passages: Sequence[Passage]) -> Words:

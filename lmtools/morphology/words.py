@@ -13,8 +13,18 @@ from lmtools.symbols import FILLER_POS
 COMMA = 1
 SENTENCE_END = 2
 LONG_PAUSE = 4
+# A round or square bracket opens; it is a square one; any bracket or quotation closes; a question mark.
+OPENING = 8
+SQUARE = 16
+CLOSING = 32
+QUESTION = 64
 # The id that opens each document. Its gap is the one before the first word.
 START = 0
+
+
+def document_ends(ids: Array) -> Array:
+    """Which gaps are the last of a document."""
+    return np.append(ids[1:] == START, True)[: len(ids)]
 
 
 @kernel

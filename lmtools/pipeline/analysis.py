@@ -1,7 +1,7 @@
 """Analyse: the one pass of morphology. Every later stage reads its words from disk, a shard at a time."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import chain, groupby, islice
 from pathlib import Path
@@ -31,7 +31,7 @@ MARGIN = 64
 ANALYSER_BYTES = 560 << 20
 
 # A shard's word types, and how often each occurs.
-_TypeCounts = tuple[bytes, Array]
+TypeCounts = tuple[bytes, Array]
 
 
 @dataclass(frozen=True)
@@ -85,10 +85,22 @@ class Stretch:
 
 @dataclass(frozen=True)
 class AnalysedCorpus:
-    """`word_types` has their weighted frequencies, the marked fillers among them."""
+    """`word_types` has their weighted frequencies, the marked fillers among them. `facts` are about its wording."""
 
     stretches: list[Stretch]
     word_types: CensusTaker
+    facts: dict[str, object] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, shards: Iterable[tuple[AnalysedShard, TypeCounts]]) -> "AnalysedCorpus":
+        """The shards in this order, without those that are empty."""
+        filled = []
+        word_types = CensusTaker()
+        for shard, type_counts in shards:
+            word_types.add(*type_counts, shard.origin.weight)
+            if shard.length:
+                filled.append(shard)
+        return cls(_in_their_places(filled), word_types)
 
     @property
     def documents(self) -> int:
@@ -117,7 +129,7 @@ def _words(shard: Shard, path: Path, cache: Cache | None) -> Words:
 
 def _analyse_shard(
     folder: Path, cache: Cache | None, numbered: tuple[int, Shard]
-) -> tuple[AnalysedShard, _TypeCounts]:
+) -> tuple[AnalysedShard, TypeCounts]:
     number, shard = numbered
     path = folder / f"words-{number}"
     words = _words(shard, path, cache)
@@ -126,7 +138,7 @@ def _analyse_shard(
 
 def _analyse_on_workers(
     shards: Iterator[Shard], cache: Cache | None, workspace: Workspace
-) -> Iterator[tuple[AnalysedShard, _TypeCounts]]:
+) -> Iterator[tuple[AnalysedShard, TypeCounts]]:
     task = partial(_analyse_shard, workspace.new_folder(), cache)
     for is_tokens, group in groupby(enumerate(shards), lambda numbered: numbered[1].origin.is_tokens):
         first_two = list(islice(group, 2))
@@ -158,14 +170,8 @@ def analyse_quietly(
     reader: ShardReader, cache: Cache | None, workspace: Workspace, label: str = ""
 ) -> AnalysedCorpus:
     """The words of the reader's files, even if there are none, and without their warnings."""
-    shards = []
-    word_types = CensusTaker()
     with step(label, reader.size_on_disk or None) as report:
-        for shard, type_counts in _analyse_on_workers(reader.shards(report), cache, workspace):
-            word_types.add(*type_counts, shard.origin.weight)
-            if shard.length:
-                shards.append(shard)
-    return AnalysedCorpus(_in_their_places(shards), word_types)
+        return AnalysedCorpus.of(_analyse_on_workers(reader.shards(report), cache, workspace))
 
 
 def analyse_corpus(reader: ShardReader, cache: Cache | None, workspace: Workspace) -> AnalysedCorpus:

@@ -15,7 +15,7 @@ from lmtools.corpus.spelling.ja1 import normalise_ja1
 from lmtools.errors import LmtoolsError
 from lmtools.morphology.analyser import ANALYSER, FIRST_ANALYSER
 from lmtools.morphology.mecab import words_of
-from lmtools.morphology.shard import load_words
+from lmtools.morphology.shard import FORMAT_VERSION, load_words
 from lmtools.morphology.words import Words
 from lmtools.pipeline.checkpoints import Checkpoints
 from lmtools.runtime.files import atomic_output
@@ -46,9 +46,13 @@ def _has_the_words_of_ja1(passage: Passage) -> bool:
 
 @dataclass(frozen=True)
 class Cache:
-    """It only saves time, so an entry that cannot be read or written is passed over."""
+    """It only saves time, so an entry that cannot be read or written is passed over.
+
+    Entries of `ja-1` lack the grammar that rewriting asks of a word, so they do not serve one that `needs_grammar`.
+    """
 
     folder: Path
+    needs_grammar: bool = False
 
     def entry(self, passages: Sequence[Passage]) -> Path:
         """Where the words of a shard are, or will be. An entry of `ja-1` serves if its words still hold.
@@ -57,8 +61,8 @@ class Cache:
             passages: What the reading options made of the files, so the key needs no other setting.
         """
         text = "".join(map(repr, passages)).encode("utf-16-le", "surrogatepass")
-        entry = self._entry_by(ANALYSER, text)
-        if os.path.exists(entry):
+        entry = self._entry_by(ANALYSER | {"version": str(FORMAT_VERSION)}, text)
+        if self.needs_grammar or os.path.exists(entry):
             return entry
         earlier = self._entry_by(FIRST_ANALYSER, text)
         if os.path.exists(earlier) and all(map(_has_the_words_of_ja1, passages)):

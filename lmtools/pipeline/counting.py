@@ -194,7 +194,7 @@ def _settings_used(
 ) -> dict[str, Any]:
     """Where inputs differ, those of the first kind of text."""
     if text.methods_used:
-        settings = text.methods_used[0].describe() | {"break_share": options.break_share}
+        settings = text.methods_used[0].describe() | {"break_share": options.break_share} | text.corpus.facts
     else:
         settings = stored[0].file.settings
     return settings | {"order": options.order}

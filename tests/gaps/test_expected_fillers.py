@@ -4,9 +4,10 @@ import pytest
 import lmtools
 from lmtools import Settings
 from lmtools.gaps.filler_forms import FillerSelection
-from lmtools.gaps.fillers import expected_fillers, sample_fillers, uniform_at
+from lmtools.gaps.fillers import expected_fillers, sample_fillers
 from lmtools.morphology.entries import START_ENTRY, Entries
 from lmtools.morphology.words import Words
+from lmtools.runtime.draws import uniform_at
 from tests.reference import Arpa
 
 SHARES = np.array([0.05, 0.6, 0.01, 0.2, 0.04, 0.1])

@@ -58,6 +58,7 @@ UNSAID = (
     ),
     Rule("web and mail addresses", re.compile(_WEB_ADDRESS), ("://", "www.", "：／／", "ｗｗｗ"), " "),
     Rule("web and mail addresses", re.compile(_MAIL_ADDRESS), ("@",), " "),
+    Rule("terminal colour codes", re.compile(r"\x1b\[[0-9;]*[A-Za-z]"), ("\x1b",)),
     EDITOR_NOTE,
     # Outside Aozora Bunko, katakana in these brackets is more often a title.
     Rule("ruby", re.compile(f"(?:｜([^｜《》\n]{{1,30}})|(?<={KANJI}))《[ぁ-ゖーゝゞ]+》"), ("《",), r"\1"),

@@ -1,0 +1,118 @@
+"""Reading the bundled rules and the user's. docs/rewriting.md describes their form."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from lmtools.corpus.text_file import TextFile
+from lmtools.errors import input_error
+from lmtools.runtime.files import PathLike
+from lmtools.wording.notation import Notation
+from lmtools.wording.rules import Alternative, Passes, Rule
+
+BUNDLED_RULES = Path(__file__).parent / "data" / "rules.txt"
+
+_COMMENT = re.compile(r"(?:^|\s)#.*")
+_PASS = re.compile(r"==+\s*(?P<name>.+?)\s*==+")
+_DEFINITION = re.compile(r"(?P<name>[^\s\[\]]+)\s+=\s+(?P<meaning>.+)")
+_HEADING = re.compile(r"(?:(?P<name>[A-Za-z][\w-]*):\s+)?(?P<pattern>.+)")
+_ALTERNATIVE = re.compile(r"\s+(?P<rate>\d*\.?\d+)\s+(?P<text>.+)")
+
+
+@dataclass
+class _Reader:
+    """Rules by the name of their pass. Those above the first heading have a pass of their own."""
+
+    notation: Notation
+    is_bundled: bool
+    passes: dict[str, list[Rule]] = field(default_factory=lambda: {"": []})
+    current: str = ""
+
+    def take(self, line: str) -> None:
+        heading = _PASS.fullmatch(line)
+        definition = _DEFINITION.fullmatch(line)
+        if line[0].isspace():
+            self._add_alternative(line)
+        elif heading:
+            self.current = heading["name"]
+            self.passes.setdefault(self.current, [])
+        elif definition:
+            self.notation.define(definition["name"], definition["meaning"])
+        else:
+            self._add_rule(line)
+
+    def rules(self) -> Iterator[Rule]:
+        return (rule for rules in self.passes.values() for rule in rules)
+
+    def _add_rule(self, line: str) -> None:
+        heading = _HEADING.fullmatch(line)
+        assert heading is not None
+        name = heading["name"] or line
+        if any(rule.name == name for rule in self.rules()):
+            raise ValueError(f"the rule {name} is here twice; join the two, or give each a name")
+        key = name if self.is_bundled else line
+        self.passes[self.current].append(Rule(name, key, self.notation.pattern(heading["pattern"]), ()))
+
+    def _add_alternative(self, line: str) -> None:
+        rules = self.passes[self.current]
+        found = _ALTERNATIVE.fullmatch(line)
+        if not found or not rules:
+            raise ValueError(
+                "an indented line follows a pattern, and has a rate and words, as in `  0.5 でも`"
+            )
+        rule = rules[-1]
+        text = " ".join(found["text"].split())
+        alternatives = (
+            *rule.alternatives,
+            Alternative(text, float(found["rate"]), self.notation.outputs(text, rule.pattern)),
+        )
+        if sum(alternative.rate for alternative in alternatives) > 1 + 1e-9:
+            raise ValueError("the rates of this rule add up to more than 1; lower them")
+        if any(text == earlier.text for earlier in rule.alternatives):
+            raise ValueError(f"{text} is an alternative of this rule already; add the two rates")
+        # A user's rule that is edited is another rule, so that rates learned before cannot hide the edit.
+        key = rule.key if self.is_bundled else f"{rule.key} | {found['rate']} {text}"
+        rules[-1] = replace(rule, key=key, alternatives=alternatives)
+
+
+def _read(path: PathLike, notation: Notation, *, is_bundled: bool) -> _Reader:
+    reader = _Reader(notation, is_bundled)
+    with TextFile(path) as file:
+        for number, raw in file.lines():
+            line = _COMMENT.sub("", raw).rstrip()
+            try:
+                if line:
+                    reader.take(line)
+            except ValueError as error:
+                raise file.error(number, str(error)) from None
+    return reader
+
+
+def read_rules(own: PathLike | None = None) -> Passes:
+    """The bundled rules, and those of the file `own`, which come first in their pass or have one before all.
+
+    Raises:
+        LmtoolsError: A line of `own` is not understood, or it has no rule that could change anything.
+    """
+    notation = Notation()
+    bundled = _read(BUNDLED_RULES, notation, is_bundled=True)
+    passes = bundled.passes
+    if own is not None:
+        added = _read(own, notation, is_bundled=False)
+        names = {rule.name for rule in added.rules()}
+        replaces_any = any(rule.name in names for rule in bundled.rules())
+        if (
+            not replaces_any
+            and not any(rule.alternatives for rule in added.rules())
+            and set(added.passes) == {""}
+        ):
+            message = "has no alternatives; below each pattern, indent a rate and words, as in `  0.5 でも`"
+            raise input_error(own, None, message)
+        passes = {
+            name: rules for name, rules in added.passes.items() if name not in bundled.passes or not name
+        }
+        for name, rules in bundled.passes.items():
+            if name:
+                passes[name] = added.passes.get(name, []) + [rule for rule in rules if rule.name not in names]
+    return [rules for rules in passes.values() if rules]

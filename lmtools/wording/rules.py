@@ -1,0 +1,136 @@
+"""What a rule is. docs/rewriting.md describes how one is written."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from lmtools.morphology.entries import Entry
+from lmtools.wording.conjugation import ENDINGS
+
+# For each rule's key, the probability of each alternative by its text. The rest is that of the written form.
+Rates = Mapping[str, Mapping[str, float]]
+# "joined" is no punctuation, and "clause" a comma or none.
+Gap = Literal["joined", "comma", "clause", "end", "any"]
+
+
+def tags_of(entry: Entry) -> set[str]:
+    """All that a rule can ask of a word. 五段-カ行 is also 五段, and 連用形-一般 is also 連用形."""
+    grammar = entry.grammar
+    tags = {
+        f'"{entry.surface}',
+        f"={grammar.base}",
+        f"={grammar.lemma}",
+        entry.pos,
+        grammar.kind,
+        grammar.subkind,
+    }
+    for tag in (grammar.conjugation, grammar.form):
+        tags |= {tag, tag.partition("-")[0]}
+    return tags
+
+
+@dataclass(frozen=True)
+class WordTest:
+    """A word passes if it has a tag of each set in `needs`, and none of `refuses`."""
+
+    needs: tuple[frozenset[str], ...] = ()
+    refuses: frozenset[str] = frozenset()
+
+    def passes(self, tags: set[str] | frozenset[str]) -> bool:
+        return self.refuses.isdisjoint(tags) and not any(choices.isdisjoint(tags) for choices in self.needs)
+
+    @property
+    def names_words(self) -> bool:
+        """Whether it asks for certain words, and so passes few."""
+        return any(all(tag[0] in '"=' for tag in choices) for choices in self.needs)
+
+
+@dataclass(frozen=True)
+class Slot:
+    """A word, and the gap after it."""
+
+    word: WordTest
+    gap: Gap = "joined"
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """`target` is replaced. It stands between `before` and `after`, and not next to `not_before` or `not_after`."""
+
+    target: tuple[Slot, ...]
+    before: tuple[Slot, ...] = ()
+    after: tuple[Slot, ...] = ()
+    not_before: WordTest | None = None
+    not_after: WordTest | None = None
+
+    @property
+    def slots(self) -> tuple[Slot, ...]:
+        return self.before + self.target + self.after
+
+    def tests(self) -> Iterator[WordTest]:
+        yield from (slot.word for slot in self.slots)
+        yield from (test for test in (self.not_before, self.not_after) if test is not None)
+
+
+@dataclass(frozen=True)
+class Output:
+    """A word of an alternative: a new one, or the target's word of this number, from 0.
+
+    Its `form` is one of conjugation's, or that of the target's word of this number; None leaves it as it is.
+    """
+
+    word: Entry | int
+    form: str | int | None = None
+
+    @property
+    def source(self) -> int:
+        """The target's word that it copies or takes its form from, if any."""
+        numbers = [number for number in (self.word, self.form) if isinstance(number, int)]
+        return numbers[0] if numbers else 0
+
+    @property
+    def width(self) -> int:
+        """The number of words that it gives."""
+        return 2 if self.form in ENDINGS else 1
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """What may be said in place of the target."""
+
+    text: str
+    rate: float
+    outputs: tuple[Output, ...]
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A rule of the same `name` replaces it, and gap models keep its rates under `key`.
+
+    A regular expression as the pattern matches a word and the start of the bracket after it.
+    """
+
+    name: str
+    key: str
+    pattern: Pattern | re.Pattern[str]
+    alternatives: tuple[Alternative, ...]
+
+    def with_rates(self, rates: Rates) -> "Rule":
+        """An alternative that `rates` lacks keeps its own, as far as there is room."""
+        known = rates.get(self.key, {})
+        chances = [known.get(alternative.text, alternative.rate) for alternative in self.alternatives]
+        total = max(sum(chances), 1)
+        pairs = zip(self.alternatives, chances, strict=True)
+        return replace(
+            self, alternatives=tuple(replace(option, rate=chance / total) for option, chance in pairs)
+        )
+
+
+# Each pass works on what the one before left. Within it, the first rule that matches a word takes it.
+Passes = Sequence[Sequence[Rule]]
+
+
+def with_rates(passes: Passes, rates: Rates) -> Passes:
+    """The rules with a gap model's rates in place of their own."""
+    return [[rule.with_rates(rates) for rule in rules] for rules in passes]
