@@ -1,6 +1,7 @@
 """Rewrite: the words of written inputs become those that might be said. Spoken inputs stay as they are."""
 
 import logging
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -22,15 +23,33 @@ class Wording:
     facts: dict[str, object]
 
 
-def _rewrite_shard(rewriter: Rewriter, folder: Path, stretch: Stretch) -> tuple[AnalysedShard, TypeCounts]:
+def _rewrite_shard(
+    rewriter: Rewriter, folder: Path, stretch: Stretch
+) -> tuple[AnalysedShard, TypeCounts, set[str]]:
     shard = stretch.shard
     words = load_words(shard.path)
+    matched: set[str] = set()
     if not shard.origin.spoken:
-        words = rewriter.rewrite(words, stretch.position)
+        words, matched = rewriter.rewrite(words, stretch.position)
         path = folder / f"words-{stretch.number}"
         save_words(words, path)
         shard = AnalysedShard.of(words, path, shard.origin)
-    return shard, CensusTaker.report(words)
+    return shard, CensusTaker.report(words), matched
+
+
+def _rewritten_shards(
+    corpus: AnalysedCorpus, rewriter: Rewriter, workspace: Workspace
+) -> Iterator[tuple[AnalysedShard, TypeCounts]]:
+    """Afterwards, it warns of the user's rules that found nothing, since a word may be split otherwise."""
+    rules = [rule for rules in rewriter.passes for rule in rules]
+    unused = {rule.key: rule.name for rule in rules if rule.alternatives and not rule.is_bundled}
+    task = partial(_rewrite_shard, rewriter, workspace.new_folder())
+    for shard, type_counts, matched in workspace.map(task, corpus.stretches, "Rewriting"):
+        unused = {key: name for key, name in unused.items() if key not in matched}
+        yield shard, type_counts
+    if unused:
+        message = "these rules match nothing in the text; `annotate` shows how its words are split: %s"
+        _log.warning(message, ", ".join(unused.values()))
 
 
 def rewrite_corpus(corpus: AnalysedCorpus, wording: Wording | None, workspace: Workspace) -> AnalysedCorpus:
@@ -40,6 +59,5 @@ def rewrite_corpus(corpus: AnalysedCorpus, wording: Wording | None, workspace: W
     if all(stretch.shard.origin.spoken for stretch in corpus.stretches):
         _log.warning("--rewrite changes only written text, and no input is that; see what `inspect` detects")
         return corpus
-    task = partial(_rewrite_shard, wording.rewriter, workspace.new_folder())
-    rewritten = AnalysedCorpus.of(workspace.map(task, corpus.stretches, "Rewriting"))
+    rewritten = AnalysedCorpus.of(_rewritten_shards(corpus, wording.rewriter, workspace))
     return replace(rewritten, facts=wording.facts)

@@ -1,6 +1,5 @@
 """Readings and citations in brackets, which are written and not said."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -13,47 +12,39 @@ from lmtools.runtime.native import Array
 _MOST_WORDS = 24
 
 
-def _stretches(words: Words, opening: int) -> Iterator[tuple[int, str]]:
-    """The word before a bracket with its content up to each comma or its end, and that stretch's last position."""
+def stretches(words: Words, opening: int) -> Iterator[tuple[int, str]]:
+    """The word before a bracket with the content up to each comma or the end, and the last word's position."""
     lines = words.entries.lines
     span = slice(opening, opening + _MOST_WORDS + 1)
-    text = ""
-    for position, (word, flags) in enumerate(
-        zip(words.ids[span].tolist(), words.flags[span].tolist(), strict=True), opening
-    ):
-        if word == START and position > opening:
+    ids = words.ids[span].tolist()
+    flags = words.flags[span].tolist()
+    text = lines[ids[0]].partition(FIELD_END)[0] + ("［" if flags[0] & SQUARE else "（")
+    for offset in range(1, len(ids)):
+        if ids[offset] == START:
             return
-        text += lines[word].partition(FIELD_END)[0]
-        if position == opening:
-            text += "［" if flags & SQUARE else "（"
-            continue
-        if flags & (COMMA | CLOSING):
-            yield position, text + "）" if flags & CLOSING else text
-        if flags & (CLOSING | OPENING | SENTENCE_END):
+        text += lines[ids[offset]].partition(FIELD_END)[0]
+        if flags[offset] & CLOSING:
+            yield opening + offset, text + "）"
+        if flags[offset] & (CLOSING | OPENING | SENTENCE_END):
             return
-        if flags & COMMA:
+        if flags[offset] & COMMA:
+            yield opening + offset, text
             text += "、"
 
 
-def without_asides(
-    words: Words, patterns: Sequence[tuple[re.Pattern[str], float]], draws: Array
-) -> tuple[Words, Array]:
-    """Drop from each bracket the longest start that a pattern matches, at its rate. Also gives the old positions.
+def without_asides(words: Words, asides: Sequence[tuple[int, int]]) -> tuple[Words, Array]:
+    """Each aside is its bracket's gap and its last word. Gives the other words and their old positions.
 
-    `draws` has a number from 0 to 1 for each gap that opens a bracket.
+    A bracket that is left empty goes too.
     """
     keep = np.ones(len(words), bool)
     flags = words.flags.copy()
-    for opening, draw in zip(np.flatnonzero(flags & OPENING).tolist(), draws.tolist(), strict=True):
-        drawn = [pattern for pattern, rate in patterns if draw < rate]
-        ends = [end for end, text in _stretches(words, opening) if any(p.fullmatch(text) for p in drawn)]
-        if ends:
-            dropped = slice(opening + 1, ends[-1] + 1)
-            keep[dropped] = False
-            if flags[ends[-1]] & CLOSING:
-                flags[opening] &= ~np.uint8(OPENING | SQUARE)
-                flags[opening + 1 : ends[-1]] = 0
-                flags[ends[-1]] &= ~np.uint8(CLOSING)
-            else:
-                flags[dropped] = 0
+    for opening, end in asides:
+        keep[opening + 1 : end + 1] = False
+        flags[opening + 1 : end] = 0
+        if flags[end] & CLOSING:
+            flags[opening] &= ~np.uint8(OPENING | SQUARE)
+            flags[end] &= ~np.uint8(CLOSING)
+        else:
+            flags[end] = 0
     return replace(words, flags=flags).keeping(keep)

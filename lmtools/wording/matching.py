@@ -1,8 +1,6 @@
 """Finding patterns in arrays of words. Each word type is tested once, and the rest is array work."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -19,10 +17,11 @@ from lmtools.morphology.words import (
 )
 from lmtools.runtime.memo import Memo
 from lmtools.runtime.native import Array
-from lmtools.wording.rules import Gap, Pattern, WordTest, tags_of
+from lmtools.wording.rules import Gap, Pattern, Slot, WordTest, tags_of
 
 # A gap's state is its flags and this bit: no pattern runs on across the gap, unless it names the punctuation.
 BREAK = 128
+_SIGNS: tuple[Gap, ...] = ("comma", "end")
 _STATES = np.arange(256)
 _ALLOWED: dict[Gap, Array] = {
     "joined": _STATES & BREAK == 0,
@@ -39,7 +38,8 @@ def written_gaps(words: Words) -> Array:
     gaps = words.flags.copy()
     gaps[document_ends(words.ids)] |= SENTENCE_END
     gaps[words.ids == START] = SENTENCE_END
-    return np.where(gaps & (COMMA | SENTENCE_END | OPENING), gaps | BREAK, gaps)
+    breaks = gaps & (COMMA | SENTENCE_END | OPENING) != 0
+    return np.asarray(gaps | breaks * np.uint8(BREAK))
 
 
 class WordTests:
@@ -64,66 +64,64 @@ class WordTests:
         return np.frombuffer(b"".join(rows), bool).reshape(len(rows), len(self.columns))
 
 
-def _anchor(pattern: Pattern) -> tuple[int, bool]:
-    """The slot that is looked for first, and whether that is by its punctuation."""
-    slots = pattern.slots
-    for number, slot in enumerate(slots):
-        if slot.gap in ("comma", "end"):
-            return number, True
-    named = [number for number, slot in enumerate(slots) if slot.word.names_words]
-    return (named or [0])[-1], False
-
-
-@dataclass(frozen=True)
 class Matcher:
-    """Finds any of `patterns` in the words `ids`, which `table` describes as `tests` gives it."""
+    """Finds any of `patterns` in the words `ids`, whose types `table` describes as `tests` gives it.
 
-    patterns: Sequence[Pattern]
-    tests: WordTests
-    table: Array
-    ids: Array
-    gaps: Array
+    Each is looked for at its rarest word or punctuation, and checked only there.
+    """
 
-    @cached_property
-    def _punctuated(self) -> Array:
-        return np.flatnonzero(self.gaps & (COMMA | SENTENCE_END) != 0)
+    def __init__(
+        self, patterns: Sequence[Pattern], tests: WordTests, table: Array, ids: Array, gaps: Array
+    ) -> None:
+        used = {test for pattern in patterns for test in pattern.tests()}
+        self._columns = {test: table[:, tests.columns[test]].copy() for test in used}
+        self._ids = ids.astype(np.intp)
+        self._gaps = gaps
+        type_counts = np.bincount(self._ids, minlength=len(table))
+        self._frequency = {test: int(type_counts[column].sum()) for test, column in self._columns.items()}
 
-    @cached_property
-    def _anchor_words(self) -> tuple[Array, Array]:
-        """The positions and ids of all words at which some pattern is looked for."""
-        is_anchor = np.zeros(len(self.table), bool)
-        for pattern in self.patterns:
-            number, is_by_punctuation = _anchor(pattern)
-            if not is_by_punctuation:
-                is_anchor |= self._column(pattern.slots[number].word)
-        positions = np.flatnonzero(is_anchor.take(self.ids))
-        return positions, self.ids.take(positions)
+        punctuated = np.flatnonzero(gaps & (COMMA | SENTENCE_END) != 0)
+        self._at_signs = {sign: punctuated[_ALLOWED[sign].take(gaps.take(punctuated))] for sign in _SIGNS}
+        is_anchor = np.zeros(len(table), bool)
+        for pattern in patterns:
+            slot = min(pattern.slots, key=self._places)
+            if not self._is_found_by_sign(slot):
+                is_anchor |= self._columns[slot.word]
+        self._at_anchors = np.flatnonzero(is_anchor.take(self._ids))
+        self._anchor_ids = self._ids.take(self._at_anchors)
 
-    def _column(self, test: WordTest) -> Array:
-        return self.table[:, self.tests.columns[test]]
+    def _is_found_by_sign(self, slot: Slot) -> bool:
+        return slot.gap in _SIGNS and len(self._at_signs[slot.gap]) < self._frequency[slot.word]
+
+    def _places(self, slot: Slot) -> int:
+        """How many would have to be checked."""
+        return len(self._at_signs[slot.gap]) if self._is_found_by_sign(slot) else self._frequency[slot.word]
 
     def _passes(self, test: WordTest, positions: Array) -> Array:
-        return np.asarray(self._column(test).take(self.ids.take(positions, mode="clip")))
+        return np.asarray(self._columns[test].take(self._ids.take(positions, mode="clip")))
 
     def _is_joined(self, positions: Array) -> Array:
-        return np.asarray(self.gaps.take(positions, mode="clip") & BREAK == 0)
+        return np.asarray(self._gaps.take(positions, mode="clip") & BREAK == 0)
+
+    def _candidates(self, slots: Sequence[Slot]) -> Array:
+        anchor = min(slots, key=self._places)
+        if self._is_found_by_sign(anchor):
+            positions = self._at_signs[anchor.gap]
+        else:
+            positions = self._at_anchors[self._columns[anchor.word].take(self._anchor_ids)]
+        starts = positions - slots.index(anchor)
+        return np.asarray(starts[(starts >= 0) & (starts + len(slots) <= len(self._ids))])
 
     def find(self, pattern: Pattern) -> Array:
         """The position of the first word of the target, for each match in order. Matches may overlap."""
         slots = pattern.slots
-        anchor, is_by_punctuation = _anchor(pattern)
-        if is_by_punctuation:
-            starts = self._punctuated - anchor
-        else:
-            positions, ids = self._anchor_words
-            starts = positions[self._column(slots[anchor].word).take(ids)] - anchor
-        starts = starts[np.searchsorted(starts, 0) : np.searchsorted(starts, len(self.ids) - len(slots) + 1)]
-        for number in sorted(range(len(slots)), key=lambda number: not slots[number].word.names_words):
-            starts = starts[self._passes(slots[number].word, starts + number)]
+        starts = self._candidates(slots)
         for number, slot in enumerate(slots):
-            starts = starts[_ALLOWED[slot.gap].take(self.gaps.take(starts + number))]
+            positions = starts + number
+            fits = self._passes(slot.word, positions) & _ALLOWED[slot.gap].take(self._gaps.take(positions))
             if number >= len(pattern.before):
-                starts = starts[self.ids.take(starts + number) != START]
+                fits &= self._ids.take(positions) != START
+            starts = starts[fits]
         if pattern.not_before:
             starts = starts[~(self._passes(pattern.not_before, starts - 1) & self._is_joined(starts - 1))]
         if pattern.not_after:

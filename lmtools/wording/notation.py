@@ -40,6 +40,12 @@ def _words_in(text: str) -> list[Entry]:
     return words
 
 
+def _is_one_word(text: str, *, alone: bool) -> bool:
+    """MeCab may split a stem such as いたし when it stands by itself. A noun that it splits, it splits in text too."""
+    entries = entries_spelled(normalise(text))
+    return any(entry.pos != "名詞" or not alone for entry in entries)
+
+
 def _target_word(text: str, pattern: Pattern) -> int | None:
     reference = _REFERENCE.fullmatch(text)
     if reference and int(reference[1]) > len(pattern.target):
@@ -74,7 +80,7 @@ class Notation:
         surfaces = []
         for choice in words.split("|"):
             split = [word.surface for word in _words_in(choice)]
-            if len(split) > 1 and not entries_spelled(normalise(choice)):
+            if len(split) > 1 and not _is_one_word(choice, alone=choice == token):
                 if choice != token:
                     raise ValueError(f"{choice} is several words, {' '.join(split)}; write them apart")
                 return [WordTest((frozenset([f'"{surface}']),)) for surface in split]

@@ -11,10 +11,10 @@ from lmtools.morphology.entries import Entries, Entry
 from lmtools.morphology.words import OPENING, SENTENCE_END, START, Words
 from lmtools.runtime.draws import uniform_at
 from lmtools.runtime.native import HASH_MULTIPLIER, Array
-from lmtools.wording.asides import without_asides
+from lmtools.wording.asides import stretches, without_asides
 from lmtools.wording.conjugation import conjugate, form_of
 from lmtools.wording.matching import Matcher, WordTests, written_gaps
-from lmtools.wording.rules import Alternative, Output, Passes, Pattern, Rule
+from lmtools.wording.rules import Alternative, Output, Passes, Pattern, Rule, word_rules
 
 _NO_SUCH_FORM = -1
 
@@ -103,71 +103,96 @@ def _spliced(words: Words, places: Array, edits: Sequence[_Edit]) -> tuple[Words
     return words, np.insert(places, positions, new_places[order]).take(origins)
 
 
+class _Draft:
+    """A shard between passes. `places` name its words for the draws, and `matched` has the keys of rules so far."""
+
+    def __init__(self, words: Words, first_position: int, tests: WordTests, seed: int) -> None:
+        self._tests = tests
+        self._seed = seed
+        self._types = _Types(words.entries)
+        self._table = tests.table([])
+        self.matched: set[str] = set()
+        # A shard that continues a document starts with a sentence, which rules must be able to see.
+        self._lead = int(len(words) > 0 and words.ids[0] != START)
+        if self._lead:
+            words = words.inserting(np.array([0]), self._types.id_of(Entry("。")), SENTENCE_END, 0)
+        self._words = words
+        self._places = (np.arange(len(words)) + first_position - self._lead).astype(np.uint64)
+
+    def _draws(self, rule: Rule, positions: Array) -> Array:
+        """Each rule has numbers of its own, unrelated to those of other rules and of fillers."""
+        return uniform_at(self._places[positions], self._seed ^ zlib.crc32(rule.name.encode()) << 20)
+
+    def drop_asides(self, rules: Sequence[tuple[Rule, re.Pattern[str]]]) -> None:
+        """From each bracket, the longest start that a rule matches."""
+        openings = np.flatnonzero(self._words.flags & OPENING)
+        brackets = {opening: list(stretches(self._words, opening)) for opening in openings.tolist()}
+        ends: dict[int, int] = {}
+        for rule, pattern in rules:
+            rate = sum(alternative.rate for alternative in rule.alternatives)
+            for opening in openings[self._draws(rule, openings) < rate].tolist():
+                for end, text in brackets[opening]:
+                    if pattern.fullmatch(text):
+                        self.matched.add(rule.key)
+                        ends[opening] = max(end, ends.get(opening, 0))
+        if ends:
+            self._words, origins = without_asides(self._words, list(ends.items()))
+            self._places = self._places.take(origins)
+
+    def _edits(self, rule: Rule, starts: Array, length: int) -> Iterator[_Edit]:
+        ladder = np.cumsum([alternative.rate for alternative in rule.alternatives])
+        choices = np.searchsorted(ladder, self._draws(rule, starts), side="right")
+        for number, alternative in enumerate(rule.alternatives):
+            chosen = starts[choices == number]
+            if len(chosen):
+                yield _edit(alternative, chosen, length, self._words.ids, self._types)
+
+    def replace_words(self, rules: Sequence[tuple[Rule, Pattern]]) -> None:
+        new_types = self._types.lines[len(self._table) :]
+        self._table = np.vstack([self._table, self._tests.table(new_types)])
+        patterns = [pattern for _, pattern in rules]
+        matcher = Matcher(patterns, self._tests, self._table, self._words.ids, written_gaps(self._words))
+        taken = np.arange(len(self._words)) < self._lead
+        edits: list[_Edit] = []
+        for rule, pattern in rules:
+            starts = _claim(matcher.find(pattern), len(pattern.target), taken)
+            if len(starts):
+                self.matched.add(rule.key)
+                edits += self._edits(rule, starts, len(pattern.target))
+        if edits:
+            words, self._places = _spliced(self._words, self._places, edits)
+            self._words = replace(words, entries=Entries("\n".join(self._types.lines)))
+
+    def finish(self) -> Words:
+        words = self._words
+        own = slice(self._lead, None)
+        return Words(words.entries, words.ids[own], words.flags[own], words.pauses[own])
+
+
 class Rewriter:
     """Rules with their rates, and the seed. One serves any number of shards and threads."""
 
     def __init__(self, passes: Passes, seed: int) -> None:
-        self._passes = passes
+        self.passes = passes
         self._seed = seed
-        patterns = [rule.pattern for rules in passes for rule in rules]
-        self._tests = WordTests(pattern for pattern in patterns if isinstance(pattern, Pattern))
+        self._tests = WordTests(pattern for rules in passes for _, pattern in word_rules(rules))
 
     def __reduce__(self) -> tuple[type, tuple[Passes, int]]:
         """A cluster's workers get the rules, and not what is remembered of word types."""
-        return Rewriter, (self._passes, self._seed)
+        return Rewriter, (self.passes, self._seed)
 
-    def _draws(self, name: str, places: Array) -> Array:
-        """Each rule has numbers of its own, unrelated to those of other rules and of fillers."""
-        return uniform_at(places, self._seed ^ zlib.crc32(name.encode()) << 20)
+    def rewrite(self, words: Words, first_position: int = 0) -> tuple[Words, set[str]]:
+        """The words as they might be said, and the keys of the rules that matched.
 
-    def _drop_asides(self, rules: Sequence[Rule], words: Words, places: Array) -> tuple[Words, Array]:
-        patterns = [
-            (rule.pattern, sum(alternative.rate for alternative in rule.alternatives))
-            for rule in rules
-            if isinstance(rule.pattern, re.Pattern)
-        ]
-        if not patterns:
-            return words, places
-        draws = self._draws(rules[0].name, places[words.flags & OPENING != 0])
-        words, origins = without_asides(words, patterns, draws)
-        return words, places.take(origins)
-
-    def _edits(
-        self, rules: Sequence[Rule], table: Array, words: Words, places: Array, types: _Types
-    ) -> Iterator[_Edit]:
-        patterns = [rule.pattern for rule in rules if isinstance(rule.pattern, Pattern)]
-        if not patterns:
-            return
-        matcher = Matcher(patterns, self._tests, table, words.ids, written_gaps(words))
-        taken = np.zeros(len(words), bool)
-        for rule in rules:
-            if isinstance(rule.pattern, Pattern):
-                length = len(rule.pattern.target)
-                starts = _claim(matcher.find(rule.pattern), length, taken)
-                ladder = np.cumsum([alternative.rate for alternative in rule.alternatives])
-                choices = np.searchsorted(ladder, self._draws(rule.name, places[starts]), side="right")
-                for number in np.unique(choices[choices < len(ladder)]).tolist():
-                    yield _edit(
-                        rule.alternatives[number], starts[choices == number], length, words.ids, types
-                    )
-
-    def rewrite(self, words: Words, first_position: int = 0) -> Words:
-        """The words as they might be said. `first_position` is where they start in the corpus."""
-        places = np.arange(first_position, first_position + len(words)).astype(np.uint64)
-        # A shard that continues a document starts with a sentence, which rules must be able to see.
-        continues = len(words) > 0 and words.ids[0] != START
-        types = _Types(words.entries)
-        if continues:
-            words = words.inserting(np.array([0]), types.id_of(Entry("。")), SENTENCE_END, 0)
-            places = np.insert(places, 0, 0)
-
-        table = self._tests.table(types.lines)
-        for rules in self._passes:
-            words, places = self._drop_asides(rules, words, places)
-            edits = list(self._edits(rules, table, words, places, types))
-            if edits:
-                words, places = _spliced(words, places, edits)
-                words = replace(words, entries=Entries("\n".join(types.lines)))
-                table = np.vstack([table, self._tests.table(types.lines[len(table) :])])
-        own = slice(1 if continues else 0, None)
-        return Words(words.entries, words.ids[own], words.flags[own], words.pauses[own])
+        Args:
+            words: Written text, analysed in context.
+            first_position: Where it starts in the corpus.
+        """
+        draft = _Draft(words, first_position, self._tests, self._seed)
+        for rules in self.passes:
+            bracket_rules = [(rule, rule.pattern) for rule in rules if isinstance(rule.pattern, re.Pattern)]
+            if bracket_rules:
+                draft.drop_asides(bracket_rules)
+            if word_rules(rules):
+                draft.replace_words(word_rules(rules))
+        return draft.finish(), draft.matched

@@ -51,7 +51,7 @@ class _Reader:
         name = heading["name"] or line
         if any(rule.name == name for rule in self.rules()):
             raise ValueError(f"the rule {name} is here twice; join the two, or give each a name")
-        key = name if self.is_bundled else line
+        key = name if self.is_bundled else f"own {line}"
         self.passes[self.current].append(Rule(name, key, self.notation.pattern(heading["pattern"]), ()))
 
     def _add_alternative(self, line: str) -> None:

@@ -40,11 +40,6 @@ class WordTest:
     def passes(self, tags: set[str] | frozenset[str]) -> bool:
         return self.refuses.isdisjoint(tags) and not any(choices.isdisjoint(tags) for choices in self.needs)
 
-    @property
-    def names_words(self) -> bool:
-        """Whether it asks for certain words, and so passes few."""
-        return any(all(tag[0] in '"=' for tag in choices) for choices in self.needs)
-
 
 @dataclass(frozen=True)
 class Slot:
@@ -116,6 +111,10 @@ class Rule:
     pattern: Pattern | re.Pattern[str]
     alternatives: tuple[Alternative, ...]
 
+    @property
+    def is_bundled(self) -> bool:
+        return self.key == self.name
+
     def with_rates(self, rates: Rates) -> "Rule":
         """An alternative that `rates` lacks keeps its own, as far as there is room."""
         known = rates.get(self.key, {})
@@ -134,3 +133,8 @@ Passes = Sequence[Sequence[Rule]]
 def with_rates(passes: Passes, rates: Rates) -> Passes:
     """The rules with a gap model's rates in place of their own."""
     return [[rule.with_rates(rates) for rule in rules] for rules in passes]
+
+
+def word_rules(rules: Sequence[Rule]) -> list[tuple[Rule, Pattern]]:
+    """Those that match words, not brackets, each with its pattern."""
+    return [(rule, rule.pattern) for rule in rules if isinstance(rule.pattern, Pattern)]

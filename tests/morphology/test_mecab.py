@@ -14,7 +14,7 @@ def test_entries_have_the_features_of_fugashis_nodes(sample):
         expected = [
             (node.surface, node.feature.pos1, (node.feature.pron or "").strip("*")) for node in tagger(line)
         ]
-        assert [entry_of(morpheme) for morpheme in parse_line(line).split("\t") if morpheme] == expected
+        assert [entry_of(morpheme)[:3] for morpheme in parse_line(line).split("\t") if morpheme] == expected
 
 
 @pytest.mark.parametrize(
