@@ -13,7 +13,7 @@ from lmtools.ngram.model import BackoffModel
 from lmtools.ngram.model_files import check_model_output, load_model, save_model
 from lmtools.ngram.readings import joint_readings
 from lmtools.pipeline.analysis import analyse_corpus
-from lmtools.pipeline.scoring import joint_scorer, token_probabilities
+from lmtools.pipeline.scoring import joint_scorer, knows_a_word, token_probabilities
 from lmtools.pipeline.sharding import ShardReader
 from lmtools.runtime.files import PathLike
 from lmtools.runtime.progress import step
@@ -68,10 +68,9 @@ def _tuned_shares(
     plan = make_plan(settings)
     with Workspace(plan.resources) as workspace:
         corpus = analyse_corpus(ShardReader(files, plan.reading), plan.cache, workspace)
-        probabilities = token_probabilities(models, joint, corpus, options)
-    if not probabilities.size:
-        raise input_error(files[0].path, None, "holds nothing to tune on; give other text")
-    return tune_weights(probabilities)
+        if not knows_a_word(joint, corpus, options):
+            raise input_error(files[0].path, None, "holds no word that the models know; tune on other text")
+        return tune_weights(token_probabilities(models, joint, corpus, options))
 
 
 def mix(
@@ -89,7 +88,7 @@ def mix(
         output: The ARPA file to write.
         settings: How to read the text of `tune`.
         weights: A weight for each model. They are scaled to sum to 1.
-        tune: Text on which to find the weights of greatest likelihood.
+        tune: Text on which to find the weights of greatest likelihood. Words that no model knows are left out.
 
     Returns:
         The weights used, and the size of the mixture.

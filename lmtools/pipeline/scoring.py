@@ -14,7 +14,7 @@ from lmtools.pipeline.analysis import AnalysedCorpus, Stretch
 from lmtools.pipeline.gap_filling import GapMethods
 from lmtools.runtime.native import Array
 from lmtools.runtime.workspace import Workspace
-from lmtools.symbols import BOS_ID, SP
+from lmtools.symbols import BOS_ID, MARKERS, SP, UNK
 
 
 @dataclass(frozen=True)
@@ -52,12 +52,26 @@ def joint_scorer(models: Sequence[BackoffModel]) -> ArrayScorer:
 def token_probabilities(
     models: Sequence[BackoffModel], joint: ArrayScorer, test: AnalysedCorpus, options: ScoreOptions
 ) -> Array:
-    """A row for each model, and a column for each token that is predicted."""
+    """A row for each model, and a column for each token that is predicted.
+
+    Words that no model knows are only history. Scored, they would favour the model that lacks the most words.
+    """
     components = [Component.of(model, joint.model.vocabulary) for model in models]
     columns = []
     for stretch in test.stretches:
         text = options.tokens(stretch, joint)
         histories = joint.histories(joint.word_ids(text.spellings), text.tokens)[text.counted]
-        predicted = histories[text.tokens[text.counted] != BOS_ID]
+        is_known = histories[:, -1] != joint.model.ids[UNK]
+        predicted = histories[is_known & (text.tokens[text.counted] != BOS_ID)]
         columns.append([component.probabilities(predicted) for component in components])
     return np.hstack(columns)
+
+
+def knows_a_word(scorer: Scorer, test: AnalysedCorpus, options: ScoreOptions) -> bool:
+    """Whether the test text has a word of the scorer's vocabulary, besides the markers."""
+    for stretch in test.stretches:
+        text = options.tokens(stretch, scorer)
+        words = np.unique(text.tokens[text.tokens >= len(MARKERS)])
+        if any(scorer.knows(text.spellings[word]) for word in words.tolist()):
+            return True
+    return False

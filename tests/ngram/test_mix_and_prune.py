@@ -65,6 +65,22 @@ def test_tuning_finds_the_weight_of_greatest_likelihood(build, write, tmp_path):
     assert result.weights[0] == pytest.approx(best, abs=0.005)
 
 
+def test_unknown_words_do_not_move_the_tuned_weights(build, write, tmp_path):
+    # Most of the second model's text is outside its vocabulary, so it finds any unknown word likely.
+    lines = zipf_lines(200, types=30)
+    paths = build("a", lines, order=1), build("b", zipf_lines(200, 1, 300), order=1, vocab_size=5)
+    known = zipf_lines(40, 2, 30)
+    with_unknown = [f"{line} new{number} other{number} more{number}" for number, line in enumerate(known)]
+    first, second = (
+        lmtools.mix(paths, tmp_path / "mixed", tune=write("\n".join(text))).weights
+        for text in (known, with_unknown)
+    )
+    assert second == pytest.approx(first)
+    assert second[0] > 0.9
+    with pytest.raises(lmtools.LmtoolsError, match="no word that the models know"):
+        lmtools.mix(paths, tmp_path / "mixed", tune=write("new other more"))
+
+
 def test_an_ngrams_worth_is_the_relative_entropy_of_dropping_it(build):
     path = build("a", zipf_lines(80, types=12), cutoff=0)
     arpa = Arpa(path)
