@@ -1,90 +1,107 @@
 """`compare`."""
 
 import json
+import logging
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
-from lmtools.api.plan import check_gap_settings, make_plan
-from lmtools.corpus.inputs import Inputs, input_files, paths_of
+import numpy as np
+
+from lmtools.api.compared_methods import RANDOM, Method, methods_to_compare
+from lmtools.api.plan import Plan, check_gap_settings, make_plan, paths_read, speech_methods
+from lmtools.corpus.inputs import Inputs, input_files
 from lmtools.errors import UsageError, input_error
-from lmtools.evaluation.comparison import Comparison
+from lmtools.evaluation.comparison import Comparison, MethodRow, blocks_of, change_interval
 from lmtools.evaluation.predictions import pause_calibration, shaded_samples
 from lmtools.evaluation.report import as_csv, as_html
 from lmtools.morphology.shard import load_words
-from lmtools.morphology.words import Words
-from lmtools.pipeline.analysis import analyse_corpus
+from lmtools.morphology.words import START, Words
+from lmtools.pipeline.analysis import AnalysedCorpus, analyse_corpus
 from lmtools.pipeline.counting import Vocabulary
-from lmtools.pipeline.gap_filling import GappedCorpus
+from lmtools.pipeline.gap_filling import GappedCorpus, fill_gaps
+from lmtools.pipeline.rewriting import rewrite_corpus
 from lmtools.pipeline.sharding import ShardReader
-from lmtools.pipeline.trials import Bench, Recipe, method_rows
+from lmtools.pipeline.trials import Bench, Recipe, Trial, shared_vocabulary
 from lmtools.runtime.files import PathLike, check_output, write_text
 from lmtools.runtime.progress import announce
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULTS, Settings
 
-
-@dataclass(frozen=True)
-class _Row:
-    """A method: the settings that it changes, and whether it adds the spoken corpus's counts."""
-
-    number: int
-    name: str
-    changes: dict[str, Any]
-    adds_speech: bool = False
-
-
-_ALONE = {"sentence_end": "boundary"}
-_WITH_ENDS = {"sentence_end": "pause"}
-_BEST = {"pauses": "crf", **_WITH_ENDS}
-_RANDOM = _Row(2, "random", {"pauses": "random", **_ALONE})
-_ROWS = (
-    _Row(1, "no pauses", {"pauses": "none", **_ALONE}),
-    _RANDOM,
-    _Row(3, "commas", {"pauses": "comma", **_ALONE}),
-    _Row(4, "commas + sentence ends", {"pauses": "comma", **_WITH_ENDS}),
-    _Row(5, "trigram", {"pauses": "trigram", **_ALONE}),
-    _Row(6, "trigram + sentence ends", {"pauses": "trigram", **_WITH_ENDS}),
-    _Row(7, "CRF", {"pauses": "crf", **_ALONE}),
-    _Row(8, "CRF + sentence ends", _BEST),
-    _Row(9, "1 + spoken counts", {"pauses": "none", **_ALONE}, adds_speech=True),
-    _Row(10, "8 + spoken counts", _BEST, adds_speech=True),
-    _Row(11, "8, interpolated Witten-Bell", {**_BEST, "smoothing": "wb-interpolated"}),
-    _Row(12, "8, Kneser-Ney", {**_BEST, "smoothing": "kn"}),
-    _Row(13, "8, expected fillers", {**_BEST, "fillers": "expected"}),
-    _Row(14, "8, Kneser-Ney, expected fillers", {**_BEST, "smoothing": "kn", "fillers": "expected"}),
-)
 _OTHER_RANDOM_RATES = (0.03, 0.2)
 _JSON, _CSV, _HTML = "report.json", "report.csv", "report.html"
+_log = logging.getLogger(__name__)
 
 
-def _as_said(settings: Settings) -> Settings:
-    return replace(settings, pauses="marked", fillers="none" if settings.fillers == "none" else "marked")
+@dataclass(frozen=True)
+class _Texts:
+    """What the models are built from. `rewritten` is `written` itself if nothing was rewritten."""
+
+    written: AnalysedCorpus
+    rewritten: AnalysedCorpus
+    speech: AnalysedCorpus
+
+    def vocabulary(self, plan: Plan) -> Vocabulary:
+        of_speech = GappedCorpus(self.speech, speech_methods(plan.gaps)).census()
+        censuses = [GappedCorpus(text, plan.gaps).census() for text in (self.written, self.rewritten)]
+        for census in censuses:
+            census.add(of_speech)
+        return shared_vocabulary(censuses, plan.vocabulary)
+
+    def recipe(self, method: Method, settings: Settings) -> Recipe:
+        plan = make_plan(method.settings(settings))
+        text = fill_gaps(self.rewritten if method.rewrites else self.written, plan.gaps, plan.counting.order)
+        speech = self.speech if method.adds_speech else None
+        return Recipe(text, speech_methods(plan.gaps), plan.counting, plan.smoother, speech=speech)
 
 
-def _recipe(row: _Row, settings: Settings) -> Recipe:
-    settings = replace(settings, **row.changes)
-    plan = make_plan(settings)
-    as_said = make_plan(_as_said(settings)).gaps
-    return Recipe(plan.gaps, as_said, plan.counting, plan.smoother, row.adds_speech)
+def _rows(methods: list[Method], trials: dict[int, Trial], test: Words) -> list[MethodRow]:
+    """Each method beside the first, and beside its parent. `test` has the words that were scored."""
+    is_start = test.ids == START
+    documents = np.cumsum(is_start)[~is_start]
+    blocks = blocks_of(documents)
+    baseline = trials[1]
+    rows = []
+    for method in methods:
+        trial = trials[method.number]
+        parent = trials[method.parent or method.number]
+        low, high = change_interval(trial.word_logs, baseline.word_logs, blocks)
+        row = MethodRow(
+            number=method.number,
+            method=method.name,
+            pp=trial.perplexity.pp,
+            pp_star=trial.perplexity.pp_star,
+            change=trial.perplexity.pp / baseline.perplexity.pp - 1,
+            change_low=low,
+            change_high=high,
+            pause_share=trial.pause_share,
+            hit_rates=trial.perplexity.hit_rates,
+            ngrams=trial.ngrams,
+            bytes=trial.bytes,
+            parent=method.parent,
+            own_change=trial.perplexity.pp / parent.perplexity.pp - 1,
+        )
+        rows.append(row)
+    return rows
 
 
-def _compare(bench: Bench, test: Words, settings: Settings) -> Comparison:
+def _compare(texts: _Texts, bench: Bench, test: Words, settings: Settings) -> Comparison:
+    methods = methods_to_compare(
+        settings, has_speech=bool(texts.speech.stretches), has_rewritten=texts.rewritten is not texts.written
+    )
     trials = {}
-    for row in _ROWS:
-        lacks_speech = row.adds_speech and not bench.speech.stretches
-        lacks_fillers = "fillers" in row.changes and settings.fillers == "none"
-        if not lacks_speech and not lacks_fillers:
-            announce(f"Method {row.number}: {row.name}")
-            trials[row.number, row.name] = bench.run(_recipe(row, settings))
-    randoms = [trials[_RANDOM.number, _RANDOM.name]]
+    for method in methods:
+        announce(f"Method {method.number}: {method.name}")
+        trials[method.number] = bench.run(texts.recipe(method, settings))
+    for warning in dict.fromkeys(warning for trial in trials.values() for warning in trial.warnings):
+        _log.warning(warning)
+    randoms = [trials[RANDOM.number]]
     for rate in _OTHER_RANDOM_RATES:
-        randoms.append(bench.run(_recipe(_RANDOM, replace(settings, pause_rate=rate))))
+        randoms.append(bench.run(texts.recipe(RANDOM, replace(settings, pause_rate=rate))))
 
-    plan = make_plan(settings)
-    baseline = next(iter(trials.values())).perplexity
+    plan = make_plan(RANDOM.settings(settings))
+    baseline = trials[1].perplexity
     return Comparison(
-        rows=method_rows(trials, test),
+        rows=_rows(methods, trials, test),
         words=baseline.words,
         oov_rate=baseline.oov_rate,
         unknown_types=baseline.unknown_types,
@@ -94,8 +111,9 @@ def _compare(bench: Bench, test: Words, settings: Settings) -> Comparison:
         settings={
             "order": plan.counting.order,
             "fillers": settings.fillers,
-            "break_share": settings.break_share,
+            "break_share": plan.counting.break_share,
             "gap_model": plan.gaps.written.model_name,
+            **{name: value for name, value in texts.rewritten.facts.items() if name != "model" and value},
         },
     )
 
@@ -114,7 +132,8 @@ def compare(
         texts: The text of the models: a file or folder, or a list of them.
         test: The spoken text to score.
         folder: Where to write report.html, report.json and report.csv.
-        settings: What all methods share. `fillers="none"` leaves fillers out of text and test.
+        settings: What all methods share. `fillers="none"` leaves fillers out of text and test. `rewrite`
+            adds rows 16 to 18, and only row 19 has `break_share`.
         spoken: A spoken corpus, whose counts rows 9 and 10 add.
 
     Returns:
@@ -126,12 +145,12 @@ def compare(
     """
     if settings.fillers not in (None, "sample", "none"):
         raise UsageError("compare takes --fillers sample, which also scores the test's fillers, or none")
-    settings = replace(settings, fillers=settings.fillers or "sample", smoothing="wb", reverse=False)
+    settings = replace(settings, fillers=settings.fillers or "sample")
     text_files = input_files(texts)
     spoken_files = input_files(spoken) if spoken else []
     test_files = input_files(test)
     for name in (_JSON, _CSV, _HTML):
-        check_output(Path(folder, name), paths_of(text_files + spoken_files + test_files))
+        check_output(Path(folder, name), paths_read(text_files + spoken_files + test_files, settings))
     check_gap_settings(settings)
     plan = make_plan(settings)
 
@@ -146,10 +165,9 @@ def compare(
         if settings.fillers == "none":
             test_words = without_fillers
 
-        census = GappedCorpus(text, plan.gaps).census()
-        census.add(GappedCorpus(speech, make_plan(_as_said(settings)).gaps).census())
-        vocabulary = Vocabulary.choose(census, plan.vocabulary)
-        result = _compare(Bench(text, speech, scored, vocabulary, workspace), test_words, settings)
+        sources = _Texts(text, rewrite_corpus(text, plan.wording, workspace), speech)
+        bench = Bench(scored, sources.vocabulary(plan), workspace)
+        result = _compare(sources, bench, test_words, settings)
         samples = {
             title: shaded_samples(plan.gaps.written.model, load_words(corpus.stretches[0].shard.path))
             for title, corpus in (("Test text", scored), ("Text of the models", text))

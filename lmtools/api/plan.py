@@ -27,10 +27,10 @@ from lmtools.pipeline.counting import CountOptions, VocabularyOptions
 from lmtools.pipeline.gap_filling import GapMethods
 from lmtools.pipeline.rewriting import Wording
 from lmtools.pipeline.scoring import ScoreOptions
-from lmtools.runtime.files import PathLike
+from lmtools.runtime.files import PathLike, is_stream
 from lmtools.runtime.tasks import available_cores
 from lmtools.runtime.workspace import Resources
-from lmtools.settings import DEFAULT_ORDER, DEFAULT_VOCAB_SIZE, Settings
+from lmtools.settings import DEFAULT_ORDER, DEFAULT_VOCAB_SIZE, FillerMethod, Settings
 from lmtools.symbols import SP
 from lmtools.wording.rewriting import Rewriter
 from lmtools.wording.rule_files import read_rules
@@ -88,6 +88,13 @@ def _gap_method(settings: Settings, *, spoken: bool) -> GapMethod:
 
 def _gap_methods(settings: Settings) -> GapMethods:
     return GapMethods(_gap_method(settings, spoken=False), _gap_method(settings, spoken=True))
+
+
+def speech_methods(built: GapMethods) -> GapMethods:
+    """How real speech keeps its own marks beside a model that is built with these methods."""
+    fillers: FillerMethod = "none" if built.written.fillers == "none" else "marked"
+    method = replace(built.written, pauses="marked", fillers=fillers)
+    return GapMethods(method, method)
 
 
 def rules_with_rates(own_rules: PathLike | None, model: GapModel) -> Passes:
@@ -159,10 +166,15 @@ def score_options(settings: Settings, scorer: Scorer, description: Description) 
     return ScoreOptions(_gap_methods(settings), reverse=settings.reverse or bool(built.get("reverse")))
 
 
-def check_gap_settings(settings: Settings, *, has_text: bool = True) -> None:
+def check_gap_settings(settings: Settings, *, has_text: bool = True, tunes: bool = False) -> None:
     """Read a named gap model before the long work, and say if not all that is asked can be done."""
+    if tunes and any(path and is_stream(path) for path in (settings.rules, settings.vocab)):
+        raise UsageError("--tune reads --rules and --vocab more than once, so they must be files")
     if settings.rules is not None and not settings.rewrite:
-        raise UsageError("--rules adds to the rules of --rewrite; give that flag too")
+        if not tunes or settings.rewrite is False:
+            raise UsageError("--rules adds to the rules of --rewrite; give that flag too")
+        # No plan has read them yet.
+        read_rules(settings.rules)
     if settings.model is not None:
         method = _gap_method(settings, spoken=False)
         has_fillers = bool(load_gap_model(settings.model).filler_words)

@@ -20,6 +20,8 @@ from lmtools.settings import Settings
 if TYPE_CHECKING:
     from lmtools.evaluation.comparison import MethodRow
 
+_HEADER = ("No.", "method", "PP", "PP*", "against 1", "95% interval", "own", "<sp>", "hits, %", "n-grams")
+
 
 def _cells(row: "MethodRow") -> tuple[object, ...]:
     return (
@@ -29,6 +31,7 @@ def _cells(row: "MethodRow") -> tuple[object, ...]:
         f"{row.pp_star:.2f}",
         f"{row.change:+.1%}",
         f"{row.change_low:+.1%} to {row.change_high:+.1%}",
+        "" if row.parent is None else f"{row.own_change:+.1%} on {row.parent:<2}",
         percent(row.pause_share),
         "/".join(f"{100 * rate:.0f}" for rate in row.hit_rates.values()),
         f"{row.ngrams:,}",
@@ -37,14 +40,17 @@ def _cells(row: "MethodRow") -> tuple[object, ...]:
 
 @with_settings(
     *READING,
+    "rules",
     "model",
     "pause_rate",
     "seed",
     "unit",
-    *COUNTING,
+    *(name for name in COUNTING if name != "break_share"),
     "cutoff",
     *MACHINE,
     fillers="sample inserts fillers and scores the test's; none leaves both out.  [default: sample]",
+    rewrite="Add rows in which written wording is turned into spoken wording.  [default: no]",
+    break_share="Share of pauses that are utterance breaks in row 19. The other rows have 0.",
 )
 def compare(
     texts: Texts,
@@ -58,10 +64,11 @@ def compare(
 ) -> None:
     """Compare the paper's methods and the newer ones, on your own data."""
     result = lmtools.compare(texts, test, output, settings, spoken=spoken)
-    header = ("No.", "method", "PP", "PP*", "against 1", "95% interval", "<sp>", "hits, %", "n-grams")
     rows = map(_cells, result.rows)
     text = (
-        f"{table([header, *rows], left=2)}\n\n{result.words:,} words, {percent(result.oov_rate, 2)} unknown, "
+        f"{table([_HEADER, *rows], left=2)}\n\n{result.words:,} words, {percent(result.oov_rate, 2)} unknown, "
         f"m = {result.unknown_types:,}. Wrote {os.path.join(output, 'report.html')}, .json and .csv"
     )
+    if settings.rewrite is None:
+        text += "\nFor written text, --rewrite adds rows with spoken wording, which often gains most."
     show(result, as_json, text)

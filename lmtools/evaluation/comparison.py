@@ -25,6 +25,8 @@ class MethodRow:
         change: PP relative to the first row's, less 1. Below 0 is better.
         change_low: The lower end of the 95% interval of `change`, from a paired bootstrap.
         change_high: Its upper end.
+        parent: The number of the row from which it differs in one thing; None for the first.
+        own_change: PP relative to that row's, less 1: what the one thing gains or costs.
         pause_share: The share of `<sp>` among the tokens that the model was built from.
         hit_rates: By order, the share of scored words whose longest listed n-gram has that order.
         ngrams: The number of n-grams in the model, of all orders.
@@ -42,6 +44,8 @@ class MethodRow:
     hit_rates: dict[str, float]
     ngrams: int
     bytes: int
+    parent: int | None
+    own_change: float
 
 
 @dataclass(frozen=True)
@@ -71,7 +75,8 @@ class Comparison(Result):
         vocabulary: The number of words in the vocabulary, without the markers.
         random_curve: The pause share and PP of random pauses, at several rates.
         calibration: The CRF's predicted and observed rates of pauses. Empty bins are left out.
-        settings: What the rows share: `order`, `fillers`, `break_share` and `gap_model`.
+        settings: What the rows share: `order`, `fillers`, `break_share` and `gap_model`. If some rows
+            rewrite, also `rewrite` and any `rules`.
     """
 
     rows: list[MethodRow]

@@ -7,7 +7,7 @@ plain  every token but <s> scores P(w | h), as in KenLM's `query`.
 
 import hashlib
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -87,6 +87,8 @@ class Tally:
     """Sums over a stretch of test text. `hits[n]` counts the words that an n-gram scored."""
 
     log_corrected: float
+    # The same without the unknown words.
+    log_known: float
     log_plain: float
     plain_tokens: int
     words: int
@@ -127,6 +129,7 @@ def tally(scorer: Scorer, test: TestTokens) -> Tally:
     corrected = logs[scored_words] - np.log10(word_mass)
     return Tally(
         log_corrected=float(corrected.sum()),
+        log_known=float(corrected.sum(where=~is_oov[scored_words])),
         log_plain=float(logs.sum(where=is_scored)),
         plain_tokens=int(is_scored.sum()),
         words=int(is_word.sum()),
@@ -170,6 +173,12 @@ class Perplexity(Result):
 def _exp10(value: float) -> float:
     """Kept finite, since JSON has no infinity."""
     return float(10 ** min(value, 300))
+
+
+def known_perplexity(tallies: Sequence[Tally]) -> float:
+    """PP of the words that the model knows. The others are only history."""
+    known = sum(part.words - part.oov for part in tallies)
+    return _exp10(-sum(part.log_known for part in tallies) / max(known, 1))
 
 
 def _signature(scorer: Scorer, parts: list[Tally], unknown_types: int, facts: dict[str, str]) -> str:

@@ -1,22 +1,24 @@
 """Building and scoring many models from one analysis of the text, under one vocabulary."""
 
+import logging
 import shutil
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lmtools.evaluation.comparison import MethodRow, blocks_of, change_interval
-from lmtools.evaluation.perplexity import Perplexity, summarise
+from lmtools.counts.vocabulary import Census
+from lmtools.evaluation.perplexity import Perplexity, known_perplexity, summarise
 from lmtools.evaluation.scorers import ArrayScorer
-from lmtools.morphology.words import START, Words
 from lmtools.ngram.arpa_reading import read_arpa
 from lmtools.ngram.estimation import estimate
 from lmtools.ngram.output import write_estimated
 from lmtools.ngram.smoothing import Smoother
 from lmtools.pipeline.analysis import AnalysedCorpus
-from lmtools.pipeline.counting import CountOptions, Vocabulary, count_corpus
-from lmtools.pipeline.gap_filling import GapMethods, fill_gaps
+from lmtools.pipeline.count_files import StoredCounts
+from lmtools.pipeline.counting import CountOptions, Vocabulary, VocabularyOptions, count_corpus
+from lmtools.pipeline.gap_filling import GapMethods, GappedCorpus
 from lmtools.pipeline.scoring import ScoreOptions, score_corpus
 from lmtools.runtime.native import Array
 from lmtools.runtime.workspace import Workspace
@@ -24,32 +26,70 @@ from lmtools.runtime.workspace import Workspace
 
 @dataclass(frozen=True)
 class Recipe:
-    """One way to build a model. `as_said` fills the gaps of real speech: the test, and any that is added."""
+    """One way to build a model. `as_said` fills the gaps of the test, and of any `speech` that is added."""
 
-    gaps: GapMethods
+    text: GappedCorpus
     as_said: GapMethods
     counting: CountOptions
     smoother: Smoother
-    adds_speech: bool = False
+    stored: Sequence[StoredCounts] = ()
+    speech: AnalysedCorpus | None = None
 
 
 @dataclass(frozen=True)
 class Trial:
-    """How a recipe did. `word_logs` has each scored word's corrected log probability."""
+    """How a recipe did.
+
+    Attributes:
+        perplexity: That of the test.
+        pp_known: PP of its known words alone.
+        word_logs: Each scored word's corrected log probability.
+        pause_share: The share of <sp> among the tokens counted.
+        ngrams: The size of the model.
+        bytes: That of its ARPA file.
+        warnings: Those of its smoothing, which were held back since every trial may have the same.
+    """
 
     perplexity: Perplexity
+    pp_known: float
     word_logs: Array
     pause_share: float
     ngrams: int
     bytes: int
+    warnings: list[str]
+
+
+def shared_vocabulary(censuses: Iterable[Census], options: VocabularyOptions) -> Vocabulary:
+    """One for several versions of a text. A word ranks by the version that has it most often."""
+    joint = Census()
+    for census in censuses:
+        joint.inserted |= census.inserted
+        for word, frequency in census.frequencies.items():
+            joint.frequencies[word] = max(frequency, joint.frequencies.get(word, 0))
+    return Vocabulary.choose(joint, options)
+
+
+@contextmanager
+def held_warnings(stage: Callable[..., object]) -> Iterator[list[str]]:
+    """The warnings of this function's module go into a list, and not to the user."""
+    messages = []
+
+    def hold(record: logging.LogRecord) -> bool:
+        messages.append(record.getMessage())
+        return False
+
+    logger = logging.getLogger(stage.__module__)
+    logger.addFilter(hold)
+    try:
+        yield messages
+    finally:
+        logger.removeFilter(hold)
 
 
 @dataclass(frozen=True)
 class Bench:
     """What all trials share."""
 
-    text: AnalysedCorpus
-    speech: AnalysedCorpus
     test: AnalysedCorpus
     vocabulary: Vocabulary
     workspace: Workspace
@@ -58,13 +98,12 @@ class Bench:
         workspace = self.workspace
         # No checkpoints: those of every trial together would fill the disk.
         counting = replace(recipe.counting, cache=None)
-        texts = [fill_gaps(self.text, recipe.gaps, counting.order)]
-        if recipe.adds_speech:
-            texts.append(fill_gaps(self.speech, recipe.as_said, counting.order))
-        runs = []
-        for text in texts:
-            runs += count_corpus(text, [], self.vocabulary, counting, workspace).runs
-        model = estimate(runs, self.vocabulary.words, recipe.smoother, workspace)
+        runs = count_corpus(recipe.text, recipe.stored, self.vocabulary, counting, workspace).runs
+        if recipe.speech:
+            speech = GappedCorpus(recipe.speech, recipe.as_said)
+            runs += count_corpus(speech, [], self.vocabulary, counting, workspace).runs
+        with held_warnings(estimate) as warnings:
+            model = estimate(runs, self.vocabulary.words, recipe.smoother, workspace)
 
         path = model.folder / "lm.arpa"
         write_estimated(model, path, workspace)
@@ -75,34 +114,10 @@ class Bench:
         tallies = score_corpus(scorer, self.test, ScoreOptions(recipe.as_said), workspace)
         return Trial(
             perplexity=summarise(scorer, tallies, self.vocabulary.unknown_types, None, {}),
+            pp_known=known_perplexity(tallies),
             word_logs=np.concatenate([tally.word_logs for tally in tallies]),
             pause_share=model.pause_share,
             ngrams=sum(model.sizes),
             bytes=size,
+            warnings=warnings,
         )
-
-
-def method_rows(trials: Mapping[tuple[int, str], Trial], test: Words) -> list[MethodRow]:
-    """A row for each trial, by its number and name, beside the first. `test` has the words that were scored."""
-    is_start = test.ids == START
-    documents = np.cumsum(is_start)[~is_start]
-    blocks = blocks_of(documents)
-    baseline = next(iter(trials.values()))
-    rows = []
-    for (number, name), trial in trials.items():
-        low, high = change_interval(trial.word_logs, baseline.word_logs, blocks)
-        row = MethodRow(
-            number=number,
-            method=name,
-            pp=trial.perplexity.pp,
-            pp_star=trial.perplexity.pp_star,
-            change=trial.perplexity.pp / baseline.perplexity.pp - 1,
-            change_low=low,
-            change_high=high,
-            pause_share=trial.pause_share,
-            hit_rates=trial.perplexity.hit_rates,
-            ngrams=trial.ngrams,
-            bytes=trial.bytes,
-        )
-        rows.append(row)
-    return rows

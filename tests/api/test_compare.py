@@ -7,18 +7,23 @@ import pytest
 import lmtools
 from lmtools import Settings
 from lmtools.evaluation.comparison import blocks_of, change_interval
+from tests.reference import Arpa
 
 
 def test_the_report_has_every_method_and_keeps_text_as_text(command, sample, write, tmp_path):
     test = write("<b>x</b> は <sp> えー+F 図書 館 の 話 です\n" * 2, "test.tok")
     lmtools.count(sample / "text.txt", tmp_path / "counts")
     inputs = [sample / "text.txt", "--test", test, "--test", sample / "test.txt"]
-    assert "Kneser-Ney" in command("compare", *inputs, "--filler-floor", 0.05, "-o", "r").stdout
+    done = command("compare", *inputs, "--filler-floor", 0.05, "-o", "r")
+    assert "Kneser-Ney" in done.stdout
+    assert "--rewrite adds rows" in done.stdout
+    warnings = [line for line in done.stderr.splitlines() if "warning" in line]
+    assert len(warnings) == len(set(warnings))
     rows = json.loads((tmp_path / "r" / "report.json").read_text("utf-8"))["rows"]
-    assert [row["number"] for row in rows] == [*range(1, 9), *range(11, 15)]
+    assert [row["number"] for row in rows] == [*range(1, 9), *range(11, 16), 19]
     assert all(row["change_low"] <= row["change"] <= row["change_high"] for row in rows)
     lmtools.build(tmp_path / "counts", tmp_path / "lm.arpa")
-    assert rows[7]["pp"] == pytest.approx(
+    assert rows[-1]["pp"] == pytest.approx(
         lmtools.perplexity(tmp_path / "lm.arpa", [test, sample / "test.txt"]).pp
     )
     table = list(csv.DictReader((tmp_path / "r" / "report.csv").read_text("utf-8").splitlines()))
@@ -33,9 +38,47 @@ def test_spoken_counts_are_merged_without_their_fillers_if_asked(sample, tmp_pat
         row.number: row
         for row in lmtools.compare(sample / "text.txt", spoken, tmp_path, settings, spoken=spoken).rows
     }
-    assert list(rows) == list(range(1, 13))
+    assert list(rows) == [*range(1, 13), 15, 19]
     assert rows[10].change_high < rows[8].change_low
     assert rows[1].pause_share == 0 < rows[9].pause_share
+
+
+def test_each_row_is_the_model_that_its_flags_build(sample, write, tmp_path):
+    text = write("本市の図書館は新しいのである。市民が本を読んでいる。\n" * 20 + "計画について質問する。\n")
+    test = sample / "test.txt"
+    rules = write("本市\n  1 図書 館\n", "rules.txt")
+    lmtools.build(test, tmp_path / "lm.arpa", Settings(pauses="none"))
+    words = write("\n".join(Arpa(tmp_path / "lm.arpa").words), "words")
+    shared = {"vocab": words, "filler_floor": 0.05}
+    settings = Settings(rewrite=True, rules=rules, break_share=0.5, **shared)
+    result = lmtools.compare(text, test, tmp_path, settings)
+    rows = {row.number: row for row in result.rows}
+
+    rewriting = {"rewrite": True, "rules": rules}
+    flags = {
+        1: {"pauses": "none"},
+        8: {},
+        15: {"pauses": "none", "smoothing": "kn"},
+        16: {"pauses": "none", **rewriting},
+        17: rewriting,
+        18: {"smoothing": "kn", "fillers": "expected", **rewriting},
+        19: {"break_share": 0.5},
+    }
+    for number, own in flags.items():
+        lmtools.build(text, tmp_path / "lm.arpa", Settings(**{"break_share": 0, **shared, **own}))
+        assert rows[number].pp == pytest.approx(lmtools.perplexity(tmp_path / "lm.arpa", test).pp), number
+    assert len({rows[number].pp for number in flags}) == len(flags)
+    assert [rows[number].parent for number in flags] == [None, 7, 1, 1, 8, 14, 8]
+    assert rows[18].own_change == pytest.approx(rows[18].pp / rows[14].pp - 1)
+    assert (result.settings["break_share"], result.settings["rules"]) == (0, str(rules))
+
+
+def test_all_rows_know_the_words_that_rewriting_adds(write, tmp_path):
+    text, test = write("犬が走る。\n" * 5), write("(F えー)猫が|走る\n", "test.txt")
+    settings = Settings(rewrite=True, rules=write("犬\n  1 猫\n", "rules.txt"), fillers="none", order=2)
+    result = lmtools.compare(text, test, tmp_path, settings)
+    assert result.oov_rate == 0
+    assert [row.method for row in result.rows if row.number == 18] == ["8, Kneser-Ney, rewriting"]
 
 
 def test_the_bootstrap_interval_has_the_width_that_theory_gives():
