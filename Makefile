@@ -10,6 +10,8 @@ TEXT ?= $(SAMPLE)/text.txt
 OUT ?= build
 FLAGS ?=
 REPORT_FLAGS ?=
+DEV ?=
+BASE ?=
 LEXICON ?=
 EXAMPLES := $(OUT)/examples
 ifeq ($(origin PHONES),undefined)
@@ -36,9 +38,9 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 LMTOOLS := $(BIN)/lmtools
 INSTALLED := $(VENV)/.installed
-# Without SPOKEN, the bundled gap model is used.
+# Without SPOKEN, the gap model is BASE as it is, or else the bundled one.
 GAPS := $(if $(SPOKEN),$(OUT)/gaps.model)
-MODEL := $(if $(GAPS),--model $(GAPS))
+MODEL := $(if $(GAPS)$(BASE),--model $(or $(GAPS),$(BASE)))
 OWN_LEXICON := $(if $(LEXICON),--lexicon $(LEXICON))
 
 quoted = '$(subst ','\'',$(1))'
@@ -55,7 +57,7 @@ remember = @mkdir -p $(@D); printf '%s\n' $(call quoted,$(1)) | cmp -s - $@ || p
 
 all: ppl ## Set up, build a model from the sample corpus, and print its perplexity
 
-lm: $(OUT)/lm.arpa ## Build OUT/lm.arpa from TEXT, with a gap model trained on SPOKEN
+lm: $(OUT)/lm.arpa ## Build OUT/lm.arpa from TEXT, with a gap model trained on SPOKEN and settings tuned on DEV
 
 ppl: $(OUT)/lm.arpa ## Print its perplexity on TEST
 	$(call needs,TEST)$(LMTOOLS) ppl $< $(TEST)
@@ -116,25 +118,27 @@ $(INSTALLED)-%: pyproject.toml | $(INSTALLED)
 	@touch $@
 
 $(OUT)/.gaps-settings: always
-	$(call remember,$(SPOKEN))
+	$(call remember,$(SPOKEN)$(if $(BASE), --base $(BASE)))
 
 $(OUT)/.lm-settings: always
-	$(call remember,$(TEXT) $(MODEL) $(FLAGS))
+	$(call remember,$(TEXT) $(MODEL) $(FLAGS)$(if $(DEV), --tune $(DEV)))
 
-$(OUT)/gaps.model: $(call files,$(SPOKEN)) $(OUT)/.gaps-settings | $(INSTALLED)
-	$(LMTOOLS) train $(SPOKEN) -o $@
+$(OUT)/gaps.model: $(call files,$(SPOKEN) $(BASE)) $(OUT)/.gaps-settings | $(INSTALLED)
+	$(LMTOOLS) train $(SPOKEN) $(if $(BASE),--base $(BASE)) -o $@
 
+# Tuning chooses the same for both directions.
 $(OUT)/backward.arpa: DIRECTION := --reverse
-$(OUT)/lm.arpa $(OUT)/backward.arpa: $(call files,$(TEXT)) $(GAPS) $(OUT)/.lm-settings | $(INSTALLED)
-	$(LMTOOLS) build $(TEXT) $(MODEL) $(FLAGS) $(DIRECTION) -o $@
+$(OUT)/lm.arpa $(OUT)/backward.arpa: $(call files,$(TEXT) $(DEV) $(BASE)) $(GAPS) $(OUT)/.lm-settings | $(INSTALLED)
+	set --; for f in $(DEV); do set -- "$$@" --tune "$$f"; done; \
+	$(LMTOOLS) build $(TEXT) "$$@" $(MODEL) $(FLAGS) $(DIRECTION) -o $@
 
 $(OUT)/.report-settings: always
 	$(call remember,$(TEXT) $(MODEL) $(TEST) $(SPOKEN) $(REPORT_FLAGS))
 
-$(OUT)/report/report.html: $(call files,$(TEXT) $(TEST)) $(GAPS) $(OUT)/.report-settings | $(INSTALLED)
+$(OUT)/report/report.html: $(call files,$(TEXT) $(TEST) $(BASE)) $(GAPS) $(OUT)/.report-settings | $(INSTALLED)
 	$(call needs,TEST)set --; for f in $(TEST); do set -- "$$@" --test "$$f"; done; \
 	for f in $(SPOKEN); do set -- "$$@" --spoken "$$f"; done; \
-	$(LMTOOLS) compare $(TEXT) "$$@" $(MODEL) $(REPORT_FLAGS) -o $(@D)
+	$(LMTOOLS) compare $(TEXT) "$$@" $(MODEL) --rewrite $(REPORT_FLAGS) -o $(@D)
 
 $(OUT)/.lexicon-settings: always
 	$(call remember,$(LEXICON))

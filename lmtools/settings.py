@@ -4,7 +4,7 @@ import math
 import os
 import re
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Literal, cast, get_args
 
 from lmtools.errors import UsageError
 
@@ -34,6 +34,13 @@ DEFAULT_FRAME_SMOOTHING = 2
 DEFAULT_SUM_TOLERANCE = 1e-3
 
 
+class _Unchosen(str):
+    """A default that equals its value, yet shows that the user did not give it."""
+
+
+_OPEN_SMOOTHING = cast(Smoothing, _Unchosen("wb"))
+
+
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """How to read, count and smooth. None means the default that suits the input; see docs/commands.md.
@@ -57,7 +64,7 @@ class Settings:
         order: The longest n-gram: by default 3, or that of the count files.
         vocab_size: How many of the most frequent words to keep; 0 is all.
         vocab: A file that lists the words to keep.
-        smoothing: Witten-Bell back-off, interpolated Witten-Bell, or Kneser-Ney.
+        smoothing: Witten-Bell back-off, interpolated Witten-Bell, or Kneser-Ney. Unless given, `build` may tune it.
         cutoff: An n-gram is kept if its count is above this: by default 1, or 0 for Kneser-Ney.
         reverse: Model the words from last to first, for Julius's second pass.
         jobs: The number of workers; all cores by default.
@@ -97,7 +104,7 @@ class Settings:
     vocab_size: int | None = None
     vocab: str | os.PathLike[str] | None = None
 
-    smoothing: Smoothing = "wb"
+    smoothing: Smoothing = _OPEN_SMOOTHING
     cutoff: float | None = None
     reverse: bool = False
 
@@ -109,6 +116,8 @@ class Settings:
     no_cache: bool = False
 
     def __post_init__(self) -> None:
+        if self.smoothing is None:
+            object.__setattr__(self, "smoothing", _OPEN_SMOOTHING)
         choices = {
             "pauses": PauseMethod,
             "fillers": FillerMethod,
@@ -154,6 +163,15 @@ class Settings:
         number, prefix = size.groups()
         power = ("", "K", "M", "G", "T").index(prefix)
         return int(float(number) * 1024**power)
+
+    @property
+    def smoothing_is_open(self) -> bool:
+        """Whether `smoothing` was not given.
+
+        >>> Settings().smoothing, Settings().smoothing_is_open, Settings(smoothing="wb").smoothing_is_open
+        ('wb', True, False)
+        """
+        return isinstance(self.smoothing, _Unchosen)
 
     @property
     def effective_cutoff(self) -> float:

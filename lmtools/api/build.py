@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from lmtools.api.plan import check_gap_settings, make_plan, paths_read
+from lmtools.api.tune import tune_settings
 from lmtools.corpus.inputs import Inputs, input_files
 from lmtools.ngram.estimation import estimate
 from lmtools.ngram.model_files import check_model_output
@@ -10,8 +11,10 @@ from lmtools.pipeline.analysis import analyse_corpus
 from lmtools.pipeline.count_files import open_count_files
 from lmtools.pipeline.counting import choose_vocabulary, count_corpus
 from lmtools.pipeline.gap_filling import fill_gaps
+from lmtools.pipeline.material import Material
 from lmtools.pipeline.rewriting import rewrite_corpus
 from lmtools.pipeline.sharding import ShardReader
+from lmtools.pipeline.tuning_text import read_tuning_text
 from lmtools.pipeline.writing import BuildResult, write_model
 from lmtools.runtime.files import PathLike
 from lmtools.runtime.workspace import Workspace
@@ -19,7 +22,12 @@ from lmtools.settings import DEFAULTS, Settings
 
 
 def build(
-    inputs: Inputs, output: PathLike, settings: Settings = DEFAULTS, *, weights: Sequence[float] | None = None
+    inputs: Inputs,
+    output: PathLike,
+    settings: Settings = DEFAULTS,
+    *,
+    weights: Sequence[float] | None = None,
+    tune: Inputs | None = None,
 ) -> BuildResult:
     """Write an ARPA model of texts and count files, with its description and readings beside it.
 
@@ -28,31 +36,40 @@ def build(
         output: The ARPA file to write. It is compressed if its name ends in .gz, .bz2 or .xz.
         settings: How to read, fill gaps, count and smooth.
         weights: A weight for each of `inputs`, by which its counts are multiplied.
+        tune: Speech on which to choose those of the smoothing, order, cut-off, filler method, style,
+            rewriting and weights that are not given.
 
     Returns:
-        The size of the text and of the model.
+        The size of the text and of the model, and what tuning chose.
 
     Raises:
         UsageError: The weights or settings do not suit the inputs.
-        LmtoolsError: An input cannot be read or holds no words, or the output is one of the inputs.
+        LmtoolsError: An input cannot be read or holds no words, or the output is one of the files read.
 
     Example:
         >>> result = build("text.txt", "lm.arpa", Settings(order=2, smoothing="kn"))
         >>> len(result.ngrams), result.pause_share > 0
         (2, True)
     """
-    files = input_files(inputs, weights)
-    check_model_output(output, paths_read(files, settings))
+    tunes = tune is not None
+    files = input_files(inputs, weights, tunes_weights=tunes and weights is None)
+    tuning_files = [] if tune is None else input_files(tune)
+    check_model_output(output, paths_read(files + tuning_files, settings))
     stored = open_count_files(files)
-    plan = make_plan(settings, stored)
+    plan = make_plan(settings, stored, needs_grammar=tunes and settings.rewrite is None)
     reader = ShardReader(files, plan.reading)
-    check_gap_settings(settings, has_text=bool(reader.texts))
+    check_gap_settings(settings, has_text=bool(reader.texts), tunes=tunes)
 
     with Workspace(plan.resources) as workspace:
-        corpus = analyse_corpus(reader, plan.cache, workspace)
-        corpus = rewrite_corpus(corpus, plan.wording, workspace)
+        speech = read_tuning_text(tuning_files, reader, plan.cache, workspace)
+        material = Material(files, analyse_corpus(reader, plan.cache, workspace), stored)
+        tuning = None
+        if speech:
+            settings, material, tuning = tune_settings(settings, material, weights, speech, workspace)
+            plan = make_plan(settings, stored)
+        corpus = rewrite_corpus(material.corpus, plan.wording, workspace)
         text = fill_gaps(corpus, plan.gaps, plan.counting.order)
-        vocabulary = choose_vocabulary(text, stored, plan.vocabulary)
-        counts = count_corpus(text, stored, vocabulary, plan.counting, workspace)
+        vocabulary = choose_vocabulary(text, material.stored, plan.vocabulary)
+        counts = count_corpus(text, material.stored, vocabulary, plan.counting, workspace)
         model = estimate(counts.runs, vocabulary.words, plan.smoother, workspace)
-        return write_model(model, counts, files, output, workspace)
+        return write_model(model, counts, material.files, tuning, output, workspace)

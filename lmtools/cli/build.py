@@ -1,6 +1,6 @@
 """`build`."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import lmtools
 from lmtools.cli.options import (
@@ -13,12 +13,42 @@ from lmtools.cli.options import (
     Json,
     TextsOrCounts,
     Weights,
+    file_option,
     output_option,
     parse_numbers,
     with_settings,
 )
-from lmtools.cli.printing import ngram_sizes, percent, show
+from lmtools.cli.printing import ngram_sizes, percent, show, table
 from lmtools.settings import Settings
+
+if TYPE_CHECKING:
+    from lmtools.pipeline.search import Tuning
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, list):
+        return ",".join(map(_shown, value))
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:g}"
+    return "default" if value is None else str(value)
+
+
+def _tuning_text(tuning: "Tuning") -> str:
+    rows = [
+        ("setting", "chosen", "PP", "change", "n-grams"),
+        ("(defaults)", "", f"{tuning.pp_before:.2f}", "", f"{tuning.ngrams_before:,}"),
+    ]
+    for choice in tuning.choices:
+        figures = (f"{choice.pp:.2f}", f"{choice.change:+.1%}", f"{choice.ngrams:,}")
+        rows.append((choice.setting, _shown(choice.value), *figures))
+    return (
+        f"{table(rows, left=2)}\n\n"
+        f"Tuning changed PP by {tuning.pp / tuning.pp_before - 1:+.1%} on {tuning.words:,} words, without "
+        f"{tuning.oov:,} unknown ones. Models tried: {tuning.trials}, from {tuning.sample_words:,} words of text\n"
+        f"In place of --tune: {tuning.flags or 'nothing'}\n"
+    )
 
 
 @with_settings(*READING, *WORDING, *GAPS, *COUNTING, *SMOOTHING, *MACHINE)
@@ -27,13 +57,19 @@ def build(
     output: Annotated[str, output_option("The ARPA file to write; it may end in .gz.")],
     settings: Settings,
     weights: Weights = None,
+    tune: Annotated[
+        list[str] | None,
+        file_option("Speech on which to choose the settings that are not given; may be repeated."),
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Build a back-off model from texts or count files."""
-    result = lmtools.build(inputs, output, settings, weights=parse_numbers(weights))
+    result = lmtools.build(inputs, output, settings, weights=parse_numbers(weights), tune=tune or None)
     text = (
         f"Wrote {output}: {ngram_sizes(result.ngrams)}\n"
         f"From {result.words:,} words in {result.documents:,} documents; "
         f"<sp> is {percent(result.pause_share)} of the tokens"
     )
+    if result.tuning:
+        text = _tuning_text(result.tuning) + text
     show(result, as_json, text, output)

@@ -3,7 +3,8 @@
 import functools
 import inspect
 from collections.abc import Callable
-from typing import Annotated, Any, NamedTuple
+from types import NoneType
+from typing import Annotated, Any, NamedTuple, get_args
 
 import typer
 
@@ -49,7 +50,7 @@ _FLAGS = {
         int | None, "Keep this many words; 0 is all.  [default: 20000; all for `count`]", "N"
     ),
     "vocab": _Flag(str | None, "Keep the words listed in this file, one to a line.", "FILE"),
-    "smoothing": _Flag(Smoothing, "How counts become probabilities."),
+    "smoothing": _Flag(Smoothing | None, "How counts become probabilities.  [default: wb]"),
     "cutoff": _Flag(float | None, "Keep n-grams whose count is above this.  [default: 1; 0 for kn]", "C"),
     "reverse": _Flag(bool, "Model the words from last to first, for Julius's second pass."),
     "jobs": _Flag(int | None, "Number of workers.  [default: all cores]", "N"),
@@ -98,7 +99,8 @@ def with_settings(*names: str, **help_texts: str) -> Callable[[_Command], _Comma
         if kind == bool | None:
             flag += f"/--no-{name}"
         option = typer.Option(flag, help=help_texts.get(name, text), metavar=metavar)
-        default = getattr(DEFAULTS, name)
+        # A flag that may be None is that unless it is given, which tells `Settings` that it is open.
+        default = None if NoneType in get_args(kind) else getattr(DEFAULTS, name)
         annotation: Any = Annotated[kind, option]
         return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
 

@@ -15,13 +15,15 @@ from lmtools.runtime.progress import announce
 
 Inputs = PathLike | Sequence[PathLike]
 MAX_WEIGHT = 10**6
+# More inputs than this are not told apart: each would need shards, and trials of its weight, of its own.
+MAX_NUMBERED_INPUTS = 8
 _FILES_NAMED = 8
 _log = logging.getLogger(__name__)
 
 
 @dataclass
 class InputFile:
-    """Reading a file fills in what was detected."""
+    """Reading a file fills in what was detected. Files of one `input_number` are weighted together by tuning."""
 
     path: str
     weight: float = 1.0
@@ -29,6 +31,7 @@ class InputFile:
     encoding: str = ""
     dropped: Counter[str] = field(default_factory=Counter)
     notes: list[str] = field(default_factory=list)
+    input_number: int = 0
 
     @property
     def printable_path(self) -> str:
@@ -102,20 +105,30 @@ def _each_talk_once(folder: str) -> list[str]:
     return [file for file in files if file not in repeats and not is_media(file)]
 
 
-def input_files(inputs: Inputs, weights: Sequence[float] | None = None) -> list[InputFile]:
-    """The files of a path or of several. A folder's weight goes to each file in it, and each talk counts once."""
+def input_files(
+    inputs: Inputs, weights: Sequence[float] | None = None, *, tunes_weights: bool = False
+) -> list[InputFile]:
+    """The files of a path or of several. A folder's weight goes to each file in it, and each talk counts once.
+
+    Inputs are numbered where their weights are given or to be tuned, so that both ways make the same shards.
+    """
     paths = listed(inputs)
     if not paths:
         raise UsageError("no input was given")
+    are_few = len(paths) <= MAX_NUMBERED_INPUTS
+    if tunes_weights and not are_few:
+        message = "the weights of more than %d inputs are not tuned; give a folder for each kind of text"
+        _log.warning(message, MAX_NUMBERED_INPUTS)
+    are_numbered = are_few and (tunes_weights or weights is not None)
     weights = [1.0] * len(paths) if weights is None else list(weights)
     if len(weights) != len(paths):
         raise UsageError(f"--weights has {len(weights)} numbers for {len(paths)} inputs")
     if not all(0 <= weight <= MAX_WEIGHT for weight in weights) or not any(weights):
         raise UsageError(f"--weights must be from 0 to {MAX_WEIGHT:,}, and not all 0")
     files = []
-    for path, weight in zip(paths, weights, strict=True):
+    for place, (path, weight) in enumerate(zip(paths, weights, strict=True)):
         found = _each_talk_once(os.fspath(path)) if os.path.isdir(path) else expand_paths([path])
-        files += [InputFile(file, float(weight)) for file in found]
+        files += [InputFile(file, float(weight), input_number=place if are_numbered else 0) for file in found]
     repeats = other_forms(sorted({os.fspath(path) for path in paths}))
     if repeats:
         message = "these repeat talks of other inputs, which now count twice; give their folder instead: %s"

@@ -28,6 +28,8 @@ class Description:
     counts: dict[str, Any] = field(default_factory=dict)
     # A pruned copy of an older model still has the older words.
     analyser: dict[str, str] = field(default_factory=ANALYSER.copy)
+    # What `build --tune` chose.
+    tuning: dict[str, Any] | None = None
 
     @property
     def unknown_types(self) -> int:
@@ -49,7 +51,11 @@ def _parse(path: str) -> Description:
             raise input_error(path, None, f"has format version {stored['format_version']}; upgrade lmtools")
         require_same_analyser(path, stored["analyser"])
         description = Description(
-            dict(stored["settings"]), list(stored["inputs"]), dict(stored["counts"]), stored["analyser"]
+            dict(stored["settings"]),
+            list(stored["inputs"]),
+            dict(stored["counts"]),
+            stored["analyser"],
+            stored.get("tuning"),
         )
         if not isinstance(description.counts["unknown_types"], int):
             raise ValueError("unknown_types is not a whole number")

@@ -1,7 +1,7 @@
 """Read: input files to shards. Their size is fixed, so that the number of workers cannot change a result."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from lmtools.corpus.detection import read_source
 from lmtools.corpus.document import Passage
@@ -20,6 +20,8 @@ class Origin:
     spoken: bool
     is_tokens: bool
     weight: float
+    # It does not change the counts, so it stays out of the checkpoints' keys.
+    input_number: int = field(default=0, repr=False)
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,7 @@ class ShardReader:
                 file.encoding = source.encoding
                 file.dropped = source.dropped
                 file.notes = source.notes
-                origin = Origin(form.is_spoken(source), form.name == "tokens", file.weight)
+                origin = Origin(form.is_spoken(source), form.name == "tokens", file.weight, file.input_number)
                 count = 0
                 for passage in passages:
                     yield origin, passage

@@ -13,6 +13,7 @@ from lmtools.ngram.estimation import EstimatedModel
 from lmtools.ngram.output import write_estimated
 from lmtools.ngram.readings import readings_of, write_readings
 from lmtools.pipeline.counting import Counts
+from lmtools.pipeline.search import Tuning
 from lmtools.runtime.files import PathLike
 from lmtools.runtime.results import Result
 from lmtools.runtime.workspace import Workspace
@@ -51,6 +52,7 @@ class BuildResult(Result):
         pause_share: The part of those tokens that is `<sp>`.
         unknown_types: The number of word types that the vocabulary leaves out.
         ngrams: The number of n-grams of each order, from 1.
+        tuning: What `tune` chose, and what each choice gained; None without it.
     """
 
     documents: int
@@ -59,6 +61,7 @@ class BuildResult(Result):
     pause_share: float
     unknown_types: int
     ngrams: list[int]
+    tuning: Tuning | None = None
 
 
 def _merged(partition: Partition) -> Table:
@@ -99,6 +102,7 @@ def write_model(
     model: EstimatedModel,
     counts: Counts,
     files: Sequence[InputFile],
+    tuning: Tuning | None,
     output: PathLike,
     workspace: Workspace,
 ) -> BuildResult:
@@ -114,6 +118,7 @@ def write_model(
         pause_share=model.pause_share,
         unknown_types=vocabulary.unknown_types,
         ngrams=model.sizes,
+        tuning=tuning,
     )
     settings = counts.settings | {
         "vocab_size": vocabulary.size,
@@ -122,5 +127,7 @@ def write_model(
         "reverse": counts.is_reversed,
     }
     write_readings(output, readings_of(vocabulary.census, vocabulary.words[len(MARKERS) :]))
-    Description(settings, [file.describe() for file in files], result.as_dict()).write(output)
+    sizes = {key: value for key, value in result.as_dict().items() if key != "tuning"}
+    inputs = [file.describe() for file in files]
+    Description(settings, inputs, sizes, tuning=tuning.as_dict() if tuning else None).write(output)
     return result

@@ -1,0 +1,131 @@
+"""The settings that `build --tune` may choose: where each starts, and the values that it tries."""
+
+import os
+import shlex
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import product
+from typing import Any, get_args
+
+from lmtools.gaps.model import STYLES, default_model_path
+from lmtools.pipeline.material import Material
+from lmtools.pipeline.search import Coordinate, Point
+from lmtools.pipeline.tuning_text import TuningText
+from lmtools.settings import DEFAULT_ORDER, MAX_ORDER, Settings, Smoothing
+
+# Those below 1 drop the n-grams that only an unlikely pause or filler would make.
+_CUTOFFS = (0.0, 0.01, 0.03, 0.1, 0.3, 1.0, 2.0)
+# Decoders need bigrams.
+_LEAST_ORDER = 2
+# None is above 1: Kneser-Ney would take the copies of a text for evidence that its n-grams recur.
+_WEIGHTS = (1.0, 0.3, 0.1, 0.03, 0.01, 0.003, 0.001, 0.0003, 0.0001, 0.00003, 0.00001)
+
+
+@dataclass
+class OpenSettings:
+    """`start` has the value that each has without tuning, and `values` all those of each that has few."""
+
+    start: dict[str, Any] = field(default_factory=dict)
+    values: dict[str, Sequence[Any]] = field(default_factory=dict)
+    coordinates: list[Coordinate] = field(default_factory=list)
+
+    def add(self, setting: str, values: Sequence[Any]) -> None:
+        """A setting that starts at the first of these values, and tries them all."""
+        self.start[setting] = values[0]
+        self.values[setting] = values
+        self.coordinates.append(Coordinate(setting, lambda _: values))
+
+    def add_ladder(self, setting: str, start: Any, rungs: Sequence[Any]) -> None:
+        """A setting that moves a rung at a time, since the far ones may be costly to try."""
+        self.start[setting] = start
+        self.coordinates.append(Coordinate(setting, partial(_next_rungs, rungs)))
+
+    def add_weights(self, input_count: int) -> None:
+        self.start["weights"] = [1.0] * input_count
+        for number in range(input_count):
+            self.coordinates.append(Coordinate("weights", partial(_lighter_and_heavier, number)))
+
+    def combinations(self, *settings: str) -> list[Point]:
+        """Every way to choose those of these settings that are open."""
+        names = [name for name in settings if name in self.values]
+        return [dict(zip(names, row, strict=True)) for row in product(*map(self.values.__getitem__, names))]
+
+
+def _next_rungs(rungs: Sequence[Any], value: Any) -> Sequence[Any]:
+    place = rungs.index(value)
+    return rungs[max(place - 1, 0) : place + 2]
+
+
+def _lighter_and_heavier(number: int, weights: Sequence[float]) -> Iterator[list[float]]:
+    """The weights with one input a rung lower, and a rung higher, against the others. The largest stays 1."""
+    for step in (1, -1):
+        rungs = [_WEIGHTS.index(weight) for weight in weights]
+        rungs[number] += step
+        top = min(rungs)
+        if max(rungs) - top < len(_WEIGHTS):
+            yield [_WEIGHTS[rung - top] for rung in rungs]
+
+
+def _styles() -> list[str]:
+    """A file with a style's name would win over it, so then the style goes by its path."""
+    return [str(default_model_path().with_stem(name)) if os.path.isfile(name) else name for name in STYLES]
+
+
+def _filler_methods(material: Material) -> list[str | None]:
+    kinds = {origin.spoken for origin in material.origins}
+    if kinds == {False}:
+        return ["sample", "expected"]
+    if kinds == {True}:
+        return ["marked", "sample", "expected"]
+    # No flag names the default here, which samples fillers for written inputs and keeps those of spoken ones.
+    return [None, "expected"]
+
+
+def open_settings(
+    settings: Settings, material: Material, speech: TuningText, *, weights_are_open: bool
+) -> OpenSettings:
+    """Those that the user left open and that can change this model, in the order in which they are chosen."""
+    found = OpenSettings()
+    has_text = bool(material.origins)
+    if settings.smoothing_is_open:
+        found.add("smoothing", get_args(Smoothing))
+    if weights_are_open and material.input_count > 1:
+        found.add_weights(material.input_count)
+    if settings.rewrite is None and not all(origin.spoken for origin in material.origins):
+        found.add("rewrite", [False, True])
+    if settings.model is None and has_text:
+        found.add("model", _styles())
+    if settings.fillers is None and has_text and speech.has_fillers:
+        found.add("fillers", _filler_methods(material))
+    if settings.cutoff is None:
+        # None follows the smoothing.
+        found.add("cutoff", [None, *_CUTOFFS])
+    if settings.order is None:
+        stored_orders = [counts.file.order for counts in material.stored]
+        highest = min(stored_orders, default=MAX_ORDER)
+        usual = highest if stored_orders else DEFAULT_ORDER
+        found.add_ladder("order", usual, range(min(_LEAST_ORDER, highest), highest + 1))
+    return found
+
+
+def settings_at(point: Point, settings: Settings) -> Settings:
+    """The user's settings, with the open ones as the point has them."""
+    return replace(settings, **{name: value for name, value in point.items() if name != "weights"})
+
+
+def as_flags(point: Point) -> str:
+    """The flags that give a command these values.
+
+    >>> as_flags({"weights": [1.0, 0.3], "rewrite": False, "fillers": None, "cutoff": 0.0})
+    '--weights 1,0.3 --no-rewrite --cutoff 0'
+    """
+    words = []
+    for name, value in point.items():
+        if isinstance(value, bool):
+            words.append(f"--{name}" if value else f"--no-{name}")
+        elif isinstance(value, list):
+            words += [f"--{name}", ",".join(f"{number:g}" for number in value)]
+        elif value is not None:
+            words += [f"--{name}", value if isinstance(value, str) else f"{value:g}"]
+    return shlex.join(words)

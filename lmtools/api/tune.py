@@ -1,0 +1,163 @@
+"""`build --tune`: models of a sample of the text, scored on speech, choose the settings that were left open."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+
+from lmtools.api.open_settings import OpenSettings, as_flags, open_settings, settings_at
+from lmtools.api.plan import Plan, make_plan, speech_methods
+from lmtools.errors import LmtoolsError
+from lmtools.pipeline.analysis import AnalysedCorpus
+from lmtools.pipeline.counting import Vocabulary
+from lmtools.pipeline.gap_filling import GappedCorpus, fill_gaps
+from lmtools.pipeline.material import Material
+from lmtools.pipeline.rewriting import rewrite_corpus
+from lmtools.pipeline.search import Point, Tuning, credit_choices, search
+from lmtools.pipeline.trials import Bench, Recipe, Trial, held_warnings, shared_vocabulary
+from lmtools.pipeline.tuning_text import TuningText
+from lmtools.runtime.progress import announce
+from lmtools.runtime.workspace import Workspace
+from lmtools.settings import Settings
+
+_SUSPICIOUS_OOV_RATE = 0.5
+_log = logging.getLogger(__name__)
+
+
+def _trial_settings(settings: Settings, material: Material, speech: TuningText) -> Settings:
+    # Always forward, so that both models of a Julius pair get the same choices.
+    settings = replace(settings, reverse=False)
+    if not speech.has_fillers:
+        # Otherwise the style with the fewest would win, though the transcript may only have left them out.
+        settings = replace(settings, fillers="none")
+    if not material.origins:
+        settings = replace(settings, sentence_end=material.stored[0].file.settings.get("sentence_end"))
+    return settings
+
+
+class _Trials:
+    """Builds the model of a point from the sample, once, and scores the speech with it."""
+
+    def __init__(
+        self,
+        settings: Settings,
+        choices: OpenSettings,
+        whole: Material,
+        speech: TuningText,
+        workspace: Workspace,
+    ) -> None:
+        self._settings = _trial_settings(settings, whole, speech)
+        self._whole = whole
+        self._workspace = workspace
+        self._rewritten: dict[str, AnalysedCorpus] = {}
+        self.sample = whole.sample(workspace)
+        self.done: dict[str, Trial] = {}
+        self.bench = Bench(speech.corpus, self._vocabulary(choices), workspace)
+
+    def _plan(self, point: Point) -> Plan:
+        return make_plan(settings_at(point, self._settings), self._whole.stored)
+
+    def _text(self, plan: Plan) -> AnalysedCorpus:
+        """The sample in the plan's wording, which only the style can change between trials."""
+        if plan.wording is None:
+            return self.sample.corpus
+        style = plan.gaps.written.model_name
+        if style not in self._rewritten:
+            # What holds for the whole text is said when that is rewritten.
+            with held_warnings(rewrite_corpus):
+                self._rewritten[style] = rewrite_corpus(self.sample.corpus, plan.wording, self._workspace)
+        return self._rewritten[style]
+
+    def _vocabulary(self, choices: OpenSettings) -> Vocabulary:
+        """It has the words of the text as any trial words it, and the fillers that any inserts."""
+        plans = [self._plan(point) for point in choices.combinations("rewrite", "model", "fillers")]
+        censuses = [GappedCorpus(self._text(plan), plan.gaps).census() for plan in plans]
+        censuses += [counts.file.census for counts in self._whole.stored]
+        return shared_vocabulary(censuses, plans[0].vocabulary)
+
+    def _recipe(self, point: Point) -> Recipe:
+        plan = self._plan(point)
+        weights = point.get("weights", [1.0] * self._whole.input_count)
+        # The sample's weights keep the inputs' proportions, but must be no larger than those of the whole.
+        scale = self._whole.top_weight(weights) / self.sample.top_weight(weights)
+        material = replace(self.sample, corpus=self._text(plan))
+        material = material.scaled([weight * scale for weight in weights], self._workspace)
+        # The floor of expected fillers is the one that the whole text will get.
+        methods = fill_gaps(self._whole.corpus, plan.gaps, plan.counting.order).methods
+        text = GappedCorpus(material.corpus, methods)
+        return Recipe(text, speech_methods(plan.gaps), plan.counting, plan.smoother, material.stored)
+
+    def settled(self, point: Point) -> Point:
+        """The point with a number for a cut-off that follows the smoothing."""
+        if "cutoff" not in point:
+            return point
+        return {**point, "cutoff": settings_at(point, self._settings).effective_cutoff}
+
+    def judge(self, point: Point) -> Trial:
+        flags = as_flags(self.settled(point))
+        if flags not in self.done:
+            trial = self.done[flags] = self.bench.run(self._recipe(point))
+            announce(f"Trial {len(self.done)}: PP {trial.pp_known:.2f}, {trial.ngrams:,} n-grams {flags}")
+        return self.done[flags]
+
+
+def _check_speech(speech: TuningText, first: Trial) -> None:
+    if first.perplexity.oov == first.perplexity.words:
+        raise LmtoolsError(f"{speech.name}: has no word of the model's vocabulary; tune on other speech")
+    if first.perplexity.oov_rate > _SUSPICIOUS_OOV_RATE:
+        _log.warning("%s: most words are unknown to the model, and tuning scores only the rest", speech.name)
+
+
+def _warn_of_limits(
+    settings: Settings, choices: OpenSettings, material: Material, speech: TuningText
+) -> None:
+    if not choices.start:
+        _log.warning("every setting is given, so --tune has nothing to choose")
+    if material.origins and settings.fillers is None and not speech.has_fillers:
+        message = (
+            "%s: has no fillers, so their method is not tuned; the model has them unless --fillers is none"
+        )
+        _log.warning(message, speech.name)
+
+
+def tune_settings(
+    settings: Settings,
+    material: Material,
+    weights: Sequence[float] | None,
+    speech: TuningText,
+    workspace: Workspace,
+) -> tuple[Settings, Material, Tuning]:
+    """Choose what the user left open.
+
+    Args:
+        settings: The user's.
+        material: The inputs, analysed but not rewritten.
+        weights: Those that the user gave them, if any.
+        speech: What the trials score.
+        workspace: Where they run.
+
+    Returns:
+        The settings with the choices made, the inputs at their chosen weights, and the report.
+    """
+    choices = open_settings(settings, material, speech, weights_are_open=weights is None)
+    _warn_of_limits(settings, choices, material, speech)
+    trials = _Trials(settings, choices, material, speech, workspace)
+    first = trials.judge(choices.start)
+    _check_speech(speech, first)
+
+    best = trials.settled(search(choices.start, choices.coordinates, trials.judge))
+    tuning = Tuning(
+        choices=credit_choices(choices.start, best, trials.judge),
+        flags=as_flags(best),
+        pp_before=first.pp_known,
+        ngrams_before=first.ngrams,
+        pp=trials.judge(best).pp_known,
+        files=[file.printable_path for file in speech.files],
+        words=first.perplexity.words - first.perplexity.oov,
+        oov=first.perplexity.oov,
+        sample_words=trials.sample.corpus.word_count,
+        trials=len(trials.done),
+    )
+    settings = settings_at(best, settings)
+    if settings.rules is not None and not settings.rewrite:
+        _log.warning("tuning did not choose rewriting, so the rules of %s are unused", settings.rules)
+    return settings, material.scaled(best.get("weights", []), workspace), tuning

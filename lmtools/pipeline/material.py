@@ -1,0 +1,120 @@
+"""Inputs that are already analysed, at other weights, and a sample that stands for them."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from lmtools.corpus.inputs import InputFile
+from lmtools.counts.vocabulary import CensusTaker
+from lmtools.morphology.shard import load_words, save_words
+from lmtools.morphology.words import START, Words
+from lmtools.pipeline.analysis import AnalysedCorpus, AnalysedShard, Stretch, TypeCounts
+from lmtools.pipeline.count_files import StoredCounts
+from lmtools.pipeline.sharding import Origin
+from lmtools.runtime.workspace import Workspace
+
+SAMPLE_WORDS = 1_000_000
+# Long enough that few n-grams and sentences are cut, and short enough to meet many documents.
+BLOCK_WORDS = 1000
+
+
+def _times(weight: float, factor: float) -> float:
+    """Rounded, so that a weight that should be 1 is, and whole counts stay whole."""
+    return round(weight * factor, 12)
+
+
+def _scaled_shard(factors: Sequence[float], stretch: Stretch) -> tuple[AnalysedShard, TypeCounts]:
+    shard = stretch.shard
+    weight = _times(shard.origin.weight, factors[shard.origin.input_number])
+    scaled = replace(shard, origin=replace(shard.origin, weight=weight))
+    return scaled, CensusTaker.report(load_words(shard.path))
+
+
+def _shares(lengths: Mapping[Origin, int]) -> dict[Origin, float]:
+    """How much of each input to keep. Small ones stay whole, and the others get equal parts of the sample."""
+    shares = {}
+    room = float(SAMPLE_WORDS)
+    for place, origin in enumerate(sorted(lengths, key=lengths.__getitem__)):
+        quota = min(lengths[origin], room / (len(lengths) - place))
+        shares[origin] = quota / lengths[origin]
+        room -= quota
+    return shares
+
+
+def _blocks(words: Words, share: float, first_position: int) -> Words:
+    """This share of the words, in blocks at equal steps through the corpus. Each block opens a document."""
+    block_numbers = (first_position + np.arange(len(words))) // BLOCK_WORDS
+    is_kept = np.floor((block_numbers + 1) * share) > np.floor(block_numbers * share)
+    places = np.flatnonzero(is_kept)
+    kept = Words(words.entries, words.ids[places], words.flags[places], words.pauses[places])
+    after_cuts = np.flatnonzero(np.diff(places, prepend=-2) > 1)
+    opened = kept.inserting(after_cuts, START, 0, 0)
+    without_empty_documents, _ = opened.keeping(np.ones(len(opened), bool))
+    return without_empty_documents.part(slice(None))
+
+
+def _sampled_shard(
+    shares: Mapping[Origin, float], folder: Path, stretch: Stretch
+) -> tuple[AnalysedShard, TypeCounts]:
+    shard = stretch.shard
+    share = shares[shard.origin]
+    words = load_words(shard.path)
+    if share < 1:
+        words = _blocks(words, share, stretch.position)
+        path = folder / f"words-{stretch.number}"
+        save_words(words, path)
+        shard = AnalysedShard.of(words, path, replace(shard.origin, weight=shard.origin.weight / share))
+    return shard, CensusTaker.report(words)
+
+
+@dataclass(frozen=True)
+class Material:
+    """All that a model is counted from: the user's `files`, their text, and those of them that hold counts."""
+
+    files: list[InputFile]
+    corpus: AnalysedCorpus
+    stored: list[StoredCounts]
+
+    @property
+    def input_count(self) -> int:
+        """How many inputs can have a factor of their own."""
+        return self.files[-1].input_number + 1
+
+    @property
+    def origins(self) -> set[Origin]:
+        return {stretch.shard.origin for stretch in self.corpus.stretches}
+
+    @property
+    def _count_files(self) -> list[InputFile]:
+        return [file for file in self.files if file.format == "counts"]
+
+    def top_weight(self, factors: Sequence[float]) -> float:
+        """The largest weight, once it is `scaled`."""
+        parts: list[Origin | InputFile] = [*self.origins, *self._count_files]
+        return max(part.weight * factors[part.input_number] for part in parts)
+
+    def scaled(self, factors: Sequence[float], workspace: Workspace) -> "Material":
+        """As if each input had been read with its weight multiplied by its factor."""
+        if all(factor == 1 for factor in factors):
+            return self
+        files = [replace(file, weight=_times(file.weight, factors[file.input_number])) for file in self.files]
+        shards = workspace.map(partial(_scaled_shard, factors), self.corpus.stretches, "")
+        stored = [
+            counts._replace(weight=_times(counts.weight, factors[file.input_number]))
+            for counts, file in zip(self.stored, self._count_files, strict=True)
+        ]
+        return Material(files, AnalysedCorpus.of(shards), stored)
+
+    def sample(self, workspace: Workspace) -> "Material":
+        """About `SAMPLE_WORDS` of the text, and all count files. An input gains in weight what it loses in words."""
+        lengths: Counter[Origin] = Counter()
+        for stretch in self.corpus.stretches:
+            lengths[stretch.shard.origin] += stretch.shard.length
+        if lengths.total() <= SAMPLE_WORDS:
+            return self
+        task = partial(_sampled_shard, _shares(lengths), workspace.new_folder())
+        return replace(self, corpus=AnalysedCorpus.of(workspace.map(task, self.corpus.stretches, "Sampling")))

@@ -1,0 +1,114 @@
+"""Choosing settings one at a time by trials, and what is reported of that."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from lmtools.pipeline.trials import Trial
+from lmtools.runtime.results import Result
+
+# Both are shares of perplexity. A model twice the size must gain the first, and any change the second on top.
+PRICE_OF_DOUBLING = 0.005
+LEAST_GAIN = 0.001
+# The second round sees how the later choices bear on the earlier ones.
+_ROUNDS = 2
+
+# A value for each open setting.
+Point = Mapping[str, Any]
+# Builds and scores the model of a point. It is often asked for the same one again.
+Judge = Callable[[Point], Trial]
+
+
+@dataclass(frozen=True)
+class Coordinate:
+    """An open setting. `alternatives` gives the values to try in place of the present one."""
+
+    setting: str
+    alternatives: Callable[[Any], Iterable[Any]]
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A setting that was left open. Its figures are those with it and the choices before it made.
+
+    Attributes:
+        setting: Its name in `Settings`, or "weights".
+        value: What was chosen. None, for `fillers`, keeps the default of each kind of input.
+        pp: The perplexity of the tuning text's known words.
+        change: That relative to the one before, less 1. Below 0 is a gain.
+        ngrams: The number of n-grams in the trial's model, of all orders.
+    """
+
+    setting: str
+    value: Any
+    pp: float
+    change: float
+    ngrams: int
+
+
+@dataclass(frozen=True)
+class Tuning(Result):
+    """What `build` chose, by the perplexity of those words of the tuning text that its trials know.
+
+    Attributes:
+        choices: One for each setting that was left open.
+        flags: The same as flags, which build this model without tuning.
+        pp_before: The perplexity with the defaults of those settings.
+        ngrams_before: The number of n-grams in that model.
+        pp: The perplexity with all choices made.
+        files: The tuning text.
+        words: The number of its words that were scored.
+        oov: The number that were left out as unknown.
+        sample_words: The number of words of the inputs' text that the trials were built from.
+        trials: The number of models tried.
+    """
+
+    choices: list[Choice]
+    flags: str
+    pp_before: float
+    ngrams_before: int
+    pp: float
+    files: list[str]
+    words: int
+    oov: int
+    sample_words: int
+    trials: int
+
+
+def _cost(trial: Trial) -> float:
+    return math.log(trial.pp_known) + PRICE_OF_DOUBLING * math.log2(trial.ngrams)
+
+
+def _descend(point: Point, coordinate: Coordinate, judge: Judge) -> Point:
+    """Take the best alternative for as long as one is better."""
+    while True:
+        values = coordinate.alternatives(point[coordinate.setting])
+        neighbours = [{**point, coordinate.setting: value} for value in values]
+        best = min([point, *neighbours], key=lambda candidate: _cost(judge(candidate)))
+        if _cost(judge(best)) > _cost(judge(point)) - LEAST_GAIN:
+            return point
+        point = best
+
+
+def search(start: Point, coordinates: Sequence[Coordinate], judge: Judge) -> Point:
+    """The best point that is reached by changing one coordinate at a time."""
+    point = start
+    for _ in range(_ROUNDS):
+        for coordinate in coordinates:
+            point = _descend(point, coordinate, judge)
+    return point
+
+
+def credit_choices(start: Point, end: Point, judge: Judge) -> list[Choice]:
+    """Make the choices one after another, so that their gains multiply to the whole."""
+    choices = []
+    point = start
+    for setting, value in end.items():
+        before = judge(point)
+        point = {**point, setting: value}
+        after = judge(point)
+        choices.append(
+            Choice(setting, value, after.pp_known, after.pp_known / before.pp_known - 1, after.ngrams)
+        )
+    return choices
