@@ -2,12 +2,13 @@
 
 import logging
 import math
+import os
 from dataclasses import replace
 
 from lmtools.api.plan import make_plan, paths_read, rules_with_rates
 from lmtools.corpus.inputs import Inputs, input_files
 from lmtools.errors import LmtoolsError, UsageError
-from lmtools.gaps.model import default_model_path, load_gap_model
+from lmtools.gaps.model import default_model_path, load_gap_model, model_path
 from lmtools.gaps.training import TrainingResult, train_gap_model
 from lmtools.pipeline.analysis import analyse_corpus
 from lmtools.pipeline.sharding import ShardReader
@@ -26,6 +27,7 @@ def train(
     *,
     held_out: float = DEFAULT_HELD_OUT,
     l2: float = DEFAULT_L2,
+    base: PathLike | None = None,
 ) -> TrainingResult:
     """Learn from a spoken corpus where pauses and fillers fall, and write the gap model.
 
@@ -36,13 +38,16 @@ def train(
         held_out: The share of documents, up to 0.5, on which a first model is scored. The model that is
             written has seen them all.
         l2: The strength of the CRF's prior.
+        base: The style "lecture" or "dialogue", or a gap model, for a small corpus to start from. The CRF's
+            weights, the filler forms and the rules' rates then move only as far as the corpus gives reason to.
 
     Returns:
         The size of the training data, and the held-out scores.
 
     Raises:
         UsageError: `held_out` or `l2` is out of range.
-        LmtoolsError: An input cannot be read, or the data has no pause between words.
+        LmtoolsError: An input or the base cannot be read, or the data has no pause between words.
+        OSError: There is no such base.
 
     Example:
         >>> result = train("spoken.txt", "gaps.model", held_out=0)
@@ -54,21 +59,25 @@ def train(
     if not 0 < l2 < math.inf:
         raise UsageError(f"--l2 must be above 0, not {l2}")
     files = input_files(spoken)
-    check_output(output, paths_read(files, settings))
+    base_path = None if base is None else model_path(base)
+    check_output(output, [*paths_read(files, settings), base_path])
+    base_model = None if base_path is None else load_gap_model(base_path)
     plan = make_plan(settings, needs_grammar=True)
-    rules = rules_with_rates(settings.rules, load_gap_model(default_model_path()))
+    rules = rules_with_rates(settings.rules, base_model or load_gap_model(default_model_path()))
 
     with Workspace(plan.resources) as workspace:
         words = analyse_corpus(ShardReader(files, plan.reading), plan.cache, workspace).words()
     try:
-        model, result = train_gap_model(words, held_out, l2)
+        model, result = train_gap_model(words, held_out, l2, base_model)
     except LmtoolsError as error:
         others = " and the rest" if len(files) > 1 else ""
         raise LmtoolsError(f"{files[0].path}{others}: {error}") from None
     if not result.fillers:
-        _log.warning("the training data has no fillers, so this model inserts none")
+        amount = "hardly any" if model.filler_words else "none"
+        _log.warning("the training data has no fillers, so this model inserts %s", amount)
     if held_out and not result.held_out:
         _log.warning("there are too few documents to hold any out, so there are no scores")
     model = replace(model, rates=learn_rates(words, rules))
-    model.save(output, {"l2": l2, "training": result.as_dict()})
+    base_name = None if base is None else os.fsencode(base).decode(errors="backslashreplace")
+    model.save(output, {"l2": l2, "base": base_name, "training": result.as_dict()})
     return result

@@ -37,12 +37,18 @@ def train(
     spoken: Annotated[list[str], argument("SPOKEN...", "Transcripts with pauses and fillers.")],
     output: Annotated[str, output_option("The gap model to write.")],
     settings: Settings,
+    base: Annotated[
+        str | None,
+        typer.Option(
+            metavar="MODEL", help="Start from lecture, dialogue or a gap model, for a small corpus."
+        ),
+    ] = None,
     held_out: Annotated[float, typer.Option(metavar="SHARE", help="Share to score on.")] = DEFAULT_HELD_OUT,
     l2: Annotated[float, typer.Option(metavar="C", help="Strength of the CRF's L2 prior.")] = DEFAULT_L2,
     as_json: Json = False,
 ) -> None:
     """Learn where pauses and fillers fall, from a spoken corpus."""
-    result = lmtools.train(spoken, output, settings, held_out=held_out, l2=l2)
+    result = lmtools.train(spoken, output, settings, held_out=held_out, l2=l2, base=base)
     text = (
         f"Wrote {output}: {result.words:,} words in {result.documents:,} documents, {result.pauses:,} pauses, "
         f"{result.fillers:,} fillers of {result.filler_forms:,} forms"

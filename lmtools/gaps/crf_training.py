@@ -31,6 +31,12 @@ def frequent_pairs(features: Features) -> Array:
     return keys[counts >= MIN_PAIR_COUNT]
 
 
+def pair_rows(features: Features, pairs: Array) -> Array:
+    """For each word and the next, their index in the sorted `pairs`, or -1."""
+    keys = pair_keys(features.word)
+    return np.where(np.isin(keys, pairs), np.searchsorted(pairs, keys), -1)
+
+
 def sequence_spans(features: Features) -> list[tuple[int, int]]:
     """The first gap of each sequence, and the one after its last."""
     cuts = np.flatnonzero(np.diff(features.places) > 1) + 1
@@ -39,10 +45,9 @@ def sequence_spans(features: Features) -> list[tuple[int, int]]:
 
 def attribute_sequences(features: Features, inventory: Inventory, pairs: Array) -> Iterator[list[list[str]]]:
     """Each sequence in the form that crfsuite takes. Only one is held as strings at a time."""
-    keys = pair_keys(features.word)
-    pair_rows = np.where(np.isin(keys, pairs), np.searchsorted(pairs, keys), -1)
+    word_pairs = pair_rows(features, pairs)
     pos_pairs = features.pos[:-1] * len(inventory.pos) + features.pos[1:]
-    kinds = ((_WORD, features.word), (_POS, features.pos), (_POS_PAIR, pos_pairs), (_WORD_PAIR, pair_rows))
+    kinds = ((_WORD, features.word), (_POS, features.pos), (_POS_PAIR, pos_pairs), (_WORD_PAIR, word_pairs))
     for start, stop in sequence_spans(features):
         first = int(features.places[start])
         length = stop - start

@@ -65,6 +65,15 @@ class Inventory:
             morae=_RESERVED_NAMES + sorted({morae for _, _, morae in used}),
         )
 
+    def extended(self, words: Words) -> "Inventory":
+        """This inventory with the new values of more training text at its end, so that every id stays."""
+        more = Inventory.of(words)
+        return Inventory(
+            words=list(dict.fromkeys(self.words + more.words)),
+            pos=list(dict.fromkeys(self.pos + more.pos)),
+            morae=list(dict.fromkeys(self.morae + more.morae)),
+        )
+
     @cached_property
     def _packed_ids(self) -> Memo[str, int]:
         """From an entry's line to its three ids, laid out as _FIELDS."""

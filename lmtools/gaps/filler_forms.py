@@ -1,9 +1,10 @@
 """Which filler: P(form | the mora and POS before it), backed off to the overall shares by Witten-Bell.
 
 P(form | c) = (n(c, form) + r(c) P(form)) / (n(c) + r(c)), where r(c) is the number of forms seen after c.
+Counts that come from a base model are fractions. A form whose count is below 1 adds only that much to r(c).
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -34,15 +35,30 @@ class FillerSelection:
         forms, columns = np.unique([entries[at].surface for at in data.filler_ids], return_inverse=True)
         before = [_context(entries[at]) for at in data.words.ids[data.filler_gaps]]
         contexts, rows = np.unique(before, return_inverse=True)
-        counts = np.zeros((len(contexts), len(forms)), np.int32)
+        counts = np.zeros((len(contexts), len(forms)), np.float64)
         np.add.at(counts, (rows, columns), 1)
         return cls(forms.tolist(), contexts.tolist(), counts)
+
+    def scaled(self, total: float) -> "FillerSelection":
+        """The same shares, with counts that sum to `total`."""
+        return replace(self, counts=self.counts * (total / self.counts.sum()))
+
+    def plus(self, other: "FillerSelection") -> "FillerSelection":
+        """The counts of both."""
+        forms = sorted({*self.forms, *other.forms})
+        contexts = sorted({*self.contexts, *other.contexts})
+        counts = np.zeros((len(contexts), len(forms)))
+        for part in (self, other):
+            rows = [contexts.index(context) for context in part.contexts]
+            columns = [forms.index(form) for form in part.forms]
+            counts[np.ix_(rows, columns)] += part.counts
+        return FillerSelection(forms, contexts, counts)
 
     @cached_property
     def shares(self) -> Array:
         """A row of probabilities for each context, and a last one for contexts never seen."""
         overall = self.counts.sum(axis=0) / self.counts.sum()
-        kinds = np.count_nonzero(self.counts, axis=1)[:, None]
+        kinds = np.minimum(self.counts, 1).sum(axis=1)[:, None]
         seen = (self.counts + kinds * overall) / (self.counts.sum(axis=1)[:, None] + kinds)
         return np.vstack([seen, overall])
 

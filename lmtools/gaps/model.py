@@ -19,7 +19,7 @@ from lmtools.symbols import FILLER_SUFFIX
 from lmtools.wording.rules import Rates
 
 KIND = "gap model"
-# Version 1 has no rates.
+# Version 1 has no rates, and whole counts of fillers.
 FORMAT_VERSION = 2
 STYLES = ("lecture", "dialogue")
 DEFAULT_STYLE = STYLES[0]
@@ -86,7 +86,8 @@ def _read_crf(archive: ArchiveReader, inventory: Inventory) -> Crf:
 def _read_selection(archive: ArchiveReader, crf: Crf) -> FillerSelection:
     forms = archive.strings("selection/forms.json")
     contexts = archive.strings("selection/contexts.json")
-    counts = archive.array("selection/counts", np.int32, (len(contexts), len(forms)))
+    count_type = np.int32 if archive.manifest["format_version"] == 1 else np.float64
+    counts = archive.array("selection/counts", count_type, (len(contexts), len(forms)))
     require(bool(forms) == bool(contexts) == crf.present[HOLDS_FILLER].any(), "fillers")
     require(all(form.split() == [form] for form in forms), "fillers")
     require(len(set(forms)) == len(forms), "fillers")

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lmtools.errors import LmtoolsError
+from lmtools.gaps.adaptation import adapt_crf, adapt_selection
 from lmtools.gaps.crf_training import train_crf
 from lmtools.gaps.features import Inventory
 from lmtools.gaps.filler_forms import FillerSelection
@@ -48,7 +49,7 @@ class TrainingResult(Result):
         words: The number of words, without fillers.
         pauses: The number of gaps that hold a pause.
         fillers: The number of fillers.
-        filler_forms: The number of different fillers.
+        filler_forms: The number of different fillers that the model knows, with those of its base.
         held_out_gaps: The number of gaps that were scored.
         held_out: The scores of `pause` (the CRF), `pause_trigram` (the baseline) and, if the model has fillers,
             `filler`. Empty if nothing was held out.
@@ -85,19 +86,29 @@ def _is_trainable(data: Labelled) -> bool:
     return bool(HOLDS_PAUSE[data.labels].any() and (data.labels == NOTHING).any())
 
 
-def fit_gap_model(data: Labelled, l2: float) -> GapModel:
-    """Train every part of a gap model on all of `data`, with `l2` as the CRF's penalty."""
-    inventory = Inventory.of(data.words)
+def fit_gap_model(data: Labelled, l2: float, base: GapModel | None = None) -> GapModel:
+    """Train every part of a gap model but the rules' rates.
+
+    Args:
+        data: The speech, all of which is used.
+        l2: The CRF's penalty.
+        base: The model that the CRF and the filler forms start from. The trigram baseline sees only `data`.
+    """
+    inventory = Inventory.of(data.words) if base is None else base.inventory.extended(data.words)
     features = inventory.features(data.words)
-    return GapModel(
-        inventory,
-        train_crf(features, data.labels, inventory, l2),
-        FillerSelection.train(data),
-        PauseTrigram.train(features, HOLDS_PAUSE[data.labels], len(inventory.words)),
-    )
+    selection = FillerSelection.train(data)
+    if base is None:
+        crf = train_crf(features, data.labels, inventory, l2)
+    else:
+        crf = adapt_crf(base.crf, features, data.labels, inventory, l2)
+        selection = adapt_selection(base.selection, selection)
+    trigram = PauseTrigram.train(features, HOLDS_PAUSE[data.labels], len(inventory.words))
+    return GapModel(inventory, crf, selection, trigram)
 
 
-def _held_out_scores(words: Words, share: float, l2: float) -> tuple[int, dict[str, EventScores]]:
+def _held_out_scores(
+    words: Words, share: float, l2: float, base: GapModel | None
+) -> tuple[int, dict[str, EventScores]]:
     """The number of held-out gaps, and the scores on them of a model trained on the rest."""
     document = np.cumsum(words.ids == START) - 1
     documents = document[-1] + 1
@@ -110,7 +121,7 @@ def _held_out_scores(words: Words, share: float, l2: float) -> tuple[int, dict[s
     test = label_gaps(words.keeping(held)[0])
     if not _is_trainable(training) or not len(test.labels):
         return 0, {}
-    model = fit_gap_model(training, l2)
+    model = fit_gap_model(training, l2, base)
     features = model.inventory.features(test.words)
     marginals = model.crf.marginals(features)
     predictions = {
@@ -126,8 +137,17 @@ def _held_out_scores(words: Words, share: float, l2: float) -> tuple[int, dict[s
     return len(test.labels), scores
 
 
-def train_gap_model(words: Words, held_out: float, l2: float) -> tuple[GapModel, TrainingResult]:
-    """Score a model that has not seen the held-out share, then train the final one on everything."""
+def train_gap_model(
+    words: Words, held_out: float, l2: float, base: GapModel | None = None
+) -> tuple[GapModel, TrainingResult]:
+    """Score a model that has not seen the held-out share, then train the final one on everything.
+
+    Args:
+        words: The speech, with its pauses and fillers.
+        held_out: The share of documents to score on.
+        l2: The CRF's penalty.
+        base: The model that both start from.
+    """
     words = with_features(words)
     data = label_gaps(words)
     if not _is_trainable(data):
@@ -135,8 +155,8 @@ def train_gap_model(words: Words, held_out: float, l2: float) -> tuple[GapModel,
             "the training data has no pause between words; mark pauses with <sp>, | or (P), "
             "or give a format with times"
         )
-    held_out_gaps, scores = _held_out_scores(words, held_out, l2)
-    model = fit_gap_model(data, l2)
+    held_out_gaps, scores = _held_out_scores(words, held_out, l2, base)
+    model = fit_gap_model(data, l2, base)
     return model, TrainingResult(
         documents=int((words.ids == START).sum()),
         words=int((data.words.ids != START).sum()),

@@ -1,0 +1,74 @@
+"""Training that starts from another gap model, so that a small corpus only has to show how it differs."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lmtools.gaps.crf import Crf
+from lmtools.gaps.crf_objective import Objective
+from lmtools.gaps.crf_training import frequent_pairs
+from lmtools.gaps.features import Features, Inventory
+from lmtools.gaps.filler_forms import FillerSelection
+from lmtools.gaps.labels import LABELS
+from lmtools.runtime.native import Array
+
+# The penalties, as multiples of `l2`. A base is a better guess than zero, so weights are held closer to it.
+WEIGHT_PENALTY = 3.0
+# Corpora differ most in how often people pause and hesitate at all, so the biases are almost free.
+BIAS_PENALTY = 0.15
+# How many fillers the base's choice of forms is worth.
+PRIOR_FILLERS = 300.0
+
+
+def _padded(table: Array, *lengths: int) -> Array:
+    """The table with zeros added, so that its first axes have these lengths."""
+    padded = np.zeros((*lengths, *table.shape[len(lengths) :]), table.dtype)
+    padded[tuple(map(slice, table.shape))] = table
+    return padded
+
+
+def widened(crf: Crf, inventory: Inventory, pairs: Array) -> Crf:
+    """The same CRF, with weights of 0 for what is new to it.
+
+    Args:
+        crf: The base.
+        inventory: The base's inventory, `extended`.
+        pairs: The `pair_keys` of further pairs of words that are to have weights.
+    """
+    keys = np.union1d(crf.word_pair_keys, pairs)
+    word_pair = np.zeros((len(keys), *crf.word_pair.shape[1:]), np.float32)
+    word_pair[np.searchsorted(keys, crf.word_pair_keys)] = crf.word_pair
+    tags = len(inventory.pos)
+    return replace(
+        crf,
+        word=_padded(crf.word, len(inventory.words)),
+        pos=_padded(crf.pos, tags),
+        pos_pair=_padded(crf.pos_pair, tags, tags),
+        mora=_padded(crf.mora, len(inventory.morae)),
+        word_pair_keys=keys,
+        word_pair=word_pair,
+    )
+
+
+def adapt_crf(base: Crf, features: Features, labels: Array, inventory: Inventory, l2: float) -> Crf:
+    """Fit a CRF whose prior is centred on the weights of `base`.
+
+    Args:
+        base: The CRF to start from.
+        features: The training text, in the ids of `inventory`.
+        labels: An index into LABELS for each gap.
+        inventory: The base's inventory, `extended` by the training text.
+        l2: The strength of the prior.
+    """
+    centre = widened(base, inventory, frequent_pairs(features))
+    is_seen = np.bincount(labels, minlength=len(LABELS)) > 0
+    centre = replace(centre, present=base.present | is_seen)
+    objective = Objective(features, labels, centre, WEIGHT_PENALTY * l2, BIAS_PENALTY * l2)
+    return objective.crf(objective.minimise())
+
+
+def adapt_selection(base: FillerSelection, own: FillerSelection) -> FillerSelection:
+    """The corpus's `own` counts of filler forms, and those of `base` as at most PRIOR_FILLERS more."""
+    if base.counts.sum() > PRIOR_FILLERS:
+        base = base.scaled(PRIOR_FILLERS)
+    return own.plus(base)
