@@ -98,8 +98,8 @@ diet: $(INSTALLED) ## Download Diet minutes into OUT/diet: FROM=2024-01-01 UNTIL
 	$(call needs,FROM)$(call needs,UNTIL)$(BIN)/python -m corpora.diet --from $(call quoted,$(FROM)) \
 		--until $(call quoted,$(UNTIL)) --committee $(call quoted,$(COMMITTEE)) -o $(OUT)/diet
 
-gap-model: $(INSTALLED)-recipes ## Download three open corpora, and train the bundled gap model again
-	$(BIN)/python -m corpora.gap_model --downloads $(OUT)/corpora -o $(OUT)/default.model
+gap-model: $(INSTALLED)-recipes ## Download three open corpora, and build the bundled styles again into OUT
+	$(BIN)/python -m corpora.gap_model --downloads $(OUT)/corpora -o $(OUT)/default.model --styles $(OUT)
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  %-10s %s\n", $$1, $$2}' Makefile

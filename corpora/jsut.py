@@ -13,15 +13,14 @@ from lmtools.morphology.mecab import words_of
 from lmtools.morphology.morae import kana_reading
 
 LABELS = Repository(
-    "sarulab-speech/jsut-label",
-    "1978271ca6212e1ea742da8f149160f5679e8971",
-    ("e2e_symbol/katakana.yaml", "labels/basic5000"),
+    "sarulab-speech/jsut-label", "1978271ca6212e1ea742da8f149160f5679e8971", ("e2e_symbol/katakana.yaml",)
 )
 TEXT = Repository(
     "kuroiwasi/autoFullLabeling", "b3a17da1c9acfca2709fcb36e3ea322f726e4d84", ("src/corpus/BASIC5000.txt",)
 )
 _PROSODY = re.compile(r"[\^$\[\]#?]")
-_TICKS_PER_SECOND = 10**7
+_PAUSE = "(P)"
+_SENTENCES_IN_A_LINE = 5
 
 
 def _word_ending_at(offset: int, alignment: Opcodes, words_by_end: Mapping[int, int]) -> int | None:
@@ -34,13 +33,12 @@ def _word_ending_at(offset: int, alignment: Opcodes, words_by_end: Mapping[int, 
     return None
 
 
-def with_pauses(text: str, kana: str, seconds: list[float]) -> str | None:
-    """The text with each pause's length after the word before it; None if a pause falls inside a word.
+def with_pauses(text: str, kana: str) -> str | None:
+    """The text with a mark at each pause, however short; None if a pause falls inside a word.
 
     Args:
         text: A sentence as it is written.
         kana: The sentence as it was read, with `_` at each pause.
-        seconds: The length of each pause.
     """
     text = normalise(text)
     words = words_of(text)
@@ -54,11 +52,11 @@ def with_pauses(text: str, kana: str, seconds: list[float]) -> str | None:
 
     surfaces = [word.surface for word in words]
     marked = surfaces.copy()
-    for offset, length in zip(pause_offsets, seconds, strict=True):
+    for offset in pause_offsets:
         number = _word_ending_at(offset, alignment, words_by_end)
         if number is None:
             return None
-        marked[number] += f"({length:.3f})"
+        marked[number] += _PAUSE
     return _with_punctuation(text, surfaces, marked)
 
 
@@ -73,25 +71,15 @@ def _with_punctuation(text: str, words: list[str], marked: list[str]) -> str:
     return "".join(pieces) + text[position:]
 
 
-def _pause_lengths(label_file: Path) -> list[float]:
-    seconds = []
-    for line in label_file.read_text("utf-8").splitlines():
-        start, end, label = line.split()
-        if "-pau+" in label:
-            seconds.append((int(end) - int(start)) / _TICKS_PER_SECOND)
-    return seconds
-
-
 def transcript(labels: Path, text: Path) -> Iterator[str]:
-    """The sentences whose pauses can all be placed, given the checkouts of LABELS and TEXT."""
-    kana_file, label_folder = (labels / name for name in LABELS.files)
+    """The sentences whose pauses can all be placed, given the checkouts of LABELS and TEXT.
+
+    Each line joins several with pauses, since a model learns no pause at a document's end.
+    """
     sentences = (text / TEXT.files[0]).read_text("utf-8").splitlines()
-    kana_lines = kana_file.read_text("utf-8").splitlines()
-    for sentence, line in zip(sentences, kana_lines, strict=True):
-        name, kana = line.split(": ")
-        seconds = _pause_lengths(label_folder / f"{name}.lab")
-        if len(seconds) != kana.count("_"):
-            continue
-        marked = with_pauses(sentence, kana, seconds)
-        if marked:
-            yield marked
+    kana_lines = (labels / LABELS.files[0]).read_text("utf-8").splitlines()
+    pairs = zip(sentences, kana_lines, strict=True)
+    marked = (with_pauses(sentence, line.split(": ")[1]) for sentence, line in pairs)
+    placed = [sentence for sentence in marked if sentence]
+    for first in range(0, len(placed), _SENTENCES_IN_A_LINE):
+        yield _PAUSE.join(placed[first : first + _SENTENCES_IN_A_LINE])

@@ -16,7 +16,8 @@ from lmtools.runtime.memo import Memo
 from lmtools.runtime.native import Array
 
 
-def _context(entry: Entry) -> str:
+def context_after(entry: Entry) -> str:
+    """What the form of a filler after this entry depends on."""
     return f"{last_morae(entry, 1)}/{entry.pos}"
 
 
@@ -33,7 +34,7 @@ class FillerSelection:
         """Count the fillers of a spoken corpus by the word before each."""
         entries = data.words.entries
         forms, columns = np.unique([entries[at].surface for at in data.filler_ids], return_inverse=True)
-        before = [_context(entries[at]) for at in data.words.ids[data.filler_gaps]]
+        before = [context_after(entries[at]) for at in data.words.ids[data.filler_gaps]]
         contexts, rows = np.unique(before, return_inverse=True)
         counts = np.zeros((len(contexts), len(forms)), np.float64)
         np.add.at(counts, (rows, columns), 1)
@@ -65,7 +66,7 @@ class FillerSelection:
     @cached_property
     def _rows(self) -> Memo[str, int]:
         numbers = {context: row for row, context in enumerate(self.contexts)}
-        return Memo(lambda line: numbers.get(_context(Entry.parse(line)), len(numbers)))
+        return Memo(lambda line: numbers.get(context_after(Entry.parse(line)), len(numbers)))
 
     def rows(self, entries: Entries) -> Array:
         """The row of `shares` that holds after each entry."""
