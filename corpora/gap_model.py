@@ -66,7 +66,7 @@ def contraction_rates(speech: Words) -> Rates:
     """The rates of the contractions that `speech` moves. All others follow the rule file.
 
     The open corpora cannot speak for the other rules: how a sentence ends depends on who is spoken to, which in
-    J-CRe3 is a robot half of the time, and the talks are partly read from a script.
+    J-CRe3 is a robot half of the time, and the talks have under 4,000 words.
     """
     contractions = next(rules for rules in read_rules() if any(rule.name == "te-iru" for rule in rules))
     learned = learn_rates(speech, [contractions])

@@ -28,10 +28,20 @@ def test_shards_and_workers_do_not_change_the_model(built, sample, tiny_shards, 
         assert built(sample / "text.txt", jobs=2) == whole
 
 
-@pytest.mark.parametrize("options", [{}, {"vocab_size": 40}, {"order": 2}])
+@pytest.mark.parametrize("options", [{}, {"vocab_size": 40}])
 def test_a_count_file_gives_the_model_of_its_text(built, sample, tmp_path, options):
     lmtools.count(sample / "text.txt", tmp_path / "counts")
     assert built(tmp_path / "counts", **options) == built(sample / "text.txt", **options)
+
+
+def test_a_count_file_gives_a_lower_order_up_to_the_rounding_of_its_counts(built, sample, tmp_path):
+    lmtools.count(sample / "text.txt", tmp_path / "counts")
+    built(tmp_path / "counts", order=2)
+    from_counts = Arpa(tmp_path / "lm.arpa")
+    built(sample / "text.txt", order=2)
+    from_text = Arpa(tmp_path / "lm.arpa")
+    assert from_counts.logs == pytest.approx(from_text.logs, abs=2e-7)
+    assert from_counts.backoffs == pytest.approx(from_text.backoffs, abs=2e-7)
 
 
 def test_a_weight_of_two_is_the_text_twice(built, sample, tmp_path):

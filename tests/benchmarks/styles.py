@@ -4,6 +4,8 @@ import argparse
 import logging
 import random
 import tempfile
+from collections import Counter
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -84,6 +86,19 @@ class Scorer:
         return [*losses, self.perplexity(model)]
 
 
+def filler_rates(texts, folder):
+    print_header("Text", "Style", "Fillers in 100 words", "With `--rewrite`", "Commonest")
+    for text, style in product(texts, STYLES):
+        rates = []
+        for rewrite in (False, True):
+            lmtools.annotate(text, folder / "said.tok", Settings(model=style, rewrite=rewrite))
+            tokens = [token for token in (folder / "said.tok").read_text("utf-8").split() if token[0] != "<"]
+            fillers = Counter(token[:-2] for token in tokens if token.endswith("+F"))
+            rates.append(f"{100 * fillers.total() / (len(tokens) - fillers.total()):.1f}")
+        commonest = [f"{form} {count / fillers.total():.0%}" for form, count in fillers.most_common(3)]
+        print_row(text.name, style, *rates, ", ".join(commonest))
+
+
 def compare_styles(scorer, trained):
     print_header("Smoothing", "Fillers", "Vocabulary", "Trained", *STYLES)
     rows = [("wb", "sample", scorer.vocab), ("wb", "sample", None), ("kn", "expected", scorer.vocab)]
@@ -119,11 +134,13 @@ def main():
     parser.add_argument("spoken", nargs="+", type=Path, help="folders with a file for each speaker")
     parser.add_argument("--text", required=True)
     parser.add_argument("--test", required=True)
+    parser.add_argument("--written", nargs="*", type=Path, default=[], help="texts to count fillers in")
     parser.add_argument("--base", default="dialogue")
     options = parser.parse_args()
     logging.disable(logging.WARNING)
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
+        filler_rates(options.written, folder)
         speakers = [documents_of(file, folder) for path in options.spoken for file in sorted(path.iterdir())]
         spoken = [tokens for documents in speakers for tokens in documents]
         scorer = Scorer(options.text, options.test, spoken, folder)

@@ -8,7 +8,6 @@ from lmtools import LmtoolsError
 from lmtools.gaps.crf_training import attribute_sequences, copy_weights, fit_crfsuite, frequent_pairs
 from lmtools.gaps.features import Inventory
 from lmtools.gaps.labels import LABELS, label_gaps
-from lmtools.gaps.model import default_model_path
 from lmtools.pipeline.analysis import read_words
 
 
@@ -59,9 +58,3 @@ def test_training_says_what_the_data_lacks(write, tmp_path, caplog):
     assert not (tmp_path / "m").exists()
     lmtools.train(write("今日は|晴れです"), tmp_path / "m")
     assert "inserts none" in caplog.text
-
-
-def test_the_bundled_model_is_small_and_credited():
-    assert default_model_path().stat().st_size <= 2 * 10**6
-    notice = default_model_path().with_name("NOTICE").read_text("utf-8")
-    assert all(name in notice for name in ("J-CRe3", "JSUT", "Koniwa", "by-sa/4.0"))

@@ -10,16 +10,43 @@ import pytest
 import lmtools
 from lmtools import Settings
 from lmtools.corpus.document import Document
+from lmtools.gaps.model import load_gap_model
 from lmtools.pipeline.cache import Cache
 from tests.reference import Arpa
 
 FIRST = Path(__file__).parent / "1"
+SECOND = Path(__file__).parent / "2"
 
 
 def test_a_gap_model_and_its_counts_give_the_model_that_they_gave(tmp_path):
     for source, model in ((FIRST / "text.counts", None), (FIRST / "text.txt", FIRST / "gaps.model")):
         lmtools.build(source, tmp_path / "lm.arpa", Settings(model=model, smoothing="kn"))
         assert Arpa(tmp_path / "lm.arpa").logs == pytest.approx(Arpa(FIRST / "lm.arpa").logs, abs=1e-4)
+
+
+def test_a_gap_model_of_version_1_takes_the_rates_of_the_default_style(seen):
+    def rewritten(model):
+        return seen("犬が見ているという話\n\n" * 200, rewrite=True, model=model)
+
+    assert rewritten(FIRST / "gaps.model") == rewritten("lecture") != rewritten("dialogue")
+
+
+def test_a_gap_model_of_version_2_gives_the_gaps_that_it_gave_and_keeps_its_rates(tmp_path):
+    lmtools.annotate(SECOND / "text.txt", tmp_path / "text.tok", Settings(model=SECOND / "gaps.model"))
+    assert (tmp_path / "text.tok").read_bytes() == (SECOND / "text.tok").read_bytes()
+    rates = load_gap_model(SECOND / "gaps.model").rates
+    assert rates["yahari"] == pytest.approx({"やっぱり": 13 / 60, "やっぱ": 42 / 60})
+
+
+def test_a_cache_entry_of_version_2_has_the_grammar_and_brackets_that_rewriting_needs(tmp_path, monkeypatch):
+    def rewritten(**options):
+        lmtools.annotate(SECOND / "text.txt", tmp_path / "text.tok", Settings(rewrite=True, **options))
+        return (tmp_path / "text.tok").read_text("utf-8")
+
+    fresh = rewritten(no_cache=True)
+    assert "まち" not in fresh
+    monkeypatch.setattr("lmtools.morphology.analysis.parse_line", None)
+    assert rewritten(cache_dir=shutil.copytree(SECOND / "cache", tmp_path / "cache")) == fresh
 
 
 def test_the_files_beside_a_model_are_read(tmp_path):
