@@ -57,7 +57,7 @@ _MARKUP = (
         "an analyser's output, a word to a line",
         _WORD_AND_POS,
     ),
-    _Markup("a list of counts", re.compile(r"\t[0-9.e+-]+\s*$|^\S+ [0-9]+\s*$|^ +[0-9]+ \S+$"), 0.8),
+    _Markup("a list of counts", re.compile(r"\t[0-9.e+-]+\s*$|^(?:\S+ ){1,6}[0-9]+\s*$|^ +[0-9]+ \S+$"), 0.8),
     _Markup("sentences with their readings", _TEXT_AND_READING, 0.8),
 )
 

@@ -46,6 +46,7 @@ UNTIDY = {
     "labelled, letters": turns("A: ", "B: ", "C: ", "D: "),
     "labelled, brackets": turns("【北村】", "【南田】 "),
     "labelled, round brackets": turns("（北村）", "（南田）"),
+    "labelled, half brackets": turns("北村）", "南田）"),
     "labelled, tabs": turns("北村\t", "南田\t"),
     "labelled, wide spaces": turns("北村　", "南田　"),
     "labelled, spaced names": turns("北村 一郎：", "南田　健："),
@@ -68,6 +69,7 @@ UNTIDY = {
     f'<doc id="2" url="" title="y">\n&lt;templatestyles src="a.css" /&gt;\n{C}\n\n{D}\n</doc>\n',
     "text, one ruby": CLEAN.replace("満車", "満車《まんしゃ》"),
     "text, addresses": f"{A}https://example.org/a?b=1&c=%E3#d\n{B}（www.example.org）\n{C}\n{D}x.y@example.org\n",
+    "text, bare address": f"{A}(example.co.jp/a_(b)/c)\n{B}\n{C}\n{D}\n",
     "text, wide address": f"{CLEAN}ｈｔｔｐ：／／ｅｘａｍｐｌｅ．ｏｒｇ／\n",
     "text, one tag": f"{A}<br>{B}&nbsp;\n{C}\n{D}\n",
     "text, one bar": CLEAN.replace("、", "|", 1),
@@ -167,6 +169,7 @@ _CHINESE = "我们的自行车停车场在车站前面，每天早上都是满�
         (f"\\section{{駐輪場}}\n{A}\\cite{{a}}\n", "LaTeX"),
         ("犬\t名詞,普通名詞,一般\nが\t助詞,格助詞\n走る\t動詞,一般\nEOS\n", "an analyser's output"),
         ("犬\t3\n犬 が\t2\nが\t9\n", "a list of counts"),
+        ("犬 が 走る 3\n犬 が 2\nが 9\n", "a list of counts"),
         ("     12 犬\n      3 猫\n", "a list of counts"),
         (
             "s_001:犬が走ります。,イヌガハシリマス。\ns_002:猫が眠ります。,ネコガネムリマス。\n",

@@ -37,9 +37,11 @@ HTML_TAG = (
     r"(?i:</?(?:a|b|i|u|p|br|hr|em|h[1-6]|div|span|font|img|[uo]l|li|d[ltd]|t[rdh]|table|tbody|strong|small"
     r"|su[bp]|ruby|rb|ref|section|article|blockquote|html|head|body|meta|script|style)(?:\s[^<>\n]{0,500})?/?>)"
 )
-# Brackets end an address, since they more often stand around one than inside it.
+# A bracket that was not opened inside an address stands around it.
+_IN_ADDRESS = r"[!#-'*-;=?-Z\\^-z~]"
+_BARE_DOMAIN = r"(?<![A-Za-z0-9_@.-])(?a:[\w-]+\.){1,4}(?:jp|com|org|net)"
 _WEB_ADDRESS = (
-    r"(?:(?:https?|ftp)://|(?<![A-Za-z])www\.)[!#-'*-;=?-Z\\^-z~]+"
+    rf"(?:(?:https?|ftp)://|(?<![A-Za-z])www\.|{_BARE_DOMAIN}(?=/))(?:{_IN_ADDRESS}|\({_IN_ADDRESS}*\))+"
     r"|(?:ｈｔｔｐｓ?：／／|ｗｗｗ．)[Ａ-Ｚａ-ｚ０-９．／：＿－−？＝＆％＃～]+"
 )
 _MAIL_ADDRESS = r"(?<![A-Za-z0-9._+-])[A-Za-z0-9._+-]{1,64}@[A-Za-z0-9-]+(?:\.[A-Za-z0-9-]+)+"
@@ -56,7 +58,7 @@ UNSAID = (
         ("&",),
         lambda m: html.unescape(m[0]),
     ),
-    Rule("web and mail addresses", re.compile(_WEB_ADDRESS), ("://", "www.", "：／／", "ｗｗｗ"), " "),
+    Rule("web and mail addresses", re.compile(_WEB_ADDRESS), ("/", "www.", "：／／", "ｗｗｗ"), " "),
     Rule("web and mail addresses", re.compile(_MAIL_ADDRESS), ("@",), " "),
     Rule("terminal colour codes", re.compile(r"\x1b\[[0-9;]*[A-Za-z]"), ("\x1b",)),
     EDITOR_NOTE,
