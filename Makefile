@@ -52,10 +52,15 @@ examples = $(if $(filter $(EXAMPLES)/%,$(1)),$(EXAMPLES)/$(or $(2),reference.txt
 # A file that changes only when a setting does, so that other inputs or flags make a target stale too.
 remember = @mkdir -p $(@D); printf '%s\n' $(call quoted,$(1)) | cmp -s - $@ || printf '%s\n' $(call quoted,$(1)) > $@
 
-.PHONY: all lm ppl report julius kaldi duration rescore select starter markov test bench diet gap-model help always
+.PHONY: all example lm ppl report julius kaldi duration rescore select starter markov test bench diet gap-model help always
 .DELETE_ON_ERROR:
 
-all: ppl ## Set up, build a model from the sample corpus, and print its perplexity
+all: example ppl ## Set up, show one sentence as it is said, build a model from the sample, and print its perplexity
+
+# Unlikely pauses are left out of what is shown.
+example: | $(INSTALLED) ## Show one sentence as it is written, and as it is counted
+	@cat $(SAMPLE)/sentence.txt
+	@$(LMTOOLS) -q annotate $(SAMPLE)/sentence.txt --rewrite --seed 9 | sed -E 's/<sp>:0\.[01][0-9]* //g; s/(<sp>:0\.[0-9])[0-9]*/\1/g'
 
 lm: $(OUT)/lm.arpa ## Build OUT/lm.arpa from TEXT, with a gap model trained on SPOKEN and settings tuned on DEV
 

@@ -2,6 +2,7 @@ import json
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -61,3 +62,12 @@ def test_help_loads_no_heavy_library():
     assert (
         subprocess.run([sys.executable, "-c", program], capture_output=True, check=True).stdout.strip() == b""
     )
+
+
+def test_the_readme_shows_what_make_prints():
+    root = Path(__file__).parents[2]
+    skipped = ".venv/.installed"
+    line = ["make", "-s", "-o", skipped, "example", f"LMTOOLS={sys.executable} -m lmtools"]
+    shown = subprocess.run(line, cwd=root, capture_output=True, encoding="utf-8", check=True).stdout
+    assert "+F" in shown
+    assert f"```\n{shown}```" in (root / "README.md").read_text("utf-8")
