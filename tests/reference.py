@@ -5,6 +5,8 @@ from collections import Counter, defaultdict
 from itertools import product
 from pathlib import Path
 
+import numpy as np
+
 
 def ngrams_of(tokens, order):
     """Every n-gram up to this order. <s> starts a new history and is never predicted."""
@@ -60,6 +62,35 @@ class Arpa:
 
     def probability(self, *ngram):
         return 10 ** self.log(ngram)
+
+    def stationary_shares(self):
+        """How often each n-gram ends at a position of the model's own text, from the chain of whole histories."""
+        states, waiting = {("<s>",): 0}, [("<s>",)]
+        moves = []
+        while waiting:
+            state = waiting.pop()
+            choices = (
+                {"<s>": 1} if state[-1] == "</s>" else {w: self.probability(*state, w) for w in self.words}
+            )
+            for word, chance in choices.items():
+                following = ("<s>",) if word == "<s>" else (*state, word)[-self.order :]
+                if following not in states:
+                    states[following] = len(states)
+                    waiting.append(following)
+                moves.append((states[following], states[state], chance))
+        targets, sources, chances = map(np.array, zip(*moves, strict=True))
+        shares = np.full(len(states), 1 / len(states))
+        for _ in range(300):
+            shares = np.bincount(targets, chances * shares[sources])
+        totals = Counter()
+        for state, share in zip(states, shares / shares.sum(), strict=True):
+            for start in range(len(state)):
+                totals[state[start:]] += share
+        return totals
+
+    def sentence_log(self, words):
+        tokens = ("<s>", *words, "</s>")
+        return sum(self.log(tokens[:stop]) for stop in range(2, len(tokens) + 1))
 
     def largest_sum_error(self):
         contexts = [(), *(ngram for ngram in self.backoffs if ngram[-1] != "</s>")]

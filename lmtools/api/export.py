@@ -8,6 +8,7 @@ from lmtools.errors import UsageError, input_error
 from lmtools.export.folder import PronouncedWords, pronounce, write_folder
 from lmtools.export.julius import JuliusOptions, julius_files, julius_models
 from lmtools.export.kaldi import kaldi_files
+from lmtools.ngram.description import Description
 from lmtools.ngram.model import BackoffModel
 from lmtools.ngram.model_files import load_model
 from lmtools.runtime.files import PathLike
@@ -44,11 +45,11 @@ def _result(paths: list[Path], words: PronouncedWords) -> ExportResult:
     )
 
 
-def _load(path: PathLike, *, is_backward: bool) -> BackoffModel:
+def _load(path: PathLike, *, is_backward: bool) -> tuple[BackoffModel, Description]:
     """Refuses a model that runs the other way. One from another toolkit does not say, and is trusted."""
     model, description = load_model(path, min_order=2)
     if description.settings.get("reverse", is_backward) == is_backward:
-        return model
+        return model, description
     if is_backward:
         raise input_error(path, None, "runs the other way; --backward needs a model built with --reverse")
     raise input_error(path, None, "runs the other way; the main model must be built without --reverse")
@@ -102,9 +103,10 @@ def export_julius(
     options = JuliusOptions(
         encoding=encoding, show_fillers=show_fillers, show_pauses=show_pauses, reading_weights=reading_weights
     )
-    forward_model = _load(model, is_backward=False)
-    backward_model = None if backward is None else _load(backward, is_backward=True)
-    models = julius_models(forward_model, backward_model)
+    forward_model, description = _load(model, is_backward=False)
+    backward_model = None if backward is None else _load(backward, is_backward=True)[0]
+    is_witten_bell = description.settings.get("smoothing") in ("wb", "wb-interpolated")
+    models = julius_models(forward_model, backward_model, has_true_lower_orders=is_witten_bell)
 
     words = pronounce(forward_model, model, lexicon)
     files = julius_files(models, words.lexicon, options)
@@ -129,7 +131,7 @@ def export_kaldi(model: PathLike, folder: PathLike, *, lexicon: PathLike | None 
             would replace an input.
         OSError: A file cannot be read or written.
     """
-    forward_model = _load(model, is_backward=False)
+    forward_model, _ = _load(model, is_backward=False)
     words = pronounce(forward_model, model, lexicon)
     files = kaldi_files(forward_model, words.lexicon)
     paths = write_folder(folder, files, words, inputs=[model, lexicon])

@@ -5,18 +5,25 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
 from lmtools.export.folder import DecoderFiles
 from lmtools.export.lexicon import Lexicon
 from lmtools.export.spelling import escaped
 from lmtools.ngram.checking import JULIUS_MAX_WORDS
+from lmtools.ngram.marginals import marginal_bigram, marginals_of, reversed_model
 from lmtools.ngram.model import BackoffModel, Ngrams
 from lmtools.ngram.well_formed import distinct_rows, mirror_images, renormalise, scored
+from lmtools.runtime.progress import step
 from lmtools.symbols import BOS, EOS, SP, is_filler, surface_of
 
 FORWARD = "forward.arpa"
+BIGRAM = "bigram.arpa"
 BACKWARD = "backward.arpa"
 DICTIONARY = "words.dict"
 JCONF = "lm.jconf"
+# The model of `sp` is that of a short pause. Without the long silences, words with ッ are heard in longer ones.
+_PAUSE_PHONES = ("sp", "silB", "silE")
 _log = logging.getLogger(__name__)
 
 
@@ -30,26 +37,41 @@ class JuliusOptions:
     reading_weights: bool
 
 
-def _mirrored_bigram(forward: BackoffModel, backward: BackoffModel) -> BackoffModel:
-    """A forward bigram that lists exactly the mirror images of the backward model's bigrams.
+def _first_pass_bigram(forward: BackoffModel, backward: BackoffModel) -> BackoffModel:
+    """The bigram probabilities of `forward`, for exactly the mirror images of the backward model's bigrams.
 
-    Julius stores the forward probabilities in the backward model's slots, and leaves any others uninitialised.
+    Julius stores them in the backward model's slots, and leaves any others uninitialised. It also backs off to that
+    model's 1-grams, so the weights must suit those.
     """
     word_pairs = mirror_images(backward, forward)
     bigrams = scored(forward, word_pairs[distinct_rows(word_pairs)])
-    # Renormalising writes to the back-off weights, so they are copied.
-    original = forward.orders[0]
-    unigrams = Ngrams(original.words, original.log_probabilities, original.log_backoffs.copy())
-    model = BackoffModel(forward.vocabulary, [unigrams, bigrams])
+    logs = backward.orders[0].log_probabilities[[backward.ids[word] for word in forward.vocabulary]]
+    model = BackoffModel(
+        forward.vocabulary, [Ngrams(forward.orders[0].words, logs, np.zeros_like(logs)), bigrams]
+    )
     renormalise(model)
     return model
 
 
-def julius_models(forward: BackoffModel, backward: BackoffModel | None) -> dict[str, BackoffModel]:
-    """By file name: the forward model alone, or the classic pair of a forward bigram and the backward model."""
-    if backward is None:
+def julius_models(
+    forward: BackoffModel, backward: BackoffModel | None, *, has_true_lower_orders: bool
+) -> dict[str, BackoffModel]:
+    """The models by file name.
+
+    Both passes of Julius take the lower orders for models of shorter n-grams. Unless they are, as Witten-Bell's
+    are, the first pass gets the bigram that the whole model implies, and the second a backward model.
+    """
+    if has_true_lower_orders and backward is None:
         return {FORWARD: forward}
-    return {FORWARD: _mirrored_bigram(forward, backward), BACKWARD: backward}
+    if backward is not None and (has_true_lower_orders or forward.order == 2):
+        return {FORWARD: _first_pass_bigram(forward, backward), BACKWARD: backward}
+    with step("Deriving the first pass's bigram"):
+        marginals = marginals_of(forward)
+        bigram = marginal_bigram(forward, marginals)
+        if backward is not None:
+            return {FORWARD: _first_pass_bigram(bigram, backward), BACKWARD: backward}
+        backward = reversed_model(forward, marginals)
+    return {FORWARD: forward, BIGRAM: _first_pass_bigram(bigram, backward), BACKWARD: backward}
 
 
 def _dictionary_lines(lexicon: Lexicon, options: JuliusOptions, *, has_pause: bool) -> Iterator[str]:
@@ -58,7 +80,8 @@ def _dictionary_lines(lexicon: Lexicon, options: JuliusOptions, *, has_pause: bo
     yield f"{EOS}\t[]\tsilE\n"
     if has_pause:
         shown = SP if options.show_pauses else ""
-        yield f"{SP}\t[{shown}]\tsp\n"
+        for silence in _PAUSE_PHONES:
+            yield f"{SP}\t[{shown}]\t{silence}\n"
     for word, variants in lexicon.entries.items():
         name = escaped(word, options.encoding)
         is_hidden = is_filler(word) and not options.show_fillers
@@ -71,10 +94,10 @@ def _dictionary_lines(lexicon: Lexicon, options: JuliusOptions, *, has_pause: bo
             yield f"{name}\t{weight}[{shown}]\t{' '.join(phones)}\n"
 
 
-def _jconf(encoding: str, *, is_pair: bool) -> str:
+def _jconf(encoding: str, models: Mapping[str, BackoffModel]) -> str:
     lines = [f"# A language model in {encoding}. Julius finds these files relative to this one."]
-    lines.append(f"-nlr {FORWARD}")
-    if is_pair:
+    lines.append(f"-nlr {BIGRAM if BIGRAM in models else FORWARD}")
+    if BACKWARD in models:
         lines.append(f"-nrl {BACKWARD}")
     lines.append(f"-v {DICTIONARY}")
     return "\n".join(lines) + "\n"
@@ -93,5 +116,5 @@ def julius_files(
             f"{size:,}",
             f"{JULIUS_MAX_WORDS:,}",
         )
-    texts = {DICTIONARY: "".join(dictionary), JCONF: _jconf(options.encoding, is_pair=BACKWARD in models)}
+    texts = {DICTIONARY: "".join(dictionary), JCONF: _jconf(options.encoding, models)}
     return DecoderFiles(models, texts, options.encoding)

@@ -2,8 +2,9 @@
 
     D = -P(h) [P(w | h) log(bow' P(w | h') / P(w | h)) + (1 - sum of listed P(v | h)) log(bow' / bow(h))]
 
-exp(D) - 1 is then the relative rise in perplexity. P(h) follows by the chain rule, with P(</s>) for <s>.
-An n-gram is worth at least as much as any that it is the prefix of, so every needed context stays.
+exp(D) - 1 is then the relative rise in perplexity. P(h) is how often h occurs in the model's own text. Stolcke's
+chain rule over the lower orders is far from that for Kneser-Ney.
+An n-gram is worth at least as much as any that it is the prefix or suffix of, so those stay while it does.
 """
 
 from dataclasses import replace
@@ -11,11 +12,11 @@ from functools import partial
 
 import numpy as np
 
+from lmtools.ngram.marginals import marginals_of
 from lmtools.ngram.model import BackoffModel, in_parts
-from lmtools.ngram.sums import context_rows, lower_logs, powers
+from lmtools.ngram.sums import lower_logs, powers
 from lmtools.ngram.well_formed import renormalise, without_empty_orders
 from lmtools.runtime.native import Array
-from lmtools.symbols import BOS, EOS
 
 _TINY = 1e-30
 
@@ -46,23 +47,21 @@ def worth(model: BackoffModel, protected_bigrams: Array | None = None) -> list[A
 
     The model must be `well_formed`. The rows of `protected_bigrams` get an infinite worth.
     """
-    histories = powers(model.orders[0].log_probabilities)
-    histories[model.ids[BOS]] = histories[model.ids[EOS]]
+    marginals = marginals_of(model)
     worths = []
-    prefixes = []
     for order, ngrams in enumerate(model.orders[1:], 2):
-        contexts = context_rows(model, order)
+        histories = marginals.shares[order - 1]
+        contexts = marginals.links[order - 1].contexts
         logs = ngrams.log_probabilities
         lower = lower_logs(model, order)
         own_left = _left_over(contexts, logs, len(histories))
         lower_left = _left_over(contexts, lower, len(histories))
         by_context = np.column_stack([histories, own_left, lower_left])
         worths.append(in_parts(partial(_rises, by_context), contexts, logs, lower))
-        prefixes.append(contexts)
-        if order < model.order:
-            histories = histories[contexts] * powers(logs)
-    for above in range(len(worths) - 1, 0, -1):
-        np.maximum.at(worths[above - 1], prefixes[above], worths[above])
+    for order in range(model.order, 2, -1):
+        links = marginals.links[order - 1]
+        np.maximum.at(worths[order - 3], links.contexts, worths[order - 2])
+        np.maximum.at(worths[order - 3], links.suffixes, worths[order - 2])
     if protected_bigrams is not None and worths:
         found = model.orders[1].find(protected_bigrams)
         worths[0][found[found >= 0]] = np.inf
@@ -70,7 +69,7 @@ def worth(model: BackoffModel, protected_bigrams: Array | None = None) -> list[A
 
 
 def best(worths: list[Array], count: int) -> list[Array]:
-    """Marks the `count` worthiest n-grams. Lower orders win ties, since they may be prefixes."""
+    """Marks the `count` worthiest n-grams. Lower orders win ties, since they may be parts of longer ones."""
     joined = np.concatenate([np.empty(0, np.float32), *worths])
     if count >= len(joined):
         return [np.ones(len(part), bool) for part in worths]

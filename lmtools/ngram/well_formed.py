@@ -58,7 +58,7 @@ def without_empty_orders(model: BackoffModel) -> BackoffModel:
 
 
 def well_formed(model: BackoffModel, min_order: int = 1) -> BackoffModel:
-    """The same probabilities, sorted, with every prefix listed and <s> at -99. Unreachable n-grams go."""
+    """The same probabilities, sorted, with every prefix and suffix listed and <s> at -99. Unreachable n-grams go."""
     start, end = model.ids[BOS], model.ids[EOS]
     unigrams = replace(model.orders[0], log_probabilities=model.orders[0].log_probabilities.copy())
     unigrams.log_probabilities[start] = NEVER
@@ -70,7 +70,9 @@ def well_formed(model: BackoffModel, min_order: int = 1) -> BackoffModel:
         if orders:
             longer = orders[0].words
             prefixes = longer[context_starts(longer), :-1]
-            missing = prefixes[ngrams.find(prefixes) < 0]
+            missing = np.concatenate(
+                [prefixes[ngrams.find(prefixes) < 0], longer[ngrams.find(longer, 1) < 0, 1:]]
+            )
             if len(missing):
                 ngrams = Ngrams.joined([ngrams, scored(model, missing)])
         if not is_strictly_sorted(ngrams.words):

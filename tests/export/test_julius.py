@@ -8,6 +8,7 @@ from lmtools import LmtoolsError, Settings
 from lmtools.morphology.phones import PHONES, kana_phones
 from tests.decoders import complaints, julius, needs_julius
 from tests.reference import Arpa
+from tests.strategies import zipf_lines
 
 WEATHER = (
     "今日はいい天気だ。\n\n今日は寒い。\n\nいい天気だ。\n\n𠮷田は2024年にNHKでヴュッフェをテュッセンと見た。\n\n"
@@ -91,3 +92,30 @@ def test_too_many_words_get_a_warning(models, tmp_path, caplog, monkeypatch):
     monkeypatch.setattr("lmtools.export.julius.JULIUS_MAX_WORDS", 100)
     lmtools.export_julius(models[0], tmp_path / "j")
     assert "more than the usual Julius holds" in caplog.text
+
+
+@pytest.mark.parametrize("is_pair", [False, True])
+def test_the_first_pass_gets_a_true_bigram_from_kneser_ney(write, tmp_path, is_pair):
+    text = write("\n".join(zipf_lines(200, types=12)))
+    for name in ("forward", "backward"):
+        lmtools.build(text, tmp_path / name, Settings(smoothing="kn", reverse=name == "backward"))
+    lmtools.export_julius(
+        tmp_path / "forward", tmp_path / "j", backward=tmp_path / "backward" if is_pair else None
+    )
+    first_pass = re.search("-nlr (.*)\n-nrl backward.arpa", (tmp_path / "j" / "lm.jconf").read_text())[1]
+    whole, bigram = Arpa(tmp_path / "forward"), Arpa(tmp_path / "j" / first_pass)
+    shares = whole.stationary_shares()
+    pairs = [ngram for ngram in bigram.logs if len(ngram) == 2]
+    implied = [shares[pair] / shares[pair[:1]] for pair in pairs]
+    assert [bigram.probability(*pair) for pair in pairs] == pytest.approx(implied, rel=2e-3)
+    assert [whole.probability(*pair) for pair in pairs] != pytest.approx(implied, rel=0.2)
+    assert is_pair or Arpa(tmp_path / "j" / "forward.arpa").logs == pytest.approx(whole.logs, abs=1e-6)
+
+
+@needs_julius
+def test_julius_decodes_with_a_derived_pair(models, tmp_path):
+    lmtools.build(tmp_path / "counts", models[0], Settings(smoothing="kn"))
+    lmtools.export_julius(models[0], tmp_path / "j")
+    log = julius("-C", tmp_path / "j" / "lm.jconf")
+    assert complaints(log) == []
+    assert re.search("sentence1:(.*)", log)[1].split() == ["今日", "は", "いい", "天気", "だ"]

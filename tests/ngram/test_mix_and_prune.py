@@ -85,13 +85,14 @@ def test_an_ngrams_worth_is_the_relative_entropy_of_dropping_it(build):
     path = build("a", zipf_lines(80, types=12), cutoff=0)
     arpa = Arpa(path)
     model = load_model(path)[0]
+    shares = arpa.stationary_shares()
     for row, found in zip(model.orders[2].words[::7], worth(model)[1][::7], strict=True):
         *context, dropped = (model.vocabulary[word] for word in row)
         before = {word: arpa.probability(*context, word) for word in arpa.words}
         unlisted = [word for word in arpa.words if word == dropped or (*context, word) not in arpa.logs]
         lower = {word: arpa.probability(context[1], word) for word in unlisted}
         scale = sum(before[word] for word in unlisted) / sum(lower.values())
-        history = arpa.probability(context[0].replace("<s>", "</s>")) * arpa.probability(*context)
+        history = shares[tuple(context)]
         entropy = history * sum(
             before[word] * math.log(before[word] / (scale * lower[word])) for word in unlisted
         )
