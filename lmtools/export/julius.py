@@ -22,8 +22,8 @@ BIGRAM = "bigram.arpa"
 BACKWARD = "backward.arpa"
 DICTIONARY = "words.dict"
 JCONF = "lm.jconf"
-# The model of `sp` is that of a short pause. Without the long silences, words with ッ are heard in longer ones.
-_PAUSE_PHONES = ("sp", "silB", "silE")
+# The model of `sp` is that of a short pause. Without that of a long silence, words with ッ are heard in longer ones.
+_PAUSE_PHONES = ("sp", "silE")
 _log = logging.getLogger(__name__)
 
 

@@ -1,0 +1,178 @@
+"""Word errors of Julius under each method: make bench-recognition HAZUMI=FOLDER TEXT=WRITTEN
+
+The words are real turns of Hazumi 2010, and the voice is synthetic. A third of its speakers tune the decoder's
+weights and the break share, and the others are the test. Versions 1712 and 1902 train the gap model. The text
+is first version 1911 without its marks, and then the written text.
+"""
+
+import argparse
+import shutil
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import lmtools
+from lmtools import Settings
+from tests.benchmarks.julius_runs import decode
+from tests.benchmarks.measure import print_header, print_row
+from tests.benchmarks.turns import spoken_turns
+
+TEST_WORDS, TUNING_WORDS = 4000, 2000
+# Language weight and word penalty, for both passes. The first are Julius's own.
+WEIGHTS = [(8, -2), (10, -2), (12, -2), (14, -2), (12, -6)]
+BREAK_SHARES = (0, 0.1, 0.25, 0.5)
+
+
+@dataclass(frozen=True)
+class Row:
+    """`against` names the row that it changes in one way."""
+
+    name: str
+    settings: Settings
+    against: str | None = None
+
+
+def transcript_rows(trained):
+    paper = Settings(model=trained, pauses="crf", fillers="sample", break_share=0)
+    bare = replace(paper, fillers="none")
+    usual = replace(paper, break_share=Settings().break_share)
+    return [
+        Row("none", replace(bare, pauses="none")),
+        Row("random", replace(bare, pauses="random"), "none"),
+        Row("trigram", replace(bare, pauses="trigram"), "random"),
+        Row("CRF", bare, "random"),
+        Row("CRF, fillers (the paper)", paper, "CRF"),
+        Row("+ default break share", usual, "CRF, fillers (the paper)"),
+        Row("+ Kneser-Ney, expected fillers", best(usual), "+ default break share"),
+        Row("`lecture`", replace(usual, model="lecture"), "+ default break share"),
+        Row("`dialogue`", replace(usual, model="dialogue"), "+ default break share"),
+    ]
+
+
+def best(settings):
+    return replace(settings, smoothing="kn", fillers="expected")
+
+
+WRITTEN_ROWS = [
+    Row("random", Settings(pauses="random", fillers="none")),
+    Row("commas", Settings(pauses="comma", fillers="none"), "random"),
+    Row("`lecture` (the default)", Settings(), "commas"),
+    Row("+ `--rewrite`", Settings(rewrite=True), "`lecture` (the default)"),
+    Row("+ `--smoothing kn`", Settings(rewrite=True, smoothing="kn"), "+ `--rewrite`"),
+]
+
+
+class Bench:
+    def __init__(self, hazumi, folder):
+        self.folder = folder
+        speakers = sorted((hazumi / "Hazumi2010" / "elan").glob("*.eaf"))
+        self.tuning = spoken_turns(speakers[::3], TUNING_WORDS, folder / "tuning")
+        self.test = spoken_turns(sorted(set(speakers) - set(speakers[::3])), TEST_WORDS, folder / "test")
+        self.weights = WEIGHTS[0]
+
+    def export(self, text, settings, *, pair=True):
+        forward, backward, export = (self.folder / name for name in ("lm.arpa", "backward.arpa", "julius"))
+        lmtools.build(text, forward, settings)
+        if pair:
+            lmtools.build(text, backward, replace(settings, reverse=True))
+        shutil.rmtree(export, ignore_errors=True)
+        lmtools.export_julius(forward, export, backward=backward if pair else None)
+        return export
+
+    def heard(self, export, recordings, weights=None):
+        weight, penalty = weights or self.weights
+        options = ("-lmp", weight, penalty, "-lmp2", weight, penalty)
+        return decode(export, recordings, self.folder / "results", *options)
+
+    def tuning_errors(self, export, condition="whole", weights=None):
+        heard = self.heard(export, getattr(self.tuning, condition), weights)
+        return lmtools.error_rates(self.tuning.reference, heard).words.error_rate
+
+    def cells(self, heard, other):
+        """The test's word errors, with the sign test's p against the other result; and those near pauses."""
+        result = lmtools.error_rates(self.test.reference, heard, against=other)
+        test = f" ({result.sign_test.p_value:.2g})" if other else ""
+        return f"{result.words.error_rate:.1%}{test}", f"{result.around_pauses.error_rate:.1%}"
+
+
+def tune(bench, text, settings):
+    print_header("Weight, penalty", "Word errors on the tuning turns")
+    export = bench.export(text, settings)
+    errors = {weights: bench.tuning_errors(export, weights=weights) for weights in WEIGHTS}
+    for weights, rate in errors.items():
+        print_row(weights, f"{rate:.1%}")
+    bench.weights = min(errors, key=errors.get)
+
+
+def break_shares(bench, text, settings):
+    print_header("Break share", "Whole", "Cut")
+    for share in BREAK_SHARES:
+        export = bench.export(text, replace(settings, break_share=share))
+        print_row(share, *(f"{bench.tuning_errors(export, condition):.1%}" for condition in ("whole", "cut")))
+
+
+def methods(bench, text, rows):
+    print_header("Method", "Against", "Whole (p)", "Near pauses", "Cut (p)")
+    whole, cut = {}, {}
+    for row in rows:
+        export = bench.export(text, row.settings)
+        whole[row.name], cut[row.name] = (
+            bench.heard(export, bench.test.whole),
+            bench.heard(export, bench.test.cut),
+        )
+        errors_if_cut, _ = bench.cells(cut[row.name], cut.get(row.against))
+        print_row(
+            row.name, row.against or "", *bench.cells(whole[row.name], whole.get(row.against)), errors_if_cut
+        )
+
+
+def without_long_pauses(export):
+    lines = (export / "words.dict").read_text("utf-8").splitlines(keepends=True)
+    kept = [line for line in lines if not (line.startswith("<sp>") and "sil" in line)]
+    (export / "words.dict").write_text("".join(kept), "utf-8")
+
+
+def with_lower_orders(export):
+    """The whole forward model, of which Julius's first pass takes the bigrams."""
+    (export / "lm.jconf").write_text("-nlr forward.arpa\n-v words.dict\n")
+
+
+def export_choices(bench, text, settings):
+    """What each choice of `export julius` gains, with Julius's own weights."""
+    print_header("Export", "Whole (p against the first)", "Near pauses")
+    usual = None
+    for name, pair, change in (
+        ("pair", True, None),
+        ("forward model alone, from which a pair is derived", False, None),
+        ("forward model alone, with its own lower orders", False, with_lower_orders),
+        ("pair, `<sp>` only as `sp`", True, without_long_pauses),
+    ):
+        export = bench.export(text, settings, pair=pair)
+        if change:
+            change(export)
+        heard = bench.heard(export, bench.test.whole, WEIGHTS[0])
+        print_row(name, *bench.cells(heard, usual))
+        usual = usual or heard
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("hazumi", type=Path, help="holds Hazumi1712, Hazumi1902, Hazumi1911 and Hazumi2010")
+    parser.add_argument("written", nargs="+")
+    parser.add_argument("-o", "--output", type=Path, required=True, help="keeps audio and results, to resume")
+    options = parser.parse_args()
+    bench = Bench(options.hazumi, options.output.resolve())
+    text, trained = options.hazumi / "Hazumi1911" / "elan", bench.folder / "gaps.model"
+    if not trained.exists():
+        lmtools.train(
+            [options.hazumi / f"Hazumi{version}" / "elan" for version in (1712, 1902)], trained, held_out=0
+        )
+    usual = Settings(model=trained, pauses="crf", fillers="sample")
+    tune(bench, text, usual)
+    break_shares(bench, text, usual)
+    export_choices(bench, text, best(usual))
+    methods(bench, text, transcript_rows(trained))
+    methods(bench, options.written, WRITTEN_ROWS)
+
+
+if __name__ == "__main__":
+    main()
