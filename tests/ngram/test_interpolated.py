@@ -1,7 +1,9 @@
+import lzma
 import math
 import shutil
 import subprocess
 from collections import Counter
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -12,6 +14,8 @@ from lmtools import Settings
 from tests import reference
 from tests.reference import Arpa
 from tests.strategies import short_lines, zipf_lines
+
+LMPLZ_FILES = Path(__file__).parent / "lmplz"
 
 
 @pytest.fixture
@@ -75,6 +79,19 @@ def test_a_tiny_corpus_gets_fixed_discounts_and_is_told(model, write, caplog):
     assert "using 0.5, 1 and 1.5" in caplog.text
 
 
+def assert_same_as_lmplz(ours, theirs, tolerance):
+    """<s> is never predicted, and the two write different values for that."""
+    assert ours.logs | {("<s>",): 0} == pytest.approx(theirs.logs | {("<s>",): 0}, abs=tolerance)
+    assert ours.backoffs == pytest.approx(theirs.backoffs, abs=tolerance)
+
+
+@pytest.mark.parametrize("order", [3, 5])
+def test_kneser_ney_of_the_sample_is_what_lmplz_gave(model, write, order):
+    stored = lzma.decompress((LMPLZ_FILES / f"order{order}.arpa.xz").read_bytes())
+    ours = model(LMPLZ_FILES / "tokens.txt", smoothing="kn", order=order, vocab_size=0)
+    assert_same_as_lmplz(ours, Arpa(write(stored)), tolerance=2e-6)
+
+
 @pytest.mark.skipif(not shutil.which("lmplz"), reason="KenLM's lmplz is not on the PATH")
 @pytest.mark.parametrize("order", [3, 5])
 def test_kneser_ney_on_whole_counts_is_lmplz(model, write, tmp_path, order):
@@ -83,9 +100,7 @@ def test_kneser_ney_on_whole_counts_is_lmplz(model, write, tmp_path, order):
     files = ["--text", text, "--arpa", tmp_path / "theirs"]
     subprocess.run(["lmplz", *options, *files], check=True, capture_output=True)
     ours = model(text, smoothing="kn", order=order, vocab_size=0)
-    theirs = Arpa(tmp_path / "theirs")
-    assert ours.logs | {("<s>",): 0} == pytest.approx(theirs.logs | {("<s>",): 0}, abs=1e-3)
-    assert ours.backoffs == pytest.approx(theirs.backoffs, abs=1e-3)
+    assert_same_as_lmplz(ours, Arpa(tmp_path / "theirs"), tolerance=1e-3)
 
 
 def test_interpolated_witten_bell(model, write):
