@@ -13,6 +13,7 @@ REPORT_FLAGS ?=
 DEV ?=
 BASE ?=
 LEXICON ?=
+JULIUS_FLAGS ?=
 EXAMPLES := $(OUT)/examples
 ifeq ($(origin PHONES),undefined)
 TEST_PHONES ?= $(EXAMPLES)/test-phones.tsv
@@ -69,7 +70,7 @@ ppl: $(OUT)/lm.arpa ## Print its perplexity on TEST
 
 report: $(OUT)/report/report.html ## Compare all methods on TEST, into OUT/report
 
-julius: $(OUT)/julius/lm.jconf ## Export it to OUT/julius, as a forward and a backward model
+julius: $(OUT)/julius/lm.jconf ## Export it to OUT/julius, as a forward and a backward model, with JULIUS_FLAGS
 
 kaldi: $(OUT)/kaldi/lm.arpa ## Export it to OUT/kaldi
 
@@ -148,8 +149,11 @@ $(OUT)/report/report.html: $(call files,$(TEXT) $(TEST) $(BASE)) $(GAPS) $(OUT)/
 $(OUT)/.lexicon-settings: always
 	$(call remember,$(LEXICON))
 
-$(OUT)/julius/lm.jconf: $(OUT)/lm.arpa $(OUT)/backward.arpa $(LEXICON) $(OUT)/.lexicon-settings
-	$(LMTOOLS) export julius $< --backward $(OUT)/backward.arpa $(OWN_LEXICON) -o $(@D)
+$(OUT)/.julius-settings: always
+	$(call remember,$(LEXICON) $(JULIUS_FLAGS))
+
+$(OUT)/julius/lm.jconf: $(OUT)/lm.arpa $(OUT)/backward.arpa $(LEXICON) $(OUT)/.julius-settings
+	$(LMTOOLS) export julius $< --backward $(OUT)/backward.arpa $(OWN_LEXICON) $(JULIUS_FLAGS) -o $(@D)
 
 $(OUT)/kaldi/lm.arpa: $(OUT)/lm.arpa $(LEXICON) $(OUT)/.lexicon-settings
 	$(LMTOOLS) export kaldi $< $(OWN_LEXICON) -o $(@D)

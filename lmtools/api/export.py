@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 from lmtools.corpus.encodings import named_encoding
 from lmtools.errors import UsageError, input_error
 from lmtools.export.folder import PronouncedWords, pronounce, write_folder
 from lmtools.export.julius import JuliusOptions, julius_files, julius_models
 from lmtools.export.kaldi import kaldi_files
+from lmtools.export.phone_sets import in_triphone_lists, without_dy
 from lmtools.ngram.description import Description
 from lmtools.ngram.model import BackoffModel
 from lmtools.ngram.model_files import load_model
@@ -65,6 +67,7 @@ def export_julius(
     show_fillers: bool = False,
     show_pauses: bool = False,
     reading_weights: bool = False,
+    phones: Literal["plain", "positional"] = "plain",
 ) -> ExportResult:
     """Write `lm.jconf` for Julius, and the dictionary and models that it names.
 
@@ -74,17 +77,19 @@ def export_julius(
         backward: A model with the same vocabulary, built in reverse. With it, Julius gets the classic pair:
             this model, and a forward bigram from `model`.
         lexicon: Your own pronunciations, which add and override. A line has a word, perhaps a probability,
-            and kana or phones.
+            and kana or phones. A dictionary of the dictation kit serves the model's words, and adds none.
         encoding: `utf-8` or `euc-jp`.
         show_fillers: Have Julius print fillers in its results.
         show_pauses: Have Julius print `<sp>` in its results.
         reading_weights: Weigh a word's readings by their shares. Otherwise all weigh the same.
+        phones: `plain` for the GMM models, or `positional` for the dictation kit's DNN, whose phones end in
+            `_B`, `_I`, `_E` or `_S`.
 
     Returns:
         The files written, and how many words have a pronunciation and how many have none.
 
     Raises:
-        UsageError: The encoding is neither of the two.
+        UsageError: `encoding` or `phones` is neither of its two values.
         LmtoolsError: A model or the lexicon is malformed, a model runs the wrong way, the two models have
             different words, or an output would replace an input.
         OSError: A file cannot be read or written.
@@ -100,28 +105,37 @@ def export_julius(
     encoding = named_encoding(encoding)
     if encoding not in ("utf-8", "euc_jp"):
         raise UsageError(f"--encoding must be utf-8 or euc-jp, not {encoding}")
+    if phones not in ("plain", "positional"):
+        raise UsageError(f"--phones must be plain or positional, not {phones}")
     options = JuliusOptions(
-        encoding=encoding, show_fillers=show_fillers, show_pauses=show_pauses, reading_weights=reading_weights
+        encoding=encoding,
+        show_fillers=show_fillers,
+        show_pauses=show_pauses,
+        reading_weights=reading_weights,
+        is_positional=phones == "positional",
     )
     forward_model, description = _load(model, is_backward=False)
     backward_model = None if backward is None else _load(backward, is_backward=True)[0]
     is_witten_bell = description.settings.get("smoothing") in ("wb", "wb-interpolated")
     models = julius_models(forward_model, backward_model, has_true_lower_orders=is_witten_bell)
 
-    words = pronounce(forward_model, model, lexicon)
+    fit = without_dy if options.is_positional else in_triphone_lists
+    words = pronounce(forward_model, model, lexicon, fit)
     files = julius_files(models, words.lexicon, options)
     paths = write_folder(folder, files, words, inputs=[model, backward, lexicon])
     return _result(paths, words)
 
 
 def export_kaldi(model: PathLike, folder: PathLike, *, lexicon: PathLike | None = None) -> ExportResult:
-    """Write `lm.arpa` for Kaldi, and the `dict/` folder that its prepare_lang.sh takes.
+    """Write `lm.arpa` for Kaldi, the `dict/` folder that its prepare_lang.sh takes, and `make_lang.sh`.
+
+    That script compiles the two with the phone numbers of an acoustic model that is already trained.
 
     Args:
         model: An ARPA file of order 2 or more.
         folder: Where to write. It is made if need be.
         lexicon: Your own pronunciations, which add and override. A line has a word, perhaps a probability,
-            and kana or phones.
+            and kana or phones. A dictionary of the dictation kit serves the model's words, and adds none.
 
     Returns:
         The files written, and how many words have a pronunciation and how many have none.
@@ -132,7 +146,7 @@ def export_kaldi(model: PathLike, folder: PathLike, *, lexicon: PathLike | None 
         OSError: A file cannot be read or written.
     """
     forward_model, _ = _load(model, is_backward=False)
-    words = pronounce(forward_model, model, lexicon)
+    words = pronounce(forward_model, model, lexicon, without_dy)
     files = kaldi_files(forward_model, words.lexicon)
     paths = write_folder(folder, files, words, inputs=[model, lexicon])
     return _result(paths, words)

@@ -1,6 +1,6 @@
 """export julius and export kaldi."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -13,7 +13,9 @@ if TYPE_CHECKING:
 
 export = typer.Typer(no_args_is_help=True, help="Write a model and its lexicon for a decoder.")
 Folder = Annotated[str, output_option("The folder to write.", "DIR")]
-OwnLexicon = Annotated[str | None, file_option("Your own pronunciations, which add and override.")]
+OwnLexicon = Annotated[
+    str | None, file_option("Your own pronunciations, which add and override, or a dictation kit dictionary.")
+]
 
 
 def _show_export(result: "ExportResult", folder: str, as_json: bool) -> None:
@@ -40,6 +42,9 @@ def julius(
     reading_weights: Annotated[
         bool, typer.Option("--reading-weights", help="Weigh readings by their shares.")
     ] = False,
+    phones: Annotated[
+        Literal["plain", "positional"], typer.Option(help="positional is for the dictation kit's DNN.")
+    ] = "plain",
     as_json: Json = False,
 ) -> None:
     """Write lm.jconf, with the dictionary and models that it names."""
@@ -52,12 +57,13 @@ def julius(
         show_fillers=show_fillers,
         show_pauses=show_pauses,
         reading_weights=reading_weights,
+        phones=phones,
     )
     _show_export(result, output, as_json)
 
 
 @export.command()
 def kaldi(model: Model, output: Folder, lexicon: OwnLexicon = None, as_json: Json = False) -> None:
-    """Write lm.arpa and dict/."""
+    """Write lm.arpa, dict/ and make_lang.sh, which compiles them for a trained model."""
     result = lmtools.export_kaldi(model, output, lexicon=lexicon)
     _show_export(result, output, as_json)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from lmtools.export.lexicon import Lexicon, read_lexicon
+from lmtools.export.lexicon import Fit, Lexicon, OwnLexicon
 from lmtools.export.spelling import escaped
 from lmtools.ngram.arpa_writing import write_arpa
 from lmtools.ngram.model import BackoffModel
@@ -45,12 +45,21 @@ def _frequencies(model: BackoffModel, readings: Readings) -> Mapping[str, float]
     return dict(zip(model.vocabulary, probabilities, strict=True))
 
 
-def pronounce(model: BackoffModel, model_path: PathLike, own_lexicon: PathLike | None) -> PronouncedWords:
-    """Pronounce a model's words, with the readings stored beside `model_path` and the user's own lexicon."""
+def pronounce(
+    model: BackoffModel, model_path: PathLike, own_lexicon: PathLike | None, fit: Fit
+) -> PronouncedWords:
+    """Pronounce a model's words.
+
+    Args:
+        model: The model.
+        model_path: Its file, beside which the readings of its corpus are stored.
+        own_lexicon: The user's pronunciations, if any.
+        fit: Gives the nearest pronunciation that the acoustic model can take.
+    """
     readings = read_readings(model_path)
-    overrides = read_lexicon(own_lexicon) if own_lexicon else {}
+    own = OwnLexicon.read(own_lexicon, fit) if own_lexicon else OwnLexicon()
     vocabulary = track(model.vocabulary, "Pronouncing", len(model.vocabulary))
-    lexicon = Lexicon.of(vocabulary, readings, overrides)
+    lexicon = Lexicon.of(vocabulary, readings, own, fit)
 
     frequencies = _frequencies(model, readings)
     total = sum(frequency for word, frequency in frequencies.items() if word not in MARKERS) or 1
@@ -94,4 +103,8 @@ def write_folder(
     added = words.lexicon.added
     if added:
         _log.warning("%d words of the lexicon, such as %s, are not in the model", len(added), added[0])
+    left_out = words.lexicon.left_out
+    if left_out:
+        message = "The lexicon is another model's dictionary: its %d words that this model lacks are left out"
+        _log.warning(message, len(left_out))
     return list(paths.values())

@@ -9,6 +9,7 @@ import numpy as np
 
 from lmtools.export.folder import DecoderFiles
 from lmtools.export.lexicon import Lexicon
+from lmtools.export.phone_sets import with_positions
 from lmtools.export.spelling import escaped
 from lmtools.ngram.checking import JULIUS_MAX_WORDS
 from lmtools.ngram.marginals import marginal_bigram, marginals_of, reversed_model
@@ -22,8 +23,9 @@ BIGRAM = "bigram.arpa"
 BACKWARD = "backward.arpa"
 DICTIONARY = "words.dict"
 JCONF = "lm.jconf"
-# The model of `sp` is that of a short pause. Without that of a long silence, words with ッ are heard in longer ones.
-_PAUSE_PHONES = ("sp", "silE")
+# The model of `sp` is that of a short pause. Without a long silence too, words with ッ are heard in longer ones.
+_PLAIN_SILENCES = {BOS: ["silB"], EOS: ["silE"], SP: ["sp", "silE"]}
+_POSITIONAL_SILENCES = {BOS: ["sp_S"], EOS: ["sp_S"], SP: ["sp_S"]}
 _log = logging.getLogger(__name__)
 
 
@@ -35,6 +37,7 @@ class JuliusOptions:
     show_fillers: bool
     show_pauses: bool
     reading_weights: bool
+    is_positional: bool
 
 
 def _first_pass_bigram(forward: BackoffModel, backward: BackoffModel) -> BackoffModel:
@@ -76,12 +79,11 @@ def julius_models(
 
 def _dictionary_lines(lexicon: Lexicon, options: JuliusOptions, *, has_pause: bool) -> Iterator[str]:
     """Each has a word, what Julius prints for it in brackets, and its phones."""
-    yield f"{BOS}\t[]\tsilB\n"
-    yield f"{EOS}\t[]\tsilE\n"
-    if has_pause:
-        shown = SP if options.show_pauses else ""
-        for silence in _PAUSE_PHONES:
-            yield f"{SP}\t[{shown}]\t{silence}\n"
+    silences = _POSITIONAL_SILENCES if options.is_positional else _PLAIN_SILENCES
+    for marker in (BOS, EOS, SP) if has_pause else (BOS, EOS):
+        shown = SP if marker == SP and options.show_pauses else ""
+        for silence in silences[marker]:
+            yield f"{marker}\t[{shown}]\t{silence}\n"
     for word, variants in lexicon.entries.items():
         name = escaped(word, options.encoding)
         is_hidden = is_filler(word) and not options.show_fillers
@@ -91,7 +93,8 @@ def _dictionary_lines(lexicon: Lexicon, options: JuliusOptions, *, has_pause: bo
             if options.reading_weights and probability < 1:
                 # Julius takes a reading's probability as that of a word inside a class.
                 weight = f"@{math.log10(probability):.4f} {name}\t"
-            yield f"{name}\t{weight}[{shown}]\t{' '.join(phones)}\n"
+            written = with_positions(phones) if options.is_positional else phones
+            yield f"{name}\t{weight}[{shown}]\t{' '.join(written)}\n"
 
 
 def _jconf(encoding: str, models: Mapping[str, BackoffModel]) -> str:

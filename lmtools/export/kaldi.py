@@ -1,8 +1,9 @@
-"""A model for Kaldi, and the `dict/` folder that its prepare_lang.sh takes."""
+"""A model for Kaldi, the `dict/` folder that its prepare_lang.sh takes, and the commands for both."""
 
 from collections.abc import Iterator
 
 from lmtools.export.folder import DecoderFiles
+from lmtools.export.kaldi_script import MAKE_LANG
 from lmtools.export.lexicon import Lexicon
 from lmtools.export.spelling import escaped
 from lmtools.morphology.phones import PHONES
@@ -10,6 +11,7 @@ from lmtools.ngram.model import BackoffModel
 from lmtools.symbols import SP, UNK
 
 MODEL = "lm.arpa"
+SCRIPT = "make_lang.sh"
 _SILENCE = "sp"
 _SPOKEN_NOISE = "spn"
 # The least that six decimals do not round to 0.
@@ -30,7 +32,7 @@ def _pronunciations(lexicon: Lexicon) -> Iterator[tuple[str, float, str]]:
 
 
 def kaldi_files(model: BackoffModel, lexicon: Lexicon) -> DecoderFiles:
-    """The model, with its lexicon and lists of phones."""
+    """The model, with its lexicon, its lists of phones and the script that compiles them."""
     rows = list(_pronunciations(lexicon))
     lines_by_name = {
         "lexicon.txt": [f"{escaped(word)} {phones}" for word, _, phones in rows],
@@ -41,4 +43,4 @@ def kaldi_files(model: BackoffModel, lexicon: Lexicon) -> DecoderFiles:
         "extra_questions.txt": [f"{_SILENCE} {_SPOKEN_NOISE}", " ".join(sorted(PHONES))],
     }
     texts = {f"dict/{name}": "\n".join(lines) + "\n" for name, lines in lines_by_name.items()}
-    return DecoderFiles({MODEL: model}, texts)
+    return DecoderFiles({MODEL: model}, texts | {SCRIPT: MAKE_LANG})

@@ -1,133 +1,192 @@
 """Pronunciations for a model's words: the user's own, else those of the corpus, else by analysing the word."""
 
 import re
+import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 
 from lmtools.corpus.text_file import TextFile
-from lmtools.export.counters import counter_readings
+from lmtools.export.lexicon_lines import parse_line
+from lmtools.export.phone_sets import Phones, in_triphone_lists
+from lmtools.export.variants import MIN_SHARE, Variants, analysed, shares_of, variants_of, with_also_said
 from lmtools.morphology.phones import PHONES, kana_phones
-from lmtools.morphology.pronouncing import read_aloud
 from lmtools.ngram.readings import Readings
 from lmtools.runtime.files import PathLike
-from lmtools.symbols import MARKERS, is_filler, surface_of
+from lmtools.symbols import BOS, MARKERS, is_filler, surface_of
 
-Phones = tuple[str, ...]
-# Each pronunciation of a word with its probability, the likeliest first.
-Variants = dict[Phones, float]
-
-# A rarer reading is usually a slip of the analyser.
-MIN_SHARE = 0.01
-# Readings that speakers use and the analyser seldom picks. Numerals and counters have their own table.
-_ALSO_SAID = {
-    "私": "ワタシ",
-    "日本": "ニホン ニッポン",
-    "明日": "アシタ アス",
-}
-_ALSO_SAID_SHARE = 0.1
-_NUMBER = re.compile(r"[0-9]*\.?[0-9]+(?:[eE]-?[0-9]{1,2})?")
-_JULIUS_OUTPUT = re.compile(r"\[.*\]")
-_KATAKANA = re.compile("[ァ-ヺー]+")
+# Turns a pronunciation into the nearest that an acoustic model can take.
+Fit = Callable[[Phones], Phones]
+_PAUSE = ("sp",)
+# As in 犬+名詞, but not in えー+F or C++.
+_POS_TAG = re.compile(r".\+[一-鿿]")
 
 
-def _shares(counts: Mapping[Phones, float], min_share: float = 0) -> Variants:
-    """Counts as probabilities, without those under `min_share`. The commonest always stays."""
-    least = min(min_share * sum(counts.values()), max(counts.values(), default=0))
-    kept = {phones: count for phones, count in counts.items() if count >= least and count > 0}
-    total = sum(kept.values())
-    likeliest_first = sorted(kept, key=lambda phones: (-kept[phones], phones))
-    return {phones: kept[phones] / total for phones in likeliest_first}
+def _summed(parts: Iterable[tuple[Phones, float]]) -> dict[Phones, float]:
+    sums: dict[Phones, float] = defaultdict(float)
+    for phones, weight in parts:
+        sums[phones] += weight
+    return sums
 
 
-def _analysed(word: str) -> Phones:
-    """A pronunciation from the spelling alone; empty if there is none."""
-    # Some toolkits keep the reading in the word, as in 今日+キョー+名詞.
-    _, *fields = word[1:].split("+")
-    for field in fields:
-        if _KATAKANA.fullmatch(field):
-            return kana_phones(field)
-
-    surface = surface_of(word)
-    as_written = kana_phones(surface)
-    if as_written and (is_filler(word) or _KATAKANA.fullmatch(surface)):
-        return as_written
-    readings = read_aloud(surface)
-    if not all(readings):
-        return as_written
-    return kana_phones("".join(readings)) or as_written
+def _fitted(variants: Variants, fit: Fit) -> Variants:
+    return shares_of(_summed((fit(phones), share) for phones, share in variants.items()))
 
 
-def variants_of(word: str, readings: Mapping[str, float]) -> Variants:
-    """A word's pronunciations, given how often it had each reading in the corpus."""
-    counts: dict[Phones, float] = defaultdict(float)
-    for reading, count in readings.items():
-        phones = kana_phones(reading)
-        if phones:
-            counts[phones] += count
-    shares = _shares(counts, MIN_SHARE)
-    if not shares:
-        phones = _analysed(word)
-        if phones:
-            shares[phones] = 1.0
-    surface = surface_of(word)
-    for reading in (*_ALSO_SAID.get(surface, "").split(), *counter_readings(surface)):
-        shares.setdefault(kana_phones(reading), _ALSO_SAID_SHARE)
-    return _shares(shares)
+def _surface_key(word: str) -> str:
+    return unicodedata.normalize("NFKC", surface_of(word))
+
+
+@dataclass(frozen=True)
+class OwnLexicon:
+    """The file given as `--lexicon`.
+
+    Attributes:
+        entries: The pronunciations of each word, as the file spells it.
+        is_dictionary: Whether it is the whole dictionary of another model, as the dictation kit's are. Such a
+            file has `<s>` and a pause word of its own. Its words are there to be looked up, not to be added.
+    """
+
+    entries: dict[str, Variants] = field(default_factory=dict)
+    is_dictionary: bool = False
+
+    @classmethod
+    def read(cls, path: PathLike, fit: Fit, analyse_bare_words: bool = False) -> "OwnLexicon":
+        """Read lines of a word, perhaps a probability, and kana or phones, or those of a Julius dictionary.
+
+        Args:
+            path: The file.
+            fit: Applied to the phones of kana. Phones in the file stay as they are.
+            analyse_bare_words: Let a word stand alone, and pronounce it from its spelling.
+        """
+        weights: dict[str, list[tuple[Phones, float]]] = defaultdict(list)
+        has_start = is_dictionary = False
+        with TextFile(path) as file:
+            for number, text in file.lines():
+                line = parse_line(text)
+                if line is None:
+                    continue
+                if line.word in MARKERS:
+                    has_start |= line.word == BOS
+                    continue
+                phones = fit(kana_phones("".join(line.sounds))) or line.sounds
+                if not phones and analyse_bare_words:
+                    phones = fit(analysed(line.word))
+
+                if not phones or not line.weight:
+                    message = "a word, perhaps a probability above 0, and kana or phones should stand here"
+                    raise file.error(number, message)
+                unknown = [phone for phone in phones if phone not in PHONES]
+                if has_start and phones == _PAUSE:
+                    is_dictionary = True
+                elif unknown:
+                    message = f"{unknown[0]} is not a phone; write kana, or these: {' '.join(PHONES)}"
+                    raise file.error(number, message)
+                weights[line.word].append((phones, line.weight))
+        return cls({word: shares_of(_summed(found)) for word, found in weights.items()}, is_dictionary)
+
+    @cached_property
+    def _tagged_by_surface(self) -> dict[str, list[str]]:
+        names: dict[str, list[str]] = {}
+        for name in self.entries:
+            if _POS_TAG.search(name):
+                names.setdefault(_surface_key(name), []).append(name)
+        return names
+
+    def names_for(self, word: str) -> list[str]:
+        """The entries that serve a word. 犬 serves 犬+名詞 and the reverse, but neither serves a filler.
+
+        Args:
+            word: A word of the model.
+        """
+        if is_filler(word):
+            return [word] if word in self.entries else []
+        surface = surface_of(word)
+        for name in (word, surface):
+            if name in self.entries:
+                return [name]
+        tagged = self._tagged_by_surface.get(_surface_key(word), [])
+        pos = word.removeprefix(surface)
+        return [name for name in tagged if name.endswith(pos)]
 
 
 def read_lexicon(path: PathLike, analyse_bare_words: bool = False) -> dict[str, Variants]:
-    """Read lines of a word, perhaps a probability, and kana or phones. Julius's `[output]` field is skipped.
+    """The pronunciations of a list of words, for Julius's GMM models.
 
-    With `analyse_bare_words` a word may stand alone, and is pronounced from its spelling.
+    Args:
+        path: A file that `OwnLexicon.read` takes.
+        analyse_bare_words: Let a word stand alone, and pronounce it from its spelling.
     """
-    weights: dict[str, dict[Phones, float]] = {}
-    with TextFile(path) as file:
-        for number, line in file.lines():
-            fields = [field for field in line.split() if not _JULIUS_OUTPUT.fullmatch(field)]
-            if not fields or fields[0] in MARKERS:
-                continue
-            word = fields.pop(0)
-            weight = 1.0
-            if fields and _NUMBER.fullmatch(fields[0]):
-                weight = float(fields.pop(0))
-            phones = kana_phones("".join(fields)) or tuple(fields)
-            if not phones and analyse_bare_words:
-                phones = _analysed(word)
+    return OwnLexicon.read(path, in_triphone_lists, analyse_bare_words).entries
 
-            if not phones or not weight:
-                message = "a word, perhaps a probability above 0, and kana or phones should stand here"
-                raise file.error(number, message)
-            for phone in phones:
-                if phone not in PHONES:
-                    message = f"{phone} is not a phone; write kana, or these: {' '.join(PHONES)}"
-                    raise file.error(number, message)
-            weights.setdefault(word, {})[phones] = weight
-    return {word: _shares(found) for word, found in weights.items()}
+
+def _looked_up(word: str, entries: Sequence[Variants], ours: Variants) -> Variants:
+    """A word's pronunciations from a dictionary's entries, one for each POS.
+
+    Each entry weighs as much as `ours` agree with it, or else the rare noun は would count as much as the particle.
+    """
+    weights = [sum(share * ours.get(phones, 0) for phones, share in entry.items()) for entry in entries]
+    if not any(weights):
+        weights = [1.0] * len(entries)
+    counts = _summed(
+        (phones, weight * share)
+        for weight, entry in zip(weights, entries, strict=True)
+        for phones, share in entry.items()
+    )
+    return with_also_said(word, shares_of(counts, MIN_SHARE))
 
 
 @dataclass(frozen=True)
 class Lexicon:
-    """`missing` words have no pronunciation. `added` ones come from the user, and are not in the model."""
+    """A pronunciation for each word that a decoder gets.
+
+    Attributes:
+        entries: The words that have one.
+        missing: The model's words that have none.
+        added: The user's words that are not in the model. They are among `entries`.
+        left_out: The words of the user's dictionary that are not in the model, nor among `entries`.
+    """
 
     entries: dict[str, Variants]
     missing: list[str]
     added: list[str]
+    left_out: list[str]
 
     @classmethod
-    def of(cls, vocabulary: Iterable[str], readings: Readings, own: Mapping[str, Variants]) -> "Lexicon":
-        """The user's entry for 犬 also serves 犬+名詞, but not a filler."""
-        words = [word for word in vocabulary if word not in MARKERS]
+    def of(cls, vocabulary: Iterable[str], readings: Readings, own: OwnLexicon, fit: Fit) -> "Lexicon":
+        """Pronounce a model's words.
+
+        Args:
+            vocabulary: The words.
+            readings: How often each had each reading in the corpus.
+            own: The user's pronunciations, which come first.
+            fit: Applied to all but the phones that the user wrote.
+        """
         entries = {}
         missing = []
-        known = set(words)
-        for word in words:
-            plain = word if is_filler(word) else surface_of(word)
-            known.add(plain)
-            variants = own.get(word) or own.get(plain) or variants_of(word, readings.get(word, {}))
+        used: set[str] = set()
+        for word in vocabulary:
+            if word in MARKERS:
+                continue
+            names = own.names_for(word)
+            used.update(names)
+            if not is_filler(word):
+                # An entry for 犬 is no new word, even where that for 犬+名詞 comes first.
+                used.add(surface_of(word))
+            found = [own.entries[name] for name in names]
+            if found and not own.is_dictionary:
+                entries[word] = shares_of(_summed(pair for entry in found for pair in entry.items()))
+                continue
+            variants = variants_of(word, readings.get(word, {}))
+            if found:
+                variants = _looked_up(word, found, variants)
             if variants:
-                entries[word] = variants
+                entries[word] = _fitted(variants, fit)
             else:
                 missing.append(word)
-        added = {word: variants for word, variants in own.items() if word not in known}
-        return cls(entries | added, missing, list(added))
+
+        others = {name: variants for name, variants in own.entries.items() if name not in used}
+        if own.is_dictionary:
+            return cls(entries, missing, added=[], left_out=list(others))
+        return cls(entries | others, missing, added=list(others), left_out=[])

@@ -1,4 +1,4 @@
-"""Kana to the phones of Julius's Japanese acoustic models, in sequences that its triphone list covers."""
+"""Kana to the phones of Julius's Japanese acoustic models."""
 
 import unicodedata
 
@@ -26,7 +26,9 @@ _PALATAL = {
     "キ": "ky", "ギ": "gy", "シ": "sh", "ジ": "j", "チ": "ch", "ヂ": "j", "ニ": "ny", "ヒ": "hy", "ビ": "by",
     "ピ": "py", "ミ": "my", "リ": "ry", "テ": "ch", "デ": "dy", "フ": "hy", "ヴ": "by",
 }  # fmt: skip
-_AFTER_GEMINATE = frozenset(("b", "by", "ch", "d", "f", "h", "k", "ky", "p", "py", "s", "sh", "t", "ts"))
+# Before any other sound, none of the models has a `q` inside a word.
+_DOUBLED = "k ky g s sh z j t ch ts d h hy f b by p py r"
+_AFTER_GEMINATE = frozenset(_DOUBLED.split())
 
 
 def _mora_table() -> dict[str, list[str]]:

@@ -2,7 +2,7 @@ from itertools import product
 
 import pytest
 
-from lmtools.export.lexicon import variants_of
+from lmtools.export.variants import variants_of
 from lmtools.morphology.mecab import words_of
 from lmtools.morphology.phones import kana_phones
 

@@ -1,11 +1,9 @@
 import re
-from itertools import product
 
 import pytest
 
 import lmtools
 from lmtools import LmtoolsError, Settings
-from lmtools.morphology.phones import PHONES, kana_phones
 from tests.decoders import complaints, julius, needs_julius
 from tests.reference import Arpa
 from tests.strategies import zipf_lines
@@ -40,25 +38,6 @@ def test_julius_decodes_its_sample(models, tmp_path, write, is_pair, options):
     assert re.search("sentence1:(.*)", log)[1].split() == ["今日", "は", "いい", "天気", "だ"]
     scores = lmtools.error_rates(write("sample 今日はいい天気だね。"), write(log, "log", encoding))
     assert (scores.words.correct, scores.words.errors, scores.phones.deletions) == (5, 1, 2)
-
-
-@needs_julius
-@pytest.mark.parametrize("model", ["ptm", "mono"])
-def test_julius_has_every_phone_and_triphone_that_kana_can_give(models, write, model):
-    kana = [chr(code) for code in range(ord("ァ"), ord("ヺ") + 1)] + ["ー"]
-    readings = [
-        *kana,
-        *map("".join, product(kana, kana)),
-        *map("".join, product("アンッー", "ンッー", kana, "ャァー")),
-    ]
-    entries = {" ".join(phones) for phones in map(kana_phones, readings) if phones}
-    assert set(" ".join(entries).split()) == set(PHONES)
-    dictionary = write(
-        "<s> [] silB\n</s> [] silE\n" + "".join(f"は [] {entry}\n" for entry in entries), "all.dict"
-    )
-    log = julius("-nlr", models[0], "-v", dictionary, model=model, wavs=[])
-    assert complaints(log) == []
-    assert "System Information end" in log
 
 
 def test_the_pair_has_mirrored_bigrams_and_sums_to_one(models, tmp_path):

@@ -5,7 +5,7 @@ import pytest
 
 import lmtools
 from lmtools import LmtoolsError, Settings
-from lmtools.export.lexicon import variants_of
+from lmtools.export.variants import variants_of
 from tests.decoders import arpa2fst
 from tests.reference import Arpa
 

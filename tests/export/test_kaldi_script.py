@@ -1,0 +1,61 @@
+"""make_lang.sh, in a recipe whose scripts only note their arguments."""
+
+import gzip
+import subprocess
+
+import pytest
+
+import lmtools
+
+ODD_NAME = "-a b'\"$(touch x);*\n語"
+PHONES = "<eps> 0\nsp 1\nsp_B 2\nspn 3\nspn_S 4\nzy_B 5\nzy_E 6\na:_B 7\n#0 8\n"
+
+
+@pytest.fixture
+def make_lang(sample_model, write, tmp_path):
+    lmtools.export_kaldi(sample_model, tmp_path / ODD_NAME)
+    for name in ("prepare_lang.sh", "format_lm.sh", "lang/check_phones_compatible.sh"):
+        write('#!/bin/sh\necho "$0 $*" >> calls\n[ ! -e "$0.fails" ]\n', f"utils/{name}").chmod(0o755)
+
+    def run(lang, phones=PHONES):
+        write(phones, f"{ODD_NAME}.txt")
+        line = ["bash", "--", f"{ODD_NAME}/make_lang.sh", f"{ODD_NAME}.txt", lang]
+        return subprocess.run(line, cwd=tmp_path, capture_output=True, text=True, check=False)
+
+    return run
+
+
+def test_kaldi_gets_the_trained_models_phones_whatever_the_paths(make_lang, tmp_path):
+    assert make_lang("new").returncode == 0
+    assert (tmp_path / "calls").read_text().splitlines() == [
+        "utils/prepare_lang.sh --phone-symbol-table new/sources/phones.txt --position-dependent-phones true "
+        "--num-sil-states 4 new/sources/dict <unk> new/sources/tmp new",
+        "utils/lang/check_phones_compatible.sh new/sources/phones.txt new/phones.txt",
+        "utils/format_lm.sh new new/sources/lm.arpa.gz new/sources/dict/lexicon.txt new",
+    ]
+    sources = tmp_path / "new" / "sources"
+    assert (sources / "phones.txt").read_text() == PHONES
+    assert (sources / "dict" / "nonsilence_phones.txt").read_text() == "zy\na:\n"
+    assert (
+        gzip.decompress((sources / "lm.arpa.gz").read_bytes())
+        == (tmp_path / ODD_NAME / "lm.arpa").read_bytes()
+    )
+    assert not (tmp_path / "x").exists()
+
+
+def test_a_model_without_positions_gets_none(make_lang, tmp_path):
+    make_lang("new", "<eps> 0\nsp 1\nspn 2\na 3\n#0 4\n")
+    assert "--position-dependent-phones false" in (tmp_path / "calls").read_text()
+
+
+def test_other_phone_numbers_stop_it(make_lang, write, tmp_path):
+    write("", "utils/lang/check_phones_compatible.sh.fails")
+    assert make_lang("new").returncode == 1
+    assert "format_lm" not in (tmp_path / "calls").read_text()
+
+
+@pytest.mark.parametrize(("lang", "message"), [("utils", "exists"), ("a b", "letters"), ("", "letters")])
+def test_a_folder_that_kaldi_would_harm_is_refused(make_lang, tmp_path, lang, message):
+    done = make_lang(lang)
+    assert (done.returncode, message in done.stderr) == (1, True)
+    assert not (tmp_path / "calls").exists()
