@@ -43,6 +43,7 @@ INSTALLED := $(VENV)/.installed
 GAPS := $(if $(SPOKEN),$(OUT)/gaps.model)
 MODEL := $(if $(GAPS)$(BASE),--model $(or $(GAPS),$(BASE)))
 OWN_LEXICON := $(if $(LEXICON),--lexicon $(LEXICON))
+TUNING := $(if $(DEV_NBEST),--tune $(DEV_NBEST)) $(if $(REFERENCE),--reference $(REFERENCE))
 
 quoted = '$(subst ','\'',$(1))'
 # All that is below any folders, so that a change to it makes a target stale.
@@ -53,7 +54,8 @@ examples = $(if $(filter $(EXAMPLES)/%,$(1)),$(EXAMPLES)/$(or $(2),reference.txt
 # A file that changes only when a setting does, so that other inputs or flags make a target stale too.
 remember = @mkdir -p $(@D); printf '%s\n' $(call quoted,$(1)) | cmp -s - $@ || printf '%s\n' $(call quoted,$(1)) > $@
 
-.PHONY: all example lm ppl report julius kaldi duration rescore select starter markov test bench diet gap-model help always
+.PHONY: all example lm ppl report julius kaldi rerank duration rescore select starter markov test bench diet gap-model
+.PHONY: bench-recognition help always
 .DELETE_ON_ERROR:
 
 all: example ppl ## Set up, show one sentence as it is said, build a model from the sample, and print its perplexity
@@ -74,12 +76,14 @@ julius: $(OUT)/julius/lm.jconf ## Export it to OUT/julius, as a forward and a ba
 
 kaldi: $(OUT)/kaldi/lm.arpa ## Export it to OUT/kaldi
 
+rerank: $(OUT)/lm.arpa $(call examples,$(NBEST)) ## Rerank NBEST with it, tuned on DEV_NBEST and REFERENCE
+	$(LMTOOLS) rescore $< $(NBEST) $(TUNING) -o $(OUT)/reranked.txt
+
 duration: $(OUT)/durations.model ## Train a duration model on PHONES, and evaluate it on TEST_PHONES
 	$(call needs,TEST_PHONES)$(LMTOOLS) duration eval $< $(TEST_PHONES)
 
 rescore: $(OUT)/durations.model $(call examples,$(NBEST)) ## Rescore NBEST with it, tuned on DEV_NBEST and REFERENCE
-	$(LMTOOLS) duration rescore $< $(NBEST) $(if $(DEV_NBEST),--tune $(DEV_NBEST)) \
-		$(if $(REFERENCE),--reference $(REFERENCE)) -o $(OUT)/rescored.txt
+	$(LMTOOLS) duration rescore $< $(NBEST) $(TUNING) -o $(OUT)/rescored.txt
 
 select: $(call examples,$(FIRST)) | $(INSTALLED) ## Learn from REFERENCE to choose between FIRST and SECOND
 	$(call needs,REFERENCE)$(LMTOOLS) select train $(FIRST) $(SECOND) --reference $(REFERENCE) -o $(OUT)/selector.model

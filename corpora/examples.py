@@ -1,4 +1,4 @@
-"""Small made-up inputs for `duration` and `select`: python -m corpora.examples -o DIR
+"""Small made-up inputs for `rescore`, `duration` and `select`: python -m corpora.examples -o DIR
 
 The sentences are the model-written sample's. Durations, scores and errors are drawn at random by simple
 rules, so these files show the formats and the commands, and say nothing about quality.
@@ -8,6 +8,7 @@ import argparse
 import json
 import random
 import re
+from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
@@ -98,6 +99,15 @@ def _record(name: str, heard: list[Entry], truth: list[Entry], draw: random.Rand
     }
 
 
+def _as_raw_text(hypotheses: list[dict[str, Any]]) -> dict[str, Any]:
+    """One utterance's list as an end-to-end recogniser gives it."""
+    listed = [
+        {"text": "".join(record["words"]) + "。", "score": round((record["acoustic"] + 1970) / 5, 2)}
+        for record in hypotheses
+    ]
+    return {"utt": hypotheses[0]["utt"], "hypotheses": listed}
+
+
 def write_examples(folder: Path) -> None:
     """Write timed phones, N-best lists, two recognisers' results and their reference into the folder."""
     draw = random.Random(0)
@@ -108,13 +118,14 @@ def write_examples(folder: Path) -> None:
     write_text(folder / "reference.txt", _reference(clauses))
 
     pool = [word for words in clauses for word in words]
-    records: dict[str, list[dict[str, Any]]] = {"dev": [], "nbest": [], "first": [], "second": []}
+    records: dict[str, list[dict[str, Any]]] = defaultdict(list)
     for number, words in enumerate(clauses):
         name = f"u{number}"
         rivals = [_garbled(words, "名詞", pool, draw) for _ in range(4)]
         hypotheses = [_record(name, heard, words, draw) for heard in (words, *rivals)]
         hypotheses.sort(key=lambda record: -record["acoustic"])
         records["dev" if number < half else "nbest"] += hypotheses
+        records["dev-texts" if number < half else "texts"].append(_as_raw_text(hypotheses))
         for recogniser, weak in (("first", "助詞"), ("second", "名詞")):
             heard = _garbled(words, weak, pool, draw)
             records[recogniser].append(_record(name, heard, words, draw))

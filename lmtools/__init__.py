@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from lmtools.api.mix import mix
     from lmtools.api.ppl import perplexity
     from lmtools.api.prune import prune
+    from lmtools.api.rescore import rerank
     from lmtools.api.select import select, train_selector
     from lmtools.api.starter import detect_filled_pauses, listen
     from lmtools.api.train import train
@@ -33,7 +34,7 @@ __all__ = [
     "LmtoolsError", "Settings", "UsageError", "__version__", "annotate", "build", "check",
     "classify_markov", "compare", "count", "describe_durations", "detect_filled_pauses", "error_rates",
     "evaluate_durations", "evaluate_markov", "export_julius", "export_kaldi", "inspect", "listen", "mix",
-    "perplexity", "prune", "rescore", "select", "train", "train_durations", "train_markov",
+    "perplexity", "prune", "rerank", "rescore", "select", "train", "train_durations", "train_markov",
     "train_selector",
 ]  # fmt: skip
 
@@ -57,6 +58,7 @@ _HOMES = {
     "mix": "mix",
     "perplexity": "ppl",
     "prune": "prune",
+    "rerank": "rescore",
     "rescore": "duration_rescore",
     "select": "select",
     "train": "train",

@@ -4,15 +4,14 @@ import logging
 import math
 from dataclasses import dataclass
 
-from lmtools.corpus.inputs import announce_formats
+from lmtools.api.rescore import load_language_model
 from lmtools.errors import UsageError
 from lmtools.evaluation.alignment import Errors
-from lmtools.evaluation.utterances import read_utterances
 from lmtools.rescoring.durations.model import DurationModel
-from lmtools.rescoring.durations.phone_errors import PhoneErrorCounter
-from lmtools.rescoring.durations.reranking import ScoredLists, score_lists
-from lmtools.rescoring.nbest.language_scores import base_scores
-from lmtools.rescoring.nbest.reading import read_nbest
+from lmtools.rescoring.durations.phone_errors import phone_counter
+from lmtools.rescoring.durations.reranking import WEIGHTS_TRIED, TimedLists, base_scores, score_lists
+from lmtools.rescoring.nbest.inputs import Lists, check_tuning, read_lists
+from lmtools.rescoring.nbest.reading import warn_of_unused_weight
 from lmtools.rescoring.nbest.writing import write_best
 from lmtools.runtime.files import PathLike, check_output
 from lmtools.runtime.results import Result
@@ -77,55 +76,48 @@ def rescore(
         The chosen words, and how they compare with the decoder's.
 
     Raises:
-        UsageError: `tune` comes with `weight` or with no reference, or a number is not finite.
+        UsageError: `tune` comes with `weight` or with no reference, `tune_reference` comes without it, or a
+            number is not finite.
         LmtoolsError: An input is malformed, a reference lacks an utterance, or `output` is an input.
     """
-    tuning_truth = tune_reference or reference
-    if tune is not None and (weight is not None or not tuning_truth):
-        raise UsageError("--tune needs --tune-reference or --reference, and no --weight")
+    check_tuning(tune, tune_reference, reference)
+    if tune is not None and weight is not None:
+        raise UsageError("--tune chooses the weight; give no --weight with it")
     if not all(map(math.isfinite, (weight or 0, lm_weight, word_penalty))):
         raise UsageError("--weight, --lm-weight and --word-penalty must be finite")
     if output is not None:
         check_output(output, [model, nbest, tune, tune_reference, reference, lm])
     loaded = DurationModel.load(model)
-    # One file may serve as both, and a pipe can be read only once.
-    truth_paths = [reference] if tune is None else [reference, tuning_truth]
-    truths = {path: read_utterances(path) for path in dict.fromkeys(truth_paths) if path is not None}
-    formats = [truth.format for truth in truths.values()]
+    language_model = None if lm is None else load_language_model(lm)
+    lists, tuning = read_lists(nbest, reference, tune, tune_reference, lm_weight)
+    warn_of_unused_weight(lm_weight, lm, [own.format for own in (lists, tuning) if own])
 
-    def read_scored(path: PathLike) -> ScoredLists:
-        found = read_nbest(path, lm_weight, formats)
-        scored = score_lists(loaded, found, base_scores(found, path, lm, lm_weight, word_penalty))
-        for reason, count in scored.skipped.items():
-            _log.warning("%s: %d utterances keep their first hypothesis: %s", path, count, reason)
-        return scored
+    def score(own: Lists) -> TimedLists:
+        timed = score_lists(loaded, own.nbest, base_scores(own, language_model, lm_weight, word_penalty))
+        for reason, count in timed.skipped.items():
+            _log.warning("%s: %d utterances keep their first hypothesis: %s", own.path, count, reason)
+        return timed
 
-    lists = read_scored(nbest)
-    tuning_lists = None if tune is None else read_scored(tune)
-    announce_formats(formats)
-    if tune is not None and tuning_lists and tuning_truth:
-        counter = PhoneErrorCounter(tuning_lists, tune, tuning_truth, truths[tuning_truth].tokens)
-        weight = counter.best_weight()
-        shared = tuning_lists.nbest.keys() & lists.nbest.keys()
-        if shared:
-            _log.warning("%d utterances are also in --tune, so their errors will look too low", len(shared))
+    scored = score(lists)
+    if tuning:
+        (weight,) = phone_counter(score(tuning), tuning.truths).best_weights(zip(WEIGHTS_TRIED))
     weight = DEFAULT_DURATION_WEIGHT if weight is None else float(weight)
-    ranks = lists.ranks(weight)
+    ranks = scored.ranks(weight)
 
     before = after = None
     if reference is not None:
-        counter = PhoneErrorCounter(lists, nbest, reference, truths[reference].tokens)
-        before = counter.errors(dict.fromkeys(ranks, 0))
+        counter = phone_counter(scored, lists.truths)
+        before = counter.errors(scored.first_ranks)
         after = counter.errors(ranks)
-    best = {name: " ".join(lists.hypothesis(name, rank).words) for name, rank in ranks.items()}
+    best = {name: hypothesis.written for name, hypothesis in scored.chosen(ranks).items()}
     if output is not None:
         write_best(output, best)
     return Rescoring(
-        utterances=len(ranks),
-        hypotheses=sum(map(len, lists.nbest.values())),
+        utterances=len(best),
+        hypotheses=len(lists.hypotheses),
         weight=weight,
-        changed=sum(rank > 0 for rank in ranks.values()),
-        skipped=dict(lists.skipped),
+        changed=int((ranks > 0).sum()),
+        skipped=dict(scored.skipped),
         before=before,
         after=after,
         best=best,

@@ -7,10 +7,12 @@ from typing import get_args
 
 import numpy as np
 
+from lmtools.api.rescore import load_language_model
 from lmtools.corpus.inputs import announce_formats
 from lmtools.errors import UsageError, input_error
 from lmtools.evaluation.matching import References
 from lmtools.evaluation.utterances import read_utterances, require_names
+from lmtools.rescoring.nbest.reading import warn_of_unused_weight
 from lmtools.rescoring.nbest.writing import write_best
 from lmtools.rescoring.selection.cross_validation import cross_validated_choices
 from lmtools.rescoring.selection.stretches import read_stretches
@@ -96,7 +98,9 @@ def train_selector(
         raise UsageError(f"--lm-weight must be above 0, not {lm_weight}")
     check_output(output, [first, second, reference, lm])
     formats: list[str] = []
-    stretches = read_stretches(first, second, lm, lm_weight, formats)
+    model = load_language_model(lm) if lm else None
+    stretches = read_stretches(first, second, model, lm_weight, formats)
+    warn_of_unused_weight(lm_weight, lm, formats)
     said = read_utterances(reference)
     announce_formats([*formats, said.format])
     names = [dispute.name for dispute in stretches.disputes]
@@ -164,7 +168,8 @@ def select(
         raise UsageError(f"{selector} was trained without --lm; do the same here")
 
     formats: list[str] = []
-    stretches = read_stretches(first, second, lm, loaded.lm_weight or DEFAULT_LM_WEIGHT, formats)
+    model = load_language_model(lm) if lm else None
+    stretches = read_stretches(first, second, model, loaded.lm_weight or DEFAULT_LM_WEIGHT, formats)
     announce_formats(formats)
     choices = loaded.choices(stretches.features)[method]
     best = stretches.chosen_words(choices)

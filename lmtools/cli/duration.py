@@ -7,6 +7,8 @@ import typer
 import lmtools
 from lmtools.cli.options import Json, argument, file_option, output_option, results_destination
 from lmtools.cli.printing import error_table, show, table
+from lmtools.cli.rescore import Best as Best
+from lmtools.cli.rescore import NBest, Reference, Tune, TuneReference
 from lmtools.settings import DEFAULT_DURATION_WEIGHT, DEFAULT_LM_WEIGHT, DEFAULT_MIN_LEAF
 
 duration = typer.Typer(no_args_is_help=True, help="Rescore N-best lists with phoneme durations.")
@@ -14,7 +16,6 @@ duration = typer.Typer(no_args_is_help=True, help="Rescore N-best lists with pho
 Phones = Annotated[list[str], argument("PHONES...", "Timed phones: TSV, .lab, TextGrid or CTM; or folders.")]
 Durations = Annotated[str, argument("MODEL", "A model from `duration train`.")]
 Text = Annotated[str | None, file_option("Each utterance's sentence, for the word and POS questions.")]
-Best = Annotated[str | None, output_option("Where to write the results, as Kaldi text.  [default: -]")]
 Lm = Annotated[str | None, file_option("An ARPA model for the language scores.")]
 LmWeight = Annotated[float, typer.Option(metavar="A", help="The weight of --lm, and of Kaldi's lm_cost.")]
 _PREDICTORS = {"tree": "tree", "linear_context": "linear, by context", "linear": "linear"}
@@ -66,15 +67,15 @@ def evaluate(model: Durations, phones: Phones, text: Text = None, as_json: Json 
 @duration.command()
 def rescore(
     model: Durations,
-    nbest: Annotated[str, argument("NBEST", "A Julius log, a folder of Kaldi's tables, or JSON Lines.")],
+    nbest: NBest,
     output: Best = None,
     weight: Annotated[
         float | None,
         typer.Option(metavar="W", help=f"The durations' weight.  [default: {DEFAULT_DURATION_WEIGHT}]"),
     ] = None,
-    tune: Annotated[str | None, file_option("Other N-best lists, on which to tune the weight.")] = None,
-    tune_reference: Annotated[str | None, file_option("Their true text.  [default: --reference]")] = None,
-    reference: Annotated[str | None, file_option("The true text, for phone errors before and after.")] = None,
+    tune: Tune = None,
+    tune_reference: TuneReference = None,
+    reference: Reference = None,
     lm: Lm = None,
     lm_weight: LmWeight = DEFAULT_LM_WEIGHT,
     word_penalty: Annotated[float, typer.Option(metavar="B", help="Added to the score for each word.")] = 0,

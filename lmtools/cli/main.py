@@ -25,6 +25,7 @@ from lmtools.cli import (
     mix,
     ppl,
     prune,
+    rescore,
     select,
     starter,
     train,
@@ -53,6 +54,7 @@ for _command in (
     compare.compare,
     mix.mix,
     prune.prune,
+    rescore.rescore,
     wer.wer,
 ):
     app.command()(_command)

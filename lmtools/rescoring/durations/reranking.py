@@ -12,39 +12,62 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lmtools.errors import input_error
 from lmtools.rescoring.durations.model import DurationModel
 from lmtools.rescoring.durations.phone_set import PHONE_IDS, UnknownPhoneError
 from lmtools.rescoring.durations.phone_table import PhoneTable, PhoneTableBuilder
 from lmtools.rescoring.durations.samples import samples_of
 from lmtools.rescoring.nbest.hypothesis import Hypothesis, NBest
+from lmtools.rescoring.nbest.inputs import Lists
+from lmtools.rescoring.nbest.language_scores import LanguageModel
+from lmtools.rescoring.nbest.ranking import ScoredLists
 from lmtools.rescoring.parts_of_speech import pos_ids
 from lmtools.runtime.native import Array
+from lmtools.symbols import BOS, EOS
+
+WEIGHTS_TRIED = (0, 0.1, 0.2, 0.35, 0.5, 0.75, 1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10, 15, 20, 30)
+_EDGES = frozenset((BOS, EOS, "silB", "silE"))
 
 
 @dataclass(frozen=True)
-class ScoredLists:
-    """N-best lists that can be ranked with any weight.
+class TimedLists(ScoredLists):
+    """Lists whose one term is mean(M) * D.
 
     Attributes:
-        nbest: All utterances.
-        scores: For each that can be rescored: its hypotheses' base scores, and their mean(M) * D.
-        skipped: The number of the others, by reason.
+        skipped: By reason, how many cannot be rescored. All their scores are 0, so they keep their first.
     """
 
-    nbest: NBest
-    scores: dict[str, tuple[Array, Array]]
     skipped: Counter[str]
 
-    def ranks(self, weight: float) -> dict[str, int]:
-        """The place of each utterance's best hypothesis in its list. A skipped one keeps its first."""
-        ranks = dict.fromkeys(self.nbest, 0)
-        for name, (base, durations) in self.scores.items():
-            ranks[name] = int((base + weight * durations).argmax())
-        return ranks
 
-    def hypothesis(self, name: str, rank: int) -> Hypothesis:
-        """The hypothesis at that place, or an empty one where the search failed."""
-        return self.nbest[name][rank] if self.nbest[name] else Hypothesis(())
+def base_scores(lists: Lists, lm: LanguageModel | None, lm_weight: float, word_penalty: float) -> Array:
+    """Add up each hypothesis's acoustic score, language score and word penalty.
+
+    Args:
+        lists: The lists.
+        lm: A model whose scores replace the decoder's language scores.
+        lm_weight: The factor for the scores of `lm`.
+        word_penalty: Added for each word.
+
+    Returns:
+        A score for each hypothesis of each utterance, in order.
+
+    Raises:
+        LmtoolsError: `lm` is given, and the decoder's language scores cannot be taken out.
+    """
+    hypotheses = lists.hypotheses
+    if lm is None:
+        scores = np.array([hypothesis.total for hypothesis in hypotheses], np.float64)
+    elif any(hypothesis.language is None for hypothesis in hypotheses):
+        message = "has no separate language scores for --lm to replace; use -separatescore"
+        raise input_error(lists.path, None, message)
+    else:
+        acoustic = np.array([hypothesis.acoustic or 0 for hypothesis in hypotheses])
+        scores = acoustic + lm_weight * lm.score(hypotheses).charged
+    if word_penalty:
+        words = [sum(word not in _EDGES for word in hypothesis.words) for hypothesis in hypotheses]
+        scores = scores + word_penalty * np.array(words)
+    return scores
 
 
 def _lacks_phone_words(hypothesis: Hypothesis) -> bool:
@@ -92,13 +115,13 @@ def _mean_log_densities(model: DurationModel, table: PhoneTable) -> tuple[Array,
     return totals / np.maximum(counts, 1), counts
 
 
-def score_lists(model: DurationModel, nbest: NBest, base_scores: Array) -> ScoredLists:
+def score_lists(model: DurationModel, nbest: NBest, base: Array) -> TimedLists:
     """Score the durations of all hypotheses at once.
 
     Args:
         model: The duration model.
         nbest: The lists.
-        base_scores: An entry for each hypothesis of each utterance, in order.
+        base: A base score for each hypothesis of each utterance, in order.
 
     Returns:
         The lists with both kinds of score.
@@ -106,23 +129,25 @@ def score_lists(model: DurationModel, nbest: NBest, base_scores: Array) -> Score
     builder = PhoneTableBuilder()
     needs_words = model.needs_words
     skipped: Counter[str] = Counter()
-    usable = {}
+    usable = []
     first = 0
     for name, hypotheses in nbest.items():
         obstacle = _add_hypotheses(builder, name, hypotheses, needs_words=needs_words)
         if obstacle:
             skipped[obstacle] += 1
         else:
-            usable[name] = base_scores[first : first + len(hypotheses)]
+            usable.append(slice(first, first + len(hypotheses)))
         first += len(hypotheses)
 
     mean_logs, phone_counts = _mean_log_densities(model, builder.finish())
-    scores = {}
+    usable_base = np.zeros(len(base))
+    durations = np.zeros(len(base))
     first = 0
-    for name, base in usable.items():
-        own = slice(first, first + len(base))
+    for places in usable:
+        own = slice(first, first + places.stop - places.start)
         # A hypothesis of pure silence has no durations, and should not win by that.
         logs = np.where(phone_counts[own], mean_logs[own], mean_logs[own].min())
-        scores[name] = base, phone_counts[own].mean() * logs
+        usable_base[places] = base[places]
+        durations[places] = phone_counts[own].mean() * logs
         first = own.stop
-    return ScoredLists(nbest, scores, skipped)
+    return TimedLists(nbest, usable_base, [durations], skipped)

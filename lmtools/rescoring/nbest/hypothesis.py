@@ -20,6 +20,7 @@ class Hypothesis:
         durations: The length of each phone.
         phone_words: For each phone, the number of its word, or `NO_WORD`.
         word_scores: For each word: its start, its end and its acoustic score.
+        text: Raw text, where the recogniser gave that. `words` is then only what stands between its spaces.
     """
 
     words: Sequence[str]
@@ -29,11 +30,17 @@ class Hypothesis:
     durations: Sequence[float] = ()
     phone_words: Sequence[int] = ()
     word_scores: Sequence[tuple[float, float, float]] = ()
+    text: str | None = None
 
     @property
     def total(self) -> float:
         """The decoder's score."""
         return (self.acoustic or 0) + (self.language or 0)
+
+    @property
+    def written(self) -> str:
+        """The result as the recogniser wrote it."""
+        return " ".join(self.words) if self.text is None else self.text
 
 
 # Each utterance's hypotheses, the decoder's best first. A failed search has none.

@@ -1,11 +1,28 @@
-"""JSON Lines: a hypothesis to a line, best first. docs/duration.md gives the keys."""
+"""JSON Lines: a hypothesis or a whole list to a line, best first. docs/rescoring.md and duration.md give the keys."""
 
 import math
+import re
 from typing import Any
 
 from lmtools.corpus.containers.json_values import json_objects
+from lmtools.corpus.formats.transcript import SURE_TAG
 from lmtools.corpus.source import Source
+from lmtools.evaluation.notation import tokens_of
 from lmtools.rescoring.nbest.hypothesis import NO_WORD, Hypothesis, NBest
+
+_NAME_KEYS = ("utt_id", "id")
+_LIST_KEYS = ("hypotheses", "nbest", "alternatives", "texts")
+_TEXT_KEYS = ("text", "transcript")
+_MARKER = re.compile("<(?:/?s|sp|unk)>")
+# Such as Whisper's <|ja|>, which is not said.
+_SPECIAL_TOKEN = re.compile(r"<\|[\w.]+\|>")
+
+
+def _only_key(record: dict[str, Any], keys: tuple[str, ...]) -> str | None:
+    present = [key for key in keys if key in record]
+    if len(present) > 1:
+        raise ValueError(f"`{present[0]}` and `{present[1]}` could mean the same; keep one of them")
+    return present[0] if present else None
 
 
 def _number(value: Any, key: str) -> float:
@@ -31,26 +48,46 @@ def _is_token(value: Any) -> bool:
 
 
 def _name(record: dict[str, Any]) -> str:
-    name: str = record.get("utt", "")
-    if not _is_token(name) or not name.isprintable():
+    name = record["utt"] if "utt" in record else record.get(_only_key(record, _NAME_KEYS) or "")
+    if type(name) is int:
+        return str(name)
+    if not _is_token(name) or not str(name).isprintable():
         raise ValueError("`utt` should be the utterance's id, without spaces")
-    return name
+    return str(name)
 
 
-def _words(record: dict[str, Any]) -> list[str]:
+def _words_and_text(source: Source, line: int | None, record: dict[str, Any]) -> tuple[list[str], str | None]:
+    """Words that are already split come first. Whisper's timed `words` are objects, and its text is taken."""
     words = record.get("words")
-    if not isinstance(words, list) or not all(map(_is_token, words)):
-        raise ValueError("`words` should be a list of words without spaces")
-    "".join(words).encode()  # Refuses half a surrogate pair, which could not be written out.
-    return words
+    if isinstance(words, list) and all(map(_is_token, words)) and (words or not record.get("text")):
+        return words, None
+    text = record.get(_only_key(record, _TEXT_KEYS) or "")
+    if not isinstance(text, str):
+        raise ValueError("a hypothesis needs `text`, a string; or `words`, a list of words without spaces")
+    spaced = _MARKER.sub(r" \g<0> ", _SPECIAL_TOKEN.sub(" ", text))
+    return (tokens_of(source, line or 1, spaced) if SURE_TAG.search(text) else spaced.split()), text
+
+
+def _scores(record: dict[str, Any]) -> tuple[float | None, float | None]:
+    """The acoustic and the language score in log10. `score` is a natural log, and stands for both."""
+    if "acoustic" in record or "score" not in record:
+        return _score(record, "acoustic"), _score(record, "language")
+    # As a string it is the language's name.
+    if isinstance(record.get("language"), int | float):
+        raise ValueError(
+            "`score` may or may not include `language`; give `acoustic` and `language`, or `score`"
+        )
+    return _number(record["score"], "score") / math.log(10), None
 
 
 def _word_number(phone: list[Any]) -> int:
     return math.floor(_number(phone[3], "phones")) if len(phone) == 4 else NO_WORD
 
 
-def _hypothesis(record: dict[str, Any]) -> Hypothesis:
-    words = _words(record)
+def _hypothesis(source: Source, line: int | None, record: dict[str, Any]) -> Hypothesis:
+    words, text = _words_and_text(source, line, record)
+    "".join(words).encode()  # Refuses half a surrogate pair, which could not be written out.
+    acoustic, language = _scores(record)
     phones = _rows(record, "phones", (3, 4), "[phone, start, end] or [phone, start, end, word number]")
     durations = [_number(row[2], "phones") - _number(row[1], "phones") for row in phones]
     phone_words = [_word_number(row) for row in phones]
@@ -62,23 +99,51 @@ def _hypothesis(record: dict[str, Any]) -> Hypothesis:
         raise ValueError("`word_scores` should have an entry for each word")
     return Hypothesis(
         words,
-        acoustic=_score(record, "acoustic"),
-        language=_score(record, "language"),
+        acoustic=acoustic,
+        language=language,
         phones=[str(row[0]) for row in phones],
         durations=durations,
         phone_words=phone_words,
         word_scores=[
             (_number(start, key), _number(end, key), _number(score, key)) for start, end, score in scored
         ],
+        text=text,
     )
+
+
+def _listed_records(record: dict[str, Any], key: str) -> list[dict[str, Any]]:
+    """A list's hypotheses: objects, pairs of text and score, or texts beside a list of `scores`."""
+    items = record[key]
+    if not isinstance(items, list):
+        raise ValueError(f"`{key}` should be a list")
+    if "scores" in record:
+        scores = record["scores"]
+        if not isinstance(scores, list) or len(scores) != len(items):
+            raise ValueError(f"`scores` should have an entry for each of `{key}`")
+        items = [[text, score] for text, score in zip(items, scores, strict=True)]
+    if all(isinstance(item, list) and len(item) == 2 for item in items):
+        return [{"text": text, "score": score} for text, score in items]
+    if not all(isinstance(item, dict) for item in items):
+        raise ValueError(
+            f"`{key}` should hold objects, [text, score] pairs, or texts beside a list of `scores`"
+        )
+    return list(items)
 
 
 def read_json_nbest(source: Source) -> NBest:
     """Read the hypotheses of an open file. A bad record is an error that names its line."""
     nbest: NBest = {}
+    whole_lists = set()
     for line, record in json_objects(source):
         try:
-            nbest.setdefault(_name(record), []).append(_hypothesis(record))
+            name = _name(record)
+            key = _only_key(record, _LIST_KEYS)
+            if name in whole_lists or (key and name in nbest):
+                raise ValueError(f"the utterance {name} is here twice; give each its own id")
+            if key:
+                whole_lists.add(name)
+            records = _listed_records(record, key) if key else [record]
+            nbest.setdefault(name, []).extend(_hypothesis(source, line, own) for own in records)
         except ValueError as error:
             raise source.error(line, str(error)) from None
     return nbest

@@ -97,6 +97,8 @@ def read_kaldi_nbest(folder: PathLike, lm_weight: float) -> NBest:
         if key not in acoustic or key not in language:
             raise input_error(text, line, f"{key} is missing from ac_cost or lm_cost")
         name, rank = parts.groups()
+        if int(rank) in ranked.get(name, ()):
+            raise input_error(text, line, f"the key {key} is here twice")
         phones = timed_phones.get(key, [])
         ranked.setdefault(name, {})[int(rank)] = Hypothesis(
             words,

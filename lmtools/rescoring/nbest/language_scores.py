@@ -1,90 +1,136 @@
 """Scoring hypotheses with a language model of the user's choice."""
 
+import logging
+import math
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
-from lmtools.errors import input_error
 from lmtools.evaluation.scorers import ArrayScorer
-from lmtools.ngram.arpa_reading import read_arpa
-from lmtools.ngram.description import read_description
-from lmtools.rescoring.nbest.hypothesis import NBest
-from lmtools.runtime.files import PathLike
+from lmtools.ngram.model import NEVER
+from lmtools.pipeline.scoring import ScoreOptions
+from lmtools.rescoring.nbest.hypothesis import Hypothesis
+from lmtools.rescoring.nbest.model_words import Speller
 from lmtools.runtime.native import Array
-from lmtools.symbols import BOS, BOS_ID, EOS, EOS_ID, MARKERS, SP
+from lmtools.symbols import BOS, EOS, MARKERS, SP, UNK, surface_of
 
-_EDGES = frozenset((BOS, EOS, "silB", "silE"))
-_SKIPPED = -1
+_NOT_WORDS = frozenset((BOS, EOS, SP))
+_MIRRORED = {BOS: EOS, EOS: BOS}
+# There are about so many kana, and so this many times more spellings with each character.
+_SPELLINGS_PER_CHARACTER = 50
+_SUSPICIOUS_OOV_RATE = 0.5
+_log = logging.getLogger(__name__)
 
 
-def _spoken_words(words: Sequence[str]) -> int:
-    return sum(word not in _EDGES for word in words)
+@dataclass(frozen=True)
+class LanguageScores:
+    """An entry for each hypothesis.
 
-
-def word_logs(path: PathLike, sentences: Sequence[Sequence[str]]) -> list[Array]:
-    """Score sentences word by word.
-
-    Args:
-        path: An ARPA model.
-        sentences: The words of each, perhaps with a decoder's markers.
-
-    Returns:
-        For each sentence, log10 P of each word and then of its end. Markers that the model skips have 0.
-
-    Raises:
-        LmtoolsError: The model is malformed, or runs backward.
+    Attributes:
+        logs: log10 P of all its tokens and its end, as KenLM gives it.
+        words: The number of the model's words in it.
+        unknown: How many of those the model does not know.
+        unknown_logs: log10 of the share of <unk> that those have between them.
     """
-    scorer = ArrayScorer(read_arpa(path))
-    if read_description(path, scorer.model.sizes).settings.get("reverse"):
-        raise input_error(path, None, "runs backward; give a model built without --reverse")
-    numbers = {marker: number for number, marker in enumerate(MARKERS)}
-    skipped = _EDGES if SP in scorer.model.ids else _EDGES | {SP}
-    laid_out: list[int] = []
-    for words in sentences:
-        laid_out.append(BOS_ID)
-        for word in words:
-            laid_out.append(_SKIPPED if word in skipped else numbers.setdefault(word, len(numbers)))
-        laid_out.append(EOS_ID)
 
-    tokens = np.array(laid_out, np.int32)
-    is_scored = tokens != _SKIPPED
-    histories = scorer.histories(scorer.word_ids(list(numbers)), tokens[is_scored])
-    logs = np.zeros(len(tokens))
-    logs[is_scored] = scorer.model.score(histories)[0]
-    by_sentence = np.split(logs, np.flatnonzero(tokens == BOS_ID))[1:]
-    return [sentence[1:] for sentence in by_sentence]
+    logs: Array
+    words: Array
+    unknown: Array
+    unknown_logs: Array
+
+    @property
+    def charged(self) -> Array:
+        """The scores by which hypotheses are compared."""
+        return np.asarray(self.logs + self.unknown_logs)
 
 
-def base_scores(
-    nbest: NBest, path: PathLike, lm: PathLike | None, lm_weight: float, word_penalty: float
-) -> Array:
-    """Add up each hypothesis's acoustic score, language score and word penalty.
+@dataclass(frozen=True)
+class LanguageModel:
+    """A model, with what is known of how it was built.
 
-    Args:
-        nbest: The lists.
-        path: Where they were read from, for messages.
-        lm: An ARPA model whose scores replace the decoder's language scores.
-        lm_weight: The factor for the scores of `lm`.
-        word_penalty: Added for each word.
-
-    Returns:
-        A score for each hypothesis of each utterance, in order.
-
-    Raises:
-        LmtoolsError: `lm` is given, and the decoder's language scores cannot be taken out.
+    Attributes:
+        scorer: Its n-grams.
+        options: Its unit, sentence ends and direction.
+        unknown_types: How many word types of its text it has only as <unk>.
     """
-    hypotheses = [hypothesis for found in nbest.values() for hypothesis in found]
-    sentences = [hypothesis.words for hypothesis in hypotheses]
-    if lm is None:
-        scores = np.array([hypothesis.total for hypothesis in hypotheses], np.float64)
-    elif any(hypothesis.language is None for hypothesis in hypotheses):
-        raise input_error(
-            path, None, "has no separate language scores for --lm to replace; use -separatescore"
+
+    scorer: ArrayScorer
+    options: ScoreOptions
+    unknown_types: int
+
+    @cached_property
+    def _speller(self) -> Speller:
+        return Speller(frozenset(self.scorer.model.vocabulary), self.options.methods.spoken)
+
+    @cached_property
+    def _largest_unknown_share(self) -> float:
+        """log10 of 1 / m, as in PP*; or less, if an unknown word would then be likelier than a known one."""
+        model = self.scorer.model
+        words = np.arange(len(model.vocabulary), dtype=np.uint32)
+        unigrams, _ = model.score(words[:, None])
+        unknown = float(unigrams[model.ids[UNK]])
+        rarest = float(unigrams.min(where=unigrams > NEVER, initial=unknown))
+        return min(-math.log10(max(self.unknown_types, 1)), rarest - unknown)
+
+    def _unknown_share(self, word: str) -> float:
+        """The analyser makes one word of a long run of unknown kana, which must not be cheaper than many."""
+        characters = 1 if word == UNK else len(surface_of(word))
+        return min(self._largest_unknown_share, -characters * math.log10(_SPELLINGS_PER_CHARACTER))
+
+    def _token_logs(self, sentences: Sequence[list[str]]) -> list[Array]:
+        """log10 P of each token of each sentence. The marker that the model starts from has 0."""
+        step = -1 if self.options.reverse else 1
+        if self.options.reverse:
+            sentences = [[_MIRRORED.get(token, token) for token in tokens[::-1]] for tokens in sentences]
+        numbers = {marker: number for number, marker in enumerate(MARKERS)}
+        laid_out = [numbers.setdefault(token, len(numbers)) for tokens in sentences for token in tokens]
+        tokens = np.array(laid_out, np.int32)
+        histories = self.scorer.histories(self.scorer.word_ids(list(numbers)), tokens)
+        logs = np.where(tokens == numbers[BOS], 0, self.scorer.model.score(histories)[0].astype(np.float64))
+        ends = np.cumsum([len(tokens) for tokens in sentences], dtype=np.int64)
+        return [own[::step] for own in np.split(logs, ends)[:-1]]
+
+    def _unknown_words(self, sentences: Sequence[list[str]]) -> list[list[str]]:
+        known = self._speller.vocabulary - {UNK}
+        unknown = [[token for token in tokens if token not in known] for tokens in sentences]
+        if sum(map(len, unknown)) > _SUSPICIOUS_OOV_RATE * sum(map(_word_count, sentences)):
+            _log.warning(
+                "most words are unknown to the model; is its .json beside it, and are the lists text, not ids?"
+            )
+        return unknown
+
+    def score(self, hypotheses: Sequence[Hypothesis]) -> LanguageScores:
+        """Score each hypothesis as a whole, in the model's words."""
+        sentences = self._speller.sentences(hypotheses)
+        unknown = self._unknown_words(sentences)
+        return LanguageScores(
+            logs=np.array([logs.sum() for logs in self._token_logs(sentences)]),
+            words=np.array([_word_count(tokens) for tokens in sentences]),
+            unknown=np.array([len(words) for words in unknown]),
+            unknown_logs=np.array([sum(map(self._unknown_share, words)) for words in unknown]),
         )
-    else:
-        acoustic = np.array([hypothesis.acoustic or 0 for hypothesis in hypotheses])
-        language = np.array([logs.sum() for logs in word_logs(lm, sentences)])
-        scores = acoustic + lm_weight * language
-    if word_penalty:
-        scores = scores + word_penalty * np.array([_spoken_words(words) for words in sentences])
-    return scores
+
+    def word_logs(self, sentences: Sequence[Sequence[str]]) -> list[Array]:
+        """Score a decoder's words one by one.
+
+        Args:
+            sentences: The words of each, perhaps with a decoder's markers.
+
+        Returns:
+            For each word, log10 P of the model's words in it. Pauses and markers have 0.
+        """
+        spelled = self._speller.sentences([Hypothesis(words) for words in sentences])
+        self._unknown_words(spelled)
+        by_sentence = []
+        for words, tokens, logs in zip(sentences, spelled, self._token_logs(spelled), strict=True):
+            waiting = (log for token, log in zip(tokens, logs, strict=True) if token not in _NOT_WORDS)
+            sizes = self._speller.sizes(words)
+            by_sentence.append(np.array([sum(islice(waiting, size)) for size in sizes], np.float64))
+        return by_sentence
+
+
+def _word_count(tokens: Sequence[str]) -> int:
+    return sum(token not in _NOT_WORDS for token in tokens)

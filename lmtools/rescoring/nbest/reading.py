@@ -1,5 +1,6 @@
 """N-best lists in any form: a Julius log, a folder of Kaldi's tables, JSON Lines, or plain results."""
 
+import logging
 import os
 from itertools import groupby
 
@@ -17,6 +18,10 @@ from lmtools.rescoring.nbest.json_lines import read_json_nbest
 from lmtools.rescoring.nbest.julius_lists import read_julius_nbest
 from lmtools.rescoring.nbest.kaldi_tables import read_kaldi_nbest
 from lmtools.runtime.files import PathLike
+from lmtools.settings import DEFAULT_LM_WEIGHT
+
+_KALDI = "kaldi-nbest"
+_log = logging.getLogger(__name__)
 
 
 def _is_json_lines(source: Source) -> bool:
@@ -24,7 +29,7 @@ def _is_json_lines(source: Source) -> bool:
     return is_json(source) or 2 * sum('"utt":' in line for line in lines) >= max(len(lines), 1)
 
 
-def _decoder_words(tokens: list[str]) -> list[str]:
+def decoder_words(tokens: list[str]) -> list[str]:
     """A plain result's tokens as they stand, unless they are Japanese that is not split into words."""
     if not JAPANESE.search("".join(tokens)) or readings_of(tokens, with_fillers=False)[0].is_split:
         return tokens
@@ -49,7 +54,7 @@ def _read_file(source: Source) -> tuple[NBest, str]:
     for name, tokens in results.tokens.items():
         if has_alternatives(tokens):
             raise source.error(None, f"{name} has alternatives in braces, which only a reference may have")
-        nbest[name] = [Hypothesis(_decoder_words(tokens))]
+        nbest[name] = [Hypothesis(decoder_words(tokens))]
     return nbest, results.format
 
 
@@ -68,7 +73,7 @@ def read_nbest(path: PathLike, lm_weight: float, formats: list[str] | None = Non
         LmtoolsError: The input is malformed or empty.
     """
     if os.path.isdir(path):
-        nbest, format_name = read_kaldi_nbest(path, lm_weight), "kaldi-nbest"
+        nbest, format_name = read_kaldi_nbest(path, lm_weight), _KALDI
     else:
         with Source(path) as source:
             nbest, format_name = _read_file(source)
@@ -77,3 +82,9 @@ def read_nbest(path: PathLike, lm_weight: float, formats: list[str] | None = Non
     if formats is not None:
         formats.append(format_name)
     return nbest
+
+
+def warn_of_unused_weight(lm_weight: float, lm: PathLike | None, formats: list[str]) -> None:
+    """Say so if the user set a weight, and there is neither a model nor an lm_cost among the `formats` to weigh."""
+    if lm_weight != DEFAULT_LM_WEIGHT and lm is None and _KALDI not in formats:
+        _log.warning("--lm-weight has no effect here: it weighs --lm, and Kaldi's lm_cost")

@@ -10,9 +10,8 @@ import numpy as np
 from lmtools.evaluation.alignment import CORRECT, DELETION, INSERTION, align
 from lmtools.evaluation.notation import folded, read_line
 from lmtools.rescoring.nbest.hypothesis import Hypothesis
-from lmtools.rescoring.nbest.language_scores import word_logs
+from lmtools.rescoring.nbest.language_scores import LanguageModel
 from lmtools.rescoring.parts_of_speech import PARTS_OF_SPEECH, pos_ids
-from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array
 
 # The paper counts twelve parts of speech without naming them. Here they are UniDic's first eleven, and the rest.
@@ -171,19 +170,19 @@ class Dispute:
             ]
 
 
-def disputes_of(pairs: dict[str, tuple[Hypothesis, Hypothesis]], lm: PathLike | None) -> list[Dispute]:
+def disputes_of(pairs: dict[str, tuple[Hypothesis, Hypothesis]], lm: LanguageModel | None) -> list[Dispute]:
     """Align the two results of each utterance.
 
     Args:
         pairs: By utterance, the first recogniser's result and the second's.
-        lm: An ARPA model for each word's language likelihood.
+        lm: A model for each word's language likelihood.
 
     Returns:
         A dispute for each utterance, in order.
     """
     hypotheses = [hypothesis for pair in pairs.values() for hypothesis in pair]
     sentences = [hypothesis.words for hypothesis in hypotheses]
-    logs = word_logs(lm, sentences) if lm else [None] * len(sentences)
+    logs = lm.word_logs(sentences) if lm else [None] * len(sentences)
     sides = [Side.of(hypothesis, own) for hypothesis, own in zip(hypotheses, logs, strict=True)]
     return [
         Dispute.of(name, first, second)

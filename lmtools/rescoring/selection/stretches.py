@@ -2,13 +2,14 @@
 
 import logging
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from lmtools.evaluation.utterances import require_names
 from lmtools.rescoring.nbest.hypothesis import Hypothesis
-from lmtools.rescoring.nbest.reading import read_nbest
+from lmtools.rescoring.nbest.language_scores import LanguageModel
+from lmtools.rescoring.nbest.reading import decoder_words, read_nbest
 from lmtools.rescoring.selection.disputes import FEATURES, Dispute, disputes_of
 from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array
@@ -48,18 +49,23 @@ class Stretches:
 
 
 def _best(hypotheses: list[Hypothesis]) -> Hypothesis:
-    return hypotheses[0] if hypotheses else _FAILED_SEARCH
+    if not hypotheses:
+        return _FAILED_SEARCH
+    best = hypotheses[0]
+    if best.text is None or best.word_scores:
+        return best
+    return replace(best, words=decoder_words(list(best.words)), text=None)
 
 
 def read_stretches(
-    first: PathLike, second: PathLike, lm: PathLike | None, lm_weight: float, formats: list[str]
+    first: PathLike, second: PathLike, lm: LanguageModel | None, lm_weight: float, formats: list[str]
 ) -> Stretches:
     """Read two recognisers' results, and find where their best hypotheses differ.
 
     Args:
         first: One recogniser's results, in any form of N-best list.
         second: The other's.
-        lm: An ARPA model for each word's language likelihood.
+        lm: A model for each word's language likelihood.
         lm_weight: The factor for the scores of `lm`, and for Kaldi's lm_cost.
         formats: The name of each input's format is added to these.
 

@@ -7,7 +7,7 @@ import pytest
 from scipy.stats import norm
 
 import lmtools
-from lmtools import LmtoolsError
+from lmtools import LmtoolsError, UsageError
 from lmtools.rescoring.durations.model import DurationModel
 from lmtools.rescoring.durations.phone_set import PHONE_IDS
 from lmtools.rescoring.durations.phone_table import PhoneTableBuilder
@@ -88,7 +88,7 @@ def test_an_utterance_that_cannot_be_rescored_keeps_its_first_hypothesis(model, 
 @pytest.mark.parametrize(
     "change",
     [
-        {"utt": 3},
+        {"utt": 3.5},
         {"words": "a"},
         {"acoustic": "x"},
         {"phones": [["a", 1, 0]]},
@@ -154,6 +154,24 @@ def test_a_reference_is_read_as_wer_reads_it(model, write, said, errors):
     nbest = write(json.dumps({"utt": "u", "words": ["垢", "が", "荷台"], "phones": phones}))
     before = lmtools.rescore(model, nbest, reference=write(f"u {said}\n", "said")).before
     assert (before.errors, before.correct) == (errors, 10 - errors)
+
+
+def test_no_option_is_ignored_in_silence(model, examples, caplog):
+    with pytest.raises(UsageError, match="--tune-reference is the true text of --tune"):
+        lmtools.rescore(model, examples / "nbest.jsonl", tune_reference=examples / "reference.txt")
+    lmtools.rescore(model, examples / "nbest.jsonl")
+    assert "--lm-weight" not in caplog.text
+    lmtools.rescore(model, examples / "nbest.jsonl", lm_weight=3)
+    assert "--lm-weight has no effect" in caplog.text
+
+
+@pytest.mark.parametrize("options", [{"unit": "pos"}, {"reverse": True}])
+def test_lm_follows_the_models_unit_and_direction(model, examples, sample, tmp_path, options):
+    lm = tmp_path / "lm.arpa"
+    lmtools.build(sample / "text.txt", lm, lmtools.Settings(cutoff=0, **options))
+    reference = examples / "reference.txt"
+    result = lmtools.rescore(model, examples / "nbest.jsonl", weight=0, lm=lm, reference=reference)
+    assert result.after.errors < result.before.errors / 4
 
 
 def test_each_command_says_what_it_read(command, model, examples):

@@ -1,0 +1,195 @@
+"""`rescore`."""
+
+from dataclasses import dataclass
+from itertools import islice
+
+from lmtools.api.plan import score_options
+from lmtools.errors import UsageError, input_error
+from lmtools.evaluation.matching import References
+from lmtools.evaluation.scorers import ArrayScorer
+from lmtools.ngram.arpa_reading import read_arpa
+from lmtools.ngram.description import read_description
+from lmtools.rescoring.language.text_errors import (
+    ErrorChange,
+    character_change,
+    character_counter,
+    word_change,
+)
+from lmtools.rescoring.language.weights import (
+    GivenWeights,
+    check_scores,
+    has_language_scores,
+    scored_lists,
+    untuned_weights,
+    weights_to_try,
+)
+from lmtools.rescoring.nbest.inputs import Lists, check_tuning, read_lists
+from lmtools.rescoring.nbest.language_scores import LanguageModel, LanguageScores
+from lmtools.rescoring.nbest.writing import write_best
+from lmtools.runtime.files import PathLike, check_output
+from lmtools.runtime.native import Array
+from lmtools.runtime.results import Result
+from lmtools.settings import DEFAULT_LM_WEIGHT, DEFAULTS
+
+
+@dataclass(frozen=True)
+class HypothesisScore:
+    """How one hypothesis scored.
+
+    Attributes:
+        text: The hypothesis as it was written.
+        total: The weighted sum that ranks it, in log10.
+        log10: Its log10 probability in the model, with its end, and with unknown words as plain `<unk>`.
+        words: The number of the model's words in it.
+        oov: How many of those the model does not know.
+    """
+
+    text: str
+    total: float
+    log10: float
+    words: int
+    oov: int
+
+
+@dataclass(frozen=True)
+class Reranking(Result):
+    """N-best lists after reranking with a language model.
+
+    Attributes:
+        utterances: The number of lists.
+        hypotheses: The number of hypotheses in all of them.
+        lm_weight: The weight of the model, as given, tuned or by default.
+        word_penalty: Likewise, what was added for each word.
+        decoder_weight: Likewise, the weight of the recogniser's own language score; None if it has none.
+        changed: How many utterances have a new best hypothesis.
+        words: The word errors before and after, or None without a reference.
+        characters: The same in characters.
+        best: Each utterance's chosen text, as it was written.
+        scores: Each utterance's hypotheses with their scores, in the order of the input.
+    """
+
+    utterances: int
+    hypotheses: int
+    lm_weight: float
+    word_penalty: float
+    decoder_weight: float | None
+    changed: int
+    words: ErrorChange | None
+    characters: ErrorChange | None
+    best: dict[str, str]
+    scores: dict[str, list[HypothesisScore]]
+
+
+def load_language_model(path: PathLike) -> LanguageModel:
+    """An ARPA model that reads text as `ppl` would for it."""
+    scorer = ArrayScorer(read_arpa(path))
+    description = read_description(path, scorer.model.sizes)
+    return LanguageModel(scorer, score_options(DEFAULTS, scorer, description), description.unknown_types)
+
+
+def _scores(lists: Lists, totals: Array, language: LanguageScores) -> dict[str, list[HypothesisScore]]:
+    texts = [hypothesis.written for hypothesis in lists.hypotheses]
+    columns = (totals, language.logs, language.words, language.unknown)
+    rows = map(HypothesisScore, texts, *(column.tolist() for column in columns))
+    return {name: list(islice(rows, len(hypotheses))) for name, hypotheses in lists.nbest.items()}
+
+
+def _check_lists(lists: Lists, tuning: Lists | None, given: GivenWeights) -> None:
+    check_scores(lists)
+    if given.decoder_weight is not None and not has_language_scores(lists):
+        raise UsageError(f"{lists.path} has no separate language scores for --decoder-weight to weigh")
+    if tuning:
+        check_scores(tuning)
+        if has_language_scores(tuning) != has_language_scores(lists):
+            message = f"only one of this and {lists.path} has separate language scores; decode both alike"
+            raise input_error(tuning.path, None, message)
+
+
+def rerank(
+    model: PathLike,
+    nbest: PathLike,
+    output: PathLike | None = None,
+    *,
+    tune: PathLike | None = None,
+    tune_reference: PathLike | None = None,
+    reference: PathLike | None = None,
+    lm_weight: float | None = None,
+    word_penalty: float | None = None,
+    decoder_weight: float | None = None,
+) -> Reranking:
+    """Choose each utterance's best hypothesis again, with a language model.
+
+    Args:
+        model: An ARPA file, perhaps compressed. Text is normalised and split as its own was.
+        nbest: JSON Lines of text and scores, a Julius log, or a folder of Kaldi's tables.
+        output: Where to write the chosen text, as Kaldi text.
+        tune: Other N-best lists. The weights that are not given are those with the fewest character errors on them.
+        tune_reference: The true text of `tune`. By default, `reference`.
+        reference: The true text of `nbest`, for the errors before and after.
+        lm_weight: The factor for the model's scores. Untuned, it is 0.3; or 10 if the recogniser has a
+            language score of its own.
+        word_penalty: Added to a hypothesis's log10 score for each word. Untuned, it makes up for the cost of an
+            average word; or is 0 if the recogniser has a language score of its own.
+        decoder_weight: The factor for that language score. Untuned, it is 0, so that the model replaces it.
+
+    Returns:
+        The chosen text, the weights, and how the choices compare with the recogniser's.
+
+    Raises:
+        UsageError: `tune` lacks a reference or an open weight, an option would have no effect, or a weight is
+            out of range.
+        LmtoolsError: An input is malformed, its scores are missing or no log probabilities, a reference lacks
+            an utterance, or `output` is an input.
+
+    Example:
+        >>> import lmtools
+        >>> from pathlib import Path
+        >>> _ = lmtools.build("text.txt", "lm.arpa")
+        >>> line = '{"utt": "u1", "texts": ["新しい都処刑です。", "新しい図書館です。"], "scores": [-4.1, -4.3]}'
+        >>> _ = Path("nbest.jsonl").write_text(line, "utf-8")
+        >>> rerank("lm.arpa", "nbest.jsonl", lm_weight=0.3).best
+        {'u1': '新しい図書館です。'}
+    """
+    given = GivenWeights(lm_weight, word_penalty, decoder_weight)
+    check_tuning(tune, tune_reference, reference)
+    if not all(abs(weight or 0) < 1e15 for weight in given) or min(lm_weight or 0, decoder_weight or 0) < 0:
+        raise UsageError("weights must be finite, and only --word-penalty may be below 0")
+    if output is not None:
+        check_output(output, [model, nbest, tune, tune_reference, reference])
+    loaded = load_language_model(model)
+    lists, tuning = read_lists(nbest, reference, tune, tune_reference, DEFAULT_LM_WEIGHT)
+    _check_lists(lists, tuning, given)
+
+    is_separate = has_language_scores(lists)
+    language = loaded.score(lists.hypotheses)
+    scored = scored_lists(lists, language)
+    if tuning:
+        candidates = weights_to_try(given, is_separate=is_separate)
+        scored_tuning = scored_lists(tuning, loaded.score(tuning.hypotheses))
+        counter = character_counter(scored_tuning, References(tuning.truths, with_fillers=False))
+        weights = counter.best_weights(candidates)
+    else:
+        weights = untuned_weights(given, scored, language, is_separate=is_separate)
+    ranks = scored.ranks(*weights)
+
+    words = characters = None
+    if reference is not None:
+        references = References(lists.truths, with_fillers=False)
+        words = word_change(scored, ranks, references)
+        characters = character_change(scored, ranks, references)
+    best = {name: hypothesis.written for name, hypothesis in scored.chosen(ranks).items()}
+    if output is not None:
+        write_best(output, best)
+    lm_weight, word_penalty, decoder_weight = map(float, weights)
+    return Reranking(
+        utterances=len(best),
+        hypotheses=len(lists.hypotheses),
+        lm_weight=lm_weight,
+        word_penalty=word_penalty,
+        decoder_weight=decoder_weight if is_separate else None,
+        changed=int((ranks > 0).sum()),
+        words=words,
+        characters=characters,
+        best=best,
+        scores=_scores(lists, scored.totals(*weights), language),
+    )

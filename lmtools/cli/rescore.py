@@ -1,0 +1,81 @@
+"""`rescore`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import lmtools
+from lmtools.cli.options import Json, Model, argument, file_option, output_option, results_destination
+from lmtools.cli.printing import error_table, show
+
+if TYPE_CHECKING:
+    from lmtools.api.rescore import Reranking
+
+NBest = Annotated[str, argument("NBEST", "JSON Lines, a Julius log, or a folder of Kaldi's tables.")]
+Best = Annotated[str | None, output_option("Where to write the results, as Kaldi text.  [default: -]")]
+Tune = Annotated[str | None, file_option("Other N-best lists, on which to tune.")]
+TuneReference = Annotated[str | None, file_option("Their true text.  [default: --reference]")]
+Reference = Annotated[str | None, file_option("The true text, for the errors before and after.")]
+
+
+def _describe(result: "Reranking") -> str:
+    weights = f"--lm-weight {result.lm_weight:g} --word-penalty {result.word_penalty:g}"
+    if result.decoder_weight is not None:
+        weights += f" --decoder-weight {result.decoder_weight:g}"
+    summary = f"With {weights}, {result.changed:,} of {result.utterances:,} utterances change"
+    if not (result.words and result.characters):
+        return summary
+
+    rows = {}
+    tests = []
+    for unit, change in (("words", result.words), ("characters", result.characters)):
+        rows[f"{unit} before"] = change.before
+        rows[f"{unit} after"] = change.after
+        rows[f"{unit} at best"] = change.best_possible
+        test = change.sign_test
+        tally = f"better in {test.better} utterances, worse in {test.worse}"
+        tests.append(f"Sign test on {unit}: {tally}; p = {test.p_value:.3g}")
+    return "\n".join([summary, error_table({**rows}), *tests])
+
+
+def rescore(
+    model: Model,
+    nbest: NBest,
+    output: Best = None,
+    tune: Tune = None,
+    tune_reference: TuneReference = None,
+    reference: Reference = None,
+    lm_weight: Annotated[
+        float | None,
+        typer.Option(
+            metavar="A", help="The model's weight.  [default: tuned; else 0.3, or 10 for a decoder]"
+        ),
+    ] = None,
+    word_penalty: Annotated[
+        float | None,
+        typer.Option(
+            metavar="B", help="Added for each word.  [default: tuned; else an average word's cost, or 0]"
+        ),
+    ] = None,
+    decoder_weight: Annotated[
+        float | None,
+        typer.Option(
+            metavar="C", help="The weight of a decoder's own language score.  [default: tuned; else 0]"
+        ),
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Rerank a recogniser's N-best lists with a language model."""
+    output = results_destination(output, as_json)
+    result = lmtools.rerank(
+        model,
+        nbest,
+        output,
+        tune=tune,
+        tune_reference=tune_reference,
+        reference=reference,
+        lm_weight=lm_weight,
+        word_penalty=word_penalty,
+        decoder_weight=decoder_weight,
+    )
+    show(result, as_json, _describe(result), output)

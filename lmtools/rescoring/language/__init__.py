@@ -1,0 +1,1 @@
+"""Reranking any recogniser's lists with a language model."""

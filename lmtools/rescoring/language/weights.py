@@ -1,0 +1,123 @@
+"""The weights of a hypothesis's score, given, tuned or by default:
+
+the recogniser's score + decoder_weight * its own language score + lm_weight * log10 P + word_penalty * words
+"""
+
+import logging
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from lmtools.errors import UsageError, input_error
+from lmtools.rescoring.nbest.inputs import Lists
+from lmtools.rescoring.nbest.language_scores import LanguageScores
+from lmtools.rescoring.nbest.ranking import ScoredLists
+from lmtools.settings import DEFAULT_LM_WEIGHT
+
+# For a model that adds to an end-to-end recogniser's score, and replaces none.
+DEFAULT_ADDED_WEIGHT = 0.3
+_STEPS = (0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.7, 1, 1.5, 2, 3, 4, 5, 7, 10, 15, 20, 30)
+_LM_WEIGHTS = (0, *_STEPS)
+_WORD_PENALTIES = (0, *(sign * step for step in _STEPS for sign in (1, -1)))
+_DECODER_WEIGHTS = (1, 0.5, 0, 1.5)
+_log = logging.getLogger(__name__)
+
+
+class GivenWeights(NamedTuple):
+    """The user's weights, in the order of the terms. None is left open."""
+
+    lm_weight: float | None
+    word_penalty: float | None
+    decoder_weight: float | None
+
+
+def has_language_scores(lists: Lists) -> bool:
+    """Whether the recogniser gave its own language score apart from the rest."""
+    return any(hypothesis.language is not None for hypothesis in lists.hypotheses)
+
+
+def _check_json_scores(lists: Lists) -> None:
+    """JSON does not say what its scores are, so refuse those that look like probabilities or costs."""
+    scores = [[hypothesis.total for hypothesis in found] for found in lists.nbest.values()]
+    unequal = [own for own in scores if len(set(own)) > 1]
+    if unequal and all(0 <= score <= 1 for own in scores for score in own):
+        raise input_error(
+            lists.path, None, "all scores lie between 0 and 1; give the natural logs of probabilities"
+        )
+    if 2 * sum(own[0] == min(own) for own in unequal) > len(unequal):
+        message = "most lists start with their lowest score; put the best first, and negate costs"
+        raise input_error(lists.path, None, message)
+    unsorted = sum(own[0] < max(own) for own in unequal)
+    if unsorted:
+        message = "%s: %d lists do not start with their highest score; the first counts as the recogniser's"
+        _log.warning(message, lists.path, unsorted)
+
+
+def check_scores(lists: Lists) -> None:
+    """Refuse lists whose scores are missing, of mixed kinds, or no log probabilities."""
+    is_separate = has_language_scores(lists)
+    for name, hypotheses in lists.nbest.items():
+        if any(hypothesis.acoustic is None for hypothesis in hypotheses):
+            message = (
+                f"{name} has a hypothesis without a score; in JSON, give each a `score`: its natural log "
+                "probability, summed over its tokens, and not a mean, a confidence or a cost"
+            )
+            raise input_error(lists.path, None, message)
+        if is_separate and any(hypothesis.language is None for hypothesis in hypotheses):
+            raise input_error(lists.path, None, f"{name} lacks the separate language scores that others have")
+    if lists.format == "jsonl":
+        _check_json_scores(lists)
+    if max(map(len, lists.nbest.values())) < 2:
+        _log.warning("%s: no utterance has two hypotheses, so there is nothing to choose", lists.path)
+
+
+def scored_lists(lists: Lists, language: LanguageScores) -> ScoredLists:
+    """The lists with a term for each of `GivenWeights`."""
+    hypotheses = lists.hypotheses
+    acoustic = np.array([hypothesis.acoustic for hypothesis in hypotheses], np.float64)
+    own_language = np.array([hypothesis.language or 0 for hypothesis in hypotheses], np.float64)
+    return ScoredLists(lists.nbest, acoustic, [language.charged, language.words, own_language])
+
+
+def weights_to_try(given: GivenWeights, *, is_separate: bool) -> list[tuple[float, ...]]:
+    """All combinations of the weights that are open. Those that change the recogniser's choices least come first.
+
+    Args:
+        given: The weights that stay as they are.
+        is_separate: Whether the recogniser has a language score of its own.
+
+    Raises:
+        UsageError: No weight is open.
+    """
+    grids = (_LM_WEIGHTS, _WORD_PENALTIES, _DECODER_WEIGHTS if is_separate else (0,))
+    choices = [grid if weight is None else (weight,) for weight, grid in zip(given, grids, strict=True)]
+    candidates = list(product(*choices))
+    if len(candidates) == 1:
+        raise UsageError("every weight is given, so --tune has nothing to choose; leave one out")
+    return candidates
+
+
+def untuned_weights(
+    given: GivenWeights, lists: ScoredLists, language: LanguageScores, *, is_separate: bool
+) -> tuple[float, ...]:
+    """Fill in the weights that are open.
+
+    The model replaces a decoder's own language score. Where it only adds to a score, each word gets back what
+    a word of the first hypotheses costs on average, or else the shortest hypothesis would be the cheapest.
+
+    Args:
+        given: The weights that stay as they are.
+        lists: The lists to rerank.
+        language: Their scores.
+        is_separate: Whether the recogniser has a language score of its own.
+    """
+    lm_weight, word_penalty, decoder_weight = given
+    if lm_weight is None:
+        lm_weight = DEFAULT_LM_WEIGHT if is_separate else DEFAULT_ADDED_WEIGHT
+        _log.warning("--lm-weight is %g, which may not suit this recogniser; --tune finds one", lm_weight)
+    if word_penalty is None and not is_separate:
+        firsts = lists.starts[lists.sizes > 0]
+        word_cost = -language.charged[firsts].sum() / max(language.words[firsts].sum(), 1)
+        word_penalty = round(lm_weight * float(word_cost), 3)
+    return lm_weight, word_penalty or 0, decoder_weight or 0

@@ -1,0 +1,98 @@
+"""What a reranking reads: the lists, other lists to tune on, and the true text of both."""
+
+import logging
+from dataclasses import dataclass
+
+from lmtools.corpus.inputs import announce_formats
+from lmtools.errors import UsageError
+from lmtools.evaluation.matching import References
+from lmtools.evaluation.utterances import read_utterances, require_names
+from lmtools.evaluation.wer import require_words
+from lmtools.rescoring.nbest.hypothesis import Hypothesis, NBest
+from lmtools.rescoring.nbest.reading import read_nbest
+from lmtools.runtime.files import PathLike
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Lists:
+    """One input's N-best lists.
+
+    Attributes:
+        path: Where they were read from.
+        format: The name of their form.
+        nbest: The lists.
+        truths: The true tokens of each list's utterance. Empty without a reference.
+    """
+
+    path: PathLike
+    format: str
+    nbest: NBest
+    truths: dict[str, list[str]]
+
+    @property
+    def hypotheses(self) -> list[Hypothesis]:
+        """Those of all utterances, in order."""
+        return [hypothesis for hypotheses in self.nbest.values() for hypothesis in hypotheses]
+
+
+def check_tuning(tune: PathLike | None, tune_reference: PathLike | None, reference: PathLike | None) -> None:
+    """Refuse lists to tune on without their true text, and the other way round."""
+    if tune is not None and tune_reference is None and reference is None:
+        raise UsageError("--tune needs the true text of its lists; give --tune-reference or --reference")
+    if tune is None and tune_reference is not None:
+        raise UsageError("--tune-reference is the true text of --tune; give those lists too")
+
+
+def read_lists(
+    nbest: PathLike,
+    reference: PathLike | None,
+    tune: PathLike | None,
+    tune_reference: PathLike | None,
+    kaldi_weight: float,
+) -> tuple[Lists, Lists | None]:
+    """Read all inputs, and say what they are.
+
+    Args:
+        nbest: The lists to rerank.
+        reference: Their true text.
+        tune: The lists to tune on.
+        tune_reference: Their true text. By default, `reference`.
+        kaldi_weight: The factor for Kaldi's lm_cost.
+
+    Returns:
+        The lists to rerank, and any to tune on.
+
+    Raises:
+        LmtoolsError: An input is malformed, or a reference lacks an utterance or holds no words.
+    """
+    # One file may serve as both, and a pipe can be read only once.
+    truth_paths = dict.fromkeys((reference, tune_reference))
+    references = {path: read_utterances(path) for path in truth_paths if path is not None}
+    formats = [said.format for said in references.values()]
+
+    def read(path: PathLike, truth_path: PathLike | None) -> Lists:
+        found = read_nbest(path, kaldi_weight, formats)
+        if truth_path is None:
+            return Lists(path, formats[-1], found, {})
+        truths = references[truth_path].tokens
+        require_names(found, path, truths, truth_path)
+        truths = {name: truths[name] for name in found}
+        require_words(truth_path, References(truths, with_fillers=True))
+        return Lists(path, formats[-1], found, truths)
+
+    lists = read(nbest, reference)
+    tuning = None if tune is None else read(tune, tune_reference or reference)
+    announce_formats(formats)
+
+    tuning_names = set(tuning.nbest if tuning else ())
+    shared = tuning_names & lists.nbest.keys()
+    if shared:
+        _log.warning("%d utterances are also in --tune, so their errors will look too low", len(shared))
+    for path, said in references.items():
+        unlisted = said.tokens.keys() - lists.nbest.keys() - tuning_names
+        if unlisted:
+            message = "%s: %d utterances, such as %s, have no list and are not counted"
+            _log.warning(message, path, len(unlisted), min(unlisted))
+    return lists, tuning

@@ -1,0 +1,142 @@
+"""Hypotheses in the words of a language model. They pass through the same stages as the test text of `ppl`."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate, groupby, pairwise
+
+from lmtools.corpus.document import PAUSE, UNKNOWN, Document, Mark, Part
+from lmtools.corpus.normalise import JAPANESE, normalise
+from lmtools.evaluation.notation import Token, read_line
+from lmtools.evaluation.perplexity import TestTokens
+from lmtools.gaps.methods import GapMethod, gaps_of
+from lmtools.morphology.analysis import analyse_documents
+from lmtools.morphology.entries import Entry, spell
+from lmtools.morphology.mecab import entry_of, is_word, parse_line, words_of
+from lmtools.rescoring.nbest.hypothesis import Hypothesis
+from lmtools.symbols import BOS, EOS, FILLER_SUFFIX, MARKERS, SP, surface_of
+
+# A document that follows each hypothesis, since an empty one leaves no trace. No word holds a space.
+_DIVIDER = " "
+_SENTENCE_END = "\n"
+# Recognisers put spaces between phrases, word pieces or characters, and the model's text had none.
+_SPACE_IN_JAPANESE = re.compile(f"(?<={JAPANESE.pattern}) | (?={JAPANESE.pattern})")
+# えー and えっと can only be fillers, while あの is a word too.
+_DRAWN_OUT = re.compile("ー|っと")
+
+
+def _whole(word: str) -> Mark:
+    return Mark("word", word)
+
+
+def _gap_or_unknown(token: Token) -> list[Part]:
+    if token.role == "unknown":
+        return [UNKNOWN]
+    if token.role == "pause":
+        return [_SENTENCE_END if token.text == "。" else PAUSE]
+    return []
+
+
+def _entries_in_context(tokens: Sequence[Token]) -> list[list[Entry]]:
+    """The analyser's words in each token: as it reads the sentence, or alone where it cuts that otherwise."""
+    texts = [normalise(token.text) if token.role == "word" else "" for token in tokens]
+    entries = [entry_of(morpheme) for morpheme in parse_line("".join(texts)).split("\t") if morpheme]
+    starts = accumulate((len(entry.surface) for entry in entries), initial=0)
+    number_at = {start: number for number, start in enumerate(starts)}
+    found = []
+    for token, (start, end) in zip(tokens, pairwise(accumulate(map(len, texts), initial=0)), strict=True):
+        if start < end and start in number_at and end in number_at:
+            found.append(list(filter(is_word, entries[number_at[start] : number_at[end]])))
+        else:
+            found.append(words_of(normalise(token.text)))
+    return found
+
+
+@dataclass(frozen=True)
+class Speller:
+    """Spells hypotheses as one model's text was spelled.
+
+    Attributes:
+        vocabulary: The model's words.
+        method: Its unit and its sentence ends.
+    """
+
+    vocabulary: frozenset[str]
+    method: GapMethod
+
+    @cached_property
+    def _is_japanese(self) -> bool:
+        return any(map(JAPANESE.search, self.vocabulary))
+
+    def _own_spelling(self, word: str, token: Token) -> list[Part] | None:
+        """A decoder's word as the model has it, with or without its tag; or a gap. None if it must be analysed."""
+        if word in self.vocabulary and word not in MARKERS and token.role != "edge":
+            return [_whole(word)]
+        if token.role in ("unknown", "pause", "edge"):
+            return _gap_or_unknown(token)
+        if token.role == "filler" and token.text + FILLER_SUFFIX in self.vocabulary:
+            return [_whole(token.text + FILLER_SUFFIX)]
+        if token.text in self.vocabulary or not self._is_japanese:
+            return [_whole(token.text)]
+        return None
+
+    def _parts_by_word(self, words: Sequence[str]) -> list[list[Part]]:
+        """What each of a decoder's words becomes. One that the model lacks may be several of its words."""
+        tokens = read_line(words)
+        spellings = list(map(self._own_spelling, words, tokens))
+        analysed = _entries_in_context(tokens) if None in spellings else [[]] * len(words)
+        return [
+            [_whole(spell(entry, self.method.unit)) for entry in entries] if own is None else own
+            for own, entries in zip(spellings, analysed, strict=True)
+        ]
+
+    def _parts_of_words(self, words: Sequence[str]) -> list[Part]:
+        return [part for parts in self._parts_by_word(words) for part in parts]
+
+    def _parts_of_text(self, pieces: Sequence[str]) -> list[Part]:
+        """The text is left to the analyser, with its punctuation. Markers and tagged fillers are not."""
+        parts: list[Part] = []
+        pairs = zip(pieces, read_line(pieces), strict=True)
+        for is_text, run in groupby(pairs, lambda pair: pair[1].role == "word" or pair[0] == "、"):
+            if is_text:
+                parts.append(_SPACE_IN_JAPANESE.sub("", " ".join(token.text for _, token in run)))
+            else:
+                parts += self._parts_of_words([piece for piece, _ in run])
+        return parts
+
+    def _parts(self, hypothesis: Hypothesis) -> list[Part]:
+        if hypothesis.text is not None and self._is_japanese:
+            return self._parts_of_text(hypothesis.words)
+        return self._parts_of_words(hypothesis.words)
+
+    def _as_filler(self, word: str) -> str:
+        """Few recognisers tag their fillers. A word is taken for one if the model has no better use for it."""
+        filler = surface_of(word) + FILLER_SUFFIX
+        is_no_word = word not in self.vocabulary or _DRAWN_OUT.search(word)
+        return filler if filler in self.vocabulary and is_no_word else word
+
+    def sizes(self, words: Sequence[str]) -> list[int]:
+        """How many of the model's words each of a decoder's words becomes."""
+        return [
+            sum(part not in (PAUSE, _SENTENCE_END) for part in parts) for parts in self._parts_by_word(words)
+        ]
+
+    def sentences(self, hypotheses: Sequence[Hypothesis]) -> list[list[str]]:
+        """The tokens of each hypothesis from <s> to </s>, with its pauses and inner sentence ends."""
+        divider = Document((_whole(_DIVIDER),))
+        documents = [divider]
+        for hypothesis in hypotheses:
+            documents += [Document(tuple(self._parts(hypothesis))), divider]
+        gaps = gaps_of(analyse_documents(documents), self.method)
+        text = TestTokens.of(gaps, (0, len(gaps.ids)), with_pauses=SP in self.vocabulary)
+        spellings = list(map(self._as_filler, text.spellings))
+
+        sentences: list[list[str]] = []
+        for token in text.tokens[1:].tolist():
+            if spellings[token] == _DIVIDER:
+                sentences.append([])
+            else:
+                sentences[-1].append(spellings[token])
+        # Each still starts with the </s> of one divider, and ends with the <s> of the next.
+        return [tokens[1:-1] or [BOS, EOS] for tokens in sentences[:-1]]

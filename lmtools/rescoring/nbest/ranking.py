@@ -1,0 +1,111 @@
+"""Choosing the best of each list by weighted scores, and the weights that choose best."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from lmtools.evaluation.alignment import Errors
+from lmtools.rescoring.nbest.hypothesis import Hypothesis, NBest
+from lmtools.runtime.native import Array
+
+
+@dataclass(frozen=True)
+class ScoredLists:
+    """N-best lists that can be ranked with any weights. A rank is a place in a list, from 0.
+
+    Attributes:
+        nbest: All utterances.
+        base: A score for each hypothesis of each utterance, in order.
+        terms: More such scores, each of which takes a weight.
+    """
+
+    nbest: NBest
+    base: Array
+    terms: Sequence[Array]
+
+    @cached_property
+    def sizes(self) -> Array:
+        """The length of each list."""
+        return np.array([len(hypotheses) for hypotheses in self.nbest.values()])
+
+    @cached_property
+    def starts(self) -> Array:
+        """Where each list starts among all hypotheses."""
+        return np.asarray(np.cumsum(self.sizes) - self.sizes)
+
+    @property
+    def first_ranks(self) -> Array:
+        """The recogniser's own choices."""
+        return np.zeros(len(self.nbest), np.int64)
+
+    def totals(self, *weights: float) -> Array:
+        """Each hypothesis's score, with a weight for each term."""
+        totals = self.base.astype(np.float64)
+        for weight, term in zip(weights, self.terms, strict=True):
+            totals += weight * term
+        return totals
+
+    def ranks(self, *weights: float) -> Array:
+        """The rank of each utterance's best hypothesis. Of equals, the earlier wins."""
+        totals = self.totals(*weights)
+        is_filled = self.sizes > 0
+        starts = self.starts[is_filled]
+        highest = np.repeat(np.maximum.reduceat(totals, starts), self.sizes[is_filled])
+        winners = np.flatnonzero(totals == highest)
+        ranks = self.first_ranks
+        ranks[is_filled] = winners[np.searchsorted(winners, starts)] - starts
+        return ranks
+
+    def hypothesis(self, name: str, rank: int) -> Hypothesis:
+        """The hypothesis at that place, or an empty one where the search failed."""
+        return self.nbest[name][rank] if self.nbest[name] else Hypothesis(())
+
+    def chosen(self, ranks: Array) -> dict[str, Hypothesis]:
+        """Each utterance's hypothesis at its rank."""
+        return {name: self.hypothesis(name, rank) for name, rank in zip(self.nbest, ranks, strict=True)}
+
+
+class ErrorCounter:
+    """Counts the errors of any choice of hypotheses. Each hypothesis is aligned at most once."""
+
+    def __init__(self, lists: ScoredLists, count: Callable[[str, Hypothesis], Errors]) -> None:
+        """Align nothing yet.
+
+        Args:
+            lists: The hypotheses to choose from.
+            count: Gives the errors of a hypothesis of the utterance with that id.
+        """
+        self._lists = lists
+        self._count = count
+        self._names = list(lists.nbest)
+        # A failed search takes one place too.
+        self._sizes = np.maximum(lists.sizes, 1)
+        self._starts = np.cumsum(self._sizes) - self._sizes
+        self._errors: dict[int, Errors] = {}
+        self._totals = np.full(self._sizes.sum(), -1)
+
+    def by_utterance(self, ranks: Array) -> Array:
+        """The number of errors in each utterance's hypothesis at its rank."""
+        places = self._starts + ranks
+        for utterance in np.flatnonzero(self._totals[places] < 0):
+            name = self._names[utterance]
+            errors = self._count(name, self._lists.hypothesis(name, ranks[utterance]))
+            self._errors[places[utterance]] = errors
+            self._totals[places[utterance]] = errors.errors
+        return np.asarray(self._totals[places])
+
+    def errors(self, ranks: Array) -> Errors:
+        """The total, if each utterance takes the hypothesis at its rank."""
+        self.by_utterance(ranks)
+        return Errors.total(self._errors[place] for place in self._starts + ranks)
+
+    def best_ranks(self) -> Array:
+        """The choices with the fewest errors, which no weights can beat."""
+        by_rank = [self.by_utterance(np.minimum(rank, self._sizes - 1)) for rank in range(self._sizes.max())]
+        return np.asarray(np.argmin(by_rank, axis=0))
+
+    def best_weights(self, candidates: Iterable[tuple[float, ...]]) -> tuple[float, ...]:
+        """The first of the candidates that give the fewest errors."""
+        return min(candidates, key=lambda weights: int(self.by_utterance(self._lists.ranks(*weights)).sum()))
