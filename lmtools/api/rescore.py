@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from itertools import islice
 
 from lmtools.api.plan import score_options
-from lmtools.errors import UsageError, input_error
+from lmtools.errors import UsageError
 from lmtools.evaluation.matching import References
 from lmtools.evaluation.scorers import ArrayScorer
 from lmtools.ngram.arpa_reading import read_arpa
 from lmtools.ngram.description import read_description
+from lmtools.rescoring.language.score_checks import check_scores, has_language_scores
 from lmtools.rescoring.language.text_errors import (
     ErrorChange,
     character_change,
@@ -17,8 +18,7 @@ from lmtools.rescoring.language.text_errors import (
 )
 from lmtools.rescoring.language.weights import (
     GivenWeights,
-    check_scores,
-    has_language_scores,
+    check_weights,
     scored_lists,
     untuned_weights,
     weights_to_try,
@@ -94,17 +94,6 @@ def _scores(lists: Lists, totals: Array, language: LanguageScores) -> dict[str, 
     return {name: list(islice(rows, len(hypotheses))) for name, hypotheses in lists.nbest.items()}
 
 
-def _check_lists(lists: Lists, tuning: Lists | None, given: GivenWeights) -> None:
-    check_scores(lists)
-    if given.decoder_weight is not None and not has_language_scores(lists):
-        raise UsageError(f"{lists.path} has no separate language scores for --decoder-weight to weigh")
-    if tuning:
-        check_scores(tuning)
-        if has_language_scores(tuning) != has_language_scores(lists):
-            message = f"only one of this and {lists.path} has separate language scores; decode both alike"
-            raise input_error(tuning.path, None, message)
-
-
 def rerank(
     model: PathLike,
     nbest: PathLike,
@@ -152,15 +141,16 @@ def rerank(
     """
     given = GivenWeights(lm_weight, word_penalty, decoder_weight)
     check_tuning(tune, tune_reference, reference)
-    if not all(abs(weight or 0) < 1e15 for weight in given) or min(lm_weight or 0, decoder_weight or 0) < 0:
-        raise UsageError("weights must be finite, and only --word-penalty may be below 0")
+    check_weights(given)
     if output is not None:
         check_output(output, [model, nbest, tune, tune_reference, reference])
     loaded = load_language_model(model)
     lists, tuning = read_lists(nbest, reference, tune, tune_reference, DEFAULT_LM_WEIGHT)
-    _check_lists(lists, tuning, given)
-
+    check_scores(lists, tuning)
     is_separate = has_language_scores(lists)
+    if decoder_weight is not None and not is_separate:
+        raise UsageError(f"{nbest} has no separate language scores for --decoder-weight to weigh")
+
     language = loaded.score(lists.hypotheses)
     scored = scored_lists(lists, language)
     if tuning:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmtools.errors import UsageError, input_error
+from lmtools.errors import UsageError
 from lmtools.rescoring.nbest.inputs import Lists
 from lmtools.rescoring.nbest.language_scores import LanguageScores
 from lmtools.rescoring.nbest.ranking import ScoredLists
@@ -21,6 +21,8 @@ _STEPS = (0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.7, 1, 1.5, 2,
 _LM_WEIGHTS = (0, *_STEPS)
 _WORD_PENALTIES = (0, *(sign * step for step in _STEPS for sign in (1, -1)))
 _DECODER_WEIGHTS = (1, 0.5, 0, 1.5)
+# No sum of scores overflows below this.
+_LARGEST_WEIGHT = 1e15
 _log = logging.getLogger(__name__)
 
 
@@ -32,44 +34,12 @@ class GivenWeights(NamedTuple):
     decoder_weight: float | None
 
 
-def has_language_scores(lists: Lists) -> bool:
-    """Whether the recogniser gave its own language score apart from the rest."""
-    return any(hypothesis.language is not None for hypothesis in lists.hypotheses)
-
-
-def _check_json_scores(lists: Lists) -> None:
-    """JSON does not say what its scores are, so refuse those that look like probabilities or costs."""
-    scores = [[hypothesis.total for hypothesis in found] for found in lists.nbest.values()]
-    unequal = [own for own in scores if len(set(own)) > 1]
-    if unequal and all(0 <= score <= 1 for own in scores for score in own):
-        raise input_error(
-            lists.path, None, "all scores lie between 0 and 1; give the natural logs of probabilities"
-        )
-    if 2 * sum(own[0] == min(own) for own in unequal) > len(unequal):
-        message = "most lists start with their lowest score; put the best first, and negate costs"
-        raise input_error(lists.path, None, message)
-    unsorted = sum(own[0] < max(own) for own in unequal)
-    if unsorted:
-        message = "%s: %d lists do not start with their highest score; the first counts as the recogniser's"
-        _log.warning(message, lists.path, unsorted)
-
-
-def check_scores(lists: Lists) -> None:
-    """Refuse lists whose scores are missing, of mixed kinds, or no log probabilities."""
-    is_separate = has_language_scores(lists)
-    for name, hypotheses in lists.nbest.items():
-        if any(hypothesis.acoustic is None for hypothesis in hypotheses):
-            message = (
-                f"{name} has a hypothesis without a score; in JSON, give each a `score`: its natural log "
-                "probability, summed over its tokens, and not a mean, a confidence or a cost"
-            )
-            raise input_error(lists.path, None, message)
-        if is_separate and any(hypothesis.language is None for hypothesis in hypotheses):
-            raise input_error(lists.path, None, f"{name} lacks the separate language scores that others have")
-    if lists.format == "jsonl":
-        _check_json_scores(lists)
-    if max(map(len, lists.nbest.values())) < 2:
-        _log.warning("%s: no utterance has two hypotheses, so there is nothing to choose", lists.path)
+def check_weights(given: GivenWeights) -> None:
+    """Refuse weights that are out of range."""
+    if not all(abs(weight or 0) < _LARGEST_WEIGHT for weight in given):
+        raise UsageError("--lm-weight, --word-penalty and --decoder-weight must be finite")
+    if min(given.lm_weight or 0, given.decoder_weight or 0) < 0:
+        raise UsageError("--lm-weight and --decoder-weight must not be below 0")
 
 
 def scored_lists(lists: Lists, language: LanguageScores) -> ScoredLists:

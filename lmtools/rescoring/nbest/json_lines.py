@@ -70,6 +70,9 @@ def _words_and_text(source: Source, line: int | None, record: dict[str, Any]) ->
 
 def _scores(record: dict[str, Any]) -> tuple[float | None, float | None]:
     """The acoustic and the language score in log10. `score` is a natural log, and stands for both."""
+    # Beside `words`, `acoustic` is the score, whatever else the record holds.
+    if "words" not in record:
+        _only_key(record, ("score", "acoustic"))
     if "acoustic" in record or "score" not in record:
         return _score(record, "acoustic"), _score(record, "language")
     # As a string it is the language's name.

@@ -1,5 +1,6 @@
 """Kaldi's N-best tables, in one folder. Keys are `utterance-rank`, and costs are negative natural logs."""
 
+import logging
 import math
 import re
 from collections.abc import Iterator
@@ -13,6 +14,7 @@ from lmtools.rescoring.nbest.hypothesis import NO_WORD, Hypothesis, NBest, spans
 from lmtools.runtime.files import PathLike
 
 _KEY = re.compile(r"(.+)-([0-9]{1,9})")
+_log = logging.getLogger(__name__)
 
 
 def _table(path: Path) -> Iterator[tuple[int, str, list[str]]]:
@@ -85,6 +87,9 @@ def read_kaldi_nbest(folder: PathLike, lm_weight: float) -> NBest:
     """
     text = Path(folder, "text")
     rows = list(_table(text))
+    all_words = "".join(word for _, _, words in rows for word in words)
+    if all_words.isascii() and all_words.isdigit():
+        _log.warning("%s: holds only numbers; if they are word ids, map them with utils/int2sym.pl", text)
     acoustic = _log_scores(Path(folder, "ac_cost"))
     language = _log_scores(Path(folder, "lm_cost"))
     timed_phones = _segments(Path(folder, "phones.ctm"))

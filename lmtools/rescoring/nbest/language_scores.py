@@ -93,19 +93,20 @@ class LanguageModel:
         ends = np.cumsum([len(tokens) for tokens in sentences], dtype=np.int64)
         return [own[::step] for own in np.split(logs, ends)[:-1]]
 
-    def _unknown_words(self, sentences: Sequence[list[str]]) -> list[list[str]]:
+    def _spelled(self, hypotheses: Sequence[Hypothesis]) -> tuple[list[list[str]], list[list[str]]]:
+        """The tokens of each hypothesis, and the unknown words among them."""
+        sentences = self._speller.sentences(hypotheses)
         known = self._speller.vocabulary - {UNK}
         unknown = [[token for token in tokens if token not in known] for tokens in sentences]
         if sum(map(len, unknown)) > _SUSPICIOUS_OOV_RATE * sum(map(_word_count, sentences)):
             _log.warning(
-                "most words are unknown to the model; is its .json beside it, and are the lists text, not ids?"
+                "most words are unknown to the model; is it the right one, with its .json beside it?"
             )
-        return unknown
+        return sentences, unknown
 
     def score(self, hypotheses: Sequence[Hypothesis]) -> LanguageScores:
         """Score each hypothesis as a whole, in the model's words."""
-        sentences = self._speller.sentences(hypotheses)
-        unknown = self._unknown_words(sentences)
+        sentences, unknown = self._spelled(hypotheses)
         return LanguageScores(
             logs=np.array([logs.sum() for logs in self._token_logs(sentences)]),
             words=np.array([_word_count(tokens) for tokens in sentences]),
@@ -122,8 +123,7 @@ class LanguageModel:
         Returns:
             For each word, log10 P of the model's words in it. Pauses and markers have 0.
         """
-        spelled = self._speller.sentences([Hypothesis(words) for words in sentences])
-        self._unknown_words(spelled)
+        spelled, _ = self._spelled([Hypothesis(words) for words in sentences])
         by_sentence = []
         for words, tokens, logs in zip(sentences, spelled, self._token_logs(spelled), strict=True):
             waiting = (log for token, log in zip(tokens, logs, strict=True) if token not in _NOT_WORDS)

@@ -57,6 +57,7 @@ def test_every_shape_gives_the_text_as_it_was_written(sample_model, lists, recor
         ([{"utt": "u", "text": "a", "avg_logprob": -0.2}], "not a mean"),
         ([{"utt": "u", "text": "a", "transcript": "b", "score": -1}], "keep one"),
         ([{"utt": "u", "text": "a", "score": -1, "language": -3}], "may or may not include"),
+        ([{"utt": "u", "text": "a", "score": -1, "acoustic": -3}], "keep one"),
         ([{"text": "a", "score": -1}], "`utt` should be"),
     ],
 )
@@ -106,9 +107,9 @@ def test_tuning_lowers_the_errors_that_wer_counts(command, sample_model, example
     tuning = ["--tune", examples / "dev-texts.jsonl", "--reference", examples / "reference.txt"]
     result = json.loads(command(*line, *tuning, "-o", "after", "--json").stdout)
     said = [
-        line
-        for line in (examples / "reference.txt").read_text("utf-8").splitlines()
-        if line.split()[0] in result["best"]
+        row
+        for row in (examples / "reference.txt").read_text("utf-8").splitlines()
+        if row.split()[0] in result["best"]
     ]
     reference = write("\n".join(said), "said")
     before = write("".join(f"{name} {own[0]['text']}\n" for name, own in result["scores"].items()), "before")
@@ -141,6 +142,17 @@ def test_the_model_replaces_kaldis_language_cost_unless_that_is_given_a_weight(s
     assert lmtools.rerank(sample_model, tmp_path / "k").best == {"u": "新しい 図書館"}
     kept = lmtools.rerank(sample_model, tmp_path / "k", decoder_weight=1, lm_weight=0)
     assert [score.total * math.log(10) for score in kept.scores["u"]] == pytest.approx([-150, -601])
+
+
+def test_kaldis_word_ids_are_noticed_and_a_repeated_key_is_refused(sample_model, write, tmp_path, caplog):
+    write("u-1 100\n", "k/ac_cost")
+    write("u-1 5\n", "k/lm_cost")
+    write("u-1 12 7\n", "k/text")
+    lmtools.rerank(sample_model, tmp_path / "k")
+    assert "int2sym.pl" in caplog.text
+    write("u-1 本\nu-1 館\n", "k/text")
+    with pytest.raises(LmtoolsError, match="text:2: the key u-1 is here twice"):
+        lmtools.rerank(sample_model, tmp_path / "k")
 
 
 @needs_julius

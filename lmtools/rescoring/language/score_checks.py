@@ -1,0 +1,58 @@
+"""Whether a recogniser's scores are of a kind that a language model's can be added to."""
+
+import logging
+
+from lmtools.errors import input_error
+from lmtools.rescoring.nbest.inputs import Lists
+
+_log = logging.getLogger(__name__)
+
+
+def has_language_scores(lists: Lists) -> bool:
+    """Whether the recogniser gave its own language score apart from the rest."""
+    return any(hypothesis.language is not None for hypothesis in lists.hypotheses)
+
+
+def _check_json_scores(lists: Lists) -> None:
+    """JSON does not say what its scores are, so refuse those that look like probabilities or costs."""
+    scores = [[hypothesis.total for hypothesis in found] for found in lists.nbest.values()]
+    unequal = [own for own in scores if len(set(own)) > 1]
+    if unequal and all(0 <= score <= 1 for own in scores for score in own):
+        raise input_error(
+            lists.path, None, "all scores lie between 0 and 1; give the natural logs of probabilities"
+        )
+    if 2 * sum(own[0] == min(own) for own in unequal) > len(unequal):
+        message = "most lists start with their lowest score; put the best first, and negate costs"
+        raise input_error(lists.path, None, message)
+    unsorted = sum(own[0] < max(own) for own in unequal)
+    if unsorted:
+        message = "%s: %d lists do not start with their highest score; the first counts as the recogniser's"
+        _log.warning(message, lists.path, unsorted)
+
+
+def _check_own_scores(lists: Lists) -> None:
+    """Refuse lists whose scores are missing, of mixed kinds, or no log probabilities."""
+    is_separate = has_language_scores(lists)
+    for name, hypotheses in lists.nbest.items():
+        if any(hypothesis.acoustic is None for hypothesis in hypotheses):
+            message = (
+                f"{name} has a hypothesis without a score; in JSON, give each a `score`: its natural log "
+                "probability, summed over its tokens, and not a mean, a confidence or a cost"
+            )
+            raise input_error(lists.path, None, message)
+        if is_separate and any(hypothesis.language is None for hypothesis in hypotheses):
+            raise input_error(lists.path, None, f"{name} lacks the separate language scores that others have")
+    if lists.format == "jsonl":
+        _check_json_scores(lists)
+    if max(map(len, lists.nbest.values())) < 2:
+        _log.warning("%s: no utterance has two hypotheses, so there is nothing to choose", lists.path)
+
+
+def check_scores(lists: Lists, tuning: Lists | None) -> None:
+    """Refuse scores that cannot be used, and lists to tune on whose weights would not suit `lists`."""
+    _check_own_scores(lists)
+    if tuning:
+        _check_own_scores(tuning)
+        if has_language_scores(tuning) != has_language_scores(lists):
+            message = f"only one of this and {lists.path} has separate language scores; decode both alike"
+            raise input_error(tuning.path, None, message)
