@@ -21,7 +21,12 @@ EXTRAS = PROJECT["optional-dependencies"]
 DEVELOPMENT_EXTRAS = ("recipes", "test")
 OWN_MODULES = {"lmtools", "corpora", "tests"}
 # The packages that are not named for their module.
-PACKAGE_OF = {"kenlm": "ufal-kenlm", "pycrfsuite": "python-crfsuite", "sklearn": "scikit-learn"}
+PACKAGE_OF = {
+    "pyopenjtalk": "pyopenjtalk-plus",
+    "kenlm": "ufal-kenlm",
+    "pycrfsuite": "python-crfsuite",
+    "sklearn": "scikit-learn",
+}
 
 
 def modules_named_by(node):
@@ -68,9 +73,10 @@ def test_what_only_the_recipes_import_is_their_extra():
 
 def test_the_test_extra_brings_all_that_the_tests_import():
     (itself,) = (Requirement(text) for text in EXTRAS["test"] if text.startswith("lmtools"))
-    assert itself.extras == set(EXTRAS) - {"test"}
+    assert itself.extras == set(EXTRAS) - {"test", "voice"}
     declared = names(REQUIRED).union(*map(names, EXTRAS.values()))
-    assert imported_packages("tests") <= declared
+    # Benchmarks that need these say how to install them.
+    assert imported_packages("tests") - declared == {"torch", "transformers"}
 
 
 @pytest.mark.parametrize("text", REQUIRED + optional_requirements() + EXTRAS["recipes"])

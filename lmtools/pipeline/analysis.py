@@ -1,6 +1,6 @@
 """Analyse: the one pass of morphology. Every later stage reads its words from disk, a shard at a time."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import chain, groupby, islice
@@ -136,6 +136,14 @@ def _analyse_shard(
     return AnalysedShard.of(words, path, shard.origin), CensusTaker.report(words)
 
 
+def _without_type_counts(
+    task: Callable[[tuple[int, Shard]], tuple[AnalysedShard, TypeCounts]], numbered: tuple[int, Shard]
+) -> AnalysedShard:
+    """A process that is killed halfway through sending a long result would leave its parent waiting for ever."""
+    shard, _ = task(numbered)
+    return shard
+
+
 def _analyse_on_workers(
     shards: Iterator[Shard], cache: Cache | None, workspace: Workspace
 ) -> Iterator[tuple[AnalysedShard, TypeCounts]]:
@@ -147,7 +155,9 @@ def _analyse_on_workers(
         if is_tokens or len(first_two) < 2:
             yield from workspace.map(task, numbered_shards, "")
         else:
-            yield from workspace.map_in_processes(task, numbered_shards, "", bytes_each=ANALYSER_BYTES)
+            brief = partial(_without_type_counts, task)
+            for shard in workspace.map_in_processes(brief, numbered_shards, "", bytes_each=ANALYSER_BYTES):
+                yield shard, CensusTaker.report(load_words(shard.path))
     workspace.release_processes()
     if cache:
         workspace.on_success(cache.evict)

@@ -145,6 +145,8 @@ def test_split_text_keeps_its_words_and_gets_predicted_pauses(seen, read):
     ("text", "expected"),
     [
         ("犬+名詞 が+助詞 走る+動詞\n", ["犬+名詞 が+助詞 走る+動詞"]),
+        ("えーっと+F あのー+F\n", ["えーっと+F あのー+F"]),
+        ("えーっと+F そうですね あのー+F\n", ["えーっと+F そうですね あのー+F"]),
         ("犬 が | 走る\n猫 も | 走る\n", ["犬 が <sp> 走る", "猫 も <sp> 走る"]),
         ("甲：(F えー)犬だ\n乙：猫|だ\n甲：(F あの)鳥だ\n", ["えー+F 犬 だ", "猫 <sp> だ", "あの+F 鳥 だ"]),
         ("a | b c\n" * 50 + "the word 犬\n", ["a | b c"] * 50 + ["the word 犬"]),

@@ -9,6 +9,7 @@ from lmtools.corpus.text_file import Block
 
 PUNCTUATION = re.compile("[、。，．](?![+/])")
 _MARK = re.compile(r"<sp>|[^\x00-\x7f]\+F(?!\S)")
+_FILLER = re.compile(r"(?<!\S)[ぁ-ゖァ-ヺー]+\+F(?!\S)")
 # Spaces around a marker say nothing about whether the words are split.
 _SPACED_MARKER = re.compile(r"[ \t]*(?:</?s>|<sp>(?!:)|[|｜])[ \t]*")
 _POS = re.compile(r"(?<=\S)[+/]\S*[詞辞号]\S*")
@@ -36,15 +37,16 @@ def is_split_japanese(source: Source) -> bool:
     text = "\n".join(source.sample_lines)
     if " " not in text and "\t" not in text:
         return False
-    text = _POS.sub("", _SPACED_MARKER.sub("\n", text))
+    text = _POS.sub("", _SPACED_MARKER.sub("\n", _FILLER.sub("え", text)))
     spaces = len(_SPACE_BESIDE_JAPANESE.findall(text))
     return 0 < _LEAST_SPACES_PER_CHARACTER * _japanese_characters(text) <= spaces
 
 
 def is_foreign(source: Source) -> bool:
-    """Whether next to nothing in it is Japanese."""
+    """Whether next to nothing in it is Japanese, but for fillers."""
     lines = source.sample_lines
-    japanese = [line for line in lines if JAPANESE.search(line) or "。" in line or "、" in line]
+    bare = [_FILLER.sub("", line) if "+F" in line else line for line in lines]
+    japanese = [line for line in bare if JAPANESE.search(line) or "。" in line or "、" in line]
     return sum(map(len, japanese)) <= _LEAST_SHARE_OF_JAPANESE * sum(map(len, lines))
 
 
