@@ -61,6 +61,7 @@ def write_wav(path, samples):
     """Julius strips runs of zeros, so silence is faint noise."""
     padded = np.pad(samples, int(EDGE_SECONDS * RATE))
     soundfile.write(path, padded + np.random.default_rng(0).normal(0, 2e-4, len(padded)), RATE, "PCM_16")
+    return path
 
 
 def _synthesise(name, phrases, whole, pieces):

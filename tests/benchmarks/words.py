@@ -15,8 +15,8 @@ from lmtools.morphology.morae import to_katakana
 from lmtools.morphology.phones import kana_phones
 from lmtools.rescoring.durations.phone_set import NAMES, PHONE_IDS
 from lmtools.rescoring.nbest.reading import read_nbest
-from tests.benchmarks.decoding import write_wav
 from tests.benchmarks.measure import CORES
+from tests.benchmarks.turns import write_wav
 from tests.decoders import julius
 
 
