@@ -104,7 +104,7 @@ test: $(INSTALLED)-test ## Run ruff, mypy and pytest
 bench: $(INSTALLED)-test ## Measure speed and memory beside peers, on TEXT
 	$(BIN)/python -m tests.benchmarks.speed $(TEXT)
 
-bench-recognition: $(INSTALLED)-voice ## Measure word errors of Julius on the turns in HAZUMI, with TEXT as written text
+bench-recognition: $(INSTALLED)-test $(INSTALLED)-voice ## Measure word errors of Julius on the turns in HAZUMI, with TEXT as written text
 	$(call needs,HAZUMI)$(BIN)/python -m tests.benchmarks.recognition $(HAZUMI) $(TEXT) -o $(OUT)/recognition
 
 diet: $(INSTALLED) ## Download Diet minutes into OUT/diet: FROM=2024-01-01 UNTIL=2024-06-30 [COMMITTEE=...]
@@ -142,8 +142,7 @@ $(OUT)/gaps.model: $(call files,$(SPOKEN) $(BASE)) $(OUT)/.gaps-settings | $(INS
 # Tuning chooses the same for both directions.
 $(OUT)/backward.arpa: DIRECTION := --reverse
 $(OUT)/lm.arpa $(OUT)/backward.arpa: $(call files,$(TEXT) $(DEV) $(BASE)) $(GAPS) $(OUT)/.lm-settings | $(INSTALLED)
-	set --; for f in $(DEV); do set -- "$$@" --tune "$$f"; done; \
-	$(LMTOOLS) build $(TEXT) "$$@" $(MODEL) $(FLAGS) $(DIRECTION) -o $@
+	$(if $(DEV),set --; for f in $(DEV); do set -- "$$@" --tune "$$f"; done;) $(LMTOOLS) build $(TEXT) $(if $(DEV),"$$@") $(MODEL) $(FLAGS) $(DIRECTION) -o $@
 
 $(OUT)/.report-settings: always
 	$(call remember,$(TEXT) $(MODEL) $(TEST) $(SPOKEN) $(REPORT_FLAGS))

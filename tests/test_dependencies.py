@@ -18,7 +18,7 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 REQUIRED = PROJECT["dependencies"]
 EXTRAS = PROJECT["optional-dependencies"]
 # Every other extra is for a part of lmtools itself.
-DEVELOPMENT_EXTRAS = ("recipes", "test")
+DEVELOPMENT_EXTRAS = ("recipes", "test", "voice")
 OWN_MODULES = {"lmtools", "corpora", "tests"}
 # The packages that are not named for their module.
 PACKAGE_OF = {
