@@ -8,10 +8,12 @@ from pathlib import Path
 
 from lmtools.counts.vocabulary import CensusTaker
 from lmtools.morphology.shard import load_words, save_words
-from lmtools.pipeline.analysis import AnalysedCorpus, AnalysedShard, Stretch, TypeCounts
+from lmtools.pipeline.analysis import ANALYSER_BYTES, AnalysedCorpus, AnalysedShard, Stretch, TypeCounts
 from lmtools.runtime.workspace import Workspace
 from lmtools.wording.rewriting import Rewriter
 
+# Rewriting holds Python's lock for much of its time, and this many shards repay the start of processes.
+_SHARDS_FOR_PROCESSES = 8
 _log = logging.getLogger(__name__)
 
 
@@ -23,18 +25,14 @@ class Wording:
     facts: dict[str, object]
 
 
-def _rewrite_shard(
-    rewriter: Rewriter, folder: Path, stretch: Stretch
-) -> tuple[AnalysedShard, TypeCounts, set[str]]:
-    shard = stretch.shard
-    words = load_words(shard.path)
-    matched: set[str] = set()
-    if not shard.origin.spoken:
-        words, matched = rewriter.rewrite(words, stretch.position)
-        path = folder / f"words-{stretch.number}"
-        save_words(words, path)
-        shard = AnalysedShard.of(words, path, shard.origin)
-    return shard, CensusTaker.report(words), matched
+def _rewrite_shard(rewriter: Rewriter, folder: Path, stretch: Stretch) -> tuple[AnalysedShard, set[str]]:
+    """Also gives the keys of the rules that matched."""
+    if stretch.shard.origin.spoken:
+        return stretch.shard, set()
+    words, matched = rewriter.rewrite(load_words(stretch.shard.path), stretch.position)
+    path = folder / f"words-{stretch.number}"
+    save_words(words, path)
+    return AnalysedShard.of(words, path, stretch.shard.origin), matched
 
 
 def _rewritten_shards(
@@ -44,9 +42,14 @@ def _rewritten_shards(
     rules = [rule for rules in rewriter.passes for rule in rules]
     unused = {rule.key: rule.name for rule in rules if rule.alternatives and not rule.is_bundled}
     task = partial(_rewrite_shard, rewriter, workspace.new_folder())
-    for shard, type_counts, matched in workspace.map(task, corpus.stretches, "Rewriting"):
+    if len(corpus.stretches) < _SHARDS_FOR_PROCESSES:
+        results = workspace.map(task, corpus.stretches, "Rewriting")
+    else:
+        results = workspace.map_in_processes(task, corpus.stretches, "Rewriting", bytes_each=ANALYSER_BYTES)
+    for shard, matched in results:
         unused = {key: name for key, name in unused.items() if key not in matched}
-        yield shard, type_counts
+        yield shard, CensusTaker.report(load_words(shard.path))
+    workspace.release_processes()
     if unused:
         message = "these rules match nothing in the text; `annotate` shows how its words are split: %s"
         _log.warning(message, ", ".join(unused.values()))

@@ -1,9 +1,11 @@
 """Applying the rules. Each choice is drawn from the seed and the word's place in the corpus."""
 
+import pickle
 import re
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -177,9 +179,13 @@ class Rewriter:
         self._seed = seed
         self._tests = WordTests(pattern for rules in passes for _, pattern in word_rules(rules))
 
-    def __reduce__(self) -> tuple[type, tuple[Passes, int]]:
-        """A cluster's workers get the rules, and not what is remembered of word types."""
-        return Rewriter, (self.passes, self._seed)
+    def __reduce__(self) -> tuple[Callable[[bytes], "Rewriter"], tuple[bytes]]:
+        """Another process gets the rules, and not what is remembered of word types."""
+        return _rewriter_of, (self._pickled,)
+
+    @cached_property
+    def _pickled(self) -> bytes:
+        return pickle.dumps((self.passes, self._seed))
 
     def rewrite(self, words: Words, first_position: int = 0) -> tuple[Words, set[str]]:
         """The words as they might be said, and the keys of the rules that matched.
@@ -196,3 +202,9 @@ class Rewriter:
             if word_rules(rules):
                 draft.replace_words(word_rules(rules))
         return draft.finish(), draft.matched
+
+
+@lru_cache(maxsize=1)
+def _rewriter_of(pickled: bytes) -> Rewriter:
+    """A worker keeps its rewriter from task to task, and with it what it knows of word types."""
+    return Rewriter(*pickle.loads(pickled))
