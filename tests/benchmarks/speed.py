@@ -132,6 +132,7 @@ def variants(texts, folder, usual):
 
     report("The same, analysis cached", build("usual"), "the default build", usual)
     for name, options in (
+        ("a", "--rewrite"),
         ("kn", "--smoothing kn"),
         ("a", "--fillers expected"),
         ("b", "--smoothing kn --fillers expected"),
