@@ -1,7 +1,6 @@
 """Raw text. A sentence ends at 。！？ or a line end, and a document at a blank line or the file's end."""
 
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
@@ -39,9 +38,9 @@ def _pieces(text: str) -> Iterator[str]:
         start = end
 
 
-def one_document(text: str, source: Source | None = None) -> Iterator[Document]:
+def one_document(text: str, source: Source) -> Iterator[Document]:
     """For formats that say themselves where a document ends. `source` counts what is dropped."""
-    text = cleaned(text, UNSAID, source.dropped if source else Counter())
+    text = cleaned(text, UNSAID, source.dropped)
     text = _DOCUMENT_MARKER.sub("\n", text).strip()
     for number, piece in enumerate(_pieces(text)):
         yield Document(_parts(piece), continues=number > 0)
