@@ -17,7 +17,7 @@ import numpy as np
 
 from lmtools.ngram.model import NEVER, BackoffModel, Ngrams
 from lmtools.ngram.sums import context_rows, powers
-from lmtools.ngram.well_formed import distinct_rows, renormalise
+from lmtools.ngram.well_formed import distinct_rows, mirrored_ids, renormalise
 from lmtools.runtime.native import Array
 from lmtools.symbols import BOS, EOS
 
@@ -137,16 +137,14 @@ def reversed_model(model: BackoffModel, marginals: Marginals) -> BackoffModel:
 
     P(u | g) is B(ug) / F(g): of all that reaches the context g, the share that comes through u.
     """
-    start, end = model.ids[BOS], model.ids[EOS]
-    swapped = np.arange(len(model.vocabulary), dtype=np.uint32)
-    swapped[[start, end]] = end, start
+    swapped = mirrored_ids(model, model)
     orders = []
     for order, ngrams in enumerate(model.orders, 1):
         reaching = marginals.flows[order - 1].take(marginals.links[order - 1].suffixes)
         logs = _logs(marginals.backing_off(order), reaching)
         mirrored = Ngrams(swapped[ngrams.words[:, ::-1]], logs, np.zeros_like(logs))
         orders.append(mirrored[distinct_rows(mirrored.words)])
-    orders[0].log_probabilities[start] = NEVER
+    orders[0].log_probabilities[model.ids[BOS]] = NEVER
     result = BackoffModel(model.vocabulary, orders)
     renormalise(result)
     return result

@@ -32,6 +32,12 @@ def has_inner_marker(words: Array, start: int = BOS_ID, end: int = EOS_ID) -> Ar
     return found
 
 
+def mirrored_ids(source: BackoffModel, target: BackoffModel) -> Array:
+    """The id in `target` of each word of `source`, with <s> and </s> changing places."""
+    swapped = {BOS: EOS, EOS: BOS}
+    return np.array([target.ids[swapped.get(word, word)] for word in source.vocabulary], np.uint32)
+
+
 def mirror_images(source: BackoffModel, target: BackoffModel) -> Array:
     """The bigrams of a model of the other direction, reversed, in the ids of `target`."""
     differing = sorted(source.ids.keys() ^ target.ids.keys())
@@ -40,9 +46,7 @@ def mirror_images(source: BackoffModel, target: BackoffModel) -> Array:
             f"{len(differing):,} words, such as {differing[0]}, are in only one of the two models; "
             "build both from the same input, with the same settings"
         )
-    swapped = {BOS: EOS, EOS: BOS}
-    ids = np.array([target.ids[swapped.get(word, word)] for word in source.vocabulary], np.uint32)
-    return np.ascontiguousarray(ids[source.orders[1].words[:, ::-1]])
+    return np.ascontiguousarray(mirrored_ids(source, target)[source.orders[1].words[:, ::-1]])
 
 
 def scored(model: BackoffModel, words: Array) -> Ngrams:
