@@ -12,6 +12,9 @@ from pathlib import Path
 
 import lmtools
 from lmtools import Settings
+from lmtools.export.julius import FORWARD, julius_models
+from lmtools.ngram.arpa_writing import write_arpa
+from lmtools.ngram.model_files import load_model
 from tests.benchmarks.julius_runs import decode
 from tests.benchmarks.measure import print_header, print_row
 from tests.benchmarks.turns import spoken_turns
@@ -19,6 +22,7 @@ from tests.benchmarks.turns import spoken_turns
 TEST_WORDS, TUNING_WORDS = 4000, 2000
 # Language weight and word penalty, for both passes. The first are Julius's own.
 WEIGHTS = [(8, -2), (10, -2), (12, -2), (14, -2), (12, -6)]
+WIDE_SEARCH = ("-b", "2000", "-b2", "100")
 BREAK_SHARES = (0, 0.1, 0.25, 0.5)
 
 
@@ -65,7 +69,8 @@ class Bench:
     def __init__(self, hazumi, folder):
         self.folder = folder
         speakers = sorted((hazumi / "Hazumi2010" / "elan").glob("*.eaf"))
-        self.tuning = spoken_turns(speakers[::3], TUNING_WORDS, folder / "tuning")
+        self.tuning_speakers = speakers[::3]
+        self.tuning = spoken_turns(self.tuning_speakers, TUNING_WORDS, folder / "tuning")
         self.test = spoken_turns(sorted(set(speakers) - set(speakers[::3])), TEST_WORDS, folder / "test")
         self.weights = WEIGHTS[0]
 
@@ -78,9 +83,9 @@ class Bench:
         lmtools.export_julius(forward, export, backward=backward if pair else None)
         return export
 
-    def heard(self, export, recordings, weights=None):
+    def heard(self, export, recordings, weights=None, search=()):
         weight, penalty = weights or self.weights
-        options = ("-lmp", weight, penalty, "-lmp2", weight, penalty)
+        options = ("-lmp", weight, penalty, "-lmp2", weight, penalty, *search)
         return decode(export, recordings, self.folder / "results", *options)
 
     def tuning_errors(self, export, condition="whole", weights=None):
@@ -136,12 +141,18 @@ def with_lower_orders(export):
     (export / "lm.jconf").write_text("-nlr forward.arpa\n-v words.dict\n")
 
 
+def with_lower_orders_in_the_pair(export):
+    forward, backward = (load_model(export.parent / name)[0] for name in ("lm.arpa", "backward.arpa"))
+    write_arpa(julius_models(forward, backward, has_true_lower_orders=True)[FORWARD], export / FORWARD)
+
+
 def export_choices(bench, text, settings):
     """What each choice of `export julius` gains, with Julius's own weights."""
     print_header("Export", "Whole (p against the first)", "Near pauses")
     usual = None
     for name, pair, change in (
         ("pair", True, None),
+        ("pair, with the forward model's own lower orders", True, with_lower_orders_in_the_pair),
         ("forward model alone, from which a pair is derived", False, None),
         ("forward model alone, with its own lower orders", False, with_lower_orders),
         ("pair, `<sp>` only as `sp`", True, without_long_pauses),
@@ -154,6 +165,32 @@ def export_choices(bench, text, settings):
         usual = usual or heard
 
 
+def further_losses(bench, text, more_speech, written, settings):
+    """Each row adds one thing to the row above. The first has Julius's own weights."""
+    print_header("Step", "Unknown words", "Whole (p against the row above)", "Near pauses")
+    model, export = bench.folder / "lm.arpa", bench.folder / "julius"
+    heard = []
+
+    def measure(name, weights=WEIGHTS[0], search=(), **export_options):
+        shutil.rmtree(export, ignore_errors=True)
+        lmtools.export_julius(model, export, **export_options)
+        unknown = lmtools.perplexity(model, bench.test.reference, Settings(fillers="none")).oov_rate
+        above = heard[-1] if heard else None
+        heard.append(bench.heard(export, bench.test.whole, weights, search))
+        print_row(name, f"{unknown:.1%}", *bench.cells(heard[-1], above))
+
+    lmtools.build(text, model, settings)
+    measure("version 1911 as text")
+    lmtools.build([text, *more_speech], model, settings)
+    measure("+ 1712 and 1902 as text")
+    with_written = replace(settings, rewrite=True, order=3, cutoff=0)
+    lmtools.build([text, *more_speech, *written], model, with_written, tune=bench.tuning_speakers)
+    measure("+ the written text, rewritten, at weights from `--tune`")
+    measure("+ `--reading-weights`", reading_weights=True)
+    measure("+ tuned decoder weights", bench.weights, reading_weights=True)
+    measure(f"+ `{' '.join(WIDE_SEARCH)}`", bench.weights, WIDE_SEARCH, reading_weights=True)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("hazumi", type=Path, help="holds Hazumi1712, Hazumi1902, Hazumi1911 and Hazumi2010")
@@ -162,16 +199,16 @@ def main():
     options = parser.parse_args()
     bench = Bench(options.hazumi, options.output.resolve())
     text, trained = options.hazumi / "Hazumi1911" / "elan", bench.folder / "gaps.model"
+    training = [options.hazumi / f"Hazumi{version}" / "elan" for version in (1712, 1902)]
     if not trained.exists():
-        lmtools.train(
-            [options.hazumi / f"Hazumi{version}" / "elan" for version in (1712, 1902)], trained, held_out=0
-        )
+        lmtools.train(training, trained, held_out=0)
     usual = Settings(model=trained, pauses="crf", fillers="sample")
     tune(bench, text, usual)
     break_shares(bench, text, usual)
     export_choices(bench, text, best(usual))
     methods(bench, text, transcript_rows(trained))
     methods(bench, options.written, WRITTEN_ROWS)
+    further_losses(bench, text, training, options.written, best(usual))
 
 
 if __name__ == "__main__":
