@@ -68,6 +68,7 @@ def _rows(methods: list[Method], trials: dict[int, Trial], test: Words) -> list[
         row = MethodRow(
             number=method.number,
             method=method.name,
+            description=method.description,
             pp=trial.perplexity.pp,
             pp_star=trial.perplexity.pp_star,
             change=trial.perplexity.pp / baseline.perplexity.pp - 1,
@@ -90,7 +91,7 @@ def _compare(texts: _Texts, bench: Bench, test: Words, settings: Settings) -> Co
     )
     trials = {}
     for method in methods:
-        announce(f"Method {method.number}: {method.name}")
+        announce(f"Method {method.number}: {method.description}")
         trials[method.number] = bench.run(texts.recipe(method, settings))
     for warning in dict.fromkeys(warning for trial in trials.values() for warning in trial.warnings):
         _log.warning(warning)

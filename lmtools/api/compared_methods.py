@@ -17,10 +17,14 @@ _PAPER: dict[str, Any] = {
 
 @dataclass(frozen=True)
 class Method:
-    """A row. It differs in one thing from the row `parent`, and by `changes` from the paper's settings."""
+    """A row. It differs in one thing from the row `parent`, and by `changes` from the paper's settings.
+
+    Programs match its `name`, which therefore never changes. People read its `description`.
+    """
 
     number: int
     name: str
+    description: str
     parent: int | None
     changes: dict[str, Any]
     adds_speech: bool = False
@@ -29,42 +33,64 @@ class Method:
     def settings(self, shared: Settings) -> Settings:
         return replace(shared, **(_PAPER | self.changes))
 
+    def with_sentence_ends(self, number: int) -> "Method":
+        """The row that also pauses at the end of each sentence."""
+        name = f"{self.name} + sentence ends"
+        description = f"{self.description}, and at sentence ends"
+        return Method(number, name, description, self.number, self.changes | {"sentence_end": "pause"})
 
-_NO_PAUSES = {"pauses": "none"}
-_ENDS = {"sentence_end": "pause"}
-_CRF = {"pauses": "crf", **_ENDS}
-_KN = {"smoothing": "kn"}
-_EXPECTED = {"fillers": "expected"}
-RANDOM = Method(2, "random", 1, {"pauses": "random"})
+    def varied(self, number: int, name: str, difference: str, **changes: Any) -> "Method":
+        """The row that differs from this one by these settings. `difference` says how, in plain words."""
+        description = f"{self.description}, {difference}"
+        return Method(number, name, description, self.number, self.changes | changes)
+
+    def with_speech(self, number: int) -> "Method":
+        """The row that adds the counts of a spoken corpus."""
+        row = self.varied(number, f"{self.number} + spoken counts", "plus transcripts of real speech")
+        return replace(row, adds_speech=True)
+
+    def rewritten(self, number: int) -> "Method":
+        """The row that is built from the rewritten text."""
+        row = self.varied(number, f"{self.name}, rewriting", "text reworded as speech")
+        return replace(row, rewrites=True)
+
+
+_NO_PAUSES = Method(1, "no pauses", "No pauses", None, {"pauses": "none"})
+RANDOM = Method(2, "random", "Pauses at random", 1, {"pauses": "random"})
+_COMMAS = Method(3, "commas", "Pauses at commas", 1, {"pauses": "comma"})
+_TRIGRAM = Method(5, "trigram", "Pauses guessed from the last two words", 1, {"pauses": "trigram"})
+_CRF = Method(7, "CRF", "Pauses predicted from context", 1, {"pauses": "crf"})
+# Row 8, as the rows that build on it call it.
+_PREDICTED = replace(_CRF.with_sentence_ends(8), name="8", description="Predicted pauses")
+_KNESER_NEY = "Kneser-Ney smoothing"
+_EXPECTED = "fillers weighted by probability"
 
 
 def methods_to_compare(settings: Settings, *, has_speech: bool, has_rewritten: bool) -> list[Method]:
     """The rows that these inputs allow. Each keeps its number whichever others there are."""
-    methods = [
-        Method(1, "no pauses", None, _NO_PAUSES),
-        RANDOM,
-        Method(3, "commas", 1, {"pauses": "comma"}),
-        Method(4, "commas + sentence ends", 3, {"pauses": "comma", **_ENDS}),
-        Method(5, "trigram", 1, {"pauses": "trigram"}),
-        Method(6, "trigram + sentence ends", 5, {"pauses": "trigram", **_ENDS}),
-        Method(7, "CRF", 1, {"pauses": "crf"}),
-        Method(8, "CRF + sentence ends", 7, _CRF),
-    ]
+    methods = [_NO_PAUSES, RANDOM]
+    for method in (_COMMAS, _TRIGRAM, _CRF):
+        methods += [method, method.with_sentence_ends(method.number + 1)]
     if has_speech:
-        methods.append(Method(9, "1 + spoken counts", 1, _NO_PAUSES, adds_speech=True))
-        methods.append(Method(10, "8 + spoken counts", 8, _CRF, adds_speech=True))
-    methods.append(Method(11, "8, interpolated Witten-Bell", 8, _CRF | {"smoothing": "wb-interpolated"}))
-    methods.append(Method(12, "8, Kneser-Ney", 8, _CRF | _KN))
+        methods += [_NO_PAUSES.with_speech(9), _PREDICTED.with_speech(10)]
+
+    interpolated = _PREDICTED.varied(
+        11, "8, interpolated Witten-Bell", "interpolated Witten-Bell smoothing", smoothing="wb-interpolated"
+    )
+    kneser_ney = _PREDICTED.varied(12, "8, Kneser-Ney", _KNESER_NEY, smoothing="kn")
+    methods += [interpolated, kneser_ney]
     if settings.fillers != "none":
-        methods.append(Method(13, "8, expected fillers", 8, _CRF | _EXPECTED))
-        methods.append(Method(14, "8, Kneser-Ney, expected fillers", 12, _CRF | _KN | _EXPECTED))
+        methods.append(_PREDICTED.varied(13, "8, expected fillers", _EXPECTED, fillers="expected"))
+        methods.append(
+            kneser_ney.varied(14, "8, Kneser-Ney, expected fillers", _EXPECTED, fillers="expected")
+        )
     best = methods[-1]
-    methods.append(Method(15, "no pauses, Kneser-Ney", 1, _NO_PAUSES | _KN))
+    methods.append(_NO_PAUSES.varied(15, "no pauses, Kneser-Ney", _KNESER_NEY, smoothing="kn"))
+
     if has_rewritten:
-        methods.append(Method(16, "no pauses, rewriting", 1, _NO_PAUSES, rewrites=True))
-        methods.append(Method(17, "8, rewriting", 8, _CRF, rewrites=True))
-        methods.append(Method(18, f"{best.name}, rewriting", best.number, best.changes, rewrites=True))
+        methods += [_NO_PAUSES.rewritten(16), _PREDICTED.rewritten(17), best.rewritten(18)]
     if settings.break_share:
         share = settings.break_share
-        methods.append(Method(19, f"8, break share {share:g}", 8, _CRF | {"break_share": share}))
+        difference = f"{100 * share:g}% of them ending the utterance"
+        methods.append(_PREDICTED.varied(19, f"8, break share {share:g}", difference, break_share=share))
     return methods

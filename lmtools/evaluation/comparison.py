@@ -19,7 +19,8 @@ class MethodRow:
 
     Attributes:
         number: The method's number. 1 to 10 are those of tables 4 and 5 in Ohta et al.
-        method: Its name.
+        method: Its short name, for programs to match.
+        description: What it does, in plain words.
         pp: The corrected perplexity, PP.
         pp_star: PP*, which also charges for unknown words.
         change: PP relative to the first row's, less 1. Below 0 is better.
@@ -46,6 +47,7 @@ class MethodRow:
     bytes: int
     parent: int | None
     own_change: float
+    description: str
 
 
 @dataclass(frozen=True)
