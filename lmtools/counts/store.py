@@ -9,12 +9,15 @@ import numpy as np
 from lmtools.counts.table import MAX_TOTAL, ONE, TAILS, Table
 from lmtools.counts.vocabulary import Census
 from lmtools.morphology.analyser import ANALYSER, require_same_analyser
-from lmtools.runtime.archive import ArchiveReader, read_archive, require, write_archive
+from lmtools.runtime.archive import ArchiveReader, number, read_archive, require, whole_number, write_archive
 from lmtools.runtime.files import PathLike
+from lmtools.runtime.native import Array
 from lmtools.settings import MAX_ORDER
-from lmtools.symbols import MARKERS
+from lmtools.symbols import BOS_ID, EOS_ID, MARKERS
 
 KIND, FORMAT_VERSION = "counts", 1
+# Far more than rounding moves a tail, or a total as a share of itself.
+_ROUNDING = 1e-3
 
 
 def write_counts(
@@ -55,12 +58,14 @@ def _read_census(archive: ArchiveReader, vocabulary: list[str]) -> Census:
     census = Census()
     counted = set(vocabulary)
     for word, count in archive.json("frequencies.json").items():
-        frequency = float(count)
+        frequency = number(count, "frequencies", 0, MAX_TOTAL)
         # A word that was counted as <unk> is still a known type, but cannot enter a vocabulary again.
         census.frequencies[word] = frequency if word in counted else 0.0
     for word, reading, count in archive.json("readings.json"):
-        census.readings[str(word), str(reading)] = float(count)
-    census.inserted.update(archive.strings("inserted.json"))
+        require(isinstance(word, str) and isinstance(reading, str), "readings")
+        require("\t" not in reading and "\n" not in reading and "\r" not in reading, "readings")
+        census.readings[word, reading] = number(count, "readings", 0, MAX_TOTAL)
+    census.inserted.update(archive.words("inserted.json"))
     return census
 
 
@@ -69,23 +74,40 @@ def open_counts(path: str) -> CountFile:
     with read_archive(path, KIND, FORMAT_VERSION) as archive:
         manifest = archive.manifest
         require_same_analyser(path, manifest["analyser"])
-        vocabulary = archive.strings("vocabulary.json")
+        vocabulary = archive.words("vocabulary.json")
         settings = dict(manifest["settings"])
         require(tuple(vocabulary[: len(MARKERS)]) == MARKERS, "vocabulary")
-        require(settings["order"] in range(1, MAX_ORDER + 1), "settings")
         require(settings["unit"] in ("surface", "pos"), "settings")
-        require(0 < manifest["tokens"] < MAX_TOTAL and manifest["parts"] > 0, "totals")
+        require(manifest["count_of_one"] == ONE, "unit of counts")
+        parts = whole_number(manifest["parts"], "parts", 1)
+        require(not archive.has_array(f"{parts:05}/words"), "parts")
+        require(archive.has_array(f"{parts - 1:05}/words"), "parts")
         census = _read_census(archive, vocabulary)
         return CountFile(
             path=path,
-            order=int(settings["order"]),
-            parts=int(manifest["parts"]),
-            tokens=float(manifest["tokens"]),
+            order=whole_number(settings["order"], "order", 1, MAX_ORDER),
+            parts=parts,
+            tokens=number(manifest["tokens"], "totals", 1 / ONE, MAX_TOTAL),
             settings=settings,
-            totals={name: int(manifest["totals"][name]) for name in ("documents", "words")},
+            totals={
+                name: whole_number(manifest["totals"][name], "totals") for name in ("documents", "words")
+            },
             vocabulary=vocabulary,
             census=census,
         )
+
+
+def _has_markers_in_place(words: Array) -> bool:
+    """Whether <s> only opens or pads the rows, and </s> only ends them."""
+    is_start = words == BOS_ID
+    follows_a_word = is_start[:, 1:] & ~is_start[:, :-1]
+    return not (follows_a_word.any() or is_start[:, -1].any() or (words[:, :-1] == EOS_ID).any())
+
+
+def _are_tails(tails: Array) -> bool:
+    """Whether each row falls from at most 1 to at least 0."""
+    in_range = tails.min(initial=0) >= -_ROUNDING and tails.max(initial=0) <= 1 + _ROUNDING
+    return bool(in_range and np.diff(tails, axis=1).max(initial=0) <= _ROUNDING)
 
 
 def read_part(path: str, part: int, order: int, vocabulary_size: int) -> Table:
@@ -95,5 +117,9 @@ def read_part(path: str, part: int, order: int, vocabulary_size: int) -> Table:
         counts = archive.array(f"{part:05}/counts", np.int64, (len(words), 1))
         tails = archive.array(f"{part:05}/tails", np.float32, (len(words), None))
         require(words.max(initial=0) < vocabulary_size and counts.min(initial=1) > 0, "counts")
-        require(tails.shape[1] in (0, TAILS), "counts")
+        # The total is what keeps the sums of counts from overflowing.
+        tokens = counts.sum(dtype=np.float64) / ONE
+        require(tokens <= archive.manifest["tokens"] * (1 + _ROUNDING), "totals")
+        require(_has_markers_in_place(words), "places of <s> and </s>")
+        require(tails.shape[1] in (0, TAILS) and _are_tails(tails), "distributions of counts")
         return Table(words, counts, tails)

@@ -13,8 +13,9 @@ from lmtools.gaps.filler_forms import FillerSelection
 from lmtools.gaps.labels import HOLDS_FILLER, LABELS, NOTHING
 from lmtools.gaps.trigram import PauseTrigram
 from lmtools.morphology.analyser import ANALYSER, require_same_analyser
-from lmtools.runtime.archive import ArchiveReader, read_archive, require, write_archive
+from lmtools.runtime.archive import ArchiveReader, number, read_archive, require, write_archive
 from lmtools.runtime.files import PathLike
+from lmtools.runtime.native import Array
 from lmtools.symbols import FILLER_SUFFIX
 from lmtools.wording.rules import Rates
 
@@ -26,6 +27,8 @@ DEFAULT_STYLE = STYLES[0]
 _BUNDLED = Path(__file__).parent / "data"
 # No trained weight comes near this, and exp of a sum of them stays finite.
 _MAX_WEIGHT = 100
+# The shares of the fillers are quotients of sums of their counts, which must stay finite.
+_MAX_COUNT = 1e100
 
 
 @dataclass(frozen=True)
@@ -61,8 +64,16 @@ class GapModel:
                         archive.add_array(f"{name}/{member.name}", value)
 
 
+def _read_pair_keys(archive: ArchiveReader, name: str, inventory: Inventory) -> Array:
+    """Each key is two ids of the inventory's words. They rise, so that they can be bisected."""
+    keys = archive.array(name, np.int64, (None,))
+    ids = keys.view(np.uint32)
+    require(ids.max(initial=0) < len(inventory.words) and (np.diff(keys) > 0).all(), name)
+    return keys
+
+
 def _read_crf(archive: ArchiveReader, inventory: Inventory) -> Crf:
-    keys = archive.array("crf/word_pair_keys", np.int64, (None,))
+    keys = _read_pair_keys(archive, "crf/word_pair_keys", inventory)
     tags = len(inventory.pos)
     shapes = {
         "bias": (),
@@ -84,19 +95,19 @@ def _read_crf(archive: ArchiveReader, inventory: Inventory) -> Crf:
 
 
 def _read_selection(archive: ArchiveReader, crf: Crf) -> FillerSelection:
-    forms = archive.strings("selection/forms.json")
+    forms = archive.words("selection/forms.json")
     contexts = archive.strings("selection/contexts.json")
     count_type = np.int32 if archive.manifest["format_version"] == 1 else np.float64
     counts = archive.array("selection/counts", count_type, (len(contexts), len(forms)))
     require(bool(forms) == bool(contexts) == crf.present[HOLDS_FILLER].any(), "fillers")
     require(all(form.split() == [form] for form in forms), "fillers")
-    require(len(set(forms)) == len(forms), "fillers")
-    require((counts >= 0).all() and counts.sum(axis=1).all(), "filler counts")
+    require((counts >= 0).all() and float(counts.max(initial=0)) < _MAX_COUNT, "filler counts")
+    require(counts.sum(axis=1).all(), "filler counts")
     return FillerSelection(forms, contexts, counts)
 
 
 def _read_trigram(archive: ArchiveReader, inventory: Inventory) -> PauseTrigram:
-    keys = archive.array("trigram/pair_keys", np.int64, (None,))
+    keys = _read_pair_keys(archive, "trigram/pair_keys", inventory)
     after_word = archive.array("trigram/after_word", np.float32, (len(inventory.words),))
     after_pair = archive.array("trigram/after_pair", np.float32, keys.shape)
     require(all(0 <= shares.min() <= shares.max() <= 1 for shares in (after_word, after_pair)), "trigram")
@@ -106,9 +117,10 @@ def _read_trigram(archive: ArchiveReader, inventory: Inventory) -> PauseTrigram:
 def _read_rates(archive: ArchiveReader) -> Rates:
     if archive.manifest["format_version"] == 1:
         return {}
-    rates: Rates = archive.json("rates.json")
-    require(all(0 <= rate <= 1 for of_rule in rates.values() for rate in of_rule.values()), "rates")
-    return rates
+    return {
+        rule: {form: number(rate, "rates", 0, 1) for form, rate in of_rule.items()}
+        for rule, of_rule in archive.json("rates.json").items()
+    }
 
 
 @lru_cache(maxsize=2)

@@ -121,12 +121,22 @@ def intern_tokens(data: bytes, separator: bytes) -> tuple[Array, bytes]:
 
 
 def string_table(strings: Sequence[bytes]) -> tuple[Array, Array]:
-    """The slots and pool in which `find_slot` finds each of these distinct strings, with ids from 1."""
-    view = np.frombuffer(b" ".join(strings) + b"\n", np.uint8)
+    """The slots and pool in which `find_slot` finds each of these strings, with ids from 1.
+
+    Raises:
+        ValueError: A string is empty, stands twice, or holds a space, a tab or a line end.
+    """
+    data = b" ".join(strings) + b"\n"
+    breaks = sum(map(data.count, (b" ", b"\t", b"\n")))
+    if breaks != max(len(strings), 1):
+        raise ValueError("a word holds white space")
+    view = np.frombuffer(data, np.uint8)
     slots = _empty_slots(table_bits(len(strings) + 1))
     pool = np.empty(len(view), np.uint8)
     ids = np.empty(len(strings) + 1, np.int32)
-    _intern(view, ord(" "), slots, pool, ids)
+    count, _ = _intern(view, ord(" "), slots, pool, ids)
+    if count != len(ids) or ids[:count].max() != len(strings):
+        raise ValueError("a word is empty, or stands twice")
     return slots, pool
 
 
@@ -157,15 +167,20 @@ def look_up(strings: list[str], table: tuple[Array, Array], missing: int = -1) -
     """The place of each string, from 0 and as int32, among those of a table.
 
     Args:
-        strings: What to find. None may hold a line end.
+        strings: What to find.
         table: The result of `string_table`.
         missing: What to give for a string that the table lacks.
+
+    Raises:
+        ValueError: A string holds a line end.
 
     >>> look_up(["b", "x", "a"], string_table([b"a", b"b"]), missing=9).tolist()
     [1, 9, 0]
     """
     slots, pool = table
     lines = "\n".join([*strings, ""]).encode()
+    if lines.count(b"\n") != len(strings):
+        raise ValueError("a word holds a line end")
     places = np.empty(len(strings), np.int32)
     _look_up(np.frombuffer(lines, np.uint8), slots, pool, missing, places)
     return places

@@ -5,6 +5,7 @@ import json
 import lzma
 import math
 import os
+import re
 import struct
 import tokenize
 import zipfile
@@ -23,6 +24,7 @@ from lmtools.version import __version__
 
 MANIFEST = "manifest.json"
 MAX_MEMBER_BYTES = 4 << 30
+_WORD_BREAK = re.compile(r"[\s\0]", re.ASCII)
 
 _DAMAGE = (
     zipfile.BadZipFile, zlib.error, lzma.LZMAError, struct.error, tokenize.TokenError, EOFError, LookupError,
@@ -69,12 +71,29 @@ class ArchiveReader:
         return self._read(name).decode()
 
     def json(self, name: str) -> Any:
-        return json.loads(self._read(name))
+        data = self._read(name)
+        value = json.loads(data.decode())
+        if b"\\ud" in data.lower():
+            # An escape can spell half a surrogate pair, which could never be written out again.
+            json.dumps(value, ensure_ascii=False).encode()
+        return value
+
+    def has_array(self, name: str) -> bool:
+        """Whether the file holds an array of this name."""
+        return f"{name}.npy" in self._archive.namelist()
 
     def strings(self, name: str) -> list[str]:
+        """Load a list of strings, which must all differ."""
         values = self.json(name)
         require(isinstance(values, list) and all(isinstance(value, str) for value in values), name)
+        require(len(set(values)) == len(values), name)
         return list(values)
+
+    def words(self, name: str) -> list[str]:
+        """Load a list of different words. None may be empty or hold the white space that parts words."""
+        words = self.strings(name)
+        require(all(words) and not _WORD_BREAK.search("".join(words)), name)
+        return words
 
     def array(self, name: str, dtype: type, shape: tuple[int | None, ...]) -> NDArray[Any]:
         """Load an array, which must have this type and shape (None is any length) and be finite."""
@@ -94,6 +113,27 @@ def require(condition: object, what: str) -> None:
     """Inside `read_archive`, report the file as damaged unless the condition holds."""
     if not condition:
         raise ValueError(f"bad {what}")
+
+
+def number(value: object, what: str, low: float = -math.inf, high: float = math.inf) -> float:
+    """Inside `read_archive`, a JSON value that must be a finite number.
+
+    Args:
+        value: What the file holds.
+        what: Its name in the report of damage.
+        low, high: The least and the most that it may be.
+    """
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        raise TypeError(f"bad {what}")
+    require(math.isfinite(value) and low <= value <= high, what)
+    return float(value)
+
+
+def whole_number(value: object, what: str, low: float = 0, high: float = 2**53) -> int:
+    """Like `number`, for one that must be whole."""
+    found = number(value, what, low, high)
+    require(found.is_integer(), what)
+    return int(found)
 
 
 def _zip_target(path: PathLike, stream: BinaryIO) -> Any:
