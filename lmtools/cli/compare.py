@@ -1,6 +1,7 @@
 """`compare`."""
 
 import os
+import textwrap
 from typing import TYPE_CHECKING, Annotated
 
 import lmtools
@@ -20,22 +21,51 @@ from lmtools.settings import Settings
 if TYPE_CHECKING:
     from lmtools.evaluation.comparison import MethodRow
 
-_HEADER = ("No.", "method", "PP", "PP*", "against 1", "95% interval", "own", "<sp>", "hits, %", "n-grams")
+_HEADER = (
+    "row",
+    "method",
+    "PP",
+    "PP*",
+    "against 1",
+    "95% interval",
+    "own change",
+    "pauses",
+    "hits, %",
+    "n-grams",
+)
+_METHOD_WIDTH = 40
+_KEY = """\
+PP          Perplexity: among how many words the model is choosing, on average. Lower is better.
+PP*         PP with each unknown word's probability divided by m, the number of different unknown words.
+against 1   The change in PP from row 1. If its 95% interval includes 0, it may be chance.
+own change  The change in PP from the row that differs in only one thing.
+pauses      Their share of all that the model was built from. "Predicted pauses" are those of row 8.
+hits        The test's words by the longest n-gram (run of words) that the model had: of 1, of 2, and so on.
+n-grams     The model's size."""
 
 
-def _cells(row: "MethodRow") -> tuple[object, ...]:
-    return (
-        row.number,
-        row.method,
+def _lines(row: "MethodRow") -> list[tuple[object, ...]]:
+    """The row's cells. A long description goes on in further lines."""
+    first, *rest = textwrap.wrap(
+        row.description, _METHOD_WIDTH, subsequent_indent="  ", break_on_hyphens=False
+    )
+    changes = ("", "", "")
+    if row.parent is not None:
+        changes = (
+            f"{row.change:+.1%}",
+            f"{row.change_low:+.1%} to {row.change_high:+.1%}",
+            f"{row.own_change:+.1%} on {row.parent:<2}",
+        )
+    figures = (
         f"{row.pp:.2f}",
         f"{row.pp_star:.2f}",
-        f"{row.change:+.1%}",
-        f"{row.change_low:+.1%} to {row.change_high:+.1%}",
-        "" if row.parent is None else f"{row.own_change:+.1%} on {row.parent:<2}",
+        *changes,
         percent(row.pause_share),
         "/".join(f"{100 * rate:.0f}" for rate in row.hit_rates.values()),
         f"{row.ngrams:,}",
     )
+    blanks = [""] * len(figures)
+    return [(row.number, first, *figures), *(("", line, *blanks) for line in rest)]
 
 
 @with_settings(
@@ -64,10 +94,11 @@ def compare(
 ) -> None:
     """Compare the paper's methods and the newer ones, on your own data."""
     result = lmtools.compare(texts, test, output, settings, spoken=spoken)
-    rows = map(_cells, result.rows)
+    lines = [line for row in result.rows for line in _lines(row)]
     text = (
-        f"{table([_HEADER, *rows], left=2)}\n\n{result.words:,} words, {percent(result.oov_rate, 2)} unknown, "
-        f"m = {result.unknown_types:,}. Wrote {os.path.join(output, 'report.html')}, .json and .csv"
+        f"{table([_HEADER, *lines], left=2)}\n\n{_KEY}\n\n"
+        f"The test has {result.words:,} words, {percent(result.oov_rate, 2)} unknown; m = {result.unknown_types:,}.\n"
+        f"Wrote {os.path.join(output, 'report.html')}, which explains each method, and .json and .csv"
     )
     if settings.rewrite is None:
         text += "\nFor written text, --rewrite adds rows with spoken wording, which often gains most."

@@ -1,11 +1,13 @@
 import csv
 import json
+import re
 
 import numpy as np
 import pytest
 
 import lmtools
 from lmtools import Settings
+from lmtools.api.compared_methods import methods_to_compare
 from lmtools.evaluation.comparison import blocks_of, change_interval
 from tests.reference import Arpa
 
@@ -15,7 +17,10 @@ def test_the_report_has_every_method_and_keeps_text_as_text(command, sample, wri
     lmtools.count(sample / "text.txt", tmp_path / "counts")
     inputs = [sample / "text.txt", "--test", test, "--test", sample / "test.txt"]
     done = command("compare", *inputs, "--filler-floor", 0.05, "-o", "r")
-    assert "Kneser-Ney" in done.stdout
+    assert re.search(r"^12 +Predicted pauses, Kneser-Ney smoothing +\d", done.stdout, re.MULTILINE)
+    header, _, key = done.stdout.partition("\n")
+    for column in re.split("  +", header)[2:]:
+        assert column.removesuffix(", %") in key, column
     assert "--rewrite adds rows" in done.stdout
     warnings = [line for line in done.stderr.splitlines() if "warning" in line]
     assert len(warnings) == len(set(warnings))
@@ -28,6 +33,7 @@ def test_the_report_has_every_method_and_keeps_text_as_text(command, sample, wri
     )
     table = list(csv.DictReader((tmp_path / "r" / "report.csv").read_text("utf-8").splitlines()))
     assert [float(row["pp"]) for row in table] == [row["pp"] for row in rows]
+    assert [row["description"] for row in table] == [row["description"] for row in rows]
     page = (tmp_path / "r" / "report.html").read_text("utf-8")
     assert ("<b>x" in page, "&lt;b&gt;x" in page, "http" in page) == (False, True, False)
 
@@ -79,6 +85,29 @@ def test_all_rows_know_the_words_that_rewriting_adds(write, tmp_path):
     result = lmtools.compare(text, test, tmp_path, settings)
     assert result.oov_rate == 0
     assert [row.method for row in result.rows if row.number == 18] == ["8, Kneser-Ney, rewriting"]
+
+
+def test_rows_keep_their_released_names_and_are_described_without_them():
+    methods = methods_to_compare(Settings(), has_speech=True, has_rewritten=True)
+    assert [method.name for method in methods[:14]] == [
+        "no pauses",
+        "random",
+        "commas",
+        "commas + sentence ends",
+        "trigram",
+        "trigram + sentence ends",
+        "CRF",
+        "CRF + sentence ends",
+        "1 + spoken counts",
+        "8 + spoken counts",
+        "8, interpolated Witten-Bell",
+        "8, Kneser-Ney",
+        "8, expected fillers",
+        "8, Kneser-Ney, expected fillers",
+    ]
+    descriptions = {method.description for method in methods}
+    assert len(descriptions) == 19
+    assert [text for text in descriptions if re.search(r"\b\d+\b(?!%)|CRF|trigram|\+", text)] == []
 
 
 def test_the_bootstrap_interval_has_the_width_that_theory_gives():

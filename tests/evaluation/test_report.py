@@ -1,0 +1,124 @@
+import html
+import re
+from itertools import combinations
+
+import numpy as np
+import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.text import Text
+
+from lmtools import Settings
+from lmtools.api.compared_methods import methods_to_compare
+from lmtools.evaluation.comparison import CalibrationBin, Comparison, MethodRow, calibration
+from lmtools.evaluation.plots import calibration_plot, perplexity_plot
+from lmtools.evaluation.report import as_html
+
+METHODS = methods_to_compare(Settings(), has_speech=True, has_rewritten=True)
+
+
+def made_up(shares, perplexities):
+    """A comparison whose rows take these figures, over and over."""
+    points = list(zip(np.resize(shares, 22).tolist(), np.resize(perplexities, 22).tolist(), strict=True))
+    rows = [
+        MethodRow(
+            number=method.number,
+            method=method.name,
+            description=method.description,
+            pp=pp,
+            pp_star=pp,
+            change=0,
+            change_low=0,
+            change_high=0,
+            pause_share=share,
+            hit_rates={"1": 0.4, "2": 0.6},
+            ngrams=1,
+            bytes=1,
+            parent=method.parent,
+            own_change=0,
+        )
+        for method, (share, pp) in zip(METHODS, points, strict=False)
+    ]
+    bins = [CalibrationBin(5, 0.1, 0.2)]
+    return Comparison(rows, 100, 0.1, 1234, 50, sorted(points[-3:]), bins, {"gap_model": "<i>mine"})
+
+
+def faults(figure):
+    """The labels that overlap another, stand among the points, or leave the picture."""
+    drawn = {}
+    draw = Text.draw
+
+    def recording(label, renderer):
+        draw(label, renderer)
+        if label.get_visible() and label.get_text():
+            drawn[label] = label.get_window_extent(renderer)
+
+    # Axes also own labels that they never draw, such as those of ticks out of view.
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    figure.set_layout_engine("none")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Text, "draw", recording)
+        canvas.draw()
+    assert len(drawn) >= 8
+
+    found = [(a.get_text(), b.get_text()) for a, b in combinations(drawn, 2) if drawn[a].overlaps(drawn[b])]
+    for label, box in drawn.items():
+        is_whole = all(figure.bbox.contains(*corner) for corner in box.corners())
+        if not is_whole or box.overlaps(figure.axes[0].bbox):
+            found.append(label.get_text())
+    return found
+
+
+@pytest.mark.parametrize(
+    ("shares", "perplexities"),
+    [
+        pytest.param([0.1], [100], id="one point"),
+        pytest.param([0], [1], id="no pauses at all"),
+        pytest.param([1e-9, 2e-9], [100, 100 + 1e-9], id="all but equal"),
+        pytest.param([0, 0.5], [1, 1e12], id="far apart"),
+        pytest.param([0.1, 0.1001, 0.1002, 0.5], [98, 98.01, 98.02, 5000], id="a cluster and an outlier"),
+        pytest.param([0.004, 0.0124], [999_990, 999_999], id="long numbers"),
+    ],
+)
+def test_no_labels_overlap_on_awkward_perplexities(shares, perplexities):
+    assert faults(perplexity_plot(made_up(shares, perplexities))) == []
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_no_labels_overlap_at_any_scale(seed):
+    draw = np.random.default_rng(seed)
+    shares = draw.random(22) * 10 ** draw.uniform(-4, 0)
+    perplexities = 10 ** draw.uniform(0, 7) * (1 + draw.random(22) * 10 ** draw.uniform(-4, 2))
+    assert faults(perplexity_plot(made_up(shares, perplexities))) == []
+
+
+@pytest.mark.parametrize(
+    "bins",
+    [
+        [],
+        [CalibrationBin(10**9, 0.0999, 0), CalibrationBin(10**9, 0.1001, 0), CalibrationBin(1, 1, 1)],
+        calibration(np.linspace(0, 1, 1000), np.zeros(1000)),
+    ],
+)
+def test_no_labels_overlap_on_awkward_calibrations(bins):
+    assert faults(calibration_plot(bins)) == []
+
+
+def test_an_overlap_would_be_found():
+    figure = calibration_plot([])
+    figure.text(0.5, 0.5, "one")
+    figure.text(0.51, 0.5, "two")
+    assert ("one", "two") in faults(figure)
+
+
+def test_the_page_defines_every_column_and_names_rows_in_words():
+    page = as_html(made_up([0.1], [100]), {})
+    table = re.search(r'<table id="rows">.*?</table>', page, re.DOTALL)[0]
+    columns = re.findall(r"<th\b[^>]*>(.*?)</th>", table)
+    terms = {term for terms in re.findall("<dt>(.*?)</dt>", page) for term in terms.split(", ")}
+    assert len(columns) == 11
+    assert {*columns, "m"} <= terms
+    assert "m = 1,234" in page
+    names = re.findall('<td class="name">(.*?)</td>', table)
+    assert list(map(html.unescape, names)) == [method.description for method in METHODS]
+    assert "&lt;i&gt;mine" in page
