@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from lmtools.corpus.document import Passage
+from lmtools.corpus.encodings import named_encoding
 from lmtools.corpus.known_formats import FORMATS, PLAIN_FORMATS, Format
 from lmtools.corpus.refusals import has_sentences_for_words, refuse_unless_plain, unless_implausible
 from lmtools.corpus.source import Source
@@ -17,10 +18,29 @@ def _named_format(name: str) -> Format:
     raise UsageError(f"--format must be one of {names}, not {name}")
 
 
+def _is_overruled(encoding: str, source: Source) -> bool:
+    """Whether the file's byte-order mark says otherwise. utf-16 and utf-32 leave the byte order to it."""
+    agreeing = (source.encoding, source.encoding.removesuffix("-le").removesuffix("-be"))
+    return source.has_byte_order_mark and named_encoding(encoding) not in agreeing
+
+
 def _note_unused_options(source: Source, form: Format) -> None:
-    for flag, value in (("--tier", source.options.tier), ("--field", source.options.field)):
-        if value is not None and form in PLAIN_FORMATS:
-            source.notes.append(f"{flag} has no effect on the format {form.name}, so all of it is read")
+    options = source.options
+    if options.tier is not None and not form.has_tiers:
+        source.notes.append(
+            f"--tier has no effect on the format {form.name}, which has no tiers, so all of it is read; "
+            "to read a part, put that in a file of its own"
+        )
+    if options.field is not None and not form.has_fields:
+        source.notes.append(
+            f"--field has no effect on the format {form.name}, whose text has a fixed place; "
+            "to pick a key or a column, give --format jsonl or csv"
+        )
+    if options.encoding and _is_overruled(options.encoding, source):
+        source.notes.append(
+            f"--encoding {options.encoding} has no effect, as a byte-order mark says {source.encoding}; "
+            "if the mark is wrong, remove it"
+        )
 
 
 def read_source(source: Source) -> tuple[Format, Iterator[Passage]]:

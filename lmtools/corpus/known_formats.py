@@ -50,11 +50,21 @@ class Reader(Protocol):
 
 @dataclass(frozen=True)
 class Format:
-    """A `--format` and its reader. A spoken file carries its own pauses and fillers, then used by default."""
+    """A `--format` and its reader.
+
+    Attributes:
+        name: As `--format` spells it.
+        reader: Its module.
+        is_spoken: Whether a file carries its own pauses and fillers, which are then used by default.
+        has_tiers: Whether the reader heeds `--tier`.
+        has_fields: Whether it heeds `--field`.
+    """
 
     name: str
     reader: Reader
     is_spoken: Callable[[Source], bool] = lambda source: True
+    has_tiers: bool = False
+    has_fields: bool = False
 
 
 def _written(source: Source) -> bool:
@@ -75,23 +85,23 @@ PLAIN_FORMATS = (
 )
 # Detection takes the first that recognises a file.
 FORMATS = (
-    Format("eaf", elan),
-    Format("csj-xml", csj_xml),
-    Format("textgrid", textgrid),
+    Format("eaf", elan, has_tiers=True),
+    Format("csj-xml", csj_xml, has_tiers=True),
+    Format("textgrid", textgrid, has_tiers=True),
     Format("diet", diet, _written),
-    Format("whisper", whisper, whisper.is_spoken),
-    Format("jsonl", json_records, records.is_spoken),
-    Format("vtt", webvtt, subrip.is_spoken),
-    Format("srt", subrip, subrip.is_spoken),
-    Format("ass", substation, substation.is_spoken),
-    Format("whisper-log", whisper_log, whisper_log.is_spoken),
-    Format("csj-trn", csj_trn),
-    Format("csj-sdb", csj_sdb),
-    Format("cejc", cejc),
-    Format("timed", timed_table),
-    Format("ctm", ctm),
-    Format("elan-tab", elan_export),
-    Format("csv", csv_records, records.is_spoken),
+    Format("whisper", whisper, whisper.is_spoken, has_tiers=True),
+    Format("jsonl", json_records, records.is_spoken, has_fields=True),
+    Format("vtt", webvtt, subrip.is_spoken, has_tiers=True),
+    Format("srt", subrip, subrip.is_spoken, has_tiers=True),
+    Format("ass", substation, substation.is_spoken, has_tiers=True),
+    Format("whisper-log", whisper_log, whisper_log.is_spoken, has_tiers=True),
+    Format("csj-trn", csj_trn, has_tiers=True),
+    Format("csj-sdb", csj_sdb, has_tiers=True),
+    Format("cejc", cejc, has_tiers=True, has_fields=True),
+    Format("timed", timed_table, has_tiers=True, has_fields=True),
+    Format("ctm", ctm, has_tiers=True),
+    Format("elan-tab", elan_export, has_tiers=True),
+    Format("csv", csv_records, records.is_spoken, has_fields=True),
     Format("kaldi", kaldi_text),
     *PLAIN_FORMATS,
 )

@@ -60,10 +60,13 @@ def chosen_tiers(source: Source, names: Iterable[str], by_default: Iterable[str]
         return names if by_default is None else list(by_default)
     wanted = [asked] if asked in names else asked.split(",")
     found = [name for name in names if name in wanted]
+    choices = ", ".join(filter(None, names[:40]))
     if not found:
-        choices = ", ".join(filter(None, names[:40]))
         remedy = f"give --tier one of {choices}" if choices else "it names none, so leave out --tier"
         raise source.error(None, f"has no tier or speaker {asked}; {remedy}")
+    unmatched = ", ".join(repr(name) for name in wanted if name not in names)
+    if unmatched:
+        source.notes.append(f"{unmatched} of --tier picks nothing; the tiers or speakers are {choices}")
     return found
 
 
@@ -201,7 +204,7 @@ def picked(source: Source, segments: Iterable[Segment]) -> Iterator[Segment]:
             yield segment
         else:
             source.dropped[OTHER_TIERS] += 1
-    chosen_tiers(source, names)  # Raises an error if no speaker was picked.
+    chosen_tiers(source, names)  # Tells of the names that picked nothing.
 
 
 def picked_documents(source: Source, segments: Iterable[Segment]) -> Iterator[Document]:
