@@ -15,6 +15,7 @@ from lmtools.audio.markov.fms import BANDS
 from lmtools.audio.markov.model import MarkovModel, PatternOptions
 from lmtools.errors import UsageError, input_error
 from lmtools.runtime.files import PathLike, check_output
+from lmtools.runtime.native import Array
 from lmtools.runtime.progress import track
 from lmtools.runtime.results import Result
 from lmtools.settings import DEFAULT_FRAME_SMOOTHING, DEFAULT_SHRINKAGE, Assignment, FrameDistance
@@ -94,6 +95,26 @@ def _check(options: PatternOptions, components: int) -> None:
         )
 
 
+def _warn_of_unused(options: PatternOptions, labels: Array) -> None:
+    """Name each option that was changed from its default, and cannot change the patterns."""
+    changed = []
+    if options.shrinkage != DEFAULT_SHRINKAGE:
+        changed.append("--shrinkage")
+    if options.smoothing != DEFAULT_FRAME_SMOOTHING:
+        changed.append("--smoothing")
+
+    if len(set(labels)) == len(labels):
+        reason = "each label has only one example; give more"
+        if options.assignment != "linear":
+            changed.append("--assignment")
+    elif options.distance == "euclidean":
+        reason = "--distance euclidean uses no covariances; give order0 or order1"
+    else:
+        return
+    for flag in changed:
+        _log.warning("%s has no effect, as %s", flag, reason)
+
+
 def train_markov(
     table: PathLike,
     output: PathLike,
@@ -129,6 +150,7 @@ def train_markov(
     check_output(output, [table, *recordings])
     features = features_of(table, examples, components)
     labels = np.array([example.label for example in examples])
+    _warn_of_unused(options, labels)
     model = MarkovModel.fit(features, labels, options)
     model.save(output, options)
     return MarkovTraining(len(examples), model.labels)

@@ -1,23 +1,25 @@
 """`starter detect` and `starter listen`."""
 
 import json
+import logging
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import tee
 from pathlib import Path
 
-from lmtools.audio.reading import RATE, join_blocks, libraries, read_blocks
+from lmtools.audio.reading import join_blocks, libraries, read_blocks
 from lmtools.audio.starter.filled_pauses import FilledPause, scan
 from lmtools.audio.starter.julius import Recogniser
 from lmtools.audio.starter.listening import Heard, Listener
 from lmtools.audio.starter.pause_files import as_picture, as_textgrid
 from lmtools.audio.starter.word_tree import WordTree
-from lmtools.errors import UsageError, input_error
+from lmtools.errors import LmtoolsError, UsageError, input_error
 from lmtools.export.lexicon import read_lexicon
 from lmtools.runtime.files import PathLike, atomic_output, check_output, write_text
 from lmtools.runtime.results import Result
 
 _PICTURES = ("png", "svg", "pdf")
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -40,13 +42,15 @@ def _output_kind(output: PathLike) -> str:
     return kind
 
 
-def detect_filled_pauses(audio: PathLike, output: PathLike | None = None, *, rate: int = RATE) -> Detection:
+def detect_filled_pauses(
+    audio: PathLike, output: PathLike | None = None, *, rate: int | None = None
+) -> Detection:
     """Find filled pauses: vowels that are held.
 
     Args:
         audio: A WAV or FLAC file, or - for 16-bit audio on standard input.
         output: A file to write as well. It ends in .json, .TextGrid, or for a picture .png, .svg or .pdf.
-        rate: The rate of raw samples on standard input, in Hz.
+        rate: The rate of raw samples on standard input, in Hz; by default 16,000. A header overrules it.
 
     Returns:
         The filled pauses, and the length of the audio.
@@ -74,11 +78,26 @@ def detect_filled_pauses(audio: PathLike, output: PathLike | None = None, *, rat
     return result
 
 
+def _started(tree: WordTree, recogniser: Recogniser) -> Listener:
+    """The bundled acoustic model has a triphone list of its own, which serves if the user's does not fit."""
+    try:
+        return Listener(tree, recogniser)
+    except LmtoolsError as error:
+        if recogniser.hmm is not None or recogniser.hlist is None:
+            raise
+        listener = Listener(tree, replace(recogniser, hlist=None))
+        message = (
+            "--hlist has no effect, as the bundled acoustic model cannot use it (%s); give its own with --hmm"
+        )
+        _log.warning(message, error)
+        return listener
+
+
 def listen(
     audio: PathLike,
     words: PathLike,
     *,
-    rate: int = RATE,
+    rate: int | None = None,
     julius: PathLike | None = None,
     hmm: PathLike | None = None,
     hlist: PathLike | None = None,
@@ -88,10 +107,10 @@ def listen(
     Args:
         audio: A WAV or FLAC file, or - for 16-bit audio on standard input.
         words: A file with a word on each line, and perhaps its reading.
-        rate: The rate of raw samples on standard input, in Hz.
+        rate: The rate of raw samples on standard input, in Hz; by default 16,000. A header overrules it.
         julius: The Julius program. By default pysegmentkit's, or else the one on the PATH.
         hmm: Its acoustic model. By default, pysegmentkit's PTM.
-        hlist: The triphone list of `hmm`.
+        hlist: The triphone list of that model. The PTM's is built in.
 
     Yields:
         Each utterance, as soon as its word is known.
@@ -104,5 +123,5 @@ def listen(
     pronunciations = read_lexicon(words, analyse_bare_words=True)
     if not pronunciations:
         raise input_error(words, None, "is empty; write a word on each line, and perhaps its reading")
-    with Listener(WordTree.of(pronunciations), Recogniser(julius, hmm, hlist)) as listener:
+    with _started(WordTree.of(pronunciations), Recogniser(julius, hmm, hlist)) as listener:
         yield from listener.listen(read_blocks(audio, rate))

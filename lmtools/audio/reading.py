@@ -62,9 +62,10 @@ def _raw_blocks(stream: BinaryIO, rate: int, channels: int) -> Iterator[Array]:
         yield samples.reshape(-1, channels).astype(np.float32) / 32768
 
 
-def _piped(rate: int) -> tuple[int, Iterator[Array]]:
+def _piped(raw_rate: int | None) -> tuple[int, Iterator[Array]]:
     """Raw 16-bit mono samples, or a 16-bit WAV stream, whose header cannot know its length."""
     stream: Any = sys.stdin.buffer
+    rate = raw_rate or RATE
     channels = 1
     if stream.peek(4)[:4] in (b"RIFF", b"fLaC"):
         try:
@@ -90,7 +91,7 @@ def _warn_of_levels(path: PathLike, total: int, clipped: int, peak: float) -> No
 
 
 @contextmanager
-def _opened(path: PathLike, raw_rate: int) -> Iterator[tuple[int, Iterator[Array]]]:
+def _opened(path: PathLike, raw_rate: int | None) -> Iterator[tuple[int, Iterator[Array]]]:
     """The audio's own rate, and its blocks with a column for each channel."""
     if os.fspath(path) == STANDARD_STREAM:
         yield _piped(raw_rate)
@@ -105,12 +106,12 @@ def _opened(path: PathLike, raw_rate: int) -> Iterator[tuple[int, Iterator[Array
             yield sound.samplerate, _file_blocks(path, sound)
 
 
-def read_blocks(path: PathLike, raw_rate: int = RATE) -> Iterator[Array]:
+def read_blocks(path: PathLike, raw_rate: int | None = None) -> Iterator[Array]:
     """Read audio as it comes. Silent, clipped or cut-off audio gets a warning.
 
     Args:
         path: A WAV or FLAC file, or - for standard input.
-        raw_rate: The rate of raw samples on standard input.
+        raw_rate: The rate of raw samples on standard input. By default, `RATE`.
 
     Yields:
         About a tenth of a second of samples at `RATE`, with the channels averaged.
@@ -120,11 +121,16 @@ def read_blocks(path: PathLike, raw_rate: int = RATE) -> Iterator[Array]:
         LmtoolsError: The input is not audio, or the extra `audio` is missing.
     """
     _, soxr = libraries()
-    if raw_rate not in _RATES:
+    if raw_rate is not None and raw_rate not in _RATES:
         raise UsageError(f"--rate must be from {_RATES[0]} to {_RATES[-1]} Hz, not {raw_rate}")
     with _opened(path, raw_rate) as (rate, blocks):
         if rate not in _RATES:
             raise input_error(path, None, f"claims a rate of {rate} Hz; save it again")
+        if raw_rate not in (None, rate):
+            message = (
+                "%s: --rate %d has no effect, as the header says %d Hz; to override it, pipe raw samples to -"
+            )
+            _log.warning(message, path, raw_rate, rate)
         resampler = soxr.ResampleStream(rate, RATE, 1) if rate != RATE else None
         total = clipped = 0
         peak = 0.0

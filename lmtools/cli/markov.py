@@ -1,5 +1,6 @@
 """`markov`."""
 
+import logging
 from typing import Annotated
 
 import typer
@@ -16,6 +17,7 @@ Assigning = Annotated[Assignment, typer.Option(help="How frames of examples go t
 Components = Annotated[int, typer.Option(metavar="N", help="FMS components to use.")]
 Shrinkage = Annotated[float, typer.Option(metavar="N", help="Examples' worth of the shared covariance.")]
 Smoothing = Annotated[int, typer.Option(metavar="N", help="Frames on each side that share a covariance.")]
+_log = logging.getLogger(__name__)
 
 
 @markov.command()
@@ -61,7 +63,9 @@ def classify(
 @markov.command("eval")
 def evaluate(
     examples: Table,
-    distance: Annotated[FrameDistance, typer.Option(help="Whose confusion matrix to print.")] = "order0",
+    distance: Annotated[
+        FrameDistance | None, typer.Option(help="Whose confusion matrix to print.  [default: order0]")
+    ] = None,
     assignment: Assigning = "linear",
     components: Components = 3,
     shrinkage: Shrinkage = DEFAULT_SHRINKAGE,
@@ -69,6 +73,11 @@ def evaluate(
     as_json: Json = False,
 ) -> None:
     """Run the closed test, and the open one that leaves each set out in turn."""
+    if distance and as_json:
+        _log.warning(
+            "--distance has no effect with --json, which holds all three; read confusion.%s", distance
+        )
+    distance = distance or "order0"
     result = lmtools.evaluate_markov(
         examples, assignment=assignment, components=components, shrinkage=shrinkage, smoothing=smoothing
     )

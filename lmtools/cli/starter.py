@@ -12,7 +12,10 @@ from lmtools.cli.printing import show
 starter = typer.Typer(no_args_is_help=True, help="Find filled pauses, and recognise the word after each.")
 
 Audio = Annotated[str, argument("AUDIO", "WAV or FLAC; - is 16-bit audio on standard input.")]
-Rate = Annotated[int, typer.Option(metavar="HZ", help="The rate of raw mono samples on standard input.")]
+Rate = Annotated[
+    int | None,
+    typer.Option(metavar="HZ", help="The rate of raw mono samples on standard input.  [default: 16000]"),
+]
 
 
 @starter.command()
@@ -21,7 +24,7 @@ def detect(
     output: Annotated[
         str | None, output_option("Also write a .json, a .TextGrid, or a .png or .svg plot.")
     ] = None,
-    rate: Rate = 16_000,
+    rate: Rate = None,
     as_json: Json = False,
 ) -> None:
     """Find filled pauses: vowels that are held."""
@@ -35,10 +38,10 @@ def detect(
 def listen(
     audio: Audio,
     words: Annotated[str, file_option("The words to recognise: one to a line, perhaps with its reading.")],
-    rate: Rate = 16_000,
+    rate: Rate = None,
     julius: Annotated[str | None, file_option("The Julius program.  [default: pysegmentkit's]")] = None,
     hmm: Annotated[str | None, file_option("Its acoustic model.  [default: pysegmentkit's PTM]")] = None,
-    hlist: Annotated[str | None, file_option("The triphone list of --hmm.")] = None,
+    hlist: Annotated[str | None, file_option("That model's triphone list.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print all utterances as JSON at the end.")] = False,
 ) -> None:
     """Print each word that is said after a filled pause, as soon as it is known."""

@@ -51,7 +51,7 @@ class Recogniser:
         hlist = self.hlist
         if kit and hmm is None:
             hmm = kit / "models" / "hmmdefs_ptm_gid.binhmm"
-            hlist = kit / "models" / "logicalTri"
+            hlist = hlist or kit / "models" / "logicalTri"
         found = shutil.which(program or "julius")
         if not found or hmm is None:
             raise LmtoolsError(
