@@ -1,5 +1,6 @@
 """`duration train`, `eval` and `show`."""
 
+import logging
 from dataclasses import dataclass
 
 from lmtools.corpus.inputs import Inputs, announce_formats, expand_paths, listed
@@ -12,6 +13,8 @@ from lmtools.rescoring.durations.word_alignment import read_sentences
 from lmtools.runtime.files import PathLike, check_output
 from lmtools.runtime.results import Result
 from lmtools.settings import DEFAULT_MIN_LEAF
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -120,6 +123,10 @@ def evaluate_durations(model: PathLike, phones: Inputs, *, text: PathLike | None
     if loaded.needs_words and not table.has_words.all():
         name = table.names[table.has_words.argmin()]
         raise LmtoolsError(f"{model}: asks about words, and {name} has none; give a `word` column or --text")
+    if text and not loaded.needs_words:
+        _log.warning(
+            "--text has no effect, as %s asks nothing about words; leave it out, or train with it", model
+        )
     errors = loaded.prediction_errors(table)
     return DurationErrors(
         phones=len(errors["tree"]),
@@ -141,5 +148,7 @@ def describe_durations(model: PathLike, *, depth: int | None = None) -> str:
     Raises:
         LmtoolsError: The file is not a duration model, or is damaged.
     """
+    if depth is not None and depth < 0:
+        _log.warning("--depth has no effect below 0, so the whole tree is shown; give 0 or more")
     tree = DurationModel.load(model).tree
     return "\n".join(tree.lines(depth))

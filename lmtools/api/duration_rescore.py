@@ -45,6 +45,15 @@ class Rescoring(Result):
     best: dict[str, str]
 
 
+def _warn_without_choices(path: PathLike, scored: TimedLists, is_given: dict[str, bool]) -> None:
+    """Name each flag that is given, if no weights could change the result of these lists."""
+    if scored.has_choices:
+        return
+    message = "%s has no effect, as no list in %s has two hypotheses to rescore; give aligned N-best lists"
+    for flag in filter(is_given.get, is_given):
+        _log.warning(message, flag, path)
+
+
 def rescore(
     model: PathLike,
     nbest: PathLike,
@@ -99,8 +108,18 @@ def rescore(
         return timed
 
     scored = score(lists)
+    is_given = {
+        "--weight": weight is not None,
+        "--lm": lm is not None,
+        "--lm-weight": lm_weight != DEFAULT_LM_WEIGHT,
+        "--word-penalty": word_penalty != 0,
+    }
+    _warn_without_choices(nbest, scored, is_given)
     if tuning:
-        (weight,) = phone_counter(score(tuning), tuning.truths).best_weights(zip(WEIGHTS_TRIED))
+        scored_tuning = score(tuning)
+        _warn_without_choices(tuning.path, scored_tuning, {"--tune": True})
+        if scored_tuning.has_choices:
+            (weight,) = phone_counter(scored_tuning, tuning.truths).best_weights(zip(WEIGHTS_TRIED))
     weight = DEFAULT_DURATION_WEIGHT if weight is None else float(weight)
     ranks = scored.ranks(weight)
 

@@ -15,7 +15,8 @@ from lmtools.evaluation.utterances import read_utterances, require_names
 from lmtools.rescoring.nbest.reading import warn_of_unused_weight
 from lmtools.rescoring.nbest.writing import write_best
 from lmtools.rescoring.selection.cross_validation import cross_validated_choices
-from lmtools.rescoring.selection.stretches import read_stretches
+from lmtools.rescoring.selection.disputes import LANGUAGE_FEATURES
+from lmtools.rescoring.selection.stretches import Stretches, read_stretches
 from lmtools.rescoring.selection.style_analysis import WinRate, win_rates
 from lmtools.rescoring.selection.voting import Selector
 from lmtools.rescoring.selection.word_errors import error_table, gains_of, true_words
@@ -68,6 +69,39 @@ class Selection(Result):
     best: dict[str, str]
 
 
+def _warn_of_unused_weight(
+    lm_weight: float, lm: PathLike | None, stretches: Stretches, formats: list[str]
+) -> None:
+    has_kaldi_costs = "kaldi-nbest" in formats
+    if lm is None:
+        warn_of_unused_weight(lm_weight, lm, formats)
+    elif lm_weight != DEFAULT_LM_WEIGHT and not stretches.is_timed and not has_kaldi_costs:
+        _log.warning(
+            "--lm-weight has no effect here: it weighs --lm against each word's acoustic score, and the results "
+            "have none; run Julius with -walign, or give `word_scores`"
+        )
+
+
+def _check_lm(
+    path: PathLike, selector: Selector, lm: PathLike | None, method: SelectionMethod, stretches: Stretches
+) -> None:
+    """Require a language model as in training, unless the method does not look at one."""
+    if method == "pos" or (method == "likelihood" and not stretches.is_timed):
+        if lm is not None:
+            _log.warning(
+                "--lm has no effect, as --method %s does not use it on these results; leave it out", method
+            )
+    elif selector.has_lm != (lm is not None):
+        raise UsageError(
+            f"{path} was trained {'with' if selector.has_lm else 'without'} --lm; do the same here"
+        )
+    elif method == "language" and len(stretches) and not stretches.features[:, LANGUAGE_FEATURES].any():
+        _log.warning(
+            "--method language always takes the same side, as the results have no language scores; "
+            "give --lm here and in training"
+        )
+
+
 def train_selector(
     first: PathLike,
     second: PathLike,
@@ -85,7 +119,7 @@ def train_selector(
         reference: The true words, as Kaldi text or trn.
         output: The selector to write.
         lm: An ARPA model for each word's language likelihood. Without it, words share the decoder's score.
-        lm_weight: The factor for the scores of `lm`, and for Kaldi's lm_cost.
+        lm_weight: The factor for the scores of `lm`, and for Kaldi's lm_cost. The selector keeps it.
 
     Returns:
         The errors of each method, by cross-validation, and a comparison of the acoustic models.
@@ -100,7 +134,7 @@ def train_selector(
     formats: list[str] = []
     model = load_language_model(lm) if lm else None
     stretches = read_stretches(first, second, model, lm_weight, formats)
-    warn_of_unused_weight(lm_weight, lm, formats)
+    _warn_of_unused_weight(lm_weight, lm, stretches, formats)
     said = read_utterances(reference)
     announce_formats([*formats, said.format])
     names = [dispute.name for dispute in stretches.disputes]
@@ -116,7 +150,7 @@ def train_selector(
         _log.warning("neither recogniser is ever better where they differ, so there is nothing to learn")
     choices = cross_validated_choices(stretches, gains)
     errors = error_table(stretches, truths, choices, gains)
-    selector = Selector.fit(stretches.features, gains, lm_weight if lm else 0)
+    selector = Selector.fit(stretches.features, gains, lm_weight, has_lm=model is not None)
     selector.save(output)
     by_pos, by_language_likelihood = win_rates(stretches.disputes, words_by_name)
     return SelectionReport(
@@ -154,7 +188,7 @@ def select(
         The chosen words, without fillers and markers.
 
     Raises:
-        UsageError: `method` is unknown, or `lm` is given here or in training but not in both.
+        UsageError: `method` is unknown, or it uses `lm`, which is given here or in training but not in both.
         LmtoolsError: An input is malformed, the utterance ids do not match, or `output` is an input.
     """
     if method not in get_args(SelectionMethod):
@@ -162,15 +196,12 @@ def select(
     if output is not None:
         check_output(output, [selector, first, second, lm])
     loaded = Selector.load(selector)
-    if loaded.lm_weight and lm is None:
-        raise UsageError(f"{selector} was trained with --lm; do the same here")
-    if not loaded.lm_weight and lm is not None:
-        raise UsageError(f"{selector} was trained without --lm; do the same here")
 
     formats: list[str] = []
     model = load_language_model(lm) if lm else None
-    stretches = read_stretches(first, second, model, loaded.lm_weight or DEFAULT_LM_WEIGHT, formats)
+    stretches = read_stretches(first, second, model, loaded.lm_weight, formats)
     announce_formats(formats)
+    _check_lm(selector, loaded, lm, method, stretches)
     choices = loaded.choices(stretches.features)[method]
     best = stretches.chosen_words(choices)
     if output is not None:

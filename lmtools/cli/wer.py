@@ -12,14 +12,14 @@ if TYPE_CHECKING:
     from lmtools.api.wer import ErrorRates
 
 
-def _describe(result: "ErrorRates") -> str:
+def _describe(result: "ErrorRates", *, names_speakers: bool) -> str:
     rows = {
         "words": result.words,
         "characters": result.characters,
         "phones": result.phones,
         "words around pauses": result.around_pauses,
     }
-    if len(result.speakers) > 1:
+    if names_speakers or len(result.speakers) > 1:
         for speaker, errors in result.speakers.items():
             rows[f"words of {speaker}"] = errors
     rows["words, second system"] = result.against
@@ -46,4 +46,4 @@ def wer(
     result = lmtools.error_rates(
         reference, hypothesis, against=against, utt2spk=utt2spk, score_fillers=score_fillers
     )
-    show(result, as_json, _describe(result))
+    show(result, as_json, _describe(result, names_speakers=utt2spk is not None))

@@ -39,6 +39,14 @@ class TimedLists(ScoredLists):
 
     skipped: Counter[str]
 
+    @property
+    def has_choices(self) -> bool:
+        """Whether any list can be rescored, and has a second hypothesis."""
+        (durations,) = self.terms
+        is_rescored = durations != 0
+        has_rivals = np.repeat(self.sizes > 1, self.sizes)
+        return bool((is_rescored & has_rivals).any())
+
 
 def base_scores(lists: Lists, lm: LanguageModel | None, lm_weight: float, word_penalty: float) -> Array:
     """Add up each hypothesis's acoustic score, language score and word penalty.

@@ -44,15 +44,23 @@ def _check_own_scores(lists: Lists) -> None:
             raise input_error(lists.path, None, f"{name} lacks the separate language scores that others have")
     if lists.format == "jsonl":
         _check_json_scores(lists)
+
+
+def _warn_without_choices(lists: Lists, consequence: str) -> None:
     if max(map(len, lists.nbest.values())) < 2:
-        _log.warning("%s: no utterance has two hypotheses, so there is nothing to choose", lists.path)
+        message = (
+            "%s: no utterance has two hypotheses, so there is nothing to choose, and %s; give N-best lists"
+        )
+        _log.warning(message, lists.path, consequence)
 
 
 def check_scores(lists: Lists, tuning: Lists | None) -> None:
     """Refuse scores that cannot be used, and lists to tune on whose weights would not suit `lists`."""
     _check_own_scores(lists)
+    _warn_without_choices(lists, "--lm-weight, --word-penalty and --decoder-weight have no effect")
     if tuning:
         _check_own_scores(tuning)
+        _warn_without_choices(tuning, "--tune leaves the recogniser's scores as they are")
         if has_language_scores(tuning) != has_language_scores(lists):
             message = f"only one of this and {lists.path} has separate language scores; decode both alike"
             raise input_error(tuning.path, None, message)

@@ -35,6 +35,11 @@ class Stretches:
     def __len__(self) -> int:
         return len(self.utterances)
 
+    @property
+    def is_timed(self) -> bool:
+        """Whether any utterance is compared word by word. Elsewhere, maximum likelihood takes the decoders' totals."""
+        return any(dispute.is_timed for dispute in self.disputes)
+
     def by_utterance(self, values: Array) -> list[Array]:
         """Split a value for each stretch into an array for each utterance."""
         starts = np.searchsorted(self.utterances, np.arange(1, len(self.disputes)))
@@ -81,7 +86,9 @@ def read_stretches(
     require_names(second_lists, second, first_lists, first)
     pairs = {name: (_best(first_lists[name]), _best(second_lists[name])) for name in first_lists}
     if any(hypothesis.acoustic is None for pair in pairs.values() for hypothesis in pair):
-        _log.warning("some results have no scores, so maximum likelihood cannot judge them")
+        _log.warning(
+            "some results have no scores, so --method likelihood cannot judge them; give scored lists"
+        )
     disputes = disputes_of(pairs, lm)
 
     # The decoder's own language score is already weighted.

@@ -1,16 +1,20 @@
 """The three judges of Aono et al., and their vote. The SVMs are trained by scikit-learn and kept as arrays."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from lmtools.rescoring.selection.disputes import CLASSES, LANGUAGE_FEATURES, LEAD, POS_FEATURES
-from lmtools.runtime.archive import read_archive, write_archive
+from lmtools.runtime.archive import read_archive, require, write_archive
 from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array
 
 KIND = "selector"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+# What a selector of version 1 was applied with, if it had no language model.
+_FIRST_KALDI_WEIGHT = 10.0
 # The Gaussian kernel is exp(-GAMMA |x - y|^2). Two stretches that differ in one word's class are 2 apart.
 GAMMA = 0.5
 _ROWS_AT_ONCE = 1024
@@ -37,6 +41,15 @@ def _fit_language(logs: Array, labels: Array) -> Array:
     return np.append(weights, machine.intercept_[0] - weights @ centre)
 
 
+def _language_settings(manifest: Mapping[str, Any]) -> tuple[float, bool]:
+    """A stored selector's `lm_weight` and `has_lm`. In version 1, a weight of 0 stood for no model."""
+    weight = float(manifest["lm_weight"])
+    if manifest["format_version"] == 1:
+        return weight or _FIRST_KALDI_WEIGHT, weight != 0
+    require(isinstance(manifest["has_lm"], bool), "has_lm")
+    return weight, manifest["has_lm"]
+
+
 @dataclass(frozen=True)
 class Selector:
     """The trained judges. A positive margin speaks for the second recogniser.
@@ -46,7 +59,8 @@ class Selector:
         coefficients: (vectors,). Their signed weights.
         bias: That SVM's bias.
         line: The two weights and the bias of the linear SVM on language likelihoods.
-        lm_weight: The weight of the language model in training, or 0 if there was none.
+        lm_weight: The factor in training for a language model's scores, and for Kaldi's lm_cost.
+        has_lm: Whether it was trained with a language model.
     """
 
     support: Array
@@ -54,15 +68,17 @@ class Selector:
     bias: float
     line: Array
     lm_weight: float
+    has_lm: bool
 
     @classmethod
-    def fit(cls, features: Array, gains: Array, lm_weight: float) -> "Selector":
+    def fit(cls, features: Array, gains: Array, lm_weight: float, *, has_lm: bool = False) -> "Selector":
         """Train both SVMs.
 
         Args:
             features: A row for each stretch.
             gains: The errors that choosing the second saves in each. Stretches with none teach nothing.
             lm_weight: Is only kept, for when the selector is applied.
+            has_lm: Likewise.
 
         Returns:
             The selector. If only one recogniser is ever better, both SVMs always choose it.
@@ -73,10 +89,10 @@ class Selector:
         if labels.all() or not labels.any():
             sign = 1.0 if labels.any() else -1.0
             no_vectors = np.empty((0, 2 * len(CLASSES)))
-            return cls(no_vectors, np.empty(0), sign, np.array([0, 0, sign]), lm_weight)
+            return cls(no_vectors, np.empty(0), sign, np.array([0, 0, sign]), lm_weight, has_lm)
         support, coefficients, bias = _fit_pos(features[:, POS_FEATURES], labels)
         line = _fit_language(features[:, LANGUAGE_FEATURES], labels)
-        return cls(support, coefficients, bias, line, lm_weight)
+        return cls(support, coefficients, bias, line, lm_weight, has_lm)
 
     def pos_margins(self, counts: Array) -> Array:
         """The Gaussian SVM's margin for each row of counts. In numpy, since scikit-learn is slow to import."""
@@ -100,7 +116,13 @@ class Selector:
 
     def save(self, path: PathLike) -> None:
         """Write the selector."""
-        manifest = {"classes": CLASSES, "gamma": GAMMA, "bias": self.bias, "lm_weight": self.lm_weight}
+        manifest = {
+            "classes": CLASSES,
+            "gamma": GAMMA,
+            "bias": self.bias,
+            "lm_weight": self.lm_weight,
+            "has_lm": self.has_lm,
+        }
         with write_archive(path, KIND, FORMAT_VERSION, manifest) as archive:
             for name in ("support", "coefficients", "line"):
                 archive.add_array(name, getattr(self, name))
@@ -113,4 +135,4 @@ class Selector:
             coefficients = archive.array("coefficients", np.float64, (len(support),))
             line = archive.array("line", np.float64, (3,))
             manifest = archive.manifest
-            return cls(support, coefficients, float(manifest["bias"]), line, float(manifest["lm_weight"]))
+            return cls(support, coefficients, float(manifest["bias"]), line, *_language_settings(manifest))
