@@ -22,24 +22,28 @@ if TYPE_CHECKING:
     from lmtools.api.inspect import inspect
     from lmtools.api.markov import classify_markov, evaluate_markov, train_markov
     from lmtools.api.mix import mix
+    from lmtools.api.model import Model
     from lmtools.api.ppl import perplexity
     from lmtools.api.prune import prune
     from lmtools.api.rescore import rerank
+    from lmtools.api.sample import sample
+    from lmtools.api.score import score
     from lmtools.api.select import select, train_selector
     from lmtools.api.starter import detect_filled_pauses, listen
     from lmtools.api.train import train
     from lmtools.api.wer import error_rates
 
 __all__ = [
-    "LmtoolsError", "Settings", "UsageError", "__version__", "annotate", "build", "check",
+    "LmtoolsError", "Model", "Settings", "UsageError", "__version__", "annotate", "build", "check",
     "classify_markov", "compare", "count", "describe_durations", "detect_filled_pauses", "error_rates",
     "evaluate_durations", "evaluate_markov", "export_julius", "export_kaldi", "inspect", "listen", "mix",
-    "perplexity", "prune", "rerank", "rescore", "select", "train", "train_durations", "train_markov",
-    "train_selector",
+    "perplexity", "prune", "rerank", "rescore", "sample", "score", "select", "train", "train_durations",
+    "train_markov", "train_selector",
 ]  # fmt: skip
 
 # Imported at first use, since numpy and numba take longer to load than `--help` may.
 _HOMES = {
+    "Model": "model",
     "annotate": "annotate",
     "build": "build",
     "check": "check",
@@ -60,6 +64,8 @@ _HOMES = {
     "prune": "prune",
     "rerank": "rescore",
     "rescore": "duration_rescore",
+    "sample": "sample",
+    "score": "score",
     "select": "select",
     "train": "train",
     "train_durations": "duration",

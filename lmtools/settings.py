@@ -4,14 +4,14 @@ import math
 import os
 import re
 from dataclasses import dataclass
-from typing import Literal, cast, get_args
+from typing import Any, Literal, get_args
 
 from lmtools.errors import UsageError
 
 PauseMethod = Literal["crf", "trigram", "comma", "random", "marked", "none"]
 FillerMethod = Literal["sample", "expected", "marked", "none"]
 SentenceEnd = Literal["pause", "boundary"]
-Unit = Literal["surface", "pos"]
+Unit = Literal["surface", "pos", "char"]
 Smoothing = Literal["wb", "wb-interpolated", "kn"]
 SelectionMethod = Literal["pos", "language", "likelihood", "vote"]
 FrameDistance = Literal["euclidean", "order0", "order1"]
@@ -21,6 +21,7 @@ Engine = Literal["lmtools", "kenlm"]
 MAX_ORDER = 6
 DEFAULT_ORDER = 3
 DEFAULT_VOCAB_SIZE = 20_000
+DEFAULT_SAMPLE_COUNT = 10
 DEFAULT_HELD_OUT = 0.1
 DEFAULT_L2 = 2.0
 DEFAULT_MIN_LEAF = 300
@@ -34,11 +35,32 @@ DEFAULT_FRAME_SMOOTHING = 2
 DEFAULT_SUM_TOLERANCE = 1e-3
 
 
-class _Unchosen(str):
+class _Unchosen:
     """A default that equals its value, yet shows that the user did not give it."""
 
 
-_OPEN_SMOOTHING = cast(Smoothing, _Unchosen("wb"))
+class _UnchosenFloat(float, _Unchosen):
+    pass
+
+
+class _UnchosenInt(int, _Unchosen):
+    pass
+
+
+class _UnchosenText(str, _Unchosen):
+    pass
+
+
+_OPEN: dict[str, Any] = {
+    "pause_rate": _UnchosenFloat(0.1),
+    "seed": _UnchosenInt(0),
+    "break_share": _UnchosenFloat(0.25),
+    "smoothing": _UnchosenText("wb"),
+}
+
+
+def flag_of(setting: str) -> str:
+    return f"--{setting.replace('_', '-')}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +72,7 @@ class Settings:
         encoding: Their encoding. It is detected for each file by default.
         tier: The tiers, speakers or channels to read, with commas between.
         field: The column or JSON key that holds the text.
+        user_dict: A file of words to keep whole: a word, a tab, its katakana, and perhaps a tab and its POS.
         rewrite: Turn the wording of written inputs into that of speech. None is no, unless `build` tunes it.
         rules: A file of the user's own rewriting rules, which are added to the bundled ones.
         model: The style "lecture" (the default) or "dialogue", or a gap model from `train`.
@@ -60,7 +83,7 @@ class Settings:
         filler_floor: With `fillers="expected"`, less likely fillers are rounded. It follows the corpus's size.
         sentence_end: Whether a sentence end inside a document is a pause, or `</s> <s>`.
         break_share: The share of pauses that are `</s> <s>`.
-        unit: Whether words are spelled by their surface, or as surface+POS.
+        unit: Whether a token is a word's surface, surface+POS, or one character.
         order: The longest n-gram: by default 3, or that of the count files.
         vocab_size: How many of the most frequent words to keep; 0 is all.
         vocab: A file that lists the words to keep.
@@ -86,25 +109,26 @@ class Settings:
     encoding: str | None = None
     tier: str | None = None
     field: str | None = None
+    user_dict: str | os.PathLike[str] | None = None
 
     rewrite: bool | None = None
     rules: str | os.PathLike[str] | None = None
 
     model: str | os.PathLike[str] | None = None
     pauses: PauseMethod | None = None
-    pause_rate: float = 0.1
+    pause_rate: float = _OPEN["pause_rate"]
     fillers: FillerMethod | None = None
-    seed: int = 0
+    seed: int = _OPEN["seed"]
     filler_floor: float | None = None
     sentence_end: SentenceEnd | None = None
-    break_share: float = 0.25
+    break_share: float = _OPEN["break_share"]
     unit: Unit | None = None
 
     order: int | None = None
     vocab_size: int | None = None
     vocab: str | os.PathLike[str] | None = None
 
-    smoothing: Smoothing = _OPEN_SMOOTHING
+    smoothing: Smoothing = _OPEN["smoothing"]
     cutoff: float | None = None
     reverse: bool = False
 
@@ -116,8 +140,9 @@ class Settings:
     no_cache: bool = False
 
     def __post_init__(self) -> None:
-        if self.smoothing is None:
-            object.__setattr__(self, "smoothing", _OPEN_SMOOTHING)
+        for name, default in _OPEN.items():
+            if getattr(self, name) is None:
+                object.__setattr__(self, name, default)
         choices = {
             "pauses": PauseMethod,
             "fillers": FillerMethod,
@@ -146,9 +171,13 @@ class Settings:
             raise self._refusal("memory", "a size of at least 1M, such as 800M or 4G")
         if self.vocab is not None and self.vocab_size is not None:
             raise UsageError("give --vocab or --vocab-size, not both")
+        if self.unit == "char" and self.fillers == "expected":
+            raise UsageError(
+                "--fillers expected needs each filler to be one token; with --unit char, sample them"
+            )
 
     def _refusal(self, name: str, allowed: str) -> UsageError:
-        return UsageError(f"--{name.replace('_', '-')} must be {allowed}, not {getattr(self, name)}")
+        return UsageError(f"{flag_of(name)} must be {allowed}, not {getattr(self, name)}")
 
     @property
     def memory_bytes(self) -> int | None:
@@ -164,14 +193,17 @@ class Settings:
         power = ("", "K", "M", "G", "T").index(prefix)
         return int(float(number) * 1024**power)
 
-    @property
-    def smoothing_is_open(self) -> bool:
-        """Whether `smoothing` was not given.
+    def is_given(self, name: str) -> bool:
+        """Whether a setting was given, even if at its default value.
 
-        >>> Settings().smoothing, Settings().smoothing_is_open, Settings(smoothing="wb").smoothing_is_open
-        ('wb', True, False)
+        Args:
+            name: One of the attributes.
+
+        >>> Settings().seed, Settings().is_given("seed"), Settings(seed=0).is_given("seed")
+        (0, False, True)
         """
-        return isinstance(self.smoothing, _Unchosen)
+        value = getattr(self, name)
+        return value is not None and value is not False and not isinstance(value, _Unchosen)
 
     @property
     def effective_cutoff(self) -> float:

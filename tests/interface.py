@@ -24,6 +24,11 @@ def public_callables():
     }
 
 
+def model_methods():
+    methods = inspect.getmembers(lmtools.Model, inspect.isfunction)
+    return {f"Model.{name}": method for name, method in methods if name == "__init__" or name[0] != "_"}
+
+
 def result_classes(hint, path=""):
     """Each dataclass inside a type, with the attributes that lead to it."""
     if is_dataclass(hint):
@@ -46,7 +51,7 @@ def choices(hint):
 
 def python_names():
     yield from (f"lmtools.{name}" for name in lmtools.__all__)
-    for name, member in public_callables().items():
+    for name, member in (public_callables() | model_methods()).items():
         for place, parameter in enumerate(inspect.signature(member).parameters.values()):
             position = "*" if parameter.kind is parameter.KEYWORD_ONLY else place
             optional = "" if parameter.default is parameter.empty else "="

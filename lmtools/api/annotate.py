@@ -2,23 +2,23 @@
 
 from functools import partial
 
+from lmtools.api.idle_settings import warn_of_idle_settings
 from lmtools.api.plan import check_gap_settings, make_plan, paths_read
 from lmtools.corpus.inputs import Inputs, input_files
 from lmtools.errors import UsageError
 from lmtools.gaps.annotation import as_tokens
-from lmtools.ngram.arpa_writing import Packer, packer_for
 from lmtools.pipeline.analysis import Stretch, analyse_corpus
 from lmtools.pipeline.gap_filling import GapMethods
 from lmtools.pipeline.rewriting import rewrite_corpus
-from lmtools.pipeline.sharding import ShardReader
-from lmtools.runtime.files import PathLike, atomic_output, check_output
+from lmtools.runtime.compression import write_pieces
+from lmtools.runtime.files import PathLike, check_output
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULTS, Settings
 
 
-def _annotated(methods: GapMethods, pack: Packer, stretch: Stretch) -> bytes:
+def _annotated(methods: GapMethods, stretch: Stretch) -> bytes:
     gaps, (start, stop) = methods.gaps(stretch)
-    return pack(as_tokens(gaps, start, stop).encode())
+    return as_tokens(gaps, start, stop).encode()
 
 
 def annotate(inputs: Inputs, output: PathLike, settings: Settings = DEFAULTS) -> None:
@@ -50,8 +50,7 @@ def annotate(inputs: Inputs, output: PathLike, settings: Settings = DEFAULTS) ->
     plan = make_plan(settings)
 
     with Workspace(plan.resources) as workspace:
-        corpus = analyse_corpus(ShardReader(files, plan.reading), plan.cache, workspace)
+        corpus = analyse_corpus(plan.reader(files), plan.cache, workspace)
+        warn_of_idle_settings(settings, plan, corpus)
         corpus = rewrite_corpus(corpus, plan.wording, workspace)
-        task = partial(_annotated, plan.gaps, packer_for(output))
-        with atomic_output(output) as stream:
-            stream.writelines(workspace.map(task, corpus.stretches, "Annotating"))
+        write_pieces(output, workspace.map(partial(_annotated, plan.gaps), corpus.stretches, "Annotating"))

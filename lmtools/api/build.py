@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from lmtools.api.plan import check_gap_settings, make_plan, paths_read
+from lmtools.api.idle_settings import warn_of_idle_settings
+from lmtools.api.plan import check_gap_settings, make_plan, paths_read, reading_of, resources_of
 from lmtools.api.tune import tune_settings
 from lmtools.corpus.inputs import Inputs, input_files
 from lmtools.ngram.estimation import estimate
@@ -13,7 +14,6 @@ from lmtools.pipeline.counting import choose_vocabulary, count_corpus
 from lmtools.pipeline.gap_filling import fill_gaps
 from lmtools.pipeline.material import Material
 from lmtools.pipeline.rewriting import rewrite_corpus
-from lmtools.pipeline.sharding import ShardReader
 from lmtools.pipeline.tuning_text import read_tuning_text
 from lmtools.pipeline.writing import BuildResult, write_model
 from lmtools.runtime.files import PathLike
@@ -32,7 +32,7 @@ def build(
     """Write an ARPA model of texts and count files, with its description and readings beside it.
 
     Args:
-        inputs: A file or folder, or a list of them: text in any format, or files from `count`.
+        inputs: A file or folder, or a list of them: text in any format, files from `count`, or SRILM's counts.
         output: The ARPA file to write. It is compressed if its name ends in .gz, .bz2 or .xz.
         settings: How to read, fill gaps, count and smooth.
         weights: A weight for each of `inputs`, by which its counts are multiplied.
@@ -55,21 +55,23 @@ def build(
     files = input_files(inputs, weights, tunes_weights=tunes and weights is None)
     tuning_files = [] if tune is None else input_files(tune)
     check_model_output(output, paths_read(files + tuning_files, settings))
-    stored = open_count_files(files)
-    plan = make_plan(settings, stored, needs_grammar=tunes and settings.rewrite is None)
-    reader = ShardReader(files, plan.reading)
-    check_gap_settings(settings, has_text=bool(reader.texts), tunes=tunes)
+    check_gap_settings(settings, tunes=tunes)
 
-    with Workspace(plan.resources) as workspace:
+    with Workspace(resources_of(settings)) as workspace:
+        stored = open_count_files(files, reading_of(settings), settings.order, workspace)
+        plan = make_plan(settings, stored, needs_grammar=tunes and settings.rewrite is None)
+        reader = plan.reader(files)
         speech = read_tuning_text(tuning_files, reader, plan.cache, workspace)
         material = Material(files, analyse_corpus(reader, plan.cache, workspace), stored)
         tuning = None
         if speech:
-            settings, material, tuning = tune_settings(settings, material, weights, speech, workspace)
-            plan = make_plan(settings, stored)
+            tuned, material, tuning = tune_settings(settings, material, weights, speech, workspace)
+            plan = make_plan(tuned, stored)
+        warn_of_idle_settings(settings, plan, material.corpus, stored)
+
         corpus = rewrite_corpus(material.corpus, plan.wording, workspace)
         text = fill_gaps(corpus, plan.gaps, plan.counting.order)
         vocabulary = choose_vocabulary(text, material.stored, plan.vocabulary)
         counts = count_corpus(text, material.stored, vocabulary, plan.counting, workspace)
         model = estimate(counts.runs, vocabulary.words, plan.smoother, workspace)
-        return write_model(model, counts, material.files, tuning, output, workspace)
+        return write_model(model, counts, material.files, plan.terms, tuning, output, workspace)

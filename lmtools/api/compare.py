@@ -8,21 +8,23 @@ from pathlib import Path
 import numpy as np
 
 from lmtools.api.compared_methods import RANDOM, Method, methods_to_compare
-from lmtools.api.plan import Plan, check_gap_settings, make_plan, paths_read, speech_methods
+from lmtools.api.idle_settings import warn_if_given, warn_of_text
+from lmtools.api.plan import Plan, check_gap_settings, make_plan, paths_read, require_files, speech_methods
 from lmtools.corpus.inputs import Inputs, input_files
 from lmtools.errors import UsageError, input_error
 from lmtools.evaluation.comparison import Comparison, MethodRow, blocks_of, change_interval
 from lmtools.evaluation.predictions import pause_calibration, shaded_samples
 from lmtools.evaluation.report import as_csv, as_html
+from lmtools.gaps.methods import gaps_of
 from lmtools.morphology.shard import load_words
 from lmtools.morphology.words import START, Words
 from lmtools.pipeline.analysis import AnalysedCorpus, analyse_corpus
 from lmtools.pipeline.counting import Vocabulary
 from lmtools.pipeline.gap_filling import GappedCorpus, fill_gaps
 from lmtools.pipeline.rewriting import rewrite_corpus
-from lmtools.pipeline.sharding import ShardReader
 from lmtools.pipeline.trials import Bench, Recipe, Trial, shared_vocabulary
 from lmtools.runtime.files import PathLike, check_output, write_text
+from lmtools.runtime.native import Array
 from lmtools.runtime.progress import announce
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULTS, Settings
@@ -54,9 +56,9 @@ class _Texts:
         return Recipe(text, speech_methods(plan.gaps), plan.counting, plan.smoother, speech=speech)
 
 
-def _rows(methods: list[Method], trials: dict[int, Trial], test: Words) -> list[MethodRow]:
-    """Each method beside the first, and beside its parent. `test` has the words that were scored."""
-    is_start = test.ids == START
+def _rows(methods: list[Method], trials: dict[int, Trial], scored: Array) -> list[MethodRow]:
+    """Each method beside the first, and beside its parent. `scored` has the ids of the test's tokens."""
+    is_start = scored == START
     documents = np.cumsum(is_start)[~is_start]
     blocks = blocks_of(documents)
     baseline = trials[1]
@@ -102,7 +104,7 @@ def _compare(texts: _Texts, bench: Bench, test: Words, settings: Settings) -> Co
     plan = make_plan(RANDOM.settings(settings))
     baseline = trials[1].perplexity
     return Comparison(
-        rows=_rows(methods, trials, test),
+        rows=_rows(methods, trials, gaps_of(test, speech_methods(plan.gaps).spoken).ids),
         words=baseline.words,
         oov_rate=baseline.oov_rate,
         unknown_types=baseline.unknown_types,
@@ -152,13 +154,19 @@ def compare(
     test_files = input_files(test)
     for name in (_JSON, _CSV, _HTML):
         check_output(Path(folder, name), paths_read(text_files + spoken_files + test_files, settings))
+    require_files(settings, "user_dict")
     check_gap_settings(settings)
+    if settings.fillers == "none" or settings.unit == "char":
+        warn_if_given(settings, ["filler_floor"], "no row has expected fillers")
+    if settings.fillers == "none" and not settings.rewrite:
+        warn_if_given(settings, ["seed"], "nothing is drawn without fillers or --rewrite")
     plan = make_plan(settings)
 
     with Workspace(plan.resources) as workspace:
-        text = analyse_corpus(ShardReader(text_files, plan.reading), plan.cache, workspace)
-        speech = analyse_corpus(ShardReader(spoken_files, plan.reading), plan.cache, workspace)
-        scored = analyse_corpus(ShardReader(test_files, plan.reading), plan.cache, workspace)
+        text = analyse_corpus(plan.reader(text_files), plan.cache, workspace)
+        speech = analyse_corpus(plan.reader(spoken_files), plan.cache, workspace)
+        scored = analyse_corpus(plan.reader(test_files), plan.cache, workspace)
+        warn_of_text(settings, text)
         test_words = scored.words()
         without_fillers, _ = test_words.without_fillers()
         if not len(without_fillers):

@@ -79,7 +79,7 @@ def methods_to_compare(settings: Settings, *, has_speech: bool, has_rewritten: b
     )
     kneser_ney = _PREDICTED.varied(12, "8, Kneser-Ney", _KNESER_NEY, smoothing="kn")
     methods += [interpolated, kneser_ney]
-    if settings.fillers != "none":
+    if settings.fillers != "none" and settings.unit != "char":
         methods.append(_PREDICTED.varied(13, "8, expected fillers", _EXPECTED, fillers="expected"))
         methods.append(
             kneser_ney.varied(14, "8, Kneser-Ney, expected fillers", _EXPECTED, fillers="expected")

@@ -3,30 +3,36 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from lmtools.api.plan import check_gap_settings, make_plan, paths_read
+from lmtools.api.idle_settings import warn_of_idle_settings
+from lmtools.api.plan import check_gap_settings, make_plan, paths_read, reading_of, resources_of
 from lmtools.corpus.inputs import Inputs, input_files
 from lmtools.pipeline.analysis import analyse_corpus
 from lmtools.pipeline.count_files import open_count_files
 from lmtools.pipeline.counting import choose_vocabulary, count_corpus
 from lmtools.pipeline.gap_filling import fill_gaps
 from lmtools.pipeline.rewriting import rewrite_corpus
-from lmtools.pipeline.sharding import ShardReader
-from lmtools.pipeline.writing import CountResult, write_count_file
+from lmtools.pipeline.writing import CountResult, write_count_file, write_srilm_counts
 from lmtools.runtime.files import PathLike, check_output
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULTS, Settings
 
 
 def count(
-    inputs: Inputs, output: PathLike, settings: Settings = DEFAULTS, *, weights: Sequence[float] | None = None
+    inputs: Inputs,
+    output: PathLike,
+    settings: Settings = DEFAULTS,
+    *,
+    weights: Sequence[float] | None = None,
+    srilm: bool = False,
 ) -> CountResult:
     """Write the expected n-gram counts of texts and count files, for `build` to take later.
 
     Args:
-        inputs: A file or folder, or a list of them: text in any format, or files from `count`.
+        inputs: A file or folder, or a list of them: text in any format, files from `count`, or SRILM's counts.
         output: The count file to write.
         settings: How to read, fill gaps and count. Every word is kept, unless they set a vocabulary.
         weights: A weight for each of `inputs`, by which its counts are multiplied.
+        srilm: Write SRILM's text counts, which may be fractions. They have no readings and no settings.
 
     Returns:
         The size of the text and of the counts.
@@ -43,18 +49,21 @@ def count(
     """
     files = input_files(inputs, weights)
     check_output(output, paths_read(files, settings))
-    stored = open_count_files(files)
-    plan = make_plan(settings, stored)
-    reader = ShardReader(files, plan.reading)
-    check_gap_settings(settings, has_text=bool(reader.texts))
-    # A count file serves any vocabulary, any smoothing and both directions.
-    kept_words = replace(plan.vocabulary, size=settings.vocab_size or 0)
-    counting = replace(plan.counting, with_tails=True, reverse=False)
+    check_gap_settings(settings)
 
-    with Workspace(plan.resources) as workspace:
-        corpus = analyse_corpus(reader, plan.cache, workspace)
+    with Workspace(resources_of(settings)) as workspace:
+        stored = open_count_files(files, reading_of(settings), settings.order, workspace)
+        plan = make_plan(settings, stored)
+        # A count file serves any vocabulary, any smoothing and both directions.
+        kept_words = replace(plan.vocabulary, size=settings.vocab_size or 0)
+        counting = replace(plan.counting, with_tails=not srilm, reverse=False)
+        corpus = analyse_corpus(plan.reader(files), plan.cache, workspace)
+        warn_of_idle_settings(settings, plan, corpus, stored)
+
         corpus = rewrite_corpus(corpus, plan.wording, workspace)
         text = fill_gaps(corpus, plan.gaps, counting.order)
         vocabulary = choose_vocabulary(text, stored, kept_words)
         counts = count_corpus(text, stored, vocabulary, counting, workspace)
-        return write_count_file(counts, files, output, workspace)
+        if srilm:
+            return write_srilm_counts(counts, output, workspace)
+        return write_count_file(counts, files, plan.terms, output, workspace)

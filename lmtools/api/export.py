@@ -1,5 +1,6 @@
 """`export julius` and `export kaldi`."""
 
+import logging
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -10,11 +11,12 @@ from lmtools.export.folder import PronouncedWords, pronounce, write_folder
 from lmtools.export.julius import JuliusOptions, julius_files, julius_models
 from lmtools.export.kaldi import kaldi_files
 from lmtools.export.phone_sets import in_triphone_lists, without_dy
-from lmtools.ngram.description import Description
-from lmtools.ngram.model import BackoffModel
-from lmtools.ngram.model_files import load_model
+from lmtools.ngram.model_files import StoredModel, load_model
 from lmtools.runtime.files import PathLike
 from lmtools.runtime.results import Result
+from lmtools.symbols import SP, is_filler
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -47,14 +49,20 @@ def _result(paths: list[Path], words: PronouncedWords) -> ExportResult:
     )
 
 
-def _load(path: PathLike, *, is_backward: bool) -> tuple[BackoffModel, Description]:
-    """Refuses a model that runs the other way. One from another toolkit does not say, and is trusted."""
-    model, description = load_model(path, min_order=2)
-    if description.settings.get("reverse", is_backward) == is_backward:
-        return model, description
-    if is_backward:
-        raise input_error(path, None, "runs the other way; --backward needs a model built with --reverse")
-    raise input_error(path, None, "runs the other way; the main model must be built without --reverse")
+def _load(path: PathLike, lexicon: PathLike | None, *, is_backward: bool) -> StoredModel:
+    """Refuses a model that runs the other way. One that does not say is trusted, with a warning."""
+    stored = load_model(path, min_order=2)
+    if stored.description.settings.get("reverse", is_backward) != is_backward:
+        remedy = (
+            "--backward needs a model built with" if is_backward else "the main model must be built without"
+        )
+        raise input_error(path, None, f"runs the other way; {remedy} --reverse")
+    if stored.as_built(reverse=is_backward).settings["unit"] == "char" and lexicon is None:
+        message = (
+            "is a model of characters, which have no readings; give --lexicon, or use its ARPA file as it is"
+        )
+        raise input_error(path, None, message)
+    return stored
 
 
 def export_julius(
@@ -114,13 +122,18 @@ def export_julius(
         reading_weights=reading_weights,
         is_positional=phones == "positional",
     )
-    forward_model, description = _load(model, is_backward=False)
-    backward_model = None if backward is None else _load(backward, is_backward=True)[0]
-    is_witten_bell = description.settings.get("smoothing") in ("wb", "wb-interpolated")
-    models = julius_models(forward_model, backward_model, has_true_lower_orders=is_witten_bell)
+    forward = _load(model, lexicon, is_backward=False)
+    backward_model = None if backward is None else _load(backward, lexicon, is_backward=True).model
+    is_witten_bell = forward.description.settings.get("smoothing") in ("wb", "wb-interpolated")
+    models = julius_models(forward.model, backward_model, has_true_lower_orders=is_witten_bell)
+
+    if show_pauses and SP not in forward.model.ids:
+        _log.warning("--show-pauses has no effect: the model has no <sp>")
+    if show_fillers and not any(map(is_filler, forward.model.vocabulary)):
+        _log.warning("--show-fillers has no effect: the model has no fillers")
 
     fit = without_dy if options.is_positional else in_triphone_lists
-    words = pronounce(forward_model, model, lexicon, fit)
+    words = pronounce(forward.model, forward.readings(), lexicon, fit)
     files = julius_files(models, words.lexicon, options)
     paths = write_folder(folder, files, words, inputs=[model, backward, lexicon])
     return _result(paths, words)
@@ -145,8 +158,8 @@ def export_kaldi(model: PathLike, folder: PathLike, *, lexicon: PathLike | None 
             would replace an input.
         OSError: A file cannot be read or written.
     """
-    forward_model, _ = _load(model, is_backward=False)
-    words = pronounce(forward_model, model, lexicon, without_dy)
-    files = kaldi_files(forward_model, words.lexicon)
+    forward = _load(model, lexicon, is_backward=False)
+    words = pronounce(forward.model, forward.readings(), lexicon, without_dy)
+    files = kaldi_files(forward.model, words.lexicon)
     paths = write_folder(folder, files, words, inputs=[model, lexicon])
     return _result(paths, words)

@@ -3,12 +3,12 @@
 from collections import Counter
 from dataclasses import dataclass, replace
 
+from lmtools.api.idle_settings import warn_if_given
 from lmtools.api.plan import Plan, make_plan
 from lmtools.corpus.inputs import InputFile, Inputs, announce_formats, input_files, warn_of_notes
 from lmtools.gaps.survey import Agreement, coincidences, count_pauses, first_lines
 from lmtools.morphology.shard import load_words
 from lmtools.pipeline.analysis import analyse_quietly
-from lmtools.pipeline.sharding import ShardReader
 from lmtools.runtime.progress import track
 from lmtools.runtime.results import Result
 from lmtools.runtime.workspace import Workspace
@@ -67,7 +67,7 @@ class Inspection(Result):
 
 def _report(file: InputFile, plan: Plan, workspace: Workspace, coinciding: Counter[str]) -> FileReport:
     """Also adds the file's pauses and punctuation to `coinciding`."""
-    corpus = analyse_quietly(ShardReader([file], plan.reading), plan.cache, workspace)
+    corpus = analyse_quietly(plan.reader([file]), plan.cache, workspace)
     pauses = fillers = 0
     lines: list[str] = []
     for stretch in corpus.stretches:
@@ -115,6 +115,8 @@ def inspect(inputs: Inputs, settings: Settings = DEFAULTS) -> Inspection:
         reports = [_report(file, plan, workspace, coinciding) for file in track(files, "Reading", len(files))]
     announce_formats([file.format for file in files])
     warn_of_notes(files)
+    if any(file.format == "tokens" for file in files) and settings.unit != "char":
+        warn_if_given(settings, ["unit", "user_dict"], "the words of the tokens format stay as they are")
 
     dropped: Counter[str] = Counter()
     for report in reports:

@@ -1,28 +1,33 @@
 """`mix`."""
 
+import logging
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from lmtools.api.idle_settings import READING, warn_if_given, warn_of_text
 from lmtools.api.plan import make_plan, score_options
 from lmtools.corpus.inputs import InputFile, Inputs, input_files, paths_of
+from lmtools.corpus.user_dictionary import UserDictionary
 from lmtools.errors import UsageError, input_error
 from lmtools.ngram.description import Description
 from lmtools.ngram.mixing import mix_models, tune_weights
 from lmtools.ngram.model import BackoffModel
-from lmtools.ngram.model_files import check_model_output, load_model, save_model
+from lmtools.ngram.model_files import StoredModel, check_model_output, load_model, save_model
 from lmtools.ngram.readings import joint_readings
 from lmtools.pipeline.analysis import analyse_corpus
 from lmtools.pipeline.scoring import joint_scorer, knows_a_word, token_probabilities
-from lmtools.pipeline.sharding import ShardReader
 from lmtools.runtime.files import PathLike
 from lmtools.runtime.progress import step
 from lmtools.runtime.results import Result
+from lmtools.runtime.tasks import limited_cores
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULTS, Settings
 
 # The settings that say how test text is scored, which a mixture keeps.
 _INHERITED = ("unit", "sentence_end", "reverse")
+_FOR_TUNING = (*READING, "user_dict", "memory", "temp_dir", "scheduler", "cache_dir", "no_cache")
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -49,15 +54,29 @@ def _shares(weights: Sequence[float] | None, count: int) -> list[float]:
     return [weight / sum(weights) for weight in weights]
 
 
-def _common_description(paths: Sequence[PathLike], descriptions: Sequence[Description]) -> Description:
-    """That of the first model that has one. The others must not contradict it."""
-    first = next((description for description in descriptions if description.settings), Description())
-    for path, description in zip(paths, descriptions, strict=True):
+def _common_description(models: Sequence[StoredModel]) -> Description:
+    """That of the first model that has one. The others must not contradict it, and are taken to be alike."""
+    described = (stored.description for stored in models if "unit" in stored.description.settings)
+    first = next(described, None)
+    if first is None:
+        first = models[0].as_built()
+        models = models[1:]
+    for stored in models:
         for name in ("unit", "reverse"):
-            expected = first.settings.get(name)
-            if description.settings.get(name, expected) != expected:
-                raise input_error(path, None, f"differs from the other models in --{name}; build them alike")
+            if stored.description.settings.get(name, first.settings[name]) != first.settings[name]:
+                raise input_error(
+                    stored.path, None, f"differs from the other models in --{name}; build them alike"
+                )
+        stored.as_built(first.settings["unit"], reverse=first.settings["reverse"])
     return first
+
+
+def _joint_terms(models: Sequence[StoredModel]) -> UserDictionary:
+    terms = UserDictionary.joined(stored.description.user_dictionary for stored in models)
+    for stored in models:
+        if terms.by_text.keys() - stored.description.user_dictionary.by_text.keys():
+            _log.warning("%s: was built without words of another model's user dictionary", stored.path)
+    return terms
 
 
 def _tuned_shares(
@@ -65,12 +84,28 @@ def _tuned_shares(
 ) -> list[float]:
     joint = joint_scorer(models)
     options = score_options(settings, joint, description)
-    plan = make_plan(settings)
+    plan = make_plan(settings, remembered=description.user_dictionary)
     with Workspace(plan.resources) as workspace:
-        corpus = analyse_corpus(ShardReader(files, plan.reading), plan.cache, workspace)
+        corpus = analyse_corpus(plan.reader(files), plan.cache, workspace)
+        warn_of_text(settings, corpus)
         if not knows_a_word(joint, corpus, options):
             raise input_error(files[0].path, None, "holds no word that the models know; tune on other text")
         return tune_weights(token_probabilities(models, joint, corpus, options))
+
+
+def _description_of(
+    mixture: BackoffModel, parts: Sequence[StoredModel], shares: Sequence[float], common: Description
+) -> Description:
+    training_types = max(len(part.model.vocabulary) + part.description.unknown_types for part in parts)
+    inputs = [InputFile(str(part.path), share, "arpa") for part, share in zip(parts, shares, strict=True)]
+    # What was only assumed of the parts is not known of the mixture either.
+    is_known = any("unit" in part.description.settings for part in parts)
+    return Description(
+        settings={name: value for name, value in common.settings.items() if name in _INHERITED and is_known},
+        inputs=[file.describe() for file in inputs],
+        counts={"unknown_types": max(training_types - len(mixture.vocabulary), 0)},
+        user_dictionary=common.user_dictionary,
+    )
 
 
 def mix(
@@ -86,7 +121,7 @@ def mix(
     Args:
         models: Two ARPA files or more, of one unit and direction.
         output: The ARPA file to write.
-        settings: How to read the text of `tune`.
+        settings: How to read the text of `tune`, and `jobs`.
         weights: A weight for each model. They are scaled to sum to 1.
         tune: Text on which to find the weights of greatest likelihood. Words that no model knows are left out.
 
@@ -112,23 +147,20 @@ def mix(
     tuning_files = [] if tune is None else input_files(tune)
     check_model_output(output, [*models, *paths_of(tuning_files)])
 
-    loaded, descriptions = zip(*map(load_model, models), strict=True)
-    common = _common_description(models, descriptions)
-    if tuning_files:
-        shares = _tuned_shares(loaded, common, tuning_files, settings)
-    with step("Mixing"):
-        used = [number for number, share in enumerate(shares) if share]
-        mixture = mix_models([loaded[number] for number in used], [shares[number] for number in used])
+    if not tuning_files:
+        warn_if_given(
+            settings, _FOR_TUNING, "it is for the text of --tune, and the models are mixed in memory"
+        )
 
-    training_types = max(
-        len(model.vocabulary) + description.unknown_types
-        for model, description in zip(loaded, descriptions, strict=True)
-    )
-    inputs = [InputFile(str(path), share, "arpa") for path, share in zip(models, shares, strict=True)]
-    description = Description(
-        settings={name: value for name, value in common.settings.items() if name in _INHERITED},
-        inputs=[file.describe() for file in inputs],
-        counts={"unknown_types": max(training_types - len(mixture.vocabulary), 0)},
-    )
-    save_model(mixture, output, description, joint_readings(models))
+    with limited_cores(settings.jobs):
+        stored = list(map(load_model, models))
+        loaded = [each.model for each in stored]
+        common = replace(_common_description(stored), user_dictionary=_joint_terms(stored))
+        if tuning_files:
+            shares = _tuned_shares(loaded, common, tuning_files, settings)
+        with step("Mixing"):
+            used = [number for number, share in enumerate(shares) if share]
+            mixture = mix_models([loaded[number] for number in used], [shares[number] for number in used])
+        readings = joint_readings(each.readings() for each in stored)
+        save_model(mixture, output, _description_of(mixture, stored, shares, common), readings)
     return MixResult(shares, mixture.sizes)

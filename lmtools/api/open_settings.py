@@ -88,7 +88,7 @@ def open_settings(
     """Those that the user left open and that can change this model, in the order in which they are chosen."""
     found = OpenSettings()
     has_text = bool(material.origins)
-    if settings.smoothing_is_open:
+    if not settings.is_given("smoothing"):
         found.add("smoothing", get_args(Smoothing))
     if weights_are_open and material.input_count > 1:
         found.add_weights(material.input_count)
@@ -97,7 +97,8 @@ def open_settings(
     if settings.model is None and has_text:
         found.add("model", _styles())
     if settings.fillers is None and has_text and speech.has_fillers:
-        found.add("fillers", _filler_methods(material))
+        methods = _filler_methods(material)
+        found.add("fillers", [name for name in methods if name != "expected" or settings.unit != "char"])
     if settings.cutoff is None:
         # None follows the smoothing.
         found.add("cutoff", [None, *_CUTOFFS])

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from lmtools.corpus.inputs import InputFile, paths_of
 from lmtools.corpus.source import ReadOptions
+from lmtools.corpus.user_dictionary import NO_TERMS, UserDictionary
 from lmtools.errors import UsageError, input_error
 from lmtools.evaluation.scorers import Scorer
 from lmtools.gaps.methods import GapMethod
@@ -19,6 +20,7 @@ from lmtools.gaps.model import (
     load_gap_model,
     model_path,
 )
+from lmtools.morphology.user_words import readings_by_word
 from lmtools.ngram.description import Description
 from lmtools.ngram.smoothing import Smoother
 from lmtools.pipeline.cache import Cache, usual_folder
@@ -27,10 +29,11 @@ from lmtools.pipeline.counting import CountOptions, VocabularyOptions
 from lmtools.pipeline.gap_filling import GapMethods
 from lmtools.pipeline.rewriting import Wording
 from lmtools.pipeline.scoring import ScoreOptions
+from lmtools.pipeline.sharding import ShardReader
 from lmtools.runtime.files import PathLike, is_stream
 from lmtools.runtime.tasks import available_cores
 from lmtools.runtime.workspace import Resources
-from lmtools.settings import DEFAULT_ORDER, DEFAULT_VOCAB_SIZE, FillerMethod, Settings
+from lmtools.settings import DEFAULT_ORDER, DEFAULT_VOCAB_SIZE, FillerMethod, Settings, flag_of
 from lmtools.symbols import SP
 from lmtools.wording.rewriting import Rewriter
 from lmtools.wording.rule_files import read_rules
@@ -45,6 +48,7 @@ class Plan:
 
     resources: Resources
     reading: ReadOptions
+    terms: UserDictionary
     cache: Cache | None
     wording: Wording | None
     gaps: GapMethods
@@ -52,17 +56,33 @@ class Plan:
     counting: CountOptions
     smoother: Smoother
 
+    def reader(self, files: Sequence[InputFile]) -> ShardReader:
+        return ShardReader(files, self.reading, self.terms)
+
+
+def resources_of(settings: Settings) -> Resources:
+    return Resources(
+        jobs=settings.jobs or available_cores(),
+        memory=settings.memory_bytes,
+        temp_dir=settings.temp_dir,
+        scheduler=settings.scheduler,
+    )
+
+
+def reading_of(settings: Settings) -> ReadOptions:
+    return ReadOptions(settings.format, settings.encoding, settings.tier, settings.field)
+
 
 def _following(settings: Settings, stored: Sequence[StoredCounts]) -> Settings:
     """An order and a unit that were left open follow the count files, and must suit them."""
     files = [counts.file for counts in stored]
     order = settings.order or min(file.order for file in files)
     unit = settings.unit or files[0].settings["unit"]
-    for file in files:
+    for file, _, name in stored:
         if file.order < order:
-            raise input_error(file.path, None, f"holds {file.order}-grams; count again with --order {order}")
+            raise input_error(name, None, f"holds {file.order}-grams; count again with --order {order}")
         if file.settings["unit"] != unit:
-            raise input_error(file.path, None, f"was counted with --unit {file.settings['unit']}, not {unit}")
+            raise input_error(name, None, f"was counted with --unit {file.settings['unit']}, not {unit}")
     return replace(settings, order=order, unit=unit)
 
 
@@ -109,8 +129,19 @@ def _wording(settings: Settings) -> Wording:
     return Wording(rewriter, {"rewrite": True, "rules": own_rules, "model": method.model_name})
 
 
+def _terms(settings: Settings, stored: Sequence[StoredCounts], remembered: UserDictionary) -> UserDictionary:
+    """The user's, and those that the other inputs were made with."""
+    given = NO_TERMS if settings.user_dict is None else UserDictionary.read(settings.user_dict)
+    of_gap_model = NO_TERMS if settings.model is None else load_gap_model(settings.model).terms
+    return UserDictionary.joined([given, remembered, *(counts.file.terms for counts in stored), of_gap_model])
+
+
 def make_plan(
-    settings: Settings, stored: Sequence[StoredCounts] = (), *, needs_grammar: bool = False
+    settings: Settings,
+    stored: Sequence[StoredCounts] = (),
+    *,
+    needs_grammar: bool = False,
+    remembered: UserDictionary = NO_TERMS,
 ) -> Plan:
     """Give every open choice its default.
 
@@ -118,6 +149,7 @@ def make_plan(
         settings: The user's.
         stored: The count files among the inputs.
         needs_grammar: The command applies rewriting rules, whatever `settings.rewrite` says.
+        remembered: The user dictionary of a model that the command uses.
     """
     if stored:
         settings = _following(settings, stored)
@@ -126,18 +158,15 @@ def make_plan(
         folder = Path(settings.cache_dir or usual_folder()).absolute()
         cache = Cache(folder, needs_grammar=needs_grammar or bool(settings.rewrite))
     vocab_size = DEFAULT_VOCAB_SIZE if settings.vocab_size is None else settings.vocab_size
+    terms = _terms(settings, stored, remembered)
     return Plan(
-        Resources(
-            jobs=settings.jobs or available_cores(),
-            memory=settings.memory_bytes,
-            temp_dir=settings.temp_dir,
-            scheduler=settings.scheduler,
-        ),
-        ReadOptions(settings.format, settings.encoding, settings.tier, settings.field),
+        resources_of(settings),
+        reading_of(settings),
+        terms,
         cache,
         _wording(settings) if settings.rewrite else None,
         _gap_methods(settings),
-        VocabularyOptions(vocab_size, settings.vocab),
+        VocabularyOptions(vocab_size, settings.vocab, readings_by_word(terms, settings.unit or "surface")),
         CountOptions(
             order=settings.order or DEFAULT_ORDER,
             break_share=settings.break_share,
@@ -150,7 +179,7 @@ def make_plan(
 
 
 def score_options(settings: Settings, scorer: Scorer, description: Description) -> ScoreOptions:
-    """Test text keeps its own marks, and has its words and sentence ends as the model was built."""
+    """Test text keeps its own marks, and has its words and sentence ends as in the description from `as_built`."""
     as_it_is = (None, "marked", "none")
     if settings.pauses not in as_it_is or settings.fillers not in as_it_is:
         raise UsageError("test text is scored as it is: --pauses and --fillers must be marked or none")
@@ -160,16 +189,24 @@ def score_options(settings: Settings, scorer: Scorer, description: Description) 
         settings,
         pauses=settings.pauses or "marked",
         fillers=settings.fillers or "marked",
-        unit=settings.unit or built.get("unit", "surface"),
+        unit=built["unit"],
         sentence_end=settings.sentence_end or built.get("sentence_end", usual_end),
     )
-    return ScoreOptions(_gap_methods(settings), reverse=settings.reverse or bool(built.get("reverse")))
+    return ScoreOptions(_gap_methods(settings), reverse=built["reverse"])
 
 
-def check_gap_settings(settings: Settings, *, has_text: bool = True, tunes: bool = False) -> None:
+def require_files(settings: Settings, *names: str) -> None:
+    """Refuse a pipe for these settings, where a command makes many plans."""
+    for name in names:
+        path = getattr(settings, name)
+        if path and is_stream(path):
+            raise UsageError(f"{flag_of(name)} is read more than once here, so it must be a file, not a pipe")
+
+
+def check_gap_settings(settings: Settings, *, tunes: bool = False) -> None:
     """Read a named gap model before the long work, and say if not all that is asked can be done."""
-    if tunes and any(path and is_stream(path) for path in (settings.rules, settings.vocab)):
-        raise UsageError("--tune reads --rules and --vocab more than once, so they must be files")
+    if tunes:
+        require_files(settings, "rules", "vocab", "user_dict")
     if settings.rules is not None and not settings.rewrite:
         if not tunes or settings.rewrite is False:
             raise UsageError("--rules adds to the rules of --rewrite; give that flag too")
@@ -180,11 +217,8 @@ def check_gap_settings(settings: Settings, *, has_text: bool = True, tunes: bool
         has_fillers = bool(load_gap_model(settings.model).filler_words)
         if method.inserts_fillers and not has_fillers:
             _log.warning("%s was trained without fillers, and inserts none", settings.model)
-    shapes_gaps = settings.pauses or settings.fillers or settings.model or settings.sentence_end
-    if shapes_gaps and not has_text:
-        _log.warning("count files keep the pauses and fillers with which they were counted")
 
 
 def paths_read(files: Sequence[InputFile], settings: Settings) -> list[PathLike | None]:
     """All that a command reads, and so must not write."""
-    return [*paths_of(files), settings.model, settings.rules, settings.vocab]
+    return [*paths_of(files), settings.model, settings.rules, settings.vocab, settings.user_dict]

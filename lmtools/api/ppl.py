@@ -2,52 +2,62 @@
 
 import logging
 import os
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from operator import attrgetter
+from typing import Any
 
-from lmtools.api.plan import make_plan, score_options
-from lmtools.corpus.inputs import Inputs, input_files
+from lmtools.api.idle_settings import warn_of_text
+from lmtools.api.loading import ReadyModel, ready_kenlm_model, ready_model
+from lmtools.api.plan import make_plan, resources_of
+from lmtools.corpus.inputs import InputFile, Inputs, input_files
 from lmtools.errors import LmtoolsError, UsageError
-from lmtools.evaluation.perplexity import Perplexity, summarise
-from lmtools.evaluation.scorers import ArrayScorer, KenlmScorer, Scorer
+from lmtools.evaluation.perplexity import Perplexity, summarise, warn_if_mostly_unknown
 from lmtools.morphology.analyser import ANALYSER
-from lmtools.ngram.arpa_reading import read_arpa
-from lmtools.ngram.description import read_description
-from lmtools.pipeline.analysis import analyse_corpus
-from lmtools.pipeline.scoring import ScoreOptions, score_corpus
-from lmtools.pipeline.sharding import ShardReader
+from lmtools.ngram.description import may_have_user_dictionary
+from lmtools.pipeline.analysis import AnalysedCorpus, analyse_corpus
+from lmtools.pipeline.scoring import score_corpus
 from lmtools.runtime.files import STANDARD_STREAM, PathLike
 from lmtools.runtime.progress import step
-from lmtools.runtime.tasks import thread_map
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULTS, Engine, Settings
 from lmtools.symbols import UNK
 from lmtools.version import __version__
 
-_SUSPICIOUS_OOV_RATE = 0.5
 _log = logging.getLogger(__name__)
 
 
-def _signature_facts(options: ScoreOptions) -> dict[str, str]:
-    method = options.methods.spoken
+def _signature_facts(model: ReadyModel[Any], engine: Engine) -> dict[str, str]:
+    method = model.options.methods.spoken
     facts: dict[str, str] = {
+        "model": model.checksum,
         "unit": method.unit,
         "pauses": method.pauses,
         "fillers": method.fillers,
         "sentence-end": method.sentence_end,
     }
-    if options.reverse:
+    if model.options.reverse:
         facts["reverse"] = "yes"
+    if engine != "lmtools":
+        facts["engine"] = engine
     return facts | {"norm": ANALYSER["normalisation"], "lmtools": __version__}
 
 
-def _load_scorer(model: PathLike, engine: Engine, threads: int) -> Scorer:
-    if engine == "kenlm":
-        return KenlmScorer(model)
-    loaded = read_arpa(model, threads)
-    # Each order's hash table is built at its first use. Here that is done for all at once.
-    list(thread_map(attrgetter("slots"), loaded.orders[1:], threads))
-    return ArrayScorer(loaded)
+def _model_and_text(
+    model: PathLike, files: Sequence[InputFile], settings: Settings, engine: Engine, workspace: Workspace
+) -> tuple[ReadyModel[Any], AnalysedCorpus]:
+    """The two are read side by side, unless the model may say how the text is split."""
+    load: Callable[..., ReadyModel[Any]] = ready_kenlm_model if engine == "kenlm" else ready_model
+    with ThreadPoolExecutor(1) as aside:
+        loading = aside.submit(load, model, settings)
+        must_wait = settings.user_dict is not None or may_have_user_dictionary(model)
+        plan = loading.result().plan if must_wait else make_plan(settings)
+        try:
+            corpus = analyse_corpus(plan.reader(files), plan.cache, workspace)
+        except LmtoolsError:
+            loading.result()  # If the two were given in the wrong order, the model's error says more.
+            raise
+        with step("Reading the model"):
+            return loading.result(), corpus
 
 
 def perplexity(
@@ -63,7 +73,8 @@ def perplexity(
     Args:
         model: An ARPA file, perhaps compressed.
         test: A file or folder, or a list of them, in any format.
-        settings: How to read the text. Its unit, sentence ends and direction follow the model unless set.
+        settings: How to read the text. Its unit, sentence ends and direction follow the model unless set,
+            and the model's user dictionary is used.
         engine: "kenlm" scores with KenLM, which also reads its own binary models.
         unknown_types: The m of PP*, in place of the one that the model's description gives.
 
@@ -89,27 +100,18 @@ def perplexity(
     files = input_files(test)
     if model != STANDARD_STREAM:
         os.stat(model)  # A wrong name is reported before the test text is read.
-    plan = make_plan(settings)
 
-    with Workspace(plan.resources) as workspace, ThreadPoolExecutor(1) as aside:
-        loading = aside.submit(_load_scorer, model, engine, workspace.jobs)
-        try:
-            corpus = analyse_corpus(ShardReader(files, plan.reading), plan.cache, workspace)
-        except LmtoolsError:
-            loading.result()  # If the two were given in the wrong order, the model's error says more.
-            raise
-        with step("Reading the model"):
-            scorer = loading.result()
-        sizes = scorer.model.sizes if isinstance(scorer, ArrayScorer) else None
-        description = read_description(model, sizes)
-        options = score_options(settings, scorer, description)
-        tallies = score_corpus(scorer, corpus, options, workspace)
+    with Workspace(resources_of(settings)) as workspace:
+        ready, corpus = _model_and_text(model, files, settings, engine, workspace)
+        warn_of_text(settings, corpus)
+        scorer = ready.scorer
+        tallies = score_corpus(scorer, corpus, ready.options, workspace)
 
     if not any(tally.words for tally in tallies):
         raise LmtoolsError(f"{files[0].path}: holds nothing but fillers; score them, or give other text")
-    result = summarise(scorer, tallies, description.unknown_types, unknown_types, _signature_facts(options))
+    facts = _signature_facts(ready, engine)
+    result = summarise(scorer, tallies, ready.description.unknown_types, unknown_types, facts)
     if result.oov and not scorer.knows(UNK):
         _log.warning("the model has no <unk>, so %d unknown words are counted and left out", result.oov)
-    if result.oov_rate > _SUSPICIOUS_OOV_RATE:
-        _log.warning("most words are unknown to the model; are --format and --unit right?")
+    warn_if_mostly_unknown(result.oov, result.words)
     return result

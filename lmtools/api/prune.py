@@ -1,5 +1,6 @@
 """`prune`."""
 
+import logging
 import math
 from dataclasses import dataclass, replace
 
@@ -8,12 +9,13 @@ import numpy as np
 from lmtools.errors import UsageError
 from lmtools.ngram.model_files import check_model_output, load_model, save_model
 from lmtools.ngram.pruning import best, pruned, worth
-from lmtools.ngram.readings import read_readings
 from lmtools.ngram.well_formed import mirror_images, well_formed
 from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array
 from lmtools.runtime.progress import step
 from lmtools.runtime.results import Result
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -77,11 +79,15 @@ def prune(
         raise UsageError(f"--threshold must be at least 0, not {threshold}")
     check_model_output(output, [model, mirror])
 
-    whole, description = load_model(model)
+    stored = load_model(model)
+    whole, description = stored.model, stored.description
     protected = None
     if mirror is not None:
-        other_direction, _ = load_model(mirror, min_order=2)
-        protected = mirror_images(other_direction, whole)
+        other = load_model(mirror, min_order=2)
+        direction = description.settings.get("reverse")
+        if direction is not None and other.description.settings.get("reverse") == direction:
+            _log.warning("%s: runs the same way as the model, so it is not the other of a pair", mirror)
+        protected = mirror_images(other.model, whole)
     with step("Pruning"):
         worths = worth(whole, protected)
         if size is None:
@@ -90,6 +96,8 @@ def prune(
             kept = _kept_at_size(worths, whole.sizes[0], size)
         smaller = well_formed(pruned(whole, kept), min_order=min(whole.order, 2))
 
+    if smaller.sizes == whole.sizes and threshold != 0:
+        _log.warning("nothing is pruned: every word stays, and no longer n-gram is below this limit")
     settings = description.settings | {"pruned": {"threshold": threshold, "size": size}}
-    save_model(smaller, output, replace(description, settings=settings), read_readings(model))
+    save_model(smaller, output, replace(description, settings=settings), stored.readings())
     return PruneResult(whole.sizes, smaller.sizes)

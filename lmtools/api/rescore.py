@@ -3,12 +3,9 @@
 from dataclasses import dataclass
 from itertools import islice
 
-from lmtools.api.plan import score_options
+from lmtools.api.loading import ready_model
 from lmtools.errors import UsageError
 from lmtools.evaluation.matching import References
-from lmtools.evaluation.scorers import ArrayScorer
-from lmtools.ngram.arpa_reading import read_arpa
-from lmtools.ngram.description import read_description
 from lmtools.rescoring.language.score_checks import check_scores, has_language_scores
 from lmtools.rescoring.language.text_errors import (
     ErrorChange,
@@ -82,9 +79,8 @@ class Reranking(Result):
 
 def load_language_model(path: PathLike) -> LanguageModel:
     """An ARPA model that reads text as `ppl` would for it."""
-    scorer = ArrayScorer(read_arpa(path))
-    description = read_description(path, scorer.model.sizes)
-    return LanguageModel(scorer, score_options(DEFAULTS, scorer, description), description.unknown_types)
+    ready = ready_model(path, DEFAULTS)
+    return LanguageModel(ready.scorer, ready.options, ready.description.unknown_types, ready.plan.terms)
 
 
 def _scores(lists: Lists, totals: Array, language: LanguageScores) -> dict[str, list[HypothesisScore]]:

@@ -5,13 +5,14 @@ import math
 import os
 from dataclasses import replace
 
+from lmtools.api.idle_settings import warn_of_text
 from lmtools.api.plan import make_plan, paths_read, rules_with_rates
 from lmtools.corpus.inputs import Inputs, input_files
+from lmtools.corpus.user_dictionary import NO_TERMS
 from lmtools.errors import LmtoolsError, UsageError
 from lmtools.gaps.model import default_model_path, load_gap_model, model_path
 from lmtools.gaps.training import TrainingResult, train_gap_model
 from lmtools.pipeline.analysis import analyse_corpus
-from lmtools.pipeline.sharding import ShardReader
 from lmtools.runtime.files import PathLike, check_output
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULT_HELD_OUT, DEFAULT_L2, DEFAULTS, Settings
@@ -62,11 +63,13 @@ def train(
     base_path = None if base is None else model_path(base)
     check_output(output, [*paths_read(files, settings), base_path])
     base_model = None if base_path is None else load_gap_model(base_path)
-    plan = make_plan(settings, needs_grammar=True)
+    plan = make_plan(settings, needs_grammar=True, remembered=base_model.terms if base_model else NO_TERMS)
     rules = rules_with_rates(settings.rules, base_model or load_gap_model(default_model_path()))
 
     with Workspace(plan.resources) as workspace:
-        words = analyse_corpus(ShardReader(files, plan.reading), plan.cache, workspace).words()
+        corpus = analyse_corpus(plan.reader(files), plan.cache, workspace)
+        warn_of_text(settings, corpus)
+        words = corpus.words()
     try:
         model, result = train_gap_model(words, held_out, l2, base_model)
     except LmtoolsError as error:
@@ -77,7 +80,7 @@ def train(
         _log.warning("the training data has no fillers, so this model inserts %s", amount)
     if held_out and not result.held_out:
         _log.warning("there are too few documents to hold any out, so there are no scores")
-    model = replace(model, rates=learn_rates(words, rules))
+    model = replace(model, rates=learn_rates(words, rules), terms=plan.terms)
     base_name = None if base is None else os.fsencode(base).decode(errors="backslashreplace")
     model.save(output, {"l2": l2, "base": base_name, "training": result.as_dict()})
     return result

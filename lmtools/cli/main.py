@@ -18,17 +18,21 @@ from lmtools.cli import (
     ppl,
     prune,
     rescore,
+    sample,
+    score,
     select,
     starter,
     train,
     wer,
 )
+from lmtools.cli.command import Command, Group
 from lmtools.cli.process import run_as_process
 from lmtools.runtime.progress import enable_progress
 from lmtools.version import __version__
 
 app = typer.Typer(
     name="lmtools",
+    cls=Group,
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,
@@ -42,6 +46,8 @@ for _command in (
     count.count,
     build.build,
     ppl.ppl,
+    score.score,
+    sample.sample,
     check.check,
     compare.compare,
     mix.mix,
@@ -49,12 +55,17 @@ for _command in (
     rescore.rescore,
     wer.wer,
 ):
-    app.command()(_command)
-app.add_typer(export.export, name="export")
-app.add_typer(duration.duration, name="duration")
-app.add_typer(select.select, name="select")
-app.add_typer(starter.starter, name="starter")
-app.add_typer(markov.markov, name="markov")
+    app.command(cls=Command)(_command)
+for _name, _group in {
+    "export": export.export,
+    "duration": duration.duration,
+    "select": select.select,
+    "starter": starter.starter,
+    "markov": markov.markov,
+}.items():
+    for _subcommand in _group.registered_commands:
+        _subcommand.cls = Command
+    app.add_typer(_group, name=_name, cls=Group)
 
 
 def _print_version(asked: bool) -> None:
@@ -65,15 +76,14 @@ def _print_version(asked: bool) -> None:
 
 @app.callback()
 def _options(
-    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")] = False,
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, help="Print the version.")
     ] = False,
 ) -> None:
     """N-gram language models for spontaneous Japanese speech, built from written text."""
-    enable_progress(not quiet)
 
 
 def run() -> None:
     """Run the command that the process's arguments name, and exit with its status."""
+    enable_progress()
     run_as_process(lambda: app(prog_name="lmtools"))

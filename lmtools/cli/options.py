@@ -9,7 +9,16 @@ from typing import Annotated, Any, NamedTuple, get_args
 import typer
 
 from lmtools.errors import UsageError
-from lmtools.settings import DEFAULTS, FillerMethod, PauseMethod, SentenceEnd, Settings, Smoothing, Unit
+from lmtools.settings import (
+    DEFAULTS,
+    FillerMethod,
+    PauseMethod,
+    SentenceEnd,
+    Settings,
+    Smoothing,
+    Unit,
+    flag_of,
+)
 
 _Command = Callable[..., None]
 
@@ -25,17 +34,20 @@ _FLAGS = {
     "encoding": _Flag(str | None, "Encoding of the input.  [default: detected]", "NAME"),
     "tier": _Flag(str | None, "Tiers, speakers or channels to read, with commas between.", "NAME"),
     "field": _Flag(str | None, "The column or JSON key that holds the text.", "NAME"),
+    "user_dict": _Flag(
+        str | None, "Words to keep whole: a line has the word, a tab and its katakana.", "FILE"
+    ),
     "rewrite": _Flag(bool | None, "Turn written wording into spoken wording.  [default: no]"),
     "rules": _Flag(str | None, "Your own rewriting rules, added to the bundled ones.", "FILE"),
     "model": _Flag(
         str | None, "lecture, dialogue, or a gap model from `train`.  [default: lecture]", "MODEL"
     ),
     "pauses": _Flag(PauseMethod | None, "Where pauses come from.  [default: crf for text, else marked]"),
-    "pause_rate": _Flag(float, "Probability of a pause with --pauses random.", "P"),
+    "pause_rate": _Flag(float | None, "Probability of a pause with --pauses random.  [default: 0.1]", "P"),
     "fillers": _Flag(
         FillerMethod | None, "Where fillers come from.  [default: sample for text, else marked]"
     ),
-    "seed": _Flag(int, "Seed for drawing wording and fillers.", "N"),
+    "seed": _Flag(int | None, "Seed for drawing wording and fillers.  [default: 0]", "N"),
     "filler_floor": _Flag(
         float | None, "Expected fillers below this are rounded.  [default: by corpus size]", "P"
     ),
@@ -43,8 +55,10 @@ _FLAGS = {
         SentenceEnd | None,
         "A sentence end is <sp>, or </s> <s>.  [default: pause; boundary with --pauses none]",
     ),
-    "unit": _Flag(Unit | None, "Spell words by surface, or as surface+POS.  [default: surface]"),
-    "break_share": _Flag(float, "Share of pauses that are utterance breaks, </s> <s>.", "Q"),
+    "unit": _Flag(Unit | None, "A token is a word, a word+POS or a character.  [default: surface]"),
+    "break_share": _Flag(
+        float | None, "Share of pauses that are utterance breaks, </s> <s>.  [default: 0.25]", "Q"
+    ),
     "order": _Flag(int | None, "Longest n-gram, 1 to 6.  [default: 3, or that of the count files]", "N"),
     "vocab_size": _Flag(
         int | None, "Keep this many words; 0 is all.  [default: 20000; all for `count`]", "N"
@@ -60,12 +74,19 @@ _FLAGS = {
     "cache_dir": _Flag(str | None, "Folder for analysed text.  [default: ~/.cache/lmtools]", "DIR"),
     "no_cache": _Flag(bool, "Neither read nor write analysed text there."),
 }
-READING = ("format", "encoding", "tier", "field")
+READING = ("format", "encoding", "tier", "field", "user_dict")
 WORDING = ("rewrite", "rules")
 GAPS = ("model", "pauses", "pause_rate", "fillers", "seed", "sentence_end", "unit")
 COUNTING = ("filler_floor", "break_share", "order", "vocab_size", "vocab")
 SMOOTHING = ("smoothing", "cutoff", "reverse")
 MACHINE = ("jobs", "memory", "temp_dir", "scheduler", "cache_dir", "no_cache")
+SCORING_HELP = {
+    "pauses": "marked keeps the text's pauses as history; none drops them.  [default: marked]",
+    "fillers": "marked scores the text's fillers; none drops them.  [default: marked]",
+    "sentence_end": "What a sentence end in the text is.  [default: as the model was built]",
+    "unit": "What a token is.  [default: as the model was built]",
+    "reverse": "The model runs from last word to first.  [default: as it was built]",
+}
 
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 Weights = Annotated[str | None, typer.Option(metavar="W,W...", help="A weight for each input, as in 1,0.5.")]
@@ -95,7 +116,7 @@ def with_settings(*names: str, **help_texts: str) -> Callable[[_Command], _Comma
 
     def parameter(name: str) -> inspect.Parameter:
         kind, text, metavar = _FLAGS[name]
-        flag = f"--{name.replace('_', '-')}"
+        flag = flag_of(name)
         if kind == bool | None:
             flag += f"/--no-{name}"
         option = typer.Option(flag, help=help_texts.get(name, text), metavar=metavar)

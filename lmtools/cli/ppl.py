@@ -8,6 +8,7 @@ import lmtools
 from lmtools.cli.options import (
     MACHINE,
     READING,
+    SCORING_HELP,
     Json,
     Model,
     argument,
@@ -16,16 +17,10 @@ from lmtools.cli.options import (
 from lmtools.cli.printing import percent, show, table
 from lmtools.settings import Engine, Settings
 
+_UNKNOWN_WORDS_SHOWN = 8
 
-@with_settings(
-    *READING,
-    *MACHINE,
-    pauses="marked keeps the test text's pauses as history; none drops them.  [default: marked]",
-    fillers="marked scores the test text's fillers; none drops them.  [default: marked]",
-    sentence_end="What a sentence end in the test text is.  [default: as the model was built]",
-    unit="How words are spelled.  [default: as the model was built]",
-    reverse="The model runs from last word to first.  [default: as it was built]",
-)
+
+@with_settings(*READING, *MACHINE, **SCORING_HELP)
 def ppl(
     language_model: Model,
     tests: Annotated[list[str], argument("TEST...", "Test text, in any format.")],
@@ -40,10 +35,14 @@ def ppl(
     rows = [
         ("PP", f"{result.pp:.2f}"),
         ("PP*", f"{result.pp_star:.2f} (m = {result.unknown_types:,})"),
+        ("PP without unknown words", f"{result.pp_known:.2f}"),
         ("Plain perplexity", f"{result.pp_plain:.2f}"),
         ("Words", f"{result.words:,}"),
         ("Unknown words", f"{result.oov:,} ({percent(result.oov_rate, 2)}){left_out}"),
         ("Hit rates", ", ".join(f"{order}-gram {percent(rate)}" for order, rate in result.hit_rates.items())),
         ("Signature", result.signature),
     ]
+    if result.oov_words:
+        commonest = list(result.oov_words.items())[:_UNKNOWN_WORDS_SHOWN]
+        rows.insert(-2, ("The commonest", ", ".join(f"{word} ({count:,})" for word, count in commonest)))
     show(result, as_json, table(rows, left=2))

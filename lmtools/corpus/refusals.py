@@ -42,6 +42,7 @@ _WORD_AND_POS = re.compile(
     r"^(?:\S+\t){1,5}[一-鿿]{0,4}(?:詞|記号)(?:[-,\t]|$)|^(?:\S+ ){3}[一-鿿]{1,3}詞 \d"
 )
 _TEXT_AND_READING = re.compile(r"^[^一-鿿]*[一-鿿].*[,\t|][ぁ-ゖァ-ヺー、。？！ ]{8,}$")
+_COUNTS = "a list of counts"
 _MARKUP = (
     _Markup(
         "a table of times that no reader knows",
@@ -57,7 +58,7 @@ _MARKUP = (
         "an analyser's output, a word to a line",
         _WORD_AND_POS,
     ),
-    _Markup("a list of counts", re.compile(r"\t[0-9.e+-]+\s*$|^(?:\S+ ){1,6}[0-9]+\s*$|^ +[0-9]+ \S+$"), 0.8),
+    _Markup(_COUNTS, re.compile(r"\t[0-9.e+-]+\s*$|^(?:\S+ ){1,6}[0-9]+\s*$|^ +[0-9]+ \S+$"), 0.8),
     _Markup("sentences with their readings", _TEXT_AND_READING, 0.8),
 )
 
@@ -129,6 +130,8 @@ def refuse_unless_plain(source: Source, format_name: str) -> None:
     if kind and not (format_name == "tokens" and tokens.has_own_marks(source)):
         override = "tokens" if format_name == "tokens" else "text"
         remedy = f"save its text in a form of docs/inputs.md, or read it as it is with --format {override}"
+        if kind == _COUNTS:
+            remedy = f"`count` and `build` take SRILM's with --format srilm; otherwise {remedy}"
         raise source.error(1, f"looks like {kind}; {remedy}")
     # Every few lines, so that the part that is judged comes from all over the file.
     stride = 1 + sum(map(len, source.sample_lines)) // _CHARACTERS_JUDGED

@@ -2,20 +2,23 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
+from lmtools.corpus.user_dictionary import UserDictionary
 from lmtools.counts.table import MAX_TOTAL, ONE, TAILS, Table
 from lmtools.counts.vocabulary import Census
 from lmtools.morphology.analyser import ANALYSER, require_same_analyser
 from lmtools.runtime.archive import ArchiveReader, number, read_archive, require, whole_number, write_archive
 from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array
-from lmtools.settings import MAX_ORDER
+from lmtools.settings import MAX_ORDER, Unit
 from lmtools.symbols import BOS_ID, EOS_ID, MARKERS
 
-KIND, FORMAT_VERSION = "counts", 1
+KIND = "counts"
+# Version 1 has no user dictionary, and no unit "char".
+FORMAT_VERSION = 2
 # Far more than rounding moves a tail, or a total as a share of itself.
 _ROUNDING = 1e-3
 
@@ -52,6 +55,7 @@ class CountFile:
     totals: dict[str, int]
     vocabulary: list[str]
     census: Census
+    terms: UserDictionary
 
 
 def _read_census(archive: ArchiveReader, vocabulary: list[str]) -> Census:
@@ -77,7 +81,7 @@ def open_counts(path: str) -> CountFile:
         vocabulary = archive.words("vocabulary.json")
         settings = dict(manifest["settings"])
         require(tuple(vocabulary[: len(MARKERS)]) == MARKERS, "vocabulary")
-        require(settings["unit"] in ("surface", "pos"), "settings")
+        require(settings["unit"] in get_args(Unit), "settings")
         require(manifest["count_of_one"] == ONE, "unit of counts")
         parts = whole_number(manifest["parts"], "parts", 1)
         require(not archive.has_array(f"{parts:05}/words"), "parts")
@@ -94,6 +98,7 @@ def open_counts(path: str) -> CountFile:
             },
             vocabulary=vocabulary,
             census=census,
+            terms=UserDictionary.restore(manifest.get("user_dictionary", ())),
         )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from lmtools.corpus.limits import MAX_WORD_BYTES
 from lmtools.corpus.text_file import TextFile
-from lmtools.morphology.entries import Entry, spell
+from lmtools.morphology.entries import Entry, characters_of, spell
 from lmtools.morphology.interning import intern_tokens
 from lmtools.morphology.words import START, Words
 from lmtools.runtime.files import PathLike
@@ -50,20 +50,32 @@ class Census:
             {key: count for key, count in self.readings.items() if not is_filler(key[0])},
         )
 
-    def choose(self, size: int, listed: Iterable[str] | None = None) -> list[str]:
+    def in_characters(self) -> "Census":
+        """That of the same text, a character to a token."""
+        census = Census(inserted={token for word in self.inserted for token in characters_of(word)})
+        for word, count in self.frequencies.items():
+            for token in characters_of(word):
+                census.frequencies[token] = census.frequencies.get(token, 0) + count
+        return census
+
+    def choose(self, size: int, listed: Iterable[str] | None = None, terms: Iterable[str] = ()) -> list[str]:
         """The markers, then words by falling frequency, ties by code point. A word's index is its id.
 
-        `size` (0 is all) does not count markers or fillers. A `listed` vocabulary replaces the corpus's.
+        Args:
+            size: How many words to keep; 0 is all. It does not count markers, fillers or terms.
+            listed: The words to keep, in place of the corpus's and the terms.
+            terms: The user's words, which are kept however rare they are.
         """
         frequencies = self.frequencies
+        always = self.inserted | set(terms if listed is None else ())
         seen = (word for word, count in frequencies.items() if count)
         candidates = set(seen if listed is None else listed)
-        ranked = sorted(filter(_may_be_listed, candidates | self.inserted))
+        ranked = sorted(filter(_may_be_listed, candidates | always))
         ranked.sort(key=lambda word: -frequencies.get(word, 0))
         if listed is None and size:
-            ordinary = [word for word in ranked if not is_filler(word)]
-            kept = set(ordinary[:size])
-            ranked = [word for word in ranked if word in kept or is_filler(word)]
+            ordinary = [word for word in ranked if not is_filler(word) and word not in always]
+            dropped = set(ordinary[size:])
+            ranked = [word for word in ranked if word not in dropped]
         return [*MARKERS, *ranked]
 
     def types_outside(self, vocabulary: list[str]) -> int:

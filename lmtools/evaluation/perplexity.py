@@ -5,81 +5,26 @@ PP*    as PP, with each unknown word's probability divided by m, the number of u
 plain  every token but <s> scores P(w | h), as in KenLM's `query`.
 """
 
-import hashlib
+import logging
 import math
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
 from lmtools.errors import LmtoolsError
 from lmtools.evaluation.scorers import Scorer
-from lmtools.gaps.lattice import Gaps
-from lmtools.morphology.words import START, document_ends
-from lmtools.runtime.memo import Memo
-from lmtools.runtime.native import HASH_MULTIPLIER, Array, kernel
+from lmtools.evaluation.token_stream import Digest, TokenStream
+from lmtools.runtime.native import Array
 from lmtools.runtime.results import Result
-from lmtools.symbols import BOS_ID, EOS_ID, MARKERS, SP, SP_ID, UNK
+from lmtools.symbols import BOS_ID, MARKERS, SP, UNK
 
 _TINY = 1e-300
-_HASHES: Memo[str, bytes] = Memo(lambda word: hashlib.blake2b(word.encode(), digest_size=8).digest())
-
-
-@kernel
-def _lay_out(ids: Array, after: Array, boundary: Array, tokens: Array, places: Array) -> None:
-    """Write each word, then any marker after it, then <s> if a new history starts.
-
-    Args:
-        ids: Each word's id, or START where a document starts.
-        after: The id of the marker that follows each word, or 0 for none.
-        boundary: Whether a new history starts after each word.
-        tokens: Filled with ids in which the markers come first. It has room for three to a word.
-        places: Filled with where in `tokens` each word went, and last with the number of tokens.
-    """
-    at = 0
-    for position in range(len(ids)):
-        places[position] = at
-        tokens[at] = BOS_ID if ids[position] == START else ids[position] + len(MARKERS)
-        # Both are always written, which saves two branches. The next word overwrites what is not wanted.
-        tokens[at + 1] = after[position]
-        tokens[at + 2] = BOS_ID
-        at += 1 + (after[position] != 0) + boundary[position]
-    places[-1] = at
-
-
-@dataclass(frozen=True)
-class TestTokens:
-    """A stretch of test text. Tokens outside `counted` only give history."""
-
-    spellings: list[str]
-    tokens: Array
-    counted: slice
-
-    @classmethod
-    def of(cls, gaps: Gaps, span: tuple[int, int], with_pauses: bool) -> "TestTokens":
-        """A pause is taken to be there if its probability is at least a half."""
-        word_count = len(gaps.ids)
-        after = np.zeros(word_count, np.int64)
-        if with_pauses:
-            after[gaps.pauses >= 0.5] = SP_ID
-        after[gaps.boundary | document_ends(gaps.ids)] = EOS_ID
-
-        tokens = np.empty(3 * word_count, np.int32)
-        places = np.empty(word_count + 1, np.int32)
-        _lay_out(gaps.ids, after, gaps.boundary, tokens, places)
-
-        start, stop = span
-        counted = slice(int(places[start]), int(places[stop]))
-        return cls([*MARKERS, *gaps.spellings], tokens[: places[-1]], counted)
-
-    def backward(self) -> "TestTokens":
-        """The same text for a model built in reverse, in which <s> and </s> change places."""
-        mirrored = self.tokens[::-1]
-        tokens = mirrored.astype(np.int32)
-        tokens[mirrored == BOS_ID] = EOS_ID
-        tokens[mirrored == EOS_ID] = BOS_ID
-        counted = slice(len(tokens) - self.counted.stop, len(tokens) - self.counted.start)
-        return TestTokens(self.spellings, tokens, counted)
+_UNKNOWN_WORDS_LISTED = 20
+_SUSPICIOUS_OOV_RATE = 0.5
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -93,24 +38,15 @@ class Tally:
     plain_tokens: int
     words: int
     oov: int
-    unknown_words: frozenset[str]
+    unknown_words: dict[str, int]
     hits: Array
-    checksum: int
+    of_words: Digest
+    of_tokens: Digest
     # Each scored word's corrected log probability, for resampling.
     word_logs: Array
 
 
-def _checksum(spellings: list[str], words: Array) -> int:
-    """A sum over the words, so that it is the same however the text is cut into shards."""
-    counts = np.bincount(words, minlength=len(spellings))
-    used = np.flatnonzero(counts).tolist()
-    digests = b"".join(_HASHES.each(map(spellings.__getitem__, used)))
-    hashes = np.frombuffer(digests, "<u8")
-    terms = hashes * counts[used].astype(np.uint64) * HASH_MULTIPLIER
-    return int(terms.sum())
-
-
-def tally(scorer: Scorer, test: TestTokens) -> Tally:
+def tally(scorer: Scorer, test: TokenStream) -> Tally:
     """Score a stretch of test text."""
     scores = scorer.score(test.spellings, test.tokens)
     tokens = test.tokens[test.counted]
@@ -127,6 +63,11 @@ def tally(scorer: Scorer, test: TestTokens) -> Tally:
 
     word_mass = np.maximum(1 - marker_mass[scored_words], _TINY)
     corrected = logs[scored_words] - np.log10(word_mass)
+    unknown, counts = np.unique(tokens[is_oov], return_counts=True)
+    unknown_words: Counter[str] = Counter()
+    for word, count in zip(unknown.tolist(), counts.tolist(), strict=True):
+        unknown_words[test.spellings[word]] += count
+    of_words, of_tokens = test.digests()
     return Tally(
         log_corrected=float(corrected.sum()),
         log_known=float(corrected.sum(where=~is_oov[scored_words])),
@@ -134,9 +75,10 @@ def tally(scorer: Scorer, test: TestTokens) -> Tally:
         plain_tokens=int(is_scored.sum()),
         words=int(is_word.sum()),
         oov=int(is_oov.sum()),
-        unknown_words=frozenset(test.spellings[word] for word in np.unique(tokens[is_oov]).tolist()),
+        unknown_words=unknown_words,
         hits=np.bincount(matched_orders[scored_words], minlength=scorer.order + 1),
-        checksum=_checksum(test.spellings, tokens[is_word]),
+        of_words=of_words,
+        of_tokens=of_tokens,
         word_logs=corrected.astype(np.float32),
     )
 
@@ -149,13 +91,16 @@ class Perplexity(Result):
         pp: The corrected perplexity, PP. Only words are scored; `<s>`, `</s>` and `<sp>` are history.
         pp_star: PP*, in which each unknown word's probability is divided by `unknown_types`.
         pp_plain: The usual perplexity, over every token but `<s>`.
+        pp_known: PP without the unknown words, which are then only history.
         words: The number of words in the test text, unknown ones included.
         oov: How many of them the model does not know.
         oov_rate: Their share of the words.
+        oov_words: The 20 commonest of them, with their counts.
         oov_scored: Whether they are scored, as `<unk>`. A model without `<unk>` leaves them out.
         unknown_types: The m of PP*: the number of unknown word types.
         hit_rates: By order, the share of scored words whose longest listed n-gram has that order.
-        signature: The vocabulary, test text and settings, which say whether two scores can be compared.
+        signature: The vocabulary and test text, which say whether two scores can be compared; and the model
+            and all else that the scores depend on.
     """
 
     pp: float
@@ -168,28 +113,34 @@ class Perplexity(Result):
     unknown_types: int
     hit_rates: dict[str, float]
     signature: str
+    pp_known: float
+    oov_words: dict[str, int]
 
 
-def _exp10(value: float) -> float:
+def exp10(value: float) -> float:
     """Kept finite, since JSON has no infinity."""
     return float(10 ** min(value, 300))
 
 
-def known_perplexity(tallies: Sequence[Tally]) -> float:
+def warn_if_mostly_unknown(oov: int, words: int) -> None:
+    if oov > _SUSPICIOUS_OOV_RATE * words:
+        _log.warning("most words are unknown to the model; are --format and --unit right?")
+
+
+def _known_perplexity(tallies: Sequence[Tally]) -> float:
     """PP of the words that the model knows. The others are only history."""
     known = sum(part.words - part.oov for part in tallies)
-    return _exp10(-sum(part.log_known for part in tallies) / max(known, 1))
+    return exp10(-sum(part.log_known for part in tallies) / max(known, 1))
 
 
 def _signature(scorer: Scorer, parts: list[Tally], unknown_types: int, facts: dict[str, str]) -> str:
-    words = sum(part.words for part in parts)
-    checksum = sum(part.checksum for part in parts) % 2**64
     fields = {
         "vocab": scorer.vocabulary_digest,
-        "test": f"{words}-{checksum >> 32:08x}",
+        "test": str(reduce(Digest.followed_by, [part.of_words for part in parts])),
         "m": str(unknown_types),
         "order": str(scorer.order),
         "sp": "yes" if scorer.knows(SP) else "no",
+        "tokens": str(reduce(Digest.followed_by, [part.of_tokens for part in parts])),
         **facts,
     }
     return "|".join(f"{name}:{value}" for name, value in fields.items())
@@ -221,7 +172,10 @@ def summarise(
             "the model has no <unk> and knows no word of the test text; check --unit and --format"
         )
 
-    unknown_words = frozenset().union(*(part.unknown_words for part in parts))
+    unknown_words: Counter[str] = Counter()
+    for part in parts:
+        unknown_words.update(part.unknown_words)
+    commonest = sorted(unknown_words.items(), key=lambda item: (-item[1], item[0]))[:_UNKNOWN_WORDS_LISTED]
     types = unknown_types or max(training_types, len(unknown_words))
     unscored = words - scored
     penalty = (oov - unscored) * math.log10(max(types, 1))
@@ -230,9 +184,9 @@ def summarise(
     log_plain = sum(part.log_plain for part in parts)
     plain_tokens = sum(part.plain_tokens for part in parts)
     return Perplexity(
-        pp=_exp10(-log_corrected / scored),
-        pp_star=_exp10((penalty - log_corrected) / scored),
-        pp_plain=_exp10(-log_plain / plain_tokens),
+        pp=exp10(-log_corrected / scored),
+        pp_star=exp10((penalty - log_corrected) / scored),
+        pp_plain=exp10(-log_plain / plain_tokens),
         words=words,
         oov=oov,
         oov_rate=oov / words,
@@ -240,4 +194,6 @@ def summarise(
         unknown_types=types,
         hit_rates={str(order): int(hits[order]) / scored for order in range(1, scorer.order + 1)},
         signature=_signature(scorer, parts, types, facts),
+        pp_known=_known_perplexity(parts),
+        oov_words=dict(commonest),
     )

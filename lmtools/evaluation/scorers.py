@@ -8,6 +8,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from lmtools.corpus.normalise import JAPANESE
 from lmtools.errors import LmtoolsError, input_error
 from lmtools.morphology.interning import look_up, string_table
 from lmtools.ngram.arpa_reading import MISSING_UNKNOWN
@@ -93,6 +94,11 @@ class ArrayScorer:
         digest = hashlib.sha256(" ".join(words).encode()).hexdigest()
         return f"{len(words)}-{digest[:8]}"
 
+    @cached_property
+    def is_japanese(self) -> bool:
+        """The text of any other model was split at its spaces."""
+        return any(map(JAPANESE.search, self.model.vocabulary))
+
     def knows(self, word: str) -> bool:
         return self.model.lists_unknown if word == UNK else word in self.model.ids
 
@@ -118,6 +124,17 @@ class ArrayScorer:
         rows = np.empty((len(tokens), self.order), np.uint32)
         _fill_histories(tokens, word_ids, rows)
         return rows
+
+    def plain_scores(self, word_ids: Array, tokens: Array) -> tuple[Array, Array]:
+        """log10 P of each token, and the order that gave it. The <s> that starts a history gets 0."""
+        rows = self.histories(word_ids, tokens)
+        logs = np.empty(len(rows))
+        matched = np.empty(len(rows), np.uint8)
+        for start in range(0, len(rows), _PART_ROWS):
+            part = slice(start, start + _PART_ROWS)
+            logs[part], matched[part] = self.model.score(rows[part])
+        logs[tokens == BOS_ID] = 0
+        return logs, matched
 
     def score(self, spellings: list[str], tokens: Array) -> TokenScores:
         word_ids = self.word_ids(spellings)

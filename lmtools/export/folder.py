@@ -9,7 +9,7 @@ from lmtools.export.lexicon import Fit, Lexicon, OwnLexicon
 from lmtools.export.spelling import escaped
 from lmtools.ngram.arpa_writing import write_arpa
 from lmtools.ngram.model import BackoffModel
-from lmtools.ngram.readings import Readings, read_readings
+from lmtools.ngram.readings import Readings
 from lmtools.ngram.sums import powers
 from lmtools.runtime.files import PathLike, check_output, write_text
 from lmtools.runtime.progress import track
@@ -46,17 +46,16 @@ def _frequencies(model: BackoffModel, readings: Readings) -> Mapping[str, float]
 
 
 def pronounce(
-    model: BackoffModel, model_path: PathLike, own_lexicon: PathLike | None, fit: Fit
+    model: BackoffModel, readings: Readings, own_lexicon: PathLike | None, fit: Fit
 ) -> PronouncedWords:
     """Pronounce a model's words.
 
     Args:
         model: The model.
-        model_path: Its file, beside which the readings of its corpus are stored.
+        readings: Those of its corpus.
         own_lexicon: The user's pronunciations, if any.
         fit: Gives the nearest pronunciation that the acoustic model can take.
     """
-    readings = read_readings(model_path)
     own = OwnLexicon.read(own_lexicon, fit) if own_lexicon else OwnLexicon()
     vocabulary = track(model.vocabulary, "Pronouncing", len(model.vocabulary))
     lexicon = Lexicon.of(vocabulary, readings, own, fit)

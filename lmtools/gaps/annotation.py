@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from lmtools.gaps.labels import PAUSE_AFTER, PAUSE_BEFORE
 from lmtools.gaps.lattice import Gaps
 from lmtools.morphology.words import START, document_ends
 from lmtools.runtime.native import Array
@@ -21,15 +20,11 @@ def as_tokens(gaps: Gaps, start: int, stop: int) -> str:
     """The words from `start` to `stop`, each with its gap. Each gap holds at most one filler form."""
     spelled = np.array([f"{word} " for word in gaps.spellings], object)
     spelled[START] = ""
-    fillers = gaps.fillers
-    on_both_sides = fillers.pauses[:, PAUSE_BEFORE | PAUSE_AFTER]
-    first_pauses = gaps.pauses.copy()
-    first_pauses[fillers.at] = fillers.pauses[:, PAUSE_BEFORE] + on_both_sides
-    second_pauses = fillers.pauses[:, PAUSE_AFTER] + on_both_sides
+    start, stop = np.searchsorted(gaps.fillers.at, [start, stop]) + np.array([start, stop])
+    gaps = gaps.with_fillers_as_words()
 
-    after = _pause_tokens(first_pauses)
+    after = _pause_tokens(gaps.pauses)
     after[gaps.boundary] = "\n"
-    after[fillers.at] += spelled[fillers.forms] + _pause_tokens(second_pauses)
     after[document_ends(gaps.ids)] += "\n"
     tokens = np.column_stack([spelled[gaps.ids[start:stop]], after[start:stop]])
     return "".join(tokens.ravel().tolist()).replace(" \n", "\n")

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from lmtools.gaps.labels import PAUSE_AFTER, PAUSE_BEFORE
 from lmtools.runtime.native import Array
 
 
@@ -44,3 +45,20 @@ class Gaps:
             return False
         may_pause = self.pauses[~self.boundary].any() or self.fillers.pauses[:, 1:].any()
         return break_share in (0, 1) or not may_pause
+
+    def with_fillers_as_words(self) -> "Gaps":
+        """For gaps whose fillers are certain. The pauses on a filler's two sides become independent."""
+        fillers = self.fillers
+        on_both_sides = fillers.pauses[:, PAUSE_BEFORE | PAUSE_AFTER]
+        pauses = self.pauses.copy()
+        pauses[fillers.at] = fillers.pauses[:, PAUSE_BEFORE] + on_both_sides
+        after_fillers = fillers.pauses[:, PAUSE_AFTER] + on_both_sides
+        places = fillers.at + 1
+        return Gaps(
+            spellings=self.spellings,
+            ids=np.insert(self.ids, places, fillers.forms),
+            pauses=np.minimum(np.insert(pauses, places, after_fillers), 1),
+            boundary=np.insert(self.boundary, places, False),
+            fillers=FillerGaps(),
+            origins=np.insert(self.origins, places, self.origins[fillers.at]),
+        )

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from lmtools.gaps.characters import in_characters
 from lmtools.gaps.fillers import expected_fillers, sample_fillers
 from lmtools.gaps.labels import HOLDS_PAUSE, NOTHING, PAUSE, PAUSE_AFTER, PAUSE_BEFORE
 from lmtools.gaps.lattice import FillerGaps, Gaps
@@ -153,4 +154,5 @@ def gaps_of(words: Words, method: GapMethod, first_position: int = 0) -> Gaps:
 
     spellings = words.entries.spellings(method.unit) + method.filler_words
     boundary = sentence_end & (method.sentence_end == "boundary")
-    return Gaps(spellings, words.ids, np.minimum(pauses, 1), boundary, fillers, origins)
+    gaps = Gaps(spellings, words.ids, np.minimum(pauses, 1), boundary, fillers, origins)
+    return in_characters(gaps) if method.unit == "char" else gaps

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from lmtools.corpus.user_dictionary import NO_TERMS, UserDictionary
 from lmtools.gaps.crf import Crf
 from lmtools.gaps.features import OUTSIDE, WINDOW, Inventory
 from lmtools.gaps.filler_forms import FillerSelection
@@ -20,7 +21,7 @@ from lmtools.symbols import FILLER_SUFFIX
 from lmtools.wording.rules import Rates
 
 KIND = "gap model"
-# Version 1 has no rates, and whole counts of fillers.
+# Version 1 has no rates and no user dictionary, and whole counts of fillers.
 FORMAT_VERSION = 2
 STYLES = ("lecture", "dialogue")
 DEFAULT_STYLE = STYLES[0]
@@ -36,6 +37,7 @@ class GapModel:
     """What predicts pauses and fillers. `inventory` gives the feature ids that `crf` and `trigram` take.
 
     `rates` are those of the rewriting rules. A model that has none takes the default style's.
+    `terms` were kept whole in its training data.
     """
 
     inventory: Inventory
@@ -43,6 +45,7 @@ class GapModel:
     selection: FillerSelection
     trigram: PauseTrigram
     rates: Rates = field(default_factory=dict)
+    terms: UserDictionary = NO_TERMS
 
     @property
     def filler_words(self) -> list[str]:
@@ -52,6 +55,8 @@ class GapModel:
     def save(self, path: PathLike, about: dict[str, object]) -> None:
         """Write the model, with `about` added to the file's manifest."""
         manifest = {"analyser": ANALYSER, "labels": LABELS, **about}
+        if self.terms:
+            manifest["user_dictionary"] = self.terms.terms
         with write_archive(path, KIND, FORMAT_VERSION, manifest) as archive:
             archive.add_json("rates.json", self.rates)
             for name in ("inventory", "crf", "selection", "trigram"):
@@ -134,7 +139,9 @@ def _load(path: str, _identity: tuple[int, int, int]) -> GapModel:
         inventory = Inventory(*names)
         crf = _read_crf(archive, inventory)
         selection = _read_selection(archive, crf)
-        return GapModel(inventory, crf, selection, _read_trigram(archive, inventory), _read_rates(archive))
+        trigram = _read_trigram(archive, inventory)
+        terms = UserDictionary.restore(archive.manifest.get("user_dictionary", ()))
+        return GapModel(inventory, crf, selection, trigram, _read_rates(archive), terms)
 
 
 def model_path(name: PathLike) -> Path:

@@ -2,17 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 
 import numpy as np
 
 from lmtools.corpus.document import PAUSE, Document, Mark, Part, SplitDocument
 from lmtools.corpus.normalise import normalise
+from lmtools.corpus.user_dictionary import NO_TERMS, UserDictionary
 from lmtools.morphology.entries import START_ENTRY, UNKNOWN_ENTRY, Entries, Entry
 from lmtools.morphology.interning import intern_tokens
 from lmtools.morphology.mecab import entry_of, is_word, parse_line
 from lmtools.morphology.morae import kana_reading
 from lmtools.morphology.split_text import parse_split_line, with_numbers_joined
+from lmtools.morphology.user_words import parse_with_terms
 from lmtools.morphology.words import (
     CLOSING,
     COMMA,
@@ -84,14 +87,15 @@ def _parse_split(document: SplitDocument, lines: list[str]) -> list[bytes]:
     return [parse_split_line(line, own_words).encode() for line in lines]
 
 
-def _parse(documents: Sequence[Document]) -> tuple[bytes, list[tuple[int, Mark]]]:
+def _parse(documents: Sequence[Document], terms: UserDictionary) -> tuple[bytes, list[tuple[int, Mark]]]:
     """MeCab's output, with a line end before each document and after the last; and the marks taken out."""
     texts, marks = _take_out_marks(documents)
     # Minutes repeat themselves, and lines that start alike use the same parts of the dictionary.
     raw_texts = [
         lines for document, lines in zip(documents, texts, strict=True) if type(document) is Document
     ]
-    parsed = {line: parse_line(line).encode() for line in sorted(set(chain.from_iterable(raw_texts)))}
+    parse = partial(parse_with_terms, dictionary=terms) if terms else parse_line
+    parsed = {line: parse(line).encode() for line in sorted(set(chain.from_iterable(raw_texts)))}
     output: list[bytes] = []
     for document, lines in zip(documents, texts, strict=True):
         if isinstance(document, SplitDocument):
@@ -132,9 +136,9 @@ def _with_marks(words: Words, keep: Array, marks: list[tuple[int, Mark]]) -> tup
     return marked, np.insert(keep, positions, ~is_pause)
 
 
-def analyse_documents(documents: Sequence[Document]) -> Words:
+def analyse_documents(documents: Sequence[Document], terms: UserDictionary = NO_TERMS) -> Words:
     """The words of these documents. Punctuation and pauses are not words; they describe the gaps."""
-    data, marks = _parse(documents)
+    data, marks = _parse(documents, terms)
     ids, distinct = intern_tokens(data, b"\t")
     # A line end has the id START, and the last one starts no document.
     ids = ids[:-1]

@@ -1,16 +1,18 @@
 """Word types. A shard's list of them travels as one text, and becomes objects only where that is needed."""
 
+import re
 from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
 from typing import Any, NamedTuple, get_args
 
 from lmtools.runtime.memo import Memo
 from lmtools.settings import Unit
-from lmtools.symbols import BOS, FILLER_POS, FILLER_SUFFIX, UNK
+from lmtools.symbols import BOS, FILLER_POS, FILLER_SUFFIX, MARKERS, UNK
 
 # Stands between the fields of an entry. It is white space, so no word holds it.
 FIELD_END = "\x1f"
 _DETAILS_START = "\x1e"
+WITH_POS = re.compile(r"(.+)\+[^+]*[詞辞号]")
 
 
 class Grammar(NamedTuple):
@@ -58,10 +60,24 @@ UNKNOWN_ENTRY = Entry(UNK)
 
 
 def spell(entry: Entry, unit: Unit) -> str:
-    """The word as a language model knows it."""
+    """The word as a language model knows it. For the unit "char", `characters_of` then splits it."""
     if entry.pos == FILLER_POS:
         return entry.surface + FILLER_SUFFIX
     return f"{entry.surface}+{entry.pos}" if unit == "pos" and entry.pos else entry.surface
+
+
+def characters_of(word: str) -> list[str]:
+    """The tokens of a word under the unit "char". A tag is not said, so it goes.
+
+    >>> characters_of("えー+F"), characters_of("子犬+名詞"), characters_of("<unk>"), characters_of("C++")
+    (['え', 'ー'], ['子', '犬'], ['<unk>'], ['C', '+', '+'])
+    """
+    if word in MARKERS:
+        return [word]
+    tagged = WITH_POS.fullmatch(word)
+    if tagged:
+        return list(tagged[1])
+    return list(word.removesuffix(FILLER_SUFFIX) or word)
 
 
 def _spell_line(unit: Unit, line: str) -> str:

@@ -6,6 +6,7 @@ import numpy as np
 
 from lmtools.corpus.document import Document, Passage
 from lmtools.corpus.text_file import Block
+from lmtools.corpus.user_dictionary import UserDictionary
 from lmtools.morphology.analysis import analyse_documents
 from lmtools.morphology.entries import Entries
 from lmtools.morphology.tokens import analyse_tokens
@@ -18,12 +19,12 @@ KIND = "analysed text"
 FORMAT_VERSION = 2
 
 
-def analyse(passages: Sequence[Passage]) -> Words:
+def analyse(passages: Sequence[Passage], terms: UserDictionary) -> Words:
     """The words of a shard, which holds documents or blocks of tokens, never both."""
     blocks = [passage for passage in passages if isinstance(passage, Block)]
     if blocks:
         return analyse_tokens(blocks)
-    return analyse_documents([passage for passage in passages if isinstance(passage, Document)])
+    return analyse_documents([passage for passage in passages if isinstance(passage, Document)], terms)
 
 
 def save_words(words: Words, path: PathLike) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from lmtools.corpus.normalise import normalise
 from lmtools.corpus.text_file import Block
 from lmtools.errors import LmtoolsError, input_error
-from lmtools.morphology.entries import START_ENTRY, UNKNOWN_ENTRY, Entries, Entry
+from lmtools.morphology.entries import START_ENTRY, UNKNOWN_ENTRY, WITH_POS, Entries, Entry
 from lmtools.morphology.interning import intern_tokens
 from lmtools.morphology.mecab import words_of
 from lmtools.morphology.morae import kana_reading
@@ -22,7 +22,6 @@ _CONTROL = re.compile("[\x00-\x08\x0e-\x1b\x7f\u200b\ufeff]")
 # Those, and all white space but the space, tab and line end.
 _ODD = re.compile("[\x00-\x08\x0b-\x1f\x7f\x85\xa0\u1680\u2000-\u200b\u2028\u2029\u202f\u205f\ufeff]")
 _UNKNOWN = frozenset((UNK, UNK.upper(), *RESERVED))
-_WITH_POS = re.compile(r"(.+)\+[^+]*[詞辞号]")
 
 
 def _split(blocks: Sequence[Block]) -> tuple[Array, str]:
@@ -108,7 +107,7 @@ def analyse_tokens(blocks: Sequence[Block]) -> Words:
 @lru_cache(maxsize=1 << 17)
 def analyse_alone(token: str) -> Entry:
     """A token's POS and reading without its context. If MeCab splits it, the last part gives the POS."""
-    with_pos = _WITH_POS.fullmatch(token)
+    with_pos = WITH_POS.fullmatch(token)
     surface = with_pos[1] if with_pos else token
     parts = words_of(normalise(surface))
     if not parts:

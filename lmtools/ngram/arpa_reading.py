@@ -13,6 +13,7 @@ from lmtools.corpus.limits import MAX_ARPA_ORDER
 from lmtools.corpus.text_file import Block, TextFile
 from lmtools.morphology.interning import string_table
 from lmtools.ngram.arpa_lines import BLANK_LINES, ParsedLines, parse_lines
+from lmtools.ngram.checksum import Checksum
 from lmtools.ngram.model import BackoffModel, Ngrams
 from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array
@@ -33,6 +34,7 @@ _NAMED_SECTIONS = {b"data": _HEADER, b"end": _END}
 class ArpaForm:
     """How a file was written, for `check`. `notes` has the line parser's counts for each order."""
 
+    checksum: Checksum = field(default_factory=Checksum)
     encoding: str = "utf-8"
     has_byte_order_mark: bool = False
     has_carriage_returns: bool = False
@@ -54,11 +56,12 @@ def _headings(data: bytes) -> Iterator[re.Match[bytes]]:
         at = data.find(b"\\", data.index(b"\n", at))
 
 
-def _pieces(file: TextFile) -> Iterator[tuple[tuple[int, int], Block]]:
+def _pieces(file: TextFile, checksum: Checksum) -> Iterator[tuple[tuple[int, int], Block]]:
     """Runs of lines, each with its section and the line of that section's heading."""
     section = _PREAMBLE
     heading_line = 1
     for block in file.blocks():
+        checksum.add(block.data)
         start = 0
         line = block.first_line
         for heading in _headings(block.data):
@@ -81,7 +84,7 @@ class _Reader:
     def __init__(self, file: TextFile, threads: int | None) -> None:
         self.file = file
         self.threads = threads
-        self.form = ArpaForm(file.encoding, file.has_byte_order_mark)
+        self.form = ArpaForm(encoding=file.encoding, has_byte_order_mark=file.has_byte_order_mark)
         self.vocabulary: list[str] = []
         self.orders: list[Ngrams] = []
         self.lists_unknown = True
@@ -89,7 +92,7 @@ class _Reader:
 
     def read(self) -> BackoffModel:
         sections: list[int] = []
-        for (section, line), group in groupby(_pieces(self.file), lambda piece: piece[0]):
+        for (section, line), group in groupby(_pieces(self.file, self.form.checksum), lambda piece: piece[0]):
             blocks = (block for _, block in group)
             if section == _PREAMBLE:
                 self.form.has_preamble = any(map(_has_more_than_comments, blocks))

@@ -1,17 +1,15 @@
 """Writing ARPA in the one form that Julius, Kaldi and KenLM all read; see docs/formats.md."""
 
-import bz2
-import gzip
-import lzma
-import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
+from lmtools.ngram.checksum import Checksum
 from lmtools.ngram.model import NEVER, BackoffModel, Ngrams
-from lmtools.runtime.files import PathLike, atomic_output
+from lmtools.runtime.compression import write_pieces
+from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array, kernel
 from lmtools.runtime.tasks import thread_map
 
@@ -20,19 +18,6 @@ _DECIMALS = 7
 _SCALE = 10**_DECIMALS
 _MAX_NUMBER_BYTES = 4 + _DECIMALS
 _TAB, _LINE_END, _SPACE, _MINUS, _POINT, _ZERO = b"\t\n -.0"
-
-Packer = Callable[[bytes], bytes]
-# Each piece is compressed by itself, on any core. All three formats allow streams to be joined.
-_PACKERS: dict[str, Packer] = {
-    ".gz": partial(gzip.compress, compresslevel=3, mtime=0),
-    ".bz2": bz2.compress,
-    ".xz": partial(lzma.compress, preset=1),
-}
-
-
-def packer_for(path: PathLike) -> Packer:
-    """What compresses a piece of this file, by its suffix. For a plain file it changes nothing."""
-    return _PACKERS.get(os.path.splitext(path)[1], bytes)
 
 
 @dataclass(frozen=True)
@@ -122,32 +107,32 @@ def format_ngrams(ngrams: Ngrams, spellings: Spellings, is_top: bool) -> bytes:
     return text[:length].tobytes()
 
 
-def write_sections(path: PathLike, sizes: Sequence[int], section: Callable[[int], Iterable[bytes]]) -> None:
-    """Write an ARPA file with `sizes` n-grams of each order.
-
-    `section(n)` gives the lines of order n in pieces, each already packed by `packer_for(path)`.
-    """
-    pack = packer_for(path)
+def _text(sizes: Sequence[int], section: Callable[[int], Iterable[bytes]]) -> Iterator[bytes]:
     header = "".join(f"ngram {order}={size}\n" for order, size in enumerate(sizes, 1))
-    with atomic_output(path) as stream:
-        stream.write(pack(f"\\data\\\n{header}".encode()))
-        for order in range(1, len(sizes) + 1):
-            stream.write(pack(f"\n\\{order}-grams:\n".encode()))
-            stream.writelines(section(order))
-        stream.write(pack(b"\n\\end\\\n"))
+    yield f"\\data\\\n{header}".encode()
+    for order in range(1, len(sizes) + 1):
+        yield f"\n\\{order}-grams:\n".encode()
+        yield from section(order)
+    yield b"\n\\end\\\n"
 
 
-def write_arpa(model: BackoffModel, path: PathLike, encoding: str = "utf-8") -> None:
-    """Write a `well_formed` model, compressed if the path's suffix says so."""
+def write_sections(path: PathLike, sizes: Sequence[int], section: Callable[[int], Iterable[bytes]]) -> str:
+    """Write an ARPA file with `sizes` n-grams of each order, and return its checksum.
+
+    `section(n)` gives the lines of order n in pieces.
+    """
+    checksum = Checksum()
+    write_pieces(path, checksum.watching(_text(sizes, section)))
+    return str(checksum)
+
+
+def write_arpa(model: BackoffModel, path: PathLike, encoding: str = "utf-8") -> str:
+    """Write a `well_formed` model, compressed if the path's suffix says so. Returns its checksum."""
     spellings = Spellings.of(model.vocabulary, encoding)
-    pack = packer_for(path)
 
     def section(order: int) -> Iterable[bytes]:
-        def packed_lines(part: Ngrams) -> bytes:
-            return pack(format_ngrams(part, spellings, is_top=order == model.order))
-
         ngrams = model.orders[order - 1]
         parts = (ngrams[start : start + LINES_PER_TASK] for start in range(0, len(ngrams), LINES_PER_TASK))
-        return thread_map(packed_lines, parts)
+        return thread_map(partial(format_ngrams, spellings=spellings, is_top=order == model.order), parts)
 
-    write_sections(path, list(map(len, model.orders)), section)
+    return write_sections(path, list(map(len, model.orders)), section)

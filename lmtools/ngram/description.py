@@ -4,14 +4,21 @@ import json
 import logging
 import os
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, get_args
 
+from lmtools.corpus.user_dictionary import NO_TERMS, UserDictionary
 from lmtools.errors import input_error
 from lmtools.morphology.analyser import ANALYSER, require_same_analyser
+from lmtools.runtime.archive import require
+from lmtools.runtime.compression import other_names
 from lmtools.runtime.files import PathLike, is_stream, write_text
+from lmtools.settings import SentenceEnd, Unit
 from lmtools.version import __version__
 
-KIND, FORMAT_VERSION = "model description", 1
+KIND = "model description"
+# Version 1 has no checksum and no user dictionary.
+FORMAT_VERSION = 2
+_ALLOWED = {"unit": get_args(Unit), "sentence_end": get_args(SentenceEnd), "reverse": (False, True)}
 _log = logging.getLogger(__name__)
 
 
@@ -30,17 +37,25 @@ class Description:
     analyser: dict[str, str] = field(default_factory=ANALYSER.copy)
     # What `build --tune` chose.
     tuning: dict[str, Any] | None = None
+    checksum: str | None = None
+    user_dictionary: UserDictionary = NO_TERMS
 
     @property
     def unknown_types(self) -> int:
         return int(self.counts.get("unknown_types", 0))
 
+    def describes(self, checksum: str | None, sizes: list[int] | None) -> bool:
+        """Whether all that is known of a model agrees with it."""
+        if checksum and self.checksum:
+            return checksum == self.checksum
+        return sizes is None or sizes == self.counts.get("ngrams")
+
     def write(self, model: PathLike) -> None:
         """Beside the model, unless that went to a pipe."""
         if not is_stream(model):
             header = {"kind": KIND, "format_version": FORMAT_VERSION, "version": __version__}
-            text = json.dumps({**header, **vars(self)}, ensure_ascii=False, indent=2)
-            write_text(description_path(model), text + "\n")
+            stored = {**header, **vars(self), "user_dictionary": self.user_dictionary.terms}
+            write_text(description_path(model), json.dumps(stored, ensure_ascii=False, indent=2) + "\n")
 
 
 def _parse(path: str) -> Description:
@@ -51,27 +66,54 @@ def _parse(path: str) -> Description:
             raise input_error(path, None, f"has format version {stored['format_version']}; upgrade lmtools")
         require_same_analyser(path, stored["analyser"])
         description = Description(
-            dict(stored["settings"]),
-            list(stored["inputs"]),
-            dict(stored["counts"]),
-            stored["analyser"],
-            stored.get("tuning"),
+            settings=dict(stored["settings"]),
+            inputs=list(stored["inputs"]),
+            counts=dict(stored["counts"]),
+            analyser=stored["analyser"],
+            tuning=stored.get("tuning"),
+            checksum=None if stored["format_version"] == 1 else str(stored["checksum"]),
+            user_dictionary=UserDictionary.restore(stored.get("user_dictionary", ())),
         )
-        if not isinstance(description.counts["unknown_types"], int):
-            raise ValueError("unknown_types is not a whole number")
+        require(isinstance(description.counts["unknown_types"], int), "unknown_types")
+        for name, values in _ALLOWED.items():
+            require(description.settings.get(name, values[0]) in values, name)
     except (ValueError, LookupError, TypeError, RecursionError) as error:
         message = f"is not an lmtools {KIND}, or is damaged ({error}); remove it, or build the model again"
         raise input_error(path, None, message) from None
     return description
 
 
-def read_description(model: PathLike, sizes: list[int] | None) -> Description:
-    """An empty one if there is none, or if the model's `sizes` show that it describes another."""
-    path = description_path(model)
-    if not os.path.isfile(path):
-        return Description()
-    description = _parse(path)
-    if sizes is not None and description.counts.get("ngrams") != sizes:
-        _log.warning("%s describes another model, and is ignored", path)
-        return Description()
-    return description
+def _described_names(model: PathLike) -> list[str]:
+    """Its own name, those that it had before it was compressed or unpacked, and those of what it links to."""
+    files = (os.fspath(model), os.path.realpath(model))
+    names = [name for file in files for name in (file, *other_names(file))]
+    return [name for name in names if os.path.isfile(description_path(name))]
+
+
+def may_have_user_dictionary(model: PathLike) -> bool:
+    """Whether a description beside the model has one. This does not wait for the model to be read."""
+    return any(_parse(description_path(name)).user_dictionary for name in _described_names(model))
+
+
+def find_description(
+    model: PathLike, checksum: str | None, sizes: list[int] | None
+) -> tuple[Description, str | None]:
+    """A model's description, or an empty one.
+
+    Args:
+        model: Its file.
+        checksum: That of its text, if it is ARPA.
+        sizes: The number of its n-grams of each order, if they are known.
+
+    Returns:
+        The description, and the name of the model under which its other files are. None if those are stale.
+    """
+    described = _described_names(model)
+    for name in described:
+        description = _parse(description_path(name))
+        if description.describes(checksum, sizes):
+            return description, name
+    if described:
+        _log.warning("%s describes another model, and is ignored", description_path(described[0]))
+        return Description(), None
+    return Description(), os.fspath(model)

@@ -1,16 +1,18 @@
 """A model on disk is its ARPA file and the two files beside it."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
-from lmtools.ngram.arpa_reading import read_arpa
+from lmtools.ngram.arpa_reading import read_arpa_with_form
 from lmtools.ngram.arpa_writing import write_arpa
-from lmtools.ngram.description import Description, description_path, read_description
+from lmtools.ngram.assumptions import with_assumptions
+from lmtools.ngram.description import Description, description_path, find_description
 from lmtools.ngram.model import BackoffModel
-from lmtools.ngram.readings import Readings, readings_path, write_readings
+from lmtools.ngram.readings import Readings, read_readings, readings_path, write_readings
 from lmtools.ngram.well_formed import well_formed
 from lmtools.runtime.files import PathLike, check_output, is_stream
 from lmtools.runtime.progress import step
+from lmtools.settings import Unit
 
 
 def check_model_output(output: PathLike, inputs: Sequence[PathLike | None]) -> None:
@@ -20,17 +22,50 @@ def check_model_output(output: PathLike, inputs: Sequence[PathLike | None]) -> N
             check_output(path, inputs)
 
 
-def load_model(path: PathLike, min_order: int = 1) -> tuple[BackoffModel, Description]:
+@dataclass(frozen=True)
+class StoredModel:
+    """A model with what was found beside it.
+
+    Attributes:
+        path: Its ARPA file.
+        model: Its n-grams.
+        checksum: That of the file's text.
+        description: Its own, or an empty one.
+        home: The name under which its readings are; None if the files there are another model's.
+    """
+
+    path: PathLike
+    model: BackoffModel
+    checksum: str
+    description: Description
+    home: str | None
+
+    def readings(self) -> Readings:
+        return read_readings(self.home) if self.home else {}
+
+    def as_built(self, unit: Unit | None = None, *, reverse: bool = False) -> Description:
+        """Its description, with the user's unit and direction, or with assumed ones of which it warns."""
+        return with_assumptions(self.path, self.description, self.model, unit, reverse)
+
+
+def open_model(path: PathLike, threads: int | None = None) -> StoredModel:
+    """Any toolkit's model as it is, parsed on up to `threads` threads."""
+    model, form = read_arpa_with_form(path, threads)
+    checksum = str(form.checksum)
+    return StoredModel(path, model, checksum, *find_description(path, checksum, model.sizes))
+
+
+def load_model(path: PathLike, min_order: int = 1) -> StoredModel:
     """Any toolkit's model, made `well_formed` so that it can be changed and written."""
     with step("Reading the model"):
-        model = read_arpa(path)
-        return well_formed(model, min_order), read_description(path, model.sizes)
+        stored = open_model(path)
+        return replace(stored, model=well_formed(stored.model, min_order))
 
 
 def save_model(model: BackoffModel, path: PathLike, description: Description, readings: Readings) -> None:
     """Write all three files."""
     with step("Writing the model"):
-        write_arpa(model, path)
+        checksum = write_arpa(model, path)
     write_readings(path, readings.items())
     counts = {"unknown_types": 0, **description.counts, "ngrams": model.sizes}
-    replace(description, counts=counts).write(path)
+    replace(description, counts=counts, checksum=checksum).write(path)

@@ -8,10 +8,8 @@ import numpy as np
 
 from lmtools.ngram.arpa_writing import (
     LINES_PER_TASK,
-    Packer,
     Spellings,
     format_ngrams,
-    packer_for,
     write_sections,
 )
 from lmtools.ngram.estimation import EstimatedModel
@@ -36,7 +34,7 @@ def _backoff_weights(parts: Sequence[InterpolatedPart], start: int, stop: int) -
 
 
 def _lines(
-    spellings: Spilled, pack: Packer, level: Level, above: Sequence[InterpolatedPart], span: tuple[int, int]
+    spellings: Spilled, level: Level, above: Sequence[InterpolatedPart], span: tuple[int, int]
 ) -> bytes:
     start, stop = span
     with np.errstate(divide="ignore"):
@@ -44,18 +42,18 @@ def _lines(
         log_backoffs = np.log10(_backoff_weights(above, start, stop))
     ngrams = Ngrams(level.words(start, stop), log_probabilities, log_backoffs)
     mapped = Spellings(spellings.mapped(0), spellings.mapped(1))
-    return pack(format_ngrams(ngrams, mapped, is_top=not above))
+    return format_ngrams(ngrams, mapped, is_top=not above)
 
 
-def write_estimated(model: EstimatedModel, output: PathLike, workspace: Workspace) -> None:
-    """Write the model as ARPA, compressed if the name asks for that."""
+def write_estimated(model: EstimatedModel, output: PathLike, workspace: Workspace) -> str:
+    """Write the model as ARPA, compressed if the name asks for that. Returns its checksum."""
     spelled = Spellings.of(model.vocabulary)
     spellings = spill(model.folder / "spellings", spelled.pool, spelled.starts)
 
     def section(order: int) -> Iterator[bytes]:
         level = model.levels[order - 1]
         spans = list(pairwise([*range(0, len(level), LINES_PER_TASK), len(level)]))
-        task = partial(_lines, spellings, packer_for(output), level, model.backoffs[order - 1])
+        task = partial(_lines, spellings, level, model.backoffs[order - 1])
         return workspace.map(task, spans, f"Writing {order}-grams")
 
-    write_sections(output, model.sizes, section)
+    return write_sections(output, model.sizes, section)

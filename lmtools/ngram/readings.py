@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from lmtools.corpus.text_file import TextFile
 from lmtools.counts.vocabulary import Census
@@ -18,15 +18,20 @@ def readings_path(model: PathLike) -> str:
     return f"{os.fspath(model)}.readings"
 
 
-def readings_of(census: Census, vocabulary: Iterable[str]) -> Iterator[tuple[str, dict[str, float]]]:
-    """Word by word, since there may be millions."""
+def readings_of(
+    census: Census, vocabulary: Iterable[str], given: Mapping[str, Sequence[str]]
+) -> Iterator[tuple[str, dict[str, float]]]:
+    """Word by word, since there may be millions. The readings `given` by the user share a word's count."""
     read: Readings = {}
     for (word, reading), count in census.readings.items():
         read.setdefault(word, {})[reading] = count
     for word in vocabulary:
+        frequency = census.frequencies.get(word, 0)
         found = read.get(word, {})
-        unread = census.frequencies.get(word, 0) - sum(found.values())
-        if unread > 1e-6:
+        unread = frequency - sum(found.values())
+        if word in given:
+            found = dict.fromkeys(given[word], (frequency or 1) / len(given[word]))
+        elif unread > 1e-6:
             found = found | {"": unread}
         yield word, found
 
@@ -68,11 +73,11 @@ def read_readings(model: PathLike) -> Readings:
     return readings
 
 
-def joint_readings(models: Iterable[PathLike]) -> Readings:
+def joint_readings(parts: Iterable[Readings]) -> Readings:
     """The sum of several models' readings."""
     joint: Readings = {}
-    for model in models:
-        for word, counts in read_readings(model).items():
+    for readings in parts:
+        for word, counts in readings.items():
             sums = joint.setdefault(word, {})
             for reading, count in counts.items():
                 sums[reading] = sums.get(reading, 0) + count

@@ -6,6 +6,8 @@ from functools import partial
 from itertools import chain, groupby, islice
 from pathlib import Path
 
+import numpy as np
+
 from lmtools.corpus.inputs import (
     Inputs,
     announce_formats,
@@ -36,14 +38,22 @@ TypeCounts = tuple[bytes, Array]
 
 @dataclass(frozen=True)
 class AnalysedShard:
-    """The words at `path`. `length` counts each document's start as one. `continues` is about its first."""
+    """The words at `path`. `length` counts each document's start as one. `continues` is about its first.
+
+    `flags` has the bits that any of its gaps has, and `has_pauses` says whether any marks a pause.
+    """
 
     path: Path
     origin: Origin
     length: int
     documents: int
     continues: bool
-    has_marks: bool
+    flags: int
+    has_pauses: bool
+
+    @property
+    def has_marks(self) -> bool:
+        return self.has_pauses or bool(self.flags)
 
     @classmethod
     def of(cls, words: Words, path: Path, origin: Origin) -> "AnalysedShard":
@@ -54,7 +64,8 @@ class AnalysedShard:
             length=len(words),
             documents=int(starts.sum()),
             continues=not starts[:1].any(),
-            has_marks=bool(words.pauses.any() or words.flags.any()),
+            flags=int(np.bitwise_or.reduce(words.flags)),
+            has_pauses=bool(words.pauses.any()),
         )
 
 
@@ -117,10 +128,10 @@ class AnalysedCorpus:
 
 def _words(shard: Shard, path: Path, cache: Cache | None) -> Words:
     """The shard's words, which are also left at `path`. Tokens are split faster than they are looked up."""
-    entry = cache.entry(shard.passages) if cache and not shard.origin.is_tokens else None
+    entry = cache.entry(shard.passages, shard.terms) if cache and not shard.origin.is_tokens else None
     words = Cache.take(entry, path) if entry else None
     if words is None:
-        words = analyse(shard.passages)
+        words = analyse(shard.passages, shard.terms)
         save_words(words, path)
         if entry:
             Cache.keep(entry, path)

@@ -12,6 +12,7 @@ from pathlib import Path
 from lmtools.corpus.document import Document, Passage
 from lmtools.corpus.normalise import normalise
 from lmtools.corpus.spelling.ja1 import normalise_ja1
+from lmtools.corpus.user_dictionary import NO_TERMS, UserDictionary
 from lmtools.errors import LmtoolsError
 from lmtools.morphology.analyser import ANALYSER, FIRST_ANALYSER
 from lmtools.morphology.mecab import words_of
@@ -54,13 +55,16 @@ class Cache:
     folder: Path
     needs_grammar: bool = False
 
-    def entry(self, passages: Sequence[Passage]) -> Path:
+    def entry(self, passages: Sequence[Passage], terms: UserDictionary = NO_TERMS) -> Path:
         """Where the words of a shard are, or will be. An entry of `ja-1` serves if its words still hold.
 
         Args:
-            passages: What the reading options made of the files, so the key needs no other setting.
+            passages: What the reading options made of the files, so the key needs none of those.
+            terms: The words that stay whole.
         """
         text = "".join(map(repr, passages)).encode("utf-16-le", "surrogatepass")
+        if terms:
+            text += terms.digest.encode()
         entry = self._entry_by(ANALYSER | {"version": str(FORMAT_VERSION)}, text)
         if self.needs_grammar or os.path.exists(entry):
             return entry

@@ -1,25 +1,93 @@
 """Count files among the inputs. They skip the stages before counting."""
 
+import os
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from lmtools.corpus.inputs import InputFile
-from lmtools.counts.store import CountFile, open_counts
+from lmtools.corpus.source import ReadOptions, Source
+from lmtools.counts import srilm_reading
+from lmtools.counts.runs import PARTITION_ROWS
+from lmtools.counts.store import CountFile, open_counts, write_counts
+from lmtools.counts.table import ONE
+from lmtools.counts.vocabulary import Census
+from lmtools.ngram.assumptions import unit_of
 from lmtools.runtime.archive import is_archive
+from lmtools.runtime.workspace import Workspace
+from lmtools.symbols import EOS_ID, MARKERS, is_filler
+
+SRILM = "srilm"
 
 
 class StoredCounts(NamedTuple):
-    """A count file, and the weight that the user gives it."""
+    """A count file, and the weight that the user gives it. `name` is the user's file, which may be SRILM's."""
 
     file: CountFile
     weight: float
+    name: str
+
+    @property
+    def is_srilm(self) -> bool:
+        return self.name != self.file.path
+
+    @property
+    def has_only_means(self) -> bool:
+        """Whether the counts are fractions whose distributions had to be guessed."""
+        return bool(self.file.settings.get("only_means"))
 
 
-def open_count_files(files: Sequence[InputFile]) -> list[StoredCounts]:
-    """Those of the files that hold counts, which is noted as their format. Those of weight 0 are left out."""
+def _convert(counts: srilm_reading.TextCounts, path: Path) -> None:
+    words, table = counts.words, counts.table
+    frequencies = np.bincount(table.words[:, -1], table.counts[:, 0] / ONE, len(words))
+    census = Census(dict(zip(words, frequencies.tolist(), strict=True)))
+    for marker in MARKERS:
+        del census.frequencies[marker]
+    spoken = sum(count for word, count in census.frequencies.items() if not is_filler(word))
+    about = {
+        "settings": {"order": table.shape[0], "unit": unit_of(words), "only_means": bool(table.tails.size)},
+        "totals": {"documents": round(frequencies[EOS_ID]), "words": round(spoken)},
+    }
+    parts = (table[start : start + PARTITION_ROWS] for start in range(0, len(table), PARTITION_ROWS))
+    write_counts(path, parts, words, census, about)
+
+
+def _converted_if_srilm(
+    file: InputFile, options: ReadOptions, order: int | None, workspace: Workspace
+) -> str | None:
+    """A pipe cannot be looked at twice, so it holds counts only if the format says so."""
+    is_named = options.format == SRILM
+    if not is_named and (options.format or not os.path.isfile(file.path)):
+        return None
+    with Source(file.path, options) as source:
+        if not is_named and not srilm_reading.recognise(source):
+            return None
+        counts = srilm_reading.read_text_counts(source, order)
+        file.encoding = source.encoding
+    path = workspace.new_folder() / "counts"
+    _convert(counts, path)
+    return str(path)
+
+
+def open_count_files(
+    files: Sequence[InputFile], options: ReadOptions, order: int | None, workspace: Workspace
+) -> list[StoredCounts]:
+    """Those of the files that hold counts, which is noted as their format.
+
+    Args:
+        files: The inputs. Those of weight 0 are left out.
+        options: How to read those that are text.
+        order: The longest n-grams that are wanted, if that is known.
+        workspace: Takes a copy of SRILM's counts, as a count file.
+    """
     stored = []
     for file in files:
-        if file.weight and is_archive(file.path):
+        if not file.weight:
+            continue
+        path = file.path if is_archive(file.path) else _converted_if_srilm(file, options, order, workspace)
+        if path:
             file.format = "counts"
-            stored.append(StoredCounts(open_counts(file.path), file.weight))
+            stored.append(StoredCounts(open_counts(path), file.weight, file.path))
     return stored

@@ -2,7 +2,7 @@
 
 import os
 import shutil
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from pathlib import Path
@@ -36,14 +36,17 @@ _TASK_BYTES_PER_HIGH_ORDER = 35 << 20
 _FACTOR_FOR_TAILS = 1.6
 # A word comes with at most two pauses and a filler.
 _MOST_TOKENS_PER_WORD = 4
+# On average, in any language.
+_MOST_CHARACTERS_PER_WORD = 16
 
 
 @dataclass(frozen=True)
 class VocabularyOptions:
-    """The words in the file `listed`; or without one, the `size` most frequent (0 is all)."""
+    """The words in the file `listed`; or without one, the `size` most frequent (0 is all) and `terms`."""
 
     size: int
     listed: PathLike | None
+    terms: Collection[str] = ()
 
 
 @dataclass(frozen=True)
@@ -67,7 +70,7 @@ class Vocabulary:
     @classmethod
     def choose(cls, census: Census, options: VocabularyOptions) -> "Vocabulary":
         listed = None if options.listed is None else read_word_list(options.listed)
-        return cls(census.choose(options.size, listed), census)
+        return cls(census.choose(options.size, listed, options.terms), census)
 
     @property
     def size(self) -> int:
@@ -89,6 +92,7 @@ class Counts:
     words: int
     is_reversed: bool
     settings: dict[str, Any]
+    is_all_tokens: bool
 
 
 def choose_vocabulary(
@@ -96,7 +100,7 @@ def choose_vocabulary(
 ) -> Vocabulary:
     """One vocabulary for the text and the count files together."""
     census = text.census()
-    for file, weight in stored:
+    for file, weight, _ in stored:
         census.add(file.census, weight)
     return Vocabulary.choose(census, options)
 
@@ -164,8 +168,8 @@ def _with_checkpoints(job: CountingJob, text: GappedCorpus, workspace: Workspace
     options = job.options
     if len(text.corpus.stretches) < 2 or options.cache is None:
         return job
-    methods = [method.describe() | {"break_share": options.break_share} for method in text.methods_used]
-    facts = (methods, options.order, options.reverse, options.with_tails)
+    methods = [method.describe() for method in text.methods_used]
+    facts = (methods, options.break_share, options.order, options.reverse, options.with_tails)
     key = fingerprint(facts, [job.vocabulary_file, text.methods.written.model_path])
     checkpoints = options.cache.checkpoints(key)
     workspace.on_success(partial(shutil.rmtree, checkpoints.folder, ignore_errors=True))
@@ -174,8 +178,9 @@ def _with_checkpoints(job: CountingJob, text: GappedCorpus, workspace: Workspace
 
 def _check_total(text: GappedCorpus, stored: Sequence[StoredCounts]) -> None:
     words = sum(stretch.shard.length * stretch.shard.origin.weight for stretch in text.corpus.stretches)
-    stored_tokens = sum(file.tokens * weight for file, weight in stored)
-    if _MOST_TOKENS_PER_WORD * words + stored_tokens >= MAX_TOTAL:
+    stored_tokens = sum(file.tokens * weight for file, weight, _ in stored)
+    per_word = _MOST_CHARACTERS_PER_WORD if text.methods.written.unit == "char" else _MOST_TOKENS_PER_WORD
+    if per_word * words + stored_tokens >= MAX_TOTAL:
         raise LmtoolsError(f"the weighted counts could pass {MAX_TOTAL:,} tokens; use smaller --weights")
 
 
@@ -218,7 +223,7 @@ def count_corpus(
     runs = []
     for runs_of_stretch in workspace.map(job.resume_or_count, text.corpus.stretches, "Counting"):
         runs += runs_of_stretch
-    for number, (file, weight) in enumerate(stored):
+    for number, (file, weight, _) in enumerate(stored):
         word_ids = job.word_ids(file.vocabulary)
         # A cluster's workers have another working directory.
         path = os.path.abspath(file.path)
@@ -231,8 +236,9 @@ def count_corpus(
     return Counts(
         runs,
         vocabulary,
-        documents=text.corpus.documents + sum(file.totals["documents"] for file, _ in stored),
-        words=text.corpus.word_count + sum(file.totals["words"] for file, _ in stored),
+        documents=text.corpus.documents + sum(counts.file.totals["documents"] for counts in stored),
+        words=text.corpus.word_count + sum(counts.file.totals["words"] for counts in stored),
         is_reversed=options.reverse,
         settings=_settings_used(text, stored, options),
+        is_all_tokens=not stored and all(stretch.shard.origin.is_tokens for stretch in text.corpus.stretches),
     )

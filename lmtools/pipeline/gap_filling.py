@@ -57,7 +57,7 @@ class GappedCorpus:
             census = census.without_fillers()
         for method in self.methods_used:
             census.inserted.update(method.filler_words)
-        return census
+        return census.in_characters() if self.methods.written.unit == "char" else census
 
 
 def fill_gaps(corpus: AnalysedCorpus, methods: GapMethods, order: int) -> GappedCorpus:

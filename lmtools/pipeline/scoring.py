@@ -6,8 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from lmtools.evaluation.perplexity import Tally, TestTokens, tally
+from lmtools.evaluation.perplexity import Tally, tally
 from lmtools.evaluation.scorers import ArrayScorer, Scorer
+from lmtools.evaluation.token_stream import TokenStream
 from lmtools.ngram.mixing import Component, joint_vocabulary
 from lmtools.ngram.model import BackoffModel, Ngrams
 from lmtools.pipeline.analysis import AnalysedCorpus, Stretch
@@ -24,11 +25,13 @@ class ScoreOptions:
     methods: GapMethods
     reverse: bool = False
 
-    def tokens(self, stretch: Stretch, scorer: Scorer) -> TestTokens:
+    def keeps_pauses(self, scorer: Scorer) -> bool:
+        return scorer.knows(SP) and self.methods.spoken.pauses != "none"
+
+    def tokens(self, stretch: Stretch, scorer: Scorer) -> TokenStream:
         gaps, span = self.methods.gaps(stretch)
-        with_pauses = scorer.knows(SP) and self.methods.for_stretch(stretch).pauses != "none"
-        tokens = TestTokens.of(gaps, span, with_pauses=with_pauses)
-        return tokens.backward() if self.reverse else tokens
+        tokens = TokenStream.of(gaps, span, self.keeps_pauses(scorer))
+        return tokens.turned() if self.reverse else tokens
 
 
 def _tally(scorer: Scorer, options: ScoreOptions, stretch: Stretch) -> Tally:

@@ -6,8 +6,10 @@ from dataclasses import dataclass, field
 from lmtools.corpus.detection import read_source
 from lmtools.corpus.document import Passage
 from lmtools.corpus.inputs import InputFile
+from lmtools.corpus.known_formats import Format
 from lmtools.corpus.source import ReadOptions, Source
 from lmtools.corpus.text_file import BLOCK_BYTES, Block
+from lmtools.corpus.user_dictionary import NO_TERMS, UserDictionary
 
 SHARD_CHARACTERS = 1 << 20
 _DOCUMENTS_BETWEEN_REPORTS = 256
@@ -30,6 +32,7 @@ class Shard:
 
     origin: Origin
     passages: list[Passage]
+    terms: UserDictionary
 
 
 def _share_of_a_shard(passage: Passage) -> float:
@@ -44,6 +47,7 @@ class ShardReader:
 
     files: Sequence[InputFile]
     options: ReadOptions
+    terms: UserDictionary = NO_TERMS
 
     @property
     def texts(self) -> list[InputFile]:
@@ -54,11 +58,15 @@ class ShardReader:
     def size_on_disk(self) -> int:
         return sum(file.size_on_disk for file in self.texts)
 
+    def read(self, source: Source) -> tuple[Format, Iterator[Passage]]:
+        """The format and the passages of one file."""
+        return read_source(source)
+
     def _passages(self, report: Callable[[float], None]) -> Iterator[tuple[Origin, Passage]]:
         bytes_done = 0
         for file in self.texts:
             with Source(file.path, self.options) as source:
-                form, passages = read_source(source)
+                form, passages = self.read(source)
                 file.format = form.name
                 file.encoding = source.encoding
                 file.dropped = source.dropped
@@ -85,7 +93,7 @@ class ShardReader:
                 yield shard
                 shard = None
             if shard is None:
-                shard = Shard(origin, [])
+                shard = Shard(origin, [], self.terms)
                 filled = 0.0
             shard.passages.append(passage)
             filled += share

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lmtools.counts.vocabulary import Census
-from lmtools.evaluation.perplexity import Perplexity, known_perplexity, summarise
+from lmtools.evaluation.perplexity import Perplexity, summarise
 from lmtools.evaluation.scorers import ArrayScorer
 from lmtools.ngram.arpa_reading import read_arpa
 from lmtools.ngram.estimation import estimate
@@ -42,7 +42,6 @@ class Trial:
 
     Attributes:
         perplexity: That of the test.
-        pp_known: PP of its known words alone.
         word_logs: Each scored word's corrected log probability.
         pause_share: The share of <sp> among the tokens counted.
         ngrams: The size of the model.
@@ -51,12 +50,15 @@ class Trial:
     """
 
     perplexity: Perplexity
-    pp_known: float
     word_logs: Array
     pause_share: float
     ngrams: int
     bytes: int
     warnings: list[str]
+
+    @property
+    def pp_known(self) -> float:
+        return self.perplexity.pp_known
 
 
 def shared_vocabulary(censuses: Iterable[Census], options: VocabularyOptions) -> Vocabulary:
@@ -114,7 +116,6 @@ class Bench:
         tallies = score_corpus(scorer, self.test, ScoreOptions(recipe.as_said), workspace)
         return Trial(
             perplexity=summarise(scorer, tallies, self.vocabulary.unknown_types, None, {}),
-            pp_known=known_perplexity(tallies),
             word_logs=np.concatenate([tally.word_logs for tally in tallies]),
             pause_share=model.pause_share,
             ngrams=sum(model.sizes),

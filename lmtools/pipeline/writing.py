@@ -3,17 +3,23 @@
 import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from lmtools.corpus.inputs import InputFile
+from lmtools.corpus.user_dictionary import UserDictionary
 from lmtools.counts.runs import Partition, Run, divide, fold_unigrams
+from lmtools.counts.srilm_writing import TextCountWriter
 from lmtools.counts.store import write_counts
 from lmtools.counts.table import Table, merge
+from lmtools.morphology.user_words import readings_by_word
+from lmtools.ngram.assumptions import unit_of
 from lmtools.ngram.description import Description
 from lmtools.ngram.estimation import EstimatedModel
 from lmtools.ngram.output import write_estimated
 from lmtools.ngram.readings import readings_of, write_readings
 from lmtools.pipeline.counting import Counts
 from lmtools.pipeline.search import Tuning
+from lmtools.runtime.compression import write_pieces
 from lmtools.runtime.files import PathLike
 from lmtools.runtime.results import Result
 from lmtools.runtime.workspace import Workspace
@@ -76,19 +82,29 @@ def _sorted_tables(runs: list[Run], order: int, workspace: Workspace) -> Iterato
 
 
 def write_count_file(
-    counts: Counts, files: Sequence[InputFile], output: PathLike, workspace: Workspace
+    counts: Counts, files: Sequence[InputFile], terms: UserDictionary, output: PathLike, workspace: Workspace
 ) -> CountResult:
-    """Merge the counts into one file, which names the `files` that they came from."""
+    """Merge the counts into one file, which names the `files` and `terms` that they came from."""
     order = counts.settings["order"]
     vocabulary = counts.vocabulary
     about = {
         "settings": counts.settings,
         "inputs": [file.describe() for file in files],
         "totals": {"documents": counts.documents, "words": counts.words},
+        "user_dictionary": terms.terms,
     }
     tables = _sorted_tables(counts.runs, order, workspace)
     rows = write_counts(output, tables, vocabulary.words, vocabulary.census, about)
     return CountResult(counts.documents, counts.words, vocabulary.size, order, rows)
+
+
+def write_srilm_counts(counts: Counts, output: PathLike, workspace: Workspace) -> CountResult:
+    """Write the counts of every order as text, compressed if the name asks for that."""
+    writer = TextCountWriter(counts.vocabulary.words, workspace.new_folder(), workspace.map)
+    write_pieces(output, writer.pieces(counts.runs))
+    return CountResult(
+        counts.documents, counts.words, counts.vocabulary.size, counts.settings["order"], writer.rows
+    )
 
 
 def _warn_of_lost_orders(order: int) -> None:
@@ -102,13 +118,14 @@ def write_model(
     model: EstimatedModel,
     counts: Counts,
     files: Sequence[InputFile],
+    terms: UserDictionary,
     tuning: Tuning | None,
     output: PathLike,
     workspace: Workspace,
 ) -> BuildResult:
     """Write the model of these counts, and beside it the two files that say what ARPA cannot."""
     vocabulary = counts.vocabulary
-    write_estimated(model, output, workspace)
+    checksum = write_estimated(model, output, workspace)
     if len(model.sizes) < counts.settings["order"]:
         _warn_of_lost_orders(len(model.sizes))
     result = BuildResult(
@@ -120,14 +137,19 @@ def write_model(
         ngrams=model.sizes,
         tuning=tuning,
     )
-    settings = counts.settings | {
+    settings: dict[str, Any] = counts.settings | {
         "vocab_size": vocabulary.size,
         "smoothing": model.smoother.method,
         "cutoff": model.smoother.cutoff,
         "reverse": counts.is_reversed,
     }
-    write_readings(output, readings_of(vocabulary.census, vocabulary.words[len(MARKERS) :]))
+    if counts.is_all_tokens and settings["unit"] != "char":
+        # Tokens keep their spelling whatever the flag says, and raw test text must be spelled like them.
+        settings["unit"] = unit_of(vocabulary.words)
+    given = readings_by_word(terms, settings["unit"])
+    write_readings(output, readings_of(vocabulary.census, vocabulary.words[len(MARKERS) :], given))
     sizes = {key: value for key, value in result.as_dict().items() if key != "tuning"}
     inputs = [file.describe() for file in files]
-    Description(settings, inputs, sizes, tuning=tuning.as_dict() if tuning else None).write(output)
+    tuned = tuning.as_dict() if tuning else None
+    Description(settings, inputs, sizes, tuning=tuned, checksum=checksum, user_dictionary=terms).write(output)
     return result

@@ -4,10 +4,13 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Protocol, TypeVar
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
+_LIMIT: ContextVar[int | None] = ContextVar("cores", default=None)
 
 
 class Mapper(Protocol):
@@ -19,7 +22,19 @@ class Mapper(Protocol):
 
 
 def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """As many as the process may use, or as `limited_cores` allows."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return _LIMIT.get() or cores
+
+
+@contextmanager
+def limited_cores(limit: int | None) -> Iterator[None]:
+    """Inside the block, work that chooses its own number of threads takes this many. None changes nothing."""
+    token = _LIMIT.set(limit or _LIMIT.get())
+    try:
+        yield
+    finally:
+        _LIMIT.reset(token)
 
 
 def in_order(

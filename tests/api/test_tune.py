@@ -225,7 +225,7 @@ def test_speech_that_cannot_serve(sample, tuned, write, tmp_path, caplog):
             tuned(text, speech, settings)
     with pytest.raises(UsageError, match="only once"):
         tuned("-", "-", settings)
-    with pytest.raises(UsageError, match="must be files"):
+    with pytest.raises(UsageError, match="must be a file"):
         tuned(text, sample / "test.txt", leaving_open("rewrite", rules="-"))
     assert (tmp_path / "lm.arpa").read_bytes() == model
 

@@ -142,7 +142,7 @@ def with_lower_orders(export):
 
 
 def with_lower_orders_in_the_pair(export):
-    forward, backward = (load_model(export.parent / name)[0] for name in ("lm.arpa", "backward.arpa"))
+    forward, backward = (load_model(export.parent / name).model for name in ("lm.arpa", "backward.arpa"))
     write_arpa(julius_models(forward, backward, has_true_lower_orders=True)[FORWARD], export / FORWARD)
 
 

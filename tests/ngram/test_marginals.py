@@ -26,7 +26,7 @@ def path(request, write, tmp_path):
 
 
 def test_shares_are_those_of_the_chain_of_whole_histories(path):
-    model, _ = load_model(path)
+    model = load_model(path).model
     expected = Arpa(path).stationary_shares()
     for ngrams, shares in zip(model.orders, marginals_of(model).shares[1:], strict=True):
         spelled = [tuple(model.vocabulary[word] for word in row) for row in ngrams.words]
@@ -34,7 +34,7 @@ def test_shares_are_those_of_the_chain_of_whole_histories(path):
 
 
 def test_the_reversed_model_gives_each_sentence_the_same_probability(path, tmp_path):
-    model, _ = load_model(path)
+    model = load_model(path).model
     write_arpa(reversed_model(model, marginals_of(model)), tmp_path / "backward.arpa")
     forward, backward = Arpa(path), Arpa(tmp_path / "backward.arpa")
     assert lmtools.check(tmp_path / "backward.arpa").ok

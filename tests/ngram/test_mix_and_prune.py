@@ -84,7 +84,7 @@ def test_unknown_words_do_not_move_the_tuned_weights(build, write, tmp_path):
 def test_an_ngrams_worth_is_the_relative_entropy_of_dropping_it(build):
     path = build("a", zipf_lines(80, types=12), cutoff=0)
     arpa = Arpa(path)
-    model = load_model(path)[0]
+    model = load_model(path).model
     shares = arpa.stationary_shares()
     for row, found in zip(model.orders[2].words[::7], worth(model)[1][::7], strict=True):
         *context, dropped = (model.vocabulary[word] for word in row)

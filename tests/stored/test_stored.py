@@ -57,6 +57,14 @@ def test_the_files_beside_a_model_are_read(tmp_path):
     assert '"smoothing": "kn"' in (tmp_path / "copy.json").read_text("utf-8")
 
 
+def test_counts_and_a_description_of_version_2_keep_their_user_dictionary(tmp_path, caplog):
+    lmtools.build(SECOND / "text.counts", tmp_path / "lm.arpa", Settings(reverse=True, cutoff=0.5))
+    assert Arpa(tmp_path / "lm.arpa").logs == pytest.approx(Arpa(SECOND / "lm.arpa").logs)
+    for path in (SECOND / "lm.arpa", tmp_path / "lm.arpa"):
+        assert lmtools.Model(path).tokenize("凪星堂の駐車場") == ["駐車場", "の", "凪星堂"]
+    assert not caplog.messages
+
+
 def test_the_cache_is_read(tmp_path, monkeypatch):
     monkeypatch.setattr("lmtools.morphology.analysis.parse_line", None)
     settings = Settings(cache_dir=shutil.copytree(FIRST / "cache", tmp_path / "cache"))

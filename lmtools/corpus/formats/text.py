@@ -1,6 +1,7 @@
 """Raw text. A sentence ends at 。！？ or a line end, and a document at a blank line or the file's end."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
@@ -38,11 +39,18 @@ def _pieces(text: str) -> Iterator[str]:
         start = end
 
 
+def _without_markers(text: str, dropped: Counter[str]) -> str:
+    return _DOCUMENT_MARKER.sub("\n", cleaned(text, UNSAID, dropped)).strip()
+
+
+def whole_document(text: str, dropped: Counter[str]) -> Document:
+    """A short text in one piece. `dropped` gains what is never said."""
+    return Document(_parts(_without_markers(text, dropped)))
+
+
 def one_document(text: str, source: Source) -> Iterator[Document]:
     """For formats that say themselves where a document ends. `source` counts what is dropped."""
-    text = cleaned(text, UNSAID, source.dropped)
-    text = _DOCUMENT_MARKER.sub("\n", text).strip()
-    for number, piece in enumerate(_pieces(text)):
+    for number, piece in enumerate(_pieces(_without_markers(text, source.dropped))):
         yield Document(_parts(piece), continues=number > 0)
 
 

@@ -6,19 +6,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
+from lmtools.corpus.user_dictionary import UserDictionary
 from lmtools.evaluation.scorers import ArrayScorer
 from lmtools.ngram.model import NEVER
 from lmtools.pipeline.scoring import ScoreOptions
 from lmtools.rescoring.nbest.hypothesis import Hypothesis
 from lmtools.rescoring.nbest.model_words import Speller
 from lmtools.runtime.native import Array
-from lmtools.symbols import BOS, EOS, MARKERS, SP, UNK, surface_of
+from lmtools.symbols import BOS, EOS, SP, UNK, surface_of
 
 _NOT_WORDS = frozenset((BOS, EOS, SP))
-_MIRRORED = {BOS: EOS, EOS: BOS}
 # There are about so many kana, and so this many times more spellings with each character.
 _SPELLINGS_PER_CHARACTER = 50
 _SUSPICIOUS_OOV_RATE = 0.5
@@ -47,6 +48,14 @@ class LanguageScores:
         return np.asarray(self.logs + self.unknown_logs)
 
 
+class _Scored(NamedTuple):
+    """For each hypothesis: its tokens, log10 P of each, and the unknown words among them."""
+
+    tokens: list[list[str]]
+    logs: list[Array]
+    unknown: list[list[str]]
+
+
 @dataclass(frozen=True)
 class LanguageModel:
     """A model, with what is known of how it was built.
@@ -55,15 +64,17 @@ class LanguageModel:
         scorer: Its n-grams.
         options: Its unit, sentence ends and direction.
         unknown_types: How many word types of its text it has only as <unk>.
+        terms: The words that it keeps whole.
     """
 
     scorer: ArrayScorer
     options: ScoreOptions
     unknown_types: int
+    terms: UserDictionary
 
     @cached_property
     def _speller(self) -> Speller:
-        return Speller(frozenset(self.scorer.model.vocabulary), self.options.methods.spoken)
+        return Speller(self.scorer, self.options, self.terms)
 
     @cached_property
     def _largest_unknown_share(self) -> float:
@@ -80,35 +91,23 @@ class LanguageModel:
         characters = 1 if word == UNK else len(surface_of(word))
         return min(self._largest_unknown_share, -characters * math.log10(_SPELLINGS_PER_CHARACTER))
 
-    def _token_logs(self, sentences: Sequence[list[str]]) -> list[Array]:
-        """log10 P of each token of each sentence. The marker that the model starts from has 0."""
-        step = -1 if self.options.reverse else 1
-        if self.options.reverse:
-            sentences = [[_MIRRORED.get(token, token) for token in tokens[::-1]] for tokens in sentences]
-        numbers = {marker: number for number, marker in enumerate(MARKERS)}
-        laid_out = [numbers.setdefault(token, len(numbers)) for tokens in sentences for token in tokens]
-        tokens = np.array(laid_out, np.int32)
-        histories = self.scorer.histories(self.scorer.word_ids(list(numbers)), tokens)
-        logs = np.where(tokens == numbers[BOS], 0, self.scorer.model.score(histories)[0].astype(np.float64))
-        ends = np.cumsum([len(tokens) for tokens in sentences], dtype=np.int64)
-        return [own[::step] for own in np.split(logs, ends)[:-1]]
-
-    def _spelled(self, hypotheses: Sequence[Hypothesis]) -> tuple[list[list[str]], list[list[str]]]:
-        """The tokens of each hypothesis, and the unknown words among them."""
-        sentences = self._speller.sentences(hypotheses)
-        known = self._speller.vocabulary - {UNK}
+    def _scored(self, hypotheses: Sequence[Hypothesis]) -> _Scored:
+        lines = self._speller.lines(hypotheses)
+        sentences = lines.spelled()
+        known = self.scorer.model.ids.keys() - {UNK}
         unknown = [[token for token in tokens if token not in known] for tokens in sentences]
         if sum(map(len, unknown)) > _SUSPICIOUS_OOV_RATE * sum(map(_word_count, sentences)):
             _log.warning(
                 "most words are unknown to the model; is it the right one, with its .json beside it?"
             )
-        return sentences, unknown
+        logs, _ = lines.scores(self.scorer, reverse=self.options.reverse)
+        return _Scored(sentences, lines.split(logs), unknown)
 
     def score(self, hypotheses: Sequence[Hypothesis]) -> LanguageScores:
         """Score each hypothesis as a whole, in the model's words."""
-        sentences, unknown = self._spelled(hypotheses)
+        sentences, token_logs, unknown = self._scored(hypotheses)
         return LanguageScores(
-            logs=np.array([logs.sum() for logs in self._token_logs(sentences)]),
+            logs=np.array([logs.sum() for logs in token_logs]),
             words=np.array([_word_count(tokens) for tokens in sentences]),
             unknown=np.array([len(words) for words in unknown]),
             unknown_logs=np.array([sum(map(self._unknown_share, words)) for words in unknown]),
@@ -123,9 +122,9 @@ class LanguageModel:
         Returns:
             For each word, log10 P of the model's words in it. Pauses and markers have 0.
         """
-        spelled, _ = self._spelled([Hypothesis(words) for words in sentences])
+        spelled, token_logs, _ = self._scored([Hypothesis(words) for words in sentences])
         by_sentence = []
-        for words, tokens, logs in zip(sentences, spelled, self._token_logs(spelled), strict=True):
+        for words, tokens, logs in zip(sentences, spelled, token_logs, strict=True):
             waiting = (log for token, log in zip(tokens, logs, strict=True) if token not in _NOT_WORDS)
             sizes = self._speller.sizes(words)
             by_sentence.append(np.array([sum(islice(waiting, size)) for size in sizes], np.float64))

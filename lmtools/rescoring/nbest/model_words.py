@@ -1,24 +1,25 @@
 """Hypotheses in the words of a language model. They pass through the same stages as the test text of `ppl`."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from itertools import accumulate, groupby, pairwise
 
 from lmtools.corpus.document import PAUSE, UNKNOWN, Document, Mark, Part
 from lmtools.corpus.normalise import JAPANESE, normalise
+from lmtools.corpus.user_dictionary import UserDictionary
 from lmtools.evaluation.notation import Token, read_line
-from lmtools.evaluation.perplexity import TestTokens
-from lmtools.gaps.methods import GapMethod, gaps_of
+from lmtools.evaluation.scorers import ArrayScorer
 from lmtools.morphology.analysis import analyse_documents
-from lmtools.morphology.entries import Entry, spell
-from lmtools.morphology.mecab import entry_of, is_word, parse_line, words_of
+from lmtools.morphology.entries import Entry, characters_of, spell
+from lmtools.morphology.mecab import entry_of, is_word
+from lmtools.morphology.user_words import parse_with_terms
+from lmtools.pipeline.lines import Lines, closed
+from lmtools.pipeline.scoring import ScoreOptions
 from lmtools.rescoring.nbest.hypothesis import Hypothesis
-from lmtools.symbols import BOS, EOS, FILLER_SUFFIX, MARKERS, SP, surface_of
+from lmtools.settings import Unit
+from lmtools.symbols import FILLER_SUFFIX, MARKERS, surface_of
 
-# A document that follows each hypothesis, since an empty one leaves no trace. No word holds a space.
-_DIVIDER = " "
 _SENTENCE_END = "\n"
 # Recognisers put spaces between phrases, word pieces or characters, and the model's text had none.
 _SPACE_IN_JAPANESE = re.compile(f"(?<={JAPANESE.pattern}) | (?={JAPANESE.pattern})")
@@ -38,18 +39,23 @@ def _gap_or_unknown(token: Token) -> list[Part]:
     return []
 
 
-def _entries_in_context(tokens: Sequence[Token]) -> list[list[Entry]]:
+def _entries(line: str, terms: UserDictionary) -> list[Entry]:
+    return [entry_of(morpheme) for morpheme in parse_with_terms(line, terms).split("\t") if morpheme]
+
+
+def _entries_in_context(tokens: Sequence[Token], terms: UserDictionary) -> list[list[Entry]]:
     """The analyser's words in each token: as it reads the sentence, or alone where it cuts that otherwise."""
     texts = [normalise(token.text) if token.role == "word" else "" for token in tokens]
-    entries = [entry_of(morpheme) for morpheme in parse_line("".join(texts)).split("\t") if morpheme]
+    entries = _entries("".join(texts), terms)
     starts = accumulate((len(entry.surface) for entry in entries), initial=0)
     number_at = {start: number for number, start in enumerate(starts)}
     found = []
     for token, (start, end) in zip(tokens, pairwise(accumulate(map(len, texts), initial=0)), strict=True):
         if start < end and start in number_at and end in number_at:
-            found.append(list(filter(is_word, entries[number_at[start] : number_at[end]])))
+            own = entries[number_at[start] : number_at[end]]
         else:
-            found.append(words_of(normalise(token.text)))
+            own = _entries(normalise(token.text), terms)
+        found.append(list(filter(is_word, own)))
     return found
 
 
@@ -58,16 +64,22 @@ class Speller:
     """Spells hypotheses as one model's text was spelled.
 
     Attributes:
-        vocabulary: The model's words.
-        method: Its unit and its sentence ends.
+        scorer: The model.
+        options: Its unit and its sentence ends.
+        terms: The words that it keeps whole.
     """
 
-    vocabulary: frozenset[str]
-    method: GapMethod
+    scorer: ArrayScorer
+    options: ScoreOptions
+    terms: UserDictionary
 
-    @cached_property
-    def _is_japanese(self) -> bool:
-        return any(map(JAPANESE.search, self.vocabulary))
+    @property
+    def vocabulary(self) -> Collection[str]:
+        return self.scorer.model.ids
+
+    @property
+    def _unit(self) -> Unit:
+        return self.options.methods.spoken.unit
 
     def _own_spelling(self, word: str, token: Token) -> list[Part] | None:
         """A decoder's word as the model has it, with or without its tag; or a gap. None if it must be analysed."""
@@ -77,7 +89,7 @@ class Speller:
             return _gap_or_unknown(token)
         if token.role == "filler" and token.text + FILLER_SUFFIX in self.vocabulary:
             return [_whole(token.text + FILLER_SUFFIX)]
-        if token.text in self.vocabulary or not self._is_japanese:
+        if token.text in self.vocabulary or not self.scorer.is_japanese:
             return [_whole(token.text)]
         return None
 
@@ -85,9 +97,9 @@ class Speller:
         """What each of a decoder's words becomes. One that the model lacks may be several of its words."""
         tokens = read_line(words)
         spellings = list(map(self._own_spelling, words, tokens))
-        analysed = _entries_in_context(tokens) if None in spellings else [[]] * len(words)
+        analysed = _entries_in_context(tokens, self.terms) if None in spellings else [[]] * len(words)
         return [
-            [_whole(spell(entry, self.method.unit)) for entry in entries] if own is None else own
+            [_whole(spell(entry, self._unit)) for entry in entries] if own is None else own
             for own, entries in zip(spellings, analysed, strict=True)
         ]
 
@@ -106,7 +118,7 @@ class Speller:
         return parts
 
     def _parts(self, hypothesis: Hypothesis) -> list[Part]:
-        if hypothesis.text is not None and self._is_japanese:
+        if hypothesis.text is not None and self.scorer.is_japanese:
             return self._parts_of_text(hypothesis.words)
         return self._parts_of_words(hypothesis.words)
 
@@ -116,27 +128,19 @@ class Speller:
         is_no_word = word not in self.vocabulary or _DRAWN_OUT.search(word)
         return filler if filler in self.vocabulary and is_no_word else word
 
+    def _size(self, part: Part) -> int:
+        if part in (PAUSE, _SENTENCE_END):
+            return 0
+        if self._unit == "char" and isinstance(part, Mark) and part.kind == "word":
+            return len(characters_of(part.form))
+        return 1
+
     def sizes(self, words: Sequence[str]) -> list[int]:
         """How many of the model's words each of a decoder's words becomes."""
-        return [
-            sum(part not in (PAUSE, _SENTENCE_END) for part in parts) for parts in self._parts_by_word(words)
-        ]
+        return [sum(map(self._size, parts)) for parts in self._parts_by_word(words)]
 
-    def sentences(self, hypotheses: Sequence[Hypothesis]) -> list[list[str]]:
-        """The tokens of each hypothesis from <s> to </s>, with its pauses and inner sentence ends."""
-        divider = Document((_whole(_DIVIDER),))
-        documents = [divider]
-        for hypothesis in hypotheses:
-            documents += [Document(tuple(self._parts(hypothesis))), divider]
-        gaps = gaps_of(analyse_documents(documents), self.method)
-        text = TestTokens.of(gaps, (0, len(gaps.ids)), with_pauses=SP in self.vocabulary)
-        spellings = list(map(self._as_filler, text.spellings))
-
-        sentences: list[list[str]] = []
-        for token in text.tokens[1:].tolist():
-            if spellings[token] == _DIVIDER:
-                sentences.append([])
-            else:
-                sentences[-1].append(spellings[token])
-        # Each still starts with the </s> of one divider, and ends with the <s> of the next.
-        return [tokens[1:-1] or [BOS, EOS] for tokens in sentences[:-1]]
+    def lines(self, hypotheses: Sequence[Hypothesis]) -> Lines:
+        """The tokens of each hypothesis, with its pauses and inner sentence ends."""
+        documents = [closed(Document(tuple(self._parts(hypothesis)))) for hypothesis in hypotheses]
+        lines = Lines.of(analyse_documents(documents, self.terms), self.options, self.scorer)
+        return replace(lines, spellings=list(map(self._as_filler, lines.spellings)))

@@ -1,0 +1,64 @@
+"""A language model from its file, ready to read text as its own was read."""
+
+import logging
+from dataclasses import dataclass
+from operator import attrgetter
+from typing import Generic, TypeVar
+
+from lmtools.api.plan import Plan, make_plan, score_options
+from lmtools.errors import LmtoolsError
+from lmtools.evaluation.scorers import ArrayScorer, KenlmScorer, Scorer
+from lmtools.ngram.assumptions import with_assumptions
+from lmtools.ngram.checksum import checksum_of_bytes, checksum_of_text
+from lmtools.ngram.description import Description, find_description
+from lmtools.ngram.model_files import open_model
+from lmtools.pipeline.scoring import ScoreOptions
+from lmtools.runtime.files import PathLike
+from lmtools.runtime.tasks import thread_map
+from lmtools.settings import Settings
+
+_Scorer = TypeVar("_Scorer", bound=Scorer)
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class ReadyModel(Generic[_Scorer]):
+    """`plan` reads text with the model's user dictionary, and `options` turn that into its tokens."""
+
+    scorer: _Scorer
+    checksum: str
+    description: Description
+    plan: Plan
+    options: ScoreOptions
+
+
+def _ready(
+    scorer: _Scorer, checksum: str, description: Description, settings: Settings
+) -> ReadyModel[_Scorer]:
+    plan = make_plan(settings, remembered=description.user_dictionary)
+    return ReadyModel(scorer, checksum, description, plan, score_options(settings, scorer, description))
+
+
+def ready_model(path: PathLike, settings: Settings) -> ReadyModel[ArrayScorer]:
+    """An ARPA file. Its unit, sentence ends and direction are the description's, unless the settings have them."""
+    stored = open_model(path, settings.jobs)
+    # Each order's hash table is built at its first use. Here that is done for all at once.
+    list(thread_map(attrgetter("slots"), stored.model.orders[1:], settings.jobs))
+    description = stored.as_built(settings.unit, reverse=settings.reverse)
+    return _ready(ArrayScorer(stored.model), stored.checksum, description, settings)
+
+
+def ready_kenlm_model(path: PathLike, settings: Settings) -> ReadyModel[KenlmScorer]:
+    """The same for KenLM's engine, which also reads binary files."""
+    scorer = KenlmScorer(path)
+    try:
+        checksum = checksum_of_text(path)
+        found, _ = find_description(path, checksum, None)
+    except LmtoolsError:
+        checksum = checksum_of_bytes(path)
+        found, _ = find_description(path, None, None)
+        if found.settings:
+            _log.warning("%s: is binary, so its description is believed without a check", path)
+    return _ready(
+        scorer, checksum, with_assumptions(path, found, None, settings.unit, settings.reverse), settings
+    )

@@ -1,0 +1,175 @@
+"""`Model`: a language model that is loaded once, and then asked."""
+
+import os
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from functools import partial
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from lmtools.api.loading import ready_model
+from lmtools.corpus.formats.text import whole_document
+from lmtools.evaluation.perplexity import exp10
+from lmtools.morphology.analysis import analyse_documents
+from lmtools.morphology.entries import characters_of
+from lmtools.morphology.interning import LINE_END, intern_tokens
+from lmtools.ngram.model import NO_WORD
+from lmtools.pipeline.lines import Lines, closed
+from lmtools.runtime.files import PathLike
+from lmtools.runtime.native import Array
+from lmtools.runtime.tasks import thread_map
+from lmtools.settings import DEFAULTS, Settings
+from lmtools.symbols import BOS, BOS_ID, EOS, UNK
+
+Sentence = str | bytes
+_SENTENCES_AT_ONCE = 8192
+# KenLM splits at these too.
+_OTHER_SPACES = bytes.maketrans(b"\n\r\v\f", b"    ")
+
+
+class _Scored(NamedTuple):
+    """A value for each token of some sentences. Each starts with one that is not scored, at one of `starts`."""
+
+    logs: Array
+    matched: Array
+    is_unknown: Array
+    starts: Array
+
+
+def _encoded(sentence: Sentence) -> bytes:
+    if not isinstance(sentence, Sentence):
+        raise TypeError(
+            f'a sentence is words with spaces between, not a {type(sentence).__name__}; use " ".join'
+        )
+    return (sentence.encode() if isinstance(sentence, str) else sentence).translate(_OTHER_SPACES)
+
+
+class Model:
+    """An ARPA model in memory. Its scoring methods are those of KenLM's Python module, and give the same values.
+
+    Args:
+        path: An ARPA file, perhaps compressed.
+        settings: Its `unit`, `reverse` and `user_dict`, for a model that has no description beside it; and `jobs`.
+
+    Attributes:
+        path: The file.
+        order: The length of its longest n-grams.
+        unit: "surface", "pos" or "char".
+        reverse: Whether it runs from the last word to the first.
+
+    Raises:
+        LmtoolsError: The model or its description cannot be read.
+        OSError: There is no such file.
+
+    Example:
+        >>> import lmtools
+        >>> _ = lmtools.build("text.txt", "lm.arpa")
+        >>> model = Model("lm.arpa")
+        >>> model.tokenize("図書館は3月に開きます。")
+        ['図書', '館', 'は', '三', '月', 'に', '開き', 'ます']
+        >>> model.score("図書 館 は") > model.score("は 館 図書"), "図書" in model
+        (True, True)
+    """
+
+    def __init__(self, path: PathLike, settings: Settings = DEFAULTS) -> None:
+        self._ready = ready_model(path, settings)
+        self._jobs = settings.jobs
+        self.path = os.fspath(path)
+        self.order = self._ready.scorer.order
+        self.unit = self._ready.options.methods.spoken.unit
+        self.reverse = self._ready.options.reverse
+
+    def __repr__(self) -> str:
+        return f"Model({self.path!r})"
+
+    def __contains__(self, word: Sentence) -> bool:
+        """Whether the word is in the vocabulary. As in KenLM, `<unk>` is not."""
+        word = word.decode() if isinstance(word, bytes) else word
+        return word != UNK and self._ready.scorer.knows(word)
+
+    def tokenize(self, text: str) -> list[str]:
+        """The model's words for raw text: normalised and split as its own text was, with its user dictionary.
+
+        Args:
+            text: A sentence. If it has several, `<sp>` stands between them where the model was built that way.
+
+        Returns:
+            The words, in the model's direction: from last to first for a backward model.
+        """
+        ready = self._ready
+        if ready.scorer.is_japanese:
+            words = analyse_documents([closed(whole_document(text, Counter()))], ready.plan.terms)
+            (tokens,) = Lines.of(words, ready.options, ready.scorer).spelled()
+        elif self.unit == "char":
+            tokens = [character for word in text.split() for character in characters_of(word)]
+        else:
+            tokens = text.split()
+        tokens = [token for token in tokens if token not in (BOS, EOS)]
+        return tokens[::-1] if self.reverse else tokens
+
+    def _scored(self, sentences: list[Sentence], bos: bool, eos: bool) -> _Scored:
+        scorer = self._ready.scorer
+        ending = f" {EOS}\n".encode() if eos else b"\n"
+        ids, distinct = intern_tokens(b"\n" + ending.join([*map(_encoded, sentences), b""]), b" ")
+        # Each line end but the last starts a history, and so takes the place of <s>. One in the text is a word.
+        is_start = ids[:-1] == LINE_END
+        tokens = ids[:-1] + np.int32(BOS_ID)
+        word_ids = scorer.word_ids([UNK, BOS, *distinct.decode().split("\n")[:-1]])
+        if not bos:
+            word_ids[BOS_ID] = NO_WORD
+        logs, matched = scorer.plain_scores(word_ids, tokens)
+        is_unknown = (word_ids == scorer.model.ids[UNK])[tokens]
+        return _Scored(logs, matched, is_unknown, np.flatnonzero(is_start))
+
+    def _totals(self, sentences: list[Sentence], bos: bool, eos: bool) -> list[float]:
+        scored = self._scored(sentences, bos, eos)
+        return list(np.add.reduceat(scored.logs, scored.starts).tolist())
+
+    def score(self, sentence: Sentence, bos: bool = True, eos: bool = True) -> float:
+        """The log10 probability of a sentence.
+
+        Args:
+            sentence: The model's words, with spaces between. `tokenize` gives them for raw text.
+            bos: Whether they follow `<s>`.
+            eos: Whether `</s>` is scored after them.
+        """
+        return self._totals([sentence], bos, eos)[0]
+
+    def score_batch(self, sentences: Iterable[Sentence], bos: bool = True, eos: bool = True) -> list[float]:
+        """`score` of each sentence, on all cores, and far faster than one by one.
+
+        Args:
+            sentences: Any number of them, such as the lines of an open file.
+            bos: Whether each follows `<s>`.
+            eos: Whether `</s>` is scored after each.
+        """
+        if isinstance(sentences, Sentence):
+            raise TypeError("score_batch takes many sentences; for one, use score")
+        waiting = iter(sentences)
+        batches = iter(lambda: list(islice(waiting, _SENTENCES_AT_ONCE)), [])
+        totals = thread_map(partial(self._totals, bos=bos, eos=eos), batches, self._jobs)
+        return [total for of_batch in totals for total in of_batch]
+
+    def full_scores(
+        self, sentence: Sentence, bos: bool = True, eos: bool = True
+    ) -> Iterator[tuple[float, int, bool]]:
+        """For each word and then `</s>`: its log10 probability, the order that matched, and whether it is unknown.
+
+        Args:
+            sentence: The model's words, with spaces between.
+            bos: Whether they follow `<s>`.
+            eos: Whether `</s>` is scored after them.
+        """
+        scored = self._scored([sentence], bos, eos)
+        columns = (scored.logs, scored.matched, scored.is_unknown)
+        return zip(*(column[1:].tolist() for column in columns), strict=True)
+
+    def perplexity(self, sentence: Sentence) -> float:
+        """The plain perplexity of a sentence's words and its end.
+
+        Args:
+            sentence: The model's words, with spaces between.
+        """
+        return exp10(-self.score(sentence) / (len(_encoded(sentence).split()) + 1))

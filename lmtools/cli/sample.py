@@ -1,0 +1,21 @@
+"""`sample`."""
+
+from typing import Annotated
+
+import typer
+
+import lmtools
+from lmtools.cli.options import Json, Model
+from lmtools.cli.printing import show
+from lmtools.settings import DEFAULT_SAMPLE_COUNT
+
+
+def sample(
+    model: Model,
+    count: Annotated[int, typer.Option(metavar="N", help="How many to draw.")] = DEFAULT_SAMPLE_COUNT,
+    seed: Annotated[int, typer.Option(metavar="S", help="The same seed draws the same.")] = 0,
+    as_json: Json = False,
+) -> None:
+    """Draw sentences from a model, with their pauses and fillers."""
+    result = lmtools.sample(model, count=count, seed=seed)
+    show(result, as_json, "\n".join(result.sentences))

@@ -1,0 +1,116 @@
+"""Test text as one stream of tokens, with its markers."""
+
+import hashlib
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lmtools.gaps.lattice import Gaps
+from lmtools.morphology.words import START, document_ends
+from lmtools.runtime.memo import Memo
+from lmtools.runtime.native import HASH_MULTIPLIER, Array, kernel
+from lmtools.symbols import BOS_ID, EOS_ID, MARKERS, SP_ID
+
+_HASHES: Memo[str, bytes] = Memo(lambda word: hashlib.blake2b(word.encode(), digest_size=8).digest())
+
+
+@kernel
+def _lay_out(ids: Array, after: Array, boundary: Array, tokens: Array, places: Array) -> None:
+    """Write each word, then any marker after it, then <s> if a new history starts.
+
+    Args:
+        ids: Each word's id, or START where a document starts.
+        after: The id of the marker that follows each word, or 0 for none.
+        boundary: Whether a new history starts after each word.
+        tokens: Filled with ids in which the markers come first. It has room for three to a word.
+        places: Filled with where in `tokens` each word went, and last with the number of tokens.
+    """
+    at = 0
+    for position in range(len(ids)):
+        places[position] = at
+        tokens[at] = BOS_ID if ids[position] == START else ids[position] + len(MARKERS)
+        # Both are always written, which saves two branches. The next word overwrites what is not wanted.
+        tokens[at + 1] = after[position]
+        tokens[at + 2] = BOS_ID
+        at += 1 + (after[position] != 0) + boundary[position]
+    places[-1] = at
+
+
+def lay_out(gaps: Gaps, with_pauses: bool) -> tuple[Array, Array]:
+    """The tokens, and the `places` of `_lay_out`. A pause is there if its probability is at least a half."""
+    word_count = len(gaps.ids)
+    after = np.zeros(word_count, np.int64)
+    if with_pauses:
+        after[gaps.pauses >= 0.5] = SP_ID
+    after[gaps.boundary | document_ends(gaps.ids)] = EOS_ID
+
+    tokens = np.empty(3 * word_count, np.int32)
+    places = np.empty(word_count + 1, np.int32)
+    _lay_out(gaps.ids, after, gaps.boundary, tokens, places)
+    return tokens[: places[-1]], places
+
+
+def mirrored_tokens(tokens: Array) -> Array:
+    """The same text for a model built in reverse, in which <s> and </s> change places."""
+    backward = tokens[::-1]
+    mirrored = backward.astype(np.int32)
+    mirrored[backward == BOS_ID] = EOS_ID
+    mirrored[backward == EOS_ID] = BOS_ID
+    return mirrored
+
+
+@kernel
+def _polynomial(hashes: Array, tokens: Array) -> Any:
+    """Horner's rule over the `hashes` (spellings,) of `tokens` (tokens,), modulo 2^64."""
+    value = np.uint64(0)
+    for position in range(len(tokens)):
+        value = value * HASH_MULTIPLIER + hashes[tokens[position]]
+    return value
+
+
+class Digest(NamedTuple):
+    """A hash of some tokens in their order. Those of a text's parts join to the same, however it is cut."""
+
+    value: int = 0
+    length: int = 0
+
+    def followed_by(self, other: "Digest") -> "Digest":
+        shifted = self.value * pow(int(HASH_MULTIPLIER), other.length, 2**64)
+        return Digest((shifted + other.value) % 2**64, self.length + other.length)
+
+    def __str__(self) -> str:
+        return f"{self.length}-{self.value >> 32:08x}"
+
+
+@dataclass(frozen=True)
+class TokenStream:
+    """A stretch of test text. Tokens outside `counted` only give history."""
+
+    spellings: list[str]
+    tokens: Array
+    counted: slice
+    is_backward: bool = False
+
+    @classmethod
+    def of(cls, gaps: Gaps, span: tuple[int, int], with_pauses: bool) -> "TokenStream":
+        """The words in `span` are counted, with what follows each."""
+        tokens, places = lay_out(gaps, with_pauses)
+        start, stop = span
+        return cls([*MARKERS, *gaps.spellings], tokens, slice(int(places[start]), int(places[stop])))
+
+    def turned(self) -> "TokenStream":
+        """The same text in the other direction."""
+        total = len(self.tokens)
+        counted = slice(total - self.counted.stop, total - self.counted.start)
+        return TokenStream(self.spellings, mirrored_tokens(self.tokens), counted, not self.is_backward)
+
+    def digests(self) -> tuple[Digest, Digest]:
+        """Those of its own words, and of all its own tokens, as they are read."""
+        forward = self.turned() if self.is_backward else self
+        hashes = np.frombuffer(b"".join(_HASHES.each(self.spellings)), "<u8")
+        tokens = forward.tokens[forward.counted]
+        words = tokens[tokens >= len(MARKERS)]
+        return Digest(int(_polynomial(hashes, words)), len(words)), Digest(
+            int(_polynomial(hashes, tokens)), len(tokens)
+        )

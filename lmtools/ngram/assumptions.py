@@ -1,0 +1,94 @@
+"""What is taken for granted of a model that has no description, and what its n-grams suggest."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from lmtools.corpus.normalise import JAPANESE
+from lmtools.morphology.entries import WITH_POS
+from lmtools.ngram.description import Description, description_path
+from lmtools.ngram.model import BackoffModel
+from lmtools.runtime.files import PathLike
+from lmtools.runtime.native import Array
+from lmtools.settings import Unit
+from lmtools.symbols import MARKERS, is_filler, surface_of
+
+# Each is far commoner than its mirror image, in words or in characters.
+_USUAL_PAIRS = (
+    "まし た", "ませ ん", "し て", "て い", "あり ます", "い ます", "と いう", "で は", "に は", "こと が", "です ね",
+    "ん です", "れ て", "で あり", "ま す", "で す", "こ と", "っ て", "of the", "in the", "to the", "it is",
+)  # fmt: skip
+# In log10.
+_CLEAR_DIFFERENCE = 0.5
+# Fewer words may all be short by chance.
+_LEAST_CHARACTERS = 20
+_UNIT_NAMES = {"surface": "words", "pos": "words with their POS", "char": "characters"}
+_log = logging.getLogger(__name__)
+
+
+def unit_of(vocabulary: Sequence[str]) -> Unit:
+    """The unit that these words seem to have."""
+    words = [word for word in vocabulary if word not in MARKERS and not is_filler(word)]
+    if 2 * sum(bool(WITH_POS.fullmatch(word)) for word in words if "+" in word) > len(words):
+        return "pos"
+    are_characters = all(len(word) == 1 for word in words)
+    if are_characters and len(JAPANESE.findall("".join(words))) >= _LEAST_CHARACTERS:
+        return "char"
+    return "surface"
+
+
+def seems_backward(model: BackoffModel) -> bool | None:
+    """By the order in which it prefers some common pairs of words. None if they do not tell."""
+    ids = {surface_of(word): number for word, number in reversed(model.ids.items()) if not is_filler(word)}
+    pairs = [pair for pair in map(str.split, _USUAL_PAIRS) if all(word in ids for word in pair)]
+    rows = np.array([[ids[word] for word in pair] for pair in pairs], np.uint32).reshape(-1, 2)
+
+    def attraction(bigrams: Array) -> Array:
+        return np.asarray(model.score(bigrams)[0] - model.score(bigrams[:, 1:])[0])
+
+    leads = attraction(rows) - attraction(rows[:, ::-1])
+    forward = int((leads > _CLEAR_DIFFERENCE).sum())
+    backward = int((leads < -_CLEAR_DIFFERENCE).sum())
+    if max(forward, backward) < 2 * min(forward, backward) + 3:
+        return None
+    return backward > forward
+
+
+def _direction(is_backward: bool) -> str:
+    return "backward" if is_backward else "forward"
+
+
+def with_assumptions(
+    path: PathLike, description: Description, model: BackoffModel | None, unit: Unit | None, reverse: bool
+) -> Description:
+    """The description with the unit and direction that will be used. Warns unless those are known to be right.
+
+    Args:
+        path: The model's file.
+        description: What was found beside it.
+        model: Its n-grams, if they can be looked at.
+        unit: The user's choice, if any.
+        reverse: Whether the user says that it runs backward.
+    """
+    built = description.settings
+    is_described = "unit" in built and "reverse" in built
+    guessed_unit = unit_of(model.vocabulary) if model and "unit" not in built else "surface"
+    unit = unit or built.get("unit", guessed_unit)
+    reverse = reverse or built.get("reverse", False)
+    # Version 1 has no checksum, and the two models of a pair have the same sizes.
+    is_doubtful = not is_described or description.checksum is None
+    contradicts = is_doubtful and model is not None and seems_backward(model) == (not reverse)
+
+    if not is_described:
+        message = "%s: has no description (%s), so it is taken to be a model of %s that runs %s"
+        _log.warning(message, path, description_path(path), _UNIT_NAMES[unit], _direction(reverse))
+    elif unit != built["unit"]:
+        _log.warning("%s: was built with --unit %s, and is used with %s", path, built["unit"], unit)
+    elif reverse != built["reverse"]:
+        _log.warning("%s: was built without --reverse, and is used with it", path)
+    if contradicts:
+        remedy = "put its own .json beside it" + ("" if reverse else ", or give --reverse where there is one")
+        _log.warning("%s: its bigrams seem to run %s; %s", path, _direction(not reverse), remedy)
+    return replace(description, settings=built | {"unit": unit, "reverse": reverse})

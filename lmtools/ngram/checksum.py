@@ -1,0 +1,44 @@
+"""What ties a description to its model: a CRC of the ARPA text, as UTF-8 with LF and without compression."""
+
+import zlib
+from collections.abc import Iterable, Iterator
+
+from lmtools.corpus.text_file import TextFile
+from lmtools.runtime.files import PathLike
+
+
+class Checksum:
+    """Takes a text in pieces. However it is cut, `str` gives the same."""
+
+    def __init__(self) -> None:
+        self._value = 0
+
+    def __str__(self) -> str:
+        return f"{self._value:08x}"
+
+    def add(self, piece: bytes) -> None:
+        self._value = zlib.crc32(piece, self._value)
+
+    def watching(self, pieces: Iterable[bytes]) -> Iterator[bytes]:
+        """The same pieces, each added as it passes."""
+        for piece in pieces:
+            self.add(piece)
+            yield piece
+
+
+def checksum_of_text(path: PathLike) -> str:
+    """That of an ARPA file, without parsing it."""
+    checksum = Checksum()
+    with TextFile(path) as file:
+        for block in file.blocks():
+            checksum.add(block.data)
+    return str(checksum)
+
+
+def checksum_of_bytes(path: PathLike) -> str:
+    """That of any file as it is."""
+    checksum = Checksum()
+    with open(path, "rb") as stream:
+        for piece in iter(lambda: stream.read(1 << 20), b""):
+            checksum.add(piece)
+    return str(checksum)

@@ -1,0 +1,127 @@
+"""Text that is scored line by line.
+
+The stages drop what is empty. So each line is closed with a word that no text holds, and keeps its number by that.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from lmtools.corpus.detection import read_source
+from lmtools.corpus.document import Document, Mark, Part, Passage, SplitDocument
+from lmtools.corpus.formats.text import whole_document
+from lmtools.corpus.known_formats import Format
+from lmtools.corpus.source import Source
+from lmtools.corpus.text_file import Block
+from lmtools.evaluation.scorers import ArrayScorer
+from lmtools.evaluation.token_stream import lay_out, mirrored_tokens
+from lmtools.gaps.methods import gaps_of
+from lmtools.morphology.words import Words
+from lmtools.pipeline.scoring import ScoreOptions
+from lmtools.pipeline.sharding import ShardReader
+from lmtools.runtime.native import Array
+from lmtools.symbols import BOS_ID, EOS_ID, MARKERS
+
+# Unicode sets this character aside for a program's own use.
+_CLOSING_WORD = "\ufdd0"
+
+
+def closed(line: Document) -> Document:
+    """A document that `Lines.of` takes for one line."""
+    return replace(line, parts=(*line.parts, Mark("word", _CLOSING_WORD)), continues=False)
+
+
+def _lines_of(document: Document) -> Iterator[Document]:
+    lines: list[list[Part]] = [[]]
+    for part in document.parts:
+        first, *others = part.split("\n") if isinstance(part, str) else [part]
+        lines[-1].append(first)
+        lines += [[other] for other in others]
+    return (replace(document, parts=tuple(parts)) for parts in lines if any(parts))
+
+
+def _closed_passages(source: Source, form: Format, passages: Iterable[Passage]) -> Iterator[Passage]:
+    # Short lines look like wrapped text, but each is to have its row.
+    is_raw = form.name == "text" or (form.name == "wrapped" and not source.options.format)
+    if is_raw or form.name == "split":
+        kind = Document if is_raw else SplitDocument
+        for _, line in source.lines():
+            yield closed(kind(whole_document(line, source.dropped).parts))
+        return
+    for passage in passages:
+        if isinstance(passage, Block):
+            data = passage.data.replace(_CLOSING_WORD.encode(), b"")
+            yield replace(passage, data=data.replace(b"\n", f" {_CLOSING_WORD}\n".encode()))
+        else:
+            yield from map(closed, _lines_of(passage))
+
+
+@dataclass(frozen=True)
+class LineReader(ShardReader):
+    """Makes a document of each line. `line_counts` gains the number of lines of each file that is read."""
+
+    line_counts: list[int] = field(default_factory=list)
+
+    def read(self, source: Source) -> tuple[Format, Iterator[Passage]]:
+        form, passages = read_source(source)
+        self.line_counts.append(0)
+
+        def counted() -> Iterator[Passage]:
+            for passage in _closed_passages(source, form, passages):
+                self.line_counts[-1] += passage.data.count(b"\n") if isinstance(passage, Block) else 1
+                yield passage
+
+        return form, counted()
+
+
+@dataclass(frozen=True)
+class Lines:
+    """Lines as a model's tokens, in the order in which they are read, each from <s> to </s>.
+
+    Attributes:
+        spellings: The markers, and then the words.
+        tokens: Indices of those.
+        bounds: Line k is `tokens[bounds[k] : bounds[k + 1]]`.
+    """
+
+    spellings: list[str]
+    tokens: Array
+    bounds: Array
+
+    @classmethod
+    def of(cls, words: Words, options: ScoreOptions, scorer: ArrayScorer) -> "Lines":
+        """The lines in the analysis of `closed` documents."""
+        is_closing = np.array([line == _CLOSING_WORD for line in words.entries.lines])[words.ids]
+        line_numbers = np.cumsum(is_closing)
+        bare, origins = words.keeping(~is_closing)
+        gaps = gaps_of(bare, options.methods.spoken)
+        tokens, places = lay_out(gaps, options.keeps_pauses(scorer))
+        line_of_word = line_numbers[origins[gaps.origins]]
+        lengths = np.bincount(line_of_word, np.diff(places), int(is_closing.sum())).astype(np.int64)
+
+        is_empty = lengths == 0
+        missing_at = np.repeat(np.cumsum(lengths)[is_empty], 2)
+        tokens = np.insert(tokens, missing_at, np.tile([BOS_ID, EOS_ID], int(is_empty.sum())))
+        lengths[is_empty] = 2
+        return cls([*MARKERS, *gaps.spellings], tokens, np.append(0, np.cumsum(lengths)))
+
+    def split(self, values: Array) -> list[Array]:
+        """Each line's part of an array that has a value for each token."""
+        return np.split(values, self.bounds[1:])[:-1]
+
+    def sums(self, values: Array) -> Array:
+        """Each line's sum of such an array."""
+        return np.add.reduceat(values, self.bounds[:-1], dtype=np.result_type(values, np.int64))
+
+    def spelled(self) -> list[list[str]]:
+        """The tokens of each line."""
+        return [tokens.tolist() for tokens in self.split(np.array(self.spellings, object)[self.tokens])]
+
+    def scores(self, scorer: ArrayScorer, *, reverse: bool) -> tuple[Array, Array]:
+        """log10 P of each token, and the order that gave it. The marker that the model starts from has 0."""
+        word_ids = scorer.word_ids(self.spellings)
+        if not reverse:
+            return scorer.plain_scores(word_ids, self.tokens)
+        logs, matched = scorer.plain_scores(word_ids, mirrored_tokens(self.tokens))
+        return logs[::-1], matched[::-1]
