@@ -41,7 +41,8 @@ class StoredCounts(NamedTuple):
 
 def _convert(counts: srilm_reading.TextCounts, path: Path) -> None:
     words, table = counts.words, counts.table
-    frequencies = np.bincount(table.words[:, -1], table.counts[:, 0] / ONE, len(words))
+    # Rounded, so that words which are equally frequent still tie for a place in the vocabulary.
+    frequencies = np.bincount(table.words[:, -1], table.counts[:, 0] / ONE, len(words)).round(5)
     census = Census(dict(zip(words, frequencies.tolist(), strict=True)))
     for marker in MARKERS:
         del census.frequencies[marker]
