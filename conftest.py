@@ -8,6 +8,9 @@ import pytest
 
 SAMPLE = Path(__file__).parent / "corpora" / "sample"
 
+# Before numba loads, here and in every process that a test starts. An index out of range then raises.
+os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
+
 
 @pytest.fixture(scope="session", autouse=True)
 def _private_cache(tmp_path_factory):

@@ -8,10 +8,21 @@ import logging
 import os
 import signal
 import sys
+import threading
 from collections.abc import Callable
-from typing import NoReturn
+from contextlib import suppress
+from typing import Any, NoReturn
 
 from lmtools.errors import LmtoolsError, UsageError
+from lmtools.runtime.cache_folders import redirect_caches_without_a_home
+from lmtools.runtime.limits import address_space_limit, fit_into_address_space, open_files_limit, own_peak
+
+_STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+# These load no library.
+_LIGHT_FLAGS = frozenset(("-h", "--help", "--version"))
+# Mapping the dictionary or a library may fail this far from the limit.
+_LARGEST_MAPPING = 512 << 20
+_FEW_OPEN_FILES = 64
 
 
 def _describe(error: OSError) -> str:
@@ -22,15 +33,45 @@ def _describe(error: OSError) -> str:
 
 
 def _fail(message: object, status: int) -> NoReturn:
-    print(f"lmtools: error: {message}", file=sys.stderr)
+    with suppress(OSError):
+        print(f"lmtools: error: {message}", file=sys.stderr)
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            # The terminal is gone. Python would try again as it exits, and change the status.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
     sys.exit(status)
 
 
-def _stop(number: int, _frame: object) -> NoReturn:
-    """Leave by an exception, so that temporary files and workers are cleared away. Once is enough."""
-    for name in ("SIGINT", "SIGTERM"):
-        signal.signal(getattr(signal, name), signal.SIG_IGN)
-    _fail("interrupted; no output was replaced by a partial one", 128 + number)
+class _Stopped(BaseException):
+    """Leaving by an exception clears temporary files and workers away."""
+
+
+class _Signals:
+    """Turns the first signal to stop into `_Stopped`. `received` is its number, or 0."""
+
+    def __init__(self) -> None:
+        self.received = 0
+        self._is_stopping = False
+        for number in _STOP_SIGNALS:
+            if signal.getsignal(number) != signal.SIG_IGN:
+                signal.signal(number, self._stop)
+        sys.unraisablehook = self._stop_again_if_swallowed
+
+    def _stop(self, number: int, _frame: object) -> None:
+        if not self._is_stopping:
+            self._is_stopping = True
+            self.received = number
+            raise _Stopped
+
+    def _stop_again_if_swallowed(self, unraisable: Any) -> None:
+        """Python drops an exception that is raised in a finaliser, or in a callback of the compiler."""
+        if unraisable.exc_type is _Stopped:
+            threading.Timer(0.05, os.kill, (os.getpid(), self.received)).start()
+            self._is_stopping = False
+        else:
+            sys.__unraisablehook__(unraisable)
 
 
 def _tune_the_interpreter() -> None:
@@ -52,25 +93,52 @@ def _set_up_streams() -> None:
     logging.getLogger("lmtools").addHandler(warnings)
 
 
-def _catch_signals() -> None:
-    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
-        number = getattr(signal, name, None)
-        if number and signal.getsignal(number) != signal.SIG_IGN:
-            signal.signal(number, _stop)
+def _limit_behind(error: Exception) -> str | None:
+    """A library that meets a limit seldom says so: it fails to load, or to start a thread, in its own words."""
+    code = error.errno if isinstance(error, OSError) else None
+    if code not in (None, errno.ENOMEM, errno.EAGAIN, errno.EMFILE):
+        return None
+    files = open_files_limit()
+    too_few_files = (
+        f"too many open files for the {files} that `ulimit -n` allows; raise it, or use fewer --jobs"
+    )
+    if code == errno.EMFILE:
+        return too_few_files
+    memory = address_space_limit()
+    is_memory_error = isinstance(error, MemoryError) or code == errno.ENOMEM
+    if memory and (is_memory_error or own_peak("VmPeak") + _LARGEST_MAPPING > memory):
+        return f"out of memory in the {memory >> 20:,} MiB that `ulimit -v` allows; raise it, or use fewer --jobs"
+    if is_memory_error:
+        return "out of memory; try a lower --memory, or fewer --jobs"
+    return too_few_files if files and files < _FEW_OPEN_FILES else None
+
+
+def _report(error: Exception) -> NoReturn:
+    """Exit with a message. An error that the user cannot mend is a bug, and keeps its traceback."""
+    if isinstance(error, LmtoolsError):
+        _fail(error, 2 if isinstance(error, UsageError) else 1)
+    limit = _limit_behind(error)
+    if limit:
+        _fail(limit, 1)
+    if isinstance(error, OSError):
+        _fail(_describe(error), 1)
+    raise error
 
 
 def run_as_process(command: Callable[[], object]) -> None:
     """Set the process up for a command, run it, and turn a failure into a message and an exit status."""
     _tune_the_interpreter()
     _set_up_streams()
-    _catch_signals()
+    redirect_caches_without_a_home()
+    signals = _Signals()
     try:
+        if _LIGHT_FLAGS.isdisjoint(sys.argv):
+            fit_into_address_space()
         command()
-    except UsageError as error:
-        _fail(error, 2)
-    except LmtoolsError as error:
-        _fail(error, 1)
-    except OSError as error:
-        _fail(_describe(error), 1)
-    except MemoryError:
-        _fail("out of memory; try a lower --memory, or fewer --jobs", 1)
+    except BaseException as error:
+        # Clearing up may fail in its turn, as a progress bar does without its terminal.
+        if signals.received:
+            _fail("interrupted; no output was replaced by a partial one", 128 + signals.received)
+        if isinstance(error, Exception):
+            _report(error)
+        raise

@@ -11,7 +11,7 @@ import tokenize
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from types import SimpleNamespace
 from typing import Any, BinaryIO
 
@@ -24,6 +24,8 @@ from lmtools.version import __version__
 
 MANIFEST = "manifest.json"
 MAX_MEMBER_BYTES = 4 << 30
+# No model comes near this, and sums of products of such values stay finite.
+_MAX_VALUE = 1e30
 _WORD_BREAK = re.compile(r"[\s\0]", re.ASCII)
 
 _DAMAGE = (
@@ -96,7 +98,7 @@ class ArchiveReader:
         return words
 
     def array(self, name: str, dtype: type, shape: tuple[int | None, ...]) -> NDArray[Any]:
-        """Load an array, which must have this type and shape (None is any length) and be finite."""
+        """Load an array, which must have this type and shape (None is any length) and no absurd value."""
         data = self._read(f"{name}.npy")
         stream = io.BytesIO(data)
         np.lib.format.read_magic(stream)
@@ -105,7 +107,10 @@ class ArchiveReader:
         require(all(wanted in (None, found) for wanted, found in zip(shape, found_shape, strict=True)), name)
         require(math.prod(found_shape) * found_type.itemsize == len(data) - stream.tell(), name)
         array = np.frombuffer(data, found_type, offset=stream.tell()).reshape(found_shape).copy()
-        require(found_type.kind != "f" or bool(np.isfinite(array).all()), name)
+        if found_type.kind == "f":
+            require(-_MAX_VALUE < array.min(initial=0) <= array.max(initial=0) < _MAX_VALUE, name)
+        if found_type.kind == "b":
+            require(array.view(np.uint8).max(initial=0) <= 1, name)
         return array
 
 
@@ -174,6 +179,13 @@ def read_archive(path: PathLike, kind: str, version: int) -> Iterator[ArchiveRea
         except _DAMAGE as error:
             message = f"is not an lmtools {kind} file, or is damaged ({error}); make it again"
             raise input_error(path, None, message) from error
+
+
+def manifest_of(path: PathLike) -> dict[str, Any]:
+    """The manifest of a stored file of any kind. Empty for another file, or a damaged one."""
+    with suppress(*_DAMAGE), zipfile.ZipFile(path) as archive:
+        return dict(ArchiveReader(archive).manifest)
+    return {}
 
 
 def is_archive(path: PathLike) -> bool:

@@ -5,6 +5,8 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
+from lmtools.runtime.limits import address_space_limit, own_peak
+
 # Measured peaks, with a margin: of the main process, and of an ordinary task.
 MAIN_BYTES = 290 << 20
 TASK_BYTES = 130 << 20
@@ -13,8 +15,9 @@ _log = logging.getLogger(__name__)
 
 
 def _safe_share() -> int:
-    """Half of what the machine, or the container, has."""
-    limits = []
+    """Half of what the machine, the container or `ulimit -v` allows."""
+    address_space = address_space_limit()
+    limits = [address_space] if address_space else []
     with suppress(AttributeError, ValueError, OSError):
         limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
     for path in _CGROUP_LIMITS:
@@ -23,22 +26,13 @@ def _safe_share() -> int:
     return min(limits, default=8 << 30) // 2
 
 
-def _own_peak() -> int:
-    """From Linux's own record, since getrusage also counts the process that started this one. 0 elsewhere."""
-    with suppress(OSError, IndexError):
-        status = Path("/proc/self/status").read_text()
-        kibibytes = status.split("VmHWM:")[1].split()[0]
-        return int(kibibytes) << 10
-    return 0
-
-
 class Budget:
     """`limit` is the user's, in bytes. A stage that needs more sets `held_bytes` and `task_bytes`."""
 
     def __init__(self, limit: int | None) -> None:
         self._limit = limit
         self._total = limit or _safe_share()
-        self._earlier_peak = _own_peak()
+        self._earlier_peak = own_peak("VmHWM")
         self.held_bytes = MAIN_BYTES
         self.task_bytes = TASK_BYTES
 
@@ -49,7 +43,7 @@ class Budget:
 
     def warn_if_passed(self) -> None:
         """Tell the user if this process alone went over their limit."""
-        peak = _own_peak()
+        peak = own_peak("VmHWM")
         if self._limit and peak > max(self._limit, self._earlier_peak):
             message = "this took %d MiB, more than --memory; one worker and the word list need that much"
             _log.warning(message, peak >> 20)

@@ -1,7 +1,6 @@
 """Writing outputs so that a failure leaves the earlier file whole."""
 
 import os
-import secrets
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -9,6 +8,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from lmtools.errors import LmtoolsError
+from lmtools.runtime.leftovers import DRAFT_SUFFIX, draft_in
 
 PathLike = str | os.PathLike[str]
 STANDARD_STREAM = "-"
@@ -46,19 +46,16 @@ def atomic_output(path: PathLike) -> Iterator[BinaryIO]:
             yield device
         return
     target = Path(path).resolve()
-    draft = target.with_name(f".{secrets.token_hex(6)}.lmtools-partial")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
-        with open(draft, "xb") as stream:
+        with draft_in(target.parent) as (draft, stream):
             yield stream
-        os.replace(draft, target)
+            stream.close()
+            os.replace(draft, target)
     except OSError as error:
-        if error.filename in (None, str(draft)):
+        if error.filename is None or str(error.filename).endswith(DRAFT_SUFFIX):
             error.filename = os.fspath(path)
         raise
-    finally:
-        if draft.exists():
-            draft.unlink()
 
 
 def write_text(path: PathLike, text: str, encoding: str = "utf-8") -> None:

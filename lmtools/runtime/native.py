@@ -1,6 +1,10 @@
 """Array types, and the numba set-up that the hot loops share."""
 
+import logging
+import multiprocessing
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -10,24 +14,58 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from lmtools.runtime.cache_folders import can_write, home_folder, made_private, stand_in_for_home
+
 Array = NDArray[Any]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # An odd constant with well-mixed bits (2^64 divided by the golden ratio), for multiplicative hashing.
 HASH_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
 
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
+_log = logging.getLogger(__name__)
 
-_OPTIONS = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False}
+
+def _folder_for_code() -> Path | None:
+    """What is cached there is later run, so it is the user's choice, the install itself, or a private folder."""
+    chosen = numba.config.CACHE_DIR
+    if chosen and can_write(Path(chosen).absolute()):
+        return Path(chosen).absolute()
+    in_install = Path(__file__).parent.parent / "__pycache__"
+    if can_write(in_install):
+        return in_install
+    return made_private(home_folder("XDG_CACHE_HOME", ".cache") / "lmtools-kernels") or stand_in_for_home()
+
+
+@cache
+def _kernel_cache() -> Path | None:
+    """numba would not tell a kernel with bounds checks from one without, so each kind has its folder."""
+    folder = _folder_for_code()
+    name = "checked-kernels" if numba.config.BOUNDSCHECK else "kernels"
+    if folder and can_write(folder / name):
+        return folder / name
+    if multiprocessing.parent_process() is None:
+        _log.warning(
+            "no folder can keep the compiled loops, so each run is slow to start; set NUMBA_CACHE_DIR"
+        )
+    return None
 
 
 def kernel(function: _Function) -> _Function:
     """Compile a loop that fills arrays given to it. It cannot allocate, so it needs no reference counts."""
-    return cast(_Function, numba.njit(**_OPTIONS)(function))
+    folder = _kernel_cache()
+    # numba reads this as it wraps a function. Other packages' functions keep the user's own setting.
+    users_folder = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder or "")
+    try:
+        return cast(_Function, numba.njit(**_OPTIONS, cache=folder is not None)(function))
+    finally:
+        numba.config.CACHE_DIR = users_folder
 
 
 def inlined(function: _Function) -> _Function:
     """A step of a kernel's inner loop. Passing its arrays would take longer than running it."""
-    options = {"cache": False, "forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return cast(_Function, numba.njit(**_OPTIONS | options)(function))
 
 

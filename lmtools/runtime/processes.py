@@ -9,13 +9,19 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Future
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from lmtools.errors import LmtoolsError
+from lmtools.runtime.limits import fit_into_address_space, open_files_limit, require_address_space
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 _MAX_RESTARTS = 2
+# The descriptors that the main process and the pool need, and those that each worker adds, with a margin.
+_FILES_FOR_THE_POOL, _FILES_PER_WORKER = 18, 2
+# The libraries and the dictionary take more than this. With much less, a worker dies as it starts.
+_LEAST_ADDRESS_SPACE = 768 << 20
 # loky would take the dictionary, as its pages come in, for a leak.
 _ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
 # Huge pages would make the unused ends of work arrays resident.
@@ -31,25 +37,52 @@ def _start_worker(parent: int) -> None:
             time.sleep(0.5)
         os._exit(1)
 
+    fit_into_address_space()
     gc.set_threshold(200_000)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def _terminal_signals_held() -> Iterator[None]:
+    """A terminal signals the whole group. Workers and loky's helpers that start in this block never hear it."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    earlier = signal.pthread_sigmask(signal.SIG_BLOCK, (signal.SIGHUP, signal.SIGINT))
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, earlier)
+
+
+def _within_open_files(count: int) -> int:
+    """A pool that runs out of descriptors fails in threads of its own, where nothing can catch it."""
+    limit = open_files_limit()
+    if limit is None:
+        return count
+    least = _FILES_FOR_THE_POOL + _FILES_PER_WORKER
+    if limit < least:
+        raise LmtoolsError(f"`ulimit -n` allows {limit} open files, and workers need {least}; raise it")
+    return min(count, (limit - _FILES_FOR_THE_POOL) // _FILES_PER_WORKER)
 
 
 class Processes:
     """Unlike the standard library's pools, loky's work from scripts that have no `__main__` guard."""
 
     def __init__(self, count: int) -> None:
-        self._count = count
+        require_address_space(_LEAST_ADDRESS_SPACE)
+        self._count = _within_open_files(count)
         self._restarts = 0
         self._pool = self._start()
 
     def _start(self) -> Any:
         from loky import ProcessPoolExecutor
 
-        return ProcessPoolExecutor(
-            self._count, initializer=_start_worker, initargs=(os.getpid(),), env=_ENVIRONMENT
-        )
+        with _terminal_signals_held():
+            return ProcessPoolExecutor(
+                self._count, initializer=_start_worker, initargs=(os.getpid(),), env=_ENVIRONMENT
+            )
 
     def close(self) -> None:
         self._pool.shutdown(wait=True, kill_workers=True)
@@ -65,7 +98,8 @@ class Processes:
     def _submit(self, task: Callable[[_Item], _Result], item: _Item) -> Future[_Result]:
         future: Future[_Result] = Future()
         try:
-            future = self._pool.submit(task, item)
+            with _terminal_signals_held():
+                future = self._pool.submit(task, item)
         except BrokenExecutor as error:
             future.set_exception(error)
         return future

@@ -1,6 +1,5 @@
 """What one command works with: a temporary folder and workers, both gone when it ends."""
 
-import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sized
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
@@ -12,6 +11,7 @@ from typing import TypeVar
 from lmtools.runtime.budget import Budget
 from lmtools.runtime.cluster import Cluster
 from lmtools.runtime.files import PathLike
+from lmtools.runtime.leftovers import temporary_folder
 from lmtools.runtime.processes import Processes
 from lmtools.runtime.progress import track
 from lmtools.runtime.tasks import available_cores, in_order
@@ -45,24 +45,13 @@ class Workspace(ExitStack):
         self._processes: Processes | None = None
         self._cluster: Cluster | None = None
         self._folder_numbers = count()
-        self._root = self._make_root(resources)
+        self._root = self.enter_context(temporary_folder(resources.temp_dir))
         if resources.scheduler:
             self._connect(resources.scheduler)
         self._threads = ThreadPoolExecutor(self.jobs)
         self.callback(self._threads.shutdown, cancel_futures=True)
         self.callback(self.release_processes)
         self.on_success(self.budget.warn_if_passed)
-
-    def _make_root(self, resources: Resources) -> Path:
-        if resources.temp_dir is not None:
-            Path(resources.temp_dir).mkdir(parents=True, exist_ok=True)
-        temporary = tempfile.TemporaryDirectory(
-            prefix="lmtools-",
-            dir=resources.temp_dir,
-            # A cluster's tasks may still be writing when an interrupted command clears the folder.
-            ignore_cleanup_errors=bool(resources.scheduler),
-        )
-        return Path(self.enter_context(temporary)).resolve()
 
     def _connect(self, scheduler: str) -> None:
         try:

@@ -1,4 +1,5 @@
 import os
+import pty
 import resource
 import signal
 import subprocess
@@ -15,7 +16,7 @@ def long_build(sample, write, tmp_path):
     write((sample / "text.txt").read_text("utf-8") * 1300)
     write("earlier", "lm.arpa")
 
-    def start(*options):
+    def start(*options, stderr=subprocess.PIPE):
         line = [
             sys.executable,
             "-m",
@@ -32,7 +33,7 @@ def long_build(sample, write, tmp_path):
         build = psutil.Popen(
             [*line, "--no-cache", *options],
             cwd=tmp_path,
-            stderr=subprocess.PIPE,
+            stderr=stderr,
             text=True,
             start_new_session=True,
         )
@@ -49,14 +50,85 @@ def assert_nothing_is_left(folder):
     assert (folder / "lm.arpa").read_text() == "earlier"
 
 
-def test_ctrl_c_leaves_the_earlier_output_and_nothing_else(long_build, tmp_path):
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGHUP])
+def test_a_signal_to_the_group_leaves_the_earlier_output_and_nothing_else(long_build, tmp_path, number):
     build, workers = long_build()
-    os.killpg(build.pid, signal.SIGINT)
-    error = build.communicate()[1]
-    assert (build.returncode, "Traceback" in error, "interrupted" in error) == (130, False, True)
+    os.killpg(build.pid, number)
+    (message,) = build.communicate()[1].splitlines()
+    assert (build.returncode, "interrupted" in message) == (128 + number, True)
     assert len(workers) == 2
     assert not psutil.wait_procs(workers, timeout=10)[1]
     assert_nothing_is_left(tmp_path)
+
+
+def test_a_terminal_that_goes_away_leaves_nothing_either(long_build, tmp_path):
+    window, terminal = pty.openpty()
+    build, workers = long_build(stderr=terminal)
+    os.close(terminal)
+    os.close(window)
+    # Once from the terminal, and once from the shell.
+    for _ in range(2):
+        os.killpg(build.pid, signal.SIGHUP)
+        time.sleep(0.01)
+    assert build.wait() == 128 + signal.SIGHUP
+    assert not psutil.wait_procs(workers, timeout=10)[1]
+    assert_nothing_is_left(tmp_path)
+
+
+def test_a_signal_that_a_finaliser_swallows_still_stops_the_command():
+    program = """
+import signal, time
+from lmtools.cli.process import run_as_process
+
+class Finalised:
+    def __del__(self):
+        signal.raise_signal(signal.SIGTERM)
+
+run_as_process(lambda: (Finalised() and None, time.sleep(20)))
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=False)
+    assert (done.returncode, done.stderr.count("\n")) == (128 + signal.SIGTERM, 1)
+
+
+def test_the_next_run_clears_what_a_killed_one_left(long_build, command, sample, tmp_path):
+    build, workers = long_build()
+    os.killpg(build.pid, signal.SIGKILL)
+    build.communicate()
+    psutil.wait_procs(workers, timeout=10)
+    assert any((tmp_path / "t").iterdir())
+    command("count", sample / "sentence.txt", "-o", "/dev/null", "--temp-dir", "t")
+    assert_nothing_is_left(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("flag", "kind", "amount"),
+    [
+        ("-v", resource.RLIMIT_AS, 200 << 20),
+        ("-v", resource.RLIMIT_AS, 650 << 20),
+        ("-v", resource.RLIMIT_AS, 800 << 20),
+        ("-n", resource.RLIMIT_NOFILE, 12),
+    ],
+)
+def test_a_limit_that_is_too_low_is_named(command, sample, write, tmp_path, flag, kind, amount):
+    write((sample / "text.txt").read_text("utf-8") * 1300)
+    write("earlier", "lm.arpa")
+    line = ["-q", "build", "input.txt", "-o", "lm.arpa", "--temp-dir", "t", "--no-cache"]
+    (tmp_path / "t").mkdir()
+    done = command(
+        *line, status=1, timeout=100, preexec_fn=lambda: resource.setrlimit(kind, (amount, amount))
+    )
+    (message,) = done.stderr.splitlines()
+    assert f"`ulimit {flag}`" in message
+    assert_nothing_is_left(tmp_path)
+
+
+def test_limits_that_leave_room_change_nothing(command, sample, sample_model, tmp_path):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30))
+        resource.setrlimit(resource.RLIMIT_NOFILE, (24, 24))
+
+    command("build", sample / "text.txt", "-o", "lm.arpa", "--cutoff", "0.3", preexec_fn=limit)
+    assert (tmp_path / "lm.arpa").read_bytes() == sample_model.read_bytes()
 
 
 def test_a_killed_worker_changes_nothing(long_build, command, tmp_path):

@@ -1,0 +1,144 @@
+"""Drafts and temporary folders that a later run can clear away if their process is killed.
+
+Each is locked for as long as it is in use. The system frees the lock however the process ends, so a free lock
+proves that it has ended, in whichever container it ran and whoever has its process id now. Not every shared file
+system shows one host the locks of another, so the name also says which host made it, and only that host judges.
+"""
+
+import hashlib
+import os
+import platform
+import re
+import secrets
+import shutil
+import stat
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import BinaryIO
+
+if sys.platform != "win32":
+    import fcntl
+
+_MARK = r"(?P<host>[0-9a-f]{8})-(?P<boot>[0-9a-f]{8})-[0-9a-f]{12}"
+DRAFT_SUFFIX = ".lmtools-partial"
+_DRAFT = re.compile(rf"\.{_MARK}{re.escape(DRAFT_SUFFIX)}")
+TEMPORARY_FOLDER = re.compile(rf"lmtools-{_MARK}")
+
+
+def _read(path: str) -> str:
+    with suppress(OSError):
+        return Path(path).read_text(errors="replace")
+    return ""
+
+
+@cache
+def _host_and_boot() -> tuple[str, str]:
+    """Containers differ in the first. They share the second, as they share the kernel that holds the locks."""
+    host = platform.node() + _read("/etc/machine-id")
+    boot = _read("/proc/sys/kernel/random/boot_id") or host
+    host_digest, boot_digest = (hashlib.sha256(os.fsencode(text)).hexdigest() for text in (host, boot))
+    return host_digest[:8], boot_digest[:8]
+
+
+def _new_mark() -> str:
+    host, boot = _host_and_boot()
+    return f"{host}-{boot}-{secrets.token_hex(6)}"
+
+
+def _was_made_here(name: re.Match[str], status: os.stat_result) -> bool:
+    host, boot = _host_and_boot()
+    predates_boot = status.st_mtime < time.time() - time.monotonic()
+    return name["boot"] == boot or (name["host"] == host and predates_boot)
+
+
+def _remove_if_abandoned(path: Path, name: re.Match[str]) -> None:
+    """Raises OSError if it is in use."""
+    status = path.lstat()
+    is_expected_kind = stat.S_ISREG if name.re is _DRAFT else stat.S_ISDIR
+    if not (is_expected_kind(status.st_mode) and status.st_uid == os.geteuid()):
+        return
+    if not _was_made_here(name, status):
+        return
+    descriptor = os.open(path, os.O_RDONLY | os.O_NOFOLLOW | os.O_NONBLOCK)
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_SH | fcntl.LOCK_NB)
+        if name.re is _DRAFT:
+            path.unlink()
+        else:
+            shutil.rmtree(path)
+    finally:
+        os.close(descriptor)
+
+
+def clear_leftovers(folder: Path) -> None:
+    """Remove from a folder the drafts and temporary folders of this user's dead processes on this host."""
+    if sys.platform == "win32":
+        return
+    with suppress(OSError):
+        for entry in os.listdir(folder):
+            name = _DRAFT.fullmatch(entry) or TEMPORARY_FOLDER.fullmatch(entry)
+            if name:
+                with suppress(OSError):
+                    _remove_if_abandoned(folder / entry, name)
+
+
+@lru_cache(maxsize=256)
+def _clear_once(folder: Path) -> None:
+    """The cache gets a file for each shard, and is too long to list each time."""
+    # What is in a temporary folder goes with it.
+    if not any(map(TEMPORARY_FOLDER.fullmatch, folder.parts)):
+        clear_leftovers(folder)
+
+
+def _hold(path: Path, descriptor: int, holding: ExitStack) -> bool:
+    """Lock what was just made until `holding` ends. False if another run cleared it in the moment before."""
+    holding.callback(os.close, descriptor)
+    # Where locks do not work, no other run can take one either, and so none clears anything.
+    with suppress(OSError):
+        fcntl.flock(descriptor, fcntl.LOCK_EX)
+    return path.exists()
+
+
+@contextmanager
+def draft_in(folder: Path) -> Iterator[tuple[Path, BinaryIO]]:
+    """A new hidden file, and its open stream. It is removed when the block ends, unless it was renamed."""
+    _clear_once(folder)
+    while True:
+        path = folder / f".{_new_mark()}{DRAFT_SUFFIX}"
+        with ExitStack() as holding:
+            holding.callback(path.unlink, missing_ok=True)
+            stream = holding.enter_context(open(path, "xb"))
+            # The copy keeps the lock from when the stream is closed until the file has its name.
+            if sys.platform == "win32" or _hold(path, os.dup(stream.fileno()), holding):
+                yield path, stream
+                return
+
+
+@contextmanager
+def temporary_folder(parent: str | os.PathLike[str] | None = None) -> Iterator[Path]:
+    """A new folder for this user alone, which is removed when the block ends.
+
+    Args:
+        parent: Where to make it, if not among the system's temporary files. It is made if need be.
+    """
+    parent = Path(parent or tempfile.gettempdir())
+    parent.mkdir(parents=True, exist_ok=True)
+    clear_leftovers(parent)
+    while True:
+        path = parent.resolve() / f"lmtools-{_new_mark()}"
+        with ExitStack() as holding:
+            # A cluster's tasks may still be writing in it. What stays is cleared by a later run.
+            holding.callback(shutil.rmtree, path, ignore_errors=True)
+            path.mkdir(0o700)
+            try:
+                is_held = sys.platform == "win32" or _hold(path, os.open(path, os.O_RDONLY), holding)
+            except FileNotFoundError:
+                is_held = False
+            if is_held:
+                yield path
+                return

@@ -1,0 +1,100 @@
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import lmtools
+from lmtools.counts.table import _follow
+from lmtools.runtime.cache_folders import made_private
+
+KERNEL = """
+import numpy as np
+from lmtools.runtime.native import kernel
+
+@kernel
+def read(array, place):
+    return array[place]
+
+# The memory past the end of this view is valid.
+print(read(np.arange(4)[:2], 3))
+"""
+
+
+def python(*arguments, **options):
+    return subprocess.run(
+        [sys.executable, *map(str, arguments)], capture_output=True, text=True, check=False, **options
+    )
+
+
+def test_an_index_out_of_range_raises_in_the_tests():
+    keys, order = np.array([3], np.uint64), np.zeros(4, np.int32)
+    with pytest.raises(IndexError):
+        _follow(keys, 2, order[:1], np.zeros(1, np.int32))
+
+
+def test_checked_and_unchecked_kernels_are_cached_apart(write, tmp_path):
+    program = write(KERNEL, "program.py")
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    assert python(program, env=environment | {"NUMBA_BOUNDSCHECK": "0"}).stdout == "3\n"
+    assert "IndexError" in python(program, env=environment).stderr
+    assert len(list(tmp_path.rglob("*.nbc"))) == 2
+
+
+@pytest.fixture
+def homeless(tmp_path):
+    """Run lmtools where neither the install nor a home can be written, even by root."""
+    install = tmp_path / "install" / "lmtools"
+    shutil.copytree(Path(lmtools.__file__).parent, install, ignore=shutil.ignore_patterns("__pycache__"))
+    for folder in {path.parent for path in install.rglob("*.py")}:
+        (folder / "__pycache__").touch()
+    for name in ("temp", "work"):
+        (tmp_path / name).mkdir()
+    # With a user that the system does not know, `~` stays as it is.
+    environment = {"HOME": "~", "PYTHONPATH": str(install.parent), "TMPDIR": str(tmp_path / "temp")}
+
+    def run(code):
+        program = f"from lmtools.cli.process import run_as_process\ndef command():\n {code}\nrun_as_process(command)"
+        done = python("-c", program, cwd=tmp_path / "work", env=environment)
+        assert done.returncode == 0, done.stderr
+        assert os.listdir(tmp_path / "work") == []
+        return done
+
+    return run
+
+
+USE_A_KERNEL = "from lmtools.counts import table; print(table.is_strictly_sorted(table.np.eye(2)))"
+
+
+def test_without_a_home_all_caches_go_to_one_private_folder(homeless, tmp_path):
+    others = "from lmtools.pipeline.cache import usual_folder; import matplotlib; print(usual_folder())"
+    done = homeless(f"{USE_A_KERNEL}; {others}")
+    (private,) = (tmp_path / "temp").iterdir()
+    assert (done.stdout.split(), done.stderr) == (["False", str(private / "lmtools")], "")
+    assert private.stat().st_mode & 0o777 == 0o700
+    assert any(private.rglob("*.nbc"))
+    assert (private / "matplotlib").is_dir()
+
+
+def test_a_folder_that_others_can_write_to_is_not_used(homeless, tmp_path):
+    planted = tmp_path / "temp" / f"lmtools-cache-{os.geteuid()}"
+    planted.mkdir()
+    planted.chmod(0o777)
+    done = homeless(USE_A_KERNEL)
+    assert (done.stdout, "set NUMBA_CACHE_DIR" in done.stderr) == ("False\n", True)
+    assert os.listdir(planted) == []
+
+
+def test_a_private_folder_is_no_link_and_cannot_be_swapped(tmp_path, monkeypatch):
+    assert made_private(tmp_path / "shared" / "own") == tmp_path / "shared" / "own"
+    (tmp_path / "link").symlink_to("shared/own")
+    assert made_private(tmp_path / "link") is None
+    (tmp_path / "shared").chmod(0o777)
+    assert made_private(tmp_path / "shared" / "own") is None
+    (tmp_path / "shared").chmod(0o1777)
+    assert made_private(tmp_path / "shared" / "own") is not None
+    monkeypatch.setattr(os, "geteuid", lambda: os.getuid() + 1)
+    assert made_private(tmp_path / "shared" / "own") is None
