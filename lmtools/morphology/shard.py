@@ -1,5 +1,6 @@
 """One shard's passages to words, and those words on disk."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,7 +9,7 @@ from lmtools.corpus.document import Document, Passage
 from lmtools.corpus.text_file import Block
 from lmtools.corpus.user_dictionary import UserDictionary
 from lmtools.morphology.analysis import analyse_documents
-from lmtools.morphology.entries import Entries
+from lmtools.morphology.entries import START_ENTRY, Entries
 from lmtools.morphology.tokens import analyse_tokens
 from lmtools.morphology.words import Words
 from lmtools.runtime.archive import read_archive, require, write_archive
@@ -17,6 +18,10 @@ from lmtools.runtime.files import PathLike
 KIND = "analysed text"
 # Version 1 has no grammar in its entries, and no brackets or questions in its flags.
 FORMAT_VERSION = 2
+# A line of `Entries`: a word, perhaps with its POS and reading, and then perhaps its grammar.
+_FIELD = r"[^\x00\t-\r\x1e\x1f ]"
+_ENTRY = rf"{_FIELD}+(?:\x1f{_FIELD}*\x1f[^\t\n\r\x1e\x1f]*(?:\x1e[^\t\n\x1e\x1f]*)?)?"
+_BAD_ENTRY = re.compile(rf"\n(?!{_ENTRY}\n|\Z)")
 
 
 def analyse(passages: Sequence[Passage], terms: UserDictionary) -> Words:
@@ -42,10 +47,15 @@ def load_words(path: PathLike) -> Words:
     """The words that `save_words` wrote to `path`."""
     with read_archive(path, KIND, FORMAT_VERSION) as archive:
         entries = Entries(archive.text("entries.txt"))
+        require(entries.text.partition("\n")[0] == START_ENTRY.line, "entries")
+        require(not _BAD_ENTRY.search(f"\n{entries.text}\n"), "entries")
         ids = archive.array("ids", np.int32, (None,))
         require(not len(ids) or 0 <= ids.min() <= ids.max() < len(entries), "ids")
         pauses = np.zeros(len(ids), np.float32)
         marked = archive.array("pause_positions", np.int32, (None,))
-        pauses[marked] = archive.array("pauses", np.float32, marked.shape)
+        chances = archive.array("pauses", np.float32, marked.shape)
+        require(marked.min(initial=0) >= 0, "pauses")
+        require(0 <= chances.min(initial=0) <= chances.max(initial=0) <= 1, "pauses")
+        pauses[marked] = chances
         flags = archive.array("flags", np.uint8, ids.shape)
         return Words(entries, ids, flags, pauses)

@@ -61,9 +61,21 @@ def without_empty_orders(model: BackoffModel) -> BackoffModel:
     return replace(model, orders=[ngrams for ngrams in model.orders if len(ngrams)])
 
 
+def _within_range(ngrams: Ngrams) -> Ngrams:
+    """With the values that would be written: infinite ones would turn into NaN in sums and differences."""
+    is_probability = (
+        NEVER <= ngrams.log_probabilities.min(initial=0) <= ngrams.log_probabilities.max(initial=0) <= 0
+    )
+    if is_probability and np.abs(ngrams.log_backoffs).max(initial=0) <= -NEVER:
+        return ngrams
+    logs = np.clip(ngrams.log_probabilities, NEVER, 0)
+    return Ngrams(ngrams.words, logs, np.clip(ngrams.log_backoffs, NEVER, -NEVER))
+
+
 def well_formed(model: BackoffModel, min_order: int = 1) -> BackoffModel:
     """The same probabilities, sorted, with every prefix and suffix listed and <s> at -99. Unreachable n-grams go."""
     start, end = model.ids[BOS], model.ids[EOS]
+    model = replace(model, orders=list(map(_within_range, model.orders)))
     unigrams = replace(model.orders[0], log_probabilities=model.orders[0].log_probabilities.copy())
     unigrams.log_probabilities[start] = NEVER
     orders: list[Ngrams] = []

@@ -18,7 +18,7 @@ from lmtools.runtime.files import write_text
 from lmtools.runtime.spill import Spilled
 from lmtools.version import __version__
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def fingerprint(facts: object, files: Iterable[Path]) -> str:
@@ -29,9 +29,10 @@ def fingerprint(facts: object, files: Iterable[Path]) -> str:
     return digest.hexdigest()[:40]
 
 
-def _checksum(path: Path) -> int:
-    checksum = 0
-    with open(path, "rb") as stream:
+def _checksum(run: Run) -> int:
+    """Of the counts and of how they are laid out, since kernels trust both."""
+    checksum = zlib.crc32(json.dumps([run.arrays.layout, run.shape]).encode())
+    with open(run.arrays.path, "rb") as stream:
         for block in iter(partial(stream.read, 1 << 18), b""):
             checksum = zlib.crc32(block, checksum)
     return checksum
@@ -49,7 +50,7 @@ class Checkpoints:
             for number, run in enumerate(runs):
                 (self.folder / f"{key}-{number}").unlink(missing_ok=True)
                 os.link(run.arrays.path, self.folder / f"{key}-{number}")
-            listed = [(run.arrays.layout, run.shape, _checksum(run.arrays.path)) for run in runs]
+            listed = [(run.arrays.layout, run.shape, _checksum(run)) for run in runs]
             write_text(self.folder / key, json.dumps({"format_version": FORMAT_VERSION, "runs": listed}))
 
     def take(self, key: str, target: Path) -> list[Run] | None:
@@ -60,9 +61,11 @@ class Checkpoints:
             for number, (layout, shape, checksum) in enumerate(listed):
                 path = Path(f"{target}-{number}")
                 os.link(self.folder / f"{key}-{number}", path)
-                if _checksum(path) != checksum:
-                    return None
                 arrays = tuple((offset, kind, tuple(sizes)) for offset, kind, sizes in layout)
-                runs.append(Run(Spilled(path, arrays), tuple(shape)))
-            return runs
+                run = Run(Spilled(path, arrays), tuple(shape))
+                if _checksum(run) != checksum:
+                    return None
+                runs.append(run)
+            # An empty list has no checksum to vouch for it.
+            return runs or None
         return None

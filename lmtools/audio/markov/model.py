@@ -5,7 +5,7 @@ from typing import get_args
 
 import numpy as np
 
-from lmtools.audio.markov.fms import FRAMES
+from lmtools.audio.markov.fms import BANDS, FRAMES
 from lmtools.audio.markov.patterns import Patterns
 from lmtools.runtime.archive import read_archive, require, write_archive
 from lmtools.runtime.files import PathLike
@@ -65,6 +65,7 @@ class MarkovModel:
             components, size = whiteners.shape[2:]
             expected_size = 2 * components if is_paired else components
             require(labels and distance in get_args(FrameDistance) and 0 < size == expected_size, "patterns")
+            require(components < BANDS, "patterns")
             means = archive.array("means", np.float64, (len(labels), frames, size))
             constants = archive.array("constants", np.float64, (len(labels), frames))
             return cls(labels, Patterns(distance, means, whiteners, constants))

@@ -7,13 +7,13 @@ from dataclasses import replace
 from lmtools.corpus.document import Document
 from lmtools.corpus.formats.kaldi_text import plain_word
 from lmtools.corpus.source import Source
-from lmtools.corpus.speech.timed import Segment, picked_documents, seconds
+from lmtools.corpus.speech.timed import Segment, check_times, picked_documents, seconds
 
 _ROW = re.compile(
     r"""
     \s* \S+ \s+                             # utterance
     (?: [A-Z] | [0-9]{1,2} ) \s+            # channel
-    (?: [0-9]+ (?:\.[0-9]+)? \s+ ){2}       # start and duration
+    (?: -? [0-9]+ (?:\.[0-9]+)? \s+ ){2}    # start and duration
     \S+                                     # word
     (?: \s+ (?: [-0-9.]+ | NA ) )? \s*      # confidence
     """,
@@ -35,7 +35,9 @@ def segments(source: Source) -> Iterator[Segment]:
             raise source.error(number, message)
         start = seconds(source, fields[2], number)
         duration = seconds(source, fields[3], number)
-        yield Segment(start, start + duration, fields[4], number, speaker=fields[1], recording=fields[0])
+        segment = Segment(start, start + duration, fields[4], number, speaker=fields[1], recording=fields[0])
+        check_times(source, segment)
+        yield segment
 
 
 def read(source: Source) -> Iterator[Document]:

@@ -25,6 +25,8 @@ _SILENCE = frozenset(
 _NOISE = re.compile(r"\[[^\[\]\s]{1,20}\]")
 _FOREIGN_WORD = re.compile(r"\w+(?:['’.-]\w+)*-?")
 LONGEST_WORD_SECONDS = 1.0
+# More than any clock gives, even in steps of 100 ns. Sums and squares of times stay finite.
+_MAX_TIME = 1e18
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,7 +49,7 @@ def seconds(source: TextFile, value: object, line: int | None) -> float:
         fields = [math.nan]
     seconds_first = reversed(fields[:3])
     total = sum(field * 60**place for place, field in enumerate(seconds_first))
-    if len(fields) > 3 or not math.isfinite(total):
+    if len(fields) > 3 or not abs(total) < _MAX_TIME:
         raise source.error(line, f"{str(value)[:30]!r} is not a time; write seconds, as in 1.25")
     return float(total)
 

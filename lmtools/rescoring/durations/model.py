@@ -10,7 +10,7 @@ from lmtools.rescoring.durations.phone_table import PhoneTable
 from lmtools.rescoring.durations.questions import ASKED, QUESTIONS, VALUES, WORD_ATTRIBUTES
 from lmtools.rescoring.durations.samples import samples_of
 from lmtools.rescoring.durations.tree import LEAF, SUMS, Tree
-from lmtools.runtime.archive import read_archive, require, write_archive
+from lmtools.runtime.archive import number, read_archive, require, write_archive
 from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array
 
@@ -63,5 +63,6 @@ class DurationModel:
             tree = Tree(questions, yes, archive.array("sums", np.float64, (len(yes), SUMS)))
             overall = archive.array("overall", np.float64, (TERMS,))
             baselines = Baselines(overall, archive.array("by_context", np.float64, (VALUES**3, TERMS)))
-            require(0 <= archive.manifest["usual_vowel_ms"] < 1e9, "vowel length")
-            return cls(tree, baselines, float(archive.manifest["usual_vowel_ms"]))
+            require(tree.sums[:, 0].min() >= 0, "numbers of phones")
+            usual_vowel = number(archive.manifest["usual_vowel_ms"], "vowel length", 0, 1e9)
+            return cls(tree, baselines, usual_vowel)

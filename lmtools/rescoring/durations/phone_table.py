@@ -11,6 +11,9 @@ from lmtools.rescoring.nbest.hypothesis import NO_WORD
 from lmtools.rescoring.parts_of_speech import OTHER_POS
 from lmtools.runtime.native import Array
 
+# A longer phone has times that are not in seconds.
+LONGEST_PHONE = 1e5
+
 
 @dataclass(frozen=True)
 class PhoneTable:

@@ -15,7 +15,7 @@ import numpy as np
 from lmtools.errors import input_error
 from lmtools.rescoring.durations.model import DurationModel
 from lmtools.rescoring.durations.phone_set import PHONE_IDS, UnknownPhoneError
-from lmtools.rescoring.durations.phone_table import PhoneTable, PhoneTableBuilder
+from lmtools.rescoring.durations.phone_table import LONGEST_PHONE, PhoneTable, PhoneTableBuilder
 from lmtools.rescoring.durations.samples import samples_of
 from lmtools.rescoring.nbest.hypothesis import Hypothesis, NBest
 from lmtools.rescoring.nbest.inputs import Lists
@@ -82,11 +82,17 @@ def _lacks_phone_words(hypothesis: Hypothesis) -> bool:
     return bool(hypothesis.words) and max(hypothesis.phone_words, default=-1) < 0
 
 
+def _has_possible_durations(hypothesis: Hypothesis) -> bool:
+    return min(hypothesis.durations) >= 0 and max(hypothesis.durations) < LONGEST_PHONE
+
+
 def _obstacle(hypotheses: Sequence[Hypothesis], *, needs_words: bool) -> str | None:
     if not hypotheses:
         return "the search failed"
     if not all(hypothesis.durations for hypothesis in hypotheses):
         return "no phone alignment (Julius needs -palign, and Kaldi phones.ctm)"
+    if not all(map(_has_possible_durations, hypotheses)):
+        return "a phone ends before it starts, or its times are not in seconds"
     if any(hypothesis.acoustic is None for hypothesis in hypotheses):
         return "no acoustic score"
     if needs_words and any(map(_lacks_phone_words, hypotheses)):

@@ -170,7 +170,7 @@ def samples_of(table: PhoneTable, usual_vowel: float) -> Samples:
     _rates(starts, vowels, table.milliseconds, usual_vowel, rates)
 
     attributes = np.zeros((len(rates), ATTRIBUTES), np.uint8)
-    attributes[:, [UTTERANCE_RATE, LOCAL_RATE]] = np.minimum(np.ceil(rates / RATE_STEP), VALUES - 1)
+    attributes[:, [UTTERANCE_RATE, LOCAL_RATE]] = np.clip(np.ceil(rates / RATE_STEP), 0, VALUES - 1)
     attributes[:, PHONE] = table.phones
     attributes[:, POS] = table.pos
     _positions(starts, table.phones, table.words, attributes)

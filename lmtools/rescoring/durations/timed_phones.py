@@ -14,7 +14,7 @@ from lmtools.corpus.source import Source
 from lmtools.corpus.speech.timed import Segment, seconds
 from lmtools.errors import input_error
 from lmtools.rescoring.durations.phone_set import PHONE_IDS, SILENCE, UnknownPhoneError
-from lmtools.rescoring.durations.phone_table import PhoneTable, PhoneTableBuilder, join_tables
+from lmtools.rescoring.durations.phone_table import LONGEST_PHONE, PhoneTable, PhoneTableBuilder, join_tables
 from lmtools.rescoring.durations.word_alignment import words_from_text
 from lmtools.rescoring.nbest.hypothesis import NO_WORD, spans_of, words_by_time
 from lmtools.rescoring.parts_of_speech import POS_IDS, pos_ids
@@ -25,7 +25,6 @@ _HTK_UNITS = 1e7
 _LABEL_LINE = re.compile(r"\s*[0-9.]+\s+[0-9.]+\s+\S+.*")
 # A longer gap between two phones is a silence that the aligner left out.
 _LONGEST_GAP = 0.02
-_LONGEST_PHONE = 1e5
 
 
 class _Row(NamedTuple):
@@ -145,7 +144,7 @@ def _add_utterance(builder: PhoneTableBuilder, source: Source, rows: list[_Row],
     word_starts: list[_Row] = []
     last = None
     for row in sorted(rows, key=lambda row: row.start):
-        if not 0 <= row.end - row.start < _LONGEST_PHONE:
+        if not 0 <= row.end - row.start < LONGEST_PHONE:
             raise source.error(row.line, "the phone ends before it starts, or its times are not in seconds")
         if last and row.start - last.end > _LONGEST_GAP:
             phones.append(SILENCE)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from lmtools.rescoring.selection.disputes import CLASSES, LANGUAGE_FEATURES, LEAD, POS_FEATURES
-from lmtools.runtime.archive import read_archive, require, write_archive
+from lmtools.runtime.archive import number, read_archive, require, write_archive
 from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array
 
@@ -43,7 +43,7 @@ def _fit_language(logs: Array, labels: Array) -> Array:
 
 def _language_settings(manifest: Mapping[str, Any]) -> tuple[float, bool]:
     """A stored selector's `lm_weight` and `has_lm`. In version 1, a weight of 0 stood for no model."""
-    weight = float(manifest["lm_weight"])
+    weight = number(manifest["lm_weight"], "lm_weight")
     if manifest["format_version"] == 1:
         return weight or _FIRST_KALDI_WEIGHT, weight != 0
     require(isinstance(manifest["has_lm"], bool), "has_lm")
@@ -135,4 +135,5 @@ class Selector:
             coefficients = archive.array("coefficients", np.float64, (len(support),))
             line = archive.array("line", np.float64, (3,))
             manifest = archive.manifest
-            return cls(support, coefficients, float(manifest["bias"]), line, *_language_settings(manifest))
+            bias = number(manifest["bias"], "bias")
+            return cls(support, coefficients, bias, line, *_language_settings(manifest))
