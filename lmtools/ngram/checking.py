@@ -10,7 +10,7 @@ from lmtools.ngram.arpa_lines import JULIUS_LINE_BYTES, LONG_LINES, SPACES_FOR_T
 from lmtools.ngram.arpa_reading import ArpaForm
 from lmtools.ngram.model import NEVER, BackoffModel
 from lmtools.ngram.sums import context_totals
-from lmtools.ngram.well_formed import has_inner_marker
+from lmtools.ngram.well_formed import distinct_rows, has_inner_marker
 from lmtools.runtime.native import Array
 from lmtools.runtime.results import Result
 from lmtools.settings import MAX_ORDER
@@ -18,6 +18,8 @@ from lmtools.symbols import BOS, EOS, RESERVED
 
 JULIUS, KALDI, KENLM = EVERY_DECODER = ("Julius", "Kaldi", "KenLM")
 JULIUS_MAX_WORDS = 65_535
+# Its default `probing_multiplier`.
+_KENLM_BUCKETS_PER_NGRAM = 1.5
 
 
 @dataclass(frozen=True)
@@ -133,7 +135,22 @@ def _spelled(model: BackoffModel, ngram: Array) -> str:
     return " ".join(model.vocabulary[word] for word in ngram)
 
 
-def _ngram_problems(model: BackoffModel, order: int) -> Iterator[Problem]:
+def _kenlm_has_room(model: BackoffModel) -> bool:
+    """KenLM adds each missing suffix to a hash table that is sized by the header, and fails if that fills."""
+    added = np.empty((0, model.order), np.uint32)
+    for order in range(model.order - 1, 1, -1):
+        listed = model.orders[order - 1]
+        missing = np.concatenate(
+            [rows[listed.find(rows, 1) < 0, 1:] for rows in (model.orders[order].words, added)]
+        )
+        added = missing[distinct_rows(missing)]
+        buckets = max(len(listed) + 1, int(_KENLM_BUCKETS_PER_NGRAM * len(listed)))
+        if len(listed) + len(added) >= buckets:
+            return False
+    return True
+
+
+def _ngram_problems(model: BackoffModel, order: int, *, kenlm_has_room: bool) -> Iterator[Problem]:
     ngrams = model.orders[order - 1]
     words = ngrams.words
     ranks = sort_order(words)
@@ -152,11 +169,14 @@ def _ngram_problems(model: BackoffModel, order: int) -> Iterator[Problem]:
     if order > 2:
         orphans = model.find(words, 0, order - 1) < 0
         faults.append(("missing_prefix", orphans, "have a prefix that is not listed", EVERY_DECODER))
+        unsupported = model.find(words, 1, order - 1) < 0
+        faults.append(("missing_suffix", unsupported, "have a suffix that is not listed", (KENLM,)))
+    harmless = {"misplaced_marker", "missing_suffix"} if kenlm_has_room else {"misplaced_marker"}
     for code, rows, what, affects in faults:
         if rows.any():
             example = _spelled(model, words[rows.argmax()])
             message = f"{int(rows.sum()):,} {order}-grams {what}, such as `{example}`"
-            yield Problem(code, message, affects, fatal=code != "misplaced_marker")
+            yield Problem(code, message, affects, fatal=code not in harmless)
 
 
 def _sum_errors(model: BackoffModel, tolerance: float) -> tuple[int, float, list[Problem]]:
@@ -188,6 +208,7 @@ def check_model(model: BackoffModel, form: ArpaForm, tolerance: float) -> CheckR
     """Check a model and the form of its file. A context's sum may be up to `tolerance` away from 1."""
     contexts, largest, problems = _sum_errors(model, tolerance)
     problems += [*_form_problems(form), *_vocabulary_problems(model)]
+    kenlm_has_room = _kenlm_has_room(model)
     for order in range(1, model.order + 1):
-        problems += _ngram_problems(model, order)
+        problems += _ngram_problems(model, order, kenlm_has_room=kenlm_has_room)
     return CheckResult(model.sizes, contexts, largest, problems)

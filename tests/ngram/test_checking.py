@@ -1,5 +1,8 @@
 """`check` must name each decoder that really refuses a file, and `export` must mend the file."""
 
+import itertools
+import random
+
 import pytest
 
 import lmtools
@@ -57,6 +60,7 @@ FAULTS = {
     ),
     "repeated": with_fourth_bigram("b </s>", "b </s>\t0\n-0.3010300\tb </s>"),
     "missing_prefix": CLEAN.replace("3=1", "3=2").replace("<s> a b\n", "<s> a b\n-0.30103\tb a b\n"),
+    "missing_suffix": CLEAN.replace("3=1", "3=2").replace("<s> a b\n", "<s> a b\n-0.845098\ta b a\n"),
     "misplaced_marker": with_fourth_bigram("-0.3010300\ta b", "-2\t</s> <s>\t0\n-0.3010300\ta b"),
     "positive": CLEAN.replace("-0.0969100", "0.1"),
     "not_finite": CLEAN.replace("a b\t0", "a b\t-inf"),
@@ -93,3 +97,37 @@ def test_check_names_the_decoders_that_refuse(write, tmp_path, code):
     assert refusing(path, dictionary) <= named
     lmtools.export_kaldi(path, tmp_path / "mended")
     assert {problem.code for problem in lmtools.check(tmp_path / "mended" / "lm.arpa").problems} <= {"sum"}
+
+
+def without_some_suffixes(draw):
+    """A model of order 3 or 4 that lists every prefix, as other toolkits prune them."""
+    orders = [[(word,) for word in ("<unk>", "<s>", "</s>", "a", "b", "c")]]
+    for _ in range(draw.choice([2, 3])):
+        possible = [(*context, word) for context in orders[-1] for word in "abc" if "<" not in context[0]]
+        orders.append(sorted(draw.sample(possible, draw.randint(1, min(len(possible), 8)))))
+    lines = ["\\data\\", *(f"ngram {order}={len(ngrams)}" for order, ngrams in enumerate(orders, 1))]
+    for order, ngrams in enumerate(orders, 1):
+        lines += ["", f"\\{order}-grams:", *(f"-1\t{' '.join(ngram)}" for ngram in ngrams)]
+    listed = set(itertools.chain(*orders))
+    lacks_suffix = any(len(ngram) > 1 and ngram[1:] not in listed for ngram in listed)
+    return "\n".join([*lines, "", "\\end\\", ""]), lacks_suffix
+
+
+def test_a_missing_suffix_is_fatal_exactly_when_kenlm_refuses(write, tmp_path):
+    kenlm = pytest.importorskip("kenlm")
+    verdicts = set()
+    for seed in range(80):
+        text, lacks_suffix = without_some_suffixes(random.Random(seed))
+        path = write(text, "lm.arpa")
+        problems = [problem for problem in lmtools.check(path).problems if problem.code == "missing_suffix"]
+        assert bool(problems) == lacks_suffix
+        is_fatal = any(problem.fatal for problem in problems)
+        if is_fatal:
+            with pytest.raises(OSError, match="probing_multiplier"):
+                kenlm.Model(str(path))
+        else:
+            kenlm.Model(str(path))
+        verdicts.add((lacks_suffix, is_fatal))
+        lmtools.export_kaldi(path, tmp_path / "mended")
+        kenlm.Model(str(tmp_path / "mended" / "lm.arpa"))
+    assert verdicts == {(False, False), (True, False), (True, True)}
