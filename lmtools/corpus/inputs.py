@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 
+from lmtools.corpus.own_outputs import NOTES, is_work_folder, note_in_folders, own_outputs
 from lmtools.corpus.speech.talks import is_media, other_forms
 from lmtools.errors import UsageError, input_error
 from lmtools.runtime.files import STANDARD_STREAM, PathLike
@@ -53,15 +54,33 @@ class InputFile:
         }
 
 
+def _walk(folder: str) -> tuple[list[Path], list[Path], list[Path]]:
+    """Below a folder: the files that are not hidden, in order; the notes of outputs; and lmtools' work folders."""
+    files: list[Path] = []
+    notes: list[Path] = []
+    work_folders: list[Path] = []
+    for parent, folders, names in os.walk(folder):
+        work_folders += [Path(parent, name) for name in folders if is_work_folder(name)]
+        folders[:] = [name for name in folders if not name.startswith(".") and not is_work_folder(name)]
+        files += [Path(parent, name) for name in names if not name.startswith(".")]
+        if NOTES in names:
+            notes.append(Path(parent, NOTES))
+    return sorted(filter(Path.is_file, files)), notes, work_folders
+
+
 def _files_below(folder: str) -> list[str]:
-    files = []
-    for file in sorted(Path(folder).rglob("*")):
-        is_hidden = any(part.startswith(".") for part in file.relative_to(folder).parts)
-        if file.is_file() and not is_hidden:
-            files.append(str(file))
+    """Without what lmtools itself wrote there. A warning names that."""
+    files, notes, work_folders = _walk(folder)
     if not files:
         raise input_error(folder, None, "the folder holds no files")
-    return files
+    own = own_outputs(files, notes)
+    passed_over = [str(path) for path in sorted([*own, *work_folders])]
+    if len(own) == len(files):
+        message = f"the folder holds only what lmtools wrote ({_some_names(passed_over)}); give the text"
+        raise input_error(folder, None, message)
+    if passed_over:
+        _log.warning("%s: passed over, as lmtools wrote them: %s", folder, _some_names(passed_over))
+    return [str(file) for file in files if file not in own]
 
 
 def listed(inputs: Inputs) -> list[PathLike]:
@@ -134,6 +153,16 @@ def input_files(
         message = "these repeat talks of other inputs, which now count twice; give their folder instead: %s"
         _log.warning(message, _some_names(repeats))
     return files
+
+
+def note_output(output: PathLike, inputs: Inputs) -> None:
+    """Keep later runs from reading an output with the input folder that it lies in.
+
+    Args:
+        output: A finished file of text. Models, reports and exports are known without a note.
+        inputs: The files and folders that it was made from, as the user gave them.
+    """
+    note_in_folders(output, [os.fspath(path) for path in listed(inputs) if os.path.isdir(path)])
 
 
 def paths_of(files: Iterable[InputFile]) -> list[str]:
