@@ -4,7 +4,7 @@ from functools import partial
 
 from lmtools.api.idle_settings import warn_of_idle_settings
 from lmtools.api.plan import check_gap_settings, make_plan, paths_read
-from lmtools.corpus.inputs import Inputs, input_files
+from lmtools.corpus.inputs import Inputs, input_files, note_output
 from lmtools.errors import UsageError
 from lmtools.gaps.annotation import as_tokens
 from lmtools.pipeline.analysis import Stretch, analyse_corpus
@@ -54,3 +54,4 @@ def annotate(inputs: Inputs, output: PathLike, settings: Settings = DEFAULTS) ->
         warn_of_idle_settings(settings, plan, corpus)
         corpus = rewrite_corpus(corpus, plan.wording, workspace)
         write_pieces(output, workspace.map(partial(_annotated, plan.gaps), corpus.stretches, "Annotating"))
+    note_output(output, inputs)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from lmtools.api.idle_settings import warn_of_idle_settings
 from lmtools.api.plan import check_gap_settings, make_plan, paths_read, reading_of, resources_of
-from lmtools.corpus.inputs import Inputs, input_files
+from lmtools.corpus.inputs import Inputs, input_files, note_output
 from lmtools.pipeline.analysis import analyse_corpus
 from lmtools.pipeline.count_files import open_count_files
 from lmtools.pipeline.counting import choose_vocabulary, count_corpus
@@ -65,5 +65,7 @@ def count(
         vocabulary = choose_vocabulary(text, stored, kept_words)
         counts = count_corpus(text, stored, vocabulary, counting, workspace)
         if srilm:
-            return write_srilm_counts(counts, output, workspace)
+            result = write_srilm_counts(counts, output, workspace)
+            note_output(output, inputs)
+            return result
         return write_count_file(counts, files, plan.terms, output, workspace)
