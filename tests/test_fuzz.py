@@ -125,6 +125,22 @@ def test_the_files_of_a_model_that_is_changed(tmp_path, write, suffix):
     assert 0 < refusals(path, inputs, use) < len(inputs)
 
 
+def test_srilm_counts_and_user_dictionaries(tmp_path, write):
+    text, draw = write("月見里さんは犬が好きです。"), random.Random(0)
+    lmtools.count(text, tmp_path / "counts", srilm=True)
+    uses = {
+        (tmp_path / "counts").read_bytes(): lambda path: build_whole_model(
+            path, tmp_path / "lm", format="srilm"
+        ),
+        "月見里\tヤマナシ\t名詞\n犬が\tイヌガ\n".encode(): lambda path: (
+            build_whole_model(text, tmp_path / "lm", user_dict=path),
+            lmtools.score(tmp_path / "lm", text),
+        ),
+    }
+    for data, use in uses.items():
+        assert 0 < refusals(tmp_path / "x", [mutated(data, draw) for _ in range(ROUNDS)], use) < ROUNDS
+
+
 def test_word_lists(tmp_path, write):
     text, draw = write("a b c\na b <sp> d\nb c\n"), random.Random(0)
     inputs = [damaged_text(b"a 3\nb 2\nc 1\n", draw) for _ in range(ROUNDS // 2)]

@@ -154,9 +154,9 @@ def make_plan(
     if stored:
         settings = _following(settings, stored)
     cache = None
-    if not settings.no_cache:
-        folder = Path(settings.cache_dir or usual_folder()).absolute()
-        cache = Cache(folder, needs_grammar=needs_grammar or bool(settings.rewrite))
+    folder = settings.cache_dir or usual_folder()
+    if folder and not settings.no_cache:
+        cache = Cache(Path(folder).absolute(), needs_grammar=needs_grammar or bool(settings.rewrite))
     vocab_size = DEFAULT_VOCAB_SIZE if settings.vocab_size is None else settings.vocab_size
     terms = _terms(settings, stored, remembered)
     return Plan(

@@ -28,8 +28,6 @@ DEFAULT_STYLE = STYLES[0]
 _BUNDLED = Path(__file__).parent / "data"
 # No trained weight comes near this, and exp of a sum of them stays finite.
 _MAX_WEIGHT = 100
-# The shares of the fillers are quotients of sums of their counts, which must stay finite.
-_MAX_COUNT = 1e100
 
 
 @dataclass(frozen=True)
@@ -106,7 +104,7 @@ def _read_selection(archive: ArchiveReader, crf: Crf) -> FillerSelection:
     counts = archive.array("selection/counts", count_type, (len(contexts), len(forms)))
     require(bool(forms) == bool(contexts) == crf.present[HOLDS_FILLER].any(), "fillers")
     require(all(form.split() == [form] for form in forms), "fillers")
-    require((counts >= 0).all() and float(counts.max(initial=0)) < _MAX_COUNT, "filler counts")
+    require((counts >= 0).all(), "filler counts")
     require(counts.sum(axis=1).all(), "filler counts")
     return FillerSelection(forms, contexts, counts)
 

@@ -9,7 +9,7 @@ from typing import Any, get_args
 from lmtools.corpus.user_dictionary import NO_TERMS, UserDictionary
 from lmtools.errors import input_error
 from lmtools.morphology.analyser import ANALYSER, require_same_analyser
-from lmtools.runtime.archive import require
+from lmtools.runtime.archive import parse_json, require, whole_number
 from lmtools.runtime.compression import other_names
 from lmtools.runtime.files import PathLike, is_stream, write_text
 from lmtools.settings import SentenceEnd, Unit
@@ -61,7 +61,7 @@ class Description:
 def _parse(path: str) -> Description:
     try:
         with open(path, "rb") as stream:
-            stored = json.load(stream)
+            stored = parse_json(stream.read())
         if stored["format_version"] > FORMAT_VERSION:
             raise input_error(path, None, f"has format version {stored['format_version']}; upgrade lmtools")
         require_same_analyser(path, stored["analyser"])
@@ -74,7 +74,7 @@ def _parse(path: str) -> Description:
             checksum=None if stored["format_version"] == 1 else str(stored["checksum"]),
             user_dictionary=UserDictionary.restore(stored.get("user_dictionary", ())),
         )
-        require(isinstance(description.counts["unknown_types"], int), "unknown_types")
+        whole_number(description.counts["unknown_types"], "unknown_types")
         for name, values in _ALLOWED.items():
             require(description.settings.get(name, values[0]) in values, name)
     except (ValueError, LookupError, TypeError, RecursionError) as error:

@@ -19,6 +19,7 @@ from lmtools.morphology.mecab import words_of
 from lmtools.morphology.shard import FORMAT_VERSION, load_words
 from lmtools.morphology.words import Words
 from lmtools.pipeline.checkpoints import Checkpoints
+from lmtools.runtime.cache_folders import home_folder
 from lmtools.runtime.files import atomic_output
 
 MAX_BYTES = 8 << 30
@@ -27,10 +28,12 @@ _KEY = "[0-9a-f]" * 40
 _SECONDS_TO_RESUME = 7 * 24 * 3600
 
 
-def usual_folder() -> Path:
-    """Where the cache is unless the user names a place."""
-    all_caches = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    return Path(os.environ.get("LMTOOLS_CACHE") or Path(all_caches, "lmtools"))
+def usual_folder() -> Path | None:
+    """Where the cache is unless the user names a place. None if there is no home folder."""
+    if os.environ.get("LMTOOLS_CACHE"):
+        return Path(os.environ["LMTOOLS_CACHE"])
+    folder = home_folder("XDG_CACHE_HOME", ".cache") / "lmtools"
+    return folder if folder.is_absolute() else None
 
 
 def _has_the_words_of_ja1(passage: Passage) -> bool:

@@ -73,12 +73,7 @@ class ArchiveReader:
         return self._read(name).decode()
 
     def json(self, name: str) -> Any:
-        data = self._read(name)
-        value = json.loads(data.decode())
-        if b"\\ud" in data.lower():
-            # An escape can spell half a surrogate pair, which could never be written out again.
-            json.dumps(value, ensure_ascii=False).encode()
-        return value
+        return parse_json(self._read(name))
 
     def has_array(self, name: str) -> bool:
         """Whether the file holds an array of this name."""
@@ -112,6 +107,15 @@ class ArchiveReader:
         if found_type.kind == "b":
             require(array.view(np.uint8).max(initial=0) <= 1, name)
         return array
+
+
+def parse_json(data: bytes) -> Any:
+    """The value of some UTF-8 JSON. Raises ValueError unless it could be written out again."""
+    value = json.loads(data.decode("utf-8-sig"))
+    if b"\\ud" in data.lower():
+        # An escape can spell half a surrogate pair.
+        json.dumps(value, ensure_ascii=False).encode()
+    return value
 
 
 def require(condition: object, what: str) -> None:

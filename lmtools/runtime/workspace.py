@@ -14,7 +14,7 @@ from lmtools.runtime.files import PathLike
 from lmtools.runtime.leftovers import temporary_folder
 from lmtools.runtime.processes import Processes
 from lmtools.runtime.progress import track
-from lmtools.runtime.tasks import available_cores, in_order
+from lmtools.runtime.tasks import available_cores, in_order, limited_cores
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
@@ -48,6 +48,7 @@ class Workspace(ExitStack):
         self._root = self.enter_context(temporary_folder(resources.temp_dir))
         if resources.scheduler:
             self._connect(resources.scheduler)
+        self.enter_context(limited_cores(self.jobs))
         self._threads = ThreadPoolExecutor(self.jobs)
         self.callback(self._threads.shutdown, cancel_futures=True)
         self.callback(self.release_processes)

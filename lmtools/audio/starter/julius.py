@@ -5,7 +5,6 @@ import os
 import re
 import shutil
 import subprocess
-import tempfile
 import wave
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack, suppress
@@ -17,6 +16,7 @@ import numpy as np
 from lmtools.audio.reading import RATE
 from lmtools.errors import LmtoolsError
 from lmtools.runtime.files import PathLike
+from lmtools.runtime.leftovers import temporary_folder
 from lmtools.runtime.native import Array
 
 _INPUT_OPTIONS = ("-dfa", "g.dfa", "-v", "g.dict", "-input", "rawfile", "-nostrip")
@@ -104,7 +104,7 @@ class Julius(ExitStack):
         super().__init__()
         line = [*recogniser.command(), *_INPUT_OPTIONS, *options]
         with ExitStack() as opening:
-            self._folder = Path(opening.enter_context(tempfile.TemporaryDirectory(prefix="lmtools-")))
+            self._folder = opening.enter_context(temporary_folder())
             automaton, dictionary = grammar.files()
             (self._folder / "g.dfa").write_text(automaton, "utf-8")
             (self._folder / "g.dict").write_text(dictionary, "utf-8")
