@@ -76,9 +76,9 @@ class Partition:
         return table
 
 
-def _sample(stride: int, run: Run) -> Array:
-    """The context of every `stride`-th row."""
-    return run.arrays.mapped(0)[stride // 2 :: stride, :-1].copy()
+def _sample(stride: int, width: int, run: Run) -> Array:
+    """The first `width` words of every `stride`-th row."""
+    return run.arrays.mapped(0)[stride // 2 :: stride, :width].copy()
 
 
 @kernel
@@ -109,12 +109,12 @@ def _cut(contexts: Array, run: Run) -> Array:
     return np.concatenate([[0], lower_bounds(run.arrays.mapped(0), contexts), [run.rows]])
 
 
-def _bounds(runs: Sequence[Run], count: int, mapper: Mapper) -> Array:
+def _bounds(runs: Sequence[Run], count: int, width: int, mapper: Mapper) -> Array:
     """For each run, the rows at which up to `count` partitions start, and then its length."""
     undivided = np.array([[0, run.rows] for run in runs])
     if count <= 1:
         return undivided
-    samples = np.concatenate(list(mapper(partial(_sample, SAMPLE_STRIDE), runs, "Sampling counts")))
+    samples = np.concatenate(list(mapper(partial(_sample, SAMPLE_STRIDE, width), runs, "Sampling counts")))
     if not len(samples):
         return undivided
     quantiles = np.arange(1, count) * len(samples) // count
@@ -122,11 +122,11 @@ def _bounds(runs: Sequence[Run], count: int, mapper: Mapper) -> Array:
     return np.array(list(mapper(partial(_cut, contexts), runs, "Dividing counts")))
 
 
-def divide(runs: Sequence[Run], mapper: Mapper) -> list[Partition]:
-    """Partitions of about equal size, in order. Runs must be of order 2 or more."""
+def divide(runs: Sequence[Run], mapper: Mapper, *, whole_contexts: bool = True) -> list[Partition]:
+    """Partitions of about equal size, in order. To keep `whole_contexts`, runs must be of order 2 or more."""
     total = sum(run.rows for run in runs)
     count = min(math.ceil(total / PARTITION_ROWS), MAX_PARTITIONS)
-    bounds = _bounds(runs, count, mapper)
+    bounds = _bounds(runs, count, runs[0].shape[0] - whole_contexts, mapper)
     return [
         Partition(number, runs, bounds[:, number].copy(), bounds[:, number + 1].copy())
         for number in range(bounds.shape[1] - 1)

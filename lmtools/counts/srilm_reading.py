@@ -22,6 +22,7 @@ from lmtools.symbols import BOS, BOS_ID, EOS, EOS_ID, MARKERS
 
 _LINE = re.compile(r"(?:[^ \t]+ ){0,31}[^ \t]+(\t| )-?[0-9]+\.?[0-9]*(?:[eE][-+]?[0-9]+)? *")
 _MARKER = re.compile(rf"(?:^| )(?:{BOS} |{EOS}\t)|^{BOS}\t")
+_CONTROL = re.compile(rb"[\x00-\x08\x0b-\x1f\x7f]")
 # More than rounding to a few digits explains.
 _TOLERANCE = 1e-3
 _log = logging.getLogger(__name__)
@@ -61,6 +62,9 @@ def _refuse(block: Block, lines: Array, message: str) -> None:
 def _parse(block: Block, numbers: dict[str, int]) -> Iterator[Table]:
     """The block's n-grams, a table for each order. `numbers` gains their words."""
     block.text()  # Raises an error that names the line, if it is not UTF-8.
+    control = _CONTROL.search(block.data)
+    if control:
+        raise input_error(block.path, block.line_at(control.start()), "a word holds a control character")
     ids, distinct = intern_tokens(block.data, b" ")
     fields = ["", *distinct.decode().split("\n")]
     ends = np.flatnonzero(ids == LINE_END)
@@ -85,7 +89,7 @@ def _parse(block: Block, numbers: dict[str, int]) -> Iterator[Table]:
         is_misplaced = (words[:, 1:] == BOS_ID).any(axis=1) | (words[:, :-1] == EOS_ID).any(axis=1)
         _refuse(block, lines[rows[is_misplaced]], f"{BOS} can only start an n-gram, and {EOS} only end one")
         fixed = np.rint(counts[rows, None] * ONE).astype(np.int64)
-        table = Table(words, fixed, np.empty((len(rows), 0), np.float32))
+        table = Table.of_means(words, fixed)
         yield table[(fixed[:, 0] > 0) & (words[:, -1] != BOS_ID)]
 
 
@@ -138,7 +142,8 @@ def read_text_counts(source: Source, order: int | None) -> TextCounts:
         raise source.error(None, "holds no counts")
     order = order or min(max(by_order), MAX_ORDER)
     if order not in by_order:
-        raise source.error(None, f"holds no {order}-grams; give --order {max(by_order)}, or count again")
+        listed = ", ".join(map(str, sorted(by_order)))
+        raise source.error(None, f"holds no {order}-grams; give another --order. Its own are {listed}")
     if max(map(_total, by_order.values())) >= MAX_TOTAL / 2:
         raise source.error(None, f"holds over {MAX_TOTAL // 2:,} tokens; divide its counts")
 

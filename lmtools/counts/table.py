@@ -35,6 +35,7 @@ class Table:
     Attributes:
         words: (rows, order) uint32 word ids.
         counts: (rows, 1 or 2) The expected count in fixed point, then perhaps Kneser-Ney's continuation count.
+            A table of skeletons has a column for each pattern.
         tails: (rows, TAILS or 0) `tails[:, r]` is P(count > r) for the last column of `counts`.
             It has no columns if counts are whole or if it is not needed.
     """
@@ -51,6 +52,11 @@ class Table:
             np.empty((rows, count_columns), np.int64),
             np.empty((rows, tail_columns), np.float32),
         )
+
+    @classmethod
+    def of_means(cls, words: Array, counts: Array) -> "Table":
+        """A table without tails."""
+        return cls(words, counts, np.empty((len(words), 0), np.float32))
 
     def __len__(self) -> int:
         return len(self.words)

@@ -14,15 +14,20 @@ def renumbered(table: Table, word_ids: Array, order: int) -> Table:
     return Table(word_ids.astype(np.uint32)[table.words[:, -order:]], table.counts, table.tails)
 
 
+def mirrored_markers(ids: Array) -> Array:
+    """A copy in which <s> and </s> have changed places."""
+    swapped = ids.copy()
+    swapped[ids == BOS_ID] = EOS_ID
+    swapped[ids == EOS_ID] = BOS_ID
+    return swapped
+
+
 def mirrored(table: Table) -> Table:
     """The counts of the same text read from last word to first, with <s> and </s> changing places."""
     order = table.shape[0]
     if order == 1:
         return table
-    reversed_words = table.words[:, ::-1]
-    words = reversed_words.astype(np.uint32)
-    words[reversed_words == BOS_ID] = EOS_ID
-    words[reversed_words == EOS_ID] = BOS_ID
+    words = mirrored_markers(table.words[:, ::-1])
     backward = replace(table, words=words)
     parts = [backward[~table.is_padded]]
     # The padded rows of the new start are the shorter n-grams at the old end.

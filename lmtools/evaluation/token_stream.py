@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from lmtools.counts.transform import mirrored_markers
 from lmtools.gaps.lattice import Gaps
 from lmtools.morphology.words import START, document_ends
 from lmtools.runtime.memo import Memo
@@ -51,15 +52,6 @@ def lay_out(gaps: Gaps, with_pauses: bool) -> tuple[Array, Array]:
     return tokens[: places[-1]], places
 
 
-def mirrored_tokens(tokens: Array) -> Array:
-    """The same text for a model built in reverse, in which <s> and </s> change places."""
-    backward = tokens[::-1]
-    mirrored = backward.astype(np.int32)
-    mirrored[backward == BOS_ID] = EOS_ID
-    mirrored[backward == EOS_ID] = BOS_ID
-    return mirrored
-
-
 @kernel
 def _polynomial(hashes: Array, tokens: Array) -> Any:
     """Horner's rule over the `hashes` (spellings,) of `tokens` (tokens,), modulo 2^64."""
@@ -103,7 +95,7 @@ class TokenStream:
         """The same text in the other direction."""
         total = len(self.tokens)
         counted = slice(total - self.counted.stop, total - self.counted.start)
-        return TokenStream(self.spellings, mirrored_tokens(self.tokens), counted, not self.is_backward)
+        return TokenStream(self.spellings, mirrored_markers(self.tokens[::-1]), counted, not self.is_backward)
 
     def digests(self) -> tuple[Digest, Digest]:
         """Those of its own words, and of all its own tokens, as they are read."""

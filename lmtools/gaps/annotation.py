@@ -20,7 +20,7 @@ def as_tokens(gaps: Gaps, start: int, stop: int) -> str:
     """The words from `start` to `stop`, each with its gap. Each gap holds at most one filler form."""
     spelled = np.array([f"{word} " for word in gaps.spellings], object)
     spelled[START] = ""
-    start, stop = np.searchsorted(gaps.fillers.at, [start, stop]) + np.array([start, stop])
+    start, stop = gaps.places_among_fillers((start, stop))
     gaps = gaps.with_fillers_as_words()
 
     after = _pause_tokens(gaps.pauses)

@@ -46,9 +46,20 @@ class Gaps:
         may_pause = self.pauses[~self.boundary].any() or self.fillers.pauses[:, 1:].any()
         return break_share in (0, 1) or not may_pause
 
+    @property
+    def has_certain_fillers(self) -> bool:
+        """Whether only pauses are left to chance."""
+        return bool((self.fillers.probabilities == 1).all())
+
+    def places_among_fillers(self, span: tuple[int, int]) -> list[int]:
+        """Where these positions are in `with_fillers_as_words`."""
+        return list((span + np.searchsorted(self.fillers.at, span)).tolist())
+
     def with_fillers_as_words(self) -> "Gaps":
         """For gaps whose fillers are certain. The pauses on a filler's two sides become independent."""
         fillers = self.fillers
+        if not len(fillers.at):
+            return self
         on_both_sides = fillers.pauses[:, PAUSE_BEFORE | PAUSE_AFTER]
         pauses = self.pauses.copy()
         pauses[fillers.at] = fillers.pauses[:, PAUSE_BEFORE] + on_both_sides

@@ -2,7 +2,7 @@
 
 import os
 import shutil
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from pathlib import Path
@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from lmtools.counts.counter import count_ngrams
-from lmtools.counts.runs import Run, write_run
+from lmtools.counts.runs import Partition, Run, divide, remove_runs, write_run
+from lmtools.counts.skeletons import count_skeletons, ngrams_of
 from lmtools.counts.store import read_part
 from lmtools.counts.table import MAX_TOTAL, Table, merge
 from lmtools.counts.transform import mirrored, renumbered
@@ -142,11 +143,25 @@ class CountingJob:
         gaps, span = self.methods.gaps(stretch)
         word_ids = self.word_ids(gaps.spellings)
         word_ids[0] = BOS_ID
-        tables = count_ngrams(gaps, word_ids, options.order, options.break_share, options.with_tails, span)
-        return [
-            self._sorted_run(table, stretch.shard.origin.weight, f"text-{stretch.number}-{number}")
-            for number, table in enumerate(tables)
-        ]
+        weight = stretch.shard.origin.weight
+        stays_whole = options.with_tails and weight == int(weight) and gaps.is_certain(options.break_share)
+        if options.order > 1 and gaps.has_certain_fillers and (stays_whole or not options.with_tails):
+            skeletons = count_skeletons(
+                gaps, word_ids, options.order, options.break_share, span, reverse=options.reverse
+            )
+            tables = (weighted(table, weight, with_tails=False) for table in skeletons)
+        else:
+            ngrams = count_ngrams(
+                gaps, word_ids, options.order, options.break_share, options.with_tails, span
+            )
+            tables = (self._sorted(table, weight) for table in ngrams)
+        return self._runs(tables, f"text-{stretch.number}")
+
+    def spell_out(self, skeletons: Partition) -> list[Run]:
+        """Merge a partition of skeletons, and turn them into n-grams."""
+        table, _ = merge(skeletons.read())
+        tables = ngrams_of(table, self.options.order, self.options.break_share)
+        return self._runs(tables, f"skeletons-{table.shape[0]}-{skeletons.number}")
 
     def take_part(self, name: str, path: str, order: int, word_ids: Array, weight: float, part: int) -> Run:
         """One part of a count file of this order, whose words have these ids in the new vocabulary."""
@@ -154,14 +169,17 @@ class CountingJob:
         if not self.options.with_tails:
             table = replace(table, tails=table.tails[:, :0])
         table = renumbered(table, word_ids, self.options.order)
-        return self._sorted_run(table, weight, f"{name}-{part}")
+        return write_run(self._sorted(table, weight), self.folder / f"{name}-{part}")
 
-    def _sorted_run(self, table: Table, weight: float, name: str) -> Run:
+    def _runs(self, tables: Iterable[Table], name: str) -> list[Run]:
+        return [write_run(table, self.folder / f"{name}-{number}") for number, table in enumerate(tables)]
+
+    def _sorted(self, table: Table, weight: float) -> Table:
         table = weighted(table, weight, self.options.with_tails)
         if self.options.reverse:
             table = mirrored(table)
         merged, _ = merge(table)
-        return write_run(merged, self.folder / name)
+        return merged
 
 
 def _with_checkpoints(job: CountingJob, text: GappedCorpus, workspace: Workspace) -> CountingJob:
@@ -174,6 +192,18 @@ def _with_checkpoints(job: CountingJob, text: GappedCorpus, workspace: Workspace
     checkpoints = options.cache.checkpoints(key)
     workspace.on_success(partial(shutil.rmtree, checkpoints.folder, ignore_errors=True))
     return replace(job, checkpoints=checkpoints)
+
+
+def _with_skeletons_spelled_out(runs: list[Run], job: CountingJob, workspace: Workspace) -> list[Run]:
+    ngrams = [run for run in runs if run.shape[0] == job.options.order]
+    for words in range(1, job.options.order):
+        skeletons = [run for run in runs if run.shape[0] == words]
+        if skeletons:
+            partitions = divide(skeletons, workspace.map, whole_contexts=False)
+            for spelled in workspace.map(job.spell_out, partitions, f"Placing pauses among {words} words"):
+                ngrams += spelled
+            remove_runs(skeletons)
+    return ngrams
 
 
 def _check_total(text: GappedCorpus, stored: Sequence[StoredCounts]) -> None:
@@ -223,6 +253,7 @@ def count_corpus(
     runs = []
     for runs_of_stretch in workspace.map(job.resume_or_count, text.corpus.stretches, "Counting"):
         runs += runs_of_stretch
+    runs = _with_skeletons_spelled_out(runs, job, workspace)
     for number, (file, weight, _) in enumerate(stored):
         word_ids = job.word_ids(file.vocabulary)
         # A cluster's workers have another working directory.

@@ -14,8 +14,9 @@ from lmtools.corpus.formats.text import whole_document
 from lmtools.corpus.known_formats import Format
 from lmtools.corpus.source import Source
 from lmtools.corpus.text_file import Block
+from lmtools.counts.transform import mirrored_markers
 from lmtools.evaluation.scorers import ArrayScorer
-from lmtools.evaluation.token_stream import lay_out, mirrored_tokens
+from lmtools.evaluation.token_stream import lay_out
 from lmtools.gaps.methods import gaps_of
 from lmtools.morphology.words import Words
 from lmtools.pipeline.scoring import ScoreOptions
@@ -123,5 +124,5 @@ class Lines:
         word_ids = scorer.word_ids(self.spellings)
         if not reverse:
             return scorer.plain_scores(word_ids, self.tokens)
-        logs, matched = scorer.plain_scores(word_ids, mirrored_tokens(self.tokens))
+        logs, matched = scorer.plain_scores(word_ids, mirrored_markers(self.tokens[::-1]))
         return logs[::-1], matched[::-1]

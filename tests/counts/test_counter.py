@@ -1,4 +1,5 @@
 from collections import Counter
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -7,7 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lmtools.counts.counter import count_ngrams
-from lmtools.counts.table import ONE, Table, concatenate, merge, sort_order
+from lmtools.counts.skeletons import count_skeletons, ngrams_of
+from lmtools.counts.table import ONE, Table, concatenate, is_strictly_sorted, merge, sort_order
 from lmtools.errors import LmtoolsError
 from lmtools.gaps.lattice import FillerGaps, Gaps
 from lmtools.symbols import BOS_ID, EOS_ID, MARKERS
@@ -73,6 +75,52 @@ def test_counts_equal_enumeration(order, seed, length, break_share):
     expected = enumerate_counts([*places, [(["</s>"], 1)]], order)
     found = all_orders(count_ngrams(gaps, WORD_IDS, order, break_share, with_tails=False))
     assert max(abs(found[ngram] - expected[ngram]) for ngram in {*found, *expected}) < 1e-5
+
+
+def with_certain_fillers(gaps):
+    """As `--fillers sample` leaves them. The second form of each gap is never said."""
+    count = len(gaps.fillers.at)
+    fillers = replace(
+        gaps.fillers, starts=np.arange(count + 1), forms=np.full(count, 3), probabilities=np.ones(count)
+    )
+    return replace(gaps, fillers=fillers), replace(
+        gaps, fillers=replace(gaps.fillers, probabilities=np.tile([1, 0], count))
+    )
+
+
+def by_skeletons(gaps, order, break_share, span, reverse):
+    for table in count_skeletons(gaps, WORD_IDS, order, break_share, span, reverse=reverse):
+        for ngrams in ngrams_of(table, order, break_share):
+            assert is_strictly_sorted(ngrams.words)
+            yield ngrams
+
+
+@pytest.mark.parametrize("order", range(2, 7))
+@given(
+    seed=st.integers(0, 10**6),
+    length=st.integers(1, 5),
+    cut=st.integers(0, 2),
+    break_share=st.sampled_from([0, 0.25, 1]),
+    reverse=st.booleans(),
+)
+def test_counts_by_skeletons_equal_enumeration(order, seed, length, cut, break_share, reverse):
+    gaps, listed = with_certain_fillers(random_gaps(np.random.default_rng(seed), length))
+    places = []
+    for position, word in enumerate(gaps.ids):
+        places += [[([SPELLINGS[word]], 1)], outcomes(listed, position, break_share)]
+    places.append([(["</s>"], 1)])
+    if reverse:
+        swapped = {"<s>": "</s>", "</s>": "<s>"}
+        places = [
+            [([swapped.get(token, token) for token in tokens[::-1]], chance) for tokens, chance in place]
+            for place in places[::-1]
+        ]
+    expected = enumerate_counts([[outcome for outcome in place if outcome[1]] for place in places], order)
+    spans = [(0, cut), (cut, length + 1)]
+    found = all_orders(
+        table for span in spans for table in by_skeletons(gaps, order, break_share, span, reverse)
+    )
+    assert max(abs(found[ngram] - expected[ngram]) for ngram in {*found, *expected}) < 1e-6
 
 
 @given(seed=st.integers(0, 10**6), cut=st.integers(0, 20))
