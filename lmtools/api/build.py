@@ -3,7 +3,13 @@
 from collections.abc import Sequence
 
 from lmtools.api.idle_settings import warn_of_idle_settings
-from lmtools.api.plan import check_gap_settings, make_plan, paths_read, reading_of, resources_of
+from lmtools.api.plan import (
+    check_gap_settings,
+    count_file_options,
+    make_plan,
+    paths_read,
+    resources_of,
+)
 from lmtools.api.tune import tune_settings
 from lmtools.corpus.inputs import Inputs, input_files
 from lmtools.ngram.estimation import estimate
@@ -58,7 +64,7 @@ def build(
     check_gap_settings(settings, tunes=tunes)
 
     with Workspace(resources_of(settings)) as workspace:
-        stored = open_count_files(files, reading_of(settings), settings.order, workspace)
+        stored = open_count_files(files, count_file_options(settings), workspace)
         plan = make_plan(settings, stored, needs_grammar=tunes and settings.rewrite is None)
         reader = plan.reader(files)
         speech = read_tuning_text(tuning_files, reader, plan.cache, workspace)

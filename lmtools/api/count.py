@@ -4,7 +4,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from lmtools.api.idle_settings import warn_of_idle_settings
-from lmtools.api.plan import check_gap_settings, make_plan, paths_read, reading_of, resources_of
+from lmtools.api.plan import (
+    check_gap_settings,
+    count_file_options,
+    make_plan,
+    paths_read,
+    resources_of,
+)
 from lmtools.corpus.inputs import Inputs, input_files, note_output
 from lmtools.pipeline.analysis import analyse_corpus
 from lmtools.pipeline.count_files import open_count_files
@@ -52,7 +58,7 @@ def count(
     check_gap_settings(settings)
 
     with Workspace(resources_of(settings)) as workspace:
-        stored = open_count_files(files, reading_of(settings), settings.order, workspace)
+        stored = open_count_files(files, count_file_options(settings), workspace)
         plan = make_plan(settings, stored)
         # A count file serves any vocabulary, any smoothing and both directions.
         kept_words = replace(plan.vocabulary, size=settings.vocab_size or 0)

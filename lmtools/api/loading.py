@@ -8,6 +8,7 @@ from typing import Generic, TypeVar
 from lmtools.api.plan import Plan, make_plan, score_options
 from lmtools.errors import LmtoolsError
 from lmtools.evaluation.scorers import ArrayScorer, KenlmScorer, Scorer
+from lmtools.ngram.arpa_reading import read_arpa
 from lmtools.ngram.assumptions import with_assumptions
 from lmtools.ngram.checksum import checksum_of_bytes, checksum_of_text
 from lmtools.ngram.description import Description, find_description
@@ -36,6 +37,10 @@ def _ready(
     scorer: _Scorer, checksum: str, description: Description, settings: Settings
 ) -> ReadyModel[_Scorer]:
     plan = make_plan(settings, remembered=description.user_dictionary)
+    new_words = {term.text for term in plan.terms.terms} - description.user_dictionary.by_text.keys()
+    if new_words and description.counts:
+        message = "the model was built without %d words of --user-dict, such as %s, so it may not know them"
+        _log.warning(message, len(new_words), min(new_words))
     return ReadyModel(scorer, checksum, description, plan, score_options(settings, scorer, description))
 
 
@@ -51,14 +56,19 @@ def ready_model(path: PathLike, settings: Settings) -> ReadyModel[ArrayScorer]:
 def ready_kenlm_model(path: PathLike, settings: Settings) -> ReadyModel[KenlmScorer]:
     """The same for KenLM's engine, which also reads binary files."""
     scorer = KenlmScorer(path)
+    ngrams = None
     try:
         checksum = checksum_of_text(path)
-        found, _ = find_description(path, checksum, None)
     except LmtoolsError:
         checksum = checksum_of_bytes(path)
         found, _ = find_description(path, None, None)
         if found.settings:
             _log.warning("%s: is binary, so its description is believed without a check", path)
+    else:
+        found, _ = find_description(path, checksum, None)
+        if not found.checksum or not found.settings:
+            # KenLM cannot list its n-grams, which are now the only evidence.
+            ngrams = read_arpa(path, settings.jobs)
     return _ready(
-        scorer, checksum, with_assumptions(path, found, None, settings.unit, settings.reverse), settings
+        scorer, checksum, with_assumptions(path, found, ngrams, settings.unit, settings.reverse), settings
     )

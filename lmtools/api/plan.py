@@ -24,7 +24,7 @@ from lmtools.morphology.user_words import readings_by_word
 from lmtools.ngram.description import Description
 from lmtools.ngram.smoothing import Smoother
 from lmtools.pipeline.cache import Cache, usual_folder
-from lmtools.pipeline.count_files import StoredCounts
+from lmtools.pipeline.count_files import CountFileOptions, StoredCounts
 from lmtools.pipeline.counting import CountOptions, VocabularyOptions
 from lmtools.pipeline.gap_filling import GapMethods
 from lmtools.pipeline.rewriting import Wording
@@ -69,8 +69,12 @@ def resources_of(settings: Settings) -> Resources:
     )
 
 
-def reading_of(settings: Settings) -> ReadOptions:
+def _reading(settings: Settings) -> ReadOptions:
     return ReadOptions(settings.format, settings.encoding, settings.tier, settings.field)
+
+
+def count_file_options(settings: Settings) -> CountFileOptions:
+    return CountFileOptions(_reading(settings), settings.order, settings.sentence_end)
 
 
 def _following(settings: Settings, stored: Sequence[StoredCounts]) -> Settings:
@@ -161,7 +165,7 @@ def make_plan(
     terms = _terms(settings, stored, remembered)
     return Plan(
         resources_of(settings),
-        reading_of(settings),
+        _reading(settings),
         terms,
         cache,
         _wording(settings) if settings.rewrite else None,

@@ -127,7 +127,8 @@ def refuse_unless_plain(source: Source, format_name: str) -> None:
     """Raises LmtoolsError if a file that would be read as plain text or tokens is something else."""
     kind = _markup_in(source)
     # Tokens with marks were made for a model, whatever their words are.
-    if kind and not (format_name == "tokens" and tokens.has_own_marks(source)):
+    is_exempt = format_name == "tokens" and kind != _COUNTS and tokens.has_own_marks(source)
+    if kind and not is_exempt:
         override = "tokens" if format_name == "tokens" else "text"
         remedy = f"save its text in a form of docs/inputs.md, or read it as it is with --format {override}"
         if kind == _COUNTS:

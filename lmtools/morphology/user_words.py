@@ -10,11 +10,12 @@ from typing import NamedTuple
 
 from lmtools.corpus.user_dictionary import Occurrence, Term, UserDictionary
 from lmtools.morphology.entries import Entry, spell
-from lmtools.morphology.mecab import entry_of, parse_line
+from lmtools.morphology.mecab import entries_spelled, entry_of, parse_line
 from lmtools.settings import Unit
 
 # MeCab finds no word across a space, so this one takes nothing from its neighbours.
 _STAND_IN = " 東京 "
+_TWO_KANJI = re.compile("[一-鿿]{2}")
 _TWO_LETTERS = re.compile("[Ａ-Ｚａ-ｚ]{2}")
 
 
@@ -39,13 +40,22 @@ def _placed(line: str, parsed: str) -> Iterator[_Morpheme]:
         yield _Morpheme(text, start, stop)
 
 
-def _breaks_a_word(line: str, morphemes: list[_Morpheme], cut: int, length: int) -> bool:
-    """Whether a cut falls inside a run of letters, or inside a word of UniDic that has at least this length."""
+def _breaks_a_word(line: str, morphemes: list[_Morpheme], found: Occurrence, cut: int) -> bool:
+    """Whether an end of the term falls inside a word that the text more likely means."""
     if cut and _TWO_LETTERS.match(line, cut - 1):
         return True
-    return any(
-        start < cut < stop and stop - start >= length and entry_of(text).reading
-        for text, start, stop in morphemes
+    broken = next((word for word in morphemes if word.start < cut < word.stop), None)
+    # What UniDic lacks is only a run of characters of one kind.
+    if broken is None or not entry_of(broken.text).reading:
+        return False
+    if broken.stop - broken.start >= found.stop - found.start:
+        return True
+    # A compound such as 堂内 may be the end of a name, and a suffix.
+    rest, affix = (
+        (line[broken.start : cut], "接頭辞") if cut == found.start else (line[cut : broken.stop], "接尾辞")
+    )
+    return bool(_TWO_KANJI.match(line, cut - 1)) and all(
+        entry.pos != affix for entry in entries_spelled(rest)
     )
 
 
@@ -54,7 +64,7 @@ def _chosen(line: str, parsed: str, occurrences: list[Occurrence]) -> Iterator[O
     taken_up_to = 0
     for found in occurrences:
         _, start, stop = found
-        is_an_accident = any(_breaks_a_word(line, morphemes, cut, stop - start) for cut in (start, stop))
+        is_an_accident = any(_breaks_a_word(line, morphemes, found, cut) for cut in (start, stop))
         if start >= taken_up_to and not is_an_accident:
             yield found
             taken_up_to = stop

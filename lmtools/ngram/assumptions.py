@@ -8,7 +8,7 @@ import numpy as np
 
 from lmtools.corpus.normalise import JAPANESE
 from lmtools.morphology.entries import WITH_POS
-from lmtools.ngram.description import Description, description_path
+from lmtools.ngram.description import Description
 from lmtools.ngram.model import BackoffModel
 from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array
@@ -74,21 +74,27 @@ def with_assumptions(
     """
     built = description.settings
     is_described = "unit" in built and "reverse" in built
-    guessed_unit = unit_of(model.vocabulary) if model and "unit" not in built else "surface"
-    unit = unit or built.get("unit", guessed_unit)
+    guessed_unit = unit_of(model.vocabulary) if model and "unit" not in built else None
+    unit = unit or built.get("unit", guessed_unit or "surface")
     reverse = reverse or built.get("reverse", False)
     # Version 1 has no checksum, and the two models of a pair have the same sizes.
     is_doubtful = not is_described or description.checksum is None
     contradicts = is_doubtful and model is not None and seems_backward(model) == (not reverse)
 
     if not is_described:
-        message = "%s: has no description (%s), so it is taken to be a model of %s that runs %s"
-        _log.warning(message, path, description_path(path), _UNIT_NAMES[unit], _direction(reverse))
+        message = (
+            "%s: no .json beside it says how it was built, so it is taken to be a model of %s that runs %s"
+        )
+        _log.warning(message, path, _UNIT_NAMES[unit], _direction(reverse))
     elif unit != built["unit"]:
         _log.warning("%s: was built with --unit %s, and is used with %s", path, built["unit"], unit)
     elif reverse != built["reverse"]:
         _log.warning("%s: was built without --reverse, and is used with it", path)
+    if guessed_unit and guessed_unit != unit:
+        _log.warning("%s: its tokens seem to be %s", path, _UNIT_NAMES[guessed_unit])
     if contradicts:
-        remedy = "put its own .json beside it" + ("" if reverse else ", or give --reverse where there is one")
+        remedy = "put its own .json beside it" + (
+            "" if reverse else ". `ppl` and `score` also take --reverse"
+        )
         _log.warning("%s: its bigrams seem to run %s; %s", path, _direction(not reverse), remedy)
     return replace(description, settings=built | {"unit": unit, "reverse": reverse})

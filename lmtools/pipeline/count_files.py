@@ -17,9 +17,18 @@ from lmtools.counts.vocabulary import Census
 from lmtools.ngram.assumptions import unit_of
 from lmtools.runtime.archive import is_archive
 from lmtools.runtime.workspace import Workspace
+from lmtools.settings import SentenceEnd
 from lmtools.symbols import EOS_ID, MARKERS, is_filler
 
 SRILM = "srilm"
+
+
+class CountFileOptions(NamedTuple):
+    """For SRILM's counts, which do not say how they were made. `order` is that of the longest n-grams wanted."""
+
+    reading: ReadOptions
+    order: int | None
+    sentence_end: SentenceEnd | None
 
 
 class StoredCounts(NamedTuple):
@@ -39,7 +48,7 @@ class StoredCounts(NamedTuple):
         return bool(self.file.settings.get("only_means"))
 
 
-def _convert(counts: srilm_reading.TextCounts, path: Path) -> None:
+def _convert(counts: srilm_reading.TextCounts, sentence_end: SentenceEnd | None, path: Path) -> None:
     words, table = counts.words, counts.table
     # Rounded, so that words which are equally frequent still tie for a place in the vocabulary.
     frequencies = np.bincount(table.words[:, -1], table.counts[:, 0] / ONE, len(words)).round(5)
@@ -47,47 +56,45 @@ def _convert(counts: srilm_reading.TextCounts, path: Path) -> None:
     for marker in MARKERS:
         del census.frequencies[marker]
     spoken = sum(count for word, count in census.frequencies.items() if not is_filler(word))
+    settings = {"order": table.shape[0], "unit": unit_of(words), "only_means": bool(table.tails.size)}
     about = {
-        "settings": {"order": table.shape[0], "unit": unit_of(words), "only_means": bool(table.tails.size)},
+        "settings": settings | ({"sentence_end": sentence_end} if sentence_end else {}),
         "totals": {"documents": round(frequencies[EOS_ID]), "words": round(spoken)},
     }
     parts = (table[start : start + PARTITION_ROWS] for start in range(0, len(table), PARTITION_ROWS))
     write_counts(path, parts, words, census, about)
 
 
-def _converted_if_srilm(
-    file: InputFile, options: ReadOptions, order: int | None, workspace: Workspace
-) -> str | None:
+def _converted_if_srilm(file: InputFile, options: CountFileOptions, workspace: Workspace) -> str | None:
     """A pipe cannot be looked at twice, so it holds counts only if the format says so."""
-    is_named = options.format == SRILM
-    if not is_named and (options.format or not os.path.isfile(file.path)):
+    is_named = options.reading.format == SRILM
+    if not is_named and (options.reading.format or not os.path.isfile(file.path)):
         return None
-    with Source(file.path, options) as source:
+    with Source(file.path, options.reading) as source:
         if not is_named and not srilm_reading.recognise(source):
             return None
-        counts = srilm_reading.read_text_counts(source, order)
+        counts = srilm_reading.read_text_counts(source, options.order)
         file.encoding = source.encoding
     path = workspace.new_folder() / "counts"
-    _convert(counts, path)
+    _convert(counts, options.sentence_end, path)
     return str(path)
 
 
 def open_count_files(
-    files: Sequence[InputFile], options: ReadOptions, order: int | None, workspace: Workspace
+    files: Sequence[InputFile], options: CountFileOptions, workspace: Workspace
 ) -> list[StoredCounts]:
     """Those of the files that hold counts, which is noted as their format.
 
     Args:
         files: The inputs. Those of weight 0 are left out.
-        options: How to read those that are text.
-        order: The longest n-grams that are wanted, if that is known.
+        options: How to read SRILM's counts.
         workspace: Takes a copy of SRILM's counts, as a count file.
     """
     stored = []
     for file in files:
         if not file.weight:
             continue
-        path = file.path if is_archive(file.path) else _converted_if_srilm(file, options, order, workspace)
+        path = file.path if is_archive(file.path) else _converted_if_srilm(file, options, workspace)
         if path:
             file.format = "counts"
             stored.append(StoredCounts(open_counts(path), file.weight, file.path))

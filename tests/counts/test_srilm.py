@@ -94,3 +94,12 @@ def test_a_faulty_line_is_named(write, tmp_path, line):
 def test_other_tables_of_numbers_are_not_taken_for_counts(write, tmp_path, text):
     with pytest.raises(LmtoolsError, match="--format"):
         lmtools.build(write(text), tmp_path / "lm.arpa")
+
+
+def test_counts_are_never_read_as_text_and_can_be_told_their_sentence_ends(sample, command, tmp_path):
+    settings = Settings(sentence_end="boundary")
+    lmtools.count(sample / "text.txt", tmp_path / "counts", settings, srilm=True)
+    piped = command("build", "-", "-o", "lm.arpa", input=(tmp_path / "counts").read_text("utf-8"), status=1)
+    assert "--format srilm" in piped.stderr
+    lmtools.build(tmp_path / "counts", tmp_path / "lm.arpa", settings)
+    assert "sentence-end:boundary" in lmtools.perplexity(tmp_path / "lm.arpa", sample / "test.txt").signature

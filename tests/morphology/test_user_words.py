@@ -22,6 +22,12 @@ TEXT = "月見里さんはゆめぴりかを食べます。\nゆめぴりかは�
         ("ゆめぴりか", "ゆめぴりかはうまい", "ゆめぴりか は うまい"),
         ("京都", "東京都と京都", "東京 都 と 京都"),
         ("国立国語 国立国語研究所 研究所長", "国立国語研究所長", "国立国語研究所 長"),
+        (
+            "京都府 京都市",
+            "東京都府中市と東京都市計画と京都市内",
+            "東京 都 府中 市 と 東京 都市 計画 と 京都市 内",
+        ),
+        ("凪星堂", "凪星堂内", "凪星堂 内"),
         ("AI", "RAIDとAI", "ＲＡＩＤ と ＡＩ"),
         ("乃木坂46 C++", "乃木坂４６がC++を", "乃木坂四十六 が Ｃ＋＋ を"),
         ("モーニング娘。", "モーニング娘。が来た", "モーニング娘。 が 来 た"),
@@ -77,6 +83,11 @@ def test_a_model_remembers_them_for_scoring_and_export(write, tmp_path, unit, by
         f"月見里{tag} ts u k i m i s a t o",
         f"凪星堂{tag} n a g i h o sh i d o:",
     } <= set(lexicon)
+
+
+def test_words_that_the_model_was_built_without_are_named(sample_model, write, caplog):
+    lmtools.Model(sample_model, Settings(user_dict=write(DICTIONARY)))
+    assert "built without 3 words of --user-dict" in caplog.text
 
 
 def test_they_are_kept_however_small_the_vocabulary(write, tmp_path):

@@ -54,11 +54,17 @@ def test_without_a_description_the_unit_is_guessed_and_said(built, tmp_path, ppl
     assert f"{said} that runs forward" in warning
 
 
+def test_a_bare_model_of_another_unit_is_not_mixed_in_silence(built, tmp_path, caplog):
+    lmtools.mix([shutil.copy(built / "char", tmp_path), built / "forward"], tmp_path / "mixed")
+    assert "seem to be characters" in caplog.text
+
+
 def test_every_command_says_that_a_bare_model_seems_backward(built, sample, examples, tmp_path, ppl, caplog):
     bare = shutil.copy(built / "backward", tmp_path)
     lmtools.prune(bare, tmp_path / "pruned", threshold=0)
     for use in (
         lambda: ppl(bare),
+        lambda: ppl(bare, engine="kenlm"),
         lambda: ppl(tmp_path / "pruned"),
         lambda: lmtools.Model(bare),
         lambda: lmtools.sample(bare, count=1),
