@@ -14,6 +14,7 @@ from lmtools.gaps.model import default_model_path, load_gap_model, model_path
 from lmtools.gaps.training import TrainingResult, train_gap_model
 from lmtools.pipeline.analysis import analyse_corpus
 from lmtools.runtime.files import PathLike, check_output
+from lmtools.runtime.tasks import limited_cores
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULT_HELD_OUT, DEFAULT_L2, DEFAULTS, Settings
 from lmtools.wording.rates import learn_rates
@@ -71,7 +72,8 @@ def train(
         warn_of_text(settings, corpus)
         words = corpus.words()
     try:
-        model, result = train_gap_model(words, held_out, l2, base_model)
+        with limited_cores(settings.jobs):
+            model, result = train_gap_model(words, held_out, l2, base_model)
     except LmtoolsError as error:
         others = " and the rest" if len(files) > 1 else ""
         raise LmtoolsError(f"{files[0].path}{others}: {error}") from None

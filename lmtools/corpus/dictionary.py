@@ -7,6 +7,13 @@ from functools import cache
 from typing import cast
 
 
+def dictionary_options() -> list[str]:
+    """What tells MeCab where the dictionary is."""
+    import unidic_lite
+
+    return ["-d", unidic_lite.DICDIR, "-r", os.path.join(unidic_lite.DICDIR, "mecabrc")]
+
+
 @cache
 def parser(output: str) -> Callable[[str], str]:
     """A function from a line to MeCab's output for it.
@@ -17,11 +24,8 @@ def parser(output: str) -> Callable[[str], str]:
         output: MeCab's options for what it prints.
     """
     import fugashi
-    import unidic_lite
 
-    folder = shlex.quote(unidic_lite.DICDIR)
-    config = shlex.quote(os.path.join(unidic_lite.DICDIR, "mecabrc"))
-    tagger = fugashi.GenericTagger(f'-d {folder} -r {config} -O "" -E "" {output}')
+    tagger = fugashi.GenericTagger(f'{shlex.join(dictionary_options())} -O "" -E "" {output}')
     return cast(Callable[[str], str], tagger.parse)
 
 

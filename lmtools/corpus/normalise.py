@@ -1,6 +1,7 @@
 """The one normalisation that training data, text and test sets all pass through."""
 
 import re
+from functools import lru_cache
 
 from lmtools.corpus.spelling.characters import INVISIBLE, fold_characters
 from lmtools.corpus.spelling.kanji_digits import spell_kanji_digits
@@ -31,6 +32,7 @@ def normalise(text: str) -> str:
     return spell_kanji_digits(text)
 
 
+@lru_cache(maxsize=4096)
 def normalise_filler(form: str) -> str:
     """A filler's form, without punctuation. A wave dash in it is a long vowel."""
     return _NOT_IN_FILLER.sub("", normalise(form).replace("〜", "ー"))

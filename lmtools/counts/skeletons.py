@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmtools.counts.table import ONE, Table, sort_order
+from lmtools.counts.table import ONE, Table, context_starts, sort_order
 from lmtools.counts.transform import mirrored_markers
 from lmtools.gaps.labels import PAUSE_AFTER, PAUSE_BEFORE
 from lmtools.gaps.lattice import Gaps
@@ -25,6 +25,8 @@ from lmtools.symbols import BOS_ID, EOS_ID, MARKERS, SP_ID
 # What a pattern has in a gap. The gaps at its two ends may lie outside the n-gram.
 _NOTHING, _PAUSE, _OUTSIDE = range(3)
 _LOOKAHEAD = 16
+# No power of two, whose rows would all fall on the same lines of the cache.
+_BLOCK = 200
 _TINY = 1e-300
 
 
@@ -149,51 +151,72 @@ class _Chain(NamedTuple):
 
 @kernel
 def _add_up(
-    windows: Array, places: Array, chances: Array, patterns: _Patterns, skeletons: Array, sums: Array
-) -> int:
-    """Fill a row for each different skeleton that has a count, and return their number.
+    places: Array, rows: Array, chances: Array, patterns: _Patterns, scratch: Array, sums: Array
+) -> None:
+    """Add the probability of each pattern at each place to its skeleton's row, in fixed point.
+
+    Places are taken a block at a time, so that the processor multiplies several at once.
 
     Args:
-        windows: (places, order) The tokens from each place on, sorted.
-        places: (places,) Where each stands in the chain.
-        chances: (tokens, 3) As `_Chain.chances` gives them; or no rows, if there are no pauses.
+        places: (places,) Where each skeleton starts in the chain.
+        rows: (places,) Its row of `sums`.
+        chances: (tokens, 3) As `_Chain.chances` gives them.
         patterns: Those of skeletons of this length.
-        skeletons: (places, words) Filled with the starts of the windows.
-        sums: (places, patterns) Zeros, to which each pattern's probability is added in fixed point.
+        scratch: (3 (words + 1) + 1, block) Room for the chances around a block's skeletons, and their product.
+        sums: (skeletons, patterns)
     """
-    words = skeletons.shape[1]
-    rows = 0
-    for window in range(len(places)):
-        if window + _LOOKAHEAD < len(places) and len(chances):
-            prefetch(chances, places[window + _LOOKAHEAD] - 1)
-            prefetch(chances, places[window + _LOOKAHEAD] + words - 1)
-        is_new = rows == 0
-        runs_past_an_end = False
-        for column in range(words):
-            is_new |= windows[window, column] != skeletons[max(rows - 1, 0), column]
-            runs_past_an_end |= column < words - 1 and windows[window, column] == EOS_ID
-        if runs_past_an_end:
-            continue
+    block = scratch.shape[1]
+    products = scratch[-1]
+    gaps = patterns.gaps.shape[1]
+    for start in range(0, len(places), block):
+        size = min(block, len(places) - start)
+        for number in range(size):
+            if start + number + _LOOKAHEAD < len(places):
+                prefetch(chances, places[start + number + _LOOKAHEAD] - 1)
+                prefetch(chances, places[start + number + _LOOKAHEAD] + gaps - 2)
+            for gap in range(gaps):
+                token = np.uint64(places[start + number] - 1 + gap)
+                for before in range(3):
+                    scratch[3 * gap + before, number] = chances[token, before]
 
-        row = rows if is_new else rows - 1
-        total = 0
         for pattern in range(len(patterns.shares)):
-            chance = patterns.shares[pattern]
+            for number in range(size):
+                products[number] = patterns.shares[pattern] * ONE
             before = _OUTSIDE
-            for gap in range(words + 1 if len(chances) else 0):
+            for gap in range(gaps):
                 held = patterns.gaps[pattern, gap]
-                if held != _OUTSIDE:
-                    pause = chances[np.uint64(places[window] - 1 + gap), before]
-                    chance *= pause if held == _PAUSE else 1 - pause
+                pauses = scratch[3 * gap + before]
+                if held == _PAUSE:
+                    for number in range(size):
+                        products[number] *= pauses[number]
+                elif held == _NOTHING:
+                    for number in range(size):
+                        products[number] *= 1 - pauses[number]
                 before = held
-            count = np.int64(chance * ONE + 0.5)
-            sums[row, pattern] += count
-            total += count
-        if is_new and total:
-            for column in range(words):
-                skeletons[row, column] = windows[window, column]
-            rows += 1
-    return rows
+            for number in range(size):
+                sums[np.uint64(rows[np.uint64(start + number)]), pattern] += np.int64(products[number] + 0.5)
+
+
+def _sums(starts: Array, places: Array, chances: Array | None, patterns: _Patterns) -> Array:
+    """A row for each skeleton, whose `places` begin at its one of `starts`."""
+    sizes = np.diff(starts, append=len(places))
+    if chances is None:
+        return np.asarray(sizes[:, None] * ONE)
+    sums = np.zeros((len(starts), len(patterns.shares)), np.int64)
+    rows = np.repeat(np.arange(len(starts), dtype=np.int32), sizes)
+    scratch = np.empty((3 * patterns.gaps.shape[1] + 1, _BLOCK))
+    _add_up(places, rows, chances, patterns, scratch, sums)
+    return sums
+
+
+def _has_a_count(skeletons: Array, sums: Array) -> Array:
+    """A skeleton cannot run past an end. The columns are taken one by one, which is faster on short rows."""
+    found = np.zeros(len(sums), bool)
+    for column in sums.T:
+        found |= column > 0
+    for column in skeletons.T[:-1]:
+        found &= column != EOS_ID
+    return found
 
 
 def count_skeletons(
@@ -224,19 +247,17 @@ def count_skeletons(
     chain = _Chain.of(gaps, local_ids[len(MARKERS) :].astype(np.uint32), span)
     chain = (chain.turned() if reverse else chain).padded(order)
     places = np.flatnonzero(chain.is_own)
-    windows = np.lib.stride_tricks.sliding_window_view(chain.tokens, order)[places]
+    windows = np.column_stack([chain.tokens[offset:].take(places) for offset in range(order)])
     ranks = sort_order(windows)
     windows, places = windows.take(ranks, axis=0), places.take(ranks)
 
-    has_pauses = bool(chain.pauses.any())
-    chances = chain.chances() if has_pauses else np.empty((0, 3))
-    for words in range(1 if has_pauses else order, order + 1):
-        patterns = _patterns(order, words, break_share)
-        skeletons = np.empty((len(places), words), np.uint32)
-        sums = np.zeros((len(places), len(patterns.shares)), np.int64)
-        rows = _add_up(windows, places, chances, patterns, skeletons, sums)
-        if rows:
-            yield Table.of_means(vocabulary_ids.astype(np.uint32).take(skeletons[:rows]), sums[:rows])
+    chances = chain.chances() if chain.pauses.any() else None
+    for words in range(order if chances is None else 1, order + 1):
+        starts = context_starts(windows, words)
+        skeletons = windows.take(starts, axis=0)[:, :words]
+        sums = _sums(starts, places, chances, _patterns(order, words, break_share))
+        table = Table.of_means(vocabulary_ids.astype(np.uint32).take(skeletons), sums)
+        yield table[_has_a_count(skeletons, sums)]
 
 
 def ngrams_of(skeletons: Table, order: int, break_share: float) -> Iterator[Table]:

@@ -56,4 +56,4 @@ def weighted(table: Table, weight: float, with_tails: bool) -> Table:
     stays_whole = not table.tails.shape[1] and weight == int(weight)
     tails = _weighted_tails(table, weight) if with_tails and not stays_whole else table.tails
     scaled = Table(table.words, np.rint(table.counts * weight).astype(np.int64), tails)
-    return scaled[scaled.counts.any(axis=1)]
+    return scaled[np.flatnonzero(scaled.counts.any(axis=1))]

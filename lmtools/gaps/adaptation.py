@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from lmtools.gaps.crf import Crf
+from lmtools.gaps.crf_descent import minimise
 from lmtools.gaps.crf_objective import Objective
 from lmtools.gaps.crf_training import frequent_pairs
 from lmtools.gaps.features import Features, Inventory
@@ -64,7 +65,7 @@ def adapt_crf(base: Crf, features: Features, labels: Array, inventory: Inventory
     is_seen = np.bincount(labels, minlength=len(LABELS)) > 0
     centre = replace(centre, present=base.present | is_seen)
     objective = Objective(features, labels, centre, WEIGHT_PENALTY * l2, BIAS_PENALTY * l2)
-    return objective.crf(objective.minimise())
+    return objective.crf(minimise(objective))
 
 
 def adapt_selection(base: FillerSelection, own: FillerSelection) -> FillerSelection:

@@ -8,21 +8,25 @@ With state scores s_i(y) and transition weights t(x, y):
 and P(y_i = y) is proportional to alpha_i(y) beta_i(y). Each vector is scaled, so that none underflows.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from lmtools.gaps.features import REACH, WINDOW, Features
 from lmtools.gaps.labels import LABELS
-from lmtools.runtime.native import HASH_MULTIPLIER, Array, inlined, kernel, table_bits
+from lmtools.gaps.lanes import Lanes, filled, lane, load, plus, store, times
+from lmtools.runtime.native import HASH_MULTIPLIER, Array, inlined, kernel, prefetch, table_bits
 
 _LABELS = len(LABELS)
-_Six = tuple[Any, Any, Any, Any, Any, Any]
+_LOOKAHEAD = 8
+# A logarithm is slow, so factors are multiplied up to this before it is taken.
+_LARGEST_PRODUCT = 1e100
 
 
-class _Ids(NamedTuple):
+class Ids(NamedTuple):
     """(places,) uint32 for each kind of feature. `word_pair` is that of a word and the next."""
 
     word: Array
@@ -31,9 +35,10 @@ class _Ids(NamedTuple):
     word_pair: Array
 
 
-class _Weights(NamedTuple):
+class Weights(NamedTuple):
     """The arrays of `Crf`, with a bias of -inf for absent labels and a last `word_pair` of zeros."""
 
+    transitions: Array
     bias: Array
     word: Array
     pos: Array
@@ -75,8 +80,10 @@ class Crf:
         return slots
 
     @cached_property
-    def _weights(self) -> _Weights:
-        return _Weights(
+    def weights(self) -> Weights:
+        """The tables as the kernels take them."""
+        return Weights(
+            transitions=self.transitions,
             bias=np.where(self.present, self.bias, -np.inf).astype(np.float32),
             word=self.word,
             pos=self.pos,
@@ -86,24 +93,46 @@ class Crf:
             word_pair=np.pad(self.word_pair, ((0, 1), (0, 0), (0, 0))),
         )
 
-    def marginals(self, features: Features) -> Array:
-        """P(label) for each gap, with a column for each of LABELS."""
-        pairs = np.empty(len(features.word), np.uint32)
+    def ids(self, features: Features) -> Ids:
+        """The rows of `weights` that each place of a text uses."""
+        pairs = np.zeros(len(features.word), np.uint32)
         _find_pairs(features.word, self._pair_slots, len(self.word_pair), pairs)
-        ids = _Ids(
+        return Ids(
             word=features.word.view(np.uint32),
             pos=features.pos.view(np.uint32),
             mora=features.mora.view(np.uint32),
             word_pair=pairs,
         )
-        potentials = np.empty((len(features.places), _LABELS), np.float32)
-        _score(ids, features.places, self._weights, potentials)
-        np.exp(potentials, out=potentials)
 
-        transitions = np.exp(self.transitions.astype(np.float64))
-        result = np.empty(potentials.shape)
-        _forward_backward(potentials, features.places, transitions, transitions.T.copy(), result)
+    def marginals(self, features: Features) -> Array:
+        """P(label) for each gap, with a column for each of LABELS."""
+        result = np.empty((len(features.places), _LABELS))
+        fill_marginals(self.ids(features), features.places, self.weights, result)
         return result
+
+
+def fill_marginals(
+    ids: Ids, places: Array, weights: Weights, result: Array, transition_counts: Array | None = None
+) -> float:
+    """Run forward-backward, and return the sum of the sequences' log Z.
+
+    Args:
+        ids: Those of the whole text.
+        places: (gaps,) The place of each gap's word. A sequence ends where they jump.
+        weights: The CRF's.
+        result: float64 (gaps, labels) To be filled.
+        transition_counts: (labels, labels) If given, the expected count of each transition is added to it.
+    """
+    potentials = np.empty(result.shape, np.float32)
+    taken_off = _score(ids, places, weights, potentials)
+    np.exp(potentials, out=potentials)
+    transitions = np.exp(weights.transitions.astype(np.float64))
+    log_z = taken_off + _forward(potentials, places, transitions, result)
+    pair_sums = None if transition_counts is None else np.zeros(transitions.shape)
+    _backward(potentials, places, transitions.T.copy(), result, pair_sums)
+    if transition_counts is not None:
+        transition_counts += transitions * pair_sums
+    return log_z
 
 
 @inlined
@@ -133,91 +162,91 @@ def _find_pairs(words: Array, slots: Array, missing: int, rows: Array) -> None:
         rows[place] = slots[slot, 1] if slots[slot, 0] != 0 else missing
 
 
-# A value for each of the six labels is a tuple, which stays in registers.
+@inlined
+def _sum(a: Lanes) -> float:
+    return (lane(a, 0) + lane(a, 1)) + (lane(a, 2) + lane(a, 3)) + (lane(a, 4) + lane(a, 5))
 
 
 @inlined
-def _load(row: Array) -> _Six:
-    return row[0], row[1], row[2], row[3], row[4], row[5]
-
-
-@inlined
-def _store(row: Array, a: _Six) -> None:
-    row[0], row[1], row[2], row[3], row[4], row[5] = a
-
-
-@inlined
-def _plus(a: _Six, b: _Six) -> _Six:
-    return a[0] + b[0], a[1] + b[1], a[2] + b[2], a[3] + b[3], a[4] + b[4], a[5] + b[5]
-
-
-@inlined
-def _times(a: _Six, b: _Six) -> _Six:
-    return a[0] * b[0], a[1] * b[1], a[2] * b[2], a[3] * b[3], a[4] * b[4], a[5] * b[5]
-
-
-@inlined
-def _all(value: Any) -> _Six:
-    return value, value, value, value, value, value
-
-
-@inlined
-def _sum(a: _Six) -> Any:
-    return (a[0] + a[1]) + (a[2] + a[3]) + (a[4] + a[5])
-
-
-@inlined
-def _step(matrix: Array, a: _Six) -> _Six:
-    """The matrix times the vector, scaled by the vector's sum."""
-    product = (
-        _sum(_times(_load(matrix[0]), a)),
-        _sum(_times(_load(matrix[1]), a)),
-        _sum(_times(_load(matrix[2]), a)),
-        _sum(_times(_load(matrix[3]), a)),
-        _sum(_times(_load(matrix[4]), a)),
-        _sum(_times(_load(matrix[5]), a)),
-    )
-    return _times(product, _all(1 / _sum(a)))
+def _product(a: Lanes, matrix: Array) -> Lanes:
+    """The vector times the matrix. The terms are added in pairs, which do not wait for each other."""
+    result = plus(times(load(matrix[0]), lane(a, 0)), times(load(matrix[1]), lane(a, 1)))
+    for row in range(2, _LABELS, 2):
+        pair = plus(times(load(matrix[row]), lane(a, row)), times(load(matrix[row + 1]), lane(a, row + 1)))
+        result = plus(result, pair)
+    return result
 
 
 @kernel
-def _score(ids: _Ids, places: Array, weights: _Weights, scores: Array) -> None:
+def _score(ids: Ids, places: Array, weights: Weights, scores: Array) -> float:
     """Fill `scores` (gaps, labels) for the gaps after `places` (gaps,).
 
-    Each gap's largest score is taken off, so that exp cannot overflow.
+    Each gap's largest score is taken off, so that exp cannot overflow. Returns the sum of those.
     """
+    taken_off = 0.0
     for gap in range(len(places)):
-        mora = _load(weights.mora[ids.mora[places[gap]]])
-        total = _plus(_load(weights.bias), mora)
+        ahead = places[min(gap + _LOOKAHEAD, len(places) - 1)]
+        prefetch(weights.word_pair, ids.word_pair[ahead])
+        prefetch(weights.word, ids.word[ahead])
+        total = plus(load(weights.bias), load(weights.mora[ids.mora[places[gap]]]))
         for column in range(WINDOW):
             at = np.uint64(places[gap] - REACH + column)
-            word = _load(weights.word[ids.word[at], column])
-            pos = _load(weights.pos[ids.pos[at], column])
-            total = _plus(total, _plus(word, pos))
+            word = load(weights.word[ids.word[at], column])
+            pos = load(weights.pos[ids.pos[at], column])
+            total = plus(total, plus(word, pos))
             if column < WINDOW - 1:
-                pos_pair = _load(weights.pos_pair[ids.pos[at], ids.pos[at + np.uint64(1)], column])
-                word_pair = _load(weights.word_pair[ids.word_pair[at], column])
-                total = _plus(total, _plus(pos_pair, word_pair))
-        _store(scores[gap], _plus(total, _all(-max(total))))
+                pos_pair = load(weights.pos_pair[ids.pos[at], ids.pos[at + np.uint64(1)], column])
+                word_pair = load(weights.word_pair[ids.word_pair[at], column])
+                total = plus(total, plus(pos_pair, word_pair))
+        largest = lane(total, 0)
+        for label in range(1, _LABELS):
+            largest = max(largest, lane(total, label))
+        store(scores[gap], plus(total, -largest))
+        taken_off += largest
+    return taken_off
 
 
 @kernel
-def _forward_backward(
-    potentials: Array, places: Array, transitions: Array, transposed: Array, result: Array
-) -> None:
-    """Fill `result` (gaps, labels) with the marginals.
+def _forward(potentials: Array, places: Array, transitions: Array, alphas: Array) -> float:
+    """Fill `alphas` (gaps, labels), each scaled by the sum of the one before. Return the log of all the sums.
 
-    `potentials` (gaps, labels) is exp s, and `transitions` (labels, labels) is exp t, also given `transposed`.
-    A sequence ends where `places` (gaps,) jumps.
+    `potentials` (gaps, labels) is exp s, and `transitions` (labels, labels) is exp t.
     """
-    alpha = beta = _all(1.0)
+    alpha = filled(1.0)
+    total = product = 1.0
+    log_z = 0.0
     for gap in range(len(places)):
         first = gap == 0 or places[gap] != places[gap - 1] + 1
-        arriving = _all(1.0) if first else _step(transposed, alpha)
-        alpha = _times(arriving, _load(potentials[gap]))
-        _store(result[gap], alpha)
+        arriving = filled(1.0) if first else times(_product(alpha, transitions), 1 / total)
+        alpha = times(arriving, load(potentials[gap]))
+        store(alphas[gap], alpha)
+        total = _sum(alpha)
+        product *= total
+        if not 1 / _LARGEST_PRODUCT < product < _LARGEST_PRODUCT:
+            log_z += math.log(product)
+            product = 1.0
+    return log_z + math.log(product)
+
+
+@kernel
+def _backward(
+    potentials: Array, places: Array, transposed: Array, result: Array, pair_sums: Array | None
+) -> None:
+    """Turn the alphas in `result` (gaps, labels) into marginals. `transposed` (labels, labels) is exp t.
+
+    `pair_sums` (labels, labels) gains the probability of each two neighbouring labels, over their exp t.
+    """
+    ahead = filled(0.0)
     for gap in range(len(places) - 1, -1, -1):
         last = gap == len(places) - 1 or places[gap + 1] != places[gap] + 1
-        beta = _all(1.0) if last else _step(transitions, _times(beta, _load(potentials[gap + 1])))
-        both = _times(_load(result[gap]), beta)
-        _store(result[gap], _times(both, _all(1 / _sum(both))))
+        scale = 1 / _sum(ahead)
+        beta = filled(1.0) if last else times(_product(ahead, transposed), scale)
+        alpha = load(result[gap])
+        both = times(alpha, beta)
+        share = 1 / _sum(both)
+        store(result[gap], times(both, share))
+        if pair_sums is not None and not last:
+            onward = times(ahead, scale * share)
+            for label in range(_LABELS):
+                store(pair_sums[label], plus(load(pair_sums[label]), times(onward, lane(alpha, label))))
+        ahead = times(beta, load(potentials[gap]))

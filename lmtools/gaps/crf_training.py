@@ -1,4 +1,4 @@
-"""Training the CRF with crfsuite, and copying its weights into arrays."""
+"""Training the CRF from nothing: with crfsuite, whose weights are copied into arrays, unless it would be slow."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -7,12 +7,16 @@ from typing import Any
 import numpy as np
 
 from lmtools.gaps.crf import Crf
+from lmtools.gaps.crf_descent import minimise
+from lmtools.gaps.crf_objective import Objective
 from lmtools.gaps.features import REACH, WINDOW, Features, Inventory, pair_keys
 from lmtools.gaps.labels import LABELS
 from lmtools.runtime.native import Array
 from lmtools.runtime.progress import step, track
 
 MAX_ITERATIONS = 200
+# crfsuite takes about half a minute on this many gaps. It has one core, and needs 500 bytes for each gap.
+MOST_GAPS_FOR_CRFSUITE = 150_000
 # A pair of words seen once teaches next to nothing, and such pairs would be most of the model.
 MIN_PAIR_COUNT = 2
 
@@ -86,15 +90,15 @@ def fit_crfsuite(features: Features, labels: Array, inventory: Inventory, pairs:
     return estimator.fit(attributes, label_names)
 
 
-def copy_weights(estimator: Any, inventory: Inventory, pairs: Array) -> Crf:
-    """The weights of an estimator that `fit_crfsuite` trained with this inventory and these pairs."""
+def blank_crf(present: Array, inventory: Inventory, pairs: Array) -> Crf:
+    """A CRF with these labels, features and pairs of words, whose weights are all 0."""
 
     def zeros(*shape: int) -> Array:
         return np.zeros((*shape, len(LABELS)), np.float32)
 
     tags = len(inventory.pos)
-    crf = Crf(
-        present=np.isin(LABELS, estimator.classes_),
+    return Crf(
+        present=present,
         bias=zeros(),
         transitions=zeros(len(LABELS)),
         word=zeros(len(inventory.words), WINDOW),
@@ -104,6 +108,12 @@ def copy_weights(estimator: Any, inventory: Inventory, pairs: Array) -> Crf:
         word_pair_keys=pairs,
         word_pair=zeros(len(pairs), WINDOW - 1),
     )
+
+
+def copy_weights(estimator: Any, inventory: Inventory, pairs: Array) -> Crf:
+    """The weights of an estimator that `fit_crfsuite` trained with this inventory and these pairs."""
+    crf = blank_crf(np.isin(LABELS, estimator.classes_), inventory, pairs)
+    tags = len(inventory.pos)
     tables = {_BIAS: crf.bias[None], _MORA: crf.mora}
     pos_pair = crf.pos_pair.reshape(tags * tags, WINDOW - 1, len(LABELS))
     windowed = {_WORD: crf.word, _POS: crf.pos, _POS_PAIR: pos_pair, _WORD_PAIR: crf.word_pair}
@@ -122,5 +132,9 @@ def copy_weights(estimator: Any, inventory: Inventory, pairs: Array) -> Crf:
 def train_crf(features: Features, labels: Array, inventory: Inventory, l2: float) -> Crf:
     """Fit a CRF to `labels`, an index into LABELS for each gap, with `l2` as the penalty on its weights."""
     pairs = frequent_pairs(features)
-    estimator = fit_crfsuite(features, labels, inventory, pairs, l2)
-    return copy_weights(estimator, inventory, pairs)
+    if len(labels) <= MOST_GAPS_FOR_CRFSUITE:
+        estimator = fit_crfsuite(features, labels, inventory, pairs, l2)
+        return copy_weights(estimator, inventory, pairs)
+    present = np.bincount(labels, minlength=len(LABELS)) > 0
+    objective = Objective(features, labels, blank_crf(present, inventory, pairs), l2, bias_l2=l2)
+    return objective.crf(minimise(objective))

@@ -4,6 +4,7 @@ P(form | c) = (n(c, form) + r(c) P(form)) / (n(c) + r(c)), where r(c) is the num
 Counts that come from a base model are fractions. A form whose count is below 1 adds only that much to r(c).
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -21,6 +22,13 @@ def context_after(entry: Entry) -> str:
     return f"{last_morae(entry, 1)}/{entry.pos}"
 
 
+def _numbered(entries: Entries, ids: Array, name: Callable[[Entry], str]) -> tuple[list[str], Array]:
+    """The sorted names of the entries with these ids, and each id's index among them."""
+    used, places = np.unique(ids, return_inverse=True)
+    names, numbers = np.unique([name(entries[at]) for at in used], return_inverse=True)
+    return names.tolist(), numbers[places]
+
+
 @dataclass(frozen=True)
 class FillerSelection:
     """`counts` (contexts, forms) has how often each filler form followed each context in training."""
@@ -33,12 +41,11 @@ class FillerSelection:
     def train(cls, data: Labelled) -> "FillerSelection":
         """Count the fillers of a spoken corpus by the word before each."""
         entries = data.words.entries
-        forms, columns = np.unique([entries[at].surface for at in data.filler_ids], return_inverse=True)
-        before = [context_after(entries[at]) for at in data.words.ids[data.filler_gaps]]
-        contexts, rows = np.unique(before, return_inverse=True)
+        forms, columns = _numbered(entries, data.filler_ids, lambda entry: entry.surface)
+        contexts, rows = _numbered(entries, data.words.ids[data.filler_gaps], context_after)
         counts = np.zeros((len(contexts), len(forms)), np.float64)
         np.add.at(counts, (rows, columns), 1)
-        return cls(forms.tolist(), contexts.tolist(), counts)
+        return cls(forms, contexts, counts)
 
     def scaled(self, total: float) -> "FillerSelection":
         """The same shares, with counts that sum to `total`."""

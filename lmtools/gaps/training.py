@@ -15,6 +15,7 @@ from lmtools.gaps.trigram import PauseTrigram
 from lmtools.morphology.tokens import with_features
 from lmtools.morphology.words import START, Words
 from lmtools.runtime.native import Array
+from lmtools.runtime.progress import announce
 from lmtools.runtime.results import Result
 
 # Documents are held out in blocks, because neighbours share a speaker and a topic.
@@ -121,6 +122,7 @@ def _held_out_scores(
     test = label_gaps(words.keeping(held)[0])
     if not _is_trainable(training) or not len(test.labels):
         return 0, {}
+    announce("Model 1 of 2, to be scored on the held-out speech")
     model = fit_gap_model(training, l2, base)
     features = model.inventory.features(test.words)
     marginals = model.crf.marginals(features)
@@ -156,6 +158,8 @@ def train_gap_model(
             "or give a format with times"
         )
     held_out_gaps, scores = _held_out_scores(words, held_out, l2, base)
+    if scores:
+        announce("Model 2 of 2, on all the speech")
     model = fit_gap_model(data, l2, base)
     return model, TrainingResult(
         documents=int((words.ids == START).sum()),

@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
-from itertools import chain
 
 import numpy as np
 
@@ -12,7 +10,8 @@ from lmtools.corpus.normalise import normalise
 from lmtools.corpus.user_dictionary import NO_TERMS, UserDictionary
 from lmtools.morphology.entries import START_ENTRY, UNKNOWN_ENTRY, Entries, Entry
 from lmtools.morphology.interning import intern_tokens
-from lmtools.morphology.mecab import entry_of, is_word, parse_line
+from lmtools.morphology.mecab import entry_of, is_word
+from lmtools.morphology.mecab_library import DOCUMENT_START, LINE_END, ended, is_reachable, parse_text
 from lmtools.morphology.morae import kana_reading
 from lmtools.morphology.split_text import parse_split_line, with_numbers_joined
 from lmtools.morphology.user_words import parse_with_terms
@@ -33,6 +32,10 @@ from lmtools.symbols import FILLER_POS, surface_of
 
 # Stands for a line end among MeCab's morphemes. Normalised text holds no control characters.
 _LINE_END = "\x01"
+_LINE_END_ENTRY = Entry(_LINE_END, "空白")
+# Less text would not repay loading the kernel, and mapping the dictionary a second time.
+_LEAST_FOR_LIBRARY = 100_000
+_Described = tuple[str, bool, int]
 _BETWEEN_LINES = f"\t{_LINE_END}\t".encode()
 _SIGNS = {
     SENTENCE_END: frozenset("。！？" + _LINE_END),
@@ -48,15 +51,17 @@ def _flags_of(punctuation: str) -> int:
     return sum(flag for flag, signs in _SIGNS.items() if not signs.isdisjoint(punctuation))
 
 
-def _describe(morpheme: str) -> tuple[str, bool, int]:
-    """Its entry's line, whether it is a word, and the flags that it gives a gap if it is not."""
-    entry = Entry(morpheme, "空白") if morpheme == _LINE_END else entry_of(morpheme)
+def _describe(entry: Entry) -> _Described:
+    """Its line, whether it is a word, and the flags that it gives a gap if it is not."""
     if is_word(entry):
         return entry.line, True, 0
     return entry.line, False, _flags_of(entry.surface)
 
 
-_DESCRIBED: Memo[str, tuple[str, bool, int]] = Memo(_describe)
+_DESCRIBED: Memo[Entry, _Described] = Memo(_describe)
+_DESCRIBED_MORPHEMES: Memo[str, _Described] = Memo(
+    lambda morpheme: _describe(_LINE_END_ENTRY if morpheme == _LINE_END else entry_of(morpheme))
+)
 
 
 def _take_out_marks(documents: Sequence[Document]) -> tuple[list[list[str]], list[tuple[int, Mark]]]:
@@ -87,25 +92,36 @@ def _parse_split(document: SplitDocument, lines: list[str]) -> list[bytes]:
     return [parse_split_line(line, own_words).encode() for line in lines]
 
 
-def _parse(documents: Sequence[Document], terms: UserDictionary) -> tuple[bytes, list[tuple[int, Mark]]]:
-    """MeCab's output, with a line end before each document and after the last; and the marks taken out."""
-    texts, marks = _take_out_marks(documents)
-    # Minutes repeat themselves, and lines that start alike use the same parts of the dictionary.
-    raw_texts = [
-        lines for document, lines in zip(documents, texts, strict=True) if type(document) is Document
-    ]
-    parse = partial(parse_with_terms, dictionary=terms) if terms else parse_line
-    parsed = {line: parse(line).encode() for line in sorted(set(chain.from_iterable(raw_texts)))}
+def suits_the_library(documents: Sequence[Document], terms: UserDictionary) -> bool:
+    """Whether MeCab's C interface will analyse these documents, so that threads can share the work."""
+    is_plain = not terms and all(type(document) is Document for document in documents)
+    return is_plain and sum(document.size for document in documents) >= _LEAST_FOR_LIBRARY and is_reachable()
+
+
+def _parse_by_library(
+    documents: Sequence[Document], texts: list[list[str]]
+) -> tuple[Array, list[_Described]]:
+    pieces = []
+    for document, lines in zip(documents, texts, strict=True):
+        pieces += ["" if document.continues else DOCUMENT_START, LINE_END.join(map(ended, lines))]
+    ids, entries = parse_text("".join(pieces))
+    return ids, _DESCRIBED.each([_LINE_END_ENTRY, *entries])
+
+
+def _parse_by_fugashi(
+    documents: Sequence[Document], texts: list[list[str]], terms: UserDictionary
+) -> tuple[Array, list[_Described]]:
     output: list[bytes] = []
     for document, lines in zip(documents, texts, strict=True):
         if isinstance(document, SplitDocument):
             parsed_lines = _parse_split(document, lines)
         else:
-            parsed_lines = [parsed[line] for line in lines]
+            parsed_lines = [parse_with_terms(line, terms).encode() for line in lines]
+        # A line end gets the id START.
         output.append(b"\t" if document.continues else b"\n")
         output.append(_BETWEEN_LINES.join(parsed_lines))
-    output.append(b"\n")
-    return b"".join(output), marks
+    ids, distinct = intern_tokens(b"".join([*output, b"\n"]), b"\t")
+    return ids[:-1], _DESCRIBED_MORPHEMES.each(distinct.decode().split("\n")[:-1])
 
 
 def _entry_of_mark(mark: Mark) -> Entry:
@@ -138,13 +154,12 @@ def _with_marks(words: Words, keep: Array, marks: list[tuple[int, Mark]]) -> tup
 
 def analyse_documents(documents: Sequence[Document], terms: UserDictionary = NO_TERMS) -> Words:
     """The words of these documents. Punctuation and pauses are not words; they describe the gaps."""
-    data, marks = _parse(documents, terms)
-    ids, distinct = intern_tokens(data, b"\t")
-    # A line end has the id START, and the last one starts no document.
-    ids = ids[:-1]
-    morphemes = distinct.decode().split("\n")[:-1]
-    described = [(START_ENTRY.line, True, 0), *_DESCRIBED.each(morphemes)]
-    lines, kept, flags = zip(*described, strict=True)
+    texts, marks = _take_out_marks(documents)
+    if suits_the_library(documents, terms):
+        ids, described = _parse_by_library(documents, texts)
+    else:
+        ids, described = _parse_by_fugashi(documents, texts, terms)
+    lines, kept, flags = zip((START_ENTRY.line, True, 0), *described, strict=True)
     words = Words(
         entries=Entries("\n".join(lines)),
         ids=ids,

@@ -30,7 +30,8 @@ def _best_cut(line: str, start: int, limit: int) -> int:
     return limit
 
 
-def _pieces(line: str) -> Iterator[str]:
+def pieces_of(line: str) -> Iterator[str]:
+    """The line in pieces that MeCab can take."""
     start = 0
     while len(line) - start > _MAX_CHARACTERS:
         end = _best_cut(line, start, start + _MAX_CHARACTERS)
@@ -42,7 +43,7 @@ def _pieces(line: str) -> Iterator[str]:
 def parse_line(line: str) -> str:
     """The tab-separated morphemes of a normalised line, each in the form that `entry_of` takes."""
     parse = parser(_KEYS)
-    return parse(line) if len(line) <= _MAX_CHARACTERS else "\t".join(map(parse, _pieces(line)))
+    return parse(line) if len(line) <= _MAX_CHARACTERS else "\t".join(map(parse, pieces_of(line)))
 
 
 def _candidates(surface: str, start: str) -> list[Entry]:

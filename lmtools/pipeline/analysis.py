@@ -1,6 +1,6 @@
 """Analyse: the one pass of morphology. Every later stage reads its words from disk, a shard at a time."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import chain, groupby, islice
@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from lmtools.corpus.document import Document
 from lmtools.corpus.inputs import (
     Inputs,
     announce_formats,
@@ -19,6 +20,8 @@ from lmtools.corpus.inputs import (
 from lmtools.corpus.source import DETECT_ALL
 from lmtools.counts.vocabulary import CensusTaker
 from lmtools.errors import LmtoolsError
+from lmtools.morphology.analysis import suits_the_library
+from lmtools.morphology.mecab_library import release_dictionary
 from lmtools.morphology.shard import analyse, load_words, save_words
 from lmtools.morphology.words import START, Words, join_words
 from lmtools.pipeline.cache import Cache
@@ -31,6 +34,9 @@ from lmtools.runtime.workspace import Resources, Workspace
 MARGIN = 64
 # A measured peak, with a margin. It includes the dictionary, although processes share its pages.
 ANALYSER_BYTES = 560 << 20
+_DICTIONARY_BYTES = 400 << 20
+# About a tenth of the analysis holds Python's lock. More workers than this must be processes.
+MOST_THREADS = 4
 
 # A shard's word types, and how often each occurs.
 TypeCounts = tuple[bytes, Array]
@@ -147,29 +153,38 @@ def _analyse_shard(
     return AnalysedShard.of(words, path, shard.origin), CensusTaker.report(words)
 
 
-def _without_type_counts(
-    task: Callable[[tuple[int, Shard]], tuple[AnalysedShard, TypeCounts]], numbered: tuple[int, Shard]
-) -> AnalysedShard:
+def _analyse_numbered(folder: Path, cache: Cache | None, numbered: tuple[int, Shard]) -> AnalysedShard:
     """A process that is killed halfway through sending a long result would leave its parent waiting for ever."""
-    shard, _ = task(numbered)
+    shard, _ = _analyse_shard(folder, cache, numbered)
     return shard
+
+
+def _leaves_the_lock_free(shard: Shard) -> bool:
+    documents = [passage for passage in shard.passages if isinstance(passage, Document)]
+    return not shard.origin.spoken and suits_the_library(documents, shard.terms)
 
 
 def _analyse_on_workers(
     shards: Iterator[Shard], cache: Cache | None, workspace: Workspace
 ) -> Iterator[tuple[AnalysedShard, TypeCounts]]:
-    task = partial(_analyse_shard, workspace.new_folder(), cache)
+    folder = workspace.new_folder()
+    task = partial(_analyse_shard, folder, cache)
     for is_tokens, group in groupby(enumerate(shards), lambda numbered: numbered[1].origin.is_tokens):
         first_two = list(islice(group, 2))
         numbered_shards = chain(first_two, group)  # noqa: B031
+        processes = workspace.budget.workers(ANALYSER_BYTES, workspace.jobs)
         # Processes take a second to start, which one shard does not repay.
         if is_tokens or len(first_two) < 2:
             yield from workspace.map(task, numbered_shards, "")
+        elif processes <= MOST_THREADS and _leaves_the_lock_free(first_two[0][1]):
+            with workspace.budget.holding(_DICTIONARY_BYTES):
+                yield from workspace.map(task, numbered_shards, "")
         else:
-            brief = partial(_without_type_counts, task)
+            brief = partial(_analyse_numbered, folder, cache)
             for shard in workspace.map_in_processes(brief, numbered_shards, "", bytes_each=ANALYSER_BYTES):
                 yield shard, CensusTaker.report(load_words(shard.path))
     workspace.release_processes()
+    release_dictionary()
     if cache:
         workspace.on_success(cache.evict)
 

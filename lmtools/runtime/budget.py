@@ -2,7 +2,8 @@
 
 import logging
 import os
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from lmtools.runtime.limits import address_space_limit, own_peak
@@ -40,6 +41,15 @@ class Budget:
         """How many workers of this size fit beside what the main process holds; at least one."""
         fitting = (self._total - self.held_bytes) // bytes_each
         return max(1, min(most, fitting))
+
+    @contextmanager
+    def holding(self, more_bytes: int) -> Iterator[None]:
+        """Inside the block, the main process holds this much more."""
+        self.held_bytes += more_bytes
+        try:
+            yield
+        finally:
+            self.held_bytes -= more_bytes
 
     def warn_if_passed(self) -> None:
         """Tell the user if this process alone went over their limit."""

@@ -1,8 +1,13 @@
 import fugashi
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
+from lmtools.corpus.document import PAUSE, Document
 from lmtools.corpus.normalise import normalise
+from lmtools.morphology.analysis import analyse_documents
 from lmtools.morphology.mecab import entry_of, parse_line
+from lmtools.morphology.mecab_library import is_reachable
 from lmtools.morphology.morae import split_morae
 
 
@@ -23,3 +28,22 @@ def test_entries_have_the_features_of_fugashis_nodes(sample):
 )
 def test_morae(reading, morae):
     assert split_morae(reading) == morae.split()
+
+
+@pytest.mark.skipif(not is_reachable(), reason="MeCab's C interface cannot be reached")
+@given(
+    st.lists(st.text('今日は天気ですねカタAB3。、," 𠮷한〇\n', max_size=30), max_size=5),
+    st.integers(0, 1),
+    st.booleans(),
+)
+def test_the_library_finds_the_words_that_fugashi_does(sample, monkeypatch, texts, repeats, continues):
+    long_line = (sample / "text.txt").read_text("utf-8").replace("\n", "") * 3 * repeats
+    documents = [Document((text, PAUSE, text), continues) for text in [*texts, long_line, "犬"]]
+
+    def analysed(least):
+        monkeypatch.setattr("lmtools.morphology.analysis._LEAST_FOR_LIBRARY", least)
+        words = analyse_documents(documents)
+        return [words.entries[number] for number in words.ids], words.flags.tolist(), words.pauses.tolist()
+
+    monkeypatch.setattr("lmtools.morphology.mecab_library._FIRST_TABLE_BITS", 3)
+    assert analysed(0) == analysed(10**9)

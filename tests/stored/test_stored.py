@@ -45,7 +45,7 @@ def test_a_cache_entry_of_version_2_has_the_grammar_and_brackets_that_rewriting_
 
     fresh = rewritten(no_cache=True)
     assert "まち" not in fresh
-    monkeypatch.setattr("lmtools.morphology.analysis.parse_line", None)
+    monkeypatch.setattr("lmtools.morphology.analysis.parse_with_terms", None)
     assert rewritten(cache_dir=shutil.copytree(SECOND / "cache", tmp_path / "cache")) == fresh
 
 
@@ -66,7 +66,7 @@ def test_counts_and_a_description_of_version_2_keep_their_user_dictionary(tmp_pa
 
 
 def test_the_cache_is_read(tmp_path, monkeypatch):
-    monkeypatch.setattr("lmtools.morphology.analysis.parse_line", None)
+    monkeypatch.setattr("lmtools.morphology.analysis.parse_with_terms", None)
     settings = Settings(cache_dir=shutil.copytree(FIRST / "cache", tmp_path / "cache"))
     assert lmtools.inspect(FIRST / "text.txt", settings).words == 17
 

@@ -1,0 +1,107 @@
+"""For kernels: a value for each label, as one vector that the processor adds or multiplies at once.
+
+No operation is fused or reordered, so every processor gives the same bits.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from llvmlite import ir
+from numba.extending import intrinsic, models, register_model
+
+from lmtools.gaps.labels import LABELS
+
+Lanes = Any
+_WIDTH = len(LABELS)
+_INDEX = ir.IntType(32)
+
+
+class _LanesType(numba.types.Type):  # type: ignore[misc]
+    def __init__(self, dtype: Any) -> None:
+        self.dtype = dtype
+        super().__init__(f"lanes({dtype})")
+
+
+def _vector_type(dtype: Any) -> Any:
+    return ir.VectorType(ir.FloatType() if dtype == numba.float32 else ir.DoubleType(), _WIDTH)
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, lanes: _LanesType) -> None:
+        super().__init__(manager, lanes, _vector_type(lanes.dtype))
+
+
+def _dtype(kind: Any) -> Any:
+    return getattr(kind, "dtype", kind)
+
+
+def _as_vector(builder: Any, value: Any, kind: Any, dtype: Any) -> Any:
+    """Lanes of this dtype. A number fills them all."""
+    if not isinstance(kind, _LanesType):
+        empty = ir.Constant(_vector_type(kind), ir.Undefined)
+        first = builder.insert_element(empty, value, _INDEX(0))
+        value = builder.shuffle_vector(first, empty, ir.Constant(ir.VectorType(_INDEX, _WIDTH), None))
+    if _dtype(kind) == dtype:
+        return value
+    convert = builder.fpext if dtype == numba.float64 else builder.fptrunc
+    return convert(value, _vector_type(dtype))
+
+
+def _address(context: Any, builder: Any, row: Any, kind: Any) -> Any:
+    start = context.make_array(kind)(context, builder, row).data
+    return builder.bitcast(start, _vector_type(kind.dtype).as_pointer())
+
+
+def _load(_context: Any, row: Any) -> Any:
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.load(_address(context, builder, arguments[0], row), align=4)
+
+    return (_LanesType(row.dtype)(row), generate) if row.layout == "C" else None
+
+
+def _store(_context: Any, row: Any, lanes: Any) -> Any:
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        value = _as_vector(builder, arguments[1], lanes, row.dtype)
+        builder.store(value, _address(context, builder, arguments[0], row), align=4)
+        return context.get_dummy_value()
+
+    return (numba.void(row, lanes), generate) if row.layout == "C" else None
+
+
+def _lane(_context: Any, lanes: Any, label: Any) -> Any:
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.extract_element(*arguments)
+
+    return lanes.dtype(lanes, label), generate
+
+
+def _filled(_context: Any, number: Any) -> Any:
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return _as_vector(builder, arguments[0], number, number)
+
+    return _LanesType(number)(number), generate
+
+
+def _arithmetic(instruction: str) -> Callable[[Lanes, Lanes | float], Lanes]:
+    def typed(_context: Any, first: Any, second: Any) -> Any:
+        dtype = max(_dtype(first), _dtype(second))
+
+        def generate(_context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            pairs = zip(arguments, signature.args, strict=True)
+            return getattr(builder, instruction)(*(_as_vector(builder, *pair, dtype) for pair in pairs))
+
+        return _LanesType(dtype)(first, second), generate
+
+    operation: Callable[[Lanes, Lanes | float], Lanes] = intrinsic(typed)
+    return operation
+
+
+# A row is a contiguous array of float32 or float64, with a value for each label.
+load: Callable[[Any], Lanes] = intrinsic(_load)
+store: Callable[[Any, Lanes], None] = intrinsic(_store)
+lane: Callable[[Lanes, int], float] = intrinsic(_lane)
+filled: Callable[[float], Lanes] = intrinsic(_filled)
+# These take lanes or numbers, and give lanes of the wider type.
+plus, times = _arithmetic("fadd"), _arithmetic("fmul")
