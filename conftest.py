@@ -10,6 +10,8 @@ SAMPLE = Path(__file__).parent / "corpora" / "sample"
 
 # Before numba loads, here and in every process that a test starts. An index out of range then raises.
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
+# Hundreds of processes would each compile the source again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
 @pytest.fixture(scope="session", autouse=True)

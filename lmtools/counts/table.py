@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lmtools.runtime.native import Array, kernel, prefetch
+from lmtools.runtime.native import Array, inlined, kernel, prefetch
 from lmtools.symbols import BOS_ID
 
 # Counts are fixed-point integers, so that their sum is the same in any order. ONE is a count of 1.
@@ -163,7 +163,7 @@ def is_strictly_sorted(words: Array) -> bool:
     return True
 
 
-@kernel
+@inlined
 def _add_tails(total: Array, row: int, other: Array, other_row: Any) -> None:
     """Make a row of `total` the tails of its sum with an independent count. Both arrays are (rows, TAILS)."""
     for above in range(total.shape[1] - 1, -1, -1):

@@ -120,7 +120,9 @@ class Objective:
             (self._pos_pairs, REACH, counts.pos_pair.reshape(-1, *counts.pos_pair.shape[2:])),
             (self._ids.mora, 0, counts.mora.reshape(-1, 1, _LABELS)),
         )
-        tasks = [partial(_tally, ids, self._places, self._shares, *rest) for ids, *rest in kinds]
+        tasks = [
+            partial(_tally, ids, self._places, self._shares, reach, table) for ids, reach, table in kinds
+        ]
         list(thread_map(lambda task: task(), tasks))
         counts.bias[:] = counts.mora.sum(axis=0)
         counts.transitions[:] = transitions
@@ -140,7 +142,7 @@ class Objective:
         rounded = free.astype(np.float32)
         self._matrix.put(self._free, rounded)
         log_zs, transitions = zip(*thread_map(self._expect, self._chunks), strict=True)
-        expected = self._count(sum(transitions)).take(self._free)
+        expected = self._count(np.sum(transitions, axis=0)).take(self._free)
         distance = rounded - self.start
         pull = self._penalties * distance
         loss = sum(log_zs) - (self._observed * rounded).sum() + (pull * distance).sum()

@@ -41,6 +41,7 @@ def label_gaps(words: Words) -> Labelled:
     fillers, gaps = fillers[attached], gaps[attached]
 
     labels = paused[origins].astype(np.uint8)
-    labels[np.unique(gaps)] += FILLER
-    labels[np.unique(gaps[paused[fillers]])] += PAUSE_AFTER
+    # numpy adds once to a gap that is named twice.
+    labels[gaps] += FILLER
+    labels[gaps[paused[fillers]]] += PAUSE_AFTER
     return Labelled(bare, labels, gaps, words.ids[fillers])

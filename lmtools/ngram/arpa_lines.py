@@ -9,7 +9,7 @@ from lmtools.corpus.text_file import Block
 from lmtools.errors import input_error
 from lmtools.morphology.interning import find_slot, hash_step
 from lmtools.ngram.model import Ngrams
-from lmtools.runtime.native import Array, kernel
+from lmtools.runtime.native import Array, inlined, kernel
 
 # What `notes` counts: ways in which lines depart from the strict form.
 NOTES = 4
@@ -47,12 +47,12 @@ class _Fields(NamedTuple):
     notes: Array
 
 
-@kernel
+@inlined
 def _is_gap(byte: int) -> bool:
     return (byte == _SPACE) | (byte == _TAB)
 
 
-@kernel
+@inlined
 def _number(data: Array, at: int) -> tuple[float, int]:
     """The decimal number or infinity at this place in `data` (bytes,), and where it ends; NaN if it is neither."""
     sign = -1.0 if data[at] == _MINUS else 1.0
@@ -96,7 +96,7 @@ def _number(data: Array, at: int) -> tuple[float, int]:
     return sign * mantissa * _POWERS[exponent + _MAX_EXPONENT], at
 
 
-@kernel
+@inlined
 def _skip_gap(data: Array, at: int) -> int:
     """The first place in `data` (bytes,), from `at` on, that holds no space or tab."""
     while _is_gap(data[at]):

@@ -10,7 +10,7 @@ from lmtools.ngram.checksum import Checksum
 from lmtools.ngram.model import NEVER, BackoffModel, Ngrams
 from lmtools.runtime.compression import write_pieces
 from lmtools.runtime.files import PathLike
-from lmtools.runtime.native import Array, kernel
+from lmtools.runtime.native import Array, inlined, kernel
 from lmtools.runtime.tasks import thread_map
 
 LINES_PER_TASK = 1 << 18
@@ -36,7 +36,7 @@ class Spellings:
         return cls(pool, np.append(0, ends))
 
 
-@kernel
+@inlined
 def _put_number(text: Array, at: int, value: float) -> int:
     """Write a number into `text` (bytes,) at `at`, without trailing zeros. Returns where it ends."""
     scaled = np.uint64(min(abs(value), -NEVER) * _SCALE + 0.5)

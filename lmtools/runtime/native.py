@@ -10,11 +10,13 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils
+from numba.core import cgutils, event
+from numba.core.caching import FunctionCache
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from lmtools.runtime.cache_folders import can_write, home_folder, made_private, stand_in_for_home
+from lmtools.runtime.progress import announce
 
 Array = NDArray[Any]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -22,7 +24,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 # An odd constant with well-mixed bits (2^64 divided by the golden ratio), for multiplicative hashing.
 HASH_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _log = logging.getLogger(__name__)
 
 
@@ -51,22 +53,57 @@ def _kernel_cache() -> Path | None:
     return None
 
 
+class _KernelCache(FunctionCache):  # type: ignore[misc]
+    """numba would first import all that it knows how to compile, which takes half a second of each command."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
+
+
+class _CompileNotice(event.Listener):  # type: ignore[misc]
+    """Says why the first run stands still. numba tells it only of code that no cache had."""
+
+    has_spoken = False
+
+    def on_start(self, compilation: Any) -> None:
+        is_ours = compilation.data["dispatcher"].py_func.__module__.startswith("lmtools.")
+        if is_ours and not self.has_spoken:
+            self.has_spoken = True
+            announce("Compiling loops for this machine. It takes some seconds, and only at their first use")
+
+    def on_end(self, compilation: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())
+
+
 def kernel(function: _Function) -> _Function:
     """Compile a loop that fills arrays given to it. It cannot allocate, so it needs no reference counts."""
+    compiled = numba.njit(**_OPTIONS)(function)
     folder = _kernel_cache()
-    # numba reads this as it wraps a function. Other packages' functions keep the user's own setting.
-    users_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder or "")
-    try:
-        return cast(_Function, numba.njit(**_OPTIONS, cache=folder is not None)(function))
-    finally:
-        numba.config.CACHE_DIR = users_folder
+    if folder:
+        # numba reads this as it opens a cache. Other packages' functions keep the user's own setting.
+        users_folder = numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = str(folder)
+        try:
+            compiled._cache = _KernelCache(function)
+        finally:
+            numba.config.CACHE_DIR = users_folder
+    return cast(_Function, compiled)
 
 
 def inlined(function: _Function) -> _Function:
     """A step of a kernel's inner loop. Passing its arrays would take longer than running it."""
-    options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(_Function, numba.njit(**_OPTIONS | options)(function))
+    options = {"forceinline": True, "no_cpython_wrapper": True}
+    compiled = numba.njit(**_OPTIONS | options)(function)
+    # A counter that starts at 0 would have the step compiled twice: for that 0, and for any number.
+    template = compiled.get_call_template
+    compiled.get_call_template = lambda kinds, named: template(
+        tuple(map(numba.types.unliteral, kinds)), named
+    )
+    return cast(_Function, compiled)
 
 
 def _prefetch(_context: Any, array: Any, row: Any) -> Any:

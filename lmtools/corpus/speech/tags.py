@@ -18,6 +18,7 @@ _NARROW = str.maketrans(
 )
 _SYMBOL = re.compile(
     r"""
+    (?=[<(){}|;,]) (?:                              # passes over plain text quickly
       (?P<pause> <sp> | \(P\) | <P(?::[0-9.]+-[0-9.]+)?> | \(\.\) )
     | \( (?P<seconds> [0-9]{1,4}\.[0-9]{1,6} ) \)   # a timed silence, (0.400)
     | (?P<unknown> <unk> | <UNK> )
@@ -31,6 +32,7 @@ _SYMBOL = re.compile(
         | [笑泣咳](?=[)])                           # (笑) alone
       ) \s?
     | (?P<sign> [(){}|;,] )
+    )
     """,
     re.VERBOSE,
 )
