@@ -99,7 +99,7 @@ test: $(INSTALLED)-test ## Run ruff, mypy and pytest
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
-	$(BIN)/pytest -n auto --maxprocesses 4
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
 bench: $(INSTALLED)-test ## Measure speed and memory beside peers, on TEXT
 	$(BIN)/python -m tests.benchmarks.speed $(TEXT)

@@ -1,5 +1,6 @@
 """What the tests share with the examples in docstrings."""
 
+import gc
 import os
 import shutil
 from pathlib import Path
@@ -12,6 +13,10 @@ SAMPLE = Path(__file__).parent / "corpora" / "sample"
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
 # Hundreds of processes would each compile the source again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+# The tests already run side by side, and these threads would only spin.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+# Imports and the compiler make many objects and little garbage.
+gc.set_threshold(200_000)
 
 
 @pytest.fixture(scope="session", autouse=True)

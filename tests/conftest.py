@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, settings
 import lmtools
 from corpora.audio_examples import write_audio_examples
 from corpora.examples import write_examples
+from lmtools.runtime.native import COMPILE_NOTICE
 
 # Seeded, and with no deadline, since a loop is compiled at its first use.
 settings.register_profile(
@@ -91,6 +92,8 @@ def command(tmp_path):
         done = subprocess.run(
             line, cwd=tmp_path, capture_output=True, encoding="utf-8", check=False, **options
         )
+        # Which test is the first to use a loop is a matter of chance.
+        done.stderr = done.stderr.replace(f"{COMPILE_NOTICE}\n", "")
         assert "Traceback" not in done.stderr, done.stderr
         assert done.returncode == status, done.stderr
         return done

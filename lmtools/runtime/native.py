@@ -24,6 +24,8 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 # An odd constant with well-mixed bits (2^64 divided by the golden ratio), for multiplicative hashing.
 HASH_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
 
+COMPILE_NOTICE = "Compiling loops for this machine; this takes some seconds, and only on their first use"
+
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _log = logging.getLogger(__name__)
 
@@ -70,7 +72,7 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
         is_ours = compilation.data["dispatcher"].py_func.__module__.startswith("lmtools.")
         if is_ours and not self.has_spoken:
             self.has_spoken = True
-            announce("Compiling loops for this machine. It takes some seconds, and only at their first use")
+            announce(COMPILE_NOTICE)
 
     def on_end(self, compilation: Any) -> None:
         pass

@@ -13,6 +13,8 @@ import psutil
 
 LMTOOLS = [sys.executable, "-m", "lmtools", "--quiet"]
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+# An installed package does not compile its source at each start.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
 @dataclass(frozen=True)

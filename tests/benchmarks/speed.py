@@ -8,11 +8,14 @@ import os
 import shutil
 import sys
 import tempfile
+import time
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+from lmtools import Model
 from lmtools.corpus.inputs import expand_paths
 from lmtools.corpus.text_file import TextFile
 from lmtools.ngram.arpa_reading import read_arpa
@@ -28,6 +31,7 @@ from tests.benchmarks.measure import (
 
 SAMPLE = Path(__file__).parents[2] / "corpora" / "sample" / "text.txt"
 SCORED_WORDS = 10_000_000
+PYTHON_CALLS = 20_000
 
 
 def split_for_cores(texts, folder):
@@ -92,6 +96,36 @@ def largest_difference(first, second):
     return largest
 
 
+def seconds_of(work):
+    started = time.perf_counter()
+    work()
+    return time.perf_counter() - started
+
+
+def from_python(path, scored):
+    """Beside KenLM's module, with both models loaded."""
+    import kenlm
+
+    ours, theirs = Model(path), kenlm.Model(str(path))
+    lines = scored.read_text("utf-8").splitlines()
+    few = lines[:PYTHON_CALLS]
+    ours.score(lines[0])
+    for job, work, given in (
+        ("`Model.score_batch` on those words", partial(ours.score_batch, lines), lines),
+        (f"`Model.score` on {len(few):,} of those lines", lambda: list(map(ours.score, few)), few),
+    ):
+        own = seconds_of(work)
+        other = seconds_of(partial(list, map(theirs.score, given)))
+        print_row(job, f"{own:.1f} s", "", "`kenlm.Model.score`", f"{other:.2f} s", f"{own / other:.2f}")
+
+
+def first_run(folder):
+    empty_cache = os.environ | {"NUMBA_CACHE_DIR": str(folder / "compiled")}
+    command = [*LMTOOLS, "build", SAMPLE, "--no-cache", "-o", folder / "lm.arpa"]
+    report("Build the sample, at first use", measure(command, env=empty_cache))
+    report("Build the sample", measure(command, env=empty_cache))
+
+
 def from_tokens(folder, plain, marked, scored):
     build, notes = ["build", plain, "--format", "tokens", "--vocab-size", 0, "-o", folder / "lm.arpa"], []
     for order in (5, 3):
@@ -119,6 +153,7 @@ def from_tokens(folder, plain, marked, scored):
         "`query`",
         peer("query", "-v", "summary", folder / "lm.arpa", source=scored),
     )
+    from_python(folder / "lm.arpa", scored)
     theirs = peer("tlm", f"-tr={marked}", "-n=3", "-lm=wb", "-bo=yes", "-ps=no", f"-o={folder / 'peer.arpa'}")
     report("Tokens to Witten-Bell", lmtools(*build, "--cutoff", 0), "IRSTLM `tlm`", theirs)
     return notes
@@ -149,9 +184,12 @@ def variants(texts, folder, usual):
 
 def warm_up(folder):
     """Compile every loop, so that no row pays for it."""
-    for options in ([], ["--smoothing", "kn", "--fillers", "expected"]):
-        lmtools("build", SAMPLE, *options, "--no-cache", "-o", folder / "warm.arpa")
+    text = folder / "warm.txt"
+    text.write_bytes(SAMPLE.read_bytes() * 100)
+    for options in ([], ["--rewrite", "--smoothing", "kn", "--fillers", "expected"]):
+        lmtools("build", text, *options, "--no-cache", "-o", folder / "warm.arpa")
     lmtools("ppl", folder / "warm.arpa", SAMPLE, "--no-cache")
+    lmtools("build", text, "--format", "tokens", "--smoothing", "kn", "-o", folder / "lm.arpa")
     lmtools("prune", folder / "warm.arpa", "--threshold", 0, "-o", folder / "lm.arpa")
 
 
@@ -175,7 +213,7 @@ def main():
         variants(raw_paths, folder, usual)
         notes += from_tokens(folder, *write_tokens(raw_paths, folder))
         report("`--help`", lmtools("--help"))
-        report("Build the sample", lmtools("build", SAMPLE, "--no-cache", "-o", folder / "lm.arpa"))
+        first_run(folder)
     print("", *notes, sep="\n")
 
 

@@ -9,6 +9,9 @@ import time
 import psutil
 import pytest
 
+# Threads analyse written text, and processes analyse transcripts.
+IN_PROCESSES = ("--format", "transcript")
+
 
 @pytest.fixture
 def long_build(sample, write, tmp_path):
@@ -17,26 +20,9 @@ def long_build(sample, write, tmp_path):
     write("earlier", "lm.arpa")
 
     def start(*options, stderr=subprocess.PIPE):
-        line = [
-            sys.executable,
-            "-m",
-            "lmtools",
-            "build",
-            "input.txt",
-            "-o",
-            "lm.arpa",
-            "--jobs",
-            "2",
-            "--temp-dir",
-            "t",
-        ]
-        build = psutil.Popen(
-            [*line, "--no-cache", *options],
-            cwd=tmp_path,
-            stderr=stderr,
-            text=True,
-            start_new_session=True,
-        )
+        line = [sys.executable, "-m", "lmtools", "build", "input.txt", "-o", "lm.arpa", "--jobs", "2"]
+        line += ["--temp-dir", "t", "--no-cache", *options]
+        build = psutil.Popen(line, cwd=tmp_path, stderr=stderr, text=True, start_new_session=True)
         while not any(tmp_path.rglob("words-*")):
             assert build.poll() is None
             time.sleep(0.02)
@@ -50,20 +36,25 @@ def assert_nothing_is_left(folder):
     assert (folder / "lm.arpa").read_text() == "earlier"
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGHUP])
-def test_a_signal_to_the_group_leaves_the_earlier_output_and_nothing_else(long_build, tmp_path, number):
-    build, workers = long_build()
+@pytest.mark.parametrize(
+    ("number", "options"),
+    [(signal.SIGINT, ()), (signal.SIGINT, IN_PROCESSES), (signal.SIGHUP, IN_PROCESSES)],
+)
+def test_a_signal_to_the_group_leaves_the_earlier_output_and_nothing_else(
+    long_build, tmp_path, number, options
+):
+    build, workers = long_build("-q", *options)
     os.killpg(build.pid, number)
     (message,) = build.communicate()[1].splitlines()
     assert (build.returncode, "interrupted" in message) == (128 + number, True)
-    assert len(workers) == 2
+    assert len(workers) == (2 if options else 0)
     assert not psutil.wait_procs(workers, timeout=10)[1]
     assert_nothing_is_left(tmp_path)
 
 
 def test_a_terminal_that_goes_away_leaves_nothing_either(long_build, tmp_path):
     window, terminal = pty.openpty()
-    build, workers = long_build(stderr=terminal)
+    build, workers = long_build(*IN_PROCESSES, stderr=terminal)
     os.close(terminal)
     os.close(window)
     # Once from the terminal, and once from the shell.
@@ -91,7 +82,7 @@ run_as_process(lambda: (Finalised() and None, time.sleep(20)))
 
 
 def test_the_next_run_clears_what_a_killed_one_left(long_build, command, sample, tmp_path):
-    build, workers = long_build()
+    build, workers = long_build(*IN_PROCESSES)
     os.killpg(build.pid, signal.SIGKILL)
     build.communicate()
     psutil.wait_procs(workers, timeout=10)
@@ -101,18 +92,18 @@ def test_the_next_run_clears_what_a_killed_one_left(long_build, command, sample,
 
 
 @pytest.mark.parametrize(
-    ("flag", "kind", "amount"),
+    ("flag", "kind", "amount", "options"),
     [
-        ("-v", resource.RLIMIT_AS, 200 << 20),
-        ("-v", resource.RLIMIT_AS, 650 << 20),
-        ("-v", resource.RLIMIT_AS, 800 << 20),
-        ("-n", resource.RLIMIT_NOFILE, 12),
+        ("-v", resource.RLIMIT_AS, 200 << 20, ()),
+        ("-v", resource.RLIMIT_AS, 600 << 20, ()),
+        ("-v", resource.RLIMIT_AS, 600 << 20, IN_PROCESSES),
+        ("-n", resource.RLIMIT_NOFILE, 12, IN_PROCESSES),
     ],
 )
-def test_a_limit_that_is_too_low_is_named(command, sample, write, tmp_path, flag, kind, amount):
+def test_a_limit_that_is_too_low_is_named(command, sample, write, tmp_path, flag, kind, amount, options):
     write((sample / "text.txt").read_text("utf-8") * 1300)
     write("earlier", "lm.arpa")
-    line = ["-q", "build", "input.txt", "-o", "lm.arpa", "--temp-dir", "t", "--no-cache"]
+    line = ["-q", "build", "input.txt", "-o", "lm.arpa", "--temp-dir", "t", "--no-cache", *options]
     (tmp_path / "t").mkdir()
     done = command(
         *line, status=1, timeout=100, preexec_fn=lambda: resource.setrlimit(kind, (amount, amount))
@@ -132,10 +123,10 @@ def test_limits_that_leave_room_change_nothing(command, sample, sample_model, tm
 
 
 def test_a_killed_worker_changes_nothing(long_build, command, tmp_path):
-    build, workers = long_build()
+    build, workers = long_build(*IN_PROCESSES)
     workers[0].kill()
     assert "a worker was killed" in build.communicate()[1]
-    command("build", "input.txt", "-o", "undisturbed.arpa")
+    command("build", "input.txt", "-o", "undisturbed.arpa", *IN_PROCESSES)
     assert (tmp_path / "lm.arpa").read_bytes() == (tmp_path / "undisturbed.arpa").read_bytes()
 
 

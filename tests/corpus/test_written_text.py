@@ -215,7 +215,7 @@ def test_what_is_dropped_is_counted(write):
 def test_a_command_says_what_it_read_and_which_flag_had_no_effect(command, write, tmp_path):
     for name, text in (("a", UNTIDY["minutes, numbers"]), ("b", UNTIDY["minutes, no space"]), ("c", CLEAN)):
         write(text, f"corpus/{name}")
-    lmtools.count(tmp_path / "corpus" / "c", tmp_path / "corpus" / "d")
+    lmtools.count(write(CLEAN), tmp_path / "corpus" / "d")
     lines = command("build", "corpus", "--tier", "x", "-o", "lm.arpa").stderr.splitlines()
     assert "Read 4 files: 2 minutes, 1 text, 1 counts" in lines
     assert any("--tier has no effect on the format minutes" in line for line in lines)
