@@ -9,6 +9,7 @@ import lmtools
 from corpora.audio_examples import write_audio_examples
 from corpora.examples import write_examples
 from lmtools.runtime.native import COMPILE_NOTICE
+from tests.forked import run_forked
 
 # Seeded, and with no deadline, since a loop is compiled at its first use.
 settings.register_profile(
@@ -85,13 +86,17 @@ def sample_model(sample, tmp_path_factory):
 
 @pytest.fixture
 def command(tmp_path):
-    """Run lmtools in the test's folder, and require an exit status."""
+    """Run lmtools in the test's folder, and require an exit status. With options, it is a fresh process."""
 
     def run(*arguments, status=0, **options):
-        line = [sys.executable, "-m", "lmtools", *map(str, arguments)]
-        done = subprocess.run(
-            line, cwd=tmp_path, capture_output=True, encoding="utf-8", check=False, **options
-        )
+        arguments = list(map(str, arguments))
+        if options:
+            line = [sys.executable, "-m", "lmtools", *arguments]
+            done = subprocess.run(
+                line, cwd=tmp_path, capture_output=True, encoding="utf-8", check=False, **options
+            )
+        else:
+            done = run_forked(arguments, tmp_path)
         # Which test is the first to use a loop is a matter of chance.
         done.stderr = done.stderr.replace(f"{COMPILE_NOTICE}\n", "")
         assert "Traceback" not in done.stderr, done.stderr
@@ -102,10 +107,12 @@ def command(tmp_path):
 
 
 @pytest.fixture
-def tiny_shards(monkeypatch):
+def tiny_shards(monkeypatch, tmp_path_factory):
     """Make a small corpus take the paths of a large one: many shards, runs and partitions."""
 
     def shrink():
+        # Every later build would look through these shards, to see what to evict.
+        monkeypatch.setenv("LMTOOLS_CACHE", str(tmp_path_factory.mktemp("cache")))
         monkeypatch.setattr("lmtools.pipeline.sharding.SHARD_CHARACTERS", 300)
         monkeypatch.setattr("lmtools.corpus.formats.text.PIECE_CHARACTERS", 100)
         monkeypatch.setattr("lmtools.counts.runs.PARTITION_ROWS", 200)

@@ -11,16 +11,23 @@ import pytest
 
 # Threads analyse written text, and processes analyse transcripts.
 IN_PROCESSES = ("--format", "transcript")
+WITH_SMALL_SHARDS = """
+import lmtools.pipeline.sharding
+from lmtools.cli.main import run
+
+lmtools.pipeline.sharding.SHARD_CHARACTERS = 110_000
+run()
+"""
 
 
 @pytest.fixture
 def long_build(sample, write, tmp_path):
     """Start a build of several shards, and wait until its workers have finished one."""
-    write((sample / "text.txt").read_text("utf-8") * 1300)
+    write((sample / "text.txt").read_text("utf-8") * 700)
     write("earlier", "lm.arpa")
 
     def start(*options, stderr=subprocess.PIPE):
-        line = [sys.executable, "-m", "lmtools", "build", "input.txt", "-o", "lm.arpa", "--jobs", "2"]
+        line = [sys.executable, "-c", WITH_SMALL_SHARDS, "build", "input.txt", "-o", "lm.arpa", "--jobs", "2"]
         line += ["--temp-dir", "t", "--no-cache", *options]
         build = psutil.Popen(line, cwd=tmp_path, stderr=stderr, text=True, start_new_session=True)
         while not any(tmp_path.rglob("words-*")):
