@@ -102,24 +102,31 @@ def concatenate(tables: list[Table]) -> Table:
     )
 
 
-@kernel
-def _pack_keys(words: Array, order: Array, word_bits: int, low: int, index_bits: int, keys: Array) -> None:
-    """Fill `keys` (rows,) for one pass of the sort of `words` (rows, order), whose ids take `word_bits`.
+@inlined
+def _shifted(word: int, shift: int) -> Any:
+    """`shift` is from -63 to 63."""
+    return np.uint64(word) << np.uint64(shift) if shift >= 0 else np.uint64(word) >> np.uint64(-shift)
 
-    A key is a row's bits from `low` upwards, above `index_bits` for its present place in `order` (rows,).
+
+@kernel
+def _pack_keys(words: Array, order: Array, least: int, shifts: Array, index_bits: int, keys: Array) -> None:
+    """Fill `keys` (rows,) for one pass of the sort of `words` (rows, order).
+
+    Args:
+        words: The rows.
+        order: (rows,) As the earlier passes left them.
+        least: This is taken off the first column.
+        shifts: (order,) How far up each column is moved, or down if negative. Bits that do not fit are lost.
+        index_bits: The room below those, for the row's present place.
+        keys: To be filled.
     """
-    width = words.shape[1]
     for place in range(len(keys)):
         if place + _LOOKAHEAD < len(keys):
             prefetch(words, np.int64(order[place + _LOOKAHEAD]))
-        row = order[place]
-        key = np.uint64(0)
-        for column in range(width):
-            shift = (width - 1 - column) * word_bits - low
-            if 0 <= shift < 64:
-                key |= np.uint64(words[row, column]) << np.uint64(shift)
-            elif -word_bits < shift < 0:
-                key |= np.uint64(words[row, column]) >> np.uint64(-shift)
+        row = np.uint64(order[place])
+        key = _shifted(words[row, 0] - least, shifts[0])
+        for column in range(1, len(shifts)):
+            key |= _shifted(words[row, column], shifts[column])
         keys[place] = key << np.uint64(index_bits) | np.uint64(place)
 
 
@@ -141,10 +148,14 @@ def sort_order(words: Array) -> Array:
     if len(words) > 1:
         word_bits = max(1, int(words.max()).bit_length())
         index_bits = (len(words) - 1).bit_length()
+        places = word_bits * np.arange(words.shape[1])[::-1]
+        # A partition has few first words, and the bits that they save often spare a whole pass.
+        least, most = int(words[:, 0].min()), int(words[:, 0].max())
+        bits = int(places[0]) + (most - least).bit_length()
         keys = np.empty(len(words), np.uint64)
         spare = np.empty_like(order)
-        for low in range(0, word_bits * words.shape[1], 64 - index_bits):
-            _pack_keys(words, order, word_bits, low, index_bits, keys)
+        for low in range(0, bits, 64 - index_bits):
+            _pack_keys(words, order, least, np.clip(places - low, -63, 63), index_bits, keys)
             keys.sort()
             _follow(keys, index_bits, order, spare)
             order, spare = spare, order

@@ -106,7 +106,9 @@ def from_python(path, scored):
     """Beside KenLM's module, with both models loaded."""
     import kenlm
 
-    ours, theirs = Model(path), kenlm.Model(str(path))
+    quiet = kenlm.Config()
+    quiet.show_progress = False
+    ours, theirs = Model(path), kenlm.Model(str(path), quiet)
     lines = scored.read_text("utf-8").splitlines()
     few = lines[:PYTHON_CALLS]
     ours.score(lines[0])

@@ -10,6 +10,7 @@ import pytest
 import lmtools
 from lmtools.counts.table import _follow
 from lmtools.runtime.cache_folders import made_private
+from lmtools.runtime.native import COMPILE_NOTICE
 
 KERNEL = """
 import numpy as np
@@ -21,6 +22,14 @@ def read(array, place):
 
 # The memory past the end of this view is valid.
 print(read(np.arange(4)[:2], 3))
+"""
+PROGRESS_AS_LMTOOLS = """
+import sys
+from lmtools.runtime.progress import enable_progress
+
+enable_progress()
+__name__ = "lmtools.example"
+sys.modules[__name__] = sys.modules["__main__"]
 """
 
 
@@ -98,3 +107,13 @@ def test_a_private_folder_is_no_link_and_cannot_be_swapped(tmp_path, monkeypatch
     assert made_private(tmp_path / "shared" / "own") is not None
     monkeypatch.setattr(os, "geteuid", lambda: os.getuid() + 1)
     assert made_private(tmp_path / "shared" / "own") is None
+
+
+def test_only_the_first_run_says_that_it_compiles(write, tmp_path):
+    program = write(
+        KERNEL.replace("[:2], 3", ", 3").replace("@kernel", PROGRESS_AS_LMTOOLS + "@kernel"), "program.py"
+    )
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    first, second = (python(program, env=environment) for _ in range(2))
+    assert (first.stdout, first.stderr) == ("3\n", f"{COMPILE_NOTICE}\n")
+    assert (second.stdout, second.stderr) == ("3\n", "")
