@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lmtools.api.compared_methods import RANDOM, Method, methods_to_compare
+from lmtools.api.compared_methods import COMMAS, RANDOM, Method, methods_to_compare
 from lmtools.api.idle_settings import warn_if_given, warn_of_text
 from lmtools.api.plan import Plan, check_gap_settings, make_plan, paths_read, require_files, speech_methods
 from lmtools.corpus.inputs import Inputs, input_files
@@ -20,7 +20,7 @@ from lmtools.morphology.shard import load_words
 from lmtools.morphology.words import START, Words
 from lmtools.pipeline.analysis import AnalysedCorpus, analyse_corpus
 from lmtools.pipeline.counting import Vocabulary
-from lmtools.pipeline.gap_filling import GappedCorpus, fill_gaps
+from lmtools.pipeline.gap_filling import GapMethods, GappedCorpus, fill_gaps
 from lmtools.pipeline.rewriting import rewrite_corpus
 from lmtools.pipeline.trials import Bench, Recipe, Trial, shared_vocabulary
 from lmtools.runtime.files import PathLike, check_output, write_text
@@ -30,6 +30,7 @@ from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULTS, Settings
 
 _OTHER_RANDOM_RATES = (0.03, 0.2)
+_OTHER_COMMA_SHARES = (0.25, 0.5, 0.75)
 _JSON, _CSV, _HTML = "report.json", "report.csv", "report.html"
 _log = logging.getLogger(__name__)
 
@@ -49,9 +50,13 @@ class _Texts:
             census.add(of_speech)
         return shared_vocabulary(censuses, plan.vocabulary)
 
-    def recipe(self, method: Method, settings: Settings) -> Recipe:
+    def recipe(self, method: Method, settings: Settings, comma_share: float = 1.0) -> Recipe:
         plan = make_plan(method.settings(settings))
-        text = fill_gaps(self.rewritten if method.rewrites else self.written, plan.gaps, plan.counting.order)
+        gaps = GapMethods(
+            written=replace(plan.gaps.written, comma_share=comma_share),
+            spoken=replace(plan.gaps.spoken, comma_share=comma_share),
+        )
+        text = fill_gaps(self.rewritten if method.rewrites else self.written, gaps, plan.counting.order)
         speech = self.speech if method.adds_speech else None
         return Recipe(text, speech_methods(plan.gaps), plan.counting, plan.smoother, speech=speech)
 
@@ -87,6 +92,10 @@ def _rows(methods: list[Method], trials: dict[int, Trial], scored: Array) -> lis
     return rows
 
 
+def _curve(trials: list[Trial]) -> list[tuple[float, float]]:
+    return sorted((trial.pause_share, trial.perplexity.pp) for trial in trials)
+
+
 def _compare(texts: _Texts, bench: Bench, test: Words, settings: Settings) -> Comparison:
     methods = methods_to_compare(
         settings, has_speech=bool(texts.speech.stretches), has_rewritten=texts.rewritten is not texts.written
@@ -97,9 +106,13 @@ def _compare(texts: _Texts, bench: Bench, test: Words, settings: Settings) -> Co
         trials[method.number] = bench.run(texts.recipe(method, settings))
     for warning in dict.fromkeys(warning for trial in trials.values() for warning in trial.warnings):
         _log.warning(warning)
+    announce("Curves: other rates of random pauses, and some of the commas")
     randoms = [trials[RANDOM.number]]
     for rate in _OTHER_RANDOM_RATES:
         randoms.append(bench.run(texts.recipe(RANDOM, replace(settings, pause_rate=rate))))
+    commas = [trials[COMMAS.number]]
+    for share in _OTHER_COMMA_SHARES:
+        commas.append(bench.run(texts.recipe(COMMAS, settings, share)))
 
     plan = make_plan(RANDOM.settings(settings))
     baseline = trials[1].perplexity
@@ -109,7 +122,8 @@ def _compare(texts: _Texts, bench: Bench, test: Words, settings: Settings) -> Co
         oov_rate=baseline.oov_rate,
         unknown_types=baseline.unknown_types,
         vocabulary=bench.vocabulary.size,
-        random_curve=sorted((trial.pause_share, trial.perplexity.pp) for trial in randoms),
+        random_curve=_curve(randoms),
+        comma_curve=_curve(commas),
         calibration=pause_calibration(plan.gaps.written.model, test),
         settings={
             "order": plan.counting.order,

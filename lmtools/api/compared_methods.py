@@ -57,7 +57,7 @@ class Method:
 
 _NO_PAUSES = Method(1, "no pauses", "No pauses", None, {"pauses": "none"})
 RANDOM = Method(2, "random", "Pauses at random", 1, {"pauses": "random"})
-_COMMAS = Method(3, "commas", "Pauses at commas", 1, {"pauses": "comma"})
+COMMAS = Method(3, "commas", "Pauses at commas", 1, {"pauses": "comma"})
 _TRIGRAM = Method(5, "trigram", "Pauses guessed from the last two words", 1, {"pauses": "trigram"})
 _CRF = Method(7, "CRF", "Pauses predicted from context", 1, {"pauses": "crf"})
 # Row 8, as the rows that build on it call it.
@@ -69,7 +69,7 @@ _EXPECTED = "fillers weighted by probability"
 def methods_to_compare(settings: Settings, *, has_speech: bool, has_rewritten: bool) -> list[Method]:
     """The rows that these inputs allow. Each keeps its number whichever others there are."""
     methods = [_NO_PAUSES, RANDOM]
-    for method in (_COMMAS, _TRIGRAM, _CRF):
+    for method in (COMMAS, _TRIGRAM, _CRF):
         methods += [method, method.with_sentence_ends(method.number + 1)]
     if has_speech:
         methods += [_NO_PAUSES.with_speech(9), _PREDICTED.with_speech(10)]

@@ -3,7 +3,7 @@
 import logging
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import get_args
 
@@ -76,6 +76,7 @@ class MarkovEvaluation(Result):
         accuracy: The share labelled rightly in the open test, which leaves each set out in turn.
         closed_accuracy: The share labelled rightly by a model of all examples.
         confusion: The open test's counts, with a row for each true label and a column for each guess.
+        linear_accuracy: As `accuracy`, with each frame matched to the pattern's of the same number, without DP.
     """
 
     examples: int
@@ -84,6 +85,7 @@ class MarkovEvaluation(Result):
     accuracy: dict[str, float]
     closed_accuracy: dict[str, float]
     confusion: dict[str, list[list[int]]]
+    linear_accuracy: dict[str, float] = field(default_factory=dict)
 
 
 def _check(options: PatternOptions, components: int) -> None:
@@ -207,7 +209,7 @@ def evaluate_markov(
         smoothing: How many frames on each side share a covariance.
 
     Returns:
-        Both accuracies and the confusion matrix, for each distance.
+        Both accuracies, the open one with linear matching, and the confusion matrix, for each distance.
 
     Raises:
         UsageError: An option is unknown or out of range.
@@ -238,4 +240,6 @@ def evaluate_markov(
         result.accuracy[options.distance] = int(confusion.trace()) / len(examples)
         result.closed_accuracy[options.distance] = closed_accuracy(features, labels, options)
         result.confusion[options.distance] = confusion.tolist()
+        linear = open_confusion(features, labels, sets, options, warps=False)
+        result.linear_accuracy[options.distance] = int(linear.trace()) / len(examples)
     return result

@@ -82,7 +82,7 @@ def evaluate(
         examples, assignment=assignment, components=components, shrinkage=shrinkage, smoothing=smoothing
     )
     rows = [
-        (name, percent(result.closed_accuracy[name]), percent(share))
+        (name, percent(result.closed_accuracy[name]), percent(share), percent(result.linear_accuracy[name]))
         for name, share in result.accuracy.items()
     ]
     matrix: list[list[object]] = [["", *result.labels]]
@@ -91,7 +91,7 @@ def evaluate(
         matrix.append([label, *cells])
     text = (
         f"{result.examples:,} examples of {len(result.labels)} labels in {len(result.sets)} sets\n"
-        f"{table([('', 'closed', 'open'), *rows])}\n\n"
+        f"{table([('', 'closed', 'open', 'open, without DP'), *rows])}\n\n"
         f"Open test with {distance}; a row for each true label:\n{table(matrix)}"
     )
     show(result, as_json, text)

@@ -1,6 +1,6 @@
 """The result of comparing methods, and the statistics behind it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -79,6 +79,7 @@ class Comparison(Result):
         calibration: The CRF's predicted and observed rates of pauses. Empty bins are left out.
         settings: What the rows share: `order`, `fillers`, `break_share` and `gap_model`. If some rows
             rewrite, also `rewrite` and any `rules`.
+        comma_curve: As `random_curve`, with a pause at a quarter, half, three quarters and all of the commas.
     """
 
     rows: list[MethodRow]
@@ -89,6 +90,7 @@ class Comparison(Result):
     random_curve: list[tuple[float, float]]
     calibration: list[CalibrationBin]
     settings: dict[str, object]
+    comma_curve: list[tuple[float, float]] = field(default_factory=list)
 
 
 def blocks_of(documents: Array) -> Array:

@@ -13,11 +13,12 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from lmtools.evaluation.comparison import CalibrationBin, Comparison, MethodRow
 
 # In inches. A phone shows this width at nearly full size.
-_SIZE = (4.4, 4.9)
+_SIZE = (4.4, 5.1)
 _GREY = "0.4"
 _BLUE = "#0072b2"
+_ORANGE = "#e69f00"
 # The pairs of rows that the paper's figure 7 joins, in colours that colour-blind readers can tell apart.
-_PAIRS = {(3, 4): ("#e69f00", "o"), (5, 6): ("#009e73", "^"), (7, 8): (_BLUE, "s")}
+_PAIRS = {(3, 4): (_ORANGE, "o"), (5, 6): ("#009e73", "^"), (7, 8): (_BLUE, "s")}
 # A narrower axis would need long labels, and would magnify differences that mean nothing.
 _LEAST_SHARE_SHOWN = 0.01
 _LEAST_PP_SHOWN = 0.02
@@ -76,6 +77,9 @@ def perplexity_plot(comparison: Comparison) -> Figure:
     axes.axhline(rows[1].pp, color=_GREY, linestyle=":", label=_label(rows[1]))
     shares, perplexities = zip(*comparison.random_curve, strict=True)
     axes.plot(shares, perplexities, "x-", color=_GREY, label=f"{_label(rows[2])}, at several rates")
+    if comparison.comma_curve:
+        shares, perplexities = zip(*comparison.comma_curve, strict=True)
+        axes.plot(shares, perplexities, ".--", color=_ORANGE, linewidth=1, label="Pauses at only some commas")
     for (first, second), (colour, marker) in _PAIRS.items():
         _draw_pair(axes, rows[first], rows[second], colour, marker)
     _set_limits(axes)

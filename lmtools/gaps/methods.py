@@ -21,7 +21,10 @@ _TINY = 1e-300
 
 @dataclass(frozen=True)
 class GapMethod:
-    """How the gaps of one kind of input are filled. `model_name` is the gap model as the user named it."""
+    """How the gaps of one kind of input are filled. `model_name` is the gap model as the user named it.
+
+    `comma_share` is the probability that the method "comma" gives a comma. Only `compare` lowers it.
+    """
 
     pauses: PauseMethod
     fillers: FillerMethod
@@ -32,6 +35,7 @@ class GapMethod:
     pause_rate: float
     seed: int
     filler_floor: float | None
+    comma_share: float = 1.0
 
     def describe(self) -> dict[str, object]:
         """What a model or a count file records of it."""
@@ -69,7 +73,7 @@ def _plain_pauses(words: Words, method: GapMethod) -> Array:
     if method.pauses == "marked":
         return words.pauses.astype(np.float64)
     if method.pauses == "comma":
-        return (words.flags & COMMA > 0).astype(np.float64)
+        return np.where(words.flags & COMMA, method.comma_share, 0.0)
     if method.pauses == "random":
         return np.full(len(words), method.pause_rate, np.float64)
     return np.zeros(len(words))

@@ -1,6 +1,7 @@
 import csv
 import json
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -77,6 +78,21 @@ def test_each_row_is_the_model_that_its_flags_build(sample, write, tmp_path):
     assert [rows[number].parent for number in flags] == [None, 7, 1, 1, 8, 14, 8]
     assert rows[18].own_change == pytest.approx(rows[18].pp / rows[14].pp - 1)
     assert (result.settings["break_share"], result.settings["rules"]) == (0, str(rules))
+
+
+def test_the_comma_curve_gives_each_comma_a_part_of_a_pause(write, tmp_path):
+    text, test = write("犬が、猫を見る。\n鳥は、空を飛ぶ。\n" * 8), write("犬が|鳥を|見る\n", "test.txt")
+    result = lmtools.compare(text, test, tmp_path, Settings(fillers="none", order=2, cutoff=0))
+    plain = Settings(format="tokens", pauses="marked", fillers="none", order=2, cutoff=0, break_share=0)
+    for share, (_, pp) in zip((0.25, 0.5, 0.75, 1), result.comma_curve, strict=True):
+        marked = write(f"犬 が <sp>:{share} 猫 を 見る\n鳥 は <sp>:{share} 空 を 飛ぶ\n" * 8, "marked.tok")
+        lmtools.build(
+            marked,
+            tmp_path / "lm.arpa",
+            replace(plain, vocab=write("犬\nが\n猫\nを\n見る\n鳥\nは\n空\n飛ぶ\n", "words")),
+        )
+        assert pp == pytest.approx(lmtools.perplexity(tmp_path / "lm.arpa", test).pp)
+    assert len({pp for _, pp in result.comma_curve}) == 4
 
 
 def test_all_rows_know_the_words_that_rewriting_adds(write, tmp_path):

@@ -22,6 +22,7 @@ SETTINGS = {
     "both, DP assignment": {"assignment": "dp"},
     "both, 8 components": {"components": 8},
 }
+WITH_LINEAR_MATCHING = ("the paper's", "both (the default)")
 # The middle of Julius's 25 ms frame k is this long after k times 10 ms.
 FRAME_OFFSET = 0.0075
 SETS = 5
@@ -57,6 +58,11 @@ def main():
                 for distance, share in result.accuracy.items()
             )
             print_row(name, *cells)
+            if name in WITH_LINEAR_MATCHING:
+                print_row(
+                    f"{name}, linear matching",
+                    *(f"{100 * share:.1f}" for share in result.linear_accuracy.values()),
+                )
         print(f"{result.examples:,} examples of {len(result.labels)} labels")
 
     features = np.random.default_rng(0).normal(size=(30, 100, 21, 3))

@@ -39,7 +39,9 @@ def made_up(shares, perplexities):
         for method, (share, pp) in zip(METHODS, points, strict=False)
     ]
     bins = [CalibrationBin(5, 0.1, 0.2)]
-    return Comparison(rows, 100, 0.1, 1234, 50, sorted(points[-3:]), bins, {"gap_model": "<i>mine"})
+    return Comparison(
+        rows, 100, 0.1, 1234, 50, sorted(points[-3:]), bins, {"gap_model": "<i>mine"}, sorted(points[:4])
+    )
 
 
 def faults(figure):

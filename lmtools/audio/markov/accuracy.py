@@ -17,7 +17,9 @@ def closed_accuracy(features: Array, labels: Array, options: PatternOptions) -> 
     return float((np.array(guesses) == labels).mean())
 
 
-def open_confusion(features: Array, labels: Array, sets: Array, options: PatternOptions) -> Array:
+def open_confusion(
+    features: Array, labels: Array, sets: Array, options: PatternOptions, *, warps: bool = True
+) -> Array:
     """Label each set with a model of the others.
 
     Args:
@@ -25,6 +27,7 @@ def open_confusion(features: Array, labels: Array, sets: Array, options: Pattern
         labels: Each example's true label.
         sets: Each example's set.
         options: How to train.
+        warps: Whether to match by DP, or linearly.
 
     Returns:
         Counts, with a row for each true label and a column for each guess, both in sorted order.
@@ -34,6 +37,6 @@ def open_confusion(features: Array, labels: Array, sets: Array, options: Pattern
     for name in np.unique(sets):
         left_out = sets == name
         model = MarkovModel.fit(features[~left_out], labels[~left_out], options)
-        guesses, _ = model.nearest(features[left_out])
+        guesses, _ = model.nearest(features[left_out], warps=warps)
         np.add.at(confusion, (truths[left_out], np.searchsorted(names, guesses)), 1)
     return confusion

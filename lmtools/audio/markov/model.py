@@ -40,9 +40,9 @@ class MarkovModel:
         classes = [features[labels == name] for name in names]
         return cls(names, Patterns.fit(classes, **asdict(options)))
 
-    def nearest(self, features: Array) -> tuple[list[str], list[float]]:
-        """Each example's nearest label, and its distance from that label's pattern."""
-        distances = self.patterns.match(features)
+    def nearest(self, features: Array, *, warps: bool = True) -> tuple[list[str], list[float]]:
+        """Each example's nearest label, and its distance from that label's pattern. `warps` is as in `match`."""
+        distances = self.patterns.match(features, warps=warps)
         labels = [self.labels[number] for number in distances.argmin(axis=1)]
         return labels, distances.min(axis=1).tolist()
 

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmtools.audio.markov.warping import END_FREEDOM, best_path, warp
+from lmtools.audio.markov.warping import END_FREEDOM, best_path, unwarped, warp
 from lmtools.runtime.native import Array, kernel
 from lmtools.settings import Assignment, FrameDistance
 
@@ -40,12 +40,15 @@ class _Gaussians(NamedTuple):
 
 
 @kernel
-def _match(inputs: Array, gaussians: _Gaussians, distances: Array, totals: Array, results: Array) -> None:
+def _match(
+    inputs: Array, gaussians: _Gaussians, warps: bool, distances: Array, totals: Array, results: Array
+) -> None:
     """Match every example with every class.
 
     Args:
         inputs: (examples, frames, size). The observations.
         gaussians: The patterns, with the shapes that `Patterns` gives.
+        warps: Whether to match by DP. If not, each frame meets the pattern's of the same number.
         distances: (frames, frames). Room for the frame distances of one match.
         totals: (frames, frames). Room for its DP.
         results: (examples, classes). Receives the distance of each match.
@@ -63,7 +66,7 @@ def _match(inputs: Array, gaussians: _Gaussians, distances: Array, totals: Array
                             value += whiteners[kind, j, row, k] * (inputs[example, i, k] - means[kind, j, k])
                         squares += value * value
                     distances[i, j] = np.sqrt(squares) if is_euclidean else squares + constants[kind, j]
-            results[example, kind] = warp(distances, totals, END_FREEDOM)
+            results[example, kind] = warp(distances, totals, END_FREEDOM) if warps else unwarped(distances)
 
 
 def _assignments(examples: Array, assignment: Assignment) -> list[Array]:
@@ -173,13 +176,13 @@ class Patterns:
         """The number of FMS components in a frame."""
         return int(self.whiteners.shape[2])
 
-    def match(self, features: Array) -> Array:
-        """The distance of each example from each class."""
+    def match(self, features: Array, *, warps: bool = True) -> Array:
+        """The distance of each example from each class: by DP if it `warps`, and otherwise frame by frame."""
         inputs = observations(features, self.distance)
         gaussians = _Gaussians(
             self.means, self.whiteners, self.constants, is_euclidean=self.distance == "euclidean"
         )
         distances = np.empty((inputs.shape[1], self.means.shape[1]))
         results = np.empty((len(features), len(self.means)))
-        _match(inputs, gaussians, distances, np.empty_like(distances), results)
+        _match(inputs, gaussians, warps, distances, np.empty_like(distances), results)
         return results

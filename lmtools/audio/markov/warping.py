@@ -49,6 +49,15 @@ def warp(distances: Array, totals: Array, end_freedom: int) -> float:
     return best
 
 
+@kernel
+def unwarped(distances: Array) -> float:
+    """Linear matching: the mean along the diagonal of `distances` (frames, frames)."""
+    total = 0.0
+    for frame in range(len(distances)):
+        total += distances[frame, frame]
+    return total / len(distances)
+
+
 def _step_back(distances: Array, totals: Array, i: int, j: int) -> list[tuple[int, int]]:
     """The cells of the best step into (i, j), last first. The d(i, j) that all steps share is left out."""
     if not (i and j):

@@ -153,7 +153,7 @@ def score_lists(model: DurationModel, nbest: NBest, base: Array) -> TimedLists:
             usable.append(slice(first, first + len(hypotheses)))
         first += len(hypotheses)
 
-    mean_logs, phone_counts = _mean_log_densities(model, builder.finish())
+    mean_logs, phone_counts = _mean_log_densities(model, builder.finish().with_long_vowels())
     usable_base = np.zeros(len(base))
     durations = np.zeros(len(base))
     first = 0

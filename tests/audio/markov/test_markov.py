@@ -69,6 +69,14 @@ def test_distances_are_equations_45_14_and_26(distance):
     assert Patterns.fit([x], distance, "linear", 0, 0).match(a)[0, 0] == pytest.approx(expected, rel=1e-4)
 
 
+def test_linear_matching_is_the_mean_of_each_frames_own_distance():
+    examples, (given,) = np.split(np.random.default_rng(0).normal(size=(31, 8, 3)), [30])
+    patterns = Patterns.fit([examples], "order0", "linear", shrinkage=0, smoothing=0)
+    expected = np.mean([gaussian_term(examples[:, frame], given[frame]) for frame in range(8)])
+    assert patterns.match(given[None], warps=False).item() == pytest.approx(expected, rel=1e-4)
+    assert patterns.match(given[None]).item() < expected - 0.01
+
+
 def test_shrinkage_and_smoothing_are_weighted_means():
     classes = list(np.random.default_rng(0).normal(size=(2, 5, 4, 3)))
     own = np.array([[np.cov(examples[:, frame].T) for frame in range(3)] for examples in classes]).mean(
