@@ -115,15 +115,13 @@ def break_shares(bench, text, settings):
         print_row(share, *(f"{bench.tuning_errors(export, condition):.1%}" for condition in ("whole", "cut")))
 
 
-def methods(bench, text, rows):
+def methods(bench, text, rows, weights):
     print_header("Method", "Against", "Whole (p)", "Near pauses", "Cut (p)")
     whole, cut = {}, {}
     for row in rows:
         export = bench.export(text, row.settings)
-        whole[row.name], cut[row.name] = (
-            bench.heard(export, bench.test.whole),
-            bench.heard(export, bench.test.cut),
-        )
+        whole[row.name] = bench.heard(export, bench.test.whole, weights)
+        cut[row.name] = bench.heard(export, bench.test.cut, weights)
         errors_if_cut, _ = bench.cells(cut[row.name], cut.get(row.against))
         print_row(
             row.name, row.against or "", *bench.cells(whole[row.name], whole.get(row.against)), errors_if_cut
@@ -206,8 +204,9 @@ def main():
     tune(bench, text, usual)
     break_shares(bench, text, usual)
     export_choices(bench, text, best(usual))
-    methods(bench, text, transcript_rows(trained))
-    methods(bench, options.written, WRITTEN_ROWS)
+    methods(bench, text, transcript_rows(trained), bench.weights)
+    # Weights that suit a small model of like speech are too high for this one.
+    methods(bench, options.written, WRITTEN_ROWS, WEIGHTS[0])
     further_losses(bench, text, training, options.written, best(usual))
 
 
