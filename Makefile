@@ -98,8 +98,7 @@ markov: $(call examples,$(STOPS),stops.tsv) | $(INSTALLED)-audio ## Evaluate tem
 test: $(INSTALLED)-test ## Run ruff, mypy and pytest
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
-	$(BIN)/mypy
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+	$(BIN)/mypy & types=$$!; $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal; tests=$$?; wait $$types && exit $$tests
 
 bench: $(INSTALLED)-test ## Measure speed and memory beside peers, on TEXT
 	$(BIN)/python -m tests.benchmarks.speed $(TEXT)

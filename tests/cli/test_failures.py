@@ -12,9 +12,13 @@ import pytest
 # Threads analyse written text, and processes analyse transcripts.
 IN_PROCESSES = ("--format", "transcript")
 WITH_SMALL_SHARDS = """
+import signal
 import lmtools.pipeline.sharding
 from lmtools.cli.main import run
 
+# A shell's `&` and nohup hand these down as ignored, which lmtools respects.
+signal.signal(signal.SIGINT, signal.SIG_DFL)
+signal.signal(signal.SIGHUP, signal.SIG_DFL)
 lmtools.pipeline.sharding.SHARD_CHARACTERS = 110_000
 run()
 """
@@ -23,7 +27,7 @@ run()
 @pytest.fixture
 def long_build(sample, write, tmp_path):
     """Start a build of several shards, and wait until its workers have finished one."""
-    write((sample / "text.txt").read_text("utf-8") * 700)
+    write((sample / "text.txt").read_text("utf-8") * 500)
     write("earlier", "lm.arpa")
 
     def start(*options, stderr=subprocess.PIPE):
