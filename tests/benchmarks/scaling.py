@@ -42,7 +42,7 @@ def main():
     for words in options.words:
         with tempfile.TemporaryDirectory() as folder:
             write_text(text := Path(folder, "text.tok"), words, options.exponent)
-            flags = ["--vocab-size", 0, "--no-cache", "--json", *options.flags]
+            flags = ["--format", "tokens", "--vocab-size", 0, "--no-cache", "--json", *options.flags]
             run = measure([*LMTOOLS, "build", text, "-o", Path(folder, "lm.arpa"), *flags])
         sizes, each = json.loads(run.output)["ngrams"], 1e9 * run.seconds / (words * math.log2(words))
         cells = f"{run.seconds:.1f} s", f"{each:.1f} ns", f"{run.megabytes:,.0f} MB"
