@@ -9,7 +9,7 @@ from typing import get_args
 
 import numpy as np
 
-from lmtools.audio.markov.accuracy import closed_accuracy, labels_in_one_set, open_confusion
+from lmtools.audio.markov.accuracy import closed_accuracy, labels_in_one_set, open_confusions
 from lmtools.audio.markov.examples import Example, features_of, read_examples
 from lmtools.audio.markov.fms import BANDS
 from lmtools.audio.markov.model import MarkovModel, PatternOptions
@@ -236,10 +236,9 @@ def evaluate_markov(
         len(examples), label_names, set_names, accuracy={}, closed_accuracy={}, confusion={}
     )
     for options in track(variants, "Testing", len(variants)):
-        confusion = open_confusion(features, labels, sets, options)
+        confusion, linear = open_confusions(features, labels, sets, options)
         result.accuracy[options.distance] = int(confusion.trace()) / len(examples)
         result.closed_accuracy[options.distance] = closed_accuracy(features, labels, options)
         result.confusion[options.distance] = confusion.tolist()
-        linear = open_confusion(features, labels, sets, options, warps=False)
         result.linear_accuracy[options.distance] = int(linear.trace()) / len(examples)
     return result

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmtools.counts.table import ONE, Table, context_starts, sort_order
+from lmtools.counts.table import ONE, Table, context_starts, sort_order, spread
 from lmtools.counts.transform import mirrored_markers
 from lmtools.gaps.labels import PAUSE_AFTER, PAUSE_BEFORE
 from lmtools.gaps.lattice import Gaps
@@ -199,11 +199,11 @@ def _add_up(
 
 def _sums(starts: Array, places: Array, chances: Array | None, patterns: _Patterns) -> Array:
     """A row for each skeleton, whose `places` begin at its one of `starts`."""
-    sizes = np.diff(starts, append=len(places))
     if chances is None:
+        sizes = np.diff(starts, append=len(places))
         return np.asarray(sizes[:, None] * ONE)
     sums = np.zeros((len(starts), len(patterns.shares)), np.int64)
-    rows = np.repeat(np.arange(len(starts), dtype=np.int32), sizes)
+    rows = spread(np.arange(len(starts), dtype=np.int32), starts, len(places))
     scratch = np.empty((3 * patterns.gaps.shape[1] + 1, _BLOCK))
     _add_up(places, rows, chances, patterns, scratch, sums)
     return sums

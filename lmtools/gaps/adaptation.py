@@ -10,7 +10,7 @@ from lmtools.gaps.crf_objective import Objective
 from lmtools.gaps.crf_training import frequent_pairs
 from lmtools.gaps.features import Features, Inventory
 from lmtools.gaps.filler_forms import FillerSelection
-from lmtools.gaps.labels import LABELS
+from lmtools.gaps.labels import labels_seen
 from lmtools.runtime.native import Array
 
 # The penalties, as multiples of `l2`. A base is a better guess than zero, so weights are held closer to it.
@@ -62,8 +62,7 @@ def adapt_crf(base: Crf, features: Features, labels: Array, inventory: Inventory
         l2: The strength of the prior.
     """
     centre = widened(base, inventory, frequent_pairs(features))
-    is_seen = np.bincount(labels, minlength=len(LABELS)) > 0
-    centre = replace(centre, present=base.present | is_seen)
+    centre = replace(centre, present=base.present | labels_seen(labels))
     objective = Objective(features, labels, centre, WEIGHT_PENALTY * l2, BIAS_PENALTY * l2)
     return objective.crf(minimise(objective))
 

@@ -10,7 +10,7 @@ from lmtools.gaps.crf import Crf
 from lmtools.gaps.crf_descent import minimise
 from lmtools.gaps.crf_objective import Objective
 from lmtools.gaps.features import REACH, WINDOW, Features, Inventory, pair_keys
-from lmtools.gaps.labels import LABELS
+from lmtools.gaps.labels import LABELS, labels_seen
 from lmtools.runtime.native import Array
 from lmtools.runtime.progress import step, track
 
@@ -135,6 +135,6 @@ def train_crf(features: Features, labels: Array, inventory: Inventory, l2: float
     if len(labels) <= MOST_GAPS_FOR_CRFSUITE:
         estimator = fit_crfsuite(features, labels, inventory, pairs, l2)
         return copy_weights(estimator, inventory, pairs)
-    present = np.bincount(labels, minlength=len(LABELS)) > 0
-    objective = Objective(features, labels, blank_crf(present, inventory, pairs), l2, bias_l2=l2)
+    blank = blank_crf(labels_seen(labels), inventory, pairs)
+    objective = Objective(features, labels, blank, l2, bias_l2=l2)
     return objective.crf(minimise(objective))

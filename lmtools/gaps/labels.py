@@ -25,6 +25,11 @@ class Labelled:
     filler_ids: Array
 
 
+def labels_seen(labels: Array) -> Array:
+    """For each of LABELS, whether it is among these indices."""
+    return np.bincount(labels, minlength=len(LABELS)) > 0
+
+
 def label_gaps(words: Words) -> Labelled:
     """Labels from the input's marks. A long pause starts a new sequence, and edges hold no pause."""
     words = words.inserting(np.flatnonzero(words.flags & LONG_PAUSE) + 1, START, 0, 0)

@@ -15,7 +15,7 @@ from lmtools.runtime.native import Array
 def _smoothed(histories: Array, successors: Array, paused: Array, lower: Array) -> Array:
     """P(<sp> | history) at each training gap. `histories` are dense ids."""
     pairs = np.sort(histories.astype(np.int64) << 32 | successors)
-    # np.unique would hash them, which takes twenty times as long.
+    # np.unique would hash them, which is far slower.
     distinct_pairs = pairs[np.diff(pairs, prepend=-1) > 0]
     kinds = np.bincount(distinct_pairs >> 32)[histories]
     pauses = np.bincount(histories, paused)[histories]

@@ -17,9 +17,9 @@ def closed_accuracy(features: Array, labels: Array, options: PatternOptions) -> 
     return float((np.array(guesses) == labels).mean())
 
 
-def open_confusion(
-    features: Array, labels: Array, sets: Array, options: PatternOptions, *, warps: bool = True
-) -> Array:
+def open_confusions(
+    features: Array, labels: Array, sets: Array, options: PatternOptions
+) -> tuple[Array, Array]:
     """Label each set with a model of the others.
 
     Args:
@@ -27,16 +27,18 @@ def open_confusion(
         labels: Each example's true label.
         sets: Each example's set.
         options: How to train.
-        warps: Whether to match by DP, or linearly.
 
     Returns:
-        Counts, with a row for each true label and a column for each guess, both in sorted order.
+        The counts of DP matching, and those of linear matching. Each has a row for each true label and a
+        column for each guess, both in sorted order.
     """
     names, truths = np.unique(labels, return_inverse=True)
-    confusion = np.zeros((len(names), len(names)), int)
+    by_dp = np.zeros((len(names), len(names)), int)
+    linear = np.zeros_like(by_dp)
     for name in np.unique(sets):
         left_out = sets == name
         model = MarkovModel.fit(features[~left_out], labels[~left_out], options)
-        guesses, _ = model.nearest(features[left_out], warps=warps)
-        np.add.at(confusion, (truths[left_out], np.searchsorted(names, guesses)), 1)
-    return confusion
+        for confusion, warps in ((by_dp, True), (linear, False)):
+            guesses, _ = model.nearest(features[left_out], warps=warps)
+            np.add.at(confusion, (truths[left_out], np.searchsorted(names, guesses)), 1)
+    return by_dp, linear
