@@ -10,11 +10,14 @@ Kneser-Ney needs the distribution of a count, which is no sum, and so takes `cou
 from collections.abc import Iterator
 from functools import cache
 from itertools import product
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from lmtools.counts.table import ONE, Table, context_starts, sort_order, spread
+from lmtools.counts.runs import Run, write_pattern_runs
+from lmtools.counts.sorting import sort_order
+from lmtools.counts.table import ONE, Table, TableArrays
 from lmtools.counts.transform import mirrored_markers
 from lmtools.gaps.labels import PAUSE_AFTER, PAUSE_BEFORE
 from lmtools.gaps.lattice import Gaps
@@ -83,7 +86,7 @@ class _Chain(NamedTuple):
         tokens: Their ids.
         pauses: The probability of a pause after each.
         covariances: That between this pause and the next, which is 0 but around a filler.
-        is_own: Whether the skeletons that start here are counted.
+        is_own: Whether the skeletons that start here are counted. Those tokens stand together.
     """
 
     tokens: Array
@@ -139,84 +142,116 @@ class _Chain(NamedTuple):
         )
 
     def chances(self) -> Array:
-        """(tokens, 3) The probability of the pause after each token, by what the gap before the token holds."""
-        chances = np.repeat(self.pauses[:, None], 3, axis=1)
-        before = np.flatnonzero(self.covariances)
+        """(3, tokens) The probability of the pause after each token, by what the gap before the token holds."""
+        chances = np.tile(self.pauses, (3, 1))
+        before = np.flatnonzero(self.covariances != 0)
         covariances, pauses = self.covariances[before], self.pauses[before]
-        chances[before + 1, _PAUSE] += covariances / np.maximum(pauses, _TINY)
-        chances[before + 1, _NOTHING] -= covariances / np.maximum(1 - pauses, _TINY)
-        chances[before + 1] = np.clip(chances[before + 1], 0, 1)
+        after = self.pauses[before + 1]
+        chances[_PAUSE, before + 1] = np.clip(after + covariances / np.maximum(pauses, _TINY), 0, 1)
+        chances[_NOTHING, before + 1] = np.clip(after - covariances / np.maximum(1 - pauses, _TINY), 0, 1)
         return chances
 
 
 @kernel
+def _compare_neighbours(tokens: Array, ranks: Array, order: int, shared: Array) -> None:
+    """Fill `shared` (places,) with how many of its first `order` tokens each place has like the one before.
+
+    `ranks` (places,) lists places in `tokens` (tokens,) as they sort.
+    """
+    for rank in range(1, len(ranks)):
+        if rank + _LOOKAHEAD < len(ranks):
+            prefetch(tokens, np.int64(ranks[rank + _LOOKAHEAD]))
+        place, earlier = np.uint64(ranks[rank]), np.uint64(ranks[rank - 1])
+        is_alike = True
+        length = 0
+        for offset in range(order):
+            is_alike &= tokens[place + np.uint64(offset)] == tokens[earlier + np.uint64(offset)]
+            length += is_alike
+        shared[rank] = length
+
+
+@kernel
+def _number_skeletons(ranks: Array, shared: Array, words: int, rows: Array, examples: Array) -> int:
+    """Number the skeletons of this many words as they sort, and return how many there are.
+
+    Args:
+        ranks, shared: (places,) As in `_compare_neighbours`.
+        words: The length of a skeleton.
+        rows: (places,) Filled with the number of each place's skeleton.
+        examples: (places,) Filled with a place of each skeleton.
+    """
+    row = -1
+    for rank in range(len(ranks)):
+        row += shared[rank] < words
+        rows[np.uint64(ranks[rank])] = row
+        examples[np.uint64(row)] = ranks[rank]
+    return row + 1
+
+
+@kernel
 def _add_up(
-    places: Array, rows: Array, chances: Array, patterns: _Patterns, scratch: Array, sums: Array
+    rows: Array, chances: Array, first: int, patterns: _Patterns, products: Array, sums: Array
 ) -> None:
     """Add the probability of each pattern at each place to its skeleton's row, in fixed point.
 
     Places are taken a block at a time, so that the processor multiplies several at once.
 
     Args:
-        places: (places,) Where each skeleton starts in the chain.
-        rows: (places,) Its row of `sums`.
-        chances: (tokens, 3) As `_Chain.chances` gives them.
+        rows: (places,) The row of `sums` for each place.
+        chances: (3, tokens) As `_Chain.chances` gives them.
+        first: The token at which the first place is.
         patterns: Those of skeletons of this length.
-        scratch: (3 (words + 1) + 1, block) Room for the chances around a block's skeletons, and their product.
+        products: (patterns, block) Room to work in.
         sums: (skeletons, patterns)
     """
-    block = scratch.shape[1]
-    products = scratch[-1]
-    gaps = patterns.gaps.shape[1]
-    for start in range(0, len(places), block):
-        size = min(block, len(places) - start)
-        for number in range(size):
-            if start + number + _LOOKAHEAD < len(places):
-                prefetch(chances, places[start + number + _LOOKAHEAD] - 1)
-                prefetch(chances, places[start + number + _LOOKAHEAD] + gaps - 2)
-            for gap in range(gaps):
-                token = np.uint64(places[start + number] - 1 + gap)
-                for before in range(3):
-                    scratch[3 * gap + before, number] = chances[token, before]
-
-        for pattern in range(len(patterns.shares)):
+    for start in range(0, len(rows), products.shape[1]):
+        size = min(products.shape[1], len(rows) - start)
+        for pattern in range(len(products)):
+            product = products[pattern]
             for number in range(size):
-                products[number] = patterns.shares[pattern] * ONE
+                product[number] = patterns.shares[pattern] * ONE
             before = _OUTSIDE
-            for gap in range(gaps):
+            for gap in range(patterns.gaps.shape[1]):
                 held = patterns.gaps[pattern, gap]
-                pauses = scratch[3 * gap + before]
+                pauses = chances[before, first + start - 1 + gap :]
                 if held == _PAUSE:
                     for number in range(size):
-                        products[number] *= pauses[number]
+                        product[number] *= pauses[number]
                 elif held == _NOTHING:
                     for number in range(size):
-                        products[number] *= 1 - pauses[number]
+                        product[number] *= 1 - pauses[number]
                 before = held
-            for number in range(size):
-                sums[np.uint64(rows[np.uint64(start + number)]), pattern] += np.int64(products[number] + 0.5)
+
+        for number in range(size):
+            ahead = rows[min(start + number + _LOOKAHEAD, len(rows) - 1)]
+            prefetch(sums, np.int64(ahead))
+            row = np.uint64(rows[np.uint64(start + number)])
+            for pattern in range(len(products)):
+                sums[row, pattern] += np.int64(products[pattern, number] + 0.5)
 
 
-def _sums(starts: Array, places: Array, chances: Array | None, patterns: _Patterns) -> Array:
-    """A row for each skeleton, whose `places` begin at its one of `starts`."""
-    if chances is None:
-        sizes = np.diff(starts, append=len(places))
-        return np.asarray(sizes[:, None] * ONE)
-    sums = np.zeros((len(starts), len(patterns.shares)), np.int64)
-    rows = spread(np.arange(len(starts), dtype=np.int32), starts, len(places))
-    scratch = np.empty((3 * patterns.gaps.shape[1] + 1, _BLOCK))
-    _add_up(places, rows, chances, patterns, scratch, sums)
-    return sums
+@kernel
+def _keep_counted(tokens: Array, examples: Array, table: TableArrays) -> int:
+    """Move the rows that have a count to the front, give them their words, and return their number.
 
-
-def _has_a_count(skeletons: Array, sums: Array) -> Array:
-    """A skeleton cannot run past an end. The columns are taken one by one, which is faster on short rows."""
-    found = np.zeros(len(sums), bool)
-    for column in sums.T:
-        found |= column > 0
-    for column in skeletons.T[:-1]:
-        found &= column != EOS_ID
-    return found
+    Args:
+        tokens: (tokens,) The vocabulary's id at each place.
+        examples: (skeletons,) A place of each skeleton.
+        table: Its counts are the sums.
+    """
+    words, sums, _ = table
+    kept = 0
+    for row in range(len(sums)):
+        prefetch(tokens, np.int64(examples[min(row + _LOOKAHEAD, len(sums) - 1)]))
+        has_count = runs_past_an_end = False
+        for column in range(sums.shape[1]):
+            sums[kept, column] = sums[row, column]
+            has_count |= sums[row, column] > 0
+        for column in range(words.shape[1]):
+            words[kept, column] = tokens[np.uint64(examples[row] + column)]
+            runs_past_an_end |= (words[kept, column] == EOS_ID) & (column < words.shape[1] - 1)
+        kept += has_count & (not runs_past_an_end)
+    return kept
 
 
 def count_skeletons(
@@ -246,26 +281,27 @@ def count_skeletons(
     vocabulary_ids, local_ids = np.unique(np.append(np.arange(len(MARKERS)), word_ids), return_inverse=True)
     chain = _Chain.of(gaps, local_ids[len(MARKERS) :].astype(np.uint32), span)
     chain = (chain.turned() if reverse else chain).padded(order)
-    places = np.flatnonzero(chain.is_own)
-    windows = np.column_stack([chain.tokens[offset:].take(places) for offset in range(order)])
-    ranks = sort_order(windows)
-    windows, places = windows.take(ranks, axis=0), places.take(ranks)
+    first, places = int(chain.is_own.argmax()), np.count_nonzero(chain.is_own)
+    tokens = chain.tokens[first:]
+    ranks = sort_order(np.column_stack([tokens[offset : offset + places] for offset in range(order)]))
+    shared = np.zeros(places, np.uint8)
+    _compare_neighbours(tokens, ranks, order, shared)
+    tokens = vocabulary_ids.astype(np.uint32).take(tokens)
 
     chances = chain.chances() if chain.pauses.any() else None
+    rows, examples = np.empty((2, places), np.int32)
     for words in range(order if chances is None else 1, order + 1):
-        starts = context_starts(windows, words)
-        skeletons = windows.take(starts, axis=0)[:, :words]
-        sums = _sums(starts, places, chances, _patterns(order, words, break_share))
-        table = Table.of_means(vocabulary_ids.astype(np.uint32).take(skeletons), sums)
-        yield table[_has_a_count(skeletons, sums)]
+        count = _number_skeletons(ranks, shared, words, rows, examples)
+        if chances is None:
+            sums = np.diff(np.flatnonzero(shared < words), append=places)[:, None] * ONE
+        else:
+            patterns = _patterns(order, words, break_share)
+            sums = np.zeros((count, len(patterns.shares)), np.int64)
+            _add_up(rows, chances, first, patterns, np.empty((sums.shape[1], _BLOCK)), sums)
+        table = Table.of_means(np.empty((count, words), np.uint32), sums)
+        yield table[: _keep_counted(tokens, examples, table.arrays)]
 
 
-def ngrams_of(skeletons: Table, order: int, break_share: float) -> Iterator[Table]:
-    """The n-grams that a sorted table of skeletons stands for, in tables that are sorted too."""
-    for column, tokens in enumerate(_patterns(order, skeletons.shape[0], break_share).tokens.tolist()):
-        rows = np.flatnonzero(skeletons.counts[:, column])
-        words = np.empty((len(rows), order), np.uint32)
-        for place, token in enumerate(tokens):
-            words[:, place] = skeletons.words[rows, ~token] if token < 0 else token
-        if len(rows):
-            yield Table.of_means(words, skeletons.counts[rows, column, None])
+def ngram_runs(skeletons: Table, order: int, break_share: float, path: Path) -> list[Run]:
+    """Store a merged table of skeletons at `path`, as sorted runs of the n-grams that it stands for."""
+    return write_pattern_runs(skeletons, _patterns(order, skeletons.shape[0], break_share).tokens, path)

@@ -1,4 +1,4 @@
-"""A table of n-grams with their counts, and sorting and merging it.
+"""A table of n-grams with their counts, and merging it.
 
 Only the longest n-grams are counted. One that would reach back past `<s>` is padded with more `<s>`, so
 every shorter n-gram is the suffix of some row, and its count is the sum over those rows.
@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from lmtools.counts.sorting import is_strictly_sorted, sort_order
 from lmtools.runtime.native import Array, inlined, kernel, prefetch
 from lmtools.symbols import BOS_ID
 
@@ -103,78 +104,6 @@ def concatenate(tables: list[Table]) -> Table:
 
 
 @inlined
-def _shifted(word: int, shift: int) -> Any:
-    """`shift` is from -63 to 63."""
-    return np.uint64(word) << np.uint64(shift) if shift >= 0 else np.uint64(word) >> np.uint64(-shift)
-
-
-@kernel
-def _pack_keys(words: Array, order: Array, least: int, shifts: Array, index_bits: int, keys: Array) -> None:
-    """Fill `keys` (rows,) for one pass of the sort of `words` (rows, order).
-
-    Args:
-        words: The rows.
-        order: (rows,) As the earlier passes left them.
-        least: This is taken off the first column.
-        shifts: (order,) How far up each column is moved, or down if negative. Bits that do not fit are lost.
-        index_bits: The room below those, for the row's present place.
-        keys: To be filled.
-    """
-    for place in range(len(keys)):
-        if place + _LOOKAHEAD < len(keys):
-            prefetch(words, np.int64(order[place + _LOOKAHEAD]))
-        row = np.uint64(order[place])
-        key = _shifted(words[row, 0] - least, shifts[0])
-        for column in range(1, len(shifts)):
-            key |= _shifted(words[row, column], shifts[column])
-        keys[place] = key << np.uint64(index_bits) | np.uint64(place)
-
-
-@kernel
-def _follow(keys: Array, index_bits: int, order: Array, new_order: Array) -> None:
-    """Fill `new_order` (rows,) with `order` (rows,), moved as the places in the sorted `keys` (rows,) were."""
-    mask = np.uint64((1 << index_bits) - 1)
-    for place in range(len(keys)):
-        new_order[place] = order[keys[place] & mask]
-
-
-def sort_order(words: Array) -> Array:
-    """The stable lexicographic order of rows.
-
-    numpy sorts plain 64-bit integers many times faster than it argsorts, so this is a radix sort whose
-    digits are as wide as the bits left beside the row number.
-    """
-    order = np.arange(len(words), dtype=np.int32)
-    if len(words) > 1:
-        word_bits = max(1, int(words.max()).bit_length())
-        index_bits = (len(words) - 1).bit_length()
-        places = word_bits * np.arange(words.shape[1])[::-1]
-        # A partition has few first words, and the bits that they save often spare a whole pass.
-        least, most = int(words[:, 0].min()), int(words[:, 0].max())
-        bits = int(places[0]) + (most - least).bit_length()
-        keys = np.empty(len(words), np.uint64)
-        spare = np.empty_like(order)
-        for low in range(0, bits, 64 - index_bits):
-            _pack_keys(words, order, least, np.clip(places - low, -63, 63), index_bits, keys)
-            keys.sort()
-            _follow(keys, index_bits, order, spare)
-            order, spare = spare, order
-    return order
-
-
-@kernel
-def is_strictly_sorted(words: Array) -> bool:
-    """Whether each row of `words` (rows, order) sorts after the one before, so that none repeats."""
-    for row in range(1, len(words)):
-        column = 0
-        while column < words.shape[1] - 1 and words[row, column] == words[row - 1, column]:
-            column += 1
-        if words[row, column] <= words[row - 1, column]:
-            return False
-    return True
-
-
-@inlined
 def _add_tails(total: Array, row: int, other: Array, other_row: Any) -> None:
     """Make a row of `total` the tails of its sum with an independent count. Both arrays are (rows, TAILS)."""
     for above in range(total.shape[1] - 1, -1, -1):
@@ -205,18 +134,19 @@ def _merge_sorted(table: TableArrays, order: Array, merged: TableArrays, targets
         different = np.uint32(last < 0)
         for column in range(words.shape[1]):
             different |= words[row, column] ^ merged_words[max(last, 0), column]
-        if different:
-            last += 1
-            for column in range(words.shape[1]):
-                merged_words[last, column] = words[row, column]
-            for column in range(counts.shape[1]):
-                merged_counts[last, column] = counts[row, column]
-            for column in range(tails.shape[1]):
-                merged_tails[last, column] = tails[row, column]
-        else:
-            for column in range(counts.shape[1]):
-                merged_counts[last, column] += counts[row, column]
-            _add_tails(merged_tails, last, tails, row)
+        # Whether a row is new cannot be foreseen, so the usual case has no branch on it.
+        is_new = different != 0
+        last += is_new
+        for column in range(words.shape[1]):
+            merged_words[last, column] = words[row, column]
+        for column in range(counts.shape[1]):
+            merged_counts[last, column] = counts[row, column] + merged_counts[last, column] * (not is_new)
+        if tails.shape[1]:
+            if is_new:
+                for column in range(tails.shape[1]):
+                    merged_tails[last, column] = tails[row, column]
+            else:
+                _add_tails(merged_tails, last, tails, row)
         targets[row] = last
     return last + 1
 
@@ -224,6 +154,8 @@ def _merge_sorted(table: TableArrays, order: Array, merged: TableArrays, targets
 def merge(table: Table) -> tuple[Table, Array]:
     """Sort a table and add up equal rows, in their given order. Also returns where each row went."""
     arrays = TableArrays(*map(np.ascontiguousarray, table.arrays))
+    if is_strictly_sorted(arrays.words):
+        return Table(*arrays), np.arange(len(table), dtype=np.int32)
     order = sort_order(arrays.words)
     merged = Table.empty(len(table), *table.shape)
     targets = np.empty(len(table), np.int32)

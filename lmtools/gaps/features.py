@@ -93,8 +93,9 @@ class Inventory:
         packed = self._packed_ids.array(words.entries.lines)
         starts = words.ids == START
         starts[:1] = True
-        places = np.arange(len(words)) + REACH * np.cumsum(starts)
-        padding = REACH * (int(starts.sum()) + 1)
+        lengths = np.diff(np.flatnonzero(starts), append=len(words))
+        places = np.repeat(REACH * np.arange(1, len(lengths) + 1), lengths) + np.arange(len(words))
+        padding = REACH * (len(lengths) + 1)
         # The places between documents get an extra last entry.
         entries = np.full(len(words) + padding, len(packed))
         entries[places] = words.ids
@@ -102,7 +103,7 @@ class Inventory:
         def unpack(shift: int, bits: int) -> Array:
             by_entry = (packed >> shift) & ((1 << bits) - 1)
             with_outside = np.append(by_entry, OUTSIDE).astype(np.int32)
-            return np.asarray(with_outside[entries])
+            return np.asarray(with_outside.take(entries))
 
         word, pos, mora = (unpack(shift, bits) for shift, bits in _FIELDS)
         return Features(word, pos, mora, places)

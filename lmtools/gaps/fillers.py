@@ -24,7 +24,7 @@ def sample_fillers(words: Words, marginals: Array, selection: FillerSelection, u
     rows = selection.rows(words.entries)[words.ids[at]]
     # Given that it fell below the chance, the number is uniform again and can choose the form.
     forms = selection.draw(rows, uniform[at] / chance[at])
-    pauses = marginals[at, FILLER:] / chance[at, None]
+    pauses = marginals.take(at, axis=0)[:, FILLER:] / chance[at, None]
     return FillerGaps(at, pauses, np.arange(len(at) + 1), forms.astype(np.int32), np.ones(len(at)))
 
 

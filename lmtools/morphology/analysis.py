@@ -11,7 +11,7 @@ from lmtools.corpus.user_dictionary import NO_TERMS, UserDictionary
 from lmtools.morphology.entries import START_ENTRY, UNKNOWN_ENTRY, Entries, Entry
 from lmtools.morphology.interning import intern_tokens
 from lmtools.morphology.mecab import entry_of, is_word
-from lmtools.morphology.mecab_library import DOCUMENT_START, LINE_END, ended, is_reachable, parse_text
+from lmtools.morphology.mecab_library import DOCUMENT_START, ended, is_reachable, parse_text
 from lmtools.morphology.morae import kana_reading
 from lmtools.morphology.split_text import parse_split_line, with_numbers_joined
 from lmtools.morphology.user_words import parse_with_terms
@@ -58,7 +58,6 @@ def _describe(entry: Entry) -> _Described:
     return entry.line, False, _flags_of(entry.surface)
 
 
-_DESCRIBED: Memo[Entry, _Described] = Memo(_describe)
 _DESCRIBED_MORPHEMES: Memo[str, _Described] = Memo(
     lambda morpheme: _describe(_LINE_END_ENTRY if morpheme == _LINE_END else entry_of(morpheme))
 )
@@ -103,9 +102,9 @@ def _parse_by_library(
 ) -> tuple[Array, list[_Described]]:
     pieces = []
     for document, lines in zip(documents, texts, strict=True):
-        pieces += ["" if document.continues else DOCUMENT_START, LINE_END.join(map(ended, lines))]
-    ids, entries = parse_text("".join(pieces))
-    return ids, _DESCRIBED.each([_LINE_END_ENTRY, *entries])
+        pieces += ["" if document.continues else DOCUMENT_START, ended(lines)]
+    ids, described = parse_text("".join(pieces), _describe)
+    return ids, [_describe(_LINE_END_ENTRY), *described]
 
 
 def _parse_by_fugashi(

@@ -104,8 +104,12 @@ class Entries(Sequence[Entry]):
         """The `line` of each entry."""
         return self.text.split("\n")
 
-    def __len__(self) -> int:
+    @cached_property
+    def _size(self) -> int:
         return self.text.count("\n") + 1
+
+    def __len__(self) -> int:
+        return self._size
 
     def __getitem__(self, index: Any) -> Any:
         return _PARSED[self.lines[index]]

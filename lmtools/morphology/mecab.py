@@ -15,7 +15,7 @@ DICTIONARY = "unidic-lite-1.0.8"
 _KEYS = r'-F "%m %phl\t" -U "%m %f[0]\t"'
 _CANDIDATES = r'--all-morphs -F "%m %phl %c %f[0] %f[9] %f[1],%f[2],%f[4],%f[5],%f[10],%f[7]\t" -U "\t"'
 # MeCab's path costs overflow on a very long line, and fugashi then crashes the process.
-_MAX_CHARACTERS = 4000
+MAX_CHARACTERS = 4000
 # What UniDic may take for a symbol though it is said: 〇, rare kanji, and the scripts from Yi to Hangul.
 _WORD_CHARACTER = re.compile("[〇\u3400-\ud7ff\uf900-\ufaff\U00020000-\U0003ffff]")
 _SYMBOL_POS = ("補助記号", "空白")
@@ -33,8 +33,8 @@ def _best_cut(line: str, start: int, limit: int) -> int:
 def pieces_of(line: str) -> Iterator[str]:
     """The line in pieces that MeCab can take."""
     start = 0
-    while len(line) - start > _MAX_CHARACTERS:
-        end = _best_cut(line, start, start + _MAX_CHARACTERS)
+    while len(line) - start > MAX_CHARACTERS:
+        end = _best_cut(line, start, start + MAX_CHARACTERS)
         yield line[start:end]
         start = end
     yield line[start:]
@@ -43,7 +43,7 @@ def pieces_of(line: str) -> Iterator[str]:
 def parse_line(line: str) -> str:
     """The tab-separated morphemes of a normalised line, each in the form that `entry_of` takes."""
     parse = parser(_KEYS)
-    return parse(line) if len(line) <= _MAX_CHARACTERS else "\t".join(map(parse, pieces_of(line)))
+    return parse(line) if len(line) <= MAX_CHARACTERS else "\t".join(map(parse, pieces_of(line)))
 
 
 def _candidates(surface: str, start: str) -> list[Entry]:

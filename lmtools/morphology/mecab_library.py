@@ -10,8 +10,10 @@ import ctypes
 import os
 import threading
 import weakref
+from collections.abc import Callable
 from functools import cache
-from typing import NamedTuple
+from operator import itemgetter
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -19,7 +21,7 @@ from lmtools.corpus.dictionary import dictionary_options
 from lmtools.errors import LmtoolsError
 from lmtools.morphology.entries import Entry
 from lmtools.morphology.interning import hash_step
-from lmtools.morphology.mecab import pieces_of
+from lmtools.morphology.mecab import MAX_CHARACTERS, pieces_of
 from lmtools.runtime.foreign import byte_at, call, pointer_at, short_at
 from lmtools.runtime.native import HASH_MULTIPLIER, Array, inlined, kernel
 
@@ -29,14 +31,16 @@ _NEXT, _SURFACE, _FEATURE, _LENGTH, _STATUS = 8, 48, 56, 68, 79
 _UNKNOWN_WORD, _END_OF_SENTENCE = 1, 3
 # UniDic's features: the POS, the reading, and those of `Grammar`.
 _POS, _READING, _DETAILS = 0, 9, (1, 2, 4, 5, 10, 7)
+_WANTED = itemgetter(_POS, _READING, *_DETAILS)
 # Normalised text holds no control characters, so these can stand for the first two ids.
-DOCUMENT_START, LINE_END = "\x01", "\x02"
+DOCUMENT_START, _LINE_END = "\x01", "\x02"
 _MARKER_IDS = 2
 # The columns of a word type.
 _KEY, _START, _STOP, _FEATURES = range(4)
 _FAILED, _TABLE_FULL = -1, -2
 _FIRST_TABLE_BITS = 16
-_MOST_ENTRIES_KEPT = 1 << 16
+_MOST_ENTRIES_KEPT = 1 << 17
+_Description = TypeVar("_Description")
 _opening = threading.Lock()
 
 
@@ -65,7 +69,7 @@ def is_reachable() -> bool:
 class _Dictionary:
     """MeCab's model, which all threads share. It is unmapped when the last lets go of it.
 
-    `entries` has those that were met, by the key of their type.
+    `described` has what each function made of the word types that were met, by their keys.
     """
 
     def __init__(self, library: ctypes.CDLL) -> None:
@@ -74,7 +78,7 @@ class _Dictionary:
         if not self.address:
             raise MemoryError("MeCab cannot map its dictionary")
         weakref.finalize(self, library.mecab_model_destroy, self.address).atexit = False
-        self.entries: dict[int, Entry] = {}
+        self.described: dict[object, dict[int, Any]] = {}
 
 
 _dictionary = cache(_Dictionary)
@@ -162,10 +166,11 @@ def _parse(
 def _entry(text: bytes, row: list[int]) -> Entry:
     surface = text[row[_START] : row[_STOP]].decode()
     features = ctypes.string_at(row[_FEATURES]).decode()
-    fields = ["" if field.startswith("*") else field for field in next(csv.reader([features]))]
+    fields = next(csv.reader([features]))
     if row[_KEY] < 0:
         return Entry(surface, fields[_POS])
-    return Entry(surface, fields[_POS], fields[_READING], ",".join(fields[number] for number in _DETAILS))
+    pos, reading, *details = ["" if field.startswith("*") else field for field in _WANTED(fields)]
+    return Entry(surface, pos, reading, ",".join(details))
 
 
 def _numbered(library: ctypes.CDLL, tagger: int, text: bytes) -> tuple[Array, Array]:
@@ -184,19 +189,22 @@ def _numbered(library: ctypes.CDLL, tagger: int, text: bytes) -> tuple[Array, Ar
         bits += 2
 
 
-def ended(line: str) -> str:
-    """A normalised line as `parse_text` takes it."""
-    return "\0".join(pieces_of(line)) + "\0"
+def ended(lines: list[str]) -> str:
+    """A document's normalised lines as `parse_text` takes them."""
+    if max(map(len, lines)) > MAX_CHARACTERS:
+        lines = ["\0".join(pieces_of(line)) for line in lines]
+    return f"\0{_LINE_END}".join(lines) + "\0"
 
 
-def parse_text(text: str) -> tuple[Array, list[Entry]]:
+def parse_text(text: str, describe: Callable[[Entry], _Description]) -> tuple[Array, list[_Description]]:
     """The morphemes of a text, without holding Python's lock. The library must be reachable.
 
     Args:
-        text: Lines from `ended`, with DOCUMENT_START and LINE_END between them.
+        text: Documents from `ended`, each after a DOCUMENT_START unless it continues the one before.
+        describe: What to make of a word type. The result is kept for later texts.
 
     Returns:
-        An id for each morpheme and marker; and the entries, whose ids follow those of the two markers.
+        An id for each morpheme and marker; and the word types, whose ids follow those of the two markers.
     """
     library = _library()
     assert library
@@ -209,11 +217,11 @@ def parse_text(text: str) -> tuple[Array, list[Entry]]:
     finally:
         library.mecab_destroy(tagger)
 
-    known = dictionary.entries
-    entries = []
-    for number, key in enumerate(rows[:, _KEY].tolist()):
-        entry = known.get(key) or _entry(data, rows[number].tolist())
+    known = dictionary.described.setdefault(describe, {})
+    keys = rows[:, _KEY].tolist()
+    types: list[Any] = list(map(known.get, keys))
+    for number in [number for number, found in enumerate(types) if found is None]:
+        types[number] = describe(_entry(data, rows[number].tolist()))
         if len(known) < _MOST_ENTRIES_KEPT:
-            known[key] = entry
-        entries.append(entry)
-    return ids, entries
+            known[keys[number]] = types[number]
+    return ids, types

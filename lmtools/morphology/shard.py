@@ -34,7 +34,7 @@ def analyse(passages: Sequence[Passage], terms: UserDictionary) -> Words:
 
 def save_words(words: Words, path: PathLike) -> None:
     """Write the words to an archive at `path`. Few gaps have a pause, so only those are stored."""
-    marked = np.flatnonzero(words.pauses)
+    marked = np.flatnonzero(words.pauses != 0)
     with write_archive(path, KIND, FORMAT_VERSION, {}, compress=False) as archive:
         archive.add_text("entries.txt", words.entries.text)
         archive.add_array("ids", words.ids)
@@ -43,12 +43,12 @@ def save_words(words: Words, path: PathLike) -> None:
         archive.add_array("pauses", words.pauses[marked])
 
 
-def load_words(path: PathLike) -> Words:
-    """The words that `save_words` wrote to `path`."""
+def load_words(path: PathLike, *, is_trusted: bool = True) -> Words:
+    """The words that `save_words` wrote to `path`. Unless it `is_trusted`, the form of each entry is checked."""
     with read_archive(path, KIND, FORMAT_VERSION) as archive:
         entries = Entries(archive.text("entries.txt"))
         require(entries.text.partition("\n")[0] == START_ENTRY.line, "entries")
-        require(not _BAD_ENTRY.search(f"\n{entries.text}\n"), "entries")
+        require(is_trusted or not _BAD_ENTRY.search(f"\n{entries.text}\n"), "entries")
         ids = archive.array("ids", np.int32, (None,))
         require(not len(ids) or 0 <= ids.min() <= ids.max() < len(entries), "ids")
         pauses = np.zeros(len(ids), np.float32)

@@ -10,13 +10,13 @@ from pathlib import Path
 
 import numpy as np
 
-from lmtools.counts.runs import Partition, Run, divide, fold_unigrams, remove_runs, write_run
+from lmtools.counts.runs import Partition, Run, divide, fold_unigrams, write_run
 from lmtools.counts.table import Table, context_starts, merge, spread
 from lmtools.ngram.kneser_ney import continuations, counts_of_counts
 from lmtools.ngram.smoothing import Smoother
 from lmtools.runtime.native import Array
 from lmtools.runtime.spill import Spilled, spill
-from lmtools.runtime.tasks import Mapper
+from lmtools.runtime.workspace import Workspace
 
 
 @dataclass(frozen=True)
@@ -44,10 +44,6 @@ class AdjustedPart:
     def suffix_rows(self) -> Array:
         """Each n-gram's row in `suffixes`."""
         return self.arrays.read(4)
-
-    def remove(self) -> None:
-        self.arrays.remove()
-        self.origins.remove()
 
 
 def _adjust_partition(
@@ -86,15 +82,15 @@ def _adjust_partition(
 
 
 def adjust_counts(
-    runs: Sequence[Run], smoother: Smoother, folder: Path, mapper: Mapper
+    runs: Sequence[Run], smoother: Smoother, folder: Path, workspace: Workspace
 ) -> tuple[Table, list[list[AdjustedPart]]]:
     """The counts of single words, and the parts of each order from 2. The runs are used up."""
     top_order = runs[0].shape[0]
     orders: list[list[AdjustedPart]] = []
     for order in range(top_order, 1, -1):
         task = partial(_adjust_partition, smoother, folder, is_top=order == top_order)
-        parts = list(mapper(task, divide(runs, mapper), f"Merging {order}-grams"))
-        remove_runs(runs)
+        parts = list(workspace.map(task, divide(runs, workspace.map), f"Merging {order}-grams"))
+        workspace.discard(run.arrays for run in runs)
         runs = [part.suffixes for part in parts]
         orders.insert(0, parts)
     return fold_unigrams(runs), orders

@@ -10,19 +10,22 @@ from lmtools.ngram.checksum import Checksum
 from lmtools.ngram.model import NEVER, BackoffModel, Ngrams
 from lmtools.runtime.compression import write_pieces
 from lmtools.runtime.files import PathLike
-from lmtools.runtime.native import Array, inlined, kernel
+from lmtools.runtime.native import WIDE, Array, inlined, kernel, wide_view
 from lmtools.runtime.tasks import thread_map
 
 LINES_PER_TASK = 1 << 18
 _DECIMALS = 7
 _SCALE = 10**_DECIMALS
 _MAX_NUMBER_BYTES = 4 + _DECIMALS
+_SPARE_BYTES = 2 * WIDE
+# Eight bytes for each number under 10,000, starting with its four digits.
+_DIGITS = np.array([b"%04d" % number for number in range(10_000)], "S8").view(np.uint64)
 _TAB, _LINE_END, _SPACE, _MINUS, _POINT, _ZERO = b"\t\n -.0"
 
 
 @dataclass(frozen=True)
 class Spellings:
-    """Word k is `pool[starts[k] : starts[k + 1]]`, with a space after it."""
+    """Word k is `pool[starts[k] : starts[k + 1]]`, with a space after it. Spare bytes end the pool."""
 
     pool: Array
     starts: Array
@@ -31,18 +34,20 @@ class Spellings:
     def of(cls, vocabulary: Sequence[str], encoding: str = "utf-8") -> "Spellings":
         """The spellings of these words, none of which may hold a space."""
         text = " ".join([*vocabulary, ""])
-        pool = np.frombuffer(text.encode(encoding), np.uint8).copy()
+        pool = np.frombuffer(text.encode(encoding) + bytes(_SPARE_BYTES), np.uint8).copy()
         ends = np.flatnonzero(pool == _SPACE) + 1
         return cls(pool, np.append(0, ends))
 
 
 @inlined
-def _put_number(text: Array, at: int, value: float) -> int:
-    """Write a number into `text` (bytes,) at `at`, without trailing zeros. Returns where it ends."""
+def _put_number(text: Array, wide: Array, at: int, value: float) -> int:
+    """Write a number into `text` (bytes,) at `at`, without trailing zeros. Returns where it ends.
+
+    `wide` is the `wide_view` of `text`.
+    """
     scaled = np.uint64(min(abs(value), -NEVER) * _SCALE + 0.5)
-    if value < 0 and scaled:
-        text[at] = _MINUS
-        at += 1
+    text[at] = _MINUS
+    at += int(value < 0 and scaled > 0)
     whole = scaled // np.uint64(_SCALE)
     fraction = scaled % np.uint64(_SCALE)
     ten = np.uint64(10)
@@ -52,11 +57,11 @@ def _put_number(text: Array, at: int, value: float) -> int:
     text[at] = _ZERO + whole % ten
     if not fraction:
         return at + 1
+    # The first of these eight digits is a zero, which the point replaces.
+    wide[at + 1] = _DIGITS[fraction // np.uint64(10_000)]
+    wide[at + 5] = _DIGITS[fraction % np.uint64(10_000)]
     text[at + 1] = _POINT
     at += 2 + _DECIMALS
-    for place in range(_DECIMALS):
-        text[at - 1 - place] = _ZERO + fraction % ten
-        fraction //= ten
     while text[at - 1] == _ZERO:
         at -= 1
     return at
@@ -74,24 +79,32 @@ def _word_bytes(words: Array, starts: Array) -> int:
 
 @kernel
 def _put_lines(
-    words: Array, probabilities: Array, backoffs: Array, pool: Array, starts: Array, text: Array
+    words: Array, probabilities: Array, backoffs: Array, pool: Array, starts: Array, text: Array, wide: Array
 ) -> int:
     """Write a line for each row of `words` (rows, order) into `text` (bytes,), and return the bytes used.
 
-    `probabilities` (rows,) and `backoffs` (rows, or 0 for none) are logs. `pool` and `starts` are `Spellings`.
+    Args:
+        words: The n-grams.
+        probabilities: (rows,) Their logs.
+        backoffs: (rows, or 0 for none) Their logs.
+        pool, starts: Those of `Spellings`, the first as its `wide_view`.
+        text, wide: The room to write in, and its `wide_view`. Bytes past a field's end are overwritten.
     """
     at = 0
     for row in range(len(words)):
-        at = _put_number(text, at, min(probabilities[row], 0.0))
+        at = _put_number(text, wide, at, min(probabilities[row], 0.0))
         text[at] = _TAB
         at += 1
         for column in range(words.shape[1]):
-            for source in range(starts[words[row, column]], starts[words[row, column] + 1]):
-                text[np.uint64(at)] = pool[np.uint64(source)]
-                at += 1
+            start = starts[words[row, column]]
+            length = starts[words[row, column] + 1] - start
+            # Two steps hold nearly every word, so that its length seldom decides a branch.
+            for offset in range(0, max(length, 2 * WIDE), WIDE):
+                wide[np.uint64(at + offset)] = pool[np.uint64(start + offset)]
+            at += length
         if len(backoffs):
             text[at - 1] = _TAB
-            at = _put_number(text, at, backoffs[row]) + 1
+            at = _put_number(text, wide, at, backoffs[row]) + 1
         text[at - 1] = _LINE_END
     return at
 
@@ -102,8 +115,9 @@ def format_ngrams(ngrams: Ngrams, spellings: Spellings, is_top: bool) -> bytes:
     probabilities = np.ascontiguousarray(ngrams.log_probabilities, np.float64)
     backoffs = np.empty(0) if is_top else np.ascontiguousarray(ngrams.log_backoffs, np.float64)
     number_bytes = len(words) * 2 * (_MAX_NUMBER_BYTES + 1)
-    text = np.empty(_word_bytes(words, spellings.starts) + number_bytes, np.uint8)
-    length = _put_lines(words, probabilities, backoffs, spellings.pool, spellings.starts, text)
+    text = np.empty(_word_bytes(words, spellings.starts) + number_bytes + _SPARE_BYTES, np.uint8)
+    pool = wide_view(spellings.pool)
+    length = _put_lines(words, probabilities, backoffs, pool, spellings.starts, text, wide_view(text))
     return text[:length].tobytes()
 
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lmtools.counts.table import context_starts, sort_order
+from lmtools.counts.sorting import sort_order
+from lmtools.counts.table import context_starts
 from lmtools.ngram.arpa_lines import JULIUS_LINE_BYTES, LONG_LINES, SPACES_FOR_TABS, WITH_BACKOFF
 from lmtools.ngram.arpa_reading import ArpaForm
 from lmtools.ngram.model import NEVER, BackoffModel

@@ -68,7 +68,7 @@ def estimate(
 ) -> EstimatedModel:
     """The model of these counts. The runs are used up. Orders that the cut-off empties are left out."""
     folder = workspace.new_folder()
-    unigrams, orders = adjust_counts(runs, smoother, folder, workspace.map)
+    unigrams, orders = adjust_counts(runs, smoother, folder, workspace)
     tokens = int(unigrams.counts[:, 0].sum()) / ONE
     pauses = int(unigrams.counts[unigrams.words[:, 0] == SP_ID, 0].sum()) / ONE
     listed = np.arange(len(vocabulary), dtype=np.uint32)
@@ -86,8 +86,7 @@ def estimate(
     for order, adjusted in enumerate(orders, 2):
         task = partial(interpolate, smoother, folder, levels[-1], below)
         parts = list(workspace.map(task, adjusted, f"Smoothing {order}-grams"))
-        for used in adjusted:
-            used.remove()
+        workspace.discard(file for used in adjusted for file in (used.arrays, used.origins))
         level = Level([part.ngrams for part in parts])
         if not len(level):
             break

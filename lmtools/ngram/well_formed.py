@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from lmtools.counts.table import context_starts, is_strictly_sorted, sort_order
+from lmtools.counts.sorting import is_strictly_sorted, sort_order
+from lmtools.counts.table import context_starts
 from lmtools.errors import LmtoolsError
 from lmtools.ngram.model import NEVER, BackoffModel, Ngrams
 from lmtools.ngram.sums import listed_mass

@@ -4,9 +4,11 @@ import hashlib
 import os
 import shutil
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
 from pathlib import Path
 
 from lmtools.corpus.document import Document, Passage
@@ -23,7 +25,9 @@ from lmtools.runtime.cache_folders import home_folder
 from lmtools.runtime.files import atomic_output
 
 MAX_BYTES = 8 << 30
-_SUFFIX, _UNFINISHED = ".words", ".unfinished"
+_SUFFIX, _UNFINISHED = f".{FORMAT_VERSION}.words", ".unfinished"
+# Entries with this suffix are under a hash of the passages' `repr`, which is slow to make.
+_EARLIER_SUFFIX = ".words"
 _KEY = "[0-9a-f]" * 40
 _SECONDS_TO_RESUME = 7 * 24 * 3600
 
@@ -34,6 +38,22 @@ def usual_folder() -> Path | None:
         return Path(os.environ["LMTOOLS_CACHE"])
     folder = home_folder("XDG_CACHE_HOME", ".cache") / "lmtools"
     return folder if folder.is_absolute() else None
+
+
+def _spelled_out(passage: Passage) -> str:
+    """It tells passages apart as `repr` does, in a tenth of the time."""
+    if not isinstance(passage, Document):
+        return repr(passage)
+    parts = [f"{len(part)}:{part}" if isinstance(part, str) else repr(part) for part in passage.parts]
+    return "".join([type(passage).__name__, str(passage.continues), *parts])
+
+
+def _key(analyser: dict[str, str], passages: Iterable[str], terms: UserDictionary) -> str:
+    digest = hashlib.sha256(repr(analyser).encode())
+    digest.update("".join(passages).encode("utf-16-le", "surrogatepass"))
+    if terms:
+        digest.update(terms.digest.encode())
+    return digest.hexdigest()[:40]
 
 
 def _has_the_words_of_ja1(passage: Passage) -> bool:
@@ -65,21 +85,25 @@ class Cache:
             passages: What the reading options made of the files, so the key needs none of those.
             terms: The words that stay whole.
         """
-        text = "".join(map(repr, passages)).encode("utf-16-le", "surrogatepass")
-        if terms:
-            text += terms.digest.encode()
-        entry = self._entry_by(ANALYSER | {"version": str(FORMAT_VERSION)}, text)
-        if self.needs_grammar or os.path.exists(entry):
+        entry = self.folder / f"{_key(ANALYSER, map(_spelled_out, passages), terms)}{_SUFFIX}"
+        if os.path.exists(entry) or not self._has_earlier_entries:
             return entry
-        earlier = self._entry_by(FIRST_ANALYSER, text)
-        if os.path.exists(earlier) and all(map(_has_the_words_of_ja1, passages)):
-            return earlier
+        described = list(map(repr, passages))
+        second, first = (
+            self.folder / f"{_key(analyser, described, terms)}{_EARLIER_SUFFIX}"
+            for analyser in (ANALYSER | {"version": "2"}, FIRST_ANALYSER)
+        )
+        if os.path.exists(second):
+            return second
+        if not self.needs_grammar and os.path.exists(first) and all(map(_has_the_words_of_ja1, passages)):
+            return first
         return entry
 
-    def _entry_by(self, analyser: dict[str, str], text: bytes) -> Path:
-        digest = hashlib.sha256(repr(analyser).encode())
-        digest.update(text)
-        return self.folder / f"{digest.hexdigest()[:40]}{_SUFFIX}"
+    @cached_property
+    def _has_earlier_entries(self) -> bool:
+        with suppress(OSError):
+            return any(self.folder.glob(f"{_KEY}{_EARLIER_SUFFIX}"))
+        return False
 
     def checkpoints(self, key: str) -> Checkpoints:
         return Checkpoints(self.folder / f"{key}{_UNFINISHED}")
@@ -91,7 +115,7 @@ class Cache:
             shutil.copyfile(entry, target)
             with suppress(OSError):
                 os.utime(entry)
-            return load_words(target)
+            return load_words(target, is_trusted=False)
         except (OSError, LmtoolsError):
             return None
 
@@ -106,7 +130,8 @@ class Cache:
             for folder in self.folder.glob(f"{_KEY}{_UNFINISHED}"):
                 if time.time() - folder.stat().st_mtime > _SECONDS_TO_RESUME:
                     shutil.rmtree(folder)
-            entries = [(path.stat(), path) for path in self.folder.glob(f"{_KEY}{_SUFFIX}")]
+            paths = chain(*(self.folder.glob(f"{_KEY}{suffix}") for suffix in (_SUFFIX, _EARLIER_SUFFIX)))
+            entries = [(path.stat(), path) for path in paths]
             total = 0
             for status, path in sorted(entries, key=lambda entry: -entry[0].st_mtime):
                 total += status.st_size

@@ -2,7 +2,7 @@
 
 import os
 import shutil
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from pathlib import Path
@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from lmtools.counts.counter import count_ngrams
-from lmtools.counts.runs import Partition, Run, divide, remove_runs, write_run
-from lmtools.counts.skeletons import count_skeletons, ngrams_of
+from lmtools.counts.runs import Partition, Run, divide, write_run
+from lmtools.counts.skeletons import count_skeletons, ngram_runs
 from lmtools.counts.store import read_part
 from lmtools.counts.table import MAX_TOTAL, Table, merge
 from lmtools.counts.transform import mirrored, renumbered
@@ -155,13 +155,14 @@ class CountingJob:
                 gaps, word_ids, options.order, options.break_share, options.with_tails, span
             )
             tables = (self._sorted(table, weight) for table in ngrams)
-        return self._runs(tables, f"text-{stretch.number}")
+        name = f"text-{stretch.number}"
+        return [write_run(table, self.folder / f"{name}-{number}") for number, table in enumerate(tables)]
 
     def spell_out(self, skeletons: Partition) -> list[Run]:
         """Merge a partition of skeletons, and turn them into n-grams."""
         table, _ = merge(skeletons.read())
-        tables = ngrams_of(table, self.options.order, self.options.break_share)
-        return self._runs(tables, f"skeletons-{table.shape[0]}-{skeletons.number}")
+        path = self.folder / f"skeletons-{table.shape[0]}-{skeletons.number}"
+        return ngram_runs(table, self.options.order, self.options.break_share, path)
 
     def take_part(self, name: str, path: str, order: int, word_ids: Array, weight: float, part: int) -> Run:
         """One part of a count file of this order, whose words have these ids in the new vocabulary."""
@@ -170,9 +171,6 @@ class CountingJob:
             table = replace(table, tails=table.tails[:, :0])
         table = renumbered(table, word_ids, self.options.order)
         return write_run(self._sorted(table, weight), self.folder / f"{name}-{part}")
-
-    def _runs(self, tables: Iterable[Table], name: str) -> list[Run]:
-        return [write_run(table, self.folder / f"{name}-{number}") for number, table in enumerate(tables)]
 
     def _sorted(self, table: Table, weight: float) -> Table:
         table = weighted(table, weight, self.options.with_tails)
@@ -202,7 +200,7 @@ def _with_skeletons_spelled_out(runs: list[Run], job: CountingJob, workspace: Wo
             partitions = divide(skeletons, workspace.map, whole_contexts=False)
             for spelled in workspace.map(job.spell_out, partitions, f"Placing pauses among {words} words"):
                 ngrams += spelled
-            remove_runs(skeletons)
+            workspace.discard(run.arrays for run in skeletons)
     return ngrams
 
 

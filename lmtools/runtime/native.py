@@ -24,6 +24,9 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 # An odd constant with well-mixed bits (2^64 divided by the golden ratio), for multiplicative hashing.
 HASH_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
 
+# The bytes in an item of a `wide_view`.
+WIDE = 8
+
 COMPILE_NOTICE = "Compiling loops for this machine; this takes some seconds, and only on their first use"
 
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
@@ -130,3 +133,8 @@ prefetch: Callable[[Array, Any], None] = intrinsic(_prefetch)
 def table_bits(entries: int) -> int:
     """The size, as a power of two, of a hash table that stays at most half full."""
     return max(4, (2 * entries).bit_length())
+
+
+def wide_view(data: Array) -> Array:
+    """Item k is the WIDE bytes of `data` (bytes,) from byte k on, so that a kernel can move them at once."""
+    return np.ndarray(len(data) - WIDE + 1, np.uint64, data, strides=1)

@@ -14,6 +14,7 @@ from lmtools.runtime.files import PathLike
 from lmtools.runtime.leftovers import temporary_folder
 from lmtools.runtime.processes import Processes
 from lmtools.runtime.progress import track
+from lmtools.runtime.spill import Spilled
 from lmtools.runtime.tasks import available_cores, in_order, limited_cores
 
 _Item = TypeVar("_Item")
@@ -48,9 +49,14 @@ class Workspace(ExitStack):
         self._root = self.enter_context(temporary_folder(resources.temp_dir))
         if resources.scheduler:
             self._connect(resources.scheduler)
+        # A spare thread fills a core while another waits for the disk or for Python's lock. Only where all
+        # cores are ours, since it would otherwise take one more than was asked for.
+        self._thread_count = self.jobs + (self.jobs == available_cores() > 1)
         self.enter_context(limited_cores(self.jobs))
-        self._threads = ThreadPoolExecutor(self.jobs)
+        self._threads = ThreadPoolExecutor(self._thread_count)
         self.callback(self._threads.shutdown, cancel_futures=True)
+        self._remover = ThreadPoolExecutor(1)
+        self.callback(self._remover.shutdown, cancel_futures=True)
         self.callback(self.release_processes)
         self.on_success(self.budget.warn_if_passed)
 
@@ -83,13 +89,18 @@ class Workspace(ExitStack):
         folder.mkdir()
         return folder
 
+    def discard(self, files: Iterable[Spilled]) -> None:
+        """Remove temporary files while the work goes on. That takes seconds, nearly all waiting for the disk."""
+        for file in set(files):
+            self._remover.submit(file.remove)
+
     def map_here(
         self, task: Callable[[_Item], _Result], items: Iterable[_Item], label: str
     ) -> Iterator[_Result]:
         """For array work on what this process holds. Threads run it side by side."""
-        fitting = self.budget.workers(self.budget.task_bytes, self.jobs)
+        fitting = self.budget.workers(self.budget.task_bytes, self._thread_count)
         # If every thread fits, tasks may also wait in line. Otherwise the window is what holds threads back.
-        window = 2 * fitting if fitting == self.jobs else fitting
+        window = 2 * fitting if fitting == self._thread_count else fitting
         results = in_order(lambda item: self._threads.submit(task, item), items, window)
         return _with_progress(results, items, label)
 

@@ -142,6 +142,9 @@ def from_tokens(folder, plain, marked, scored):
             "--arpa",
             folder / "peer.arpa",
         ]
+        # Replacing a file makes ext4 write the new one out at once, so neither side has one to replace.
+        for name in ("lm.arpa", "peer.arpa"):
+            (folder / name).unlink(missing_ok=True)
         theirs = peer("lmplz", "-o", order, *options)
         ours = lmtools(*build, "--smoothing", "kn", "--order", order)
         report(f"Tokens to Kneser-Ney, order {order}", ours, "`lmplz`", theirs)

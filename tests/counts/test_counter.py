@@ -1,6 +1,8 @@
 from collections import Counter
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import pytest
@@ -8,8 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lmtools.counts.counter import count_ngrams
-from lmtools.counts.skeletons import count_skeletons, ngrams_of
-from lmtools.counts.table import ONE, Table, concatenate, is_strictly_sorted, merge, sort_order
+from lmtools.counts.skeletons import count_skeletons, ngram_runs
+from lmtools.counts.sorting import is_strictly_sorted, sort_order
+from lmtools.counts.table import ONE, Table, concatenate, merge
 from lmtools.errors import LmtoolsError
 from lmtools.gaps.lattice import FillerGaps, Gaps
 from lmtools.symbols import BOS_ID, EOS_ID, MARKERS
@@ -90,9 +93,12 @@ def with_certain_fillers(gaps):
 
 def by_skeletons(gaps, order, break_share, span, reverse):
     for table in count_skeletons(gaps, WORD_IDS, order, break_share, span, reverse=reverse):
-        for ngrams in ngrams_of(table, order, break_share):
-            assert is_strictly_sorted(ngrams.words)
-            yield ngrams
+        with TemporaryDirectory() as folder:
+            for run in ngram_runs(table, order, break_share, Path(folder, "skeletons")):
+                ngrams = run.read()
+                assert is_strictly_sorted(ngrams.words)
+                assert ngrams.counts.all()
+                yield ngrams
 
 
 @pytest.mark.parametrize("order", range(2, 7))

@@ -2,6 +2,8 @@ import pytest
 
 import lmtools
 from lmtools import Settings
+from lmtools.corpus.document import PAUSE, Document, SplitDocument
+from lmtools.pipeline.cache import Cache
 
 
 def test_a_rebuild_skips_mecab_until_the_text_changes(write, tmp_path, monkeypatch):
@@ -24,3 +26,17 @@ def test_a_rebuild_skips_mecab_until_the_text_changes(write, tmp_path, monkeypat
     other = write("mine", "cache/notes.words")
     build("犬が走る。")
     assert list((tmp_path / "cache").iterdir()) == [other]
+
+
+def test_passages_that_differ_only_in_where_they_are_cut_have_different_entries(tmp_path):
+    shards = [
+        [Document(("犬", "猫"))],
+        [Document(("犬猫",))],
+        [Document(("犬1:猫",))],
+        [Document(("犬",)), Document(("猫",))],
+        [Document(("犬",)), Document(("猫",), continues=True)],
+        [SplitDocument(("犬猫",))],
+        [Document(("犬", PAUSE, "猫"))],
+        [Document((f"犬{PAUSE!r}猫",))],
+    ]
+    assert len({Cache(tmp_path).entry(passages) for passages in shards}) == len(shards)

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import lmtools
-from lmtools.counts.table import _follow
+from lmtools.counts.sorting import _part_groups
 from lmtools.runtime.cache_folders import made_private
 from lmtools.runtime.native import COMPILE_NOTICE
 
@@ -40,9 +40,8 @@ def python(*arguments, **options):
 
 
 def test_an_index_out_of_range_raises_in_the_tests():
-    keys, order = np.array([3], np.uint64), np.zeros(4, np.int32)
     with pytest.raises(IndexError):
-        _follow(keys, 2, order[:1], np.zeros(1, np.int32))
+        _part_groups(np.zeros(4, np.uint64), 2, np.ones(5, bool)[:2])
 
 
 def test_checked_and_unchecked_kernels_are_cached_apart(write, tmp_path):

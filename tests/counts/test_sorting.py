@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from lmtools.counts.table import sort_order
+from lmtools.counts.sorting import sort_order
 
 
 @pytest.mark.parametrize("seed", range(40))

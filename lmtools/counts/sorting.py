@@ -1,0 +1,114 @@
+"""Sorting rows of word ids.
+
+numpy sorts plain 64-bit integers many times faster than it argsorts. So a key holds a row's number, below as
+many of the row's first bits as fit. Rows that tie in those are then sorted by the next bits, group by group.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from lmtools.runtime.native import Array, inlined, kernel, prefetch
+
+_LOOKAHEAD = 16
+# A larger group is worth a call to numpy.
+_SMALL_GROUP = 48
+
+
+@inlined
+def _shifted(word: int, shift: int) -> Any:
+    """`shift` is from -63 to 63."""
+    return np.uint64(word) << np.uint64(shift) if shift >= 0 else np.uint64(word) >> np.uint64(-shift)
+
+
+@kernel
+def _pack_keys(words: Array, least: int, shifts: Array, row_bits: int, is_tied: Array, keys: Array) -> None:
+    """Give the keys that tie with a neighbour the next bits of their rows.
+
+    Args:
+        words: (rows, order) The rows.
+        least: This is taken off the first column.
+        shifts: (order,) How far up each column is moved, or down if negative. Bits that do not fit are lost.
+        row_bits: The room below those, for the row's number.
+        is_tied: (rows + 1,) Whether each place ties with the one before.
+        keys: (rows,)
+    """
+    mask = np.uint64((1 << row_bits) - 1)
+    for place in range(len(keys)):
+        prefetch(words, np.int64(keys[min(place + _LOOKAHEAD, len(keys) - 1)] & mask))
+        if is_tied[place] | is_tied[place + 1]:
+            row = keys[place] & mask
+            key = _shifted(words[row, 0] - least, shifts[0])
+            for column in range(1, len(shifts)):
+                key |= _shifted(words[row, column], shifts[column])
+            keys[place] = key << np.uint64(row_bits) | row
+
+
+@kernel
+def _sort_small_groups(keys: Array, is_tied: Array, large: Array) -> int:
+    """Sort each small group of `keys` (rows,) by insertion, and return the number of the others.
+
+    `is_tied` (rows + 1,) is as in `_pack_keys`. `large` (groups, 2) gets where each other starts and stops.
+    """
+    count = start = 0
+    for stop in range(1, len(keys) + 1):
+        if is_tied[stop]:
+            continue
+        if stop - start > _SMALL_GROUP:
+            large[count, 0], large[count, 1] = start, stop
+            count += 1
+        else:
+            for place in range(start + 1, stop):
+                key = keys[place]
+                while place > start and keys[place - 1] > key:
+                    keys[place] = keys[place - 1]
+                    place -= 1
+                keys[place] = key
+        start = stop
+    return count
+
+
+@kernel
+def _part_groups(keys: Array, row_bits: int, is_tied: Array) -> None:
+    """Clear `is_tied` (rows + 1,) where the sorted `keys` (rows,) differ in more than their rows' numbers."""
+    for place in range(1, len(keys)):
+        is_tied[place] &= (keys[place] ^ keys[place - 1]) >> np.uint64(row_bits) == 0
+
+
+def sort_order(words: Array) -> Array:
+    """The stable lexicographic order of the rows of `words` (rows, order), as int32."""
+    rows = len(words)
+    if rows < 2:
+        return np.arange(rows, dtype=np.int32)
+    word_bits = max(1, int(words.max()).bit_length())
+    row_bits = (rows - 1).bit_length()
+    places = word_bits * np.arange(words.shape[1])[::-1]
+    # A partition has few first words, which saves bits.
+    least, most = int(words[:, 0].min()), int(words[:, 0].max())
+    bits_left = int(places[0]) + (most - least).bit_length()
+
+    keys = np.arange(rows, dtype=np.uint64)
+    is_tied = np.pad(np.ones(rows - 1, bool), 1)
+    large = np.empty((rows // _SMALL_GROUP, 2), np.int64)
+    while bits_left > 0:
+        bits_left -= 64 - row_bits
+        _pack_keys(words, least, np.clip(places - bits_left, -63, 63), row_bits, is_tied, keys)
+        for start, stop in large[: _sort_small_groups(keys, is_tied, large)].tolist():
+            keys[start:stop].sort()
+        if bits_left > 0:
+            _part_groups(keys, row_bits, is_tied)
+    order = keys.astype(np.int32)
+    order &= (1 << row_bits) - 1
+    return order
+
+
+@kernel
+def is_strictly_sorted(words: Array) -> bool:
+    """Whether each row of `words` (rows, order) sorts after the one before, so that none repeats."""
+    for row in range(1, len(words)):
+        column = 0
+        while column < words.shape[1] - 1 and words[row, column] == words[row - 1, column]:
+            column += 1
+        if words[row, column] <= words[row - 1, column]:
+            return False
+    return True
