@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import chain, groupby, islice
+from itertools import chain, groupby
 from pathlib import Path
 
 import numpy as np
@@ -37,6 +37,8 @@ ANALYSER_BYTES = 560 << 20
 _DICTIONARY_BYTES = 400 << 20
 # About a tenth of the analysis holds Python's lock. More workers than this must be processes.
 MOST_THREADS = 4
+# Processes take a second to start, which fewer characters than this do not repay.
+LEAST_FOR_PROCESSES = 1 << 20
 
 # A shard's word types, and how often each occurs.
 TypeCounts = tuple[bytes, Array]
@@ -159,9 +161,24 @@ def _analyse_numbered(folder: Path, cache: Cache | None, numbered: tuple[int, Sh
     return shard
 
 
+def _documents(shard: Shard) -> list[Document]:
+    return [passage for passage in shard.passages if isinstance(passage, Document)]
+
+
 def _leaves_the_lock_free(shard: Shard) -> bool:
-    documents = [passage for passage in shard.passages if isinstance(passage, Document)]
-    return not shard.origin.spoken and suits_the_library(documents, shard.terms)
+    return not shard.origin.spoken and suits_the_library(_documents(shard), shard.terms)
+
+
+def _look_ahead(numbered_shards: Iterator[tuple[int, Shard]]) -> tuple[list[tuple[int, Shard]], bool]:
+    """The first few, and whether there is enough to share out among processes."""
+    first = []
+    characters = 0
+    for number, shard in numbered_shards:
+        first.append((number, shard))
+        characters += sum(document.size for document in _documents(shard))
+        if len(first) > 1 and characters > LEAST_FOR_PROCESSES:
+            return first, True
+    return first, False
 
 
 def _analyse_on_workers(
@@ -170,13 +187,12 @@ def _analyse_on_workers(
     folder = workspace.new_folder()
     task = partial(_analyse_shard, folder, cache)
     for is_tokens, group in groupby(enumerate(shards), lambda numbered: numbered[1].origin.is_tokens):
-        first_two = list(islice(group, 2))
-        numbered_shards = chain(first_two, group)  # noqa: B031
+        first, is_long = ([], False) if is_tokens else _look_ahead(group)
+        numbered_shards = chain(first, group)  # noqa: B031
         processes = workspace.budget.workers(ANALYSER_BYTES, workspace.jobs)
-        # Processes take a second to start, which one shard does not repay.
-        if is_tokens or len(first_two) < 2:
+        if not is_long:
             yield from workspace.map(task, numbered_shards, "")
-        elif processes <= MOST_THREADS and _leaves_the_lock_free(first_two[0][1]):
+        elif processes <= MOST_THREADS and _leaves_the_lock_free(first[0][1]):
             with workspace.budget.holding(_DICTIONARY_BYTES):
                 yield from workspace.map(task, numbered_shards, "")
         else:

@@ -20,12 +20,13 @@ def built(tmp_path):
 
 
 @pytest.mark.parametrize("options", [{}, {"order": 5, "cutoff": 0}, {"order": 1}, {"pauses": "trigram"}])
-def test_shards_and_workers_do_not_change_the_model(built, sample, tiny_shards, options):
+def test_shards_and_workers_do_not_change_the_model(built, sample, tiny_shards, monkeypatch, options):
     whole = built(sample / "text.txt", **options)
     tiny_shards()
     assert built(sample / "text.txt", jobs=1, **options) == whole
     if not options:
-        assert built(sample / "text.txt", jobs=2) == whole
+        monkeypatch.setattr("lmtools.pipeline.analysis.LEAST_FOR_PROCESSES", 0)
+        assert built(sample / "text.txt", jobs=2, no_cache=True) == whole
 
 
 @pytest.mark.parametrize("options", [{}, {"vocab_size": 40}])
