@@ -13,13 +13,14 @@ import pytest
 IN_PROCESSES = ("--format", "transcript")
 WITH_SMALL_SHARDS = """
 import signal
+import lmtools.pipeline.analysis
 import lmtools.pipeline.sharding
 from lmtools.cli.main import run
 
 # A shell's `&` and nohup hand these down as ignored, which lmtools respects.
 signal.signal(signal.SIGINT, signal.SIG_DFL)
 signal.signal(signal.SIGHUP, signal.SIG_DFL)
-lmtools.pipeline.sharding.SHARD_CHARACTERS = 110_000
+lmtools.pipeline.sharding.SHARD_CHARACTERS = lmtools.pipeline.analysis.LEAST_FOR_PROCESSES = 110_000
 run()
 """
 

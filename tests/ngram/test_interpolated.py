@@ -81,11 +81,8 @@ def test_a_tiny_corpus_gets_fixed_discounts_and_is_told(model, write, caplog):
 
 def assert_same_as_lmplz(ours, theirs, tolerance):
     """<s> is never predicted, and the two write different values for that."""
-    start = {("<s>",): 0}
-    for own, other in ((ours.logs | start, theirs.logs | start), (ours.backoffs, theirs.backoffs)):
-        # pytest.approx would take half a minute.
-        assert own.keys() == other.keys()
-        assert all(abs(own[ngram] - other[ngram]) <= tolerance for ngram in own)
+    assert ours.logs | {("<s>",): 0} == pytest.approx(theirs.logs | {("<s>",): 0}, abs=tolerance)
+    assert ours.backoffs == pytest.approx(theirs.backoffs, abs=tolerance)
 
 
 @pytest.mark.parametrize("order", [3, 5])
