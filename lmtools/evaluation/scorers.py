@@ -136,6 +136,27 @@ class ArrayScorer:
         logs[tokens == BOS_ID] = 0
         return logs, matched
 
+    @cached_property
+    def _known_masses(self) -> Array:
+        """The `_marker_mass` of each of the longest contexts, once it is met. The last entry is for the unlisted."""
+        return np.full(len(self.model.orders[self.order - 2]) + 1, np.nan)
+
+    def _marker_mass(self, rows: Array) -> Array:
+        """P(</s>) + P(<sp>) in the place of each row's last word."""
+        contexts = self.model.find(rows, 0, self.order - 1) if self.order > 1 else np.full(len(rows), -1)
+        masses = self._known_masses.take(contexts)
+        new = np.flatnonzero(np.isnan(masses))
+        rows = rows.take(new, axis=0)
+        found = np.zeros(len(new))
+        for marker in self._markers:
+            rows[:, -1] = marker
+            logs, _ = self.model.score(rows, self._marker_ngrams)
+            found += powers(logs)
+        masses[new] = found
+        is_listed = contexts[new] >= 0
+        self._known_masses[contexts[new[is_listed]]] = found[is_listed]
+        return np.asarray(masses)
+
     def score(self, spellings: list[str], tokens: Array) -> TokenScores:
         word_ids = self.word_ids(spellings)
         rows = self.histories(word_ids, tokens)
@@ -143,10 +164,7 @@ class ArrayScorer:
         for start in range(0, len(rows), _PART_ROWS):
             part = slice(start, start + _PART_ROWS)
             scores.log_probabilities[part], scores.matched[part] = self.model.score(rows[part])
-            for marker in self._markers:
-                rows[part, -1] = marker
-                marker_logs, _ = self.model.score(rows[part], self._marker_ngrams)
-                scores.marker_mass[part] += powers(marker_logs)
+            scores.marker_mass[part] = self._marker_mass(rows[part])
         return scores
 
 
