@@ -115,8 +115,8 @@ def tiny_shards(monkeypatch, tmp_path_factory):
         monkeypatch.setenv("LMTOOLS_CACHE", str(tmp_path_factory.mktemp("cache")))
         monkeypatch.setattr("lmtools.pipeline.sharding.SHARD_CHARACTERS", 300)
         monkeypatch.setattr("lmtools.corpus.formats.text.PIECE_CHARACTERS", 100)
-        monkeypatch.setattr("lmtools.counts.runs.PARTITION_ROWS", 600)
-        monkeypatch.setattr("lmtools.counts.runs.SAMPLE_STRIDE", 8)
+        monkeypatch.setattr("lmtools.counts.partitions.PARTITION_ROWS", 600)
+        monkeypatch.setattr("lmtools.counts.partitions.SAMPLE_STRIDE", 8)
         monkeypatch.setattr("lmtools.ngram.output.LINES_PER_TASK", 97)
 
     return shrink

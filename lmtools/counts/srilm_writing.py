@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from lmtools.counts.runs import Partition, Run, divide, fold_unigrams, write_run
+from lmtools.counts.partitions import Partition, divide, fold_unigrams
+from lmtools.counts.runs import Run, write_run
 from lmtools.counts.table import ONE, Table, merge
 from lmtools.runtime.native import Array
 from lmtools.runtime.tasks import Mapper

@@ -10,7 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from lmtools.counts.runs import Partition, Run, divide, fold_unigrams, write_run
+from lmtools.counts.partitions import Partition, divide, fold_unigrams
+from lmtools.counts.runs import Run, write_run
 from lmtools.counts.table import Table, context_starts, merge, spread
 from lmtools.ngram.kneser_ney import continuations, counts_of_counts
 from lmtools.ngram.smoothing import Smoother

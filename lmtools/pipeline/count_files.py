@@ -10,7 +10,7 @@ import numpy as np
 from lmtools.corpus.inputs import InputFile
 from lmtools.corpus.source import ReadOptions, Source
 from lmtools.counts import srilm_reading
-from lmtools.counts.runs import PARTITION_ROWS
+from lmtools.counts.partitions import PARTITION_ROWS
 from lmtools.counts.store import CountFile, open_counts, write_counts
 from lmtools.counts.table import ONE
 from lmtools.counts.vocabulary import Census

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from lmtools.counts.counter import count_ngrams
-from lmtools.counts.runs import Partition, Run, divide, write_run
+from lmtools.counts.partitions import Partition, divide
+from lmtools.counts.runs import Run, write_run
 from lmtools.counts.skeletons import count_skeletons, ngram_runs
 from lmtools.counts.store import read_part
 from lmtools.counts.table import MAX_TOTAL, Table, merge

@@ -7,7 +7,8 @@ from typing import Any
 
 from lmtools.corpus.inputs import InputFile
 from lmtools.corpus.user_dictionary import UserDictionary
-from lmtools.counts.runs import Partition, Run, divide, fold_unigrams
+from lmtools.counts.partitions import Partition, divide, fold_unigrams
+from lmtools.counts.runs import Run
 from lmtools.counts.srilm_writing import TextCountWriter
 from lmtools.counts.store import write_counts
 from lmtools.counts.table import Table, merge

@@ -19,7 +19,16 @@ def built(tmp_path):
     return build
 
 
-@pytest.mark.parametrize("options", [{}, {"order": 5, "cutoff": 0}, {"order": 1}, {"pauses": "trigram"}])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"order": 5, "cutoff": 0},
+        {"order": 1},
+        {"pauses": "trigram"},
+        {"pauses": "comma", "order": 4, "reverse": True},
+    ],
+)
 def test_shards_and_workers_do_not_change_the_model(built, sample, tiny_shards, monkeypatch, options):
     whole = built(sample / "text.txt", **options)
     tiny_shards()
