@@ -2,7 +2,7 @@
 
 import logging
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import get_args
 
 import numpy as np
@@ -12,6 +12,7 @@ from lmtools.corpus.inputs import announce_formats
 from lmtools.errors import UsageError, input_error
 from lmtools.evaluation.matching import References
 from lmtools.evaluation.utterances import read_utterances, require_names
+from lmtools.evaluation.wer import SignTest, sign_test
 from lmtools.rescoring.nbest.reading import warn_of_unused_weight
 from lmtools.rescoring.nbest.writing import write_best
 from lmtools.rescoring.selection.cross_validation import cross_validated_choices
@@ -40,6 +41,8 @@ class SelectionReport(Result):
         error_rates: The same, as shares of `words`.
         by_pos: How often the second acoustic model is likelier, by part of speech. Empty unless words are timed.
         by_language_likelihood: The same, in equal groups by language likelihood.
+        baseline: The better recogniser: `first` or `second`.
+        sign_tests: For each method, its test against that one, over utterances.
     """
 
     utterances: int
@@ -50,6 +53,8 @@ class SelectionReport(Result):
     error_rates: dict[str, float]
     by_pos: list[WinRate]
     by_language_likelihood: list[WinRate]
+    baseline: str = "first"
+    sign_tests: dict[str, SignTest] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -122,7 +127,7 @@ def train_selector(
         lm_weight: The factor for the scores of `lm`, and for Kaldi's lm_cost. The selector keeps it.
 
     Returns:
-        The errors of each method, by cross-validation, and a comparison of the acoustic models.
+        The errors of each method, by cross-validation, with a sign test; and a comparison of the acoustic models.
 
     Raises:
         UsageError: `lm_weight` is not a finite number above 0.
@@ -149,7 +154,9 @@ def train_selector(
     if not gains.any():
         _log.warning("neither recogniser is ever better where they differ, so there is nothing to learn")
     choices = cross_validated_choices(stretches, gains)
-    errors = error_table(stretches, truths, choices, gains)
+    by_utterance = error_table(stretches, truths, choices, gains)
+    errors = {name: sum(counts) for name, counts in by_utterance.items()}
+    baseline = min(("first", "second"), key=errors.__getitem__)
     selector = Selector.fit(stretches.features, gains, lm_weight, has_lm=model is not None)
     selector.save(output)
     by_pos, by_language_likelihood = win_rates(stretches.disputes, words_by_name)
@@ -162,6 +169,8 @@ def train_selector(
         error_rates={name: count / words for name, count in errors.items()},
         by_pos=by_pos,
         by_language_likelihood=by_language_likelihood,
+        baseline=baseline,
+        sign_tests={method: sign_test(by_utterance[method], by_utterance[baseline]) for method in choices},
     )
 
 
@@ -199,7 +208,7 @@ def select(
 
     formats: list[str] = []
     model = load_language_model(lm) if lm else None
-    stretches = read_stretches(first, second, model, loaded.lm_weight, formats)
+    stretches = read_stretches(first, second, model, loaded.lm_weight, formats, is_plain=loaded.is_plain)
     announce_formats(formats)
     _check_lm(selector, loaded, lm, method, stretches)
     choices = loaded.choices(stretches.features)[method]

@@ -38,14 +38,15 @@ def train_selector(
 ) -> None:
     """Learn when to trust which, and report errors by 10-fold cross-validation."""
     result = lmtools.train_selector(first, second, reference, output, lm=lm, lm_weight=lm_weight)
+    p_values = {name: f"{test.p_value:.3g}" for name, test in result.sign_tests.items()}
     rows = [
-        (label, f"{result.errors[name]:,}", percent(result.error_rates[name], 2))
+        (label, f"{result.errors[name]:,}", percent(result.error_rates[name], 2), p_values.get(name, ""))
         for name, label in _METHODS.items()
     ]
     sections = [
         f"Wrote {output}. In {result.utterances:,} utterances of {result.words:,} words, the two differ in "
         f"{result.stretches:,} stretches; in {result.decisive:,}, one is better",
-        table([("", "word errors", "rate"), *rows]),
+        table([("", "word errors", "rate", f"p against the {result.baseline}"), *rows]),
     ]
     analyses = {"part of speech": result.by_pos, "language likelihood": result.by_language_likelihood}
     for title, rates in analyses.items():

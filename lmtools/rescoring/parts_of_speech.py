@@ -1,9 +1,10 @@
 """The parts of speech that durations and selection both ask about, and how a recognised word gets one."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from lmtools.corpus.normalise import normalise
+from lmtools.morphology.entries import Entry
 from lmtools.morphology.mecab import entry_of, parse_line
 from lmtools.runtime.memo import Memo
 from lmtools.symbols import FILLER_POS, MARKERS, is_filler, surface_of
@@ -27,6 +28,8 @@ PARTS_OF_SPEECH = (
     "言いよどみ",
 )
 OTHER_POS = len(PARTS_OF_SPEECH)
+VERBAL_NOUN = "サ変名詞"
+NOUN_KINDS = ("固有名詞", "数詞", VERBAL_NOUN)
 _ALIASES = {
     FILLER_POS: "感動詞",
     "フィラー": "感動詞",
@@ -48,27 +51,40 @@ def _text_of(word: str) -> str:
     return normalise(surface_of(word))
 
 
-def _pos_in_context(words: tuple[str, str, str]) -> int:
-    """The middle word's own `+POS`, or else that of its last character. Alone, が would be a conjunction."""
-    # A plus at the very start is the word itself.
-    tags = words[1][1:].partition("+")[2]
-    if tags:
-        return _pos_id(tags.rpartition("+")[2])
+def _entry_in_context(words: tuple[str, str, str]) -> Entry:
+    """The morpheme in which the middle word ends. Alone, が would be a conjunction."""
     before, word, after = map(_text_of, words)
-    if not word:
-        return OTHER_POS
     characters_left = len(before + word)
-    nodes = parse_line(before + word + after).split("\t")
+    nodes = parse_line(before + word + after).split("\t") if word else []
     for node in filter(None, nodes):
         entry = entry_of(node)
         characters_left -= len(entry.surface)
         if characters_left <= 0:
-            return _pos_id(entry.pos)
-    return OTHER_POS
+            return entry
+    return Entry(word)
+
+
+def _pos_in_context(words: tuple[str, str, str]) -> int:
+    """The middle word's own `+POS`, or else the analyser's."""
+    # A plus at the very start is the word itself.
+    tags = words[1][1:].partition("+")[2]
+    return _pos_id(tags.rpartition("+")[2] if tags else _entry_in_context(words).pos)
+
+
+def _noun_kind_in_context(words: tuple[str, str, str]) -> str:
+    entry = _entry_in_context(words)
+    if entry.grammar.subkind.startswith("サ変"):
+        return VERBAL_NOUN
+    return entry.grammar.kind if entry.grammar.kind in NOUN_KINDS else ""
+
+
+def _with_neighbours(words: Sequence[str]) -> Iterator[tuple[str, str, str]]:
+    return zip(["", *words], words, [*words[1:], ""], strict=False)
 
 
 POS_IDS: Memo[str, int] = Memo(_pos_id)
 _POS_IN_CONTEXT: Memo[tuple[str, str, str], int] = Memo(_pos_in_context)
+_NOUN_KIND_IN_CONTEXT: Memo[tuple[str, str, str], str] = Memo(_noun_kind_in_context)
 
 
 def pos_ids(words: Sequence[str]) -> list[int]:
@@ -80,6 +96,19 @@ def pos_ids(words: Sequence[str]) -> list[int]:
     Returns:
         For each word, its place in `PARTS_OF_SPEECH`, or `OTHER_POS`.
     """
-    previous = ["", *words]
-    following = [*words[1:], ""]
-    return _POS_IN_CONTEXT.each(zip(previous, words, following, strict=False))
+    return _POS_IN_CONTEXT.each(_with_neighbours(words))
+
+
+def noun_kinds(words: Sequence[str]) -> list[str]:
+    """Tell proper nouns, numerals and the nouns that take する from the rest.
+
+    Args:
+        words: As for `pos_ids`.
+
+    Returns:
+        For each word, one of `NOUN_KINDS`, or "".
+
+    >>> noun_kinds(["京都", "で", "三", "泊", "予約+名詞", "する", "旅館"])
+    ['固有名詞', '', '数詞', '', 'サ変名詞', '', '']
+    """
+    return _NOUN_KIND_IN_CONTEXT.each(_with_neighbours(words))

@@ -63,7 +63,13 @@ def _best(hypotheses: list[Hypothesis]) -> Hypothesis:
 
 
 def read_stretches(
-    first: PathLike, second: PathLike, lm: LanguageModel | None, lm_weight: float, formats: list[str]
+    first: PathLike,
+    second: PathLike,
+    lm: LanguageModel | None,
+    lm_weight: float,
+    formats: list[str],
+    *,
+    is_plain: bool = False,
 ) -> Stretches:
     """Read two recognisers' results, and find where their best hypotheses differ.
 
@@ -73,6 +79,7 @@ def read_stretches(
         lm: A model for each word's language likelihood.
         lm_weight: The factor for the scores of `lm`, and for Kaldi's lm_cost.
         formats: The name of each input's format is added to these.
+        is_plain: As for `Side.of`.
 
     Returns:
         The stretches, in the order of `first`.
@@ -89,7 +96,7 @@ def read_stretches(
         _log.warning(
             "some results have no scores, so --method likelihood cannot judge them; give scored lists"
         )
-    disputes = disputes_of(pairs, lm)
+    disputes = disputes_of(pairs, lm, is_plain=is_plain)
 
     # The decoder's own language score is already weighted.
     language_weight = lm_weight if lm else 1

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from lmtools.evaluation.alignment import CORRECT, DELETION, align
-from lmtools.rescoring.selection.disputes import CLASSES, Dispute
+from lmtools.rescoring.selection.disputes import Dispute
+from lmtools.rescoring.selection.sides import CLASSES
 from lmtools.runtime.native import Array
 
 _MOST_GROUPS = 16
@@ -40,16 +41,19 @@ def _shared_words(dispute: Dispute, truth: list[str]) -> Iterator[tuple[int, flo
     """For each word that both got right: its class, its language likelihood, and whether the second wins."""
     if not dispute.is_timed:
         return
-    first = dispute.first
+    first, second = dispute.first, dispute.second
     moves = align(truth, first.words)
     is_right = moves[moves != DELETION] == CORRECT
     for run in dispute.runs:
         if not run.agrees:
             continue
-        pairs = zip(first.timed(run.first), dispute.second.timed(run.second), strict=True)
-        for place, (in_first, in_second) in enumerate(pairs, run.first.start):
-            if is_right[place]:
-                second_wins = _score_per_second(in_second) > _score_per_second(in_first)
+        places = first.places[run.first]
+        in_second = second.timed(second.places[run.second])
+        for place, right, own, other in zip(
+            places, is_right[run.first], first.timed(places), in_second, strict=True
+        ):
+            if right:
+                second_wins = _score_per_second(other) > _score_per_second(own)
                 yield first.classes[place], float(first.logs[place]), second_wins
 
 

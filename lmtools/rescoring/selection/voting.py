@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from lmtools.rescoring.selection.disputes import CLASSES, LANGUAGE_FEATURES, LEAD, POS_FEATURES
+from lmtools.rescoring.selection.disputes import LANGUAGE_FEATURES, LEAD, POS_FEATURES
+from lmtools.rescoring.selection.sides import CLASSES, PLAIN_CLASSES
 from lmtools.runtime.archive import number, read_archive, require, write_archive
 from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array
 
 KIND = "selector"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 # What a selector of version 1 was applied with, if it had no language model.
 _FIRST_KALDI_WEIGHT = 10.0
 # The Gaussian kernel is exp(-GAMMA |x - y|^2). Two stretches that differ in one word's class are 2 apart.
@@ -61,6 +62,7 @@ class Selector:
         line: The two weights and the bias of the linear SVM on language likelihoods.
         lm_weight: The factor in training for a language model's scores, and for Kaldi's lm_cost.
         has_lm: Whether it was trained with a language model.
+        is_plain: Whether it was trained without fillers and kinds of nouns, as before version 3.
     """
 
     support: Array
@@ -69,6 +71,7 @@ class Selector:
     line: Array
     lm_weight: float
     has_lm: bool
+    is_plain: bool = False
 
     @classmethod
     def fit(cls, features: Array, gains: Array, lm_weight: float, *, has_lm: bool = False) -> "Selector":
@@ -131,9 +134,14 @@ class Selector:
     def load(cls, path: PathLike) -> "Selector":
         """Read a selector, and refuse one that is damaged."""
         with read_archive(path, KIND, FORMAT_VERSION) as archive:
-            support = archive.array("support", np.float64, (None, 2 * len(CLASSES)))
+            manifest = archive.manifest
+            is_plain = manifest["format_version"] < 3
+            classes = len(PLAIN_CLASSES if is_plain else CLASSES)
+            support = archive.array("support", np.float64, (None, 2 * classes))
             coefficients = archive.array("coefficients", np.float64, (len(support),))
             line = archive.array("line", np.float64, (3,))
-            manifest = archive.manifest
             bias = number(manifest["bias"], "bias")
-            return cls(support, coefficients, bias, line, *_language_settings(manifest))
+            # A plain selector's stretches count nothing in the later classes.
+            unused = np.zeros((len(support), len(CLASSES) - classes))
+            support = np.hstack([support[:, :classes], unused, support[:, classes:], unused])
+            return cls(support, coefficients, bias, line, *_language_settings(manifest), is_plain)

@@ -57,8 +57,8 @@ def _candidates_for_bounds(gains: Array) -> list[Iterable[int]]:
 
 def error_table(
     stretches: Stretches, truths: References, choices: Mapping[str, Array], gains: Array
-) -> dict[str, int]:
-    """Count the word errors of each way to choose.
+) -> dict[str, list[int]]:
+    """Count the word errors of each way to choose, in each utterance.
 
     Args:
         stretches: Where the two recognisers differ.
@@ -72,15 +72,15 @@ def error_table(
     methods = {"first": np.zeros(len(stretches), bool), "second": np.ones(len(stretches), bool), **choices}
     split_choices = {method: stretches.by_utterance(chosen) for method, chosen in methods.items()}
     split_gains = stretches.by_utterance(gains)
-    totals = dict.fromkeys([*methods, "upper_bound", "lower_bound"], 0)
+    table: dict[str, list[int]] = {name: [] for name in [*methods, "upper_bound", "lower_bound"]}
     for number, dispute in enumerate(stretches.disputes):
         seen = []
         for method, chosen in split_choices.items():
             errors = _errors(dispute, truths, chosen[number])
-            totals[method] += errors
+            table[method].append(errors)
             seen.append(errors)
         for candidate in _candidates_for_bounds(split_gains[number]):
             seen.append(_errors(dispute, truths, candidate))
-        totals["upper_bound"] += min(seen)
-        totals["lower_bound"] += max(seen)
-    return totals
+        table["upper_bound"].append(min(seen))
+        table["lower_bound"].append(max(seen))
+    return table

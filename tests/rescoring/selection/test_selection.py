@@ -2,12 +2,14 @@ import json
 
 import numpy as np
 import pytest
+from scipy.stats import binom
 from sklearn.svm import SVC
 
 import lmtools
 from lmtools import LmtoolsError
 from lmtools.rescoring.nbest.hypothesis import Hypothesis
 from lmtools.rescoring.selection.disputes import FEATURES, LANGUAGE_FEATURES, LEAD, POS_FEATURES, disputes_of
+from lmtools.rescoring.selection.sides import CLASSES
 from lmtools.rescoring.selection.style_analysis import win_rates
 from lmtools.rescoring.selection.voting import GAMMA, Selector
 
@@ -16,7 +18,7 @@ def test_the_stored_machines_decide_as_scikit_learn_does(tmp_path):
     draw = np.random.default_rng(0)
     features = draw.poisson(0.08, (600, FEATURES)).astype(float)
     features[:, LANGUAGE_FEATURES] = draw.normal(-3, 1, (600, 2))
-    gains = np.where(features[:, 0] - features[:, 12] + draw.normal(0, 0.3, 600) > 0, 1, -1)
+    gains = np.where(features[:, 0] - features[:, len(CLASSES)] + draw.normal(0, 0.3, 600) > 0, 1, -1)
     Selector.fit(features, gains, 0).save(tmp_path / "s")
     expected = (
         SVC(gamma=GAMMA).fit(features[:, POS_FEATURES], gains).decision_function(features[:, POS_FEATURES])
@@ -26,6 +28,42 @@ def test_the_stored_machines_decide_as_scikit_learn_does(tmp_path):
     )
     truth = features[:, -2] > features[:, -3] + 0.5
     assert (Selector.fit(features, 2 * truth - 1, 0).choices(features)["language"] == truth).mean() > 0.97
+
+
+def counted(features):
+    sides = np.reshape(features[POS_FEATURES], (2, -1))
+    return tuple({name: count for name, count in zip(CLASSES, side, strict=True) if count} for side in sides)
+
+
+def test_nouns_have_kinds_and_a_filler_counts_only_where_it_is_disputed():
+    first = Hypothesis(["まー+F", "僕", "は", "えー+F", "京都", "三", "に", "あのー+F", "行く"])
+    second = Hypothesis(["僕", "は", "えー+F", "旅行", "あー+F", "部屋", "に", "行く"])
+    (dispute,) = disputes_of({"u": (first, second)}, None)
+    (features,) = dispute.features(1)
+    assert counted(features) == ({"固有名詞": 1, "数詞": 1}, {"サ変名詞": 1, "名詞": 1, "filler": 1})
+    (dispute,) = disputes_of({"u": (first, second)}, None, is_plain=True)
+    (features,) = dispute.features(1)
+    assert counted(features) == ({"名詞": 2}, {"名詞": 2})
+
+
+def test_a_filler_in_place_of_a_word_pays_its_language_score():
+    scores = [(0, 1, -10), (1, 2, -10)]
+    word = Hypothesis(["絵", "です"], language=-8, word_scores=scores)
+    filler = Hypothesis(["えー+F", "です"], language=-12, word_scores=scores)
+    (dispute,) = disputes_of({"u": (word, filler)}, None)
+    (features,) = dispute.features(1)
+    assert (features[LANGUAGE_FEATURES], features[LEAD]) == ([-4, -6], -2)
+
+
+def test_each_method_is_tested_against_the_better_recogniser(write, tmp_path):
+    """The first gets every particle wrong, and the second the verb in three utterances of four."""
+    said = write("".join(f"u{n} 犬 が 外 を 走る\n" for n in range(40)), "said")
+    first = write("".join(f"u{n} 犬 山 外 を 走る\n" for n in range(40)), "first")
+    second = write("".join(f"u{n} 犬 が 外 を {'雨' if n % 4 else '走る'}\n" for n in range(40)), "second")
+    report = lmtools.train_selector(first, second, said, tmp_path / "s")
+    test = report.sign_tests["pos"]
+    assert (report.baseline, test.better, test.worse, test.ties) == ("second", 30, 0, 10)
+    assert test.p_value == pytest.approx(2 * binom.cdf(0, 30, 0.5))
 
 
 def test_stretches_are_compared_over_the_same_time():
@@ -39,7 +77,8 @@ def test_stretches_are_compared_over_the_same_time():
     (dispute,) = disputes_of({"u": (first, second)}, None)
     assert (dispute.words([0]), dispute.words([1])) == (["犬", "が", "走る"], ["犬", "を", "噛む", "走る"])
     (features,) = dispute.features(1)
-    assert (np.flatnonzero(features[POS_FEATURES]).tolist(), features[LEAD]) == ([4, 14, 16], -18 - -15)
+    assert counted(features) == ({"助詞": 1}, {"動詞": 1, "助詞": 1, "filler": 1})
+    assert features[LEAD] == -18 - -15
     by_pos = win_rates([dispute], {"u": ["犬", "が", "走る"]})[0]
     assert [(rate.group, rate.second_wins) for rate in by_pos] == [("名詞", 1), ("動詞", 0)]
 
