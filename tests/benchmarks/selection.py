@@ -46,7 +46,7 @@ def plain_against_detailed(logs, reference, lm):
         tables.append(error_table(stretches, truths, cross_validated_choices(stretches, gains), gains))
     plain, detailed = tables
     print_header("Method", "Errors with plain features", "With fillers and kinds of nouns", "p")
-    for method in ("pos", "language", "likelihood", "vote"):
+    for method in ("pos", "vote"):
         test = sign_test(detailed[method], plain[method])
         print_row(method, sum(plain[method]), sum(detailed[method]), f"{test.p_value:.2g}")
 

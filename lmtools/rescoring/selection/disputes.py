@@ -78,34 +78,37 @@ class Dispute:
             words += side.written(span)
         return words
 
-    def _disputed_places(self, stretch: Run) -> tuple[list[int], list[int]]:
-        """Each side's words, and the fillers among and beside them that the other side lacks."""
+    def _class_counts(self, stretch: Run) -> list[int]:
+        """Of each side's words, and of the fillers among and beside them that the other side lacks."""
         first = self.first.fillers_around(stretch.first)
         second = self.second.fillers_around(stretch.second)
-        only_first = [place for place, form in first.items() if form not in second.values()]
-        only_second = [place for place, form in second.items() if form not in first.values()]
-        return self.first.places[stretch.first] + only_first, self.second.places[stretch.second] + only_second
+        return [
+            *self.first.class_counts(stretch.first, fillers=(first - second).total()),
+            *self.second.class_counts(stretch.second, fillers=(second - first).total()),
+        ]
 
-    def _likelihood_lead(self, in_first: list[int], in_second: list[int], lm_weight: float) -> float:
-        """The second's log likelihood less the first's, over the same stretch of time if words are timed."""
+    def _likelihood_lead(self, stretch: Run, lm_weight: float) -> float:
+        """The second's log likelihood less the first's, over the same stretch of time if words are timed.
+
+        A filler pays no language score, since it can never be a word error.
+        """
         if not self.is_timed:
             return self.second.hypothesis.total - self.first.hypothesis.total
-        timed_words = self.first.timed(in_first) + self.second.timed(in_second)
+        timed_words = self.first.timed(stretch.first) + self.second.timed(stretch.second)
         start = min(word_start for word_start, _, _ in timed_words)
         end = max(word_end for _, word_end, _ in timed_words)
-        first = self.first.acoustic_between(start, end) + lm_weight * self.first.logs[in_first].sum()
-        second = self.second.acoustic_between(start, end) + lm_weight * self.second.logs[in_second].sum()
+        first = self.first.acoustic_between(start, end) + lm_weight * self.first.logs[stretch.first].sum()
+        second = self.second.acoustic_between(start, end) + lm_weight * self.second.logs[stretch.second].sum()
         return float(second - first)
 
     def features(self, lm_weight: float) -> Iterator[list[float]]:
         """The `FEATURES` of each stretch. `lm_weight` weighs language against acoustics in the lead."""
-        for in_first, in_second in map(self._disputed_places, self.stretches):
+        for stretch in self.stretches:
             yield [
-                *self.first.class_counts(in_first),
-                *self.second.class_counts(in_second),
-                self.first.mean_log(in_first),
-                self.second.mean_log(in_second),
-                self._likelihood_lead(in_first, in_second, lm_weight),
+                *self._class_counts(stretch),
+                self.first.mean_log(stretch.first),
+                self.second.mean_log(stretch.second),
+                self._likelihood_lead(stretch, lm_weight),
             ]
 
 

@@ -1,5 +1,6 @@
 """One recogniser's result for an utterance, with what the judges ask about each word."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -28,23 +29,23 @@ def _classes(words: Sequence[str], *, is_plain: bool) -> list[int]:
 
 @dataclass(frozen=True)
 class Side:
-    """A span counts only the scored words: those that are not fillers, pauses or markers. A place counts all.
+    """One recogniser's scored words: those that are not fillers, pauses or markers.
 
     Attributes:
         hypothesis: All that it recognised.
-        places: That of each scored word.
-        words: Each scored word as it is compared.
-        fillers: The form of each filler, by its place.
-        classes: For each place, its number in `CLASSES`.
-        logs: For each place, its language likelihood.
+        places: Each scored word's place in the hypothesis.
+        words: Each as it is compared.
+        classes: Its place in `CLASSES`.
+        logs: Its language likelihood.
+        fillers: For each filler, the number of scored words before it, and its form.
     """
 
     hypothesis: Hypothesis
     places: list[int]
     words: list[str]
-    fillers: dict[int, str]
     classes: list[int]
     logs: Array
+    fillers: list[tuple[int, str]]
 
     @classmethod
     def of(cls, hypothesis: Hypothesis, logs: Array | None, *, is_plain: bool) -> "Side":
@@ -52,47 +53,47 @@ class Side:
 
         Args:
             hypothesis: The result.
-            logs: The language likelihood at each place. With None, all words share the decoder's score equally.
+            logs: For all its words. With None, each scored one gets an equal part of the decoder's score.
             is_plain: Use only `PLAIN_CLASSES`, and see no fillers, as selectors before version 3 were trained.
         """
         places = []
         words = []
-        fillers = {}
-        classes = _classes(hypothesis.words, is_plain=is_plain)
+        fillers = []
         for place, token in enumerate(read_line(hypothesis.words)):
             if token.role == "word":
                 places.append(place)
                 words.append(folded(token.text))
             elif token.role == "filler" and not is_plain:
-                fillers[place] = token.text
-                classes[place] = _FILLER
+                fillers.append((len(words), token.text))
+        all_classes = _classes(hypothesis.words, is_plain=is_plain)
+        classes = [all_classes[place] for place in places]
         if logs is None:
-            share = (hypothesis.language or 0) / max(len(places) + len(fillers), 1)
-            logs = np.full(len(classes), share)
-        return cls(hypothesis, places, words, fillers, classes, logs)
+            share = (hypothesis.language or 0) / max(len(places), 1)
+            own_logs = np.full(len(places), share)
+        else:
+            own_logs = logs[places]
+        return cls(hypothesis, places, words, classes, own_logs, fillers)
 
     def written(self, span: slice) -> list[str]:
         """These words as the recogniser wrote them."""
         return [self.hypothesis.words[place] for place in self.places[span]]
 
-    def fillers_around(self, span: slice) -> dict[int, str]:
-        """Those between the scored word before the span and the one after it."""
-        bounds = [-1, *self.places, len(self.classes)]
-        before, after = bounds[span.start], bounds[span.stop + 1]
-        return {place: form for place, form in self.fillers.items() if before < place < after}
+    def fillers_around(self, span: slice) -> Counter[str]:
+        """The forms of those that stand among these words, or next to them."""
+        return Counter(form for words_before, form in self.fillers if span.start <= words_before <= span.stop)
 
-    def timed(self, places: list[int]) -> list[tuple[float, float, float]]:
+    def timed(self, span: slice) -> list[tuple[float, float, float]]:
         """The start, end and acoustic score of each of these words."""
-        return [self.hypothesis.word_scores[place] for place in places]
+        return [self.hypothesis.word_scores[place] for place in self.places[span]]
 
-    def class_counts(self, places: list[int]) -> list[int]:
-        """How many of these words are in each class."""
-        classes = [self.classes[place] for place in places]
+    def class_counts(self, span: slice, *, fillers: int) -> list[int]:
+        """How many of these words, and of so many fillers, are in each class."""
+        classes = self.classes[span] + [_FILLER] * fillers
         return [classes.count(kind) for kind in range(len(CLASSES))]
 
-    def mean_log(self, places: list[int]) -> float:
+    def mean_log(self, span: slice) -> float:
         """The language likelihood of these words, per word."""
-        return float(self.logs[places].sum()) / max(len(places), 1)
+        return float(self.logs[span].sum()) / max(span.stop - span.start, 1)
 
     def acoustic_between(self, start: float, end: float) -> float:
         """The acoustic score of this time. Each word's is spread evenly over its own."""

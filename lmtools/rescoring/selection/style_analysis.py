@@ -41,19 +41,16 @@ def _shared_words(dispute: Dispute, truth: list[str]) -> Iterator[tuple[int, flo
     """For each word that both got right: its class, its language likelihood, and whether the second wins."""
     if not dispute.is_timed:
         return
-    first, second = dispute.first, dispute.second
+    first = dispute.first
     moves = align(truth, first.words)
     is_right = moves[moves != DELETION] == CORRECT
     for run in dispute.runs:
         if not run.agrees:
             continue
-        places = first.places[run.first]
-        in_second = second.timed(second.places[run.second])
-        for place, right, own, other in zip(
-            places, is_right[run.first], first.timed(places), in_second, strict=True
-        ):
-            if right:
-                second_wins = _score_per_second(other) > _score_per_second(own)
+        pairs = zip(first.timed(run.first), dispute.second.timed(run.second), strict=True)
+        for place, (in_first, in_second) in enumerate(pairs, run.first.start):
+            if is_right[place]:
+                second_wins = _score_per_second(in_second) > _score_per_second(in_first)
                 yield first.classes[place], float(first.logs[place]), second_wins
 
 

@@ -46,15 +46,6 @@ def test_nouns_have_kinds_and_a_filler_counts_only_where_it_is_disputed():
     assert counted(features) == ({"名詞": 2}, {"名詞": 2})
 
 
-def test_a_filler_in_place_of_a_word_pays_its_language_score():
-    scores = [(0, 1, -10), (1, 2, -10)]
-    word = Hypothesis(["絵", "です"], language=-8, word_scores=scores)
-    filler = Hypothesis(["えー+F", "です"], language=-12, word_scores=scores)
-    (dispute,) = disputes_of({"u": (word, filler)}, None)
-    (features,) = dispute.features(1)
-    assert (features[LANGUAGE_FEATURES], features[LEAD]) == ([-4, -6], -2)
-
-
 def test_each_method_is_tested_against_the_better_recogniser(write, tmp_path):
     """The first gets every particle wrong, and the second the verb in three utterances of four."""
     said = write("".join(f"u{n} 犬 が 外 を 走る\n" for n in range(40)), "said")
