@@ -24,7 +24,6 @@ DEFAULT_VOCAB_SIZE = 20_000
 DEFAULT_SAMPLE_COUNT = 10
 DEFAULT_HELD_OUT = 0.1
 DEFAULT_L2 = 2.0
-DEFAULT_MIN_LEAF = 300
 # The best that Ohkawa et al. found.
 DEFAULT_DURATION_WEIGHT = 2.4
 # Kaldi's usual acoustic scale of 0.1, the other way round.

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 from lmtools.corpus.inputs import Inputs, announce_formats, expand_paths, listed
 from lmtools.errors import LmtoolsError, UsageError
+from lmtools.rescoring.durations.growth import Growth
 from lmtools.rescoring.durations.model import DurationModel
 from lmtools.rescoring.durations.phone_table import join_tables
 from lmtools.rescoring.durations.timed_phones import read_timed_phones
-from lmtools.rescoring.durations.training import train_model
+from lmtools.rescoring.durations.training import train_model, usual_growth
 from lmtools.rescoring.durations.word_alignment import read_sentences
 from lmtools.runtime.files import PathLike, check_output
 from lmtools.runtime.results import Result
-from lmtools.settings import DEFAULT_MIN_LEAF
 
 _log = logging.getLogger(__name__)
 
@@ -25,7 +25,7 @@ class DurationTraining(Result):
         utterances: The number read, with those of `dev`.
         phones: The number of their phones, without silences.
         held_out_phones: How many of those judged the splits.
-        questions: How many of the 146 questions the data can answer.
+        questions: How many of the paper's 146 questions the data can answer.
         leaves: The number of leaves of the tree.
     """
 
@@ -57,7 +57,8 @@ def train_durations(
     *,
     dev: Inputs | None = None,
     text: PathLike | None = None,
-    min_leaf: int = DEFAULT_MIN_LEAF,
+    min_leaf: int | None = None,
+    paper: bool = False,
 ) -> DurationTraining:
     """Grow the decision tree of phone durations, and write it.
 
@@ -66,7 +67,8 @@ def train_durations(
         output: The model to write.
         dev: Timed phones that judge each split. By default, a fifth of `phones` do.
         text: A file with each utterance's sentence, for the questions about words and parts of speech.
-        min_leaf: The fewest training phones in a leaf.
+        min_leaf: The fewest training phones in a leaf. By default 1 in 15,000 and at least 20; with `paper`, 300.
+        paper: Grow the tree as Ohkawa et al. do: with their questions alone, and each leaf fitted by itself.
 
     Returns:
         The sizes of the data and of the tree.
@@ -75,7 +77,7 @@ def train_durations(
         UsageError: `min_leaf` is under 2.
         LmtoolsError: An input is malformed or only silence, `text` lacks an utterance, or `output` is an input.
     """
-    if min_leaf < 2:
+    if min_leaf is not None and min_leaf < 2:
         raise UsageError(f"--min-leaf must be at least 2, not {min_leaf}")
     if not phones:
         raise UsageError("no input was given")
@@ -89,7 +91,10 @@ def train_durations(
         first_dev = len(table.names)
         table = join_tables([table, read_timed_phones(dev, sentences, formats)])
     announce_formats(formats)
-    trained = train_model(table, first_dev, min_leaf)
+    growth = Growth() if paper else usual_growth(table)
+    if min_leaf is not None:
+        growth = growth._replace(min_leaf=min_leaf)
+    trained = train_model(table, first_dev, growth)
     result = DurationTraining(
         utterances=len(table.names),
         phones=trained.phones,

@@ -2,12 +2,13 @@
 
 import logging
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 from lmtools.api.rescore import load_language_model
 from lmtools.errors import UsageError
 from lmtools.evaluation.alignment import Errors
-from lmtools.rescoring.durations.model import DurationModel
+from lmtools.rescoring.durations.comparison import Judge, PredictorResult
+from lmtools.rescoring.durations.model import TREE, DurationModel
 from lmtools.rescoring.durations.phone_errors import phone_counter
 from lmtools.rescoring.durations.reranking import WEIGHTS_TRIED, TimedLists, base_scores, score_lists
 from lmtools.rescoring.nbest.inputs import Lists, check_tuning, read_lists
@@ -33,6 +34,9 @@ class Rescoring(Result):
         before: The phone errors of the first hypotheses, or None without a reference.
         after: Those of the chosen ones.
         best: Each utterance's chosen words, with spaces between.
+        best_possible: The phone errors of the best hypothesis of each list, or None without a reference.
+        best_rank_before: That hypothesis's mean place in the decoder's lists, from 1. Likewise.
+        predictors: With a reference, the results of `tree`, and of the baselines `linear_context` and `linear`.
     """
 
     utterances: int
@@ -43,6 +47,9 @@ class Rescoring(Result):
     before: Errors | None
     after: Errors | None
     best: dict[str, str]
+    best_possible: Errors | None = None
+    best_rank_before: float | None = None
+    predictors: dict[str, PredictorResult] = field(default_factory=dict)
 
 
 def _warn_without_choices(path: PathLike, scored: TimedLists, is_given: dict[str, bool]) -> None:
@@ -52,6 +59,16 @@ def _warn_without_choices(path: PathLike, scored: TimedLists, is_given: dict[str
     message = "%s has no effect, as no list in %s has two hypotheses to rescore; give aligned N-best lists"
     for flag in filter(is_given.get, is_given):
         _log.warning(message, flag, path)
+
+
+def _tuned_weights(tuning: Lists, scored: dict[str, TimedLists]) -> dict[str, float]:
+    """Each predictor's weight with the fewest phone errors. Of equals, the lowest."""
+    counter = phone_counter(scored[TREE], tuning.truths)
+
+    def best_weight(lists: TimedLists) -> float:
+        return min(WEIGHTS_TRIED, key=lambda weight: int(counter.by_utterance(lists.ranks(weight)).sum()))
+
+    return {name: float(best_weight(lists)) for name, lists in scored.items()}
 
 
 def rescore(
@@ -74,9 +91,10 @@ def rescore(
         nbest: A Julius log, a folder of Kaldi's tables, or JSON Lines.
         output: Where to write the chosen words, as Kaldi text.
         weight: The weight of the durations. By default it is tuned on `tune`, or else is the paper's 2.4.
-        tune: Other N-best lists. The weight with the fewest phone errors on them is taken.
+        tune: Other N-best lists. The weight with the fewest phone errors on them is taken, and each baseline
+            gets its own.
         tune_reference: The true text of `tune`. By default, `reference`.
-        reference: The true text of `nbest`, for the phone errors before and after.
+        reference: The true text of `nbest`, for the phone errors before and after, and with the baselines.
         lm: An ARPA model whose scores replace the decoder's language scores.
         lm_weight: The factor for the scores of `lm`, and for Kaldi's lm_cost.
         word_penalty: Added to a hypothesis's score for each word.
@@ -101,13 +119,14 @@ def rescore(
     lists, tuning = read_lists(nbest, reference, tune, tune_reference, lm_weight)
     warn_of_unused_weight(lm_weight, lm, [own.format for own in (lists, tuning) if own])
 
-    def score(own: Lists) -> TimedLists:
+    def score(own: Lists) -> dict[str, TimedLists]:
         timed = score_lists(loaded, own.nbest, base_scores(own, language_model, lm_weight, word_penalty))
-        for reason, count in timed.skipped.items():
+        for reason, count in timed[TREE].skipped.items():
             _log.warning("%s: %d utterances keep their first hypothesis: %s", own.path, count, reason)
         return timed
 
-    scored = score(lists)
+    by_predictor = score(lists)
+    scored = by_predictor[TREE]
     is_given = {
         "--weight": weight is not None,
         "--lm": lm is not None,
@@ -115,29 +134,35 @@ def rescore(
         "--word-penalty": word_penalty != 0,
     }
     _warn_without_choices(nbest, scored, is_given)
+    weights = dict.fromkeys(by_predictor, DEFAULT_DURATION_WEIGHT if weight is None else float(weight))
     if tuning:
         scored_tuning = score(tuning)
-        _warn_without_choices(tuning.path, scored_tuning, {"--tune": True})
-        if scored_tuning.has_choices:
-            (weight,) = phone_counter(scored_tuning, tuning.truths).best_weights(zip(WEIGHTS_TRIED))
-    weight = DEFAULT_DURATION_WEIGHT if weight is None else float(weight)
-    ranks = scored.ranks(weight)
+        _warn_without_choices(tuning.path, scored_tuning[TREE], {"--tune": True})
+        if scored_tuning[TREE].has_choices:
+            weights = _tuned_weights(tuning, scored_tuning)
+    ranks = scored.ranks(weights[TREE])
 
-    before = after = None
-    if reference is not None:
-        counter = phone_counter(scored, lists.truths)
-        before = counter.errors(scored.first_ranks)
-        after = counter.errors(ranks)
-    best = {name: hypothesis.written for name, hypothesis in scored.chosen(ranks).items()}
-    if output is not None:
-        write_best(output, best)
-    return Rescoring(
-        utterances=len(best),
+    result = Rescoring(
+        utterances=len(lists.nbest),
         hypotheses=len(lists.hypotheses),
-        weight=weight,
+        weight=weights[TREE],
         changed=int((ranks > 0).sum()),
         skipped=dict(scored.skipped),
-        before=before,
-        after=after,
-        best=best,
+        before=None,
+        after=None,
+        best={name: hypothesis.written for name, hypothesis in scored.chosen(ranks).items()},
     )
+    if reference is not None:
+        judge = Judge(scored, phone_counter(scored, lists.truths))
+        predictors = judge.compare(by_predictor, weights)
+        result = replace(
+            result,
+            before=judge.before,
+            after=predictors[TREE].errors,
+            best_possible=judge.best_possible,
+            best_rank_before=judge.best_rank(),
+            predictors=predictors,
+        )
+    if output is not None:
+        write_best(output, result.best)
+    return result

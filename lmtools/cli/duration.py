@@ -1,15 +1,19 @@
 """`duration`."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import lmtools
 from lmtools.cli.options import Json, argument, file_option, output_option, results_destination
-from lmtools.cli.printing import error_table, show, table
+from lmtools.cli.printing import error_table, percent, show, table
 from lmtools.cli.rescore import Best as Best
 from lmtools.cli.rescore import NBest, Reference, Tune, TuneReference
-from lmtools.settings import DEFAULT_DURATION_WEIGHT, DEFAULT_LM_WEIGHT, DEFAULT_MIN_LEAF
+from lmtools.settings import DEFAULT_DURATION_WEIGHT, DEFAULT_LM_WEIGHT
+
+if TYPE_CHECKING:
+    from lmtools.api.duration_rescore import Rescoring
+    from lmtools.evaluation.wer import SignTest
 
 duration = typer.Typer(no_args_is_help=True, help="Rescore N-best lists with phoneme durations.")
 
@@ -28,15 +32,19 @@ def train_durations(
     dev: Annotated[list[str] | None, file_option("Phones that judge each split.  [default: a fifth]")] = None,
     text: Text = None,
     min_leaf: Annotated[
-        int, typer.Option(metavar="N", help="Fewest training phones in a leaf.")
-    ] = DEFAULT_MIN_LEAF,
+        int | None,
+        typer.Option(
+            metavar="N", help="Fewest training phones in a leaf.  [default: 1 in 15,000, at least 20]"
+        ),
+    ] = None,
+    paper: Annotated[bool, typer.Option("--paper", help="Grow the tree just as the paper does.")] = False,
     as_json: Json = False,
 ) -> None:
     """Grow the decision tree of durations."""
-    result = lmtools.train_durations(phones, output, dev=dev, text=text, min_leaf=min_leaf)
+    result = lmtools.train_durations(phones, output, dev=dev, text=text, min_leaf=min_leaf, paper=paper)
     summary = (
-        f"Wrote {output}: {result.leaves:,} leaves from {result.questions} questions, on {result.phones:,} phones "
-        f"in {result.utterances:,} utterances; {result.held_out_phones:,} judged the splits"
+        f"Wrote {output}: {result.leaves:,} leaves on {result.phones:,} phones in {result.utterances:,} utterances; "
+        f"{result.held_out_phones:,} judged the splits. The data answers {result.questions} questions of the paper"
     )
     show(result, as_json, summary, output)
 
@@ -62,6 +70,46 @@ def evaluate(model: Durations, phones: Phones, text: Text = None, as_json: Json 
     ]
     header = (f"{result.phones:,} phones", "error SD", "mean error")
     show(result, as_json, table([header, *rows]))
+
+
+def _sign_test_cell(test: "SignTest | None") -> str:
+    return f"+{test.better} -{test.worse}, p = {test.p_value:.2g}" if test else ""
+
+
+def _rank_cell(rank: float | None) -> str:
+    return "-" if rank is None else f"{rank:.2f}"
+
+
+def _describe(result: "Rescoring") -> str:
+    summary = (
+        f"With weight {result.weight:g}, {result.changed:,} of {result.utterances:,} utterances change; "
+        f"{sum(result.skipped.values()):,} could not be rescored"
+    )
+    if not result.before:
+        return summary
+
+    errors = {
+        "phones before": result.before,
+        "phones after": result.after,
+        "phones at best": result.best_possible,
+    }
+    rows = [
+        ("durations", "weight", "error rate", "rank of best", "against none", "against tree"),
+        ("none", "", percent(result.before.error_rate, 2), _rank_cell(result.best_rank_before), "", ""),
+    ]
+    for name, own in result.predictors.items():
+        rows.append(
+            (
+                _PREDICTORS[name],
+                f"{own.weight:g}",
+                percent(own.errors.error_rate, 2),
+                _rank_cell(own.best_rank),
+                _sign_test_cell(own.against_first),
+                _sign_test_cell(own.against_tree),
+            )
+        )
+    legend = "Sign tests count the utterances that are better (+) and worse (-)."
+    return "\n".join([summary, error_table(errors), "", table(rows), legend])
 
 
 @duration.command()
@@ -95,10 +143,4 @@ def rescore(
         lm_weight=lm_weight,
         word_penalty=word_penalty,
     )
-    text = (
-        f"With weight {result.weight:g}, {result.changed:,} of {result.utterances:,} utterances change; "
-        f"{sum(result.skipped.values()):,} could not be rescored"
-    )
-    if result.before:
-        text += "\n" + error_table({"phones before": result.before, "phones after": result.after})
-    show(result, as_json, text, output)
+    show(result, as_json, _describe(result), output)

@@ -1,30 +1,43 @@
 """The file that `duration train` writes: the tree, and the baselines fitted to the same phones."""
 
+import logging
 from dataclasses import dataclass
 
 import numpy as np
 
 from lmtools.rescoring.durations.baselines import TERMS, Baselines
+from lmtools.rescoring.durations.long_vowels import continues_vowel, is_long, with_long_vowels
 from lmtools.rescoring.durations.phone_set import NAMES
 from lmtools.rescoring.durations.phone_table import PhoneTable
 from lmtools.rescoring.durations.questions import ASKED, QUESTIONS, VALUES, WORD_ATTRIBUTES
-from lmtools.rescoring.durations.samples import samples_of
+from lmtools.rescoring.durations.samples import Samples, samples_of
 from lmtools.rescoring.durations.tree import LEAF, SUMS, Tree
 from lmtools.runtime.archive import number, read_archive, require, write_archive
 from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array
 
 KIND = "duration model"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+TREE = "tree"
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class DurationModel:
-    """`usual_vowel` is the mean short vowel of the training data, in milliseconds."""
+    """The predictors of a phone's length.
+
+    Attributes:
+        tree: The decision tree.
+        baselines: The linear baselines.
+        usual_vowel: The mean short vowel of the training data, in milliseconds.
+        joined_vowels: Whether doubled vowels were always joined in training: within words if the tree asks about
+            words, and else across them too. Format version 1 joined them only in inputs with no long vowel.
+    """
 
     tree: Tree
     baselines: Baselines
     usual_vowel: float
+    joined_vowels: bool = True
 
     @property
     def needs_words(self) -> bool:
@@ -32,11 +45,24 @@ class DurationModel:
         questions = self.tree.questions[self.tree.questions != LEAF]
         return bool(np.isin(ASKED[questions], WORD_ATTRIBUTES).any())
 
+    def samples(self, table: PhoneTable) -> Samples:
+        """The table's spoken phones, spelled as those of training were."""
+        if self.joined_vowels:
+            known = table if self.needs_words else table.without_words()
+            return samples_of(with_long_vowels(known), self.usual_vowel)
+        if continues_vowel(table).any():
+            _log.warning(
+                "the input has doubled vowels, and this older model does not record whether training joined them; "
+                "train it again"
+            )
+        has_long_vowels = is_long(table.phones).any()
+        return samples_of(table if has_long_vowels else with_long_vowels(table), self.usual_vowel)
+
     def prediction_errors(self, table: PhoneTable) -> dict[str, Array]:
         """Predicted less real milliseconds of each spoken phone, for the tree and for each baseline."""
-        samples = samples_of(table, self.usual_vowel)
+        samples = self.samples(table)
         tree_means, _ = self.tree.predict(samples)
-        predicted = {"tree": tree_means, **self.baselines.predict(samples)}
+        predicted = {TREE: tree_means, **self.baselines.predict(samples)}
         return {name: means - samples.milliseconds for name, means in predicted.items()}
 
     def save(self, path: PathLike, about: dict[str, object]) -> None:
@@ -45,6 +71,7 @@ class DurationModel:
             "phones": NAMES,
             "questions": [question.text for question in QUESTIONS],
             "usual_vowel_ms": self.usual_vowel,
+            "joined_vowels": self.joined_vowels,
         }
         with write_archive(path, KIND, FORMAT_VERSION, manifest | about) as archive:
             for name, array in (vars(self.tree) | vars(self.baselines)).items():
@@ -65,4 +92,6 @@ class DurationModel:
             baselines = Baselines(overall, archive.array("by_context", np.float64, (VALUES**3, TERMS)))
             require(tree.sums[:, 0].min() >= 0, "numbers of phones")
             usual_vowel = number(archive.manifest["usual_vowel_ms"], "vowel length", 0, 1e9)
-            return cls(tree, baselines, usual_vowel)
+            joined_vowels = archive.manifest["format_version"] > 1 and archive.manifest["joined_vowels"]
+            require(isinstance(joined_vowels, bool), "joined_vowels")
+            return cls(tree, baselines, usual_vowel, joined_vowels)

@@ -1,17 +1,19 @@
-"""The phone errors of reranked lists."""
+"""The phone errors of reranked lists. On both sides, a doubled vowel counts as one long one."""
 
 from collections.abc import Mapping, Sequence
-from functools import partial
 
-from lmtools.evaluation.alignment import Errors
-from lmtools.evaluation.lattice import Lattice, Unit, best_path, moves_of, words_heard, words_said
+from lmtools.evaluation.alignment import Errors, count_errors
+from lmtools.evaluation.lattice import Choice, Lattice, Unit, best_path, words_heard, words_said
 from lmtools.evaluation.matching import References
 from lmtools.evaluation.notation import lattice_of, runs_in
+from lmtools.evaluation.splitting import readings_of
 from lmtools.evaluation.wer import phone_errors, phones_of
 from lmtools.morphology.phones import kana_phones
+from lmtools.rescoring.durations.long_vowels import doubled_names, joined_names
 from lmtools.rescoring.durations.phone_set import NAMES, PHONE_IDS, SILENCE, UnknownPhoneError
 from lmtools.rescoring.nbest.hypothesis import Hypothesis
 from lmtools.rescoring.nbest.ranking import ErrorCounter, ScoredLists
+from lmtools.runtime.memo import Memo
 
 _PHONE_TOKENS = frozenset((*NAMES, "sp", "silB", "silE"))
 
@@ -20,7 +22,7 @@ def _phones_of_words(words: Sequence[str]) -> list[str]:
     """Katakana is read as it is written, and other text is analysed."""
     text = "".join(words)
     is_katakana = all("ァ" <= character <= "ー" for character in text)
-    return list(kana_phones(text)) if is_katakana else phones_of(words)
+    return joined_names(kana_phones(text) if is_katakana else phones_of(words))
 
 
 def _without_silence(phones: Sequence[str]) -> list[str]:
@@ -28,11 +30,11 @@ def _without_silence(phones: Sequence[str]) -> list[str]:
 
 
 def _written_phones(tokens: list[str]) -> Lattice | None:
-    """The phones of a reference that is written in phones."""
+    """The phones of a reference that is written in phones, with long vowels doubled."""
     runs = [[token.text for token in run if token.role != "pause"] for run in runs_in(tokens)]
     if not all(map(_PHONE_TOKENS.issuperset, runs)):
         return None
-    return lattice_of(tokens, [[*map(Unit, _without_silence(run))] for run in runs])
+    return lattice_of(tokens, [[*map(Unit, doubled_names(_without_silence(run)))] for run in runs])
 
 
 def _own_phones(hypothesis: Hypothesis) -> list[str] | None:
@@ -46,19 +48,49 @@ def _own_phones(hypothesis: Hypothesis) -> list[str] | None:
     return _without_silence(hypothesis.words) if _PHONE_TOKENS.issuperset(hypothesis.words) else None
 
 
-def _count(references: References, name: str, hypothesis: Hypothesis) -> Errors:
-    match = references.match(name, hypothesis.words)
-    steps = match.character_steps()
-    heard = _own_phones(hypothesis)
-    if heard is None:
-        heard = _phones_of_words(words_heard(steps))
-    written = _written_phones(references.tokens[name])
-    if written is not None:
-        return Errors.of(moves_of(best_path(written, [*map(Unit, heard)])))
-    return phone_errors(match.reference, words_said(steps), heard, _phones_of_words)
+class _PhoneReferences:
+    """What was said in each utterance, as phones."""
+
+    def __init__(self, truths: Mapping[str, list[str]]) -> None:
+        # A decoder's phones include those of its fillers.
+        self._references = References(truths, with_fillers=True)
+        self._certain = Memo(self._certain_phones)
+
+    def _certain_phones(self, name: str) -> list[str] | None:
+        """The phones of a reference that leaves no choice, and so need not be matched with each hypothesis."""
+        tokens = self._references.tokens[name]
+        written = _written_phones(tokens)
+        lattice = self._references.match(name, ()).reference if written is None else written
+        texts = []
+        for item in lattice:
+            if isinstance(item, Choice) or item.kind == "optional":
+                return None
+            if item.kind == "plain":
+                texts.append(item.text)
+        if written is not None:
+            return joined_names(texts)
+        return _phones_of_words(texts) if len(readings_of(tokens, with_fillers=True)) == 1 else None
+
+    def count(self, name: str, hypothesis: Hypothesis) -> Errors:
+        """The errors of a hypothesis of the utterance with this id."""
+        own = _own_phones(hypothesis)
+        if own is None:
+            steps = self._references.match(name, hypothesis.words).character_steps()
+            heard = _phones_of_words(words_heard(steps))
+        else:
+            heard = joined_names(own)
+
+        certain = self._certain[name]
+        if certain is not None:
+            return count_errors(certain, heard)
+        written = _written_phones(self._references.tokens[name])
+        if written is not None:
+            steps = best_path(written, [*map(Unit, doubled_names(heard))])
+            return count_errors(joined_names(step.said.text for step in steps if step.said), heard)
+        match = self._references.match(name, hypothesis.words)
+        return phone_errors(match.reference, words_said(match.character_steps()), heard, _phones_of_words)
 
 
 def phone_counter(lists: ScoredLists, truths: Mapping[str, list[str]]) -> ErrorCounter:
     """Counts phone errors against `truths`: the tokens of each utterance, in words, katakana or phones."""
-    # A decoder's phones include those of its fillers.
-    return ErrorCounter(lists, partial(_count, References(truths, with_fillers=True)))
+    return ErrorCounter(lists, _PhoneReferences(truths).count)

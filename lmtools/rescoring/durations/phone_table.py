@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lmtools.rescoring.durations.phone_set import SHORT_VOWELS, SILENCE
+from lmtools.rescoring.durations.phone_set import SILENCE
 from lmtools.rescoring.nbest.hypothesis import NO_WORD
 from lmtools.rescoring.parts_of_speech import OTHER_POS
 from lmtools.runtime.native import Array
@@ -49,28 +49,9 @@ class PhoneTable:
         in_words = np.bincount(self.utterances[self.words >= 0], minlength=len(self.names))
         return np.asarray((spoken == 0) | (in_words > 0))
 
-    def with_long_vowels(self) -> "PhoneTable":
-        """OpenJTalk has no long vowels, but writes a vowel twice. Such pairs are joined, within a word."""
-        phones = self.phones
-        if ((phones >= SHORT_VOWELS) & (phones < 2 * SHORT_VOWELS)).any():
-            return self
-        repeats = np.append(False, phones[1:] < SHORT_VOWELS)
-        for column in (phones, self.words, self.utterances):
-            repeats[1:] &= column[1:] == column[:-1]
-        rows = np.arange(len(phones))
-        run_starts = np.maximum.accumulate(np.where(repeats, 0, rows))
-        ends_pair = (rows - run_starts) % 2 == 1
-        starts_pair = np.append(ends_pair[1:], False)
-        lengthened = np.where(starts_pair, phones + SHORT_VOWELS, phones)
-        kept = np.flatnonzero(~ends_pair)
-        return replace(
-            self,
-            utterances=self.utterances[kept],
-            phones=lengthened[kept],
-            milliseconds=np.add.reduceat(self.milliseconds, kept),
-            words=self.words[kept],
-            pos=self.pos[kept],
-        )
+    def without_words(self) -> "PhoneTable":
+        """The same phones, as if their words were not known."""
+        return replace(self, words=np.full_like(self.words, NO_WORD), pos=np.full_like(self.pos, OTHER_POS))
 
 
 def join_tables(tables: Sequence[PhoneTable]) -> PhoneTable:
@@ -113,6 +94,7 @@ class PhoneTableBuilder:
         seconds: Sequence[float],
         words: Sequence[int],
         pos: list[int],
+        after_gaps: Sequence[int] = (),
     ) -> None:
         """Append an utterance.
 
@@ -123,16 +105,23 @@ class PhoneTableBuilder:
             seconds: The length of each phone.
             words: The number of each phone's word. Empty if the words are not known.
             pos: The id of each word's part of speech.
+            after_gaps: The places of the phones before which a silence was left out, ascending.
         """
+        first = len(self._phones)
         words = words or [NO_WORD] * len(phones)
         self._names.append(name)
         self._speakers.append(speaker)
-        self._lengths.append(len(phones))
+        self._lengths.append(len(phones) + len(after_gaps))
         self._phones.extend(phones)
         self._seconds.extend(seconds)
         self._words.extend(words)
         pos_by_word = [*pos, OTHER_POS]  # NO_WORD is -1, and so finds the last.
         self._pos.extend([pos_by_word[word] for word in words])
+        for place in reversed(after_gaps):
+            self._phones.insert(first + place, SILENCE)
+            self._seconds.insert(first + place, 0)
+            self._words.insert(first + place, NO_WORD)
+            self._pos.insert(first + place, OTHER_POS)
 
     def finish(self) -> PhoneTable:
         """The table of all that was added."""

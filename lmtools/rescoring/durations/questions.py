@@ -1,4 +1,4 @@
-"""The 146 questions of table 1 in Ohkawa et al. Each asks whether one attribute of a phone is in a set."""
+"""What the tree may ask: table 1 of Ohkawa et al., and more. Each asks whether an attribute is in a set."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -52,7 +52,7 @@ class Question(NamedTuple):
     values: Iterable[int]
 
 
-def _questions() -> Iterator[Question]:
+def _table_1() -> Iterator[Question]:
     for attribute, name in ((UTTERANCE_RATE, "utterance's"), (LOCAL_RATE, "local")):
         for limit in range(30, 101, RATE_STEP):
             steps = range(limit // RATE_STEP + 1)
@@ -75,7 +75,16 @@ def _questions() -> Iterator[Question]:
             yield Question(form.format(limit), attribute, range(1, limit + 1))
 
 
-QUESTIONS = list(_questions())
+def _neighbours() -> Iterator[Question]:
+    """The paper's classes cannot tell one neighbouring vowel from another."""
+    for attribute, name in ((PREVIOUS, "the phone before"), (NEXT, "the phone after")):
+        for phone in range(SILENCE):
+            yield Question(f"{name} is /{NAMES[phone]}/", attribute, [phone])
+
+
+PAPER_QUESTIONS = list(_table_1())
+# Stored models know these by their place.
+QUESTIONS = [*PAPER_QUESTIONS, *_neighbours()]
 # For each question, the attribute that it asks about.
 ASKED = np.array([question.attribute for question in QUESTIONS])
 # For each question, its answer for each value of its attribute.

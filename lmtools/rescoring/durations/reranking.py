@@ -2,7 +2,9 @@
 
 A_j + alpha L_j + beta W_j + weight * mean(M) * D_j        D_j = mean of log10 P(d | v) over its phones
 
-The first three terms are its base score.
+The first three terms are its base score. A baseline predicts no spread, so its last term is (section 4.2)
+
+- weight / 25 * the sum of |d - predicted d| over the phones, in milliseconds
 """
 
 import math
@@ -13,10 +15,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from lmtools.errors import input_error
-from lmtools.rescoring.durations.model import DurationModel
+from lmtools.rescoring.durations.model import TREE, DurationModel
 from lmtools.rescoring.durations.phone_set import PHONE_IDS, UnknownPhoneError
 from lmtools.rescoring.durations.phone_table import LONGEST_PHONE, PhoneTable, PhoneTableBuilder
-from lmtools.rescoring.durations.samples import samples_of
 from lmtools.rescoring.nbest.hypothesis import Hypothesis, NBest
 from lmtools.rescoring.nbest.inputs import Lists
 from lmtools.rescoring.nbest.language_scores import LanguageModel
@@ -26,12 +27,13 @@ from lmtools.runtime.native import Array
 from lmtools.symbols import BOS, EOS
 
 WEIGHTS_TRIED = (0, 0.1, 0.2, 0.35, 0.5, 0.75, 1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10, 15, 20, 30)
+_BASELINE_SCALE = 25
 _EDGES = frozenset((BOS, EOS, "silB", "silE"))
 
 
 @dataclass(frozen=True)
 class TimedLists(ScoredLists):
-    """Lists whose one term is mean(M) * D.
+    """Lists whose one term is what the weight of the durations multiplies.
 
     Attributes:
         skipped: By reason, how many cannot be rescored. All their scores are 0, so they keep their first.
@@ -114,22 +116,27 @@ def _add_hypotheses(
     for hypothesis, ids in zip(hypotheses, phones, strict=True):
         words = hypothesis.phone_words if needs_words else ()
         pos = pos_ids(hypothesis.words) if needs_words else []
-        builder.add(name, "", ids, hypothesis.durations, words, pos)
+        builder.add(name, "", ids, hypothesis.durations, words, pos, hypothesis.after_gaps)
     return None
 
 
-def _mean_log_densities(model: DurationModel, table: PhoneTable) -> tuple[Array, Array]:
-    """D and M of each utterance of the table."""
-    samples = samples_of(table, model.usual_vowel)
+def _duration_scores(model: DurationModel, table: PhoneTable) -> tuple[dict[str, Array], Array]:
+    """For each utterance of the table: each predictor's score, which is D for the tree; and M."""
+    samples = model.samples(table)
+
+    def by_utterance(values: Array | None) -> Array:
+        return np.bincount(samples.utterances, weights=values, minlength=len(table.names))
+
+    counts = by_utterance(None)
     mean, variance = model.tree.predict(samples)
     natural_logs = -0.5 * (np.log(2 * np.pi * variance) + (samples.milliseconds - mean) ** 2 / variance)
-    logs = natural_logs / math.log(10)
-    counts = np.bincount(samples.utterances, minlength=len(table.names))
-    totals = np.bincount(samples.utterances, weights=logs, minlength=len(table.names))
-    return totals / np.maximum(counts, 1), counts
+    scores = {TREE: by_utterance(natural_logs / math.log(10)) / np.maximum(counts, 1)}
+    for name, predicted in model.baselines.predict(samples).items():
+        scores[name] = -by_utterance(np.abs(samples.milliseconds - predicted)) / _BASELINE_SCALE
+    return scores, counts
 
 
-def score_lists(model: DurationModel, nbest: NBest, base: Array) -> TimedLists:
+def score_lists(model: DurationModel, nbest: NBest, base: Array) -> dict[str, TimedLists]:
     """Score the durations of all hypotheses at once.
 
     Args:
@@ -138,7 +145,7 @@ def score_lists(model: DurationModel, nbest: NBest, base: Array) -> TimedLists:
         base: A base score for each hypothesis of each utterance, in order.
 
     Returns:
-        The lists with both kinds of score.
+        The lists with both kinds of score, under `tree`, `linear_context` and `linear`.
     """
     builder = PhoneTableBuilder()
     needs_words = model.needs_words
@@ -153,15 +160,17 @@ def score_lists(model: DurationModel, nbest: NBest, base: Array) -> TimedLists:
             usable.append(slice(first, first + len(hypotheses)))
         first += len(hypotheses)
 
-    mean_logs, phone_counts = _mean_log_densities(model, builder.finish().with_long_vowels())
+    scores, phone_counts = _duration_scores(model, builder.finish())
     usable_base = np.zeros(len(base))
-    durations = np.zeros(len(base))
+    terms = {predictor: np.zeros(len(base)) for predictor in scores}
     first = 0
     for places in usable:
         own = slice(first, first + places.stop - places.start)
-        # A hypothesis of pure silence has no durations, and should not win by that.
-        logs = np.where(phone_counts[own], mean_logs[own], mean_logs[own].min())
         usable_base[places] = base[places]
-        durations[places] = phone_counts[own].mean() * logs
+        for predictor, term in terms.items():
+            own_scores = scores[predictor][own]
+            # A hypothesis of pure silence has no durations, and should not win by that.
+            term[places] = np.where(phone_counts[own], own_scores, own_scores.min())
+        terms[TREE][places] *= phone_counts[own].mean()
         first = own.stop
-    return TimedLists(nbest, usable_base, [durations], skipped)
+    return {predictor: TimedLists(nbest, usable_base, [term], skipped) for predictor, term in terms.items()}

@@ -16,15 +16,13 @@ from lmtools.errors import input_error
 from lmtools.rescoring.durations.phone_set import PHONE_IDS, SILENCE, UnknownPhoneError
 from lmtools.rescoring.durations.phone_table import LONGEST_PHONE, PhoneTable, PhoneTableBuilder, join_tables
 from lmtools.rescoring.durations.word_alignment import words_from_text
-from lmtools.rescoring.nbest.hypothesis import NO_WORD, spans_of, words_by_time
+from lmtools.rescoring.nbest.hypothesis import NO_WORD, places_after_gaps, spans_of, words_by_time
 from lmtools.rescoring.parts_of_speech import POS_IDS, pos_ids
 from lmtools.runtime.files import PathLike
 from lmtools.runtime.progress import track
 
 _HTK_UNITS = 1e7
 _LABEL_LINE = re.compile(r"\s*[0-9.]+\s+[0-9.]+\s+\S+.*")
-# A longer gap between two phones is a silence that the aligner left out.
-_LONGEST_GAP = 0.02
 
 
 class _Row(NamedTuple):
@@ -143,13 +141,10 @@ def _add_utterance(builder: PhoneTableBuilder, source: Source, rows: list[_Row],
     words: list[int] = []
     word_starts: list[_Row] = []
     last = None
-    for row in sorted(rows, key=lambda row: row.start):
+    rows = sorted(rows, key=attrgetter("start"))
+    for row in rows:
         if not 0 <= row.end - row.start < LONGEST_PHONE:
             raise source.error(row.line, "the phone ends before it starts, or its times are not in seconds")
-        if last and row.start - last.end > _LONGEST_GAP:
-            phones.append(SILENCE)
-            lengths.append(0)
-            words.append(NO_WORD)
         try:
             phones.append(PHONE_IDS[row.phone])
         except UnknownPhoneError as error:
@@ -163,7 +158,8 @@ def _add_utterance(builder: PhoneTableBuilder, source: Source, rows: list[_Row],
         words, pos = words_from_text(text, phones)
     else:
         pos = _parts_of_speech(word_starts)
-    builder.add(rows[0].utterance, rows[0].speaker, phones, lengths, words, pos)
+    after_gaps = places_after_gaps([(row.start, row.end) for row in rows])
+    builder.add(rows[0].utterance, rows[0].speaker, phones, lengths, words, pos, after_gaps)
 
 
 def _read_one(path: PathLike, texts: Mapping[str, str] | None, formats: list[str]) -> PhoneTable:
@@ -182,7 +178,7 @@ def _read_one(path: PathLike, texts: Mapping[str, str] | None, formats: list[str
     table = builder.finish()
     if (table.phones == SILENCE).all():
         raise input_error(path, None, "holds no phones but silence")
-    return table.with_long_vowels()
+    return table
 
 
 def read_timed_phones(
@@ -196,7 +192,7 @@ def read_timed_phones(
         formats: The name of each file's format is added to these.
 
     Returns:
-        The phones of all utterances, in order.
+        The phones of all utterances, in order. Doubled vowels stay as they are written.
 
     Raises:
         LmtoolsError: An input is malformed or only silence, or has an utterance that `texts` lacks.

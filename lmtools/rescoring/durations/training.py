@@ -6,22 +6,28 @@ from dataclasses import dataclass
 import numpy as np
 
 from lmtools.rescoring.durations.baselines import Baselines
+from lmtools.rescoring.durations.growth import Growth, grow_tree
+from lmtools.rescoring.durations.long_vowels import with_long_vowels
 from lmtools.rescoring.durations.model import DurationModel
+from lmtools.rescoring.durations.phone_set import SILENCE
 from lmtools.rescoring.durations.phone_table import PhoneTable
-from lmtools.rescoring.durations.questions import ASKED, POS, QUESTIONS, WORD_ATTRIBUTES
-from lmtools.rescoring.durations.samples import mean_vowel_length, samples_of
-from lmtools.rescoring.durations.tree import grow_tree
+from lmtools.rescoring.durations.questions import ASKED, PAPER_QUESTIONS, POS, QUESTIONS, WORD_ATTRIBUTES
+from lmtools.rescoring.durations.samples import Samples, mean_vowel_length, samples_of
 from lmtools.rescoring.parts_of_speech import OTHER_POS
 from lmtools.runtime.native import Array
 
 # One group in this many is held out, as in the paper.
 _FOLDS = 5
+# The paper's least leaf, 300 of 4.6M phones, as a share. The other two were chosen on parts of JSUT and JVS.
+_PHONES_PER_LEAF_PHONE = 15_000
+_LEAST_LEAF = 20
+_BORROWED = 200
 _log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class Trained:
-    """A model, with the numbers of spoken phones and of questions that it was grown from."""
+    """A model, with the numbers of spoken phones and of the paper's questions that it was grown from."""
 
     model: DurationModel
     phones: int
@@ -52,19 +58,33 @@ def _answerable_questions(table: PhoneTable) -> Array:
     _log.warning(
         "%d of the %d questions are left out, since utterances lack %s",
         left_out.sum(),
-        len(QUESTIONS),
+        len(PAPER_QUESTIONS),
         lacking,
     )
     return ~left_out
 
 
-def train_model(table: PhoneTable, first_dev: int | None, min_leaf: int) -> Trained:
+def usual_growth(table: PhoneTable) -> Growth:
+    """The default settings for this many phones."""
+    spoken = int((table.phones != SILENCE).sum())
+    min_leaf = max(spoken // _PHONES_PER_LEAF_PHONE, _LEAST_LEAF)
+    return Growth(min_leaf, _BORROWED, ranks_on_all=True, asks_neighbours=True)
+
+
+def _joined_samples(table: PhoneTable) -> tuple[float, Samples]:
+    """The mean short vowel and the samples, once doubled vowels are joined."""
+    joined = with_long_vowels(table)
+    usual_vowel = mean_vowel_length(joined)
+    return usual_vowel, samples_of(joined, usual_vowel)
+
+
+def train_model(table: PhoneTable, first_dev: int | None, growth: Growth) -> Trained:
     """Grow the tree, and fit the baselines to the same phones.
 
     Args:
         table: The timed phones.
         first_dev: The utterances from this one on judge the splits. With None, a fifth of all do.
-        min_leaf: The fewest training phones in a leaf.
+        growth: How the tree is grown.
 
     Returns:
         The model, and what went into it.
@@ -72,11 +92,22 @@ def train_model(table: PhoneTable, first_dev: int | None, min_leaf: int) -> Trai
     numbers = np.arange(len(table.names))
     held_utterances = _held_out_fifth(table) if first_dev is None else numbers >= first_dev
     allowed = _answerable_questions(table)
-    usual_vowel = mean_vowel_length(table)
-    samples = samples_of(table, usual_vowel)
-    held_out = held_utterances[samples.utterances]
-    tree = grow_tree(samples, held_out, allowed, min_leaf)
-    model = DurationModel(tree, Baselines.fit(samples), usual_vowel)
-    return Trained(
-        model, phones=len(samples), held_out_phones=int(held_out.sum()), questions=int(allowed.sum())
-    )
+    allowed[len(PAPER_QUESTIONS) :] = growth.asks_neighbours
+
+    def fit(written: PhoneTable, asked: Array) -> Trained:
+        usual_vowel, samples = _joined_samples(written)
+        held_out = held_utterances[samples.utterances]
+        tree = grow_tree(samples, held_out, asked, growth)
+        return Trained(
+            DurationModel(tree, Baselines.fit(samples), usual_vowel),
+            phones=len(samples),
+            held_out_phones=int(held_out.sum()),
+            questions=int(allowed[: len(PAPER_QUESTIONS)].sum()),
+        )
+
+    if table.has_words.all():
+        trained = fit(table, allowed)
+        if trained.model.needs_words:
+            return trained
+    # A model that asks nothing about words is used without them, so they must not part its doubled vowels.
+    return fit(table.without_words(), allowed & ~np.isin(ASKED, WORD_ATTRIBUTES))

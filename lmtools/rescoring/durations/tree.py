@@ -4,8 +4,7 @@ Given v it is a line with noise (equation 6):
 
     d | v ~ N(mean_d + b (v - mean_v), var_d - b cov)        b = cov / var_v
 
-So six sums describe any set of phones, both to fit it and to score it. A split is chosen by this conditional
-likelihood on held-out phones; the joint one would reward questions about v for predicting v.
+So six sums describe any set of phones, both to fit it and to score it.
 """
 
 from collections.abc import Iterator
@@ -14,22 +13,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmtools.rescoring.durations.questions import ANSWERS, ASKED, ATTRIBUTES, QUESTIONS, VALUES
+from lmtools.rescoring.durations.questions import ANSWERS, ASKED, QUESTIONS
 from lmtools.rescoring.durations.samples import Samples
 from lmtools.runtime.native import Array, kernel
-from lmtools.runtime.progress import step
 
 # The sums of 1, d, v, d d, d v and v v.
 SUMS = 6
 LEAF = -1
 _LEAST_VARIANCE = 1e-3
-_LEAST_GAIN = 1e-6
-_TRAINING, _HELD_OUT = range(2)
 
 
 def conditional(sums: Array) -> tuple[Array, Array, Array]:
     """The intercept, slope and variance of d given v, for each row of sums."""
-    _, d, v, dd, dv, vv = (sums / np.maximum(sums[..., :1], 1)).T
+    _, d, v, dd, dv, vv = np.moveaxis(sums / np.maximum(sums[..., :1], 1), -1, 0)
     spread = vv - v * v
     covariance = dv - d * v
     slope = np.where(spread > _LEAST_VARIANCE, covariance / np.maximum(spread, _LEAST_VARIANCE), 0)
@@ -41,49 +37,11 @@ def conditional(sums: Array) -> tuple[Array, Array, Array]:
 def log_likelihood(fitted: Array, scored: Array) -> Array:
     """Of the phones behind `scored`, under the Gaussian of `fitted`. It is -inf if that has no variance."""
     a, b, variance = conditional(fitted)
-    n, d, v, dd, dv, vv = scored.T
+    n, d, v, dd, dv, vv = np.moveaxis(scored, -1, 0)
     squares = dd - 2 * a * d - 2 * b * dv + a * a * n + 2 * a * b * v + b * b * vv
     safe = np.maximum(variance, _LEAST_VARIANCE)
     logs = -0.5 * (n * np.log(2 * np.pi * safe) + squares / safe)
     return np.where(variance > _LEAST_VARIANCE, logs, -np.inf)
-
-
-class _Phones(NamedTuple):
-    """What the tree is grown from.
-
-    Attributes:
-        attributes: (phones, ATTRIBUTES). What the questions ask about.
-        lengths: (phones,). The duration d.
-        rates: (phones,). The local rate v.
-        parts: (phones,). _TRAINING or _HELD_OUT.
-    """
-
-    attributes: Array
-    lengths: Array
-    rates: Array
-    parts: Array
-
-
-@kernel
-def _add_sums(rows: Array, phones: _Phones, sums: Array) -> None:
-    """Add up the phones of one node, for each value of each attribute.
-
-    Args:
-        rows: (phones of the node,). Their rows in `phones`.
-        phones: All phones.
-        sums: (ATTRIBUTES, VALUES, 2, SUMS). Is added to, by attribute, value and part.
-    """
-    for row in rows:
-        d = np.float64(phones.lengths[row])
-        v = np.float64(phones.rates[row])
-        for attribute in range(ATTRIBUTES):
-            cell = sums[attribute, phones.attributes[row, attribute], phones.parts[row]]
-            cell[0] += 1
-            cell[1] += d
-            cell[2] += v
-            cell[3] += d * d
-            cell[4] += d * v
-            cell[5] += v * v
 
 
 class _Nodes(NamedTuple):
@@ -122,7 +80,10 @@ def _descend(nodes: _Nodes, attributes: Array, leaves: Array) -> None:
 
 @dataclass(frozen=True)
 class Tree:
-    """Node k asks `questions[k]`, or is a LEAF. Its children are `yes[k]` and the node after that."""
+    """Node k asks `questions[k]`, or is a LEAF. Its children are `yes[k]` and the node after that.
+
+    `sums[k]` are those of as many phones as reached it in training, with the moments of its Gaussian.
+    """
 
     questions: Array
     yes: Array
@@ -156,60 +117,3 @@ class Tree:
                 waiting.append((self.yes[node] + 1, depth + 1, "no: "))
                 waiting.append((self.yes[node], depth + 1, "yes: "))
             yield f"{'  ' * depth}{answer}{text} ({self.sums[node, 0]:,.0f} phones)"
-
-
-def _held_out_likelihood(sums: Array) -> Array:
-    return log_likelihood(sums[..., _TRAINING, :], sums[..., _HELD_OUT, :])
-
-
-def _best_question(sums: Array, allowed: Array, min_leaf: int) -> int:
-    """The question that gains most, or LEAF. `sums` are by attribute, value and part."""
-    whole = sums[0].sum(axis=0)
-    yes = np.einsum("qv,qvhs->qhs", ANSWERS, sums[ASKED])
-    no = whole - yes
-    scores = _held_out_likelihood(yes) + _held_out_likelihood(no)
-    smaller_side = np.minimum(yes[:, _TRAINING, 0], no[:, _TRAINING, 0])
-    scores[~allowed | (smaller_side < min_leaf)] = -np.inf
-    best = int(scores.argmax())
-    return best if scores[best] > _held_out_likelihood(whole) + _LEAST_GAIN else LEAF
-
-
-def grow_tree(samples: Samples, held_out: Array, allowed: Array, min_leaf: int) -> Tree:
-    """Split nodes for as long as the likelihood of the held-out phones rises.
-
-    Args:
-        samples: The phones.
-        held_out: For each phone, whether it judges the splits instead of being fitted.
-        allowed: For each question, whether it may be asked.
-        min_leaf: The fewest fitted phones on each side of a split.
-
-    Returns:
-        The tree. Its Gaussians use all phones, held out or not.
-    """
-    phones = _Phones(samples.attributes, samples.milliseconds, samples.local, held_out.view(np.uint8))
-    questions = [LEAF]
-    yes = [0]
-    totals = {}
-    waiting = [(0, np.arange(len(samples), dtype=np.uint32))]
-    settled = 0
-    with step("Growing the tree", len(samples)) as report:
-        while waiting:
-            node, rows = waiting.pop()
-            sums = np.zeros((ATTRIBUTES, VALUES, 2, SUMS))
-            _add_sums(rows, phones, sums)
-            totals[node] = sums[0].sum(axis=(0, 1))
-            question = _best_question(sums, allowed, min_leaf) if len(rows) >= 2 * min_leaf else LEAF
-            if question == LEAF:
-                settled += len(rows)
-                report(settled)
-                continue
-            questions[node] = question
-            yes[node] = len(questions)
-            questions += [LEAF, LEAF]
-            yes += [0, 0]
-            values = samples.attributes[rows, ASKED[question]]
-            says_yes = ANSWERS[question][values]
-            waiting.append((yes[node], rows[says_yes]))
-            waiting.append((yes[node] + 1, rows[~says_yes]))
-    node_sums = np.array([totals[node] for node in range(len(questions))])
-    return Tree(np.array(questions, np.int32), np.array(yes, np.int32), node_sums)

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from lmtools.corpus.speech.timed import Segment
 
 NO_WORD = -1
+# A longer gap between two phones is a silence that the aligner left out.
+_LONGEST_GAP = 0.02
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,6 +23,7 @@ class Hypothesis:
         phone_words: For each phone, the number of its word, or `NO_WORD`.
         word_scores: For each word: its start, its end and its acoustic score.
         text: Raw text, where the recogniser gave that. `words` is then only what stands between its spaces.
+        after_gaps: The places of the phones before which a silence was left out.
     """
 
     words: Sequence[str]
@@ -31,6 +34,7 @@ class Hypothesis:
     phone_words: Sequence[int] = ()
     word_scores: Sequence[tuple[float, float, float]] = ()
     text: str | None = None
+    after_gaps: Sequence[int] = ()
 
     @property
     def total(self) -> float:
@@ -50,6 +54,13 @@ NBest = dict[str, list[Hypothesis]]
 def spans_of(segments: Sequence[Segment]) -> list[tuple[float, float]]:
     """Each segment's start and end."""
     return [(segment.start, segment.end) for segment in segments]
+
+
+def places_after_gaps(phones: Sequence[tuple[float, float]]) -> list[int]:
+    """Given each phone's start and end, the places of those that follow a silence which is not listed."""
+    return [
+        place for place in range(1, len(phones)) if phones[place][0] - phones[place - 1][1] > _LONGEST_GAP
+    ]
 
 
 def words_by_time(phones: Sequence[tuple[float, float]], words: Sequence[tuple[float, float]]) -> list[int]:

@@ -8,7 +8,7 @@ from lmtools.corpus.containers.json_values import json_objects
 from lmtools.corpus.formats.transcript import SURE_TAG
 from lmtools.corpus.source import Source
 from lmtools.evaluation.notation import tokens_of
-from lmtools.rescoring.nbest.hypothesis import NO_WORD, Hypothesis, NBest
+from lmtools.rescoring.nbest.hypothesis import NO_WORD, Hypothesis, NBest, places_after_gaps
 
 _NAME_KEYS = ("utt_id", "id")
 _LIST_KEYS = ("hypotheses", "nbest", "alternatives", "texts")
@@ -92,7 +92,8 @@ def _hypothesis(source: Source, line: int | None, record: dict[str, Any]) -> Hyp
     "".join(words).encode()  # Refuses half a surrogate pair, which could not be written out.
     acoustic, language = _scores(record)
     phones = _rows(record, "phones", (3, 4), "[phone, start, end] or [phone, start, end, word number]")
-    durations = [_number(row[2], "phones") - _number(row[1], "phones") for row in phones]
+    spans = [(_number(row[1], "phones"), _number(row[2], "phones")) for row in phones]
+    durations = [end - start for start, end in spans]
     phone_words = [_word_number(row) for row in phones]
     if min(durations, default=0) < 0 or not all(NO_WORD <= number < len(words) for number in phone_words):
         raise ValueError("a phone ends before it starts, or names a word that is not there")
@@ -111,6 +112,7 @@ def _hypothesis(source: Source, line: int | None, record: dict[str, Any]) -> Hyp
             (_number(start, key), _number(end, key), _number(score, key)) for start, end, score in scored
         ],
         text=text,
+        after_gaps=places_after_gaps(spans),
     )
 
 

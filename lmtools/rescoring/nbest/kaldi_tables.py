@@ -10,7 +10,14 @@ from lmtools.corpus.formats import ctm
 from lmtools.corpus.source import Source
 from lmtools.corpus.speech.timed import Segment
 from lmtools.errors import input_error
-from lmtools.rescoring.nbest.hypothesis import NO_WORD, Hypothesis, NBest, spans_of, words_by_time
+from lmtools.rescoring.nbest.hypothesis import (
+    NO_WORD,
+    Hypothesis,
+    NBest,
+    places_after_gaps,
+    spans_of,
+    words_by_time,
+)
 from lmtools.runtime.files import PathLike
 
 _KEY = re.compile(r"(.+)-([0-9]{1,9})")
@@ -112,5 +119,6 @@ def read_kaldi_nbest(folder: PathLike, lm_weight: float) -> NBest:
             phones=[phone.text for phone in phones],
             durations=[phone.end - phone.start for phone in phones],
             phone_words=_phone_words(phones, words, timed_words.get(key, [])),
+            after_gaps=places_after_gaps(spans_of(phones)),
         )
     return {name: _in_order(by_rank) for name, by_rank in ranked.items()}

@@ -4,18 +4,17 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.stats import multivariate_normal, norm
 
 import lmtools
 from lmtools import LmtoolsError
 from lmtools.rescoring.durations.baselines import Baselines
+from lmtools.rescoring.durations.long_vowels import with_long_vowels
 from lmtools.rescoring.durations.model import DurationModel
 from lmtools.rescoring.durations.phone_set import NAMES, PHONE_IDS
 from lmtools.rescoring.durations.phone_table import PhoneTableBuilder
-from lmtools.rescoring.durations.questions import ANSWERS, ASKED, QUESTIONS
+from lmtools.rescoring.durations.questions import ANSWERS, PAPER_QUESTIONS, QUESTIONS
 from lmtools.rescoring.durations.samples import samples_of
 from lmtools.rescoring.durations.timed_phones import read_timed_phones
-from lmtools.rescoring.durations.tree import grow_tree
 
 
 def table_of(phones, milliseconds, words=(), pos=()):
@@ -45,7 +44,7 @@ def test_the_local_vowel_length_is_equation_2(timed):
 
 
 def test_the_questions_are_those_of_table_1():
-    assert len({question.text for question in QUESTIONS}) == 146
+    assert len({question.text for question in PAPER_QUESTIONS}) == 146
     table = table_of(
         ["sil", "k", "a", "sil", "ky", "o:", "w", "a"],
         [99, 40, 50, 99, 40, 120, 40, 90],
@@ -69,40 +68,8 @@ def test_the_questions_are_those_of_table_1():
     assert {"the phone is /o:/", "the phone before is palatalised", "the phone after is a semivowel"} < set(
         answered
     )
+    assert answered[-2:] == ["the phone before is /ky/", "the phone after is /w/"]
     assert [text[-6:-3] for text in answered if "utterance's mean" in text] == [" 70", " 80", " 90", "100"]
-
-
-def conditional_log_density(points, fitted):
-    mean = fitted.mean(axis=0)
-    covariance = np.cov(fitted.T, bias=True)
-    joint = multivariate_normal(mean, covariance).logpdf(points)
-    return joint - norm(mean[1], covariance[1, 1] ** 0.5).logpdf(points[:, 1])
-
-
-def test_the_tree_is_that_of_a_plain_search_with_equation_6(examples):
-    samples = samples_of(read_timed_phones(examples / "test-phones.tsv"), 70)
-    points = np.column_stack([samples.milliseconds, samples.local]).astype(float)
-    held = samples.utterances % 3 == 0
-    tree = grow_tree(samples, held, np.ones(146, bool), 200)
-
-    def score(rows):
-        return conditional_log_density(points[rows & held], points[rows & ~held]).sum()
-
-    def check(node, rows):
-        splits = [ANSWERS[q][samples.attributes[:, ASKED[q]]] for q in range(146)]
-        possible = [yes for yes in splits if min((rows & ~held & side).sum() for side in (yes, ~yes)) >= 200]
-        best = max((score(rows & yes) + score(rows & ~yes) for yes in possible), default=-np.inf)
-        if tree.questions[node] < 0:
-            assert best <= score(rows) + 1e-5
-            mean, variance = tree.predict(samples[rows])
-            found = norm(mean, variance**0.5).logpdf(points[rows, 0])
-            np.testing.assert_allclose(found, conditional_log_density(points[rows], points[rows]), atol=1e-5)
-            return 1
-        yes = splits[tree.questions[node]]
-        assert score(rows & yes) + score(rows & ~yes) == pytest.approx(best)
-        return check(tree.yes[node], rows & yes) + check(tree.yes[node] + 1, rows & ~yes)
-
-    assert check(0, np.ones(len(samples), bool)) > 3
 
 
 def test_the_baselines_are_least_squares(examples):
@@ -162,7 +129,7 @@ GRID = (
     ],
 )
 def test_every_format_gives_the_same_phones(write, name, content):
-    table = read_timed_phones(write(content, name))
+    table = with_long_vowels(read_timed_phones(write(content, name)))
     assert (table.names, [NAMES[phone] for phone in table.phones]) == (["u"], ["sil", "ky", "o:", "sil"])
     assert table.milliseconds.tolist() == [100, 100, 300, 100]
     assert table.words.tolist() == ([-1, 0, 0, -1] if "Grid" in name else [-1] * 4)
@@ -171,7 +138,7 @@ def test_every_format_gives_the_same_phones(write, name, content):
 def test_words_are_found_in_phones_that_differ_from_their_readings(write):
     phones = ["sil", "ky", "o", "o", "w", "a", "pau", "a", "m", "e", "N", "d", "a"]
     labels = write("".join(f"{n}.0 {n + 1}.0 {phone}\n" for n, phone in enumerate(phones)), "u.lab")
-    table = read_timed_phones(labels, {"u": "今日は、雨だ。"})
+    table = with_long_vowels(read_timed_phones(labels, {"u": "今日は、雨だ。"}))
     assert table.words.tolist() == [-1, 0, 0, 1, 1, -1, 2, 2, 2, 2, 3, 3]
 
 

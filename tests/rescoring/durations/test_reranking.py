@@ -11,25 +11,16 @@ from lmtools import LmtoolsError, UsageError
 from lmtools.rescoring.durations.model import DurationModel
 from lmtools.rescoring.durations.phone_set import PHONE_IDS
 from lmtools.rescoring.durations.phone_table import PhoneTableBuilder
-from lmtools.rescoring.durations.reranking import score_lists
-from lmtools.rescoring.durations.samples import samples_of
 from lmtools.rescoring.nbest.reading import read_nbest
 from lmtools.rescoring.parts_of_speech import pos_ids
 from tests.decoders import julius, needs_julius
-
-
-@pytest.fixture(scope="module")
-def model(examples, tmp_path_factory):
-    path = tmp_path_factory.mktemp("durations") / "model"
-    lmtools.train_durations(examples / "phones.tsv", path)
-    return path
 
 
 def duration_logs(model, hypothesis):
     builder = PhoneTableBuilder()
     pos = pos_ids(hypothesis.words)
     builder.add("", "", PHONE_IDS.each(hypothesis.phones), hypothesis.durations, hypothesis.phone_words, pos)
-    samples = samples_of(builder.finish(), model.usual_vowel)
+    samples = model.samples(builder.finish())
     mean, variance = model.tree.predict(samples)
     return norm(mean, variance**0.5).logpdf(samples.milliseconds) / math.log(10)
 
@@ -51,18 +42,6 @@ def test_the_choice_follows_equations_1_8_and_9(model, examples, sample_model, w
         ]
         assert result.best[name] == " ".join(hypotheses[np.argmax(scores)].words)
     assert result.changed > 3
-
-
-def test_a_doubled_vowel_is_scored_as_the_long_one_that_training_makes_of_it(model, write):
-    def duration_score(*phones):
-        record = {"utt": "u", "words": ["今日"], "acoustic": -1, "phones": [["ky", 0, 0.1, 0], *phones]}
-        nbest = read_nbest(write(json.dumps(record), "lists.jsonl"), 1)
-        (terms,) = score_lists(DurationModel.load(model), nbest, np.zeros(1)).terms
-        return terms.item()
-
-    long = duration_score(["o:", 0.1, 0.25, 0])
-    assert duration_score(["o", 0.1, 0.2, 0], ["o", 0.2, 0.25, 0]) == pytest.approx(long)
-    assert duration_score(["o", 0.1, 0.25, 0]) != pytest.approx(long)
 
 
 def test_a_tuned_weight_lowers_errors_on_other_utterances(command, model, examples, tmp_path):

@@ -1,0 +1,118 @@
+"""The tree beside the baselines in rescoring: phone errors (figure 9), and the rank of the best (figure 10)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from lmtools.evaluation.alignment import Errors
+from lmtools.evaluation.wer import SignTest, sign_test
+from lmtools.rescoring.durations.model import TREE
+from lmtools.rescoring.durations.reranking import WEIGHTS_TRIED
+from lmtools.rescoring.nbest.ranking import ErrorCounter, ScoredLists
+from lmtools.runtime.native import Array
+
+
+@dataclass(frozen=True)
+class CurvePoint:
+    """A point of the paper's figures 9 and 10.
+
+    Attributes:
+        weight: The weight of the durations.
+        error_rate: The phone error rate with it, or None if the reference has no phone.
+        best_rank: As in `PredictorResult`.
+    """
+
+    weight: float
+    error_rate: float | None
+    best_rank: float | None
+
+
+@dataclass(frozen=True)
+class PredictorResult:
+    """Rescoring with the tree, or with one baseline in its place.
+
+    Attributes:
+        weight: Its weight, as given or as tuned for it.
+        errors: The phone errors of the hypotheses that it chooses.
+        best_rank: The mean place, from 1, at which it first lists a hypothesis with the fewest phone errors.
+            None if every search failed.
+        against_first: Its choices against the decoder's, by their phone errors.
+        against_tree: Likewise against the tree's. None for the tree.
+        curve: The results with each weight that tuning tries.
+    """
+
+    weight: float
+    errors: Errors
+    best_rank: float | None
+    against_first: SignTest
+    against_tree: SignTest | None
+    curve: list[CurvePoint]
+
+
+class Judge:
+    """Knows the errors of every hypothesis, and so can judge any ranking of the lists."""
+
+    def __init__(self, lists: ScoredLists, counter: ErrorCounter) -> None:
+        """Count the errors of all hypotheses.
+
+        Args:
+            lists: The hypotheses.
+            counter: Counts their errors.
+        """
+        self._lists = lists
+        self._counter = counter
+        fewest = counter.best_ranks()
+        self.best_possible = counter.errors(fewest)
+        self.before = counter.errors(lists.first_ranks)
+
+        last_ranks = np.maximum(lists.sizes - 1, 0)
+        by_rank = [counter.by_utterance(np.minimum(rank, last_ranks)) for rank in range(last_ranks.max() + 1)]
+        # A row for each utterance, and a column for each rank.
+        self._is_best = (np.array(by_rank) == counter.by_utterance(fewest)).T
+
+    def best_rank(self, totals: Array | None = None) -> float | None:
+        """The mean place of the best hypothesis, in the order of these scores or else in the decoder's."""
+        places = []
+        for start, size, is_best in zip(self._lists.starts, self._lists.sizes, self._is_best, strict=True):
+            if size:
+                scores = np.zeros(size) if totals is None else totals[start : start + size]
+                order = np.argsort(-scores, kind="stable")
+                places.append(is_best[order].argmax() + 1)
+        return float(np.mean(places)) if places else None
+
+    def compare(
+        self, scored: Mapping[str, ScoredLists], weights: Mapping[str, float]
+    ) -> dict[str, PredictorResult]:
+        """Judge each predictor.
+
+        Args:
+            scored: The lists as each predictor scores them.
+            weights: Each predictor's weight.
+
+        Returns:
+            The results under the same keys.
+        """
+        tree_ranks = scored[TREE].ranks(weights[TREE])
+        results = {}
+        for name, lists in scored.items():
+            weight = weights[name]
+            ranks = lists.ranks(weight)
+            results[name] = PredictorResult(
+                weight=weight,
+                errors=self._counter.errors(ranks),
+                best_rank=self.best_rank(lists.totals(weight)),
+                against_first=self._sign_test(ranks, lists.first_ranks),
+                against_tree=None if name == TREE else self._sign_test(ranks, tree_ranks),
+                curve=[self._point(lists, tried) for tried in WEIGHTS_TRIED],
+            )
+        return results
+
+    def _sign_test(self, ranks: Array, other_ranks: Array) -> SignTest:
+        errors = self._counter.by_utterance(ranks)
+        other_errors = self._counter.by_utterance(other_ranks)
+        return sign_test(errors.tolist(), other_errors.tolist())
+
+    def _point(self, lists: ScoredLists, weight: float) -> CurvePoint:
+        errors = self._counter.errors(lists.ranks(weight))
+        return CurvePoint(float(weight), errors.error_rate, self.best_rank(lists.totals(weight)))

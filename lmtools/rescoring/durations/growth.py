@@ -1,0 +1,151 @@
+"""Growing the tree (section 3.3). A split must raise the conditional likelihood of held-out phones.
+
+The joint likelihood would reward questions about v for predicting v.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lmtools.rescoring.durations.questions import ANSWERS, ASKED, ATTRIBUTES, VALUES
+from lmtools.rescoring.durations.samples import Samples
+from lmtools.rescoring.durations.tree import LEAF, SUMS, Tree, log_likelihood
+from lmtools.runtime.native import Array, kernel
+from lmtools.runtime.progress import step
+
+_LEAST_GAIN = 1e-6
+_TRAINING, _HELD_OUT = range(2)
+_ANSWER_WEIGHTS = ANSWERS[:, None, :].astype(np.float64)
+
+
+class Growth(NamedTuple):
+    """How a tree is grown. The defaults are the paper's.
+
+    Attributes:
+        min_leaf: The fewest fitted phones on each side of a split.
+        borrowed: A node is fitted to its own phones, and to this many more drawn from its parent's Gaussian.
+        ranks_on_all: Whether the splits that gain on the held-out phones are ranked by their gain on all phones.
+        asks_neighbours: Whether it may ask which phone a neighbour is, and not only of which class.
+    """
+
+    min_leaf: int = 300
+    borrowed: float = 0
+    ranks_on_all: bool = False
+    asks_neighbours: bool = False
+
+
+class _Phones(NamedTuple):
+    """What the tree is grown from.
+
+    Attributes:
+        attributes: (phones, ATTRIBUTES). What the questions ask about.
+        lengths: (phones,). The duration d.
+        rates: (phones,). The local rate v.
+        parts: (phones,). _TRAINING or _HELD_OUT.
+    """
+
+    attributes: Array
+    lengths: Array
+    rates: Array
+    parts: Array
+
+
+@kernel
+def _add_sums(rows: Array, phones: _Phones, sums: Array) -> None:
+    """Add up the phones of one node, for each value of each attribute.
+
+    Args:
+        rows: (phones of the node,). Their rows in `phones`.
+        phones: All phones.
+        sums: (ATTRIBUTES, VALUES, 2, SUMS). Is added to, by attribute, value and part.
+    """
+    for row in rows:
+        d = np.float64(phones.lengths[row])
+        v = np.float64(phones.rates[row])
+        for attribute in range(ATTRIBUTES):
+            cell = sums[attribute, phones.attributes[row, attribute], phones.parts[row]]
+            cell[0] += 1
+            cell[1] += d
+            cell[2] += v
+            cell[3] += d * d
+            cell[4] += d * v
+            cell[5] += v * v
+
+
+def _best_question(sums: Array, lent: Array, allowed: Array, growth: Growth) -> int:
+    """Choose a node's split.
+
+    Args:
+        sums: (ATTRIBUTES, VALUES, 2, SUMS). Those of its phones, by attribute, value and part.
+        lent: (SUMS,). Those of the phones that it borrows from its parent.
+        allowed: For each question, whether it may be asked.
+        growth: The settings.
+
+    Returns:
+        The question that gains most, or LEAF.
+    """
+    whole = sums[0].sum(axis=0)
+    by_value = sums.reshape(ATTRIBUTES, VALUES, -1)
+    yes = (_ANSWER_WEIGHTS @ by_value[ASKED]).reshape(-1, *whole.shape)
+    smaller_side = np.minimum(yes, whole - yes)[:, _TRAINING, 0]
+    possible = np.flatnonzero(allowed & (smaller_side >= growth.min_leaf))
+    sides = np.stack([yes[possible], whole - yes[possible]])
+
+    fitted = whole[_TRAINING] + lent
+    unsplit = log_likelihood(fitted, whole)
+    if not len(possible) or np.isinf(unsplit).any():
+        return LEAF
+    fitted_sides = sides[:, :, [_TRAINING]] + growth.borrowed * fitted / fitted[0]
+    # A row for each possible question, and a column for each part.
+    gains = log_likelihood(fitted_sides, sides).sum(axis=0) - unsplit
+
+    scores = gains.sum(axis=1) if growth.ranks_on_all else gains[:, _HELD_OUT]
+    scores = np.where(gains[:, _HELD_OUT] > _LEAST_GAIN, scores, -np.inf)
+    return int(possible[scores.argmax()]) if np.isfinite(scores.max()) else LEAF
+
+
+def grow_tree(samples: Samples, held_out: Array, allowed: Array, growth: Growth) -> Tree:
+    """Split nodes for as long as the likelihood of the held-out phones rises.
+
+    Args:
+        samples: The phones.
+        held_out: For each phone, whether it judges the splits instead of being fitted.
+        allowed: For each question, whether it may be asked.
+        growth: The settings.
+
+    Returns:
+        The tree. Its Gaussians use all phones, held out or not.
+    """
+    phones = _Phones(samples.attributes, samples.milliseconds, samples.local, held_out.view(np.uint8))
+    questions = [LEAF]
+    yes = [0]
+    totals = {}
+    # A node, its rows, and the sums that its parent lends it: for judging splits, and for the final Gaussian.
+    waiting = [(0, np.arange(len(samples), dtype=np.uint32), np.zeros((2, SUMS)))]
+    settled = 0
+    with step("Growing the tree", len(samples)) as report:
+        while waiting:
+            node, rows, lent = waiting.pop()
+            sums = np.zeros((ATTRIBUTES, VALUES, 2, SUMS))
+            _add_sums(rows, phones, sums)
+            parts = sums[0].sum(axis=0)
+            pooled = lent + np.stack([parts[_TRAINING], parts.sum(axis=0)])
+            means = pooled / np.maximum(pooled[:, :1], 1)
+            totals[node] = len(rows) * means[1]
+
+            can_split = len(rows) >= 2 * growth.min_leaf
+            question = _best_question(sums, lent[0], allowed, growth) if can_split else LEAF
+            if question == LEAF:
+                settled += len(rows)
+                report(settled)
+                continue
+            questions[node] = question
+            yes[node] = len(questions)
+            questions += [LEAF, LEAF]
+            yes += [0, 0]
+            values = samples.attributes[rows, ASKED[question]]
+            says_yes = ANSWERS[question][values]
+            waiting.append((yes[node], rows[says_yes], growth.borrowed * means))
+            waiting.append((yes[node] + 1, rows[~says_yes], growth.borrowed * means))
+    node_sums = np.array([totals[node] for node in range(len(questions))])
+    return Tree(np.array(questions, np.int32), np.array(yes, np.int32), node_sums)
