@@ -24,13 +24,11 @@ class Growth(NamedTuple):
     Attributes:
         min_leaf: The fewest fitted phones on each side of a split.
         borrowed: A node is fitted to its own phones, and to this many more drawn from its parent's Gaussian.
-        ranks_on_all: Whether the splits that gain on the held-out phones are ranked by their gain on all phones.
         asks_neighbours: Whether it may ask which phone a neighbour is, and not only of which class.
     """
 
     min_leaf: int = 300
     borrowed: float = 0
-    ranks_on_all: bool = False
     asks_neighbours: bool = False
 
 
@@ -89,19 +87,15 @@ def _best_question(sums: Array, lent: Array, allowed: Array, growth: Growth) -> 
     yes = (_ANSWER_WEIGHTS @ by_value[ASKED]).reshape(-1, *whole.shape)
     smaller_side = np.minimum(yes, whole - yes)[:, _TRAINING, 0]
     possible = np.flatnonzero(allowed & (smaller_side >= growth.min_leaf))
-    sides = np.stack([yes[possible], whole - yes[possible]])
+    if not len(possible):
+        return LEAF
 
     fitted = whole[_TRAINING] + lent
-    unsplit = log_likelihood(fitted, whole)
-    if not len(possible) or np.isinf(unsplit).any():
-        return LEAF
-    fitted_sides = sides[:, :, [_TRAINING]] + growth.borrowed * fitted / fitted[0]
-    # A row for each possible question, and a column for each part.
-    gains = log_likelihood(fitted_sides, sides).sum(axis=0) - unsplit
-
-    scores = gains.sum(axis=1) if growth.ranks_on_all else gains[:, _HELD_OUT]
-    scores = np.where(gains[:, _HELD_OUT] > _LEAST_GAIN, scores, -np.inf)
-    return int(possible[scores.argmax()]) if np.isfinite(scores.max()) else LEAF
+    sides = np.stack([yes[possible], whole - yes[possible]])
+    fitted_sides = sides[:, :, _TRAINING] + growth.borrowed * fitted / fitted[0]
+    scores = log_likelihood(fitted_sides, sides[:, :, _HELD_OUT]).sum(axis=0)
+    unsplit = log_likelihood(fitted, whole[_HELD_OUT])
+    return int(possible[scores.argmax()]) if scores.max() > unsplit + _LEAST_GAIN else LEAF
 
 
 def grow_tree(samples: Samples, held_out: Array, allowed: Array, growth: Growth) -> Tree:

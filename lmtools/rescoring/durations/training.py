@@ -68,7 +68,7 @@ def usual_growth(table: PhoneTable) -> Growth:
     """The default settings for this many phones."""
     spoken = int((table.phones != SILENCE).sum())
     min_leaf = max(spoken // _PHONES_PER_LEAF_PHONE, _LEAST_LEAF)
-    return Growth(min_leaf, _BORROWED, ranks_on_all=True, asks_neighbours=True)
+    return Growth(min_leaf, _BORROWED, asks_neighbours=True)
 
 
 def _joined_samples(table: PhoneTable) -> tuple[float, Samples]:

@@ -31,7 +31,7 @@ def conditional_log_density(points, mean, covariance):
     return joint + offsets[:, 1] ** 2 / covariance[1, 1] / 2 + np.log(2 * np.pi * covariance[1, 1]) / 2
 
 
-@pytest.mark.parametrize("growth", [Growth(200), Growth(100, borrowed=50, ranks_on_all=True)])
+@pytest.mark.parametrize("growth", [Growth(200), Growth(100, borrowed=50)])
 def test_the_tree_is_that_of_a_plain_search_with_equation_6(examples, growth):
     samples = samples_of(read_timed_phones(examples / "test-phones.tsv"), 70)
     points = np.column_stack([samples.milliseconds, samples.local]).astype(float)
@@ -53,7 +53,7 @@ def test_the_tree_is_that_of_a_plain_search_with_equation_6(examples, growth):
                 gains[side] = conditional_log_density(points[side], *own)
                 gains[side] -= conditional_log_density(points[side], *fitted)
             if gains[held].sum() > 1e-6:
-                scores[question] = gains.sum() if growth.ranks_on_all else gains[held].sum()
+                scores[question] = gains[held].sum()
 
         if not scores:
             assert tree.questions[node] < 0
