@@ -37,7 +37,7 @@ def train_durations(
             metavar="N", help="Fewest training phones in a leaf.  [default: 1 in 15,000, at least 20]"
         ),
     ] = None,
-    paper: Annotated[bool, typer.Option("--paper", help="Grow the tree just as the paper does.")] = False,
+    paper: Annotated[bool, typer.Option("--paper", help="Keep to the paper's questions and leaves.")] = False,
     as_json: Json = False,
 ) -> None:
     """Grow the decision tree of durations."""

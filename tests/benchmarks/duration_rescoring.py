@@ -6,15 +6,22 @@ turns, and without it isolated words. Audio and Julius's logs are kept in WORK, 
 
 import argparse
 import re
-from itertools import accumulate
+from itertools import accumulate, product
 from pathlib import Path
+
+import numpy as np
 
 import lmtools
 from lmtools import Settings
-from lmtools.evaluation.wer import phones_of
+from lmtools.evaluation.wer import phones_of, sign_test
 from lmtools.morphology.morae import split_morae
 from lmtools.morphology.phones import kana_phones
+from lmtools.rescoring.durations.model import DurationModel
+from lmtools.rescoring.durations.phone_errors import phone_counter
 from lmtools.rescoring.durations.phone_set import NAMES, PHONE_IDS
+from lmtools.rescoring.durations.reranking import WEIGHTS_TRIED, score_lists
+from lmtools.rescoring.nbest.inputs import read_lists
+from lmtools.rescoring.nbest.ranking import ScoredLists
 from lmtools.rescoring.nbest.reading import read_nbest
 from lmtools.symbols import SP, surface_of
 from tests.benchmarks.measure import print_header, print_row
@@ -26,6 +33,9 @@ LISTS = ["-n", 30, "-output", 30, "-palign", "-separatescore", "-fallback1pass"]
 # What the recognition benchmark chose on the tuning turns.
 DECODER_WEIGHTS = ["-lmp", 12, -6, "-lmp2", 12, -6]
 TRAINING_WORDS = 6000
+# What is added for each unit of the language score, for each word and for each phone.
+BONUSES = (0, 2, -2, 5, -5, 10, -10, 15, -15, 20, -20, 30, -30, 50, -50)
+CONTROL_WEIGHTS = list(product((0, -0.25, 0.25, -0.5, 0.5), BONUSES, BONUSES))
 
 
 def write_phones(path, utterances):
@@ -63,6 +73,39 @@ def compare(sources, work, test, reference, **tuning):
     print(f"\n{result.utterances:,} lists, {result.hypotheses:,} hypotheses, {result.before.units:,} phones")
     print(f"Before: {result.before.error_rate:.2%}, and rank {result.best_rank_before:.2f}")
     print(f"The best of each list: {result.best_possible.error_rate:.2%}")
+
+
+def without_durations(lists):
+    """The lists with the terms of CONTROL_WEIGHTS."""
+    rows = [(own.total, own.language or 0, len(own.words), len(own.phones)) for own in lists.hypotheses]
+    base, *terms = np.array(rows).T
+    return ScoredLists(lists.nbest, base, terms)
+
+
+def control(model, test, reference, tune, tune_reference):
+    """Durations also favour more or fewer phones. So tune what needs no durations first, and add them to that."""
+    both = read_lists(test, reference, tune, tune_reference, kaldi_weight=1)
+    plain, plain_tuning = map(without_durations, both)
+    counter = phone_counter(plain, both[0].truths)
+    tuning_counter = phone_counter(plain_tuning, both[1].truths)
+    weights = tuning_counter.best_weights(CONTROL_WEIGHTS)
+    retuned = plain.ranks(*weights)
+
+    def row(name, weight, ranks, others):
+        signs = sign_test(counter.by_utterance(ranks), counter.by_utterance(others))
+        tally = f"{signs.better}, {signs.worse} ({signs.p_value:.2g})"
+        print_row(name, weight, f"{counter.errors(ranks).error_rate:.2%}", tally)
+
+    print_header("Control", "Weights", "Phone errors", "Better, worse (p)")
+    row("language score, words and phones, against the decoder", weights, retuned, plain.first_ranks)
+    scored, scored_tuning = (
+        score_lists(DurationModel.load(model), own.nbest, own.totals(*weights))
+        for own in (plain, plain_tuning)
+    )
+    for name, lists in scored_tuning.items():
+        errors = [tuning_counter.by_utterance(lists.ranks(weight)).sum() for weight in WEIGHTS_TRIED]
+        weight = WEIGHTS_TRIED[np.argmin(errors)]
+        row(f"those and {name}, against those", weight, scored[name].ranks(weight), retuned)
 
 
 def mora_model(data, work):
@@ -157,6 +200,8 @@ def connected_speech(data, hazumi, work):
         "the same voice": (write_phones(work / "training.tsv", aligned_turns(others, work)), None),
     }
     compare(sources, work, test, bench.test.reference, tune=tuning, tune_reference=bench.tuning.reference)
+    # The last model is that of the same voice.
+    control(work / "durations.model", test, bench.test.reference, tuning, bench.tuning.reference)
 
 
 def main():
