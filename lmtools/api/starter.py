@@ -12,6 +12,7 @@ from lmtools.audio.starter.filled_pauses import FilledPause, scan
 from lmtools.audio.starter.julius import Recogniser
 from lmtools.audio.starter.listening import Heard, Listener
 from lmtools.audio.starter.pause_files import as_picture, as_textgrid
+from lmtools.audio.starter.verification import MARGIN
 from lmtools.audio.starter.word_tree import WordTree
 from lmtools.errors import LmtoolsError, UsageError, input_error
 from lmtools.export.lexicon import read_lexicon
@@ -78,14 +79,14 @@ def detect_filled_pauses(
     return result
 
 
-def _started(tree: WordTree, recogniser: Recogniser) -> Listener:
+def _started(tree: WordTree, recogniser: Recogniser, margin: float) -> Listener:
     """The bundled acoustic model has a triphone list of its own, which serves if the user's does not fit."""
     try:
-        return Listener(tree, recogniser)
+        return Listener(tree, recogniser, margin)
     except LmtoolsError as error:
         if recogniser.hmm is not None or recogniser.hlist is None:
             raise
-        listener = Listener(tree, replace(recogniser, hlist=None))
+        listener = Listener(tree, replace(recogniser, hlist=None), margin)
         message = (
             "--hlist has no effect, as the bundled acoustic model cannot use it (%s); give its own with --hmm"
         )
@@ -101,6 +102,7 @@ def listen(
     julius: PathLike | None = None,
     hmm: PathLike | None = None,
     hlist: PathLike | None = None,
+    margin: float | None = None,
 ) -> Iterator[Heard]:
     """Recognise the word that is said after each filled pause. Work starts when the first is asked for.
 
@@ -111,17 +113,22 @@ def listen(
         julius: The Julius program. By default pysegmentkit's, or else the one on the PATH.
         hmm: Its acoustic model. By default, pysegmentkit's PTM.
         hlist: The triphone list of that model. The PTM's is built in.
+        margin: A word is rejected if its shortfall is greater; by default 1. `math.inf` rejects none.
 
     Yields:
         Each utterance, as soon as its word is known.
 
     Raises:
-        UsageError: `rate` is out of range.
+        UsageError: `rate` or `margin` is out of range.
         LmtoolsError: The audio or the list is unusable, Julius is missing or stops, or the extra `audio` is missing.
     """
+    if margin is None:
+        margin = MARGIN
+    if not margin >= 0:
+        raise UsageError(f"--margin must be 0 or more, not {margin}")
     libraries()
     pronunciations = read_lexicon(words, analyse_bare_words=True)
     if not pronunciations:
         raise input_error(words, None, "is empty; write a word on each line, and perhaps its reading")
-    with _started(WordTree.of(pronunciations), Recogniser(julius, hmm, hlist)) as listener:
+    with _started(WordTree.of(pronunciations), Recogniser(julius, hmm, hlist), margin) as listener:
         yield from listener.listen(read_blocks(audio, rate))

@@ -42,10 +42,17 @@ def listen(
     julius: Annotated[str | None, file_option("The Julius program.  [default: pysegmentkit's]")] = None,
     hmm: Annotated[str | None, file_option("Its acoustic model.  [default: pysegmentkit's PTM]")] = None,
     hlist: Annotated[str | None, file_option("That model's triphone list.")] = None,
+    margin: Annotated[
+        float | None,
+        typer.Option(
+            metavar="X",
+            help="Reject a word that fits worse than free morae by more; inf rejects none.  [default: 1]",
+        ),
+    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print all utterances as JSON at the end.")] = False,
 ) -> None:
     """Print each word that is said after a filled pause, as soon as it is known."""
-    utterances = lmtools.listen(audio, words, rate=rate, julius=julius, hmm=hmm, hlist=hlist)
+    utterances = lmtools.listen(audio, words, rate=rate, julius=julius, hmm=hmm, hlist=hlist, margin=margin)
     if as_json:
         records = [heard.as_dict() for heard in utterances]
         print(json.dumps({"utterances": records}, ensure_ascii=False, indent=2))

@@ -1,144 +1,142 @@
-"""Section 4 of Goto et al.: python -m tests.benchmarks.starter AUDIO_FOLDER detector|endpoints|peer_constants"""
+"""Section 4 of Goto et al.: python -m tests.benchmarks.starter AUDIO WORK endpoints|ending|rejection|constants
+
+What has been decoded is kept in WORK and used again, so empty it after changing the code.
+"""
 
 import argparse
-import time
-from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
 from functools import partial
-from itertools import product
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
+from joblib import Memory
 
-from lmtools.audio.reading import RATE, read_blocks
-from lmtools.audio.starter.filled_pauses import filled_pauses
-from lmtools.audio.starter.julius import Recogniser
-from lmtools.audio.starter.listening import Listener
-from lmtools.audio.starter.word_tree import WordTree
+from lmtools.audio.starter.verification import MARGIN
 from tests.benchmarks.measure import CORES, print_header, print_row
-from tests.benchmarks.starter_audio import Recordings, overlaps
-from tests.benchmarks.starter_peers import Peers
-from tests.benchmarks.words import rows_of, spoken_phones
+from tests.benchmarks.starter_audio import NOISES, SNRS
+from tests.benchmarks.starter_methods import Method, outcomes
 
-SNRS = (0, 10, 20, 30, 40)
-LEADS = {"Speech Starter": "vowel", "energy": "none", "short_pause": "none", "keyword": "keyword"}
-# The best of `peer_constants`, on development audio.
-PEER_CONSTANTS = {"energy_db": 15, "penalty": -60, "margin": 0.5}
-
-
-def spans_in(blocks):
-    return [(pause.start, pause.end) for pause in filled_pauses(blocks)]
-
-
-def held_vowels(audio, count):
-    sounds = Recordings(audio, "test")
-    print_header("Held vowels found", *(f"{snr} dB" for snr in SNRS))
-    shares, alarms = np.zeros((2, len(sounds.noises), len(SNRS)))
-    for (row, noise), (column, snr) in product(enumerate(sounds.noises), enumerate(SNRS)):
-        for trial in sounds.trials(noise, snr, count, "vowel"):
-            found = spans_in([trial.samples])
-            shares[row, column] += any(overlaps(span, trial.lead) for span in found) / count
-            alarms[row, column] += sum(not overlaps(span, trial.span) for span in found) / count * 12
-    for name, row in (*zip(sounds.noises, shares, strict=True), ("all", shares.mean(axis=0))):
-        print_row(name, *(f"{share:.0%}" for share in row))
-    print_row("false alarms a minute of noise", *(f"{rate:.1f}" for rate in alarms.mean(axis=0)))
+STARTER = Method("speech_starter", "vowel", MARGIN)
+# Their constants are the best of `constants`, on development audio.
+ENERGY = Method("energy", "none", np.inf, 20)
+REJECTING_ENERGY = Method("energy", "none", 0.5, 10)
+OTHERS = {
+    "Energy and zero crossings": ENERGY,
+    "The same, with our rejection": REJECTING_ENERGY,
+    "Short-pause segmentation": Method("short_pause", "none", np.inf, -60),
+    "Keyword": Method("keyword", "keyword", 0.5, -60),
+    "Starter without rejection": STARTER._replace(margin=np.inf),
+}
+MARGINS = (0, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4, np.inf)
+TRIALS = 16
+POOLED = {"0 and 10 dB": (0, 10), "20 to 40 dB": (20, 30, 40)}
+RESAMPLES = 10_000
 
 
-def english_fillers(audio):
-    fillers = [
-        row
-        for row in rows_of(audio / "fillers-en/fillers.tsv")
-        if float(row["end"]) - float(row["start"]) > 0.02
-    ]
-    right = wrong = 0
-    for name in {row["id"] for row in fillers}:
-        truths = [(float(row["start"]), float(row["end"])) for row in fillers if row["id"] == name]
-        found = spans_in(read_blocks(audio / f"fillers-en/{name}.flac"))
-        right += sum(any(overlaps(span, truth) for span in found) for truth in truths)
-        wrong += sum(not any(overlaps(span, truth) for truth in truths) for span in found)
-    print(f"\nEnglish fillers: {right} of {len(fillers)} found, and {wrong} other detections")
+@dataclass(frozen=True)
+class Trials:
+    """So many trials in each noise of a part."""
+
+    audio: Path
+    work: Path
+    part: str
+    count: int
+
+    def counts(self, method, snrs):
+        """(trials, 2). Whether each trial's word was recognised, and how many utterances were reported."""
+        decode = Memory(self.work, verbose=0).cache(outcomes)
+        rows = []
+        for snr in snrs:
+            # The margin is applied afterwards, so that all margins share their decodes.
+            decoding = method._replace(margin=None)
+            # Each SNR has test trials of its own, so that SNRs can be pooled in one interval.
+            first = snr * self.count if self.part == "test" else 0
+            task = partial(decode, self.audio, self.part, self.count, decoding, snr, first)
+            with ProcessPoolExecutor(CORES) as pool:
+                for utterances in chain(*pool.map(task, NOISES[self.part])):
+                    accepted = [is_right for is_right, shortfall in utterances if shortfall <= method.margin]
+                    rows.append((any(accepted), len(accepted)))
+        return np.array(rows)
 
 
-def read_sentences(audio):
-    sentences = [list(read_blocks(path)) for path in sorted(audio.glob("sentences/*.flac"))]
-    started = time.process_time()
-    wrong = sum(len(spans_in(blocks)) for blocks in sentences)
-    elapsed = time.process_time() - started
-    seconds = sum(len(block) for blocks in sentences for block in blocks) / RATE
-    print(f"Read sentences: {wrong} false alarms in {seconds:.0f} s; {seconds / elapsed:.0f} times real time")
+def f_measure(counts):
+    """Of (..., trials, 2) counts."""
+    right, reported = np.moveaxis(counts.mean(axis=-2), -1, 0)
+    return 2 * right / (reported + 1)
 
 
-def detector(audio, count):
-    held_vowels(audio, count)
-    english_fillers(audio)
-    read_sentences(audio)
+def lead(first, second):
+    """The first's F less the second's, with its 95% interval from a bootstrap that draws the same trials for both."""
+    drawn = np.random.default_rng(0).integers(len(first), size=(RESAMPLES, len(first)))
+    low, high = np.percentile(f_measure(first[drawn]) - f_measure(second[drawn]), [2.5, 97.5])
+    return f"{f_measure(first) - f_measure(second):+.2f} ({low:+.2f} to {high:+.2f})"
 
 
-def tallies(audio, part, methods, snrs, count, constants, noise):
-    sounds = Recordings(audio, part)
-    counts = Counter()
-    words = [(row["word"], spoken_phones(row)) for row in sounds.words]
-    peers = Peers(words, list(map(spoken_phones, sounds.keywords)), **constants)
-    with peers, Listener(WordTree.of({word: [phones] for word, phones in words}), Recogniser()) as listener:
-
-        def speech_starter(samples):
-            return [(heard.start, heard.end, heard.word) for heard in listener.listen([samples])]
-
-        for method, snr in product(methods, snrs):
-            run = speech_starter if method == "Speech Starter" else getattr(peers, method)
-            for trial in sounds.trials(noise, snr, count, LEADS[method]):
-                found = list(run(trial.samples))
-                counts[method, snr, "right"] += any(
-                    heard[2] == trial.word and overlaps(heard, trial.span) for heard in found
-                )
-                counts[method, snr, "found"] += len(found)
-                counts[method, snr, "wanted"] += 1
-    return counts
-
-
-def measures(audio, part, methods, snrs, count, constants):
-    """Recall, precision and F, over all noises."""
-    with ProcessPoolExecutor(CORES) as pool:
-        task = partial(tallies, audio, part, methods, snrs, count, constants)
-        counts = sum(pool.map(task, Recordings(audio, part).noises), Counter())
-    rates = {}
-    for key in product(methods, snrs):
-        right, found, wanted = (counts[(*key, name)] for name in ("right", "found", "wanted"))
-        rates[key] = right / wanted, right / max(found, 1), 2 * right / (found + wanted)
-    return rates
-
-
-def endpoints(audio, count):
-    rates = measures(audio, "test", list(LEADS), SNRS, count, PEER_CONSTANTS)
+def endpoints(trials):
     print_header("F (recall, precision)", *(f"{snr} dB" for snr in SNRS))
-    for method in LEADS:
-        print_row(method, *("{2:.2f} ({0:.2f}, {1:.2f})".format(*rates[method, snr]) for snr in SNRS))
+    for name, method in {"Speech Starter": STARTER, **OTHERS}.items():
+        cells = []
+        for snr in SNRS:
+            own = trials.counts(method, [snr])
+            right, reported = own.mean(axis=0)
+            cells.append(f"{f_measure(own):.2f} ({right:.2f}, {right / reported:.2f})")
+        print_row(name, *cells)
+    print_header("Starter's lead in F (95% interval)", *POOLED)
+    for name, method in OTHERS.items():
+        leads = [lead(trials.counts(STARTER, snrs), trials.counts(method, snrs)) for snrs in POOLED.values()]
+        print_row(name, *leads)
 
 
-def peer_constants(audio, count):
-    best = dict(PEER_CONSTANTS)
-    for method, name, values in (
-        ("energy", "energy_db", (6, 10, 15, 20, 30)),
-        ("short_pause", "penalty", (-30, -60, -120, -240)),
-        ("keyword", "margin", (0, 0.25, 0.5, 1.5)),
-    ):
-        scores = {
-            value: measures(audio, "dev", [method], [10], count, best | {name: value})[method, 10][2]
-            for value in values
-        }
-        best[name] = max(scores, key=scores.get)
-        print(name, scores, flush=True)
+def ending(trials):
+    """What the second pass adds to the paper's rule, at 30 dB and without rejection."""
+    ours = trials.counts(STARTER._replace(margin=np.inf), [30])
+    alone = trials.counts(Method("first_pass_starter", "vowel", np.inf), [30])
+    print(
+        f"\nF {f_measure(ours):.2f}; on the first pass alone {f_measure(alone):.2f}; lead {lead(ours, alone)}"
+    )
+
+
+def rejection(trials):
+    print_header("Wrong words at 30 dB", "Trials", "Without rejection", "With it")
+    for speech in ("vowel and unlisted word", "vowel alone"):
+        without = trials.counts(STARTER._replace(speech=speech, margin=np.inf), [30])
+        with_it = trials.counts(STARTER._replace(speech=speech), [30])
+        print_row(speech, len(without), without[:, 1].sum(), with_it[:, 1].sum())
+
+
+def constants(trials):
+    def sweep(method, field, values):
+        counts = [trials.counts(method._replace(**{field: value}), (10, 30)) for value in values]
+        print_header(f"{method.name}, {field}", *values)
+        print_row("F", *(f"{f_measure(own):.3f}" for own in counts))
+        print_row("recall", *(f"{own[:, 0].mean():.3f}" for own in counts))
+
+    sweep(STARTER, "margin", MARGINS)
+    sweep(ENERGY, "constant", (6, 10, 15, 20, 30))
+    sweep(REJECTING_ENERGY, "constant", (6, 10, 15, 20))
+    sweep(REJECTING_ENERGY, "margin", MARGINS)
+    sweep(OTHERS["Short-pause segmentation"], "constant", (-30, -60, -120))
+    sweep(OTHERS["Keyword"], "margin", MARGINS)
 
 
 def main():
-    parts = {part.__name__: part for part in (detector, endpoints, peer_constants)}
+    # Each with the part of the audio that it uses, and its trials in each noise at each SNR.
+    parts = {
+        "endpoints": (endpoints, "test", TRIALS),
+        "ending": (ending, "test", TRIALS),
+        "rejection": (rejection, "test", 4),
+        "constants": (constants, "dev", 10),
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("audio", type=Path)
-    parser.add_argument("parts", nargs="+", choices=parts)
-    parser.add_argument("--trials", type=int, default=20, help="for each noise and SNR")
+    parser.add_argument("work", type=Path)
+    parser.add_argument("measurements", nargs="+", choices=parts)
     options = parser.parse_args()
-    for name in options.parts:
-        parts[name](options.audio, options.trials)
+    for name in options.measurements:
+        measure, part, count = parts[name]
+        measure(Trials(options.audio, options.work, part, count))
 
 
 if __name__ == "__main__":

@@ -18,6 +18,7 @@ NOISES = {
     "test": ("chainsaw", "dog_bark", "fire_crackling", "rooster", "sea_waves"),
 }
 CONSONANTS = {"dev": "bdg", "test": "ptk"}
+SNRS = (0, 10, 20, 30, 40)
 LIST_WORDS = 521
 SECONDS_AROUND = 2.5
 LEVEL = 0.03
@@ -58,6 +59,7 @@ class Recordings:
 
     def __init__(self, audio: Path, part: str):
         self.audio = audio
+        self.part = part
         self.noises = NOISES[part]
         by_reading = {row["reading"]: row for row in rows_of(audio / "words/index.tsv")}
         by_word = {row["word"]: row for row in by_reading.values()}
@@ -66,6 +68,7 @@ class Recordings:
         own = np.random.default_rng(0).permutation(rows)[first::2].tolist()
         self.keywords = sorted(own[LIST_WORDS:], key=lambda row: -len(row["reading"]))[:2]
         self.words = own[:LIST_WORDS]
+        self.unlisted = own[LIST_WORDS:]
         self.vowels = [row for row in rows_of(audio / "vcv/vcv.tsv") if row["label"][0] in CONSONANTS[part]]
         self.noise_files = rows_of(audio / "noise/index.tsv")
 
@@ -81,28 +84,35 @@ class Recordings:
         syllable = load(self.audio / "vcv" / row["file"])
         return at_level(syllable[start : start + length] * np.minimum(ramp, 1))
 
-    def unmixed(self, noise, number, lead):
-        draw = np.random.default_rng([self.noises.index(noise), number])
-        row = draw.choice(self.words)
-        gap = np.zeros(int(draw.uniform(0.03, 0.06) * RATE))
+    def background(self, noise, draw):
+        """Three clips of a class of noise, one after another."""
         files = draw.choice([file for file in self.noise_files if file["class"] == noise], 3)
-        background = np.concatenate([load(self.audio / "noise" / file["file"]) for file in files])
+        return np.concatenate([load(self.audio / "noise" / file["file"]) for file in files])
+
+    def unmixed(self, noise, number, kind):
+        draw = np.random.default_rng([self.noises.index(noise), number])
+        row = draw.choice(self.unlisted if kind == "vowel and unlisted word" else self.words)
+        gap = np.zeros(int(draw.uniform(0.03, 0.06) * RATE))
+        background = self.background(noise, draw)
         # Every lead is drawn, so that the later draws do not depend on which is used.
         leads = {
             "vowel": self.held_vowel(draw),
             "keyword": self.spoken(draw.choice(self.keywords)),
             "none": np.zeros(0),
         }
-        speech = np.pad(np.concatenate([leads[lead], gap, self.spoken(row)]), MARGIN)
+        lead = leads[kind.split()[0]]
+        word = np.zeros(0) if kind == "vowel alone" else self.spoken(row)
+        speech = np.pad(np.concatenate([lead, gap, word]), MARGIN)
         start = draw.integers(5 * RATE)
-        return Unmixed(row["word"], len(leads[lead]), speech, background[start : start + len(speech)])
+        return Unmixed(row["word"], len(lead), speech, background[start : start + len(speech)])
 
-    def trials(self, noise, snr, count, lead):
-        """`lead` is `vowel`, `keyword` or `none`. Words and noises are the same for all three, and for every SNR.
+    def trials(self, noise, snr, count, kind, first=0):
+        """`kind` is what leads the word: `vowel`, `keyword` or `none`. Words and noises are the same for all three,
+        and for every SNR, given the same number of the `first` trial. To be rejected are `vowel and unlisted word` and `vowel alone`.
 
         As in the paper, the SNR compares the mean energy of all utterances with the noise's over the same spans.
         """
-        parts = [self.unmixed(noise, number, lead) for number in range(count)]
+        parts = [self.unmixed(noise, number, kind) for number in range(first, first + count)]
         speech = np.concatenate([part.speech[MARGIN:-MARGIN] for part in parts])
         background = np.concatenate([part.noise[MARGIN:-MARGIN] for part in parts])
         gain = np.sqrt(np.mean(speech**2) / np.mean(background**2) / 10 ** (snr / 10))

@@ -1,15 +1,17 @@
-"""The three methods that Goto et al. compare Speech Starter with. Each gives (start, end, word) for some samples."""
+"""The three methods that Goto et al. compare Speech Starter with. They search with its beam.
 
-import re
-from contextlib import ExitStack
+Each starts its Julius on an `ExitStack`, and returns a function that gives the utterances of a trial.
+"""
+
 from itertools import groupby, pairwise
 
 import numpy as np
 
 from lmtools.audio.reading import RATE
-from lmtools.audio.starter.julius import Grammar, Julius, Recogniser
-from lmtools.audio.starter.word_tree import WordTree
-from tests.benchmarks.words import word_grammar
+from lmtools.audio.starter.julius import ALIGNED, Grammar, Julius, Recogniser
+from lmtools.audio.starter.listening import Heard
+from lmtools.audio.starter.verification import Verifier, segments_of
+from tests.benchmarks.words import spoken_phones, word_grammar
 
 FRAME = RATE // 100
 SILENCES = [("silE", ["silE"]), ("silB", ["silB"])]
@@ -36,65 +38,63 @@ def loud_spans(samples, margin_db):
     return [(start, end) for start, end in spans if end - start >= 20]
 
 
-def aligned(log):
-    """The best hypothesis's words, each with its first and last frame and its score per frame."""
-    rows = re.findall(r"(?m)^\[ *(\d+) +(\d+)\] +(\S+) +\S+\s+\[(.*)\]", log)
-    return [(int(first), int(last), float(score), name) for first, last, score, name in rows]
+def entries(rows):
+    return [(row["word"], spoken_phones(row)) for row in rows]
 
 
-def first_pass_score(log):
-    found = re.search(r"pass1_best_score: (\S+)", log)
-    return float(found[1]) if found else -1e9
+def _words_in(log):
+    return [segment for segment in segments_of(log) if not segment.name.startswith("sil")]
 
 
-class Peers(ExitStack):
-    """`penalty` is Julius's for each word, and `margin` how far a keyword may score under free phones, per frame."""
+def _started(stack, grammar, *options):
+    return stack.enter_context(Julius(Recogniser(), grammar, *ALIGNED, *options))
 
-    def __init__(self, words, keywords, energy_db, penalty, margin):
-        super().__init__()
-        self.energy_db = energy_db
-        self.margin = margin
-        keywords = [("keyword", phones) for phones in keywords]
 
-        def start(grammar, *options):
-            return self.enter_context(
-                Julius(Recogniser(), grammar, "-walign", "-fallback1pass", *map(str, options))
-            )
+def _continuous(stack, penalty, *categories):
+    """State 1 is after a silence, and so is the end; the last category leads back before one."""
+    states = len(categories) + 1
+    arcs = [(state, state, (state + 1) % states) for state in range(states)]
+    grammar = Grammar([SILENCES, *categories], arcs, final=1)
+    return _started(stack, grammar, "-penalty1", str(penalty), "-penalty2", str(penalty))
 
-        def continuous(*categories):
-            """State 1 is after a silence, and so is the end; the last category leads back before one."""
-            states = len(categories) + 1
-            arcs = [(state, state, (state + 1) % states) for state in range(states)]
-            penalties = ["-penalty1", penalty, "-penalty2", penalty]
-            return start(Grammar([SILENCES, *categories], arcs, final=1), *penalties, "-b", 400)
 
-        self.isolated = start(word_grammar(words), "-b", 1500)
-        self.words = continuous(words)
-        self.with_keywords = continuous(keywords, words)
-        self.keyword_alone = start(Grammar([keywords], [(0, 0, 1)], final=1), "-1pass")
-        tree = WordTree.of({word: [phones] for word, phones in words})
-        morae = [("".join(mora), mora) for mora in sorted(set(tree.phones))]
-        self.free = start(Grammar([morae], [(0, 0, 1), (0, 0, 0)], final=1), "-1pass")
+def energy(stack, sounds, margin_db):
+    isolated = _started(stack, word_grammar(entries(sounds.words)))
+    verifier = stack.enter_context(Verifier(Recogniser()))
 
-    def energy(self, samples):
-        for start, end in loud_spans(samples, self.energy_db):
-            found = aligned(self.isolated.decode(samples[max(start - 20, 0) * FRAME : (end + 20) * FRAME]))
-            yield start / 100, end / 100, found[1][3] if len(found) == 3 else ""
+    def run(trial):
+        for start, end in loud_spans(trial.samples, margin_db):
+            stretch = trial.samples[max(start - 20, 0) * FRAME : (end + 20) * FRAME]
+            for word in _words_in(isolated.decode(stretch)):
+                yield Heard(start / 100, end / 100, word.name, verifier.shortfall(stretch, word))
 
-    def short_pause(self, samples):
-        for first, last, _, name in aligned(self.words.decode(samples)):
-            if not name.startswith("sil"):
-                yield first / 100, last / 100, name
+    return run
 
-    def keyword_scores(self, samples):
-        """Each keyword and the word after it, with the keyword's score less that of free phones."""
-        found = aligned(self.with_keywords.decode(samples))
-        for (first, last, _, name), following in pairwise(found):
-            if name == "keyword":
-                stretch = samples[first * FRAME : (last + 3) * FRAME]
-                own = first_pass_score(self.keyword_alone.decode(stretch))
-                free = first_pass_score(self.free.decode(stretch))
-                yield (first / 100, following[1] / 100, following[3]), (own - free) / (last - first + 1)
 
-    def keyword(self, samples):
-        return [heard for heard, score in self.keyword_scores(samples) if score > -self.margin]
+def short_pause(stack, sounds, penalty):
+    words = _continuous(stack, penalty, entries(sounds.words))
+
+    def run(trial):
+        for word in _words_in(words.decode(trial.samples)):
+            yield Heard(word.start / 100, word.end / 100, word.name)
+
+    return run
+
+
+def keyword(stack, sounds, penalty):
+    """The shortfall is the keyword's, as in the paper."""
+    keywords = [("keyword", spoken_phones(row)) for row in sounds.keywords]
+    with_keywords = _continuous(stack, penalty, keywords, entries(sounds.words))
+    keyword_alone = _started(stack, Grammar([keywords], [(0, 0, 1)], final=1))
+    verifier = stack.enter_context(Verifier(Recogniser()))
+
+    def run(trial):
+        for lead, word in pairwise(segments_of(with_keywords.decode(trial.samples))):
+            if lead.name == "keyword":
+                stretch = trial.samples[lead.start * FRAME : (lead.end + 2) * FRAME]
+                for alone in segments_of(keyword_alone.decode(stretch)):
+                    yield Heard(
+                        lead.start / 100, word.end / 100, word.name, verifier.shortfall(stretch, alone)
+                    )
+
+    return run

@@ -1,100 +1,160 @@
-"""Setting the detector's constants on development audio: python -m tests.benchmarks.starter_tuning AUDIO_FOLDER"""
+"""Setting the detector's constants on development audio: python -m tests.benchmarks.starter_tuning AUDIO"""
 
 import argparse
-from dataclasses import replace
-from itertools import product
+from dataclasses import asdict, dataclass, replace
+from functools import cache
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
-from corpora.audio_examples import VOWELS, voice
-from lmtools.audio.starter.filled_pauses import Constants, Detector
+from lmtools.audio.reading import RATE
+from lmtools.audio.starter.confidence import Constants
+from lmtools.audio.starter.filled_pauses import Detector
 from lmtools.audio.starter.harmonics import WINDOW, analyse_frames
-from tests.benchmarks.starter_audio import Recordings, at_level, load, overlaps
+from tests.benchmarks import starter_sounds
+from tests.benchmarks.measure import print_header, print_row
+from tests.benchmarks.starter_audio import Recordings, overlaps
 
-CHOICES = {
+GRID = {
     # The S_f and S_s at which each alone brings P to 1 / e. R and W follow from them.
-    "pitch": (3, 4, 5, 7, 10, 14),
-    "envelope": (0.01, 0.02, 0.05, 0.1, 0.2, 0.4, 0.8, 1.6, 3.2, 6.4),
-    "floor": (0.001, 0.003, 0.01, 0.03, 0.1, 0.3),
-    "clarity": (0.2, 0.3, 0.4, 0.5, 0.6, 0.7),
-    "shortest": (8, 10, 12, 15, 18, 22),
-    "fitted": (5, 6, 8, 10),
-    "averaged": (2, 4, 6),
-    "fall": (1e-9, 1e-6, 0.001, 0.01, 0.1, 0.37),
-    "bridged": (2, 4, 8),
+    "pitch": (2, 3, 4, 6, 9, 14, 22, 35, 70),
+    "envelope": tuple(0.0125 * 2**power for power in range(15)),
+    "floor": (1e-6, 1e-4, 0.0003, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3),
+    "clarity": (0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9),
+    "low_share": (0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8),
+    "prominence_db": (0, 3, 6, 9, 12, 18, 24),
+    "background": (25, 50, 100, 200, 400, 800),
+    # All the frames that the shortest run of P depends on.
+    "steady": (20, 24, 28, 30, 32, 34, 36, 38, 40, 46),
+    "fitted": (5, 8, 10, 13, 16, 20, 24, 28),
+    "averaged": (1, 2, 3, 5, 8, 11, 14),
+    "fall": (1e-100, 1e-30, 1e-12, 1e-6, 0.001, 0.01, 0.1, 0.2, 0.37),
+    "bridged": (1, 2, 4, 6, 8, 12, 16, 24),
 }
-# Spoken held vowels of 0.3 s or more, none of them in the test. Their times are model-labelled, from spectrograms.
-SPOKEN = {
-    "mfa_uh": [(1.7, 2.25), (2.35, 3.65)],
-    "mfa_um": [(3.8, 5.2)],
-    "mfa_uhuh": [(4.55, 5.25)],
-    "mfa_uhum": [(1.85, 2.25), (2.35, 2.9), (2.95, 3.8), (3.9, 4.7), (5.1, 5.9), (6.25, 6.6)],
+VARIANTS = {
+    "The paper's R and W": {"r": 0.011, "w": 0.39},
+    "Any clarity": {"clarity": -1},
+    "Any pitch": {"highest_hz": np.inf},
+    "Any envelope": {"low_share": 0},
+    "Any level": {"prominence_db": 0},
+    "Any length": {"longest": np.inf},
 }
 END_TOLERANCE = 0.12
 
 
-def changed(constants, name, value):
-    limits = {"pitch": constants.w / constants.r, "envelope": constants.w / (1 - constants.r)}
-    if name not in limits:
-        return replace(constants, **{name: value})
-    pitch, envelope = (limits | {name: value}).values()
-    return replace(
-        constants,
-        r=round(envelope / (pitch + envelope), 4),
-        w=round(pitch * envelope / (pitch + envelope), 3),
-    )
+@dataclass(frozen=True)
+class Group:
+    """Recordings of one kind, as (frames, spans). Their `error` times `weight` adds to the cost."""
 
+    name: str
+    weight: float
+    recordings: list
+    # The word follows at once, so a pause that ends at another time starts the utterance wrongly.
+    must_end_in_time: bool = False
 
-def frames_of(samples):
-    return analyse_frames(np.pad(samples, WINDOW // 2))
-
-
-def score(constants, groups):
-    """The mean F2 of sung and spoken fillers, since a miss loses an utterance. A sung one must end in time."""
-    scores = []
-    for is_sung, recordings in groups:
-        right = found = wanted = 0
-        for frames, truths in recordings:
-            detector = Detector(constants)
-            pauses = [(pause.start, pause.end) for pause in detector.decide(detector.confidences(*frames))]
+    def error(self, constants):
+        """The share of filled pauses that is missed; or, if there are none, the false alarms a minute."""
+        missed = wanted = found = minutes = 0
+        for frames, truths in self.recordings:
+            pauses = [(pause.start, pause.end) for pause in Detector(constants).decide(frames)]
             for truth in truths:
                 hits = [pause for pause in pauses if overlaps(pause, truth)]
-                if is_sung:
+                if self.must_end_in_time:
                     hits = [pause for pause in hits if abs(pause[1] - truth[1]) < END_TOLERANCE]
-                if hits:
-                    right += 1
-            found += len(pauses)
+                missed += not hits
             wanted += len(truths)
-        scores.append(5 * right / (found + 4 * wanted))
-    return float(np.mean(scores)), scores
+            found += len(pauses)
+            minutes += len(frames.cents) / 6000
+        return missed / wanted if wanted else found / minutes
+
+
+def analysed(recordings):
+    """Silence follows each, so that a filled pause at its very end is reported."""
+    return [
+        (analyse_frames(np.pad(samples, (WINDOW // 2, RATE // 3))), spans) for samples, spans in recordings
+    ]
+
+
+def sung_vowels(sounds, snr):
+    for noise in sounds.noises:
+        for trial in sounds.trials(noise, snr, 16, "vowel"):
+            yield trial.samples[: int(trial.span[1] * RATE)], [trial.lead]
+
+
+def development_groups(audio):
+    sounds = Recordings(audio, "dev")
+    noises = chain(*(starter_sounds.noise_alone(sounds, noise) for noise in sounds.noises))
+    return [
+        Group("sung, 0 dB", 0.25, analysed(sung_vowels(sounds, 0)), must_end_in_time=True),
+        Group("sung, 10 dB", 2, analysed(sung_vowels(sounds, 10)), must_end_in_time=True),
+        Group("sung, 30 dB", 1, analysed(sung_vowels(sounds, 30)), must_end_in_time=True),
+        Group("spoken", 1, analysed(starter_sounds.deliberate_fillers(sounds))),
+        Group("synthetic woman", 0.25, analysed(starter_sounds.synthetic_fillers(sounds, "woman"))),
+        Group("synthetic man", 0.25, analysed(starter_sounds.synthetic_fillers(sounds, "man"))),
+        Group("noise", 0.05, analysed(noises)),
+        Group("motors", 0.01, analysed(starter_sounds.motors())),
+        Group("whistles", 0.01, analysed(starter_sounds.whistles())),
+        Group("sentences", 0.02, analysed(starter_sounds.synthetic_sentences("dev"))),
+        Group("words", 0.015, analysed(starter_sounds.isolated_words(sounds))),
+        Group("glides", 0.002, analysed(starter_sounds.vowel_glides())),
+    ]
+
+
+def constants_of(choice):
+    """From a value for each name of the grid."""
+    others = dict(choice)
+    pitch = others.pop("pitch")
+    envelope = others.pop("envelope")
+    others["shortest"] = max(others.pop("steady") - others["fitted"] - others["averaged"] + 2, 1)
+    r = envelope / (pitch + envelope)
+    return Constants(r=round(r, 4), w=round(pitch * r, 3), **others)
+
+
+def choice_of(constants):
+    """The values of the grid that are nearest to these constants."""
+    values = asdict(constants)
+    values["pitch"] = constants.w / constants.r
+    values["envelope"] = constants.w / (1 - constants.r)
+    values["steady"] = constants.shortest + constants.history
+    return {name: grid[np.abs(np.subtract(grid, values[name])).argmin()] for name, grid in GRID.items()}
+
+
+def search(groups):
+    """Change one constant at a time, from those in use, until none lowers the cost."""
+
+    @cache
+    def cost(constants):
+        return sum(group.weight * group.error(constants) for group in groups)
+
+    best = choice_of(Constants())
+    previous = None
+    while best != previous:
+        previous = best
+        for name, values in GRID.items():
+            tried = [best, *(best | {name: value} for value in values)]
+            best = min(tried, key=lambda choice: cost(constants_of(choice)))
+        print(f"{cost(constants_of(best)):.3f}", best, flush=True)
+    return best
+
+
+def compare(groups, constants):
+    """Each group's error with these constants, with the paper's R and W, and without each test of a voice."""
+    print_header("Missed, or false alarms a minute", *(group.name for group in groups))
+    for name, changes in {"Ours": {}, **VARIANTS}.items():
+        variant = replace(constants, **changes)
+        print_row(name, *(f"{group.error(variant):.2f}" for group in groups))
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("audio", type=Path)
-    audio = parser.parse_args().audio
-    sounds = Recordings(audio, "dev")
-    trials = []
-    for noise, snr in product(sounds.noises, (0, 10, 30)):
-        trials += sounds.trials(noise, snr, 16, "vowel")
-    rain_file = next(row["file"] for row in sounds.noise_files if row["class"] == "rain")
-    rain = at_level(load(audio / "noise" / rain_file))
-    spoken = []
-    for name, spans in SPOKEN.items():
-        clean = at_level(load(audio / f"fillers-en/{name}.flac"))
-        spoken += [(frames_of(clean + gain * np.resize(rain, len(clean))), spans) for gain in (0, 0.1, 0.3)]
-    # Vowels that change at one pitch, which only the envelope can tell from a held one.
-    for pitch, seconds in product((100, 140, 210), (0.8, 1.2)):
-        spoken.append((frames_of(voice(seconds, [pitch], [VOWELS[vowel] for vowel in "aioeaoie"])), []))
-    sung = [(frames_of(trial.samples), [trial.lead]) for trial in trials]
-    groups = [(True, sung), (False, spoken)]
-    best = Constants()
-    for _ in range(3):
-        for name, values in CHOICES.items():
-            tried = [best, *(changed(best, name, value) for value in values)]
-            best = max(tried, key=lambda constants: score(constants, groups)[0])
-        print(best, score(best, groups), flush=True)
+    options = parser.parse_args()
+    groups = development_groups(options.audio)
+    best = search(groups)
+    print(constants_of(best))
+    print("At an edge of the grid:", [name for name in GRID if best[name] in (GRID[name][0], GRID[name][-1])])
+    compare(groups, constants_of(best))
 
 
 if __name__ == "__main__":

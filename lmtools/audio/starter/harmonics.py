@@ -12,15 +12,20 @@ HOP = RATE // 100
 WINDOW = 1024
 ENVELOPE_POINTS = 15
 _ENVELOPE_STEP_HZ = 200.0
+ENVELOPE_HZ = _ENVELOPE_STEP_HZ * np.arange(1, ENVELOPE_POINTS + 1)
 _FFT_SIZE = 4096
 _BIN_HZ = RATE / _FFT_SIZE
 # No harmonic that is looked at lies above these bins.
 _BINS = _FFT_SIZE // 3
 _LOWEST_HZ = 65.0
-_HIGHEST_HZ = 500.0
+# Far above any voice, or a whistle would be taken for a harmonic of one.
+_HIGHEST_HZ = 1400.0
 _STEP_CENTS = 10
 _RANGE_CENTS = 1200 * np.log2(_HIGHEST_HZ / _LOWEST_HZ)
 _CANDIDATES = _LOWEST_HZ * 2 ** (np.arange(0, _RANGE_CENTS, _STEP_CENTS) / 1200)
+# A voice's harmonic at a formant can outweigh all the others, so a candidate over 500 Hz is handicapped.
+# A true tone up there still wins, as it scores at least 1.41 times what any lower candidate does.
+_HANDICAPS = np.where(_CANDIDATES > 500, 1.3, 1.0)
 # The comb has at most this many teeth, up to this frequency.
 _TEETH = 16
 _COMB_HZ = 2000.0
@@ -108,7 +113,7 @@ def _analyse(spectra: Array, candidates: Array, scores: Array, frames: Frames) -
         amplitudes = spectra[frame]
         for number in range(len(candidates)):
             on, between = _comb(amplitudes, candidates[number])
-            scores[number] = on - between
+            scores[number] = (on - between) / _HANDICAPS[number]
         frames.cents[frame] = _peak(scores) * _STEP_CENTS
         f0 = _LOWEST_HZ * 2 ** (frames.cents[frame] / 1200)
         on, between = _comb(amplitudes, f0)
@@ -119,6 +124,11 @@ def _analyse(spectra: Array, candidates: Array, scores: Array, frames: Frames) -
             below = _harmonic_power(amplitudes, harmonic * f0, f0)
             above = _harmonic_power(amplitudes, (harmonic + 1) * f0, f0)
             frames.envelopes[frame, point] = below + (place - harmonic) * (above - below)
+
+
+def hertz_of(cents: Array) -> Array:
+    """The F0s in Hz, from the `cents` of `Frames`."""
+    return np.asarray(_LOWEST_HZ * 2 ** (cents / 1200))
 
 
 def analyse_frames(samples: Array) -> Frames:

@@ -19,6 +19,9 @@ from lmtools.runtime.files import PathLike
 from lmtools.runtime.leftovers import temporary_folder
 from lmtools.runtime.native import Array
 
+BEAM = ("-b", "800")
+# Both passes, and the frames and score of each entry of the best hypothesis.
+ALIGNED = (*BEAM, "-walign", "-fallback1pass")
 _INPUT_OPTIONS = ("-dfa", "g.dfa", "-v", "g.dict", "-input", "rawfile", "-nostrip")
 _PROMPT = b"enter filename->"
 # After some faults Julius prints the same line for ever.

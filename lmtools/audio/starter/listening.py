@@ -1,5 +1,6 @@
 """Speech Starter (Goto et al., 2.2 and 2.3): an utterance starts inside a filled pause, and ends once it is known."""
 
+import logging
 import re
 from collections import deque
 from collections.abc import Iterable, Iterator
@@ -10,8 +11,9 @@ import numpy as np
 
 from lmtools.audio.reading import RATE
 from lmtools.audio.starter.filled_pauses import Detector, FilledPause
-from lmtools.audio.starter.julius import Julius, Recogniser
-from lmtools.audio.starter.word_tree import WordTree
+from lmtools.audio.starter.julius import ALIGNED, BEAM, Julius, Recogniser
+from lmtools.audio.starter.verification import MARGIN, Verifier, segments_of
+from lmtools.audio.starter.word_tree import SILENCE, WordTree
 from lmtools.runtime.native import Array
 from lmtools.runtime.results import Result
 
@@ -25,7 +27,8 @@ _LENGTHS = range(80, 501, 30)
 _LOOKBACK = RATE
 # A held vowel that starts inside an utterance is part of its word, unless it outlasts it by this many frames.
 _OVERHANG = 30
-_OPTIONS = ("-1pass", "-progout", "-proginterval", "10", "-b", "1500")
+_PROGRESSIVE = ("-1pass", "-progout", "-proginterval", "10")
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -36,27 +39,17 @@ class Heard(Result):
         start: Where the utterance starts, inside the filled pause, in seconds from the start of the audio.
         end: Where the word became certain.
         word: The word, as the list spells it.
+        shortfall: How much worse the word fits than any morae at all do, as a log10 likelihood in a frame.
     """
 
     start: float
     end: float
     word: str
+    shortfall: float = 0.0
 
 
 def _start_of(pause: FilledPause) -> int:
     return max(round(pause.end * 100) - LEAD_FRAMES, 0)
-
-
-def settling(words: Iterable[str | None]) -> tuple[int, str] | None:
-    """The number of frames after which the best hypothesis has first stayed long enough on one word."""
-    last = None
-    run = 0
-    for frames, word in enumerate(words, 1):
-        run = run + 1 if word == last else 1
-        last = word
-        if word is not None and run >= SETTLED_FRAMES:
-            return frames, word
-    return None
 
 
 class _Backlog:
@@ -94,16 +87,46 @@ class _Backlog:
 
 
 class Listener(ExitStack):
-    """A Julius that knows the words of a tree. Leaving the `with` block ends it."""
+    """The Julius processes for the words of a tree. Leaving the `with` block ends them.
 
-    def __init__(self, tree: WordTree, recogniser: Recogniser) -> None:
+    Args:
+        tree: The words.
+        recogniser: The program and its acoustic model.
+        margin: The greatest shortfall of a word that is accepted.
+    """
+
+    def __init__(self, tree: WordTree, recogniser: Recogniser, margin: float = MARGIN) -> None:
         super().__init__()
         self._tree = tree
-        self._julius = self.enter_context(Julius(recogniser, tree.grammar(), *_OPTIONS))
+        self._margin = margin
+        with ExitStack() as opening:
+            self._by_mora = opening.enter_context(Julius(recogniser, tree.grammar(), *BEAM, *_PROGRESSIVE))
+            self._by_word = opening.enter_context(Julius(recogniser, tree.whole_word_grammar(), *ALIGNED))
+            self._verifier = opening.enter_context(Verifier(recogniser))
+            self.enter_context(opening.pop_all())
 
-    def _best_by_frame(self, samples: Array) -> list[str | None]:
-        shown = re.findall(r"\rpass1_best:([^\r\n]*)", self._julius.decode(samples))
-        return [self._tree.settled_on(line.split()) for line in shown]
+    def _best_by_frame(self, samples: Array) -> list[list[str]]:
+        """The names of the entries in the first pass's best hypothesis, at each frame."""
+        shown = re.findall(r"\rpass1_best:([^\r\n]*)", self._by_mora.decode(samples))
+        return [line.split() for line in shown]
+
+    def _finished_word(self, samples: Array) -> tuple[str, float] | None:
+        """The word and its shortfall, if the utterance has ended within these samples."""
+        latest = self._best_by_frame(samples)[-SETTLED_FRAMES:]
+        settled = self._tree.stayed_on(latest)
+        if settled is None:
+            return None
+        # If the second pass fails, Julius falls back on a hypothesis that may not have reached a word.
+        words = [segment for segment in segments_of(self._by_word.decode(samples)) if segment.name.isdigit()]
+        if not words:
+            return None
+        segment = words[0]
+        word = self._tree.endings[int(segment.name)]
+        assert word is not None
+        # Before the final silence, the first pass may be on a wrong word that merely starts alike.
+        if word != settled and any(names[-1] != SILENCE for names in latest):
+            return None
+        return word, self._verifier.shortfall(samples, segment)
 
     def _advance(self, backlog: _Backlog, *, is_over: bool) -> Iterator[Heard]:
         """Decode after each waiting pause, at ever greater lengths, as far as the audio reaches."""
@@ -120,17 +143,20 @@ class Listener(ExitStack):
                 continue
             # Audio that stops right after the word has ended its utterance too.
             padding = (SETTLED_FRAMES + 10) * _FRAME if is_short else 0
-            settled = settling(self._best_by_frame(np.pad(samples, (0, padding))))
-            if settled:
-                frames, word = settled
-                backlog.busy_until = start + min(frames, len(samples) // _FRAME)
-                yield Heard(start / 100, backlog.busy_until / 100, word)
+            finished = self._finished_word(np.pad(samples, (0, padding)))
+            if finished:
+                word, shortfall = finished
+                end = start + len(samples) // _FRAME
+                heard = Heard(start / 100, end / 100, word, round(shortfall, 2))
+                if heard.shortfall <= self._margin:
+                    backlog.busy_until = end
+                yield heard
             backlog.tries += 1
-            if settled or is_short or backlog.tries == len(_LENGTHS):
+            if finished or is_short or backlog.tries == len(_LENGTHS):
                 backlog.drop_first()
 
-    def listen(self, blocks: Iterable[Array]) -> Iterator[Heard]:
-        """Each utterance in blocks of 16 kHz samples, as soon as it ends."""
+    def candidates(self, blocks: Iterable[Array]) -> Iterator[Heard]:
+        """Each utterance in blocks of 16 kHz samples as soon as it ends, even if it is rejected."""
         detector = Detector()
         backlog = _Backlog()
         for block in blocks:
@@ -140,3 +166,12 @@ class Listener(ExitStack):
             backlog.forget_old_audio()
         backlog.pauses.extend(detector.finish())
         yield from self._advance(backlog, is_over=True)
+
+    def listen(self, blocks: Iterable[Array]) -> Iterator[Heard]:
+        """Each accepted utterance in blocks of 16 kHz samples, as soon as it ends. The others are logged."""
+        for heard in self.candidates(blocks):
+            if heard.shortfall <= self._margin:
+                yield heard
+            else:
+                message = "%.2f s: rejected %s, whose shortfall of %.2f is over --margin"
+                _log.warning(message, heard.start, heard.word, heard.shortfall)

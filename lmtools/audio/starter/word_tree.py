@@ -2,6 +2,7 @@
 
 Julius's progressive output shows only whole entries of its dictionary. So each node of the lexicon tree,
 one mora long, is an entry of its own, and the output then tells where in the tree the best hypothesis is.
+That costs accuracy, since the first pass approximates triphones across entries. So there is a grammar of whole words too.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -18,8 +19,21 @@ _PAUSES = [(PAUSE, [PAUSE])]
 _SILENCES = [(SILENCE, [SILENCE])]
 _MORA_ENDS = frozenset((*VOWELS, *LONG_VOWELS, "N"))
 _Path = tuple[str, ...]
+_Categories = list[list[tuple[str, _Path]]]
 # The grammar's first states. Node k of the tree follows as state _NODES + k.
 _START, _AFTER_FILLER, _ROOT, _WORD_END, _FINAL, _NODES = range(6)
+
+
+def _between_filler_and_silence(categories: _Categories, arcs: list[tuple[int, int, int]]) -> Grammar:
+    """Complete the `arcs`, which lead from `_ROOT` to `_WORD_END`."""
+    filler, pause, silence = range(len(categories), len(categories) + 3)
+    around = [
+        (_START, filler, _ROOT),
+        (_START, filler, _AFTER_FILLER),
+        (_AFTER_FILLER, pause, _ROOT),
+        (_WORD_END, silence, _FINAL),
+    ]
+    return Grammar([*categories, FILLERS, _PAUSES, _SILENCES], around + arcs, _FINAL)
 
 
 def _prefixes(phones: _Path) -> Iterator[_Path]:
@@ -74,13 +88,7 @@ class WordTree:
     def grammar(self) -> Grammar:
         """Read backward, as Julius reads it, each state has at most one arc for a category."""
         nodes = [[(str(node), phones)] for node, phones in enumerate(self.phones)]
-        filler, pause, silence = range(len(nodes), len(nodes) + 3)
-        arcs = [
-            (_START, filler, _ROOT),
-            (_START, filler, _AFTER_FILLER),
-            (_AFTER_FILLER, pause, _ROOT),
-            (_WORD_END, silence, _FINAL),
-        ]
+        arcs = []
         inner = set(self.parents)
         for node, parent in enumerate(self.parents):
             before = _ROOT if parent < 0 else _NODES + parent
@@ -88,7 +96,16 @@ class WordTree:
                 arcs.append((before, node, _NODES + node))
             if self.endings[node] is not None:
                 arcs.append((before, node, _WORD_END))
-        return Grammar([*nodes, FILLERS, _PAUSES, _SILENCES], arcs, _FINAL)
+        return _between_filler_and_silence(nodes, arcs)
+
+    def _phones_up_to(self, node: int) -> _Path:
+        return () if node < 0 else self._phones_up_to(self.parents[node]) + self.phones[node]
+
+    def whole_word_grammar(self) -> Grammar:
+        """The same language, with an entry for each word. It is named by the node where the word ends."""
+        ends = [node for node, word in enumerate(self.endings) if word is not None]
+        words = [(str(node), self._phones_up_to(node)) for node in ends]
+        return _between_filler_and_silence([words], [(_ROOT, 0, _WORD_END)])
 
     def settled_on(self, names: Sequence[str]) -> str | None:
         """The word of a hypothesis that is on final silence, or on a node that one word owns."""
@@ -97,3 +114,8 @@ class WordTree:
         if names and names[-1].isdigit():
             return self.owners[int(names[-1])]
         return None
+
+    def stayed_on(self, hypotheses: Iterable[Sequence[str]]) -> str | None:
+        """The word that all these hypotheses are `settled_on`, if there is one."""
+        words = {self.settled_on(names) for names in hypotheses}
+        return words.pop() if len(words) == 1 else None

@@ -1,4 +1,5 @@
 import json
+import math
 import subprocess
 import sys
 import tracemalloc
@@ -15,9 +16,9 @@ import lmtools
 from corpora.audio_examples import VOWELS, voice
 from lmtools import LmtoolsError
 from lmtools.audio.reading import RATE, read_audio
-from lmtools.audio.starter.filled_pauses import Detector, _line, filled_pauses
+from lmtools.audio.starter.confidence import Constants, Meter, _line
+from lmtools.audio.starter.filled_pauses import Detector, filled_pauses
 from lmtools.audio.starter.harmonics import analyse_frames
-from lmtools.audio.starter.listening import settling
 from lmtools.audio.starter.word_tree import WordTree
 from tests.decoders import needs_julius
 
@@ -29,7 +30,7 @@ def spans(pauses):
     return [time for pause in pauses for time in (pause.start, pause.end)]
 
 
-@pytest.mark.parametrize("pitch", [80, 123, 220, 410])
+@pytest.mark.parametrize("pitch", [80, 123, 220, 410, 620, 950])
 def test_the_comb_finds_f0(pitch):
     cents = analyse_frames(voice(0.3, [pitch], [VOWELS["e"]]) + 0.01 * NOISE[: int(0.3 * RATE)])[0]
     assert 65 * 2 ** (cents / 1200) == pytest.approx(pitch, rel=0.01)
@@ -45,16 +46,62 @@ def test_a_held_vowel_is_found(level, noise):
     assert spans(filled_pauses([level * HELD + noise * NOISE])) == pytest.approx([0.5, 1.1], abs=0.07)
 
 
+@settings(max_examples=15, derandomize=True)
+@given(st.floats(80, 370), st.sampled_from(sorted(VOWELS)), st.floats(0.45, 1.5), st.floats(-150, 150))
+def test_any_voice_is_found(pitch, vowel, seconds, cents_a_second):
+    last_pitch = pitch * 2 ** (min(cents_a_second * seconds, 100) / 1200)
+    samples = np.pad(voice(seconds, [pitch, last_pitch], [VOWELS[vowel]]), RATE // 2)
+    assert spans(filled_pauses([samples])) == pytest.approx([0.5, 0.5 + seconds], abs=0.1)
+
+
+def test_a_motor_that_changes_gear_is_not_prominent():
+    gears = voice(4.5, [100] * 35 + [125] * 10, [VOWELS["o"]])
+    motor = np.append(gears, np.zeros(RATE))
+    assert not list(filled_pauses([motor]))
+    assert Detector(Constants(prominence_db=0)).feed(motor)
+
+
+def test_the_confidence_is_the_papers_formula():
+    frames = analyse_frames(voice(0.5, [150, 156], [VOWELS["a"], VOWELS["o"]]))
+    constants = Constants()
+    levels = 10 * np.log10(frames.envelopes / frames.envelopes.sum(axis=1, keepdims=True) + constants.floor)
+    time = np.arange(constants.fitted)
+    movements = []
+    for last in range(35, 35 - constants.averaged, -1):
+        recent = slice(last + 1 - constants.fitted, last + 1)
+        a_f = abs(np.polyfit(time, frames.cents[recent], 1)[0])
+        (slopes, _), squares, *_ = np.polyfit(time, levels[recent], 1, full=True)
+        a_s = np.mean(slopes**2) * np.mean(squares / constants.fitted)
+        movements.append(constants.r * a_f + (1 - constants.r) * a_s)
+    expected = np.exp(-(np.mean(movements) ** 2) / constants.w**2)
+    assert 0.01 < expected < 0.99
+    assert Meter(constants).measure(frames).confidences[35] == pytest.approx(expected)
+
+
 @pytest.mark.parametrize(
     "samples",
     [
         voice(1, [100, 200, 100, 200], [VOWELS["a"]]),
         voice(0.8, [130], [VOWELS[vowel] for vowel in "aioiaioi"]),
+        voice(1, [700], [VOWELS["a"]]),
+        voice(1, [200], [(2200, 2600, 3000)]),
+        voice(5, [120], [VOWELS["o"]]),
+        voice(0.2, [120], [VOWELS["o"]]),
         0.1 * NOISE,
         0 * NOISE,
         0 * NOISE + 0.5,
     ],
-    ids=["moving pitch", "moving envelope", "hiss", "silence", "direct current"],
+    ids=[
+        "moving pitch",
+        "moving envelope",
+        "whistle",
+        "bright buzz",
+        "hum",
+        "short vowel",
+        "hiss",
+        "silence",
+        "direct current",
+    ],
 )
 def test_other_sounds_are_not(samples):
     assert not list(filled_pauses([samples]))
@@ -139,8 +186,10 @@ def test_an_utterance_ends_on_a_node_of_one_word_or_on_silence():
     assert ["".join(phones) for phones in tree.phones] == ["fu", "ji:", "ta", "ka", "fu", "mi"]
     paths = ["filler", "filler 0 1", "filler 0 1 silE", "filler sp 0 1 2", "filler 0 1 4 5 silE"]
     assert [tree.settled_on(path.split()) for path in paths] == [None, None, "藤井", "藤井隆", "藤井文"]
-    assert settling([None] * 30 + ["a"] * 19 + ["b"] * 25) == (69, "b")
-    assert settling(["a"] * 19 + [None] + ["a"] * 19) is None
+    assert tree.stayed_on([["0", "1", "2"], ["0", "1", "2", "3"]]) == "藤井隆"
+    assert tree.stayed_on([["0", "1", "2"], ["0", "1", "4"]]) is None
+    whole_words = tree.whole_word_grammar().categories[0]
+    assert {tree.endings[int(name)]: " ".join(phones) for name, phones in whole_words} == words
 
 
 @needs_julius
@@ -170,6 +219,30 @@ def test_julius_hears_only_what_follows_a_filled_pause_while_the_pipe_is_open(au
         assert (
             live.stdout.readline().decode() == f"{heard[0].start:.2f}\t{heard[0].end:.2f}\t{heard[0].word}\n"
         )
+
+
+@needs_julius
+def test_a_word_that_is_not_listed_is_rejected_with_a_warning(audio_examples, write, caplog):
+    sound = audio_examples / "hesitation.wav"
+    words = write("図書館\n")
+    (forced,) = lmtools.listen(sound, words, margin=math.inf)
+    assert forced.word == "図書館"
+    assert not caplog.text
+    assert list(lmtools.listen(sound, words, margin=forced.shortfall)) == [forced]
+    assert not list(lmtools.listen(sound, words))
+    assert "rejected 図書館" in caplog.text
+
+
+@needs_julius
+def test_a_vowel_without_a_word_yields_none(audio_examples, tmp_path):
+    soundfile.write(tmp_path / "a.wav", HELD + 0.001 * NOISE, RATE)
+    assert not list(lmtools.listen(tmp_path / "a.wav", audio_examples / "words.txt"))
+
+
+@pytest.mark.parametrize("margin", [-1, math.nan])
+def test_a_margin_out_of_range_is_refused(margin):
+    with pytest.raises(LmtoolsError, match="--margin"):
+        list(lmtools.listen("a.wav", "words.txt", margin=margin))
 
 
 @needs_julius

@@ -1,0 +1,74 @@
+"""Whether an utterance holds a word of the list at all.
+
+A grammar always yields some word. So the utterance is decoded again as any morae at all, which fit a word of the
+list little better than the word does, and other sounds much better (Goto et al., section 4, test their keyword so).
+"""
+
+import re
+from contextlib import ExitStack
+from typing import NamedTuple
+
+import numpy as np
+
+from lmtools.audio.starter.julius import Grammar, Julius, Recogniser
+from lmtools.morphology.phones import LONG_VOWELS, kana_phones
+from lmtools.runtime.native import Array
+
+# The greatest shortfall of a word that is accepted. Set on development audio; see docs/starter.md.
+MARGIN = 1.0
+_KANA = [chr(code) for code in range(ord("ア"), ord("ン") + 1) if chr(code) != "ッ"]
+_PALATALS = [kana + small for kana in "キギシジチニヒビピミリ" for small in "ャュョ"]
+# Not `sp`: Julius crashes on a grammar that may start with it.
+_OTHER_SOUNDS = (*LONG_VOWELS, "silB", "silE")
+
+
+class Segment(NamedTuple):
+    """An entry of the dictionary in Julius's best hypothesis.
+
+    Attributes:
+        start: Its first frame.
+        end: The frame after its last.
+        score: Its mean log10 likelihood in a frame.
+        name: The entry's name.
+    """
+
+    start: int
+    end: int
+    score: float
+    name: str
+
+
+def segments_of(log: str) -> list[Segment]:
+    """The alignment in the log of a Julius with `-walign`; none if the search failed."""
+    rows = re.findall(r"(?m)^\[ *(\d+) +(\d+)\] +(\S+) +\S+\s+\[(.*)\]", log)
+    return [Segment(int(first), int(last) + 1, float(score), name) for first, last, score, name in rows]
+
+
+def _any_morae() -> Grammar:
+    morae = {kana_phones(kana) for kana in (*_KANA, *_PALATALS)} | {(phone,) for phone in _OTHER_SOUNDS}
+    entries = [("".join(phones), phones) for phones in sorted(morae)]
+    return Grammar([entries], [(0, 0, 1), (0, 0, 0)], final=1)
+
+
+class Verifier(ExitStack):
+    """A Julius that knows all morae. Leaving the `with` block ends it."""
+
+    def __init__(self, recogniser: Recogniser) -> None:
+        super().__init__()
+        self._julius = self.enter_context(Julius(recogniser, _any_morae(), "-1pass", "-walign"))
+
+    def shortfall(self, samples: Array, word: Segment) -> float:
+        """How much worse than free morae a word fits its own frames.
+
+        Args:
+            samples: Just those in which the word was found, since Julius normalises by their mean cepstrum.
+            word: Where it lies in them, and its score.
+
+        Returns:
+            The log10 likelihood ratio in a frame; 0 if no morae fit at all.
+        """
+        morae = segments_of(self._julius.decode(samples))
+        if not morae:
+            return 0.0
+        scores = np.repeat([mora.score for mora in morae], [mora.end - mora.start for mora in morae])
+        return float(scores[word.start : word.end].mean()) - word.score
