@@ -5,7 +5,7 @@ What has been decoded is kept in WORK and used again, so empty it after changing
 
 import argparse
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
 from pathlib import Path
@@ -30,8 +30,6 @@ OTHERS = {
     "Starter without rejection": STARTER._replace(margin=np.inf),
 }
 MARGINS = (0, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4, np.inf)
-TRIALS = 16
-POOLED = {"0 and 10 dB": (0, 10), "20 to 40 dB": (20, 30, 40)}
 RESAMPLES = 10_000
 
 
@@ -74,18 +72,20 @@ def lead(first, second):
     return f"{f_measure(first) - f_measure(second):+.2f} ({low:+.2f} to {high:+.2f})"
 
 
-def endpoints(trials):
-    print_header("F (recall, precision)", *(f"{snr} dB" for snr in SNRS))
+def endpoints(trials, snrs):
+    columns = [f"{snr} dB" for snr in snrs]
+    print_header("F (recall, precision)", *columns)
     for name, method in {"Speech Starter": STARTER, **OTHERS}.items():
         cells = []
-        for snr in SNRS:
+        for snr in snrs:
             own = trials.counts(method, [snr])
             right, reported = own.mean(axis=0)
             cells.append(f"{f_measure(own):.2f} ({right:.2f}, {right / reported:.2f})")
         print_row(name, *cells)
-    print_header("Starter's lead in F (95% interval)", *POOLED)
+    print_header("Starter's lead in F (95% interval)", *columns, "All")
+    pools = [*([snr] for snr in snrs), snrs]
     for name, method in OTHERS.items():
-        leads = [lead(trials.counts(STARTER, snrs), trials.counts(method, snrs)) for snrs in POOLED.values()]
+        leads = [lead(trials.counts(STARTER, pool), trials.counts(method, pool)) for pool in pools]
         print_row(name, *leads)
 
 
@@ -114,7 +114,7 @@ def constants(trials):
         print_row("recall", *(f"{own[:, 0].mean():.3f}" for own in counts))
 
     sweep(STARTER, "margin", MARGINS)
-    sweep(ENERGY, "constant", (6, 10, 15, 20, 30))
+    sweep(ENERGY, "constant", (6, 10, 15, 20))
     sweep(REJECTING_ENERGY, "constant", (6, 10, 15, 20))
     sweep(REJECTING_ENERGY, "margin", MARGINS)
     sweep(OTHERS["Short-pause segmentation"], "constant", (-30, -60, -120))
@@ -122,21 +122,24 @@ def constants(trials):
 
 
 def main():
-    # Each with the part of the audio that it uses, and its trials in each noise at each SNR.
-    parts = {
-        "endpoints": (endpoints, "test", TRIALS),
-        "ending": (ending, "test", TRIALS),
-        "rejection": (rejection, "test", 4),
-        "constants": (constants, "dev", 10),
-    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("audio", type=Path)
     parser.add_argument("work", type=Path)
-    parser.add_argument("measurements", nargs="+", choices=parts)
+    parser.add_argument("measurements", nargs="+", choices=["endpoints", "ending", "rejection", "constants"])
+    parser.add_argument(
+        "--trials", type=int, default=16, help="for each noise and SNR; a quarter for rejection"
+    )
+    parser.add_argument("--snrs", type=int, nargs="+", default=SNRS, help="for endpoints")
     options = parser.parse_args()
+    trials = Trials(options.audio, options.work, "test", options.trials)
+    measurements = {
+        "endpoints": partial(endpoints, trials, options.snrs),
+        "ending": partial(ending, trials),
+        "rejection": partial(rejection, replace(trials, count=max(trials.count // 4, 1))),
+        "constants": partial(constants, replace(trials, part="dev", count=10)),
+    }
     for name in options.measurements:
-        measure, part, count = parts[name]
-        measure(Trials(options.audio, options.work, part, count))
+        measurements[name]()
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Recordings for the filled-pause detector alone, each with the spans of the filled pauses in it.
 
-Every function gives (samples, spans) for the part `dev` or `test`, and the two parts share nothing.
+Each source gives (samples, spans). The parts `dev` and `test` share no recording and no text.
 """
 
 from itertools import product

@@ -2,7 +2,7 @@
 
 Julius's progressive output shows only whole entries of its dictionary. So each node of the lexicon tree,
 one mora long, is an entry of its own, and the output then tells where in the tree the best hypothesis is.
-That costs accuracy, since the first pass approximates triphones across entries. So there is a grammar of whole words too.
+The first pass approximates triphones across entries, so a grammar of whole words has the last say.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence

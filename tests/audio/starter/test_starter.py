@@ -36,6 +36,11 @@ def test_the_comb_finds_f0(pitch):
     assert 65 * 2 ** (cents / 1200) == pytest.approx(pitch, rel=0.01)
 
 
+def test_a_strong_harmonic_is_not_taken_for_f0():
+    cents = analyse_frames(np.clip(30 * voice(0.3, [150], [VOWELS["a"]]), -1, 1))[0]
+    assert np.median(65 * 2 ** (cents / 1200)) == pytest.approx(150, rel=0.01)
+
+
 def test_lines_are_least_squares():
     (slope, _), (squares,), *_ = np.polyfit(np.arange(8), NOISE[2:10], 1, full=True)
     assert _line(NOISE[:, None], 0, 2, 8) == pytest.approx((slope, squares / 8))
