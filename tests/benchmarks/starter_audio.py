@@ -108,7 +108,8 @@ class Recordings:
 
     def trials(self, noise, snr, count, kind, first=0):
         """`kind` is what leads the word: `vowel`, `keyword` or `none`. Words and noises are the same for all three,
-        and for every SNR, given the same number of the `first` trial. To be rejected are `vowel and unlisted word` and `vowel alone`.
+        and for every SNR, given the same number of the `first` trial.
+        To be rejected are `vowel and unlisted word` and `vowel alone`.
 
         As in the paper, the SNR compares the mean energy of all utterances with the noise's over the same spans.
         """
