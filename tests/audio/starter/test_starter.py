@@ -65,11 +65,12 @@ def test_any_voice_is_found(pitch, vowel, seconds, cents_a_second):
     assert spans(filled_pauses([samples])) == pytest.approx([0.5, 0.5 + seconds], abs=0.1)
 
 
-def test_a_motor_that_changes_gear_is_not_prominent():
-    gears = voice(4.5, [100] * 35 + [170] * 10, [VOWELS["o"]])
-    motor = np.append(gears, np.zeros(RATE))
-    assert not list(filled_pauses([motor]))
-    assert Detector(Constants(prominence_db=0)).feed(motor)
+def test_a_hum_becomes_background_and_a_vowel_over_it_is_found():
+    samples = voice(5, [95], [VOWELS["o"]])
+    samples[int(2.7 * RATE) :][: len(HELD)] += 5 * HELD
+    assert spans(filled_pauses([samples])) == pytest.approx([3.2, 3.8], abs=0.1)
+    # Without the test of level, the hum starts a pause of its own once the vowel is over.
+    assert len(Detector(Constants(prominence_db=0)).feed(np.pad(samples, (0, RATE)))) == 2
 
 
 def test_the_confidence_is_the_papers_formula():
