@@ -68,11 +68,10 @@ def _pos_in_context(words: tuple[str, str, str]) -> int:
     """The middle word's own `+POS`, or else the analyser's."""
     # A plus at the very start is the word itself.
     tags = words[1][1:].partition("+")[2]
-    return _pos_id(tags.rpartition("+")[2] if tags else _entry_in_context(words).pos)
+    return _pos_id(tags.rpartition("+")[2] if tags else _ENTRY_IN_CONTEXT[words].pos)
 
 
-def _noun_kind_in_context(words: tuple[str, str, str]) -> str:
-    entry = _entry_in_context(words)
+def _noun_kind(entry: Entry) -> str:
     if entry.grammar.subkind.startswith("サ変"):
         return VERBAL_NOUN
     return entry.grammar.kind if entry.grammar.kind in NOUN_KINDS else ""
@@ -84,7 +83,7 @@ def _with_neighbours(words: Sequence[str]) -> Iterator[tuple[str, str, str]]:
 
 POS_IDS: Memo[str, int] = Memo(_pos_id)
 _POS_IN_CONTEXT: Memo[tuple[str, str, str], int] = Memo(_pos_in_context)
-_NOUN_KIND_IN_CONTEXT: Memo[tuple[str, str, str], str] = Memo(_noun_kind_in_context)
+_ENTRY_IN_CONTEXT: Memo[tuple[str, str, str], Entry] = Memo(_entry_in_context)
 
 
 def pos_ids(words: Sequence[str]) -> list[int]:
@@ -111,4 +110,4 @@ def noun_kinds(words: Sequence[str]) -> list[str]:
     >>> noun_kinds(["京都", "で", "三", "泊", "予約+名詞", "する", "旅館"])
     ['固有名詞', '', '数詞', '', 'サ変名詞', '', '']
     """
-    return _NOUN_KIND_IN_CONTEXT.each(_with_neighbours(words))
+    return list(map(_noun_kind, _ENTRY_IN_CONTEXT.each(_with_neighbours(words))))
