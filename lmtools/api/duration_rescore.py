@@ -64,11 +64,11 @@ def _warn_without_choices(path: PathLike, scored: TimedLists, is_given: dict[str
 def _tuned_weights(tuning: Lists, scored: dict[str, TimedLists]) -> dict[str, float]:
     """Each predictor's weight with the fewest phone errors. Of equals, the lowest."""
     counter = phone_counter(scored[TREE], tuning.truths)
-
-    def best_weight(lists: TimedLists) -> float:
-        return min(WEIGHTS_TRIED, key=lambda weight: int(counter.by_utterance(lists.ranks(weight)).sum()))
-
-    return {name: float(best_weight(lists)) for name, lists in scored.items()}
+    weights = {}
+    for name, lists in scored.items():
+        (weight,) = counter.best_weights(zip(WEIGHTS_TRIED), lists)
+        weights[name] = float(weight)
+    return weights
 
 
 def rescore(

@@ -103,8 +103,7 @@ def control(model, test, reference, tune, tune_reference):
         for own in (plain, plain_tuning)
     )
     for name, lists in scored_tuning.items():
-        errors = [tuning_counter.by_utterance(lists.ranks(weight)).sum() for weight in WEIGHTS_TRIED]
-        weight = WEIGHTS_TRIED[np.argmin(errors)]
+        (weight,) = tuning_counter.best_weights(zip(WEIGHTS_TRIED), lists)
         row(f"those and {name}, against those", weight, scored[name].ranks(weight), retuned)
 
 

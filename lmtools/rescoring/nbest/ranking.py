@@ -106,6 +106,14 @@ class ErrorCounter:
         by_rank = [self.by_utterance(np.minimum(rank, self._sizes - 1)) for rank in range(self._sizes.max())]
         return np.asarray(np.argmin(by_rank, axis=0))
 
-    def best_weights(self, candidates: Iterable[tuple[float, ...]]) -> tuple[float, ...]:
-        """The first of the candidates that give the fewest errors."""
-        return min(candidates, key=lambda weights: int(self.by_utterance(self._lists.ranks(*weights)).sum()))
+    def best_weights(
+        self, candidates: Iterable[tuple[float, ...]], lists: ScoredLists | None = None
+    ) -> tuple[float, ...]:
+        """The first of the candidates that give the fewest errors.
+
+        Args:
+            candidates: Each has a weight for each term.
+            lists: The same hypotheses with other scores, in place of the counter's own.
+        """
+        scored = self._lists if lists is None else lists
+        return min(candidates, key=lambda weights: int(self.by_utterance(scored.ranks(*weights)).sum()))
