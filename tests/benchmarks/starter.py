@@ -20,16 +20,18 @@ from tests.benchmarks.starter_methods import Method, outcomes
 
 STARTER = Method("speech_starter", "vowel", MARGIN)
 # Their constants are the best of `constants`, on development audio.
-ENERGY = Method("energy", "none", np.inf, 20)
+ENERGY = Method("energy", "none", np.inf, 25)
 REJECTING_ENERGY = Method("energy", "none", 0.5, 10)
 OTHERS = {
     "Energy and zero crossings": ENERGY,
     "The same, with our rejection": REJECTING_ENERGY,
     "Short-pause segmentation": Method("short_pause", "none", np.inf, -60),
-    "Keyword": Method("keyword", "keyword", 0.5, -60),
+    "Keyword": Method("keyword", "keyword", 0.25, 0),
     "Starter without rejection": STARTER._replace(margin=np.inf),
 }
 MARGINS = (0, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4, np.inf)
+THRESHOLDS_DB = (3, 6, 10, 15, 20, 25, 30)
+PENALTIES = (30, 15, 0, -15, -30, -60, -120, -240)
 RESAMPLES = 10_000
 
 
@@ -113,12 +115,13 @@ def constants(trials):
         print_row("F", *(f"{f_measure(own):.3f}" for own in counts))
         print_row("recall", *(f"{own[:, 0].mean():.3f}" for own in counts))
 
-    sweep(STARTER, "margin", MARGINS)
-    sweep(ENERGY, "constant", (6, 10, 15, 20))
-    sweep(REJECTING_ENERGY, "constant", (6, 10, 15, 20))
+    sweep(ENERGY, "constant", THRESHOLDS_DB)
+    sweep(REJECTING_ENERGY, "constant", THRESHOLDS_DB)
     sweep(REJECTING_ENERGY, "margin", MARGINS)
-    sweep(OTHERS["Short-pause segmentation"], "constant", (-30, -60, -120))
+    sweep(OTHERS["Short-pause segmentation"], "constant", PENALTIES)
+    sweep(OTHERS["Keyword"], "constant", PENALTIES)
     sweep(OTHERS["Keyword"], "margin", MARGINS)
+    sweep(STARTER, "margin", MARGINS)
 
 
 def main():
@@ -127,7 +130,7 @@ def main():
     parser.add_argument("work", type=Path)
     parser.add_argument("measurements", nargs="+", choices=["endpoints", "ending", "rejection", "constants"])
     parser.add_argument(
-        "--trials", type=int, default=16, help="for each noise and SNR; a quarter for rejection"
+        "--trials", type=int, default=20, help="for each noise and SNR; a quarter for rejection"
     )
     parser.add_argument("--snrs", type=int, nargs="+", default=SNRS, help="for endpoints")
     options = parser.parse_args()

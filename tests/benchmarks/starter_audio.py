@@ -30,6 +30,12 @@ def at_level(samples):
     return samples * LEVEL / np.sqrt(np.mean(samples**2))
 
 
+def faded(samples):
+    from_start = np.arange(len(samples))
+    ramp = np.minimum(from_start, from_start[::-1]) / (0.03 * RATE)
+    return at_level(samples * np.minimum(ramp, 1))
+
+
 def trimmed(samples):
     loud = np.flatnonzero(np.convolve(samples**2, np.ones(160), "same") > np.max(samples**2) / 30)
     return at_level(samples[max(loud[0] - 160, 0) : loud[-1] + 480])
@@ -80,9 +86,7 @@ class Recordings:
         row = draw.choice(self.vowels)
         start = int((float(row["time"]) + 0.1) * RATE)
         length = int(draw.uniform(0.4, 0.7) * RATE)
-        ramp = np.minimum(np.arange(length), np.arange(length)[::-1]) / (0.03 * RATE)
-        syllable = load(self.audio / "vcv" / row["file"])
-        return at_level(syllable[start : start + length] * np.minimum(ramp, 1))
+        return faded(load(self.audio / "vcv" / row["file"])[start : start + length])
 
     def background(self, noise, draw):
         """Three clips of a class of noise, one after another."""

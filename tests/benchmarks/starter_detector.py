@@ -1,4 +1,4 @@
-"""The filled-pause detector on test audio: python -m tests.benchmarks.starter_detector AUDIO"""
+"""The filled-pause detector on test audio: python -m tests.benchmarks.starter_detector AUDIO [--esc FOLDER]"""
 
 import argparse
 import time
@@ -10,9 +10,31 @@ from lmtools.audio.reading import RATE, read_audio
 from lmtools.audio.starter.filled_pauses import filled_pauses
 from tests.benchmarks import starter_sounds
 from tests.benchmarks.measure import print_header, print_row
-from tests.benchmarks.starter_audio import SNRS, Recordings, overlaps
+from tests.benchmarks.starter_audio import NOISES, SNRS, Recordings, overlaps
 
 TRIALS = 20
+
+
+class OtherClips(Recordings):
+    """The test part, in the clips of ESC-10 that AUDIO lacks. Those cut from a development recording are left out."""
+
+    def __init__(self, audio, esc):
+        super().__init__(audio, "test")
+        known = {Path(row["file"]).stem for row in self.noise_files}
+        development = {
+            _recording_of(row["file"]) for row in self.noise_files if row["class"] in NOISES["dev"]
+        }
+        self.noise_files = [
+            {"file": path.absolute(), "class": path.parent.name.partition(" - ")[2]}
+            for path in sorted(esc.glob("*/*.ogg"))
+            if path.stem not in known and _recording_of(path) not in development
+        ]
+        self.noises = tuple(sorted({row["class"] for row in self.noise_files}))
+
+
+def _recording_of(clip):
+    """A clip is named FOLD-RECORDING-TAKE."""
+    return Path(clip).stem.split("-")[1]
 
 
 def tally(recordings):
@@ -28,21 +50,21 @@ def tally(recordings):
 
 
 def in_each_noise(sounds):
-    print_header(
-        "Held vowels found", *(f"{snr} dB" for snr in SNRS), "False alarms a minute of the noise alone"
-    )
-    rows = {}
+    print_header("Held vowels found", *(f"{snr} dB" for snr in SNRS), "False alarms in the noise alone")
+    shares = []
+    all_alarms = all_minutes = 0
     for noise in sounds.noises:
-        rows[noise] = []
+        shares.append([])
         for snr in SNRS:
             trials = sounds.trials(noise, snr, TRIALS, "vowel")
             right, wanted, _, _ = tally((trial.samples, [trial.lead]) for trial in trials)
-            rows[noise].append(right / wanted)
-        _, _, others, minutes = tally(starter_sounds.noise_alone(sounds, noise))
-        rows[noise].append(others / minutes)
-    rows["mean"] = np.mean(list(rows.values()), axis=0)
-    for name, (*shares, alarms) in rows.items():
-        print_row(name, *(f"{share:.0%}" for share in shares), f"{alarms:.1f}")
+            shares[-1].append(right / wanted)
+        _, _, alarms, minutes = tally(starter_sounds.noise_alone(sounds, noise))
+        print_row(noise, *(f"{share:.0%}" for share in shares[-1]), f"{alarms} in {minutes * 60:.0f} s")
+        all_alarms += alarms
+        all_minutes += minutes
+    means = np.mean(shares, axis=0)
+    print_row("all", *(f"{share:.1%}" for share in means), f"{all_alarms / all_minutes:.2f} a minute")
 
 
 def in_other_audio(sounds):
@@ -51,6 +73,7 @@ def in_other_audio(sounds):
         "read sentences": sentences,
         "synthetic sentences": starter_sounds.synthetic_sentences("test"),
         "isolated words": starter_sounds.isolated_words(sounds),
+        "drawn-out words": starter_sounds.drawn_out_words(sounds),
         "synthetic woman": starter_sounds.synthetic_fillers(sounds, "woman"),
         "synthetic man": starter_sounds.synthetic_fillers(sounds, "man"),
         "unrehearsed English": starter_sounds.unrehearsed_fillers(sounds.audio),
@@ -67,10 +90,13 @@ def in_other_audio(sounds):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("audio", type=Path)
+    parser.add_argument("--esc", type=Path, help="all of ESC-10, with a folder for each class")
     options = parser.parse_args()
     sounds = Recordings(options.audio, "test")
     in_each_noise(sounds)
     in_other_audio(sounds)
+    if options.esc:
+        in_each_noise(OtherClips(options.audio, options.esc))
 
 
 if __name__ == "__main__":

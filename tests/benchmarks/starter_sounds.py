@@ -9,19 +9,11 @@ from pathlib import Path
 import numpy as np
 import soxr
 
-from corpora.audio_examples import VOWELS, voice
 from lmtools.audio.reading import RATE
 from tests.benchmarks.starter_audio import at_level, load, trimmed
-from tests.benchmarks.words import rows_of
+from tests.benchmarks.words import rows_of, spoken_phones
 
 SAMPLE_TEXT = Path(__file__).parents[2] / "corpora/sample/text.txt"
-# A man's held vowels of 0.3 s or more, for development. Their times are model-labelled, from spectrograms.
-DELIBERATE = {
-    "mfa_uh": [(1.7, 2.25), (2.35, 3.65)],
-    "mfa_um": [(3.8, 5.2)],
-    "mfa_uhuh": [(4.55, 5.25)],
-    "mfa_uhum": [(1.85, 2.25), (2.35, 2.9), (2.95, 3.8), (3.9, 4.7), (5.1, 5.9), (6.25, 6.6)],
-}
 FILLERS = {"dev": ("えー", "そのー", "まー"), "test": ("あー", "あのー", "えーとー")}
 # Half tones from the synthesiser's own voice, which is a woman's.
 HALF_TONES = {"woman": (-6, -3, 0), "man": (-19, -16, -13)}
@@ -38,13 +30,6 @@ def in_noise(sounds, samples, snr, draw):
     """Mixed with one of the part's noises, at this SNR over the whole length of both."""
     noise = at_level(sounds.background(draw.choice(sounds.noises), draw))
     return samples + np.resize(noise, len(samples)) / 10 ** (snr / 20)
-
-
-def deliberate_fillers(sounds):
-    """For development only: clean, and at 20 and 10 dB."""
-    draw = np.random.default_rng(0)
-    for (name, spans), snr in product(DELIBERATE.items(), (np.inf, 20, 20, 10, 10)):
-        yield in_noise(sounds, at_level(load(sounds.audio / f"fillers-en/{name}.flac")), snr, draw), spans
 
 
 def unrehearsed_fillers(audio):
@@ -78,11 +63,29 @@ def isolated_words(sounds):
         yield np.pad(sounds.spoken(row), RATE // 10), []
 
 
-def vowel_glides():
-    """For development only: vowels that change at one pitch, which only the envelope can tell from a held one."""
-    formants = [VOWELS[vowel] for vowel in "aioeaoie"]
-    for pitch, seconds in product((100, 140, 210), (0.8, 1.2)):
-        yield np.pad(voice(seconds, [pitch], formants), RATE // 4), []
+def _slowed(samples, factor):
+    """At the same pitch: each piece is taken from near its time, where it best continues the piece before."""
+    hop = RATE // 64
+    reach = RATE // 120
+    source = np.pad(samples, (reach, 4 * hop))
+    slowed = np.zeros(int(len(samples) * factor) + 2 * hop)
+    taken = 0
+    for at in range(0, len(slowed) - 2 * hop, hop):
+        earliest = int(at / factor)
+        continuation = source[taken + hop :][: 2 * hop]
+        taken = earliest + np.correlate(source[earliest:][: 2 * (hop + reach)], continuation).argmax()
+        slowed[at : at + 2 * hop] += np.hanning(2 * hop) * source[taken:][: 2 * hop]
+    return slowed
+
+
+def drawn_out_words(sounds):
+    """Real voices that hold a vowel: words that end in a long one, at half speed, in noise at 20 dB."""
+    draw = np.random.default_rng(0)
+    for row in sounds.words:
+        if spoken_phones(row)[-1].endswith(":"):
+            word = _slowed(sounds.spoken(row), 2)
+            end = 1 + len(word) / RATE
+            yield in_noise(sounds, np.pad(word, RATE), 20, draw), [(end - 0.5, end)]
 
 
 def noise_alone(sounds, noise):
@@ -91,26 +94,3 @@ def noise_alone(sounds, noise):
         load(sounds.audio / "noise" / row["file"]) for row in sounds.noise_files if row["class"] == noise
     ]
     return [(np.concatenate(clips), [])]
-
-
-def _wandering(draw, seconds, centre, spread):
-    """An F0 for each quarter of a second, in a random walk with steps of `spread` octaves."""
-    return centre * 2 ** np.cumsum(draw.normal(0, spread, int(4 * seconds) + 1))
-
-
-def motors():
-    """For development only: 20 s each of a buzz with random resonances, which drifts in pitch, over hiss."""
-    draw = np.random.default_rng(0)
-    for _ in range(10):
-        pitches = _wandering(draw, 20, draw.uniform(90, 250), draw.uniform(0, 0.04))
-        buzz = at_level(voice(20, pitches, [np.sort(draw.uniform(200, 3500, 3))]))
-        yield buzz + at_level(draw.normal(0, 1, len(buzz))) * draw.uniform(0.1, 0.7), []
-
-
-def whistles():
-    """For development only: a steady call of 450 to 1,200 Hz in every 3 s."""
-    draw = np.random.default_rng(0)
-    for _ in range(40):
-        pitches = _wandering(draw, 1, draw.uniform(450, 1200), 0.02)
-        call = np.pad(at_level(voice(1, pitches, [np.sort(draw.uniform(500, 3000, 3))])), RATE)
-        yield call + at_level(draw.normal(0, 1, len(call))) / 30, []

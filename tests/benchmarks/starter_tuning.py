@@ -1,51 +1,68 @@
-"""Setting the detector's constants on development audio: python -m tests.benchmarks.starter_tuning AUDIO"""
+"""Setting the detector's constants on development audio: python -m tests.benchmarks.starter_tuning AUDIO MORE"""
 
 import argparse
-from dataclasses import asdict, dataclass, replace
-from functools import cache
+from dataclasses import asdict, dataclass, fields
+from functools import lru_cache
 from itertools import chain
+from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
 
 from lmtools.audio.reading import RATE
-from lmtools.audio.starter.confidence import Constants
-from lmtools.audio.starter.filled_pauses import Detector
-from lmtools.audio.starter.harmonics import WINDOW, analyse_frames
+from lmtools.audio.starter.constants import Constants, Steadiness, Tracking, Voice
+from lmtools.audio.starter.filled_pauses import Judge
+from lmtools.audio.starter.harmonics import Analyser
+from tests.benchmarks import starter_development as development
 from tests.benchmarks import starter_sounds
-from tests.benchmarks.measure import print_header, print_row
-from tests.benchmarks.starter_audio import Recordings, overlaps
+from tests.benchmarks.measure import CORES, print_header, print_row
+from tests.benchmarks.starter_audio import overlaps
 
 GRID = {
     # The S_f and S_s at which each alone brings P to 1 / e. R and W follow from them.
-    "pitch": (2, 3, 4, 6, 9, 14, 22, 35, 70),
-    "envelope": tuple(0.0125 * 2**power for power in range(15)),
-    "floor": (1e-6, 1e-4, 0.0003, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3),
-    "clarity": (0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9),
-    "low_share": (0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8),
-    "prominence_db": (0, 3, 6, 9, 12, 18, 24),
-    "background": (25, 50, 100, 200, 400, 800),
-    # All the frames that the shortest run of P depends on.
-    "steady": (20, 24, 28, 30, 32, 34, 36, 38, 40, 46),
-    "fitted": (5, 8, 10, 13, 16, 20, 24, 28),
-    "averaged": (1, 2, 3, 5, 8, 11, 14),
-    "fall": (1e-100, 1e-30, 1e-12, 1e-6, 0.001, 0.01, 0.1, 0.2, 0.37),
-    "bridged": (1, 2, 4, 6, 8, 12, 16, 24),
+    "pitch": (3, 5, 7, 10, 14, 20, 35, 70),
+    "envelope": tuple(0.004 * 2**power for power in range(10)),
+    # All the frames that one P depends on.
+    "steady": (18, 22, 24, 26, 28, 30, 32, 36),
+    "fitted": (6, 8, 10, 12, 14, 17, 20),
+    "added": (0, 1, 2, 3, 4, 6),
+    "cancelled": (0, 0.25, 0.5, 1, 2),
+    "floor": (0.0003, 0.001, 0.002, 0.005, 0.01, 0.03),
+    "clear_db": (7, 9, 11, 13, 15, 17, 20),
+    "fall": (1e-100, 1e-30, 1e-12, 1e-6, 0.001, 0.05, 0.37),
+    "faded_db": (2, 4, 6, 8, 10, 12, 15),
+    "bridged": (1, 2, 3, 5, 8, 12, 16),
+    "range_cents": (150, 200, 300, 400, 500, 700, 1000),
+    "support": (0, 0.01, 0.02, 0.04, 0.06, 0.1),
+    "purity_db": (9, 12, 15, 18, 21, 24),
+    "brightness_db": (-3, 0, 3, 6, 10, 20),
+    "hiss_db": (-18, -15, -12, -9, -6, 0),
+    "prominence_db": (0, 3, 5, 7, 9, 12),
+    "unmistakable_db": (21, 24, 27, 30, 35, 45),
+    "step_cost": (0.15, 0.3, 0.6, 1.2, 2.4),
+    "jump_cost": (1.5, 3, 4.5, 6, 9, 15),
 }
 VARIANTS = {
-    "The paper's R and W": {"r": 0.011, "w": 0.39},
-    "Any clarity": {"clarity": -1},
+    "The paper's R and W": {"pitch": 0.39 / 0.011, "envelope": 0.39 / (1 - 0.011)},
+    "Each frame's best F0": {"jump_cost": 0},
+    "No allowance for noise": {"added": 0, "cancelled": 0},
     "Any pitch": {"highest_hz": np.inf},
-    "Any envelope": {"low_share": 0},
-    "Any level": {"prominence_db": 0},
-    "Any length": {"longest": np.inf},
+    "Any range of pitch": {"range_cents": np.inf},
+    "Any harmonics": {"support": -np.inf},
+    "Any noise of its own": {"purity_db": -np.inf},
+    "Any brightness": {"brightness_db": np.inf},
+    "Any hiss": {"hiss_db": np.inf},
+    "Any level": {"prominence_db": -np.inf},
+    "No clarity excuses the level": {"unmistakable_db": np.inf},
 }
 END_TOLERANCE = 0.12
+# A change must gain this much, which is one held vowel at 10 dB, so that chance does not move the constants.
+LEAST_GAIN = 0.01
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Group:
-    """Recordings of one kind, as (frames, spans). Their `error` times `weight` adds to the cost."""
+    """Recordings of one kind, as (samples, spans). Their `error` times `weight` adds to the cost."""
 
     name: str
     weight: float
@@ -56,8 +73,11 @@ class Group:
     def error(self, constants):
         """The share of filled pauses that is missed; or, if there are none, the false alarms a minute."""
         missed = wanted = found = minutes = 0
-        for frames, truths in self.recordings:
-            pauses = [(pause.start, pause.end) for pause in Detector(constants).decide(frames)]
+        for frames, (samples, truths) in zip(
+            analysed(self, constants.tracking), self.recordings, strict=True
+        ):
+            judge = Judge(constants)
+            pauses = [(pause.start, pause.end) for pause in judge.feed(frames) + judge.finish()]
             for truth in truths:
                 hits = [pause for pause in pauses if overlaps(pause, truth)]
                 if self.must_end_in_time:
@@ -65,96 +85,134 @@ class Group:
                 missed += not hits
             wanted += len(truths)
             found += len(pauses)
-            minutes += len(frames.cents) / 6000
+            minutes += len(samples) / RATE / 60
         return missed / wanted if wanted else found / minutes
 
 
-def analysed(recordings):
-    """Silence follows each, so that a filled pause at its very end is reported."""
+# The pool's processes inherit them.
+GROUPS = []
+
+
+@lru_cache(maxsize=50)
+def analysed(group, tracking):
+    frames = []
+    for samples, _ in group.recordings:
+        analyser = Analyser(tracking)
+        frames.append(np.concatenate([analyser.feed(samples), analyser.finish()]))
+    return frames
+
+
+def development_groups(audio, more):
+    sounds = development.Development(audio, more)
+    lowered = development.Lowered(audio, more)
+    man = development.Man(audio, more)
+    noises = [starter_sounds.noise_alone(sounds, noise) for noise in sounds.recorded_noises]
+    synthetic = [starter_sounds.synthetic_fillers(sounds, speaker) for speaker in ("woman", "man")]
     return [
-        (analyse_frames(np.pad(samples, (WINDOW // 2, RATE // 3))), spans) for samples, spans in recordings
-    ]
-
-
-def sung_vowels(sounds, snr):
-    for noise in sounds.noises:
-        for trial in sounds.trials(noise, snr, 16, "vowel"):
-            yield trial.samples[: int(trial.span[1] * RATE)], [trial.lead]
-
-
-def development_groups(audio):
-    sounds = Recordings(audio, "dev")
-    noises = chain(*(starter_sounds.noise_alone(sounds, noise) for noise in sounds.noises))
-    return [
-        Group("sung, 0 dB", 0.25, analysed(sung_vowels(sounds, 0)), must_end_in_time=True),
-        Group("sung, 10 dB", 2, analysed(sung_vowels(sounds, 10)), must_end_in_time=True),
-        Group("sung, 30 dB", 1, analysed(sung_vowels(sounds, 30)), must_end_in_time=True),
-        Group("spoken", 1, analysed(starter_sounds.deliberate_fillers(sounds))),
-        Group("synthetic woman", 0.25, analysed(starter_sounds.synthetic_fillers(sounds, "woman"))),
-        Group("synthetic man", 0.25, analysed(starter_sounds.synthetic_fillers(sounds, "man"))),
-        Group("noise", 0.05, analysed(noises)),
-        Group("motors", 0.01, analysed(starter_sounds.motors())),
-        Group("whistles", 0.01, analysed(starter_sounds.whistles())),
-        Group("sentences", 0.02, analysed(starter_sounds.synthetic_sentences("dev"))),
-        Group("words", 0.015, analysed(starter_sounds.isolated_words(sounds))),
-        Group("glides", 0.002, analysed(starter_sounds.vowel_glides())),
+        Group("sung, 0 dB", 0.4, list(development.held_vowels(sounds, 0, 16)), must_end_in_time=True),
+        Group("sung, 10 dB", 3, list(development.held_vowels(sounds, 10, 40)), must_end_in_time=True),
+        Group("lowered, 10 dB", 1, list(development.held_vowels(lowered, 10, 16)), must_end_in_time=True),
+        Group("man, 10 dB", 1, list(development.held_vowels(man, 10, 16)), must_end_in_time=True),
+        Group(
+            "joined", 0.5, list(chain(*map(development.joined_vowels, (lowered, man)))), must_end_in_time=True
+        ),
+        Group("spoken", 1, list(development.deliberate_fillers(sounds))),
+        Group("drawn out", 1, list(starter_sounds.drawn_out_words(sounds))),
+        Group("synthetic", 0.2, list(chain(*synthetic))),
+        Group("noise", 0.06, list(chain(*noises))),
+        Group("engines", 0.04, development.engines(sounds)),
+        Group("calls", 0.005, [(call, []) for call in sounds.calls]),
+        Group("whistles, buzzers", 0.01, list(development.whistles_and_buzzers())),
+        Group("speech", 0.06, [(samples, []) for samples in sounds.recordings_of("speech")]),
+        Group("words", 0.015, list(starter_sounds.isolated_words(sounds))),
+        Group("glides", 0.004, list(development.glides())),
     ]
 
 
 def constants_of(choice):
     """From a value for each name of the grid."""
-    others = dict(choice)
-    pitch = others.pop("pitch")
-    envelope = others.pop("envelope")
-    others["shortest"] = max(others.pop("steady") - others["fitted"] - others["averaged"] + 2, 1)
-    r = envelope / (pitch + envelope)
-    return Constants(r=round(r, 4), w=round(pitch * r, 3), **others)
+    r = choice["envelope"] / (choice["pitch"] + choice["envelope"])
+    values = choice | {
+        "r": r,
+        "w": choice["pitch"] * r,
+        "averaged": max(choice["steady"] - choice["fitted"] + 1, 1),
+    }
+    stages = [
+        stage(**{field.name: values[field.name] for field in fields(stage)})
+        for stage in (Tracking, Steadiness, Voice)
+    ]
+    return Constants(*stages)
 
 
-def choice_of(constants):
-    """The values of the grid that are nearest to these constants."""
-    values = asdict(constants)
-    values["pitch"] = constants.w / constants.r
-    values["envelope"] = constants.w / (1 - constants.r)
-    values["steady"] = constants.shortest + constants.history
-    return {name: grid[np.abs(np.subtract(grid, values[name])).argmin()] for name, grid in GRID.items()}
+def choice_in_use():
+    """The constants in use, with the values of the grid that are nearest to them."""
+    steadiness = Steadiness()
+    values = asdict(Tracking()) | asdict(steadiness) | asdict(Voice())
+    values["pitch"] = steadiness.w / steadiness.r
+    values["envelope"] = steadiness.w / (1 - steadiness.r)
+    values["steady"] = steadiness.history + 1
+    return values | {
+        name: grid[np.abs(np.subtract(grid, values[name])).argmin()] for name, grid in GRID.items()
+    }
 
 
-def search(groups):
+def errors(choice):
+    return [group.error(constants_of(choice)) for group in GROUPS]
+
+
+def cost(choice):
+    return np.dot([group.weight for group in GROUPS], errors(choice))
+
+
+def improved(pool, choice, lowest, name):
+    """Walk along one constant's grid for as long as the cost falls. Returns the choice and its cost."""
+    values = GRID[name]
+    while True:
+        at = values.index(choice[name])
+        near = [choice | {name: value} for value in values[max(at - 2, 0) : at + 3] if value != choice[name]]
+        costs = pool.map(cost, near)
+        if min(costs) > lowest - LEAST_GAIN:
+            return choice, lowest
+        choice, lowest = near[np.argmin(costs)], min(costs)
+        print(f"{lowest:.3f} with {name} = {choice[name]}", flush=True)
+
+
+def search(pool):
     """Change one constant at a time, from those in use, until none lowers the cost."""
-
-    @cache
-    def cost(constants):
-        return sum(group.weight * group.error(constants) for group in groups)
-
-    best = choice_of(Constants())
+    choice = choice_in_use()
+    lowest = cost(choice)
+    print(f"{lowest:.3f} with the constants in use", flush=True)
     previous = None
-    while best != previous:
-        previous = best
-        for name, values in GRID.items():
-            tried = [best, *(best | {name: value} for value in values)]
-            best = min(tried, key=lambda choice: cost(constants_of(choice)))
-        print(f"{cost(constants_of(best)):.3f}", best, flush=True)
-    return best
+    while choice != previous:
+        previous = choice
+        for name in GRID:
+            choice, lowest = improved(pool, choice, lowest, name)
+    return choice
 
 
-def compare(groups, constants):
-    """Each group's error with these constants, with the paper's R and W, and without each test of a voice."""
-    print_header("Missed, or false alarms a minute", *(group.name for group in groups))
-    for name, changes in {"Ours": {}, **VARIANTS}.items():
-        variant = replace(constants, **changes)
-        print_row(name, *(f"{group.error(variant):.2f}" for group in groups))
+def compare(pool, choice):
+    """Each group's error with these constants, with the paper's ways, and without each test of a voice."""
+    print_header("Missed, or false alarms a minute", *(group.name for group in GROUPS))
+    variants = {"Ours": {}, **VARIANTS}
+    rows = pool.map(errors, [choice | changes for changes in variants.values()])
+    for name, row in zip(variants, rows, strict=True):
+        print_row(name, *(f"{error:.2f}" for error in row))
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("audio", type=Path)
+    parser.add_argument("more", type=Path)
     options = parser.parse_args()
-    groups = development_groups(options.audio)
-    best = search(groups)
-    print(constants_of(best))
-    print("At an edge of the grid:", [name for name in GRID if best[name] in (GRID[name][0], GRID[name][-1])])
-    compare(groups, constants_of(best))
+    GROUPS.extend(development_groups(options.audio, options.more))
+    with get_context("fork").Pool(CORES) as pool:
+        best = search(pool)
+        print(constants_of(best))
+        print(
+            "At an edge of the grid:",
+            [name for name, grid in GRID.items() if best[name] in (grid[0], grid[-1])],
+        )
+        compare(pool, best)
 
 
 if __name__ == "__main__":

@@ -1,18 +1,25 @@
-"""The streaming filled-pause detector (Goto et al., 2.1.3): a filled pause is a long enough run of high P."""
+"""The streaming filled-pause detector (Goto et al., 2.1.3): a filled pause is a run of high P that is a voice's."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from lmtools.audio.reading import RATE
-from lmtools.audio.starter.confidence import Constants, Meter
-from lmtools.audio.starter.harmonics import HOP, WINDOW, Frames, analyse_frames
+from lmtools.audio.starter.confidence import confidences
+from lmtools.audio.starter.constants import Constants, Steadiness
+from lmtools.audio.starter.harmonics import FRAME, Analyser
+from lmtools.audio.starter.spectra import HOP
+from lmtools.audio.starter.voice import is_voice
 from lmtools.runtime.native import Array
 from lmtools.runtime.progress import step
 
 _FRAME_SECONDS = HOP / RATE
-_FRAMES_AT_ONCE = 256
+_SAMPLES_AT_ONCE = 256 * HOP
+_BLOCKS_AT_ONCE = 25
 
 
 @dataclass(frozen=True)
@@ -28,63 +35,111 @@ class FilledPause:
     end: float
 
 
-class Detector:
-    """Feed it 16 kHz samples in chunks of any size. It keeps only the last few frames."""
+class _Stretches:
+    """Finds the steady stretches in one run of frames after another."""
 
-    def __init__(self, constants: Constants | None = None) -> None:
-        self._constants = constants or Constants()
-        self._meter = Meter(self._constants)
-        # Frame k is centred on sample k * HOP.
-        self._samples = np.zeros(WINDOW // 2)
-        self._frame = 0
-        # For how many frames in a row a voice's P has been at `rise`.
-        self._run = 0
+    def __init__(self, constants: Steadiness) -> None:
+        self._constants = constants
+        # The first frames have no P, as it looks back.
+        self._frame = constants.history
         self._start: int | None = None
-        self._last_high = 0
+        self._last_steady = 0
 
-    def _ended(self) -> Iterator[FilledPause]:
-        if self._start is not None and self._last_high - self._start <= self._constants.longest:
-            start = self._start * _FRAME_SECONDS
-            end = self._last_high * _FRAME_SECONDS
-            yield FilledPause(round(start, 2), round(end, 2))
-        self._start = None
-        self._run = 0
-
-    def decide(self, frames: Frames) -> Iterator[FilledPause]:
-        """The filled pauses that end in `frames`, which follow those given before."""
+    def feed(self, frames: Array) -> Iterator[tuple[int, int]]:
+        """The first and last frame of each that ends. The first `history` of the `frames` were given before."""
         constants = self._constants
-        evidence = self._meter.measure(frames)
-        for confidence, is_voice in zip(
-            evidence.confidences.tolist(), evidence.is_voice.tolist(), strict=True
-        ):
-            self._run = self._run + 1 if is_voice and confidence >= constants.rise else 0
-            if self._start is None and self._run >= constants.shortest:
-                # P looks back, so the vowel was already steady that much earlier.
-                self._start = max(self._frame - self._run + 1 - constants.history, self._last_high)
-            if self._start is not None and confidence >= constants.fall:
-                self._last_high = self._frame
-            elif self._start is not None and self._frame - self._last_high >= constants.bridged:
-                yield from self._ended()
+        if len(frames) <= constants.history:
+            return
+        confidence = confidences(frames, constants)
+        clarities = sliding_window_view(frames["clarity_db"], constants.history + 1)
+        can_start = (confidence >= constants.rise) & (clarities.mean(axis=1) >= constants.clear_db)
+        can_go_on = (confidence >= constants.fall) & (clarities[:, -1] >= constants.faded_db)
+        for starts, goes_on in zip(can_start.tolist(), can_go_on.tolist(), strict=True):
+            if self._start is None:
+                if starts and goes_on:
+                    # P looks back, so the vowel was already steady that much earlier.
+                    self._start = max(self._frame - constants.history, self._last_steady)
+                    self._last_steady = self._frame
+            elif goes_on:
+                self._last_steady = self._frame
+            elif self._frame - self._last_steady >= constants.bridged:
+                yield from self.finish()
             self._frame += 1
 
-    def feed(self, samples: Array) -> list[FilledPause]:
-        """The filled pauses that have ended."""
-        found: list[FilledPause] = []
-        for start in range(0, len(samples), _FRAMES_AT_ONCE * HOP):
-            self._samples = np.append(self._samples, samples[start : start + _FRAMES_AT_ONCE * HOP])
-            if len(self._samples) >= WINDOW:
-                frames = analyse_frames(self._samples)
-                self._samples = self._samples[len(frames.cents) * HOP :]
-                found += self.decide(frames)
+    def finish(self) -> Iterator[tuple[int, int]]:
+        """End the stretch that is open, if any is."""
+        if self._start is not None:
+            yield self._start, self._last_steady
+        self._start = None
+
+
+class Judge:
+    """Finds the filled pauses in one run of frames after another. It keeps only the last few seconds of them."""
+
+    def __init__(self, constants: Constants) -> None:
+        self._voice = constants.voice
+        self._history = constants.steadiness.history
+        self._stretches = _Stretches(constants.steadiness)
+        # Those that wait for the frames after them.
+        self._waiting: deque[tuple[int, int]] = deque()
+        self._frames = np.zeros(0, FRAME)
+        self._forgotten = 0
+
+    def _between(self, start: int, end: int) -> Array:
+        return self._frames[max(start - self._forgotten, 0) : end - self._forgotten]
+
+    def _judged(self, until: float) -> Iterator[FilledPause]:
+        """Those of a voice among the waiting stretches that end before the frame `until`."""
+        voice = self._voice
+        while self._waiting and self._waiting[0][1] < until:
+            first, last = self._waiting.popleft()
+            end = last + 1
+            if end - first > voice.longest:
+                continue
+            before = self._between(first - voice.before, first)
+            after = self._between(end, end + voice.after)
+            if is_voice(before, self._between(first, end), after, voice):
+                yield FilledPause(round(first * _FRAME_SECONDS, 2), round(last * _FRAME_SECONDS, 2))
+
+    def feed(self, frames: Array) -> list[FilledPause]:
+        """The filled pauses that are known with `frames`, which follow those given before."""
+        self._frames = np.concatenate([self._frames, frames])
+        self._waiting.extend(self._stretches.feed(self._frames[-len(frames) - self._history :]))
+        found = list(self._judged(self._forgotten + len(self._frames) - self._voice.after))
+
+        unneeded = max(len(self._frames) - self._voice.before - self._voice.longest - self._voice.after, 0)
+        self._frames = self._frames[unneeded:]
+        self._forgotten += unneeded
         return found
 
     def finish(self) -> list[FilledPause]:
-        """Also ends one that the audio cut off."""
-        return [*self.feed(np.zeros(WINDOW // 2 - 1)), *self._ended()]
+        """The remaining filled pauses, among them one that the audio cut off."""
+        self._waiting.extend(self._stretches.finish())
+        return list(self._judged(np.inf))
+
+
+class Detector:
+    """Feed it 16 kHz samples in chunks of any size."""
+
+    def __init__(self, constants: Constants | None = None) -> None:
+        constants = constants or Constants()
+        self._analyser = Analyser(constants.tracking)
+        self._judge = Judge(constants)
+
+    def feed(self, samples: Array) -> list[FilledPause]:
+        """The filled pauses that are now known, which each is 0.75 s after its end."""
+        found = []
+        for start in range(0, len(samples), _SAMPLES_AT_ONCE):
+            found += self._judge.feed(self._analyser.feed(samples[start : start + _SAMPLES_AT_ONCE]))
+        return found
+
+    def finish(self) -> list[FilledPause]:
+        """The remaining filled pauses, among them one that the audio cut off."""
+        return self._judge.feed(self._analyser.finish()) + self._judge.finish()
 
 
 def filled_pauses(blocks: Iterable[Array]) -> Iterator[FilledPause]:
-    """Each filled pause in blocks of 16 kHz samples, as soon as it has ended."""
+    """Each filled pause in blocks of 16 kHz samples, as soon as it is known."""
     detector = Detector()
     for block in blocks:
         yield from detector.feed(block)
@@ -96,9 +151,12 @@ def scan(blocks: Iterable[Array]) -> tuple[float, list[FilledPause]]:
     detector = Detector()
     pauses = []
     length = 0
+    remaining = iter(blocks)
     with step("Seconds of audio") as report:
-        for block in blocks:
-            pauses += detector.feed(block)
-            length += len(block)
+        # Nobody waits for a single pause, and long chunks are much faster.
+        while batch := list(islice(remaining, _BLOCKS_AT_ONCE)):
+            samples = np.concatenate(batch)
+            pauses += detector.feed(samples)
+            length += len(samples)
             report(length / RATE)
     return length / RATE, pauses + detector.finish()

@@ -24,7 +24,7 @@ SETTLED_FRAMES = 20
 # Julius gets files, so the utterance so far is decoded anew at each of these lengths, in frames.
 _LENGTHS = range(80, 501, 30)
 # The detector reports a pause well within this many samples of its end.
-_LOOKBACK = RATE
+_LOOKBACK = 2 * RATE
 # A held vowel that starts inside an utterance is part of its word, unless it outlasts it by this many frames.
 _OVERHANG = 30
 _PROGRESSIVE = ("-1pass", "-progout", "-proginterval", "10")

@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from lmtools.audio.reading import RATE
 from lmtools.audio.starter.filled_pauses import FilledPause
-from lmtools.audio.starter.harmonics import HOP, WINDOW
+from lmtools.audio.starter.spectra import HOP, WINDOW
 from lmtools.runtime.native import Array
 
 _MOST_COLUMNS = 6000

@@ -2,140 +2,19 @@ import json
 import math
 import subprocess
 import sys
-import tracemalloc
 
 import numpy as np
 import pytest
 import soundfile
 import soxr
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from praatio import textgrid
 
 import lmtools
-from corpora.audio_examples import VOWELS, voice
 from lmtools import LmtoolsError
 from lmtools.audio.reading import RATE, read_audio
-from lmtools.audio.starter.confidence import Constants, Meter, _line
-from lmtools.audio.starter.filled_pauses import Detector, filled_pauses
-from lmtools.audio.starter.harmonics import analyse_frames
 from lmtools.audio.starter.word_tree import WordTree
+from tests.audio.starter.sounds import HELD, NOISE, spans
 from tests.decoders import needs_julius
-
-HELD = np.pad(voice(0.6, [151, 149], [VOWELS["a"]]), RATE // 2)
-NOISE = np.random.default_rng(0).normal(0, 1, len(HELD))
-
-
-def spans(pauses):
-    return [time for pause in pauses for time in (pause.start, pause.end)]
-
-
-@pytest.mark.parametrize("pitch", [80, 123, 220, 410])
-def test_the_comb_finds_f0(pitch):
-    cents = analyse_frames(voice(0.3, [pitch], [VOWELS["e"]]) + 0.01 * NOISE[: int(0.3 * RATE)])[0]
-    assert 65 * 2 ** (cents / 1200) == pytest.approx(pitch, rel=0.01)
-
-
-@pytest.mark.parametrize("pitch", [620, 950])
-def test_a_high_call_is_not_taken_for_a_harmonic(pitch):
-    cents = analyse_frames(voice(0.3, [pitch], [VOWELS["e"]]) + 0.01 * NOISE[: int(0.3 * RATE)])[0]
-    assert np.median(65 * 2 ** (cents / 1200)) == pytest.approx(pitch, rel=0.01)
-
-
-def test_a_strong_harmonic_is_not_taken_for_f0():
-    cents = analyse_frames(np.clip(30 * voice(0.3, [150], [VOWELS["a"]]), -1, 1))[0]
-    assert np.median(65 * 2 ** (cents / 1200)) == pytest.approx(150, rel=0.01)
-
-
-def test_lines_are_least_squares():
-    (slope, _), (squares,), *_ = np.polyfit(np.arange(8), NOISE[2:10], 1, full=True)
-    assert _line(NOISE[:, None], 0, 2, 8) == pytest.approx((slope, squares / 8))
-
-
-@pytest.mark.parametrize(("level", "noise"), [(1, 0), (1, 0.03), (0.02, 0)])
-def test_a_held_vowel_is_found(level, noise):
-    assert spans(filled_pauses([level * HELD + noise * NOISE])) == pytest.approx([0.5, 1.1], abs=0.07)
-
-
-@settings(max_examples=15, derandomize=True)
-@given(st.floats(80, 370), st.sampled_from(sorted(VOWELS)), st.floats(0.45, 1.5), st.floats(-150, 150))
-def test_any_voice_is_found(pitch, vowel, seconds, cents_a_second):
-    last_pitch = pitch * 2 ** (min(cents_a_second * seconds, 100) / 1200)
-    samples = np.pad(voice(seconds, [pitch, last_pitch], [VOWELS[vowel]]), RATE // 2)
-    assert spans(filled_pauses([samples])) == pytest.approx([0.5, 0.5 + seconds], abs=0.1)
-
-
-def test_a_hum_becomes_background_and_a_vowel_over_it_is_found():
-    samples = voice(5, [95], [VOWELS["o"]])
-    samples[int(2.7 * RATE) :][: len(HELD)] += 5 * HELD
-    assert spans(filled_pauses([samples])) == pytest.approx([3.2, 3.8], abs=0.1)
-    # Without the test of level, the hum starts a pause of its own once the vowel is over.
-    assert len(Detector(Constants(prominence_db=0)).feed(np.pad(samples, (0, RATE)))) == 2
-
-
-def test_the_confidence_is_the_papers_formula():
-    frames = analyse_frames(voice(0.5, [150, 156], [VOWELS["a"], VOWELS["o"]]))
-    constants = Constants()
-    levels = 10 * np.log10(frames.envelopes / frames.envelopes.sum(axis=1, keepdims=True) + constants.floor)
-    time = np.arange(constants.fitted)
-    movements = []
-    for last in range(35, 35 - constants.averaged, -1):
-        recent = slice(last + 1 - constants.fitted, last + 1)
-        a_f = abs(np.polyfit(time, frames.cents[recent], 1)[0])
-        (slopes, _), squares, *_ = np.polyfit(time, levels[recent], 1, full=True)
-        a_s = np.mean(slopes**2) * np.mean(squares / constants.fitted)
-        movements.append(constants.r * a_f + (1 - constants.r) * a_s)
-    expected = np.exp(-(np.mean(movements) ** 2) / constants.w**2)
-    assert 0.01 < expected < 0.99
-    assert Meter(constants).measure(frames).confidences[35] == pytest.approx(expected)
-
-
-@pytest.mark.parametrize(
-    "samples",
-    [
-        voice(1, [100, 200, 100, 200], [VOWELS["a"]]),
-        voice(0.8, [130], [VOWELS[vowel] for vowel in "aioiaioi"]),
-        voice(1, [700], [VOWELS["a"]]),
-        voice(1, [200], [(2200, 2600, 3000)]),
-        voice(5, [120], [VOWELS["o"]]),
-        voice(0.2, [120], [VOWELS["o"]]),
-        0.1 * NOISE,
-        0 * NOISE,
-        0 * NOISE + 0.5,
-    ],
-    ids=[
-        "moving pitch",
-        "moving envelope",
-        "whistle",
-        "bright buzz",
-        "hum",
-        "short vowel",
-        "hiss",
-        "silence",
-        "direct current",
-    ],
-)
-def test_other_sounds_are_not(samples):
-    assert not list(filled_pauses([samples]))
-
-
-@settings(max_examples=10)
-@given(st.lists(st.integers(0, 2 * len(HELD)), max_size=30))
-def test_chunks_do_not_matter(cuts):
-    samples = np.tile(HELD + 0.04 * NOISE, 2)
-    assert list(filled_pauses(np.split(samples, sorted(cuts)))) == list(filled_pauses([samples])) != []
-
-
-def test_memory_does_not_grow():
-    detector = Detector()
-    used = []
-    detector.feed(HELD)
-    tracemalloc.start()
-    for _ in range(12):
-        detector.feed(HELD)
-        used.append(tracemalloc.get_traced_memory()[0])
-    tracemalloc.stop()
-    assert used[-1] - used[1] < 10_000
 
 
 @pytest.mark.parametrize(

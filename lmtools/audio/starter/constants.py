@@ -1,0 +1,72 @@
+"""The detector's constants. They were set on development audio; see docs/starter.md. Lengths are in frames."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Tracking:
+    """What the path of F0 pays to move, in the comb's units, and how long it waits before it decides."""
+
+    step_cost: float = 0.6
+    jump_cost: float = 3
+    lag: int = 20
+
+
+@dataclass(frozen=True)
+class Steadiness:
+    """For the confidence P, and for where it starts and ends a steady stretch."""
+
+    # The lengths of a line and of an average, and the paper's R and W.
+    fitted: int = 14
+    averaged: int = 13
+    r: float = 0.0016
+    w: float = 0.032
+    # Noise can have added this many times its mean amplitude to a harmonic, or taken this many away.
+    added: float = 3
+    cancelled: float = 0.5
+    # Changes under this share of the envelope's highest amplitude hardly count.
+    floor: float = 0.01
+    # A stretch starts where P is at `rise` and the mean clarity at `clear_db`. It ends once P has been under `fall`,
+    # or the clarity under `faded_db`, for `bridged`.
+    rise: float = 0.37
+    clear_db: float = 15
+    fall: float = 0.001
+    faded_db: float = 10
+    bridged: int = 5
+
+    @property
+    def history(self) -> int:
+        """How many frames before its own a P depends on."""
+        return self.fitted + self.averaged - 2
+
+
+@dataclass(frozen=True)
+class Voice:
+    """What a steady stretch must be like, to be a voice's."""
+
+    longest: int = 300
+    # The greatest median F0, and the widest range of its middle half.
+    highest_hz: float = 400
+    range_cents: float = 500
+    # The least median of the frames' `support`.
+    support: float = 0.06
+    # Its strongest harmonics stand this far above the noise that comes with them.
+    purity_db: float = 18
+    # The most that it may add over 1 kHz and over 4 kHz, against its power up to 1 kHz.
+    brightness_db: float = 3
+    hiss_db: float = -9
+    # It stands this far above the quietest frame `before` it and the quietest `after` it.
+    prominence_db: float = 7
+    before: int = 80
+    after: int = 50
+    # With this median clarity, one of those two sides is enough.
+    unmistakable_db: float = 30
+
+
+@dataclass(frozen=True)
+class Constants:
+    """Those of each stage."""
+
+    tracking: Tracking = Tracking()
+    steadiness: Steadiness = Steadiness()
+    voice: Voice = Voice()

@@ -1,0 +1,122 @@
+"""F0 from a comb filter (Goto et al., 2.1.1).
+
+The paper takes each frame's best F0, so a bark or a cry takes it away from the voice. We take the best path over time.
+"""
+
+import numpy as np
+
+from lmtools.audio.starter.constants import Tracking
+from lmtools.audio.starter.spectra import BIN_HZ
+from lmtools.runtime.native import Array, kernel
+
+# In Hz, a fifth of a semitone apart, from 65 to 514.
+CANDIDATES = 65 * 2 ** (np.arange(180) / 60)
+# The comb has at most this many teeth, up to this frequency.
+_TEETH = 16
+_COMB_HZ = 2000
+_WEIGHTS = np.arange(1, _TEETH + 1) ** -0.7
+# Nothing above these bins is looked at.
+_BINS = int((_COMB_HZ + CANDIDATES[-1]) / BIN_HZ)
+# Peaks under this share of the highest hardly count.
+_FLOOR = 0.02
+
+
+@kernel
+def _comb(heights: Array, fits: Array) -> None:
+    """Pass each spectrum through each candidate's comb.
+
+    Args:
+        heights: (frames, bins). The spectra.
+        fits: (frames, candidates). Receives the scores.
+    """
+    for frame in range(len(heights)):
+        spectrum = heights[frame]
+        for candidate in range(len(CANDIDATES)):
+            f0 = CANDIDATES[candidate] / BIN_HZ
+            fit = previous = 0.0
+            for tooth in range(min(int(_COMB_HZ / CANDIDATES[candidate]), _TEETH)):
+                centre = (tooth + 1) * f0 + 0.5
+                gaps = (spectrum[int(centre - f0 / 2)] + spectrum[int(centre + f0 / 2)]) / 2
+                score = spectrum[int(centre)] - gaps
+                in_common = min(score, previous) if tooth else 0.0
+                fit += _WEIGHTS[tooth] * (score + in_common)
+                previous = score
+            fits[frame, candidate] = fit
+
+
+def comb(spectra: Array) -> Array:
+    """How well each candidate fits each of the spectra, as (frames, candidates).
+
+    A tooth scores what its harmonic has over the gaps beside it, which cancels broad noise. Two neighbouring teeth
+    also score what they have in common, so a high call does little for the candidates that divide its F0.
+    """
+    amplitudes = spectra[:, :_BINS]
+    # Thus a loud frame counts no more than a quiet one, and one loud peak little more than several weak ones.
+    shares = amplitudes / amplitudes.max(axis=1, keepdims=True)
+    fits = np.empty((len(spectra), len(CANDIDATES)))
+    _comb(np.sqrt(shares + _FLOOR), fits)
+    return fits
+
+
+@kernel
+def _advance(totals: Array, fits: Array, step_cost: float, jump_cost: float, sources: Array) -> None:
+    """Extend the best path to each candidate, frame by frame.
+
+    Args:
+        totals: (frames + 1, candidates). The paths' scores so far in the first row. Receives the later ones.
+        fits: (frames, candidates). From the comb.
+        step_cost: For moving by one candidate.
+        jump_cost: For moving by any number.
+        sources: (frames, candidates). Receives the candidate from which each path came.
+    """
+    count = fits.shape[1]
+    reach = int(jump_cost / step_cost)
+    for frame in range(len(fits)):
+        previous = totals[frame]
+        leader = previous.argmax()
+        for candidate in range(count):
+            source = leader
+            best = previous[leader] - jump_cost
+            for near in range(max(candidate - reach, 0), min(candidate + reach + 1, count)):
+                total = previous[near] - step_cost * abs(near - candidate)
+                if total > best:
+                    source = near
+                    best = total
+            sources[frame, candidate] = source
+            # Relative to the leader, so that scores stay small however long the audio is.
+            totals[frame + 1, candidate] = best - previous[leader] + fits[frame, candidate]
+
+
+class PitchTracker:
+    """A Viterbi search that decides each frame a fixed number of frames later."""
+
+    def __init__(self, constants: Tracking) -> None:
+        self._constants = constants
+        self._totals = np.zeros(len(CANDIDATES))
+        self._sources = np.zeros((0, len(CANDIDATES)), int)
+
+    def feed(self, fits: Array) -> Array:
+        """The F0s, in Hz, of the frames that `fits` from the `comb` let it decide."""
+        constants = self._constants
+        totals = np.vstack([self._totals, fits])
+        new_sources = np.empty(fits.shape, int)
+        _advance(totals, fits, float(constants.step_cost), float(constants.jump_cost), new_sources)
+        sources = np.vstack([self._sources, new_sources])
+
+        decided = max(len(sources) - constants.lag, 0)
+        # One path for each decided frame, from the best candidate `lag` frames after it.
+        paths = totals[len(totals) - decided :].argmax(axis=1)
+        for later in range(constants.lag, 0, -1):
+            paths = sources[np.arange(decided) + later, paths]
+        self._totals = totals[-1]
+        self._sources = sources[decided:]
+        return np.asarray(CANDIDATES[paths])
+
+    def finish(self) -> Array:
+        """The F0s of the frames that were still undecided."""
+        path = []
+        candidate = self._totals.argmax()
+        for sources in self._sources[::-1]:
+            path.append(candidate)
+            candidate = sources[candidate]
+        return np.asarray(CANDIDATES[path[::-1]])
