@@ -1,6 +1,6 @@
 """Test audio for Speech Starter, put together from held vowels, words and noise.
 
-Development and test audio share no recording, no word and no class of noise.
+The parts `dev` and `test` of AUDIO share no recording, no word and no class of noise.
 """
 
 from dataclasses import dataclass
@@ -129,6 +129,31 @@ class Recordings:
             span = (SECONDS_AROUND, len(mixed) / RATE - SECONDS_AROUND)
             trials.append(Trial(np.clip(mixed, -1, 1), part.word, lead_span, span))
         return trials
+
+
+class AllOfEsc(Recordings):
+    """A part whose noises come from all of ESC-10, in which several clips may be cut from one recording.
+
+    `dev` has the clips of three folds that AUDIO lacks. `test` has every clip of a recording that tuning never hears.
+    """
+
+    def __init__(self, audio: Path, part: str, esc: Path):
+        super().__init__(audio, part)
+        in_audio = {Path(row["file"]).stem for row in self.noise_files}
+        clips = [path for path in sorted(esc.glob("*/[345]-*.ogg")) if path.stem not in in_audio]
+        if part == "test":
+            tuned_on = [*clips, *(row["file"] for row in self.noise_files if row["class"] in NOISES["dev"])]
+            heard = set(map(_recording_of, tuned_on))
+            clips = [path for path in sorted(esc.glob("*/*.ogg")) if _recording_of(path) not in heard]
+        self.noise_files = [
+            {"file": path.absolute(), "class": path.parent.name.split(" - ")[1]} for path in clips
+        ]
+        self.noises = tuple(sorted({row["class"] for row in self.noise_files}))
+
+
+def _recording_of(clip):
+    """A clip is named FOLD-RECORDING-TAKE."""
+    return Path(clip).stem.split("-")[1]
 
 
 def overlaps(first, second):

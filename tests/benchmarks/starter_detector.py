@@ -10,31 +10,9 @@ from lmtools.audio.reading import RATE, read_audio
 from lmtools.audio.starter.filled_pauses import filled_pauses
 from tests.benchmarks import starter_sounds
 from tests.benchmarks.measure import print_header, print_row
-from tests.benchmarks.starter_audio import NOISES, SNRS, Recordings, overlaps
+from tests.benchmarks.starter_audio import SNRS, AllOfEsc, Recordings, overlaps
 
 TRIALS = 20
-
-
-class OtherClips(Recordings):
-    """The test part, in the clips of ESC-10 that AUDIO lacks. Those cut from a development recording are left out."""
-
-    def __init__(self, audio, esc):
-        super().__init__(audio, "test")
-        known = {Path(row["file"]).stem for row in self.noise_files}
-        development = {
-            _recording_of(row["file"]) for row in self.noise_files if row["class"] in NOISES["dev"]
-        }
-        self.noise_files = [
-            {"file": path.absolute(), "class": path.parent.name.partition(" - ")[2]}
-            for path in sorted(esc.glob("*/*.ogg"))
-            if path.stem not in known and _recording_of(path) not in development
-        ]
-        self.noises = tuple(sorted({row["class"] for row in self.noise_files}))
-
-
-def _recording_of(clip):
-    """A clip is named FOLD-RECORDING-TAKE."""
-    return Path(clip).stem.split("-")[1]
 
 
 def tally(recordings):
@@ -96,7 +74,7 @@ def main():
     in_each_noise(sounds)
     in_other_audio(sounds)
     if options.esc:
-        in_each_noise(OtherClips(options.audio, options.esc))
+        in_each_noise(AllOfEsc(options.audio, "test", options.esc))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Audio that serves only to set the detector's constants. Each source gives (samples, spans of filled pauses).
 
-MORE is a folder of recordings in `engines`, `calls` and `speech`; docs/starter.md names those that we used.
+MORE is a folder of recordings in `engines`, `calls`, `speech` and `ESC-10`; docs/starter.md names those that we used.
 """
 
 from functools import cached_property
@@ -9,7 +9,7 @@ from itertools import product
 import numpy as np
 import soxr
 from scipy.ndimage import gaussian_filter1d
-from scipy.signal import lfilter
+from scipy.signal import butter, lfilter, sosfilt
 
 from corpora.audio_examples import VOWELS, voice
 from lmtools.audio.reading import RATE
@@ -136,6 +136,19 @@ def deliberate_fillers(sounds):
 def engines(sounds):
     """In clips of 5 s like the other noises, so that they also start and stop at once."""
     return [(clip, []) for engine in sounds.engines for clip in np.split(engine, 3)]
+
+
+def through_a_telephone(recordings):
+    """Small microphones too lose the lowest harmonics."""
+    band = butter(4, (300, 3400), "bandpass", fs=RATE, output="sos")
+    return [(sosfilt(band, samples), spans) for samples, spans in recordings]
+
+
+def saws(esc):
+    """Chainsaws are the hardest noise and their clips are few, so here each is played at other speeds."""
+    clips = [load(row["file"]) for row in esc.noise_files if row["class"] == "Chainsaw"]
+    for clip, speed in product(clips, (0.7, 0.8, 0.9, 1.1, 1.2)):
+        yield soxr.resample(clip, RATE * speed, RATE), []
 
 
 def glides():

@@ -16,7 +16,7 @@ from lmtools.audio.starter.harmonics import Analyser
 from tests.benchmarks import starter_development as development
 from tests.benchmarks import starter_sounds
 from tests.benchmarks.measure import CORES, print_header, print_row
-from tests.benchmarks.starter_audio import overlaps
+from tests.benchmarks.starter_audio import AllOfEsc, overlaps
 
 GRID = {
     # The S_f and S_s at which each alone brings P to 1 / e. R and W follow from them.
@@ -34,11 +34,15 @@ GRID = {
     "bridged": (1, 2, 3, 5, 8, 12, 16),
     "range_cents": (150, 200, 300, 400, 500, 700, 1000),
     "support": (0, 0.01, 0.02, 0.04, 0.06, 0.1),
+    "first_db": (-40, -33, -28, -24, -21, -18, -12),
     "purity_db": (9, 12, 15, 18, 21, 24),
     "brightness_db": (-3, 0, 3, 6, 10, 20),
     "hiss_db": (-18, -15, -12, -9, -6, 0),
     "prominence_db": (0, 3, 5, 7, 9, 12),
     "unmistakable_db": (21, 24, 27, 30, 35, 45),
+    "faintest_db": (-50, -40, -33, -27, -21, -15),
+    "abrupt_db": (0, 6, 8, 10, 12, 15),
+    "abrupt": (2, 4, 6, 9, 13),
     "step_cost": (0.15, 0.3, 0.6, 1.2, 2.4),
     "jump_cost": (1.5, 3, 4.5, 6, 9, 15),
 }
@@ -48,12 +52,15 @@ VARIANTS = {
     "No allowance for noise": {"added": 0, "cancelled": 0},
     "Any pitch": {"highest_hz": np.inf},
     "Any range of pitch": {"range_cents": np.inf},
-    "Any harmonics": {"support": -np.inf},
+    "Any neighbours": {"support": -np.inf},
+    "Any first harmonic": {"first_db": -np.inf},
     "Any noise of its own": {"purity_db": -np.inf},
     "Any brightness": {"brightness_db": np.inf},
     "Any hiss": {"hiss_db": np.inf},
-    "Any level": {"prominence_db": -np.inf},
-    "No clarity excuses the level": {"unmistakable_db": np.inf},
+    "Any faintness": {"faintest_db": -np.inf},
+    "Any abruptness": {"abrupt_db": 0},
+    "Any prominence": {"prominence_db": -np.inf},
+    "No clarity excuses one side": {"unmistakable_db": np.inf},
 }
 END_TOLERANCE = 0.12
 # A change must gain this much, which is one held vowel at 10 dB, so that chance does not move the constants.
@@ -107,19 +114,27 @@ def development_groups(audio, more):
     lowered = development.Lowered(audio, more)
     man = development.Man(audio, more)
     noises = [starter_sounds.noise_alone(sounds, noise) for noise in sounds.recorded_noises]
+    esc = AllOfEsc(audio, "dev", more / "ESC-10")
+    other_noises = [starter_sounds.noise_alone(esc, noise) for noise in esc.noises]
     synthetic = [starter_sounds.synthetic_fillers(sounds, speaker) for speaker in ("woman", "man")]
+    spoken = list(development.deliberate_fillers(sounds))
+    drawn_out = list(starter_sounds.drawn_out_words(sounds))
     return [
         Group("sung, 0 dB", 0.4, list(development.held_vowels(sounds, 0, 16)), must_end_in_time=True),
         Group("sung, 10 dB", 3, list(development.held_vowels(sounds, 10, 40)), must_end_in_time=True),
+        Group("in other clips, 10 dB", 2, list(development.held_vowels(esc, 10, 16)), must_end_in_time=True),
         Group("lowered, 10 dB", 1, list(development.held_vowels(lowered, 10, 16)), must_end_in_time=True),
         Group("man, 10 dB", 1, list(development.held_vowels(man, 10, 16)), must_end_in_time=True),
         Group(
             "joined", 0.5, list(chain(*map(development.joined_vowels, (lowered, man)))), must_end_in_time=True
         ),
-        Group("spoken", 1, list(development.deliberate_fillers(sounds))),
-        Group("drawn out", 1, list(starter_sounds.drawn_out_words(sounds))),
+        Group("spoken", 1, spoken),
+        Group("drawn out", 1, drawn_out),
+        Group("telephone", 0.3, development.through_a_telephone(drawn_out + spoken)),
         Group("synthetic", 0.2, list(chain(*synthetic))),
         Group("noise", 0.06, list(chain(*noises))),
+        Group("other clips", 0.12, list(chain(*other_noises))),
+        Group("saws", 0.05, list(development.saws(esc))),
         Group("engines", 0.04, development.engines(sounds)),
         Group("calls", 0.005, [(call, []) for call in sounds.calls]),
         Group("whistles, buzzers", 0.01, list(development.whistles_and_buzzers())),

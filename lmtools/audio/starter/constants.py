@@ -48,8 +48,9 @@ class Voice:
     # The greatest median F0, and the widest range of its middle half.
     highest_hz: float = 400
     range_cents: float = 500
-    # The least median of the frames' `support`.
+    # The least median of the frames' `support`, and a high voice's weakest first harmonic against its strongest.
     support: float = 0.06
+    first_db: float = -24
     # Its strongest harmonics stand this far above the noise that comes with them.
     purity_db: float = 18
     # The most that it may add over 1 kHz and over 4 kHz, against its power up to 1 kHz.
@@ -61,6 +62,11 @@ class Voice:
     after: int = 50
     # With this median clarity, one of those two sides is enough.
     unmistakable_db: float = 30
+    # The least level against the loudest frame around it.
+    faintest_db: float = -27
+    # Somewhere in or around it, the level moves this far within the frames of `abrupt`.
+    abrupt_db: float = 10
+    abrupt: int = 6
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from lmtools.runtime.native import Array, kernel
 
 _STEP_HZ = 200
 BAND_HZ = _STEP_HZ * np.arange(1, 41)
+BINS_IN_BAND = _STEP_HZ / BIN_HZ
 ENVELOPE_HZ = BAND_HZ[:15]
 _TOP_HZ = int(ENVELOPE_HZ[-1])
 # A vowel's first formant, and with it most of its power, lies at or under this frequency.

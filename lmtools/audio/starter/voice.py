@@ -3,10 +3,11 @@
 import numpy as np
 
 from lmtools.audio.starter.constants import Voice
-from lmtools.audio.starter.harmonics import BAND_HZ, ENVELOPE_HZ, FIRST_FORMANT_HZ
+from lmtools.audio.starter.harmonics import BAND_HZ, BINS_IN_BAND, ENVELOPE_HZ, FIRST_FORMANT_HZ
 from lmtools.runtime.native import Array
 
-_IS_LOW = BAND_HZ <= FIRST_FORMANT_HZ
+# The bands up to the first formant, and as many points of the envelope.
+_LOW = int((BAND_HZ <= FIRST_FORMANT_HZ).sum())
 _IS_HISS = BAND_HZ > 4000
 # A band's lasting power is what it stays above in all but this share of the frames. Passing noises do not raise it.
 _LASTING_QUANTILE = 0.2
@@ -21,11 +22,17 @@ def _lasting(powers: Array) -> Array:
     return np.asarray(np.quantile(powers, _LASTING_QUANTILE, axis=0))
 
 
-def _added(own: Array, around: Array) -> Array:
-    """The lasting power that a stretch adds to the frames around it. Both are (frames, frequencies)."""
-    background = _lasting(around) if len(around) else 0
+def _background(around: Array) -> Array:
+    """The power in each band that the frames around a stretch can explain."""
+    if not len(around):
+        return np.zeros(len(BAND_HZ))
     # Twice, as the background wavers.
-    return np.asarray(np.maximum(_lasting(own) - 2 * background, 0))
+    return 2 * _lasting(around["bands"])
+
+
+def _with_neighbours(band: int) -> slice:
+    """So that a harmonic which glides out of the band is still seen."""
+    return slice(max(band - 1, 0), band + 2)
 
 
 def _has_a_speakers_pitch(stretch: Array, constants: Voice) -> bool:
@@ -34,41 +41,63 @@ def _has_a_speakers_pitch(stretch: Array, constants: Voice) -> bool:
     return bool(middle <= constants.highest_hz and 1200 * np.log2(high / low) <= constants.range_cents)
 
 
-def _is_pure(stretch: Array, around: Array, constants: Voice) -> bool:
+def _has_a_voices_harmonics(stretch: Array, constants: Voice) -> bool:
+    """Whether none is missing. A beep has only one, and a cry that is tracked at half its F0 has no first."""
+    if np.median(stretch["support"]) < constants.support:
+        return False
+    # A small microphone loses a low voice's first harmonic. From here up, it is the envelope's first point.
+    if np.median(stretch["hertz"]) < ENVELOPE_HZ[0]:
+        return True
+    envelope = np.median(stretch["envelope"][:, :_LOW], axis=0) ** 2
+    return bool(envelope[0] >= envelope.max() * _ratio(constants.first_db))
+
+
+def _is_pure(stretch: Array, background: Array, constants: Voice) -> bool:
     """Whether the noise beside its strongest harmonics is the background's. An engine brings its own."""
-    envelope = _lasting(stretch["envelope"] ** 2)
-    strongest = envelope[ENVELOPE_HZ <= FIRST_FORMANT_HZ].argmax()
-    noise = _added(stretch["noise"] ** 2, around["noise"] ** 2)
-    return bool(envelope[strongest] >= noise[strongest] * _ratio(constants.purity_db))
+    envelope = _lasting(stretch["envelope"][:, :_LOW] ** 2)
+    strongest = int(envelope.argmax())
+    noise = _lasting(stretch["noise"][:, strongest] ** 2)
+    explained = background[_with_neighbours(strongest)].max() / BINS_IN_BAND
+    return bool(envelope[strongest] >= (noise - explained) * _ratio(constants.purity_db))
 
 
-def _is_dull(stretch: Array, around: Array, constants: Voice) -> bool:
+def _is_dull(stretch: Array, background: Array, constants: Voice) -> bool:
     """Whether little of what the stretch adds to the background lies above the first formant."""
-    added = _added(stretch["bands"], around["bands"])
-    low = _lasting(stretch["bands"])[_IS_LOW].sum()
-    is_bright = added[~_IS_LOW].sum() > low * _ratio(constants.brightness_db)
+    own = _lasting(stretch["bands"])
+    added = np.maximum(own - background, 0)
+    low = own[:_LOW].sum()
+    is_bright = added[_LOW:].sum() > low * _ratio(constants.brightness_db)
     is_hissing = added[_IS_HISS].sum() > low * _ratio(constants.hiss_db)
     return not (is_bright or is_hissing)
 
 
-def _is_quieter(side: Array, stretch: Array, constants: Voice) -> bool:
-    """Whether the stretch's strongest band is much quieter in some frame of one side."""
-    strongest = np.median(stretch["bands"][:, _IS_LOW], axis=0).argmax()
-    # With its neighbours, or a harmonic that glides out of the band would seem to stop.
-    near = slice(max(strongest - 1, 0), strongest + 2)
-    level = np.median(stretch["bands"][:, near].sum(axis=1))
-    levels = side["bands"][:, near].sum(axis=1)
-    return bool((levels * _ratio(constants.prominence_db) <= level).any())
+def _is_faint(stretch: Array, around: Array, constants: Voice) -> bool:
+    """Whether something far louder is near, as when an engine idles between two roars."""
+    level = np.median(stretch["bands"][:, :_LOW].sum(axis=1))
+    loudest = around["bands"][:, :_LOW].sum(axis=1).max(initial=0)
+    return bool(level < loudest * _ratio(constants.faintest_db))
 
 
 def _comes_and_goes(before: Array, stretch: Array, after: Array, constants: Voice) -> bool:
-    """Whether the sound starts and stops. A hum goes on, and an engine only changes its pitch."""
-    starts = _is_quieter(before, stretch, constants)
-    stops = _is_quieter(after, stretch, constants)
-    if np.median(stretch["clarity_db"]) < constants.unmistakable_db:
-        return starts and stops
-    # A vowel may run on into its word, or be all of the audio.
-    return starts or stops or len(before) + len(after) < _FEW_FRAMES
+    """Whether the stretch's strongest band starts and stops. A hum goes on, and an engine only swells and fades."""
+    is_unmistakable = bool(np.median(stretch["clarity_db"]) >= constants.unmistakable_db)
+    if len(before) + len(after) < _FEW_FRAMES:
+        # The vowel may be all of the audio.
+        return is_unmistakable
+
+    strongest = int(np.median(stretch["bands"][:, :_LOW], axis=0).argmax())
+    bands = np.concatenate([before["bands"], stretch["bands"], after["bands"]])
+    levels = 10 * np.log10(bands[:, _with_neighbours(strongest)].sum(axis=1))
+    changes = np.abs(levels[constants.abrupt :] - levels[: -constants.abrupt])
+    if changes.max() < constants.abrupt_db:
+        return False
+
+    earlier, own, later = np.split(levels, [len(before), len(before) + len(stretch)])
+    quiet = np.median(own) - constants.prominence_db
+    starts = bool((earlier <= quiet).any())
+    stops = bool((later <= quiet).any())
+    # A clear vowel may run on into its word.
+    return (starts or stops) if is_unmistakable else (starts and stops)
 
 
 def is_voice(before: Array, stretch: Array, after: Array, constants: Voice) -> bool:
@@ -83,12 +112,13 @@ def is_voice(before: Array, stretch: Array, after: Array, constants: Voice) -> b
     Returns:
         Whether its pitch, its harmonics, its spectrum and its level are all like a voice's.
     """
-    if not _has_a_speakers_pitch(stretch, constants):
-        return False
-    # A beep has one harmonic, and a high call seems to have only every second or third.
-    if np.median(stretch["support"]) < constants.support:
-        return False
     around = np.concatenate([before, after])
-    if not (_is_dull(stretch, around, constants) and _is_pure(stretch, around, constants)):
-        return False
-    return _comes_and_goes(before, stretch, after, constants)
+    background = _background(around)
+    return (
+        _has_a_speakers_pitch(stretch, constants)
+        and _has_a_voices_harmonics(stretch, constants)
+        and _is_dull(stretch, background, constants)
+        and _is_pure(stretch, background, constants)
+        and not _is_faint(stretch, around, constants)
+        and _comes_and_goes(before, stretch, after, constants)
+    )

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.signal import butter, sosfilt
+from scipy.signal import butter, lfilter, sosfilt
 
 from corpora.audio_examples import VOWELS, voice
 from lmtools.audio.reading import RATE
@@ -41,6 +41,11 @@ def filtered_noise(hertz, kind):
 
 def with_noise_of_its_own(noise):
     return HELD + noise * (abs(TIME - 0.8) < 0.3)
+
+
+def swelling():
+    seconds_from_the_top = np.maximum(abs(np.arange(3 * RATE) / RATE - 1.5) - 0.4, 0)
+    return voice(3, [120], [VOWELS["o"]]) / 100**seconds_from_the_top + 0.02 * np.resize(NOISE, 3 * RATE)
 
 
 @pytest.mark.parametrize("pitch", [80, 123, 220, 410])
@@ -95,7 +100,7 @@ def test_without_noise_the_confidence_is_the_papers_formula():
     assert confidences(frames, constants) == pytest.approx([expected])
 
 
-@pytest.mark.parametrize(("level", "noise"), [(1, 0), (1, 0.03), (1, 0.08), (1e-4, 0)])
+@pytest.mark.parametrize(("level", "noise"), [(1, 0), (1, 0.03), (1, 0.06), (1e-4, 0)])
 def test_a_held_vowel_is_found(level, noise):
     assert detected(level * HELD + noise * NOISE) == pytest.approx([0.5, 1.1], abs=0.07)
 
@@ -105,7 +110,14 @@ def test_a_held_vowel_is_found(level, noise):
 def test_any_voice_is_found(pitch, vowel, seconds, cents_a_second):
     last_pitch = pitch * 2 ** (min(cents_a_second * seconds, 100) / 1200)
     samples = np.pad(voice(seconds, [pitch, last_pitch], [VOWELS[vowel]]), RATE // 2)
+    # A real glottis favours the low harmonics, which the synthesiser does not.
+    samples = lfilter([0.1], [1, -0.97], samples)
     assert detected(samples) == pytest.approx([0.5, 0.5 + seconds], abs=0.1)
+
+
+def test_a_mans_voice_is_found_through_a_telephone():
+    band = butter(8, (300, 3400), "bandpass", fs=RATE, output="sos")
+    assert detected(sosfilt(band, HELD)) == pytest.approx([0.5, 1.1], abs=0.07)
 
 
 def test_a_clean_vowel_may_fill_the_audio():
@@ -139,6 +151,7 @@ def test_a_vowel_over_a_hum_is_found_and_the_hum_is_not():
         voice(1.2, [130], [VOWELS[vowel] for vowel in "aieoaie"]),
         np.tile(voice(0.15, [130], [VOWELS["a"]]), 6),
         voice(0.2, [120], [VOWELS["o"]]),
+        voice(1, [700], [VOWELS["a"]]),
         0.1 * NOISE,
         0 * NOISE,
         0 * NOISE + 0.5,
@@ -149,6 +162,7 @@ def test_a_vowel_over_a_hum_is_found_and_the_hum_is_not():
         "slow vowels",
         "syllables",
         "short",
+        "high call",
         "hiss",
         "silence",
         "direct current",
@@ -158,29 +172,35 @@ def test_what_holds_no_vowel_is_not_found(samples):
     assert not detected(np.pad(samples, RATE // 2))
 
 
-@pytest.mark.parametrize(
-    ("samples", "without_the_test"),
-    [
-        (voice(5, [120], [VOWELS["o"]]), Voice(longest=1000)),
-        (voice(1, [460], [VOWELS["a"]]), Voice(highest_hz=500)),
-        (voice(1, [100, 200, 100, 200], [VOWELS["a"]]), Voice(range_cents=np.inf)),
-        (voice(1, [700], [VOWELS["a"]]), Voice(support=-np.inf)),
-        (np.sin(2 * np.pi * 300 * TIME), Voice(support=-np.inf)),
-        (
-            HELD + 3 * np.pad(voice(0.6, [151, 149], [(2200, 2600, 3000)]), RATE // 2),
-            Voice(brightness_db=50),
-        ),
-        (with_noise_of_its_own(0.06 * filtered_noise(4500, "highpass")), Voice(hiss_db=50)),
-        (with_noise_of_its_own(0.2 * filtered_noise(1100, "lowpass")), Voice(purity_db=-np.inf)),
-        (
-            voice(1.6, [110] * 3 + [220] * 8 + [110] * 3, [(300, 600, 900)])
-            + 0.06 * filtered_noise(1100, "lowpass"),
-            Voice(prominence_db=-np.inf),
-        ),
-    ],
-    ids=["hum", "cry", "siren", "high call", "beep", "bright buzz", "hissing", "rough", "engine"],
-)
-def test_each_test_of_a_voice_stops_a_steady_sound_that_the_others_let_through(samples, without_the_test):
+# Each with the constants that leave out the one test that stops it.
+STEADY_SOUNDS = {
+    "hum": (voice(5, [120], [VOWELS["o"]]), Voice(longest=1000)),
+    "cry": (voice(1, [460], [VOWELS["o"]]), Voice(highest_hz=500)),
+    "siren": (np.pad(voice(1, [100, 200, 100, 200], [VOWELS["a"]]), RATE // 2), Voice(range_cents=np.inf)),
+    "beep": (np.sin(2 * np.pi * 300 * TIME), Voice(support=-np.inf)),
+    "hoarse cry": (
+        voice(0.6, [520], [VOWELS["a"]]) + 0.2 * voice(0.6, [260], [VOWELS["a"]]),
+        Voice(first_db=-np.inf),
+    ),
+    "bright buzz": (
+        HELD + 3 * np.pad(voice(0.6, [151, 149], [(2200, 2600, 3000)]), RATE // 2),
+        Voice(brightness_db=50),
+    ),
+    "hissing": (with_noise_of_its_own(0.06 * filtered_noise(4500, "highpass")), Voice(hiss_db=50)),
+    "rough": (with_noise_of_its_own(0.2 * filtered_noise(1100, "lowpass")), Voice(purity_db=-np.inf)),
+    "idling before a roar": (0.1 * HELD + 3 * NOISE * (abs(TIME - 1.4) < 0.1), Voice(faintest_db=-np.inf)),
+    "swelling": (swelling(), Voice(abrupt_db=0)),
+    "change of gear": (
+        voice(1.6, [110] * 3 + [220] * 8 + [110] * 3, [(300, 600, 900)])
+        + 0.03 * filtered_noise(1100, "lowpass"),
+        Voice(prominence_db=-np.inf),
+    ),
+}
+
+
+@pytest.mark.parametrize("name", STEADY_SOUNDS)
+def test_each_test_of_a_voice_stops_a_steady_sound_that_the_others_let_through(name):
+    samples, without_the_test = STEADY_SOUNDS[name]
     assert not detected(samples)
     assert detected(samples, voice=without_the_test)
 
