@@ -44,7 +44,7 @@ GRID = {
     "abrupt_db": (0, 6, 8, 10, 12, 15),
     "abrupt": (2, 4, 6, 9, 13),
     "step_cost": (0.15, 0.3, 0.6, 1.2, 2.4),
-    "jump_cost": (1.5, 3, 4.5, 6, 9, 15),
+    "jump_cost": (0, 0.5, 1, 1.5, 2, 3, 6, 15),
 }
 VARIANTS = {
     "The paper's R and W": {"pitch": 0.39 / 0.011, "envelope": 0.39 / (1 - 0.011)},

@@ -8,7 +8,7 @@ class Tracking:
     """What the path of F0 pays to move, in the comb's units, and how long it waits before it decides."""
 
     step_cost: float = 0.6
-    jump_cost: float = 3
+    jump_cost: float = 1.5
     lag: int = 20
 
 
@@ -30,7 +30,7 @@ class Steadiness:
     # or the clarity under `faded_db`, for `bridged`.
     rise: float = 0.37
     clear_db: float = 15
-    fall: float = 0.001
+    fall: float = 1e-6
     faded_db: float = 10
     bridged: int = 5
 
