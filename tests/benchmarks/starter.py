@@ -26,7 +26,8 @@ OTHERS = {
     "Energy and zero crossings": ENERGY,
     "The same, with our rejection": REJECTING_ENERGY,
     "Short-pause segmentation": Method("short_pause", "none", np.inf, -60),
-    "Keyword": Method("keyword", "keyword", 0.25, 0),
+    # The best margin for the development keywords, 0.25, is far too strict for others.
+    "Keyword": Method("keyword", "keyword", MARGIN, 0),
     "Starter without rejection": STARTER._replace(margin=np.inf),
 }
 MARGINS = (0, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4, np.inf)
