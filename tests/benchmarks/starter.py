@@ -19,7 +19,7 @@ from tests.benchmarks.starter_audio import NOISES, SNRS
 from tests.benchmarks.starter_methods import Method, outcomes
 
 STARTER = Method("speech_starter", "vowel", MARGIN)
-# Their constants are the best of `constants`, on development audio.
+# Their constants are the best of `constants` on development audio, except where noted.
 ENERGY = Method("energy", "none", np.inf, 25)
 REJECTING_ENERGY = Method("energy", "none", 0.5, 10)
 OTHERS = {
