@@ -62,14 +62,10 @@ class Judge:
         """
         self._lists = lists
         self._counter = counter
-        fewest = counter.best_ranks()
-        self.best_possible = counter.errors(fewest)
+        errors = counter.by_rank()
+        self._is_best = errors == errors.min(axis=1, keepdims=True)
+        self.best_possible = counter.errors(errors.argmin(axis=1))
         self.before = counter.errors(lists.first_ranks)
-
-        last_ranks = np.maximum(lists.sizes - 1, 0)
-        by_rank = [counter.by_utterance(np.minimum(rank, last_ranks)) for rank in range(last_ranks.max() + 1)]
-        # A row for each utterance, and a column for each rank.
-        self._is_best = (np.array(by_rank) == counter.by_utterance(fewest)).T
 
     def best_rank(self, totals: Array | None = None) -> float | None:
         """The mean place of the best hypothesis, in the order of these scores or else in the decoder's."""

@@ -101,10 +101,14 @@ class ErrorCounter:
         self.by_utterance(ranks)
         return Errors.total(self._errors[place] for place in self._starts + ranks)
 
+    def by_rank(self) -> Array:
+        """The numbers of errors, as (utterances, ranks). A shorter list repeats its last."""
+        columns = [self.by_utterance(np.minimum(rank, self._sizes - 1)) for rank in range(self._sizes.max())]
+        return np.column_stack(columns)
+
     def best_ranks(self) -> Array:
         """The choices with the fewest errors, which no weights can beat."""
-        by_rank = [self.by_utterance(np.minimum(rank, self._sizes - 1)) for rank in range(self._sizes.max())]
-        return np.asarray(np.argmin(by_rank, axis=0))
+        return np.asarray(self.by_rank().argmin(axis=1))
 
     def best_weights(
         self, candidates: Iterable[tuple[float, ...]], lists: ScoredLists | None = None
