@@ -24,6 +24,7 @@ from lmtools.rescoring.nbest.inputs import read_lists
 from lmtools.rescoring.nbest.ranking import ScoredLists
 from lmtools.rescoring.nbest.reading import read_nbest
 from lmtools.symbols import SP, surface_of
+from tests.benchmarks.julius_runs import build_for_julius
 from tests.benchmarks.measure import print_header, print_row
 from tests.benchmarks.recognition import Bench
 from tests.benchmarks.turns import spoken_turns
@@ -120,10 +121,7 @@ def mora_model(data, work):
     morae = {mora for line in lines for mora in line.split()}
     lexicon.write_text("".join(f"{mora} {mora}\n" for mora in sorted(morae) if kana_phones(mora)), "utf-8")
 
-    forward, backward = work / "morae.arpa", work / "morae-backward.arpa"
-    lmtools.build(text, forward, Settings(format="tokens"))
-    lmtools.build(text, backward, Settings(format="tokens", reverse=True))
-    lmtools.export_julius(forward, export, backward=backward, lexicon=lexicon)
+    build_for_julius(text, work / "morae.arpa", export, Settings(format="tokens"), lexicon=lexicon)
     return export / "lm.jconf"
 
 

@@ -3,10 +3,22 @@
 import hashlib
 import re
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
+import lmtools
 from tests.benchmarks.measure import CORES
 from tests.decoders import julius
+
+
+def build_for_julius(text, forward, export, settings, *, pair=True, lexicon=None):
+    """Build the model `forward` and, for a `pair`, its backward twin beside it. Export them to a folder."""
+    lmtools.build(text, forward, settings)
+    backward = None
+    if pair:
+        backward = forward.with_stem(f"{forward.stem}-backward")
+        lmtools.build(text, backward, replace(settings, reverse=True))
+    lmtools.export_julius(forward, export, backward=backward, lexicon=lexicon)
 
 
 def _digest(export, recordings, options):

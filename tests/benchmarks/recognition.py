@@ -15,7 +15,7 @@ from lmtools import Settings
 from lmtools.export.julius import FORWARD, julius_models
 from lmtools.ngram.arpa_writing import write_arpa
 from lmtools.ngram.model_files import load_model
-from tests.benchmarks.julius_runs import decode
+from tests.benchmarks.julius_runs import build_for_julius, decode
 from tests.benchmarks.measure import print_header, print_row
 from tests.benchmarks.turns import spoken_turns
 
@@ -75,12 +75,9 @@ class Bench:
         self.weights = WEIGHTS[0]
 
     def export(self, text, settings, *, pair=True):
-        forward, backward, export = (self.folder / name for name in ("lm.arpa", "backward.arpa", "julius"))
-        lmtools.build(text, forward, settings)
-        if pair:
-            lmtools.build(text, backward, replace(settings, reverse=True))
+        export = self.folder / "julius"
         shutil.rmtree(export, ignore_errors=True)
-        lmtools.export_julius(forward, export, backward=backward if pair else None)
+        build_for_julius(text, self.folder / "lm.arpa", export, settings, pair=pair)
         return export
 
     def heard(self, export, recordings, weights=None, search=()):
@@ -140,7 +137,7 @@ def with_lower_orders(export):
 
 
 def with_lower_orders_in_the_pair(export):
-    forward, backward = (load_model(export.parent / name).model for name in ("lm.arpa", "backward.arpa"))
+    forward, backward = (load_model(export.parent / name).model for name in ("lm.arpa", "lm-backward.arpa"))
     write_arpa(julius_models(forward, backward, has_true_lower_orders=True)[FORWARD], export / FORWARD)
 
 

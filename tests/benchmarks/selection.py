@@ -6,7 +6,6 @@ versions 1712 and 1902 train its gap model. Audio and Julius's logs are kept in 
 
 import argparse
 import subprocess
-from dataclasses import replace
 from pathlib import Path
 
 import lmtools
@@ -18,6 +17,7 @@ from lmtools.evaluation.wer import sign_test
 from lmtools.rescoring.selection.cross_validation import cross_validated_choices
 from lmtools.rescoring.selection.stretches import read_stretches
 from lmtools.rescoring.selection.word_errors import error_table, gains_of
+from tests.benchmarks.julius_runs import build_for_julius
 from tests.benchmarks.measure import LMTOOLS, print_header, print_row
 from tests.benchmarks.turns import spoken_turns
 from tests.benchmarks.words import decoded
@@ -30,9 +30,7 @@ ALIGNMENTS = ["-walign", "-separatescore", "-fallback1pass"]
 
 def exported(text, folder, settings):
     if not (folder / "lm.jconf").exists():
-        lmtools.build(text, folder / "lm.arpa", settings)
-        lmtools.build(text, folder / "reversed.arpa", replace(settings, reverse=True))
-        lmtools.export_julius(folder / "lm.arpa", folder, backward=folder / "reversed.arpa")
+        build_for_julius(text, folder / "lm.arpa", folder, settings)
     return folder
 
 

@@ -58,7 +58,6 @@ class Development(Recordings):
     def __init__(self, audio, more):
         super().__init__(audio, "dev")
         self.more = more
-        self.recorded_noises = self.noises
         self.noises = (*self.noises, "engines", "calls")
 
     def recordings_of(self, kind):

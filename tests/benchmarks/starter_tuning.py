@@ -16,7 +16,7 @@ from lmtools.audio.starter.harmonics import Analyser
 from tests.benchmarks import starter_development as development
 from tests.benchmarks import starter_sounds
 from tests.benchmarks.measure import CORES, print_header, print_row
-from tests.benchmarks.starter_audio import AllOfEsc, overlaps
+from tests.benchmarks.starter_audio import NOISES, AllOfEsc, overlaps
 
 GRID = {
     # The S_f and S_s at which each alone brings P to 1 / e. R and W follow from them.
@@ -113,7 +113,7 @@ def development_groups(audio, more):
     sounds = development.Development(audio, more)
     lowered = development.Lowered(audio, more)
     man = development.Man(audio, more)
-    noises = [starter_sounds.noise_alone(sounds, noise) for noise in sounds.recorded_noises]
+    noises = [starter_sounds.noise_alone(sounds, noise) for noise in NOISES["dev"]]
     esc = AllOfEsc(audio, "dev", more / "ESC-10")
     other_noises = [starter_sounds.noise_alone(esc, noise) for noise in esc.noises]
     synthetic = [starter_sounds.synthetic_fillers(sounds, speaker) for speaker in ("woman", "man")]
