@@ -10,8 +10,7 @@ from lmtools.gaps.annotation import as_tokens
 from lmtools.pipeline.analysis import Stretch, analyse_corpus
 from lmtools.pipeline.gap_filling import GapMethods
 from lmtools.pipeline.rewriting import rewrite_corpus
-from lmtools.runtime.compression import write_pieces
-from lmtools.runtime.files import PathLike, check_output
+from lmtools.runtime.files import PathLike, check_output, write_pieces
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULTS, Settings
 

@@ -13,7 +13,7 @@ from lmtools.api.plan import (
 from lmtools.api.tune import tune_settings
 from lmtools.corpus.inputs import Inputs, input_files
 from lmtools.ngram.estimation import estimate
-from lmtools.ngram.model_files import check_model_output
+from lmtools.ngram.model_files import check_model_output, writing_model
 from lmtools.pipeline.analysis import analyse_corpus
 from lmtools.pipeline.count_files import open_count_files
 from lmtools.pipeline.counting import choose_vocabulary, count_corpus
@@ -80,4 +80,5 @@ def build(
         vocabulary = choose_vocabulary(text, material.stored, plan.vocabulary)
         counts = count_corpus(text, material.stored, vocabulary, plan.counting, workspace)
         model = estimate(counts.runs, vocabulary.words, plan.smoother, workspace)
-        return write_model(model, counts, material.files, plan.terms, tuning, output, workspace)
+        with writing_model(output):
+            return write_model(model, counts, material.files, plan.terms, tuning, output, workspace)

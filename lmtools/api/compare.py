@@ -23,7 +23,7 @@ from lmtools.pipeline.counting import Vocabulary
 from lmtools.pipeline.gap_filling import GapMethods, GappedCorpus, fill_gaps
 from lmtools.pipeline.rewriting import rewrite_corpus
 from lmtools.pipeline.trials import Bench, Recipe, Trial, shared_vocabulary
-from lmtools.runtime.files import PathLike, check_output, write_text
+from lmtools.runtime.files import PathLike, check_output, replaced_together, write_text
 from lmtools.runtime.native import Array
 from lmtools.runtime.progress import announce
 from lmtools.runtime.workspace import Workspace
@@ -87,6 +87,7 @@ def _rows(methods: list[Method], trials: dict[int, Trial], scored: Array) -> lis
             bytes=trial.bytes,
             parent=method.parent,
             own_change=trial.perplexity.pp / parent.perplexity.pp - 1,
+            break_share=method.settings(DEFAULTS).break_share,
         )
         rows.append(row)
     return rows
@@ -129,6 +130,7 @@ def _compare(texts: _Texts, bench: Bench, test: Words, settings: Settings) -> Co
             "order": plan.counting.order,
             "fillers": settings.fillers,
             "break_share": plan.counting.break_share,
+            **({"break_share_of_row_19": settings.break_share} if settings.break_share else {}),
             "gap_model": plan.gaps.written.model_name,
             **{name: value for name, value in texts.rewritten.facts.items() if name != "model" and value},
         },
@@ -201,6 +203,7 @@ def compare(
         _CSV: as_csv(result),
         _HTML: as_html(result, samples),
     }
-    for name, page in pages.items():
-        write_text(Path(folder, name), page)
+    with replaced_together(Path(folder, name) for name in pages):
+        for name, page in pages.items():
+            write_text(Path(folder, name), page)
     return result

@@ -7,13 +7,14 @@ from dataclasses import dataclass, field, replace
 from lmtools.api.rescore import load_language_model
 from lmtools.errors import UsageError
 from lmtools.evaluation.alignment import Errors
+from lmtools.ngram.model_files import files_of_models
 from lmtools.rescoring.durations.comparison import Judge, PredictorResult
 from lmtools.rescoring.durations.model import TREE, DurationModel
 from lmtools.rescoring.durations.phone_errors import phone_counter
 from lmtools.rescoring.durations.reranking import WEIGHTS_TRIED, TimedLists, base_scores, score_lists
 from lmtools.rescoring.nbest.inputs import Lists, check_tuning, read_lists
 from lmtools.rescoring.nbest.reading import warn_of_unused_weight
-from lmtools.rescoring.nbest.writing import write_best
+from lmtools.rescoring.nbest.writing import files_of_lists, write_best
 from lmtools.runtime.files import PathLike, check_output
 from lmtools.runtime.results import Result
 from lmtools.settings import DEFAULT_DURATION_WEIGHT, DEFAULT_LM_WEIGHT
@@ -112,8 +113,9 @@ def rescore(
         raise UsageError("--tune chooses the weight; give no --weight with it")
     if not all(map(math.isfinite, (weight or 0, lm_weight, word_penalty))):
         raise UsageError("--weight, --lm-weight and --word-penalty must be finite")
-    if output is not None:
-        check_output(output, [model, nbest, tune, tune_reference, reference, lm])
+    check_output(
+        output, [model, *files_of_lists(nbest, tune), tune_reference, reference, *files_of_models(lm)]
+    )
     loaded = DurationModel.load(model)
     language_model = None if lm is None else load_language_model(lm)
     lists, tuning = read_lists(nbest, reference, tune, tune_reference, lm_weight)

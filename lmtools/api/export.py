@@ -11,7 +11,7 @@ from lmtools.export.folder import PronouncedWords, pronounce, write_folder
 from lmtools.export.julius import JuliusOptions, julius_files, julius_models
 from lmtools.export.kaldi import kaldi_files
 from lmtools.export.phone_sets import in_triphone_lists, without_dy
-from lmtools.ngram.model_files import StoredModel, load_model
+from lmtools.ngram.model_files import StoredModel, files_of_models, load_model
 from lmtools.runtime.files import PathLike
 from lmtools.runtime.results import Result
 from lmtools.symbols import SP, is_filler
@@ -135,7 +135,7 @@ def export_julius(
     fit = without_dy if options.is_positional else in_triphone_lists
     words = pronounce(forward.model, forward.readings(), lexicon, fit)
     files = julius_files(models, words.lexicon, options)
-    paths = write_folder(folder, files, words, inputs=[model, backward, lexicon])
+    paths = write_folder(folder, files, words, inputs=[*files_of_models(model, backward), lexicon])
     return _result(paths, words)
 
 
@@ -161,5 +161,5 @@ def export_kaldi(model: PathLike, folder: PathLike, *, lexicon: PathLike | None 
     forward = _load(model, lexicon, is_backward=False)
     words = pronounce(forward.model, forward.readings(), lexicon, without_dy)
     files = kaldi_files(forward.model, words.lexicon)
-    paths = write_folder(folder, files, words, inputs=[model, lexicon])
+    paths = write_folder(folder, files, words, inputs=[*files_of_models(model), lexicon])
     return _result(paths, words)

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from lmtools.api.idle_settings import READING, warn_if_given, warn_of_text
-from lmtools.api.plan import make_plan, score_options
-from lmtools.corpus.inputs import InputFile, Inputs, input_files, paths_of
+from lmtools.api.plan import make_plan, paths_read, score_options
+from lmtools.corpus.inputs import InputFile, Inputs, input_files
 from lmtools.corpus.user_dictionary import UserDictionary
 from lmtools.errors import UsageError, input_error
 from lmtools.ngram.description import Description
 from lmtools.ngram.mixing import mix_models, tune_weights
 from lmtools.ngram.model import BackoffModel
-from lmtools.ngram.model_files import StoredModel, check_model_output, load_model, save_model
+from lmtools.ngram.model_files import StoredModel, check_model_output, files_of_models, load_model, save_model
 from lmtools.ngram.readings import joint_readings
 from lmtools.pipeline.analysis import analyse_corpus
 from lmtools.pipeline.scoring import joint_scorer, knows_a_word, token_probabilities
@@ -145,7 +145,7 @@ def mix(
         raise UsageError("give --weights or --tune, not both")
     shares = _shares(weights, len(models))
     tuning_files = [] if tune is None else input_files(tune)
-    check_model_output(output, [*models, *paths_of(tuning_files)])
+    check_model_output(output, [*files_of_models(*models), *paths_read(tuning_files, settings)])
 
     if not tuning_files:
         warn_if_given(

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from lmtools.corpus.formats.kaldi_text import segments_beside
 from lmtools.corpus.inputs import InputFile, paths_of
 from lmtools.corpus.source import ReadOptions
 from lmtools.corpus.user_dictionary import NO_TERMS, UserDictionary
@@ -82,7 +83,7 @@ def _following(settings: Settings, stored: Sequence[StoredCounts]) -> Settings:
     files = [counts.file for counts in stored]
     order = settings.order or min(file.order for file in files)
     unit = settings.unit or files[0].settings["unit"]
-    for file, _, name in stored:
+    for file, _, name, _ in stored:
         if file.order < order:
             raise input_error(name, None, f"holds {file.order}-grams; count again with --order {order}")
         if file.settings["unit"] != unit:
@@ -225,4 +226,13 @@ def check_gap_settings(settings: Settings, *, tunes: bool = False) -> None:
 
 def paths_read(files: Sequence[InputFile], settings: Settings) -> list[PathLike | None]:
     """All that a command reads, and so must not write."""
-    return [*paths_of(files), settings.model, settings.rules, settings.vocab, settings.user_dict]
+    paths = paths_of(files)
+    gap_model = default_model_path() if settings.model is None else model_path(settings.model)
+    return [
+        *paths,
+        *map(segments_beside, paths),
+        gap_model,
+        settings.rules,
+        settings.vocab,
+        settings.user_dict,
+    ]

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lmtools.errors import UsageError
-from lmtools.ngram.model_files import check_model_output, load_model, save_model
+from lmtools.ngram.model_files import check_model_output, files_of_models, load_model, save_model
 from lmtools.ngram.pruning import best, pruned, worth
 from lmtools.ngram.well_formed import mirror_images, well_formed
 from lmtools.runtime.files import PathLike
@@ -77,7 +77,7 @@ def prune(
         raise UsageError("give either --threshold or --size")
     if threshold is not None and not 0 <= threshold < math.inf:
         raise UsageError(f"--threshold must be at least 0, not {threshold}")
-    check_model_output(output, [model, mirror])
+    check_model_output(output, files_of_models(model, mirror))
 
     stored = load_model(model)
     whole, description = stored.model, stored.description

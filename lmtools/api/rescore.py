@@ -6,6 +6,7 @@ from itertools import islice
 from lmtools.api.loading import ready_model
 from lmtools.errors import UsageError
 from lmtools.evaluation.matching import References
+from lmtools.ngram.model_files import files_of_models
 from lmtools.rescoring.language.score_checks import check_scores, has_language_scores
 from lmtools.rescoring.language.text_errors import (
     ErrorChange,
@@ -22,7 +23,7 @@ from lmtools.rescoring.language.weights import (
 )
 from lmtools.rescoring.nbest.inputs import Lists, check_tuning, read_lists
 from lmtools.rescoring.nbest.language_scores import LanguageModel, LanguageScores
-from lmtools.rescoring.nbest.writing import write_best
+from lmtools.rescoring.nbest.writing import files_of_lists, write_best
 from lmtools.runtime.files import PathLike, check_output
 from lmtools.runtime.native import Array
 from lmtools.runtime.results import Result
@@ -138,8 +139,7 @@ def rerank(
     given = GivenWeights(lm_weight, word_penalty, decoder_weight)
     check_tuning(tune, tune_reference, reference)
     check_weights(given)
-    if output is not None:
-        check_output(output, [model, nbest, tune, tune_reference, reference])
+    check_output(output, [*files_of_models(model), *files_of_lists(nbest, tune), tune_reference, reference])
     loaded = load_language_model(model)
     lists, tuning = read_lists(nbest, reference, tune, tune_reference, DEFAULT_LM_WEIGHT)
     check_scores(lists, tuning)

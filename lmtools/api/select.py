@@ -13,8 +13,9 @@ from lmtools.errors import UsageError, input_error
 from lmtools.evaluation.matching import References
 from lmtools.evaluation.utterances import read_utterances, require_names
 from lmtools.evaluation.wer import SignTest, sign_test
+from lmtools.ngram.model_files import files_of_models
 from lmtools.rescoring.nbest.reading import warn_of_unused_weight
-from lmtools.rescoring.nbest.writing import write_best
+from lmtools.rescoring.nbest.writing import files_of_lists, write_best
 from lmtools.rescoring.selection.cross_validation import cross_validated_choices
 from lmtools.rescoring.selection.disputes import LANGUAGE_FEATURES
 from lmtools.rescoring.selection.stretches import Stretches, read_stretches
@@ -135,7 +136,7 @@ def train_selector(
     """
     if not 0 < lm_weight < math.inf:
         raise UsageError(f"--lm-weight must be above 0, not {lm_weight}")
-    check_output(output, [first, second, reference, lm])
+    check_output(output, [*files_of_lists(first, second), reference, *files_of_models(lm)])
     formats: list[str] = []
     model = load_language_model(lm) if lm else None
     stretches = read_stretches(first, second, model, lm_weight, formats)
@@ -202,8 +203,7 @@ def select(
     """
     if method not in get_args(SelectionMethod):
         raise UsageError(f"--method must be one of {', '.join(get_args(SelectionMethod))}, not {method}")
-    if output is not None:
-        check_output(output, [selector, first, second, lm])
+    check_output(output, [selector, *files_of_lists(first, second), *files_of_models(lm)])
     loaded = Selector.load(selector)
 
     formats: list[str] = []

@@ -16,7 +16,8 @@ from lmtools.audio.starter.verification import MARGIN
 from lmtools.audio.starter.word_tree import WordTree
 from lmtools.errors import LmtoolsError, UsageError, input_error
 from lmtools.export.lexicon import read_lexicon
-from lmtools.runtime.files import PathLike, atomic_output, check_output, write_text
+from lmtools.runtime.compression import plain_name
+from lmtools.runtime.files import PathLike, check_output, write_pieces, write_text
 from lmtools.runtime.results import Result
 
 _PICTURES = ("png", "svg", "pdf")
@@ -37,7 +38,7 @@ class Detection(Result):
 
 
 def _output_kind(output: PathLike) -> str:
-    kind = Path(output).suffix[1:].lower()
+    kind = Path(plain_name(output)).suffix[1:].lower()
     if kind not in ("json", "textgrid", *_PICTURES):
         raise UsageError(f"the output must end in .json, .TextGrid, .png, .svg or .pdf, not {output}")
     return kind
@@ -74,8 +75,7 @@ def detect_filled_pauses(
     elif kind == "textgrid":
         write_text(output, as_textgrid(result.filled_pauses, result.seconds))
     else:
-        with atomic_output(output) as stream:
-            stream.write(as_picture(result.filled_pauses, join_blocks(kept), kind))
+        write_pieces(output, [as_picture(result.filled_pauses, join_blocks(kept), kind)])
     return result
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from lmtools.corpus.own_outputs import NOTES, is_work_folder, note_in_folders, own_outputs
 from lmtools.corpus.speech.talks import is_media, other_forms
 from lmtools.errors import UsageError, input_error
-from lmtools.runtime.files import STANDARD_STREAM, PathLike
+from lmtools.runtime.files import STANDARD_STREAM, PathLike, identity
 from lmtools.runtime.progress import announce
 
 Inputs = PathLike | Sequence[PathLike]
@@ -54,18 +54,39 @@ class InputFile:
         }
 
 
+def _raise(error: OSError) -> None:
+    raise error
+
+
 def _walk(folder: str) -> tuple[list[Path], list[Path], list[Path]]:
     """Below a folder: the files that are not hidden, in order; the notes of outputs; and lmtools' work folders."""
     files: list[Path] = []
     notes: list[Path] = []
     work_folders: list[Path] = []
-    for parent, folders, names in os.walk(folder):
+    # A link back to a folder above would bring its other contents in, and then go round for ever.
+    seen = set(map(identity, Path(folder).resolve().parents))
+    repeats = []
+    for parent, folders, names in os.walk(folder, onerror=_raise, followlinks=True):
+        if identity(parent) in seen:
+            repeats.append(parent)
+            folders.clear()
+            continue
+        seen.add(identity(parent))
         work_folders += [Path(parent, name) for name in folders if is_work_folder(name)]
-        folders[:] = [name for name in folders if not name.startswith(".") and not is_work_folder(name)]
+        folders[:] = sorted(name for name in folders if not name.startswith(".") and not is_work_folder(name))
         files += [Path(parent, name) for name in names if not name.startswith(".")]
         if NOTES in names:
             notes.append(Path(parent, NOTES))
+    _warn_of_passing(folder, "they lead to folders that are read already, or lie above it", repeats)
+    _warn_of_passing(
+        folder, "they are broken links, or no files", [file for file in files if not file.is_file()]
+    )
     return sorted(filter(Path.is_file, files)), notes, work_folders
+
+
+def _warn_of_passing(folder: str, reason: str, paths: Collection[PathLike]) -> None:
+    if paths:
+        _log.warning("%s: passed over, as %s: %s", folder, reason, _some_names(paths))
 
 
 def _files_below(folder: str) -> list[str]:
@@ -78,8 +99,7 @@ def _files_below(folder: str) -> list[str]:
     if len(own) == len(files):
         message = f"the folder holds only what lmtools wrote ({_some_names(passed_over)}); give the text"
         raise input_error(folder, None, message)
-    if passed_over:
-        _log.warning("%s: passed over, as lmtools wrote them: %s", folder, _some_names(passed_over))
+    _warn_of_passing(folder, "lmtools wrote them", passed_over)
     return [str(file) for file in files if file not in own]
 
 
@@ -102,7 +122,7 @@ def expand_paths(paths: Iterable[PathLike]) -> list[str]:
     return files
 
 
-def _some_names(paths: Collection[str]) -> str:
+def _some_names(paths: Collection[PathLike]) -> str:
     names = ", ".join(map(os.path.basename, islice(paths, _FILES_NAMED)))
     return names if len(paths) <= _FILES_NAMED else f"{names} and {len(paths) - _FILES_NAMED:,} more"
 
@@ -115,8 +135,7 @@ def _each_talk_once(folder: str) -> list[str]:
         raise input_error(
             folder, None, "the folder holds only recordings and the like; give their transcripts"
         )
-    if media:
-        _log.warning("%s: passed over, as they are not text: %s", folder, _some_names(media))
+    _warn_of_passing(folder, "they are not text", media)
     repeats = other_forms(files)
     if repeats:
         message = "%s: each talk counts once, so %s stand(s) for these, which are passed over: %s"

@@ -14,7 +14,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from lmtools.runtime.archive import manifest_of
+from lmtools.runtime.archive import manifest_of, start_of
 from lmtools.runtime.cache_folders import PRIVATE_PREFIX
 from lmtools.runtime.files import PathLike, is_stream
 from lmtools.runtime.leftovers import TEMPORARY_FOLDER
@@ -24,7 +24,6 @@ _HEAD_BYTES = 512
 _FINGERPRINT_BYTES = 1 << 16
 _WORK_FOLDER = re.compile(rf"{TEMPORARY_FOLDER.pattern}|[0-9a-f]{{40}}\.unfinished|{PRIVATE_PREFIX}[0-9]+")
 _ARPA = re.compile(rb"\\data\\\nngram 1=")
-# The files beside a model also give away one that is compressed, or was compressed later.
 _BESIDE_A_MODEL = {
     ".json": re.compile(rb'\{\s*"kind": "model description"'),
     ".readings": re.compile(rb"# lmtools readings, "),
@@ -46,19 +45,12 @@ def is_work_folder(name: str) -> bool:
     return _WORK_FOLDER.fullmatch(name) is not None
 
 
-def _head(path: Path) -> bytes:
-    # Reading the file as input will say what is wrong with it.
-    with suppress(OSError), open(path, "rb") as stream:
-        return stream.read(_HEAD_BYTES)
-    return b""
-
-
 def _written_with(path: Path, head: bytes) -> list[Path]:
     """If the start of a file shows that it is lmtools' own: the file, and those that are written with it."""
     if _ARPA.match(head):
         return [path]
     if path.suffix in _BESIDE_A_MODEL and _BESIDE_A_MODEL[path.suffix].match(head):
-        return [path, *(path.with_name(path.stem + ending) for ending in ("", ".gz", ".bz2", ".xz"))]
+        return [path]
     if path.name in _SETS:
         sign, others = _SETS[path.name]
         if sign.search(head):
@@ -134,7 +126,7 @@ def own_outputs(files: Sequence[Path], notes: Iterable[Path]) -> set[Path]:
     own: set[Path] = set()
     count_files = {}
     for path in files:
-        head = _head(path)
+        head = start_of(path, _HEAD_BYTES)
         own.update(_written_with(path, head))
         manifest = manifest_of(path) if head.startswith(b"PK") else {}
         if manifest.get("kind") == "counts":

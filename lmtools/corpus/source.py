@@ -2,13 +2,13 @@
 
 import os
 import random
-import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 from lmtools.corpus.text_file import TextFile
+from lmtools.runtime.compression import plain_name
 from lmtools.runtime.files import PathLike
 
 
@@ -40,7 +40,7 @@ class Source(TextFile):
     @property
     def name(self) -> str:
         """The file's name, without the ending of a compressed file."""
-        return re.sub(r"\.(?:gz|bz2|xz)$", "", os.path.basename(self.path))
+        return plain_name(os.path.basename(self.path))
 
     @cached_property
     def sample_lines(self) -> list[str]:

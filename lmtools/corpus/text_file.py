@@ -1,14 +1,9 @@
 """Any text file as blocks of whole UTF-8 lines: decompressed, decoded, and with LF line ends."""
 
-import bz2
 import codecs
-import gzip
 import io
-import lzma
 import os
-import re
 import sys
-import zlib
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
@@ -22,15 +17,11 @@ from lmtools.corpus.encodings import guess_encoding, marked_encoding, named_enco
 from lmtools.corpus.limits import MAX_LINE_BYTES, MAX_WHOLE_FILE_BYTES
 from lmtools.corpus.sampling import spread_sample, with_lf
 from lmtools.errors import LmtoolsError, input_error
+from lmtools.runtime.compression import UNPACKING_ERRORS, unpacked
 from lmtools.runtime.files import STANDARD_STREAM, PathLike
 
 BLOCK_BYTES = 4 << 20
 
-_COMPRESSIONS: tuple[tuple[bytes, Any], ...] = (
-    (rb"\x1f\x8b", gzip.open),
-    (rb"BZh[1-9](1AY&SY|\x17rE8P\x90)", bz2.open),
-    (rb"\xfd7zXZ\x00", lzma.open),
-)
 _NOT_TEXT = {
     b"PK\x03\x04": "a zip archive, such as an Excel or Word file or an lmtools model",
     b"\xd0\xcf\x11\xe0": "an Excel or Word file",
@@ -106,16 +97,13 @@ class TextFile(ExitStack):
             self._raw = self.enter_context(open(self.path, "rb"))  # noqa: SIM115
         if not hasattr(self._raw, "peek"):
             self._raw = io.BufferedReader(cast(Any, self._raw))
-        magic = self._raw.peek(16)
-        for pattern, opener in _COMPRESSIONS:
-            if re.match(pattern, magic):
-                return cast(IO[bytes], self.enter_context(opener(self._raw)))
-        return self._raw
+        stream = unpacked(self._raw)
+        return stream if stream is self._raw else self.enter_context(stream)
 
     def _read(self) -> bytes:
         try:
             return self._stream.read(BLOCK_BYTES)
-        except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+        except UNPACKING_ERRORS as error:
             raise self.error(None, f"is cut short or damaged ({error}); get the file again") from None
 
     def _choose_encoding(self, start: bytes, asked: str | None) -> tuple[str, int]:

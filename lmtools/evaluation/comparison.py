@@ -32,6 +32,7 @@ class MethodRow:
         hit_rates: By order, the share of scored words whose longest listed n-gram has that order.
         ngrams: The number of n-grams in the model, of all orders.
         bytes: The size of its ARPA file.
+        break_share: The share of its pauses that end the utterance: 0 in every row but 19.
     """
 
     number: int
@@ -48,6 +49,7 @@ class MethodRow:
     parent: int | None
     own_change: float
     description: str
+    break_share: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -77,8 +79,8 @@ class Comparison(Result):
         vocabulary: The number of words in the vocabulary, without the markers.
         random_curve: The pause share and PP of random pauses, at several rates.
         calibration: The CRF's predicted and observed rates of pauses. Empty bins are left out.
-        settings: What the rows share: `order`, `fillers`, `break_share` and `gap_model`. If some rows
-            rewrite, also `rewrite` and any `rules`.
+        settings: What the rows share: `order`, `fillers`, `gap_model`, and the `break_share` of all but row 19,
+            whose own is `break_share_of_row_19`. If some rows rewrite, also `rewrite` and any `rules`.
         comma_curve: As `random_curve`, with a pause at a quarter, half, three quarters and all of the commas.
     """
 

@@ -17,6 +17,7 @@ _SETTING_NAMES = {
     "order": "N-gram order",
     "fillers": "Fillers",
     "break_share": "Share of pauses that end the utterance (outside row 19)",
+    "break_share_of_row_19": "That share in row 19",
     "gap_model": "Model of pauses and fillers",
     "rewrite": "Rewording as speech",
     "rules": "Your rewording rules",
@@ -41,6 +42,7 @@ def as_csv(comparison: Comparison) -> str:
         del record["hit_rates"]
         for order in orders:
             record[f"hit_rate_{order}"] = row.hit_rates.get(order, 0)
+        record["break_share"] = record.pop("break_share")  # Released columns keep their places.
         records.append(record)
 
     text = io.StringIO()

@@ -11,7 +11,7 @@ from lmtools.ngram.arpa_writing import write_arpa
 from lmtools.ngram.model import BackoffModel
 from lmtools.ngram.readings import Readings
 from lmtools.ngram.sums import powers
-from lmtools.runtime.files import PathLike, check_output, write_text
+from lmtools.runtime.files import PathLike, check_output, replaced_together, write_text
 from lmtools.runtime.progress import track
 from lmtools.symbols import MARKERS
 
@@ -90,11 +90,12 @@ def write_folder(
         check_output(path, inputs)
 
     escapes: set[str] = set()
-    for name, model in files.models.items():
-        escapes |= _write_model(model, paths[name], files.encoding)
-    write_text(paths[NO_READING], _listing(words.missing_shares))
-    for name, text in files.texts.items():
-        write_text(paths[name], text, files.encoding)
+    with replaced_together(paths.values()):
+        for name, model in files.models.items():
+            escapes |= _write_model(model, paths[name], files.encoding)
+        write_text(paths[NO_READING], _listing(words.missing_shares))
+        for name, text in files.texts.items():
+            write_text(paths[name], text, files.encoding)
 
     if escapes:
         message = "%d words that the decoder cannot take are escaped, as in %s"

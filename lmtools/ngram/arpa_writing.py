@@ -8,8 +8,7 @@ import numpy as np
 
 from lmtools.ngram.checksum import Checksum
 from lmtools.ngram.model import NEVER, BackoffModel, Ngrams
-from lmtools.runtime.compression import write_pieces
-from lmtools.runtime.files import PathLike
+from lmtools.runtime.files import PathLike, write_pieces
 from lmtools.runtime.native import WIDE, Array, inlined, kernel, wide_view
 from lmtools.runtime.tasks import thread_map
 

@@ -83,7 +83,7 @@ def _parse(path: str) -> Description:
     return description
 
 
-def _described_names(model: PathLike) -> list[str]:
+def described_names(model: PathLike) -> list[str]:
     """Its own name, those that it had before it was compressed or unpacked, and those of what it links to."""
     files = (os.fspath(model), os.path.realpath(model))
     names = [name for file in files for name in (file, *other_names(file))]
@@ -92,7 +92,7 @@ def _described_names(model: PathLike) -> list[str]:
 
 def may_have_user_dictionary(model: PathLike) -> bool:
     """Whether a description beside the model has one. This does not wait for the model to be read."""
-    return any(_parse(description_path(name)).user_dictionary for name in _described_names(model))
+    return any(_parse(description_path(name)).user_dictionary for name in described_names(model))
 
 
 def find_description(
@@ -108,7 +108,7 @@ def find_description(
     Returns:
         The description, and the name of the model under which its other files are. None if those are stale.
     """
-    described = _described_names(model)
+    described = described_names(model)
     for name in described:
         description = _parse(description_path(name))
         if description.describes(checksum, sizes):

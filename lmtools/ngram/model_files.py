@@ -1,25 +1,44 @@
 """A model on disk is its ARPA file and the two files beside it."""
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 
 from lmtools.ngram.arpa_reading import read_arpa_with_form
 from lmtools.ngram.arpa_writing import write_arpa
 from lmtools.ngram.assumptions import with_assumptions
-from lmtools.ngram.description import Description, description_path, find_description
+from lmtools.ngram.description import Description, described_names, description_path, find_description
 from lmtools.ngram.model import BackoffModel
 from lmtools.ngram.readings import Readings, read_readings, readings_path, write_readings
 from lmtools.ngram.well_formed import well_formed
-from lmtools.runtime.files import PathLike, check_output, is_stream
+from lmtools.runtime.files import PathLike, check_output, is_stream, replaced_together
 from lmtools.runtime.progress import step
 from lmtools.settings import Unit
 
 
+def _three_files(model: PathLike) -> list[PathLike]:
+    return [] if is_stream(model) else [model, description_path(model), readings_path(model)]
+
+
+def files_of_models(*models: PathLike | None) -> list[PathLike]:
+    """All that reading these models may read."""
+    files: list[PathLike] = []
+    for model in filter(None, models):
+        files.append(model)
+        for name in (model, *described_names(model)):
+            files += _three_files(name)
+    return files
+
+
 def check_model_output(output: PathLike, inputs: Sequence[PathLike | None]) -> None:
     """Refuse, before any work is done, a name under which one of the three files would replace an input."""
-    if not is_stream(output):
-        for path in (output, description_path(output), readings_path(output)):
-            check_output(path, inputs)
+    for path in _three_files(output):
+        check_output(path, inputs)
+
+
+def writing_model(output: PathLike) -> AbstractContextManager[None]:
+    """None of a model's three files is replaced until the block has written all."""
+    return replaced_together(_three_files(output))
 
 
 @dataclass(frozen=True)
@@ -64,8 +83,8 @@ def load_model(path: PathLike, min_order: int = 1) -> StoredModel:
 
 def save_model(model: BackoffModel, path: PathLike, description: Description, readings: Readings) -> None:
     """Write all three files."""
-    with step("Writing the model"):
-        checksum = write_arpa(model, path)
-    write_readings(path, readings.items())
     counts = {"unknown_types": 0, **description.counts, "ngrams": model.sizes}
-    replace(description, counts=counts, checksum=checksum).write(path)
+    with step("Writing the model"), writing_model(path):
+        checksum = write_arpa(model, path)
+        write_readings(path, readings.items())
+        replace(description, counts=counts, checksum=checksum).write(path)

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,13 +10,17 @@ import numpy as np
 
 from lmtools.corpus.inputs import InputFile
 from lmtools.corpus.source import ReadOptions, Source
+from lmtools.corpus.text_file import BLOCK_BYTES
 from lmtools.counts import srilm_reading
 from lmtools.counts.partitions import PARTITION_ROWS
 from lmtools.counts.store import CountFile, open_counts, write_counts
 from lmtools.counts.table import ONE
 from lmtools.counts.vocabulary import Census
+from lmtools.errors import input_error
 from lmtools.ngram.assumptions import unit_of
 from lmtools.runtime.archive import is_archive
+from lmtools.runtime.compression import UNPACKING_ERRORS, unpacked
+from lmtools.runtime.files import write_pieces
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import SentenceEnd
 from lmtools.symbols import EOS_ID, MARKERS, is_filler
@@ -37,10 +42,7 @@ class StoredCounts(NamedTuple):
     file: CountFile
     weight: float
     name: str
-
-    @property
-    def is_srilm(self) -> bool:
-        return self.name != self.file.path
+    is_srilm: bool
 
     @property
     def has_only_means(self) -> bool:
@@ -80,6 +82,20 @@ def _converted_if_srilm(file: InputFile, options: CountFileOptions, workspace: W
     return str(path)
 
 
+def _plain_copy(path: str, workspace: Workspace) -> str:
+    """Each task opens the file again, so a compressed one is unpacked once for all."""
+    with open(path, "rb") as stream:
+        content = unpacked(stream)
+        if content is stream:
+            return path
+        copy = workspace.new_folder() / "counts"
+        try:
+            write_pieces(copy, iter(partial(content.read, BLOCK_BYTES), b""))
+        except UNPACKING_ERRORS as error:
+            raise input_error(path, None, f"cannot be unpacked ({error}); make it again") from None
+    return str(copy)
+
+
 def open_count_files(
     files: Sequence[InputFile], options: CountFileOptions, workspace: Workspace
 ) -> list[StoredCounts]:
@@ -94,8 +110,9 @@ def open_count_files(
     for file in files:
         if not file.weight:
             continue
-        path = file.path if is_archive(file.path) else _converted_if_srilm(file, options, workspace)
+        is_own = is_archive(file.path)
+        path = _plain_copy(file.path, workspace) if is_own else _converted_if_srilm(file, options, workspace)
         if path:
             file.format = "counts"
-            stored.append(StoredCounts(open_counts(path), file.weight, file.path))
+            stored.append(StoredCounts(open_counts(path), file.weight, file.path, is_srilm=not is_own))
     return stored

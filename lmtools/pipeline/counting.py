@@ -102,7 +102,7 @@ def choose_vocabulary(
 ) -> Vocabulary:
     """One vocabulary for the text and the count files together."""
     census = text.census()
-    for file, weight, _ in stored:
+    for file, weight, *_ in stored:
         census.add(file.census, weight)
     return Vocabulary.choose(census, options)
 
@@ -207,7 +207,7 @@ def _with_skeletons_spelled_out(runs: list[Run], job: CountingJob, workspace: Wo
 
 def _check_total(text: GappedCorpus, stored: Sequence[StoredCounts]) -> None:
     words = sum(stretch.shard.length * stretch.shard.origin.weight for stretch in text.corpus.stretches)
-    stored_tokens = sum(file.tokens * weight for file, weight, _ in stored)
+    stored_tokens = sum(file.tokens * weight for file, weight, *_ in stored)
     per_word = _MOST_CHARACTERS_PER_WORD if text.methods.written.unit == "char" else _MOST_TOKENS_PER_WORD
     if per_word * words + stored_tokens >= MAX_TOTAL:
         raise LmtoolsError(f"the weighted counts could pass {MAX_TOTAL:,} tokens; use smaller --weights")
@@ -253,7 +253,7 @@ def count_corpus(
     for runs_of_stretch in workspace.map(job.resume_or_count, text.corpus.stretches, "Counting"):
         runs += runs_of_stretch
     runs = _with_skeletons_spelled_out(runs, job, workspace)
-    for number, (file, weight, _) in enumerate(stored):
+    for number, (file, weight, *_) in enumerate(stored):
         word_ids = job.word_ids(file.vocabulary)
         # A cluster's workers have another working directory.
         path = os.path.abspath(file.path)

@@ -1,7 +1,6 @@
 """The speech that `build --tune` scores."""
 
 import logging
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -12,7 +11,7 @@ from lmtools.pipeline.analysis import AnalysedCorpus, analyse_corpus
 from lmtools.pipeline.cache import Cache
 from lmtools.pipeline.sharding import ShardReader
 from lmtools.runtime.archive import is_archive
-from lmtools.runtime.files import STANDARD_STREAM, is_stream
+from lmtools.runtime.files import identity, is_stream
 from lmtools.runtime.workspace import Workspace
 
 _log = logging.getLogger(__name__)
@@ -31,17 +30,9 @@ class TuningText:
         return first_and_count(paths_of(self.files))
 
 
-def _identity(path: str) -> object:
-    """The same for two names of one file."""
-    if path == STANDARD_STREAM:
-        return path
-    status = os.stat(path)
-    return status.st_dev, status.st_ino
-
-
 def _check_files(files: Sequence[InputFile], inputs: Sequence[InputFile]) -> None:
-    counted = {_identity(file.path) for file in inputs if file.weight}
-    shared = [file.path for file in files if _identity(file.path) in counted]
+    counted = {identity(file.path) for file in inputs if file.weight}
+    shared = [file.path for file in files if identity(file.path) in counted]
     if any(map(is_stream, shared)):
         raise UsageError("a pipe can be read only once; give --tune another file than the input")
     if shared:

@@ -20,8 +20,7 @@ from lmtools.ngram.output import write_estimated
 from lmtools.ngram.readings import readings_of, write_readings
 from lmtools.pipeline.counting import Counts
 from lmtools.pipeline.search import Tuning
-from lmtools.runtime.compression import write_pieces
-from lmtools.runtime.files import PathLike
+from lmtools.runtime.files import PathLike, write_pieces
 from lmtools.runtime.results import Result
 from lmtools.runtime.workspace import Workspace
 from lmtools.symbols import MARKERS

@@ -6,23 +6,27 @@ import lzma
 import math
 import os
 import re
+import shutil
 import struct
+import tempfile
 import tokenize
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from types import SimpleNamespace
-from typing import Any, BinaryIO
+from typing import IO, Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lmtools.errors import input_error
+from lmtools.runtime.compression import UNPACKING_ERRORS, packer_for, unpacked
 from lmtools.runtime.files import PathLike, atomic_output, is_stream
 from lmtools.version import __version__
 
 MANIFEST = "manifest.json"
+ZIP_START = b"PK\x03\x04"
 MAX_MEMBER_BYTES = 4 << 30
 # No model comes near this, and sums of products of such values stay finite.
 _MAX_VALUE = 1e30
@@ -146,8 +150,26 @@ def whole_number(value: object, what: str, low: float = 0, high: float = 2**53) 
 
 
 def _zip_target(path: PathLike, stream: BinaryIO) -> Any:
-    """A device may claim that it can seek, and cannot."""
-    return SimpleNamespace(write=stream.write, flush=stream.flush) if is_stream(path) else stream
+    """Without `seek` where the bytes are compressed, and on a device, which may claim to seek and cannot."""
+    pack = packer_for(path)
+
+    def write(data: bytes) -> int:
+        stream.write(pack(data) if pack else data)
+        return len(data)
+
+    return SimpleNamespace(write=write, flush=stream.flush) if pack or is_stream(path) else stream
+
+
+@contextmanager
+def _seekable(stream: io.BufferedReader) -> Iterator[IO[bytes]]:
+    """A zip is read from its end, so one that is compressed or in a pipe is copied first."""
+    content = unpacked(stream)
+    if content is stream and stream.seekable():
+        yield stream
+        return
+    with tempfile.TemporaryFile() as copy:
+        shutil.copyfileobj(content, copy)
+        yield copy
 
 
 @contextmanager
@@ -171,7 +193,7 @@ def read_archive(path: PathLike, kind: str, version: int) -> Iterator[ArchiveRea
     """Open a stored file of at most this version. Any fault met inside the block is reported as damage."""
     with open(path, "rb") as stream:
         try:
-            with zipfile.ZipFile(stream) as archive:
+            with _seekable(stream) as content, zipfile.ZipFile(content) as archive:
                 reader = ArchiveReader(archive)
                 if reader.manifest["kind"] != kind:
                     raise input_error(path, None, f"is an lmtools {reader.manifest['kind']} file, not {kind}")
@@ -187,20 +209,28 @@ def read_archive(path: PathLike, kind: str, version: int) -> Iterator[ArchiveRea
 
 def manifest_of(path: PathLike) -> dict[str, Any]:
     """The manifest of a stored file of any kind. Empty for another file, or a damaged one."""
-    with suppress(*_DAMAGE), zipfile.ZipFile(path) as archive:
+    with (
+        suppress(*_DAMAGE),
+        open(path, "rb") as stream,
+        _seekable(stream) as content,
+        zipfile.ZipFile(content) as archive,
+    ):
         return dict(ArchiveReader(archive).manifest)
     return {}
 
 
+def start_of(path: PathLike, size: int) -> bytes:
+    """A file's first bytes, unpacked. Empty for a pipe, and for a fault, which reading the file will name."""
+    if os.path.isfile(path):
+        with suppress(*UNPACKING_ERRORS), open(path, "rb") as stream:
+            return unpacked(stream).read(size)
+    return b""
+
+
 def is_archive(path: PathLike) -> bool:
-    """Whether a file is a zip with a manifest. Pipes are left unread."""
-    if not os.path.isfile(path):
+    """Whether a file is a zip with a manifest. One that is compressed or cut short is left to `read_archive`."""
+    if start_of(path, len(ZIP_START)) != ZIP_START:
         return False
-    with open(path, "rb") as stream:
-        if stream.read(4) != b"PK\x03\x04":
-            return False
-        try:
-            return MANIFEST in zipfile.ZipFile(stream).namelist()
-        except _DAMAGE:
-            # Cut short: let read_archive say so.
-            return True
+    with suppress(*_DAMAGE), zipfile.ZipFile(path) as archive:
+        return MANIFEST in archive.namelist()
+    return True

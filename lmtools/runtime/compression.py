@@ -1,14 +1,15 @@
-"""Outputs that are compressed if their names ask for it."""
+"""gzip, bzip2 and xz. An output is compressed by its name, and an input is known by its start."""
 
 import bz2
 import gzip
+import io
 import lzma
 import os
-from collections.abc import Callable, Iterable
+import re
+import zlib
+from collections.abc import Callable
 from functools import partial
-
-from lmtools.runtime.files import PathLike, atomic_output
-from lmtools.runtime.tasks import thread_map
+from typing import IO, Any, cast
 
 # Each piece is compressed by itself, on any core. All three formats allow streams to be joined.
 _PACKERS: dict[str, Callable[[bytes], bytes]] = {
@@ -16,27 +17,38 @@ _PACKERS: dict[str, Callable[[bytes], bytes]] = {
     ".bz2": bz2.compress,
     ".xz": partial(lzma.compress, preset=1),
 }
+_OPENERS: dict[bytes, Any] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh[1-9](1AY&SY|\x17rE8P\x90)": bz2.open,
+    rb"\xfd7zXZ\x00": lzma.open,
+}
+# What reading a damaged stream may raise.
+UNPACKING_ERRORS = (OSError, EOFError, zlib.error, lzma.LZMAError)
 
 
-def write_pieces(path: PathLike, pieces: Iterable[bytes]) -> None:
-    """Write a file that appears only when it is complete.
-
-    Args:
-        path: It is compressed if it ends in .gz, .bz2 or .xz.
-        pieces: Its content.
-    """
-    pack = _PACKERS.get(os.path.splitext(path)[1])
-    with atomic_output(path) as stream:
-        stream.writelines(thread_map(pack, pieces) if pack else pieces)
+def packer_for(path: str | os.PathLike[str]) -> Callable[[bytes], bytes] | None:
+    return _PACKERS.get(os.path.splitext(path)[1])
 
 
-def other_names(path: PathLike) -> list[str]:
+def unpacked(stream: io.BufferedReader) -> IO[bytes]:
+    """The stream itself, unless it is compressed."""
+    start = stream.peek(16)
+    for pattern, opener in _OPENERS.items():
+        if re.match(pattern, start):
+            return cast(IO[bytes], opener(stream))
+    return stream
+
+
+def plain_name(path: str | os.PathLike[str]) -> str:
+    """The name without the ending of a compressed file."""
+    return os.path.splitext(path)[0] if packer_for(path) else os.fspath(path)
+
+
+def other_names(path: str | os.PathLike[str]) -> list[str]:
     """What a file may have been called before it was compressed or unpacked.
 
     >>> other_names("lm.arpa.gz")
     ['lm.arpa', 'lm.arpa.bz2', 'lm.arpa.xz']
     """
-    name = os.fspath(path)
-    stem, suffix = os.path.splitext(name)
-    plain = stem if suffix in _PACKERS else name
-    return [plain + suffix for suffix in ("", *_PACKERS) if plain + suffix != name]
+    names = [plain_name(path) + suffix for suffix in ("", *_PACKERS)]
+    return [name for name in names if name != os.fspath(path)]

@@ -3,12 +3,16 @@
 import os
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import BinaryIO
 
 from lmtools.errors import LmtoolsError
+from lmtools.runtime.compression import packer_for
 from lmtools.runtime.leftovers import DRAFT_SUFFIX, draft_in
+from lmtools.runtime.tasks import thread_map
 
 PathLike = str | os.PathLike[str]
 STANDARD_STREAM = "-"
@@ -22,16 +26,46 @@ def is_stream(path: PathLike) -> bool:
     return target.exists() and not target.is_file() and not target.is_dir()
 
 
-def check_output(output: PathLike, inputs: Iterable[PathLike | None] = ()) -> None:
+def identity(path: PathLike) -> tuple[int, int] | None:
+    """The same for two names of one file, and for standard input that comes from it. None if there is no file."""
+    with suppress(OSError, ValueError):
+        status = os.stat(0 if path == STANDARD_STREAM else path)
+        return status.st_dev, status.st_ino
+    return None
+
+
+def check_output(output: PathLike | None, inputs: Iterable[PathLike | None] = ()) -> None:
     """Refuse, before any work is done, an output that is a folder or one of the inputs."""
-    if is_stream(output):
+    if output is None or is_stream(output):
         return
-    target = Path(output)
-    if target.is_dir():
-        raise LmtoolsError(f"{target}: is a folder; give a file name as the output")
-    for path in inputs:
-        if path is not None and target.exists() and os.path.exists(path) and target.samefile(path):
-            raise LmtoolsError(f"{target}: is also an input; choose another output")
+    if os.path.isdir(output):
+        raise LmtoolsError(f"{output}: is a folder; give a file name as the output")
+    existing = identity(output)
+    if existing and existing in map(identity, filter(None, inputs)):
+        raise LmtoolsError(f"{output}: is also an input; choose another output")
+
+
+@dataclass
+class _Group:
+    """`drafts` has the finished ones by their targets, and `holding` removes them unless they were renamed."""
+
+    targets: set[Path]
+    holding: ExitStack
+    drafts: dict[Path, Path] = field(default_factory=dict)
+
+
+_GROUP: ContextVar[_Group | None] = ContextVar("outputs", default=None)
+
+
+@contextmanager
+def replaced_together(paths: Iterable[PathLike]) -> Iterator[None]:
+    """These outputs of the block all appear when it ends without an error, and until then none does."""
+    with ExitStack() as holding:
+        group = _Group({Path(path).resolve() for path in paths}, holding)
+        holding.callback(_GROUP.reset, _GROUP.set(group))
+        yield
+        for target, draft in group.drafts.items():
+            os.replace(draft, target)
 
 
 @contextmanager
@@ -46,19 +80,30 @@ def atomic_output(path: PathLike) -> Iterator[BinaryIO]:
             yield device
         return
     target = Path(path).resolve()
+    group = _GROUP.get()
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
-        with draft_in(target.parent) as (draft, stream):
+        with ExitStack() as holding:
+            draft, stream = holding.enter_context(draft_in(target.parent))
             yield stream
             stream.close()
-            os.replace(draft, target)
+            if group and target in group.targets:
+                group.drafts[target] = draft
+                group.holding.push(holding.pop_all())
+            else:
+                os.replace(draft, target)
     except OSError as error:
         if error.filename is None or str(error.filename).endswith(DRAFT_SUFFIX):
             error.filename = os.fspath(path)
         raise
 
 
-def write_text(path: PathLike, text: str, encoding: str = "utf-8") -> None:
-    """Write a whole file at once."""
+def write_pieces(path: PathLike, pieces: Iterable[bytes]) -> None:
+    """Write a whole file, compressed if its name ends in .gz, .bz2 or .xz."""
+    pack = packer_for(path)
     with atomic_output(path) as stream:
-        stream.write(text.encode(encoding))
+        stream.writelines(thread_map(pack, pieces) if pack else pieces)
+
+
+def write_text(path: PathLike, text: str, encoding: str = "utf-8") -> None:
+    write_pieces(path, [text.encode(encoding)])

@@ -10,6 +10,7 @@ from lmtools.corpus.source import Source
 from lmtools.corpus.speech.timed import Segment, seconds, timed_documents
 from lmtools.corpus.speech.untagged import is_filler_form
 from lmtools.corpus.text_file import TextFile
+from lmtools.runtime.compression import plain_name
 from lmtools.symbols import FILLER_POS
 
 # An utterance id has a digit, and a letter or an underscore.
@@ -41,9 +42,16 @@ def plain_word(word: str) -> str:
     return surface if surface and JAPANESE.search(pos) else word
 
 
+def segments_beside(path: str) -> str | None:
+    """The file that gives the times of a Kaldi `text`, if there is one."""
+    folder, name = os.path.split(plain_name(path))
+    segments = os.path.join(folder, "segments")
+    return segments if name == "text" and os.path.isfile(segments) else None
+
+
 def _times(source: Source) -> dict[str, Segment]:
-    path = os.path.join(os.path.dirname(source.path), "segments")
-    if source.name != "text" or not os.path.isfile(path):
+    path = segments_beside(source.path)
+    if path is None:
         return {}
     times = {}
     with TextFile(path) as file:
