@@ -55,7 +55,7 @@ examples = $(if $(filter $(EXAMPLES)/%,$(1)),$(EXAMPLES)/$(or $(2),reference.txt
 remember = @mkdir -p $(@D); printf '%s\n' $(call quoted,$(1)) | cmp -s - $@ || printf '%s\n' $(call quoted,$(1)) > $@
 
 .PHONY: all example lm ppl report julius kaldi rerank duration rescore select starter markov test bench diet gap-model
-.PHONY: bench-recognition help always
+.PHONY: test-lowest bench-recognition help always
 .DELETE_ON_ERROR:
 
 all: example ppl ## Set up, show one sentence as it is said, build a model from the sample, and print its perplexity
@@ -99,6 +99,12 @@ test: $(INSTALLED)-test ## Run ruff, mypy and pytest
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy & types=$$!; $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal; tests=$$?; wait $$types && exit $$tests
+
+test-lowest: | $(BIN)/pip ## Run pytest with the lowest versions that pyproject.toml allows, in OUT/lowest
+	$(BIN)/pip install --quiet --disable-pip-version-check uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(OUT)/lowest
+	$(BIN)/uv pip install --quiet --python $(OUT)/lowest --resolution lowest-direct --editable '.[test]'
+	$(OUT)/lowest/bin/pytest -n auto --maxprocesses 4 --dist worksteal
 
 bench: $(INSTALLED)-test ## Measure speed and memory beside peers, on TEXT
 	$(BIN)/python -m tests.benchmarks.speed $(TEXT)

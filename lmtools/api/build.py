@@ -65,7 +65,7 @@ def build(
 
     with Workspace(resources_of(settings)) as workspace:
         stored = open_count_files(files, count_file_options(settings), workspace)
-        plan = make_plan(settings, stored, needs_grammar=tunes and settings.rewrite is None)
+        plan = make_plan(settings, stored)
         reader = plan.reader(files)
         speech = read_tuning_text(tuning_files, reader, plan.cache, workspace)
         material = Material(files, analyse_corpus(reader, plan.cache, workspace), stored)

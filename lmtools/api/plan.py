@@ -145,7 +145,6 @@ def make_plan(
     settings: Settings,
     stored: Sequence[StoredCounts] = (),
     *,
-    needs_grammar: bool = False,
     remembered: UserDictionary = NO_TERMS,
 ) -> Plan:
     """Give every open choice its default.
@@ -153,7 +152,6 @@ def make_plan(
     Args:
         settings: The user's.
         stored: The count files among the inputs.
-        needs_grammar: The command applies rewriting rules, whatever `settings.rewrite` says.
         remembered: The user dictionary of a model that the command uses.
     """
     if stored:
@@ -161,7 +159,7 @@ def make_plan(
     cache = None
     folder = settings.cache_dir or usual_folder()
     if folder and not settings.no_cache:
-        cache = Cache(Path(folder).absolute(), needs_grammar=needs_grammar or bool(settings.rewrite))
+        cache = Cache(Path(folder).absolute())
     vocab_size = DEFAULT_VOCAB_SIZE if settings.vocab_size is None else settings.vocab_size
     terms = _terms(settings, stored, remembered)
     return Plan(

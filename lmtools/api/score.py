@@ -1,7 +1,7 @@
 """`score`."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -16,7 +16,7 @@ from lmtools.morphology.shard import load_words
 from lmtools.pipeline.analysis import analyse_corpus
 from lmtools.pipeline.lines import LineReader, Lines
 from lmtools.runtime.files import PathLike
-from lmtools.runtime.progress import step, track
+from lmtools.runtime.progress import step
 from lmtools.runtime.results import Result
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULTS, Settings
@@ -48,7 +48,7 @@ class SentenceScore:
 
     Attributes:
         file: Its file.
-        line: Its number there. In other formats than text, split and tokens, that of the sentence or utterance.
+        line: Its number there. In formats with a structure of their own, that of the sentence or utterance.
         text: Its tokens, with spaces between.
         log10: The log10 probability of all of them and of its end, as KenLM gives it.
         perplexity: The plain perplexity of those.
@@ -107,6 +107,32 @@ def _sentences(
         )
 
 
+def scored_lines(
+    model: PathLike, texts: Inputs, settings: Settings, *, words: bool
+) -> Generator[SentenceScore, None, None]:
+    """The sentences of `score` one by one, for a caller that need not hold them all."""
+    files = input_files(texts)
+    with step("Reading the model"):
+        ready = ready_model(model, settings)
+    plan = ready.plan
+    reader = LineReader(files, plan.reading, plan.terms)
+    oov = word_count = 0
+    with Workspace(plan.resources) as workspace:
+        corpus = analyse_corpus(reader, plan.cache, workspace)
+        warn_of_text(settings, corpus)
+        counts = zip(files, reader.line_counts, strict=True)
+        places = ((file.printable_path, number + 1) for file, count in counts for number in range(count))
+        for stretch in corpus.stretches:
+            lines = Lines.of(load_words(stretch.shard.path), ready.options, ready.scorer)
+            for sentence in _sentences(ready, lines, places, with_words=words):
+                oov += sentence.oov
+                word_count += sentence.words
+                yield sentence
+    if oov and not ready.scorer.knows(UNK):
+        _log.warning("the model has no <unk>, so each of %d unknown words scores -100, as in KenLM", oov)
+    warn_if_mostly_unknown(oov, word_count)
+
+
 def score(model: PathLike, texts: Inputs, settings: Settings = DEFAULTS, *, words: bool = False) -> Scores:
     """Score each line of a text as a sentence of its own.
 
@@ -130,23 +156,4 @@ def score(model: PathLike, texts: Inputs, settings: Settings = DEFAULTS, *, word
         >>> [(sentence.line, sentence.oov) for sentence in score("lm.arpa", "test.txt").sentences]
         [(1, 0), (2, 1), (3, 0), (4, 1)]
     """
-    files = input_files(texts)
-    with step("Reading the model"):
-        ready = ready_model(model, settings)
-    plan = ready.plan
-    reader = LineReader(files, plan.reading, plan.terms)
-    sentences: list[SentenceScore] = []
-    with Workspace(plan.resources) as workspace:
-        corpus = analyse_corpus(reader, plan.cache, workspace)
-        warn_of_text(settings, corpus)
-        counts = zip(files, reader.line_counts, strict=True)
-        places = ((file.printable_path, number + 1) for file, count in counts for number in range(count))
-        for stretch in track(corpus.stretches, "Scoring", len(corpus.stretches)):
-            lines = Lines.of(load_words(stretch.shard.path), ready.options, ready.scorer)
-            sentences += _sentences(ready, lines, places, with_words=words)
-
-    oov = sum(sentence.oov for sentence in sentences)
-    if oov and not ready.scorer.knows(UNK):
-        _log.warning("the model has no <unk>, so each of %d unknown words scores -100, as in KenLM", oov)
-    warn_if_mostly_unknown(oov, sum(sentence.words for sentence in sentences))
-    return Scores(sentences)
+    return Scores(list(scored_lines(model, texts, settings, words=words)))

@@ -3,15 +3,17 @@
 import logging
 import math
 import os
+from collections.abc import Sequence
 from dataclasses import replace
 
 from lmtools.api.idle_settings import warn_of_text
 from lmtools.api.plan import make_plan, paths_read, rules_with_rates
-from lmtools.corpus.inputs import Inputs, input_files
+from lmtools.corpus.inputs import InputFile, Inputs, first_and_count, input_files, paths_of
 from lmtools.corpus.user_dictionary import NO_TERMS
 from lmtools.errors import LmtoolsError, UsageError
 from lmtools.gaps.model import default_model_path, load_gap_model, model_path
-from lmtools.gaps.training import TrainingResult, train_gap_model
+from lmtools.gaps.survey import count_pauses
+from lmtools.gaps.training import NoPausesError, TrainingResult, train_gap_model
 from lmtools.pipeline.analysis import analyse_corpus
 from lmtools.runtime.files import PathLike, check_output
 from lmtools.runtime.tasks import limited_cores
@@ -19,7 +21,44 @@ from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULT_HELD_OUT, DEFAULT_L2, DEFAULTS, Settings
 from lmtools.wording.rates import learn_rates
 
+# In 100 words. J-CRe3's acted dialogue has 6 pauses and 2 fillers, and Hazumi's spontaneous one 14 and 6.
+_PLAUSIBLE = {"pauses": (4, 40), "fillers": (0.5, 25)}
+_WITH_CUES = ("srt", "vtt", "ass", "whisper", "whisper-log", "timed", "stamped")
+
 _log = logging.getLogger(__name__)
+
+
+def _why_few_pauses(files: Sequence[InputFile]) -> str:
+    formats = {file.format for file in files if not file.is_spoken}
+    if formats.isdisjoint(_WITH_CUES):
+        return "mark pauses with <sp>, | or (P), or give a format with times"
+    return (
+        "subtitles show pauses only if over 30% of their cues leave a silence of 200 ms, and these merely follow "
+        "one another; time the words with a forced aligner, or mark the pauses"
+    )
+
+
+def _warn_of_rates(
+    result: TrainingResult, pauses: int, files: Sequence[InputFile], *, knows_fillers: bool
+) -> None:
+    """A model learns the rates of its data, however those came about."""
+    recognised = [file.path for file in files if file.format in ("whisper", "whisper-log")]
+    if recognised:
+        _log.warning(
+            "%s: Whisper's times hide many pauses, and it leaves most fillers out, so this model will have too few "
+            "of both; time a verbatim transcript with a forced aligner",
+            first_and_count(recognised),
+        )
+    for name, count in (("pauses", pauses), ("fillers", result.fillers)):
+        low, high = _PLAUSIBLE[name]
+        rate = 100 * count / result.words
+        if count and not low <= rate <= high:
+            cause = _why_few_pauses(files) if name == "pauses" and rate < low else "see what `inspect` reads"
+            message = "the training data has %.1f %s in 100 words, where speech has %g to %g; %s"
+            _log.warning(message, rate, name, low, high, cause)
+    if not result.fillers:
+        amount = "hardly any" if knows_fillers else "none"
+        _log.warning("the training data has no fillers, so this model inserts %s", amount)
 
 
 def train(
@@ -64,7 +103,7 @@ def train(
     base_path = None if base is None else model_path(base)
     check_output(output, [*paths_read(files, settings), base_path])
     base_model = None if base_path is None else load_gap_model(base_path)
-    plan = make_plan(settings, needs_grammar=True, remembered=base_model.terms if base_model else NO_TERMS)
+    plan = make_plan(settings, remembered=base_model.terms if base_model else NO_TERMS)
     rules = rules_with_rates(settings.rules, base_model or load_gap_model(default_model_path()))
 
     with Workspace(plan.resources) as workspace:
@@ -74,12 +113,10 @@ def train(
     try:
         with limited_cores(settings.jobs):
             model, result = train_gap_model(words, held_out, l2, base_model)
-    except LmtoolsError as error:
-        others = " and the rest" if len(files) > 1 else ""
-        raise LmtoolsError(f"{files[0].path}{others}: {error}") from None
-    if not result.fillers:
-        amount = "hardly any" if model.filler_words else "none"
-        _log.warning("the training data has no fillers, so this model inserts %s", amount)
+    except NoPausesError:
+        message = f"the training data has no pause between words; {_why_few_pauses(files)}"
+        raise LmtoolsError(f"{first_and_count(paths_of(files))}: {message}") from None
+    _warn_of_rates(result, count_pauses(words), files, knows_fillers=bool(model.filler_words))
     if held_out and not result.held_out:
         _log.warning("there are too few documents to hold any out, so there are no scores")
     model = replace(model, rates=learn_rates(words, rules), terms=plan.terms)

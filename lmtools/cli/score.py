@@ -1,61 +1,62 @@
 """`score`."""
 
+import json
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+from itertools import chain, islice
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-import lmtools
 from lmtools.cli.options import MACHINE, READING, SCORING_HELP, Json, Model, Texts, with_settings
-from lmtools.cli.printing import show, table
+from lmtools.cli.printing import table
 from lmtools.settings import Settings
 
 if TYPE_CHECKING:
     from lmtools.api.score import SentenceScore
 
 _Row = tuple[object, ...]
+_LINE_HEADER = ("file", "line", "log10", "perplexity", "words", "oov", "text")
+_WORD_HEADER = ("file", "line", "log10", "order", "oov", "word")
+_ROWS_IN_A_TABLE = 10_000
 
 
-def _line_rows(sentences: Sequence["SentenceScore"], decimals: int) -> Iterator[_Row]:
-    yield "file", "line", "log10", "perplexity", "words", "oov", "text"
-    for each in sentences:
-        yield (
-            each.file,
-            each.line,
-            f"{each.log10:.{decimals}f}",
-            f"{each.perplexity:.2f}",
-            each.words,
-            each.oov,
-            each.text,
-        )
-
-
-def _word_rows(sentences: Sequence["SentenceScore"], decimals: int) -> Iterator[_Row]:
-    yield "file", "line", "log10", "order", "oov", "word"
+def _rows(sentences: Iterable["SentenceScore"], decimals: int) -> Iterator[_Row]:
+    """One for each word if the sentences have their scores, and otherwise for each sentence."""
     for sentence in sentences:
-        for each in sentence.scores or ():
-            yield (
-                sentence.file,
-                sentence.line,
-                f"{each.log10:.{decimals}f}",
-                each.order,
-                int(each.oov),
-                each.word,
+        # Only a file's name can hold a tab or a line end.
+        place = sentence.file.replace("\t", "\\t").replace("\n", "\\n"), sentence.line
+        if sentence.scores is None:
+            figures = (
+                f"{sentence.log10:.{decimals}f}",
+                f"{sentence.perplexity:.2f}",
+                sentence.words,
+                sentence.oov,
             )
+            yield *place, *figures, sentence.text
+        for each in sentence.scores or ():
+            yield *place, f"{each.log10:.{decimals}f}", each.order, int(each.oov), each.word
 
 
-def _as_table(rows: list[_Row]) -> str:
+def _as_tables(header: _Row, rows: Iterator[_Row]) -> Iterator[str]:
     """The text stands last and is not padded, since lines differ so much in length. One file needs no name."""
-    first = 0 if len({row[0] for row in rows[1:]}) > 1 else 1
-    figures = table([row[first:-1] for row in rows], left=1 - first).split("\n")
-    return "\n".join(f"{line}  {row[-1]}".rstrip() for line, row in zip(figures, rows, strict=True))
+    files: set[object] = set()
+    while batch := list(islice(rows, _ROWS_IN_A_TABLE)):
+        files |= {row[0] for row in batch}
+        first = 0 if len(files) > 1 else 1
+        batch.insert(0, header)
+        figures = table([row[first:-1] for row in batch], left=1 - first).split("\n")
+        yield from (f"{line}  {row[-1]}".rstrip() for line, row in zip(figures, batch, strict=True))
 
 
-def _as_tsv(rows: list[_Row]) -> str:
-    """Only a file's name can hold a tab or a line end."""
-    names = {row[0]: str(row[0]).replace("\t", "\\t").replace("\n", "\\n") for row in rows}
-    return "\n".join("\t".join([names[row[0]], *map(str, row[1:])]) for row in rows)
+def _as_json(sentences: Iterator["SentenceScore"]) -> Iterator[str]:
+    """A sentence to a line."""
+    before = '{"sentences": ['
+    for sentence in sentences:
+        yield before + json.dumps(sentence, default=vars, ensure_ascii=False)
+        before = ", "
+    yield "]}"
 
 
 @with_settings(*READING, *MACHINE, **SCORING_HELP)
@@ -70,11 +71,16 @@ def score(
     as_json: Json = False,
 ) -> None:
     """Score each line: a table on a terminal, and TSV in a pipe."""
-    result = lmtools.score(language_model, texts, settings, words=words)
-    rows_of = _word_rows if words else _line_rows
-    if as_json:
-        show(result, as_json, "")
-    elif sys.stdout.isatty():
-        print(_as_table(list(rows_of(result.sentences, decimals=2))))
-    else:
-        print(_as_tsv(list(rows_of(result.sentences, decimals=6))))
+    from lmtools.api.score import scored_lines
+
+    header = _WORD_HEADER if words else _LINE_HEADER
+    with closing(scored_lines(language_model, texts, settings, words=words)) as scored:
+        # Bad input is met here, before anything is printed.
+        sentences = chain([next(scored)], scored)
+        if as_json:
+            lines = _as_json(sentences)
+        elif sys.stdout.isatty():
+            lines = _as_tables(header, _rows(sentences, decimals=2))
+        else:
+            lines = ("\t".join(map(str, row)) for row in chain([header], _rows(sentences, decimals=6)))
+        sys.stdout.writelines(f"{line}\n" for line in lines)

@@ -89,7 +89,8 @@ def guess_encoding(head: bytes) -> str | None:
     text = _decode_start(sample, "utf-8")
     errors = text.count("\ufffd")
     # A few bad bytes in UTF-8 are damage, which is reported with its line when it is reached.
-    if errors == 0 or len(_KANA.findall(text)) > errors:
+    # whisper.cpp's JSON may have very many.
+    if errors == 0 or len(_KANA.findall(text)) > errors or b'"systeminfo"' in head[:100]:
         return "utf-8"
     texts = {name: _decode_start(sample, name) for name in ("cp932", "euc_jp")}
     scores = {name: _plausibility(text) for name, text in texts.items()}

@@ -33,6 +33,7 @@ class InputFile:
     dropped: Counter[str] = field(default_factory=Counter)
     notes: list[str] = field(default_factory=list)
     input_number: int = 0
+    is_spoken: bool = False
 
     @property
     def printable_path(self) -> str:

@@ -6,12 +6,13 @@ from functools import lru_cache
 from lmtools.corpus.spelling.characters import INVISIBLE, fold_characters
 from lmtools.corpus.spelling.kanji_digits import spell_kanji_digits
 from lmtools.corpus.spelling.long_vowels import restore_long_vowels
+from lmtools.corpus.spelling.repeats import spell_out_repeats
 from lmtools.corpus.spelling.signs import say_signs
 
 __all__ = ["INVISIBLE", "JAPANESE", "NORMALISATION", "normalise", "normalise_filler"]
 
 # Stored files record this name. Change it whenever the same text would come out differently.
-NORMALISATION = "ja-2"
+NORMALISATION = "ja-3"
 
 JAPANESE = re.compile("[ぁ-ゖァ-ヺ一-鿿ーｦ-ﾟ]")
 _NOT_IN_FILLER = re.compile(r"[\W_]")
@@ -28,6 +29,7 @@ def normalise(text: str) -> str:
     """
     text, unusual = fold_characters(text)
     text = restore_long_vowels(text, unusual)
+    text = spell_out_repeats(text, unusual)
     text = say_signs(text, unusual)
     return spell_kanji_digits(text)
 

@@ -41,13 +41,24 @@ _TWO_TIMES = re.compile(rf"(?:^|[\t,;]){_TIME_CELL}(?:[^\t,;]*[\t,;])??{_TIME_CE
 _WORD_AND_POS = re.compile(
     r"^(?:\S+\t){1,5}[一-鿿]{0,4}(?:詞|記号)(?:[-,\t]|$)|^(?:\S+ ){3}[一-鿿]{1,3}詞 \d"
 )
-_TEXT_AND_READING = re.compile(r"^[^一-鿿]*[一-鿿].*[,\t|][ぁ-ゖァ-ヺー、。？！ ]{8,}$")
+_TEXT_AND_READING = re.compile(
+    r"^[^一-鿿]*[一-鿿].*[,\t|][ぁ-ゖァ-ヺー、。？！ ]{8,}$|[ぁ-ヺ一-鿿。？！][,\t|] ?[ァ-ヺー、。？！ ]{2,}$"
+)
+_WITH_COUNT = re.compile(
+    r"\t[0-9.e+-]+\s*$|^(?:\S+ ){1,6}[0-9]+\s*$|^ +[0-9]+ [^。]+$|^[^。]+[,;] ?[0-9][0-9.e+-]*\s*$"
+)
 _COUNTS = "a list of counts"
+_LRC = "lyrics in LRC"
+_REMEDIES = {
+    _COUNTS: "`count` and `build` take SRILM's with --format srilm; otherwise ",
+    _LRC: "if it is speech, give --format stamped; otherwise ",
+}
 _MARKUP = (
     _Markup(
         "a table of times that no reader knows",
         _TWO_TIMES,
     ),
+    _Markup(_LRC, re.compile(r"^\[[0-9]+:[0-9]{2}\.[0-9]+\]\S")),
     _Markup("subtitles that no reader knows", re.compile(r"\d *--> *\d"), 0.2),
     _Markup("JSON with something else before it", re.compile(r'"\w+": ?["\[{0-9]')),
     _Markup("HTML or XML", re.compile(rf"{HTML_TAG}|</(?!s>)[A-Za-z][\w:-]*>"), 0.3),
@@ -58,7 +69,7 @@ _MARKUP = (
         "an analyser's output, a word to a line",
         _WORD_AND_POS,
     ),
-    _Markup(_COUNTS, re.compile(r"\t[0-9.e+-]+\s*$|^(?:\S+ ){1,6}[0-9]+\s*$|^ +[0-9]+ \S+$"), 0.8),
+    _Markup(_COUNTS, _WITH_COUNT, 0.8),
     _Markup("sentences with their readings", _TEXT_AND_READING, 0.8),
 )
 
@@ -131,9 +142,7 @@ def refuse_unless_plain(source: Source, format_name: str) -> None:
     if kind and not is_exempt:
         override = "tokens" if format_name == "tokens" else "text"
         remedy = f"save its text in a form of docs/inputs.md, or read it as it is with --format {override}"
-        if kind == _COUNTS:
-            remedy = f"`count` and `build` take SRILM's with --format srilm; otherwise {remedy}"
-        raise source.error(1, f"looks like {kind}; {remedy}")
+        raise source.error(1, f"looks like {kind}; {_REMEDIES.get(kind, '')}{remedy}")
     # Every few lines, so that the part that is judged comes from all over the file.
     stride = 1 + sum(map(len, source.sample_lines)) // _CHARACTERS_JUDGED
     _refuse_faults(source, "\n".join(source.sample_lines[::stride]), format_name)

@@ -10,8 +10,8 @@ _ALIGNMENT = 4
 
 
 def with_lf(text: str) -> str:
-    """The text with LF for every line end."""
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    """The text with LF for every line end, and without the byte-order marks of joined files."""
+    return text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _whole_lines(text: str, *, starts_file: bool) -> str:

@@ -39,23 +39,31 @@ _REMEDY = "name the file's encoding with --encoding, or save it as UTF-8"
 
 @dataclass(frozen=True, slots=True)
 class Block:
-    """Whole lines of a file. UTF-8 input is checked only by `text`, since most of it is never decoded."""
+    """Whole lines of a file. UTF-8 input is checked only by `text`, since most of it is never decoded.
+
+    In tokens that are `is_literal`, an unusual space or a control character may be a word.
+    """
 
     data: bytes
     path: str
     first_line: int
+    is_literal: bool = False
 
     def line_at(self, offset: int) -> int:
         """The number, in the file, of the line that holds this byte of `data`."""
         return self.first_line + self.data.count(b"\n", 0, offset)
 
-    def text(self) -> str:
+    def text(self, errors: str = "strict") -> str:
         """The lines decoded. Bytes that are not UTF-8 raise an LmtoolsError that names their line."""
         try:
-            return self.data.decode()
+            return self.data.decode(errors=errors)
         except UnicodeDecodeError as error:
             message = f"byte 0x{self.data[error.start]:02x} is not valid UTF-8; {_REMEDY}"
             raise input_error(self.path, self.line_at(error.start), message) from None
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """Each with its number. Files that were joined have byte-order marks inside, which go."""
+        return enumerate(self.text().replace("\ufeff", "").split("\n")[:-1], self.first_line)
 
 
 class TextFile(ExitStack):
@@ -175,8 +183,7 @@ class TextFile(ExitStack):
                 self._ahead += islice(self._unread, 1)
             if place == len(self._ahead):
                 return
-            block = self._ahead[place]
-            yield from enumerate(block.text().split("\n")[:-1], block.first_line)
+            yield from self._ahead[place].lines()
 
     def _cut_blocks(self) -> Generator[Block, None, None]:
         pending = b""
@@ -205,7 +212,7 @@ class TextFile(ExitStack):
     def lines(self) -> Iterator[tuple[int, str]]:
         """Each line with its number, without its line end."""
         for block in self.blocks():
-            yield from enumerate(block.text().split("\n")[:-1], block.first_line)
+            yield from block.lines()
 
     def filled_lines(self, comment: str | None = None) -> Iterator[tuple[int, str]]:
         """As `lines`, without those that are blank or start with `comment`."""
@@ -213,7 +220,7 @@ class TextFile(ExitStack):
             if line.strip() and not (comment and line.startswith(comment)):
                 yield number, line
 
-    def whole_text(self) -> str:
+    def whole_text(self, errors: str = "strict") -> str:
         """All of the text, for formats that cannot be read by line. Too large a file raises LmtoolsError."""
         too_large = f"is over {MAX_WHOLE_FILE_BYTES >> 20} MiB, the limit of its format; split it"
         if os.path.isfile(self.path) and os.path.getsize(self.path) > MAX_WHOLE_FILE_BYTES:
@@ -224,5 +231,5 @@ class TextFile(ExitStack):
             size += len(block.data)
             if size > MAX_WHOLE_FILE_BYTES:
                 raise self.error(None, too_large)
-            texts.append(block.text())
+            texts.append(block.text(errors))
         return "".join(texts)

@@ -115,8 +115,14 @@ class UserDictionary:
 
     @cached_property
     def by_text(self) -> dict[str, Term]:
-        """The first term of each word, which text may have with its spaces or without."""
-        return {text: term for term in reversed(self.terms) for text in (term.surface, term.text)}
+        """The first term of each word, which text may have with its spaces or without.
+
+        A stored term keeps the spelling that its model knows, and is found by today's.
+        """
+        found: dict[str, Term] = {}
+        for term in reversed(self.terms):
+            found |= dict.fromkeys((normalise(term.text) or term.text, term.surface, term.text), term)
+        return found
 
     @cached_property
     def digest(self) -> str:

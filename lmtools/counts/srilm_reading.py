@@ -22,7 +22,7 @@ from lmtools.symbols import BOS, BOS_ID, EOS, EOS_ID, MARKERS
 
 _LINE = re.compile(r"(?:[^ \t]+ ){0,31}[^ \t]+(\t| )-?[0-9]+\.?[0-9]*(?:[eE][-+]?[0-9]+)? *")
 _MARKER = re.compile(rf"(?:^| )(?:{BOS} |{EOS}\t)|^{BOS}\t")
-_CONTROL = re.compile(rb"[\x00-\x08\x0b-\x1f\x7f]")
+_CONTROL = re.compile(rb"[\x00-\x08\x0b-\x1f]")
 # More than rounding to a few digits explains.
 _TOLERANCE = 1e-3
 _log = logging.getLogger(__name__)

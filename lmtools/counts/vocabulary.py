@@ -1,5 +1,6 @@
 """Word frequencies and readings, and choosing the vocabulary from them."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -17,6 +18,10 @@ from lmtools.symbols import MARKERS, RESERVED, is_filler
 
 _ENTRIES_AT_ONCE = 1 << 18
 _NOT_WORDS = frozenset((*MARKERS, *RESERVED, "<UNK>"))
+
+
+# Other white space is a field only where it stands alone, as in `tokens`.
+_FIELD = re.compile(r"\S+|(?<![^ \t])[^ \t\u3000](?![^ \t])")
 
 
 def _may_be_listed(word: str) -> bool:
@@ -133,7 +138,7 @@ class CensusTaker:
 def read_word_list(path: PathLike) -> list[str]:
     """The first field of each line, so that a frequency list or a lexicon will do."""
     with TextFile(path) as file:
-        words = [line.split()[0] for _, line in file.lines() if line.strip()]
+        words = [fields[0] for _, line in file.lines() if (fields := _FIELD.findall(line))]
         if not words:
             raise file.error(None, "the vocabulary is empty; list a word on each line")
     return words

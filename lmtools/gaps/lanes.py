@@ -4,13 +4,17 @@ No operation is fused or reordered, so every processor gives the same bits.
 """
 
 from collections.abc import Callable
+from functools import partial
+from operator import getitem
 from typing import Any
 
 import numba
+import numpy as np
 from llvmlite import ir
-from numba.extending import intrinsic, models, register_model
+from numba.extending import models, register_model
 
 from lmtools.gaps.labels import LABELS
+from lmtools.runtime.native import operation
 
 Lanes = Any
 _WIDTH = len(LABELS)
@@ -84,7 +88,9 @@ def _filled(_context: Any, number: Any) -> Any:
     return _LanesType(number)(number), generate
 
 
-def _arithmetic(instruction: str) -> Callable[[Lanes, Lanes | float], Lanes]:
+def _arithmetic(
+    instruction: str, in_python: Callable[[Any, Any], Any]
+) -> Callable[[Lanes, Lanes | float], Lanes]:
     def typed(_context: Any, first: Any, second: Any) -> Any:
         dtype = max(_dtype(first), _dtype(second))
 
@@ -94,14 +100,14 @@ def _arithmetic(instruction: str) -> Callable[[Lanes, Lanes | float], Lanes]:
 
         return _LanesType(dtype)(first, second), generate
 
-    operation: Callable[[Lanes, Lanes | float], Lanes] = intrinsic(typed)
-    return operation
+    return operation(typed, in_python)
 
 
 # A row is a contiguous array of float32 or float64, with a value for each label.
-load: Callable[[Any], Lanes] = intrinsic(_load)
-store: Callable[[Any, Lanes], None] = intrinsic(_store)
-lane: Callable[[Lanes, int], float] = intrinsic(_lane)
-filled: Callable[[float], Lanes] = intrinsic(_filled)
+load: Callable[[Any], Lanes] = operation(_load, np.copy)
+store: Callable[[Any, Lanes], None] = operation(_store, np.copyto)
+lane: Callable[[Lanes, int], float] = operation(_lane, getitem)
+filled: Callable[[float], Lanes] = operation(_filled, partial(np.full, _WIDTH))
 # These take lanes or numbers, and give lanes of the wider type.
-plus, times = _arithmetic("fadd"), _arithmetic("fmul")
+plus = _arithmetic("fadd", np.add)
+times = _arithmetic("fmul", np.multiply)

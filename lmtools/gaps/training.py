@@ -65,6 +65,10 @@ class TrainingResult(Result):
     held_out: dict[str, EventScores]
 
 
+class NoPausesError(LmtoolsError):
+    """The caller knows the files, and so the likely cause."""
+
+
 def _log_loss(predicted: Array | float, happened: Array) -> float:
     likelihood = np.where(happened, predicted, 1 - predicted)
     return float(-np.log2(np.maximum(likelihood, 1e-12)).mean())
@@ -153,10 +157,7 @@ def train_gap_model(
     words = with_features(words)
     data = label_gaps(words)
     if not _is_trainable(data):
-        raise LmtoolsError(
-            "the training data has no pause between words; mark pauses with <sp>, | or (P), "
-            "or give a format with times"
-        )
+        raise NoPausesError
     held_out_gaps, scores = _held_out_scores(words, held_out, l2, base)
     if scores:
         announce("Model 2 of 2, on all the speech")

@@ -9,30 +9,26 @@ from lmtools.morphology.mecab import DICTIONARY
 from lmtools.runtime.files import PathLike
 
 ANALYSER = {"normalisation": NORMALISATION, "dictionary": DICTIONARY}
-# It spells some numbers and signs differently, and all other words alike, so its files still serve.
-FIRST_ANALYSER = {"normalisation": "ja-1", "dictionary": DICTIONARY}
+# They spell some numbers, signs and rare words differently, and all else alike, so their files still serve.
+_EARLIER = ("ja-1", "ja-2")
+
 _log = logging.getLogger(__name__)
 
 
 @cache
-def _note_first_analyser() -> None:
+def _note_earlier(name: str) -> None:
     """Cached, so that it is said once however many files there are."""
-    message = (
-        "files made with normalisation %s are used as they are; %s spells some numbers and signs differently"
-    )
-    _log.warning(message, FIRST_ANALYSER["normalisation"], NORMALISATION)
+    message = "files made with normalisation %s are used as they are; %s spells a few words differently"
+    _log.warning(message, name, NORMALISATION)
 
 
 def require_same_analyser(path: PathLike, recorded: object, *, quietly: bool = False) -> None:
-    """Refuse a stored file unless its words combine with this analyser's.
-
-    Args:
-        path: The file.
-        recorded: The analyser that it names.
-        quietly: Give no note if that is an earlier one.
-    """
-    if recorded not in (ANALYSER, FIRST_ANALYSER):
+    """Refuse a stored file unless its words combine with this analyser's. An earlier one gets a note."""
+    if recorded == ANALYSER:
+        return
+    earlier = [name for name in _EARLIER if recorded == ANALYSER | {"normalisation": name}]
+    if not earlier:
         message = f"was made with {recorded}, and this lmtools has {ANALYSER}; upgrade lmtools"
         raise input_error(path, None, message)
-    if recorded == FIRST_ANALYSER and not quietly:
-        _note_first_analyser()
+    if not quietly:
+        _note_earlier(earlier[0])

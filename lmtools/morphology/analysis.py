@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from lmtools.corpus.normalise import normalise
 from lmtools.corpus.user_dictionary import NO_TERMS, UserDictionary
 from lmtools.morphology.entries import START_ENTRY, UNKNOWN_ENTRY, Entries, Entry
 from lmtools.morphology.interning import intern_tokens
-from lmtools.morphology.mecab import entry_of, is_word
+from lmtools.morphology.mecab import entry_of, is_word, joined, may_cling
 from lmtools.morphology.mecab_library import DOCUMENT_START, ended, is_reachable, parse_text
 from lmtools.morphology.morae import kana_reading
 from lmtools.morphology.split_text import parse_split_line, with_numbers_joined
@@ -35,7 +36,6 @@ _LINE_END = "\x01"
 _LINE_END_ENTRY = Entry(_LINE_END, "空白")
 # Less text would not repay loading the kernel, and mapping the dictionary a second time.
 _LEAST_FOR_LIBRARY = 100_000
-_Described = tuple[str, bool, int]
 _BETWEEN_LINES = f"\t{_LINE_END}\t".encode()
 _SIGNS = {
     SENTENCE_END: frozenset("。！？" + _LINE_END),
@@ -51,11 +51,19 @@ def _flags_of(punctuation: str) -> int:
     return sum(flag for flag, signs in _SIGNS.items() if not signs.isdisjoint(punctuation))
 
 
+class _Described(NamedTuple):
+    """`flags` are what it gives a gap if it is no word."""
+
+    line: str
+    is_word: bool
+    flags: int = 0
+    may_cling: bool = False
+
+
 def _describe(entry: Entry) -> _Described:
-    """Its line, whether it is a word, and the flags that it gives a gap if it is not."""
     if is_word(entry):
-        return entry.line, True, 0
-    return entry.line, False, _flags_of(entry.surface)
+        return _Described(entry.line, True, 0, may_cling(entry))
+    return _Described(entry.line, False, _flags_of(entry.surface), may_cling(entry))
 
 
 _DESCRIBED_MORPHEMES: Memo[str, _Described] = Memo(
@@ -123,6 +131,23 @@ def _parse_by_fugashi(
     return ids[:-1], _DESCRIBED_MORPHEMES.each(distinct.decode().split("\n")[:-1])
 
 
+def _with_clinging_joined(ids: Array, described: list[_Described]) -> Array:
+    """The ids, with each mark that MeCab split off a word back on it. `described` gains those words."""
+    places = np.flatnonzero(np.array([each.may_cling for each in described]).take(ids))
+    new_ids: dict[Entry, int] = {}
+    emptied = []
+    for place in places[places > 0].tolist():
+        word, mark = (Entry.parse(described[number].line) for number in ids[place - 1 : place + 1])
+        whole = None if word == START_ENTRY else joined(word, mark)
+        if whole:
+            if whole not in new_ids:
+                new_ids[whole] = len(described)
+                described.append(_describe(whole))
+            ids[place] = new_ids[whole]
+            emptied.append(place - 1)
+    return np.delete(ids, emptied) if emptied else ids
+
+
 def _entry_of_mark(mark: Mark) -> Entry:
     if mark.kind == "filler":
         return Entry(mark.form, FILLER_POS, kana_reading(mark.form))
@@ -158,7 +183,9 @@ def analyse_documents(documents: Sequence[Document], terms: UserDictionary = NO_
         ids, described = _parse_by_library(documents, texts)
     else:
         ids, described = _parse_by_fugashi(documents, texts, terms)
-    lines, kept, flags = zip((START_ENTRY.line, True, 0), *described, strict=True)
+    described = [_Described(START_ENTRY.line, True), *described]
+    ids = _with_clinging_joined(ids, described)
+    lines, kept, flags, _ = zip(*described, strict=True)
     words = Words(
         entries=Entries("\n".join(lines)),
         ids=ids,

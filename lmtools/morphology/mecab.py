@@ -1,11 +1,12 @@
 """MeCab with unidic-lite, through fugashi's string output, which is four times as fast as its nodes."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
 from lmtools.corpus.dictionary import parser
 from lmtools.morphology.entries import Entry
+from lmtools.morphology.morae import kana_reading, split_morae
 
 # Stored files record this name, since another dictionary splits text into other words.
 DICTIONARY = "unidic-lite-1.0.8"
@@ -16,9 +17,11 @@ _KEYS = r'-F "%m %phl\t" -U "%m %f[0]\t"'
 _CANDIDATES = r'--all-morphs -F "%m %phl %c %f[0] %f[9] %f[1],%f[2],%f[4],%f[5],%f[10],%f[7]\t" -U "\t"'
 # MeCab's path costs overflow on a very long line, and fugashi then crashes the process.
 MAX_CHARACTERS = 4000
-# What UniDic may take for a symbol though it is said: 〇, rare kanji, and the scripts from Yi to Hangul.
-_WORD_CHARACTER = re.compile("[〇\u3400-\ud7ff\uf900-\ufaff\U00020000-\U0003ffff]")
-_SYMBOL_POS = ("補助記号", "空白")
+_SYMBOL = "補助記号"
+# Marks that belong to the word before them, and that MeCab splits off a word that it does not know.
+_CLINGING = re.compile("[ーッっァィゥェォャュョヮぁぃぅぇぉゃゅょゎ々〻ゝゞヽヾ]+")
+_REPEATING = "々〻ゝゞヽヾ"
+_NAMES_WITH_SIGNS = ("Ｃ＋", "Ｃ＋＋", "Ｃ＃", "Ｆ＃")
 
 
 def _best_cut(line: str, start: int, limit: int) -> int:
@@ -71,13 +74,42 @@ def entries_spelled(surface: str) -> list[Entry]:
 
 
 def is_word(entry: Entry) -> bool:
-    """Punctuation is not. UniDic takes 〇 and rare kanji for symbols too, and those are kept."""
-    if entry.pos in _SYMBOL_POS:
-        return _WORD_CHARACTER.search(entry.surface) is not None
-    return bool(entry.reading) or any(map(str.isalnum, entry.surface))
+    """Whatever has a letter is, even if UniDic takes it for a symbol; and so is ＆, which is always said."""
+    if any(map(str.isalnum, entry.surface)) or entry.surface == "＆":
+        return True
+    return bool(entry.reading) and entry.pos != _SYMBOL
+
+
+def may_cling(entry: Entry) -> bool:
+    is_lost = entry.pos == _SYMBOL or not entry.reading
+    return is_lost and (entry.surface in ("＋", "＃") or _CLINGING.fullmatch(entry.surface) is not None)
+
+
+def joined(word: Entry, mark: Entry) -> Entry | None:
+    """The word with a mark that `may_cling` to it, as in リザーヴァ and ー. None if the two are not one word."""
+    surface = word.surface + mark.surface
+    if not is_word(word) or not (is_word(mark) or surface in _NAMES_WITH_SIGNS):
+        return None
+    reading = word.reading or kana_reading(word.surface)
+    if mark.surface[0] in _REPEATING:
+        added = "".join(split_morae(reading)[-2 if mark.surface[0] in "々〻" else -1 :])
+    else:
+        added = kana_reading(mark.surface)
+    # Without its grammar, no rule conjugates it and loses the mark.
+    return Entry(surface, word.pos, reading + added if reading and added else "")
+
+
+def words_among(morphemes: Iterable[Entry]) -> list[Entry]:
+    entries: list[Entry] = []
+    for entry in morphemes:
+        whole = joined(entries[-1], entry) if entries and may_cling(entry) else None
+        if whole:
+            entries[-1] = whole
+        else:
+            entries.append(entry)
+    return list(filter(is_word, entries))
 
 
 def words_of(line: str) -> list[Entry]:
     """The words of one short normalised line. Corpora go through `analyse` instead."""
-    entries = (entry_of(morpheme) for morpheme in parse_line(line).split("\t") if morpheme)
-    return list(filter(is_word, entries))
+    return words_among(entry_of(morpheme) for morpheme in parse_line(line).split("\t") if morpheme)

@@ -10,7 +10,8 @@ import ctypes
 import os
 import threading
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from operator import itemgetter
 from typing import Any, NamedTuple, TypeVar
@@ -23,7 +24,7 @@ from lmtools.morphology.entries import Entry
 from lmtools.morphology.interning import hash_step
 from lmtools.morphology.mecab import MAX_CHARACTERS, pieces_of
 from lmtools.runtime.foreign import byte_at, call, pointer_at, short_at
-from lmtools.runtime.native import HASH_MULTIPLIER, Array, inlined, kernel
+from lmtools.runtime.native import HASH_MULTIPLIER, USES_INTERNALS, Array, inlined, kernel
 
 # Where mecab.h of this version puts the fields of a node, on a 64-bit machine.
 _VERSION = b"0.996"
@@ -56,14 +57,41 @@ def _library() -> ctypes.CDLL | None:
         library.mecab_model_new.restype = library.mecab_model_new_tagger.restype = pointer
         for function in (library.mecab_model_new_tagger, library.mecab_model_destroy, library.mecab_destroy):
             function.argtypes = [pointer]
+        library.mecab_sparse_tonode2.restype = pointer
+        library.mecab_sparse_tonode2.argtypes = [pointer, pointer, ctypes.c_size_t]
     except (OSError, AttributeError):
         return None
-    return library if library.mecab_version() == _VERSION and ctypes.sizeof(pointer) == 8 else None
+    is_expected = library.mecab_version() == _VERSION and ctypes.sizeof(pointer) == 8
+    return library if is_expected and _has_our_layout(library) else None
+
+
+def _has_our_layout(library: ctypes.CDLL) -> bool:
+    """Whether a known word's node reads as expected. No address is followed until what surrounds it fits."""
+
+    def field(address: int, kind: Any) -> int:
+        return int(kind.from_address(address).value)
+
+    text = ctypes.create_string_buffer("犬".encode())
+    with _dictionary(library).tagger() as tagger:
+        first = library.mecab_sparse_tonode2(tagger, text, len(text.value))
+        node = first and field(first + _NEXT, ctypes.c_uint64)
+        # The nodes of a short text lie in one array.
+        if not first or not 0 < node - first < 1 << 16:
+            return False
+        found = field(node + _SURFACE, ctypes.c_uint64), field(node + _LENGTH, ctypes.c_uint16)
+        if found != (ctypes.addressof(text), len(text.value)):
+            return False
+        end = field(node + _NEXT, ctypes.c_uint64)
+        if field(end + _STATUS, ctypes.c_uint8) != _END_OF_SENTENCE:
+            return False
+        features = field(node + _FEATURE, ctypes.c_uint64)
+        return features > 1 << 16 and ctypes.string_at(features).startswith("名詞,".encode())
 
 
 def is_reachable() -> bool:
     """Whether `parse_text` can be used."""
-    return _library() is not None
+    with _opening:
+        return USES_INTERNALS and _library() is not None
 
 
 class _Dictionary:
@@ -79,6 +107,15 @@ class _Dictionary:
             raise MemoryError("MeCab cannot map its dictionary")
         weakref.finalize(self, library.mecab_model_destroy, self.address).atexit = False
         self.described: dict[object, dict[int, Any]] = {}
+        self._library = library
+
+    @contextmanager
+    def tagger(self) -> Iterator[int]:
+        address = self._library.mecab_model_new_tagger(self.address)
+        try:
+            yield address
+        finally:
+            self._library.mecab_destroy(address)
 
 
 _dictionary = cache(_Dictionary)
@@ -211,11 +248,8 @@ def parse_text(text: str, describe: Callable[[Entry], _Description]) -> tuple[Ar
     with _opening:
         dictionary = _dictionary(library)
     data = text.encode()
-    tagger = library.mecab_model_new_tagger(dictionary.address)
-    try:
+    with dictionary.tagger() as tagger:
         ids, rows = _numbered(library, tagger, data)
-    finally:
-        library.mecab_destroy(tagger)
 
     known = dictionary.described.setdefault(describe, {})
     keys = rows[:, _KEY].tolist()

@@ -13,10 +13,11 @@ _LETTER_NAMES = (
 )
 _NAMES = dict(zip("ABCDEFGHIJKLMNOPQRSTUVWXYZ", _LETTER_NAMES.split(), strict=True))
 _NAMES |= zip(
-    "〇零一二三四五六七八九&",
-    ["ゼロ", "ゼロ", "イチ", "ニ", "サン", "ヨン", "ゴ", "ロク", "ナナ", "ハチ", "キュー", "アンド"],
+    "〇零一二三四五六七八九",
+    ["ゼロ", "ゼロ", "イチ", "ニ", "サン", "ヨン", "ゴ", "ロク", "ナナ", "ハチ", "キュー"],
     strict=True,
 )
+_NAMES |= {"&": "アンド", "+": "プラス", "#": "シャープ"}
 # Longer words in small letters are English, which is not read letter by letter.
 _MAX_SMALL_LETTERS = 2
 

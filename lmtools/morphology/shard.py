@@ -16,7 +16,6 @@ from lmtools.runtime.archive import read_archive, require, write_archive
 from lmtools.runtime.files import PathLike
 
 KIND = "analysed text"
-# Version 1 has no grammar in its entries, and no brackets or questions in its flags.
 FORMAT_VERSION = 2
 # A line of `Entries`: a word, perhaps with its POS and reading, and then perhaps its grammar.
 _FIELD = r"[^\x00\t-\r\x1e\x1f ]"

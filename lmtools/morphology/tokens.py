@@ -7,6 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from lmtools.corpus.formats.tokens import LITERAL_TOKENS
 from lmtools.corpus.normalise import normalise
 from lmtools.corpus.text_file import Block
 from lmtools.errors import LmtoolsError, input_error
@@ -38,7 +39,10 @@ def _split(blocks: Sequence[Block]) -> tuple[Array, str]:
     if odd:
         for character in sorted(odd):
             replacement = b" " if character.isspace() else b""
-            data = data.replace(character.encode(), replacement)
+            pattern = re.escape(character.encode())
+            if blocks[0].is_literal and character in LITERAL_TOKENS:
+                pattern = rb"%b(?:(?<![ \t\n]%b)|(?![ \t\n]))" % (pattern, pattern)
+            data = re.sub(pattern, replacement, data)
         ids, distinct = intern_tokens(data, b" ")
         text = distinct.decode()
     return ids, text

@@ -5,7 +5,9 @@ a noun in each term's place, so that the neighbours keep their context, and the 
 """
 
 import re
+from bisect import bisect_left
 from collections.abc import Iterator
+from operator import attrgetter
 from typing import NamedTuple
 
 from lmtools.corpus.user_dictionary import Occurrence, Term, UserDictionary
@@ -44,7 +46,8 @@ def _breaks_a_word(line: str, morphemes: list[_Morpheme], found: Occurrence, cut
     """Whether an end of the term falls inside a word that the text more likely means."""
     if cut and _TWO_LETTERS.match(line, cut - 1):
         return True
-    broken = next((word for word in morphemes if word.start < cut < word.stop), None)
+    before = bisect_left(morphemes, cut, key=attrgetter("start"))
+    broken = morphemes[before - 1] if before and cut < morphemes[before - 1].stop else None
     # What UniDic lacks is only a run of characters of one kind.
     if broken is None or not entry_of(broken.text).reading:
         return False

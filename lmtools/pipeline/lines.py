@@ -11,6 +11,7 @@ import numpy as np
 from lmtools.corpus.detection import read_source
 from lmtools.corpus.document import Document, Mark, Part, Passage, SplitDocument
 from lmtools.corpus.formats.text import whole_document
+from lmtools.corpus.formats.transcript import line_documents
 from lmtools.corpus.known_formats import Format
 from lmtools.corpus.source import Source
 from lmtools.corpus.text_file import Block
@@ -43,13 +44,20 @@ def _lines_of(document: Document) -> Iterator[Document]:
 
 
 def _closed_passages(source: Source, form: Format, passages: Iterable[Passage]) -> Iterator[Passage]:
-    # Short lines look like wrapped text, but each is to have its row.
-    is_raw = form.name == "text" or (form.name == "wrapped" and not source.options.format)
+    # Plain lines may look wrapped or labelled, but each is to have its row, with all its words.
+    is_raw = form.name == "text" or (form.name in ("wrapped", "labelled") and not source.options.format)
     if is_raw or form.name == "split":
         kind = Document if is_raw else SplitDocument
         for _, line in source.lines():
             yield closed(kind(whole_document(line, source.dropped).parts))
         return
+    if form.name == "transcript":
+        yield from map(closed, line_documents(source))
+        return
+    if form.name != "tokens" and not source.options.format:
+        source.notes.append(
+            f"is read as {form.name}, so rows are numbered by sentence or utterance; --format text scores its lines"
+        )
     for passage in passages:
         if isinstance(passage, Block):
             data = passage.data.replace(_CLOSING_WORD.encode(), b"")

@@ -71,7 +71,8 @@ class ShardReader:
                 file.encoding = source.encoding
                 file.dropped = source.dropped
                 file.notes = source.notes
-                origin = Origin(form.is_spoken(source), form.name == "tokens", file.weight, file.input_number)
+                file.is_spoken = form.is_spoken(source)
+                origin = Origin(file.is_spoken, form.name == "tokens", file.weight, file.input_number)
                 count = 0
                 for passage in passages:
                     yield origin, passage

@@ -1,21 +1,15 @@
 """Array types, and the numba set-up that the hot loops share."""
 
-import logging
-import multiprocessing
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils, event
-from numba.core.caching import FunctionCache
+from numba.core import event
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from lmtools.runtime.cache_folders import can_write, home_folder, made_private, stand_in_for_home
 from lmtools.runtime.progress import announce
 
 Array = NDArray[Any]
@@ -29,41 +23,24 @@ WIDE = 8
 
 COMPILE_NOTICE = "Compiling loops for this machine; this takes some seconds, and only on their first use"
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_log = logging.getLogger(__name__)
+_PLAIN = {"nogil": True, "error_model": "numpy"}
+_KERNEL = {"_nrt": False, "no_cfunc_wrapper": True}
+_INLINED = {"forceinline": True, "no_cpython_wrapper": True}
 
+# Without the internals that make it start and compile sooner, plain `njit` gives the same results.
+try:
+    from numba.core import cgutils
+    from numba.core.cpu import CPUTargetOptions
+    from numba.core.dispatcher import Dispatcher
 
-def _folder_for_code() -> Path | None:
-    """What is cached there is later run, so it is the user's choice, the install itself, or a private folder."""
-    chosen = numba.config.CACHE_DIR
-    if chosen and can_write(Path(chosen).absolute()):
-        return Path(chosen).absolute()
-    in_install = Path(__file__).parent.parent / "__pycache__"
-    if can_write(in_install):
-        return in_install
-    return made_private(home_folder("XDG_CACHE_HOME", ".cache") / "lmtools-kernels") or stand_in_for_home()
+    from lmtools.runtime.kernel_cache import KernelCache
 
-
-@cache
-def _kernel_cache() -> Path | None:
-    """numba would not tell a kernel with bounds checks from one without, so each kind has its folder."""
-    folder = _folder_for_code()
-    name = "checked-kernels" if numba.config.BOUNDSCHECK else "kernels"
-    if folder and can_write(folder / name):
-        return folder / name
-    if multiprocessing.parent_process() is None:
-        _log.warning(
-            "no folder can keep the compiled loops, so each run is slow to start; set NUMBA_CACHE_DIR"
-        )
-    return None
-
-
-class _KernelCache(FunctionCache):  # type: ignore[misc]
-    """numba would first import all that it knows how to compile, which takes half a second of each command."""
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(signature, context)
+    _has_options = all(hasattr(CPUTargetOptions, option) for option in _KERNEL | _INLINED)
+    USES_INTERNALS = (
+        _has_options and hasattr(Dispatcher, "get_call_template") and not numba.config.DISABLE_JIT
+    )
+except (ImportError, AttributeError):
+    USES_INTERNALS = False
 
 
 class _CompileNotice(event.Listener):  # type: ignore[misc]
@@ -84,31 +61,38 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
 event.register("numba:compile", _CompileNotice())
 
 
+def _plain(function: _Function) -> _Function:
+    if numba.config.DISABLE_JIT:
+        # Hashes overflow on purpose.
+        return np.errstate(all="ignore")(function)
+    return cast(_Function, numba.njit(**_PLAIN)(function))
+
+
 def kernel(function: _Function) -> _Function:
     """Compile a loop that fills arrays given to it. It cannot allocate, so it needs no reference counts."""
-    compiled = numba.njit(**_OPTIONS)(function)
-    folder = _kernel_cache()
-    if folder:
-        # numba reads this as it opens a cache. Other packages' functions keep the user's own setting.
-        users_folder = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(folder)
-        try:
-            compiled._cache = _KernelCache(function)
-        finally:
-            numba.config.CACHE_DIR = users_folder
+    if not USES_INTERNALS:
+        return _plain(function)
+    compiled = numba.njit(**_PLAIN, **_KERNEL)(function)
+    compiled._cache = KernelCache(function)
     return cast(_Function, compiled)
 
 
 def inlined(function: _Function) -> _Function:
     """A step of a kernel's inner loop. Passing its arrays would take longer than running it."""
-    options = {"forceinline": True, "no_cpython_wrapper": True}
-    compiled = numba.njit(**_OPTIONS | options)(function)
+    if not USES_INTERNALS:
+        return _plain(function)
+    compiled = numba.njit(**_PLAIN, **_KERNEL, **_INLINED)(function)
     # A counter that starts at 0 would have the step compiled twice: for that 0, and for any number.
     template = compiled.get_call_template
     compiled.get_call_template = lambda kinds, named: template(
         tuple(map(numba.types.unliteral, kinds)), named
     )
     return cast(_Function, compiled)
+
+
+def operation(typed: Callable[..., Any], in_python: Callable[..., Any]) -> Callable[..., Any]:
+    """An operation of the processor, for kernels. `in_python` does the same under NUMBA_DISABLE_JIT."""
+    return in_python if numba.config.DISABLE_JIT else cast(Callable[..., Any], intrinsic(typed))
 
 
 def _prefetch(_context: Any, array: Any, row: Any) -> Any:
@@ -127,7 +111,9 @@ def _prefetch(_context: Any, array: Any, row: Any) -> Any:
 
 
 # prefetch(array, row) asks for a row ahead of its use. Lookups in large tables wait on memory otherwise.
-prefetch: Callable[[Array, Any], None] = intrinsic(_prefetch)
+prefetch: Callable[[Array, Any], None] = (
+    intrinsic(_prefetch) if USES_INTERNALS else _plain(lambda array, row: None)
+)
 
 
 def table_bits(entries: int) -> int:

@@ -78,6 +78,8 @@ def test_each_row_is_the_model_that_its_flags_build(sample, write, tmp_path):
     assert [rows[number].parent for number in flags] == [None, 7, 1, 1, 8, 14, 8]
     assert rows[18].own_change == pytest.approx(rows[18].pp / rows[14].pp - 1)
     assert (result.settings["break_share"], result.settings["rules"]) == (0, str(rules))
+    assert {row.number: row.break_share for row in result.rows if row.break_share} == {19: 0.5}
+    assert result.settings["break_share_of_row_19"] == 0.5
 
 
 def test_the_comma_curve_gives_each_comma_a_part_of_a_pause(write, tmp_path):

@@ -99,7 +99,7 @@ def test_what_pysubs2_writes_is_read_in_order_of_time(said, form, texts, draw):
             "<c.yellow><ruby>犬<rp>(</rp><rt>いぬ</rt><rp>)</rp></ruby>と<ruby>猫<rt>ねこ</ruby></c>",
             "犬 と 猫",
         ),
-        ("&lrm;犬&amp;猫&nbsp;と&#x9CE5;", "犬 猫 と 鳥"),
+        ("&lrm;犬&amp;猫&nbsp;と&#x9CE5;", "犬 ＆ 猫 と 鳥"),
         ("犬<00:00:00.500><c>と</c><00:00:01.000><c>猫</c>", "犬 と 猫"),
         ("答えは\n2", "答え は 二"),
         ("犬だ\n\n猫だ", "犬 だ 猫 だ"),

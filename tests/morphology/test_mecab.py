@@ -1,3 +1,5 @@
+import sys
+
 import fugashi
 import pytest
 from hypothesis import given
@@ -5,6 +7,7 @@ from hypothesis import strategies as st
 
 from lmtools.corpus.document import PAUSE, Document
 from lmtools.corpus.normalise import normalise
+from lmtools.morphology import mecab_library
 from lmtools.morphology.analysis import analyse_documents
 from lmtools.morphology.mecab import entry_of, parse_line
 from lmtools.morphology.mecab_library import is_reachable
@@ -30,9 +33,21 @@ def test_morae(reading, morae):
     assert split_morae(reading) == morae.split()
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="fugashi's other wheels may hide MeCab's C interface")
+def test_the_fast_path_is_not_lost():
+    assert is_reachable()
+
+
+@pytest.mark.skipif(not is_reachable(), reason="MeCab's C interface cannot be reached")
+@pytest.mark.parametrize("field", ["_NEXT", "_SURFACE", "_FEATURE", "_LENGTH", "_STATUS"])
+def test_another_layout_of_nodes_is_noticed(monkeypatch, field):
+    monkeypatch.setattr(mecab_library, field, getattr(mecab_library, field) - 8)
+    assert not mecab_library._has_our_layout(mecab_library._library())
+
+
 @pytest.mark.skipif(not is_reachable(), reason="MeCab's C interface cannot be reached")
 @given(
-    st.lists(st.text('今日は天気ですねカタAB3。、," 𠮷한〇\n', max_size=30), max_size=5),
+    st.lists(st.text('今日は天気ですねカターッ々C+AB3。、," 𠮷한〇\n', max_size=30), max_size=5),
     st.integers(0, 1),
     st.booleans(),
 )

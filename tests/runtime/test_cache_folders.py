@@ -10,7 +10,8 @@ import pytest
 import lmtools
 from lmtools.counts.sorting import _part_groups
 from lmtools.runtime.cache_folders import made_private
-from lmtools.runtime.native import COMPILE_NOTICE
+from lmtools.runtime.native import COMPILE_NOTICE, USES_INTERNALS
+from tests.reference import Arpa
 
 KERNEL = """
 import numpy as np
@@ -116,3 +117,44 @@ def test_only_the_first_run_says_that_it_compiles(write, tmp_path):
     first, second = (python(program, env=environment) for _ in range(2))
     assert (first.stdout, first.stderr) == ("3\n", f"{COMPILE_NOTICE}\n")
     assert (second.stdout, second.stderr) == ("3\n", "")
+
+
+def test_a_kernel_is_compiled_again_after_any_change_to_the_source_or_its_cache(homeless, tmp_path):
+    show = (
+        "from lmtools.morphology.interning import intern_tokens; "
+        "from lmtools.runtime.progress import enable_progress; enable_progress(); "
+        r"print(intern_tokens(b'a b a\n', b' ')[0])"
+    )
+
+    def compiles():
+        done = homeless(show)
+        assert done.stdout == "[1 2 1 0]\n"
+        return COMPILE_NOTICE in done.stderr
+
+    assert (compiles(), compiles()) == (True, False)
+    with open(tmp_path / "install" / "lmtools" / "symbols.py", "a") as source:
+        source.write("OTHER = 1\n")
+    assert compiles()
+    (entry,) = (tmp_path / "temp").rglob("*.nbc")
+    entry.write_bytes(entry.read_bytes()[:-100])
+    assert (compiles(), compiles()) == (True, False)
+    entry.unlink()
+    entry.mkdir()
+    assert compiles()
+
+
+def test_numbas_internals_are_as_expected_here():
+    assert USES_INTERNALS
+
+
+def test_without_the_compiler_the_model_is_the_same(command, sample, sample_model, tmp_path):
+    environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    done = command("-q", "build", sample / "text.txt", "-o", "lm.arpa", "--cutoff", 0.3, env=environment)
+    assert done.stderr == ""
+    assert Arpa(tmp_path / "lm.arpa").logs == pytest.approx(Arpa(sample_model).logs, abs=1e-5)
+
+
+def test_other_internals_mean_plain_njit(write):
+    other = "import numba.core.caching\ndel numba.core.caching.NullCache\n"
+    program = KERNEL.replace("[:2], 3", ", 3") + "print(type(read).__name__, '_nrt' in read.targetoptions)"
+    assert python(write(other + program, "program.py")).stdout == "3\nCPUDispatcher False\n"

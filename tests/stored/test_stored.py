@@ -1,7 +1,5 @@
 """Files that each format version wrote. They were made from the model-written examples, and are never replaced."""
 
-import hashlib
-import json
 import shutil
 from pathlib import Path
 
@@ -10,8 +8,9 @@ import pytest
 import lmtools
 from lmtools import Settings
 from lmtools.corpus.document import Document
+from lmtools.corpus.user_dictionary import UserDictionary
 from lmtools.gaps.model import load_gap_model
-from lmtools.pipeline.cache import Cache
+from lmtools.morphology.analysis import analyse_documents
 from tests.reference import Arpa
 
 FIRST = Path(__file__).parent / "1"
@@ -38,15 +37,18 @@ def test_a_gap_model_of_version_2_gives_the_gaps_that_it_gave_and_keeps_its_rate
     assert rates["yahari"] == pytest.approx({"やっぱり": 13 / 60, "やっぱ": 42 / 60})
 
 
-def test_a_cache_entry_of_version_2_has_the_grammar_and_brackets_that_rewriting_needs(tmp_path, monkeypatch):
+@pytest.mark.parametrize("stored", [FIRST, SECOND])
+def test_an_earlier_cache_entry_is_made_again_and_evicted_in_its_turn(stored, tmp_path, monkeypatch):
     def rewritten(**options):
-        lmtools.annotate(SECOND / "text.txt", tmp_path / "text.tok", Settings(rewrite=True, **options))
+        lmtools.annotate(stored / "text.txt", tmp_path / "text.tok", Settings(rewrite=True, **options))
         return (tmp_path / "text.tok").read_text("utf-8")
 
-    fresh = rewritten(no_cache=True)
-    assert "まち" not in fresh
-    monkeypatch.setattr("lmtools.morphology.analysis.parse_with_terms", None)
-    assert rewritten(cache_dir=shutil.copytree(SECOND / "cache", tmp_path / "cache")) == fresh
+    cache = shutil.copytree(stored / "cache", tmp_path / "cache")
+    assert rewritten(cache_dir=cache) == rewritten(no_cache=True)
+    assert len(list(cache.iterdir())) == 2
+    monkeypatch.setattr("lmtools.pipeline.cache.MAX_BYTES", 0)
+    rewritten(cache_dir=cache)
+    assert not list(cache.iterdir())
 
 
 def test_the_files_beside_a_model_are_read(tmp_path):
@@ -62,35 +64,13 @@ def test_counts_and_a_description_of_version_2_keep_their_user_dictionary(tmp_pa
     assert Arpa(tmp_path / "lm.arpa").logs == pytest.approx(Arpa(SECOND / "lm.arpa").logs)
     for path in (SECOND / "lm.arpa", tmp_path / "lm.arpa"):
         assert lmtools.Model(path).tokenize("凪星堂の駐車場") == ["駐車場", "の", "凪星堂"]
-    assert not caplog.messages
+    assert all("normalisation ja-2 are used as they are" in message for message in caplog.messages)
 
 
-def test_the_cache_is_read(tmp_path, monkeypatch):
-    monkeypatch.setattr("lmtools.morphology.analysis.parse_with_terms", None)
-    settings = Settings(cache_dir=shutil.copytree(FIRST / "cache", tmp_path / "cache"))
-    assert lmtools.inspect(FIRST / "text.txt", settings).words == 17
-
-
-@pytest.mark.parametrize(
-    ("text", "still_holds"),
-    [
-        ("2024年の3.5%、二、三日", True),
-        ("一一〇番", True),
-        ("三・五％", False),
-        ("12:30", False),
-        ("〇〇七です", False),
-        ("犬\ue000", False),
-        ("市⺠", False),
-    ],
-)
-def test_a_cache_entry_of_ja1_serves_only_where_its_words_hold(tmp_path, text, still_holds):
-    passages = [Document(("犬だ。",)), Document((text,))]
-    analyser = json.loads((FIRST / "lm.arpa.json").read_bytes())["analyser"]
-    key = repr(analyser).encode() + "".join(map(repr, passages)).encode("utf-16-le")
-    earlier = tmp_path / f"{hashlib.sha256(key).hexdigest()[:40]}.words"
-    assert Cache(tmp_path).entry(passages) != earlier
-    earlier.touch()
-    assert (Cache(tmp_path).entry(passages) == earlier) == still_holds
+def test_a_stored_term_keeps_its_spelling_and_is_found_by_todays():
+    terms = UserDictionary.restore([["にゃーー凪", "ニャーナギ", "名詞"]])
+    words = analyse_documents([Document(("にゃーー凪です",))], terms)
+    assert [words.entries[number].surface for number in words.ids[1:]] == ["にゃーー凪", "です"]
 
 
 def test_files_of_ja1_combine_with_new_ones_under_one_note(command, write, tmp_path):
@@ -101,14 +81,14 @@ def test_files_of_ja1_combine_with_new_ones_under_one_note(command, write, tmp_p
     built = command("build", *inputs, "--model", FIRST / "gaps.model", "-o", "lm.arpa")
     assert built.stderr.count("ja-1") == 1
     assert {"公園", "パーセント"} <= set((tmp_path / "lm.arpa").read_text("utf-8").split())
-    assert "ja-2" in lmtools.perplexity(FIRST / "lm.arpa", text).signature
+    assert "ja-3" in lmtools.perplexity(FIRST / "lm.arpa", text).signature
 
 
 def test_a_copy_keeps_its_normalisation_and_a_later_one_is_refused(tmp_path):
     lmtools.prune(FIRST / "lm.arpa", tmp_path / "copy", threshold=0)
     description = (tmp_path / "copy.json").read_text("utf-8")
     assert '"ja-1"' in description
-    (tmp_path / "copy.json").write_text(description.replace("ja-1", "ja-3"), "utf-8")
+    (tmp_path / "copy.json").write_text(description.replace("ja-1", "ja-99"), "utf-8")
     with pytest.raises(lmtools.LmtoolsError, match="upgrade lmtools"):
         lmtools.perplexity(tmp_path / "copy", FIRST / "text.txt")
 

@@ -11,6 +11,8 @@ from lmtools.corpus.source import Source
 
 _START = re.compile(r'\s*(?:\[\s*)*\{\s*"')
 _SPACE = re.compile(r"[\s\ufeff]*")
+# It writes each token's bytes as a string, even where they are part of a character.
+_WHISPER_CPP = re.compile(r'"transcription"\s*:\s*\[\s*\{\s*"(?:timestamps|offsets)"')
 _DECODER = json.JSONDecoder(strict=False)
 # So much of a file decides its format and its field.
 _LEADING_RECORDS = 1000
@@ -67,8 +69,10 @@ def _line_values(source: Source, number: int, line: str) -> list[_Placed]:
 @once_per_file
 def _values(source: Source) -> tuple[list[_Placed], Iterator[_Placed]]:
     """The first values, parsed once for detection and for reading; and the rest, which are still unread."""
-    if not _is_a_value_per_line(source):
-        return [(None, value) for value in _parse(source, source.whole_text(), 1)], iter(())
+    has_cut_characters = _WHISPER_CPP.search(source.head[:5000]) is not None
+    if has_cut_characters or not _is_a_value_per_line(source):
+        text = source.whole_text("surrogateescape" if has_cut_characters else "strict")
+        return [(None, value) for value in _parse(source, text, 1)], iter(())
     lines = source.filled_lines()
     leading: list[_Placed] = []
     size = 0

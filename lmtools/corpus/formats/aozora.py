@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from lmtools.corpus.document import Document
 from lmtools.corpus.formats.text import documents_of_lines
 from lmtools.corpus.source import Source
-from lmtools.corpus.written.cleaning import EDITOR_NOTE, KANJI, Rule, cleaned
+from lmtools.corpus.written.cleaning import EDITOR_NOTES, KANJI, Rule, cleaned
 
 _RULE = re.compile(r"-{20,}\s*")
 _KEY_HEADING = "テキスト中に現れる記号について"
@@ -14,7 +14,7 @@ _COLOPHON = re.compile(r"底本[：:・]|［＃本文終わり］")
 _SIGN = re.compile(f"{_KEY_HEADING}|^底本[：:]|［＃|{KANJI}《[ぁ-ゖー]+》|｜[^｜《]+《", re.MULTILINE)
 _MOST_CHARACTERS_PER_SIGN = 5000
 _MARKUP = (
-    EDITOR_NOTE,
+    *EDITOR_NOTES,
     Rule("ruby", re.compile("(?:｜([^｜《》]*))?《[^《》]*》"), ("《",), r"\1"),
 )
 

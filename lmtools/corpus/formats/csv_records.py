@@ -1,12 +1,17 @@
 """CSV or TSV. Each row is a document, and `--field` picks its text by the column's name or number."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from lmtools.corpus.containers.tables import Header, find_header, has_rows, table_rows
 from lmtools.corpus.document import Document
+from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.records import TEXT_FIELDS, record_documents
 from lmtools.corpus.source import Source
+
+_SHORTEST_TEXT = 5
+_HIRAGANA = re.compile("[ぁ-ゖ]")
 
 
 def _named_column(source: Source) -> tuple[Header, int] | None:
@@ -29,15 +34,40 @@ def recognise(source: Source) -> bool:
     return has_rows(source, header)
 
 
+def _obvious_column(source: Source, first: Header) -> int | None:
+    """The one column of Japanese text, beside ids and speakers, if the first row is plainly no header."""
+    rows = [line.split(first.delimiter) for line in source.first_lines(1000)]
+    columns = list(zip(*(row for row in rows if len(row) == len(first.names)), strict=True))
+    texts = [number for number, cells in enumerate(columns) if _is_text(cells)]
+    if len(texts) != 1:
+        return None
+    # A header's cell would not come again, even with other digits.
+    shapes = [[re.sub(r"\d+", "0", cell) for cell in cells] for cells in columns]
+    is_data = any(top in below for top, *below in shapes if top) or "。" in columns[texts[0]][0]
+    return texts[0] if is_data else None
+
+
+def _is_text(cells: Sequence[str]) -> bool:
+    japanese = [cell for cell in cells if JAPANESE.search(cell)]
+    are_sentences = sum(map(len, japanese)) > _SHORTEST_TEXT * len(cells)
+    return are_sentences and 2 * len(set(japanese)) > len(cells) and any(map(_HIRAGANA.search, japanese))
+
+
 def _column(source: Source) -> tuple[Header, int]:
     found = _named_column(source)
     if found:
         return found
     first = find_header(source, lambda header: any(header.names)) or Header(1, ",", [])
     field = source.options.field or ""
+    no_header = replace(first, line=0, names=[""] * len(first.names))
     if field.isdecimal() and 1 <= int(field[:9]) <= len(first.names):
-        no_header = replace(first, line=0, names=[""] * len(first.names))
         return no_header, int(field) - 1
+    column = None if field else _obvious_column(source, first)
+    if column is not None:
+        source.notes.append(
+            f"has no header, and the text is taken from column {column + 1}; --field picks another"
+        )
+        return no_header, column
     columns = ", ".join(name[:20] for name in first.names[:20])
     message = f"give --field one of the columns ({columns}), or its number from 1 if there is no header"
     raise source.error(first.line, f"{message}; or use --format text")

@@ -1,12 +1,15 @@
-"""ELAN's tab-delimited export: tier, perhaps participant, times in up to four notations each, and the text."""
+"""ELAN's tab-delimited export. A row has a tier, perhaps a participant, times in up to four notations each, and
+the text. Or a header names the times, and then a column for each tier.
+"""
 
 import re
 from collections.abc import Iterator
 
-from lmtools.corpus.containers.tables import tab_cells, tab_rows
+from lmtools.corpus.containers.tables import Header, find_header, tab_cells, tab_rows, table_rows
 from lmtools.corpus.document import Document
 from lmtools.corpus.source import Source
 from lmtools.corpus.speech.cejc_marks import without_any_marks
+from lmtools.corpus.speech.tiers import tier_documents
 from lmtools.corpus.speech.timed import Segment, picked_documents, seconds
 
 _TIME = r"[0-9]+(?:[:.][0-9]+)*"
@@ -21,6 +24,13 @@ _ROW = re.compile(
 )
 # Times without either sign are milliseconds.
 _COLON_OR_POINT = re.compile("[:.]")
+_LEAST_MILLISECONDS = 100
+_LETTER = re.compile(r"[^\W\d_]")
+_TIME_COLUMN = re.compile(
+    r"(?:(?P<start>Begin Time|開始時[間刻])|(?P<end>End Time|終了時[間刻])|\w+)"
+    r" - (?:hh:|ss\.|msec|PAL|NTSC|時:|秒|ミリ秒)"
+)
+_FILE_COLUMNS = ("File", "File Path", "ファイル")
 _BREAK = re.compile("[\t\n]")
 _COMMENT = '"#'
 
@@ -32,11 +42,27 @@ def _parsed(line: str) -> re.Match[str] | None:
 
 def _is_timed_row(line: str) -> bool:
     row = _parsed(line)
-    return row is not None and _COLON_OR_POINT.search(row["times"]) is not None
+    if row is None:
+        return False
+    if _COLON_OR_POINT.search(row["times"]):
+        return True
+    start, end = map(float, row["times"].split()[:2])
+    return end - start >= _LEAST_MILLISECONDS and _LETTER.search(row["text"]) is not None
+
+
+def _time_columns(header: Header, kind: str) -> list[int]:
+    found = map(_TIME_COLUMN.match, header.names)
+    return [column for column, name in enumerate(found) if name and name[kind]]
+
+
+def _header(source: Source) -> Header | None:
+    return find_header(
+        source, lambda header: bool(_time_columns(header, "start") and _time_columns(header, "end"))
+    )
 
 
 def recognise(source: Source) -> bool:
-    return source.share_of_lines(_is_timed_row, comment=_COMMENT) > 0.5
+    return _header(source) is not None or source.share_of_lines(_is_timed_row, comment=_COMMENT) > 0.5
 
 
 def _notation(time: str) -> tuple[int, bool]:
@@ -57,18 +83,30 @@ def _segment(source: Source, number: int, line: str) -> Segment:
     if not row:
         message = "a tier, a begin time, an end time and text should stand here, between tabs"
         raise source.error(number, message)
-    start, end = _start_and_end(row["times"].split())
+    span = _span(source, number, *_start_and_end(row["times"].split()))
+    return Segment(*span, text=row["text"].split("\t")[0], line=number, speaker=row["tier"])
+
+
+def _span(source: Source, number: int, start: str, end: str) -> tuple[float, float]:
     per_second = 1 if _COLON_OR_POINT.search(start + end) else 1000
-    return Segment(
-        start=seconds(source, start, number) / per_second,
-        end=seconds(source, end, number) / per_second,
-        text=row["text"].split("\t")[0],
-        line=number,
-        speaker=row["tier"],
-    )
+    return seconds(source, start, number) / per_second, seconds(source, end, number) / per_second
+
+
+def _tiers_in_columns(source: Source, header: Header) -> dict[str, list[Segment]]:
+    start, end = (_time_columns(header, kind)[0] for kind in ("start", "end"))
+    tiers: dict[str, list[Segment]] = {}
+    for number, cells in table_rows(source, header):
+        span = _span(source, number, cells[start], cells[end])
+        for name, text in zip(header.names, cells, strict=True):
+            if text and not _TIME_COLUMN.match(name) and name not in _FILE_COLUMNS:
+                tiers.setdefault(name, []).append(Segment(*span, text, number, name))
+    return tiers
 
 
 def read(source: Source) -> Iterator[Document]:
+    header = _header(source)
+    if header:
+        return tier_documents(source, _tiers_in_columns(source, header))
     rows = tab_rows(source.filled_lines(comment=_COMMENT))
     segments = [_segment(source, number, line) for number, line in rows]
     return picked_documents(source, without_any_marks(segments))

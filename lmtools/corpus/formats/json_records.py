@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from statistics import mean
 from typing import Any
 
 from lmtools.corpus.containers.json_values import is_json, json_records, leading_records
@@ -17,6 +18,7 @@ _LIST_OF_STRINGS = re.compile(r'\s*(?:\[\s*)+"(?:[^"\\\n]|\\.)*"\s*(?:,\s*"|\]\s
 _UNDER_COMMENTS = re.compile(r'(?:(?://|#|/\*).*\n)+[\s\[]*\{\s*"')
 # A path with an unusual name is taken for the text if it holds this share of the characters.
 _OBVIOUS_SHARE = 0.8
+_LONGEST_WORD = 4
 _PATHS_NAMED = 12
 
 
@@ -38,16 +40,30 @@ def _leaves(record: Any) -> Iterator[tuple[str, Any]]:
             yield path, value
 
 
+def _texts_by_path(records: list[Any]) -> dict[str, list[str]]:
+    """Where there is Japanese, ids and addresses do not count."""
+    leaves = [(path, value) for path, value in _leaves(records) if isinstance(value, str) and path]
+    texts: dict[str, list[str]] = {}
+    for path, value in [leaf for leaf in leaves if JAPANESE.search(leaf[1])] or leaves:
+        texts.setdefault(path, []).append(value)
+    return texts
+
+
 def _text_sizes(records: list[Any]) -> Counter[str]:
-    """How many characters each path holds. Where there is Japanese, ids and addresses do not count."""
-    sizes: Counter[str] = Counter()
-    japanese_sizes: Counter[str] = Counter()
-    for path, value in _leaves(records):
-        if isinstance(value, str) and path:
-            sizes[path] += len(value)
-            if JAPANESE.search(value):
-                japanese_sizes[path] += len(value)
-    return japanese_sizes or sizes
+    return Counter({path: sum(map(len, texts)) for path, texts in _texts_by_path(records).items()})
+
+
+def _copies(records: list[Any]) -> list[str]:
+    """The paths that only say again what another does. Of a whole, its turns and its words, the turns stay."""
+    texts = _texts_by_path(records)
+    alike: dict[str, list[str]] = {}
+    for path, values in texts.items():
+        alike.setdefault("".join(filter(str.isalnum, "".join(values))), []).append(path)
+
+    def rank(path: str) -> tuple[bool, int]:
+        return mean(map(len, texts[path])) <= _LONGEST_WORD, -len(texts[path])
+
+    return [path for paths in alike.values() for path in sorted(paths, key=rank)[1:]]
 
 
 def _choices(records: list[Any]) -> str:
@@ -60,6 +76,8 @@ def _obvious_field(source: Source) -> str:
     """The path with the most text, if it alone has a usual name or it holds nearly all of the text."""
     records = leading_records(source)
     sizes = _text_sizes(records)
+    for path in _copies(records):
+        del sizes[path]
     usual = [path for path in sizes if path.rpartition(".")[2] in TEXT_FIELDS]
     for path, size in sizes.most_common(1):
         if usual == [path] or size >= _OBVIOUS_SHARE * sizes.total():

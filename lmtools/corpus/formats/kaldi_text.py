@@ -15,6 +15,8 @@ from lmtools.symbols import FILLER_POS
 
 # An utterance id has a digit, and a letter or an underscore.
 _ID = re.compile(r"(?=\S*[0-9])(?=\S*[A-Za-z_])[A-Za-z0-9_.-]{3,}")
+# Too short to be known for fillers without their POS.
+_HESITATION = re.compile("っ?[あいうえおんと][ーっ]*(?:とー?)?")
 _MIN_SHARE_WITH_ID = 0.9
 
 
@@ -35,10 +37,13 @@ def recognise(source: Source) -> bool:
 
 
 def plain_word(word: str) -> str:
-    """A word without its `+POS`, and tagged if that says that it is a filler."""
+    """A word without its `+POS`, and tagged if that says that it is a filler or a fragment."""
     surface, _, pos = word.partition("+")
-    if pos == FILLER_POS or "フィラー" in pos or (pos.startswith("感動詞") and is_filler_form(surface)):
+    is_hesitation = pos.startswith("感動詞") and (is_filler_form(surface) or _HESITATION.fullmatch(surface))
+    if pos == FILLER_POS or "フィラー" in pos or is_hesitation:
         return f"(F {surface})"
+    if pos.startswith("言いよどみ"):
+        return f"(D {surface})"
     return surface if surface and JAPANESE.search(pos) else word
 
 

@@ -1,7 +1,7 @@
 """SRT: cues of a number, a line of times and text. The same reader takes WebVTT's ids, notes and tags.
 
 pysubs2 takes every line that is not a pair of times for text, be it an id, a note or a broken time. So the
-file is cut into cues here, and pysubs2 reads their times and markup.
+file is cut into cues here, and pysubs2 reads their markup.
 """
 
 import html
@@ -16,9 +16,9 @@ from lmtools.corpus.once import once_per_file
 from lmtools.corpus.source import Source
 from lmtools.corpus.speech.captions import NAMES, READINGS
 from lmtools.corpus.speech.cues import cue_documents, leave_silences
-from lmtools.corpus.speech.timed import Segment
+from lmtools.corpus.speech.timed import Segment, seconds
 
-_TIME = r"(?:[0-9]{1,2}:)?[0-5]?[0-9]:[0-5]?[0-9](?:[.,][0-9]{1,3})?"
+_TIME = r"(?:[0-9]{1,6}:)?[0-5]?[0-9]:[0-5]?[0-9](?:[.,][0-9]{1,3})?"
 TIMES = re.compile(
     rf"""
     \s* (?P<start> {_TIME} ) \s* --> \s* (?P<end> {_TIME} )
@@ -119,12 +119,6 @@ def _marked_up_text(source: Source, cue: _Cue) -> str:
     return "\n".join(kept)
 
 
-def _in_full(time: str) -> str:
-    hours = "0:" if time.count(":") == 1 else ""
-    fraction = "" if re.search("[.,]", time) else ",0"
-    return hours + time + fraction
-
-
 def _segment(source: Source, cue: _Cue, voice: str, text: str) -> Segment:
     from pysubs2 import SSAFile
 
@@ -132,10 +126,11 @@ def _segment(source: Source, cue: _Cue, voice: str, text: str) -> Segment:
     source.dropped[READINGS] += readings
     text = _MISREAD.sub(lambda sign: f"&#{ord(sign[0])};", _BREAK.sub("\n", text))
     # pysubs2 takes a last line of digits for the next cue's number, so it is given one.
-    alone = f"{_in_full(cue.times['start'])} --> {_in_full(cue.times['end'])}\n{text}\n\n0\n"
+    alone = f"0:00:00,0 --> 0:00:01,0\n{text}\n\n0\n"
     event = SSAFile.from_string(alone, "srt")[0]
     said = html.unescape(event.plaintext)
-    return Segment(event.start / 1000, event.end / 1000, said, cue.line, voice, str(cue.recording))
+    start, end = (seconds(source, time, cue.line) for time in cue.times.group("start", "end"))
+    return Segment(start, end, said, cue.line, voice, str(cue.recording))
 
 
 @once_per_file

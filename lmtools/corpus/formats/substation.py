@@ -15,12 +15,16 @@ from lmtools.corpus.speech.captions import READINGS, REPEATS
 from lmtools.corpus.speech.cues import cue_documents, leave_silences
 from lmtools.corpus.speech.timed import OTHER_TIERS, Segment
 
-_SECTION = re.compile(r"\ufeff?\[(Script Info|Events|V4\+? Styles\+?|Fonts|Graphics|Aegisub [\w ]+)\]", re.I)
+_SECTION = re.compile(r"\[(Script Info|Events|V4\+? Styles\+?|Fonts|Graphics|Aegisub [\w ]+)\]", re.I)
 _EVENT = re.compile(r"\s*(?:Dialogue|Comment): ?[^,]*,[^,]*,")
 _USUAL_FIELDS = ["layer", "start", "end", "style", "name", "marginl", "marginr", "marginv", "effect", "text"]
 _UNSPOKEN_EVENTS = ("Comment", "Picture", "Sound", "Movie", "Command")
 _DRAWING = re.compile(r"\\p[1-9]")
 _RUBY_STYLE = re.compile("rub[iy]|furigana|ルビ", re.IGNORECASE)
+# Television sets ruby at half the height.
+_SMALL_KANA = re.compile(
+    r"\{[^{}]*\\fscy[1-6][0-9](?![0-9])[^{}]*\}(?:\{(?![^{}]*\\fscy)[^{}]*\}|[ぁ-ゖァ-ヺーｦ-ﾟ・\s]|\\[Nh])+(?=\{|$)"
+)
 _KANA = re.compile("[ぁ-ゖァ-ヺｦ-ﾝ]")
 # A style in another language may have a name or a title in kana.
 _MIN_SHARE_WITH_KANA = 0.2
@@ -44,7 +48,7 @@ def _dialogues(source: Source) -> Iterator[tuple[int, dict[str, str]]]:
             if len(values) < len(names):
                 raise source.error(number, f"the line has {len(values)} fields, not {len(names)}; mend it")
             yield number, dict(zip(names, values, strict=True))
-        elif kind.lstrip("\ufeff").startswith("["):
+        elif kind.startswith("["):
             in_events = kind.lower() == "[events]"
         elif in_events and kind == "Format":
             names = [name.strip().lower() for name in rest.replace("Actor", "Name").split(",")]
@@ -68,6 +72,8 @@ def _segment(source: Source, number: int, fields: dict[str, str]) -> Segment:
     if _DRAWING.search(event.text):
         source.dropped["comments and drawings"] += 1
         event.text = "".join(piece for piece, style in parse_tags(event.text) if not style.drawing)
+    event.text, readings = _SMALL_KANA.subn("", event.text)
+    source.dropped[READINGS] += readings
     if "{\\" in event.plaintext:
         raise source.error(number, "a { is never closed; add its }")
     speaker = fields.get("name", "").strip()

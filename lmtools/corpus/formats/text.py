@@ -8,6 +8,7 @@ from itertools import islice
 from lmtools.corpus.document import PAUSE, UNKNOWN, Document, Part
 from lmtools.corpus.formats.transcript import SURE_TAG
 from lmtools.corpus.source import Source
+from lmtools.corpus.speech.recognised import note_repeated_phrase
 from lmtools.corpus.written.cleaning import UNSAID, cleaned
 
 # A longer document is handed on in pieces, cut at line ends, so that it can span shards.
@@ -82,4 +83,5 @@ def read(source: Source) -> Iterator[Document]:
         source.notes.append(
             "has too few tags such as (F …) to be a transcript; --format transcript reads them"
         )
+    note_repeated_phrase(source, [source.sample], only_stock=True)
     return documents_of((block.text() for block in source.blocks()), source)

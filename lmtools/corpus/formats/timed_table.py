@@ -7,9 +7,11 @@ from statistics import median
 
 from lmtools.corpus.containers.tables import Header, find_header, has_rows, table_rows
 from lmtools.corpus.document import Document
+from lmtools.corpus.once import once_per_file
 from lmtools.corpus.records import TEXT_FIELDS
 from lmtools.corpus.source import Source
 from lmtools.corpus.speech.cejc_marks import without_any_marks
+from lmtools.corpus.speech.cues import cue_documents, leave_silences, restarting
 from lmtools.corpus.speech.timed import Segment, picked_documents, seconds
 
 _START = ("start", "starttime", "begin", "begintime", "xmin", "tmin", "onset", "開始", "開始時刻", "開始時間")
@@ -17,8 +19,9 @@ _END = ("end", "endtime", "stop", "xmax", "tmax", "offset", "終了", "終了時
 _SPEAKER = ("speaker", "speakerid", "tier", "channel", "話者", "話者名", "発話者", "話者id", "spk")
 _RECORDING = ("recording", "file", "utt", "talk")
 _NOT_TEXT = ("id", "name", "who", "role", "type", "lang", "language", "filename", "fileid", "path", "audio")
-_BARE_ROW = re.compile(r"[0-9]+\.[0-9]+\t[0-9]+\.[0-9]+(?:\t[^\t]*)?")
+_BARE_ROW = re.compile(r"[0-9]+\.[0-9]+\t[0-9]+\.[0-9]+(?:\t[^\t]*)?|[0-9]+\t[0-9]{3,}\t[^\t]*[^\d\t][^\t]*")
 _LETTER = re.compile(r"[^\W\d_]")
+_WHISPER_HEADERS = (["start", "end", "text"], ["start", "end", "speaker", "text"])
 _MAX_LABELS = 12
 # No word or utterance lasts this many seconds, so such whole numbers are milliseconds, as Whisper writes them.
 _TOO_LONG = 60
@@ -83,8 +86,9 @@ def _in_seconds(source: Source, found: list[Segment]) -> list[Segment]:
     return found
 
 
-def segments(source: Source) -> list[Segment]:
-    """A segment for each row, with its times in seconds."""
+@once_per_file
+def _rows(source: Source) -> list[Segment]:
+    """With their times as they are written."""
     header = _header(source)
     if header is None:
         raise source.error(1, "a header with the columns start, end and text should stand here")
@@ -106,8 +110,24 @@ def segments(source: Source) -> list[Segment]:
             "the table has times but no words; put the text after each end time, or name it with --field"
         )
         raise source.error(found[0].line, message)
-    return _in_seconds(source, found)
+    return found
+
+
+def segments(source: Source) -> list[Segment]:
+    return _in_seconds(source, _rows(source))
+
+
+def _is_whispers(source: Source) -> bool:
+    """Whisper's TSV and whisper.cpp's CSV hold the same cues as their subtitles."""
+    header = _header(source)
+    return header is not None and header.names in _WHISPER_HEADERS and _are_milliseconds(_rows(source))
+
+
+def is_spoken(source: Source) -> bool:
+    return not _is_whispers(source) or leave_silences(segments(source))
 
 
 def read(source: Source) -> Iterator[Document]:
+    if _is_whispers(source):
+        return cue_documents(source, restarting(segments(source)), is_timed=is_spoken(source))
     return picked_documents(source, without_any_marks(segments(source)))

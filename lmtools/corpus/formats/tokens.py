@@ -2,11 +2,16 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.source import Source
 from lmtools.corpus.text_file import Block
 
+# Toolkits that write each piece's id as one character, as NeMo does, make words of these.
+LITERAL_TOKENS = frozenset("\x7f\x85\xa0\u1680\u2028\u2029\u202f\u205f").union(
+    map(chr, range(0x2000, 0x200C))
+)
 PUNCTUATION = re.compile("[、。，．](?![+/])")
 _MARK = re.compile(r"<sp>|[^\x00-\x7f]\+F(?!\S)")
 _FILLER = re.compile(r"(?<!\S)[ぁ-ゖァ-ヺー]+\+F(?!\S)")
@@ -57,4 +62,10 @@ def recognise(source: Source) -> bool:
 
 
 def read(source: Source) -> Iterator[Block]:
+    if source.options.format:
+        return (replace(block, is_literal=True) for block in source.blocks())
+    if any(f" {token} " in source.sample for token in LITERAL_TOKENS):
+        source.notes.append(
+            "tokens that are an unusual space or a control are left out; --format tokens keeps them"
+        )
     return source.blocks()

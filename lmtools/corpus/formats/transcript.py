@@ -50,14 +50,15 @@ def recognise(source: Source) -> bool:
     return labels is None or _is_marked_throughout([line[labels.length_in(line) :] for line in lines])
 
 
-def read(source: Source) -> Iterator[Document]:
+def line_documents(source: Source) -> Iterator[Document]:
+    """One for each line. Where a tag spans lines, the last has their text."""
     parser = TagParser(source)
     labels = Labels.of(source)
     for number, line in source.lines():
         parser.feed(labels.removed_from(line, source) if labels else line, number)
-        if parser.inside_tag:
-            continue
-        parts = parser.finish()
-        if parts:
-            yield Document(parts)
+        yield Document(() if parser.inside_tag else parser.finish())
     parser.finish()  # Raises an error if a tag is still open.
+
+
+def read(source: Source) -> Iterator[Document]:
+    return (document for document in line_documents(source) if document.parts)

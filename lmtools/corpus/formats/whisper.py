@@ -1,18 +1,29 @@
 """Whisper's JSON, also from transformers and whisper.cpp. Word times are used where it has them."""
 
+import codecs
+import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import groupby
+from statistics import median
 from typing import Any
 
 from lmtools.corpus.containers.json_values import json_objects, leading_records, most_records, objects_under
 from lmtools.corpus.document import Document
 from lmtools.corpus.once import once_per_file
 from lmtools.corpus.source import Source
+from lmtools.corpus.speech.captions import SOUNDS
 from lmtools.corpus.speech.cues import cue_documents, leave_silences, restarting
+from lmtools.corpus.speech.recognised import note_repeated_phrase, whole_words
 from lmtools.corpus.speech.timed import Segment, picked_documents, seconds
+from lmtools.corpus.written.cleaning import cleaned
 
 _Object = dict[str, Any]
 # Where a result keeps its timed parts: in Whisper itself, transformers and whisper.cpp.
 _SEGMENT_LISTS = ("segments", "chunks", "transcription")
+_LONGEST_PIECE = 4
+# But those that stand for a byte.
+_LONE_SURROGATE = re.compile("[\ud800-\udc7f\udd00-\udfff]")
 
 
 def _times(item: _Object) -> tuple[object, object, int]:
@@ -80,21 +91,55 @@ def _segments_of(source: Source, line: int | None, result: _Object) -> list[_Obj
     return [result]
 
 
+def _timed(source: Source, line: int | None, items: list[_Object], before: Segment) -> list[Segment]:
+    """`before` gives their recording and speaker, and where the last one ended."""
+    # whisper.cpp may cut a character in two.
+    decoder = codecs.getincrementaldecoder("utf-8")("replace")
+    found = []
+    end = before.end
+    for item in items:
+        start, end = _span(source, line, item, end)
+        text = _text(item)
+        if not isinstance(text, str):
+            raise source.error(line, f"the segment at {start:g} s has no `word` or `text`")
+        text = decoder.decode(_LONE_SURROGATE.sub("", text).encode(errors="surrogateescape"))
+        found.append(
+            Segment(start, end, text, line, str(item.get("speaker", before.speaker)), before.recording)
+        )
+    return found
+
+
+def _segments_in(source: Source, line: int | None, result: _Object, before: Segment) -> list[Segment]:
+    """Its words where it has them, and its segments elsewhere."""
+    items = _segments_of(source, line, result)
+    if not any(item.get("words") for item in items):
+        segments = _timed(source, line, items, before)
+        are_pieces = median(len(segment.text) for segment in segments) <= _LONGEST_PIECE
+        return whole_words(segments, _text(result)) if are_pieces else segments
+    words: list[Segment] = []
+    for item in items:
+        before = replace(words[-1] if words else before, speaker=str(item.get("speaker", "")))
+        pieces = _timed(source, line, objects_under(source, line, item, "words") or [item], before)
+        words += whole_words(pieces, _text(item))
+    return words
+
+
 def _segments(source: Source, results: Iterable[tuple[int | None, _Object]]) -> Iterator[Segment]:
     end = 0.0
     for number, (line, result) in enumerate(results):
         # A bare list holds the segments of one recording.
         is_bare = _times(result)[0] is not None and not _children(result, _SEGMENT_LISTS)
-        recording = "" if is_bare else str(number)
-        end = end if is_bare else 0.0
-        for segment in _segments_of(source, line, result):
-            speaker = str(segment.get("speaker", ""))
-            for item in objects_under(source, line, segment, "words") or [segment]:
-                start, end = _span(source, line, item, end)
-                text = _text(item)
-                if not isinstance(text, str):
-                    raise source.error(line, f"the segment at {start:g} s has no `word` or `text`")
-                yield Segment(start, end, text, line, speaker, recording)
+        before = Segment(end, end, "") if is_bare else Segment(0, 0, "", recording=str(number))
+        segments = _segments_in(source, line, result, before)
+        end = segments[-1].end
+        yield from segments
+
+
+def _said(source: Source, words: Iterable[Segment]) -> Iterator[Segment]:
+    for _, recording in groupby(words, lambda word: word.recording):
+        said = [replace(word, text=cleaned(word.text, SOUNDS, source.dropped)) for word in recording]
+        note_repeated_phrase(source, ["".join(word.text for word in said)])
+        yield from said
 
 
 def _leading_results(source: Source) -> list[_Object]:
@@ -114,5 +159,5 @@ def is_spoken(source: Source) -> bool:
 def read(source: Source) -> Iterator[Document]:
     segments = _segments(source, json_objects(source))
     if any(map(_has_word_times, _leading_results(source))):
-        return picked_documents(source, segments)
+        return picked_documents(source, _said(source, segments))
     return cue_documents(source, restarting(segments), is_timed=is_spoken(source))

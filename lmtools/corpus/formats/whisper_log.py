@@ -47,7 +47,7 @@ def _segments(source: Source) -> list[Segment]:
     cues: list[Segment] = []
     last_line = None
     for number, coloured in source.filled_lines():
-        line = _COLOUR.sub("", coloured).lstrip("\ufeff")
+        line = _COLOUR.sub("", coloured)
         cue = _CUE.match(line)
         if cue:
             start = seconds(source, cue["start"], number)

@@ -9,12 +9,7 @@ from lmtools.corpus.source import Source
 from lmtools.corpus.written.cleaning import Rule, cleaned, whole_line
 
 _OPENING = r"<doc\s[^\n]*>"
-_MARKUP = (
-    Rule("<doc> tags", whole_line(f"{_OPENING}|</doc>"), replacement="\n"),
-    Rule("HTML tags", re.compile(r"&lt;/?[a-z][^\n]{0,500}?&gt;|</?(?:templatestyles|nowiki|br)[^<>\n]*>")),
-    Rule("wiki markup", re.compile(r"\[\[(?:Category|File|ファイル):[^\]\n]*\]\]|Section::::|BULLET::::")),
-    Rule("placeholders of formulas and code", re.compile(r"(?:formula|codice)_[0-9]+"), replacement=" "),
-)
+_MARKUP = (Rule("<doc> tags", whole_line(f"{_OPENING}|</doc>"), replacement="\n"),)
 
 
 def recognise(source: Source) -> bool:

@@ -16,24 +16,33 @@ REPEATS = "captions shown again"
 _SOUNDS = "sounds such as [音楽] and ♪"
 
 # Longer or punctuated text in brackets is speech: a thought, or a voice off the screen.
-_LABEL = r"[^()（）\[\]［］【】〔〕。｡！？!?…\n]{1,30}"
+_LABEL = r"[^()（）\[\]［］【】〔〕。｡！？!?…]{1,30}"
 _SOUND_WORD = "(?:音|声|笑い?|拍手|音楽|息|咳|せき|咳払い|泣き?|沈黙|ベル|チャイム|BGM|ＢＧＭ)"
 _SQUARE = rf"[\[［【〔]{_LABEL}[\]］】〕]"
 _BRACKETED = rf"(?:[(（]{_LABEL}[)）]|{_SQUARE})"
 
+SOUNDS = (
+    Rule(_SOUNDS, re.compile("[♪♫♬♩🎵🎶]+[〜～~ー]*")),
+    Rule(_SOUNDS, re.compile(rf"[(（\[［【〔](?:{_LABEL})?{_SOUND_WORD}[)）\]］】〕]|\[[A-Z_ ]{{4,30}}\]")),
+)
+_RUBY = "[ぁ-ゖァ-ヺーｦ-ﾟ][ぁ-ゖァ-ヺーｦ-ﾟ・ ]{0,15}"
 # Taken out in this order, before names are looked for.
 _NOT_SAID = (
-    Rule(READINGS, re.compile(f"(?<={KANJI})(?:[(（][ぁ-ゖー]{{1,12}}[)）]|《[ぁ-ゖァ-ヺー]{{1,12}}》)")),
-    Rule(_SOUNDS, re.compile("[♪♫♬♩🎵🎶]+[〜～~ー]*")),
-    Rule(_SOUNDS, re.compile(rf"[(（\[［【〔](?:{_LABEL})?{_SOUND_WORD}[)）\]］】〕]")),
+    Rule(
+        READINGS,
+        re.compile(f"(?:(?<={KANJI})|(?<=[A-Za-z0-9Ａ-Ｚａ-ｚ０-９]))(?:[(（]{_RUBY}[)）]|《{_RUBY}》)"),
+    ),
+    *SOUNDS,
     Rule(_SOUNDS, re.compile(rf"(?:^|(?<=[\s。｡！？]))[-－]?{_BRACKETED}\s*\Z")),
     Rule("dashes and arrows", re.compile(r"^ *(?:[-－‐](?![0-9０-９])|>>|≫)|[→➡⇒] *$", re.MULTILINE)),
 )
 _BRACKETED_NAME = re.compile(rf"(?:^|(?<=[\s。｡！？]))({_BRACKETED})[:：]?")
+# As people call themselves in a meeting: 甲野　一郎, 03_営業部/甲野, Kono, Ichiro.
+_PLAIN_NAME = r"(?:[\d_]*[^\W\d][\w \u3000・.,/／|｜@＠-]{0,19}|[A-Za-z][A-Za-z .,'-]{19,39})"
 # Speech has colons too, so these are names only where many cues have one.
 _ANY_NAME = re.compile(
     rf"(?:^|(?<=[\s。｡！？])(?={_BRACKETED})|(?<=\n))"
-    rf"({_BRACKETED}|[^\W\d][\w ・.]{{0,19}}(?=[:：≫](?![0-9０-９/])))[:：≫]?"
+    rf"({_BRACKETED}|{_PLAIN_NAME}(?: ?{_BRACKETED})? ?(?=[:：≫](?![0-9０-９/])))[:：≫]?"
 )
 _MIN_SHARE_WITH_NAMES = 0.3
 _AFTER_NAMES = (Rule(_SOUNDS, re.compile(_SQUARE)), *UNSAID)

@@ -10,6 +10,7 @@ from lmtools.corpus.formats.text import one_document
 from lmtools.corpus.normalise import INVISIBLE
 from lmtools.corpus.source import Source
 from lmtools.corpus.speech.captions import speech_in, without_repeats
+from lmtools.corpus.speech.recognised import note_repeated_phrase
 from lmtools.corpus.speech.tags import TAG_START, pause_of
 from lmtools.corpus.speech.timed import LONGEST_WORD_SECONDS, Segment, check_times, picked, timed_documents
 
@@ -63,13 +64,17 @@ def _unwrapped(text: str) -> str:
 
 def _speech(source: Source, cues: Iterable[Segment]) -> list[Segment]:
     """What one recording's cues say, in order of time."""
-    shown = []
+    shown: list[Segment] = []
     for cue in cues:
         check_times(source, cue)
         text = _LINE_BREAK.sub("\n", INVISIBLE.sub("", cue.text)).strip()
-        if text:
+        if text and shown and replace(cue, text=shown[-1].text, line=shown[-1].line) == shown[-1]:
+            # Television has a row for each line of the screen.
+            shown[-1] = replace(shown[-1], text=f"{shown[-1].text}\n{text}")
+        elif text:
             shown.append(replace(cue, text=text))
     shown.sort(key=lambda cue: cue.start)
+    note_repeated_phrase(source, [cue.text for cue in shown])
     shown = without_repeats(source, shown)
     return shown if _are_tagged(shown) else list(speech_in(source, shown))
 

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import islice
@@ -28,13 +29,20 @@ _FORMS = (
     "ass",
     "ssa",
     "tsv",
+    "aud",
+    "sbv",
+    "lrc",
+    "jsonl",
+    "wts",
     "txt",
 )
-# CEJC's utterances, transcription units and tables of words.
-_UNITS = ("-luu", "-transunit", "", "-morphsuw", "-morphluw")
+# CEJC's utterances and transcription units, and then its annotations of the same talk.
+_UNITS = ("-luu", "-transunit", "", "-morphsuw", "-morphluw", "-dialogact", "-xjtobi")
+_ANNOTATIONS = _UNITS[3:]
 _NAME = re.compile(
     rf"""
     (?P<talk> .+? )
+    (?: _ic[0-9]{{2}} (?=-xjtobi) )?
     (?P<unit> {"|".join(_UNITS)} )
     (?: \. (?: {_MEDIA} | ja | jpn? | ja-\w+ ) )*
     \. (?P<form> {"|".join(_FORMS)} )
@@ -48,6 +56,7 @@ _CSJ_NAME = re.compile(r"[adrsm][0-9]{2}[fm][0-9]{4}\.(?:trn|sdb|xml)")
 _ESCAPE = re.compile(r"\\u([0-9a-fA-F]{4})")
 _FOREIGN_WORD = re.compile("[A-Za-z]+")
 _MIN_SHARE_IN_COMMON = 0.6
+_MOST_FORMS = 32
 
 
 class _Form:
@@ -56,18 +65,20 @@ class _Form:
     def __init__(self, path: str, name: re.Match[str]) -> None:
         self.path = path
         is_of_csj = _CSJ_NAME.match(name[0]) is not None
-        self.talk = ("" if is_of_csj else os.path.dirname(path), name["talk"])
+        self.folder = "" if is_of_csj else os.path.dirname(path)
+        self.kind = name["form"]
+        self.talk = name["talk"]
         self.is_plain = name["form"] == "txt"
         self.is_of_corpus = is_of_csj or bool(name["unit"]) or name["form"] in ("trn", "sdb")
-        self.is_word_table = name["unit"].startswith("-morph")
-        self.rank = (self.is_word_table, _FORMS.index(name["form"]), _UNITS.index(name["unit"]))
+        self.is_annotation = name["unit"] in _ANNOTATIONS
+        self.rank = (self.is_annotation, _FORMS.index(name["form"]), _UNITS.index(name["unit"]))
 
     @cached_property
     def trigrams(self) -> set[tuple[str, ...]]:
         """Those of the Japanese characters in the file's start, or else of its words. Markup has few."""
         try:
             with TextFile(self.path) as file:
-                text = "".join(block.text() for block in islice(file.blocks(), 1))
+                text = "".join(block.text("ignore") for block in islice(file.blocks(), 1))
         except (LmtoolsError, OSError):
             # It is then kept, and reading it tells the user what is wrong.
             return set()
@@ -77,9 +88,12 @@ class _Form:
 
     def repeats(self, other: "_Form") -> bool:
         """Whether `other`, of the same talk by its name, says what this says. Only a corpus's names are proof."""
-        if self.is_word_table or (other.is_of_corpus and not self.is_plain):
+        if self.is_annotation:
+            # Each speaker has a file of these.
+            return other.rank != self.rank
+        if self.folder == other.folder and other.is_of_corpus and not self.is_plain:
             return True
-        if self.is_plain and other.is_plain:
+        if self.kind == other.kind and (self.is_plain or self.folder != other.folder):
             return False
         return len(self.trigrams & other.trigrams) > _MIN_SHARE_IN_COMMON * len(self.trigrams)
 
@@ -90,12 +104,16 @@ def is_media(path: str) -> bool:
 
 
 def _talks(paths: Sequence[str]) -> Iterator[list[_Form]]:
+    """A talk's forms may each have a folder. A name that many folders use, though, is no one talk's."""
+    names = {path: _NAME.fullmatch(os.path.basename(path).lower()) for path in paths}
+    forms = [_Form(path, name) for path, name in names.items() if name and os.path.isfile(path)]
+    uses = Counter(form.talk for form in forms)
     talks: dict[tuple[str, str], list[_Form]] = {}
-    for path in paths:
-        name = _NAME.fullmatch(os.path.basename(path).lower())
-        if name and os.path.isfile(path):
-            form = _Form(path, name)
-            talks.setdefault(form.talk, []).append(form)
+    while forms:
+        form = forms.pop()
+        talks.setdefault((form.talk, form.folder if uses[form.talk] > _MOST_FORMS else ""), []).insert(
+            0, form
+        )
     while talks:
         # What was read to compare one talk's forms is freed before the next.
         yield talks.popitem()[1]

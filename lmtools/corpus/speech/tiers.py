@@ -15,11 +15,19 @@ _SUBWORDS = re.compile(r"phone|mora|^seg|音素|モーラ", re.IGNORECASE)
 _LETTER = re.compile(r"[^\W\d_]")
 
 
+def _seconds_with(letters: re.Pattern[str], segments: list[Segment]) -> float:
+    return sum(segment.end - segment.start for segment in segments if letters.search(segment.text))
+
+
 def _likely_speech(tiers: Mapping[str, list[Segment]], dependent: Collection[str]) -> list[str]:
     """Each preference in turn narrows the choice, unless it would leave no tier."""
     texts = {name: " ".join(segment.text for segment in segments) for name, segments in tiers.items()}
     names = [name for name in tiers if _LETTER.search(texts[name]) and not _SUBWORDS.search(name)]
+    longest = max((_seconds_with(_LETTER, tiers[name]) for name in names), default=0)
+    is_japanese = 2 * sum(_seconds_with(JAPANESE, tiers[name]) for name in names) > longest
     preferences: tuple[Callable[[str], object], ...] = (
+        # Beside speech in Japanese, a tier of words in Latin letters is its romanisation.
+        lambda name: is_japanese and JAPANESE.search(texts[name]),
         _WORDS.search,
         # A speaker who says little may have no tag.
         lambda name: TAG_START.search(texts[name]) or "|" in texts[name] or cejc_marks.SPEAKER.match(name),

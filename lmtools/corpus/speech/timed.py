@@ -22,7 +22,7 @@ OTHER_TIERS = "segments of other tiers or speakers"
 _SILENCE = frozenset(
     ("", "sp", "sil", "pau", "silb", "sile", "<sp>", "<sil>", "<eps>", "!sil", "#", "<s>", "</s>")
 )
-_NOISE = re.compile(r"\[[^\[\]\s]{1,20}\]")
+_NOISE = re.compile(r"\[[^\[\]\s]{1,20}\]|[(（](?:音楽|拍手)[)）]|[♪♫]+[〜～~]*")
 _FOREIGN_WORD = re.compile(r"\w+(?:['’.-]\w+)*-?")
 LONGEST_WORD_SECONDS = 1.0
 # More than any clock gives, even in steps of 100 ns. Sums and squares of times stay finite.

@@ -28,8 +28,8 @@ def _decimal(number: str) -> str:
     whole, *rest = number.split(".")
     if len(rest) == 1:
         return f"{_whole(whole)}点{digit_by_digit(rest[0])}"
-    # Several points make a date or a version: separate numbers.
-    return " ".join(map(_whole, [whole, *rest]))
+    # Several points make a version or an address, whose parts are whole numbers.
+    return "点".join(map(_whole, [whole, *rest]))
 
 
 def _spoken(match: re.Match[str]) -> str:

@@ -56,6 +56,7 @@ _ERA = any_of([*ERAS, *ERAS.values()])
 _WEEKDAY = "（[月火水木金土日](?:曜日?|・?祝)?）"
 _AM_OR_PM = "(?:[ＡＰ]Ｍ|[ａｐ]ｍ)"
 _HOURS = "(?:[01]?[0-9]|2[0-9])"
+_RATIO = "(?:割合|比率?|縮尺|倍率|スケール)"
 _CURRENCY = any_of(_CURRENCIES)
 _UNIT = any_of(_UNITS)
 _UNIT_END = f"(?![{LETTERS}])(?!(?<=[23])[0-9])"
@@ -165,6 +166,8 @@ _OTHER_SPELLINGS = (
     _rule(".", f"(?<=[{NUMERALS}])\\.(?={_KANJI_DIGIT}+{MEASURE})|(?<=〇)\\.(?={_KANJI_DIGIT})", "・"),
 )
 _TIMES = (
+    # A ratio that would pass for a time of day.
+    _rule("：", f"({_RATIO}[はがを 、：（]{{0,2}}約?{_FIGURE})：(?=[0-9])", r"\1対"),
     _rule(
         "：", f"(?<!{_NUMERAL}){_KANJI_DIGIT}{{1,2}}：[〇一二三四五]{_KANJI_DIGIT}(?!{_NUMERAL})", _in_ascii
     ),
@@ -185,7 +188,7 @@ _TIMES = (
     _rule(
         "：",
         f"(?:(?P<before>{_AM_OR_PM}) ?)?{_START}(?<![0-9]：)(?P<hours>{_HOURS})：(?P<minutes>[0-5][0-9])"
-        f"(?:：(?P<seconds>[0-5][0-9]))?{_END}(?!：[0-9]|の?(?:割合|比率?|縮尺))"
+        f"(?:：(?P<seconds>[0-5][0-9]))?{_END}(?!：[0-9]|の?(?:{_RATIO}|模型|モデル)|で(?:希釈|薄め|混[ぜ合]))"
         f"分?(?: ?(?P<after>{_AM_OR_PM})(?![{LETTERS}]))?",
         _clock,
     ),

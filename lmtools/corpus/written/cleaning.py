@@ -45,13 +45,57 @@ _WEB_ADDRESS = (
     r"|(?:ｈｔｔｐｓ?：／／|ｗｗｗ．)[Ａ-Ｚａ-ｚ０-９．／：＿－−？＝＆％＃～]+"
 )
 _MAIL_ADDRESS = r"(?<![A-Za-z0-9._+-])[A-Za-z0-9._+-]{1,64}@[A-Za-z0-9-]+(?:\.[A-Za-z0-9-]+)+"
-EDITOR_NOTE = Rule("editors' notes, ［＃…］", re.compile("※?［＃(?:[^［］\n]|［[^［］\n]*］)*］"), ("［＃",))
+_NOTE = "［＃(?:[^［］\n]|［[^［］\n]*］)*］"
+_CHARACTER_CODE = re.compile(r"U\+([0-9A-F]{4,5})\b|(?<![0-9-])([12])-([0-9]{1,2})-([0-9]{1,2})(?![0-9-])")
+_FOOTNOTE = (
+    r"(?:注釈?|脚注|出典|※|\*|＊|\^)? ?\d{1,3}(?:[,，、–-] ?\d{1,3})*|要(?:出典|検証|説明|ページ番号)|誰\?"
+)
+_REACTION = "(?:一同|全員|会場|場内|[一-鿿]{1,4}ら?[、 ])?(?:大?爆?笑い?|[苦失微]笑い?|泣き?|汗|涙|拍手)"
+# A face has no word in it, only signs, and the letters that pass for eyes and mouths.
+_FEATURE = "[_＿^＾´｀`;；*＊ﾟ゜°∀▽∇◕•≧≦￣・･><＞＜˘]"
+_IN_FACE = r"(?:[^\w\n()（）]|[_ωдДεзσρ口皿艸益人ノﾉﾟ゜ーｰつっoOｏTＴqvxuдㅂ˘])"
+_ARM = "[ヽヾ＼φΣ⊂]"
+_FACE = (
+    rf"(?:{_ARM}|(?<![A-Za-z])[mｍdbo](?=[(（][^()（）]*[)）][mｍdbo]))?"
+    rf"[(（](?=[^()（）]*{_FEATURE}){_IN_FACE}{{2,14}}[)）](?:[ノﾉ][シｼ゛ﾞ]?(?![ァ-ヺー])|[mｍdbo](?![A-Za-z]))?"
+)
+
+
+# It starts a line, follows punctuation, or stands between two names.
+_DASH_AS_LONG_VOWEL = r"ー(?:(?<![\w ゛゜\u3099\u309a].)(?<!\w[ 　].)ー*|(?<=[一-鿿].)ー*(?=[一-鿿]))"
+
+
+def _coded_character(note: re.Match[str]) -> str:
+    """Aozora Bunko names a rare character by Unicode, or by plane, row and cell of JIS X 0213."""
+    code = _CHARACTER_CODE.search(note[0])
+    if code is None:
+        return note[0]
+    if code[1]:
+        return chr(int(code[1], 16))
+    plane = b"\x8f" if code[2] == "2" else b""
+    cell = bytes(min(0xA0 + int(number), 0xFF) for number in code.group(3, 4))
+    return (plane + cell).decode("euc_jis_2004", "ignore") or note[0]
+
+
+EDITOR_NOTES = (
+    Rule("notes that name a character", re.compile(f"※{_NOTE}"), ("※［＃",), _coded_character),
+    Rule("characters without a code", re.compile(f"※{_NOTE}"), ("※［＃",), " "),
+    Rule("editors' notes, ［＃…］", re.compile(_NOTE), ("［＃",)),
+)
 
 # For written text in any format.
 UNSAID = (
     Rule("ruby", re.compile(r"<(r[tp])>[^<>\n]*</\1>"), ("<",)),
     Rule("HTML tags", re.compile(r"(?i:<br ?/?>|</p>)(?!\n)"), ("<",), "\n"),
-    Rule("HTML tags", re.compile(HTML_TAG), ("<",)),
+    Rule("HTML tags", re.compile(rf"{HTML_TAG}|</?(?:templatestyles|nowiki)[^<>\n]*>"), ("<",)),
+    # What WikiExtractor leaves, in its text and in its JSON.
+    Rule("HTML tags", re.compile(r"&lt;/?[a-z][^\n]{0,500}?&gt;"), ("&lt;",)),
+    Rule(
+        "wiki markup",
+        re.compile(r"\[\[(?:Category|File|ファイル):[^\]\n]*\]\]|(?:Section|BULLET)::::"),
+        ("[[", "::::"),
+    ),
+    Rule("placeholders of formulas and code", re.compile(r"(?:formula|codice)_[0-9]+"), ("_",), " "),
     Rule(
         "HTML entities",
         re.compile(r"&(?:[a-z]{2,8}|#x?[0-9A-Fa-f]{2,6});"),
@@ -61,7 +105,23 @@ UNSAID = (
     Rule("web and mail addresses", re.compile(_WEB_ADDRESS), ("/", "www.", "：／／", "ｗｗｗ"), " "),
     Rule("web and mail addresses", re.compile(_MAIL_ADDRESS), ("@",), " "),
     Rule("terminal colour codes", re.compile(r"\x1b\[[0-9;]*[A-Za-z]"), ("\x1b",)),
-    EDITOR_NOTE,
+    *EDITOR_NOTES,
+    # After a small letter, this is an index.
+    Rule("footnote marks", re.compile(rf"[\[［](?<![a-z_].)(?:{_FOOTNOTE})[\]］]"), ("[", "［")),
+    Rule("footnote marks", re.compile(r"[(（](?:注|※|\*|＊) ?\d{1,3}[)）]"), ("(", "（")),
+    Rule(
+        "footnote marks", re.compile("(?<=[。、ぁ-ゖ一-鿿」）])[¹²³⁴-⁹][⁰¹²³⁴-⁹]*[⁾)]?"), tuple("¹²³⁴⁵⁶⁷⁸⁹")
+    ),
+    Rule(
+        "laughter and the like, （笑）", re.compile(rf"[(（\[［]{_REACTION}[)）\]］]"), ("(", "（", "[", "［")
+    ),
+    Rule(
+        "laughter and the like, （笑）",
+        re.compile("(?<=[ぁ-ゖー。！？])[wｗ]{2,}(?![.．A-Za-zＡ-Ｚａ-ｚ])"),
+        ("ww", "ｗｗ"),
+    ),
+    Rule("face marks", re.compile(_FACE), ("(", "（"), " "),
+    Rule("ー typed for a dash", re.compile(_DASH_AS_LONG_VOWEL), ("ー",), "―"),
     # Outside Aozora Bunko, katakana in these brackets is more often a title.
     Rule("ruby", re.compile(f"(?:｜([^｜《》\n]{{1,30}})|(?<={KANJI}))《[ぁ-ゖーゝゞ]+》"), ("《",), r"\1"),
 )

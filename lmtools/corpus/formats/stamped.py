@@ -1,0 +1,45 @@
+"""Cues under a bare time: LRC's `[00:03.00]text`, a video's transcript with `0:03` on a line of its own, and SBV."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+
+from lmtools.corpus.document import Document
+from lmtools.corpus.source import Source
+from lmtools.corpus.speech.cues import cue_documents, restarting
+from lmtools.corpus.speech.timed import Segment, seconds
+
+_TIME = r"[0-9]{1,3}(?::[0-5][0-9]){1,2}(?:\.[0-9]{1,3})?"
+_STAMP = re.compile(
+    rf"""\s* (?:
+        (?: \[ (?P<lyric> [0-9]{{1,3}}:[0-5][0-9]\.[0-9]{{2,3}} ) \] )+
+      | [\[(]? (?P<alone> {_TIME} ) (?: , | \s?[-–~〜]\s? | (?![0-9]) ) (?:{_TIME})? [\])]? \s* $
+    )""",
+    re.VERBOSE,
+)
+_LRC_TAG = re.compile(r"\s*\[[a-z#]+:[^\]]*\]\s*")
+_WORD_TIME = re.compile(rf"<{_TIME}>")
+_LEAST_SHARE_OF_LINES = 0.25
+
+
+def recognise(source: Source) -> bool:
+    """LRC is read only when named, since most such files hold songs."""
+    stamps = sum(bool(stamp["alone"]) for stamp in map(_STAMP.match, source.sample_lines) if stamp)
+    return stamps > 1 and stamps >= _LEAST_SHARE_OF_LINES * len(source.sample_lines)
+
+
+def read(source: Source) -> Iterator[Document]:
+    cues = [Segment(0, 0, "")]
+    for number, line in source.filled_lines():
+        stamp = _STAMP.match(line)
+        if stamp:
+            start = seconds(source, stamp["lyric"] or stamp["alone"], number)
+            cues.append(Segment(start, start, _WORD_TIME.sub("", line[stamp.end() :]), number))
+        elif _LRC_TAG.fullmatch(line):
+            source.dropped["lines of headers and notes"] += 1
+        else:
+            cues[-1] = replace(cues[-1], text=f"{cues[-1].text}\n{line}")
+    # Each lasts until the next, so their times say nothing of pauses.
+    shown = [replace(cue, end=max(cue.start, after.start)) for cue, after in pairwise([*cues, cues[-1]])]
+    return cue_documents(source, restarting(shown), is_timed=False)
