@@ -22,6 +22,7 @@ from lmtools.wording.rules import Gap, Pattern, Slot, WordTest, tags_of
 # A gap's state is its flags and this bit: no pattern runs on across the gap, unless it names the punctuation.
 BREAK = 128
 _SIGNS: tuple[Gap, ...] = ("comma", "end")
+_AUXILIARY = WordTest((frozenset(["助動詞"]),))
 _STATES = np.arange(256)
 _ALLOWED: dict[Gap, Array] = {
     "joined": _STATES & BREAK == 0,
@@ -34,9 +35,10 @@ _ALLOWED: dict[Gap, Array] = {
 
 
 def written_gaps(words: Words) -> Array:
-    """The state of each gap. A document's edges are sentence ends."""
-    gaps = words.flags.copy()
+    """The state of each gap. A document's edges are sentence ends, but no line that ends in a comma is one."""
+    gaps = words.flags & ~np.uint8(BREAK)
     gaps[document_ends(words.ids)] |= SENTENCE_END
+    gaps[gaps & COMMA != 0] &= ~np.uint8(SENTENCE_END)
     gaps[words.ids == START] = SENTENCE_END
     breaks = gaps & (COMMA | SENTENCE_END | OPENING) != 0
     return np.asarray(gaps | breaks * np.uint8(BREAK))
@@ -46,7 +48,7 @@ class WordTests:
     """The tests of some patterns, and what each word type answers to them."""
 
     def __init__(self, patterns: Iterable[Pattern]) -> None:
-        distinct = dict.fromkeys(test for pattern in patterns for test in pattern.tests())
+        distinct = dict.fromkeys([_AUXILIARY, *(test for pattern in patterns for test in pattern.tests())])
         self.columns = {test: column for column, test in enumerate(distinct)}
         self._asked = frozenset().union(*(tags for test in distinct for tags in (*test.needs, test.refuses)))
         # Most types differ in nothing that is asked, and share their answers.
@@ -73,7 +75,7 @@ class Matcher:
     def __init__(
         self, patterns: Sequence[Pattern], tests: WordTests, table: Array, ids: Array, gaps: Array
     ) -> None:
-        used = {test for pattern in patterns for test in pattern.tests()}
+        used = {_AUXILIARY, *(test for pattern in patterns for test in pattern.tests())}
         self._columns = {test: table[:, tests.columns[test]].copy() for test in used}
         self._ids = ids.astype(np.intp)
         self._gaps = gaps
@@ -128,3 +130,12 @@ class Matcher:
             stops = starts + len(slots)
             starts = starts[~(self._passes(pattern.not_after, stops) & self._is_joined(stops - 1))]
         return np.asarray(starts + len(pattern.before))
+
+    def find_with_endings(self, pattern: Pattern) -> Array:
+        """The positions of all words of each target, and of the auxiliaries that follow it."""
+        starts = self.find(pattern)
+        found = [starts + offset for offset in range(len(pattern.target))]
+        while len(found[-1]):
+            following = found[-1][self._is_joined(found[-1])] + 1
+            found.append(following[self._passes(_AUXILIARY, following)])
+        return np.concatenate(found)

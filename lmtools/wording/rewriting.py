@@ -15,10 +15,12 @@ from lmtools.runtime.draws import uniform_at
 from lmtools.runtime.native import HASH_MULTIPLIER, Array
 from lmtools.wording.asides import stretches, without_asides
 from lmtools.wording.conjugation import conjugate, form_of
-from lmtools.wording.matching import Matcher, WordTests, written_gaps
+from lmtools.wording.matching import BREAK, Matcher, WordTests, written_gaps
 from lmtools.wording.rules import Alternative, Output, Passes, Pattern, Rule, word_rules
 
 _NO_SUCH_FORM = -1
+# In a draft's flags, the one spare bit marks a word of a fixed phrase, and so moves with it.
+_FIXED = np.uint8(BREAK)
 
 
 class _Types:
@@ -118,7 +120,7 @@ class _Draft:
         self._lead = int(len(words) > 0 and words.ids[0] != START)
         if self._lead:
             words = words.inserting(np.array([0]), self._types.id_of(Entry("。")), SENTENCE_END, 0)
-        self._words = words
+        self._words = replace(words, flags=words.flags.copy())
         self._places = (np.arange(len(words)) + first_position - self._lead).astype(np.uint64)
 
     def _draws(self, rule: Rule, positions: Array) -> Array:
@@ -156,8 +158,16 @@ class _Draft:
         matcher = Matcher(patterns, self._tests, self._table, self._words.ids, written_gaps(self._words))
         taken = np.arange(len(self._words)) < self._lead
         edits: list[_Edit] = []
+        flags = self._words.flags
         for rule, pattern in rules:
-            starts = _claim(matcher.find(pattern), len(pattern.target), taken)
+            if rule.fixes:
+                flags[matcher.find_with_endings(pattern)] |= _FIXED
+                continue
+            starts = matcher.find(pattern)
+            if rule.is_bundled:
+                for offset in range(len(pattern.target)):
+                    starts = starts[flags[starts + offset] < _FIXED]
+            starts = _claim(starts, len(pattern.target), taken)
             if len(starts):
                 self.matched.add(rule.key)
                 edits += self._edits(rule, starts, len(pattern.target))
@@ -168,7 +178,7 @@ class _Draft:
     def finish(self) -> Words:
         words = self._words
         own = slice(self._lead, None)
-        return Words(words.entries, words.ids[own], words.flags[own], words.pauses[own])
+        return Words(words.entries, words.ids[own], words.flags[own] & ~_FIXED, words.pauses[own])
 
 
 class Rewriter:

@@ -9,14 +9,14 @@ from lmtools.corpus.text_file import TextFile
 from lmtools.errors import input_error
 from lmtools.runtime.files import PathLike
 from lmtools.wording.notation import Notation
-from lmtools.wording.rules import Alternative, Passes, Rule
+from lmtools.wording.rules import Alternative, Passes, Pattern, Rule
 
 BUNDLED_RULES = Path(__file__).parent / "data" / "rules.txt"
 
 _COMMENT = re.compile(r"(?:^|\s)#.*")
 _PASS = re.compile(r"==+\s*(?P<name>.+?)\s*==+")
 _DEFINITION = re.compile(r"(?P<name>[^\s\[\]]+)\s+=\s+(?P<meaning>.+)")
-_HEADING = re.compile(r"(?:(?P<name>[A-Za-z][\w-]*):\s+)?(?P<pattern>.+)")
+_HEADING = re.compile(r"(?:(?P<name>[A-Za-z][\w-]*):\s+)?(?P<pattern>.+?)(?P<fixed>\s+\(fixed\))?")
 _ALTERNATIVE = re.compile(r"\s+(?P<rate>\d*\.?\d+)\s+(?P<text>.+)")
 
 
@@ -52,7 +52,10 @@ class _Reader:
         if any(rule.name == name for rule in self.rules()):
             raise ValueError(f"the rule {name} is here twice; join the two, or give each a name")
         key = name if self.is_bundled else f"own {line}"
-        self.passes[self.current].append(Rule(name, key, self.notation.pattern(heading["pattern"]), ()))
+        rule = Rule(name, key, self.notation.pattern(heading["pattern"]), (), bool(heading["fixed"]))
+        if rule.fixes and not isinstance(rule.pattern, Pattern):
+            raise ValueError("only a pattern of words can be (fixed); write the words without slashes")
+        self.passes[self.current].append(rule)
 
     def _add_alternative(self, line: str) -> None:
         rules = self.passes[self.current]
@@ -62,6 +65,8 @@ class _Reader:
                 "an indented line follows a pattern, and has a rate and words, as in `  0.5 でも`"
             )
         rule = rules[-1]
+        if rule.fixes:
+            raise ValueError("words that are (fixed) have no alternatives; leave out one or the other")
         text = " ".join(found["text"].split())
         alternatives = (
             *rule.alternatives,
@@ -104,7 +109,7 @@ def read_rules(own: PathLike | None = None) -> Passes:
         replaces_any = any(rule.name in names for rule in bundled.rules())
         if (
             not replaces_any
-            and not any(rule.alternatives for rule in added.rules())
+            and not any(rule.alternatives or rule.fixes for rule in added.rules())
             and set(added.passes) == {""}
         ):
             message = "has no alternatives; below each pattern, indent a rate and words, as in `  0.5 でも`"

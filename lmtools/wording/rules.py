@@ -104,12 +104,14 @@ class Rule:
     """A rule of the same `name` replaces it, and gap models keep its rates under `key`.
 
     A regular expression as the pattern matches a word and the start of the bracket after it.
+    One that `fixes` its words has no alternatives, and keeps the bundled rules below it away, in all passes.
     """
 
     name: str
     key: str
     pattern: Pattern | re.Pattern[str]
     alternatives: tuple[Alternative, ...]
+    fixes: bool = False
 
     @property
     def is_bundled(self) -> bool:
