@@ -28,7 +28,9 @@ def stretches(words: Words, opening: int) -> Iterator[tuple[int, str]]:
         if flags[offset] & (CLOSING | OPENING | SENTENCE_END):
             return
         if flags[offset] & COMMA:
-            yield opening + offset, text
+            # A bracket that holds only signs, as in 関数（）, has closed in the gap where it opened.
+            if not flags[0] & CLOSING:
+                yield opening + offset, text
             text += "、"
 
 

@@ -70,7 +70,6 @@ def _spelling(entry: Entry, form: str) -> str | None:
     return None
 
 
-@lru_cache(maxsize=1 << 16)
 def _inflected(entry: Entry, form: str) -> Entry | None:
     spelling = _spelling(entry, form) if form in FORMS else None
     unidic_form = "連用形" if form == "音便形" else form
@@ -94,6 +93,7 @@ def _ending(entry: Entry, form: str) -> Entry:
     )
 
 
+@lru_cache(maxsize=1 << 16)
 def conjugate(entry: Entry, form: str) -> tuple[Entry, ...] | None:
     """The words of `entry` in one of FORMS or ENDINGS, or None if it has no such form.
 

@@ -38,7 +38,7 @@ def written_gaps(words: Words) -> Array:
     """The state of each gap. A document's edges are sentence ends, but no line that ends in a comma is one."""
     gaps = words.flags & ~np.uint8(BREAK)
     gaps[document_ends(words.ids)] |= SENTENCE_END
-    gaps[gaps & COMMA != 0] &= ~np.uint8(SENTENCE_END)
+    gaps[gaps & (COMMA | SENTENCE_END) == COMMA | SENTENCE_END] ^= SENTENCE_END
     gaps[words.ids == START] = SENTENCE_END
     breaks = gaps & (COMMA | SENTENCE_END | OPENING) != 0
     return np.asarray(gaps | breaks * np.uint8(BREAK))
@@ -50,7 +50,12 @@ class WordTests:
     def __init__(self, patterns: Iterable[Pattern]) -> None:
         distinct = dict.fromkeys([_AUXILIARY, *(test for pattern in patterns for test in pattern.tests())])
         self.columns = {test: column for column, test in enumerate(distinct)}
-        self._asked = frozenset().union(*(tags for test in distinct for tags in (*test.needs, test.refuses)))
+        self._asking: dict[str, list[tuple[WordTest, int]]] = {}
+        for test, column in self.columns.items():
+            for tag in test.refuses.union(*test.needs):
+                self._asking.setdefault(tag, []).append((test, column))
+        self._asked = frozenset(self._asking)
+        self._untagged = bytes(test.passes(frozenset()) for test in distinct)
         # Most types differ in nothing that is asked, and share their answers.
         self._by_tags: Memo[frozenset[str], bytes] = Memo(self._answers)
         self._by_line: Memo[str, bytes] = Memo(
@@ -58,7 +63,12 @@ class WordTests:
         )
 
     def _answers(self, tags: frozenset[str]) -> bytes:
-        return bytes(test.passes(tags) for test in self.columns)
+        """Only a test that names one of the tags can answer otherwise than for a word without any."""
+        answers = bytearray(self._untagged)
+        for tag in tags:
+            for test, column in self._asking[tag]:
+                answers[column] = test.passes(tags)
+        return bytes(answers)
 
     def table(self, lines: Sequence[str]) -> Array:
         """A row for each line of an entry, and a column for each test."""

@@ -97,6 +97,7 @@ def test_each_kind_gives_its_spoken_forms_and_no_other(written, spoken):
         "一位（三十）は",
         "首都（パリ）は",
         "協会（ＮＨＫ）は",
+        "関数（）からは、次に",
     ],
 )
 def test_look_alikes_stay(text):
