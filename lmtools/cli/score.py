@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 _Row = tuple[object, ...]
 _LINE_HEADER = ("file", "line", "log10", "perplexity", "words", "oov", "text")
 _WORD_HEADER = ("file", "line", "log10", "order", "oov", "word")
-_ROWS_IN_A_TABLE = 10_000
+_ROWS_AT_ONCE = 10_000
 
 
 def _rows(sentences: Iterable["SentenceScore"], decimals: int) -> Iterator[_Row]:
@@ -42,7 +42,7 @@ def _rows(sentences: Iterable["SentenceScore"], decimals: int) -> Iterator[_Row]
 def _as_tables(header: _Row, rows: Iterator[_Row]) -> Iterator[str]:
     """The text stands last and is not padded, since lines differ so much in length. One file needs no name."""
     files: set[object] = set()
-    while batch := list(islice(rows, _ROWS_IN_A_TABLE)):
+    while batch := list(islice(rows, _ROWS_AT_ONCE)):
         files |= {row[0] for row in batch}
         first = 0 if len(files) > 1 else 1
         batch.insert(0, header)
@@ -83,4 +83,5 @@ def score(
             lines = _as_tables(header, _rows(sentences, decimals=2))
         else:
             lines = ("\t".join(map(str, row)) for row in chain([header], _rows(sentences, decimals=6)))
-        sys.stdout.writelines(f"{line}\n" for line in lines)
+        while batch := list(islice(lines, _ROWS_AT_ONCE)):
+            print("\n".join(batch))

@@ -1,6 +1,7 @@
 """Reading the bundled rules and the user's. docs/rewriting.md describes their form."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -85,7 +86,7 @@ def _read(path: PathLike, notation: Notation, *, is_bundled: bool) -> _Reader:
     reader = _Reader(notation, is_bundled)
     with TextFile(path) as file:
         for number, raw in file.lines():
-            line = _COMMENT.sub("", raw).rstrip()
+            line = _COMMENT.sub("", unicodedata.normalize("NFC", raw)).rstrip()
             try:
                 if line:
                     reader.take(line)

@@ -155,6 +155,6 @@ def test_without_the_compiler_the_model_is_the_same(command, sample, sample_mode
 
 
 def test_other_internals_mean_plain_njit(write):
-    other = "import numba.core.caching\ndel numba.core.caching.NullCache\n"
+    other = "import sys\nsys.modules['lmtools.runtime.kernel_cache'] = None\n"
     program = KERNEL.replace("[:2], 3", ", 3") + "print(type(read).__name__, '_nrt' in read.targetoptions)"
     assert python(write(other + program, "program.py")).stdout == "3\nCPUDispatcher False\n"

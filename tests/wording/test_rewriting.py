@@ -1,6 +1,7 @@
 """All sentences here are model-written."""
 
 import json
+import unicodedata
 from collections import Counter
 
 import pytest
@@ -217,3 +218,9 @@ def test_own_rules_come_first_and_can_replace_a_bundled_one(seen, write, caplog)
 def test_a_faulty_rule_is_named_with_its_line(write, rules, message):
     with pytest.raises(LmtoolsError, match=message):
         read_rules(write(rules))
+
+
+def test_rules_in_nfd_or_joined_from_two_files_read_like_clean_ones(seen, write):
+    rules = unicodedata.normalize("NFD", "\ufeffバス\n  1 バイク\n\ufeffベッド\n  1 布団\n")
+    (line,) = seen("バスとベッド", rewrite=True, rules=write(rules, "rules.txt"))
+    assert line.startswith("バイク と 布団")

@@ -26,11 +26,9 @@ _ROW = re.compile(
 _COLON_OR_POINT = re.compile("[:.]")
 _LEAST_MILLISECONDS = 100
 _LETTER = re.compile(r"[^\W\d_]")
-_TIME_COLUMN = re.compile(
-    r"(?:(?P<start>Begin Time|開始時[間刻])|(?P<end>End Time|終了時[間刻])|\w+)"
-    r" - (?:hh:|ss\.|msec|PAL|NTSC|時:|秒|ミリ秒)"
-)
-_FILE_COLUMNS = ("File", "File Path", "ファイル")
+# The name is in the user's language. Begin, end and duration come in that order.
+_TIME_COLUMN = re.compile(r"(.+) - (?:hh:mm:ss|ss\.msec|msec|PAL|NTSC|時:分|秒|ミリ秒)")
+_OTHER_COLUMNS = ("Tier", "Participant", "File", "File Path", "ファイル")
 _BREAK = re.compile("[\t\n]")
 _COMMENT = '"#'
 
@@ -50,15 +48,17 @@ def _is_timed_row(line: str) -> bool:
     return end - start >= _LEAST_MILLISECONDS and _LETTER.search(row["text"]) is not None
 
 
-def _time_columns(header: Header, kind: str) -> list[int]:
-    found = map(_TIME_COLUMN.match, header.names)
-    return [column for column, name in enumerate(found) if name and name[kind]]
+def _time_columns(header: Header) -> list[int]:
+    """The first column of each kind of time."""
+    columns: dict[str, int] = {}
+    for column, name in enumerate(map(_TIME_COLUMN.match, header.names)):
+        if name:
+            columns.setdefault(name[1], column)
+    return list(columns.values())
 
 
 def _header(source: Source) -> Header | None:
-    return find_header(
-        source, lambda header: bool(_time_columns(header, "start") and _time_columns(header, "end"))
-    )
+    return find_header(source, lambda header: len(_time_columns(header)) > 1)
 
 
 def recognise(source: Source) -> bool:
@@ -93,13 +93,15 @@ def _span(source: Source, number: int, start: str, end: str) -> tuple[float, flo
 
 
 def _tiers_in_columns(source: Source, header: Header) -> dict[str, list[Segment]]:
-    start, end = (_time_columns(header, kind)[0] for kind in ("start", "end"))
+    start, end, *_ = _time_columns(header)
+    tier_column = header.find("tier")
     tiers: dict[str, list[Segment]] = {}
     for number, cells in table_rows(source, header):
         span = _span(source, number, cells[start], cells[end])
         for name, text in zip(header.names, cells, strict=True):
-            if text and not _TIME_COLUMN.match(name) and name not in _FILE_COLUMNS:
-                tiers.setdefault(name, []).append(Segment(*span, text, number, name))
+            if text and not _TIME_COLUMN.match(name) and name not in _OTHER_COLUMNS:
+                tier = name if tier_column is None else cells[tier_column]
+                tiers.setdefault(tier, []).append(Segment(*span, text, number, tier))
     return tiers
 
 

@@ -21,9 +21,10 @@ _USUAL_FIELDS = ["layer", "start", "end", "style", "name", "marginl", "marginr",
 _UNSPOKEN_EVENTS = ("Comment", "Picture", "Sound", "Movie", "Command")
 _DRAWING = re.compile(r"\\p[1-9]")
 _RUBY_STYLE = re.compile("rub[iy]|furigana|ルビ", re.IGNORECASE)
-# Television sets ruby at half the height.
+# Television sets ruby at half the height. Text that is animated only starts so small.
 _SMALL_KANA = re.compile(
-    r"\{[^{}]*\\fscy[1-6][0-9](?![0-9])[^{}]*\}(?:\{(?![^{}]*\\fscy)[^{}]*\}|[ぁ-ゖァ-ヺーｦ-ﾟ・\s]|\\[Nh])+(?=\{|$)"
+    r"\{(?![^{}]*\\t\()[^{}]*\\fscy[1-6][0-9](?![0-9])[^{}]*\}"
+    r"(?:\{(?![^{}]*\\fscy)[^{}]*\}|[ぁ-ゖァ-ヺーｦ-ﾟ・\s]|\\[Nh])+(?=\{|$)"
 )
 _KANA = re.compile("[ぁ-ゖァ-ヺｦ-ﾝ]")
 # A style in another language may have a name or a title in kana.

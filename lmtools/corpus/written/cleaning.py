@@ -52,15 +52,12 @@ _FOOTNOTE = (
 )
 _REACTION = "(?:一同|全員|会場|場内|[一-鿿]{1,4}ら?[、 ])?(?:大?爆?笑い?|[苦失微]笑い?|泣き?|汗|涙|拍手)"
 # A face has no word in it, only signs, and the letters that pass for eyes and mouths.
-_FEATURE = "[_＿^＾´｀`;；*＊ﾟ゜°∀▽∇◕•≧≦￣・･><＞＜˘]"
-_IN_FACE = r"(?:[^\w\n()（）]|[_ωдДεзσρ口皿艸益人ノﾉﾟ゜ーｰつっoOｏTＴqvxuдㅂ˘])"
-_ARM = "[ヽヾ＼φΣ⊂]"
-_FACE = (
-    rf"(?:{_ARM}|(?<![A-Za-z])[mｍdbo](?=[(（][^()（）]*[)）][mｍdbo]))?"
-    rf"[(（](?=[^()（）]*{_FEATURE}){_IN_FACE}{{2,14}}[)）](?:[ノﾉ][シｼ゛ﾞ]?(?![ァ-ヺー])|[mｍdbo](?![A-Za-z]))?"
-)
-
-
+_FEATURE = "[_＿^＾´｀`;；ﾟ゜°∀▽∇◕•≧≦￣・･><＞＜˘]"
+_IN_FACE = r"(?:[^\w\n()（）]|[_ωдДεзσρ口皿艸益人ノﾉﾟ゜ーｰつっoOｏTＴvㅂ˘])"
+_FACE = rf"[(（](?={_IN_FACE}{{0,13}}{_FEATURE}){_IN_FACE}{{2,14}}[)）]"
+# `re` is far quicker with a pattern that starts with a class.
+_LEFT_ARM = rf"[ヽヾφΣmｍdbo](?<![A-Za-z].)(?={_FACE})"
+_RIGHT_ARM = "(?:[ノﾉ][シｼ゛ﾞ]?(?![ァ-ヺー])|[mｍdbo](?![A-Za-z]))?"
 # It starts a line, follows punctuation, or stands between two names.
 _DASH_AS_LONG_VOWEL = r"ー(?:(?<![\w ゛゜\u3099\u309a].)(?<!\w[ 　].)ー*|(?<=[一-鿿].)ー*(?=[一-鿿]))"
 
@@ -117,10 +114,11 @@ UNSAID = (
     ),
     Rule(
         "laughter and the like, （笑）",
-        re.compile("(?<=[ぁ-ゖー。！？])[wｗ]{2,}(?![.．A-Za-zＡ-Ｚａ-ｚ])"),
+        re.compile("[wｗ](?<=[ぁ-ゖー。！？].)[wｗ]+(?![.．A-Za-zＡ-Ｚａ-ｚ])"),
         ("ww", "ｗｗ"),
     ),
-    Rule("face marks", re.compile(_FACE), ("(", "（"), " "),
+    Rule("arms of face marks", re.compile(_LEFT_ARM), ("(", "（")),
+    Rule("face marks", re.compile(_FACE + _RIGHT_ARM), ("(", "（"), " "),
     Rule("ー typed for a dash", re.compile(_DASH_AS_LONG_VOWEL), ("ー",), "―"),
     # Outside Aozora Bunko, katakana in these brackets is more often a title.
     Rule("ruby", re.compile(f"(?:｜([^｜《》\n]{{1,30}})|(?<={KANJI}))《[ぁ-ゖーゝゞ]+》"), ("《",), r"\1"),
