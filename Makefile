@@ -77,7 +77,7 @@ julius: $(OUT)/julius/lm.jconf ## Export it to OUT/julius, as a forward and a ba
 kaldi: $(OUT)/kaldi/lm.arpa ## Export it to OUT/kaldi
 
 rerank: $(OUT)/lm.arpa $(call examples,$(NBEST)) ## Rerank NBEST with it, tuned on DEV_NBEST and REFERENCE
-	$(LMTOOLS) rescore $< $(NBEST) $(TUNING) -o $(OUT)/reranked.txt
+	$(LMTOOLS) rerank $< $(NBEST) $(TUNING) -o $(OUT)/reranked.txt
 
 duration: $(OUT)/durations.model ## Train a duration model on PHONES, and evaluate it on TEST_PHONES
 	$(call needs,TEST_PHONES)$(LMTOOLS) duration eval $< $(TEST_PHONES)

@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from lmtools.errors import LmtoolsError, UsageError
+from lmtools.runtime.streams import Text
 from lmtools.settings import Settings
 from lmtools.version import __version__
 
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
     from lmtools.api.compare import compare
     from lmtools.api.count import count
     from lmtools.api.duration import describe_durations, evaluate_durations, train_durations
-    from lmtools.api.duration_rescore import rescore
+    from lmtools.api.duration_rescore import rescore, rescore_durations
     from lmtools.api.export import export_julius, export_kaldi
     from lmtools.api.inspect import inspect
     from lmtools.api.markov import classify_markov, evaluate_markov, train_markov
@@ -34,51 +35,35 @@ if TYPE_CHECKING:
     from lmtools.api.wer import error_rates
 
 __all__ = [
-    "LmtoolsError", "Model", "Settings", "UsageError", "__version__", "annotate", "build", "check",
+    "LmtoolsError", "Model", "Settings", "Text", "UsageError", "__version__", "annotate", "build", "check",
     "classify_markov", "compare", "count", "describe_durations", "detect_filled_pauses", "error_rates",
     "evaluate_durations", "evaluate_markov", "export_julius", "export_kaldi", "inspect", "listen", "mix",
-    "perplexity", "prune", "rerank", "rescore", "sample", "score", "select", "train", "train_durations",
-    "train_markov", "train_selector",
+    "perplexity", "prune", "rerank", "rescore", "rescore_durations", "sample", "score", "select", "train",
+    "train_durations", "train_markov", "train_selector",
 ]  # fmt: skip
 
 # Imported at first use, since numpy and numba take longer to load than `--help` may.
+# Any other name is in the module of `api` that has its own name.
 _HOMES = {
-    "Model": "model",
-    "annotate": "annotate",
-    "build": "build",
-    "check": "check",
-    "classify_markov": "markov",
-    "compare": "compare",
-    "count": "count",
-    "describe_durations": "duration",
-    "detect_filled_pauses": "starter",
-    "error_rates": "wer",
-    "evaluate_durations": "duration",
-    "evaluate_markov": "markov",
-    "export_julius": "export",
-    "export_kaldi": "export",
-    "inspect": "inspect",
-    "listen": "starter",
-    "mix": "mix",
-    "perplexity": "ppl",
-    "prune": "prune",
-    "rerank": "rescore",
-    "rescore": "duration_rescore",
-    "sample": "sample",
-    "score": "score",
-    "select": "select",
-    "train": "train",
-    "train_durations": "duration",
-    "train_markov": "markov",
-    "train_selector": "select",
+    "model": ["Model"],
+    "markov": ["classify_markov", "evaluate_markov", "train_markov"],
+    "duration": ["describe_durations", "evaluate_durations", "train_durations"],
+    "duration_rescore": ["rescore", "rescore_durations"],
+    "starter": ["detect_filled_pauses", "listen"],
+    "rescore": ["rerank"],
+    "wer": ["error_rates"],
+    "export": ["export_julius", "export_kaldi"],
+    "ppl": ["perplexity"],
+    "select": ["train_selector"],
 }
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        if name not in _HOMES:
+        if name not in __all__:
             raise AttributeError(f"module 'lmtools' has no attribute {name!r}")
-        return getattr(import_module(f"lmtools.api.{_HOMES[name]}"), name)
+        home = next((module for module, names in _HOMES.items() if name in names), name)
+        return getattr(import_module(f"lmtools.api.{home}"), name)
 
     def __dir__() -> list[str]:
         return list(__all__)

@@ -1,12 +1,15 @@
 """Every setting that the commands share, under the names of their flags."""
 
 import math
+import numbers
 import os
 import re
-from dataclasses import dataclass
-from typing import Any, Literal, get_args
+from collections.abc import Collection
+from dataclasses import dataclass, fields
+from typing import Any, Literal, TypeVar, get_args
 
 from lmtools.errors import UsageError
+from lmtools.runtime.declarations import declarations_of, fill_in, setting
 
 PauseMethod = Literal["crf", "trigram", "comma", "random", "marked", "none"]
 FillerMethod = Literal["sample", "expected", "marked", "none"]
@@ -34,149 +37,183 @@ DEFAULT_FRAME_SMOOTHING = 2
 DEFAULT_SUM_TOLERANCE = 1e-3
 
 
-class _Unchosen:
-    """A default that equals its value, yet shows that the user did not give it."""
+_Path = str | os.PathLike[str]
+_Options = TypeVar("_Options")
 
 
-class _UnchosenFloat(float, _Unchosen):
-    pass
+@dataclass(frozen=True)
+class Run:
+    """What a command found in its inputs and does with them. It decides which settings are idle."""
+
+    settings: "Settings"
+    order: int
+    # The methods that fill the gaps of some text.
+    pauses: Collection[str]
+    fillers: Collection[str]
+    rewrites: bool
+    may_pause: bool
+    inserts_fillers: bool
+    has_text: bool
+    has_raw_text: bool
+    has_srilm_counts: bool
+    has_commas: bool
+    has_sentence_ends: bool
+    has_pauses: bool
+    has_fillers: bool
+    may_resume: bool
+
+    @property
+    def predicts(self) -> bool:
+        return (
+            "crf" in self.pauses
+            or "trigram" in self.pauses
+            or "sample" in self.fillers
+            or "expected" in self.fillers
+        )
 
 
-class _UnchosenInt(int, _Unchosen):
-    pass
-
-
-class _UnchosenText(str, _Unchosen):
-    pass
-
-
-_OPEN: dict[str, Any] = {
-    "pause_rate": _UnchosenFloat(0.1),
-    "seed": _UnchosenInt(0),
-    "break_share": _UnchosenFloat(0.25),
-    "smoothing": _UnchosenText("wb"),
-}
-
-
-def flag_of(setting: str) -> str:
-    return f"--{setting.replace('_', '-')}"
+_NO_TEXT = {"no input is text": lambda run: not run.has_text}
+_NOTHING_TO_DECODE = {"no input is text": lambda run: not run.has_text and not run.has_srilm_counts}
+_ONLY_WORDS = {"a model of order 1 has only single words, and keeps them all": lambda run: run.order == 1}
+_NOTHING_CACHED = {"only raw text is cached": lambda run: not run.has_raw_text and not run.may_resume}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """How to read, count and smooth. None means the default that suits the input; see docs/commands.md.
+    """How to read, count and smooth. A setting that is left out, or None, takes its default; see docs/commands.md.
+
+    `Settings(**asdict(settings))` equals `settings`, also by way of JSON or YAML.
 
     Attributes:
-        format: The format of the inputs. It is detected for each file by default.
-        encoding: Their encoding. It is detected for each file by default.
-        tier: The tiers, speakers or channels to read, with commas between.
-        field: The column or JSON key that holds the text.
-        user_dict: A file of words to keep whole: a word, a tab, its katakana, and perhaps a tab and its POS.
-        rewrite: Turn the wording of written inputs into that of speech. None is no, unless `build` tunes it.
-        rules: A file of the user's own rewriting rules, which are added to the bundled ones.
-        model: The style "lecture" (the default) or "dialogue", or a gap model from `train`.
-        pauses: Where pauses come from: by default "crf" for written inputs, and "marked" for spoken ones.
-        pause_rate: The probability of a pause with `pauses="random"`.
-        fillers: Where fillers come from: by default "sample" for written inputs, and "marked" for spoken ones.
-        seed: The seed of `rewrite` and of `fillers="sample"`.
-        filler_floor: With `fillers="expected"`, less likely fillers are rounded. It follows the corpus's size.
-        sentence_end: Whether a sentence end inside a document is a pause, or `</s> <s>`.
-        break_share: The share of pauses that are `</s> <s>`.
-        unit: Whether a token is a word's surface, surface+POS, or one character.
-        order: The longest n-gram: by default 3, or that of the count files.
-        vocab_size: How many of the most frequent words to keep; 0 is all.
-        vocab: A file that lists the words to keep.
-        smoothing: Witten-Bell back-off, interpolated Witten-Bell, or Kneser-Ney. Unless given, `build` may tune it.
-        cutoff: An n-gram is kept if its count is above this: by default 1, or 0 for Kneser-Ney.
-        reverse: Model the words from last to first, for Julius's second pass.
-        jobs: The number of workers; all cores by default.
-        memory: The memory for all workers, in bytes or as "4G"; half the machine's by default.
-        temp_dir: The folder for temporary files.
-        scheduler: The address of a dask scheduler whose workers do the work.
-        cache_dir: The folder in which analysed text is kept.
-        no_cache: Neither read nor write analysed text there.
+        {declared}
+        defaulted: Filled in for you: the settings that hold their default without having been given.
+            `build` may tune those. To fix one at its default in saved settings, take its name out.
 
     Raises:
-        UsageError: A value is out of range, or two contradict each other.
+        UsageError: A value is of the wrong kind or out of range, or two contradict each other.
 
     Example:
         >>> Settings(pauses="comma", order=4).order
         4
     """
 
-    format: str | None = None
-    encoding: str | None = None
-    tier: str | None = None
-    field: str | None = None
-    user_dict: str | os.PathLike[str] | None = None
-
-    rewrite: bool | None = None
-    rules: str | os.PathLike[str] | None = None
-
-    model: str | os.PathLike[str] | None = None
-    pauses: PauseMethod | None = None
-    pause_rate: float = _OPEN["pause_rate"]
-    fillers: FillerMethod | None = None
-    seed: int = _OPEN["seed"]
-    filler_floor: float | None = None
-    sentence_end: SentenceEnd | None = None
-    break_share: float = _OPEN["break_share"]
-    unit: Unit | None = None
-
-    order: int | None = None
-    vocab_size: int | None = None
-    vocab: str | os.PathLike[str] | None = None
-
-    smoothing: Smoothing = _OPEN["smoothing"]
-    cutoff: float | None = None
-    reverse: bool = False
-
-    jobs: int | None = None
-    memory: int | str | None = None
-    temp_dir: str | os.PathLike[str] | None = None
-    scheduler: str | None = None
-    cache_dir: str | os.PathLike[str] | None = None
-    no_cache: bool = False
+    # fmt: off
+    format: str | None = setting(
+        "reading", str, "Format of the input; see docs/inputs.md.",
+        usually="detected", metavar="NAME", idle=_NOTHING_TO_DECODE,
+    )
+    encoding: str | None = setting(
+        "reading", str, "Encoding of the input.", usually="detected", metavar="NAME", idle=_NOTHING_TO_DECODE
+    )
+    tier: str | None = setting(
+        "reading", str, "Tiers, speakers or channels to read, with commas between.", metavar="NAME", idle=_NO_TEXT
+    )
+    field: str | None = setting(
+        "reading", str, "The column or JSON key that holds the text.", metavar="NAME", idle=_NO_TEXT
+    )
+    user_dict: _Path | None = setting(
+        "reading", os.PathLike, "Words to keep whole: a line has the word, a tab and its katakana.", metavar="FILE"
+    )
+    rewrite: bool | None = setting("wording", bool, "Turn written wording into spoken wording.", usually="no")
+    rules: _Path | None = setting(
+        "wording", os.PathLike, "Your own rewriting rules, added to the bundled ones.", metavar="FILE", idle=_NO_TEXT
+    )
+    model: _Path | None = setting(
+        "gaps", os.PathLike, "lecture, dialogue, or a gap model from `train`.", usually="lecture", metavar="MODEL",
+        idle={
+            "no pause or filler is predicted, as is the default for transcripts and split text; "
+            "give --pauses crf or --fillers sample": lambda run: not run.rewrites and not run.predicts
+        },
+    )
+    pauses: PauseMethod | None = setting(
+        "gaps", get_args(PauseMethod), "Where pauses come from.", usually="crf for text, else marked",
+        idle={
+            "the text has no commas; give --pauses crf": lambda run: "comma" in run.pauses and not run.has_commas,
+            "the text marks none": lambda run: "marked" in run.pauses and not run.has_pauses,
+        },
+    )
+    pause_rate: float = setting(
+        "gaps", float, "Probability of a pause with --pauses random.", default=0.1, metavar="P", limits=(0, 1),
+        idle={"it is the rate of --pauses random": lambda run: "random" not in run.pauses},
+    )
+    fillers: FillerMethod | None = setting(
+        "gaps", get_args(FillerMethod), "Where fillers come from.", usually="sample for text, else marked",
+        idle={"the text marks none": lambda run: "marked" in run.fillers and not run.has_fillers},
+    )
+    seed: int = setting(
+        "gaps", int, "Seed for drawing wording and fillers.", default=0, metavar="N", limits=(0, 2**63 - 1),
+        idle={
+            "nothing is drawn without --fillers sample or --rewrite":
+            lambda run: not run.rewrites and not (run.inserts_fillers and "sample" in run.fillers)
+        },
+    )
+    sentence_end: SentenceEnd | None = setting(
+        "gaps", get_args(SentenceEnd), "A sentence end is <sp>, or </s> <s>.",
+        usually="pause; boundary with --pauses none",
+        idle={"no sentence ends inside a document": lambda run: not run.has_sentence_ends},
+    )
+    unit: Unit | None = setting(
+        "unit", get_args(Unit), "A token is a word, a word+POS or a character.", usually="surface"
+    )
+    filler_floor: float | None = setting(
+        "expectation", float, "Expected fillers below this are rounded.", usually="by corpus size", metavar="P",
+        limits=(0, 1),
+        idle={
+            "it is the floor of --fillers expected":
+            lambda run: not (run.inserts_fillers and "expected" in run.fillers)
+        },
+    )
+    break_share: float = setting(
+        "expectation", float, "Share of pauses that are utterance breaks, </s> <s>.", default=0.25, metavar="Q",
+        limits=(0, 1), idle={"the text gets no pauses": lambda run: not run.may_pause},
+    )
+    order: int | None = setting(
+        "counting", int, f"Longest n-gram, 1 to {MAX_ORDER}.", metavar="N", limits=(1, MAX_ORDER),
+        usually=f"{DEFAULT_ORDER}, or that of the count files",
+    )
+    vocab_size: int | None = setting(
+        "counting", int, "Keep this many words; 0 is all.", usually=f"{DEFAULT_VOCAB_SIZE}; all for `count`",
+        metavar="N",
+    )
+    vocab: _Path | None = setting(
+        "counting", os.PathLike, "Keep the words listed in this file, one to a line.", metavar="FILE"
+    )
+    smoothing: Smoothing = setting("smoothing", get_args(Smoothing), "How counts become probabilities.", default="wb")
+    cutoff: float | None = setting(
+        "smoothing", float, "Keep n-grams whose count is above this.", usually="1; 0 for kn", metavar="C",
+        limits=(0, 10**9), idle=_ONLY_WORDS,
+    )
+    reverse: bool = setting(
+        "smoothing", bool, "Model the words from last to first, for Julius's second pass.", default=False
+    )
+    jobs: int | None = setting(
+        "machine", int, "Number of workers.", usually="all cores", metavar="N", limits=(1, math.inf)
+    )
+    memory: int | str | None = setting(
+        "machine", numbers.Real, "Memory for all workers, such as 4G.", usually="half the machine's", metavar="SIZE"
+    )
+    temp_dir: _Path | None = setting(
+        "machine", os.PathLike, "Folder for temporary files.", usually="the system's", metavar="DIR"
+    )
+    scheduler: str | None = setting("machine", str, "Run on this dask scheduler's workers.", metavar="ADDRESS")
+    cache_dir: _Path | None = setting(
+        "machine", os.PathLike, "Folder for analysed text.", usually="~/.cache/lmtools", metavar="DIR",
+        idle={"--no-cache is given too": lambda run: run.settings.no_cache, **_NOTHING_CACHED},
+    )
+    no_cache: bool = setting("machine", bool, "Neither read nor write analysed text there.", default=False)
+    defaulted: tuple[str, ...] = ()
+    # fmt: on
 
     def __post_init__(self) -> None:
-        for name, default in _OPEN.items():
-            if getattr(self, name) is None:
-                object.__setattr__(self, name, default)
-        choices = {
-            "pauses": PauseMethod,
-            "fillers": FillerMethod,
-            "sentence_end": SentenceEnd,
-            "unit": Unit,
-            "smoothing": Smoothing,
-        }
-        for name, kind in choices.items():
-            if getattr(self, name) not in (None, *get_args(kind)):
-                raise self._refusal(name, f"one of {', '.join(get_args(kind))}")
-        ranges = {
-            "pause_rate": (0, 1),
-            "break_share": (0, 1),
-            "filler_floor": (0, 1),
-            "seed": (0, 2**63 - 1),
-            "order": (1, MAX_ORDER),
-            "vocab_size": (0, math.inf),
-            "cutoff": (0, 10**9),
-            "jobs": (1, math.inf),
-        }
-        for name, (low, high) in ranges.items():
-            value = getattr(self, name)
-            if value is not None and not low <= value <= high:
-                raise self._refusal(name, f"at least {low}" if high == math.inf else f"from {low} to {high}")
+        object.__setattr__(self, "defaulted", fill_in(self, self.defaulted))
         if self.memory is not None and (self.memory_bytes or 0) < 1 << 20:
-            raise self._refusal("memory", "a size of at least 1M, such as 800M or 4G")
+            raise UsageError(f"--memory must be a size of at least 1M, such as 800M or 4G, not {self.memory}")
         if self.vocab is not None and self.vocab_size is not None:
             raise UsageError("give --vocab or --vocab-size, not both")
         if self.unit == "char" and self.fillers == "expected":
             raise UsageError(
                 "--fillers expected needs each filler to be one token; with --unit char, sample them"
             )
-
-    def _refusal(self, name: str, allowed: str) -> UsageError:
-        return UsageError(f"{flag_of(name)} must be {allowed}, not {getattr(self, name)}")
 
     @property
     def memory_bytes(self) -> int | None:
@@ -202,14 +239,60 @@ class Settings:
         (0, False, True)
         """
         value = getattr(self, name)
-        return value is not None and value is not False and not isinstance(value, _Unchosen)
+        return value is not None and value is not False and name not in self.defaulted
 
     @property
     def effective_cutoff(self) -> float:
-        """`cutoff`, or its default."""
-        if self.cutoff is not None:
-            return self.cutoff
-        return 0.0 if self.smoothing == "kn" else 1.0
+        """`cutoff`, or the default of the smoothing method."""
+        from lmtools.ngram.smoothing import smoother_named
+
+        return smoother_named(self.smoothing, self.cutoff).cutoff
 
 
+DECLARED = declarations_of(Settings)
 DEFAULTS = Settings()
+if Settings.__doc__:
+    _ATTRIBUTES = [f"{name}: {declared.full_help}" for name, declared in DECLARED.items()]
+    Settings.__doc__ = re.sub(
+        r"( *)\{declared\}", lambda at: at[1] + f"\n{at[1]}".join(_ATTRIBUTES), Settings.__doc__
+    )
+
+
+def names_in(*groups: str) -> list[str]:
+    """The settings of these groups. A setting's own name stands for it alone."""
+    return [name for name, declared in DECLARED.items() if declared.group in groups or name in groups]
+
+
+_TEXT = ("reading", "machine")
+_ANNOTATING = (*_TEXT, "wording", "gaps", "unit")
+_SCORING = (*_TEXT, "pauses", "fillers", "sentence_end", "unit", "reverse")
+# The flags of each command, and so what its function heeds.
+HEEDED = {
+    "inspect": names_in(*_TEXT, "unit"),
+    "train": names_in(*_TEXT, "rules"),
+    "annotate": names_in(*_ANNOTATING),
+    "count": names_in(*_ANNOTATING, "expectation", "counting"),
+    "build": list(DECLARED),
+    "compare": names_in(
+        *_TEXT,
+        "wording",
+        "model",
+        "pause_rate",
+        "fillers",
+        "seed",
+        "unit",
+        "expectation",
+        "counting",
+        "cutoff",
+    ),
+    "ppl": names_in(*_SCORING),
+    "score": names_in(*_SCORING),
+    "mix": names_in(*_TEXT),
+    "Model": names_in("user_dict", "jobs", "pauses", "fillers", "sentence_end", "unit", "reverse"),
+}
+
+
+def options_for(stage: type[_Options], settings: Settings, **chosen: Any) -> _Options:
+    """A stage's dataclass of options. Each field that is not `chosen` is the setting of its name."""
+    names = [each.name for each in fields(stage) if each.name in DECLARED]  # type: ignore[arg-type]
+    return stage(**{name: getattr(settings, name) for name in names} | chosen)

@@ -11,6 +11,7 @@ from lmtools.pipeline.analysis import Stretch, analyse_corpus
 from lmtools.pipeline.gap_filling import GapMethods
 from lmtools.pipeline.rewriting import rewrite_corpus
 from lmtools.runtime.files import PathLike, check_output, write_pieces
+from lmtools.runtime.streams import takes_streams
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULTS, Settings
 
@@ -20,6 +21,7 @@ def _annotated(methods: GapMethods, stretch: Stretch) -> bytes:
     return as_tokens(gaps, start, stop).encode()
 
 
+@takes_streams
 def annotate(inputs: Inputs, output: PathLike, settings: Settings = DEFAULTS) -> None:
     """Write the words of texts in the tokens format, with fillers and pause probabilities between them.
 
@@ -50,7 +52,7 @@ def annotate(inputs: Inputs, output: PathLike, settings: Settings = DEFAULTS) ->
 
     with Workspace(plan.resources) as workspace:
         corpus = analyse_corpus(plan.reader(files), plan.cache, workspace)
-        warn_of_idle_settings(settings, plan, corpus)
+        warn_of_idle_settings("annotate", settings, plan, corpus)
         corpus = rewrite_corpus(corpus, plan.wording, workspace)
         write_pieces(output, workspace.map(partial(_annotated, plan.gaps), corpus.stretches, "Annotating"))
     note_output(output, inputs)

@@ -23,10 +23,12 @@ from lmtools.pipeline.rewriting import rewrite_corpus
 from lmtools.pipeline.tuning_text import read_tuning_text
 from lmtools.pipeline.writing import BuildResult, write_model
 from lmtools.runtime.files import PathLike
+from lmtools.runtime.streams import takes_streams
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULTS, Settings
 
 
+@takes_streams
 def build(
     inputs: Inputs,
     output: PathLike,
@@ -73,7 +75,7 @@ def build(
         if speech:
             tuned, material, tuning = tune_settings(settings, material, weights, speech, workspace)
             plan = make_plan(tuned, stored)
-        warn_of_idle_settings(settings, plan, material.corpus, stored)
+        warn_of_idle_settings("build", settings, plan, material.corpus, stored)
 
         corpus = rewrite_corpus(material.corpus, plan.wording, workspace)
         text = fill_gaps(corpus, plan.gaps, plan.counting.order)

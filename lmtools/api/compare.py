@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from lmtools.api.compared_methods import COMMAS, RANDOM, Method, methods_to_compare
-from lmtools.api.idle_settings import warn_if_given, warn_of_text
+from lmtools.api.idle_settings import warn_of_idle_settings
 from lmtools.api.plan import Plan, check_gap_settings, make_plan, paths_read, require_files, speech_methods
 from lmtools.corpus.inputs import Inputs, input_files
 from lmtools.errors import UsageError, input_error
@@ -23,9 +23,11 @@ from lmtools.pipeline.counting import Vocabulary
 from lmtools.pipeline.gap_filling import GapMethods, GappedCorpus, fill_gaps
 from lmtools.pipeline.rewriting import rewrite_corpus
 from lmtools.pipeline.trials import Bench, Recipe, Trial, shared_vocabulary
-from lmtools.runtime.files import PathLike, check_output, replaced_together, write_text
+from lmtools.runtime.file_sets import check_set, writing_set
+from lmtools.runtime.files import PathLike, write_text
 from lmtools.runtime.native import Array
 from lmtools.runtime.progress import announce
+from lmtools.runtime.streams import takes_streams
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULTS, Settings
 
@@ -137,6 +139,7 @@ def _compare(texts: _Texts, bench: Bench, test: Words, settings: Settings) -> Co
     )
 
 
+@takes_streams
 def compare(
     texts: Inputs,
     test: Inputs,
@@ -168,21 +171,18 @@ def compare(
     text_files = input_files(texts)
     spoken_files = input_files(spoken) if spoken else []
     test_files = input_files(test)
-    for name in (_JSON, _CSV, _HTML):
-        check_output(Path(folder, name), paths_read(text_files + spoken_files + test_files, settings))
+    check_set(folder, (_JSON, _CSV, _HTML), paths_read(text_files + spoken_files + test_files, settings))
     require_files(settings, "user_dict")
     check_gap_settings(settings)
-    if settings.fillers == "none" or settings.unit == "char":
-        warn_if_given(settings, ["filler_floor"], "no row has expected fillers")
-    if settings.fillers == "none" and not settings.rewrite:
-        warn_if_given(settings, ["seed"], "nothing is drawn without fillers or --rewrite")
     plan = make_plan(settings)
 
     with Workspace(plan.resources) as workspace:
         text = analyse_corpus(plan.reader(text_files), plan.cache, workspace)
         speech = analyse_corpus(plan.reader(spoken_files), plan.cache, workspace)
         scored = analyse_corpus(plan.reader(test_files), plan.cache, workspace)
-        warn_of_text(settings, text)
+        rows = methods_to_compare(settings, has_speech=False, has_rewritten=False)
+        gaps = [make_plan(row.settings(settings)).gaps for row in rows]
+        warn_of_idle_settings("compare", settings, plan, text, gaps=gaps)
         test_words = scored.words()
         without_fillers, _ = test_words.without_fillers()
         if not len(without_fillers):
@@ -203,7 +203,7 @@ def compare(
         _CSV: as_csv(result),
         _HTML: as_html(result, samples),
     }
-    with replaced_together(Path(folder, name) for name in pages):
+    with writing_set(folder, pages):
         for name, page in pages.items():
             write_text(Path(folder, name), page)
     return result

@@ -19,10 +19,12 @@ from lmtools.pipeline.gap_filling import fill_gaps
 from lmtools.pipeline.rewriting import rewrite_corpus
 from lmtools.pipeline.writing import CountResult, write_count_file, write_srilm_counts
 from lmtools.runtime.files import PathLike, check_output
+from lmtools.runtime.streams import takes_streams
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULTS, Settings
 
 
+@takes_streams
 def count(
     inputs: Inputs,
     output: PathLike,
@@ -64,7 +66,7 @@ def count(
         kept_words = replace(plan.vocabulary, size=settings.vocab_size or 0)
         counting = replace(plan.counting, with_tails=not srilm, reverse=False)
         corpus = analyse_corpus(plan.reader(files), plan.cache, workspace)
-        warn_of_idle_settings(settings, plan, corpus, stored)
+        warn_of_idle_settings("count", settings, plan, corpus, stored)
 
         corpus = rewrite_corpus(corpus, plan.wording, workspace)
         text = fill_gaps(corpus, plan.gaps, counting.order)

@@ -13,6 +13,7 @@ from lmtools.rescoring.durations.training import train_model, usual_growth
 from lmtools.rescoring.durations.word_alignment import read_sentences
 from lmtools.runtime.files import PathLike, check_output
 from lmtools.runtime.results import Result
+from lmtools.runtime.streams import takes_streams
 
 _log = logging.getLogger(__name__)
 
@@ -51,6 +52,7 @@ class DurationErrors(Result):
     error_mean_ms: dict[str, float]
 
 
+@takes_streams
 def train_durations(
     phones: Inputs,
     output: PathLike,
@@ -106,6 +108,7 @@ def train_durations(
     return result
 
 
+@takes_streams
 def evaluate_durations(model: PathLike, phones: Inputs, *, text: PathLike | None = None) -> DurationErrors:
     """Measure how far the tree and the two linear baselines miss real durations.
 
@@ -140,6 +143,7 @@ def evaluate_durations(model: PathLike, phones: Inputs, *, text: PathLike | None
     )
 
 
+@takes_streams
 def describe_durations(model: PathLike, *, depth: int | None = None) -> str:
     """Show the tree. In a leaf, d is a phone's length and v the local mean vowel length.
 

@@ -17,6 +17,7 @@ from lmtools.rescoring.nbest.reading import warn_of_unused_weight
 from lmtools.rescoring.nbest.writing import files_of_lists, write_best
 from lmtools.runtime.files import PathLike, check_output
 from lmtools.runtime.results import Result
+from lmtools.runtime.streams import takes_streams
 from lmtools.settings import DEFAULT_DURATION_WEIGHT, DEFAULT_LM_WEIGHT
 
 _log = logging.getLogger(__name__)
@@ -72,7 +73,8 @@ def _tuned_weights(tuning: Lists, scored: dict[str, TimedLists]) -> dict[str, fl
     return weights
 
 
-def rescore(
+@takes_streams
+def rescore_durations(
     model: PathLike,
     nbest: PathLike,
     output: PathLike | None = None,
@@ -168,3 +170,7 @@ def rescore(
     if output is not None:
         write_best(output, result.best)
     return result
+
+
+# The name under which it was first released.
+rescore = rescore_durations

@@ -12,8 +12,10 @@ from lmtools.export.julius import JuliusOptions, julius_files, julius_models
 from lmtools.export.kaldi import kaldi_files
 from lmtools.export.phone_sets import in_triphone_lists, without_dy
 from lmtools.ngram.model_files import StoredModel, files_of_models, load_model
+from lmtools.ngram.smoothing import SMOOTHERS
 from lmtools.runtime.files import PathLike
 from lmtools.runtime.results import Result
+from lmtools.runtime.streams import takes_streams
 from lmtools.symbols import SP, is_filler
 
 _log = logging.getLogger(__name__)
@@ -65,6 +67,7 @@ def _load(path: PathLike, lexicon: PathLike | None, *, is_backward: bool) -> Sto
     return stored
 
 
+@takes_streams
 def export_julius(
     model: PathLike,
     folder: PathLike,
@@ -124,8 +127,12 @@ def export_julius(
     )
     forward = _load(model, lexicon, is_backward=False)
     backward_model = None if backward is None else _load(backward, lexicon, is_backward=True).model
-    is_witten_bell = forward.description.settings.get("smoothing") in ("wb", "wb-interpolated")
-    models = julius_models(forward.model, backward_model, has_true_lower_orders=is_witten_bell)
+    method = SMOOTHERS.get(str(forward.description.settings.get("smoothing")))
+    models = julius_models(
+        forward.model,
+        backward_model,
+        has_true_lower_orders=method is not None and method.has_true_lower_orders,
+    )
 
     if show_pauses and SP not in forward.model.ids:
         _log.warning("--show-pauses has no effect: the model has no <sp>")
@@ -134,11 +141,14 @@ def export_julius(
 
     fit = without_dy if options.is_positional else in_triphone_lists
     words = pronounce(forward.model, forward.readings(), lexicon, fit)
+    if reading_weights and all(len(variants) == 1 for variants in words.lexicon.entries.values()):
+        _log.warning("--reading-weights has no effect: no word has two readings")
     files = julius_files(models, words.lexicon, options)
     paths = write_folder(folder, files, words, inputs=[*files_of_models(model, backward), lexicon])
     return _result(paths, words)
 
 
+@takes_streams
 def export_kaldi(model: PathLike, folder: PathLike, *, lexicon: PathLike | None = None) -> ExportResult:
     """Write `lm.arpa` for Kaldi, the `dict/` folder that its prepare_lang.sh takes, and `make_lang.sh`.
 

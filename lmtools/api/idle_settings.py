@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 
 from lmtools.api.plan import Plan
 from lmtools.gaps.methods import GapMethod
@@ -11,35 +11,25 @@ from lmtools.morphology.words import COMMA, SENTENCE_END
 from lmtools.ngram.assumptions import unit_of
 from lmtools.pipeline.analysis import AnalysedCorpus
 from lmtools.pipeline.count_files import StoredCounts
-from lmtools.pipeline.gap_filling import GappedCorpus
-from lmtools.settings import Settings, flag_of
+from lmtools.pipeline.gap_filling import GapMethods, GappedCorpus
+from lmtools.runtime.declarations import flag_of
+from lmtools.settings import DECLARED, HEEDED, Run, Settings, names_in
 
-# A setting's name, and why it would do nothing.
-_Reasons = Iterator[tuple[str, str]]
-READING = ("format", "encoding", "tier", "field")
-_SHAPING_COUNTS = (
-    "model",
-    "pauses",
-    "pause_rate",
-    "fillers",
-    "seed",
-    "filler_floor",
-    "sentence_end",
-    "break_share",
-)
+# Count files keep what these were when they were made.
+_SHAPING_COUNTS = names_in("gaps", "expectation")
+
 _log = logging.getLogger(__name__)
 
 
-def warn_if_given(settings: Settings, names: Sequence[str], reason: str) -> None:
-    """Say of each of these settings, if it was given, that it has no effect.
-
-    Args:
-        settings: The user's.
-        names: Some of their attributes.
-        reason: Why not, and what to do.
-    """
+def warn_if_given(settings: Settings, names: Iterable[str], reason: str) -> None:
     for name in filter(settings.is_given, names):
         _log.warning("%s has no effect: %s", flag_of(name), reason)
+
+
+def warn_of_unheeded(settings: Settings, command: str) -> None:
+    """In Python any function can be given any setting, also those that its command has no flag for."""
+    unheeded = [name for name in DECLARED if name not in HEEDED[command]]
+    warn_if_given(settings, unheeded, f"`{command}` does not use it")
 
 
 def _any_gap_has(corpus: AnalysedCorpus, flag: int) -> bool:
@@ -54,29 +44,31 @@ def _may_pause(method: GapMethod, corpus: AnalysedCorpus) -> bool:
     return _any_gap_has(corpus, COMMA) if method.pauses == "comma" else method.pauses != "none"
 
 
-def _idle_on_gaps(plan: Plan, corpus: AnalysedCorpus) -> _Reasons:
-    methods = GappedCorpus(corpus, plan.gaps).methods_used
-    pauses = {method.pauses for method in methods}
-    fillers = {method.fillers for method in methods}
-    rewrites = plan.wording and not all(stretch.shard.origin.spoken for stretch in corpus.stretches)
-    if not rewrites and not any(method.needs_model for method in methods):
-        yield (
-            "model",
-            (
-                "no pause or filler is predicted, as is the default for transcripts and split text; "
-                "give --pauses crf or --fillers sample"
-            ),
-        )
-    if not rewrites and "sample" not in fillers:
-        yield "seed", "nothing is drawn without --fillers sample or --rewrite"
-    if "random" not in pauses:
-        yield "pause_rate", "it is the rate of --pauses random"
-    if "expected" not in fillers:
-        yield "filler_floor", "it is the floor of --fillers expected"
-    if "comma" in pauses and not _any_gap_has(corpus, COMMA):
-        yield "pauses", "the text has no commas; give --pauses crf"
-    if not any(_may_pause(method, corpus) for method in methods):
-        yield "break_share", "the text gets no pauses"
+def _run(
+    settings: Settings,
+    plan: Plan,
+    corpus: AnalysedCorpus,
+    stored: Sequence[StoredCounts],
+    methods: Sequence[GapMethod],
+) -> Run:
+    shards = [stretch.shard for stretch in corpus.stretches]
+    return Run(
+        settings=settings,
+        order=plan.counting.order,
+        pauses={method.pauses for method in methods},
+        fillers={method.fillers for method in methods},
+        rewrites=plan.wording is not None and not all(shard.origin.spoken for shard in shards),
+        may_pause=any(_may_pause(method, corpus) for method in methods),
+        inserts_fillers=any(method.filler_words for method in methods),
+        has_text=bool(shards),
+        has_raw_text=not all(shard.origin.is_tokens for shard in shards),
+        has_srilm_counts=any(counts.is_srilm for counts in stored),
+        has_commas=_any_gap_has(corpus, COMMA),
+        has_sentence_ends=_any_gap_has(corpus, SENTENCE_END),
+        has_pauses=any(shard.has_pauses for shard in shards),
+        has_fillers=any(shard.has_fillers for shard in shards),
+        may_resume=len(shards) > 1,
+    )
 
 
 def _warn_of_split_text(settings: Settings, corpus: AnalysedCorpus) -> None:
@@ -94,20 +86,6 @@ def _warn_of_split_text(settings: Settings, corpus: AnalysedCorpus) -> None:
         )
 
 
-def warn_of_text(settings: Settings, corpus: AnalysedCorpus) -> None:
-    """For every command that reads text.
-
-    Args:
-        settings: The user's.
-        corpus: The text.
-    """
-    _warn_of_split_text(settings, corpus)
-    if settings.no_cache:
-        warn_if_given(settings, ["cache_dir"], "--no-cache is given too")
-    if not _any_gap_has(corpus, SENTENCE_END):
-        warn_if_given(settings, ["sentence_end"], "no sentence ends inside a document")
-
-
 def _warn_of_count_files(settings: Settings, plan: Plan, stored: Sequence[StoredCounts]) -> None:
     for name in filter(settings.is_given, _SHAPING_COUNTS):
         value = getattr(settings, name)
@@ -117,7 +95,7 @@ def _warn_of_count_files(settings: Settings, plan: Plan, stored: Sequence[Stored
                 "%s has no effect on count files, which keep their pauses and fillers; give it to `count`"
             )
             _log.warning(message, flag_of(name))
-    if plan.smoother.method == "kn" and any(counts.has_only_means for counts in stored):
+    if plan.smoother.needs_distributions and any(counts.has_only_means for counts in stored):
         _log.warning(
             "SRILM's counts are only means, so Kneser-Ney takes a count of 2.3 to be 2 or 3; "
             "the text, or a count file of lmtools, gives the exact model"
@@ -129,24 +107,20 @@ def _warn_of_count_files(settings: Settings, plan: Plan, stored: Sequence[Stored
 
 
 def warn_of_idle_settings(
-    settings: Settings, plan: Plan, corpus: AnalysedCorpus, stored: Sequence[StoredCounts] = ()
+    command: str,
+    settings: Settings,
+    plan: Plan,
+    corpus: AnalysedCorpus,
+    stored: Sequence[StoredCounts] = (),
+    gaps: Sequence[GapMethods] = (),
 ) -> None:
-    """For the commands that fill gaps.
-
-    Args:
-        settings: The user's, without what tuning chose.
-        plan: What is done.
-        corpus: The text among the inputs.
-        stored: The count files among them.
-    """
+    """`settings` are the user's, without what tuning chose. `gaps` are those that are used, if not the plan's."""
+    warn_of_unheeded(settings, command)
     _warn_of_count_files(settings, plan, stored)
-    if corpus.stretches:
-        warn_of_text(settings, corpus)
-        for name, reason in _idle_on_gaps(plan, corpus):
-            warn_if_given(settings, [name], reason)
-    else:
-        warn_if_given(settings, ["tier", "field", "rules"], "no input is text")
-        if not any(counts.is_srilm for counts in stored):
-            warn_if_given(settings, ["format", "encoding"], "no input is text")
-    if plan.counting.order == 1:
-        warn_if_given(settings, ["cutoff"], "every 1-gram is kept")
+    _warn_of_split_text(settings, corpus)
+    methods = [method for each in gaps or [plan.gaps] for method in GappedCorpus(corpus, each).methods_used]
+    run = _run(settings, plan, corpus, stored, methods)
+    for name in HEEDED[command]:
+        reasons = [reason for reason, holds in DECLARED[name].idle.items() if holds(run)]
+        if reasons and (run.has_text or name not in _SHAPING_COUNTS):
+            warn_if_given(settings, [name], reasons[0])

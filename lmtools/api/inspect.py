@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, replace
 
-from lmtools.api.idle_settings import warn_if_given
+from lmtools.api.idle_settings import warn_if_given, warn_of_unheeded
 from lmtools.api.plan import Plan, make_plan
 from lmtools.corpus.inputs import InputFile, Inputs, announce_formats, input_files, warn_of_notes
 from lmtools.gaps.survey import Agreement, coincidences, count_pauses, first_lines
@@ -11,6 +11,7 @@ from lmtools.morphology.shard import load_words
 from lmtools.pipeline.analysis import analyse_quietly
 from lmtools.runtime.progress import track
 from lmtools.runtime.results import Result
+from lmtools.runtime.streams import takes_streams
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULTS, Settings
 
@@ -90,6 +91,7 @@ def _report(file: InputFile, plan: Plan, workspace: Workspace, coinciding: Count
     )
 
 
+@takes_streams
 def inspect(inputs: Inputs, settings: Settings = DEFAULTS) -> Inspection:
     """What lmtools detects in each file, what it counts and drops there, and the first lines as it sees them.
 
@@ -108,6 +110,9 @@ def inspect(inputs: Inputs, settings: Settings = DEFAULTS) -> Inspection:
         >>> [file.format for file in inspect(["text.txt", "spoken.txt"]).files]
         ['text', 'transcript']
     """
+    warn_of_unheeded(settings, "inspect")
+    if settings.no_cache:
+        warn_if_given(settings, ["cache_dir"], "--no-cache is given too")
     plan = make_plan(replace(settings, pauses="marked", fillers="marked"))
     files = input_files(inputs)
     coinciding: Counter[str] = Counter()

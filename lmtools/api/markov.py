@@ -18,6 +18,7 @@ from lmtools.runtime.files import PathLike, check_output
 from lmtools.runtime.native import Array
 from lmtools.runtime.progress import track
 from lmtools.runtime.results import Result
+from lmtools.runtime.streams import takes_streams
 from lmtools.settings import DEFAULT_FRAME_SMOOTHING, DEFAULT_SHRINKAGE, Assignment, FrameDistance
 
 _DISTANCES = get_args(FrameDistance)
@@ -117,6 +118,7 @@ def _warn_of_unused(options: PatternOptions, labels: Array) -> None:
         _log.warning("%s has no effect, as %s", flag, reason)
 
 
+@takes_streams
 def train_markov(
     table: PathLike,
     output: PathLike,
@@ -158,6 +160,7 @@ def train_markov(
     return MarkovTraining(len(examples), model.labels)
 
 
+@takes_streams
 def classify_markov(
     model: PathLike, table: PathLike, *, times: Sequence[float] | None = None
 ) -> Classification:
@@ -191,6 +194,7 @@ def classify_markov(
     return Classification(results)
 
 
+@takes_streams
 def evaluate_markov(
     table: PathLike,
     *,

@@ -2,10 +2,11 @@
 
 import logging
 import math
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from lmtools.api.idle_settings import READING, warn_if_given, warn_of_text
+from lmtools.api.idle_settings import warn_if_given, warn_of_idle_settings, warn_of_unheeded
 from lmtools.api.plan import make_plan, paths_read, score_options
 from lmtools.corpus.inputs import InputFile, Inputs, input_files
 from lmtools.corpus.user_dictionary import UserDictionary
@@ -20,13 +21,15 @@ from lmtools.pipeline.scoring import joint_scorer, knows_a_word, token_probabili
 from lmtools.runtime.files import PathLike
 from lmtools.runtime.progress import step
 from lmtools.runtime.results import Result
+from lmtools.runtime.streams import takes_streams
 from lmtools.runtime.tasks import limited_cores
 from lmtools.runtime.workspace import Workspace
-from lmtools.settings import DEFAULTS, Settings
+from lmtools.settings import DEFAULTS, HEEDED, Settings
 
 # The settings that say how test text is scored, which a mixture keeps.
 _INHERITED = ("unit", "sentence_end", "reverse")
-_FOR_TUNING = (*READING, "user_dict", "memory", "temp_dir", "scheduler", "cache_dir", "no_cache")
+_FOR_TUNING = [name for name in HEEDED["mix"] if name != "jobs"]
+
 _log = logging.getLogger(__name__)
 
 
@@ -87,7 +90,7 @@ def _tuned_shares(
     plan = make_plan(settings, remembered=description.user_dictionary)
     with Workspace(plan.resources) as workspace:
         corpus = analyse_corpus(plan.reader(files), plan.cache, workspace)
-        warn_of_text(settings, corpus)
+        warn_of_idle_settings("mix", settings, plan, corpus, gaps=[options.methods])
         if not knows_a_word(joint, corpus, options):
             raise input_error(files[0].path, None, "holds no word that the models know; tune on other text")
         return tune_weights(token_probabilities(models, joint, corpus, options))
@@ -97,7 +100,9 @@ def _description_of(
     mixture: BackoffModel, parts: Sequence[StoredModel], shares: Sequence[float], common: Description
 ) -> Description:
     training_types = max(len(part.model.vocabulary) + part.description.unknown_types for part in parts)
-    inputs = [InputFile(str(part.path), share, "arpa") for part, share in zip(parts, shares, strict=True)]
+    inputs = [
+        InputFile(os.fspath(part.path), share, "arpa") for part, share in zip(parts, shares, strict=True)
+    ]
     # What was only assumed of the parts is not known of the mixture either.
     is_known = any("unit" in part.description.settings for part in parts)
     return Description(
@@ -108,6 +113,7 @@ def _description_of(
     )
 
 
+@takes_streams
 def mix(
     models: Sequence[PathLike],
     output: PathLike,
@@ -139,7 +145,7 @@ def mix(
         >>> mix(["written.arpa", "spoken.arpa"], "lm.arpa", weights=[3, 1]).weights
         [0.75, 0.25]
     """
-    if isinstance(models, str) or len(models) < 2:
+    if isinstance(models, str | os.PathLike) or len(models) < 2:
         raise UsageError("mix needs two models or more")
     if weights is not None and tune is not None:
         raise UsageError("give --weights or --tune, not both")
@@ -148,6 +154,7 @@ def mix(
     check_model_output(output, [*files_of_models(*models), *paths_read(tuning_files, settings)])
 
     if not tuning_files:
+        warn_of_unheeded(settings, "mix")
         warn_if_given(
             settings, _FOR_TUNING, "it is for the text of --tune, and the models are mixed in memory"
         )

@@ -1,14 +1,18 @@
 """`Model`: a language model that is loaded once, and then asked."""
 
+import logging
 import os
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
+from lmtools.api.idle_settings import warn_of_unheeded
 from lmtools.api.loading import ready_model
 from lmtools.corpus.formats.text import whole_document
 from lmtools.evaluation.perplexity import exp10
@@ -16,17 +20,27 @@ from lmtools.morphology.analysis import analyse_documents
 from lmtools.morphology.entries import characters_of
 from lmtools.morphology.interning import LINE_END, intern_tokens
 from lmtools.ngram.model import NO_WORD
+from lmtools.ngram.model_files import open_model
 from lmtools.pipeline.lines import Lines, closed
 from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array
+from lmtools.runtime.streams import Standin, behind, takes_streams
 from lmtools.runtime.tasks import thread_map
 from lmtools.settings import DEFAULTS, Settings
 from lmtools.symbols import BOS, BOS_ID, EOS, UNK
 
 Sentence = str | bytes
 _SENTENCES_AT_ONCE = 8192
+# A word has no particle or punctuation in its middle, and is seldom this long.
+_LIKE_A_PHRASE = re.compile(
+    r"(?=.*[ぁ-ヺ一-鿿])(?:[^+]{7,}|[^+]+[はがをにでのと、][^+]+|[^+]+(?:[。？！]|です|ます))"
+)
+_TOKENS_JUDGED = 20
 # KenLM splits at these too.
 _OTHER_SPACES = bytes.maketrans(b"\n\r\v\f", b"    ")
+
+
+_log = logging.getLogger(__name__)
 
 
 class _Scored(NamedTuple):
@@ -46,8 +60,10 @@ def _encoded(sentence: Sentence) -> bytes:
     return (sentence.encode() if isinstance(sentence, str) else sentence).translate(_OTHER_SPACES)
 
 
-class Model:
+class Model(os.PathLike[str]):
     """An ARPA model in memory. Its scoring methods are those of KenLM's Python module, and give the same values.
+
+    It serves wherever a model's path does, and is then not read again.
 
     Args:
         path: An ARPA file, perhaps compressed.
@@ -73,13 +89,25 @@ class Model:
         (True, True)
     """
 
+    @takes_streams
     def __init__(self, path: PathLike, settings: Settings = DEFAULTS) -> None:
-        self._ready = ready_model(path, settings)
+        warn_of_unheeded(settings, "Model")
+        self.path = str(os.fspath(path))
+        self._standin = Standin(self.path)
+        self._standin.content = behind(path).content
+        stored = self._standin.loaded = open_model(path, settings.jobs)
+        self._ready = ready_model(self._standin, settings)
+        if any(map(settings.is_given, ("unit", "reverse", "user_dict"))):
+            described = replace(self._ready.description, user_dictionary=self._ready.plan.terms)
+            self._standin.loaded = replace(stored, description=described)
         self._jobs = settings.jobs
-        self.path = os.fspath(path)
+        self._may_warn = self._ready.scorer.is_japanese
         self.order = self._ready.scorer.order
         self.unit = self._ready.options.methods.spoken.unit
         self.reverse = self._ready.options.reverse
+
+    def __fspath__(self) -> str:
+        return self._standin
 
     def __repr__(self) -> str:
         return f"Model({self.path!r})"
@@ -116,12 +144,23 @@ class Model:
         # Each line end but the last starts a history, and so takes the place of <s>. One in the text is a word.
         is_start = ids[:-1] == LINE_END
         tokens = ids[:-1] + np.int32(BOS_ID)
-        word_ids = scorer.word_ids([UNK, BOS, *distinct.decode().split("\n")[:-1]])
+        words = [UNK, BOS, *distinct.decode().split("\n")[:-1]]
+        word_ids = scorer.word_ids(words)
         if not bos:
             word_ids[BOS_ID] = NO_WORD
         logs, matched = scorer.plain_scores(word_ids, tokens)
         is_unknown = (word_ids == scorer.model.ids[UNK])[tokens]
+        if self._may_warn and is_unknown.any():
+            self._warn_if_unsplit(words[token] for token in tokens[is_unknown])
         return _Scored(logs, matched, is_unknown, np.flatnonzero(is_start))
+
+    def _warn_if_unsplit(self, unknown: Iterable[str]) -> None:
+        for token in islice(filter(_LIKE_A_PHRASE.fullmatch, unknown), _TOKENS_JUDGED):
+            if len(self.tokenize(token)) > 1 and self._may_warn:
+                self._may_warn = False
+                message = "%s is scored as one unknown word; split raw text into words with `tokenize` first"
+                _log.warning(message, token[:30])
+                return
 
     def _totals(self, sentences: list[Sentence], bos: bool, eos: bool) -> list[float]:
         scored = self._scored(sentences, bos, eos)

@@ -23,7 +23,7 @@ from lmtools.gaps.model import (
 )
 from lmtools.morphology.user_words import readings_by_word
 from lmtools.ngram.description import Description
-from lmtools.ngram.smoothing import Smoother
+from lmtools.ngram.smoothing import Smoother, smoother_named
 from lmtools.pipeline.cache import Cache, usual_folder
 from lmtools.pipeline.count_files import CountFileOptions, StoredCounts
 from lmtools.pipeline.counting import CountOptions, VocabularyOptions
@@ -31,10 +31,11 @@ from lmtools.pipeline.gap_filling import GapMethods
 from lmtools.pipeline.rewriting import Wording
 from lmtools.pipeline.scoring import ScoreOptions
 from lmtools.pipeline.sharding import ShardReader
+from lmtools.runtime.declarations import flag_of
 from lmtools.runtime.files import PathLike, is_stream
 from lmtools.runtime.tasks import available_cores
 from lmtools.runtime.workspace import Resources
-from lmtools.settings import DEFAULT_ORDER, DEFAULT_VOCAB_SIZE, FillerMethod, Settings, flag_of
+from lmtools.settings import DEFAULT_ORDER, DEFAULT_VOCAB_SIZE, FillerMethod, Settings, options_for
 from lmtools.symbols import SP
 from lmtools.wording.rewriting import Rewriter
 from lmtools.wording.rule_files import read_rules
@@ -62,20 +63,13 @@ class Plan:
 
 
 def resources_of(settings: Settings) -> Resources:
-    return Resources(
-        jobs=settings.jobs or available_cores(),
-        memory=settings.memory_bytes,
-        temp_dir=settings.temp_dir,
-        scheduler=settings.scheduler,
+    return options_for(
+        Resources, settings, jobs=settings.jobs or available_cores(), memory=settings.memory_bytes
     )
 
 
-def _reading(settings: Settings) -> ReadOptions:
-    return ReadOptions(settings.format, settings.encoding, settings.tier, settings.field)
-
-
 def count_file_options(settings: Settings) -> CountFileOptions:
-    return CountFileOptions(_reading(settings), settings.order, settings.sentence_end)
+    return CountFileOptions(options_for(ReadOptions, settings), settings.order, settings.sentence_end)
 
 
 def _following(settings: Settings, stored: Sequence[StoredCounts]) -> Settings:
@@ -97,7 +91,9 @@ def _printable(path: PathLike) -> str:
 
 def _gap_method(settings: Settings, *, spoken: bool) -> GapMethod:
     pauses = settings.pauses or ("marked" if spoken else "crf")
-    return GapMethod(
+    return options_for(
+        GapMethod,
+        settings,
         pauses=pauses,
         fillers=settings.fillers or ("marked" if spoken else "sample"),
         sentence_end=settings.sentence_end or ("boundary" if pauses == "none" else "pause"),
@@ -105,9 +101,6 @@ def _gap_method(settings: Settings, *, spoken: bool) -> GapMethod:
         model_name=_printable(settings.model or DEFAULT_STYLE),
         # A cluster's workers have another working directory.
         model_path=model_path(settings.model).absolute() if settings.model else default_model_path(),
-        pause_rate=settings.pause_rate,
-        seed=settings.seed,
-        filler_floor=settings.filler_floor,
     )
 
 
@@ -162,22 +155,23 @@ def make_plan(
         cache = Cache(Path(folder).absolute())
     vocab_size = DEFAULT_VOCAB_SIZE if settings.vocab_size is None else settings.vocab_size
     terms = _terms(settings, stored, remembered)
+    smoother = smoother_named(settings.smoothing, settings.cutoff)
     return Plan(
         resources_of(settings),
-        _reading(settings),
+        options_for(ReadOptions, settings),
         terms,
         cache,
         _wording(settings) if settings.rewrite else None,
         _gap_methods(settings),
         VocabularyOptions(vocab_size, settings.vocab, readings_by_word(terms, settings.unit or "surface")),
-        CountOptions(
+        options_for(
+            CountOptions,
+            settings,
             order=settings.order or DEFAULT_ORDER,
-            break_share=settings.break_share,
-            reverse=settings.reverse,
-            with_tails=settings.smoothing == "kn",
+            with_tails=smoother.needs_distributions,
             cache=cache,
         ),
-        Smoother(settings.smoothing, settings.effective_cutoff),
+        smoother,
     )
 
 

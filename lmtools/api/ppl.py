@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-from lmtools.api.idle_settings import warn_of_text
+from lmtools.api.idle_settings import warn_of_idle_settings
 from lmtools.api.loading import ReadyModel, ready_kenlm_model, ready_model
 from lmtools.api.plan import make_plan, resources_of
 from lmtools.corpus.inputs import InputFile, Inputs, input_files
@@ -18,6 +18,7 @@ from lmtools.pipeline.analysis import AnalysedCorpus, analyse_corpus
 from lmtools.pipeline.scoring import score_corpus
 from lmtools.runtime.files import STANDARD_STREAM, PathLike
 from lmtools.runtime.progress import step
+from lmtools.runtime.streams import Standin, behind, takes_streams
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULTS, Engine, Settings
 from lmtools.symbols import UNK
@@ -49,7 +50,7 @@ def _model_and_text(
     load: Callable[..., ReadyModel[Any]] = ready_kenlm_model if engine == "kenlm" else ready_model
     with ThreadPoolExecutor(1) as aside:
         loading = aside.submit(load, model, settings)
-        must_wait = settings.user_dict is not None or may_have_user_dictionary(model)
+        must_wait = settings.user_dict is not None or behind(model).loaded or may_have_user_dictionary(model)
         plan = loading.result().plan if must_wait else make_plan(settings)
         try:
             corpus = analyse_corpus(plan.reader(files), plan.cache, workspace)
@@ -60,6 +61,7 @@ def _model_and_text(
             return loading.result(), corpus
 
 
+@takes_streams
 def perplexity(
     model: PathLike,
     test: Inputs,
@@ -98,12 +100,12 @@ def perplexity(
     if unknown_types is not None and unknown_types < 1:
         raise UsageError(f"--unknown-types must be at least 1, not {unknown_types}")
     files = input_files(test)
-    if model != STANDARD_STREAM:
+    if model != STANDARD_STREAM and not isinstance(os.fspath(model), Standin):
         os.stat(model)  # A wrong name is reported before the test text is read.
 
     with Workspace(resources_of(settings)) as workspace:
         ready, corpus = _model_and_text(model, files, settings, engine, workspace)
-        warn_of_text(settings, corpus)
+        warn_of_idle_settings("ppl", settings, ready.plan, corpus, gaps=[ready.options.methods])
         scorer = ready.scorer
         tallies = score_corpus(scorer, corpus, ready.options, workspace)
 

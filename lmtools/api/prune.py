@@ -14,6 +14,7 @@ from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array
 from lmtools.runtime.progress import step
 from lmtools.runtime.results import Result
+from lmtools.runtime.streams import takes_streams
 
 _log = logging.getLogger(__name__)
 
@@ -43,6 +44,7 @@ def _kept_at_size(worths: list[Array], words: int, size: int) -> list[Array]:
     return best(worths, size - words)
 
 
+@takes_streams
 def prune(
     model: PathLike,
     output: PathLike,

@@ -27,6 +27,7 @@ from lmtools.rescoring.nbest.writing import files_of_lists, write_best
 from lmtools.runtime.files import PathLike, check_output
 from lmtools.runtime.native import Array
 from lmtools.runtime.results import Result
+from lmtools.runtime.streams import takes_streams
 from lmtools.settings import DEFAULT_LM_WEIGHT, DEFAULTS
 
 
@@ -91,6 +92,7 @@ def _scores(lists: Lists, totals: Array, language: LanguageScores) -> dict[str, 
     return {name: list(islice(rows, len(hypotheses))) for name, hypotheses in lists.nbest.items()}
 
 
+@takes_streams
 def rerank(
     model: PathLike,
     nbest: PathLike,

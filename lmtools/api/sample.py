@@ -8,6 +8,7 @@ from lmtools.ngram.sampling import Sampler
 from lmtools.runtime.files import PathLike
 from lmtools.runtime.progress import track
 from lmtools.runtime.results import Result
+from lmtools.runtime.streams import takes_streams
 from lmtools.settings import DEFAULT_SAMPLE_COUNT
 
 
@@ -22,6 +23,7 @@ class Sample(Result):
     sentences: list[str]
 
 
+@takes_streams
 def sample(model: PathLike, *, count: int = DEFAULT_SAMPLE_COUNT, seed: int = 0) -> Sample:
     """Draw sentences from a model, each as often as the model expects it.
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from lmtools.api.idle_settings import warn_of_text
+from lmtools.api.idle_settings import warn_of_idle_settings
 from lmtools.api.loading import ReadyModel, ready_model
 from lmtools.corpus.inputs import Inputs, input_files
 from lmtools.evaluation.perplexity import exp10, warn_if_mostly_unknown
@@ -18,6 +18,7 @@ from lmtools.pipeline.lines import LineReader, Lines
 from lmtools.runtime.files import PathLike
 from lmtools.runtime.progress import step
 from lmtools.runtime.results import Result
+from lmtools.runtime.streams import takes_streams
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULTS, Settings
 from lmtools.symbols import BOS_ID, EOS_ID, MARKERS, UNK
@@ -119,7 +120,7 @@ def scored_lines(
     oov = word_count = 0
     with Workspace(plan.resources) as workspace:
         corpus = analyse_corpus(reader, plan.cache, workspace)
-        warn_of_text(settings, corpus)
+        warn_of_idle_settings("score", settings, plan, corpus, gaps=[ready.options.methods])
         counts = zip(files, reader.line_counts, strict=True)
         places = ((file.printable_path, number + 1) for file, count in counts for number in range(count))
         for stretch in corpus.stretches:
@@ -133,6 +134,7 @@ def scored_lines(
     warn_if_mostly_unknown(oov, word_count)
 
 
+@takes_streams
 def score(model: PathLike, texts: Inputs, settings: Settings = DEFAULTS, *, words: bool = False) -> Scores:
     """Score each line of a text as a sentence of its own.
 

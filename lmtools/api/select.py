@@ -24,6 +24,7 @@ from lmtools.rescoring.selection.voting import Selector
 from lmtools.rescoring.selection.word_errors import error_table, gains_of, true_words
 from lmtools.runtime.files import PathLike, check_output
 from lmtools.runtime.results import Result
+from lmtools.runtime.streams import takes_streams
 from lmtools.settings import DEFAULT_LM_WEIGHT, SelectionMethod
 
 _log = logging.getLogger(__name__)
@@ -108,6 +109,7 @@ def _check_lm(
         )
 
 
+@takes_streams
 def train_selector(
     first: PathLike,
     second: PathLike,
@@ -175,6 +177,7 @@ def train_selector(
     )
 
 
+@takes_streams
 def select(
     selector: PathLike,
     first: PathLike,

@@ -19,6 +19,7 @@ from lmtools.export.lexicon import read_lexicon
 from lmtools.runtime.compression import plain_name
 from lmtools.runtime.files import PathLike, check_output, write_pieces, write_text
 from lmtools.runtime.results import Result
+from lmtools.runtime.streams import takes_streams
 
 _PICTURES = ("png", "svg", "pdf")
 _log = logging.getLogger(__name__)
@@ -44,6 +45,7 @@ def _output_kind(output: PathLike) -> str:
     return kind
 
 
+@takes_streams
 def detect_filled_pauses(
     audio: PathLike, output: PathLike | None = None, *, rate: int | None = None
 ) -> Detection:
@@ -94,6 +96,7 @@ def _started(tree: WordTree, recogniser: Recogniser, margin: float) -> Listener:
         return listener
 
 
+@takes_streams
 def listen(
     audio: PathLike,
     words: PathLike,

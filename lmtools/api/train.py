@@ -6,7 +6,7 @@ import os
 from collections.abc import Sequence
 from dataclasses import replace
 
-from lmtools.api.idle_settings import warn_of_text
+from lmtools.api.idle_settings import warn_of_idle_settings
 from lmtools.api.plan import make_plan, paths_read, rules_with_rates
 from lmtools.corpus.inputs import InputFile, Inputs, first_and_count, input_files, paths_of
 from lmtools.corpus.user_dictionary import NO_TERMS
@@ -16,6 +16,7 @@ from lmtools.gaps.survey import count_pauses
 from lmtools.gaps.training import NoPausesError, TrainingResult, train_gap_model
 from lmtools.pipeline.analysis import analyse_corpus
 from lmtools.runtime.files import PathLike, check_output
+from lmtools.runtime.streams import takes_streams
 from lmtools.runtime.tasks import limited_cores
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULT_HELD_OUT, DEFAULT_L2, DEFAULTS, Settings
@@ -61,6 +62,7 @@ def _warn_of_rates(
         _log.warning("the training data has no fillers, so this model inserts %s", amount)
 
 
+@takes_streams
 def train(
     spoken: Inputs,
     output: PathLike,
@@ -108,7 +110,7 @@ def train(
 
     with Workspace(plan.resources) as workspace:
         corpus = analyse_corpus(plan.reader(files), plan.cache, workspace)
-        warn_of_text(settings, corpus)
+        warn_of_idle_settings("train", settings, plan, corpus)
         words = corpus.words()
     try:
         with limited_cores(settings.jobs):

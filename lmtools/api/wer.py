@@ -9,6 +9,7 @@ from lmtools.evaluation.utterances import read_speakers, read_utterances
 from lmtools.evaluation.wer import SignTest, align_system, compare_systems, require_words
 from lmtools.runtime.files import PathLike
 from lmtools.runtime.results import Result
+from lmtools.runtime.streams import takes_streams
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,7 @@ class ErrorRates(Result):
     sign_test: SignTest | None
 
 
+@takes_streams
 def error_rates(
     reference: PathLike,
     hypothesis: PathLike,

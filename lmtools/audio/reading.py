@@ -13,6 +13,7 @@ import numpy as np
 from lmtools.errors import LmtoolsError, UsageError, input_error
 from lmtools.runtime.files import STANDARD_STREAM, PathLike
 from lmtools.runtime.native import Array
+from lmtools.runtime.streams import behind, open_input
 
 RATE = 16_000
 _RATES = range(4_000, 768_001)
@@ -97,9 +98,12 @@ def _opened(path: PathLike, raw_rate: int | None) -> Iterator[tuple[int, Iterato
         yield _piped(raw_rate)
         return
     soundfile, _ = libraries()
-    with open(path, "rb") as stream:
+    with open_input(path) as stream:
         try:
-            sound = soundfile.SoundFile(stream.fileno(), closefd=False)
+            # Some versions of libsndfile close a descriptor that they cannot read, whoever owns it.
+            sound = soundfile.SoundFile(
+                stream if behind(path).content is not None else os.dup(stream.fileno())
+            )
         except RuntimeError:
             raise input_error(path, None, "is empty, or is not WAV or FLAC; pipe raw audio to -") from None
         with sound:

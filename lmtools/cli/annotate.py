@@ -4,10 +4,6 @@ from typing import Annotated
 
 import lmtools
 from lmtools.cli.options import (
-    GAPS,
-    MACHINE,
-    READING,
-    WORDING,
     Texts,
     output_option,
     with_settings,
@@ -15,7 +11,7 @@ from lmtools.cli.options import (
 from lmtools.settings import Settings
 
 
-@with_settings(*READING, *WORDING, *GAPS, *MACHINE)
+@with_settings()
 def annotate(
     texts: Texts,
     settings: Settings,

@@ -4,12 +4,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import lmtools
 from lmtools.cli.options import (
-    COUNTING,
-    GAPS,
-    MACHINE,
-    READING,
-    SMOOTHING,
-    WORDING,
     Json,
     TextsOrCounts,
     Weights,
@@ -51,7 +45,7 @@ def _tuning_text(tuning: "Tuning") -> str:
     )
 
 
-@with_settings(*READING, *WORDING, *GAPS, *COUNTING, *SMOOTHING, *MACHINE)
+@with_settings()
 def build(
     inputs: TextsOrCounts,
     output: Annotated[str, output_option("The ARPA file to write; it may end in .gz.")],

@@ -6,9 +6,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import lmtools
 from lmtools.cli.options import (
-    COUNTING,
-    MACHINE,
-    READING,
     Json,
     Texts,
     file_option,
@@ -69,15 +66,6 @@ def _lines(row: "MethodRow") -> list[tuple[object, ...]]:
 
 
 @with_settings(
-    *READING,
-    "rules",
-    "model",
-    "pause_rate",
-    "seed",
-    "unit",
-    *(name for name in COUNTING if name != "break_share"),
-    "cutoff",
-    *MACHINE,
     fillers="sample inserts fillers and scores the test's; none leaves both out.  [default: sample]",
     rewrite="Add rows in which written wording is turned into spoken wording.  [default: no]",
     break_share="Share of pauses that are utterance breaks in row 19. The other rows have 0.",

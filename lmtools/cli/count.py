@@ -6,11 +6,6 @@ import typer
 
 import lmtools
 from lmtools.cli.options import (
-    COUNTING,
-    GAPS,
-    MACHINE,
-    READING,
-    WORDING,
     Json,
     TextsOrCounts,
     Weights,
@@ -22,7 +17,7 @@ from lmtools.cli.printing import show
 from lmtools.settings import Settings
 
 
-@with_settings(*READING, *WORDING, *GAPS, *COUNTING, *MACHINE)
+@with_settings()
 def count(
     inputs: TextsOrCounts,
     output: Annotated[str, output_option("The count file to write.")],

@@ -131,7 +131,7 @@ def rescore(
 ) -> None:
     """Choose each utterance's best hypothesis again, with durations."""
     output = results_destination(output, as_json)
-    result = lmtools.rescore(
+    result = lmtools.rescore_durations(
         model,
         nbest,
         output,

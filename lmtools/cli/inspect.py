@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Annotated
 
 import lmtools
-from lmtools.cli.options import MACHINE, READING, Json, argument, with_settings
+from lmtools.cli.options import Json, argument, with_settings
 from lmtools.cli.printing import percent, show, table
 from lmtools.settings import Settings
 
@@ -26,7 +26,7 @@ def _agreement(found: "Agreement") -> str:
     return table(rows)
 
 
-@with_settings(*READING, "unit", *MACHINE)
+@with_settings()
 def inspect(
     files: Annotated[list[str], argument("FILE...", "Files or folders, in any format.")],
     settings: Settings,

@@ -52,10 +52,11 @@ for _command in (
     compare.compare,
     mix.mix,
     prune.prune,
-    rescore.rescore,
+    rescore.rerank,
     wer.wer,
 ):
     app.command(cls=Command)(_command)
+app.command("rescore", cls=Command, help="The earlier name of `rerank`.")(rescore.rerank)
 for _name, _group in {
     "export": export.export,
     "duration": duration.duration,

@@ -4,8 +4,6 @@ from typing import Annotated
 
 import lmtools
 from lmtools.cli.options import (
-    MACHINE,
-    READING,
     Json,
     ModelOutput,
     Weights,
@@ -18,7 +16,7 @@ from lmtools.cli.printing import ngram_sizes, show
 from lmtools.settings import Settings
 
 
-@with_settings(*READING, *MACHINE)
+@with_settings()
 def mix(
     models: Annotated[list[str], argument("MODEL...", "Two ARPA files or more.")],
     output: ModelOutput,

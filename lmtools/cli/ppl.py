@@ -6,8 +6,6 @@ import typer
 
 import lmtools
 from lmtools.cli.options import (
-    MACHINE,
-    READING,
     SCORING_HELP,
     Json,
     Model,
@@ -20,7 +18,7 @@ from lmtools.settings import Engine, Settings
 _UNKNOWN_WORDS_SHOWN = 8
 
 
-@with_settings(*READING, *MACHINE, **SCORING_HELP)
+@with_settings(**SCORING_HELP)
 def ppl(
     language_model: Model,
     tests: Annotated[list[str], argument("TEST...", "Test text, in any format.")],

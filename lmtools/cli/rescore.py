@@ -38,7 +38,7 @@ def _describe(result: "Reranking") -> str:
     return "\n".join([summary, error_table({**rows}), *tests])
 
 
-def rescore(
+def rerank(
     model: Model,
     nbest: NBest,
     output: Best = None,

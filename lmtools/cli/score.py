@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from lmtools.cli.options import MACHINE, READING, SCORING_HELP, Json, Model, Texts, with_settings
+from lmtools.cli.options import SCORING_HELP, Json, Model, Texts, with_settings
 from lmtools.cli.printing import table
 from lmtools.settings import Settings
 
@@ -59,7 +59,7 @@ def _as_json(sentences: Iterator["SentenceScore"]) -> Iterator[str]:
     yield "]}"
 
 
-@with_settings(*READING, *MACHINE, **SCORING_HELP)
+@with_settings(**SCORING_HELP)
 def score(
     language_model: Model,
     texts: Texts,

@@ -6,8 +6,6 @@ import typer
 
 import lmtools
 from lmtools.cli.options import (
-    MACHINE,
-    READING,
     Json,
     argument,
     output_option,
@@ -32,7 +30,7 @@ def _cells(predictor: str, scores: "EventScores") -> tuple[str, ...]:
     )
 
 
-@with_settings(*READING, "rules", *MACHINE)
+@with_settings()
 def train(
     spoken: Annotated[list[str], argument("SPOKEN...", "Transcripts with pauses and fillers.")],
     output: Annotated[str, output_option("The gap model to write.")],

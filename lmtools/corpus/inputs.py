@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 
-from lmtools.corpus.own_outputs import NOTES, is_work_folder, note_in_folders, own_outputs
+from lmtools.corpus.own_outputs import EARLIER_NOTES, is_work_folder, note_if_among, own_outputs
 from lmtools.corpus.speech.talks import is_media, other_forms
 from lmtools.errors import UsageError, input_error
 from lmtools.runtime.files import STANDARD_STREAM, PathLike, identity
@@ -76,8 +76,8 @@ def _walk(folder: str) -> tuple[list[Path], list[Path], list[Path]]:
         work_folders += [Path(parent, name) for name in folders if is_work_folder(name)]
         folders[:] = sorted(name for name in folders if not name.startswith(".") and not is_work_folder(name))
         files += [Path(parent, name) for name in names if not name.startswith(".")]
-        if NOTES in names:
-            notes.append(Path(parent, NOTES))
+        if EARLIER_NOTES in names:
+            notes.append(Path(parent, EARLIER_NOTES))
     _warn_of_passing(folder, "they lead to folders that are read already, or lie above it", repeats)
     _warn_of_passing(
         folder, "they are broken links, or no files", [file for file in files if not file.is_file()]
@@ -116,10 +116,13 @@ def expand_paths(paths: Iterable[PathLike]) -> list[str]:
         path = os.fspath(given)
         if os.path.isdir(path):
             files += _files_below(path)
-        elif path == STANDARD_STREAM or os.path.exists(path):
+        elif path == STANDARD_STREAM or identity(path):
             files.append(path)
         else:
-            raise input_error(path, None, "no such file")
+            hint = (
+                "; in Python, give text itself as lmtools.Text(...)" if "。" in path or "\n" in path else ""
+            )
+            raise input_error(path, None, f"no such file{hint}")
     return files
 
 
@@ -176,13 +179,8 @@ def input_files(
 
 
 def note_output(output: PathLike, inputs: Inputs) -> None:
-    """Keep later runs from reading an output with the input folder that it lies in.
-
-    Args:
-        output: A finished file of text. Models, reports and exports are known without a note.
-        inputs: The files and folders that it was made from, as the user gave them.
-    """
-    note_in_folders(output, [os.fspath(path) for path in listed(inputs) if os.path.isdir(path)])
+    """Keep later runs from reading a finished file of text with the input folder that it lies in."""
+    note_if_among(output, [os.fspath(path) for path in listed(inputs) if os.path.isdir(path)])
 
 
 def paths_of(files: Iterable[InputFile]) -> list[str]:

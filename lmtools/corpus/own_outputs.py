@@ -1,7 +1,7 @@
 """lmtools' own files in a folder of input. Read as text, they would change the next run's result.
 
-Most are known by how they start. Text that could as well be the user's, such as that of `annotate`, is known by a
-note that the command leaves in the input folder.
+A model is known by how it starts, and an export or a report by the list of files in its folder. Text that could as
+well be the user's, such as that of `annotate`, is known by a note among the user's own state files.
 """
 
 import hashlib
@@ -9,17 +9,19 @@ import json
 import logging
 import os
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from lmtools.runtime.archive import manifest_of, start_of
-from lmtools.runtime.cache_folders import PRIVATE_PREFIX
+from lmtools.runtime.cache_folders import PRIVATE_PREFIX, can_write, home_folder
+from lmtools.runtime.file_sets import FILE_LIST, listed_files
 from lmtools.runtime.files import PathLike, is_stream
 from lmtools.runtime.leftovers import TEMPORARY_FOLDER
 
-NOTES = ".lmtools-outputs"
+# Earlier releases left their notes in the input folder, under this name.
+EARLIER_NOTES = ".lmtools-outputs"
 _HEAD_BYTES = 512
 _FINGERPRINT_BYTES = 1 << 16
 _WORK_FOLDER = re.compile(rf"{TEMPORARY_FOLDER.pattern}|[0-9a-f]{{40}}\.unfinished|{PRIVATE_PREFIX}[0-9]+")
@@ -31,8 +33,8 @@ _BESIDE_A_MODEL = {
 _JULIUS_FILES = ("words.dict", "no-reading.txt")
 _KALDI_LISTS = ("silence_phones", "nonsilence_phones", "optional_silence", "extra_questions")
 _KALDI_FILES = ("no-reading.txt", *(f"dict/{name}.txt" for name in ("lexicon", "lexiconp", *_KALDI_LISTS)))
-# For each command that writes several files, the one that is plainly its own: its name, its sign, and the others.
-_SETS = {
+# Earlier releases wrote no list. Each of their sets has one telling file: its name, its sign, and the others.
+_EARLIER_SETS = {
     "lm.jconf": (re.compile(rb"\A# A language model in \S+ Julius finds"), _JULIUS_FILES),
     "make_lang.sh": (re.compile(rb"\n# Makes a lang folder from the files beside"), _KALDI_FILES),
     "report.html": (re.compile(rb"<title>lmtools: "), ("report.json", "report.csv")),
@@ -51,8 +53,10 @@ def _written_with(path: Path, head: bytes) -> list[Path]:
         return [path]
     if path.suffix in _BESIDE_A_MODEL and _BESIDE_A_MODEL[path.suffix].match(head):
         return [path]
-    if path.name in _SETS:
-        sign, others = _SETS[path.name]
+    if path.name == FILE_LIST:
+        return listed_files(path)
+    if path.name in _EARLIER_SETS:
+        sign, others = _EARLIER_SETS[path.name]
         if sign.search(head):
             return [path, *(path.parent / name for name in others)]
     return []
@@ -72,56 +76,51 @@ def _counts_any_of(files: set[str], path: Path, manifest: dict[str, Any]) -> boo
     return False
 
 
-def _note_of(output: Path, folder: Path) -> str:
-    """A line that fits this file only until the user puts something else under its name."""
+def _fingerprint(output: Path) -> tuple[int, str]:
+    """Its size and a hash of its ends, which fit only until the user puts something else under its name."""
     size = output.stat().st_size
     with open(output, "rb") as stream:
         digest = hashlib.sha256(stream.read(_FINGERPRINT_BYTES))
         stream.seek(max(size - _FINGERPRINT_BYTES, 0))
         digest.update(stream.read())
-    name = output.relative_to(folder).as_posix()
-    return json.dumps({"path": name, "bytes": size, "ends": digest.hexdigest()[:32]})
+    return size, digest.hexdigest()[:32]
 
 
-def _notes_in(notes: Path) -> list[str]:
-    with suppress(OSError):
-        return notes.read_text("ascii", "replace").splitlines()
-    return []
+def _notes_path() -> Path:
+    return home_folder("XDG_STATE_HOME", ".local/state") / "lmtools" / "outputs.jsonl"
 
 
-def _noted(notes: Path) -> Iterator[Path]:
-    """The files that still are as these notes describe them."""
-    for line in _notes_in(notes):
-        with suppress(OSError, ValueError, LookupError, TypeError):
-            output = notes.parent / json.loads(line)["path"]
-            if output.is_file() and _note_of(output, notes.parent) == line:
-                yield output
+def _read_notes(paths: Iterable[Path]) -> dict[str, list[tuple[int, str]]]:
+    """The fingerprints that were noted under each file name."""
+    notes: dict[str, list[tuple[int, str]]] = {}
+    for path in filter(os.path.isfile, paths):
+        for line in path.read_text("ascii", "replace").splitlines():
+            with suppress(ValueError, LookupError, TypeError):
+                note = json.loads(line)
+                notes.setdefault(os.path.basename(note["path"]), []).append((note["bytes"], note["ends"]))
+    return notes
 
 
-def note_in_folders(output: PathLike, folders: Iterable[str]) -> None:
-    """Leave a note of a finished output in each of these input folders that holds it."""
-    if is_stream(output):
-        return
+def note_if_among(output: PathLike, folders: Iterable[str]) -> None:
+    """Note a finished output if one of these input folders holds it."""
     target = Path(output).resolve()
-    for folder in {Path(folder).resolve() for folder in folders}.intersection(target.parents):
-        try:
-            note = _note_of(target, folder)
-            if note not in _notes_in(folder / NOTES):
-                # Appended, so that commands that run side by side keep each other's lines.
-                with open(folder / NOTES, "a", encoding="ascii") as stream:
-                    stream.write(f"{note}\n")
-        except OSError as error:
-            _log.warning("%s will be read as input with the rest of %s (%s); move it", output, folder, error)
+    if is_stream(output) or not any(Path(folder).resolve() in target.parents for folder in folders):
+        return
+    path = _notes_path()
+    size, ends = _fingerprint(target)
+    if not can_write(path.parent):
+        _log.warning("%s will be read as input with the rest of its folder; move it", output)
+    elif (size, ends) not in _read_notes([path]).get(target.name, ()):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        # Appended, so that commands that run side by side keep each other's lines.
+        with open(path, "a", encoding="ascii") as stream:
+            print(json.dumps({"path": target.name, "bytes": size, "ends": ends}), file=stream)
 
 
-def own_outputs(files: Sequence[Path], notes: Iterable[Path]) -> set[Path]:
+def own_outputs(files: Sequence[Path], earlier_notes: Iterable[Path]) -> set[Path]:
     """Those of a folder's files that lmtools wrote, and that are not to be read with the rest.
 
     Count files and noted text are among them only while what they were made from is there too.
-
-    Args:
-        files: All files below the folder.
-        notes: The files of notes that are below it.
     """
     own: set[Path] = set()
     count_files = {}
@@ -139,7 +138,8 @@ def own_outputs(files: Sequence[Path], notes: Iterable[Path]) -> set[Path]:
         own.update(
             path for path, manifest in count_files.items() if _counts_any_of(real_paths, path, manifest)
         )
-    noted = {output for path in notes for output in _noted(path)}
+    notes = _read_notes([_notes_path(), *earlier_notes])
+    noted = {path for path in files if path.name in notes and _fingerprint(path) in notes[path.name]}
     if set(files) - own - noted:
         own |= noted
     return own.intersection(files)

@@ -18,7 +18,8 @@ from lmtools.corpus.limits import MAX_LINE_BYTES, MAX_WHOLE_FILE_BYTES
 from lmtools.corpus.sampling import spread_sample, with_lf
 from lmtools.errors import LmtoolsError, input_error
 from lmtools.runtime.compression import UNPACKING_ERRORS, unpacked
-from lmtools.runtime.files import STANDARD_STREAM, PathLike
+from lmtools.runtime.files import STANDARD_STREAM, PathLike, can_read_twice
+from lmtools.runtime.streams import behind, open_input
 
 BLOCK_BYTES = 4 << 20
 
@@ -79,7 +80,7 @@ class TextFile(ExitStack):
         try:
             self._stream = self._open()
             start = self._read()
-            self.encoding, self._mark_length = self._choose_encoding(start, encoding)
+            self.encoding, self._mark_length = self._choose_encoding(start, behind(path).encoding or encoding)
             self._start = start[self._mark_length :]
             head = codecs.decode(self._start[: 1 << 18], self.encoding, "replace")
         except BaseException:
@@ -90,7 +91,7 @@ class TextFile(ExitStack):
     @cached_property
     def sample(self) -> str:
         """Lines from all over the file; of a pipe or a compressed file, from all over its first block."""
-        if self._stream is self._raw and os.path.isfile(self.path):
+        if self._stream is self._raw and can_read_twice(self.path):
             return spread_sample(self._raw, self._mark_length, self.encoding)
         return spread_sample(io.BytesIO(self._start), 0, self.encoding)
 
@@ -102,7 +103,7 @@ class TextFile(ExitStack):
         if self.path == STANDARD_STREAM:
             self._raw = cast(io.BufferedReader, sys.stdin.buffer)
         else:
-            self._raw = self.enter_context(open(self.path, "rb"))  # noqa: SIM115
+            self._raw = self.enter_context(open_input(self.path))
         if not hasattr(self._raw, "peek"):
             self._raw = io.BufferedReader(cast(Any, self._raw))
         stream = unpacked(self._raw)
@@ -205,7 +206,7 @@ class TextFile(ExitStack):
             yield self._block(pending if pending.endswith(b"\n") else pending + b"\n")
 
     def _block(self, data: bytes) -> Block:
-        block = Block(data, self.path, self._line)
+        block = Block(data, str(self.path), self._line)
         self._line += int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
         return block
 

@@ -11,7 +11,8 @@ from lmtools.ngram.arpa_writing import write_arpa
 from lmtools.ngram.model import BackoffModel
 from lmtools.ngram.readings import Readings
 from lmtools.ngram.sums import powers
-from lmtools.runtime.files import PathLike, check_output, replaced_together, write_text
+from lmtools.runtime.file_sets import check_set, writing_set
+from lmtools.runtime.files import PathLike, write_text
 from lmtools.runtime.progress import track
 from lmtools.symbols import MARKERS
 
@@ -86,11 +87,10 @@ def write_folder(
     Nothing is written if any of them would replace one of `inputs`.
     """
     paths = {name: Path(folder, name) for name in (*files.models, NO_READING, *files.texts)}
-    for path in paths.values():
-        check_output(path, inputs)
+    check_set(folder, paths, inputs)
 
     escapes: set[str] = set()
-    with replaced_together(paths.values()):
+    with writing_set(folder, paths):
         for name, model in files.models.items():
             escapes |= _write_model(model, paths[name], files.encoding)
         write_text(paths[NO_READING], _listing(words.missing_shares))

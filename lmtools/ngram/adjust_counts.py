@@ -13,7 +13,6 @@ import numpy as np
 from lmtools.counts.partitions import Partition, divide, fold_unigrams
 from lmtools.counts.runs import Run, write_run
 from lmtools.counts.table import Table, context_starts, merge, spread
-from lmtools.ngram.kneser_ney import continuations, counts_of_counts
 from lmtools.ngram.smoothing import Smoother
 from lmtools.runtime.native import Array
 from lmtools.runtime.spill import Spilled, spill
@@ -33,7 +32,7 @@ class AdjustedPart:
     arrays: Spilled
     origins: Spilled
     suffixes: Run
-    counts_of_counts: Array
+    statistics: Array
 
     def table(self) -> Table:
         return Table(self.arrays.read(0), self.arrays.read(1), self.arrays.read(2))
@@ -52,13 +51,7 @@ def _adjust_partition(
 ) -> AdjustedPart:
     table, merged_rows = merge(partition.read())
     is_ngram = ~table.is_padded
-    if smoother.method == "kn":
-        suffixes, suffix_rows = merge(continuations(table))
-        seen = counts_of_counts(table, is_ngram)
-    else:
-        suffixes, suffix_rows = merge(Table(table.words[:, 1:], table.counts, table.tails))
-        seen = np.zeros(0)
-
+    suffixes, suffix_rows = merge(smoother.suffixes(table))
     starts = context_starts(table.words)
     totals = spread(np.add.reduceat(table.counts[:, -1], starts), starts, len(table))
     kept = np.flatnonzero(smoother.keeps(table) & is_ngram)
@@ -78,7 +71,7 @@ def _adjust_partition(
         arrays=spill(folder / f"adjusted-{name}", *table[kept].arrays, totals[kept], suffix_rows[kept]),
         origins=spill(folder / f"origins-{name}", origins),
         suffixes=write_run(suffixes, folder / f"suffixes-{name}"),
-        counts_of_counts=seen,
+        statistics=smoother.statistics(table),
     )
 
 

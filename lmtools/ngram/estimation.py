@@ -9,25 +9,21 @@ The stages are those of KenLM's lmplz (Heafield et al., 2013):
     output                  output.py          the ARPA lines
 """
 
-import logging
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from lmtools.counts.runs import Run
-from lmtools.counts.table import ONE, Table
-from lmtools.ngram.adjust_counts import AdjustedPart, adjust_counts
+from lmtools.counts.table import ONE
+from lmtools.ngram.adjust_counts import adjust_counts
 from lmtools.ngram.interpolate import InterpolatedPart, Level, Replies, interpolate
-from lmtools.ngram.kneser_ney import FALLBACK, Discounts, counts_of_counts, estimate_discounts
 from lmtools.ngram.smoothing import Smoother
 from lmtools.runtime.spill import Spilled, spill
 from lmtools.runtime.workspace import Workspace
 from lmtools.symbols import BOS_ID, SP_ID
-
-_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -51,18 +47,6 @@ class EstimatedModel:
         return [len(level) for level in self.levels]
 
 
-def _discounts(unigrams: Table, orders: list[list[AdjustedPart]]) -> tuple[Discounts, ...]:
-    seen = [counts_of_counts(unigrams, np.ones(len(unigrams), bool))]
-    for parts in orders:
-        seen.append(np.sum([part.counts_of_counts for part in parts], axis=0))
-    found = [estimate_discounts(of_order) for of_order in seen]
-    failed = [str(order) for order, discounts in enumerate(found, 1) if not discounts]
-    if failed:
-        message = "Kneser-Ney discounts cannot be estimated for order %s; using 0.5, 1 and 1.5"
-        _log.warning(message, ", ".join(failed))
-    return tuple(discounts or FALLBACK for discounts in found)
-
-
 def estimate(
     runs: Sequence[Run], vocabulary: list[str], smoother: Smoother, workspace: Workspace
 ) -> EstimatedModel:
@@ -75,8 +59,8 @@ def estimate(
     if not pauses:
         listed = np.delete(listed, SP_ID)
 
-    discounts = _discounts(unigrams, orders) if smoother.method == "kn" else ()
-    smoother = replace(smoother, vocabulary_size=len(listed) - 1, discounts=discounts)
+    statistics = [np.sum([part.statistics for part in parts], axis=0) for parts in orders]
+    smoother = smoother.fitted(len(listed) - 1, [smoother.statistics(unigrams), *statistics])
     probabilities = smoother.unigrams(unigrams, len(vocabulary))
     probabilities[BOS_ID] = 0
 

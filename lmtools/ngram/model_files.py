@@ -13,6 +13,7 @@ from lmtools.ngram.readings import Readings, read_readings, readings_path, write
 from lmtools.ngram.well_formed import well_formed
 from lmtools.runtime.files import PathLike, check_output, is_stream, replaced_together
 from lmtools.runtime.progress import step
+from lmtools.runtime.streams import behind
 from lmtools.settings import Unit
 
 
@@ -69,6 +70,9 @@ class StoredModel:
 
 def open_model(path: PathLike, threads: int | None = None) -> StoredModel:
     """Any toolkit's model as it is, parsed on up to `threads` threads."""
+    loaded = behind(path).loaded
+    if isinstance(loaded, StoredModel):
+        return loaded
     model, form = read_arpa_with_form(path, threads)
     checksum = str(form.checksum)
     return StoredModel(path, model, checksum, *find_description(path, checksum, model.sizes))

@@ -12,37 +12,59 @@ Back-off (equation 15, mended so that it sums to 1) gives the rest to the other 
 Single words are always interpolated with the uniform distribution.
 """
 
-from dataclasses import dataclass
+import logging
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 
 from lmtools.counts.table import ONE, Table, spread
-from lmtools.ngram.kneser_ney import Discounts, discounted_counts
+from lmtools.errors import UsageError
+from lmtools.ngram import kneser_ney
 from lmtools.runtime.native import Array
-from lmtools.settings import Smoothing
 
 # A sum of probabilities that is exactly the cut-off may come out a few fixed-point steps above it.
 _CUTOFF_TOLERANCE = 1e-6
 _TINY = 1e-300
 
+_log = logging.getLogger(__name__)
+
 
 @dataclass(frozen=True)
-class Smoother:
-    method: Smoothing
+class Smoother(ABC):
+    """A method, which interpolates unless it says otherwise. `vocabulary_size` is known once it is `fitted`."""
+
+    name: ClassVar[str]
+    default_cutoff: ClassVar[float] = 1.0
+    # Whether counting must keep each count's distribution, and not only its mean.
+    needs_distributions: ClassVar[bool] = False
+    # Whether its lower orders are models of shorter n-grams, as Julius takes them to be.
+    has_true_lower_orders: ClassVar[bool] = True
+
     cutoff: float
-    # These are known once all orders are counted: the number of words but <s>, and the discounts of each order.
     vocabulary_size: int = 0
-    discounts: tuple[Discounts, ...] = ()
+
+    def suffixes(self, table: Table) -> Table:
+        """What each row adds to the counts of the order below."""
+        return Table(table.words[:, 1:], table.counts, table.tails)
+
+    def statistics(self, table: Table) -> Array:
+        """Figures of some n-grams, which are summed over each order for `fitted`."""
+        return np.zeros(0)
+
+    def fitted(self, vocabulary_size: int, statistics: Sequence[Array]) -> "Smoother":
+        return replace(self, vocabulary_size=vocabulary_size)
+
+    @abstractmethod
+    def _initial_probabilities(self, table: Table, totals: Array, kinds: Array) -> Array:
+        """own(w | h) for each row. `totals` has f(h) for each row, and `kinds` r(h) for each context."""
 
     def keeps(self, table: Table) -> Array:
         """Which n-grams pass the cut-off."""
         limit = self.cutoff + _CUTOFF_TOLERANCE if self.cutoff else 0
         return np.asarray(table.counts[:, 0] > int(limit * ONE))
-
-    def _initial_probabilities(self, table: Table, totals: Array, kinds: Array) -> Array:
-        if self.method == "kn":
-            return np.asarray(discounted_counts(table, self.discounts[table.shape[0] - 1]) / totals)
-        return np.asarray(table.counts[:, 0] / (totals + np.repeat(kinds, kinds) * float(ONE)))
 
     def unigrams(self, table: Table, id_count: int) -> Array:
         """A probability for each word id. `table` holds the words that were seen."""
@@ -59,13 +81,69 @@ class Smoother:
         """
         kinds = np.diff(starts, append=len(table))
         own = self._initial_probabilities(table, totals, kinds)
+        return self._with_lower_order(own, lower, starts, kinds)
+
+    def _with_lower_order(self, own: Array, lower: Array, starts: Array, kinds: Array) -> tuple[Array, Array]:
+        left = np.maximum(1 - np.add.reduceat(own, starts), _TINY)
+        return own + np.repeat(left, kinds) * lower, left
+
+
+class InterpolatedWittenBell(Smoother):
+    name = "wb-interpolated"
+
+    def _initial_probabilities(self, table: Table, totals: Array, kinds: Array) -> Array:
+        return np.asarray(table.counts[:, 0] / (totals + np.repeat(kinds, kinds) * float(ONE)))
+
+
+class WittenBell(InterpolatedWittenBell):
+    name = "wb"
+
+    def _with_lower_order(self, own: Array, lower: Array, starts: Array, kinds: Array) -> tuple[Array, Array]:
         taken = np.add.reduceat(own, starts)
-        left = np.maximum(1 - taken, _TINY)
-        if self.method != "wb":
-            return own + np.repeat(left, kinds) * lower, left
-        backoffs = left / np.maximum(1 - np.add.reduceat(lower, starts), _TINY)
+        backoffs = np.maximum(1 - taken, _TINY) / np.maximum(1 - np.add.reduceat(lower, starts), _TINY)
         # After a context that keeps every word there is nothing to back off to.
         full = kinds == self.vocabulary_size
         if full.any():
             own /= spread(np.where(full, taken, 1), starts, len(own))
         return own, np.where(full, 1, backoffs)
+
+
+@dataclass(frozen=True)
+class KneserNey(Smoother):
+    name = "kn"
+    default_cutoff = 0.0
+    needs_distributions = True
+    has_true_lower_orders = False
+
+    discounts: tuple[kneser_ney.Discounts, ...] = ()
+
+    def suffixes(self, table: Table) -> Table:
+        return kneser_ney.continuations(table)
+
+    def statistics(self, table: Table) -> Array:
+        is_ngram = ~table.is_padded if table.shape[0] > 1 else np.ones(len(table), bool)
+        return kneser_ney.counts_of_counts(table, is_ngram)
+
+    def fitted(self, vocabulary_size: int, statistics: Sequence[Array]) -> Smoother:
+        found = list(map(kneser_ney.estimate_discounts, statistics))
+        failed = [str(order) for order, discounts in enumerate(found, 1) if not discounts]
+        if failed:
+            message = "Kneser-Ney discounts cannot be estimated for order %s; using 0.5, 1 and 1.5"
+            _log.warning(message, ", ".join(failed))
+        discounts = tuple(each or kneser_ney.FALLBACK for each in found)
+        return replace(self, vocabulary_size=vocabulary_size, discounts=discounts)
+
+    def _initial_probabilities(self, table: Table, totals: Array, kinds: Array) -> Array:
+        return np.asarray(kneser_ney.discounted_counts(table, self.discounts[table.shape[0] - 1]) / totals)
+
+
+SMOOTHERS: dict[str, type[Smoother]] = {
+    method.name: method for method in (WittenBell, InterpolatedWittenBell, KneserNey)
+}
+
+
+def smoother_named(name: str, cutoff: float | None = None) -> Smoother:
+    if name not in SMOOTHERS:
+        raise UsageError(f"no smoothing method is named {name}; there are {', '.join(SMOOTHERS)}")
+    method = SMOOTHERS[name]
+    return method(method.default_cutoff if cutoff is None else cutoff)

@@ -58,6 +58,7 @@ class AnalysedShard:
     continues: bool
     flags: int
     has_pauses: bool
+    has_fillers: bool
 
     @property
     def has_marks(self) -> bool:
@@ -74,6 +75,7 @@ class AnalysedShard:
             continues=not starts[:1].any(),
             flags=int(np.bitwise_or.reduce(words.flags)),
             has_pauses=bool(words.pauses.any()),
+            has_fillers=words.entries.has_fillers,
         )
 
 

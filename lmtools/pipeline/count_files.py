@@ -20,7 +20,8 @@ from lmtools.errors import input_error
 from lmtools.ngram.assumptions import unit_of
 from lmtools.runtime.archive import is_archive
 from lmtools.runtime.compression import UNPACKING_ERRORS, unpacked
-from lmtools.runtime.files import write_pieces
+from lmtools.runtime.files import can_read_twice, write_pieces
+from lmtools.runtime.streams import open_input
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import SentenceEnd
 from lmtools.symbols import EOS_ID, MARKERS, is_filler
@@ -70,7 +71,7 @@ def _convert(counts: srilm_reading.TextCounts, sentence_end: SentenceEnd | None,
 def _converted_if_srilm(file: InputFile, options: CountFileOptions, workspace: Workspace) -> str | None:
     """A pipe cannot be looked at twice, so it holds counts only if the format says so."""
     is_named = options.reading.format == SRILM
-    if not is_named and (options.reading.format or not os.path.isfile(file.path)):
+    if not is_named and (options.reading.format or not can_read_twice(file.path)):
         return None
     with Source(file.path, options.reading) as source:
         if not is_named and not srilm_reading.recognise(source):
@@ -83,10 +84,10 @@ def _converted_if_srilm(file: InputFile, options: CountFileOptions, workspace: W
 
 
 def _plain_copy(path: str, workspace: Workspace) -> str:
-    """Each task opens the file again, so a compressed one is unpacked once for all."""
-    with open(path, "rb") as stream:
+    """Each task opens the file again, so one that is compressed or in memory is copied once for all."""
+    with open_input(path) as stream:
         content = unpacked(stream)
-        if content is stream:
+        if content is stream and os.path.isfile(path):
             return path
         copy = workspace.new_folder() / "counts"
         try:

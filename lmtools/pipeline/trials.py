@@ -104,7 +104,7 @@ class Bench:
         if recipe.speech:
             speech = GappedCorpus(recipe.speech, recipe.as_said)
             runs += count_corpus(speech, [], self.vocabulary, counting, workspace).runs
-        with held_warnings(estimate) as warnings:
+        with held_warnings(Smoother) as warnings:
             model = estimate(runs, self.vocabulary.words, recipe.smoother, workspace)
 
         path = model.folder / "lm.arpa"

@@ -139,7 +139,7 @@ def write_model(
     )
     settings: dict[str, Any] = counts.settings | {
         "vocab_size": vocabulary.size,
-        "smoothing": model.smoother.method,
+        "smoothing": model.smoother.name,
         "cutoff": model.smoother.cutoff,
         "reverse": counts.is_reversed,
     }

@@ -4,7 +4,6 @@ import io
 import json
 import lzma
 import math
-import os
 import re
 import shutil
 import struct
@@ -22,7 +21,8 @@ from numpy.typing import NDArray
 
 from lmtools.errors import input_error
 from lmtools.runtime.compression import UNPACKING_ERRORS, packer_for, unpacked
-from lmtools.runtime.files import PathLike, atomic_output, is_stream
+from lmtools.runtime.files import PathLike, atomic_output, can_read_twice, is_stream
+from lmtools.runtime.streams import open_input
 from lmtools.version import __version__
 
 MANIFEST = "manifest.json"
@@ -191,7 +191,7 @@ def write_archive(
 @contextmanager
 def read_archive(path: PathLike, kind: str, version: int) -> Iterator[ArchiveReader]:
     """Open a stored file of at most this version. Any fault met inside the block is reported as damage."""
-    with open(path, "rb") as stream:
+    with open_input(path) as stream:
         try:
             with _seekable(stream) as content, zipfile.ZipFile(content) as archive:
                 reader = ArchiveReader(archive)
@@ -211,7 +211,7 @@ def manifest_of(path: PathLike) -> dict[str, Any]:
     """The manifest of a stored file of any kind. Empty for another file, or a damaged one."""
     with (
         suppress(*_DAMAGE),
-        open(path, "rb") as stream,
+        open_input(path) as stream,
         _seekable(stream) as content,
         zipfile.ZipFile(content) as archive,
     ):
@@ -221,8 +221,8 @@ def manifest_of(path: PathLike) -> dict[str, Any]:
 
 def start_of(path: PathLike, size: int) -> bytes:
     """A file's first bytes, unpacked. Empty for a pipe, and for a fault, which reading the file will name."""
-    if os.path.isfile(path):
-        with suppress(*UNPACKING_ERRORS), open(path, "rb") as stream:
+    if can_read_twice(path):
+        with suppress(*UNPACKING_ERRORS), open_input(path) as stream:
             return unpacked(stream).read(size)
     return b""
 
@@ -231,6 +231,6 @@ def is_archive(path: PathLike) -> bool:
     """Whether a file is a zip with a manifest. One that is compressed or cut short is left to `read_archive`."""
     if start_of(path, len(ZIP_START)) != ZIP_START:
         return False
-    with suppress(*_DAMAGE), zipfile.ZipFile(path) as archive:
+    with suppress(*_DAMAGE), open_input(path) as stream, zipfile.ZipFile(stream) as archive:
         return MANIFEST in archive.namelist()
     return True

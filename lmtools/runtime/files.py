@@ -12,6 +12,7 @@ from typing import BinaryIO
 from lmtools.errors import LmtoolsError
 from lmtools.runtime.compression import packer_for
 from lmtools.runtime.leftovers import DRAFT_SUFFIX, draft_in
+from lmtools.runtime.streams import behind
 from lmtools.runtime.tasks import thread_map
 
 PathLike = str | os.PathLike[str]
@@ -20,7 +21,7 @@ STANDARD_STREAM = "-"
 
 def is_stream(path: PathLike) -> bool:
     """Standard output, a pipe or a device: something that cannot be replaced by a rename."""
-    if os.fspath(path) == STANDARD_STREAM:
+    if os.fspath(path) == STANDARD_STREAM or behind(path).sink is not None:
         return True
     target = Path(path)
     return target.exists() and not target.is_file() and not target.is_dir()
@@ -31,7 +32,12 @@ def identity(path: PathLike) -> tuple[int, int] | None:
     with suppress(OSError, ValueError):
         status = os.stat(0 if path == STANDARD_STREAM else path)
         return status.st_dev, status.st_ino
-    return None
+    content = behind(path).content
+    return None if content is None else (-1, id(content))
+
+
+def can_read_twice(path: PathLike) -> bool:
+    return behind(path).content is not None or os.path.isfile(path)
 
 
 def check_output(output: PathLike | None, inputs: Iterable[PathLike | None] = ()) -> None:
@@ -71,9 +77,10 @@ def replaced_together(paths: Iterable[PathLike]) -> Iterator[None]:
 @contextmanager
 def atomic_output(path: PathLike) -> Iterator[BinaryIO]:
     """Open `path` for writing. It appears, complete, only if the block ends without an error."""
-    if os.fspath(path) == STANDARD_STREAM:
-        yield sys.stdout.buffer
-        sys.stdout.buffer.flush()
+    sink = sys.stdout.buffer if os.fspath(path) == STANDARD_STREAM else behind(path).sink
+    if sink is not None:
+        yield sink
+        sink.flush()
         return
     if is_stream(path):
         with open(path, "wb") as device:

@@ -1,5 +1,7 @@
 """What lmtools writes into an input folder does not change the next run."""
 
+import hashlib
+import json
 import shutil
 from pathlib import Path
 
@@ -8,6 +10,8 @@ import pytest
 import lmtools
 from lmtools import LmtoolsError, Settings
 from lmtools.corpus.inputs import expand_paths
+from lmtools.runtime.file_sets import FILE_LIST, writing_set
+from lmtools.runtime.files import write_text
 from lmtools.runtime.leftovers import temporary_folder
 
 TEXTS = ["corpus/a.txt", "corpus/more/b.txt"]
@@ -88,3 +92,31 @@ def test_a_folder_of_nothing_but_models_is_refused():
     lmtools.build("corpus", "models/lm.arpa")
     with pytest.raises(LmtoolsError, match="holds only what lmtools wrote"):
         words_in("models")
+
+
+def test_nothing_but_the_output_appears_among_the_inputs():
+    lmtools.annotate("corpus", "corpus/words.txt")
+    assert sorted(path.name for path in Path("corpus").iterdir()) == ["a.txt", "more", "words.txt"]
+
+
+def test_any_set_of_files_is_known_by_its_list():
+    with writing_set("corpus/new", ["words.txt", "dict/more.txt"]):
+        for name in ("words.txt", "dict/more.txt"):
+            write_text(f"corpus/new/{name}", "魚が泳ぐ。")
+    assert expand_paths(["corpus"]) == TEXTS
+
+
+def test_the_exports_and_notes_of_earlier_releases_are_still_known(write):
+    lmtools.build("corpus", "lm.arpa", Settings(cutoff=0))
+    lmtools.export_julius("lm.arpa", "corpus/julius")
+    lmtools.export_kaldi("lm.arpa", "corpus/kaldi")
+    for file_list in list(Path("corpus").rglob(FILE_LIST)):
+        file_list.unlink()
+    content = write("魚 が 泳ぐ\n", "corpus/out/words.tok").read_bytes()
+    note = {
+        "path": "out/words.tok",
+        "bytes": len(content),
+        "ends": hashlib.sha256(content * 2).hexdigest()[:32],
+    }
+    write(json.dumps(note), "corpus/.lmtools-outputs")
+    assert expand_paths(["corpus"]) == TEXTS

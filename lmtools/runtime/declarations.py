@@ -1,0 +1,111 @@
+"""Declaring a setting in one place: as a field of a dataclass, with its default, limits, help and group."""
+
+import math
+import numbers
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from functools import cache
+from typing import Any
+
+from lmtools.errors import UsageError
+from lmtools.runtime.streams import as_input
+
+
+def flag_of(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """All that is to be said of a setting.
+
+    Attributes:
+        group: Commands take settings by group.
+        kind: `int`, `float`, `bool`, `str`, `os.PathLike`, or a tuple of the names that it may be.
+        help: For `--help` and the docstring.
+        default: Its value unless it is given. None leaves the choice to the stage.
+        usually: What the help says of a default that is None.
+        metavar: What stands for its value in `--help`.
+        limits: The least and the most that a number may be.
+        idle: Each reason why it may have no effect, with the test of whether that holds in a run.
+    """
+
+    group: str
+    kind: Any
+    help: str
+    default: Any = None
+    usually: str = ""
+    metavar: str | None = None
+    limits: tuple[float, float] = (0, math.inf)
+    idle: Mapping[str, Callable[[Any], object]] = field(default_factory=dict)
+
+    @property
+    def full_help(self) -> str:
+        default = self.usually or self.default
+        return self.help if default is None or default is False else f"{self.help}  [default: {default}]"
+
+    def checked(self, name: str, value: Any) -> Any:
+        """The value in one plain form, so that equal values act alike. Raises UsageError if it is not allowed."""
+        if self.kind in (int, float):
+            return self._number(name, value)
+        if self.kind is os.PathLike:
+            value = as_input(value)
+        if isinstance(self.kind, tuple):
+            is_allowed, allowed = value in self.kind, f"one of {', '.join(self.kind)}"
+        elif self.kind is bool:
+            is_allowed, allowed = value in (False, True), "true or false"
+        else:
+            is_allowed, allowed = isinstance(value, str | self.kind), "a string"
+        if not is_allowed:
+            raise UsageError(f"{flag_of(name)} must be {allowed}, not {value}")
+        return bool(value) if self.kind is bool else value
+
+    def _number(self, name: str, value: Any) -> int | float:
+        low, high = self.limits
+        is_number: bool = isinstance(value, numbers.Real) and not isinstance(value, bool)
+        if not is_number:
+            allowed = "a number"
+        elif not low <= value <= high or value == math.inf:
+            allowed = f"at least {low}" if high == math.inf else f"from {low} to {high}"
+        elif self.kind is int and value % 1:
+            allowed = "a whole number"
+        else:
+            return int(value) if self.kind is int else float(value)
+        raise UsageError(f"{flag_of(name)} must be {allowed}, not {value!r}")
+
+
+def setting(group: str, kind: Any, help: str, **more: Any) -> Any:
+    """A field that is None until `fill_in` gives it its default, which shows whether it was given."""
+    if isinstance(more.get("default"), str):
+        # Not the object that every literal of these letters is, so that `fill_in` can tell the two apart.
+        more["default"] = more["default"].encode().decode()
+    return field(default=None, metadata={Declaration: Declaration(group, kind, help, **more)})
+
+
+def declarations_of(settings: Any) -> dict[str, Declaration]:
+    return {each.name: each.metadata[Declaration] for each in fields(settings) if each.metadata}
+
+
+@cache
+def _shared(names: tuple[str, ...]) -> tuple[str, ...]:
+    return names
+
+
+def fill_in(settings: Any, defaulted: Sequence[str]) -> tuple[str, ...]:
+    """Check each field of a frozen dataclass, or give it its default. Returns the names of those not given.
+
+    A value is not given if it is None, or if `defaulted` names it and it is still the default. In a saved copy that
+    means equal to it. `dataclasses.replace` passes on the very objects, so there an equal one is the caller's choice.
+    """
+    is_replaced = defaulted is _shared(tuple(defaulted))
+    names = []
+    for name, declared in declarations_of(settings).items():
+        given = getattr(settings, name)
+        is_default = given is declared.default if is_replaced else given == declared.default
+        is_left_out = given is None or (name in defaulted and is_default)
+        object.__setattr__(settings, name, declared.default if is_left_out else declared.checked(name, given))
+        # None and False show by themselves that they were not given.
+        if is_left_out and declared.default is not None and declared.default is not False:
+            names.append(name)
+    return _shared(tuple(names))
