@@ -185,8 +185,7 @@ def _with_checkpoints(job: CountingJob, text: GappedCorpus, workspace: Workspace
     options = job.options
     if len(text.corpus.stretches) < 2 or options.cache is None:
         return job
-    methods = [method.describe() for method in text.methods_used]
-    facts = (methods, options.break_share, options.order, options.reverse, options.with_tails)
+    facts = (text.methods_used, replace(options, cache=None))
     key = fingerprint(facts, [job.vocabulary_file, text.methods.written.model_path])
     checkpoints = options.cache.checkpoints(key)
     workspace.on_success(partial(shutil.rmtree, checkpoints.folder, ignore_errors=True))

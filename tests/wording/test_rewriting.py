@@ -152,7 +152,9 @@ def test_content_words_are_kept_and_new_words_are_those_that_mecab_would_find(se
         assert all(word.grammar.lemma in lemmas for word in content)
         assert all(word.pos and word.reading for word in after)
         text = "".join(word.surface for word in after[2:])
-        assert [word.surface for word in words_of(text + "。")][-3:] == [word.surface for word in after][-3:]
+        assert [word.surface for word in words_of(text + "。")][-3:] == [word.surface for word in after[2:]][
+            -3:
+        ]
 
 
 def test_alternatives_are_drawn_at_their_rates(write):
