@@ -22,6 +22,9 @@ DEVELOPMENT_EXTRAS = ("recipes", "test", "voice")
 OWN_MODULES = {"lmtools", "corpora", "tests"}
 # The packages that are not named for their module.
 PACKAGE_OF = {
+    "docx": "python-docx",
+    "pptx": "python-pptx",
+    "pdfminer": "pdfminer.six",
     "pyopenjtalk": "pyopenjtalk-plus",
     "kenlm": "ufal-kenlm",
     "pycrfsuite": "python-crfsuite",

@@ -123,7 +123,7 @@ def inspect(inputs: Inputs, settings: Settings = DEFAULTS) -> Inspection:
     if any(file.format == "tokens" for file in files) and settings.unit != "char":
         warn_if_given(settings, ["unit", "user_dict"], "the words of the tokens format stay as they are")
 
-    dropped: Counter[str] = Counter()
+    dropped = sum((file.passed_beside for file in files), Counter[str]())
     for report in reports:
         dropped.update(report.dropped)
     return Inspection(

@@ -121,8 +121,7 @@ def scored_lines(
     with Workspace(plan.resources) as workspace:
         corpus = analyse_corpus(reader, plan.cache, workspace)
         warn_of_idle_settings("score", settings, plan, corpus, gaps=[ready.options.methods])
-        counts = zip(files, reader.line_counts, strict=True)
-        places = ((file.printable_path, number + 1) for file, count in counts for number in range(count))
+        places = ((file.printable_path, number + 1) for file in files for number in range(file.units))
         for stretch in corpus.stretches:
             lines = Lines.of(load_words(stretch.shard.path), ready.options, ready.scorer)
             for sentence in _sentences(ready, lines, places, with_words=words):

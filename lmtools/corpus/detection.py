@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from lmtools.corpus.document import Passage
+from lmtools.corpus.documents.kinds import kind_named
 from lmtools.corpus.encodings import named_encoding
 from lmtools.corpus.known_formats import FORMATS, PLAIN_FORMATS, Format
 from lmtools.corpus.refusals import has_sentences_for_words, refuse_unless_plain, unless_implausible
@@ -36,7 +37,9 @@ def _note_unused_options(source: Source, form: Format) -> None:
             f"--field has no effect on the format {form.name}, whose text has a fixed place; "
             "to pick a key or a column, give --format jsonl or csv"
         )
-    if options.encoding and _is_overruled(options.encoding, source):
+    if options.encoding and source.binary_start:
+        source.notes.append(f"--encoding has no effect on the format {form.name}, which has its own")
+    elif options.encoding and _is_overruled(options.encoding, source):
         source.notes.append(
             f"--encoding {options.encoding} has no effect, as a byte-order mark says {source.encoding}; "
             "if the mark is wrong, remove it"
@@ -56,7 +59,10 @@ def read_source(source: Source) -> tuple[Format, Iterator[Passage]]:
         if form.name == "tokens" and has_sentences_for_words(source.head[:20_000]):
             source.notes.append("has words as long as sentences; without --format tokens, they are split")
     else:
-        form = next(form for form in FORMATS if form.reader.recognise(source))
+        named = kind_named(source.name)
+        form = (
+            _named_format(named) if named else next(form for form in FORMATS if form.reader.recognise(source))
+        )
         passages = form.reader.read(source)
         # An article may quote markup, and its own tags are known.
         if form in PLAIN_FORMATS and form.name != "wikiextractor":

@@ -4,10 +4,11 @@ import logging
 import os
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
 
+from lmtools.corpus.documents.folders import MEDIA, Chapters, holds_documents, reason_to_pass, sources_first
 from lmtools.corpus.own_outputs import EARLIER_NOTES, is_work_folder, note_if_among, own_outputs
 from lmtools.corpus.speech.talks import is_media, other_forms
 from lmtools.errors import UsageError, input_error
@@ -15,6 +16,7 @@ from lmtools.runtime.files import STANDARD_STREAM, PathLike, identity
 from lmtools.runtime.progress import announce
 
 Inputs = PathLike | Sequence[PathLike]
+PASSED_OVER = "passed over"
 MAX_WEIGHT = 10**6
 # More inputs than this are not told apart: each would need shards, and trials of its weight, of its own.
 MAX_NUMBERED_INPUTS = 8
@@ -34,6 +36,12 @@ class InputFile:
     notes: list[str] = field(default_factory=list)
     input_number: int = 0
     is_spoken: bool = False
+    # The number of its passages; in `tokens`, of its lines.
+    units: int = 0
+    # Those of its folder, if that holds documents. The file may then turn out to be no prose, or a repeat.
+    chapters: Chapters | None = None
+    # On a folder's first file: how many others were passed over, by reason.
+    passed_beside: Counter[str] = field(default_factory=Counter)
 
     @property
     def printable_path(self) -> str:
@@ -44,6 +52,11 @@ class InputFile:
     def size_on_disk(self) -> int:
         """0 for a pipe."""
         return os.path.getsize(self.path) if os.path.isfile(self.path) else 0
+
+    def pass_over(self, kind: str, reason: str) -> None:
+        self.format = PASSED_OVER
+        self.dropped = Counter([kind])
+        self.notes = [f"passed over: {reason}"]
 
     def describe(self) -> dict[str, object]:
         """What a model or a count file records of its input."""
@@ -131,20 +144,37 @@ def _some_names(paths: Collection[PathLike]) -> str:
     return names if len(paths) <= _FILES_NAMED else f"{names} and {len(paths) - _FILES_NAMED:,} more"
 
 
-def _each_talk_once(folder: str) -> list[str]:
-    """The files below a folder, without media and further forms of a talk. A warning names those."""
-    files = _files_below(folder)
-    media = list(filter(is_media, files))
-    if len(media) == len(files):
+def _folder_files(folder: str) -> list[InputFile]:
+    """Without media, code beside documents, and further forms of a talk. Warnings name those."""
+    paths = _files_below(folder)
+    has_documents = holds_documents(paths)
+    passed_over: dict[str, list[str]] = {}
+    kept: list[str] = []
+    for path in paths:
+        reason = MEDIA if is_media(path) else has_documents and reason_to_pass(path, folder)
+        (passed_over.setdefault(reason, []) if reason else kept).append(path)
+    if not kept:
         raise input_error(
             folder, None, "the folder holds only recordings and the like; give their transcripts"
         )
-    _warn_of_passing(folder, "they are not text", media)
-    repeats = other_forms(files)
+    counts = Counter({reason: len(passed) for reason, passed in passed_over.items()})
+    if has_documents and passed_over:
+        announce(
+            f"{folder}: passed over " + ", ".join(f"{kind} ({count:,})" for kind, count in counts.items())
+        )
+    elif passed_over:
+        _warn_of_passing(folder, "they are not text", passed_over[MEDIA])
+
+    repeats = other_forms(kept)
     if repeats:
         message = "%s: each talk counts once, so %s stand(s) for these, which are passed over: %s"
         _log.warning(message, folder, _some_names(dict.fromkeys(repeats.values())), _some_names(repeats))
-    return [file for file in files if file not in repeats and not is_media(file)]
+        counts["files that repeat a talk"] = len(repeats)
+    kept = [path for path in (sources_first(kept) if has_documents else kept) if path not in repeats]
+    chapters = Chapters(kept) if has_documents else None
+    files = [InputFile(path, chapters=chapters) for path in kept]
+    files[0].passed_beside = counts
+    return files
 
 
 def input_files(
@@ -169,8 +199,14 @@ def input_files(
         raise UsageError(f"--weights must be from 0 to {MAX_WEIGHT:,}, and not all 0")
     files = []
     for place, (path, weight) in enumerate(zip(paths, weights, strict=True)):
-        found = _each_talk_once(os.fspath(path)) if os.path.isdir(path) else expand_paths([path])
-        files += [InputFile(file, float(weight), input_number=place if are_numbered else 0) for file in found]
+        found = (
+            _folder_files(os.fspath(path))
+            if os.path.isdir(path)
+            else list(map(InputFile, expand_paths([path])))
+        )
+        files += [
+            replace(file, weight=float(weight), input_number=place if are_numbered else 0) for file in found
+        ]
     repeats = other_forms(sorted({os.fspath(path) for path in paths}))
     if repeats:
         message = "these repeat talks of other inputs, which now count twice; give their folder instead: %s"

@@ -6,6 +6,7 @@ from typing import Protocol
 
 from lmtools.corpus import records
 from lmtools.corpus.document import Passage
+from lmtools.corpus.documents.kinds import KINDS
 from lmtools.corpus.formats import (
     aozora,
     cejc,
@@ -84,11 +85,13 @@ PLAIN_FORMATS = (
     Format("wrapped", wrapped, _written),
     Format("text", text, _written),
 )
-# Detection takes the first that recognises a file.
+DOCUMENT_FORMATS = tuple(Format(name, kind, _written) for name, kind in KINDS.items())
+# Detection takes the first that recognises a file, unless its name says that it is a document.
 FORMATS = (
     Format("eaf", elan, has_tiers=True),
     Format("csj-xml", csj_xml, has_tiers=True),
     Format("textgrid", textgrid, has_tiers=True),
+    *(form for form in DOCUMENT_FORMATS if form.name == "ipynb"),
     Format("diet", diet, _written),
     Format("whisper", whisper, whisper.is_spoken, has_tiers=True),
     Format("jsonl", json_records, records.is_spoken, has_fields=True),
@@ -105,5 +108,6 @@ FORMATS = (
     Format("stamped", stamped, _written, has_tiers=True),
     Format("csv", csv_records, records.is_spoken, has_fields=True),
     Format("kaldi", kaldi_text),
+    *(form for form in DOCUMENT_FORMATS if form.name != "ipynb"),
     *PLAIN_FORMATS,
 )

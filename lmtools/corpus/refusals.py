@@ -26,9 +26,7 @@ class _Markup:
 _OPENINGS = {
     "<?xml": "XML of an unknown kind",
     "<!doctype": "HTML or XML",
-    "<html": "HTML",
     "\\data\\": "an ARPA model",
-    "```": "a Markdown code block",
 }
 _HEADERS = (
     _Markup(
@@ -62,9 +60,7 @@ _MARKUP = (
     _Markup("subtitles that no reader knows", re.compile(r"\d *--> *\d"), 0.2),
     _Markup("JSON with something else before it", re.compile(r'"\w+": ?["\[{0-9]')),
     _Markup("HTML or XML", re.compile(rf"{HTML_TAG}|</(?!s>)[A-Za-z][\w:-]*>"), 0.3),
-    _Markup("Markdown", re.compile(r"^#{1,6} |\*\*\S[^*]*\*\*|\]\([^)\s]+\)|^\|.*\|\s*$|^```"), 0.15),
     _Markup("wiki markup", re.compile(r"\[\[[^\]]+\]\]|\{\{[^}]|^==.+==$|'''"), 0.15),
-    _Markup("LaTeX", re.compile(r"\\[a-z]{3,}\*?[{\[]"), 0.15),
     _Markup(
         "an analyser's output, a word to a line",
         _WORD_AND_POS,

@@ -4,12 +4,12 @@ import codecs
 import io
 import os
 import sys
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, count, islice
-from typing import IO, Any, cast
+from typing import IO, Any, TypeVar, cast
 
 import numpy as np
 
@@ -21,12 +21,17 @@ from lmtools.runtime.compression import UNPACKING_ERRORS, unpacked
 from lmtools.runtime.files import STANDARD_STREAM, PathLike, can_read_twice
 from lmtools.runtime.streams import behind, open_input
 
+_Piece = TypeVar("_Piece")
+
 BLOCK_BYTES = 4 << 20
 
-_NOT_TEXT = {
+# These may be documents, so they are refused only when they are read as text.
+_BINARY = {
     b"PK\x03\x04": "a zip archive, such as an Excel or Word file or an lmtools model",
-    b"\xd0\xcf\x11\xe0": "an Excel or Word file",
     b"%PDF-": "a PDF file",
+    b"\xd0\xcf\x11\xe0": "an Office file that is old or encrypted, and must be saved as .docx, .pptx or .xlsx",
+}
+_NOT_TEXT = {
     b"{\\rtf": "an RTF file",
     b"\x28\xb5\x2f\xfd": "compressed with zstd",
     b"ooBinaryFile": "a binary Praat file",
@@ -49,6 +54,10 @@ class Block:
     path: str
     first_line: int
     is_literal: bool = False
+
+    @property
+    def line_count(self) -> int:
+        return int(np.count_nonzero(np.frombuffer(self.data, np.uint8) == ord("\n")))
 
     def line_at(self, offset: int) -> int:
         """The number, in the file, of the line that holds this byte of `data`."""
@@ -80,9 +89,13 @@ class TextFile(ExitStack):
         try:
             self._stream = self._open()
             start = self._read()
-            self.encoding, self._mark_length = self._choose_encoding(start, behind(path).encoding or encoding)
+            self.binary_start = start if start.startswith(tuple(_BINARY)) else b""
+            asked = behind(path).encoding or encoding
+            self.encoding, self._mark_length = (
+                ("", 0) if self.binary_start else self._choose_encoding(start, asked)
+            )
             self._start = start[self._mark_length :]
-            head = codecs.decode(self._start[: 1 << 18], self.encoding, "replace")
+            head = codecs.decode(self._start[: 1 << 18], self.encoding, "replace") if self.encoding else ""
         except BaseException:
             self.close()
             raise
@@ -91,6 +104,8 @@ class TextFile(ExitStack):
     @cached_property
     def sample(self) -> str:
         """Lines from all over the file; of a pipe or a compressed file, from all over its first block."""
+        if self.binary_start:
+            return ""
         if self._stream is self._raw and can_read_twice(self.path):
             return spread_sample(self._raw, self._mark_length, self.encoding)
         return spread_sample(io.BytesIO(self._start), 0, self.encoding)
@@ -141,6 +156,9 @@ class TextFile(ExitStack):
         return self._raw.tell() if self._raw.seekable() else 0
 
     def _utf8_chunks(self) -> Iterator[bytes]:
+        for magic, kind in _BINARY.items():
+            if self.binary_start.startswith(magic):
+                raise self.error(None, f"is {kind}; give a text file")
         chunks = chain([self._start], iter(self._read, b""))
         if self.encoding == "utf-8":
             yield from chunks
@@ -207,7 +225,7 @@ class TextFile(ExitStack):
 
     def _block(self, data: bytes) -> Block:
         block = Block(data, str(self.path), self._line)
-        self._line += int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
+        self._line += block.line_count
         return block
 
     def lines(self) -> Iterator[tuple[int, str]]:
@@ -221,16 +239,24 @@ class TextFile(ExitStack):
             if line.strip() and not (comment and line.startswith(comment)):
                 yield number, line
 
-    def whole_text(self, errors: str = "strict") -> str:
-        """All of the text, for formats that cannot be read by line. Too large a file raises LmtoolsError."""
-        too_large = f"is over {MAX_WHOLE_FILE_BYTES >> 20} MiB, the limit of its format; split it"
-        if os.path.isfile(self.path) and os.path.getsize(self.path) > MAX_WHOLE_FILE_BYTES:
-            raise self.error(None, too_large)
-        texts = []
+    def _within(
+        self, limit: int, pieces: Iterable[_Piece], size_of: Callable[[_Piece], int]
+    ) -> Iterator[_Piece]:
+        too_large = self.error(None, f"is over {limit >> 20} MiB, the limit of its format; split it")
+        if os.path.isfile(self.path) and os.path.getsize(self.path) > limit:
+            raise too_large
         size = 0
-        for block in self.blocks():
-            size += len(block.data)
-            if size > MAX_WHOLE_FILE_BYTES:
-                raise self.error(None, too_large)
-            texts.append(block.text(errors))
-        return "".join(texts)
+        for piece in pieces:
+            size += size_of(piece)
+            if size > limit:
+                raise too_large
+            yield piece
+
+    def whole_text(self, errors: str = "strict", limit: int | None = None) -> str:
+        """For formats that cannot be read by line."""
+        blocks = self._within(limit or MAX_WHOLE_FILE_BYTES, self.blocks(), lambda block: len(block.data))
+        return "".join(block.text(errors) for block in blocks)
+
+    def whole_bytes(self, limit: int) -> bytes:
+        chunks: Iterable[bytes] = chain([self._start], iter(self._read, b""))
+        return b"".join(self._within(limit, chunks, bytes.__len__))

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lmtools.corpus.documents.kinds import kind_named
 from lmtools.corpus.inputs import InputFile
 from lmtools.corpus.source import ReadOptions, Source
 from lmtools.corpus.text_file import BLOCK_BYTES
@@ -18,7 +19,7 @@ from lmtools.counts.table import ONE
 from lmtools.counts.vocabulary import Census
 from lmtools.errors import input_error
 from lmtools.ngram.assumptions import unit_of
-from lmtools.runtime.archive import is_archive
+from lmtools.runtime.archive import is_archive, manifest_of
 from lmtools.runtime.compression import UNPACKING_ERRORS, unpacked
 from lmtools.runtime.files import can_read_twice, write_pieces
 from lmtools.runtime.streams import open_input
@@ -109,7 +110,8 @@ def open_count_files(
     """
     stored = []
     for file in files:
-        if not file.weight:
+        is_among_documents = kind_named(file.path) or (file.chapters and not manifest_of(file.path))
+        if not file.weight or is_among_documents:
             continue
         is_own = is_archive(file.path)
         path = _plain_copy(file.path, workspace) if is_own else _converted_if_srilm(file, options, workspace)

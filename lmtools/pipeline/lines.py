@@ -4,7 +4,7 @@ The stages drop what is empty. So each line is closed with a word that no text h
 """
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -68,20 +68,11 @@ def _closed_passages(source: Source, form: Format, passages: Iterable[Passage]) 
 
 @dataclass(frozen=True)
 class LineReader(ShardReader):
-    """Makes a document of each line. `line_counts` gains the number of lines of each file that is read."""
-
-    line_counts: list[int] = field(default_factory=list)
+    """Makes a document of each line, so that a file's `units` are its lines."""
 
     def read(self, source: Source) -> tuple[Format, Iterator[Passage]]:
         form, passages = read_source(source)
-        self.line_counts.append(0)
-
-        def counted() -> Iterator[Passage]:
-            for passage in _closed_passages(source, form, passages):
-                self.line_counts[-1] += passage.data.count(b"\n") if isinstance(passage, Block) else 1
-                yield passage
-
-        return form, counted()
+        return form, _closed_passages(source, form, passages)
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 from lmtools.corpus.detection import read_source
 from lmtools.corpus.document import Passage
+from lmtools.corpus.documents.folders import why_not_prose
+from lmtools.corpus.documents.kinds import KINDS, NoTextError, kind_named
 from lmtools.corpus.inputs import InputFile
 from lmtools.corpus.known_formats import Format
 from lmtools.corpus.source import ReadOptions, Source
@@ -62,26 +64,48 @@ class ShardReader:
         """The format and the passages of one file."""
         return read_source(source)
 
+    def _passages_of(
+        self, file: InputFile, report: Callable[[float], None], bytes_before: int
+    ) -> Iterator[tuple[Origin, Passage]]:
+        with Source(file.path, self.options) as source:
+            form, found = self.read(source)
+            passages = file.chapters.unless_repeated(source, form.name, found) if file.chapters else found
+            if passages is None:
+                file.pass_over("files that repeat a chapter", "it is another form of what is read already")
+                return
+            file.format = form.name
+            file.encoding = source.encoding
+            file.dropped = source.dropped
+            file.notes = source.notes
+            file.is_spoken = form.is_spoken(source)
+            origin = Origin(file.is_spoken, form.name == "tokens", file.weight, file.input_number)
+            file.units = 0
+            for passage in passages:
+                yield origin, passage
+                if origin.is_tokens or file.units % _DOCUMENTS_BETWEEN_REPORTS == 0:
+                    report(bytes_before + source.bytes_read())
+                file.units += passage.line_count if isinstance(passage, Block) else 1
+            # A search of the Diet's minutes may rightly find nothing in some month.
+            if not file.units and form.name != "diet":
+                file.notes.append("holds no Japanese prose" if form.name in KINDS else "holds no text")
+
     def _passages(self, report: Callable[[float], None]) -> Iterator[tuple[Origin, Passage]]:
         bytes_done = 0
         for file in self.texts:
-            with Source(file.path, self.options) as source:
-                form, passages = self.read(source)
-                file.format = form.name
-                file.encoding = source.encoding
-                file.dropped = source.dropped
-                file.notes = source.notes
-                file.is_spoken = form.is_spoken(source)
-                origin = Origin(file.is_spoken, form.name == "tokens", file.weight, file.input_number)
-                count = 0
-                for passage in passages:
-                    yield origin, passage
-                    if origin.is_tokens or count % _DOCUMENTS_BETWEEN_REPORTS == 0:
-                        report(bytes_done + source.bytes_read())
-                    count += 1
-                # A search of the Diet's minutes may rightly find nothing in some month.
-                if not count and form.name != "diet":
-                    file.notes.append("holds no text")
+            reason = (
+                why_not_prose(file.path, self.options)
+                if file.chapters and not kind_named(file.path)
+                else None
+            )
+            try:
+                if reason:
+                    file.pass_over("files of data and the like", reason)
+                else:
+                    yield from self._passages_of(file, report, bytes_done)
+            except NoTextError as error:
+                if not file.chapters:
+                    raise
+                file.pass_over("files without a text layer", str(error).removeprefix(f"{file.path}: "))
             bytes_done += file.size_on_disk
 
     def shards(self, report: Callable[[float], None]) -> Iterator[Shard]:

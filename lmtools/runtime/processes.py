@@ -67,6 +67,16 @@ def _within_open_files(count: int) -> int:
     return min(count, (limit - _FILES_FOR_THE_POOL) // _FILES_PER_WORKER)
 
 
+def start_pool(count: int, timeout: float | None = None) -> Any:
+    """Workers that leave after `timeout` seconds without work, and come back when there is more."""
+    from loky import ProcessPoolExecutor
+
+    with _terminal_signals_held():
+        return ProcessPoolExecutor(
+            count, timeout=timeout, initializer=_start_worker, initargs=(os.getpid(),), env=_ENVIRONMENT
+        )
+
+
 class Processes:
     """Unlike the standard library's pools, loky's work from scripts that have no `__main__` guard."""
 
@@ -74,15 +84,7 @@ class Processes:
         require_address_space(_LEAST_ADDRESS_SPACE)
         self._count = _within_open_files(count)
         self._restarts = 0
-        self._pool = self._start()
-
-    def _start(self) -> Any:
-        from loky import ProcessPoolExecutor
-
-        with _terminal_signals_held():
-            return ProcessPoolExecutor(
-                self._count, initializer=_start_worker, initargs=(os.getpid(),), env=_ENVIRONMENT
-            )
+        self._pool = start_pool(self._count)
 
     def close(self) -> None:
         self._pool.shutdown(wait=True, kill_workers=True)
@@ -93,7 +95,7 @@ class Processes:
             raise LmtoolsError("workers keep being killed, perhaps for lack of memory; try fewer --jobs")
         _log.warning("a worker was killed; its work is being done again")
         self.close()
-        self._pool = self._start()
+        self._pool = start_pool(self._count)
 
     def _submit(self, task: Callable[[_Item], _Result], item: _Item) -> Future[_Result]:
         future: Future[_Result] = Future()

@@ -5,11 +5,24 @@ import pytest
 import lmtools
 from lmtools import LmtoolsError, Settings
 from lmtools.corpus.known_formats import FORMATS
+from tests.corpus.documents.files import pdf_file, run, sheets_file, slides_file, word_file
 from tests.corpus.fixtures import SEEN, SPOKEN, UNITS, WRITTEN, eaf, rows
 
 _SENTENCES = "質問します。\n以上です。\n"
-_OF_THEIR_OWN = SPOKEN | WRITTEN | {"labelled": "山田：質問します。\n佐藤：以上です。\n" * 2}
-CONTENTS = {form.name: _OF_THEIR_OWN.get(form.name, _SENTENCES) for form in FORMATS}
+_OF_THEIR_OWN = {
+    **SPOKEN,
+    **WRITTEN,
+    "labelled": "山田：質問します。\n佐藤：以上です。\n" * 2,
+    "ipynb": '{"cells": [{"cell_type": "markdown", "source": "質問します。"}]}',
+}
+BINARY = {
+    "docx": word_file(run("質問します。")),
+    "pptx": slides_file("質問します。"),
+    "xlsx": sheets_file(["質問します。"]),
+    "pdf": pdf_file([("H", 10, 100, 600, "質問します。")]),
+}
+TEXTS = {form.name: _OF_THEIR_OWN.get(form.name, _SENTENCES) for form in FORMATS if form.name not in BINARY}
+CONTENTS = TEXTS | BINARY
 
 
 @pytest.fixture
@@ -79,7 +92,12 @@ def test_one_misspelt_tier_among_several_is_named(seen, caplog, content):
     assert "'b' of --tier picks nothing; the tiers or speakers are A, B" in caplog.text
 
 
-@pytest.mark.parametrize("name", CONTENTS)
+@pytest.mark.parametrize("name", BINARY)
+def test_a_binary_format_says_that_it_takes_no_encoding(said, name):
+    assert f"--encoding has no effect on the format {name}" in said(BINARY[name], encoding="cp932")
+
+
+@pytest.mark.parametrize("name", TEXTS)
 def test_every_format_is_read_in_the_named_encoding_unless_a_mark_overrules_it(seen, caplog, name):
     content = CONTENTS[name]
     expected = seen(content, format=name)

@@ -164,11 +164,8 @@ _CHINESE = "我们的自行车停车场在车站前面，每天早上都是满�
     [
         (f"@Begin\n@Languages:\tjpn\n*MOT:\t{A}\n*CHI:\t{B}\n@End\n", "CHAT"),
         (f"＠会話１\n＠場所：駅前\n甲：{A}\n乙：{B}\n", "headers of its own"),
-        (f"## 駐輪場\n\n{A}\n\n- [案内](a.html)\n", "Markdown"),
-        (f"<div>{A}</div>\n<div>{B}</div>\n", "HTML"),
         (f"<u who='1'>{A}</u><u who='2'>{B}</u>", "XML"),
         (f"'''駐輪場'''は[[自転車]]の置き場。\n{A}\n", "wiki markup"),
-        (f"\\section{{駐輪場}}\n{A}\\cite{{a}}\n", "LaTeX"),
         ("犬\t名詞,普通名詞,一般\nが\t助詞,格助詞\n走る\t動詞,一般\nEOS\n", "an analyser's output"),
         ("犬\t3\n犬 が\t2\nが\t9\n", "a list of counts"),
         ("犬 が 走る 3\n犬 が 2\nが 9\n", "a list of counts"),

@@ -1,0 +1,156 @@
+"""The kinds of document, each as a reader: how it is known, and which parser turns it into prose."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from importlib import import_module
+
+from lmtools.corpus.document import Document
+from lmtools.corpus.documents import markdown
+from lmtools.corpus.documents.prose import BLANK_PAGES, UNKNOWN_LETTERS, NoText, Unreadable, tidied
+from lmtools.corpus.formats.text import documents_of
+from lmtools.corpus.limits import MAX_DOCUMENT_BYTES, MAX_UNPACKED_BYTES
+from lmtools.corpus.source import Source
+from lmtools.errors import LmtoolsError
+from lmtools.runtime.compression import plain_name
+from lmtools.runtime.confined import MAX_BYTES, CapPassed, confined
+
+_Prose = tuple[str, Counter[str]]
+# With more, deep nesting could keep lexbor busy for long.
+_MOST_TAGS_UNCONFINED = 20_000
+_MOST_UNKNOWN_LETTERS = 0.01
+_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+_ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
+_IS_ENCRYPTED = "is encrypted; save a copy without its password"
+_IS_OLD = "is in the old Office format, or is damaged; save it as .docx, .pptx or .xlsx"
+
+
+class NoTextError(LmtoolsError):
+    """A scan or a figure."""
+
+
+def _parsed(parser: str, content: str | bytes) -> _Prose:
+    """`parser` is a module of this package and its function, which only the confined process need import."""
+    module, _, function = parser.partition(".")
+    dropped: Counter[str] = Counter()
+    try:
+        return getattr(import_module(f"{__package__}.{module}"), function)(content, dropped), dropped
+    except ImportError:
+        raise Unreadable(
+            "needs the extra `documents`: in lmtools' folder, pip install '.[documents]'"
+        ) from None
+    except (Unreadable, MemoryError):
+        raise
+    except Exception as error:
+        # Each library has errors of its own, and raises Python's too on what it does not expect.
+        cause = "it nests too deep" if isinstance(error, RecursionError) else str(error)[:100]
+        raise Unreadable(f"is damaged, or is not what its name says ({cause}); save it again") from None
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A reader. `sign` shows the kind in the start of a file that has another name, and `magic` in a binary one."""
+
+    endings: tuple[str, ...]
+    parser: str
+    sign: Callable[[Source], object] = lambda source: False
+    magic: bytes | None = None
+    as_html: Callable[[str, Counter[str]], str] | None = None
+
+    def recognise(self, source: Source) -> bool:
+        return bool(self.sign(source)) if self.magic is None else self.magic in source.binary_start
+
+    def _prose(self, source: Source) -> _Prose:
+        content: str | bytes
+        if self.magic is None:
+            content = source.whole_text(limit=MAX_DOCUMENT_BYTES)
+        else:
+            content = source.whole_bytes(MAX_UNPACKED_BYTES)
+            if content.startswith(_OLD_OFFICE):
+                raise Unreadable(_IS_ENCRYPTED if _ENCRYPTED in content else _IS_OLD)
+        seconds = 20 + 60 * len(content) / 1e6
+        if self.as_html and isinstance(content, str):
+            content = self.as_html(content, source.dropped)
+            if content.count("<") <= _MOST_TAGS_UNCONFINED:
+                return _parsed(self.parser, content)
+            seconds = 5 + len(content) / 1e6
+        try:
+            return confined(partial(_parsed, self.parser, content), seconds)
+        except CapPassed:
+            limits = f"{MAX_BYTES >> 20:,} MiB of memory or {seconds:.0f} s"
+            raise Unreadable(f"is too large or damaged: reading it takes over {limits}; split it") from None
+
+    def read(self, source: Source) -> Iterator[Document]:
+        try:
+            prose, dropped = self._prose(source)
+        except Unreadable as error:
+            failure = source.error(None, str(error))
+            raise (NoTextError(failure) if isinstance(error, NoText) else failure) from None
+        source.dropped.update(dropped)
+        if dropped[BLANK_PAGES] or dropped[UNKNOWN_LETTERS] > _MOST_UNKNOWN_LETTERS * len(prose):
+            source.notes.append(
+                "some pages or letters have no text layer, and are left out; `inspect` counts them"
+            )
+        return documents_of([tidied(prose, source.dropped)], source)
+
+
+def _has_lines(pattern: str, share: float) -> Callable[[Source], bool]:
+    """Whether a file has two lines with this sign at least, and this share of them."""
+    sign = re.compile(pattern)
+
+    def has_them(source: Source) -> bool:
+        found = sum(map(bool, map(sign.search, source.sample_lines)))
+        return found >= max(2, share * len(source.sample_lines))
+
+    return has_them
+
+
+def _starts(pattern: str) -> Callable[[Source], object]:
+    return lambda source: re.match(pattern, source.head[:2000], re.IGNORECASE | re.DOTALL)
+
+
+def _either(*signs: Callable[[Source], object]) -> Callable[[Source], bool]:
+    return lambda source: any(sign(source) for sign in signs)
+
+
+_MARKDOWN = r"^#{1,6} |\*\*\S[^*]*\*\*|\]\([^)\s]+\)|^\|.*\|\s*$"
+_HTML = "web_pages.prose_of"
+# Of two forms of one chapter, the earlier here is read.
+KINDS = {
+    "markdown": Kind(
+        (".md", ".markdown", ".mdx", ".qmd", ".rmd"),
+        _HTML,
+        _either(_starts("```"), _has_lines("^```", 0.005), _has_lines(_MARKDOWN, 0.15)),
+        as_html=markdown.as_html,
+    ),
+    "rst": Kind((".rst", ".rst.txt"), "rst.prose_of", _has_lines(r"^ *\.\. [\w-]+::", 0.02)),
+    "latex": Kind(
+        (".tex", ".ltx"),
+        "latex.prose_of",
+        _either(_starts(r"(?:\s*%[^\n]*\n)*\s*\\documentclass"), _has_lines(r"\\[a-z]{3,}\*?[{\[]", 0.15)),
+    ),
+    "ipynb": Kind(
+        (".ipynb",), _HTML, _starts(r'\s*\{.*"cells".*"cell_type"'), as_html=markdown.notebook_as_html
+    ),
+    "docx": Kind((".docx",), "office.prose_of_word", magic=b"word/document.xml"),
+    "pptx": Kind((".pptx",), "office.prose_of_slides", magic=b"ppt/presentation.xml"),
+    "xlsx": Kind((".xlsx", ".xlsm"), "office.prose_of_sheets", magic=b"xl/workbook.xml"),
+    "html": Kind(
+        (".html", ".htm", ".xhtml"),
+        _HTML,
+        _either(
+            _starts(r"\s*(?:<\?xml[^>]*>\s*)?<(?:!doctype html|html)"),
+            _has_lines(r"</(?:p|div|li|h\d|td)>", 0.3),
+        ),
+        as_html=lambda page, dropped: page,
+    ),
+    "pdf": Kind((".pdf",), "pdf.prose_of", magic=b"%PDF-"),
+}
+
+
+def kind_named(path: str) -> str | None:
+    """The kind of document that a file's name shows."""
+    name = plain_name(path).lower()
+    return next((kind for kind, reader in KINDS.items() if name.endswith(reader.endings)), None)

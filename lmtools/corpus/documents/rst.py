@@ -1,0 +1,88 @@
+"""reStructuredText, parsed by docutils, with Sphinx's directives and roles."""
+
+import re
+from collections import Counter
+from typing import Any, ClassVar
+
+from docutils import nodes
+from docutils.core import publish_doctree
+from docutils.parsers.rst import Directive, directives, roles
+
+from lmtools.corpus.documents import prose
+from lmtools.corpus.normalise import JAPANESE
+
+_SETTINGS = {
+    "_disable_config": True,
+    "file_insertion_enabled": False,
+    "raw_enabled": False,
+    "report_level": 5,
+    "halt_level": 5,
+    "line_length_limit": 1 << 20,
+}
+_DIRECTIVE = re.compile(r"\.\. +([\w:.+-]+?) ?::")
+_ROLE = re.compile(r":([\w:.+-]+):`")
+_OPTION = re.compile(r":[\w-]+:(?: |$)")
+_DROPPED: dict[type, str] = {
+    nodes.literal_block: prose.CODE,
+    nodes.doctest_block: prose.CODE,
+    nodes.comment: "labels and comments",
+    nodes.substitution_definition: "labels and comments",
+    nodes.docinfo: "front matter",
+    nodes.footnote_reference: prose.MARKS,
+    nodes.citation_reference: prose.MARKS,
+    nodes.label: prose.MARKS,
+}
+
+
+class _AnyDirective(Directive):  # type: ignore[misc]
+    """Stands for every directive, so that none runs, reads a file or is unknown."""
+
+    has_content = True
+    option_spec: ClassVar[dict[str, Any]] = {}
+
+    def run(self) -> list[nodes.Node]:
+        if prose.CODE_DIRECTIVE.fullmatch(self.name):
+            return [nodes.literal_block()]
+        content = self.content
+        # The argument and the options come first. Of those, only a title or a note's text is prose.
+        for number, line in enumerate(content):
+            if not line.strip():
+                break
+            if _OPTION.match(line.strip()) or (
+                number == 0 and (self.name == "figure" or not JAPANESE.search(line))
+            ):
+                content[number] = ""
+        container = nodes.container()
+        self.state.nested_parse(content, self.content_offset, container)
+        return [container]
+
+
+def _text(node: Any, dropped: Counter[str]) -> str:
+    if isinstance(node, nodes.Text):
+        return str(node.astext()).replace("\n", "\r")
+    if type(node) in _DROPPED:
+        dropped[_DROPPED[type(node)]] += 1
+        return ""
+    if isinstance(node, nodes.literal):
+        return prose.inline_code(node.astext(), dropped)
+    if isinstance(node, nodes.system_message):
+        # What docutils could not parse, such as a table that is out of line, is still the author's text.
+        return "".join(
+            f"\n{block.astext()}\n" for block in node.findall(nodes.literal_block) if node["level"] > 2
+        )
+    text = "".join(_text(child, dropped) for child in node.children)
+    return text if isinstance(node, nodes.Inline) else f"\n{text}\n"
+
+
+def prose_of(text: str, dropped: Counter[str]) -> str:
+    def any_role(
+        name: str, _raw: str, content: str, *_: Any, **__: Any
+    ) -> tuple[list[nodes.Node], list[Any]]:
+        return [nodes.Text(prose.role_text(name, nodes.unescape(content), dropped))], []
+
+    for name in set(_DIRECTIVE.findall(text)) - {"replace"}:
+        directives.register_directive(name.lower(), _AnyDirective)
+    for name in set(_ROLE.findall(text)):
+        roles.register_local_role(name, any_role)
+    lines = _text(publish_doctree(text, settings_overrides=_SETTINGS), dropped).split("\n")
+    return "\n".join(prose.unwrapped(line.replace("\r", "\n")) for line in lines)
