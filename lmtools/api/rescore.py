@@ -7,12 +7,7 @@ from lmtools.api.loading import ready_model
 from lmtools.errors import UsageError
 from lmtools.evaluation.matching import References
 from lmtools.rescoring.language.score_checks import check_scores, has_language_scores
-from lmtools.rescoring.language.text_errors import (
-    ErrorChange,
-    character_change,
-    character_counter,
-    word_change,
-)
+from lmtools.rescoring.language.text_errors import ErrorChange, character_counter, error_changes
 from lmtools.rescoring.language.weights import (
     GivenWeights,
     check_weights,
@@ -160,9 +155,7 @@ def rerank(
 
     words = characters = None
     if reference is not None:
-        references = References(lists.truths, with_fillers=False)
-        words = word_change(scored, ranks, references)
-        characters = character_change(scored, ranks, references)
+        words, characters = error_changes(scored, ranks, References(lists.truths, with_fillers=False))
     best = {name: hypothesis.written for name, hypothesis in scored.chosen(ranks).items()}
     if output is not None:
         write_best(output, best)

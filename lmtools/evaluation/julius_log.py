@@ -18,6 +18,8 @@ _INPUT = re.compile(
 )
 _RESULT = re.compile(r"(sentence|wseq|phseq|score)([0-9]{1,6}):(.*)")
 _ALIGNED = re.compile(r"\[ *([0-9]{1,9}) +([0-9]{1,9})\] +(-?[0-9]+\.[0-9]+) +(\S+)")
+_NO_RESULT = ("<search failed>", "<input rejected")
+_REMEDY = "Julius prints its results to standard output, so run it without -logfile and -nolog, and save that"
 _SCORES = re.compile(r"-?[0-9]+\.[0-9]+")
 
 
@@ -101,10 +103,16 @@ def _add_aligned_unit(hypothesis: JuliusHypothesis, kind: str, line: str) -> Non
 
 
 def parse_julius_log(file: TextFile, lines: Iterable[tuple[int, str]]) -> Iterator[JuliusResult]:
-    """A result for each input file that the numbered `lines` of `file` name."""
+    """A result for each input file that the numbered `lines` of `file` name. A log without results is an error."""
     result = None
     alignment_kind = ""
+    has_outcome = is_searching = False
     for number, line in lines:
+        if line.startswith("### Recognition: 2nd pass"):
+            is_searching = True
+        elif line.startswith(_NO_RESULT) or _RESULT.match(line):
+            has_outcome, is_searching = True, False
+
         if line.startswith("["):
             if _SEARCH_NAME.match(line):
                 raise file.error(
@@ -119,6 +127,8 @@ def parse_julius_log(file: TextFile, lines: Iterable[tuple[int, str]]) -> Iterat
 
         input_line = _INPUT.match(line)
         if input_line:
+            if result and is_searching:
+                raise file.error(result.line, f"{result.name} was decoded, but has no result; {_REMEDY}")
             if result:
                 yield result
             # A Windows path takes both kinds of slash.
@@ -130,8 +140,12 @@ def parse_julius_log(file: TextFile, lines: Iterable[tuple[int, str]]) -> Iterat
         if result_line:
             label, rank, text = result_line.groups()
             if result is None:
-                message = "this result names no input file; run Julius with -filelist, and keep its log"
+                message = (
+                    "this result names no input file; run Julius with -filelist, without -logfile and -nolog"
+                )
                 raise file.error(number, message)
             _add_line(result, label, int(rank), text)
+    if result and not has_outcome:
+        raise file.error(None, f"names input files, but has no result; {_REMEDY}")
     if result:
         yield result

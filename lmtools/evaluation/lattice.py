@@ -1,28 +1,14 @@
 """Texts with alternatives and optional words, and the best path through two of them, as sclite finds it."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache, reduce
+from itertools import chain
 from typing import Literal, NamedTuple
 
-import numpy as np
-
-from lmtools.evaluation.alignment import (
-    CORRECT,
-    DELETION,
-    GAP_COST,
-    INSERTION,
-    SUBSTITUTION,
-    SUBSTITUTION_COST,
-    require_room,
-)
-from lmtools.runtime.native import Array, kernel
-
-# A move past what is not aligned: a pause, an empty alternative, or the end of a choice.
-PASSING = 4
-# Where two alternatives meet: on which side, and from which of them the cheaper way comes.
-_FIRST_ROW, _SECOND_ROW, _FIRST_COLUMN, _SECOND_COLUMN = range(4, 8)
-# sclite's costs for leaving out an optional word and for taking an empty alternative.
-_OPTIONAL_COST, _EMPTY_COST = 2, 0.001
-_NO_NODE = _NO_TEXT = -1
+from lmtools.evaluation.alignment import Errors
+from lmtools.evaluation.cheapest_path import EMPTY, OPTIONAL_COST, Trace, cheapest_path, junction, text_node
+from lmtools.runtime.memo import Memo
+from lmtools.runtime.native import Array
 
 
 class Unit(NamedTuple):
@@ -31,12 +17,10 @@ class Unit(NamedTuple):
     Attributes:
         text: What is compared.
         kind: An `optional` one is correct when it is left out. An `unscored` one is a filler or a fragment.
-        ends: For the last character or phone of a word, that word.
     """
 
     text: str
     kind: Literal["plain", "optional", "unscored", "pause"] = "plain"
-    ends: "Unit | None" = None
 
 
 class Choice(NamedTuple):
@@ -49,14 +33,6 @@ Lattice = list[Unit | Choice]
 PAUSE = Unit("", "pause")
 
 
-class Step(NamedTuple):
-    """A move of an alignment, with the unit that it takes from the reference and from the hypothesis."""
-
-    move: int
-    said: Unit | None
-    heard: Unit | None
-
-
 def units_in(lattice: Lattice) -> Iterator[Unit]:
     """The units of every alternative."""
     for item in lattice:
@@ -67,198 +43,119 @@ def units_in(lattice: Lattice) -> Iterator[Unit]:
             yield item
 
 
-def rewritten(lattice: Lattice, rewrite: Callable[[Unit], Sequence[Unit | Choice]]) -> Lattice:
-    """The lattice with each unit replaced by what `rewrite` makes of it."""
-    items: Lattice = []
+def is_sure(item: Unit | Choice) -> bool:
+    """Whether it is a word that is scored however the alignment turns out."""
+    return isinstance(item, Unit) and item.kind == "plain"
+
+
+def without(lattice: Lattice, is_dropped: Callable[[Unit], bool]) -> Lattice:
+    """The lattice without some of its fillers and fragments."""
+    kept: Lattice = []
     for item in lattice:
         if isinstance(item, Choice):
-            items.append(Choice([rewritten(branch, rewrite) for branch in item.branches]))
-        else:
-            items += rewrite(item)
-    return items
+            kept.append(Choice([without(branch, is_dropped) for branch in item.branches]))
+        elif item.kind != "unscored" or not is_dropped(item):
+            kept.append(item)
+    return kept
 
 
 def scored_part(words: Lattice) -> Lattice:
     """The lattice without its fillers and fragments."""
-    return rewritten(words, lambda word: [] if word.kind == "unscored" else [word])
+    return without(words, lambda _: True)
 
 
-def spelled(words: Lattice, spell: Callable[[str], Sequence[str]]) -> Lattice:
-    """The lattice in the characters or phones that `spell` gives for a word. Only plain words must be there."""
+class Graph(NamedTuple):
+    """A lattice as `cheapest_path` takes it, and for each of its nodes the word that ends there, if one does."""
 
-    def spell_word(word: Unit) -> Lattice:
+    nodes: bytes
+    words: Sequence[Unit | None]
+
+
+_EMPTY = Graph(EMPTY, [None])
+
+
+def _either(first: Graph, second: Graph) -> Graph:
+    back_to_start = len(first.words) + 1
+    back_to_first = len(second.words) + 2
+    nodes = first.nodes + junction(back_to_start, back_to_start) + second.nodes + junction(back_to_first, 1)
+    return Graph(nodes, [*first.words, None, *second.words, None])
+
+
+class Spelling:
+    """Makes graphs of lattices. Each word's nodes are made once."""
+
+    def __init__(self, spell: Callable[[str], Sequence[str]] | None = None) -> None:
+        """Take the units that `spell` gives for a word, such as its characters; by default, whole words."""
+        self._spell = spell
+        self._graphs = Memo(self._word_graph)
+
+    def _word_graph(self, word: Unit) -> Graph:
+        if self._spell is None:
+            if word.kind == "pause":
+                return Graph(junction(1, 1), [word])
+            is_optional = word.kind == "optional"
+            return Graph(text_node(word.text, OPTIONAL_COST) if is_optional else text_node(word.text), [word])
         if word.kind == "pause":
-            return []
-        *first_parts, last_part = spell(word.text)
-        units: Lattice = [*map(Unit, first_parts), Unit(last_part, ends=word)]
-        return units if word.kind == "plain" else [Choice([[], units])]
+            return Graph(b"", [])
+        parts = self._spell(word.text)
+        graph = Graph(b"".join(map(text_node, parts)), [*[None] * (len(parts) - 1), word])
+        return graph if word.kind == "plain" else _either(_EMPTY, graph)
 
-    return rewritten(words, spell_word)
+    def graph(self, lattice: Lattice) -> Graph:
+        """In characters or phones there are no pauses, and only plain words must be there."""
+        parts = (
+            self._graphs.each(lattice) if Choice not in map(type, lattice) else map(self._item_graph, lattice)
+        )
+        nodes, words = zip(Graph(b"", []), *parts, strict=True)
+        return Graph(b"".join(nodes), list(chain.from_iterable(words))) if any(nodes) else _EMPTY
 
-
-class _Nodes(NamedTuple):
-    """A lattice as arrays. Node 0 is its start, and the last node its end.
-
-    Attributes:
-        ids: The id of each node's text.
-        gap_costs: The cost of aligning it with nothing.
-        previous: The node before it.
-        other_previous: Where alternatives meet, the end of the later one. Such a node has no text.
-    """
-
-    ids: Array
-    gap_costs: Array
-    previous: Array
-    other_previous: Array
-
-
-class _NodeBuilder:
-    def __init__(self, lattice: Lattice, ids: dict[str, int]) -> None:
-        self._ids = ids
-        self.units: list[Unit | None] = [None]
-        self._rows: list[tuple[int, float, int, int]] = [(_NO_TEXT, 0, 0, _NO_NODE)]
-        self._add_all(lattice, 0)
-
-    def _add(self, unit: Unit | None, row: tuple[int, float, int, int]) -> int:
-        self.units.append(unit)
-        self._rows.append(row)
-        return len(self._rows) - 1
-
-    def _add_all(self, lattice: Lattice, last: int) -> int:
-        if not lattice:
-            return self._add(None, (_NO_TEXT, _EMPTY_COST, last, _NO_NODE))
-        for item in lattice:
-            if isinstance(item, Choice):
-                last = self._add_choice(item, last)
-            elif item.kind == "pause":
-                last = self._add(item, (_NO_TEXT, 0, last, last))
-            else:
-                text_id = self._ids.setdefault(item.text, len(self._ids))
-                gap_cost = _OPTIONAL_COST if item.kind == "optional" else GAP_COST
-                last = self._add(item, (text_id, gap_cost, last, _NO_NODE))
-        return last
-
-    def _add_choice(self, choice: Choice, start: int) -> int:
-        last = self._add_all(choice.branches[0], start)
-        for branch in choice.branches[1:]:
-            end = self._add_all(branch, start)
-            last = self._add(None, (_NO_TEXT, 0, last, end))
-        return last
-
-    def nodes(self) -> _Nodes:
-        ids, gap_costs, previous, other_previous = zip(*self._rows, strict=True)
-        return _Nodes(
-            np.array(ids, np.int32),
-            np.array(gap_costs, np.float32),
-            np.array(previous, np.int32),
-            np.array(other_previous, np.int32),
+    def _item_graph(self, item: Unit | Choice) -> Graph:
+        return (
+            reduce(_either, map(self.graph, item.branches))
+            if isinstance(item, Choice)
+            else self._graphs[item]
         )
 
 
-@kernel
-def _choose_moves(rows: _Nodes, columns: _Nodes, costs: Array, moves: Array) -> None:
-    """Find the cheapest way to each pair of nodes. Sums are float32, since sclite's rounding settles ties.
-
-    Args:
-        rows: The reference.
-        columns: The hypothesis.
-        costs: A ring of rows of the table of costs, enough to reach back to any node's previous one.
-        moves: Filled with the last move of the way to each pair.
-    """
-    for row in range(moves.shape[0]):
-        own = costs[row % len(costs)]
-        above = costs[rows.previous[row] % len(costs)]
-        if rows.other_previous[row] != _NO_NODE:
-            other = costs[rows.other_previous[row] % len(costs)]
-            for column in range(len(own)):
-                moves[row, column] = _SECOND_ROW if other[column] < above[column] else _FIRST_ROW
-                own[column] = min(above[column], other[column])
-            continue
-
-        own[0] = above[0] + rows.gap_costs[row] if row else 0
-        moves[row, 0] = DELETION
-        for column in range(1, len(own)):
-            left = columns.previous[column]
-            other_left = columns.other_previous[column]
-            if other_left != _NO_NODE:
-                moves[row, column] = _SECOND_COLUMN if own[other_left] < own[left] else _FIRST_COLUMN
-                own[column] = min(own[left], own[other_left])
-                continue
-            best = own[left] + columns.gap_costs[column]
-            move = INSERTION
-            if row:
-                is_same = rows.ids[row] == columns.ids[column] and rows.ids[row] != _NO_TEXT
-                diagonal = above[left] if is_same else above[left] + np.float32(SUBSTITUTION_COST)
-                if diagonal <= best:
-                    best = diagonal
-                    move = CORRECT if is_same else SUBSTITUTION
-                if above[column] + rows.gap_costs[row] < best:
-                    best = above[column] + rows.gap_costs[row]
-                    move = DELETION
-            own[column] = best
-            moves[row, column] = move
+WORDS = Spelling()
 
 
-def _step(move: int, said: Unit | None, heard: Unit | None) -> Step:
-    """A step that is correct if it leaves out an optional word, and passing if it takes no text."""
-    if said and heard:
-        return Step(move, said, heard)
-    unit = said or heard
-    if unit is None or unit.kind == "pause":
-        return Step(PASSING, said, heard)
-    return Step(CORRECT if unit.kind == "optional" else move, said, heard)
+class Path(NamedTuple):
+    """An alignment of two graphs. A move that leaves out an optional word is correct."""
+
+    reference: Graph
+    hypothesis: Graph
+    trace: Trace
+
+    @property
+    def errors(self) -> Errors:
+        return Errors.of(self.trace.moves)
+
+    @property
+    def said(self) -> list[Unit | None]:
+        """For each move, the reference's word that it ends, if any."""
+        return _words_at(self.reference, self.trace.rows)
+
+    @property
+    def heard(self) -> list[Unit | None]:
+        """Likewise, the hypothesis's."""
+        return _words_at(self.hypothesis, self.trace.columns)
 
 
-def best_path(reference: Lattice, hypothesis: Lattice) -> list[Step]:
-    """Choose among both sides' alternatives and align what is chosen, as `sclite -D` does.
-
-    Args:
-        reference: What was said.
-        hypothesis: What was recognised.
-
-    Returns:
-        The steps, from the start.
-
-    Raises:
-        LmtoolsError: The two are too long to align.
-    """
-    ids: dict[str, int] = {}
-    said = _NodeBuilder(reference, ids)
-    heard = _NodeBuilder(hypothesis, ids)
-    require_room(len(said.units), len(heard.units))
-    rows = said.nodes()
-    columns = heard.nodes()
-    reach = int((np.arange(len(said.units)) - rows.previous).max())
-    costs = np.empty((reach + 1, len(heard.units)), np.float32)
-    moves = np.empty((len(said.units), len(heard.units)), np.uint8)
-    _choose_moves(rows, columns, costs, moves)
-
-    steps = []
-    row = len(said.units) - 1
-    column = len(heard.units) - 1
-    while row or column:
-        move = moves.item(row, column)
-        said_unit = heard_unit = None
-        if move not in (INSERTION, _FIRST_COLUMN, _SECOND_COLUMN):
-            said_unit = said.units[row]
-            row = (rows.other_previous if move == _SECOND_ROW else rows.previous).item(row)
-        if move not in (DELETION, _FIRST_ROW, _SECOND_ROW):
-            heard_unit = heard.units[column]
-            column = (columns.other_previous if move == _SECOND_COLUMN else columns.previous).item(column)
-        steps.append(_step(move, said_unit, heard_unit))
-    return steps[::-1]
+def _words_at(graph: Graph, nodes: Array) -> list[Unit | None]:
+    words = [None, *graph.words]
+    return [words[node] for node in nodes.tolist()]
 
 
-def moves_of(steps: Sequence[Step]) -> Array:
-    """The moves that are counted."""
-    return np.array([step.move for step in steps if step.move != PASSING], np.uint8)
+def texts_of(words: Sequence[Unit | None]) -> list[str]:
+    """The words along one side of a path, without its pauses."""
+    return [word.text for word in words if word and word != PAUSE]
 
 
-def words_said(steps: Sequence[Step]) -> list[str]:
-    """The reference's words along a path through `spelled` lattices."""
-    return [step.said.ends.text for step in steps if step.said and step.said.ends]
+# The same characters are aligned several times, split into other words.
+_recent_path = lru_cache(maxsize=4)(cheapest_path)
 
 
-def words_heard(steps: Sequence[Step]) -> list[str]:
-    """The hypothesis's words along a path through `spelled` lattices."""
-    return [step.heard.ends.text for step in steps if step.heard and step.heard.ends]
+def best_path(reference: Graph, hypothesis: Graph) -> Path:
+    """Choose among both sides' alternatives and align what is chosen, as `sclite -D` does."""
+    return Path(reference, hypothesis, _recent_path(reference.nodes, hypothesis.nodes))

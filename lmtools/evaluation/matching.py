@@ -3,27 +3,29 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import product
-from typing import NamedTuple
+from functools import cached_property, lru_cache, partial
+from itertools import product, starmap
 
 from lmtools.corpus.normalise import JAPANESE
-from lmtools.evaluation.alignment import CORRECT, Errors
+from lmtools.evaluation.alignment import CORRECT, DELETION, INSERTION, PASSING, Errors
+from lmtools.evaluation.error_bounds import fewest_errors
 from lmtools.evaluation.lattice import (
-    PASSING,
+    WORDS,
     Lattice,
-    Step,
+    Path,
+    Spelling,
     Unit,
     best_path,
-    moves_of,
-    rewritten,
     scored_part,
-    spelled,
+    texts_of,
+    without,
 )
 from lmtools.evaluation.notation import literal_lattice, read_line
 from lmtools.evaluation.splitting import Reading, readings_of
 from lmtools.symbols import UNK
 
+# Enough for an utterance and its N-best list.
+_READINGS_KEPT = 256
 _KANA = re.compile("[ぁ-ゖァ-ヺｦ-ﾟ]")
 # えー and えっと can only be fillers, while と and あの are words too.
 _DRAWN_OUT = re.compile("ー|っと")
@@ -34,8 +36,11 @@ def characters_of(word: str) -> Sequence[str]:
     return [UNK] if word == UNK else word
 
 
-def _character_path(reference: Lattice, hypothesis: Lattice) -> list[Step]:
-    return best_path(spelled(reference, characters_of), spelled(hypothesis, characters_of))
+_CHARACTERS = Spelling(characters_of)
+
+
+def _character_path(reference: Lattice, hypothesis: Lattice) -> Path:
+    return best_path(_CHARACTERS.graph(reference), _CHARACTERS.graph(hypothesis))
 
 
 @dataclass(frozen=True)
@@ -43,96 +48,95 @@ class Match:
     """The scored words of both sides of an utterance.
 
     Attributes:
+        tokens: The hypothesis as it was given.
         reference: What was said, with its pauses.
         hypothesis: What was recognised.
         is_japanese: Whether the two were read as Japanese.
         is_as_written: Whether the words are those between the spaces, and not the analyser's.
     """
 
+    tokens: Sequence[str]
     reference: Lattice
     hypothesis: Lattice
     is_japanese: bool
     is_as_written: bool
 
     @cached_property
-    def word_steps(self) -> list[Step]:
+    def word_path(self) -> Path:
         """The alignment of the words."""
-        return best_path(self.reference, self.hypothesis)
+        return best_path(WORDS.graph(self.reference), WORDS.graph(self.hypothesis))
 
-    @cached_property
+    @property
     def word_errors(self) -> Errors:
         """Its counts."""
-        return Errors.of(moves_of(self.word_steps))
+        return self.word_path.errors
 
-    def character_steps(self) -> list[Step]:
-        """Align the characters. An optional word that is left out has none."""
+    @cached_property
+    def character_path(self) -> Path:
+        """The alignment of the characters. An optional word that is left out has none."""
         return _character_path(self.reference, self.hypothesis)
 
 
-class _Stretch(NamedTuple):
-    """Both sides' words from one boundary that they share to the next, and whether their characters agree."""
-
-    said: list[Unit]
-    heard: list[Unit]
-    agrees: bool
-
-    @property
-    def is_split_otherwise(self) -> bool:
-        return self.agrees and [word.text for word in self.said] != [word.text for word in self.heard]
-
-    @property
-    def is_marked_otherwise(self) -> bool:
-        is_unscored = {word.kind == "unscored" for word in self.said + self.heard}
-        return self.agrees and len(is_unscored) > 1
+# Both sides' words from one boundary that they share to the next, and whether their characters agree.
+_Stretch = tuple[list[Unit], list[Unit], bool]
 
 
 def _stretches(reference: Lattice, hypothesis: Lattice) -> Iterator[_Stretch]:
     """Align the characters, and cut wherever both sides are between words."""
-
-    def unless_doubtful(word: Unit) -> Lattice:
-        return [] if word.kind == "unscored" and not _DRAWN_OUT.search(word.text) else [word]
-
+    path = _character_path(reference, without(hypothesis, lambda word: not _DRAWN_OUT.search(word.text)))
     said: list[Unit] = []
     heard: list[Unit] = []
     agrees = True
     in_said_word = in_heard_word = False
-    for step in _character_path(reference, rewritten(hypothesis, unless_doubtful)):
-        if step.move == PASSING:
+    for move, said_word, heard_word in zip(path.trace.moves.tolist(), path.said, path.heard, strict=True):
+        if move == PASSING:
             continue
-        agrees &= step.move == CORRECT
-        if step.said:
-            in_said_word = step.said.ends is None
-            said += [step.said.ends] if step.said.ends else []
-        if step.heard:
-            in_heard_word = step.heard.ends is None
-            heard += [step.heard.ends] if step.heard.ends else []
+        agrees &= move == CORRECT
+        if move != INSERTION:
+            in_said_word = said_word is None
+            if said_word:
+                said.append(said_word)
+        if move != DELETION:
+            in_heard_word = heard_word is None
+            if heard_word:
+                heard.append(heard_word)
         if not (in_said_word or in_heard_word):
-            yield _Stretch(said, heard, agrees)
+            yield said, heard, agrees
             said, heard, agrees = [], [], True
 
 
-def _in_words_of_reference(hypothesis: Lattice, stretches: Sequence[_Stretch]) -> Lattice:
-    """Where the hypothesis says what the reference says, it takes the reference's words and fillers."""
-    if not any(stretch.is_split_otherwise or stretch.is_marked_otherwise for stretch in stretches):
-        return hypothesis
-    return [word for stretch in stretches for word in (stretch.said if stretch.agrees else stretch.heard)]
+def _is_marked_otherwise(said: list[Unit], heard: list[Unit]) -> bool:
+    return len({word.kind == "unscored" for word in said + heard}) > 1
 
 
 def _match_readings(said: Reading, heard: Reading, *, keeps_spaces: bool) -> Match:
+    """Where the hypothesis says what the reference says, it takes the reference's words and fillers."""
     is_as_written = keeps_spaces and said.is_split and heard.is_split
     reference = said.written if is_as_written else said.analysed
     hypothesis = heard.written if is_as_written else heard.analysed
     stretches = [] if reference == hypothesis else list(_stretches(reference, hypothesis))
-    if is_as_written and any(stretch.is_split_otherwise for stretch in stretches):
+    restated = [(own, other) for own, other, agrees in stretches if agrees and own != other]
+    is_split_otherwise = any(texts_of(own) != texts_of(other) for own, other in restated)
+    if is_as_written and is_split_otherwise:
         return _match_readings(said, heard, keeps_spaces=False)
-    hypothesis = _in_words_of_reference(hypothesis, stretches)
+    if is_split_otherwise or any(starmap(_is_marked_otherwise, restated)):
+        hypothesis = [word for own, other, agrees in stretches for word in (own if agrees else other)]
     return Match(
-        scored_part(reference), scored_part(hypothesis), is_japanese=True, is_as_written=is_as_written
+        heard.tokens,
+        scored_part(reference),
+        scored_part(hypothesis),
+        is_japanese=True,
+        is_as_written=is_as_written,
     )
 
 
-def _character_errors(match: Match) -> int:
-    return Errors.of(moves_of(match.character_steps())).errors
+def _closest_match(said: list[Reading], heard: list[Reading], *, keeps_spaces: bool = True) -> Match:
+    matches = [_match_readings(*pair, keeps_spaces=keeps_spaces) for pair in product(said, heard)]
+    return (
+        matches[0]
+        if len(matches) == 1
+        else min(matches, key=lambda match: match.character_path.errors.errors)
+    )
 
 
 def _has_japanese(tokens: Sequence[str]) -> bool:
@@ -151,7 +155,7 @@ class References:
         """
         self.tokens = tokens
         self._with_fillers = with_fillers
-        self._readings: dict[str, list[Reading]] = {}
+        self._readings = lru_cache(_READINGS_KEPT)(partial(readings_of, with_fillers=with_fillers))
         text = "".join("".join(line) for line in tokens.values())
         kanji = "".join(set(JAPANESE.findall(text)))
         # Chinese has no kana, and has characters that Japanese does not use.
@@ -173,14 +177,21 @@ class References:
         Returns:
             The scored words of both.
         """
-        said = self.tokens[name]
-        if self._is_chinese or not (self._is_mostly_japanese or _has_japanese([*said, *tokens])):
-            reference = literal_lattice(said, with_fillers=self._with_fillers)
+        if self._is_literal(name, tokens):
+            reference = literal_lattice(self.tokens[name], with_fillers=self._with_fillers)
             hypothesis = literal_lattice(tokens, with_fillers=self._with_fillers)
-            return Match(reference, hypothesis, is_japanese=False, is_as_written=True)
+            return Match(tokens, reference, hypothesis, is_japanese=False, is_as_written=True)
+        said = self._readings(tuple(self.tokens[name]))
+        return _closest_match(said, self._readings(tuple(tokens)), keeps_spaces=keeps_spaces)
 
-        if name not in self._readings:
-            self._readings[name] = readings_of(said, with_fillers=self._with_fillers)
-        pairs = product(self._readings[name], readings_of(tokens, with_fillers=self._with_fillers))
-        matches = [_match_readings(*pair, keeps_spaces=keeps_spaces) for pair in pairs]
-        return matches[0] if len(matches) == 1 else min(matches, key=_character_errors)
+    def fewest_errors(self, name: str, hypotheses: Sequence[Sequence[str]]) -> tuple[list[int], list[int]]:
+        """For each hypothesis, numbers that the word errors and the character errors of its match cannot be under."""
+        if any(self._is_literal(name, tokens) for tokens in hypotheses):
+            return [0] * len(hypotheses), [0] * len(hypotheses)
+        heard = [self._readings(tuple(tokens)) for tokens in hypotheses]
+        return fewest_errors(self._readings(tuple(self.tokens[name])), heard)
+
+    def _is_literal(self, name: str, tokens: Sequence[str]) -> bool:
+        return self._is_chinese or not (
+            self._is_mostly_japanese or _has_japanese([*self.tokens[name], *tokens])
+        )

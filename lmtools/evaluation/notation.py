@@ -5,6 +5,7 @@ import string
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
+from itertools import repeat
 from typing import Literal, NamedTuple
 
 from lmtools.corpus.limits import MAX_TAG_DEPTH
@@ -13,6 +14,7 @@ from lmtools.corpus.source import Source
 from lmtools.corpus.speech.tags import TAG_START, TagParser, is_response
 from lmtools.corpus.speech.untagged import is_filler_form
 from lmtools.evaluation.lattice import PAUSE, Choice, Lattice, Unit
+from lmtools.evaluation.special_tokens import plain_text
 from lmtools.symbols import BOS, EOS, FILLER_POS, FILLER_SUFFIX, SP, UNK, surface_of
 
 # The signs of `{ a / b / @ }`. They hold a space, so no word can be taken for one.
@@ -27,7 +29,7 @@ _MAY_HAVE_TAGS = re.compile("[(<{|（＜｛｜]")
 # (Tシャツ) is an optional word, unless tags around it show that it is one more, without its space.
 _BRACKET_OF_WORD = re.compile(r"[(（](?=[A-ZＡ-Ｚ][^\sぁ-ゖ)）][^;；|｜()（）]*[)）])")
 _PAUSE_MARKER = re.compile(r"<sp>(?::[0-9.]+)?|<sil>")
-_EDGES = frozenset((BOS, EOS, "silB", "silE", "<eps>"))
+EDGES = frozenset((BOS, EOS, "silB", "silE", "<eps>"))
 # A part of speech, perhaps beside a reading; a tag in letters; or a reading and the number of a class.
 _ANNOTATION = re.compile(
     r"""
@@ -47,7 +49,7 @@ _UPPER = str.maketrans(string.ascii_lowercase, string.ascii_uppercase)
 
 
 class Token(NamedTuple):
-    """A token without its `+POS`, and what it is. An `edge` is the start or the end of a sentence."""
+    """A token without its `+POS`, and what it is. An `edge` is an end of a sentence, or a label such as <blank>."""
 
     text: str
     role: Literal["word", "filler", "fragment", "unknown", "pause", "edge"]
@@ -104,6 +106,7 @@ def tokens_of(source: Source, line: int, text: str) -> list[str]:
     Raises:
         LmtoolsError: A brace or a tag has no partner.
     """
+    text = plain_text(text)
     is_japanese = JAPANESE.search(text) is not None
     has_bars = is_japanese and _BARS_IN_BRACES.search(text)
     parts = [text] if has_bars else _cut_at_signs(source, line, text)
@@ -146,7 +149,7 @@ def _read_token(token: str, in_annotated_line: bool) -> Token:
     is_annotated = _ANNOTATION.fullmatch(annotation) and not _FORMULA_IN_JAPANESE.search(token)
     if not (in_annotated_line or is_annotated):
         surface, annotation, closing = token, "", ""
-    if surface in _EDGES:
+    if surface in EDGES or not plain_text(token).strip():
         return Token("", "edge")
     if surface == "sp" or _PAUSE_MARKER.fullmatch(surface):
         return Token("", "pause")
@@ -161,9 +164,9 @@ def _read_token(token: str, in_annotated_line: bool) -> Token:
 
 def read_line(tokens: Sequence[str]) -> list[Token]:
     """Tell what each token is. The plus of 1+1 or C++ starts no `+POS`, unless most of the line has one."""
-    with_plus = sum(_INNER_PLUS.search(token) is not None for token in tokens)
+    with_plus = sum(map(bool, map(_INNER_PLUS.search, tokens))) if "+" in "".join(tokens) else 0
     is_annotated = with_plus > max(len(tokens) / 2, 1)
-    return [_read_token(token, is_annotated) for token in tokens]
+    return list(map(_read_token, tokens, repeat(is_annotated)))
 
 
 def runs_in(tokens: Sequence[str]) -> list[list[Token]]:

@@ -2,28 +2,30 @@
 
 import re
 import string
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from functools import lru_cache
-from itertools import accumulate, pairwise
+from bisect import bisect, bisect_left
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache, partial
+from itertools import accumulate, chain, groupby, pairwise
 
 from lmtools.corpus.normalise import normalise
 from lmtools.evaluation.alignment import DELETION, INSERTION, align
-from lmtools.evaluation.lattice import PAUSE, Lattice, Unit
-from lmtools.evaluation.notation import Token, lattice_of, read_line, runs_in
-from lmtools.morphology.entries import Entry
+from lmtools.evaluation.lattice import PAUSE, Lattice, Unit, is_sure, texts_of, units_in
+from lmtools.evaluation.notation import Token, lattice_of, runs_in
 from lmtools.morphology.mecab import entry_of, parse_line
+from lmtools.runtime.memo import Memo
 from lmtools.symbols import UNK
 
 # All but letters, numerals, and the signs that are read aloud.
 _PUNCTUATION = re.compile(r"[^\w＋＆＃＝×÷＄¥€£]|[_＿]")
 # Normalised letters are in full width.
 _WIDE_UPPER = {ord(letter) + 0xFEE0: ord(letter.upper()) + 0xFEE0 for letter in string.ascii_lowercase}
+_BRACKET = re.compile("[()（）]")
 _AT_BRACKETS = re.compile(r"(?<!\d)(?=[(（])|(?<=[)）])")
 _DIGIT = r"[\d〇一二三四五六七八九]"
 _NUMBER = re.compile("[〇零一二三四五六七八九十百千万億兆点]+")
 _SPACE_IN_NUMBER = re.compile(rf"{_DIGIT}[.,．，]? {_DIGIT}")
-_SPACE_IN_LATIN = re.compile("[Ａ-Ｚ] [Ａ-Ｚ]")
+_TEXT_KINDS = ("plain", "optional")
 _PARTICLES = ("助詞", "助動詞")
 # No dictionary's word is longer than this many of the analyser's.
 _MOST_WORDS_IN_ONE = 5
@@ -36,21 +38,23 @@ def _scored_text(text: str) -> str:
 _scored_piece = lru_cache(maxsize=1 << 16)(_scored_text)
 
 
-def _analyse(text: str) -> list[Entry]:
-    return [entry_of(morpheme) for morpheme in parse_line(text).split("\t") if morpheme]
+def _morphemes(text: str) -> list[str]:
+    return list(filter(None, parse_line(text).split("\t")))
 
 
-def _is_text(piece: Unit) -> bool:
-    return piece.kind in ("plain", "optional")
-
-
-def _meets(pattern: re.Pattern[str], before: str, after: str) -> bool:
-    """Whether the pattern holds across the space between two pieces."""
-    return pattern.search(f"{before[-2:]} {after[:1]}") is not None
+_unit = lru_cache(maxsize=1 << 16)(Unit)
+_LENGTHS: Memo[str, int] = Memo(lambda morpheme: len(morpheme.partition(" ")[0]))
+_IS_PARTICLE: Memo[str, bool] = Memo(lambda morpheme: entry_of(morpheme).pos in _PARTICLES)
+# A number is one word to most dictionaries. Among errors, the analyser cuts up words that it knows.
+_IS_ONE_WORD: Memo[str, bool] = Memo(
+    lambda piece: bool(_NUMBER.fullmatch(piece)) or len(_morphemes(piece)) == 1
+)
 
 
 def _with_optional_marked(pieces: list[Unit]) -> list[Unit]:
     """The same pieces, with what stands in brackets optional."""
+    if not _BRACKET.search("".join([piece.text for piece in pieces])):
+        return pieces
     marked: list[Unit] = []
     opening = None
     for piece in pieces:
@@ -63,19 +67,28 @@ def _with_optional_marked(pieces: list[Unit]) -> list[Unit]:
             marked.append(Unit(text))
             if text.endswith((")", "）")) and opening is not None:
                 marked[opening:] = [
-                    Unit(inner.text, "optional") if _is_text(inner) else inner for inner in marked[opening:]
+                    Unit(inner.text, "optional") if inner.kind in _TEXT_KINDS else inner
+                    for inner in marked[opening:]
                 ]
                 opening = None
     return marked
 
 
-def _normalised_together(texts: list[str], *, joins_digits: bool) -> list[str]:
-    """Normalise pieces as one text, since `3 . 5 %` is one number, and give each piece its share of the result."""
+def _normalised_together(texts: list[str], *, joins_digits: bool) -> str:
+    """Normalise pieces as one text, since `3 . 5 %` is one number."""
+    if joins_digits or not _SPACE_IN_NUMBER.search(" ".join(texts)):
+        return _scored_text("".join(texts))
     joined = texts[:1]
     for before, after in pairwise(texts):
-        stays_apart = not joins_digits and _meets(_SPACE_IN_NUMBER, before, after)
+        stays_apart = _SPACE_IN_NUMBER.search(f"{before[-2:]} {after[:1]}")
         joined.append(f" {after}" if stays_apart else after)
-    whole = _scored_text("".join(joined))
+    return _scored_text("".join(joined))
+
+
+def _shares(texts: list[str], whole: str) -> list[str]:
+    """What each piece became when they were normalised together."""
+    if len(texts) == 1:
+        return [whole]
     alone = list(map(_scored_piece, texts))
     if "".join(alone) == whole:
         return alone
@@ -94,83 +107,96 @@ def _normalised_together(texts: list[str], *, joins_digits: bool) -> list[str]:
 
 @dataclass
 class _Evidence:
-    """How an utterance's spaces compare with the analyser's words."""
+    """How an utterance's spaces compare with the analyser's words, which either lead a piece or are attached."""
 
     pieces: int = 0
-    words: int = 0
-    particles: int = 0
-    attached_particles: int = 0
+    leading: list[str] = field(default_factory=list)
+    attached: list[str] = field(default_factory=list)
     has_phrase: bool = False
-
-    def add(self, piece: str, entries: list[Entry], *, starts_word: bool) -> None:
-        """Take in a piece, with the analyser's words that start in it."""
-        is_particle = [entry.pos in _PARTICLES for entry in entries]
-        # A number is one word to most dictionaries. Among errors, the analyser cuts up words that it knows.
-        if len(entries) > starts_word and (_NUMBER.fullmatch(piece) or len(_analyse(piece)) == 1):
-            is_particle = is_particle[:starts_word]
-        self.pieces += 1
-        self.words += len(is_particle)
-        self.particles += sum(is_particle)
-        self.attached_particles += sum(is_particle[starts_word:])
-        self.has_phrase |= len(is_particle) > _MOST_WORDS_IN_ONE
 
     @property
     def shows_words(self) -> bool:
         """Every dictionary parts most particles from their words, and spaces at pauses or phrases do not."""
-        if self.has_phrase or self.words >= max(2 * self.pieces, 1):
+        if self.has_phrase or len(self.leading + self.attached) >= max(2 * self.pieces, 1):
             return False
-        return 2 * self.attached_particles < max(self.particles, 1)
+        attached_particles = sum(_IS_PARTICLE.each(self.attached))
+        return not attached_particles or attached_particles < sum(_IS_PARTICLE.each(self.leading))
 
 
 class _Passage:
     """Pieces of text that are normalised and analysed together, with the pauses and fillers between them."""
 
     def __init__(self, pieces: list[Unit], *, joins_digits: bool) -> None:
-        pieces = _with_optional_marked(pieces)
-        texts = [piece.text for piece in pieces if _is_text(piece)]
-        shares = iter(_normalised_together(texts, joins_digits=joins_digits))
-        pieces = [Unit(next(shares), piece.kind) if _is_text(piece) else piece for piece in pieces]
-        self.written = [piece for piece in pieces if piece.text or piece == PAUSE]
-        self._texts = list(filter(_is_text, self.written))
-        entries = _analyse("".join(piece.text for piece in self._texts))
-        starts = accumulate((len(entry.surface) for entry in entries), initial=0)
-        self._entries_by_start = dict(zip(starts, entries, strict=False))
+        self._pieces = _with_optional_marked(pieces)
+        self._texts = [piece.text for piece in self._pieces if piece.kind in _TEXT_KINDS]
+        self.text = _normalised_together(self._texts, joins_digits=joins_digits)
 
-    def _starts_within(self, start: int, piece: Unit) -> list[int]:
-        return [place for place in range(start, start + len(piece.text)) if place in self._entries_by_start]
+    @cached_property
+    def written(self) -> list[Unit]:
+        """The pieces, normalised."""
+        shares = iter(_shares(self._texts, self.text))
+        pieces = [
+            _unit(next(shares), piece.kind) if piece.kind in _TEXT_KINDS else piece for piece in self._pieces
+        ]
+        return [piece for piece in pieces if piece.text or piece == PAUSE]
+
+    def doubtful(self) -> list[Unit]:
+        """Its fillers and optional pieces."""
+        kinds = {piece.kind for piece in self._pieces}
+        return [
+            piece
+            for piece in (self.written if "optional" in kinds else self._pieces)
+            if piece.kind != "plain"
+        ]
+
+    def _placed_pieces(self) -> tuple[list[Unit], list[int]]:
+        """The pieces of `text`, and where each starts."""
+        pieces = [piece for piece in self.written if piece.kind in _TEXT_KINDS]
+        return pieces, list(accumulate([len(piece.text) for piece in pieces], initial=0))
+
+    @cached_property
+    def _morphemes_by_start(self) -> dict[int, str]:
+        morphemes = _morphemes(self.text)
+        return dict(zip(accumulate(_LENGTHS.each(morphemes), initial=0), morphemes, strict=False))
 
     def add_to(self, evidence: _Evidence) -> None:
-        """Compare each piece with the analyser's words."""
-        start = 0
-        for piece in self._texts:
-            entries = [self._entries_by_start[place] for place in self._starts_within(start, piece)]
-            evidence.add(piece.text, entries, starts_word=start in self._entries_by_start)
-            start += len(piece.text)
+        """Compare the pieces with the analyser's words."""
+        pieces, starts = self._placed_pieces()
+        word_at = self._morphemes_by_start
+        evidence.pieces += len(pieces)
+        evidence.leading += [word_at[start] for start in starts if start in word_at]
+        for begun, inner_starts in groupby(sorted(word_at.keys() - starts), partial(bisect, starts)):
+            if not _IS_ONE_WORD[pieces[begun - 1].text]:
+                attached = [word_at[start] for start in inner_starts]
+                evidence.attached += attached
+                evidence.has_phrase |= len(attached) + (starts[begun - 1] in word_at) > _MOST_WORDS_IN_ONE
 
     def analysed(self) -> list[Unit]:
         """The analyser's words. A pause or a filler goes after the word in which it stands."""
+        pieces, starts = self._placed_pieces()
+        meetings = zip(starts[1:], pairwise(pieces), strict=False)
+        breaks = [start for start, pair in meetings if not _continues(*pair)]
+        cuts = sorted({*self._morphemes_by_start, *breaks, len(self.text)})
         words: list[Unit] = []
-        start = last = 0
+        end = first = 0
         for piece in self.written:
-            if not _is_text(piece):
+            if piece.kind not in _TEXT_KINDS:
                 words.append(piece)
                 continue
-            cuts = [place - start for place in self._starts_within(start, piece)]
-            first, *rest = (piece.text[left:right] for left, right in pairwise([0, *cuts, None]))
-            if first and start and _continues(words[last], piece):
-                words[last] = Unit(words[last].text + first, piece.kind)
-            elif first:
-                rest.insert(0, first)
-            if rest:
-                words += [Unit(text, piece.kind) for text in rest]
-                last = len(words) - 1
-            start += len(piece.text)
+            end += len(piece.text)
+            last = bisect_left(cuts, end)
+            words += [
+                _unit(self.text[left:right], piece.kind) for left, right in pairwise(cuts[first : last + 1])
+            ]
+            first = last
         return words
 
 
-def _continues(word: Unit, piece: Unit) -> bool:
+def _continues(before: Unit, after: Unit) -> bool:
     """Whether a word may reach into the next piece. Brackets end it, and so does a space between Latin words."""
-    return word.kind == piece.kind and not _meets(_SPACE_IN_LATIN, word.text, piece.text)
+    return before.kind == after.kind and not (
+        "Ａ" <= before.text[-1] <= "Ｚ" and "Ａ" <= after.text[0] <= "Ｚ"
+    )
 
 
 def _passages(tokens: list[Token], *, with_fillers: bool) -> Iterator[tuple[list[Unit], list[Unit]]]:
@@ -178,7 +204,7 @@ def _passages(tokens: list[Token], *, with_fillers: bool) -> Iterator[tuple[list
     pieces: list[Unit] = []
     for token in tokens:
         if token.role == "word":
-            pieces.append(Unit(token.text))
+            pieces.append(_unit(token.text))
         elif token.role == "pause":
             pieces += [Unit(token.text), PAUSE]
         elif token.role == "fragment" or (token.role == "filler" and not with_fillers):
@@ -189,34 +215,51 @@ def _passages(tokens: list[Token], *, with_fillers: bool) -> Iterator[tuple[list
     yield pieces, []
 
 
-@dataclass(frozen=True)
 class Reading:
-    """An utterance's normalised words, without punctuation.
+    """An utterance's normalised words, without punctuation. Each form of them is made when it is first needed."""
 
-    Attributes:
-        written: As its spaces split it.
-        analysed: As the analyser splits it, without seeing its spaces, punctuation or unscored fillers.
-        is_split: Whether its spaces stand between words, in the units of any dictionary.
-    """
+    def __init__(
+        self, tokens: Sequence[str], runs: list[list[Token]], *, with_fillers: bool, joins_digits: bool
+    ) -> None:
+        """Normalise the `runs` of these tokens."""
+        self.tokens = tokens
+        self._runs = [
+            [
+                (_Passage(pieces, joins_digits=joins_digits), whole)
+                for pieces, whole in _passages(run, with_fillers=with_fillers)
+            ]
+            for run in runs
+        ]
 
-    written: Lattice
-    analysed: Lattice
-    is_split: bool
+    def outline(self) -> tuple[str, list[Unit]]:
+        """All that may be scored of it but its fillers, and the pieces that may or may not be. This is quick."""
+        passages = list(chain.from_iterable(self._runs))
+        text = "".join([passage.text + "".join(texts_of(whole)) for passage, whole in passages])
+        if len(self._runs) > 1:
+            return text, list(units_in([item for item in self.written if not is_sure(item)]))
+        return text, [piece for passage, _ in passages for piece in passage.doubtful()]
 
+    def _lattice(self, words_of: Callable[[_Passage], list[Unit]]) -> Lattice:
+        runs = [[word for passage, whole in run for word in words_of(passage) + whole] for run in self._runs]
+        return lattice_of(self.tokens, runs)
 
-def _reading(tokens: Sequence[str], *, with_fillers: bool, joins_digits: bool) -> Reading:
-    evidence = _Evidence()
-    written: list[list[Unit]] = []
-    analysed: list[list[Unit]] = []
-    for run in runs_in(tokens):
-        written.append([])
-        analysed.append([])
-        for pieces, whole_words in _passages(run, with_fillers=with_fillers):
-            passage = _Passage(pieces, joins_digits=joins_digits)
+    @cached_property
+    def written(self) -> Lattice:
+        """As its spaces split it."""
+        return self._lattice(lambda passage: passage.written)
+
+    @cached_property
+    def analysed(self) -> Lattice:
+        """As the analyser splits it, without seeing its spaces, punctuation or unscored fillers."""
+        return self._lattice(_Passage.analysed)
+
+    @cached_property
+    def is_split(self) -> bool:
+        """Whether its spaces stand between words, in the units of any dictionary."""
+        evidence = _Evidence()
+        for passage, _ in chain.from_iterable(self._runs):
             passage.add_to(evidence)
-            written[-1] += passage.written + whole_words
-            analysed[-1] += passage.analysed() + whole_words
-    return Reading(lattice_of(tokens, written), lattice_of(tokens, analysed), evidence.shows_words)
+        return evidence.shows_words
 
 
 def readings_of(tokens: Sequence[str], *, with_fillers: bool) -> list[Reading]:
@@ -229,8 +272,9 @@ def readings_of(tokens: Sequence[str], *, with_fillers: bool) -> list[Reading]:
     Returns:
         One reading; or two if spaces stand between digits, since `1 2` is two numbers or else twelve.
     """
-    readings = [_reading(tokens, with_fillers=with_fillers, joins_digits=False)]
-    texts = [token.text for token in read_line(tokens) if token.role == "word"]
-    if _SPACE_IN_NUMBER.search(" ".join(texts)):
-        readings.append(_reading(tokens, with_fillers=with_fillers, joins_digits=True))
+    runs = runs_in(tokens)
+    readings = [Reading(tokens, runs, with_fillers=with_fillers, joins_digits=False)]
+    texts = [" ".join([token.text for token in run if token.role == "word"]) for run in runs]
+    if any(map(_SPACE_IN_NUMBER.search, texts)):
+        readings.append(Reading(tokens, runs, with_fillers=with_fillers, joins_digits=True))
     return readings

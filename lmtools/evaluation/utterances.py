@@ -10,9 +10,12 @@ from lmtools.corpus.source import Source
 from lmtools.errors import input_error
 from lmtools.evaluation.julius_log import is_julius_log, parse_julius_log
 from lmtools.evaluation.notation import tokens_of
+from lmtools.evaluation.special_tokens import plain_text
 from lmtools.runtime.files import PathLike
 
-_TRN = re.compile(r"(.*)\(\s*([^\s()]+)\s*\)\s*")
+# Sphinx writes its score after the id: (u1 -7716).
+_SCORES = r"(?:\s+[-+]?[0-9][0-9.]*(?:[eE][-+]?[0-9]+)?)*"
+_TRN = re.compile(rf"(.*)\(\s*([^\s()]+){_SCORES}\s*\)(?:\s+-[0-9.]+)?\s*")
 # A transcript's pause or laughter.
 _TAG = re.compile(r"[PL?.]|[0-9]+\.[0-9]{3}")
 _LIKE_AN_ID = re.compile(r"[!-~]*[A-Za-z][!-~]*[0-9][!-~]*|\S+_\S+|[0-9]+-[0-9-]+")
@@ -35,7 +38,7 @@ class _Entry(NamedTuple):
 def _julius_entries(source: Source) -> Iterator[_Entry]:
     for result in parse_julius_log(source, source.lines()):
         best_words = [word for hypotheses in result.segments for word in hypotheses[0].words]
-        yield _Entry(result.line, result.name, best_words)
+        yield _Entry(result.line, result.name, plain_text(" ".join(best_words)).split())
 
 
 def _kaldi_entries(source: Source, lines: list[tuple[int, str]]) -> Iterator[_Entry]:

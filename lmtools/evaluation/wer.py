@@ -9,20 +9,18 @@ from itertools import groupby
 import numpy as np
 
 from lmtools.errors import input_error
-from lmtools.evaluation.alignment import INSERTION, Errors, count_errors
+from lmtools.evaluation.alignment import INSERTION, PASSING, Errors, count_errors
 from lmtools.evaluation.lattice import (
-    PASSING,
     PAUSE,
+    WORDS,
     Choice,
     Lattice,
-    Step,
+    Path,
+    Spelling,
     Unit,
     best_path,
-    moves_of,
-    spelled,
+    texts_of,
     units_in,
-    words_heard,
-    words_said,
 )
 from lmtools.evaluation.matching import Match, References
 from lmtools.evaluation.utterances import require_names
@@ -56,14 +54,14 @@ class SignTest:
 def sign_test(first: Sequence[int], second: Sequence[int]) -> SignTest:
     """Compare two systems by their numbers of errors in each utterance."""
     # Slow to import, and needed only with a second system.
-    from scipy.stats import binomtest
+    from scipy.special import betainc
 
     differences = np.array(first) - np.array(second)
     better = int((differences < 0).sum())
     worse = int((differences > 0).sum())
-    trials = better + worse
-    p_value = float(binomtest(better, trials).pvalue) if trials else 1.0
-    return SignTest(better, worse, ties=len(first) - trials, p_value=p_value)
+    # The chance of so few wins for a given side. `scipy.stats` has it too, and takes a second to import.
+    tail = float(betainc(max(better, worse), min(better, worse) + 1, 0.5)) if abs(better - worse) > 1 else 0.5
+    return SignTest(better, worse, ties=len(first) - better - worse, p_value=2 * tail)
 
 
 def around_pauses(moves: Array, pauses: Iterable[int]) -> Errors:
@@ -80,14 +78,14 @@ def around_pauses(moves: Array, pauses: Iterable[int]) -> Errors:
     return Errors.of(moves[is_near])
 
 
-def _inner_pauses(steps: Sequence[Step]) -> list[int]:
+def _inner_pauses(path: Path) -> list[int]:
     """For each pause between two words of the reference, the number of words before it."""
     pauses = []
     words = 0
-    for step in steps:
-        if step.said == PAUSE:
+    for move, word in zip(path.trace.moves.tolist(), path.said, strict=True):
+        if word == PAUSE:
             pauses.append(words)
-        elif step.move not in (PASSING, INSERTION):
+        elif move not in (PASSING, INSERTION):
             words += 1
     return [place for place in pauses if 0 < place < words]
 
@@ -122,8 +120,10 @@ def phone_errors(
     """
     candidates = [said]
     if any(isinstance(item, Choice) or item.kind == "optional" for item in reference):
-        phones = spelled(reference, lambda word: read([word]) or ["spn"])
-        candidates.append(words_said(best_path(phones, [*map(Unit, heard)])))
+        phones = Spelling(lambda word: read([word]) or ["spn"]).graph(reference)
+        closest = texts_of(best_path(phones, WORDS.graph([*map(Unit, heard)])).said)
+        if closest != said:
+            candidates.append(closest)
     return min((count_errors(read(words), heard) for words in candidates), key=lambda found: found.errors)
 
 
@@ -136,9 +136,8 @@ def _speaker_in(name: str) -> str:
 
 @dataclass(frozen=True)
 class AlignedSystem:
-    """A system's result for each utterance of the reference, as tokens and matched. It had none for `missing`."""
+    """A system's result for each utterance of the reference, matched with it. It had none for `missing`."""
 
-    tokens: Mapping[str, list[str]]
     matches: dict[str, Match]
     missing: int
 
@@ -151,17 +150,18 @@ class AlignedSystem:
         has_phones = any(match.is_japanese for match in self.matches.values())
         characters = phones = Errors()
         for match in self.matches.values():
-            steps = match.character_steps()
-            characters += Errors.of(moves_of(steps))
+            path = match.character_path
+            characters += path.errors
             if has_phones:
-                phones += phone_errors(match.reference, words_said(steps), phones_of(words_heard(steps)))
+                phones += phone_errors(match.reference, texts_of(path.said), phones_of(texts_of(path.heard)))
         return characters, phones if has_phones else None
 
     def errors_around_pauses(self) -> Errors:
         """The word errors near the pauses that the reference marks."""
         total = Errors()
         for match in self.matches.values():
-            total += around_pauses(moves_of(match.word_steps), _inner_pauses(match.word_steps))
+            moves = match.word_path.trace.moves
+            total += around_pauses(moves[moves != PASSING], _inner_pauses(match.word_path))
         return total
 
     def errors_by_speaker(self, speakers: Mapping[str, str]) -> dict[str, Errors]:
@@ -189,18 +189,20 @@ def align_system(path: PathLike, results: Mapping[str, list[str]], references: R
         message = "%s lacks %d utterances, such as %s; their words count as deleted"
         _log.warning(message, path, len(missing), missing[0])
     matches = {name: references.match(name, results.get(name, [])) for name in references.tokens}
-    return AlignedSystem(results, matches, len(missing))
+    return AlignedSystem(matches, len(missing))
+
+
+def errors_in_same_units(references: References, name: str, matches: Sequence[Match]) -> list[int]:
+    """The word errors of rival hypotheses. Where the analyser had to split one, it splits the others too."""
+    if len({match.is_as_written for match in matches}) > 1:
+        matches = [references.match(name, match.tokens, keeps_spaces=False) for match in matches]
+    return [match.word_errors.errors for match in matches]
 
 
 def compare_systems(first: AlignedSystem, second: AlignedSystem, references: References) -> SignTest:
-    """The sign test. Where the analyser had to split one system's utterance, it splits the other's too."""
-    first_errors: list[int] = []
-    second_errors: list[int] = []
-    for name in references.tokens:
-        has_same_units = first.matches[name].is_as_written == second.matches[name].is_as_written
-        for system, errors in ((first, first_errors), (second, second_errors)):
-            match = system.matches[name]
-            if not has_same_units:
-                match = references.match(name, system.tokens.get(name, []), keeps_spaces=False)
-            errors.append(match.word_errors.errors)
-    return sign_test(first_errors, second_errors)
+    """The sign test on word errors."""
+    pairs = [
+        errors_in_same_units(references, name, [match, second.matches[name]])
+        for name, match in first.matches.items()
+    ]
+    return sign_test(*zip(*pairs, strict=True))

@@ -114,7 +114,8 @@ def _vocabulary_problems(model: BackoffModel) -> Iterator[Problem]:
         message = f"{model.sizes[0]:,} words are more than the usual build's {JULIUS_MAX_WORDS:,}"
         yield Problem("vocabulary_size", message, (JULIUS,), fatal=False)
     if not model.lists_unknown:
-        yield Problem("no_unk", "<unk> is not listed, so no unknown word can be scored", (JULIUS, KENLM))
+        message = "<unk> is not listed, so the vocabulary is closed: use no word that the model lacks"
+        yield Problem("no_unk", message, (JULIUS, KENLM), fatal=False)
     start = model.orders[0].log_probabilities[model.ids[BOS]]
     if start != NEVER:
         message = f"<s> has {start:g}, not -99, so the search may fail or take it for the other marker"

@@ -17,8 +17,6 @@ from unittest.mock import patch
 
 import lmtools
 from lmtools import Settings
-from lmtools.evaluation.alignment import Errors
-from lmtools.evaluation.lattice import moves_of
 from lmtools.evaluation.matching import References
 from lmtools.evaluation.utterances import read_utterances
 from lmtools.evaluation.wer import sign_test
@@ -91,7 +89,7 @@ def character_errors(result, reference):
     """The number in each utterance's chosen text."""
     said = References(read_utterances(reference).tokens, with_fillers=False)
     matches = [said.match(name, text.split()) for name, text in result.best.items()]
-    return [Errors.of(moves_of(match.character_steps())).errors for match in matches]
+    return [match.character_path.errors.errors for match in matches]
 
 
 def phone_error_rate(result, reference):

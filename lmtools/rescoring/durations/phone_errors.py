@@ -1,9 +1,10 @@
 """The phone errors of reranked lists. On both sides, a doubled vowel counts as one long one."""
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 
 from lmtools.evaluation.alignment import Errors, count_errors
-from lmtools.evaluation.lattice import Choice, Lattice, Unit, best_path, words_heard, words_said
+from lmtools.evaluation.lattice import WORDS, Choice, Lattice, Unit, best_path, texts_of
 from lmtools.evaluation.matching import References
 from lmtools.evaluation.notation import lattice_of, runs_in
 from lmtools.evaluation.splitting import readings_of
@@ -73,22 +74,18 @@ class _PhoneReferences:
 
     def count(self, name: str, hypothesis: Hypothesis) -> Errors:
         """The errors of a hypothesis of the utterance with this id."""
+        match = cache(lambda: self._references.match(name, hypothesis.words))
         own = _own_phones(hypothesis)
-        if own is None:
-            steps = self._references.match(name, hypothesis.words).character_steps()
-            heard = _phones_of_words(words_heard(steps))
-        else:
-            heard = joined_names(own)
+        heard = _phones_of_words(texts_of(match().character_path.heard)) if own is None else joined_names(own)
 
         certain = self._certain[name]
         if certain is not None:
             return count_errors(certain, heard)
         written = _written_phones(self._references.tokens[name])
         if written is not None:
-            steps = best_path(written, [*map(Unit, doubled_names(heard))])
-            return count_errors(joined_names(step.said.text for step in steps if step.said), heard)
-        match = self._references.match(name, hypothesis.words)
-        return phone_errors(match.reference, words_said(match.character_steps()), heard, _phones_of_words)
+            path = best_path(WORDS.graph(written), WORDS.graph([*map(Unit, doubled_names(heard))]))
+            return count_errors(joined_names(texts_of(path.said)), heard)
+        return phone_errors(match().reference, texts_of(match().character_path.said), heard, _phones_of_words)
 
 
 def phone_counter(lists: ScoredLists, truths: Mapping[str, list[str]]) -> ErrorCounter:

@@ -1,11 +1,13 @@
 """The word and character errors of reranked lists, counted as `wer` counts them."""
 
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
 
 from lmtools.evaluation.alignment import Errors
-from lmtools.evaluation.lattice import moves_of
 from lmtools.evaluation.matching import References
-from lmtools.evaluation.wer import AlignedSystem, SignTest, compare_systems, sign_test
+from lmtools.evaluation.wer import SignTest, errors_in_same_units, sign_test
 from lmtools.rescoring.nbest.hypothesis import Hypothesis
 from lmtools.rescoring.nbest.ranking import ErrorCounter, ScoredLists
 from lmtools.runtime.native import Array
@@ -32,36 +34,54 @@ def character_counter(lists: ScoredLists, references: References) -> ErrorCounte
     """Counts character errors, which do not depend on how a wrong text is split."""
 
     def count(name: str, hypothesis: Hypothesis) -> Errors:
-        return Errors.of(moves_of(references.match(name, hypothesis.words).character_steps()))
+        return references.match(name, hypothesis.words).character_path.errors
 
     return ErrorCounter(lists, count)
 
 
-def _change(counter: ErrorCounter, lists: ScoredLists, ranks: Array, test: SignTest) -> ErrorChange:
-    return ErrorChange(
-        before=counter.errors(lists.first_ranks),
-        after=counter.errors(ranks),
-        best_possible=counter.errors(counter.best_ranks()),
-        sign_test=test,
+class _Outcome(NamedTuple):
+    """One list's errors in one unit."""
+
+    before: Errors
+    after: Errors
+    best_possible: Errors
+
+
+def _fewest(count: Callable[[int], Errors], bounds: list[int]) -> Errors:
+    """The errors of the first hypothesis with the fewest. Those whose lower bound rules them out are not counted."""
+    best = count(0).errors, 0
+    for bound, rank in sorted(zip(bounds, range(len(bounds)), strict=True)):
+        if (bound, rank) < best:
+            best = min(best, (count(rank).errors, rank))
+    return count(best[1])
+
+
+def _list_errors(
+    references: References, name: str, texts: Sequence[Sequence[str]], rank: int
+) -> tuple[_Outcome, _Outcome, list[int]]:
+    """In words; in characters; and the word errors of the hypothesis at `rank` and of the first, in the same units."""
+    match = cache(lambda place: references.match(name, texts[place]))
+    counts = (lambda place: match(place).word_errors, lambda place: match(place).character_path.errors)
+    words, characters = (
+        _Outcome(count(0), count(rank), _fewest(count, bounds))
+        for count, bounds in zip(map(cache, counts), references.fewest_errors(name, texts), strict=True)
     )
+    return words, characters, errors_in_same_units(references, name, [match(rank), match(0)])
 
 
-def character_change(lists: ScoredLists, ranks: Array, references: References) -> ErrorChange:
-    """Compare the hypotheses at `ranks` with the first, in characters."""
-    counter = character_counter(lists, references)
-    after = counter.by_utterance(ranks).tolist()
-    before = counter.by_utterance(lists.first_ranks).tolist()
-    return _change(counter, lists, ranks, sign_test(after, before))
+def _change(outcomes: Sequence[_Outcome], pairs: Iterable[Sequence[int]]) -> ErrorChange:
+    before, after, best_possible = map(Errors.total, zip(*outcomes, strict=True))
+    return ErrorChange(before, after, best_possible, sign_test(*zip(*pairs, strict=True)))
 
 
-def word_change(lists: ScoredLists, ranks: Array, references: References) -> ErrorChange:
-    """Compare the hypotheses at `ranks` with the first, in words."""
-
-    def aligned(own_ranks: Array) -> AlignedSystem:
-        tokens = {name: list(chosen.words) for name, chosen in lists.chosen(own_ranks).items()}
-        matches = {name: references.match(name, words) for name, words in tokens.items()}
-        return AlignedSystem(tokens, matches, missing=0)
-
-    counter = ErrorCounter(lists, lambda name, heard: references.match(name, heard.words).word_errors)
-    test = compare_systems(aligned(ranks), aligned(lists.first_ranks), references)
-    return _change(counter, lists, ranks, test)
+def error_changes(
+    lists: ScoredLists, ranks: Array, references: References
+) -> tuple[ErrorChange, ErrorChange]:
+    """Compare the hypotheses at `ranks` with the first, in words and in characters."""
+    rows = [
+        _list_errors(references, name, [hypothesis.words for hypothesis in hypotheses] or [()], rank)
+        for (name, hypotheses), rank in zip(lists.nbest.items(), ranks.tolist(), strict=True)
+    ]
+    words, characters, word_pairs = zip(*rows, strict=True)
+    character_pairs = [(own.after.errors, own.before.errors) for own in characters]
+    return _change(words, word_pairs), _change(characters, character_pairs)

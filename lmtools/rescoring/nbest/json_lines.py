@@ -1,21 +1,18 @@
 """JSON Lines: a hypothesis or a whole list to a line, best first. docs/rescoring.md and duration.md give the keys."""
 
 import math
-import re
 from typing import Any
 
 from lmtools.corpus.containers.json_values import json_objects
 from lmtools.corpus.formats.transcript import SURE_TAG
 from lmtools.corpus.source import Source
 from lmtools.evaluation.notation import tokens_of
+from lmtools.evaluation.special_tokens import plain_text
 from lmtools.rescoring.nbest.hypothesis import NO_WORD, Hypothesis, NBest, places_after_gaps
 
 _NAME_KEYS = ("utt_id", "id")
 _LIST_KEYS = ("hypotheses", "nbest", "alternatives", "texts")
 _TEXT_KEYS = ("text", "transcript")
-_MARKER = re.compile("<(?:/?s|sp|unk)>")
-# Such as Whisper's <|ja|>, which is not said.
-_SPECIAL_TOKEN = re.compile(r"<\|[\w.]+\|>")
 
 
 def _only_key(record: dict[str, Any], keys: tuple[str, ...]) -> str | None:
@@ -64,8 +61,7 @@ def _words_and_text(source: Source, line: int | None, record: dict[str, Any]) ->
     text = record.get(_only_key(record, _TEXT_KEYS) or "")
     if not isinstance(text, str):
         raise ValueError("a hypothesis needs `text`, a string; or `words`, a list of words without spaces")
-    spaced = _MARKER.sub(r" \g<0> ", _SPECIAL_TOKEN.sub(" ", text))
-    return (tokens_of(source, line or 1, spaced) if SURE_TAG.search(text) else spaced.split()), text
+    return (tokens_of(source, line or 1, text) if SURE_TAG.search(text) else plain_text(text).split()), text
 
 
 def _scores(record: dict[str, Any]) -> tuple[float | None, float | None]:

@@ -8,7 +8,7 @@ from itertools import accumulate, groupby, pairwise
 from lmtools.corpus.document import PAUSE, UNKNOWN, Document, Mark, Part
 from lmtools.corpus.normalise import JAPANESE, normalise
 from lmtools.corpus.user_dictionary import UserDictionary
-from lmtools.evaluation.notation import Token, read_line
+from lmtools.evaluation.notation import EDGES, Token, read_line
 from lmtools.evaluation.scorers import ArrayScorer
 from lmtools.morphology.analysis import analyse_documents
 from lmtools.morphology.entries import Entry, characters_of, spell
@@ -83,7 +83,7 @@ class Speller:
 
     def _own_spelling(self, word: str, token: Token) -> list[Part] | None:
         """A decoder's word as the model has it, with or without its tag; or a gap. None if it must be analysed."""
-        if word in self.vocabulary and word not in MARKERS and token.role != "edge":
+        if word in self.vocabulary and word not in MARKERS and word not in EDGES:
             return [_whole(word)]
         if token.role in ("unknown", "pause", "edge"):
             return _gap_or_unknown(token)

@@ -2,6 +2,7 @@
 
 import logging
 import os
+from dataclasses import replace
 from itertools import groupby
 
 from lmtools.corpus.containers.json_values import is_json
@@ -10,6 +11,7 @@ from lmtools.corpus.source import Source
 from lmtools.errors import input_error
 from lmtools.evaluation.julius_log import is_julius_log
 from lmtools.evaluation.notation import has_alternatives, read_line
+from lmtools.evaluation.special_tokens import PIECE_MARK, may_be_special, plain_text, plain_word
 from lmtools.evaluation.splitting import readings_of
 from lmtools.evaluation.utterances import utterances_in
 from lmtools.morphology.mecab import words_of
@@ -42,6 +44,17 @@ def decoder_words(tokens: list[str]) -> list[str]:
         else:
             words += [written for written, _ in run]
     return words
+
+
+def _in_plain_words(hypothesis: Hypothesis) -> Hypothesis:
+    """Word pieces are joined into text, unless times or phones refer to each of them."""
+    written = hypothesis.written
+    if hypothesis.text is not None or not may_be_special(written):
+        return hypothesis
+    if PIECE_MARK.search(written) and not (hypothesis.phone_words or hypothesis.word_scores):
+        words = plain_text(written).split()
+        return replace(hypothesis, words=words, text=" ".join(words))
+    return replace(hypothesis, words=list(map(plain_word, hypothesis.words)))
 
 
 def _read_file(source: Source) -> tuple[NBest, str]:
@@ -81,7 +94,7 @@ def read_nbest(path: PathLike, lm_weight: float, formats: list[str] | None = Non
         raise input_error(path, None, "holds no utterance; give a Julius log, Kaldi's tables or JSON Lines")
     if formats is not None:
         formats.append(format_name)
-    return nbest
+    return {name: list(map(_in_plain_words, hypotheses)) for name, hypotheses in nbest.items()}
 
 
 def warn_of_unused_weight(lm_weight: float, lm: PathLike | None, formats: list[str]) -> None:

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from lmtools.evaluation.lattice import PAUSE
+from lmtools.evaluation.lattice import texts_of
 from lmtools.evaluation.matching import References
 from lmtools.evaluation.notation import folded
 from lmtools.rescoring.selection.disputes import Dispute
@@ -24,8 +24,8 @@ def true_words(stretches: Stretches, truths: References) -> dict[str, list[str]]
     """Each utterance's true words, in the alternatives and the units that go with the first recogniser's."""
     words = {}
     for dispute in stretches.disputes:
-        steps = truths.match(dispute.name, dispute.first.written(slice(None))).word_steps
-        words[dispute.name] = [folded(step.said.text) for step in steps if step.said and step.said != PAUSE]
+        path = truths.match(dispute.name, dispute.first.written(slice(None))).word_path
+        words[dispute.name] = list(map(folded, texts_of(path.said)))
     return words
 
 
