@@ -18,6 +18,8 @@ CORRECT, SUBSTITUTION, DELETION, INSERTION, PASSING = range(5)
 # The last two are for leaving out an optional word, and for taking an empty alternative.
 _SUBSTITUTION_COST, GAP_COST, OPTIONAL_COST, _EMPTY_COST = 4, 3, 2, 0.001
 _MOST_CELLS_HELD = 1 << 22
+# A larger table is held as a block of rows at each of so many levels.
+_LEVELS = 4
 _MOST_CELLS = 200_000**2
 
 # A graph is its nodes' bytes. A node counts back to the one before it, so graphs can be joined as they are.
@@ -51,8 +53,9 @@ class Trace(NamedTuple):
 
 @inlined
 def _match_cost(said: np.void, heard: np.void) -> np.float32:
-    is_same = said["text"] == heard["text"]
-    return np.float32(0 if is_same and said["text"] != _NO_TEXT else _SUBSTITUTION_COST)
+    # Without a branch, which phones would make unpredictable.
+    differs = (said["text"] != heard["text"]) | (said["text"] == _NO_TEXT)
+    return np.float32(_SUBSTITUTION_COST * differs)
 
 
 @inlined
@@ -70,8 +73,10 @@ def _fill_row(said: np.void, columns: Array, own: Array, above: Array, first: in
 
 
 @kernel
-def _fill(rows: Array, columns: Array, costs: Array, slots: Array, first_row: int, most_gaps: int) -> float:
-    """Find the cheapest way to each pair of nodes, and return the last pair's cost.
+def _fill(
+    rows: Array, columns: Array, costs: Array, slots: Array, first_row: int, band: tuple[int, int]
+) -> None:
+    """Find the cheapest way to each pair of nodes.
 
     Args:
         rows: The reference's nodes.
@@ -79,9 +84,8 @@ def _fill(rows: Array, columns: Array, costs: Array, slots: Array, first_row: in
         costs: Room for rows of the table. Sums are float32, since sclite's rounding settles ties.
         slots: For each row, its place in `costs`.
         first_row: Those before it are there already.
-        most_gaps: Only the band is filled in which a way to the last pair can lie with so many nodes unpaired.
+        band: The least and the most by which a column that is filled leads its row. Other cells are infinite.
     """
-    lead = len(columns) - len(rows)
     for row in range(first_row, len(rows)):
         said = rows[row]
         own = costs[slots[row]]
@@ -94,11 +98,10 @@ def _fill(rows: Array, columns: Array, costs: Array, slots: Array, first_row: in
         for column in range(len(columns)):
             own[column] = np.inf
         own[0] = above[0] + said["gap_cost"] if row else 0
-        first = max(row + (lead - most_gaps) // 2, 1)
-        end = min(row + (lead + most_gaps) // 2 + 1, len(columns))
+        first = max(row + band[0], 1)
+        end = min(row + band[1] + 1, len(columns))
         if first < end:
             _fill_row(said, columns, own, above, first, end)
-    return float(costs[slots[len(rows) - 1], len(columns) - 1])
 
 
 @inlined
@@ -129,66 +132,98 @@ def _last_move(
     return _gap_move(said, DELETION), 1, 0
 
 
-@kernel
-def _search(
-    rows: Array, columns: Array, costs: Array, slots: Array, block: int, limits: tuple[int, int], steps: Array
+@inlined
+def _first_entry(
+    rows: Array, costs: Array, slots: Array, first_row: int, sure_columns: Array, cost: float
 ) -> int:
-    """Fill the table and follow the moves back, and return where in `steps` the path starts.
+    """The first column from which a way of this cost can enter `first_row` or a later one, and reach the last cell."""
+    first = len(sure_columns) if first_row else 0
+    for row in range(first_row, len(rows)):
+        for earlier in (row - rows[row]["back"], row - rows[row]["other_back"]):
+            if earlier < first_row:
+                for column in range(first):
+                    insertions = sure_columns[-1] - sure_columns[column] - (len(rows) - row)
+                    if costs[slots[earlier], column] + GAP_COST * insertions < cost + 1:
+                        first = column
+                        break
+    return first
+
+
+@kernel
+def _trace_back(
+    rows: Array, columns: Array, costs: Array, slots: Array, block: int, sure_columns: Array, steps: Array
+) -> int:
+    """Follow the moves back from the last cell, and return where in `steps` the path starts.
 
     Args:
-        rows, columns, costs, slots: As for `_fill`.
-        block: The number of rows that are held together. A section is as many blocks.
-        limits: A cost that the path does not exceed, and how many nodes it can pass for less than a gap costs.
+        rows, columns, costs, slots: As `_fill` left them.
+        block: The number of rows that are held together.
+        sure_columns: From `_sure_counts`.
         steps: Filled from its end, with a row for each field of `Trace`.
     """
-    most_cost, cheap_nodes = limits
     row = len(rows) - 1
     column = len(columns) - 1
     start = steps.shape[1]
-    section = block * block
-    first_missing = np.int64(0)
     while row or column:
-        if first_missing <= row:
-            most_gaps = most_cost // GAP_COST + cheap_nodes
-            _fill(rows[: row + 1], columns[: column + 1], costs, slots, first_missing, most_gaps)
-        most_cost = math.ceil(costs[slots[row], column])
+        cost = costs[slots[row], column]
         move, rows_back, columns_back = _last_move(rows, columns, costs, slots, row, column)
         start -= 1
         steps[0, start] = move
         steps[1, start] = row if rows_back else 0
         steps[2, start] = column if columns_back else 0
 
-        if rows_back > row % section:
-            first_missing = (row - rows_back) // section * section
-        elif rows_back > row % block:
-            first_missing = (row - rows_back) // block * block
-        else:
-            first_missing = row + 1
+        # The path may leave a block, a block of blocks, and so on. The one that it enters is filled again.
+        span_left = 0
+        span = block
+        while span < len(rows) and rows_back > row % span:
+            span_left = span
+            span *= block
         row -= rows_back
         column -= columns_back
+        if span_left:
+            first_row = row - row % span_left
+            entry = _first_entry(rows[: row + 1], costs, slots, first_row, sure_columns[: column + 1], cost)
+            _fill(rows[: row + 1], columns[: column + 1], costs, slots, first_row, (entry - row, column))
     return int(start)
 
 
-def _cheap_nodes(nodes: Array) -> int:
-    """At least the number of nodes that cost less than a gap, or that a junction jumps over."""
-    jumps = np.maximum(nodes["back"], nodes["other_back"])[1:] - 1
-    return int((nodes["gap_cost"] < GAP_COST).sum() + jumps.sum())
+def _earlier(nodes: Array) -> Array:
+    """The numbers of the two nodes that each comes from, as (2, nodes)."""
+    return np.asarray(np.arange(len(nodes)) - np.stack([nodes["back"], nodes["other_back"]]))
+
+
+def _sure_counts(nodes: Array) -> Array:
+    """Up to each node, how many there are that no way jumps over, or leaves out for less than a gap."""
+    earliest = np.append(_earlier(nodes).min(axis=0), len(nodes))
+    earliest_of_later = np.minimum.accumulate(earliest[:0:-1])[::-1]
+    return np.cumsum((earliest_of_later >= np.arange(len(nodes))) & (nodes["gap_cost"] == GAP_COST))
 
 
 def _shared_slots(rows: Array, block: int) -> Array:
-    """Blocks take turns in the same slots. A row that a later block needs lasts for its section, or for good."""
+    """Blocks take turns in the same slots. So, a level up, do the rows that a later block needs."""
     numbers = np.arange(len(rows))
-    earlier = numbers - np.stack([rows["back"], rows["other_back"]])
-    section = block * block
+    earlier = _earlier(rows)
     slots = numbers % block
-
-    ends_of_blocks = np.unique(earlier[earlier // block < numbers // block])
-    first_of_section = np.searchsorted(ends_of_blocks, ends_of_blocks // section * section)
-    slots[ends_of_blocks] = block + np.arange(len(ends_of_blocks)) - first_of_section
-
-    ends_of_sections = np.unique(earlier[earlier // section < numbers // section])
-    slots[ends_of_sections] = slots.max() + 1 + np.arange(len(ends_of_sections))
+    for level in range(1, _LEVELS):
+        span = block**level
+        kept = np.unique(earlier[earlier // span < numbers // span])
+        first_in_turn = np.searchsorted(kept, kept - kept % (span * block))
+        slots[kept] = slots.max() + 1 + np.arange(len(kept)) - first_in_turn
     return slots
+
+
+def _fill_band(rows: Array, columns: Array, costs: Array, slots: Array) -> None:
+    """Fill a narrow band. Its best way tells how many gaps the best of all can have, and so the band for that."""
+    lead = len(columns) - len(rows)
+    size = len(rows) + len(columns)
+    cheap_nodes = size - int(_sure_counts(rows)[-1] + _sure_counts(columns)[-1])
+    most_gaps = abs(lead) + size // 100
+    for _ in range(2):
+        _fill(rows, columns, costs, slots, 0, ((lead - most_gaps) // 2, (lead + most_gaps) // 2))
+        needed = int(min(costs[slots[-1], -1] / GAP_COST, size)) + 1 + cheap_nodes
+        if needed <= most_gaps:
+            return
+        most_gaps = needed
 
 
 def cheapest_path(reference: bytes, hypothesis: bytes) -> Trace:
@@ -201,21 +236,19 @@ def cheapest_path(reference: bytes, hypothesis: bytes) -> Trace:
             f"an utterance of {len(rows) - 1:,} units, recognised as {len(columns) - 1:,}, is too long to align; "
             f"split it into parts of under {math.isqrt(_MOST_CELLS):,} characters and phones"
         )
-    size = len(rows) + len(columns)
-    most_cost = GAP_COST * size
     if cells <= _MOST_CELLS_HELD:
         block = len(rows)
         slots = np.arange(block)
         costs = np.empty((block, len(columns)), np.float32)
-        limits = most_cost, 0
+        sure_columns = slots  # Unused, since nothing is filled again.
+        _fill(rows, columns, costs, slots, 0, (-len(rows), len(columns)))
     else:
-        block = math.ceil(len(rows) ** (1 / 3))
+        block = math.ceil(len(rows) ** (1 / _LEVELS))
         slots = _shared_slots(rows, block)
         costs = np.empty((slots.max() + 1, len(columns)), np.float32)
-        # The best way within a narrow band tells how wide a band must hold the best of all.
-        narrow_cost = _fill(rows, columns, costs, slots, 0, abs(len(rows) - len(columns)) + size // 100)
-        limits = math.ceil(min(narrow_cost, most_cost)), _cheap_nodes(rows) + _cheap_nodes(columns)
+        sure_columns = _sure_counts(columns)
+        _fill_band(rows, columns, costs, slots)
 
-    steps = np.empty((3, size), np.int32)
-    start = _search(rows, columns, costs, slots, block, limits, steps)
+    steps = np.empty((3, len(rows) + len(columns)), np.int32)
+    start = _trace_back(rows, columns, costs, slots, block, sure_columns, steps)
     return Trace(steps[0, start:], steps[1, start:], steps[2, start:])

@@ -1,10 +1,10 @@
 """How few errors a hypothesis can have, told without the analyser. Most of a list need then never be matched."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from lmtools.evaluation.lattice import is_sure, texts_of
+from lmtools.evaluation.lattice import Unit
 from lmtools.evaluation.splitting import Reading
 from lmtools.runtime.native import Array, kernel
 from lmtools.symbols import UNK
@@ -28,6 +28,7 @@ def _fewest_edits(said: Array, ends: Array, heard: Array, in_words: bool, costs:
         above = costs[number % 2]
         own = costs[1 - number % 2]
         own[0] = above[0] + 1
+        # The least cost at which a substituted or inserted unit that ends here can start.
         before_wrong = above[0]
         for place in range(1, len(heard) + 1):
             cost = min(above[place], before_wrong) + 1
@@ -54,30 +55,24 @@ def _distances(units: Sequence[str], texts: Sequence[Array], *, in_words: bool) 
 
 
 def fewest_errors(said: Sequence[Reading], heard: Sequence[Sequence[Reading]]) -> tuple[list[int], list[int]]:
-    """Given each text's readings, a number that each of `heard`'s word errors cannot be under; and so for characters.
+    """Lower bounds on each hypothesis's word errors and character errors, given the readings of both sides.
 
     The characters of fillers, optional words and alternatives are erased everywhere, which never adds an edit.
     """
-    splits = [reading.analysed for reading in said] + [
-        reading.written for reading in said if reading.is_split
-    ]
-    references = {tuple(texts_of(list(filter(is_sure, split)))) for split in splits}
-    doubtful = set(UNK)
-    texts = []
-    for reading in [*said, *(readings[0] for readings in heard)]:
-        text, pieces = reading.outline()
-        texts.append(text)
-        doubtful.update(*(piece.text for piece in pieces))
+    firsts = [readings[0] for readings in heard]
+    doubtful = set(UNK).union(*(reading.doubtful_characters() for reading in [*said, *firsts]))
     erasure = dict.fromkeys(map(ord, doubtful))
 
-    def erase(text: str) -> str:
-        return text if doubtful.isdisjoint(text) else text.translate(erasure)
+    def erased(texts: Iterable[str]) -> list[str]:
+        return [text if doubtful.isdisjoint(text) else text.translate(erasure) for text in texts]
 
-    codes = [_codes(erase(text)) for text in texts[len(said) :]]
-    in_words = [_distances([*filter(None, map(erase, words))], codes, in_words=True) for words in references]
-    in_characters = [_distances(erase(text), codes, in_words=False) for text in set(map("".join, references))]
-    has_one_reading = [len(readings) == 1 for readings in heard]
-    words, characters = (
-        (np.min(found, axis=0) * has_one_reading).tolist() for found in (in_words, in_characters)
-    )
-    return words, characters
+    splits = [reading.analysed for reading in said]
+    splits += [reading.written for reading in said if reading.is_split]
+    references = {tuple(erased(word.text for word in split if isinstance(word, Unit))) for split in splits}
+    codes = list(map(_codes, erased(reading.text() for reading in firsts)))
+    words = [_distances(list(filter(None, own)), codes, in_words=True) for own in references]
+    characters = [_distances(text, codes, in_words=False) for text in set(map("".join, references))]
+
+    # Another reading has other characters, so nothing is known of it.
+    is_known = [len(readings) == 1 for readings in heard]
+    return (np.min(words, axis=0) * is_known).tolist(), (np.min(characters, axis=0) * is_known).tolist()

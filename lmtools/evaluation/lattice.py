@@ -43,11 +43,6 @@ def units_in(lattice: Lattice) -> Iterator[Unit]:
             yield item
 
 
-def is_sure(item: Unit | Choice) -> bool:
-    """Whether it is a word that is scored however the alignment turns out."""
-    return isinstance(item, Unit) and item.kind == "plain"
-
-
 def without(lattice: Lattice, is_dropped: Callable[[Unit], bool]) -> Lattice:
     """The lattice without some of its fillers and fragments."""
     kept: Lattice = []
@@ -103,18 +98,14 @@ class Spelling:
 
     def graph(self, lattice: Lattice) -> Graph:
         """In characters or phones there are no pauses, and only plain words must be there."""
-        parts = (
-            self._graphs.each(lattice) if Choice not in map(type, lattice) else map(self._item_graph, lattice)
-        )
+        parts = [
+            self._choice_graph(item) if isinstance(item, Choice) else self._graphs[item] for item in lattice
+        ]
         nodes, words = zip(Graph(b"", []), *parts, strict=True)
         return Graph(b"".join(nodes), list(chain.from_iterable(words))) if any(nodes) else _EMPTY
 
-    def _item_graph(self, item: Unit | Choice) -> Graph:
-        return (
-            reduce(_either, map(self.graph, item.branches))
-            if isinstance(item, Choice)
-            else self._graphs[item]
-        )
+    def _choice_graph(self, choice: Choice) -> Graph:
+        return reduce(_either, map(self.graph, choice.branches))
 
 
 WORDS = Spelling()

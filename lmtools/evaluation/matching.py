@@ -22,10 +22,11 @@ from lmtools.evaluation.lattice import (
 )
 from lmtools.evaluation.notation import literal_lattice, read_line
 from lmtools.evaluation.splitting import Reading, readings_of
+from lmtools.runtime.memo import Memo
 from lmtools.symbols import UNK
 
-# Enough for an utterance and its N-best list.
-_READINGS_KEPT = 256
+# Enough for an N-best list.
+_HYPOTHESES_KEPT = 256
 _KANA = re.compile("[ぁ-ゖァ-ヺｦ-ﾟ]")
 # えー and えっと can only be fillers, while と and あの are words too.
 _DRAWN_OUT = re.compile("ー|っと")
@@ -130,13 +131,8 @@ def _match_readings(said: Reading, heard: Reading, *, keeps_spaces: bool) -> Mat
     )
 
 
-def _closest_match(said: list[Reading], heard: list[Reading], *, keeps_spaces: bool = True) -> Match:
-    matches = [_match_readings(*pair, keeps_spaces=keeps_spaces) for pair in product(said, heard)]
-    return (
-        matches[0]
-        if len(matches) == 1
-        else min(matches, key=lambda match: match.character_path.errors.errors)
-    )
+def _character_errors(match: Match) -> int:
+    return match.character_path.errors.errors
 
 
 def _has_japanese(tokens: Sequence[str]) -> bool:
@@ -155,7 +151,10 @@ class References:
         """
         self.tokens = tokens
         self._with_fillers = with_fillers
-        self._readings = lru_cache(_READINGS_KEPT)(partial(readings_of, with_fillers=with_fillers))
+        self._said: Memo[str, list[Reading]] = Memo(
+            lambda name: readings_of(tokens[name], with_fillers=with_fillers)
+        )
+        self._heard = lru_cache(_HYPOTHESES_KEPT)(partial(readings_of, with_fillers=with_fillers))
         text = "".join("".join(line) for line in tokens.values())
         kanji = "".join(set(JAPANESE.findall(text)))
         # Chinese has no kana, and has characters that Japanese does not use.
@@ -181,17 +180,17 @@ class References:
             reference = literal_lattice(self.tokens[name], with_fillers=self._with_fillers)
             hypothesis = literal_lattice(tokens, with_fillers=self._with_fillers)
             return Match(tokens, reference, hypothesis, is_japanese=False, is_as_written=True)
-        said = self._readings(tuple(self.tokens[name]))
-        return _closest_match(said, self._readings(tuple(tokens)), keeps_spaces=keeps_spaces)
+        pairs = product(self._said[name], self._heard(tuple(tokens)))
+        matches = [_match_readings(*pair, keeps_spaces=keeps_spaces) for pair in pairs]
+        return matches[0] if len(matches) == 1 else min(matches, key=_character_errors)
 
     def fewest_errors(self, name: str, hypotheses: Sequence[Sequence[str]]) -> tuple[list[int], list[int]]:
         """For each hypothesis, numbers that the word errors and the character errors of its match cannot be under."""
         if any(self._is_literal(name, tokens) for tokens in hypotheses):
             return [0] * len(hypotheses), [0] * len(hypotheses)
-        heard = [self._readings(tuple(tokens)) for tokens in hypotheses]
-        return fewest_errors(self._readings(tuple(self.tokens[name])), heard)
+        return fewest_errors(self._said[name], [self._heard(tuple(tokens)) for tokens in hypotheses])
 
     def _is_literal(self, name: str, tokens: Sequence[str]) -> bool:
-        return self._is_chinese or not (
-            self._is_mostly_japanese or _has_japanese([*self.tokens[name], *tokens])
-        )
+        if self._is_chinese:
+            return True
+        return not (self._is_mostly_japanese or _has_japanese([*self.tokens[name], *tokens]))

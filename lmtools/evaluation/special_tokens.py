@@ -4,12 +4,14 @@ import html
 import re
 from functools import lru_cache
 
+from lmtools.corpus.normalise import JAPANESE
+
 _SOUND = """
     blank[ _]audio | no[ _]speech | silence | (?:(?:spoken|vocalized)[-_])?noise | music | applause | laugh(?:ter|s)?
   | cough | breath | inaudible | pad | bgm | 音楽 | 拍手 | 笑い?声? | 雑音 | 無音 | 咳
 """
 _LABEL = re.compile(
-    rf"""
+    rf"""(?:
       <\| [^\s<>|]+ \|>                         # Whisper and SenseVoice: <|ja|>, <|0.00|>
     | <(?! (?:/?s|sp|sil|unk|p)[>:] )           # the markers that mean something stay
       [a-z0-9_/.-]+ > (?:\+\w\S*)?              # <sos/eos>, <blank>, <noise>
@@ -17,7 +19,7 @@ _LABEL = re.compile(
     | \[_[a-z0-9_]+\]                           # whisper.cpp: [_BEG_], [_TT_150]
     | \[ [0-9:.]+ \ -->\  [0-9:.]+ \]           # the times of a segment
     | \+\+[a-z_]+\+\+ | \(null\) | !sil\b       # Sphinx's noises and its empty result, and Kaldi's silence
-    """,
+    )+""",
     re.VERBOSE | re.IGNORECASE,
 )
 # SentencePiece and ESPnet mark where words part, since their spaces stand between pieces.
@@ -37,6 +39,11 @@ def _decoded(found: re.Match[str]) -> str:
     return bytes.fromhex(re.sub("<0x|>", "", found[0])).decode(errors="replace")
 
 
+def _gap(label: re.Match[str]) -> str:
+    """A transcript's label may stand within a Japanese word."""
+    return "" if JAPANESE.match(label.string[label.start() - 1 : label.start()]) else " "
+
+
 def plain_text(text: str) -> str:
     """A text without labels, in whole words, and with its markers between spaces.
 
@@ -46,7 +53,7 @@ def plain_text(text: str) -> str:
     if not may_be_special(text):
         return text
     text = _BYTES.sub(_decoded, text)
-    parts = [_LABEL.sub(" ", part) for part in _WORD_BREAK.split(text)]
+    parts = [_LABEL.sub(_gap, part) for part in _WORD_BREAK.split(text)]
     if len(parts) > 1:
         parts = ["".join(part.split()) for part in parts]
     text = _PIECE_GOES_ON.sub("", " ".join(parts))

@@ -10,7 +10,7 @@ from itertools import accumulate, chain, groupby, pairwise
 
 from lmtools.corpus.normalise import normalise
 from lmtools.evaluation.alignment import DELETION, INSERTION, align
-from lmtools.evaluation.lattice import PAUSE, Lattice, Unit, is_sure, texts_of, units_in
+from lmtools.evaluation.lattice import PAUSE, Choice, Lattice, Unit, units_in
 from lmtools.evaluation.notation import Token, lattice_of, runs_in
 from lmtools.morphology.mecab import entry_of, parse_line
 from lmtools.runtime.memo import Memo
@@ -107,7 +107,7 @@ def _shares(texts: list[str], whole: str) -> list[str]:
 
 @dataclass
 class _Evidence:
-    """How an utterance's spaces compare with the analyser's words, which either lead a piece or are attached."""
+    """How an utterance's spaces compare with the analyser's words, which lead a piece or are attached within it."""
 
     pieces: int = 0
     leading: list[str] = field(default_factory=list)
@@ -127,8 +127,8 @@ class _Passage:
     """Pieces of text that are normalised and analysed together, with the pauses and fillers between them."""
 
     def __init__(self, pieces: list[Unit], *, joins_digits: bool) -> None:
-        self._pieces = _with_optional_marked(pieces)
-        self._texts = [piece.text for piece in self._pieces if piece.kind in _TEXT_KINDS]
+        self.pieces = _with_optional_marked(pieces)
+        self._texts = [piece.text for piece in self.pieces if piece.kind in _TEXT_KINDS]
         self.text = _normalised_together(self._texts, joins_digits=joins_digits)
 
     @cached_property
@@ -136,18 +136,9 @@ class _Passage:
         """The pieces, normalised."""
         shares = iter(_shares(self._texts, self.text))
         pieces = [
-            _unit(next(shares), piece.kind) if piece.kind in _TEXT_KINDS else piece for piece in self._pieces
+            _unit(next(shares), piece.kind) if piece.kind in _TEXT_KINDS else piece for piece in self.pieces
         ]
         return [piece for piece in pieces if piece.text or piece == PAUSE]
-
-    def doubtful(self) -> list[Unit]:
-        """Its fillers and optional pieces."""
-        kinds = {piece.kind for piece in self._pieces}
-        return [
-            piece
-            for piece in (self.written if "optional" in kinds else self._pieces)
-            if piece.kind != "plain"
-        ]
 
     def _placed_pieces(self) -> tuple[list[Unit], list[int]]:
         """The pieces of `text`, and where each starts."""
@@ -194,9 +185,8 @@ class _Passage:
 
 def _continues(before: Unit, after: Unit) -> bool:
     """Whether a word may reach into the next piece. Brackets end it, and so does a space between Latin words."""
-    return before.kind == after.kind and not (
-        "Ａ" <= before.text[-1] <= "Ｚ" and "Ａ" <= after.text[0] <= "Ｚ"
-    )
+    are_latin = "Ａ" <= before.text[-1] <= "Ｚ" and "Ａ" <= after.text[0] <= "Ｚ"
+    return before.kind == after.kind and not are_latin
 
 
 def _passages(tokens: list[Token], *, with_fillers: bool) -> Iterator[tuple[list[Unit], list[Unit]]]:
@@ -231,13 +221,20 @@ class Reading:
             for run in runs
         ]
 
-    def outline(self) -> tuple[str, list[Unit]]:
-        """All that may be scored of it but its fillers, and the pieces that may or may not be. This is quick."""
-        passages = list(chain.from_iterable(self._runs))
-        text = "".join([passage.text + "".join(texts_of(whole)) for passage, whole in passages])
-        if len(self._runs) > 1:
-            return text, list(units_in([item for item in self.written if not is_sure(item)]))
-        return text, [piece for passage, _ in passages for piece in passage.doubtful()]
+    def text(self) -> str:
+        """The characters of all its alternatives, without its unscored fillers."""
+        passages = chain.from_iterable(self._runs)
+        return "".join([passage.text + (whole[0].text if whole else "") for passage, whole in passages])
+
+    def doubtful_characters(self) -> str:
+        """Those of its unscored fillers, optional words and alternatives."""
+        items: Lattice = [
+            piece for passage, _ in self._runs[0] for piece in passage.pieces if piece.kind != "plain"
+        ]
+        # Only a filler is normalised before the pieces are.
+        if len(self._runs) > 1 or any(piece.kind == "optional" for piece in units_in(items)):
+            items = [item for item in self.written if isinstance(item, Choice) or item.kind != "plain"]
+        return "".join([piece.text for piece in units_in(items)])
 
     def _lattice(self, words_of: Callable[[_Passage], list[Unit]]) -> Lattice:
         runs = [[word for passage, whole in run for word in words_of(passage) + whole] for run in self._runs]

@@ -24,8 +24,10 @@ from tests.decoders import SAMPLE_WAV, julius, needs_julius
         ("x 猫(P)\ny 犬(0.400)\n", "kaldi", ["x", "y"]),
         ("sentence1: a\nu2 b\nu3 c\n", "kaldi", ["sentence1:", "u2", "u3"]),
         ("a " * 200_000 + "(x)\n", "trn", ["x"]),
+        ("a b (x -7716)\n(y 0)\nc ( 003\t-1.5e3 12 )\nd (z) -8\n", "trn", ["x", "y", "003", "z"]),
+        ("u1 猫(図 2)\nu2 a (b 3)\n", "kaldi", ["u1", "u2"]),
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_most_lines_decide_the_format(write, content, format_name, names):
     found = read_utterances(write(content))
@@ -92,3 +94,27 @@ def test_a_log_made_with_cutsilence(write, tmp_path, options):
     with pytest.raises(LmtoolsError, match=r"twice was decoded in 2 segments.*-cutsilence"):
         read_nbest(log, 1)
     assert "天気" in read_nbest(log_of("once"), 1)["once"][0].words
+
+
+@needs_julius
+def test_a_log_without_results_is_refused_and_one_of_failed_searches_is_not(write, tmp_path):
+    lmtools.build(write("今日はいい天気だ。\n"), tmp_path / "lm.arpa", lmtools.Settings(cutoff=0))
+    lmtools.export_julius(tmp_path / "lm.arpa", tmp_path)
+    short = tmp_path / "short.wav"
+    soundfile.write(short, np.random.default_rng(0).normal(0, 0.01, 900), 16000, "PCM_16")
+    said = write("sample 今日はいい天気だ\nshort 今日\n", "ref")
+    log = tmp_path / "log"
+
+    for wavs in ([SAMPLE_WAV], [SAMPLE_WAV, short]):
+        printed = julius("-C", tmp_path / "lm.jconf", "-logfile", log, wavs=wavs)
+        with pytest.raises(LmtoolsError, match=r"has no result;.*without -logfile"):
+            lmtools.error_rates(said, log)
+        with pytest.raises(LmtoolsError, match=r"has no result;.*without -logfile"):
+            read_nbest(log, 1)
+    for text in (printed, log.read_text("utf-8") + printed):
+        with pytest.raises(LmtoolsError, match="without -logfile"):
+            read_utterances(write(text, "joined"))
+
+    failed = write(julius("-C", tmp_path / "lm.jconf", wavs=[short]), "failed")
+    assert lmtools.error_rates(said, failed).words.error_rate == 1
+    assert read_nbest(failed, 1) == {"short": []}

@@ -99,6 +99,15 @@ def test_check_names_the_decoders_that_refuse(write, tmp_path, code):
     assert {problem.code for problem in lmtools.check(tmp_path / "mended" / "lm.arpa").problems} <= {"sum"}
 
 
+@needs_julius
+def test_a_closed_vocabulary_is_a_note_since_every_decoder_loads_it(write):
+    path = write(FAULTS["no_unk"], "lm.arpa")
+    assert refusing(path, write("<s> [] silB\n</s> [] silE\na [a] a\n", "dict")) == set()
+    result = lmtools.check(path)
+    assert (result.ok, [problem.code for problem in result.problems]) == (True, ["no_unk"])
+    assert "Julius" in refusing(path, write("<s> [] silB\n</s> [] silE\nunlisted [o] o\n", "dict"))
+
+
 def without_some_suffixes(draw):
     """A model of order 3 or 4 that lists every prefix, as other toolkits prune them."""
     orders = [[(word,) for word in ("<unk>", "<s>", "</s>", "a", "b", "c")]]
