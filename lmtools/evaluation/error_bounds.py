@@ -1,13 +1,22 @@
 """How few errors a hypothesis can have, told without the analyser. Most of a list need then never be matched."""
 
 from collections.abc import Iterable, Sequence
+from itertools import accumulate
 
 import numpy as np
 
 from lmtools.evaluation.lattice import Unit
 from lmtools.evaluation.splitting import Reading
-from lmtools.runtime.native import Array, kernel
+from lmtools.runtime.native import Array, inlined, kernel
 from lmtools.symbols import UNK
+
+
+@inlined
+def _stands_before(unit: Array, text: Array, place: int) -> bool:
+    same = 0
+    while same < min(len(unit), place) and unit[-1 - same] == text[place - 1 - same]:
+        same += 1
+    return same == len(unit)
 
 
 @kernel
@@ -27,16 +36,14 @@ def _fewest_edits(said: Array, ends: Array, heard: Array, in_words: bool, costs:
     for number, end in enumerate(ends):
         above = costs[number % 2]
         own = costs[1 - number % 2]
+        last = said[end - 1]
         own[0] = above[0] + 1
         # The least cost at which a substituted or inserted unit that ends here can start.
         before_wrong = above[0]
         for place in range(1, len(heard) + 1):
             cost = min(above[place], before_wrong) + 1
-            same = 0
-            while same < min(end - start, place) and said[end - 1 - same] == heard[place - 1 - same]:
-                same += 1
-            if same == end - start:
-                cost = min(cost, above[place - same])
+            if last == heard[place - 1] and _stands_before(said[start:end], heard, place):
+                cost = min(cost, above[place - (end - start)])
             own[place] = cost
             before_wrong = min(cost, above[place], before_wrong if in_words else cost)
         start = end
@@ -49,7 +56,7 @@ def _codes(text: str) -> Array:
 
 def _distances(units: Sequence[str], texts: Sequence[Array], *, in_words: bool) -> list[int]:
     said = _codes("".join(units))
-    ends = np.cumsum(list(map(len, units)), dtype=np.int64)
+    ends = np.fromiter(accumulate(map(len, units)), np.int64)
     costs = np.empty((2, max(map(len, texts)) + 1), np.int64)
     return [_fewest_edits(said, ends, heard, in_words, costs) for heard in texts]
 
@@ -73,6 +80,10 @@ def fewest_errors(said: Sequence[Reading], heard: Sequence[Sequence[Reading]]) -
     words = [_distances(list(filter(None, own)), codes, in_words=True) for own in references]
     characters = [_distances(text, codes, in_words=False) for text in set(map("".join, references))]
 
-    # Another reading has other characters, so nothing is known of it.
-    is_known = [len(readings) == 1 for readings in heard]
-    return (np.min(words, axis=0) * is_known).tolist(), (np.min(characters, axis=0) * is_known).tolist()
+    # A second reading has other characters, so nothing is known of such a hypothesis.
+    def lowest(by_split: list[list[int]]) -> list[int]:
+        return [
+            min(found) if len(readings) == 1 else 0 for readings, *found in zip(heard, *by_split, strict=True)
+        ]
+
+    return lowest(words), lowest(characters)

@@ -60,20 +60,24 @@ def scored_part(words: Lattice) -> Lattice:
 
 
 class Graph(NamedTuple):
-    """A lattice as `cheapest_path` takes it, and for each of its nodes the word that ends there, if one does."""
+    """A lattice as `cheapest_path` takes it. It has a run of nodes for each word or choice."""
 
     nodes: bytes
-    words: Sequence[Unit | None]
+    runs: Sequence[Sequence[Unit | None]]
+
+    def words(self) -> list[Unit | None]:
+        """For each node, the word that ends there, if one does."""
+        return list(chain.from_iterable(self.runs))
 
 
-_EMPTY = Graph(EMPTY, [None])
+_EMPTY = Graph(EMPTY, [[None]])
 
 
 def _either(first: Graph, second: Graph) -> Graph:
-    back_to_start = len(first.words) + 1
-    back_to_first = len(second.words) + 2
+    back_to_start = len(first.words()) + 1
+    back_to_first = len(second.words()) + 2
     nodes = first.nodes + junction(back_to_start, back_to_start) + second.nodes + junction(back_to_first, 1)
-    return Graph(nodes, [*first.words, None, *second.words, None])
+    return Graph(nodes, [[*first.words(), None, *second.words(), None]])
 
 
 class Spelling:
@@ -87,13 +91,15 @@ class Spelling:
     def _word_graph(self, word: Unit) -> Graph:
         if self._spell is None:
             if word.kind == "pause":
-                return Graph(junction(1, 1), [word])
+                return Graph(junction(1, 1), [[word]])
             is_optional = word.kind == "optional"
-            return Graph(text_node(word.text, OPTIONAL_COST) if is_optional else text_node(word.text), [word])
+            return Graph(
+                text_node(word.text, OPTIONAL_COST) if is_optional else text_node(word.text), [[word]]
+            )
         if word.kind == "pause":
-            return Graph(b"", [])
+            return Graph(b"", [[]])
         parts = self._spell(word.text)
-        graph = Graph(b"".join(map(text_node, parts)), [*[None] * (len(parts) - 1), word])
+        graph = Graph(b"".join(map(text_node, parts)), [[*[None] * (len(parts) - 1), word]])
         return graph if word.kind == "plain" else _either(_EMPTY, graph)
 
     def graph(self, lattice: Lattice) -> Graph:
@@ -101,8 +107,8 @@ class Spelling:
         parts = [
             self._choice_graph(item) if isinstance(item, Choice) else self._graphs[item] for item in lattice
         ]
-        nodes, words = zip(Graph(b"", []), *parts, strict=True)
-        return Graph(b"".join(nodes), list(chain.from_iterable(words))) if any(nodes) else _EMPTY
+        nodes = b"".join([part.nodes for part in parts])
+        return Graph(nodes, [part.runs[0] for part in parts]) if nodes else _EMPTY
 
     def _choice_graph(self, choice: Choice) -> Graph:
         return reduce(_either, map(self.graph, choice.branches))
@@ -134,7 +140,7 @@ class Path(NamedTuple):
 
 
 def _words_at(graph: Graph, nodes: Array) -> list[Unit | None]:
-    words = [None, *graph.words]
+    words = [None, *graph.words()]
     return [words[node] for node in nodes.tolist()]
 
 

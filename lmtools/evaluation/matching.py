@@ -67,7 +67,7 @@ class Match:
         """The alignment of the words."""
         return best_path(WORDS.graph(self.reference), WORDS.graph(self.hypothesis))
 
-    @property
+    @cached_property
     def word_errors(self) -> Errors:
         """Its counts."""
         return self.word_path.errors

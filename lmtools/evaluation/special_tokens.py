@@ -4,8 +4,6 @@ import html
 import re
 from functools import lru_cache
 
-from lmtools.corpus.normalise import JAPANESE
-
 _SOUND = """
     blank[ _]audio | no[ _]speech | silence | (?:(?:spoken|vocalized)[-_])?noise | music | applause | laugh(?:ter|s)?
   | cough | breath | inaudible | pad | bgm | 音楽 | 拍手 | 笑い?声? | 雑音 | 無音 | 咳
@@ -41,7 +39,7 @@ def _decoded(found: re.Match[str]) -> str:
 
 def _gap(label: re.Match[str]) -> str:
     """A transcript's label may stand within a Japanese word."""
-    return "" if JAPANESE.match(label.string[label.start() - 1 : label.start()]) else " "
+    return " " if label.string[label.start() - 1 : label.start()].isascii() else ""
 
 
 def plain_text(text: str) -> str:

@@ -1,7 +1,6 @@
 """A Japanese utterance's words: as its spaces split it, and as the analyser splits what is scored of it."""
 
 import re
-import string
 from bisect import bisect, bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -19,7 +18,7 @@ from lmtools.symbols import UNK
 # All but letters, numerals, and the signs that are read aloud.
 _PUNCTUATION = re.compile(r"[^\w＋＆＃＝×÷＄¥€£]|[_＿]")
 # Normalised letters are in full width.
-_WIDE_UPPER = {ord(letter) + 0xFEE0: ord(letter.upper()) + 0xFEE0 for letter in string.ascii_lowercase}
+_SMALL_LETTERS = re.compile("[ａ-ｚ]+")
 _BRACKET = re.compile("[()（）]")
 _AT_BRACKETS = re.compile(r"(?<!\d)(?=[(（])|(?<=[)）])")
 _DIGIT = r"[\d〇一二三四五六七八九]"
@@ -32,7 +31,7 @@ _MOST_WORDS_IN_ONE = 5
 
 
 def _scored_text(text: str) -> str:
-    return _PUNCTUATION.sub("", normalise(text)).translate(_WIDE_UPPER)
+    return _SMALL_LETTERS.sub(lambda found: found[0].upper(), _PUNCTUATION.sub("", normalise(text)))
 
 
 _scored_piece = lru_cache(maxsize=1 << 16)(_scored_text)

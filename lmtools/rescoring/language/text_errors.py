@@ -1,15 +1,15 @@
 """The word and character errors of reranked lists, counted as `wer` counts them."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
 from typing import NamedTuple
 
 from lmtools.evaluation.alignment import Errors
-from lmtools.evaluation.matching import References
+from lmtools.evaluation.matching import Match, References
 from lmtools.evaluation.wer import SignTest, errors_in_same_units, sign_test
 from lmtools.rescoring.nbest.hypothesis import Hypothesis
 from lmtools.rescoring.nbest.ranking import ErrorCounter, ScoredLists
+from lmtools.runtime.memo import Memo
 from lmtools.runtime.native import Array
 
 
@@ -47,26 +47,24 @@ class _Outcome(NamedTuple):
     best_possible: Errors
 
 
-def _fewest(count: Callable[[int], Errors], bounds: list[int]) -> Errors:
-    """The errors of the first hypothesis with the fewest. Those whose lower bound rules them out are not counted."""
-    best = count(0).errors, 0
+def _outcome(errors: Mapping[int, Errors], bounds: list[int], chosen: int) -> _Outcome:
+    """The best is the first with the fewest errors. Those whose lower bound rules them out are never counted."""
+    best = min((errors[rank].errors, rank) for rank in (0, chosen))
     for bound, rank in sorted(zip(bounds, range(len(bounds)), strict=True)):
         if (bound, rank) < best:
-            best = min(best, (count(rank).errors, rank))
-    return count(best[1])
+            best = min(best, (errors[rank].errors, rank))
+    return _Outcome(errors[0], errors[chosen], errors[best[1]])
 
 
 def _list_errors(
-    references: References, name: str, texts: Sequence[Sequence[str]], rank: int
+    references: References, name: str, texts: Sequence[Sequence[str]], chosen: int
 ) -> tuple[_Outcome, _Outcome, list[int]]:
-    """In words; in characters; and the word errors of the hypothesis at `rank` and of the first, in the same units."""
-    match = cache(lambda place: references.match(name, texts[place]))
-    counts = (lambda place: match(place).word_errors, lambda place: match(place).character_path.errors)
-    words, characters = (
-        _Outcome(count(0), count(rank), _fewest(count, bounds))
-        for count, bounds in zip(map(cache, counts), references.fewest_errors(name, texts), strict=True)
-    )
-    return words, characters, errors_in_same_units(references, name, [match(rank), match(0)])
+    """In words; in characters; and the word errors of the chosen hypothesis and of the first, in the same units."""
+    matches: Memo[int, Match] = Memo(lambda rank: references.match(name, texts[rank]))
+    word_bounds, character_bounds = references.fewest_errors(name, texts)
+    words = _outcome(Memo(lambda rank: matches[rank].word_errors), word_bounds, chosen)
+    characters = _outcome(Memo(lambda rank: matches[rank].character_path.errors), character_bounds, chosen)
+    return words, characters, errors_in_same_units(references, name, [matches[chosen], matches[0]])
 
 
 def _change(outcomes: Sequence[_Outcome], pairs: Iterable[Sequence[int]]) -> ErrorChange:
