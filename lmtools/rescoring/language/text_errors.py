@@ -1,13 +1,15 @@
 """The word and character errors of reranked lists, counted as `wer` counts them."""
 
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from lmtools.evaluation.alignment import Errors
-from lmtools.evaluation.lattice import moves_of
-from lmtools.evaluation.matching import References
-from lmtools.evaluation.wer import AlignedSystem, SignTest, compare_systems, sign_test
+from lmtools.evaluation.matching import Match, References
+from lmtools.evaluation.wer import SignTest, errors_in_same_units, sign_test
 from lmtools.rescoring.nbest.hypothesis import Hypothesis
 from lmtools.rescoring.nbest.ranking import ErrorCounter, ScoredLists
+from lmtools.runtime.memo import Memo
 from lmtools.runtime.native import Array
 
 
@@ -32,36 +34,52 @@ def character_counter(lists: ScoredLists, references: References) -> ErrorCounte
     """Counts character errors, which do not depend on how a wrong text is split."""
 
     def count(name: str, hypothesis: Hypothesis) -> Errors:
-        return Errors.of(moves_of(references.match(name, hypothesis.words).character_steps()))
+        return references.match(name, hypothesis.words).character_path.errors
 
     return ErrorCounter(lists, count)
 
 
-def _change(counter: ErrorCounter, lists: ScoredLists, ranks: Array, test: SignTest) -> ErrorChange:
-    return ErrorChange(
-        before=counter.errors(lists.first_ranks),
-        after=counter.errors(ranks),
-        best_possible=counter.errors(counter.best_ranks()),
-        sign_test=test,
-    )
+class _Outcome(NamedTuple):
+    """One list's errors in one unit."""
+
+    before: Errors
+    after: Errors
+    best_possible: Errors
 
 
-def character_change(lists: ScoredLists, ranks: Array, references: References) -> ErrorChange:
-    """Compare the hypotheses at `ranks` with the first, in characters."""
-    counter = character_counter(lists, references)
-    after = counter.by_utterance(ranks).tolist()
-    before = counter.by_utterance(lists.first_ranks).tolist()
-    return _change(counter, lists, ranks, sign_test(after, before))
+def _outcome(errors: Mapping[int, Errors], bounds: list[int], chosen: int) -> _Outcome:
+    """The best is the first with the fewest errors. Those whose lower bound rules them out are never counted."""
+    best = min((errors[rank].errors, rank) for rank in (0, chosen))
+    for bound, rank in sorted(zip(bounds, range(len(bounds)), strict=True)):
+        if (bound, rank) < best:
+            best = min(best, (errors[rank].errors, rank))
+    return _Outcome(errors[0], errors[chosen], errors[best[1]])
 
 
-def word_change(lists: ScoredLists, ranks: Array, references: References) -> ErrorChange:
-    """Compare the hypotheses at `ranks` with the first, in words."""
+def _list_errors(
+    references: References, name: str, texts: Sequence[Sequence[str]], chosen: int
+) -> tuple[_Outcome, _Outcome, list[int]]:
+    """In words; in characters; and the word errors of the chosen hypothesis and of the first, in the same units."""
+    matches: Memo[int, Match] = Memo(lambda rank: references.match(name, texts[rank]))
+    word_bounds, character_bounds = references.fewest_errors(name, texts)
+    words = _outcome(Memo(lambda rank: matches[rank].word_errors), word_bounds, chosen)
+    characters = _outcome(Memo(lambda rank: matches[rank].character_path.errors), character_bounds, chosen)
+    return words, characters, errors_in_same_units(references, name, [matches[chosen], matches[0]])
 
-    def aligned(own_ranks: Array) -> AlignedSystem:
-        tokens = {name: list(chosen.words) for name, chosen in lists.chosen(own_ranks).items()}
-        matches = {name: references.match(name, words) for name, words in tokens.items()}
-        return AlignedSystem(tokens, matches, missing=0)
 
-    counter = ErrorCounter(lists, lambda name, heard: references.match(name, heard.words).word_errors)
-    test = compare_systems(aligned(ranks), aligned(lists.first_ranks), references)
-    return _change(counter, lists, ranks, test)
+def _change(outcomes: Sequence[_Outcome], pairs: Iterable[Sequence[int]]) -> ErrorChange:
+    before, after, best_possible = map(Errors.total, zip(*outcomes, strict=True))
+    return ErrorChange(before, after, best_possible, sign_test(*zip(*pairs, strict=True)))
+
+
+def error_changes(
+    lists: ScoredLists, ranks: Array, references: References
+) -> tuple[ErrorChange, ErrorChange]:
+    """Compare the hypotheses at `ranks` with the first, in words and in characters."""
+    rows = [
+        _list_errors(references, name, [hypothesis.words for hypothesis in hypotheses] or [()], rank)
+        for (name, hypotheses), rank in zip(lists.nbest.items(), ranks.tolist(), strict=True)
+    ]
+    words, characters, word_pairs = zip(*rows, strict=True)
+    character_pairs = [(own.after.errors, own.before.errors) for own in characters]
+    return _change(words, word_pairs), _change(characters, character_pairs)

@@ -1,0 +1,254 @@
+"""The cheapest alignment of two graphs of units, with the costs and the choice between ties of NIST's sclite.
+
+A long pair keeps only a few rows of its table of costs, and works the others out again on the way back.
+"""
+
+import math
+import struct
+from collections.abc import Hashable
+from typing import NamedTuple
+
+import numpy as np
+
+from lmtools.errors import LmtoolsError
+from lmtools.runtime.native import Array, inlined, kernel
+
+# The last is a move past what is not aligned: a pause, an empty alternative, or the end of a choice.
+CORRECT, SUBSTITUTION, DELETION, INSERTION, PASSING = range(5)
+# The last two are for leaving out an optional word, and for taking an empty alternative.
+_SUBSTITUTION_COST, GAP_COST, OPTIONAL_COST, _EMPTY_COST = 4, 3, 2, 0.001
+_MOST_CELLS_HELD = 1 << 22
+# A larger table is held as a block of rows at each of so many levels.
+_LEVELS = 4
+_MOST_CELLS = 200_000**2
+
+# A graph is its nodes' bytes. A node counts back to the one before it, so graphs can be joined as they are.
+# A junction, and no other node, has an `other_back`.
+_NODE = np.dtype([("text", "i8"), ("gap_cost", "f4"), ("back", "i4"), ("other_back", "i8")])
+_pack = struct.Struct("=qfiq").pack
+# Python never gives this as a hash.
+_NO_TEXT = -1
+# Its row is its own row above, and so costs what insertions cost.
+_START = _pack(_NO_TEXT, 0, 0, 0)
+EMPTY = _pack(_NO_TEXT, _EMPTY_COST, 1, 0)
+
+
+def text_node(text: Hashable, gap_cost: float = GAP_COST) -> bytes:
+    """A unit, with the cost of aligning it with nothing. Texts are compared by their 64-bit hashes."""
+    return _pack(hash(text), gap_cost, 1, 0)
+
+
+def junction(back: int, other_back: int) -> bytes:
+    """A node that is reached for free from the cheaper of two earlier ones; of equals, from the first."""
+    return _pack(_NO_TEXT, 0, back, other_back)
+
+
+class Trace(NamedTuple):
+    """For each step: its move, and the node that it takes from each graph. Nodes count from 1, and 0 is none."""
+
+    moves: Array
+    rows: Array
+    columns: Array
+
+
+@inlined
+def _match_cost(said: np.void, heard: np.void) -> np.float32:
+    # Without a branch, which phones would make unpredictable.
+    differs = (said["text"] != heard["text"]) | (said["text"] == _NO_TEXT)
+    return np.float32(_SUBSTITUTION_COST * differs)
+
+
+@inlined
+def _fill_row(said: np.void, columns: Array, own: Array, above: Array, first: int, end: int) -> None:
+    """Find the costs of a node that is no junction, from column `first` up to `end`."""
+    cost = own[first - 1]
+    for column in range(np.uint64(first), np.uint64(end)):
+        heard = columns[column]
+        if heard["other_back"]:
+            cost = min(own[np.int64(column) - heard["back"]], own[np.int64(column) - heard["other_back"]])
+        else:
+            paired = above[column - np.uint64(1)] + _match_cost(said, heard)
+            cost = min(cost + heard["gap_cost"], min(paired, above[column] + said["gap_cost"]))
+        own[column] = cost
+
+
+@kernel
+def _fill(
+    rows: Array, columns: Array, costs: Array, slots: Array, first_row: int, band: tuple[int, int]
+) -> None:
+    """Find the cheapest way to each pair of nodes.
+
+    Args:
+        rows: The reference's nodes.
+        columns: The hypothesis's.
+        costs: Room for rows of the table. Sums are float32, since sclite's rounding settles ties.
+        slots: For each row, its place in `costs`.
+        first_row: Those before it are there already.
+        band: The least and the most by which a column that is filled leads its row. Other cells are infinite.
+    """
+    for row in range(first_row, len(rows)):
+        said = rows[row]
+        own = costs[slots[row]]
+        above = costs[slots[row - said["back"]]]
+        if said["other_back"]:
+            other = costs[slots[row - said["other_back"]]]
+            for column in range(len(columns)):
+                own[column] = min(above[column], other[column])
+            continue
+        for column in range(len(columns)):
+            own[column] = np.inf
+        own[0] = above[0] + said["gap_cost"] if row else 0
+        first = max(row + band[0], 1)
+        end = min(row + band[1] + 1, len(columns))
+        if first < end:
+            _fill_row(said, columns, own, above, first, end)
+
+
+@inlined
+def _gap_move(node: np.void, move: int) -> int:
+    if node["text"] == _NO_TEXT:
+        return PASSING
+    return CORRECT if node["gap_cost"] == OPTIONAL_COST else move
+
+
+@inlined
+def _last_move(
+    rows: Array, columns: Array, costs: Array, slots: Array, row: int, column: int
+) -> tuple[int, int, int]:
+    """The move by which a cell got its cost, and how many rows and columns back it starts."""
+    said = rows[row]
+    heard = columns[column]
+    own = costs[slots[row]]
+    above = costs[slots[row - said["back"]]]
+    left = column - heard["back"]
+    if said["other_back"]:
+        return PASSING, said["back"] if own[column] == above[column] else said["other_back"], 0
+    if heard["other_back"]:
+        return PASSING, 0, heard["back"] if own[column] == own[left] else heard["other_back"]
+    if row and column and own[column] == above[left] + _match_cost(said, heard):
+        return SUBSTITUTION if _match_cost(said, heard) else CORRECT, 1, 1
+    if column and own[column] == own[left] + heard["gap_cost"]:
+        return _gap_move(heard, INSERTION), 0, 1
+    return _gap_move(said, DELETION), 1, 0
+
+
+@inlined
+def _first_entry(
+    rows: Array, costs: Array, slots: Array, first_row: int, sure_columns: Array, cost: float
+) -> int:
+    """The first column from which a way of this cost can enter `first_row` or a later one, and reach the last cell."""
+    first = len(sure_columns) if first_row else 0
+    for row in range(first_row, len(rows)):
+        for earlier in (row - rows[row]["back"], row - rows[row]["other_back"]):
+            if earlier < first_row:
+                for column in range(first):
+                    insertions = sure_columns[-1] - sure_columns[column] - (len(rows) - row)
+                    if costs[slots[earlier], column] + GAP_COST * insertions < cost + 1:
+                        first = column
+                        break
+    return first
+
+
+@kernel
+def _trace_back(
+    rows: Array, columns: Array, costs: Array, slots: Array, block: int, sure_columns: Array, steps: Array
+) -> int:
+    """Follow the moves back from the last cell, and return where in `steps` the path starts.
+
+    Args:
+        rows, columns, costs, slots: As `_fill` left them.
+        block: The number of rows that are held together.
+        sure_columns: From `_sure_counts`.
+        steps: Filled from its end, with a row for each field of `Trace`.
+    """
+    row = len(rows) - 1
+    column = len(columns) - 1
+    start = steps.shape[1]
+    while row or column:
+        cost = costs[slots[row], column]
+        move, rows_back, columns_back = _last_move(rows, columns, costs, slots, row, column)
+        start -= 1
+        steps[0, start] = move
+        steps[1, start] = row if rows_back else 0
+        steps[2, start] = column if columns_back else 0
+
+        # The path may leave a block, a block of blocks, and so on. The one that it enters is filled again.
+        span_left = 0
+        span = block
+        while span < len(rows) and rows_back > row % span:
+            span_left = span
+            span *= block
+        row -= rows_back
+        column -= columns_back
+        if span_left:
+            first_row = row - row % span_left
+            entry = _first_entry(rows[: row + 1], costs, slots, first_row, sure_columns[: column + 1], cost)
+            _fill(rows[: row + 1], columns[: column + 1], costs, slots, first_row, (entry - row, column))
+    return int(start)
+
+
+def _earlier(nodes: Array) -> Array:
+    """The numbers of the two nodes that each comes from, as (2, nodes)."""
+    return np.asarray(np.arange(len(nodes)) - np.stack([nodes["back"], nodes["other_back"]]))
+
+
+def _sure_counts(nodes: Array) -> Array:
+    """Up to each node, how many there are that no way jumps over, or leaves out for less than a gap."""
+    earliest = np.append(_earlier(nodes).min(axis=0), len(nodes))
+    earliest_of_later = np.minimum.accumulate(earliest[:0:-1])[::-1]
+    return np.cumsum((earliest_of_later >= np.arange(len(nodes))) & (nodes["gap_cost"] == GAP_COST))
+
+
+def _shared_slots(rows: Array, block: int) -> Array:
+    """Blocks take turns in the same slots. So, a level up, do the rows that a later block needs."""
+    numbers = np.arange(len(rows))
+    earlier = _earlier(rows)
+    slots = numbers % block
+    for level in range(1, _LEVELS):
+        span = block**level
+        kept = np.unique(earlier[earlier // span < numbers // span])
+        first_in_turn = np.searchsorted(kept, kept - kept % (span * block))
+        slots[kept] = slots.max() + 1 + np.arange(len(kept)) - first_in_turn
+    return slots
+
+
+def _fill_band(rows: Array, columns: Array, costs: Array, slots: Array) -> None:
+    """Fill a narrow band. Its best way tells how many gaps the best of all can have, and so the band for that."""
+    lead = len(columns) - len(rows)
+    size = len(rows) + len(columns)
+    cheap_nodes = size - int(_sure_counts(rows)[-1] + _sure_counts(columns)[-1])
+    most_gaps = abs(lead) + size // 100
+    for _ in range(2):
+        _fill(rows, columns, costs, slots, 0, ((lead - most_gaps) // 2, (lead + most_gaps) // 2))
+        needed = int(min(costs[slots[-1], -1] / GAP_COST, size)) + 1 + cheap_nodes
+        if needed <= most_gaps:
+            return
+        most_gaps = needed
+
+
+def cheapest_path(reference: bytes, hypothesis: bytes) -> Trace:
+    """Align two graphs from their starts to their last nodes. A pair that is too long raises LmtoolsError."""
+    rows = np.frombuffer(_START + reference, _NODE)
+    columns = np.frombuffer(_START + hypothesis, _NODE)
+    cells = (len(rows) - 1) * (len(columns) - 1)
+    if cells > _MOST_CELLS:
+        raise LmtoolsError(
+            f"an utterance of {len(rows) - 1:,} units, recognised as {len(columns) - 1:,}, is too long to align; "
+            f"split it into parts of under {math.isqrt(_MOST_CELLS):,} characters and phones"
+        )
+    if cells <= _MOST_CELLS_HELD:
+        block = len(rows)
+        slots = np.arange(block)
+        costs = np.empty((block, len(columns)), np.float32)
+        sure_columns = slots  # Unused, since nothing is filled again.
+        _fill(rows, columns, costs, slots, 0, (-len(rows), len(columns)))
+    else:
+        block = math.ceil(len(rows) ** (1 / _LEVELS))
+        slots = _shared_slots(rows, block)
+        costs = np.empty((slots.max() + 1, len(columns)), np.float32)
+        sure_columns = _sure_counts(columns)
+        _fill_band(rows, columns, costs, slots)
+
+    steps = np.empty((3, len(rows) + len(columns)), np.int32)
+    start = _trace_back(rows, columns, costs, slots, block, sure_columns, steps)
+    return Trace(steps[0, start:], steps[1, start:], steps[2, start:])
