@@ -34,7 +34,6 @@ class Method:
         return replace(shared, **(_PAPER | self.changes))
 
     def with_sentence_ends(self, number: int) -> "Method":
-        """The row that also pauses at the end of each sentence."""
         name = f"{self.name} + sentence ends"
         description = f"{self.description}, and at sentence ends"
         return Method(number, name, description, self.number, self.changes | {"sentence_end": "pause"})
@@ -50,7 +49,6 @@ class Method:
         return replace(row, adds_speech=True)
 
     def rewritten(self, number: int) -> "Method":
-        """The row that is built from the rewritten text."""
         row = self.varied(number, f"{self.name}, rewriting", "text reworded as speech")
         return replace(row, rewrites=True)
 

@@ -140,13 +140,7 @@ def make_plan(
     *,
     remembered: UserDictionary = NO_TERMS,
 ) -> Plan:
-    """Give every open choice its default.
-
-    Args:
-        settings: The user's.
-        stored: The count files among the inputs.
-        remembered: The user dictionary of a model that the command uses.
-    """
+    """Give every open choice its default. `remembered` is the user dictionary of a model that the command uses."""
     if stored:
         settings = _following(settings, stored)
     cache = None

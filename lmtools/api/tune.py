@@ -126,18 +126,7 @@ def tune_settings(
     speech: TuningText,
     workspace: Workspace,
 ) -> tuple[Settings, Material, Tuning]:
-    """Choose what the user left open.
-
-    Args:
-        settings: The user's.
-        material: The inputs, analysed but not rewritten.
-        weights: Those that the user gave them, if any.
-        speech: What the trials score.
-        workspace: Where they run.
-
-    Returns:
-        The settings with the choices made, the inputs at their chosen weights, and the report.
-    """
+    """Choose what the user left open, and the inputs' weights unless given. The inputs are not yet rewritten."""
     choices = open_settings(settings, material, speech, weights_are_open=weights is None)
     _warn_of_limits(settings, choices, material, speech)
     trials = _Trials(settings, choices, material, speech, workspace)

@@ -111,18 +111,9 @@ def _opened(path: PathLike, raw_rate: int | None) -> Iterator[tuple[int, Iterato
 
 
 def read_blocks(path: PathLike, raw_rate: int | None = None) -> Iterator[Array]:
-    """Read audio as it comes. Silent, clipped or cut-off audio gets a warning.
+    """About a tenth of a second at a time, at `RATE` and with the channels averaged.
 
-    Args:
-        path: A WAV or FLAC file, or - for standard input.
-        raw_rate: The rate of raw samples on standard input. By default, `RATE`.
-
-    Yields:
-        About a tenth of a second of samples at `RATE`, with the channels averaged.
-
-    Raises:
-        UsageError: `raw_rate` is out of range.
-        LmtoolsError: The input is not audio, or the extra `audio` is missing.
+    `raw_rate` is that of raw samples on standard input. Silent, clipped or cut-off audio gets a warning.
     """
     _, soxr = libraries()
     if raw_rate is not None and raw_rate not in _RATES:
@@ -155,5 +146,4 @@ def join_blocks(blocks: Iterable[Array]) -> Array:
 
 
 def read_audio(path: PathLike) -> Array:
-    """All the samples of `read_blocks` at once."""
     return join_blocks(read_blocks(path))

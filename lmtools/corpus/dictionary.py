@@ -8,7 +8,6 @@ from typing import cast
 
 
 def dictionary_options() -> list[str]:
-    """What tells MeCab where the dictionary is."""
     import unidic_lite
 
     return ["-d", unidic_lite.DICDIR, "-r", os.path.join(unidic_lite.DICDIR, "mecabrc")]
@@ -16,12 +15,9 @@ def dictionary_options() -> list[str]:
 
 @cache
 def parser(output: str) -> Callable[[str], str]:
-    """A function from a line to MeCab's output for it.
+    """A function from a line to what MeCab prints for it with the options `output`.
 
     Threads may share one, since a call holds Python's lock throughout. fugashi never frees a tagger.
-
-    Args:
-        output: MeCab's options for what it prints.
     """
     import fugashi
 

@@ -21,8 +21,7 @@ _NOT_IN_FILLER = re.compile(r"[\W_]")
 def normalise(text: str) -> str:
     """Text in the spelling that UniDic knows, with numbers and their signs as they are said.
 
-    Args:
-        text: Any text. Line ends stay; other white space becomes one space.
+    Line ends stay; other white space becomes one space.
 
     >>> normalise("NHKのﾃﾞｰﾀは3.5%，")
     'ＮＨＫのデータは三点五パーセント、'

@@ -77,7 +77,6 @@ class UserDictionary:
 
     @classmethod
     def read(cls, path: PathLike) -> "UserDictionary":
-        """The dictionary in a user's file. Raises LmtoolsError at a faulty line."""
         terms: list[Term] = []
         with TextFile(path) as file:
             for number, line in file.filled_lines(comment="# "):

@@ -66,21 +66,10 @@ def count_ngrams(
     with_tails: bool,
     span: tuple[int, int] | None = None,
 ) -> Iterator[Table]:
-    """Count the longest n-grams of a shard.
+    """The longest n-grams of a shard, in unsorted tables. One may stand in several.
 
-    Args:
-        gaps: The words, and what may be said between them.
-        word_ids: The vocabulary's id for each of `gaps.spellings`.
-        order: The length of the n-grams.
-        break_share: The share of pauses that are utterance breaks.
-        with_tails: Whether to keep the distribution of each count, which Kneser-Ney needs.
-        span: If given, only these gaps and the word after each are counted. Those before give the history.
-
-    Yields:
-        Unsorted tables. An n-gram may stand in several.
-
-    Raises:
-        LmtoolsError: The shard has too many different words, or a gap has too many outcomes.
+    `word_ids` has the vocabulary's id for each of `gaps.spellings`. With a `span`, only those gaps and the word
+    after each are counted, and the gaps before give the history.
     """
     start, stop = span or (0, len(gaps.ids))
     lattice, vocabulary_ids = _local_lattice(gaps, word_ids, break_share)

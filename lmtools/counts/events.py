@@ -109,19 +109,13 @@ class Histories(NamedTuple):
 
 
 class Events(NamedTuple):
-    """A buffer of events.
-
-    Attributes:
-        rows: (room, 3) The HIGH and LOW of each n-gram, and its probability as a fixed-point COUNT.
-        size: (1,) How many rows are filled.
-    """
+    """A buffer, of which `size` (1,) rows are filled. `rows` (room, 3) has HIGH, LOW and a fixed-point COUNT."""
 
     rows: Array
     size: Array
 
     @classmethod
     def empty(cls, room: int) -> "Events":
-        """A buffer with room for this many events."""
         return cls(np.empty((room, 3), np.int64), np.zeros(1, np.uint32))
 
 
@@ -278,21 +272,10 @@ def _next_word(histories: Histories, events: Events, ready: Any, word: Any) -> N
 def list_events(
     lattice: Lattice, histories: Histories, events: Events, position: int, filler_gap: int, stop: int
 ) -> tuple[int, int]:
-    """Fill `events` afresh with a batch: those of each gap from `position` on, and of the word after it.
+    """Fill `events` afresh with a batch: those of each gap from `position` up to `stop`, and of the word after it.
 
-    Args:
-        lattice: The words and gaps.
-        histories: The histories at `position`. They move on with the walk.
-        events: The buffer to fill.
-        position: The first gap.
-        filler_gap: The number of filler gaps before `position`.
-        stop: The gap at which the walk ends, even if the batch is short.
-
-    Returns:
-        The `position` and `filler_gap` of the next batch.
-
-    Raises:
-        LmtoolsError: A gap needs more room than `histories` or `events` has.
+    `histories` are those at `position`, and move on with the walk. `filler_gap` counts the filler gaps before it.
+    Returns the `position` and `filler_gap` of the next batch.
     """
     events.size[0] = 0
     while position < stop and events.size[0] < BATCH:

@@ -19,7 +19,6 @@ class Run:
 
     @property
     def rows(self) -> int:
-        """The number of rows in the file."""
         return self.arrays.rows
 
     @property
@@ -43,7 +42,6 @@ class Run:
             table.tails[:] = Table.of_means(table.words, table.counts).with_tails().tails
 
     def read(self) -> Table:
-        """The whole table."""
         table = Table.empty(self.rows, *self.shape)
         return table[: self.read_into(table, 0)]
 
@@ -52,11 +50,7 @@ class Run:
 def _spell(skeletons: Array, tokens: Array, words: Array, counts: Array) -> int:
     """Write the n-grams that have a count to the front of `words` (rows, order), and return their number.
 
-    Args:
-        skeletons: (rows, any) The words in the file.
-        tokens: (order,) As `Run.tokens`.
-        words: To be filled.
-        counts: (rows, 1) They move with their n-grams.
+    `skeletons` (rows, any) are the file's words, and `tokens` is `Run.tokens`. `counts` (rows, 1) move along.
     """
     filled = 0
     for row in range(len(skeletons)):

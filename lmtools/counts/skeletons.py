@@ -172,13 +172,9 @@ def _compare_neighbours(tokens: Array, ranks: Array, order: int, shared: Array) 
 
 @kernel
 def _number_skeletons(ranks: Array, shared: Array, words: int, rows: Array, examples: Array) -> int:
-    """Number the skeletons of this many words as they sort, and return how many there are.
+    """Number the skeletons of this many `words` as they sort, and return how many there are.
 
-    Args:
-        ranks, shared: (places,) As in `_compare_neighbours`.
-        words: The length of a skeleton.
-        rows: (places,) Filled with the number of each place's skeleton.
-        examples: (places,) Filled with a place of each skeleton.
+    All arrays are (places,). `rows` gets the number of each place's skeleton, and `examples` a place of each skeleton.
     """
     row = -1
     for rank in range(len(ranks)):
@@ -192,17 +188,10 @@ def _number_skeletons(ranks: Array, shared: Array, words: int, rows: Array, exam
 def _add_up(
     rows: Array, chances: Array, first: int, patterns: _Patterns, products: Array, sums: Array
 ) -> None:
-    """Add the probability of each pattern at each place to its skeleton's row, in fixed point.
+    """Add the probability of each pattern at each place to `sums` (skeletons, patterns), in fixed point.
 
-    Places are taken a block at a time, so that the processor multiplies several at once.
-
-    Args:
-        rows: (places,) The row of `sums` for each place.
-        chances: (3, tokens) As `_Chain.chances` gives them.
-        first: The token at which the first place is.
-        patterns: Those of skeletons of this length.
-        products: (patterns, block) Room to work in.
-        sums: (skeletons, patterns)
+    `rows` (places,) has each place's row. The first place is token `first` of `chances` (3, tokens).
+    Places go through `products` (patterns, block) a block at a time, so that the processor multiplies several at once.
     """
     for start in range(0, len(rows), products.shape[1]):
         size = min(products.shape[1], len(rows) - start)
@@ -234,10 +223,7 @@ def _add_up(
 def _keep_counted(tokens: Array, examples: Array, table: TableArrays) -> int:
     """Move the rows that have a count to the front, give them their words, and return their number.
 
-    Args:
-        tokens: (tokens,) The vocabulary's id at each place.
-        examples: (skeletons,) A place of each skeleton.
-        table: Its counts are the sums.
+    `tokens` (tokens,) has the vocabulary's id at each place, and `examples` (skeletons,) a place of each skeleton.
     """
     words, sums, _ = table
     kept = 0
@@ -263,19 +249,10 @@ def count_skeletons(
     *,
     reverse: bool = False,
 ) -> Iterator[Table]:
-    """Count a shard whose fillers are certain.
+    """As `count_ngrams`, for an order from 2 and fillers that are certain. Only skeletons that start in `span` count.
 
-    Args:
-        gaps: The words, and what may be said between them.
-        word_ids: The vocabulary's id for each of `gaps.spellings`.
-        order: The length of the n-grams, at least 2.
-        break_share: The share of pauses that are utterance breaks.
-        span: Only the skeletons that start at these words are counted.
-        reverse: Count the text from its end.
-
-    Yields:
-        A sorted table for each length of skeleton, with a column of counts for each of its patterns.
-        That of `order` words holds n-grams already.
+    Yields a sorted table for each length of skeleton, with a column of counts for each of its patterns.
+    That of `order` words holds n-grams already.
     """
     # The shard's own ids take fewer bits, and sort as the vocabulary's do.
     vocabulary_ids, local_ids = np.unique(np.append(np.arange(len(MARKERS)), word_ids), return_inverse=True)

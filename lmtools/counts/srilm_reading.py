@@ -123,15 +123,7 @@ def _total(table: Table) -> float:
 
 
 def read_text_counts(source: Source, order: int | None) -> TextCounts:
-    """The counts of a file in SRILM's format. It may be in any order, and equal n-grams add up.
-
-    Args:
-        source: The open file.
-        order: The longest n-grams to take; by default, its own.
-
-    Raises:
-        LmtoolsError: A line is malformed, or the file lacks that order.
-    """
+    """The n-grams up to `order`, or the file's own. Lines may be in any order, and equal n-grams add up."""
     numbers = {marker: number for number, marker in enumerate(MARKERS)}
     parts: dict[int, list[Table]] = {}
     for block in source.blocks():

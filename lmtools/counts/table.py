@@ -71,7 +71,6 @@ class Table:
 
     @property
     def arrays(self) -> TableArrays:
-        """The words, counts and tails."""
         return TableArrays(self.words, self.counts, self.tails)
 
     @property

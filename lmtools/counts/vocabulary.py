@@ -40,7 +40,6 @@ class Census:
     inserted: set[str] = field(default_factory=set)
 
     def add(self, other: "Census", weight: float = 1) -> None:
-        """Add another census to this one, its counts multiplied by `weight`."""
         frequencies, readings = self.frequencies, self.readings
         for word, count in other.frequencies.items():
             frequencies[word] = frequencies.get(word, 0) + weight * count
@@ -49,7 +48,6 @@ class Census:
         self.inserted |= other.inserted
 
     def without_fillers(self) -> "Census":
-        """A copy that knows of no filler."""
         return Census(
             {word: count for word, count in self.frequencies.items() if not is_filler(word)},
             {key: count for key, count in self.readings.items() if not is_filler(key[0])},
@@ -66,10 +64,8 @@ class Census:
     def choose(self, size: int, listed: Iterable[str] | None = None, terms: Iterable[str] = ()) -> list[str]:
         """The markers, then words by falling frequency, ties by code point. A word's index is its id.
 
-        Args:
-            size: How many words to keep; 0 is all. It does not count markers, fillers or terms.
-            listed: The words to keep, in place of the corpus's and the terms.
-            terms: The user's words, which are kept however rare they are.
+        `size` (0 is all) does not count markers, fillers or `terms`, which are kept however rare they are.
+        Words that are `listed` take the place of the corpus's and of the terms.
         """
         frequencies = self.frequencies
         always = self.inserted | set(terms if listed is None else ())
@@ -119,7 +115,6 @@ class CensusTaker:
         self._counts = [np.bincount(entries, np.concatenate(self._counts))]
 
     def finish(self, unit: Unit) -> Census:
-        """The census of all shards, with words spelled in this unit."""
         self._fold()
         census = Census()
         frequencies, readings = census.frequencies, census.readings

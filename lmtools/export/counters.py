@@ -85,9 +85,6 @@ def _regular(word: str) -> list[str]:
 def counter_readings(word: str) -> list[str]:
     """The readings that a word needs if it is a numeral, a counter or both. Other words have none.
 
-    Args:
-        word: A word, without its POS.
-
     >>> counter_readings("十分"), counter_readings("三本"), counter_readings("六百")
     (['ジュップン', 'ジップン'], ['サンボン'], ['ロッピャク', 'ロッピャッ'])
     """

@@ -49,14 +49,7 @@ def _frequencies(model: BackoffModel, readings: Readings) -> Mapping[str, float]
 def pronounce(
     model: BackoffModel, readings: Readings, own_lexicon: PathLike | None, fit: Fit
 ) -> PronouncedWords:
-    """Pronounce a model's words.
-
-    Args:
-        model: The model.
-        readings: Those of its corpus.
-        own_lexicon: The user's pronunciations, if any.
-        fit: Gives the nearest pronunciation that the acoustic model can take.
-    """
+    """`fit` gives the nearest pronunciation that the acoustic model can take."""
     own = OwnLexicon.read(own_lexicon, fit) if own_lexicon else OwnLexicon()
     vocabulary = track(model.vocabulary, "Pronouncing", len(model.vocabulary))
     lexicon = Lexicon.of(vocabulary, readings, own, fit)

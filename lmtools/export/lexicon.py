@@ -40,12 +40,10 @@ def _surface_key(word: str) -> str:
 
 @dataclass(frozen=True)
 class OwnLexicon:
-    """The file given as `--lexicon`.
+    """The file given as `--lexicon`, with its words as it spells them.
 
-    Attributes:
-        entries: The pronunciations of each word, as the file spells it.
-        is_dictionary: Whether it is the whole dictionary of another model, as the dictation kit's are. Such a
-            file has `<s>` and a pause word of its own. Its words are there to be looked up, not to be added.
+    One that `is_dictionary` is the whole dictionary of another model, as the dictation kit's are. It has `<s>` and
+    a pause word of its own, and its words are there to be looked up, not to be added.
     """
 
     entries: dict[str, Variants] = field(default_factory=dict)
@@ -55,10 +53,7 @@ class OwnLexicon:
     def read(cls, path: PathLike, fit: Fit, analyse_bare_words: bool = False) -> "OwnLexicon":
         """Read lines of a word, perhaps a probability, and kana or phones, or those of a Julius dictionary.
 
-        Args:
-            path: The file.
-            fit: Applied to the phones of kana. Phones in the file stay as they are.
-            analyse_bare_words: Let a word stand alone, and pronounce it from its spelling.
+        Only the phones of kana are `fit`. With `analyse_bare_words`, a word alone is pronounced from its spelling.
         """
         weights: dict[str, list[tuple[Phones, float]]] = defaultdict(list)
         has_start = is_dictionary = False
@@ -95,11 +90,7 @@ class OwnLexicon:
         return names
 
     def names_for(self, word: str) -> list[str]:
-        """The entries that serve a word. 犬 serves 犬+名詞 and the reverse, but neither serves a filler.
-
-        Args:
-            word: A word of the model.
-        """
+        """The entries that serve a word. 犬 serves 犬+名詞 and the reverse, but neither serves a filler."""
         if is_filler(word):
             return [word] if word in self.entries else []
         surface = surface_of(word)
@@ -112,12 +103,7 @@ class OwnLexicon:
 
 
 def read_lexicon(path: PathLike, analyse_bare_words: bool = False) -> dict[str, Variants]:
-    """The pronunciations of a list of words, for Julius's GMM models.
-
-    Args:
-        path: A file that `OwnLexicon.read` takes.
-        analyse_bare_words: Let a word stand alone, and pronounce it from its spelling.
-    """
+    """As `OwnLexicon.read`, for Julius's GMM models."""
     return OwnLexicon.read(path, in_triphone_lists, analyse_bare_words).entries
 
 
@@ -139,13 +125,9 @@ def _looked_up(word: str, entries: Sequence[Variants], ours: Variants) -> Varian
 
 @dataclass(frozen=True)
 class Lexicon:
-    """A pronunciation for each word that a decoder gets.
+    """A pronunciation for each word that a decoder gets. The model's words without one are `missing`.
 
-    Attributes:
-        entries: The words that have one.
-        missing: The model's words that have none.
-        added: The user's words that are not in the model. They are among `entries`.
-        left_out: The words of the user's dictionary that are not in the model, nor among `entries`.
+    The user's words that are not in the model are either `added` to `entries`, or `left_out`.
     """
 
     entries: dict[str, Variants]
@@ -155,14 +137,7 @@ class Lexicon:
 
     @classmethod
     def of(cls, vocabulary: Iterable[str], readings: Readings, own: OwnLexicon, fit: Fit) -> "Lexicon":
-        """Pronounce a model's words.
-
-        Args:
-            vocabulary: The words.
-            readings: How often each had each reading in the corpus.
-            own: The user's pronunciations, which come first.
-            fit: Applied to all but the phones that the user wrote.
-        """
+        """The user's `own` pronunciations come first. All are `fit` but the phones that the user wrote."""
         entries = {}
         missing = []
         used: set[str] = set()

@@ -22,9 +22,6 @@ class LexiconLine(NamedTuple):
 def parse_line(line: str) -> LexiconLine | None:
     """The parts of a line, or None if it is empty. Julius's `[output]` field is skipped.
 
-    Args:
-        line: Fields with white space between them.
-
     >>> parse_line("方+名詞 @-1 カタ [方] k_B a_I t_I a_E")
     LexiconLine(word='方+名詞', weight=0.1, sounds=('k', 'a', 't', 'a'))
     """

@@ -29,9 +29,6 @@ def _is_unlisted_geminate(phones: Phones, position: int) -> bool:
 def in_triphone_lists(phones: Phones) -> Phones:
     """A pronunciation without each `q` for which Julius's GMM models have no triphone.
 
-    Args:
-        phones: From `kana_phones`.
-
     >>> in_triphone_lists(("b", "a", "q", "g", "u")), in_triphone_lists(("b", "a", "q", "z", "u"))
     (('b', 'a', 'q', 'g', 'u'), ('b', 'a', 'z', 'u'))
     """
@@ -41,11 +38,7 @@ def in_triphone_lists(phones: Phones) -> Phones:
 
 
 def without_dy(phones: Phones) -> Phones:
-    """A pronunciation with デュ as `d u`, which is how the dictation kit and Kaldi's CSJ recipe have it.
-
-    Args:
-        phones: From `kana_phones`.
-    """
+    """A pronunciation with デュ as `d u`, which is how the dictation kit and Kaldi's CSJ recipe have it."""
     return tuple("d" if phone == "dy" else phone for phone in phones)
 
 
@@ -53,9 +46,6 @@ def with_positions(phones: Phones) -> Phones:
     """The phones of the dictation kit's DNN, which say where in the word they stand.
 
     Its dictionary has no `dy`, and starts no word with `q`.
-
-    Args:
-        phones: A word's plain phones.
 
     >>> with_positions(("q", "t", "e")), with_positions(("o",))
     (('t_B', 'e_E'), ('o_S',))

@@ -26,12 +26,7 @@ _KATAKANA = re.compile("[ァ-ヺー]+")
 
 
 def shares_of(counts: Mapping[Phones, float], min_share: float = 0) -> Variants:
-    """Counts as probabilities, without those under `min_share`. The commonest always stays.
-
-    Args:
-        counts: The weight of each pronunciation.
-        min_share: The least share of their sum that is kept.
-    """
+    """Counts as probabilities, without those under `min_share`. The commonest always stays."""
     least = min(min_share * sum(counts.values()), max(counts.values(), default=0))
     kept = {phones: count for phones, count in counts.items() if count >= least and count > 0}
     total = sum(kept.values())
@@ -40,11 +35,7 @@ def shares_of(counts: Mapping[Phones, float], min_share: float = 0) -> Variants:
 
 
 def analysed(word: str) -> Phones:
-    """A pronunciation from the spelling alone; empty if there is none.
-
-    Args:
-        word: A word, perhaps with its POS.
-    """
+    """A pronunciation from the spelling alone; empty if there is none."""
     # Some toolkits keep the reading in the word, as in 今日+キョー+名詞.
     _, *fields = word[1:].split("+")
     for field in fields:
@@ -62,12 +53,7 @@ def analysed(word: str) -> Phones:
 
 
 def with_also_said(word: str, variants: Variants) -> Variants:
-    """A word's pronunciations with those that analysers seldom give, such as ワタシ and the forms of numerals.
-
-    Args:
-        word: A word, perhaps with its POS.
-        variants: Those that it has so far.
-    """
+    """A word's pronunciations with those that analysers seldom give, such as ワタシ and the forms of numerals."""
     surface = surface_of(word)
     readings = (*_ALSO_SAID.get(surface, "").split(), *counter_readings(surface))
     also_said = dict.fromkeys(map(kana_phones, readings), _ALSO_SAID_SHARE)
@@ -75,12 +61,7 @@ def with_also_said(word: str, variants: Variants) -> Variants:
 
 
 def variants_of(word: str, readings: Mapping[str, float]) -> Variants:
-    """A word's pronunciations.
-
-    Args:
-        word: A word, perhaps with its POS.
-        readings: How often it had each reading in the corpus.
-    """
+    """A word's pronunciations, given how often it had each reading in the corpus."""
     counts: dict[Phones, float] = defaultdict(float)
     for reading, count in readings.items():
         phones = kana_phones(reading)

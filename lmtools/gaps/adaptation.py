@@ -29,13 +29,7 @@ def _padded(table: Array, *lengths: int) -> Array:
 
 
 def widened(crf: Crf, inventory: Inventory, pairs: Array) -> Crf:
-    """The same CRF, with weights of 0 for what is new to it.
-
-    Args:
-        crf: The base.
-        inventory: The base's inventory, `extended`.
-        pairs: The `pair_keys` of further pairs of words that are to have weights.
-    """
+    """The same CRF, with weights of 0 for what is new in its `extended` inventory and in `pairs` (`pair_keys`)."""
     keys = np.union1d(crf.word_pair_keys, pairs)
     word_pair = np.zeros((len(keys), *crf.word_pair.shape[1:]), np.float32)
     word_pair[np.searchsorted(keys, crf.word_pair_keys)] = crf.word_pair
@@ -52,15 +46,7 @@ def widened(crf: Crf, inventory: Inventory, pairs: Array) -> Crf:
 
 
 def adapt_crf(base: Crf, features: Features, labels: Array, inventory: Inventory, l2: float) -> Crf:
-    """Fit a CRF whose prior is centred on the weights of `base`.
-
-    Args:
-        base: The CRF to start from.
-        features: The training text, in the ids of `inventory`.
-        labels: An index into LABELS for each gap.
-        inventory: The base's inventory, `extended` by the training text.
-        l2: The strength of the prior.
-    """
+    """As `train_crf`, with a prior centred on the weights of `base`, whose inventory is `extended` in `inventory`."""
     centre = widened(base, inventory, frequent_pairs(features))
     centre = replace(centre, present=base.present | labels_seen(labels))
     objective = Objective(features, labels, centre, WEIGHT_PENALTY * l2, BIAS_PENALTY * l2)

@@ -81,7 +81,6 @@ class Crf:
 
     @cached_property
     def weights(self) -> Weights:
-        """The tables as the kernels take them."""
         return Weights(
             transitions=self.transitions,
             bias=np.where(self.present, self.bias, -np.inf).astype(np.float32),
@@ -114,14 +113,10 @@ class Crf:
 def fill_marginals(
     ids: Ids, places: Array, weights: Weights, result: Array, transition_counts: Array | None = None
 ) -> float:
-    """Run forward-backward, and return the sum of the sequences' log Z.
+    """Fill `result`, float64 (gaps, labels), by forward-backward, and return the sum of the sequences' log Z.
 
-    Args:
-        ids: Those of the whole text.
-        places: (gaps,) The place of each gap's word. A sequence ends where they jump.
-        weights: The CRF's.
-        result: float64 (gaps, labels) To be filled.
-        transition_counts: (labels, labels) If given, the expected count of each transition is added to it.
+    `places` (gaps,) has the place in `ids` of each gap's word. A sequence ends where they jump.
+    `transition_counts` (labels, labels) gains the expected count of each transition.
     """
     potentials = np.empty(result.shape, np.float32)
     taken_off = _score(ids, places, weights, potentials)

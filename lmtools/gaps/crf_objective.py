@@ -30,14 +30,9 @@ _LOOKAHEAD = 8
 
 @kernel
 def _tally(ids: Array, places: Array, shares: Array, reach: int, table: Array) -> None:
-    """Add each gap's `shares` (gaps, labels) to the attributes of one kind in its window.
+    """Add each gap's `shares` (gaps, labels) to `table` (rows, columns of the window, labels).
 
-    Args:
-        ids: (places,) The row of `table` at each place.
-        places: (gaps,) The place of each gap's word.
-        shares: How much each label counts in each gap.
-        reach: How many places before that word the window starts.
-        table: (rows, columns of the window, labels)
+    `ids` (places,) has the row at each place. A gap's window starts `reach` before its entry in `places` (gaps,).
     """
     for gap in range(len(places)):
         prefetch(table, ids[places[min(gap + _LOOKAHEAD, len(places) - 1)]])
@@ -65,20 +60,11 @@ def _tables(matrix: Array, like: Weights) -> Weights:
 class Objective:
     """The loss of a CRF on labelled gaps. Time and memory grow in step with the gaps.
 
+    The prior draws weights toward `centre`, with `l2` on their squared distance, or `bias_l2` for the biases.
+    `features` are in the ids of `centre`, and all `labels` (gaps,) must be present in it.
     As in crfsuite, a weight is free only if its attribute was seen with its label; the others stay at the
     centre. The biases and transitions of all present labels are free.
-
-    Args:
-        features: The training text, in the ids of `centre`.
-        labels: (gaps,) Indices into LABELS, all of them present in `centre`.
-        centre: The weights that the prior draws toward.
-        l2: The penalty on the square of a weight's distance from the centre.
-        bias_l2: The same for the biases.
-
-    Attributes:
-        gaps: How many there are.
-        start: The free weights at the centre.
-        curvatures: For each, a rough second derivative of the loss near its minimum.
+    `start` has the free weights at the centre, and `curvatures` rough second derivatives near the minimum.
     """
 
     def __init__(self, features: Features, labels: Array, centre: Crf, l2: float, bias_l2: float) -> None:

@@ -66,7 +66,6 @@ def attribute_sequences(features: Features, inventory: Inventory, pairs: Array) 
 
 
 def fit_crfsuite(features: Features, labels: Array, inventory: Inventory, pairs: Array, l2: float) -> Any:
-    """The trained sklearn-crfsuite estimator."""
     import pycrfsuite
     import sklearn_crfsuite
 

@@ -57,7 +57,6 @@ class Inventory:
 
     @classmethod
     def of(cls, words: Words) -> "Inventory":
-        """The inventory of this training text."""
         used = [_names(words.entries[index]) for index in np.flatnonzero(np.bincount(words.ids)).tolist()]
         return cls(
             words=_RESERVED_NAMES + sorted({word for word, _, _ in used}),

@@ -52,7 +52,6 @@ class FillerSelection:
         return replace(self, counts=self.counts * (total / self.counts.sum()))
 
     def plus(self, other: "FillerSelection") -> "FillerSelection":
-        """The counts of both."""
         forms = sorted({*self.forms, *other.forms})
         contexts = sorted({*self.contexts, *other.contexts})
         counts = np.zeros((len(contexts), len(forms)))

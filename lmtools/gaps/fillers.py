@@ -37,12 +37,7 @@ def usual_floor(words: int, order: int) -> float:
 
 
 class _Ranking(NamedTuple):
-    """The forms of each context, by falling share.
-
-    Attributes:
-        forms: (contexts, forms) Their numbers.
-        ladders: (contexts, forms + 1) The running sums of their shares, from 0.
-    """
+    """Each context's `forms` (contexts, forms) by falling share. `ladders` (contexts, forms + 1) sums shares from 0."""
 
     forms: Array
     ladders: Array

@@ -26,7 +26,6 @@ class Labelled:
 
 
 def labels_seen(labels: Array) -> Array:
-    """For each of LABELS, whether it is among these indices."""
     return np.bincount(labels, minlength=len(LABELS)) > 0
 
 

@@ -51,7 +51,6 @@ class GapModel:
         return [form + FILLER_SUFFIX for form in self.selection.forms]
 
     def save(self, path: PathLike, about: dict[str, object]) -> None:
-        """Write the model, with `about` added to the file's manifest."""
         manifest = {"analyser": ANALYSER, "labels": LABELS, **about}
         if self.terms:
             manifest["user_dictionary"] = self.terms.terms
@@ -155,7 +154,6 @@ def default_model_path() -> Path:
 
 
 def default_rates() -> Rates:
-    """The rewriting rates of the default style."""
     return load_gap_model(default_model_path()).rates
 
 

@@ -92,13 +92,7 @@ def _is_trainable(data: Labelled) -> bool:
 
 
 def fit_gap_model(data: Labelled, l2: float, base: GapModel | None = None) -> GapModel:
-    """Train every part of a gap model but the rules' rates.
-
-    Args:
-        data: The speech, all of which is used.
-        l2: The CRF's penalty.
-        base: The model that the CRF and the filler forms start from. The trigram baseline sees only `data`.
-    """
+    """Train every part but the rules' rates. The CRF and the filler forms start from `base`; the trigram does not."""
     inventory = Inventory.of(data.words) if base is None else base.inventory.extended(data.words)
     features = inventory.features(data.words)
     selection = FillerSelection.train(data)
@@ -146,14 +140,7 @@ def _held_out_scores(
 def train_gap_model(
     words: Words, held_out: float, l2: float, base: GapModel | None = None
 ) -> tuple[GapModel, TrainingResult]:
-    """Score a model that has not seen the held-out share, then train the final one on everything.
-
-    Args:
-        words: The speech, with its pauses and fillers.
-        held_out: The share of documents to score on.
-        l2: The CRF's penalty.
-        base: The model that both start from.
-    """
+    """Score a model that has not seen the `held_out` share of documents, then train the final one on everything."""
     words = with_features(words)
     data = label_gaps(words)
     if not _is_trainable(data):

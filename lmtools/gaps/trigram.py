@@ -44,7 +44,6 @@ class PauseTrigram:
         return cls(after_word.astype(np.float32), keys, after_pair.astype(np.float32))
 
     def probabilities(self, features: Features) -> Array:
-        """P(<sp>) for each gap."""
         keys = pair_keys(features.word)[features.places - 1]
         rows = np.minimum(np.searchsorted(self.pair_keys, keys), len(self.pair_keys) - 1)
         backed_off = self.after_word[features.word[features.places]]

@@ -39,7 +39,6 @@ class Entry(NamedTuple):
 
     @classmethod
     def parse(cls, line: str) -> "Entry":
-        """The entry that has this `line`."""
         return cls(*line.replace(_DETAILS_START, FIELD_END).split(FIELD_END))
 
     @property
@@ -48,7 +47,6 @@ class Entry(NamedTuple):
 
     @property
     def line(self) -> str:
-        """The entry as one line of text."""
         if not self.pos and not self.reading:
             return self.surface
         line = FIELD_END.join(self[:3])
@@ -96,12 +94,10 @@ class Entries(Sequence[Entry]):
 
     @classmethod
     def of(cls, entries: Sequence[Entry]) -> "Entries":
-        """These entries, packed into one text."""
         return cls("\n".join([entry.line for entry in entries]))
 
     @cached_property
     def lines(self) -> list[str]:
-        """The `line` of each entry."""
         return self.text.split("\n")
 
     @cached_property
@@ -119,7 +115,6 @@ class Entries(Sequence[Entry]):
 
     @property
     def has_fillers(self) -> bool:
-        """Whether any entry is a filler."""
         return f"{FIELD_END}{FILLER_POS}{FIELD_END}" in self.text
 
     @property
@@ -128,5 +123,4 @@ class Entries(Sequence[Entry]):
         return self.text.count(FIELD_END) < 2 * (len(self) - 1)
 
     def spellings(self, unit: Unit) -> list[str]:
-        """Each entry as `spell` gives it."""
         return _SPELLED[unit].each(self.lines) if FIELD_END in self.text else self.lines

@@ -32,14 +32,7 @@ def hash_step(state: Any, byte: Any) -> Any:
 
 @inlined
 def find_slot(slots: Array, pool: Array, data: Array, start: int, end: int, state: Any) -> int:
-    """The row of `slots` that holds data[start:end], or the empty one where it belongs.
-
-    Args:
-        slots, pool: The table, as at the head of this module.
-        data: uint8 (bytes,), text that holds the string.
-        start, end: Where the string stands in `data`.
-        state: The string's hash, from `hash_step`.
-    """
+    """The row of `slots` that holds data[start:end], or the empty one where it belongs. `state` is its hash."""
     mask = len(slots) - 1
     slot = int(np.int64((state * HASH_MULTIPLIER) >> np.uint64(32))) & mask
     length = end - start
@@ -57,16 +50,10 @@ def find_slot(slots: Array, pool: Array, data: Array, start: int, end: int, stat
 
 @kernel
 def _intern(data: Array, separator: int, slots: Array, pool: Array, ids: Array) -> tuple[int, int]:
-    """Give each token an id, adding new ones to the table.
+    """Fill an empty table, whose pool is as long as `data` (bytes,), with the tokens between tabs and `separator`.
 
-    Args:
-        data: uint8 (bytes,), lines of tokens.
-        separator: The byte that, like a tab, stands between tokens.
-        slots, pool: An empty table to fill, with a pool as long as `data`.
-        ids: int32 (at least tokens + lines,), filled with the id of each token and line end.
-
-    Returns:
-        The number of ids written, or _TABLE_FULL; and the bytes used in `pool`.
+    `ids`, int32 (at least tokens + lines,), gets the id of each token and line end.
+    Returns the number of ids written, or _TABLE_FULL; and the bytes used in `pool`.
     """
     count = used = start = 0
     next_id = 1
@@ -121,11 +108,7 @@ def intern_tokens(data: bytes, separator: bytes) -> tuple[Array, bytes]:
 
 
 def string_table(strings: Sequence[bytes]) -> tuple[Array, Array]:
-    """The slots and pool in which `find_slot` finds each of these strings, with ids from 1.
-
-    Raises:
-        ValueError: A string is empty, stands twice, or holds a space, a tab or a line end.
-    """
+    """The slots and pool for `find_slot`, with ids from 1. Strings must differ, and be words without white space."""
     data = b" ".join(strings) + b"\n"
     breaks = sum(map(data.count, (b" ", b"\t", b"\n")))
     if breaks != max(len(strings), 1):
@@ -142,14 +125,7 @@ def string_table(strings: Sequence[bytes]) -> tuple[Array, Array]:
 
 @kernel
 def _look_up(data: Array, slots: Array, pool: Array, missing: int, places: Array) -> None:
-    """Find each line in the table.
-
-    Args:
-        data: uint8 (bytes,), a string on each line.
-        slots, pool: The table.
-        missing: The place of a string that the table lacks.
-        places: int32 (lines,), filled with each string's id less one.
-    """
+    """Fill `places`, int32 (lines,), with the id less one of each line of `data` (bytes,), or with `missing`."""
     count = start = 0
     state = np.uint64(0)
     for position in range(len(data)):
@@ -164,15 +140,7 @@ def _look_up(data: Array, slots: Array, pool: Array, missing: int, places: Array
 
 
 def look_up(strings: list[str], table: tuple[Array, Array], missing: int = -1) -> Array:
-    """The place of each string, from 0 and as int32, among those of a table.
-
-    Args:
-        strings: What to find.
-        table: The result of `string_table`.
-        missing: What to give for a string that the table lacks.
-
-    Raises:
-        ValueError: A string holds a line end.
+    """The place of each string, from 0 and as int32, in a `string_table`. None may hold a line end.
 
     >>> look_up(["b", "x", "a"], string_table([b"a", b"b"]), missing=9).tolist()
     [1, 9, 0]

@@ -151,18 +151,11 @@ def _key(node: int) -> int:
 def _parse(
     to_nodes: int, tagger: int, text: Array, address: int, types: _Types, ids: Array
 ) -> tuple[int, int]:
-    """Give each morpheme and marker an id.
+    """Fill `ids` (at least characters,) and the empty `types` from `text` (bytes,), which is at `address`.
 
-    Args:
-        to_nodes: The address of mecab_sparse_tonode2.
-        tagger: That of a tagger which no other thread uses.
-        text: (bytes,) Markers, and pieces of text that each end with a zero.
-        address: That of `text`.
-        types: An empty table to fill.
-        ids: (at least characters,) To be filled.
-
-    Returns:
-        The number of ids, or _FAILED or _TABLE_FULL; and the number of types.
+    The text has markers, and pieces that each end with a zero. `to_nodes` is the address of mecab_sparse_tonode2,
+    and `tagger` that of a tagger which no other thread uses.
+    Returns the number of ids, or _FAILED or _TABLE_FULL; and the number of types.
     """
     slots, rows = types
     count = start = 0
@@ -234,14 +227,10 @@ def ended(lines: list[str]) -> str:
 
 
 def parse_text(text: str, describe: Callable[[Entry], _Description]) -> tuple[Array, list[_Description]]:
-    """The morphemes of a text, without holding Python's lock. The library must be reachable.
+    """An id for each morpheme and marker; and the word types, whose ids follow those of the two markers.
 
-    Args:
-        text: Documents from `ended`, each after a DOCUMENT_START unless it continues the one before.
-        describe: What to make of a word type. The result is kept for later texts.
-
-    Returns:
-        An id for each morpheme and marker; and the word types, whose ids follow those of the two markers.
+    `text` has documents from `ended`, each after a DOCUMENT_START unless it continues the one before.
+    What `describe` makes of a type is kept for later texts. Python's lock is not held.
     """
     library = _library()
     assert library

@@ -8,7 +8,6 @@ _MORA = re.compile("[^ーッン][ャュョァィゥェォヮ]?|.")
 
 
 def to_katakana(text: str) -> str:
-    """The text with its hiragana turned into katakana."""
     return text.translate(_TO_KATAKANA)
 
 

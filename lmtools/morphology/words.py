@@ -29,12 +29,9 @@ def document_ends(ids: Array) -> Array:
 
 @kernel
 def _fold(ids: Array, flags: Array, pauses: Array, keep: Array, origins: Array) -> int:
-    """Move the kept words to the front, in place, and return their number.
+    """Move the words to `keep` to the front, in place, and return their number. All arrays are (words,).
 
-    Args:
-        ids, flags, pauses: (words,), as in `Words`. A dropped word's gap joins that of the kept word before.
-        keep: bool (words,), whether each word stays.
-        origins: int32 (words,), filled with the old position of each kept word.
+    A dropped word's gap joins that of the kept word before. `origins` gets each kept word's old position.
     """
     count = 0
     for position in range(len(ids)):
@@ -77,7 +74,6 @@ class Words:
 
     @property
     def is_filler(self) -> Array:
-        """For each word, whether it is a filler."""
         return np.array([entry.pos == FILLER_POS for entry in self.entries])[self.ids]
 
     def keeping(self, keep: Array) -> tuple["Words", Array]:

@@ -82,12 +82,8 @@ def _put_lines(
 ) -> int:
     """Write a line for each row of `words` (rows, order) into `text` (bytes,), and return the bytes used.
 
-    Args:
-        words: The n-grams.
-        probabilities: (rows,) Their logs.
-        backoffs: (rows, or 0 for none) Their logs.
-        pool, starts: Those of `Spellings`, the first as its `wide_view`.
-        text, wide: The room to write in, and its `wide_view`. Bytes past a field's end are overwritten.
+    The logs are (rows,), but `backoffs` may be empty. `pool` and `starts` are those of `Spellings`.
+    `pool` and `wide`, for `text`, are `wide_view`s, so bytes past a field's end are overwritten.
     """
     at = 0
     for row in range(len(words)):

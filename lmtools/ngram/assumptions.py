@@ -63,15 +63,7 @@ def _direction(is_backward: bool) -> str:
 def with_assumptions(
     path: PathLike, description: Description, model: BackoffModel | None, unit: Unit | None, reverse: bool
 ) -> Description:
-    """The description with the unit and direction that will be used. Warns unless those are known to be right.
-
-    Args:
-        path: The model's file.
-        description: What was found beside it.
-        model: Its n-grams, if they can be looked at.
-        unit: The user's choice, if any.
-        reverse: Whether the user says that it runs backward.
-    """
+    """The description with the user's unit and direction, or assumed ones. Warns unless those are known to be right."""
     built = description.settings
     is_described = "unit" in built and "reverse" in built
     guessed_unit = unit_of(model.vocabulary) if model and "unit" not in built else None

@@ -98,16 +98,7 @@ def may_have_user_dictionary(model: PathLike) -> bool:
 def find_description(
     model: PathLike, checksum: str | None, sizes: list[int] | None
 ) -> tuple[Description, str | None]:
-    """A model's description, or an empty one.
-
-    Args:
-        model: Its file.
-        checksum: That of its text, if it is ARPA.
-        sizes: The number of its n-grams of each order, if they are known.
-
-    Returns:
-        The description, and the name of the model under which its other files are. None if those are stale.
-    """
+    """A model's description, or an empty one; and the name under which its other files are, or None if stale."""
     described = described_names(model)
     for name in described:
         description = _parse(description_path(name))

@@ -39,7 +39,6 @@ class Component:
 
     @classmethod
     def of(cls, model: BackoffModel, vocabulary: list[str]) -> "Component":
-        """The model in a mixture with this `joint_vocabulary`."""
         own_ids = [model.ids.get(word, model.ids[UNK]) for word in vocabulary]
         skips_pauses = SP in vocabulary[: len(MARKERS)] and SP not in model.ids
         return cls(

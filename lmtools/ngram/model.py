@@ -142,7 +142,6 @@ class Ngrams:
 
     @classmethod
     def joined(cls, parts: Sequence["Ngrams"]) -> "Ngrams":
-        """The rows of all the parts, one part after another."""
         return cls(
             np.concatenate([part.words for part in parts]),
             np.concatenate([part.log_probabilities for part in parts]),
@@ -196,7 +195,6 @@ class BackoffModel:
 
     @property
     def order(self) -> int:
-        """The length of the longest n-grams."""
         return len(self.orders)
 
     @property
@@ -207,7 +205,6 @@ class BackoffModel:
 
     @cached_property
     def ids(self) -> dict[str, int]:
-        """Each word's place in the vocabulary."""
         return {word: number for number, word in enumerate(self.vocabulary)}
 
     def find(self, rows: Array, first: int, order: int) -> Array:

@@ -44,15 +44,7 @@ def writing_model(output: PathLike) -> AbstractContextManager[None]:
 
 @dataclass(frozen=True)
 class StoredModel:
-    """A model with what was found beside it.
-
-    Attributes:
-        path: Its ARPA file.
-        model: Its n-grams.
-        checksum: That of the file's text.
-        description: Its own, or an empty one.
-        home: The name under which its readings are; None if the files there are another model's.
-    """
+    """A model with what was found beside it. `home` is the name that its readings are under; None if they are stale."""
 
     path: PathLike
     model: BackoffModel

@@ -100,13 +100,7 @@ def _plain_copy(path: str, workspace: Workspace) -> str:
 def open_count_files(
     files: Sequence[InputFile], options: CountFileOptions, workspace: Workspace
 ) -> list[StoredCounts]:
-    """Those of the files that hold counts, which is noted as their format.
-
-    Args:
-        files: The inputs. Those of weight 0 are left out.
-        options: How to read SRILM's counts.
-        workspace: Takes a copy of SRILM's counts, as a count file.
-    """
+    """Those of the files that hold counts and have a weight. Their format is noted, and SRILM's are converted."""
     stored = []
     for file in files:
         if not file.weight:

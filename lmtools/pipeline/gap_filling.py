@@ -32,8 +32,6 @@ class GapMethods:
 
 @dataclass(frozen=True)
 class GappedCorpus:
-    """Analysed text, and how its gaps are filled."""
-
     corpus: AnalysedCorpus
     methods: GapMethods
 

@@ -38,15 +38,9 @@ class Recipe:
 
 @dataclass(frozen=True)
 class Trial:
-    """How a recipe did.
+    """How a recipe did. `word_logs` has each scored word's corrected log probability, and `bytes` the ARPA file's size.
 
-    Attributes:
-        perplexity: That of the test.
-        word_logs: Each scored word's corrected log probability.
-        pause_share: The share of <sp> among the tokens counted.
-        ngrams: The size of the model.
-        bytes: That of its ARPA file.
-        warnings: Those of its smoothing, which were held back since every trial may have the same.
+    The `warnings` of its smoothing were held back, since every trial may have the same.
     """
 
     perplexity: Perplexity

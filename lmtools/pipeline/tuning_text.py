@@ -19,8 +19,6 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class TuningText:
-    """Its files, and their words."""
-
     files: Sequence[InputFile]
     corpus: AnalysedCorpus
     has_fillers: bool

@@ -39,8 +39,6 @@ _DAMAGE = (
 
 
 class ArchiveWriter:
-    """Adds members to a stored file."""
-
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self._archive = archive
 
@@ -80,7 +78,6 @@ class ArchiveReader:
         return parse_json(self._read(name))
 
     def has_array(self, name: str) -> bool:
-        """Whether the file holds an array of this name."""
         return f"{name}.npy" in self._archive.namelist()
 
     def strings(self, name: str) -> list[str]:
@@ -129,13 +126,7 @@ def require(condition: object, what: str) -> None:
 
 
 def number(value: object, what: str, low: float = -math.inf, high: float = math.inf) -> float:
-    """Inside `read_archive`, a JSON value that must be a finite number.
-
-    Args:
-        value: What the file holds.
-        what: Its name in the report of damage.
-        low, high: The least and the most that it may be.
-    """
+    """Inside `read_archive`, a JSON value that must be a finite number."""
     if isinstance(value, bool) or not isinstance(value, int | float):
         raise TypeError(f"bad {what}")
     require(math.isfinite(value) and low <= value <= high, what)

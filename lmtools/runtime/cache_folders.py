@@ -19,12 +19,7 @@ def can_write(folder: Path) -> bool:
 
 
 def home_folder(variable: str, name: str) -> Path:
-    """One of the user's XDG folders, which may not exist.
-
-    Args:
-        variable: The environment variable that names it, such as XDG_CACHE_HOME.
-        name: Its name in the home folder otherwise.
-    """
+    """The XDG folder that this environment variable names, or else `name` in the home folder. It may not exist."""
     return Path(os.environ.get(variable) or os.path.expanduser(f"~/{name}"))
 
 

@@ -121,11 +121,7 @@ def draft_in(folder: Path) -> Iterator[tuple[Path, BinaryIO]]:
 
 @contextmanager
 def temporary_folder(parent: str | os.PathLike[str] | None = None) -> Iterator[Path]:
-    """A new folder for this user alone, which is removed when the block ends.
-
-    Args:
-        parent: Where to make it, if not among the system's temporary files. It is made if need be.
-    """
+    """A new folder for this user alone, which is removed when the block ends. `parent` is made if need be."""
     parent = Path(parent or tempfile.gettempdir())
     parent.mkdir(parents=True, exist_ok=True)
     clear_leftovers(parent)

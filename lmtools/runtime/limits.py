@@ -54,11 +54,7 @@ def fit_into_address_space() -> None:
 
 
 def own_peak(measure: str) -> int:
-    """From Linux's own record, since getrusage also counts the process that started this one. 0 elsewhere.
-
-    Args:
-        measure: VmHWM for the bytes that were resident, or VmPeak for the address space.
-    """
+    """The bytes of VmHWM or VmPeak on Linux, and else 0. getrusage also counts the process that started this one."""
     with suppress(OSError, IndexError):
         status = Path("/proc/self/status").read_text()
         kibibytes = status.split(f"{measure}:")[1].split()[0]

@@ -84,7 +84,6 @@ class Workspace(ExitStack):
         self._processes = None
 
     def new_folder(self) -> Path:
-        """An empty temporary folder."""
         folder = self._root / str(next(self._folder_numbers))
         folder.mkdir()
         return folder

@@ -99,13 +99,7 @@ def _choices(rule: Rule) -> list[Pattern]:
 
 
 def learn_rates(speech: Words, passes: Passes, prior_finds: float = PRIOR_FINDS) -> Rates:
-    """The rates of all rules: their own, moved toward what the speakers chose.
-
-    Args:
-        speech: Transcripts, with their pauses and perhaps punctuation.
-        passes: The rules, with the rates to start from.
-        prior_finds: How many finds those rates are worth.
-    """
+    """The rules' own rates, which are worth `prior_finds` finds, moved toward what the speakers chose."""
     words, _ = speech.without_fillers()
     is_bare = np.array([not entry.pos for entry in words.entries])[words.ids] & (words.ids != START)
     if is_bare.mean() > _MOST_BARE_WORDS:

@@ -198,12 +198,7 @@ class Rewriter:
         return pickle.dumps((self.passes, self._seed))
 
     def rewrite(self, words: Words, first_position: int = 0) -> tuple[Words, set[str]]:
-        """The words as they might be said, and the keys of the rules that matched.
-
-        Args:
-            words: Written text, analysed in context.
-            first_position: Where it starts in the corpus.
-        """
+        """The words as they might be said, and the keys of the rules that matched. They must be analysed in context."""
         draft = _Draft(words, first_position, self._tests, self._seed)
         for rules in self.passes:
             bracket_rules = [(rule, rule.pattern) for rule in rules if isinstance(rule.pattern, re.Pattern)]

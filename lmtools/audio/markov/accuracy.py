@@ -22,15 +22,7 @@ def open_confusions(
 ) -> tuple[Array, Array]:
     """Label each set with a model of the others.
 
-    Args:
-        features: Those of each example.
-        labels: Each example's true label.
-        sets: Each example's set.
-        options: How to train.
-
-    Returns:
-        The counts of DP matching, and those of linear matching. Each has a row for each true label and a
-        column for each guess, both in sorted order.
+    The counts of DP matching and of linear matching are each (true labels, guesses), in sorted order.
     """
     names, truths = np.unique(labels, return_inverse=True)
     by_dp = np.zeros((len(names), len(names)), int)

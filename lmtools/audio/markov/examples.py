@@ -21,16 +21,7 @@ _log = logging.getLogger(__name__)
 
 
 class Example(NamedTuple):
-    """A syllable in a recording.
-
-    Attributes:
-        line: Its line in the table.
-        file: The recording, as the table names it.
-        path: Where that is.
-        time: Where the vowel starts, in seconds.
-        label: Its class.
-        set: The group that it is left out with, in the open test.
-    """
+    """A row of the table. The vowel starts at `time`, in seconds, and the open test leaves out a `set` at once."""
 
     line: int | None
     file: str
@@ -41,18 +32,7 @@ class Example(NamedTuple):
 
 
 def read_examples(table: PathLike, *wanted: str) -> list[Example]:
-    """Read a table of examples.
-
-    Args:
-        table: Has the columns `file` and `time`. File names are relative to it.
-        *wanted: Which of the columns `label` and `set` it must have too.
-
-    Returns:
-        An example for each row.
-
-    Raises:
-        LmtoolsError: A column or a value is missing, or there are no rows.
-    """
+    """Besides `file`, which is relative to it, and `time`, the table must have the `wanted` columns."""
     names = ("file", "time", *wanted)
     folder = Path(table).parent
     examples = []
@@ -71,19 +51,7 @@ def read_examples(table: PathLike, *wanted: str) -> list[Example]:
 
 
 def features_of(table: PathLike, examples: Sequence[Example], components: int) -> Array:
-    """Compute the examples' features, reading each recording once.
-
-    Args:
-        table: Where the examples are listed, for messages.
-        examples: The syllables.
-        components: The number of FMS components.
-
-    Returns:
-        An array of (examples, FRAMES, components).
-
-    Raises:
-        LmtoolsError: A recording is missing or is not audio, or a time is outside it.
-    """
+    """An array of (examples, FRAMES, components). Each recording is read once."""
     by_file: dict[Path, list[int]] = {}
     for number, example in enumerate(examples):
         by_file.setdefault(example.path, []).append(number)

@@ -28,17 +28,10 @@ def _mel_bands() -> Array:
 
 
 def fms_around(samples: Array, seconds: float, components: int) -> Array:
-    """Compute the features of one example.
+    """The features, (FRAMES, components), of the vowel that starts at `seconds`. Component 0 is left out.
 
     Loudness is relative to the loudest frame, so that the recording level does not matter.
-
-    Args:
-        samples: The audio. Beyond its ends is silence.
-        seconds: Where the vowel starts.
-        components: How many to keep, from component 1 up.
-
-    Returns:
-        An array of (FRAMES, components).
+    Beyond the ends of the audio is silence.
     """
     centres = round(seconds * RATE) + _HOP * (np.arange(FRAMES) - FRAMES_BEFORE)
     places = centres[:, None] + np.arange(_WINDOW) - _WINDOW // 2

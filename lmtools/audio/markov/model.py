@@ -47,7 +47,6 @@ class MarkovModel:
         return labels, distances.min(axis=1).tolist()
 
     def save(self, path: PathLike, options: PatternOptions) -> None:
-        """Write the model, with the options that it was fitted with."""
         with write_archive(path, KIND, FORMAT_VERSION, asdict(options)) as archive:
             archive.add_json("labels.json", self.labels)
             for name in ("means", "whiteners", "constants"):
@@ -55,7 +54,6 @@ class MarkovModel:
 
     @classmethod
     def load(cls, path: PathLike) -> "MarkovModel":
-        """Read a model, and refuse one that is damaged."""
         with read_archive(path, KIND, FORMAT_VERSION) as archive:
             labels = archive.strings("labels.json")
             distance = archive.manifest["distance"]

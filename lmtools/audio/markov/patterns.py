@@ -43,15 +43,10 @@ class _Gaussians(NamedTuple):
 def _match(
     inputs: Array, gaussians: _Gaussians, warps: bool, distances: Array, totals: Array, results: Array
 ) -> None:
-    """Match every example with every class.
+    """Fill `results` (examples, classes) with the distances of `inputs` (examples, frames, size).
 
-    Args:
-        inputs: (examples, frames, size). The observations.
-        gaussians: The patterns, with the shapes that `Patterns` gives.
-        warps: Whether to match by DP. If not, each frame meets the pattern's of the same number.
-        distances: (frames, frames). Room for the frame distances of one match.
-        totals: (frames, frames). Room for its DP.
-        results: (examples, classes). Receives the distance of each match.
+    Unless it `warps`, each frame meets the pattern's of the same number.
+    `distances` and `totals` (frames, frames) are room for one match.
     """
     means, whiteners, constants, is_euclidean = gaussians
     classes, frames, size = means.shape
@@ -146,17 +141,10 @@ class Patterns:
         shrinkage: float,
         smoothing: int,
     ) -> "Patterns":
-        """Estimate a pattern for each class.
+        """A pattern for each of `classes`, whose features are (examples, frames, components).
 
-        Args:
-            classes: For each, the features of its examples: (examples, frames, components).
-            distance: The frame distance that the patterns will be matched with.
-            assignment: How the frames of an example go to those of its pattern.
-            shrinkage: How many examples' worth of the shared covariance is mixed in.
-            smoothing: How many frames on each side share a covariance.
-
-        Returns:
-            The patterns, in the order of `classes`.
+        `assignment` is how an example's frames go to its pattern's. `shrinkage` examples' worth of the shared
+        covariance is mixed in, and `smoothing` frames on each side share a covariance.
         """
         by_class = [_scatter(examples, distance, assignment) for examples in classes]
         means, scatter, freedom = map(np.array, zip(*by_class, strict=True))
@@ -173,7 +161,6 @@ class Patterns:
 
     @property
     def components(self) -> int:
-        """The number of FMS components in a frame."""
         return int(self.whiteners.shape[2])
 
     def match(self, features: Array, *, warps: bool = True) -> Array:

@@ -14,15 +14,9 @@ START_FREEDOM = END_FREEDOM = 6
 
 @kernel
 def warp(distances: Array, totals: Array, end_freedom: int) -> float:
-    """Match an example with a pattern.
+    """The time-normalised distance of a path that may stop `end_freedom` frames before the end of either.
 
-    Args:
-        distances: (example's frames, pattern's frames). The frame distances d.
-        totals: The same shape. Receives g.
-        end_freedom: How many frames before the end of either the path may stop.
-
-    Returns:
-        The time-normalised distance.
+    `distances` (example's frames, pattern's frames) has d, and `totals`, of the same shape, receives g.
     """
     rows, columns = distances.shape
     for i in range(rows):

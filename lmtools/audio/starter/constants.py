@@ -71,8 +71,6 @@ class Voice:
 
 @dataclass(frozen=True)
 class Constants:
-    """Those of each stage."""
-
     tracking: Tracking = Tracking()
     steadiness: Steadiness = Steadiness()
     voice: Voice = Voice()

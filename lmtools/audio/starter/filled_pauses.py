@@ -67,7 +67,6 @@ class _Stretches:
             self._frame += 1
 
     def finish(self) -> Iterator[tuple[int, int]]:
-        """End the stretch that is open, if any is."""
         if self._start is not None:
             yield self._start, self._last_steady
         self._start = None

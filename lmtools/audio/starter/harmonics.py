@@ -56,13 +56,9 @@ def _gap_power(powers: Array, centre: float, f0: float) -> float:
 
 @kernel
 def _read_harmonics(powers: Array, hertz: Array, harmonics: Array, noise: Array) -> None:
-    """Measure the harmonics up to the first above the envelope's top.
+    """Measure the harmonics up to the first above the envelope's top, in `powers` (frames, bins) of F0 `hertz`.
 
-    Args:
-        powers: (frames, bins). The spectra.
-        hertz: (frames,). Their F0s.
-        harmonics: (frames, harmonics). Receives the power of each, from the first on.
-        noise: The same shape. Receives the mean power in the gaps beside each.
+    `harmonics` (frames, harmonics) receives the power of each, and `noise` the mean power in the gaps beside it.
     """
     for frame in range(len(powers)):
         f0 = hertz[frame] / BIN_HZ
@@ -117,7 +113,6 @@ class Analyser:
         self._undecided = np.zeros((0, BINS), np.float32)
 
     def feed(self, samples: Array) -> Array:
-        """The next frames, given the next `samples`."""
         spectra = self._spectrograph.feed(samples)
         hertz = self._tracker.feed(comb(spectra))
         decided, self._undecided = np.split(np.vstack([self._undecided, spectra]), [len(hertz)])

@@ -87,13 +87,7 @@ class _Backlog:
 
 
 class Listener(ExitStack):
-    """The Julius processes for the words of a tree. Leaving the `with` block ends them.
-
-    Args:
-        tree: The words.
-        recogniser: The program and its acoustic model.
-        margin: The greatest shortfall of a word that is accepted.
-    """
+    """A word whose shortfall is above `margin` is rejected. Leaving the `with` block ends the Julius processes."""
 
     def __init__(self, tree: WordTree, recogniser: Recogniser, margin: float = MARGIN) -> None:
         super().__init__()

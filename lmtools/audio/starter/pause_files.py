@@ -65,16 +65,7 @@ def _spectrogram(samples: Array) -> Array:
 
 
 def as_picture(pauses: Sequence[FilledPause], samples: Array, kind: str) -> bytes:
-    """Draw the spectrogram, with the filled pauses shaded.
-
-    Args:
-        pauses: What to shade.
-        samples: The audio.
-        kind: The picture's format: png, svg or pdf.
-
-    Returns:
-        The content of the file.
-    """
+    """The spectrogram with the filled pauses shaded, as a file of this `kind`: png, svg or pdf."""
     from matplotlib.figure import Figure
 
     seconds = max(len(samples), HOP) / RATE

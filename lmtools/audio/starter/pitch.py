@@ -23,12 +23,7 @@ _FLOOR = 0.02
 
 @kernel
 def _comb(heights: Array, fits: Array) -> None:
-    """Pass each spectrum through each candidate's comb.
-
-    Args:
-        heights: (frames, bins). The spectra.
-        fits: (frames, candidates). Receives the scores.
-    """
+    """Fill `fits` (frames, candidates) by passing the spectra `heights` (frames, bins) through each comb."""
     for frame in range(len(heights)):
         spectrum = heights[frame]
         for candidate in range(len(CANDIDATES)):
@@ -60,14 +55,10 @@ def comb(spectra: Array) -> Array:
 
 @kernel
 def _advance(totals: Array, fits: Array, step_cost: float, jump_cost: float, sources: Array) -> None:
-    """Extend the best path to each candidate, frame by frame.
+    """Extend the best path to each candidate, at `step_cost` for a move by one and `jump_cost` for any.
 
-    Args:
-        totals: (frames + 1, candidates). The paths' scores so far in the first row. Receives the later ones.
-        fits: (frames, candidates). From the comb.
-        step_cost: For moving by one candidate.
-        jump_cost: For moving by any number.
-        sources: (frames, candidates). Receives the candidate from which each path came.
+    `totals` (frames + 1, candidates) has the scores so far in its first row, and receives the later ones.
+    `fits` (frames, candidates) is from the comb. `sources`, of that shape, receives where each path came from.
     """
     count = fits.shape[1]
     reach = int(jump_cost / step_cost)

@@ -23,14 +23,7 @@ _OTHER_SOUNDS = (*LONG_VOWELS, "silB", "silE")
 
 
 class Segment(NamedTuple):
-    """An entry of the dictionary in Julius's best hypothesis.
-
-    Attributes:
-        start: Its first frame.
-        end: The frame after its last.
-        score: Its mean log10 likelihood in a frame.
-        name: The entry's name.
-    """
+    """An entry in Julius's best hypothesis, in frames `start:end`. `score` is a frame's mean log10 likelihood."""
 
     start: int
     end: int
@@ -58,14 +51,9 @@ class Verifier(ExitStack):
         self._julius = self.enter_context(Julius(recogniser, _any_morae(), "-1pass", "-walign"))
 
     def shortfall(self, samples: Array, word: Segment) -> float:
-        """How much worse than free morae a word fits its own frames.
+        """How much worse than free morae a word fits, as a frame's log10 likelihood ratio; 0 if no morae fit.
 
-        Args:
-            samples: Just those in which the word was found, since Julius normalises by their mean cepstrum.
-            word: Where it lies in them, and its score.
-
-        Returns:
-            The log10 likelihood ratio in a frame; 0 if no morae fit at all.
+        `samples` are just those in which the word was found, since Julius normalises by their mean cepstrum.
         """
         morae = segments_of(self._julius.decode(samples))
         if not morae:

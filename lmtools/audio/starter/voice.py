@@ -101,17 +101,7 @@ def _comes_and_goes(before: Array, stretch: Array, after: Array, constants: Voic
 
 
 def is_voice(before: Array, stretch: Array, after: Array, constants: Voice) -> bool:
-    """Test a steady stretch.
-
-    Args:
-        before: The `constants.before` frames that lead up to it.
-        stretch: Its own frames.
-        after: The `constants.after` frames that follow it.
-        constants: The limits.
-
-    Returns:
-        Whether its pitch, its harmonics, its spectrum and its level are all like a voice's.
-    """
+    """Whether a steady stretch's pitch, harmonics, spectrum and level are a voice's, given the frames around it."""
     around = np.concatenate([before, after])
     background = _background(around)
     return (

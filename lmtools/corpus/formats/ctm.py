@@ -22,7 +22,6 @@ _ROW = re.compile(
 
 
 def recognise(source: Source) -> bool:
-    """Whether most lines are rows of CTM."""
     return "." in source.sample and source.share_of_lines(_ROW.fullmatch, comment=";;") > 0.5
 
 

@@ -21,7 +21,6 @@ _VALUE = re.compile(
 
 
 def recognise(source: Source) -> bool:
-    """Whether the file starts as Praat's text files do."""
     return _START.match(source.head) is not None
 
 

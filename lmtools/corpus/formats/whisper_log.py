@@ -68,7 +68,6 @@ def _segments(source: Source) -> list[Segment]:
 
 
 def is_spoken(source: Source) -> bool:
-    """Whether the cues leave silences, and so tell of pauses."""
     return leave_silences(_segments(source))
 
 

@@ -108,12 +108,9 @@ def _running_text(turn: Sequence[Segment]) -> str:
 
 
 def cue_documents(source: Source, cues: Iterable[Segment], *, is_timed: bool) -> Iterator[Document]:
-    """A document for each turn of a speaker.
+    """A document for each turn of a speaker. The cues of one recording must stand together.
 
-    Args:
-        source: The file, whose `--tier` may pick speakers.
-        cues: Those of one recording stand together.
-        is_timed: Whether silences become pauses, as `leave_silences` says. If not, the result is written text.
+    If `is_timed`, as `leave_silences` says, silences become pauses. If not, the result is written text.
     """
     speech = picked(source, _turns(source, cues))
     if is_timed:

@@ -150,7 +150,6 @@ class TagParser:
         self._stack[-1].alternatives[-1].append(part)
 
     def feed(self, text: str, line: int | None) -> None:
-        """Parse more text. `line` is its line number, for errors."""
         # The narrow copy has the same length, so the text itself stays as it was written.
         position = 0
         for symbol in _SYMBOL.finditer(text.translate(_NARROW)):

@@ -56,13 +56,7 @@ def _report_left_out(source: Source, tiers: Mapping[str, list[Segment]], chosen:
 def tier_documents(
     source: Source, tiers: Mapping[str, list[Segment]], dependent: Collection[str] = ()
 ) -> Iterator[Document]:
-    """The documents of the tiers that `--tier` picks, or else of those that seem to hold speech.
-
-    Args:
-        source: The file.
-        tiers: The segments of each tier, by its name.
-        dependent: The names of tiers that have a parent, which are less likely to be speech.
-    """
+    """Of the tiers that `--tier` picks, or else those that seem to hold speech. `dependent` ones have a parent."""
     chosen = chosen_tiers(source, tiers, _likely_speech(tiers, dependent))
     _report_left_out(source, tiers, chosen)
     segments = [segment for name in chosen for segment in tiers[name]]

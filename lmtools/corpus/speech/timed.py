@@ -165,12 +165,9 @@ def _is_speech(source: Source, segment: Segment) -> bool:
 def timed_documents(
     source: Source, segments: Iterable[Segment], *, may_tile: bool = True
 ) -> Iterator[Document]:
-    """The documents of every speaker.
+    """The documents of every speaker. One recording is held at a time, so its segments must stand together.
 
-    Args:
-        source: The file.
-        segments: One recording is held at a time, so its segments must stand together.
-        may_tile: Whether utterances that mostly abut are exchanges, and each a document.
+    If `may_tile`, utterances that mostly abut are exchanges, and each is a document.
     """
     is_japanese = False
     has_filler_tags = FILLER_TAG.search(source.head) is not None

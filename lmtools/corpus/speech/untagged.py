@@ -62,7 +62,6 @@ FOREIGN_FILLERS = frozenset(("uh", "um", "uhm", "er", "erm", "eh"))
 
 
 def is_filler_form(word: str) -> bool:
-    """Whether the word is spelled as a filler can be."""
     return _SPELLING.fullmatch(word) is not None
 
 

@@ -84,11 +84,7 @@ def _fold_run(run: str) -> str:
 def fold_characters(text: str) -> tuple[str, str]:
     """Give each character its one spelling. Digits, and the commas and points that may be theirs, are ASCII.
 
-    Args:
-        text: Any text.
-
-    Returns:
-        The text, and what its runs of unusual characters became. Later steps look there to see if they have work.
+    Also gives what the runs of unusual characters became. Later steps look there to see if they have work.
     """
     parts = _UNUSUAL_RUN.split(text)
     runs = list(map(_fold_run, parts[1::2]))

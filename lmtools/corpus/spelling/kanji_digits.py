@@ -115,10 +115,7 @@ def _as_said(number: str) -> str:
 
 
 def spell_kanji_digits(text: str) -> str:
-    """Respell the numbers that are written as strings of kanji digits.
-
-    Args:
-        text: Text whose characters are folded, and whose signs are words.
+    """Respell numbers written as strings of kanji digits. Characters must be folded, and signs be words.
 
     >>> spell_kanji_digits("二〇二四年の七五三は、三・五倍の一、五〇〇円")
     '二千二十四年の七五三は、三点五倍の千五百円'

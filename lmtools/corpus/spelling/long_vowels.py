@@ -64,10 +64,7 @@ def _restore_run(match: re.Match[str]) -> str:
 
 
 def restore_long_vowels(text: str, unusual: str) -> str:
-    """Turn a dash inside or at the end of a katakana word into ー.
-
-    Args:
-        text, unusual: What `fold_characters` returned.
+    """Turn a dash inside or at the end of a katakana word into ー. The arguments are from `fold_characters`.
 
     >>> restore_long_vowels("デ―タセンタ―はパリ―ロンドン間に", "―")
     'データセンターはパリ―ロンドン間に'

@@ -281,11 +281,7 @@ def _say_sentence(match: _Match) -> str:
 
 
 def say_signs(text: str, unusual: str) -> str:
-    """Write numbers in digits, and the signs around any number, as they are said.
-
-    Args:
-        text, unusual: What `fold_characters` returned.
-    """
+    """Write numbers in digits, and the signs around any, as they are said. The arguments are from `fold_characters`."""
     if _SIGNS.isdisjoint(_SIGN.findall(unusual)):
         return text
     return _SENTENCE.sub(_say_sentence, text)
