@@ -10,8 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from lmtools.audio.reading import RATE, libraries, read_audio
-from lmtools.audio.starter.julius import kit_folder
+from lmtools.audio.sound_files import RATE, libraries, read_audio
+from lmtools.audio.starter.julius_process import kit_folder
 from lmtools.runtime.files import write_text
 from lmtools.runtime.native import Array
 

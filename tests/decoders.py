@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from lmtools.audio.starter.julius import kit_folder
+from lmtools.audio.starter.julius_process import kit_folder
 
 KIT = kit_folder() or Path("PySegmentKit")
 SAMPLE_WAV = KIT / "wav" / "sample.wav"

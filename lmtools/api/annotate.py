@@ -7,7 +7,7 @@ from lmtools.api.plan import check_gap_settings, make_plan, paths_read
 from lmtools.corpus.inputs import Inputs, input_files, note_output
 from lmtools.errors import UsageError
 from lmtools.gaps.annotation import as_tokens
-from lmtools.pipeline.analysis import Stretch, analyse_corpus
+from lmtools.pipeline.analysis import AnalysedShard, analyse_corpus
 from lmtools.pipeline.gap_filling import GapMethods
 from lmtools.pipeline.rewriting import rewrite_corpus
 from lmtools.runtime.files import PathLike, check_output, write_pieces
@@ -16,8 +16,8 @@ from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULTS, Settings
 
 
-def _annotated(methods: GapMethods, stretch: Stretch) -> bytes:
-    gaps, (start, stop) = methods.gaps(stretch)
+def _annotated(methods: GapMethods, shard: AnalysedShard) -> bytes:
+    gaps, (start, stop) = methods.gaps(shard)
     return as_tokens(gaps, start, stop).encode()
 
 
@@ -54,5 +54,5 @@ def annotate(inputs: Inputs, output: PathLike, settings: Settings = DEFAULTS) ->
         corpus = analyse_corpus(plan.reader(files), plan.cache, workspace)
         warn_of_idle_settings("annotate", settings, plan, corpus)
         corpus = rewrite_corpus(corpus, plan.wording, workspace)
-        write_pieces(output, workspace.map(partial(_annotated, plan.gaps), corpus.stretches, "Annotating"))
+        write_pieces(output, workspace.map(partial(_annotated, plan.gaps), corpus.shards, "Annotating"))
     note_output(output, inputs)

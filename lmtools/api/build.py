@@ -14,11 +14,11 @@ from lmtools.api.tune import tune_settings
 from lmtools.corpus.inputs import Inputs, input_files
 from lmtools.ngram.estimation import estimate
 from lmtools.ngram.model_files import check_model_output, writing_model
+from lmtools.pipeline.analysed_inputs import AnalysedInputs
 from lmtools.pipeline.analysis import analyse_corpus
 from lmtools.pipeline.count_files import open_count_files
 from lmtools.pipeline.counting import choose_vocabulary, count_corpus
 from lmtools.pipeline.gap_filling import fill_gaps
-from lmtools.pipeline.material import Material
 from lmtools.pipeline.rewriting import rewrite_corpus
 from lmtools.pipeline.tuning_text import read_tuning_text
 from lmtools.pipeline.writing import BuildResult, write_model
@@ -70,17 +70,17 @@ def build(
         plan = make_plan(settings, stored)
         reader = plan.reader(files)
         speech = read_tuning_text(tuning_files, reader, plan.cache, workspace)
-        material = Material(files, analyse_corpus(reader, plan.cache, workspace), stored)
+        analysed = AnalysedInputs(files, analyse_corpus(reader, plan.cache, workspace), stored)
         tuning = None
         if speech:
-            tuned, material, tuning = tune_settings(settings, material, weights, speech, workspace)
+            tuned, analysed, tuning = tune_settings(settings, analysed, weights, speech, workspace)
             plan = make_plan(tuned, stored)
-        warn_of_idle_settings("build", settings, plan, material.corpus, stored)
+        warn_of_idle_settings("build", settings, plan, analysed.corpus, stored)
 
-        corpus = rewrite_corpus(material.corpus, plan.wording, workspace)
+        corpus = rewrite_corpus(analysed.corpus, plan.wording, workspace)
         text = fill_gaps(corpus, plan.gaps, plan.counting.order)
-        vocabulary = choose_vocabulary(text, material.stored, plan.vocabulary)
-        counts = count_corpus(text, material.stored, vocabulary, plan.counting, workspace)
+        vocabulary = choose_vocabulary(text, analysed.stored, plan.vocabulary)
+        counts = count_corpus(text, analysed.stored, vocabulary, plan.counting, workspace)
         model = estimate(counts.runs, vocabulary.words, plan.smoother, workspace)
         with writing_model(output):
-            return write_model(model, counts, material.files, plan.terms, tuning, output, workspace)
+            return write_model(model, counts, analysed.files, plan.terms, tuning, output, workspace)

@@ -22,7 +22,7 @@ from lmtools.pipeline.analysis import AnalysedCorpus, analyse_corpus
 from lmtools.pipeline.counting import Vocabulary
 from lmtools.pipeline.gap_filling import GapMethods, GappedCorpus, fill_gaps
 from lmtools.pipeline.rewriting import rewrite_corpus
-from lmtools.pipeline.trials import Bench, Recipe, Trial, shared_vocabulary
+from lmtools.pipeline.trials import Recipe, Trial, TrialRunner, shared_vocabulary
 from lmtools.runtime.file_sets import check_set, writing_set
 from lmtools.runtime.files import PathLike, write_text
 from lmtools.runtime.native import Array
@@ -99,23 +99,23 @@ def _curve(trials: list[Trial]) -> list[tuple[float, float]]:
     return sorted((trial.pause_share, trial.perplexity.pp) for trial in trials)
 
 
-def _compare(texts: _Texts, bench: Bench, test: Words, settings: Settings) -> Comparison:
+def _compare(texts: _Texts, runner: TrialRunner, test: Words, settings: Settings) -> Comparison:
     methods = methods_to_compare(
-        settings, has_speech=bool(texts.speech.stretches), has_rewritten=texts.rewritten is not texts.written
+        settings, has_speech=bool(texts.speech.shards), has_rewritten=texts.rewritten is not texts.written
     )
     trials = {}
     for method in methods:
         announce(f"Method {method.number}: {method.description}")
-        trials[method.number] = bench.run(texts.recipe(method, settings))
+        trials[method.number] = runner.run(texts.recipe(method, settings))
     for warning in dict.fromkeys(warning for trial in trials.values() for warning in trial.warnings):
         _log.warning(warning)
     announce("Curves: other rates of random pauses, and some of the commas")
     randoms = [trials[RANDOM.number]]
     for rate in _OTHER_RANDOM_RATES:
-        randoms.append(bench.run(texts.recipe(RANDOM, replace(settings, pause_rate=rate))))
+        randoms.append(runner.run(texts.recipe(RANDOM, replace(settings, pause_rate=rate))))
     commas = [trials[COMMAS.number]]
     for share in _OTHER_COMMA_SHARES:
-        commas.append(bench.run(texts.recipe(COMMAS, settings, share)))
+        commas.append(runner.run(texts.recipe(COMMAS, settings, share)))
 
     plan = make_plan(RANDOM.settings(settings))
     baseline = trials[1].perplexity
@@ -124,7 +124,7 @@ def _compare(texts: _Texts, bench: Bench, test: Words, settings: Settings) -> Co
         words=baseline.words,
         oov_rate=baseline.oov_rate,
         unknown_types=baseline.unknown_types,
-        vocabulary=bench.vocabulary.size,
+        vocabulary=runner.vocabulary.size,
         random_curve=_curve(randoms),
         comma_curve=_curve(commas),
         calibration=pause_calibration(plan.gaps.written.model, test),
@@ -191,10 +191,10 @@ def compare(
             test_words = without_fillers
 
         sources = _Texts(text, rewrite_corpus(text, plan.wording, workspace), speech)
-        bench = Bench(scored, sources.vocabulary(plan), workspace)
-        result = _compare(sources, bench, test_words, settings)
+        runner = TrialRunner(scored, sources.vocabulary(plan), workspace)
+        result = _compare(sources, runner, test_words, settings)
         samples = {
-            title: shaded_samples(plan.gaps.written.model, load_words(corpus.stretches[0].shard.path))
+            title: shaded_samples(plan.gaps.written.model, load_words(corpus.shards[0].path))
             for title, corpus in (("Test text", scored), ("Text of the models", text))
         }
 

@@ -33,14 +33,14 @@ def warn_of_unheeded(settings: Settings, command: str) -> None:
 
 
 def _any_gap_has(corpus: AnalysedCorpus, flag: int) -> bool:
-    return any(stretch.shard.flags & flag for stretch in corpus.stretches)
+    return any(shard.flags & flag for shard in corpus.shards)
 
 
 def _may_pause(method: GapMethod, corpus: AnalysedCorpus) -> bool:
     if method.sentence_end == "pause" and _any_gap_has(corpus, SENTENCE_END):
         return True
     if method.pauses == "marked":
-        return any(stretch.shard.has_pauses for stretch in corpus.stretches)
+        return any(shard.has_pauses for shard in corpus.shards)
     return _any_gap_has(corpus, COMMA) if method.pauses == "comma" else method.pauses != "none"
 
 
@@ -51,7 +51,7 @@ def _run(
     stored: Sequence[StoredCounts],
     methods: Sequence[GapMethod],
 ) -> Run:
-    shards = [stretch.shard for stretch in corpus.stretches]
+    shards = corpus.shards
     return Run(
         settings=settings,
         order=plan.counting.order,
@@ -73,7 +73,7 @@ def _run(
 
 def _warn_of_split_text(settings: Settings, corpus: AnalysedCorpus) -> None:
     """The tokens format is never analysed."""
-    split = next((stretch.shard for stretch in corpus.stretches if stretch.shard.origin.is_tokens), None)
+    split = next((shard for shard in corpus.shards if shard.origin.is_tokens), None)
     if split is None:
         return
     if settings.unit in ("surface", "pos"):

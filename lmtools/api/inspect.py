@@ -71,12 +71,12 @@ def _report(file: InputFile, plan: Plan, workspace: Workspace, coinciding: Count
     corpus = analyse_quietly(plan.reader([file]), plan.cache, workspace)
     pauses = fillers = 0
     lines: list[str] = []
-    for stretch in corpus.stretches:
-        words = load_words(stretch.shard.path)
+    for shard in corpus.shards:
+        words = load_words(shard.path)
         pauses += count_pauses(words)
         fillers += int(words.is_filler.sum())
         lines = lines or first_lines(words, plan.gaps.spoken)
-        if stretch.shard.origin.spoken:
+        if shard.origin.spoken:
             coinciding.update(coincidences(words))
     return FileReport(
         path=file.printable_path,

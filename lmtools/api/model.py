@@ -16,8 +16,8 @@ from lmtools.api.idle_settings import warn_of_unheeded
 from lmtools.api.loading import ready_model
 from lmtools.corpus.formats.text import whole_document
 from lmtools.evaluation.perplexity import exp10
-from lmtools.morphology.analysis import analyse_documents
 from lmtools.morphology.entries import characters_of
+from lmtools.morphology.from_documents import analyse_documents
 from lmtools.morphology.interning import LINE_END, intern_tokens
 from lmtools.ngram.model import NO_WORD
 from lmtools.ngram.model_files import open_model

@@ -9,7 +9,7 @@ from itertools import product
 from typing import Any, get_args
 
 from lmtools.gaps.model import STYLES, default_model_path
-from lmtools.pipeline.material import Material
+from lmtools.pipeline.analysed_inputs import AnalysedInputs
 from lmtools.pipeline.search import Coordinate, Point
 from lmtools.pipeline.tuning_text import TuningText
 from lmtools.settings import DEFAULT_ORDER, MAX_ORDER, Settings, Smoothing
@@ -72,8 +72,8 @@ def _styles() -> list[str]:
     return [str(default_model_path().with_stem(name)) if os.path.isfile(name) else name for name in STYLES]
 
 
-def _filler_methods(material: Material) -> list[str | None]:
-    kinds = {origin.spoken for origin in material.origins}
+def _filler_methods(analysed: AnalysedInputs) -> list[str | None]:
+    kinds = {origin.spoken for origin in analysed.origins}
     if kinds == {False}:
         return ["sample", "expected"]
     if kinds == {True}:
@@ -83,27 +83,27 @@ def _filler_methods(material: Material) -> list[str | None]:
 
 
 def open_settings(
-    settings: Settings, material: Material, speech: TuningText, *, weights_are_open: bool
+    settings: Settings, analysed: AnalysedInputs, speech: TuningText, *, weights_are_open: bool
 ) -> OpenSettings:
     """Those that the user left open and that can change this model, in the order in which they are chosen."""
     found = OpenSettings()
-    has_text = bool(material.origins)
+    has_text = bool(analysed.origins)
     if not settings.is_given("smoothing"):
         found.add("smoothing", get_args(Smoothing))
-    if weights_are_open and material.input_count > 1:
-        found.add_weights(material.input_count)
-    if settings.rewrite is None and not all(origin.spoken for origin in material.origins):
+    if weights_are_open and analysed.input_count > 1:
+        found.add_weights(analysed.input_count)
+    if settings.rewrite is None and not all(origin.spoken for origin in analysed.origins):
         found.add("rewrite", [False, True])
     if settings.model is None and has_text:
         found.add("model", _styles())
     if settings.fillers is None and has_text and speech.has_fillers:
-        methods = _filler_methods(material)
+        methods = _filler_methods(analysed)
         found.add("fillers", [name for name in methods if name != "expected" or settings.unit != "char"])
     if settings.cutoff is None:
         # None follows the smoothing.
         found.add("cutoff", [None, *_CUTOFFS])
     if settings.order is None:
-        stored_orders = [counts.file.order for counts in material.stored]
+        stored_orders = [counts.file.order for counts in analysed.stored]
         highest = min(stored_orders, default=MAX_ORDER)
         usual = highest if stored_orders else DEFAULT_ORDER
         found.add_ladder("order", usual, range(min(_LEAST_ORDER, highest), highest + 1))

@@ -37,7 +37,7 @@ from lmtools.runtime.tasks import available_cores
 from lmtools.runtime.workspace import Resources
 from lmtools.settings import DEFAULT_ORDER, DEFAULT_VOCAB_SIZE, FillerMethod, Settings, options_for
 from lmtools.symbols import SP
-from lmtools.wording.rewriting import Rewriter
+from lmtools.wording.rewriter import Rewriter
 from lmtools.wording.rule_files import read_rules
 from lmtools.wording.rules import Passes, with_rates
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from lmtools.errors import UsageError
 from lmtools.ngram.model_files import load_model
-from lmtools.ngram.sampling import Sampler
+from lmtools.ngram.sampler import Sampler
 from lmtools.runtime.files import PathLike
 from lmtools.runtime.progress import track
 from lmtools.runtime.results import Result

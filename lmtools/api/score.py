@@ -123,8 +123,8 @@ def scored_lines(
         warn_of_idle_settings("score", settings, plan, corpus, gaps=[ready.options.methods])
         counts = zip(files, reader.line_counts, strict=True)
         places = ((file.printable_path, number + 1) for file, count in counts for number in range(count))
-        for stretch in corpus.stretches:
-            lines = Lines.of(load_words(stretch.shard.path), ready.options, ready.scorer)
+        for shard in corpus.shards:
+            lines = Lines.of(load_words(shard.path), ready.options, ready.scorer)
             for sentence in _sentences(ready, lines, places, with_words=words):
                 oov += sentence.oov
                 word_count += sentence.words

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from itertools import tee
 from pathlib import Path
 
-from lmtools.audio.reading import join_blocks, libraries, read_blocks
+from lmtools.audio.sound_files import join_blocks, libraries, read_blocks
 from lmtools.audio.starter.filled_pauses import FilledPause, scan
-from lmtools.audio.starter.julius import Recogniser
+from lmtools.audio.starter.julius_process import Recogniser
 from lmtools.audio.starter.listening import Heard, Listener
 from lmtools.audio.starter.pause_files import as_picture, as_textgrid
 from lmtools.audio.starter.verification import MARGIN

@@ -7,13 +7,13 @@ from dataclasses import replace
 from lmtools.api.open_settings import OpenSettings, as_flags, open_settings, settings_at
 from lmtools.api.plan import Plan, make_plan, speech_methods
 from lmtools.errors import LmtoolsError
+from lmtools.pipeline.analysed_inputs import AnalysedInputs
 from lmtools.pipeline.analysis import AnalysedCorpus
 from lmtools.pipeline.counting import Vocabulary
 from lmtools.pipeline.gap_filling import GappedCorpus, fill_gaps
-from lmtools.pipeline.material import Material
 from lmtools.pipeline.rewriting import rewrite_corpus
 from lmtools.pipeline.search import Point, Tuning, credit_choices, search
-from lmtools.pipeline.trials import Bench, Recipe, Trial, held_warnings, shared_vocabulary
+from lmtools.pipeline.trials import Recipe, Trial, TrialRunner, held_warnings, shared_vocabulary
 from lmtools.pipeline.tuning_text import TuningText
 from lmtools.runtime.progress import announce
 from lmtools.runtime.workspace import Workspace
@@ -23,14 +23,14 @@ _SUSPICIOUS_OOV_RATE = 0.5
 _log = logging.getLogger(__name__)
 
 
-def _trial_settings(settings: Settings, material: Material, speech: TuningText) -> Settings:
+def _trial_settings(settings: Settings, analysed: AnalysedInputs, speech: TuningText) -> Settings:
     # Always forward, so that both models of a Julius pair get the same choices.
     settings = replace(settings, reverse=False)
     if not speech.has_fillers:
         # Otherwise the style with the fewest would win, though the transcript may only have left them out.
         settings = replace(settings, fillers="none")
-    if not material.origins:
-        settings = replace(settings, sentence_end=material.stored[0].file.settings.get("sentence_end"))
+    if not analysed.origins:
+        settings = replace(settings, sentence_end=analysed.stored[0].file.settings.get("sentence_end"))
     return settings
 
 
@@ -41,7 +41,7 @@ class _Trials:
         self,
         settings: Settings,
         choices: OpenSettings,
-        whole: Material,
+        whole: AnalysedInputs,
         speech: TuningText,
         workspace: Workspace,
     ) -> None:
@@ -51,7 +51,7 @@ class _Trials:
         self._rewritten: dict[str, AnalysedCorpus] = {}
         self.sample = whole.sample(workspace)
         self.done: dict[str, Trial] = {}
-        self.bench = Bench(speech.corpus, self._vocabulary(choices), workspace)
+        self.runner = TrialRunner(speech.corpus, self._vocabulary(choices), workspace)
 
     def _plan(self, point: Point) -> Plan:
         return make_plan(settings_at(point, self._settings), self._whole.stored)
@@ -79,12 +79,12 @@ class _Trials:
         weights = point.get("weights", [1.0] * self._whole.input_count)
         # The sample's weights keep the inputs' proportions, but must be no larger than those of the whole.
         scale = self._whole.top_weight(weights) / self.sample.top_weight(weights)
-        material = replace(self.sample, corpus=self._text(plan))
-        material = material.scaled([weight * scale for weight in weights], self._workspace)
+        analysed = replace(self.sample, corpus=self._text(plan))
+        analysed = analysed.scaled([weight * scale for weight in weights], self._workspace)
         # The floor of expected fillers is the one that the whole text will get.
         methods = fill_gaps(self._whole.corpus, plan.gaps, plan.counting.order).methods
-        text = GappedCorpus(material.corpus, methods)
-        return Recipe(text, speech_methods(plan.gaps), plan.counting, plan.smoother, material.stored)
+        text = GappedCorpus(analysed.corpus, methods)
+        return Recipe(text, speech_methods(plan.gaps), plan.counting, plan.smoother, analysed.stored)
 
     def settled(self, point: Point) -> Point:
         """The point with a number for a cut-off that follows the smoothing."""
@@ -95,7 +95,7 @@ class _Trials:
     def judge(self, point: Point) -> Trial:
         flags = as_flags(self.settled(point))
         if flags not in self.done:
-            trial = self.done[flags] = self.bench.run(self._recipe(point))
+            trial = self.done[flags] = self.runner.run(self._recipe(point))
             announce(f"Trial {len(self.done)}: PP {trial.pp_known:.2f}, {trial.ngrams:,} n-grams {flags}")
         return self.done[flags]
 
@@ -108,11 +108,11 @@ def _check_speech(speech: TuningText, first: Trial) -> None:
 
 
 def _warn_of_limits(
-    settings: Settings, choices: OpenSettings, material: Material, speech: TuningText
+    settings: Settings, choices: OpenSettings, analysed: AnalysedInputs, speech: TuningText
 ) -> None:
     if not choices.start:
         _log.warning("every setting is given, so --tune has nothing to choose")
-    if material.origins and settings.fillers is None and not speech.has_fillers:
+    if analysed.origins and settings.fillers is None and not speech.has_fillers:
         message = (
             "%s: has no fillers, so their method is not tuned; the model has them unless --fillers is none"
         )
@@ -121,15 +121,15 @@ def _warn_of_limits(
 
 def tune_settings(
     settings: Settings,
-    material: Material,
+    analysed: AnalysedInputs,
     weights: Sequence[float] | None,
     speech: TuningText,
     workspace: Workspace,
-) -> tuple[Settings, Material, Tuning]:
+) -> tuple[Settings, AnalysedInputs, Tuning]:
     """Choose what the user left open, and the inputs' weights unless given. The inputs are not yet rewritten."""
-    choices = open_settings(settings, material, speech, weights_are_open=weights is None)
-    _warn_of_limits(settings, choices, material, speech)
-    trials = _Trials(settings, choices, material, speech, workspace)
+    choices = open_settings(settings, analysed, speech, weights_are_open=weights is None)
+    _warn_of_limits(settings, choices, analysed, speech)
+    trials = _Trials(settings, choices, analysed, speech, workspace)
     first = trials.judge(choices.start)
     _check_speech(speech, first)
 
@@ -149,4 +149,4 @@ def tune_settings(
     settings = settings_at(best, settings)
     if settings.rules is not None and not settings.rewrite:
         _log.warning("tuning did not choose rewriting, so the rules of %s are unused", settings.rules)
-    return settings, material.scaled(best.get("weights", []), workspace), tuning
+    return settings, analysed.scaled(best.get("weights", []), workspace), tuning

@@ -15,7 +15,7 @@ from typing import Any, NoReturn
 
 from lmtools.errors import LmtoolsError, UsageError
 from lmtools.runtime.cache_folders import redirect_caches_without_a_home
-from lmtools.runtime.limits import address_space_limit, fit_into_address_space, open_files_limit, own_peak
+from lmtools.runtime.ulimit import address_space_limit, fit_into_address_space, open_files_limit, own_peak
 
 _STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 # These load no library.

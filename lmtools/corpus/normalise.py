@@ -4,8 +4,8 @@ import re
 from functools import lru_cache
 
 from lmtools.corpus.spelling.characters import INVISIBLE, fold_characters
+from lmtools.corpus.spelling.dashes import restore_long_vowels
 from lmtools.corpus.spelling.kanji_digits import spell_kanji_digits
-from lmtools.corpus.spelling.long_vowels import restore_long_vowels
 from lmtools.corpus.spelling.repeats import spell_out_repeats
 from lmtools.corpus.spelling.signs import say_signs
 

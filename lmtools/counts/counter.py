@@ -12,7 +12,7 @@ from lmtools.counts.events import BATCH, WORD_MASK, Events, Histories, Lattice, 
 from lmtools.counts.table import Table
 from lmtools.counts.tally import Tally
 from lmtools.errors import LmtoolsError
-from lmtools.gaps.lattice import Gaps
+from lmtools.gaps.distributions import Gaps
 from lmtools.runtime.native import Array, table_bits
 from lmtools.symbols import MARKERS
 

@@ -19,8 +19,8 @@ from lmtools.counts.runs import Run, write_pattern_runs
 from lmtools.counts.sorting import sort_order
 from lmtools.counts.table import ONE, Table, TableArrays
 from lmtools.counts.transform import mirrored_markers
+from lmtools.gaps.distributions import Gaps
 from lmtools.gaps.labels import PAUSE_AFTER, PAUSE_BEFORE
-from lmtools.gaps.lattice import Gaps
 from lmtools.morphology.words import document_ends
 from lmtools.runtime.native import Array, kernel, prefetch
 from lmtools.symbols import BOS_ID, EOS_ID, MARKERS, SP_ID

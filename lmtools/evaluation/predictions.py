@@ -6,7 +6,7 @@ from lmtools.evaluation.comparison import CalibrationBin, calibration
 from lmtools.evaluation.report import ShadedWord
 from lmtools.gaps.labels import HOLDS_PAUSE, label_gaps
 from lmtools.gaps.model import GapModel
-from lmtools.morphology.tokens import with_features
+from lmtools.morphology.from_tokens import with_features
 from lmtools.morphology.words import START, Words
 from lmtools.runtime.native import Array
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lmtools.counts.transform import mirrored_markers
-from lmtools.gaps.lattice import Gaps
+from lmtools.gaps.distributions import Gaps
 from lmtools.morphology.words import START, document_ends
 from lmtools.runtime.memo import Memo
 from lmtools.runtime.native import HASH_MULTIPLIER, Array, kernel

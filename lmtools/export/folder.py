@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from lmtools.export.lexicon import Fit, Lexicon, OwnLexicon
-from lmtools.export.spelling import escaped
 from lmtools.ngram.arpa_writing import write_arpa
 from lmtools.ngram.model import BackoffModel
 from lmtools.ngram.readings import Readings
@@ -14,10 +13,33 @@ from lmtools.ngram.sums import powers
 from lmtools.runtime.file_sets import check_set, writing_set
 from lmtools.runtime.files import PathLike, write_text
 from lmtools.runtime.progress import track
-from lmtools.symbols import MARKERS
+from lmtools.symbols import MARKERS, RESERVED
 
 NO_READING = "no-reading.txt"
 _log = logging.getLogger(__name__)
+
+
+def _is_writable(text: str, encoding: str) -> bool:
+    return text.isprintable() and text.encode(encoding, "replace").decode(encoding) == text
+
+
+def escaped(word: str, encoding: str = "utf-8") -> str:
+    """A word with each character that a decoder or the encoding cannot take written as its number.
+
+    >>> escaped("𠮷田", "euc_jp"), escaped('"a"'), escaped("#0")
+    ('&#134071;田', '&#34;a"', '&#35;0')
+    """
+    starts_badly = word.startswith('"') or word in RESERVED
+    if not starts_badly and _is_writable(word, encoding):
+        return word
+    pieces = []
+    for position, character in enumerate(word):
+        is_bad_start = starts_badly and position == 0
+        if is_bad_start or not _is_writable(character, encoding):
+            pieces.append(f"&#{ord(character)};")
+        else:
+            pieces.append(character)
+    return "".join(pieces)
 
 
 @dataclass(frozen=True)

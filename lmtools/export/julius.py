@@ -7,10 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lmtools.export.folder import DecoderFiles
+from lmtools.export.folder import DecoderFiles, escaped
 from lmtools.export.lexicon import Lexicon
 from lmtools.export.phone_sets import with_positions
-from lmtools.export.spelling import escaped
 from lmtools.ngram.checking import JULIUS_MAX_WORDS
 from lmtools.ngram.marginals import marginal_bigram, marginals_of, reversed_model
 from lmtools.ngram.model import BackoffModel, Ngrams

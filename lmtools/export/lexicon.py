@@ -6,9 +6,9 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 from lmtools.corpus.text_file import TextFile
-from lmtools.export.lexicon_lines import parse_line
 from lmtools.export.phone_sets import Phones, in_triphone_lists
 from lmtools.export.variants import MIN_SHARE, Variants, analysed, shares_of, variants_of, with_also_said
 from lmtools.morphology.phones import PHONES, kana_phones
@@ -21,6 +21,38 @@ Fit = Callable[[Phones], Phones]
 _PAUSE = ("sp",)
 # As in 犬+名詞, but not in えー+F or C++.
 _POS_TAG = re.compile(r".\+[一-鿿]")
+_NUMBER = re.compile(r"[0-9]*\.?[0-9]+(?:[eE]-?[0-9]{1,2})?")
+_JULIUS_OUTPUT = re.compile(r"\[.*\]")
+_JULIUS_LOG = re.compile(r"@(-[0-9]{1,2}(?:\.[0-9]*)?|0(?:\.0*)?)")
+_POSITION = re.compile("(?<=.)_[BIES]$")
+
+
+class LexiconLine(NamedTuple):
+    """`sounds` are the fields of kana or phones, without the phones' positions. They are not yet checked."""
+
+    word: str
+    weight: float
+    sounds: Phones
+
+
+def parse_line(line: str) -> LexiconLine | None:
+    """The parts of a line, or None if it is empty. Julius's `[output]` field is skipped.
+
+    >>> parse_line("方+名詞 @-1 カタ [方] k_B a_I t_I a_E")
+    LexiconLine(word='方+名詞', weight=0.1, sounds=('k', 'a', 't', 'a'))
+    """
+    fields = [field for field in line.split() if not _JULIUS_OUTPUT.fullmatch(field)]
+    if not fields:
+        return None
+    word, *rest = fields
+    weight = 1.0
+    if rest and _NUMBER.fullmatch(rest[0]):
+        weight = float(rest.pop(0))
+    elif rest and _JULIUS_LOG.fullmatch(rest[0]):
+        # The logarithm is followed by a name for the reading, which Julius never pronounces.
+        weight = 10 ** float(rest[0].removeprefix("@"))
+        rest = rest[2:]
+    return LexiconLine(word, weight, tuple(_POSITION.sub("", field) for field in rest))
 
 
 def _summed(parts: Iterable[tuple[Phones, float]]) -> dict[Phones, float]:

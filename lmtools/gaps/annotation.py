@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lmtools.gaps.lattice import Gaps
+from lmtools.gaps.distributions import Gaps
 from lmtools.morphology.words import START, document_ends
 from lmtools.runtime.native import Array
 from lmtools.symbols import SP

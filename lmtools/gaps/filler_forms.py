@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from lmtools.gaps.features import last_morae
-from lmtools.gaps.labels import Labelled
+from lmtools.gaps.labels import LabelledGaps
 from lmtools.morphology.entries import Entries, Entry
 from lmtools.runtime.memo import Memo
 from lmtools.runtime.native import Array
@@ -38,7 +38,7 @@ class FillerSelection:
     counts: Array
 
     @classmethod
-    def train(cls, data: Labelled) -> "FillerSelection":
+    def train(cls, data: LabelledGaps) -> "FillerSelection":
         """Count the fillers of a spoken corpus by the word before each."""
         entries = data.words.entries
         forms, columns = _numbered(entries, data.filler_ids, lambda entry: entry.surface)

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lmtools.gaps.distributions import FillerGaps
 from lmtools.gaps.filler_forms import FillerSelection
 from lmtools.gaps.labels import FILLER
-from lmtools.gaps.lattice import FillerGaps
 from lmtools.morphology.words import Words
 from lmtools.runtime.native import Array, kernel
 

@@ -16,7 +16,7 @@ HOLDS_FILLER = np.array(["F" in label for label in LABELS])
 
 
 @dataclass(frozen=True)
-class Labelled:
+class LabelledGaps:
     """Words without their fillers, a label for each gap, and each filler's gap and entry."""
 
     words: Words
@@ -29,7 +29,7 @@ def labels_seen(labels: Array) -> Array:
     return np.bincount(labels, minlength=len(LABELS)) > 0
 
 
-def label_gaps(words: Words) -> Labelled:
+def label_gaps(words: Words) -> LabelledGaps:
     """Labels from the input's marks. A long pause starts a new sequence, and edges hold no pause."""
     words = words.inserting(np.flatnonzero(words.flags & LONG_PAUSE) + 1, START, 0, 0)
     paused = (words.pauses >= 0.5) & (words.ids != START) & ~document_ends(words.ids)
@@ -48,4 +48,4 @@ def label_gaps(words: Words) -> Labelled:
     # numpy adds once to a gap that is named twice.
     labels[gaps] += FILLER
     labels[gaps[paused[fillers]]] += PAUSE_AFTER
-    return Labelled(bare, labels, gaps, words.ids[fillers])
+    return LabelledGaps(bare, labels, gaps, words.ids[fillers])

@@ -5,12 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from lmtools.gaps.characters import in_characters
+from lmtools.gaps.distributions import FillerGaps, Gaps, in_characters
 from lmtools.gaps.fillers import expected_fillers, sample_fillers
 from lmtools.gaps.labels import HOLDS_PAUSE, NOTHING, PAUSE, PAUSE_AFTER, PAUSE_BEFORE
-from lmtools.gaps.lattice import FillerGaps, Gaps
 from lmtools.gaps.model import GapModel, load_gap_model
-from lmtools.morphology.tokens import with_features
+from lmtools.morphology.from_tokens import with_features
 from lmtools.morphology.words import COMMA, SENTENCE_END, START, Words, document_ends
 from lmtools.runtime.draws import uniform_at
 from lmtools.runtime.native import Array

@@ -9,10 +9,10 @@ from lmtools.gaps.adaptation import adapt_crf, adapt_selection
 from lmtools.gaps.crf_training import train_crf
 from lmtools.gaps.features import Inventory
 from lmtools.gaps.filler_forms import FillerSelection
-from lmtools.gaps.labels import HOLDS_FILLER, HOLDS_PAUSE, NOTHING, Labelled, label_gaps
+from lmtools.gaps.labels import HOLDS_FILLER, HOLDS_PAUSE, NOTHING, LabelledGaps, label_gaps
 from lmtools.gaps.model import GapModel
 from lmtools.gaps.trigram import PauseTrigram
-from lmtools.morphology.tokens import with_features
+from lmtools.morphology.from_tokens import with_features
 from lmtools.morphology.words import START, Words
 from lmtools.runtime.native import Array
 from lmtools.runtime.progress import announce
@@ -87,11 +87,11 @@ def score_events(predicted: Array, happened: Array, constant_rate: float) -> Eve
     )
 
 
-def _is_trainable(data: Labelled) -> bool:
+def _is_trainable(data: LabelledGaps) -> bool:
     return bool(HOLDS_PAUSE[data.labels].any() and (data.labels == NOTHING).any())
 
 
-def fit_gap_model(data: Labelled, l2: float, base: GapModel | None = None) -> GapModel:
+def fit_gap_model(data: LabelledGaps, l2: float, base: GapModel | None = None) -> GapModel:
     """Train every part but the rules' rates. The CRF and the filler forms start from `base`; the trigram does not."""
     inventory = Inventory.of(data.words) if base is None else base.inventory.extended(data.words)
     features = inventory.features(data.words)

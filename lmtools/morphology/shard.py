@@ -8,9 +8,9 @@ import numpy as np
 from lmtools.corpus.document import Document, Passage
 from lmtools.corpus.text_file import Block
 from lmtools.corpus.user_dictionary import UserDictionary
-from lmtools.morphology.analysis import analyse_documents
 from lmtools.morphology.entries import START_ENTRY, Entries
-from lmtools.morphology.tokens import analyse_tokens
+from lmtools.morphology.from_documents import analyse_documents
+from lmtools.morphology.from_tokens import analyse_tokens
 from lmtools.morphology.words import Words
 from lmtools.runtime.archive import read_archive, require, write_archive
 from lmtools.runtime.files import PathLike

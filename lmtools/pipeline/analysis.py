@@ -1,7 +1,7 @@
 """Analyse: the one pass of morphology. Every later stage reads its words from disk, a shard at a time."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import chain, groupby
 from pathlib import Path
@@ -20,7 +20,7 @@ from lmtools.corpus.inputs import (
 from lmtools.corpus.source import DETECT_ALL
 from lmtools.counts.vocabulary import CensusTaker
 from lmtools.errors import LmtoolsError
-from lmtools.morphology.analysis import suits_the_library
+from lmtools.morphology.from_documents import suits_the_library
 from lmtools.morphology.mecab_library import release_dictionary
 from lmtools.morphology.shard import analyse, load_words, save_words
 from lmtools.morphology.words import START, Words, join_words
@@ -49,6 +49,8 @@ class AnalysedShard:
     """The words at `path`. `length` counts each document's start as one. `continues` is about its first.
 
     `flags` has the bits that any of its gaps has, and `has_pauses` says whether any marks a pause.
+    `AnalysedCorpus.of` gives it its `number`, its `position` in the words of the corpus, and the neighbours
+    `before` and `after` with which it shares a document.
     """
 
     path: Path
@@ -59,6 +61,10 @@ class AnalysedShard:
     flags: int
     has_pauses: bool
     has_fillers: bool
+    number: int = 0
+    position: int = 0
+    before: Path | None = None
+    after: Path | None = None
 
     @property
     def has_marks(self) -> bool:
@@ -78,23 +84,9 @@ class AnalysedShard:
             has_fillers=words.entries.has_fillers,
         )
 
-
-@dataclass(frozen=True)
-class Stretch:
-    """A shard in its place: `position` words of the corpus come before it.
-
-    `before` and `after` are the neighbours with which it shares a document.
-    """
-
-    number: int
-    shard: AnalysedShard
-    position: int
-    before: Path | None
-    after: Path | None
-
     def with_margins(self) -> tuple[Words, int]:
         """The shard's words between the nearest ones of its neighbours, and where its own start."""
-        parts = [load_words(self.shard.path)]
+        parts = [load_words(self.path)]
         own_start = 0
         if self.before:
             parts.insert(0, load_words(self.before).part(slice(-MARGIN, None)))
@@ -108,7 +100,7 @@ class Stretch:
 class AnalysedCorpus:
     """`word_types` has their weighted frequencies, the marked fillers among them. `facts` are about its wording."""
 
-    stretches: list[Stretch]
+    shards: list[AnalysedShard]
     word_types: CensusTaker
     facts: dict[str, object] = field(default_factory=dict)
 
@@ -125,15 +117,15 @@ class AnalysedCorpus:
 
     @property
     def documents(self) -> int:
-        return sum(stretch.shard.documents for stretch in self.stretches)
+        return sum(shard.documents for shard in self.shards)
 
     @property
     def word_count(self) -> int:
-        return sum(stretch.shard.length for stretch in self.stretches) - self.documents
+        return sum(shard.length for shard in self.shards) - self.documents
 
     def words(self) -> Words:
         """The whole corpus in memory, for training and test sets."""
-        return join_words([load_words(stretch.shard.path) for stretch in self.stretches])
+        return join_words([load_words(shard.path) for shard in self.shards])
 
 
 def _words(shard: Shard, path: Path, cache: Cache | None) -> Words:
@@ -207,17 +199,17 @@ def _analyse_on_workers(
         workspace.on_success(cache.evict)
 
 
-def _in_their_places(shards: Sequence[AnalysedShard]) -> list[Stretch]:
-    stretches = []
+def _in_their_places(shards: Sequence[AnalysedShard]) -> list[AnalysedShard]:
+    placed = []
     position = 0
     for number, shard in enumerate(shards):
         continues = number > 0 and shard.continues
         is_continued = number + 1 < len(shards) and shards[number + 1].continues
         before = shards[number - 1].path if continues else None
         after = shards[number + 1].path if is_continued else None
-        stretches.append(Stretch(number, shard, position, before, after))
+        placed.append(replace(shard, number=number, position=position, before=before, after=after))
         position += shard.length
-    return stretches
+    return placed
 
 
 def analyse_quietly(
@@ -231,7 +223,7 @@ def analyse_quietly(
 def analyse_corpus(reader: ShardReader, cache: Cache | None, workspace: Workspace) -> AnalysedCorpus:
     """The words of the reader's files. Files without a word between them are an error."""
     corpus = analyse_quietly(reader, cache, workspace, "Analysing")
-    if reader.texts and not corpus.stretches:
+    if reader.texts and not corpus.shards:
         names = first_and_count(paths_of(reader.texts))
         raise LmtoolsError(f"{names}: is empty, or holds no words; give a file with text in it")
     if reader.files:

@@ -21,7 +21,7 @@ from lmtools.counts.vocabulary import Census, read_word_list
 from lmtools.counts.weighting import weighted
 from lmtools.errors import LmtoolsError
 from lmtools.morphology.interning import look_up, string_table
-from lmtools.pipeline.analysis import Stretch
+from lmtools.pipeline.analysis import AnalysedShard
 from lmtools.pipeline.cache import Cache
 from lmtools.pipeline.checkpoints import Checkpoints, fingerprint
 from lmtools.pipeline.count_files import StoredCounts
@@ -128,23 +128,23 @@ class CountingJob:
     def word_ids(self, spellings: list[str]) -> Array:
         return look_up(spellings, _load_vocabulary(self.vocabulary_file), missing=UNK_ID).astype(np.uint32)
 
-    def resume_or_count(self, stretch: Stretch) -> list[Run]:
+    def resume_or_count(self, shard: AnalysedShard) -> list[Run]:
         if self.checkpoints is None:
-            return self.count(stretch)
-        files = [path for path in (stretch.before, stretch.shard.path, stretch.after) if path]
-        key = fingerprint((stretch.position, stretch.shard.origin, bool(stretch.before)), files)
-        runs = self.checkpoints.take(key, self.folder / f"resumed-{stretch.number}")
+            return self.count(shard)
+        files = [path for path in (shard.before, shard.path, shard.after) if path]
+        key = fingerprint((shard.position, shard.origin, bool(shard.before)), files)
+        runs = self.checkpoints.take(key, self.folder / f"resumed-{shard.number}")
         if runs is None:
-            runs = self.count(stretch)
+            runs = self.count(shard)
             self.checkpoints.keep(key, runs)
         return runs
 
-    def count(self, stretch: Stretch) -> list[Run]:
+    def count(self, shard: AnalysedShard) -> list[Run]:
         options = self.options
-        gaps, span = self.methods.gaps(stretch)
+        gaps, span = self.methods.gaps(shard)
         word_ids = self.word_ids(gaps.spellings)
         word_ids[0] = BOS_ID
-        weight = stretch.shard.origin.weight
+        weight = shard.origin.weight
         stays_whole = options.with_tails and weight == int(weight) and gaps.is_certain(options.break_share)
         if options.order > 1 and gaps.has_certain_fillers and (stays_whole or not options.with_tails):
             skeletons = count_skeletons(
@@ -156,7 +156,7 @@ class CountingJob:
                 gaps, word_ids, options.order, options.break_share, options.with_tails, span
             )
             tables = (self._sorted(table, weight) for table in ngrams)
-        name = f"text-{stretch.number}"
+        name = f"text-{shard.number}"
         return [write_run(table, self.folder / f"{name}-{number}") for number, table in enumerate(tables)]
 
     def spell_out(self, skeletons: Partition) -> list[Run]:
@@ -183,7 +183,7 @@ class CountingJob:
 
 def _with_checkpoints(job: CountingJob, text: GappedCorpus, workspace: Workspace) -> CountingJob:
     options = job.options
-    if len(text.corpus.stretches) < 2 or options.cache is None:
+    if len(text.corpus.shards) < 2 or options.cache is None:
         return job
     facts = (text.methods_used, replace(options, cache=None))
     key = fingerprint(facts, [job.vocabulary_file, text.methods.written.model_path])
@@ -205,7 +205,7 @@ def _with_skeletons_spelled_out(runs: list[Run], job: CountingJob, workspace: Wo
 
 
 def _check_total(text: GappedCorpus, stored: Sequence[StoredCounts]) -> None:
-    words = sum(stretch.shard.length * stretch.shard.origin.weight for stretch in text.corpus.stretches)
+    words = sum(shard.length * shard.origin.weight for shard in text.corpus.shards)
     stored_tokens = sum(file.tokens * weight for file, weight, *_ in stored)
     per_word = _MOST_CHARACTERS_PER_WORD if text.methods.written.unit == "char" else _MOST_TOKENS_PER_WORD
     if per_word * words + stored_tokens >= MAX_TOTAL:
@@ -249,8 +249,8 @@ def count_corpus(
     plan_memory(workspace.budget, options, word_types, is_certain=text.is_certain and not stored)
 
     runs = []
-    for runs_of_stretch in workspace.map(job.resume_or_count, text.corpus.stretches, "Counting"):
-        runs += runs_of_stretch
+    for runs_of_shard in workspace.map(job.resume_or_count, text.corpus.shards, "Counting"):
+        runs += runs_of_shard
     runs = _with_skeletons_spelled_out(runs, job, workspace)
     for number, (file, weight, *_) in enumerate(stored):
         word_ids = job.word_ids(file.vocabulary)
@@ -269,5 +269,5 @@ def count_corpus(
         words=text.corpus.word_count + sum(counts.file.totals["words"] for counts in stored),
         is_reversed=options.reverse,
         settings=_settings_used(text, stored, options),
-        is_all_tokens=not stored and all(stretch.shard.origin.is_tokens for stretch in text.corpus.stretches),
+        is_all_tokens=not stored and all(shard.origin.is_tokens for shard in text.corpus.shards),
     )

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lmtools.counts.vocabulary import Census
+from lmtools.gaps.distributions import Gaps
 from lmtools.gaps.fillers import usual_floor
-from lmtools.gaps.lattice import Gaps
 from lmtools.gaps.methods import GapMethod, gaps_of
-from lmtools.pipeline.analysis import AnalysedCorpus, Stretch
+from lmtools.pipeline.analysis import AnalysedCorpus, AnalysedShard
 
 
 @dataclass(frozen=True)
@@ -18,14 +18,14 @@ class GapMethods:
     written: GapMethod
     spoken: GapMethod
 
-    def for_stretch(self, stretch: Stretch) -> GapMethod:
-        return self.spoken if stretch.shard.origin.spoken else self.written
+    def for_shard(self, shard: AnalysedShard) -> GapMethod:
+        return self.spoken if shard.origin.spoken else self.written
 
-    def gaps(self, stretch: Stretch) -> tuple[Gaps, tuple[int, int]]:
+    def gaps(self, shard: AnalysedShard) -> tuple[Gaps, tuple[int, int]]:
         """The gaps of a shard and its margins, and the span of those that are its own."""
-        words, own_start = stretch.with_margins()
-        gaps = gaps_of(words, self.for_stretch(stretch), stretch.position - own_start)
-        own_stop = own_start + stretch.shard.length
+        words, own_start = shard.with_margins()
+        gaps = gaps_of(words, self.for_shard(shard), shard.position - own_start)
+        own_stop = own_start + shard.length
         start, stop = np.searchsorted(gaps.origins, [own_start, own_stop]).tolist()
         return gaps, (start, stop)
 
@@ -38,14 +38,14 @@ class GappedCorpus:
     @property
     def methods_used(self) -> list[GapMethod]:
         """One for each kind of input that the corpus has, written before spoken."""
-        kinds = {stretch.shard.origin.spoken for stretch in self.corpus.stretches}
+        kinds = {shard.origin.spoken for shard in self.corpus.shards}
         return [self.methods.spoken if spoken else self.methods.written for spoken in sorted(kinds)]
 
     @property
     def is_certain(self) -> bool:
         """Whether it is known beforehand that every gap is empty."""
         inserts = any(method.needs_model or method.pauses == "random" for method in self.methods_used)
-        has_marks = any(stretch.shard.has_marks for stretch in self.corpus.stretches)
+        has_marks = any(shard.has_marks for shard in self.corpus.shards)
         return not inserts and not has_marks
 
     def census(self) -> Census:

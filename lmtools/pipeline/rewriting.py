@@ -8,9 +8,9 @@ from pathlib import Path
 
 from lmtools.counts.vocabulary import CensusTaker
 from lmtools.morphology.shard import load_words, save_words
-from lmtools.pipeline.analysis import ANALYSER_BYTES, AnalysedCorpus, AnalysedShard, Stretch, TypeCounts
+from lmtools.pipeline.analysis import ANALYSER_BYTES, AnalysedCorpus, AnalysedShard, TypeCounts
 from lmtools.runtime.workspace import Workspace
-from lmtools.wording.rewriting import Rewriter
+from lmtools.wording.rewriter import Rewriter
 
 # Rewriting holds Python's lock for much of its time, and this many shards repay the start of processes.
 _SHARDS_FOR_PROCESSES = 8
@@ -25,14 +25,14 @@ class Wording:
     facts: dict[str, object]
 
 
-def _rewrite_shard(rewriter: Rewriter, folder: Path, stretch: Stretch) -> tuple[AnalysedShard, set[str]]:
+def _rewrite_shard(rewriter: Rewriter, folder: Path, shard: AnalysedShard) -> tuple[AnalysedShard, set[str]]:
     """Also gives the keys of the rules that matched."""
-    if stretch.shard.origin.spoken:
-        return stretch.shard, set()
-    words, matched = rewriter.rewrite(load_words(stretch.shard.path), stretch.position)
-    path = folder / f"words-{stretch.number}"
+    if shard.origin.spoken:
+        return shard, set()
+    words, matched = rewriter.rewrite(load_words(shard.path), shard.position)
+    path = folder / f"words-{shard.number}"
     save_words(words, path)
-    return AnalysedShard.of(words, path, stretch.shard.origin), matched
+    return AnalysedShard.of(words, path, shard.origin), matched
 
 
 def _rewritten_shards(
@@ -42,10 +42,10 @@ def _rewritten_shards(
     rules = [rule for rules in rewriter.passes for rule in rules]
     unused = {rule.key: rule.name for rule in rules if rule.alternatives and not rule.is_bundled}
     task = partial(_rewrite_shard, rewriter, workspace.new_folder())
-    if len(corpus.stretches) < _SHARDS_FOR_PROCESSES:
-        results = workspace.map(task, corpus.stretches, "Rewriting")
+    if len(corpus.shards) < _SHARDS_FOR_PROCESSES:
+        results = workspace.map(task, corpus.shards, "Rewriting")
     else:
-        results = workspace.map_in_processes(task, corpus.stretches, "Rewriting", bytes_each=ANALYSER_BYTES)
+        results = workspace.map_in_processes(task, corpus.shards, "Rewriting", bytes_each=ANALYSER_BYTES)
     for shard, matched in results:
         unused = {key: name for key, name in unused.items() if key not in matched}
         yield shard, CensusTaker.report(load_words(shard.path))
@@ -59,7 +59,7 @@ def rewrite_corpus(corpus: AnalysedCorpus, wording: Wording | None, workspace: W
     """The corpus in spoken wording; or as it is, without `wording`."""
     if wording is None:
         return corpus
-    if all(stretch.shard.origin.spoken for stretch in corpus.stretches):
+    if all(shard.origin.spoken for shard in corpus.shards):
         _log.warning("--rewrite changes only written text, and no input is that; see what `inspect` detects")
         return corpus
     rewritten = AnalysedCorpus.of(_rewritten_shards(corpus, wording.rewriter, workspace))

@@ -11,7 +11,7 @@ from lmtools.evaluation.scorers import ArrayScorer, Scorer
 from lmtools.evaluation.token_stream import TokenStream
 from lmtools.ngram.mixing import Component, joint_vocabulary
 from lmtools.ngram.model import BackoffModel, Ngrams
-from lmtools.pipeline.analysis import AnalysedCorpus, Stretch
+from lmtools.pipeline.analysis import AnalysedCorpus, AnalysedShard
 from lmtools.pipeline.gap_filling import GapMethods
 from lmtools.runtime.native import Array
 from lmtools.runtime.workspace import Workspace
@@ -28,21 +28,21 @@ class ScoreOptions:
     def keeps_pauses(self, scorer: Scorer) -> bool:
         return scorer.knows(SP) and self.methods.spoken.pauses != "none"
 
-    def tokens(self, stretch: Stretch, scorer: Scorer) -> TokenStream:
-        gaps, span = self.methods.gaps(stretch)
+    def tokens(self, shard: AnalysedShard, scorer: Scorer) -> TokenStream:
+        gaps, span = self.methods.gaps(shard)
         tokens = TokenStream.of(gaps, span, self.keeps_pauses(scorer))
         return tokens.turned() if self.reverse else tokens
 
 
-def _tally(scorer: Scorer, options: ScoreOptions, stretch: Stretch) -> Tally:
-    return tally(scorer, options.tokens(stretch, scorer))
+def _tally(scorer: Scorer, options: ScoreOptions, shard: AnalysedShard) -> Tally:
+    return tally(scorer, options.tokens(shard, scorer))
 
 
 def score_corpus(
     scorer: Scorer, test: AnalysedCorpus, options: ScoreOptions, workspace: Workspace
 ) -> list[Tally]:
-    """The sums over each stretch of the test text."""
-    return list(workspace.map_here(partial(_tally, scorer, options), test.stretches, "Scoring"))
+    """The sums over each shard of the test text."""
+    return list(workspace.map_here(partial(_tally, scorer, options), test.shards, "Scoring"))
 
 
 def joint_scorer(models: Sequence[BackoffModel]) -> ArrayScorer:
@@ -61,8 +61,8 @@ def token_probabilities(
     """
     components = [Component.of(model, joint.model.vocabulary) for model in models]
     columns = []
-    for stretch in test.stretches:
-        text = options.tokens(stretch, joint)
+    for shard in test.shards:
+        text = options.tokens(shard, joint)
         histories = joint.histories(joint.word_ids(text.spellings), text.tokens)[text.counted]
         is_known = histories[:, -1] != joint.model.ids[UNK]
         predicted = histories[is_known & (text.tokens[text.counted] != BOS_ID)]
@@ -72,8 +72,8 @@ def token_probabilities(
 
 def knows_a_word(scorer: Scorer, test: AnalysedCorpus, options: ScoreOptions) -> bool:
     """Whether the test text has a word of the scorer's vocabulary, besides the markers."""
-    for stretch in test.stretches:
-        text = options.tokens(stretch, scorer)
+    for shard in test.shards:
+        text = options.tokens(shard, scorer)
         words = np.unique(text.tokens[text.tokens >= len(MARKERS)])
         if any(scorer.knows(text.spellings[word]) for word in words.tolist()):
             return True

@@ -83,8 +83,8 @@ def held_warnings(stage: Callable[..., object]) -> Iterator[list[str]]:
 
 
 @dataclass(frozen=True)
-class Bench:
-    """What all trials share."""
+class TrialRunner:
+    """Builds the model of each recipe with one vocabulary, and scores the same test with it."""
 
     test: AnalysedCorpus
     vocabulary: Vocabulary

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from lmtools.runtime.limits import address_space_limit, own_peak
+from lmtools.runtime.ulimit import address_space_limit, own_peak
 
 # Measured peaks, with a margin: of the main process, and of an ordinary task.
 MAIN_BYTES = 290 << 20

@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from lmtools.errors import LmtoolsError
-from lmtools.runtime.limits import fit_into_address_space, open_files_limit, require_address_space
+from lmtools.runtime.ulimit import fit_into_address_space, open_files_limit, require_address_space
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")

@@ -12,7 +12,7 @@ from lmtools.runtime.native import Array
 _MOST_WORDS = 24
 
 
-def stretches(words: Words, opening: int) -> Iterator[tuple[int, str]]:
+def bracket_texts(words: Words, opening: int) -> Iterator[tuple[int, str]]:
     """The word before a bracket with the content up to each comma or the end, and the last word's position."""
     lines = words.entries.lines
     span = slice(opening, opening + _MOST_WORDS + 1)

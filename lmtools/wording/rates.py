@@ -9,12 +9,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from lmtools.morphology.analysis import analysed_in_context
 from lmtools.morphology.entries import Entry
+from lmtools.morphology.from_documents import analysed_in_context
 from lmtools.morphology.words import COMMA, LONG_PAUSE, SENTENCE_END, START, Words
 from lmtools.runtime.native import Array
 from lmtools.wording.conjugation import ENDINGS
-from lmtools.wording.matching import BREAK, Matcher, WordTests, written_gaps
+from lmtools.wording.pattern_search import BREAK, Matcher, WordTests, written_gaps
 from lmtools.wording.rules import Alternative, Output, Passes, Pattern, Rates, Rule, Slot, WordTest
 
 # k: how many finds the earlier rates are worth.

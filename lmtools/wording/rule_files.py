@@ -9,7 +9,7 @@ from pathlib import Path
 from lmtools.corpus.text_file import TextFile
 from lmtools.errors import input_error
 from lmtools.runtime.files import PathLike
-from lmtools.wording.notation import Notation
+from lmtools.wording.rule_notation import Notation
 from lmtools.wording.rules import Alternative, Passes, Pattern, Rule
 
 BUNDLED_RULES = Path(__file__).parent / "data" / "rules.txt"

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import lmtools
 from lmtools import Settings
 from lmtools.ngram.model_files import load_model
-from lmtools.ngram.sampling import Sampler
+from lmtools.ngram.sampler import Sampler
 
 kenlm = pytest.importorskip("kenlm")
 WORDS = [

@@ -112,8 +112,8 @@ def test_weights_found_on_a_sample_suit_the_whole(tokens, tuned, tmp_path, monke
     inputs = [tokens("large", 6000, types=40, swap=True), tokens("small", 60, 1, 40)]
     speech = tokens("speech", 300, 2, 40)
     on_all = tuned(inputs, speech, leaving_open())
-    monkeypatch.setattr("lmtools.pipeline.material.SAMPLE_WORDS", 4000)
-    monkeypatch.setattr("lmtools.pipeline.material.BLOCK_WORDS", 100)
+    monkeypatch.setattr("lmtools.pipeline.analysed_inputs.SAMPLE_WORDS", 4000)
+    monkeypatch.setattr("lmtools.pipeline.analysed_inputs.BLOCK_WORDS", 100)
     on_sample = tuned(inputs, speech, leaving_open())
     assert on_all.sample_words > 35_000
     assert on_sample.sample_words == pytest.approx(4000, rel=0.15)
@@ -127,8 +127,8 @@ def test_weights_found_on_a_sample_suit_the_whole(tokens, tuned, tmp_path, monke
 
 def test_the_sample_is_spread_over_the_text(tuned, write, monkeypatch, tiny_shards):
     tiny_shards()
-    monkeypatch.setattr("lmtools.pipeline.material.SAMPLE_WORDS", 400)
-    monkeypatch.setattr("lmtools.pipeline.material.BLOCK_WORDS", 20)
+    monkeypatch.setattr("lmtools.pipeline.analysed_inputs.SAMPLE_WORDS", 400)
+    monkeypatch.setattr("lmtools.pipeline.analysed_inputs.BLOCK_WORDS", 20)
     animals = ("犬", "猫", "馬", "牛", "鳥")
     text = write("".join(f"{animal}が走る。\n" * 150 for animal in animals))
     tuning = tuned(text, write("と".join(animals), "speech"), leaving_open())

@@ -10,7 +10,7 @@ import soundfile
 import lmtools
 from lmtools import LmtoolsError
 from lmtools.audio.markov.model import MarkovModel
-from lmtools.audio.starter.julius import kit_folder
+from lmtools.audio.starter.julius_process import kit_folder
 from tests.audio.starter.test_starter import needs_julius
 
 NOISE = np.random.default_rng(0).integers(-999, 999, 8000, np.int16)

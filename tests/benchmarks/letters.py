@@ -9,7 +9,7 @@ from lmtools.corpus.document import Document
 from lmtools.corpus.inputs import input_files
 from lmtools.corpus.normalise import normalise
 from lmtools.corpus.source import DETECT_ALL
-from lmtools.morphology.analysis import analyse_documents
+from lmtools.morphology.from_documents import analyse_documents
 from lmtools.pipeline.sharding import ShardReader
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmtools.audio.reading import RATE, read_audio
+from lmtools.audio.sound_files import RATE, read_audio
 from tests.benchmarks.words import rows_of
 
 NOISES = {

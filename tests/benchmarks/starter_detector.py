@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lmtools.audio.reading import RATE, read_audio
+from lmtools.audio.sound_files import RATE, read_audio
 from lmtools.audio.starter.filled_pauses import filled_pauses
 from tests.benchmarks import starter_sounds
 from tests.benchmarks.measure import print_header, print_row

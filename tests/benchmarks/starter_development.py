@@ -12,7 +12,7 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.signal import butter, lfilter, sosfilt
 
 from corpora.audio_examples import VOWELS, voice
-from lmtools.audio.reading import RATE
+from lmtools.audio.sound_files import RATE
 from tests.benchmarks.starter_audio import Recordings, at_level, faded, load
 from tests.benchmarks.starter_sounds import in_noise
 

@@ -3,7 +3,7 @@
 from contextlib import ExitStack
 from typing import NamedTuple
 
-from lmtools.audio.starter.julius import Recogniser
+from lmtools.audio.starter.julius_process import Recogniser
 from lmtools.audio.starter.listening import SETTLED_FRAMES, Listener
 from lmtools.audio.starter.word_tree import WordTree
 from tests.benchmarks.starter_audio import Recordings, overlaps

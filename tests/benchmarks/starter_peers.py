@@ -7,8 +7,8 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from lmtools.audio.reading import RATE
-from lmtools.audio.starter.julius import ALIGNED, Grammar, Julius, Recogniser
+from lmtools.audio.sound_files import RATE
+from lmtools.audio.starter.julius_process import ALIGNED, Grammar, Julius, Recogniser
 from lmtools.audio.starter.listening import Heard
 from lmtools.audio.starter.verification import Verifier, segments_of
 from tests.benchmarks.words import spoken_phones, word_grammar

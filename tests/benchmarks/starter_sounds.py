@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import soxr
 
-from lmtools.audio.reading import RATE
+from lmtools.audio.sound_files import RATE
 from tests.benchmarks.starter_audio import at_level, load, trimmed
 from tests.benchmarks.words import rows_of, spoken_phones
 

@@ -9,10 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
-from lmtools.audio.reading import RATE
+from lmtools.audio.sound_files import RATE
 from lmtools.audio.starter.constants import Constants, Steadiness, Tracking, Voice
-from lmtools.audio.starter.filled_pauses import Judge
-from lmtools.audio.starter.harmonics import Analyser
+from lmtools.audio.starter.filled_pauses import PauseFinder
+from lmtools.audio.starter.harmonics import FrameAnalyser
 from tests.benchmarks import starter_development as development
 from tests.benchmarks import starter_sounds
 from tests.benchmarks.measure import CORES, print_header, print_row
@@ -83,8 +83,8 @@ class Group:
         for frames, (samples, truths) in zip(
             analysed(self, constants.tracking), self.recordings, strict=True
         ):
-            judge = Judge(constants)
-            pauses = [(pause.start, pause.end) for pause in judge.feed(frames) + judge.finish()]
+            finder = PauseFinder(constants)
+            pauses = [(pause.start, pause.end) for pause in finder.feed(frames) + finder.finish()]
             for truth in truths:
                 hits = [pause for pause in pauses if overlaps(pause, truth)]
                 if self.must_end_in_time:
@@ -104,7 +104,7 @@ GROUPS = []
 def analysed(group, tracking):
     frames = []
     for samples, _ in group.recordings:
-        analyser = Analyser(tracking)
+        analyser = FrameAnalyser(tracking)
         frames.append(np.concatenate([analyser.feed(samples), analyser.finish()]))
     return frames
 

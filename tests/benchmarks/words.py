@@ -8,7 +8,7 @@ from itertools import accumulate
 import numpy as np
 import soundfile
 
-from lmtools.audio.starter.julius import Grammar
+from lmtools.audio.starter.julius_process import Grammar
 from lmtools.corpus.normalise import normalise
 from lmtools.morphology.mecab import words_of
 from lmtools.morphology.morae import to_katakana

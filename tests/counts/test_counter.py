@@ -14,7 +14,7 @@ from lmtools.counts.skeletons import count_skeletons, ngram_runs
 from lmtools.counts.sorting import is_strictly_sorted, sort_order
 from lmtools.counts.table import ONE, Table, concatenate, merge
 from lmtools.errors import LmtoolsError
-from lmtools.gaps.lattice import FillerGaps, Gaps
+from lmtools.gaps.distributions import FillerGaps, Gaps
 from lmtools.symbols import BOS_ID, EOS_ID, MARKERS
 from tests.reference import enumerate_counts, pause_outcomes
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from lmtools.corpus.document import PAUSE, Document
 from lmtools.corpus.normalise import normalise
 from lmtools.morphology import mecab_library
-from lmtools.morphology.analysis import analyse_documents
+from lmtools.morphology.from_documents import analyse_documents
 from lmtools.morphology.mecab import entry_of, parse_line
 from lmtools.morphology.mecab_library import is_reachable
 from lmtools.morphology.morae import split_morae
@@ -56,7 +56,7 @@ def test_the_library_finds_the_words_that_fugashi_does(sample, monkeypatch, text
     documents = [Document((text, PAUSE, text), continues) for text in [*texts, long_line, "犬"]]
 
     def analysed(least):
-        monkeypatch.setattr("lmtools.morphology.analysis._LEAST_FOR_LIBRARY", least)
+        monkeypatch.setattr("lmtools.morphology.from_documents._LEAST_FOR_LIBRARY", least)
         words = analyse_documents(documents)
         return [words.entries[number] for number in words.ids], words.flags.tolist(), words.pauses.tolist()
 

@@ -8,7 +8,7 @@ import lmtools
 from lmtools.corpus.document import PAUSE, Document, SplitDocument
 from lmtools.corpus.normalise import normalise
 from lmtools.corpus.user_dictionary import NO_TERMS, Term, UserDictionary
-from lmtools.morphology.analysis import analyse_documents
+from lmtools.morphology.from_documents import analyse_documents
 from lmtools.morphology.mecab import words_of
 from lmtools.morphology.words import START
 from tests.benchmarks.letters import letters, lost_letters

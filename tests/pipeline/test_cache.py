@@ -18,7 +18,7 @@ def test_a_rebuild_skips_mecab_until_the_text_changes(write, tmp_path, monkeypat
     entry.write_bytes(entry.read_bytes()[:100])
     assert build("犬が走る。") == first
 
-    monkeypatch.setattr("lmtools.morphology.analysis.parse_with_terms", None)
+    monkeypatch.setattr("lmtools.morphology.from_documents.parse_with_terms", None)
     assert build("犬が走る。", order=2, unit="pos") == expected
     with pytest.raises(TypeError):
         build("猫が走る。")

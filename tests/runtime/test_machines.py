@@ -59,11 +59,11 @@ def test_a_budget_that_is_too_small_or_unreadable_is_reported(command, sample):
 def test_an_interrupted_build_resumes_from_its_finished_shards(built, tmp_path, monkeypatch):
     counted, count, stop_at = [], counting.CountingJob.count, None
 
-    def spy(counter, stretch):
-        if stretch.number == stop_at:
+    def spy(counter, shard):
+        if shard.number == stop_at:
             raise KeyboardInterrupt
-        counted.append(stretch.number)
-        return count(counter, stretch)
+        counted.append(shard.number)
+        return count(counter, shard)
 
     monkeypatch.setattr(counting.CountingJob, "count", spy)
     expected, shards = built(jobs=1), len(counted)

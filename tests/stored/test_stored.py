@@ -10,7 +10,7 @@ from lmtools import Settings
 from lmtools.corpus.document import Document
 from lmtools.corpus.user_dictionary import UserDictionary
 from lmtools.gaps.model import load_gap_model
-from lmtools.morphology.analysis import analyse_documents
+from lmtools.morphology.from_documents import analyse_documents
 from tests.reference import Arpa
 
 FIRST = Path(__file__).parent / "1"

@@ -4,8 +4,8 @@ import pytest
 
 from lmtools import LmtoolsError
 from lmtools.corpus.document import Document
-from lmtools.morphology.analysis import analyse_documents
-from lmtools.wording.rewriting import Rewriter
+from lmtools.morphology.from_documents import analyse_documents
+from lmtools.wording.rewriter import Rewriter
 from lmtools.wording.rule_files import read_rules
 from tests.wording.test_rewriting import CORE, RULES, outcomes
 

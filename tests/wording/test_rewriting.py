@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 import lmtools
 from lmtools import LmtoolsError, Settings, UsageError
 from lmtools.corpus.document import Document
-from lmtools.morphology.analysis import analyse_documents
+from lmtools.morphology.from_documents import analyse_documents
 from lmtools.morphology.mecab import words_of
 from lmtools.morphology.words import START
-from lmtools.wording.rewriting import Rewriter
+from lmtools.wording.rewriter import Rewriter
 from lmtools.wording.rule_files import read_rules
 
 RULES = read_rules()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lmtools.audio.markov.fms import FRAMES, fms_around
-from lmtools.audio.reading import RATE, read_audio
+from lmtools.audio.sound_files import RATE, read_audio
 from lmtools.corpus.containers.tables import require_header, table_rows
 from lmtools.corpus.source import Source
 from lmtools.corpus.speech.timed import seconds

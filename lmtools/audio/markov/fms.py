@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from lmtools.audio.reading import RATE
+from lmtools.audio.sound_files import RATE
 from lmtools.runtime.native import Array
 
 FRAMES = 21

@@ -8,10 +8,10 @@ from itertools import islice
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from lmtools.audio.reading import RATE
+from lmtools.audio.sound_files import RATE
 from lmtools.audio.starter.confidence import confidences
 from lmtools.audio.starter.constants import Constants, Steadiness
-from lmtools.audio.starter.harmonics import FRAME, Analyser
+from lmtools.audio.starter.harmonics import FRAME, FrameAnalyser
 from lmtools.audio.starter.spectra import HOP
 from lmtools.audio.starter.voice import is_voice
 from lmtools.runtime.native import Array
@@ -72,7 +72,7 @@ class _Stretches:
         self._start = None
 
 
-class Judge:
+class PauseFinder:
     """Finds the filled pauses in one run of frames after another. It keeps only the last few seconds of them."""
 
     def __init__(self, constants: Constants) -> None:
@@ -122,19 +122,19 @@ class Detector:
 
     def __init__(self, constants: Constants | None = None) -> None:
         constants = constants or Constants()
-        self._analyser = Analyser(constants.tracking)
-        self._judge = Judge(constants)
+        self._analyser = FrameAnalyser(constants.tracking)
+        self._finder = PauseFinder(constants)
 
     def feed(self, samples: Array) -> list[FilledPause]:
         """The filled pauses that are now known, which each is 0.75 s after its end."""
         found = []
         for start in range(0, len(samples), _SAMPLES_AT_ONCE):
-            found += self._judge.feed(self._analyser.feed(samples[start : start + _SAMPLES_AT_ONCE]))
+            found += self._finder.feed(self._analyser.feed(samples[start : start + _SAMPLES_AT_ONCE]))
         return found
 
     def finish(self) -> list[FilledPause]:
         """The remaining filled pauses, among them one that the audio cut off."""
-        return self._judge.feed(self._analyser.finish()) + self._judge.finish()
+        return self._finder.feed(self._analyser.finish()) + self._finder.finish()
 
 
 def filled_pauses(blocks: Iterable[Array]) -> Iterator[FilledPause]:

@@ -104,7 +104,7 @@ def describe(spectra: Array, hertz: Array) -> Array:
     return frames
 
 
-class Analyser:
+class FrameAnalyser:
     """Turns 16 kHz samples into frames. Each comes out once the tracker has decided its F0."""
 
     def __init__(self, constants: Tracking) -> None:

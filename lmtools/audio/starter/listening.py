@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lmtools.audio.reading import RATE
+from lmtools.audio.sound_files import RATE
 from lmtools.audio.starter.filled_pauses import Detector, FilledPause
-from lmtools.audio.starter.julius import ALIGNED, BEAM, Julius, Recogniser
+from lmtools.audio.starter.julius_process import ALIGNED, BEAM, Julius, Recogniser
 from lmtools.audio.starter.verification import MARGIN, Verifier, segments_of
 from lmtools.audio.starter.word_tree import SILENCE, WordTree
 from lmtools.runtime.native import Array

@@ -7,7 +7,7 @@ from itertools import cycle, pairwise
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from lmtools.audio.reading import RATE
+from lmtools.audio.sound_files import RATE
 from lmtools.audio.starter.filled_pauses import FilledPause
 from lmtools.audio.starter.spectra import HOP, WINDOW
 from lmtools.runtime.native import Array

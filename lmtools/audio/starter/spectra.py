@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from lmtools.audio.reading import RATE
+from lmtools.audio.sound_files import RATE
 from lmtools.runtime.native import Array
 
 HOP = RATE // 100

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmtools.audio.starter.julius import Grammar, Julius, Recogniser
+from lmtools.audio.starter.julius_process import Grammar, Julius, Recogniser
 from lmtools.morphology.phones import LONG_VOWELS, kana_phones
 from lmtools.runtime.native import Array
 

@@ -8,7 +8,7 @@ The first pass approximates triphones across entries, so a grammar of whole word
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from lmtools.audio.starter.julius import Grammar
+from lmtools.audio.starter.julius_process import Grammar
 from lmtools.morphology.phones import LONG_VOWELS, VOWELS
 
 FILLER = "filler"

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from lmtools.corpus.document import Document
 from lmtools.corpus.formats.text import documents_of_lines
 from lmtools.corpus.source import Source
-from lmtools.corpus.written.labels import Labels
+from lmtools.corpus.written.line_labels import Labels
 from lmtools.corpus.written.wrapping import unwrapped_lines
 
 

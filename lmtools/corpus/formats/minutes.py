@@ -7,7 +7,7 @@ from lmtools.corpus.document import Document
 from lmtools.corpus.formats.text import one_document
 from lmtools.corpus.source import Source
 from lmtools.corpus.written.cleaning import Rule, cleaned, whole_line
-from lmtools.corpus.written.labels import TITLE
+from lmtools.corpus.written.line_labels import TITLE
 from lmtools.corpus.written.wrapping import unwrapped_lines
 
 _SPACE = r"[^\S\n]"

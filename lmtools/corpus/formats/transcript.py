@@ -7,7 +7,7 @@ from lmtools.corpus.document import Document
 from lmtools.corpus.formats import tokens
 from lmtools.corpus.source import Source
 from lmtools.corpus.speech.tags import TAG_START, TagParser
-from lmtools.corpus.written.labels import Labels
+from lmtools.corpus.written.line_labels import Labels
 
 # Only transcripts have these. Prose has bars too, and brackets such as (A 案).
 SURE_TAG = re.compile(r"[(（](?:[FＦ][\sぁ-ゖァ-ヺ]|[DＤ][2２]?\s[ぁ-ゖ])|\(P\)|<P:")

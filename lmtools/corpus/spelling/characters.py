@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from lmtools.corpus.spelling.vocabulary import ROMAN_NUMERALS, UNITS, WIDE
+from lmtools.corpus.spelling.number_words import ROMAN_NUMERALS, UNITS, WIDE
 
 # Controls, zero-width characters, byte-order marks and variation selectors.
 INVISIBLE = re.compile(

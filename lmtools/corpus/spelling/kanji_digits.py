@@ -6,8 +6,7 @@ Many words look the same, so a number is respelled only where a row of these tab
 import re
 from functools import lru_cache
 
-from lmtools.corpus.spelling.numbers import spell_numbers
-from lmtools.corpus.spelling.vocabulary import (
+from lmtools.corpus.spelling.number_words import (
     COUNTER,
     DASHES,
     ERAS,
@@ -17,6 +16,7 @@ from lmtools.corpus.spelling.vocabulary import (
     TO_ASCII_DIGITS,
     any_of,
 )
+from lmtools.corpus.spelling.numbers import spell_numbers
 
 _DIGIT = f"[{KANJI_DIGITS}]"
 _NONZERO = f"[{KANJI_DIGITS[1:]}]"

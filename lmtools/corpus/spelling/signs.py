@@ -5,8 +5,7 @@ from collections.abc import Callable, Iterable
 from functools import cache
 from typing import NamedTuple
 
-from lmtools.corpus.spelling.numbers import digit_by_digit, spell_numbers
-from lmtools.corpus.spelling.vocabulary import (
+from lmtools.corpus.spelling.number_words import (
     COUNTER,
     CURRENCIES,
     DASHES,
@@ -21,6 +20,7 @@ from lmtools.corpus.spelling.vocabulary import (
     WIDE,
     any_of,
 )
+from lmtools.corpus.spelling.numbers import digit_by_digit, spell_numbers
 
 _Match = re.Match[str]
 

@@ -10,8 +10,8 @@ from lmtools.corpus.normalise import JAPANESE, normalise
 from lmtools.corpus.user_dictionary import UserDictionary
 from lmtools.evaluation.notation import Token, read_line
 from lmtools.evaluation.scorers import ArrayScorer
-from lmtools.morphology.analysis import analyse_documents
 from lmtools.morphology.entries import Entry, characters_of, spell
+from lmtools.morphology.from_documents import analyse_documents
 from lmtools.morphology.mecab import entry_of, is_word
 from lmtools.morphology.user_words import parse_with_terms
 from lmtools.pipeline.lines import Lines, closed

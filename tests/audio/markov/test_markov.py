@@ -11,7 +11,7 @@ from lmtools import LmtoolsError
 from lmtools.audio.markov.fms import fms_around
 from lmtools.audio.markov.patterns import Patterns
 from lmtools.audio.markov.warping import best_path, warp
-from lmtools.audio.reading import RATE
+from lmtools.audio.sound_files import RATE
 
 
 def exhaustive(d, end_freedom):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from corpora.audio_examples import VOWELS, voice
-from lmtools.audio.reading import RATE
+from lmtools.audio.sound_files import RATE
 
 # A vowel from 0.5 to 1.1 s.
 HELD = np.pad(voice(0.6, [151, 149], [VOWELS["a"]]), RATE // 2)

@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 from scipy.signal import butter, lfilter, sosfilt
 
 from corpora.audio_examples import VOWELS, voice
-from lmtools.audio.reading import RATE
+from lmtools.audio.sound_files import RATE
 from lmtools.audio.starter.confidence import confidences
 from lmtools.audio.starter.constants import Constants, Steadiness, Tracking, Voice
 from lmtools.audio.starter.filled_pauses import Detector, filled_pauses
-from lmtools.audio.starter.harmonics import FRAME, Analyser
+from lmtools.audio.starter.harmonics import FRAME, FrameAnalyser
 from lmtools.audio.starter.pitch import CANDIDATES, PitchTracker
 from tests.audio.starter.sounds import HELD, NOISE, spans
 
@@ -20,7 +20,7 @@ TIME = np.arange(len(HELD)) / RATE
 
 
 def frames_of(samples):
-    analyser = Analyser(Tracking())
+    analyser = FrameAnalyser(Tracking())
     return np.concatenate([analyser.feed(samples), analyser.finish()])
 
 
@@ -137,7 +137,7 @@ def test_f0_stays_on_the_voice_under_a_louder_bark():
     bark = 3 * voice(0.1, [420, 500, 400], [(900, 1400, 2400)])
     samples = mixed(HELD, bark, 0.7)
     assert frames_of(samples)["hertz"][55:105] == pytest.approx(150, rel=0.03)
-    assert Analyser(Tracking(jump_cost=0)).feed(samples)["hertz"][55:105].max() > 400
+    assert FrameAnalyser(Tracking(jump_cost=0)).feed(samples)["hertz"][55:105].max() > 400
 
 
 def test_a_vowel_over_a_hum_is_found_and_the_hum_is_not():

@@ -11,7 +11,7 @@ from praatio import textgrid
 
 import lmtools
 from lmtools import LmtoolsError
-from lmtools.audio.reading import RATE, read_audio
+from lmtools.audio.sound_files import RATE, read_audio
 from lmtools.audio.starter.word_tree import WordTree
 from tests.audio.starter.sounds import HELD, NOISE, spans
 from tests.decoders import needs_julius

@@ -12,7 +12,7 @@ from lmtools.corpus.inputs import InputFile
 from lmtools.counts.vocabulary import CensusTaker
 from lmtools.morphology.shard import load_words, save_words
 from lmtools.morphology.words import START, Words
-from lmtools.pipeline.analysis import AnalysedCorpus, AnalysedShard, Stretch, TypeCounts
+from lmtools.pipeline.analysis import AnalysedCorpus, AnalysedShard, TypeCounts
 from lmtools.pipeline.count_files import StoredCounts
 from lmtools.pipeline.sharding import Origin
 from lmtools.runtime.workspace import Workspace
@@ -27,8 +27,7 @@ def _times(weight: float, factor: float) -> float:
     return round(weight * factor, 12)
 
 
-def _scaled_shard(factors: Sequence[float], stretch: Stretch) -> tuple[AnalysedShard, TypeCounts]:
-    shard = stretch.shard
+def _scaled_shard(factors: Sequence[float], shard: AnalysedShard) -> tuple[AnalysedShard, TypeCounts]:
     weight = _times(shard.origin.weight, factors[shard.origin.input_number])
     scaled = replace(shard, origin=replace(shard.origin, weight=weight))
     return scaled, CensusTaker.report(load_words(shard.path))
@@ -58,21 +57,20 @@ def _blocks(words: Words, share: float, first_position: int) -> Words:
 
 
 def _sampled_shard(
-    shares: Mapping[Origin, float], folder: Path, stretch: Stretch
+    shares: Mapping[Origin, float], folder: Path, shard: AnalysedShard
 ) -> tuple[AnalysedShard, TypeCounts]:
-    shard = stretch.shard
     share = shares[shard.origin]
     words = load_words(shard.path)
     if share < 1:
-        words = _blocks(words, share, stretch.position)
-        path = folder / f"words-{stretch.number}"
+        words = _blocks(words, share, shard.position)
+        path = folder / f"words-{shard.number}"
         save_words(words, path)
         shard = AnalysedShard.of(words, path, replace(shard.origin, weight=shard.origin.weight / share))
     return shard, CensusTaker.report(words)
 
 
 @dataclass(frozen=True)
-class Material:
+class AnalysedInputs:
     """All that a model is counted from: the user's `files`, their text, and those of them that hold counts."""
 
     files: list[InputFile]
@@ -86,7 +84,7 @@ class Material:
 
     @property
     def origins(self) -> set[Origin]:
-        return {stretch.shard.origin for stretch in self.corpus.stretches}
+        return {shard.origin for shard in self.corpus.shards}
 
     @property
     def _count_files(self) -> list[InputFile]:
@@ -97,24 +95,24 @@ class Material:
         parts: list[Origin | InputFile] = [*self.origins, *self._count_files]
         return max(part.weight * factors[part.input_number] for part in parts)
 
-    def scaled(self, factors: Sequence[float], workspace: Workspace) -> "Material":
+    def scaled(self, factors: Sequence[float], workspace: Workspace) -> "AnalysedInputs":
         """As if each input had been read with its weight multiplied by its factor."""
         if all(factor == 1 for factor in factors):
             return self
         files = [replace(file, weight=_times(file.weight, factors[file.input_number])) for file in self.files]
-        shards = workspace.map(partial(_scaled_shard, factors), self.corpus.stretches, "")
+        shards = workspace.map(partial(_scaled_shard, factors), self.corpus.shards, "")
         stored = [
             counts._replace(weight=_times(counts.weight, factors[file.input_number]))
             for counts, file in zip(self.stored, self._count_files, strict=True)
         ]
-        return Material(files, AnalysedCorpus.of(shards), stored)
+        return AnalysedInputs(files, AnalysedCorpus.of(shards), stored)
 
-    def sample(self, workspace: Workspace) -> "Material":
+    def sample(self, workspace: Workspace) -> "AnalysedInputs":
         """About `SAMPLE_WORDS` of the text, and all count files. An input gains in weight what it loses in words."""
         lengths: Counter[Origin] = Counter()
-        for stretch in self.corpus.stretches:
-            lengths[stretch.shard.origin] += stretch.shard.length
+        for shard in self.corpus.shards:
+            lengths[shard.origin] += shard.length
         if lengths.total() <= SAMPLE_WORDS:
             return self
         task = partial(_sampled_shard, _shares(lengths), workspace.new_folder())
-        return replace(self, corpus=AnalysedCorpus.of(workspace.map(task, self.corpus.stretches, "Sampling")))
+        return replace(self, corpus=AnalysedCorpus.of(workspace.map(task, self.corpus.shards, "Sampling")))

@@ -13,9 +13,9 @@ from lmtools.morphology.entries import Entries, Entry
 from lmtools.morphology.words import OPENING, SENTENCE_END, START, Words
 from lmtools.runtime.draws import uniform_at
 from lmtools.runtime.native import HASH_MULTIPLIER, Array
-from lmtools.wording.asides import stretches, without_asides
+from lmtools.wording.asides import bracket_texts, without_asides
 from lmtools.wording.conjugation import conjugate, form_of
-from lmtools.wording.matching import BREAK, Matcher, WordTests, written_gaps
+from lmtools.wording.pattern_search import BREAK, Matcher, WordTests, written_gaps
 from lmtools.wording.rules import Alternative, Output, Passes, Pattern, Rule, word_rules
 
 _NO_SUCH_FORM = -1
@@ -130,7 +130,7 @@ class _Draft:
     def drop_asides(self, rules: Sequence[tuple[Rule, re.Pattern[str]]]) -> None:
         """From each bracket, the longest start that a rule matches."""
         openings = np.flatnonzero(self._words.flags & OPENING)
-        brackets = {opening: list(stretches(self._words, opening)) for opening in openings.tolist()}
+        brackets = {opening: list(bracket_texts(self._words, opening)) for opening in openings.tolist()}
         ends: dict[int, int] = {}
         for rule, pattern in rules:
             rate = sum(alternative.rate for alternative in rule.alternatives)

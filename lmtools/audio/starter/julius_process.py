@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lmtools.audio.reading import RATE
+from lmtools.audio.sound_files import RATE
 from lmtools.errors import LmtoolsError
 from lmtools.runtime.files import PathLike
 from lmtools.runtime.leftovers import temporary_folder

@@ -5,7 +5,7 @@ from collections import defaultdict
 from functools import lru_cache
 
 from lmtools.corpus.dictionary import parser
-from lmtools.corpus.spelling.vocabulary import DASHES, MEASURE, NUMERALS
+from lmtools.corpus.spelling.number_words import DASHES, MEASURE, NUMERALS
 
 _DASH = re.compile(f"[{DASHES}]")
 # Two dashes together are punctuation, and one before a number is a range or a sign.
