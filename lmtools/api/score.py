@@ -122,8 +122,8 @@ def scored_lines(
         corpus = analyse_corpus(reader, plan.cache, workspace)
         warn_of_idle_settings("score", settings, plan, corpus, gaps=[ready.options.methods])
         places = ((file.printable_path, number + 1) for file in files for number in range(file.units))
-        for stretch in corpus.stretches:
-            lines = Lines.of(load_words(stretch.shard.path), ready.options, ready.scorer)
+        for shard in corpus.shards:
+            lines = Lines.of(load_words(shard.path), ready.options, ready.scorer)
             for sentence in _sentences(ready, lines, places, with_words=words):
                 oov += sentence.oov
                 word_count += sentence.words

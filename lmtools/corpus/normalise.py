@@ -4,8 +4,8 @@ import re
 from functools import lru_cache
 
 from lmtools.corpus.spelling.characters import INVISIBLE, fold_characters
+from lmtools.corpus.spelling.dashes import restore_long_vowels
 from lmtools.corpus.spelling.kanji_digits import spell_kanji_digits
-from lmtools.corpus.spelling.long_vowels import restore_long_vowels
 from lmtools.corpus.spelling.repeats import spell_out_repeats
 from lmtools.corpus.spelling.signs import say_signs
 
@@ -21,8 +21,7 @@ _NOT_IN_FILLER = re.compile(r"[\W_]")
 def normalise(text: str) -> str:
     """Text in the spelling that UniDic knows, with numbers and their signs as they are said.
 
-    Args:
-        text: Any text. Line ends stay; other white space becomes one space.
+    Line ends stay; other white space becomes one space.
 
     >>> normalise("NHKのﾃﾞｰﾀは3.5%，")
     'ＮＨＫのデータは三点五パーセント、'

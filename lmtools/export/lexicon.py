@@ -6,9 +6,9 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 from lmtools.corpus.text_file import TextFile
-from lmtools.export.lexicon_lines import parse_line
 from lmtools.export.phone_sets import Phones, in_triphone_lists
 from lmtools.export.variants import MIN_SHARE, Variants, analysed, shares_of, variants_of, with_also_said
 from lmtools.morphology.phones import PHONES, kana_phones
@@ -21,6 +21,38 @@ Fit = Callable[[Phones], Phones]
 _PAUSE = ("sp",)
 # As in 犬+名詞, but not in えー+F or C++.
 _POS_TAG = re.compile(r".\+[一-鿿]")
+_NUMBER = re.compile(r"[0-9]*\.?[0-9]+(?:[eE]-?[0-9]{1,2})?")
+_JULIUS_OUTPUT = re.compile(r"\[.*\]")
+_JULIUS_LOG = re.compile(r"@(-[0-9]{1,2}(?:\.[0-9]*)?|0(?:\.0*)?)")
+_POSITION = re.compile("(?<=.)_[BIES]$")
+
+
+class LexiconLine(NamedTuple):
+    """`sounds` are the fields of kana or phones, without the phones' positions. They are not yet checked."""
+
+    word: str
+    weight: float
+    sounds: Phones
+
+
+def parse_line(line: str) -> LexiconLine | None:
+    """The parts of a line, or None if it is empty. Julius's `[output]` field is skipped.
+
+    >>> parse_line("方+名詞 @-1 カタ [方] k_B a_I t_I a_E")
+    LexiconLine(word='方+名詞', weight=0.1, sounds=('k', 'a', 't', 'a'))
+    """
+    fields = [field for field in line.split() if not _JULIUS_OUTPUT.fullmatch(field)]
+    if not fields:
+        return None
+    word, *rest = fields
+    weight = 1.0
+    if rest and _NUMBER.fullmatch(rest[0]):
+        weight = float(rest.pop(0))
+    elif rest and _JULIUS_LOG.fullmatch(rest[0]):
+        # The logarithm is followed by a name for the reading, which Julius never pronounces.
+        weight = 10 ** float(rest[0].removeprefix("@"))
+        rest = rest[2:]
+    return LexiconLine(word, weight, tuple(_POSITION.sub("", field) for field in rest))
 
 
 def _summed(parts: Iterable[tuple[Phones, float]]) -> dict[Phones, float]:
@@ -40,12 +72,10 @@ def _surface_key(word: str) -> str:
 
 @dataclass(frozen=True)
 class OwnLexicon:
-    """The file given as `--lexicon`.
+    """The file given as `--lexicon`, with its words as it spells them.
 
-    Attributes:
-        entries: The pronunciations of each word, as the file spells it.
-        is_dictionary: Whether it is the whole dictionary of another model, as the dictation kit's are. Such a
-            file has `<s>` and a pause word of its own. Its words are there to be looked up, not to be added.
+    One that `is_dictionary` is the whole dictionary of another model, as the dictation kit's are. It has `<s>` and
+    a pause word of its own, and its words are there to be looked up, not to be added.
     """
 
     entries: dict[str, Variants] = field(default_factory=dict)
@@ -55,10 +85,7 @@ class OwnLexicon:
     def read(cls, path: PathLike, fit: Fit, analyse_bare_words: bool = False) -> "OwnLexicon":
         """Read lines of a word, perhaps a probability, and kana or phones, or those of a Julius dictionary.
 
-        Args:
-            path: The file.
-            fit: Applied to the phones of kana. Phones in the file stay as they are.
-            analyse_bare_words: Let a word stand alone, and pronounce it from its spelling.
+        Only the phones of kana are `fit`. With `analyse_bare_words`, a word alone is pronounced from its spelling.
         """
         weights: dict[str, list[tuple[Phones, float]]] = defaultdict(list)
         has_start = is_dictionary = False
@@ -95,11 +122,7 @@ class OwnLexicon:
         return names
 
     def names_for(self, word: str) -> list[str]:
-        """The entries that serve a word. 犬 serves 犬+名詞 and the reverse, but neither serves a filler.
-
-        Args:
-            word: A word of the model.
-        """
+        """The entries that serve a word. 犬 serves 犬+名詞 and the reverse, but neither serves a filler."""
         if is_filler(word):
             return [word] if word in self.entries else []
         surface = surface_of(word)
@@ -112,12 +135,7 @@ class OwnLexicon:
 
 
 def read_lexicon(path: PathLike, analyse_bare_words: bool = False) -> dict[str, Variants]:
-    """The pronunciations of a list of words, for Julius's GMM models.
-
-    Args:
-        path: A file that `OwnLexicon.read` takes.
-        analyse_bare_words: Let a word stand alone, and pronounce it from its spelling.
-    """
+    """As `OwnLexicon.read`, for Julius's GMM models."""
     return OwnLexicon.read(path, in_triphone_lists, analyse_bare_words).entries
 
 
@@ -139,13 +157,9 @@ def _looked_up(word: str, entries: Sequence[Variants], ours: Variants) -> Varian
 
 @dataclass(frozen=True)
 class Lexicon:
-    """A pronunciation for each word that a decoder gets.
+    """A pronunciation for each word that a decoder gets. The model's words without one are `missing`.
 
-    Attributes:
-        entries: The words that have one.
-        missing: The model's words that have none.
-        added: The user's words that are not in the model. They are among `entries`.
-        left_out: The words of the user's dictionary that are not in the model, nor among `entries`.
+    The user's words that are not in the model are either `added` to `entries`, or `left_out`.
     """
 
     entries: dict[str, Variants]
@@ -155,14 +169,7 @@ class Lexicon:
 
     @classmethod
     def of(cls, vocabulary: Iterable[str], readings: Readings, own: OwnLexicon, fit: Fit) -> "Lexicon":
-        """Pronounce a model's words.
-
-        Args:
-            vocabulary: The words.
-            readings: How often each had each reading in the corpus.
-            own: The user's pronunciations, which come first.
-            fit: Applied to all but the phones that the user wrote.
-        """
+        """The user's `own` pronunciations come first. All are `fit` but the phones that the user wrote."""
         entries = {}
         missing = []
         used: set[str] = set()

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lmtools.gaps.distributions import FillerGaps
 from lmtools.gaps.filler_forms import FillerSelection
 from lmtools.gaps.labels import FILLER
-from lmtools.gaps.lattice import FillerGaps
 from lmtools.morphology.words import Words
 from lmtools.runtime.native import Array, kernel
 
@@ -37,12 +37,7 @@ def usual_floor(words: int, order: int) -> float:
 
 
 class _Ranking(NamedTuple):
-    """The forms of each context, by falling share.
-
-    Attributes:
-        forms: (contexts, forms) Their numbers.
-        ladders: (contexts, forms + 1) The running sums of their shares, from 0.
-    """
+    """Each context's `forms` (contexts, forms) by falling share. `ladders` (contexts, forms + 1) sums shares from 0."""
 
     forms: Array
     ladders: Array

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lmtools.audio.reading import RATE
+from lmtools.audio.sound_files import RATE
 from lmtools.audio.starter.filled_pauses import Detector, FilledPause
-from lmtools.audio.starter.julius import ALIGNED, BEAM, Julius, Recogniser
+from lmtools.audio.starter.julius_process import ALIGNED, BEAM, Julius, Recogniser
 from lmtools.audio.starter.verification import MARGIN, Verifier, segments_of
 from lmtools.audio.starter.word_tree import SILENCE, WordTree
 from lmtools.runtime.native import Array
@@ -87,13 +87,7 @@ class _Backlog:
 
 
 class Listener(ExitStack):
-    """The Julius processes for the words of a tree. Leaving the `with` block ends them.
-
-    Args:
-        tree: The words.
-        recogniser: The program and its acoustic model.
-        margin: The greatest shortfall of a word that is accepted.
-    """
+    """A word whose shortfall is above `margin` is rejected. Leaving the `with` block ends the Julius processes."""
 
     def __init__(self, tree: WordTree, recogniser: Recogniser, margin: float = MARGIN) -> None:
         super().__init__()

@@ -7,7 +7,7 @@ from itertools import cycle, pairwise
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from lmtools.audio.reading import RATE
+from lmtools.audio.sound_files import RATE
 from lmtools.audio.starter.filled_pauses import FilledPause
 from lmtools.audio.starter.spectra import HOP, WINDOW
 from lmtools.runtime.native import Array
@@ -65,16 +65,7 @@ def _spectrogram(samples: Array) -> Array:
 
 
 def as_picture(pauses: Sequence[FilledPause], samples: Array, kind: str) -> bytes:
-    """Draw the spectrogram, with the filled pauses shaded.
-
-    Args:
-        pauses: What to shade.
-        samples: The audio.
-        kind: The picture's format: png, svg or pdf.
-
-    Returns:
-        The content of the file.
-    """
+    """The spectrogram with the filled pauses shaded, as a file of this `kind`: png, svg or pdf."""
     from matplotlib.figure import Figure
 
     seconds = max(len(samples), HOP) / RATE

@@ -5,8 +5,7 @@ from collections.abc import Callable, Iterable
 from functools import cache
 from typing import NamedTuple
 
-from lmtools.corpus.spelling.numbers import digit_by_digit, spell_numbers
-from lmtools.corpus.spelling.vocabulary import (
+from lmtools.corpus.spelling.number_words import (
     COUNTER,
     CURRENCIES,
     DASHES,
@@ -21,6 +20,7 @@ from lmtools.corpus.spelling.vocabulary import (
     WIDE,
     any_of,
 )
+from lmtools.corpus.spelling.numbers import digit_by_digit, spell_numbers
 
 _Match = re.Match[str]
 
@@ -281,11 +281,7 @@ def _say_sentence(match: _Match) -> str:
 
 
 def say_signs(text: str, unusual: str) -> str:
-    """Write numbers in digits, and the signs around any number, as they are said.
-
-    Args:
-        text, unusual: What `fold_characters` returned.
-    """
+    """Write numbers in digits, and the signs around any, as they are said. The arguments are from `fold_characters`."""
     if _SIGNS.isdisjoint(_SIGN.findall(unusual)):
         return text
     return _SENTENCE.sub(_say_sentence, text)

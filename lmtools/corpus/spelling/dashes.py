@@ -5,7 +5,7 @@ from collections import defaultdict
 from functools import lru_cache
 
 from lmtools.corpus.dictionary import parser
-from lmtools.corpus.spelling.vocabulary import DASHES, MEASURE, NUMERALS
+from lmtools.corpus.spelling.number_words import DASHES, MEASURE, NUMERALS
 
 _DASH = re.compile(f"[{DASHES}]")
 # Two dashes together are punctuation, and one before a number is a range or a sign.
@@ -64,10 +64,7 @@ def _restore_run(match: re.Match[str]) -> str:
 
 
 def restore_long_vowels(text: str, unusual: str) -> str:
-    """Turn a dash inside or at the end of a katakana word into ー.
-
-    Args:
-        text, unusual: What `fold_characters` returned.
+    """Turn a dash inside or at the end of a katakana word into ー. The arguments are from `fold_characters`.
 
     >>> restore_long_vowels("デ―タセンタ―はパリ―ロンドン間に", "―")
     'データセンターはパリ―ロンドン間に'
