@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from lmtools.api.model import Model
     from lmtools.api.ppl import perplexity
     from lmtools.api.prune import prune
-    from lmtools.api.rescore import rerank
+    from lmtools.api.rerank import rerank
     from lmtools.api.sample import sample
     from lmtools.api.score import score
     from lmtools.api.select import select, train_selector
@@ -50,7 +50,6 @@ _HOMES = {
     "duration": ["describe_durations", "evaluate_durations", "train_durations"],
     "duration_rescore": ["rescore", "rescore_durations"],
     "starter": ["detect_filled_pauses", "listen"],
-    "rescore": ["rerank"],
     "wer": ["error_rates"],
     "export": ["export_julius", "export_kaldi"],
     "ppl": ["perplexity"],

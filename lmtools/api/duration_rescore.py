@@ -4,7 +4,7 @@ import logging
 import math
 from dataclasses import dataclass, field, replace
 
-from lmtools.api.rescore import load_language_model
+from lmtools.api.rerank import load_language_model
 from lmtools.errors import UsageError
 from lmtools.evaluation.alignment import Errors
 from lmtools.ngram.model_files import files_of_models

@@ -7,7 +7,7 @@ from typing import get_args
 
 import numpy as np
 
-from lmtools.api.rescore import load_language_model
+from lmtools.api.rerank import load_language_model
 from lmtools.corpus.inputs import announce_formats
 from lmtools.errors import UsageError, input_error
 from lmtools.evaluation.matching import References

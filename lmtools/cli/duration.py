@@ -7,8 +7,8 @@ import typer
 import lmtools
 from lmtools.cli.options import Json, argument, file_option, output_option, results_destination
 from lmtools.cli.printing import error_table, percent, show, table
-from lmtools.cli.rescore import Best as Best
-from lmtools.cli.rescore import NBest, Reference, Tune, TuneReference
+from lmtools.cli.rerank import Best as Best
+from lmtools.cli.rerank import NBest, Reference, Tune, TuneReference
 from lmtools.settings import DEFAULT_DURATION_WEIGHT, DEFAULT_LM_WEIGHT
 
 if TYPE_CHECKING:

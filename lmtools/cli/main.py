@@ -17,7 +17,7 @@ from lmtools.cli import (
     mix,
     ppl,
     prune,
-    rescore,
+    rerank,
     sample,
     score,
     select,
@@ -52,11 +52,11 @@ for _command in (
     compare.compare,
     mix.mix,
     prune.prune,
-    rescore.rerank,
+    rerank.rerank,
     wer.wer,
 ):
     app.command(cls=Command)(_command)
-app.command("rescore", cls=Command, help="The earlier name of `rerank`.")(rescore.rerank)
+app.command("rescore", cls=Command, help="The earlier name of `rerank`.")(rerank.rerank)
 for _name, _group in {
     "export": export.export,
     "duration": duration.duration,

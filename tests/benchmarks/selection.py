@@ -10,7 +10,7 @@ from pathlib import Path
 
 import lmtools
 from lmtools import Settings
-from lmtools.api.rescore import load_language_model
+from lmtools.api.rerank import load_language_model
 from lmtools.evaluation.matching import References
 from lmtools.evaluation.utterances import read_utterances
 from lmtools.evaluation.wer import sign_test

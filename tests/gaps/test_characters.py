@@ -4,7 +4,7 @@ import pytest
 
 import lmtools
 from lmtools import LmtoolsError, Settings, UsageError
-from lmtools.api.rescore import load_language_model
+from lmtools.api.rerank import load_language_model
 from tests.reference import Arpa
 
 

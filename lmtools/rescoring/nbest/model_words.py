@@ -12,7 +12,7 @@ from lmtools.evaluation.notation import EDGES, Token, read_line
 from lmtools.evaluation.scorers import ArrayScorer
 from lmtools.morphology.entries import Entry, characters_of, spell
 from lmtools.morphology.from_documents import analyse_documents
-from lmtools.morphology.mecab import entry_of, is_word
+from lmtools.morphology.mecab import entry_of, words_among
 from lmtools.morphology.user_words import parse_with_terms
 from lmtools.pipeline.lines import Lines, closed
 from lmtools.pipeline.scoring import ScoreOptions
@@ -55,7 +55,7 @@ def _entries_in_context(tokens: Sequence[Token], terms: UserDictionary) -> list[
             own = entries[number_at[start] : number_at[end]]
         else:
             own = _entries(normalise(token.text), terms)
-        found.append(list(filter(is_word, own)))
+        found.append(words_among(own))
     return found
 
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import lmtools
 from lmtools import Settings
-from lmtools.api.rescore import load_language_model
+from lmtools.api.rerank import load_language_model
 from lmtools.rescoring.nbest.hypothesis import Hypothesis
 
 TEXTS = [

@@ -1,4 +1,4 @@
-"""`rescore`."""
+"""`rerank`."""
 
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,7 +9,7 @@ from lmtools.cli.options import Json, Model, argument, file_option, output_optio
 from lmtools.cli.printing import error_table, show
 
 if TYPE_CHECKING:
-    from lmtools.api.rescore import Reranking
+    from lmtools.api.rerank import Reranking
 
 NBest = Annotated[str, argument("NBEST", "JSON Lines, a Julius log, or a folder of Kaldi's tables.")]
 Best = Annotated[str | None, output_option("Where to write the results, as Kaldi text.  [default: -]")]
