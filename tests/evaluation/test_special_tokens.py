@@ -4,7 +4,7 @@ import json
 from dataclasses import astuple
 
 import pytest
-from lmtools.export.spelling import escaped
+from lmtools.export.folder import escaped
 
 import lmtools
 from lmtools.evaluation.utterances import read_utterances
