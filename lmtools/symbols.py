@@ -16,5 +16,4 @@ def is_filler(word: str) -> bool:
 
 
 def surface_of(word: str) -> str:
-    """A word without its `+POS`."""
     return word[:1] + word[1:].partition("+")[0]

@@ -25,7 +25,6 @@ _log = logging.getLogger(__name__)
 
 
 def libraries() -> tuple[Any, Any]:
-    """The modules soundfile and soxr, or an error that names the extra to install."""
     try:
         import soundfile
         import soxr
@@ -141,7 +140,6 @@ def read_blocks(path: PathLike, raw_rate: int | None = None) -> Iterator[Array]:
 
 
 def join_blocks(blocks: Iterable[Array]) -> Array:
-    """One array of samples, even from no blocks."""
     return np.concatenate([np.zeros(0, np.float32), *blocks])
 
 

@@ -47,12 +47,7 @@ def _note_unused_options(source: Source, form: Format) -> None:
 
 
 def read_source(source: Source) -> tuple[Format, Iterator[Passage]]:
-    """The format that the user names, or else the first that recognises the file; and its passages.
-
-    Raises:
-        UsageError: No format has that name.
-        LmtoolsError: No format was named, and what the file would give cannot be right.
-    """
+    """The format that the user names, or else the first that recognises the file; and its passages."""
     if source.options.format:
         form = _named_format(source.options.format)
         passages = form.reader.read(source)

@@ -59,7 +59,6 @@ class InputFile:
         self.notes = [f"passed over: {reason}"]
 
     def describe(self) -> dict[str, object]:
-        """What a model or a count file records of its input."""
         return {
             "path": self.printable_path,
             "weight": self.weight,
@@ -118,7 +117,6 @@ def _files_below(folder: str) -> list[str]:
 
 
 def listed(inputs: Inputs) -> list[PathLike]:
-    """One path or several, as a list."""
     return [inputs] if isinstance(inputs, str | os.PathLike) else list(inputs)
 
 
@@ -220,7 +218,6 @@ def note_output(output: PathLike, inputs: Inputs) -> None:
 
 
 def paths_of(files: Iterable[InputFile]) -> list[str]:
-    """The path of each file."""
     return [file.path for file in files]
 
 
@@ -246,7 +243,6 @@ def warn_of_notes(files: Sequence[InputFile]) -> None:
 
 
 def announce_formats(formats: Sequence[str]) -> None:
-    """Say in one line what was read, given each file's format."""
     files = "1 file" if len(formats) == 1 else f"{len(formats):,} files"
     kinds = ", ".join(f"{count:,} {name}" for name, count in Counter(formats).most_common())
     announce(f"Read {files}: {kinds}")

@@ -52,14 +52,9 @@ class Reader(Protocol):
 
 @dataclass(frozen=True)
 class Format:
-    """A `--format` and its reader.
+    """`is_spoken` tells whether a file carries its own pauses and fillers, which are then used by default.
 
-    Attributes:
-        name: As `--format` spells it.
-        reader: Its module.
-        is_spoken: Whether a file carries its own pauses and fillers, which are then used by default.
-        has_tiers: Whether the reader heeds `--tier`.
-        has_fields: Whether it heeds `--field`.
+    `has_tiers` and `has_fields` say whether the reader heeds `--tier` and `--field`.
     """
 
     name: str

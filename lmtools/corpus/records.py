@@ -31,7 +31,6 @@ def is_spoken(source: Source) -> bool:
 
 
 def record_documents(source: Source, texts: Iterable[tuple[int | None, str]]) -> Iterator[Document]:
-    """A document for each record, given as its line number and its text."""
     parser = TagParser(source) if is_spoken(source) else None
     for line, raw in texts:
         text = raw.replace("\r\n", "\n").replace("\r", "\n")

@@ -102,7 +102,6 @@ def _is_chinese(text: str) -> bool:
 
 
 def has_sentences_for_words(text: str) -> bool:
-    """Whether much of a text that should be split into words is not."""
     unsplit = sum(map(len, _SENTENCE_LONG.findall(text)))
     return unsplit > 0.2 * len("".join(text.split()))
 

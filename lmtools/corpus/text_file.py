@@ -111,7 +111,6 @@ class TextFile(ExitStack):
         return spread_sample(io.BytesIO(self._start), 0, self.encoding)
 
     def error(self, line: int | None, message: str) -> LmtoolsError:
-        """An error to raise, which names this file and the line."""
         return input_error(self.path, line, message)
 
     def _open(self) -> IO[bytes]:
@@ -131,7 +130,6 @@ class TextFile(ExitStack):
             raise self.error(None, f"is cut short or damaged ({error}); get the file again") from None
 
     def _choose_encoding(self, start: bytes, asked: str | None) -> tuple[str, int]:
-        """The encoding, and the length of the byte-order mark."""
         for magic, kind in _NOT_TEXT.items():
             if start.startswith(magic):
                 raise self.error(None, f"is {kind}; give a text file")
@@ -148,7 +146,6 @@ class TextFile(ExitStack):
 
     @property
     def lines_read(self) -> int:
-        """The number of lines in the blocks so far."""
         return self._line - 1
 
     def bytes_read(self) -> int:
@@ -229,7 +226,6 @@ class TextFile(ExitStack):
         return block
 
     def lines(self) -> Iterator[tuple[int, str]]:
-        """Each line with its number, without its line end."""
         for block in self.blocks():
             yield from block.lines()
 

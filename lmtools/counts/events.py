@@ -82,12 +82,8 @@ class Mask(NamedTuple):
 class Histories(NamedTuple):
     """Lists of distinct histories, one list for each point within a gap.
 
-    Attributes:
-        keys: (lists, capacity, 2) The HIGH and LOW of each history.
-        chances: (lists, capacity) Its probability.
-        sizes: (lists,) How many histories each list holds.
-        mask: Keeps the n - 1 words of a history.
-        short_mask: Keeps the n - 2 that still matter once a token follows.
+    `keys` (lists, capacity, 2) has the HIGH and LOW of each, `chances` its probability, and `sizes` each list's length.
+    `mask` keeps the n - 1 words of a history, and `short_mask` the n - 2 that still matter once a token follows.
     """
 
     keys: Array

@@ -97,7 +97,6 @@ def write_pattern_runs(skeletons: Table, patterns: Array, path: Path) -> list[Ru
 
 
 def write_run(table: Table, path: Path) -> Run:
-    """Store a table that `merge` has made."""
     return Run(spill(path, *table.arrays), table.shape)
 
 

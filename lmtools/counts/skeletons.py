@@ -82,11 +82,8 @@ def _patterns(order: int, words: int, break_share: float) -> _Patterns:
 class _Chain(NamedTuple):
     """Text as certain tokens: words, fillers, `<s>` and `</s>`. Each array has a value for each.
 
-    Attributes:
-        tokens: Their ids.
-        pauses: The probability of a pause after each.
-        covariances: That between this pause and the next, which is 0 but around a filler.
-        is_own: Whether the skeletons that start here are counted. Those tokens stand together.
+    `pauses` is the probability of a pause after it. Its covariance with the next is 0 but around a filler.
+    Skeletons are counted if they start at a token that `is_own`. Those tokens stand together.
     """
 
     tokens: Array

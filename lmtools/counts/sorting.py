@@ -23,15 +23,11 @@ def _shifted(word: int, shift: int) -> Any:
 
 @kernel
 def _pack_keys(words: Array, least: int, shifts: Array, row_bits: int, is_tied: Array, keys: Array) -> None:
-    """Give the keys that tie with a neighbour the next bits of their rows.
+    """Give the `keys` (rows,) that tie with a neighbour the next bits of their rows of `words` (rows, order).
 
-    Args:
-        words: (rows, order) The rows.
-        least: This is taken off the first column.
-        shifts: (order,) How far up each column is moved, or down if negative. Bits that do not fit are lost.
-        row_bits: The room below those, for the row's number.
-        is_tied: (rows + 1,) Whether each place ties with the one before.
-        keys: (rows,)
+    `least` is taken off the first column. `shifts` (order,) moves each column up, or down if negative, and bits
+    that do not fit are lost. The `row_bits` below those hold the row's number.
+    `is_tied` (rows + 1,) says whether each place ties with the one before.
     """
     mask = np.uint64((1 << row_bits) - 1)
     for place in range(len(keys)):
@@ -104,7 +100,6 @@ def sort_order(words: Array) -> Array:
 
 @kernel
 def is_strictly_sorted(words: Array) -> bool:
-    """Whether each row of `words` (rows, order) sorts after the one before, so that none repeats."""
     for row in range(1, len(words)):
         column = 0
         while column < words.shape[1] - 1 and words[row, column] == words[row - 1, column]:

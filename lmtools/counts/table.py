@@ -47,7 +47,6 @@ class Table:
 
     @classmethod
     def empty(cls, rows: int, order: int, count_columns: int = 1, tail_columns: int = 0) -> "Table":
-        """A table of this shape, whose values are not yet set."""
         return cls(
             np.empty((rows, order), np.uint32),
             np.empty((rows, count_columns), np.int64),
@@ -56,7 +55,6 @@ class Table:
 
     @classmethod
     def of_means(cls, words: Array, counts: Array) -> "Table":
-        """A table without tails."""
         return cls(words, counts, np.empty((len(words), 0), np.float32))
 
     def __len__(self) -> int:
@@ -84,7 +82,6 @@ class Table:
         return np.asarray(self.words[:, 1] == BOS_ID)
 
     def with_tails(self) -> "Table":
-        """The same table, with the tails that whole counts imply if it had none."""
         if self.tails.shape[1]:
             return self
         is_above = self.counts[:, -1:] > np.arange(TAILS) * ONE

@@ -15,12 +15,9 @@ _SLOT_COUNT, _SLOT_LOW, _SLOT_HIGH = range(3)
 
 
 class _HashTable(NamedTuple):
-    """N-grams with their counts.
+    """`slots` (2^bits, 2 or 3) has the count, which is 0 in an empty slot, then `low`, and above order 3 `high`.
 
-    Attributes:
-        slots: (2^bits, 2 or 3) The count, which is 0 in an empty slot, then `low`, and above order 3 `high`.
-        tails: (2^bits, TAILS or 0) P(count > r) for each slot.
-        bits: The bits of a slot's number.
+    `tails` (2^bits, TAILS or 0) has P(count > r) for each slot.
     """
 
     slots: Array

@@ -15,7 +15,6 @@ def renumbered(table: Table, word_ids: Array, order: int) -> Table:
 
 
 def mirrored_markers(ids: Array) -> Array:
-    """A copy in which <s> and </s> have changed places."""
     swapped = ids.copy()
     swapped[ids == BOS_ID] = EOS_ID
     swapped[ids == EOS_ID] = BOS_ID

@@ -10,13 +10,11 @@ from lmtools.runtime.native import Array
 
 
 def _masses(tails: Array) -> Array:
-    """P(count = 0..4)."""
     steps = np.diff(tails.astype(np.float64), axis=1, prepend=1)
     return np.asarray(np.maximum(-steps, 0))
 
 
 def _sum_of(first: Array, second: Array) -> Array:
-    """The masses of the sum of two independent counts."""
     return np.column_stack([(first[:, : r + 1] * second[:, r::-1]).sum(axis=1) for r in range(TAILS)])
 
 

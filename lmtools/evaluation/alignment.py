@@ -52,12 +52,10 @@ class Errors(Result):
 
     @classmethod
     def of(cls, moves: Array) -> "Errors":
-        """Count the moves of an alignment."""
         return cls(*np.bincount(moves, minlength=PASSING).tolist()[:PASSING])
 
     @classmethod
     def total(cls, parts: Iterable["Errors"]) -> "Errors":
-        """Add up the counts of several alignments."""
         return sum(parts, cls())
 
     def __add__(self, other: "Errors") -> "Errors":
@@ -89,11 +87,9 @@ class Errors(Result):
         return self.errors / self.units if self.units else None
 
     def as_dict(self) -> dict[str, object]:
-        """The counts, and the rates that follow from them."""
         derived = {"units": self.units, "cor": self.cor, "acc": self.acc, "error_rate": self.error_rate}
         return super().as_dict() | derived
 
 
 def count_errors(reference: Sequence[Hashable], hypothesis: Sequence[Hashable]) -> Errors:
-    """Align two sequences, and count the moves."""
     return Errors.of(align(reference, hypothesis))

@@ -76,15 +76,10 @@ def _fill_row(said: np.void, columns: Array, own: Array, above: Array, first: in
 def _fill(
     rows: Array, columns: Array, costs: Array, slots: Array, first_row: int, band: tuple[int, int]
 ) -> None:
-    """Find the cheapest way to each pair of nodes.
+    """Find the cheapest way to each pair of a reference's node (`rows`) and a hypothesis's, from `first_row` on.
 
-    Args:
-        rows: The reference's nodes.
-        columns: The hypothesis's.
-        costs: Room for rows of the table. Sums are float32, since sclite's rounding settles ties.
-        slots: For each row, its place in `costs`.
-        first_row: Those before it are there already.
-        band: The least and the most by which a column that is filled leads its row. Other cells are infinite.
+    `slots` has each row's place in `costs`. Sums are float32, since sclite's rounding settles ties.
+    `band` is the least and the most by which a column that is filled leads its row. Other cells are infinite.
     """
     for row in range(first_row, len(rows)):
         said = rows[row]
@@ -155,11 +150,7 @@ def _trace_back(
 ) -> int:
     """Follow the moves back from the last cell, and return where in `steps` the path starts.
 
-    Args:
-        rows, columns, costs, slots: As `_fill` left them.
-        block: The number of rows that are held together.
-        sure_columns: From `_sure_counts`.
-        steps: Filled from its end, with a row for each field of `Trace`.
+    `steps` is filled from its end, with a row for each field of `Trace`. `block` rows are held together.
     """
     row = len(rows) - 1
     column = len(columns) - 1

@@ -104,12 +104,9 @@ def blocks_of(documents: Array) -> Array:
 
 
 def change_interval(logs: Array, baseline: Array, blocks: Array) -> tuple[float, float]:
-    """The 95% interval of the change in perplexity. Both methods are scored on the same resampled blocks.
+    """The 95% interval of the change in perplexity, from each word's log10 probability by two methods.
 
-    Args:
-        logs: Each word's log10 probability by one method.
-        baseline: The same by the method that it is compared with.
-        blocks: Each word's block number.
+    Both are scored on the same resampled blocks.
     """
     block_losses = np.bincount(blocks, weights=baseline - logs)
     block_sizes = np.bincount(blocks)

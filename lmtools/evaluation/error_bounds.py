@@ -23,12 +23,8 @@ def _stands_before(unit: Array, text: Array, place: int) -> bool:
 def _fewest_edits(said: Array, ends: Array, heard: Array, in_words: bool, costs: Array) -> int:
     """The edit distance from units to a text, which is split in whichever way suits them best.
 
-    Args:
-        said: The characters of the units.
-        ends: Where each unit ends among them.
-        heard: The characters of the text.
-        in_words: Whether a unit of the text may have any length, and not only one character.
-        costs: Room for two rows, one longer than the text.
+    The units end at `ends` among the characters `said`. Unless `in_words`, a unit of the text is one character.
+    `costs` is room for two rows, one longer than the text.
     """
     for place in range(len(heard) + 1):
         costs[0, place] = min(place, 1) if in_words else place

@@ -14,9 +14,7 @@ from lmtools.runtime.native import Array
 class Unit(NamedTuple):
     """A word, a character or a phone.
 
-    Attributes:
-        text: What is compared.
-        kind: An `optional` one is correct when it is left out. An `unscored` one is a filler or a fragment.
+    An `optional` one is correct when it is left out. An `unscored` one is a filler or a fragment.
     """
 
     text: str
@@ -34,7 +32,6 @@ PAUSE = Unit("", "pause")
 
 
 def units_in(lattice: Lattice) -> Iterator[Unit]:
-    """The units of every alternative."""
     for item in lattice:
         if isinstance(item, Choice):
             for branch in item.branches:
@@ -55,7 +52,6 @@ def without(lattice: Lattice, is_dropped: Callable[[Unit], bool]) -> Lattice:
 
 
 def scored_part(words: Lattice) -> Lattice:
-    """The lattice without its fillers and fragments."""
     return without(words, lambda _: True)
 
 

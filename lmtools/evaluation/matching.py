@@ -46,14 +46,9 @@ def _character_path(reference: Lattice, hypothesis: Lattice) -> Path:
 
 @dataclass(frozen=True)
 class Match:
-    """The scored words of both sides of an utterance.
+    """The scored words of both sides of an utterance. `tokens` is the hypothesis as it was given.
 
-    Attributes:
-        tokens: The hypothesis as it was given.
-        reference: What was said, with its pauses.
-        hypothesis: What was recognised.
-        is_japanese: Whether the two were read as Japanese.
-        is_as_written: Whether the words are those between the spaces, and not the analyser's.
+    The reference keeps its pauses. If `is_as_written`, words are those between the spaces, and not the analyser's.
     """
 
     tokens: Sequence[str]
@@ -64,12 +59,10 @@ class Match:
 
     @cached_property
     def word_path(self) -> Path:
-        """The alignment of the words."""
         return best_path(WORDS.graph(self.reference), WORDS.graph(self.hypothesis))
 
     @cached_property
     def word_errors(self) -> Errors:
-        """Its counts."""
         return self.word_path.errors
 
     @cached_property
@@ -143,12 +136,6 @@ class References:
     """What was said in each utterance, ready to be matched with any hypothesis."""
 
     def __init__(self, tokens: Mapping[str, list[str]], *, with_fillers: bool) -> None:
-        """Tell the language.
-
-        Args:
-            tokens: Each utterance's tokens, by its id.
-            with_fillers: Whether fillers are scored.
-        """
         self.tokens = tokens
         self._with_fillers = with_fillers
         self._said: Memo[str, list[Reading]] = Memo(
@@ -165,16 +152,8 @@ class References:
     def match(self, name: str, tokens: Sequence[str], *, keeps_spaces: bool = True) -> Match:
         """Put an utterance and a hypothesis into the same words.
 
-        Other languages are split at their spaces. So is Japanese, if both sides are split into words and never
-        split the same text differently. Otherwise the analyser splits both.
-
-        Args:
-            name: The utterance's id.
-            tokens: The hypothesis.
-            keeps_spaces: If false, the analyser splits Japanese in any case.
-
-        Returns:
-            The scored words of both.
+        Other languages are split at their spaces. So is Japanese, if `keeps_spaces` and both sides are split into
+        words and never split the same text differently. Otherwise the analyser splits both.
         """
         if self._is_literal(name, tokens):
             reference = literal_lattice(self.tokens[name], with_fillers=self._with_fillers)

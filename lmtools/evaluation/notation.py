@@ -95,16 +95,7 @@ def _cut_at_signs(source: Source, line: int, text: str) -> Iterator[str]:
 def tokens_of(source: Source, line: int, text: str) -> list[str]:
     """Cut an utterance at its spaces and at the signs of alternatives, and resolve a Japanese transcript's tags.
 
-    Args:
-        source: The file, for errors.
-        line: The utterance's line in it.
-        text: The utterance, without its id.
-
-    Returns:
-        Tokens as a decoder would write them, and the signs that `lattice_of` reads.
-
-    Raises:
-        LmtoolsError: A brace or a tag has no partner.
+    The result has tokens as a decoder would write them, and the signs that `lattice_of` reads.
     """
     text = plain_text(text)
     is_japanese = JAPANESE.search(text) is not None
@@ -122,7 +113,6 @@ def tokens_of(source: Source, line: int, text: str) -> list[str]:
 
 
 def has_alternatives(tokens: Sequence[str]) -> bool:
-    """Whether tokens from `tokens_of` hold a choice."""
     return _OPEN in tokens
 
 
@@ -181,15 +171,7 @@ def runs_in(tokens: Sequence[str]) -> list[list[Token]]:
 
 
 def lattice_of(tokens: Sequence[str], words_of_runs: Iterable[list[Unit]]) -> Lattice:
-    """Put an utterance's alternatives together.
-
-    Args:
-        tokens: From `tokens_of`, or a decoder's words.
-        words_of_runs: The words of each of `runs_in(tokens)`.
-
-    Returns:
-        The words and the choices between them.
-    """
+    """Put an utterance's alternatives together, given the words of each of `runs_in(tokens)`."""
     first_words, *later_words = words_of_runs
     lattice: Lattice = [*first_words]
     open_choices = [Choice([lattice])]

@@ -128,7 +128,6 @@ def warn_if_mostly_unknown(oov: int, words: int) -> None:
 
 
 def _known_perplexity(tallies: Sequence[Tally]) -> float:
-    """PP of the words that the model knows. The others are only history."""
     known = sum(part.words - part.oov for part in tallies)
     return exp10(-sum(part.log_known for part in tallies) / max(known, 1))
 
@@ -153,14 +152,10 @@ def summarise(
     unknown_types: int | None,
     facts: dict[str, str],
 ) -> Perplexity:
-    """Turn the sums over all stretches into perplexities.
+    """Turn the sums over all stretches into perplexities. `facts` are the other settings for the signature.
 
-    Args:
-        scorer: The model that scored them.
-        tallies: The sums of each stretch.
-        training_types: How many word types of the training text were left out of the vocabulary.
-        unknown_types: The m of PP*. By default, `training_types` or the test's unknown types, whichever is more.
-        facts: The other settings for the signature.
+    `unknown_types` is the m of PP*. By default it is the test's unknown types, or if they are more, the
+    `training_types` that were left out of the vocabulary.
     """
     parts = list(tallies)
     words = sum(part.words for part in parts)

@@ -71,7 +71,6 @@ def _set_limits(axes: Axes) -> None:
 
 
 def perplexity_plot(comparison: Comparison) -> Figure:
-    """PP against the share of pauses, for rows 1 to 8 of the comparison."""
     figure, axes = _axes("Pause share", "Perplexity, PP (lower is better)")
     rows = {row.number: row for row in comparison.rows}
     axes.axhline(rows[1].pp, color=_GREY, linestyle=":", label=_label(rows[1]))

@@ -34,7 +34,6 @@ class ShadedWord:
 
 
 def as_csv(comparison: Comparison) -> str:
-    """A line for each method, with a column for each order's hit rate."""
     orders = max((row.hit_rates for row in comparison.rows), key=len)
     records = []
     for row in comparison.rows:

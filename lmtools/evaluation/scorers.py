@@ -36,7 +36,6 @@ class TokenScores:
 
     @classmethod
     def blank(cls, tokens: int, unknown: Array) -> "TokenScores":
-        """Room for the scores of so many tokens."""
         return cls(
             log_probabilities=np.zeros(tokens),
             matched=np.ones(tokens, np.uint8),
@@ -63,12 +62,9 @@ class Scorer(Protocol):
 
 @kernel
 def _fill_histories(tokens: Array, word_ids: Array, rows: Array) -> None:
-    """Give each token its n-gram, by shifting that of the token before it.
+    """Fill `rows` with each token's n-gram in the model's `word_ids`, by shifting that of the token before it.
 
-    Args:
-        tokens: The text, as indices of spellings.
-        word_ids: The model's id of each spelling.
-        rows: Filled with a row of the model's ids for each token, its own last. NO_WORD pads a short history.
+    Its own id is last. NO_WORD pads a short history.
     """
     width = rows.shape[1]
     for position in range(len(tokens)):
@@ -80,8 +76,6 @@ def _fill_histories(tokens: Array, word_ids: Array, rows: Array) -> None:
 
 @dataclass(frozen=True)
 class ArrayScorer:
-    """Our own engine, which looks up many tokens at once in a model's arrays."""
-
     model: BackoffModel
 
     @property

@@ -132,7 +132,6 @@ class _Passage:
 
     @cached_property
     def written(self) -> list[Unit]:
-        """The pieces, normalised."""
         shares = iter(_shares(self._texts, self.text))
         pieces = [
             _unit(next(shares), piece.kind) if piece.kind in _TEXT_KINDS else piece for piece in self.pieces
@@ -210,7 +209,6 @@ class Reading:
     def __init__(
         self, tokens: Sequence[str], runs: list[list[Token]], *, with_fillers: bool, joins_digits: bool
     ) -> None:
-        """Normalise the `runs` of these tokens."""
         self.tokens = tokens
         self._runs = [
             [
@@ -259,15 +257,7 @@ class Reading:
 
 
 def readings_of(tokens: Sequence[str], *, with_fillers: bool) -> list[Reading]:
-    """Normalise and split an utterance.
-
-    Args:
-        tokens: From `tokens_of`, or a decoder's words.
-        with_fillers: Whether fillers are scored.
-
-    Returns:
-        One reading; or two if spaces stand between digits, since `1 2` is two numbers or else twelve.
-    """
+    """One reading; or two if spaces stand between digits, since `1 2` is two numbers or else twelve."""
     runs = runs_in(tokens)
     readings = [Reading(tokens, runs, with_fillers=with_fillers, joins_digits=False)]
     texts = [" ".join([token.text for token in run if token.role == "word"]) for run in runs]

@@ -18,14 +18,10 @@ _HASHES: Memo[str, bytes] = Memo(lambda word: hashlib.blake2b(word.encode(), dig
 
 @kernel
 def _lay_out(ids: Array, after: Array, boundary: Array, tokens: Array, places: Array) -> None:
-    """Write each word, then any marker after it, then <s> if a new history starts.
+    """Write each word to `tokens`, then any marker `after` it (0 is none), then <s> at a `boundary`.
 
-    Args:
-        ids: Each word's id, or START where a document starts.
-        after: The id of the marker that follows each word, or 0 for none.
-        boundary: Whether a new history starts after each word.
-        tokens: Filled with ids in which the markers come first. It has room for three to a word.
-        places: Filled with where in `tokens` each word went, and last with the number of tokens.
+    `ids` has START where a document starts. `tokens` has room for three to a word, and the markers' ids come first.
+    `places` gets where each word went, and last the number of tokens.
     """
     at = 0
     for position in range(len(ids)):

@@ -23,8 +23,6 @@ _log = logging.getLogger(__name__)
 
 
 class Utterances(NamedTuple):
-    """Each utterance's tokens by its id, and the format of the file that held them."""
-
     tokens: dict[str, list[str]]
     format: str
 
@@ -91,24 +89,12 @@ def utterances_in(source: Source) -> Utterances:
 
 
 def read_utterances(path: PathLike) -> Utterances:
-    """As `utterances_in`, for the file at this path."""
     with Source(path) as source:
         return utterances_in(source)
 
 
 def read_speakers(path: PathLike, names: Collection[str]) -> dict[str, str]:
-    """Read Kaldi's utt2spk, and warn of the ids that it does not share with the reference.
-
-    Args:
-        path: A file with an utterance and its speaker on each line.
-        names: The ids of the reference.
-
-    Returns:
-        Each utterance's speaker.
-
-    Raises:
-        LmtoolsError: A line is malformed, or repeats an id.
-    """
+    """Read Kaldi's utt2spk, and warn of the ids that it does not share with the reference."""
     speakers = {}
     with Source(path) as source:
         for number, line in source.filled_lines():

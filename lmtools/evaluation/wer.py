@@ -109,14 +109,7 @@ def phone_errors(
 ) -> Errors:
     """Count phone errors, against other alternatives than those of `said` if they sound closer.
 
-    Args:
-        reference: The words that may have been said.
-        said: Those among them that are written most like the hypothesis.
-        heard: The phones of the hypothesis.
-        read: Gives the phones of words.
-
-    Returns:
-        The counts.
+    `said` are the reference's words that are written most like the hypothesis, whose phones are `heard`.
     """
     candidates = [said]
     if any(isinstance(item, Choice) or item.kind == "optional" for item in reference):
@@ -142,7 +135,6 @@ class AlignedSystem:
     missing: int
 
     def word_errors(self) -> Errors:
-        """The counts of all utterances."""
         return Errors.total(match.word_errors for match in self.matches.values())
 
     def character_and_phone_errors(self) -> tuple[Errors, Errors | None]:
@@ -157,7 +149,6 @@ class AlignedSystem:
         return characters, phones if has_phones else None
 
     def errors_around_pauses(self) -> Errors:
-        """The word errors near the pauses that the reference marks."""
         total = Errors()
         for match in self.matches.values():
             moves = match.word_path.trace.moves
@@ -174,7 +165,6 @@ class AlignedSystem:
 
 
 def require_words(path: PathLike, references: References) -> None:
-    """Refuse the reference at `path` if nothing in it can be scored."""
     for name in references.tokens:
         if any(unit != PAUSE for unit in units_in(references.match(name, []).reference)):
             return
@@ -200,7 +190,6 @@ def errors_in_same_units(references: References, name: str, matches: Sequence[Ma
 
 
 def compare_systems(first: AlignedSystem, second: AlignedSystem, references: References) -> SignTest:
-    """The sign test on word errors."""
     pairs = [
         errors_in_same_units(references, name, [match, second.matches[name]])
         for name, match in first.matches.items()

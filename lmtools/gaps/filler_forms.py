@@ -39,7 +39,6 @@ class FillerSelection:
 
     @classmethod
     def train(cls, data: LabelledGaps) -> "FillerSelection":
-        """Count the fillers of a spoken corpus by the word before each."""
         entries = data.words.entries
         forms, columns = _numbered(entries, data.filler_ids, lambda entry: entry.surface)
         contexts, rows = _numbered(entries, data.words.ids[data.filler_gaps], context_after)

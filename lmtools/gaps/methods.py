@@ -37,7 +37,6 @@ class GapMethod:
     comma_share: float = 1.0
 
     def describe(self) -> dict[str, object]:
-        """What a model or a count file records of it."""
         return {
             "pauses": self.pauses,
             "fillers": self.fillers,

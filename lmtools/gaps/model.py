@@ -47,7 +47,6 @@ class GapModel:
 
     @property
     def filler_words(self) -> list[str]:
-        """Each filler form as it is spelled in a language model."""
         return [form + FILLER_SUFFIX for form in self.selection.forms]
 
     def save(self, path: PathLike, about: dict[str, object]) -> None:

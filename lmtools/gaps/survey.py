@@ -49,7 +49,6 @@ def _inner_gaps(words: Words) -> Words:
 
 
 def count_pauses(words: Words) -> int:
-    """The marked pauses inside documents."""
     return int((_inner_gaps(words).pauses >= 0.5).sum())
 
 

@@ -75,7 +75,6 @@ def _log_loss(predicted: Array | float, happened: Array) -> float:
 
 
 def score_events(predicted: Array, happened: Array, constant_rate: float) -> EventScores:
-    """Score each gap's `predicted` probability against what `happened`, beside a constant prediction."""
     claimed = predicted >= 0.5
     right = int((claimed & happened).sum())
     return EventScores(

@@ -33,7 +33,6 @@ class PauseTrigram:
 
     @classmethod
     def train(cls, features: Features, paused: Array, word_count: int) -> "PauseTrigram":
-        """Estimate from whether each gap `paused`. `word_count` is the size of the inventory."""
         words = features.word[features.places]
         successors = np.where(paused, word_count, features.word[features.places + 1])
         after_word = np.full(word_count, paused.mean())

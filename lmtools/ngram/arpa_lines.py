@@ -30,14 +30,10 @@ _POWERS = 10.0 ** np.arange(-_MAX_EXPONENT, _MAX_EXPONENT + 1)
 
 
 class _Fields(NamedTuple):
-    """What the parser fills in, a row for each line that is not blank.
+    """What the parser fills in, a row for each line that is not blank. Values are logs, and a missing weight is 0.
 
-    Attributes:
-        words: (rows, order) The word ids. Left unset if `spans` has rows.
-        probabilities: (rows,) The log probability.
-        backoffs: (rows,) The log back-off weight, or 0.
-        spans: (rows or 0, 2) For 1-grams, whose words have no ids yet, where each starts and ends.
-        notes: (NOTES,) How many lines depart from the strict form in each way.
+    1-grams have no ids yet, so `spans` (rows or 0, 2) gets where each starts and ends, in place of `words`.
+    `notes` (NOTES,) counts the lines that depart from the strict form in each way.
     """
 
     words: Array
@@ -166,10 +162,7 @@ class ParsedLines:
 
 
 def parse_lines(block: Block, order: int, slots: Array, pool: Array) -> ParsedLines:
-    """Parse a block of n-grams. `slots` and `pool` are the `string_table` of the vocabulary.
-
-    Raises LmtoolsError, which names the line, if one cannot be read.
-    """
+    """Parse a block of n-grams. `slots` and `pool` are the `string_table` of the vocabulary."""
     data = np.frombuffer(block.data, np.uint8)
     # A line of this order takes at least this many bytes, which bounds what a bad file can make us allocate.
     shortest_line = 2 * order + 2

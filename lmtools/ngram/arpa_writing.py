@@ -31,7 +31,6 @@ class Spellings:
 
     @classmethod
     def of(cls, vocabulary: Sequence[str], encoding: str = "utf-8") -> "Spellings":
-        """The spellings of these words, none of which may hold a space."""
         text = " ".join([*vocabulary, ""])
         pool = np.frombuffer(text.encode(encoding) + bytes(_SPARE_BYTES), np.uint8).copy()
         ends = np.flatnonzero(pool == _SPACE) + 1

@@ -29,7 +29,6 @@ _log = logging.getLogger(__name__)
 
 
 def unit_of(vocabulary: Sequence[str]) -> Unit:
-    """The unit that these words seem to have."""
     words = [word for word in vocabulary if word not in MARKERS and not is_filler(word)]
     if 2 * sum(bool(WITH_POS.fullmatch(word)) for word in words if "+" in word) > len(words):
         return "pos"

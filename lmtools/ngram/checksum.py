@@ -20,7 +20,6 @@ class Checksum:
         self._value = zlib.crc32(piece, self._value)
 
     def watching(self, pieces: Iterable[bytes]) -> Iterator[bytes]:
-        """The same pieces, each added as it passes."""
         for piece in pieces:
             self.add(piece)
             yield piece
@@ -36,7 +35,6 @@ def checksum_of_text(path: PathLike) -> str:
 
 
 def checksum_of_bytes(path: PathLike) -> str:
-    """That of any file as it is."""
     checksum = Checksum()
     with open(path, "rb") as stream:
         for piece in iter(lambda: stream.read(1 << 20), b""):

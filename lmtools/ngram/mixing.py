@@ -23,13 +23,10 @@ _CONVERGED = 1e-7
 
 @dataclass(frozen=True)
 class Component:
-    """A model as seen from the joint vocabulary.
+    """A model as seen from the joint vocabulary, of whose words it `knows` some.
 
-    Attributes:
-        model: The model itself.
-        own_ids: (joint words + 1,) Its id for each word, or that of <unk>. The last entry stands for NO_WORD.
-        knows: (joint words,) Which words it has.
-        skipped: The joint id of <sp>, if another model has it and this one does not.
+    `own_ids` (joint words + 1,) has its id for each, or that of <unk>. The last entry stands for NO_WORD.
+    `skipped` is the joint id of <sp>, if another model has it and this one does not.
     """
 
     model: BackoffModel

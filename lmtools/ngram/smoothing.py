@@ -62,7 +62,6 @@ class Smoother(ABC):
         """own(w | h) for each row. `totals` has f(h) for each row, and `kinds` r(h) for each context."""
 
     def keeps(self, table: Table) -> Array:
-        """Which n-grams pass the cut-off."""
         limit = self.cutoff + _CUTOFF_TOLERANCE if self.cutoff else 0
         return np.asarray(table.counts[:, 0] > int(limit * ONE))
 

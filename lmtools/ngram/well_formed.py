@@ -58,7 +58,6 @@ def scored(model: BackoffModel, words: Array) -> Ngrams:
 
 
 def without_empty_orders(model: BackoffModel) -> BackoffModel:
-    """The same model, less the orders that list nothing."""
     return replace(model, orders=[ngrams for ngrams in model.orders if len(ngrams)])
 
 

@@ -100,7 +100,6 @@ class Counts:
 def choose_vocabulary(
     text: GappedCorpus, stored: Sequence[StoredCounts], options: VocabularyOptions
 ) -> Vocabulary:
-    """One vocabulary for the text and the count files together."""
     census = text.census()
     for file, weight, *_ in stored:
         census.add(file.census, weight)

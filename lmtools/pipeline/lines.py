@@ -79,10 +79,7 @@ class LineReader(ShardReader):
 class Lines:
     """Lines as a model's tokens, in the order in which they are read, each from <s> to </s>.
 
-    Attributes:
-        spellings: The markers, and then the words.
-        tokens: Indices of those.
-        bounds: Line k is `tokens[bounds[k] : bounds[k + 1]]`.
+    Line k is `tokens[bounds[k] : bounds[k + 1]]`. They index `spellings`, which start with the markers.
     """
 
     spellings: list[str]
@@ -115,7 +112,6 @@ class Lines:
         return np.add.reduceat(values, self.bounds[:-1], dtype=np.result_type(values, np.int64))
 
     def spelled(self) -> list[list[str]]:
-        """The tokens of each line."""
         return [tokens.tolist() for tokens in self.split(np.array(self.spellings, object)[self.tokens])]
 
     def scores(self, scorer: ArrayScorer, *, reverse: bool) -> tuple[Array, Array]:

@@ -19,8 +19,6 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Wording:
-    """The rewriter, and what a model or a count file records of it."""
-
     rewriter: Rewriter
     facts: dict[str, object]
 
@@ -56,7 +54,6 @@ def _rewritten_shards(
 
 
 def rewrite_corpus(corpus: AnalysedCorpus, wording: Wording | None, workspace: Workspace) -> AnalysedCorpus:
-    """The corpus in spoken wording; or as it is, without `wording`."""
     if wording is None:
         return corpus
     if all(shard.origin.spoken for shard in corpus.shards):

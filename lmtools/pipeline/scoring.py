@@ -41,7 +41,6 @@ def _tally(scorer: Scorer, options: ScoreOptions, shard: AnalysedShard) -> Tally
 def score_corpus(
     scorer: Scorer, test: AnalysedCorpus, options: ScoreOptions, workspace: Workspace
 ) -> list[Tally]:
-    """The sums over each shard of the test text."""
     return list(workspace.map_here(partial(_tally, scorer, options), test.shards, "Scoring"))
 
 

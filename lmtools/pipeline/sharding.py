@@ -30,8 +30,6 @@ class Origin:
 
 @dataclass(frozen=True)
 class Shard:
-    """As much text as one task analyses."""
-
     origin: Origin
     passages: list[Passage]
     terms: UserDictionary
@@ -61,7 +59,6 @@ class ShardReader:
         return sum(file.size_on_disk for file in self.texts)
 
     def read(self, source: Source) -> tuple[Format, Iterator[Passage]]:
-        """The format and the passages of one file."""
         return read_source(source)
 
     def _passages_of(

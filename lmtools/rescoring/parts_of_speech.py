@@ -87,25 +87,15 @@ _ENTRY_IN_CONTEXT: Memo[tuple[str, str, str], Entry] = Memo(_entry_in_context)
 
 
 def pos_ids(words: Sequence[str]) -> list[int]:
-    """Tag a sentence. Only neighbours are looked at, so an utterance's hypotheses share most of the work.
+    """For each word, which may have a `+POS`, its place in `PARTS_OF_SPEECH`, or `OTHER_POS`.
 
-    Args:
-        words: Surfaces, each perhaps with `+POS`.
-
-    Returns:
-        For each word, its place in `PARTS_OF_SPEECH`, or `OTHER_POS`.
+    Only neighbours are looked at, so an utterance's hypotheses share most of the work.
     """
     return _POS_IN_CONTEXT.each(_with_neighbours(words))
 
 
 def noun_kinds(words: Sequence[str]) -> list[str]:
     """Tell proper nouns, numerals and the nouns that take する from the rest.
-
-    Args:
-        words: As for `pos_ids`.
-
-    Returns:
-        For each word, one of `NOUN_KINDS`, or "".
 
     >>> noun_kinds(["京都", "で", "三", "泊", "予約+名詞", "する", "旅館"])
     ['固有名詞', '', '数詞', '', 'サ変名詞', '', '']

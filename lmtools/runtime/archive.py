@@ -134,7 +134,6 @@ def number(value: object, what: str, low: float = -math.inf, high: float = math.
 
 
 def whole_number(value: object, what: str, low: float = 0, high: float = 2**53) -> int:
-    """Like `number`, for one that must be whole."""
     found = number(value, what, low, high)
     require(found.is_integer(), what)
     return int(found)

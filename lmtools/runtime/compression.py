@@ -31,7 +31,6 @@ def packer_for(path: str | os.PathLike[str]) -> Callable[[bytes], bytes] | None:
 
 
 def unpacked(stream: io.BufferedReader) -> IO[bytes]:
-    """The stream itself, unless it is compressed."""
     start = stream.peek(16)
     for pattern, opener in _OPENERS.items():
         if re.match(pattern, start):
@@ -40,7 +39,6 @@ def unpacked(stream: io.BufferedReader) -> IO[bytes]:
 
 
 def plain_name(path: str | os.PathLike[str]) -> str:
-    """The name without the ending of a compressed file."""
     return os.path.splitext(path)[0] if packer_for(path) else os.fspath(path)
 
 

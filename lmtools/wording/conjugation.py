@@ -47,7 +47,6 @@ _VOICING = ("五段-ガ行", "五段-ナ行", "五段-バ行", "五段-マ行")
 
 
 def form_of(entry: Entry) -> str:
-    """The word's own form, as FORMS names it."""
     form = entry.grammar.form
     if form.startswith("連用形") and form.endswith("音便") and _spelling(entry, "連用形") != entry.surface:
         return "音便形"

@@ -96,11 +96,7 @@ def _read(path: PathLike, notation: Notation, *, is_bundled: bool) -> _Reader:
 
 
 def read_rules(own: PathLike | None = None) -> Passes:
-    """The bundled rules, and those of the file `own`, which come first in their pass or have one before all.
-
-    Raises:
-        LmtoolsError: A line of `own` is not understood, or it has no rule that could change anything.
-    """
+    """The bundled rules, and those of the file `own`, which come first in their pass or have one before all."""
     notation = Notation()
     bundled = _read(BUNDLED_RULES, notation, is_bundled=True)
     passes = bundled.passes

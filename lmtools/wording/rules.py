@@ -133,7 +133,6 @@ Passes = Sequence[Sequence[Rule]]
 
 
 def with_rates(passes: Passes, rates: Rates) -> Passes:
-    """The rules with a gap model's rates in place of their own."""
     return [[rule.with_rates(rates) for rule in rules] for rules in passes]
 
 

@@ -35,7 +35,6 @@ class MarkovModel:
 
     @classmethod
     def fit(cls, features: Array, labels: Array, options: PatternOptions) -> "MarkovModel":
-        """Train on the features and the label of each example. The model's labels are sorted."""
         names = np.unique(labels).tolist()
         classes = [features[labels == name] for name in names]
         return cls(names, Patterns.fit(classes, **asdict(options)))

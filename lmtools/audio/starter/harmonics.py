@@ -119,5 +119,4 @@ class FrameAnalyser:
         return describe(decided, hertz)
 
     def finish(self) -> Array:
-        """The frames that were still undecided."""
         return describe(self._undecided, self._tracker.finish())

@@ -104,7 +104,6 @@ class PitchTracker:
         return np.asarray(CANDIDATES[paths])
 
     def finish(self) -> Array:
-        """The F0s of the frames that were still undecided."""
         path = []
         candidate = self._totals.argmax()
         for sources in self._sources[::-1]:

@@ -101,7 +101,6 @@ def _comes_and_goes(before: Array, stretch: Array, after: Array, constants: Voic
 
 
 def is_voice(before: Array, stretch: Array, after: Array, constants: Voice) -> bool:
-    """Whether a steady stretch's pitch, harmonics, spectrum and level are a voice's, given the frames around it."""
     around = np.concatenate([before, after])
     background = _background(around)
     return (

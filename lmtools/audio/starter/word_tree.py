@@ -46,13 +46,9 @@ def _prefixes(phones: _Path) -> Iterator[_Path]:
 
 @dataclass(frozen=True)
 class WordTree:
-    """The lexicon tree. Each list has an entry for each node.
+    """The lexicon tree. Each list has an entry for each node, and a parent of -1 is the root.
 
-    Attributes:
-        parents: The node before, or -1 for the root.
-        phones: The node's own phones.
-        endings: The word that ends there, if any.
-        owners: The word that passes through, if there is only one.
+    `endings` has the word that ends at a node, and `owners` the word that passes through, if there is only one.
     """
 
     parents: list[int]

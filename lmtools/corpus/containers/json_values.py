@@ -23,7 +23,6 @@ _Placed = tuple[int | None, Any]
 
 
 def is_json(source: Source) -> bool:
-    """Whether the file starts as a JSON object, or a list of them."""
     return _START.match(source.head) is not None
 
 
@@ -116,7 +115,6 @@ def json_records(source: Source) -> Iterator[_Placed]:
 
 
 def json_objects(source: Source) -> Iterator[tuple[int | None, dict[str, Any]]]:
-    """As `json_records`, for files in which each must be an object."""
     for line, record in json_records(source):
         if not isinstance(record, dict):
             raise source.error(line, f"a JSON object should stand where {str(record)[:30]!r} does")

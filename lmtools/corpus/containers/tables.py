@@ -30,7 +30,6 @@ def column_key(name: str) -> str:
 
 
 def unquoted(cell: str) -> str:
-    """A cell without the quotes that CSV puts around it."""
     if len(cell) > 1 and cell[0] == cell[-1] == '"':
         return cell[1:-1].replace('""', '"')
     return cell
@@ -79,8 +78,6 @@ def has_rows(source: Source, header: Header) -> bool:
 
 
 def require_header(source: Source, names: Sequence[str]) -> Header:
-    """The header that has all of these columns. Raises LmtoolsError if there is none."""
-
     def has_all(header: Header) -> bool:
         return all(header.find(name) is not None for name in names)
 

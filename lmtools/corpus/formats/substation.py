@@ -39,7 +39,6 @@ def recognise(source: Source) -> bool:
 
 
 def _dialogues(source: Source) -> Iterator[tuple[int, dict[str, str]]]:
-    """Each line of dialogue, as its fields by name."""
     names = _USUAL_FIELDS
     in_events = True
     for number, line in source.filled_lines(comment=";"):

@@ -30,7 +30,6 @@ def is_punctuated(source: Source) -> bool:
 
 
 def has_own_marks(source: Source) -> bool:
-    """Whether it marks pauses or fillers as the tokens format does."""
     return source.share_of_lines(_MARK.search) >= _LEAST_SHARE_OF_LINES
 
 

@@ -33,7 +33,6 @@ def _is_marked_throughout(lines: Sequence[str]) -> bool:
 
 
 def has_marks(lines: Sequence[str]) -> bool:
-    """Whether these lines have enough tags or pauses to be a transcript."""
     return _is_tagged(lines) or _is_marked_throughout(lines)
 
 

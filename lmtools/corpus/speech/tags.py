@@ -142,7 +142,6 @@ class TagParser:
 
     @staticmethod
     def is_only_events(text: str) -> bool:
-        """Whether the text holds nothing but events such as <笑>."""
         return _EVENTS.fullmatch(text) is not None
 
     def add(self, part: Part) -> None:

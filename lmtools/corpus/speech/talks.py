@@ -99,7 +99,6 @@ class _Form:
 
 
 def is_media(path: str) -> bool:
-    """Whether the file is, by its name, a recording or the like."""
     return _MEDIA_FILE.search(path) is not None
 
 

@@ -146,7 +146,6 @@ class _SpeakerReader:
 
 
 def check_times(source: Source, segment: Segment) -> None:
-    """Raise LmtoolsError if the segment ends before it starts."""
     if segment.end < segment.start:
         message = f"a segment ends at {segment.end:g} s, before it starts; mend its times"
         raise source.error(segment.line, message)

@@ -54,12 +54,6 @@ class Judge:
     """Knows the errors of every hypothesis, and so can judge any ranking of the lists."""
 
     def __init__(self, lists: ScoredLists, counter: ErrorCounter) -> None:
-        """Count the errors of all hypotheses.
-
-        Args:
-            lists: The hypotheses.
-            counter: Counts their errors.
-        """
         self._lists = lists
         self._counter = counter
         errors = counter.by_rank()
@@ -80,15 +74,6 @@ class Judge:
     def compare(
         self, scored: Mapping[str, ScoredLists], weights: Mapping[str, float]
     ) -> dict[str, PredictorResult]:
-        """Judge each predictor.
-
-        Args:
-            scored: The lists as each predictor scores them.
-            weights: Each predictor's weight.
-
-        Returns:
-            The results under the same keys.
-        """
         tree_ranks = scored[TREE].ranks(weights[TREE])
         results = {}
         for name, lists in scored.items():

@@ -21,10 +21,8 @@ _ANSWER_WEIGHTS = ANSWERS[:, None, :].astype(np.float64)
 class Growth(NamedTuple):
     """How a tree is grown. The defaults are the paper's.
 
-    Attributes:
-        min_leaf: The fewest fitted phones on each side of a split.
-        borrowed: A node is fitted to its own phones, and to this many more drawn from its parent's Gaussian.
-        asks_neighbours: Whether it may ask which phone a neighbour is, and not only of which class.
+    A node is fitted to its own phones, and to `borrowed` more drawn from its parent's Gaussian. `min_leaf` counts
+    fitted phones. If it `asks_neighbours`, it may ask which phone a neighbour is, and not only of which class.
     """
 
     min_leaf: int = 300
@@ -33,14 +31,7 @@ class Growth(NamedTuple):
 
 
 class _Phones(NamedTuple):
-    """What the tree is grown from.
-
-    Attributes:
-        attributes: (phones, ATTRIBUTES). What the questions ask about.
-        lengths: (phones,). The duration d.
-        rates: (phones,). The local rate v.
-        parts: (phones,). _TRAINING or _HELD_OUT.
-    """
+    """For each phone: its ATTRIBUTES, the duration d, the local rate v, and _TRAINING or _HELD_OUT."""
 
     attributes: Array
     lengths: Array
@@ -50,13 +41,7 @@ class _Phones(NamedTuple):
 
 @kernel
 def _add_sums(rows: Array, phones: _Phones, sums: Array) -> None:
-    """Add up the phones of one node, for each value of each attribute.
-
-    Args:
-        rows: (phones of the node,). Their rows in `phones`.
-        phones: All phones.
-        sums: (ATTRIBUTES, VALUES, 2, SUMS). Is added to, by attribute, value and part.
-    """
+    """Add the phones at `rows` to `sums` (ATTRIBUTES, VALUES, 2, SUMS), by attribute, value and part."""
     for row in rows:
         d = np.float64(phones.lengths[row])
         v = np.float64(phones.rates[row])
@@ -71,17 +56,7 @@ def _add_sums(rows: Array, phones: _Phones, sums: Array) -> None:
 
 
 def _best_question(sums: Array, lent: Array, allowed: Array, growth: Growth) -> int:
-    """Choose a node's split.
-
-    Args:
-        sums: (ATTRIBUTES, VALUES, 2, SUMS). Those of its phones, by attribute, value and part.
-        lent: (SUMS,). Those of the phones that it borrows from its parent.
-        allowed: For each question, whether it may be asked.
-        growth: The settings.
-
-    Returns:
-        The question that gains most, or LEAF.
-    """
+    """The allowed question that gains most, or LEAF. `lent` (SUMS,) is what the node borrows from its parent."""
     whole = sums[0].sum(axis=0)
     by_value = sums.reshape(ATTRIBUTES, VALUES, -1)
     yes = (_ANSWER_WEIGHTS @ by_value[ASKED]).reshape(-1, *whole.shape)
@@ -99,17 +74,7 @@ def _best_question(sums: Array, lent: Array, allowed: Array, growth: Growth) -> 
 
 
 def grow_tree(samples: Samples, held_out: Array, allowed: Array, growth: Growth) -> Tree:
-    """Split nodes for as long as the likelihood of the held-out phones rises.
-
-    Args:
-        samples: The phones.
-        held_out: For each phone, whether it judges the splits instead of being fitted.
-        allowed: For each question, whether it may be asked.
-        growth: The settings.
-
-    Returns:
-        The tree. Its Gaussians use all phones, held out or not.
-    """
+    """Split nodes for as long as the likelihood of the held-out phones rises. The final Gaussians use all phones."""
     phones = _Phones(samples.attributes, samples.milliseconds, samples.local, held_out.view(np.uint8))
     questions = [LEAF]
     yes = [0]

@@ -12,7 +12,6 @@ from lmtools.runtime.native import Array, kernel
 
 
 def is_long(phones: Array) -> Array:
-    """For each phone id, whether it is a long vowel."""
     return np.asarray((phones >= SHORT_VOWELS) & (phones < 2 * SHORT_VOWELS))
 
 
@@ -27,12 +26,9 @@ def continues_vowel(table: PhoneTable) -> Array:
 
 @kernel
 def _join(continues: Array, phones: Array, milliseconds: Array) -> None:
-    """Move morae forward in each run of one vowel, until only the run's last phone can be short.
+    """Move morae forward in each run of one vowel, in place, until only the run's last phone can be short.
 
-    Args:
-        continues: (rows,). From `continues_vowel`.
-        phones: (rows,). Phone ids, changed in place.
-        milliseconds: (rows,). Changed in place. A row that gave away its only mora gets -1.
+    A row that gave away its only mora gets -1 milliseconds.
     """
     for row in range(1, len(phones)):
         if continues[row] and phones[row - 1] < SHORT_VOWELS and milliseconds[row - 1] >= 0:

@@ -24,14 +24,10 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class DurationModel:
-    """The predictors of a phone's length.
+    """`usual_vowel` is the mean short vowel of the training data, in milliseconds.
 
-    Attributes:
-        tree: The decision tree.
-        baselines: The linear baselines.
-        usual_vowel: The mean short vowel of the training data, in milliseconds.
-        joined_vowels: Whether doubled vowels were always joined in training: within words if the tree asks about
-            words, and else across them too. Format version 1 joined them only in inputs with no long vowel.
+    `joined_vowels` says that doubled vowels were always joined in training: within words if the tree asks about
+    words, and else across them too. Format version 1 joined them only in inputs with no long vowel.
     """
 
     tree: Tree
@@ -41,7 +37,6 @@ class DurationModel:
 
     @property
     def needs_words(self) -> bool:
-        """Whether the tree asks about a phone's word."""
         questions = self.tree.questions[self.tree.questions != LEAF]
         return bool(np.isin(ASKED[questions], WORD_ATTRIBUTES).any())
 
@@ -66,7 +61,6 @@ class DurationModel:
         return {name: means - samples.milliseconds for name, means in predicted.items()}
 
     def save(self, path: PathLike, about: dict[str, object]) -> None:
-        """Write the model. `about` is added to its manifest."""
         manifest = {
             "phones": NAMES,
             "questions": [question.text for question in QUESTIONS],
@@ -79,7 +73,6 @@ class DurationModel:
 
     @classmethod
     def load(cls, path: PathLike) -> "DurationModel":
-        """Read a model, and refuse one that is damaged."""
         with read_archive(path, KIND, FORMAT_VERSION) as archive:
             questions = archive.array("questions", np.int32, (None,))
             yes = archive.array("yes", np.int32, questions.shape)

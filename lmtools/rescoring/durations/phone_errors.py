@@ -50,8 +50,6 @@ def _own_phones(hypothesis: Hypothesis) -> list[str] | None:
 
 
 class _PhoneReferences:
-    """What was said in each utterance, as phones."""
-
     def __init__(self, truths: Mapping[str, list[str]]) -> None:
         # A decoder's phones include those of its fillers.
         self._references = References(truths, with_fillers=True)
@@ -73,7 +71,6 @@ class _PhoneReferences:
         return _phones_of_words(texts) if len(readings_of(tokens, with_fillers=True)) == 1 else None
 
     def count(self, name: str, hypothesis: Hypothesis) -> Errors:
-        """The errors of a hypothesis of the utterance with this id."""
         match = cache(lambda: self._references.match(name, hypothesis.words))
         own = _own_phones(hypothesis)
         heard = _phones_of_words(texts_of(match().character_path.heard)) if own is None else joined_names(own)

@@ -17,16 +17,9 @@ LONGEST_PHONE = 1e5
 
 @dataclass(frozen=True)
 class PhoneTable:
-    """The arrays have a row for each phone, silences included.
+    """`names` and `speakers` go by utterance. The arrays have a row for each phone, silences included.
 
-    Attributes:
-        names: Each utterance's id.
-        speakers: Each utterance's speaker.
-        utterances: The number of the phone's utterance, ascending.
-        phones: The phone's id.
-        milliseconds: Its length.
-        words: The number of its word inside the utterance, or `NO_WORD`.
-        pos: The id of that word's part of speech.
+    `utterances` ascend. `words` has the number of the phone's word inside its utterance, or `NO_WORD`.
     """
 
     names: list[str]
@@ -55,7 +48,6 @@ class PhoneTable:
 
 
 def join_tables(tables: Sequence[PhoneTable]) -> PhoneTable:
-    """One table with the utterances of all, in order."""
     names: list[str] = []
     speakers: list[str] = []
     utterances = []
@@ -96,16 +88,9 @@ class PhoneTableBuilder:
         pos: list[int],
         after_gaps: Sequence[int] = (),
     ) -> None:
-        """Append an utterance.
+        """Append an utterance. `words` has each phone's word number, or is empty; `pos` has an id for each word.
 
-        Args:
-            name: Its id.
-            speaker: Who said it, or "".
-            phones: The id of each phone.
-            seconds: The length of each phone.
-            words: The number of each phone's word. Empty if the words are not known.
-            pos: The id of each word's part of speech.
-            after_gaps: The places of the phones before which a silence was left out, ascending.
+        `after_gaps` are the places, ascending, of the phones before which a silence was left out.
         """
         first = len(self._phones)
         words = words or [NO_WORD] * len(phones)
@@ -124,7 +109,6 @@ class PhoneTableBuilder:
             self._pos.insert(first + place, OTHER_POS)
 
     def finish(self) -> PhoneTable:
-        """The table of all that was added."""
         return PhoneTable(
             self._names,
             self._speakers,

@@ -35,8 +35,7 @@ _EDGES = frozenset((BOS, EOS, "silB", "silE"))
 class TimedLists(ScoredLists):
     """Lists whose one term is what the weight of the durations multiplies.
 
-    Attributes:
-        skipped: By reason, how many cannot be rescored. All their scores are 0, so they keep their first.
+    `skipped` counts, by reason, those that cannot be rescored. All their scores are 0, so they keep their first.
     """
 
     skipped: Counter[str]
@@ -51,20 +50,7 @@ class TimedLists(ScoredLists):
 
 
 def base_scores(lists: Lists, lm: LanguageModel | None, lm_weight: float, word_penalty: float) -> Array:
-    """Add up each hypothesis's acoustic score, language score and word penalty.
-
-    Args:
-        lists: The lists.
-        lm: A model whose scores replace the decoder's language scores.
-        lm_weight: The factor for the scores of `lm`.
-        word_penalty: Added for each word.
-
-    Returns:
-        A score for each hypothesis of each utterance, in order.
-
-    Raises:
-        LmtoolsError: `lm` is given, and the decoder's language scores cannot be taken out.
-    """
+    """Each hypothesis's acoustic score, language score and word penalty. An `lm` replaces the decoder's."""
     hypotheses = lists.hypotheses
     if lm is None:
         scores = np.array([hypothesis.total for hypothesis in hypotheses], np.float64)
@@ -137,16 +123,7 @@ def _duration_scores(model: DurationModel, table: PhoneTable) -> tuple[dict[str,
 
 
 def score_lists(model: DurationModel, nbest: NBest, base: Array) -> dict[str, TimedLists]:
-    """Score the durations of all hypotheses at once.
-
-    Args:
-        model: The duration model.
-        nbest: The lists.
-        base: A base score for each hypothesis of each utterance, in order.
-
-    Returns:
-        The lists with both kinds of score, under `tree`, `linear_context` and `linear`.
-    """
+    """Score the durations of all hypotheses at once, under `tree`, `linear_context` and `linear`."""
     builder = PhoneTableBuilder()
     needs_words = model.needs_words
     skipped: Counter[str] = Counter()

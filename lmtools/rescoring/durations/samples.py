@@ -34,14 +34,7 @@ VOWELS_EACH_SIDE = 2
 
 @dataclass(frozen=True)
 class Samples:
-    """A row for each phone but the silences.
-
-    Attributes:
-        utterances: The number of the phone's utterance.
-        attributes: (phones, ATTRIBUTES). What the questions ask about.
-        milliseconds: The phone's length.
-        rates: (phones, 2). The utterance's mean vowel length, and the local one.
-    """
+    """A row for each phone but the silences. `rates` (phones, 2): the utterance's mean vowel length, and the local."""
 
     utterances: Array
     attributes: Array
@@ -61,12 +54,7 @@ class Samples:
 
 
 class _ShortVowels(NamedTuple):
-    """Where the short vowels are.
-
-    Attributes:
-        rows: (vowels,). Their rows in the table.
-        starts: (utterances + 1,). Each utterance's first place in `rows`, and then the number of vowels.
-    """
+    """Their `rows` in the table. `starts` has each utterance's first place in those, and then their number."""
 
     rows: Array
     starts: Array
@@ -74,14 +62,9 @@ class _ShortVowels(NamedTuple):
 
 @kernel
 def _rates(starts: Array, vowels: _ShortVowels, lengths: Array, fallback: float, rates: Array) -> None:
-    """Fill in the two speaking rates at each phone.
+    """Fill `rates` (rows, 2) with the utterance's mean vowel length at each phone, and the local one.
 
-    Args:
-        starts: (utterances + 1,). Each utterance's first row, and then the number of rows.
-        vowels: The phones that the rates are measured on.
-        lengths: (rows,). Each phone's milliseconds.
-        fallback: Both rates, where the utterance has no other short vowel.
-        rates: (rows, 2). Receives the utterance's mean vowel length, and the local one.
+    `starts` is `PhoneTable.starts`. Both are `fallback` where the utterance has no other short vowel.
     """
     for utterance in range(len(starts) - 1):
         first, stop = vowels.starts[utterance], vowels.starts[utterance + 1]
@@ -113,14 +96,7 @@ def _rates(starts: Array, vowels: _ShortVowels, lengths: Array, fallback: float,
 
 @kernel
 def _positions(starts: Array, phones: Array, words: Array, attributes: Array) -> None:
-    """Fill in each phone's neighbours and its places in the word and the utterance.
-
-    Args:
-        starts: (utterances + 1,). Each utterance's first row, and then the number of rows.
-        phones: (rows,). Phone ids.
-        words: (rows,). The number of each phone's word, or a negative number.
-        attributes: (rows, ATTRIBUTES). Zeros, of which the columns for neighbours and places are set.
-    """
+    """Set each phone's neighbours and its places in word and utterance, in `attributes` (rows, ATTRIBUTES) of zeros."""
     for utterance in range(len(starts) - 1):
         first, stop = starts[utterance], starts[utterance + 1]
         spoken = since_silence = 0
@@ -154,15 +130,7 @@ def mean_vowel_length(table: PhoneTable) -> float:
 
 
 def samples_of(table: PhoneTable, usual_vowel: float) -> Samples:
-    """Work out the attributes and rates of each spoken phone.
-
-    Args:
-        table: The timed phones.
-        usual_vowel: The rate of a phone whose utterance has no other short vowel.
-
-    Returns:
-        The rows of the table, without its silences.
-    """
+    """`usual_vowel` is the rate of a phone whose utterance has no other short vowel."""
     starts = table.starts
     vowel_rows = np.flatnonzero(table.phones < SHORT_VOWELS)
     vowels = _ShortVowels(vowel_rows, np.searchsorted(vowel_rows, starts))

@@ -118,7 +118,6 @@ def _is_labels(source: Source) -> bool:
 
 
 def _rows(source: Source) -> tuple[Iterable[_Row], str]:
-    """The rows, and the name of their format."""
     if textgrid.recognise(source):
         return _textgrid_rows(source), "textgrid"
     if not find_header(source, lambda header: header.find("phone") is not None):
@@ -184,18 +183,9 @@ def _read_one(path: PathLike, texts: Mapping[str, str] | None, formats: list[str
 def read_timed_phones(
     inputs: Inputs, texts: Mapping[str, str] | None = None, formats: list[str] | None = None
 ) -> PhoneTable:
-    """Read phones, in whichever form each file has.
+    """Read phones in whichever form each file has, and add its name to `formats`. Doubled vowels stay as written.
 
-    Args:
-        inputs: Files or folders.
-        texts: Each utterance's sentence, from which its words and their POS are then taken.
-        formats: The name of each file's format is added to these.
-
-    Returns:
-        The phones of all utterances, in order. Doubled vowels stay as they are written.
-
-    Raises:
-        LmtoolsError: An input is malformed or only silence, or has an utterance that `texts` lacks.
+    With `texts`, each utterance's words and their POS are taken from its sentence there.
     """
     paths = listed(inputs)
     formats = [] if formats is None else formats

@@ -65,7 +65,6 @@ def _answerable_questions(table: PhoneTable) -> Array:
 
 
 def usual_growth(table: PhoneTable) -> Growth:
-    """The default settings for this many phones."""
     spoken = int((table.phones != SILENCE).sum())
     min_leaf = max(spoken // _PHONES_PER_LEAF_PHONE, _LEAST_LEAF)
     return Growth(min_leaf, _BORROWED, asks_neighbours=True)
@@ -81,13 +80,7 @@ def _joined_samples(table: PhoneTable) -> tuple[float, Samples]:
 def train_model(table: PhoneTable, first_dev: int | None, growth: Growth) -> Trained:
     """Grow the tree, and fit the baselines to the same phones.
 
-    Args:
-        table: The timed phones.
-        first_dev: The utterances from this one on judge the splits. With None, a fifth of all do.
-        growth: How the tree is grown.
-
-    Returns:
-        The model, and what went into it.
+    The utterances from `first_dev` on judge the splits. With None, a fifth of all do.
     """
     numbers = np.arange(len(table.names))
     held_utterances = _held_out_fifth(table) if first_dev is None else numbers >= first_dev

@@ -45,14 +45,7 @@ def log_likelihood(fitted: Array, scored: Array) -> Array:
 
 
 class _Nodes(NamedTuple):
-    """The tree, with the questions that it refers to.
-
-    Attributes:
-        questions: (nodes,). Each node's question, or LEAF.
-        yes: (nodes,). Its child for yes. The one for no comes next.
-        asked: (questions,). The attribute of each question.
-        answers: (questions, VALUES). Its answer for each value.
-    """
+    """The arrays of `Tree`, with the attribute `asked` by each question and its `answers` (questions, VALUES)."""
 
     questions: Array
     yes: Array
@@ -62,13 +55,7 @@ class _Nodes(NamedTuple):
 
 @kernel
 def _descend(nodes: _Nodes, attributes: Array, leaves: Array) -> None:
-    """Walk each phone from the root to its leaf.
-
-    Args:
-        nodes: The tree.
-        attributes: (phones, ATTRIBUTES). What the questions ask about.
-        leaves: (phones,). Receives the node at which each phone ends.
-    """
+    """Fill `leaves` (phones,) with the node at which each row of `attributes` (phones, ATTRIBUTES) ends."""
     for row in range(len(attributes)):
         node = 0
         while nodes.questions[node] != LEAF:
@@ -91,7 +78,6 @@ class Tree:
 
     @property
     def leaves(self) -> int:
-        """The number of leaves."""
         return int((self.questions == LEAF).sum())
 
     def predict(self, samples: Samples) -> tuple[Array, Array]:

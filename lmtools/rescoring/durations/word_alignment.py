@@ -58,14 +58,9 @@ def _read_phones(entries: Sequence[Entry]) -> Iterator[tuple[int, int]]:
 
 
 def words_from_text(text: str, phones: list[int]) -> tuple[list[int], list[int]]:
-    """Share an utterance's phones out to its words. One that the readings lack goes to the word before.
+    """The number of each phone's word, and the id of each word's part of speech.
 
-    Args:
-        text: The sentence.
-        phones: The ids of the phones that were said, with silences.
-
-    Returns:
-        The number of each phone's word, and the id of each word's part of speech.
+    A phone that the readings lack goes to the word before.
     """
     entries = words_of(normalise(text))
     read, read_words = _doubled(_read_phones(entries))

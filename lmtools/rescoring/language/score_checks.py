@@ -9,7 +9,6 @@ _log = logging.getLogger(__name__)
 
 
 def has_language_scores(lists: Lists) -> bool:
-    """Whether the recogniser gave its own language score apart from the rest."""
     return any(hypothesis.language is not None for hypothesis in lists.hypotheses)
 
 

@@ -40,8 +40,6 @@ def character_counter(lists: ScoredLists, references: References) -> ErrorCounte
 
 
 class _Outcome(NamedTuple):
-    """One list's errors in one unit."""
-
     before: Errors
     after: Errors
     best_possible: Errors

@@ -35,7 +35,6 @@ class GivenWeights(NamedTuple):
 
 
 def check_weights(given: GivenWeights) -> None:
-    """Refuse weights that are out of range."""
     if not all(abs(weight or 0) < _LARGEST_WEIGHT for weight in given):
         raise UsageError("--lm-weight, --word-penalty and --decoder-weight must be finite")
     if min(given.lm_weight or 0, given.decoder_weight or 0) < 0:
@@ -43,7 +42,6 @@ def check_weights(given: GivenWeights) -> None:
 
 
 def scored_lists(lists: Lists, language: LanguageScores) -> ScoredLists:
-    """The lists with a term for each of `GivenWeights`."""
     hypotheses = lists.hypotheses
     acoustic = np.array([hypothesis.acoustic for hypothesis in hypotheses], np.float64)
     own_language = np.array([hypothesis.language or 0 for hypothesis in hypotheses], np.float64)
@@ -53,12 +51,7 @@ def scored_lists(lists: Lists, language: LanguageScores) -> ScoredLists:
 def weights_to_try(given: GivenWeights, *, is_separate: bool) -> list[tuple[float, ...]]:
     """All combinations of the weights that are open. Those that change the recogniser's choices least come first.
 
-    Args:
-        given: The weights that stay as they are.
-        is_separate: Whether the recogniser has a language score of its own.
-
-    Raises:
-        UsageError: No weight is open.
+    `is_separate` says whether the recogniser has a language score of its own.
     """
     grids = (_LM_WEIGHTS, _WORD_PENALTIES, _DECODER_WEIGHTS if is_separate else (0,))
     choices = [grid if weight is None else (weight,) for weight, grid in zip(given, grids, strict=True)]
@@ -73,14 +66,8 @@ def untuned_weights(
 ) -> tuple[float, ...]:
     """Fill in the weights that are open.
 
-    The model replaces a decoder's own language score. Where it only adds to a score, each word gets back what
-    a word of the first hypotheses costs on average, or else the shortest hypothesis would be the cheapest.
-
-    Args:
-        given: The weights that stay as they are.
-        lists: The lists to rerank.
-        language: Their scores.
-        is_separate: Whether the recogniser has a language score of its own.
+    The model replaces a decoder's own language score, if that `is_separate`. Where it only adds to a score, each word
+    gets back what a word of the first hypotheses costs on average, or else the shortest would be the cheapest.
     """
     lm_weight, word_penalty, decoder_weight = given
     if lm_weight is None:

@@ -38,12 +38,10 @@ class Hypothesis:
 
     @property
     def total(self) -> float:
-        """The decoder's score."""
         return (self.acoustic or 0) + (self.language or 0)
 
     @property
     def written(self) -> str:
-        """The result as the recogniser wrote it."""
         return " ".join(self.words) if self.text is None else self.text
 
 
@@ -52,7 +50,6 @@ NBest = dict[str, list[Hypothesis]]
 
 
 def spans_of(segments: Sequence[Segment]) -> list[tuple[float, float]]:
-    """Each segment's start and end."""
     return [(segment.start, segment.end) for segment in segments]
 
 
@@ -64,15 +61,7 @@ def places_after_gaps(phones: Sequence[tuple[float, float]]) -> list[int]:
 
 
 def words_by_time(phones: Sequence[tuple[float, float]], words: Sequence[tuple[float, float]]) -> list[int]:
-    """Find the word that holds the middle of each phone.
-
-    Args:
-        phones: Each phone's start and end, in order of time.
-        words: The same for each word.
-
-    Returns:
-        For each phone, the number of its word, or `NO_WORD`.
-    """
+    """For each phone, the number of the word that holds its middle, or `NO_WORD`. Both are spans in order of time."""
     numbers = []
     word = 0
     for start, end in phones:

@@ -17,14 +17,7 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Lists:
-    """One input's N-best lists.
-
-    Attributes:
-        path: Where they were read from.
-        format: The name of their form.
-        nbest: The lists.
-        truths: The true tokens of each list's utterance. Empty without a reference.
-    """
+    """One input's N-best lists. `truths` has the true tokens of each utterance, and is empty without a reference."""
 
     path: PathLike
     format: str
@@ -52,20 +45,9 @@ def read_lists(
     tune_reference: PathLike | None,
     kaldi_weight: float,
 ) -> tuple[Lists, Lists | None]:
-    """Read all inputs, and say what they are.
+    """The lists to rerank, and any to tune on, whose true text is by default in `reference` too.
 
-    Args:
-        nbest: The lists to rerank.
-        reference: Their true text.
-        tune: The lists to tune on.
-        tune_reference: Their true text. By default, `reference`.
-        kaldi_weight: The factor for Kaldi's lm_cost.
-
-    Returns:
-        The lists to rerank, and any to tune on.
-
-    Raises:
-        LmtoolsError: An input is malformed, or a reference lacks an utterance or holds no words.
+    `kaldi_weight` is the factor for Kaldi's lm_cost.
     """
     # One file may serve as both, and a pipe can be read only once.
     truth_paths = dict.fromkeys((reference, tune_reference))

@@ -132,7 +132,6 @@ def _listed_records(record: dict[str, Any], key: str) -> list[dict[str, Any]]:
 
 
 def read_json_nbest(source: Source) -> NBest:
-    """Read the hypotheses of an open file. A bad record is an error that names its line."""
     nbest: NBest = {}
     whole_lists = set()
     for line, record in json_objects(source):

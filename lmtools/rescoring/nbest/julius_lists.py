@@ -47,7 +47,6 @@ def _hypothesis(found: JuliusHypothesis) -> Hypothesis:
 
 
 def read_julius_nbest(source: Source) -> NBest:
-    """Read the hypotheses of an open log. An utterance that is there twice, or in segments, is an error."""
     nbest: NBest = {}
     for result in parse_julius_log(source, source.lines()):
         if result.name in nbest:

@@ -80,18 +80,7 @@ def _in_order(by_rank: dict[int, Hypothesis]) -> list[Hypothesis]:
 
 
 def read_kaldi_nbest(folder: PathLike, lm_weight: float) -> NBest:
-    """Read the tables of `nbest-to-linear`.
-
-    Args:
-        folder: Holds text, ac_cost and lm_cost, and perhaps phones.ctm and words.ctm.
-        lm_weight: The factor for lm_cost.
-
-    Returns:
-        Each utterance's hypotheses, by rank.
-
-    Raises:
-        LmtoolsError: A table is missing or malformed, or lacks a key of text.
-    """
+    """Read the tables of `nbest-to-linear`. The CTM files may be missing. `lm_weight` is the factor for lm_cost."""
     text = Path(folder, "text")
     rows = list(_table(text))
     all_words = "".join(word for _, _, words in rows for word in words)

@@ -28,13 +28,9 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class LanguageScores:
-    """An entry for each hypothesis.
+    """For each hypothesis: log10 P of all its tokens and its end, as KenLM gives it, and its number of `words`.
 
-    Attributes:
-        logs: log10 P of all its tokens and its end, as KenLM gives it.
-        words: The number of the model's words in it.
-        unknown: How many of those the model does not know.
-        unknown_logs: log10 of the share of <unk> that those have between them.
+    Of those, `unknown` are not the model's. `unknown_logs` is log10 of the share of <unk> that they have between them.
     """
 
     logs: Array
@@ -58,14 +54,7 @@ class _Scored(NamedTuple):
 
 @dataclass(frozen=True)
 class LanguageModel:
-    """A model, with what is known of how it was built.
-
-    Attributes:
-        scorer: Its n-grams.
-        options: Its unit, sentence ends and direction.
-        unknown_types: How many word types of its text it has only as <unk>.
-        terms: The words that it keeps whole.
-    """
+    """A model, with how it was built. It has `unknown_types` word types of its text only as <unk>."""
 
     scorer: ArrayScorer
     options: ScoreOptions
@@ -104,7 +93,6 @@ class LanguageModel:
         return _Scored(sentences, lines.split(logs), unknown)
 
     def score(self, hypotheses: Sequence[Hypothesis]) -> LanguageScores:
-        """Score each hypothesis as a whole, in the model's words."""
         sentences, token_logs, unknown = self._scored(hypotheses)
         return LanguageScores(
             logs=np.array([logs.sum() for logs in token_logs]),
@@ -114,14 +102,7 @@ class LanguageModel:
         )
 
     def word_logs(self, sentences: Sequence[Sequence[str]]) -> list[Array]:
-        """Score a decoder's words one by one.
-
-        Args:
-            sentences: The words of each, perhaps with a decoder's markers.
-
-        Returns:
-            For each word, log10 P of the model's words in it. Pauses and markers have 0.
-        """
+        """For each of a decoder's words, log10 P of the model's words in it. Pauses and markers have 0."""
         spelled, token_logs, _ = self._scored([Hypothesis(words) for words in sentences])
         by_sentence = []
         for words, tokens, logs in zip(sentences, spelled, token_logs, strict=True):

@@ -61,13 +61,7 @@ def _entries_in_context(tokens: Sequence[Token], terms: UserDictionary) -> list[
 
 @dataclass(frozen=True)
 class Speller:
-    """Spells hypotheses as one model's text was spelled.
-
-    Attributes:
-        scorer: The model.
-        options: Its unit and its sentence ends.
-        terms: The words that it keeps whole.
-    """
+    """Spells hypotheses as one model's text was spelled."""
 
     scorer: ArrayScorer
     options: ScoreOptions

@@ -15,10 +15,7 @@ from lmtools.runtime.native import Array
 class ScoredLists:
     """N-best lists that can be ranked with any weights. A rank is a place in a list, from 0.
 
-    Attributes:
-        nbest: All utterances.
-        base: A score for each hypothesis of each utterance, in order.
-        terms: More such scores, each of which takes a weight.
+    `base` has a score for each hypothesis of each utterance, in order. So has each of `terms`, which takes a weight.
     """
 
     nbest: NBest
@@ -27,7 +24,6 @@ class ScoredLists:
 
     @cached_property
     def sizes(self) -> Array:
-        """The length of each list."""
         return np.array([len(hypotheses) for hypotheses in self.nbest.values()])
 
     @cached_property
@@ -37,7 +33,6 @@ class ScoredLists:
 
     @property
     def first_ranks(self) -> Array:
-        """The recogniser's own choices."""
         return np.zeros(len(self.nbest), np.int64)
 
     def totals(self, *weights: float) -> Array:
@@ -63,7 +58,6 @@ class ScoredLists:
         return self.nbest[name][rank] if self.nbest[name] else Hypothesis(())
 
     def chosen(self, ranks: Array) -> dict[str, Hypothesis]:
-        """Each utterance's hypothesis at its rank."""
         return {name: self.hypothesis(name, rank) for name, rank in zip(self.nbest, ranks, strict=True)}
 
 
@@ -71,12 +65,6 @@ class ErrorCounter:
     """Counts the errors of any choice of hypotheses. Each hypothesis is aligned at most once."""
 
     def __init__(self, lists: ScoredLists, count: Callable[[str, Hypothesis], Errors]) -> None:
-        """Align nothing yet.
-
-        Args:
-            lists: The hypotheses to choose from.
-            count: Gives the errors of a hypothesis of the utterance with that id.
-        """
         self._lists = lists
         self._count = count
         self._names = list(lists.nbest)
@@ -87,7 +75,6 @@ class ErrorCounter:
         self._totals = np.full(self._sizes.sum(), -1)
 
     def by_utterance(self, ranks: Array) -> Array:
-        """The number of errors in each utterance's hypothesis at its rank."""
         places = self._starts + ranks
         for utterance in np.flatnonzero(self._totals[places] < 0):
             name = self._names[utterance]
@@ -97,7 +84,6 @@ class ErrorCounter:
         return np.asarray(self._totals[places])
 
     def errors(self, ranks: Array) -> Errors:
-        """The total, if each utterance takes the hypothesis at its rank."""
         self.by_utterance(ranks)
         return Errors.total(self._errors[place] for place in self._starts + ranks)
 
@@ -113,11 +99,6 @@ class ErrorCounter:
     def best_weights(
         self, candidates: Iterable[tuple[float, ...]], lists: ScoredLists | None = None
     ) -> tuple[float, ...]:
-        """The first of the candidates that give the fewest errors.
-
-        Args:
-            candidates: Each has a weight for each term.
-            lists: The same hypotheses with other scores, in place of the counter's own.
-        """
+        """The first of the candidates that give the fewest errors. `lists` has the same hypotheses, scored anew."""
         scored = self._lists if lists is None else lists
         return min(candidates, key=lambda weights: int(self.by_utterance(scored.ranks(*weights)).sum()))

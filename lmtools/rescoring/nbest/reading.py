@@ -72,18 +72,9 @@ def _read_file(source: Source) -> tuple[NBest, str]:
 
 
 def read_nbest(path: PathLike, lm_weight: float, formats: list[str] | None = None) -> NBest:
-    """Read N-best lists, in whichever form they are.
+    """Each utterance's hypotheses, the decoder's best first. The name of their form is added to `formats`.
 
-    Args:
-        path: A file, or a folder of Kaldi's tables.
-        lm_weight: For Kaldi's tables, whose language costs are not yet weighted.
-        formats: The name of the form is added to these.
-
-    Returns:
-        Each utterance's hypotheses, the decoder's best first.
-
-    Raises:
-        LmtoolsError: The input is malformed or empty.
+    `lm_weight` is for Kaldi's tables, whose language costs are not yet weighted.
     """
     if os.path.isdir(path):
         nbest, format_name = read_kaldi_nbest(path, lm_weight), _KALDI

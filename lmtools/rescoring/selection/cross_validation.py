@@ -14,16 +14,9 @@ FOLDS = 10
 
 
 def cross_validated_choices(stretches: Stretches, gains: Array) -> dict[str, Array]:
-    """Decide each fold with a selector trained on the others.
+    """As `Selector.choices`, with each fold decided by a selector trained on the others.
 
     Folds are runs of utterances, since neighbours often share a speaker.
-
-    Args:
-        stretches: Where the two recognisers differ.
-        gains: For each stretch, the errors that choosing the second saves.
-
-    Returns:
-        For each method, whether it takes the second recogniser in each stretch.
     """
     folds = stretches.utterances * FOLDS // len(stretches.disputes)
     choices = {method: np.zeros(len(stretches), bool) for method in get_args(SelectionMethod)}

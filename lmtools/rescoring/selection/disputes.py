@@ -37,7 +37,6 @@ class Dispute:
 
     @classmethod
     def of(cls, name: str, first: Side, second: Side) -> "Dispute":
-        """Align the two sides, and cut them into runs."""
         runs = []
         first_start = second_start = 0
         alignment = align(first.words, second.words).tolist()
@@ -61,14 +60,7 @@ class Dispute:
         return bool(self.first.hypothesis.word_scores and self.second.hypothesis.word_scores)
 
     def words(self, choices: Iterable[int]) -> list[str]:
-        """Put the utterance together.
-
-        Args:
-            choices: For each stretch, 0 for the first recogniser or 1 for the second.
-
-        Returns:
-            The words on which the two agree, and the chosen ones between them, as they were written.
-        """
+        """The words as they were written, with the first recogniser's (0) or the second's (1) in each stretch."""
         waiting = iter(choices)
         words = []
         for run in self.runs:
@@ -115,16 +107,7 @@ class Dispute:
 def disputes_of(
     pairs: dict[str, tuple[Hypothesis, Hypothesis]], lm: LanguageModel | None, *, is_plain: bool = False
 ) -> list[Dispute]:
-    """Align the two results of each utterance.
-
-    Args:
-        pairs: By utterance, the first recogniser's result and the second's.
-        lm: A model for each word's language likelihood.
-        is_plain: As for `Side.of`.
-
-    Returns:
-        A dispute for each utterance, in order.
-    """
+    """Align the two results of each utterance. `lm` gives each word's language likelihood."""
     hypotheses = [hypothesis for pair in pairs.values() for hypothesis in pair]
     sentences = [hypothesis.words for hypothesis in hypotheses]
     logs = lm.word_logs(sentences) if lm else [None] * len(sentences)

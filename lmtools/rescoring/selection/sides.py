@@ -31,13 +31,8 @@ def _classes(words: Sequence[str], *, is_plain: bool) -> list[int]:
 class Side:
     """One recogniser's scored words: those that are not fillers, pauses or markers.
 
-    Attributes:
-        hypothesis: All that it recognised.
-        places: Each scored word's place in the hypothesis.
-        words: Each as it is compared.
-        classes: Its place in `CLASSES`.
-        logs: Its language likelihood.
-        fillers: For each filler, the number of scored words before it, and its form.
+    Each has its place in the hypothesis, its form for comparing, its place in `CLASSES` and its language likelihood.
+    `fillers` has, for each, the number of scored words before it, and its form.
     """
 
     hypothesis: Hypothesis
@@ -49,12 +44,9 @@ class Side:
 
     @classmethod
     def of(cls, hypothesis: Hypothesis, logs: Array | None, *, is_plain: bool) -> "Side":
-        """Tag a result.
+        """`logs` are for all its words. With None, each scored one gets an equal part of the decoder's score.
 
-        Args:
-            hypothesis: The result.
-            logs: For all its words. With None, each scored one gets an equal part of the decoder's score.
-            is_plain: Use only `PLAIN_CLASSES`, and see no fillers, as selectors before version 3 were trained.
+        `is_plain` uses only `PLAIN_CLASSES` and sees no fillers, as selectors before version 3 were trained.
         """
         places = []
         words = []
@@ -75,7 +67,6 @@ class Side:
         return cls(hypothesis, places, words, classes, own_logs, fillers)
 
     def written(self, span: slice) -> list[str]:
-        """These words as the recogniser wrote them."""
         return [self.hypothesis.words[place] for place in self.places[span]]
 
     def fillers_around(self, span: slice) -> Counter[str]:

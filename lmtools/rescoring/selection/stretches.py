@@ -20,13 +20,7 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Stretches:
-    """Where two recognisers differ.
-
-    Attributes:
-        disputes: One for each utterance.
-        features: (stretches, FEATURES). What the judges see.
-        utterances: (stretches,). The number of each stretch's utterance, ascending.
-    """
+    """A dispute for each utterance. Each stretch has a row of FEATURES, and its utterance's number, ascending."""
 
     disputes: list[Dispute]
     features: Array
@@ -41,7 +35,6 @@ class Stretches:
         return any(dispute.is_timed for dispute in self.disputes)
 
     def by_utterance(self, values: Array) -> list[Array]:
-        """Split a value for each stretch into an array for each utterance."""
         starts = np.searchsorted(self.utterances, np.arange(1, len(self.disputes)))
         return np.split(values, starts)
 
@@ -71,21 +64,9 @@ def read_stretches(
     *,
     is_plain: bool = False,
 ) -> Stretches:
-    """Read two recognisers' results, and find where their best hypotheses differ.
+    """Find where two recognisers' best hypotheses differ, in the order of `first`. Their forms go into `formats`.
 
-    Args:
-        first: One recogniser's results, in any form of N-best list.
-        second: The other's.
-        lm: A model for each word's language likelihood.
-        lm_weight: The factor for the scores of `lm`, and for Kaldi's lm_cost.
-        formats: The name of each input's format is added to these.
-        is_plain: As for `Side.of`.
-
-    Returns:
-        The stretches, in the order of `first`.
-
-    Raises:
-        LmtoolsError: An input is malformed, or the two have different utterances.
+    `lm_weight` is the factor for the scores of `lm`, and for Kaldi's lm_cost.
     """
     first_lists = read_nbest(first, lm_weight, formats)
     second_lists = read_nbest(second, lm_weight, formats)

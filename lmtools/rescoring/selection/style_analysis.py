@@ -75,15 +75,7 @@ def _by_likelihood(logs: Array, wins: Array) -> list[WinRate]:
 def win_rates(
     disputes: Sequence[Dispute], truths: Mapping[str, list[str]]
 ) -> tuple[list[WinRate], list[WinRate]]:
-    """Compare the two acoustic models, word by word.
-
-    Args:
-        disputes: Each utterance as both recognised it.
-        truths: Each utterance's true words.
-
-    Returns:
-        Rates by part of speech, and in equal groups by language likelihood. Both are empty unless words are timed.
-    """
+    """Rates by part of speech, and in equal groups by language likelihood. Both are empty unless words are timed."""
     rows = [row for dispute in disputes for row in _shared_words(dispute, truths[dispute.name])]
     if not rows:
         return [], []

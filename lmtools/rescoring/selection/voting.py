@@ -75,16 +75,9 @@ class Selector:
 
     @classmethod
     def fit(cls, features: Array, gains: Array, lm_weight: float, *, has_lm: bool = False) -> "Selector":
-        """Train both SVMs.
+        """Train both SVMs on the stretches that have a gain. `lm_weight` and `has_lm` are only kept.
 
-        Args:
-            features: A row for each stretch.
-            gains: The errors that choosing the second saves in each. Stretches with none teach nothing.
-            lm_weight: Is only kept, for when the selector is applied.
-            has_lm: Likewise.
-
-        Returns:
-            The selector. If only one recogniser is ever better, both SVMs always choose it.
+        If only one recogniser is ever better, both SVMs always choose it.
         """
         is_decisive = gains != 0
         features = features[is_decisive]
@@ -118,7 +111,6 @@ class Selector:
         return votes | {"vote": np.sum(list(votes.values()), axis=0) >= 2}
 
     def save(self, path: PathLike) -> None:
-        """Write the selector."""
         manifest = {
             "classes": CLASSES,
             "gamma": GAMMA,
@@ -132,7 +124,6 @@ class Selector:
 
     @classmethod
     def load(cls, path: PathLike) -> "Selector":
-        """Read a selector, and refuse one that is damaged."""
         with read_archive(path, KIND, FORMAT_VERSION) as archive:
             manifest = archive.manifest
             is_plain = manifest["format_version"] < 3

@@ -30,15 +30,7 @@ def true_words(stretches: Stretches, truths: References) -> dict[str, list[str]]
 
 
 def gains_of(stretches: Stretches, truths: References) -> Array:
-    """Find out which recogniser is better in each stretch.
-
-    Args:
-        stretches: Where the two differ.
-        truths: Each utterance's true words.
-
-    Returns:
-        For each stretch, the errors saved by taking the second recogniser there and nowhere else.
-    """
+    """For each stretch, the errors saved by taking the second recogniser there and nowhere else."""
     gains = []
     for dispute in stretches.disputes:
         count = len(dispute.stretches)
@@ -58,17 +50,7 @@ def _candidates_for_bounds(gains: Array) -> list[Iterable[int]]:
 def error_table(
     stretches: Stretches, truths: References, choices: Mapping[str, Array], gains: Array
 ) -> dict[str, list[int]]:
-    """Count the word errors of each way to choose, in each utterance.
-
-    Args:
-        stretches: Where the two recognisers differ.
-        truths: Each utterance's true words.
-        choices: For each method, whether it takes the second recogniser in each stretch.
-        gains: From `gains_of`.
-
-    Returns:
-        The errors of `first`, `second`, each method, `upper_bound` and `lower_bound`.
-    """
+    """Each utterance's word errors by `first`, `second`, each method of `choices`, `upper_bound` and `lower_bound`."""
     methods = {"first": np.zeros(len(stretches), bool), "second": np.ones(len(stretches), bool), **choices}
     split_choices = {method: stretches.by_utterance(chosen) for method, chosen in methods.items()}
     split_gains = stretches.by_utterance(gains)
