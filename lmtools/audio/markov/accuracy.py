@@ -12,7 +12,6 @@ def labels_in_one_set(labels: Array, sets: Array) -> list[str]:
 
 
 def closed_accuracy(features: Array, labels: Array, options: PatternOptions) -> float:
-    """The share of the examples that a model of all of them labels rightly."""
     guesses, _ = MarkovModel.fit(features, labels, options).nearest(features)
     return float((np.array(guesses) == labels).mean())
 

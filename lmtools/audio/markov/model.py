@@ -18,8 +18,6 @@ FORMAT_VERSION = 1
 
 @dataclass(frozen=True)
 class PatternOptions:
-    """How patterns are estimated; `Patterns.fit` explains each."""
-
     distance: FrameDistance
     assignment: Assignment
     shrinkage: float

@@ -45,7 +45,6 @@ def warp(distances: Array, totals: Array, end_freedom: int) -> float:
 
 @kernel
 def unwarped(distances: Array) -> float:
-    """Linear matching: the mean along the diagonal of `distances` (frames, frames)."""
     total = 0.0
     for frame in range(len(distances)):
         total += distances[frame, frame]

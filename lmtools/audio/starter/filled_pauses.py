@@ -36,8 +36,6 @@ class FilledPause:
 
 
 class _Stretches:
-    """Finds the steady stretches in one run of frames after another."""
-
     def __init__(self, constants: Steadiness) -> None:
         self._constants = constants
         # The first frames have no P, as it looks back.
@@ -138,7 +136,6 @@ class Detector:
 
 
 def filled_pauses(blocks: Iterable[Array]) -> Iterator[FilledPause]:
-    """Each filled pause in blocks of 16 kHz samples, as soon as it is known."""
     detector = Detector()
     for block in blocks:
         yield from detector.feed(block)
