@@ -20,6 +20,7 @@ from lmtools.rescoring.nbest.hypothesis import (
 )
 from lmtools.runtime.files import PathLike
 
+TABLES = ("text", "ac_cost", "lm_cost", "phones.ctm", "words.ctm")
 _KEY = re.compile(r"(.+)-([0-9]{1,9})")
 _log = logging.getLogger(__name__)
 
@@ -81,15 +82,15 @@ def _in_order(by_rank: dict[int, Hypothesis]) -> list[Hypothesis]:
 
 def read_kaldi_nbest(folder: PathLike, lm_weight: float) -> NBest:
     """Read the tables of `nbest-to-linear`. The CTM files may be missing. `lm_weight` is the factor for lm_cost."""
-    text = Path(folder, "text")
+    text, ac_cost, lm_cost, phones_ctm, words_ctm = (Path(folder, name) for name in TABLES)
     rows = list(_table(text))
     all_words = "".join(word for _, _, words in rows for word in words)
     if all_words.isascii() and all_words.isdigit():
         _log.warning("%s: holds only numbers; if they are word ids, map them with utils/int2sym.pl", text)
-    acoustic = _log_scores(Path(folder, "ac_cost"))
-    language = _log_scores(Path(folder, "lm_cost"))
-    timed_phones = _segments(Path(folder, "phones.ctm"))
-    timed_words = _segments(Path(folder, "words.ctm"))
+    acoustic = _log_scores(ac_cost)
+    language = _log_scores(lm_cost)
+    timed_phones = _segments(phones_ctm)
+    timed_words = _segments(words_ctm)
     ranked: dict[str, dict[int, Hypothesis]] = {}
     for line, key, words in rows:
         parts = _KEY.fullmatch(key)

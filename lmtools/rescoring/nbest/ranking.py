@@ -92,10 +92,6 @@ class ErrorCounter:
         columns = [self.by_utterance(np.minimum(rank, self._sizes - 1)) for rank in range(self._sizes.max())]
         return np.column_stack(columns)
 
-    def best_ranks(self) -> Array:
-        """The choices with the fewest errors, which no weights can beat."""
-        return np.asarray(self.by_rank().argmin(axis=1))
-
     def best_weights(
         self, candidates: Iterable[tuple[float, ...]], lists: ScoredLists | None = None
     ) -> tuple[float, ...]:

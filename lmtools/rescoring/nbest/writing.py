@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 from pathlib import Path
 
+from lmtools.rescoring.nbest import kaldi_tables
 from lmtools.runtime.files import PathLike, write_text
-
-_KALDI_TABLES = ("text", "ac_cost", "lm_cost", "phones.ctm", "words.ctm")
 
 
 def write_best(path: PathLike, best: Mapping[str, str]) -> None:
@@ -17,4 +16,4 @@ def write_best(path: PathLike, best: Mapping[str, str]) -> None:
 def files_of_lists(*lists: PathLike | None) -> list[PathLike]:
     """All that reading these N-best lists may read."""
     paths = list(filter(None, lists))
-    return paths + [Path(path, name) for path in paths for name in _KALDI_TABLES]
+    return paths + [Path(path, name) for path in paths for name in kaldi_tables.TABLES]

@@ -24,4 +24,4 @@ def test_choices_and_tuning_agree_with_enumeration(table):
     assert [counter.errors(lists.ranks(weight)).errors for weight in weights] == [*map(errors_with, weights)]
     assert counter.best_weights(zip(weights)) == (min(weights, key=errors_with),)
     fewest = sum(min(row[2] for row in rows) for rows in table if rows)
-    assert counter.errors(counter.best_ranks()).errors == fewest
+    assert counter.errors(counter.by_rank().argmin(axis=1)).errors == fewest
