@@ -25,7 +25,6 @@ _KANJI_JUDGED = 2000
 
 
 def marked_encoding(head: bytes) -> tuple[str, int] | None:
-    """The encoding that a byte-order mark states, and the mark's length."""
     for mark, name in _BYTE_ORDER_MARKS:
         if head.startswith(mark):
             return name, len(mark)

@@ -91,7 +91,6 @@ def _notes_path() -> Path:
 
 
 def _read_notes(paths: Iterable[Path]) -> dict[str, list[tuple[int, str]]]:
-    """The fingerprints that were noted under each file name."""
     notes: dict[str, list[tuple[int, str]]] = {}
     for path in filter(os.path.isfile, paths):
         for line in path.read_text("ascii", "replace").splitlines():
@@ -102,7 +101,6 @@ def _read_notes(paths: Iterable[Path]) -> dict[str, list[tuple[int, str]]]:
 
 
 def note_if_among(output: PathLike, folders: Iterable[str]) -> None:
-    """Note a finished output if one of these input folders holds it."""
     target = Path(output).resolve()
     if is_stream(output) or not any(Path(folder).resolve() in target.parents for folder in folders):
         return

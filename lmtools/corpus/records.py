@@ -24,7 +24,6 @@ def _unescaped(escape: re.Match[str]) -> str:
 
 
 def is_spoken(source: Source) -> bool:
-    """Whether the records are a transcript with pauses or tags, not written text."""
     # JSON may spell Japanese in escapes, and its other fields are no evidence.
     strings = [_ESCAPE.sub(_unescaped, cell) for line in source.sample_lines for cell in _CELL.findall(line)]
     return has_marks(list(filter(JAPANESE.search, strings)) or strings)

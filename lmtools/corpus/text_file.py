@@ -60,7 +60,6 @@ class Block:
         return int(np.count_nonzero(np.frombuffer(self.data, np.uint8) == ord("\n")))
 
     def line_at(self, offset: int) -> int:
-        """The number, in the file, of the line that holds this byte of `data`."""
         return self.first_line + self.data.count(b"\n", 0, offset)
 
     def text(self, errors: str = "strict") -> str:
@@ -149,7 +148,6 @@ class TextFile(ExitStack):
         return self._line - 1
 
     def bytes_read(self) -> int:
-        """How far into the file on disk reading has come."""
         return self._raw.tell() if self._raw.seekable() else 0
 
     def _utf8_chunks(self) -> Iterator[bytes]:
@@ -230,7 +228,6 @@ class TextFile(ExitStack):
             yield from block.lines()
 
     def filled_lines(self, comment: str | None = None) -> Iterator[tuple[int, str]]:
-        """As `lines`, without those that are blank or start with `comment`."""
         for number, line in self.lines():
             if line.strip() and not (comment and line.startswith(comment)):
                 yield number, line

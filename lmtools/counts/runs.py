@@ -101,7 +101,6 @@ def write_run(table: Table, path: Path) -> Run:
 
 
 def sample_words(stride: int, width: int, run: Run) -> Array:
-    """The first `width` words of every `stride`-th row."""
     stored = run.arrays.mapped(0)[stride // 2 :: stride].copy()
     words = np.empty((len(stored), width), np.uint32)
     _spell(stored, run.tokens[:width], words, np.ones((len(stored), 1), np.int64))

@@ -22,8 +22,6 @@ _LOOKAHEAD = 16
 
 
 class TableArrays(NamedTuple):
-    """The arrays of a `Table`, in a form that kernels take."""
-
     words: Array
     counts: Array
     tails: Array

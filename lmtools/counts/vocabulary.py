@@ -107,7 +107,6 @@ class CensusTaker:
             self._fold()
 
     def _fold(self) -> None:
-        """Join all reports into one, in which each entry stands once."""
         ids, distinct = intern_tokens(b"".join(self._texts), b"\t")
         # Every second id is a line end, and the others count from 1.
         entries = ids[::2] - 1

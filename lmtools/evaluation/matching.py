@@ -33,7 +33,6 @@ _DRAWN_OUT = re.compile("ー|っと")
 
 
 def characters_of(word: str) -> Sequence[str]:
-    """The characters of a word. `<unk>` is one."""
     return [UNK] if word == UNK else word
 
 
@@ -133,8 +132,6 @@ def _has_japanese(tokens: Sequence[str]) -> bool:
 
 
 class References:
-    """What was said in each utterance, ready to be matched with any hypothesis."""
-
     def __init__(self, tokens: Mapping[str, list[str]], *, with_fillers: bool) -> None:
         self.tokens = tokens
         self._with_fillers = with_fillers

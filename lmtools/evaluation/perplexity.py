@@ -47,7 +47,6 @@ class Tally:
 
 
 def tally(scorer: Scorer, test: TokenStream) -> Tally:
-    """Score a stretch of test text."""
     scores = scorer.score(test.spellings, test.tokens)
     tokens = test.tokens[test.counted]
     logs = scores.log_probabilities[test.counted]

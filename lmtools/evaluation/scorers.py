@@ -45,8 +45,6 @@ class TokenScores:
 
 
 class Scorer(Protocol):
-    """What perplexity needs of a model."""
-
     @property
     def order(self) -> int: ...
 

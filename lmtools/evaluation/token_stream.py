@@ -88,7 +88,6 @@ class TokenStream:
         return cls([*MARKERS, *gaps.spellings], tokens, slice(int(places[start]), int(places[stop])))
 
     def turned(self) -> "TokenStream":
-        """The same text in the other direction."""
         total = len(self.tokens)
         counted = slice(total - self.counted.stop, total - self.counted.start)
         return TokenStream(self.spellings, mirrored_markers(self.tokens[::-1]), counted, not self.is_backward)

@@ -117,7 +117,6 @@ def read_speakers(path: PathLike, names: Collection[str]) -> dict[str, str]:
 
 
 def require_names(names: Iterable[str], path: PathLike, known: Iterable[str], known_path: PathLike) -> None:
-    """Every utterance of `path` must be in `known_path`."""
     known = dict.fromkeys(known)
     strangers = [name for name in names if name not in known]
     if strangers:

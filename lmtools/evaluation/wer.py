@@ -52,7 +52,6 @@ class SignTest:
 
 
 def sign_test(first: Sequence[int], second: Sequence[int]) -> SignTest:
-    """Compare two systems by their numbers of errors in each utterance."""
     # Slow to import, and needed only with a second system.
     from scipy.special import betainc
 
@@ -121,7 +120,6 @@ def phone_errors(
 
 
 def _speaker_in(name: str) -> str:
-    """An utterance's id up to its first - or _."""
     if re.search(".[-_]", name):
         return re.split("[-_]", name)[0]
     return "all"

@@ -22,7 +22,6 @@ PRIOR_FILLERS = 300.0
 
 
 def _padded(table: Array, *lengths: int) -> Array:
-    """The table with zeros added, so that its first axes have these lengths."""
     padded = np.zeros((*lengths, *table.shape[len(lengths) :]), table.dtype)
     padded[tuple(map(slice, table.shape))] = table
     return padded

@@ -23,7 +23,6 @@ _TOLERANCE_PER_GAP = 1e-9
 
 
 def minimise(objective: Objective) -> Array:
-    """The free weights with the lowest loss, searched from the centre."""
     from scipy.optimize import minimize
     from threadpoolctl import threadpool_limits
 

@@ -90,8 +90,6 @@ def fit_crfsuite(features: Features, labels: Array, inventory: Inventory, pairs:
 
 
 def blank_crf(present: Array, inventory: Inventory, pairs: Array) -> Crf:
-    """A CRF with these labels, features and pairs of words, whose weights are all 0."""
-
     def zeros(*shape: int) -> Array:
         return np.zeros((*shape, len(LABELS)), np.float32)
 

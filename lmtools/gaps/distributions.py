@@ -53,7 +53,6 @@ class Gaps:
 
     @property
     def has_certain_fillers(self) -> bool:
-        """Whether only pauses are left to chance."""
         return bool((self.fillers.probabilities == 1).all())
 
     def places_among_fillers(self, span: tuple[int, int]) -> list[int]:

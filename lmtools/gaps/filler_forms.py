@@ -47,7 +47,6 @@ class FillerSelection:
         return cls(forms, contexts, counts)
 
     def scaled(self, total: float) -> "FillerSelection":
-        """The same shares, with counts that sum to `total`."""
         return replace(self, counts=self.counts * (total / self.counts.sum()))
 
     def plus(self, other: "FillerSelection") -> "FillerSelection":

@@ -62,12 +62,10 @@ class GapMethod:
 
     @property
     def filler_words(self) -> list[str]:
-        """Those that it may insert."""
         return self.model.filler_words if self.inserts_fillers else []
 
 
 def _plain_pauses(words: Words, method: GapMethod) -> Array:
-    """The probabilities of the methods that need no model."""
     if method.pauses == "marked":
         return words.pauses.astype(np.float64)
     if method.pauses == "comma":

@@ -141,7 +141,6 @@ def _load(path: str, _identity: tuple[int, int, int]) -> GapModel:
 
 
 def model_path(name: PathLike) -> Path:
-    """The file of this name, or else the bundled style's."""
     if name in STYLES and not os.path.isfile(name):
         return _BUNDLED / f"{name}.model"
     return Path(name)

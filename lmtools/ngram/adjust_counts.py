@@ -42,7 +42,6 @@ class AdjustedPart:
         return self.arrays.read(3)
 
     def suffix_rows(self) -> Array:
-        """Each n-gram's row in `suffixes`."""
         return self.arrays.read(4)
 
 

@@ -94,7 +94,6 @@ def _number(data: Array, at: int) -> tuple[float, int]:
 
 @inlined
 def _skip_gap(data: Array, at: int) -> int:
-    """The first place in `data` (bytes,), from `at` on, that holds no space or tab."""
     while _is_gap(data[at]):
         at += 1
     return at

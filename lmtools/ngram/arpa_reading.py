@@ -187,7 +187,6 @@ class _Reader:
 
 
 def read_arpa_with_form(path: PathLike, threads: int | None = None) -> tuple[BackoffModel, ArpaForm]:
-    """As `read_arpa`, and also how the file was written."""
     with TextFile(path) as file:
         reader = _Reader(file, threads)
         return reader.read(), reader.form

@@ -26,7 +26,6 @@ class Checksum:
 
 
 def checksum_of_text(path: PathLike) -> str:
-    """That of an ARPA file, without parsing it."""
     checksum = Checksum()
     with TextFile(path) as file:
         for block in file.blocks():

@@ -239,7 +239,6 @@ def count_corpus(
     options: CountOptions,
     workspace: Workspace,
 ) -> Counts:
-    """Count the text in expectation over its gaps, and add the count files."""
     _check_total(text, stored)
     job = CountingJob(text.methods, options, workspace.new_folder())
     write_text(job.vocabulary_file, "\n".join(vocabulary.words))

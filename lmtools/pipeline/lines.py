@@ -108,7 +108,6 @@ class Lines:
         return np.split(values, self.bounds[1:])[:-1]
 
     def sums(self, values: Array) -> Array:
-        """Each line's sum of such an array."""
         return np.add.reduceat(values, self.bounds[:-1], dtype=np.result_type(values, np.int64))
 
     def spelled(self) -> list[list[str]]:

@@ -70,7 +70,6 @@ def token_probabilities(
 
 
 def knows_a_word(scorer: Scorer, test: AnalysedCorpus, options: ScoreOptions) -> bool:
-    """Whether the test text has a word of the scorer's vocabulary, besides the markers."""
     for shard in test.shards:
         text = options.tokens(shard, scorer)
         words = np.unique(text.tokens[text.tokens >= len(MARKERS)])

@@ -92,7 +92,6 @@ def _descend(point: Point, coordinate: Coordinate, judge: Judge) -> Point:
 
 
 def search(start: Point, coordinates: Sequence[Coordinate], judge: Judge) -> Point:
-    """The best point that is reached by changing one coordinate at a time."""
     point = start
     for _ in range(_ROUNDS):
         for coordinate in coordinates:

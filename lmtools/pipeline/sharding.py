@@ -19,8 +19,6 @@ _DOCUMENTS_BETWEEN_REPORTS = 256
 
 @dataclass(frozen=True)
 class Origin:
-    """What all the text of a shard has in common."""
-
     spoken: bool
     is_tokens: bool
     weight: float

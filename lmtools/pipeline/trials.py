@@ -84,8 +84,6 @@ def held_warnings(stage: Callable[..., object]) -> Iterator[list[str]]:
 
 @dataclass(frozen=True)
 class TrialRunner:
-    """Builds the model of each recipe with one vocabulary, and scores the same test with it."""
-
     test: AnalysedCorpus
     vocabulary: Vocabulary
     workspace: Workspace

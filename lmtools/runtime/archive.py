@@ -60,8 +60,6 @@ class ArchiveWriter:
 
 
 class ArchiveReader:
-    """Reads the members of a stored file, and checks their form."""
-
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self._archive = archive
         self.manifest: dict[str, Any] = self.json(MANIFEST)

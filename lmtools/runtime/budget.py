@@ -44,7 +44,6 @@ class Budget:
 
     @contextmanager
     def holding(self, more_bytes: int) -> Iterator[None]:
-        """Inside the block, the main process holds this much more."""
         self.held_bytes += more_bytes
         try:
             yield
@@ -52,7 +51,6 @@ class Budget:
             self.held_bytes -= more_bytes
 
     def warn_if_passed(self) -> None:
-        """Tell the user if this process alone went over their limit."""
         peak = own_peak("VmHWM")
         if self._limit and peak > max(self._limit, self._earlier_peak):
             message = "this took %d MiB, more than --memory; one worker and the word list need that much"

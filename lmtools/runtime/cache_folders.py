@@ -50,7 +50,6 @@ def made_private(folder: Path) -> Path | None:
 
 
 def stand_in_for_home() -> Path | None:
-    """This user's own folder among the system's temporary files, if a safe one can be had."""
     try:
         temporary = tempfile.gettempdir()
     except OSError:

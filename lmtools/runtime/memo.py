@@ -29,5 +29,4 @@ class Memo(dict[_Key, _Value]):
         return list(map(self.__getitem__, keys))
 
     def array(self, keys: Iterable[_Key]) -> Array:
-        """For values that are integers."""
         return np.fromiter(map(self.__getitem__, keys), np.int64)

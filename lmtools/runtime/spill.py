@@ -19,11 +19,9 @@ class Spilled:
 
     @property
     def rows(self) -> int:
-        """The length of the first array."""
         return self.layout[0][2][0]
 
     def read_into(self, array: int, start: int, target: Array) -> None:
-        """Fill `target` with the rows of one array from `start` on."""
         if not target.size:
             return
         offset, _, _ = self.layout[array]
@@ -34,7 +32,6 @@ class Spilled:
                 raise OSError(f"the temporary file {self.path} was cut short")
 
     def read(self, array: int, start: int = 0, stop: int | None = None) -> Array:
-        """Some rows of one array, or all."""
         _, kind, shape = self.layout[array]
         if stop is None:
             stop = shape[0]

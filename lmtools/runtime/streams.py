@@ -99,7 +99,6 @@ class _Decoding(io.RawIOBase):
 
 
 def as_input(value: Any) -> Any:
-    """An open file as `Text`, and anything else as it is."""
     if isinstance(value, list | tuple) and any(hasattr(item, "read") for item in value):
         return list(map(as_input, value))
     return Text(value) if hasattr(value, "read") else value

@@ -31,7 +31,6 @@ def open_files_limit() -> int | None:
 
 
 def require_address_space(least: int) -> None:
-    """Raise MemoryError if `ulimit -v` allows fewer bytes than this."""
     limit = address_space_limit()
     if limit is not None and limit < least:
         raise MemoryError(f"`ulimit -v` allows {limit >> 20} MiB, and at least {least >> 20} are needed")

@@ -69,8 +69,6 @@ class Workspace(ExitStack):
         self.callback(self._cluster.close)
 
     def on_success(self, action: Callable[[], object]) -> None:
-        """Do this when the workspace closes, unless an error closes it."""
-
         def finish(failure: object, *_: object) -> None:
             if failure is None:
                 action()

@@ -28,7 +28,6 @@ def _is_form(tag: str) -> bool:
 
 
 def _in_form(test: WordTest, form: str) -> WordTest:
-    """The same words, in another form."""
     unidic_form = "連用形" if form == "音便形" or form in ENDINGS else form
     needs = [tags for tags in test.needs if not any(_is_form(tag) or tag[0] == '"' for tag in tags)]
     refuses = frozenset(tag for tag in test.refuses if not _is_form(tag))

@@ -86,14 +86,11 @@ class Output:
 
     @property
     def width(self) -> int:
-        """The number of words that it gives."""
         return 2 if self.form in ENDINGS else 1
 
 
 @dataclass(frozen=True)
 class Alternative:
-    """What may be said in place of the target."""
-
     text: str
     rate: float
     outputs: tuple[Output, ...]

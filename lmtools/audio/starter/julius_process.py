@@ -101,8 +101,6 @@ def _stopped(log: bytearray) -> LmtoolsError:
 
 
 class Julius(ExitStack):
-    """The process, with any further `options` of its own. Leaving the `with` block ends it."""
-
     def __init__(self, recogniser: Recogniser, grammar: Grammar, *options: str) -> None:
         super().__init__()
         line = [*recogniser.command(), *_INPUT_OPTIONS, *options]

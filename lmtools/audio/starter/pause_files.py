@@ -40,7 +40,6 @@ _TEXTGRID_INTERVAL = """\
 
 
 def as_textgrid(pauses: Sequence[FilledPause], seconds: float) -> str:
-    """A TextGrid for audio of this length, with one tier on which each filled pause is an F."""
     end = max([seconds, HOP / RATE, *(pause.end for pause in pauses)])
     edges: list[float] = [0]
     for pause in pauses:

@@ -112,6 +112,5 @@ class WordTree:
         return None
 
     def stayed_on(self, hypotheses: Iterable[Sequence[str]]) -> str | None:
-        """The word that all these hypotheses are `settled_on`, if there is one."""
         words = {self.settled_on(names) for names in hypotheses}
         return words.pop() if len(words) == 1 else None

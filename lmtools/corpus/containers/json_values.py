@@ -32,7 +32,6 @@ def _after_space(text: str, position: int) -> int:
 
 
 def _parse(source: Source, text: str, first_line: int) -> list[Any]:
-    """The values that follow one another in the text."""
     values = []
     position = _after_space(text, 0)
     try:

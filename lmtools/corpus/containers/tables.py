@@ -44,7 +44,6 @@ class Header:
     names: list[str]
 
     def find(self, *names: str) -> int | None:
-        """The column of the first of these names that the table has."""
         keys = list(map(column_key, self.names))
         for key in map(column_key, names):
             if key in keys:
@@ -53,7 +52,6 @@ class Header:
 
 
 def find_header(source: Source, fits: Callable[[Header], bool]) -> Header | None:
-    """The first of the file's top lines that, taken as a header, `fits`."""
     lines = source.head.split("\n", _LINES_ABOVE_HEADER)[:_LINES_ABOVE_HEADER]
     for number, line in enumerate(lines, 1):
         delimiter = max(_DELIMITERS, key=line.count)

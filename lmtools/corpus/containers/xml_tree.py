@@ -32,7 +32,6 @@ class Element:
 
 
 def root_tag(source: Source) -> str | None:
-    """The name of the outermost element, if the file starts with a tag."""
     if not source.head.lstrip().startswith("<"):
         return None
     found = _FIRST_ELEMENT.search(_COMMENT.sub("", source.head))

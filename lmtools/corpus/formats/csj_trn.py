@@ -20,7 +20,6 @@ _BROKEN_UNIT = re.compile(r"[0-9]{4} [0-9]")
 
 
 def recognise(source: Source) -> bool:
-    """Whether there are units, and most lines are those or their `orthography & pronunciation`."""
     units = source.share_of_lines(UNIT.match, comment="%")
     pairs = source.share_of_lines(lambda line: "&" in line, comment="%")
     starts_with_unit = any(map(UNIT.match, source.first_lines(1, comment="%")))

@@ -49,7 +49,6 @@ def _is_timed_row(line: str) -> bool:
 
 
 def _time_columns(header: Header) -> list[int]:
-    """The first column of each kind of time."""
     columns: dict[str, int] = {}
     for column, name in enumerate(map(_TIME_COLUMN.match, header.names)):
         if name:

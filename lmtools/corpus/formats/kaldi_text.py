@@ -48,7 +48,6 @@ def plain_word(word: str) -> str:
 
 
 def segments_beside(path: str) -> str | None:
-    """The file that gives the times of a Kaldi `text`, if there is one."""
     folder, name = os.path.split(plain_name(path))
     segments = os.path.join(folder, "segments")
     return segments if name == "text" and os.path.isfile(segments) else None

@@ -60,7 +60,6 @@ def recognise(source: Source) -> bool:
 
 
 def _take_id(lines: list[str], expected: int) -> str:
-    """Take the next cue's id, if it has one, off the lines before its times."""
     filled = [place for place, line in enumerate(lines) if line.strip()]
     if not filled:
         return ""

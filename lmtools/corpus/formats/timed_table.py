@@ -44,7 +44,6 @@ def recognise(source: Source) -> bool:
 
 
 def _looks_like_speech(cells: list[str]) -> bool:
-    """Whether a column has words, and not numbers or a few labels over and over."""
     filled = list(filter(None, cells))
     with_letters = sum(_LETTER.search(cell) is not None for cell in filled)
     distinct = len(set(filled))

@@ -11,5 +11,4 @@ read = subrip.read
 
 
 def recognise(source: Source) -> bool:
-    """Whether the file has the header, and then cues or no prose."""
     return _HEADER.match(source.head) is not None and ("-->" in source.sample or source.sample.isascii())

@@ -37,7 +37,6 @@ def restarting(cues: Iterable[Segment]) -> Iterator[Segment]:
 
 
 def _are_tagged(cues: Sequence[Segment]) -> bool:
-    """Whether the cues are a transcript, such as ELAN exports."""
     tagged = sum(TAG_START.search(cue.text) is not None for cue in cues)
     return tagged > _MIN_SHARE_TAGGED * len(cues)
 
@@ -63,7 +62,6 @@ def _unwrapped(text: str) -> str:
 
 
 def _speech(source: Source, cues: Iterable[Segment]) -> list[Segment]:
-    """What one recording's cues say, in order of time."""
     shown: list[Segment] = []
     for cue in cues:
         check_times(source, cue)

@@ -115,7 +115,6 @@ def _letters_or_number(said: list[Part], written: list[Part]) -> list[Part]:
 
 
 def _joined(parts: list[Part]) -> tuple[Part, ...]:
-    """The same parts, with neighbouring text joined and empty text left out."""
     joined: list[Part] = []
     texts: list[str] = []
     for part in parts:
@@ -137,7 +136,6 @@ class TagParser:
 
     @property
     def inside_tag(self) -> bool:
-        """Whether a tag is still open, so that the document cannot end here."""
         return any(tag.name != _PLAIN_BRACKET for tag in self._stack[1:])
 
     @staticmethod

@@ -189,7 +189,6 @@ def timed_documents(
 
 
 def picked(source: Source, segments: Iterable[Segment]) -> Iterator[Segment]:
-    """The segments of the speakers that `--tier` picks, or else all."""
     asked = source.options.tier
     if asked is None:
         yield from segments

@@ -57,7 +57,6 @@ class Labels:
         return cls(frozenset(names), frozenset(label.lastgroup for label in sure))
 
     def length_in(self, line: str) -> int:
-        """How many characters at the line's start are a label."""
         label = _LABEL.match(line)
         if label is None or label.lastgroup not in self.kinds:
             return 0
@@ -66,7 +65,6 @@ class Labels:
         return label.end() if is_name else 0
 
     def removed_from(self, line: str, source: Source) -> str:
-        """The line without its label, which is counted as dropped."""
         length = self.length_in(line)
         if length:
             source.dropped["speakers' names, ids and times"] += 1

@@ -17,7 +17,6 @@ TERMS = 3
 
 
 def _contexts(samples: Samples) -> Array:
-    """A number for each phone between its neighbours."""
     triples = [samples.attributes[:, column] for column in (PHONE, PREVIOUS, NEXT)]
     return np.asarray(np.ravel_multi_index(triples, (VALUES, VALUES, VALUES)))
 
@@ -49,7 +48,6 @@ class Baselines:
 
     @classmethod
     def fit(cls, samples: Samples) -> "Baselines":
-        """Fit the overall line, then each frequent phone's, then each frequent context's."""
         sums = _sums_by_context(samples)
         overall = _lines(sums.sum(axis=0))
 

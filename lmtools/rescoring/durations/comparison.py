@@ -51,8 +51,6 @@ class PredictorResult:
 
 
 class Judge:
-    """Knows the errors of every hypothesis, and so can judge any ranking of the lists."""
-
     def __init__(self, lists: ScoredLists, counter: ErrorCounter) -> None:
         self._lists = lists
         self._counter = counter

@@ -59,7 +59,6 @@ def with_long_vowels(table: PhoneTable) -> PhoneTable:
 
 
 def doubled_names(phones: Iterable[str]) -> list[str]:
-    """Write each long vowel as two short ones."""
     doubled = []
     for phone in phones:
         doubled += [phone[0], phone[0]] if phone in LONG_VOWELS else [phone]

@@ -19,8 +19,6 @@ _IN_CONTEXT = re.compile(r"\{?(?:[^-+\[]*-)?([^-+\[}]*)")
 
 
 class UnknownPhoneError(ValueError):
-    """`label` is no phone of any known toolkit."""
-
     def __init__(self, label: str) -> None:
         super().__init__(f"{label[:30]!r} is not a phone; use Julius's or OpenJTalk's: {' '.join(NAMES)}")
         self.label = label

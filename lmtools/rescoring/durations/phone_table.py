@@ -43,7 +43,6 @@ class PhoneTable:
         return np.asarray((spoken == 0) | (in_words > 0))
 
     def without_words(self) -> "PhoneTable":
-        """The same phones, as if their words were not known."""
         return replace(self, words=np.full_like(self.words, NO_WORD), pos=np.full_like(self.pos, OTHER_POS))
 
 

@@ -45,8 +45,6 @@ _CLASSES = {
 
 
 class Question(NamedTuple):
-    """The answer is yes if the column `attribute` has one of the `values`."""
-
     text: str
     attribute: int
     values: Iterable[int]

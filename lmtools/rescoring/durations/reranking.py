@@ -42,7 +42,6 @@ class TimedLists(ScoredLists):
 
     @property
     def has_choices(self) -> bool:
-        """Whether any list can be rescored, and has a second hypothesis."""
         (durations,) = self.terms
         is_rescored = durations != 0
         has_rivals = np.repeat(self.sizes > 1, self.sizes)

@@ -80,7 +80,6 @@ def _ctm_rows(source: Source) -> Iterator[_Row]:
 
 
 def _phone_tiers(source: Source, tiers: Mapping[str, list[Segment]]) -> list[str]:
-    """The tiers that are named for phones, or else the only one."""
     names = [name for name in tiers if re.search("(?i)phone(me)?s?$|音素$", name)]
     if names:
         return names

@@ -71,7 +71,6 @@ def usual_growth(table: PhoneTable) -> Growth:
 
 
 def _joined_samples(table: PhoneTable) -> tuple[float, Samples]:
-    """The mean short vowel and the samples, once doubled vowels are joined."""
     joined = with_long_vowels(table)
     usual_vowel = mean_vowel_length(joined)
     return usual_vowel, samples_of(joined, usual_vowel)

@@ -30,7 +30,6 @@ def _check_json_scores(lists: Lists) -> None:
 
 
 def _check_own_scores(lists: Lists) -> None:
-    """Refuse lists whose scores are missing, of mixed kinds, or no log probabilities."""
     is_separate = has_language_scores(lists)
     for name, hypotheses in lists.nbest.items():
         if any(hypothesis.acoustic is None for hypothesis in hypotheses):
@@ -54,7 +53,6 @@ def _warn_without_choices(lists: Lists, consequence: str) -> None:
 
 
 def check_scores(lists: Lists, tuning: Lists | None) -> None:
-    """Refuse scores that cannot be used, and lists to tune on whose weights would not suit `lists`."""
     _check_own_scores(lists)
     _warn_without_choices(lists, "--lm-weight, --word-penalty and --decoder-weight have no effect")
     if tuning:

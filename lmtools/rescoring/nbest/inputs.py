@@ -26,12 +26,10 @@ class Lists:
 
     @property
     def hypotheses(self) -> list[Hypothesis]:
-        """Those of all utterances, in order."""
         return [hypothesis for hypotheses in self.nbest.values() for hypothesis in hypotheses]
 
 
 def check_tuning(tune: PathLike | None, tune_reference: PathLike | None, reference: PathLike | None) -> None:
-    """Refuse lists to tune on without their true text, and the other way round."""
     if tune is not None and tune_reference is None and reference is None:
         raise UsageError("--tune needs the true text of its lists; give --tune-reference or --reference")
     if tune is None and tune_reference is not None:

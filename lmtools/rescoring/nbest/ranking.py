@@ -28,7 +28,6 @@ class ScoredLists:
 
     @cached_property
     def starts(self) -> Array:
-        """Where each list starts among all hypotheses."""
         return np.asarray(np.cumsum(self.sizes) - self.sizes)
 
     @property
@@ -36,7 +35,6 @@ class ScoredLists:
         return np.zeros(len(self.nbest), np.int64)
 
     def totals(self, *weights: float) -> Array:
-        """Each hypothesis's score, with a weight for each term."""
         totals = self.base.astype(np.float64)
         for weight, term in zip(weights, self.terms, strict=True):
             totals += weight * term

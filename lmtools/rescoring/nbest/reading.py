@@ -89,6 +89,5 @@ def read_nbest(path: PathLike, lm_weight: float, formats: list[str] | None = Non
 
 
 def warn_of_unused_weight(lm_weight: float, lm: PathLike | None, formats: list[str]) -> None:
-    """Say so if the user set a weight, and there is neither a model nor an lm_cost among the `formats` to weigh."""
     if lm_weight != DEFAULT_LM_WEIGHT and lm is None and _KALDI not in formats:
         _log.warning("--lm-weight has no effect here: it weighs --lm, and Kaldi's lm_cost")

@@ -51,12 +51,10 @@ class Dispute:
 
     @property
     def stretches(self) -> list[Run]:
-        """The runs that need a choice."""
         return [run for run in self.runs if not run.agrees]
 
     @property
     def is_timed(self) -> bool:
-        """Whether both sides have each word's time and acoustic score."""
         return bool(self.first.hypothesis.word_scores and self.second.hypothesis.word_scores)
 
     def words(self, choices: Iterable[int]) -> list[str]:

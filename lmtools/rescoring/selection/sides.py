@@ -32,7 +32,7 @@ class Side:
     """One recogniser's scored words: those that are not fillers, pauses or markers.
 
     Each has its place in the hypothesis, its form for comparing, its place in `CLASSES` and its language likelihood.
-    `fillers` has, for each, the number of scored words before it, and its form.
+    `fillers` has, for each filler, the number of scored words before it, and its form.
     """
 
     hypothesis: Hypothesis
@@ -78,12 +78,10 @@ class Side:
         return [self.hypothesis.word_scores[place] for place in self.places[span]]
 
     def class_counts(self, span: slice, *, fillers: int) -> list[int]:
-        """How many of these words, and of so many fillers, are in each class."""
         classes = self.classes[span] + [_FILLER] * fillers
         return [classes.count(kind) for kind in range(len(CLASSES))]
 
     def mean_log(self, span: slice) -> float:
-        """The language likelihood of these words, per word."""
         return float(self.logs[span].sum()) / max(span.stop - span.start, 1)
 
     def acoustic_between(self, start: float, end: float) -> float:
