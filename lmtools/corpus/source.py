@@ -5,7 +5,8 @@ import random
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, wraps
+from typing import TypeVar
 
 from lmtools.corpus.text_file import TextFile
 from lmtools.runtime.compression import plain_name
@@ -25,6 +26,7 @@ class ReadOptions:
 DETECT_ALL = ReadOptions()
 _LONGEST_LINE = 2000
 _MOST_VOTERS = 1000
+_Result = TypeVar("_Result")
 
 
 class Source(TextFile):
@@ -61,3 +63,17 @@ class Source(TextFile):
         """The first lines that are neither blank nor comments, for detecting the format."""
         lines = [line[:_LONGEST_LINE] for line in self.head.split("\n", 1000)[:1000]]
         return [line for line in lines if line.strip() and not (comment and line.startswith(comment))][:count]
+
+
+def once_per_file(work: Callable[[Source], _Result]) -> Callable[[Source], _Result]:
+    """For work that detection and reading both need. Its result is kept until the file is closed."""
+    results: dict[Source, _Result] = {}
+
+    @wraps(work)
+    def remembered(source: Source) -> _Result:
+        if source not in results:
+            results[source] = work(source)
+            source.callback(results.pop, source)
+        return results[source]
+
+    return remembered

@@ -29,7 +29,7 @@ from lmtools.symbols import UNK
 _HYPOTHESES_KEPT = 256
 _KANA = re.compile("[ぁ-ゖァ-ヺｦ-ﾟ]")
 # えー and えっと can only be fillers, while と and あの are words too.
-_DRAWN_OUT = re.compile("ー|っと")
+DRAWN_OUT = re.compile("ー|っと")
 
 
 def characters_of(word: str) -> Sequence[str]:
@@ -76,7 +76,7 @@ _Stretch = tuple[list[Unit], list[Unit], bool]
 
 def _stretches(reference: Lattice, hypothesis: Lattice) -> Iterator[_Stretch]:
     """Align the characters, and cut wherever both sides are between words."""
-    path = _character_path(reference, without(hypothesis, lambda word: not _DRAWN_OUT.search(word.text)))
+    path = _character_path(reference, without(hypothesis, lambda word: not DRAWN_OUT.search(word.text)))
     said: list[Unit] = []
     heard: list[Unit] = []
     agrees = True

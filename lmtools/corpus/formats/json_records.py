@@ -9,9 +9,8 @@ from typing import Any
 from lmtools.corpus.containers.json_values import is_json, json_records, leading_records
 from lmtools.corpus.document import Document
 from lmtools.corpus.normalise import JAPANESE
-from lmtools.corpus.once import once_per_file
 from lmtools.corpus.records import TEXT_FIELDS, record_documents
-from lmtools.corpus.source import Source
+from lmtools.corpus.source import Source, once_per_file
 
 _LIST_OF_STRINGS = re.compile(r'\s*(?:\[\s*)+"(?:[^"\\\n]|\\.)*"\s*(?:,\s*"|\]\s*\Z)')
 # This is broken JSON, and is refused as such. Its keys would otherwise pass for speakers' names.

@@ -12,8 +12,7 @@ from itertools import groupby
 
 from lmtools.corpus.document import Document
 from lmtools.corpus.normalise import INVISIBLE
-from lmtools.corpus.once import once_per_file
-from lmtools.corpus.source import Source
+from lmtools.corpus.source import Source, once_per_file
 from lmtools.corpus.speech.captions import NAMES, READINGS
 from lmtools.corpus.speech.cues import cue_documents, leave_silences
 from lmtools.corpus.speech.timed import Segment, seconds

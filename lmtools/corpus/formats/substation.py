@@ -9,8 +9,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from lmtools.corpus.document import Document
-from lmtools.corpus.once import once_per_file
-from lmtools.corpus.source import Source
+from lmtools.corpus.source import Source, once_per_file
 from lmtools.corpus.speech.captions import READINGS, REPEATS
 from lmtools.corpus.speech.cues import cue_documents, leave_silences
 from lmtools.corpus.speech.timed import OTHER_TIERS, Segment

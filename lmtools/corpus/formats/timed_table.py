@@ -7,9 +7,8 @@ from statistics import median
 
 from lmtools.corpus.containers.tables import Header, find_header, has_rows, table_rows
 from lmtools.corpus.document import Document
-from lmtools.corpus.once import once_per_file
 from lmtools.corpus.records import TEXT_FIELDS
-from lmtools.corpus.source import Source
+from lmtools.corpus.source import Source, once_per_file
 from lmtools.corpus.speech.cejc_marks import without_any_marks
 from lmtools.corpus.speech.cues import cue_documents, leave_silences, restarting
 from lmtools.corpus.speech.timed import Segment, picked_documents, seconds

@@ -10,8 +10,7 @@ from typing import Any
 
 from lmtools.corpus.containers.json_values import json_objects, leading_records, most_records, objects_under
 from lmtools.corpus.document import Document
-from lmtools.corpus.once import once_per_file
-from lmtools.corpus.source import Source
+from lmtools.corpus.source import Source, once_per_file
 from lmtools.corpus.speech.captions import SOUNDS
 from lmtools.corpus.speech.cues import cue_documents, leave_silences, restarting
 from lmtools.corpus.speech.recognised import note_repeated_phrase, whole_words

@@ -6,8 +6,7 @@ from dataclasses import replace
 
 from lmtools.corpus.document import Document
 from lmtools.corpus.normalise import JAPANESE
-from lmtools.corpus.once import once_per_file
-from lmtools.corpus.source import Source
+from lmtools.corpus.source import Source, once_per_file
 from lmtools.corpus.speech.cues import cue_documents, leave_silences, restarting
 from lmtools.corpus.speech.timed import Segment, seconds
 

@@ -8,6 +8,7 @@ from itertools import accumulate, groupby, pairwise
 from lmtools.corpus.document import PAUSE, UNKNOWN, Document, Mark, Part
 from lmtools.corpus.normalise import JAPANESE, normalise
 from lmtools.corpus.user_dictionary import UserDictionary
+from lmtools.evaluation.matching import DRAWN_OUT
 from lmtools.evaluation.notation import EDGES, Token, read_line
 from lmtools.evaluation.scorers import ArrayScorer
 from lmtools.morphology.entries import Entry, characters_of, spell
@@ -23,8 +24,6 @@ from lmtools.symbols import FILLER_SUFFIX, MARKERS, surface_of
 _SENTENCE_END = "\n"
 # Recognisers put spaces between phrases, word pieces or characters, and the model's text had none.
 _SPACE_IN_JAPANESE = re.compile(f"(?<={JAPANESE.pattern}) | (?={JAPANESE.pattern})")
-# えー and えっと can only be fillers, while あの is a word too.
-_DRAWN_OUT = re.compile("ー|っと")
 
 
 def _whole(word: str) -> Mark:
@@ -119,7 +118,7 @@ class Speller:
     def _as_filler(self, word: str) -> str:
         """Few recognisers tag their fillers. A word is taken for one if the model has no better use for it."""
         filler = surface_of(word) + FILLER_SUFFIX
-        is_no_word = word not in self.vocabulary or _DRAWN_OUT.search(word)
+        is_no_word = word not in self.vocabulary or DRAWN_OUT.search(word)
         return filler if filler in self.vocabulary and is_no_word else word
 
     def _size(self, part: Part) -> int:
