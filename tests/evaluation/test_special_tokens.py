@@ -4,10 +4,10 @@ import json
 from dataclasses import astuple
 
 import pytest
-from lmtools.export.spelling import escaped
 
 import lmtools
 from lmtools.evaluation.utterances import read_utterances
+from lmtools.export.folder import escaped
 from lmtools.rescoring.nbest.reading import read_nbest
 
 JAPANESE = [
