@@ -23,7 +23,6 @@ _NODES = Memo(text_node)
 
 
 def align(reference: Sequence[Hashable], hypothesis: Sequence[Hashable]) -> Array:
-    """The moves that turn the reference into the hypothesis."""
     return cheapest_path(b"".join(_NODES.each(reference)), b"".join(_NODES.each(hypothesis))).moves
 
 

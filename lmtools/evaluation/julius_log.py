@@ -78,7 +78,6 @@ def _starts_again(segment: list[JuliusHypothesis], label: str, rank: int) -> boo
 
 
 def _add_line(result: JuliusResult, label: str, rank: int, text: str) -> None:
-    """Take in a line such as `score2: text`, which starts a hypothesis or adds to the latest."""
     if not result.segments or _starts_again(result.segments[-1], label, rank):
         result.segments.append([JuliusHypothesis()])
     elif rank > len(result.segments[-1]):

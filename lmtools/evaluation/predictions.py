@@ -23,7 +23,6 @@ def _predictions(model: GapModel, words: Words) -> tuple[Words, Array, Array]:
 
 
 def pause_calibration(model: GapModel, speech: Words) -> list[CalibrationBin]:
-    """How often speakers paused, by the chance that the model gave."""
     _, chances, paused = _predictions(model, speech)
     return calibration(chances, paused)
 

@@ -26,8 +26,6 @@ _SETTING_NAMES = {
 
 @dataclass(frozen=True)
 class ShadedWord:
-    """A word, the predicted chance of a pause after it, and whether the speaker paused there."""
-
     text: str
     chance: float
     paused: bool
@@ -59,7 +57,6 @@ def _data_address(figure: Figure) -> str:
 
 
 def as_html(comparison: Comparison, samples: Mapping[str, Sequence[Sequence[ShadedWord]]]) -> str:
-    """The table, its terms and the plots, and then the sentences of `samples` under their titles."""
     templates = Environment(
         loader=PackageLoader("lmtools.evaluation", "."), autoescape=True, undefined=StrictUndefined
     )

@@ -149,7 +149,6 @@ class _Passage:
         return dict(zip(accumulate(_LENGTHS.each(morphemes), initial=0), morphemes, strict=False))
 
     def add_to(self, evidence: _Evidence) -> None:
-        """Compare the pieces with the analyser's words."""
         pieces, starts = self._placed_pieces()
         word_at = self._morphemes_by_start
         evidence.pieces += len(pieces)

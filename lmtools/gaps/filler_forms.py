@@ -18,7 +18,6 @@ from lmtools.runtime.native import Array
 
 
 def context_after(entry: Entry) -> str:
-    """What the form of a filler after this entry depends on."""
     return f"{last_morae(entry, 1)}/{entry.pos}"
 
 

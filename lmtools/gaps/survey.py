@@ -53,7 +53,6 @@ def count_pauses(words: Words) -> int:
 
 
 def coincidences(words: Words) -> dict[str, int]:
-    """The fields of `Agreement` for these words."""
     bare, _ = words.without_fillers()
     gaps = _inner_gaps(bare)
     paused = gaps.pauses >= 0.5

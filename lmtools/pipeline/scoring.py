@@ -20,8 +20,6 @@ from lmtools.symbols import BOS_ID, MARKERS, SP, UNK
 
 @dataclass(frozen=True)
 class ScoreOptions:
-    """How test text becomes the tokens of one model."""
-
     methods: GapMethods
     reverse: bool = False
 

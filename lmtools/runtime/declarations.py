@@ -26,8 +26,6 @@ class Declaration:
         help: For `--help` and the docstring.
         default: Its value unless it is given. None leaves the choice to the stage.
         usually: What the help says of a default that is None.
-        metavar: What stands for its value in `--help`.
-        limits: The least and the most that a number may be.
         idle: Each reason why it may have no effect, with the test of whether that holds in a run.
     """
 

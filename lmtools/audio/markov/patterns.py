@@ -121,7 +121,6 @@ class Patterns:
     """A Gaussian for each frame of each class. A frame's distance is |whitener (observation - mean)|^2 + constant.
 
     Attributes:
-        distance: Which frame distance they are for.
         means: (classes, frames, size). The size is the number of components, or twice that for order 1.
         whiteners: (classes, frames, components, size). The last rows of L^-1.
         constants: (classes, frames). The terms in ln|V|.

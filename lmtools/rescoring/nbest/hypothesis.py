@@ -18,8 +18,6 @@ class Hypothesis:
         words: The words as the decoder wrote them, with its markers.
         acoustic: The acoustic score; or the total, where the decoder gave only that.
         language: The language score, already weighted.
-        phones: The phones' labels.
-        durations: The length of each phone.
         phone_words: For each phone, the number of its word, or `NO_WORD`.
         word_scores: For each word: its start, its end and its acoustic score.
         text: Raw text, where the recogniser gave that. `words` is then only what stands between its spaces.

@@ -45,8 +45,6 @@ class LanguageScores:
 
 
 class _Scored(NamedTuple):
-    """For each hypothesis: its tokens, log10 P of each, and the unknown words among them."""
-
     tokens: list[list[str]]
     logs: list[Array]
     unknown: list[list[str]]

@@ -60,8 +60,6 @@ def _entries_in_context(tokens: Sequence[Token], terms: UserDictionary) -> list[
 
 @dataclass(frozen=True)
 class Speller:
-    """Spells hypotheses as one model's text was spelled."""
-
     scorer: ArrayScorer
     options: ScoreOptions
     terms: UserDictionary

@@ -61,7 +61,6 @@ class Selector:
         bias: That SVM's bias.
         line: The two weights and the bias of the linear SVM on language likelihoods.
         lm_weight: The factor in training for a language model's scores, and for Kaldi's lm_cost.
-        has_lm: Whether it was trained with a language model.
         is_plain: Whether it was trained without fillers and kinds of nouns, as before version 3.
     """
 
