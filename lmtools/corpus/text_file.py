@@ -60,7 +60,6 @@ class Block:
         return int(np.count_nonzero(np.frombuffer(self.data, np.uint8) == ord("\n")))
 
     def line_at(self, offset: int) -> int:
-        """The number, in the file, of the line that holds this byte of `data`."""
         return self.first_line + self.data.count(b"\n", 0, offset)
 
     def text(self, errors: str = "strict") -> str:
@@ -111,7 +110,6 @@ class TextFile(ExitStack):
         return spread_sample(io.BytesIO(self._start), 0, self.encoding)
 
     def error(self, line: int | None, message: str) -> LmtoolsError:
-        """An error to raise, which names this file and the line."""
         return input_error(self.path, line, message)
 
     def _open(self) -> IO[bytes]:
@@ -131,7 +129,6 @@ class TextFile(ExitStack):
             raise self.error(None, f"is cut short or damaged ({error}); get the file again") from None
 
     def _choose_encoding(self, start: bytes, asked: str | None) -> tuple[str, int]:
-        """The encoding, and the length of the byte-order mark."""
         for magic, kind in _NOT_TEXT.items():
             if start.startswith(magic):
                 raise self.error(None, f"is {kind}; give a text file")
@@ -148,11 +145,9 @@ class TextFile(ExitStack):
 
     @property
     def lines_read(self) -> int:
-        """The number of lines in the blocks so far."""
         return self._line - 1
 
     def bytes_read(self) -> int:
-        """How far into the file on disk reading has come."""
         return self._raw.tell() if self._raw.seekable() else 0
 
     def _utf8_chunks(self) -> Iterator[bytes]:
@@ -229,12 +224,10 @@ class TextFile(ExitStack):
         return block
 
     def lines(self) -> Iterator[tuple[int, str]]:
-        """Each line with its number, without its line end."""
         for block in self.blocks():
             yield from block.lines()
 
     def filled_lines(self, comment: str | None = None) -> Iterator[tuple[int, str]]:
-        """As `lines`, without those that are blank or start with `comment`."""
         for number, line in self.lines():
             if line.strip() and not (comment and line.startswith(comment)):
                 yield number, line

@@ -26,15 +26,12 @@ _SETTING_NAMES = {
 
 @dataclass(frozen=True)
 class ShadedWord:
-    """A word, the predicted chance of a pause after it, and whether the speaker paused there."""
-
     text: str
     chance: float
     paused: bool
 
 
 def as_csv(comparison: Comparison) -> str:
-    """A line for each method, with a column for each order's hit rate."""
     orders = max((row.hit_rates for row in comparison.rows), key=len)
     records = []
     for row in comparison.rows:
@@ -60,7 +57,6 @@ def _data_address(figure: Figure) -> str:
 
 
 def as_html(comparison: Comparison, samples: Mapping[str, Sequence[Sequence[ShadedWord]]]) -> str:
-    """The table, its terms and the plots, and then the sentences of `samples` under their titles."""
     templates = Environment(
         loader=PackageLoader("lmtools.evaluation", "."), autoescape=True, undefined=StrictUndefined
     )

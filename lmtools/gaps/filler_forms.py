@@ -18,7 +18,6 @@ from lmtools.runtime.native import Array
 
 
 def context_after(entry: Entry) -> str:
-    """What the form of a filler after this entry depends on."""
     return f"{last_morae(entry, 1)}/{entry.pos}"
 
 
@@ -39,7 +38,6 @@ class FillerSelection:
 
     @classmethod
     def train(cls, data: LabelledGaps) -> "FillerSelection":
-        """Count the fillers of a spoken corpus by the word before each."""
         entries = data.words.entries
         forms, columns = _numbered(entries, data.filler_ids, lambda entry: entry.surface)
         contexts, rows = _numbered(entries, data.words.ids[data.filler_gaps], context_after)
@@ -48,7 +46,6 @@ class FillerSelection:
         return cls(forms, contexts, counts)
 
     def scaled(self, total: float) -> "FillerSelection":
-        """The same shares, with counts that sum to `total`."""
         return replace(self, counts=self.counts * (total / self.counts.sum()))
 
     def plus(self, other: "FillerSelection") -> "FillerSelection":

@@ -37,7 +37,6 @@ class GapMethod:
     comma_share: float = 1.0
 
     def describe(self) -> dict[str, object]:
-        """What a model or a count file records of it."""
         return {
             "pauses": self.pauses,
             "fillers": self.fillers,
@@ -63,12 +62,10 @@ class GapMethod:
 
     @property
     def filler_words(self) -> list[str]:
-        """Those that it may insert."""
         return self.model.filler_words if self.inserts_fillers else []
 
 
 def _plain_pauses(words: Words, method: GapMethod) -> Array:
-    """The probabilities of the methods that need no model."""
     if method.pauses == "marked":
         return words.pauses.astype(np.float64)
     if method.pauses == "comma":

@@ -47,7 +47,6 @@ class GapModel:
 
     @property
     def filler_words(self) -> list[str]:
-        """Each filler form as it is spelled in a language model."""
         return [form + FILLER_SUFFIX for form in self.selection.forms]
 
     def save(self, path: PathLike, about: dict[str, object]) -> None:
@@ -142,7 +141,6 @@ def _load(path: str, _identity: tuple[int, int, int]) -> GapModel:
 
 
 def model_path(name: PathLike) -> Path:
-    """The file of this name, or else the bundled style's."""
     if name in STYLES and not os.path.isfile(name):
         return _BUNDLED / f"{name}.model"
     return Path(name)

@@ -49,12 +49,10 @@ def _inner_gaps(words: Words) -> Words:
 
 
 def count_pauses(words: Words) -> int:
-    """The marked pauses inside documents."""
     return int((_inner_gaps(words).pauses >= 0.5).sum())
 
 
 def coincidences(words: Words) -> dict[str, int]:
-    """The fields of `Agreement` for these words."""
     bare, _ = words.without_fillers()
     gaps = _inner_gaps(bare)
     paused = gaps.pauses >= 0.5

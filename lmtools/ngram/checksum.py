@@ -20,14 +20,12 @@ class Checksum:
         self._value = zlib.crc32(piece, self._value)
 
     def watching(self, pieces: Iterable[bytes]) -> Iterator[bytes]:
-        """The same pieces, each added as it passes."""
         for piece in pieces:
             self.add(piece)
             yield piece
 
 
 def checksum_of_text(path: PathLike) -> str:
-    """That of an ARPA file, without parsing it."""
     checksum = Checksum()
     with TextFile(path) as file:
         for block in file.blocks():
@@ -36,7 +34,6 @@ def checksum_of_text(path: PathLike) -> str:
 
 
 def checksum_of_bytes(path: PathLike) -> str:
-    """That of any file as it is."""
     checksum = Checksum()
     with open(path, "rb") as stream:
         for piece in iter(lambda: stream.read(1 << 20), b""):

@@ -20,8 +20,6 @@ from lmtools.symbols import BOS_ID, MARKERS, SP, UNK
 
 @dataclass(frozen=True)
 class ScoreOptions:
-    """How test text becomes the tokens of one model."""
-
     methods: GapMethods
     reverse: bool = False
 
@@ -41,7 +39,6 @@ def _tally(scorer: Scorer, options: ScoreOptions, shard: AnalysedShard) -> Tally
 def score_corpus(
     scorer: Scorer, test: AnalysedCorpus, options: ScoreOptions, workspace: Workspace
 ) -> list[Tally]:
-    """The sums over each shard of the test text."""
     return list(workspace.map_here(partial(_tally, scorer, options), test.shards, "Scoring"))
 
 
@@ -71,7 +68,6 @@ def token_probabilities(
 
 
 def knows_a_word(scorer: Scorer, test: AnalysedCorpus, options: ScoreOptions) -> bool:
-    """Whether the test text has a word of the scorer's vocabulary, besides the markers."""
     for shard in test.shards:
         text = options.tokens(shard, scorer)
         words = np.unique(text.tokens[text.tokens >= len(MARKERS)])

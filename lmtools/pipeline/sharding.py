@@ -19,8 +19,6 @@ _DOCUMENTS_BETWEEN_REPORTS = 256
 
 @dataclass(frozen=True)
 class Origin:
-    """What all the text of a shard has in common."""
-
     spoken: bool
     is_tokens: bool
     weight: float
@@ -30,8 +28,6 @@ class Origin:
 
 @dataclass(frozen=True)
 class Shard:
-    """As much text as one task analyses."""
-
     origin: Origin
     passages: list[Passage]
     terms: UserDictionary
@@ -61,7 +57,6 @@ class ShardReader:
         return sum(file.size_on_disk for file in self.texts)
 
     def read(self, source: Source) -> tuple[Format, Iterator[Passage]]:
-        """The format and the passages of one file."""
         return read_source(source)
 
     def _passages_of(

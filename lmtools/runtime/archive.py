@@ -60,8 +60,6 @@ class ArchiveWriter:
 
 
 class ArchiveReader:
-    """Reads the members of a stored file, and checks their form."""
-
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self._archive = archive
         self.manifest: dict[str, Any] = self.json(MANIFEST)
@@ -134,7 +132,6 @@ def number(value: object, what: str, low: float = -math.inf, high: float = math.
 
 
 def whole_number(value: object, what: str, low: float = 0, high: float = 2**53) -> int:
-    """Like `number`, for one that must be whole."""
     found = number(value, what, low, high)
     require(found.is_integer(), what)
     return int(found)

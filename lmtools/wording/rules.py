@@ -86,14 +86,11 @@ class Output:
 
     @property
     def width(self) -> int:
-        """The number of words that it gives."""
         return 2 if self.form in ENDINGS else 1
 
 
 @dataclass(frozen=True)
 class Alternative:
-    """What may be said in place of the target."""
-
     text: str
     rate: float
     outputs: tuple[Output, ...]
@@ -133,7 +130,6 @@ Passes = Sequence[Sequence[Rule]]
 
 
 def with_rates(passes: Passes, rates: Rates) -> Passes:
-    """The rules with a gap model's rates in place of their own."""
     return [[rule.with_rates(rates) for rule in rules] for rules in passes]
 
 

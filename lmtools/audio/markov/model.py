@@ -18,8 +18,6 @@ FORMAT_VERSION = 1
 
 @dataclass(frozen=True)
 class PatternOptions:
-    """How patterns are estimated; `Patterns.fit` explains each."""
-
     distance: FrameDistance
     assignment: Assignment
     shrinkage: float
@@ -35,7 +33,6 @@ class MarkovModel:
 
     @classmethod
     def fit(cls, features: Array, labels: Array, options: PatternOptions) -> "MarkovModel":
-        """Train on the features and the label of each example. The model's labels are sorted."""
         names = np.unique(labels).tolist()
         classes = [features[labels == name] for name in names]
         return cls(names, Patterns.fit(classes, **asdict(options)))

@@ -6,8 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 from typing import Any
 
-from lmtools.corpus.once import once_per_file
-from lmtools.corpus.source import Source
+from lmtools.corpus.source import Source, once_per_file
 
 _START = re.compile(r'\s*(?:\[\s*)*\{\s*"')
 _SPACE = re.compile(r"[\s\ufeff]*")
@@ -23,7 +22,6 @@ _Placed = tuple[int | None, Any]
 
 
 def is_json(source: Source) -> bool:
-    """Whether the file starts as a JSON object, or a list of them."""
     return _START.match(source.head) is not None
 
 
@@ -33,7 +31,6 @@ def _after_space(text: str, position: int) -> int:
 
 
 def _parse(source: Source, text: str, first_line: int) -> list[Any]:
-    """The values that follow one another in the text."""
     values = []
     position = _after_space(text, 0)
     try:
@@ -116,7 +113,6 @@ def json_records(source: Source) -> Iterator[_Placed]:
 
 
 def json_objects(source: Source) -> Iterator[tuple[int | None, dict[str, Any]]]:
-    """As `json_records`, for files in which each must be an object."""
     for line, record in json_records(source):
         if not isinstance(record, dict):
             raise source.error(line, f"a JSON object should stand where {str(record)[:30]!r} does")

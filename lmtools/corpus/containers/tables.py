@@ -30,7 +30,6 @@ def column_key(name: str) -> str:
 
 
 def unquoted(cell: str) -> str:
-    """A cell without the quotes that CSV puts around it."""
     if len(cell) > 1 and cell[0] == cell[-1] == '"':
         return cell[1:-1].replace('""', '"')
     return cell
@@ -45,7 +44,6 @@ class Header:
     names: list[str]
 
     def find(self, *names: str) -> int | None:
-        """The column of the first of these names that the table has."""
         keys = list(map(column_key, self.names))
         for key in map(column_key, names):
             if key in keys:
@@ -54,7 +52,6 @@ class Header:
 
 
 def find_header(source: Source, fits: Callable[[Header], bool]) -> Header | None:
-    """The first of the file's top lines that, taken as a header, `fits`."""
     lines = source.head.split("\n", _LINES_ABOVE_HEADER)[:_LINES_ABOVE_HEADER]
     for number, line in enumerate(lines, 1):
         delimiter = max(_DELIMITERS, key=line.count)
@@ -79,8 +76,6 @@ def has_rows(source: Source, header: Header) -> bool:
 
 
 def require_header(source: Source, names: Sequence[str]) -> Header:
-    """The header that has all of these columns. Raises LmtoolsError if there is none."""
-
     def has_all(header: Header) -> bool:
         return all(header.find(name) is not None for name in names)
 

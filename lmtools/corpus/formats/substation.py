@@ -9,8 +9,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from lmtools.corpus.document import Document
-from lmtools.corpus.once import once_per_file
-from lmtools.corpus.source import Source
+from lmtools.corpus.source import Source, once_per_file
 from lmtools.corpus.speech.captions import READINGS, REPEATS
 from lmtools.corpus.speech.cues import cue_documents, leave_silences
 from lmtools.corpus.speech.timed import OTHER_TIERS, Segment
@@ -39,7 +38,6 @@ def recognise(source: Source) -> bool:
 
 
 def _dialogues(source: Source) -> Iterator[tuple[int, dict[str, str]]]:
-    """Each line of dialogue, as its fields by name."""
     names = _USUAL_FIELDS
     in_events = True
     for number, line in source.filled_lines(comment=";"):

@@ -7,9 +7,8 @@ from statistics import median
 
 from lmtools.corpus.containers.tables import Header, find_header, has_rows, table_rows
 from lmtools.corpus.document import Document
-from lmtools.corpus.once import once_per_file
 from lmtools.corpus.records import TEXT_FIELDS
-from lmtools.corpus.source import Source
+from lmtools.corpus.source import Source, once_per_file
 from lmtools.corpus.speech.cejc_marks import without_any_marks
 from lmtools.corpus.speech.cues import cue_documents, leave_silences, restarting
 from lmtools.corpus.speech.timed import Segment, picked_documents, seconds
@@ -44,7 +43,6 @@ def recognise(source: Source) -> bool:
 
 
 def _looks_like_speech(cells: list[str]) -> bool:
-    """Whether a column has words, and not numbers or a few labels over and over."""
     filled = list(filter(None, cells))
     with_letters = sum(_LETTER.search(cell) is not None for cell in filled)
     distinct = len(set(filled))

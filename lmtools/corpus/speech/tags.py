@@ -115,7 +115,6 @@ def _letters_or_number(said: list[Part], written: list[Part]) -> list[Part]:
 
 
 def _joined(parts: list[Part]) -> tuple[Part, ...]:
-    """The same parts, with neighbouring text joined and empty text left out."""
     joined: list[Part] = []
     texts: list[str] = []
     for part in parts:
@@ -137,12 +136,10 @@ class TagParser:
 
     @property
     def inside_tag(self) -> bool:
-        """Whether a tag is still open, so that the document cannot end here."""
         return any(tag.name != _PLAIN_BRACKET for tag in self._stack[1:])
 
     @staticmethod
     def is_only_events(text: str) -> bool:
-        """Whether the text holds nothing but events such as <笑>."""
         return _EVENTS.fullmatch(text) is not None
 
     def add(self, part: Part) -> None:

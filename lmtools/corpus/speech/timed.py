@@ -146,7 +146,6 @@ class _SpeakerReader:
 
 
 def check_times(source: Source, segment: Segment) -> None:
-    """Raise LmtoolsError if the segment ends before it starts."""
     if segment.end < segment.start:
         message = f"a segment ends at {segment.end:g} s, before it starts; mend its times"
         raise source.error(segment.line, message)
@@ -190,7 +189,6 @@ def timed_documents(
 
 
 def picked(source: Source, segments: Iterable[Segment]) -> Iterator[Segment]:
-    """The segments of the speakers that `--tier` picks, or else all."""
     asked = source.options.tier
     if asked is None:
         yield from segments

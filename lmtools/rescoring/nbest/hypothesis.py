@@ -18,8 +18,6 @@ class Hypothesis:
         words: The words as the decoder wrote them, with its markers.
         acoustic: The acoustic score; or the total, where the decoder gave only that.
         language: The language score, already weighted.
-        phones: The phones' labels.
-        durations: The length of each phone.
         phone_words: For each phone, the number of its word, or `NO_WORD`.
         word_scores: For each word: its start, its end and its acoustic score.
         text: Raw text, where the recogniser gave that. `words` is then only what stands between its spaces.
@@ -38,12 +36,10 @@ class Hypothesis:
 
     @property
     def total(self) -> float:
-        """The decoder's score."""
         return (self.acoustic or 0) + (self.language or 0)
 
     @property
     def written(self) -> str:
-        """The result as the recogniser wrote it."""
         return " ".join(self.words) if self.text is None else self.text
 
 
@@ -52,7 +48,6 @@ NBest = dict[str, list[Hypothesis]]
 
 
 def spans_of(segments: Sequence[Segment]) -> list[tuple[float, float]]:
-    """Each segment's start and end."""
     return [(segment.start, segment.end) for segment in segments]
 
 
@@ -64,15 +59,7 @@ def places_after_gaps(phones: Sequence[tuple[float, float]]) -> list[int]:
 
 
 def words_by_time(phones: Sequence[tuple[float, float]], words: Sequence[tuple[float, float]]) -> list[int]:
-    """Find the word that holds the middle of each phone.
-
-    Args:
-        phones: Each phone's start and end, in order of time.
-        words: The same for each word.
-
-    Returns:
-        For each phone, the number of its word, or `NO_WORD`.
-    """
+    """For each phone, the number of the word that holds its middle, or `NO_WORD`. Both are spans in order of time."""
     numbers = []
     word = 0
     for start, end in phones:
