@@ -12,6 +12,7 @@ from lmtools.settings import Settings
 from lmtools.version import __version__
 
 if TYPE_CHECKING:
+    from lmtools.api.add import add
     from lmtools.api.annotate import annotate
     from lmtools.api.build import build
     from lmtools.api.check import check
@@ -31,15 +32,17 @@ if TYPE_CHECKING:
     from lmtools.api.score import score
     from lmtools.api.select import select, train_selector
     from lmtools.api.starter import detect_filled_pauses, listen
+    from lmtools.api.terms import terms
+    from lmtools.api.tidy import tidy
     from lmtools.api.train import train
     from lmtools.api.wer import error_rates
 
 __all__ = [
-    "LmtoolsError", "Model", "Settings", "Text", "UsageError", "__version__", "annotate", "build", "check",
+    "LmtoolsError", "Model", "Settings", "Text", "UsageError", "__version__", "add", "annotate", "build", "check",
     "classify_markov", "compare", "count", "describe_durations", "detect_filled_pauses", "error_rates",
     "evaluate_durations", "evaluate_markov", "export_julius", "export_kaldi", "inspect", "listen", "mix",
-    "perplexity", "prune", "rerank", "rescore", "rescore_durations", "sample", "score", "select", "train",
-    "train_durations", "train_markov", "train_selector",
+    "perplexity", "prune", "rerank", "rescore", "rescore_durations", "sample", "score", "select", "terms", "tidy",
+    "train", "train_durations", "train_markov", "train_selector",
 ]  # fmt: skip
 
 # Imported at first use, since numpy and numba take longer to load than `--help` may.

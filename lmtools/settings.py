@@ -112,7 +112,7 @@ class Settings:
         "reading", str, "The column or JSON key that holds the text.", metavar="NAME", idle=_NO_TEXT
     )
     user_dict: _Path | None = setting(
-        "reading", os.PathLike, "Words to keep whole: a line has the word, a tab and its katakana.", metavar="FILE"
+        "reading", os.PathLike, "A term list: words to keep whole, perhaps with readings.", metavar="FILE"
     )
     rewrite: bool | None = setting("wording", bool, "Turn written wording into spoken wording.", usually="no")
     rules: _Path | None = setting(
@@ -288,6 +288,7 @@ HEEDED = {
     "ppl": names_in(*_SCORING),
     "score": names_in(*_SCORING),
     "mix": names_in(*_TEXT),
+    "terms": names_in(*_TEXT),
     "Model": names_in("user_dict", "jobs", "pauses", "fillers", "sentence_end", "unit", "reverse"),
 }
 

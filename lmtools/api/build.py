@@ -1,6 +1,7 @@
 """`build`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from lmtools.api.idle_settings import warn_of_idle_settings
 from lmtools.api.plan import (
@@ -13,13 +14,14 @@ from lmtools.api.plan import (
 from lmtools.api.tune import tune_settings
 from lmtools.corpus.inputs import Inputs, input_files
 from lmtools.ngram.estimation import estimate
-from lmtools.ngram.model_files import check_model_output, writing_model
+from lmtools.ngram.model_files import check_model_output, load_model, writing_model
 from lmtools.pipeline.analysed_inputs import AnalysedInputs
 from lmtools.pipeline.analysis import analyse_corpus
 from lmtools.pipeline.count_files import open_count_files
 from lmtools.pipeline.counting import choose_vocabulary, count_corpus
 from lmtools.pipeline.gap_filling import fill_gaps
 from lmtools.pipeline.rewriting import rewrite_corpus
+from lmtools.pipeline.term_adding import add_terms
 from lmtools.pipeline.tuning_text import read_tuning_text
 from lmtools.pipeline.writing import BuildResult, write_model
 from lmtools.runtime.files import PathLike
@@ -82,5 +84,12 @@ def build(
         vocabulary = choose_vocabulary(text, analysed.stored, plan.vocabulary)
         counts = count_corpus(text, analysed.stored, vocabulary, plan.counting, workspace)
         model = estimate(counts.runs, vocabulary.words, plan.smoother, workspace)
-        with writing_model(output):
-            return write_model(model, counts, analysed.files, plan.terms, tuning, output, workspace)
+        has_terms = not set(plan.vocabulary.terms).isdisjoint(vocabulary.words)
+        plain = workspace.new_folder() / "lm.arpa" if has_terms else output
+        with writing_model(plain):
+            result = write_model(model, counts, analysed.files, plan.terms, tuning, plain, workspace)
+        if not has_terms:
+            return result
+        built = load_model(plain)
+        raised = add_terms(built, plan.terms, built.description.settings["unit"], output, is_closed=True)
+        return replace(result, ngrams=raised.sizes)

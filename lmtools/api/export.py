@@ -8,9 +8,10 @@ from typing import Literal
 from lmtools.corpus.encodings import named_encoding
 from lmtools.errors import UsageError, input_error
 from lmtools.export.folder import PronouncedWords, pronounce, write_folder
-from lmtools.export.julius import JuliusOptions, julius_files, julius_models
+from lmtools.export.julius import JuliusOptions, fit_extras, julius_files, julius_models
 from lmtools.export.kaldi import kaldi_files
 from lmtools.export.phone_sets import in_triphone_lists, without_dy
+from lmtools.export.phone_table import CSJ, PhoneTable
 from lmtools.ngram.model_files import StoredModel, files_of_models, load_model
 from lmtools.ngram.smoothing import SMOOTHERS
 from lmtools.runtime.files import PathLike
@@ -45,7 +46,7 @@ def _result(paths: list[Path], words: PronouncedWords) -> ExportResult:
     return ExportResult(
         files=[str(path) for path in paths],
         words=len(entries),
-        pronunciations=sum(len(variants) for variants in entries.values()),
+        pronunciations=sum(map(len, [*entries.values(), *words.lexicon.extras.values()])),
         missing_words=len(words.missing_shares),
         missing_share=sum(words.missing_shares.values()),
     )
@@ -79,6 +80,7 @@ def export_julius(
     show_pauses: bool = False,
     reading_weights: bool = False,
     phones: Literal["plain", "positional"] = "plain",
+    extra_readings: bool = True,
 ) -> ExportResult:
     """Write `lm.jconf` for Julius, and the dictionary and models that it names.
 
@@ -87,8 +89,9 @@ def export_julius(
         folder: Where to write. It is made if need be.
         backward: A model with the same vocabulary, built in reverse. With it, Julius gets the classic pair:
             this model, and a forward bigram from `model`.
-        lexicon: Your own pronunciations, which add and override. A line has a word, perhaps a probability,
-            and kana or phones. A dictionary of the dictation kit serves the model's words, and adds none.
+        lexicon: Your own pronunciations, which add and override. It is a term list, or a dictionary of Julius
+            or Kaldi. One of the dictation kit serves the model's words, and adds none.
+        extra_readings: Also give words UniDic's other readings and their spoken forms, at a low weight.
         encoding: `utf-8` or `euc-jp`.
         show_fillers: Have Julius print fillers in its results.
         show_pauses: Have Julius print `<sp>` in its results.
@@ -140,7 +143,8 @@ def export_julius(
         _log.warning("--show-fillers has no effect: the model has no fillers")
 
     fit = without_dy if options.is_positional else in_triphone_lists
-    words = pronounce(forward.model, forward.readings(), lexicon, fit)
+    words = pronounce(forward, lexicon, fit, with_extras=extra_readings)
+    fit_extras(words.lexicon)
     if reading_weights and all(len(variants) == 1 for variants in words.lexicon.entries.values()):
         _log.warning("--reading-weights has no effect: no word has two readings")
     files = julius_files(models, words.lexicon, options)
@@ -149,7 +153,15 @@ def export_julius(
 
 
 @takes_streams
-def export_kaldi(model: PathLike, folder: PathLike, *, lexicon: PathLike | None = None) -> ExportResult:
+def export_kaldi(
+    model: PathLike,
+    folder: PathLike,
+    *,
+    lexicon: PathLike | None = None,
+    extra_readings: bool = True,
+    phone_table: PathLike | None = None,
+    hide_fillers: bool = False,
+) -> ExportResult:
     """Write `lm.arpa` for Kaldi, the `dict/` folder that its prepare_lang.sh takes, and `make_lang.sh`.
 
     That script compiles the two with the phone numbers of an acoustic model that is already trained.
@@ -157,8 +169,11 @@ def export_kaldi(model: PathLike, folder: PathLike, *, lexicon: PathLike | None 
     Args:
         model: An ARPA file of order 2 or more.
         folder: Where to write. It is made if need be.
-        lexicon: Your own pronunciations, which add and override. A line has a word, perhaps a probability,
-            and kana or phones. A dictionary of the dictation kit serves the model's words, and adds none.
+        lexicon: Your own pronunciations, which add and override. It is a term list, or a dictionary of Julius
+            or Kaldi. One of the dictation kit serves the model's words, and adds none.
+        extra_readings: Also give words UniDic's other readings and their spoken forms, at a low weight.
+        phone_table: The trained model's `phones.txt`, if it has other phones than the CSJ recipe's.
+        hide_fillers: Have the graph put out no fillers and no `<sp>`.
 
     Returns:
         The files written, and how many words have a pronunciation and how many have none.
@@ -169,7 +184,8 @@ def export_kaldi(model: PathLike, folder: PathLike, *, lexicon: PathLike | None 
         OSError: A file cannot be read or written.
     """
     forward = _load(model, lexicon, is_backward=False)
-    words = pronounce(forward.model, forward.readings(), lexicon, without_dy)
-    files = kaldi_files(forward.model, words.lexicon)
-    paths = write_folder(folder, files, words, inputs=[*files_of_models(model), lexicon])
+    table = CSJ if phone_table is None else PhoneTable.read(phone_table)
+    words = pronounce(forward, lexicon, without_dy if table is CSJ else tuple, with_extras=extra_readings)
+    files = kaldi_files(forward.model, words.lexicon, table, hides_fillers=hide_fillers)
+    paths = write_folder(folder, files, words, inputs=[*files_of_models(model), lexicon, phone_table])
     return _result(paths, words)

@@ -21,7 +21,7 @@ from lmtools.gaps.model import (
     load_gap_model,
     model_path,
 )
-from lmtools.morphology.user_words import readings_by_word
+from lmtools.morphology.user_words import terms_by_word
 from lmtools.ngram.description import Description
 from lmtools.ngram.smoothing import Smoother, smoother_named
 from lmtools.pipeline.cache import Cache, usual_folder
@@ -157,7 +157,7 @@ def make_plan(
         cache,
         _wording(settings) if settings.rewrite else None,
         _gap_methods(settings),
-        VocabularyOptions(vocab_size, settings.vocab, readings_by_word(terms, settings.unit or "surface")),
+        VocabularyOptions(vocab_size, settings.vocab, terms_by_word(terms, settings.unit or "surface")),
         options_for(
             CountOptions,
             settings,

@@ -15,7 +15,7 @@ from lmtools.audio.starter.pause_files import as_picture, as_textgrid
 from lmtools.audio.starter.verification import MARGIN
 from lmtools.audio.starter.word_tree import WordTree
 from lmtools.errors import LmtoolsError, UsageError, input_error
-from lmtools.export.lexicon import read_lexicon
+from lmtools.export.own_lexicon import read_lexicon
 from lmtools.runtime.compression import plain_name
 from lmtools.runtime.files import PathLike, check_output, write_pieces, write_text
 from lmtools.runtime.results import Result
@@ -130,7 +130,7 @@ def listen(
     if not margin >= 0:
         raise UsageError(f"--margin must be 0 or more, not {margin}")
     libraries()
-    pronunciations = read_lexicon(words, analyse_bare_words=True)
+    pronunciations = read_lexicon(words)
     if not pronunciations:
         raise input_error(words, None, "is empty; write a word on each line, and perhaps its reading")
     with _started(WordTree.of(pronunciations), Recogniser(julius, hmm, hlist), margin) as listener:

@@ -14,8 +14,9 @@ if TYPE_CHECKING:
 export = typer.Typer(no_args_is_help=True, help="Write a model and its lexicon for a decoder.")
 Folder = Annotated[str, output_option("The folder to write.", "DIR")]
 OwnLexicon = Annotated[
-    str | None, file_option("Your own pronunciations, which add and override, or a dictation kit dictionary.")
+    str | None, file_option("A term list or a dictionary, whose readings add and override.")
 ]
+ExtraReadings = Annotated[bool, typer.Option(help="Add rare and spoken readings, at a low weight.")]
 
 
 def _show_export(result: "ExportResult", folder: str, as_json: bool) -> None:
@@ -24,7 +25,7 @@ def _show_export(result: "ExportResult", folder: str, as_json: bool) -> None:
         f"{result.missing_words:,} words ({percent(result.missing_share, 3)} of the tokens) have no reading"
     )
     if result.missing_words:
-        text += "; see no-reading.txt, and give them in --lexicon"
+        text += "; `lmtools terms` lists them, to fill in and give as --lexicon"
     show(result, as_json, text)
 
 
@@ -45,6 +46,7 @@ def julius(
     phones: Annotated[
         Literal["plain", "positional"], typer.Option(help="positional is for the dictation kit's DNN.")
     ] = "plain",
+    extra_readings: ExtraReadings = True,
     as_json: Json = False,
 ) -> None:
     """Write lm.jconf, with the dictionary and models that it names."""
@@ -58,12 +60,19 @@ def julius(
         show_pauses=show_pauses,
         reading_weights=reading_weights,
         phones=phones,
+        extra_readings=extra_readings,
     )
     _show_export(result, output, as_json)
 
 
 @export.command()
-def kaldi(model: Model, output: Folder, lexicon: OwnLexicon = None, as_json: Json = False) -> None:
+def kaldi(
+    model: Model,
+    output: Folder,
+    lexicon: OwnLexicon = None,
+    extra_readings: ExtraReadings = True,
+    as_json: Json = False,
+) -> None:
     """Write lm.arpa, dict/ and make_lang.sh, which compiles them for a trained model."""
-    result = lmtools.export_kaldi(model, output, lexicon=lexicon)
+    result = lmtools.export_kaldi(model, output, lexicon=lexicon, extra_readings=extra_readings)
     _show_export(result, output, as_json)

@@ -22,6 +22,7 @@ from lmtools.cli import (
     score,
     select,
     starter,
+    terms,
     train,
     wer,
 )
@@ -52,6 +53,9 @@ for _command in (
     compare.compare,
     mix.mix,
     prune.prune,
+    terms.terms,
+    terms.add,
+    terms.tidy,
     rerank.rerank,
     wer.wer,
 ):

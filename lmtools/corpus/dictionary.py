@@ -1,10 +1,20 @@
 """MeCab with unidic-lite. Normalising looks words up in it, and morphology splits text with it."""
 
+import mmap
 import os
+import re
 import shlex
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from functools import cache
 from typing import cast
+
+_ORIGIN = re.compile(rb"-([A-Za-z]{2,}),(?=(?:\xe3..)+,(?:\xe3..)+,)")
+_KATAKANA = re.compile("[ァ-ヺー]+")
+# The rest of a word's base form, its pronunciation, and its origin.
+_AFTER_KANJI = rb"([\xe4-\xe9]..)?,((?:\xe3..)+)," + "漢,".encode()
+_SOUND = "([^ーンッ][ャュョ]?[ーンイツチクキッ]?)"
+_TWO_SOUNDS = re.compile(_SOUND * 2)
 
 
 def dictionary_options() -> list[str]:
@@ -23,6 +33,41 @@ def parser(output: str) -> Callable[[str], str]:
 
     tagger = fugashi.GenericTagger(f'{shlex.join(dictionary_options())} -O "" -E "" {output}')
     return cast(Callable[[str], str], tagger.parse)
+
+
+def _features() -> mmap.mmap:
+    """The dictionary holds each entry's features as plain CSV. MeCab can only look them up by spelling."""
+    import unidic_lite
+
+    with open(os.path.join(unidic_lite.DICDIR, "sys.dic"), "rb") as file:
+        return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+
+
+@cache
+def sino_readings(kanji: str) -> list[str]:
+    """The commonest sound of a kanji in the Sino-Japanese words of two that it starts or ends; none for other signs."""
+    sounds: Counter[str] = Counter()
+    if "一" <= kanji <= "鿿":
+        with _features() as features:
+            for found in re.finditer(kanji.encode() + _AFTER_KANJI, features):
+                halves = _TWO_SOUNDS.fullmatch(found[2].decode())
+                starts_word = features[found.start() - 1] == ord(",")
+                if halves and starts_word == bool(found[1]):
+                    sounds[halves[1 if starts_word else 2]] += 1
+    return [sound for sound, _ in sounds.most_common() if not sound.endswith("ッ")][:1]
+
+
+@cache
+def loanwords() -> dict[str, list[str]]:
+    """The katakana for each foreign word in small letters, from lemmas such as トークン-token."""
+    found: dict[str, Counter[str]] = defaultdict(Counter)
+    with _features() as features:
+        for origin in _ORIGIN.finditer(features):
+            lemma = features[features.rfind(b",", 0, origin.start()) + 1 : origin.start()].decode()
+            if _KATAKANA.fullmatch(lemma):
+                found[origin[1].decode().lower()][lemma] += 1
+    # The usual one has the most spellings.
+    return {word: [lemma for lemma, _ in lemmas.most_common()] for word, lemmas in found.items()}
 
 
 @cache

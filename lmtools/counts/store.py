@@ -17,8 +17,8 @@ from lmtools.settings import MAX_ORDER, Unit
 from lmtools.symbols import BOS_ID, EOS_ID, MARKERS
 
 KIND = "counts"
-# Version 1 has no user dictionary, and no unit "char".
-FORMAT_VERSION = 2
+# Version 1 has no user dictionary, and no unit "char". Version 2 has no written forms.
+FORMAT_VERSION = 3
 # Far more than rounding moves a tail, or a total as a share of itself.
 _ROUNDING = 1e-3
 
@@ -31,8 +31,8 @@ def write_counts(
     with write_archive(path, KIND, FORMAT_VERSION, manifest, compress=False) as archive:
         archive.add_json("vocabulary.json", vocabulary)
         archive.add_json("frequencies.json", census.frequencies)
-        readings = [[word, reading, count] for (word, reading), count in census.readings.items()]
-        archive.add_json("readings.json", readings)
+        for name, forms in {"readings": census.readings, "written": census.written}.items():
+            archive.add_json(f"{name}.json", [[word, form, count] for (word, form), count in forms.items()])
         archive.add_json("inserted.json", sorted(census.inserted))
         for table in tables:
             for name, array in zip(("words", "counts", "tails"), table.arrays, strict=True):
@@ -58,6 +58,15 @@ class CountFile:
     terms: UserDictionary
 
 
+def _read_forms(archive: ArchiveReader, name: str) -> dict[tuple[str, str], float]:
+    forms = {}
+    for word, form, count in archive.json(f"{name}.json"):
+        require(isinstance(word, str) and isinstance(form, str), name)
+        require("\t" not in form and "\n" not in form and "\r" not in form, name)
+        forms[word, form] = number(count, name, 0, MAX_TOTAL)
+    return forms
+
+
 def _read_census(archive: ArchiveReader, vocabulary: list[str]) -> Census:
     census = Census()
     counted = set(vocabulary)
@@ -65,10 +74,9 @@ def _read_census(archive: ArchiveReader, vocabulary: list[str]) -> Census:
         frequency = number(count, "frequencies", 0, MAX_TOTAL)
         # A word that was counted as <unk> is still a known type, but cannot enter a vocabulary again.
         census.frequencies[word] = frequency if word in counted else 0.0
-    for word, reading, count in archive.json("readings.json"):
-        require(isinstance(word, str) and isinstance(reading, str), "readings")
-        require("\t" not in reading and "\n" not in reading and "\r" not in reading, "readings")
-        census.readings[word, reading] = number(count, "readings", 0, MAX_TOTAL)
+    census.readings = _read_forms(archive, "readings")
+    if archive.manifest["format_version"] > 2:
+        census.written = _read_forms(archive, "written")
     census.inserted.update(archive.words("inserted.json"))
     return census
 

@@ -3,10 +3,12 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 import numpy as np
 
 from lmtools.corpus.limits import MAX_WORD_BYTES
+from lmtools.corpus.spelling.latin import LATIN, caseless
 from lmtools.corpus.text_file import TextFile
 from lmtools.morphology.entries import Entry, characters_of, spell
 from lmtools.morphology.interning import intern_tokens
@@ -16,6 +18,7 @@ from lmtools.runtime.native import Array
 from lmtools.settings import Unit
 from lmtools.symbols import MARKERS, RESERVED, is_filler
 
+_Key = TypeVar("_Key")
 _ENTRIES_AT_ONCE = 1 << 18
 _NOT_WORDS = frozenset((*MARKERS, *RESERVED, "<UNK>"))
 
@@ -31,27 +34,49 @@ def _may_be_listed(word: str) -> bool:
     return 4 * len(word) <= MAX_WORD_BYTES or len(word.encode()) <= MAX_WORD_BYTES
 
 
+def _add_to(sums: dict[_Key, float], counts: Iterable[tuple[_Key, float]], weight: float = 1) -> None:
+    for key, count in counts:
+        sums[key] = sums.get(key, 0) + weight * count
+
+
 @dataclass
 class Census:
-    """How often each word, and each (word, reading), occurred. `inserted` fillers come from a gap model."""
+    """How often each word occurred, with each reading, and as each form if it has Latin letters.
+
+    `inserted` fillers come from a gap model.
+    """
 
     frequencies: dict[str, float] = field(default_factory=dict)
     readings: dict[tuple[str, str], float] = field(default_factory=dict)
+    written: dict[tuple[str, str], float] = field(default_factory=dict)
     inserted: set[str] = field(default_factory=set)
 
     def add(self, other: "Census", weight: float = 1) -> None:
-        frequencies, readings = self.frequencies, self.readings
-        for word, count in other.frequencies.items():
-            frequencies[word] = frequencies.get(word, 0) + weight * count
-        for key, count in other.readings.items():
-            readings[key] = readings.get(key, 0) + weight * count
+        _add_to(self.frequencies, other.frequencies.items(), weight)
+        _add_to(self.readings, other.readings.items(), weight)
+        _add_to(self.written, other.written.items(), weight)
         self.inserted |= other.inserted
 
     def without_fillers(self) -> "Census":
         return Census(
             {word: count for word, count in self.frequencies.items() if not is_filler(word)},
             {key: count for key, count in self.readings.items() if not is_filler(key[0])},
+            self.written,
         )
+
+    def join_cases(self, listed: Iterable[str]) -> None:
+        """Make one word of those that differ only in case: a `listed` one, or else the commonest."""
+        latin = sorted(
+            filter(LATIN.search, self.frequencies), key=lambda word: (self.frequencies[word], word)
+        )
+        listed = list(filter(LATIN.search, listed))
+        chosen = {caseless(word): word for word in (*latin, *reversed(listed))}
+        staying = {*chosen.values(), *listed}
+        moved = {word: chosen[caseless(word)] for word in latin if word not in staying}
+        _add_to(self.frequencies, [(new, self.frequencies.pop(old)) for old, new in moved.items()])
+        for forms in (self.readings, self.written):
+            keys = [key for key in forms if key[0] in moved]
+            _add_to(forms, [((moved[word], form), forms.pop((word, form))) for word, form in keys])
 
     def in_characters(self) -> "Census":
         """That of the same text, a character to a token."""
@@ -126,6 +151,8 @@ class CensusTaker:
             frequencies[word] = frequencies.get(word, 0) + total
             if entry.reading:
                 readings[word, entry.reading] = readings.get((word, entry.reading), 0) + total
+            if entry.details and LATIN.search(entry.surface):
+                _add_to(census.written, [((word, entry.grammar.base), total)])
         return census
 
 

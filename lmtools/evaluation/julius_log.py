@@ -70,6 +70,10 @@ def is_julius_log(file: TextFile) -> bool:
     return 2 * sum(_LIKE_LOG.match(line) is not None for line in lines) > len(lines)
 
 
+def names_inputs(file: TextFile) -> bool:
+    return _INPUT.search(file.head) is not None
+
+
 def _starts_again(segment: list[JuliusHypothesis], label: str, rank: int) -> bool:
     """Whether a line such as `sentence1:` repeats an earlier one, and so belongs to the next segment."""
     if rank == len(segment):

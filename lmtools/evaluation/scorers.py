@@ -10,7 +10,7 @@ import numpy as np
 
 from lmtools.corpus.normalise import JAPANESE
 from lmtools.errors import LmtoolsError, input_error
-from lmtools.morphology.interning import look_up, string_table
+from lmtools.morphology.word_ids import WordIds
 from lmtools.ngram.arpa_reading import MISSING_UNKNOWN
 from lmtools.ngram.model import NO_WORD, BackoffModel, Ngrams
 from lmtools.ngram.sums import powers
@@ -103,13 +103,12 @@ class ArrayScorer:
         return self.model.ending_in(self._markers)
 
     @cached_property
-    def _words(self) -> tuple[Array, Array]:
-        return string_table([word.encode() for word in self.model.vocabulary])
+    def _words(self) -> WordIds:
+        return WordIds(self.model.vocabulary)
 
     def word_ids(self, spellings: list[str]) -> Array:
         """The model's id of each spelling, or that of <unk>."""
-        ids = look_up(spellings, self._words)
-        return np.where(ids < 0, self.model.ids[UNK], ids).astype(np.uint32)
+        return self._words.of(spellings, self.model.ids[UNK])
 
     def histories(self, word_ids: Array, tokens: Array) -> Array:
         """A row for each token: the model's ids of the words before it, and its own."""

@@ -4,11 +4,12 @@ import logging
 import os
 import re
 from collections.abc import Collection, Iterable, Iterator
+from itertools import chain
 from typing import NamedTuple
 
 from lmtools.corpus.source import Source
 from lmtools.errors import input_error
-from lmtools.evaluation.julius_log import is_julius_log, parse_julius_log
+from lmtools.evaluation.julius_log import is_julius_log, names_inputs, parse_julius_log
 from lmtools.evaluation.notation import tokens_of
 from lmtools.evaluation.special_tokens import plain_text
 from lmtools.runtime.files import PathLike
@@ -91,6 +92,18 @@ def utterances_in(source: Source) -> Utterances:
 def read_utterances(path: PathLike) -> Utterances:
     with Source(path) as source:
         return utterances_in(source)
+
+
+def read_results(path: PathLike) -> dict[str, list[str]]:
+    """A decoder's words. What Julius heard from a microphone is numbered, since it names no file."""
+    with Source(path) as source:
+        if not is_julius_log(source) or names_inputs(source):
+            return utterances_in(source).tokens
+        lines = chain([(0, "input speechfile: live")], source.lines())
+        segments = [segment for result in parse_julius_log(source, lines) for segment in result.segments]
+    return {
+        str(number): plain_text(" ".join(best.words)).split() for number, (best, *_) in enumerate(segments, 1)
+    }
 
 
 def read_speakers(path: PathLike, names: Collection[str]) -> dict[str, str]:

@@ -5,15 +5,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from lmtools.export.lexicon import Fit, Lexicon, OwnLexicon
+from lmtools.export.lexicon import Lexicon
+from lmtools.export.own_lexicon import Fit, OwnLexicon
 from lmtools.ngram.arpa_writing import write_arpa
 from lmtools.ngram.model import BackoffModel
+from lmtools.ngram.model_files import StoredModel
 from lmtools.ngram.readings import Readings
 from lmtools.ngram.sums import powers
 from lmtools.runtime.file_sets import check_set, writing_set
 from lmtools.runtime.files import PathLike, write_text
 from lmtools.runtime.progress import track
-from lmtools.symbols import MARKERS, RESERVED
+from lmtools.symbols import MARKERS, RESERVED, is_filler, surface_of
 
 NO_READING = "no-reading.txt"
 _log = logging.getLogger(__name__)
@@ -59,8 +61,8 @@ class DecoderFiles:
     encoding: str = "utf-8"
 
 
-def _frequencies(model: BackoffModel, readings: Readings) -> Mapping[str, float]:
-    counts = {word: sum(readings[word].values()) for word in model.vocabulary if word in readings}
+def frequencies_of(model: BackoffModel, readings: Readings) -> Mapping[str, float]:
+    counts = {word: sum(readings[word].counts.values()) for word in model.vocabulary if word in readings}
     if counts:
         return counts
     # Without counts from the corpus, the 1-grams are the best guess.
@@ -69,14 +71,17 @@ def _frequencies(model: BackoffModel, readings: Readings) -> Mapping[str, float]
 
 
 def pronounce(
-    model: BackoffModel, readings: Readings, own_lexicon: PathLike | None, fit: Fit
+    stored: StoredModel, own_lexicon: PathLike | None, fit: Fit, *, with_extras: bool
 ) -> PronouncedWords:
     """`fit` gives the nearest pronunciation that the acoustic model can take."""
+    model, readings = stored.model, stored.readings()
     own = OwnLexicon.read(own_lexicon, fit) if own_lexicon else OwnLexicon()
     vocabulary = track(model.vocabulary, "Pronouncing", len(model.vocabulary))
-    lexicon = Lexicon.of(vocabulary, readings, own, fit)
+    given = {term.surface for term in stored.description.user_dictionary.terms if term.reading}
+    terms = {word for word in model.vocabulary if surface_of(word) in given and not is_filler(word)}
+    lexicon = Lexicon.of(vocabulary, readings, own, fit, with_extras=with_extras, terms=terms)
 
-    frequencies = _frequencies(model, readings)
+    frequencies = frequencies_of(model, readings)
     total = sum(frequency for word, frequency in frequencies.items() if word not in MARKERS) or 1
     missing_shares = {word: frequencies.get(word, 0) / total for word in lexicon.missing}
     return PronouncedWords(lexicon, missing_shares)
@@ -117,7 +122,8 @@ def write_folder(
         _log.warning(message, len(escapes), min(escapes))
     added = words.lexicon.added
     if added:
-        _log.warning("%d words of the lexicon, such as %s, are not in the model", len(added), added[0])
+        message = "%d words of the lexicon, such as %s, are not in the model; `lmtools add` puts them there"
+        _log.warning(message, len(added), added[0])
     left_out = words.lexicon.left_out
     if left_out:
         message = "The lexicon is another model's dictionary: its %d words that this model lacks are left out"

@@ -9,13 +9,14 @@ import numpy as np
 
 from lmtools.export.folder import DecoderFiles, escaped
 from lmtools.export.lexicon import Lexicon
-from lmtools.export.phone_sets import with_positions
+from lmtools.export.phone_sets import Phones, with_positions
+from lmtools.export.variants import EXTRA_WEIGHT
 from lmtools.ngram.checking import JULIUS_MAX_WORDS
 from lmtools.ngram.marginals import marginal_bigram, marginals_of, reversed_model
 from lmtools.ngram.model import BackoffModel, Ngrams
 from lmtools.ngram.well_formed import distinct_rows, mirror_images, renormalise, scored
 from lmtools.runtime.progress import step
-from lmtools.symbols import BOS, EOS, SP, is_filler, surface_of
+from lmtools.symbols import BOS, EOS, SP, is_filler
 
 FORWARD = "forward.arpa"
 BIGRAM = "bigram.arpa"
@@ -25,6 +26,7 @@ JCONF = "lm.jconf"
 # The model of `sp` is that of a short pause. Without a long silence too, words with ッ are heard in longer ones.
 _PLAIN_SILENCES = {BOS: ["silB"], EOS: ["silE"], SP: ["sp", "silE"]}
 _POSITIONAL_SILENCES = {BOS: ["sp_S"], EOS: ["sp_S"], SP: ["sp_S"]}
+_LINES_OF_MARKERS = 4
 _log = logging.getLogger(__name__)
 
 
@@ -76,24 +78,45 @@ def julius_models(
     return {FORWARD: forward, BIGRAM: _first_pass_bigram(bigram, backward), BACKWARD: backward}
 
 
+def _output(lexicon: Lexicon, word: str, phones: Phones, options: JuliusOptions) -> str:
+    """In braces, a word is transparent: the next one's history passes over it."""
+    is_hidden = is_filler(word) and not options.show_fillers
+    usual = "" if is_hidden else lexicon.written[word].replace("]", "&#93;")
+    own = lexicon.outputs.get((word, phones), f"[{usual}]")
+    if is_filler(word) and options.show_fillers and len(own) == len("[]"):
+        own = own[0] + usual + own[1]
+    return own.encode(options.encoding, "xmlcharrefreplace").decode(options.encoding)
+
+
+def _line(lexicon: Lexicon, options: JuliusOptions, word: str, phones: Phones, weight: float) -> str:
+    """A word, what Julius prints for it, and its phones."""
+    name = escaped(word, options.encoding)
+    # Julius takes a reading's probability as that of a word inside a class.
+    in_class = f"@{math.log10(weight):.4f} {name}\t" if weight < 1 else ""
+    sounds = with_positions(phones) if options.is_positional else phones
+    return f"{name}\t{in_class}{_output(lexicon, word, phones, options)}\t{' '.join(sounds)}\n"
+
+
 def _dictionary_lines(lexicon: Lexicon, options: JuliusOptions, *, has_pause: bool) -> Iterator[str]:
-    """Each has a word, what Julius prints for it in brackets, and its phones."""
     silences = _POSITIONAL_SILENCES if options.is_positional else _PLAIN_SILENCES
     for marker in (BOS, EOS, SP) if has_pause else (BOS, EOS):
         shown = SP if marker == SP and options.show_pauses else ""
         for silence in silences[marker]:
             yield f"{marker}\t[{shown}]\t{silence}\n"
     for word, variants in lexicon.entries.items():
-        name = escaped(word, options.encoding)
-        is_hidden = is_filler(word) and not options.show_fillers
-        shown = "" if is_hidden else surface_of(name).replace("]", "&#93;")
-        for phones, probability in variants.items():
-            weight = ""
-            if options.reading_weights and probability < 1:
-                # Julius takes a reading's probability as that of a word inside a class.
-                weight = f"@{math.log10(probability):.4f} {name}\t"
-            written = with_positions(phones) if options.is_positional else phones
-            yield f"{name}\t{weight}[{shown}]\t{' '.join(written)}\n"
+        for phones, share in variants.items():
+            yield _line(lexicon, options, word, phones, share if options.reading_weights else 1)
+        for phones in lexicon.extras.get(word, ()):
+            yield _line(lexicon, options, word, phones, EXTRA_WEIGHT)
+
+
+def fit_extras(lexicon: Lexicon) -> None:
+    """Take out the extra readings of the last words, which are the rarest, until the usual Julius holds the rest."""
+    room = JULIUS_MAX_WORDS - _LINES_OF_MARKERS - sum(map(len, lexicon.entries.values()))
+    for word, extras in list(lexicon.extras.items()):
+        room -= len(extras)
+        if room < 0:
+            del lexicon.extras[word]
 
 
 def _jconf(encoding: str, models: Mapping[str, BackoffModel]) -> str:

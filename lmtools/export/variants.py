@@ -2,19 +2,23 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from lmtools.export.counters import counter_readings
+from lmtools.export.guessing import guessed_readings
 from lmtools.export.phone_sets import Phones
+from lmtools.morphology.morae import kana_reading
 from lmtools.morphology.phones import kana_phones
-from lmtools.morphology.pronouncing import read_aloud
-from lmtools.symbols import is_filler, surface_of
+from lmtools.ngram.readings import NO_FORMS, Forms
+from lmtools.symbols import is_filler, surface_of, without_pos
 
 # Each pronunciation of a word with its probability, the likeliest first.
 Variants = dict[Phones, float]
 
 # A rarer reading is usually a slip of the analyser.
 MIN_SHARE = 0.01
+# That of an extra reading, against a word's likeliest.
+EXTRA_WEIGHT = 0.02
 # Readings that speakers use and the analyser seldom picks. Numerals and counters have their own table.
 _ALSO_SAID = {
     "私": "ワタシ",
@@ -22,7 +26,16 @@ _ALSO_SAID = {
     "明日": "アシタ アス",
 }
 _ALSO_SAID_SHARE = 0.1
+# Each guess weighs this much of the one before.
+_NEXT_GUESS = 0.5
 _KATAKANA = re.compile("[ァ-ヺー]+")
+
+
+def summed(parts: Iterable[tuple[Phones, float]]) -> dict[Phones, float]:
+    sums: dict[Phones, float] = defaultdict(float)
+    for phones, weight in parts:
+        sums[phones] += weight
+    return sums
 
 
 def shares_of(counts: Mapping[Phones, float], min_share: float = 0) -> Variants:
@@ -34,22 +47,25 @@ def shares_of(counts: Mapping[Phones, float], min_share: float = 0) -> Variants:
     return {phones: kept[phones] / total for phones in likeliest_first}
 
 
-def analysed(word: str) -> Phones:
-    """A pronunciation from the spelling alone; empty if there is none."""
+def evident_reading(word: str) -> Phones:
+    """One that the spelling gives beyond doubt; empty if there is none."""
     # Some toolkits keep the reading in the word, as in 今日+キョー+名詞.
     _, *fields = word[1:].split("+")
     for field in fields:
         if _KATAKANA.fullmatch(field):
             return kana_phones(field)
-
     surface = surface_of(word)
-    as_written = kana_phones(surface)
-    if as_written and (is_filler(word) or _KATAKANA.fullmatch(surface)):
-        return as_written
-    readings = read_aloud(surface)
-    if not all(readings):
-        return as_written
-    return kana_phones("".join(readings)) or as_written
+    return kana_phones(surface) if is_filler(word) or _KATAKANA.fullmatch(surface) else ()
+
+
+def guesses(word: str, written: str) -> list[str]:
+    return guessed_readings(written or without_pos(word)) or [kana_reading(surface_of(word))]
+
+
+def from_spelling(word: str, written: str = "") -> Variants:
+    evident = evident_reading(word)
+    found = [evident] if evident else list(filter(None, map(kana_phones, guesses(word, written))))
+    return shares_of({phones: _NEXT_GUESS**rank for rank, phones in reversed(list(enumerate(found)))})
 
 
 def with_also_said(word: str, variants: Variants) -> Variants:
@@ -60,16 +76,12 @@ def with_also_said(word: str, variants: Variants) -> Variants:
     return shares_of(also_said | variants)
 
 
-def variants_of(word: str, readings: Mapping[str, float]) -> Variants:
+def counted_variants(readings: Mapping[str, float]) -> Variants:
+    counts = summed((kana_phones(reading), count) for reading, count in readings.items())
+    counts.pop((), None)
+    return shares_of(counts, MIN_SHARE)
+
+
+def variants_of(word: str, forms: Forms = NO_FORMS) -> Variants:
     """A word's pronunciations, given how often it had each reading in the corpus."""
-    counts: dict[Phones, float] = defaultdict(float)
-    for reading, count in readings.items():
-        phones = kana_phones(reading)
-        if phones:
-            counts[phones] += count
-    shares = shares_of(counts, MIN_SHARE)
-    if not shares:
-        phones = analysed(word)
-        if phones:
-            shares[phones] = 1.0
-    return with_also_said(word, shares)
+    return with_also_said(word, counted_variants(forms.counts) or from_spelling(word, forms.written))

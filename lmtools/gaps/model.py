@@ -21,8 +21,8 @@ from lmtools.symbols import FILLER_SUFFIX
 from lmtools.wording.rules import Rates
 
 KIND = "gap model"
-# Version 1 has no rates and no user dictionary, and whole counts of fillers.
-FORMAT_VERSION = 2
+# Version 1 has no rates and no user dictionary, and whole counts of fillers. Version 2 has terms of three fields.
+FORMAT_VERSION = 3
 STYLES = ("lecture", "dialogue")
 DEFAULT_STYLE = STYLES[0]
 _BUNDLED = Path(__file__).parent / "data"

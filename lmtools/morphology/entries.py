@@ -29,7 +29,7 @@ class Grammar(NamedTuple):
 class Entry(NamedTuple):
     """A word type. `reading` is UniDic's pronunciation in katakana; it and `pos` are empty if unknown.
 
-    `details` holds the fields of `Grammar`, with commas between. Only rewriting looks at them.
+    `details` holds the fields of `Grammar`, with commas between.
     """
 
     surface: str
@@ -44,6 +44,10 @@ class Entry(NamedTuple):
     @property
     def grammar(self) -> Grammar:
         return Grammar(*self.details.split(",", len(Grammar._fields) - 1))
+
+    def written_as(self, written: str) -> "Entry":
+        """A word with Latin letters keeps its text's spelling as its base form."""
+        return self._replace(details=",".join(self.grammar._replace(base=written)))
 
     @property
     def line(self) -> str:

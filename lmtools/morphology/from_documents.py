@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from lmtools.corpus.document import PAUSE, Document, Mark, Part, SplitDocument
 from lmtools.corpus.normalise import normalise
+from lmtools.corpus.spelling.latin import LatinWord, latin_words
 from lmtools.corpus.user_dictionary import NO_TERMS, UserDictionary
-from lmtools.morphology.entries import START_ENTRY, UNKNOWN_ENTRY, Entries, Entry
+from lmtools.morphology.entries import FIELD_END, START_ENTRY, UNKNOWN_ENTRY, Entries, Entry
 from lmtools.morphology.interning import intern_tokens
 from lmtools.morphology.mecab import entry_of, is_word, joined, may_cling
 from lmtools.morphology.mecab_library import DOCUMENT_START, ended, is_reachable, parse_text
@@ -71,13 +73,19 @@ _DESCRIBED_MORPHEMES: Memo[str, _Described] = Memo(
 )
 
 
-def _take_out_marks(documents: Sequence[Document]) -> tuple[list[list[str]], list[tuple[int, Mark]]]:
-    """The normalised lines of each document, and each mark with its offset.
+class _Normalised(NamedTuple):
+    """The lines of each document, and the offsets of what is not told by them.
 
     An offset counts the characters of morphemes, line ends included, and one for each document start.
     """
-    texts: list[list[str]] = []
-    marks: list[tuple[int, Mark]] = []
+
+    texts: list[list[str]]
+    marks: list[tuple[int, Mark]]
+    latin: list[tuple[int, LatinWord]]
+
+
+def _take_out_marks(documents: Sequence[Document]) -> _Normalised:
+    found = _Normalised([], [], [])
     offset = 0
     for document in documents:
         if not document.continues:
@@ -85,13 +93,14 @@ def _take_out_marks(documents: Sequence[Document]) -> tuple[list[list[str]], lis
         pieces = []
         for part in document.parts:
             if isinstance(part, Mark):
-                marks.append((offset, part))
+                found.marks.append((offset, part))
             else:
                 piece = normalise(with_numbers_joined(part) if isinstance(document, SplitDocument) else part)
                 pieces.append(piece)
+                found.latin.extend((offset, word) for word in latin_words(part, piece))
                 offset += len(piece) - piece.count(" ")
-        texts.append("".join(pieces).split("\n"))
-    return texts, marks
+        found.texts.append("".join(pieces).split("\n"))
+    return found
 
 
 def _parse_split(document: SplitDocument, lines: list[str]) -> list[bytes]:
@@ -129,6 +138,47 @@ def _parse_by_fugashi(
         output.append(_BETWEEN_LINES.join(parsed_lines))
     ids, distinct = intern_tokens(b"".join([*output, b"\n"]), b"\t")
     return ids[:-1], _DESCRIBED_MORPHEMES.each(distinct.decode().split("\n")[:-1])
+
+
+def _as_one_latin_word(parts: list[Entry], written: str, start: int, stop: int) -> Entry | None:
+    """`written` stands from `start` to `stop` in the parts. It may be only a part of a word of UniDic."""
+    surface = "".join(part.surface for part in parts)
+    if len(parts) == 1:
+        return parts[0].written_as(surface[:start] + written + surface[stop:])
+    return Entry(surface, "名詞").written_as(written) if stop - start == len(surface) else None
+
+
+def _with_latin_whole(
+    ids: Array, described: list[_Described], latin: list[tuple[int, LatinWord]], terms: UserDictionary
+) -> Array:
+    """The ids, with one for each Latin word that is no part of a user's term. `described` gains those words."""
+    lengths = np.array([len(each.line.partition(FIELD_END)[0]) for each in described])
+    lengths[START] = 1
+    starts = np.append(0, np.cumsum(lengths[ids]))
+    spans = np.array([(offset + word.start, offset + word.stop) for offset, word in latin])
+    firsts = np.searchsorted(starts, spans[:, 0], "right") - 1
+    ends = np.searchsorted(starts, spans[:, 1])
+    spans -= starts[firsts, None]
+
+    @cache
+    def id_of(old_ids: tuple[int, ...], written: str, start: int, stop: int) -> int | None:
+        parts = [Entry.parse(described[number].line) for number in old_ids]
+        whole = _as_one_latin_word(parts, written, start, stop)
+        if whole is None or any(part.surface in terms.by_text for part in parts):
+            return None
+        described.append(_describe(whole))
+        return len(described) - 1
+
+    joined_ids = ids.copy()
+    emptied: list[int] = []
+    for (_, word), span, first, end in zip(
+        latin, spans.tolist(), firsts.tolist(), ends.tolist(), strict=True
+    ):
+        new_id = id_of(tuple(ids[first:end].tolist()), word.written, *span)
+        if new_id is not None:
+            joined_ids[first] = new_id
+            emptied += range(first + 1, end)
+    return np.delete(joined_ids, emptied)
 
 
 def _with_clinging_joined(ids: Array, described: list[_Described]) -> Array:
@@ -178,12 +228,14 @@ def _with_marks(words: Words, keep: Array, marks: list[tuple[int, Mark]]) -> tup
 
 def analyse_documents(documents: Sequence[Document], terms: UserDictionary = NO_TERMS) -> Words:
     """The words of these documents. Punctuation and pauses are not words; they describe the gaps."""
-    texts, marks = _take_out_marks(documents)
+    texts, marks, latin = _take_out_marks(documents)
     if suits_the_library(documents, terms):
         ids, described = _parse_by_library(documents, texts)
     else:
         ids, described = _parse_by_fugashi(documents, texts, terms)
     described = [_Described(START_ENTRY.line, True), *described]
+    if latin:
+        ids = _with_latin_whole(ids, described, latin, terms)
     ids = _with_clinging_joined(ids, described)
     lines, kept, flags, _ = zip(*described, strict=True)
     words = Words(

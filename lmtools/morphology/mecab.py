@@ -21,7 +21,6 @@ _SYMBOL = "補助記号"
 # Marks that belong to the word before them, and that MeCab splits off a word that it does not know.
 _CLINGING = re.compile("[ーッっァィゥェォャュョヮぁぃぅぇぉゃゅょゎ々〻ゝゞヽヾ]+")
 _REPEATING = "々〻ゝゞヽヾ"
-_NAMES_WITH_SIGNS = ("Ｃ＋", "Ｃ＋＋", "Ｃ＃", "Ｆ＃")
 
 
 def _best_cut(line: str, start: int, limit: int) -> int:
@@ -82,13 +81,13 @@ def is_word(entry: Entry) -> bool:
 
 def may_cling(entry: Entry) -> bool:
     is_lost = entry.pos == _SYMBOL or not entry.reading
-    return is_lost and (entry.surface in ("＋", "＃") or _CLINGING.fullmatch(entry.surface) is not None)
+    return is_lost and _CLINGING.fullmatch(entry.surface) is not None
 
 
 def joined(word: Entry, mark: Entry) -> Entry | None:
     """The word with a mark that `may_cling` to it, as in リザーヴァ and ー. None if the two are not one word."""
     surface = word.surface + mark.surface
-    if not is_word(word) or not (is_word(mark) or surface in _NAMES_WITH_SIGNS):
+    if not is_word(word) or not is_word(mark):
         return None
     reading = word.reading or kana_reading(word.surface)
     if mark.surface[0] in _REPEATING:
@@ -111,5 +110,5 @@ def words_among(morphemes: Iterable[Entry]) -> list[Entry]:
 
 
 def words_of(line: str) -> list[Entry]:
-    """The words of one short normalised line. Corpora go through `analyse` instead."""
+    """The words of one short normalised line. Corpora go through `analyse`, which also keeps Latin words whole."""
     return words_among(entry_of(morpheme) for morpheme in parse_line(line).split("\t") if morpheme)

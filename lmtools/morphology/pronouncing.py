@@ -22,6 +22,10 @@ _NAMES |= {"&": "アンド", "+": "プラス", "#": "シャープ"}
 _MAX_SMALL_LETTERS = 2
 
 
+def letter_by_letter(letters: str) -> str:
+    return "".join(_NAMES[letter] for letter in letters.upper())
+
+
 def _spelled_out(surface: str) -> str:
     text = unicodedata.normalize("NFKC", surface).replace("・", "").replace(".", "")
     names = [_NAMES.get(character.upper()) or kana_reading(character) for character in text]

@@ -10,7 +10,8 @@ from collections.abc import Iterator
 from operator import attrgetter
 from typing import NamedTuple
 
-from lmtools.corpus.user_dictionary import Occurrence, Term, UserDictionary
+from lmtools.corpus.term_lists import Term
+from lmtools.corpus.user_dictionary import Occurrence, UserDictionary
 from lmtools.morphology.entries import Entry, spell
 from lmtools.morphology.mecab import entries_spelled, entry_of, parse_line
 from lmtools.settings import Unit
@@ -101,9 +102,9 @@ def parse_with_terms(line: str, dictionary: UserDictionary) -> str:
     return "\t".join(morphemes)
 
 
-def readings_by_word(dictionary: UserDictionary, unit: Unit) -> dict[str, list[str]]:
-    """The dictionary's words as a model of this unit spells them, with their readings. Characters have none."""
-    readings: dict[str, list[str]] = {}
+def terms_by_word(dictionary: UserDictionary, unit: Unit) -> dict[str, list[Term]]:
+    """The dictionary's words as a model of this unit spells them. Characters are no words."""
+    terms: dict[str, list[Term]] = {}
     for term in dictionary.terms if unit != "char" else ():
-        readings.setdefault(spell(entry_of_term(term), unit), []).append(term.reading)
-    return readings
+        terms.setdefault(spell(entry_of_term(term), unit), []).append(term)
+    return terms

@@ -16,8 +16,8 @@ from lmtools.settings import SentenceEnd, Unit
 from lmtools.version import __version__
 
 KIND = "model description"
-# Version 1 has no checksum and no user dictionary.
-FORMAT_VERSION = 2
+# Version 1 has no checksum and no user dictionary. Version 2 has terms of three fields.
+FORMAT_VERSION = 3
 _ALLOWED = {"unit": get_args(Unit), "sentence_end": get_args(SentenceEnd), "reverse": (False, True)}
 _log = logging.getLogger(__name__)
 

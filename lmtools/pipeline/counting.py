@@ -8,8 +8,6 @@ from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from lmtools.counts.counter import count_ngrams
 from lmtools.counts.partitions import Partition, divide
 from lmtools.counts.runs import Run, write_run
@@ -20,7 +18,7 @@ from lmtools.counts.transform import mirrored, renumbered
 from lmtools.counts.vocabulary import Census, read_word_list
 from lmtools.counts.weighting import weighted
 from lmtools.errors import LmtoolsError
-from lmtools.morphology.interning import look_up, string_table
+from lmtools.morphology.word_ids import WordIds
 from lmtools.pipeline.analysis import AnalysedShard
 from lmtools.pipeline.cache import Cache
 from lmtools.pipeline.checkpoints import Checkpoints, fingerprint
@@ -72,6 +70,7 @@ class Vocabulary:
     @classmethod
     def choose(cls, census: Census, options: VocabularyOptions) -> "Vocabulary":
         listed = None if options.listed is None else read_word_list(options.listed)
+        census.join_cases(options.terms if listed is None else listed)
         return cls(census.choose(options.size, listed, options.terms), census)
 
     @property
@@ -107,8 +106,8 @@ def choose_vocabulary(
 
 
 @lru_cache(maxsize=1)
-def _load_vocabulary(path: Path) -> tuple[Array, Array]:
-    return string_table(path.read_bytes().split(b"\n"))
+def _load_vocabulary(path: Path) -> WordIds:
+    return WordIds(path.read_bytes().decode().split("\n"))
 
 
 @dataclass(frozen=True)
@@ -125,7 +124,7 @@ class CountingJob:
         return self.folder / "vocabulary"
 
     def word_ids(self, spellings: list[str]) -> Array:
-        return look_up(spellings, _load_vocabulary(self.vocabulary_file), missing=UNK_ID).astype(np.uint32)
+        return _load_vocabulary(self.vocabulary_file).of(spellings, UNK_ID)
 
     def resume_or_count(self, shard: AnalysedShard) -> list[Run]:
         if self.checkpoints is None:

@@ -103,7 +103,8 @@ class TrialRunner:
         write_estimated(model, path, workspace)
         size = path.stat().st_size
         scorer = ArrayScorer(read_arpa(path))
-        shutil.rmtree(model.folder)
+        # The workspace may be discarding some of its files just now.
+        shutil.rmtree(model.folder, ignore_errors=True)
 
         tallies = score_corpus(scorer, self.test, ScoreOptions(recipe.as_said), workspace)
         return Trial(

@@ -12,7 +12,7 @@ from lmtools.counts.runs import Run
 from lmtools.counts.srilm_writing import TextCountWriter
 from lmtools.counts.store import write_counts
 from lmtools.counts.table import Table, merge
-from lmtools.morphology.user_words import readings_by_word
+from lmtools.morphology.user_words import terms_by_word
 from lmtools.ngram.assumptions import unit_of
 from lmtools.ngram.description import Description
 from lmtools.ngram.estimation import EstimatedModel
@@ -146,7 +146,7 @@ def write_model(
     if counts.is_all_tokens and settings["unit"] != "char":
         # Tokens keep their spelling whatever the flag says, and raw test text must be spelled like them.
         settings["unit"] = unit_of(vocabulary.words)
-    given = readings_by_word(terms, settings["unit"])
+    given = terms_by_word(terms, settings["unit"])
     write_readings(output, readings_of(vocabulary.census, vocabulary.words[len(MARKERS) :], given))
     sizes = {key: value for key, value in result.as_dict().items() if key != "tuning"}
     inputs = [file.describe() for file in files]

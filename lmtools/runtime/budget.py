@@ -53,5 +53,7 @@ class Budget:
     def warn_if_passed(self) -> None:
         peak = own_peak("VmHWM")
         if self._limit and peak > max(self._limit, self._earlier_peak):
-            message = "this took %d MiB, more than --memory; one worker and the word list need that much"
+            message = (
+                "this took %d MiB, more than --memory; one worker, the words or the terms need that much"
+            )
             _log.warning(message, peak >> 20)

@@ -6,6 +6,7 @@ import pytest
 import lmtools
 from lmtools import LmtoolsError, Settings
 from lmtools.export.variants import variants_of
+from lmtools.ngram.readings import Forms
 from tests.decoders import arpa2fst
 from tests.reference import Arpa
 
@@ -78,10 +79,11 @@ def test_the_dict_folder_is_complete(write, tmp_path):
         ("25", {}, {"n i j u: g o": 1}),
         ("ティッシュー", {}, {"t i q sh u:": 1}),
         ("まぁ+F", {}, {"m a:": 1}),
-        ("strength", {}, {}),
+        ("string", {}, {"s u t o r i N g u": 1}),
+        ("彁", {}, {}),
     ],
 )
 def test_pronunciations(word, readings, expected):
     assert {
-        " ".join(phones): share for phones, share in variants_of(word, readings).items()
+        " ".join(phones): share for phones, share in variants_of(word, Forms(readings)).items()
     } == pytest.approx(expected)

@@ -12,8 +12,11 @@ PHONES = "<eps> 0\nsp 1\nsp_B 2\nspn 3\nspn_S 4\nzy_B 5\nzy_E 6\na:_B 7\n#0 8\n"
 
 
 @pytest.fixture
-def make_lang(sample_model, write, tmp_path):
-    lmtools.export_kaldi(sample_model, tmp_path / ODD_NAME)
+def make_lang(write, tmp_path):
+    lmtools.build(
+        write("あー <unk> あー\n"), tmp_path / "lm.arpa", lmtools.Settings(format="tokens", cutoff=0)
+    )
+    lmtools.export_kaldi(tmp_path / "lm.arpa", tmp_path / ODD_NAME)
     for name in ("prepare_lang.sh", "format_lm.sh", "lang/check_phones_compatible.sh"):
         write('#!/bin/sh\necho "$0 $*" >> calls\n[ ! -e "$0.fails" ]\n', f"utils/{name}").chmod(0o755)
 
@@ -44,7 +47,7 @@ def test_kaldi_gets_the_trained_models_phones_whatever_the_paths(make_lang, tmp_
 
 
 def test_a_model_without_positions_gets_none(make_lang, tmp_path):
-    make_lang("new", "<eps> 0\nsp 1\nspn 2\na 3\n#0 4\n")
+    make_lang("new", "<eps> 0\nsp 1\nspn 2\na: 3\n#0 4\n")
     assert "--position-dependent-phones false" in (tmp_path / "calls").read_text()
 
 
@@ -59,3 +62,19 @@ def test_a_folder_that_kaldi_would_harm_is_refused(make_lang, tmp_path, lang, me
     done = make_lang(lang)
     assert (done.returncode, message in done.stderr) == (1, True)
     assert not (tmp_path / "calls").exists()
+
+
+def test_a_phone_that_the_model_lacks_is_named(make_lang):
+    done = make_lang("new", "<eps> 0\nSIL 1\nspn 2\na: 3\n")
+    assert (done.returncode, "lacks the phones sp;" in done.stderr) == (1, True)
+
+
+def test_the_unknown_word_and_the_topology_are_the_trained_models(make_lang, write, tmp_path):
+    write("[unk]\n", "oov.txt")
+    write("five states", "topo")
+    assert make_lang("new").returncode == 0
+    model = gzip.decompress((tmp_path / "new/sources/lm.arpa.gz").read_bytes()).decode()
+    assert model == (tmp_path / ODD_NAME / "lm.arpa").read_text("utf-8").replace("<unk>", "[unk]")
+    assert "[unk] 1.000000 spn\n" in (tmp_path / "new/sources/dict/lexiconp.txt").read_text("utf-8")
+    assert "dict [unk] new" in (tmp_path / "calls").read_text()
+    assert (tmp_path / "new/topo").read_text() == "five states"

@@ -4,7 +4,8 @@ import pytest
 
 import lmtools
 from lmtools import LmtoolsError, Settings
-from lmtools.export.lexicon import Lexicon, OwnLexicon, read_lexicon
+from lmtools.export.lexicon import Lexicon
+from lmtools.export.own_lexicon import OwnLexicon, read_lexicon
 from lmtools.export.phone_sets import in_triphone_lists
 
 # Model-written, in the form of the dictation kit's DNN dictionary.

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 import lmtools
 from lmtools.corpus.document import PAUSE, Document, SplitDocument
 from lmtools.corpus.normalise import normalise
+from lmtools.corpus.spelling.latin import LATIN
 from lmtools.corpus.user_dictionary import NO_TERMS, Term, UserDictionary
 from lmtools.morphology.from_documents import analyse_documents
 from lmtools.morphology.mecab import words_of
@@ -31,8 +32,8 @@ def test_the_words_hold_every_letter_in_order(texts, kind, terms):
 
 
 @given(TEXTS)
-def test_a_short_line_gets_the_words_of_a_corpus(text):
-    text = text.replace("\n", "")
+def test_a_short_line_without_latin_words_gets_the_words_of_a_corpus(text):
+    text = LATIN.sub("", normalise(text.replace("\n", "")))
     words = analyse_documents([Document((text,))])
     assert words_of(normalise(text)) == [words.entries[number] for number in words.ids[1:]]
 
@@ -44,7 +45,6 @@ def test_a_short_line_gets_the_words_of_a_corpus(text):
         ("レンツィ首相", "レンツィ", "レンツィ"),
         ("単にガヤーと呼ぶ", "ガヤー", "ガヤー"),
         ("犬々が来た", "犬々", "イヌイヌ"),
-        ("C++とC#を書く", "Ｃ＋＋", ""),
         ("タイ語でจัตวาศกと書く", "จัตวาศก", ""),
     ],
 )
@@ -53,7 +53,7 @@ def test_a_mark_stays_on_its_word(text, word, reading):
 
 
 def test_an_ampersand_is_a_word_that_can_be_said(write, tmp_path):
-    lmtools.build(write("M&AとC#の話です。"), tmp_path / "lm.arpa", lmtools.Settings(cutoff=0))
+    lmtools.build(write("M&Aと塩&砂糖とC#の話です。"), tmp_path / "lm.arpa", lmtools.Settings(cutoff=0))
     assert lmtools.export_kaldi(tmp_path / "lm.arpa", tmp_path / "k").missing_words == 0
     assert "＆ a N d o\n" in (tmp_path / "k" / "dict" / "lexicon.txt").read_text("utf-8")
 

@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 
 import lmtools
 from lmtools import LmtoolsError, Settings
-from lmtools.corpus.user_dictionary import Term, UserDictionary
+from lmtools.corpus.term_lists import Term
+from lmtools.corpus.user_dictionary import UserDictionary
 from lmtools.morphology.mecab import entry_of
 from lmtools.morphology.user_words import parse_with_terms
 
@@ -26,6 +27,11 @@ TEXT = "月見里さんはゆめぴりかを食べます。\nゆめぴりかは�
             "京都府 京都市",
             "東京都府中市と東京都市計画と京都市内",
             "東京 都 府中 市 と 東京 都市 計画 と 京都市 内",
+        ),
+        (
+            "Python Jupyter　Notebook",
+            "PYTHONとｐｙｔｈｏｎとjupyter notebook",
+            "Ｐｙｔｈｏｎ と Ｐｙｔｈｏｎ と ＪｕｐｙｔｅｒＮｏｔｅｂｏｏｋ",
         ),
         ("凪星堂", "凪星堂内", "凪星堂 内"),
         ("AI", "RAIDとAI", "ＲＡＩＤ と ＡＩ"),
@@ -100,7 +106,8 @@ def test_they_are_kept_however_small_the_vocabulary(write, tmp_path):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("月見里,ヤマナシ", "a word, a tab"),
+        ("月見里 ヤマナシ", "may be the reading"),
+        ("月見里,1,1,5000,名詞,固有名詞,ヤマナシ", "more than 4 cells"),
         ("ヤマナシ\t月見里", "not in kana"),
         ("月見里\tヤマナシ\tnoun", "none of 名詞"),
         ("！？\tビックリ", "no letter"),

@@ -1,5 +1,6 @@
 """Files that each format version wrote. They were made from the model-written examples, and are never replaced."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from tests.reference import Arpa
 
 FIRST = Path(__file__).parent / "1"
 SECOND = Path(__file__).parent / "2"
+FOURTH = Path(__file__).parent / "4"
 
 
 def test_a_gap_model_and_its_counts_give_the_model_that_they_gave(tmp_path):
@@ -55,13 +57,19 @@ def test_the_files_beside_a_model_are_read(tmp_path):
     for name in ("lm.arpa", "lm.arpa.json", "lm.arpa.readings"):
         shutil.copy(FIRST / name, tmp_path)
     lmtools.prune(tmp_path / "lm.arpa", tmp_path / "copy", threshold=0)
-    assert (tmp_path / "copy.readings").read_bytes() == (FIRST / "lm.arpa.readings").read_bytes()
+    copied, stored = (
+        path.read_bytes().split(b"\n") for path in (tmp_path / "copy.readings", FIRST / "lm.arpa.readings")
+    )
+    assert copied[1:] == stored[1:]
     assert '"smoothing": "kn"' in (tmp_path / "copy.json").read_text("utf-8")
 
 
 def test_counts_and_a_description_of_version_2_keep_their_user_dictionary(tmp_path, caplog):
     lmtools.build(SECOND / "text.counts", tmp_path / "lm.arpa", Settings(reverse=True, cutoff=0.5))
-    assert Arpa(tmp_path / "lm.arpa").logs == pytest.approx(Arpa(SECOND / "lm.arpa").logs)
+    # Terms now get contexts, which `add` gives the stored model.
+    terms = json.loads((SECOND / "lm.arpa.json").read_text("utf-8"))["user_dictionary"]
+    lmtools.add(SECOND / "lm.arpa", lmtools.Text(map("\t".join, terms)), tmp_path / "added.arpa")
+    assert Arpa(tmp_path / "lm.arpa").logs == pytest.approx(Arpa(tmp_path / "added.arpa").logs)
     for path in (SECOND / "lm.arpa", tmp_path / "lm.arpa"):
         assert lmtools.Model(path).tokenize("凪星堂の駐車場") == ["駐車場", "の", "凪星堂"]
     assert all("normalisation ja-2 are used as they are" in message for message in caplog.messages)
@@ -104,3 +112,21 @@ def test_the_models_of_the_smaller_systems_still_work(examples, audio_examples, 
         FIRST / "markov.model", audio_examples / "stops-0.wav", times=[0.1, 1.3, 2.5]
     )
     assert [result.label for result in found.results] == ["ba", "de", "go"]
+
+
+def test_files_with_written_forms_keep_them_and_their_terms(tmp_path):
+    lmtools.build(FOURTH / "text.counts", tmp_path / "counted.arpa")
+    lmtools.build(FOURTH / "text.txt", tmp_path / "built.arpa", Settings(model=FOURTH / "gaps.model"))
+    for model in (FOURTH / "lm.arpa", tmp_path / "counted.arpa", tmp_path / "built.arpa"):
+        assert Arpa(model).logs == pytest.approx(Arpa(FOURTH / "lm.arpa").logs, abs=1e-4)
+        words = lmtools.Model(model).tokenize("Wi-Fiとnagi cafe")
+        assert lmtools.tidy(lmtools.Text(f"u1 {' '.join(words)}"), lm=model).texts == {
+            "u1": "Wi-FiとNagi Cafe。"
+        }
+
+
+def test_the_list_of_an_exports_files_is_read(tmp_path):
+    shutil.copy(FOURTH / "lmtools-files.json", tmp_path)
+    for name in ("words.dict", "notes.txt"):
+        (tmp_path / name).write_text("犬が走る。", "utf-8")
+    assert [Path(file.path).name for file in lmtools.inspect(tmp_path).files] == ["notes.txt"]

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from importlib import import_module
 
@@ -82,7 +82,7 @@ class Kind:
             limits = f"{MAX_BYTES >> 20:,} MiB of memory or {seconds:.0f} s"
             raise Unreadable(f"is too large or damaged: reading it takes over {limits}; split it") from None
 
-    def read(self, source: Source) -> Iterator[Document]:
+    def text_of(self, source: Source) -> str:
         try:
             prose, dropped = self._prose(source)
         except Unreadable as error:
@@ -93,7 +93,10 @@ class Kind:
             source.notes.append(
                 "some pages or letters have no text layer, and are left out; `inspect` counts them"
             )
-        return documents_of([tidied(prose, source.dropped)], source)
+        return prose
+
+    def read(self, source: Source) -> Iterator[Document]:
+        return documents_of([tidied(self.text_of(source), source.dropped)], source)
 
 
 def _has_lines(pattern: str, share: float) -> Callable[[Source], bool]:
@@ -148,6 +151,7 @@ KINDS = {
     ),
     "pdf": Kind((".pdf",), "pdf.prose_of", magic=b"%PDF-"),
 }
+SHEET_ROWS = replace(KINDS["xlsx"], parser="office.rows_of_sheets")
 
 
 def kind_named(path: str) -> str | None:

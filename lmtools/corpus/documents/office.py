@@ -136,13 +136,25 @@ def prose_of_slides(content: bytes, dropped: Counter[str]) -> str:
     return "\n".join(map(_Reader(dropped).text, parts))
 
 
-def prose_of_sheets(content: bytes, dropped: Counter[str]) -> str:
+def _rows(content: bytes) -> Iterator[list[Any]]:
     from python_calamine import CalamineWorkbook
 
     book = CalamineWorkbook.from_filelike(_opened(content))
-    texts = []
     for name in book.sheet_names:
-        cells = [cell for row in book.get_sheet_by_name(name).to_python() for cell in row if cell != ""]
-        texts += [cell for cell in cells if isinstance(cell, str)]
-        dropped["cells of numbers and dates"] += sum(not isinstance(cell, str) for cell in cells)
+        yield from book.get_sheet_by_name(name).to_python()
+
+
+def prose_of_sheets(content: bytes, dropped: Counter[str]) -> str:
+    cells = [cell for row in _rows(content) for cell in row if cell != ""]
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    dropped["cells of numbers and dates"] += len(cells) - len(texts)
     return "\n".join(texts).replace("\r", "")
+
+
+def rows_of_sheets(content: bytes, dropped: Counter[str]) -> str:
+    """Each cell ends in a tab."""
+
+    def text(cell: Any) -> str:
+        return f"{cell:.15g}" if isinstance(cell, float) else " ".join(str(cell).split())
+
+    return "\n".join("".join(f"{text(cell)}\t" for cell in row) for row in _rows(content))

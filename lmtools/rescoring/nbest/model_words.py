@@ -7,6 +7,7 @@ from itertools import accumulate, groupby, pairwise
 
 from lmtools.corpus.document import PAUSE, UNKNOWN, Document, Mark, Part
 from lmtools.corpus.normalise import JAPANESE, normalise
+from lmtools.corpus.spelling.latin import LATIN
 from lmtools.corpus.user_dictionary import UserDictionary
 from lmtools.evaluation.matching import DRAWN_OUT
 from lmtools.evaluation.notation import EDGES, Token, read_line
@@ -19,7 +20,7 @@ from lmtools.pipeline.lines import Lines, closed
 from lmtools.pipeline.scoring import ScoreOptions
 from lmtools.rescoring.nbest.hypothesis import Hypothesis
 from lmtools.settings import Unit
-from lmtools.symbols import FILLER_SUFFIX, MARKERS, surface_of
+from lmtools.symbols import FILLER_SUFFIX, MARKERS, UNK, surface_of
 
 _SENTENCE_END = "\n"
 # Recognisers put spaces between phrases, word pieces or characters, and the model's text had none.
@@ -82,6 +83,9 @@ class Speller:
             return [_whole(token.text + FILLER_SUFFIX)]
         if token.text in self.vocabulary or not self.scorer.is_japanese:
             return [_whole(token.text)]
+        spelled = normalise(token.text)
+        if LATIN.search(spelled) and self.scorer.word_ids([spelled])[0] != self.scorer.model.ids[UNK]:
+            return [_whole(spelled)]
         return None
 
     def _parts_by_word(self, words: Sequence[str]) -> list[list[Part]]:

@@ -1,0 +1,66 @@
+"""`add`."""
+
+import math
+from dataclasses import dataclass
+
+from lmtools.corpus.user_dictionary import UserDictionary
+from lmtools.errors import UsageError, input_error
+from lmtools.ngram.assumptions import unit_of
+from lmtools.ngram.model_files import check_model_output, files_of_models, load_model
+from lmtools.pipeline.term_adding import add_terms
+from lmtools.runtime.files import PathLike
+from lmtools.runtime.results import Result
+from lmtools.runtime.streams import takes_streams
+
+
+@dataclass(frozen=True)
+class AddResult(Result):
+    """What `add` wrote.
+
+    Attributes:
+        terms: The number of different terms in the list.
+        new_words: The number of those that the model lacked.
+        ngrams: The number of n-grams of each order, from 1, in the new model.
+    """
+
+    terms: int
+    new_words: int
+    ngrams: list[int]
+
+
+@takes_streams
+def add(model: PathLike, terms: PathLike, output: PathLike, *, boost: float = 1) -> AddResult:
+    """Add terms to a built model. Each takes a share of the contexts of its POS, or of the word that it is like.
+
+    Args:
+        model: Any toolkit's ARPA file of words, perhaps compressed.
+        terms: A term list. A line has a term, and perhaps its reading, its POS and a known word that it is used like.
+        output: The ARPA file to write.
+        boost: The factor by which the terms are made likelier, also those that the model has.
+
+    Returns:
+        The number of terms, and the model's new size.
+
+    Raises:
+        UsageError: `boost` is not above 0.
+        LmtoolsError: The model cannot be read or is one of characters, or the list is malformed.
+
+    Example:
+        >>> import lmtools
+        >>> _ = lmtools.build("text.txt", "lm.arpa")
+        >>> add("lm.arpa", lmtools.Text("凪星堂,なぎほしどう"), "new.arpa").new_words
+        1
+    """
+    if not 0 < boost < math.inf:
+        raise UsageError(f"--boost must be above 0, not {boost}")
+    check_model_output(output, [*files_of_models(model), terms])
+    dictionary = UserDictionary.read(terms)
+    stored = load_model(model)
+    unit = stored.description.settings.get("unit") or unit_of(stored.model.vocabulary)
+    if unit == "char":
+        raise input_error(
+            model, None, "is a model of characters, where a term is no word; add it to the text"
+        )
+    raised = add_terms(stored, dictionary, unit, output, boost=boost)
+    new_words = len(raised.vocabulary) - len(stored.model.vocabulary)
+    return AddResult(len({term.key for term in dictionary.terms}), new_words, raised.sizes)

@@ -1,0 +1,151 @@
+"""`terms`."""
+
+import csv
+import io
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from lmtools.api.plan import Plan, make_plan, paths_read
+from lmtools.corpus.inputs import InputFile, Inputs, input_files
+from lmtools.corpus.normalise import normalise
+from lmtools.corpus.term_lists import Term, as_cell, key_of
+from lmtools.corpus.text_file import TextFile
+from lmtools.export.folder import frequencies_of
+from lmtools.export.variants import counted_variants, evident_reading, guesses
+from lmtools.morphology.mecab import entries_spelled
+from lmtools.morphology.morae import kana_reading
+from lmtools.morphology.user_words import terms_by_word
+from lmtools.ngram.model_files import files_of_models, open_model
+from lmtools.ngram.readings import Forms, Readings, joint_readings, readings_of
+from lmtools.pipeline.analysis import analyse_corpus
+from lmtools.runtime.files import PathLike, can_read_twice, check_output, write_text
+from lmtools.runtime.progress import track
+from lmtools.runtime.results import Result
+from lmtools.runtime.streams import behind, takes_streams
+from lmtools.runtime.workspace import Workspace
+from lmtools.settings import DEFAULTS, Settings
+from lmtools.symbols import MARKERS, is_filler, without_pos
+
+
+@dataclass(frozen=True)
+class UnsureTerm:
+    """A word that UniDic cannot read.
+
+    Attributes:
+        term: As it is most often written.
+        readings: The guesses in katakana, the likeliest first; none if there is no guess.
+        count: How often it occurs; in a model that has no readings beside it, its probability.
+    """
+
+    term: str
+    readings: list[str]
+    count: float
+
+
+@dataclass(frozen=True)
+class TermsResult(Result):
+    """The words whose reading wants a look.
+
+    Attributes:
+        terms: The commonest first.
+    """
+
+    terms: list[UnsureTerm]
+
+
+def _is_model(path: PathLike) -> bool:
+    if behind(path).loaded is not None:
+        return True
+    if os.path.isdir(path) or not can_read_twice(path):
+        return False
+    with TextFile(path) as file:
+        return "\\data\\" in file.head.split() and "\\1-grams:" in file.head
+
+
+def _of_model(path: PathLike) -> Readings:
+    stored = open_model(path)
+    readings = stored.readings()
+    frequencies = frequencies_of(stored.model, readings)
+    return {
+        word: readings.get(word, Forms({"": frequencies.get(word, 0)})) for word in stored.model.vocabulary
+    }
+
+
+def _of_texts(files: Sequence[InputFile], plan: Plan) -> Readings:
+    with Workspace(plan.resources) as workspace:
+        census = analyse_corpus(plan.reader(files), plan.cache, workspace).word_types.finish("surface")
+    listed = terms_by_word(plan.terms, "surface")
+    census.join_cases(listed)
+    return dict(readings_of(census, census.frequencies | listed, listed))
+
+
+def _is_unsure(word: str, forms: Forms) -> bool:
+    if word in MARKERS or is_filler(word) or counted_variants(forms.counts) or evident_reading(word):
+        return False
+    # Tokens and other toolkits' words come without readings.
+    if any(entry.reading for entry in entries_spelled(normalise(without_pos(word)))) and not forms.written:
+        return False
+    try:
+        return not kana_reading(Term.parse(forms.written or without_pos(word)).text)
+    except ValueError:
+        return False
+
+
+def _write(found: Sequence[UnsureTerm], output: PathLike) -> None:
+    """A spreadsheet takes CSV for UTF-8 only after a byte-order mark."""
+    is_csv = os.fspath(output).lower().endswith(".csv")
+    text = io.StringIO("\ufeff" if is_csv else "")
+    text.seek(0, io.SEEK_END)
+    rows = ((as_cell(each.term), reading) for each in found for reading in each.readings or [""])
+    csv.writer(text, delimiter="," if is_csv else "\t", lineterminator="\n").writerows(rows)
+    write_text(output, text.getvalue())
+
+
+@takes_streams
+def terms(inputs: Inputs, output: PathLike | None = None, settings: Settings = DEFAULTS) -> TermsResult:
+    """List the words whose reading is guessed or missing, to correct and give back as a term list.
+
+    Args:
+        inputs: A file or folder, or a list of them: text in any format, or ARPA models.
+        output: The list to write, with a line for each guess. It has tabs, or commas if its name ends in .csv.
+        settings: How to read. The terms of `user_dict` that have a reading are not listed again.
+
+    Returns:
+        The words, the commonest first.
+
+    Raises:
+        LmtoolsError: An input cannot be read, or the output is one of the files read.
+
+    Example:
+        >>> import lmtools
+        >>> terms(lmtools.Text("GitHubでPythonの本を読む。Pythonは楽しい。")).terms[0]
+        UnsureTerm(term='Python', readings=['パイソン'], count=2.0)
+    """
+    paths = [inputs] if isinstance(inputs, str | os.PathLike) else list(inputs)
+    models = list(filter(_is_model, paths))
+    texts = [path for path in paths if path not in models]
+    files = input_files(texts) if texts or not models else []
+    if output is not None:
+        check_output(output, [*paths_read(files, settings), *files_of_models(*models)])
+    plan = make_plan(settings)
+    readings = joint_readings([_of_texts(files, plan) if files else {}, *map(_of_model, models)])
+
+    read = {term.key for term in plan.terms.terms if term.reading}
+    unsure = [
+        word
+        for word, forms in readings.items()
+        if _is_unsure(word, forms) and key_of(without_pos(word)) not in read
+    ]
+    found = []
+    for word in track(unsure, "Guessing", len(unsure)):
+        counts, written = readings[word]
+        found.append(
+            UnsureTerm(
+                written or without_pos(word), list(filter(None, guesses(word, written))), sum(counts.values())
+            )
+        )
+    found.sort(key=lambda each: (-each.count, each.term))
+    if output is not None:
+        _write(found, output)
+    return TermsResult(found)

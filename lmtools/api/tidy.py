@@ -1,0 +1,64 @@
+"""`tidy`."""
+
+from dataclasses import dataclass
+
+from lmtools.evaluation.captions import caption
+from lmtools.evaluation.utterances import read_results
+from lmtools.ngram.model_files import files_of_models, open_model
+from lmtools.runtime.files import PathLike, check_output, write_text
+from lmtools.runtime.results import Result
+from lmtools.runtime.streams import takes_streams
+from lmtools.symbols import without_pos
+
+
+@dataclass(frozen=True)
+class Captions(Result):
+    """A decoder's results as people read them.
+
+    Attributes:
+        texts: Each utterance's text, by its id.
+    """
+
+    texts: dict[str, str]
+
+
+@takes_streams
+def tidy(
+    results: PathLike,
+    output: PathLike | None = None,
+    *,
+    lm: PathLike | None = None,
+    show_fillers: bool = False,
+    ids: bool = True,
+) -> Captions:
+    """Join a decoder's words, with their written forms, digits, and punctuation at pauses.
+
+    Args:
+        results: A Julius log, Kaldi's `text`, or trn.
+        output: A file for the texts, one to a line.
+        lm: The model that was decoded with. Without it, Latin words only get narrow letters.
+        show_fillers: Keep fillers.
+        ids: Start each line of `output` with its utterance's id.
+
+    Returns:
+        The texts.
+
+    Raises:
+        LmtoolsError: The results or the model cannot be read, or the output is one of them.
+
+    Example:
+        >>> import lmtools
+        >>> tidy(lmtools.Text("u1 えー+F 二千 二十 四 年 に <sp> ＡＩ を 入れ まし た")).texts
+        {'u1': '2024年に、AIを入れました。'}
+    """
+    if output is not None:
+        check_output(output, [results, *files_of_models(lm)])
+    utterances = read_results(results)
+    readings = {} if lm is None else open_model(lm).readings()
+    written = {without_pos(word): forms.written for word, forms in readings.items() if forms.written}
+    texts = {name: caption(words, written, show_fillers=show_fillers) for name, words in utterances.items()}
+    if output is not None:
+        write_text(
+            output, "".join(f"{name} {text}\n" if ids else f"{text}\n" for name, text in texts.items())
+        )
+    return Captions(texts)

@@ -1,0 +1,69 @@
+"""`terms`, `add` and `tidy`."""
+
+from typing import Annotated
+
+import typer
+
+import lmtools
+from lmtools.cli.options import (
+    Json,
+    Model,
+    ModelOutput,
+    argument,
+    file_option,
+    output_option,
+    results_destination,
+    with_settings,
+)
+from lmtools.cli.printing import ngram_sizes, show
+from lmtools.settings import Settings
+
+
+@with_settings()
+def terms(
+    inputs: Annotated[list[str], argument("TEXT_OR_MODEL...", "Texts, folders or ARPA files.")],
+    settings: Settings,
+    output: Annotated[str | None, output_option("The list to write, such as terms.tsv or terms.csv.")] = None,
+    as_json: Json = False,
+) -> None:
+    """List the words whose reading is guessed or missing, to correct and give as --user-dict."""
+    destination = results_destination(output, as_json)
+    result = lmtools.terms(inputs, destination, settings)
+    missing = sum(not term.readings for term in result.terms)
+    text = (
+        f"{len(result.terms) - missing:,} words have a guessed reading, and {missing:,} have none. "
+        "Correct the list, and give it as --user-dict or --lexicon"
+    )
+    show(result, as_json, text, destination)
+
+
+def add(
+    model: Model,
+    terms: Annotated[
+        str, argument("TERMS", "A term on each line, perhaps with its reading, POS and a like word.")
+    ],
+    output: ModelOutput,
+    boost: Annotated[float, typer.Option(metavar="X", help="Make the terms this many times as likely.")] = 1,
+    as_json: Json = False,
+) -> None:
+    """Add terms to a built model, without its text."""
+    result = lmtools.add(model, terms, output, boost=boost)
+    text = f"Wrote {output}: {ngram_sizes(result.ngrams)}\n"
+    text += f"Of {result.terms:,} terms, {result.new_words:,} are new words"
+    show(result, as_json, text, output)
+
+
+def tidy(
+    results: Annotated[str, argument("RESULTS", "A Julius log, Kaldi's text or trn; - is standard input.")],
+    lm: Annotated[str | None, file_option("The ARPA model, which knows how its words are written.")] = None,
+    output: Annotated[str | None, output_option("Write the text here, and not to standard output.")] = None,
+    show_fillers: Annotated[bool, typer.Option("--show-fillers", help="Keep fillers.")] = False,
+    ids: Annotated[bool, typer.Option(help="Start each line with its utterance's id.")] = True,
+    as_json: Json = False,
+) -> None:
+    """Turn a decoder's results into text that people read."""
+    result = lmtools.tidy(
+        results, results_destination(output, as_json), lm=lm, show_fillers=show_fillers, ids=ids
+    )
+    if as_json:
+        show(result, as_json, "", output)

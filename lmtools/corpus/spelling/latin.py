@@ -1,0 +1,69 @@
+"""Words in Latin letters, such as Wi-Fi and word2vec: where they stand, and which are the same word."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+from lmtools.corpus.normalise import normalise
+from lmtools.corpus.spelling.number_words import COUNTER, LETTERS, NUMERALS
+
+_ACCENTED = "À-ÖØ-öø-ɏ"
+_LETTER = f"[A-Za-z{LETTERS}{_ACCENTED}]"
+_DIGIT = "[0-9０-９]"
+_SIGN = "[-－‐.．&＆_＿'＇’]"
+_MOST_CHARACTERS = 32
+# Digits before a point or a counter are a number of their own, as in GDP600兆円.
+_AS_WRITTEN = re.compile(
+    rf"(?:(?<!{_DIGIT})(?<![.,．]){_DIGIT}(?=[A-ZＡ-Ｚ]))?{_LETTER}"
+    rf"(?:{_LETTER}|{_SIGN}(?={_LETTER})|[-－‐]?{_DIGIT}{{1,4}}(?![.,．]?{_DIGIT}|{COUNTER}))*"
+    r"(?:[+＋]{2}|(?<=[CFＣＦ])[#＃])?"
+)
+# The others are for normalised text, whose letters are wide and whose digits are kanji.
+LATIN = re.compile(f"[{LETTERS}]")
+_ANY_LETTER = re.compile(_LETTER)
+_RUN = re.compile(rf"[{NUMERALS}]?(?:{_LETTER}|[{NUMERALS}+＋＃]|{_SIGN}){{1,{_MOST_CHARACTERS}}}")
+_LETTERS = re.compile(f"{_LETTER}+")
+_TO_SMALL = {code: code + 0x20 for code in range(ord("Ａ"), ord("Ｚ") + 1)}
+_normalised = lru_cache(maxsize=1 << 16)(normalise)
+
+
+class LatinWord(NamedTuple):
+    """It stands from `start` to `stop` among the characters of a normalised text that are not spaces."""
+
+    written: str
+    start: int
+    stop: int
+
+
+def caseless(word: str) -> str:
+    """Of the same length. Narrow letters keep their case, since only text that is not normalised has them."""
+    return word.translate(_TO_SMALL)
+
+
+def _longest_at(text: str, start: int, words: dict[str, str]) -> str:
+    run = _RUN.match(text, start)
+    for stop in range(run.end() if run else start, start, -1):
+        if text[start:stop] in words and not _ANY_LETTER.match(text, stop):
+            return text[start:stop]
+    return ""
+
+
+def latin_words(written: str, text: str) -> Iterator[LatinWord]:
+    """Those of `text`, which is `written` normalised. Only the latter tells Ｇ七 from Ｇ and 七."""
+    if not LATIN.search(text):
+        return
+    words = {
+        _normalised(word): word for word, _ in reversed(Counter(_AS_WRITTEN.findall(written)).most_common())
+    }
+    taken_up_to = spaces = 0
+    for letters in _LETTERS.finditer(text):
+        # One digit may lead, as in 5G.
+        for start in range(max(letters.start() - 1, taken_up_to), letters.start() + 1):
+            word = _longest_at(text, start, words)
+            if word:
+                spaces += text.count(" ", taken_up_to, start)
+                taken_up_to = start + len(word)
+                yield LatinWord(words[word], start - spaces, taken_up_to - spaces)
+                break

@@ -1,0 +1,176 @@
+"""The file given as `--lexicon`. A line is a term's, or one of a Julius or Kaldi dictionary."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import takewhile
+from typing import NamedTuple
+
+from lmtools.corpus.source import Source
+from lmtools.corpus.term_lists import KATAKANA, as_katakana, cells_of, key_of, listed_lines, term_of
+from lmtools.errors import input_error
+from lmtools.export.phone_sets import Phones, in_triphone_lists
+from lmtools.export.variants import EXTRA_WEIGHT, Variants, from_spelling, shares_of, summed
+from lmtools.morphology.phones import PHONES, kana_phones
+from lmtools.runtime.files import PathLike
+from lmtools.symbols import BOS, MARKERS, is_filler, without_pos
+
+# Turns a pronunciation into the nearest that an acoustic model can take.
+Fit = Callable[[Phones], Phones]
+_SILENCES = (("sp",), ("silB",), ("silE",))
+_NUMBER = r"[0-9]*\.?[0-9]+(?:[eE]-?[0-9]{1,2})?"
+_DICTIONARY_LINE = re.compile(
+    rf"""\s*(?: "(?P<quoted>.+?)" | (?P<word>\S+) )
+    (?: \s+ (?P<weight>{_NUMBER}) | \s+ @(?P<log>-{_NUMBER}|0(?:\.0*)?) \s+ \S+ )?  # Julius skips the last field.
+    (?: \s+ (?P<output>\[.*?\]|\{{.*?\}}) )?
+    (?: \s+ :{_NUMBER} )?  # A weight for minimum-risk decoding.
+    (?P<sounds>(?:\s.*)?)""",
+    re.VERBOSE,
+)
+_POSITION = re.compile("(?<=.)_[BIES]$")
+_ENDS_IN_PROBABILITY = re.compile(r"\s(?:0?\.[0-9]+|1\.0+)$")
+_LIKE_PHONES = re.compile(r"(?:\s+(?:[a-z]{1,2}:?|N|sil[BE])(?:_\w)?)+\s*|.*\s[@\[{].*")
+
+
+class _Line(NamedTuple):
+    """`sounds` are the fields of kana or phones, not yet checked. `output` is for Julius, with its brackets."""
+
+    word: str
+    weight: float = 1
+    sounds: Phones = ()
+    output: str = ""
+    written: str = ""
+
+
+def _dictionary_line(text: str) -> _Line:
+    """
+    >>> _dictionary_line("方+名詞 @-1 カタ {この 方} k_B a_I t_I a_E")[:4]
+    ('方+名詞', 0.1, ('k', 'a', 't', 'a'), '{この 方}')
+    """
+    found = _DICTIONARY_LINE.fullmatch(text)
+    assert found
+    weight = 10 ** float(found["log"]) if found["log"] else float(found["weight"] or 1)
+    sounds = tuple(_POSITION.sub("", sound) for sound in found["sounds"].split())
+    return _Line((found["quoted"] or found["word"]).replace(" ", ""), weight, sounds, found["output"] or "")
+
+
+def _is_a_terms(text: str, line: _Line) -> bool:
+    first, *others = cells_of(text)
+    if line.output or line.word in MARKERS or not any(map(str.isalnum, first)):
+        return False
+    if others and KATAKANA.fullmatch(as_katakana(others[0])) and not _ENDS_IN_PROBABILITY.search(first):
+        # A spreadsheet ends each line in its empty cells.
+        return any(others) or not kana_phones("".join(line.sounds))
+    has_sounds = kana_phones("".join(line.sounds)) or _LIKE_PHONES.fullmatch(text.strip()[len(line.word) :])
+    return not has_sounds and not (line.sounds and set(line.sounds) <= set(PHONES))
+
+
+def _parse(source: Source, number: int, text: str) -> _Line:
+    line = _dictionary_line(text)
+    if not _is_a_terms(text, line):
+        return line
+    term = term_of(source, number, text)
+    sounds = (term.reading,) if term.reading else ()
+    return _Line(term.written.replace(" ", ""), sounds=sounds, written=without_pos(term.written))
+
+
+@dataclass(frozen=True)
+class OwnLexicon:
+    """It has its words as the file spells them. `unread` has the line of each that is left to be guessed.
+
+    One that `is_dictionary` is the whole dictionary of another model, as the dictation kit's are. It has `<s>` and
+    a pause word of its own, and its words are there to be looked up, not to be added.
+    """
+
+    entries: dict[str, Variants] = field(default_factory=dict)
+    extras: dict[str, list[Phones]] = field(default_factory=dict)
+    outputs: dict[tuple[str, Phones], str] = field(default_factory=dict)
+    written: dict[str, str] = field(default_factory=dict)
+    unread: dict[str, int] = field(default_factory=dict)
+    is_dictionary: bool = False
+
+    @classmethod
+    def read(cls, path: PathLike, fit: Fit) -> "OwnLexicon":
+        """Only the phones of kana are `fit`."""
+        weights: dict[str, list[tuple[Phones, float]]] = defaultdict(list)
+        extras = defaultdict(list)
+        outputs = {}
+        written: dict[str, str] = {}
+        bare: dict[str, int] = {}
+        has_start = is_dictionary = False
+        with Source(path) as source:
+            for number, text in takewhile(lambda line: line[1] != "DICEND", listed_lines(source)):
+                line = _parse(source, number, text)
+                if line.word in MARKERS:
+                    has_start |= line.word == BOS
+                    continue
+                if line.written:
+                    written.setdefault(line.word, line.written)
+                    if not line.sounds:
+                        bare.setdefault(line.word, number)
+                        continue
+                phones = fit(kana_phones("".join(line.sounds))) or line.sounds
+                if not phones or not line.weight:
+                    message = "a word, perhaps a probability above 0, and kana or phones should stand here"
+                    raise source.error(number, message)
+                unknown = [phone for phone in phones if phone not in PHONES]
+                if (has_start or line.output) and phones in _SILENCES:
+                    is_dictionary |= has_start and phones == ("sp",)
+                elif unknown:
+                    message = f"{unknown[0]} is not a phone; write kana, or these: {' '.join(PHONES)}"
+                    raise source.error(number, message)
+                # An exported dictionary may be edited and given back.
+                if (
+                    line.output
+                    and line.word in weights
+                    and math.isclose(line.weight, EXTRA_WEIGHT, rel_tol=1e-4)
+                ):
+                    extras[line.word].append(phones)
+                else:
+                    weights[line.word].append((phones, line.weight))
+                if line.output:
+                    outputs[line.word, phones] = line.output
+        unread = {word: number for word, number in bare.items() if word not in weights}
+        for word in unread:
+            weights[word] = [
+                (fit(phones), share) for phones, share in from_spelling(word, written[word]).items()
+            ]
+        entries = {word: shares_of(summed(found)) for word, found in weights.items()}
+        return cls(entries, extras, outputs, written, unread, is_dictionary)
+
+    @cached_property
+    def _names_by_key(self) -> dict[str, list[str]]:
+        names = defaultdict(list)
+        for name in self.entries:
+            if not is_filler(name):
+                names[key_of(without_pos(name))].append(name)
+        return names
+
+    def names_alike(self, word: str) -> list[str]:
+        """The entries that are a word in any case and width. 犬 is 犬+名詞 and the reverse, but neither is a filler."""
+        if is_filler(word) or not self.entries:
+            return [word] if word in self.entries else []
+        surface = without_pos(word)
+        alike = self._names_by_key.get(key_of(surface), [])
+        return [
+            name for name in alike if name == without_pos(name) or name.endswith(word.removeprefix(surface))
+        ]
+
+    def names_for(self, word: str) -> list[str]:
+        """The closest of those."""
+        alike = self.names_alike(word)
+        return [word] if word in alike else [name for name in alike if name == without_pos(name)] or alike
+
+
+def read_lexicon(path: PathLike) -> dict[str, Variants]:
+    """For Julius's GMM models. Every word must have a pronunciation."""
+    own = OwnLexicon.read(path, in_triphone_lists)
+    for word, number in own.unread.items():
+        if not own.entries[word]:
+            raise input_error(
+                path, number, f"a word such as {word} needs its reading, which cannot be guessed"
+            )
+    return own.entries

@@ -1,0 +1,91 @@
+"""A trained Kaldi model's `phones.txt`: which phones are its silences, and what stands in for those that it lacks."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from lmtools.corpus.text_file import TextFile
+from lmtools.errors import input_error
+from lmtools.export.phone_sets import Phones
+from lmtools.morphology.phones import PHONES, VOWELS
+from lmtools.runtime.files import PathLike
+
+_POSITION = re.compile("(?<=.)_[BIES]$")
+_PAUSE = re.compile(r"\W?(?:sil\w*|sp|pau)\W?", re.IGNORECASE)
+_NOISE = re.compile(r"\W?(?:spn|unk|oov|gbg|nsn|noise)\W?", re.IGNORECASE)
+# The likest first.
+_STAND_INS = {
+    **{f"{vowel}:": [f"{vowel}{vowel}", f"{vowel} {vowel}"] for vowel in VOWELS},
+    **{f"{plain}y": [f"{plain} y"] for plain in "kgnhbpmr"},
+    "dy": ["d"],
+    "q": ["cl", "Q"],
+    "sh": ["sy"],
+    "ch": ["ty"],
+    "j": ["zy"],
+}
+
+
+@dataclass(frozen=True)
+class PhoneTable:
+    """Without positions. `pause` and `noise` are among the `silences`."""
+
+    path: PathLike
+    speech: list[str]
+    silences: list[str]
+    pause: str
+    noise: str
+
+    @classmethod
+    def read(cls, path: PathLike) -> "PhoneTable":
+        symbols = []
+        with TextFile(path) as file:
+            for number, line in file.filled_lines():
+                fields = line.split()
+                if len(fields) != 2 or not fields[1].isdecimal():
+                    raise file.error(
+                        number, "a phone and its number should stand here, as in Kaldi's phones.txt"
+                    )
+                if fields[0] != "<eps>" and not fields[0].startswith("#"):
+                    symbols.append(fields[0])
+        phones = list(dict.fromkeys(_POSITION.sub("", symbol) for symbol in symbols))
+        listed = _listed_beside(path, "silence.txt")
+        if not listed and len(phones) < len(symbols):
+            # Among phones with positions, only silences also stand without one.
+            listed = symbols
+        silences = [
+            phone
+            for phone in phones
+            if (phone in listed if listed else _PAUSE.fullmatch(phone) or _NOISE.fullmatch(phone))
+        ]
+        if not silences:
+            raise input_error(path, None, "has no phone for silence, such as sil or sp")
+        pause = [
+            *_listed_beside(path, "optional_silence.txt"),
+            *filter(_PAUSE.fullmatch, silences),
+            *silences,
+        ][0]
+        noise = [*filter(_NOISE.fullmatch, silences), silences[-1]][0]
+        return cls(path, [phone for phone in phones if phone not in silences], silences, pause, noise)
+
+    def _nearest(self, phone: str, word: str) -> list[str]:
+        if phone in ("sp", "silB", "silE"):
+            return [self.pause]
+        for phones in map(str.split, (phone, *_STAND_INS.get(phone, ()))):
+            if all(each in self.speech for each in phones):
+                return phones
+        message = (
+            f"lacks the phone {phone}, which {word} needs, and has none like it; is the model for Japanese?"
+        )
+        raise input_error(self.path, None, message)
+
+    def spelled(self, phones: Phones, word: str) -> str:
+        return " ".join(each for phone in phones for each in self._nearest(phone, word))
+
+
+def _listed_beside(path: PathLike, name: str) -> list[str]:
+    """A lang folder says so itself."""
+    listing = Path(path).parent / "phones" / name
+    return listing.read_text("utf-8").split() if Path(path).is_file() and listing.is_file() else []
+
+
+CSJ = PhoneTable("the CSJ recipe", sorted(PHONES), ["sp", "spn"], "sp", "spn")

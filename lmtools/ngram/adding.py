@@ -1,0 +1,121 @@
+"""Terms in a back-off model, each as one more member of a class of its words.
+
+A term t gains the probability a(t) that brings it up to a floor, and all words give up the sum in proportion.
+One that stands in no bigram has no contexts of its own, so all its probability counts as gained.
+With weights u(m) for the members of its class, and Z = sum of u(m) P(m), its bigrams gain
+
+    P(t | v) += a(t) / Z * sum of u(m) E(m | v)
+    P(w | t) += a(t) / P(t) / Z * sum of u(m) P(m) E(w | m)
+
+where E(w | v) = P(w | v) - bow(v) P(w) is what a listed bigram has over backing off. Only the weightiest v and w
+are listed. Longer n-grams stay as they are, and all back-off weights are set again.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from lmtools.ngram.model import NEVER, BackoffModel, Ngrams
+from lmtools.ngram.sums import powers
+from lmtools.ngram.well_formed import distinct_rows, renormalise
+from lmtools.runtime.native import Array
+from lmtools.symbols import BOS, EOS
+
+# Chosen by decoding; see docs/terms.md. Other text's perplexity rises by about what the floors add up to.
+_USUAL_FLOOR = 1e-4
+_MOST_FOR_ALL = 0.011
+_NO_PROBABILITY = 1e-90
+# On each side of a term.
+_MOST_CONTEXTS = 60
+# Of any context's probability, so that its own words keep a part.
+_MOST_TAKEN = 0.8
+
+
+@dataclass(frozen=True)
+class WordClass:
+    """The ids of its `terms`, and the weight of each word of the model as a member."""
+
+    terms: Array
+    weights: Array
+
+
+class _Gains(NamedTuple):
+    bigrams: Array
+    probabilities: Array
+
+
+def with_words(model: BackoffModel, words: Sequence[str]) -> BackoffModel:
+    """The model with these further words, which it never predicts."""
+    size = len(model.vocabulary)
+    ids = np.arange(size, size + len(words), dtype=np.uint32)[:, None]
+    new = Ngrams(ids, np.full(len(words), NEVER, np.float32), np.zeros(len(words), np.float32))
+    unigrams = Ngrams.joined([model.orders[0], new])
+    return BackoffModel([*model.vocabulary, *words], [unigrams, *model.orders[1:]])
+
+
+def _weightiest(worths: Array) -> Array:
+    best = np.argsort(-worths, kind="stable")[:_MOST_CONTEXTS]
+    return best[worths[best] > 0]
+
+
+def _pairs(firsts: Array, seconds: Array) -> Array:
+    return np.column_stack([np.repeat(firsts, len(seconds)), np.tile(seconds, len(firsts))]).astype(np.uint32)
+
+
+def _gains(model: BackoffModel, classes: Sequence[WordClass], own: Array, added: Array) -> _Gains:
+    """`own` and `added` have each word's probability, and what it gains."""
+    contexts, words = model.orders[1].words.T
+    backed_off = powers(model.orders[0].log_backoffs)[contexts] * own[words]
+    excess = np.maximum(powers(model.orders[1].log_probabilities) - backed_off, 0)
+    # <s> is as common as </s>, though it has no probability.
+    frequencies = np.where(own > _NO_PROBABILITY, own, own[model.ids[EOS]])
+    parts = [_Gains(np.empty((0, 2), np.uint32), np.empty(0))]
+    for each in classes:
+        terms = each.terms[added[each.terms] > 0]
+        weights = each.weights / max(float(each.weights @ own), _NO_PROBABILITY)
+        before = np.bincount(contexts, weights[words] * excess, len(own))
+        after = np.bincount(words, (weights * own)[contexts] * excess, len(own))
+        lefts, rights = _weightiest(before * frequencies), _weightiest(after)
+        shares = added[terms] / (own[terms] + added[terms])
+        parts.append(_Gains(_pairs(lefts, terms), np.outer(before[lefts], added[terms]).ravel()))
+        parts.append(_Gains(_pairs(terms, rights), np.outer(shares, after[rights]).ravel()))
+    return _Gains(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _own_and_added(model: BackoffModel, terms: Array, boost: float) -> tuple[Array, Array]:
+    own = powers(model.orders[0].log_probabilities)
+    own[model.ids[BOS]] = 0
+    rarest = own[own > _NO_PROBABILITY].min()
+    floor = min(max(_USUAL_FLOOR, rarest), _MOST_FOR_ALL / len(terms))
+    wanted = boost * np.maximum(own[terms], floor)
+    if model.order > 1:
+        has_bigram = np.bincount(model.orders[1].words.ravel(), minlength=len(own)) > 0
+        own[terms] *= has_bigram[terms]
+    added = np.zeros(len(own))
+    added[terms] = np.maximum(wanted - own[terms], 0)
+    return own, added * _MOST_TAKEN / max(added.sum(), _MOST_TAKEN)
+
+
+def with_terms_raised(model: BackoffModel, classes: Sequence[WordClass], boost: float) -> BackoffModel:
+    """The model must be `well_formed`."""
+    unigrams = model.orders[0]
+    own, added = _own_and_added(model, np.concatenate([each.terms for each in classes]), boost)
+    logs = np.log10(np.maximum(own / own.sum() * (1 - added.sum()) + added, 10**NEVER)).astype(np.float32)
+    orders = [Ngrams(unigrams.words, logs, unigrams.log_backoffs.copy()), *model.orders[1:]]
+    raised = BackoffModel(model.vocabulary, orders)
+    if model.order > 1:
+        gains = _gains(model, classes, own, added)
+        words = np.concatenate([model.orders[1].words, gains.bigrams])
+        words = words[distinct_rows(words)]
+        bigrams = Ngrams(words, np.empty(len(words), np.float32), np.zeros(len(words), np.float32))
+        gained = np.zeros(len(words))
+        np.add.at(gained, bigrams.find(gains.bigrams), gains.probabilities)
+        taken = np.bincount(words[:, 0], gained)[words[:, 0]]
+        kept = 1 - np.minimum(taken, _MOST_TAKEN)
+        gained *= _MOST_TAKEN / np.maximum(taken, _MOST_TAKEN)
+        bigrams.log_probabilities[:] = np.log10(kept * powers(raised.score(words)[0]) + gained)
+        raised = BackoffModel(model.vocabulary, [orders[0], bigrams, *orders[2:]])
+    renormalise(raised)
+    return raised
