@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from lmtools.api.plan import Plan, make_plan, paths_read
 from lmtools.corpus.inputs import InputFile, Inputs, input_files
 from lmtools.corpus.normalise import normalise
+from lmtools.corpus.spelling.latin import LATIN
 from lmtools.corpus.term_lists import Term, as_cell, key_of
 from lmtools.corpus.text_file import TextFile
 from lmtools.export.folder import frequencies_of
@@ -87,9 +88,10 @@ def _is_unsure(word: str, forms: Forms) -> bool:
     if any(entry.reading for entry in entries_spelled(normalise(without_pos(word)))) and not forms.written:
         return False
     try:
-        return not kana_reading(Term.parse(forms.written or without_pos(word)).text)
+        text = Term.parse(forms.written or without_pos(word)).text
     except ValueError:
         return False
+    return not kana_reading(text.replace("・", "")) and not LATIN.fullmatch(text)
 
 
 def _write(found: Sequence[UnsureTerm], output: PathLike) -> None:

@@ -84,14 +84,14 @@ def _as_word(word: str) -> list[str]:
         return []
     has_initial = len(word) > 3 and not _ENGLISH_START.match(word) and _ENGLISH_START.match(word, 1)
     named = [letter_by_letter(word[0]) + rest for rest in _as_word(word[1:])[:1]] if has_initial else []
-    return [*_borrowed(word), *named, *_by_kanalizer(word)]
+    agreed = [reading for reading in _borrowed(word) if reading in _by_kanalizer(word)]
+    return [*agreed, *_borrowed(word), *named, *_by_kanalizer(word)]
 
 
 def _listed(name: str) -> list[str]:
     """Ours, and those of UniDic's words in Latin letters."""
-    entries = (
-        entry for case in (name, name.upper(), name.title()) for entry in entries_spelled(normalise(case))
-    )
+    cases = (name, name.title()) if name.lower() in loanwords() else (name, name.upper(), name.title())
+    entries = (entry for case in cases for entry in entries_spelled(normalise(case)))
     of_unidic = [entry.reading for entry in entries if entry.reading] if len(name) > 2 else []
     return [*irregular_names().get(name.lower(), ()), *of_unidic[:2]]
 
@@ -121,9 +121,10 @@ def _piece_readings(piece: str) -> list[str]:
             *said,
             *(re.sub("^.[ァィゥェォャュョ]?(?=[^ー]+$)", r"\g<0>ー", reading) for reading in said[-1:]),
         ]
-    if len(word) <= (3 if is_acronym else 2) or not said:
+    if not said or (is_acronym and len(word) <= 3) or (piece.islower() and len(word) == 2):
         return _distinct([*_listed(piece), spelled, *said[:1]])
-    return _distinct([*_listed(piece), *said, *[spelled] * (len(word) <= (5 if is_acronym else 3))])
+    may_be_spelled = len(word) <= 5 if is_acronym else len(word) <= 3 and word not in loanwords()
+    return _distinct([*_listed(piece), *said, *[spelled] * may_be_spelled])
 
 
 def _latin_readings(word: str) -> list[str]:
