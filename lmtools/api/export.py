@@ -161,6 +161,7 @@ def export_kaldi(
     extra_readings: bool = True,
     phone_table: PathLike | None = None,
     hide_fillers: bool = False,
+    pause_model: PathLike | None = None,
 ) -> ExportResult:
     """Write `lm.arpa` for Kaldi, the `dict/` folder that its prepare_lang.sh takes, and `make_lang.sh`.
 
@@ -184,8 +185,11 @@ def export_kaldi(
         OSError: A file cannot be read or written.
     """
     forward = _load(model, lexicon, is_backward=False)
+    with_pauses = None if pause_model is None else _load(pause_model, lexicon, is_backward=False).model
     table = CSJ if phone_table is None else PhoneTable.read(phone_table)
     words = pronounce(forward, lexicon, without_dy if table is CSJ else tuple, with_extras=extra_readings)
-    files = kaldi_files(forward.model, words.lexicon, table, hides_fillers=hide_fillers)
-    paths = write_folder(folder, files, words, inputs=[*files_of_models(model), lexicon, phone_table])
+    files = kaldi_files(forward.model, words.lexicon, table, with_pauses, hides_fillers=hide_fillers)
+    paths = write_folder(
+        folder, files, words, inputs=[*files_of_models(model, pause_model), lexicon, phone_table]
+    )
     return _result(paths, words)

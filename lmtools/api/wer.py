@@ -6,7 +6,7 @@ from lmtools.corpus.inputs import announce_formats
 from lmtools.evaluation.alignment import Errors
 from lmtools.evaluation.matching import References
 from lmtools.evaluation.utterances import read_speakers, read_utterances
-from lmtools.evaluation.wer import SignTest, align_system, compare_systems, require_words
+from lmtools.evaluation.wer import SignTest, align_system, compare_characters, compare_systems, require_words
 from lmtools.runtime.files import PathLike
 from lmtools.runtime.results import Result
 from lmtools.runtime.streams import takes_streams
@@ -25,7 +25,9 @@ class ErrorRates(Result):
         around_pauses: The errors in the two words on each side of the reference's pauses.
         speakers: The errors in words, by speaker.
         against: The second system's errors in words; None without a second system.
-        sign_test: The first system against the second; None without a second system.
+        sign_test: The first system against the second, in words; None without a second system.
+        against_characters: As `against`, in characters.
+        character_sign_test: As `sign_test`, in characters.
     """
 
     utterances: int
@@ -37,6 +39,8 @@ class ErrorRates(Result):
     speakers: dict[str, Errors]
     against: Errors | None
     sign_test: SignTest | None
+    against_characters: Errors | None = None
+    character_sign_test: SignTest | None = None
 
 
 @takes_streams
@@ -89,13 +93,7 @@ def error_rates(
     first = align_system(hypothesis, heard.tokens, references)
     characters, phones = first.character_and_phone_errors()
 
-    second_errors = None
-    significance = None
-    if against and rival:
-        second = align_system(against, rival.tokens, references)
-        second_errors = second.word_errors()
-        significance = compare_systems(first, second, references)
-
+    second = align_system(against, rival.tokens, references) if against and rival else None
     return ErrorRates(
         utterances=len(said.tokens),
         missing=first.missing,
@@ -104,6 +102,8 @@ def error_rates(
         phones=phones,
         around_pauses=first.errors_around_pauses(),
         speakers=first.errors_by_speaker(speakers),
-        against=second_errors,
-        sign_test=significance,
+        against=second.word_errors() if second else None,
+        sign_test=compare_systems(first, second, references) if second else None,
+        against_characters=second.character_errors() if second else None,
+        character_sign_test=compare_characters(first, second) if second else None,
     )

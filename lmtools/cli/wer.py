@@ -23,12 +23,13 @@ def _describe(result: "ErrorRates", *, names_speakers: bool) -> str:
         for speaker, errors in result.speakers.items():
             rows[f"words of {speaker}"] = errors
     rows["words, second system"] = result.against
+    rows["characters, second system"] = result.against_characters
 
     lines = [f"{result.utterances:,} utterances", error_table(rows)]
-    test = result.sign_test
-    if test:
-        tally = f"better in {test.better} utterances, worse in {test.worse}"
-        lines.append(f"Sign test: {tally}; p = {test.p_value:.3g}")
+    for name, test in {"Sign test": result.sign_test, "On characters": result.character_sign_test}.items():
+        if test:
+            tally = f"better in {test.better} utterances, worse in {test.worse}"
+            lines.append(f"{name}: {tally}; p = {test.p_value:.3g}")
     return "\n".join(lines)
 
 

@@ -39,7 +39,7 @@ class SignTest:
     """Whether one system beats another in more utterances than chance explains.
 
     Attributes:
-        better: The utterances in which the first system makes fewer word errors than the second.
+        better: The utterances in which the first system makes fewer errors than the second.
         worse: Those in which it makes more.
         ties: Those in which both make as many. The test leaves them out.
         p_value: Of the exact two-sided binomial test; 1 if every utterance is a tie.
@@ -135,6 +135,9 @@ class AlignedSystem:
     def word_errors(self) -> Errors:
         return Errors.total(match.word_errors for match in self.matches.values())
 
+    def character_errors(self) -> Errors:
+        return Errors.total(match.character_path.errors for match in self.matches.values())
+
     def character_and_phone_errors(self) -> tuple[Errors, Errors | None]:
         """There are no phone errors without Japanese, since nothing else can be read aloud."""
         has_phones = any(match.is_japanese for match in self.matches.values())
@@ -193,3 +196,11 @@ def compare_systems(first: AlignedSystem, second: AlignedSystem, references: Ref
         for name, match in first.matches.items()
     ]
     return sign_test(*zip(*pairs, strict=True))
+
+
+def compare_characters(first: AlignedSystem, second: AlignedSystem) -> SignTest:
+    counts = (
+        [match.character_path.errors.errors for match in system.matches.values()]
+        for system in (first, second)
+    )
+    return sign_test(*counts)

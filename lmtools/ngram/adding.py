@@ -27,8 +27,9 @@ from lmtools.symbols import BOS, EOS
 _USUAL_FLOOR = 1e-4
 _MOST_FOR_ALL = 0.011
 _NO_PROBABILITY = 1e-90
-# On each side of a term.
-_MOST_CONTEXTS = 60
+# On each side of a term. The terms of a long list get fewer, so that it adds only about so many bigrams.
+_FEWEST_CONTEXTS, _MOST_CONTEXTS = 20, 200
+_USUAL_BIGRAMS = 120_000
 # Of any context's probability, so that its own words keep a part.
 _MOST_TAKEN = 0.8
 
@@ -46,6 +47,11 @@ class _Gains(NamedTuple):
     probabilities: Array
 
 
+def has_bigram(model: BackoffModel) -> Array:
+    words = model.orders[1].words.ravel() if model.order > 1 else np.empty(0, np.intp)
+    return np.bincount(words, minlength=len(model.vocabulary)) > 0
+
+
 def with_words(model: BackoffModel, words: Sequence[str]) -> BackoffModel:
     """The model with these further words, which it never predicts."""
     size = len(model.vocabulary)
@@ -55,8 +61,8 @@ def with_words(model: BackoffModel, words: Sequence[str]) -> BackoffModel:
     return BackoffModel([*model.vocabulary, *words], [unigrams, *model.orders[1:]])
 
 
-def _weightiest(worths: Array) -> Array:
-    best = np.argsort(-worths, kind="stable")[:_MOST_CONTEXTS]
+def _weightiest(worths: Array, count: int) -> Array:
+    best = np.argsort(-worths, kind="stable")[:count]
     return best[worths[best] > 0]
 
 
@@ -71,13 +77,16 @@ def _gains(model: BackoffModel, classes: Sequence[WordClass], own: Array, added:
     excess = np.maximum(powers(model.orders[1].log_probabilities) - backed_off, 0)
     # <s> is as common as </s>, though it has no probability.
     frequencies = np.where(own > _NO_PROBABILITY, own, own[model.ids[EOS]])
+    count = int(
+        np.clip(_USUAL_BIGRAMS // max(2 * np.count_nonzero(added), 1), _FEWEST_CONTEXTS, _MOST_CONTEXTS)
+    )
     parts = [_Gains(np.empty((0, 2), np.uint32), np.empty(0))]
     for each in classes:
         terms = each.terms[added[each.terms] > 0]
         weights = each.weights / max(float(each.weights @ own), _NO_PROBABILITY)
         before = np.bincount(contexts, weights[words] * excess, len(own))
         after = np.bincount(words, (weights * own)[contexts] * excess, len(own))
-        lefts, rights = _weightiest(before * frequencies), _weightiest(after)
+        lefts, rights = _weightiest(before * frequencies, count), _weightiest(after, count)
         shares = added[terms] / (own[terms] + added[terms])
         parts.append(_Gains(_pairs(lefts, terms), np.outer(before[lefts], added[terms]).ravel()))
         parts.append(_Gains(_pairs(terms, rights), np.outer(shares, after[rights]).ravel()))
@@ -91,8 +100,7 @@ def _own_and_added(model: BackoffModel, terms: Array, boost: float) -> tuple[Arr
     floor = min(max(_USUAL_FLOOR, rarest), _MOST_FOR_ALL / len(terms))
     wanted = boost * np.maximum(own[terms], floor)
     if model.order > 1:
-        has_bigram = np.bincount(model.orders[1].words.ravel(), minlength=len(own)) > 0
-        own[terms] *= has_bigram[terms]
+        own[terms] *= has_bigram(model)[terms]
     added = np.zeros(len(own))
     added[terms] = np.maximum(wanted - own[terms], 0)
     return own, added * _MOST_TAKEN / max(added.sum(), _MOST_TAKEN)

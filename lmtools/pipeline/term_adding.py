@@ -1,6 +1,7 @@
 """A term list's words in a built model: how each is spelled there, which class it joins, and how likely it gets."""
 
 import logging
+import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
@@ -15,7 +16,7 @@ from lmtools.corpus.term_lists import Term
 from lmtools.corpus.user_dictionary import UserDictionary
 from lmtools.morphology.entries import WITH_POS, spell
 from lmtools.morphology.user_words import entry_of_term
-from lmtools.ngram.adding import WordClass, with_terms_raised, with_words
+from lmtools.ngram.adding import WordClass, has_bigram, with_terms_raised, with_words
 from lmtools.ngram.model import NEVER, BackoffModel
 from lmtools.ngram.model_files import StoredModel, save_model
 from lmtools.ngram.readings import NO_FORMS, with_terms
@@ -28,7 +29,8 @@ from lmtools.symbols import MARKERS, RESERVED, is_filler, without_pos
 
 # A commoner member weighs as if it had this probability, so that the rare ones speak for a class.
 _RARE = 1e-4
-_MOST_MEMBERS = 30_000
+_MOST_MEMBERS = 20_000
+_HAS_CASE = re.compile("[^ぁ-ヿ一-鿿]")
 _log = logging.getLogger(__name__)
 
 
@@ -41,7 +43,7 @@ class _Spelling:
 
     def __init__(self, model: BackoffModel, unit: Unit) -> None:
         self._unit = unit
-        words = [word for word in model.vocabulary if word not in MARKERS]
+        words = [word for word in filter(_HAS_CASE.search, model.vocabulary) if word not in MARKERS]
         self._known = {_folded(word): word for word in reversed(words)} | {word: word for word in words}
         narrow = sum(word[0].isascii() and word[0].isalpha() for word in words)
         self._is_narrow = narrow > sum(LATIN.match(word) is not None for word in words)
@@ -72,7 +74,9 @@ def _parts_of_speech(words: Sequence[str]) -> Array:
 
 def _classes(model: BackoffModel, terms: dict[str, list[Term]], spelling: _Spelling) -> list[WordClass]:
     probabilities = powers(model.orders[0].log_probabilities)
-    candidates = np.argsort(-probabilities, kind="stable")[:_MOST_MEMBERS]
+    # Only these have contexts to share. An even part of very many will do.
+    candidates = np.flatnonzero(has_bigram(model))
+    candidates = candidates[:: 1 + len(candidates) // _MOST_MEMBERS]
     parts_of_speech = _parts_of_speech([model.vocabulary[number] for number in candidates])
 
     # A class is a like word's id, or a POS.

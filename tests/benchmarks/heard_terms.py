@@ -2,14 +2,13 @@
 
 The model is of the first 0.8M words of TEXT. Each sentence of OTHER_TEXT that is used has one noun that the model
 lacks, and is said by a synthetic voice. The list has those nouns, and others up to 300.
-One such set tunes, and one is the test.
+One such set tunes, and two are the test.
 """
 
 import argparse
 import random
 import re
 import statistics
-import time
 from dataclasses import replace
 from pathlib import Path
 from unittest.mock import patch
@@ -19,7 +18,8 @@ from lmtools import Settings, Text
 from lmtools.corpus.normalise import normalise
 from lmtools.corpus.text_file import TextFile
 from lmtools.morphology.mecab import words_of
-from tests.benchmarks.measure import print_header, print_row
+from lmtools.ngram.readings import read_readings
+from tests.benchmarks.measure import LMTOOLS, measure, print_header, print_row
 from tests.benchmarks.turns import speak, write_wav
 from tests.kaldi import Recipe
 
@@ -89,13 +89,41 @@ def prepared(text, other, folder):
     lines = lines_of(other)
     (folder / "other.txt").write_text("\n".join(lines[-5000:]), "utf-8")
     nouns = sentences_by_noun(lines[:-5000], lmtools.Model(folder / "plain.arpa"))
-    return TermSet(nouns[:TERMS], folder / "tuning"), TermSet(nouns[TERMS : 2 * TERMS], folder / "test")
+    sounds = {reading for forms in read_readings(folder / "plain.arpa").values() for reading in forms.counts}
+    distinct = [noun for noun in nouns[2 * TERMS :] if noun[1][0] not in sounds]
+    return {
+        "For tuning": TermSet(nouns[:TERMS], folder / "tuning"),
+        "Any nouns": TermSet(nouns[TERMS : 2 * TERMS], folder / "test"),
+        "Nouns that no known word sounds like": TermSet(distinct[:TERMS], folder / "distinct"),
+    }
 
 
-def seconds(function, *arguments, **options):
-    start = time.perf_counter()
-    function(*arguments, **options)
-    return time.perf_counter() - start
+def report(name, test, folder):
+    plain, model = folder / "plain.arpa", folder / "lm.arpa"
+    recipe = Recipe(folder / "recipe")
+    lmtools.annotate(folder / "other.txt", folder / "other.tok", Settings(pauses="comma", fillers="none"))
+    # Without the terms, so that all models score the same words.
+    other = Text(line for line in lines_of(folder / "other.tok") if test.terms.isdisjoint(line.split()))
+    known = lmtools.perplexity(plain, other, Settings(format="tokens")).pp_known
+
+    def row(method):
+        rise = lmtools.perplexity(model, other, Settings(format="tokens")).pp_known / known - 1
+        print_row(method, *test.cells(recipe.heard(model, test.wavs)), f"{rise:+.1%}")
+
+    print_header(name, f"Of {SENTENCES} terms heard", "False terms", "Character errors", "PP of other text")
+    with patch("lmtools.pipeline.term_adding.with_terms_raised", lambda model, *_: model):
+        lmtools.build(folder / "text.txt", model, replace(SETTINGS, user_dict=test.list))
+    row("As unseen words")
+    lmtools.add(plain, test.list, model)
+    row("`add`")
+
+
+def time_against_prune(model, terms, output):
+    def seconds(*arguments):
+        return measure([*LMTOOLS, *arguments, "-o", output]).seconds
+
+    ratios = [seconds("add", model, terms) / seconds("prune", model, "--threshold", "1e-8") for _ in range(3)]
+    print(f"On {model.name}, `add` takes {statistics.median(ratios):.2f} of the time of `prune`")
 
 
 def main():
@@ -105,33 +133,12 @@ def main():
     parser.add_argument("-o", "--output", type=Path, required=True)
     options = parser.parse_args()
     folder = options.output.resolve()
-    _, test = prepared(options.text, options.other, folder)
-    plain, model = folder / "plain.arpa", folder / "lm.arpa"
-    recipe = Recipe(folder / "recipe")
-
-    def report(name, path):
-        # Without the terms, so that all models score the same words.
-        lmtools.annotate(folder / "other.txt", folder / "other.tok", Settings(pauses="comma", fillers="none"))
-        lines = [line for line in lines_of(folder / "other.tok") if test.terms.isdisjoint(line.split())]
-        perplexity = lmtools.perplexity(path, Text(lines), Settings(format="tokens"))
-        print_row(name, *test.cells(recipe.heard(path, test.wavs)), f"{perplexity.pp_known:.2f}")
-
-    print_header(
-        "Model", f"Of {SENTENCES} terms heard", "False terms", "Character errors", "PP of other text"
-    )
-    report("Without the list", plain)
-    with patch("lmtools.pipeline.term_adding.with_terms_raised", lambda model, *_: model):
-        lmtools.build(folder / "text.txt", model, replace(SETTINGS, user_dict=test.list))
-    report("The terms as unseen words", model)
-    lmtools.build(folder / "text.txt", model, replace(SETTINGS, user_dict=test.list))
-    report("`build --user-dict`", model)
-    lmtools.add(plain, test.list, model)
-    report("`add`", model)
-    pairs = [
-        (seconds(lmtools.add, plain, test.list, model), seconds(lmtools.prune, plain, model, threshold=1e-8))
-        for _ in range(3)
-    ]
-    print(f"`add` takes {statistics.median(own / peer for own, peer in pairs):.2f} of the time of `prune`")
+    _, *tests = prepared(options.text, options.other, folder).items()
+    for name, test in tests:
+        report(name, test, folder)
+    lmtools.build(options.text, folder / "whole.arpa", Settings(smoothing="kn"))
+    for model in ("plain.arpa", "whole.arpa"):
+        time_against_prune(folder / model, test.list, folder / "timed.arpa")
 
 
 if __name__ == "__main__":

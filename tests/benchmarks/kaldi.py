@@ -1,0 +1,92 @@
+"""Word errors of Kaldi under each way to use pauses: make bench-kaldi KALDI=FOLDER HAZUMI=FOLDER TEXT=WRITTEN
+
+The turns, speakers and texts are those of the benchmark for Julius.
+"""
+
+import argparse
+from dataclasses import dataclass, replace
+from pathlib import Path
+from unittest.mock import patch
+
+import lmtools
+from lmtools import Settings
+from lmtools.export.silences import Silence, silences_of
+from tests.benchmarks.measure import print_header, print_row
+from tests.benchmarks.recognition import Bench
+from tests.kaldi import Recipe
+
+
+@dataclass(frozen=True)
+class Row:
+    """`silence` is Kaldi's own 0.5 if None, one probability for all gaps, or "by word"."""
+
+    name: str
+    changes: dict
+    silence: float | str | None = None
+
+
+NO_PAUSES = {"pauses": "none"}
+FILLERS_ALONE = Row("Fillers alone", NO_PAUSES)
+BY_WORD = Row("Fillers, and the odds of silence for each word", NO_PAUSES, "by word")
+ROWS = [
+    FILLERS_ALONE,
+    Row("No pauses or fillers", NO_PAUSES | {"fillers": "none"}),
+    Row("Pauses and fillers", {}),
+    Row("Those, with optional silence at 0.02 and no breaks", {"break_share": 0}, 0.02),
+    Row("Fillers, with optional silence at 0.1", NO_PAUSES, 0.1),
+    BY_WORD,
+]
+
+
+def heard(recipe, text, settings, row, turns):
+    model, with_pauses = recipe.folder / "lm.arpa", recipe.folder / "pauses.arpa"
+    lmtools.build(text, model, replace(settings, **row.changes))
+    wavs = {name: wav for name, (wav,) in turns.whole.items()}
+    if row.silence is None:
+        return recipe.heard(model, wavs)
+
+    def constant(*_):
+        return {"<s>": Silence(0.9)}, row.silence
+
+    lmtools.build(text, with_pauses, settings)
+    with patch("lmtools.export.kaldi.silences_of", silences_of if row.silence == "by word" else constant):
+        return recipe.heard(model, wavs, pause_model=with_pauses)
+
+
+def table(title, recipe, text, settings, rows, turns):
+    """The sign tests are against the first row."""
+    print_header(title, "Word errors", "p", "Character errors", "p")
+    first = None
+    for row in rows:
+        own = heard(recipe, text, settings, row, turns)
+        first = first or own
+        result = lmtools.error_rates(turns.reference, own, against=first)
+        words = f"{result.words.error_rate:.1%}", f"{result.sign_test.p_value:.2g}"
+        characters = f"{result.characters.error_rate:.1%}", f"{result.character_sign_test.p_value:.2g}"
+        print_row(row.name, *words, *characters)
+
+
+def prepared(hazumi, folder):
+    bench = Bench(hazumi, folder)
+    gaps = folder / "gaps.model"
+    if not gaps.exists():
+        lmtools.train([hazumi / f"Hazumi{version}" / "elan" for version in (1712, 1902)], gaps, held_out=0)
+    return bench, Recipe(folder / "recipe"), Settings(model=gaps, pauses="crf", fillers="sample")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("hazumi", type=Path, help="holds Hazumi1712, Hazumi1902, Hazumi1911 and Hazumi2010")
+    parser.add_argument("written", nargs="+")
+    parser.add_argument("-o", "--output", type=Path, required=True, help="keeps audio and results, to resume")
+    options = parser.parse_args()
+    bench, recipe, trained = prepared(options.hazumi, options.output.resolve())
+    alike = options.hazumi / "Hazumi1911" / "elan"
+    table("Like speech as text; tuning turns", recipe, alike, trained, ROWS, bench.tuning)
+    table("Like speech as text; test turns", recipe, alike, trained, [*ROWS[:3], BY_WORD], bench.test)
+    rows = [FILLERS_ALONE, ROWS[2], BY_WORD]
+    table("Written text; test turns", recipe, options.written, Settings(rewrite=True), rows, bench.test)
+
+
+if __name__ == "__main__":
+    main()
