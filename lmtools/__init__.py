@@ -21,10 +21,12 @@ if TYPE_CHECKING:
     from lmtools.api.duration import describe_durations, evaluate_durations, train_durations
     from lmtools.api.duration_rescore import rescore, rescore_durations
     from lmtools.api.export import export_julius, export_kaldi
+    from lmtools.api.export_pieces import export_ctc, export_nemo
+    from lmtools.api.fusion import Fusion
     from lmtools.api.inspect import inspect
     from lmtools.api.markov import classify_markov, evaluate_markov, train_markov
     from lmtools.api.mix import mix
-    from lmtools.api.model import Model
+    from lmtools.api.model import Model, State
     from lmtools.api.ppl import perplexity
     from lmtools.api.prune import prune
     from lmtools.api.rerank import rerank
@@ -38,17 +40,55 @@ if TYPE_CHECKING:
     from lmtools.api.wer import error_rates
 
 __all__ = [
-    "LmtoolsError", "Model", "Settings", "Text", "UsageError", "__version__", "add", "annotate", "build", "check",
-    "classify_markov", "compare", "count", "describe_durations", "detect_filled_pauses", "error_rates",
-    "evaluate_durations", "evaluate_markov", "export_julius", "export_kaldi", "inspect", "listen", "mix",
-    "perplexity", "prune", "rerank", "rescore", "rescore_durations", "sample", "score", "select", "terms", "tidy",
-    "train", "train_durations", "train_markov", "train_selector",
+    "Fusion",
+    "LmtoolsError",
+    "Model",
+    "Settings",
+    "State",
+    "Text",
+    "UsageError",
+    "__version__",
+    "add",
+    "annotate",
+    "build",
+    "check",
+    "classify_markov",
+    "compare",
+    "count",
+    "describe_durations",
+    "detect_filled_pauses",
+    "error_rates",
+    "evaluate_durations",
+    "evaluate_markov",
+    "export_ctc",
+    "export_julius",
+    "export_kaldi",
+    "export_nemo",
+    "inspect",
+    "listen",
+    "mix",
+    "perplexity",
+    "prune",
+    "rerank",
+    "rescore",
+    "rescore_durations",
+    "sample",
+    "score",
+    "select",
+    "terms",
+    "tidy",
+    "train",
+    "train_durations",
+    "train_markov",
+    "train_selector",
 ]  # fmt: skip
 
 # Imported at first use, since numpy and numba take longer to load than `--help` may.
 # Any other name is in the module of `api` that has its own name.
 _HOMES = {
-    "model": ["Model"],
+    "model": ["Model", "State"],
+    "fusion": ["Fusion"],
+    "export_pieces": ["export_ctc", "export_nemo"],
     "markov": ["classify_markov", "evaluate_markov", "train_markov"],
     "duration": ["describe_durations", "evaluate_durations", "train_durations"],
     "duration_rescore": ["rescore", "rescore_durations"],

@@ -9,7 +9,7 @@ from dataclasses import dataclass, fields
 from typing import Any, Literal, TypeVar, get_args
 
 from lmtools.errors import UsageError
-from lmtools.runtime.declarations import declarations_of, fill_in, setting
+from lmtools.runtime.declarations import declarations_of, fill_in, flag_of, setting
 
 PauseMethod = Literal["crf", "trigram", "comma", "random", "marked", "none"]
 FillerMethod = Literal["sample", "expected", "marked", "none"]
@@ -22,6 +22,7 @@ Assignment = Literal["linear", "dp"]
 Engine = Literal["lmtools", "kenlm"]
 
 MAX_ORDER = 6
+MAX_ORDER_IN_PIECES = 10
 DEFAULT_ORDER = 3
 DEFAULT_VOCAB_SIZE = 20_000
 DEFAULT_SAMPLE_COUNT = 10
@@ -155,6 +156,13 @@ class Settings:
     unit: Unit | None = setting(
         "unit", get_args(Unit), "A token is a word, a word+POS or a character.", usually="surface"
     )
+    tokenizer: _Path | None = setting(
+        "cutting", os.PathLike, "Model a recogniser's pieces: tokenizer.json, a SentencePiece model or a token list.",
+        metavar="FILE",
+    )
+    closed_vocab: _Path | None = setting(
+        "cutting", os.PathLike, "Split the text into the words of this list, and add none.", metavar="FILE"
+    )
     filler_floor: float | None = setting(
         "expectation", float, "Expected fillers below this are rounded.", usually="by corpus size", metavar="P",
         limits=(0, 1),
@@ -168,8 +176,8 @@ class Settings:
         limits=(0, 1), idle={"the text gets no pauses": lambda run: not run.may_pause},
     )
     order: int | None = setting(
-        "counting", int, f"Longest n-gram, 1 to {MAX_ORDER}.", metavar="N", limits=(1, MAX_ORDER),
-        usually=f"{DEFAULT_ORDER}, or that of the count files",
+        "counting", int, f"Longest n-gram, 1 to {MAX_ORDER}; with --tokenizer, to {MAX_ORDER_IN_PIECES}.",
+        metavar="N", limits=(1, MAX_ORDER_IN_PIECES), usually=f"{DEFAULT_ORDER}, or that of the count files",
     )
     vocab_size: int | None = setting(
         "counting", int, "Keep this many words; 0 is all.", usually=f"{DEFAULT_VOCAB_SIZE}; all for `count`",
@@ -210,6 +218,17 @@ class Settings:
             raise UsageError(f"--memory must be a size of at least 1M, such as 800M or 4G, not {self.memory}")
         if self.vocab is not None and self.vocab_size is not None:
             raise UsageError("give --vocab or --vocab-size, not both")
+        if (self.order or 0) > MAX_ORDER and self.tokenizer is None:
+            raise UsageError(f"--order must be from 1 to {MAX_ORDER} without --tokenizer, not {self.order}")
+        for name in filter(self.is_given, ("tokenizer", "closed_vocab")):
+            rivals = [
+                other
+                for other in ("closed_vocab", "vocab", "vocab_size", "unit")
+                if other != name and self.is_given(other)
+            ]
+            if rivals or self.fillers == "expected":
+                rival = flag_of(rivals[0]) if rivals else "--fillers expected"
+                raise UsageError(f"{flag_of(name)} decides the model's tokens, and does not go with {rival}")
         if self.unit == "char" and self.fillers == "expected":
             raise UsageError(
                 "--fillers expected needs each filler to be one token; with --unit char, sample them"
@@ -270,7 +289,7 @@ _SCORING = (*_TEXT, "pauses", "fillers", "sentence_end", "unit", "reverse")
 HEEDED = {
     "inspect": names_in(*_TEXT, "unit"),
     "train": names_in(*_TEXT, "rules"),
-    "annotate": names_in(*_ANNOTATING),
+    "annotate": names_in(*_ANNOTATING, "cutting"),
     "count": names_in(*_ANNOTATING, "expectation", "counting"),
     "build": list(DECLARED),
     "compare": names_in(

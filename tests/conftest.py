@@ -9,6 +9,7 @@ import lmtools
 from corpora.audio_examples import write_audio_examples
 from corpora.examples import write_examples
 from lmtools.runtime.native import COMPILE_NOTICE
+from tests import tokenizers_made
 from tests.forked import run_forked
 
 # Seeded, and with no deadline, since a loop is compiled at its first use.
@@ -120,3 +121,8 @@ def tiny_shards(monkeypatch, tmp_path_factory):
         monkeypatch.setattr("lmtools.ngram.output.LINES_PER_TASK", 97)
 
     return shrink
+
+
+@pytest.fixture(scope="session", params=tokenizers_made.KINDS)
+def tokenizer(request, sample, tmp_path_factory):
+    return tokenizers_made.made(request.param, sample, tmp_path_factory.mktemp("tokenizer"))

@@ -30,6 +30,7 @@ def run(*line, cwd):
         "PATH": f"{KALDI / 'bin'}:{cwd / 'utils'}:{os.environ['PATH']}",
         "LC_ALL": "C",
     }
+    environment["LD_LIBRARY_PATH"] = str((KALDI / "bin").resolve().parent / "lib" / "fst")
     environment |= {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
     done = subprocess.run(list(map(str, line)), cwd=cwd, env=environment, capture_output=True, check=False)
     assert done.returncode == 0, (done.stdout + done.stderr).decode(errors="replace")[-3000:]
@@ -141,6 +142,23 @@ class Recipe:
         )
         (results / "text").write_text(in_words(best, lang), "utf-8")
         return results
+
+    def lists(self, lang, results, size=30):
+        """A folder of N-best lists with their times, as `rerank`, `duration rescore` and `select` take it."""
+        script = f"""
+            set -euo pipefail
+            cd {results}
+            lattice-to-nbest --acoustic-scale=0.1 --n={size} ark:lattices ark:nbest
+            mkdir -p lists
+            nbest-to-linear ark:nbest ark:alignments ark,t:- ark,t:lists/lm_cost ark,t:lists/ac_cost |
+              int2sym.pl -f 2- {lang}/words.txt > lists/text
+            ali-to-phones --ctm-output ../model/final.mdl ark:alignments - |
+              int2sym.pl -f 5 {lang}/phones.txt > lists/phones.ctm
+            lattice-align-words {lang}/phones/word_boundary.int ../model/final.mdl ark:nbest ark:- |
+              nbest-to-ctm ark:- - | int2sym.pl -f 5 {lang}/words.txt > lists/words.ctm
+        """
+        self.run("bash", "-c", script)
+        return results / "lists"
 
     def heard(self, model, wavs, **options):
         return self.decode(self.graph(self.export(model, **options)), wavs) / "text"

@@ -57,6 +57,10 @@ def add(model: PathLike, terms: PathLike, output: PathLike, *, boost: float = 1)
     dictionary = UserDictionary.read(terms)
     stored = load_model(model)
     unit = stored.description.settings.get("unit") or unit_of(stored.model.vocabulary)
+    if stored.description.cutter:
+        raise input_error(
+            model, None, f"has only the tokens of {stored.description.cutter.name}; add terms to its text"
+        )
     if unit == "char":
         raise input_error(
             model, None, "is a model of characters, where a term is no word; add it to the text"

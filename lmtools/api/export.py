@@ -60,6 +60,10 @@ def _load(path: PathLike, lexicon: PathLike | None, *, is_backward: bool) -> Sto
             "--backward needs a model built with" if is_backward else "the main model must be built without"
         )
         raise input_error(path, None, f"runs the other way; {remedy} --reverse")
+    if stored.description.cutter and stored.description.cutter.is_tokenizer:
+        raise input_error(
+            path, None, "is a model of a recogniser's pieces; use `export ctc` or `export nemo`"
+        )
     if stored.as_built(reverse=is_backward).settings["unit"] == "char" and lexicon is None:
         message = (
             "is a model of characters, which have no readings; give --lexicon, or use its ARPA file as it is"
@@ -175,6 +179,7 @@ def export_kaldi(
         extra_readings: Also give words UniDic's other readings and their spoken forms, at a low weight.
         phone_table: The trained model's `phones.txt`, if it has other phones than the CSJ recipe's.
         hide_fillers: Have the graph put out no fillers and no `<sp>`.
+        pause_model: A model of the same text with pauses. It gives each word its odds of a silence before and after.
 
     Returns:
         The files written, and how many words have a pronunciation and how many have none.
@@ -188,7 +193,14 @@ def export_kaldi(
     with_pauses = None if pause_model is None else _load(pause_model, lexicon, is_backward=False).model
     table = CSJ if phone_table is None else PhoneTable.read(phone_table)
     words = pronounce(forward, lexicon, without_dy if table is CSJ else tuple, with_extras=extra_readings)
-    files = kaldi_files(forward.model, words.lexicon, table, with_pauses, hides_fillers=hide_fillers)
+    files = kaldi_files(
+        forward.model,
+        words.lexicon,
+        table,
+        with_pauses,
+        hides_fillers=hide_fillers,
+        is_closed=forward.description.cutter is not None,
+    )
     paths = write_folder(
         folder, files, words, inputs=[*files_of_models(model, pause_model), lexicon, phone_table]
     )

@@ -36,7 +36,7 @@ class ReadyModel(Generic[_Scorer]):
 def _ready(
     scorer: _Scorer, checksum: str, description: Description, settings: Settings
 ) -> ReadyModel[_Scorer]:
-    plan = make_plan(settings, remembered=description.user_dictionary)
+    plan = make_plan(settings, scored_with=description)
     new_words = {term.text for term in plan.terms.terms} - description.user_dictionary.by_text.keys()
     if new_words and description.counts:
         message = "the model was built without %d words of --user-dict, such as %s, so it may not know them"

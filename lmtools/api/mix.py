@@ -70,6 +70,10 @@ def _common_description(models: Sequence[StoredModel]) -> Description:
                 raise input_error(
                     stored.path, None, f"differs from the other models in --{name}; build them alike"
                 )
+        if stored.description.settings and stored.description.cutter != first.cutter:
+            raise input_error(
+                stored.path, None, "differs from the other models in --tokenizer or --closed-vocab"
+            )
         stored.as_built(first.settings["unit"], reverse=first.settings["reverse"])
     return first
 
@@ -87,7 +91,7 @@ def _tuned_shares(
 ) -> list[float]:
     joint = joint_scorer(models)
     options = score_options(settings, joint, description)
-    plan = make_plan(settings, remembered=description.user_dictionary)
+    plan = make_plan(settings, scored_with=description)
     with Workspace(plan.resources) as workspace:
         corpus = analyse_corpus(plan.reader(files), plan.cache, workspace)
         warn_of_idle_settings("mix", settings, plan, corpus, gaps=[options.methods])
@@ -110,6 +114,7 @@ def _description_of(
         inputs=[file.describe() for file in inputs],
         counts={"unknown_types": max(training_types - len(mixture.vocabulary), 0)},
         user_dictionary=common.user_dictionary,
+        cutter=common.cutter,
     )
 
 

@@ -5,7 +5,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 from typing import NamedTuple
@@ -16,6 +16,7 @@ from lmtools.api.idle_settings import warn_of_unheeded
 from lmtools.api.loading import ready_model
 from lmtools.corpus.formats.text import whole_document
 from lmtools.evaluation.perplexity import exp10
+from lmtools.morphology.cutters import pieces_of
 from lmtools.morphology.entries import characters_of
 from lmtools.morphology.from_documents import analyse_documents
 from lmtools.morphology.interning import LINE_END, intern_tokens
@@ -50,6 +51,25 @@ class _Scored(NamedTuple):
     matched: Array
     is_unknown: Array
     starts: Array
+
+
+@dataclass(unsafe_hash=True)
+class State:
+    """The history that a `Model` needs to score the next word. Equal states give equal scores.
+
+    Attributes:
+        ids: Filled in for you, by the methods that take a state to write.
+    """
+
+    ids: tuple[int, ...] = ()
+
+
+class FullScore(NamedTuple):
+    """As KenLM's `FullScoreReturn`."""
+
+    log_prob: float
+    ngram_length: int
+    oov: bool
 
 
 def _encoded(sentence: Sentence) -> bytes:
@@ -127,7 +147,10 @@ class Model(os.PathLike[str]):
             The words, in the model's direction: from last to first for a backward model.
         """
         ready = self._ready
-        if ready.scorer.is_japanese:
+        cutter = ready.description.cutter
+        if cutter and cutter.is_tokenizer:
+            tokens = pieces_of(cutter, text)
+        elif ready.scorer.is_japanese:
             words = analyse_documents([closed(whole_document(text, Counter()))], ready.plan.terms)
             (tokens,) = Lines.of(words, ready.options, ready.scorer).spelled()
         elif self.unit == "char":
@@ -212,3 +235,43 @@ class Model(os.PathLike[str]):
             sentence: The model's words, with spaces between.
         """
         return exp10(-self.score(sentence) / (len(_encoded(sentence).split()) + 1))
+
+    def BeginSentenceWrite(self, state: State) -> None:
+        """Make a state that of a sentence's start.
+
+        Args:
+            state: It is overwritten.
+        """
+        state.ids = (self._ready.scorer.model.ids[BOS],)[: self.order - 1]
+
+    def NullContextWrite(self, state: State) -> None:
+        """Make a state that of no history.
+
+        Args:
+            state: It is overwritten.
+        """
+        state.ids = ()
+
+    def BaseFullScore(self, in_state: State, word: Sentence, out_state: State) -> FullScore:
+        """A word's `log_prob` in log10, the `ngram_length` that matched, and whether it is `oov`.
+
+        Args:
+            in_state: The history.
+            word: One of the model's words.
+            out_state: It gets the history after the word.
+        """
+        scorer = self._ready.scorer
+        ids = (*in_state.ids, int(scorer.word_ids([_encoded(word).decode()])[0]))
+        (log,), (matched,) = scorer.model.score(np.array([ids], np.uint32))
+        out_state.ids = ids[len(ids) - min(int(matched), self.order - 1) :]
+        return FullScore(float(log), int(matched), ids[-1] == scorer.model.ids[UNK])
+
+    def BaseScore(self, in_state: State, word: Sentence, out_state: State) -> float:
+        """A word's log10 probability.
+
+        Args:
+            in_state: The history.
+            word: One of the model's words.
+            out_state: It gets the history after the word.
+        """
+        return self.BaseFullScore(in_state, word, out_state).log_prob

@@ -98,7 +98,8 @@ def open_settings(
         found.add("model", _styles())
     if settings.fillers is None and has_text and speech.has_fillers:
         methods = _filler_methods(analysed)
-        found.add("fillers", [name for name in methods if name != "expected" or settings.unit != "char"])
+        are_cut = settings.unit == "char" or settings.tokenizer or settings.closed_vocab
+        found.add("fillers", [name for name in methods if name != "expected" or not are_cut])
     if settings.cutoff is None:
         # None follows the smoothing.
         found.add("cutoff", [None, *_CUTOFFS])

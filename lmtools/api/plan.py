@@ -2,16 +2,19 @@
 
 import logging
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from lmtools.corpus.as_written import DIGITS_AND_LETTERS, WHOLE_LINES
 from lmtools.corpus.formats.kaldi_text import segments_beside
 from lmtools.corpus.inputs import InputFile, paths_of
 from lmtools.corpus.source import ReadOptions
 from lmtools.corpus.user_dictionary import NO_TERMS, UserDictionary
 from lmtools.errors import UsageError, input_error
 from lmtools.evaluation.scorers import Scorer
+from lmtools.gaps.cutting import Cutting
 from lmtools.gaps.methods import GapMethod
 from lmtools.gaps.model import (
     DEFAULT_STYLE,
@@ -21,6 +24,7 @@ from lmtools.gaps.model import (
     load_gap_model,
     model_path,
 )
+from lmtools.morphology.cutters import read_closed_vocabulary, read_tokenizer
 from lmtools.morphology.user_words import terms_by_word
 from lmtools.ngram.description import Description
 from lmtools.ngram.smoothing import Smoother, smoother_named
@@ -58,8 +62,15 @@ class Plan:
     counting: CountOptions
     smoother: Smoother
 
+    @property
+    def kept_as_written(self) -> re.Pattern[str] | None:
+        cutting = self.gaps.written.cutting
+        if cutting is None or not cutting.file.is_tokenizer:
+            return None
+        return WHOLE_LINES if cutting.is_whole else DIGITS_AND_LETTERS
+
     def reader(self, files: Sequence[InputFile]) -> ShardReader:
-        return ShardReader(files, self.reading, self.terms)
+        return ShardReader(files, self.reading, self.terms, self.kept_as_written)
 
 
 def resources_of(settings: Settings) -> Resources:
@@ -89,14 +100,17 @@ def _printable(path: PathLike) -> str:
     return os.fsencode(path).decode(errors="backslashreplace")
 
 
-def _gap_method(settings: Settings, *, spoken: bool) -> GapMethod:
-    pauses = settings.pauses or ("marked" if spoken else "crf")
+def _gap_method(settings: Settings, cutting: Cutting | None = None, *, spoken: bool) -> GapMethod:
+    pauses = settings.pauses or ("none" if cutting else "marked" if spoken else "crf")
+    # A recogniser that writes full stops goes on after them.
+    goes_on = pauses != "none" or (cutting and cutting.file.is_tokenizer)
     return options_for(
         GapMethod,
         settings,
         pauses=pauses,
         fillers=settings.fillers or ("marked" if spoken else "sample"),
-        sentence_end=settings.sentence_end or ("boundary" if pauses == "none" else "pause"),
+        sentence_end=settings.sentence_end or ("pause" if goes_on else "boundary"),
+        cutting=cutting,
         unit=settings.unit or "surface",
         model_name=_printable(settings.model or DEFAULT_STYLE),
         # A cluster's workers have another working directory.
@@ -104,14 +118,40 @@ def _gap_method(settings: Settings, *, spoken: bool) -> GapMethod:
     )
 
 
-def _gap_methods(settings: Settings) -> GapMethods:
-    return GapMethods(_gap_method(settings, spoken=False), _gap_method(settings, spoken=True))
+def _gap_methods(settings: Settings, cutting: Cutting | None) -> GapMethods:
+    return GapMethods(
+        _gap_method(settings, cutting, spoken=False), _gap_method(settings, cutting, spoken=True)
+    )
+
+
+def _cutting(settings: Settings, stored: Sequence[StoredCounts]) -> Cutting | None:
+    if settings.tokenizer is not None:
+        file = read_tokenizer(settings.tokenizer)
+    elif settings.closed_vocab is not None:
+        file = read_closed_vocabulary(settings.closed_vocab)
+    else:
+        return None
+    if stored:
+        raise input_error(
+            stored[0].name,
+            None,
+            f"holds counts of words, which cannot be cut as {file.name} cuts; give the text",
+        )
+    # Loaded now, so that a damaged one is refused before the long work.
+    _ = file.cutter
+    return Cutting(file, settings.break_share)
+
+
+def _as_scored(description: Description) -> Cutting | None:
+    return Cutting(description.cutter, is_whole=True) if description.cutter else None
 
 
 def speech_methods(built: GapMethods) -> GapMethods:
     """How real speech keeps its own marks beside a model that is built with these methods."""
     fillers: FillerMethod = "none" if built.written.fillers == "none" else "marked"
-    method = replace(built.written, pauses="marked", fillers=fillers)
+    method = replace(
+        built.written, pauses=built.spoken.pauses if built.written.cutting else "marked", fillers=fillers
+    )
     return GapMethods(method, method)
 
 
@@ -139,8 +179,12 @@ def make_plan(
     stored: Sequence[StoredCounts] = (),
     *,
     remembered: UserDictionary = NO_TERMS,
+    scored_with: Description | None = None,
 ) -> Plan:
-    """Give every open choice its default. `remembered` is the user dictionary of a model that the command uses."""
+    """Give every open choice its default.
+
+    `remembered` is the user dictionary of a gap model, and `scored_with` describes a model that scores the text.
+    """
     if stored:
         settings = _following(settings, stored)
     cache = None
@@ -148,7 +192,9 @@ def make_plan(
     if folder and not settings.no_cache:
         cache = Cache(Path(folder).absolute())
     vocab_size = DEFAULT_VOCAB_SIZE if settings.vocab_size is None else settings.vocab_size
-    terms = _terms(settings, stored, remembered)
+    terms = _terms(settings, stored, scored_with.user_dictionary if scored_with else remembered)
+    cutting = _as_scored(scored_with) if scored_with else _cutting(settings, stored)
+    own_words = {} if cutting else terms_by_word(terms, settings.unit or "surface")
     smoother = smoother_named(settings.smoothing, settings.cutoff)
     return Plan(
         resources_of(settings),
@@ -156,8 +202,8 @@ def make_plan(
         terms,
         cache,
         _wording(settings) if settings.rewrite else None,
-        _gap_methods(settings),
-        VocabularyOptions(vocab_size, settings.vocab, terms_by_word(terms, settings.unit or "surface")),
+        _gap_methods(settings, cutting),
+        VocabularyOptions(vocab_size, settings.vocab, own_words, cutting.file if cutting else None),
         options_for(
             CountOptions,
             settings,
@@ -178,12 +224,12 @@ def score_options(settings: Settings, scorer: Scorer, description: Description) 
     usual_end = "pause" if scorer.knows(SP) else "boundary"
     settings = replace(
         settings,
-        pauses=settings.pauses or "marked",
+        pauses=settings.pauses or ("none" if description.cutter else "marked"),
         fillers=settings.fillers or "marked",
         unit=built["unit"],
         sentence_end=settings.sentence_end or built.get("sentence_end", usual_end),
     )
-    return ScoreOptions(_gap_methods(settings), reverse=built["reverse"])
+    return ScoreOptions(_gap_methods(settings, _as_scored(description)), reverse=built["reverse"])
 
 
 def require_files(settings: Settings, *names: str) -> None:
@@ -197,7 +243,7 @@ def require_files(settings: Settings, *names: str) -> None:
 def check_gap_settings(settings: Settings, *, tunes: bool = False) -> None:
     """Read a named gap model before the long work, and say if not all that is asked can be done."""
     if tunes:
-        require_files(settings, "rules", "vocab", "user_dict")
+        require_files(settings, "rules", "vocab", "user_dict", "tokenizer", "closed_vocab")
     if settings.rules is not None and not settings.rewrite:
         if not tunes or settings.rewrite is False:
             raise UsageError("--rules adds to the rules of --rewrite; give that flag too")
@@ -221,4 +267,6 @@ def paths_read(files: Sequence[InputFile], settings: Settings) -> list[PathLike 
         settings.rules,
         settings.vocab,
         settings.user_dict,
+        settings.tokenizer,
+        settings.closed_vocab,
     ]

@@ -13,7 +13,7 @@ from lmtools.corpus.inputs import InputFile, Inputs, input_files
 from lmtools.errors import LmtoolsError, UsageError
 from lmtools.evaluation.perplexity import Perplexity, summarise, warn_if_mostly_unknown
 from lmtools.morphology.analyser import ANALYSER
-from lmtools.ngram.description import may_have_user_dictionary
+from lmtools.ngram.description import may_split_text
 from lmtools.pipeline.analysis import AnalysedCorpus, analyse_corpus
 from lmtools.pipeline.scoring import score_corpus
 from lmtools.runtime.files import STANDARD_STREAM, PathLike
@@ -36,6 +36,8 @@ def _signature_facts(model: ReadyModel[Any], engine: Engine) -> dict[str, str]:
         "fillers": method.fillers,
         "sentence-end": method.sentence_end,
     }
+    if method.cutting:
+        facts["unit"] = repr(method.cutting.file)
     if model.options.reverse:
         facts["reverse"] = "yes"
     if engine != "lmtools":
@@ -50,7 +52,7 @@ def _model_and_text(
     load: Callable[..., ReadyModel[Any]] = ready_kenlm_model if engine == "kenlm" else ready_model
     with ThreadPoolExecutor(1) as aside:
         loading = aside.submit(load, model, settings)
-        must_wait = settings.user_dict is not None or behind(model).loaded or may_have_user_dictionary(model)
+        must_wait = settings.user_dict is not None or behind(model).loaded or may_split_text(model)
         plan = loading.result().plan if must_wait else make_plan(settings)
         try:
             corpus = analyse_corpus(plan.reader(files), plan.cache, workspace)

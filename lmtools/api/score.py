@@ -116,7 +116,7 @@ def scored_lines(
     with step("Reading the model"):
         ready = ready_model(model, settings)
     plan = ready.plan
-    reader = LineReader(files, plan.reading, plan.terms)
+    reader = LineReader(files, plan.reading, plan.terms, plan.kept_as_written)
     oov = word_count = 0
     with Workspace(plan.resources) as workspace:
         corpus = analyse_corpus(reader, plan.cache, workspace)

@@ -62,8 +62,11 @@ def build(
     text = (
         f"Wrote {output}: {ngram_sizes(result.ngrams)}\n"
         f"From {result.words:,} words in {result.documents:,} documents; "
-        f"<sp> is {percent(result.pause_share)} of the tokens"
     )
+    if settings.tokenizer or settings.closed_vocab:
+        text += f"{percent(result.unknown_share, 2)} of the tokens cannot be spelled, and are <unk>"
+    else:
+        text += f"<sp> is {percent(result.pause_share)} of the tokens"
     if result.tuning:
         text = _tuning_text(result.tuning) + text
     show(result, as_json, text, output)

@@ -70,9 +70,40 @@ def kaldi(
     model: Model,
     output: Folder,
     lexicon: OwnLexicon = None,
+    phone_table: Annotated[
+        str | None, file_option("The trained model's phones.txt.  [default: the CSJ recipe's]")
+    ] = None,
+    pause_model: Annotated[
+        str | None, file_option("A model with pauses, which gives each word its odds of silence.")
+    ] = None,
+    hide_fillers: Annotated[
+        bool, typer.Option("--hide-fillers", help="Keep fillers and <sp> out of results.")
+    ] = False,
     extra_readings: ExtraReadings = True,
     as_json: Json = False,
 ) -> None:
     """Write lm.arpa, dict/ and make_lang.sh, which compiles them for a trained model."""
-    result = lmtools.export_kaldi(model, output, lexicon=lexicon, extra_readings=extra_readings)
+    result = lmtools.export_kaldi(
+        model,
+        output,
+        lexicon=lexicon,
+        extra_readings=extra_readings,
+        phone_table=phone_table,
+        hide_fillers=hide_fillers,
+        pause_model=pause_model,
+    )
     _show_export(result, output, as_json)
+
+
+@export.command()
+def ctc(model: Model, output: Folder, as_json: Json = False) -> None:
+    """Write a model of pieces for flashlight, torchaudio and pyctcdecode."""
+    result = lmtools.export_ctc(model, output)
+    show(result, as_json, f"Wrote {output}, for {result.tokens:,} tokens. To load it:\n\n{result.usage}")
+
+
+@export.command()
+def nemo(model: Model, output: Folder, as_json: Json = False) -> None:
+    """Write a model of pieces for NeMo's NGPU-LM."""
+    result = lmtools.export_nemo(model, output)
+    show(result, as_json, f"Wrote {output}, for {result.tokens:,} tokens. To load it:\n\n{result.usage}")

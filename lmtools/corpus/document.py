@@ -8,9 +8,12 @@ from lmtools.corpus.text_file import Block
 
 @dataclass(frozen=True, slots=True)
 class Mark:
-    """Something said between words. A long pause also ends a training sequence; a word is not analysed."""
+    """Something said between words. A long pause also ends a training sequence; a word is not analysed.
 
-    kind: Literal["pause", "long_pause", "filler", "word", "unknown"]
+    What is `written` is analysed as one number or noun, and keeps its form.
+    """
+
+    kind: Literal["pause", "long_pause", "filler", "word", "unknown", "written"]
     form: str = ""
 
 
@@ -33,7 +36,10 @@ class Document:
     @property
     def size(self) -> int:
         """The number of characters and marks."""
-        return sum(len(part) if isinstance(part, str) else 1 for part in self.parts)
+        return sum(
+            len(part) if isinstance(part, str) else 1 + len(part.form) * (part.kind == "written")
+            for part in self.parts
+        )
 
 
 @dataclass(frozen=True, slots=True)

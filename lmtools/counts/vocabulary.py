@@ -78,6 +78,12 @@ class Census:
             keys = [key for key in forms if key[0] in moved]
             _add_to(forms, [((moved[word], form), forms.pop((word, form))) for word, form in keys])
 
+    def for_listed(self, words: Iterable[str]) -> "Census":
+        """The readings of those words of a closed vocabulary that the text has as they are."""
+        listed = set(words)
+        readings = {key: count for key, count in self.readings.items() if key[0] in listed}
+        return Census({word: count for word, count in self.frequencies.items() if word in listed}, readings)
+
     def in_characters(self) -> "Census":
         """That of the same text, a character to a token."""
         census = Census(inserted={token for word in self.inserted for token in characters_of(word)})

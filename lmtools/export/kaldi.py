@@ -12,13 +12,14 @@ from lmtools.symbols import BOS, EOS, SP, UNK, is_filler
 
 MODEL = "lm.arpa"
 SCRIPT = "make_lang.sh"
+VOSK_SCRIPT = "make_vosk.sh"
 # The least that six decimals do not round to 0.
 _MIN_WEIGHT = 1e-6
 
 
 def _pronunciations(lexicon: Lexicon, table: PhoneTable) -> dict[tuple[str, str], float]:
     """The weight of each word with each of its pronunciations."""
-    weights = {(SP, table.pause): 1.0}
+    weights = {}
     # A word without a reading sounds like <unk>, so that every word of the model has a symbol.
     for word in (UNK, *lexicon.missing):
         weights[word, table.noise] = 1.0
@@ -50,8 +51,10 @@ def kaldi_files(
     with_pauses: BackoffModel | None,
     *,
     hides_fillers: bool,
+    is_closed: bool,
 ) -> DecoderFiles:
-    weights = _pronunciations(lexicon, table)
+    weights = {(SP, table.pause): 1.0} if SP in model.ids or not is_closed else {}
+    weights |= _pronunciations(lexicon, table)
     lines_by_name = {
         "dict/lexicon.txt": [f"{escaped(word)} {phones}" for word, phones in weights],
         "dict/lexiconp.txt": [
@@ -67,4 +70,6 @@ def kaldi_files(
     if hides_fillers:
         lines_by_name["hidden.txt"] = [SP, *map(escaped, filter(is_filler, model.vocabulary))]
     texts = {name: "\n".join(lines) + "\n" for name, lines in lines_by_name.items()}
-    return DecoderFiles({MODEL: model}, texts | {SCRIPT: Path(__file__).with_name(SCRIPT).read_text("utf-8")})
+    for script in (SCRIPT, VOSK_SCRIPT) if is_closed else (SCRIPT,):
+        texts[script] = Path(__file__).with_name(script).read_text("utf-8")
+    return DecoderFiles({MODEL: model}, texts)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from lmtools.gaps.cutting import Cutting, cut_gaps
 from lmtools.gaps.distributions import FillerGaps, Gaps, in_characters
 from lmtools.gaps.fillers import expected_fillers, sample_fillers
 from lmtools.gaps.labels import HOLDS_PAUSE, NOTHING, PAUSE, PAUSE_AFTER, PAUSE_BEFORE
@@ -35,6 +36,7 @@ class GapMethod:
     seed: int
     filler_floor: float | None
     comma_share: float = 1.0
+    cutting: Cutting | None = None
 
     def describe(self) -> dict[str, object]:
         return {
@@ -129,6 +131,7 @@ def _force(around: Array, rows: Array, side: int, *, present: bool) -> None:
 
 def gaps_of(words: Words, method: GapMethod, first_position: int = 0) -> Gaps:
     """Fill the gaps of some words. `first_position` is where they start in the corpus, for random draws."""
+    given = words
     if method.fillers == "marked":
         origins = np.arange(len(words), dtype=np.int32)
     else:
@@ -155,4 +158,6 @@ def gaps_of(words: Words, method: GapMethod, first_position: int = 0) -> Gaps:
     spellings = words.entries.spellings(method.unit) + method.filler_words
     boundary = sentence_end & (method.sentence_end == "boundary")
     gaps = Gaps(spellings, words.ids, np.minimum(pauses, 1), boundary, fillers, origins)
+    if method.cutting and len(words):
+        return cut_gaps(given, gaps, method.cutting, first_position, method.seed)
     return in_characters(gaps) if method.unit == "char" else gaps

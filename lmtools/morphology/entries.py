@@ -12,6 +12,8 @@ from lmtools.symbols import BOS, FILLER_POS, FILLER_SUFFIX, MARKERS, UNK
 # Stands between the fields of an entry. It is white space, so no word holds it.
 FIELD_END = "\x1f"
 _DETAILS_START = "\x1e"
+# Starts the text for which an entry only stands in.
+VERBATIM = "\x02"
 WITH_POS = re.compile(r"(.+)\+[^+]*[詞辞号]")
 
 
@@ -46,8 +48,13 @@ class Entry(NamedTuple):
         return Grammar(*self.details.split(",", len(Grammar._fields) - 1))
 
     def written_as(self, written: str) -> "Entry":
-        """A word with Latin letters keeps its text's spelling as its base form."""
-        return self._replace(details=",".join(self.grammar._replace(base=written)))
+        """A word with Latin letters keeps its text's spelling as its base form. Only a lemma may hold commas."""
+        field = "lemma" if written.startswith(VERBATIM) else "base"
+        return self._replace(details=",".join(self.grammar._replace(**{field: written})))
+
+    @property
+    def as_written(self) -> str:
+        return self.details.partition(VERBATIM)[2] if VERBATIM in self.details else self.surface
 
     @property
     def line(self) -> str:

@@ -11,7 +11,7 @@ from lmtools.corpus.document import PAUSE, Document, Mark, Part, SplitDocument
 from lmtools.corpus.normalise import normalise
 from lmtools.corpus.spelling.latin import LatinWord, latin_words
 from lmtools.corpus.user_dictionary import NO_TERMS, UserDictionary
-from lmtools.morphology.entries import FIELD_END, START_ENTRY, UNKNOWN_ENTRY, Entries, Entry
+from lmtools.morphology.entries import FIELD_END, START_ENTRY, UNKNOWN_ENTRY, VERBATIM, Entries, Entry
 from lmtools.morphology.interning import intern_tokens
 from lmtools.morphology.mecab import entry_of, is_word, joined, may_cling
 from lmtools.morphology.mecab_library import DOCUMENT_START, ended, is_reachable, parse_text
@@ -92,7 +92,12 @@ def _take_out_marks(documents: Sequence[Document]) -> _Normalised:
             offset += 1
         pieces = []
         for part in document.parts:
-            if isinstance(part, Mark):
+            if isinstance(part, Mark) and part.kind == "written":
+                stand_in = "五" if part.form[-1:].isnumeric() else "東京"
+                pieces.append(f" {stand_in} ")
+                found.latin.append((offset, LatinWord(VERBATIM + part.form, 0, len(stand_in))))
+                offset += len(stand_in)
+            elif isinstance(part, Mark):
                 found.marks.append((offset, part))
             else:
                 piece = normalise(with_numbers_joined(part) if isinstance(document, SplitDocument) else part)
@@ -164,7 +169,7 @@ def _with_latin_whole(
     def id_of(old_ids: tuple[int, ...], written: str, start: int, stop: int) -> int | None:
         parts = [Entry.parse(described[number].line) for number in old_ids]
         whole = _as_one_latin_word(parts, written, start, stop)
-        if whole is None or any(part.surface in terms.by_text for part in parts):
+        if whole is None or (written[0] != VERBATIM and any(part.surface in terms.by_text for part in parts)):
             return None
         described.append(_describe(whole))
         return len(described) - 1

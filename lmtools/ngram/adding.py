@@ -78,7 +78,7 @@ def _gains(model: BackoffModel, classes: Sequence[WordClass], own: Array, added:
     # <s> is as common as </s>, though it has no probability.
     frequencies = np.where(own > _NO_PROBABILITY, own, own[model.ids[EOS]])
     count = int(
-        np.clip(_USUAL_BIGRAMS // max(2 * np.count_nonzero(added), 1), _FEWEST_CONTEXTS, _MOST_CONTEXTS)
+        np.clip(_USUAL_BIGRAMS // max(2 * int(np.count_nonzero(added)), 1), _FEWEST_CONTEXTS, _MOST_CONTEXTS)
     )
     parts = [_Gains(np.empty((0, 2), np.uint32), np.empty(0))]
     for each in classes:

@@ -9,6 +9,7 @@ from typing import Any, get_args
 from lmtools.corpus.user_dictionary import NO_TERMS, UserDictionary
 from lmtools.errors import input_error
 from lmtools.morphology.analyser import ANALYSER, require_same_analyser
+from lmtools.morphology.cutters import CutterFile
 from lmtools.runtime.archive import parse_json, require, whole_number
 from lmtools.runtime.compression import other_names
 from lmtools.runtime.files import PathLike, is_stream, write_text
@@ -39,6 +40,7 @@ class Description:
     tuning: dict[str, Any] | None = None
     checksum: str | None = None
     user_dictionary: UserDictionary = NO_TERMS
+    cutter: CutterFile | None = None
 
     @property
     def unknown_types(self) -> int:
@@ -55,6 +57,7 @@ class Description:
         if not is_stream(model):
             header = {"kind": KIND, "format_version": FORMAT_VERSION, "version": __version__}
             stored = {**header, **vars(self), "user_dictionary": self.user_dictionary.terms}
+            stored["cutter"] = self.cutter.stored() if self.cutter else None
             write_text(description_path(model), json.dumps(stored, ensure_ascii=False, indent=2) + "\n")
 
 
@@ -73,6 +76,7 @@ def _parse(path: str) -> Description:
             tuning=stored.get("tuning"),
             checksum=None if stored["format_version"] == 1 else str(stored["checksum"]),
             user_dictionary=UserDictionary.restore(stored.get("user_dictionary", ())),
+            cutter=CutterFile.restore(stored["cutter"]) if stored.get("cutter") else None,
         )
         whole_number(description.counts["unknown_types"], "unknown_types")
         for name, values in _ALLOWED.items():
@@ -90,9 +94,10 @@ def described_names(model: PathLike) -> list[str]:
     return [name for name in names if os.path.isfile(description_path(name))]
 
 
-def may_have_user_dictionary(model: PathLike) -> bool:
-    """Whether a description beside the model has one. This does not wait for the model to be read."""
-    return any(_parse(description_path(name)).user_dictionary for name in described_names(model))
+def may_split_text(model: PathLike) -> bool:
+    """Whether a description beside the model has terms or a tokenizer. This does not wait for the model to be read."""
+    descriptions = (_parse(description_path(name)) for name in described_names(model))
+    return any(each.user_dictionary or each.cutter for each in descriptions)
 
 
 def find_description(

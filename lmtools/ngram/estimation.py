@@ -23,7 +23,7 @@ from lmtools.ngram.interpolate import InterpolatedPart, Level, Replies, interpol
 from lmtools.ngram.smoothing import Smoother
 from lmtools.runtime.spill import Spilled, spill
 from lmtools.runtime.workspace import Workspace
-from lmtools.symbols import BOS_ID, SP_ID
+from lmtools.symbols import BOS_ID, SP_ID, UNK_ID
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class EstimatedModel:
     """A model in the files of `folder`.
 
     `levels[k]` has the (k + 1)-grams, and `backoffs[k]` the parts that hold their weights: none at the top.
-    `tokens` is the expected number counted, and `pause_share` the part of them that is <sp>.
+    `tokens` is the expected number counted, and the shares are those of <sp> and <unk>.
     """
 
     vocabulary: list[str]
@@ -40,6 +40,7 @@ class EstimatedModel:
     backoffs: list[list[InterpolatedPart]]
     tokens: float
     pause_share: float
+    unknown_share: float
     folder: Path
 
     @property
@@ -54,7 +55,9 @@ def estimate(
     folder = workspace.new_folder()
     unigrams, orders = adjust_counts(runs, smoother, folder, workspace)
     tokens = int(unigrams.counts[:, 0].sum()) / ONE
-    pauses = int(unigrams.counts[unigrams.words[:, 0] == SP_ID, 0].sum()) / ONE
+    pauses, unknown = (
+        int(unigrams.counts[unigrams.words[:, 0] == word, 0].sum()) / ONE for word in (SP_ID, UNK_ID)
+    )
     listed = np.arange(len(vocabulary), dtype=np.uint32)
     if not pauses:
         listed = np.delete(listed, SP_ID)
@@ -77,4 +80,6 @@ def estimate(
         levels.append(level)
         backoffs.append(parts)
         below = [part.replies for part in parts]
-    return EstimatedModel(vocabulary, smoother, levels, [*backoffs, []], tokens, pauses / tokens, folder)
+    return EstimatedModel(
+        vocabulary, smoother, levels, [*backoffs, []], tokens, pauses / tokens, unknown / tokens, folder
+    )

@@ -18,6 +18,7 @@ from lmtools.counts.transform import mirrored, renumbered
 from lmtools.counts.vocabulary import Census, read_word_list
 from lmtools.counts.weighting import weighted
 from lmtools.errors import LmtoolsError
+from lmtools.morphology.cutters import CutterFile
 from lmtools.morphology.word_ids import WordIds
 from lmtools.pipeline.analysis import AnalysedShard
 from lmtools.pipeline.cache import Cache
@@ -28,6 +29,7 @@ from lmtools.runtime.budget import MAIN_BYTES, TASK_BYTES, Budget
 from lmtools.runtime.files import PathLike, write_text
 from lmtools.runtime.native import Array
 from lmtools.runtime.workspace import Workspace
+from lmtools.settings import MAX_ORDER
 from lmtools.symbols import BOS_ID, MARKERS, UNK_ID
 
 # Measured peaks, with a margin.
@@ -42,11 +44,12 @@ _MOST_CHARACTERS_PER_WORD = 16
 
 @dataclass(frozen=True)
 class VocabularyOptions:
-    """The words in the file `listed`; or without one, the `size` most frequent (0 is all) and `terms`."""
+    """The words of `cutter` or in the file `listed`; or else the `size` most frequent (0 is all) and `terms`."""
 
     size: int
     listed: PathLike | None
     terms: Collection[str] = ()
+    cutter: CutterFile | None = None
 
 
 @dataclass(frozen=True)
@@ -66,9 +69,12 @@ class Vocabulary:
 
     words: list[str]
     census: Census
+    cutter: CutterFile | None = None
 
     @classmethod
     def choose(cls, census: Census, options: VocabularyOptions) -> "Vocabulary":
+        if options.cutter:
+            return cls([*MARKERS, *options.cutter.vocabulary], census, options.cutter)
         listed = None if options.listed is None else read_word_list(options.listed)
         census.join_cases(options.terms if listed is None else listed)
         return cls(census.choose(options.size, listed, options.terms), census)
@@ -140,15 +146,19 @@ class CountingJob:
     def count(self, shard: AnalysedShard) -> list[Run]:
         options = self.options
         gaps, span = self.methods.gaps(shard)
+        if not len(gaps.ids):
+            return []
         word_ids = self.word_ids(gaps.spellings)
         word_ids[0] = BOS_ID
         weight = shard.origin.weight
         stays_whole = options.with_tails and weight == int(weight) and gaps.is_certain(options.break_share)
-        if options.order > 1 and gaps.has_certain_fillers and (stays_whole or not options.with_tails):
+        # Only pieces have a higher order than the other counter's, and they are certain.
+        needs_no_tails = stays_whole or not options.with_tails or options.order > MAX_ORDER
+        if options.order > 1 and gaps.has_certain_fillers and needs_no_tails:
             skeletons = count_skeletons(
                 gaps, word_ids, options.order, options.break_share, span, reverse=options.reverse
             )
-            tables = (weighted(table, weight, with_tails=False) for table in skeletons)
+            tables = (weighted(table, weight, options.with_tails) for table in skeletons)
         else:
             ngrams = count_ngrams(
                 gaps, word_ids, options.order, options.break_share, options.with_tails, span
@@ -205,7 +215,11 @@ def _with_skeletons_spelled_out(runs: list[Run], job: CountingJob, workspace: Wo
 def _check_total(text: GappedCorpus, stored: Sequence[StoredCounts]) -> None:
     words = sum(shard.length * shard.origin.weight for shard in text.corpus.shards)
     stored_tokens = sum(file.tokens * weight for file, weight, *_ in stored)
-    per_word = _MOST_CHARACTERS_PER_WORD if text.methods.written.unit == "char" else _MOST_TOKENS_PER_WORD
+    per_word = (
+        _MOST_CHARACTERS_PER_WORD
+        if text.methods.written.unit == "char" or text.methods.written.cutting
+        else _MOST_TOKENS_PER_WORD
+    )
     if per_word * words + stored_tokens >= MAX_TOTAL:
         raise LmtoolsError(f"the weighted counts could pass {MAX_TOTAL:,} tokens; use smaller --weights")
 

@@ -8,6 +8,8 @@ from lmtools.counts.vocabulary import Census
 from lmtools.gaps.distributions import Gaps
 from lmtools.gaps.fillers import usual_floor
 from lmtools.gaps.methods import GapMethod, gaps_of
+from lmtools.morphology.shard import load_words
+from lmtools.morphology.words import START
 from lmtools.pipeline.analysis import AnalysedCorpus, AnalysedShard
 
 
@@ -23,6 +25,12 @@ class GapMethods:
 
     def gaps(self, shard: AnalysedShard) -> tuple[Gaps, tuple[int, int]]:
         """The gaps of a shard and its margins, and the span of those that are its own."""
+        if self.written.cutting:
+            # An utterance is cut as a whole, so the shard's edges end one.
+            words = load_words(shard.path)
+            words = words.inserting(np.array([0]), START, 0, 0) if shard.continues else words
+            gaps = gaps_of(words, self.for_shard(shard), shard.position)
+            return gaps, (0, len(gaps.ids))
         words, own_start = shard.with_margins()
         gaps = gaps_of(words, self.for_shard(shard), shard.position - own_start)
         own_stop = own_start + shard.length
@@ -44,13 +52,18 @@ class GappedCorpus:
     @property
     def is_certain(self) -> bool:
         """Whether it is known beforehand that every gap is empty."""
+        if self.methods.written.cutting:
+            return True
         inserts = any(method.needs_model or method.pauses == "random" for method in self.methods_used)
         has_marks = any(shard.has_marks for shard in self.corpus.shards)
         return not inserts and not has_marks
 
     def census(self) -> Census:
         """The words that will be counted: marked fillers if they stay, and those that are inserted."""
+        cutting = self.methods.written.cutting
         census = self.corpus.word_types.finish(self.methods.written.unit)
+        if cutting:
+            return census.for_listed(cutting.file.vocabulary) if not cutting.file.is_tokenizer else Census()
         if self.methods.spoken.fillers != "marked":
             census = census.without_fillers()
         for method in self.methods_used:

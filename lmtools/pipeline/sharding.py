@@ -1,8 +1,10 @@
 """Read: input files to shards. Their size is fixed, so that the number of workers cannot change a result."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
+from lmtools.corpus.as_written import with_written_marks
 from lmtools.corpus.detection import read_source
 from lmtools.corpus.document import Passage
 from lmtools.corpus.documents.folders import why_not_prose
@@ -46,6 +48,7 @@ class ShardReader:
     files: Sequence[InputFile]
     options: ReadOptions
     terms: UserDictionary = NO_TERMS
+    kept_as_written: re.Pattern[str] | None = None
 
     @property
     def texts(self) -> list[InputFile]:
@@ -76,7 +79,10 @@ class ShardReader:
             origin = Origin(file.is_spoken, form.name == "tokens", file.weight, file.input_number)
             file.units = 0
             for passage in passages:
-                yield origin, passage
+                yield (
+                    origin,
+                    with_written_marks(passage, self.kept_as_written) if self.kept_as_written else passage,
+                )
                 if origin.is_tokens or file.units % _DOCUMENTS_BETWEEN_REPORTS == 0:
                     report(bytes_before + source.bytes_read())
                 file.units += passage.line_count if isinstance(passage, Block) else 1

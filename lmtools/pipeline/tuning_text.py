@@ -79,7 +79,7 @@ def read_tuning_text(
     if not files:
         return None
     _check_files(files, inputs.files)
-    reader = ShardReader(files, _reading_options(files, inputs.options), inputs.terms)
+    reader = replace(inputs, files=files, options=_reading_options(files, inputs.options))
     corpus = analyse_corpus(reader, cache, workspace)
     words = corpus.words()
     without_fillers, _ = words.without_fillers()

@@ -23,6 +23,7 @@ from lmtools.pipeline.search import Tuning
 from lmtools.runtime.files import PathLike, write_pieces
 from lmtools.runtime.results import Result
 from lmtools.runtime.workspace import Workspace
+from lmtools.settings import MAX_ORDER
 from lmtools.symbols import MARKERS
 
 _log = logging.getLogger(__name__)
@@ -59,6 +60,7 @@ class BuildResult(Result):
         unknown_types: The number of word types that the vocabulary leaves out.
         ngrams: The number of n-grams of each order, from 1.
         tuning: What `tune` chose, and what each choice gained; None without it.
+        unknown_share: The part of the tokens that is `<unk>`: what the vocabulary or the tokenizer cannot spell.
     """
 
     documents: int
@@ -68,6 +70,7 @@ class BuildResult(Result):
     unknown_types: int
     ngrams: list[int]
     tuning: Tuning | None = None
+    unknown_share: float = 0
 
 
 def _merged(partition: Partition) -> Table:
@@ -128,6 +131,10 @@ def write_model(
     checksum = write_estimated(model, output, workspace)
     if len(model.sizes) < counts.settings["order"]:
         _warn_of_lost_orders(len(model.sizes))
+    if len(model.sizes) > MAX_ORDER:
+        _log.warning(
+            "KenLM's usual build, which flashlight and pyctcdecode use, loads no order above %d", MAX_ORDER
+        )
     result = BuildResult(
         documents=counts.documents,
         words=counts.words,
@@ -136,6 +143,7 @@ def write_model(
         unknown_types=vocabulary.unknown_types,
         ngrams=model.sizes,
         tuning=tuning,
+        unknown_share=model.unknown_share,
     )
     settings: dict[str, Any] = counts.settings | {
         "vocab_size": vocabulary.size,
@@ -143,13 +151,21 @@ def write_model(
         "cutoff": model.smoother.cutoff,
         "reverse": counts.is_reversed,
     }
-    if counts.is_all_tokens and settings["unit"] != "char":
+    if counts.is_all_tokens and not vocabulary.cutter and settings["unit"] != "char":
         # Tokens keep their spelling whatever the flag says, and raw test text must be spelled like them.
         settings["unit"] = unit_of(vocabulary.words)
-    given = terms_by_word(terms, settings["unit"])
+    given = {} if vocabulary.cutter else terms_by_word(terms, settings["unit"])
     write_readings(output, readings_of(vocabulary.census, vocabulary.words[len(MARKERS) :], given))
-    sizes = {key: value for key, value in result.as_dict().items() if key != "tuning"}
+    sizes = {key: value for key, value in result.as_dict().items() if key not in ("tuning", "unknown_share")}
     inputs = [file.describe() for file in files]
     tuned = tuning.as_dict() if tuning else None
-    Description(settings, inputs, sizes, tuning=tuned, checksum=checksum, user_dictionary=terms).write(output)
+    Description(
+        settings,
+        inputs,
+        sizes,
+        tuning=tuned,
+        checksum=checksum,
+        user_dictionary=terms,
+        cutter=vocabulary.cutter,
+    ).write(output)
     return result

@@ -24,7 +24,7 @@ def features_of(processor, path):
         return processor(samples, sampling_rate=recording.getframerate(), return_tensors="pt").input_features
 
 
-def share_audio_between_beams(model):
+def share_audio_between_beams(model, beams=BEAMS):
     """All beams attend to the same audio. Keeping it once, not for each beam, gives the same lists sooner."""
 
     def as_one_row(_attention, arguments, options):
@@ -33,7 +33,7 @@ def share_audio_between_beams(model):
         return (states.reshape(1, -1, states.shape[-1]),), options
 
     def as_beams(_attention, _arguments, output):
-        return output[0].reshape(BEAMS, -1, output[0].shape[-1]), output[1]
+        return output[0].reshape(beams, -1, output[0].shape[-1]), output[1]
 
     def reorder_text_only(cache, beams):
         cache.self_attention_cache.reorder_cache(beams)

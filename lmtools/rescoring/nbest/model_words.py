@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, groupby, pairwise
 
+from lmtools.corpus.as_written import written_mark
 from lmtools.corpus.document import PAUSE, UNKNOWN, Document, Mark, Part
 from lmtools.corpus.normalise import JAPANESE, normalise
 from lmtools.corpus.spelling.latin import LATIN
@@ -113,6 +114,10 @@ class Speller:
         return parts
 
     def _parts(self, hypothesis: Hypothesis) -> list[Part]:
+        cutting = self.options.methods.spoken.cutting
+        if cutting and cutting.file.is_tokenizer:
+            said = [token.text for token in read_line(hypothesis.words) if token.role in ("word", "filler")]
+            return [written_mark(hypothesis.text or _SPACE_IN_JAPANESE.sub("", " ".join(said)))]
         if hypothesis.text is not None and self.scorer.is_japanese:
             return self._parts_of_text(hypothesis.words)
         return self._parts_of_words(hypothesis.words)

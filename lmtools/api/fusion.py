@@ -1,0 +1,103 @@
+"""`Fusion`: a model of a recogniser's pieces, inside that recogniser's beam search.
+
+With L the log probability that the model gives the n pieces of a hypothesis, the hypothesis gains
+
+    weight * log(1 + prior * exp(L + bonus * n))
+
+So the model is mixed, over the whole utterance, with a flat one that gives each piece exp(-bonus). Where it fits the
+speech it decides between hypotheses. Where it does not, the flat one takes over, and the recogniser is left alone.
+The end of an utterance is no piece, so the model cannot bring it on. A piece that repeats a run gets no bonus, so a
+loop cannot feed on it.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from lmtools.errors import UsageError, input_error
+from lmtools.ngram.model import NO_WORD
+from lmtools.ngram.model_files import open_model
+from lmtools.runtime.files import PathLike
+from lmtools.runtime.native import Array
+from lmtools.symbols import BOS
+
+# Chosen on tuning sentences; see docs/pieces.md.
+DEFAULT_WEIGHT = 0.3
+DEFAULT_BONUS = 5.0
+_LOG_PRIOR = 0.0
+# For each beam. No later piece would make up its distance.
+_CANDIDATES = 48
+_RUN = 4
+
+
+class Fusion:
+    """A logits processor for transformers' `generate`, which guides Whisper with a model built with `--tokenizer`.
+
+    Args:
+        model: The ARPA file, or a `Model` of it.
+        tokenizer: The recogniser's, or the processor that has it. Its pieces must be the model's.
+        weight: That of the model's natural log probabilities against the recogniser's.
+        bonus: The model counts only for speech whose pieces it gives more than exp(-bonus) on average.
+
+    Raises:
+        UsageError: `weight` or `bonus` is below 0.
+        LmtoolsError: The model cannot be read, runs backward, or has other pieces than the tokenizer.
+    """
+
+    def __init__(
+        self, model: PathLike, tokenizer: Any, *, weight: float = DEFAULT_WEIGHT, bonus: float = DEFAULT_BONUS
+    ) -> None:
+        if not (0 <= weight < math.inf and 0 <= bonus < math.inf):
+            raise UsageError(f"weight and bonus must be 0 or more, not {weight} and {bonus}")
+        self._weight, self._bonus = weight, bonus
+        stored = open_model(model)
+        file = stored.description.cutter
+        if file is None or not file.is_tokenizer or stored.description.settings["reverse"]:
+            raise input_error(
+                model, None, "is no forward model of pieces; build it with --tokenizer, and keep its .json"
+            )
+        self._model = stored.model
+        numbers = getattr(tokenizer, "tokenizer", tokenizer).get_vocab()
+        # The last stands for every id beyond the tokenizer's.
+        self._ids = np.full(max(numbers.values()) + 2, NO_WORD)
+        for label, word in zip(file.cutter.labels, file.cutter.words, strict=True):
+            if word and label not in numbers:
+                raise input_error(
+                    model, None, f"has the piece {label}, which this tokenizer lacks; build it with this one"
+                )
+            if word:
+                self._ids[numbers[label]] = self._model.ids[word]
+
+    def _histories(self, ids: Array) -> Array:
+        """Each beam's pieces since its last special token, after <s> and enough empty places for a history."""
+        places = np.arange(ids.shape[1])
+        last_special = np.where(ids == NO_WORD, places, -1).max(axis=1, initial=-1)
+        padded = np.pad(ids, ((0, 0), (max(self._model.order, _RUN), 0)), constant_values=NO_WORD)
+        start = last_special + padded.shape[1] - ids.shape[1]
+        padded[np.arange(padded.shape[1]) < start[:, None]] = NO_WORD
+        padded[np.arange(len(ids)), start] = self._model.ids[BOS]
+        return padded[:, start.min() - max(self._model.order, _RUN) + 1 :]
+
+    def _gains(self, histories: Array, candidates: Array) -> Array:
+        """`candidates` is (beams, any), and so is the result."""
+        width = max(self._model.order, _RUN)
+        said = np.lib.stride_tricks.sliding_window_view(histories, width, axis=1)
+        last = np.broadcast_to(histories[:, None, 1 - width :], (*candidates.shape, width - 1))
+        rows = np.concatenate([said, np.dstack([last, candidates])], axis=1)
+        logs = self._model.score(rows.reshape(-1, width))[0].reshape(rows.shape[:2]) * math.log(10)
+
+        is_same = (rows[:, :, None, -_RUN:] == said[:, None, :, -_RUN:]).all(axis=3)
+        repeats = (is_same & np.tri(rows.shape[1], said.shape[1], -1, bool)).any(axis=2)
+        evidence = np.where(repeats, np.minimum(logs + self._bonus, 0), logs + self._bonus)
+        evidence[(rows[:, :, -1] == NO_WORD) | (rows[:, :, -1] == self._model.ids[BOS])] = 0
+        so_far = _LOG_PRIOR + evidence[:, : said.shape[1]].sum(axis=1, keepdims=True)
+        return np.asarray(np.logaddexp(0, so_far + evidence[:, said.shape[1] :]) - np.logaddexp(0, so_far))
+
+    def __call__(self, input_ids: Any, scores: Any) -> Any:
+        """The scores of each beam's next piece, with the model's. `generate` gives both as tensors."""
+        best = scores.topk(min(_CANDIDATES, scores.shape[-1])).indices
+        said, candidates = (self._ids.take(ids.cpu().numpy(), mode="clip") for ids in (input_ids, best))
+        gains = self._weight * self._gains(self._histories(said), candidates)
+        worst = gains.min(axis=1, keepdims=True)
+        return (scores + scores.new_tensor(worst)).scatter_add(1, best, scores.new_tensor(gains - worst))

@@ -1,0 +1,37 @@
+"""Keeping from normalisation what a recogniser writes as it stands."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import replace
+
+from lmtools.corpus.document import Document, Mark, Part, Passage
+from lmtools.corpus.normalise import INVISIBLE
+
+_LETTER = "[0-9A-Za-z０-９Ａ-Ｚａ-ｚÀ-ɏ]"
+_KANJI_DIGIT = "[〇一二三四五六七八九]"
+DIGITS_AND_LETTERS = re.compile(
+    rf"([$¥￥]?{_LETTER}(?:[-+.,:/&_'’ －．，：／＆]{{0,2}}{_LETTER})*[%％+#℃]*|[%％]"
+    rf"|{_KANJI_DIGIT}(?:{_KANJI_DIGIT}{{2,}}|{_KANJI_DIGIT}?・{_KANJI_DIGIT}+))"
+)
+WHOLE_LINES = re.compile(r"(\S(?:.*\S)?)")
+_WIDE = re.compile("[０-９Ａ-Ｚａ-ｚ％－．，：／＆]+")
+
+
+def written_mark(text: str) -> Mark:
+    """Recognisers write letters and digits narrow."""
+    narrow = _WIDE.sub(lambda wide: unicodedata.normalize("NFKC", wide[0]), INVISIBLE.sub("", text))
+    return Mark("written", " ".join(narrow.split()))
+
+
+def _parts(document: Document, kept: re.Pattern[str]) -> Iterator[Part]:
+    for part in document.parts:
+        if isinstance(part, Mark):
+            yield part
+        else:
+            for place, text in enumerate(kept.split(part)):
+                yield written_mark(text) if place % 2 else text
+
+
+def with_written_marks(passage: Passage, kept: re.Pattern[str]) -> Passage:
+    return replace(passage, parts=tuple(_parts(passage, kept))) if isinstance(passage, Document) else passage

@@ -1,0 +1,59 @@
+"""A model of a recogniser's pieces, as flashlight, pyctcdecode and NeMo's NGPU-LM take it."""
+
+import json
+from dataclasses import replace
+
+from lmtools.morphology.cutters import Cutter
+from lmtools.ngram.model import BackoffModel
+from lmtools.ngram.pruning import pruned
+from lmtools.symbols import MARKERS, UNK
+
+# pyctcdecode starts a word at this sign, so a piece's own is written otherwise.
+_WORD_START, _OWN_START = "▁", "␣"
+_BLANKS = ("<pad>", "[pad]", "<blk>", "<blank>", "<ctc_blank>")
+_NEMO_OFFSET = 100
+_SURROGATES = 0xD800
+MOST_NEMO_PIECES = _SURROGATES - _NEMO_OFFSET
+
+CTC_USAGE = """\
+# flashlight-text, through torchaudio:
+decoder = torchaudio.models.decoder.ctc_decoder(
+    lexicon=None, tokens={tokens!r}, lm={model!r}, blank_token={blank!r}, sil_token={silence!r}, lm_weight=0.5
+)
+# pyctcdecode:
+decoder = pyctcdecode.build_ctcdecoder(json.load(open({labels!r})), {words!r}, alpha=0.2, beta=0.5)
+text = decoder.decode(logits).replace(" ", "").replace({space!r}, " ")"""
+NEMO_USAGE = """\
+from nemo.collections.asr.parts.submodules.ngram_lm import NGramGPULanguageModel
+lm = NGramGPULanguageModel.from_file({model!r}, vocab_size={size})
+# or, in a decoding config: ngram_lm_model={model}"""
+
+
+def ctc_tokens(cutter: Cutter) -> tuple[list[str], str]:
+    """A name for each of the network's outputs, and the blank's. That is last, unless the tokenizer has it."""
+    tokens = [
+        word or "".join(label.split()) or f"<unused{number}>"
+        for number, (word, label) in enumerate(zip(cutter.words, cutter.labels, strict=True))
+    ]
+    blank = next((token for token in tokens if token.lower() in _BLANKS), None)
+    return (tokens, blank) if blank else ([*tokens, "<blank>"], "<blank>")
+
+
+def for_pyctcdecode(word: str) -> str:
+    return word.replace(_WORD_START, _OWN_START)
+
+
+def pyctcdecode_labels(cutter: Cutter) -> str:
+    """It scores only whole words, so each piece is made one."""
+    tokens, blank = ctc_tokens(cutter)
+    labels = ["" if token == blank else _WORD_START + for_pyctcdecode(token) for token in tokens]
+    return json.dumps(labels, ensure_ascii=False, indent=0) + "\n"
+
+
+def nemo_model(model: BackoffModel, cutter: Cutter) -> BackoffModel:
+    """Piece i is the character i + 100, and <unk> stands only alone."""
+    kept = [(ngrams.words != model.ids[UNK]).all(axis=1) for ngrams in model.orders[1:]]
+    if not all(rows.all() for rows in kept):
+        model = pruned(model, kept)
+    names = {word: chr(number + _NEMO_OFFSET) for number, word in enumerate(cutter.words)}
+    return replace(model, vocabulary=[word if word in MARKERS else names[word] for word in model.vocabulary])

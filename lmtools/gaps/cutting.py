@@ -1,0 +1,89 @@
+"""Words and their gaps as a decoder's own tokens. These cross words, so nothing can stay left to chance."""
+
+import re
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+
+from lmtools.gaps.distributions import FillerGaps, Gaps
+from lmtools.morphology.cutters import CutterFile
+from lmtools.morphology.words import COMMA, QUESTION, SENTENCE_END, START, Words, document_ends
+from lmtools.runtime.draws import uniform_at
+from lmtools.runtime.native import Array
+from lmtools.symbols import BOS, FILLER_SUFFIX, UNK
+
+_UNSPACED = re.compile("[、-ヿ㐀-鿿！-～]")
+
+
+@dataclass(frozen=True)
+class Cutting:
+    """`break_share` of the sentence ends are breaks. Test text has its punctuation in its words, and `is_whole`."""
+
+    file: CutterFile
+    break_share: float = 0
+    is_whole: bool = False
+
+
+def _punctuation(file: CutterFile, flags: Array, pauses: Array) -> Array:
+    """The mark after each word. One that the tokenizer lacks is not written."""
+    cutter = file.cutter
+    marks = np.full(len(flags), "", object)
+    places = {"、": pauses | (flags & COMMA > 0), "。": flags & SENTENCE_END > 0, "？": flags & QUESTION > 0}
+    for mark, ids in zip(places, cutter.cut(list(places)), strict=True):
+        if all(number >= 0 and cutter.words[number] for number in ids):
+            marks[places[mark]] = mark
+    return marks
+
+
+def _text(words: Words, gaps: Gaps, marks: Array) -> tuple[Array, Array]:
+    """Each word as a recogniser writes it, and what follows it. Other languages have spaces between their words."""
+    fillers = [form.removesuffix(FILLER_SUFFIX) for form in gaps.spellings[len(words.entries) :]]
+    forms = [*(entry.as_written for entry in words.entries), *fillers]
+    forms = ["" if form in (BOS, UNK) else form for form in forms]
+    starts, ends = (
+        np.array([bool(form) and not _UNSPACED.match(form[at]) for form in forms])[gaps.ids] for at in (0, -1)
+    )
+    marks[:-1][ends[:-1] & starts[1:] & (marks[:-1] == "")] = " "
+    return np.array(forms, object)[gaps.ids], marks
+
+
+def cut_gaps(words: Words, gaps: Gaps, cutting: Cutting, first_position: int, seed: int) -> Gaps:
+    """`gaps` are those of `words`, which start with a document. Each token's origin is that of its utterance."""
+    gaps = gaps.with_fillers_as_words()
+    is_start = gaps.ids == START
+    # A filler has the origin of the word before it, but not its punctuation.
+    flags = np.where(np.diff(gaps.origins, prepend=-1) > 0, words.flags[gaps.origins], 0) * ~is_start
+    draws = uniform_at(np.arange(len(flags)) + 2 * first_position, ~seed & (2**63 - 1))
+    breaks = (
+        gaps.boundary | document_ends(gaps.ids) | ((flags & SENTENCE_END > 0) & (draws < cutting.break_share))
+    )
+
+    if not cutting.file.is_tokenizer:
+        forms, after = np.array(["", *gaps.spellings[1:]], object)[gaps.ids], np.full(len(flags), " ", object)
+    else:
+        # What stood for a formula is not said, and its neighbours are none.
+        breaks |= np.array([word == UNK for word in gaps.spellings])[gaps.ids]
+        marks = _punctuation(
+            cutting.file, flags * (not cutting.is_whole), (draws < gaps.pauses) & ~(flags & SENTENCE_END > 0)
+        )
+        forms, after = _text(words, gaps, marks)
+    after[breaks] += "\n"
+    texts = "".join(np.column_stack([forms, after]).ravel().tolist()).split("\n")[:-1]
+    cutter = cutting.file.cutter
+    cut = cutter.cut([text.strip() for text in texts])
+
+    # Each utterance is a document. Its start has the lowest id.
+    lengths = np.array([len(ids) and len(ids) + 1 for ids in cut], np.int64)
+    ids = np.fromiter(chain.from_iterable((-2, *own) for own in cut if own), np.int32, lengths.sum())
+    used, places = np.unique(np.append(ids, -2), return_inverse=True)
+    spellings = [BOS, *(cutter.words[number] or UNK if number >= 0 else UNK for number in used[1:].tolist())]
+    origins = np.repeat(gaps.origins[breaks], lengths)
+    return Gaps(
+        spellings,
+        places[:-1].astype(np.int32),
+        np.zeros(len(origins)),
+        np.zeros(len(origins), bool),
+        FillerGaps(),
+        origins,
+    )

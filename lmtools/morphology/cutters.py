@@ -1,0 +1,136 @@
+"""What cuts text into a decoder's own tokens: a recogniser's tokenizer, or a closed vocabulary."""
+
+import base64
+import io
+import os
+import re
+import zlib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+from pathlib import Path
+from typing import Protocol
+
+from lmtools.corpus.text_file import TextFile
+from lmtools.errors import LmtoolsError, input_error
+from lmtools.morphology.closed_vocabulary import ClosedVocabulary
+from lmtools.morphology.tokenizers import HuggingFace, SentencePiece, TokenList
+from lmtools.runtime.files import PathLike
+from lmtools.runtime.streams import as_input, open_input
+from lmtools.symbols import UNK
+
+_KINDS: dict[str, Callable[[bytes], "Cutter"]] = {
+    "huggingface": HuggingFace,
+    "sentencepiece": SentencePiece,
+    "tokens": TokenList,
+    "words": ClosedVocabulary,
+}
+_MOST_BYTES = 256 << 20
+
+
+class Cutter(Protocol):
+    """`labels` are its tokens by id. `words` has each as a model's word, or "" for one that no text is cut into."""
+
+    labels: list[str]
+    words: list[str]
+
+    def cut(self, texts: list[str]) -> list[Sequence[int]]:
+        """The ids of each text. That of what cannot be spelled has no word, or is -1."""
+
+
+@dataclass(frozen=True)
+class CutterFile:
+    """The file's content travels to workers and into a model's description."""
+
+    kind: str
+    content: bytes = field(repr=False)
+    name: str = field(default="", compare=False)
+
+    @property
+    def cutter(self) -> Cutter:
+        return _loaded(self)
+
+    @property
+    def is_tokenizer(self) -> bool:
+        return self.kind != "words"
+
+    @property
+    def vocabulary(self) -> list[str]:
+        return list(dict.fromkeys(filter(None, self.cutter.words)))
+
+    def __repr__(self) -> str:
+        return f"{self.kind}-{zlib.crc32(self.content):08x}"
+
+    def stored(self) -> dict[str, str]:
+        return {
+            "kind": self.kind,
+            "name": self.name,
+            "content": base64.b64encode(zlib.compress(self.content)).decode(),
+        }
+
+    @classmethod
+    def restore(cls, stored: dict[str, str]) -> "CutterFile":
+        """Raises ValueError, LookupError or TypeError if it is damaged."""
+        unpacker = zlib.decompressobj()
+        try:
+            content = unpacker.decompress(base64.b64decode(stored["content"]), _MOST_BYTES)
+        except zlib.error as error:
+            raise ValueError(error) from None
+        if stored["kind"] not in _KINDS or not unpacker.eof:
+            raise ValueError("bad tokenizer")
+        return cls(stored["kind"], content, str(stored["name"]))
+
+
+@lru_cache(maxsize=2)
+def _loaded(file: CutterFile) -> Cutter:
+    try:
+        cutter = _KINDS[file.kind](file.content)
+    except ImportError:
+        message = "needs the extra `tokenizers`: in lmtools' folder, pip install '.[tokenizers]'"
+        raise input_error(file.name, None, message) from None
+    except Exception as error:
+        # The libraries raise plain exceptions.
+        raise input_error(file.name, None, f"is damaged, or is no tokenizer ({str(error)[:200]})") from None
+    if not any(cutter.words):
+        raise input_error(file.name, None, "has no tokens that text is made of")
+    return cutter
+
+
+def pieces_of(file: CutterFile, text: str) -> list[str]:
+    (ids,) = file.cutter.cut([text])
+    return [file.cutter.words[number] or UNK if number >= 0 else UNK for number in ids]
+
+
+def _tokenizer_in(folder: PathLike) -> Path:
+    for pattern in ("tokenizer.json", "*.model", "vocab.json", "tokens.txt"):
+        for path in sorted(Path(folder).glob(pattern)):
+            return path
+    raise input_error(folder, None, "holds no tokenizer.json, SentencePiece .model, vocab.json or tokens.txt")
+
+
+def read_tokenizer(path: PathLike) -> CutterFile:
+    """Its kind is told by its content. For a folder, the best of the files in it."""
+    path = _tokenizer_in(path) if os.path.isdir(path) else path
+    with open_input(path) as stream:
+        content = stream.read(_MOST_BYTES)
+    name = os.path.basename(path)
+    # A SentencePiece model starts with a piece, which starts with its text.
+    if (
+        content[:1] == content[2:3] == b"\n"
+        and content[1:2] not in (b"\n", b"\r")
+        and b"\x15" in content[:300]
+    ):
+        return CutterFile("sentencepiece", content, name)
+    try:
+        with TextFile(as_input(io.BytesIO(content))) as file:
+            text = file.whole_text()
+    except LmtoolsError:
+        raise input_error(path, None, "is no tokenizer: neither text nor a SentencePiece model") from None
+    is_whole = text.lstrip().startswith("{") and re.search(r'"model"\s*:\s*\{', text)
+    return CutterFile("huggingface" if is_whole else "tokens", text.encode(), name)
+
+
+def read_closed_vocabulary(path: PathLike) -> CutterFile:
+    with TextFile(path) as file:
+        words = [line.split()[0] for _, line in file.filled_lines() if line.split()]
+    return CutterFile("words", "\n".join(words).encode(), os.path.basename(path))

@@ -1,0 +1,129 @@
+"""Recognisers' tokenizers. Each is made from its file's content, and raises an error if that is not its kind."""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+
+from lmtools.corpus.limits import MAX_WORD_BYTES
+from lmtools.symbols import MARKERS
+
+_SPACE = re.compile(r"\s")
+# Such as <blk>, [PAD] and Kaldi's #0.
+_SPECIAL = re.compile(r"<(?!space>)\S+>|\[\w+\]|#[0-9]+")
+_WORD_BOUNDARIES = (" ", "▁", "|", "<space>")
+_NUMBERED = re.compile(r"(.+)[ \t]([0-9]{1,7})")
+
+
+def _words(labels: Sequence[str], special: Collection[int]) -> list[str]:
+    """ARPA separates words by white space, so that is written as `&#32;`."""
+    words = [_SPACE.sub(lambda space: f"&#{ord(space[0])};", label) for label in labels]
+    return [
+        "" if number in special or word in MARKERS or len(word.encode()) > MAX_WORD_BYTES else word
+        for number, word in enumerate(words)
+    ]
+
+
+def _by_id(ids: dict[str, int]) -> list[str]:
+    if (
+        len(set(ids.values())) < len(ids)
+        or not 0 <= min(ids.values()) <= max(ids.values()) < 2 * len(ids) + 1000
+    ):
+        raise ValueError("its numbers are not one for each token")
+    labels = [""] * (max(ids.values()) + 1)
+    for label, number in ids.items():
+        labels[number] = label
+    return labels
+
+
+class HuggingFace:
+    def __init__(self, content: bytes) -> None:
+        from tokenizers import Tokenizer
+
+        tokenizer = Tokenizer.from_str(
+            json.dumps(json.loads(content) | {"padding": None, "truncation": None})
+        )
+        # From version 1, a tokenizer is compiled. Before that, it has a way to skip offsets.
+        self._tokenizer = tokenizer.compile() if hasattr(tokenizer, "compile") else tokenizer
+        self._encode = getattr(self._tokenizer, "encode_batch_fast", self._tokenizer.encode_batch)
+        self.labels = _by_id(self._tokenizer.get_vocab())
+        added = self._tokenizer.get_added_tokens_decoder().items()
+        # Whisper does not mark its timestamps as special.
+        special = {number for number, token in added if token.special or _SPECIAL.fullmatch(token.content)}
+        self.words = _words(self.labels, special)
+
+    def cut(self, texts: list[str]) -> list[Sequence[int]]:
+        return [each.ids for each in self._encode(texts, add_special_tokens=False)]
+
+
+class SentencePiece:
+    def __init__(self, content: bytes) -> None:
+        from sentencepiece import SentencePieceProcessor
+
+        self._processor = processor = SentencePieceProcessor(model_proto=content)
+        numbers = range(processor.get_piece_size())
+        self.labels: list[str] = processor.id_to_piece(list(numbers))
+        special = {
+            number for number in numbers if processor.is_control(number) or processor.is_unknown(number)
+        }
+        self.words = _words(
+            self.labels, special | {number for number in numbers if self.labels[number] == "<blk>"}
+        )
+
+    def cut(self, texts: list[str]) -> list[Sequence[int]]:
+        return list(self._processor.encode(texts, num_threads=1))
+
+
+def _listed(text: str) -> list[str]:
+    if re.match(r'\s*[{\[]\s*"', text):
+        stored = json.loads(text)
+        if isinstance(stored, dict) and not all(type(number) is int for number in stored.values()):
+            raise ValueError("the JSON should give each token its number")
+        return _by_id(stored) if isinstance(stored, dict) else list(stored)
+    lines = text.rstrip("\n").split("\n")
+    numbered = [found for found in map(_NUMBERED.fullmatch, lines) if found]
+    if 2 * len(numbered) > len(lines):
+        odd = [line for line in lines if not _NUMBERED.fullmatch(line)]
+        labels = _by_id({found[1]: int(found[2]) for found in numbered})
+    else:
+        odd = [
+            line
+            for line in lines
+            if len(line.split()) > 1 or len(line) > 40 or re.search("[ぁ-ゖ]{2}。", line)
+        ]
+        labels = lines
+    if odd:
+        raise ValueError(f"line {lines.index(odd[0]) + 1} is no token as the others are")
+    return labels
+
+
+class TokenList:
+    """tokens.txt or vocab.json. The longest token is taken at each place, which for characters is exact."""
+
+    def __init__(self, content: bytes) -> None:
+        self.labels = _listed(content.decode())
+        if any(label and count > 1 for label, count in Counter(self.labels).items()):
+            raise ValueError("a token is listed twice")
+        special = {number for number, label in enumerate(self.labels) if _SPECIAL.fullmatch(label)}
+        self.words = _words(self.labels, special)
+        self._ids = {label: number for number, label in enumerate(self.labels) if self.words[number]}
+        longer = [label for label in self._ids if len(label) > 1 and label != "<space>"]
+        if any(label.startswith(("▁", "Ġ", "##")) for label in longer):
+            raise ValueError(
+                "the list does not say how text is cut into these pieces; give tokenizer.json or the .model"
+            )
+        boundary = next((sign for sign in _WORD_BOUNDARIES if sign in self._ids), None)
+        self._space = " " if boundary else ""
+        if boundary:
+            self._ids[" "] = self._ids[boundary]
+        self._token = re.compile("|".join([*map(re.escape, sorted(longer, key=len, reverse=True)), "."]))
+        # Letters of the one case that it has stand for both.
+        self._ids |= {
+            label.swapcase(): number
+            for label, number in self._ids.items()
+            if label.swapcase() not in self._ids
+        }
+
+    def cut(self, texts: list[str]) -> list[Sequence[int]]:
+        tokens = (self._token.findall(self._space.join(text.split())) for text in texts)
+        return [[self._ids.get(token, -1) for token in own] for own in tokens]

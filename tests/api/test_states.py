@@ -1,0 +1,99 @@
+"""`Model`'s states against KenLM's, and `Fusion` against its formula."""
+
+import math
+
+import kenlm
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import lmtools
+from lmtools import LmtoolsError, Settings, Text
+
+
+@pytest.fixture(scope="module")
+def both(sample_model):
+    return lmtools.Model(sample_model), kenlm.Model(str(sample_model))
+
+
+@given(
+    st.lists(st.sampled_from(["図書", "館", "は", "の", "ます", "<sp>", "彁", "</s>"]), max_size=6),
+    st.booleans(),
+)
+def test_states_give_kenlms_scores(both, words, from_start):
+    def walk(model, new_state):
+        state = new_state()
+        (model.BeginSentenceWrite if from_start else model.NullContextWrite)(state)
+        for word in words:
+            found = model.BaseFullScore(state, word, state := new_state())
+            yield from (found.log_prob, found.ngram_length, float(found.oov))
+
+    assert list(walk(both[0], lmtools.State)) == pytest.approx(list(walk(both[1], kenlm.State)), abs=1e-5)
+
+
+class Tensor(np.ndarray):
+    """What `Fusion` uses of torch's."""
+
+    def topk(self, count):
+        return type("Best", (), {"indices": np.argsort(-self, axis=1)[:, :count]})
+
+    def cpu(self):
+        return self
+
+    def numpy(self):
+        return np.asarray(self)
+
+    def new_tensor(self, values):
+        return np.asarray(values).view(Tensor)
+
+    def scatter_add(self, axis, places, values):
+        np.add.at(result := self.copy(), (np.arange(len(self))[:, None], places), values)
+        return result
+
+
+class Letters:
+    """Its special tokens are 0, and the prompt and timestamps past the list."""
+
+    labels = ("<pad>", "a", "b", "c")
+
+    def get_vocab(self):
+        return {label: number for number, label in enumerate(self.labels)}
+
+
+@pytest.fixture
+def letters(write, tmp_path):
+    settings = Settings(tokenizer=write("\n".join(Letters.labels), "tokens.txt"), format="tokens", cutoff=0)
+    lmtools.build(Text(["abcab", "abab", "ccab"]), tmp_path / "lm.arpa", settings)
+    return tmp_path / "lm.arpa"
+
+
+def gained(fusion, beams):
+    """The sum of what each beam's steps gain, after a prompt."""
+    ids = np.array([[9, 1, 9, *map(Letters.labels.index, beam)] for beam in beams]).view(Tensor)
+    steps = (fusion(ids[:, :stop], np.zeros((len(ids), 5)).view(Tensor)) for stop in range(3, ids.shape[1]))
+    return sum(scores[range(len(ids)), ids[:, stop]] for stop, scores in enumerate(steps, 3)).tolist()
+
+
+def test_a_hypothesis_gains_what_the_formula_says(letters):
+    beams = ["abca", "ccab", "bbba"]
+    logs = [kenlm.Model(str(letters)).score(" ".join(beam), eos=False) * math.log(10) for beam in beams]
+    expected = [0.5 * (np.logaddexp(0, log + 1.5 * 4) - math.log(2)) for log in logs]
+    assert gained(lmtools.Fusion(letters, Letters(), weight=0.5, bonus=1.5), beams) == pytest.approx(
+        expected, abs=1e-4
+    )
+
+
+def test_a_loop_gains_nothing_and_the_end_loses_nothing(letters):
+    fusion = lmtools.Fusion(letters, Letters())
+    assert gained(fusion, ["ab" * 30]) <= gained(fusion, ["ababa"])
+    assert gained(fusion, [["a", "<pad>"]]) == pytest.approx(gained(fusion, ["a"]))
+
+
+def test_another_tokenizer_or_a_model_of_words_is_refused(letters, sample_model):
+    other = Letters()
+    other.labels = ("a", "b")
+    with pytest.raises(LmtoolsError, match="piece c, which this tokenizer lacks"):
+        lmtools.Fusion(letters, other)
+    with pytest.raises(LmtoolsError, match="--tokenizer"):
+        lmtools.Fusion(sample_model, other)

@@ -1,0 +1,116 @@
+"""The export for any trained Kaldi model: its phones, its silences, and the real Kaldi and Vosk."""
+
+import json
+import shutil
+import wave
+
+import pytest
+
+import lmtools
+from lmtools import LmtoolsError, Settings, Text
+from lmtools.morphology.phones import PHONES
+from tests.decoders import SAMPLE_WAV
+from tests.kaldi import MODEL, Recipe, needs_kaldi
+
+TOKENS = Settings(format="tokens", cutoff=0)
+
+
+@pytest.fixture
+def lexicon(write, tmp_path):
+    def exported(symbols):
+        lmtools.build(Text("キャッチャー デュオ <sp> 彁"), tmp_path / "lm.arpa", TOKENS)
+        table = write(
+            "".join(f"{symbol} {n}\n" for n, symbol in enumerate(["<eps>", *symbols, "#0"])), "phones.txt"
+        )
+        lmtools.export_kaldi(tmp_path / "lm.arpa", tmp_path / "k", phone_table=table, extra_readings=False)
+        return (tmp_path / "k/dict/lexicon.txt").read_text("utf-8").splitlines()
+
+    return exported
+
+
+def test_silences_are_found_by_their_names_and_missing_phones_get_the_nearest(lexicon):
+    assert lexicon(["SIL", "GBG", "a", "u", "o", "k", "y", "cl", "ch", "d"]) == [
+        "<sp> SIL", "<unk> GBG", "彁 GBG", "キャッチャー k y a cl ch a a", "デュオ d u o",
+    ]  # fmt: skip
+
+
+def test_among_positions_silences_also_stand_bare(lexicon):
+    lines = lexicon(["quiet", "quiet_B", "junk", "junk_S", *(f"{phone}_B" for phone in PHONES)])
+    assert (lines[:2], lines[-1]) == (["<sp> quiet", "<unk> junk"], "デュオ dy u o")
+
+
+@pytest.mark.parametrize(
+    ("symbols", "cause"),
+    [
+        (["sil", "a", "u", "o", "ky", "ch", "d"], "lacks the phone q, which キャッチャー needs"),
+        (PHONES, "no phone for silence"),
+    ],
+)
+def test_what_cannot_be_matched_is_refused(lexicon, symbols, cause):
+    with pytest.raises(LmtoolsError, match=f"phones.txt: .*{cause}"):
+        lexicon(symbols)
+
+
+def test_the_odds_of_silence_are_those_of_the_text(tmp_path):
+    lines = ["犬 は <sp> 猫 を 見る"] * 300 + ["犬 は 鳥 を 見る"] * 700
+    lmtools.build(Text(lines), tmp_path / "pauses.arpa", Settings(format="tokens", break_share=0))
+    lmtools.build(Text(lines), tmp_path / "lm.arpa", Settings(format="tokens", pauses="none"))
+    lmtools.export_kaldi(tmp_path / "lm.arpa", tmp_path / "k", pause_model=tmp_path / "pauses.arpa")
+    rows = map(str.split, (tmp_path / "k/dict/lexiconp_silprob.txt").read_text("utf-8").splitlines())
+    odds = {word: [float(value) for value in values[:3]] for word, _, *values in rows}
+    assert (odds["は"][0], odds["犬"][0]) == pytest.approx((0.3, 0.01), abs=0.01)
+    # A pause is as likely as may be before 猫, and as unlikely before 鳥.
+    assert odds["猫"][1:] == pytest.approx([0.9 / 0.3, 0.1 / 0.7], rel=0.05)
+    assert odds["鳥"][1:] == pytest.approx([0.01 / 0.3, 0.99 / 0.7], rel=0.05)
+
+
+@needs_kaldi
+@pytest.mark.parametrize(("options", "first"), [({}, ["今日+F"]), ({"hide_fillers": True}, [])])
+def test_kaldi_decodes_with_the_graph(tmp_path, options, first):
+    lines = ["今日+F は <sp>:0.3 いい 天気 だ", "明日 は 悪い 電気 だ"]
+    lmtools.build(Text(lines), tmp_path / "pauses.arpa", TOKENS)
+    lmtools.build(Text(lines), tmp_path / "lm.arpa", Settings(format="tokens", cutoff=0, pauses="none"))
+    options |= {"pause_model": tmp_path / "pauses.arpa", "lexicon": Text("今日+F キョー")}
+    heard = Recipe(tmp_path / "recipe").heard(tmp_path / "lm.arpa", {"u": SAMPLE_WAV}, **options)
+    assert heard.read_text("utf-8").split() == ["u", *first, "は", "いい", "天気", "だ"]
+
+
+def vosk_model(recipe, model):
+    """The acoustic model as Vosk keeps one, with a graph whose Gr.fst can be replaced."""
+    lang = recipe.graph(recipe.export(model))
+    folder = recipe.folder / "vosk"
+    shutil.copytree(MODEL / "ivector_extractor", folder / "ivector")
+    for target, source in {
+        "am/final.mdl": MODEL / "final.mdl",
+        "conf/mfcc.conf": recipe.folder / "config/mfcc_hires.conf",
+        "ivector/splice.conf": recipe.folder / "splice.conf",
+    }.items():
+        (folder / target).parent.mkdir(exist_ok=True)
+        shutil.copy(source, folder / target)
+    (folder / "conf/model.conf").write_text(
+        "--acoustic-scale=0.1\n--frame-subsampling-factor=1\n--endpoint.silence-phones=1:2:3:4:5\n"
+    )
+    recipe.run("utils/mkgraph_lookahead.sh", "--self-loop-scale", "0.1", lang.name, "model", "vosk/graph")
+    return folder
+
+
+@needs_kaldi
+def test_vosk_loads_a_graph_of_its_own_words(tmp_path):
+    vosk = pytest.importorskip("vosk")
+
+    def heard(folder):
+        recogniser = vosk.KaldiRecognizer(vosk.Model(str(folder)), 16000)
+        with wave.open(str(SAMPLE_WAV)) as sound:
+            recogniser.AcceptWaveform(sound.readframes(sound.getnframes()))
+        return json.loads(recogniser.FinalResult())["text"]
+
+    recipe = Recipe(tmp_path / "recipe")
+    lmtools.build(Text(["京 は いい 転機 だ"] * 9 + ["今日 いい天気 です"]), tmp_path / "old.arpa", TOKENS)
+    old = vosk_model(recipe, tmp_path / "old.arpa")
+    assert heard(old) == "京 は いい 転機 だ"
+    lmtools.build(
+        Text("今日はいい天気だ。" * 9), tmp_path / "lm.arpa", Settings(closed_vocab=old / "graph/words.txt")
+    )
+    lmtools.export_kaldi(tmp_path / "lm.arpa", tmp_path / "new")
+    recipe.run("bash", tmp_path / "new/make_vosk.sh", old, "adapted")
+    assert heard(recipe.folder / "adapted") == "今日 は いい天気 だ"
