@@ -14,6 +14,7 @@ DEV ?=
 BASE ?=
 LEXICON ?=
 JULIUS_FLAGS ?=
+KALDI_FLAGS ?=
 EXAMPLES := $(OUT)/examples
 ifeq ($(origin PHONES),undefined)
 TEST_PHONES ?= $(EXAMPLES)/test-phones.tsv
@@ -55,7 +56,7 @@ examples = $(if $(filter $(EXAMPLES)/%,$(1)),$(EXAMPLES)/$(or $(2),reference.txt
 remember = @mkdir -p $(@D); printf '%s\n' $(call quoted,$(1)) | cmp -s - $@ || printf '%s\n' $(call quoted,$(1)) > $@
 
 .PHONY: all example lm ppl report julius kaldi rerank duration rescore select starter markov test bench diet gap-model
-.PHONY: test-lowest bench-recognition help always
+.PHONY: test-lowest bench-recognition bench-kaldi help always
 .DELETE_ON_ERROR:
 
 all: example ppl ## Set up, show one sentence as it is said, build a model from the sample, and print its perplexity
@@ -74,7 +75,7 @@ report: $(OUT)/report/report.html ## Compare all methods on TEST, into OUT/repor
 
 julius: $(OUT)/julius/lm.jconf ## Export it to OUT/julius, as a forward and a backward model, with JULIUS_FLAGS
 
-kaldi: $(OUT)/kaldi/lm.arpa ## Export it to OUT/kaldi
+kaldi: $(OUT)/kaldi/lm.arpa ## Build it without pauses, which suits Kaldi, and export that to OUT/kaldi, with KALDI_FLAGS
 
 rerank: $(OUT)/lm.arpa $(call examples,$(NBEST)) ## Rerank NBEST with it, tuned on DEV_NBEST and REFERENCE
 	$(LMTOOLS) rerank $< $(NBEST) $(TUNING) -o $(OUT)/reranked.txt
@@ -112,6 +113,9 @@ bench: $(INSTALLED)-test ## Measure speed and memory beside peers, on TEXT
 bench-recognition: $(INSTALLED)-test $(INSTALLED)-voice ## Measure word errors of Julius on the turns in HAZUMI, with TEXT as written text
 	$(call needs,HAZUMI)$(BIN)/python -m tests.benchmarks.recognition $(HAZUMI) $(TEXT) -o $(OUT)/recognition
 
+bench-kaldi: $(INSTALLED)-test $(INSTALLED)-voice ## The same for Kaldi, whose programs and acoustic model are in KALDI
+	$(call needs,HAZUMI)$(call needs,KALDI)KALDI=$(KALDI) $(BIN)/python -m tests.benchmarks.kaldi $(HAZUMI) $(TEXT) -o $(OUT)/recognition
+
 diet: $(INSTALLED) ## Download Diet minutes into OUT/diet: FROM=2024-01-01 UNTIL=2024-06-30 [COMMITTEE=...]
 	$(call needs,FROM)$(call needs,UNTIL)$(BIN)/python -m corpora.diet --from $(call quoted,$(FROM)) \
 		--until $(call quoted,$(UNTIL)) --committee $(call quoted,$(COMMITTEE)) -o $(OUT)/diet
@@ -126,7 +130,7 @@ $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
 $(INSTALLED): pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[documents]'
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[documents,tokenizers]'
 	@touch $@
 
 # Otherwise make would delete these as intermediate files, and install again each time.
@@ -146,8 +150,9 @@ $(OUT)/gaps.model: $(call files,$(SPOKEN) $(BASE)) $(OUT)/.gaps-settings | $(INS
 
 # Tuning chooses the same for both directions.
 $(OUT)/backward.arpa: DIRECTION := --reverse
-$(OUT)/lm.arpa $(OUT)/backward.arpa: $(call files,$(TEXT) $(DEV) $(BASE)) $(GAPS) $(OUT)/.lm-settings | $(INSTALLED)
-	$(if $(DEV),set --; for f in $(DEV); do set -- "$$@" --tune "$$f"; done;) $(LMTOOLS) build $(TEXT) $(if $(DEV),"$$@") $(MODEL) $(FLAGS) $(DIRECTION) -o $@
+$(OUT)/kaldi.arpa: PAUSES := --pauses none
+$(OUT)/lm.arpa $(OUT)/backward.arpa $(OUT)/kaldi.arpa: $(call files,$(TEXT) $(DEV) $(BASE)) $(GAPS) $(OUT)/.lm-settings | $(INSTALLED)
+	$(if $(DEV),set --; for f in $(DEV); do set -- "$$@" --tune "$$f"; done;) $(LMTOOLS) build $(TEXT) $(if $(DEV),"$$@") $(MODEL) $(PAUSES) $(FLAGS) $(DIRECTION) -o $@
 
 $(OUT)/.report-settings: always
 	$(call remember,$(TEXT) $(MODEL) $(TEST) $(SPOKEN) $(REPORT_FLAGS))
@@ -157,8 +162,8 @@ $(OUT)/report/report.html: $(call files,$(TEXT) $(TEST) $(BASE)) $(GAPS) $(OUT)/
 	for f in $(SPOKEN); do set -- "$$@" --spoken "$$f"; done; \
 	$(LMTOOLS) compare $(TEXT) "$$@" $(MODEL) --rewrite $(REPORT_FLAGS) -o $(@D)
 
-$(OUT)/.lexicon-settings: always
-	$(call remember,$(LEXICON))
+$(OUT)/.kaldi-settings: always
+	$(call remember,$(LEXICON) $(KALDI_FLAGS))
 
 $(OUT)/.julius-settings: always
 	$(call remember,$(LEXICON) $(JULIUS_FLAGS))
@@ -166,8 +171,8 @@ $(OUT)/.julius-settings: always
 $(OUT)/julius/lm.jconf: $(OUT)/lm.arpa $(OUT)/backward.arpa $(LEXICON) $(OUT)/.julius-settings
 	$(LMTOOLS) export julius $< --backward $(OUT)/backward.arpa $(OWN_LEXICON) $(JULIUS_FLAGS) -o $(@D)
 
-$(OUT)/kaldi/lm.arpa: $(OUT)/lm.arpa $(LEXICON) $(OUT)/.lexicon-settings
-	$(LMTOOLS) export kaldi $< $(OWN_LEXICON) -o $(@D)
+$(OUT)/kaldi/lm.arpa: $(OUT)/kaldi.arpa $(LEXICON) $(OUT)/.kaldi-settings
+	$(LMTOOLS) export kaldi $< $(OWN_LEXICON) $(KALDI_FLAGS) -o $(@D)
 
 $(EXAMPLES)/reference.txt: corpora/examples.py | $(INSTALLED)
 	$(BIN)/python -m corpora.examples -o $(@D)

@@ -26,6 +26,7 @@ PACKAGE_OF = {
     "pptx": "python-pptx",
     "pdfminer": "pdfminer.six",
     "pyopenjtalk": "pyopenjtalk-plus",
+    "flashlight": "flashlight-text",
     "kenlm": "ufal-kenlm",
     "pycrfsuite": "python-crfsuite",
     "sklearn": "scikit-learn",
@@ -79,7 +80,7 @@ def test_the_test_extra_brings_all_that_the_tests_import():
     assert itself.extras == set(EXTRAS) - {"test", "voice"}
     declared = names(REQUIRED).union(*map(names, EXTRAS.values()))
     # Benchmarks that need these say how to install them.
-    assert imported_packages("tests") - declared == {"torch", "transformers"}
+    assert imported_packages("tests") - declared == {"pyctcdecode", "torch", "transformers"}
 
 
 @pytest.mark.parametrize("text", REQUIRED + optional_requirements() + EXTRAS["recipes"])

@@ -4,6 +4,7 @@ import io
 import json
 from collections import Counter
 from collections.abc import Callable
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -31,7 +32,7 @@ def _byte_pairs(text, folder):
     others = [byte for byte in range(256) if byte not in printable]
     letters = {byte: chr(byte) for byte in printable} | {byte: chr(256 + n) for n, byte in enumerate(others)}
     spelled = [letters[byte] for byte in text.replace("\n", "").encode()]
-    merges = [pair for pair, _ in Counter(zip(spelled, spelled[1:], strict=False)).most_common(150)]
+    merges = [pair for pair, _ in Counter(pairwise(spelled)).most_common(150)]
     labels = [*letters.values(), *map("".join, merges), "<|endoftext|>"]
     flags = dict.fromkeys(("single_word", "lstrip", "rstrip", "normalized"), False)
     byte_level = {"type": "ByteLevel", "add_prefix_space": False, "trim_offsets": True, "use_regex": True}

@@ -165,7 +165,6 @@ def export_kaldi(
     extra_readings: bool = True,
     phone_table: PathLike | None = None,
     hide_fillers: bool = False,
-    pause_model: PathLike | None = None,
 ) -> ExportResult:
     """Write `lm.arpa` for Kaldi, the `dict/` folder that its prepare_lang.sh takes, and `make_lang.sh`.
 
@@ -179,7 +178,6 @@ def export_kaldi(
         extra_readings: Also give words UniDic's other readings and their spoken forms, at a low weight.
         phone_table: The trained model's `phones.txt`, if it has other phones than the CSJ recipe's.
         hide_fillers: Have the graph put out no fillers and no `<sp>`.
-        pause_model: A model of the same text with pauses. It gives each word its odds of a silence before and after.
 
     Returns:
         The files written, and how many words have a pronunciation and how many have none.
@@ -190,18 +188,18 @@ def export_kaldi(
         OSError: A file cannot be read or written.
     """
     forward = _load(model, lexicon, is_backward=False)
-    with_pauses = None if pause_model is None else _load(pause_model, lexicon, is_backward=False).model
+    if SP in forward.model.ids:
+        _log.warning(
+            "Kaldi has silences of its own, and does as well or better without <sp>; build with --pauses none"
+        )
     table = CSJ if phone_table is None else PhoneTable.read(phone_table)
     words = pronounce(forward, lexicon, without_dy if table is CSJ else tuple, with_extras=extra_readings)
     files = kaldi_files(
         forward.model,
         words.lexicon,
         table,
-        with_pauses,
         hides_fillers=hide_fillers,
         is_closed=forward.description.cutter is not None,
     )
-    paths = write_folder(
-        folder, files, words, inputs=[*files_of_models(model, pause_model), lexicon, phone_table]
-    )
+    paths = write_folder(folder, files, words, inputs=[*files_of_models(model), lexicon, phone_table])
     return _result(paths, words)

@@ -185,6 +185,7 @@ def make_plan(
 
     `remembered` is the user dictionary of a gap model, and `scored_with` describes a model that scores the text.
     """
+    cutting = _as_scored(scored_with) if scored_with else _cutting(settings, stored)
     if stored:
         settings = _following(settings, stored)
     cache = None
@@ -193,7 +194,6 @@ def make_plan(
         cache = Cache(Path(folder).absolute())
     vocab_size = DEFAULT_VOCAB_SIZE if settings.vocab_size is None else settings.vocab_size
     terms = _terms(settings, stored, scored_with.user_dictionary if scored_with else remembered)
-    cutting = _as_scored(scored_with) if scored_with else _cutting(settings, stored)
     own_words = {} if cutting else terms_by_word(terms, settings.unit or "surface")
     smoother = smoother_named(settings.smoothing, settings.cutoff)
     return Plan(

@@ -73,9 +73,6 @@ def kaldi(
     phone_table: Annotated[
         str | None, file_option("The trained model's phones.txt.  [default: the CSJ recipe's]")
     ] = None,
-    pause_model: Annotated[
-        str | None, file_option("A model with pauses, which gives each word its odds of silence.")
-    ] = None,
     hide_fillers: Annotated[
         bool, typer.Option("--hide-fillers", help="Keep fillers and <sp> out of results.")
     ] = False,
@@ -90,7 +87,6 @@ def kaldi(
         extra_readings=extra_readings,
         phone_table=phone_table,
         hide_fillers=hide_fillers,
-        pause_model=pause_model,
     )
     _show_export(result, output, as_json)
 

@@ -5,10 +5,9 @@ from pathlib import Path
 from lmtools.export.folder import DecoderFiles, escaped
 from lmtools.export.lexicon import Lexicon
 from lmtools.export.phone_table import PhoneTable
-from lmtools.export.silences import Silence, silences_of
 from lmtools.export.variants import EXTRA_WEIGHT
 from lmtools.ngram.model import BackoffModel
-from lmtools.symbols import BOS, EOS, SP, UNK, is_filler
+from lmtools.symbols import SP, UNK, is_filler
 
 MODEL = "lm.arpa"
 SCRIPT = "make_lang.sh"
@@ -32,23 +31,10 @@ def _pronunciations(lexicon: Lexicon, table: PhoneTable) -> dict[tuple[str, str]
     return weights
 
 
-def _silence_files(
-    weights: dict[tuple[str, str], float], silences: dict[str, Silence], overall: float
-) -> dict[str, list[str]]:
-    """prepare_lang.sh prefers these to its one probability for all gaps."""
-    lexicon = []
-    for (word, phones), weight in weights.items():
-        odds = " ".join(f"{value:.4f}" for value in silences.get(word, Silence(overall)))
-        lexicon.append(f"{escaped(word)} {weight:.6f} {odds} {phones}")
-    edges = [f"{BOS} {silences[BOS].after}", f"{EOS}_s 1", f"{EOS}_n 1", f"overall {overall:.4f}"]
-    return {"dict/lexiconp_silprob.txt": lexicon, "dict/silprob.txt": edges}
-
-
 def kaldi_files(
     model: BackoffModel,
     lexicon: Lexicon,
     table: PhoneTable,
-    with_pauses: BackoffModel | None,
     *,
     hides_fillers: bool,
     is_closed: bool,
@@ -65,8 +51,6 @@ def kaldi_files(
         "dict/optional_silence.txt": [table.pause],
         "dict/extra_questions.txt": [" ".join(table.silences), " ".join(table.speech)],
     }
-    if with_pauses:
-        lines_by_name |= _silence_files(weights, *silences_of(model, with_pauses))
     if hides_fillers:
         lines_by_name["hidden.txt"] = [SP, *map(escaped, filter(is_filler, model.vocabulary))]
     texts = {name: "\n".join(lines) + "\n" for name, lines in lines_by_name.items()}

@@ -6,13 +6,13 @@ The turns, speakers and texts are those of the benchmark for Julius.
 import argparse
 from dataclasses import dataclass, replace
 from pathlib import Path
-from unittest.mock import patch
 
 import lmtools
 from lmtools import Settings
-from lmtools.export.silences import Silence, silences_of
+from lmtools.ngram.model_files import load_model
 from tests.benchmarks.measure import print_header, print_row
 from tests.benchmarks.recognition import Bench
+from tests.benchmarks.silences import silences_of, write_silences
 from tests.kaldi import Recipe
 
 
@@ -42,15 +42,13 @@ def heard(recipe, text, settings, row, turns):
     model, with_pauses = recipe.folder / "lm.arpa", recipe.folder / "pauses.arpa"
     lmtools.build(text, model, replace(settings, **row.changes))
     wavs = {name: wav for name, (wav,) in turns.whole.items()}
-    if row.silence is None:
-        return recipe.heard(model, wavs)
-
-    def constant(*_):
-        return {"<s>": Silence(0.9)}, row.silence
-
-    lmtools.build(text, with_pauses, settings)
-    with patch("lmtools.export.kaldi.silences_of", silences_of if row.silence == "by word" else constant):
-        return recipe.heard(model, wavs, pause_model=with_pauses)
+    export = recipe.export(model)
+    if row.silence == "by word":
+        lmtools.build(text, with_pauses, settings)
+        write_silences(export, *silences_of(load_model(model).model, load_model(with_pauses).model))
+    elif row.silence:
+        write_silences(export, {}, row.silence)
+    return recipe.decode(recipe.graph(export), wavs) / "text"
 
 
 def table(title, recipe, text, settings, rows, turns):
@@ -82,9 +80,10 @@ def main():
     options = parser.parse_args()
     bench, recipe, trained = prepared(options.hazumi, options.output.resolve())
     alike = options.hazumi / "Hazumi1911" / "elan"
-    table("Like speech as text; tuning turns", recipe, alike, trained, ROWS, bench.tuning)
-    table("Like speech as text; test turns", recipe, alike, trained, [*ROWS[:3], BY_WORD], bench.test)
     rows = [FILLERS_ALONE, ROWS[2], BY_WORD]
+    table("Like speech as text; tuning turns", recipe, alike, trained, ROWS, bench.tuning)
+    table("Written text; tuning turns", recipe, options.written, Settings(rewrite=True), rows, bench.tuning)
+    table("Like speech as text; test turns", recipe, alike, trained, rows, bench.test)
     table("Written text; test turns", recipe, options.written, Settings(rewrite=True), rows, bench.test)
 
 

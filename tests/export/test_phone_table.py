@@ -51,26 +51,19 @@ def test_what_cannot_be_matched_is_refused(lexicon, symbols, cause):
         lexicon(symbols)
 
 
-def test_the_odds_of_silence_are_those_of_the_text(tmp_path):
-    lines = ["犬 は <sp> 猫 を 見る"] * 300 + ["犬 は 鳥 を 見る"] * 700
-    lmtools.build(Text(lines), tmp_path / "pauses.arpa", Settings(format="tokens", break_share=0))
-    lmtools.build(Text(lines), tmp_path / "lm.arpa", Settings(format="tokens", pauses="none"))
-    lmtools.export_kaldi(tmp_path / "lm.arpa", tmp_path / "k", pause_model=tmp_path / "pauses.arpa")
-    rows = map(str.split, (tmp_path / "k/dict/lexiconp_silprob.txt").read_text("utf-8").splitlines())
-    odds = {word: [float(value) for value in values[:3]] for word, _, *values in rows}
-    assert (odds["は"][0], odds["犬"][0]) == pytest.approx((0.3, 0.01), abs=0.01)
-    # A pause is as likely as may be before 猫, and as unlikely before 鳥.
-    assert odds["猫"][1:] == pytest.approx([0.9 / 0.3, 0.1 / 0.7], rel=0.05)
-    assert odds["鳥"][1:] == pytest.approx([0.01 / 0.3, 0.99 / 0.7], rel=0.05)
+@pytest.mark.parametrize(("text", "is_told"), [("犬 <sp> 猫", True), ("犬 猫", False)])
+def test_the_user_is_told_when_another_build_would_serve_better(tmp_path, caplog, text, is_told):
+    lmtools.build(Text(text), tmp_path / "lm.arpa", TOKENS)
+    lmtools.export_kaldi(tmp_path / "lm.arpa", tmp_path / "k")
+    assert ("--pauses none" in caplog.text) == is_told
 
 
 @needs_kaldi
 @pytest.mark.parametrize(("options", "first"), [({}, ["今日+F"]), ({"hide_fillers": True}, [])])
 def test_kaldi_decodes_with_the_graph(tmp_path, options, first):
-    lines = ["今日+F は <sp>:0.3 いい 天気 だ", "明日 は 悪い 電気 だ"]
-    lmtools.build(Text(lines), tmp_path / "pauses.arpa", TOKENS)
-    lmtools.build(Text(lines), tmp_path / "lm.arpa", Settings(format="tokens", cutoff=0, pauses="none"))
-    options |= {"pause_model": tmp_path / "pauses.arpa", "lexicon": Text("今日+F キョー")}
+    lines = ["今日+F は いい 天気 だ", "明日 は 悪い 電気 だ"]
+    lmtools.build(Text(lines), tmp_path / "lm.arpa", TOKENS)
+    options |= {"lexicon": Text("今日+F キョー")}
     heard = Recipe(tmp_path / "recipe").heard(tmp_path / "lm.arpa", {"u": SAMPLE_WAV}, **options)
     assert heard.read_text("utf-8").split() == ["u", *first, "は", "いい", "天気", "だ"]
 
@@ -90,6 +83,13 @@ def vosk_model(recipe, model):
     (folder / "conf/model.conf").write_text(
         "--acoustic-scale=0.1\n--frame-subsampling-factor=1\n--endpoint.silence-phones=1:2:3:4:5\n"
     )
+    # With triphones, the lexicon's loop for backing off cannot be determinised alone. Epsilons do its work.
+    without_loop = """
+        awk '$1 == "#0" { print $2 }' words.txt > loop.int
+        fstrmsymbols --remove-arcs=true --apply-to-output=true loop.int L_disambig.fst L_disambig.fst
+        fstproject --project_type=output G.fst G.fst
+    """
+    recipe.run("bash", "-ec", f"cd {lang.name}{without_loop}")
     recipe.run("utils/mkgraph_lookahead.sh", "--self-loop-scale", "0.1", lang.name, "model", "vosk/graph")
     return folder
 

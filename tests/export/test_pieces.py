@@ -6,8 +6,6 @@ import re
 import kenlm
 import numpy as np
 import pytest
-from flashlight.lib.text import decoder as flashlight
-from flashlight.lib.text.dictionary import Dictionary
 
 import lmtools
 from lmtools import Settings, Text
@@ -46,8 +44,10 @@ def exported(model, tokenizer):
 
 @pytest.mark.parametrize(("weight", "is_right"), [(0, False), (1, True)])
 def test_flashlight_hears_what_the_model_expects(model, tokenizer, weight, is_right):
+    flashlight = pytest.importorskip("flashlight.lib.text.decoder")
+    dictionary = pytest.importorskip("flashlight.lib.text.dictionary")
     result, tokens, blank, logs = exported(model, tokenizer)
-    language = flashlight.KenLM(result.files[0], Dictionary(result.files[1]))
+    language = flashlight.KenLM(result.files[0], dictionary.Dictionary(result.files[1]))
     options = flashlight.LexiconFreeDecoderOptions(
         beam_size=50, beam_size_token=4, beam_threshold=50, lm_weight=weight, sil_score=0, log_add=False,
         criterion_type=flashlight.CriterionType.CTC,

@@ -71,3 +71,14 @@ def silences_of(model: BackoffModel, with_pauses: BackoffModel) -> tuple[dict[st
     own_before = np.where(places < 0, expected, before[places])
     rows = zip(own_after, own_before / expected, (1 - own_before) / (1 - expected), strict=True)
     return dict(zip(model.vocabulary, map(Silence._make, rows), strict=True)), overall
+
+
+def write_silences(export, silences, overall):
+    """prepare_lang.sh prefers these two files to its one probability for all gaps."""
+    lines = []
+    for line in (export / "dict/lexiconp.txt").read_text("utf-8").splitlines():
+        word, weight, phones = line.split(" ", 2)
+        odds = " ".join(f"{value:.4f}" for value in silences.get(word, Silence(overall)))
+        lines.append(f"{word} {weight} {odds} {phones}\n")
+    (export / "dict/lexiconp_silprob.txt").write_text("".join(lines), "utf-8")
+    (export / "dict/silprob.txt").write_text(f"<s> {_MOST}\n</s>_s 1\n</s>_n 1\noverall {overall:.4f}\n")
