@@ -113,7 +113,10 @@ class Settings:
         "reading", str, "The column or JSON key that holds the text.", metavar="NAME", idle=_NO_TEXT
     )
     user_dict: _Path | None = setting(
-        "reading", os.PathLike, "A term list: words to keep whole, perhaps with readings.", metavar="FILE"
+        "reading", os.PathLike, "A term list: words to keep whole, perhaps with readings.", metavar="FILE",
+        idle={
+            "the text is cut into another's tokens": lambda run: run.settings.tokenizer or run.settings.closed_vocab
+        },
     )
     rewrite: bool | None = setting("wording", bool, "Turn written wording into spoken wording.", usually="no")
     rules: _Path | None = setting(

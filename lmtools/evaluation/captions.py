@@ -5,7 +5,9 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 
 from lmtools.corpus.normalise import JAPANESE
+from lmtools.corpus.speech.untagged import is_filler_form
 from lmtools.evaluation.digits import with_digits
+from lmtools.evaluation.matching import DRAWN_OUT
 from lmtools.evaluation.notation import read_line
 from lmtools.morphology.entries import Entry
 from lmtools.morphology.mecab import entry_of, parse_line
@@ -42,7 +44,9 @@ def _marks(words: Sequence[str], pauses: Sequence[bool]) -> list[str]:
     """The text is analysed with a full stop at each pause, where an ending then shows its final form."""
     line = "".join(word + "。" * has_pause for word, has_pause in zip(words, pauses, strict=True))
     entries = [entry_of(morpheme) for morpheme in parse_line(line).split("\t") if morpheme]
+    # MeCab skips what it takes for spaces.
     at = [entry for entry in entries for _ in entry.surface]
+    at += [Entry("")] * (len(line) - len(at))
     marks = []
     end = 0
     for word, has_pause in zip(words, pauses, strict=True):
@@ -63,12 +67,14 @@ def caption(tokens: Sequence[str], written: Mapping[str, str], *, show_fillers: 
     pauses: list[bool] = []
     fillers: dict[int, str] = {}
     for token in read_line(tokens):
-        if token.role in ("word", "unknown"):
+        # Another toolkit's model may not tag its fillers.
+        is_filler = token.role == "filler" or (is_filler_form(token.text) and DRAWN_OUT.search(token.text))
+        if token.role in ("word", "unknown") and not is_filler:
             words.append(token.text.replace(UNK, _UNKNOWN))
             pauses.append(False)
         elif token.role == "pause" and words:
             pauses[-1] = True
-        elif token.role == "filler" and show_fillers:
+        elif is_filler and show_fillers:
             fillers[len(words)] = fillers.get(len(words), "") + f"{token.text}、"
 
     shown = with_digits([written.get(word) or _narrow(word) for word in words])

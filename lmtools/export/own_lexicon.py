@@ -20,7 +20,7 @@ from lmtools.symbols import BOS, MARKERS, is_filler, without_pos
 
 # Turns a pronunciation into the nearest that an acoustic model can take.
 Fit = Callable[[Phones], Phones]
-_SILENCES = (("sp",), ("silB",), ("silE",))
+_SILENCES = ("sp", "silB", "silE")
 _NUMBER = r"[0-9]*\.?[0-9]+(?:[eE]-?[0-9]{1,2})?"
 _DICTIONARY_LINE = re.compile(
     rf"""\s*(?: "(?P<quoted>.+?)" | (?P<word>\S+) )
@@ -116,10 +116,10 @@ class OwnLexicon:
                 if not phones or not line.weight:
                     message = "a word, perhaps a probability above 0, and kana or phones should stand here"
                     raise source.error(number, message)
-                unknown = [phone for phone in phones if phone not in PHONES]
-                if (has_start or line.output) and phones in _SILENCES:
-                    is_dictionary |= has_start and phones == ("sp",)
-                elif unknown:
+                is_dictionary |= has_start and phones == ("sp",)
+                silences = _SILENCES if has_start or line.output or len(phones) > 1 else ()
+                unknown = [phone for phone in phones if phone not in PHONES and phone not in silences]
+                if unknown:
                     message = f"{unknown[0]} is not a phone; write kana, or these: {' '.join(PHONES)}"
                     raise source.error(number, message)
                 # An exported dictionary may be edited and given back.

@@ -50,7 +50,7 @@ def with_positions(phones: Phones) -> Phones:
     >>> with_positions(("q", "t", "e")), with_positions(("o",))
     (('t_B', 'e_E'), ('o_S',))
     """
-    phones = without_dy(phones)
+    phones = tuple("sp" if phone in ("silB", "silE") else phone for phone in without_dy(phones))
     if len(phones) > 1 and phones[0] == "q":
         phones = phones[1:]
     if len(phones) == 1:

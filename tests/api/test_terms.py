@@ -121,6 +121,7 @@ def test_what_add_cannot_do_is_refused(sample_model, sample, write, tmp_path):
         ("雨 です 今日 は", "雨です。今日は、"),
         ("公園 <sp> に <unk> が ある", "公園に〓がある。"),
         ("ｄｅｅｐ ｌｅａｒｎｉｎｇ を 使う", "deep learningを使う。"),
+        ("えーと あの 犬 Ð", "あの犬Ð。"),
         ("the cat sat", "the cat sat"),
         ("<sp> えー+F", ""),
     ],

@@ -3,15 +3,13 @@
 The turns, speakers and texts are those of the benchmark for Julius.
 """
 
-import argparse
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import lmtools
 from lmtools import Settings
 from lmtools.ngram.model_files import load_model
 from tests.benchmarks.measure import print_header, print_row
-from tests.benchmarks.recognition import Bench
+from tests.benchmarks.recognition import Bench, parsed_options
 from tests.benchmarks.silences import silences_of, write_silences
 from tests.kaldi import Recipe
 
@@ -73,11 +71,7 @@ def prepared(hazumi, folder):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("hazumi", type=Path, help="holds Hazumi1712, Hazumi1902, Hazumi1911 and Hazumi2010")
-    parser.add_argument("written", nargs="+")
-    parser.add_argument("-o", "--output", type=Path, required=True, help="keeps audio and results, to resume")
-    options = parser.parse_args()
+    options = parsed_options(__doc__)
     bench, recipe, trained = prepared(options.hazumi, options.output.resolve())
     alike = options.hazumi / "Hazumi1911" / "elan"
     rows = [FILLERS_ALONE, ROWS[2], BY_WORD]

@@ -29,11 +29,15 @@ JULIUS_LISTS = ["-n", 30, "-output", 30, "-walign", "-palign", "-separatescore",
 def core_sentences(media, table):
     with open(table, encoding="utf-8", newline="") as file:
         rows = [row for row in csv.reader(file, delimiter="\t") if len(row) > 9]
+    # The table's name for a recording may have more after its 32 digits.
     texts = {
-        media / row[9].removeprefix("[sound:").removesuffix("]"): re.sub("<[^>]*>", "", row[6])
-        for row in rows
+        media / f"{row[9].removeprefix('[sound:')[:32]}.mp3": re.sub("<[^>]*>", "", row[6]) for row in rows
     }
-    return {path: text for path, text in sorted(texts.items()) if path.is_file()}
+    return {
+        path: text
+        for path, text in sorted(texts.items())
+        if path.is_file() and b"sen" in path.read_bytes()[:100]
+    }
 
 
 class Part:

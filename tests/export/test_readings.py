@@ -77,12 +77,17 @@ def test_a_lexicon_finds_a_word_in_any_case_and_width(dictionary, caplog):
     assert "not in the model" not in caplog.text
 
 
-OWN = '今日\t[き ょう]\tky o:\n"は" {} w a\nいい @-0.1 x [良[い]] :1.5 i:\n天気 t e N k i\nDICEND\nnot read\n'
+OWN = '今日\t[き ょう]\tky o:\n"は" {} w a\nいい @-0.1 x [良[い]] :1.5 i:\n天気 t e N k i sp\nDICEND\nnot read\n'
 
 
 def test_a_julius_dictionary_keeps_its_outputs_and_transparent_words(dictionary):
     lines = dictionary("今日はいい天気", lexicon=Text(OWN))
-    assert sorted(lines) == ["いい [良[い]] i:", "は {} w a", "今日 [き ょう] ky o:", "天気 [天気] t e N k i"]
+    assert sorted(lines) == [
+        "いい [良[い]] i:",
+        "は {} w a",
+        "今日 [き ょう] ky o:",
+        "天気 [天気] t e N k i sp",
+    ]
 
 
 @needs_julius
