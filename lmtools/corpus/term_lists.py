@@ -46,8 +46,9 @@ _HEADINGS = (
     ("pos", "partofspeech", "品詞"),
     ("like", "likeword", "usedlike", "類語", "似た語"),
 )
-# But not the word # in a Julius dictionary.
-_COMMENT = re.compile(r"# (?![\[{@])")
+# Not the word # in a Julius dictionary. Excel takes the second for the separator.
+_COMMENT = re.compile(r"# (?![\[{@])|sep=.$")
+_OPEN_CELL = re.compile(r'(?:^|[\t,;]) *"[^"]*$')
 _MOST_LINES_OF_TITLE = 3
 _log = logging.getLogger(__name__)
 
@@ -163,6 +164,8 @@ def term_of(source: Source, number: int, line: str) -> Term:
     try:
         if len(cells) == 1 and _MAY_END_IN_READING.search(cells[0]):
             raise ValueError("the last word may be the reading; put a tab or a comma after the term")
+        if line.count('"') % 2 and _OPEN_CELL.search(line):
+            raise ValueError("a quote is not closed; a cell must hold no line break")
         if any(cells[len(_HEADINGS) :]):
             raise ValueError(f"there are more than {len(_HEADINGS)} cells")
         return Term.parse(*cells[: len(_HEADINGS)])

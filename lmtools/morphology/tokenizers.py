@@ -12,7 +12,7 @@ _SPACE = re.compile(r"\s")
 # Such as <blk>, [PAD] and Kaldi's #0.
 _SPECIAL = re.compile(r"<(?!space>)\S+>|\[\w+\]|#[0-9]+")
 _WORD_BOUNDARIES = (" ", "▁", "|", "<space>")
-_NUMBERED = re.compile(r"(.+)[ \t]([0-9]{1,7})")
+_NUMBERED = re.compile(r"(.+)[ \t]([0-9]{1,7}) *")
 
 
 def _words(labels: Sequence[str], special: Collection[int]) -> list[str]:
@@ -83,7 +83,7 @@ def _listed(text: str) -> list[str]:
     lines = text.rstrip("\n").split("\n")
     numbered = [found for found in map(_NUMBERED.fullmatch, lines) if found]
     if 2 * len(numbered) > len(lines):
-        odd = [line for line in lines if not _NUMBERED.fullmatch(line)]
+        odd = [line for line in lines if line.strip() and not _NUMBERED.fullmatch(line)]
         labels = _by_id({found[1]: int(found[2]) for found in numbered})
     else:
         odd = [

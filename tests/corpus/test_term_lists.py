@@ -15,7 +15,7 @@ TERMS = [
 FORMS = {
     "tabs": "Jupyter Notebook\tジュピター ノートブック\n凪星堂\t\t\t書店\n@IT\n",
     "commas": '# 用語\n"Jupyter Notebook", じゅぴたーのーとぶっく,名詞,\r\n凪星堂,,,書店\r\n,,,\r\n\'@IT,,,\r\n',
-    "semicolons": "term;reading\nJupyter Notebook;ジュピター・ノートブック\n凪星堂;;;書店\n@IT;\n",
+    "semicolons": "sep=;\nterm;reading\nJupyter Notebook;ジュピター・ノートブック\n凪星堂;;;書店\n@IT;\n",
     "a header's order": "用語集,,,\n番号,読み,類語,用語\n1,ジュピターノートブック,,Jupyter Notebook\n"
     "2,,書店,凪星堂\n3,,,@IT\n",
     "sheets": sheets_file(
@@ -38,7 +38,12 @@ def test_every_form_gives_the_same_terms(write, name, encoding):
 @pytest.mark.parametrize("read", [UserDictionary.read, read_lexicon])
 @pytest.mark.parametrize(
     ("line", "cause"),
-    [("猫,ネコ,noun", "POS `noun`"), ("猫,猫", "not in kana"), ("猫\tネコ\t\t\t5", "4 cells")],
+    [
+        ("猫,ネコ,noun", "POS `noun`"),
+        ("猫,猫", "not in kana"),
+        ('"黒\n猫",ネコ', "quote"),
+        ("猫\tネコ\t\t\t5", "4 cells"),
+    ],
 )
 def test_a_malformed_line_is_named_with_its_cause(write, read, line, cause):
     with pytest.raises(LmtoolsError, match=f"terms:2: .*{cause}"):
