@@ -5,7 +5,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from typing import NamedTuple
@@ -53,15 +53,17 @@ class _Scored(NamedTuple):
     starts: Array
 
 
-@dataclass(unsafe_hash=True)
 class State:
-    """The history that a `Model` needs to score the next word. Equal states give equal scores.
+    """The history that a `Model` needs to score the next word. Equal states give equal scores."""
 
-    Attributes:
-        ids: Filled in for you, by the methods that take a state to write.
-    """
+    def __init__(self) -> None:
+        self._ids: tuple[int, ...] = ()
 
-    ids: tuple[int, ...] = ()
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, State) and self._ids == other._ids
+
+    def __hash__(self) -> int:
+        return hash(self._ids)
 
 
 class FullScore(NamedTuple):
@@ -242,7 +244,7 @@ class Model(os.PathLike[str]):
         Args:
             state: It is overwritten.
         """
-        state.ids = (self._ready.scorer.model.ids[BOS],)[: self.order - 1]
+        state._ids = (self._ready.scorer.model.ids[BOS],)[: self.order - 1]
 
     def NullContextWrite(self, state: State) -> None:
         """Make a state that of no history.
@@ -250,7 +252,7 @@ class Model(os.PathLike[str]):
         Args:
             state: It is overwritten.
         """
-        state.ids = ()
+        state._ids = ()
 
     def BaseFullScore(self, in_state: State, word: Sentence, out_state: State) -> FullScore:
         """A word's `log_prob` in log10, the `ngram_length` that matched, and whether it is `oov`.
@@ -261,9 +263,9 @@ class Model(os.PathLike[str]):
             out_state: It gets the history after the word.
         """
         scorer = self._ready.scorer
-        ids = (*in_state.ids, int(scorer.word_ids([_encoded(word).decode()])[0]))
+        ids = (*in_state._ids, int(scorer.word_ids([_encoded(word).decode()])[0]))
         (log,), (matched,) = scorer.model.score(np.array([ids], np.uint32))
-        out_state.ids = ids[len(ids) - min(int(matched), self.order - 1) :]
+        out_state._ids = ids[len(ids) - min(int(matched), self.order - 1) :]
         return FullScore(float(log), int(matched), ids[-1] == scorer.model.ids[UNK])
 
     def BaseScore(self, in_state: State, word: Sentence, out_state: State) -> float:
