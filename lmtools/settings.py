@@ -134,6 +134,7 @@ class Settings:
         idle={
             "the text has no commas; give --pauses crf": lambda run: "comma" in run.pauses and not run.has_commas,
             "the text marks none": lambda run: "marked" in run.pauses and not run.has_pauses,
+            "a closed vocabulary has no word for a pause": lambda run: run.settings.closed_vocab and run.may_pause,
         },
     )
     pause_rate: float = setting(

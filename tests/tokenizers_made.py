@@ -12,7 +12,7 @@ import sentencepiece
 from tokenizers import Tokenizer
 
 KINDS = ("bytes", "sentencepiece", "characters")
-_MORE = "0123456789,.%:-？ kgWiFDepLarn勉強安買本当三人場広駅前公園円一つ開図書館"
+_MORE = "0123456789,.%:-？ kgWiFDepLarn勉強安買本当三人場広駅前公園円一つ開図書館温〜・ジョンミ"
 
 
 class Made(NamedTuple):

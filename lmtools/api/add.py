@@ -36,7 +36,8 @@ def add(model: PathLike, terms: PathLike, output: PathLike, *, boost: float = 1)
         model: Any toolkit's ARPA file of words, perhaps compressed.
         terms: A term list. A line has a term, and perhaps its reading, its POS and a known word that it is used like.
         output: The ARPA file to write.
-        boost: The factor by which the terms are made likelier, also those that the model has.
+        boost: The factor by which the terms are made likelier, also those that the model has. Below 1 it
+            gives new terms less, and never lowers a word of the model.
 
     Returns:
         The number of terms, and the model's new size.

@@ -60,10 +60,7 @@ def _load(path: PathLike, lexicon: PathLike | None, *, is_backward: bool) -> Sto
             "--backward needs a model built with" if is_backward else "the main model must be built without"
         )
         raise input_error(path, None, f"runs the other way; {remedy} --reverse")
-    if stored.description.cutter and stored.description.cutter.is_tokenizer:
-        raise input_error(
-            path, None, "is a model of a recogniser's pieces; use `export ctc` or `export nemo`"
-        )
+    stored.description.require_words(path)
     if stored.as_built(reverse=is_backward).settings["unit"] == "char" and lexicon is None:
         message = (
             "is a model of characters, which have no readings; give --lexicon, or use its ARPA file as it is"
@@ -192,6 +189,8 @@ def export_kaldi(
         _log.warning(
             "Kaldi has silences of its own, and does as well or better without <sp>; build with --pauses none"
         )
+    elif hide_fillers and not any(map(is_filler, forward.model.vocabulary)):
+        _log.warning("--hide-fillers has no effect: the model has no fillers")
     table = CSJ if phone_table is None else PhoneTable.read(phone_table)
     words = pronounce(forward, lexicon, without_dy if table is CSJ else tuple, with_extras=extra_readings)
     files = kaldi_files(

@@ -87,7 +87,7 @@ def export_ctc(model: PathLike, folder: PathLike) -> PiecesExport:
         contents["pyctcdecode.arpa"] = replace(loaded, vocabulary=words)
     arpa, tokens_path, labels, *other = files = _write(folder, contents, model)
 
-    space = next((token for token in ("▁", "&#32;", "<space>", "|") if token in tokens), None)
+    space = next((token for token in ("▁", "Ġ", "&#32;", "<space>", "|") if token in tokens), None)
     usage = pieces.CTC_USAGE.format(
         model=arpa,
         tokens=tokens_path,

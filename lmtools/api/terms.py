@@ -66,6 +66,7 @@ def _is_model(path: PathLike) -> bool:
 
 def _of_model(path: PathLike) -> Readings:
     stored = open_model(path)
+    stored.description.require_words(path)
     readings = stored.readings()
     frequencies = frequencies_of(stored.model, readings)
     return {

@@ -22,6 +22,14 @@ class Captions(Result):
     texts: dict[str, str]
 
 
+def _written_forms(lm: PathLike) -> dict[str, str]:
+    stored = open_model(lm)
+    stored.description.require_words(lm)
+    listed = {term.surface: term.written for term in stored.description.user_dictionary.terms if term.written}
+    readings = stored.readings().items()
+    return listed | {without_pos(word): forms.written for word, forms in readings if forms.written}
+
+
 @takes_streams
 def tidy(
     results: PathLike,
@@ -54,8 +62,7 @@ def tidy(
     if output is not None:
         check_output(output, [results, *files_of_models(lm)])
     utterances = read_results(results)
-    readings = {} if lm is None else open_model(lm).readings()
-    written = {without_pos(word): forms.written for word, forms in readings.items() if forms.written}
+    written = {} if lm is None else _written_forms(lm)
     texts = {name: caption(words, written, show_fillers=show_fillers) for name, words in utterances.items()}
     if output is not None:
         write_text(

@@ -11,7 +11,8 @@ from lmtools.corpus.normalise import INVISIBLE
 _LETTER = "[0-9A-Za-z０-９Ａ-Ｚａ-ｚÀ-ɏ]"
 _KANJI_DIGIT = "[〇一二三四五六七八九]"
 DIGITS_AND_LETTERS = re.compile(
-    rf"([$¥￥]?{_LETTER}(?:[-+.,:/&_'’ －．，：／＆]{{0,2}}{_LETTER})*[%％+#℃]*|[%％]"
+    rf"((?:[$¥￥]|[-+±−](?=[0-9]))?{_LETTER}(?:[-+.,:/&_'’ －．，：／＆~〜～]{{0,2}}{_LETTER})*[%％+#℃]*|[%％]"
+    r"|(?<=[ァ-ヺー一-鿿])・(?=[ァ-ヺ一-鿿])"
     rf"|{_KANJI_DIGIT}(?:{_KANJI_DIGIT}{{2,}}|{_KANJI_DIGIT}?・{_KANJI_DIGIT}+))"
 )
 WHOLE_LINES = re.compile(r"(\S(?:.*\S)?)")

@@ -25,29 +25,20 @@ _NOUN_CLASSES = ("固有名詞", "普通名詞", "人名", "地名", "組織")
 _OTHER_POS_NAMES = {"形容動詞": "形状詞", **dict.fromkeys(_NOUN_CLASSES, "名詞")}
 _TO_KATAKANA = {code: code + 0x60 for code in range(ord("ぁ"), ord("ゖ") + 1)}
 _BETWEEN_NAMES = re.compile(r"[\s・=]")
-_MAY_END_IN_READING = re.compile(r"\S[\s、，]+[ぁ-ゖァ-ヺーｦ-ﾟ]+$")
+_MAY_END_IN_READING = re.compile(r"\S[\s、，:：/／|｜(（]+[ぁ-ゖァ-ヺーｦ-ﾟ]+[)）]?$")
 # What a spreadsheet would take for a formula has an apostrophe before it.
 _FORMULA_SIGNS = ("=", "+", "-", "@")
 _HEADINGS = (
-    ("term", "terms", "word", "words", "surface", "用語", "単語", "表記", "語", "語句", "見出し", "見出し語"),
-    (
-        "reading",
-        "kana",
-        "katakana",
-        "yomi",
-        "pronunciation",
-        "読み",
-        "読み方",
-        "発音",
-        "よみ",
-        "ふりがな",
-        "フリガナ",
-    ),
-    ("pos", "partofspeech", "品詞"),
-    ("like", "likeword", "usedlike", "類語", "似た語"),
+    "term terms word words surface 用語 単語 表記 語 語句 見出し 見出し語 氏名 名前 名称",
+    "reading kana katakana yomi pronunciation 読み 読み方 読み仮名 発音 よみ ヨミ かな カナ ふりがな フリガナ よみがな",
+    "pos partofspeech 品詞",
+    "like likeword usedlike 類語 似た語",
 )
-# Not the word # in a Julius dictionary. Excel takes the second for the separator.
-_COMMENT = re.compile(r"# (?![\[{@])|sep=.$")
+# These headings are also readings, as of 黄泉 and 佳奈, and those are also products.
+_MAY_BE_READINGS = ("よみ", "ヨミ", "かな", "カナ")
+_MAY_BE_TERMS = (["word"], ["surface"])
+# Excel takes the second for the separator.
+_COMMENT = re.compile("# |sep=.$")
 _OPEN_CELL = re.compile(r'(?:^|[\t,;]) *"[^"]*$')
 _MOST_LINES_OF_TITLE = 3
 _log = logging.getLogger(__name__)
@@ -60,6 +51,12 @@ def key_of(text: str) -> str:
 
 def as_katakana(reading: str) -> str:
     return _BETWEEN_NAMES.sub("", unicodedata.normalize("NFKC", reading)).translate(_TO_KATAKANA)
+
+
+def _main_pos(pos: str) -> str:
+    """The finer classes of 名詞-固有名詞-人名 are not used."""
+    main = re.split("[-,]", pos)[0] or PARTS_OF_SPEECH[0]
+    return _OTHER_POS_NAMES.get(main, main)
 
 
 class Term(NamedTuple):
@@ -90,12 +87,9 @@ class Term(NamedTuple):
             raise ValueError(f"the term is too long for a decoder; divide `{word[:20]}…`")
         if not KATAKANA.fullmatch(as_katakana(reading)) or as_katakana(reading).startswith("ー"):
             raise ValueError(f"the reading `{reading}` is not in kana")
-        # The finer classes of 名詞-固有名詞-人名 are not used.
-        main_pos = re.split("[-,]", pos)[0] or PARTS_OF_SPEECH[0]
-        main_pos = _OTHER_POS_NAMES.get(main_pos, main_pos)
-        if main_pos not in PARTS_OF_SPEECH:
+        if _main_pos(pos) not in PARTS_OF_SPEECH:
             raise ValueError(f"the POS `{pos}` is none of {', '.join(PARTS_OF_SPEECH)}")
-        return cls(text, as_katakana(reading), main_pos, _printable(word), _printable(like))
+        return cls(text, as_katakana(reading), _main_pos(pos), _printable(word), _printable(like))
 
 
 def _printable(cell: str) -> str:
@@ -122,19 +116,20 @@ def cells_of(line: str) -> list[str]:
 def _columns(line: str) -> list[int | None] | None:
     """Where a header has each field of a term; None for any other line."""
     keys = list(map(column_key, cells_of(line)))
-    places = [next((keys.index(name) for name in names if name in keys), None) for names in _HEADINGS]
-    # A term may be a heading's word, and so may a reading in kana.
+    places = [next((keys.index(name) for name in names.split() if name in keys), None) for names in _HEADINGS]
+    term, reading = places[:2]
+    if term is None and reading is not None and keys[reading] not in _MAY_BE_READINGS:
+        # Under an unknown heading, the term stands beside its reading.
+        return [reading - 1 if reading else 1, *places[1:]]
     has_only_headings = sum(place is not None for place in places) == sum(map(bool, keys))
-    has_reading_heading = places[1] and not KATAKANA.fullmatch(as_katakana(keys[places[1]]))
-    if not has_reading_heading and (places[0] is None or not (has_only_headings or places[1] is not None)):
-        return None
-    return [places[0] or 0, *places[1:]]
+    is_header = term is not None and (has_only_headings or reading is not None)
+    return places if is_header and list(filter(None, keys)) not in _MAY_BE_TERMS else None
 
 
-def listed_lines(source: Source) -> Iterator[tuple[int, str]]:
+def listed_lines(source: Source, comment: re.Pattern[str] = _COMMENT) -> Iterator[tuple[int, str]]:
     """Without comments, a header and its title. Under a header, a line's cells are put in the usual order."""
     found = enumerate(SHEET_ROWS.text_of(source).split("\n"), 1) if source.binary_start else source.lines()
-    visible = ((number, INVISIBLE.sub("", line)) for number, line in found if not _COMMENT.match(line))
+    visible = ((number, INVISIBLE.sub("", line)) for number, line in found if not comment.match(line))
     lines = [(number, line) for number, line in visible if line.strip(' \t\u3000,;"')]
     top = [line for _, line in lines[: _MOST_LINES_OF_TITLE + 1]]
     titles = next((place for place, line in enumerate(top) if any(cells_of(line)[1:])), 0)
@@ -149,6 +144,9 @@ def listed_lines(source: Source) -> Iterator[tuple[int, str]]:
     # A header may stop short of its rows, whose other cells are then in their usual places.
     width = len(cells_of(top[titles]))
     columns = [usual if place is None and usual >= width else place for usual, place in enumerate(columns)]
+    thirds = ["".join(cells_of(line)[2:3]) for _, line in lines[titles + 1 :]]
+    if 2 not in columns and columns[2] is None and set(map(_main_pos, thirds)) <= set(PARTS_OF_SPEECH):
+        columns[2] = 2
     for number, line in lines[titles:]:
         if line == top[titles]:
             continue

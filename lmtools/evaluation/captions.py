@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.speech.untagged import is_filler_form
@@ -20,41 +21,61 @@ _ENDS_IN_LETTER = re.compile("[A-Za-zÀ-ɏＡ-Ｚａ-ｚ+#]$")
 _STARTS_WITH_LETTER = re.compile("[A-Za-zÀ-ɏＡ-Ｚａ-ｚ.]")
 _DEPENDENT = ("助詞", "助動詞", "接尾辞")
 _POLITE_END = re.compile("(?:です|ます|ません|[まで]した|[まで]しょう|ください|下さい)か?よ?ね?$")
-_AFTER_POLITE_FORMS = ("様", "事", "物", "為", "時", "通り", "中", "場合")
+_ONLY_LOOKS_POLITE = re.compile("[はがもをにでてと]ですね$")
+_AFTER_CLAUSES = ("様", "事", "物", "為", "時", "通り", "中", "場合", "必要")
+# In humble speech a polite form often qualifies a noun.
+_HUMBLE = re.compile("(?:申し上げ|申し|いたし|致し|ござい|おり|あり|いただき)(?:ます|ました)$")
+_CONJUNCTION = re.compile(
+    "でも|では|で(?![すしあ])|だから|だが|だけど|なので|なのに|ですから|ですが|ですので"
+)
 _ONLY_LOOK_FINAL = ("ず", "あり", "おり", "や", "いい", "か")
 _FINAL_FORMS = ("終止形", "命令形", "意志推量形")
 _STOPS = "、。？！"
 
 
-def _mark(before: str, last: Entry, following: Entry | None, *, has_pause: bool) -> str:
-    """What stands after a word. Kaldi may give no pauses, so a polite ending needs none."""
+class _Gap(NamedTuple):
+    """The text and the morphemes on each side of a word's end."""
+
+    before: str
+    after: str
+    last: Entry
+    following: Entry | None
+    has_pause: bool
+
+
+def _mark(gap: _Gap, *, knows_pauses: bool) -> str:
+    """What stands after a word. Where the decoder gives no pauses, a polite ending needs none."""
+    last, following = gap.last, gap.following
     is_final = last.grammar.form.startswith(_FINAL_FORMS) or last.grammar.kind == "終助詞"
     if following is None:
         return "、" if last.pos in ("助詞", "接続詞") and not is_final else "。"
-    if following.pos in _DEPENDENT or last.pos == "接頭辞":
+    starts_anew = gap.has_pause and is_final and _CONJUNCTION.match(gap.after)
+    if (following.pos in _DEPENDENT and not starts_anew) or last.pos == "接頭辞":
         return ""
-    if _POLITE_END.search(before) and last.pos in ("助詞", "助動詞", "動詞"):
-        return "。" if has_pause or following.grammar.lemma not in _AFTER_POLITE_FORMS else ""
-    if not has_pause:
-        return ""
-    return "。" if is_final and last.surface not in _ONLY_LOOK_FINAL else "、"
+    if _ONLY_LOOKS_POLITE.search(gap.before):
+        return "、"
+    is_polite = _POLITE_END.search(gap.before) and last.pos in ("助詞", "助動詞", "動詞")
+    goes_on = following.grammar.lemma in _AFTER_CLAUSES
+    if gap.has_pause:
+        ends = is_polite or (is_final and last.surface not in _ONLY_LOOK_FINAL and not goes_on)
+        return "。" if ends else "、"
+    goes_on |= bool(_HUMBLE.search(gap.before)) and following.pos == "名詞"
+    return "。" if is_polite and not goes_on and not knows_pauses else ""
 
 
-def _marks(words: Sequence[str], pauses: Sequence[bool]) -> list[str]:
+def _gaps(words: Sequence[str], pauses: Sequence[bool]) -> Iterator[_Gap]:
     """The text is analysed with a full stop at each pause, where an ending then shows its final form."""
     line = "".join(word + "。" * has_pause for word, has_pause in zip(words, pauses, strict=True))
     entries = [entry_of(morpheme) for morpheme in parse_line(line).split("\t") if morpheme]
     # MeCab skips what it takes for spaces.
     at = [entry for entry in entries for _ in entry.surface]
     at += [Entry("")] * (len(line) - len(at))
-    marks = []
-    end = 0
+    start = 0
     for word, has_pause in zip(words, pauses, strict=True):
-        end += len(word)
-        following = at[end + has_pause] if end + has_pause < len(at) else None
-        marks.append(_mark(line[max(end - 8, 0) : end], at[end - 1], following, has_pause=has_pause))
-        end += has_pause
-    return marks
+        end = start + len(word)
+        start = end + has_pause
+        following = at[start] if start < len(at) else None
+        yield _Gap(line[max(end - 8, 0) : end], line[start : start + 4], at[end - 1], following, has_pause)
 
 
 def _narrow(word: str) -> str:
@@ -74,12 +95,16 @@ def caption(tokens: Sequence[str], written: Mapping[str, str], *, show_fillers: 
             pauses.append(False)
         elif token.role == "pause" and words:
             pauses[-1] = True
-        elif is_filler and show_fillers:
-            fillers[len(words)] = fillers.get(len(words), "") + f"{token.text}、"
+        elif is_filler:
+            fillers[len(words)] = fillers.get(len(words), "") + f"{token.text}、" * show_fillers
 
-    shown = with_digits([written.get(word) or _narrow(word) for word in words])
+    gaps = list(_gaps(words, pauses))
+    names = {place for place, gap in enumerate(gaps) if gap.last.grammar.kind == "固有名詞"}
+    names |= {place for place, word in enumerate(words) if word in written}
+    breaks = {place + 1 for place, has_pause in enumerate(pauses) if has_pause} | fillers.keys()
+    shown = with_digits([written.get(word) or _narrow(word) for word in words], names, breaks)
     is_japanese = any(map(JAPANESE.search, words))
-    marks = _marks(words, pauses) if is_japanese else [""] * len(words)
+    marks = [_mark(gap, knows_pauses=any(pauses[:-1])) if is_japanese else "" for gap in gaps]
     text = ""
     for place, (word, mark) in enumerate(zip(shown, marks, strict=True)):
         text += fillers.get(place, "")

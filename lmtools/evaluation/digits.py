@@ -1,7 +1,7 @@
 """Numbers as they are said back to digits: 二千 二十 四 年 is 2024年. Words such as 一緒 and 十分 are no numbers."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from kanjize import kanji2number
 
@@ -33,27 +33,32 @@ def _digits(number: str) -> str | None:
 
 
 def _is_counted(digits: str, before: str, after: str) -> bool:
-    if before.endswith(_VAGUE):
+    if before.endswith(_VAGUE) or (after.startswith(("数", "つ")) and len(digits) < 3):
         return False
     if before == "第":
         return not after.startswith(("次", "者")) and (len(digits) > 1 or bool(_COUNTER.match(after)))
     if digits == "0" or (before and before.isascii()):
         return True
     if digits == "1" and after in _WORDS_WITH_ONE:
-        return False
+        return after == "時" and before in ("午前", "午後")
     # Alone, 千 and 百 are often figures of speech.
     return bool(_COUNTER.match(after)) or (digits not in ("100", "1000") and len(digits) > 1)
 
 
-def _run_end(words: Sequence[str], start: int) -> int:
-    stop = start
-    while stop < len(words) and NUMBER_WORD.fullmatch(words[stop]):
-        stop += 1
-    return stop
+def with_digits(words: Sequence[str], names: Collection[int], breaks: Collection[int]) -> list[str]:
+    """As many words: a number's first has all its digits, and the others are empty.
 
+    The words at the places `names` are no numbers, and no number goes on at one of `breaks`.
+    """
 
-def with_digits(words: Sequence[str]) -> list[str]:
-    """As many words: a number's first has all its digits, and the others are empty."""
+    def run_end(start: int) -> int:
+        stop = start
+        while stop < len(words) and NUMBER_WORD.fullmatch(words[stop]) and stop not in names:
+            stop += 1
+            if stop in breaks:
+                break
+        return stop
+
     shown = list(words)
     for place in range(1, len(words)):
         # UniDic has this as one word.
@@ -61,10 +66,10 @@ def with_digits(words: Sequence[str]) -> list[str]:
             shown[place] = "1日"
     start = 0
     while start < len(words):
-        stop = _run_end(words, start)
+        stop = run_end(start)
         digits = _digits("".join(words[start:stop]))
         while digits and words[stop : stop + 1] == ["点"]:
-            end = _run_end(words, stop + 1)
+            end = run_end(stop + 1)
             decimals = _DECIMALS.fullmatch("".join(words[stop + 1 : end]))
             if not decimals:
                 break
@@ -72,7 +77,8 @@ def with_digits(words: Sequence[str]) -> list[str]:
             stop = end
         before, after = "".join(words[max(start - 1, 0) : start]), "".join(words[stop : stop + 1])
         is_fraction = list(words[max(start - 2, 0) : start]) == ["分", "の"]
-        if digits and (is_fraction or _is_counted(digits, before, after)):
+        is_clock = after == "時" and "分" in words[stop + 2 : stop + 4]
+        if digits and (is_fraction or is_clock or _is_counted(digits, before, after)):
             if after == "パーセント":
                 digits += "%"
                 stop += 1

@@ -7,12 +7,14 @@ from collections.abc import Collection, Iterable, Iterator
 from itertools import chain
 from typing import NamedTuple
 
+from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.source import Source
 from lmtools.errors import input_error
 from lmtools.evaluation.julius_log import is_julius_log, names_inputs, parse_julius_log
 from lmtools.evaluation.notation import tokens_of
 from lmtools.evaluation.special_tokens import plain_text
 from lmtools.runtime.files import PathLike
+from lmtools.symbols import MARKERS
 
 # Sphinx writes its score after the id: (u1 -7716).
 _SCORES = r"(?:\s+[-+]?[0-9][0-9.]*(?:[eE][-+]?[0-9]+)?)*"
@@ -94,9 +96,17 @@ def read_utterances(path: PathLike) -> Utterances:
         return utterances_in(source)
 
 
+def _starts_with_a_word(line: str) -> bool:
+    first = line.split()[0]
+    return first in MARKERS or (JAPANESE.search(first) is not None and not re.search(r"[\d_]", first))
+
+
 def read_results(path: PathLike) -> dict[str, list[str]]:
-    """A decoder's words. What Julius heard from a microphone is numbered, since it names no file."""
+    """A decoder's words. Lines without ids are numbered, and so is what Julius heard from a microphone."""
     with Source(path) as source:
+        head = [line for line in source.head.splitlines() if line.split()]
+        if 2 * sum(_starts_with_a_word(line) and not _looks_like_trn(line) for line in head) > len(head):
+            return {str(number): tokens_of(source, number, line) for number, line in source.filled_lines()}
         if not is_julius_log(source) or names_inputs(source):
             return utterances_in(source).tokens
         lines = chain([(0, "input speechfile: live")], source.lines())

@@ -28,6 +28,8 @@ _NUMBER_NAMES = (
 _ENGLISH_NUMBERS = {str(number): name for number, name in enumerate(_NUMBER_NAMES.split())}
 _VOWEL = re.compile("[aeiouy]")
 _ENGLISH_START = re.compile("(?:s?[cpt]h?[lrw]?|[bdfg][lrh]?|s[hklmnqw]|[kw][hnr]|ts|[b-z])?[aeiouy]")
+# As an acronym, such as USB and HDMI.
+_ONLY_LETTERS = re.compile("..$|.[^aeiouy]{2}$|(?!s[cpt][lrh]|[cpt]h[lr])[^aeiouy]{3}")
 _TWO_SYLLABLES = re.compile("([^aeiou][aeiou]){2}")
 _LONGEST_WORD = 30
 # Forms that names keep, each with the usual one.
@@ -93,7 +95,7 @@ def _listed(name: str) -> list[str]:
     cases = (name, name.title()) if name.lower() in loanwords() else (name, name.upper(), name.title())
     entries = (entry for case in cases for entry in entries_spelled(normalise(case)))
     of_unidic = [entry.reading for entry in entries if entry.reading] if len(name) > 2 else []
-    return [*irregular_names().get(name.lower(), ()), *of_unidic[:2]]
+    return [*irregular_names().get(name.lower().replace("'", ""), ()), *of_unidic[:2]]
 
 
 def _number(digits: str) -> list[str]:
@@ -114,7 +116,7 @@ def _piece_readings(piece: str) -> list[str]:
     is_plural = piece[-1] == "s" and len(word) > 2 and piece[:-1].isupper()
     spelled = letter_by_letter(word[:-1]) + "ズ" if is_plural else letter_by_letter(word)
     is_acronym = piece.isupper() or is_plural
-    said = _as_word(word) if len(word) > 2 or not is_acronym else []
+    said = [] if is_acronym and _ONLY_LETTERS.match(word) else _as_word(word)
     if is_acronym and _TWO_SYLLABLES.fullmatch(word):
         # The first is often long, as in NISA.
         said = [
@@ -134,7 +136,7 @@ def _latin_readings(word: str) -> list[str]:
         readings[0] = ["ドット"]
     if len(pieces) == 1:
         return readings[0]
-    letters = "".join(pieces).lower()
+    letters = "".join(pieces).lower().replace("'", "")
     in_pieces = _joined(readings)
     if not letters.isalpha() or " " in word:
         return _distinct([*irregular_names().get(letters, ()), *in_pieces])

@@ -51,9 +51,9 @@ def kaldi_files(
         "dict/optional_silence.txt": [table.pause],
         "dict/extra_questions.txt": [" ".join(table.silences), " ".join(table.speech)],
     }
-    if hides_fillers:
-        lines_by_name["hidden.txt"] = [SP, *map(escaped, filter(is_filler, model.vocabulary))]
-    texts = {name: "\n".join(lines) + "\n" for name, lines in lines_by_name.items()}
+    # Also if it is empty, since the folder may hold that of an earlier export.
+    lines_by_name["hidden.txt"] = [SP, *map(escaped, filter(is_filler, model.vocabulary))] * hides_fillers
+    texts = {name: "".join(f"{line}\n" for line in lines) for name, lines in lines_by_name.items()}
     for script in (SCRIPT, VOSK_SCRIPT) if is_closed else (SCRIPT,):
         texts[script] = Path(__file__).with_name(script).read_text("utf-8")
     return DecoderFiles({MODEL: model}, texts)

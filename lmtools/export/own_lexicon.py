@@ -9,6 +9,7 @@ from functools import cached_property
 from itertools import takewhile
 from typing import NamedTuple
 
+from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.source import Source
 from lmtools.corpus.term_lists import KATAKANA, as_katakana, cells_of, key_of, listed_lines, term_of
 from lmtools.errors import input_error
@@ -32,7 +33,11 @@ _DICTIONARY_LINE = re.compile(
 )
 _POSITION = re.compile("(?<=.)_[BIES]$")
 _ENDS_IN_PROBABILITY = re.compile(r"\s(?:0?\.[0-9]+|1\.0+)$")
-_LIKE_PHONES = re.compile(r"(?:\s+(?:[a-z]{1,2}:?|N|sil[BE])(?:_\w)?)+\s*|.*\s[@\[{].*")
+_LIKE_PHONES = re.compile(r"(?:\s+(?:[A-Za-z]{1,2}:?|sil[BE])(?:_\w)?){2,}\s*|.*\s[@\[{].*")
+# After a Japanese word: a reading that is misspelled, missing, or has more after it.
+_LIKE_A_READING = re.compile(r"\s+(?:[a-z][a-z: ]*|0?\.[0-9]+|[ァ-ヺー]+\s.*)")
+# Not the word # with its reading.
+_COMMENT = re.compile(r"# (?![\[{@]|[ァ-ヺー]+$|(?:[a-zN]{1,2}:? )+[aiueoN]:?$)|sep=.$")
 
 
 class _Line(NamedTuple):
@@ -62,10 +67,13 @@ def _is_a_terms(text: str, line: _Line) -> bool:
     if line.output or line.word in MARKERS or not any(map(str.isalnum, first)):
         return False
     if others and KATAKANA.fullmatch(as_katakana(others[0])) and not _ENDS_IN_PROBABILITY.search(first):
-        # A spreadsheet ends each line in its empty cells.
-        return any(others) or not kana_phones("".join(line.sounds))
-    has_sounds = kana_phones("".join(line.sounds)) or _LIKE_PHONES.fullmatch(text.strip()[len(line.word) :])
-    return not has_sounds and not (line.sounds and set(line.sounds) <= set(PHONES))
+        is_in_kana = bool(kana_phones("".join(line.sounds)))
+        # A spreadsheet ends each line in its empty cells, and a dictionary may have tabs between kana.
+        return not is_in_kana or (any(others) and not all(others[1:] or [""]))
+    rest = text.strip()[len(line.word) :]
+    if _LIKE_PHONES.fullmatch(rest) or (JAPANESE.search(line.word) and _LIKE_A_READING.fullmatch(rest)):
+        return False
+    return not kana_phones("".join(line.sounds)) and not (line.sounds and set(line.sounds) <= set(PHONES))
 
 
 def _parse(source: Source, number: int, text: str) -> _Line:
@@ -102,7 +110,7 @@ class OwnLexicon:
         bare: dict[str, int] = {}
         has_start = is_dictionary = False
         with Source(path) as source:
-            for number, text in takewhile(lambda line: line[1] != "DICEND", listed_lines(source)):
+            for number, text in takewhile(lambda line: line[1] != "DICEND", listed_lines(source, _COMMENT)):
                 line = _parse(source, number, text)
                 if line.word in MARKERS:
                     has_start |= line.word == BOS

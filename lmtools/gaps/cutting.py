@@ -31,7 +31,7 @@ def _punctuation(file: CutterFile, flags: Array, pauses: Array) -> Array:
     marks = np.full(len(flags), "", object)
     places = {"、": pauses | (flags & COMMA > 0), "。": flags & SENTENCE_END > 0, "？": flags & QUESTION > 0}
     for mark, ids in zip(places, cutter.cut(list(places)), strict=True):
-        if all(number >= 0 and cutter.words[number] for number in ids):
+        if ids and all(number >= 0 and cutter.words[number] for number in ids):
             marks[places[mark]] = mark
     return marks
 

@@ -112,6 +112,8 @@ class TokenList:
             raise ValueError(
                 "the list does not say how text is cut into these pieces; give tokenizer.json or the .model"
             )
+        if 4 * len(longer) > 3 * len(self._ids):
+            raise ValueError("few of its tokens are characters; a list of words is for --closed-vocab")
         boundary = next((sign for sign in _WORD_BOUNDARIES if sign in self._ids), None)
         self._space = " " if boundary else ""
         if boundary:
@@ -126,4 +128,6 @@ class TokenList:
 
     def cut(self, texts: list[str]) -> list[Sequence[int]]:
         tokens = (self._token.findall(self._space.join(text.split())) for text in texts)
-        return [[self._ids.get(token, -1) for token in own] for own in tokens]
+        # A recogniser without punctuation leaves it out.
+        said = ([token for token in own if token in self._ids or token.isalnum()] for own in tokens)
+        return [[self._ids.get(token, -1) for token in own] for own in said]

@@ -46,6 +46,11 @@ class Description:
     def unknown_types(self) -> int:
         return int(self.counts.get("unknown_types", 0))
 
+    def require_words(self, model: PathLike) -> None:
+        if self.cutter and self.cutter.is_tokenizer:
+            message = "has a recogniser's pieces, not words; it is for `export ctc`, `export nemo` and Fusion"
+            raise input_error(model, None, message)
+
     def describes(self, checksum: str | None, sizes: list[int] | None) -> bool:
         """Whether all that is known of a model agrees with it."""
         if checksum and self.checksum:

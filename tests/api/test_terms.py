@@ -124,6 +124,12 @@ def test_what_add_cannot_do_is_refused(sample_model, sample, write, tmp_path):
         ("えーと あの 犬 Ð", "あの犬Ð。"),
         ("the cat sat", "the cat sat"),
         ("<sp> えー+F", ""),
+        ("雨 です <sp> でも 行く <sp> だ から 急ぐ", "雨です。でも行く。だから急ぐ。"),
+        ("これ は です ね 検討 する <sp> 必要 が ある", "これはですね、検討する、必要がある。"),
+        ("申し上げ まし た 問題 です", "申し上げました問題です。"),
+        ("二十 <sp> 三 人 と 十 えー+F 五 回", "20、3人と10 5回。"),
+        ("四万十 川 と 山本 五十六 と 十 数 年", "四万十川と山本五十六と十数年。"),
+        ("午後 一 時 と 一 時 三十 分 と 一 時 の 雨", "午後1時と1時30分と一時の雨。"),
     ],
 )
 def test_captions(words, caption):
@@ -146,3 +152,12 @@ def test_tidy_takes_written_forms_from_the_model_and_reads_julius_from_files_or_
     write(result * 2, "log")
     shown = command("tidy", "log", "--lm", "lm.arpa", "--show-fillers", "--no-ids").stdout
     assert shown == "えー、word2vecと.NETだ。\n" * 2
+
+
+def test_tidy_numbers_lines_that_have_no_ids():
+    assert lmtools.tidy(Text("雨 です\n<s> 休み ます")).texts == {"1": "雨です。", "2": "休みます。"}
+
+
+def test_tidy_leaves_a_listed_number_as_it_is_written(tmp_path):
+    lmtools.build(Text("七五三です。"), tmp_path / "lm.arpa", Settings(user_dict=Text("七五三,しちごさん")))
+    assert lmtools.tidy(Text("u1 七五三 です"), lm=tmp_path / "lm.arpa").texts == {"u1": "七五三です。"}

@@ -24,7 +24,20 @@ def annotated(text, **options):
 
 
 PHRASES = st.sampled_from(
-    ["図書館は", "2024年に", "本を、", "50kgの", "Wi-Fiで", "開きます。", "一つ", "三人が", "9:05に"]
+    [
+        "図書館は",
+        "2024年に",
+        "本を、",
+        "50kgの",
+        "Wi-Fiで",
+        "開きます。",
+        "一つ",
+        "三人が",
+        "9:05に",
+        "気温は-5度で",
+        "3〜5回",
+        "ジョン・スミスと",
+    ]
 )
 
 
@@ -82,7 +95,7 @@ def test_every_command_cuts_text_from_the_description_alone(tokenizer, sample, w
 
 def test_a_list_cuts_another_language_in_its_own_case_and_counts_what_it_lacks(write, tmp_path):
     tokens = write(json.dumps({"<pad>": 0, "<unk>": 1, "|": 2, "A": 3, "B": 4}), "vocab.json")
-    assert annotated("ab ba c", tokenizer=tokens, format="tokens") == [
+    assert annotated("ab, ba c.", tokenizer=tokens, format="tokens") == [
         ["A", "B", "|", "B", "A", "|", "<unk>"]
     ]
     result = lmtools.build(Text("ab ba c"), tmp_path / "lm.arpa", Settings(tokenizer=tokens))
@@ -104,6 +117,8 @@ def test_marks_that_a_list_lacks_are_not_written(write):
         ("犬\n犬\n", "listed twice"),
         ("犬が走ります。\n", "line 1 is no token"),
         ("<pad>\n", "has no tokens"),
+        ("凪星堂,なぎほしどう\n月見里,やまなし\n", "few of its tokens are characters"),
+        ('{"vocab_size": 1, "num_layers": 2}', "few of its tokens are characters"),
     ],
 )
 def test_a_wrong_or_damaged_file_is_refused(write, content, cause):
@@ -119,6 +134,8 @@ def test_what_does_not_go_with_pieces_is_refused(tokenizer, sample, sample_model
     lmtools.count(sample / "text.txt", tmp_path / "counts")
     for cause, call in {
         "export ctc": lambda: lmtools.export_julius(path, tmp_path / "j"),
+        "not words": lambda: lmtools.terms(path),
+        "pieces, not": lambda: lmtools.tidy(Text("u1 犬"), lm=path),
         "with --tokenizer": lambda: lmtools.export_ctc(sample_model, tmp_path / "c"),
         "in --tokenizer": lambda: lmtools.mix([path, sample_model], tmp_path / "m"),
         "only the tokens": lambda: lmtools.add(path, Text("犬"), tmp_path / "m"),
