@@ -61,7 +61,8 @@ class Run:
     has_sentence_ends: bool
     has_pauses: bool
     has_fillers: bool
-    may_resume: bool
+    # Beside raw text: checkpoints, or a model.
+    caches_more: bool
 
     @property
     def predicts(self) -> bool:
@@ -76,7 +77,7 @@ class Run:
 _NO_TEXT = {"no input is text": lambda run: not run.has_text}
 _NOTHING_TO_DECODE = {"no input is text": lambda run: not run.has_text and not run.has_srilm_counts}
 _ONLY_WORDS = {"a model of order 1 has only single words, and keeps them all": lambda run: run.order == 1}
-_NOTHING_CACHED = {"only raw text is cached": lambda run: not run.has_raw_text and not run.may_resume}
+_NOTHING_CACHED = {"only raw text is cached": lambda run: not run.has_raw_text and not run.caches_more}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -209,10 +210,10 @@ class Settings:
     )
     scheduler: str | None = setting("machine", str, "Run on this dask scheduler's workers.", metavar="ADDRESS")
     cache_dir: _Path | None = setting(
-        "machine", os.PathLike, "Folder for analysed text.", usually="~/.cache/lmtools", metavar="DIR",
+        "machine", os.PathLike, "Folder for analysed text and models.", usually="~/.cache/lmtools", metavar="DIR",
         idle={"--no-cache is given too": lambda run: run.settings.no_cache, **_NOTHING_CACHED},
     )
-    no_cache: bool = setting("machine", bool, "Neither read nor write analysed text there.", default=False)
+    no_cache: bool = setting("machine", bool, "Neither read nor write the cache.", default=False)
     defaulted: tuple[str, ...] = ()
     # fmt: on
 
@@ -312,7 +313,9 @@ HEEDED = {
     "score": names_in(*_SCORING),
     "mix": names_in(*_TEXT),
     "terms": names_in(*_TEXT),
-    "Model": names_in("user_dict", "jobs", "pauses", "fillers", "sentence_end", "unit", "reverse"),
+    "Model": names_in(
+        "user_dict", "jobs", "cache_dir", "no_cache", "pauses", "fillers", "sentence_end", "unit", "reverse"
+    ),
 }
 
 

@@ -3,6 +3,7 @@
 import logging
 import os
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from lmtools.api.plan import Plan
 from lmtools.gaps.methods import GapMethod
@@ -67,7 +68,7 @@ def _run(
         has_sentence_ends=_any_gap_has(corpus, SENTENCE_END),
         has_pauses=any(shard.has_pauses for shard in shards),
         has_fillers=any(shard.has_fillers for shard in shards),
-        may_resume=len(shards) > 1,
+        caches_more=len(shards) > 1,
     )
 
 
@@ -120,6 +121,8 @@ def warn_of_idle_settings(
     _warn_of_split_text(settings, corpus)
     methods = [method for each in gaps or [plan.gaps] for method in GappedCorpus(corpus, each).methods_used]
     run = _run(settings, plan, corpus, stored, methods)
+    if command in ("ppl", "score"):
+        run = replace(run, caches_more=True)
     for name in HEEDED[command]:
         reasons = [reason for reason, holds in DECLARED[name].idle.items() if holds(run)]
         if reasons and (run.has_text or name not in _SHAPING_COUNTS):

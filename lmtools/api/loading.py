@@ -2,20 +2,18 @@
 
 import logging
 from dataclasses import dataclass
-from operator import attrgetter
 from typing import Generic, TypeVar
 
-from lmtools.api.plan import Plan, make_plan, score_options
+from lmtools.api.plan import Plan, cache_of, make_plan, score_options
 from lmtools.errors import LmtoolsError
 from lmtools.evaluation.scorers import ArrayScorer, KenlmScorer, Scorer
 from lmtools.ngram.arpa_reading import read_arpa
 from lmtools.ngram.assumptions import with_assumptions
 from lmtools.ngram.checksum import checksum_of_bytes, checksum_of_text
 from lmtools.ngram.description import Description, find_description
-from lmtools.ngram.model_files import open_model
+from lmtools.pipeline.model_cache import open_packed
 from lmtools.pipeline.scoring import ScoreOptions
 from lmtools.runtime.files import PathLike
-from lmtools.runtime.tasks import thread_map
 from lmtools.settings import Settings
 
 _Scorer = TypeVar("_Scorer", bound=Scorer)
@@ -46,11 +44,9 @@ def _ready(
 
 def ready_model(path: PathLike, settings: Settings) -> ReadyModel[ArrayScorer]:
     """An ARPA file. Its unit, sentence ends and direction are the description's, unless the settings have them."""
-    stored = open_model(path, settings.jobs)
-    # Each order's hash table is built at its first use. Here that is done for all at once.
-    list(thread_map(attrgetter("slots"), stored.model.orders[1:], settings.jobs))
+    stored = open_packed(path, cache_of(settings), settings.jobs)
     description = stored.as_built(settings.unit, reverse=settings.reverse)
-    return _ready(ArrayScorer(stored.model), stored.checksum, description, settings)
+    return _ready(ArrayScorer(stored.model, stored.packed), stored.checksum, description, settings)
 
 
 def ready_kenlm_model(path: PathLike, settings: Settings) -> ReadyModel[KenlmScorer]:

@@ -14,21 +14,23 @@ import numpy as np
 
 from lmtools.api.idle_settings import warn_of_unheeded
 from lmtools.api.loading import ready_model
+from lmtools.api.plan import cache_of
 from lmtools.corpus.formats.text import whole_document
 from lmtools.evaluation.perplexity import exp10
 from lmtools.morphology.cutters import pieces_of
 from lmtools.morphology.entries import characters_of
 from lmtools.morphology.from_documents import analyse_documents
-from lmtools.morphology.interning import LINE_END, intern_tokens
+from lmtools.morphology.interning import look_up_words
 from lmtools.ngram.model import NO_WORD
-from lmtools.ngram.model_files import open_model
+from lmtools.ngram.packed import FRESH, Walk
 from lmtools.pipeline.lines import Lines, closed
+from lmtools.pipeline.model_cache import open_packed
 from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array
 from lmtools.runtime.streams import Standin, behind, takes_streams
 from lmtools.runtime.tasks import thread_map
 from lmtools.settings import DEFAULTS, Settings
-from lmtools.symbols import BOS, BOS_ID, EOS, UNK
+from lmtools.symbols import BOS, EOS, UNK
 
 Sentence = str | bytes
 _SENTENCES_AT_ONCE = 8192
@@ -36,21 +38,11 @@ _SENTENCES_AT_ONCE = 8192
 _LIKE_A_PHRASE = re.compile(
     r"(?=.*[ぁ-ヺ一-鿿])(?:[^+]{7,}|[^+]+[はがをにでのと、][^+]+|[^+]+(?:[。？！]|です|ます))"
 )
-_TOKENS_JUDGED = 20
-# KenLM splits at these too.
-_OTHER_SPACES = bytes.maketrans(b"\n\r\v\f", b"    ")
-
-
+_TOKENS_JUDGED = 200
+_WITH_END, _WITHOUT_END = f"{BOS} %b {EOS} ".encode(), f"{BOS} %b ".encode()
+_NO_WORD = int(NO_WORD)
+_IS_SPACE = np.array([bytes([byte]).isspace() for byte in range(256)])
 _log = logging.getLogger(__name__)
-
-
-class _Scored(NamedTuple):
-    """A value for each token of some sentences. Each starts with one that is not scored, at one of `starts`."""
-
-    logs: Array
-    matched: Array
-    is_unknown: Array
-    starts: Array
 
 
 class State:
@@ -79,7 +71,7 @@ def _encoded(sentence: Sentence) -> bytes:
         raise TypeError(
             f'a sentence is words with spaces between, not a {type(sentence).__name__}; use " ".join'
         )
-    return (sentence.encode() if isinstance(sentence, str) else sentence).translate(_OTHER_SPACES)
+    return sentence.encode() if isinstance(sentence, str) else sentence
 
 
 class Model(os.PathLike[str]):
@@ -89,7 +81,8 @@ class Model(os.PathLike[str]):
 
     Args:
         path: An ARPA file, perhaps compressed.
-        settings: Its `unit`, `reverse` and `user_dict`, for a model that has no description beside it; and `jobs`.
+        settings: Its `unit`, `reverse` and `user_dict`, for a model that has no description beside it;
+            and `jobs`, `cache_dir` and `no_cache`.
 
     Attributes:
         path: The file.
@@ -117,13 +110,15 @@ class Model(os.PathLike[str]):
         self.path = str(os.fspath(path))
         self._standin = Standin(self.path)
         self._standin.content = behind(path).content
-        stored = self._standin.loaded = open_model(path, settings.jobs)
+        stored = self._standin.loaded = open_packed(path, cache_of(settings), settings.jobs)
         self._ready = ready_model(self._standin, settings)
         if any(map(settings.is_given, ("unit", "reverse", "user_dict"))):
             described = replace(self._ready.description, user_dictionary=self._ready.plan.terms)
             self._standin.loaded = replace(stored, description=described)
         self._jobs = settings.jobs
-        self._may_warn = self._ready.scorer.is_japanese
+        self._words, self._packed = self._ready.scorer.words, self._ready.scorer.packed
+        self._start, self._unknown = (int(number) for number in self._words.of([BOS, UNK], 0))
+        self._may_warn = _TOKENS_JUDGED * self._ready.scorer.is_japanese
         self.order = self._ready.scorer.order
         self.unit = self._ready.options.methods.spoken.unit
         self.reverse = self._ready.options.reverse
@@ -162,34 +157,41 @@ class Model(os.PathLike[str]):
         tokens = [token for token in tokens if token not in (BOS, EOS)]
         return tokens[::-1] if self.reverse else tokens
 
-    def _scored(self, sentences: list[Sentence], bos: bool, eos: bool) -> _Scored:
-        scorer = self._ready.scorer
-        ending = f" {EOS}\n".encode() if eos else b"\n"
-        ids, distinct = intern_tokens(b"\n" + ending.join([*map(_encoded, sentences), b""]), b" ")
-        # Each line end but the last starts a history, and so takes the place of <s>. One in the text is a word.
-        is_start = ids[:-1] == LINE_END
-        tokens = ids[:-1] + np.int32(BOS_ID)
-        words = [UNK, BOS, *distinct.decode().split("\n")[:-1]]
-        word_ids = scorer.word_ids(words)
-        if not bos:
-            word_ids[BOS_ID] = NO_WORD
-        logs, matched = scorer.plain_scores(word_ids, tokens)
-        is_unknown = (word_ids == scorer.model.ids[UNK])[tokens]
-        if self._may_warn and is_unknown.any():
-            self._warn_if_unsplit(words[token] for token in tokens[is_unknown])
-        return _Scored(logs, matched, is_unknown, np.flatnonzero(is_start))
+    def _ids(self, text: bytes) -> Array:
+        """Those of words that each end in white space."""
+        ids = np.empty(len(text) // 2, np.int64)
+        count, missing = look_up_words(np.frombuffer(text, np.uint8), *self._words.table, ids)
+        ids = ids[:count]
+        if missing:
+            words = text.split()
+            for place in (ids < 0).nonzero()[0].tolist():
+                word = words[place].decode()
+                ids[place] = self._words.in_any_case(word, self._unknown)
+                if self._may_warn and _LIKE_A_PHRASE.fullmatch(word):
+                    self._warn_if_unsplit(word)
+        return ids
 
-    def _warn_if_unsplit(self, unknown: Iterable[str]) -> None:
-        for token in islice(filter(_LIKE_A_PHRASE.fullmatch, unknown), _TOKENS_JUDGED):
-            if len(self.tokenize(token)) > 1 and self._may_warn:
-                self._may_warn = False
-                message = "%s is scored as one unknown word; split raw text into words with `tokenize` first"
-                _log.warning(message, token[:30])
-                return
+    def _warn_if_unsplit(self, token: str) -> None:
+        self._may_warn -= 1
+        if len(self.tokenize(token)) > 1:
+            self._may_warn = 0
+            message = "%s is scored as one unknown word; split raw text into words with `tokenize` first"
+            _log.warning(message, token[:30])
+
+    def _walk(self, sentence: Sentence, bos: bool, eos: bool) -> Walk:
+        ids = self._ids((_WITH_END if eos else _WITHOUT_END) % _encoded(sentence))
+        ids[0] = FRESH | (self._start if bos else _NO_WORD)
+        return self._packed.walk(ids)
 
     def _totals(self, sentences: list[Sentence], bos: bool, eos: bool) -> list[float]:
-        scored = self._scored(sentences, bos, eos)
-        return list(np.add.reduceat(scored.logs, scored.starts).tolist())
+        lines = [(_WITH_END if eos else _WITHOUT_END) % _encoded(sentence) for sentence in sentences]
+        text = b"".join(lines)
+        ids = self._ids(text)
+        is_gap = _IS_SPACE.take(np.frombuffer(text, np.uint8))
+        word_ends = np.flatnonzero(is_gap[1:] > is_gap[:-1])
+        starts = np.searchsorted(word_ends, np.cumsum([0, *map(len, lines[:-1])]))
+        ids[starts] = FRESH | (self._start if bos else _NO_WORD)
+        return list(np.add.reduceat(self._packed.walk(ids).logs, starts).tolist())
 
     def score(self, sentence: Sentence, bos: bool = True, eos: bool = True) -> float:
         """The log10 probability of a sentence.
@@ -199,7 +201,7 @@ class Model(os.PathLike[str]):
             bos: Whether they follow `<s>`.
             eos: Whether `</s>` is scored after them.
         """
-        return self._totals([sentence], bos, eos)[0]
+        return self._walk(sentence, bos, eos).total
 
     def score_batch(self, sentences: Iterable[Sentence], bos: bool = True, eos: bool = True) -> list[float]:
         """`score` of each sentence, on all cores, and far faster than one by one.
@@ -226,8 +228,8 @@ class Model(os.PathLike[str]):
             bos: Whether they follow `<s>`.
             eos: Whether `</s>` is scored after them.
         """
-        scored = self._scored([sentence], bos, eos)
-        columns = (scored.logs, scored.matched, scored.is_unknown)
+        _, logs, found = self._walk(sentence, bos, eos)
+        columns = (logs, found[:, -1], found[:, 0] == self._unknown)
         return zip(*(column[1:].tolist() for column in columns), strict=True)
 
     def perplexity(self, sentence: Sentence) -> float:
@@ -244,7 +246,7 @@ class Model(os.PathLike[str]):
         Args:
             state: It is overwritten.
         """
-        state._ids = (self._ready.scorer.model.ids[BOS],)[: self.order - 1]
+        state._ids = (self._start,)[: self.order - 1]
 
     def NullContextWrite(self, state: State) -> None:
         """Make a state that of no history.
@@ -262,11 +264,12 @@ class Model(os.PathLike[str]):
             word: One of the model's words.
             out_state: It gets the history after the word.
         """
-        scorer = self._ready.scorer
-        ids = (*in_state._ids, int(scorer.word_ids([_encoded(word).decode()])[0]))
-        (log,), (matched,) = scorer.model.score(np.array([ids], np.uint32))
-        out_state._ids = ids[len(ids) - min(int(matched), self.order - 1) :]
-        return FullScore(float(log), int(matched), ids[-1] == scorer.model.ids[UNK])
+        found_ids = self._ids(_encoded(word) + b" ")
+        ids = (*in_state._ids, int(found_ids[0]) if len(found_ids) == 1 else self._unknown)
+        _, logs, found = self._packed.walk(np.array(ids, np.int64))
+        matched = int(found[-1, -1])
+        out_state._ids = ids[len(ids) - min(matched, self.order - 1) :]
+        return FullScore(float(logs[-1]), matched, ids[-1] == self._unknown)
 
     def BaseScore(self, in_state: State, word: Sentence, out_state: State) -> float:
         """A word's log10 probability.

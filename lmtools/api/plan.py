@@ -79,6 +79,11 @@ def resources_of(settings: Settings) -> Resources:
     )
 
 
+def cache_of(settings: Settings) -> Cache | None:
+    folder = settings.cache_dir or usual_folder()
+    return Cache(Path(folder).absolute()) if folder and not settings.no_cache else None
+
+
 def count_file_options(settings: Settings) -> CountFileOptions:
     return CountFileOptions(options_for(ReadOptions, settings), settings.order, settings.sentence_end)
 
@@ -188,10 +193,7 @@ def make_plan(
     cutting = _as_scored(scored_with) if scored_with else _cutting(settings, stored)
     if stored:
         settings = _following(settings, stored)
-    cache = None
-    folder = settings.cache_dir or usual_folder()
-    if folder and not settings.no_cache:
-        cache = Cache(Path(folder).absolute())
+    cache = cache_of(settings)
     vocab_size = DEFAULT_VOCAB_SIZE if settings.vocab_size is None else settings.vocab_size
     terms = _terms(settings, stored, scored_with.user_dictionary if scored_with else remembered)
     own_words = {} if cutting else terms_by_word(terms, settings.unit or "surface")

@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass
 
+from lmtools.api.plan import cache_of
 from lmtools.evaluation.captions import caption
 from lmtools.evaluation.utterances import read_results
-from lmtools.ngram.model_files import files_of_models, open_model
+from lmtools.ngram.model_files import files_of_models
+from lmtools.pipeline.model_cache import open_packed
 from lmtools.runtime.files import PathLike, check_output, write_text
 from lmtools.runtime.results import Result
 from lmtools.runtime.streams import takes_streams
+from lmtools.settings import DEFAULTS
 from lmtools.symbols import without_pos
 
 
@@ -23,7 +26,7 @@ class Captions(Result):
 
 
 def _written_forms(lm: PathLike) -> dict[str, str]:
-    stored = open_model(lm)
+    stored = open_packed(lm, cache_of(DEFAULTS))
     stored.description.require_words(lm)
     listed = {term.surface: term.written for term in stored.description.user_dictionary.terms if term.written}
     readings = stored.readings().items()

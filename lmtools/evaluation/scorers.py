@@ -13,9 +13,10 @@ from lmtools.errors import LmtoolsError, input_error
 from lmtools.morphology.word_ids import WordIds
 from lmtools.ngram.arpa_reading import MISSING_UNKNOWN
 from lmtools.ngram.model import NO_WORD, BackoffModel, Ngrams
+from lmtools.ngram.packed import FRESH, PackedModel
 from lmtools.ngram.sums import powers
 from lmtools.runtime.files import PathLike
-from lmtools.runtime.native import Array, kernel
+from lmtools.runtime.native import Array
 from lmtools.symbols import BOS, BOS_ID, EOS, SP, UNK
 
 # As many as stay in the processor's cache.
@@ -58,23 +59,33 @@ class Scorer(Protocol):
         """`tokens` index `spellings`, which start with the markers. Each <s> starts a new history."""
 
 
-@kernel
-def _fill_histories(tokens: Array, word_ids: Array, rows: Array) -> None:
-    """Fill `rows` with each token's n-gram in the model's `word_ids`, by shifting that of the token before it.
+def _histories(ids: Array, places: Array, order: int) -> Array:
+    """A row for each of these places in the ids of a `walk`: the words before it, or NO_WORD, and its own."""
+    rows = np.empty((len(places), order), np.uint32)
+    is_cut = np.zeros(len(places), bool)
+    for back in range(order):
+        words = ids.take(places - back, mode="clip")
+        rows[:, order - 1 - back] = np.where(is_cut, NO_WORD, words & NO_WORD)
+        is_cut |= (words >= FRESH) | (places == back)
+    return rows
 
-    Its own id is last. NO_WORD pads a short history.
-    """
-    width = rows.shape[1]
-    for position in range(len(tokens)):
-        fresh = position == 0 or tokens[position] == BOS_ID
-        for column in range(width - 1):
-            rows[position, column] = NO_WORD if fresh else rows[position - 1, column + 1]
-        rows[position, width - 1] = word_ids[tokens[position]]
+
+def _walked_ids(word_ids: Array, tokens: Array) -> Array:
+    ids = word_ids.astype(np.int64)
+    ids[BOS_ID] |= FRESH
+    return ids.take(tokens)
 
 
 @dataclass(frozen=True)
 class ArrayScorer:
+    """`ready` is the model packed, if that is at hand."""
+
     model: BackoffModel
+    ready: PackedModel | None = None
+
+    @cached_property
+    def packed(self) -> PackedModel:
+        return self.ready or PackedModel.of(self.model)
 
     @property
     def order(self) -> int:
@@ -103,41 +114,32 @@ class ArrayScorer:
         return self.model.ending_in(self._markers)
 
     @cached_property
-    def _words(self) -> WordIds:
+    def words(self) -> WordIds:
         return WordIds(self.model.vocabulary)
 
     def word_ids(self, spellings: list[str]) -> Array:
         """The model's id of each spelling, or that of <unk>."""
-        return self._words.of(spellings, self.model.ids[UNK])
+        return self.words.of(spellings, self.model.ids[UNK])
 
     def histories(self, word_ids: Array, tokens: Array) -> Array:
         """A row for each token: the model's ids of the words before it, and its own."""
-        rows = np.empty((len(tokens), self.order), np.uint32)
-        _fill_histories(tokens, word_ids, rows)
-        return rows
+        return _histories(_walked_ids(word_ids, tokens), np.arange(len(tokens)), self.order)
 
     def plain_scores(self, word_ids: Array, tokens: Array) -> tuple[Array, Array]:
         """log10 P of each token, and the order that gave it. The <s> that starts a history gets 0."""
-        rows = self.histories(word_ids, tokens)
-        logs = np.empty(len(rows))
-        matched = np.empty(len(rows), np.uint8)
-        for start in range(0, len(rows), _PART_ROWS):
-            part = slice(start, start + _PART_ROWS)
-            logs[part], matched[part] = self.model.score(rows[part])
-        logs[tokens == BOS_ID] = 0
-        return logs, matched
+        _, logs, found = self.packed.walk(_walked_ids(word_ids, tokens))
+        return logs, found[:, -1]
 
     @cached_property
     def _known_masses(self) -> Array:
         """The `_marker_mass` of each of the longest contexts, once it is met. The last entry is for the unlisted."""
         return np.full(len(self.model.orders[self.order - 2]) + 1, np.nan)
 
-    def _marker_mass(self, rows: Array) -> Array:
-        """P(</s>) + P(<sp>) in the place of each row's last word."""
-        contexts = self.model.find(rows, 0, self.order - 1) if self.order > 1 else np.full(len(rows), -1)
+    def _marker_mass(self, ids: Array, contexts: Array) -> Array:
+        """P(</s>) + P(<sp>) in the place of each word, given the row of its longest context."""
         masses = self._known_masses.take(contexts)
-        new = np.flatnonzero(np.isnan(masses))
-        rows = rows.take(new, axis=0)
+        new = np.flatnonzero(np.isnan(masses) & (ids < FRESH))
+        rows = _histories(ids, new, self.order)
         found = np.zeros(len(new))
         for marker in self._markers:
             rows[:, -1] = marker
@@ -150,12 +152,16 @@ class ArrayScorer:
 
     def score(self, spellings: list[str], tokens: Array) -> TokenScores:
         word_ids = self.word_ids(spellings)
-        rows = self.histories(word_ids, tokens)
-        scores = TokenScores.blank(len(rows), unknown=word_ids == self.model.ids[UNK])
-        for start in range(0, len(rows), _PART_ROWS):
-            part = slice(start, start + _PART_ROWS)
-            scores.log_probabilities[part], scores.matched[part] = self.model.score(rows[part])
-            scores.marker_mass[part] = self._marker_mass(rows[part])
+        ids = _walked_ids(word_ids, tokens)
+        scores = TokenScores.blank(len(ids), unknown=word_ids == self.model.ids[UNK])
+        for start in range(0, len(ids), _PART_ROWS):
+            # Each part is walked with the words that are its history.
+            lead = min(start, self.order - 1)
+            part, own = ids[start - lead : start + _PART_ROWS], slice(start, start + _PART_ROWS)
+            _, logs, found = self.packed.walk(part)
+            contexts = np.append(-1, found[:-1, self.order - 2]) if self.order > 1 else np.full(len(part), -1)
+            scores.log_probabilities[own], scores.matched[own] = logs[lead:], found[lead:, -1]
+            scores.marker_mass[own] = self._marker_mass(part, contexts)[lead:]
         return scores
 
 

@@ -18,8 +18,7 @@ from lmtools.runtime.native import HASH_MULTIPLIER, Array, inlined, kernel, tabl
 LINE_END = 0
 # The columns of `slots`.
 _ID, _START, _LENGTH = range(3)
-_TAB = ord("\t")
-_NEWLINE = ord("\n")
+_TAB, _NEWLINE, _RETURN, _SPACE = b"\t\n\r "
 _TABLE_FULL = -1
 _FNV_PRIME = np.uint64(0x100000001B3)
 
@@ -152,3 +151,22 @@ def look_up(strings: list[str], table: tuple[Array, Array], missing: int = -1) -
     places = np.empty(len(strings), np.int32)
     _look_up(np.frombuffer(lines, np.uint8), slots, pool, missing, places)
     return places
+
+
+@kernel
+def look_up_words(data: Array, slots: Array, pool: Array, places: Array) -> tuple[int, int]:
+    """As `_look_up`, for words that each end in ASCII's white space. Returns their number, and that of those at -1."""
+    count = missing = start = 0
+    state = np.uint64(0)
+    for position in range(len(data)):
+        byte = data[position]
+        if byte > _SPACE or not (byte == _SPACE or _TAB <= byte <= _RETURN):
+            state = hash_step(state, byte)
+            continue
+        if position > start:
+            places[count] = slots[find_slot(slots, pool, data, start, position, state), _ID] - 1
+            missing += places[count] < 0
+            count += 1
+        start = position + 1
+        state = np.uint64(0)
+    return count, missing

@@ -9,7 +9,7 @@ Nothing here assumes that an n-gram's prefix or suffix is listed, since other to
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from lmtools.runtime.tasks import thread_map
 NO_WORD = np.uint32(0xFFFFFFFF)
 # The log probability of <s>. Julius's search fails with any other value.
 NEVER = -99.0
+KEY_SHIFT = 33
 _LOOKAHEAD = 16
 _PART_ROWS = 1 << 17
 
@@ -40,54 +41,62 @@ class _Search(NamedTuple):
     matched: Array
 
 
+@inlined
+def hashed(state: Any, word: Any) -> Any:
+    """The hash of an n-gram after one more word. It starts as `np.uint64(0)`, and its top 31 bits are the key."""
+    return (state ^ state >> np.uint64(32) ^ np.uint64(word)) * HASH_MULTIPLIER
+
+
 @kernel
-def _home_slots(rows: Array, first: int, width: int, bits: int, homes: Array) -> None:
-    """Fill `homes` (rows,) with a hash of `bits` bits, of `width` columns of `rows` (rows, any) from `first`."""
+def _fill_keys(rows: Array, first: int, width: int, keys: Array) -> None:
+    """Fill `keys` (rows,) with those of `width` columns of `rows` (rows, any) from `first`."""
     for row in range(len(rows)):
         state = np.uint64(0)
         for column in range(first, first + width):
-            state = (state ^ state >> np.uint64(32) ^ np.uint64(rows[row, column])) * HASH_MULTIPLIER
-        homes[row] = state >> np.uint64(64 - bits)
+            state = hashed(state, rows[row, column])
+        keys[row] = state >> np.uint64(KEY_SHIFT)
 
 
 @inlined
-def _probe(slots: Array, words: Array, rows: Array, row: int, first: int, slot: int) -> int:
-    """The slot that holds the n-gram at `rows[row, first:]`, or the empty one where it belongs.
-
-    Each of `slots` (2^bits,) is a row of `words` (n-grams, order), or -1. The search starts at `slot`.
-    """
+def _probe(slots: Array, words: Array, rows: Array, row: int, first: int, key: int) -> int:
+    """The one of `Ngrams.slots` that holds the n-gram at `rows[row, first:]`, or the empty one where it belongs."""
+    mask = len(slots) - 1
+    slot = key & mask
     while slots[slot] >= 0:
-        different = np.uint32(0)
-        for column in range(words.shape[1]):
-            different |= words[slots[slot], column] ^ rows[row, first + column]
-        if not different:
-            break
-        slot = (slot + 1) & (len(slots) - 1)
+        if slots[slot] ^ key <= mask:
+            different = np.uint32(0)
+            for column in range(words.shape[1]):
+                different |= words[slots[slot] & mask, column] ^ rows[row, first + column]
+            if not different:
+                break
+        slot = (slot + 1) & mask
     return slot
 
 
 @kernel
-def _insert(slots: Array, words: Array, start: int, homes: Array) -> None:
-    """Enter in `slots` (2^bits,) a row of `words` (n-grams, order) for each of `homes` (rows,), from `start` on."""
-    for row in range(len(homes)):
-        if row + _LOOKAHEAD < len(homes):
-            prefetch(slots, homes[row + _LOOKAHEAD])
-        slot = _probe(slots, words, words, start + row, 0, homes[row])
+def _insert(slots: Array, words: Array, start: int, keys: Array) -> None:
+    """Enter in `slots` (2^bits,) a row of `words` (n-grams, order) for each of `keys` (rows,), from `start` on."""
+    mask = len(slots) - 1
+    for row in range(len(keys)):
+        prefetch(slots, keys[min(row + 2 * _LOOKAHEAD, len(keys) - 1)] & mask)
+        slot = _probe(slots, words, words, start + row, 0, keys[row])
         if slots[slot] < 0:
-            slots[slot] = start + row
+            slots[slot] = keys[row] & ~mask | start + row
 
 
 @kernel
 def _find(slots: Array, words: Array, rows: Array, first: int, found: Array) -> None:
     """Look up `rows` (rows, any), from column `first`, in the `slots` (2^bits,) of `words` (n-grams, order).
 
-    `found` (rows,) holds home slots on entry, and rows of `words` or -1 on return.
+    `found` (rows,) holds keys on entry, and rows of `words` or -1 on return.
     """
+    mask = len(slots) - 1
     for row in range(len(rows)):
         if row + 2 * _LOOKAHEAD < len(rows):
-            prefetch(slots, found[row + 2 * _LOOKAHEAD])
-            prefetch(words, np.int64(slots[found[row + _LOOKAHEAD]]))
-        found[row] = slots[_probe(slots, words, rows, row, first, found[row])]
+            prefetch(slots, found[row + 2 * _LOOKAHEAD] & mask)
+            prefetch(words, max(slots[found[row + _LOOKAHEAD] & mask], 0) & mask)
+        held = slots[_probe(slots, words, rows, row, first, found[row])]
+        found[row] = held & mask if held >= 0 else -1
 
 
 @kernel
@@ -160,24 +169,27 @@ class Ngrams:
             words = self.words.take(numbers, axis=0)
         return Ngrams(words, self.log_probabilities[rows], self.log_backoffs[rows])
 
-    def _homes(self, rows: Array, first: int) -> Array:
-        homes = np.empty(len(rows), np.int64)
-        _home_slots(rows, first, self.words.shape[1], table_bits(len(self)), homes)
-        return homes
+    def _keys(self, rows: Array, first: int) -> Array:
+        keys = np.empty(len(rows), np.int64)
+        _fill_keys(rows, first, self.words.shape[1], keys)
+        return keys
 
     @cached_property
     def slots(self) -> Array:
-        """A hash table of the rows, with -1 in its empty slots. Of equal rows it has the first."""
+        """A hash table of the rows, with -1 in its empty slots. Of equal rows it has the first.
+
+        A key's low bits give its slot. That holds the row in those bits, and above them the rest of the key,
+        so that few other rows need be looked at.
+        """
         slots = np.full(1 << table_bits(len(self)), -1, np.int32)
         for start in range(0, len(self), _PART_ROWS):
-            homes = self._homes(self.words[start : start + _PART_ROWS], 0)
-            _insert(slots, self.words, start, homes)
+            _insert(slots, self.words, start, self._keys(self.words[start : start + _PART_ROWS], 0))
         return slots
 
     def find(self, rows: Array, first: int = 0) -> Array:
         """Where the n-gram that starts at column `first` of each row is listed, or -1."""
         rows = np.ascontiguousarray(rows, np.uint32)
-        found = self._homes(rows, first)
+        found = self._keys(rows, first)
         _find(self.slots, self.words, rows, first, found)
         return found
 

@@ -9,6 +9,7 @@ from lmtools.ngram.arpa_writing import write_arpa
 from lmtools.ngram.assumptions import with_assumptions
 from lmtools.ngram.description import Description, described_names, description_path, find_description
 from lmtools.ngram.model import BackoffModel
+from lmtools.ngram.packed import PackedModel
 from lmtools.ngram.readings import Readings, read_readings, readings_path, write_readings
 from lmtools.ngram.well_formed import well_formed
 from lmtools.runtime.files import PathLike, check_output, is_stream, replaced_together
@@ -51,6 +52,7 @@ class StoredModel:
     checksum: str
     description: Description
     home: str | None
+    packed: PackedModel | None = None
 
     def readings(self) -> Readings:
         return read_readings(self.home) if self.home else {}
@@ -74,7 +76,7 @@ def load_model(path: PathLike, min_order: int = 1) -> StoredModel:
     """Any toolkit's model, made `well_formed` so that it can be changed and written."""
     with step("Reading the model"):
         stored = open_model(path)
-        return replace(stored, model=well_formed(stored.model, min_order))
+        return replace(stored, model=well_formed(stored.model, min_order), packed=None)
 
 
 def save_model(model: BackoffModel, path: PathLike, description: Description, readings: Readings) -> None:

@@ -17,10 +17,10 @@ from lmtools.morphology.shard import FORMAT_VERSION, load_words
 from lmtools.morphology.words import Words
 from lmtools.pipeline.checkpoints import Checkpoints
 from lmtools.runtime.cache_folders import home_folder
-from lmtools.runtime.files import atomic_output
+from lmtools.runtime.files import PathLike, atomic_output
 
 MAX_BYTES = 8 << 30
-_SUFFIX, _UNFINISHED = ".words", ".unfinished"
+_SUFFIX, _MODEL, _UNFINISHED = ".words", ".packed", ".unfinished"
 _KEY = "[0-9a-f]" * 40
 _SECONDS_TO_RESUME = 7 * 24 * 3600
 
@@ -53,6 +53,10 @@ class Cache:
         digest.update("".join(map(_spelled_out, passages)).encode("utf-16-le", "surrogatepass"))
         return self.folder / f"{digest.hexdigest()[:40]}{_SUFFIX}"
 
+    def model_entry(self, model: PathLike) -> Path:
+        name = hashlib.sha256(os.fsencode(os.path.realpath(model))).hexdigest()[:40]
+        return self.folder / f"{name}{_MODEL}"
+
     def checkpoints(self, key: str) -> Checkpoints:
         return Checkpoints(self.folder / f"{key}{_UNFINISHED}")
 
@@ -79,7 +83,8 @@ class Cache:
                 if time.time() - folder.stat().st_mtime > _SECONDS_TO_RESUME:
                     shutil.rmtree(folder)
             # An earlier release put its version before the suffix.
-            entries = [(path.stat(), path) for path in self.folder.glob(f"{_KEY}*{_SUFFIX}")]
+            paths = [*self.folder.glob(f"{_KEY}*{_SUFFIX}"), *self.folder.glob(f"{_KEY}{_MODEL}")]
+            entries = [(path.stat(), path) for path in paths]
             total = 0
             for status, path in sorted(entries, key=lambda entry: -entry[0].st_mtime):
                 total += status.st_size

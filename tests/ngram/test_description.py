@@ -101,7 +101,7 @@ def test_a_description_of_version_1_is_believed_but_doubted_if_the_direction_see
     built, tmp_path, ppl, caplog
 ):
     stored = json.loads((built / "backward.json").read_bytes()) | {"format_version": 1}
-    del stored["checksum"], stored["user_dictionary"]
+    del stored["checksum"], stored["user_dictionary"], stored["cutter"]
     assert stored.keys() - {"tuning"} == json.loads((FIRST / "lm.arpa.json").read_bytes()).keys()
     (tmp_path / "lm.json").write_text(json.dumps(stored))
     assert ppl(shutil.copy(built / "backward", tmp_path / "lm")) == ppl(built / "backward")

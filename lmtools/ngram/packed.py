@@ -1,0 +1,163 @@
+"""A model's arrays in one, which can be mapped from a file, and which one kernel scores running text with."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate, pairwise
+from operator import attrgetter
+from typing import NamedTuple
+
+import numpy as np
+
+from lmtools.ngram.model import KEY_SHIFT, NO_WORD, BackoffModel, Ngrams, hashed
+from lmtools.runtime.native import Array, inlined, kernel, prefetch, table_bits
+from lmtools.runtime.tasks import thread_map
+
+# The arrays of an order, as they follow each other. Single words have no slots, and the top order no weights.
+ARRAYS = 4
+WORDS, SLOTS, LOGS, BACKOFFS = range(ARRAYS)
+# Marks an id that has no history, and gets no score.
+FRESH = 1 << 32
+# The memory of so many words is asked for together, which hides most of the wait for it.
+_BLOCK = 64
+
+
+def array_lengths(rows: Sequence[int]) -> list[int]:
+    """Those of a model with so many rows in each order."""
+    lengths = []
+    for order, count in enumerate(rows, 1):
+        lengths += [count * order, (order > 1) << table_bits(count), count, count * (order < len(rows))]
+    return lengths
+
+
+def arrays_of(model: BackoffModel) -> list[Array]:
+    """Each is flat, and seen as int32."""
+    slots = [np.empty(0, np.int32), *thread_map(attrgetter("slots"), model.orders[1:])]
+    arrays = []
+    for own_slots, ngrams in zip(slots, model.orders, strict=True):
+        logs = np.asarray(ngrams.log_probabilities, np.float32)
+        arrays += [ngrams.words, own_slots, logs, np.asarray(ngrams.log_backoffs, np.float32)]
+    arrays[-1] = arrays[-1][:0]
+    return [array.reshape(-1).view(np.int32) for array in arrays]
+
+
+@inlined
+def _row(cells: Array, starts: Array, order: int, key: int, ids: Array, end: int) -> int:
+    """Where the n-gram that ends at `ids[end]` is listed, or -1. It is looked for as `Ngrams.find` does."""
+    words, slots = starts[ARRAYS * (order - 1) + WORDS], starts[ARRAYS * (order - 1) + SLOTS]
+    mask = starts[ARRAYS * (order - 1) + LOGS] - slots - 1
+    slot = key & mask
+    while cells[np.uint64(slots + slot)] >= 0:
+        held = cells[np.uint64(slots + slot)]
+        if held ^ key <= mask:
+            last = words + (held & mask) * order + order - 1
+            different = 0
+            for back in range(order):
+                different |= cells[np.uint64(last - back)] ^ ids[np.uint64(end - back)] & NO_WORD
+            if not different:
+                return int(held & mask)
+        slot = (slot + 1) & mask
+    return -1
+
+
+@inlined
+def _find_block(
+    cells: Array, starts: Array, order: int, ids: Array, first: int, stop: int, found: Array
+) -> None:
+    """Fill `found[:, order - 1]` from `first` to `stop`, in three passes that each ask ahead for the next."""
+    at = ARRAYS * (order - 1)
+    slots = starts[at + SLOTS]
+    mask = starts[at + LOGS] - slots - 1
+    for place in range(first, stop):
+        state = np.uint64(0)
+        is_cut = place < order - 1
+        for back in range(0 if is_cut else order, 0, -1):
+            word = ids[np.uint64(place - back + 1)]
+            state = hashed(state, word & NO_WORD)
+            is_cut |= (back < order) & (word >= FRESH)
+        key = np.int64(state >> np.uint64(KEY_SHIFT))
+        found[place, order - 1] = -1 if is_cut else key
+        prefetch(cells, slots + (key & mask))
+    for place in range(first, stop):
+        row = max(cells[np.uint64(slots + (found[place, order - 1] & mask))], 0) & mask
+        prefetch(cells, starts[at + WORDS] + row * order)
+        prefetch(cells, starts[at + LOGS] + row)
+    for place in range(first, stop):
+        if found[place, order - 1] >= 0:
+            found[place, order - 1] = _row(cells, starts, order, found[place, order - 1], ids, place)
+
+
+@kernel
+def _walk(cells: Array, values: Array, starts: Array, ids: Array, found: Array, logs: Array) -> float:
+    """Fill the arrays of `Walk` for `ids` (words,), and return the sum of `logs`. `values` is `cells` as floats."""
+    top = len(starts) // ARRAYS
+    total = 0.0
+    for first in range(0, len(ids), _BLOCK):
+        stop = min(first + _BLOCK, len(ids))
+        for place in range(first, stop):
+            word = ids[place] & NO_WORD
+            found[place, 0] = -1 if word == NO_WORD else word
+        for order in range(2, top + 1):
+            _find_block(cells, starts, order, ids, first, stop, found)
+        for place in range(first, stop):
+            order = 1 if ids[place] >= FRESH else top
+            log = 0.0
+            while order > 1 and found[place, order - 1] < 0:
+                order -= 1
+                if place and found[place - 1, order - 1] >= 0:
+                    log += values[starts[ARRAYS * (order - 1) + BACKOFFS] + found[place - 1, order - 1]]
+            if ids[place] < FRESH:
+                log += values[starts[ARRAYS * (order - 1) + LOGS] + found[place, order - 1]]
+            found[place, top] = order
+            logs[place] = log
+            total += log
+    return total
+
+
+class Walk(NamedTuple):
+    """`found` (words, order + 1) has the row of each n-gram that ends at a word, or -1; last, the order used."""
+
+    total: float
+    logs: Array
+    found: Array
+
+
+@dataclass(frozen=True)
+class PackedModel:
+    """`cells` has the `arrays_of` a model with so many `rows` in each order."""
+
+    cells: Array
+    rows: Sequence[int]
+
+    @classmethod
+    def of(cls, model: BackoffModel) -> "PackedModel":
+        return cls(np.concatenate(arrays_of(model)), list(map(len, model.orders)))
+
+    @cached_property
+    def _starts(self) -> Array:
+        return np.array([0, *accumulate(array_lengths(self.rows))])
+
+    @cached_property
+    def _values(self) -> Array:
+        return self.cells.view(np.float32)
+
+    @property
+    def arrays(self) -> list[Array]:
+        return [self.cells[start:stop] for start, stop in pairwise(self._starts)]
+
+    def orders(self) -> list[Ngrams]:
+        """They share its memory."""
+        orders = []
+        for order, count in enumerate(self.rows, 1):
+            words, slots, logs, backoffs = self.arrays[ARRAYS * (order - 1) : ARRAYS * order]
+            weights = backoffs.view(np.float32) if len(backoffs) else np.zeros(count, np.float32)
+            orders.append(Ngrams(words.view(np.uint32).reshape(count, order), logs.view(np.float32), weights))
+            if order > 1:
+                vars(orders[-1])["slots"] = slots
+        return orders
+
+    def walk(self, ids: Array) -> Walk:
+        """Score each word after those before it. `ids` are int64, and NO_WORD may stand only with FRESH."""
+        logs = np.empty(len(ids))
+        found = np.empty((len(ids), len(self.rows) + 1), np.int32)
+        return Walk(_walk(self.cells, self._values, self._starts, ids, found, logs), logs, found)
