@@ -11,10 +11,10 @@ from lmtools.corpus.document import PAUSE, Document, Mark, Part, SplitDocument
 from lmtools.corpus.normalise import normalise
 from lmtools.corpus.spelling.latin import LatinWord, latin_words
 from lmtools.corpus.user_dictionary import NO_TERMS, UserDictionary
+from lmtools.morphology.bulk import DOCUMENT_START, ended, parse_text
 from lmtools.morphology.entries import FIELD_END, START_ENTRY, UNKNOWN_ENTRY, VERBATIM, Entries, Entry
 from lmtools.morphology.interning import intern_tokens
 from lmtools.morphology.mecab import entry_of, is_word, joined, may_cling
-from lmtools.morphology.mecab_library import DOCUMENT_START, ended, is_reachable, parse_text
 from lmtools.morphology.morae import kana_reading
 from lmtools.morphology.split_text import parse_split_line, with_numbers_joined
 from lmtools.morphology.user_words import parse_with_terms
@@ -30,14 +30,14 @@ from lmtools.morphology.words import (
     Words,
 )
 from lmtools.runtime.memo import Memo
-from lmtools.runtime.native import Array
+from lmtools.runtime.native import IS_COMPILED, Array
 from lmtools.symbols import FILLER_POS, surface_of
 
 # Stands for a line end among MeCab's morphemes. Normalised text holds no control characters.
 _LINE_END = "\x01"
 _LINE_END_ENTRY = Entry(_LINE_END, "空白")
 # Less text would not repay loading the kernel, and mapping the dictionary a second time.
-_LEAST_FOR_LIBRARY = 100_000
+_LEAST_IN_BULK = 100_000
 _BETWEEN_LINES = f"\t{_LINE_END}\t".encode()
 _SIGNS = {
     SENTENCE_END: frozenset("。！？" + _LINE_END),
@@ -113,20 +113,20 @@ def _parse_split(document: SplitDocument, lines: list[str]) -> list[bytes]:
     return [parse_split_line(line, own_words).encode() for line in lines]
 
 
-def suits_the_library(documents: Sequence[Document], terms: UserDictionary) -> bool:
-    """Whether MeCab's C interface will analyse these documents, so that threads can share the work."""
+def suits_bulk(documents: Sequence[Document], terms: UserDictionary) -> bool:
+    """Whether `parse_text` will analyse these documents, so that threads can share the work."""
     is_plain = not terms and all(type(document) is Document for document in documents)
-    return is_plain and sum(document.size for document in documents) >= _LEAST_FOR_LIBRARY and is_reachable()
+    return is_plain and sum(document.size for document in documents) >= _LEAST_IN_BULK and IS_COMPILED
 
 
-def _parse_by_library(
+def _parse_in_bulk(
     documents: Sequence[Document], texts: list[list[str]]
-) -> tuple[Array, list[_Described]]:
+) -> tuple[Array, list[_Described]] | None:
     pieces = []
     for document, lines in zip(documents, texts, strict=True):
         pieces += ["" if document.continues else DOCUMENT_START, ended(lines)]
-    ids, described = parse_text("".join(pieces), _describe)
-    return ids, [_describe(_LINE_END_ENTRY), *described]
+    parsed = parse_text("".join(pieces), _describe)
+    return parsed and (parsed[0], [_describe(_LINE_END_ENTRY), *parsed[1]])
 
 
 def _parse_by_fugashi(
@@ -234,10 +234,8 @@ def _with_marks(words: Words, keep: Array, marks: list[tuple[int, Mark]]) -> tup
 def analyse_documents(documents: Sequence[Document], terms: UserDictionary = NO_TERMS) -> Words:
     """The words of these documents. Punctuation and pauses are not words; they describe the gaps."""
     texts, marks, latin = _take_out_marks(documents)
-    if suits_the_library(documents, terms):
-        ids, described = _parse_by_library(documents, texts)
-    else:
-        ids, described = _parse_by_fugashi(documents, texts, terms)
+    parsed = _parse_in_bulk(documents, texts) if suits_bulk(documents, terms) else None
+    ids, described = parsed or _parse_by_fugashi(documents, texts, terms)
     described = [_Described(START_ENTRY.line, True), *described]
     if latin:
         ids = _with_latin_whole(ids, described, latin, terms)

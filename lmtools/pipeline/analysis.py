@@ -20,8 +20,8 @@ from lmtools.corpus.inputs import (
 from lmtools.corpus.source import DETECT_ALL
 from lmtools.counts.vocabulary import CensusTaker
 from lmtools.errors import LmtoolsError
-from lmtools.morphology.from_documents import suits_the_library
-from lmtools.morphology.mecab_library import release_dictionary
+from lmtools.morphology.bulk import release_dictionary
+from lmtools.morphology.from_documents import suits_bulk
 from lmtools.morphology.shard import analyse, load_words, save_words
 from lmtools.morphology.words import START, Words, join_words
 from lmtools.pipeline.cache import Cache
@@ -160,7 +160,7 @@ def _documents(shard: Shard) -> list[Document]:
 
 
 def _leaves_the_lock_free(shard: Shard) -> bool:
-    return not shard.origin.spoken and suits_the_library(_documents(shard), shard.terms)
+    return not shard.origin.spoken and suits_bulk(_documents(shard), shard.terms)
 
 
 def _look_ahead(numbered_shards: Iterator[tuple[int, Shard]]) -> tuple[list[tuple[int, Shard]], bool]:

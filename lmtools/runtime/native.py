@@ -23,6 +23,7 @@ WIDE = 8
 
 COMPILE_NOTICE = "Compiling loops for this machine; this takes some seconds, and only on their first use"
 
+IS_COMPILED = not numba.config.DISABLE_JIT
 _PLAIN = {"nogil": True, "error_model": "numpy"}
 _KERNEL = {"_nrt": False, "no_cfunc_wrapper": True}
 _INLINED = {"forceinline": True, "no_cpython_wrapper": True}

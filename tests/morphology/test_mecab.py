@@ -1,4 +1,4 @@
-import sys
+import random
 
 import fugashi
 import pytest
@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 
 from lmtools.corpus.document import PAUSE, Document
 from lmtools.corpus.normalise import normalise
-from lmtools.morphology import mecab_library
+from lmtools.morphology import from_documents
+from lmtools.morphology.bulk import ended, parse_text
 from lmtools.morphology.from_documents import analyse_documents
 from lmtools.morphology.mecab import entry_of, parse_line
-from lmtools.morphology.mecab_library import is_reachable
 from lmtools.morphology.morae import split_morae
 
 
@@ -33,32 +33,48 @@ def test_morae(reading, morae):
     assert split_morae(reading) == morae.split()
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="fugashi's other wheels may hide MeCab's C interface")
-def test_the_fast_path_is_not_lost():
-    assert is_reachable()
+def analysed(documents, monkeypatch, *, in_bulk):
+    with monkeypatch.context() as patch:
+        patch.setattr(from_documents, "_LEAST_IN_BULK", 0 if in_bulk else 10**9)
+        if in_bulk:
+            patch.setattr(from_documents, "_parse_by_fugashi", None)
+        words = analyse_documents(documents)
+    return [words.entries[number] for number in words.ids], words.flags.tolist(), words.pauses.tolist()
 
 
-@pytest.mark.skipif(not is_reachable(), reason="MeCab's C interface cannot be reached")
-@pytest.mark.parametrize("field", ["_NEXT", "_SURFACE", "_FEATURE", "_LENGTH", "_STATUS"])
-def test_another_layout_of_nodes_is_noticed(monkeypatch, field):
-    monkeypatch.setattr(mecab_library, field, getattr(mecab_library, field) - 8)
-    assert not mecab_library._has_our_layout(mecab_library._library())
-
-
-@pytest.mark.skipif(not is_reachable(), reason="MeCab's C interface cannot be reached")
 @given(
-    st.lists(st.text('今日は天気ですねカターッ々C+AB3。、," 𠮷한〇\n', max_size=30), max_size=5),
+    st.lists(st.text('今日は天気ですねカターッ々C+AB3。、," 𠮷한〇Ðяα\n', max_size=30), max_size=5),
     st.integers(0, 1),
     st.booleans(),
 )
-def test_the_library_finds_the_words_that_fugashi_does(sample, monkeypatch, texts, repeats, continues):
+def test_our_lattice_finds_the_words_that_fugashi_does(sample, monkeypatch, texts, repeats, continues):
     long_line = (sample / "text.txt").read_text("utf-8").replace("\n", "") * 3 * repeats
     documents = [Document((text, PAUSE, text), continues) for text in [*texts, long_line, "犬"]]
+    assert analysed(documents, monkeypatch, in_bulk=True) == analysed(documents, monkeypatch, in_bulk=False)
 
-    def analysed(least):
-        monkeypatch.setattr("lmtools.morphology.from_documents._LEAST_FOR_LIBRARY", least)
-        words = analyse_documents(documents)
-        return [words.entries[number] for number in words.ids], words.flags.tolist(), words.pauses.tolist()
 
-    monkeypatch.setattr("lmtools.morphology.mecab_library._FIRST_TABLE_BITS", 3)
-    assert analysed(0) == analysed(10**9)
+def test_also_in_runs_of_each_kind_of_character_and_of_any_length(monkeypatch):
+    draw = random.Random(0)
+    ranges = [
+        (0x21, 0x24F),
+        (0x370, 0x4FF),
+        (0x2000, 0x33FF),
+        (0x3041, 0x3096),
+        (0x30A1, 0x30FC),
+        (0x4E00, 0x9FFF),
+    ]
+    runs = [
+        "".join(chr(draw.randint(*bounds)) for _ in range(draw.choice([1, 1, 2, 3, 5, 24, 25, 26, 27])))
+        for bounds in draw.choices(ranges, k=3000)
+    ]
+    documents = [Document(("".join(runs[start : start + 10]),)) for start in range(0, len(runs), 10)]
+    assert analysed(documents, monkeypatch, in_bulk=True) == analysed(documents, monkeypatch, in_bulk=False)
+
+
+def test_a_line_that_the_lattice_has_no_room_for_goes_to_fugashi(monkeypatch):
+    assert parse_text(ended(["犬が" + " " * 200 + "走る"]), str) is None
+    monkeypatch.setattr("lmtools.morphology.lattice._MOST_ARRIVALS", 1)
+    documents = [Document(("犬が走る",))]
+    expected = analyse_documents(documents)
+    monkeypatch.setattr(from_documents, "_LEAST_IN_BULK", 0)
+    assert analyse_documents(documents).entries.text == expected.entries.text

@@ -24,7 +24,8 @@ _AS_WRITTEN = re.compile(
 LATIN = re.compile(f"[{LETTERS}]")
 _ANY_LETTER = re.compile(_LETTER)
 _RUN = re.compile(rf"[{NUMERALS}]?(?:{_LETTER}|[{NUMERALS}+＋＃]|{_SIGN}){{1,{_MOST_CHARACTERS}}}")
-_LETTERS = re.compile(f"{_LETTER}+")
+# `re` is far quicker with a pattern that starts with a class.
+_LETTERS = re.compile(f"{_LETTER}{_LETTER}*")
 _TO_SMALL = {code: code + 0x20 for code in range(ord("Ａ"), ord("Ｚ") + 1)}
 _normalised = lru_cache(maxsize=1 << 16)(normalise)
 
@@ -50,13 +51,20 @@ def _longest_at(text: str, start: int, words: dict[str, str]) -> str:
     return ""
 
 
+def _written_words(written: str) -> Iterator[str]:
+    position = 0
+    while letter := _ANY_LETTER.search(written, position):
+        word = _AS_WRITTEN.search(written, max(letter.start() - 1, position))
+        assert word
+        position = word.end()
+        yield word[0]
+
+
 def latin_words(written: str, text: str) -> Iterator[LatinWord]:
     """Those of `text`, which is `written` normalised. Only the latter tells Ｇ七 from Ｇ and 七."""
     if not LATIN.search(text):
         return
-    words = {
-        _normalised(word): word for word, _ in reversed(Counter(_AS_WRITTEN.findall(written)).most_common())
-    }
+    words = {_normalised(word): word for word, _ in reversed(Counter(_written_words(written)).most_common())}
     taken_up_to = spaces = 0
     for letters in _LETTERS.finditer(text):
         # One digit may lead, as in 5G.

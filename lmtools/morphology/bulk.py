@@ -1,0 +1,110 @@
+"""A shard's text at once, through `lattice`. It finds MeCab's words in under half the time, without Python's lock."""
+
+import csv
+import threading
+from collections.abc import Callable
+from functools import cache
+from operator import itemgetter
+from typing import Any, TypeVar
+
+import numpy as np
+
+from lmtools.morphology.dictionary_arrays import CompiledDictionary
+from lmtools.morphology.entries import Entry
+from lmtools.morphology.lattice import NO_ROOM, TOKEN, Characters, Lattice, find_morphemes
+from lmtools.morphology.mecab import MAX_CHARACTERS, pieces_of
+from lmtools.runtime.native import Array
+
+# UniDic's features: the POS, the reading, and those of `Grammar`.
+_POS, _READING, _DETAILS = 0, 9, (1, 2, 4, 5, 10, 7)
+_WANTED = itemgetter(_POS, _READING, *_DETAILS)
+# Normalised text holds no control characters, so these can stand for the first two ids.
+DOCUMENT_START, _LINE_END = "\x01", "\x02"
+_MARKER_IDS = 2
+_MOST_ENTRIES_KEPT = 1 << 17
+_Description = TypeVar("_Description")
+_opening = threading.Lock()
+
+
+@cache
+def _dictionary() -> tuple[CompiledDictionary, dict[object, dict[int, Any]]]:
+    """With what each function made of the tokens that were met."""
+    return CompiledDictionary(), {}
+
+
+# After a corpus is analysed, later stages can use that memory.
+release_dictionary = _dictionary.cache_clear
+
+
+def _morphemes(dictionary: CompiledDictionary, text: str) -> Array | None:
+    codes = np.frombuffer(text.encode("utf-32-le"), np.uint32)
+    data = np.frombuffer(text.encode(), np.uint8)
+    offsets = np.append(np.flatnonzero(data & 0xC0 != 0x80), len(data))
+    # MeCab takes any other character for U+0000.
+    kinds = dictionary.kinds.take(codes * (codes < len(dictionary.kinds)))
+    morphemes = np.empty((len(codes), 3), np.int32)
+    count = find_morphemes(
+        dictionary.words, Characters(codes, kinds, offsets, data), Lattice.empty(), morphemes
+    )
+    return None if count == NO_ROOM else morphemes[:count]
+
+
+def _entry(dictionary: CompiledDictionary, token: int, surface: str) -> Entry:
+    fields = next(csv.reader([dictionary.features(token)]))
+    if token >= dictionary.known:
+        return Entry(surface, fields[_POS])
+    pos, reading, *details = ["" if field.startswith("*") else field for field in _WANTED(fields)]
+    return Entry(surface, pos, reading, ",".join(details))
+
+
+def _numbered(dictionary: CompiledDictionary, text: str, morphemes: Array) -> tuple[Array, Array]:
+    """An id for each morpheme, in the order of first use; and where each but the markers' is first used."""
+    tokens = morphemes[:, TOKEN]
+    # Each unknown word gets a key of its own, past the tokens, and the markers get the last two.
+    unknown = np.flatnonzero(tokens >= dictionary.known)
+    spelled: dict[tuple[int, str], int] = {}
+    keys = tokens.astype(np.intp)
+    keys[unknown] = [
+        spelled.setdefault((token, text[start:stop]), dictionary.known + len(spelled))
+        for token, start, stop in morphemes[unknown].tolist()
+    ]
+    firsts = np.full(dictionary.known + len(spelled) + 1 + _MARKER_IDS, -1, np.int32)
+    firsts[keys[::-1]] = np.arange(len(keys), dtype=np.int32)[::-1]
+    places = firsts[: -1 - _MARKER_IDS]
+    places = np.sort(places[places >= 0])
+    ids = firsts
+    ids[keys[places]] = np.arange(len(places)) + _MARKER_IDS
+    ids[[~ord(DOCUMENT_START), ~ord(_LINE_END)]] = range(_MARKER_IDS)
+    return ids.take(keys), places
+
+
+def ended(lines: list[str]) -> str:
+    """A document's normalised lines as `parse_text` takes them."""
+    if max(map(len, lines)) > MAX_CHARACTERS:
+        lines = ["\0".join(pieces_of(line)) for line in lines]
+    return _LINE_END.join(lines) + "\0"
+
+
+def parse_text(
+    text: str, describe: Callable[[Entry], _Description]
+) -> tuple[Array, list[_Description]] | None:
+    """An id for each morpheme and marker; and the word types, whose ids follow those of the two markers.
+
+    `text` has documents from `ended`, each after a DOCUMENT_START unless it continues the one before.
+    What `describe` makes of a type is kept for later texts. None if the lattice has no room for some line.
+    """
+    with _opening:
+        dictionary, described = _dictionary()
+    morphemes = _morphemes(dictionary, text)
+    if morphemes is None:
+        return None
+    ids, places = _numbered(dictionary, text, morphemes)
+
+    known = described.setdefault(describe, {})
+    types: list[Any] = list(map(known.get, morphemes[places, TOKEN].tolist()))
+    new = [number for number, found in enumerate(types) if found is None]
+    for number, (token, start, stop) in zip(new, morphemes[places[new]].tolist(), strict=True):
+        types[number] = describe(_entry(dictionary, token, text[start:stop]))
+        if token < dictionary.known and len(known) < _MOST_ENTRIES_KEPT:
+            known[token] = types[number]
+    return ids, types

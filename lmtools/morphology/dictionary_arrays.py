@@ -1,0 +1,99 @@
+"""UniDic's compiled files as arrays, in the layout of MeCab's dictionary version 102."""
+
+import os
+from typing import NamedTuple
+
+import numpy as np
+
+from lmtools.runtime.native import Array, inlined
+
+# The columns of a token.
+LEFT, RIGHT, _, COST = range(4)
+_HEADER_BYTES, _NAME_BYTES, _MOST_FEATURE_BYTES = 72, 32, 2048
+# Of the trie and the tokens.
+_SIZES = slice(24, 32)
+
+
+class Dictionary(NamedTuple):
+    """What the search needs.
+
+    Attributes:
+        trie: (units, 2) A double array over UTF-8, with each unit's base and check.
+        tokens: (tokens, 4) Those of the dictionary, and then those of unknown words.
+        connections: (contexts, contexts) The cost of a word's left context after a right one.
+        unknown: (kinds,) The tokens of each kind of character, as `tokens_at` gives them.
+        space: The kinds of the space.
+    """
+
+    trie: Array
+    tokens: Array
+    connections: Array
+    unknown: Array
+    space: int
+
+
+@inlined
+def trie_step(trie: Array, state: int, byte: int) -> int:
+    """The state after a byte, or 0."""
+    unit = np.uint64(state + byte + 1)
+    return int(trie[unit, 0]) if trie[unit, 1] == state else 0
+
+
+@inlined
+def tokens_at(trie: Array, state: int) -> int:
+    """The first token of the word that ends here, above 8 bits with their number; or 0."""
+    unit = np.uint64(state)
+    return int(~trie[unit, 0]) if trie[unit, 1] == state and trie[unit, 0] < 0 else 0
+
+
+def _mapped(name: str) -> Array:
+    import unidic_lite
+
+    return np.asarray(np.memmap(os.path.join(unidic_lite.DICDIR, name), np.uint8, "c"))
+
+
+class _Lexicon(NamedTuple):
+    """A token has 16 bytes, with the offset of its features in the third four."""
+
+    trie: Array
+    tokens: Array
+    features: Array
+
+    @classmethod
+    def read(cls, name: str) -> "_Lexicon":
+        data = _mapped(name)
+        sizes = data[_SIZES].view(np.uint32)
+        trie, tokens, features = np.split(data[_HEADER_BYTES:], np.cumsum(sizes))
+        return cls(trie.view(np.int32).reshape(-1, 2), tokens.view(np.int16).reshape(-1, 8), features)
+
+    def tokens_of(self, key: bytes) -> int:
+        state = self.trie[0, 0]
+        for byte in key:
+            state = self.trie[state + byte + 1, 0]
+        return int(~self.trie[state, 0])
+
+
+class CompiledDictionary:
+    """`kinds` has those of each character of the basic plane. Tokens from `known` on are of unknown words."""
+
+    def __init__(self) -> None:
+        self._lexicons = known, unknown = _Lexicon.read("sys.dic"), _Lexicon.read("unk.dic")
+        self.known = len(known.tokens)
+        characters = _mapped("char.bin")
+        names_end = 4 + _NAME_BYTES * int(characters[:4].view(np.uint32)[0])
+        names = characters[4:names_end].view(f"S{_NAME_BYTES}").tolist()
+        self.kinds = characters[names_end:].view(np.uint32)
+        matrix = _mapped("matrix.bin").view(np.int16)
+        self.words = Dictionary(
+            trie=known.trie,
+            tokens=np.concatenate([known.tokens[:, :4], unknown.tokens[:, :4]]),
+            connections=matrix[2:].reshape(matrix[1], matrix[0]),
+            unknown=np.array([unknown.tokens_of(name) + (self.known << 8) for name in names]),
+            space=int(self.kinds[ord(" ")]),
+        )
+
+    def features(self, token: int) -> str:
+        """A line of CSV."""
+        lexicon = self._lexicons[token >= self.known]
+        start = int(lexicon.tokens[token % self.known].view(np.uint32)[2])
+        return bytes(lexicon.features[start : start + _MOST_FEATURE_BYTES]).partition(b"\0")[0].decode()
