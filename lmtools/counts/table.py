@@ -98,9 +98,9 @@ def concatenate(tables: list[Table]) -> Table:
 
 
 @inlined
-def _add_tails(total: Array, row: int, other: Array, other_row: Any) -> None:
+def _add_tails(total: Array, row: Any, other: Array, other_row: Any) -> None:
     """Make a row of `total` the tails of its sum with an independent count. Both arrays are (rows, TAILS)."""
-    for above in range(total.shape[1] - 1, -1, -1):
+    for above in range(TAILS - 1, -1, -1):
         tail = np.float64(total[row, above])
         at_least = 1.0
         for value in range(above + 1):
@@ -124,23 +124,24 @@ def _merge_sorted(table: TableArrays, order: Array, merged: TableArrays, targets
             prefetch(words, ahead)
             prefetch(counts, ahead)
             prefetch(tails, ahead)
-        row = np.int64(order[place])
+        row, previous = np.uint64(order[place]), np.uint64(max(last, 0))
         different = np.uint32(last < 0)
         for column in range(words.shape[1]):
-            different |= words[row, column] ^ merged_words[max(last, 0), column]
+            different |= words[row, column] ^ merged_words[previous, column]
         # Whether a row is new cannot be foreseen, so the usual case has no branch on it.
         is_new = different != 0
         last += is_new
+        target = np.uint64(last)
         for column in range(words.shape[1]):
-            merged_words[last, column] = words[row, column]
+            merged_words[target, column] = words[row, column]
         for column in range(counts.shape[1]):
-            merged_counts[last, column] = counts[row, column] + merged_counts[last, column] * (not is_new)
+            merged_counts[target, column] = counts[row, column] + merged_counts[target, column] * (not is_new)
         if tails.shape[1]:
             if is_new:
-                for column in range(tails.shape[1]):
-                    merged_tails[last, column] = tails[row, column]
+                for column in range(TAILS):
+                    merged_tails[target, column] = tails[row, column]
             else:
-                _add_tails(merged_tails, last, tails, row)
+                _add_tails(merged_tails, target, tails, row)
         targets[row] = last
     return last + 1
 

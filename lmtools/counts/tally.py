@@ -1,6 +1,6 @@
 """Adding up events in a hash table, with linear probing."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -8,100 +8,121 @@ from lmtools.counts.events import COUNT, HIGH, LOW, WORD_BITS, WORD_MASK, WORDS_
 from lmtools.counts.table import ONE, TAILS, Table, TableArrays
 from lmtools.runtime.native import HASH_MULTIPLIER, Array, inlined, kernel, prefetch
 
-_LOOKAHEAD = 24
+_LOOKAHEAD = 16
 _HIGH_MULTIPLIER = np.uint64(0xC2B2AE3D27D4EB4F)
-# The columns of a slot.
-_SLOT_COUNT, _SLOT_LOW, _SLOT_HIGH = range(3)
+# The columns of a row. Its tails take the last three, as floats.
+_COUNT, _LOW, _HIGH = range(3)
+_TAIL_COLUMNS = 3
 
 
 class _HashTable(NamedTuple):
-    """`slots` (2^bits, 2 or 3) has the count, which is 0 in an empty slot, then `low`, and above order 3 `high`.
+    """Each n-gram has a row, in the order of their first events, so that a new one waits for little memory.
 
-    `tails` (2^bits, TAILS or 0) has P(count > r) for each slot.
+    Attributes:
+        slots: (2^bits,) In its low `bits` a row, from 1, and above them more of its hash. 0 is empty.
+        rows: (rows + 1, 2 to 6) The count, `low`, above order 3 `high`, and perhaps the tails.
+        tails: (rows + 1, TAILS or 0) The view of P(count > r) in `rows`.
     """
 
     slots: Array
+    rows: Array
     tails: Array
     bits: int
+    has_high: bool
 
 
 @inlined
-def _home_slot(high: int, low: int, bits: int) -> int:
+def _key(high: int, low: int, bits: int) -> int:
+    """Its low `bits` are the home slot."""
     mixed = (np.uint64(low) + np.uint64(high) * _HIGH_MULTIPLIER) * HASH_MULTIPLIER
     mixed = (mixed ^ mixed >> np.uint64(29)) * HASH_MULTIPLIER
-    return int(np.int64(mixed >> np.uint64(64 - bits)))
+    return int(np.uint32(mixed >> np.uint64(64 - bits) | mixed >> np.uint64(32) << np.uint64(bits)))
+
+
+@inlined
+def _add_chance(tails: Array, row: Any, chance: float) -> None:
+    """The count is above r if it was before, or if it was r and the event happens."""
+    below = 1.0
+    for above in range(TAILS):
+        old = np.float64(tails[row, above])
+        tails[row, above] = old + chance * (below - old)
+        below = old
 
 
 @kernel
-def _accumulate(table: _HashTable, events: Array, homes: Array) -> int:
-    """Add `events` (events, 3), and return how many n-grams were new. `homes` (events,) is room to work in."""
-    slots, tails, bits = table
-    has_high = slots.shape[1] > _SLOT_HIGH
+def _accumulate(table: _HashTable, used: int, events: Array, keys: Array) -> int:
+    """Add `events` (events, 3) to the `used` rows, and return their new number. `keys` (events,) is room to work in."""
+    slots, rows, tails, bits, has_high = table
+    mask = len(slots) - 1
     for event in range(len(events)):
-        homes[event] = _home_slot(events[event, HIGH], events[event, LOW], bits)
+        keys[event] = _key(events[event, HIGH], events[event, LOW], bits)
 
-    new = 0
     for event in range(len(events)):
-        if event + _LOOKAHEAD < len(events):
-            prefetch(slots, homes[event + _LOOKAHEAD])
-            prefetch(tails, homes[event + _LOOKAHEAD])
-        high, low = events[event, HIGH], events[event, LOW]
-        slot = np.int64(homes[event])
-        while slots[slot, _SLOT_COUNT] != 0:
-            if slots[slot, _SLOT_LOW] == low and (not has_high or slots[slot, _SLOT_HIGH] == high):
+        prefetch(slots, keys[np.uint64(min(event + 2 * _LOOKAHEAD, len(events) - 1))] & mask)
+        ahead = slots[np.uint64(keys[np.uint64(min(event + _LOOKAHEAD, len(events) - 1))] & mask)] & mask
+        prefetch(rows, ahead)
+        prefetch(rows, ahead + 1)
+        high, low, key = events[event, HIGH], events[event, LOW], np.int64(keys[event])
+        slot = np.uint64(key & mask)
+        while slots[slot]:
+            row = np.uint64(slots[slot] & mask)
+            if (
+                slots[slot] ^ key <= mask
+                and rows[row, _LOW] == low
+                and (not has_high or rows[row, _HIGH] == high)
+            ):
                 break
-            slot = (slot + 1) & (len(slots) - 1)
-
-        new += slots[slot, _SLOT_COUNT] == 0
-        slots[slot, _SLOT_COUNT] += events[event, COUNT]
-        slots[slot, _SLOT_LOW] = low
+            slot = np.uint64(np.int64(slot) + 1 & mask)
+        if not slots[slot]:
+            used += 1
+            slots[slot] = key & ~mask | used
+        row = np.uint64(slots[slot] & mask)
+        rows[row, _COUNT] += events[event, COUNT]
+        rows[row, _LOW] = low
         if has_high:
-            slots[slot, _SLOT_HIGH] = high
+            rows[row, _HIGH] = high
         if tails.shape[1]:
-            # The count is above r if it was before, or if it was r and the event happens.
-            chance = min(events[event, COUNT] / ONE, 1.0)
-            for above in range(TAILS - 1, 0, -1):
-                tails[slot, above] += chance * (np.float64(tails[slot, above - 1]) - tails[slot, above])
-            tails[slot, 0] += chance * (1.0 - tails[slot, 0])
-    return new
+            _add_chance(tails, row, min(events[event, COUNT] / ONE, 1.0))
+    return used
 
 
 @kernel
-def _extract(table: _HashTable, word_ids: Array, target: TableArrays) -> None:
-    """Fill a row of `target` for each used slot. `word_ids` (words,) has the id to write for each word."""
+def _extract(table: _HashTable, used: Array, word_ids: Array, target: TableArrays) -> None:
+    """Fill `target` from the rows `used` (rows,). `word_ids` (words,) has the id to write for each word."""
     words, counts, tails = target
     order = words.shape[1]
-    row = 0
-    for slot in range(len(table.slots)):
-        if table.slots[slot, _SLOT_COUNT] == 0:
-            continue
+    for number in range(len(used)):
+        prefetch(table.rows, np.int64(used[min(number + _LOOKAHEAD, len(used) - 1)]))
+        row = used[number]
         for back in range(order):
-            limb = table.slots[slot, _SLOT_LOW + back // WORDS_PER_LIMB]
+            limb = table.rows[row, _LOW + back // WORDS_PER_LIMB]
             shift = back % WORDS_PER_LIMB * WORD_BITS
-            words[row, order - 1 - back] = word_ids[limb >> shift & WORD_MASK]
-        counts[row, 0] = table.slots[slot, _SLOT_COUNT]
-        for column in range(tails.shape[1]):
-            tails[row, column] = table.tails[slot, column]
-        row += 1
+            words[number, order - 1 - back] = word_ids[limb >> shift & WORD_MASK]
+        counts[number, 0] = table.rows[row, _COUNT]
+        if tails.shape[1]:
+            for column in range(TAILS):
+                tails[number, column] = table.tails[row, column]
 
 
 class Tally:
     """The sum of the events so far, in 2^bits slots. `rows` is the number of distinct n-grams among them."""
 
     def __init__(self, order: int, bits: int, *, with_tails: bool) -> None:
-        limbs = 1 if order <= WORDS_PER_LIMB else 2
-        slots = np.zeros((1 << bits, 1 + limbs), np.int64)
-        tails = np.zeros((1 << bits, TAILS if with_tails else 0), np.float32)
-        self._table = _HashTable(slots, tails, bits)
+        has_high = order > WORDS_PER_LIMB
+        rows = np.zeros((1 << bits, 2 + has_high + _TAIL_COLUMNS * with_tails), np.int64)
+        tails = rows.view(np.float32)[:, 2 * (2 + has_high) :][:, :TAILS]
+        self._table = _HashTable(np.zeros(1 << bits, np.uint32), rows, tails, bits, has_high)
         self._order = order
         self.rows = 0
 
     def add(self, events: Array) -> None:
         """Add rows of `Events`. They must be fewer than the empty slots."""
-        self.rows += _accumulate(self._table, events, np.empty(len(events), np.uint32))
+        self.rows = _accumulate(self._table, self.rows, events, np.empty(len(events), np.uint32))
 
     def as_table(self, word_ids: Array) -> Table:
-        """The counts, unsorted, with word k of the events as `word_ids[k]`."""
+        """The counts in the order of their slots, with word k of the events as `word_ids[k]`."""
+        slots = self._table.slots
+        used = slots[slots != 0] & np.uint32(len(slots) - 1)
         table = Table.empty(self.rows, self._order, tail_columns=self._table.tails.shape[1])
-        _extract(self._table, word_ids, table.arrays)
+        _extract(self._table, used, word_ids, table.arrays)
         return table
