@@ -79,6 +79,11 @@ def _patterns(order: int, words: int, break_share: float) -> _Patterns:
     )
 
 
+def _with_zeros(values: Array, places: Array) -> Array:
+    """Text without pauses is common, and needs no memory for them."""
+    return np.insert(values, places, 0) if values.any() else np.zeros(len(values) + len(places))
+
+
 class _Chain(NamedTuple):
     """Text as certain tokens: words, fillers, `<s>` and `</s>`. Each array has a value for each.
 
@@ -110,9 +115,9 @@ class _Chain(NamedTuple):
         after = np.concatenate([ends, boundaries])
         markers = np.repeat([EOS_ID, BOS_ID], [len(ends), len(boundaries)])
         return cls(
-            tokens=np.insert(word_ids[words.ids], after + 1, markers),
-            pauses=np.insert(pauses, after + 1, 0),
-            covariances=np.insert(covariances, after + 1, 0),
+            tokens=np.insert(word_ids.take(words.ids), after + 1, markers),
+            pauses=_with_zeros(pauses, after + 1),
+            covariances=_with_zeros(covariances, after + 1),
             is_own=np.insert(is_own, after + 1, is_own[after]),
         )
 
@@ -133,8 +138,8 @@ class _Chain(NamedTuple):
             tokens=np.insert(
                 self.tokens, places, np.repeat([EOS_ID, BOS_ID, EOS_ID], [1, len(starts), order])
             ),
-            pauses=np.insert(self.pauses, places, 0),
-            covariances=np.insert(self.covariances, places, 0),
+            pauses=_with_zeros(self.pauses, places),
+            covariances=_with_zeros(self.covariances, places),
             is_own=np.insert(self.is_own, places, np.pad(self.is_own[starts], (1, order))),
         )
 

@@ -22,22 +22,24 @@ from lmtools.symbols import BOS, EOS, FILLER_POS, FILLER_SUFFIX, RESERVED, SP, U
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1b\x7f\u200b\ufeff]")
 # Those, and all white space but the space, tab and line end.
 _ODD = re.compile("[\x00-\x08\x0b-\x1f\x7f\x85\xa0\u1680\u2000-\u200b\u2028\u2029\u202f\u205f\ufeff]")
+_WIDE_SPACE = "\u3000"
 _UNKNOWN = frozenset((UNK, UNK.upper(), *RESERVED))
 
 
 def _split(blocks: Sequence[Block]) -> tuple[Array, str]:
     """The id of each token and line end, and the distinct tokens, one to a line."""
     data = b"".join([b"\n", *(block.data for block in blocks)])
-    # Splitting Japanese leaves its wide spaces as tokens, too often for a second pass to be cheap.
-    data = data.replace("\u3000".encode(), b" ")
     ids, distinct = intern_tokens(data, b" ")
     try:
         text = distinct.decode()
     except UnicodeDecodeError:
         text = "".join(block.text() for block in blocks)  # Raises an error that names the line.
     odd = set(_ODD.findall(text))
+    # Splitting Japanese leaves wide spaces as tokens too often for a second pass, so those go later.
+    if text.count(_WIDE_SPACE) > f"\n{text}".count(f"\n{_WIDE_SPACE}\n"):
+        odd.add(_WIDE_SPACE)
     if odd:
-        for character in sorted(odd):
+        for character in [_WIDE_SPACE, *sorted(odd)]:
             replacement = b" " if character.isspace() else b""
             pattern = re.escape(character.encode())
             if blocks[0].is_literal and character in LITERAL_TOKENS:
@@ -86,6 +88,9 @@ def analyse_tokens(blocks: Sequence[Block]) -> Words:
     renumber = np.arange(len(lines), dtype=np.int32)
     keep = np.ones(len(lines), bool)
     pauses = np.zeros(len(lines), np.float32)
+    if _WIDE_SPACE in text:
+        keep[lines.index(_WIDE_SPACE)] = False
+        lines[lines.index(_WIDE_SPACE)] = UNKNOWN_ENTRY.line
     for number in _maybe_markers(text):
         token = lines[number]
         if token in (BOS, EOS):
@@ -100,9 +105,9 @@ def analyse_tokens(blocks: Sequence[Block]) -> Words:
             lines[number] = Entry(form, FILLER_POS, kana_reading(form)).line
     words = Words(
         entries=Entries("\n".join(lines)),
-        ids=renumber.take(ids),
+        ids=renumber.take(ids) if (renumber[1:] == START).any() else ids,
         flags=np.zeros(len(ids), np.uint8),
-        pauses=pauses.take(ids),
+        pauses=pauses.take(ids) if pauses.any() else np.zeros(len(ids), np.float32),
     )
     words, _ = words.keeping(keep.take(ids))
     return words

@@ -20,7 +20,6 @@ from lmtools.runtime.tasks import thread_map
 NO_WORD = np.uint32(0xFFFFFFFF)
 # The log probability of <s>. Julius's search fails with any other value.
 NEVER = -99.0
-KEY_SHIFT = 33
 _LOOKAHEAD = 16
 _PART_ROWS = 1 << 17
 
@@ -42,19 +41,20 @@ class _Search(NamedTuple):
 
 
 @inlined
-def hashed(state: Any, word: Any) -> Any:
-    """The hash of an n-gram after one more word. It starts as `np.uint64(0)`, and its top 31 bits are the key."""
-    return (state ^ state >> np.uint64(32) ^ np.uint64(word)) * HASH_MULTIPLIER
+def longer_key(key: Any, word: Any) -> int:
+    """The 31-bit hash of an n-gram, from that of its suffix and its first word. A single word's is its id."""
+    mixed = (np.uint64(np.uint32(key)) << np.uint64(32) | np.uint64(np.uint32(word))) * HASH_MULTIPLIER
+    return int(np.int64((mixed ^ mixed >> np.uint64(32)) * HASH_MULTIPLIER >> np.uint64(33)))
 
 
 @kernel
 def _fill_keys(rows: Array, first: int, width: int, keys: Array) -> None:
     """Fill `keys` (rows,) with those of `width` columns of `rows` (rows, any) from `first`."""
     for row in range(len(rows)):
-        state = np.uint64(0)
-        for column in range(first, first + width):
-            state = hashed(state, rows[row, column])
-        keys[row] = state >> np.uint64(KEY_SHIFT)
+        key = np.int64(rows[row, first + width - 1] & 0x7FFFFFFF)
+        for column in range(first + width - 2, first - 1, -1):
+            key = longer_key(key, rows[row, np.uint64(column)])
+        keys[row] = key
 
 
 @inlined

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmtools.ngram.model import KEY_SHIFT, NO_WORD, BackoffModel, Ngrams, hashed
+from lmtools.ngram.model import BackoffModel, Ngrams, longer_key
 from lmtools.runtime.native import Array, inlined, kernel, prefetch, table_bits
 from lmtools.runtime.tasks import thread_map
 
@@ -19,7 +19,7 @@ WORDS, SLOTS, LOGS, BACKOFFS = range(ARRAYS)
 # Marks an id that has no history, and gets no score.
 FRESH = 1 << 32
 # The memory of so many words is asked for together, which hides most of the wait for it.
-_BLOCK = 64
+_BLOCK = 128
 
 
 def array_lengths(rows: Sequence[int]) -> list[int]:
@@ -42,19 +42,17 @@ def arrays_of(model: BackoffModel) -> list[Array]:
 
 
 @inlined
-def _row(cells: Array, starts: Array, order: int, key: int, ids: Array, end: int) -> int:
+def _row(cells: Array, words: int, slots: int, mask: int, order: int, key: int, ids: Array, end: int) -> int:
     """Where the n-gram that ends at `ids[end]` is listed, or -1. It is looked for as `Ngrams.find` does."""
-    words, slots = starts[ARRAYS * (order - 1) + WORDS], starts[ARRAYS * (order - 1) + SLOTS]
-    mask = starts[ARRAYS * (order - 1) + LOGS] - slots - 1
     slot = key & mask
     while cells[np.uint64(slots + slot)] >= 0:
         held = cells[np.uint64(slots + slot)]
         if held ^ key <= mask:
-            last = words + (held & mask) * order + order - 1
-            different = 0
-            for back in range(order):
-                different |= cells[np.uint64(last - back)] ^ ids[np.uint64(end - back)] & NO_WORD
-            if not different:
+            cell = words + (held & mask) * order + order - 1
+            back = 0
+            while back < order and cells[np.uint64(cell - back)] == np.int32(ids[np.uint64(end - back)]):
+                back += 1
+            if back == order:
                 return int(held & mask)
         slot = (slot + 1) & mask
     return -1
@@ -64,27 +62,28 @@ def _row(cells: Array, starts: Array, order: int, key: int, ids: Array, end: int
 def _find_block(
     cells: Array, starts: Array, order: int, ids: Array, first: int, stop: int, found: Array
 ) -> None:
-    """Fill `found[:, order - 1]` from `first` to `stop`, in three passes that each ask ahead for the next."""
+    """Fill `found[:, order - 1]` from `first` to `stop`, in three passes that each ask ahead for the next.
+
+    Its last column holds the keys of the order below, and then of this one; -1 where a history is too short.
+    """
     at = ARRAYS * (order - 1)
-    slots = starts[at + SLOTS]
-    mask = starts[at + LOGS] - slots - 1
+    words, slots, logs = starts[at + WORDS], starts[at + SLOTS], starts[at + LOGS]
+    mask = logs - slots - 1
+    keys = found[:, -1]
     for place in range(first, stop):
-        state = np.uint64(0)
-        is_cut = place < order - 1
-        for back in range(0 if is_cut else order, 0, -1):
-            word = ids[np.uint64(place - back + 1)]
-            state = hashed(state, word & NO_WORD)
-            is_cut |= (back < order) & (word >= FRESH)
-        key = np.int64(state >> np.uint64(KEY_SHIFT))
-        found[place, order - 1] = -1 if is_cut else key
+        here, earliest = np.uint64(place), place - order + 1
+        is_cut = (keys[here] < 0) | (earliest < 0) | (ids[np.uint64(max(earliest + 1, 0))] >= FRESH)
+        key = longer_key(keys[here], ids[np.uint64(max(earliest, 0))])
+        keys[here] = -1 if is_cut else key
         prefetch(cells, slots + (key & mask))
     for place in range(first, stop):
-        row = max(cells[np.uint64(slots + (found[place, order - 1] & mask))], 0) & mask
-        prefetch(cells, starts[at + WORDS] + row * order)
-        prefetch(cells, starts[at + LOGS] + row)
+        row = max(cells[np.uint64(slots + (keys[np.uint64(place)] & mask))], 0) & mask
+        prefetch(cells, words + row * order)
+        prefetch(cells, logs + row)
     for place in range(first, stop):
-        if found[place, order - 1] >= 0:
-            found[place, order - 1] = _row(cells, starts, order, found[place, order - 1], ids, place)
+        key = keys[np.uint64(place)]
+        row = _row(cells, words, slots, mask, order, key, ids, place) if key >= 0 else -1
+        found[np.uint64(place), np.uint64(order - 1)] = row
 
 
 @kernel
@@ -95,21 +94,24 @@ def _walk(cells: Array, values: Array, starts: Array, ids: Array, found: Array, 
     for first in range(0, len(ids), _BLOCK):
         stop = min(first + _BLOCK, len(ids))
         for place in range(first, stop):
-            word = ids[place] & NO_WORD
-            found[place, 0] = -1 if word == NO_WORD else word
+            # NO_WORD becomes -1.
+            found[place, 0] = found[place, top] = np.int32(ids[place])
         for order in range(2, top + 1):
             _find_block(cells, starts, order, ids, first, stop, found)
         for place in range(first, stop):
-            order = 1 if ids[place] >= FRESH else top
+            here = np.uint64(place)
+            # The order less one.
+            level = 0 if ids[here] >= FRESH else top - 1
             log = 0.0
-            while order > 1 and found[place, order - 1] < 0:
-                order -= 1
-                if place and found[place - 1, order - 1] >= 0:
-                    log += values[starts[ARRAYS * (order - 1) + BACKOFFS] + found[place - 1, order - 1]]
-            if ids[place] < FRESH:
-                log += values[starts[ARRAYS * (order - 1) + LOGS] + found[place, order - 1]]
-            found[place, top] = order
-            logs[place] = log
+            while level and found[here, np.uint64(level)] < 0:
+                level -= 1
+                context = found[place - 1, level] if place else -1
+                if context >= 0:
+                    log += values[np.uint64(starts[ARRAYS * level + BACKOFFS] + context)]
+            if ids[here] < FRESH:
+                log += values[np.uint64(starts[ARRAYS * level + LOGS] + found[here, np.uint64(level)])]
+            found[here, top] = level + 1
+            logs[here] = log
             total += log
     return total
 
