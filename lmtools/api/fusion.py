@@ -2,7 +2,7 @@
 
 With L the log probability that the model gives the n pieces of a hypothesis, the hypothesis gains
 
-    weight * log(1 + prior * exp(L + bonus * n))
+    weight * log(1 + exp(L + bonus * n))
 
 So the model is mixed, over the whole utterance, with a flat one that gives each piece exp(-bonus). Where it fits the
 speech it decides between hypotheses. Where it does not, the flat one takes over, and the recogniser is left alone.
@@ -22,10 +22,9 @@ from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array
 from lmtools.symbols import BOS
 
-# Chosen on tuning sentences; see docs/pieces.md.
+# Chosen on tuning sentences. A weight of 0.5 did worse, a bonus of 4 gained less, and one of 5 cost a little elsewhere.
 DEFAULT_WEIGHT = 0.3
-DEFAULT_BONUS = 5.0
-_LOG_PRIOR = 0.0
+DEFAULT_BONUS = 4.5
 # For each beam. No later piece would make up its distance.
 _CANDIDATES = 48
 _RUN = 4
@@ -91,7 +90,7 @@ class Fusion:
         repeats = (is_same & np.tri(rows.shape[1], said.shape[1], -1, bool)).any(axis=2)
         evidence = np.where(repeats, np.minimum(logs + self._bonus, 0), logs + self._bonus)
         evidence[(rows[:, :, -1] == NO_WORD) | (rows[:, :, -1] == self._model.ids[BOS])] = 0
-        so_far = _LOG_PRIOR + evidence[:, : said.shape[1]].sum(axis=1, keepdims=True)
+        so_far = evidence[:, : said.shape[1]].sum(axis=1, keepdims=True)
         return np.asarray(np.logaddexp(0, so_far + evidence[:, said.shape[1] :]) - np.logaddexp(0, so_far))
 
     def __call__(self, input_ids: Any, scores: Any) -> Any:

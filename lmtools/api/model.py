@@ -20,7 +20,7 @@ from lmtools.evaluation.perplexity import exp10
 from lmtools.morphology.cutters import pieces_of
 from lmtools.morphology.entries import characters_of
 from lmtools.morphology.from_documents import analyse_documents
-from lmtools.morphology.interning import look_up_words
+from lmtools.morphology.interning import look_up_words, padded
 from lmtools.ngram.model import NO_WORD
 from lmtools.ngram.packed import FRESH, Walk
 from lmtools.pipeline.lines import Lines, closed
@@ -160,7 +160,7 @@ class Model(os.PathLike[str]):
     def _ids(self, text: bytes) -> Array:
         """Those of words that each end in white space."""
         ids = np.empty(len(text) // 2, np.int64)
-        count, missing = look_up_words(np.frombuffer(text, np.uint8), *self._words.table, ids)
+        count, missing = look_up_words(padded(text), *self._words.table, ids)
         ids = ids[:count]
         if missing:
             words = text.split()

@@ -24,6 +24,8 @@ from lmtools.runtime.streams import behind, open_input
 _Piece = TypeVar("_Piece")
 
 BLOCK_BYTES = 4 << 20
+# As many as stay in the processor's cache.
+_CACHED_BYTES = 1 << 18
 
 # These may be documents, so they are refused only when they are read as text.
 _BINARY = {
@@ -57,7 +59,9 @@ class Block:
 
     @property
     def line_count(self) -> int:
-        return int(np.count_nonzero(np.frombuffer(self.data, np.uint8) == ord("\n")))
+        data = np.frombuffer(self.data, np.uint8)
+        parts = (data[start : start + _CACHED_BYTES] for start in range(0, len(data), _CACHED_BYTES))
+        return sum(int(np.count_nonzero(part == ord("\n"))) for part in parts)
 
     def line_at(self, offset: int) -> int:
         return self.first_line + self.data.count(b"\n", 0, offset)

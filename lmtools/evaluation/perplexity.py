@@ -54,14 +54,14 @@ def tally(scorer: Scorer, test: TokenStream) -> Tally:
     matched_orders = scores.matched[test.counted]
 
     is_word = tokens >= len(MARKERS)
-    is_oov = is_word & scores.unknown[tokens]
+    is_oov = is_word & scores.unknown.take(tokens)
     is_scored = tokens != BOS_ID
     if not scorer.knows(UNK):
         is_scored &= ~is_oov
     scored_words = np.flatnonzero(is_word & is_scored)
 
-    word_mass = np.maximum(1 - marker_mass[scored_words], _TINY)
-    corrected = logs[scored_words] - np.log10(word_mass)
+    word_mass = np.maximum(1 - marker_mass.take(scored_words), _TINY)
+    corrected = logs.take(scored_words) - np.log10(word_mass)
     unknown, counts = np.unique(tokens[is_oov], return_counts=True)
     unknown_words: Counter[str] = Counter()
     for word, count in zip(unknown.tolist(), counts.tolist(), strict=True):
@@ -69,13 +69,13 @@ def tally(scorer: Scorer, test: TokenStream) -> Tally:
     of_words, of_tokens = test.digests()
     return Tally(
         log_corrected=float(corrected.sum()),
-        log_known=float(corrected.sum(where=~is_oov[scored_words])),
+        log_known=float(corrected.sum(where=~is_oov.take(scored_words))),
         log_plain=float(logs.sum(where=is_scored)),
         plain_tokens=int(is_scored.sum()),
         words=int(is_word.sum()),
         oov=int(is_oov.sum()),
         unknown_words=unknown_words,
-        hits=np.bincount(matched_orders[scored_words], minlength=scorer.order + 1),
+        hits=np.bincount(matched_orders.take(scored_words), minlength=scorer.order + 1),
         of_words=of_words,
         of_tokens=of_tokens,
         word_logs=corrected.astype(np.float32),

@@ -5,6 +5,8 @@ A table of strings is two arrays:
     slots  int32 (a power of two, 3): a hash table with linear probing. A row is a string's id, its start in
            `pool` and its length, or zeros if it is empty.
     pool   uint8 (bytes,): the strings in order of id, each followed by a line end.
+
+Bytes are read eight at a time, so `pool` and any data end in PADDING.
 """
 
 from collections.abc import Sequence
@@ -12,78 +14,112 @@ from typing import Any
 
 import numpy as np
 
-from lmtools.runtime.native import HASH_MULTIPLIER, Array, inlined, kernel, table_bits
+from lmtools.runtime.native import HASH_MULTIPLIER, WIDE, Array, inlined, kernel, table_bits
 
 # The id of a line end. Strings have ids from 1.
 LINE_END = 0
 # The columns of `slots`.
 _ID, _START, _LENGTH = range(3)
-_TAB, _NEWLINE, _RETURN, _SPACE = b"\t\n\r "
+_TAB, _NEWLINE, _SPACE = b"\t\n "
 _TABLE_FULL = -1
-_FNV_PRIME = np.uint64(0x100000001B3)
+PADDING = bytes(WIDE)
+# Sets of the bytes that end a word, as bits.
+_LINE_ENDS = 1 << _NEWLINE
+FIELD_ENDS = _LINE_ENDS | 1 << _TAB | 1 << _SPACE
+_WHITE_SPACE = sum(1 << byte for byte in b" \t\n\r\v\f")
+_EACH_BYTE = np.uint64(0x0101010101010101)
+_BYTE_NUMBERS = np.uint64(0x0001020304050607)
 
 
 @inlined
-def hash_step(state: Any, byte: Any) -> Any:
-    """The hash after one more byte. A string's hash starts as `np.uint64(0)`."""
-    return (state ^ np.uint64(byte)) * _FNV_PRIME
+def _eight_bytes(data: Array, at: int) -> Any:
+    """The compiler makes one load of this."""
+    chunk = np.uint64(0)
+    for offset in range(WIDE):
+        chunk |= np.uint64(data[np.uint64(at) + np.uint64(offset)]) << np.uint64(8 * offset)
+    return chunk
 
 
 @inlined
-def find_slot(slots: Array, pool: Array, data: Array, start: int, end: int, state: Any) -> int:
+def scan_word(data: Array, at: int, ends: int) -> tuple[int, Any]:
+    """Where the first of the bytes `ends` stands, from `at` on; and the hash of what is before it."""
+    state = np.uint64(0)
+    while True:
+        chunk = _eight_bytes(data, at)
+        # A 1 in the first byte that is no more than a space, and perhaps in later ones.
+        low = ((chunk - _EACH_BYTE * np.uint64(_SPACE + 1)) & ~chunk) >> np.uint64(7) & _EACH_BYTE
+        first = low & (~low + np.uint64(1))
+        state = (state ^ state >> np.uint64(32) ^ chunk & first - np.uint64(1)) * HASH_MULTIPLIER
+        if not first:
+            at += WIDE
+            continue
+        at += np.int64(first * _BYTE_NUMBERS >> np.uint64(56))
+        if ends >> np.int64(data[np.uint64(at)]) & 1:
+            return at, state
+        state += np.uint64(data[np.uint64(at)]) + np.uint64(1)
+        at += 1
+
+
+@inlined
+def _are_equal(pool: Array, stored: int, data: Array, start: int, length: int) -> bool:
+    while length > WIDE:
+        if _eight_bytes(pool, stored) != _eight_bytes(data, start):
+            return False
+        stored, start, length = stored + WIDE, start + WIDE, length - WIDE
+    different = _eight_bytes(pool, stored) ^ _eight_bytes(data, start)
+    return not different << np.uint64(8 * (WIDE - length))
+
+
+@inlined
+def find_slot(slots: Array, pool: Array, data: Array, start: int, end: int, state: Any) -> Any:
     """The row of `slots` that holds data[start:end], or the empty one where it belongs. `state` is its hash."""
-    mask = len(slots) - 1
-    slot = int(np.int64((state * HASH_MULTIPLIER) >> np.uint64(32))) & mask
-    length = end - start
+    mask = np.uint64(len(slots) - 1)
+    slot = (state ^ state >> np.uint64(32)) * HASH_MULTIPLIER >> np.uint64(32) & mask
     while slots[slot, _LENGTH] != 0:
-        if slots[slot, _LENGTH] == length:
-            stored = slots[slot, _START]
-            offset = 0
-            while offset < length and pool[np.uint64(stored + offset)] == data[np.uint64(start + offset)]:
-                offset += 1
-            if offset == length:
-                break
-        slot = (slot + 1) & mask
+        if slots[slot, _LENGTH] == end - start and _are_equal(
+            pool, np.int64(slots[slot, _START]), data, start, end - start
+        ):
+            break
+        slot = (slot + np.uint64(1)) & mask
     return slot
 
 
 @kernel
-def _intern(data: Array, separator: int, slots: Array, pool: Array, ids: Array) -> tuple[int, int]:
-    """Fill an empty table, whose pool is as long as `data` (bytes,), with the tokens between tabs and `separator`.
+def _intern(data: Array, ends: int, slots: Array, pool: Array, ids: Array) -> tuple[int, int]:
+    """Fill an empty table, whose pool is as long as `data` (bytes,), with the tokens between `ends`.
 
     `ids`, int32 (at least tokens + lines,), gets the id of each token and line end.
     Returns the number of ids written, or _TABLE_FULL; and the bytes used in `pool`.
     """
     count = used = start = 0
     next_id = 1
-    state = np.uint64(0)
-    for position in range(len(data)):
-        byte = data[position]
-        if byte != separator and byte != _TAB and byte != _NEWLINE:
-            state = hash_step(state, byte)
-            continue
-        if position > start:
-            slot = find_slot(slots, pool, data, start, position, state)
+    while start < len(data) - WIDE:
+        end, state = scan_word(data, start, ends)
+        if end > start:
+            slot = find_slot(slots, pool, data, start, end, state)
             if slots[slot, _LENGTH] == 0:
                 if 2 * next_id > len(slots):
                     return _TABLE_FULL, used
                 slots[slot, _ID] = next_id
                 slots[slot, _START] = used
-                slots[slot, _LENGTH] = position - start
-                for source in range(start, position):
+                slots[slot, _LENGTH] = end - start
+                for source in range(start, end):
                     pool[np.uint64(used)] = data[np.uint64(source)]
                     used += 1
                 pool[used] = _NEWLINE
                 used += 1
                 next_id += 1
-            ids[count] = slots[slot, _ID]
+            ids[np.uint64(count)] = slots[slot, _ID]
             count += 1
-        if byte == _NEWLINE:
+        if data[np.uint64(end)] == _NEWLINE:
             ids[count] = LINE_END
             count += 1
-        start = position + 1
-        state = np.uint64(0)
+        start = end + 1
     return count, used
+
+
+def padded(data: bytes) -> Array:
+    return np.frombuffer(data + PADDING, np.uint8)
 
 
 def _empty_slots(bits: int) -> Array:
@@ -95,12 +131,15 @@ def intern_tokens(data: bytes, separator: bytes) -> tuple[Array, bytes]:
 
     Returns an id for each token (from 1) and line end (0), and the distinct tokens, one to a line.
     """
-    view = np.frombuffer(data, np.uint8)
+    # A word without an end would be read past the padding.
+    view = padded(data[: data.rfind(b"\n") + 1])
     ids = np.empty(len(data), np.int32)
-    pool = np.empty(len(data), np.uint8)
+    pool = np.empty(len(view), np.uint8)
     bits = min(17, table_bits(len(data)))
     while True:
-        count, used = _intern(view, ord(separator), _empty_slots(bits), pool, ids)
+        count, used = _intern(
+            view, _LINE_ENDS | 1 << _TAB | 1 << ord(separator), _empty_slots(bits), pool, ids
+        )
         if count != _TABLE_FULL:
             return ids[:count], pool[:used].tobytes()
         bits += 2
@@ -112,11 +151,11 @@ def string_table(strings: Sequence[bytes]) -> tuple[Array, Array]:
     breaks = sum(map(data.count, (b" ", b"\t", b"\n")))
     if breaks != max(len(strings), 1):
         raise ValueError("a word holds white space")
-    view = np.frombuffer(data, np.uint8)
+    view = padded(data)
     slots = _empty_slots(table_bits(len(strings) + 1))
     pool = np.empty(len(view), np.uint8)
     ids = np.empty(len(strings) + 1, np.int32)
-    count, _ = _intern(view, ord(" "), slots, pool, ids)
+    count, _ = _intern(view, FIELD_ENDS, slots, pool, ids)
     if count != len(ids) or ids[:count].max() != len(strings):
         raise ValueError("a word is empty, or stands twice")
     return slots, pool
@@ -125,17 +164,12 @@ def string_table(strings: Sequence[bytes]) -> tuple[Array, Array]:
 @kernel
 def _look_up(data: Array, slots: Array, pool: Array, missing: int, places: Array) -> None:
     """Fill `places`, int32 (lines,), with the id less one of each line of `data` (bytes,), or with `missing`."""
-    count = start = 0
-    state = np.uint64(0)
-    for position in range(len(data)):
-        if data[position] != _NEWLINE:
-            state = hash_step(state, data[position])
-            continue
-        slot = find_slot(slots, pool, data, start, position, state)
-        places[count] = slots[slot, _ID] - 1 if slots[slot, _LENGTH] else missing
-        count += 1
-        start = position + 1
-        state = np.uint64(0)
+    start = 0
+    for line in range(len(places)):
+        end, state = scan_word(data, start, _LINE_ENDS)
+        slot = find_slot(slots, pool, data, start, end, state)
+        places[line] = slots[slot, _ID] - 1 if slots[slot, _LENGTH] else missing
+        start = end + 1
 
 
 def look_up(strings: list[str], table: tuple[Array, Array], missing: int = -1) -> Array:
@@ -149,7 +183,7 @@ def look_up(strings: list[str], table: tuple[Array, Array], missing: int = -1) -
     if lines.count(b"\n") != len(strings):
         raise ValueError("a word holds a line end")
     places = np.empty(len(strings), np.int32)
-    _look_up(np.frombuffer(lines, np.uint8), slots, pool, missing, places)
+    _look_up(padded(lines), slots, pool, missing, places)
     return places
 
 
@@ -157,16 +191,11 @@ def look_up(strings: list[str], table: tuple[Array, Array], missing: int = -1) -
 def look_up_words(data: Array, slots: Array, pool: Array, places: Array) -> tuple[int, int]:
     """As `_look_up`, for words that each end in ASCII's white space. Returns their number, and that of those at -1."""
     count = missing = start = 0
-    state = np.uint64(0)
-    for position in range(len(data)):
-        byte = data[position]
-        if byte > _SPACE or not (byte == _SPACE or _TAB <= byte <= _RETURN):
-            state = hash_step(state, byte)
-            continue
-        if position > start:
-            places[count] = slots[find_slot(slots, pool, data, start, position, state), _ID] - 1
+    while start < len(data) - WIDE:
+        end, state = scan_word(data, start, _WHITE_SPACE)
+        if end > start:
+            places[count] = slots[find_slot(slots, pool, data, start, end, state), _ID] - 1
             missing += places[count] < 0
             count += 1
-        start = position + 1
-        state = np.uint64(0)
+        start = end + 1
     return count, missing

@@ -7,9 +7,9 @@ import numpy as np
 
 from lmtools.corpus.text_file import Block
 from lmtools.errors import input_error
-from lmtools.morphology.interning import find_slot, hash_step
+from lmtools.morphology.interning import FIELD_ENDS, find_slot, padded, scan_word
 from lmtools.ngram.model import Ngrams
-from lmtools.runtime.native import Array, inlined, kernel
+from lmtools.runtime.native import WIDE, Array, inlined, kernel
 
 # What `notes` counts: ways in which lines depart from the strict form.
 NOTES = 4
@@ -61,17 +61,19 @@ def _number(data: Array, at: int) -> tuple[float, int]:
 
     mantissa = exponent = 0
     has_digits = after_point = False
-    while _ZERO <= data[at] <= _NINE or (data[at] == _POINT and not after_point):
-        if data[at] == _POINT:
+    while True:
+        digit = np.int64(data[np.uint64(at)]) - _ZERO
+        if not 0 <= digit <= 9:
+            if after_point or digit != _POINT - _ZERO:
+                break
             after_point = True
         elif mantissa < 10**17:
-            mantissa = mantissa * 10 + data[at] - _ZERO
+            mantissa = mantissa * 10 + digit
             has_digits = True
-            if after_point:
-                exponent -= 1
-        elif not after_point:
+            exponent -= after_point
+        else:
             # The mantissa has no room for this digit, so only its place counts.
-            exponent += 1
+            exponent += not after_point
         at += 1
 
     if data[at] | _LOWER_CASE == _E:
@@ -94,7 +96,7 @@ def _number(data: Array, at: int) -> tuple[float, int]:
 
 @inlined
 def _skip_gap(data: Array, at: int) -> int:
-    while _is_gap(data[at]):
+    while _is_gap(data[np.uint64(at)]):
         at += 1
     return at
 
@@ -107,7 +109,7 @@ def _parse(data: Array, slots: Array, pool: Array, fields: _Fields) -> tuple[int
     """
     words, probabilities, backoffs, spans, notes = fields
     row = at = 0
-    while at < len(data):
+    while at < len(data) - WIDE:
         line = at
         at = _skip_gap(data, at)
         if data[at] == _LINE_END:
@@ -121,11 +123,8 @@ def _parse(data: Array, slots: Array, pool: Array, fields: _Fields) -> tuple[int
         backoffs[row] = 0
         spaced = data[at] != _TAB
         for column in range(words.shape[1]):
-            start = at = _skip_gap(data, at)
-            state = np.uint64(0)
-            while data[at] > _SPACE or not (_is_gap(data[at]) or data[at] == _LINE_END):
-                state = hash_step(state, data[at])
-                at += 1
+            start = _skip_gap(data, at)
+            at, state = scan_word(data, start, FIELD_ENDS)
             if at == start:
                 return row, _TOO_FEW_WORDS, line
             if len(spans):
@@ -162,11 +161,10 @@ class ParsedLines:
 
 def parse_lines(block: Block, order: int, slots: Array, pool: Array) -> ParsedLines:
     """Parse a block of n-grams. `slots` and `pool` are the `string_table` of the vocabulary."""
-    data = np.frombuffer(block.data, np.uint8)
+    data = padded(block.data)
     # A line of this order takes at least this many bytes, which bounds what a bad file can make us allocate.
     shortest_line = 2 * order + 2
-    lines = int(np.count_nonzero(data == _LINE_END))
-    room = min(lines, len(data) // shortest_line + 1)
+    room = min(block.line_count, len(data) // shortest_line + 1)
     fields = _Fields(
         words=np.empty((room, order), np.uint32),
         probabilities=np.empty(room, np.float32),
