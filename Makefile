@@ -46,6 +46,7 @@ MODEL := $(if $(GAPS)$(BASE),--model $(or $(GAPS),$(BASE)))
 OWN_LEXICON := $(if $(LEXICON),--lexicon $(LEXICON))
 TUNING := $(if $(DEV_NBEST),--tune $(DEV_NBEST)) $(if $(REFERENCE),--reference $(REFERENCE))
 
+COMMA := ,
 quoted = '$(subst ','\'',$(1))'
 # All that is below any folders, so that a change to it makes a target stale.
 files = $(if $(1),$(shell find -L $(1) ! -path '*[ :;=%]*' 2>/dev/null))
@@ -148,11 +149,13 @@ $(OUT)/.lm-settings: always
 $(OUT)/gaps.model: $(call files,$(SPOKEN) $(BASE)) $(OUT)/.gaps-settings | $(INSTALLED)
 	$(LMTOOLS) train $(SPOKEN) $(if $(BASE),--base $(BASE)) -o $@
 
-# Tuning chooses the same for both directions.
-$(OUT)/backward.arpa: DIRECTION := --reverse
 $(OUT)/kaldi.arpa: PAUSES := --pauses none
-$(OUT)/lm.arpa $(OUT)/backward.arpa $(OUT)/kaldi.arpa: $(call files,$(TEXT) $(DEV) $(BASE)) $(GAPS) $(OUT)/.lm-settings | $(INSTALLED)
-	$(if $(DEV),set --; for f in $(DEV); do set -- "$$@" --tune "$$f"; done;) $(LMTOOLS) build $(TEXT) $(if $(DEV),"$$@") $(MODEL) $(PAUSES) $(FLAGS) $(DIRECTION) -o $@
+$(OUT)/lm.arpa $(OUT)/kaldi.arpa: $(call files,$(TEXT) $(DEV) $(BASE)) $(GAPS) $(OUT)/.lm-settings | $(INSTALLED)
+	$(if $(DEV),set --; for f in $(DEV); do set -- "$$@" --tune "$$f"; done;) $(LMTOOLS) build $(TEXT) $(if $(DEV),"$$@") $(MODEL) $(PAUSES) $(FLAGS) -o $@
+
+# It takes the flags that tuning chose for the forward model.
+$(OUT)/backward.arpa: $(OUT)/lm.arpa
+	$(if $(DEV),eval "set -- $$(sed -n 's/^    "flags": "\(.*\)"$(COMMA)$$/\1/p' $<.json)";) $(LMTOOLS) build $(TEXT) $(if $(DEV),"$$@") $(MODEL) $(FLAGS) --reverse -o $@
 
 $(OUT)/.report-settings: always
 	$(call remember,$(TEXT) $(MODEL) $(TEST) $(SPOKEN) $(REPORT_FLAGS))

@@ -15,11 +15,19 @@ from lmtools.pipeline.tuning_text import TuningText
 from lmtools.settings import DEFAULT_ORDER, MAX_ORDER, Settings, Smoothing
 
 # Those below 1 drop the n-grams that only an unlikely pause or filler would make.
-_CUTOFFS = (0.0, 0.01, 0.03, 0.1, 0.3, 1.0, 2.0)
+CUTOFFS = (0.0, 0.01, 0.03, 0.1, 0.3, 1.0, 2.0)
 # Decoders need bigrams.
 _LEAST_ORDER = 2
 # None is above 1: Kneser-Ney would take the copies of a text for evidence that its n-grams recur.
 _WEIGHTS = (1.0, 0.3, 0.1, 0.03, 0.01, 0.003, 0.001, 0.0003, 0.0001, 0.00003, 0.00001)
+
+# A second turn sees how later choices bear on earlier ones. Expected fillers and high orders make every trial slow,
+# so after them come only the settings that need no new counting.
+_TURNS = (
+    *("smoothing", "weights", "rewrite", "model", "cutoff"),
+    *("weights", "rewrite", "model"),
+    *("fillers", "cutoff", "order", "smoothing", "cutoff"),
+)
 
 
 @dataclass
@@ -45,6 +53,9 @@ class OpenSettings:
         self.start["weights"] = [1.0] * input_count
         for number in range(input_count):
             self.coordinates.append(Coordinate("weights", partial(_lighter_and_heavier, number)))
+
+    def turns(self) -> list[Coordinate]:
+        return [each for setting in _TURNS for each in self.coordinates if each.setting == setting]
 
     def combinations(self, *settings: str) -> list[Point]:
         """Every way to choose those of these settings that are open."""
@@ -85,7 +96,7 @@ def _filler_methods(analysed: AnalysedInputs) -> list[str | None]:
 def open_settings(
     settings: Settings, analysed: AnalysedInputs, speech: TuningText, *, weights_are_open: bool
 ) -> OpenSettings:
-    """Those that the user left open and that can change this model, in the order in which they are chosen."""
+    """Those that the user left open and that can change this model, in the order in which they are credited."""
     found = OpenSettings()
     has_text = bool(analysed.origins)
     if not settings.is_given("smoothing"):
@@ -102,7 +113,7 @@ def open_settings(
         found.add("fillers", [name for name in methods if name != "expected" or not are_cut])
     if settings.cutoff is None:
         # None follows the smoothing.
-        found.add("cutoff", [None, *_CUTOFFS])
+        found.add("cutoff", [None, *CUTOFFS])
     if settings.order is None:
         stored_orders = [counts.file.order for counts in analysed.stored]
         highest = min(stored_orders, default=MAX_ORDER)

@@ -4,18 +4,19 @@ import logging
 from collections.abc import Sequence
 from dataclasses import replace
 
-from lmtools.api.open_settings import OpenSettings, as_flags, open_settings, settings_at
+from lmtools.api.open_settings import CUTOFFS, OpenSettings, as_flags, open_settings, settings_at
 from lmtools.api.plan import Plan, make_plan, speech_methods
 from lmtools.errors import LmtoolsError
+from lmtools.ngram.smoothing import smoother_named
 from lmtools.pipeline.analysed_inputs import AnalysedInputs
 from lmtools.pipeline.analysis import AnalysedCorpus
 from lmtools.pipeline.counting import Vocabulary
 from lmtools.pipeline.gap_filling import GappedCorpus, fill_gaps
+from lmtools.pipeline.quick_trials import QuickRunner, QuickTrial, Tested
 from lmtools.pipeline.rewriting import rewrite_corpus
 from lmtools.pipeline.search import Point, Tuning, credit_choices, search
-from lmtools.pipeline.trials import Recipe, Trial, TrialRunner, held_warnings, shared_vocabulary
+from lmtools.pipeline.trials import Recipe, held_warnings, shared_vocabulary
 from lmtools.pipeline.tuning_text import TuningText
-from lmtools.runtime.progress import announce
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import Settings
 
@@ -35,7 +36,7 @@ def _trial_settings(settings: Settings, analysed: AnalysedInputs, speech: Tuning
 
 
 class _Trials:
-    """Builds the model of a point from the sample, once, and scores the speech with it."""
+    """Scores the speech with the model of a point. The sample is counted once for all smoothings and cut-offs."""
 
     def __init__(
         self,
@@ -50,8 +51,10 @@ class _Trials:
         self._workspace = workspace
         self._rewritten: dict[str, AnalysedCorpus] = {}
         self.sample = whole.sample(workspace)
-        self.done: dict[str, Trial] = {}
-        self.runner = TrialRunner(speech.corpus, self._vocabulary(choices), workspace)
+        self.done: dict[str, QuickTrial] = {}
+        self._counted: dict[str, Tested] = {}
+        cutoffs = [*CUTOFFS, settings.effective_cutoff]
+        self._runner = QuickRunner(speech.corpus, self._vocabulary(choices), cutoffs, workspace)
 
     def _plan(self, point: Point) -> Plan:
         return make_plan(settings_at(point, self._settings), self._whole.stored)
@@ -92,15 +95,25 @@ class _Trials:
             return point
         return {**point, "cutoff": settings_at(point, self._settings).effective_cutoff}
 
-    def judge(self, point: Point) -> Trial:
+    def _tested(self, point: Point) -> Tested:
+        shaping = {name: value for name, value in point.items() if name not in ("smoothing", "cutoff")}
+        flags = as_flags(shaping)
+        if flags not in self._counted:
+            # Kneser-Ney's counts serve every method.
+            recipe = self._recipe(shaping | ({"smoothing": "kn"} if "smoothing" in point else {}))
+            self._counted[flags] = self._runner.count(recipe)
+        return self._counted[flags]
+
+    def judge(self, point: Point) -> QuickTrial:
         flags = as_flags(self.settled(point))
         if flags not in self.done:
-            trial = self.done[flags] = self.runner.run(self._recipe(point))
-            announce(f"Trial {len(self.done)}: PP {trial.pp_known:.2f}, {trial.ngrams:,} n-grams {flags}")
+            chosen = settings_at(point, self._settings)
+            smoother = smoother_named(chosen.smoothing, chosen.cutoff)
+            self.done[flags] = self._runner.run(self._tested(point), smoother)
         return self.done[flags]
 
 
-def _check_speech(speech: TuningText, first: Trial) -> None:
+def _check_speech(speech: TuningText, first: QuickTrial) -> None:
     if first.perplexity.oov == first.perplexity.words:
         raise LmtoolsError(f"{speech.name}: has no word of the model's vocabulary; tune on other speech")
     if first.perplexity.oov_rate > _SUSPICIOUS_OOV_RATE:
@@ -133,7 +146,7 @@ def tune_settings(
     first = trials.judge(choices.start)
     _check_speech(speech, first)
 
-    best = trials.settled(search(choices.start, choices.coordinates, trials.judge))
+    best = trials.settled(search(choices.start, choices.turns(), trials.judge))
     tuning = Tuning(
         choices=credit_choices(choices.start, best, trials.judge),
         flags=as_flags(best),

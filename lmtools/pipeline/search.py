@@ -1,23 +1,23 @@
 """Choosing settings one at a time by trials, and what is reported of that."""
 
 import math
+import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from lmtools.pipeline.trials import Trial
+from lmtools.pipeline.quick_trials import QuickTrial
+from lmtools.runtime.progress import announce
 from lmtools.runtime.results import Result
 
 # Both are shares of perplexity. A model twice the size must gain the first, and any change the second on top.
 PRICE_OF_DOUBLING = 0.005
 LEAST_GAIN = 0.001
-# The second round sees how the later choices bear on the earlier ones.
-_ROUNDS = 2
 
 # A value for each open setting.
 Point = Mapping[str, Any]
 # Builds and scores the model of a point. It is often asked for the same one again.
-Judge = Callable[[Point], Trial]
+Judge = Callable[[Point], QuickTrial]
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ class Tuning(Result):
     trials: int
 
 
-def _cost(trial: Trial) -> float:
+def _cost(trial: QuickTrial) -> float:
     return math.log(trial.pp_known) + PRICE_OF_DOUBLING * math.log2(trial.ngrams)
 
 
@@ -93,9 +93,12 @@ def _descend(point: Point, coordinate: Coordinate, judge: Judge) -> Point:
 
 def search(start: Point, coordinates: Sequence[Coordinate], judge: Judge) -> Point:
     point = start
-    for _ in range(_ROUNDS):
-        for coordinate in coordinates:
-            point = _descend(point, coordinate, judge)
+    began = time.monotonic()
+    for done, coordinate in enumerate(coordinates, 1):
+        point = _descend(point, coordinate, judge)
+        left = (time.monotonic() - began) / done * (len(coordinates) - done)
+        state = f"PP {judge(point).pp_known:.2f}, about {left:.0f} s to go"
+        announce(f"Tuning, step {done} of {len(coordinates)} ({coordinate.setting}): {state}")
     return point
 
 

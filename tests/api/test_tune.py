@@ -90,6 +90,20 @@ def test_the_perplexity_is_that_of_the_known_words(tokens, tuned, tmp_path):
     assert tuning.pp == pytest.approx(math.exp(-sum(logs) / len(logs)), rel=1e-5)
 
 
+@pytest.mark.parametrize("smoothing", ["wb", "wb-interpolated", "kn"])
+@pytest.mark.parametrize(("order", "cutoff", "pauses"), [(1, 0, 0), (3, 0.3, 0.3), (4, 1, 0), (4, 0, 0.3)])
+def test_a_trial_scores_as_the_whole_model_does(tokens, tuned, tmp_path, smoothing, order, cutoff, pauses):
+    text, speech = tokens("text", 400, types=30, pauses=pauses), tokens("speech", 20, 1, 40, pauses=0.3)
+    given = leaving_open(order=order, cutoff=cutoff, smoothing=smoothing)
+    for settings in (given, replace(given, smoothing=None))[: 1 + (smoothing == "wb")]:
+        tuning = tuned(text, speech, settings)
+        built = lmtools.build(text, tmp_path / "whole.arpa", given)
+        assert tuning.pp_before == pytest.approx(
+            lmtools.perplexity(tmp_path / "whole.arpa", speech).pp_known, rel=1e-5
+        )
+        assert tuning.ngrams_before == sum(built.ngrams)
+
+
 def test_unknown_words_decide_nothing(tokens, tuned, write, caplog):
     # The second input is mostly <unk>, so a model that weights it finds any unknown word likely.
     inputs = [
@@ -245,7 +259,10 @@ def test_a_negligible_gain_does_not_buy_a_larger_model(pp, ngrams, wins):
     assert best == {"x": wins}
 
 
-def test_make_tunes_both_models_of_a_julius_pair(tmp_path):
+def test_make_tunes_once_for_both_models_of_a_julius_pair(tmp_path, sample, tuned):
+    flags = tuned(sample / "text.txt", sample / "test.txt", leaving_open("order", "cutoff")).flags
+    assert "--order" in flags
+    (tmp_path / "lm.arpa").unlink()
     # In place of the installed command, one that notes its arguments.
     (tmp_path / "bin").mkdir()
     for name in ("bin/pip", ".installed"):
@@ -258,4 +275,4 @@ def test_make_tunes_both_models_of_a_julius_pair(tmp_path):
     train, forward, backward, _ = (tmp_path / "log").read_text().splitlines()
     assert train.startswith("train s --base dialogue ")
     assert forward.startswith("build t --tune a --tune b --model ")
-    assert backward == forward.replace("-o ", "--reverse -o ").replace("lm.arpa", "backward.arpa")
+    assert backward == f"build t {flags} --model {tmp_path}/gaps.model --reverse -o {tmp_path}/backward.arpa"
