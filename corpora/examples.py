@@ -109,13 +109,17 @@ def _as_raw_text(hypotheses: list[dict[str, Any]]) -> dict[str, Any]:
 
 
 def write_examples(folder: Path) -> None:
-    """Write timed phones, N-best lists, two recognisers' results and their reference into the folder."""
+    """Write timed phones, N-best lists, two recognisers' results, their reference and a CTC model's tokens."""
     draw = random.Random(0)
     clauses = _clauses()
     half = len(clauses) // 2
     write_text(folder / "phones.tsv", _phone_table(range(12), clauses[:half], draw))
     write_text(folder / "test-phones.tsv", _phone_table(range(12, 14), clauses[half:], draw))
     write_text(folder / "reference.txt", _reference(clauses))
+    characters = sorted(
+        {*"、。", *(character for words in clauses for word in words for character in word.surface)}
+    )
+    write_text(folder / "tokens.txt", "".join(f"{token}\n" for token in ["<blank>", *characters]))
 
     pool = [word for words in clauses for word in words]
     records: dict[str, list[dict[str, Any]]] = defaultdict(list)

@@ -1,6 +1,6 @@
 """N-gram language models for spontaneous Japanese speech, built from written text.
 
-The names in `__all__` are the public API, described in docs/api.md. The packages below are internal.
+The names in `__all__` are the public API, described in docs/reference/api.md. The packages below are internal.
 """
 
 from importlib import import_module

@@ -82,7 +82,7 @@ _NOTHING_CACHED = {"only raw text is cached": lambda run: not run.has_raw_text a
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """How to read, count and smooth. A setting that is left out, or None, takes its default; see docs/commands.md.
+    """How to read, count and smooth. A setting that is left out, or None, takes its default.
 
     `Settings(**asdict(settings))` equals `settings`, also by way of JSON or YAML.
 
@@ -101,7 +101,7 @@ class Settings:
 
     # fmt: off
     format: str | None = setting(
-        "reading", str, "Format of the input; see docs/inputs.md.",
+        "reading", str, "Format of the input; see docs/reference/inputs.md.",
         usually="detected", metavar="NAME", idle=_NOTHING_TO_DECODE,
     )
     encoding: str | None = setting(
@@ -124,7 +124,8 @@ class Settings:
         "wording", os.PathLike, "Your own rewriting rules, added to the bundled ones.", metavar="FILE", idle=_NO_TEXT
     )
     model: _Path | None = setting(
-        "gaps", os.PathLike, "lecture, dialogue, or a gap model from `train`.", usually="lecture", metavar="MODEL",
+        "gaps", os.PathLike, "The gap model, of pauses and fillers: lecture, dialogue, or a file from `train`.",
+        usually="lecture", metavar="GAP_MODEL",
         idle={
             "no pause or filler is predicted, as is the default for transcripts and split text; "
             "give --pauses crf or --fillers sample": lambda run: not run.rewrites and not run.predicts

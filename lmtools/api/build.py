@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from lmtools.api.advice import advice
 from lmtools.api.idle_settings import warn_of_idle_settings
 from lmtools.api.plan import (
     check_gap_settings,
@@ -88,6 +89,7 @@ def build(
         plain = workspace.new_folder() / "lm.arpa" if has_terms else output
         with writing_model(plain):
             result = write_model(model, counts, analysed.files, plan.terms, tuning, plain, workspace)
+        result = replace(result, advice=advice(settings, plan, corpus, vocabulary, result))
         if not has_terms:
             return result
         built = load_model(plain)

@@ -2,6 +2,7 @@
 
 import json
 import logging
+import os
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -12,9 +13,9 @@ from lmtools.api.idle_settings import warn_of_idle_settings
 from lmtools.api.plan import Plan, check_gap_settings, make_plan, paths_read, require_files, speech_methods
 from lmtools.corpus.inputs import Inputs, input_files
 from lmtools.errors import UsageError, input_error
-from lmtools.evaluation.comparison import Comparison, MethodRow, blocks_of, change_interval
+from lmtools.evaluation.comparison import Comparison, CorpusSize, MethodRow, blocks_of, change_interval
 from lmtools.evaluation.predictions import pause_calibration, shaded_samples
-from lmtools.evaluation.report import as_csv, as_html
+from lmtools.evaluation.report import as_csv, as_html, as_latex, figures
 from lmtools.gaps.methods import gaps_of
 from lmtools.morphology.shard import load_words
 from lmtools.morphology.words import START, Words
@@ -24,7 +25,7 @@ from lmtools.pipeline.gap_filling import GapMethods, GappedCorpus, fill_gaps
 from lmtools.pipeline.rewriting import rewrite_corpus
 from lmtools.pipeline.trials import Recipe, Trial, TrialRunner, shared_vocabulary
 from lmtools.runtime.file_sets import check_set, writing_set
-from lmtools.runtime.files import PathLike, write_text
+from lmtools.runtime.files import PathLike, printable, write_text
 from lmtools.runtime.native import Array
 from lmtools.runtime.progress import announce
 from lmtools.runtime.streams import takes_streams
@@ -33,7 +34,7 @@ from lmtools.settings import DEFAULTS, Settings
 
 _OTHER_RANDOM_RATES = (0.03, 0.2)
 _OTHER_COMMA_SHARES = (0.25, 0.5, 0.75)
-_JSON, _CSV, _HTML = "report.json", "report.csv", "report.html"
+_FILES = ("report.json", "report.csv", "report.tex", "report.html", "perplexity.svg", "calibration.svg")
 _log = logging.getLogger(__name__)
 
 
@@ -139,6 +140,11 @@ def _compare(texts: _Texts, runner: TrialRunner, test: Words, settings: Settings
     )
 
 
+def _size(role: str, inputs: Inputs, corpus: AnalysedCorpus) -> CorpusSize:
+    paths = [inputs] if isinstance(inputs, str | os.PathLike) else inputs
+    return CorpusSize(role, list(map(printable, paths)), corpus.documents, corpus.word_count)
+
+
 @takes_streams
 def compare(
     texts: Inputs,
@@ -147,16 +153,18 @@ def compare(
     settings: Settings = DEFAULTS,
     *,
     spoken: Inputs | None = None,
+    sentences: bool = True,
 ) -> Comparison:
     """Build and score a model by each method, from one analysis and under one vocabulary.
 
     Args:
         texts: The text of the models: a file or folder, or a list of them.
         test: The spoken text to score.
-        folder: Where to write report.html, report.json and report.csv.
+        folder: Where to write report.html, .json, .csv and .tex, and the figures as SVG.
         settings: What all methods share. `fillers="none"` leaves fillers out of text and test. `rewrite`
             adds rows 16 to 18, and only row 19 has `break_share`.
         spoken: A spoken corpus, whose counts rows 9 and 10 add.
+        sentences: Show a few sentences of the text and the test. Turn it off if their licence forbids that.
 
     Returns:
         A row for each method, and the data of the report's plots.
@@ -171,7 +179,7 @@ def compare(
     text_files = input_files(texts)
     spoken_files = input_files(spoken) if spoken else []
     test_files = input_files(test)
-    check_set(folder, (_JSON, _CSV, _HTML), paths_read(text_files + spoken_files + test_files, settings))
+    check_set(folder, _FILES, paths_read(text_files + spoken_files + test_files, settings))
     require_files(settings, "user_dict")
     check_gap_settings(settings)
     plan = make_plan(settings)
@@ -196,13 +204,22 @@ def compare(
         samples = {
             title: shaded_samples(plan.gaps.written.model, load_words(corpus.shards[0].path))
             for title, corpus in (("Test text", scored), ("Text of the models", text))
+            if sentences
         }
 
-    pages = {
-        _JSON: json.dumps(result.as_dict(), ensure_ascii=False, indent=2) + "\n",
-        _CSV: as_csv(result),
-        _HTML: as_html(result, samples),
-    }
+    given = (("text", texts, text), ("spoken", spoken, speech), ("test", test, scored))
+    result = replace(
+        result, corpora=[_size(role, inputs, corpus) for role, inputs, corpus in given if inputs]
+    )
+    plots = figures(result)
+    contents = (
+        json.dumps(result.as_dict(), ensure_ascii=False, indent=2) + "\n",
+        as_csv(result),
+        as_latex(result),
+        as_html(result, plots, samples),
+        *plots.values(),
+    )
+    pages = dict(zip(_FILES, contents, strict=True))
     with writing_set(folder, pages):
         for name, page in pages.items():
             write_text(Path(folder, name), page)

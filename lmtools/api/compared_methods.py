@@ -57,7 +57,7 @@ _NO_PAUSES = Method(1, "no pauses", "No pauses", None, {"pauses": "none"})
 RANDOM = Method(2, "random", "Pauses at random", 1, {"pauses": "random"})
 COMMAS = Method(3, "commas", "Pauses at commas", 1, {"pauses": "comma"})
 _TRIGRAM = Method(5, "trigram", "Pauses guessed from the last two words", 1, {"pauses": "trigram"})
-_CRF = Method(7, "CRF", "Pauses predicted from context", 1, {"pauses": "crf"})
+_CRF = Method(7, "CRF", "Pauses predicted by the CRF", 1, {"pauses": "crf"})
 # Row 8, as the rows that build on it call it.
 _PREDICTED = replace(_CRF.with_sentence_ends(8), name="8", description="Predicted pauses")
 _KNESER_NEY = "Kneser-Ney smoothing"

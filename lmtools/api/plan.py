@@ -1,7 +1,6 @@
 """From `Settings`, which leaves choices open, to the few options that each stage takes."""
 
 import logging
-import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -36,7 +35,7 @@ from lmtools.pipeline.rewriting import Wording
 from lmtools.pipeline.scoring import ScoreOptions
 from lmtools.pipeline.sharding import ShardReader
 from lmtools.runtime.declarations import flag_of
-from lmtools.runtime.files import PathLike, is_stream
+from lmtools.runtime.files import PathLike, is_stream, printable
 from lmtools.runtime.tasks import available_cores
 from lmtools.runtime.workspace import Resources
 from lmtools.settings import DEFAULT_ORDER, DEFAULT_VOCAB_SIZE, FillerMethod, Settings, options_for
@@ -101,10 +100,6 @@ def _following(settings: Settings, stored: Sequence[StoredCounts]) -> Settings:
     return replace(settings, order=order, unit=unit)
 
 
-def _printable(path: PathLike) -> str:
-    return os.fsencode(path).decode(errors="backslashreplace")
-
-
 def _gap_method(settings: Settings, cutting: Cutting | None = None, *, spoken: bool) -> GapMethod:
     pauses = settings.pauses or ("none" if cutting else "marked" if spoken else "crf")
     # A recogniser that writes full stops goes on after them.
@@ -117,7 +112,7 @@ def _gap_method(settings: Settings, cutting: Cutting | None = None, *, spoken: b
         sentence_end=settings.sentence_end or ("pause" if goes_on else "boundary"),
         cutting=cutting,
         unit=settings.unit or "surface",
-        model_name=_printable(settings.model or DEFAULT_STYLE),
+        model_name=printable(settings.model or DEFAULT_STYLE),
         # A cluster's workers have another working directory.
         model_path=model_path(settings.model).absolute() if settings.model else default_model_path(),
     )
@@ -168,7 +163,7 @@ def rules_with_rates(own_rules: PathLike | None, model: GapModel) -> Passes:
 def _wording(settings: Settings) -> Wording:
     method = _gap_method(settings, spoken=False)
     rewriter = Rewriter(rules_with_rates(settings.rules, method.model), settings.seed)
-    own_rules = None if settings.rules is None else _printable(settings.rules)
+    own_rules = None if settings.rules is None else printable(settings.rules)
     return Wording(rewriter, {"rewrite": True, "rules": own_rules, "model": method.model_name})
 
 

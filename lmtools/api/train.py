@@ -2,7 +2,6 @@
 
 import logging
 import math
-import os
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -15,7 +14,7 @@ from lmtools.gaps.model import default_model_path, load_gap_model, model_path
 from lmtools.gaps.survey import count_pauses
 from lmtools.gaps.training import NoPausesError, TrainingResult, train_gap_model
 from lmtools.pipeline.analysis import analyse_corpus
-from lmtools.runtime.files import PathLike, check_output
+from lmtools.runtime.files import PathLike, check_output, printable
 from lmtools.runtime.streams import takes_streams
 from lmtools.runtime.tasks import limited_cores
 from lmtools.runtime.workspace import Workspace
@@ -78,8 +77,8 @@ def train(
         spoken: A file or folder, or a list of them: transcripts with marked pauses, or with times.
         output: The gap model to write, which `Settings(model=...)` then takes.
         settings: How to read the files.
-        held_out: The share of documents, up to 0.5, on which a first model is scored. The model that is
-            written has seen them all.
+        held_out: The share of documents, up to 0.5, on which a first model is scored. Of a few long
+            talks, that share of the words. The model that is written has seen them all.
         l2: The strength of the CRF's prior.
         base: The style "lecture" or "dialogue", or a gap model, for a small corpus to start from. The CRF's
             weights, the filler forms and the rules' rates then move only as far as the corpus gives reason to.
@@ -120,8 +119,8 @@ def train(
         raise LmtoolsError(f"{first_and_count(paths_of(files))}: {message}") from None
     _warn_of_rates(result, count_pauses(words), files, knows_fillers=bool(model.filler_words))
     if held_out and not result.held_out:
-        _log.warning("there are too few documents to hold any out, so there are no scores")
+        _log.warning("there is too little speech to hold any out, so there are no scores")
     model = replace(model, rates=learn_rates(words, rules), terms=plan.terms)
-    base_name = None if base is None else os.fsencode(base).decode(errors="backslashreplace")
+    base_name = None if base is None else printable(base)
     model.save(output, {"l2": l2, "base": base_name, "training": result.as_dict()})
     return result

@@ -1,5 +1,7 @@
 """`build`."""
 
+import shlex
+import sys
 from typing import TYPE_CHECKING, Annotated
 
 import lmtools
@@ -13,6 +15,7 @@ from lmtools.cli.options import (
     with_settings,
 )
 from lmtools.cli.printing import ngram_sizes, percent, show, table
+from lmtools.runtime.progress import announce
 from lmtools.settings import Settings
 
 if TYPE_CHECKING:
@@ -45,6 +48,18 @@ def _tuning_text(tuning: "Tuning") -> str:
     )
 
 
+def _next_step(model: str, settings: Settings, pause_share: float) -> str:
+    if settings.tokenizer:
+        use = f"export ctc {model} -o ctc (or nemo; for Whisper, lmtools.Fusion)"
+    elif settings.reverse:
+        use = f"export julius FORWARD.arpa --backward {model} -o julius"
+    elif pause_share:
+        use = f"export julius {model} -o julius (for Kaldi, build with --pauses none)"
+    else:
+        use = f"export kaldi {model} -o kaldi"
+    return f"Next: lmtools ppl {model} TEST.txt, or lmtools {use}"
+
+
 @with_settings()
 def build(
     inputs: TextsOrCounts,
@@ -57,7 +72,7 @@ def build(
     ] = None,
     as_json: Json = False,
 ) -> None:
-    """Build a back-off model from texts or count files."""
+    """Build a language model (an ARPA file) from documents, texts or count files."""
     result = lmtools.build(inputs, output, settings, weights=parse_numbers(weights), tune=tune or None)
     text = (
         f"Wrote {output}: {ngram_sizes(result.ngrams)}\n"
@@ -70,3 +85,5 @@ def build(
     if result.tuning:
         text = _tuning_text(result.tuning) + text
     show(result, as_json, text, output)
+    sys.stdout.flush()
+    announce("\n".join([*result.advice, _next_step(shlex.quote(output), settings, result.pause_share)]))

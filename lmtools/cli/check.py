@@ -20,7 +20,7 @@ def check(
     ),
     as_json: Json = False,
 ) -> None:
-    """Check that a model sums to 1, and that decoders would read it."""
+    """Check that a language model sums to 1, and that decoders would read it."""
     result = lmtools.check(model, tolerance=tolerance)
     lines = [
         f"{model}: {ngram_sizes(result.ngrams)}",

@@ -1,4 +1,4 @@
-"""What every command has: `-q`, help without Python's types, and a word on flags that are given no value."""
+"""What every command has: `-q`, help in groups and with an example, and a word on flags that are given no value."""
 
 import logging
 from functools import cache
@@ -7,7 +7,9 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
+from lmtools.cli.help import COMMON, EXAMPLES, JOBS, TITLES
 from lmtools.runtime.progress import enable_progress
+from lmtools.settings import DECLARED, HEEDED
 
 _log = logging.getLogger(__name__)
 
@@ -34,6 +36,16 @@ class Group(TyperGroup):
         super().__init__(**options)
         self.params.append(_quiet_option())
 
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        jobs = JOBS if ctx.parent is None else {"Commands": tuple(self.commands)}
+        width = max(map(len, self.commands))
+        for job, names in jobs.items():
+            with formatter.section(job):
+                summaries = ((self.commands[name].help or "").partition("\n")[0] for name in names)
+                formatter.write_dl(
+                    [(name.ljust(width), text) for name, text in zip(names, summaries, strict=True)]
+                )
+
 
 class Command(TyperCommand):
     def __init__(self, *arguments: Any, **options: Any) -> None:
@@ -49,9 +61,24 @@ class Command(TyperCommand):
     def format_options(self, ctx: Any, formatter: Any) -> None:
         with formatter.section("Arguments"):
             formatter.write_dl([(argument.metavar, argument.help) for argument in self._arguments()])
-        options = [parameter for parameter in self.get_params(ctx) if parameter.param_type_name == "option"]
-        with formatter.section("Options"):
-            formatter.write_dl([option.get_help_record(ctx) for option in options])
+        sections: dict[str, list[Any]] = {title: [] for title in ("Options", *TITLES.values(), "Output")}
+        for parameter in self.get_params(ctx):
+            if parameter.param_type_name == "option":
+                sections[self._section_of(parameter.name or "")].append(parameter.get_help_record(ctx))
+        for title, records in sections.items():
+            if records:
+                with formatter.section(title):
+                    formatter.write_dl(records)
+
+    def _section_of(self, option: str) -> str:
+        if option in HEEDED.get(self.name or "", ()) and option not in COMMON:
+            return TITLES[DECLARED[option].group]
+        return "Output" if option in ("as_json", "quiet", "help") else "Options"
+
+    def format_epilog(self, ctx: Any, formatter: Any) -> None:
+        name = f"{ctx.parent.info_name} {self.name}" if ctx.parent.parent else self.name or ""
+        with formatter.section("Example, in a clone of lmtools"):
+            formatter.write("".join(f"  {line}\n" for line in EXAMPLES[name]))
 
     def invoke(self, ctx: Any) -> Any:
         # A shell variable that is not set gives these.

@@ -4,6 +4,8 @@ import os
 import textwrap
 from typing import TYPE_CHECKING, Annotated
 
+import typer
+
 import lmtools
 from lmtools.cli.options import (
     Json,
@@ -73,20 +75,26 @@ def _lines(row: "MethodRow") -> list[tuple[object, ...]]:
 def compare(
     texts: Texts,
     test: Annotated[list[str], file_option("Spoken text to score; may be repeated.")],
-    output: Annotated[str, output_option("The folder for report.html, .json and .csv.", "DIR")],
+    output: Annotated[
+        str, output_option("The folder for report.html, .json, .csv, .tex and the figures.", "DIR")
+    ],
     settings: Settings,
     spoken: Annotated[
         list[str] | None, file_option("A spoken corpus whose counts rows 9 and 10 add.")
     ] = None,
+    sentences: Annotated[bool, typer.Option(help="Show some sentences; not for a licensed corpus.")] = True,
     as_json: Json = False,
 ) -> None:
     """Compare the paper's methods and the newer ones, on your own data."""
-    result = lmtools.compare(texts, test, output, settings, spoken=spoken)
+    from lmtools.evaluation.credit import headline
+
+    result = lmtools.compare(texts, test, output, settings, spoken=spoken, sentences=sentences)
     lines = [line for row in result.rows for line in _lines(row)]
     text = (
         f"{table([_HEADER, *lines], left=2)}\n\n{_KEY}\n\n"
+        f"{textwrap.fill(headline(result), 110)}\n"
         f"The test has {result.words:,} words, {percent(result.oov_rate, 2)} unknown; m = {result.unknown_types:,}.\n"
-        f"Wrote {os.path.join(output, 'report.html')}, which explains each method, and .json and .csv"
+        f"Wrote {os.path.join(output, 'report.html')}, which explains each method, and .json, .csv, .tex and .svg"
     )
     if settings.rewrite is None:
         text += "\nFor written text, --rewrite adds rows with spoken wording, which often gains most."

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 duration = typer.Typer(no_args_is_help=True, help="Rescore N-best lists with phoneme durations.")
 
 Phones = Annotated[list[str], argument("PHONES...", "Timed phones: TSV, .lab, TextGrid or CTM; or folders.")]
-Durations = Annotated[str, argument("MODEL", "A model from `duration train`.")]
+Durations = Annotated[str, argument("DURATIONS", "A duration model from `duration train`.")]
 Text = Annotated[str | None, file_option("Each utterance's sentence, for the word and POS questions.")]
 Lm = Annotated[str | None, file_option("An ARPA model for the language scores.")]
 LmWeight = Annotated[float, typer.Option(metavar="A", help="The weight of --lm, and of Kaldi's lm_cost.")]

@@ -1,4 +1,4 @@
-"""export julius and export kaldi."""
+"""`export`."""
 
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -11,7 +11,7 @@ from lmtools.cli.printing import percent, show
 if TYPE_CHECKING:
     from lmtools.api.export import ExportResult
 
-export = typer.Typer(no_args_is_help=True, help="Write a model and its lexicon for a decoder.")
+export = typer.Typer(no_args_is_help=True, help="Write a language model and its lexicon for a decoder.")
 Folder = Annotated[str, output_option("The folder to write.", "DIR")]
 OwnLexicon = Annotated[
     str | None, file_option("A term list or a dictionary, whose readings add and override.")
@@ -34,7 +34,7 @@ def julius(
     model: Model,
     output: Folder,
     backward: Annotated[
-        str | None, file_option("A model from `build --reverse`, for the classic pair.")
+        str | None, file_option("A language model from `build --reverse`, for the classic pair.")
     ] = None,
     lexicon: OwnLexicon = None,
     encoding: Annotated[str, typer.Option(metavar="NAME", help="utf-8 or euc-jp.")] = "utf-8",
@@ -49,7 +49,7 @@ def julius(
     extra_readings: ExtraReadings = True,
     as_json: Json = False,
 ) -> None:
-    """Write lm.jconf, with the dictionary and models that it names."""
+    """Write lm.jconf, with the dictionary and language models that it names."""
     result = lmtools.export_julius(
         model,
         output,
@@ -71,7 +71,7 @@ def kaldi(
     output: Folder,
     lexicon: OwnLexicon = None,
     phone_table: Annotated[
-        str | None, file_option("The trained model's phones.txt.  [default: the CSJ recipe's]")
+        str | None, file_option("The acoustic model's phones.txt.  [default: the CSJ recipe's]")
     ] = None,
     hide_fillers: Annotated[
         bool, typer.Option("--hide-fillers", help="Keep fillers and <sp> out of results.")
@@ -79,7 +79,7 @@ def kaldi(
     extra_readings: ExtraReadings = True,
     as_json: Json = False,
 ) -> None:
-    """Write lm.arpa, dict/ and make_lang.sh, which compiles them for a trained model."""
+    """Write lm.arpa, dict/ and make_lang.sh, which compiles them for an acoustic model."""
     result = lmtools.export_kaldi(
         model,
         output,
@@ -93,13 +93,13 @@ def kaldi(
 
 @export.command()
 def ctc(model: Model, output: Folder, as_json: Json = False) -> None:
-    """Write a model of pieces for flashlight, torchaudio and pyctcdecode."""
+    """Write a language model of pieces for flashlight, torchaudio and pyctcdecode."""
     result = lmtools.export_ctc(model, output)
     show(result, as_json, f"Wrote {output}, for {result.tokens:,} tokens. To load it:\n\n{result.usage}")
 
 
 @export.command()
 def nemo(model: Model, output: Folder, as_json: Json = False) -> None:
-    """Write a model of pieces for NeMo's NGPU-LM."""
+    """Write a language model of pieces for NeMo's NGPU-LM."""
     result = lmtools.export_nemo(model, output)
     show(result, as_json, f"Wrote {output}, for {result.tokens:,} tokens. To load it:\n\n{result.usage}")

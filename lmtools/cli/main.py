@@ -27,6 +27,7 @@ from lmtools.cli import (
     wer,
 )
 from lmtools.cli.command import Command, Group
+from lmtools.cli.help import FIRST_STEP
 from lmtools.cli.process import run_as_process
 from lmtools.runtime.progress import enable_progress
 from lmtools.version import __version__
@@ -35,6 +36,7 @@ app = typer.Typer(
     name="lmtools",
     cls=Group,
     no_args_is_help=True,
+    epilog=FIRST_STEP,
     add_completion=False,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,

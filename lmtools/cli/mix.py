@@ -18,7 +18,7 @@ from lmtools.settings import Settings
 
 @with_settings()
 def mix(
-    models: Annotated[list[str], argument("MODEL...", "Two ARPA files or more.")],
+    models: Annotated[list[str], argument("ARPA...", "Two language models or more.")],
     output: ModelOutput,
     settings: Settings,
     weights: Weights = None,
@@ -27,7 +27,10 @@ def mix(
     ] = None,
     as_json: Json = False,
 ) -> None:
-    """Interpolate models into one. Without --weights or --tune, they weigh the same."""
+    """Interpolate language models into one.
+
+    Without --weights or --tune, they weigh the same.
+    """
     result = lmtools.mix(models, output, settings, weights=parse_numbers(weights), tune=tune or None)
     shares = ",".join(f"{weight:.4f}" for weight in result.weights)
     show(result, as_json, f"Wrote {output}: {ngram_sizes(result.ngrams)}\nWeights: {shares}", output)

@@ -16,9 +16,9 @@ _Command = Callable[..., None]
 SCORING_HELP = {
     "pauses": "marked keeps the text's pauses as history; none drops them.  [default: marked]",
     "fillers": "marked scores the text's fillers; none drops them.  [default: marked]",
-    "sentence_end": "What a sentence end in the text is.  [default: as the model was built]",
-    "unit": "What a token is.  [default: as the model was built]",
-    "reverse": "The model runs from last word to first.  [default: as it was built]",
+    "sentence_end": "What a sentence end in the text is.  [default: as the language model was built]",
+    "unit": "What a token is.  [default: as the language model was built]",
+    "reverse": "The language model runs from last word to first.  [default: as it was built]",
 }
 
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
@@ -39,8 +39,8 @@ def argument(metavar: str, text: str) -> Any:
 
 Texts = Annotated[list[str], argument("TEXT...", "Files or folders; - is standard input.")]
 TextsOrCounts = Annotated[list[str], argument("TEXT_OR_COUNTS...", "Texts, folders or count files.")]
-Model = Annotated[str, argument("MODEL", "An ARPA file, perhaps compressed.")]
-ModelOutput = Annotated[str, output_option("The ARPA file to write.")]
+Model = Annotated[str, argument("ARPA", "A language model: an ARPA file, perhaps compressed.")]
+ModelOutput = Annotated[str, output_option("The language model to write, as an ARPA file.")]
 
 
 def _parameter(name: str, help_text: str | None) -> inspect.Parameter:

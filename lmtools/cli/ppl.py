@@ -23,7 +23,7 @@ def ppl(
     language_model: Model,
     tests: Annotated[list[str], argument("TEST...", "Test text, in any format.")],
     settings: Settings,
-    engine: Annotated[Engine, typer.Option(help="kenlm also reads KenLM's binary models.")] = "lmtools",
+    engine: Annotated[Engine, typer.Option(help="kenlm also reads KenLM's binary files.")] = "lmtools",
     unknown_types: Annotated[int | None, typer.Option(metavar="M", help="The m of PP*.")] = None,
     as_json: Json = False,
 ) -> None:

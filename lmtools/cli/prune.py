@@ -24,7 +24,7 @@ def prune(
         int | None, typer.Option(metavar="N", help="Number of n-grams to keep, of all orders.")
     ] = None,
     mirror: Annotated[
-        str | None, file_option("The other model of a Julius pair, whose bigrams must stay.")
+        str | None, file_option("The other language model of a Julius pair, whose bigrams must stay.")
     ] = None,
     as_json: Json = False,
 ) -> None:

@@ -16,6 +16,6 @@ def sample(
     seed: Annotated[int, typer.Option(metavar="S", help="The same seed draws the same.")] = 0,
     as_json: Json = False,
 ) -> None:
-    """Draw sentences from a model, with their pauses and fillers."""
+    """Draw sentences from a language model, with their pauses and fillers."""
     result = lmtools.sample(model, count=count, seed=seed)
     show(result, as_json, "\n".join(result.sentences))

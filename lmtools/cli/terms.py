@@ -21,7 +21,7 @@ from lmtools.settings import Settings
 
 @with_settings()
 def terms(
-    inputs: Annotated[list[str], argument("TEXT_OR_MODEL...", "Texts, folders or ARPA files.")],
+    inputs: Annotated[list[str], argument("TEXT_OR_ARPA...", "Texts, folders or ARPA files.")],
     settings: Settings,
     output: Annotated[str | None, output_option("The list to write, such as terms.tsv or terms.csv.")] = None,
     as_json: Json = False,
@@ -46,7 +46,7 @@ def add(
     boost: Annotated[float, typer.Option(metavar="X", help="Make the terms this many times as likely.")] = 1,
     as_json: Json = False,
 ) -> None:
-    """Add terms to a built model, without its text."""
+    """Add terms to a built language model, without its text."""
     result = lmtools.add(model, terms, output, boost=boost)
     text = f"Wrote {output}: {ngram_sizes(result.ngrams)}\n"
     text += f"Of {result.terms:,} terms, {result.new_words:,} are new words"
@@ -55,7 +55,9 @@ def add(
 
 def tidy(
     results: Annotated[str, argument("RESULTS", "A Julius log, Kaldi's text or trn; - is standard input.")],
-    lm: Annotated[str | None, file_option("The ARPA model, which knows how its words are written.")] = None,
+    lm: Annotated[
+        str | None, file_option("The language model (ARPA), which knows how its words are written.")
+    ] = None,
     output: Annotated[str | None, output_option("Write the text here, and not to standard output.")] = None,
     show_fillers: Annotated[bool, typer.Option("--show-fillers", help="Keep fillers.")] = False,
     ids: Annotated[bool, typer.Option(help="Start each line with its utterance's id.")] = True,

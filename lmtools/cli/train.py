@@ -1,5 +1,6 @@
 """`train`."""
 
+import shlex
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -12,6 +13,7 @@ from lmtools.cli.options import (
     with_settings,
 )
 from lmtools.cli.printing import percent, show, table
+from lmtools.runtime.progress import announce
 from lmtools.settings import DEFAULT_HELD_OUT, DEFAULT_L2, Settings
 
 if TYPE_CHECKING:
@@ -38,14 +40,17 @@ def train(
     base: Annotated[
         str | None,
         typer.Option(
-            metavar="MODEL", help="Start from lecture, dialogue or a gap model, for a small corpus."
+            metavar="GAP_MODEL", help="Start from lecture, dialogue or a gap model, for a small corpus."
         ),
     ] = None,
     held_out: Annotated[float, typer.Option(metavar="SHARE", help="Share to score on.")] = DEFAULT_HELD_OUT,
     l2: Annotated[float, typer.Option(metavar="C", help="Strength of the CRF's L2 prior.")] = DEFAULT_L2,
     as_json: Json = False,
 ) -> None:
-    """Learn where pauses and fillers fall, from a spoken corpus."""
+    """Learn from speech where pauses and fillers fall. This makes a gap model, and no language model.
+
+    `build --model` then uses the gap model in place of the bundled ones.
+    """
     result = lmtools.train(spoken, output, settings, held_out=held_out, l2=l2, base=base)
     text = (
         f"Wrote {output}: {result.words:,} words in {result.documents:,} documents, {result.pauses:,} pauses, "
@@ -56,3 +61,6 @@ def train(
         text += f"\n\nOn {result.held_out_gaps:,} held-out gaps, in bits per gap:\n"
         text += table([("", "log loss", "constant rate", "precision", "recall"), *rows])
     show(result, as_json, text, output)
+    announce(
+        f"This is a gap model. For a language model: lmtools build TEXT --model {shlex.quote(output)} -o lm.arpa"
+    )

@@ -1,4 +1,4 @@
-"""Sizes past which input is refused. docs/inputs.md states them."""
+"""Sizes past which input is refused. docs/reference/inputs.md states them."""
 
 MAX_LINE_BYTES = 64 << 20
 # For XML, JSON and TextGrid files, which are read whole. Other formats may be of any size.

@@ -136,7 +136,7 @@ def refuse_unless_plain(source: Source, format_name: str) -> None:
     is_exempt = format_name == "tokens" and kind != _COUNTS and tokens.has_own_marks(source)
     if kind and not is_exempt:
         override = "tokens" if format_name == "tokens" else "text"
-        remedy = f"save its text in a form of docs/inputs.md, or read it as it is with --format {override}"
+        remedy = f"save its text in a form of docs/reference/inputs.md, or read it as it is with --format {override}"
         raise source.error(1, f"looks like {kind}; {_REMEDIES.get(kind, '')}{remedy}")
     # Every few lines, so that the part that is judged comes from all over the file.
     stride = 1 + sum(map(len, source.sample_lines)) // _CHARACTERS_JUDGED

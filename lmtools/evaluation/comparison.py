@@ -68,6 +68,23 @@ class CalibrationBin:
 
 
 @dataclass(frozen=True)
+class CorpusSize:
+    """One of the corpora behind a comparison.
+
+    Attributes:
+        role: "text", which the models are built from; "spoken", which rows 9 and 10 add; or "test".
+        names: Its files and folders, as they were given.
+        documents: The number of its documents.
+        words: The number of its words, with the fillers that it marks.
+    """
+
+    role: str
+    names: list[str]
+    documents: int
+    words: int
+
+
+@dataclass(frozen=True)
 class Comparison(Result):
     """The methods side by side, scored on the same words with the same vocabulary.
 
@@ -82,6 +99,7 @@ class Comparison(Result):
         settings: What the rows share: `order`, `fillers`, `gap_model`, and the `break_share` of all but row 19,
             whose own is `break_share_of_row_19`. If some rows rewrite, also `rewrite` and any `rules`.
         comma_curve: As `random_curve`, with a pause at a quarter, half, three quarters and all of the commas.
+        corpora: The name and size of each.
     """
 
     rows: list[MethodRow]
@@ -93,6 +111,7 @@ class Comparison(Result):
     calibration: list[CalibrationBin]
     settings: dict[str, object]
     comma_curve: list[tuple[float, float]] = field(default_factory=list)
+    corpora: list[CorpusSize] = field(default_factory=list)
 
 
 def blocks_of(documents: Array) -> Array:

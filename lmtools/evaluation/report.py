@@ -1,15 +1,18 @@
-"""A comparison as CSV, and as one HTML page that needs no other file."""
+"""A comparison as CSV, LaTeX and SVG, and as one HTML page that needs no other file."""
 
 import base64
 import csv
 import io
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
+from typing import Any
 
+import matplotlib
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from lmtools.evaluation.comparison import Comparison
+from lmtools.evaluation.credit import best_row, headline
 from lmtools.evaluation.plots import calibration_plot, perplexity_plot
 from lmtools.version import __version__
 
@@ -18,9 +21,32 @@ _SETTING_NAMES = {
     "fillers": "Fillers",
     "break_share": "Share of pauses that end the utterance (outside row 19)",
     "break_share_of_row_19": "That share in row 19",
-    "gap_model": "Model of pauses and fillers",
+    "gap_model": "Gap model, of pauses and fillers",
     "rewrite": "Rewording as speech",
     "rules": "Your rewording rules",
+}
+
+_ROLES = {"text": "Text of the models", "spoken": "Transcripts", "test": "Test speech"}
+_LAST_OF_THE_PAPER = 10
+_NAMES_SHOWN = 5
+# Jinja's usual signs are TeX's too.
+_TEX_SYNTAX = {
+    "block_start_string": "<%",
+    "block_end_string": "%>",
+    "variable_start_string": "((",
+    "variable_end_string": "))",
+    "trim_blocks": True,
+    "keep_trailing_newline": True,
+}
+_IN_TEX = {sign: f"\\{sign}" for sign in "#$%&_{}"} | {
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "`": r"\textasciigrave{}",
+    "'": r"\textquotesingle{}",
+    "/": r"/\allowbreak{}",
+    # Two of these would make a ligature.
+    **{sign: f"{sign}{{}}" for sign in "-<>,"},
 }
 
 
@@ -49,22 +75,74 @@ def as_csv(comparison: Comparison) -> str:
     return text.getvalue()
 
 
-def _data_address(figure: Figure) -> str:
-    image = io.BytesIO()
-    figure.savefig(image, format="svg", metadata={"Date": None})
-    encoded = base64.b64encode(image.getvalue()).decode()
-    return f"data:image/svg+xml;base64,{encoded}"
+def _as_svg(figure: Figure) -> str:
+    image = io.StringIO()
+    # Without a salt, its ids would differ from run to run.
+    with matplotlib.rc_context({"svg.hashsalt": "lmtools"}):
+        figure.savefig(image, format="svg", metadata={"Date": None})
+    return image.getvalue()
 
 
-def as_html(comparison: Comparison, samples: Mapping[str, Sequence[Sequence[ShadedWord]]]) -> str:
+def figures(comparison: Comparison) -> dict[str, str]:
+    """Each as SVG."""
+    return {
+        "perplexity": _as_svg(perplexity_plot(comparison)),
+        "calibration": _as_svg(calibration_plot(comparison.calibration)),
+    }
+
+
+def _listed(names: Sequence[str]) -> str:
+    more = len(names) - _NAMES_SHOWN
+    return ", ".join(names[:_NAMES_SHOWN]) + (f" and {more:,} more" if more > 0 else "")
+
+
+def _in_tex(text: str) -> str:
+    return "".join(_IN_TEX.get(sign, sign) if sign.isprintable() else " " for sign in text)
+
+
+def _rendered(name: str, comparison: Comparison, syntax: dict[str, Any], **more: object) -> str:
     templates = Environment(
-        loader=PackageLoader("lmtools.evaluation", "."), autoescape=True, undefined=StrictUndefined
+        loader=PackageLoader("lmtools.evaluation", "."), undefined=StrictUndefined, **syntax
     )
-    return templates.get_template("report.html").render(
+    templates.filters |= {"tex": _in_tex, "listed": _listed, "count": "{:,}".format}
+    tables = {
+        "The methods of Ohta et al. (2012)": [
+            row for row in comparison.rows if row.number <= _LAST_OF_THE_PAPER
+        ],
+        "Further methods": [row for row in comparison.rows if row.number > _LAST_OF_THE_PAPER],
+    }
+    return templates.get_template(name).render(
         comparison=comparison,
-        samples=samples,
-        perplexity_plot=_data_address(perplexity_plot(comparison)),
-        calibration_plot=_data_address(calibration_plot(comparison.calibration)),
-        setting_names=_SETTING_NAMES,
+        headline=headline(comparison),
+        tables=tables,
+        roles=_ROLES,
         version=__version__,
+        **more,
+    )
+
+
+def as_latex(comparison: Comparison) -> str:
+    names = [
+        str(comparison.settings["gap_model"]),
+        *(name for each in comparison.corpora for name in each.names),
+    ]
+    foreign = sorted(f"{ord(sign):04X}" for sign in set("".join(names)) if not sign.isascii())
+    return _rendered("report.tex", comparison, _TEX_SYNTAX, foreign=foreign)
+
+
+def as_html(
+    comparison: Comparison, plots: Mapping[str, str], samples: Mapping[str, Sequence[Sequence[ShadedWord]]]
+) -> str:
+    addresses = {
+        name: "data:image/svg+xml;base64," + base64.b64encode(svg.encode()).decode()
+        for name, svg in plots.items()
+    }
+    return _rendered(
+        "report.html",
+        comparison,
+        {"autoescape": True},
+        best=best_row(comparison),
+        samples=samples,
+        plots=addresses,
+        setting_names=_SETTING_NAMES,
     )

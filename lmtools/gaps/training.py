@@ -20,6 +20,7 @@ from lmtools.runtime.results import Result
 
 # Documents are held out in blocks, because neighbours share a speaker and a topic.
 _BLOCKS = 50
+_LEAST_WORDS_TO_CUT = 500
 
 
 @dataclass(frozen=True)
@@ -104,15 +105,28 @@ def fit_gap_model(data: LabelledGaps, l2: float, base: GapModel | None = None) -
     return GapModel(inventory, crf, selection, trigram)
 
 
+def _is_held(block: Array, share: float) -> Array:
+    """A block is held out each time that the running share passes a whole number, which spreads them evenly."""
+    return np.asarray(np.floor((block + 1) * share + 1e-9) > np.floor(block * share + 1e-9))
+
+
+def _split(words: Words, share: float) -> tuple[Words, Array]:
+    """The words, and which are held out: whole documents, or if those are too few, stretches of them."""
+    document = np.cumsum(words.ids == START) - 1
+    documents = document[-1] + 1
+    held = _is_held(document * min(_BLOCKS, documents) // documents, share)
+    if held.any() or len(words) < _LEAST_WORDS_TO_CUT:
+        return words, held
+    held = _is_held(np.arange(len(words)) * _BLOCKS // len(words), share)
+    cuts = np.flatnonzero(np.diff(held)) + 1
+    return words.inserting(cuts, START, 0, 0), np.insert(held, cuts, held[cuts])
+
+
 def _held_out_scores(
     words: Words, share: float, l2: float, base: GapModel | None
 ) -> tuple[int, dict[str, EventScores]]:
     """The number of held-out gaps, and the scores on them of a model trained on the rest."""
-    document = np.cumsum(words.ids == START) - 1
-    documents = document[-1] + 1
-    block = document * min(_BLOCKS, documents) // documents
-    # A block is held out each time that the running share passes a whole number, which spreads them evenly.
-    held = np.floor((block + 1) * share + 1e-9) > np.floor(block * share + 1e-9)
+    words, held = _split(words, share)
     if not held.any():
         return 0, {}
     training = label_gaps(words.keeping(~held)[0])

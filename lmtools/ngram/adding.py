@@ -23,7 +23,7 @@ from lmtools.ngram.well_formed import distinct_rows, renormalise
 from lmtools.runtime.native import Array
 from lmtools.symbols import BOS, EOS
 
-# Chosen by decoding; see docs/terms.md. Other text's perplexity rises by about what the floors add up to.
+# Chosen by decoding; see docs/results.md. Other text's perplexity rises by about what the floors add up to.
 _USUAL_FLOOR = 1e-4
 _MOST_FOR_ALL = 0.011
 _NO_PROBABILITY = 1e-90

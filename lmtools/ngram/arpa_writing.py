@@ -1,4 +1,4 @@
-"""Writing ARPA in the one form that Julius, Kaldi and KenLM all read; see docs/formats.md."""
+"""Writing ARPA in the one form that Julius, Kaldi and KenLM all read; see docs/reference/files.md."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from lmtools.corpus.inputs import InputFile
@@ -61,6 +61,7 @@ class BuildResult(Result):
         ngrams: The number of n-grams of each order, from 1.
         tuning: What `tune` chose, and what each choice gained; None without it.
         unknown_share: The part of the tokens that is `<unk>`: what the vocabulary or the tokenizer cannot spell.
+        advice: What would make the model better, in a line or two.
     """
 
     documents: int
@@ -71,6 +72,7 @@ class BuildResult(Result):
     ngrams: list[int]
     tuning: Tuning | None = None
     unknown_share: float = 0
+    advice: list[str] = field(default_factory=list)
 
 
 def _merged(partition: Partition) -> Table:
@@ -156,7 +158,11 @@ def write_model(
         settings["unit"] = unit_of(vocabulary.words)
     given = {} if vocabulary.cutter else terms_by_word(terms, settings["unit"])
     write_readings(output, readings_of(vocabulary.census, vocabulary.words[len(MARKERS) :], given))
-    sizes = {key: value for key, value in result.as_dict().items() if key not in ("tuning", "unknown_share")}
+    sizes = {
+        key: value
+        for key, value in result.as_dict().items()
+        if key not in ("tuning", "unknown_share", "advice")
+    }
     inputs = [file.describe() for file in files]
     tuned = tuning.as_dict() if tuning else None
     Description(

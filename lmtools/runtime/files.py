@@ -36,6 +36,11 @@ def identity(path: PathLike) -> tuple[int, int] | None:
     return None if content is None else (-1, id(content))
 
 
+def printable(path: PathLike) -> str:
+    """A name whose bytes are not UTF-8 could not be written out."""
+    return os.fsencode(path).decode(errors="backslashreplace")
+
+
 def can_read_twice(path: PathLike) -> bool:
     return behind(path).content is not None or os.path.isfile(path)
 

@@ -1,4 +1,4 @@
-"""Reading the bundled rules and the user's. docs/rewriting.md describes their form."""
+"""Reading the bundled rules and the user's. docs/reference/rules.md describes their form."""
 
 import re
 import unicodedata

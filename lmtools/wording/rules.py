@@ -1,4 +1,4 @@
-"""What a rule is. docs/rewriting.md describes how one is written."""
+"""What a rule is. docs/reference/rules.md describes how one is written."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence

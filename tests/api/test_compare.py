@@ -132,3 +132,18 @@ def test_the_bootstrap_interval_has_the_width_that_theory_gives():
     differences = np.random.default_rng(1).normal(0, 0.5, 10_000)
     low, high = change_interval(differences, np.zeros(10_000), blocks_of(np.arange(10_000) // 7))
     assert np.log10((1 + high) / (1 + low)) == pytest.approx(2 * 1.96 * 0.5 / 100, rel=0.1)
+
+
+def test_the_report_names_its_corpora_and_can_leave_their_sentences_out(write, sample, tmp_path):
+    test = write("秘密の|(F えー)図書館です\n", "licensed_test.txt")
+    result = lmtools.compare(
+        sample / "text.txt", test, tmp_path / "r", lmtools.Settings(order=2), sentences=False
+    )
+    assert [(each.role, each.documents) for each in result.corpora] == [("text", 12), ("test", 1)]
+    assert result.corpora[1].words == result.words
+    pages = {path.name: path.read_text("utf-8") for path in (tmp_path / "r").iterdir()}
+    assert "licensed_test.txt" in pages["report.html"]
+    assert r"licensed\_test.txt" in pages["report.tex"]
+    assert "<svg" in pages["perplexity.svg"]
+    assert "<svg" in pages["calibration.svg"]
+    assert not any("秘密" in page or "図書" in page for page in pages.values())

@@ -16,7 +16,7 @@ def test_every_released_name_and_flag_is_still_there():
 
 
 def test_the_manual_names_all_of_the_public_api():
-    manual = (ROOT / "docs" / "api.md").read_text("utf-8")
+    manual = (ROOT / "docs" / "reference" / "api.md").read_text("utf-8")
     assert [name for name in lmtools.__all__ if f"`{name}" not in manual] == []
 
 

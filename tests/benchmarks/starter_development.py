@@ -1,6 +1,9 @@
 """Audio that serves only to set the detector's constants. Each source gives (samples, spans of filled pauses).
 
-MORE is a folder of recordings in `engines`, `calls`, `speech` and `ESC-10`; docs/starter.md names those that we used.
+MORE has four folders. Ours held: in `engines`, 26 loops from Debian's torcs-data; in `calls`, 63 animal sounds from
+tuxpaint-stamps-default; in `speech`, nine Japanese sentences and 58 prompts from asterisk-core-sounds-es-g722 and
+-it-g722; and in `ESC-10`, a folder for each class, of which only folds 3 to 5 are used. The times of the man's ten
+fillers are model-labelled.
 """
 
 from functools import cached_property

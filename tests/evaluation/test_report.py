@@ -1,5 +1,8 @@
 import html
 import re
+import shutil
+import subprocess
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -9,9 +12,10 @@ from matplotlib.text import Text
 
 from lmtools import Settings
 from lmtools.api.compared_methods import methods_to_compare
-from lmtools.evaluation.comparison import CalibrationBin, Comparison, MethodRow, calibration
+from lmtools.evaluation.comparison import CalibrationBin, Comparison, CorpusSize, MethodRow, calibration
+from lmtools.evaluation.credit import headline
 from lmtools.evaluation.plots import calibration_plot, perplexity_plot
-from lmtools.evaluation.report import as_html
+from lmtools.evaluation.report import as_html, as_latex, figures
 
 METHODS = methods_to_compare(Settings(), has_speech=True, has_rewritten=True)
 
@@ -114,13 +118,68 @@ def test_an_overlap_would_be_found():
 
 
 def test_the_page_defines_every_column_and_names_rows_in_words():
-    page = as_html(made_up([0.1], [100]), {})
-    table = re.search(r'<table id="rows">.*?</table>', page, re.DOTALL)[0]
+    comparison = made_up([0.1], [100])
+    page = as_html(comparison, figures(comparison), {})
+    table, further = re.findall(r'<table class="rows">.*?</table>', page, re.DOTALL)
+    assert (table.count("<tr"), table.count("CRF")) == (11, 2)
     columns = re.findall(r"<th\b[^>]*>(.*?)</th>", table)
     terms = {term for terms in re.findall("<dt>(.*?)</dt>", page) for term in terms.split(", ")}
     assert len(columns) == 11
     assert {*columns, "m"} <= terms
     assert "m = 1,234" in page
-    names = re.findall('<td class="name">(.*?)</td>', table)
+    names = re.findall('<td class="name">(.*?)</td>', table + further)
     assert list(map(html.unescape, names)) == [method.description for method in METHODS]
     assert "&lt;i&gt;mine" in page
+
+
+@pytest.mark.parametrize(
+    ("perplexities", "gains"),
+    [
+        (
+            {9: 50, 10: 45},
+            "-50.0% from transcripts of real speech (row 9), then -10.0% from predicted pauses (row 10).",
+        ),
+        (
+            {15: 80, 12: 88, 14: 44},
+            "-20.0% from Kneser-Ney smoothing (row 15), then +10.0% from predicted pauses",
+        ),
+        (
+            {7: 90, 8: 81},
+            "-10.0% from pauses from the CRF (row 7), then -10.0% from pauses at sentence ends (row 8).",
+        ),
+        ({}, "no method gains"),
+    ],
+)
+def test_the_headline_credits_each_gain_to_its_cause(perplexities, gains):
+    assert gains in headline(made_up([0.1], [perplexities.get(method.number, 100) for method in METHODS]))
+
+
+def test_every_row_can_be_the_best():
+    for best in METHODS:
+        assert f"in row {best.number}:" in headline(
+            made_up([0.1], [100 - (each is best) for each in METHODS])
+        )
+
+
+NAME = r"\input{x}50%_a&b#$^~--<b>'`"
+NAMED = replace(made_up([0.1], [100]), corpora=[CorpusSize("text", [NAME, "会議録\n\n"], 12, 3456)])
+
+
+def test_names_stay_text_in_the_page():
+    cell = re.search(
+        '<td class="name files">([^<]*)</td><td>12</td><td>3,456', as_html(NAMED, figures(NAMED), {})
+    )
+    assert html.unescape(cell[1]).startswith(NAME)
+
+
+@pytest.mark.skipif(
+    not (shutil.which("pdflatex") and shutil.which("pdftotext")), reason="pdflatex or pdftotext is missing"
+)
+def test_the_latex_compiles_and_names_stay_text(tmp_path):
+    (tmp_path / "report.tex").write_text(as_latex(NAMED), "utf-8")
+    subprocess.run(
+        ["pdflatex", "-halt-on-error", "report.tex"], cwd=tmp_path, check=True, capture_output=True
+    )
+    shown = subprocess.check_output(["pdftotext", tmp_path / "report.pdf", "-"], encoding="utf-8")
+    assert NAME in shown
+    assert "[U+4F1A]" in shown

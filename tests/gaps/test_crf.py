@@ -58,3 +58,11 @@ def test_training_says_what_the_data_lacks(write, tmp_path, caplog):
     assert not (tmp_path / "m").exists()
     lmtools.train(write("今日は|晴れです"), tmp_path / "m")
     assert "inserts none" in caplog.text
+
+
+def test_two_long_talks_get_held_out_scores(write, tmp_path):
+    talks = write("\n".join(["今日は|(F えー)晴れですね" * 150] * 2))
+    result = lmtools.train(talks, tmp_path / "m", base="lecture")
+    assert result.documents == 2
+    assert result.held_out_gaps == pytest.approx(result.words / 10, rel=0.1)
+    assert result.held_out["pause"].log_loss < result.held_out["pause"].constant_log_loss / 2

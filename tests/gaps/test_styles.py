@@ -39,7 +39,7 @@ def test_a_style_is_small_and_has_rates_only_for_some_of_todays_rules(style):
     rates = load_gap_model(style).rates
     assert 0 < len(rates) < len(rules) / 4
     stale = [key for key, of_rule in rates.items() if set(of_rule) != rules.get(key)]
-    assert stale == [], "the rules have changed: build the styles again, as docs/corpora.md says"
+    assert stale == [], "the rules have changed: build the styles again, as docs/development.md says"
 
 
 def test_the_sources_are_credited():

@@ -1,4 +1,9 @@
-"""The detector's constants. They were set on development audio; see docs/starter.md. Lengths are in frames."""
+"""The detector's constants. Lengths are in frames.
+
+`tests/benchmarks/starter_tuning.py` chose them on development audio, one at a time. It has each one's grid, and none
+is at an edge. There, the paper's R and W give 17.9 false alarms a minute of speech in place of 0.5, and without the
+allowance for noise half of a man's fillers are missed in place of 6%.
+"""
 
 from dataclasses import dataclass
 
@@ -42,7 +47,11 @@ class Steadiness:
 
 @dataclass(frozen=True)
 class Voice:
-    """What a steady stretch must be like, to be a voice's."""
+    """What a steady stretch must be like, to be a voice's.
+
+    Length stops hums; pitch, support and purity stop animal calls; range stops glides; brightness stops buzzers; hiss
+    and abruptness stop saws; prominence stops engines; the first harmonic and faintness stop mixed noises.
+    """
 
     longest: int = 300
     # The greatest median F0, and the widest range of its middle half.

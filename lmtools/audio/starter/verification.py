@@ -14,7 +14,7 @@ from lmtools.audio.starter.julius_process import Grammar, Julius, Recogniser
 from lmtools.morphology.phones import LONG_VOWELS, kana_phones
 from lmtools.runtime.native import Array
 
-# The greatest shortfall of a word that is accepted. Set on development audio; see docs/starter.md.
+# The greatest shortfall of a word that is accepted. Set on development audio.
 MARGIN = 1.0
 _KANA = [chr(code) for code in range(ord("ア"), ord("ン") + 1) if chr(code) != "ッ"]
 _PALATALS = [kana + small for kana in "キギシジチニヒビピミリ" for small in "ャュョ"]

@@ -1,4 +1,4 @@
-"""JSON Lines: a hypothesis or a whole list to a line, best first. docs/rescoring.md and duration.md give the keys."""
+"""JSON Lines: a hypothesis or a whole list to a line, best first. docs/reference/error-rates.md gives the keys."""
 
 import math
 from typing import Any

@@ -1,0 +1,57 @@
+"""What would make a built model better, judged by its inputs."""
+
+import unicodedata
+
+from lmtools.api.plan import Plan
+from lmtools.export.variants import evident_reading
+from lmtools.morphology.morae import kana_reading
+from lmtools.morphology.user_words import terms_by_word
+from lmtools.pipeline.analysis import AnalysedCorpus
+from lmtools.pipeline.counting import Vocabulary
+from lmtools.pipeline.writing import BuildResult
+from lmtools.settings import Settings
+from lmtools.symbols import MARKERS, without_pos
+
+_MUCH_UNKNOWN = 0.001
+
+
+def _flags(
+    settings: Settings, corpus: AnalysedCorpus, vocabulary: Vocabulary, result: BuildResult
+) -> list[str]:
+    flags = []
+    if not result.tuning:
+        if settings.rewrite is None and not all(shard.origin.spoken for shard in corpus.shards):
+            flags.append("--rewrite (the text is written)")
+        if not settings.is_given("smoothing"):
+            flags.append("--smoothing kn")
+        flags.append("--tune TRANSCRIPT, if you have a little speech")
+    is_cut = not vocabulary.cutter and settings.vocab is None and settings.vocab_size != 0
+    if is_cut and result.unknown_types and result.unknown_share > _MUCH_UNKNOWN:
+        flags.append(f"a larger --vocab-size ({result.unknown_types:,} words were left out)")
+    return flags
+
+
+def _unread(plan: Plan, vocabulary: Vocabulary) -> list[str]:
+    """The words whose reading an export would guess. Split text and pieces have no readings to judge by."""
+    unit = plan.gaps.written.unit
+    if vocabulary.cutter or unit == "char" or not vocabulary.census.readings:
+        return []
+    read = {word for word, _ in vocabulary.census.readings}
+    read.update(
+        word for word, terms in terms_by_word(plan.terms, unit).items() if any(term.reading for term in terms)
+    )
+    unread = (word for word in vocabulary.words[len(MARKERS) :] if word not in read)
+    return [word for word in unread if not evident_reading(word) and not kana_reading(without_pos(word))]
+
+
+def advice(
+    settings: Settings, plan: Plan, corpus: AnalysedCorpus, vocabulary: Vocabulary, result: BuildResult
+) -> list[str]:
+    flags, unread = _flags(settings, corpus, vocabulary, result), _unread(plan, vocabulary)
+    lines = [f"Likely to help: {'; '.join(flags)}"] if flags else []
+    if unread:
+        example = unicodedata.normalize("NFKC", without_pos(unread[0]))
+        lines.append(
+            f"{len(unread):,} words, such as {example}, have only a guessed reading or none; `lmtools terms` lists them"
+        )
+    return lines

@@ -1,0 +1,93 @@
+"""The manual's commands run as printed and print what it shows, and its links lead somewhere."""
+
+import importlib.util
+import re
+import shlex
+import shutil
+from functools import cache
+
+import pytest
+
+from tests.decoders import SAMPLE_WAV, why_julius_cannot_run
+from tests.kaldi import Recipe, needs_kaldi
+from tests.shell import ROOT, Shell
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+BLOCK = re.compile(
+    r"(?:<!-- needs: (?P<tool>\w+) -->\n)?```(?P<kind>sh|python)\n(?P<code>.*?)```\n(?:\n```text\n(?P<shown>.*?)```)?",
+    re.DOTALL,
+)
+
+
+def is_installed(tool):
+    if tool == "julius":
+        return not why_julius_cannot_run()
+    if tool == "kaldi":
+        return not needs_kaldi.args[0]
+    if tool == "aligner":
+        return shutil.which("koreanfa")
+    return tool == "transformers" and importlib.util.find_spec(tool)
+
+
+def provide(tool, folder):
+    """What the page takes its reader to have."""
+    if tool == "kaldi":
+        Recipe(folder)
+    elif tool == "transformers":
+        shutil.copy(SAMPLE_WAV, folder / "talk.wav")
+    elif tool == "aligner":
+        import soundfile
+
+        samples, rate = soundfile.read(SAMPLE_WAV)
+        (folder / "recordings").mkdir()
+        speech = list(samples[rate // 2 : -rate // 2])
+        soundfile.write(folder / "recordings/talk.wav", speech * 3, rate)
+        (folder / "recordings/talk.txt").write_text("今日はいい天気だ" * 3, "utf-8")
+
+
+def run(shell, block):
+    if block["kind"] == "python":
+        return shell.run(f"python -c {shlex.quote(block['code'])}")
+    # A variable must reach the lines after it.
+    return "".join(map(shell.run, [block["code"]] if "$" in block["code"] else block["code"].splitlines()))
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=lambda page: page.name
+)
+def test_the_commands_run_as_printed(page, tmp_path):
+    shell = Shell(tmp_path)
+    lacking = []
+    for block in BLOCK.finditer(page.read_text("utf-8")):
+        if block["tool"] and not is_installed(block["tool"]):
+            lacking.append(block["tool"])
+            continue
+        provide(block["tool"], tmp_path)
+        printed = run(shell, block)
+        assert printed.startswith(block["shown"] or "")
+    if lacking:
+        pytest.skip(f"the commands that need {', '.join(lacking)} did not run")
+
+
+@cache
+def anchors(page):
+    headings = re.findall("^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+def test_every_link_leads_somewhere_and_every_page_is_linked():
+    linked = set()
+    for page in PAGES:
+        for path, anchor in re.findall(r"\]\((?!http)([^)#\s]*)#?([^)\s]*)\)", page.read_text("utf-8")):
+            target = (page.parent / path).resolve() if path else page
+            assert target.exists(), (page.name, path)
+            assert not anchor or anchor in anchors(target), (page.name, anchor)
+            linked.add(target)
+    assert set(PAGES[1:]) <= linked
+
+
+def test_the_source_names_only_pages_that_exist():
+    sources = [*(ROOT / "lmtools").rglob("*.py"), ROOT / "lmtools/wording/data/rules.txt"]
+    named = {name for path in sources for name in re.findall(r"docs/[\w/-]+\.md", path.read_text("utf-8"))}
+    assert named
+    assert [name for name in named if not (ROOT / name).exists()] == []
