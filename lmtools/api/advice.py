@@ -1,7 +1,5 @@
 """What would make a built model better, judged by its inputs."""
 
-import unicodedata
-
 from lmtools.api.plan import Plan
 from lmtools.export.variants import evident_reading
 from lmtools.morphology.morae import kana_reading
@@ -50,7 +48,8 @@ def advice(
     flags, unread = _flags(settings, corpus, vocabulary, result), _unread(plan, vocabulary)
     lines = [f"Likely to help: {'; '.join(flags)}"] if flags else []
     if unread:
-        example = unicodedata.normalize("NFKC", without_pos(unread[0]))
+        forms = (form for word, form in vocabulary.census.written if word == unread[0] and form)
+        example = next(forms, without_pos(unread[0]))
         lines.append(
             f"{len(unread):,} words, such as {example}, have only a guessed reading or none; `lmtools terms` lists them"
         )

@@ -21,12 +21,12 @@ _LEAST_ORDER = 2
 # None is above 1: Kneser-Ney would take the copies of a text for evidence that its n-grams recur.
 _WEIGHTS = (1.0, 0.3, 0.1, 0.03, 0.01, 0.003, 0.001, 0.0003, 0.0001, 0.00003, 0.00001)
 
-# A second turn sees how later choices bear on earlier ones. Expected fillers and high orders make every trial slow,
+# A second turn sees how later choices bear on earlier ones. High orders and expected fillers make every trial slow,
 # so after them come only the settings that need no new counting.
 _TURNS = (
     *("smoothing", "weights", "rewrite", "model", "cutoff"),
     *("weights", "rewrite", "model"),
-    *("fillers", "cutoff", "order", "smoothing", "cutoff"),
+    *("order", "fillers", "cutoff", "smoothing", "cutoff"),
 )
 
 

@@ -10,6 +10,7 @@ from lmtools.errors import LmtoolsError
 from lmtools.ngram.smoothing import smoother_named
 from lmtools.pipeline.analysed_inputs import AnalysedInputs
 from lmtools.pipeline.analysis import AnalysedCorpus
+from lmtools.pipeline.cache import Cache
 from lmtools.pipeline.counting import Vocabulary
 from lmtools.pipeline.gap_filling import GappedCorpus, fill_gaps
 from lmtools.pipeline.quick_trials import QuickRunner, QuickTrial, Tested
@@ -54,7 +55,8 @@ class _Trials:
         self.done: dict[str, QuickTrial] = {}
         self._counted: dict[str, Tested] = {}
         cutoffs = [*CUTOFFS, settings.effective_cutoff]
-        self._runner = QuickRunner(speech.corpus, self._vocabulary(choices), cutoffs, workspace)
+        checkpoints = Cache(workspace.new_folder()) if "weights" in choices.start else None
+        self._runner = QuickRunner(speech.corpus, self._vocabulary(choices), cutoffs, checkpoints, workspace)
 
     def _plan(self, point: Point) -> Plan:
         return make_plan(settings_at(point, self._settings), self._whole.stored)

@@ -8,6 +8,9 @@ import numpy as np
 from lmtools.counts.table import ONE, TAILS, Table
 from lmtools.runtime.native import Array
 
+# The steps take 400 bytes for each row.
+_ROWS_AT_ONCE = 1 << 13
+
 
 def _masses(tails: Array) -> Array:
     steps = np.diff(tails.astype(np.float64), axis=1, prepend=1)
@@ -40,10 +43,11 @@ def _weighted_tails(table: Table, weight: float) -> Array:
     power = _masses(table.with_tails().tails)
     total = _thinned(power, table.counts[:, 0] / ONE, share)
     # The whole copies are added by doubling: `power` is the sum of 1, 2, 4... of them.
-    for bit in reversed(f"{int(copies):b}"):
-        if bit == "1":
+    for bit in range(int(copies).bit_length()):
+        if bit:
+            power = _sum_of(power, power)
+        if int(copies) >> bit & 1:
             total = _sum_of(total, power)
-        power = _sum_of(power, power)
     return np.asarray(np.clip(1 - np.cumsum(total, axis=1), 0, 1), np.float32)
 
 
@@ -52,6 +56,12 @@ def weighted(table: Table, weight: float, with_tails: bool) -> Table:
     if weight == 1:
         return table
     stays_whole = not table.tails.shape[1] and weight == int(weight)
-    tails = _weighted_tails(table, weight) if with_tails and not stays_whole else table.tails
+    tails = table.tails
+    if with_tails and not stays_whole:
+        tails = np.empty((len(table), TAILS), np.float32)
+        for start in range(0, len(table), _ROWS_AT_ONCE):
+            part = slice(start, start + _ROWS_AT_ONCE)
+            tails[part] = _weighted_tails(table[part], weight)
     scaled = Table(table.words, np.rint(table.counts * weight).astype(np.int64), tails)
-    return scaled[np.flatnonzero(scaled.counts.any(axis=1))]
+    has_count = scaled.counts.any(axis=1)
+    return scaled if has_count.all() else scaled[has_count]

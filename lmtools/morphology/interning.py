@@ -53,7 +53,7 @@ def scan_word(data: Array, at: int, ends: int) -> tuple[int, Any]:
         if not first:
             at += WIDE
             continue
-        at += np.int64(first * _BYTE_NUMBERS >> np.uint64(56))
+        at += int(np.int64(first * _BYTE_NUMBERS >> np.uint64(56)))
         if ends >> np.int64(data[np.uint64(at)]) & 1:
             return at, state
         state += np.uint64(data[np.uint64(at)]) + np.uint64(1)
@@ -61,7 +61,7 @@ def scan_word(data: Array, at: int, ends: int) -> tuple[int, Any]:
 
 
 @inlined
-def _are_equal(pool: Array, stored: int, data: Array, start: int, length: int) -> bool:
+def _are_equal(pool: Array, stored: Any, data: Array, start: int, length: int) -> bool:
     while length > WIDE:
         if _eight_bytes(pool, stored) != _eight_bytes(data, start):
             return False

@@ -92,7 +92,7 @@ def _known_words(words: Dictionary, text: Characters, spans: Array, start: int, 
 @inlined
 def _unknown_words(words: Dictionary, kinds: Array, spans: Array, count: int, start: int, end: int) -> int:
     """A whole run of one kind, and its first few characters."""
-    kind = np.int64(kinds[start])
+    kind = int(np.int64(kinds[start]))
     tokens = words.unknown[kind >> _USUAL_KIND & 255]
     run_end = -1
     if kind >> _IS_GROUPED & 1:

@@ -62,7 +62,7 @@ def _number(data: Array, at: int) -> tuple[float, int]:
     mantissa = exponent = 0
     has_digits = after_point = False
     while True:
-        digit = np.int64(data[np.uint64(at)]) - _ZERO
+        digit = int(np.int64(data[np.uint64(at)])) - _ZERO
         if not 0 <= digit <= 9:
             if after_point or digit != _POINT - _ZERO:
                 break

@@ -51,7 +51,7 @@ def longer_key(key: Any, word: Any) -> int:
 def _fill_keys(rows: Array, first: int, width: int, keys: Array) -> None:
     """Fill `keys` (rows,) with those of `width` columns of `rows` (rows, any) from `first`."""
     for row in range(len(rows)):
-        key = np.int64(rows[row, first + width - 1] & 0x7FFFFFFF)
+        key = int(np.int64(rows[row, first + width - 1] & 0x7FFFFFFF))
         for column in range(first + width - 2, first - 1, -1):
             key = longer_key(key, rows[row, np.uint64(column)])
         keys[row] = key

@@ -18,6 +18,7 @@ from lmtools.ngram.model import NEVER, BackoffModel, Ngrams
 from lmtools.ngram.smoothing import Smoother
 from lmtools.ngram.sums import powers
 from lmtools.pipeline.analysis import AnalysedCorpus
+from lmtools.pipeline.cache import Cache
 from lmtools.pipeline.counting import Vocabulary, count_corpus
 from lmtools.pipeline.scoring import ScoreOptions, score_corpus
 from lmtools.pipeline.trials import Recipe, held_warnings
@@ -87,9 +88,12 @@ def _model(tested: Tested, smoother: Smoother) -> BackoffModel:
 
 @dataclass(frozen=True)
 class QuickRunner:
+    """With `checkpoints`, a trial of other weights counts only the inputs whose weight is new."""
+
     test: AnalysedCorpus
     vocabulary: Vocabulary
     cutoffs: Sequence[float]
+    checkpoints: Cache | None
     workspace: Workspace
 
     def _histories(self, words: list[str], order: int, options: ScoreOptions) -> Array:
@@ -103,8 +107,7 @@ class QuickRunner:
     def count(self, recipe: Recipe) -> Tested:
         """If the recipe's smoother keeps distributions, the result serves every other too."""
         workspace, order = self.workspace, recipe.counting.order
-        # No checkpoints: those of every trial together would fill the disk.
-        counting = replace(recipe.counting, cache=None)
+        counting = replace(recipe.counting, cache=self.checkpoints)
         runs = count_corpus(recipe.text, recipe.stored, self.vocabulary, counting, workspace).runs
         folder = workspace.new_folder()
         unigrams, orders = adjust_counts(runs, replace(recipe.smoother, cutoff=0), folder, workspace)

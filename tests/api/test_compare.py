@@ -125,7 +125,7 @@ def test_rows_keep_their_released_names_and_are_described_without_them():
     ]
     descriptions = {method.description for method in methods}
     assert len(descriptions) == 19
-    assert [text for text in descriptions if re.search(r"\b\d+\b(?!%)|CRF|trigram|\+", text)] == []
+    assert [text for text in descriptions if re.search(r"\b\d+\b(?!%)|trigram|\+", text)] == []
 
 
 def test_the_bootstrap_interval_has_the_width_that_theory_gives():

@@ -2,11 +2,11 @@
 
 import pytest
 import typer
-from tests.shell import Shell
 
 from lmtools.cli.help import EXAMPLES, JOBS
 from lmtools.cli.main import app
 from tests.decoders import why_julius_cannot_run
+from tests.shell import Shell
 
 COMMANDS = typer.main.get_command(app).commands
 NAMES = [
