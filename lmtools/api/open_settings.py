@@ -54,8 +54,13 @@ class OpenSettings:
         for number in range(input_count):
             self.coordinates.append(Coordinate("weights", partial(_lighter_and_heavier, number)))
 
-    def turns(self) -> list[Coordinate]:
-        return [each for setting in _TURNS for each in self.coordinates if each.setting == setting]
+    def turns(self, order: int) -> list[Coordinate]:
+        """The weights have far to go from 1, so their first turn is on bigrams."""
+        turns = [each for setting in _TURNS for each in self.coordinates if each.setting == setting]
+        weights = [place for place, each in enumerate(turns) if each.setting == "weights"]
+        for place in weights[: len(weights) // 2] if order > _LEAST_ORDER else ():
+            turns[place] = replace(turns[place], cheaper={"order": _LEAST_ORDER})
+        return turns
 
     def combinations(self, *settings: str) -> list[Point]:
         """Every way to choose those of these settings that are open."""

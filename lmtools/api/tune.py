@@ -148,7 +148,8 @@ def tune_settings(
     first = trials.judge(choices.start)
     _check_speech(speech, first)
 
-    best = trials.settled(search(choices.start, choices.turns(), trials.judge))
+    turns = choices.turns(choices.start.get("order", settings.order))
+    best = trials.settled(search(choices.start, turns, trials.judge))
     tuning = Tuning(
         choices=credit_choices(choices.start, best, trials.judge),
         flags=as_flags(best),

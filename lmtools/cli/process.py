@@ -14,6 +14,7 @@ from contextlib import suppress
 from typing import Any, NoReturn
 
 from lmtools.errors import LmtoolsError, UsageError
+from lmtools.runtime.allocator import keep_freed_memory
 from lmtools.runtime.cache_folders import redirect_caches_without_a_home
 from lmtools.runtime.ulimit import address_space_limit, fit_into_address_space, open_files_limit, own_peak
 
@@ -23,8 +24,6 @@ _LIGHT_FLAGS = frozenset(("-h", "--help", "--version"))
 # Mapping the dictionary or a library may fail this far from the limit.
 _LARGEST_MAPPING = 512 << 20
 _FEW_OPEN_FILES = 64
-# From malloc.h.
-_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
 
 
 def _describe(error: OSError) -> str:
@@ -86,17 +85,6 @@ def _tune_the_interpreter() -> None:
     sys.setswitchinterval(0.0005)
 
 
-def _keep_freed_memory() -> None:
-    """glibc gives each large array back to the system, which must clear it again for the next: a tenth of a build."""
-    is_limited = address_space_limit() or any(word.startswith("--memory") for word in sys.argv)
-    if sys.platform == "linux" and not is_limited:
-        import ctypes
-
-        with suppress(AttributeError):
-            ctypes.CDLL(None).mallopt(_MMAP_THRESHOLD, 32 << 20)
-            ctypes.CDLL(None).mallopt(_TRIM_THRESHOLD, 256 << 20)
-
-
 def _set_up_streams() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -146,7 +134,8 @@ def run_as_process(command: Callable[[], object]) -> None:
     signals = _Signals()
     try:
         if _LIGHT_FLAGS.isdisjoint(sys.argv):
-            _keep_freed_memory()
+            if not address_space_limit():
+                keep_freed_memory()
             fit_into_address_space()
         command()
     except BaseException as error:

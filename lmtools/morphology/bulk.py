@@ -13,6 +13,7 @@ from lmtools.morphology.dictionary_arrays import CompiledDictionary
 from lmtools.morphology.entries import Entry
 from lmtools.morphology.lattice import NO_ROOM, TOKEN, Characters, Lattice, find_morphemes
 from lmtools.morphology.mecab import MAX_CHARACTERS, pieces_of
+from lmtools.runtime.allocator import return_mapped_pages
 from lmtools.runtime.native import Array
 
 # UniDic's features: the POS, the reading, and those of `Grammar`.
@@ -32,8 +33,10 @@ def _dictionary() -> tuple[CompiledDictionary, dict[object, dict[int, Any]]]:
     return CompiledDictionary(), {}
 
 
-# After a corpus is analysed, later stages can use that memory.
-release_dictionary = _dictionary.cache_clear
+def release_dictionary() -> None:
+    """After a corpus is analysed, later stages can use that memory. fugashi never unmaps its own copy."""
+    _dictionary.cache_clear()
+    return_mapped_pages("unidic_lite")
 
 
 def _morphemes(dictionary: CompiledDictionary, text: str) -> Array | None:

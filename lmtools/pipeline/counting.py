@@ -228,6 +228,7 @@ def plan_memory(budget: Budget, options: CountOptions, word_types: int, *, is_ce
     """The word list stays in memory. Gaps that are not certain multiply the n-grams of a task."""
     budget.held_bytes = MAIN_BYTES + word_types * _BYTES_PER_WORD_TYPE
     budget.task_bytes = TASK_BYTES
+    budget.make_room()
     if not is_certain:
         budget.task_bytes += _TASK_BYTES_PER_HIGH_ORDER * max(options.order - 3, 0)
         if options.with_tails:

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from lmtools.pipeline.quick_trials import QuickTrial
@@ -22,10 +22,14 @@ Judge = Callable[[Point], QuickTrial]
 
 @dataclass(frozen=True)
 class Coordinate:
-    """An open setting. `alternatives` gives the values to try in place of the present one."""
+    """An open setting. `alternatives` gives the values to try in place of the present one.
+
+    They are compared on models with the `cheaper` settings, if a later turn will refine the choice.
+    """
 
     setting: str
     alternatives: Callable[[Any], Iterable[Any]]
+    cheaper: Point = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -95,10 +99,12 @@ def search(start: Point, coordinates: Sequence[Coordinate], judge: Judge) -> Poi
     point = start
     began = time.monotonic()
     for done, coordinate in enumerate(coordinates, 1):
-        point = _descend(point, coordinate, judge)
+        found = _descend({**point, **coordinate.cheaper}, coordinate, judge)
+        point = {**point, coordinate.setting: found[coordinate.setting]}
         left = (time.monotonic() - began) / done * (len(coordinates) - done)
-        state = f"PP {judge(point).pp_known:.2f}, about {left:.0f} s to go"
-        announce(f"Tuning, step {done} of {len(coordinates)} ({coordinate.setting}): {state}")
+        announce(
+            f"Tuning, step {done} of {len(coordinates)} ({coordinate.setting}); about {left:.0f} s to go"
+        )
     return point
 
 

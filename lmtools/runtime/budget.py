@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from lmtools.runtime.allocator import return_freed_memory
 from lmtools.runtime.ulimit import address_space_limit, own_peak
 
 # Measured peaks, with a margin: of the main process, and of an ordinary task.
@@ -41,6 +42,11 @@ class Budget:
         """How many workers of this size fit beside what the main process holds; at least one."""
         fitting = (self._total - self.held_bytes) // bytes_each
         return max(1, min(most, fitting))
+
+    def make_room(self) -> None:
+        """Between stages, what one thread has freed would count against the next, in another thread."""
+        if self._limit:
+            return_freed_memory()
 
     @contextmanager
     def holding(self, more_bytes: int) -> Iterator[None]:

@@ -114,5 +114,6 @@ class Workspace(ExitStack):
         if self._cluster:
             return self.map(task, items, label)
         if self._processes is None:
+            self.budget.make_room()
             self._processes = Processes(self.budget.workers(bytes_each, self.jobs))
         return _with_progress(self._processes.map(task, items), items, label)
