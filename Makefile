@@ -108,8 +108,8 @@ test-lowest: | $(BIN)/pip ## Run pytest with the lowest versions that pyproject.
 	$(BIN)/uv pip install --quiet --python $(OUT)/lowest --resolution lowest-direct --editable '.[test]'
 	$(OUT)/lowest/bin/pytest -n auto --maxprocesses 4 --dist worksteal
 
-bench: $(INSTALLED)-test ## Measure speed and memory beside peers, on TEXT
-	$(BIN)/python -m tests.benchmarks.speed $(TEXT)
+bench: $(INSTALLED)-test ## Measure speed and memory beside peers, on TEXT, and tuning on DEV
+	$(BIN)/python -m tests.benchmarks.speed $(TEXT) $(if $(DEV),--tune $(DEV))
 
 bench-recognition: $(INSTALLED)-test $(INSTALLED)-voice ## Measure word errors of Julius on the turns in HAZUMI, with TEXT as written text
 	$(call needs,HAZUMI)$(BIN)/python -m tests.benchmarks.recognition $(HAZUMI) $(TEXT) -o $(OUT)/recognition

@@ -1,10 +1,13 @@
-"""Speed and memory beside peers, on a corpus of raw text: python -m tests.benchmarks.speed TEXT...
+"""Speed and memory beside peers, on a corpus of raw text: python -m tests.benchmarks.speed TEXT... [--tune SPEECH]
 
 Peers are fugashi, KenLM's lmplz and query, and IRSTLM. A row whose peer is not installed has no ratio.
+The main rows are the pair of runs with the median ratio.
 """
 
 import argparse
+import json
 import os
+import shlex
 import shutil
 import sys
 import tempfile
@@ -30,8 +33,11 @@ from tests.benchmarks.measure import (
 )
 
 SAMPLE = Path(__file__).parents[2] / "corpora" / "sample" / "text.txt"
-SCORED_WORDS = 10_000_000
+SCORED_WORDS, TUNED_BYTES = 20_000_000, 20_000_000
+PAIRS = 3
 PYTHON_CALLS = 20_000
+RECOMMENDED = ("--rewrite", "--smoothing", "kn")
+AS_TOKENS = ("--format", "tokens", "--vocab-size", 0)
 
 
 def split_for_cores(texts, folder):
@@ -52,7 +58,7 @@ def split_for_cores(texts, folder):
 
 
 def write_tokens(raw_paths, folder):
-    """fugashi's words: all of them, all with IRSTLM's markers, and the first ten million."""
+    """fugashi's words: all of them, all with IRSTLM's markers, and the first twenty million."""
     paths, written = [folder / name for name in ("all.tok", "marked.tok", "scored.tok")], 0
     with ExitStack() as stack:
         plain, marked, scored = (stack.enter_context(open(path, "w", encoding="utf-8")) for path in paths)
@@ -83,6 +89,23 @@ def report(job, ours, name="", theirs=None):
     print_row(job, f"{ours.seconds:.1f} s", f"{ours.megabytes:,.0f} MB", name, *against)
 
 
+def median_pair(pairs):
+    return sorted(pairs, key=lambda pair: pair[0].seconds / (pair[1] or pair[0]).seconds)[len(pairs) // 2]
+
+
+def report_pairs(job, name, pairs):
+    ours, theirs = median_pair(pairs)
+    report(job, ours, name, theirs)
+    return ours
+
+
+def fresh(folder, *names):
+    """Replacing a file makes ext4 write the new one out at once, so no run has one to replace. Nor has it a cache."""
+    shutil.rmtree(folder / "cache", ignore_errors=True)
+    for name in names:
+        (folder / name).unlink(missing_ok=True)
+
+
 def largest_difference(first, second):
     """In log10, over all probabilities and back-off weights of two models that list the same n-grams."""
     ours, theirs = read_arpa(first), read_arpa(second)
@@ -111,14 +134,19 @@ def from_python(path, scored):
     ours, theirs = Model(path), kenlm.Model(str(path), quiet)
     lines = scored.read_text("utf-8").splitlines()
     few = lines[:PYTHON_CALLS]
+    short = [" ".join(line.split()[:8]) for line in few]
     ours.score(lines[0])
     for job, work, given in (
-        ("`Model.score_batch` on those words", partial(ours.score_batch, lines), lines),
-        (f"`Model.score` on {len(few):,} of those lines", lambda: list(map(ours.score, few)), few),
+        ("`Model.score_batch` on those words", ours.score_batch, lines),
+        (f"`Model.score` on {len(few):,} of those lines", lambda given: list(map(ours.score, given)), few),
+        ("The same on their first 8 words", lambda given: list(map(ours.score, given)), short),
     ):
-        own = seconds_of(work)
-        other = seconds_of(partial(list, map(theirs.score, given)))
-        print_row(job, f"{own:.1f} s", "", "`kenlm.Model.score`", f"{other:.2f} s", f"{own / other:.2f}")
+        pairs = [
+            (seconds_of(partial(work, given)), seconds_of(partial(list, map(theirs.score, given))))
+            for _ in range(PAIRS)
+        ]
+        own, other = sorted(pairs, key=lambda pair: pair[0] / pair[1])[PAIRS // 2]
+        print_row(job, f"{own:.2f} s", "", "`kenlm.Model.score`", f"{other:.2f} s", f"{own / other:.2f}")
 
 
 def first_run(folder):
@@ -128,63 +156,97 @@ def first_run(folder):
     report("Build the sample", measure(command, env=empty_cache))
 
 
+def beside_lmplz(folder, plain, order):
+    fresh(folder, "lm.arpa", "peer.arpa")
+    files = ["-T", folder, "--text", plain, "--arpa", folder / "peer.arpa"]
+    theirs = peer("lmplz", "-o", order, "-S", "4G", "--discount_fallback", *files)
+    return lmtools(
+        "build", plain, *AS_TOKENS, "--smoothing", "kn", "--order", order, "-o", folder / "lm.arpa"
+    ), theirs
+
+
+def beside_query(folder, scored):
+    fresh(folder)
+    theirs = peer("query", "-v", "summary", folder / "lm.arpa", source=scored)
+    return lmtools("ppl", folder / "lm.arpa", scored, "--format", "tokens"), theirs
+
+
+def one_line(folder, job):
+    (folder / "line").write_text("図書 館 は 開き ます\n", "utf-8")
+    large, tiny = (
+        partial(lmtools, "score", folder / name, folder / "line") for name in ("lm.arpa", "warm.arpa")
+    )
+    large()
+    report_pairs(job, "a tiny model", [(large(), tiny()) for _ in range(PAIRS)])
+
+
 def from_tokens(folder, plain, marked, scored):
-    build, notes = ["build", plain, "--format", "tokens", "--vocab-size", 0, "-o", folder / "lm.arpa"], []
-    for order in (5, 3):
-        options = [
-            "-S",
-            "4G",
-            "-T",
-            folder,
-            "--discount_fallback",
-            "--text",
-            plain,
-            "--arpa",
-            folder / "peer.arpa",
-        ]
-        # Replacing a file makes ext4 write the new one out at once, so neither side has one to replace.
-        for name in ("lm.arpa", "peer.arpa"):
-            (folder / name).unlink(missing_ok=True)
-        theirs = peer("lmplz", "-o", order, *options)
-        ours = lmtools(*build, "--smoothing", "kn", "--order", order)
-        report(f"Tokens to Kneser-Ney, order {order}", ours, "`lmplz`", theirs)
-        if theirs:
+    notes = []
+    for order, count in ((5, 1), (3, PAIRS)):
+        pairs = [beside_lmplz(folder, plain, order) for _ in range(count)]
+        report_pairs(f"Tokens to Kneser-Ney, order {order}", "`lmplz`", pairs)
+        one_line(folder, "`score` of one line with it, opened before")
+        if pairs[0][1]:
             difference = largest_difference(folder / "lm.arpa", folder / "peer.arpa")
             notes.append(f"At order {order}, no value differs from lmplz's by more than {difference:.1e}")
-    ours = lmtools("ppl", folder / "lm.arpa", scored, "--format", "tokens")
-    report(
-        "Load that trigram, score 10M words",
-        ours,
+    report_pairs(
+        "`ppl` of 20M words with that trigram",
         "`query`",
-        peer("query", "-v", "summary", folder / "lm.arpa", source=scored),
+        [beside_query(folder, scored) for _ in range(PAIRS)],
     )
     from_python(folder / "lm.arpa", scored)
     theirs = peer("tlm", f"-tr={marked}", "-n=3", "-lm=wb", "-bo=yes", "-ps=no", f"-o={folder / 'peer.arpa'}")
-    report("Tokens to Witten-Bell", lmtools(*build, "--cutoff", 0), "IRSTLM `tlm`", theirs)
+    ours = lmtools("build", plain, *AS_TOKENS, "--cutoff", 0, "-o", folder / "lm.arpa")
+    report("Tokens to Witten-Bell", ours, "IRSTLM `tlm`", theirs)
     return notes
 
 
-def variants(texts, folder, usual):
+def from_raw_text(texts, folder):
     def build(name, *options):
-        return lmtools(
-            "build", *texts, *options, "--cache-dir", folder / f"{name}-cache", "-o", folder / name
-        )
+        fresh(folder, name)
+        return lmtools("build", *texts, *options, "-o", folder / name)
 
-    report("The same, analysis cached", build("usual"), "the default build", usual)
-    for name, options in (
-        ("a", "--rewrite"),
-        ("kn", "--smoothing kn"),
-        ("a", "--fillers expected"),
-        ("b", "--smoothing kn --fillers expected"),
-        ("c", "--order 5 --memory 1G"),
-    ):
-        report(f"`{options}`", build(name, *options.split()), "the default build", usual)
-        shutil.rmtree(folder / f"{name}-cache")
-    report(
-        "`mix` the default and `kn` models",
-        lmtools("mix", folder / "usual", folder / "kn", "-o", folder / "a"),
+    fugashi = [Path(sys.executable).with_name("fugashi"), "-Owakati"]
+    rounds = [
+        (
+            measure_together([(fugashi, path, f"{path}.out") for path in texts]),
+            build("kn", *RECOMMENDED),
+            build("usual"),
+        )
+        for _ in range(PAIRS)
+    ]
+    usual = report_pairs(
+        "Raw text, the default build", "`fugashi -Owakati`", [(own, bare) for bare, _, own in rounds]
     )
-    report("`prune` the `kn` model", lmtools("prune", folder / "kn", "--threshold", 1e-8, "-o", folder / "a"))
+    report(
+        "The same, analysis cached",
+        lmtools("build", *texts, "-o", folder / "again"),
+        "the default build",
+        usual,
+    )
+    best = report_pairs(
+        f"`{' '.join(RECOMMENDED)}`", "`fugashi -Owakati`", [(own, bare) for bare, own, _ in rounds]
+    )
+    report("The same with `--memory 1G`", build("again", *RECOMMENDED, "--memory", "1G"), "without", best)
+    report("`mix` the two models", lmtools("mix", folder / "usual", folder / "kn", "-o", folder / "mixed"))
+    report(
+        "`prune` the second", lmtools("prune", folder / "kn", "--threshold", 1e-8, "-o", folder / "pruned")
+    )
+    return [
+        usual.output.replace(f"{folder}/", ""),
+        lmtools("check", folder / "usual").output.splitlines()[-1],
+    ]
+
+
+def tuning(text, speech, folder):
+    with open(text, "rb") as stream:
+        (folder / "part.txt").write_bytes(stream.read(TUNED_BYTES) + stream.readline())
+    build = partial(lmtools, "build", folder / "part.txt", "--no-cache", "-o", folder / "tuned")
+    pairs = []
+    for _ in range(PAIRS):
+        tuned = build("--json", *(f"--tune={path}" for path in speech))
+        pairs.append((tuned, build(*shlex.split(json.loads(tuned.output)["tuning"]["flags"]))))
+    report_pairs("`--tune` on 4M words", "a build with its flags", pairs)
 
 
 def warm_up(folder):
@@ -201,22 +263,19 @@ def warm_up(folder):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("texts", nargs="+")
-    texts = parser.parse_args().texts
+    parser.add_argument("--tune", nargs="+", metavar="SPEECH")
+    options = parser.parse_args()
     print(hardware())
     with tempfile.TemporaryDirectory() as temporary:
-        warm_up(folder := Path(temporary))
-        raw_paths = split_for_cores(texts, folder)
+        folder = Path(temporary)
+        os.environ["LMTOOLS_CACHE"] = str(folder / "cache")
+        warm_up(folder)
+        raw_paths = split_for_cores(options.texts, folder)
         print_header("Job", "Time", "Memory", "Peer", "Its time", "Ratio")
-        fugashi = [Path(sys.executable).with_name("fugashi"), "-Owakati"]
-        theirs = measure_together([(fugashi, path, f"{path}.out") for path in raw_paths])
-        usual = lmtools("build", *raw_paths, "--cache-dir", folder / "usual-cache", "-o", folder / "usual")
-        report("Raw text to ARPA, the default build", usual, "`fugashi -Owakati`", theirs)
-        notes = [
-            usual.output.replace(f"{folder}/", ""),
-            lmtools("check", folder / "usual").output.splitlines()[-1],
-        ]
-        variants(raw_paths, folder, usual)
+        notes = from_raw_text(raw_paths, folder)
         notes += from_tokens(folder, *write_tokens(raw_paths, folder))
+        if options.tune:
+            tuning(raw_paths[0], options.tune, folder)
         report("`--help`", lmtools("--help"))
         first_run(folder)
     print("", *notes, sep="\n")
