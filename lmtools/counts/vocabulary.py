@@ -65,13 +65,16 @@ class Census:
         )
 
     def join_cases(self, listed: Iterable[str]) -> None:
-        """Make one word of those that differ only in case: a `listed` one, or else the commonest."""
+        """Make one word of those that differ only in case: a `listed` one, or else the commonest.
+
+        Only analysed words have a written form. Tokens have none, and stay as they are.
+        """
         latin = sorted(
             filter(LATIN.search, self.frequencies), key=lambda word: (self.frequencies[word], word)
         )
         listed = list(filter(LATIN.search, listed))
         chosen = {caseless(word): word for word in (*latin, *reversed(listed))}
-        staying = {*chosen.values(), *listed}
+        staying = {*chosen.values(), *listed} | set(latin) - {word for word, _ in self.written}
         moved = {word: chosen[caseless(word)] for word in latin if word not in staying}
         _add_to(self.frequencies, [(new, self.frequencies.pop(old)) for old, new in moved.items()])
         for forms in (self.readings, self.written):

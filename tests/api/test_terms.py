@@ -161,3 +161,9 @@ def test_tidy_numbers_lines_that_have_no_ids():
 def test_tidy_leaves_a_listed_number_as_it_is_written(tmp_path):
     lmtools.build(Text("七五三です。"), tmp_path / "lm.arpa", Settings(user_dict=Text("七五三,しちごさん")))
     assert lmtools.tidy(Text("u1 七五三 です"), lm=tmp_path / "lm.arpa").texts == {"u1": "七五三です。"}
+
+
+def test_tokens_that_differ_only_in_case_stay_apart(tmp_path):
+    lmtools.build(Text("ＵＳ の ｕｓ と ＵＳ"), tmp_path / "lm.arpa", Settings(format="tokens"))
+    model = Arpa(tmp_path / "lm.arpa")
+    assert model.probability("ＵＳ") > model.probability("ｕｓ") > model.probability("<unk>")
