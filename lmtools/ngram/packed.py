@@ -1,21 +1,21 @@
 """A model's arrays in one, which can be mapped from a file, and which one kernel scores running text with."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, pairwise
-from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from lmtools.ngram.model import BackoffModel, Ngrams, longer_key
 from lmtools.runtime.native import Array, inlined, kernel, prefetch, table_bits
-from lmtools.runtime.tasks import thread_map
+from lmtools.runtime.tasks import available_cores
 
 # The arrays of an order, as they follow each other. Single words have no slots, and the top order no weights.
 ARRAYS = 4
-WORDS, SLOTS, LOGS, BACKOFFS = range(ARRAYS)
+WORDS, LOGS, BACKOFFS, SLOTS = range(ARRAYS)
 # Marks an id that has no history, and gets no score.
 FRESH = 1 << 32
 # The memory of so many words is asked for together, which hides most of the wait for it.
@@ -26,19 +26,21 @@ def array_lengths(rows: Sequence[int]) -> list[int]:
     """Those of a model with so many rows in each order."""
     lengths = []
     for order, count in enumerate(rows, 1):
-        lengths += [count * order, (order > 1) << table_bits(count), count, count * (order < len(rows))]
+        lengths += [count * order, count, count * (order < len(rows)), (order > 1) << table_bits(count)]
     return lengths
 
 
-def arrays_of(model: BackoffModel) -> list[Array]:
-    """Each is flat, and seen as int32."""
-    slots = [np.empty(0, np.int32), *thread_map(attrgetter("slots"), model.orders[1:])]
-    arrays = []
-    for own_slots, ngrams in zip(slots, model.orders, strict=True):
-        logs = np.asarray(ngrams.log_probabilities, np.float32)
-        arrays += [ngrams.words, own_slots, logs, np.asarray(ngrams.log_backoffs, np.float32)]
-    arrays[-1] = arrays[-1][:0]
-    return [array.reshape(-1).view(np.int32) for array in arrays]
+def arrays_of(model: BackoffModel) -> Iterator[Array]:
+    """Each is flat, and seen as int32. The tables are built meanwhile."""
+    with ThreadPoolExecutor(available_cores()) as pool:
+        tables = [pool.submit(getattr, ngrams, "slots") for ngrams in model.orders[1:]]
+        for order, ngrams in enumerate(model.orders, 1):
+            yield ngrams.words.reshape(-1).view(np.int32)
+            yield np.asarray(ngrams.log_probabilities, np.float32).view(np.int32)
+            yield np.asarray(ngrams.log_backoffs[: len(ngrams) * (order < model.order)], np.float32).view(
+                np.int32
+            )
+            yield tables[order - 2].result() if order > 1 else np.empty(0, np.int32)
 
 
 @inlined
@@ -68,7 +70,7 @@ def _find_block(
     """
     at = ARRAYS * (order - 1)
     words, slots, logs = starts[at + WORDS], starts[at + SLOTS], starts[at + LOGS]
-    mask = logs - slots - 1
+    mask = starts[at + ARRAYS] - slots - 1
     keys = found[:, -1]
     for place in range(first, stop):
         here, earliest = np.uint64(place), place - order + 1
@@ -133,7 +135,7 @@ class PackedModel:
 
     @classmethod
     def of(cls, model: BackoffModel) -> "PackedModel":
-        return cls(np.concatenate(arrays_of(model)), list(map(len, model.orders)))
+        return cls(np.concatenate(list(arrays_of(model))), list(map(len, model.orders)))
 
     @cached_property
     def _starts(self) -> Array:
@@ -151,7 +153,7 @@ class PackedModel:
         """They share its memory."""
         orders = []
         for order, count in enumerate(self.rows, 1):
-            words, slots, logs, backoffs = self.arrays[ARRAYS * (order - 1) : ARRAYS * order]
+            words, logs, backoffs, slots = self.arrays[ARRAYS * (order - 1) : ARRAYS * order]
             weights = backoffs.view(np.float32) if len(backoffs) else np.zeros(count, np.float32)
             orders.append(Ngrams(words.view(np.uint32).reshape(count, order), logs.view(np.float32), weights))
             if order > 1:

@@ -32,6 +32,7 @@ FORMAT_VERSION = 1
 # A smaller file is read sooner than Python starts.
 LEAST_BYTES = 4 << 20
 _CELLS_AT_ONCE = 1 << 22
+_SEAL_BYTES, _ALIGNMENT = 65, 64
 _SECOND = 10**9
 
 
@@ -112,16 +113,21 @@ def _take(entry: Path, stamp: list[object], path: PathLike) -> StoredModel | Non
 
 def _keep(entry: Path, stamp: list[object], stored: StoredModel) -> PackedModel:
     model = stored.model
-    arrays, rows = arrays_of(model), list(map(len, model.orders))
+    rows = list(map(len, model.orders))
     about = {"stamp": stamp, "rows": rows, "checksum": stored.checksum, "lists_unknown": model.lists_unknown}
     header = json.dumps(about | {"vocabulary": " ".join(model.vocabulary)}, ensure_ascii=False).encode()
-    # With the seal's line, the cells start at a multiple of 64.
-    header += b" " * (-(len(header) + 2) % 64) + b"\n"
-    seal = _seal(header, arrays, rows)
+    header += b" " * (-(_SEAL_BYTES + len(header) + 1) % _ALIGNMENT) + b"\n"
     # Replacing a file would make ext4 write the new one out at once.
     entry.unlink(missing_ok=True)
     with atomic_output(entry) as stream:
-        stream.writelines([seal, header, *(array.data for array in arrays)])
+        stream.write(bytes(_SEAL_BYTES) + header)
+        arrays = []
+        for array in arrays_of(model):
+            stream.write(array.data)
+            arrays.append(array)
+        seal = _seal(header, arrays, rows)
+        stream.seek(0)
+        stream.write(seal)
     found_seal, _, cells = _mapped(entry)
     require(found_seal == seal, "another process's entry")
     return PackedModel(cells, rows)
