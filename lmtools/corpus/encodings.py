@@ -84,6 +84,8 @@ def guess_encoding(head: bytes) -> str | None:
         return utf16
     if head.isascii():
         return "iso2022_jp_ext" if _ISO_2022_ESCAPE.search(head) else "utf-8"
+    if "\ufffd" not in _decode_start(head, "utf-8"):
+        return "utf-8"
     sample = _telling_sample(head)
     text = _decode_start(sample, "utf-8")
     errors = text.count("\ufffd")

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 from lmtools.corpus.document import Document, Passage
 from lmtools.corpus.formats import tokens
@@ -97,6 +98,8 @@ def _is_mojibake(text: str) -> bool:
 
 def _is_chinese(text: str) -> bool:
     text = text[:_CHARACTERS_JUDGED]
+    if next(islice(_KANA.finditer(text), len(text) // 50, None), None):
+        return False
     kanji = len(_KANJI.findall(text))
     return kanji >= 20 and len(_KANA.findall(text)) < 0.02 * kanji < len(_CHINESE_WORD.findall(text))
 

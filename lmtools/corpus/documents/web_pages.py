@@ -1,6 +1,9 @@
 """HTML, parsed by lexbor. Markdown and notebooks come this way too."""
 
+import re
 from collections import Counter
+from functools import cache
+from typing import Any
 
 from lmtools.corpus.documents import prose
 from lmtools.symbols import UNK
@@ -35,6 +38,22 @@ _DROPPED = (
 )  # fmt: skip
 
 
+@cache
+def _with_hints(selectors: str) -> list[tuple[str, str]]:
+    """Each selector with what a page must hold to match it: its first tag, class, id or attribute."""
+    parts = re.split(r", (?![^(]*\))", selectors)
+    return [
+        (part, re.sub(r"^(?=\w)", "<", re.split(r"(?<=\w)[^\w-]", part)[0]).lstrip(".#[").lower())
+        for part in parts
+    ]
+
+
+def _matching(root: Any, selectors: str, source: str) -> list[Any]:
+    """Searching the page's source is far quicker than trying each selector on each element."""
+    possible = [selector for selector, hint in _with_hints(selectors) if hint in source or hint[0] == ":"]
+    return list(root.css(", ".join(possible))) if possible else []
+
+
 def prose_of(html: str, dropped: Counter[str]) -> str:
     from selectolax.lexbor import LexborHTMLParser
 
@@ -43,9 +62,10 @@ def prose_of(html: str, dropped: Counter[str]) -> str:
     if root is None:
         return ""
     dropped[prose.NAVIGATION] += root.tag != "body"
+    source = html.encode("ascii", "ignore").decode().lower()
     # Inner elements first, since they go with the outer ones.
     for selector, reason, replacement in _DROPPED:
-        for element in reversed(root.css(selector)):
+        for element in reversed(_matching(root, selector, source)):
             if element.mem_id != root.mem_id:
                 element.replace_with(replacement)
                 dropped[reason] += 1
