@@ -9,7 +9,7 @@ from functools import cache
 import pytest
 
 from tests.decoders import SAMPLE_WAV, why_julius_cannot_run
-from tests.kaldi import Recipe, needs_kaldi
+from tests.kaldi import KALDI, Recipe, needs_kaldi
 from tests.shell import ROOT, Shell
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -33,6 +33,7 @@ def provide(tool, folder):
     """What the page takes its reader to have."""
     if tool == "kaldi":
         Recipe(folder)
+        (folder / "path.sh").write_text(f"export PATH={KALDI / 'bin'}:$PWD/utils:$PATH LC_ALL=C\n")
     elif tool == "transformers":
         shutil.copy(SAMPLE_WAV, folder / "talk.wav")
     elif tool == "aligner":
@@ -40,8 +41,7 @@ def provide(tool, folder):
 
         samples, rate = soundfile.read(SAMPLE_WAV)
         (folder / "recordings").mkdir()
-        speech = list(samples[rate // 2 : -rate // 2])
-        soundfile.write(folder / "recordings/talk.wav", speech * 3, rate)
+        soundfile.write(folder / "recordings/talk.wav", list(samples) * 3, rate)
         (folder / "recordings/talk.txt").write_text("今日はいい天気だ" * 3, "utf-8")
 
 

@@ -26,8 +26,10 @@ _WEIGHTS = (1.0, 0.3, 0.1, 0.03, 0.01, 0.003, 0.001, 0.0003, 0.0001, 0.00003, 0.
 _TURNS = (
     *("smoothing", "weights", "rewrite", "model", "cutoff"),
     *("weights", "rewrite", "model"),
-    *("order", "fillers", "cutoff", "smoothing", "cutoff"),
+    *("order", "fillers", "cutoff"),
 )
+# Not on a sample, where Witten-Bell with a tuned cut-off can tie with Kneser-Ney and yet lose on the whole text.
+_LAST_TURNS = ("smoothing", "cutoff")
 
 
 @dataclass
@@ -54,9 +56,10 @@ class OpenSettings:
         for number in range(input_count):
             self.coordinates.append(Coordinate("weights", partial(_lighter_and_heavier, number)))
 
-    def turns(self, order: int) -> list[Coordinate]:
+    def turns(self, order: int, *, is_sampled: bool) -> list[Coordinate]:
         """The weights have far to go from 1, so their first turn is on bigrams."""
-        turns = [each for setting in _TURNS for each in self.coordinates if each.setting == setting]
+        settings = _TURNS if is_sampled else (*_TURNS, *_LAST_TURNS)
+        turns = [each for setting in settings for each in self.coordinates if each.setting == setting]
         weights = [place for place, each in enumerate(turns) if each.setting == "weights"]
         for place in weights[: len(weights) // 2] if order > _LEAST_ORDER else ():
             turns[place] = replace(turns[place], cheaper={"order": _LEAST_ORDER})

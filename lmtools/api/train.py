@@ -30,6 +30,8 @@ _log = logging.getLogger(__name__)
 
 def _why_few_pauses(files: Sequence[InputFile]) -> str:
     formats = {file.format for file in files if not file.is_spoken}
+    if all(file.format in ("textgrid", "ctm") for file in files):
+        return "a pause is a silence of 200 ms to 1 s between timed words; see what `inspect` reads"
     if formats.isdisjoint(_WITH_CUES):
         return "mark pauses with <sp>, | or (P), or give a format with times"
     return (

@@ -148,7 +148,9 @@ def tune_settings(
     first = trials.judge(choices.start)
     _check_speech(speech, first)
 
-    turns = choices.turns(choices.start.get("order", settings.order))
+    turns = choices.turns(
+        choices.start.get("order", settings.order), is_sampled=trials.sample is not analysed
+    )
     best = trials.settled(search(choices.start, turns, trials.judge))
     tuning = Tuning(
         choices=credit_choices(choices.start, best, trials.judge),

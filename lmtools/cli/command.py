@@ -61,7 +61,7 @@ class Command(TyperCommand):
     def format_options(self, ctx: Any, formatter: Any) -> None:
         with formatter.section("Arguments"):
             formatter.write_dl([(argument.metavar, argument.help) for argument in self._arguments()])
-        sections: dict[str, list[Any]] = {title: [] for title in ("Options", *TITLES.values(), "Output")}
+        sections: dict[str, list[Any]] = {title: [] for title in ("Options", *TITLES.values(), "Printing")}
         for parameter in self.get_params(ctx):
             if parameter.param_type_name == "option":
                 sections[self._section_of(parameter.name or "")].append(parameter.get_help_record(ctx))
@@ -73,7 +73,7 @@ class Command(TyperCommand):
     def _section_of(self, option: str) -> str:
         if option in HEEDED.get(self.name or "", ()) and option not in COMMON:
             return TITLES[DECLARED[option].group]
-        return "Output" if option in ("as_json", "quiet", "help") else "Options"
+        return "Printing" if option in ("as_json", "quiet", "help") else "Options"
 
     def format_epilog(self, ctx: Any, formatter: Any) -> None:
         name = f"{ctx.parent.info_name} {self.name}" if ctx.parent.parent else self.name or ""
