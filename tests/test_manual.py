@@ -6,6 +6,7 @@ import shlex
 import shutil
 from functools import cache
 
+import numpy as np
 import pytest
 
 from tests.decoders import SAMPLE_WAV, why_julius_cannot_run
@@ -25,7 +26,7 @@ def is_installed(tool):
     if tool == "kaldi":
         return not needs_kaldi.args[0]
     if tool == "aligner":
-        return shutil.which("koreanfa")
+        return shutil.which("koreanfa") and importlib.util.find_spec("pyopenjtalk")
     return tool == "transformers" and importlib.util.find_spec(tool)
 
 
@@ -37,12 +38,15 @@ def provide(tool, folder):
     elif tool == "transformers":
         shutil.copy(SAMPLE_WAV, folder / "talk.wav")
     elif tool == "aligner":
-        import soundfile
+        from tests.benchmarks.turns import RATE, speak, write_wav
 
-        samples, rate = soundfile.read(SAMPLE_WAV)
+        phrases = ["えー今日は", "公園について", "あのー少しお話しします"]
         (folder / "recordings").mkdir()
-        soundfile.write(folder / "recordings/talk.wav", list(samples) * 3, rate)
-        (folder / "recordings/talk.txt").write_text("今日はいい天気だ" * 3, "utf-8")
+        write_wav(
+            folder / "recordings/talk.wav",
+            np.concatenate([np.pad(speak(each), RATE // 5) for each in phrases]),
+        )
+        (folder / "recordings/talk.txt").write_text("".join(phrases), "utf-8")
 
 
 def run(shell, block):
