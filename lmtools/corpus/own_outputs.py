@@ -26,9 +26,10 @@ _HEAD_BYTES = 512
 _FINGERPRINT_BYTES = 1 << 16
 _WORK_FOLDER = re.compile(rf"{TEMPORARY_FOLDER.pattern}|[0-9a-f]{{40}}\.unfinished|{PRIVATE_PREFIX}[0-9]+")
 _ARPA = re.compile(rb"\\data\\\nngram 1=")
-_BESIDE_A_MODEL = {
+_STARTS_BY_SUFFIX = {
     ".json": re.compile(rb'\{\s*"kind": "model description"'),
     ".readings": re.compile(rb"# lmtools readings, "),
+    ".packed": re.compile(rb"lmtools packed model "),
 }
 _JULIUS_FILES = ("words.dict", "no-reading.txt")
 _KALDI_LISTS = ("silence_phones", "nonsilence_phones", "optional_silence", "extra_questions")
@@ -51,7 +52,7 @@ def _written_with(path: Path, head: bytes) -> list[Path]:
     """If the start of a file shows that it is lmtools' own: the file, and those that are written with it."""
     if _ARPA.match(head):
         return [path]
-    if path.suffix in _BESIDE_A_MODEL and _BESIDE_A_MODEL[path.suffix].match(head):
+    if path.suffix in _STARTS_BY_SUFFIX and _STARTS_BY_SUFFIX[path.suffix].match(head):
         return [path]
     if path.name == FILE_LIST:
         return listed_files(path)

@@ -1,6 +1,6 @@
 """Large models that were read before, mapped from the cache. Processes share their memory.
 
-An entry has a line with its seal, a line of JSON, and the cells of a `PackedModel`.
+An entry has a line with its kind and seal, a line of JSON, and the cells of a `PackedModel`.
 """
 
 import hashlib
@@ -22,7 +22,7 @@ from lmtools.ngram.model_files import StoredModel, open_model
 from lmtools.ngram.packed import ARRAYS, SLOTS, WORDS, PackedModel, array_lengths, arrays_of
 from lmtools.pipeline.cache import MAX_BYTES, Cache
 from lmtools.runtime.archive import require
-from lmtools.runtime.files import PathLike, atomic_output
+from lmtools.runtime.files import STANDARD_STREAM, PathLike, atomic_output
 from lmtools.runtime.native import Array, kernel
 from lmtools.runtime.streams import behind
 from lmtools.runtime.tasks import limited_cores, thread_map
@@ -32,13 +32,15 @@ FORMAT_VERSION = 1
 # A smaller file is read sooner than Python starts.
 LEAST_BYTES = 4 << 20
 _CELLS_AT_ONCE = 1 << 22
-_SEAL_BYTES, _ALIGNMENT = 65, 64
+_KIND = b"lmtools packed model "
+_SEAL_BYTES = len(_KIND) + 65
+_ALIGNMENT = 64
 _SECOND = 10**9
 
 
 def _stamp(path: PathLike) -> list[object] | None:
     """What any change to the file changes. None if it is not worth an entry, or the clock could hide a change."""
-    if behind(path).content is not None or not os.path.isfile(path):
+    if path == STANDARD_STREAM or behind(path).content is not None or not os.path.isfile(path):
         return None
     status = os.stat(path)
     tick = _SECOND // 20 if status.st_ctime_ns % _SECOND else 2 * _SECOND
@@ -75,10 +77,8 @@ def _seal(header: bytes, arrays: Sequence[Array], rows: Sequence[int]) -> bytes:
         require(number % ARRAYS != WORDS or (not negative and most < rows[0]), "words")
         return total
 
-    return (
-        hashlib.sha256(header + repr(list(thread_map(checked_sum, parts()))).encode()).hexdigest().encode()
-        + b"\n"
-    )
+    sums = list(thread_map(checked_sum, parts()))
+    return _KIND + hashlib.sha256(header + repr(sums).encode()).hexdigest().encode() + b"\n"
 
 
 def _with_packed(stored: StoredModel, packed: PackedModel) -> StoredModel:

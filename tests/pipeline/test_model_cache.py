@@ -8,6 +8,7 @@ import pytest
 
 import lmtools
 from lmtools import Settings
+from lmtools.corpus.inputs import expand_paths
 from lmtools.ngram.packed import LOGS, SLOTS, WORDS, PackedModel
 from lmtools.pipeline import model_cache
 
@@ -59,6 +60,12 @@ def test_a_change_that_keeps_the_size_and_the_date_is_seen(opened, tmp_path):
 def test_a_file_that_could_change_within_the_clocks_tick_is_not_kept(opened, tmp_path, monkeypatch):
     monkeypatch.setattr(time, "time_ns", lambda: (tmp_path / "lm.arpa").stat().st_ctime_ns + 1)
     assert [opened(), opened()] == [True, True]
+
+
+def test_an_entry_is_not_read_as_text(opened, write, tmp_path):
+    opened()
+    text = write("犬が走る。", "cache/text.txt")
+    assert expand_paths([tmp_path / "cache"]) == [str(text)]
 
 
 def test_a_damaged_entry_is_made_again(opened, tmp_path):
