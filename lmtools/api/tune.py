@@ -148,9 +148,7 @@ def tune_settings(
     first = trials.judge(choices.start)
     _check_speech(speech, first)
 
-    turns = choices.turns(
-        choices.start.get("order", settings.order), is_sampled=trials.sample is not analysed
-    )
+    turns = choices.turns(settings.order or choices.start["order"], is_sampled=trials.sample is not analysed)
     best = trials.settled(search(choices.start, turns, trials.judge))
     tuning = Tuning(
         choices=credit_choices(choices.start, best, trials.judge),

@@ -64,4 +64,4 @@ def weighted(table: Table, weight: float, with_tails: bool) -> Table:
             tails[part] = _weighted_tails(table[part], weight)
     scaled = Table(table.words, np.rint(table.counts * weight).astype(np.int64), tails)
     has_count = scaled.counts.any(axis=1)
-    return scaled if has_count.all() else scaled[has_count]
+    return scaled if has_count.all() else scaled[np.flatnonzero(has_count)]
