@@ -65,11 +65,14 @@ def count_ngrams(
     break_share: float,
     with_tails: bool,
     span: tuple[int, int] | None = None,
+    *,
+    reverse: bool = False,
 ) -> Iterator[Table]:
     """The longest n-grams of a shard, in unsorted tables. One may stand in several.
 
     `word_ids` has the vocabulary's id for each of `gaps.spellings`. With a `span`, only those gaps and the word
     after each are counted, and the gaps before give the history.
+    Tables to `reverse` keep the order of the hash table, which decides how the rows that mirroring joins are rounded.
     """
     start, stop = span or (0, len(gaps.ids))
     lattice, vocabulary_ids = _local_lattice(gaps, word_ids, break_share)
@@ -95,7 +98,7 @@ def count_ngrams(
                 break
         if not tally.rows:
             return
-        table = tally.as_table(vocabulary_ids)
+        table = tally.as_table(vocabulary_ids, by_slot=reverse)
         # Its memory is free while the caller sorts the table.
         del tally
         yield table

@@ -119,10 +119,13 @@ class Tally:
         """Add rows of `Events`. They must be fewer than the empty slots."""
         self.rows = _accumulate(self._table, self.rows, events, np.empty(len(events), np.uint32))
 
-    def as_table(self, word_ids: Array) -> Table:
-        """The counts in the order of their slots, with word k of the events as `word_ids[k]`."""
+    def as_table(self, word_ids: Array, *, by_slot: bool) -> Table:
+        """The counts, with word k of the events as `word_ids[k]`. Their own order is quicker than that `by_slot`."""
         slots = self._table.slots
-        used = slots[slots != 0] & np.uint32(len(slots) - 1)
+        if by_slot:
+            used = slots[slots != 0] & np.uint32(len(slots) - 1)
+        else:
+            used = np.arange(1, self.rows + 1, dtype=np.uint32)
         table = Table.empty(self.rows, self._order, tail_columns=self._table.tails.shape[1])
         _extract(self._table, used, word_ids, table.arrays)
         return table

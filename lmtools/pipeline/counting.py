@@ -161,7 +161,13 @@ class CountingJob:
             tables = (weighted(table, weight, options.with_tails) for table in skeletons)
         else:
             ngrams = count_ngrams(
-                gaps, word_ids, options.order, options.break_share, options.with_tails, span
+                gaps,
+                word_ids,
+                options.order,
+                options.break_share,
+                options.with_tails,
+                span,
+                reverse=options.reverse,
             )
             tables = (self._sorted(table, weight) for table in ngrams)
         name = f"text-{shard.number}"
