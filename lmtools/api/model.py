@@ -1,6 +1,7 @@
 """`Model`: a language model that is loaded once, and then asked."""
 
 import logging
+import math
 import os
 import re
 from collections import Counter
@@ -20,7 +21,8 @@ from lmtools.evaluation.perplexity import exp10
 from lmtools.morphology.cutters import pieces_of
 from lmtools.morphology.entries import characters_of
 from lmtools.morphology.from_documents import analyse_documents
-from lmtools.morphology.interning import look_up_words, padded
+from lmtools.morphology.interning import PADDING, look_up_words, padded
+from lmtools.ngram.line_total import LineTotal
 from lmtools.ngram.model import NO_WORD
 from lmtools.ngram.packed import FRESH, Walk
 from lmtools.pipeline.lines import Lines, closed
@@ -40,7 +42,6 @@ _LIKE_A_PHRASE = re.compile(
 )
 _TOKENS_JUDGED = 200
 _WITH_END, _WITHOUT_END = f"{BOS} %b {EOS} ".encode(), f"{BOS} %b ".encode()
-_NO_WORD = int(NO_WORD)
 _IS_SPACE = np.array([bytes([byte]).isspace() for byte in range(256)])
 _log = logging.getLogger(__name__)
 
@@ -67,11 +68,11 @@ class FullScore(NamedTuple):
 
 
 def _encoded(sentence: Sentence) -> bytes:
-    if not isinstance(sentence, Sentence):
-        raise TypeError(
-            f'a sentence is words with spaces between, not a {type(sentence).__name__}; use " ".join'
-        )
-    return sentence.encode() if isinstance(sentence, str) else sentence
+    if isinstance(sentence, str):
+        return sentence.encode()
+    if isinstance(sentence, bytes):
+        return sentence
+    raise TypeError(f'a sentence is words with spaces between, not a {type(sentence).__name__}; use " ".join')
 
 
 class Model(os.PathLike[str]):
@@ -118,6 +119,8 @@ class Model(os.PathLike[str]):
         self._jobs = settings.jobs
         self._words, self._packed = self._ready.scorer.words, self._ready.scorer.packed
         self._start, self._unknown = (int(number) for number in self._words.of([BOS, UNK], 0))
+        self._line_total = LineTotal(self._packed, self._words.table)
+        self._first_ids = {True: FRESH | self._start, False: FRESH | int(NO_WORD)}
         self._may_warn = _TOKENS_JUDGED * self._ready.scorer.is_japanese
         self.order = self._ready.scorer.order
         self.unit = self._ready.options.methods.spoken.unit
@@ -180,7 +183,7 @@ class Model(os.PathLike[str]):
 
     def _walk(self, sentence: Sentence, bos: bool, eos: bool) -> Walk:
         ids = self._ids((_WITH_END if eos else _WITHOUT_END) % _encoded(sentence))
-        ids[0] = FRESH | (self._start if bos else _NO_WORD)
+        ids[0] = self._first_ids[bool(bos)]
         return self._packed.walk(ids)
 
     def _totals(self, sentences: list[Sentence], bos: bool, eos: bool) -> list[float]:
@@ -190,7 +193,7 @@ class Model(os.PathLike[str]):
         is_gap = _IS_SPACE.take(np.frombuffer(text, np.uint8))
         word_ends = np.flatnonzero(is_gap[1:] > is_gap[:-1])
         starts = np.searchsorted(word_ends, np.cumsum([0, *map(len, lines[:-1])]))
-        ids[starts] = FRESH | (self._start if bos else _NO_WORD)
+        ids[starts] = self._first_ids[bool(bos)]
         return list(np.add.reduceat(self._packed.walk(ids).logs, starts).tolist())
 
     def score(self, sentence: Sentence, bos: bool = True, eos: bool = True) -> float:
@@ -201,7 +204,9 @@ class Model(os.PathLike[str]):
             bos: Whether they follow `<s>`.
             eos: Whether `</s>` is scored after them.
         """
-        return self._walk(sentence, bos, eos).total
+        line = (_WITH_END if eos else _WITHOUT_END) % _encoded(sentence)
+        total = self._line_total.of(line + PADDING, self._first_ids[bool(bos)])
+        return self._walk(sentence, bos, eos).total if math.isnan(total) else total
 
     def score_batch(self, sentences: Iterable[Sentence], bos: bool = True, eos: bool = True) -> list[float]:
         """`score` of each sentence, on all cores, and far faster than one by one.

@@ -89,7 +89,7 @@ def _find_block(
 
 
 @kernel
-def _walk(cells: Array, values: Array, starts: Array, ids: Array, found: Array, logs: Array) -> float:
+def walk_ids(cells: Array, values: Array, starts: Array, ids: Array, found: Array, logs: Array) -> float:
     """Fill the arrays of `Walk` for `ids` (words,), and return the sum of `logs`. `values` is `cells` as floats."""
     top = len(starts) // ARRAYS
     total = 0.0
@@ -138,16 +138,16 @@ class PackedModel:
         return cls(np.concatenate(list(arrays_of(model))), list(map(len, model.orders)))
 
     @cached_property
-    def _starts(self) -> Array:
+    def starts(self) -> Array:
         return np.array([0, *accumulate(array_lengths(self.rows))])
 
     @cached_property
-    def _values(self) -> Array:
+    def values(self) -> Array:
         return self.cells.view(np.float32)
 
     @property
     def arrays(self) -> list[Array]:
-        return [self.cells[start:stop] for start, stop in pairwise(self._starts)]
+        return [self.cells[start:stop] for start, stop in pairwise(self.starts)]
 
     def orders(self) -> list[Ngrams]:
         """They share its memory."""
@@ -164,4 +164,4 @@ class PackedModel:
         """Score each word after those before it. `ids` are int64, and NO_WORD may stand only with FRESH."""
         logs = np.empty(len(ids))
         found = np.empty((len(ids), len(self.rows) + 1), np.int32)
-        return Walk(_walk(self.cells, self._values, self._starts, ids, found, logs), logs, found)
+        return Walk(walk_ids(self.cells, self.values, self.starts, ids, found, logs), logs, found)

@@ -1,10 +1,12 @@
 import json
 import math
 import os
+import pickle
 import pty
 import subprocess
 import sys
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from hypothesis import given
@@ -60,6 +62,15 @@ def test_a_batch_is_its_sentences_one_by_one(both, monkeypatch, sentences, bos, 
     ours, theirs = both
     expected = [theirs.score(sentence, bos, eos) for sentence in sentences]
     assert ours.score_batch(iter(sentences), bos, eos) == pytest.approx(expected, abs=1e-4)
+
+
+def test_threads_and_copies_score_lines_of_any_length_alike(both):
+    ours, theirs = both
+    lines = [" ".join(["の", "図書", "館"] * repeats) for repeats in range(0, 1000, 5)]
+    expected = pytest.approx(list(map(theirs.score, lines)), rel=1e-4)
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(ours.score, lines)) == expected
+    assert list(map(pickle.loads(pickle.dumps(ours)).score, lines)) == expected
 
 
 def test_a_list_of_words_is_no_sentence_and_a_sentence_no_batch(both):
