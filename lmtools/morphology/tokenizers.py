@@ -43,11 +43,14 @@ class HuggingFace:
         tokenizer = Tokenizer.from_str(
             json.dumps(json.loads(content) | {"padding": None, "truncation": None})
         )
-        # From version 1, a tokenizer is compiled. Before that, it has a way to skip offsets.
-        self._tokenizer = tokenizer.compile() if hasattr(tokenizer, "compile") else tokenizer
-        self._encode = getattr(self._tokenizer, "encode_batch_fast", self._tokenizer.encode_batch)
-        self.labels = _by_id(self._tokenizer.get_vocab())
-        added = self._tokenizer.get_added_tokens_decoder().items()
+        # tokenizers 1.0 has other names than the versions before it.
+        if hasattr(tokenizer, "compile"):
+            tokenizer = tokenizer.compile()
+            added = tokenizer.added_tokens.items()
+        else:
+            added = tokenizer.get_added_tokens_decoder().items()
+        self._encode = getattr(tokenizer, "encode_batch_fast", tokenizer.encode_batch)
+        self.labels = _by_id(tokenizer.get_vocab())
         # Whisper does not mark its timestamps as special.
         special = {number for number, token in added if token.special or _SPECIAL.fullmatch(token.content)}
         self.words = _words(self.labels, special)

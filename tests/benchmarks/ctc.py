@@ -17,6 +17,7 @@ import soundfile
 import soxr
 import torch
 from flashlight.lib.text import decoder as flashlight
+from flashlight.lib.text.decoder.kenlm import KenLM
 from flashlight.lib.text.dictionary import Dictionary
 from transformers import Wav2Vec2ForCTC, Wav2Vec2Processor
 
@@ -51,7 +52,7 @@ def by_flashlight(files, tokens, all_logs):
         beam_size=50, beam_size_token=32, beam_threshold=50, lm_weight=0.5, sil_score=0, log_add=False,
         criterion_type=flashlight.CriterionType.CTC,
     )  # fmt: skip
-    language = flashlight.KenLM(files[0], Dictionary(files[1]))
+    language = KenLM(files[0], Dictionary(files[1]))
     decoder = flashlight.LexiconFreeDecoder(options, language, tokens.index("|"), tokens.index("<pad>"), [])
     return [collapsed(decoder.decode(logs.ctypes.data, *logs.shape)[0].tokens, tokens) for logs in all_logs]
 

@@ -46,8 +46,9 @@ def exported(model, tokenizer):
 def test_flashlight_hears_what_the_model_expects(model, tokenizer, weight, is_right):
     flashlight = pytest.importorskip("flashlight.lib.text.decoder")
     dictionary = pytest.importorskip("flashlight.lib.text.dictionary")
+    kenlm = pytest.importorskip("flashlight.lib.text.decoder.kenlm")
     result, tokens, blank, logs = exported(model, tokenizer)
-    language = flashlight.KenLM(result.files[0], dictionary.Dictionary(result.files[1]))
+    language = kenlm.KenLM(result.files[0], dictionary.Dictionary(result.files[1]))
     options = flashlight.LexiconFreeDecoderOptions(
         beam_size=50, beam_size_token=4, beam_threshold=50, lm_weight=weight, sil_score=0, log_add=False,
         criterion_type=flashlight.CriterionType.CTC,
