@@ -20,12 +20,17 @@ PLAIN = Settings(pauses="none", fillers="none", cutoff=0)
         ("Node.jsとC++とC#とCOVID-19", "Ｎｏｄｅ．ｊｓ と Ｃ＋＋ と Ｃ＃ と ＣＯＶＩＤ－十九"),
         ("GDP600兆円とNHK一同", "ＧＤＰ 六百 兆 円 と ＮＨＫ 一同"),
         ("deep learning と Python3.8", "ｄｅｅｐ ｌｅａｒｎｉｎｇ と Ｐｙｔｈｏｎ 三 点 八"),
+        ("拡張子は.pyで3.xのdata1.csvだ", "拡張 子 は ｐｙ で 三 ｘ の ｄａｔａ 一 ｃｓｖ だ"),
         ("5kgのTシャツ", "五 キログラム の Ｔ シャツ"),
         ("(F えー)GIGA|です", "えー+F ＧＩＧＡ <sp> です"),
     ],
 )
 def test_words(seen, text, expected):
     assert seen(text, format="transcript") == [expected]
+
+
+def test_a_wide_point_ends_a_sentence_before_a_variable(seen):
+    assert seen("値をとる．xは正だ．", pauses="none") == ["値 を とる", "ｘ は 正 だ"]
 
 
 LATIN_WORDS = st.from_regex(r"[A-Za-z]{2,6}([-&_][A-Za-z]{2,3})?", fullmatch=True)
