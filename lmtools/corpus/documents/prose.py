@@ -23,7 +23,7 @@ CODE_DIRECTIVE = re.compile(
     "code.*|sourcecode|.*include|math|toctree|raw|mermaid|graphviz|uml|plantuml|doctest|test.*|ipython.*|jupyter.*"
     "|parsed-literal|bibliography|index|meta|highlight|contents|tableofcontents|auto.*|plot|image|csv-table"
 )
-_NAME = re.compile(r"[$@.#-]{0,2}\w+(?:[.#-]\w+){0,3}(?:\(\)|\+\+|#)?|[^\x00-\x7f]+")
+_NAME = re.compile(r"[$@.#-]{0,2}_*[^\W_]\w*(?:[.#-]\w+){0,3}(?:\(\)|\+\+|#|!)?|[^\x00-\x7f]+")
 _LONGEST_NAME = 40
 _TERM = re.compile(r"[A-Za-z][A-Za-z0-9.&+#/-]+(?: [A-Za-z0-9.&+#/-]+){0,2}")
 _BETWEEN_LATIN = re.compile(r"\n(?<=[!-~]\n)(?=[!-~])")
@@ -32,7 +32,7 @@ TEX_DISPLAYS = Rule(DISPLAYED_MATHS, re.compile(r"\$\$[^$`。]{1,5000}\$\$"), ("
 TEX_ENVIRONMENT = r"\\begin\{([a-zA-Z]+\*?)\}[^`。]{0,5000}?\\end\{\1\}"
 SECTION_NUMBERS = Rule(
     "numbers of sections and items",
-    re.compile(r"\n *(?:\d+[.．)](?!\d)|\d+(?:[.．]\d+)+[.．]?\s(?![^\n]*。))"),
+    re.compile(r"\n *(?:\d+(?:-\d+)*[.．)](?!\d)|\d+(?:[.．]\d+)+[.．]?\s(?![^\n]*。))"),
     (),
     "\n",
 )
@@ -59,7 +59,7 @@ class NoText(Unreadable):
 def inline_code(code: str, dropped: Counter[str]) -> str:
     """One name is a word. Anything else is an unknown word, so that its neighbours do not become an n-gram."""
     if len(code) <= _LONGEST_NAME and _NAME.fullmatch(code.strip()):
-        return code.removesuffix("()").strip("$@.")
+        return code.removesuffix("()").strip("$@.!")
     return formula(dropped)
 
 

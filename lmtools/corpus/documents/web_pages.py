@@ -21,8 +21,9 @@ _DROPPED = (
     ("script[type^='math/tex;'], math[display=block], .math-display, .math.display, div.math, .katex-display, "
      "mjx-container[display=true], .MathJax_Display, .mwe-math-element-block", prose.DISPLAYED_MATHS, _BREAK),
     ("script[type='math/tex'], math, .math, .katex, mjx-container, .MathJax, .mwe-math-element", prose.INLINE, UNK),
-    ("script, style, template, noscript, svg, iframe, object, video, audio, canvas, button, select, textarea",
-     "scripts, styles and controls", ""),
+    # Marp's slides are HTML inside a picture.
+    ("script, style, template, noscript, svg:not(:has(foreignObject)), iframe, object, video, audio, canvas, button, "
+     "select, textarea", "scripts, styles and controls", ""),
     ("[hidden], [aria-hidden=true], [style*='display:none'], [style*='display: none'], del, s, strike",
      prose.HIDDEN, ""),
     (f"nav, footer, :is(header, aside){_OUTSIDE_ARTICLES}, [role=navigation], [role=banner], [role=contentinfo], "

@@ -12,6 +12,11 @@ CASES = {
     "front matter.md": ("---\ntitle: 題名\n---\n# 1.2 犬の話\n犬が\n走る。", "犬の話\n犬が走る。"),
     "items.md": ("- 犬が走る\n- [猫](cat.md)が寝る\n\n|名前|数|\n|-|-|\n|鳥|3|", "犬が走る\n猫が寝る\n名前\n数\n鳥"),
     "code.md": ("`print()`と`np.sum`と`a = 1`を使う。\n\n    x = '犬'\n\n```\n猫\n```", "printとnp.sumと<unk>を使う。"),
+    "signs.md": ("## 2-1. 名前\n`_`と`println!`と`__init__`を使う。", "名前\n<unk>とprintlnと__init__を使う。"),
+    "marp.html": (
+        "<svg><foreignObject><section><h1>犬の話</h1></section></foreignObject></svg><svg><text>目盛り</text></svg>",
+        "犬の話",
+    ),
     "maths.md": ("値$x$と\\(y\\)は\n$$\n\n- z\n$$\n正だ。$5と$10だ。", "値<unk>と<unk>は\n正だ。$5と$10だ。"),
     "marks.md": ("犬[^1]が~~猫~~走る[@kono]。![絵](a.png)\n\n[^1]: 注の文。\n<!-- 秘密 -->", "犬が走る。\n注の文。"),
     "english.md": ("犬だ。\n\nThis paragraph is not Japanese at all.\n\n## Docker", "犬だ。\nDocker"),
