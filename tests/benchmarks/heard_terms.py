@@ -23,7 +23,7 @@ from tests.benchmarks.measure import LMTOOLS, measure, print_header, print_row
 from tests.benchmarks.turns import speak, write_wav
 from tests.kaldi import Recipe
 
-CHARACTERS, SENTENCES, TERMS = 1_350_000, 80, 300
+CHARACTERS, SENTENCES, TERMS = 1_350_000, 200, 300
 SETTINGS = Settings(format="text", vocab_size=0)
 
 
@@ -77,7 +77,7 @@ class TermSet:
         )
         return (
             f"{found} ({found / SENTENCES:.0%})",
-            false,
+            f"{100 * false / SENTENCES:.1f}",
             f"{lmtools.error_rates(self.reference, heard).characters.error_rate:.1%}",
         )
 
@@ -110,7 +110,9 @@ def report(name, test, folder):
         rise = lmtools.perplexity(model, other, Settings(format="tokens")).pp_known / known - 1
         print_row(method, *test.cells(recipe.heard(model, test.wavs)), f"{rise:+.1%}")
 
-    print_header(name, f"Of {SENTENCES} terms heard", "False terms", "Character errors", "PP of other text")
+    print_header(
+        name, f"Of {SENTENCES} terms heard", "False terms in 100", "Character errors", "PP of other text"
+    )
     with patch("lmtools.pipeline.term_adding.with_terms_raised", lambda model, *_: model):
         lmtools.build(folder / "text.txt", model, replace(SETTINGS, user_dict=test.list))
     row("As unseen words")
