@@ -21,6 +21,7 @@ PLAIN = Settings(pauses="none", fillers="none", cutoff=0)
         ("GDP600兆円とNHK一同", "ＧＤＰ 六百 兆 円 と ＮＨＫ 一同"),
         ("deep learning と Python3.8", "ｄｅｅｐ ｌｅａｒｎｉｎｇ と Ｐｙｔｈｏｎ 三 点 八"),
         ("拡張子は.pyで3.xのdata1.csvだ", "拡張 子 は ｐｙ で 三 ｘ の ｄａｔａ 一 ｃｓｖ だ"),
+        ("Cafe\u0301-Barの話", "Ｃａｆé－Ｂａｒ の 話"),
         ("5kgのTシャツ", "五 キログラム の Ｔ シャツ"),
         ("(F えー)GIGA|です", "えー+F ＧＩＧＡ <sp> です"),
     ],

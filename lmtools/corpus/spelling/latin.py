@@ -1,6 +1,7 @@
 """Words in Latin letters, such as Wi-Fi and word2vec: where they stand, and which are the same word."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 from functools import lru_cache
@@ -52,6 +53,7 @@ def _longest_at(text: str, start: int, words: dict[str, str]) -> str:
 
 
 def _written_words(written: str) -> Iterator[str]:
+    written = unicodedata.normalize("NFC", written)
     position = 0
     while letter := _ANY_LETTER.search(written, position):
         word = _AS_WRITTEN.search(written, max(letter.start() - 1, position))
