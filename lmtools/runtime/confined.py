@@ -5,6 +5,7 @@ A small file can make a parser take any amount of either, or crash it.
 
 import atexit
 import faulthandler
+import gc
 import os
 import signal
 import sys
@@ -33,6 +34,8 @@ def _capped(task: Callable[[], _Result], seconds: float) -> _Result:
     faulthandler.disable()
     with open(os.devnull, "wb") as nowhere:
         os.dup2(nowhere.fileno(), 2)
+    # Earlier tasks' trees are freed only by the collector, which does not know their size.
+    gc.collect()
     if sys.platform == "win32":
         return task()
     import resource

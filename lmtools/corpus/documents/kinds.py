@@ -21,6 +21,7 @@ _Prose = tuple[str, Counter[str]]
 # With more, deep nesting could keep lexbor busy for long.
 _MOST_TAGS_UNCONFINED = 20_000
 _MOST_UNKNOWN_LETTERS = 0.01
+_LIBXML_NO_MEMORY = 2
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 _IS_ENCRYPTED = "is encrypted; save a copy without its password"
@@ -44,6 +45,8 @@ def _parsed(parser: str, content: str | bytes) -> _Prose:
     except (Unreadable, MemoryError):
         raise
     except Exception as error:
+        if isinstance(error, SyntaxError) and getattr(error, "code", None) == _LIBXML_NO_MEMORY:
+            raise MemoryError from None
         # Each library has errors of its own, and raises Python's too on what it does not expect.
         cause = "it nests too deep" if isinstance(error, RecursionError) else str(error)[:100]
         raise Unreadable(f"is damaged, or is not what its name says ({cause}); save it again") from None

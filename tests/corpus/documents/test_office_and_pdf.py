@@ -101,6 +101,21 @@ def test_a_parser_that_takes_too_much_or_crashes_is_stopped(task):
     assert confined(time.time, seconds=5) > 0
 
 
+def test_what_earlier_files_left_does_not_count_against_the_cap():
+    leave_a_cycle = partial(exec, "cycle = [bytes(400 << 20)]; cycle.append(cycle)", {})
+    assert [confined(leave_a_cycle, seconds=5) for _ in range(4)] == [None] * 4
+
+
+def test_a_tree_that_outgrows_the_cap_is_called_too_large(write):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(word_file(run("犬")))) as small, zipfile.ZipFile(stream, "w") as large:
+        for name in small.namelist():
+            content = small.read(name).replace(b"<w:body>", b"<w:body>" + b"<w:p/>" * 10_000_000)
+            large.writestr(name, content, zipfile.ZIP_DEFLATED)
+    with pytest.raises(LmtoolsError, match=r"large\.docx: is too large"):
+        lmtools.inspect(write(stream.getvalue(), "large.docx"))
+
+
 def test_without_the_extra_the_message_gives_the_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "docx", None)
     with pytest.raises(Unreadable, match=r"pip install '\.\[documents\]'"):
