@@ -101,6 +101,7 @@ def test_only_what_is_said_is_read_however_the_file_was_saved(read, name):
     [
         CLEAN + "貼り付けは Ctrl+F か Ctrl+V です。\n",
         CLEAN + "ホーム | 案内 | 地図\n戻る|進む\n",
+        CLEAN + "    |大人    |五百円の券  |\n    |--------+------------|\n" * 6,
         CLEAN + "○申込方法（郵送）　葉書を使います。\n○対象者　市民です。\n○延長　できません。\n",
         CLEAN + "○市長　から挨拶があります。\n",
         turns("一　", "二　"),

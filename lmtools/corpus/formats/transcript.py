@@ -12,6 +12,7 @@ from lmtools.corpus.written.line_labels import Labels
 # Only transcripts have these. Prose has bars too, and brackets such as (A 案).
 SURE_TAG = re.compile(r"[(（](?:[FＦ][\sぁ-ゖァ-ヺ]|[DＤ][2２]?\s[ぁ-ゖ])|\(P\)|<P:")
 _DOUBTFUL_MARK = re.compile(rf"{TAG_START.pattern} | <sp>(?!:) | [|｜](?![^|｜《]*《)", re.VERBOSE)
+_ROW_OF_A_TABLE = re.compile(r"\s*[|｜](?:[\s=-].*|.*\s)[|｜]\s*")
 _MOST_CHARACTERS_PER_SURE_TAG = 500
 _MOST_CHARACTERS_PER_MARK = 80
 
@@ -24,7 +25,7 @@ def _is_tagged(lines: Sequence[str]) -> bool:
 
 def _is_marked_throughout(lines: Sequence[str]) -> bool:
     """Most of the text stands in lines with marks, and has as many as speech would."""
-    marked = list(filter(_DOUBTFUL_MARK.search, lines))
+    marked = [line for line in lines if _DOUBTFUL_MARK.search(line) and not _ROW_OF_A_TABLE.fullmatch(line)]
     marks = sum(len(_DOUBTFUL_MARK.findall(line)) for line in marked)
     size = sum(map(len, lines))
     if marks == 1 and any("。" in line for line in lines):
