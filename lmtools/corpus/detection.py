@@ -9,6 +9,10 @@ from lmtools.corpus.known_formats import FORMATS, PLAIN_FORMATS, Format
 from lmtools.corpus.refusals import has_sentences_for_words, refuse_unless_plain, unless_implausible
 from lmtools.corpus.source import Source
 from lmtools.errors import UsageError
+from lmtools.runtime.compression import plain_name
+
+# AsciiDoc, Texinfo, Re:VIEW, Org, Typst and Textile.
+_OTHER_MARKUP = (".adoc", ".asc", ".asciidoc", ".texi", ".texinfo", ".re", ".org", ".typ", ".textile")
 
 
 def _named_format(name: str) -> Format:
@@ -62,6 +66,8 @@ def read_source(source: Source) -> tuple[Format, Iterator[Passage]]:
         # An article may quote markup, and its own tags are known.
         if form in PLAIN_FORMATS and form.name != "wikiextractor":
             refuse_unless_plain(source, form.name)
+            if plain_name(source.name).lower().endswith(_OTHER_MARKUP):
+                source.notes.append("its markup and code are read as words; convert it to HTML or Markdown")
         else:
             passages = unless_implausible(source, passages, form.name)
     _note_unused_options(source, form)

@@ -116,6 +116,12 @@ def test_a_tree_that_outgrows_the_cap_is_called_too_large(write):
         lmtools.inspect(write(stream.getvalue(), "large.docx"))
 
 
+@pytest.mark.parametrize(("name", "is_warned_of"), [("guide.adoc", True), ("guide.txt", False)])
+def test_markup_without_a_reader_is_warned_of(write, caplog, name, is_warned_of):
+    lmtools.inspect(write(f"== 案内\n\n{STORY}\n", name))
+    assert ("markup and code are read as words" in caplog.text) == is_warned_of
+
+
 def test_without_the_extra_the_message_gives_the_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "docx", None)
     with pytest.raises(Unreadable, match=r"pip install '\.\[documents\]'"):
