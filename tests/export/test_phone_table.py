@@ -2,7 +2,8 @@
 
 import json
 import shutil
-import wave
+import sys
+from importlib.util import find_spec
 
 import pytest
 
@@ -13,6 +14,14 @@ from tests.decoders import SAMPLE_WAV
 from tests.kaldi import MODEL, Recipe, needs_kaldi
 
 TOKENS = Settings(format="tokens", cutoff=0)
+# In a process of its own, since its library hangs or crashes beside those that other tests load.
+VOSK = """
+import sys, vosk, wave
+recogniser = vosk.KaldiRecognizer(vosk.Model(sys.argv[1]), 16000)
+with wave.open(sys.argv[2]) as sound:
+    recogniser.AcceptWaveform(sound.readframes(sound.getnframes()))
+print(recogniser.FinalResult())
+"""
 
 
 @pytest.fixture
@@ -95,14 +104,10 @@ def vosk_model(recipe, model):
 
 
 @needs_kaldi
+@pytest.mark.skipif(not find_spec("vosk"), reason="vosk is not installed")
 def test_vosk_loads_a_graph_of_its_own_words(tmp_path):
-    vosk = pytest.importorskip("vosk")
-
     def heard(folder):
-        recogniser = vosk.KaldiRecognizer(vosk.Model(str(folder)), 16000)
-        with wave.open(str(SAMPLE_WAV)) as sound:
-            recogniser.AcceptWaveform(sound.readframes(sound.getnframes()))
-        return json.loads(recogniser.FinalResult())["text"]
+        return json.loads(recipe.run(sys.executable, "-c", VOSK, folder, SAMPLE_WAV))["text"]
 
     recipe = Recipe(tmp_path / "recipe")
     lmtools.build(Text(["京 は いい 転機 だ"] * 9 + ["今日 いい天気 です"]), tmp_path / "old.arpa", TOKENS)
