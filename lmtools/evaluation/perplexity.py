@@ -17,11 +17,11 @@ import numpy as np
 from lmtools.errors import LmtoolsError
 from lmtools.evaluation.scorers import Scorer
 from lmtools.evaluation.token_stream import Digest, TokenStream
-from lmtools.runtime.native import Array
+from lmtools.runtime.native import Array, kernel
 from lmtools.runtime.results import Result
 from lmtools.symbols import BOS_ID, MARKERS, SP, UNK
 
-_TINY = 1e-300
+_FIRST_WORD = len(MARKERS)
 _UNKNOWN_WORDS_LISTED = 20
 _SUSPICIOUS_OOV_RATE = 0.5
 _log = logging.getLogger(__name__)
@@ -46,39 +46,65 @@ class Tally:
     word_logs: Array
 
 
+@kernel
+def _sum_up(
+    tokens: Array,
+    logs: Array,
+    log_word_mass: Array,
+    matched: Array,
+    unknown: Array,
+    scores_unknown: bool,
+    word_logs: Array,
+    hits: Array,
+    unknown_counts: Array,
+) -> tuple[float, float, float, int]:
+    """Fill the last three arrays from those of `TokenScores`. Returns the first four fields of `Tally`."""
+    log_corrected = log_known = log_plain = 0.0
+    plain_tokens = scored_words = 0
+    for place in range(len(tokens)):
+        token = tokens[place]
+        is_word = token >= _FIRST_WORD
+        is_oov = is_word and unknown[token]
+        if is_oov:
+            unknown_counts[token] += 1
+        if token == BOS_ID or (is_oov and not scores_unknown):
+            continue
+        log_plain += logs[place]
+        plain_tokens += 1
+        if is_word:
+            corrected = logs[place] - log_word_mass[place]
+            log_corrected += corrected
+            log_known += 0.0 if is_oov else corrected
+            hits[matched[place]] += 1
+            word_logs[scored_words] = corrected
+            scored_words += 1
+    return log_corrected, log_known, log_plain, plain_tokens
+
+
 def tally(scorer: Scorer, test: TokenStream) -> Tally:
     scores = scorer.score(test.spellings, test.tokens)
-    tokens = test.tokens[test.counted]
-    logs = scores.log_probabilities[test.counted]
-    marker_mass = scores.marker_mass[test.counted]
-    matched_orders = scores.matched[test.counted]
+    columns = (test.tokens, scores.log_probabilities, scores.log_word_mass, scores.matched)
+    tokens, logs, masses, matched = (column[test.counted] for column in columns)
+    word_logs = np.empty(len(tokens), np.float32)
+    hits = np.zeros(scorer.order + 1, np.int64)
+    unknown_counts = np.zeros(len(test.spellings), np.int64)
+    sums = _sum_up(
+        tokens, logs, masses, matched, scores.unknown, scorer.knows(UNK), word_logs, hits, unknown_counts
+    )
 
-    is_word = tokens >= len(MARKERS)
-    is_oov = is_word & scores.unknown.take(tokens)
-    is_scored = tokens != BOS_ID
-    if not scorer.knows(UNK):
-        is_scored &= ~is_oov
-    scored_words = np.flatnonzero(is_word & is_scored)
-
-    word_mass = np.maximum(1 - marker_mass.take(scored_words), _TINY)
-    corrected = logs.take(scored_words) - np.log10(word_mass)
-    unknown, counts = np.unique(tokens[is_oov], return_counts=True)
     unknown_words: Counter[str] = Counter()
-    for word, count in zip(unknown.tolist(), counts.tolist(), strict=True):
-        unknown_words[test.spellings[word]] += count
+    for word in np.flatnonzero(unknown_counts).tolist():
+        unknown_words[test.spellings[word]] += int(unknown_counts[word])
     of_words, of_tokens = test.digests()
     return Tally(
-        log_corrected=float(corrected.sum()),
-        log_known=float(corrected.sum(where=~is_oov.take(scored_words))),
-        log_plain=float(logs.sum(where=is_scored)),
-        plain_tokens=int(is_scored.sum()),
-        words=int(is_word.sum()),
-        oov=int(is_oov.sum()),
+        *sums,
+        words=of_words.length,
+        oov=unknown_words.total(),
         unknown_words=unknown_words,
-        hits=np.bincount(matched_orders.take(scored_words), minlength=scorer.order + 1),
+        hits=hits,
         of_words=of_words,
         of_tokens=of_tokens,
-        word_logs=corrected.astype(np.float32),
+        word_logs=word_logs[: hits.sum()],
     )
 
 

@@ -21,18 +21,19 @@ from lmtools.symbols import BOS, BOS_ID, EOS, SP, UNK
 
 # As many as stay in the processor's cache.
 _PART_ROWS = 1 << 15
+_TINY = 1e-300
 
 
 @dataclass(frozen=True)
 class TokenScores:
-    """For each token: log10 P, the order of the n-gram that gave it, and P(</s>) + P(<sp>) in its place.
+    """For each token: log10 P, the order of the n-gram that gave it, and log10 (1 - P(</s>) - P(<sp>)) in its place.
 
     `unknown` marks the spellings that count as <unk>.
     """
 
     log_probabilities: Array
     matched: Array
-    marker_mass: Array
+    log_word_mass: Array
     unknown: Array
 
     @classmethod
@@ -40,7 +41,7 @@ class TokenScores:
         return cls(
             log_probabilities=np.zeros(tokens),
             matched=np.ones(tokens, np.uint8),
-            marker_mass=np.zeros(tokens),
+            log_word_mass=np.zeros(tokens),
             unknown=unknown,
         )
 
@@ -57,6 +58,10 @@ class Scorer(Protocol):
 
     def score(self, spellings: list[str], tokens: Array) -> TokenScores:
         """`tokens` index `spellings`, which start with the markers. Each <s> starts a new history."""
+
+
+def _log_of_rest(marker_mass: Array) -> Array:
+    return np.asarray(np.log10(np.maximum(1 - marker_mass, _TINY)))
 
 
 def _histories(ids: Array, places: Array, order: int) -> Array:
@@ -132,20 +137,20 @@ class ArrayScorer:
 
     @cached_property
     def _known_masses(self) -> Array:
-        """The `_marker_mass` of each of the longest contexts, once it is met. The last entry is for the unlisted."""
+        """The `_log_word_mass` of each of the longest contexts, once it is met. The last entry is for the unlisted."""
         return np.full(len(self.model.orders[self.order - 2]) + 1, np.nan)
 
-    def _marker_mass(self, ids: Array, contexts: Array) -> Array:
-        """P(</s>) + P(<sp>) in the place of each word, given the row of its longest context."""
+    def _log_word_mass(self, ids: Array, contexts: Array) -> Array:
+        """`contexts` has the row of each word's longest context."""
         masses = self._known_masses.take(contexts)
         new = np.flatnonzero(np.isnan(masses) & (ids < FRESH))
         rows = _histories(ids, new, self.order)
-        found = np.zeros(len(new))
+        marker_mass = np.zeros(len(new))
         for marker in self._markers:
             rows[:, -1] = marker
             logs, _ = self.model.score(rows, self._marker_ngrams)
-            found += powers(logs)
-        masses[new] = found
+            marker_mass += powers(logs)
+        found = masses[new] = _log_of_rest(marker_mass)
         is_listed = contexts[new] >= 0
         self._known_masses[contexts[new[is_listed]]] = found[is_listed]
         return np.asarray(masses)
@@ -161,7 +166,7 @@ class ArrayScorer:
             _, logs, found = self.packed.walk(part)
             contexts = np.append(-1, found[:-1, self.order - 2]) if self.order > 1 else np.full(len(part), -1)
             scores.log_probabilities[own], scores.matched[own] = logs[lead:], found[lead:, -1]
-            scores.marker_mass[own] = self._marker_mass(part, contexts)[lead:]
+            scores.log_word_mass[own] = self._log_word_mass(part, contexts)[lead:]
         return scores
 
 
@@ -196,6 +201,7 @@ class KenlmScorer:
         unknown = np.array([word == UNK or not self.knows(word) for word in spellings])
         scores = TokenScores.blank(len(tokens), unknown)
         markers = [marker for marker in (EOS, SP) if self.knows(marker)]
+        marker_mass = np.zeros(len(tokens))
         model = self._model
         state = self._new_state()
         following = self._new_state()
@@ -204,9 +210,10 @@ class KenlmScorer:
             if token == BOS_ID:
                 model.BeginSentenceWrite(state)
                 continue
-            scores.marker_mass[position] = sum(10 ** model.BaseScore(state, m, following) for m in markers)
+            marker_mass[position] = sum(10 ** model.BaseScore(state, m, following) for m in markers)
             found = model.BaseFullScore(state, spellings[token], following)
             scores.log_probabilities[position] = found.log_prob
             scores.matched[position] = found.ngram_length
             state, following = following, state
+        scores.log_word_mass[:] = _log_of_rest(marker_mass)
         return scores
