@@ -75,6 +75,10 @@ def _encoded(sentence: Sentence) -> bytes:
     raise TypeError(f'a sentence is words with spaces between, not a {type(sentence).__name__}; use " ".join')
 
 
+def _with_markers(sentence: Sentence, eos: bool) -> bytes:
+    return (_WITH_END if eos else _WITHOUT_END) % _encoded(sentence)
+
+
 class Model(os.PathLike[str]):
     """An ARPA model in memory. Its scoring methods are those of KenLM's Python module, and give the same values.
 
@@ -181,13 +185,13 @@ class Model(os.PathLike[str]):
             message = "%s is scored as one unknown word; split raw text into words with `tokenize` first"
             _log.warning(message, token[:30])
 
-    def _walk(self, sentence: Sentence, bos: bool, eos: bool) -> Walk:
-        ids = self._ids((_WITH_END if eos else _WITHOUT_END) % _encoded(sentence))
+    def _walk(self, line: bytes, bos: bool) -> Walk:
+        ids = self._ids(line)
         ids[0] = self._first_ids[bool(bos)]
         return self._packed.walk(ids)
 
     def _totals(self, sentences: list[Sentence], bos: bool, eos: bool) -> list[float]:
-        lines = [(_WITH_END if eos else _WITHOUT_END) % _encoded(sentence) for sentence in sentences]
+        lines = [_with_markers(sentence, eos) for sentence in sentences]
         text = b"".join(lines)
         ids = self._ids(text)
         is_gap = _IS_SPACE.take(np.frombuffer(text, np.uint8))
@@ -204,9 +208,9 @@ class Model(os.PathLike[str]):
             bos: Whether they follow `<s>`.
             eos: Whether `</s>` is scored after them.
         """
-        line = (_WITH_END if eos else _WITHOUT_END) % _encoded(sentence)
+        line = _with_markers(sentence, eos)
         total = self._line_total.of(line + PADDING, self._first_ids[bool(bos)])
-        return self._walk(sentence, bos, eos).total if math.isnan(total) else total
+        return self._walk(line, bos).total if math.isnan(total) else total
 
     def score_batch(self, sentences: Iterable[Sentence], bos: bool = True, eos: bool = True) -> list[float]:
         """`score` of each sentence, on all cores, and far faster than one by one.
@@ -233,7 +237,7 @@ class Model(os.PathLike[str]):
             bos: Whether they follow `<s>`.
             eos: Whether `</s>` is scored after them.
         """
-        _, logs, found = self._walk(sentence, bos, eos)
+        _, logs, found = self._walk(_with_markers(sentence, eos), bos)
         columns = (logs, found[:, -1], found[:, 0] == self._unknown)
         return zip(*(column[1:].tolist() for column in columns), strict=True)
 

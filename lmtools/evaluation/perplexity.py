@@ -58,7 +58,7 @@ def _sum_up(
     hits: Array,
     unknown_counts: Array,
 ) -> tuple[float, float, float, int]:
-    """Fill the last three arrays from those of `TokenScores`. Returns the first four fields of `Tally`."""
+    """Fill the last three arrays from those of `TokenScores`."""
     log_corrected = log_known = log_plain = 0.0
     plain_tokens = scored_words = 0
     for place in range(len(tokens)):
@@ -84,12 +84,12 @@ def _sum_up(
 def tally(scorer: Scorer, test: TokenStream) -> Tally:
     scores = scorer.score(test.spellings, test.tokens)
     columns = (test.tokens, scores.log_probabilities, scores.log_word_mass, scores.matched)
-    tokens, logs, masses, matched = (column[test.counted] for column in columns)
+    tokens, logs, log_masses, matched = (column[test.counted] for column in columns)
     word_logs = np.empty(len(tokens), np.float32)
     hits = np.zeros(scorer.order + 1, np.int64)
     unknown_counts = np.zeros(len(test.spellings), np.int64)
-    sums = _sum_up(
-        tokens, logs, masses, matched, scores.unknown, scorer.knows(UNK), word_logs, hits, unknown_counts
+    log_corrected, log_known, log_plain, plain_tokens = _sum_up(
+        tokens, logs, log_masses, matched, scores.unknown, scorer.knows(UNK), word_logs, hits, unknown_counts
     )
 
     unknown_words: Counter[str] = Counter()
@@ -97,7 +97,10 @@ def tally(scorer: Scorer, test: TokenStream) -> Tally:
         unknown_words[test.spellings[word]] += int(unknown_counts[word])
     of_words, of_tokens = test.digests()
     return Tally(
-        *sums,
+        log_corrected=log_corrected,
+        log_known=log_known,
+        log_plain=log_plain,
+        plain_tokens=plain_tokens,
         words=of_words.length,
         oov=unknown_words.total(),
         unknown_words=unknown_words,
