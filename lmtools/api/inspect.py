@@ -86,7 +86,7 @@ def _report(file: InputFile, plan: Plan, workspace: Workspace, coinciding: Count
         words=corpus.word_count - fillers,
         pauses=pauses,
         fillers=fillers,
-        dropped={reason: count for reason, count in file.dropped.items() if count},
+        dropped={reason: count for reason, count in file.dropped.items.items() if count},
         lines=lines,
     )
 

@@ -9,6 +9,7 @@ from itertools import islice
 from pathlib import Path
 
 from lmtools.corpus.documents.folders import MEDIA, Chapters, holds_documents, reason_to_pass, sources_first
+from lmtools.corpus.dropped import Dropped
 from lmtools.corpus.own_outputs import EARLIER_NOTES, is_work_folder, note_if_among, own_outputs
 from lmtools.corpus.speech.talks import is_media, other_forms
 from lmtools.errors import UsageError, input_error
@@ -32,7 +33,7 @@ class InputFile:
     weight: float = 1.0
     format: str = ""
     encoding: str = ""
-    dropped: Counter[str] = field(default_factory=Counter)
+    dropped: Dropped = field(default_factory=Dropped)
     notes: list[str] = field(default_factory=list)
     input_number: int = 0
     is_spoken: bool = False
@@ -55,7 +56,7 @@ class InputFile:
 
     def pass_over(self, kind: str, reason: str) -> None:
         self.format = PASSED_OVER
-        self.dropped = Counter([kind])
+        self.dropped = Dropped(Counter([kind]))
         self.notes = [f"passed over: {reason}"]
 
     def describe(self) -> dict[str, object]:

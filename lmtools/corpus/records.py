@@ -34,7 +34,7 @@ def record_documents(source: Source, texts: Iterable[tuple[int | None, str]]) ->
     for line, raw in texts:
         text = raw.replace("\r\n", "\n").replace("\r", "\n")
         if not text.strip():
-            source.dropped["records without text"] += 1
+            source.dropped.add("records without text")
         elif parser:
             parser.feed(text, line)
             yield Document(parser.finish())

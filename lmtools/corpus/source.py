@@ -2,12 +2,12 @@
 
 import os
 import random
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, wraps
 from typing import TypeVar
 
+from lmtools.corpus.dropped import Dropped
 from lmtools.corpus.text_file import TextFile
 from lmtools.runtime.compression import plain_name
 from lmtools.runtime.files import PathLike
@@ -35,7 +35,7 @@ class Source(TextFile):
     def __init__(self, path: PathLike, options: ReadOptions = DETECT_ALL) -> None:
         super().__init__(path, options.encoding)
         self.options = options
-        self.dropped: Counter[str] = Counter()
+        self.dropped = Dropped()
         # Guesses of which the user should be warned.
         self.notes: list[str] = []
 

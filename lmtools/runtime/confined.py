@@ -1,28 +1,28 @@
 """Running a parser in a process of its own, with a cap on its memory and its processor time.
 
-A small file can make a parser take any amount of either, or crash it.
+A small file can make a parser take any amount of either, or crash it. The process is a plain subprocess that takes
+pickled tasks on its standard input, because a worker of `multiprocessing.Pool` may not start a pool of its own.
 """
 
 import atexit
-import faulthandler
 import gc
 import os
+import pickle
 import signal
+import subprocess
 import sys
 import threading
 from collections.abc import Callable
-from concurrent.futures import BrokenExecutor
 from contextlib import suppress
-from functools import cache
-from typing import Any, TypeVar
+from typing import IO, Any, TypeVar, cast
 
-from lmtools.runtime.processes import start_pool
+from lmtools.runtime.processes import ENVIRONMENT
 
 _Result = TypeVar("_Result")
 
 MAX_BYTES = 1 << 30
 _IDLE_SECONDS = 2
-_in_use = threading.Lock()
+_SERVE = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 
 
 class CapPassed(Exception):
@@ -30,12 +30,6 @@ class CapPassed(Exception):
 
 
 def _capped(task: Callable[[], _Result], seconds: float) -> _Result:
-    # A library's last words would only hide the message that names the file.
-    faulthandler.disable()
-    with open(os.devnull, "wb") as nowhere:
-        os.dup2(nowhere.fileno(), 2)
-    # Earlier tasks' trees are freed only by the collector, which does not know their size.
-    gc.collect()
     if sys.platform == "win32":
         return task()
     import resource
@@ -51,22 +45,93 @@ def _capped(task: Callable[[], _Result], seconds: float) -> _Result:
         signal.setitimer(signal.ITIMER_PROF, 0)
 
 
-@cache
-def _pool() -> Any:
-    pool = start_pool(1, timeout=_IDLE_SECONDS)
-    atexit.register(pool.shutdown)
-    return pool
+def serve() -> None:
+    """The confined process: answer each task with its result and its error, until the parent closes the pipe."""
+    answers = os.fdopen(os.dup(1), "wb")
+    # What a library prints must not mix with the answers.
+    os.dup2(2, 1)
+    gc.set_threshold(200_000)
+    while sys.stdin.buffer.peek(1):  # type: ignore[attr-defined]
+        try:
+            answer = pickle.dumps((_capped(*pickle.load(sys.stdin.buffer)), None))
+        except Exception as error:
+            answer = pickle.dumps((None, error))
+        answers.write(answer)
+        answers.flush()
+        # A parser's trees are freed only by the collector, which does not know their size.
+        gc.collect()
+
+
+class _Confinement:
+    """The process starts with the first task, and is stopped when none has come for a while, to free its memory."""
+
+    def __init__(self) -> None:
+        self._lock = threading.RLock()
+        self._process: subprocess.Popen[bytes] | None = None
+        self._idle: threading.Timer | None = None
+
+    def _pipes(self) -> tuple[IO[bytes], IO[bytes]]:
+        if self._process is None:
+            self._process = subprocess.Popen(
+                [sys.executable, "-c", _SERVE, *map(str, sys.path)],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                # A library's last words would only hide the message that names the file.
+                stderr=subprocess.DEVNULL,
+                env=os.environ | ENVIRONMENT,
+                # Ctrl-C is the parent's to handle.
+                start_new_session=True,
+            )
+        return cast(IO[bytes], self._process.stdin), cast(IO[bytes], self._process.stdout)
+
+    def stop(self) -> None:
+        with self._lock:
+            process, self._process = self._process, None
+            if process:
+                process.kill()
+                with suppress(OSError), process:
+                    pass
+
+    def run(self, task: Callable[[], object], seconds: float) -> tuple[Any, Exception | None]:
+        with self._lock:
+            if self._idle:
+                self._idle.cancel()
+            tasks, answers = self._pipes()
+            try:
+                pickle.dump((task, seconds), tasks)
+                tasks.flush()
+                answer: tuple[Any, Exception | None] = pickle.load(answers)
+                if isinstance(answer[1], MemoryError):
+                    raise answer[1]
+            except BaseException as error:
+                self.stop()
+                if isinstance(error, EOFError | BrokenPipeError | MemoryError | pickle.UnpicklingError):
+                    raise CapPassed from None
+                raise
+            self._idle = threading.Timer(_IDLE_SECONDS, self.stop)
+            self._idle.daemon = True
+            self._idle.start()
+            return answer
+
+    def forget(self) -> None:
+        """In a forked child: the process is the parent's, and the lock may be held by a thread that is gone."""
+        if self._process:
+            # The process is to see its input end when the parent does.
+            with open(os.devnull, "wb") as nowhere:
+                os.dup2(nowhere.fileno(), self._pipes()[0].fileno())
+            self._process.returncode = 0
+        self._lock, self._process, self._idle = threading.RLock(), None, None
+
+
+_CONFINEMENT = _Confinement()
+atexit.register(_CONFINEMENT.stop)
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_CONFINEMENT.forget)
 
 
 def confined(task: Callable[[], _Result], seconds: float) -> _Result:
-    """The task's result. It must be one that pickle can send."""
-    with _in_use:
-        try:
-            result: _Result = _pool().submit(_capped, task, seconds).result()
-        except BaseException as error:
-            _pool().shutdown(kill_workers=True)
-            _pool.cache_clear()
-            if isinstance(error, BrokenExecutor | MemoryError):
-                raise CapPassed from None
-            raise
-    return result
+    """The task's result. The task, its result and its errors must be ones that pickle can send."""
+    result, error = _CONFINEMENT.run(task, seconds)
+    if error:
+        raise error
+    return cast(_Result, result)

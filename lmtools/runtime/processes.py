@@ -2,6 +2,7 @@
 
 import gc
 import logging
+import multiprocessing
 import os
 import signal
 import threading
@@ -23,9 +24,9 @@ _FILES_FOR_THE_POOL, _FILES_PER_WORKER = 18, 2
 # The libraries and the dictionary take more than this. With much less, a worker dies as it starts.
 _LEAST_ADDRESS_SPACE = 768 << 20
 # loky would take the dictionary, as its pages come in, for a leak.
-_ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
+ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
 # Huge pages would make the unused ends of work arrays resident.
-_ENVIRONMENT["NUMPY_MADVISE_HUGEPAGE"] = "0"
+ENVIRONMENT["NUMPY_MADVISE_HUGEPAGE"] = "0"
 _log = logging.getLogger(__name__)
 
 
@@ -67,14 +68,16 @@ def _within_open_files(count: int) -> int:
     return min(count, (limit - _FILES_FOR_THE_POOL) // _FILES_PER_WORKER)
 
 
-def start_pool(count: int, timeout: float | None = None) -> Any:
-    """Workers that leave after `timeout` seconds without work, and come back when there is more."""
+def may_start_processes() -> bool:
+    """False in a worker of `multiprocessing.Pool`, which Python does not allow a pool of its own."""
+    return not multiprocessing.current_process().daemon
+
+
+def _start_pool(count: int) -> Any:
     from loky import ProcessPoolExecutor
 
     with _terminal_signals_held():
-        return ProcessPoolExecutor(
-            count, timeout=timeout, initializer=_start_worker, initargs=(os.getpid(),), env=_ENVIRONMENT
-        )
+        return ProcessPoolExecutor(count, initializer=_start_worker, initargs=(os.getpid(),), env=ENVIRONMENT)
 
 
 class Processes:
@@ -84,7 +87,7 @@ class Processes:
         require_address_space(_LEAST_ADDRESS_SPACE)
         self._count = _within_open_files(count)
         self._restarts = 0
-        self._pool = start_pool(self._count)
+        self._pool = _start_pool(self._count)
 
     def close(self) -> None:
         self._pool.shutdown(wait=True, kill_workers=True)
@@ -95,7 +98,7 @@ class Processes:
             raise LmtoolsError("workers keep being killed, perhaps for lack of memory; try fewer --jobs")
         _log.warning("a worker was killed; its work is being done again")
         self.close()
-        self._pool = start_pool(self._count)
+        self._pool = _start_pool(self._count)
 
     def _submit(self, task: Callable[[_Item], _Result], item: _Item) -> Future[_Result]:
         future: Future[_Result] = Future()

@@ -12,7 +12,7 @@ from lmtools.runtime.budget import Budget
 from lmtools.runtime.cluster import Cluster
 from lmtools.runtime.files import PathLike
 from lmtools.runtime.leftovers import temporary_folder
-from lmtools.runtime.processes import Processes
+from lmtools.runtime.processes import Processes, may_start_processes
 from lmtools.runtime.progress import track
 from lmtools.runtime.spill import Spilled
 from lmtools.runtime.tasks import available_cores, in_order, limited_cores
@@ -111,7 +111,7 @@ class Workspace(ExitStack):
         self, task: Callable[[_Item], _Result], items: Iterable[_Item], label: str, *, bytes_each: int
     ) -> Iterator[_Result]:
         """For work that holds Python's lock. Even one process helps, since its memory goes with it."""
-        if self._cluster:
+        if self._cluster or not may_start_processes():
             return self.map(task, items, label)
         if self._processes is None:
             self.budget.make_room()

@@ -5,7 +5,7 @@ import pytest
 import lmtools
 from lmtools import LmtoolsError, Settings
 from lmtools.corpus.known_formats import FORMATS
-from tests.corpus.documents.files import pdf_file, run, sheets_file, slides_file, word_file
+from tests.corpus.documents.files import book_file, pdf_file, run, sheets_file, slides_file, word_file
 from tests.corpus.fixtures import SEEN, SPOKEN, UNITS, WRITTEN, eaf, rows
 
 _SENTENCES = "質問します。\n以上です。\n"
@@ -17,6 +17,7 @@ _OF_THEIR_OWN = {
 }
 BINARY = {
     "docx": word_file(run("質問します。")),
+    "epub": book_file("質問します。"),
     "pptx": slides_file("質問します。"),
     "xlsx": sheets_file(["質問します。"]),
     "pdf": pdf_file([("H", 10, 100, 600, "質問します。")]),

@@ -1,15 +1,15 @@
 """The kinds of document, each as a reader: how it is known, and which parser turns it into prose."""
 
 import re
-from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from importlib import import_module
 
 from lmtools.corpus.document import Document
-from lmtools.corpus.documents import markdown
+from lmtools.corpus.documents import markdown, web_pages
 from lmtools.corpus.documents.prose import BLANK_PAGES, UNKNOWN_LETTERS, NoText, Unreadable, tidied
+from lmtools.corpus.dropped import Dropped
 from lmtools.corpus.formats.text import documents_of
 from lmtools.corpus.limits import MAX_DOCUMENT_BYTES, MAX_UNPACKED_BYTES
 from lmtools.corpus.source import Source
@@ -17,7 +17,7 @@ from lmtools.errors import LmtoolsError
 from lmtools.runtime.compression import plain_name
 from lmtools.runtime.confined import MAX_BYTES, CapPassed, confined
 
-_Prose = tuple[str, Counter[str]]
+_Prose = tuple[str, Dropped]
 # With more, deep nesting could keep lexbor busy for long.
 _MOST_TAGS_UNCONFINED = 20_000
 _MOST_UNKNOWN_LETTERS = 0.01
@@ -35,7 +35,7 @@ class NoTextError(LmtoolsError):
 def _parsed(parser: str, content: str | bytes) -> _Prose:
     """`parser` is a module of this package and its function, which only the confined process need import."""
     module, _, function = parser.partition(".")
-    dropped: Counter[str] = Counter()
+    dropped = Dropped()
     try:
         return getattr(import_module(f"{__package__}.{module}"), function)(content, dropped), dropped
     except ImportError:
@@ -60,7 +60,7 @@ class Kind:
     parser: str
     sign: Callable[[Source], object] = lambda source: False
     magic: bytes | None = None
-    as_html: Callable[[str, Counter[str]], str] | None = None
+    as_html: Callable[[str, Dropped], str] | None = None
 
     def recognise(self, source: Source) -> bool:
         return bool(self.sign(source)) if self.magic is None else self.magic in source.binary_start
@@ -92,7 +92,8 @@ class Kind:
             failure = source.error(None, str(error))
             raise (NoTextError(failure) if isinstance(error, NoText) else failure) from None
         source.dropped.update(dropped)
-        if dropped[BLANK_PAGES] or dropped[UNKNOWN_LETTERS] > _MOST_UNKNOWN_LETTERS * len(prose):
+        source.dropped.balance(prose)
+        if dropped.items[BLANK_PAGES] or dropped.items[UNKNOWN_LETTERS] > _MOST_UNKNOWN_LETTERS * len(prose):
             source.notes.append(
                 "some pages or letters have no text layer, and are left out; `inspect` counts them"
             )
@@ -122,7 +123,7 @@ def _either(*signs: Callable[[Source], object]) -> Callable[[Source], bool]:
 
 
 _MARKDOWN = r"^#{1,6} |\*\*\S[^*]*\*\*|\]\([^)\s]+\)|^\|.*\|\s*$"
-_HTML = "web_pages.prose_of"
+_HTML = "web_pages.page_prose"
 # Of two forms of one chapter, the earlier here is read.
 KINDS = {
     "markdown": Kind(
@@ -140,8 +141,8 @@ KINDS = {
     "ipynb": Kind(
         (".ipynb",), _HTML, _starts(r'\s*\{.*"cells".*"cell_type"'), as_html=markdown.notebook_as_html
     ),
-    "docx": Kind((".docx",), "office.prose_of_word", magic=b"word/document.xml"),
-    "pptx": Kind((".pptx",), "office.prose_of_slides", magic=b"ppt/presentation.xml"),
+    "docx": Kind((".docx", ".docm", ".dotx"), "office.prose_of_word", magic=b"word/document.xml"),
+    "pptx": Kind((".pptx", ".pptm", ".ppsx"), "office.prose_of_slides", magic=b"ppt/presentation.xml"),
     "xlsx": Kind((".xlsx", ".xlsm"), "office.prose_of_sheets", magic=b"xl/workbook.xml"),
     "html": Kind(
         (".html", ".htm", ".xhtml"),
@@ -150,8 +151,9 @@ KINDS = {
             _starts(r"\s*(?:<\?xml[^>]*>\s*)?<(?:!doctype html|html)"),
             _has_lines(r"</(?:p|div|li|h\d|td)>", 0.3),
         ),
-        as_html=lambda page, dropped: page,
+        as_html=web_pages.counted_page,
     ),
+    "epub": Kind((".epub",), "epub.prose_of", magic=b"application/epub+zip"),
     "pdf": Kind((".pdf",), "pdf.prose_of", magic=b"%PDF-"),
 }
 SHEET_ROWS = replace(KINDS["xlsx"], parser="office.rows_of_sheets")

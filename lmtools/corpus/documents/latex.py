@@ -1,52 +1,71 @@
 """LaTeX, parsed by pylatexenc. No macro is run, and \\input is not followed."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 from pylatexenc import latexwalker as tex
 from pylatexenc.macrospec import EnvironmentSpec, LatexContextDb, MacroSpec
 
 from lmtools.corpus.documents import prose
+from lmtools.corpus.dropped import CODE, COMMANDS, DISPLAYED_MATHS, FRONT_MATTER, MARKS, MARKUP, RUBY, Dropped
 from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.written.cleaning import Rule, cleaned
 
 # Ends a sentence. Unicode sets this character aside for a program's own use.
 _BREAK = "\ufdd1"
 _CODE = (
-    "[vV]erbatim|lstlisting|minted|alltt|comment|algorithmic|tikzpicture|picture|thebibliography|filecontents"
+    "[BL]?[vV]erbatim(?:tab)?|lstlisting|minted|alltt|comment|algorithmic|tikzpicture|picture|thebibliography"
+    "|filecontents"
 )
 _MATHS = "equation|eqnarray|align|alignat|flalign|gather|multline|displaymath"
-
-
-def _environments(names: str) -> re.Pattern[str]:
-    return re.compile(rf"\\begin\{{((?:{names})\*?)\}}.*?(?:\\end\{{\1\}}|\Z)", re.DOTALL)
-
-
-# The parser would stumble over code, and spend most of its time on formulas.
-_BEFORE_PARSING = (
-    Rule("labels and comments", re.compile(r"^[ \t]*%.*\n", re.MULTILINE)),
-    Rule(
-        "front matter",
-        re.compile(r"\A.*?^[^%\n]*?\\begin\{document\}|^\\end\{document\}.*", re.DOTALL | re.MULTILINE),
-    ),
-    Rule(prose.CODE, _environments(_CODE), replacement=_BREAK),
-    Rule(prose.DISPLAYED_MATHS, _environments(_MATHS), replacement=_BREAK),
+# What TeX takes letter by letter. One search from left to right finds it all, because each kind hides the others:
+# a % in an address starts no comment, and a \begin in a comment starts no code.
+_LITERAL = re.compile(
+    rf"""
+      \\begin\{{ (?P<environment> (?:{_CODE}) \*? ) \}} .*? \\end\{{ (?P=environment) \}}
+    | \\ (?: verb\*? | lstinline (?:\[[^\]\n]*\])? | mintinline\{{\w+\}} )
+      (?: (?P<bar>[^\w\s{{\[]) (?P<barred>[^\n]*?) (?P=bar) | \{{ (?P<braced>[^{{}}\n]*) \}} )
+    | \\ (?: url | href | path | nolinkurl | includegraphics (?:\[[^\]\n]*\])? ) \{{ (?P<address>[^{{}}\n]*) \}}
+    | \\[\\%]
+    | (?P<comment> %[^\n]* (?: \n(?![ \t]*\n) )? )
+    """,
+    re.VERBOSE | re.DOTALL,
 )
-_VERB = re.compile(r"\\(?:verb\*?|lstinline)([^\w\s{\[])(.*?)\1")
-# The arguments that follow a command, as the parser leaves them: options, a star, and groups.
+_OUTSIDE_THE_DOCUMENT = Rule(
+    FRONT_MATTER,
+    re.compile(r"\A.*?\\begin\{document\}|\\end\{document\}(?!.*\\end\{document\}).*", re.DOTALL),
+)
+# As in TeX, no formula goes on past a blank line, so a stray $ costs no more than itself.
+_IN_PARAGRAPH = r"(?:[^\\\n]|\\.|\n(?![ \t]*\n))"
+_FORMULA = re.compile(
+    rf"""
+      (?P<displayed>
+          \\begin\{{ (?P<environment> (?:{_MATHS}) \*? ) \}} .*? \\end\{{ (?P=environment) \}}
+        | \\\[ {_IN_PARAGRAPH}*? \\\] | \$\$ {_IN_PARAGRAPH}*? \$\$ )
+    | (?P<inline> \\\( {_IN_PARAGRAPH}*? \\\) | \$ (?:(?!。){_IN_PARAGRAPH})+? \$ )
+    | (?P<stray> \$ | \\[\[\]()] )
+    | \\[\\$]
+    """,
+    re.VERBOSE | re.DOTALL,
+)
+# What may stand between a command and its groups, as the parser leaves it: a star, options, and Beamer's overlays.
 _OPTIONS = re.compile(r"\*?(?:\[[^\[\]\n]*\]|<[\d,+-]+>)*")
-_LINES = re.compile(
-    r"(?:sub)*(?:section|paragraph)|chapter|part|caption|(?:frame|sub)?title|item|par|newline|\\"
+_LINE_ENDS = re.compile(r"par|newline|linebreak|(?:new|clear|cleardouble)page|pagebreak|\\")
+_TITLES = re.compile(r"(?:sub)*(?:section|paragraph)|chapter|part|caption|(?:frame|sub)?title")
+_MARKS = re.compile(r".*cite.*|label|index")
+_DEFINITIONS = re.compile(
+    r"(?:(?:re)?new|provide)(?:command|environment|theorem)|def|let|addcontentsline|markboth|setbeamer.*"
 )
-_MARKS = re.compile(r".*cite.*|footnotemark|label|index")
 _UNSAID = re.compile(
-    r"(?:re)?new.*|provide.*|def|let|set.*|add.*|[hv]space|include.*|input|usepackage|bibliography.*|.*style|color"
-    r"|author|date|thanks|mark(?:both|right)|rule|cline|url"
+    r"new.*|set.*|add.*|[hv]space|include.*|input|usepackage|bibliography.*|.*(?:page|section)style|color"
+    r"|author|date|thanks|markright|rule|cline"
 )
 _REFERENCES = re.compile(r"(?:eq|page|auto|[cC]|name)?ref")
-_STYLES = re.compile(r"text(?!tt).*|emph|underline|uline|[mf]box|alert|href|multi(?:column|row)")
+_STYLES = re.compile(r"text(?!tt).*|emph|underline|uline|[mf]box|alert|colorbox|multi(?:column|row)")
+# The styles whose text is not their first group.
+_TEXT_GROUP = {"textcolor": 2, "colorbox": 2, "multicolumn": 3, "multirow": 3}
 _NAMES = {
     "LaTeX": "LaTeX",
     "LaTeXe": "LaTeX",
@@ -57,15 +76,19 @@ _NAMES = {
     "#": "#",
     "_": "_",
     " ": " ",
+    "item": _BREAK,
 }
 _SWITCHES = re.compile(
-    r"bf|it|em|gt|mc|rm|sf|tt|noindent|q?quad|[lL]arge|small|.*(?:size|series|family|shape|skip)|\W"
+    r"bf|it|em|gt|mc|rm|sf|tt|noindent|centering|q?quad|[lL]arge|small|.*(?:size|series|family|shape|skip)|\W"
 )
 _PARTICLE = re.compile(r"\s*[はがをにのとでもへや]")
+_READING = re.compile("[ぁ-ゖー|]+")
 
 
 class _Reader:
-    def __init__(self, dropped: Counter[str]) -> None:
+    """Turns the parser's nodes into text. `waiting` always has the nodes that are still to be read, the next last."""
+
+    def __init__(self, dropped: Dropped) -> None:
         self._dropped = dropped
         self.footnotes: list[str] = []
 
@@ -79,81 +102,114 @@ class _Reader:
                 yield node.chars.replace("&", _BREAK).replace("~", " ")
             elif isinstance(node, tex.LatexGroupNode):
                 yield self.text(node.nodelist)
-            elif isinstance(node, tex.LatexMathNode) and node.displaytype == "inline":
-                yield prose.formula(self._dropped)
-            elif isinstance(node, tex.LatexMathNode):
-                self._dropped[prose.DISPLAYED_MATHS] += 1
-                yield _BREAK
             elif isinstance(node, tex.LatexEnvironmentNode):
                 inside = list(reversed(node.nodelist))
-                titles = filter(JAPANESE.search, map(self.text, _arguments(inside)))
+                titles = filter(JAPANESE.search, self._texts(inside))
                 yield _BREAK.join(["", *titles, "".join(self._pieces(inside)), ""])
             elif isinstance(node, tex.LatexMacroNode):
                 yield self._command(node.macroname, waiting)
 
+    def _groups(self, waiting: list[Any], most: int | None = None) -> list[Any]:
+        """Take a command's groups off `waiting`: all that follow it, or at `most` so many. Its options go too."""
+        groups: list[Any] = []
+        while waiting and not (groups and len(groups) == most):
+            node = waiting[-1]
+            if isinstance(node, tex.LatexGroupNode) and most != 0:
+                groups.append(waiting.pop())
+                continue
+            options = _OPTIONS.match(node.chars) if isinstance(node, tex.LatexCharsNode) else None
+            if not options or not options[0]:
+                break
+            if JAPANESE.search(options[0]):
+                self._dropped.add(MARKUP, options[0])
+            node.chars = node.chars[options.end() :]
+            if not node.chars:
+                waiting.pop()
+        return groups
+
+    def _texts(self, waiting: list[Any], most: int | None = None) -> list[str]:
+        return [self.text(group.nodelist) for group in self._groups(waiting, most)] or [""]
+
+    def _source(self, waiting: list[Any], most: int | None = None) -> str:
+        return "".join(group.latex_verbatim() for group in self._groups(waiting, most))
+
     def _command(self, name: str, waiting: list[Any]) -> str:
         if name in _NAMES:
             return _NAMES[name]
-        if name == "item":
+        if _LINE_ENDS.fullmatch(name):
+            self._groups(waiting, 0)
             return _BREAK
-        arguments = _arguments(waiting)
-        if _MARKS.fullmatch(name) or (_UNSAID.fullmatch(name) and not _LINES.fullmatch(name)):
-            self._dropped[prose.MARKS if _MARKS.fullmatch(name) else "commands"] += 1
+        if _SWITCHES.fullmatch(name):
             return ""
+        if _TITLES.fullmatch(name):
+            return f"{_BREAK}{self._texts(waiting, 1)[0]}{_BREAK}"
+        if _MARKS.fullmatch(name) or name == "footnotemark":
+            self._dropped.add(MARKS, self._source(waiting, int(name != "footnotemark")))
+            return ""
+        if _DEFINITIONS.fullmatch(name) or _UNSAID.fullmatch(name):
+            self._dropped.add(COMMANDS, self._source(waiting, None if _DEFINITIONS.fullmatch(name) else 1))
+            return _BREAK.join(filter(JAPANESE.search, self._texts(waiting)))
         if _REFERENCES.fullmatch(name):
-            return prose.formula(self._dropped)
-        texts = list(map(self.text, arguments)) or [""]
+            return prose.formula(self._source(waiting, 1), self._dropped)
         if name in ("footnote", "footnotetext", "marginpar"):
-            self.footnotes += texts
+            # Read before it is added, since it may hold a note of its own.
+            note = self._texts(waiting, 1)
+            self.footnotes += note
             return ""
         if name.lower().endswith("ruby"):
-            self._dropped[prose.RUBY] += 1
-            return texts[0].replace("|", "")
-        if name in ("texttt", "code", "lstinline", "mintinline"):
-            return prose.inline_code(texts[-1], self._dropped)
-        if _LINES.fullmatch(name):
-            return f"{_BREAK}{texts[-1]}{_BREAK}"
+            base = self._texts(waiting, 1)[0]
+            self._dropped.add(RUBY, self._source(waiting, 1))
+            return base.replace("|", "")
+        if name in ("texttt", "code", "lstinline"):
+            return prose.inline_code(self._texts(waiting, 1)[0], self._dropped)
         if _STYLES.fullmatch(name):
-            return texts[-1]
-        # The author's own command. Before a particle, it stood for a word.
-        said = next(filter(JAPANESE.search, texts), "")
-        if (
-            not said
-            and waiting
-            and _PARTICLE.match(getattr(waiting[-1], "chars", ""))
-            and not _SWITCHES.fullmatch(name)
-        ):
-            return prose.formula(self._dropped)
-        return said
+            *settings, text = self._texts(waiting, _TEXT_GROUP.get(name, 1))
+            return "".join([*filter(JAPANESE.search, settings), text])
+        return self._own_command(waiting)
+
+    def _own_command(self, waiting: list[Any]) -> str:
+        """What one of the author's commands says: its groups in Japanese. Before a particle, it stood for a word."""
+        texts = list(filter(JAPANESE.search, self._texts(waiting)))
+        if len(texts) == 2 and _READING.fullmatch(texts[1]):
+            self._dropped.add(RUBY, texts.pop())
+        if not texts and waiting and _PARTICLE.match(getattr(waiting[-1], "chars", "")):
+            return prose.formula("", self._dropped)
+        return _BREAK.join(texts)
 
 
-def _arguments(waiting: list[Any]) -> list[Sequence[Any]]:
-    """Take the groups that come next off `waiting`, which has the next node last. Options in brackets go too."""
-    groups = []
-    while waiting:
-        node = waiting[-1]
-        options = _OPTIONS.match(node.chars) if isinstance(node, tex.LatexCharsNode) else None
-        if isinstance(node, tex.LatexGroupNode):
-            groups.append(waiting.pop().nodelist)
-        elif options and options[0] == node.chars:
-            waiting.pop()
-        else:
-            if options:
-                node.chars = node.chars[options.end() :]
-            break
-    return groups
+def _without_literal(dropped: Dropped, found: re.Match[str]) -> str:
+    code = found["barred"] or found["braced"]
+    if code:
+        return re.sub(r"[_#$]", r"\\\g<0>", prose.inline_code(code, dropped))
+    if found["environment"]:
+        dropped.add(CODE, found[0])
+        return _BREAK
+    if found["comment"] or found["address"] is not None:
+        dropped.add("comments after %" if found["comment"] else MARKUP, found[0])
+        return "" if found["comment"] else " "
+    return found[0]
 
 
-def prose_of(source: str, dropped: Counter[str]) -> str:
-    def verbatim(found: re.Match[str]) -> str:
-        return re.sub(r"[_#$]", r"\\\g<0>", prose.inline_code(found[2], dropped))
+def _without_formula(dropped: Dropped, found: re.Match[str]) -> str:
+    if found["displayed"]:
+        dropped.add(DISPLAYED_MATHS, found[0])
+        return _BREAK
+    if found["inline"]:
+        return prose.formula(found[0], dropped)
+    return " " if found["stray"] else found[0]
 
-    source = cleaned(_VERB.sub(verbatim, source), _BEFORE_PARSING, dropped)
+
+def prose_of(source: str, dropped: Dropped) -> str:
+    dropped.found_in_file(source)
+    # The parser would stumble over code, and spend most of its time on formulas.
+    source = _LITERAL.sub(partial(_without_literal, dropped), source)
+    source = cleaned(source, [_OUTSIDE_THE_DOCUMENT], dropped)
+    source = _FORMULA.sub(partial(_without_formula, dropped), source)
     source = re.sub(r"\n[ \t]*\n", _BREAK + "\n", source)
     commands = LatexContextDb()
     commands.set_unknown_macro_spec(MacroSpec(""))
     commands.set_unknown_environment_spec(EnvironmentSpec(""))
-    nodes, _, _ = tex.LatexWalker(source, commands, tolerant_parsing=True).get_latex_nodes()
+    walker = tex.LatexWalker(source, commands, tolerant_parsing=True)
     reader = _Reader(dropped)
-    text = _BREAK.join([reader.text(nodes), *reader.footnotes])
+    text = _BREAK.join([reader.text(walker.get_latex_nodes()[0]), *reader.footnotes])
     return prose.unwrapped(text).replace(_BREAK, "\n")

@@ -4,8 +4,21 @@ import html
 import json
 import re
 from collections import Counter
+from functools import cache
+from urllib.parse import unquote
 
-from lmtools.corpus.documents import prose
+from lmtools.corpus.documents import prose, web_pages
+from lmtools.corpus.dropped import (
+    CODE,
+    COMMENTS,
+    DISPLAYED_MATHS,
+    FRONT_MATTER,
+    INLINE,
+    MARKS,
+    MARKUP,
+    Dropped,
+    count_letters,
+)
 from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.written.cleaning import Rule, cleaned
 from lmtools.symbols import UNK
@@ -20,26 +33,38 @@ _FENCE = re.compile(
 # MkDocs indents a note's text, which Markdown would take for code.
 _NOTE = re.compile(r'\n *(?:!!!|\?\?\?\+?|===) +[\w -]*(?:"(.*)")?((?:\n+ {4}.*)+)')
 _UNSAID = (
-    Rule("front matter", _FRONT_MATTER, ("---", "+++")),
+    Rule(FRONT_MATTER, _FRONT_MATTER, ("---", "+++")),
     prose.TEX_DISPLAYS,
-    Rule(prose.DISPLAYED_MATHS, re.compile(f"\n *{prose.TEX_ENVIRONMENT}"), ("\\begin{",), "\n\n"),
+    Rule(DISPLAYED_MATHS, re.compile(f"\n *{prose.TEX_ENVIRONMENT}"), ("\\begin{",), "\n\n"),
     # Markdown would take the backslashes off.
-    Rule(prose.DISPLAYED_MATHS, re.compile(r"\n *\\\\?\[[^`。]{1,2000}?\\\\?\] *(?=\n)"), ("\\[",), "\n\n"),
-    Rule(prose.INLINE, re.compile(r"\\\\?\([^`。ぁ-ゖ\n]{1,500}?\\\\?\)"), ("\\(",), html.escape(UNK)),
+    Rule(DISPLAYED_MATHS, re.compile(r"\n *\\\\?\[[^`。]{1,2000}?\\\\?\] *(?=\n)"), ("\\[",), "\n\n"),
+    Rule(INLINE, re.compile(r"\\\\?\([^`。ぁ-ゖ\n]{1,500}?\\\\?\)"), ("\\(",), html.escape(UNK)),
     Rule(
-        "labels and comments",
+        COMMENTS,
         re.compile(r"\n(?::end_tab:|\([\w:.-]+\)=|\+\+\+.*|% .*)(?=\n)"),
         (")=", "+++", "\n% ", ":end"),
     ),
-    Rule(prose.MARKS, re.compile(r"\[-?@[\w:-]+[^\[\]\n]*\](?!\()"), ("[@", "[-@")),
+    Rule(MARKS, re.compile(r"\[-?@[\w:-]+[^\[\]\n]*\](?!\()"), ("[@", "[-@")),
 )
 _ROLE = re.compile(r"[{:]([a-z][a-z:_-]*)[}:]<code>([^<]*)</code>")
 # The parser takes the words between two sums of money for a formula.
 _BETWEEN_DOLLARS = re.compile(r'<span class="math math-inline">([^<\\]*[ぁ-ゖ。][^<\\]*)</span>')
-_UNDEFINED_FOOTNOTE = Rule(prose.MARKS, re.compile(r"\[\^[^\]\s]+\]"), ("[^",))
+_UNDEFINED_FOOTNOTE = Rule(MARKS, re.compile(r"\[\^[^\]\s]+\]"), ("[^",))
+# All of a text is its page's main part, so that no <main> inside it can narrow what is read.
+_MAIN = "<x-markdown role=main>"
+_LINK_TARGET = re.compile(r'(?:href|src)="([^"]*%[^"]*)"')
+# At a line's start, each of these makes HTML of all the Markdown up to its end mark.
+_RAW_BLOCK = re.compile(r"(?<=\n) {0,3}<(?:(script|pre|style|textarea)\b[^<>\n]*>?|!--|\?)", re.IGNORECASE)
+# Authors often leave these open, and no text is lost by that.
+_LAYOUT_TAGS = (
+    "br|hr|img|input|wbr|col|source|track|embed|link|meta|p|li|dt|dd|tr|td|th|thead|tbody|table|ul|ol|dl|div|span"
+    "|center|font|details|summary|b|i|u|a|rb|rt|rp|option|path|circle|rect|line"
+)
+_OTHER_TAG = re.compile(rf"<(?!(?:{_LAYOUT_TAGS})[\s/>])[a-z][\w:-]*[\s>]", re.IGNORECASE)
+_TAG = re.compile(r"<(?P<slash>/?)(?P<name>[A-Za-z][\w:-]*)(?P<attributes>\s[^<>]*)?(?<!/)>")
 
 
-def _without_directives(text: str) -> str:
+def _without_directives(text: str, dropped: Dropped) -> str:
     """Open the fences that hold prose, as a note's do. Those of code stay, for the parser."""
     # Each open fence, and whether it holds code.
     fences: list[tuple[str, bool]] = []
@@ -56,29 +81,88 @@ def _without_directives(text: str) -> str:
         # R Markdown names a language in braces.
         is_code = is_code or directive in ("r", "python", "julia", "bash", "sql")
         fences.append((fence, is_code))
+        title = (rest if directive else rest.strip().partition(" ")[2]).strip()
         if is_code:
-            return as_code + options
-        title = rest if directive else rest.strip().partition(" ")[2]
-        return f"\n\n{indent}{title.strip() if JAPANESE.search(title) and directive != 'figure' else ''}\n"
+            kept = as_code + options
+        else:
+            kept = f"\n\n{indent}{title if JAPANESE.search(title) and directive != 'figure' else ''}\n"
+        if count_letters(found[0]) > count_letters(kept):
+            dropped.add_replaced(MARKUP, found[0], kept)
+        return kept
 
     return _FENCE.sub(opened, text)
 
 
-def as_html(markdown: str, dropped: Counter[str]) -> str:
-    from pyromark import Options
-    from pyromark import html as rendered
+def _without_endless_blocks(text: str) -> str:
+    """Take out the start of a script or a comment that never ends, so that what follows is still Markdown."""
+    lower = text.lower()
+    last_end = cache(lower.rfind)
 
-    text = "\n" + cleaned(f"\n{markdown}\n", _UNSAID, dropped)
-    if ":::" in text or "`{" in text or "~{" in text:
-        text = _without_directives(text)
-    if "!!! " in text or "???" in text or '=== "' in text:
-        text = _NOTE.sub(lambda note: f"\n\n{note[1] or ''}\n" + note[2].replace("\n    ", "\n"), text)
+    def unless_endless(found: re.Match[str]) -> str:
+        end = f"</{found[1].lower()}" if found[1] else "-->" if found[0].endswith("-") else "?>"
+        return found[0] if last_end(end) > found.start() else found[1] or ""
+
+    return _RAW_BLOCK.sub(unless_endless, text)
+
+
+def _without_bare_tags(page: str) -> str:
+    """Make a word of each tag that its own paragraph does not close, as in `List<Object>` or a bare `<s>`.
+
+    An HTML parser would put the rest of the document inside that element.
+    """
+    open_tags: list[re.Match[str]] = []
+    open_names: Counter[str] = Counter()
+    unclosed = []
+    for tag in _TAG.finditer(page):
+        name = tag["name"].lower()
+        if not tag["slash"]:
+            open_tags.append(tag)
+            open_names[name] += 1
+        while tag["slash"] and open_names[name]:
+            inner = open_tags.pop()
+            open_names[inner["name"].lower()] -= 1
+            if inner["name"].lower() == name:
+                break
+            unclosed.append(inner)
+    bare = {tag.start() for tag in unclosed + open_tags if _OTHER_TAG.match(tag[0])}
+
+    def as_word(tag: re.Match[str]) -> str:
+        if tag.start() not in bare:
+            return tag[0]
+        return f"<wbr{tag['attributes']}>" if "=" in tag[0] else f" {tag[0][1:-1]} "
+
+    return _TAG.sub(as_word, page) if bare else page
+
+
+def _rendered(text: str, dropped: Dropped) -> str:
+    from pyromark import Options
+    from pyromark import html as render
+
     options = (
         Options.ENABLE_TABLES | Options.ENABLE_FOOTNOTES | Options.ENABLE_STRIKETHROUGH | Options.ENABLE_TASKLISTS
         | Options.ENABLE_HEADING_ATTRIBUTES | Options.ENABLE_MATH | Options.ENABLE_GFM
         | Options.ENABLE_WIKILINKS
     )  # fmt: skip
-    page = cleaned(rendered(text, options=options), [_UNDEFINED_FOOTNOTE], dropped)
+    page = render(_without_endless_blocks(text) if "<" in text else text, options=options)
+    missing = count_letters(web_pages.decoded(text)) - count_letters(web_pages.decoded(page))
+    if missing < 0:
+        # The renderer repeats the names of footnotes, and the titles of links.
+        dropped.letters_in_file -= missing
+    elif missing:
+        # It writes the Japanese of a link's target as %E7%8A%AC.
+        encoded = count_letters(unquote("".join(_LINK_TARGET.findall(page))))
+        dropped.letters[MARKUP] += min(missing, encoded)
+    return _without_bare_tags(page) if _OTHER_TAG.search(text) else page
+
+
+def _as_html(markdown: str, dropped: Dropped) -> str:
+    dropped.found_in_file(web_pages.decoded(markdown))
+    text = "\n" + cleaned(f"\n{markdown}\n", _UNSAID, dropped)
+    if ":::" in text or "`{" in text or "~{" in text:
+        text = _without_directives(text, dropped)
+    if "!!! " in text or "???" in text or '=== "' in text:
+        text = _NOTE.sub(lambda note: f"\n\n{note[1] or ''}\n" + note[2].replace("\n    ", "\n"), text)
+    page = cleaned(_rendered(text, dropped), [_UNDEFINED_FOOTNOTE], dropped)
     page = _BETWEEN_DOLLARS.sub(r"$\1$", page)
     if "}<code>" in page or ":<code>" in page:
         page = _ROLE.sub(
@@ -87,15 +171,25 @@ def as_html(markdown: str, dropped: Counter[str]) -> str:
     return page
 
 
-def notebook_as_html(notebook: str, dropped: Counter[str]) -> str:
+def as_html(markdown: str, dropped: Dropped) -> str:
+    return _MAIN + _as_html(markdown, dropped)
+
+
+def notebook_as_html(notebook: str, dropped: Dropped) -> str:
     try:
         stored = json.loads(notebook)
         # Version 3 keeps its cells in worksheets.
         cells = [cell for sheet in stored.get("worksheets", [stored]) for cell in sheet["cells"]]
-        texts = ["".join(cell["source"]) for cell in cells if cell["cell_type"] in ("markdown", "heading")]
+        texts = [(cell["cell_type"], "".join(cell.get("source", cell.get("input", "")))) for cell in cells]
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
         raise prose.Unreadable(
             f"is no notebook, or is damaged ({error}); save it again from Jupyter"
         ) from None
-    dropped[prose.CODE] += len(cells) - len(texts)
-    return "".join(f"<div>{as_html(text.encode(errors='ignore').decode(), dropped)}</div>" for text in texts)
+    pieces = []
+    for kind, text in texts:
+        if kind in ("markdown", "heading"):
+            pieces.append(f"<div>{_as_html(text.encode(errors='ignore').decode(), dropped)}</div>")
+        else:
+            dropped.found_in_file(text)
+            dropped.add(CODE, text)
+    return _MAIN + "".join(pieces)

@@ -1,160 +1,257 @@
-"""Word, PowerPoint and Excel. Their libraries' own `text` would lose text boxes, insertions and formulas' places."""
+"""Word, PowerPoint and Excel, from their XML.
+
+The usual libraries' `text` would lose text boxes, insertions and the places of formulas. They also refuse a file
+that has macros or lacks one of its pictures.
+"""
 
 import io
 import re
-import zipfile
-from collections import Counter
+from collections import deque
 from collections.abc import Iterator
 from typing import Any
 
 from lmtools.corpus.documents import prose
-from lmtools.corpus.limits import MAX_UNPACKED_BYTES
+from lmtools.corpus.documents.zipped import Package, local_name
+from lmtools.corpus.dropped import (
+    CODE,
+    COMMENTS,
+    COPIES,
+    DISPLAYED_MATHS,
+    HIDDEN,
+    MARKS,
+    MARKUP,
+    NAVIGATION,
+    RUBY,
+    Dropped,
+    sentences_in,
+)
+from lmtools.corpus.normalise import JAPANESE
+from lmtools.corpus.written.cleaning import Rule, cleaned
 
 _SKIPPED = {
-    "rt": prose.RUBY,
-    "del": prose.HIDDEN,
-    "moveFrom": prose.HIDDEN,
-    "footnoteReference": prose.MARKS,
-    "endnoteReference": prose.MARKS,
+    "rt": RUBY,
+    "rPh": RUBY,
+    "del": HIDDEN,
+    "moveFrom": HIDDEN,
+    "footnoteReference": MARKS,
+    "endnoteReference": MARKS,
+    "Fallback": COPIES,
 }
+_AFTER = {"br": prose.LINE_BREAK, "cr": prose.LINE_BREAK, "tab": " ", "noBreakHyphen": "-"}
 _CODE_STYLE = re.compile(
-    "source ?code|verbatim|preformatted|^code|コード|html書式付き|^html\\d*$", re.IGNORECASE
+    r"source ?code|verbatim|preformatted|^code|^html\d*$|html ?書式付き"
+    "|(?:^|[^ァ-ヺ]|ソース|サンプル|プログラム)コード",
+    re.IGNORECASE,
 )
 _CONTENTS_STYLE = re.compile("^toc|^目次", re.IGNORECASE)
 _PAGE_PLACEHOLDERS = ("sldNum", "ftr", "hdr", "dt")
-_FOOTNOTE_MARK = re.compile(r"[\d\s,*†)(\[\]（）※注-]+")
+# The instructions of a field stand between these until the paragraph is whole, since they may span runs.
+_FIELD, _FIELD_END = "\ufdd5", "\ufdd6"
+_FIELDS = (
+    # Older Word writes ruby as the field EQ \o\ad(\s\up 9(reading),base).
+    Rule(
+        RUBY,
+        re.compile(
+            rf"{_FIELD}\s*EQ[^{_FIELD_END}]*?\\up ?\d+\([^()]*\)[,;]([^{_FIELD_END}]*)\)\s*{_FIELD_END}"
+        ),
+        (_FIELD,),
+        lambda field: field[1],
+    ),
+    Rule(MARKUP, re.compile(f"{_FIELD}[^{_FIELD_END}]*{_FIELD_END}"), (_FIELD,)),
+)
+# What Excel writes before a comment: a notice for older versions, or the author's name on a line of its own.
+_COMMENT_HEAD = Rule(MARKUP, re.compile(r"\A\[.*?\n(?:コメント|Comment):|\A[^\n。]{1,30}:\n", re.DOTALL))
+_FIGURES = ("diagramData", "chart")
 
 
-def _opened(content: bytes) -> io.BytesIO:
-    """`zipfile` unpacks no more than the sizes that are listed."""
-    stream = io.BytesIO(content)
-    with zipfile.ZipFile(stream) as archive:
-        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-            limit = MAX_UNPACKED_BYTES >> 20
-            raise prose.Unreadable(
-                f"is over {limit} MiB when unpacked; split it, or take its pictures and films out"
-            )
-    stream.seek(0)
-    return stream
+def _attribute(element: Any, name: str = "val") -> str:
+    """An attribute in any namespace, or "" if it or the element is missing."""
+    attributes = () if element is None else element.attrib.items()
+    return next((value for key, value in attributes if key.rpartition("}")[2] == name), "")
 
 
-def _property(element: Any, path: str, attribute: str = "val") -> str | None:
-    """The value of the element at a path such as `pPr/pStyle`, if that is there, in any namespace."""
-    found = element.find("/".join(f"{{*}}{name}" for name in path.split("/")))
-    if found is None:
-        return None
-    return next((value for key, value in found.attrib.items() if key.rpartition("}")[2] == attribute), "")
+def _all_text(element: Any) -> str:
+    return "".join(element.itertext())
 
 
 class _Reader:
-    """Both Word and PowerPoint have paragraphs `p` of runs `r` of text `t`. `styles` are Word's names, by id."""
+    """All three have paragraphs `p` of runs `r` of text `t`. `styles` are the names of Word's styles, by id."""
 
-    def __init__(self, dropped: Counter[str], styles: dict[str | None, str] | None = None) -> None:
+    def __init__(self, package: Package, dropped: Dropped, styles: dict[str, str] | None = None) -> None:
+        self._package = package
         self._dropped = dropped
         self._styles = styles or {}
         # Text boxes are anchored inside a sentence, and are read after it.
-        self._boxes: list[Any] = []
+        self._boxes: deque[Any] = deque()
+        self._word_art: list[str] = []
 
-    def text(self, root: Any) -> str:
-        texts = [self._text(root)]
+    def root_of(self, part: str) -> Any:
+        root = self._package.xml(part)
+        self._dropped.found_in_file(_all_text(root))
+        return root
+
+    def text(self, part: str) -> str:
+        """The text of a part, and then that of its SmartArt and charts."""
+        texts = [self.inside(self.root_of(part))]
         while self._boxes:
-            texts.append(self._inside(self._boxes.pop(0)))
-        return "\n".join(texts)
+            texts.append(self.inside(self._boxes.popleft()))
+        texts += self._word_art
+        self._word_art = []
+        return "\n".join([*texts, *map(self.text, self._package.related(part, *_FIGURES).values())])
 
-    def _inside(self, element: Any) -> str:
+    def inside(self, element: Any) -> str:
         return "".join(map(self._text, element))
 
-    def _style(self, element: Any, path: str) -> str:
-        style = _property(element, path)
-        return self._styles.get(style, style or "")
+    def _style(self, element: Any) -> str:
+        style = _attribute(element)
+        return self._styles.get(style, style)
 
-    def _reason_to_drop(self, name: str, element: Any) -> str | None:
-        if name == "p" and _CODE_STYLE.search(self._style(element, "pPr/pStyle")):
-            return prose.CODE
-        if name == "p" and _CONTENTS_STYLE.search(self._style(element, "pPr/pStyle")):
-            return prose.NAVIGATION
-        if name == "sp" and _property(element, "nvSpPr/nvPr/ph", "type") in _PAGE_PLACEHOLDERS:
-            return prose.NAVIGATION
-        if name == "r" and any(
-            _property(element, f"rPr/{way}") in ("", "1", "true") for way in ("vanish", "strike")
+    def _drop(self, reason: str, element: Any) -> str:
+        self._dropped.add(reason, _all_text(element))
+        return ""
+
+    def _paragraph(self, paragraph: Any) -> str:
+        style = self._style(paragraph.find("{*}pPr/{*}pStyle"))
+        reason = CODE if _CODE_STYLE.search(style) else NAVIGATION if _CONTENTS_STYLE.search(style) else None
+        # A style's name is only a hint, which a sentence overrules.
+        if reason and not sentences_in(_all_text(paragraph)):
+            return self._drop(reason, paragraph)
+        text = cleaned(self.inside(paragraph).replace(_FIELD_END + _FIELD, ""), _FIELDS, self._dropped)
+        return prose.with_line_breaks(prose.with_raised_text(text, self._dropped)) + "\n"
+
+    def _run(self, run: Any) -> str:
+        properties = run.find("{*}rPr")
+        if properties is None:
+            return self.inside(run)
+        # Word has an element for each property, and PowerPoint an attribute.
+        ways = {local_name(way): way for way in properties}
+        is_struck = properties.get("strike", "noStrike") != "noStrike"
+        if is_struck or any(
+            _attribute(ways[way]) in ("", "1", "true", "on")
+            for way in ways.keys() & {"vanish", "strike", "dstrike"}
         ):
-            return prose.HIDDEN
-        if name == "r" and _property(element, "rPr/vertAlign") == "superscript":
-            return prose.MARKS if _FOOTNOTE_MARK.fullmatch(self._inside(element)) else None
-        return _SKIPPED.get(name)
+            return self._drop(HIDDEN, run)
+        text = self.inside(run)
+        if (
+            _attribute(ways.get("vertAlign")) == "superscript"
+            or properties.get("baseline", "0")[0] not in "0-"
+        ):
+            return prose.RAISED + text + prose.UNRAISED
+        if "rStyle" in ways and _CODE_STYLE.search(self._style(ways["rStyle"])) and not sentences_in(text):
+            return prose.inline_code(text, self._dropped)
+        return text
 
     def _text(self, element: Any) -> str:
-        name = str(element.tag).rpartition("}")[2]
+        name = local_name(element)
         if name == "t":
-            return element.text or ""
-        # A fallback says again what stands beside it.
-        if name == "Fallback" or name.endswith("Pr"):
-            return ""
-        reason = self._reason_to_drop(name, element)
-        if reason:
-            self._dropped[reason] += 1
-            return ""
+            # In SmartArt, `t` holds paragraphs.
+            return (element.text or "") + self.inside(element)
+        if name == "r":
+            return self._run(element)
+        if name == "p":
+            return self._paragraph(element)
+        if name == "instrText":
+            return _FIELD + (element.text or "") + _FIELD_END
+        if name == "fldChar":
+            # Keeps the instructions of two fields apart.
+            return "\ufeff"
+        if name in _SKIPPED:
+            return self._drop(_SKIPPED[name], element)
+        if name == "sp" and _attribute(element.find("{*}nvSpPr/{*}nvPr/{*}ph"), "type") in _PAGE_PLACEHOLDERS:
+            return self._drop(NAVIGATION, element)
+        if name == "oMathPara":
+            return self._drop(DISPLAYED_MATHS, element) + "\n"
+        if name == "oMath":
+            return prose.formula(_all_text(element), self._dropped)
         if name == "txbxContent":
             self._boxes.append(element)
             return ""
-        if name == "oMathPara":
-            self._dropped[prose.DISPLAYED_MATHS] += 1
-            return "\n"
-        if name == "oMath":
-            return prose.formula(self._dropped)
-        if name == "r" and _CODE_STYLE.search(self._style(element, "rPr/rStyle")):
-            return prose.inline_code(self._inside(element), self._dropped)
-        return self._inside(element) + {"p": "\n", "br": "\n", "cr": "\n", "tab": " "}.get(name, "")
+        if name == "textpath":
+            self._dropped.found_in_file(element.get("string", ""))
+            self._word_art.append(element.get("string", ""))
+        if name in ("pPr", "rPr"):
+            return ""
+        if element.text and JAPANESE.search(element.text):
+            # Such as the data of a chart.
+            self._dropped.add(MARKUP, element.text)
+        return self.inside(element) + _AFTER.get(name, "")
 
 
-def _related(part: Any, *kinds: str) -> Iterator[Any]:
-    """The XML of the parts of these kinds that one refers to. Links to anything outside the file are left alone."""
-    from docx.oxml import parse_xml
-
-    for relation in part.rels.values():
-        if not relation.is_external and relation.reltype.rpartition("/")[2] in kinds:
-            yield parse_xml(relation.target_part.blob)
+def _main_part(package: Package) -> str:
+    for part in package.related("", "officeDocument").values():
+        return part
+    raise ValueError("it names no main part")
 
 
-def prose_of_word(content: bytes, dropped: Counter[str]) -> str:
-    import docx
+def prose_of_word(content: bytes, dropped: Dropped) -> str:
+    package = Package(content)
+    document = _main_part(package)
+    styles = {
+        _attribute(style, "styleId"): _attribute(style.find("{*}name"))
+        for part in package.related(document, "styles").values()
+        if part in package
+        for style in package.xml(part).iterfind("{*}style")
+    }
+    reader = _Reader(package, dropped, styles)
+    for part in package.related(document, "header", "footer").values():
+        dropped.add(NAVIGATION, _all_text(reader.root_of(part)))
+    for part in package.related(document, "comments").values():
+        for comment in reader.root_of(part):
+            dropped.add(COMMENTS, _all_text(comment))
+    for part in package.related(document, "aFChunk").values():
+        # A file that Word merges in when it opens this one. Counted, it shows as a loss.
+        dropped.found_in_file(package.read(part).decode(errors="ignore"))
+    notes = package.related(document, "footnotes", "endnotes").values()
+    return "\n".join(map(reader.text, [document, *notes])).replace("\ufeff", "")
 
-    document = docx.Document(_opened(content))
-    reader = _Reader(dropped, {style.style_id: style.name or "" for style in document.styles})
-    dropped[prose.NAVIGATION] += len(list(_related(document.part, "header", "footer")))
-    dropped["labels and comments"] += sum(map(len, _related(document.part, "comments")))
-    parts = [document.element, *_related(document.part, "footnotes", "endnotes", "diagramData")]
-    return "\n".join(map(reader.text, parts))
 
-
-def prose_of_slides(content: bytes, dropped: Counter[str]) -> str:
-    import pptx
-
+def prose_of_slides(content: bytes, dropped: Dropped) -> str:
+    package = Package(content)
+    deck = _main_part(package)
+    slides = package.related(deck, "slide")
     parts = []
-    for slide in pptx.Presentation(_opened(content)).slides:
-        parts += [slide.element, *_related(slide.part, "diagramData"), *_related(slide.part, "notesSlide")]
-    return "\n".join(map(_Reader(dropped).text, parts))
+    for entry in package.xml(deck).iterfind("{*}sldIdLst/{*}sldId"):
+        slide = slides[next(value for key, value in entry.attrib.items() if key.endswith("}id"))]
+        parts += [slide, *package.related(slide, "notesSlide").values()]
+    return "\n".join(map(_Reader(package, dropped).text, parts))
 
 
 def _rows(content: bytes) -> Iterator[list[Any]]:
     from python_calamine import CalamineWorkbook
 
-    book = CalamineWorkbook.from_filelike(_opened(content))
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     for name in book.sheet_names:
         yield from book.get_sheet_by_name(name).to_python()
 
 
-def prose_of_sheets(content: bytes, dropped: Counter[str]) -> str:
+def prose_of_sheets(content: bytes, dropped: Dropped) -> str:
+    package = Package(content)
     cells = [cell for row in _rows(content) for cell in row if cell != ""]
-    texts = [cell for cell in cells if isinstance(cell, str)]
-    dropped["cells of numbers and dates"] += len(cells) - len(texts)
-    return "\n".join(texts).replace("\r", "")
+    texts = [cell.replace("\r", "") for cell in cells if isinstance(cell, str)]
+    dropped.add("cells of numbers and dates", items=len(cells) - len(texts))
+    dropped.found_in_file("".join(texts))
+    texts = [
+        prose.with_line_breaks(text.replace("\n", prose.LINE_BREAK)) if "\n" in text else text
+        for text in texts
+    ]
+    reader = _Reader(package, dropped)
+    for sheet in package.related(_main_part(package), "worksheet", "chartsheet").values():
+        texts += map(reader.text, package.related(sheet, "drawing").values())
+        for part in package.related(sheet, "comments").values():
+            root = reader.root_of(part)
+            dropped.add(MARKUP, "".join(map(_all_text, root.iterfind("{*}authors"))))
+            texts += [
+                cleaned(reader.inside(each), [_COMMENT_HEAD], dropped)
+                for each in root.iterfind(".//{*}comment")
+            ]
+    return "\n".join(texts)
 
 
-def rows_of_sheets(content: bytes, dropped: Counter[str]) -> str:
-    """Each cell ends in a tab."""
+def rows_of_sheets(content: bytes, dropped: Dropped) -> str:
+    """The cells as a table: each ends in a tab."""
 
     def text(cell: Any) -> str:
         return f"{cell:.15g}" if isinstance(cell, float) else " ".join(str(cell).split())
 
+    Package(content)  # Checks the size.
     return "\n".join("".join(f"{text(cell)}\t" for cell in row) for row in _rows(content))

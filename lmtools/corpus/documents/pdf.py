@@ -11,6 +11,7 @@ from pdfminer.pdfpage import PDFPage
 
 from lmtools.corpus.documents import prose
 from lmtools.corpus.documents.pdf_lines import Line, LineCollector, usual_size
+from lmtools.corpus.dropped import NAVIGATION, Dropped
 from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.written.cleaning import cleaned
 
@@ -22,8 +23,6 @@ _NEXT_ROW = 4
 _RAGGED_EDGE = 2.5
 _PAGE_NUMBER = re.compile(r"[-–—ー\s(（]*(?:\d+(?:\s*/\s*\d+)?|[ivx]+)[-–—ー\s)）]*(?:ページ|頁)?")
 _CONTENTS = re.compile(r"(?:[.．・…] ?){6,}\s*\d+\s*$")
-_BULLET = re.compile(r"\s*(?:[•・●○◦■□▪▶►◆◇※✓➢\ue000-\uf8ff①-⑳–-]|\(?\d+[.)．] |[（(][\d一-九a-z]{1,2}[)）])")
-_STARTS_NO_SENTENCE = re.compile("[をんっゃゅょッャュョァィゥェォー、。，．」）]|[ぁ-ゖ]{1,2}[。．]")
 _SPACE_BESIDE_JAPANESE = re.compile(r" +(?=[^\x00-\x7f])| (?<=[^\x00-\x7f] ) *")
 _SIGNS = "=<>^∀-⋿←-⇿\U0001d400-\U0001d7ff"
 # What stands between Japanese words.
@@ -41,7 +40,7 @@ class _Page(NamedTuple):
         return [line for line in self.lines if not line.is_vertical and not low < line.last.imag < high]
 
 
-def _pages(content: bytes, dropped: Counter[str]) -> list[_Page]:
+def _pages(content: bytes, dropped: Dropped) -> list[_Page]:
     resources = PDFResourceManager()
     collector = LineCollector(resources, dropped)
     interpreter = PDFPageInterpreter(resources, collector)
@@ -60,7 +59,7 @@ def _pages(content: bytes, dropped: Counter[str]) -> list[_Page]:
     return pages
 
 
-def _without_heads(pages: list[_Page], dropped: Counter[str]) -> list[Line]:
+def _without_heads(pages: list[_Page], dropped: Dropped) -> list[Line]:
     """A page's head or foot stands in its margin, and is its number, is beside that, or comes again."""
 
     def key(line: Line) -> tuple[str, int]:
@@ -78,18 +77,20 @@ def _without_heads(pages: list[_Page], dropped: Counter[str]) -> list[Line]:
             is_by_number = any(abs(line.last.imag - height) < line.size / 2 for height in numbers)
             if comes_again or (is_by_number and "。" not in line.text):
                 heads.add(id(line))
-        body = [line for line in page.lines if id(line) not in heads and not _CONTENTS.search(line.text)]
-        dropped[prose.NAVIGATION] += len(page.lines) - len(body)
-        kept += body
+        for line in page.lines:
+            if id(line) in heads or _CONTENTS.search(line.text):
+                dropped.add(NAVIGATION, line.text)
+            else:
+                kept.append(line)
     return kept
 
 
 def _runs_on(lines: list[Line], place: int) -> bool:
     """Whether a line was broken at the edge of its column, so that the next goes on with its sentence."""
     line, following = lines[place : place + 2]
-    if not line.has_size_of(following) or _BULLET.match(following.text):
+    if not line.has_size_of(following) or prose.BULLET.match(following.text):
         return False
-    if line.text.rstrip().endswith(("、", "，")) or _STARTS_NO_SENTENCE.match(following.text):
+    if line.text.rstrip().endswith(("、", "，")) or prose.STARTS_NO_SENTENCE.match(following.text):
         return True
     start, end = line.span
     nearby = [other.span for other in lines[max(place - 3, 0) : place + 4] if line.has_size_of(other)]
@@ -99,14 +100,14 @@ def _runs_on(lines: list[Line], place: int) -> bool:
     return end - start >= shortest * line.size and end >= edge - _RAGGED_EDGE * line.size
 
 
-def prose_of(content: bytes, dropped: Counter[str]) -> str:
+def prose_of(content: bytes, dropped: Dropped) -> str:
     pages = _pages(content, dropped)
     lines = _without_heads(pages, dropped)
     if not lines:
         raise prose.NoText(
             "has no text layer that can be read, as with a scan or a figure; run OCR on it first"
         )
-    dropped[prose.BLANK_PAGES] += sum(not page.lines for page in pages)
+    dropped.add(prose.BLANK_PAGES, items=sum(not page.lines for page in pages))
     pieces = [lines[0].text]
     for place, following in enumerate(lines[1:]):
         pieces += ["\n" if _runs_on(lines, place) else "\u2029", following.text]
@@ -115,10 +116,10 @@ def prose_of(content: bytes, dropped: Counter[str]) -> str:
     kept = list(filter(JAPANESE.search, paragraphs))
     if not kept:
         raise prose.NoText("has no Japanese in its text layer; if its pages show some, run OCR on it first")
-    dropped[prose.FOREIGN] += len(paragraphs) - len(kept)
+    dropped.add(prose.FOREIGN, items=len(paragraphs) - len(kept))
     text = "\n".join(kept)
     text = _FOREIGN_RUN.sub(
-        lambda run: prose.formula(dropped) if _OF_A_FORMULA.search(run[0]) else run[0], text
+        lambda run: prose.formula(run[0], dropped) if _OF_A_FORMULA.search(run[0]) else run[0], text
     )
     # A section's number is known by its space, and justified type has others inside words.
     return _SPACE_BESIDE_JAPANESE.sub("", cleaned(f"\n{text}", [prose.SECTION_NUMBERS], dropped))

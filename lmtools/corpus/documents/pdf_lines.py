@@ -14,6 +14,7 @@ from pdfminer.pdfdevice import PDFTextDevice
 from pdfminer.pdffont import PDFUnicodeNotDefined
 
 from lmtools.corpus.documents import prose
+from lmtools.corpus.dropped import MARKS, RUBY, Dropped
 from lmtools.corpus.normalise import JAPANESE
 
 # Stands for a letter of a font that only formulas use.
@@ -72,7 +73,7 @@ def usual_size(lines: Iterable[Line]) -> float:
 class LineCollector(PDFTextDevice):  # type: ignore[misc]
     """Gathers letters into runs of one size, as a page is drawn."""
 
-    def __init__(self, resources: Any, dropped: Counter[str]) -> None:
+    def __init__(self, resources: Any, dropped: Dropped) -> None:
         super().__init__(resources)
         self._dropped = dropped
         self._runs: list[Line] = []
@@ -85,7 +86,7 @@ class LineCollector(PDFTextDevice):  # type: ignore[misc]
         try:
             letter = MATHS if _MATHS_FONT.search(str(font.fontname)) else font.to_unichr(cid)
         except PDFUnicodeNotDefined:
-            self._dropped[prose.UNKNOWN_LETTERS] += 1
+            self._dropped.add(prose.UNKNOWN_LETTERS)
             letter = " "
         right, up, origin = (complex(*matrix[at : at + 2]) for at in (0, 2, 4))
         step = advance * (up if font.is_vertical() else right)
@@ -114,9 +115,9 @@ class LineCollector(PDFTextDevice):  # type: ignore[misc]
         for run in runs:
             is_smaller = bool(lines) and run.size < _SMALL_PRINT * lines[-1].size
             if run.size < _SMALL_PRINT * body_size and _RUBY.fullmatch(run.text) and run.text.strip():
-                self._dropped[prose.RUBY] += 1
+                self._dropped.add(RUBY, run.text)
             elif is_smaller and _MARK.fullmatch(run.text) and JAPANESE.search(lines[-1].text[-2:]):
-                self._dropped[prose.MARKS] += 1
+                self._dropped.add(MARKS, run.text)
             elif not (lines and lines[-1].takes(run)):
                 lines.append(run)
         # A shadow is a whole line drawn again.

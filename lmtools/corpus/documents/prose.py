@@ -1,19 +1,13 @@
-"""What all kinds of document share: the names of what is dropped, inline code, and tidying the lines."""
+"""What all kinds of document share: inline code, raised text, broken lines, and tidying the result."""
 
 import re
-from collections import Counter
+from itertools import pairwise
 
+from lmtools.corpus.dropped import DISPLAYED_MATHS, INLINE, MARKS, MARKUP, RUBY, Dropped
 from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.written.cleaning import Rule, cleaned
 from lmtools.symbols import UNK
 
-CODE = "code blocks"
-DISPLAYED_MATHS = "displayed formulas"
-INLINE = "formulas and code inside sentences, now <unk>"
-MARKS = "footnote marks"
-NAVIGATION = "navigation, page heads and numbers"
-RUBY = "ruby"
-HIDDEN = "hidden or deleted text"
 BLANK_PAGES = "pages without text"
 UNKNOWN_LETTERS = "letters whose font does not say what they are"
 FOREIGN = "lines without Japanese"
@@ -30,9 +24,14 @@ _BETWEEN_LATIN = re.compile(r"\n(?<=[!-~]\n)(?=[!-~])")
 # What MathJax would find. A sum of money has no letter, or has Japanese before the next sign.
 TEX_DISPLAYS = Rule(DISPLAYED_MATHS, re.compile(r"\$\$[^$`。]{1,5000}\$\$"), ("$$",), "\n\n")
 TEX_ENVIRONMENT = r"\\begin\{([a-zA-Z]+\*?)\}[^`。]{0,5000}?\\end\{\1\}"
+# After one of these, a dotted number is a measure: 1.5 倍に, but 1.5 倍率の話.
+_UNIT = (
+    r"(?:[倍割万億兆円秒分日年人件個回歳度点]|時間|週間|か月|[キミ][ロリ]|メートル|グラム|ポイント|パーセント)+"
+    r"(?:[ぁ-ゖ\W]|以[上下内]|程度|未満|前後|[増減])|[%％℃]|(?:[kcm]?[mgsL]|[kKMGT](?:B|Hz|W))(?![A-Za-z])"
+)
 SECTION_NUMBERS = Rule(
     "numbers of sections and items",
-    re.compile(r"\n *(?:\d+(?:-\d+)*[.．)](?!\d)|\d+(?:[.．]\d+)+[.．]?\s(?![^\n]*。))"),
+    re.compile(rf"\n *(?:\d+(?:-\d+)*[.．)](?!\d)|\d+(?:[.．]\d+)+[.．]?\s(?![^\n]*。|{_UNIT}))"),
     (),
     "\n",
 )
@@ -47,6 +46,18 @@ _UNSAID = (
 )
 _UNKNOWNS = re.compile(rf"{UNK}(?:[ ,、]*{UNK})+")
 
+# A reader puts raised text between these two, and a line break inside a paragraph as the third.
+RAISED, UNRAISED, LINE_BREAK = "\ufdd2", "\ufdd3", "\ufdd4"
+_RAISED_TEXT = re.compile(
+    f"(?P<unit>[mｍ](?<![A-Za-z]{{2}}.))?{RAISED}(?P<text>[^{RAISED}{UNRAISED}]*){UNRAISED}"
+)
+_FOOTNOTE_MARK = re.compile(r"[\d\s,*＊†‡)(\[\]（）※注-]+")
+_ENDS_A_SENTENCE = re.compile(r"[。．.！!？?：:】]\s*$|^\s*$")
+_ENDS_NO_SENTENCE = re.compile(r"(?:[、，「（]|[^ぁ-ゖ][はがをにのとでもへや])\s*$")
+BULLET = re.compile(r"\s*(?:[•・●○◦■□▪▶►◆◇※✓➢\ue000-\uf8ff①-⑳–-]|\(?\d+[.)．] |[（(][\d一-九a-z]{1,2}[)）])")
+STARTS_NO_SENTENCE = re.compile("[をんっゃゅょッャュョァィゥェォー、。，．」）]|[ぁ-ゖ]{1,2}[。．]")
+_SHORTEST_WRAPPED_LINE = 10
+
 
 class Unreadable(Exception):
     """The cause and the remedy. The reader adds the file's name."""
@@ -56,30 +67,32 @@ class NoText(Unreadable):
     """A scan or a figure, which in a folder is passed over as any picture is."""
 
 
-def inline_code(code: str, dropped: Counter[str]) -> str:
+def inline_code(code: str, dropped: Dropped) -> str:
     """One name is a word. Anything else is an unknown word, so that its neighbours do not become an n-gram."""
     if len(code) <= _LONGEST_NAME and _NAME.fullmatch(code.strip()):
         return code.removesuffix("()").strip("$@.!")
-    return formula(dropped)
+    return formula(code, dropped)
 
 
-def formula(dropped: Counter[str]) -> str:
-    dropped[INLINE] += 1
+def formula(source: str, dropped: Dropped) -> str:
+    dropped.add(INLINE, source)
     return UNK
 
 
-def role_text(role: str, content: str, dropped: Counter[str]) -> str:
+def role_text(role: str, content: str, dropped: Dropped) -> str:
     """What is said of a role of Sphinx or MyST, such as :ref:`the tour <tour>`."""
     if (
         role.startswith(("cite", "foot"))
         or role.endswith(("label", "_tab"))
         or role in ("sup", "width", "height")
     ):
-        dropped[MARKS] += 1
+        dropped.add(MARKS, content)
         return ""
     shown = re.sub(r"\s*<[^<>]*>$|%s", "", content) if role != "ruby" else content.partition("<")[0]
     if role in ("math", "eq", "eqref") or (role in ("ref", "numref", "doc") and shown == content):
-        return formula(dropped)
+        return formula(content, dropped)
+    if JAPANESE.search(content.removeprefix(shown)):
+        dropped.add_replaced(RUBY if role == "ruby" else MARKUP, content, shown)
     return shown if JAPANESE.search(shown) or shown != content else inline_code(shown, dropped)
 
 
@@ -89,11 +102,49 @@ def unwrapped(text: str) -> str:
     return _BETWEEN_LATIN.sub(" ", "\n".join(filter(None, lines))).replace("\n", "")
 
 
-def tidied(prose: str, dropped: Counter[str]) -> str:
+def with_raised_text(text: str, dropped: Dropped) -> str:
+    """Resolve what stands between `RAISED` and `UNRAISED`: the power of a unit stays, and a footnote's mark goes."""
+
+    def resolved(found: re.Match[str]) -> str:
+        unit, raised = found["unit"] or "", found["text"]
+        if unit and raised in ("2", "3", "２", "３"):
+            return unit + "²³"[int(raised) - 2]
+        if not _FOOTNOTE_MARK.fullmatch(raised):
+            return unit + raised
+        dropped.add(MARKS, raised)
+        return unit
+
+    if RAISED not in text:
+        return text
+    text = _RAISED_TEXT.sub(resolved, text.replace(UNRAISED + RAISED, ""))
+    return text.replace(RAISED, "").replace(UNRAISED, "")
+
+
+def with_line_breaks(paragraph: str) -> str:
+    """Resolve each `LINE_BREAK`: it ends a sentence, unless the author only broke a line to fit its box."""
+    lines = paragraph.split(LINE_BREAK)
+    last_with_stop = paragraph.count(LINE_BREAK, 0, paragraph.rfind("。") + 1)
+    pieces = [lines[0]]
+    for number, (line, following) in enumerate(pairwise(lines), 1):
+        is_wrapped = len(line) >= _SHORTEST_WRAPPED_LINE and number <= last_with_stop
+        runs_on = is_wrapped or _ENDS_NO_SENTENCE.search(line) or STARTS_NO_SENTENCE.match(following.lstrip())
+        if (
+            runs_on
+            and following.strip()
+            and not _ENDS_A_SENTENCE.search(line)
+            and not BULLET.match(following)
+        ):
+            pieces[-1] = unwrapped(f"{pieces[-1]}\n{following.lstrip()}")
+        else:
+            pieces.append(following)
+    return "\n".join(pieces)
+
+
+def tidied(prose: str, dropped: Dropped) -> str:
     """Of the lines without Japanese, only a term that stands alone stays, and only beside Japanese."""
     text = _UNKNOWNS.sub(UNK, cleaned(f"\n{prose}\n", _UNSAID, dropped))
     has_japanese = JAPANESE.search(text) is not None
     lines = list(filter(None, map(str.strip, text.split("\n"))))
     kept = [line for line in lines if JAPANESE.search(line) or (has_japanese and _TERM.fullmatch(line))]
-    dropped[FOREIGN] += len(lines) - len(kept)
+    dropped.add(FOREIGN, items=len(lines) - len(kept))
     return "\n".join(kept)

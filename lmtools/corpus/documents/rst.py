@@ -1,7 +1,6 @@
 """reStructuredText, parsed by docutils, with Sphinx's directives and roles."""
 
 import re
-from collections import Counter
 from typing import Any, ClassVar
 
 from docutils import nodes
@@ -9,6 +8,7 @@ from docutils.core import publish_doctree
 from docutils.parsers.rst import Directive, directives, roles
 
 from lmtools.corpus.documents import prose
+from lmtools.corpus.dropped import CODE, COMMENTS, FRONT_MATTER, MARKS, MARKUP, Dropped
 from lmtools.corpus.normalise import JAPANESE
 
 _SETTINGS = {
@@ -23,14 +23,15 @@ _DIRECTIVE = re.compile(r"\.\. +([\w:.+-]+?) ?::")
 _ROLE = re.compile(r":([\w:.+-]+):`")
 _OPTION = re.compile(r":[\w-]+:(?: |$)")
 _DROPPED: dict[type, str] = {
-    nodes.literal_block: prose.CODE,
-    nodes.doctest_block: prose.CODE,
-    nodes.comment: "labels and comments",
-    nodes.substitution_definition: "labels and comments",
-    nodes.docinfo: "front matter",
-    nodes.footnote_reference: prose.MARKS,
-    nodes.citation_reference: prose.MARKS,
-    nodes.label: prose.MARKS,
+    nodes.literal_block: CODE,
+    nodes.doctest_block: CODE,
+    nodes.comment: COMMENTS,
+    nodes.substitution_definition: COMMENTS,
+    nodes.docinfo: FRONT_MATTER,
+    nodes.footnote_reference: MARKS,
+    nodes.citation_reference: MARKS,
+    nodes.label: MARKS,
+    nodes.raw: MARKUP,
 }
 
 
@@ -42,8 +43,9 @@ class _AnyDirective(Directive):  # type: ignore[misc]
 
     def run(self) -> list[nodes.Node]:
         if prose.CODE_DIRECTIVE.fullmatch(self.name):
-            return [nodes.literal_block()]
+            return [nodes.literal_block("", "\n".join(self.content))]
         content = self.content
+        container = nodes.container()
         # The argument and the options come first. Of those, only a title or a note's text is prose.
         for number, line in enumerate(content):
             if not line.strip():
@@ -51,17 +53,23 @@ class _AnyDirective(Directive):  # type: ignore[misc]
             if _OPTION.match(line.strip()) or (
                 number == 0 and (self.name == "figure" or not JAPANESE.search(line))
             ):
+                if JAPANESE.search(line):
+                    container += nodes.raw("", line)
                 content[number] = ""
-        container = nodes.container()
         self.state.nested_parse(content, self.content_offset, container)
         return [container]
 
 
-def _text(node: Any, dropped: Counter[str]) -> str:
+def _text(node: Any, dropped: Dropped) -> str:
     if isinstance(node, nodes.Text):
         return str(node.astext()).replace("\n", "\r")
     if type(node) in _DROPPED:
-        dropped[_DROPPED[type(node)]] += 1
+        dropped.add(_DROPPED[type(node)], node.astext())
+        return ""
+    if isinstance(node, nodes.target) and not node.children:
+        # One that follows a link's text repeats that text.
+        if node.rawsource.startswith(".."):
+            dropped.add(MARKUP, node.rawsource)
         return ""
     if isinstance(node, nodes.literal):
         return prose.inline_code(node.astext(), dropped)
@@ -74,12 +82,13 @@ def _text(node: Any, dropped: Counter[str]) -> str:
     return text if isinstance(node, nodes.Inline) else f"\n{text}\n"
 
 
-def prose_of(text: str, dropped: Counter[str]) -> str:
+def prose_of(text: str, dropped: Dropped) -> str:
     def any_role(
         name: str, _raw: str, content: str, *_: Any, **__: Any
     ) -> tuple[list[nodes.Node], list[Any]]:
         return [nodes.Text(prose.role_text(name, nodes.unescape(content), dropped))], []
 
+    dropped.found_in_file(text)
     for name in set(_DIRECTIVE.findall(text)) - {"replace"}:
         directives.register_directive(name.lower(), _AnyDirective)
     for name in set(_ROLE.findall(text)):

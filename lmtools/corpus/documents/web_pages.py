@@ -1,82 +1,172 @@
-"""HTML, parsed by lexbor. Markdown and notebooks come this way too."""
+"""HTML, parsed by lexbor. Markdown, notebooks and the chapters of EPUB come this way too."""
 
+import html
 import re
-from collections import Counter
 from functools import cache
 from typing import Any
 
 from lmtools.corpus.documents import prose
+from lmtools.corpus.dropped import (
+    CODE,
+    COMMENTS,
+    CONTROLS,
+    DISPLAYED_MATHS,
+    FRONT_MATTER,
+    HIDDEN,
+    INLINE,
+    MARKS,
+    MARKUP,
+    NAVIGATION,
+    OUTSIDE_MAIN,
+    RUBY,
+    Dropped,
+    count_letters,
+)
 from lmtools.symbols import UNK
 
 # Ends a sentence, where the source's own line ends do not.
 _BREAK = "\u2029"
 _BLOCKS = (
     "p, div, br, hr, h1, h2, h3, h4, h5, h6, li, dt, dd, td, th, caption, figcaption, blockquote, section, article, "
-    "aside, header, summary, details, address, legend, label, center, ul, ol, dl, table"
+    "aside, header, summary, details, address, legend, label, center, ul, ol, dl, table, main"
 )
-_CONTENT = "main, [role=main]"
+_CONTENT = ":is(main, [role=main]):not([hidden], main *, [role=main] *)"
 _OUTSIDE_ARTICLES = ":not(main *, [role=main] *, article *, section *)"
+# The answers of a list of questions, and the like, which a click shows.
+_FOLDED = (
+    "dd, [hidden=until-found], [role=tabpanel], [role=region], :is(h2, h3, h4, h5, h6, dt, button, label) + *, "
+    + ", ".join(
+        f"[class*={word} i], [class*={word} i] > *"
+        for word in ("accordion", "answer", "collaps", "faq", "fold", "panel", "tab-", "toggle")
+    )
+)
 # In order: the elements, why they go, and what stands in their place.
 _DROPPED = (
     ("script[type^='math/tex;'], math[display=block], .math-display, .math.display, div.math, .katex-display, "
-     "mjx-container[display=true], .MathJax_Display, .mwe-math-element-block", prose.DISPLAYED_MATHS, _BREAK),
-    ("script[type='math/tex'], math, .math, .katex, mjx-container, .MathJax, .mwe-math-element", prose.INLINE, UNK),
+     "mjx-container[display=true], .MathJax_Display, .mwe-math-element-block", DISPLAYED_MATHS, _BREAK),
+    ("script[type='math/tex'], math, .math, .katex, mjx-container, .MathJax, .mwe-math-element", INLINE, UNK),
     # Marp's slides are HTML inside a picture.
-    ("script, style, template, noscript, svg:not(:has(foreignObject)), iframe, object, video, audio, canvas, button, "
-     "select, textarea", "scripts, styles and controls", ""),
-    ("[hidden], [aria-hidden=true], [style*='display:none'], [style*='display: none'], del, s, strike",
-     prose.HIDDEN, ""),
+    ("script, style, template, noscript, svg:not(:has(foreignObject)), iframe, object, video, audio, canvas, "
+     "button:not(:is(h2, h3, h4, h5, h6, dt) > *), select, textarea", CONTROLS, ""),
     (f"nav, footer, :is(header, aside){_OUTSIDE_ARTICLES}, [role=navigation], [role=banner], [role=contentinfo], "
      "[role=search], .toc, #toc, #TOC, .toctree-wrapper, .sphinxsidebar, #sidebar, #nav, .navbar, #header, #footer, "
      ".footer, .breadcrumb, .breadcrumbs, .pagination, .prev-next-area, .navbox, .mw-editsection",
-     prose.NAVIGATION, _BREAK),
-    (".headerlink, .section-number, .header-section-number", prose.NAVIGATION, ""),
+     NAVIGATION, _BREAK),
+    (f"[hidden]:not({_FOLDED}), [aria-hidden=true]:not({_FOLDED}), [style*='display:none']:not({_FOLDED}), "
+     f"[style*='display: none']:not({_FOLDED}), del, x-s, x-strike", HIDDEN, ""),
+    (".headerlink, .section-number, .header-section-number", NAVIGATION, ""),
     ("pre, xmp, .highlight:is(div, table, figure), .cell_output, .output_area, .jp-Cell-outputWrapper, .prompt",
-     prose.CODE, _BREAK),
-    ("rt, rp, rtc", prose.RUBY, ""),
+     CODE, _BREAK),
+    ("rt, rp, rtc", RUBY, ""),
     ("sup:has(a), a:has(> sup), .footnote-reference, .footnote-ref, .footnote-definition-label, .fn-bracket, "
-     ".footnote-backref, .footnote-back, .footnote > .label, span.citation, [role=doc-noteref]", prose.MARKS, ""),
+     ".footnote-backref, .footnote-back, .footnote > .label, span.citation, [role=doc-noteref], .noteref", MARKS, ""),
 )  # fmt: skip
+# A parser opens each unclosed formatting element again in every later paragraph, which takes quadratic memory
+# and strikes out the rest of a page after one `<s>`. Under another name, the element ends with its paragraph.
+_FORMATTING = "(?=(?i:b|big|code|em|font|i|nobr|s|small|strike|strong|tt|u)[\\s/>])"
+_RENAMINGS = ((re.compile(f"<{_FORMATTING}"), "<x-"), (re.compile(f"</{_FORMATTING}"), "</x-"))
+# XHTML's `<script/>` is empty, where an HTML parser would take the rest of the page for the script.
+_SELF_CLOSING = re.compile(r"<(?!br\b)([A-Za-z][\w:-]*)((?:\s[^<>]*)?)/>")
+_NUMBERED_CHARACTER = re.compile(r"&#(?:[0-9]{5}|[xX][0-9A-Fa-f]{4});")
+_COMMENT = re.compile("<!--(.*?)-->", re.DOTALL)
+_TAG = re.compile("<[^<>]*>")
+
+
+def decoded(markup: str) -> str:
+    """The markup with the letters that it writes as `&#29356;`, so that they can be counted."""
+    return (
+        _NUMBERED_CHARACTER.sub(lambda found: html.unescape(found[0]), markup) if "&#" in markup else markup
+    )
 
 
 @cache
 def _with_hints(selectors: str) -> list[tuple[str, str]]:
     """Each selector with what a page must hold to match it: its first tag, class, id or attribute."""
-    parts = re.split(r", (?![^(]*\))", selectors)
+    parts = [""]
+    for piece in selectors.split(", "):
+        if parts[-1].count("(") > parts[-1].count(")"):
+            parts[-1] += f", {piece}"
+        else:
+            parts.append(piece)
     return [
         (part, re.sub(r"^(?=\w)", "<", re.split(r"(?<=\w)[^\w-]", part)[0]).lstrip(".#[").lower())
-        for part in parts
+        for part in parts[1:]
     ]
 
 
 def _matching(root: Any, selectors: str, source: str) -> list[Any]:
     """Searching the page's source is far quicker than trying each selector on each element."""
     possible = [selector for selector, hint in _with_hints(selectors) if hint in source or hint[0] == ":"]
-    return list(root.css(", ".join(possible))) if possible else []
+    # An element that two selectors match is listed twice.
+    found = {element.mem_id: element for element in root.css(", ".join(possible))} if possible else {}
+    return [element for key, element in found.items() if key != root.mem_id]
 
 
-def prose_of(html: str, dropped: Counter[str]) -> str:
+def _count_markup(markup: str, text: str, dropped: Dropped) -> None:
+    """Count the letters that an element's `markup` has beyond its `text`: those of comments and attributes."""
+    missing = count_letters(markup) - count_letters(text)
+    if missing <= 0:
+        return
+    for comment in _COMMENT.findall(markup):
+        missing -= count_letters(comment)
+        dropped.add(COMMENTS, comment)
+    tags = "\n".join(_TAG.findall(_COMMENT.sub("", markup)))
+    if count_letters(tags) == missing:
+        dropped.add(MARKUP, tags, items=int(missing > 0))
+
+
+def _drop(element: Any, reason: str, replacement: str, dropped: Dropped) -> None:
+    markup = element.html or ""
+    dropped.add(reason, "" if markup.isascii() else _lines_of(markup))
+    element.replace_with(replacement)
+
+
+def _lines_of(markup: str) -> str:
+    """Markup with each tag on a line of its own, so that a sentence is not taken for a part of the tag before it."""
+    return markup.replace(">", ">\n")
+
+
+def page_prose(page: str, dropped: Dropped) -> str:
+    """The prose of a page whose letters the caller has counted."""
     from selectolax.lexbor import LexborHTMLParser
 
-    page = LexborHTMLParser(html)
-    root = page.css_first(_CONTENT) or page.body
+    if "/>" in page:
+        page = _SELF_CLOSING.sub(r"<\1\2></\1>", page)
+    for formatting, renamed in _RENAMINGS:
+        page = formatting.sub(renamed, page)
+    tree = LexborHTMLParser(page)
+    root = tree.body
     if root is None:
         return ""
-    dropped[prose.NAVIGATION] += root.tag != "body"
-    source = html.encode("ascii", "ignore").decode().lower()
+    if tree.head is not None and tree.head.child is not None:
+        dropped.add(FRONT_MATTER, tree.head.html or "")
+        tree.head.decompose()
+    source = page.encode("ascii", "ignore").decode().lower()
     # Inner elements first, since they go with the outer ones.
     for selector, reason, replacement in _DROPPED:
         for element in reversed(_matching(root, selector, source)):
-            if element.mem_id != root.mem_id:
-                element.replace_with(replacement)
-                dropped[reason] += 1
+            _drop(element, reason, replacement, dropped)
     for link in reversed(root.css("li > a[href^='#']:only-child")):
         if link.parent and link.parent.text(strip=True) == link.text(strip=True):
-            link.replace_with("")
-            dropped[prose.NAVIGATION] += 1
-    for code in reversed(root.css("code, tt, samp")):
+            _drop(link, NAVIGATION, "", dropped)
+    _count_markup(tree.html or "", root.text(), dropped)
+    for code in reversed(_matching(root, "x-code, x-tt, samp", source)):
         code.replace_with(prose.inline_code(code.text(), dropped))
+    for raised in _matching(root, "sup", source):
+        raised.insert_before(prose.RAISED)
+        raised.insert_after(prose.UNRAISED)
     for block in root.css(_BLOCKS):
         block.insert_before(_BREAK)
         block.insert_after(_BREAK)
-    return prose.unwrapped(root.text()).replace(_BREAK, "\n")
+    contents = {element.mem_id: element for element in root.css(_CONTENT)}.values()
+    text = _BREAK.join(element.text() for element in contents or [root])
+    for element in contents:
+        element.replace_with("")
+    if contents and root.text().strip():
+        dropped.add(OUTSIDE_MAIN, root.text())
+    return prose.with_raised_text(prose.unwrapped(text), dropped).replace(_BREAK, "\n")
+
+
+def counted_page(page: str, dropped: Dropped) -> str:
+    dropped.found_in_file(decoded(page))
+    return page

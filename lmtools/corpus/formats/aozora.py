@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from lmtools.corpus.document import Document
 from lmtools.corpus.formats.text import documents_of_lines
 from lmtools.corpus.source import Source
-from lmtools.corpus.written.cleaning import EDITOR_NOTES, KANJI, Rule, cleaned
+from lmtools.corpus.written.cleaning import EDITOR_NOTES, KANJI, Rule, cleaned, ruby_base
 
 _RULE = re.compile(r"-{20,}\s*")
 _KEY_HEADING = "テキスト中に現れる記号について"
@@ -15,7 +15,7 @@ _SIGN = re.compile(f"{_KEY_HEADING}|^底本[：:]|［＃|{KANJI}《[ぁ-ゖー]+
 _MOST_CHARACTERS_PER_SIGN = 5000
 _MARKUP = (
     *EDITOR_NOTES,
-    Rule("ruby", re.compile("(?:｜([^｜《》]*))?《[^《》]*》"), ("《",), r"\1"),
+    Rule("ruby", re.compile("(?:｜([^｜《》]*))?《[^《》]*》"), ("《",), ruby_base),
 )
 
 
@@ -33,7 +33,7 @@ def _without_keys(source: Source, lines: list[str]) -> list[str]:
     for number, line in enumerate(lines):
         is_rule = _RULE.fullmatch(line) is not None
         if in_key or (is_rule and _KEY_HEADING in "".join(lines[number : number + 3])):
-            source.dropped["lines of the key to symbols"] += 1
+            source.dropped.add("lines of the key to symbols", line)
             in_key = in_key != is_rule
         else:
             kept.append(line)
@@ -48,7 +48,7 @@ def _without_colophons(source: Source, lines: list[str]) -> Iterator[str]:
         if not in_colophon:
             yield line
         elif line.strip():
-            source.dropped["lines of the colophon"] += 1
+            source.dropped.add("lines of the colophon", line)
             in_colophon = "ボランティアの皆さんです" not in line
 
 

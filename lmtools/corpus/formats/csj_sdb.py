@@ -28,7 +28,7 @@ def _pieces(source: Source) -> Iterator[tuple[re.Match[str], int, str]]:
             message = "the fourth column should be a unit, as in `0001 00000.312-00001.845 L:`"
             raise source.error(number, message)
         if len(cells) <= _TAGGED_COLUMN:
-            source.dropped["records without text"] += 1
+            source.dropped.add("records without text")
         else:
             yield unit, number, cells[_TAGGED_COLUMN].strip()
 

@@ -46,8 +46,8 @@ def read(source: Source) -> Iterator[Document]:
     for record in _speech_records(source):
         speech = record.get("speech")
         if str(record.get("speechOrder")) == "0":
-            source.dropped["records of front matter"] += 1
+            source.dropped.add("records of front matter", str(speech))
         elif isinstance(speech, str):
             yield from speech_documents(source, speech)
         else:
-            source.dropped["records without text"] += 1
+            source.dropped.add("records without text")

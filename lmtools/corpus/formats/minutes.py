@@ -70,7 +70,7 @@ def speech_documents(source: Source, speech: str) -> Iterator[Document]:
     speaker = _speaker(text)
     if speaker:
         text = text[speaker.end() :]
-        source.dropped["speakers' names"] += 1
+        source.dropped.add("speakers' names", speaker[0])
     return one_document(cleaned(text, _NOT_SPEECH, source.dropped), source)
 
 
@@ -83,9 +83,9 @@ def read(source: Source) -> Iterator[Document]:
         elif speech:
             speech.append(line)
         elif line.strip():
-            source.dropped["lines of front matter"] += 1
+            source.dropped.add("lines of front matter", line)
     yield from speech_documents(source, "\n".join(speech))
-    if source.dropped["lines of front matter"]:
+    if source.dropped.items["lines of front matter"]:
         source.notes.append(
             "lines before the first ○speaker are left out as front matter; --format text keeps them"
         )

@@ -37,7 +37,7 @@ def read(source: Source) -> Iterator[Document]:
             start = seconds(source, stamp["lyric"] or stamp["alone"], number)
             cues.append(Segment(start, start, _WORD_TIME.sub("", line[stamp.end() :]), number))
         elif _LRC_TAG.fullmatch(line):
-            source.dropped["lines of headers and notes"] += 1
+            source.dropped.add("lines of headers and notes", line)
         else:
             cues[-1] = replace(cues[-1], text=f"{cues[-1].text}\n{line}")
     # Each lasts until the next, so their times say nothing of pauses.

@@ -11,11 +11,13 @@ from dataclasses import dataclass, field
 from itertools import groupby
 
 from lmtools.corpus.document import Document
+from lmtools.corpus.dropped import RUBY
 from lmtools.corpus.normalise import INVISIBLE
 from lmtools.corpus.source import Source, once_per_file
-from lmtools.corpus.speech.captions import NAMES, READINGS
+from lmtools.corpus.speech.captions import NAMES
 from lmtools.corpus.speech.cues import cue_documents, leave_silences
 from lmtools.corpus.speech.timed import Segment, seconds
+from lmtools.corpus.written.cleaning import Rule, cleaned
 
 _TIME = r"(?:[0-9]{1,6}:)?[0-5]?[0-9]:[0-5]?[0-9](?:[.,][0-9]{1,3})?"
 TIMES = re.compile(
@@ -96,7 +98,8 @@ def _cut_into_cues(source: Source) -> list[_Cue]:
             lines.append(line)
     if not cues and any(front) and not "".join(front).startswith("WEBVTT"):
         raise source.error(1, f"holds no cue; {_REMEDY}")
-    source.dropped["lines of headers and notes"] += sum(bool(line.strip()) for line in front)
+    for line in filter(str.strip, front):
+        source.dropped.add("lines of headers and notes", line)
     return cues
 
 
@@ -109,7 +112,7 @@ def _marked_up_text(source: Source, cue: _Cue) -> str:
         if not is_filled:
             continue
         if numbers[0] > cue.line + 1 and _NOT_A_CUE.match(lines[0]):
-            source.dropped["lines of headers and notes"] += len(lines)
+            source.dropped.add("lines of headers and notes", "\n".join(lines), len(lines))
         elif kept and _NUMBER.fullmatch(lines[0]):
             raise source.error(numbers[0] + 1, f"cue {lines[0].strip()} has no times; {_REMEDY}")
         else:
@@ -120,8 +123,7 @@ def _marked_up_text(source: Source, cue: _Cue) -> str:
 def _segment(source: Source, cue: _Cue, voice: str, text: str) -> Segment:
     from pysubs2 import SSAFile
 
-    text, readings = _READING.subn("", _HIDDEN.sub("", text))
-    source.dropped[READINGS] += readings
+    text = cleaned(_HIDDEN.sub("", text), [Rule(RUBY, _READING)], source.dropped)
     text = _MISREAD.sub(lambda sign: f"&#{ord(sign[0])};", _BREAK.sub("\n", text))
     # pysubs2 takes a last line of digits for the next cue's number, so it is given one.
     alone = f"0:00:00,0 --> 0:00:01,0\n{text}\n\n0\n"
@@ -139,7 +141,7 @@ def _segments(source: Source) -> list[Segment]:
         if unvoiced:
             segments.append(_segment(source, cue, "", unvoiced))
         for voice, text in zip(voiced[::2], voiced[1::2], strict=True):
-            source.dropped[NAMES] += 1
+            source.dropped.add(NAMES, voice)
             segments.append(_segment(source, cue, voice.strip(), text))
     return segments
 

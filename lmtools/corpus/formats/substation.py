@@ -9,10 +9,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from lmtools.corpus.document import Document
+from lmtools.corpus.dropped import OTHER_TIERS, REPEATS, RUBY
 from lmtools.corpus.source import Source, once_per_file
-from lmtools.corpus.speech.captions import READINGS, REPEATS
 from lmtools.corpus.speech.cues import cue_documents, leave_silences
-from lmtools.corpus.speech.timed import OTHER_TIERS, Segment
+from lmtools.corpus.speech.timed import Segment
+from lmtools.corpus.written.cleaning import Rule, cleaned
 
 _SECTION = re.compile(r"\[(Script Info|Events|V4\+? Styles\+?|Fonts|Graphics|Aegisub [\w ]+)\]", re.I)
 _EVENT = re.compile(r"\s*(?:Dialogue|Comment): ?[^,]*,[^,]*,")
@@ -54,7 +55,7 @@ def _dialogues(source: Source) -> Iterator[tuple[int, dict[str, str]]]:
             if not {"start", "end"}.issubset(names) or names[-1] != "text":
                 raise source.error(number, "the fields should have Start and End, and Text last; mend them")
         elif in_events and kind in _UNSPOKEN_EVENTS:
-            source.dropped["comments and drawings"] += 1
+            source.dropped.add("comments and drawings", rest)
         elif in_events:
             raise source.error(number, "`Dialogue:` should start this line; join it to the one above")
 
@@ -69,10 +70,9 @@ def _segment(source: Source, number: int, fields: dict[str, str]) -> Segment:
     except ValueError:
         raise source.error(number, "the times are broken; write them as in 0:00:01.20") from None
     if _DRAWING.search(event.text):
-        source.dropped["comments and drawings"] += 1
+        source.dropped.add("comments and drawings")
         event.text = "".join(piece for piece, style in parse_tags(event.text) if not style.drawing)
-    event.text, readings = _SMALL_KANA.subn("", event.text)
-    source.dropped[READINGS] += readings
+    event.text = cleaned(event.text, [Rule(RUBY, _SMALL_KANA)], source.dropped)
     if "{\\" in event.plaintext:
         raise source.error(number, "a { is never closed; add its }")
     speaker = fields.get("name", "").strip()
@@ -89,9 +89,9 @@ def _spoken_styles(source: Source, styles: dict[str, list[Segment]]) -> Iterator
     has_japanese = any(map(_is_japanese, styles.values()))
     for style, cues in styles.items():
         if _RUBY_STYLE.search(style) and len(styles) > 1:
-            source.dropped[READINGS] += len(cues)
+            source.dropped.add(RUBY, "".join(cue.text for cue in cues), len(cues))
         elif has_japanese and len(cues) > 1 and not _is_japanese(cues):
-            source.dropped[OTHER_TIERS] += len(cues)
+            source.dropped.add(OTHER_TIERS, "".join(cue.text for cue in cues), len(cues))
             source.notes.append(f"the style {style} is left out, as it is not Japanese; --tier picks styles")
         else:
             yield from cues
@@ -114,7 +114,9 @@ def _segments(source: Source) -> list[Segment]:
     in_order = sorted(cues, key=lambda cue: cue.line or 0)
     # Outlines and shadows are drawn by showing the same text on several layers.
     distinct = {(cue.start, cue.end, cue.text, cue.speaker): cue for cue in in_order}
-    source.dropped[REPEATS] += len(in_order) - len(distinct)
+    for cue in in_order:
+        if distinct[cue.start, cue.end, cue.text, cue.speaker] is not cue:
+            source.dropped.add(REPEATS, cue.text)
     return list(distinct.values())
 
 

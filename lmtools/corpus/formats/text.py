@@ -1,11 +1,11 @@
 """Raw text. A sentence ends at 。！？ or a line end, and a document at a blank line or the file's end."""
 
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from lmtools.corpus.document import PAUSE, UNKNOWN, Document, Part
+from lmtools.corpus.dropped import Dropped
 from lmtools.corpus.formats.transcript import SURE_TAG
 from lmtools.corpus.source import Source
 from lmtools.corpus.speech.recognised import note_repeated_phrase
@@ -40,11 +40,11 @@ def _pieces(text: str) -> Iterator[str]:
         start = end
 
 
-def _without_markers(text: str, dropped: Counter[str]) -> str:
+def _without_markers(text: str, dropped: Dropped) -> str:
     return _DOCUMENT_MARKER.sub("\n", cleaned(text, UNSAID, dropped)).strip()
 
 
-def whole_document(text: str, dropped: Counter[str]) -> Document:
+def whole_document(text: str, dropped: Dropped) -> Document:
     """A short text in one piece. `dropped` gains what is never said."""
     return Document(_parts(_without_markers(text, dropped)))
 

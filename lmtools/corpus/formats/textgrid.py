@@ -81,8 +81,7 @@ def read_tiers(source: Source) -> dict[str, list[Segment]]:
                 tiers.setdefault(name, []).append(Segment(start, end, text, values.line, name))
             else:
                 _time = values.number()
-                _mark = values.string()
-                source.dropped["points of point tiers"] += 1
+                source.dropped.add("points of point tiers", values.string())
     values.finish()
     return tiers
 

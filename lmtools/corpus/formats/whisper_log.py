@@ -60,7 +60,7 @@ def _segments(source: Source) -> list[Segment]:
             cues[-1] = replace(cues[-1], text=f"{cues[-1].text}\n{line}")
             last_line = number
         else:
-            source.dropped["lines without times"] += 1
+            source.dropped.add("lines without times", line)
     if not cues:
         raise source.error(1, "holds no line such as `[00:01.000 --> 00:04.200] text`; name another --format")
     return list(restarting(cues))

@@ -5,14 +5,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
+from lmtools.corpus.dropped import REPEATS, RUBY
 from lmtools.corpus.source import Source
 from lmtools.corpus.speech.tags import pause_of
 from lmtools.corpus.speech.timed import Segment
 from lmtools.corpus.written.cleaning import KANJI, UNSAID, Rule, cleaned
 
 NAMES = "speakers' names"
-READINGS = "ruby"
-REPEATS = "captions shown again"
 _SOUNDS = "sounds such as [音楽] and ♪"
 
 # Longer or punctuated text in brackets is speech: a thought, or a voice off the screen.
@@ -25,12 +24,14 @@ SOUNDS = (
     Rule(_SOUNDS, re.compile("[♪♫♬♩🎵🎶]+[〜～~ー]*")),
     Rule(_SOUNDS, re.compile(rf"[(（\[［【〔](?:{_LABEL})?{_SOUND_WORD}[)）\]］】〕]|\[[A-Z_ ]{{4,30}}\]")),
 )
-_RUBY = "[ぁ-ゖァ-ヺーｦ-ﾟ][ぁ-ゖァ-ヺーｦ-ﾟ・ ]{0,15}"
+_READING = "[ぁ-ゖァ-ヺーｦ-ﾟ][ぁ-ゖァ-ヺーｦ-ﾟ・ ]{0,15}"
 # Taken out in this order, before names are looked for.
 _NOT_SAID = (
     Rule(
-        READINGS,
-        re.compile(f"(?:(?<={KANJI})|(?<=[A-Za-z0-9Ａ-Ｚａ-ｚ０-９]))(?:[(（]{_RUBY}[)）]|《{_RUBY}》)"),
+        RUBY,
+        re.compile(
+            f"(?:(?<={KANJI})|(?<=[A-Za-z0-9Ａ-Ｚａ-ｚ０-９]))(?:[(（]{_READING}[)）]|《{_READING}》)"
+        ),
     ),
     *SOUNDS,
     Rule(_SOUNDS, re.compile(rf"(?:^|(?<=[\s。｡！？]))[-－]?{_BRACKETED}\s*\Z")),
@@ -75,9 +76,10 @@ def without_repeats(source: Source, cues: Sequence[Segment]) -> list[Segment]:
             rolling += 1
     if 2 * rolling <= len(lengths):
         return list(cues)
-    source.dropped[REPEATS] += sum(length > 0 for length in lengths)
     added = [cues[0]]
     for cue, length in zip(cues[1:], lengths, strict=True):
+        if length:
+            source.dropped.add(REPEATS, cue.text[:length])
         if length == len(cue.text):
             added[-1] = replace(added[-1], end=cue.end)
         else:
@@ -99,7 +101,7 @@ def speech_in(source: Source, cues: Sequence[Segment]) -> Iterator[Segment]:
         for place, piece in enumerate(name_pattern.split(text.strip())):
             if place % 2:
                 name = piece.strip("()（）[]［］【】〔〕 ")
-                source.dropped[NAMES] += 1
+                source.dropped.add(NAMES, piece)
                 continue
             said = cleaned(piece, _AFTER_NAMES, source.dropped).translate(_TAG_SIGNS).strip()
             if said:

@@ -163,7 +163,7 @@ class TagParser:
         elif symbol["unknown"]:
             self.add(UNKNOWN)
         elif symbol["event"]:
-            self._source.dropped["events such as <笑>"] += 1
+            self._source.dropped.add("events such as <笑>", symbol[0])
         elif symbol["tag"]:
             self._open(symbol["tag"].strip(), line)
         elif symbol["sign"]:
@@ -204,12 +204,12 @@ class TagParser:
             filler = Mark("filler", form) if form else ""
             return [filler, *marks]
         if name in ("D", "D2"):
-            self._source.dropped["fragments, (D x)"] += 1
+            self._source.dropped.add("fragments, (D x)", text)
             return [mark for mark in marks if mark in (PAUSE, LONG_PAUSE)]
         if name == "R" and _MASK.search(text):
             return [UNKNOWN, *marks]
         if name == "?" and not text.strip() and not marks:
-            self._source.dropped["inaudible stretches, (?)"] += 1
+            self._source.dropped.add("inaudible stretches, (?)")
         if name == _PLAIN_BRACKET:
             return ["(", *parts, ")"]
         is_letter = len(name) == 1 and name.isascii() and name.isalpha()

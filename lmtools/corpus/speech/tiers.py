@@ -4,11 +4,12 @@ import re
 from collections.abc import Callable, Collection, Iterator, Mapping
 
 from lmtools.corpus.document import Document
+from lmtools.corpus.dropped import OTHER_TIERS
 from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.source import Source
 from lmtools.corpus.speech import cejc_marks
 from lmtools.corpus.speech.tags import TAG_START
-from lmtools.corpus.speech.timed import OTHER_TIERS, Segment, chosen_tiers, timed_documents
+from lmtools.corpus.speech.timed import Segment, chosen_tiers, timed_documents
 
 _WORDS = re.compile(r"(?:^|[\W_])words?$", re.IGNORECASE)
 _SUBWORDS = re.compile(r"phone|mora|^seg|音素|モーラ", re.IGNORECASE)
@@ -46,7 +47,7 @@ def _report_left_out(source: Source, tiers: Mapping[str, list[Segment]], chosen:
             continue
         filled = [segment for segment in segments if segment.text.strip()]
         if filled:
-            source.dropped[OTHER_TIERS] += len(filled)
+            source.dropped.add(OTHER_TIERS, "".join(segment.text for segment in filled), len(filled))
             if not _SUBWORDS.search(name):
                 may_hold_speech = True
     if may_hold_speech and source.options.tier is None:

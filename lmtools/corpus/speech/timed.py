@@ -9,14 +9,12 @@ from itertools import groupby, pairwise
 from statistics import median
 
 from lmtools.corpus.document import LONG_PAUSE, Document, Mark, Part
+from lmtools.corpus.dropped import OTHER_TIERS
 from lmtools.corpus.normalise import INVISIBLE, JAPANESE
 from lmtools.corpus.source import Source
 from lmtools.corpus.speech.tags import FILLER_TAG, TagParser, pause_of
 from lmtools.corpus.speech.untagged import FOREIGN_FILLERS, split_at_fillers
 from lmtools.corpus.text_file import TextFile
-
-# A reason in `Source.dropped`.
-OTHER_TIERS = "segments of other tiers or speakers"
 
 # What aligners write for silence. It is a pause only if it lasts long enough.
 _SILENCE = frozenset(
@@ -156,7 +154,7 @@ def _is_speech(source: Source, segment: Segment) -> bool:
     if segment.text.lower() in _SILENCE:
         return False
     if _NOISE.fullmatch(segment.text) or TagParser.is_only_events(segment.text):
-        source.dropped["segments that are only an event or a noise"] += 1
+        source.dropped.add("segments that are only an event or a noise", segment.text)
         return False
     return True
 
@@ -200,7 +198,7 @@ def picked(source: Source, segments: Iterable[Segment]) -> Iterator[Segment]:
         if segment.speaker in wanted:
             yield segment
         else:
-            source.dropped[OTHER_TIERS] += 1
+            source.dropped.add(OTHER_TIERS, segment.text)
     chosen_tiers(source, names)  # Tells of the names that picked nothing.
 
 

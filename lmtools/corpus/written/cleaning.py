@@ -2,9 +2,11 @@
 
 import html
 import re
-from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
+
+from lmtools.corpus.dropped import Dropped
 
 
 @dataclass(frozen=True)
@@ -17,13 +19,17 @@ class Rule:
     replacement: str | Callable[[re.Match[str]], str] = ""
 
 
-def cleaned(text: str, rules: Iterable[Rule], dropped: Counter[str]) -> str:
-    """The text after each rule in turn. `dropped` gains the number of finds, by reason."""
+def _replaced(rule: Rule, dropped: Dropped, found: re.Match[str]) -> str:
+    replacement = rule.replacement(found) if callable(rule.replacement) else rule.replacement
+    dropped.add_replaced(rule.reason, found[0], replacement)
+    return replacement
+
+
+def cleaned(text: str, rules: Iterable[Rule], dropped: Dropped) -> str:
+    """The text after each rule in turn. `dropped` counts what the rules find."""
     for rule in rules:
         if not rule.hints or any(map(text.__contains__, rule.hints)):
-            text, finds = rule.pattern.subn(rule.replacement, text)
-            if finds:
-                dropped[rule.reason] += finds
+            text = rule.pattern.sub(partial(_replaced, rule, dropped), text)
     return text
 
 
@@ -74,6 +80,10 @@ def _coded_character(note: re.Match[str]) -> str:
     return (plane + cell).decode("euc_jis_2004", "ignore") or note[0]
 
 
+def ruby_base(found: re.Match[str]) -> str:
+    return found[1] or ""
+
+
 EDITOR_NOTES = (
     Rule("notes that name a character", re.compile(f"※{_NOTE}"), ("※［＃",), _coded_character),
     Rule("characters without a code", re.compile(f"※{_NOTE}"), ("※［＃",), " "),
@@ -121,5 +131,7 @@ UNSAID = (
     Rule("face marks", re.compile(_FACE + _RIGHT_ARM), ("(", "（"), " "),
     Rule("ー typed for a dash", re.compile(_DASH_AS_LONG_VOWEL), ("ー",), "―"),
     # Outside Aozora Bunko, katakana in these brackets is more often a title.
-    Rule("ruby", re.compile(f"(?:｜([^｜《》\n]{{1,30}})|(?<={KANJI}))《[ぁ-ゖーゝゞ]+》"), ("《",), r"\1"),
+    Rule(
+        "ruby", re.compile(f"(?:｜([^｜《》\n]{{1,30}})|(?<={KANJI}))《[ぁ-ゖーゝゞ]+》"), ("《",), ruby_base
+    ),
 )

@@ -67,5 +67,5 @@ class Labels:
     def removed_from(self, line: str, source: Source) -> str:
         length = self.length_in(line)
         if length:
-            source.dropped["speakers' names, ids and times"] += 1
+            source.dropped.add("speakers' names, ids and times", line[:length])
         return line[length:]

@@ -77,7 +77,7 @@ def _mended(
     pieces: list[str] = []
     for line in lines:
         if _PAGE_NUMBER.fullmatch(line):
-            source.dropped["page numbers"] += 1
+            source.dropped.add("page numbers", line)
             continue
         if pieces and not line.strip():
             continue  # A page ends inside a sentence.
@@ -86,7 +86,7 @@ def _mended(
             pieces = []
         pieces.append(line)
         if wrapping.runs_on(line):
-            source.dropped["line ends inside sentences"] += 1
+            source.dropped.add("line ends inside sentences")
         else:
             yield _joined(pieces)
             pieces = []

@@ -1,6 +1,7 @@
-"""Small Office and PDF files."""
+"""Small Office, EPUB and PDF files."""
 
 import io
+import zipfile
 
 import docx
 import pptx
@@ -63,3 +64,31 @@ def sheets_file(*sheets):
         for row in sheets:
             book.add_worksheet().write_row(2, 1, row)
     return stream.getvalue()
+
+
+def zipped(parts):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
+    return stream.getvalue()
+
+
+def book_file(*bodies, contents="", more=None):
+    """An EPUB with a page for each body. Its manifest lists them backwards, and its spine in order."""
+    pages = {f"page {number}": body for number, body in enumerate(bodies)} | {"nav": contents}
+    items = "".join(
+        f'<item id="{name}" href="text/{name.replace(" ", "%20")}.xhtml" properties="{name.split()[0]}" '
+        'media-type="application/xhtml+xml"/>'
+        for name in reversed(pages)
+    )
+    spine = "".join(f'<itemref idref="{name}"/>' for name in pages)
+    listing = f"<manifest>{items}</manifest><spine>{spine}</spine>"
+    parts = {
+        "mimetype": "application/epub+zip",
+        "META-INF/container.xml": '<container><rootfiles><rootfile full-path="b/b.opf"/></rootfiles></container>',
+        "b/b.opf": f'<package xmlns="http://www.idpf.org/2007/opf">{listing}</package>',
+    }
+    for name, body in pages.items():
+        parts[f"b/text/{name}.xhtml"] = f"<html><head><title/></head><body>{body}</body></html>"
+    return zipped(parts | (more or {}))

@@ -123,9 +123,9 @@ def test_markup_without_a_reader_is_warned_of(write, caplog, name, is_warned_of)
 
 
 def test_without_the_extra_the_message_gives_the_command(monkeypatch):
-    monkeypatch.setitem(sys.modules, "docx", None)
+    monkeypatch.setitem(sys.modules, "python_calamine", None)
     with pytest.raises(Unreadable, match=r"pip install '\.\[documents\]'"):
-        _parsed("office.prose_of_word", b"")
+        _parsed("office.prose_of_sheets", sheets_file([]))
 
 
 def test_a_folder_is_read_as_its_author_keeps_it(write, tmp_path, command):
