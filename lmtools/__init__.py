@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from lmtools.errors import LmtoolsError, UsageError
-from lmtools.runtime.streams import Text
+from lmtools.runtime.sources import Text
 from lmtools.settings import Settings
 from lmtools.version import __version__
 

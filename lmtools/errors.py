@@ -11,7 +11,8 @@ class UsageError(LmtoolsError, ValueError):
     """Settings that are out of range or contradict each other."""
 
 
-def input_error(path: str | os.PathLike[str], line: int | None, message: str) -> LmtoolsError:
+def input_error(source: object, line: int | None, message: str) -> LmtoolsError:
     """An error that starts with `file:line:`, as editors and compilers write it."""
-    place = os.fspath(path) if line is None else f"{os.fspath(path)}:{line}"
+    name = os.fspath(source) if isinstance(source, os.PathLike) else str(source)
+    place = name if line is None else f"{name}:{line}"
     return LmtoolsError(f"{place}: {message}")

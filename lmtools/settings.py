@@ -10,6 +10,7 @@ from typing import Any, Literal, TypeVar, get_args
 
 from lmtools.errors import UsageError
 from lmtools.runtime.declarations import declarations_of, fill_in, flag_of, setting
+from lmtools.runtime.sources import Input, PathLike
 
 PauseMethod = Literal["crf", "trigram", "comma", "random", "marked", "none"]
 FillerMethod = Literal["sample", "expected", "marked", "none"]
@@ -38,7 +39,6 @@ DEFAULT_FRAME_SMOOTHING = 2
 DEFAULT_SUM_TOLERANCE = 1e-3
 
 
-_Path = str | os.PathLike[str]
 _Options = TypeVar("_Options")
 
 
@@ -113,17 +113,17 @@ class Settings:
     field: str | None = setting(
         "reading", str, "The column or JSON key that holds the text.", metavar="NAME", idle=_NO_TEXT
     )
-    user_dict: _Path | None = setting(
+    user_dict: Input | None = setting(
         "reading", os.PathLike, "A term list: words to keep whole, perhaps with readings.", metavar="FILE",
         idle={
             "the text is cut into another's tokens": lambda run: run.settings.tokenizer or run.settings.closed_vocab
         },
     )
     rewrite: bool | None = setting("wording", bool, "Turn written wording into spoken wording.", usually="no")
-    rules: _Path | None = setting(
+    rules: Input | None = setting(
         "wording", os.PathLike, "Your own rewriting rules, added to the bundled ones.", metavar="FILE", idle=_NO_TEXT
     )
-    model: _Path | None = setting(
+    model: Input | None = setting(
         "gaps", os.PathLike, "The gap model, of pauses and fillers: lecture, dialogue, or a file from `train`.",
         usually="lecture", metavar="GAP_MODEL",
         idle={
@@ -162,11 +162,11 @@ class Settings:
     unit: Unit | None = setting(
         "unit", get_args(Unit), "A token is a word, a word+POS or a character.", usually="surface"
     )
-    tokenizer: _Path | None = setting(
+    tokenizer: Input | None = setting(
         "cutting", os.PathLike, "Model a recogniser's pieces: tokenizer.json, a SentencePiece model or a token list.",
         metavar="FILE",
     )
-    closed_vocab: _Path | None = setting(
+    closed_vocab: Input | None = setting(
         "cutting", os.PathLike, "Split the text into the words of this list, and add none.", metavar="FILE"
     )
     filler_floor: float | None = setting(
@@ -189,7 +189,7 @@ class Settings:
         "counting", int, "Keep this many words; 0 is all.", usually=f"{DEFAULT_VOCAB_SIZE}; all for `count`",
         metavar="N",
     )
-    vocab: _Path | None = setting(
+    vocab: Input | None = setting(
         "counting", os.PathLike, "Keep the words listed in this file, one to a line.", metavar="FILE"
     )
     smoothing: Smoothing = setting("smoothing", get_args(Smoothing), "How counts become probabilities.", default="wb")
@@ -206,11 +206,11 @@ class Settings:
     memory: int | str | None = setting(
         "machine", numbers.Real, "Memory for all workers, such as 4G.", usually="half the machine's", metavar="SIZE"
     )
-    temp_dir: _Path | None = setting(
+    temp_dir: PathLike | None = setting(
         "machine", os.PathLike, "Folder for temporary files.", usually="the system's", metavar="DIR"
     )
     scheduler: str | None = setting("machine", str, "Run on this dask scheduler's workers.", metavar="ADDRESS")
-    cache_dir: _Path | None = setting(
+    cache_dir: PathLike | None = setting(
         "machine", os.PathLike, "Folder for analysed text and models.", usually="~/.cache/lmtools", metavar="DIR",
         idle={"--no-cache is given too": lambda run: run.settings.no_cache, **_NOTHING_CACHED},
     )
@@ -239,6 +239,10 @@ class Settings:
             raise UsageError(
                 "--fillers expected needs each filler to be one token; with --unit char, sample them"
             )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """An unpickled copy takes the declared defaults again, by which `replace` tells what is given."""
+        Settings.__init__(self, **state)
 
     @property
     def memory_bytes(self) -> int | None:

@@ -11,6 +11,7 @@ LOOSE = ["errors", "settings", "symbols", "version"]
 FLOW = [
     "runtime",
     "corpus",
+    "inputs",
     "morphology",
     "wording",
     "gaps",

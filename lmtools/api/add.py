@@ -8,9 +8,8 @@ from lmtools.errors import UsageError, input_error
 from lmtools.ngram.assumptions import unit_of
 from lmtools.ngram.model_files import check_model_output, files_of_models, load_model
 from lmtools.pipeline.term_adding import add_terms
-from lmtools.runtime.files import PathLike
 from lmtools.runtime.results import Result
-from lmtools.runtime.streams import takes_streams
+from lmtools.runtime.sources import Input, Output, takes_streams
 
 
 @dataclass(frozen=True)
@@ -29,7 +28,7 @@ class AddResult(Result):
 
 
 @takes_streams
-def add(model: PathLike, terms: PathLike, output: PathLike, *, boost: float = 1) -> AddResult:
+def add(model: Input, terms: Input, output: Output, *, boost: float = 1) -> AddResult:
     """Add terms to a built model. Each takes a share of the contexts of its POS, or of the word that it is like.
 
     Args:

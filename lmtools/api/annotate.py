@@ -4,14 +4,14 @@ from functools import partial
 
 from lmtools.api.idle_settings import warn_of_idle_settings
 from lmtools.api.plan import check_gap_settings, make_plan, paths_read
-from lmtools.corpus.inputs import Inputs, input_files, note_output
 from lmtools.errors import UsageError
 from lmtools.gaps.annotation import as_tokens
+from lmtools.inputs.files import Inputs, input_files, note_output
 from lmtools.pipeline.analysis import AnalysedShard, analyse_corpus
 from lmtools.pipeline.gap_filling import GapMethods
 from lmtools.pipeline.rewriting import rewrite_corpus
-from lmtools.runtime.files import PathLike, check_output, write_pieces
-from lmtools.runtime.streams import takes_streams
+from lmtools.runtime.files import check_output, write_pieces
+from lmtools.runtime.sources import Output, takes_streams
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULTS, Settings
 
@@ -22,7 +22,7 @@ def _annotated(methods: GapMethods, shard: AnalysedShard) -> bytes:
 
 
 @takes_streams
-def annotate(inputs: Inputs, output: PathLike, settings: Settings = DEFAULTS) -> None:
+def annotate(inputs: Inputs, output: Output, settings: Settings = DEFAULTS) -> None:
     """Write the words of texts in the tokens format, with fillers and pause probabilities between them.
 
     Args:

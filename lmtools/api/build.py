@@ -13,7 +13,7 @@ from lmtools.api.plan import (
     resources_of,
 )
 from lmtools.api.tune import tune_settings
-from lmtools.corpus.inputs import Inputs, input_files
+from lmtools.inputs.files import Inputs, input_files
 from lmtools.ngram.estimation import estimate
 from lmtools.ngram.model_files import check_model_output, load_model, writing_model
 from lmtools.pipeline.analysed_inputs import AnalysedInputs
@@ -25,8 +25,7 @@ from lmtools.pipeline.rewriting import rewrite_corpus
 from lmtools.pipeline.term_adding import add_terms
 from lmtools.pipeline.tuning_text import read_tuning_text
 from lmtools.pipeline.writing import BuildResult, write_model
-from lmtools.runtime.files import PathLike
-from lmtools.runtime.streams import takes_streams
+from lmtools.runtime.sources import Output, name_of, takes_streams
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULTS, Settings
 
@@ -34,7 +33,7 @@ from lmtools.settings import DEFAULTS, Settings
 @takes_streams
 def build(
     inputs: Inputs,
-    output: PathLike,
+    output: Output,
     settings: Settings = DEFAULTS,
     *,
     weights: Sequence[float] | None = None,
@@ -92,6 +91,6 @@ def build(
         result = replace(result, advice=advice(settings, plan, corpus, vocabulary, result))
         if not has_terms:
             return result
-        built = load_model(plain)
+        built = load_model(name_of(plain))
         raised = add_terms(built, plan.terms, built.description.settings["unit"], output, is_closed=True)
         return replace(result, ngrams=raised.sizes)

@@ -3,14 +3,13 @@
 from lmtools.errors import UsageError
 from lmtools.ngram.arpa_reading import read_arpa_with_form
 from lmtools.ngram.checking import CheckResult, check_model
-from lmtools.runtime.files import PathLike
 from lmtools.runtime.progress import step
-from lmtools.runtime.streams import takes_streams
+from lmtools.runtime.sources import Input, takes_streams
 from lmtools.settings import DEFAULT_SUM_TOLERANCE
 
 
 @takes_streams
-def check(model: PathLike, *, tolerance: float = DEFAULT_SUM_TOLERANCE) -> CheckResult:
+def check(model: Input, *, tolerance: float = DEFAULT_SUM_TOLERANCE) -> CheckResult:
     """Whether every context of an ARPA file sums to 1, and what each decoder would refuse or misread.
 
     Args:

@@ -2,7 +2,6 @@
 
 import json
 import logging
-import os
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -11,12 +10,12 @@ import numpy as np
 from lmtools.api.compared_methods import COMMAS, RANDOM, Method, methods_to_compare
 from lmtools.api.idle_settings import warn_of_idle_settings
 from lmtools.api.plan import Plan, check_gap_settings, make_plan, paths_read, require_files, speech_methods
-from lmtools.corpus.inputs import Inputs, input_files
 from lmtools.errors import UsageError, input_error
 from lmtools.evaluation.comparison import Comparison, CorpusSize, MethodRow, blocks_of, change_interval
 from lmtools.evaluation.predictions import pause_calibration, shaded_samples
 from lmtools.evaluation.report import as_csv, as_html, as_latex, figures
 from lmtools.gaps.methods import gaps_of
+from lmtools.inputs.files import Inputs, input_files, listed
 from lmtools.morphology.shard import load_words
 from lmtools.morphology.words import START, Words
 from lmtools.pipeline.analysis import AnalysedCorpus, analyse_corpus
@@ -25,10 +24,10 @@ from lmtools.pipeline.gap_filling import GapMethods, GappedCorpus, fill_gaps
 from lmtools.pipeline.rewriting import rewrite_corpus
 from lmtools.pipeline.trials import Recipe, Trial, TrialRunner, shared_vocabulary
 from lmtools.runtime.file_sets import check_set, writing_set
-from lmtools.runtime.files import PathLike, printable, write_text
+from lmtools.runtime.files import printable, write_text
 from lmtools.runtime.native import Array
 from lmtools.runtime.progress import announce
-from lmtools.runtime.streams import takes_streams
+from lmtools.runtime.sources import PathLike, takes_streams
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULTS, Settings
 
@@ -141,8 +140,7 @@ def _compare(texts: _Texts, runner: TrialRunner, test: Words, settings: Settings
 
 
 def _size(role: str, inputs: Inputs, corpus: AnalysedCorpus) -> CorpusSize:
-    paths = [inputs] if isinstance(inputs, str | os.PathLike) else inputs
-    return CorpusSize(role, list(map(printable, paths)), corpus.documents, corpus.word_count)
+    return CorpusSize(role, list(map(printable, listed(inputs))), corpus.documents, corpus.word_count)
 
 
 @takes_streams

@@ -11,15 +11,15 @@ from lmtools.api.plan import (
     paths_read,
     resources_of,
 )
-from lmtools.corpus.inputs import Inputs, input_files, note_output
+from lmtools.inputs.files import Inputs, input_files, note_output
 from lmtools.pipeline.analysis import analyse_corpus
 from lmtools.pipeline.count_files import open_count_files
 from lmtools.pipeline.counting import choose_vocabulary, count_corpus
 from lmtools.pipeline.gap_filling import fill_gaps
 from lmtools.pipeline.rewriting import rewrite_corpus
 from lmtools.pipeline.writing import CountResult, write_count_file, write_srilm_counts
-from lmtools.runtime.files import PathLike, check_output
-from lmtools.runtime.streams import takes_streams
+from lmtools.runtime.files import check_output
+from lmtools.runtime.sources import Output, takes_streams
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULTS, Settings
 
@@ -27,7 +27,7 @@ from lmtools.settings import DEFAULTS, Settings
 @takes_streams
 def count(
     inputs: Inputs,
-    output: PathLike,
+    output: Output,
     settings: Settings = DEFAULTS,
     *,
     weights: Sequence[float] | None = None,

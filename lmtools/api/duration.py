@@ -3,17 +3,17 @@
 import logging
 from dataclasses import dataclass
 
-from lmtools.corpus.inputs import Inputs, announce_formats, expand_paths, listed
 from lmtools.errors import LmtoolsError, UsageError
+from lmtools.inputs.files import Inputs, announce_formats, expand_paths, listed
 from lmtools.rescoring.durations.growth import Growth
 from lmtools.rescoring.durations.model import DurationModel
 from lmtools.rescoring.durations.phone_table import join_tables
 from lmtools.rescoring.durations.timed_phones import read_timed_phones
 from lmtools.rescoring.durations.training import train_model, usual_growth
 from lmtools.rescoring.durations.word_alignment import read_sentences
-from lmtools.runtime.files import PathLike, check_output
+from lmtools.runtime.files import check_output
 from lmtools.runtime.results import Result
-from lmtools.runtime.streams import takes_streams
+from lmtools.runtime.sources import Input, Output, takes_streams
 
 _log = logging.getLogger(__name__)
 
@@ -55,10 +55,10 @@ class DurationErrors(Result):
 @takes_streams
 def train_durations(
     phones: Inputs,
-    output: PathLike,
+    output: Output,
     *,
     dev: Inputs | None = None,
-    text: PathLike | None = None,
+    text: Input | None = None,
     min_leaf: int | None = None,
     paper: bool = False,
 ) -> DurationTraining:
@@ -109,7 +109,7 @@ def train_durations(
 
 
 @takes_streams
-def evaluate_durations(model: PathLike, phones: Inputs, *, text: PathLike | None = None) -> DurationErrors:
+def evaluate_durations(model: Input, phones: Inputs, *, text: Input | None = None) -> DurationErrors:
     """Measure how far the tree and the two linear baselines miss real durations.
 
     Args:
@@ -144,7 +144,7 @@ def evaluate_durations(model: PathLike, phones: Inputs, *, text: PathLike | None
 
 
 @takes_streams
-def describe_durations(model: PathLike, *, depth: int | None = None) -> str:
+def describe_durations(model: Input, *, depth: int | None = None) -> str:
     """Show the tree. In a leaf, d is a phone's length and v the local mean vowel length.
 
     Args:

@@ -15,9 +15,9 @@ from lmtools.rescoring.durations.reranking import WEIGHTS_TRIED, TimedLists, bas
 from lmtools.rescoring.nbest.inputs import Lists, check_tuning, read_lists
 from lmtools.rescoring.nbest.reading import warn_of_unused_weight
 from lmtools.rescoring.nbest.writing import files_of_lists, write_best
-from lmtools.runtime.files import PathLike, check_output
+from lmtools.runtime.files import check_output
 from lmtools.runtime.results import Result
-from lmtools.runtime.streams import takes_streams
+from lmtools.runtime.sources import Input, Output, takes_streams
 from lmtools.settings import DEFAULT_DURATION_WEIGHT, DEFAULT_LM_WEIGHT
 
 _log = logging.getLogger(__name__)
@@ -54,7 +54,7 @@ class Rescoring(Result):
     predictors: dict[str, PredictorResult] = field(default_factory=dict)
 
 
-def _warn_without_choices(path: PathLike, scored: TimedLists, is_given: dict[str, bool]) -> None:
+def _warn_without_choices(path: Input, scored: TimedLists, is_given: dict[str, bool]) -> None:
     """Name each flag that is given, if no weights could change the result of these lists."""
     if scored.has_choices:
         return
@@ -75,15 +75,15 @@ def _tuned_weights(tuning: Lists, scored: dict[str, TimedLists]) -> dict[str, fl
 
 @takes_streams
 def rescore_durations(
-    model: PathLike,
-    nbest: PathLike,
-    output: PathLike | None = None,
+    model: Input,
+    nbest: Input,
+    output: Output | None = None,
     *,
     weight: float | None = None,
-    tune: PathLike | None = None,
-    tune_reference: PathLike | None = None,
-    reference: PathLike | None = None,
-    lm: PathLike | None = None,
+    tune: Input | None = None,
+    tune_reference: Input | None = None,
+    reference: Input | None = None,
+    lm: Input | None = None,
     lm_weight: float = DEFAULT_LM_WEIGHT,
     word_penalty: float = 0,
 ) -> Rescoring:

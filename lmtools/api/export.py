@@ -14,9 +14,8 @@ from lmtools.export.phone_sets import in_triphone_lists, without_dy
 from lmtools.export.phone_table import CSJ, PhoneTable
 from lmtools.ngram.model_files import StoredModel, files_of_models, load_model
 from lmtools.ngram.smoothing import SMOOTHERS
-from lmtools.runtime.files import PathLike
 from lmtools.runtime.results import Result
-from lmtools.runtime.streams import takes_streams
+from lmtools.runtime.sources import Input, PathLike, takes_streams
 from lmtools.symbols import SP, is_filler
 
 _log = logging.getLogger(__name__)
@@ -52,7 +51,7 @@ def _result(paths: list[Path], words: PronouncedWords) -> ExportResult:
     )
 
 
-def _load(path: PathLike, lexicon: PathLike | None, *, is_backward: bool) -> StoredModel:
+def _load(path: Input, lexicon: Input | None, *, is_backward: bool) -> StoredModel:
     """Refuses a model that runs the other way. One that does not say is trusted, with a warning."""
     stored = load_model(path, min_order=2)
     if stored.description.settings.get("reverse", is_backward) != is_backward:
@@ -71,11 +70,11 @@ def _load(path: PathLike, lexicon: PathLike | None, *, is_backward: bool) -> Sto
 
 @takes_streams
 def export_julius(
-    model: PathLike,
+    model: Input,
     folder: PathLike,
     *,
-    backward: PathLike | None = None,
-    lexicon: PathLike | None = None,
+    backward: Input | None = None,
+    lexicon: Input | None = None,
     encoding: str = "utf-8",
     show_fillers: bool = False,
     show_pauses: bool = False,
@@ -155,12 +154,12 @@ def export_julius(
 
 @takes_streams
 def export_kaldi(
-    model: PathLike,
+    model: Input,
     folder: PathLike,
     *,
-    lexicon: PathLike | None = None,
+    lexicon: Input | None = None,
     extra_readings: bool = True,
-    phone_table: PathLike | None = None,
+    phone_table: Input | None = None,
     hide_fillers: bool = False,
 ) -> ExportResult:
     """Write `lm.arpa` for Kaldi, the `dict/` folder that its prepare_lang.sh takes, and `make_lang.sh`.

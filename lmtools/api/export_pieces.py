@@ -12,9 +12,9 @@ from lmtools.ngram.arpa_writing import write_arpa
 from lmtools.ngram.model import BackoffModel
 from lmtools.ngram.model_files import files_of_models, load_model
 from lmtools.runtime.file_sets import check_set, writing_set
-from lmtools.runtime.files import PathLike, write_text
+from lmtools.runtime.files import write_text
 from lmtools.runtime.results import Result
-from lmtools.runtime.streams import takes_streams
+from lmtools.runtime.sources import Input, PathLike, takes_streams
 from lmtools.settings import MAX_ORDER
 
 _log = logging.getLogger(__name__)
@@ -35,7 +35,7 @@ class PiecesExport(Result):
     usage: str
 
 
-def _load(path: PathLike) -> tuple[BackoffModel, Cutter]:
+def _load(path: Input) -> tuple[BackoffModel, Cutter]:
     stored = load_model(path, min_order=2)
     file = stored.description.cutter
     if file is None or not file.is_tokenizer:
@@ -47,7 +47,7 @@ def _load(path: PathLike) -> tuple[BackoffModel, Cutter]:
     return stored.model, file.cutter
 
 
-def _write(folder: PathLike, contents: Mapping[str, BackoffModel | str], source: PathLike) -> list[str]:
+def _write(folder: PathLike, contents: Mapping[str, BackoffModel | str], source: Input) -> list[str]:
     paths = {name: Path(folder, name) for name in contents}
     check_set(folder, paths, files_of_models(source))
     with writing_set(folder, paths):
@@ -60,7 +60,7 @@ def _write(folder: PathLike, contents: Mapping[str, BackoffModel | str], source:
 
 
 @takes_streams
-def export_ctc(model: PathLike, folder: PathLike) -> PiecesExport:
+def export_ctc(model: Input, folder: PathLike) -> PiecesExport:
     """Write `lm.arpa` and `tokens.txt` for flashlight and torchaudio, and `labels.json` for pyctcdecode.
 
     Args:
@@ -101,7 +101,7 @@ def export_ctc(model: PathLike, folder: PathLike) -> PiecesExport:
 
 
 @takes_streams
-def export_nemo(model: PathLike, folder: PathLike) -> PiecesExport:
+def export_nemo(model: Input, folder: PathLike) -> PiecesExport:
     """Write `lm.arpa` for NeMo's NGPU-LM, which names each piece by its id.
 
     Args:

@@ -18,8 +18,8 @@ import numpy as np
 from lmtools.errors import UsageError, input_error
 from lmtools.ngram.model import NO_WORD
 from lmtools.ngram.model_files import open_model
-from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array
+from lmtools.runtime.sources import Input
 from lmtools.symbols import BOS
 
 # Chosen on tuning sentences. A weight of 0.5 did worse, a bonus of 4 gained less, and one of 5 cost a little elsewhere.
@@ -45,7 +45,7 @@ class Fusion:
     """
 
     def __init__(
-        self, model: PathLike, tokenizer: Any, *, weight: float = DEFAULT_WEIGHT, bonus: float = DEFAULT_BONUS
+        self, model: Input, tokenizer: Any, *, weight: float = DEFAULT_WEIGHT, bonus: float = DEFAULT_BONUS
     ) -> None:
         if not (0 <= weight < math.inf and 0 <= bonus < math.inf):
             raise UsageError(f"weight and bonus must be 0 or more, not {weight} and {bonus}")

@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 
 from lmtools.api.idle_settings import warn_if_given, warn_of_unheeded
 from lmtools.api.plan import Plan, make_plan
-from lmtools.corpus.inputs import InputFile, Inputs, announce_formats, input_files, warn_of_notes
 from lmtools.gaps.survey import Agreement, coincidences, count_pauses, first_lines
+from lmtools.inputs.files import InputFile, Inputs, announce_formats, input_files, warn_of_notes
 from lmtools.morphology.shard import load_words
 from lmtools.pipeline.analysis import analyse_quietly
+from lmtools.runtime.files import printable
 from lmtools.runtime.progress import track
 from lmtools.runtime.results import Result
-from lmtools.runtime.streams import takes_streams
+from lmtools.runtime.sources import takes_streams
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULTS, Settings
 
@@ -30,6 +31,7 @@ class FileReport:
         fillers: The number of fillers that it marks.
         dropped: How much was left out, by reason.
         lines: The starts of its first documents, as words.
+        dropped_letters: How many kana and kanji were left out, by reason.
     """
 
     path: str
@@ -41,6 +43,20 @@ class FileReport:
     fillers: int
     dropped: dict[str, int]
     lines: list[str]
+    dropped_letters: dict[str, int]
+
+
+@dataclass(frozen=True)
+class PassedFile:
+    """A file of a folder that is not read.
+
+    Attributes:
+        path: The file, or a folder that is not entered.
+        reason: What kind of file it is.
+    """
+
+    path: str
+    reason: str
 
 
 @dataclass(frozen=True)
@@ -55,6 +71,8 @@ class Inspection(Result):
         fillers: The sum over the files.
         dropped: The sums over the files, by reason.
         agreement: None unless spoken files have both pauses and punctuation.
+        dropped_letters: The sums over the files, by reason.
+        passed_over: Each file of the folders that is not read.
     """
 
     files: list[FileReport]
@@ -64,6 +82,8 @@ class Inspection(Result):
     fillers: int
     dropped: dict[str, int]
     agreement: Agreement | None
+    dropped_letters: dict[str, int]
+    passed_over: list[PassedFile]
 
 
 def _report(file: InputFile, plan: Plan, workspace: Workspace, coinciding: Counter[str]) -> FileReport:
@@ -86,8 +106,9 @@ def _report(file: InputFile, plan: Plan, workspace: Workspace, coinciding: Count
         words=corpus.word_count - fillers,
         pauses=pauses,
         fillers=fillers,
-        dropped={reason: count for reason, count in file.dropped.items.items() if count},
+        dropped=dict(+file.dropped.items),
         lines=lines,
+        dropped_letters=dict(+file.dropped.letters),
     )
 
 
@@ -123,9 +144,10 @@ def inspect(inputs: Inputs, settings: Settings = DEFAULTS) -> Inspection:
     if any(file.format == "tokens" for file in files) and settings.unit != "char":
         warn_if_given(settings, ["unit", "user_dict"], "the words of the tokens format stay as they are")
 
-    dropped = sum((file.passed_beside for file in files), Counter[str]())
-    for report in reports:
-        dropped.update(report.dropped)
+    folders = dict.fromkeys(file.folder for file in files if file.folder)
+    unread = [each for folder in folders for each in folder.passed_over.items()]
+    dropped = sum((file.dropped.items for file in files), Counter(reason.kind for _, reason in unread))
+    unread += [(file.path, file.passed_over) for file in files if file.passed_over]
     return Inspection(
         files=reports,
         documents=sum(report.documents for report in reports),
@@ -134,4 +156,6 @@ def inspect(inputs: Inputs, settings: Settings = DEFAULTS) -> Inspection:
         fillers=sum(report.fillers for report in reports),
         dropped=dict(dropped),
         agreement=Agreement.of(coinciding),
+        dropped_letters=dict(sum((file.dropped.letters for file in files), Counter[str]())),
+        passed_over=[PassedFile(printable(path), reason.kind) for path, reason in unread],
     )

@@ -13,7 +13,7 @@ from lmtools.ngram.checksum import checksum_of_bytes, checksum_of_text
 from lmtools.ngram.description import Description, find_description
 from lmtools.pipeline.model_cache import open_packed
 from lmtools.pipeline.scoring import ScoreOptions
-from lmtools.runtime.files import PathLike
+from lmtools.runtime.sources import Input
 from lmtools.settings import Settings
 
 _Scorer = TypeVar("_Scorer", bound=Scorer)
@@ -42,14 +42,14 @@ def _ready(
     return ReadyModel(scorer, checksum, description, plan, score_options(settings, scorer, description))
 
 
-def ready_model(path: PathLike, settings: Settings) -> ReadyModel[ArrayScorer]:
+def ready_model(path: Input, settings: Settings) -> ReadyModel[ArrayScorer]:
     """An ARPA file. Its unit, sentence ends and direction are the description's, unless the settings have them."""
     stored = open_packed(path, cache_of(settings), settings.jobs)
     description = stored.as_built(settings.unit, reverse=settings.reverse)
     return _ready(ArrayScorer(stored.model, stored.packed), stored.checksum, description, settings)
 
 
-def ready_kenlm_model(path: PathLike, settings: Settings) -> ReadyModel[KenlmScorer]:
+def ready_kenlm_model(path: Input, settings: Settings) -> ReadyModel[KenlmScorer]:
     """The same for KenLM's engine, which also reads binary files."""
     scorer = KenlmScorer(path)
     ngrams = None

@@ -14,11 +14,11 @@ from lmtools.audio.markov.examples import Example, features_of, read_examples
 from lmtools.audio.markov.fms import BANDS
 from lmtools.audio.markov.model import MarkovModel, PatternOptions
 from lmtools.errors import UsageError, input_error
-from lmtools.runtime.files import PathLike, check_output
+from lmtools.runtime.files import check_output
 from lmtools.runtime.native import Array
 from lmtools.runtime.progress import track
 from lmtools.runtime.results import Result
-from lmtools.runtime.streams import takes_streams
+from lmtools.runtime.sources import Input, Output, required_path, takes_streams
 from lmtools.settings import DEFAULT_FRAME_SMOOTHING, DEFAULT_SHRINKAGE, Assignment, FrameDistance
 
 _DISTANCES = get_args(FrameDistance)
@@ -120,8 +120,8 @@ def _warn_of_unused(options: PatternOptions, labels: Array) -> None:
 
 @takes_streams
 def train_markov(
-    table: PathLike,
-    output: PathLike,
+    table: Input,
+    output: Output,
     *,
     distance: FrameDistance = "order0",
     assignment: Assignment = "linear",
@@ -161,9 +161,7 @@ def train_markov(
 
 
 @takes_streams
-def classify_markov(
-    model: PathLike, table: PathLike, *, times: Sequence[float] | None = None
-) -> Classification:
+def classify_markov(model: Input, table: Input, *, times: Sequence[float] | None = None) -> Classification:
     """Find the nearest label of each example.
 
     Args:
@@ -182,7 +180,15 @@ def classify_markov(
     if times and not all(map(math.isfinite, times)):
         raise UsageError("--time must be in seconds")
     if times:
-        examples = [Example(line=None, file=str(table), path=Path(table), time=time) for time in times]
+        examples = [
+            Example(
+                line=None,
+                file=str(table),
+                path=Path(required_path(table, "a recording with --time")),
+                time=time,
+            )
+            for time in times
+        ]
     else:
         examples = read_examples(table)
     features = features_of(table, examples, loaded.patterns.components)
@@ -196,7 +202,7 @@ def classify_markov(
 
 @takes_streams
 def evaluate_markov(
-    table: PathLike,
+    table: Input,
     *,
     assignment: Assignment = "linear",
     components: int = 3,

@@ -2,15 +2,14 @@
 
 import logging
 import math
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from lmtools.api.idle_settings import warn_if_given, warn_of_idle_settings, warn_of_unheeded
 from lmtools.api.plan import make_plan, paths_read, score_options
-from lmtools.corpus.inputs import InputFile, Inputs, input_files
 from lmtools.corpus.user_dictionary import UserDictionary
 from lmtools.errors import UsageError, input_error
+from lmtools.inputs.files import InputFile, Inputs, input_files
 from lmtools.ngram.description import Description
 from lmtools.ngram.mixing import mix_models, tune_weights
 from lmtools.ngram.model import BackoffModel
@@ -18,10 +17,9 @@ from lmtools.ngram.model_files import StoredModel, check_model_output, files_of_
 from lmtools.ngram.readings import joint_readings
 from lmtools.pipeline.analysis import analyse_corpus
 from lmtools.pipeline.scoring import joint_scorer, knows_a_word, token_probabilities
-from lmtools.runtime.files import PathLike
 from lmtools.runtime.progress import step
 from lmtools.runtime.results import Result
-from lmtools.runtime.streams import takes_streams
+from lmtools.runtime.sources import ONE_INPUT, Input, Output, takes_streams
 from lmtools.runtime.tasks import limited_cores
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULTS, HEEDED, Settings
@@ -104,9 +102,7 @@ def _description_of(
     mixture: BackoffModel, parts: Sequence[StoredModel], shares: Sequence[float], common: Description
 ) -> Description:
     training_types = max(len(part.model.vocabulary) + part.description.unknown_types for part in parts)
-    inputs = [
-        InputFile(os.fspath(part.path), share, "arpa") for part, share in zip(parts, shares, strict=True)
-    ]
+    inputs = [InputFile(part.path, share, "arpa") for part, share in zip(parts, shares, strict=True)]
     # What was only assumed of the parts is not known of the mixture either.
     is_known = any("unit" in part.description.settings for part in parts)
     return Description(
@@ -115,13 +111,14 @@ def _description_of(
         counts={"unknown_types": max(training_types - len(mixture.vocabulary), 0)},
         user_dictionary=common.user_dictionary,
         cutter=common.cutter,
+        analyser=common.analyser,
     )
 
 
 @takes_streams
 def mix(
-    models: Sequence[PathLike],
-    output: PathLike,
+    models: Sequence[Input],
+    output: Output,
     settings: Settings = DEFAULTS,
     *,
     weights: Sequence[float] | None = None,
@@ -150,7 +147,7 @@ def mix(
         >>> mix(["written.arpa", "spoken.arpa"], "lm.arpa", weights=[3, 1]).weights
         [0.75, 0.25]
     """
-    if isinstance(models, str | os.PathLike) or len(models) < 2:
+    if isinstance(models, ONE_INPUT) or len(models) < 2:
         raise UsageError("mix needs two models or more")
     if weights is not None and tune is not None:
         raise UsageError("give --weights or --tune, not both")
@@ -173,6 +170,6 @@ def mix(
         with step("Mixing"):
             used = [number for number, share in enumerate(shares) if share]
             mixture = mix_models([loaded[number] for number in used], [shares[number] for number in used])
-        readings = joint_readings(each.readings() for each in stored)
+        readings = joint_readings(stored[number].readings() for number in used)
         save_model(mixture, output, _description_of(mixture, stored, shares, common), readings)
     return MixResult(shares, mixture.sizes)

@@ -4,7 +4,6 @@ import logging
 import math
 import os
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -16,6 +15,7 @@ import numpy as np
 from lmtools.api.idle_settings import warn_of_unheeded
 from lmtools.api.loading import ready_model
 from lmtools.api.plan import cache_of
+from lmtools.corpus.dropped import Dropped
 from lmtools.corpus.formats.text import whole_document
 from lmtools.evaluation.perplexity import exp10
 from lmtools.morphology.cutters import pieces_of
@@ -27,9 +27,8 @@ from lmtools.ngram.model import NO_WORD
 from lmtools.ngram.packed import FRESH, Walk
 from lmtools.pipeline.lines import Lines, closed
 from lmtools.pipeline.model_cache import open_packed
-from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array
-from lmtools.runtime.streams import Standin, behind, takes_streams
+from lmtools.runtime.sources import Input, Loaded, name_of, takes_streams
 from lmtools.runtime.tasks import thread_map
 from lmtools.settings import DEFAULTS, Settings
 from lmtools.symbols import BOS, EOS, UNK
@@ -79,7 +78,7 @@ def _with_markers(sentence: Sentence, eos: bool) -> bytes:
     return (_WITH_END if eos else _WITHOUT_END) % _encoded(sentence)
 
 
-class Model(os.PathLike[str]):
+class Model(Loaded, os.PathLike[str]):
     """An ARPA model in memory. Its scoring methods are those of KenLM's Python module, and give the same values.
 
     It serves wherever a model's path does, and is then not read again.
@@ -110,16 +109,15 @@ class Model(os.PathLike[str]):
     """
 
     @takes_streams
-    def __init__(self, path: PathLike, settings: Settings = DEFAULTS) -> None:
+    def __init__(self, path: Input, settings: Settings = DEFAULTS) -> None:
         warn_of_unheeded(settings, "Model")
-        self.path = str(os.fspath(path))
-        self._standin = Standin(self.path)
-        self._standin.content = behind(path).content
-        stored = self._standin.loaded = open_packed(path, cache_of(settings), settings.jobs)
-        self._ready = ready_model(self._standin, settings)
+        self.path = name_of(path)
+        stored = open_packed(path, cache_of(settings), settings.jobs)
+        self._ready = ready_model(Loaded(path, stored), settings)
         if any(map(settings.is_given, ("unit", "reverse", "user_dict"))):
             described = replace(self._ready.description, user_dictionary=self._ready.plan.terms)
-            self._standin.loaded = replace(stored, description=described)
+            stored = replace(stored, description=described)
+        super().__init__(path, stored)
         self._jobs = settings.jobs
         self._words, self._packed = self._ready.scorer.words, self._ready.scorer.packed
         self._start, self._unknown = (int(number) for number in self._words.of([BOS, UNK], 0))
@@ -131,7 +129,7 @@ class Model(os.PathLike[str]):
         self.reverse = self._ready.options.reverse
 
     def __fspath__(self) -> str:
-        return self._standin
+        return self.path
 
     def __repr__(self) -> str:
         return f"Model({self.path!r})"
@@ -155,7 +153,9 @@ class Model(os.PathLike[str]):
         if cutter and cutter.is_tokenizer:
             tokens = pieces_of(cutter, text)
         elif ready.scorer.is_japanese:
-            words = analyse_documents([closed(whole_document(text, Counter()))], ready.plan.terms)
+            words = analyse_documents(
+                [closed(whole_document(text, Dropped()))], ready.plan.terms, ready.plan.normalisation
+            )
             (tokens,) = Lines.of(words, ready.options, ready.scorer).spelled()
         elif self.unit == "char":
             tokens = [character for word in text.split() for character in characters_of(word)]

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from lmtools.corpus.as_written import DIGITS_AND_LETTERS, WHOLE_LINES
 from lmtools.corpus.formats.kaldi_text import segments_beside
-from lmtools.corpus.inputs import InputFile, paths_of
+from lmtools.corpus.normalise import NORMALISATION
 from lmtools.corpus.source import ReadOptions
 from lmtools.corpus.user_dictionary import NO_TERMS, UserDictionary
 from lmtools.errors import UsageError, input_error
@@ -23,6 +23,7 @@ from lmtools.gaps.model import (
     load_gap_model,
     model_path,
 )
+from lmtools.inputs.files import InputFile, names_of
 from lmtools.morphology.cutters import read_closed_vocabulary, read_tokenizer
 from lmtools.morphology.user_words import terms_by_word
 from lmtools.ngram.description import Description
@@ -35,7 +36,8 @@ from lmtools.pipeline.rewriting import Wording
 from lmtools.pipeline.scoring import ScoreOptions
 from lmtools.pipeline.sharding import ShardReader
 from lmtools.runtime.declarations import flag_of
-from lmtools.runtime.files import PathLike, is_stream, printable
+from lmtools.runtime.files import is_stream, printable
+from lmtools.runtime.sources import Input
 from lmtools.runtime.tasks import available_cores
 from lmtools.runtime.workspace import Resources
 from lmtools.settings import DEFAULT_ORDER, DEFAULT_VOCAB_SIZE, FillerMethod, Settings, options_for
@@ -54,6 +56,7 @@ class Plan:
     resources: Resources
     reading: ReadOptions
     terms: UserDictionary
+    normalisation: str
     cache: Cache | None
     wording: Wording | None
     gaps: GapMethods
@@ -68,8 +71,8 @@ class Plan:
             return None
         return WHOLE_LINES if cutting.is_whole else DIGITS_AND_LETTERS
 
-    def reader(self, files: Sequence[InputFile]) -> ShardReader:
-        return ShardReader(files, self.reading, self.terms, self.kept_as_written)
+    def reader(self, files: Sequence[InputFile], kind: type[ShardReader] = ShardReader) -> ShardReader:
+        return kind(files, self.reading, self.terms, self.kept_as_written, self.normalisation)
 
 
 def resources_of(settings: Settings) -> Resources:
@@ -155,7 +158,7 @@ def speech_methods(built: GapMethods) -> GapMethods:
     return GapMethods(method, method)
 
 
-def rules_with_rates(own_rules: PathLike | None, model: GapModel) -> Passes:
+def rules_with_rates(own_rules: Input | None, model: GapModel) -> Passes:
     """The bundled rules and the user's, with the model's rates."""
     return with_rates(read_rules(own_rules), model.rates or default_rates())
 
@@ -197,6 +200,7 @@ def make_plan(
         resources_of(settings),
         options_for(ReadOptions, settings),
         terms,
+        scored_with.normalisation if scored_with else NORMALISATION,
         cache,
         _wording(settings) if settings.rewrite else None,
         _gap_methods(settings, cutting),
@@ -226,7 +230,9 @@ def score_options(settings: Settings, scorer: Scorer, description: Description) 
         unit=built["unit"],
         sentence_end=settings.sentence_end or built.get("sentence_end", usual_end),
     )
-    return ScoreOptions(_gap_methods(settings, _as_scored(description)), reverse=built["reverse"])
+    return ScoreOptions(
+        _gap_methods(settings, _as_scored(description)), built["reverse"], description.normalisation
+    )
 
 
 def require_files(settings: Settings, *names: str) -> None:
@@ -253,13 +259,12 @@ def check_gap_settings(settings: Settings, *, tunes: bool = False) -> None:
             _log.warning("%s was trained without fillers, and inserts none", settings.model)
 
 
-def paths_read(files: Sequence[InputFile], settings: Settings) -> list[PathLike | None]:
+def paths_read(files: Sequence[InputFile], settings: Settings) -> list[Input | None]:
     """All that a command reads, and so must not write."""
-    paths = paths_of(files)
     gap_model = default_model_path() if settings.model is None else model_path(settings.model)
     return [
-        *paths,
-        *map(segments_beside, paths),
+        *(file.source for file in files),
+        *map(segments_beside, names_of(files)),
         gap_model,
         settings.rules,
         settings.vocab,

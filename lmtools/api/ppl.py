@@ -9,16 +9,15 @@ from typing import Any
 from lmtools.api.idle_settings import warn_of_idle_settings
 from lmtools.api.loading import ReadyModel, ready_kenlm_model, ready_model
 from lmtools.api.plan import make_plan, resources_of
-from lmtools.corpus.inputs import InputFile, Inputs, input_files
 from lmtools.errors import LmtoolsError, UsageError
 from lmtools.evaluation.perplexity import Perplexity, summarise, warn_if_mostly_unknown
-from lmtools.morphology.analyser import ANALYSER
+from lmtools.inputs.files import InputFile, Inputs, input_files
 from lmtools.ngram.description import may_split_text
 from lmtools.pipeline.analysis import AnalysedCorpus, analyse_corpus
 from lmtools.pipeline.scoring import score_corpus
-from lmtools.runtime.files import STANDARD_STREAM, PathLike
+from lmtools.runtime.files import STANDARD_STREAM
 from lmtools.runtime.progress import step
-from lmtools.runtime.streams import Standin, behind, takes_streams
+from lmtools.runtime.sources import Input, loaded_model, takes_streams
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULTS, Engine, Settings
 from lmtools.symbols import UNK
@@ -42,17 +41,17 @@ def _signature_facts(model: ReadyModel[Any], engine: Engine) -> dict[str, str]:
         facts["reverse"] = "yes"
     if engine != "lmtools":
         facts["engine"] = engine
-    return facts | {"norm": ANALYSER["normalisation"], "lmtools": __version__}
+    return facts | {"norm": model.plan.normalisation, "lmtools": __version__}
 
 
 def _model_and_text(
-    model: PathLike, files: Sequence[InputFile], settings: Settings, engine: Engine, workspace: Workspace
+    model: Input, files: Sequence[InputFile], settings: Settings, engine: Engine, workspace: Workspace
 ) -> tuple[ReadyModel[Any], AnalysedCorpus]:
     """The two are read side by side, unless the model may say how the text is split."""
     load: Callable[..., ReadyModel[Any]] = ready_kenlm_model if engine == "kenlm" else ready_model
     with ThreadPoolExecutor(1) as aside:
         loading = aside.submit(load, model, settings)
-        must_wait = settings.user_dict is not None or behind(model).loaded or may_split_text(model)
+        must_wait = settings.user_dict is not None or loaded_model(model) or may_split_text(model)
         plan = loading.result().plan if must_wait else make_plan(settings)
         try:
             corpus = analyse_corpus(plan.reader(files), plan.cache, workspace)
@@ -65,7 +64,7 @@ def _model_and_text(
 
 @takes_streams
 def perplexity(
-    model: PathLike,
+    model: Input,
     test: Inputs,
     settings: Settings = DEFAULTS,
     *,
@@ -102,7 +101,7 @@ def perplexity(
     if unknown_types is not None and unknown_types < 1:
         raise UsageError(f"--unknown-types must be at least 1, not {unknown_types}")
     files = input_files(test)
-    if model != STANDARD_STREAM and not isinstance(os.fspath(model), Standin):
+    if isinstance(model, str | os.PathLike) and model != STANDARD_STREAM and not loaded_model(model):
         os.stat(model)  # A wrong name is reported before the test text is read.
 
     with Workspace(resources_of(settings)) as workspace:

@@ -10,11 +10,10 @@ from lmtools.errors import UsageError
 from lmtools.ngram.model_files import check_model_output, files_of_models, load_model, save_model
 from lmtools.ngram.pruning import best, pruned, worth
 from lmtools.ngram.well_formed import mirror_images, well_formed
-from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array
 from lmtools.runtime.progress import step
 from lmtools.runtime.results import Result
-from lmtools.runtime.streams import takes_streams
+from lmtools.runtime.sources import Input, Output, takes_streams
 
 _log = logging.getLogger(__name__)
 
@@ -46,12 +45,12 @@ def _kept_at_size(worths: list[Array], words: int, size: int) -> list[Array]:
 
 @takes_streams
 def prune(
-    model: PathLike,
-    output: PathLike,
+    model: Input,
+    output: Output,
     *,
     threshold: float | None = None,
     size: int | None = None,
-    mirror: PathLike | None = None,
+    mirror: Input | None = None,
 ) -> PruneResult:
     """Drop the n-grams that matter least, by relative entropy. Give either `threshold` or `size`.
 

@@ -19,10 +19,10 @@ from lmtools.rescoring.language.weights import (
 from lmtools.rescoring.nbest.inputs import Lists, check_tuning, read_lists
 from lmtools.rescoring.nbest.language_scores import LanguageModel, LanguageScores
 from lmtools.rescoring.nbest.writing import files_of_lists, write_best
-from lmtools.runtime.files import PathLike, check_output
+from lmtools.runtime.files import check_output
 from lmtools.runtime.native import Array
 from lmtools.runtime.results import Result
-from lmtools.runtime.streams import takes_streams
+from lmtools.runtime.sources import Input, Output, takes_streams
 from lmtools.settings import DEFAULT_LM_WEIGHT, DEFAULTS
 
 
@@ -74,7 +74,7 @@ class Reranking(Result):
     scores: dict[str, list[HypothesisScore]]
 
 
-def load_language_model(path: PathLike) -> LanguageModel:
+def load_language_model(path: Input) -> LanguageModel:
     """An ARPA model that reads text as `ppl` would for it."""
     ready = ready_model(path, DEFAULTS)
     return LanguageModel(ready.scorer, ready.options, ready.description.unknown_types, ready.plan.terms)
@@ -89,13 +89,13 @@ def _scores(lists: Lists, totals: Array, language: LanguageScores) -> dict[str, 
 
 @takes_streams
 def rerank(
-    model: PathLike,
-    nbest: PathLike,
-    output: PathLike | None = None,
+    model: Input,
+    nbest: Input,
+    output: Output | None = None,
     *,
-    tune: PathLike | None = None,
-    tune_reference: PathLike | None = None,
-    reference: PathLike | None = None,
+    tune: Input | None = None,
+    tune_reference: Input | None = None,
+    reference: Input | None = None,
     lm_weight: float | None = None,
     word_penalty: float | None = None,
     decoder_weight: float | None = None,

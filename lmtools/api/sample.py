@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from lmtools.errors import UsageError
 from lmtools.ngram.model_files import load_model
 from lmtools.ngram.sampler import Sampler
-from lmtools.runtime.files import PathLike
 from lmtools.runtime.progress import track
 from lmtools.runtime.results import Result
-from lmtools.runtime.streams import takes_streams
+from lmtools.runtime.sources import Input, takes_streams
 from lmtools.settings import DEFAULT_SAMPLE_COUNT
 
 
@@ -24,7 +23,7 @@ class Sample(Result):
 
 
 @takes_streams
-def sample(model: PathLike, *, count: int = DEFAULT_SAMPLE_COUNT, seed: int = 0) -> Sample:
+def sample(model: Input, *, count: int = DEFAULT_SAMPLE_COUNT, seed: int = 0) -> Sample:
     """Draw sentences from a model, each as often as the model expects it.
 
     Args:

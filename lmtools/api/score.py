@@ -9,16 +9,15 @@ import numpy as np
 
 from lmtools.api.idle_settings import warn_of_idle_settings
 from lmtools.api.loading import ReadyModel, ready_model
-from lmtools.corpus.inputs import Inputs, input_files
 from lmtools.evaluation.perplexity import exp10, warn_if_mostly_unknown
 from lmtools.evaluation.scorers import ArrayScorer
+from lmtools.inputs.files import Inputs, input_files
 from lmtools.morphology.shard import load_words
 from lmtools.pipeline.analysis import analyse_corpus
 from lmtools.pipeline.lines import LineReader, Lines
-from lmtools.runtime.files import PathLike
 from lmtools.runtime.progress import step
 from lmtools.runtime.results import Result
-from lmtools.runtime.streams import takes_streams
+from lmtools.runtime.sources import Input, takes_streams
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULTS, Settings
 from lmtools.symbols import BOS_ID, EOS_ID, MARKERS, UNK
@@ -109,14 +108,14 @@ def _sentences(
 
 
 def scored_lines(
-    model: PathLike, texts: Inputs, settings: Settings, *, words: bool
+    model: Input, texts: Inputs, settings: Settings, *, words: bool
 ) -> Generator[SentenceScore, None, None]:
     """The sentences of `score` one by one, for a caller that need not hold them all."""
     files = input_files(texts)
     with step("Reading the model"):
         ready = ready_model(model, settings)
     plan = ready.plan
-    reader = LineReader(files, plan.reading, plan.terms, plan.kept_as_written)
+    reader = plan.reader(files, LineReader)
     oov = word_count = 0
     with Workspace(plan.resources) as workspace:
         corpus = analyse_corpus(reader, plan.cache, workspace)
@@ -134,7 +133,7 @@ def scored_lines(
 
 
 @takes_streams
-def score(model: PathLike, texts: Inputs, settings: Settings = DEFAULTS, *, words: bool = False) -> Scores:
+def score(model: Input, texts: Inputs, settings: Settings = DEFAULTS, *, words: bool = False) -> Scores:
     """Score each line of a text as a sentence of its own.
 
     Args:

@@ -8,11 +8,11 @@ from typing import get_args
 import numpy as np
 
 from lmtools.api.rerank import load_language_model
-from lmtools.corpus.inputs import announce_formats
 from lmtools.errors import UsageError, input_error
 from lmtools.evaluation.matching import References
 from lmtools.evaluation.utterances import read_utterances, require_names
 from lmtools.evaluation.wer import SignTest, sign_test
+from lmtools.inputs.files import announce_formats
 from lmtools.ngram.model_files import files_of_models
 from lmtools.rescoring.nbest.reading import warn_of_unused_weight
 from lmtools.rescoring.nbest.writing import files_of_lists, write_best
@@ -22,9 +22,9 @@ from lmtools.rescoring.selection.stretches import Stretches, read_stretches
 from lmtools.rescoring.selection.style_analysis import WinRate, win_rates
 from lmtools.rescoring.selection.voting import Selector
 from lmtools.rescoring.selection.word_errors import error_table, gains_of, true_words
-from lmtools.runtime.files import PathLike, check_output
+from lmtools.runtime.files import check_output
 from lmtools.runtime.results import Result
-from lmtools.runtime.streams import takes_streams
+from lmtools.runtime.sources import Input, Output, takes_streams
 from lmtools.settings import DEFAULT_LM_WEIGHT, SelectionMethod
 
 _log = logging.getLogger(__name__)
@@ -77,7 +77,7 @@ class Selection(Result):
 
 
 def _warn_of_unused_weight(
-    lm_weight: float, lm: PathLike | None, stretches: Stretches, formats: list[str]
+    lm_weight: float, lm: Input | None, stretches: Stretches, formats: list[str]
 ) -> None:
     has_kaldi_costs = "kaldi-nbest" in formats
     if lm is None:
@@ -90,7 +90,7 @@ def _warn_of_unused_weight(
 
 
 def _check_lm(
-    path: PathLike, selector: Selector, lm: PathLike | None, method: SelectionMethod, stretches: Stretches
+    path: Input, selector: Selector, lm: Input | None, method: SelectionMethod, stretches: Stretches
 ) -> None:
     """Require a language model as in training, unless the method does not look at one."""
     if method == "pos" or (method == "likelihood" and not stretches.is_timed):
@@ -111,12 +111,12 @@ def _check_lm(
 
 @takes_streams
 def train_selector(
-    first: PathLike,
-    second: PathLike,
-    reference: PathLike,
-    output: PathLike,
+    first: Input,
+    second: Input,
+    reference: Input,
+    output: Output,
     *,
-    lm: PathLike | None = None,
+    lm: Input | None = None,
     lm_weight: float = DEFAULT_LM_WEIGHT,
 ) -> SelectionReport:
     """Learn when to trust which of two recognisers, and write the selector.
@@ -179,12 +179,12 @@ def train_selector(
 
 @takes_streams
 def select(
-    selector: PathLike,
-    first: PathLike,
-    second: PathLike,
-    output: PathLike | None = None,
+    selector: Input,
+    first: Input,
+    second: Input,
+    output: Output | None = None,
     *,
-    lm: PathLike | None = None,
+    lm: Input | None = None,
     method: SelectionMethod = "vote",
 ) -> Selection:
     """Keep what two recognisers agree on, and choose between them elsewhere.

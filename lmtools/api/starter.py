@@ -17,9 +17,9 @@ from lmtools.audio.starter.word_tree import WordTree
 from lmtools.errors import LmtoolsError, UsageError, input_error
 from lmtools.export.own_lexicon import read_lexicon
 from lmtools.runtime.compression import plain_name
-from lmtools.runtime.files import PathLike, check_output, write_pieces, write_text
+from lmtools.runtime.files import check_output, write_pieces, write_text
 from lmtools.runtime.results import Result
-from lmtools.runtime.streams import takes_streams
+from lmtools.runtime.sources import Input, Output, PathLike, name_of, takes_streams
 
 _PICTURES = ("png", "svg", "pdf")
 _log = logging.getLogger(__name__)
@@ -38,17 +38,15 @@ class Detection(Result):
     filled_pauses: list[FilledPause]
 
 
-def _output_kind(output: PathLike) -> str:
-    kind = Path(plain_name(output)).suffix[1:].lower()
+def _output_kind(output: Output) -> str:
+    kind = Path(plain_name(name_of(output))).suffix[1:].lower()
     if kind not in ("json", "textgrid", *_PICTURES):
         raise UsageError(f"the output must end in .json, .TextGrid, .png, .svg or .pdf, not {output}")
     return kind
 
 
 @takes_streams
-def detect_filled_pauses(
-    audio: PathLike, output: PathLike | None = None, *, rate: int | None = None
-) -> Detection:
+def detect_filled_pauses(audio: Input, output: Output | None = None, *, rate: int | None = None) -> Detection:
     """Find filled pauses: vowels that are held.
 
     Args:
@@ -98,8 +96,8 @@ def _started(tree: WordTree, recogniser: Recogniser, margin: float) -> Listener:
 
 @takes_streams
 def listen(
-    audio: PathLike,
-    words: PathLike,
+    audio: Input,
+    words: Input,
     *,
     rate: int | None = None,
     julius: PathLike | None = None,

@@ -2,28 +2,27 @@
 
 import csv
 import io
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from lmtools.api.plan import Plan, make_plan, paths_read
-from lmtools.corpus.inputs import InputFile, Inputs, input_files
 from lmtools.corpus.normalise import normalise
 from lmtools.corpus.spelling.latin import LATIN
 from lmtools.corpus.term_lists import Term, as_cell, key_of
 from lmtools.corpus.text_file import TextFile
 from lmtools.export.folder import frequencies_of
 from lmtools.export.variants import counted_variants, evident_reading, guesses
+from lmtools.inputs.files import InputFile, Inputs, input_files, listed
 from lmtools.morphology.mecab import entries_spelled
 from lmtools.morphology.morae import kana_reading
 from lmtools.morphology.user_words import terms_by_word
 from lmtools.ngram.model_files import files_of_models, open_model
 from lmtools.ngram.readings import Forms, Readings, joint_readings, readings_of
 from lmtools.pipeline.analysis import analyse_corpus
-from lmtools.runtime.files import PathLike, can_read_twice, check_output, write_text
+from lmtools.runtime.files import can_read_twice, check_output, write_text
 from lmtools.runtime.progress import track
 from lmtools.runtime.results import Result
-from lmtools.runtime.streams import behind, takes_streams
+from lmtools.runtime.sources import Input, Output, is_folder, loaded_model, name_of, takes_streams
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULTS, Settings
 from lmtools.symbols import MARKERS, is_filler, without_pos
@@ -55,16 +54,16 @@ class TermsResult(Result):
     terms: list[UnsureTerm]
 
 
-def _is_model(path: PathLike) -> bool:
-    if behind(path).loaded is not None:
+def _is_model(path: Input) -> bool:
+    if loaded_model(path) is not None:
         return True
-    if os.path.isdir(path) or not can_read_twice(path):
+    if is_folder(path) or not can_read_twice(path):
         return False
     with TextFile(path) as file:
         return "\\data\\" in file.head.split() and "\\1-grams:" in file.head
 
 
-def _of_model(path: PathLike) -> Readings:
+def _of_model(path: Input) -> Readings:
     stored = open_model(path)
     stored.description.require_words(path)
     readings = stored.readings()
@@ -77,9 +76,9 @@ def _of_model(path: PathLike) -> Readings:
 def _of_texts(files: Sequence[InputFile], plan: Plan) -> Readings:
     with Workspace(plan.resources) as workspace:
         census = analyse_corpus(plan.reader(files), plan.cache, workspace).word_types.finish("surface")
-    listed = terms_by_word(plan.terms, "surface")
-    census.join_cases(listed)
-    return dict(readings_of(census, census.frequencies | listed, listed))
+    own_words = terms_by_word(plan.terms, "surface")
+    census.join_cases(own_words)
+    return dict(readings_of(census, census.frequencies | own_words, own_words))
 
 
 def _is_unsure(word: str, forms: Forms) -> bool:
@@ -95,9 +94,9 @@ def _is_unsure(word: str, forms: Forms) -> bool:
     return not kana_reading(text.replace("・", "")) and not LATIN.fullmatch(text)
 
 
-def _write(found: Sequence[UnsureTerm], output: PathLike) -> None:
+def _write(found: Sequence[UnsureTerm], output: Output) -> None:
     """A spreadsheet takes CSV for UTF-8 only after a byte-order mark."""
-    is_csv = os.fspath(output).lower().endswith(".csv")
+    is_csv = name_of(output).lower().endswith(".csv")
     text = io.StringIO("\ufeff" if is_csv else "")
     text.seek(0, io.SEEK_END)
     rows = ((as_cell(each.term), reading) for each in found for reading in each.readings or [""])
@@ -106,7 +105,7 @@ def _write(found: Sequence[UnsureTerm], output: PathLike) -> None:
 
 
 @takes_streams
-def terms(inputs: Inputs, output: PathLike | None = None, settings: Settings = DEFAULTS) -> TermsResult:
+def terms(inputs: Inputs, output: Output | None = None, settings: Settings = DEFAULTS) -> TermsResult:
     """List the words whose reading is guessed or missing, to correct and give back as a term list.
 
     Args:
@@ -125,7 +124,7 @@ def terms(inputs: Inputs, output: PathLike | None = None, settings: Settings = D
         >>> terms(lmtools.Text("GitHubでPythonの本を読む。Pythonは楽しい。")).terms[0]
         UnsureTerm(term='Python', readings=['パイソン'], count=2.0)
     """
-    paths = [inputs] if isinstance(inputs, str | os.PathLike) else list(inputs)
+    paths = listed(inputs)
     models = list(filter(_is_model, paths))
     texts = [path for path in paths if path not in models]
     files = input_files(texts) if texts or not models else []

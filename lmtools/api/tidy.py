@@ -7,9 +7,9 @@ from lmtools.evaluation.captions import caption
 from lmtools.evaluation.utterances import read_results
 from lmtools.ngram.model_files import files_of_models
 from lmtools.pipeline.model_cache import open_packed
-from lmtools.runtime.files import PathLike, check_output, write_text
+from lmtools.runtime.files import check_output, write_text
 from lmtools.runtime.results import Result
-from lmtools.runtime.streams import takes_streams
+from lmtools.runtime.sources import Input, Output, takes_streams
 from lmtools.settings import DEFAULTS
 from lmtools.symbols import without_pos
 
@@ -25,7 +25,7 @@ class Captions(Result):
     texts: dict[str, str]
 
 
-def _written_forms(lm: PathLike) -> dict[str, str]:
+def _written_forms(lm: Input) -> dict[str, str]:
     stored = open_packed(lm, cache_of(DEFAULTS))
     stored.description.require_words(lm)
     listed = {term.surface: term.written for term in stored.description.user_dictionary.terms if term.written}
@@ -35,10 +35,10 @@ def _written_forms(lm: PathLike) -> dict[str, str]:
 
 @takes_streams
 def tidy(
-    results: PathLike,
-    output: PathLike | None = None,
+    results: Input,
+    output: Output | None = None,
     *,
-    lm: PathLike | None = None,
+    lm: Input | None = None,
     show_fillers: bool = False,
     ids: bool = True,
 ) -> Captions:

@@ -7,15 +7,15 @@ from dataclasses import replace
 
 from lmtools.api.idle_settings import warn_of_idle_settings
 from lmtools.api.plan import make_plan, paths_read, rules_with_rates
-from lmtools.corpus.inputs import InputFile, Inputs, first_and_count, input_files, paths_of
 from lmtools.corpus.user_dictionary import NO_TERMS
 from lmtools.errors import LmtoolsError, UsageError
 from lmtools.gaps.model import default_model_path, load_gap_model, model_path
 from lmtools.gaps.survey import count_pauses
 from lmtools.gaps.training import NoPausesError, TrainingResult, train_gap_model
+from lmtools.inputs.files import InputFile, Inputs, first_and_count, input_files, names_of
 from lmtools.pipeline.analysis import analyse_corpus
-from lmtools.runtime.files import PathLike, check_output, printable
-from lmtools.runtime.streams import takes_streams
+from lmtools.runtime.files import check_output, printable
+from lmtools.runtime.sources import Input, Output, takes_streams
 from lmtools.runtime.tasks import limited_cores
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULT_HELD_OUT, DEFAULT_L2, DEFAULTS, Settings
@@ -66,12 +66,12 @@ def _warn_of_rates(
 @takes_streams
 def train(
     spoken: Inputs,
-    output: PathLike,
+    output: Output,
     settings: Settings = DEFAULTS,
     *,
     held_out: float = DEFAULT_HELD_OUT,
     l2: float = DEFAULT_L2,
-    base: PathLike | None = None,
+    base: Input | None = None,
 ) -> TrainingResult:
     """Learn from a spoken corpus where pauses and fillers fall, and write the gap model.
 
@@ -118,7 +118,7 @@ def train(
             model, result = train_gap_model(words, held_out, l2, base_model)
     except NoPausesError:
         message = f"the training data has no pause between words; {_why_few_pauses(files)}"
-        raise LmtoolsError(f"{first_and_count(paths_of(files))}: {message}") from None
+        raise LmtoolsError(f"{first_and_count(names_of(files))}: {message}") from None
     _warn_of_rates(result, count_pauses(words), files, knows_fillers=bool(model.filler_words))
     if held_out and not result.held_out:
         _log.warning("there is too little speech to hold any out, so there are no scores")

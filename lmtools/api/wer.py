@@ -2,14 +2,13 @@
 
 from dataclasses import dataclass
 
-from lmtools.corpus.inputs import announce_formats
 from lmtools.evaluation.alignment import Errors
 from lmtools.evaluation.matching import References
 from lmtools.evaluation.utterances import read_speakers, read_utterances
 from lmtools.evaluation.wer import SignTest, align_system, compare_characters, compare_systems, require_words
-from lmtools.runtime.files import PathLike
+from lmtools.inputs.files import announce_formats
 from lmtools.runtime.results import Result
-from lmtools.runtime.streams import takes_streams
+from lmtools.runtime.sources import Input, takes_streams
 
 
 @dataclass(frozen=True)
@@ -45,11 +44,11 @@ class ErrorRates(Result):
 
 @takes_streams
 def error_rates(
-    reference: PathLike,
-    hypothesis: PathLike,
+    reference: Input,
+    hypothesis: Input,
     *,
-    against: PathLike | None = None,
-    utt2spk: PathLike | None = None,
+    against: Input | None = None,
+    utt2spk: Input | None = None,
     score_fillers: bool = False,
 ) -> ErrorRates:
     """Count a recogniser's word, character and phone errors, aligning as NIST's sclite does.

@@ -11,9 +11,9 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from lmtools.errors import LmtoolsError, UsageError, input_error
-from lmtools.runtime.files import STANDARD_STREAM, PathLike
+from lmtools.runtime.files import STANDARD_STREAM
 from lmtools.runtime.native import Array
-from lmtools.runtime.streams import behind, open_input
+from lmtools.runtime.sources import Input, open_input, path_of
 
 RATE = 16_000
 _RATES = range(4_000, 768_001)
@@ -33,7 +33,7 @@ def libraries() -> tuple[Any, Any]:
     return soundfile, soxr
 
 
-def _file_blocks(path: PathLike, sound: Any) -> Iterator[Array]:
+def _file_blocks(path: Input, sound: Any) -> Iterator[Array]:
     block_frames = sound.samplerate // _BLOCKS_PER_SECOND
     frames_read = 0
     while True:
@@ -81,7 +81,7 @@ def _piped(raw_rate: int | None) -> tuple[int, Iterator[Array]]:
     return rate, _raw_blocks(stream, rate, channels)
 
 
-def _warn_of_levels(path: PathLike, total: int, clipped: int, peak: float) -> None:
+def _warn_of_levels(path: Input, total: int, clipped: int, peak: float) -> None:
     if not peak:
         _log.warning("%s: %s", path, "is silent" if total else "holds no samples")
     elif clipped > _CLIPPED_SHARE * total:
@@ -91,25 +91,23 @@ def _warn_of_levels(path: PathLike, total: int, clipped: int, peak: float) -> No
 
 
 @contextmanager
-def _opened(path: PathLike, raw_rate: int | None) -> Iterator[tuple[int, Iterator[Array]]]:
+def _opened(path: Input, raw_rate: int | None) -> Iterator[tuple[int, Iterator[Array]]]:
     """The audio's own rate, and its blocks with a column for each channel."""
-    if os.fspath(path) == STANDARD_STREAM:
+    if path_of(path) == STANDARD_STREAM:
         yield _piped(raw_rate)
         return
     soundfile, _ = libraries()
     with open_input(path) as stream:
         try:
             # Some versions of libsndfile close a descriptor that they cannot read, whoever owns it.
-            sound = soundfile.SoundFile(
-                stream if behind(path).content is not None else os.dup(stream.fileno())
-            )
+            sound = soundfile.SoundFile(stream if path_of(path) is None else os.dup(stream.fileno()))
         except RuntimeError:
             raise input_error(path, None, "is empty, or is not WAV or FLAC; pipe raw audio to -") from None
         with sound:
             yield sound.samplerate, _file_blocks(path, sound)
 
 
-def read_blocks(path: PathLike, raw_rate: int | None = None) -> Iterator[Array]:
+def read_blocks(path: Input, raw_rate: int | None = None) -> Iterator[Array]:
     """About a tenth of a second at a time, at `RATE` and with the channels averaged.
 
     `raw_rate` is that of raw samples on standard input. Silent, clipped or cut-off audio gets a warning.
@@ -143,5 +141,5 @@ def join_blocks(blocks: Iterable[Array]) -> Array:
     return np.concatenate([np.zeros(0, np.float32), *blocks])
 
 
-def read_audio(path: PathLike) -> Array:
+def read_audio(path: Input) -> Array:
     return join_blocks(read_blocks(path))

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 _COUNTS = ("documents", "words", "pauses", "fillers")
 _FILES_SHOWN = 3
+_PASSED_FILES_SHOWN = 5
 
 
 def _agreement(found: "Agreement") -> str:
@@ -24,6 +25,13 @@ def _agreement(found: "Agreement") -> str:
         row("sentence ends", found.sentence_ends, found.pauses_at_sentence_ends),
     ]
     return table(rows)
+
+
+def _passed_over(reason: str, paths: list[str]) -> str:
+    more = [f"and {len(paths) - _PASSED_FILES_SHOWN:,} more, which --json lists"] * (
+        len(paths) > _PASSED_FILES_SHOWN
+    )
+    return "\n  ".join([f"Passed over, {reason} ({len(paths):,}):", *paths[:_PASSED_FILES_SHOWN], *more])
 
 
 @with_settings()
@@ -40,10 +48,17 @@ def inspect(
     if len(rows) > 1:
         rows.append(("total", "", "", *(f"{getattr(result, name):,}" for name in _COUNTS)))
     sections = [table([("file", "format", "encoding", *_COUNTS), *rows], left=3)]
-    if result.dropped:
-        sections.append(
-            table([("Dropped", ""), *((why, f"{count:,}") for why, count in result.dropped.items())])
-        )
+    passed: dict[str, list[str]] = {}
+    for file in result.passed_over:
+        passed.setdefault(file.reason, []).append(file.path)
+    dropped = [
+        (why, f"{result.dropped.get(why, 0):,}", f"{result.dropped_letters.get(why, 0):,}")
+        for why in result.dropped | result.dropped_letters
+        if why not in passed
+    ]
+    if dropped:
+        sections.append(table([("Dropped", "items", "Japanese letters"), *dropped]))
+    sections += [_passed_over(why, paths) for why, paths in passed.items()]
     if result.agreement:
         sections.append(_agreement(result.agreement))
     sections += [

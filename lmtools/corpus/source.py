@@ -10,7 +10,7 @@ from typing import TypeVar
 from lmtools.corpus.dropped import Dropped
 from lmtools.corpus.text_file import TextFile
 from lmtools.runtime.compression import plain_name
-from lmtools.runtime.files import PathLike
+from lmtools.runtime.sources import Input
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ _Result = TypeVar("_Result")
 class Source(TextFile):
     """An open file with the user's reading options, and a tally of what its reader leaves out, by reason."""
 
-    def __init__(self, path: PathLike, options: ReadOptions = DETECT_ALL) -> None:
+    def __init__(self, path: Input, options: ReadOptions = DETECT_ALL) -> None:
         super().__init__(path, options.encoding)
         self.options = options
         self.dropped = Dropped()

@@ -18,8 +18,8 @@ from lmtools.corpus.limits import MAX_LINE_BYTES, MAX_WHOLE_FILE_BYTES
 from lmtools.corpus.sampling import spread_sample, with_lf
 from lmtools.errors import LmtoolsError, input_error
 from lmtools.runtime.compression import UNPACKING_ERRORS, unpacked
-from lmtools.runtime.files import STANDARD_STREAM, PathLike, can_read_twice
-from lmtools.runtime.streams import behind, open_input
+from lmtools.runtime.files import STANDARD_STREAM, can_read_twice
+from lmtools.runtime.sources import Input, is_file, known_encoding, name_of, open_input, path_of
 
 _Piece = TypeVar("_Piece")
 
@@ -82,9 +82,11 @@ class Block:
 class TextFile(ExitStack):
     """An open text file. It is read once, so it may be a pipe; `head` is its start, for detecting formats."""
 
-    def __init__(self, path: PathLike, encoding: str | None = None) -> None:
+    def __init__(self, path: Input, encoding: str | None = None) -> None:
         super().__init__()
-        self.path = os.fspath(path)
+        self.source = path
+        # Its name in messages. Only `source` can be opened.
+        self.path = name_of(path)
         self.has_byte_order_mark = self.has_carriage_returns = False
         self._line = 1
         self._ahead: list[Block] = []
@@ -93,7 +95,7 @@ class TextFile(ExitStack):
             self._stream = self._open()
             start = self._read()
             self.binary_start = start if start.startswith(tuple(_BINARY)) else b""
-            asked = behind(path).encoding or encoding
+            asked = known_encoding(path) or encoding
             self.encoding, self._mark_length = (
                 ("", 0) if self.binary_start else self._choose_encoding(start, asked)
             )
@@ -109,7 +111,7 @@ class TextFile(ExitStack):
         """Lines from all over the file; of a pipe or a compressed file, from all over its first block."""
         if self.binary_start:
             return ""
-        if self._stream is self._raw and can_read_twice(self.path):
+        if self._stream is self._raw and can_read_twice(self.source):
             return spread_sample(self._raw, self._mark_length, self.encoding)
         return spread_sample(io.BytesIO(self._start), 0, self.encoding)
 
@@ -117,10 +119,10 @@ class TextFile(ExitStack):
         return input_error(self.path, line, message)
 
     def _open(self) -> IO[bytes]:
-        if self.path == STANDARD_STREAM:
+        if path_of(self.source) == STANDARD_STREAM:
             self._raw = cast(io.BufferedReader, sys.stdin.buffer)
         else:
-            self._raw = self.enter_context(open_input(self.path))
+            self._raw = self.enter_context(open_input(self.source))
         if not hasattr(self._raw, "peek"):
             self._raw = io.BufferedReader(cast(Any, self._raw))
         stream = unpacked(self._raw)
@@ -223,7 +225,7 @@ class TextFile(ExitStack):
             yield self._block(pending if pending.endswith(b"\n") else pending + b"\n")
 
     def _block(self, data: bytes) -> Block:
-        block = Block(data, str(self.path), self._line)
+        block = Block(data, self.path, self._line)
         self._line += block.line_count
         return block
 
@@ -240,7 +242,7 @@ class TextFile(ExitStack):
         self, limit: int, pieces: Iterable[_Piece], size_of: Callable[[_Piece], int]
     ) -> Iterator[_Piece]:
         too_large = self.error(None, f"is over {limit >> 20} MiB, the limit of its format; split it")
-        if os.path.isfile(self.path) and os.path.getsize(self.path) > limit:
+        if is_file(self.source) and os.path.getsize(self.path) > limit:
             raise too_large
         size = 0
         for piece in pieces:

@@ -11,7 +11,7 @@ from lmtools.corpus.normalise import normalise
 from lmtools.corpus.source import Source
 from lmtools.corpus.spelling.latin import LATIN, caseless
 from lmtools.corpus.term_lists import KATAKANA, LINE_FORM, PARTS_OF_SPEECH, Term, listed_lines, term_of
-from lmtools.runtime.files import PathLike
+from lmtools.runtime.sources import Input
 
 
 class Occurrence(NamedTuple):
@@ -32,7 +32,7 @@ class UserDictionary:
         return bool(self.terms)
 
     @classmethod
-    def read(cls, path: PathLike) -> "UserDictionary":
+    def read(cls, path: Input) -> "UserDictionary":
         with Source(path) as source:
             terms = [term_of(source, number, line) for number, line in listed_lines(source)]
             if not terms:

@@ -11,8 +11,8 @@ from lmtools.counts.table import MAX_TOTAL, ONE, TAILS, Table
 from lmtools.counts.vocabulary import Census
 from lmtools.morphology.analyser import ANALYSER, require_same_analyser
 from lmtools.runtime.archive import ArchiveReader, number, read_archive, require, whole_number, write_archive
-from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array
+from lmtools.runtime.sources import Output
 from lmtools.settings import MAX_ORDER, Unit
 from lmtools.symbols import BOS_ID, EOS_ID, MARKERS
 
@@ -24,7 +24,7 @@ _ROUNDING = 1e-3
 
 
 def write_counts(
-    path: PathLike, tables: Iterable[Table], vocabulary: list[str], census: Census, about: dict[str, Any]
+    path: Output, tables: Iterable[Table], vocabulary: list[str], census: Census, about: dict[str, Any]
 ) -> int:
     """Write a count file, a part for each table. `about` has the settings and inputs. Returns the number of rows."""
     manifest = {"analyser": ANALYSER, "count_of_one": ONE, "parts": 0, "rows": 0, "tokens": 0.0, **about}
@@ -56,6 +56,7 @@ class CountFile:
     vocabulary: list[str]
     census: Census
     terms: UserDictionary
+    analyser: dict[str, str]
 
 
 def _read_forms(archive: ArchiveReader, name: str) -> dict[tuple[str, str], float]:
@@ -107,6 +108,7 @@ def open_counts(path: str) -> CountFile:
             vocabulary=vocabulary,
             census=census,
             terms=UserDictionary.restore(manifest.get("user_dictionary", ())),
+            analyser=manifest["analyser"],
         )
 
 

@@ -13,8 +13,8 @@ from lmtools.corpus.text_file import TextFile
 from lmtools.morphology.entries import Entry, characters_of, spell
 from lmtools.morphology.interning import intern_tokens
 from lmtools.morphology.words import START, Words
-from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array
+from lmtools.runtime.sources import Input
 from lmtools.settings import Unit
 from lmtools.symbols import MARKERS, RESERVED, is_filler
 
@@ -165,7 +165,7 @@ class CensusTaker:
         return census
 
 
-def read_word_list(path: PathLike) -> list[str]:
+def read_word_list(path: Input) -> list[str]:
     """The first field of each line, so that a frequency list or a lexicon will do."""
     with TextFile(path) as file:
         words = [fields[0] for _, line in file.lines() if (fields := _FIELD.findall(line))]

@@ -15,8 +15,8 @@ from lmtools.ngram.arpa_reading import MISSING_UNKNOWN
 from lmtools.ngram.model import NO_WORD, BackoffModel, Ngrams
 from lmtools.ngram.packed import FRESH, PackedModel
 from lmtools.ngram.sums import powers
-from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array
+from lmtools.runtime.sources import Input, required_path
 from lmtools.symbols import BOS, BOS_ID, EOS, SP, UNK
 
 # As many as stay in the processor's cache.
@@ -175,17 +175,18 @@ class KenlmScorer:
 
     vocabulary_digest = "unlisted"
 
-    def __init__(self, path: PathLike) -> None:
+    def __init__(self, path: Input) -> None:
         try:
             import kenlm
         except ImportError:
             raise LmtoolsError("--engine kenlm needs the extra `kenlm`: pip install '.[kenlm]'") from None
-        os.stat(path)  # A missing file gets the usual error, not KenLM's.
+        file = required_path(path, "a model for KenLM's engine")
+        os.stat(file)  # A missing file gets the usual error, not KenLM's.
         config = kenlm.Config()
         config.show_progress = False
         config.arpa_complain = kenlm.ARPALoadComplain.NONE
         try:
-            self._model = kenlm.Model(os.fspath(path), config)
+            self._model = kenlm.Model(file, config)
         except (OSError, UnicodeError) as error:
             cause = " ".join(str(error).split())
             raise input_error(path, None, f"KenLM refuses it; try `lmtools check`. {cause}") from None

@@ -1,7 +1,6 @@
 """References and recognition results by utterance: Julius logs, Kaldi's `text`, and sclite's trn."""
 
 import logging
-import os
 import re
 from collections.abc import Collection, Iterable, Iterator
 from itertools import chain
@@ -13,7 +12,7 @@ from lmtools.errors import input_error
 from lmtools.evaluation.julius_log import is_julius_log, names_inputs, parse_julius_log
 from lmtools.evaluation.notation import tokens_of
 from lmtools.evaluation.special_tokens import plain_text
-from lmtools.runtime.files import PathLike
+from lmtools.runtime.sources import Input, name_of
 from lmtools.symbols import MARKERS
 
 # Sphinx writes its score after the id: (u1 -7716).
@@ -91,7 +90,7 @@ def utterances_in(source: Source) -> Utterances:
     return Utterances(tokens, format_name)
 
 
-def read_utterances(path: PathLike) -> Utterances:
+def read_utterances(path: Input) -> Utterances:
     with Source(path) as source:
         return utterances_in(source)
 
@@ -101,7 +100,7 @@ def _starts_with_a_word(line: str) -> bool:
     return first in MARKERS or (JAPANESE.search(first) is not None and not re.search(r"[\d_]", first))
 
 
-def read_results(path: PathLike) -> dict[str, list[str]]:
+def read_results(path: Input) -> dict[str, list[str]]:
     """A decoder's words. Lines without ids are numbered, and so is what Julius heard from a microphone."""
     with Source(path) as source:
         head = [line for line in source.head.splitlines() if line.split()]
@@ -116,7 +115,7 @@ def read_results(path: PathLike) -> dict[str, list[str]]:
     }
 
 
-def read_speakers(path: PathLike, names: Collection[str]) -> dict[str, str]:
+def read_speakers(path: Input, names: Collection[str]) -> dict[str, str]:
     """Read Kaldi's utt2spk, and warn of the ids that it does not share with the reference."""
     speakers = {}
     with Source(path) as source:
@@ -139,12 +138,12 @@ def read_speakers(path: PathLike, names: Collection[str]) -> dict[str, str]:
     return speakers
 
 
-def require_names(names: Iterable[str], path: PathLike, known: Iterable[str], known_path: PathLike) -> None:
+def require_names(names: Iterable[str], path: Input, known: Iterable[str], known_path: Input) -> None:
     known = dict.fromkeys(known)
     strangers = [name for name in names if name not in known]
     if strangers:
         message = (
-            f"{len(strangers)} utterance ids, such as {strangers[0]}, are not in {os.fspath(known_path)}, "
+            f"{len(strangers)} utterance ids, such as {strangers[0]}, are not in {name_of(known_path)}, "
             f"whose ids look like {next(iter(known))}"
         )
         raise input_error(path, None, message)

@@ -26,8 +26,8 @@ from lmtools.evaluation.matching import Match, References
 from lmtools.evaluation.utterances import require_names
 from lmtools.morphology.phones import kana_phones
 from lmtools.morphology.pronouncing import read_aloud
-from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array
+from lmtools.runtime.sources import Input
 from lmtools.symbols import UNK
 
 PAUSE_REACH = 2
@@ -165,14 +165,14 @@ class AlignedSystem:
         return totals
 
 
-def require_words(path: PathLike, references: References) -> None:
+def require_words(path: Input, references: References) -> None:
     for name in references.tokens:
         if any(unit != PAUSE for unit in units_in(references.match(name, []).reference)):
             return
     raise input_error(path, None, "holds no words; write an id and then the words on each line")
 
 
-def align_system(path: PathLike, results: Mapping[str, list[str]], references: References) -> AlignedSystem:
+def align_system(path: Input, results: Mapping[str, list[str]], references: References) -> AlignedSystem:
     """Match the `results` read from `path` with the references. An utterance that they lack counts as empty."""
     require_names(results, path, references.tokens, "the reference")
     missing = [name for name in references.tokens if name not in results]

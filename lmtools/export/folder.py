@@ -13,8 +13,9 @@ from lmtools.ngram.model_files import StoredModel
 from lmtools.ngram.readings import Readings
 from lmtools.ngram.sums import powers
 from lmtools.runtime.file_sets import check_set, writing_set
-from lmtools.runtime.files import PathLike, write_text
+from lmtools.runtime.files import write_text
 from lmtools.runtime.progress import track
+from lmtools.runtime.sources import Input, PathLike
 from lmtools.symbols import MARKERS, RESERVED, is_filler, surface_of
 
 NO_READING = "no-reading.txt"
@@ -71,7 +72,7 @@ def frequencies_of(model: BackoffModel, readings: Readings) -> Mapping[str, floa
 
 
 def pronounce(
-    stored: StoredModel, own_lexicon: PathLike | None, fit: Fit, *, with_extras: bool
+    stored: StoredModel, own_lexicon: Input | None, fit: Fit, *, with_extras: bool
 ) -> PronouncedWords:
     """`fit` gives the nearest pronunciation that the acoustic model can take."""
     model, readings = stored.model, stored.readings()
@@ -100,7 +101,7 @@ def _write_model(model: BackoffModel, path: Path, encoding: str) -> set[str]:
 
 
 def write_folder(
-    folder: PathLike, files: DecoderFiles, words: PronouncedWords, inputs: Sequence[PathLike | None]
+    folder: PathLike, files: DecoderFiles, words: PronouncedWords, inputs: Sequence[Input | None]
 ) -> list[Path]:
     """Write a decoder's files and the list of words without a reading, and return their paths.
 

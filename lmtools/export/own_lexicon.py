@@ -16,7 +16,7 @@ from lmtools.errors import input_error
 from lmtools.export.phone_sets import Phones, in_triphone_lists
 from lmtools.export.variants import EXTRA_WEIGHT, Variants, from_spelling, shares_of, summed
 from lmtools.morphology.phones import PHONES, kana_phones
-from lmtools.runtime.files import PathLike
+from lmtools.runtime.sources import Input
 from lmtools.symbols import BOS, MARKERS, is_filler, without_pos
 
 # Turns a pronunciation into the nearest that an acoustic model can take.
@@ -101,7 +101,7 @@ class OwnLexicon:
     is_dictionary: bool = False
 
     @classmethod
-    def read(cls, path: PathLike, fit: Fit) -> "OwnLexicon":
+    def read(cls, path: Input, fit: Fit) -> "OwnLexicon":
         """Only the phones of kana are `fit`."""
         weights: dict[str, list[tuple[Phones, float]]] = defaultdict(list)
         extras = defaultdict(list)
@@ -173,7 +173,7 @@ class OwnLexicon:
         return [word] if word in alike else [name for name in alike if name == without_pos(name)] or alike
 
 
-def read_lexicon(path: PathLike) -> dict[str, Variants]:
+def read_lexicon(path: Input) -> dict[str, Variants]:
     """For Julius's GMM models. Every word must have a pronunciation."""
     own = OwnLexicon.read(path, in_triphone_lists)
     for word, number in own.unread.items():

@@ -8,7 +8,7 @@ from lmtools.corpus.text_file import TextFile
 from lmtools.errors import input_error
 from lmtools.export.phone_sets import Phones
 from lmtools.morphology.phones import PHONES, VOWELS
-from lmtools.runtime.files import PathLike
+from lmtools.runtime.sources import Input, is_file, name_of
 
 _POSITION = re.compile("(?<=.)_[BIES]$")
 _PAUSE = re.compile(r"\W?(?:sil\w*|sp|pau)\W?", re.IGNORECASE)
@@ -29,14 +29,14 @@ _STAND_INS = {
 class PhoneTable:
     """Without positions. `pause` and `noise` are among the `silences`."""
 
-    path: PathLike
+    path: Input
     speech: list[str]
     silences: list[str]
     pause: str
     noise: str
 
     @classmethod
-    def read(cls, path: PathLike) -> "PhoneTable":
+    def read(cls, path: Input) -> "PhoneTable":
         symbols = []
         with TextFile(path) as file:
             for number, line in file.filled_lines():
@@ -82,10 +82,10 @@ class PhoneTable:
         return " ".join(each for phone in phones for each in self._nearest(phone, word))
 
 
-def _listed_beside(path: PathLike, name: str) -> list[str]:
+def _listed_beside(path: Input, name: str) -> list[str]:
     """A lang folder says so itself."""
-    listing = Path(path).parent / "phones" / name
-    return listing.read_text("utf-8").split() if Path(path).is_file() and listing.is_file() else []
+    listing = Path(name_of(path)).parent / "phones" / name
+    return listing.read_text("utf-8").split() if is_file(path) and listing.is_file() else []
 
 
 CSJ = PhoneTable("the CSJ recipe", sorted(PHONES), ["sp", "spn"], "sp", "spn")

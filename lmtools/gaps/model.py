@@ -15,8 +15,8 @@ from lmtools.gaps.labels import HOLDS_FILLER, LABELS, NOTHING
 from lmtools.gaps.trigram import PauseTrigram
 from lmtools.morphology.analyser import ANALYSER, require_same_analyser
 from lmtools.runtime.archive import ArchiveReader, number, read_archive, require, write_archive
-from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array
+from lmtools.runtime.sources import Input, Output, required_path
 from lmtools.symbols import FILLER_SUFFIX
 from lmtools.wording.rules import Rates
 
@@ -49,7 +49,7 @@ class GapModel:
     def filler_words(self) -> list[str]:
         return [form + FILLER_SUFFIX for form in self.selection.forms]
 
-    def save(self, path: PathLike, about: dict[str, object]) -> None:
+    def save(self, path: Output, about: dict[str, object]) -> None:
         manifest = {"analyser": ANALYSER, "labels": LABELS, **about}
         if self.terms:
             manifest["user_dictionary"] = self.terms.terms
@@ -140,10 +140,9 @@ def _load(path: str, _identity: tuple[int, int, int]) -> GapModel:
         return GapModel(inventory, crf, selection, trigram, _read_rates(archive), terms)
 
 
-def model_path(name: PathLike) -> Path:
-    if name in STYLES and not os.path.isfile(name):
-        return _BUNDLED / f"{name}.model"
-    return Path(name)
+def model_path(name: Input) -> Path:
+    path = required_path(name, "a gap model")
+    return _BUNDLED / f"{path}.model" if name in STYLES and not os.path.isfile(path) else Path(path)
 
 
 def default_model_path() -> Path:
@@ -155,7 +154,7 @@ def default_rates() -> Rates:
     return load_gap_model(default_model_path()).rates
 
 
-def load_gap_model(name: PathLike) -> GapModel:
+def load_gap_model(name: Input) -> GapModel:
     """The model in a file, or a bundled style. Each process reads a file once."""
     path = os.fspath(model_path(name))
     status = os.stat(path)

@@ -4,13 +4,14 @@ import logging
 from functools import cache
 
 from lmtools.corpus.normalise import NORMALISATION
+from lmtools.corpus.spelling.earlier import NORMALISERS
 from lmtools.errors import input_error
 from lmtools.morphology.mecab import DICTIONARY
-from lmtools.runtime.files import PathLike
+from lmtools.runtime.sources import Input
 
 ANALYSER = {"normalisation": NORMALISATION, "dictionary": DICTIONARY}
 # They spell some numbers, signs and rare words differently, and all else alike, so their files still serve.
-_EARLIER = ("ja-1", "ja-2")
+_EARLIER = [name for name in NORMALISERS if name != NORMALISATION]
 
 _log = logging.getLogger(__name__)
 
@@ -18,11 +19,11 @@ _log = logging.getLogger(__name__)
 @cache
 def _note_earlier(name: str) -> None:
     """Cached, so that it is said once however many files there are."""
-    message = "files made with normalisation %s are used as they are; %s spells a few words differently"
+    message = "counts made with normalisation %s are used as they are; %s spells a few words differently"
     _log.warning(message, name, NORMALISATION)
 
 
-def require_same_analyser(path: PathLike, recorded: object, *, quietly: bool = False) -> None:
+def require_same_analyser(path: Input, recorded: object, *, quietly: bool = False) -> None:
     """Refuse a stored file unless its words combine with this analyser's. An earlier one gets a note."""
     if recorded == ANALYSER:
         return

@@ -15,8 +15,7 @@ from lmtools.corpus.text_file import TextFile
 from lmtools.errors import LmtoolsError, input_error
 from lmtools.morphology.closed_vocabulary import ClosedVocabulary
 from lmtools.morphology.tokenizers import HuggingFace, SentencePiece, TokenList
-from lmtools.runtime.files import PathLike
-from lmtools.runtime.streams import as_input, open_input
+from lmtools.runtime.sources import Input, PathLike, as_input, is_folder, name_of, open_input
 from lmtools.symbols import UNK
 
 _KINDS: dict[str, Callable[[bytes], "Cutter"]] = {
@@ -108,12 +107,12 @@ def _tokenizer_in(folder: PathLike) -> Path:
     raise input_error(folder, None, "holds no tokenizer.json, SentencePiece .model, vocab.json or tokens.txt")
 
 
-def read_tokenizer(path: PathLike) -> CutterFile:
+def read_tokenizer(path: Input) -> CutterFile:
     """Its kind is told by its content. For a folder, the best of the files in it."""
-    path = _tokenizer_in(path) if os.path.isdir(path) else path
+    path = _tokenizer_in(name_of(path)) if is_folder(path) else path
     with open_input(path) as stream:
         content = stream.read(_MOST_BYTES)
-    name = os.path.basename(path)
+    name = os.path.basename(name_of(path))
     # A SentencePiece model starts with a piece, which starts with its text.
     if (
         content[:1] == content[2:3] == b"\n"
@@ -130,7 +129,7 @@ def read_tokenizer(path: PathLike) -> CutterFile:
     return CutterFile("huggingface" if is_whole else "tokens", text.encode(), name)
 
 
-def read_closed_vocabulary(path: PathLike) -> CutterFile:
+def read_closed_vocabulary(path: Input) -> CutterFile:
     with TextFile(path) as file:
         words = [line.split()[0] for _, line in file.filled_lines() if line.split()]
-    return CutterFile("words", "\n".join(words).encode(), os.path.basename(path))
+    return CutterFile("words", "\n".join(words).encode(), os.path.basename(name_of(path)))

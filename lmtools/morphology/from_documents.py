@@ -8,13 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from lmtools.corpus.document import PAUSE, Document, Mark, Part, SplitDocument
-from lmtools.corpus.normalise import normalise
+from lmtools.corpus.normalise import NORMALISATION
+from lmtools.corpus.spelling.earlier import NORMALISERS
 from lmtools.corpus.spelling.latin import LatinWord, latin_words
 from lmtools.corpus.user_dictionary import NO_TERMS, UserDictionary
 from lmtools.morphology.bulk import DOCUMENT_START, ended, parse_text
 from lmtools.morphology.entries import FIELD_END, START_ENTRY, UNKNOWN_ENTRY, VERBATIM, Entries, Entry
 from lmtools.morphology.interning import intern_tokens
-from lmtools.morphology.mecab import entry_of, is_word, joined, may_cling
+from lmtools.morphology.mecab import entry_of, is_word, joined, may_cling, was_word
 from lmtools.morphology.morae import kana_reading
 from lmtools.morphology.split_text import parse_split_line, with_numbers_joined
 from lmtools.morphology.user_words import parse_with_terms
@@ -84,8 +85,9 @@ class _Normalised(NamedTuple):
     latin: list[tuple[int, LatinWord]]
 
 
-def _take_out_marks(documents: Sequence[Document]) -> _Normalised:
+def _take_out_marks(documents: Sequence[Document], normalisation: str) -> _Normalised:
     found = _Normalised([], [], [])
+    normalise = NORMALISERS[normalisation]
     offset = 0
     for document in documents:
         if not document.continues:
@@ -102,7 +104,8 @@ def _take_out_marks(documents: Sequence[Document]) -> _Normalised:
             else:
                 piece = normalise(with_numbers_joined(part) if isinstance(document, SplitDocument) else part)
                 pieces.append(piece)
-                found.latin.extend((offset, word) for word in latin_words(part, piece))
+                if normalisation == NORMALISATION:
+                    found.latin.extend((offset, word) for word in latin_words(part, piece))
                 offset += len(piece) - piece.count(" ")
         found.texts.append("".join(pieces).split("\n"))
     return found
@@ -231,15 +234,22 @@ def _with_marks(words: Words, keep: Array, marks: list[tuple[int, Mark]]) -> tup
     return marked, np.insert(keep, positions, ~is_pause)
 
 
-def analyse_documents(documents: Sequence[Document], terms: UserDictionary = NO_TERMS) -> Words:
+def analyse_documents(
+    documents: Sequence[Document], terms: UserDictionary = NO_TERMS, normalisation: str = NORMALISATION
+) -> Words:
     """The words of these documents. Punctuation and pauses are not words; they describe the gaps."""
-    texts, marks, latin = _take_out_marks(documents)
+    texts, marks, latin = _take_out_marks(documents, normalisation)
     parsed = _parse_in_bulk(documents, texts) if suits_bulk(documents, terms) else None
     ids, described = parsed or _parse_by_fugashi(documents, texts, terms)
     described = [_Described(START_ENTRY.line, True), *described]
     if latin:
         ids = _with_latin_whole(ids, described, latin, terms)
-    ids = _with_clinging_joined(ids, described)
+    if normalisation == NORMALISATION:
+        ids = _with_clinging_joined(ids, described)
+    else:
+        described = [
+            each._replace(is_word=was_word(Entry.parse(each.line), normalisation)) for each in described
+        ]
     lines, kept, flags, _ = zip(*described, strict=True)
     words = Words(
         entries=Entries("\n".join(lines)),

@@ -20,6 +20,7 @@ MAX_CHARACTERS = 4000
 _SYMBOL = "補助記号"
 # Marks that belong to the word before them, and that MeCab splits off a word that it does not know.
 _CLINGING = re.compile("[ーッっァィゥェォャュョヮぁぃぅぇぉゃゅょゎ々〻ゝゞヽヾ]+")
+_KANJI = re.compile("[\u3400-\ud7ff\uf900-\ufaff\U00020000-\U0003ffff]")
 _REPEATING = "々〻ゝゞヽヾ"
 
 
@@ -77,6 +78,13 @@ def is_word(entry: Entry) -> bool:
     if any(map(str.isalnum, entry.surface)) or entry.surface == "＆":
         return True
     return bool(entry.reading) and entry.pos != _SYMBOL
+
+
+def was_word(entry: Entry, normalisation: str) -> bool:
+    """`is_word` under an earlier normalisation, which lost the kana that UniDic takes for symbols."""
+    if entry.pos in (_SYMBOL, "空白"):
+        return bool(_KANJI.search(entry.surface)) or ("〇" in entry.surface and normalisation != "ja-1")
+    return bool(entry.reading) or any(map(str.isalnum, entry.surface))
 
 
 def may_cling(entry: Entry) -> bool:

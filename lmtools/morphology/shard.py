@@ -13,7 +13,7 @@ from lmtools.morphology.from_documents import analyse_documents
 from lmtools.morphology.from_tokens import analyse_tokens
 from lmtools.morphology.words import Words
 from lmtools.runtime.archive import read_archive, require, write_archive
-from lmtools.runtime.files import PathLike
+from lmtools.runtime.sources import Input, Output
 
 KIND = "analysed text"
 FORMAT_VERSION = 2
@@ -23,15 +23,17 @@ _ENTRY = rf"{_FIELD}+(?:\x1f{_FIELD}*\x1f[^\t\n\r\x1e\x1f]*(?:\x1e[^\t\n\x1e\x1f
 _BAD_ENTRY = re.compile(rf"\n(?!{_ENTRY}\n|\Z)")
 
 
-def analyse(passages: Sequence[Passage], terms: UserDictionary) -> Words:
+def analyse(passages: Sequence[Passage], terms: UserDictionary, normalisation: str) -> Words:
     """The words of a shard, which holds documents or blocks of tokens, never both."""
     blocks = [passage for passage in passages if isinstance(passage, Block)]
     if blocks:
         return analyse_tokens(blocks)
-    return analyse_documents([passage for passage in passages if isinstance(passage, Document)], terms)
+    return analyse_documents(
+        [passage for passage in passages if isinstance(passage, Document)], terms, normalisation
+    )
 
 
-def save_words(words: Words, path: PathLike) -> None:
+def save_words(words: Words, path: Output) -> None:
     """Write the words to an archive at `path`. Few gaps have a pause, so only those are stored."""
     marked = np.flatnonzero(words.pauses != 0)
     with write_archive(path, KIND, FORMAT_VERSION, {}, compress=False) as archive:
@@ -42,7 +44,7 @@ def save_words(words: Words, path: PathLike) -> None:
         archive.add_array("pauses", words.pauses[marked])
 
 
-def load_words(path: PathLike, *, is_trusted: bool = True) -> Words:
+def load_words(path: Input, *, is_trusted: bool = True) -> Words:
     """The words that `save_words` wrote to `path`. Unless it `is_trusted`, the form of each entry is checked."""
     with read_archive(path, KIND, FORMAT_VERSION) as archive:
         entries = Entries(archive.text("entries.txt"))

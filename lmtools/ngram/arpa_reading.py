@@ -15,8 +15,8 @@ from lmtools.morphology.interning import string_table
 from lmtools.ngram.arpa_lines import BLANK_LINES, ParsedLines, parse_lines
 from lmtools.ngram.checksum import Checksum
 from lmtools.ngram.model import BackoffModel, Ngrams
-from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array
+from lmtools.runtime.sources import Input
 from lmtools.runtime.tasks import thread_map
 from lmtools.symbols import BOS, EOS, UNK
 
@@ -186,12 +186,12 @@ class _Reader:
         return Ngrams(ids[:, None].copy(), probabilities, backoffs)
 
 
-def read_arpa_with_form(path: PathLike, threads: int | None = None) -> tuple[BackoffModel, ArpaForm]:
+def read_arpa_with_form(path: Input, threads: int | None = None) -> tuple[BackoffModel, ArpaForm]:
     with TextFile(path) as file:
         reader = _Reader(file, threads)
         return reader.read(), reader.form
 
 
-def read_arpa(path: PathLike, threads: int | None = None) -> BackoffModel:
+def read_arpa(path: Input, threads: int | None = None) -> BackoffModel:
     """The model in an ARPA file, parsed on up to `threads` threads. Raises LmtoolsError at a faulty line."""
     return read_arpa_with_form(path, threads)[0]

@@ -8,8 +8,9 @@ import numpy as np
 
 from lmtools.ngram.checksum import Checksum
 from lmtools.ngram.model import NEVER, BackoffModel, Ngrams
-from lmtools.runtime.files import PathLike, write_pieces
+from lmtools.runtime.files import write_pieces
 from lmtools.runtime.native import WIDE, Array, inlined, kernel, wide_view
+from lmtools.runtime.sources import Output
 from lmtools.runtime.tasks import thread_map
 
 LINES_PER_TASK = 1 << 18
@@ -124,7 +125,7 @@ def _text(sizes: Sequence[int], section: Callable[[int], Iterable[bytes]]) -> It
     yield b"\n\\end\\\n"
 
 
-def write_sections(path: PathLike, sizes: Sequence[int], section: Callable[[int], Iterable[bytes]]) -> str:
+def write_sections(path: Output, sizes: Sequence[int], section: Callable[[int], Iterable[bytes]]) -> str:
     """Write an ARPA file with `sizes` n-grams of each order, and return its checksum.
 
     `section(n)` gives the lines of order n in pieces.
@@ -134,7 +135,7 @@ def write_sections(path: PathLike, sizes: Sequence[int], section: Callable[[int]
     return str(checksum)
 
 
-def write_arpa(model: BackoffModel, path: PathLike, encoding: str = "utf-8") -> str:
+def write_arpa(model: BackoffModel, path: Output, encoding: str = "utf-8") -> str:
     """Write a `well_formed` model, compressed if the path's suffix says so. Returns its checksum."""
     spellings = Spellings.of(model.vocabulary, encoding)
 

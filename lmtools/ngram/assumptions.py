@@ -10,8 +10,8 @@ from lmtools.corpus.normalise import JAPANESE
 from lmtools.morphology.entries import WITH_POS
 from lmtools.ngram.description import Description
 from lmtools.ngram.model import BackoffModel
-from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array
+from lmtools.runtime.sources import Input
 from lmtools.settings import Unit
 from lmtools.symbols import MARKERS, is_filler, surface_of
 
@@ -60,7 +60,7 @@ def _direction(is_backward: bool) -> str:
 
 
 def with_assumptions(
-    path: PathLike, description: Description, model: BackoffModel | None, unit: Unit | None, reverse: bool
+    path: Input, description: Description, model: BackoffModel | None, unit: Unit | None, reverse: bool
 ) -> Description:
     """The description with the user's unit and direction, or assumed ones. Warns unless those are known to be right."""
     built = description.settings

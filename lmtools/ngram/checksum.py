@@ -4,7 +4,7 @@ import zlib
 from collections.abc import Iterable, Iterator
 
 from lmtools.corpus.text_file import TextFile
-from lmtools.runtime.files import PathLike
+from lmtools.runtime.sources import Input, open_input
 
 
 class Checksum:
@@ -25,7 +25,7 @@ class Checksum:
             yield piece
 
 
-def checksum_of_text(path: PathLike) -> str:
+def checksum_of_text(path: Input) -> str:
     checksum = Checksum()
     with TextFile(path) as file:
         for block in file.blocks():
@@ -33,9 +33,9 @@ def checksum_of_text(path: PathLike) -> str:
     return str(checksum)
 
 
-def checksum_of_bytes(path: PathLike) -> str:
+def checksum_of_bytes(path: Input) -> str:
     checksum = Checksum()
-    with open(path, "rb") as stream:
+    with open_input(path) as stream:
         for piece in iter(lambda: stream.read(1 << 20), b""):
             checksum.add(piece)
     return str(checksum)

@@ -12,7 +12,8 @@ from lmtools.morphology.analyser import ANALYSER, require_same_analyser
 from lmtools.morphology.cutters import CutterFile
 from lmtools.runtime.archive import parse_json, require, whole_number
 from lmtools.runtime.compression import other_names
-from lmtools.runtime.files import PathLike, is_stream, write_text
+from lmtools.runtime.files import is_stream, write_text
+from lmtools.runtime.sources import Input, Output, name_of, path_of
 from lmtools.settings import SentenceEnd, Unit
 from lmtools.version import __version__
 
@@ -23,8 +24,8 @@ _ALLOWED = {"unit": get_args(Unit), "sentence_end": get_args(SentenceEnd), "reve
 _log = logging.getLogger(__name__)
 
 
-def description_path(model: PathLike) -> str:
-    return f"{os.fspath(model)}.json"
+def description_path(model: str) -> str:
+    return f"{model}.json"
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Description:
     settings: dict[str, Any] = field(default_factory=dict)
     inputs: list[dict[str, Any]] = field(default_factory=list)
     counts: dict[str, Any] = field(default_factory=dict)
-    # A pruned copy of an older model still has the older words.
+    # Text that the model scores is split as this says. A pruned copy of an older model keeps it.
     analyser: dict[str, str] = field(default_factory=ANALYSER.copy)
     # What `build --tune` chose.
     tuning: dict[str, Any] | None = None
@@ -46,7 +47,11 @@ class Description:
     def unknown_types(self) -> int:
         return int(self.counts.get("unknown_types", 0))
 
-    def require_words(self, model: PathLike) -> None:
+    @property
+    def normalisation(self) -> str:
+        return self.analyser["normalisation"]
+
+    def require_words(self, model: Input) -> None:
         if self.cutter and self.cutter.is_tokenizer:
             message = "has a recogniser's pieces, not words; it is for `export ctc`, `export nemo` and Fusion"
             raise input_error(model, None, message)
@@ -57,13 +62,15 @@ class Description:
             return checksum == self.checksum
         return sizes is None or sizes == self.counts.get("ngrams")
 
-    def write(self, model: PathLike) -> None:
+    def write(self, model: Output) -> None:
         """Beside the model, unless that went to a pipe."""
         if not is_stream(model):
             header = {"kind": KIND, "format_version": FORMAT_VERSION, "version": __version__}
             stored = {**header, **vars(self), "user_dictionary": self.user_dictionary.terms}
             stored["cutter"] = self.cutter.stored() if self.cutter else None
-            write_text(description_path(model), json.dumps(stored, ensure_ascii=False, indent=2) + "\n")
+            write_text(
+                description_path(name_of(model)), json.dumps(stored, ensure_ascii=False, indent=2) + "\n"
+            )
 
 
 def _parse(path: str) -> Description:
@@ -72,7 +79,7 @@ def _parse(path: str) -> Description:
             stored = parse_json(stream.read())
         if stored["format_version"] > FORMAT_VERSION:
             raise input_error(path, None, f"has format version {stored['format_version']}; upgrade lmtools")
-        require_same_analyser(path, stored["analyser"])
+        require_same_analyser(path, stored["analyser"], quietly=True)
         description = Description(
             settings=dict(stored["settings"]),
             inputs=list(stored["inputs"]),
@@ -92,21 +99,22 @@ def _parse(path: str) -> Description:
     return description
 
 
-def described_names(model: PathLike) -> list[str]:
+def described_names(model: Input) -> list[str]:
     """Its own name, those that it had before it was compressed or unpacked, and those of what it links to."""
-    files = (os.fspath(model), os.path.realpath(model))
+    path = path_of(model)
+    files = (path, os.path.realpath(path)) if path else ()
     names = [name for file in files for name in (file, *other_names(file))]
     return [name for name in names if os.path.isfile(description_path(name))]
 
 
-def may_split_text(model: PathLike) -> bool:
-    """Whether a description beside the model has terms or a tokenizer. This does not wait for the model to be read."""
+def may_split_text(model: Input) -> bool:
+    """Whether a description beside the model splits text in its own way. This does not wait for the model."""
     descriptions = (_parse(description_path(name)) for name in described_names(model))
-    return any(each.user_dictionary or each.cutter for each in descriptions)
+    return any(each.user_dictionary or each.cutter or each.analyser != ANALYSER for each in descriptions)
 
 
 def find_description(
-    model: PathLike, checksum: str | None, sizes: list[int] | None
+    model: Input, checksum: str | None, sizes: list[int] | None
 ) -> tuple[Description, str | None]:
     """A model's description, or an empty one; and the name under which its other files are, or None if stale."""
     described = described_names(model)
@@ -117,4 +125,4 @@ def find_description(
     if described:
         _log.warning("%s describes another model, and is ignored", description_path(described[0]))
         return Description(), None
-    return Description(), os.fspath(model)
+    return Description(), path_of(model)

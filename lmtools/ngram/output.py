@@ -15,8 +15,8 @@ from lmtools.ngram.arpa_writing import (
 from lmtools.ngram.estimation import EstimatedModel
 from lmtools.ngram.interpolate import InterpolatedPart, Level
 from lmtools.ngram.model import Ngrams
-from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array
+from lmtools.runtime.sources import Output
 from lmtools.runtime.spill import Spilled, spill
 from lmtools.runtime.workspace import Workspace
 
@@ -45,7 +45,7 @@ def _lines(
     return format_ngrams(ngrams, mapped, is_top=not above)
 
 
-def write_estimated(model: EstimatedModel, output: PathLike, workspace: Workspace) -> str:
+def write_estimated(model: EstimatedModel, output: Output, workspace: Workspace) -> str:
     """Write the model as ARPA, compressed if the name asks for that. Returns its checksum."""
     spelled = Spellings.of(model.vocabulary)
     spellings = spill(model.folder / "spellings", spelled.pool, spelled.starts)

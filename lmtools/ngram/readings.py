@@ -1,18 +1,24 @@
 """`lm.arpa.readings`: how often each word of a model had each reading in the corpus, and how it was written."""
 
+import logging
 import math
-import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import re
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from lmtools.corpus.term_lists import Term
 from lmtools.corpus.text_file import TextFile
 from lmtools.counts.vocabulary import Census
-from lmtools.runtime.files import PathLike, atomic_output, is_stream
+from lmtools.runtime.files import atomic_output, is_stream
+from lmtools.runtime.sources import Output, name_of
 
-# Version 1 has no written forms.
-FORMAT_VERSION = 2
+# Version 1 has no written forms, and version 2 does not name its model's checksum.
+FORMAT_VERSION = 3
 _HEADING = "# lmtools readings, format_version "
+_HEADING_LINE = re.compile(f"{_HEADING}(?:[12]|{FORMAT_VERSION}, of model (?P<checksum>[0-9a-f]{{8}}))")
+# An earlier `mix` also kept the readings of a model of weight 0.
+_MOST_STRANGE_WORDS = 0.1
+_log = logging.getLogger(__name__)
 
 
 class Forms(NamedTuple):
@@ -26,8 +32,8 @@ Readings = dict[str, Forms]
 NO_FORMS = Forms({})
 
 
-def readings_path(model: PathLike) -> str:
-    return f"{os.fspath(model)}.readings"
+def readings_path(model: str) -> str:
+    return f"{model}.readings"
 
 
 def with_terms(forms: Forms, terms: Sequence[Term]) -> Forms:
@@ -53,12 +59,12 @@ def readings_of(
         yield word, with_terms(forms, terms[word]) if word in terms else forms
 
 
-def write_readings(model: PathLike, readings: Iterable[tuple[str, Forms]]) -> None:
+def write_readings(model: Output, checksum: str, readings: Iterable[tuple[str, Forms]]) -> None:
     """Beside the model, unless that went to a pipe."""
     if is_stream(model):
         return
-    with atomic_output(readings_path(model)) as stream:
-        stream.write(f"{_HEADING}{FORMAT_VERSION}\n".encode())
+    with atomic_output(readings_path(name_of(model))) as stream:
+        stream.write(f"{_HEADING}{FORMAT_VERSION}, of model {checksum}\n".encode())
         for word, (counts, written) in readings:
             end = f"\t{written}\n" if written else "\n"
             for reading, count in sorted(counts.items()):
@@ -72,14 +78,13 @@ def _parse_line(line: str) -> tuple[str, str, float, str]:
     return word, reading, float(count), "".join(written)
 
 
-def read_readings(model: PathLike) -> Readings:
-    """Empty if the model has no such file."""
+def read_readings(model: str, checksum: str, vocabulary: Collection[str]) -> Readings:
+    """Those of the model with this checksum and vocabulary. Empty, with a warning, if they are another model's."""
     readings: Readings = {}
-    if not os.path.isfile(readings_path(model)):
-        return readings
     with TextFile(readings_path(model)) as file:
         lines = file.lines()
-        if next(lines, None) not in [(1, f"{_HEADING}{version}") for version in (1, FORMAT_VERSION)]:
+        heading = _HEADING_LINE.fullmatch(next(lines, (1, ""))[1])
+        if heading is None:
             message = f"is not a readings file of version {FORMAT_VERSION}; upgrade lmtools, or remove it"
             raise file.error(1, message)
         for number, line in lines:
@@ -88,7 +93,15 @@ def read_readings(model: PathLike) -> Readings:
             except ValueError:
                 raise file.error(number, "a word, a reading and a count should stand here") from None
             readings.setdefault(word, Forms({}, written)).counts[reading] = count
-    return readings
+    strange_words = sum(word not in vocabulary for word in readings)
+    if heading["checksum"] == checksum or (
+        not heading["checksum"] and strange_words <= _MOST_STRANGE_WORDS * len(readings)
+    ):
+        return readings
+    _log.warning(
+        "%s belongs to another model, and is ignored; readings are guessed instead", readings_path(model)
+    )
+    return {}
 
 
 def joint_readings(parts: Iterable[Readings]) -> Readings:

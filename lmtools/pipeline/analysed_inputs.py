@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from lmtools.corpus.inputs import InputFile
 from lmtools.counts.vocabulary import CensusTaker
+from lmtools.inputs.files import InputFile
 from lmtools.morphology.shard import load_words, save_words
 from lmtools.morphology.words import START, Words
 from lmtools.pipeline.analysis import AnalysedCorpus, AnalysedShard, TypeCounts

@@ -9,17 +9,17 @@ from pathlib import Path
 import numpy as np
 
 from lmtools.corpus.document import Document
-from lmtools.corpus.inputs import (
+from lmtools.corpus.source import DETECT_ALL
+from lmtools.counts.vocabulary import CensusTaker
+from lmtools.errors import LmtoolsError
+from lmtools.inputs.files import (
     Inputs,
     announce_formats,
     first_and_count,
     input_files,
-    paths_of,
+    names_of,
     warn_of_notes,
 )
-from lmtools.corpus.source import DETECT_ALL
-from lmtools.counts.vocabulary import CensusTaker
-from lmtools.errors import LmtoolsError
 from lmtools.morphology.bulk import release_dictionary
 from lmtools.morphology.from_documents import suits_bulk
 from lmtools.morphology.shard import analyse, load_words, save_words
@@ -130,10 +130,14 @@ class AnalysedCorpus:
 
 def _words(shard: Shard, path: Path, cache: Cache | None) -> Words:
     """The shard's words, which are also left at `path`. Tokens are split faster than they are looked up."""
-    entry = cache.entry(shard.passages, shard.terms) if cache and not shard.origin.is_tokens else None
+    entry = (
+        cache.entry(shard.passages, shard.terms, shard.normalisation)
+        if cache and not shard.origin.is_tokens
+        else None
+    )
     words = Cache.take(entry, path) if entry else None
     if words is None:
-        words = analyse(shard.passages, shard.terms)
+        words = analyse(shard.passages, shard.terms, shard.normalisation)
         save_words(words, path)
         if entry:
             Cache.keep(entry, path)
@@ -224,7 +228,7 @@ def analyse_corpus(reader: ShardReader, cache: Cache | None, workspace: Workspac
     """The words of the reader's files. Files without a word between them are an error."""
     corpus = analyse_quietly(reader, cache, workspace, "Analysing")
     if reader.texts and not corpus.shards:
-        names = first_and_count(paths_of(reader.texts))
+        names = first_and_count(names_of(reader.texts))
         raise LmtoolsError(f"{names}: is empty, or holds no words; give a file with text in it")
     if reader.files:
         announce_formats([file.format for file in reader.files if file.weight])

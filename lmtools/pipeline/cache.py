@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from lmtools.corpus.document import Document, Passage
+from lmtools.corpus.normalise import NORMALISATION
 from lmtools.corpus.user_dictionary import NO_TERMS, UserDictionary
 from lmtools.errors import LmtoolsError
 from lmtools.morphology.analyser import ANALYSER
@@ -17,7 +18,8 @@ from lmtools.morphology.shard import FORMAT_VERSION, load_words
 from lmtools.morphology.words import Words
 from lmtools.pipeline.checkpoints import Checkpoints
 from lmtools.runtime.cache_folders import home_folder
-from lmtools.runtime.files import PathLike, atomic_output
+from lmtools.runtime.files import atomic_output
+from lmtools.runtime.sources import PathLike
 
 MAX_BYTES = 8 << 30
 _SUFFIX, _MODEL, _UNFINISHED = ".words", ".packed", ".unfinished"
@@ -47,9 +49,15 @@ class Cache:
 
     folder: Path
 
-    def entry(self, passages: Sequence[Passage], terms: UserDictionary = NO_TERMS) -> Path:
+    def entry(
+        self,
+        passages: Sequence[Passage],
+        terms: UserDictionary = NO_TERMS,
+        normalisation: str = NORMALISATION,
+    ) -> Path:
         """Where the words of a shard are, or will be. The reading options have already shaped the passages."""
-        digest = hashlib.sha256(repr((ANALYSER, FORMAT_VERSION, terms.digest)).encode())
+        analyser = ANALYSER | {"normalisation": normalisation}
+        digest = hashlib.sha256(repr((analyser, FORMAT_VERSION, terms.digest)).encode())
         digest.update("".join(map(_spelled_out, passages)).encode("utf-16-le", "surrogatepass"))
         return self.folder / f"{digest.hexdigest()[:40]}{_SUFFIX}"
 

@@ -1,6 +1,5 @@
 """Count files among the inputs. They skip the stages before counting."""
 
-import os
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
@@ -9,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from lmtools.corpus.documents.kinds import kind_named
-from lmtools.corpus.inputs import InputFile
 from lmtools.corpus.source import ReadOptions, Source
 from lmtools.corpus.text_file import BLOCK_BYTES
 from lmtools.counts import srilm_reading
@@ -18,11 +16,12 @@ from lmtools.counts.store import CountFile, open_counts, write_counts
 from lmtools.counts.table import ONE
 from lmtools.counts.vocabulary import Census
 from lmtools.errors import input_error
+from lmtools.inputs.files import InputFile
 from lmtools.ngram.assumptions import unit_of
 from lmtools.runtime.archive import is_archive, manifest_of
 from lmtools.runtime.compression import UNPACKING_ERRORS, unpacked
 from lmtools.runtime.files import can_read_twice, write_pieces
-from lmtools.runtime.streams import open_input
+from lmtools.runtime.sources import Input, is_file, name_of, open_input
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import SentenceEnd
 from lmtools.symbols import EOS_ID, MARKERS, is_filler
@@ -72,9 +71,9 @@ def _convert(counts: srilm_reading.TextCounts, sentence_end: SentenceEnd | None,
 def _converted_if_srilm(file: InputFile, options: CountFileOptions, workspace: Workspace) -> str | None:
     """A pipe cannot be looked at twice, so it holds counts only if the format says so."""
     is_named = options.reading.format == SRILM
-    if not is_named and (options.reading.format or not can_read_twice(file.path)):
+    if not is_named and (options.reading.format or not can_read_twice(file.source)):
         return None
-    with Source(file.path, options.reading) as source:
+    with Source(file.source, options.reading) as source:
         if not is_named and not srilm_reading.recognise(source):
             return None
         counts = srilm_reading.read_text_counts(source, options.order)
@@ -84,12 +83,12 @@ def _converted_if_srilm(file: InputFile, options: CountFileOptions, workspace: W
     return str(path)
 
 
-def _plain_copy(path: str, workspace: Workspace) -> str:
+def _plain_copy(path: Input, workspace: Workspace) -> str:
     """Each task opens the file again, so one that is compressed or in memory is copied once for all."""
     with open_input(path) as stream:
         content = unpacked(stream)
-        if content is stream and os.path.isfile(path):
-            return path
+        if content is stream and is_file(path):
+            return name_of(path)
         copy = workspace.new_folder() / "counts"
         try:
             write_pieces(copy, iter(partial(content.read, BLOCK_BYTES), b""))
@@ -104,11 +103,15 @@ def open_count_files(
     """Those of the files that hold counts and have a weight. Their format is noted, and SRILM's are converted."""
     stored = []
     for file in files:
-        is_among_documents = kind_named(file.path) or (file.chapters and not manifest_of(file.path))
+        is_among_documents = kind_named(file.path) or (
+            file.folder and file.folder.has_documents and not manifest_of(file.source)
+        )
         if not file.weight or is_among_documents:
             continue
-        is_own = is_archive(file.path)
-        path = _plain_copy(file.path, workspace) if is_own else _converted_if_srilm(file, options, workspace)
+        is_own = is_archive(file.source)
+        path = (
+            _plain_copy(file.source, workspace) if is_own else _converted_if_srilm(file, options, workspace)
+        )
         if path:
             file.format = "counts"
             stored.append(StoredCounts(open_counts(path), file.weight, file.path, is_srilm=not is_own))

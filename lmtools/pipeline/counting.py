@@ -18,6 +18,7 @@ from lmtools.counts.transform import mirrored, renumbered
 from lmtools.counts.vocabulary import Census, read_word_list
 from lmtools.counts.weighting import weighted
 from lmtools.errors import LmtoolsError
+from lmtools.morphology.analyser import ANALYSER
 from lmtools.morphology.cutters import CutterFile
 from lmtools.morphology.word_ids import WordIds
 from lmtools.pipeline.analysis import AnalysedShard
@@ -26,8 +27,9 @@ from lmtools.pipeline.checkpoints import Checkpoints, fingerprint
 from lmtools.pipeline.count_files import StoredCounts
 from lmtools.pipeline.gap_filling import GapMethods, GappedCorpus
 from lmtools.runtime.budget import MAIN_BYTES, TASK_BYTES, Budget
-from lmtools.runtime.files import PathLike, write_text
+from lmtools.runtime.files import write_text
 from lmtools.runtime.native import Array
+from lmtools.runtime.sources import Input
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import MAX_ORDER
 from lmtools.symbols import BOS_ID, MARKERS, UNK_ID
@@ -47,7 +49,7 @@ class VocabularyOptions:
     """The words of `cutter` or in the file `listed`; or else the `size` most frequent (0 is all) and `terms`."""
 
     size: int
-    listed: PathLike | None
+    listed: Input | None
     terms: Collection[str] = ()
     cutter: CutterFile | None = None
 
@@ -100,6 +102,7 @@ class Counts:
     is_reversed: bool
     settings: dict[str, Any]
     is_all_tokens: bool
+    analyser: dict[str, str]
 
 
 def choose_vocabulary(
@@ -280,6 +283,8 @@ def count_corpus(
         raise LmtoolsError(
             "nothing is left to count: the input holds only fillers, or its weights are too small"
         )
+    # A model of an earlier release's counts alone has that release's words.
+    analysers = [ANALYSER] if text.corpus.shards else [counts.file.analyser for counts in stored]
     return Counts(
         runs,
         vocabulary,
@@ -288,4 +293,5 @@ def count_corpus(
         is_reversed=options.reverse,
         settings=_settings_used(text, stored, options),
         is_all_tokens=not stored and all(shard.origin.is_tokens for shard in text.corpus.shards),
+        analyser=analysers[0] if analysers.count(analysers[0]) == len(analysers) else ANALYSER,
     )

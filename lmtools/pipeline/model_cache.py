@@ -22,9 +22,9 @@ from lmtools.ngram.model_files import StoredModel, open_model
 from lmtools.ngram.packed import ARRAYS, SLOTS, WORDS, PackedModel, array_lengths, arrays_of
 from lmtools.pipeline.cache import MAX_BYTES, Cache
 from lmtools.runtime.archive import require
-from lmtools.runtime.files import STANDARD_STREAM, PathLike, atomic_output
+from lmtools.runtime.files import STANDARD_STREAM, atomic_output
 from lmtools.runtime.native import Array, kernel
-from lmtools.runtime.streams import behind
+from lmtools.runtime.sources import Input, is_file, loaded_model, name_of
 from lmtools.runtime.tasks import limited_cores, thread_map
 from lmtools.version import __version__
 
@@ -38,11 +38,11 @@ _ALIGNMENT = 64
 _SECOND = 10**9
 
 
-def _stamp(path: PathLike) -> list[object] | None:
+def _stamp(path: Input) -> list[object] | None:
     """What any change to the file changes. None if it is not worth an entry, or the clock could hide a change."""
-    if path == STANDARD_STREAM or behind(path).content is not None or not os.path.isfile(path):
+    if path == STANDARD_STREAM or not is_file(path):
         return None
-    status = os.stat(path)
+    status = os.stat(name_of(path))
     tick = _SECOND // 20 if status.st_ctime_ns % _SECOND else 2 * _SECOND
     if status.st_size < LEAST_BYTES or abs(time.time_ns() - status.st_ctime_ns) < tick:
         return None
@@ -92,7 +92,7 @@ def _mapped(entry: Path) -> tuple[bytes, bytes, Array]:
         return seal, header, np.frombuffer(memory, np.int32, offset=stream.tell())
 
 
-def _take(entry: Path, stamp: list[object], path: PathLike) -> StoredModel | None:
+def _take(entry: Path, stamp: list[object], path: Input) -> StoredModel | None:
     try:
         seal, header, cells = _mapped(entry)
         about: dict[str, Any] = json.loads(header)
@@ -133,20 +133,20 @@ def _keep(entry: Path, stamp: list[object], stored: StoredModel) -> PackedModel:
     return PackedModel(cells, rows)
 
 
-def open_packed(path: PathLike, cache: Cache | None, threads: int | None = None) -> StoredModel:
+def open_packed(path: Input, cache: Cache | None, threads: int | None = None) -> StoredModel:
     """As `open_model`, and `packed`. The cache only saves time, so any fault in it is passed over."""
-    loaded = behind(path).loaded
+    loaded = loaded_model(path)
     if isinstance(loaded, StoredModel) and loaded.packed:
         return loaded
     stamp = _stamp(path) if cache else None
     with limited_cores(threads):
-        stored = _take(cache.model_entry(path), stamp, path) if cache and stamp else None
+        stored = _take(cache.model_entry(name_of(path)), stamp, path) if cache and stamp else None
         if stored:
             return stored
         stored = open_model(path, threads)
         fits = 4 * sum(array_lengths(stored.model.sizes)) < MAX_BYTES
         if cache and stamp and fits and stamp == _stamp(path):
             with suppress(OSError, ValueError):
-                stored = _with_packed(stored, _keep(cache.model_entry(path), stamp, stored))
+                stored = _with_packed(stored, _keep(cache.model_entry(name_of(path)), stamp, stored))
                 cache.evict()
         return stored if stored.packed else _with_packed(stored, PackedModel.of(stored.model))

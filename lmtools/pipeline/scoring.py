@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from lmtools.corpus.normalise import NORMALISATION
 from lmtools.evaluation.perplexity import Tally, tally
 from lmtools.evaluation.scorers import ArrayScorer, Scorer
 from lmtools.evaluation.token_stream import TokenStream
@@ -22,6 +23,7 @@ from lmtools.symbols import BOS_ID, MARKERS, SP, UNK
 class ScoreOptions:
     methods: GapMethods
     reverse: bool = False
+    normalisation: str = NORMALISATION
 
     def keeps_pauses(self, scorer: Scorer) -> bool:
         return scorer.knows(SP) and self.methods.spoken.pauses != "none"

@@ -21,9 +21,9 @@ from lmtools.ngram.model import NEVER, BackoffModel
 from lmtools.ngram.model_files import StoredModel, save_model
 from lmtools.ngram.readings import NO_FORMS, with_terms
 from lmtools.ngram.sums import powers
-from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array
 from lmtools.runtime.progress import step
+from lmtools.runtime.sources import Output
 from lmtools.settings import Unit
 from lmtools.symbols import MARKERS, RESERVED, is_filler, without_pos
 
@@ -109,7 +109,7 @@ def add_terms(
     stored: StoredModel,
     dictionary: UserDictionary,
     unit: Unit,
-    output: PathLike,
+    output: Output,
     *,
     boost: float = 1,
     is_closed: bool = False,

@@ -4,9 +4,9 @@ import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from lmtools.corpus.inputs import InputFile, first_and_count, paths_of
 from lmtools.corpus.source import DETECT_ALL, ReadOptions
 from lmtools.errors import LmtoolsError, UsageError, input_error
+from lmtools.inputs.files import InputFile, first_and_count, names_of
 from lmtools.pipeline.analysis import AnalysedCorpus, analyse_corpus
 from lmtools.pipeline.cache import Cache
 from lmtools.pipeline.sharding import ShardReader
@@ -25,12 +25,12 @@ class TuningText:
 
     @property
     def name(self) -> str:
-        return first_and_count(paths_of(self.files))
+        return first_and_count(names_of(self.files))
 
 
 def _check_files(files: Sequence[InputFile], inputs: Sequence[InputFile]) -> None:
-    counted = {identity(file.path) for file in inputs if file.weight}
-    shared = [file.path for file in files if identity(file.path) in counted]
+    counted = {identity(file.source) for file in inputs if file.weight}
+    shared = [file.path for file in files if identity(file.source) in counted]
     if any(map(is_stream, shared)):
         raise UsageError("a pipe can be read only once; give --tune another file than the input")
     if shared:
@@ -39,7 +39,7 @@ def _check_files(files: Sequence[InputFile], inputs: Sequence[InputFile]) -> Non
         )
         _log.warning(message, first_and_count(shared))
     for file in files:
-        if is_archive(file.path):
+        if is_archive(file.source):
             raise input_error(file.path, None, "is not text; give --tune a transcript of speech")
 
 
@@ -63,12 +63,12 @@ def _reading_options(files: Sequence[InputFile], of_inputs: ReadOptions) -> Read
     parts = ReadOptions(tier=of_inputs.tier, field=of_inputs.field)
     found = DETECT_ALL
     # A pipe cannot be tried first.
-    if not any(is_stream(file.path) for file in files):
+    if not any(is_stream(file.source) for file in files):
         encodings = (None, of_inputs.encoding)
         candidates = [replace(base, encoding=name) for base in (parts, DETECT_ALL) for name in encodings]
         found = next((options for options in candidates if _can_be_read(files, options)), DETECT_ALL)
     if (found.tier, found.field) != (parts.tier, parts.field):
-        _log.warning("%s: is read without the inputs' --tier and --field", first_and_count(paths_of(files)))
+        _log.warning("%s: is read without the inputs' --tier and --field", first_and_count(names_of(files)))
     return found
 
 

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from lmtools.corpus.inputs import InputFile
 from lmtools.corpus.user_dictionary import UserDictionary
 from lmtools.counts.partitions import Partition, divide, fold_unigrams
 from lmtools.counts.runs import Run
 from lmtools.counts.srilm_writing import TextCountWriter
 from lmtools.counts.store import write_counts
 from lmtools.counts.table import Table, merge
+from lmtools.inputs.files import InputFile
 from lmtools.morphology.user_words import terms_by_word
 from lmtools.ngram.assumptions import unit_of
 from lmtools.ngram.description import Description
@@ -20,8 +20,9 @@ from lmtools.ngram.output import write_estimated
 from lmtools.ngram.readings import readings_of, write_readings
 from lmtools.pipeline.counting import Counts
 from lmtools.pipeline.search import Tuning
-from lmtools.runtime.files import PathLike, write_pieces
+from lmtools.runtime.files import write_pieces
 from lmtools.runtime.results import Result
+from lmtools.runtime.sources import Output
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import MAX_ORDER
 from lmtools.symbols import MARKERS
@@ -87,12 +88,13 @@ def _sorted_tables(runs: list[Run], order: int, workspace: Workspace) -> Iterato
 
 
 def write_count_file(
-    counts: Counts, files: Sequence[InputFile], terms: UserDictionary, output: PathLike, workspace: Workspace
+    counts: Counts, files: Sequence[InputFile], terms: UserDictionary, output: Output, workspace: Workspace
 ) -> CountResult:
     """Merge the counts into one file, which names the `files` and `terms` that they came from."""
     order = counts.settings["order"]
     vocabulary = counts.vocabulary
     about = {
+        "analyser": counts.analyser,
         "settings": counts.settings,
         "inputs": [file.describe() for file in files],
         "totals": {"documents": counts.documents, "words": counts.words},
@@ -103,7 +105,7 @@ def write_count_file(
     return CountResult(counts.documents, counts.words, vocabulary.size, order, rows)
 
 
-def write_srilm_counts(counts: Counts, output: PathLike, workspace: Workspace) -> CountResult:
+def write_srilm_counts(counts: Counts, output: Output, workspace: Workspace) -> CountResult:
     """Write the counts of every order as text, compressed if the name asks for that."""
     writer = TextCountWriter(counts.vocabulary.words, workspace.new_folder(), workspace.map)
     write_pieces(output, writer.pieces(counts.runs))
@@ -125,7 +127,7 @@ def write_model(
     files: Sequence[InputFile],
     terms: UserDictionary,
     tuning: Tuning | None,
-    output: PathLike,
+    output: Output,
     workspace: Workspace,
 ) -> BuildResult:
     """Write the model of these counts, and beside it the two files that say what ARPA cannot."""
@@ -157,7 +159,7 @@ def write_model(
         # Tokens keep their spelling whatever the flag says, and raw test text must be spelled like them.
         settings["unit"] = unit_of(vocabulary.words)
     given = {} if vocabulary.cutter else terms_by_word(terms, settings["unit"])
-    write_readings(output, readings_of(vocabulary.census, vocabulary.words[len(MARKERS) :], given))
+    write_readings(output, checksum, readings_of(vocabulary.census, vocabulary.words[len(MARKERS) :], given))
     sizes = {
         key: value
         for key, value in result.as_dict().items()
@@ -169,6 +171,7 @@ def write_model(
         settings,
         inputs,
         sizes,
+        counts.analyser,
         tuning=tuned,
         checksum=checksum,
         user_dictionary=terms,

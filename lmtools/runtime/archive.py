@@ -21,8 +21,8 @@ from numpy.typing import NDArray
 
 from lmtools.errors import input_error
 from lmtools.runtime.compression import UNPACKING_ERRORS, packer_for, unpacked
-from lmtools.runtime.files import PathLike, atomic_output, can_read_twice, is_stream
-from lmtools.runtime.streams import open_input
+from lmtools.runtime.files import atomic_output, can_read_twice, is_stream
+from lmtools.runtime.sources import Input, Output, name_of, open_input
 from lmtools.version import __version__
 
 MANIFEST = "manifest.json"
@@ -137,9 +137,9 @@ def whole_number(value: object, what: str, low: float = 0, high: float = 2**53) 
     return int(found)
 
 
-def _zip_target(path: PathLike, stream: BinaryIO) -> Any:
+def _zip_target(path: Output, stream: BinaryIO) -> Any:
     """Without `seek` where the bytes are compressed, and on a device, which may claim to seek and cannot."""
-    pack = packer_for(path)
+    pack = packer_for(name_of(path))
 
     def write(data: bytes) -> int:
         stream.write(pack(data) if pack else data)
@@ -162,7 +162,7 @@ def _seekable(stream: io.BufferedReader) -> Iterator[IO[bytes]]:
 
 @contextmanager
 def write_archive(
-    path: PathLike, kind: str, version: int, manifest: Mapping[str, object], compress: bool = True
+    path: Output, kind: str, version: int, manifest: Mapping[str, object], compress: bool = True
 ) -> Iterator[ArchiveWriter]:
     """`manifest` is written last, so the block may still add to it."""
     compression = zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED
@@ -177,7 +177,7 @@ def write_archive(
 
 
 @contextmanager
-def read_archive(path: PathLike, kind: str, version: int) -> Iterator[ArchiveReader]:
+def read_archive(path: Input, kind: str, version: int) -> Iterator[ArchiveReader]:
     """Open a stored file of at most this version. Any fault met inside the block is reported as damage."""
     with open_input(path) as stream:
         try:
@@ -195,7 +195,7 @@ def read_archive(path: PathLike, kind: str, version: int) -> Iterator[ArchiveRea
             raise input_error(path, None, message) from error
 
 
-def manifest_of(path: PathLike) -> dict[str, Any]:
+def manifest_of(path: Input) -> dict[str, Any]:
     """The manifest of a stored file of any kind. Empty for another file, or a damaged one."""
     with (
         suppress(*_DAMAGE),
@@ -207,7 +207,7 @@ def manifest_of(path: PathLike) -> dict[str, Any]:
     return {}
 
 
-def start_of(path: PathLike, size: int) -> bytes:
+def start_of(path: Input, size: int) -> bytes:
     """A file's first bytes, unpacked. Empty for a pipe, and for a fault, which reading the file will name."""
     if can_read_twice(path):
         with suppress(*UNPACKING_ERRORS), open_input(path) as stream:
@@ -215,7 +215,7 @@ def start_of(path: PathLike, size: int) -> bytes:
     return b""
 
 
-def is_archive(path: PathLike) -> bool:
+def is_archive(path: Input) -> bool:
     """Whether a file is a zip with a manifest. One that is compressed or cut short is left to `read_archive`."""
     if start_of(path, len(ZIP_START)) != ZIP_START:
         return False

@@ -45,21 +45,25 @@ def _capped(task: Callable[[], _Result], seconds: float) -> _Result:
         signal.setitimer(signal.ITIMER_PROF, 0)
 
 
+def _answer(tasks: IO[bytes]) -> bytes:
+    try:
+        return pickle.dumps((_capped(*pickle.load(tasks)), None))
+    except Exception as error:
+        return pickle.dumps((None, error))
+
+
 def serve() -> None:
     """The confined process: answer each task with its result and its error, until the parent closes the pipe."""
     answers = os.fdopen(os.dup(1), "wb")
     # What a library prints must not mix with the answers.
     os.dup2(2, 1)
     gc.set_threshold(200_000)
-    while sys.stdin.buffer.peek(1):  # type: ignore[attr-defined]
-        try:
-            answer = pickle.dumps((_capped(*pickle.load(sys.stdin.buffer)), None))
-        except Exception as error:
-            answer = pickle.dumps((None, error))
-        answers.write(answer)
-        answers.flush()
-        # A parser's trees are freed only by the collector, which does not know their size.
-        gc.collect()
+    with open(0, "rb") as tasks:
+        while tasks.peek(1):
+            answers.write(_answer(tasks))
+            answers.flush()
+            # A parser's trees are freed only by the collector, which does not know their size.
+            gc.collect()
 
 
 class _Confinement:

@@ -9,7 +9,7 @@ from functools import cache
 from typing import Any
 
 from lmtools.errors import UsageError
-from lmtools.runtime.streams import as_input
+from lmtools.runtime.sources import Loaded, Text, as_input
 
 
 def flag_of(name: str) -> str:
@@ -49,6 +49,10 @@ class Declaration:
             return self._number(name, value)
         if self.kind is os.PathLike:
             value = as_input(value)
+            if isinstance(value, Text | Loaded):
+                return value
+            # A string can be saved as JSON.
+            value = os.fspath(value) if isinstance(value, os.PathLike) else value
         if isinstance(self.kind, tuple):
             is_allowed, allowed = value in self.kind, f"one of {', '.join(self.kind)}"
         elif self.kind is bool:
@@ -73,11 +77,20 @@ class Declaration:
         raise UsageError(f"{flag_of(name)} must be {allowed}, not {value!r}")
 
 
+class _DefaultInt(int):
+    """Not the object that every literal of its value is, which small integers otherwise are. A copy is plain."""
+
+    def __reduce__(self) -> tuple[type[int], tuple[int]]:
+        return int, (int(self),)
+
+
 def setting(group: str, kind: Any, help: str, **more: Any) -> Any:
     """A field that is None until `fill_in` gives it its default, which shows whether it was given."""
     if isinstance(more.get("default"), str):
         # Not the object that every literal of these letters is, so that `fill_in` can tell the two apart.
         more["default"] = more["default"].encode().decode()
+    elif type(more.get("default")) is int:
+        more["default"] = _DefaultInt(more["default"])
     return field(default=None, metadata={Declaration: Declaration(group, kind, help, **more)})
 
 

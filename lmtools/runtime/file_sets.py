@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from lmtools.runtime.files import PathLike, check_output, replaced_together, write_text
+from lmtools.runtime.files import check_output, replaced_together, write_text
+from lmtools.runtime.sources import Input, PathLike
 
 FILE_LIST = "lmtools-files.json"
 _KIND = "file list"
@@ -21,7 +22,7 @@ def listed_files(file_list: Path) -> list[Path]:
     return []
 
 
-def check_set(folder: PathLike, names: Iterable[str], inputs: Sequence[PathLike | None]) -> None:
+def check_set(folder: PathLike, names: Iterable[str], inputs: Sequence[Input | None]) -> None:
     for name in (*names, FILE_LIST):
         check_output(Path(folder, name), inputs)
 

@@ -12,44 +12,47 @@ from typing import BinaryIO
 from lmtools.errors import LmtoolsError
 from lmtools.runtime.compression import packer_for
 from lmtools.runtime.leftovers import DRAFT_SUFFIX, draft_in
-from lmtools.runtime.streams import behind
+from lmtools.runtime.sources import Input, Output, PathLike, Sink, is_file, is_folder, name_of, path_of
 from lmtools.runtime.tasks import thread_map
 
-PathLike = str | os.PathLike[str]
 STANDARD_STREAM = "-"
 
 
-def is_stream(path: PathLike) -> bool:
-    """Standard output, a pipe or a device: something that cannot be replaced by a rename."""
-    if os.fspath(path) == STANDARD_STREAM or behind(path).sink is not None:
-        return True
-    target = Path(path)
-    return target.exists() and not target.is_file() and not target.is_dir()
+def is_stream(place: Input | Output) -> bool:
+    """Standard output, a pipe, a device or an open file: something that cannot be replaced by a rename."""
+    path = path_of(place)
+    if path is None:
+        return isinstance(place, Sink)
+    return path == STANDARD_STREAM or (
+        os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
+    )
 
 
-def identity(path: PathLike) -> tuple[int, int] | None:
+def identity(place: Input | Output) -> tuple[int, int] | None:
     """The same for two names of one file, and for standard input that comes from it. None if there is no file."""
+    path = path_of(place)
+    if path is None:
+        return -1, id(place)
     with suppress(OSError, ValueError):
         status = os.stat(0 if path == STANDARD_STREAM else path)
         return status.st_dev, status.st_ino
-    content = behind(path).content
-    return None if content is None else (-1, id(content))
+    return None
 
 
-def printable(path: PathLike) -> str:
-    """A name whose bytes are not UTF-8 could not be written out."""
-    return os.fsencode(path).decode(errors="backslashreplace")
+def printable(place: Input | Output) -> str:
+    """Its name, as it can be written out even if its bytes are not UTF-8."""
+    return os.fsencode(name_of(place)).decode(errors="backslashreplace")
 
 
-def can_read_twice(path: PathLike) -> bool:
-    return behind(path).content is not None or os.path.isfile(path)
+def can_read_twice(source: Input) -> bool:
+    return path_of(source) is None or is_file(source)
 
 
-def check_output(output: PathLike | None, inputs: Iterable[PathLike | None] = ()) -> None:
+def check_output(output: Output | None, inputs: Iterable[Input | None] = ()) -> None:
     """Refuse, before any work is done, an output that is a folder or one of the inputs."""
     if output is None or is_stream(output):
         return
-    if os.path.isdir(output):
+    if is_folder(output):
         raise LmtoolsError(f"{output}: is a folder; give a file name as the output")
     existing = identity(output)
     if existing and existing in map(identity, filter(None, inputs)):
@@ -80,10 +83,10 @@ def replaced_together(paths: Iterable[PathLike]) -> Iterator[None]:
 
 
 @contextmanager
-def atomic_output(path: PathLike) -> Iterator[BinaryIO]:
+def atomic_output(path: Output) -> Iterator[BinaryIO]:
     """Open `path` for writing. It appears, complete, only if the block ends without an error."""
-    sink = sys.stdout.buffer if os.fspath(path) == STANDARD_STREAM else behind(path).sink
-    if sink is not None:
+    if isinstance(path, Sink) or os.fspath(path) == STANDARD_STREAM:
+        sink = path.stream if isinstance(path, Sink) else sys.stdout.buffer
         yield sink
         sink.flush()
         return
@@ -110,12 +113,12 @@ def atomic_output(path: PathLike) -> Iterator[BinaryIO]:
         raise
 
 
-def write_pieces(path: PathLike, pieces: Iterable[bytes]) -> None:
+def write_pieces(path: Output, pieces: Iterable[bytes]) -> None:
     """Write a whole file, compressed if its name ends in .gz, .bz2 or .xz."""
-    pack = packer_for(path)
+    pack = packer_for(name_of(path))
     with atomic_output(path) as stream:
         stream.writelines(thread_map(pack, pieces) if pack else pieces)
 
 
-def write_text(path: PathLike, text: str, encoding: str = "utf-8") -> None:
+def write_text(path: Output, text: str, encoding: str = "utf-8") -> None:
     write_pieces(path, [text.encode(encoding)])

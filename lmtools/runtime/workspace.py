@@ -10,10 +10,10 @@ from typing import TypeVar
 
 from lmtools.runtime.budget import Budget
 from lmtools.runtime.cluster import Cluster
-from lmtools.runtime.files import PathLike
 from lmtools.runtime.leftovers import temporary_folder
 from lmtools.runtime.processes import Processes, may_start_processes
 from lmtools.runtime.progress import track
+from lmtools.runtime.sources import PathLike
 from lmtools.runtime.spill import Spilled
 from lmtools.runtime.tasks import available_cores, in_order, limited_cores
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from lmtools.corpus.text_file import TextFile
 from lmtools.errors import input_error
-from lmtools.runtime.files import PathLike
+from lmtools.runtime.sources import Input
 from lmtools.wording.rule_notation import Notation
 from lmtools.wording.rules import Alternative, Passes, Pattern, Rule
 
@@ -82,7 +82,7 @@ class _Reader:
         rules[-1] = replace(rule, key=key, alternatives=alternatives)
 
 
-def _read(path: PathLike, notation: Notation, *, is_bundled: bool) -> _Reader:
+def _read(path: Input, notation: Notation, *, is_bundled: bool) -> _Reader:
     reader = _Reader(notation, is_bundled)
     with TextFile(path) as file:
         for number, raw in file.lines():
@@ -95,7 +95,7 @@ def _read(path: PathLike, notation: Notation, *, is_bundled: bool) -> _Reader:
     return reader
 
 
-def read_rules(own: PathLike | None = None) -> Passes:
+def read_rules(own: Input | None = None) -> Passes:
     """The bundled rules, and those of the file `own`, which come first in their pass or have one before all."""
     notation = Notation()
     bundled = _read(BUNDLED_RULES, notation, is_bundled=True)

@@ -1,5 +1,6 @@
 import json
 import pickle
+from copy import deepcopy
 from dataclasses import asdict, replace
 from typing import get_args
 
@@ -42,6 +43,19 @@ def test_values_are_plain_and_what_was_given_survives_being_saved(keywords):
     copies = [Settings(**saved), Settings(**asdict(settings)), pickle.loads(pickle.dumps(settings))]
     for copy in (*copies, *map(replace, copies)):
         assert (copy, hash(copy), given_names(copy)) == (settings, hash(settings), given_names(settings))
+
+
+@pytest.mark.parametrize("copy", [lambda same: same, lambda one: pickle.loads(pickle.dumps(one)), deepcopy])
+@pytest.mark.parametrize("name", Settings().defaulted)
+def test_replace_gives_a_setting_even_at_its_default(copy, name):
+    value = json.loads(json.dumps(getattr(Settings(), name)))
+    assert given_names(replace(copy(Settings()), **{name: value})) == {name}
+    assert given_names(copy(replace(Settings(), **{name: value}))) == {name}
+
+
+def test_a_path_is_saved_as_its_string(tmp_path):
+    settings = Settings(vocab=tmp_path / "words.txt", cache_dir=tmp_path)
+    assert Settings(**json.loads(json.dumps(asdict(settings)))) == settings
 
 
 def test_a_default_that_is_given_differs_from_one_left_open():

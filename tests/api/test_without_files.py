@@ -4,6 +4,7 @@ import gzip
 import io
 import json
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -83,6 +84,13 @@ def test_a_model_in_memory_keeps_the_settings_that_it_was_loaded_with():
     backward = written(lmtools.build, Text("犬 が 走る"), settings=Settings(reverse=True, cutoff=0))
     model = Model(Text(backward), Settings(reverse=True))
     assert "reverse:yes" in lmtools.perplexity(model, Text("犬 が 走る")).signature
+
+
+def test_text_is_no_path_and_so_cannot_lose_its_content_as_one():
+    with pytest.raises(TypeError):
+        Path(Text("犬"))
+    with pytest.raises(UsageError, match="a gap model must be given by its path"):
+        written(lmtools.annotate, Text("犬"), settings=Settings(model=Text("犬")))
 
 
 def test_mistakes_are_named(sample_model):

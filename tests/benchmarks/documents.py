@@ -12,9 +12,9 @@ import tempfile
 import time
 from pathlib import Path
 
-from lmtools.corpus.inputs import input_files
 from lmtools.corpus.source import DETECT_ALL
 from lmtools.corpus.text_file import TextFile
+from lmtools.inputs.files import input_files
 from lmtools.pipeline.sharding import ShardReader
 
 PARAGRAPHS_IN_A_FILE = 200

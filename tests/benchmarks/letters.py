@@ -6,9 +6,9 @@ from collections import Counter
 import numpy as np
 
 from lmtools.corpus.document import Document
-from lmtools.corpus.inputs import input_files
 from lmtools.corpus.normalise import normalise
 from lmtools.corpus.source import DETECT_ALL
+from lmtools.inputs.files import input_files
 from lmtools.morphology.from_documents import analyse_documents
 from lmtools.pipeline.sharding import ShardReader
 

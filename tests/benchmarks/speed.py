@@ -19,8 +19,8 @@ from pathlib import Path
 import numpy as np
 
 from lmtools import Model
-from lmtools.corpus.inputs import expand_paths
 from lmtools.corpus.text_file import TextFile
+from lmtools.inputs.files import expand_paths
 from lmtools.ngram.arpa_reading import read_arpa
 from tests.benchmarks.measure import (
     CORES,

@@ -11,7 +11,7 @@ import pytest
 
 import lmtools
 from lmtools import LmtoolsError, Settings
-from lmtools.corpus.inputs import expand_paths
+from lmtools.inputs.files import expand_paths
 
 _opened = []
 sys.addaudithook(lambda event, values: _opened[-1].append(values[0]) if _opened and event == "open" else None)

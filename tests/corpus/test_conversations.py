@@ -5,8 +5,8 @@ import os
 import pytest
 
 from lmtools import LmtoolsError
-from lmtools.corpus.inputs import input_files
 from lmtools.corpus.speech.untagged import split_at_fillers
+from lmtools.inputs.files import input_files
 from tests.corpus.fixtures import SPOKEN, eaf, rows, textgrid
 
 MARKED = [

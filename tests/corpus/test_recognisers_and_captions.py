@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import lmtools
 from lmtools import LmtoolsError
-from lmtools.corpus.inputs import input_files
+from lmtools.inputs.files import input_files
 
 CUES = ["（音楽）", "新しい駅は来年の", "春にできます。", "[BLANK_AUDIO]"]
 SAID = "新しい駅は来年の春にできます。"

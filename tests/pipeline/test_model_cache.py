@@ -8,7 +8,7 @@ import pytest
 
 import lmtools
 from lmtools import Settings
-from lmtools.corpus.inputs import expand_paths
+from lmtools.inputs.files import expand_paths
 from lmtools.ngram.packed import LOGS, SLOTS, WORDS, PackedModel
 from lmtools.pipeline import model_cache
 

@@ -14,7 +14,7 @@ import pytest
 import lmtools
 from lmtools import LmtoolsError, Settings, UsageError
 from lmtools.api.plan import make_plan
-from lmtools.corpus.inputs import input_files
+from lmtools.inputs.files import input_files
 from lmtools.pipeline import counting
 from lmtools.pipeline.analysis import ANALYSER_BYTES, analyse_corpus
 from lmtools.pipeline.gap_filling import fill_gaps

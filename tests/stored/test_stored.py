@@ -17,6 +17,9 @@ from tests.reference import Arpa
 FIRST = Path(__file__).parent / "1"
 SECOND = Path(__file__).parent / "2"
 FOURTH = Path(__file__).parent / "4"
+FIFTH = Path(__file__).parent / "5"
+# What each release made of one text: its counts, model, words and perplexity.
+RESULTS = Path(__file__).parent / "results"
 
 
 def test_a_gap_model_and_its_counts_give_the_model_that_they_gave(tmp_path):
@@ -89,7 +92,7 @@ def test_files_of_ja1_combine_with_new_ones_under_one_note(command, write, tmp_p
     built = command("build", *inputs, "--model", FIRST / "gaps.model", "-o", "lm.arpa")
     assert built.stderr.count("ja-1") == 1
     assert {"公園", "パーセント"} <= set((tmp_path / "lm.arpa").read_text("utf-8").split())
-    assert "ja-3" in lmtools.perplexity(FIRST / "lm.arpa", text).signature
+    assert "norm:ja-1" in lmtools.perplexity(FIRST / "lm.arpa", text).signature
 
 
 def test_a_copy_keeps_its_normalisation_and_a_later_one_is_refused(tmp_path):
@@ -123,6 +126,41 @@ def test_files_with_written_forms_keep_them_and_their_terms(tmp_path):
         assert lmtools.tidy(lmtools.Text(f"u1 {' '.join(words)}"), lm=model).texts == {
             "u1": "Wi-FiとNagi Cafe。"
         }
+
+
+@pytest.mark.parametrize("release", ["1fc95a8", "d9e6943", "d8169d0"])
+def test_a_releases_model_gives_the_words_and_perplexity_that_the_release_gave(release, tmp_path):
+    folder, text = RESULTS / release, RESULTS / "text.txt"
+    expected = json.loads((folder / "ppl.json").read_bytes())
+    words = (folder / "words.txt").read_text("utf-8").split()
+    lmtools.prune(folder / "lm.arpa", tmp_path / "copy.arpa", threshold=0)
+    lmtools.mix([folder / "lm.arpa"] * 2, tmp_path / "mixed.arpa")
+    lmtools.build(folder / "text.counts", tmp_path / "counted.arpa", Settings(cutoff=0))
+    for path in (folder / "lm.arpa", *tmp_path.glob("*.arpa")):
+        result = lmtools.perplexity(path, text)
+        assert (result.words, result.oov) == (expected["words"], 0)
+        assert result.pp == pytest.approx(expected["pp"], rel=1e-4)
+        model = lmtools.Model(path)
+        assert [
+            word for line in text.read_text("utf-8").split("\n") for word in model.tokenize(line)
+        ] == words
+        assert sum(row.oov for row in lmtools.score(path, text).sentences) == 0
+
+
+@pytest.mark.parametrize("own", [FOURTH, FIFTH])
+@pytest.mark.parametrize("other", [FIRST, FIFTH, None])
+def test_readings_are_believed_only_of_their_own_model(own, other, tmp_path, caplog):
+    for name in ("lm.arpa", "lm.arpa.json"):
+        shutil.copy(own / name, tmp_path)
+    if other:
+        shutil.copy(other / "lm.arpa.readings", tmp_path)
+    lmtools.prune(tmp_path / "lm.arpa", tmp_path / "copy", threshold=0)
+    rows = (tmp_path / "copy.readings").read_text("utf-8").splitlines()[1:]
+    if other == own:
+        assert (rows, caplog.messages) == ((own / "lm.arpa.readings").read_text("utf-8").splitlines()[1:], [])
+    else:
+        assert rows == []
+        assert ("belongs to another model" if other else "lm.arpa.readings is missing") in caplog.text
 
 
 def test_the_list_of_an_exports_files_is_read(tmp_path):

@@ -13,9 +13,9 @@ from lmtools.corpus.containers.tables import require_header, table_rows
 from lmtools.corpus.source import Source
 from lmtools.corpus.speech.timed import seconds
 from lmtools.errors import input_error
-from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array
 from lmtools.runtime.progress import track
+from lmtools.runtime.sources import Input, name_of
 
 _log = logging.getLogger(__name__)
 
@@ -31,10 +31,10 @@ class Example(NamedTuple):
     set: str = ""
 
 
-def read_examples(table: PathLike, *wanted: str) -> list[Example]:
+def read_examples(table: Input, *wanted: str) -> list[Example]:
     """Besides `file`, which is relative to it, and `time`, the table must have the `wanted` columns."""
     names = ("file", "time", *wanted)
-    folder = Path(table).parent
+    folder = Path(name_of(table)).parent
     examples = []
     with Source(table) as source:
         header = require_header(source, names)
@@ -50,7 +50,7 @@ def read_examples(table: PathLike, *wanted: str) -> list[Example]:
     return examples
 
 
-def features_of(table: PathLike, examples: Sequence[Example], components: int) -> Array:
+def features_of(table: Input, examples: Sequence[Example], components: int) -> Array:
     """An array of (examples, FRAMES, components). Each recording is read once."""
     by_file: dict[Path, list[int]] = {}
     for number, example in enumerate(examples):

@@ -8,8 +8,8 @@ import numpy as np
 from lmtools.audio.markov.fms import BANDS, FRAMES
 from lmtools.audio.markov.patterns import Patterns
 from lmtools.runtime.archive import read_archive, require, write_archive
-from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array
+from lmtools.runtime.sources import Input, Output
 from lmtools.settings import Assignment, FrameDistance
 
 KIND = "markov model"
@@ -43,14 +43,14 @@ class MarkovModel:
         labels = [self.labels[number] for number in distances.argmin(axis=1)]
         return labels, distances.min(axis=1).tolist()
 
-    def save(self, path: PathLike, options: PatternOptions) -> None:
+    def save(self, path: Output, options: PatternOptions) -> None:
         with write_archive(path, KIND, FORMAT_VERSION, asdict(options)) as archive:
             archive.add_json("labels.json", self.labels)
             for name in ("means", "whiteners", "constants"):
                 archive.add_array(name, getattr(self.patterns, name))
 
     @classmethod
-    def load(cls, path: PathLike) -> "MarkovModel":
+    def load(cls, path: Input) -> "MarkovModel":
         with read_archive(path, KIND, FORMAT_VERSION) as archive:
             labels = archive.strings("labels.json")
             distance = archive.manifest["distance"]

@@ -15,9 +15,9 @@ import numpy as np
 
 from lmtools.audio.sound_files import RATE
 from lmtools.errors import LmtoolsError
-from lmtools.runtime.files import PathLike
 from lmtools.runtime.leftovers import temporary_folder
 from lmtools.runtime.native import Array
+from lmtools.runtime.sources import PathLike
 
 BEAM = ("-b", "800")
 # Both passes, and the frames and score of each entry of the best hypothesis.

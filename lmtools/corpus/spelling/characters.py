@@ -47,7 +47,7 @@ _SPACES = re.compile(r"\s+")
 _DOTS = re.compile(r"\.{2,}")
 _DOT_IN_A_WORD = re.compile(r"(?<=[A-Za-z])\.(?=[A-Za-z])")
 # As in .py and 3.x. A wide point may end a sentence, before a variable.
-_DOT_BEFORE_AN_ENDING = re.compile(r"(?<![A-Za-zＡ-Ｚａ-ｚ.])\.(?=[a-z])")
+DOT_BEFORE_AN_ENDING = re.compile(r"(?<![A-Za-zＡ-Ｚａ-ｚ.])\.(?=[a-z])")
 _COMMA = re.compile("(?<![0-9]),|,(?![0-9])")
 
 
@@ -75,7 +75,7 @@ def _fold_run(run: str) -> str:
     run = _WHOLE_NUMBERS.sub(_set_apart, run)
     run = _MIXED_FRACTION.sub("と", run)
     run = _POWER.sub(_power, run)
-    run = _DOT_BEFORE_AN_ENDING.sub(" ", run)
+    run = DOT_BEFORE_AN_ENDING.sub(" ", run)
     run = unicodedata.normalize("NFKC", run.translate(_BEFORE_NFKC))
     run = _DOTS.sub("…", run)
     run = _DOT_IN_A_WORD.sub("．", run)

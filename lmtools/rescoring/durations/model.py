@@ -13,8 +13,8 @@ from lmtools.rescoring.durations.questions import ASKED, QUESTIONS, VALUES, WORD
 from lmtools.rescoring.durations.samples import Samples, samples_of
 from lmtools.rescoring.durations.tree import LEAF, SUMS, Tree
 from lmtools.runtime.archive import number, read_archive, require, write_archive
-from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array
+from lmtools.runtime.sources import Input, Output
 
 KIND = "duration model"
 FORMAT_VERSION = 2
@@ -60,7 +60,7 @@ class DurationModel:
         predicted = {TREE: tree_means, **self.baselines.predict(samples)}
         return {name: means - samples.milliseconds for name, means in predicted.items()}
 
-    def save(self, path: PathLike, about: dict[str, object]) -> None:
+    def save(self, path: Output, about: dict[str, object]) -> None:
         manifest = {
             "phones": NAMES,
             "questions": [question.text for question in QUESTIONS],
@@ -72,7 +72,7 @@ class DurationModel:
                 archive.add_array(name, array)
 
     @classmethod
-    def load(cls, path: PathLike) -> "DurationModel":
+    def load(cls, path: Input) -> "DurationModel":
         with read_archive(path, KIND, FORMAT_VERSION) as archive:
             questions = archive.array("questions", np.int32, (None,))
             yes = archive.array("yes", np.int32, questions.shape)

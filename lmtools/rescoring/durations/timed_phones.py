@@ -9,17 +9,17 @@ from typing import NamedTuple
 
 from lmtools.corpus.containers.tables import Header, find_header, require_header, table_rows
 from lmtools.corpus.formats import ctm, textgrid
-from lmtools.corpus.inputs import Inputs, expand_paths, listed
 from lmtools.corpus.source import Source
 from lmtools.corpus.speech.timed import Segment, seconds
 from lmtools.errors import input_error
+from lmtools.inputs.files import Inputs, expand_paths, listed
 from lmtools.rescoring.durations.phone_set import PHONE_IDS, SILENCE, UnknownPhoneError
 from lmtools.rescoring.durations.phone_table import LONGEST_PHONE, PhoneTable, PhoneTableBuilder, join_tables
 from lmtools.rescoring.durations.word_alignment import words_from_text
 from lmtools.rescoring.nbest.hypothesis import NO_WORD, places_after_gaps, spans_of, words_by_time
 from lmtools.rescoring.parts_of_speech import POS_IDS, pos_ids
-from lmtools.runtime.files import PathLike
 from lmtools.runtime.progress import track
+from lmtools.runtime.sources import Input
 
 _HTK_UNITS = 1e7
 _LABEL_LINE = re.compile(r"\s*[0-9.]+\s+[0-9.]+\s+\S+.*")
@@ -160,7 +160,7 @@ def _add_utterance(builder: PhoneTableBuilder, source: Source, rows: list[_Row],
     builder.add(rows[0].utterance, rows[0].speaker, phones, lengths, words, pos, after_gaps)
 
 
-def _read_one(path: PathLike, texts: Mapping[str, str] | None, formats: list[str]) -> PhoneTable:
+def _read_one(path: Input, texts: Mapping[str, str] | None, formats: list[str]) -> PhoneTable:
     builder = PhoneTableBuilder()
     for file in expand_paths([path]):
         with Source(file) as source:

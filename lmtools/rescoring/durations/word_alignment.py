@@ -13,14 +13,14 @@ from lmtools.morphology.pronouncing import reading_of
 from lmtools.rescoring.durations.phone_set import PHONE_IDS, SHORT_VOWELS, SILENCE
 from lmtools.rescoring.nbest.hypothesis import NO_WORD
 from lmtools.rescoring.parts_of_speech import POS_IDS
-from lmtools.runtime.files import PathLike
+from lmtools.runtime.sources import Input
 
 
 def _has_sentences(header: Header) -> bool:
     return header.find("id", "utt") is not None and header.find("text") is not None
 
 
-def read_sentences(path: PathLike) -> dict[str, str]:
+def read_sentences(path: Input) -> dict[str, str]:
     """Each utterance's sentence, from a table with the columns `id` or `utt` and `text`, or Kaldi's `text`."""
     with Source(path) as source:
         header = find_header(source, _has_sentences)

@@ -3,14 +3,14 @@
 import logging
 from dataclasses import dataclass
 
-from lmtools.corpus.inputs import announce_formats
 from lmtools.errors import UsageError
 from lmtools.evaluation.matching import References
 from lmtools.evaluation.utterances import read_utterances, require_names
 from lmtools.evaluation.wer import require_words
+from lmtools.inputs.files import announce_formats
 from lmtools.rescoring.nbest.hypothesis import Hypothesis, NBest
 from lmtools.rescoring.nbest.reading import read_nbest
-from lmtools.runtime.files import PathLike
+from lmtools.runtime.sources import Input
 
 _log = logging.getLogger(__name__)
 
@@ -19,7 +19,7 @@ _log = logging.getLogger(__name__)
 class Lists:
     """One input's N-best lists. `truths` has the true tokens of each utterance, and is empty without a reference."""
 
-    path: PathLike
+    path: Input
     format: str
     nbest: NBest
     truths: dict[str, list[str]]
@@ -29,7 +29,7 @@ class Lists:
         return [hypothesis for hypotheses in self.nbest.values() for hypothesis in hypotheses]
 
 
-def check_tuning(tune: PathLike | None, tune_reference: PathLike | None, reference: PathLike | None) -> None:
+def check_tuning(tune: Input | None, tune_reference: Input | None, reference: Input | None) -> None:
     if tune is not None and tune_reference is None and reference is None:
         raise UsageError("--tune needs the true text of its lists; give --tune-reference or --reference")
     if tune is None and tune_reference is not None:
@@ -37,10 +37,10 @@ def check_tuning(tune: PathLike | None, tune_reference: PathLike | None, referen
 
 
 def read_lists(
-    nbest: PathLike,
-    reference: PathLike | None,
-    tune: PathLike | None,
-    tune_reference: PathLike | None,
+    nbest: Input,
+    reference: Input | None,
+    tune: Input | None,
+    tune_reference: Input | None,
     kaldi_weight: float,
 ) -> tuple[Lists, Lists | None]:
     """The lists to rerank, and any to tune on, whose true text is by default in `reference` too.
@@ -52,7 +52,7 @@ def read_lists(
     references = {path: read_utterances(path) for path in truth_paths if path is not None}
     formats = [said.format for said in references.values()]
 
-    def read(path: PathLike, truth_path: PathLike | None) -> Lists:
+    def read(path: Input, truth_path: Input | None) -> Lists:
         found = read_nbest(path, kaldi_weight, formats)
         if truth_path is None:
             return Lists(path, formats[-1], found, {})

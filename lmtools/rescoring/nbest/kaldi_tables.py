@@ -18,7 +18,7 @@ from lmtools.rescoring.nbest.hypothesis import (
     spans_of,
     words_by_time,
 )
-from lmtools.runtime.files import PathLike
+from lmtools.runtime.sources import PathLike
 
 TABLES = ("text", "ac_cost", "lm_cost", "phones.ctm", "words.ctm")
 _KEY = re.compile(r"(.+)-([0-9]{1,9})")

@@ -1,13 +1,14 @@
 """Hypotheses in the words of a language model. They pass through the same stages as the test text of `ppl`."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, groupby, pairwise
 
 from lmtools.corpus.as_written import written_mark
 from lmtools.corpus.document import PAUSE, UNKNOWN, Document, Mark, Part
-from lmtools.corpus.normalise import JAPANESE, normalise
+from lmtools.corpus.normalise import JAPANESE
+from lmtools.corpus.spelling.earlier import NORMALISERS
 from lmtools.corpus.spelling.latin import LATIN
 from lmtools.corpus.user_dictionary import UserDictionary
 from lmtools.evaluation.matching import DRAWN_OUT
@@ -44,7 +45,9 @@ def _entries(line: str, terms: UserDictionary) -> list[Entry]:
     return [entry_of(morpheme) for morpheme in parse_with_terms(line, terms).split("\t") if morpheme]
 
 
-def _entries_in_context(tokens: Sequence[Token], terms: UserDictionary) -> list[list[Entry]]:
+def _entries_in_context(
+    tokens: Sequence[Token], terms: UserDictionary, normalise: Callable[[str], str]
+) -> list[list[Entry]]:
     """The analyser's words in each token: as it reads the sentence, or alone where it cuts that otherwise."""
     texts = [normalise(token.text) if token.role == "word" else "" for token in tokens]
     entries = _entries("".join(texts), terms)
@@ -74,6 +77,10 @@ class Speller:
     def _unit(self) -> Unit:
         return self.options.methods.spoken.unit
 
+    @property
+    def _normalise(self) -> Callable[[str], str]:
+        return NORMALISERS[self.options.normalisation]
+
     def _own_spelling(self, word: str, token: Token) -> list[Part] | None:
         """A decoder's word as the model has it, with or without its tag; or a gap. None if it must be analysed."""
         if word in self.vocabulary and word not in MARKERS and word not in EDGES:
@@ -84,7 +91,7 @@ class Speller:
             return [_whole(token.text + FILLER_SUFFIX)]
         if token.text in self.vocabulary or not self.scorer.is_japanese:
             return [_whole(token.text)]
-        spelled = normalise(token.text)
+        spelled = self._normalise(token.text)
         if LATIN.search(spelled) and self.scorer.word_ids([spelled])[0] != self.scorer.model.ids[UNK]:
             return [_whole(spelled)]
         return None
@@ -93,7 +100,11 @@ class Speller:
         """What each of a decoder's words becomes. One that the model lacks may be several of its words."""
         tokens = read_line(words)
         spellings = list(map(self._own_spelling, words, tokens))
-        analysed = _entries_in_context(tokens, self.terms) if None in spellings else [[]] * len(words)
+        analysed = (
+            _entries_in_context(tokens, self.terms, self._normalise)
+            if None in spellings
+            else [[]] * len(words)
+        )
         return [
             [_whole(spell(entry, self._unit)) for entry in entries] if own is None else own
             for own, entries in zip(spellings, analysed, strict=True)
@@ -142,5 +153,7 @@ class Speller:
     def lines(self, hypotheses: Sequence[Hypothesis]) -> Lines:
         """The tokens of each hypothesis, with its pauses and inner sentence ends."""
         documents = [closed(Document(tuple(self._parts(hypothesis)))) for hypothesis in hypotheses]
-        lines = Lines.of(analyse_documents(documents, self.terms), self.options, self.scorer)
+        lines = Lines.of(
+            analyse_documents(documents, self.terms, self.options.normalisation), self.options, self.scorer
+        )
         return replace(lines, spellings=list(map(self._as_filler, lines.spellings)))

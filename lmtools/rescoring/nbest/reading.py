@@ -1,7 +1,6 @@
 """N-best lists in any form: a Julius log, a folder of Kaldi's tables, JSON Lines, or plain results."""
 
 import logging
-import os
 from dataclasses import replace
 from itertools import groupby
 
@@ -19,7 +18,7 @@ from lmtools.rescoring.nbest.hypothesis import Hypothesis, NBest
 from lmtools.rescoring.nbest.json_lines import read_json_nbest
 from lmtools.rescoring.nbest.julius_lists import read_julius_nbest
 from lmtools.rescoring.nbest.kaldi_tables import read_kaldi_nbest
-from lmtools.runtime.files import PathLike
+from lmtools.runtime.sources import Input, is_folder, name_of
 from lmtools.settings import DEFAULT_LM_WEIGHT
 
 _KALDI = "kaldi-nbest"
@@ -71,13 +70,13 @@ def _read_file(source: Source) -> tuple[NBest, str]:
     return nbest, results.format
 
 
-def read_nbest(path: PathLike, lm_weight: float, formats: list[str] | None = None) -> NBest:
+def read_nbest(path: Input, lm_weight: float, formats: list[str] | None = None) -> NBest:
     """Each utterance's hypotheses, the decoder's best first. The name of their form is added to `formats`.
 
     `lm_weight` is for Kaldi's tables, whose language costs are not yet weighted.
     """
-    if os.path.isdir(path):
-        nbest, format_name = read_kaldi_nbest(path, lm_weight), _KALDI
+    if is_folder(path):
+        nbest, format_name = read_kaldi_nbest(name_of(path), lm_weight), _KALDI
     else:
         with Source(path) as source:
             nbest, format_name = _read_file(source)
@@ -88,6 +87,6 @@ def read_nbest(path: PathLike, lm_weight: float, formats: list[str] | None = Non
     return {name: list(map(_in_plain_words, hypotheses)) for name, hypotheses in nbest.items()}
 
 
-def warn_of_unused_weight(lm_weight: float, lm: PathLike | None, formats: list[str]) -> None:
+def warn_of_unused_weight(lm_weight: float, lm: Input | None, formats: list[str]) -> None:
     if lm_weight != DEFAULT_LM_WEIGHT and lm is None and _KALDI not in formats:
         _log.warning("--lm-weight has no effect here: it weighs --lm, and Kaldi's lm_cost")

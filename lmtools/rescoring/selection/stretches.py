@@ -11,8 +11,8 @@ from lmtools.rescoring.nbest.hypothesis import Hypothesis
 from lmtools.rescoring.nbest.language_scores import LanguageModel
 from lmtools.rescoring.nbest.reading import decoder_words, read_nbest
 from lmtools.rescoring.selection.disputes import FEATURES, Dispute, disputes_of
-from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array
+from lmtools.runtime.sources import Input
 
 _FAILED_SEARCH = Hypothesis((), acoustic=-math.inf)
 _log = logging.getLogger(__name__)
@@ -56,8 +56,8 @@ def _best(hypotheses: list[Hypothesis]) -> Hypothesis:
 
 
 def read_stretches(
-    first: PathLike,
-    second: PathLike,
+    first: Input,
+    second: Input,
     lm: LanguageModel | None,
     lm_weight: float,
     formats: list[str],

@@ -9,8 +9,8 @@ import numpy as np
 from lmtools.rescoring.selection.disputes import LANGUAGE_FEATURES, LEAD, POS_FEATURES
 from lmtools.rescoring.selection.sides import CLASSES, PLAIN_CLASSES
 from lmtools.runtime.archive import number, read_archive, require, write_archive
-from lmtools.runtime.files import PathLike
 from lmtools.runtime.native import Array
+from lmtools.runtime.sources import Input, Output
 
 KIND = "selector"
 FORMAT_VERSION = 3
@@ -109,7 +109,7 @@ class Selector:
         }
         return votes | {"vote": np.sum(list(votes.values()), axis=0) >= 2}
 
-    def save(self, path: PathLike) -> None:
+    def save(self, path: Output) -> None:
         manifest = {
             "classes": CLASSES,
             "gamma": GAMMA,
@@ -122,7 +122,7 @@ class Selector:
                 archive.add_array(name, getattr(self, name))
 
     @classmethod
-    def load(cls, path: PathLike) -> "Selector":
+    def load(cls, path: Input) -> "Selector":
         with read_archive(path, KIND, FORMAT_VERSION) as archive:
             manifest = archive.manifest
             is_plain = manifest["format_version"] < 3

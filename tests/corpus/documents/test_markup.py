@@ -51,6 +51,27 @@ CASES = {
         "\\begin{tabular}{|c|c|}牛&羊\\\\\\end{tabular}\\end{document}",
         "犬の話\n猫がよく寝る。<unk>とa_bと<unk>とだ。\n馬\nは虫類\n牛\n羊\n注の文。",
     ),
+    "bare tags.md": (
+        "記号は <s> だ。\n\n型は List<Object> と<main>だ。\n\n<script>\n\n"
+        "- 犬\n- 猫\n\n<!-- 鳥\n\n記号 </s> と<s>魚</s>馬。",
+        "記号は s だ。\n型は List Object と main だ。\nscript\n犬\n猫\n鳥\n記号と馬。",
+    ),
+    "measures.md": (
+        "- 1.5 倍に増えた\n- 1.5 倍率の話\n- 50m<sup>2</sup>の庭<sup>1)</sup>",
+        "1.5倍に増えた\n倍率の話\n50㎡の庭",
+    ),
+    "unclosed.html": ("<script src='a.js'/><p><s>魚<p>犬だ。<title/><p>猫だ。", "犬だ。\n猫だ。"),
+    "folded.html": (
+        "<main hidden>魚</main><main><h3><button>犬は？</button></h3><div style='display:none'>走る。</div>"
+        "<div role=tabpanel hidden>猫だ。</div><p hidden>虫</p></main><main>鳥だ。</main>",
+        "犬は？\n走る。\n猫だ。\n鳥だ。",
+    ),
+    "literal.tex": (
+        "\\begin{document}犬だ。% \\begin{equation}\n\\href{http://a/%E7}{猫}だ。\n"
+        "\\begin{verbatim}\n\\end{document}\n\\end{verbatim}\n値は $ 高い。\n\n\\section{鳥}{\\bf 魚だ。}"
+        "\\newpage{馬だ。}\\label{a}{牛だ。}\\mybox{羊}{山羊だ。}$x$だ。\\end{document}",
+        "犬だ。猫だ。\n値は高い。\n鳥\n魚だ。\n馬だ。牛だ。羊\n山羊だ。<unk>だ。",
+    ),
     "lesson.ipynb": (
         json.dumps({"cells": [
             {"cell_type": "markdown", "source": ["犬が\n", "走る"]}, {"cell_type": "code", "source": "猫"}
@@ -100,6 +121,11 @@ def test_what_is_dropped_is_counted(write):
 def test_nothing_that_is_linked_is_opened(seen, write, name, linking):
     secret = write("秘密の猫です。", "secret.txt")
     assert seen(linking.format(secret, secret), name) == ["犬 だ"]
+
+
+def test_thousands_of_unclosed_tags_are_read(write):
+    page = "".join(f"<p><b class=c{number}>犬" for number in range(5000))
+    assert lmtools.inspect(write(page, "a.html")).words == 5000
 
 
 SENTENCES = st.lists(

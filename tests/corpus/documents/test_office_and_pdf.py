@@ -2,6 +2,7 @@
 
 import io
 import os
+import subprocess
 import sys
 import time
 import zipfile
@@ -9,13 +10,23 @@ from functools import partial
 
 import pptx
 import pytest
+import xlsxwriter
 
 import lmtools
 from lmtools import LmtoolsError
 from lmtools.corpus.documents.kinds import _parsed
 from lmtools.corpus.documents.prose import Unreadable
 from lmtools.runtime.confined import CapPassed, confined
-from tests.corpus.documents.files import pdf_file, run, saved, sheets_file, word_file
+from tests.corpus.documents.files import (
+    book_file,
+    pdf_file,
+    run,
+    saved,
+    sheets_file,
+    slides_file,
+    word_file,
+    zipped,
+)
 
 STORY = "町の図書館は来年の春に新しい建物へ移ることになりました。本は二週間まで借りられます。"
 
@@ -43,6 +54,80 @@ def test_slides_give_their_titles_groups_tables_and_notes(seen):
     slide.shapes.add_table(1, 1, 0, 0, 9, 9).table.cell(0, 0).text = "表の中"
     slide.notes_slide.notes_text_frame.text = "ここで話します。"
     assert seen(saved(deck), "a.pptx") == seen("犬の話\nよく走る\nよく寝る\n枠の中\n表の中\nここで話します。")
+
+
+def test_word_reads_raised_units_ruby_fields_and_a_style_that_only_sounds_like_code(seen):
+    raised = '<w:vertAlign w:val="superscript"/>'
+    edge = '<w:r><w:fldChar w:fldCharType="begin"/></w:r>'
+    field = "".join(
+        f"<w:r><w:instrText>{part}</w:instrText></w:r>" for part in ("EQ \\o\\ad(\\s\\up 9(", "にわ),庭)")
+    )
+    content = word_file(
+        run("9m") + run("2", raised) + run("の") + edge + field + edge + run("魚", "<w:dstrike/>"),
+        f'<w:pPr><w:pStyle w:val="レコード"/></w:pPr>{run("犬の歌")}',
+        '<w:r><w:pict><w:textpath string="飾り文字"/></w:pict></w:r>',
+    )
+    assert seen(content, "a.docx") == seen("9㎡の庭\n犬の歌\n飾り文字", format="text")
+
+
+def test_macros_and_a_missing_part_that_holds_no_text_do_not_matter(seen):
+    with zipfile.ZipFile(io.BytesIO(word_file(run("犬だ。")))) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist() if "theme" not in name}
+    parts["[Content_Types].xml"] = parts["[Content_Types].xml"].replace(
+        b"document.main", b"macroEnabled.main"
+    )
+    assert seen(zipped(parts), "a.docm") == ["犬 だ"]
+
+
+def test_a_slides_line_break_ends_a_sentence_only_after_a_heading(seen):
+    content = slides_file("犬の話\v町の図書館は来年の春に新しい建\v物へ移ります。\v猫の話")
+    assert seen(content, "a.pptx") == seen("犬の話\n町の図書館は来年の春に新しい建物へ移ります。\n猫の話")
+
+
+def test_smart_art_is_read(seen):
+    with zipfile.ZipFile(io.BytesIO(slides_file("犬の話"))) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    links = "ppt/slides/_rels/slide1.xml.rels"
+    link = b'<Relationship Id="d" Type="x/diagramData" Target="../d.xml"/></Relationships>'
+    parts[links] = parts[links].replace(b"</Relationships>", link)
+    parts["ppt/d.xml"] = "<dataModel><pt><t><p><r><t>猫が寝る</t></r></p></t></pt></dataModel>"
+    assert seen(zipped(parts), "a.pptx") == seen("犬の話\n猫が寝る")
+
+
+def test_a_sheets_boxes_charts_and_comments_are_read(seen):
+    stream = io.BytesIO()
+    with xlsxwriter.Workbook(stream) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["犬が走る", 1])
+        sheet.insert_textbox(2, 2, "枠の中")
+        sheet.write_comment(0, 0, "係:\n猫が寝る", {"author": "係"})
+        chart = book.add_chart({"type": "bar"})
+        chart.add_series({"values": "=Sheet1!$B$1:$B$1"})
+        chart.set_title({"name": "図の題"})
+        sheet.insert_chart(9, 9, chart)
+    assert seen(stream.getvalue(), "a.xlsx") == seen("犬が走る\n枠の中\n図の題\n猫が寝る")
+
+
+def test_a_book_is_read_in_the_order_of_its_spine(seen):
+    content = book_file(
+        "<p><ruby>犬<rt>いぬ</rt></ruby>だ。</p>", "猫だ。<aside>注だ。</aside>", contents="目次"
+    )
+    assert seen(content, "a.epub") == seen(content, "no-ending") == seen("犬だ。\n猫だ。\n注だ。")
+
+
+def test_documents_are_read_in_a_pools_worker_and_after_a_fork(write):
+    script = f"""
+import multiprocessing, lmtools
+def words(path):
+    return lmtools.inspect(path).words
+paths = {[str(write("犬が走る。", "a.tex")), str(write(word_file(run("猫だ。")), "a.docx"))]!r}
+print(words(paths[0]))
+with multiprocessing.get_context("fork").Pool(1) as pool:
+    print(pool.map(words, paths))
+print(words(paths[1]))
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=300)
+    assert (done.stdout, done.stderr) == ("3\n[3, 2]\n2\n", "")
 
 
 def test_each_cell_of_each_sheet_is_a_sentence(seen):
@@ -73,6 +158,7 @@ def inflated():
     return stream.getvalue()
 
 
+LOCKED = '<encryption><CipherReference URI="b/text/page%200.xhtml"/></encryption>'
 ENCRYPTION = f"/ID[<00><00>]/Encrypt<</Filter/Standard/V 1/R 2/P -4/O<{'11' * 32}>/U<{'22' * 32}>>>"
 
 
@@ -86,6 +172,7 @@ ENCRYPTION = f"/ID[<00><00>]/Encrypt<</Filter/Standard/V 1/R 2/P -4/O<{'11' * 32
         ("a.docx", inflated, "over 256 MiB when unpacked"),
         ("a.xlsx", lambda: b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"), "is encrypted"),
         ("a.doc", lambda: b"\xd0\xcf\x11\xe0", "saved as .docx"),
+        ("a.epub", lambda: book_file("犬", more={"META-INF/encryption.xml": LOCKED}), "is encrypted"),
         ("a.ipynb", lambda: b'{"cells": 3}', "is no notebook"),
     ],
 )

@@ -17,8 +17,9 @@ from typing import Any
 from lmtools.runtime.archive import manifest_of, start_of
 from lmtools.runtime.cache_folders import PRIVATE_PREFIX, can_write, home_folder
 from lmtools.runtime.file_sets import FILE_LIST, listed_files
-from lmtools.runtime.files import PathLike, is_stream
+from lmtools.runtime.files import is_stream
 from lmtools.runtime.leftovers import TEMPORARY_FOLDER
+from lmtools.runtime.sources import Output, name_of
 
 # Earlier releases left their notes in the input folder, under this name.
 EARLIER_NOTES = ".lmtools-outputs"
@@ -101,8 +102,8 @@ def _read_notes(paths: Iterable[Path]) -> dict[str, list[tuple[int, str]]]:
     return notes
 
 
-def note_if_among(output: PathLike, folders: Iterable[str]) -> None:
-    target = Path(output).resolve()
+def note_if_among(output: Output, folders: Iterable[str]) -> None:
+    target = Path(name_of(output)).resolve()
     if is_stream(output) or not any(Path(folder).resolve() in target.parents for folder in folders):
         return
     path = _notes_path()

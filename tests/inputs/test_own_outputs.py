@@ -9,7 +9,7 @@ import pytest
 
 import lmtools
 from lmtools import LmtoolsError, Settings
-from lmtools.corpus.inputs import expand_paths
+from lmtools.inputs.files import expand_paths
 from lmtools.runtime.file_sets import FILE_LIST, writing_set
 from lmtools.runtime.files import write_text
 from lmtools.runtime.leftovers import temporary_folder
