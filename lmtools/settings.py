@@ -242,7 +242,7 @@ class Settings:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """An unpickled copy takes the declared defaults again, by which `replace` tells what is given."""
-        Settings.__init__(self, **state)
+        Settings.__init__(self, **state | {"defaulted": list(state["defaulted"])})
 
     @property
     def memory_bytes(self) -> int | None:

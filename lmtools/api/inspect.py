@@ -146,7 +146,10 @@ def inspect(inputs: Inputs, settings: Settings = DEFAULTS) -> Inspection:
 
     folders = dict.fromkeys(file.folder for file in files if file.folder)
     unread = [each for folder in folders for each in folder.passed_over.items()]
-    dropped = sum((file.dropped.items for file in files), Counter(reason.kind for _, reason in unread))
+    dropped = sum(
+        (file.dropped.items for file in files),
+        Counter(reason.kind for _, reason in unread if reason.is_counted),
+    )
     unread += [(file.path, file.passed_over) for file in files if file.passed_over]
     return Inspection(
         files=reports,

@@ -37,6 +37,11 @@ class Reason(NamedTuple):
     kind: str
     cause: str = ""
 
+    @property
+    def is_counted(self) -> bool:
+        """Whether such a file is one of the user's inputs at all."""
+        return self not in (_HIDDEN, _OWN, _LOOP, _BROKEN)
+
 
 _HIDDEN = Reason("hidden files and folders")
 _OWN = Reason("files that lmtools wrote", "lmtools wrote them")

@@ -52,6 +52,7 @@ _BETWEEN_DOLLARS = re.compile(r'<span class="math math-inline">([^<\\]*[ぁ-ゖ�
 _UNDEFINED_FOOTNOTE = Rule(MARKS, re.compile(r"\[\^[^\]\s]+\]"), ("[^",))
 # All of a text is its page's main part, so that no <main> inside it can narrow what is read.
 _MAIN = "<x-markdown role=main>"
+_LINK_LABEL = re.compile(r"\n *\[[^\]\n]+\]: .*|\]\[[^\]\n]+\]")
 _LINK_TARGET = re.compile(r'(?:href|src)="([^"]*%[^"]*)"')
 # At a line's start, each of these makes HTML of all the Markdown up to its end mark.
 _RAW_BLOCK = re.compile(r"(?<=\n) {0,3}<(?:(script|pre|style|textarea)\b[^<>\n]*>?|!--|\?)", re.IGNORECASE)
@@ -149,9 +150,9 @@ def _rendered(text: str, dropped: Dropped) -> str:
         # The renderer repeats the names of footnotes, and the titles of links.
         dropped.letters_in_file -= missing
     elif missing:
-        # It writes the Japanese of a link's target as %E7%8A%AC.
-        encoded = count_letters(unquote("".join(_LINK_TARGET.findall(page))))
-        dropped.letters[MARKUP] += min(missing, encoded)
+        # It uses up the labels of links, and writes the Japanese of their targets as %E7%8A%AC.
+        markup = "".join([*_LINK_LABEL.findall(text), *map(unquote, _LINK_TARGET.findall(page))])
+        dropped.letters[MARKUP] += min(missing, count_letters(markup))
     return _without_bare_tags(page) if _OTHER_TAG.search(text) else page
 
 

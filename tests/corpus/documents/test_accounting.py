@@ -24,7 +24,7 @@ HTML = {
 MARKDOWN = {
     "@": None, "# @": None, "- <s> @": None, "List<Object> @": None, "<main> @": None, "|a|\n|-|\n|@|": None,
     ":::note\n@\n:::": None, "```\n@\n```": why.CODE, "~~@~~": why.HIDDEN, "[a](#@)": why.MARKUP,
-    "![@](a.png)": why.MARKUP, "<!-- @ -->": why.COMMENTS, "$$\nx_{@}\n$$": why.DISPLAYED_MATHS,
+    "![@](a.png)": why.MARKUP, "[@]: a.html": why.MARKUP, "<!-- @ -->": why.COMMENTS, "$$\nx_{@}\n$$": why.DISPLAYED_MATHS,
     "`a = @`": why.INLINE, "{cite}`@`": why.MARKS,
 }  # fmt: skip
 RST = {
@@ -48,7 +48,7 @@ WORD = {
 
 
 def notebook(pieces):
-    cells = [{"cell_type": "code" if piece[0] == "!" else "markdown", "source": piece} for piece in pieces]
+    cells = [{"cell_type": "code" if piece[0] == "%" else "markdown", "source": piece} for piece in pieces]
     return json.dumps({"cells": cells})
 
 
@@ -69,7 +69,7 @@ FORMATS = {
     "html": (HTML, "\n".join),
     "rst": (RST, "\n\nend\n\n".join),
     "latex": (LATEX, "\n\n".join),
-    "ipynb": (MARKDOWN | {"! @": why.CODE}, notebook),
+    "ipynb": (MARKDOWN | {"% @": why.CODE}, notebook),
     "epub": (HTML, lambda pieces: book_file(*pieces)),
     "docx": (WORD, lambda pieces: word_file(*pieces)),
     "pptx": ({"title @": None, "note @": None, "struck @": why.HIDDEN}, slides),
