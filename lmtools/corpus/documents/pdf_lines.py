@@ -1,6 +1,6 @@
-"""The lines of a PDF's pages. It holds only letters and their places, which pdfminer.six gives in the order drawn.
+"""The lines of a PDF's pages, from letters and their places, which pdfminer.six gives in the order drawn.
 
-Distances are in sizes of the letter.
+A place is a complex number, in points. Other distances are in sizes of the letter.
 """
 
 import math
@@ -8,120 +8,209 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from pdfminer.pdfdevice import PDFTextDevice
-from pdfminer.pdffont import PDFUnicodeNotDefined
 
 from lmtools.corpus.documents import prose
-from lmtools.corpus.dropped import MARKS, RUBY, Dropped
-from lmtools.corpus.normalise import JAPANESE
+from lmtools.corpus.documents.pdf_fonts import UNKNOWN, letter_of
+from lmtools.corpus.dropped import COPIES, HIDDEN, Dropped
 
-# Stands for a letter of a font that only formulas use.
-MATHS = "\U0001d465"
-_MATHS_FONT = re.compile("CM(?:MI|SY|EX)|MSBM|[tp]x(?:mi|sy|ex)|Math")
+RIGHT, DOWN = 1 + 0j, -1j
+# Each may be a dot of emphasis. The last is how TeX's dot accent reads in a font without names.
+DOTS = "・･·•●○◦◎◉▲△﹅﹆、ヽ丶゛.˙_"
+# A letter that is this near to another of its kind is drawn over it.
+SAME_PLACE = 0.35
 _SPACE = 0.15
+_WIDE_SPACE = 0.85
 _WIDEST_STEP = 2.6
-_SMALL_PRINT = 0.75
-_RUBY = re.compile(r"[ぁ-ゖァ-ヺー\s]+")
-_MARK = re.compile(r"[\d\s,*∗†‡)(\[\]（）※注]+")
+_KANA = re.compile(r"[ぁ-ゖァ-ヺー\s]+")
+# What a column may hold side by side in the room of one letter.
+_UPRIGHT = re.compile(r"[!-~！-～]")
+_MOST_UPRIGHT = 4
 
 
-@dataclass(slots=True)
-class Line:
-    """`first` and `last` are the middles of its first and last letters."""
+class Letter(NamedTuple):
+    """`text` starts with the space before the letter, if there is one."""
 
     text: str
-    size: float
-    first: complex
-    last: complex
-    is_vertical: bool | None = None
+    middle: complex
+    width: float
 
-    def takes(self, other: "Line") -> bool:
-        """Add what follows, if it stands next in this line's direction."""
-        step = (other.first - self.last) / max(self.size, other.size)
-        for is_vertical, along, across in ((False, step.real, step.imag), (True, -step.imag, step.real)):
-            if (
-                self.is_vertical in (None, is_vertical)
-                and abs(across) < 0.6
-                and abs(across) - 0.3 < along < _WIDEST_STEP
-            ):
-                self.size = other.size if len(other.text) > len(self.text) else self.size
-                self.text += other.text
-                self.last = other.last
-                self.is_vertical = is_vertical
-                return True
-        return False
+
+@dataclass(slots=True, eq=False)
+class Line:
+    """A line, or a run of letters in one. One letter alone has no `direction`."""
+
+    letters: list[Letter]
+    size: float
+    direction: complex | None = None
+
+    @property
+    def text(self) -> str:
+        return "".join([letter.text for letter in self.letters]).strip()
+
+    @property
+    def first(self) -> complex:
+        return self.letters[0].middle
+
+    @property
+    def last(self) -> complex:
+        return self.letters[-1].middle
+
+    def offset(self, place: complex) -> complex:
+        """From the first letter: how far along the line, and how far above a row or to the right of a column."""
+        return (place - self.first) / ((self.direction or RIGHT) * self.size)
 
     def has_size_of(self, other: "Line") -> bool:
         return abs(self.size - other.size) < 0.1 * self.size
 
     @property
-    def span(self) -> tuple[float, float]:
-        """Where it starts and ends, in its own direction."""
-        return (-self.first.imag, -self.last.imag) if self.is_vertical else (self.first.real, self.last.real)
+    def _may_be_upright(self) -> bool:
+        return (
+            self.direction == RIGHT
+            and len(self.letters) <= _MOST_UPRIGHT
+            and all(_UPRIGHT.match(letter.text[-1]) for letter in self.letters)
+        )
+
+    def _stand_upright(self) -> None:
+        self.letters = [Letter(self.text, (self.first + self.last) / 2, self.size)]
+        self.direction = None
+
+    def direction_to(self, place: complex, size: float, reach: float = 0.6) -> complex | None:
+        """The direction in which a letter at `place` would go on with this line, if it would."""
+        step = (place - self.letters[-1].middle) / max(self.size, size)
+        for direction in (self.direction,) if self.direction else (RIGHT, DOWN):
+            turned = step / direction
+            if abs(turned.imag) < reach and abs(turned.imag) - 0.3 < turned.real < _WIDEST_STEP:
+                return direction
+        return None
+
+    def add(self, letter: Letter, wide_space: str = " ") -> None:
+        last = self.letters[-1]
+        gap = (abs(letter.middle - last.middle) - (letter.width + last.width) / 2) / self.size
+        if gap > _SPACE and letter.text[0] != "\u3000":
+            text = letter.text.lstrip()
+            if text.isascii() or last.text[-1].isascii():
+                letter = letter._replace(text=f" {text}")
+            elif gap > _WIDE_SPACE:
+                letter = letter._replace(text=wide_space + text)
+        self.letters.append(letter)
+
+    def takes(self, other: "Line") -> bool:
+        """Add the run that follows, if it stands next in this line's direction."""
+        for digits, column in ((other, self), (self, other)):
+            if column.direction != RIGHT and digits._may_be_upright:
+                middle = (digits.first + digits.last) / 2
+                step = (middle - self.last if digits is other else other.first - middle) / (
+                    DOWN * column.size
+                )
+                if abs(step.imag) < 0.25 and 0.5 < step.real < _WIDEST_STEP:
+                    digits._stand_upright()
+        direction = self.direction_to(other.first, other.size)
+        if not direction or other.direction not in (None, direction):
+            return False
+        self.size = other.size if len(other.letters) > len(self.letters) else self.size
+        self.direction = direction
+        self.add(other.letters[0])
+        self.letters += other.letters[1:]
+        return True
+
+
+class Page(NamedTuple):
+    lines: list[Line]
+    width: float
+    height: float
+
+
+def joined(runs: Iterable[Line]) -> list[Line]:
+    """The lines that runs make. The runs stay as they are."""
+    lines: list[Line] = []
+    for run in runs:
+        copy = Line(run.letters.copy(), run.size, run.direction)
+        if not (lines and lines[-1].takes(copy)):
+            lines.append(copy)
+    return lines
+
+
+def is_kana(line: Line) -> bool:
+    return _KANA.fullmatch(line.text) is not None
 
 
 def usual_size(lines: Iterable[Line]) -> float:
     sizes: Counter[float] = Counter()
     for line in lines:
-        # Ruby may have more letters than its text.
-        sizes[round(line.size, 1)] += 0 if _RUBY.fullmatch(line.text) else len(line.text)
+        sizes[round(line.size, 1)] += len(line.letters)
     return max(sizes, key=sizes.__getitem__, default=0)
 
 
-class LineCollector(PDFTextDevice):  # type: ignore[misc]
+class RunCollector(PDFTextDevice):  # type: ignore[misc]
     """Gathers letters into runs of one size, as a page is drawn."""
 
     def __init__(self, resources: Any, dropped: Dropped) -> None:
         super().__init__(resources)
         self._dropped = dropped
+        self._glyphs: dict[tuple[Any, int], tuple[str, float, bool]] = {}
+        self._drawn: list[str] = []
         self._runs: list[Line] = []
-        self._pen = 0j
+        self._space = ""
+        self._is_upright = False
+        # Letters that are lost in fonts of the kind that Japanese needs.
+        self.unknown_wide_letters = 0
 
     def render_char(
         self, matrix: Any, font: Any, size: float, scaling: float, rise: float, cid: int, *_: Any
     ) -> float:
-        advance: float = font.char_width(cid) * size * scaling
-        try:
-            letter = MATHS if _MATHS_FONT.search(str(font.fontname)) else font.to_unichr(cid)
-        except PDFUnicodeNotDefined:
+        if (font, cid) not in self._glyphs:
+            text = letter_of(font, cid)
+            self._glyphs[font, cid] = text, font.char_width(cid), _UPRIGHT.match(text) is not None
+        text, width, is_upright = self._glyphs[font, cid]
+        advance = width * size * scaling
+        self._drawn.append(text)
+        if text == UNKNOWN:
             self._dropped.add(prose.UNKNOWN_LETTERS)
-            letter = " "
-        right, up, origin = (complex(*matrix[at : at + 2]) for at in (0, 2, 4))
-        step = advance * (up if font.is_vertical() else right)
-        middle = origin + step / 2 + (0 if font.is_vertical() else up * (rise + 0.38 * size))
-        self._add(Line(letter, abs(up * size), middle, middle), abs(origin - self._pen))
-        self._pen = origin + step
+            self.unknown_wide_letters += font.is_multibyte()
+        if text.isspace():
+            self._space = "\u3000" if text == "\u3000" else " "
+            return advance
+        up = complex(matrix[2], matrix[3])
+        if font.is_vertical():
+            step, lift = advance * up, 0j
+        else:
+            step, lift = advance * complex(matrix[0], matrix[1]), up * (rise + 0.38 * size)
+        letter = Letter(self._space + text, complex(matrix[4], matrix[5]) + step / 2 + lift, abs(step))
+        self._space = ""
+        height = abs(up * size)
+        if not (0 < height < math.inf and abs(letter.middle) < math.inf):
+            self._dropped.add(HIDDEN, text)
+        elif not self._extends_run(letter, height, is_upright):
+            # The label of an axis reads upwards.
+            self._runs.append(Line([letter], height, 1j if step.imag > 9 * abs(step.real) else None))
+            self._is_upright = is_upright
         return advance
 
-    def _add(self, letter: Line, gap: float) -> None:
-        if not 0 < letter.size < math.inf:
-            return
-        run = self._runs[-1] if self._runs else None
-        # Bold type may be a letter drawn again.
-        if run and run.text.endswith(letter.text) and abs(letter.last - run.last) < 0.1 * run.size:
-            return
-        if run and gap > _SPACE * letter.size and (letter.text.isascii() or run.text[-1:].isascii()):
-            letter.text = f" {letter.text}"
-        if not (run and run.has_size_of(letter) and run.takes(letter)):
-            self._runs.append(letter)
+    def _extends_run(self, letter: Letter, size: float, is_upright: bool) -> bool:
+        """Whatever may be a dot of emphasis, a footnote's mark or upright digits gets a run of its own."""
+        if not self._runs:
+            return False
+        run = self._runs[-1]
+        last = run.letters[-1]
+        if is_upright != self._is_upright or abs(run.size - size) >= 0.1 * size:
+            return False
+        # Bold type may be each letter drawn again.
+        if letter.text[-1] == last.text[-1] and abs(letter.middle - last.middle) < SAME_PLACE * letter.width:
+            self._dropped.add(COPIES, letter.text)
+            return True
+        if not run.direction and (letter.text[-1] in DOTS) != (last.text[-1] in DOTS):
+            return False
+        direction = run.direction_to(letter.middle, size, reach=0.3)
+        if direction:
+            run.direction = direction
+            run.add(letter, wide_space="\u3000")
+        return direction is not None
 
-    def take_lines(self) -> list[Line]:
-        """Those of the page that was just drawn, without ruby and footnote marks."""
-        runs, self._runs = self._runs, []
-        body_size = usual_size(runs)
-        lines: list[Line] = []
-        for run in runs:
-            is_smaller = bool(lines) and run.size < _SMALL_PRINT * lines[-1].size
-            if run.size < _SMALL_PRINT * body_size and _RUBY.fullmatch(run.text) and run.text.strip():
-                self._dropped.add(RUBY, run.text)
-            elif is_smaller and _MARK.fullmatch(run.text) and JAPANESE.search(lines[-1].text[-2:]):
-                self._dropped.add(MARKS, run.text)
-            elif not (lines and lines[-1].takes(run)):
-                lines.append(run)
-        # A shadow is a whole line drawn again.
-        distinct = {
-            (line.text, round(line.first.real / 2), round(line.first.imag / 2)): line for line in lines
-        }
-        return [line for line in distinct.values() if line.text.strip()]
+    def take_runs(self) -> list[Line]:
+        """Those of the page that was just drawn."""
+        self._dropped.found_in_file("".join(self._drawn))
+        runs, self._runs, self._drawn = self._runs, [], []
+        return runs

@@ -1,0 +1,93 @@
+"""What helps a reader find a PDF's page: heads, page numbers and the table of contents."""
+
+import re
+from collections import Counter
+from typing import NamedTuple
+
+from lmtools.corpus.documents.pdf_lines import DOWN, Line, Page, usual_size
+from lmtools.corpus.dropped import NAVIGATION, Dropped
+
+# As shares of the page. Body text reaches into the first, but seldom into the second.
+_MARGIN = 0.15
+_OUTER_MARGIN = 0.08
+_NUMBER = r"(?:\d+(?:\s*/\s*\d+)?|[ivx]+|[〇一二三四五六七八九十百]+)"
+_PAGE_NUMBER = re.compile(rf"[-–—―－ー\s(（]*{_NUMBER}[-–—―－ー\s)）]*(?:ページ|頁)?")
+_CHANGES_BY_PAGE = re.compile(rf"^{_NUMBER}\s|\s{_NUMBER}$|[\d\s]")
+_CONTENTS = re.compile(
+    rf"(?:(?:[.．・･·]\s?){{6}}|(?:[…‥⋯]\s?){{3}})\s*(?:[pP]\.? ?)?[(（]?{_NUMBER}[)）]?(?:ページ|頁)?$"
+)
+
+
+class _Marginal(NamedTuple):
+    """`level` is a row's height or a column's distance from the left. `depth` is the share of the page outside it."""
+
+    line: Line
+    is_at_side: bool
+    level: float
+    depth: float
+
+    def is_outside(self, other: "_Marginal") -> bool:
+        distance = abs(self.level - other.level) / other.line.size
+        return self.is_at_side == other.is_at_side and self.depth < other.depth and 0.5 < distance < 4
+
+    @property
+    def key(self) -> tuple[str, int | None]:
+        # A head at the side changes sides from page to page.
+        return _CHANGES_BY_PAGE.sub("", self.line.text), None if self.is_at_side else round(self.level / 4)
+
+
+def _marginals(page: Page) -> list[_Marginal]:
+    found = []
+    for line in page.lines:
+        is_column = line.direction in (DOWN, -DOWN)
+        places = [] if is_column else [(False, line.last.imag, page.height)]
+        if is_column or len(line.letters) == 1:
+            places.append((True, line.last.real, page.width))
+        for is_at_side, level, extent in places:
+            if min(level, extent - level) < _MARGIN * extent:
+                found.append(_Marginal(line, is_at_side, level, min(level, extent - level) / (extent or 1)))
+                break
+    return found
+
+
+def _is_in_contents(text: str) -> bool:
+    return _CONTENTS.search(text[-40:]) is not None
+
+
+def without_navigation(pages: list[Page], dropped: Dropped) -> list[Page]:
+    """A head stands in a margin, and is the page's number, is beside that, comes again or is set apart."""
+    marginals = list(map(_marginals, pages))
+    repeats = Counter(key for on_page in marginals for key in {each.key for each in on_page})
+    body_size = usual_size(line for page in pages for line in page.lines)
+    kept = []
+    for page, on_page in zip(pages, marginals, strict=True):
+        numbers = [each for each in on_page if _PAGE_NUMBER.fullmatch(each.line.text)]
+        # A number with other lines outside it belongs to a table.
+        numbers = [number for number in numbers if not any(each.is_outside(number) for each in on_page)]
+        in_columns = sum(len(line.letters) * (1 if line.direction == DOWN else -1) for line in page.lines) > 0
+        heads = set()
+        for each in on_page:
+            line = each.line
+            is_sentence = "。" in line.text
+            # A few slides may share a title, and a few pages the end of a sentence.
+            may_recur = line.size >= 1.2 * body_size or is_sentence
+            comes_again = repeats[each.key] > (max(2, len(pages) / 2) if may_recur else 1)
+            is_by_number = any(
+                number.is_at_side == each.is_at_side
+                and abs(number.level - each.level) < line.size / 2
+                and line.size < 1.3 * number.line.size
+                for number in numbers
+            )
+            largest_apart = 0.9 if each.is_at_side else 1.6 if in_columns else 0
+            is_set_apart = each.depth < _OUTER_MARGIN and line.size < largest_apart * body_size
+            if (
+                comes_again
+                or _PAGE_NUMBER.fullmatch(line.text)
+                or ((is_by_number or is_set_apart) and not is_sentence)
+            ):
+                heads.add(line)
+        heads.update(line for line in page.lines if _is_in_contents(line.text))
+        for line in heads:
+            dropped.add(NAVIGATION, line.text)
+        kept.append(page._replace(lines=[line for line in page.lines if line not in heads]))
+    return kept
