@@ -21,6 +21,9 @@ from lmtools.symbols import UNK
 # With more of the letters unknown, too few words are whole.
 _MOST_UNKNOWN = 1 / 3
 _NOTE_LABELS = Rule(MARKS, re.compile(rf"\n{NOTE_LABEL}"), (), "\n")
+_ITEM_NUMBERS = Rule(
+    prose.SECTION_NUMBERS.reason, re.compile(r"\n[(（] ?\d{1,2} ?[)）](?! ?[ぁ-ゖ])"), (), "\n"
+)
 _SPACE_BESIDE_JAPANESE = re.compile(r" +(?=[^\x00-\x7f])| (?<=[^\x00-\x7f] ) *")
 # A short heading may be spread out, letter by letter.
 _SPREAD_OUT = re.compile(r"(?<!\w)\w(?:\u3000\w)+(?!\w)")
@@ -68,7 +71,7 @@ def prose_of(content: bytes, dropped: Dropped) -> str:
     if not kept:
         raise prose.NoText("has no Japanese in its text layer; if its pages show some, run OCR on it first")
     dropped.add(prose.FOREIGN, items=len(found) - len(kept))
-    text = cleaned("\n" + "\n".join(kept), [_NOTE_LABELS], dropped)
+    text = cleaned("\n" + "\n".join(kept), [_NOTE_LABELS, _ITEM_NUMBERS], dropped)
     text = _FOREIGN_RUN.sub(
         lambda run: prose.formula(run[0], dropped) if _OF_A_FORMULA.search(run[0]) else run[0], text
     )

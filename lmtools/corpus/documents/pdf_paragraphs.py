@@ -132,6 +132,10 @@ def _runs_on(rows: list[_Row], place: int, ahead: int, ends_in_prose: bool) -> b
             return row.has_punctuation or (is_full and ends_in_prose)
         # Labels and cells may line up by chance, but they do not end as a sentence does.
         return shares_edge and ends_in_prose
+    is_prose = ends_in_prose or row.has_punctuation
+    is_tight = pitch < _WIDEST_PITCH_IN_AN_ITEM
+    if not (is_tight or (is_prose and (shares_edge or row.reaches_margin or is_mid_phrase))):
+        return False
     if is_mid_phrase:
         return True
     pitches = [upper.pitch_to(lower) or pitch for upper, lower in pairwise(block)] or [pitch]
@@ -139,15 +143,12 @@ def _runs_on(rows: list[_Row], place: int, ahead: int, ends_in_prose: bool) -> b
         return False
     if row.length <= _SHORTEST_FULL_LINE:
         return shares_edge and ends_in_prose
+    if is_prose or (shares_edge and any(other.has_punctuation for other in others)):
+        return True
     # The longest item of a list is as long as its block too, so a row needs another sign that it was wrapped.
-    return bool(
-        ends_in_prose
-        or row.has_punctuation
-        or (shares_edge and any(other.has_punctuation for other in others))
-        or (row.reaches_margin and pitch < _WIDEST_PITCH_IN_AN_ITEM)
-        or pitch < min(max(pitches) - _ITEM_GAP, _WIDEST_PITCH_IN_AN_ITEM)
-        or (_ITEM.match(row.text) and 0.3 < row.line.offset(following.line.first).real < _RAGGED_EDGE)
-    )
+    hangs = bool(_ITEM.match(row.text)) and 0.3 < row.line.offset(following.line.first).real < _RAGGED_EDGE
+    is_longer = row.line.offset(following.line.last).real + 0.4 < row.length
+    return is_longer and (hangs or row.reaches_margin or pitch < max(pitches) - _ITEM_GAP)
 
 
 def paragraphs(pages: list[Page]) -> Iterator[str]:

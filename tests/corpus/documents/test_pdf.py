@@ -94,6 +94,20 @@ def test_the_items_of_a_list_stay_apart(way, spacing):
     assert read([at(way, item, row=spacing * row) for row, item in enumerate(items)])[0] == items
 
 
+@pytest.mark.parametrize(
+    ("spacing", "second"),
+    [(1.3, "長靴と上着と帽子と手袋と雨具は見学の当日に各自で用意"), (2, "しっかり防寒"), (2, "長靴、上着")],
+)
+def test_an_item_near_the_margin_or_before_kana_or_a_comma_stays_apart(spacing, second):
+    first = (
+        "市場の見学は前の週までに電話で予約"
+        if spacing == 2
+        else "市場の見学は前の週までに管理事務所に電話をして予約"
+    )
+    page = [at("H", text, 0, spacing * row, 18, 18) for row, text in enumerate((first, second))]
+    assert read(page)[0] == [first, second]
+
+
 def test_an_item_that_reaches_the_margin_goes_on():
     item = "市場の見学を希望する団体は前の週までに管理事務所へ電話で連絡"
     assert read(wrapped("H", item, 22, size=20))[0] == [item]
@@ -120,7 +134,7 @@ def test_the_cells_of_a_table_stay_apart(way):
 @both_ways
 def test_the_number_of_an_item_is_no_part_of_its_first_word(way):
     page = [at(way, "一"), at(way, "二十歳以上の者", 2), at(way, "目", row=3), at(way, "的", 2, row=3)]
-    assert read(page)[0] == ["一\u3000二十歳以上の者", "目的"]
+    assert read([*page, at(way, "(2)漁師", row=5)])[0] == ["一\u3000二十歳以上の者", "目的", "漁師"]
 
 
 @pytest.mark.parametrize("before", ["", "港は築"])
