@@ -1,6 +1,7 @@
 import bz2
 import gzip
 import lzma
+from dataclasses import replace
 
 import pytest
 from hypothesis import given
@@ -31,7 +32,7 @@ def test_compressed_files(seen, compress):
 def test_a_folder_is_its_files(write, tmp_path):
     files = [write(TEXT, "corpus/a.txt"), write(TEXT, "corpus/inner/b.txt", "euc_jp")]
     write(b"\0\1", "corpus/.DS_Store")
-    assert lmtools.inspect(tmp_path / "corpus") == lmtools.inspect(files)
+    assert replace(lmtools.inspect(tmp_path / "corpus"), passed_over=[]) == lmtools.inspect(files)
 
 
 @pytest.mark.parametrize(

@@ -24,7 +24,8 @@ HTML = {
 MARKDOWN = {
     "@": None, "# @": None, "- <s> @": None, "List<Object> @": None, "<main> @": None, "|a|\n|-|\n|@|": None,
     ":::note\n@\n:::": None, "```\n@\n```": why.CODE, "~~@~~": why.HIDDEN, "[a](#@)": why.MARKUP,
-    "![@](a.png)": why.MARKUP, "[@]: a.html": why.MARKUP, "<!-- @ -->": why.COMMENTS, "$$\nx_{@}\n$$": why.DISPLAYED_MATHS,
+    "![@](a.png)": why.MARKUP,
+    "[@]: a.html": why.MARKUP, "<!-- @ -->": why.COMMENTS, "$$\nx_{@}\n$$": why.DISPLAYED_MATHS,
     "`a = @`": why.INLINE, "{cite}`@`": why.MARKS,
 }  # fmt: skip
 RST = {
