@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from lmtools.api.terms import terms
     from lmtools.api.tidy import tidy
     from lmtools.api.train import train
+    from lmtools.api.vocab import vocab
     from lmtools.api.wer import error_rates
 
 __all__ = [
@@ -81,6 +82,7 @@ __all__ = [
     "train_durations",
     "train_markov",
     "train_selector",
+    "vocab",
 ]  # fmt: skip
 
 # Imported at first use, since numpy and numba take longer to load than `--help` may.

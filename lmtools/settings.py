@@ -20,6 +20,8 @@ Smoothing = Literal["wb", "wb-interpolated", "kn"]
 SelectionMethod = Literal["pos", "language", "likelihood", "vote"]
 FrameDistance = Literal["euclidean", "order0", "order1"]
 Assignment = Literal["linear", "dp"]
+# For all orders above 1, or for each order from 1.
+Cutoff = float | tuple[float, ...]
 Engine = Literal["lmtools", "kenlm"]
 
 MAX_ORDER = 6
@@ -190,12 +192,12 @@ class Settings:
         metavar="N",
     )
     vocab: Input | None = setting(
-        "counting", os.PathLike, "Keep the words listed in this file, one to a line.", metavar="FILE"
+        "counting", os.PathLike, "Keep the words of this list, one to a line, or of this ARPA model.", metavar="FILE"
     )
     smoothing: Smoothing = setting("smoothing", get_args(Smoothing), "How counts become probabilities.", default="wb")
-    cutoff: float | None = setting(
-        "smoothing", float, "Keep n-grams whose count is above this.", usually="1; 0 for kn", metavar="C",
-        limits=(0, 10**9), idle=_ONLY_WORDS,
+    cutoff: Cutoff | None = setting(
+        "smoothing", list, "Keep n-grams whose count is above this; or one for each order from 1, as in 0,0,1.",
+        usually="1; 0 for kn", metavar="C", limits=(0, 10**9), idle=_ONLY_WORDS,
     )
     reverse: bool = setting(
         "smoothing", bool, "Model the words from last to first, for Julius's second pass.", default=False
@@ -235,6 +237,12 @@ class Settings:
             if rivals or self.fillers == "expected":
                 rival = flag_of(rivals[0]) if rivals else "--fillers expected"
                 raise UsageError(f"{flag_of(name)} decides the model's tokens, and does not go with {rival}")
+        if isinstance(self.cutoff, tuple) and list(self.cutoff) != sorted(self.cutoff):
+            raise UsageError(
+                "--cutoff must not fall from one order to the next, since an n-gram needs its parts"
+            )
+        if isinstance(self.cutoff, tuple) and len(self.cutoff) > (self.order or MAX_ORDER):
+            raise UsageError(f"--cutoff has {len(self.cutoff)} numbers, more than the model has orders")
         if self.unit == "char" and self.fillers == "expected":
             raise UsageError(
                 "--fillers expected needs each filler to be one token; with --unit char, sample them"
@@ -242,7 +250,9 @@ class Settings:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """An unpickled copy takes the declared defaults again, by which `replace` tells what is given."""
-        Settings.__init__(self, **state | {"defaulted": list(state["defaulted"])})
+        state = dict(state)
+        state["defaulted"] = list(state["defaulted"])
+        Settings.__init__(self, **state)
 
     @property
     def memory_bytes(self) -> int | None:
@@ -271,7 +281,7 @@ class Settings:
         return value is not None and value is not False and name not in self.defaulted
 
     @property
-    def effective_cutoff(self) -> float:
+    def effective_cutoff(self) -> Cutoff:
         """`cutoff`, or the default of the smoothing method."""
         from lmtools.ngram.smoothing import smoother_named
 
@@ -301,6 +311,7 @@ HEEDED = {
     "train": names_in(*_TEXT, "rules"),
     "annotate": names_in(*_ANNOTATING, "cutting"),
     "count": names_in(*_ANNOTATING, "expectation", "counting"),
+    "vocab": names_in(*_TEXT, "wording", "unit", "vocab_size"),
     "build": list(DECLARED),
     "compare": names_in(
         *_TEXT,

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from lmtools.api.advice import advice
-from lmtools.api.idle_settings import warn_of_idle_settings
+from lmtools.api.idle_settings import warn_of_heavy_weights, warn_of_idle_settings
 from lmtools.api.plan import (
     check_gap_settings,
     count_file_options,
@@ -78,6 +78,7 @@ def build(
             tuned, analysed, tuning = tune_settings(settings, analysed, weights, speech, workspace)
             plan = make_plan(tuned, stored)
         warn_of_idle_settings("build", settings, plan, analysed.corpus, stored)
+        warn_of_heavy_weights(plan, weights)
 
         corpus = rewrite_corpus(analysed.corpus, plan.wording, workspace)
         text = fill_gaps(corpus, plan.gaps, plan.counting.order)
@@ -92,5 +93,11 @@ def build(
         if not has_terms:
             return result
         built = load_model(name_of(plain))
-        raised = add_terms(built, plan.terms, built.description.settings["unit"], output, is_closed=True)
+        raised = add_terms(
+            built,
+            plan.terms,
+            built.description.settings["unit"],
+            output,
+            is_closed=settings.vocab is not None,
+        )
         return replace(result, ngrams=raised.sizes)

@@ -11,16 +11,24 @@ from lmtools.api.compared_methods import COMMAS, RANDOM, Method, methods_to_comp
 from lmtools.api.idle_settings import warn_of_idle_settings
 from lmtools.api.plan import Plan, check_gap_settings, make_plan, paths_read, require_files, speech_methods
 from lmtools.errors import UsageError, input_error
-from lmtools.evaluation.comparison import Comparison, CorpusSize, MethodRow, blocks_of, change_interval
+from lmtools.evaluation.comparison import (
+    Comparison,
+    Contrast,
+    CorpusSize,
+    MethodRow,
+    blocks_of,
+    change_interval,
+)
+from lmtools.evaluation.credit import notes_on_pauses, pairs_to_contrast
 from lmtools.evaluation.predictions import pause_calibration, shaded_samples
 from lmtools.evaluation.report import as_csv, as_html, as_latex, figures
 from lmtools.gaps.methods import gaps_of
 from lmtools.inputs.files import Inputs, input_files, listed
-from lmtools.morphology.shard import load_words
 from lmtools.morphology.words import START, Words
 from lmtools.pipeline.analysis import AnalysedCorpus, analyse_corpus
 from lmtools.pipeline.counting import Vocabulary
 from lmtools.pipeline.gap_filling import GapMethods, GappedCorpus, fill_gaps
+from lmtools.pipeline.held_out import best_text_weight, with_text_weight
 from lmtools.pipeline.rewriting import rewrite_corpus
 from lmtools.pipeline.trials import Recipe, Trial, TrialRunner, shared_vocabulary
 from lmtools.runtime.file_sets import check_set, writing_set
@@ -58,31 +66,39 @@ class _Texts:
             written=replace(plan.gaps.written, comma_share=comma_share),
             spoken=replace(plan.gaps.spoken, comma_share=comma_share),
         )
+        as_said = speech_methods(plan.gaps)
         text = fill_gaps(self.rewritten if method.rewrites else self.written, gaps, plan.counting.order)
-        speech = self.speech if method.adds_speech else None
-        return Recipe(text, speech_methods(plan.gaps), plan.counting, plan.smoother, speech=speech)
+        return Recipe(
+            GappedCorpus(self.speech, as_said) if method.text_weight == 0 else text,
+            as_said,
+            plan.counting,
+            plan.smoother,
+            speech=self.speech if method.adds_speech else None,
+            unknown_pauses=method.unknown_pauses,
+        )
 
 
-def _rows(methods: list[Method], trials: dict[int, Trial], scored: Array) -> list[MethodRow]:
-    """Each method beside the first, and beside its parent. `scored` has the ids of the test's tokens."""
-    is_start = scored == START
-    documents = np.cumsum(is_start)[~is_start]
-    blocks = blocks_of(documents)
-    baseline = trials[1]
+def _contrast(trials: dict[int, Trial], blocks: Array, row: int, against: int) -> Contrast:
+    low, high = change_interval(trials[row].word_logs, trials[against].word_logs, blocks)
+    return Contrast(row, against, trials[row].perplexity.pp / trials[against].perplexity.pp - 1, low, high)
+
+
+def _rows(methods: list[Method], trials: dict[int, Trial], blocks: Array) -> list[MethodRow]:
+    """Each method beside the first, and beside its parent."""
     rows = []
     for method in methods:
         trial = trials[method.number]
+        first = _contrast(trials, blocks, method.number, 1)
         parent = trials[method.parent or method.number]
-        low, high = change_interval(trial.word_logs, baseline.word_logs, blocks)
         row = MethodRow(
             number=method.number,
             method=method.name,
             description=method.description,
             pp=trial.perplexity.pp,
             pp_star=trial.perplexity.pp_star,
-            change=trial.perplexity.pp / baseline.perplexity.pp - 1,
-            change_low=low,
-            change_high=high,
+            change=first.change,
+            change_low=first.change_low,
+            change_high=first.change_high,
             pause_share=trial.pause_share,
             hit_rates=trial.perplexity.hit_rates,
             ngrams=trial.ngrams,
@@ -104,9 +120,14 @@ def _compare(texts: _Texts, runner: TrialRunner, test: Words, settings: Settings
         settings, has_speech=bool(texts.speech.shards), has_rewritten=texts.rewritten is not texts.written
     )
     trials = {}
+    tuned = {}
     for method in methods:
         announce(f"Method {method.number}: {method.description}")
-        trials[method.number] = runner.run(texts.recipe(method, settings))
+        recipe = texts.recipe(method, settings)
+        if method.text_weight is None:
+            tuned["text_weight_of_row_25"] = weight = best_text_weight(recipe, texts.speech, runner)
+            recipe = with_text_weight(recipe, weight)
+        trials[method.number] = runner.run(recipe)
     for warning in dict.fromkeys(warning for trial in trials.values() for warning in trial.warnings):
         _log.warning(warning)
     announce("Curves: other rates of random pauses, and some of the commas")
@@ -119,20 +140,26 @@ def _compare(texts: _Texts, runner: TrialRunner, test: Words, settings: Settings
 
     plan = make_plan(RANDOM.settings(settings))
     baseline = trials[1].perplexity
+    is_start = gaps_of(test, speech_methods(plan.gaps).spoken).ids == START
+    blocks = blocks_of(np.cumsum(is_start)[~is_start])
+    rows = _rows(methods, trials, blocks)
     return Comparison(
-        rows=_rows(methods, trials, gaps_of(test, speech_methods(plan.gaps).spoken).ids),
+        rows=rows,
+        contrasts=[_contrast(trials, blocks, *pair) for pair in pairs_to_contrast(rows)],
+        notes=notes_on_pauses(rows, test_has_pauses=bool(test.pauses.any())),
         words=baseline.words,
         oov_rate=baseline.oov_rate,
         unknown_types=baseline.unknown_types,
         vocabulary=runner.vocabulary.size,
         random_curve=_curve(randoms),
         comma_curve=_curve(commas),
-        calibration=pause_calibration(plan.gaps.written.model, test),
+        calibration=pause_calibration(plan.gaps.written.model, runner.test.running_words()),
         settings={
             "order": plan.counting.order,
             "fillers": settings.fillers,
             "break_share": plan.counting.break_share,
             **({"break_share_of_row_19": settings.break_share} if settings.break_share else {}),
+            **tuned,
             "gap_model": plan.gaps.written.model_name,
             **{name: value for name, value in texts.rewritten.facts.items() if name != "model" and value},
         },
@@ -161,7 +188,7 @@ def compare(
         folder: Where to write report.html, .json, .csv and .tex, and the figures as SVG.
         settings: What all methods share. `fillers="none"` leaves fillers out of text and test. `rewrite`
             adds rows 16 to 18, and only row 19 has `break_share`.
-        spoken: A spoken corpus, whose counts rows 9 and 10 add.
+        spoken: A spoken corpus, whose counts rows 9, 10 and 25 add. Rows 23 and 24 have it alone.
         sentences: Show a few sentences of the text and the test. Turn it off if their licence forbids that.
 
     Returns:
@@ -200,7 +227,7 @@ def compare(
         runner = TrialRunner(scored, sources.vocabulary(plan), workspace)
         result = _compare(sources, runner, test_words, settings)
         samples = {
-            title: shaded_samples(plan.gaps.written.model, load_words(corpus.shards[0].path))
+            title: shaded_samples(plan.gaps.written.model, corpus.shards[0].running_words())
             for title, corpus in (("Test text", scored), ("Text of the models", text))
             if sentences
         }

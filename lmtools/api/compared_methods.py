@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+from lmtools.evaluation.credit import KEEPING_PAUSES
 from lmtools.settings import Settings
 
 # Those of Ohta et al., wherever a row does not say otherwise. `compare` rewrites the text once for all rows.
@@ -29,6 +30,9 @@ class Method:
     changes: dict[str, Any]
     adds_speech: bool = False
     rewrites: bool = False
+    # The text's weight is 0 where the transcripts stand alone, and None where it is tuned.
+    text_weight: float | None = 1
+    unknown_pauses: bool = False
 
     def settings(self, shared: Settings) -> Settings:
         return replace(shared, **(_PAPER | self.changes))
@@ -47,6 +51,17 @@ class Method:
         """The row that adds the counts of a spoken corpus."""
         row = self.varied(number, f"{self.number} + spoken counts", "plus transcripts of real speech")
         return replace(row, adds_speech=True)
+
+    def keeping_pauses(self) -> "Method":
+        """The same model, scored with the test's pauses as words of history that it does not know."""
+        return replace(
+            self,
+            number=KEEPING_PAUSES[self.number],
+            name=f"{self.name}, test's pauses kept",
+            description=f"{self.description}; the test keeps its pauses",
+            parent=self.number,
+            unknown_pauses=True,
+        )
 
     def rewritten(self, number: int) -> "Method":
         row = self.varied(number, f"{self.name}, rewriting", "text reworded as speech")
@@ -91,4 +106,16 @@ def methods_to_compare(settings: Settings, *, has_speech: bool, has_rewritten: b
         share = settings.break_share
         difference = f"{100 * share:g}% of them ending the utterance"
         methods.append(_PREDICTED.varied(19, f"8, break share {share:g}", difference, break_share=share))
+    methods += [method.keeping_pauses() for method in methods if method.number in KEEPING_PAUSES]
+    if has_speech:
+        alone = Method(
+            23, "spoken counts alone", "The transcripts alone", 1, _PREDICTED.changes, text_weight=0
+        )
+        smoothed = alone.varied(24, "spoken counts alone, Kneser-Ney", _KNESER_NEY, smoothing="kn")
+        mixture = smoothed.varied(25, "tuned mixture", "plus the text at a tuned weight", **best.changes)
+        methods += [
+            alone,
+            replace(smoothed, text_weight=0),
+            replace(mixture, adds_speech=True, rewrites=has_rewritten, text_weight=None),
+        ]
     return methods

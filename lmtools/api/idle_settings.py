@@ -107,6 +107,14 @@ def _warn_of_count_files(settings: Settings, plan: Plan, stored: Sequence[Stored
         )
 
 
+def warn_of_heavy_weights(plan: Plan, weights: Sequence[float] | None) -> None:
+    """Kneser-Ney learns its discounts from the n-grams that are seen once, and a weight above 1 leaves none."""
+    if weights and plan.smoother.needs_distributions and max(weights) > 1:
+        lighter = ",".join(f"{weight / max(weights):.3g}" for weight in weights)
+        message = "Kneser-Ney takes a weight above 1 for n-grams that recur, and gives a worse model; use --weights %s"
+        _log.warning(message, lighter)
+
+
 def warn_of_idle_settings(
     command: str,
     settings: Settings,
@@ -119,6 +127,10 @@ def warn_of_idle_settings(
     warn_of_unheeded(settings, command)
     _warn_of_count_files(settings, plan, stored)
     _warn_of_split_text(settings, corpus)
+    if isinstance(settings.cutoff, tuple) and len(settings.cutoff) > plan.counting.order:
+        _log.warning(
+            "--cutoff has numbers past order %d, which have no effect; raise --order", plan.counting.order
+        )
     methods = [method for each in gaps or [plan.gaps] for method in GappedCorpus(corpus, each).methods_used]
     run = _run(settings, plan, corpus, stored, methods)
     if command in ("ppl", "score"):

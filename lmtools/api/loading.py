@@ -4,16 +4,23 @@ import logging
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from lmtools.api.plan import Plan, cache_of, make_plan, score_options
+from lmtools.api.plan import Plan, cache_of, score_options, scoring_plan
+from lmtools.corpus.text_file import TextFile
+from lmtools.corpus.word_lists import is_arpa
 from lmtools.errors import LmtoolsError
 from lmtools.evaluation.scorers import ArrayScorer, KenlmScorer, Scorer
+from lmtools.export.folder import frequencies_of
+from lmtools.inputs.files import InputFile, Inputs, input_files, listed
 from lmtools.ngram.arpa_reading import read_arpa
 from lmtools.ngram.assumptions import with_assumptions
 from lmtools.ngram.checksum import checksum_of_bytes, checksum_of_text
 from lmtools.ngram.description import Description, find_description
+from lmtools.ngram.model_files import open_model
+from lmtools.ngram.readings import Forms, Readings
 from lmtools.pipeline.model_cache import open_packed
 from lmtools.pipeline.scoring import ScoreOptions
-from lmtools.runtime.sources import Input
+from lmtools.runtime.files import can_read_twice
+from lmtools.runtime.sources import Input, is_folder, loaded_model
 from lmtools.settings import Settings
 
 _Scorer = TypeVar("_Scorer", bound=Scorer)
@@ -34,12 +41,39 @@ class ReadyModel(Generic[_Scorer]):
 def _ready(
     scorer: _Scorer, checksum: str, description: Description, settings: Settings
 ) -> ReadyModel[_Scorer]:
-    plan = make_plan(settings, scored_with=description)
+    plan = scoring_plan(settings, scorer, description)
     new_words = {term.text for term in plan.terms.terms} - description.user_dictionary.by_text.keys()
     if new_words and description.counts:
         message = "the model was built without %d words of --user-dict, such as %s, so it may not know them"
         _log.warning(message, len(new_words), min(new_words))
     return ReadyModel(scorer, checksum, description, plan, score_options(settings, scorer, description))
+
+
+def _is_model(source: Input) -> bool:
+    if loaded_model(source) is not None:
+        return True
+    if is_folder(source) or not can_read_twice(source):
+        return False
+    with TextFile(source) as file:
+        return is_arpa(file)
+
+
+def models_and_files(inputs: Inputs) -> tuple[list[Input], list[InputFile]]:
+    """The ARPA models among the inputs, and the files of the others."""
+    models = list(filter(_is_model, listed(inputs)))
+    others = [source for source in listed(inputs) if source not in models]
+    return models, input_files(others) if others or not models else []
+
+
+def word_frequencies(model: Input) -> Readings:
+    """Each word of a model with its readings' counts; without those, with its probability."""
+    stored = open_model(model)
+    stored.description.require_words(model)
+    readings = stored.readings()
+    frequencies = frequencies_of(stored.model, readings)
+    return {
+        word: readings.get(word, Forms({"": frequencies.get(word, 0)})) for word in stored.model.vocabulary
+    }
 
 
 def ready_model(path: Input, settings: Settings) -> ReadyModel[ArrayScorer]:

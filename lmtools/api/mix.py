@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from lmtools.api.idle_settings import warn_if_given, warn_of_idle_settings, warn_of_unheeded
-from lmtools.api.plan import make_plan, paths_read, score_options
+from lmtools.api.plan import paths_read, score_options, scoring_plan
 from lmtools.corpus.user_dictionary import UserDictionary
 from lmtools.errors import UsageError, input_error
 from lmtools.inputs.files import InputFile, Inputs, input_files
+from lmtools.ngram.agreement import in_one_case, warn_of_other_splitting
 from lmtools.ngram.description import Description
 from lmtools.ngram.mixing import mix_models, tune_weights
 from lmtools.ngram.model import BackoffModel
@@ -89,7 +90,7 @@ def _tuned_shares(
 ) -> list[float]:
     joint = joint_scorer(models)
     options = score_options(settings, joint, description)
-    plan = make_plan(settings, scored_with=description)
+    plan = scoring_plan(settings, joint, description)
     with Workspace(plan.resources) as workspace:
         corpus = analyse_corpus(plan.reader(files), plan.cache, workspace)
         warn_of_idle_settings("mix", settings, plan, corpus, gaps=[options.methods])
@@ -162,9 +163,10 @@ def mix(
         )
 
     with limited_cores(settings.jobs):
-        stored = list(map(load_model, models))
+        stored = in_one_case(list(map(load_model, models)))
         loaded = [each.model for each in stored]
         common = replace(_common_description(stored), user_dictionary=_joint_terms(stored))
+        warn_of_other_splitting(stored)
         if tuning_files:
             shares = _tuned_shares(loaded, common, tuning_files, settings)
         with step("Mixing"):

@@ -10,6 +10,7 @@ from typing import Any, get_args
 
 from lmtools.gaps.model import STYLES, default_model_path
 from lmtools.pipeline.analysed_inputs import AnalysedInputs
+from lmtools.pipeline.held_out import WEIGHTS
 from lmtools.pipeline.search import Coordinate, Point
 from lmtools.pipeline.tuning_text import TuningText
 from lmtools.settings import DEFAULT_ORDER, MAX_ORDER, Settings, Smoothing
@@ -18,8 +19,6 @@ from lmtools.settings import DEFAULT_ORDER, MAX_ORDER, Settings, Smoothing
 CUTOFFS = (0.0, 0.01, 0.03, 0.1, 0.3, 1.0, 2.0)
 # Decoders need bigrams.
 _LEAST_ORDER = 2
-# None is above 1: Kneser-Ney would take the copies of a text for evidence that its n-grams recur.
-_WEIGHTS = (1.0, 0.3, 0.1, 0.03, 0.01, 0.003, 0.001, 0.0003, 0.0001, 0.00003, 0.00001)
 
 # A second turn sees how later choices bear on earlier ones. High orders and expected fillers make every trial slow,
 # so after them come only the settings that need no new counting.
@@ -79,11 +78,11 @@ def _next_rungs(rungs: Sequence[Any], value: Any) -> Sequence[Any]:
 def _lighter_and_heavier(number: int, weights: Sequence[float]) -> Iterator[list[float]]:
     """The weights with one input a rung lower, and a rung higher, against the others. The largest stays 1."""
     for step in (1, -1):
-        rungs = [_WEIGHTS.index(weight) for weight in weights]
+        rungs = [WEIGHTS.index(weight) for weight in weights]
         rungs[number] += step
         top = min(rungs)
-        if max(rungs) - top < len(_WEIGHTS):
-            yield [_WEIGHTS[rung - top] for rung in rungs]
+        if max(rungs) - top < len(WEIGHTS):
+            yield [WEIGHTS[rung - top] for rung in rungs]
 
 
 def _styles() -> list[str]:

@@ -235,6 +235,17 @@ def score_options(settings: Settings, scorer: Scorer, description: Description) 
     )
 
 
+def scoring_plan(settings: Settings, scorer: Scorer, description: Description) -> Plan:
+    """Reads text as the model's was read. One with punctuation or tags in its words took split text as it stood."""
+    plan = make_plan(settings, scored_with=description)
+    is_analysed = any(each.get("format") not in ("tokens", "counts", "arpa") for each in description.inputs)
+    if description.settings["unit"] == "pos" and not is_analysed:
+        return replace(plan, reading=replace(plan.reading, as_tokens="with_tags"))
+    if not description.cutter and any(map(scorer.knows, "、。，．")):
+        return replace(plan, reading=replace(plan.reading, as_tokens="without_tags"))
+    return plan
+
+
 def require_files(settings: Settings, *names: str) -> None:
     """Refuse a pipe for these settings, where a command makes many plans."""
     for name in names:

@@ -4,22 +4,24 @@ import logging
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from typing import Any
 
 from lmtools.api.idle_settings import warn_of_idle_settings
 from lmtools.api.loading import ReadyModel, ready_kenlm_model, ready_model
 from lmtools.api.plan import make_plan, resources_of
+from lmtools.corpus.detection import format_of
+from lmtools.corpus.source import ReadOptions, Source
 from lmtools.errors import LmtoolsError, UsageError
 from lmtools.evaluation.perplexity import Perplexity, summarise, warn_if_mostly_unknown
 from lmtools.inputs.files import InputFile, Inputs, input_files
-from lmtools.ngram.description import may_split_text
 from lmtools.pipeline.analysis import AnalysedCorpus, analyse_corpus
 from lmtools.pipeline.scoring import score_corpus
-from lmtools.runtime.files import STANDARD_STREAM
+from lmtools.runtime.files import STANDARD_STREAM, can_read_twice
 from lmtools.runtime.progress import step
 from lmtools.runtime.sources import Input, loaded_model, takes_streams
 from lmtools.runtime.workspace import Workspace
-from lmtools.settings import DEFAULTS, Engine, Settings
+from lmtools.settings import DEFAULTS, Engine, Settings, options_for
 from lmtools.symbols import UNK
 from lmtools.version import __version__
 
@@ -44,15 +46,23 @@ def _signature_facts(model: ReadyModel[Any], engine: Engine) -> dict[str, str]:
     return facts | {"norm": model.plan.normalisation, "lmtools": __version__}
 
 
+def _is_tokens(file: InputFile, settings: Settings) -> bool:
+    if settings.format or not can_read_twice(file.source):
+        return settings.format == "tokens"
+    with suppress(LmtoolsError), Source(file.source, options_for(ReadOptions, settings)) as source:
+        return format_of(source).name == "tokens"
+    return False
+
+
 def _model_and_text(
     model: Input, files: Sequence[InputFile], settings: Settings, engine: Engine, workspace: Workspace
 ) -> tuple[ReadyModel[Any], AnalysedCorpus]:
-    """The two are read side by side, unless the model may say how the text is split."""
+    """The two are read side by side if the text is tokens. The model says how any other text is split."""
     load: Callable[..., ReadyModel[Any]] = ready_kenlm_model if engine == "kenlm" else ready_model
     with ThreadPoolExecutor(1) as aside:
         loading = aside.submit(load, model, settings)
-        must_wait = settings.user_dict is not None or loaded_model(model) or may_split_text(model)
-        plan = loading.result().plan if must_wait else make_plan(settings)
+        is_independent = settings.user_dict is None and len(files) == 1 and _is_tokens(files[0], settings)
+        plan = make_plan(settings) if is_independent else loading.result().plan
         try:
             corpus = analyse_corpus(plan.reader(files), plan.cache, workspace)
         except LmtoolsError:

@@ -5,24 +5,23 @@ import io
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from lmtools.api.loading import models_and_files, word_frequencies
 from lmtools.api.plan import Plan, make_plan, paths_read
 from lmtools.corpus.normalise import normalise
 from lmtools.corpus.spelling.latin import LATIN
 from lmtools.corpus.term_lists import Term, as_cell, key_of
-from lmtools.corpus.text_file import TextFile
-from lmtools.export.folder import frequencies_of
 from lmtools.export.variants import counted_variants, evident_reading, guesses
-from lmtools.inputs.files import InputFile, Inputs, input_files, listed
+from lmtools.inputs.files import InputFile, Inputs
 from lmtools.morphology.mecab import entries_spelled
 from lmtools.morphology.morae import kana_reading
 from lmtools.morphology.user_words import terms_by_word
-from lmtools.ngram.model_files import files_of_models, open_model
+from lmtools.ngram.model_files import files_of_models
 from lmtools.ngram.readings import Forms, Readings, joint_readings, readings_of
 from lmtools.pipeline.analysis import analyse_corpus
-from lmtools.runtime.files import can_read_twice, check_output, write_text
+from lmtools.runtime.files import check_output, write_text
 from lmtools.runtime.progress import track
 from lmtools.runtime.results import Result
-from lmtools.runtime.sources import Input, Output, is_folder, loaded_model, name_of, takes_streams
+from lmtools.runtime.sources import Output, name_of, takes_streams
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULTS, Settings
 from lmtools.symbols import MARKERS, is_filler, without_pos
@@ -52,25 +51,6 @@ class TermsResult(Result):
     """
 
     terms: list[UnsureTerm]
-
-
-def _is_model(path: Input) -> bool:
-    if loaded_model(path) is not None:
-        return True
-    if is_folder(path) or not can_read_twice(path):
-        return False
-    with TextFile(path) as file:
-        return "\\data\\" in file.head.split() and "\\1-grams:" in file.head
-
-
-def _of_model(path: Input) -> Readings:
-    stored = open_model(path)
-    stored.description.require_words(path)
-    readings = stored.readings()
-    frequencies = frequencies_of(stored.model, readings)
-    return {
-        word: readings.get(word, Forms({"": frequencies.get(word, 0)})) for word in stored.model.vocabulary
-    }
 
 
 def _of_texts(files: Sequence[InputFile], plan: Plan) -> Readings:
@@ -124,14 +104,11 @@ def terms(inputs: Inputs, output: Output | None = None, settings: Settings = DEF
         >>> terms(lmtools.Text("GitHubでPythonの本を読む。Pythonは楽しい。")).terms[0]
         UnsureTerm(term='Python', readings=['パイソン'], count=2.0)
     """
-    paths = listed(inputs)
-    models = list(filter(_is_model, paths))
-    texts = [path for path in paths if path not in models]
-    files = input_files(texts) if texts or not models else []
+    models, files = models_and_files(inputs)
     if output is not None:
         check_output(output, [*paths_read(files, settings), *files_of_models(*models)])
     plan = make_plan(settings)
-    readings = joint_readings([_of_texts(files, plan) if files else {}, *map(_of_model, models)])
+    readings = joint_readings([_of_texts(files, plan) if files else {}, *map(word_frequencies, models)])
 
     read = {term.key for term in plan.terms.terms if term.reading}
     unsure = [

@@ -112,7 +112,7 @@ def train(
     with Workspace(plan.resources) as workspace:
         corpus = analyse_corpus(plan.reader(files), plan.cache, workspace)
         warn_of_idle_settings("train", settings, plan, corpus)
-        words = corpus.words()
+        words = corpus.running_words()
     try:
         with limited_cores(settings.jobs):
             model, result = train_gap_model(words, held_out, l2, base_model)

@@ -79,20 +79,20 @@ def compare(
         str, output_option("The folder for report.html, .json, .csv, .tex and the figures.", "DIR")
     ],
     settings: Settings,
-    spoken: Annotated[
-        list[str] | None, file_option("A spoken corpus whose counts rows 9 and 10 add.")
-    ] = None,
+    spoken: Annotated[list[str] | None, file_option("Transcripts, for rows 9, 10 and 23 to 25.")] = None,
     sentences: Annotated[bool, typer.Option(help="Show some sentences; not for a licensed corpus.")] = True,
     as_json: Json = False,
 ) -> None:
     """Compare the paper's methods and the newer ones, on your own data."""
-    from lmtools.evaluation.credit import headline
+    from lmtools.evaluation.credit import headline, papers_comparisons
 
     result = lmtools.compare(texts, test, output, settings, spoken=spoken, sentences=sentences)
     lines = [line for row in result.rows for line in _lines(row)]
+    findings = [headline(result), *papers_comparisons(result), *result.notes]
+    paragraphs = "\n".join(textwrap.fill(finding, 110) for finding in findings)
     text = (
         f"{table([_HEADER, *lines], left=2)}\n\n{_KEY}\n\n"
-        f"{textwrap.fill(headline(result), 110)}\n"
+        f"{paragraphs}\n"
         f"The test has {result.words:,} words, {percent(result.oov_rate, 2)} unknown; m = {result.unknown_types:,}.\n"
         f"Wrote {os.path.join(output, 'report.html')}, which explains each method, and .json, .csv, .tex and .svg"
     )

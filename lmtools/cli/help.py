@@ -1,7 +1,7 @@
 """How the help is arranged: commands by job, flags by stage, and an example of each command."""
 
 JOBS = {
-    "Build a language model": ("build", "inspect", "annotate", "count"),
+    "Build a language model": ("build", "inspect", "annotate", "count", "vocab"),
     "Your own words": ("terms", "add"),
     "Learn pauses and fillers from your own speech": ("train",),
     "Measure a language model": ("ppl", "score", "compare", "sample", "check"),
@@ -40,6 +40,10 @@ EXAMPLES = {
     "inspect": (f"lmtools inspect {_SPOKEN}",),
     "annotate": (f"lmtools annotate {_TEXT} --rewrite -o text.tok",),
     "count": (f"lmtools count {_TEXT} -o text.counts", "lmtools build text.counts -o counted.arpa"),
+    "vocab": (
+        f"lmtools vocab {_TEXT} {_SPOKEN} -o words.txt",
+        f"lmtools build {_TEXT} --vocab words.txt -o lm.arpa",
+    ),
     "terms": ("echo 'PythonとGitHubを使う。' | lmtools terms -",),
     "add": (_BUILD, "echo '凪星堂,なぎほしどう' | lmtools add lm.arpa - -o new.arpa"),
     "train": (

@@ -24,6 +24,7 @@ from lmtools.cli import (
     starter,
     terms,
     train,
+    vocab,
     wer,
 )
 from lmtools.cli.command import Command, Group
@@ -47,6 +48,7 @@ for _command in (
     train.train,
     annotate.annotate,
     count.count,
+    vocab.vocab,
     build.build,
     ppl.ppl,
     score.score,

@@ -1,18 +1,22 @@
 """Choosing a format for a file, and reading it in that."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 from lmtools.corpus.document import Passage
 from lmtools.corpus.documents.kinds import kind_named
 from lmtools.corpus.encodings import named_encoding
-from lmtools.corpus.known_formats import FORMATS, PLAIN_FORMATS, Format
+from lmtools.corpus.formats import mecab, tagged
+from lmtools.corpus.known_formats import FORMATS, PLAIN_FORMATS, SPLIT_FORMATS, Format
 from lmtools.corpus.refusals import has_sentences_for_words, refuse_unless_plain, unless_implausible
 from lmtools.corpus.source import Source
+from lmtools.corpus.text_file import Block
 from lmtools.errors import UsageError
 from lmtools.runtime.compression import plain_name
 
 # AsciiDoc, Texinfo, Re:VIEW, Org, Typst and Textile.
 _OTHER_MARKUP = (".adoc", ".asc", ".asciidoc", ".texi", ".texinfo", ".re", ".org", ".typ", ".textile")
+_LINES_IN_A_BLOCK = 10_000
 
 
 def _named_format(name: str) -> Format:
@@ -50,25 +54,40 @@ def _note_unused_options(source: Source, form: Format) -> None:
         )
 
 
+def format_of(source: Source) -> Format:
+    """The format that the user names, or else the one that the file's name shows, or the first to recognise it."""
+    name = source.options.format or kind_named(source.name)
+    return _named_format(name) if name else next(form for form in FORMATS if form.reader.recognise(source))
+
+
+def _as_tokens(source: Source, form: Format) -> Iterator[Passage]:
+    """Split text as another toolkit reads it: each line a sentence, and each token a word as it stands."""
+    has_tags = source.options.as_tokens == "with_tags"
+    if form.name == "split" or (form.name == "tagged" and has_tags):
+        yield from source.blocks()
+        return
+    lines = (tagged if form.name == "tagged" else mecab).lines_of_words(source)
+    while run := list(islice(lines, _LINES_IN_A_BLOCK)):
+        spelled = (
+            [f"{word.surface}+{word.pos}" if has_tags else word.surface for word in words] for words in run
+        )
+        yield Block("".join(f"{' '.join(words)}\n" for words in spelled).encode(), source.path, 1)
+
+
 def read_source(source: Source) -> tuple[Format, Iterator[Passage]]:
-    """The format that the user names, or else the first that recognises the file; and its passages."""
+    form = format_of(source)
+    _note_unused_options(source, form)
+    if source.options.as_tokens and not source.options.format and form.name in SPLIT_FORMATS[1:]:
+        return _named_format("tokens"), _as_tokens(source, form)
+    passages = form.reader.read(source)
     if source.options.format:
-        form = _named_format(source.options.format)
-        passages = form.reader.read(source)
         if form.name == "tokens" and has_sentences_for_words(source.head[:20_000]):
             source.notes.append("has words as long as sentences; without --format tokens, they are split")
+    # An article may quote markup, and its own tags are known.
+    elif form in PLAIN_FORMATS and form.name != "wikiextractor":
+        refuse_unless_plain(source, form.name)
+        if plain_name(source.name).lower().endswith(_OTHER_MARKUP):
+            source.notes.append("its markup and code are read as words; convert it to HTML or Markdown")
     else:
-        named = kind_named(source.name)
-        form = (
-            _named_format(named) if named else next(form for form in FORMATS if form.reader.recognise(source))
-        )
-        passages = form.reader.read(source)
-        # An article may quote markup, and its own tags are known.
-        if form in PLAIN_FORMATS and form.name != "wikiextractor":
-            refuse_unless_plain(source, form.name)
-            if plain_name(source.name).lower().endswith(_OTHER_MARKUP):
-                source.notes.append("its markup and code are read as words; convert it to HTML or Markdown")
-        else:
-            passages = unless_implausible(source, passages, form.name)
-    _note_unused_options(source, form)
+        passages = unless_implausible(source, passages, form.name)
     return form, passages

@@ -1,7 +1,7 @@
 """What every reader yields."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from lmtools.corpus.text_file import Block
 
@@ -44,7 +44,17 @@ class Document:
 
 @dataclass(frozen=True, slots=True)
 class SplitDocument(Document):
-    """Its spaces separate words that the analysis keeps."""
+    """Its spaces separate words that the analysis keeps. `tags` has what the file says of each, if anything."""
+
+    tags: tuple["TaggedWord", ...] = ()
+
+
+class TaggedWord(NamedTuple):
+    """A word as another analyser gave it. `reading` is its pronunciation."""
+
+    surface: str
+    pos: str = ""
+    reading: str = ""
 
 
 # The tokens format is already split into words, so it stays in blocks of bytes.

@@ -21,11 +21,13 @@ from lmtools.corpus.formats import (
     json_records,
     kaldi_text,
     labelled,
+    mecab,
     minutes,
     split,
     stamped,
     subrip,
     substation,
+    tagged,
     text,
     textgrid,
     timed_table,
@@ -81,6 +83,8 @@ PLAIN_FORMATS = (
     Format("text", text, _written),
 )
 DOCUMENT_FORMATS = tuple(Format(name, kind, _written) for name, kind in KINDS.items())
+# Those in which the user has split the text into words.
+SPLIT_FORMATS = ("tokens", "split", "tagged", "mecab")
 # Detection takes the first that recognises a file, unless its name says that it is a document.
 FORMATS = (
     Format("eaf", elan, has_tiers=True),
@@ -101,8 +105,10 @@ FORMATS = (
     Format("ctm", ctm, has_tiers=True),
     Format("elan-tab", elan_export, has_tiers=True),
     Format("stamped", stamped, _written, has_tiers=True),
+    Format("mecab", mecab, _written),
     Format("csv", csv_records, records.is_spoken, has_fields=True),
     Format("kaldi", kaldi_text),
+    Format("tagged", tagged, tagged.is_spoken),
     *(form for form in DOCUMENT_FORMATS if form.name != "ipynb"),
     *PLAIN_FORMATS,
 )

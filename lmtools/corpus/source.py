@@ -5,7 +5,7 @@ import random
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, wraps
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 from lmtools.corpus.dropped import Dropped
 from lmtools.corpus.text_file import TextFile
@@ -21,6 +21,8 @@ class ReadOptions:
     encoding: str | None = None
     tier: str | None = None
     field: str | None = None
+    # For a model that was made from split text as it stood: read such text likewise, with or without its tags.
+    as_tokens: Literal["with_tags", "without_tags"] | None = None
 
 
 DETECT_ALL = ReadOptions()

@@ -1,6 +1,5 @@
 """Word frequencies and readings, and choosing the vocabulary from them."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import TypeVar
@@ -9,22 +8,16 @@ import numpy as np
 
 from lmtools.corpus.limits import MAX_WORD_BYTES
 from lmtools.corpus.spelling.latin import LATIN, caseless
-from lmtools.corpus.text_file import TextFile
 from lmtools.morphology.entries import Entry, characters_of, spell
 from lmtools.morphology.interning import intern_tokens
 from lmtools.morphology.words import START, Words
 from lmtools.runtime.native import Array
-from lmtools.runtime.sources import Input
 from lmtools.settings import Unit
 from lmtools.symbols import MARKERS, RESERVED, is_filler
 
 _Key = TypeVar("_Key")
 _ENTRIES_AT_ONCE = 1 << 18
 _NOT_WORDS = frozenset((*MARKERS, *RESERVED, "<UNK>"))
-
-
-# Other white space is a field only where it stands alone, as in `tokens`.
-_FIELD = re.compile(r"\S+|(?<![^ \t])[^ \t\u3000](?![^ \t])")
 
 
 def _may_be_listed(word: str) -> bool:
@@ -163,12 +156,3 @@ class CensusTaker:
             if entry.details and LATIN.search(entry.surface):
                 _add_to(census.written, [((word, entry.grammar.base), total)])
         return census
-
-
-def read_word_list(path: Input) -> list[str]:
-    """The first field of each line, so that a frequency list or a lexicon will do."""
-    with TextFile(path) as file:
-        words = [fields[0] for _, line in file.lines() if (fields := _FIELD.findall(line))]
-        if not words:
-            raise file.error(None, "the vocabulary is empty; list a word on each line")
-    return words

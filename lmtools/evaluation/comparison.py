@@ -18,7 +18,7 @@ class MethodRow:
     """How the model of one method scores on the test text.
 
     Attributes:
-        number: The method's number. 1 to 10 are those of tables 4 and 5 in Ohta et al.
+        number: The method's number. 2 to 10 are those of tables 4 and 5 in Ohta et al., whose No. 1 is row 20.
         method: Its short name, for programs to match.
         description: What it does, in plain words.
         pp: The corrected perplexity, PP.
@@ -50,6 +50,25 @@ class MethodRow:
     own_change: float
     description: str
     break_share: float = 0.0
+
+
+@dataclass(frozen=True)
+class Contrast:
+    """One row against another.
+
+    Attributes:
+        row: The number of the one.
+        against: The number of the other.
+        change: The one's PP relative to the other's, less 1. Below 0 is better.
+        change_low: The lower end of its 95% interval, from a paired bootstrap.
+        change_high: Its upper end.
+    """
+
+    row: int
+    against: int
+    change: float
+    change_low: float
+    change_high: float
 
 
 @dataclass(frozen=True)
@@ -89,7 +108,7 @@ class Comparison(Result):
     """The methods side by side, scored on the same words with the same vocabulary.
 
     Attributes:
-        rows: A row for each method. The first has no pauses, and is the baseline.
+        rows: A row for each method. The first has no pauses. Row 20 is its model as the paper scores it.
         words: The number of words in the test text.
         oov_rate: The share of them that are outside the vocabulary.
         unknown_types: The m of PP*: the number of unknown word types.
@@ -98,8 +117,11 @@ class Comparison(Result):
         calibration: The CRF's predicted and observed rates of pauses. Empty bins are left out.
         settings: What the rows share: `order`, `fillers`, `gap_model`, and the `break_share` of all but row 19,
             whose own is `break_share_of_row_19`. If some rows rewrite, also `rewrite` and any `rules`.
+            With transcripts, also `text_weight_of_row_25`.
         comma_curve: As `random_curve`, with a pause at a quarter, half, three quarters and all of the commas.
         corpora: The name and size of each.
+        contrasts: The paper's own comparisons, and then each gain on the way to the best row.
+        notes: What keeps some rows from being a fair test, such as a text without commas.
     """
 
     rows: list[MethodRow]
@@ -112,6 +134,8 @@ class Comparison(Result):
     settings: dict[str, object]
     comma_curve: list[tuple[float, float]] = field(default_factory=list)
     corpora: list[CorpusSize] = field(default_factory=list)
+    contrasts: list[Contrast] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
 
 def blocks_of(documents: Array) -> Array:

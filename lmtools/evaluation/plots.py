@@ -74,6 +74,7 @@ def perplexity_plot(comparison: Comparison) -> Figure:
     figure, axes = _axes("Pause share", "Perplexity, PP (lower is better)")
     rows = {row.number: row for row in comparison.rows}
     axes.axhline(rows[1].pp, color=_GREY, linestyle=":", label=_label(rows[1]))
+    axes.axhline(rows[20].pp, color=_GREY, linestyle="--", linewidth=1, label=_label(rows[20]))
     shares, perplexities = zip(*comparison.random_curve, strict=True)
     axes.plot(shares, perplexities, "x-", color=_GREY, label=f"{_label(rows[2])}, at several rates")
     if comparison.comma_curve:

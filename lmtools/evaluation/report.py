@@ -4,7 +4,8 @@ import base64
 import csv
 import io
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import matplotlib
@@ -12,7 +13,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from lmtools.evaluation.comparison import Comparison
-from lmtools.evaluation.credit import best_row, headline
+from lmtools.evaluation.credit import best_row, headline, papers_comparisons
 from lmtools.evaluation.plots import calibration_plot, perplexity_plot
 from lmtools.version import __version__
 
@@ -21,13 +22,14 @@ _SETTING_NAMES = {
     "fillers": "Fillers",
     "break_share": "Share of pauses that end the utterance (outside row 19)",
     "break_share_of_row_19": "That share in row 19",
+    "text_weight_of_row_25": "The weight of the text in row 25",
     "gap_model": "Gap model, of pauses and fillers",
     "rewrite": "Rewording as speech",
     "rules": "Your rewording rules",
 }
 
 _ROLES = {"text": "Text of the models", "spoken": "Transcripts", "test": "Test speech"}
-_LAST_OF_THE_PAPER = 10
+_ROWS_OF_THE_PAPER = (1, 20, *range(2, 11))
 _NAMES_SHOWN = 5
 # Jinja's usual signs are TeX's too.
 _TEX_SYNTAX = {
@@ -105,15 +107,15 @@ def _rendered(name: str, comparison: Comparison, syntax: dict[str, Any], **more:
         loader=PackageLoader("lmtools.evaluation", "."), undefined=StrictUndefined, **syntax
     )
     templates.filters |= {"tex": _in_tex, "listed": _listed, "count": "{:,}".format}
+    of_paper = [row for number in _ROWS_OF_THE_PAPER for row in comparison.rows if row.number == number]
     tables = {
-        "The methods of Ohta et al. (2012)": [
-            row for row in comparison.rows if row.number <= _LAST_OF_THE_PAPER
-        ],
-        "Further methods": [row for row in comparison.rows if row.number > _LAST_OF_THE_PAPER],
+        "The methods of Ohta et al. (2012)": of_paper,
+        "Further methods": [row for row in comparison.rows if row not in of_paper],
     }
     return templates.get_template(name).render(
         comparison=comparison,
         headline=headline(comparison),
+        papers_comparisons=papers_comparisons(comparison),
         tables=tables,
         roles=_ROLES,
         version=__version__,
@@ -121,7 +123,20 @@ def _rendered(name: str, comparison: Comparison, syntax: dict[str, Any], **more:
     )
 
 
+def _without_folders(name: str) -> str:
+    """A paper should not show where its author keeps files."""
+    path = Path(name)
+    if not path.is_absolute():
+        return name
+    return str(path.relative_to(Path.cwd())) if Path.cwd() in path.parents and Path.cwd().name else path.name
+
+
 def as_latex(comparison: Comparison) -> str:
+    comparison = replace(
+        comparison,
+        settings=comparison.settings | {"gap_model": _without_folders(str(comparison.settings["gap_model"]))},
+        corpora=[replace(each, names=list(map(_without_folders, each.names))) for each in comparison.corpora],
+    )
     names = [
         str(comparison.settings["gap_model"]),
         *(name for each in comparison.corpora for name in each.names),
@@ -141,7 +156,7 @@ def as_html(
         "report.html",
         comparison,
         {"autoescape": True},
-        best=best_row(comparison),
+        best=best_row(comparison.rows),
         samples=samples,
         plots=addresses,
         setting_names=_SETTING_NAMES,

@@ -8,9 +8,10 @@ import numpy as np
 from lmtools.gaps.cutting import Cutting, cut_gaps
 from lmtools.gaps.distributions import FillerGaps, Gaps, in_characters
 from lmtools.gaps.fillers import expected_fillers, sample_fillers
-from lmtools.gaps.labels import HOLDS_PAUSE, NOTHING, PAUSE, PAUSE_AFTER, PAUSE_BEFORE
+from lmtools.gaps.labels import HOLDS_PAUSE, LABELS, NOTHING, PAUSE, PAUSE_AFTER, PAUSE_BEFORE
 from lmtools.gaps.model import GapModel, load_gap_model
 from lmtools.morphology.from_tokens import with_features
+from lmtools.morphology.running_text import as_running_text
 from lmtools.morphology.words import COMMA, SENTENCE_END, START, Words, document_ends
 from lmtools.runtime.draws import uniform_at
 from lmtools.runtime.native import Array
@@ -37,6 +38,8 @@ class GapMethod:
     filler_floor: float | None
     comma_share: float = 1.0
     cutting: Cutting | None = None
+    # Whether the words are the user's own, which the gap model has not learned.
+    is_split: bool = False
 
     def describe(self) -> dict[str, object]:
         return {
@@ -80,31 +83,43 @@ def _plain_pauses(words: Words, method: GapMethod) -> Array:
 def _predicted_fillers(words: Words, marginals: Array, method: GapMethod, positions: Array) -> FillerGaps:
     selection = method.model.selection
     if method.fillers == "sample":
-        fillers = sample_fillers(words, marginals, selection, uniform_at(positions, method.seed))
-    else:
-        floor = method.filler_floor or 0
-        fillers = expected_fillers(words, marginals, selection, uniform_at(positions, 0), floor)
-    # In the list of spellings, the forms follow the words.
-    return replace(fillers, forms=fillers.forms + len(words.entries))
+        return sample_fillers(words, marginals, selection, uniform_at(positions, method.seed))
+    return expected_fillers(words, marginals, selection, uniform_at(positions, 0), method.filler_floor or 0)
 
 
-def _predicted(words: Words, method: GapMethod, positions: Array) -> tuple[Array, FillerGaps]:
+def _predicted(given: Words, method: GapMethod, positions: Array) -> tuple[Array, FillerGaps]:
     """Pauses and fillers for words that hold no fillers themselves."""
     model = method.model
-    words = with_features(words)
-    features = model.inventory.features(words)
+    running = as_running_text(given) if method.is_split else None
+    analysed = running.words if running else with_features(given)
+    features = model.inventory.features(analysed)
+    # For each gap, the word before it as the gap model knows it.
+    words = replace(analysed, ids=analysed.ids[running.places]) if running else analysed
+
+    def for_each_gap(predictions: Array, inside_a_word: Array | float) -> Array:
+        if running:
+            predictions = predictions[running.places]
+            predictions[~running.shares_gap] = inside_a_word
+        return predictions
+
+    if method.pauses == "crf" or method.filler_words:
+        marginals = for_each_gap(model.crf.marginals(features), np.eye(len(LABELS))[NOTHING])
+    if method.filler_words:
+        fillers = _predicted_fillers(words, marginals, method, positions)
+        # In the list of spellings, the forms follow the words.
+        fillers = replace(fillers, forms=fillers.forms + len(given.entries))
     if method.pauses == "crf":
-        marginals = model.crf.marginals(features)
         if not method.filler_words:
             return marginals @ HOLDS_PAUSE, FillerGaps()
         without_filler = np.maximum(marginals[:, NOTHING] + marginals[:, PAUSE], _TINY)
-        return marginals[:, PAUSE] / without_filler, _predicted_fillers(words, marginals, method, positions)
+        return marginals[:, PAUSE] / without_filler, fillers
 
     is_trigram = method.pauses == "trigram"
-    pauses = model.trigram.probabilities(features) if is_trigram else _plain_pauses(words, method)
+    pauses = (
+        for_each_gap(model.trigram.probabilities(features), 0) if is_trigram else _plain_pauses(given, method)
+    )
     if not method.filler_words:
         return pauses, FillerGaps()
-    fillers = _predicted_fillers(words, model.crf.marginals(features), method, positions)
     # These methods know of one pause to a gap. It goes before the filler.
     around = np.zeros_like(fillers.pauses)
     around[:, 0] = 1 - pauses[fillers.at]

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Protocol
 
 from lmtools.corpus.text_file import TextFile
+from lmtools.corpus.word_lists import read_word_list
 from lmtools.errors import LmtoolsError, input_error
 from lmtools.morphology.closed_vocabulary import ClosedVocabulary
 from lmtools.morphology.tokenizers import HuggingFace, SentencePiece, TokenList
@@ -130,6 +131,5 @@ def read_tokenizer(path: Input) -> CutterFile:
 
 
 def read_closed_vocabulary(path: Input) -> CutterFile:
-    with TextFile(path) as file:
-        words = [line.split()[0] for _, line in file.filled_lines() if line.split()]
+    words = read_word_list(path)
     return CutterFile("words", "\n".join(words).encode(), os.path.basename(name_of(path)))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmtools.corpus.document import PAUSE, Document, Mark, Part, SplitDocument
+from lmtools.corpus.document import Document, Mark, SplitDocument
 from lmtools.corpus.normalise import NORMALISATION
 from lmtools.corpus.spelling.earlier import NORMALISERS
 from lmtools.corpus.spelling.latin import LatinWord, latin_words
@@ -17,7 +17,7 @@ from lmtools.morphology.entries import FIELD_END, START_ENTRY, UNKNOWN_ENTRY, VE
 from lmtools.morphology.interning import intern_tokens
 from lmtools.morphology.mecab import entry_of, is_word, joined, may_cling, was_word
 from lmtools.morphology.morae import kana_reading
-from lmtools.morphology.split_text import parse_split_line, with_numbers_joined
+from lmtools.morphology.split_text import parse_split_line, tags_by_word, with_numbers_joined
 from lmtools.morphology.user_words import parse_with_terms
 from lmtools.morphology.words import (
     CLOSING,
@@ -32,7 +32,7 @@ from lmtools.morphology.words import (
 )
 from lmtools.runtime.memo import Memo
 from lmtools.runtime.native import IS_COMPILED, Array
-from lmtools.symbols import FILLER_POS, surface_of
+from lmtools.symbols import FILLER_POS
 
 # Stands for a line end among MeCab's morphemes. Normalised text holds no control characters.
 _LINE_END = "\x01"
@@ -113,7 +113,8 @@ def _take_out_marks(documents: Sequence[Document], normalisation: str) -> _Norma
 
 def _parse_split(document: SplitDocument, lines: list[str]) -> list[bytes]:
     own_words = {word for part in document.parts if isinstance(part, str) for word in part.split()}
-    return [parse_split_line(line, own_words).encode() for line in lines]
+    tags = tags_by_word(document.tags)
+    return [parse_split_line(line, own_words, tags).encode() for line in lines]
 
 
 def suits_bulk(documents: Sequence[Document], terms: UserDictionary) -> bool:
@@ -234,14 +235,38 @@ def _with_marks(words: Words, keep: Array, marks: list[tuple[int, Mark]]) -> tup
     return marked, np.insert(keep, positions, ~is_pause)
 
 
+def _parse(
+    documents: Sequence[Document], texts: list[list[str]], terms: UserDictionary
+) -> tuple[Array, list[_Described]]:
+    parsed = _parse_in_bulk(documents, texts) if suits_bulk(documents, terms) else None
+    ids, described = parsed or _parse_by_fugashi(documents, texts, terms)
+    return ids, [_Described(START_ENTRY.line, True), *described]
+
+
+def _with_punctuation(ids: Array, described: list[_Described]) -> tuple[Words, Array]:
+    """All morphemes, and which of them are words."""
+    lines, kept, flags, _ = zip(*described, strict=True)
+    morphemes = Words(
+        entries=Entries("\n".join(lines)),
+        ids=ids,
+        flags=np.array(flags, np.uint8).take(ids),
+        pauses=np.zeros(len(ids), np.float32),
+    )
+    return morphemes, np.array(kept).take(ids)
+
+
+def morphemes_of(lines: Sequence[str]) -> tuple[Words, Array]:
+    """The morphemes of normalised lines, each line a document, and which of them are words."""
+    ids, described = _parse([Document((line,)) for line in lines], [[line] for line in lines], NO_TERMS)
+    return _with_punctuation(_with_clinging_joined(ids, described), described)
+
+
 def analyse_documents(
     documents: Sequence[Document], terms: UserDictionary = NO_TERMS, normalisation: str = NORMALISATION
 ) -> Words:
     """The words of these documents. Punctuation and pauses are not words; they describe the gaps."""
     texts, marks, latin = _take_out_marks(documents, normalisation)
-    parsed = _parse_in_bulk(documents, texts) if suits_bulk(documents, terms) else None
-    ids, described = parsed or _parse_by_fugashi(documents, texts, terms)
-    described = [_Described(START_ENTRY.line, True), *described]
+    ids, described = _parse(documents, texts, terms)
     if latin:
         ids = _with_latin_whole(ids, described, latin, terms)
     if normalisation == NORMALISATION:
@@ -250,27 +275,8 @@ def analyse_documents(
         described = [
             each._replace(is_word=was_word(Entry.parse(each.line), normalisation)) for each in described
         ]
-    lines, kept, flags, _ = zip(*described, strict=True)
-    words = Words(
-        entries=Entries("\n".join(lines)),
-        ids=ids,
-        flags=np.array(flags, np.uint8).take(ids),
-        pauses=np.zeros(len(ids), np.float32),
-    )
-    keep = np.array(kept).take(ids)
+    words, keep = _with_punctuation(ids, described)
     if marks:
         words, keep = _with_marks(words, keep, marks)
     words, _ = words.keeping(keep)
     return words
-
-
-def analysed_in_context(words: Words) -> Words:
-    """Words that came as bare tokens, with the grammar that MeCab finds for them in their documents."""
-    surfaces = [f"{surface_of(entry.surface)} " for entry in words.entries]
-    documents: list[list[Part]] = []
-    for word, pause in zip(words.ids.tolist(), words.pauses.tolist(), strict=True):
-        if word == START:
-            documents.append([])
-        else:
-            documents[-1] += [surfaces[word], PAUSE] if pause >= 0.5 else [surfaces[word]]
-    return analyse_documents([Document(tuple(parts)) for parts in documents])

@@ -82,7 +82,7 @@ def _parse(path: str) -> Description:
         require_same_analyser(path, stored["analyser"], quietly=True)
         description = Description(
             settings=dict(stored["settings"]),
-            inputs=list(stored["inputs"]),
+            inputs=list(map(dict, stored["inputs"])),
             counts=dict(stored["counts"]),
             analyser=stored["analyser"],
             tuning=stored.get("tuning"),
@@ -105,12 +105,6 @@ def described_names(model: Input) -> list[str]:
     files = (path, os.path.realpath(path)) if path else ()
     names = [name for file in files for name in (file, *other_names(file))]
     return [name for name in names if os.path.isfile(description_path(name))]
-
-
-def may_split_text(model: Input) -> bool:
-    """Whether a description beside the model splits text in its own way. This does not wait for the model."""
-    descriptions = (_parse(description_path(name)) for name in described_names(model))
-    return any(each.user_dictionary or each.cutter or each.analyser != ANALYSER for each in descriptions)
 
 
 def find_description(

@@ -44,6 +44,13 @@ class EstimatedModel:
     folder: Path
 
     @property
+    def listed_words(self) -> list[str]:
+        """Those of `vocabulary` that pass the cut-off."""
+        return [
+            self.vocabulary[number] for number in self.levels[0].words(0, len(self.levels[0]))[:, 0].tolist()
+        ]
+
+    @property
     def sizes(self) -> list[int]:
         return [len(level) for level in self.levels]
 
@@ -58,9 +65,8 @@ def estimate(
     pauses, unknown = (
         int(unigrams.counts[unigrams.words[:, 0] == word, 0].sum()) / ONE for word in (SP_ID, UNK_ID)
     )
-    listed = np.arange(len(vocabulary), dtype=np.uint32)
-    if not pauses:
-        listed = np.delete(listed, SP_ID)
+    unlisted = [*unigrams.words[~smoother.keeps(unigrams), 0], *([] if pauses else [SP_ID])]
+    listed = np.delete(np.arange(len(vocabulary), dtype=np.uint32), unlisted)
 
     statistics = [np.sum([part.statistics for part in parts], axis=0) for parts in orders]
     smoother = smoother.fitted(len(listed) - 1, [smoother.statistics(unigrams), *statistics])

@@ -2,9 +2,9 @@
 
 import logging
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from lmtools.ngram.arpa_reading import read_arpa_with_form
 from lmtools.ngram.arpa_writing import write_arpa
@@ -58,13 +58,16 @@ class StoredModel:
     description: Description
     home: str | None
     packed: PackedModel | None = None
+    # The words that have been given another case since it was read.
+    renamed: Mapping[str, str] = field(default_factory=dict)
 
     def readings(self) -> Readings:
         """Those beside it. A warning says if they are missing, or are another model's."""
         if self.home is None:
             return {}
         if os.path.isfile(readings_path(self.home)):
-            return read_readings(self.home, self.checksum, self.model.ids)
+            readings = read_readings(self.home, self.checksum, self.model.ids.keys() | self.renamed.keys())
+            return {self.renamed.get(word, word): forms for word, forms in readings.items()}
         if self.description.counts:
             message = "%s is missing, so the readings and written forms of the model's words are guessed"
             _log.warning(message, readings_path(self.home))

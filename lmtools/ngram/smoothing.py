@@ -24,6 +24,8 @@ from lmtools.counts.table import ONE, Table, spread
 from lmtools.errors import UsageError
 from lmtools.ngram import kneser_ney
 from lmtools.runtime.native import Array
+from lmtools.settings import Cutoff
+from lmtools.symbols import MARKERS
 
 # A sum of probabilities that is exactly the cut-off may come out a few fixed-point steps above it.
 _CUTOFF_TOLERANCE = 1e-6
@@ -43,7 +45,7 @@ class Smoother(ABC):
     # Whether its lower orders are models of shorter n-grams, as Julius takes them to be.
     has_true_lower_orders: ClassVar[bool] = True
 
-    cutoff: float
+    cutoff: Cutoff
     vocabulary_size: int = 0
 
     def suffixes(self, table: Table) -> Table:
@@ -62,14 +64,19 @@ class Smoother(ABC):
         """own(w | h) for each row. `totals` has f(h) for each row, and `kinds` r(h) for each context."""
 
     def keeps(self, table: Table) -> Array:
-        limit = self.cutoff + _CUTOFF_TOLERANCE if self.cutoff else 0
-        return np.asarray(table.counts[:, 0] > int(limit * ONE))
+        """Which n-grams pass their order's cut-off. As in lmplz, the last cut-off holds for all higher orders."""
+        cutoffs = self.cutoff if isinstance(self.cutoff, tuple) else (0, self.cutoff)
+        cutoff = cutoffs[min(table.shape[0], len(cutoffs)) - 1]
+        passes = table.counts[:, 0] > int((cutoff + _CUTOFF_TOLERANCE if cutoff else 0) * ONE)
+        # A model cannot do without its markers.
+        return np.asarray(passes | (table.words[:, 0] < len(MARKERS)) if table.shape[0] == 1 else passes)
 
     def unigrams(self, table: Table, id_count: int) -> Array:
         """A probability for each word id. `table` holds the words that were seen."""
         own = np.zeros(id_count)
-        own[table.words[:, 0]] = self._initial_probabilities(
-            table, table.counts[:, -1].sum(), np.array([len(table)])
+        kept = table[np.flatnonzero(self.keeps(table))]
+        own[kept.words[:, 0]] = self._initial_probabilities(
+            kept, table.counts[:, -1].sum(), np.array([len(kept)])
         )
         return np.asarray(own + (1 - own.sum()) / self.vocabulary_size)
 
@@ -141,7 +148,7 @@ SMOOTHERS: dict[str, type[Smoother]] = {
 }
 
 
-def smoother_named(name: str, cutoff: float | None = None) -> Smoother:
+def smoother_named(name: str, cutoff: Cutoff | None = None) -> Smoother:
     if name not in SMOOTHERS:
         raise UsageError(f"no smoothing method is named {name}; there are {', '.join(SMOOTHERS)}")
     method = SMOOTHERS[name]

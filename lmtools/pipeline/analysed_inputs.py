@@ -15,6 +15,7 @@ from lmtools.morphology.words import START, Words
 from lmtools.pipeline.analysis import AnalysedCorpus, AnalysedShard, TypeCounts
 from lmtools.pipeline.count_files import StoredCounts
 from lmtools.pipeline.sharding import Origin
+from lmtools.runtime.native import Array
 from lmtools.runtime.workspace import Workspace
 
 SAMPLE_WORDS = 1_000_000
@@ -44,16 +45,20 @@ def _shares(lengths: Mapping[Origin, int]) -> dict[Origin, float]:
     return shares
 
 
-def _blocks(words: Words, share: float, first_position: int) -> Words:
-    """This share of the words, in blocks at equal steps through the corpus. Each block opens a document."""
-    block_numbers = (first_position + np.arange(len(words))) // BLOCK_WORDS
-    is_kept = np.floor((block_numbers + 1) * share) > np.floor(block_numbers * share)
+def as_documents(words: Words, is_kept: Array) -> Words:
+    """The words that are kept. Each run of them opens a document."""
     places = np.flatnonzero(is_kept)
     kept = Words(words.entries, words.ids[places], words.flags[places], words.pauses[places])
     after_cuts = np.flatnonzero(np.diff(places, prepend=-2) > 1)
     opened = kept.inserting(after_cuts, START, 0, 0)
     without_empty_documents, _ = opened.keeping(np.ones(len(opened), bool))
     return without_empty_documents.part(slice(None))
+
+
+def _blocks(words: Words, share: float, first_position: int) -> Words:
+    """This share of the words, in blocks at equal steps through the corpus."""
+    block_numbers = (first_position + np.arange(len(words))) // BLOCK_WORDS
+    return as_documents(words, np.floor((block_numbers + 1) * share) > np.floor(block_numbers * share))
 
 
 def _sampled_shard(

@@ -22,6 +22,7 @@ from lmtools.inputs.files import (
 )
 from lmtools.morphology.bulk import release_dictionary
 from lmtools.morphology.from_documents import suits_bulk
+from lmtools.morphology.running_text import as_running_text
 from lmtools.morphology.shard import analyse, load_words, save_words
 from lmtools.morphology.words import START, Words, join_words
 from lmtools.pipeline.cache import Cache
@@ -84,6 +85,10 @@ class AnalysedShard:
             has_fillers=words.entries.has_fillers,
         )
 
+    def running_words(self) -> Words:
+        words = load_words(self.path)
+        return as_running_text(words).words if self.origin.is_split else words
+
     def with_margins(self) -> tuple[Words, int]:
         """The shard's words between the nearest ones of its neighbours, and where its own start."""
         parts = [load_words(self.path)]
@@ -126,6 +131,10 @@ class AnalysedCorpus:
     def words(self) -> Words:
         """The whole corpus in memory, for training and test sets."""
         return join_words([load_words(shard.path) for shard in self.shards])
+
+    def running_words(self) -> Words:
+        """The same as the gap model sees it: text that the user has split is analysed again."""
+        return join_words([shard.running_words() for shard in self.shards])
 
 
 def _words(shard: Shard, path: Path, cache: Cache | None) -> Words:

@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from lmtools.corpus.document import Document, Passage
+from lmtools.corpus.document import Document, Passage, SplitDocument
 from lmtools.corpus.normalise import NORMALISATION
 from lmtools.corpus.user_dictionary import NO_TERMS, UserDictionary
 from lmtools.errors import LmtoolsError
@@ -40,6 +40,7 @@ def _spelled_out(passage: Passage) -> str:
     if not isinstance(passage, Document):
         return repr(passage)
     parts = [f"{len(part)}:{part}" if isinstance(part, str) else repr(part) for part in passage.parts]
+    parts += map(repr, passage.tags) if isinstance(passage, SplitDocument) else ()
     return "".join([type(passage).__name__, str(passage.continues), *parts])
 
 

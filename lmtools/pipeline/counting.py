@@ -8,6 +8,7 @@ from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
+from lmtools.corpus.word_lists import read_word_list
 from lmtools.counts.counter import count_ngrams
 from lmtools.counts.partitions import Partition, divide
 from lmtools.counts.runs import Run, write_run
@@ -15,7 +16,7 @@ from lmtools.counts.skeletons import count_skeletons, ngram_runs
 from lmtools.counts.store import read_part
 from lmtools.counts.table import MAX_TOTAL, Table, merge
 from lmtools.counts.transform import mirrored, renumbered
-from lmtools.counts.vocabulary import Census, read_word_list
+from lmtools.counts.vocabulary import Census
 from lmtools.counts.weighting import weighted
 from lmtools.errors import LmtoolsError
 from lmtools.morphology.analyser import ANALYSER

@@ -21,7 +21,7 @@ class GapMethods:
     spoken: GapMethod
 
     def for_shard(self, shard: AnalysedShard) -> GapMethod:
-        return self.spoken if shard.origin.spoken else self.written
+        return replace(self.spoken if shard.origin.spoken else self.written, is_split=shard.origin.is_split)
 
     def gaps(self, shard: AnalysedShard) -> tuple[Gaps, tuple[int, int]]:
         """The gaps of a shard and its margins, and the span of those that are its own."""

@@ -10,6 +10,7 @@ import numpy as np
 
 from lmtools.corpus.detection import read_source
 from lmtools.corpus.document import Document, Mark, Part, Passage, SplitDocument
+from lmtools.corpus.formats import mecab, tagged
 from lmtools.corpus.formats.text import whole_document
 from lmtools.corpus.formats.transcript import line_documents
 from lmtools.corpus.known_formats import Format
@@ -53,6 +54,11 @@ def _closed_passages(source: Source, form: Format, passages: Iterable[Passage]) 
         return
     if form.name == "transcript":
         yield from map(closed, line_documents(source))
+        return
+    if form.name in ("tagged", "mecab"):
+        reader, is_spoken = (tagged, form.is_spoken(source)) if form.name == "tagged" else (mecab, False)
+        for words in reader.lines_of_words(source):
+            yield closed(next(tagged.documents_of_words(source, [words], is_spoken=is_spoken), Document(())))
         return
     if form.name != "tokens" and not source.options.format:
         source.notes.append(

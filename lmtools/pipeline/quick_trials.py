@@ -24,6 +24,7 @@ from lmtools.pipeline.scoring import ScoreOptions, score_corpus
 from lmtools.pipeline.trials import Recipe, held_warnings
 from lmtools.runtime.native import Array
 from lmtools.runtime.workspace import Workspace
+from lmtools.settings import Cutoff
 from lmtools.symbols import BOS_ID, SP_ID
 
 
@@ -45,7 +46,7 @@ class Tested:
     listed_words: int
     runs: list[Run]
     statistics: list[Array]
-    sizes: Mapping[float, int]
+    sizes: Mapping[Cutoff, int]
     options: ScoreOptions
 
 
@@ -92,7 +93,7 @@ class QuickRunner:
 
     test: AnalysedCorpus
     vocabulary: Vocabulary
-    cutoffs: Sequence[float]
+    cutoffs: Sequence[Cutoff]
     checkpoints: Cache | None
     workspace: Workspace
 

@@ -21,12 +21,15 @@ from lmtools.symbols import BOS_ID, MARKERS, SP, UNK
 
 @dataclass(frozen=True)
 class ScoreOptions:
+    """A model without <sp> skips the text's pauses, unless they are `unknown_pauses`: history that counts as <unk>."""
+
     methods: GapMethods
     reverse: bool = False
     normalisation: str = NORMALISATION
+    unknown_pauses: bool = False
 
     def keeps_pauses(self, scorer: Scorer) -> bool:
-        return scorer.knows(SP) and self.methods.spoken.pauses != "none"
+        return (self.unknown_pauses or scorer.knows(SP)) and self.methods.spoken.pauses != "none"
 
     def tokens(self, shard: AnalysedShard, scorer: Scorer) -> TokenStream:
         gaps, span = self.methods.gaps(shard)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from lmtools.corpus.as_written import with_written_marks
 from lmtools.corpus.detection import read_source
 from lmtools.corpus.document import Passage
-from lmtools.corpus.known_formats import Format
+from lmtools.corpus.known_formats import SPLIT_FORMATS, Format
 from lmtools.corpus.normalise import NORMALISATION
 from lmtools.corpus.source import ReadOptions, Source
 from lmtools.corpus.text_file import BLOCK_BYTES, Block
@@ -25,6 +25,8 @@ class Origin:
     weight: float
     # It does not change the counts, so it stays out of the checkpoints' keys.
     input_number: int = field(default=0, repr=False)
+    # Whether its words are the user's, and not our analyser's.
+    is_split: bool = False
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,11 @@ class ShardReader:
             origin = None
             for passage in passages_of(file, self.options, self.read, report_in_file):
                 origin = origin or Origin(
-                    file.is_spoken, file.format == "tokens", file.weight, file.input_number
+                    file.is_spoken,
+                    file.format == "tokens",
+                    file.weight,
+                    file.input_number,
+                    file.format in SPLIT_FORMATS,
                 )
                 yield (
                     origin,

@@ -34,6 +34,7 @@ class Recipe:
     smoother: Smoother
     stored: Sequence[StoredCounts] = ()
     speech: AnalysedCorpus | None = None
+    unknown_pauses: bool = False
 
 
 @dataclass(frozen=True)
@@ -106,7 +107,9 @@ class TrialRunner:
         # The workspace may be discarding some of its files just now.
         shutil.rmtree(model.folder, ignore_errors=True)
 
-        tallies = score_corpus(scorer, self.test, ScoreOptions(recipe.as_said), workspace)
+        tallies = score_corpus(
+            scorer, self.test, ScoreOptions(recipe.as_said, unknown_pauses=recipe.unknown_pauses), workspace
+        )
         return Trial(
             perplexity=summarise(scorer, tallies, self.vocabulary.unknown_types, None, {}),
             word_logs=np.concatenate([tally.word_logs for tally in tallies]),

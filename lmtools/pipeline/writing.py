@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from lmtools.corpus.user_dictionary import UserDictionary
@@ -131,7 +131,10 @@ def write_model(
     workspace: Workspace,
 ) -> BuildResult:
     """Write the model of these counts, and beside it the two files that say what ARPA cannot."""
-    vocabulary = counts.vocabulary
+    listed = model.listed_words
+    vocabulary = replace(
+        counts.vocabulary, words=[*MARKERS, *(word for word in listed if word not in MARKERS)]
+    )
     checksum = write_estimated(model, output, workspace)
     if len(model.sizes) < counts.settings["order"]:
         _warn_of_lost_orders(len(model.sizes))

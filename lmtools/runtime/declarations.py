@@ -4,6 +4,7 @@ import math
 import numbers
 import os
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, fields
 from functools import cache
 from typing import Any
@@ -22,7 +23,8 @@ class Declaration:
 
     Attributes:
         group: Commands take settings by group.
-        kind: `int`, `float`, `bool`, `str`, `os.PathLike`, or a tuple of the names that it may be.
+        kind: `int`, `float`, `bool`, `str`, `os.PathLike`, `list` for one number or several, or a tuple
+            of the names that it may be.
         help: For `--help` and the docstring.
         default: Its value unless it is given. None leaves the choice to the stage.
         usually: What the help says of a default that is None.
@@ -47,6 +49,8 @@ class Declaration:
         """The value in one plain form, so that equal values act alike. Raises UsageError if it is not allowed."""
         if self.kind in (int, float):
             return self._number(name, value)
+        if self.kind is list:
+            return self._numbers(name, value)
         if self.kind is os.PathLike:
             value = as_input(value)
             if isinstance(value, Text | Loaded):
@@ -62,6 +66,15 @@ class Declaration:
         if not is_allowed:
             raise UsageError(f"{flag_of(name)} must be {allowed}, not {value}")
         return bool(value) if self.kind is bool else value
+
+    def _numbers(self, name: str, value: Any) -> float | tuple[float, ...]:
+        if isinstance(value, str):
+            with suppress(ValueError):
+                value = [float(number) for number in value.replace(",", " ").split()] or value
+        if not isinstance(value, list | tuple) or not value:
+            return self._number(name, value)
+        numbers = tuple(self._number(name, number) for number in value)
+        return numbers if len(numbers) > 1 else numbers[0]
 
     def _number(self, name: str, value: Any) -> int | float:
         low, high = self.limits

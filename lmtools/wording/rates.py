@@ -10,7 +10,6 @@ from dataclasses import replace
 import numpy as np
 
 from lmtools.morphology.entries import Entry
-from lmtools.morphology.from_documents import analysed_in_context
 from lmtools.morphology.words import COMMA, LONG_PAUSE, SENTENCE_END, START, Words
 from lmtools.runtime.native import Array
 from lmtools.wording.conjugation import ENDINGS
@@ -19,8 +18,6 @@ from lmtools.wording.rules import Alternative, Output, Passes, Pattern, Rates, R
 
 # k: how many finds the earlier rates are worth.
 PRIOR_FINDS = 20.0
-# More words than this share without a POS mean input in the tokens format.
-_MOST_BARE_WORDS = 0.1
 
 
 def _is_form(tag: str) -> bool:
@@ -100,9 +97,6 @@ def _choices(rule: Rule) -> list[Pattern]:
 def learn_rates(speech: Words, passes: Passes, prior_finds: float = PRIOR_FINDS) -> Rates:
     """The rules' own rates, which are worth `prior_finds` finds, moved toward what the speakers chose."""
     words, _ = speech.without_fillers()
-    is_bare = np.array([not entry.pos for entry in words.entries])[words.ids] & (words.ids != START)
-    if is_bare.mean() > _MOST_BARE_WORDS:
-        words = analysed_in_context(words)
     rules = [rule for rules in passes for rule in rules if rule.alternatives]
     choices = [_choices(rule) for rule in rules]
     patterns = [pattern for of_rule in choices for pattern in of_rule]

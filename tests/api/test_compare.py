@@ -14,7 +14,7 @@ from tests.reference import Arpa
 
 
 def test_the_report_has_every_method_and_keeps_text_as_text(command, sample, write, tmp_path):
-    test = write("<b>x</b> は <sp> えー+F 図書 館 の 話 です\n" * 2, "test.tok")
+    test = write("犬 は <sp> えー+F 図書 館 の 話 です\n" * 2, "<b>x.tok")
     lmtools.count(sample / "text.txt", tmp_path / "counts")
     inputs = [sample / "text.txt", "--test", test, "--test", sample / "test.txt"]
     done = command("compare", *inputs, "--filler-floor", 0.05, "-o", "r")
@@ -26,10 +26,10 @@ def test_the_report_has_every_method_and_keeps_text_as_text(command, sample, wri
     warnings = [line for line in done.stderr.splitlines() if "warning" in line]
     assert len(warnings) == len(set(warnings))
     rows = json.loads((tmp_path / "r" / "report.json").read_text("utf-8"))["rows"]
-    assert [row["number"] for row in rows] == [*range(1, 9), *range(11, 16), 19]
+    assert [row["number"] for row in rows] == [*range(1, 9), *range(11, 16), 19, 20, 21]
     assert all(row["change_low"] <= row["change"] <= row["change_high"] for row in rows)
     lmtools.build(tmp_path / "counts", tmp_path / "lm.arpa")
-    assert rows[-1]["pp"] == pytest.approx(
+    assert rows[-3]["pp"] == pytest.approx(
         lmtools.perplexity(tmp_path / "lm.arpa", [test, sample / "test.txt"]).pp
     )
     table = list(csv.DictReader((tmp_path / "r" / "report.csv").read_text("utf-8").splitlines()))
@@ -45,7 +45,7 @@ def test_spoken_counts_are_merged_without_their_fillers_if_asked(sample, tmp_pat
         row.number: row
         for row in lmtools.compare(sample / "text.txt", spoken, tmp_path, settings, spoken=spoken).rows
     }
-    assert list(rows) == [*range(1, 13), 15, 19]
+    assert list(rows) == [*range(1, 13), 15, 19, 20, 21, 23, 24, 25]
     assert rows[10].change_high < rows[8].change_low
     assert rows[1].pause_share == 0 < rows[9].pause_share
 
@@ -80,6 +80,63 @@ def test_each_row_is_the_model_that_its_flags_build(sample, write, tmp_path):
     assert (result.settings["break_share"], result.settings["rules"]) == (0, str(rules))
     assert {row.number: row.break_share for row in result.rows if row.break_share} == {19: 0.5}
     assert result.settings["break_share_of_row_19"] == 0.5
+
+
+def test_row_20_scores_the_tests_pauses_as_unknown_history_as_kenlm_does(write, tmp_path):
+    kenlm = pytest.importorskip("kenlm")
+    text = write("犬が猫を見る\n鳥は空を飛ぶ\n猫が鳥を見る\n" * 3)
+    tokens = ["犬", "が", "<sp>", "猫", "を", "<sp>", "見る"]
+    result = lmtools.compare(text, write(" ".join(tokens), "test.tok"), tmp_path, Settings(fillers="none"))
+    lmtools.build(text, tmp_path / "lm.arpa", Settings(pauses="none", fillers="none"))
+    model = kenlm.Model(str(tmp_path / "lm.arpa"))
+
+    def chance(history, word):
+        return 10 ** list(model.full_scores(" ".join([*history, word]), eos=False))[-1][0]
+
+    chances = [
+        chance(tokens[:place], word) / (1 - chance(tokens[:place], "</s>"))
+        for place, word in enumerate(tokens)
+        if word != "<sp>"
+    ]
+    rows = {row.number: row for row in result.rows}
+    assert rows[20].pp == pytest.approx(np.prod(chances) ** (-1 / 5), rel=1e-4)
+    assert rows[20].pp != pytest.approx(rows[1].pp)
+    assert result.notes[0].startswith("Row 3 has next to no pauses")
+    assert "no commas" in result.notes[1]
+
+
+def test_the_transcripts_alone_and_the_tuned_mixture_are_the_models_that_their_flags_build(sample, tmp_path):
+    text, spoken, test = (sample / f"{name}.txt" for name in ("text", "spoken", "test"))
+    lmtools.vocab([text, spoken], tmp_path / "words", Settings(vocab_size=0))
+    shared = {"vocab": tmp_path / "words", "fillers": "none"}
+    result = lmtools.compare(text, test, tmp_path, Settings(**shared), spoken=spoken)
+    rows = {row.number: row for row in result.rows}
+    weight = result.settings["text_weight_of_row_25"]
+    for number, smoothing, weights in ((23, "wb", [0, 1]), (24, "kn", [0, 1]), (25, "kn", [weight, 1])):
+        settings = Settings(smoothing=smoothing, break_share=0, **shared)
+        lmtools.build([text, spoken], tmp_path / "lm.arpa", settings, weights=weights)
+        expected = lmtools.perplexity(tmp_path / "lm.arpa", test, Settings(fillers="none")).pp
+        assert rows[number].pp == pytest.approx(expected), number
+    contrasts = {(each.row, each.against): each for each in result.contrasts}
+    for row, against in ((8, 4), (10, 9)):
+        assert contrasts[row, against].change == pytest.approx(rows[row].pp / rows[against].pp - 1)
+        assert (
+            contrasts[row, against].change_low
+            < contrasts[row, against].change
+            < contrasts[row, against].change_high
+        )
+    latex = (tmp_path / "report.tex").read_text("utf-8")
+    assert str(sample) not in latex
+    for fact in (f"vocabulary of {result.vocabulary} words", "order 3", "<sp>", "words are unknown"):
+        assert fact in latex
+
+
+def test_a_text_of_another_kind_gets_little_weight(write, sample, tmp_path):
+    text = write("犬の図書館が猫を見るのはの市ですね。\n\n" * 300 + "鳥が飛ぶ。")
+    result = lmtools.compare(
+        text, sample / "test.txt", tmp_path, Settings(order=2), spoken=sample / "spoken.txt"
+    )
+    assert result.settings["text_weight_of_row_25"] <= 0.03
 
 
 def test_the_comma_curve_gives_each_comma_a_part_of_a_pause(write, tmp_path):
@@ -124,7 +181,7 @@ def test_rows_keep_their_released_names_and_are_described_without_them():
         "8, Kneser-Ney, expected fillers",
     ]
     descriptions = {method.description for method in methods}
-    assert len(descriptions) == 19
+    assert len(descriptions) == 25
     assert [text for text in descriptions if re.search(r"\b\d+\b(?!%)|trigram|\+", text)] == []
 
 

@@ -19,6 +19,7 @@ CHOICES = {
     "seed": [0, np.int64(3)],
     "break_share": [0.25, 0],
     "pause_rate": [0.1, np.float32(0.5)],
+    "cutoff": [1, "0,1", [0, 0.5]],
     "order": [None, 2.0],
     "rewrite": [False, np.True_],
     "memory": ["1G", 1 << 30],
@@ -68,7 +69,8 @@ def test_a_default_that_is_given_differs_from_one_left_open():
 @pytest.mark.parametrize(
     "keywords",
     [{"order": 2.5}, {"order": "3"}, {"seed": True}, {"cutoff": float("nan")}, {"vocab_size": float("inf")},
-     {"reverse": "no"}, {"tier": 3}, {"vocab": ["a"]}, {"smoothing": "good-turing"}, {"memory": [1]}],
+     {"reverse": "no"}, {"tier": 3}, {"vocab": ["a"]}, {"smoothing": "good-turing"}, {"memory": [1]},
+     {"cutoff": "1,0"}, {"cutoff": "a"}, {"cutoff": []}, {"cutoff": [0, 0, 1], "order": 2}],
     ids=str,
 )  # fmt: skip
 def test_a_value_of_the_wrong_kind_is_refused(keywords):

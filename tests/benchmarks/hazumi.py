@@ -1,8 +1,12 @@
-"""Perplexity on Hazumi: python -m tests.benchmarks.hazumi SPOKEN... --text PATH --test PATH"""
+"""Perplexity on Hazumi: python -m tests.benchmarks.hazumi SPOKEN... --text PATH --test PATH
+
+The rows of IPAdic need PyPI's ipadic.
+"""
 
 import argparse
 import tempfile
 from dataclasses import replace
+from itertools import accumulate, pairwise
 from pathlib import Path
 
 import lmtools
@@ -20,6 +24,39 @@ def pause_methods(text, test, gaps, model):
         lmtools.build(text, model, Settings(pauses=pauses, fillers=fillers, model=trained, break_share=0))
         result = lmtools.perplexity(model, test, Settings(fillers="none" if fillers == "none" else "marked"))
         print_row(pauses, fillers, "trained" if trained else "bundled", f"{result.pp:.2f}")
+
+
+def split_by_ipadic(source, output, pauses):
+    """The words without fillers, joined and split again. A pause inside a word moves to its end."""
+    import fugashi
+    import ipadic
+
+    tagger = fugashi.GenericTagger(f"{ipadic.MECAB_ARGS} -Owakati")
+    lmtools.annotate(source, output, Settings(pauses=pauses, fillers="none"))
+    lines = []
+    for line in output.read_text("utf-8").replace("<unk>", "").splitlines():
+        phrases = line.replace(" ", "").split("<sp>")
+        pause_offsets = list(accumulate(map(len, phrases[:-1])))
+        words = tagger.parse("".join(phrases)).split()
+        spans = pairwise(accumulate(map(len, words), initial=0))
+        marks = (" <sp>" * any(start < offset <= end for offset in pause_offsets) for start, end in spans)
+        lines.append(" ".join(word + mark for word, mark in zip(words, marks, strict=True)) + "\n")
+    output.write_text("".join(lines), "utf-8")
+    return output
+
+
+def other_analyser(text, test, gaps, model):
+    split = (
+        split_by_ipadic(text, model.with_name("text"), "none"),
+        split_by_ipadic(test, model.with_name("test"), "marked"),
+    )
+    print_header("Words", "No pauses", "CRF pauses", "Change")
+    for name, (own_text, own_test) in {"UniDic": (text, test), "IPAdic": split}.items():
+        scores = []
+        for settings in (Settings(pauses="none"), Settings(pauses="crf", model=gaps, break_share=0)):
+            lmtools.build(own_text, model, replace(settings, fillers="none"))
+            scores.append(lmtools.perplexity(model, own_test, Settings(fillers="none")).pp)
+        print_row(name, *(f"{pp:.2f}" for pp in scores), f"{scores[1] / scores[0] - 1:+.1%}")
 
 
 def equal_sizes(text, test, gaps, model):
@@ -56,6 +93,7 @@ def main():
         gaps, model = Path(temporary) / "gaps.model", Path(temporary) / "lm.arpa"
         print(lmtools.train(options.spoken, gaps, held_out=0))
         pause_methods(options.text, options.test, gaps, model)
+        other_analyser(options.text, options.test, gaps, model)
         equal_sizes(options.text, options.test, gaps, model)
 
 

@@ -10,6 +10,7 @@ from tests.corpus.fixtures import SEEN, SPOKEN, UNITS, WRITTEN, eaf, rows
 
 _SENTENCES = "質問します。\n以上です。\n"
 _OF_THEIR_OWN = {
+    "mecab": "質問\t名詞,*\nEOS\n",
     **SPOKEN,
     **WRITTEN,
     "labelled": "山田：質問します。\n佐藤：以上です。\n" * 2,

@@ -145,7 +145,7 @@ def test_split_text_keeps_its_words_and_gets_predicted_pauses(seen, read):
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
-        ("犬+名詞 が+助詞 走る+動詞\n", ["犬+名詞 が+助詞 走る+動詞"]),
+        ("犬+名詞 が+助詞 走る+動詞\n", ["犬 が 走る"]),
         ("えーっと+F あのー+F\n", ["えーっと+F あのー+F"]),
         ("えーっと+F そうですね あのー+F\n", ["えーっと+F そうですね あのー+F"]),
         ("犬 が | 走る\n猫 も | 走る\n", ["犬 が <sp> 走る", "猫 も <sp> 走る"]),

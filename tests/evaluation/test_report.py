@@ -12,17 +12,24 @@ from matplotlib.text import Text
 
 from lmtools import Settings
 from lmtools.api.compared_methods import methods_to_compare
-from lmtools.evaluation.comparison import CalibrationBin, Comparison, CorpusSize, MethodRow, calibration
-from lmtools.evaluation.credit import headline
+from lmtools.evaluation.comparison import (
+    CalibrationBin,
+    Comparison,
+    Contrast,
+    CorpusSize,
+    MethodRow,
+    calibration,
+)
+from lmtools.evaluation.credit import headline, pairs_to_contrast
 from lmtools.evaluation.plots import calibration_plot, perplexity_plot
-from lmtools.evaluation.report import as_html, as_latex, figures
+from lmtools.evaluation.report import ShadedWord, as_html, as_latex, figures
 
 METHODS = methods_to_compare(Settings(), has_speech=True, has_rewritten=True)
 
 
 def made_up(shares, perplexities):
     """A comparison whose rows take these figures, over and over."""
-    points = list(zip(np.resize(shares, 22).tolist(), np.resize(perplexities, 22).tolist(), strict=True))
+    points = list(zip(np.resize(shares, 28).tolist(), np.resize(perplexities, 28).tolist(), strict=True))
     rows = [
         MethodRow(
             number=method.number,
@@ -43,8 +50,13 @@ def made_up(shares, perplexities):
         for method, (share, pp) in zip(METHODS, points, strict=False)
     ]
     bins = [CalibrationBin(5, 0.1, 0.2)]
+    pp = {row.number: row.pp for row in rows}
+    contrasts = [
+        Contrast(row, other, pp[row] / pp[other] - 1, -0.01, 0.02) for row, other in pairs_to_contrast(rows)
+    ]
+    settings = {"gap_model": "<i>mine", "order": 3, "text_weight_of_row_25": 0.1}
     return Comparison(
-        rows, 100, 0.1, 1234, 50, sorted(points[-3:]), bins, {"gap_model": "<i>mine"}, sorted(points[:4])
+        rows, 100, 0.1, 1234, 50, sorted(points[-3:]), bins, settings, sorted(points[:4]), [], contrasts
     )
 
 
@@ -93,8 +105,8 @@ def test_no_labels_overlap_on_awkward_perplexities(shares, perplexities):
 @pytest.mark.parametrize("seed", range(5))
 def test_no_labels_overlap_at_any_scale(seed):
     draw = np.random.default_rng(seed)
-    shares = draw.random(22) * 10 ** draw.uniform(-4, 0)
-    perplexities = 10 ** draw.uniform(0, 7) * (1 + draw.random(22) * 10 ** draw.uniform(-4, 2))
+    shares = draw.random(28) * 10 ** draw.uniform(-4, 0)
+    perplexities = 10 ** draw.uniform(0, 7) * (1 + draw.random(28) * 10 ** draw.uniform(-4, 2))
     assert faults(perplexity_plot(made_up(shares, perplexities))) == []
 
 
@@ -121,14 +133,14 @@ def test_the_page_defines_every_column_and_names_rows_in_words():
     comparison = made_up([0.1], [100])
     page = as_html(comparison, figures(comparison), {})
     table, further = re.findall(r'<table class="rows">.*?</table>', page, re.DOTALL)
-    assert (table.count("<tr"), table.count("CRF")) == (11, 2)
+    assert (table.count("<tr"), table.count("CRF")) == (12, 2)
     columns = re.findall(r"<th\b[^>]*>(.*?)</th>", table)
     terms = {term for terms in re.findall("<dt>(.*?)</dt>", page) for term in terms.split(", ")}
     assert len(columns) == 11
     assert {*columns, "m"} <= terms
     assert "m = 1,234" in page
     names = re.findall('<td class="name">(.*?)</td>', table + further)
-    assert list(map(html.unescape, names)) == [method.description for method in METHODS]
+    assert sorted(map(html.unescape, names)) == sorted(method.description for method in METHODS)
     assert "&lt;i&gt;mine" in page
 
 
@@ -147,11 +159,16 @@ def test_the_page_defines_every_column_and_names_rows_in_words():
             {7: 90, 8: 81},
             "-10.0% from pauses from the CRF (row 7), then -10.0% from pauses at sentence ends (row 8).",
         ),
+        ({20: 80, 7: 72}, "-10.0% against row 20, the stronger baseline"),
+        ({15: 90, 21: 80, 12: 72}, "(row 21), then -10.0% from predicted pauses (row 12)"),
+        ({23: 80, 24: 40, 25: 30}, "-25.0% from adding the text at a tuned weight (row 25)"),
         ({}, "no method gains"),
     ],
 )
 def test_the_headline_credits_each_gain_to_its_cause(perplexities, gains):
-    assert gains in headline(made_up([0.1], [perplexities.get(method.number, 100) for method in METHODS]))
+    text = headline(made_up([0.1], [perplexities.get(method.number, 100) for method in METHODS]))
+    assert gains in text.replace(" [-1.0%, +2.0%]", "")
+    assert text.count(" [-1.0%, +2.0%]") == text.count("(row ") + bool(perplexities)
 
 
 def test_every_row_can_be_the_best():
@@ -165,7 +182,8 @@ NAME = r"\input{x}50%_a&b#$^~--<b>'`"
 NAMED = replace(made_up([0.1], [100]), corpora=[CorpusSize("text", [NAME, "会議録\n\n"], 12, 3456)])
 
 
-def test_names_stay_text_in_the_page():
+def test_names_and_words_stay_text_in_the_page():
+    assert "&lt;b&gt;x</span>" in as_html(NAMED, figures(NAMED), {"Test": [[ShadedWord("<b>x", 0.5, True)]]})
     cell = re.search(
         '<td class="name files">([^<]*)</td><td>12</td><td>3,456', as_html(NAMED, figures(NAMED), {})
     )

@@ -41,7 +41,10 @@ def test_a_description_is_found_beside_a_compressed_a_converted_or_a_linked_copy
     for name in ("b", "c") if engine == "kenlm" else ("a.gz", "b", "c"):
         assert ppl(tmp_path / name, engine=engine) == expected
     lmtools.prune(tmp_path / "a.gz", tmp_path / "d", threshold=0)
-    assert (tmp_path / "d.readings").read_bytes() == (built / "backward.readings").read_bytes()
+    copied, own = (
+        path.read_bytes().splitlines()[1:] for path in (tmp_path / "d.readings", built / "backward.readings")
+    )
+    assert copied == own
     assert not caplog.messages
 
 

@@ -92,6 +92,32 @@ def test_kneser_ney_of_the_sample_is_what_lmplz_gave(model, write, order):
     assert_same_as_lmplz(ours, Arpa(write(stored)), tolerance=2e-6)
 
 
+@pytest.mark.parametrize("cutoff", ["0,0,1", "1,1,2"])
+def test_a_cut_off_for_each_order_is_what_lmplz_pruned(model, write, cutoff):
+    stored = lzma.decompress((LMPLZ_FILES / f"prune{cutoff.replace(',', '')}.arpa.xz").read_bytes())
+    ours = model(LMPLZ_FILES / "tokens.txt", smoothing="kn", order=4, vocab_size=0, cutoff=cutoff)
+    assert_same_as_lmplz(ours, Arpa(write(stored)), tolerance=2e-6)
+
+
+@pytest.mark.parametrize("smoothing", ["wb", "wb-interpolated", "kn"])
+def test_one_cut_off_is_that_of_every_order_above_1_and_any_gives_a_sound_model(sample, tmp_path, smoothing):
+    def built(cutoff):
+        lmtools.build(sample / "text.txt", tmp_path / "lm.arpa", Settings(smoothing=smoothing, cutoff=cutoff))
+        assert lmtools.check(tmp_path / "lm.arpa").ok
+        return (tmp_path / "lm.arpa").read_bytes()
+
+    assert built(0.5) == built([0, 0.5]) != built((0, 0.1, 0.5)) != built("1,1,2")
+
+
+def test_kneser_ney_names_the_weights_to_use_in_place_of_heavy_ones(sample, model, caplog):
+    inputs = [sample / "text.txt", sample / "spoken.txt"]
+    model(inputs, [1, 10])
+    model(inputs, [0.1, 1], smoothing="kn")
+    assert "--weights" not in caplog.text
+    model(inputs, [1, 10], smoothing="kn")
+    assert "use --weights 0.1,1" in caplog.text
+
+
 @pytest.mark.skipif(not shutil.which("lmplz"), reason="KenLM's lmplz is not on the PATH")
 @pytest.mark.parametrize("order", [3, 5])
 def test_kneser_ney_on_whole_counts_is_lmplz(model, write, tmp_path, order):

@@ -36,13 +36,21 @@ def recognise(source: Source) -> bool:
     return len(ids) > _MIN_SHARE_WITH_ID * len(starts)
 
 
+def is_filler(surface: str, pos: str) -> bool:
+    is_hesitation = pos.startswith("感動詞") and (is_filler_form(surface) or _HESITATION.fullmatch(surface))
+    return pos == FILLER_POS or "フィラー" in pos or bool(is_hesitation)
+
+
+def is_fragment(pos: str) -> bool:
+    return pos.startswith("言いよどみ")
+
+
 def plain_word(word: str) -> str:
     """A word without its `+POS`, and tagged if that says that it is a filler or a fragment."""
     surface, _, pos = word.partition("+")
-    is_hesitation = pos.startswith("感動詞") and (is_filler_form(surface) or _HESITATION.fullmatch(surface))
-    if pos == FILLER_POS or "フィラー" in pos or is_hesitation:
+    if is_filler(surface, pos.rpartition("+")[2]):
         return f"(F {surface})"
-    if pos.startswith("言いよどみ"):
+    if is_fragment(pos.rpartition("+")[2]):
         return f"(D {surface})"
     return surface if surface and JAPANESE.search(pos) else word
 

@@ -1,0 +1,82 @@
+"""`vocab`."""
+
+from dataclasses import dataclass, replace
+
+from lmtools.api.idle_settings import warn_of_idle_settings
+from lmtools.api.loading import models_and_files, word_frequencies
+from lmtools.api.plan import check_gap_settings, count_file_options, make_plan, paths_read, resources_of
+from lmtools.counts.vocabulary import Census
+from lmtools.inputs.files import Inputs, note_output
+from lmtools.ngram.model_files import files_of_models
+from lmtools.pipeline.analysis import analyse_corpus
+from lmtools.pipeline.count_files import open_count_files
+from lmtools.pipeline.rewriting import rewrite_corpus
+from lmtools.runtime.files import check_output, write_text
+from lmtools.runtime.results import Result
+from lmtools.runtime.sources import Output, takes_streams
+from lmtools.runtime.workspace import Workspace
+from lmtools.settings import DEFAULTS, Settings
+from lmtools.symbols import MARKERS
+
+
+@dataclass(frozen=True)
+class VocabResult(Result):
+    """The words that `vocab` chose.
+
+    Attributes:
+        words: The commonest first.
+        types: The number of different words in the inputs.
+        coverage: The share of the inputs' running words that are among `words`.
+    """
+
+    words: list[str]
+    types: int
+    coverage: float
+
+
+@takes_streams
+def vocab(inputs: Inputs, output: Output | None = None, settings: Settings = DEFAULTS) -> VocabResult:
+    """List the commonest words, one to a line, so that `Settings(vocab=...)` can give several models the same.
+
+    Args:
+        inputs: A file or folder, or a list of them: text in any format, count files, or ARPA models. Each model
+            weighs as much as all texts and count files together.
+        output: The list to write.
+        settings: How to read and reword the text, its `unit`, and `vocab_size`. Marked fillers are always kept.
+
+    Returns:
+        The words, and how much of the inputs they cover.
+
+    Raises:
+        LmtoolsError: An input cannot be read or holds no words, or the output is one of the files read.
+
+    Example:
+        >>> vocab("text.txt", "words.txt", Settings(vocab_size=3)).words
+        ['の', 'て', 'を']
+    """
+    models, files = models_and_files(inputs)
+    check_output(output, [*paths_read(files, settings), *files_of_models(*models)])
+    check_gap_settings(settings)
+    with Workspace(resources_of(settings)) as workspace:
+        stored = open_count_files(files, count_file_options(settings), workspace)
+        plan = make_plan(settings, stored)
+        corpus = analyse_corpus(plan.reader(files), plan.cache, workspace)
+        warn_of_idle_settings("vocab", settings, plan, corpus, stored)
+        census = rewrite_corpus(corpus, plan.wording, workspace).word_types.finish(plan.gaps.written.unit)
+    census = census.in_characters() if plan.gaps.written.unit == "char" else census
+    for counts in stored:
+        census.add(replace(counts.file.census, inserted=set()))
+    running_words = sum(census.frequencies.values()) or 1
+    for model in models:
+        shares = {word: sum(forms.counts.values()) for word, forms in word_frequencies(model).items()}
+        shares = {word: share for word, share in shares.items() if word not in MARKERS}
+        census.add(Census(shares), running_words / (sum(shares.values()) or 1))
+
+    census.join_cases(plan.vocabulary.terms)
+    words = census.choose(plan.vocabulary.size, terms=plan.vocabulary.terms)[len(MARKERS) :]
+    if output is not None:
+        write_text(output, "".join(f"{word}\n" for word in words))
+        note_output(output, inputs)
+    frequencies = {word: count for word, count in census.frequencies.items() if count and word not in MARKERS}
+    covered = sum(frequencies.get(word, 0) for word in words)
+    return VocabResult(words, len(frequencies), covered / (sum(frequencies.values()) or 1))
