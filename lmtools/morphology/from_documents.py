@@ -20,6 +20,7 @@ from lmtools.morphology.morae import kana_reading
 from lmtools.morphology.split_text import parse_split_line, tags_by_word, with_numbers_joined
 from lmtools.morphology.user_words import parse_with_terms
 from lmtools.morphology.words import (
+    BRACKET_END,
     CLOSING,
     COMMA,
     LONG_PAUSE,
@@ -47,6 +48,7 @@ _SIGNS = {
     SQUARE: frozenset("［〔"),
     CLOSING: frozenset("）］〕」』】》〉”"),
     QUESTION: frozenset("？"),
+    BRACKET_END: frozenset("）］〕"),
 }
 
 

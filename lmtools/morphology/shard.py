@@ -16,7 +16,7 @@ from lmtools.runtime.archive import read_archive, require, write_archive
 from lmtools.runtime.sources import Input, Output
 
 KIND = "analysed text"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 # A line of `Entries`: a word, perhaps with its POS and reading, and then perhaps its grammar.
 _FIELD = r"[^\x00\t-\r\x1e\x1f ]"
 _ENTRY = rf"{_FIELD}+(?:\x1f{_FIELD}*\x1f[^\t\n\r\x1e\x1f]*(?:\x1e[^\t\n\x1e\x1f]*)?)?"

@@ -18,6 +18,8 @@ OPENING = 8
 SQUARE = 16
 CLOSING = 32
 QUESTION = 64
+# What closes is a round or square bracket.
+BRACKET_END = 128
 # The id that opens each document. Its gap is the one before the first word.
 START = 0
 

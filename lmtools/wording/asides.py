@@ -1,15 +1,30 @@
-"""Readings and citations in brackets, which are written and not said."""
+"""Text in brackets. Readings and citations are not said, and the rest is said after its sentence."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from lmtools.morphology.entries import FIELD_END
-from lmtools.morphology.words import CLOSING, COMMA, OPENING, SENTENCE_END, SQUARE, START, Words
+from lmtools.morphology.entries import FIELD_END, Entry
+from lmtools.morphology.words import (
+    BRACKET_END,
+    CLOSING,
+    COMMA,
+    OPENING,
+    QUESTION,
+    SENTENCE_END,
+    SQUARE,
+    START,
+    Words,
+    document_ends,
+)
 from lmtools.runtime.native import Array
 
 _MOST_WORDS = 24
+_OPENS = np.uint8(OPENING | SQUARE)
+_CLOSES = np.uint8(CLOSING | BRACKET_END)
+# No sentence starts with these, so a 。 before them ends only a quotation or a bracket.
+_RUNS_ON = frozenset(["と", "って", "を", "が", "は", "の", "に", "も", "や", "など", "から"])
 
 
 def bracket_texts(words: Words, opening: int) -> Iterator[tuple[int, str]]:
@@ -45,8 +60,68 @@ def without_asides(words: Words, asides: Sequence[tuple[int, int]]) -> tuple[Wor
         keep[opening + 1 : end + 1] = False
         flags[opening + 1 : end] = 0
         if flags[end] & CLOSING:
-            flags[opening] &= ~np.uint8(OPENING | SQUARE)
-            flags[end] &= ~np.uint8(CLOSING)
+            flags[opening] &= ~_OPENS
+            flags[end] &= ~_CLOSES
         else:
             flags[end] = 0
     return replace(words, flags=flags).keeping(keep)
+
+
+def _brackets(words: Words) -> dict[int, int]:
+    """The last word of each bracket, by the gap where it opens. One that holds a sentence's end is left out."""
+    ends: dict[int, int] = {}
+    unclosed: list[int] = []
+    is_start = words.ids == START
+    marked = np.flatnonzero((words.flags & (OPENING | BRACKET_END | SENTENCE_END) != 0) | is_start)
+    for gap, flags in zip(marked.tolist(), words.flags[marked].tolist(), strict=True):
+        if is_start[gap]:
+            unclosed.clear()
+        is_empty = flags & BRACKET_END and not unclosed
+        if flags & BRACKET_END and unclosed:
+            ends[unclosed.pop()] = gap
+            # A gap does not say how many close in it, so the outer ones end here unless they close later.
+            for outer in unclosed:
+                ends.setdefault(outer, gap)
+        if flags & SENTENCE_END:
+            unclosed.clear()
+        if flags & OPENING and not is_empty:
+            unclosed.append(gap)
+    return ends
+
+
+def _outer_ends(words: Words) -> Array:
+    """Which gaps end a sentence that is not inside another, as that of （以下「甲」という。）は is."""
+    is_end = words.flags & SENTENCE_END != 0
+    for gap in np.flatnonzero(is_end[:-1] & (words.flags[:-1] & CLOSING != 0)).tolist():
+        is_end[gap] = Entry.parse(words.entries.lines[words.ids[gap + 1]]).surface not in _RUNS_ON
+    return np.asarray(is_end | document_ends(words.ids) | (words.ids == START))
+
+
+def with_asides_last(words: Words) -> tuple[Words, Array]:
+    """Each bracket becomes a sentence after the one that it stood in. Also gives the words' old positions."""
+    brackets = sorted(_brackets(words).items())
+    if not brackets:
+        return words, np.arange(len(words))
+    # For each word, the number of the innermost bracket that holds it, from 1.
+    owners = np.zeros(len(words), np.int64)
+    for number, (opening, end) in enumerate(brackets, 1):
+        owners[opening + 1 : end + 1] = number
+
+    flags, is_end = words.flags.copy(), _outer_ends(words)
+    for number, (opening, end) in reversed(list(enumerate(brackets, 1))):
+        last = opening + 1 + np.flatnonzero(owners[opening + 1 : end + 1] == number)[-1]
+        # What follows the bracket now follows the word before it.
+        following = flags[last] & ~_CLOSES
+        if not is_end[last]:
+            following &= ~np.uint8(SENTENCE_END | QUESTION)
+        flags[opening] = flags[opening] & ~_OPENS | (0 if is_end[opening] else following)
+        flags[last] = flags[last] & QUESTION | SENTENCE_END
+        is_end[opening] |= is_end[last]
+
+    # A bracket that opens between two sentences stays there, as it goes with the first.
+    ends = np.flatnonzero(is_end & (owners == 0))
+    hosts = np.maximum.accumulate(np.where(owners == 0, np.arange(len(words)), 0))
+    sentences = np.searchsorted(ends, hosts)
+    order = np.lexsort((owners, sentences))
+    flags[ends[sentences[owners > 0]]] |= SENTENCE_END
+    return Words(words.entries, words.ids[order], flags[order], words.pauses[order]), order

@@ -19,7 +19,8 @@ from lmtools.runtime.memo import Memo
 from lmtools.runtime.native import Array
 from lmtools.wording.rules import Gap, Pattern, Slot, WordTest, tags_of
 
-# A gap's state is its flags and this bit: no pattern runs on across the gap, unless it names the punctuation.
+# A gap's state is its flags, with this bit in place of BRACKET_END:
+# no pattern runs on across the gap, unless it names the punctuation.
 BREAK = 128
 _SIGNS: tuple[Gap, ...] = ("comma", "end")
 _AUXILIARY = WordTest((frozenset(["助動詞"]),))

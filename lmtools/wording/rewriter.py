@@ -10,17 +10,17 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from lmtools.morphology.entries import Entries, Entry
-from lmtools.morphology.words import OPENING, SENTENCE_END, START, Words
+from lmtools.morphology.words import BRACKET_END, OPENING, SENTENCE_END, START, Words
 from lmtools.runtime.draws import uniform_at
 from lmtools.runtime.native import HASH_MULTIPLIER, Array
-from lmtools.wording.asides import bracket_texts, without_asides
+from lmtools.wording.asides import bracket_texts, with_asides_last, without_asides
 from lmtools.wording.conjugation import conjugate, form_of
-from lmtools.wording.pattern_search import BREAK, Matcher, WordTests, written_gaps
+from lmtools.wording.pattern_search import Matcher, WordTests, written_gaps
 from lmtools.wording.rules import Alternative, Output, Passes, Pattern, Rule, word_rules
 
 _NO_SUCH_FORM = -1
-# In a draft's flags, the one spare bit marks a word of a fixed phrase, and so moves with it.
-_FIXED = np.uint8(BREAK)
+# Once the brackets are moved, this bit of the flags marks a word of a fixed phrase, and so moves with it.
+_FIXED = np.uint8(BRACKET_END)
 
 
 class _Types:
@@ -143,6 +143,11 @@ class _Draft:
             self._words, origins = without_asides(self._words, list(ends.items()))
             self._places = self._places.take(origins)
 
+    def move_asides(self) -> None:
+        words, origins = with_asides_last(self._words)
+        self._words = replace(words, flags=words.flags & ~_FIXED)
+        self._places = self._places.take(origins)
+
     def _edits(self, rule: Rule, starts: Array, length: int) -> Iterator[_Edit]:
         ladder = np.cumsum([alternative.rate for alternative in rule.alternatives])
         choices = np.searchsorted(ladder, self._draws(rule, starts), side="right")
@@ -204,6 +209,8 @@ class Rewriter:
             bracket_rules = [(rule, rule.pattern) for rule in rules if isinstance(rule.pattern, re.Pattern)]
             if bracket_rules:
                 draft.drop_asides(bracket_rules)
+        draft.move_asides()
+        for rules in self.passes:
             if word_rules(rules):
                 draft.replace_words(word_rules(rules))
         return draft.finish(), draft.matched

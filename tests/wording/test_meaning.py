@@ -117,6 +117,30 @@ def test_a_set_reply_may_still_be_less_humble(written, spoken):
     assert set(outcomes(written, UNMARKED)) == set(spoken.split())
 
 
+@pytest.mark.parametrize("text", ["決議が採択。", "国連が採択。", "昨年に設立。", "新作が発売。"])
+def test_a_verbal_noun_whose_voice_is_not_written_gets_none(text):
+    assert list(outcomes(text, UNMARKED)) == [text[:-1]]
+
+
+@pytest.mark.parametrize("text", ["決議を採択。", "内閣が発足。", "社長に就任。"])
+def test_a_verbal_noun_that_is_plainly_active_becomes_a_verb(text):
+    assert outcomes(text).most_common(1)[0][0] == f"{text[:-1]}しました"
+
+
+@pytest.mark.parametrize(
+    ("text", "fitting"),
+    [
+        ("式は天皇が主催した。会場は京都だ。", set()),
+        ("山は高くない。時間がない。", set()),
+        ("山は高い。", {"結構", "ちょっと"}),
+        ("式はすでに終わった。", {"もう"}),
+    ],
+)
+def test_adverbs_of_degree_and_time_stand_only_where_they_fit(text, fitting):
+    said = " ".join(outcomes(text, RULES, 2000))
+    assert {adverb for adverb in ("結構", "ちょっと", "もう") if adverb in said} == fitting
+
+
 def test_the_verb_of_a_reply_is_explained_where_it_states_a_fact():
     assert "原因が分かったんです" in outcomes("原因が分かりました。")
 
