@@ -77,6 +77,12 @@ def contraction_rates(speech: Words) -> Rates:
     }
 
 
+def rates_without_replies() -> Rates:
+    """A lecturer answers nobody, so no paragraph opens with a reply such as はい."""
+    turn = next(rule for rules in read_rules() for rule in rules if rule.name == "turn")
+    return {turn.key: {option.text: 0.0 for option in turn.alternatives}}
+
+
 def build_styles(speech: Speech) -> dict[str, GapModel]:
     """Each style, by its name."""
     text, _ = join_words([speech.read_aloud, speech.dialogues, speech.talks]).without_fillers()
@@ -91,7 +97,11 @@ def build_styles(speech: Speech) -> dict[str, GapModel]:
     lecture = calibrated(common, text, shares_between_words(), shares_at_start(PAUSES_BESIDE_A_FILLER))
     dialogue = calibrated(common, text, shares_between_words(), shares_at_start(turn_start))
     return {
-        "lecture": replace(lecture, selection=lecture_forms(), rates=contraction_rates(speech.talks)),
+        "lecture": replace(
+            lecture,
+            selection=lecture_forms(),
+            rates=contraction_rates(speech.talks) | rates_without_replies(),
+        ),
         "dialogue": replace(
             dialogue,
             selection=dialogue_forms(FillerSelection.train(turns)),

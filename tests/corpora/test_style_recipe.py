@@ -23,6 +23,7 @@ def test_the_recipe_gives_the_published_rates_on_its_own_text(sample, tmp_path, 
     np.testing.assert_allclose([fillers, both / fillers, both / pauses], [0.059, 0.56, 0.352], rtol=0.01)
     if style == "lecture":
         assert (marginals[text.ids == START] @ HOLDS_FILLER).mean() == pytest.approx(0.352, rel=0.01)
+    assert model.rates.get("turn") == load_gap_model(style).rates.get("turn")
 
 
 def test_respelling_keeps_each_fillers_count():

@@ -30,6 +30,15 @@ def test_a_turn_of_dialogue_opens_with_other_fillers_than_a_lecture(seen):
     assert (commonest_opening("lecture"), commonest_opening("dialogue")) == ("えー+F", "あ+F")
 
 
+def test_only_a_turn_of_dialogue_opens_as_a_reply(seen):
+    def openings(style):
+        lines = seen("川は長い。\n\n" * 500, model=style, rewrite=True, pauses="none", fillers="none")
+        return {line.split()[0] for line in lines}
+
+    assert openings("lecture") == {"川"}
+    assert openings("dialogue") == {"川", "はい", "うん", "そう"}
+
+
 @pytest.mark.parametrize("style", STYLES)
 def test_a_style_is_small_and_has_rates_only_for_some_of_todays_rules(style):
     assert model_path(style).stat().st_size <= 2 * 10**6
