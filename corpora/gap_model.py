@@ -100,7 +100,7 @@ def build_styles(speech: Speech) -> dict[str, GapModel]:
         "lecture": replace(
             lecture,
             selection=lecture_forms(),
-            rates=contraction_rates(speech.talks) | rates_without_replies(),
+            rates={**contraction_rates(speech.talks), **rates_without_replies()},
         ),
         "dialogue": replace(
             dialogue,
