@@ -42,9 +42,12 @@ _WORD_AND_POS = re.compile(
 )
 _TEXT_AND_READING = re.compile(
     r"^[^一-鿿]*[一-鿿].*[,\t|][ぁ-ゖァ-ヺー、。？！ ]{8,}$|[ぁ-ヺ一-鿿。？！][,\t|] ?[ァ-ヺー、。？！ ]{2,}$"
+    # After an id, even a short reading in hiragana is one.
+    r"|^[!-~]+([,\t|])[^,\t|]*[ぁ-ヺ一-鿿][^,\t|]*\1 ?[ぁ-ゖァ-ヺー、。？！ ]{2,}$"
 )
+_COUNT_CELL = r"""["']?[0-9][0-9.,e+-]*["']?\s*$"""
 _WITH_COUNT = re.compile(
-    r"\t[0-9.e+-]+\s*$|^(?:\S+ ){1,6}[0-9]+\s*$|^ +[0-9]+ [^。]+$|^[^。]+[,;] ?[0-9][0-9.e+-]*\s*$"
+    rf"\t[0-9.e+-]+\s*$|^(?:\S+ ){{1,6}}[0-9]+\s*$|^ +[0-9]+ [^。]+$|^[^。]+[,;|\t] ?{_COUNT_CELL}"
 )
 _COUNTS = "a list of counts"
 _LRC = "lyrics in LRC"
