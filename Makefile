@@ -8,6 +8,7 @@ TEST ?= $(SAMPLE)/test.txt
 endif
 TEXT ?= $(SAMPLE)/text.txt
 OUT ?= build
+PRESET ?=
 FLAGS ?=
 REPORT_FLAGS ?=
 DEV ?=
@@ -43,6 +44,7 @@ INSTALLED := $(VENV)/.installed
 # Without SPOKEN, the gap model is BASE as it is, or else the bundled one.
 GAPS := $(if $(SPOKEN),$(OUT)/gaps.model)
 MODEL := $(if $(GAPS)$(BASE),--model $(or $(GAPS),$(BASE)))
+BUILD_FLAGS := $(if $(PRESET),--preset $(PRESET) )$(FLAGS)
 OWN_LEXICON := $(if $(LEXICON),--lexicon $(LEXICON))
 TUNING := $(if $(DEV_NBEST),--tune $(DEV_NBEST)) $(if $(REFERENCE),--reference $(REFERENCE))
 
@@ -57,7 +59,7 @@ examples = $(if $(filter $(EXAMPLES)/%,$(1)),$(EXAMPLES)/$(or $(2),reference.txt
 remember = @mkdir -p $(@D); printf '%s\n' $(call quoted,$(1)) | cmp -s - $@ || printf '%s\n' $(call quoted,$(1)) > $@
 
 .PHONY: all example lm ppl report julius kaldi rerank duration rescore select starter markov test bench diet gap-model
-.PHONY: test-lowest bench-recognition bench-kaldi help always
+.PHONY: test-lowest background bench-recognition bench-kaldi bench-background help always
 .DELETE_ON_ERROR:
 
 all: example ppl ## Set up, show one sentence as it is said, build a model from the sample, and print its perplexity
@@ -67,7 +69,7 @@ example: | $(INSTALLED) ## Show one sentence as it is written, and as it is coun
 	@cat $(SAMPLE)/sentence.txt
 	@$(LMTOOLS) -q annotate $(SAMPLE)/sentence.txt --rewrite --seed 9 | sed -E 's/<sp>:0\.[01][0-9]* //g; s/(<sp>:0\.[0-9])[0-9]*/\1/g'
 
-lm: $(OUT)/lm.arpa ## Build OUT/lm.arpa from TEXT, with a gap model trained on SPOKEN and settings tuned on DEV
+lm: $(OUT)/lm.arpa ## Build OUT/lm.arpa from TEXT, with PRESET, a gap model trained on SPOKEN and settings tuned on DEV
 
 ppl: $(OUT)/lm.arpa ## Print its perplexity on TEST
 	$(call needs,TEST)$(LMTOOLS) ppl $< $(TEST)
@@ -117,12 +119,19 @@ bench-recognition: $(INSTALLED)-test $(INSTALLED)-voice ## Measure word errors o
 bench-kaldi: $(INSTALLED)-test $(INSTALLED)-voice ## The same for Kaldi, whose programs and acoustic model are in KALDI
 	$(call needs,HAZUMI)$(call needs,KALDI)KALDI=$(KALDI) $(BIN)/python -m tests.benchmarks.kaldi $(HAZUMI) $(TEXT) -o $(OUT)/recognition
 
+bench-background: $(INSTALLED)-test $(INSTALLED)-voice ## The same for both, with and without the background, and on the clips in SUBJECT
+	$(call needs,HAZUMI)$(call needs,KALDI)$(call needs,SUBJECT)KALDI=$(KALDI) $(BIN)/python -m tests.benchmarks.background \
+		$(HAZUMI) $(TEXT) --subject $(SUBJECT) -o $(OUT)/recognition
+
 diet: $(INSTALLED) ## Download Diet minutes into OUT/diet: FROM=2024-01-01 UNTIL=2024-06-30 [COMMITTEE=...]
 	$(call needs,FROM)$(call needs,UNTIL)$(BIN)/python -m corpora.diet --from $(call quoted,$(FROM)) \
 		--until $(call quoted,$(UNTIL)) --committee $(call quoted,$(COMMITTEE)) -o $(OUT)/diet
 
 gap-model: $(INSTALLED)-recipes ## Download three open corpora, and build the bundled styles again into OUT
 	$(BIN)/python -m corpora.gap_model --downloads $(OUT)/corpora -o $(OUT)/default.model --styles $(OUT)
+
+background: $(INSTALLED)-recipes ## Download open corpora, and build the bundled model `everyday` again into OUT
+	$(BIN)/python -m corpora.everyday --downloads $(OUT)/corpora -o $(OUT)/everyday.arpa.xz
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  %-10s %s\n", $$1, $$2}' Makefile
@@ -144,18 +153,18 @@ $(OUT)/.gaps-settings: always
 	$(call remember,$(SPOKEN)$(if $(BASE), --base $(BASE)))
 
 $(OUT)/.lm-settings: always
-	$(call remember,$(TEXT) $(MODEL) $(FLAGS)$(if $(DEV), --tune $(DEV)))
+	$(call remember,$(TEXT) $(MODEL) $(BUILD_FLAGS)$(if $(DEV), --tune $(DEV)))
 
 $(OUT)/gaps.model: $(call files,$(SPOKEN) $(BASE)) $(OUT)/.gaps-settings | $(INSTALLED)
 	$(LMTOOLS) train $(SPOKEN) $(if $(BASE),--base $(BASE)) -o $@
 
 $(OUT)/kaldi.arpa: PAUSES := --pauses none
 $(OUT)/lm.arpa $(OUT)/kaldi.arpa: $(call files,$(TEXT) $(DEV) $(BASE)) $(GAPS) $(OUT)/.lm-settings | $(INSTALLED)
-	$(if $(DEV),set --; for f in $(DEV); do set -- "$$@" --tune "$$f"; done;) $(LMTOOLS) build $(TEXT) $(if $(DEV),"$$@") $(MODEL) $(PAUSES) $(FLAGS) -o $@
+	$(if $(DEV),set --; for f in $(DEV); do set -- "$$@" --tune "$$f"; done;) $(LMTOOLS) build $(TEXT) $(if $(DEV),"$$@") $(MODEL) $(PAUSES) $(BUILD_FLAGS) -o $@
 
 # It takes the flags that tuning chose for the forward model.
 $(OUT)/backward.arpa: $(OUT)/lm.arpa
-	$(if $(DEV),eval "set -- $$(sed -n 's/^    "flags": "\(.*\)"$(COMMA)$$/\1/p' $<.json)";) $(LMTOOLS) build $(TEXT) $(if $(DEV),"$$@") $(MODEL) $(FLAGS) --reverse -o $@
+	$(if $(DEV),eval "set -- $$(sed -n 's/^    "flags": "\(.*\)"$(COMMA)$$/\1/p' $<.json)";) $(LMTOOLS) build $(TEXT) $(if $(DEV),"$$@") $(MODEL) $(BUILD_FLAGS) --reverse -o $@
 
 $(OUT)/.report-settings: always
 	$(call remember,$(TEXT) $(MODEL) $(TEST) $(SPOKEN) $(REPORT_FLAGS))

@@ -17,6 +17,7 @@ FillerMethod = Literal["sample", "expected", "marked", "none"]
 SentenceEnd = Literal["pause", "boundary"]
 Unit = Literal["surface", "pos", "char"]
 Smoothing = Literal["wb", "wb-interpolated", "kn"]
+Preset = Literal["julius", "kaldi"]
 SelectionMethod = Literal["pos", "language", "likelihood", "vote"]
 FrameDistance = Literal["euclidean", "order0", "order1"]
 Assignment = Literal["linear", "dp"]
@@ -28,6 +29,9 @@ MAX_ORDER = 6
 MAX_ORDER_IN_PIECES = 10
 DEFAULT_ORDER = 3
 DEFAULT_VOCAB_SIZE = 20_000
+# With a background, and counting the terms. Julius holds 65,535 pronunciations, and some words have several.
+DEFAULT_MIXED_VOCAB_SIZE = 60_000
+DEFAULT_BACKGROUND_WEIGHT = 0.5
 DEFAULT_SAMPLE_COUNT = 10
 DEFAULT_HELD_OUT = 0.1
 DEFAULT_L2 = 2.0
@@ -188,8 +192,8 @@ class Settings:
         metavar="N", limits=(1, MAX_ORDER_IN_PIECES), usually=f"{DEFAULT_ORDER}, or that of the count files",
     )
     vocab_size: int | None = setting(
-        "counting", int, "Keep this many words; 0 is all.", usually=f"{DEFAULT_VOCAB_SIZE}; all for `count`",
-        metavar="N",
+        "counting", int, "Keep this many words; 0 is all.", metavar="N",
+        usually=f"{DEFAULT_VOCAB_SIZE}; {DEFAULT_MIXED_VOCAB_SIZE} with --background; all for `count`",
     )
     vocab: Input | None = setting(
         "counting", os.PathLike, "Keep the words of this list, one to a line, or of this ARPA model.", metavar="FILE"
@@ -201,6 +205,17 @@ class Settings:
     )
     reverse: bool = setting(
         "smoothing", bool, "Model the words from last to first, for Julius's second pass.", default=False
+    )
+    preset: Preset | None = setting(
+        "background", get_args(Preset), "The best known flags for this decoder. Flags that are given win."
+    )
+    background: Input | None = setting(
+        "background", os.PathLike, "Mix in this model: everyday, which is bundled, or an ARPA file.",
+        usually="none", metavar="MODEL",
+    )
+    background_weight: float = setting(
+        "background", float, "The background's share of the mixture.", default=DEFAULT_BACKGROUND_WEIGHT,
+        metavar="W", limits=(0, 1),
     )
     jobs: int | None = setting(
         "machine", int, "Number of workers.", usually="all cores", metavar="N", limits=(1, math.inf)
@@ -243,6 +258,8 @@ class Settings:
             )
         if isinstance(self.cutoff, tuple) and len(self.cutoff) > (self.order or MAX_ORDER):
             raise UsageError(f"--cutoff has {len(self.cutoff)} numbers, more than the model has orders")
+        if self.background_weight == 1:
+            raise UsageError("--background-weight must be below 1, which would leave out the inputs")
         if self.unit == "char" and self.fillers == "expected":
             raise UsageError(
                 "--fillers expected needs each filler to be one token; with --unit char, sample them"
@@ -295,6 +312,11 @@ if Settings.__doc__:
     Settings.__doc__ = re.sub(
         r"( *)\{declared\}", lambda at: at[1] + f"\n{at[1]}".join(_ATTRIBUTES), Settings.__doc__
     )
+
+
+def background_of(settings: Settings) -> Input | None:
+    """The model that is to be mixed in, if any."""
+    return None if settings.background == "none" or not settings.background_weight else settings.background
 
 
 def names_in(*groups: str) -> list[str]:

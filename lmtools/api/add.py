@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from lmtools.corpus.user_dictionary import UserDictionary
 from lmtools.errors import UsageError, input_error
 from lmtools.ngram.assumptions import unit_of
-from lmtools.ngram.model_files import check_model_output, files_of_models, load_model
+from lmtools.ngram.model_files import check_model_output, files_of_models, load_model, save_model
 from lmtools.pipeline.term_adding import add_terms
 from lmtools.runtime.results import Result
 from lmtools.runtime.sources import Input, Output, takes_streams
@@ -65,6 +65,7 @@ def add(model: Input, terms: Input, output: Output, *, boost: float = 1) -> AddR
         raise input_error(
             model, None, "is a model of characters, where a term is no word; add it to the text"
         )
-    raised = add_terms(stored, dictionary, unit, output, boost=boost)
+    raised, description, readings = add_terms(stored.parts(), dictionary, unit, boost=boost)
+    save_model(raised, output, description, readings)
     new_words = len(raised.vocabulary) - len(stored.model.vocabulary)
     return AddResult(len({term.key for term in dictionary.terms}), new_words, raised.sizes)

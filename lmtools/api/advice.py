@@ -11,17 +11,26 @@ from lmtools.settings import Settings
 from lmtools.symbols import MARKERS, without_pos
 
 _MUCH_UNKNOWN = 0.001
+_FEW_WORDS = 10_000
 
 
 def _flags(
-    settings: Settings, corpus: AnalysedCorpus, vocabulary: Vocabulary, result: BuildResult
+    settings: Settings, plan: Plan, corpus: AnalysedCorpus, vocabulary: Vocabulary, result: BuildResult
 ) -> list[str]:
     flags = []
-    if not result.tuning:
+    takes_background = (
+        not vocabulary.cutter and plan.gaps.written.unit == "surface" and settings.vocab is None
+    )
+    if takes_background and settings.background is None and vocabulary.size < _FEW_WORDS:
+        flags.append(
+            f"--preset julius or kaldi, which add everyday Japanese to these {vocabulary.size:,} words"
+        )
+    elif not result.tuning:
         if settings.rewrite is None and not all(shard.origin.spoken for shard in corpus.shards):
             flags.append("--rewrite (the text is written)")
         if not settings.is_given("smoothing"):
             flags.append("--smoothing kn")
+    if not result.tuning:
         flags.append("--tune TRANSCRIPT, if you have a little speech")
     is_cut = not vocabulary.cutter and settings.vocab is None and settings.vocab_size != 0
     if is_cut and result.unknown_types and result.unknown_share > _MUCH_UNKNOWN:
@@ -45,7 +54,7 @@ def _unread(plan: Plan, vocabulary: Vocabulary) -> list[str]:
 def advice(
     settings: Settings, plan: Plan, corpus: AnalysedCorpus, vocabulary: Vocabulary, result: BuildResult
 ) -> list[str]:
-    flags, unread = _flags(settings, corpus, vocabulary, result), _unread(plan, vocabulary)
+    flags, unread = _flags(settings, plan, corpus, vocabulary, result), _unread(plan, vocabulary)
     lines = [f"Likely to help: {'; '.join(flags)}"] if flags else []
     if unread:
         forms = (form for word, form in vocabulary.census.written if word == unread[0] and form)

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from lmtools.api.advice import advice
-from lmtools.api.idle_settings import warn_of_heavy_weights, warn_of_idle_settings
+from lmtools.api.idle_settings import warn_if_given, warn_of_heavy_weights, warn_of_idle_settings
+from lmtools.api.open_settings import as_flags
 from lmtools.api.plan import (
     check_gap_settings,
     count_file_options,
@@ -12,22 +13,42 @@ from lmtools.api.plan import (
     paths_read,
     resources_of,
 )
-from lmtools.api.tune import tune_settings
+from lmtools.api.presets import preset_values, with_preset
+from lmtools.api.tune import tune_background_weight, tune_settings
 from lmtools.inputs.files import Inputs, input_files
 from lmtools.ngram.estimation import estimate
-from lmtools.ngram.model_files import check_model_output, load_model, writing_model
+from lmtools.ngram.model_files import ModelParts, check_model_output, load_model, save_model, writing_model
 from lmtools.pipeline.analysed_inputs import AnalysedInputs
 from lmtools.pipeline.analysis import analyse_corpus
+from lmtools.pipeline.background import Mixer, load_background
 from lmtools.pipeline.count_files import open_count_files
 from lmtools.pipeline.counting import choose_vocabulary, count_corpus
 from lmtools.pipeline.gap_filling import fill_gaps
 from lmtools.pipeline.rewriting import rewrite_corpus
 from lmtools.pipeline.term_adding import add_terms
-from lmtools.pipeline.tuning_text import read_tuning_text
+from lmtools.pipeline.tuning_text import TuningText, read_tuning_text
 from lmtools.pipeline.writing import BuildResult, write_model
 from lmtools.runtime.sources import Output, name_of, takes_streams
+from lmtools.runtime.tasks import limited_cores
 from lmtools.runtime.workspace import Workspace
-from lmtools.settings import DEFAULTS, Settings
+from lmtools.settings import DEFAULTS, Settings, background_of
+
+
+def _mixed(
+    mixer: Mixer, settings: Settings, speech: TuningText | None, result: BuildResult
+) -> tuple[ModelParts, BuildResult]:
+    """The mixture with the background, at the weight that is given, or else tuned if there is speech."""
+    if speech is None or result.tuning is None or settings.is_given("background_weight"):
+        return mixer.mixed(settings.background_weight), result
+    choice = tune_background_weight(mixer, speech)
+    parts = mixer.mixed(choice.value)
+    tuning = replace(
+        result.tuning,
+        choices=[*result.tuning.choices, replace(choice, ngrams=sum(parts.model.sizes))],
+        flags=f"{result.tuning.flags} {as_flags({choice.setting: choice.value})}".lstrip(),
+    )
+    description = replace(parts.description, tuning=tuning.as_dict())
+    return parts._replace(description=description), replace(result, tuning=tuning)
 
 
 @takes_streams
@@ -44,23 +65,25 @@ def build(
     Args:
         inputs: A file or folder, or a list of them: text in any format, files from `count`, or SRILM's counts.
         output: The ARPA file to write. It is compressed if its name ends in .gz, .bz2 or .xz.
-        settings: How to read, fill gaps, count and smooth.
+        settings: How to read, fill gaps, count and smooth, and which background to mix in; or a preset.
         weights: A weight for each of `inputs`, by which its counts are multiplied.
         tune: Speech on which to choose those of the smoothing, order, cut-off, filler method, style,
-            rewriting and weights that are not given.
+            rewriting, weights and background's weight that are not given.
 
     Returns:
         The size of the text and of the model, and what tuning chose.
 
     Raises:
         UsageError: The weights or settings do not suit the inputs.
-        LmtoolsError: An input cannot be read or holds no words, or the output is one of the files read.
+        LmtoolsError: An input cannot be read or holds no words, the background has other tokens, or the output is
+            one of the files read.
 
     Example:
         >>> result = build("text.txt", "lm.arpa", Settings(order=2, smoothing="kn"))
         >>> len(result.ngrams), result.pause_share > 0
         (2, True)
     """
+    given, settings = settings, with_preset(settings)
     tunes = tune is not None
     files = input_files(inputs, weights, tunes_weights=tunes and weights is None)
     tuning_files = [] if tune is None else input_files(tune)
@@ -70,6 +93,7 @@ def build(
     with Workspace(resources_of(settings)) as workspace:
         stored = open_count_files(files, count_file_options(settings), workspace)
         plan = make_plan(settings, stored)
+        background = load_background(background_of(settings), settings.unit, plan.vocabulary.cutter)
         reader = plan.reader(files)
         speech = read_tuning_text(tuning_files, reader, plan.cache, workspace)
         analysed = AnalysedInputs(files, analyse_corpus(reader, plan.cache, workspace), stored)
@@ -77,7 +101,10 @@ def build(
         if speech:
             tuned, analysed, tuning = tune_settings(settings, analysed, weights, speech, workspace)
             plan = make_plan(tuned, stored)
-        warn_of_idle_settings("build", settings, plan, analysed.corpus, stored)
+        # Of a preset's flags, only this one promises something that count files cannot give.
+        warn_of_idle_settings("build", replace(given, pauses=settings.pauses), plan, analysed.corpus, stored)
+        if background is None and settings.background_weight:
+            warn_if_given(settings, ["background_weight"], "there is no --background")
         warn_of_heavy_weights(plan, weights)
 
         corpus = rewrite_corpus(analysed.corpus, plan.wording, workspace)
@@ -86,18 +113,24 @@ def build(
         counts = count_corpus(text, analysed.stored, vocabulary, plan.counting, workspace)
         model = estimate(counts.runs, vocabulary.words, plan.smoother, workspace)
         has_terms = not set(plan.vocabulary.terms).isdisjoint(vocabulary.words)
-        plain = workspace.new_folder() / "lm.arpa" if has_terms else output
+        is_final = not has_terms and background is None
+        plain = output if is_final else workspace.new_folder() / "lm.arpa"
         with writing_model(plain):
             result = write_model(model, counts, analysed.files, plan.terms, tuning, plain, workspace)
-        result = replace(result, advice=advice(settings, plan, corpus, vocabulary, result))
-        if not has_terms:
+        advised = advice(settings, plan, corpus, vocabulary, result)
+        result = replace(result, advice=advised, preset_flags=as_flags(preset_values(given)))
+        if is_final:
             return result
-        built = load_model(name_of(plain))
-        raised = add_terms(
-            built,
-            plan.terms,
-            built.description.settings["unit"],
-            output,
-            is_closed=settings.vocab is not None,
-        )
-        return replace(result, ngrams=raised.sizes)
+
+        with limited_cores(settings.jobs):
+            own = load_model(name_of(plain))
+            if background is None:
+                parts = own.parts()
+            else:
+                mixer = Mixer.of(replace(own, path=name_of(output)), background, vocabulary, plan.vocabulary)
+                parts, result = _mixed(mixer, settings, speech, result)
+            if has_terms:
+                unit = own.description.settings["unit"]
+                parts = add_terms(parts, plan.terms, unit, is_closed=settings.vocab is not None)
+            save_model(parts.model, output, parts.description, parts.readings)
+        return replace(result, ngrams=parts.model.sizes, unknown_types=parts.description.unknown_types)

@@ -13,6 +13,7 @@ from lmtools.export.folder import frequencies_of
 from lmtools.inputs.files import InputFile, Inputs, input_files, listed
 from lmtools.ngram.arpa_reading import read_arpa
 from lmtools.ngram.assumptions import with_assumptions
+from lmtools.ngram.bundled import model_source
 from lmtools.ngram.checksum import checksum_of_bytes, checksum_of_text
 from lmtools.ngram.description import Description, find_description
 from lmtools.ngram.model_files import open_model
@@ -50,7 +51,8 @@ def _ready(
 
 
 def _is_model(source: Input) -> bool:
-    if loaded_model(source) is not None:
+    is_bundled = model_source(source) is not source and not is_folder(source)
+    if is_bundled or loaded_model(source) is not None:
         return True
     if is_folder(source) or not can_read_twice(source):
         return False
@@ -85,6 +87,7 @@ def ready_model(path: Input, settings: Settings) -> ReadyModel[ArrayScorer]:
 
 def ready_kenlm_model(path: Input, settings: Settings) -> ReadyModel[KenlmScorer]:
     """The same for KenLM's engine, which also reads binary files."""
+    path = model_source(path)
     scorer = KenlmScorer(path)
     ngrams = None
     try:

@@ -141,7 +141,8 @@ def as_flags(point: Point) -> str:
     '--weights 1,0.3 --no-rewrite --cutoff 0'
     """
     words = []
-    for name, value in point.items():
+    for setting, value in point.items():
+        name = setting.replace("_", "-")
         if isinstance(value, bool):
             words.append(f"--{name}" if value else f"--no-{name}")
         elif isinstance(value, list):

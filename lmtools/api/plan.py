@@ -26,7 +26,9 @@ from lmtools.gaps.model import (
 from lmtools.inputs.files import InputFile, names_of
 from lmtools.morphology.cutters import read_closed_vocabulary, read_tokenizer
 from lmtools.morphology.user_words import terms_by_word
+from lmtools.ngram.bundled import model_source
 from lmtools.ngram.description import Description
+from lmtools.ngram.model_files import files_of_models
 from lmtools.ngram.smoothing import Smoother, smoother_named
 from lmtools.pipeline.cache import Cache, usual_folder
 from lmtools.pipeline.count_files import CountFileOptions, StoredCounts
@@ -40,7 +42,15 @@ from lmtools.runtime.files import is_stream, printable
 from lmtools.runtime.sources import Input
 from lmtools.runtime.tasks import available_cores
 from lmtools.runtime.workspace import Resources
-from lmtools.settings import DEFAULT_ORDER, DEFAULT_VOCAB_SIZE, FillerMethod, Settings, options_for
+from lmtools.settings import (
+    DEFAULT_MIXED_VOCAB_SIZE,
+    DEFAULT_ORDER,
+    DEFAULT_VOCAB_SIZE,
+    FillerMethod,
+    Settings,
+    background_of,
+    options_for,
+)
 from lmtools.symbols import SP
 from lmtools.wording.rewriter import Rewriter
 from lmtools.wording.rule_files import read_rules
@@ -177,6 +187,12 @@ def _terms(settings: Settings, stored: Sequence[StoredCounts], remembered: UserD
     return UserDictionary.joined([given, remembered, *(counts.file.terms for counts in stored), of_gap_model])
 
 
+def _vocab_size(settings: Settings, terms: int) -> int:
+    if settings.vocab_size is not None:
+        return settings.vocab_size
+    return max(DEFAULT_MIXED_VOCAB_SIZE - terms if background_of(settings) else 0, DEFAULT_VOCAB_SIZE)
+
+
 def make_plan(
     settings: Settings,
     stored: Sequence[StoredCounts] = (),
@@ -192,9 +208,9 @@ def make_plan(
     if stored:
         settings = _following(settings, stored)
     cache = cache_of(settings)
-    vocab_size = DEFAULT_VOCAB_SIZE if settings.vocab_size is None else settings.vocab_size
     terms = _terms(settings, stored, scored_with.user_dictionary if scored_with else remembered)
     own_words = {} if cutting else terms_by_word(terms, settings.unit or "surface")
+    listed = None if settings.vocab is None else model_source(settings.vocab)
     smoother = smoother_named(settings.smoothing, settings.cutoff)
     return Plan(
         resources_of(settings),
@@ -204,7 +220,9 @@ def make_plan(
         cache,
         _wording(settings) if settings.rewrite else None,
         _gap_methods(settings, cutting),
-        VocabularyOptions(vocab_size, settings.vocab, own_words, cutting.file if cutting else None),
+        VocabularyOptions(
+            _vocab_size(settings, len(own_words)), listed, own_words, cutting.file if cutting else None
+        ),
         options_for(
             CountOptions,
             settings,
@@ -238,8 +256,7 @@ def score_options(settings: Settings, scorer: Scorer, description: Description) 
 def scoring_plan(settings: Settings, scorer: Scorer, description: Description) -> Plan:
     """Reads text as the model's was read. One with punctuation or tags in its words took split text as it stood."""
     plan = make_plan(settings, scored_with=description)
-    is_analysed = any(each.get("format") not in ("tokens", "counts", "arpa") for each in description.inputs)
-    if description.settings["unit"] == "pos" and not is_analysed:
+    if description.settings["unit"] == "pos" and not description.is_analysed:
         return replace(plan, reading=replace(plan.reading, as_tokens="with_tags"))
     if not description.cutter and any(map(scorer.knows, "、。，．")):
         return replace(plan, reading=replace(plan.reading, as_tokens="without_tags"))
@@ -282,4 +299,5 @@ def paths_read(files: Sequence[InputFile], settings: Settings) -> list[Input | N
         settings.user_dict,
         settings.tokenizer,
         settings.closed_vocab,
+        *files_of_models(background_of(settings)),
     ]

@@ -15,11 +15,12 @@ from lmtools.corpus.source import ReadOptions, Source
 from lmtools.errors import LmtoolsError, UsageError
 from lmtools.evaluation.perplexity import Perplexity, summarise, warn_if_mostly_unknown
 from lmtools.inputs.files import InputFile, Inputs, input_files
+from lmtools.ngram.bundled import model_source
 from lmtools.pipeline.analysis import AnalysedCorpus, analyse_corpus
 from lmtools.pipeline.scoring import score_corpus
 from lmtools.runtime.files import STANDARD_STREAM, can_read_twice
 from lmtools.runtime.progress import step
-from lmtools.runtime.sources import Input, loaded_model, takes_streams
+from lmtools.runtime.sources import Input, loaded_model, name_of, takes_streams
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULTS, Engine, Settings, options_for
 from lmtools.symbols import UNK
@@ -112,7 +113,7 @@ def perplexity(
         raise UsageError(f"--unknown-types must be at least 1, not {unknown_types}")
     files = input_files(test)
     if isinstance(model, str | os.PathLike) and model != STANDARD_STREAM and not loaded_model(model):
-        os.stat(model)  # A wrong name is reported before the test text is read.
+        os.stat(name_of(model_source(model)))  # A wrong name is reported before the test text is read.
 
     with Workspace(resources_of(settings)) as workspace:
         ready, corpus = _model_and_text(model, files, settings, engine, workspace)

@@ -4,24 +4,31 @@ import logging
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from lmtools.api.open_settings import CUTOFFS, OpenSettings, as_flags, open_settings, settings_at
-from lmtools.api.plan import Plan, make_plan, speech_methods
+from lmtools.api.plan import Plan, make_plan, score_options, speech_methods
 from lmtools.errors import LmtoolsError
+from lmtools.ngram.mixing import tune_weights
 from lmtools.ngram.smoothing import smoother_named
 from lmtools.pipeline.analysed_inputs import AnalysedInputs
 from lmtools.pipeline.analysis import AnalysedCorpus
+from lmtools.pipeline.background import Mixer
 from lmtools.pipeline.cache import Cache
 from lmtools.pipeline.counting import Vocabulary
 from lmtools.pipeline.gap_filling import GappedCorpus, fill_gaps
 from lmtools.pipeline.quick_trials import QuickRunner, QuickTrial, Tested
 from lmtools.pipeline.rewriting import rewrite_corpus
-from lmtools.pipeline.search import Point, Tuning, credit_choices, search
+from lmtools.pipeline.scoring import joint_scorer, token_probabilities
+from lmtools.pipeline.search import Choice, Point, Tuning, credit_choices, search
 from lmtools.pipeline.trials import Recipe, held_warnings, shared_vocabulary
 from lmtools.pipeline.tuning_text import TuningText
 from lmtools.runtime.workspace import Workspace
-from lmtools.settings import Settings
+from lmtools.settings import DEFAULT_BACKGROUND_WEIGHT, DEFAULTS, Settings, background_of
 
 _SUSPICIOUS_OOV_RATE = 0.5
+# A little speech cannot show that either model's words are never said.
+_LEAST_SHARE = 0.05
 _log = logging.getLogger(__name__)
 
 
@@ -125,7 +132,8 @@ def _check_speech(speech: TuningText, first: QuickTrial) -> None:
 def _warn_of_limits(
     settings: Settings, choices: OpenSettings, analysed: AnalysedInputs, speech: TuningText
 ) -> None:
-    if not choices.start:
+    weighs_background = background_of(settings) and not settings.is_given("background_weight")
+    if not choices.start and not weighs_background:
         _log.warning("every setting is given, so --tune has nothing to choose")
     if analysed.origins and settings.fillers is None and not speech.has_fillers:
         message = (
@@ -166,3 +174,17 @@ def tune_settings(
     if settings.rules is not None and not settings.rewrite:
         _log.warning("tuning did not choose rewriting, so the rules of %s are unused", settings.rules)
     return settings, analysed.scaled(best.get("weights", []), workspace), tuning
+
+
+def tune_background_weight(mixer: Mixer, speech: TuningText) -> Choice:
+    """The weight of greatest likelihood on the words that either model knows, and its gain over the default."""
+    joint = joint_scorer(mixer.models)
+    options = score_options(DEFAULTS, joint, mixer.own.description)
+    own, background = token_probabilities(mixer.models, joint, speech.corpus, options)
+    _, best = tune_weights(np.array([own, background]))
+    weight = round(min(max(best, _LEAST_SHARE), 1 - _LEAST_SHARE), 2)
+    before, after = (
+        float(np.exp(-np.log((1 - share) * own + share * background).mean()))
+        for share in (DEFAULT_BACKGROUND_WEIGHT, weight)
+    )
+    return Choice("background_weight", weight, after, after / before - 1, 0)

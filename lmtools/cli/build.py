@@ -53,6 +53,8 @@ def _next_step(model: str, settings: Settings, pause_share: float) -> str:
         use = f"export ctc {model} -o ctc (or nemo; for Whisper, lmtools.Fusion)"
     elif settings.reverse:
         use = f"export julius FORWARD.arpa --backward {model} -o julius"
+    elif settings.preset:
+        use = f"export {settings.preset} {model} -o {settings.preset}"
     elif pause_share:
         use = f"export julius {model} -o julius (for Kaldi, build with --pauses none)"
     else:
@@ -82,6 +84,8 @@ def build(
         text += f"{percent(result.unknown_share, 2)} of the tokens cannot be spelled, and are <unk>"
     else:
         text += f"<sp> is {percent(result.pause_share)} of the tokens"
+    if settings.preset:
+        text = f"--preset {settings.preset} stands for: {result.preset_flags or 'no further flag'}\n{text}"
     if result.tuning:
         text = _tuning_text(result.tuning) + text
     show(result, as_json, text, output)

@@ -9,10 +9,12 @@ JOBS = {
     "A recogniser's results": ("tidy", "wer", "rerank", "rescore"),
     "Four smaller systems": ("duration", "select", "starter", "markov"),
 }
-FIRST_STEP = "Start with: lmtools build TEXT --rewrite --smoothing kn -o lm.arpa. Each command's --help has an example."
+FIRST_STEP = (
+    "Start with: lmtools build TEXT --preset julius -o lm.arpa. Each command's --help has an example."
+)
 
 # These settings stand with a command's own flags, and the others under the title of their group.
-COMMON = ("user_dict", "rewrite", "smoothing", "order", "vocab_size")
+COMMON = ("preset", "user_dict", "rewrite", "smoothing", "order", "vocab_size")
 TITLES = {
     "reading": "Reading the files",
     "wording": "Wording, pauses and fillers",
@@ -22,6 +24,7 @@ TITLES = {
     "cutting": "Tokens and n-grams",
     "counting": "Tokens and n-grams",
     "smoothing": "Tokens and n-grams",
+    "background": "Everyday Japanese",
     "machine": "The machine",
 }
 
@@ -36,7 +39,7 @@ _SELECTOR = f"lmtools select train {_TWO} --reference examples/reference.txt -o 
 _PATTERNS = "lmtools markov train examples/stops.tsv -o patterns.model"
 _RERANK = (_DATA, _BUILD, "lmtools rerank lm.arpa examples/nbest.jsonl --reference examples/reference.txt")
 EXAMPLES = {
-    "build": (_BUILD,),
+    "build": (f"lmtools build {_TEXT} --preset julius -o lm.arpa",),
     "inspect": (f"lmtools inspect {_SPOKEN}",),
     "annotate": (f"lmtools annotate {_TEXT} --rewrite -o text.tok",),
     "count": (f"lmtools count {_TEXT} -o text.counts", "lmtools build text.counts -o counted.arpa"),

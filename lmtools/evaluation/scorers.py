@@ -1,9 +1,14 @@
 """Two engines that score a stream of tokens: our own, and KenLM as an independent one."""
 
 import hashlib
+import lzma
 import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
+from tempfile import NamedTemporaryFile
 from typing import Any, Protocol
 
 import numpy as np
@@ -170,6 +175,18 @@ class ArrayScorer:
         return scores
 
 
+@contextmanager
+def _without_xz(path: str) -> Iterator[str]:
+    """KenLM's wheels cannot read xz, so such a file is unpacked for as long as it is needed."""
+    if not path.endswith(".xz"):
+        yield path
+        return
+    with lzma.open(path) as packed, NamedTemporaryFile() as unpacked:
+        shutil.copyfileobj(packed, unpacked)
+        unpacked.flush()
+        yield unpacked.name
+
+
 class KenlmScorer:
     """Reads ARPA and KenLM's binary files. It cannot list its words, so their digest is not known."""
 
@@ -186,8 +203,9 @@ class KenlmScorer:
         config.show_progress = False
         config.arpa_complain = kenlm.ARPALoadComplain.NONE
         try:
-            self._model = kenlm.Model(file, config)
-        except (OSError, UnicodeError) as error:
+            with _without_xz(file) as readable:
+                self._model = kenlm.Model(readable, config)
+        except (OSError, UnicodeError, EOFError, lzma.LZMAError) as error:
             cause = " ".join(str(error).split())
             raise input_error(path, None, f"KenLM refuses it; try `lmtools check`. {cause}") from None
         self._new_state: Any = kenlm.State

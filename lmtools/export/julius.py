@@ -12,7 +12,7 @@ from lmtools.export.lexicon import Lexicon
 from lmtools.export.phone_sets import Phones, with_positions
 from lmtools.export.variants import EXTRA_WEIGHT
 from lmtools.ngram.checking import JULIUS_MAX_WORDS
-from lmtools.ngram.marginals import marginal_bigram, marginals_of, reversed_model
+from lmtools.ngram.marginals import marginal_model, marginals_of, reversed_model
 from lmtools.ngram.model import BackoffModel, Ngrams
 from lmtools.ngram.well_formed import distinct_rows, mirror_images, renormalise, scored
 from lmtools.runtime.progress import step
@@ -71,7 +71,7 @@ def julius_models(
         return {FORWARD: _first_pass_bigram(forward, backward), BACKWARD: backward}
     with step("Deriving the first pass's bigram"):
         marginals = marginals_of(forward)
-        bigram = marginal_bigram(forward, marginals)
+        bigram = marginal_model(forward, marginals, 2)
         if backward is not None:
             return {FORWARD: _first_pass_bigram(bigram, backward), BACKWARD: backward}
         backward = reversed_model(forward, marginals)

@@ -65,11 +65,18 @@ def _difference_in_words(model: BackoffModel, other: BackoffModel, terms: Collec
     return None
 
 
+def _is_all_split_by_us(stored: StoredModel) -> bool:
+    """Then its words need no judging, which a small model's few words would make unsure."""
+    has_tokens = any(each.get("format") == "tokens" for each in stored.description.inputs)
+    return stored.description.is_analysed and not has_tokens
+
+
 def warn_of_other_splitting(models: Sequence[StoredModel]) -> None:
     """Once, with the cause, for the first two models that disagree."""
     for stored, other in permutations(models, 2):
         terms = {term.surface for term in stored.description.user_dictionary.terms}
-        cause = _difference_in_words(stored.model, other.model, terms)
+        are_split_alike = _is_all_split_by_us(stored) and _is_all_split_by_us(other)
+        cause = None if are_split_alike else _difference_in_words(stored.model, other.model, terms)
         ours, theirs = stored.description.normalisation, other.description.normalisation
         if not cause and ours < theirs:
             cause = f"numbers and Latin words as the earlier normalisation {ours} spelled them"

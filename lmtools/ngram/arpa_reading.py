@@ -13,6 +13,7 @@ from lmtools.corpus.limits import MAX_ARPA_ORDER
 from lmtools.corpus.text_file import Block, TextFile
 from lmtools.morphology.interning import string_table
 from lmtools.ngram.arpa_lines import BLANK_LINES, ParsedLines, parse_lines
+from lmtools.ngram.bundled import model_source
 from lmtools.ngram.checksum import Checksum
 from lmtools.ngram.model import BackoffModel, Ngrams
 from lmtools.runtime.native import Array
@@ -187,7 +188,7 @@ class _Reader:
 
 
 def read_arpa_with_form(path: Input, threads: int | None = None) -> tuple[BackoffModel, ArpaForm]:
-    with TextFile(path) as file:
+    with TextFile(model_source(path)) as file:
         reader = _Reader(file, threads)
         return reader.read(), reader.form
 

@@ -10,6 +10,7 @@ from lmtools.corpus.user_dictionary import NO_TERMS, UserDictionary
 from lmtools.errors import input_error
 from lmtools.morphology.analyser import ANALYSER, require_same_analyser
 from lmtools.morphology.cutters import CutterFile
+from lmtools.ngram.bundled import model_source
 from lmtools.runtime.archive import parse_json, require, whole_number
 from lmtools.runtime.compression import other_names
 from lmtools.runtime.files import is_stream, write_text
@@ -50,6 +51,11 @@ class Description:
     @property
     def normalisation(self) -> str:
         return self.analyser["normalisation"]
+
+    @property
+    def is_analysed(self) -> bool:
+        """Whether lmtools is known to have split some of its text into words."""
+        return any(each.get("format") not in ("tokens", "counts", "arpa") for each in self.inputs)
 
     def require_words(self, model: Input) -> None:
         if self.cutter and self.cutter.is_tokenizer:
@@ -101,7 +107,7 @@ def _parse(path: str) -> Description:
 
 def described_names(model: Input) -> list[str]:
     """Its own name, those that it had before it was compressed or unpacked, and those of what it links to."""
-    path = path_of(model)
+    path = path_of(model_source(model))
     files = (path, os.path.realpath(path)) if path else ()
     names = [name for file in files for name in (file, *other_names(file))]
     return [name for name in names if os.path.isfile(description_path(name))]

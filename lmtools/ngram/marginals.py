@@ -11,7 +11,7 @@ off from it:
 The last line moves the text on by one word, so repeating all three finds the stationary π.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -119,14 +119,15 @@ def _logs(numerators: Array, denominators: Array) -> Array:
     return np.asarray(np.clip(np.log10(ratios), NEVER, 0), np.float32)
 
 
-def marginal_bigram(model: BackoffModel, marginals: Marginals) -> BackoffModel:
-    """P(w | v) over all that may stand before v. It backs off to the model's own 1-grams, as the model does."""
-    unigrams, bigrams = model.orders[:2]
-    logs = _logs(marginals.shares[2], marginals.shares[1].take(marginals.links[1].contexts))
-    orders = [
-        Ngrams(unigrams.words, unigrams.log_probabilities, np.zeros_like(unigrams.log_backoffs)),
-        Ngrams(bigrams.words, logs, np.zeros_like(logs)),
-    ]
+def marginal_model(model: BackoffModel, marginals: Marginals, order: int) -> BackoffModel:
+    """The model of a lower order: P(w | h) over all that may stand before h. It backs off to the model's own orders."""
+    shares = marginals.shares[order].copy()
+    if order == 1:
+        shares[model.ids[BOS]] = 0
+    totals = marginals.shares[order - 1] if order > 1 else shares.sum(keepdims=True)
+    logs = _logs(shares, totals.take(marginals.links[order - 1].contexts))
+    orders = [*model.orders[: order - 1], replace(model.orders[order - 1], log_probabilities=logs)]
+    orders = [replace(ngrams, log_backoffs=np.zeros_like(ngrams.log_backoffs)) for ngrams in orders]
     result = BackoffModel(model.vocabulary, orders)
     renormalise(result)
     return result

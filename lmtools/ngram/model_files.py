@@ -5,10 +5,12 @@ import os
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from lmtools.ngram.arpa_reading import read_arpa_with_form
 from lmtools.ngram.arpa_writing import write_arpa
 from lmtools.ngram.assumptions import with_assumptions
+from lmtools.ngram.bundled import model_source
 from lmtools.ngram.description import Description, described_names, description_path, find_description
 from lmtools.ngram.model import BackoffModel
 from lmtools.ngram.packed import PackedModel
@@ -31,8 +33,8 @@ def files_of_models(*models: Input | None) -> list[Input]:
     """All that reading these models may read."""
     files: list[Input] = []
     for model in filter(None, models):
-        files.append(model)
-        for name in (model, *described_names(model)):
+        files.append(model_source(model))
+        for name in (model_source(model), *described_names(model)):
             files += _three_files(name)
     return files
 
@@ -73,6 +75,9 @@ class StoredModel:
             _log.warning(message, readings_path(self.home))
         return {}
 
+    def parts(self) -> "ModelParts":
+        return ModelParts(self.model, self.description, self.readings())
+
     def as_built(self, unit: Unit | None = None, *, reverse: bool = False) -> Description:
         """Its description, with the user's unit and direction, or with assumed ones of which it warns."""
         return with_assumptions(self.path, self.description, self.model, unit, reverse)
@@ -93,6 +98,14 @@ def load_model(path: Input, min_order: int = 1) -> StoredModel:
     with step("Reading the model"):
         stored = open_model(path)
         return replace(stored, model=well_formed(stored.model, min_order), packed=None)
+
+
+class ModelParts(NamedTuple):
+    """A model in memory, with what is written beside it."""
+
+    model: BackoffModel
+    description: Description
+    readings: Readings
 
 
 def save_model(model: BackoffModel, path: Output, description: Description, readings: Readings) -> None:

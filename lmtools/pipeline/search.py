@@ -36,6 +36,9 @@ class Coordinate:
 class Choice:
     """A setting that was left open. Its figures are those with it and the choices before it made.
 
+    `background_weight` comes last. Its figures are those of the whole mixture, which knows more of the words,
+    and its change is from the default weight.
+
     Attributes:
         setting: Its name in `Settings`, or "weights".
         value: What was chosen. None, for `fillers`, keeps the default of each kind of input.

@@ -18,12 +18,11 @@ from lmtools.morphology.entries import WITH_POS, spell
 from lmtools.morphology.user_words import entry_of_term
 from lmtools.ngram.adding import WordClass, has_bigram, with_terms_raised, with_words
 from lmtools.ngram.model import NEVER, BackoffModel
-from lmtools.ngram.model_files import StoredModel, save_model
+from lmtools.ngram.model_files import ModelParts
 from lmtools.ngram.readings import NO_FORMS, with_terms
 from lmtools.ngram.sums import powers
 from lmtools.runtime.native import Array
 from lmtools.runtime.progress import step
-from lmtools.runtime.sources import Output
 from lmtools.settings import Unit
 from lmtools.symbols import MARKERS, RESERVED, is_filler, without_pos
 
@@ -106,27 +105,20 @@ def _classes(model: BackoffModel, terms: dict[str, list[Term]], spelling: _Spell
 
 
 def add_terms(
-    stored: StoredModel,
-    dictionary: UserDictionary,
-    unit: Unit,
-    output: Output,
-    *,
-    boost: float = 1,
-    is_closed: bool = False,
-) -> BackoffModel:
-    """Write the model with these terms, and give it back. If it `is_closed`, only the terms that it has count."""
-    spelling = _Spelling(stored.model, unit)
+    parts: ModelParts, dictionary: UserDictionary, unit: Unit, *, boost: float = 1, is_closed: bool = False
+) -> ModelParts:
+    """The model with these terms. If it `is_closed`, only the terms that it has count."""
+    model, description, readings = parts
+    spelling = _Spelling(model, unit)
     terms: dict[str, list[Term]] = defaultdict(list)
     for term in dictionary.terms:
         word = spelling.of(term)
-        if word in stored.model.ids or not is_closed:
+        if word in model.ids or not is_closed:
             terms[word].append(term)
     with step("Adding terms"):
-        model = with_words(stored.model, [word for word in terms if word not in stored.model.ids])
+        model = with_words(model, [word for word in terms if word not in model.ids])
         model = with_terms_raised(model, _classes(model, terms, spelling), boost)
 
-    readings = stored.readings()
-    readings |= {word: with_terms(readings.get(word, NO_FORMS), own) for word, own in terms.items()}
-    remembered = UserDictionary.joined([dictionary, stored.description.user_dictionary])
-    save_model(model, output, replace(stored.description, user_dictionary=remembered), readings)
-    return model
+    readings = readings | {word: with_terms(readings.get(word, NO_FORMS), own) for word, own in terms.items()}
+    remembered = UserDictionary.joined([dictionary, description.user_dictionary])
+    return ModelParts(model, replace(description, user_dictionary=remembered), readings)

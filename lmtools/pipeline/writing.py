@@ -63,6 +63,7 @@ class BuildResult(Result):
         tuning: What `tune` chose, and what each choice gained; None without it.
         unknown_share: The part of the tokens that is `<unk>`: what the vocabulary or the tokenizer cannot spell.
         advice: What would make the model better, in a line or two.
+        preset_flags: The flags that the preset stood for; empty without one.
     """
 
     documents: int
@@ -74,6 +75,7 @@ class BuildResult(Result):
     tuning: Tuning | None = None
     unknown_share: float = 0
     advice: list[str] = field(default_factory=list)
+    preset_flags: str = ""
 
 
 def _merged(partition: Partition) -> Table:
@@ -166,7 +168,7 @@ def write_model(
     sizes = {
         key: value
         for key, value in result.as_dict().items()
-        if key not in ("tuning", "unknown_share", "advice")
+        if key not in ("tuning", "unknown_share", "advice", "preset_flags")
     }
     inputs = [file.describe() for file in files]
     tuned = tuning.as_dict() if tuning else None

@@ -9,7 +9,7 @@ import lmtools
 from lmtools import Settings
 from lmtools.ngram.model_files import load_model
 from tests.benchmarks.measure import print_header, print_row
-from tests.benchmarks.recognition import Bench, parsed_options
+from tests.benchmarks.recognition import Bench, options_parser
 from tests.benchmarks.silences import silences_of, write_silences
 from tests.kaldi import Recipe
 
@@ -71,7 +71,7 @@ def prepared(hazumi, folder):
 
 
 def main():
-    options = parsed_options(__doc__)
+    options = options_parser(__doc__).parse_args()
     bench, recipe, trained = prepared(options.hazumi, options.output.resolve())
     alike = options.hazumi / "Hazumi1911" / "elan"
     rows = [FILLERS_ALONE, ROWS[2], BY_WORD]

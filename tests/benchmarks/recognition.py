@@ -186,16 +186,16 @@ def further_losses(bench, text, more_speech, written, settings):
     measure(f"+ `{' '.join(WIDE_SEARCH)}`", bench.weights, WIDE_SEARCH, reading_weights=True)
 
 
-def parsed_options(description):
+def options_parser(description):
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("hazumi", type=Path, help="holds Hazumi1712, Hazumi1902, Hazumi1911 and Hazumi2010")
     parser.add_argument("written", nargs="+")
     parser.add_argument("-o", "--output", type=Path, required=True, help="keeps audio and results, to resume")
-    return parser.parse_args()
+    return parser
 
 
 def main():
-    options = parsed_options(__doc__)
+    options = options_parser(__doc__).parse_args()
     bench = Bench(options.hazumi, options.output.resolve())
     text, trained = options.hazumi / "Hazumi1911" / "elan", bench.folder / "gaps.model"
     training = [options.hazumi / f"Hazumi{version}" / "elan" for version in (1712, 1902)]

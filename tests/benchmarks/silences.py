@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmtools.ngram.marginals import marginal_bigram, marginals_of
+from lmtools.ngram.marginals import marginal_model, marginals_of
 from lmtools.ngram.model import BackoffModel
 from lmtools.ngram.sums import powers
 from lmtools.runtime.native import Array
@@ -31,7 +31,7 @@ class Silence(NamedTuple):
 def _bigram_of(model: BackoffModel) -> tuple[BackoffModel, Array]:
     """Also gives each word's share of the text."""
     marginals = marginals_of(model)
-    return marginal_bigram(model, marginals), np.maximum(marginals.shares[1], 1e-30)
+    return marginal_model(model, marginals, 2), np.maximum(marginals.shares[1], 1e-30)
 
 
 def _sum_over_contexts(bigram: BackoffModel, weights: Array) -> Array:
