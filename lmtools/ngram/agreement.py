@@ -67,7 +67,9 @@ def _difference_in_words(model: BackoffModel, other: BackoffModel, terms: Collec
 
 def _is_all_split_by_us(stored: StoredModel) -> bool:
     """Then its words need no judging, which a small model's few words would make unsure."""
-    has_tokens = any(each.get("format") == "tokens" for each in stored.description.inputs)
+    has_tokens = any(
+        each.get("format") in ("tokens", "mecab", "tagged") for each in stored.description.inputs
+    )
     return stored.description.is_analysed and not has_tokens
 
 
