@@ -9,15 +9,19 @@ from lmtools.api.loading import models_and_files, word_frequencies
 from lmtools.api.plan import Plan, make_plan, paths_read
 from lmtools.corpus.normalise import normalise
 from lmtools.corpus.spelling.latin import LATIN
-from lmtools.corpus.term_lists import Term, as_cell, key_of
+from lmtools.corpus.terms.term import Term, as_cell, key_of
+from lmtools.errors import UsageError
+from lmtools.export.guessing import MOST_GUESSES
 from lmtools.export.variants import counted_variants, evident_reading, guesses
-from lmtools.inputs.files import InputFile, Inputs
+from lmtools.inputs.files import Inputs
+from lmtools.morphology.compounds import Candidate
 from lmtools.morphology.mecab import entries_spelled
 from lmtools.morphology.morae import kana_reading
 from lmtools.morphology.user_words import terms_by_word
 from lmtools.ngram.model_files import files_of_models
 from lmtools.ngram.readings import Forms, Readings, joint_readings, readings_of
-from lmtools.pipeline.analysis import analyse_corpus
+from lmtools.pipeline.analysis import AnalysedCorpus, analyse_corpus
+from lmtools.pipeline.term_finding import MOST_COMPOUNDS, typical_compounds
 from lmtools.runtime.files import check_output, write_text
 from lmtools.runtime.progress import track
 from lmtools.runtime.results import Result
@@ -29,17 +33,19 @@ from lmtools.symbols import MARKERS, is_filler, without_pos
 
 @dataclass(frozen=True)
 class UnsureTerm:
-    """A word that UniDic cannot read.
+    """A word that UniDic cannot read, or a compound.
 
     Attributes:
         term: As it is most often written.
         readings: The guesses in katakana, the likeliest first; none if there is no guess.
         count: How often it occurs; in a model that has no readings beside it, its probability.
+        doubtful: False for a compound whose words each have only one likely reading.
     """
 
     term: str
     readings: list[str]
     count: float
+    doubtful: bool = True
 
 
 @dataclass(frozen=True)
@@ -47,15 +53,14 @@ class TermsResult(Result):
     """The words whose reading wants a look.
 
     Attributes:
-        terms: The commonest first.
+        terms: The commonest first. With compounds, the doubtful readings stand first.
     """
 
     terms: list[UnsureTerm]
 
 
-def _of_texts(files: Sequence[InputFile], plan: Plan) -> Readings:
-    with Workspace(plan.resources) as workspace:
-        census = analyse_corpus(plan.reader(files), plan.cache, workspace).word_types.finish("surface")
+def _readings_in(corpus: AnalysedCorpus, plan: Plan) -> Readings:
+    census = corpus.word_types.finish("surface")
     own_words = terms_by_word(plan.terms, "surface")
     census.join_cases(own_words)
     return dict(readings_of(census, census.frequencies | own_words, own_words))
@@ -74,6 +79,21 @@ def _is_unsure(word: str, forms: Forms) -> bool:
     return not kana_reading(text.replace("・", "")) and not LATIN.fullmatch(text)
 
 
+def _with_compounds(guessed: list[UnsureTerm], compounds: Sequence[Candidate]) -> list[UnsureTerm]:
+    """The doubtful ones first. Where the guessed words are many, most go last, so that they bury no compound."""
+    taken = {each.term for each in guessed}
+    listed = [
+        UnsureTerm(
+            each.text, [each.reading] if each.reading else [], each.alone + each.nested, each.doubt > 0
+        )
+        for each in sorted(compounds, key=lambda each: -each.doubt)
+        if each.text not in taken
+    ]
+    doubtful = sum(each.doubtful for each in listed)
+    room = (MOST_COMPOUNDS - len(listed)) // MOST_GUESSES
+    return [*listed[:doubtful], *guessed[:room], *listed[doubtful:], *guessed[room:]]
+
+
 def _write(found: Sequence[UnsureTerm], output: Output) -> None:
     """A spreadsheet takes CSV for UTF-8 only after a byte-order mark."""
     is_csv = name_of(output).lower().endswith(".csv")
@@ -85,18 +105,22 @@ def _write(found: Sequence[UnsureTerm], output: Output) -> None:
 
 
 @takes_streams
-def terms(inputs: Inputs, output: Output | None = None, settings: Settings = DEFAULTS) -> TermsResult:
+def terms(
+    inputs: Inputs, output: Output | None = None, settings: Settings = DEFAULTS, *, compounds: bool = False
+) -> TermsResult:
     """List the words whose reading is guessed or missing, to correct and give back as a term list.
 
     Args:
         inputs: A file or folder, or a list of them: text in any format, or ARPA models.
         output: The list to write, with a line for each guess. It has tabs, or commas if its name ends in .csv.
         settings: How to read. The terms of `user_dict` that have a reading are not listed again.
+        compounds: Also list up to 300 compounds and rare nouns that are typical of the texts, against `everyday`.
 
     Returns:
         The words, the commonest first.
 
     Raises:
+        UsageError: Compounds are asked of models alone, which do not keep them.
         LmtoolsError: An input cannot be read, or the output is one of the files read.
 
     Example:
@@ -108,7 +132,16 @@ def terms(inputs: Inputs, output: Output | None = None, settings: Settings = DEF
     if output is not None:
         check_output(output, [*paths_read(files, settings), *files_of_models(*models)])
     plan = make_plan(settings)
-    readings = joint_readings([_of_texts(files, plan) if files else {}, *map(word_frequencies, models)])
+    if compounds and not files:
+        raise UsageError("--compounds needs the text, since a model keeps only short runs of its words")
+    of_texts: Readings = {}
+    typical: list[Candidate] = []
+    if files:
+        with Workspace(plan.resources) as workspace:
+            corpus = analyse_corpus(plan.reader(files), plan.cache, workspace)
+            of_texts = _readings_in(corpus, plan)
+            typical = typical_compounds(corpus, plan.terms) if compounds else []
+    readings = joint_readings([of_texts, *map(word_frequencies, models)])
 
     read = {term.key for term in plan.terms.terms if term.reading}
     unsure = [
@@ -125,6 +158,7 @@ def terms(inputs: Inputs, output: Output | None = None, settings: Settings = DEF
             )
         )
     found.sort(key=lambda each: (-each.count, each.term))
+    found = _with_compounds(found, typical)
     if output is not None:
         _write(found, output)
     return TermsResult(found)

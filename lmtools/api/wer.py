@@ -2,13 +2,17 @@
 
 from dataclasses import dataclass
 
+from lmtools.corpus.user_dictionary import UserDictionary
 from lmtools.evaluation.alignment import Errors
+from lmtools.evaluation.alignment_text import alignment_text
 from lmtools.evaluation.matching import References
+from lmtools.evaluation.term_scores import TermScores, score_terms
 from lmtools.evaluation.utterances import read_speakers, read_utterances
-from lmtools.evaluation.wer import SignTest, align_system, compare_characters, compare_systems, require_words
+from lmtools.evaluation.wer import SignTest, align_system, compare_systems, require_words
 from lmtools.inputs.files import announce_formats
+from lmtools.runtime.files import check_output, write_text
 from lmtools.runtime.results import Result
-from lmtools.runtime.sources import Input, takes_streams
+from lmtools.runtime.sources import Input, Output, takes_streams
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,7 @@ class ErrorRates(Result):
         sign_test: The first system against the second, in words; None without a second system.
         against_characters: As `against`, in characters.
         character_sign_test: As `sign_test`, in characters.
+        terms: How the listed terms fared in the first system; None without a list.
     """
 
     utterances: int
@@ -40,6 +45,7 @@ class ErrorRates(Result):
     sign_test: SignTest | None
     against_characters: Errors | None = None
     character_sign_test: SignTest | None = None
+    terms: TermScores | None = None
 
 
 @takes_streams
@@ -50,6 +56,8 @@ def error_rates(
     against: Input | None = None,
     utt2spk: Input | None = None,
     score_fillers: bool = False,
+    terms: Input | None = None,
+    alignment: Output | None = None,
 ) -> ErrorRates:
     """Count a recogniser's word, character and phone errors, aligning as NIST's sclite does.
 
@@ -62,6 +70,8 @@ def error_rates(
         against: A second system's hypotheses, for the sign test.
         utt2spk: Kaldi's table of speakers. By default the speaker is each id up to its first `-` or `_`.
         score_fillers: Count fillers as words. By default they are dropped from both sides.
+        terms: A term list, whose terms are counted apart.
+        alignment: A file to write, with each utterance's words in columns and the commonest confusions.
 
     Returns:
         The counts and rates: in all, around pauses and by speaker.
@@ -80,6 +90,8 @@ def error_rates(
         >>> words.correct, words.substitutions, words.error_rate
         (3, 1, 0.25)
     """
+    check_output(alignment, [reference, hypothesis, against, utt2spk, terms])
+    listed = None if terms is None else UserDictionary.read(terms)
     said = read_utterances(reference)
     heard = read_utterances(hypothesis)
     rival = read_utterances(against) if against else None
@@ -93,6 +105,9 @@ def error_rates(
     characters, phones = first.character_and_phone_errors()
 
     second = align_system(against, rival.tokens, references) if against and rival else None
+    in_words, in_characters = compare_systems(first, second, references) if second else (None, None)
+    if alignment is not None:
+        write_text(alignment, alignment_text(first.matches))
     return ErrorRates(
         utterances=len(said.tokens),
         missing=first.missing,
@@ -102,7 +117,8 @@ def error_rates(
         around_pauses=first.errors_around_pauses(),
         speakers=first.errors_by_speaker(speakers),
         against=second.word_errors() if second else None,
-        sign_test=compare_systems(first, second, references) if second else None,
+        sign_test=in_words,
         against_characters=second.character_errors() if second else None,
-        character_sign_test=compare_characters(first, second) if second else None,
+        character_sign_test=in_characters,
+        terms=score_terms(first.matches.values(), listed) if listed else None,
     )

@@ -2,10 +2,10 @@
 
 import json
 import sys
-import unicodedata
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from lmtools.runtime.columns import width_of
 from lmtools.runtime.files import STANDARD_STREAM
 from lmtools.runtime.results import Result
 
@@ -19,18 +19,13 @@ def show(result: Result, as_json: bool, text: str, output: str | None = None) ->
     print(json.dumps(result.as_dict(), ensure_ascii=False, indent=2) if as_json else text, file=stream)
 
 
-def _width(text: str) -> int:
-    wide = sum(unicodedata.east_asian_width(character) in "WF" for character in text)
-    return len(text) + wide
-
-
 def table(rows: Sequence[Sequence[object]], left: int = 1) -> str:
     """Aligned columns: the first `left` to the left, and the rest to the right. No cell is ever cut."""
     cells = [[str(cell) for cell in row] for row in rows]
-    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
+    widths = [max(map(width_of, column)) for column in zip(*cells, strict=True)]
 
     def padded(column: int, cell: str) -> str:
-        space = " " * (widths[column] - _width(cell))
+        space = " " * (widths[column] - width_of(cell))
         return cell + space if column < left else space + cell
 
     return "\n".join("  ".join(padded(*cell) for cell in enumerate(row)).rstrip() for row in cells)

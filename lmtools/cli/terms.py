@@ -24,14 +24,19 @@ def terms(
     inputs: Annotated[list[str], argument("TEXT_OR_ARPA...", "Texts, folders or ARPA files.")],
     settings: Settings,
     output: Annotated[str | None, output_option("The list to write, such as terms.tsv or terms.csv.")] = None,
+    compounds: Annotated[
+        bool, typer.Option("--compounds", help="Also list the compounds that are typical of the text.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """List the words whose reading is guessed or missing, to correct and give as --user-dict."""
     destination = results_destination(output, as_json)
-    result = lmtools.terms(inputs, destination, settings)
+    result = lmtools.terms(inputs, destination, settings, compounds=compounds)
     missing = sum(not term.readings for term in result.terms)
-    text = (
-        f"{len(result.terms) - missing:,} words have a guessed reading, and {missing:,} have none. "
+    sure = sum(not term.doubtful for term in result.terms)
+    text = f"{sure:,} compounds have a likely reading. " if compounds else ""
+    text += (
+        f"{len(result.terms) - missing - sure:,} words have a guessed reading, and {missing:,} have none. "
         "Correct the list, and give it as --user-dict or --lexicon"
     )
     show(result, as_json, text, destination)

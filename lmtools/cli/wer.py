@@ -1,12 +1,13 @@
 """wer."""
 
+from dataclasses import astuple
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import lmtools
 from lmtools.cli.options import Json, argument, file_option
-from lmtools.cli.printing import error_table, show
+from lmtools.cli.printing import error_table, show, table
 
 if TYPE_CHECKING:
     from lmtools.api.wer import ErrorRates
@@ -28,8 +29,14 @@ def _describe(result: "ErrorRates", *, names_speakers: bool) -> str:
     lines = [f"{result.utterances:,} utterances", error_table(rows)]
     for name, test in {"Sign test": result.sign_test, "On characters": result.character_sign_test}.items():
         if test:
-            tally = f"better in {test.better} utterances, worse in {test.worse}"
+            units = "utterances" if test.better + test.worse + test.ties == result.utterances else "sentences"
+            tally = f"better in {test.better} {units}, worse in {test.worse}"
             lines.append(f"{name}: {tally}; p = {test.p_value:.3g}")
+    if result.terms:
+        terms = result.terms
+        counted = [astuple(row) for row in terms.rows if row.occurrences or row.false]
+        total = ("all terms", terms.occurrences, terms.correct, terms.false)
+        lines += ["", table([("term", "occurrences", "correct", "false"), *counted, total])]
     return "\n".join(lines)
 
 
@@ -41,10 +48,20 @@ def wer(
         str | None, file_option("Speakers.  [default: each id up to its first - or _]")
     ] = None,
     score_fillers: Annotated[bool, typer.Option("--score-fillers", help="Count fillers as words.")] = False,
+    terms: Annotated[str | None, file_option("A term list: count how often each was heard right.")] = None,
+    alignment: Annotated[
+        str | None, file_option("Write each utterance's alignment here, and the commonest confusions.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Word, character and phone error rates."""
     result = lmtools.error_rates(
-        reference, hypothesis, against=against, utt2spk=utt2spk, score_fillers=score_fillers
+        reference,
+        hypothesis,
+        against=against,
+        utt2spk=utt2spk,
+        score_fillers=score_fillers,
+        terms=terms,
+        alignment=alignment,
     )
-    show(result, as_json, _describe(result, names_speakers=utt2spk is not None))
+    show(result, as_json, _describe(result, names_speakers=utt2spk is not None), alignment)

@@ -10,7 +10,8 @@ from typing import NamedTuple
 from lmtools.corpus.normalise import normalise
 from lmtools.corpus.source import Source
 from lmtools.corpus.spelling.latin import LATIN, caseless
-from lmtools.corpus.term_lists import KATAKANA, LINE_FORM, PARTS_OF_SPEECH, Term, listed_lines, term_of
+from lmtools.corpus.terms.lists import read_terms
+from lmtools.corpus.terms.term import KATAKANA, PARTS_OF_SPEECH, Term
 from lmtools.runtime.sources import Input
 
 
@@ -34,9 +35,7 @@ class UserDictionary:
     @classmethod
     def read(cls, path: Input) -> "UserDictionary":
         with Source(path) as source:
-            terms = [term_of(source, number, line) for number, line in listed_lines(source)]
-            if not terms:
-                raise source.error(None, f"the list is empty; {LINE_FORM}")
+            terms = read_terms(source)
         # The lines of one word may differ in case, and the first spells it.
         firsts = {term.key: term for term in reversed(terms)}
         return cls(tuple(dict.fromkeys(term._replace(text=firsts[term.key].text) for term in terms)))

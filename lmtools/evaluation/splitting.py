@@ -30,11 +30,11 @@ _PARTICLES = ("助詞", "助動詞")
 _MOST_WORDS_IN_ONE = 5
 
 
-def _scored_text(text: str) -> str:
+def scored_text(text: str) -> str:
     return _SMALL_LETTERS.sub(lambda found: found[0].upper(), _PUNCTUATION.sub("", normalise(text)))
 
 
-_scored_piece = lru_cache(maxsize=1 << 16)(_scored_text)
+_scored_piece = lru_cache(maxsize=1 << 16)(scored_text)
 
 
 def _morphemes(text: str) -> list[str]:
@@ -76,12 +76,12 @@ def _with_optional_marked(pieces: list[Unit]) -> list[Unit]:
 def _normalised_together(texts: list[str], *, joins_digits: bool) -> str:
     """Normalise pieces as one text, since `3 . 5 %` is one number."""
     if joins_digits or not _SPACE_IN_NUMBER.search(" ".join(texts)):
-        return _scored_text("".join(texts))
+        return scored_text("".join(texts))
     joined = texts[:1]
     for before, after in pairwise(texts):
         stays_apart = _SPACE_IN_NUMBER.search(f"{before[-2:]} {after[:1]}")
         joined.append(f" {after}" if stays_apart else after)
-    return _scored_text("".join(joined))
+    return scored_text("".join(joined))
 
 
 def _shares(texts: list[str], whole: str) -> list[str]:

@@ -23,6 +23,7 @@ from lmtools.evaluation.lattice import (
     units_in,
 )
 from lmtools.evaluation.matching import Match, References
+from lmtools.evaluation.sentences import errors_by_sentence, sentence_starts
 from lmtools.evaluation.utterances import require_names
 from lmtools.morphology.phones import kana_phones
 from lmtools.morphology.pronouncing import read_aloud
@@ -37,6 +38,8 @@ _log = logging.getLogger(__name__)
 @dataclass(frozen=True)
 class SignTest:
     """Whether one system beats another in more utterances than chance explains.
+
+    An utterance that is long, or the only one, counts as its sentences.
 
     Attributes:
         better: The utterances in which the first system makes fewer errors than the second.
@@ -183,24 +186,28 @@ def align_system(path: Input, results: Mapping[str, list[str]], references: Refe
     return AlignedSystem(matches, len(missing))
 
 
-def errors_in_same_units(references: References, name: str, matches: Sequence[Match]) -> list[int]:
-    """The word errors of rival hypotheses. Where the analyser had to split one, it splits the others too."""
+def _in_same_units(references: References, name: str, matches: Sequence[Match]) -> Sequence[Match]:
+    """Rival hypotheses. Where the analyser had to split one, it splits the others too."""
     if len({match.is_as_written for match in matches}) > 1:
-        matches = [references.match(name, match.tokens, keeps_spaces=False) for match in matches]
-    return [match.word_errors.errors for match in matches]
+        return [references.match(name, match.tokens, keeps_spaces=False) for match in matches]
+    return matches
 
 
-def compare_systems(first: AlignedSystem, second: AlignedSystem, references: References) -> SignTest:
-    pairs = [
-        errors_in_same_units(references, name, [match, second.matches[name]])
-        for name, match in first.matches.items()
-    ]
-    return sign_test(*zip(*pairs, strict=True))
+def errors_in_same_units(references: References, name: str, matches: Sequence[Match]) -> list[int]:
+    return [match.word_errors.errors for match in _in_same_units(references, name, matches)]
 
 
-def compare_characters(first: AlignedSystem, second: AlignedSystem) -> SignTest:
-    counts = (
-        [match.character_path.errors.errors for match in system.matches.values()]
-        for system in (first, second)
-    )
-    return sign_test(*counts)
+def compare_systems(
+    first: AlignedSystem, second: AlignedSystem, references: References
+) -> tuple[SignTest, SignTest]:
+    """The sign tests in words and in characters. A long talk gives a pair for each of its sentences."""
+    in_words: tuple[list[int], list[int]] = [], []
+    in_characters: tuple[list[int], list[int]] = [], []
+    for name, match in first.matches.items():
+        starts = sentence_starts(references.tokens[name], is_alone=len(first.matches) == 1)
+        rivals = [match, second.matches[name]]
+        for errors, rival in zip(in_words, _in_same_units(references, name, rivals), strict=True):
+            errors += errors_by_sentence(rival.word_path, starts)
+        for errors, rival in zip(in_characters, rivals, strict=True):
+            errors += errors_by_sentence(rival.character_path, starts)
+    return sign_test(*in_words), sign_test(*in_characters)

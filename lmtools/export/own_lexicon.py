@@ -11,11 +11,13 @@ from typing import NamedTuple
 
 from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.source import Source
-from lmtools.corpus.term_lists import KATAKANA, as_katakana, cells_of, key_of, listed_lines, term_of
-from lmtools.errors import input_error
+from lmtools.corpus.terms.lists import cells_of, listed_lines, report_unusable, term_of
+from lmtools.corpus.terms.term import KATAKANA, as_katakana, key_of
+from lmtools.errors import LmtoolsError, input_error
 from lmtools.export.phone_sets import Phones, in_triphone_lists
 from lmtools.export.variants import EXTRA_WEIGHT, Variants, from_spelling, shares_of, summed
 from lmtools.morphology.phones import PHONES, kana_phones
+from lmtools.runtime.progress import track
 from lmtools.runtime.sources import Input
 from lmtools.symbols import BOS, MARKERS, is_filler, without_pos
 
@@ -55,7 +57,7 @@ def _dictionary_line(text: str) -> _Line:
     >>> _dictionary_line("方+名詞 @-1 カタ {この 方} k_B a_I t_I a_E")[:4]
     ('方+名詞', 0.1, ('k', 'a', 't', 'a'), '{この 方}')
     """
-    found = _DICTIONARY_LINE.fullmatch(text)
+    found = _DICTIONARY_LINE.fullmatch(text.replace("\n", " "))
     assert found
     weight = 10 ** float(found["log"]) if found["log"] else float(found["weight"] or 1)
     sounds = tuple(_POSITION.sub("", sound) for sound in found["sounds"].split())
@@ -64,8 +66,11 @@ def _dictionary_line(text: str) -> _Line:
 
 def _is_a_terms(text: str, line: _Line) -> bool:
     first, *others = cells_of(text)
-    if line.output or line.word in MARKERS or not any(map(str.isalnum, first)):
+    if line.output or line.word in MARKERS:
         return False
+    if not any(map(str.isalnum, first)):
+        # Only a dictionary gives a sign its sounds.
+        return bool(others) and not (others[0] or line.sounds[:-1])
     if others and KATAKANA.fullmatch(as_katakana(others[0])) and not _ENDS_IN_PROBABILITY.search(first):
         is_in_kana = bool(kana_phones("".join(line.sounds)))
         # A spreadsheet ends each line in its empty cells, and a dictionary may have tabs between kana.
@@ -83,6 +88,17 @@ def _parse(source: Source, number: int, text: str) -> _Line:
     term = term_of(source, number, text)
     sounds = (term.reading,) if term.reading else ()
     return _Line(term.written.replace(" ", ""), sounds=sounds, written=without_pos(term.written))
+
+
+def _parsed_lines(source: Source) -> list[tuple[int, _Line]]:
+    parsed, faults = [], []
+    for number, text in takewhile(lambda line: line[1] != "DICEND", listed_lines(source, _COMMENT)):
+        try:
+            parsed.append((number, _parse(source, number, text)))
+        except LmtoolsError as fault:
+            faults.append(fault.with_traceback(None))
+    report_unusable(faults, len(parsed) + len(faults))
+    return parsed
 
 
 @dataclass(frozen=True)
@@ -110,8 +126,7 @@ class OwnLexicon:
         bare: dict[str, int] = {}
         has_start = is_dictionary = False
         with Source(path) as source:
-            for number, text in takewhile(lambda line: line[1] != "DICEND", listed_lines(source, _COMMENT)):
-                line = _parse(source, number, text)
+            for number, line in _parsed_lines(source):
                 if line.word in MARKERS:
                     has_start |= line.word == BOS
                     continue
@@ -142,7 +157,7 @@ class OwnLexicon:
                 if line.output:
                     outputs[line.word, phones] = line.output
         unread = {word: number for word, number in bare.items() if word not in weights}
-        for word in unread:
+        for word in track(unread, "Guessing readings", len(unread)):
             weights[word] = [
                 (fit(phones), share) for phones, share in from_spelling(word, written[word]).items()
             ]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from lmtools.corpus.limits import MAX_WORD_BYTES
 from lmtools.corpus.spelling.latin import LATIN, caseless
-from lmtools.corpus.term_lists import key_of
+from lmtools.corpus.terms.term import key_of
 from lmtools.morphology.mecab import words_of
 from lmtools.runtime.memo import Memo
 from lmtools.symbols import UNK, is_filler, without_pos

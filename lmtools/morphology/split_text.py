@@ -8,7 +8,7 @@ from itertools import groupby
 
 from lmtools.corpus.document import TaggedWord
 from lmtools.corpus.normalise import normalise
-from lmtools.corpus.term_lists import KATAKANA
+from lmtools.corpus.terms.term import KATAKANA
 from lmtools.morphology.mecab import entry_of, is_word, parse_line
 from lmtools.morphology.morae import kana_reading
 

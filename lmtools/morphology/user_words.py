@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from operator import attrgetter
 from typing import NamedTuple
 
-from lmtools.corpus.term_lists import Term
+from lmtools.corpus.terms.term import Term
 from lmtools.corpus.user_dictionary import Occurrence, UserDictionary
 from lmtools.morphology.entries import Entry, spell
 from lmtools.morphology.mecab import entries_spelled, entry_of, parse_line

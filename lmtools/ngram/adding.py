@@ -13,9 +13,10 @@ are listed. Longer n-grams stay as they are, and all back-off weights are set ag
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from lmtools.ngram.model import NEVER, BackoffModel, Ngrams
 from lmtools.ngram.sums import powers
@@ -36,9 +37,10 @@ _MOST_TAKEN = 0.8
 
 @dataclass(frozen=True)
 class WordClass:
-    """The ids of its `terms`, and the weight of each word of the model as a member."""
+    """The ids of its `terms`, and those of the model's words that are its `members`, with their `weights`."""
 
     terms: Array
+    members: Array
     weights: Array
 
 
@@ -61,13 +63,28 @@ def with_words(model: BackoffModel, words: Sequence[str]) -> BackoffModel:
     return BackoffModel([*model.vocabulary, *words], [unigrams, *model.orders[1:]])
 
 
-def _weightiest(worths: Array, count: int) -> Array:
-    best = np.argsort(-worths, kind="stable")[:count]
-    return best[worths[best] > 0]
+def _weightiest(table: Any, row: int, frequencies: Array | None, count: int) -> tuple[Array, Array]:
+    """The columns of a sparse table's row whose values are the largest, times `frequencies`; and those values."""
+    cells = slice(table.indptr[row], table.indptr[row + 1])
+    words, values = table.indices[cells], table.data[cells]
+    worths = values if frequencies is None else values * frequencies[words]
+    best = np.lexsort((words, -worths))[:count]
+    best = best[worths[best] > 0]
+    return words[best], values[best]
 
 
 def _pairs(firsts: Array, seconds: Array) -> Array:
     return np.column_stack([np.repeat(firsts, len(seconds)), np.tile(seconds, len(firsts))]).astype(np.uint32)
+
+
+def _memberships(classes: Sequence[WordClass], own: Array) -> Any:
+    """u(m) / Z, as a sparse table with a row for each class and a column for each word."""
+    shares = [
+        each.weights / max(float(each.weights @ own[each.members]), _NO_PROBABILITY) for each in classes
+    ]
+    starts = np.cumsum([0, *map(len, shares)])
+    members = np.concatenate([each.members for each in classes])
+    return csr_array((np.concatenate(shares), members, starts), shape=(len(classes), len(own)))
 
 
 def _gains(model: BackoffModel, classes: Sequence[WordClass], own: Array, added: Array) -> _Gains:
@@ -81,15 +98,16 @@ def _gains(model: BackoffModel, classes: Sequence[WordClass], own: Array, added:
         np.clip(_USUAL_BIGRAMS // max(2 * int(np.count_nonzero(added)), 1), _FEWEST_CONTEXTS, _MOST_CONTEXTS)
     )
     parts = [_Gains(np.empty((0, 2), np.uint32), np.empty(0))]
-    for each in classes:
+    excesses = csr_array((excess, (contexts, words)), shape=(len(own), len(own)))
+    memberships = _memberships(classes, own)
+    befores, afters = (memberships @ excesses.T).tocsr(), (memberships.multiply(own) @ excesses).tocsr()
+    for number, each in enumerate(classes):
         terms = each.terms[added[each.terms] > 0]
-        weights = each.weights / max(float(each.weights @ own), _NO_PROBABILITY)
-        before = np.bincount(contexts, weights[words] * excess, len(own))
-        after = np.bincount(words, (weights * own)[contexts] * excess, len(own))
-        lefts, rights = _weightiest(before * frequencies, count), _weightiest(after, count)
+        lefts, before = _weightiest(befores, number, frequencies, count)
+        rights, after = _weightiest(afters, number, None, count)
         shares = added[terms] / (own[terms] + added[terms])
-        parts.append(_Gains(_pairs(lefts, terms), np.outer(before[lefts], added[terms]).ravel()))
-        parts.append(_Gains(_pairs(terms, rights), np.outer(shares, after[rights]).ravel()))
+        parts.append(_Gains(_pairs(lefts, terms), np.outer(before, added[terms]).ravel()))
+        parts.append(_Gains(_pairs(terms, rights), np.outer(shares, after).ravel()))
     return _Gains(*map(np.concatenate, zip(*parts, strict=True)))
 
 

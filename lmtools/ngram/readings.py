@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from lmtools.corpus.term_lists import Term
+from lmtools.corpus.terms.term import Term
 from lmtools.corpus.text_file import TextFile
 from lmtools.counts.vocabulary import Census
 from lmtools.runtime.files import atomic_output, is_stream

@@ -12,7 +12,7 @@ import numpy as np
 from lmtools.corpus.dictionary import parser
 from lmtools.corpus.normalise import normalise
 from lmtools.corpus.spelling.latin import LATIN
-from lmtools.corpus.term_lists import Term
+from lmtools.corpus.terms.term import Term
 from lmtools.corpus.user_dictionary import UserDictionary
 from lmtools.morphology.entries import WITH_POS, spell
 from lmtools.morphology.user_words import entry_of_term
@@ -94,13 +94,11 @@ def _classes(model: BackoffModel, terms: dict[str, list[Term]], spelling: _Spell
 
     classes = []
     for kind, ids in members.items():
-        weights = np.zeros(len(probabilities))
         if isinstance(kind, str):
             alike = candidates[parts_of_speech == kind]
-            weights[alike] = np.minimum(1, _RARE / probabilities[alike])
+            classes.append(WordClass(np.array(ids), alike, np.minimum(1, _RARE / probabilities[alike])))
         else:
-            weights[kind] = 1
-        classes.append(WordClass(np.array(ids), weights))
+            classes.append(WordClass(np.array(ids), np.array([kind]), np.ones(1)))
     return classes
 
 

@@ -16,6 +16,7 @@ from lmtools.errors import UsageError
 
 _Parameters = ParamSpec("_Parameters")
 _Result = TypeVar("_Result")
+_OUTPUTS = ("output", "alignment")
 
 
 PathLike = str | os.PathLike[str]
@@ -166,7 +167,7 @@ def _as_output(value: Any) -> Any:
 
 
 def takes_streams(function: Callable[_Parameters, _Result]) -> Callable[_Parameters, _Result]:
-    """Let a public function take open files for its inputs, and for its `output`."""
+    """Let a public function take open files for its inputs, and for its outputs."""
     signature = inspect.signature(function)
 
     @functools.wraps(function)
@@ -175,7 +176,7 @@ def takes_streams(function: Callable[_Parameters, _Result]) -> Callable[_Paramet
         for name, value in bound.arguments.items():
             if name == "folder" and not isinstance(value, str | os.PathLike):
                 raise UsageError("several files are written, so `folder` must be a path")
-            bound.arguments[name] = _as_output(value) if name == "output" else as_input(value)
+            bound.arguments[name] = _as_output(value) if name in _OUTPUTS else as_input(value)
         return function(*bound.args, **bound.kwargs)
 
     return with_streams

@@ -1,8 +1,13 @@
 """One list, however it is saved, for `--user-dict`, `--lexicon` and `add`."""
 
+import plistlib
+
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from lmtools import LmtoolsError
+from lmtools.api.terms import UnsureTerm, _write
 from lmtools.corpus.user_dictionary import UserDictionary
 from lmtools.export.own_lexicon import read_lexicon
 from tests.corpus.documents.files import sheets_file
@@ -83,3 +88,100 @@ def test_a_lexicon_tells_dictionary_lines_from_terms(write):
     lexicon = read_lexicon(write("日本\tニ\tホン\n# シャープ\n# 注 です\nPokemon go\nWindows 11"))
     assert list(lexicon) == ["日本", "#", "Pokemongo", "Windows11"]
     assert list(map("".join, lexicon["日本"])) == ["nihoN"]
+
+
+def pairs_in(path):
+    return [(term.written, term.reading) for term in UserDictionary.read(path).terms]
+
+
+def plist(*entries):
+    return plistlib.dumps([{"phrase": term, "shortcut": reading} for term, reading in entries])
+
+
+KEPT_ELSEWHERE = {
+    "Microsoft IME": "!Microsoft IME Dictionary Tool\n!DateTime: 2020, 1\n\n"
+    "あおばでん\t青葉殿\t地名その他\nそらりす\tソラリス\t名詞\n",
+    "ATOK": "!!ATOK_TANGO_TEXT_HEADER_1\n!!出力日時;20/01/01\nｱｵﾊﾞﾃﾞﾝ\t青葉殿\t固有地名*\nそらりす\tソラリス\t名詞$\n",
+    "Mozc": "あおばでん\t青葉殿\t固有名詞\t寺の名\nそらりす\tソラリス\t名詞サ変\t\n",
+    "Gboard": "# Gboard Dictionary version:1\nあおばでん\t青葉殿\tja-JP\nそらりす\tソラリス\tja-JP\n",
+    "macOS's CSV": '"あおばでん","青葉殿","地名"\n"そらりす","ソラリス","普通名詞"\n',
+    "macOS's plist": plist(("青葉殿", "あおばでん"), ("ソラリス", "そらりす")),
+    "IPAdic": "青葉殿,,,9,名詞,固有名詞,*,*,*,*,青葉殿,アオバデン,アオバデン\n"
+    "ソラリス,1,1,-9,名詞,一般,*,*,*,*,*,ソラリス,*\n",
+    "Open JTalk": "青葉殿,1,1,0,名詞,固有名詞,*,*,*,*,*,アオバデン,アオバ:デン,0/5,C1\n"
+    "ソラリス,1,1,0,名詞,一般,*,*,*,*,*,ソラリス,ソラリス’,1/4,C1\n",
+    "UniDic": "青葉殿,1,1,9,名詞,固有名詞,*,*,*,*,アオ,青,青葉殿,アオバデン,青葉殿,アオ,固,*,*,*,*\n"
+    "ソラリス,1,1,9,名詞,固有名詞,*,*,*,*,ソラ,空,ソラリス,ソラリス,ソラリス,ソラ,外,*,*,*,*\n",
+    "Sudachi": "青葉殿,1,1,9,青葉殿,名詞,固有名詞,*,*,*,*,アオバデン,青葉殿,*,A,*,*,*\n"
+    "そらりす,1,1,9,ソラリス,惑星,*,*,*,*,*,ソラリス,ソラリス,*,A,*,*,*,*\n",
+    "AmiVoice": "#表記\tよみ\tクラス\n青葉殿\tあおば.でん\t会社名\n#古い名\tふるいな\nソラリス\tそらりす\n",
+    "AmiVoice, no header": "青葉殿\tあおばでん\t名前(名)\n#惑星\nソラリス\tそらりす\t名前\n",
+    "Transcribe": "DisplayAs,Phrase,IPA,SoundsLike\n青葉殿,アオバ-デン,,\n,ソラリス,,\n",
+    "a glossary": "社内用語集,,,\n作成日,2020,,\nNo,意味,用語,よみ\n"
+    '1,"寺の\n""本堂""",青葉殿,あおばて゛ん\n2,,ソラリス,そらりす\n3,,,\n',
+}
+
+
+@pytest.mark.parametrize("name", KEPT_ELSEWHERE)
+def test_another_programs_list_gives_its_terms_and_readings(write, name):
+    path = write(KEPT_ELSEWHERE[name], "terms", "utf-16")
+    assert pairs_in(path) == [("青葉殿", "アオバデン"), ("ソラリス", "ソラリス")]
+    assert list(read_lexicon(path)) == ["青葉殿", "ソラリス"]
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        "発音,はつおん",
+        "読み,よみ",
+        "発音",
+        "単語,たんご",
+        "Reading,リーディング",
+        "#推し活,おしかつ",
+        "!dlrow,どらう",
+    ],
+)
+def test_a_first_term_is_no_header_and_no_comment(write, row):
+    assert [term for term, _ in pairs_in(write(f"{row}\n音素,おんそ\n"))] == [row.split(",")[0], "音素"]
+
+
+def test_a_glossary_without_readings_gives_its_terms_alone(write):
+    for header in ("用語,意味", "用語,カテゴリ"):
+        assert pairs_in(write(f"{header}\n青葉殿,てら\n")) == [("青葉殿", "")]
+
+
+def test_a_shortcut_is_no_reading(write):
+    assert pairs_in(write("よろ\tよろしく願います\t短縮よみ\n")) == [("よろしく願います", "")]
+
+
+@pytest.mark.parametrize(("pos", "term"), [("", "そらりす"), ("\t名詞", "ソラリス")])
+def test_two_columns_of_kana_are_never_ordered_in_silence(write, caplog, pos, term):
+    assert pairs_in(write(f"そらりす\tソラリス{pos}\n"))[0][0] == term
+    assert "both columns are kana" in caplog.text
+    caplog.clear()
+    assert pairs_in(write(f"読み\t用語\nそらりす\tソラリス{pos}\n"))[0][0] == "ソラリス"
+    assert not caplog.text
+
+
+def test_unknown_columns_are_refused_with_the_way_to_name_them(write):
+    with pytest.raises(LmtoolsError, match="header first that names two of them 用語 and 読み"):
+        UserDictionary.read(write("temple,青葉殿,寺\nplanet,ソラリス,惑星\n"))
+
+
+@pytest.mark.parametrize("read", [lambda path: UserDictionary.read(path).terms, read_lexicon])
+def test_a_bad_row_is_named_and_the_others_are_read(write, caplog, read):
+    assert len(read(write("犬,イヌ\n猫,cat\n鳥,トリ\n", "terms"))) == 2
+    assert "terms:2: the reading `cat` is not in kana; the row is left out" in caplog.text
+
+
+@given(
+    st.lists(
+        st.from_regex("[=+@#＝]?[A-Za-z青葉ソ]{1,4}[,;\"']?[A-Z]", fullmatch=True), min_size=1, max_size=4
+    )
+)
+def test_what_terms_writes_loads_and_holds_no_formula(tmp_path_factory, words):
+    for name in ("terms.csv", "terms.tsv"):
+        path = tmp_path_factory.mktemp("written") / name
+        _write([UnsureTerm(word, ["ヨミカタ"], 1) for word in words], path)
+        assert {term for term, _ in pairs_in(path)} == set(words)
+        assert not any(line.lstrip('"')[0] in "=+@＝" for line in path.read_text("utf-8-sig").splitlines())

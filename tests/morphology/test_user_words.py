@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import lmtools
 from lmtools import LmtoolsError, Settings
-from lmtools.corpus.term_lists import Term
+from lmtools.corpus.terms.term import Term
 from lmtools.corpus.user_dictionary import UserDictionary
 from lmtools.morphology.mecab import entry_of
 from lmtools.morphology.user_words import parse_with_terms

@@ -216,17 +216,17 @@ def prose_of_slides(content: bytes, dropped: Dropped) -> str:
     return "\n".join(map(_Reader(package, dropped).text, parts))
 
 
-def _rows(content: bytes) -> Iterator[list[Any]]:
+def _sheets(content: bytes) -> Iterator[list[list[Any]]]:
     from python_calamine import CalamineWorkbook
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     for name in book.sheet_names:
-        yield from book.get_sheet_by_name(name).to_python()
+        yield book.get_sheet_by_name(name).to_python()
 
 
 def prose_of_sheets(content: bytes, dropped: Dropped) -> str:
     package = Package(content)
-    cells = [cell for row in _rows(content) for cell in row if cell != ""]
+    cells = [cell for sheet in _sheets(content) for row in sheet for cell in row if cell != ""]
     texts = [cell.replace("\r", "") for cell in cells if isinstance(cell, str)]
     dropped.add("cells of numbers and dates", items=len(cells) - len(texts))
     dropped.found_in_file("".join(texts))
@@ -248,10 +248,12 @@ def prose_of_sheets(content: bytes, dropped: Dropped) -> str:
 
 
 def rows_of_sheets(content: bytes, dropped: Dropped) -> str:
-    """The cells as a table: each ends in a tab."""
+    """The cells as tables: each cell ends in a tab, and a form feed stands between sheets."""
 
     def text(cell: Any) -> str:
         return f"{cell:.15g}" if isinstance(cell, float) else " ".join(str(cell).split())
 
     Package(content)  # Checks the size.
-    return "\n".join("".join(f"{text(cell)}\t" for cell in row) for row in _rows(content))
+    return "\f".join(
+        "\n".join("".join(f"{text(cell)}\t" for cell in row) for row in sheet) for sheet in _sheets(content)
+    )

@@ -1,0 +1,227 @@
+"""Reading a term list: its rows, whatever program wrote them, as lines in lmtools' own order of cells."""
+
+import csv
+import logging
+import plistlib
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from xml.parsers.expat import ExpatError
+
+from lmtools.corpus.containers.tables import tab_cells
+from lmtools.corpus.documents.kinds import SHEET_ROWS
+from lmtools.corpus.normalise import INVISIBLE
+from lmtools.corpus.source import Source
+from lmtools.corpus.terms import columns
+from lmtools.corpus.terms.columns import FIELDS, Cells, Layout
+from lmtools.corpus.terms.term import Term, from_cell, is_kana
+from lmtools.errors import LmtoolsError
+
+# Each has its number in the file or sheet.
+_Lines = list[tuple[int, str]]
+
+LINE_FORM = (
+    "a line has a term, and perhaps its reading, its POS and a like word, with tabs or commas between; "
+    "for other columns, put a header first that names two of them 用語 and 読み"
+)
+_MAY_END_IN_READING = re.compile(r"\S[\s、，:：/／|｜(（]+[ぁ-ゖァ-ヺーｦ-ﾟ]+[)）]?$")
+# Excel takes the second for the separator.
+_COMMENT = re.compile("# |sep=.$")
+_RULED_COMMENT = re.compile("#[-=#*_/─━■◆●【]")
+_INPUT_METHOD_SIGN = re.compile("!(?:!|Microsoft|Format)|# Gboard")
+_OPEN_CELL = re.compile(r'(?:^|[\t,;]) *"(?:[^"]|"")*$')
+_CLOSED_CELL = re.compile(r'(?:[^"]|"")*"(?:[\t,;]|$)')
+_MOST_LINES_IN_A_CELL = 100
+_MOST_LINES_OF_TITLE = 6
+_MOST_ROWS_NAMED = 10
+_log = logging.getLogger(__name__)
+
+
+def cells_of(line: str) -> Cells:
+    """Each line has its own separator, so that one with another than the rest is not taken for a term."""
+    separator = next((sign for sign in "\t,;" if sign in line), ",")
+    cells = line.split(separator)
+    if separator == "\t":
+        cells = tab_cells(line)
+    elif '"' in line:
+        with suppress(csv.Error):
+            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    cells = [cell.strip() for cell in cells]
+    return [from_cell(cells[0]), *cells[1:]]
+
+
+def _is_open(line: str) -> bool:
+    return line.count('"') % 2 == 1 and _OPEN_CELL.search(line) is not None
+
+
+def _with_cells_closed(lines: _Lines) -> Iterator[tuple[int, str]]:
+    """The lines, with those of a quoted cell joined. A stray quote joins nothing."""
+    place = 0
+    while place < len(lines):
+        number, row = lines[place]
+        place += 1
+        while _is_open(row):
+            ahead = [line for _, line in lines[place : place + _MOST_LINES_IN_A_CELL]]
+            last = next((count for count, line in enumerate(ahead) if '"' in line.replace('""', "")), None)
+            if last is None or not _CLOSED_CELL.match(ahead[last]):
+                break
+            row = "\n".join([row, *ahead[: last + 1]])
+            place += last + 1
+        yield number, row
+
+
+def _without_comments(lines: _Lines, comment: re.Pattern[str]) -> _Lines:
+    """A term may start with #, as a hashtag does, unless the list plainly has comments without a space."""
+    rows = [(number, line) for number, line in lines if not comment.match(line)]
+    rows = [(number, line) for number, line in _with_cells_closed(rows) if line.strip(' \t\u3000,;"')]
+    marked = [line for _, line in rows if re.match(r"#[^\s,;+]", line)]
+    has_cells = bool(marked) and any(len(cells_of(line)) > 1 for _, line in rows)
+    is_headed = bool(marked) and marked[0] == rows[0][1] and _has_two_cells(marked[0])
+    is_headed = is_headed and columns.layout_of_header(cells_of(marked[0]), []) is not None
+    if is_headed or any(
+        _RULED_COMMENT.match(line) or (has_cells and len(cells_of(line)) == 1) for line in marked
+    ):
+        comments = set(marked[is_headed:])
+        return [(number, line) for number, line in rows if line not in comments]
+    return rows
+
+
+def _has_two_cells(line: str) -> bool:
+    return sum(map(bool, cells_of(line))) > 1
+
+
+def _header(rows: Sequence[Cells]) -> tuple[int, Layout] | None:
+    """The number of rows above the header, and its layout. A title has no reading."""
+    for place, row in enumerate(rows[: _MOST_LINES_OF_TITLE + 1]):
+        if place == 0 or sum(map(bool, row)) > 1:
+            layout = columns.layout_of_header(row, rows[place + 1 :])
+            if layout:
+                return place, layout
+            if any(map(is_kana, row[1:2])):
+                break
+    return None
+
+
+def _layout_without_header(source: Source, rows: Sequence[Cells]) -> Layout | None:
+    """None for lmtools' own."""
+    if 2 * sum(map(columns.is_of_an_analyser, rows)) > len(rows):
+        return lambda row: columns.from_analyser(row) if columns.is_of_an_analyser(row) else row
+    readings_first = columns.has_readings_first(rows)
+    if readings_first is None:
+        # Only an input method gives every row a POS.
+        readings_first = all(any(row[2:3]) for row in rows)
+        message = "%s: both columns are kana, and the %s is taken for the term; head them 用語 and 読み to settle it"
+        _log.warning(message, source.path, "second" if readings_first else "first")
+    return columns.from_input_method if readings_first else None
+
+
+def _in_usual_order(lines: _Lines, layout: Layout) -> Iterator[tuple[int, str]]:
+    for number, line in lines:
+        cells = cells_of(line)
+        ordered = layout(cells) if len(cells) > 1 else cells
+        # A form may have rows that are only numbered.
+        if any(ordered[:2]):
+            yield number, "\t".join(cell.replace("\t", " ") for cell in ordered) if len(cells) > 1 else line
+
+
+def _table_lines(source: Source, lines: _Lines, comment: re.Pattern[str]) -> tuple[_Lines, bool]:
+    """The lines of a file or a sheet, and whether a header names their columns."""
+    is_of_input_method = any(_INPUT_METHOD_SIGN.match(line) for _, line in lines[:1])
+    lines = _without_comments(lines, comment)
+    plain = [(number, line) for number, line in lines if not line.startswith("!")]
+    if is_of_input_method:
+        return list(_in_usual_order(plain, columns.from_input_method)), False
+    rows = [cells_of(line) for _, line in lines]
+    header = _header(rows)
+    if header:
+        titles, layout = header
+        if titles:
+            _log.warning(
+                "%s: what stands above the header on line %d is passed over", source.path, lines[titles][0]
+            )
+        body = [(number, line) for number, line in lines[titles:] if line != lines[titles][1]]
+        return list(_in_usual_order(body, layout)), True
+    other = _layout_without_header(source, [row for row in rows if not row[0].startswith("!")])
+    if other is None:
+        return lines, False
+    return list(_in_usual_order(plain if other is columns.from_input_method else lines, other)), False
+
+
+def _sheet_lines(source: Source, comment: re.Pattern[str]) -> _Lines:
+    """Each sheet has its own columns. Beside sheets with headers, one of single cells holds notes."""
+    sheets = [list(enumerate(sheet.split("\n"), 1)) for sheet in SHEET_ROWS.text_of(source).split("\f")]
+    tables = [_table_lines(source, _visible(sheet), comment) for sheet in sheets]
+    found = []
+    for number, (lines, has_header) in enumerate(tables, 1):
+        is_list = has_header or any(_has_two_cells(line) for _, line in lines)
+        if lines and not is_list and any(headed for _, headed in tables):
+            _log.warning(
+                "%s: sheet %d is passed over; if it holds terms, head them 用語", source.path, number
+            )
+        else:
+            found += lines
+    return found
+
+
+def _plist_lines(source: Source, text: str) -> _Lines:
+    """macOS's user dictionary. An entry's number stands for its line."""
+    try:
+        pairs = [(entry["phrase"], entry["shortcut"]) for entry in plistlib.loads(text.encode())]
+        lines = ["\t".join(" ".join(cell.split()) for cell in pair) for pair in pairs]
+    except (ExpatError, ValueError, LookupError, TypeError, AttributeError):
+        raise source.error(
+            None, "is not a macOS user dictionary, with a phrase and a shortcut in each entry"
+        ) from None
+    return list(enumerate(lines, 1))
+
+
+def _visible(lines: _Lines) -> _Lines:
+    return [(number, INVISIBLE.sub("", line)) for number, line in lines]
+
+
+def listed_lines(source: Source, comment: re.Pattern[str] = _COMMENT) -> _Lines:
+    """The numbered lines, without comments, headers and titles, and with their cells in the usual order."""
+    if source.binary_start:
+        return _sheet_lines(source, comment)
+    lines = _visible(list(source.lines()))
+    if source.head.lstrip().startswith(("<?xml", "<plist")):
+        return _plist_lines(source, "\n".join(line for _, line in lines).lstrip())
+    return _table_lines(source, lines, comment)[0]
+
+
+def term_of(source: Source, number: int, line: str) -> Term:
+    """Raises LmtoolsError with the line's number and its fault."""
+    cells = cells_of(line)
+    try:
+        if len(cells) == 1 and _MAY_END_IN_READING.search(cells[0]):
+            raise ValueError("the last word may be the reading; put a tab or a comma after the term")
+        if _is_open(line) or "\n" in "".join(cells[:2]):
+            raise ValueError("a quote is not closed on the line of its term")
+        if any(cells[FIELDS:]):
+            raise ValueError(f"there are more than {FIELDS} cells")
+        return Term.parse(*cells[:FIELDS])
+    except ValueError as error:
+        raise source.error(number, str(error)) from None
+
+
+def report_unusable(faults: Sequence[LmtoolsError], rows: int) -> None:
+    """Name the rows that are left out. Raises LmtoolsError if they are so many that the columns must be misread."""
+    if faults and 2 * len(faults) >= rows:
+        raise LmtoolsError(f"{faults[0]}; {LINE_FORM}")
+    for fault in faults[:_MOST_ROWS_NAMED]:
+        _log.warning("%s; the row is left out", fault)
+    if len(faults) > _MOST_ROWS_NAMED:
+        _log.warning("%d more rows are left out, of %d in all", len(faults) - _MOST_ROWS_NAMED, rows)
+
+
+def read_terms(source: Source) -> list[Term]:
+    terms, faults = [], []
+    for number, line in listed_lines(source):
+        try:
+            terms.append(term_of(source, number, line))
+        except LmtoolsError as fault:
+            faults.append(fault.with_traceback(None))
+    report_unusable(faults, len(terms) + len(faults))
+    if not terms:
+        raise source.error(None, f"the list is empty; {LINE_FORM}")
+    return terms

@@ -1,0 +1,70 @@
+"""`terms --compounds`: the compounds and rare nouns of a corpus, ranked against the bundled background."""
+
+import logging
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from lmtools.corpus.terms.term import is_kana, key_of
+from lmtools.corpus.user_dictionary import UserDictionary
+from lmtools.morphology.compounds import Candidate, candidates_in
+from lmtools.ngram.bundled import EVERYDAY_PATH
+from lmtools.ngram.model import NO_WORD, BackoffModel
+from lmtools.ngram.model_files import open_model
+from lmtools.pipeline.analysis import AnalysedCorpus
+from lmtools.runtime.progress import step, track
+from lmtools.symbols import UNK
+
+# As many as one sitting can check. With those in --user-dict, the next run lists the next.
+MOST_COMPOUNDS = 300
+_LEAST_COUNT = 2
+# Both are log10 probabilities. The background's rarest words have about the first.
+_OF_AN_UNKNOWN_WORD = -7.0
+_OF_A_RARE_WORD = -6.3
+_log = logging.getLogger(__name__)
+
+
+def _log_probabilities(background: BackoffModel, candidates: Sequence[Candidate]) -> list[float]:
+    """For each candidate, that of its words in a row."""
+    unknown = background.ids[UNK]
+    rows, owners = [], []
+    for number, candidate in enumerate(candidates):
+        ids = [int(NO_WORD), *(background.ids.get(word.surface, unknown) for word in candidate.words)]
+        rows += pairwise(ids)
+        owners += [number] * len(candidate.words)
+    bigrams = np.array(rows, np.uint32).reshape(-1, 2)
+    logs = np.where(bigrams[:, 1] == unknown, _OF_AN_UNKNOWN_WORD, background.score(bigrams)[0])
+    return list(np.bincount(np.array(owners, int), logs).tolist())
+
+
+def _has_rare_word(candidate: Candidate, background: BackoffModel) -> bool:
+    """Kana show their own reading."""
+    return any(word.surface not in background.ids and not is_kana(word.surface) for word in candidate.words)
+
+
+def typical_compounds(corpus: AnalysedCorpus, known: UserDictionary) -> list[Candidate]:
+    """The most typical first, without the `known` terms."""
+    shards = track(corpus.shards, "Finding compounds", len(corpus.shards))
+    listed = {term.key for term in known.terms}
+    found = [
+        each
+        for each in candidates_in(shard.running_words() for shard in shards)
+        if key_of(each.text) not in listed
+    ]
+    repeated = [each for each in found if each.alone + each.nested >= _LEAST_COUNT]
+    # A text of a few pages says few things twice.
+    found = repeated if len(found) > MOST_COMPOUNDS else found
+    with step("Reading the background"):
+        background = open_model(EVERYDAY_PATH).model
+    logs = _log_probabilities(background, found)
+    scored = [
+        (each.termhood(corpus.word_count, log), each)
+        for each, log in zip(found, logs, strict=True)
+        if len(each.words) > 1 or (log < _OF_A_RARE_WORD and len(each.text) > 1)
+    ]
+    scored.sort(key=lambda pair: (-pair[0], pair[1].text))
+    typical = [each for termhood, each in scored[:MOST_COMPOUNDS] if termhood > 0]
+    if not typical:
+        _log.warning("the text has no compound that is typical of it")
+    return [each._replace(has_rare_word=_has_rare_word(each, background)) for each in typical]
