@@ -25,12 +25,11 @@ def _flags(
         flags.append(
             f"--preset julius or kaldi, which add everyday Japanese to these {vocabulary.size:,} words"
         )
-    elif not result.tuning:
+    if not result.tuning:
         if settings.rewrite is None and not all(shard.origin.spoken for shard in corpus.shards):
             flags.append("--rewrite (the text is written)")
         if not settings.is_given("smoothing"):
             flags.append("--smoothing kn")
-    if not result.tuning:
         flags.append("--tune TRANSCRIPT, if you have a little speech")
     is_cut = not vocabulary.cutter and settings.vocab is None and settings.vocab_size != 0
     if is_cut and result.unknown_types and result.unknown_share > _MUCH_UNKNOWN:

@@ -52,7 +52,7 @@ def vocab(inputs: Inputs, output: Output | None = None, settings: Settings = DEF
 
     Example:
         >>> vocab("text.txt", "words.txt", Settings(vocab_size=3)).words
-        ['の', 'て', 'を']
+        ['の', 'て', 'ます']
     """
     models, files = models_and_files(inputs)
     check_output(output, [*paths_read(files, settings), *files_of_models(*models)])

@@ -90,7 +90,7 @@ class Candidate(NamedTuple):
 
     @property
     def doubt(self) -> int:
-        """2 if its reading is missing or likely wrong, 1 if it has a rare word or a kanji with other readings, and else 0."""
+        """2 if its reading is missing or likely wrong, 1 for a rare word or a kanji with other readings, else 0."""
         lone = [entry if _ONE_KANJI.fullmatch(entry.surface) else None for entry in self.words]
         # Two lone kanji are often one word that the analyser lacks, and are then read otherwise.
         is_cut_up = any(

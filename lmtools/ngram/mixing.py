@@ -2,6 +2,9 @@
 
 Each n-gram that any model lists gets sum_i weight_i P_i(w | h), and the back-off weights are then set so that
 every context sums to 1. A word that a model lacks has probability 0 there, and is <unk> in its histories.
+
+The weights may follow the history, as in Bayesian interpolation (Allauzen and Riley, 2011): weight_i(h) is in
+proportion to weight_i P_i(h)^(1/2). After a word of its subject, a model then has most of the say.
 """
 
 from collections.abc import Sequence
@@ -14,11 +17,13 @@ from lmtools.ngram.model import NO_WORD, BackoffModel, Ngrams, in_parts
 from lmtools.ngram.sums import powers
 from lmtools.ngram.well_formed import distinct_rows, renormalise
 from lmtools.runtime.native import Array
-from lmtools.symbols import BOS, MARKERS, SP, UNK
+from lmtools.symbols import BOS, MARKERS, SP, UNK, is_filler
 
 _TINY = 1e-99
 _MAX_ITERATIONS = 2000
 _CONVERGED = 1e-7
+# What a word that a model lacks counts for in a history, so that no weight becomes 0.
+_LEAST_IN_HISTORY = 1e-7
 
 
 @dataclass(frozen=True)
@@ -77,9 +82,18 @@ def tune_weights(probabilities: Array) -> list[float]:
     return list(weights.tolist())
 
 
-def _mixed_logs(components: Sequence[Component], weights: Sequence[float], words: Array) -> Array:
-    mixed = sum(weight * part.probabilities(words) for part, weight in zip(components, weights, strict=True))
+def _mixed_logs(components: Sequence[Component], words: Array, weights: Array) -> Array:
+    """`weights` has a row for each n-gram, and a column for each model."""
+    mixed = sum(weights[:, number] * part.probabilities(words) for number, part in enumerate(components))
     return np.asarray(np.log10(np.maximum(mixed, _TINY)), np.float32)
+
+
+def _weights_after(components: Sequence[Component], is_neutral: Array, words: Array, weights: Array) -> Array:
+    """The weights that follow each n-gram, from the `weights` before its last word. A neutral word leaves them."""
+    chances = np.column_stack([part.probabilities(words) for part in components])
+    chances[is_neutral[words[:, -1]]] = 1
+    weights = weights * np.sqrt(np.maximum(chances, _LEAST_IN_HISTORY))
+    return np.asarray(weights / weights.sum(axis=1, keepdims=True))
 
 
 def _listed_in_any(models: Sequence[BackoffModel], joint_ids: Sequence[Array], order: int) -> Array:
@@ -92,16 +106,27 @@ def _listed_in_any(models: Sequence[BackoffModel], joint_ids: Sequence[Array], o
     return words.take(distinct_rows(words), axis=0)
 
 
-def mix_models(models: Sequence[BackoffModel], weights: Sequence[float]) -> BackoffModel:
-    """The mixture of `well_formed` models, with weights that sum to 1."""
+def mix_models(
+    models: Sequence[BackoffModel], weights: Sequence[float], *, by_history: bool = False
+) -> BackoffModel:
+    """The mixture of `well_formed` models, with weights that sum to 1, and may follow the history."""
     vocabulary = joint_vocabulary(models)
     mixture = BackoffModel(vocabulary, [])
     components = [Component.of(model, vocabulary) for model in models]
     joint_ids = [np.array([mixture.ids[word] for word in model.vocabulary], np.uint32) for model in models]
     top_order = max(model.order for model in models)
+    # Markers and fillers say nothing of the subject.
+    is_neutral = np.array([word in MARKERS or is_filler(word) for word in vocabulary])
+    of_histories = None
     for order in range(1, top_order + 1):
         words = _listed_in_any(models, joint_ids, order)
-        logs = in_parts(partial(_mixed_logs, components, weights), words)
+        if of_histories is None:
+            shares = np.broadcast_to(weights, (len(words), len(models)))
+        else:
+            shares = of_histories[mixture.find(words, 0, order - 1)]
+        logs = in_parts(partial(_mixed_logs, components), words, shares)
+        if by_history and order < top_order:
+            of_histories = in_parts(partial(_weights_after, components, is_neutral), words, shares)
         mixture.orders.append(Ngrams(words, logs, np.zeros(len(words), np.float32)))
 
     # Another toolkit's 1-grams may not sum to 1.

@@ -122,7 +122,7 @@ class Mixer:
     def mixed(self, weight: float) -> ModelParts:
         """The mixture in which the background has this share."""
         with step("Mixing in the background"):
-            model = mix_models(self.models, [1 - weight, weight])
+            model = mix_models(self.models, [1 - weight, weight], by_history=True)
         # Readings are weighed as the models are, so that a large background does not outvote the user's.
         words = sum(self.census.frequencies.values())
         both = [self.own.readings(), _scaled(self.background.readings(), words * weight / (1 - weight))]

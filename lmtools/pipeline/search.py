@@ -36,7 +36,7 @@ class Coordinate:
 class Choice:
     """A setting that was left open. Its figures are those with it and the choices before it made.
 
-    `background_weight` comes last. Its figures are those of the whole mixture, which knows more of the words,
+    `background_weight` comes last. Its figures are those of a mixture at fixed weights, which knows more words,
     and its change is from the default weight.
 
     Attributes:

@@ -38,7 +38,7 @@ def words_of(stored):
     return set(stored.model.vocabulary) - set(MARKERS)
 
 
-def test_kenlm_finds_each_listed_ngram_to_be_the_weighted_sum(built, mixing):
+def test_kenlm_finds_each_listed_ngram_to_be_the_sum_at_the_weights_of_its_history(built, mixing):
     own = built(replace(mixing, background=None), name="own.arpa")
     mixed = built(replace(mixing, background_weight=0.3))
     models = [kenlm.Model(str(path)) for path in (own.path, mixing.background, mixed.path)]
@@ -49,8 +49,13 @@ def test_kenlm_finds_each_listed_ngram_to_be_the_weighted_sum(built, mixing):
 
     trigrams = [[mixed.model.vocabulary[word] for word in row] for row in mixed.model.orders[2].words[::7]]
     for words in (words for words in trigrams if not {"<s>", "<unk>"} & set(words)):
+        weights = [0.7, 0.3]
+        for end in (1, 2):
+            if words[end - 1] not in MARKERS and not is_filler(words[end - 1]):
+                chances = [max(probability(model, words[:end]), 1e-7) for model in models[:2]]
+                weights = [weight * chance**0.5 for weight, chance in zip(weights, chances, strict=True)]
         ours, theirs, both = (probability(model, words) for model in models)
-        assert both == pytest.approx(0.7 * ours + 0.3 * theirs, rel=1e-3)
+        assert both == pytest.approx((weights[0] * ours + weights[1] * theirs) / sum(weights), rel=1e-3)
     assert words_of(mixed) == words_of(own) | words_of(open_model(mixing.background))
     assert mixed.description.settings["background_weight"] == 0.3
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import lmtools
 from lmtools import Settings, Text
 from lmtools.corpus.normalise import normalise
-from lmtools.ngram.readings import read_readings
+from lmtools.ngram.model_files import open_model
 
 PLAIN = Settings(pauses="none", fillers="none", cutoff=0)
 
@@ -63,7 +63,7 @@ def test_cases_and_widths_are_one_word_written_in_the_commonest_way(tmp_path, by
     if by_way_of == "mix":
         lmtools.mix([path, path], path := tmp_path / "mixed.arpa")
 
-    readings = read_readings(path)
+    readings = open_model(path).readings()
     written = {word: forms.written for word, forms in readings.items() if forms.written}
     assert written == {
         "Ｐｙｔｈｏｎ": "Python",
