@@ -163,9 +163,12 @@ def test_two_columns_of_kana_are_never_ordered_in_silence(write, caplog, pos, te
     assert not caplog.text
 
 
-def test_unknown_columns_are_refused_with_the_way_to_name_them(write):
+@pytest.mark.parametrize(
+    "text", ["temple,青葉殿,寺\nplanet,ソラリス,惑星\n", "読み,品詞\nそらりす,名詞\nあおば,人名\n"]
+)
+def test_unknown_columns_are_refused_with_the_way_to_name_them(write, text):
     with pytest.raises(LmtoolsError, match="header first that names two of them 用語 and 読み"):
-        UserDictionary.read(write("temple,青葉殿,寺\nplanet,ソラリス,惑星\n"))
+        UserDictionary.read(write(text))
 
 
 @pytest.mark.parametrize("read", [lambda path: UserDictionary.read(path).terms, read_lexicon])

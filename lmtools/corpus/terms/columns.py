@@ -26,7 +26,7 @@ _ROW_NUMBERS = ("", "no", "no.", "id", "番号", "項番")
 _HIRAGANA = re.compile("[ぁ-ゖーヴ゛゜]+")
 _KATAKANA_LETTER = re.compile("[ァ-ヺ]")
 _ID_OR_COST = re.compile(r"-?[0-9]*|\*")
-_LEAST_SHARE_IN_HIRAGANA = 0.8
+_LEAST_SHARE_IN_HIRAGANA = 0.6
 # Input methods have a hundred names for parts of speech. The first pattern that fits decides, and the rest are nouns.
 _POS_OF_INPUT_METHODS = {
     "形容動詞|^形動": "形状詞",
@@ -61,7 +61,8 @@ def _places_in_header(keys: Cells) -> list[int | None] | None:
         if reading is None or keys[reading] in _MAY_BE_READINGS or (reading == 0 and may_be_a_term):
             return None
         # Under an unknown heading, the term stands beside its reading.
-        return [reading - 1 if reading else 1, *places[1:]]
+        beside = reading - 1 if reading else 1
+        return None if beside in places else [beside, *places[1:]]
     if sum(place is not None for place in places) == len(filled):
         return None if filled in _MAY_BE_TERMS else places
     # A term, its class or its like word may be a heading's word too.
@@ -117,7 +118,7 @@ def has_readings_first(rows: Sequence[Cells]) -> bool | None:
     in_hiragana = [row for row in pairs if _HIRAGANA.fullmatch(row[0])]
     if not pairs or len(in_hiragana) < _LEAST_SHARE_IN_HIRAGANA * len(rows):
         return False
-    terms_second = sum(not is_kana(row[1]) for row in in_hiragana)
+    terms_second = sum(not is_kana(row[1]) and main_pos(row[1]) not in PARTS_OF_SPEECH for row in in_hiragana)
     terms_first = sum(not is_kana(row[0]) and is_kana(row[1]) for row in pairs)
     if terms_second or terms_first:
         return terms_second > terms_first
