@@ -28,7 +28,8 @@ _log = logging.getLogger(__name__)
 def _log_probabilities(background: BackoffModel, candidates: Sequence[Candidate]) -> list[float]:
     """For each candidate, that of its words in a row."""
     unknown = background.ids[UNK]
-    rows, owners = [], []
+    rows: list[tuple[int, int]] = []
+    owners = []
     for number, candidate in enumerate(candidates):
         ids = [int(NO_WORD), *(background.ids.get(word.surface, unknown) for word in candidate.words)]
         rows += pairwise(ids)
