@@ -126,7 +126,7 @@ def terms(
     Example:
         >>> import lmtools
         >>> terms(lmtools.Text("GitHubでPythonの本を読む。Pythonは楽しい。")).terms[0]
-        UnsureTerm(term='Python', readings=['パイソン'], count=2.0)
+        UnsureTerm(term='Python', readings=['パイソン'], count=2.0, doubtful=True)
     """
     models, files = models_and_files(inputs)
     if output is not None:
