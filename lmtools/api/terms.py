@@ -33,19 +33,28 @@ from lmtools.symbols import MARKERS, is_filler, without_pos
 
 @dataclass(frozen=True)
 class UnsureTerm:
-    """A word that UniDic cannot read, or a compound.
+    """A word that UniDic cannot read.
 
     Attributes:
         term: As it is most often written.
         readings: The guesses in katakana, the likeliest first; none if there is no guess.
         count: How often it occurs; in a model that has no readings beside it, its probability.
-        doubtful: False for a compound whose words each have only one likely reading.
     """
 
     term: str
     readings: list[str]
     count: float
-    doubtful: bool = True
+
+
+@dataclass(frozen=True)
+class CompoundTerm(UnsureTerm):
+    """A compound or a rare noun that is typical of the text.
+
+    Attributes:
+        doubtful: False if each of its words is common, and has only one likely reading.
+    """
+
+    doubtful: bool
 
 
 @dataclass(frozen=True)
@@ -53,7 +62,7 @@ class TermsResult(Result):
     """The words whose reading wants a look.
 
     Attributes:
-        terms: The commonest first. With compounds, the doubtful readings stand first.
+        terms: The commonest first. With compounds, which also have `doubtful`, the doubtful readings stand first.
     """
 
     terms: list[UnsureTerm]
@@ -126,7 +135,7 @@ def terms(
     Example:
         >>> import lmtools
         >>> terms(lmtools.Text("GitHubでPythonの本を読む。Pythonは楽しい。")).terms[0]
-        UnsureTerm(term='Python', readings=['パイソン'], count=2.0, doubtful=True)
+        UnsureTerm(term='Python', readings=['パイソン'], count=2.0)
     """
     models, files = models_and_files(inputs)
     if output is not None:

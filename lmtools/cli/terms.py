@@ -33,7 +33,7 @@ def terms(
     destination = results_destination(output, as_json)
     result = lmtools.terms(inputs, destination, settings, compounds=compounds)
     missing = sum(not term.readings for term in result.terms)
-    sure = sum(not term.doubtful for term in result.terms)
+    sure = sum(not getattr(term, "doubtful", True) for term in result.terms)
     text = f"{sure:,} compounds have a likely reading. " if compounds else ""
     text += (
         f"{len(result.terms) - missing - sure:,} words have a guessed reading, and {missing:,} have none. "

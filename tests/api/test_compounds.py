@@ -16,8 +16,9 @@ def test_compounds_come_with_readings_and_the_doubtful_ones_first(tmp_path):
     by_term = {each.term: each for each in found}
     assert by_term["位相空間"].readings == ["イソークーカン"]
     assert (by_term["位相空間"].count, by_term["分配関数"].count) == (2, 3)
-    assert [each.term for each in found if each.doubtful] == ["示量性", "Python"]
-    assert [each.doubtful for each in found] == sorted((each.doubtful for each in found), reverse=True)
+    assert [each.term for each in found[:2]] == ["示量性", "Python"]
+    assert found[0].doubtful
+    assert not any(each.doubtful for each in found[2:])
     assert by_term.keys().isdisjoint({"今日", "状態", "三つ", "各粒子"})
     terms = list(by_term)
     assert terms.index("分配関数") < terms.index("高校時代")
