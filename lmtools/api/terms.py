@@ -92,7 +92,7 @@ def _with_compounds(guessed: list[UnsureTerm], compounds: Sequence[Candidate]) -
     """The doubtful ones first. Where the guessed words are many, most go last, so that they bury no compound."""
     taken = {each.term for each in guessed}
     listed = [
-        UnsureTerm(
+        CompoundTerm(
             each.text, [each.reading] if each.reading else [], each.alone + each.nested, each.doubt > 0
         )
         for each in sorted(compounds, key=lambda each: -each.doubt)
