@@ -36,7 +36,7 @@ _TYPED = replace(_KN, format="text")
 
 @dataclass(frozen=True)
 class Part:
-    """One kind of text, how its model is built, and that model's weight. docs/results.md says how they were chosen."""
+    """One kind of text, how its model is built, and that model's weight. docs/method.md says how they were chosen."""
 
     name: str
     settings: Settings

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.source import Source
-from lmtools.corpus.terms.lists import cells_of, listed_lines, report_unusable, term_of
+from lmtools.corpus.terms.lists import cells_of, listed_lines, term_of, usable_rows
 from lmtools.corpus.terms.term import KATAKANA, as_katakana, key_of
-from lmtools.errors import LmtoolsError, input_error
+from lmtools.errors import input_error
 from lmtools.export.phone_sets import Phones, in_triphone_lists
 from lmtools.export.variants import EXTRA_WEIGHT, Variants, from_spelling, shares_of, summed
 from lmtools.morphology.phones import PHONES, kana_phones
@@ -90,17 +90,6 @@ def _parse(source: Source, number: int, text: str) -> _Line:
     return _Line(term.written.replace(" ", ""), sounds=sounds, written=without_pos(term.written))
 
 
-def _parsed_lines(source: Source) -> list[tuple[int, _Line]]:
-    parsed, faults = [], []
-    for number, text in takewhile(lambda line: line[1] != "DICEND", listed_lines(source, _COMMENT)):
-        try:
-            parsed.append((number, _parse(source, number, text)))
-        except LmtoolsError as fault:
-            faults.append(fault.with_traceback(None))
-    report_unusable(faults, len(parsed) + len(faults))
-    return parsed
-
-
 @dataclass(frozen=True)
 class OwnLexicon:
     """It has its words as the file spells them. `unread` has the line of each that is left to be guessed.
@@ -126,7 +115,8 @@ class OwnLexicon:
         bare: dict[str, int] = {}
         has_start = is_dictionary = False
         with Source(path) as source:
-            for number, line in _parsed_lines(source):
+            lines = takewhile(lambda line: line[1] != "DICEND", listed_lines(source, _COMMENT))
+            for number, line in usable_rows(source, lines, _parse):
                 if line.word in MARKERS:
                     has_start |= line.word == BOS
                     continue

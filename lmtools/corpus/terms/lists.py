@@ -4,8 +4,9 @@ import csv
 import logging
 import plistlib
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from typing import TypeVar
 from xml.parsers.expat import ExpatError
 
 from lmtools.corpus.containers.tables import tab_cells
@@ -19,6 +20,7 @@ from lmtools.errors import LmtoolsError
 
 # Each has its number in the file or sheet.
 _Lines = list[tuple[int, str]]
+_Row = TypeVar("_Row")
 
 LINE_FORM = (
     "a line has a term, and perhaps its reading, its POS and a like word, with tabs or commas between; "
@@ -204,24 +206,31 @@ def term_of(source: Source, number: int, line: str) -> Term:
         raise source.error(number, str(error)) from None
 
 
-def report_unusable(faults: Sequence[LmtoolsError], rows: int) -> None:
-    """Name the rows that are left out. Raises LmtoolsError if they are so many that the columns must be misread."""
-    if faults and 2 * len(faults) >= rows:
+def usable_rows(
+    source: Source, lines: Iterable[tuple[int, str]], parse: Callable[[Source, int, str], _Row]
+) -> list[tuple[int, _Row]]:
+    """The lines that `parse` takes, with their numbers. The others are named in warnings.
+
+    Raises LmtoolsError if those are so many that the columns must be misread.
+    """
+    rows, faults = [], []
+    for number, line in lines:
+        try:
+            rows.append((number, parse(source, number, line)))
+        except LmtoolsError as fault:
+            faults.append(str(fault))
+    if faults and len(faults) >= len(rows):
         raise LmtoolsError(f"{faults[0]}; {LINE_FORM}")
-    for fault in faults[:_MOST_ROWS_NAMED]:
-        _log.warning("%s; the row is left out", fault)
+    for message in faults[:_MOST_ROWS_NAMED]:
+        _log.warning("%s; the row is left out", message)
     if len(faults) > _MOST_ROWS_NAMED:
-        _log.warning("%d more rows are left out, of %d in all", len(faults) - _MOST_ROWS_NAMED, rows)
+        unnamed = len(faults) - _MOST_ROWS_NAMED
+        _log.warning("%d more rows are left out, of %d in all", unnamed, len(rows) + len(faults))
+    return rows
 
 
 def read_terms(source: Source) -> list[Term]:
-    terms, faults = [], []
-    for number, line in listed_lines(source):
-        try:
-            terms.append(term_of(source, number, line))
-        except LmtoolsError as fault:
-            faults.append(fault.with_traceback(None))
-    report_unusable(faults, len(terms) + len(faults))
+    terms = [term for _, term in usable_rows(source, listed_lines(source), term_of)]
     if not terms:
         raise source.error(None, f"the list is empty; {LINE_FORM}")
     return terms
