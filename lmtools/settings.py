@@ -31,7 +31,7 @@ DEFAULT_ORDER = 3
 DEFAULT_VOCAB_SIZE = 20_000
 # With a background, and counting the terms. Julius holds 65,535 pronunciations, and some words have several.
 DEFAULT_MIXED_VOCAB_SIZE = 60_000
-DEFAULT_BACKGROUND_WEIGHT = 0.5
+DEFAULT_BACKGROUND_WEIGHT = 0.25
 DEFAULT_SAMPLE_COUNT = 10
 DEFAULT_HELD_OUT = 0.1
 DEFAULT_L2 = 2.0

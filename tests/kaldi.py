@@ -101,21 +101,20 @@ class Recipe:
             (folder / "spk2utt").write_text("".join(f"{name} {name}\n" for name, _ in wavs))
             features, ivectors = f"ark:{folder.name}/features", f"ark:{folder.name}/ivectors"
             self.run(
-                "compute-mfcc-feats",
-                "--config=config/mfcc_hires.conf",
-                f"scp:{folder.name}/wav.scp",
-                features,
-            )
+                "compute-mfcc-feats", "--config=config/mfcc_hires.conf", f"scp:{folder.name}/wav.scp", features
+            )  # fmt: skip
+            matrices = self.run(
+                "ivector-extract-online2", "--config=ivector.conf", f"ark:{folder.name}/spk2utt", features, "ark,t:-"
+            )  # fmt: skip
+            # The last i-vector has heard the whole utterance, as in the guide's decoder with --online=false.
+            last_rows = [(text.split()[0], text.splitlines()[-1]) for text in matrices.split("]")[:-1]]
+            (folder / "ivectors").write_text("".join(f"{name} [ {row} ]\n" for name, row in last_rows))
+            # The network is recurrent, so each chunk needs some of the audio before it.
             self.run(
-                "ivector-extract-online2",
-                "--config=ivector.conf",
-                f"ark:{folder.name}/spk2utt",
-                features,
-                ivectors,
-            )
-            self.run(
-                "nnet3-compute", "--use-gpu=no", "--use-priors=true", f"--online-ivectors={ivectors}",
-                "--online-ivector-period=10", "model/final.mdl", features, f"ark:{folder.name}/scores",
+                "nnet3-compute-batch", "--use-gpu=no", "--use-priors=true", f"--ivectors={ivectors}",
+                "--frames-per-chunk=150", "--extra-left-context=50", "--extra-left-context-initial=0",
+                "--minibatch-size=32", "--edge-minibatch-size=16",
+                "model/final.mdl", features, f"ark:{folder.name}/scores",
             )  # fmt: skip
             (folder / "done").touch()
         return f"ark:{folder.name}/scores"
@@ -137,11 +136,18 @@ class Recipe:
 
         with ThreadPoolExecutor(JOBS) as pool:
             (results / "lattices").write_bytes(b"".join(pool.map(lattices, range(min(JOBS, len(wavs))))))
-        best = self.run(
-            "lattice-best-path", "--acoustic-scale=0.1", f"ark:{results.name}/lattices", "ark,t:-"
-        )
-        (results / "text").write_text(in_words(best, lang), "utf-8")
+        self.best_path(lang, results).rename(results / "text")
         return results
+
+    def best_path(self, lang, results, lm_weight=10, word_penalty=0):
+        """Kaldi's `text`, from the lattices of `decode`."""
+        script = f"""
+            set -euo pipefail
+            lattice-add-penalty --word-ins-penalty={word_penalty} ark:{results.name}/lattices ark:- |
+              lattice-best-path --acoustic-scale={1 / lm_weight} ark:- ark,t:-
+        """
+        (results / "best").write_text(in_words(self.run("bash", "-c", script), lang), "utf-8")
+        return results / "best"
 
     def lists(self, lang, results, size=30):
         """A folder of N-best lists with their times, as `rerank`, `duration rescore` and `select` take it."""

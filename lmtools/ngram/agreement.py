@@ -9,6 +9,7 @@ from itertools import permutations
 
 import numpy as np
 
+from lmtools.corpus.known_formats import SPLIT_FORMATS
 from lmtools.corpus.spelling.latin import LATIN, caseless
 from lmtools.ngram.model import BackoffModel
 from lmtools.ngram.model_files import StoredModel
@@ -67,9 +68,7 @@ def _difference_in_words(model: BackoffModel, other: BackoffModel, terms: Collec
 
 def _is_all_split_by_us(stored: StoredModel) -> bool:
     """Then its words need no judging, which a small model's few words would make unsure."""
-    has_tokens = any(
-        each.get("format") in ("tokens", "mecab", "tagged") for each in stored.description.inputs
-    )
+    has_tokens = any(each.get("format") in SPLIT_FORMATS for each in stored.description.inputs)
     return stored.description.is_analysed and not has_tokens
 
 

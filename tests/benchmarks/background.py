@@ -17,6 +17,9 @@ from tests.benchmarks.recognition import TEST_WORDS, options_parser
 from tests.benchmarks.turns import RATE, Turns, spoken_turns, write_wav
 from tests.kaldi import Recipe
 
+# The fewest errors on the tuning clips, summed over the models with and without the background.
+KALDI_WEIGHTS = {"lm_weight": 12, "word_penalty": -1}
+
 
 def clips(subject, name, folder, *, for_tuning=False):
     lines = (subject / f"{name}.ref").read_text("utf-8").splitlines()
@@ -39,7 +42,10 @@ def held_out_turns(hazumi, folder):
 
 def heard(decoder, model, part, folder):
     if decoder == "kaldi":
-        return Recipe(folder / "recipe").heard(model, {name: wav for name, (wav,) in part.whole.items()})
+        recipe = Recipe(folder / "recipe")
+        lang = recipe.graph(recipe.export(model))
+        results = recipe.decode(lang, {name: wav for name, (wav,) in part.whole.items()})
+        return recipe.best_path(lang, results, **KALDI_WEIGHTS)
     lmtools.export_julius(model, model.with_suffix(".julius"))
     return decode(model.with_suffix(".julius"), part.whole, folder / "results")
 
@@ -57,6 +63,15 @@ def compare(decoder, name, text, parts, folder):
         print_row(decoder, name, speech, *cells)
 
 
+def like_speech(decoder, hazumi, turns, folder):
+    """The yardstick for the minutes: other speakers' turns as the only text."""
+    model = folder / f"{decoder}-like-speech.arpa"
+    settings = Settings(preset=decoder, background="none", rewrite=False, tier="user_utterance")
+    lmtools.build(hazumi / "Hazumi1911" / "elan", model, settings)
+    errors = lmtools.error_rates(turns.reference, heard(decoder, model, turns, folder)).words.error_rate
+    print_row(decoder, "like speech", "turns", f"{errors:.1%}", "", "", "")
+
+
 def main():
     parser = options_parser(__doc__)
     parser.add_argument("--subject", type=Path, required=True)
@@ -68,6 +83,7 @@ def main():
     for decoder in ("kaldi", "julius"):
         compare(decoder, "book", options.subject / "book.txt", read, folder)
         compare(decoder, "minutes", options.written, {"turns": turns}, folder)
+        like_speech(decoder, options.hazumi, turns, folder)
 
 
 if __name__ == "__main__":

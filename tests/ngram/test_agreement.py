@@ -30,6 +30,11 @@ def test_models_that_are_split_differently_are_not_mixed_in_silence(tmp_path, ca
     assert cause in message
 
 
+def test_text_that_the_user_split_is_judged_too(tmp_path, caplog):
+    mixed(tmp_path, "雨 な ので 休み ます 。\n" * 3, format="split")
+    assert "ので for の で" in caplog.text
+
+
 def test_a_latin_word_has_one_case_in_a_mixture(tmp_path, caplog):
     words = mixed(tmp_path, "犬がpythonを書く。").words
     assert [word for word in words if "ｙｔｈ" in word] == ["Ｐｙｔｈｏｎ"]
