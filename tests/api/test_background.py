@@ -91,7 +91,7 @@ def test_a_pair_has_the_same_words_when_they_are_cut_and_scores_text_alike(built
 @pytest.mark.parametrize("flag", ["vocab", "closed_vocab"])
 def test_a_list_of_words_holds_for_the_background_too(built, mixing, write, flag):
     listed = ["計画", "整備", "を", "の", "は", "天気", "宇宙"]
-    stored = built(replace(mixing, **{flag: write("\n".join(listed), "words.txt")}))
+    stored = built(replace(mixing, background_weight=0.5, **{flag: write("\n".join(listed), "words.txt")}))
     assert {word for word in words_of(stored) if not is_filler(word)} == set(listed)
     # The background has the one, and neither text the other.
     logs = dict(zip(stored.model.vocabulary, stored.model.orders[0].log_probabilities, strict=True))
