@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from lmtools.api.build import build
     from lmtools.api.check import check
     from lmtools.api.compare import compare
+    from lmtools.api.correct import correct
     from lmtools.api.count import count
     from lmtools.api.duration import describe_durations, evaluate_durations, train_durations
     from lmtools.api.duration_rescore import rescore, rescore_durations
@@ -55,6 +56,7 @@ __all__ = [
     "check",
     "classify_markov",
     "compare",
+    "correct",
     "count",
     "describe_durations",
     "detect_filled_pauses",

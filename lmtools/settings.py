@@ -122,7 +122,9 @@ class Settings:
     user_dict: Input | None = setting(
         "reading", os.PathLike, "A term list: words to keep whole, perhaps with readings.", metavar="FILE",
         idle={
-            "the text is cut into another's tokens": lambda run: run.settings.tokenizer or run.settings.closed_vocab
+            "--tokenizer cuts terms into its pieces; to have them in a recogniser's text, give the list to "
+            "`lmtools correct`": lambda run: run.settings.tokenizer,
+            "--closed-vocab allows only its own words": lambda run: run.settings.closed_vocab,
         },
     )
     rewrite: bool | None = setting("wording", bool, "Turn written wording into spoken wording.", usually="no")

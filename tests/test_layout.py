@@ -20,6 +20,7 @@ FLOW = [
     "evaluation",
     "export",
     "pipeline",
+    "correction",
     "rescoring",
     "audio",
     "api",

@@ -1,15 +1,14 @@
 """`terms`."""
 
-import csv
-import io
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from lmtools.api.loading import models_and_files, word_frequencies
 from lmtools.api.plan import Plan, make_plan, paths_read
+from lmtools.corpus.containers.tables import write_table
 from lmtools.corpus.normalise import normalise
 from lmtools.corpus.spelling.latin import LATIN
-from lmtools.corpus.terms.term import Term, as_cell, key_of
+from lmtools.corpus.terms.term import Term, key_of
 from lmtools.errors import UsageError
 from lmtools.export.guessing import MOST_GUESSES
 from lmtools.export.variants import counted_variants, evident_reading, guesses
@@ -22,10 +21,10 @@ from lmtools.ngram.model_files import files_of_models
 from lmtools.ngram.readings import Forms, Readings, joint_readings, readings_of
 from lmtools.pipeline.analysis import AnalysedCorpus, analyse_corpus
 from lmtools.pipeline.term_finding import MOST_COMPOUNDS, typical_compounds
-from lmtools.runtime.files import check_output, write_text
+from lmtools.runtime.files import check_output
 from lmtools.runtime.progress import track
 from lmtools.runtime.results import Result
-from lmtools.runtime.sources import Output, name_of, takes_streams
+from lmtools.runtime.sources import Output, takes_streams
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULTS, Settings
 from lmtools.symbols import MARKERS, is_filler, without_pos
@@ -103,16 +102,6 @@ def _with_compounds(guessed: list[UnsureTerm], compounds: Sequence[Candidate]) -
     return [*listed[:doubtful], *guessed[:room], *listed[doubtful:], *guessed[room:]]
 
 
-def _write(found: Sequence[UnsureTerm], output: Output) -> None:
-    """A spreadsheet takes CSV for UTF-8 only after a byte-order mark."""
-    is_csv = name_of(output).lower().endswith(".csv")
-    text = io.StringIO("\ufeff" if is_csv else "")
-    text.seek(0, io.SEEK_END)
-    rows = ((as_cell(each.term), reading) for each in found for reading in each.readings or [""])
-    csv.writer(text, delimiter="," if is_csv else "\t", lineterminator="\n").writerows(rows)
-    write_text(output, text.getvalue())
-
-
 @takes_streams
 def terms(
     inputs: Inputs, output: Output | None = None, settings: Settings = DEFAULTS, *, compounds: bool = False
@@ -169,5 +158,5 @@ def terms(
     found.sort(key=lambda each: (-each.count, each.term))
     found = _with_compounds(found, typical)
     if output is not None:
-        _write(found, output)
+        write_table(output, ((each.term, reading) for each in found for reading in each.readings or [""]))
     return TermsResult(found)

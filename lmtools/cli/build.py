@@ -50,7 +50,7 @@ def _tuning_text(tuning: "Tuning") -> str:
 
 def _next_step(model: str, settings: Settings, pause_share: float) -> str:
     if settings.tokenizer:
-        use = f"export ctc {model} -o ctc (or nemo; for Whisper, lmtools.Fusion)"
+        use = f"export ctc {model} -o ctc (or nemo, or lmtools.Fusion)"
     elif settings.reverse:
         use = f"export julius FORWARD.arpa --backward {model} -o julius"
     elif settings.preset:

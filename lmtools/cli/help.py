@@ -6,7 +6,7 @@ JOBS = {
     "Learn pauses and fillers from your own speech": ("train",),
     "Measure a language model": ("ppl", "score", "compare", "sample", "check"),
     "Change it, and hand it to a decoder": ("mix", "prune", "export"),
-    "A recogniser's results": ("tidy", "wer", "rerank", "rescore"),
+    "A recogniser's results": ("correct", "tidy", "wer", "rerank", "rescore"),
     "Four smaller systems": ("duration", "select", "starter", "markov"),
 }
 FIRST_STEP = (
@@ -71,6 +71,9 @@ EXAMPLES = {
     ),
     "export ctc": (_DATA, _PIECES, "lmtools export ctc pieces.arpa -o ctc"),
     "export nemo": (_DATA, _PIECES, "lmtools export nemo pieces.arpa -o nemo"),
+    "correct": (
+        "echo 'ジュピターノートブックを開きます。' | lmtools correct - --user-dict corpora/terms.csv",
+    ),
     "tidy": ("echo 'u1 えー+F 三 月 に <sp> 開き ます' | lmtools tidy -",),
     "wer": ("echo 'u1 図書 館 です' > said.txt", "echo 'u1 図書 館 でし た' | lmtools wer said.txt -"),
     "rerank": _RERANK,

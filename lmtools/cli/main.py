@@ -9,6 +9,7 @@ from lmtools.cli import (
     build,
     check,
     compare,
+    correct,
     count,
     duration,
     export,
@@ -60,6 +61,7 @@ for _command in (
     terms.terms,
     terms.add,
     terms.tidy,
+    correct.correct,
     rerank.rerank,
     wer.wer,
 ):

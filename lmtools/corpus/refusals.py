@@ -127,7 +127,7 @@ def _refuse_faults(source: Source, text: str, format_name: str) -> None:
             raise source.error(None, f"{message}, or read it as it is with --format {format_name}")
 
 
-def _markup_in(source: Source) -> str | None:
+def markup_in(source: Source) -> str | None:
     opening = source.head.lstrip()[:20].lower()
     kinds = [kind for start, kind in _OPENINGS.items() if opening.startswith(start)]
     kinds += [markup.kind for markup in _HEADERS if markup.is_in(source.first_lines(10))]
@@ -137,7 +137,7 @@ def _markup_in(source: Source) -> str | None:
 
 def refuse_unless_plain(source: Source, format_name: str) -> None:
     """Raises LmtoolsError if a file that would be read as plain text or tokens is something else."""
-    kind = _markup_in(source)
+    kind = markup_in(source)
     # Tokens with marks were made for a model, whatever their words are.
     is_exempt = format_name == "tokens" and kind != _COUNTS and tokens.has_own_marks(source)
     if kind and not is_exempt:

@@ -16,7 +16,7 @@ from lmtools.errors import UsageError
 
 _Parameters = ParamSpec("_Parameters")
 _Result = TypeVar("_Result")
-_OUTPUTS = ("output", "alignment")
+_OUTPUTS = ("output", "alignment", "changes")
 
 
 PathLike = str | os.PathLike[str]

@@ -1,16 +1,20 @@
 """CSV and TSV as spreadsheets save them: tabs, commas or semicolons, perhaps a title above the header."""
 
 import csv
+import io
 import re
 import unicodedata
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
 from lmtools.corpus.limits import MAX_LINE_BYTES
 from lmtools.corpus.source import Source
+from lmtools.corpus.terms.term import as_cell
+from lmtools.runtime.files import write_text
+from lmtools.runtime.sources import Output, name_of
 
 _DELIMITERS = "\t,;"
 _LINES_ABOVE_HEADER = 8
@@ -151,3 +155,13 @@ def table_rows(source: Source, header: Header) -> Iterator[tuple[int, list[str]]
         cells += [""] * (width - len(cells))
         if any(cells) and cells != header.names:
             yield number, cells
+
+
+def write_table(output: Output, rows: Iterable[Iterable[str]]) -> None:
+    """With tabs, or commas if the name ends in .csv. A spreadsheet takes no cell for a formula."""
+    is_csv = name_of(output).lower().endswith(".csv")
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter="," if is_csv else "\t", lineterminator="\n")
+    writer.writerows(map(as_cell, row) for row in rows)
+    # A spreadsheet takes CSV for UTF-8 only after a byte-order mark.
+    write_text(output, "\ufeff" * is_csv + text.getvalue())

@@ -32,7 +32,7 @@ _BROKEN_TIMES = re.compile(
     r"\s*(?:\S*\d[:：]\S*\s*-->|\S*\s*-->\s*\d+[:：]|\d+:\d+:\d+[.,]\d+\s*(?:[-–—→>]|$))"
 )
 _NUMBER = re.compile(r"\s*[0-9]+\s*")
-_NOT_A_CUE = re.compile(r"(?:NOTE|STYLE|REGION|WEBVTT)(?:\s|$)")
+NOT_A_CUE = re.compile(r"(?:NOTE|STYLE|REGION|WEBVTT)(?:\s|$)")
 _VOICE = re.compile(r"<v(?:\.[^\s>]*)?\s+([^>]*)>")
 _READING = re.compile(r"<rt\b[^>]*>.*?(?:</rt>|(?=</ruby>)|$)", re.MULTILINE)
 # Word times, and the brackets that stand in for ruby where it cannot be shown.
@@ -111,7 +111,7 @@ def _marked_up_text(source: Source, cue: _Cue) -> str:
         numbers, lines = zip(*paragraph, strict=True)
         if not is_filled:
             continue
-        if numbers[0] > cue.line + 1 and _NOT_A_CUE.match(lines[0]):
+        if numbers[0] > cue.line + 1 and NOT_A_CUE.match(lines[0]):
             source.dropped.add("lines of headers and notes", "\n".join(lines), len(lines))
         elif kept and _NUMBER.fullmatch(lines[0]):
             raise source.error(numbers[0] + 1, f"cue {lines[0].strip()} has no times; {_REMEDY}")

@@ -1,0 +1,39 @@
+"""`correct`."""
+
+from typing import Annotated
+
+import typer
+
+import lmtools
+from lmtools.cli.options import Json, argument, file_option, output_option, results_destination
+from lmtools.cli.printing import show
+
+
+def correct(
+    results: Annotated[
+        str,
+        argument("RESULTS", "SRT, WebVTT, Whisper's JSON, Kaldi's text or plain text; - is standard input."),
+    ],
+    lm: Annotated[str | None, file_option("A language model (ARPA) of your own text.")] = None,
+    user_dict: Annotated[str | None, file_option("A term list. It adds to --lm, or serves alone.")] = None,
+    output: Annotated[
+        str | None, output_option("Write the corrected file here, and not to standard output.")
+    ] = None,
+    changes: Annotated[
+        str | None, file_option("Write a table of the changes here, such as changes.tsv.")
+    ] = None,
+    boldness: Annotated[
+        float, typer.Option(metavar="X", help="Above 1, change more on less evidence; below 1, change less.")
+    ] = 1,
+    as_json: Json = False,
+) -> None:
+    """Replace misheard words in any recogniser's text with your own words that sound like them."""
+    destination = results_destination(output, as_json)
+    result = lmtools.correct(
+        results, destination, lm=lm, user_dict=user_dict, changes=changes, boldness=boldness
+    )
+    count = len(result.changes)
+    text = f"{count:,} change{'s' * (count != 1)}" + (
+        "; --changes lists them" if count and not changes else ""
+    )
+    show(result, as_json, text, "-" if changes == "-" else destination)

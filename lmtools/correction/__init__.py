@@ -1,0 +1,17 @@
+"""Correcting a recogniser's text with the user's model, as decoding in a noisy channel.
+
+The text H is turned back into morae, with every likely reading of its kanji. A lattice over those has H's own words,
+and each word of the user's text or list that sounds like a run of them. The decoder finds the words W that maximise
+
+    log10 P(W) - sum over the new words of (word cost + edit weight * edit cost)
+
+where P is the user's model mixed with everyday speech, and the edit cost is a weighted Levenshtein distance of morae.
+
+Everyday speech alone is no reason for a change. With B the everyday model, let fit(W) = log10 P(W) / B(W).
+A run of new words is kept if its
+
+    evidence = fit(new words) - fit(old words) + a * gain in the objective + b * fit(words around) + c * log10(rate)
+
+exceeds a margin. The rate is that of sure corrections nearby, so text that seems correct needs far more evidence.
+A listed term is the user's by definition, so for it only the gain and the rate count.
+"""

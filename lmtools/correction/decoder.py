@@ -1,0 +1,168 @@
+"""The changes to a text: where the best path leaves the recogniser's words, and the evidence for that suffices."""
+
+import math
+import re
+from collections.abc import Collection, Iterator
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from lmtools.correction.lattice import INSIDE, ORIGINAL, TextLattice, lattice_of
+from lmtools.correction.models import Models
+from lmtools.correction.search import RESET, SKIP, Lattice, best_path
+from lmtools.ngram.packed import FRESH
+from lmtools.runtime.native import Array
+from lmtools.runtime.progress import track
+
+# About six minutes of speech. The rate of errors is estimated for each such stretch.
+_STRETCH_LETTERS = 2000
+# A stretch ends after one of these, the earlier the better. を is in no word but itself.
+_CUTS = ("\n", "。", "、", "を", " ")
+# What the background gives a word that it lacks, in log10.
+_UNSEEN = -5.1
+_WORDS_AFTER, _WORDS_AROUND = 2, 8
+_ENDING = re.compile("[ぁ-ゖ]+$")
+
+# The parts of the evidence, chosen on the tuning clips of `bench correction`.
+_MARGIN, _GAIN_WEIGHT, _TOPIC_WEIGHT, _RATE_WEIGHT = 4.0, 0.3, 0.5, 3.6
+_TOPIC_LIMIT = 8.0
+# Even a recogniser that hears well misspells terms, so the rate counts less against a homophone.
+_HOMOPHONE_RATE_WEIGHT = 2.8
+# A change is sure if its gain and its better fit add up to this. Rates count those in 100 letters.
+_SURE = 7.0
+_PRIOR_RATE, _HIGHEST_RATE = 0.5, 2.0
+
+
+class Replacement(NamedTuple):
+    """`words` take the place of `text[start:stop]`."""
+
+    start: int
+    stop: int
+    words: list[str]
+
+
+class _Proposal(NamedTuple):
+    """A run of the best path's `arcs` with new words. The numbers are those of the package's docstring."""
+
+    arcs: Array
+    better_fit: float
+    gain: float
+    fit_around: float
+
+
+class _Path:
+    """The best path of a lattice. `scores` and `fits` hold sums over its first 0, 1, 2... arcs."""
+
+    def __init__(self, lattice: Lattice, models: Models) -> None:
+        self.arcs = best_path(lattice, models.mixture)
+        # The number of arcs before each node that it passes.
+        self.steps = {node: step for step, node in enumerate([0, *lattice.ends[self.arcs].tolist()])}
+
+        is_scored = lattice.words[self.arcs] != SKIP
+        words = lattice.words[self.arcs][is_scored]
+        in_background = models.background_ids[np.where(words == RESET, 0, words % FRESH)] | words & FRESH
+        is_unseen = (words == RESET) | (in_background < 0)
+        usual = models.background.walk(np.where(is_unseen, RESET, in_background)).logs
+        usual[is_unseen & (words != RESET)] = _UNSEEN
+
+        logs, fits = np.zeros((2, len(self.arcs)))
+        logs[is_scored] = models.mixture.walk(words).logs
+        fits[is_scored] = logs[is_scored] - usual
+        self.scores = np.append(0, np.cumsum(logs - lattice.costs[self.arcs]))
+        self.fits = np.append(0, np.cumsum(fits))
+
+    def between(self, start: int, end: int) -> tuple[float, float]:
+        """The score and the fit from one node to another."""
+        first, last = self.steps[start], self.steps[end]
+        return self.scores[last] - self.scores[first], self.fits[last] - self.fits[first]
+
+
+def _proposals(lattice: TextLattice, models: Models) -> Iterator[_Proposal]:
+    new, old = _Path(lattice.arcs, models), _Path(lattice.arcs.only(lattice.entries == ORIGINAL), models)
+
+    def arcs_between(start: int, end: int) -> Array:
+        return new.arcs[new.steps[start] : new.steps[end]]
+
+    def has_new_words(span: tuple[int, int]) -> bool:
+        return bool((lattice.entries[arcs_between(*span)] != ORIGINAL).any())
+
+    shared_nodes = sorted(new.steps.keys() & old.steps.keys())
+    runs = [(is_new, list(spans)) for is_new, spans in groupby(pairwise(shared_nodes), has_new_words)]
+    for (is_new, spans), (_, following) in pairwise([*runs, (False, [])]):
+        if is_new:
+            # The next words are scored after the new ones, so they are evidence too.
+            start, end, reach = spans[0][0], spans[-1][1], (spans + following[:_WORDS_AFTER])[-1][1]
+            (new_score, new_fit), (old_score, old_fit) = new.between(start, reach), old.between(start, reach)
+            first = max(new.steps[start] - _WORDS_AROUND, 0)
+            last = min(new.steps[reach] + _WORDS_AROUND, len(new.arcs))
+            fit_around = new.fits[last] - new.fits[first] - new_fit
+            yield _Proposal(arcs_between(start, end), new_fit - old_fit, new_score - old_score, fit_around)
+
+
+def _has_same_stem(old: str, new: str) -> bool:
+    """Whether they differ only in the kana after a stem, as 陥り and 陥る do. That is grammar, and not the subject."""
+    stems = [_ENDING.sub("", word) for word in (old, new)]
+    return stems[0] == stems[1] != ""
+
+
+def _replacements(text: str, lattice: TextLattice, arcs: Array, models: Models) -> Iterator[Replacement]:
+    """As small as they can be: words stay together only where they divide a word of the text."""
+    words: list[str] = []
+    for arc in arcs[lattice.entries[arcs] != ORIGINAL].tolist():
+        if not words:
+            start = int(lattice.offsets[lattice.arcs.starts[arc]])
+        words.append(models.lexicon.written[lattice.entries[arc]])
+        stop = int(lattice.offsets[lattice.arcs.ends[arc]])
+        if stop != INSIDE:
+            old, new = text[start:stop], "".join(words)
+            is_inflection = not lattice.is_homophone[arc] and _has_same_stem(old, new)
+            if new.replace(" ", "") != old.replace(" ", "") and not is_inflection:
+                yield Replacement(start, stop, words)
+            words = []
+
+
+def _evidence(proposal: _Proposal, rate: float, lattice: TextLattice, models: Models) -> float:
+    arcs, better_fit, gain, fit_around = proposal
+    entries = lattice.entries[arcs]
+    if models.lexicon.is_term[entries[entries != ORIGINAL]].any():
+        rate_weight = _HOMOPHONE_RATE_WEIGHT if lattice.is_homophone[arcs].all() else _RATE_WEIGHT
+        return _MARGIN + gain + rate_weight * math.log10(rate)
+    topic = min(max(fit_around, -_TOPIC_LIMIT), _TOPIC_LIMIT)
+    return better_fit + _GAIN_WEIGHT * gain + _TOPIC_WEIGHT * topic + _RATE_WEIGHT * math.log10(rate)
+
+
+def _correct_stretch(
+    text: str, edges: Collection[int], models: Models, boldness: float
+) -> Iterator[Replacement]:
+    # The square root makes 0.5 to 2 the useful range.
+    scale = 1 / math.sqrt(boldness)
+    lattice = lattice_of(text, edges, models, scale)
+    proposals = [proposal for proposal in _proposals(lattice, models) if proposal.gain > 0]
+    sure = sum(proposal.better_fit + proposal.gain > _SURE for proposal in proposals)
+    rate = min((sure + _PRIOR_RATE) / (len(text) / 100 + 1), _HIGHEST_RATE)
+    for proposal in proposals:
+        if _evidence(proposal, rate, lattice, models) > _MARGIN * scale:
+            yield from _replacements(text, lattice, proposal.arcs, models)
+
+
+def _stretches(text: str) -> Iterator[tuple[int, int]]:
+    start = 0
+    while len(text) - start > 1.5 * _STRETCH_LETTERS:
+        earliest, latest = start + _STRETCH_LETTERS // 2, start + _STRETCH_LETTERS
+        places = (text.rfind(cut, earliest, latest) + 1 for cut in _CUTS)
+        stop = next(filter(None, places), latest)
+        yield start, stop
+        start = stop
+    yield start, len(text)
+
+
+def replacements_in(
+    text: str, edges: Collection[int], models: Models, boldness: float
+) -> Iterator[Replacement]:
+    """In the order of the text, which is not empty. `edges` are where its cues meet."""
+    stretches = list(_stretches(text))
+    for start, stop in track(stretches, "Correcting", len(stretches)):
+        own_edges = {edge - start for edge in range(start, stop) if edge in edges}
+        for found in _correct_stretch(text[start:stop], own_edges, models, boldness):
+            yield Replacement(start + found.start, start + found.stop, found.words)

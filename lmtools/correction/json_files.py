@@ -1,0 +1,181 @@
+"""Whisper's JSON, which may hold its text several times: whole, in segments, and in timed words.
+
+The json module does not say where a value stands, so the file is scanned here, and all other bytes stay as they are.
+"""
+
+import json
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import pairwise
+from statistics import median
+
+from lmtools.correction.pieces import Edit, Piece, RunningText, edited
+
+_TOKEN = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"|[][{}]|[^][{}\s,:"\ufeff]+', re.DOTALL)
+_CHARACTER = re.compile(r"\\ud[89ab]..\\ud[c-f]..|\\u....|\\?.", re.DOTALL | re.IGNORECASE)
+_TEXT_KEYS = ("word", "char", "text")
+# Where Whisper itself, transformers and whisper.cpp keep a start and an end.
+_STARTS = (("start",), ("timestamp", 0), ("timestamps", "from"))
+_ENDS = (("end",), ("timestamp", 1), ("timestamps", "to"), ("offsets", "to"))
+# transformers and whisper.cpp give words under the same keys as segments, so only their length tells.
+_WORDS_OR_SEGMENTS = ("chunks", "transcription")
+_LONGEST_WORD = 4
+
+
+@dataclass
+class _Value:
+    """It stands from `start` to `stop` in the file. An array's `children` have numbers as keys."""
+
+    start: int
+    stop: int
+    children: "dict[str | int, _Value]" = field(default_factory=dict)
+
+    def at(self, path: Iterable[str | int]) -> "_Value | None":
+        value: _Value | None = self
+        for key in path:
+            value = value and value.children.get(key)
+        return value
+
+
+@dataclass(frozen=True)
+class _Entry:
+    """The child `key` of `parent`: an object with a `string` of the transcript."""
+
+    parent: _Value
+    key: str | int
+    string: _Value
+
+    @property
+    def value(self) -> _Value:
+        return self.parent.children[self.key]
+
+
+def _children(tokens: Iterator[re.Match[str]], *, has_keys: bool) -> _Value:
+    """The values up to the next closing bracket, of a file that is known to be sound JSON."""
+    parent = _Value(0, 0)
+    for token in tokens:
+        if token[0] in ("]", "}"):
+            parent.stop = token.end()
+            break
+        key, first = (
+            (json.loads(token[0], strict=False), next(tokens)) if has_keys else (len(parent.children), token)
+        )
+        child = (
+            _children(tokens, has_keys=first[0] == "{") if first[0] in ("[", "{") else _Value(0, first.end())
+        )
+        child.start = first.start()
+        parent.children[key] = child
+    return parent
+
+
+def _removal(entry: _Entry, last_kept: int) -> Edit:
+    """Of an item of an array, with one comma. `last_kept` is the last item that stays, or -1."""
+    number, items = int(entry.key), entry.parent.children
+    if number < last_kept:
+        return Edit(entry.value.start, items[number + 1].start, "")
+    return Edit(items[number - 1].stop if number else entry.value.start, entry.value.stop, "")
+
+
+class Copy:
+    """One of the copies of the text that a file holds."""
+
+    def __init__(self, file: str, entries: list[_Entry], path: tuple[str, ...]) -> None:
+        self._file, self._entries = file, entries
+        texts = [json.loads(self._raw(entry.string), strict=False) for entry in entries]
+        are_short_parts = path[0] in _WORDS_OR_SEGMENTS and median(map(len, texts)) <= _LONGEST_WORD
+        self.is_words = path[-1] != "text" or "words" in path or are_short_parts
+        joints = ["" if self.is_words or self._goes_on(*pair) else "\n" for pair in pairwise(entries)]
+        pieces = zip(texts, entries, [*joints, "\n"], strict=True)
+        self.running = RunningText(
+            [Piece(text, entry.string.start, self._place_of(entry), joint) for text, entry, joint in pieces]
+        )
+
+    def _raw(self, value: _Value | None) -> str:
+        return self._file[value.start : value.stop] if value else ""
+
+    def _start_of(self, entry: _Entry) -> str:
+        return "".join(self._raw(entry.value.at(path)) for path in _STARTS).replace("null", "").strip('"')
+
+    def _place_of(self, entry: _Entry) -> str:
+        return self._start_of(entry) or "text"
+
+    def _goes_on(self, entry: _Entry, following: _Entry) -> bool:
+        speakers = {self._raw(each.value.at(["speaker"])) for each in (entry, following)}
+        return entry.parent is following.parent and bool(self._start_of(entry)) and len(speakers) == 1
+
+    def _in_string(self, number: int, edits: Iterable[Edit]) -> Iterator[Edit]:
+        """Edits of an entry's text as edits of the file, escaped as that string is."""
+        string = self._entries[number].string
+        characters = _CHARACTER.finditer(self._file, string.start + 1, string.stop)
+        offsets = [character.start() for character in characters]
+        is_escaped = self._file.find("\\u", string.start, string.stop) >= 0
+        for start, stop, new in edits:
+            yield Edit(offsets[start], offsets[stop], json.dumps(new, ensure_ascii=is_escaped)[1:-1])
+
+    def _merged_words(self, edits: Iterable[Edit]) -> Iterator[Edit]:
+        """The words that an edit touches become one, from the start of the first to the end of the last."""
+        running = self.running
+        groups: list[tuple[list[int], list[Edit]]] = []
+        for edit in edits:
+            numbers = list(running.parts_of(edit))
+            if not groups or groups[-1][0][-1] != numbers[0]:
+                groups.append(([numbers[0]], []))
+            groups[-1][0].extend(numbers[1:])
+            groups[-1][1].append(edit)
+
+        dropped: list[_Entry] = []
+        for numbers, own in groups:
+            offset = running.starts[numbers[0]]
+            old = running.text[offset : running.starts[numbers[-1]]] + running.pieces[numbers[-1]].text
+            new = edited(old, (Edit(start - offset, stop - offset, text) for start, stop, text in own))
+            # Aligners leave some words without times.
+            timed = [number for number in numbers if self._start_of(self._entries[number])] or numbers
+            dropped += [self._entries[number] for number in numbers if number != timed[0] or not new]
+            if new:
+                yield from self._in_string(timed[0], [Edit(0, len(running.pieces[timed[0]].text), new)])
+                for path in _ENDS:
+                    end, later = (self._entries[number].value.at(path) for number in (timed[0], timed[-1]))
+                    if end and later:
+                        yield Edit(end.start, end.stop, self._file[later.start : later.stop])
+
+        gone = {id(entry.value) for entry in dropped}
+        for entry in dropped:
+            kept = (int(key) for key, item in reversed(entry.parent.children.items()) if id(item) not in gone)
+            yield _removal(entry, next(kept, -1))
+
+    def file_edits(self, edits: Iterable[Edit]) -> Iterator[Edit]:
+        """The edits of the file that make these edits of `running.text`."""
+        if self.is_words:
+            yield from self._merged_words(edits)
+            return
+        by_entry = defaultdict(list)
+        for start, stop, new in self.running.shared_out(edits):
+            number = self.running.piece_at(start)
+            offset = self.running.starts[number]
+            by_entry[number].append(Edit(start - offset, stop - offset, new))
+        for number, own in by_entry.items():
+            yield from self._in_string(number, own)
+
+
+def copies_in(file: str) -> list[Copy]:
+    """The copy with the segments comes first. The recogniser's own `tokens` are no copy."""
+    found: dict[tuple[str, ...], list[_Entry]] = defaultdict(list)
+
+    def search(parent: _Value, path: tuple[str, ...]) -> None:
+        for key, value in parent.children.items():
+            own_path = (*path, key) if isinstance(key, str) else path
+            names = [
+                name
+                for name in _TEXT_KEYS
+                if name in value.children and file[value.children[name].start] == '"'
+            ]
+            if names:
+                found[(*own_path, names[0])].append(_Entry(parent, key, value.children[names[0]]))
+            if key != "tokens":
+                search(value, own_path)
+
+    search(_children(_TOKEN.finditer(file), has_keys=False), ())
+    copies = [Copy(file, entries, path) for path, entries in found.items()]
+    return sorted(copies, key=lambda copy: (copy.is_words, -len(copy.running.pieces)))

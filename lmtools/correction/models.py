@@ -1,0 +1,181 @@
+"""What corrections come from: the user's model mixed with everyday speech, and the user's words by their sound."""
+
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from lmtools.corpus.normalise import normalise
+from lmtools.corpus.spelling.latin import LATIN, caseless
+from lmtools.corpus.user_dictionary import UserDictionary
+from lmtools.correction.matching import Trie, trie_of
+from lmtools.correction.morae import Morae, morae_of
+from lmtools.correction.tokens import is_negation, is_number
+from lmtools.export.variants import variants_of
+from lmtools.morphology.mecab import entries_spelled, words_of
+from lmtools.ngram.agreement import in_one_case
+from lmtools.ngram.mixing import mix_models
+from lmtools.ngram.model import NEVER, BackoffModel
+from lmtools.ngram.model_files import ModelParts, StoredModel
+from lmtools.ngram.packed import FRESH, PackedModel
+from lmtools.ngram.readings import NO_FORMS
+from lmtools.ngram.reducing import without_pauses
+from lmtools.pipeline.term_adding import add_terms
+from lmtools.runtime.native import Array
+from lmtools.settings import DEFAULT_BACKGROUND_WEIGHT
+from lmtools.symbols import BOS, MARKERS, is_filler
+
+# Words such as 不可能 and 見えない化 have their negation inside.
+NEGATION_INSIDE = re.compile("[不非無未否]|ない|ません")
+# A word is the user's if the user's text adds this much of its everyday probability.
+_LEAST_OWN_SHARE = 0.15
+# Guessing a Latin word's reading is slow, so of those that are not listed only the commonest get one.
+_MOST_GUESSED = 200
+_SHORTEST_GUESSED = 3
+_TO_WIDE = {code: code + 0xFEE0 for code in range(ord("!"), ord("~") + 1)}
+
+
+def key_of(text: str) -> str:
+    """Text of the same length, in which the width and case of Latin letters make no difference."""
+    return caseless(text.translate(_TO_WIDE))
+
+
+@dataclass(frozen=True)
+class Lexicon:
+    """The words that may be put in. Each list and array has an item for each pronunciation, in the order of the trie.
+
+    Attributes:
+        first_entry: (nodes + 1,) The pronunciations that end at a node run from here to the next node's.
+        words: The word's id in the mixture.
+        written: The word as the user writes it.
+        log_shares: log10 of the pronunciation's probability against the word's likeliest.
+        is_term: Whether a term list has the word.
+        negates: Whether it has a negation inside.
+        has_number: Whether it has a number inside, as Python3 does.
+    """
+
+    trie: Trie
+    first_entry: Array
+    words: Array
+    written: list[str]
+    log_shares: Array
+    is_term: Array
+    negates: Array
+    has_number: Array
+
+
+@dataclass(frozen=True)
+class Models:
+    """`ids` has the mixture's words by their `key_of`, and `prefixes` every start of those keys. `terms` are ids.
+
+    `sentence_start` is <s> as `PackedModel.walk` takes it. `background_ids` has each word's id there, or -1.
+    """
+
+    mixture: PackedModel
+    background: PackedModel
+    ids: dict[str, int]
+    prefixes: set[str]
+    terms: set[int]
+    sentence_start: int
+    background_ids: Array
+    lexicon: Lexicon
+
+
+def _has_number(word: str) -> bool:
+    return any(map(is_number, words_of(normalise(word))))
+
+
+def _own_words(parts: ModelParts, background: BackoffModel, weight: float) -> Iterator[int]:
+    """The ids of the words that the user's text gives evidence for, without numbers and negations."""
+    model, _, readings = parts
+    logs = model.orders[0].log_probabilities
+    usual = dict(zip(background.vocabulary, background.orders[0].log_probabilities.tolist(), strict=True))
+    excesses = logs - np.array([usual.get(word, NEVER) for word in model.vocabulary])
+    own = np.flatnonzero(excesses > np.log10(weight + _LEAST_OWN_SHARE))
+    guessed = 0
+    for number in own[np.argsort(-logs[own], kind="stable")].tolist():
+        word = model.vocabulary[number]
+        if (
+            word in MARKERS
+            or is_filler(word)
+            or _has_number(word)
+            or any(map(is_negation, entries_spelled(word)))
+        ):
+            continue
+        if LATIN.search(word) and not any(readings.get(word, NO_FORMS).counts):
+            if guessed == _MOST_GUESSED or len(word) < _SHORTEST_GUESSED:
+                continue
+            guessed += 1
+        yield number
+
+
+class _Entry(NamedTuple):
+    morae: Morae
+    word: int
+    written: str
+    share: float
+
+
+def _lexicon(parts: ModelParts, words: Collection[int], terms: Collection[int]) -> Lexicon:
+    entries = []
+    for number in sorted({*words, *terms}):
+        word = parts.model.vocabulary[number]
+        forms = parts.readings.get(word, NO_FORMS)
+        variants = variants_of(word, forms)
+        for phones, share in variants.items():
+            entries.append(
+                _Entry(morae_of(phones), number, forms.written or word, share / max(variants.values()))
+            )
+    trie, nodes = trie_of(entry.morae for entry in entries)
+    entries.sort(key=lambda entry: nodes[entry.morae])
+    return Lexicon(
+        trie=trie,
+        first_entry=np.searchsorted(
+            [nodes[entry.morae] for entry in entries], np.arange(len(trie.morae) + 1)
+        ),
+        words=np.array([entry.word for entry in entries], np.int64),
+        written=[entry.written for entry in entries],
+        log_shares=np.log10([entry.share for entry in entries]),
+        is_term=np.array([entry.word in terms for entry in entries], bool),
+        negates=np.array([bool(NEGATION_INSIDE.search(entry.written)) for entry in entries], bool),
+        has_number=np.array([entry.word in terms and _has_number(entry.written) for entry in entries], bool),
+    )
+
+
+def _mixed(own: StoredModel, background: BackoffModel) -> tuple[ModelParts, float]:
+    """The user's model with the background in it, and the background's share."""
+    model, weight = without_pauses(own.model), own.description.settings.get("background_weight")
+    if weight is None:
+        weight = DEFAULT_BACKGROUND_WEIGHT
+        model = mix_models([model, background], [1 - weight, weight], by_history=True)
+    return ModelParts(model, own.description, own.readings()), weight
+
+
+def models_of(own: StoredModel | None, background: StoredModel, dictionary: UserDictionary) -> Models:
+    """Pauses are summed out, since a recogniser's text does not show them. The models are `well_formed`."""
+    if own:
+        own, background = in_one_case([own, background])
+    everyday = without_pauses(background.model)
+    parts, words = ModelParts(everyday, background.description, {}), []
+    if own:
+        parts, weight = _mixed(own, everyday)
+        words = list(_own_words(parts, everyday, weight))
+    if dictionary:
+        parts = add_terms(parts, dictionary, "surface")
+
+    vocabulary = parts.model.vocabulary
+    ids = {key_of(word): number for number, word in reversed(list(enumerate(vocabulary)))}
+    term_keys = (key_of(term.surface) for term in parts.description.user_dictionary.terms)
+    terms = {ids[key] for key in term_keys if key in ids}
+    return Models(
+        mixture=PackedModel.of(parts.model),
+        background=PackedModel.of(everyday),
+        ids=ids,
+        prefixes={key[:stop] for key in ids for stop in range(len(key) + 1)},
+        terms=terms,
+        sentence_start=FRESH | parts.model.ids[BOS],
+        background_ids=np.array([everyday.ids.get(word, -1) for word in vocabulary]),
+        lexicon=_lexicon(parts, words, terms),
+    )

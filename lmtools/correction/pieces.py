@@ -1,0 +1,103 @@
+"""A file's text in pieces, such as the lines of its cues, and how a replacement is shared out among them."""
+
+import re
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate, takewhile
+from typing import NamedTuple
+
+_LETTER = re.compile(r"[^\W_]")
+
+
+class Piece(NamedTuple):
+    """Text that stands together in a file from `start` on, with the `place` by which a reader finds it.
+
+    `joint` is what is read between it and the next: nothing, a space, or a line end where an utterance ends.
+    """
+
+    text: str
+    start: int
+    place: str
+    joint: str
+
+
+class Edit(NamedTuple):
+    """`new` takes the place of `text[start:stop]`."""
+
+    start: int
+    stop: int
+    new: str
+
+
+def edited(text: str, edits: Iterable[Edit]) -> str:
+    """The edits do not overlap."""
+    parts, copied_up_to = [], 0
+    for start, stop, new in sorted(edits):
+        parts += [text[copied_up_to:start], new]
+        copied_up_to = stop
+    return "".join([*parts, text[copied_up_to:]])
+
+
+def _common_length(one: str, other: str) -> int:
+    """That of the start that they share."""
+    return sum(1 for _ in takewhile(bool, map(str.__eq__, one, other)))
+
+
+def _trimmed(edit: Edit, old: str) -> Edit:
+    """The edit without the letters that it leaves as they are at either end, if some remain on both sides."""
+    head = _common_length(old[:-1], edit.new[:-1])
+    tail = _common_length(old[:head:-1], edit.new[:head:-1])
+    if not _LETTER.search(old, head, len(old) - tail):
+        return edit
+    return Edit(edit.start + head, edit.stop - tail, edit.new[head : len(edit.new) - tail])
+
+
+class RunningText:
+    """Pieces joined into one `text`. `starts` has each one's offset in that."""
+
+    def __init__(self, pieces: Sequence[Piece]) -> None:
+        self.pieces = pieces
+        self.text = "".join(piece.text + piece.joint for piece in pieces)
+        self.starts = list(accumulate((len(piece.text + piece.joint) for piece in pieces), initial=0))
+
+    def piece_at(self, offset: int) -> int:
+        return bisect_right(self.starts, offset) - 1
+
+    def parts_of(self, edit: Edit) -> dict[int, Edit]:
+        """For each piece that the edit touches, the removal of that part, at offsets in the whole text."""
+        parts = {}
+        for number in range(self.piece_at(edit.start), self.piece_at(edit.stop - 1) + 1):
+            start, stop = self.starts[number], self.starts[number] + len(self.pieces[number].text)
+            if max(start, edit.start) < min(stop, edit.stop):
+                parts[number] = Edit(max(start, edit.start), min(stop, edit.stop), "")
+        return parts
+
+    def shared_out(self, edits: Iterable[Edit]) -> Iterator[Edit]:
+        """Edits that each lie in one piece. A new word goes whole to the piece that had most of the old.
+
+        No piece is left empty, since a blank line would end a cue: such pieces divide the word among them.
+        """
+        removed: dict[int, int] = defaultdict(int)
+        for edit in edits:
+            if len(self.parts_of(edit)) > 1:
+                edit = _trimmed(edit, self.text[edit.start : edit.stop])
+            parts = self.parts_of(edit)
+            sizes = {number: part.stop - part.start for number, part in parts.items()}
+            emptied = [
+                number for number in parts if removed[number] + sizes[number] == len(self.pieces[number].text)
+            ]
+            takers = emptied or [max(sizes, key=sizes.__getitem__)]
+            cuts = [-(-len(edit.new) * rank // len(takers)) for rank in range(len(takers) + 1)]
+            shares = {number: edit.new[cuts[rank] : cuts[rank + 1]] for rank, number in enumerate(takers)}
+            for number, part in parts.items():
+                removed[number] += sizes[number] - len(shares.get(number, ""))
+                yield part._replace(new=shares.get(number, ""))
+
+    def mirrored(self, edits: Iterable[Edit], other: "RunningText") -> list[Edit] | None:
+        """The same edits in another copy of the text, whatever its spaces and signs. None if its letters differ."""
+        if _LETTER.findall(self.text) != _LETTER.findall(other.text):
+            return None
+        here, there = ([letter.start() for letter in _LETTER.finditer(copy.text)] for copy in (self, other))
+        spans = ((bisect_left(here, start), bisect_left(here, stop), new) for start, stop, new in edits)
+        return [Edit(there[first], there[stop - 1] + 1, new) for first, stop, new in spans if first < stop]

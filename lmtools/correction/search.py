@@ -1,0 +1,115 @@
+"""The best path through a lattice of words under an n-gram model, by Viterbi's algorithm with a beam."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lmtools.ngram.model import NO_WORD
+from lmtools.ngram.packed import FRESH, PackedModel, walk_ids
+from lmtools.runtime.native import Array, inlined, kernel
+
+# On an arc in place of a word: one that leaves the history as it is, and one that empties it.
+SKIP = -1
+RESET = FRESH | int(NO_WORD)
+_HYPOTHESES = 6
+
+
+class Lattice(NamedTuple):
+    """Arcs in the order of their starts. Each leads to a later node, and a path runs from node 0 to the last.
+
+    `words` are the model's ids, perhaps marked FRESH, or SKIP or RESET. `costs` are in log10, as the model's scores.
+    """
+
+    starts: Array
+    ends: Array
+    words: Array
+    costs: Array
+
+    def only(self, arcs: Array) -> "Lattice":
+        return Lattice(*(column[arcs] for column in self))
+
+
+class _Beams(NamedTuple):
+    """The best paths to each node, with different histories. Each array starts with the shape (nodes, hypotheses).
+
+    Attributes:
+        scores: Minus infinity where there is no path yet.
+        histories: The ids of the last order - 1 words.
+        origins: The path's last arc, and which of the paths to that arc's start it continues.
+    """
+
+    scores: Array
+    histories: Array
+    origins: Array
+
+
+@inlined
+def _offer(beams: _Beams, node: int, score: float, history: Array, arc: int, origin: int) -> None:
+    """The path takes the place of the one with its history, or else of the worst, if it is better."""
+    scores = beams.scores[node]
+    rival = 0
+    for slot in range(len(scores)):
+        is_same = scores[slot] > -np.inf
+        for back in range(len(history)):
+            is_same = is_same and beams.histories[node, slot, back] == history[back]
+        if is_same:
+            rival = slot
+            break
+        if scores[slot] < scores[rival]:
+            rival = slot
+    if score > scores[rival]:
+        scores[rival] = score
+        beams.origins[node, rival, 0], beams.origins[node, rival, 1] = arc, origin
+        for back in range(len(history)):
+            beams.histories[node, rival, back] = history[back]
+
+
+@kernel
+def _extend(
+    lattice: Lattice,
+    beams: _Beams,
+    cells: Array,
+    values: Array,
+    starts: Array,
+    ids: Array,
+    found: Array,
+    logs: Array,
+) -> None:
+    """Extend the `beams` along every arc. The other arrays are those of `walk_ids`, for one n-gram."""
+    for arc in range(len(lattice.words)):
+        start, end = lattice.starts[arc], lattice.ends[arc]
+        worst = np.inf
+        for score in beams.scores[end]:
+            worst = min(worst, score)
+        for slot in range(beams.scores.shape[1]):
+            score = beams.scores[start, slot] - lattice.costs[arc]
+            if score <= worst:
+                continue
+            history = beams.histories[start, slot]
+            if lattice.words[arc] != SKIP:
+                for back in range(len(history)):
+                    ids[back] = history[back]
+                ids[-1] = lattice.words[arc]
+                walk_ids(cells, values, starts, ids, found, logs)
+                score += logs[-1]
+                history = ids[1:]
+            _offer(beams, end, score, history, arc, slot)
+
+
+def best_path(lattice: Lattice, model: PackedModel, hypotheses: int = _HYPOTHESES) -> Array:
+    """The arcs that maximise log P(words) - costs. It is exact while no node has more histories than `hypotheses`."""
+    order, shape = len(model.rows), (lattice.ends.max() + 1, hypotheses)
+    beams = _Beams(
+        np.full(shape, -np.inf), np.full((*shape, order - 1), RESET), np.empty((*shape, 2), np.int64)
+    )
+    beams.scores[0, 0] = 0
+    scratch = np.empty(order, np.int64), np.empty((order, order + 1), np.int32), np.empty(order)
+    _extend(lattice, beams, model.cells, model.values, model.starts, *scratch)
+
+    node, slot = shape[0] - 1, beams.scores[-1].argmax()
+    path = []
+    while node:
+        arc, slot = beams.origins[node, slot]
+        path.append(arc)
+        node = lattice.starts[arc]
+    return np.array(path[::-1])

@@ -1,0 +1,123 @@
+"""A recogniser's text as tokens, each with the ways in which it may have been said."""
+
+import re
+from collections.abc import Collection, Iterable, Iterator
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+from lmtools.corpus.spelling.number_words import COUNTER, NUMERALS
+from lmtools.correction.morae import LENGTH, Morae, morae_of
+from lmtools.export.guessing import guessed_readings
+from lmtools.morphology.entries import Entry
+from lmtools.morphology.mecab import entries_spelled, entry_of, parse_line
+from lmtools.morphology.morae import kana_reading
+from lmtools.morphology.phones import kana_phones
+
+LATIN_LETTERS = "A-Za-zÀ-ÖØ-öø-ɏＡ-Ｚａ-ｚ"
+_ALPHANUMERIC = f"[{LATIN_LETTERS}0-9０-９]"
+_COMBINING = "[\u3099\u309a\ufe00-\ufe0f\U000e0100-\U000e01ef]"
+_NOT_JAPANESE = re.compile(
+    rf"""
+      (?P<word> {_ALPHANUMERIC} (?: [-.,:/@_'&+#=?．，－]{{0,3}} {_ALPHANUMERIC} )* [+#]* | \w {_COMBINING}+ )
+    | (?P<space> [^\S\n\t]+ | (?<=[ァ-ヺー])・(?=[ァ-ヺ]) )
+    | (?P<end> [。．.！!？?\n\t] )
+    | (?P<sign> [^ぁ-ゖァ-ヺー々〆ゝゞ㐀-鿿] )
+    """,
+    re.VERBOSE,
+)
+# MeCab sees these in place of each character, so that none joins a Japanese word or upsets its output.
+_STAND_INS = {"word": "ж", "space": " ", "end": "。", "sign": "、"}
+_LATIN_WORD = re.compile(f"[{LATIN_LETTERS}]{{1,30}}")
+_KANJI = re.compile("[㐀-鿿]")
+_MOST_READINGS = 5
+# UniDic has some numbers with their counters as one word, such as 二人 and 十分.
+_NUMBER = re.compile(rf".*\d.*|[{NUMERALS}万億兆]+(?:{COUNTER}|[つ行番部])?|半分?|マイナス|ゼロ")
+_NEGATION = re.compile(".*(?:ない|無い|無し)|ず|まい")
+
+
+class Token(NamedTuple):
+    """`text[start:stop]`. Its `kind` is "word", "space", "end" for that of a sentence, or "sign".
+
+    The first of the `readings` is the likeliest. A word that has none is never replaced.
+    """
+
+    start: int
+    stop: int
+    kind: str
+    readings: tuple[Morae, ...] = ()
+
+
+def is_number(entry: Entry) -> bool:
+    return entry.grammar.kind == "数詞" or any(map(_NUMBER.fullmatch, (entry.surface, entry.grammar.lemma)))
+
+
+def is_negation(entry: Entry) -> bool:
+    """な counts at a sentence's end, as in 行くな."""
+    return bool(_NEGATION.fullmatch(entry.grammar.lemma)) or (entry.surface, entry.grammar.kind) == (
+        "な",
+        "終助詞",
+    )
+
+
+def _distinct_sounds(readings: Iterable[str]) -> tuple[Morae, ...]:
+    sounds = dict.fromkeys(morae_of(kana_phones(reading)) for reading in readings)
+    return tuple(filter(None, sounds))[:_MOST_READINGS]
+
+
+@lru_cache(maxsize=1 << 14)
+def _readings(entry: Entry) -> tuple[Morae, ...]:
+    """A recogniser picks kanji for their sound, so MeCab's reading of a wrong word is often not what was said."""
+    if entry.surface.startswith("ー"):
+        return ((LENGTH, *morae_of(kana_phones(entry.surface))),)
+    others = [each.reading for each in entries_spelled(entry.surface)] if _KANJI.search(entry.surface) else []
+    return _distinct_sounds([entry.reading, kana_reading(entry.surface), *others])
+
+
+@lru_cache(maxsize=1 << 12)
+def latin_readings(word: str) -> tuple[Morae, ...]:
+    """None for an address, a file's name, a word with digits, or a Japanese word."""
+    return _distinct_sounds(guessed_readings(word)) if _LATIN_WORD.fullmatch(word) else ()
+
+
+def _entries_by_start(line: str) -> dict[int, Entry]:
+    """The Japanese words of a line that has stand-ins for all else."""
+    entries = {}
+    stop = 0
+    for entry in map(entry_of, filter(None, parse_line(line).split("\t"))):
+        start = line.index(entry.surface, stop)
+        stop = start + len(entry.surface)
+        if not any(stand_in in entry.surface for stand_in in _STAND_INS.values()):
+            entries[start] = entry
+    return entries
+
+
+def tokens_of(text: str, edges: Collection[int]) -> Iterator[Token]:
+    """Tokens that cover the text. At each of the `edges` that lies between two of them is an empty space.
+
+    Numbers with their counters, and negations, get no readings, which keeps them as they are.
+    """
+    others = {found.start(): found for found in _NOT_JAPANESE.finditer(text)}
+    line = _NOT_JAPANESE.sub(lambda found: _STAND_INS[str(found.lastgroup)] * len(found[0]), text)
+    entries = _entries_by_start(line)
+    cuts = {0, len(text), *others, *entries, *(found.end() for found in others.values())}
+    cuts |= {start + len(entry.surface) for start, entry in entries.items()}
+
+    follows_number = False
+    for start, stop in pairwise(sorted(cuts)):
+        if start in edges:
+            yield Token(start, start, "space")
+        kind = str(others[start].lastgroup) if start in others else "word"
+        entry = entries.get(start) or Entry(text[start:stop])
+        following = entries.get(stop + line.startswith(" ", stop))
+        # The word before ん or な decides whether that negates: ありませんで and ありますんで.
+        may_negate = following and (
+            following.surface == "ん" or (following.surface == "な" and is_negation(following))
+        )
+        is_kept = (
+            start not in entries or follows_number or may_negate or is_number(entry) or is_negation(entry)
+        )
+        yield Token(start, stop, kind, () if is_kept else _readings(entry))
+        follows_number = (
+            follows_number if kind == "space" else is_number(entry) and not _LATIN_WORD.match(entry.surface)
+        )

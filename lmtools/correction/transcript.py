@@ -1,0 +1,178 @@
+"""A recogniser's file, and the same file with corrected words. Every other byte stays."""
+
+import codecs
+import html
+import io
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple, cast
+
+from lmtools.corpus.containers.json_values import is_json, json_records, most_records
+from lmtools.corpus.detection import format_of
+from lmtools.corpus.known_formats import PLAIN_FORMATS
+from lmtools.corpus.limits import MAX_WHOLE_FILE_BYTES
+from lmtools.corpus.normalise import JAPANESE
+from lmtools.corpus.refusals import markup_in
+from lmtools.corpus.source import ReadOptions, Source
+from lmtools.corpus.written.line_labels import Labels
+from lmtools.correction.decoder import replacements_in
+from lmtools.correction.json_files import copies_in
+from lmtools.correction.line_files import kaldi_pieces, plain_pieces, subtitle_pieces
+from lmtools.correction.models import Models
+from lmtools.correction.pieces import Edit, RunningText
+from lmtools.correction.tokens import LATIN_LETTERS
+from lmtools.errors import input_error
+from lmtools.evaluation.julius_log import is_julius_log
+from lmtools.runtime.sources import Input, Text
+
+_FORMS = "give SRT, WebVTT, Whisper's JSON, Kaldi's text or plain text"
+_PLAIN = ("whisper-log", "stamped", "timed", *(form.name for form in PLAIN_FORMATS))
+# All that the transcription services' shortest answer holds.
+_BARE_KEYS = {"text", "language", "duration", "task", "usage"}
+_LATIN_MEETS_LATIN = re.compile(f"[{LATIN_LETTERS}]{{2}}")
+_SPACED_JAPANESE = re.compile(f"{JAPANESE.pattern}(?= {JAPANESE.pattern})")
+# In text that is split into words, at least this share of the letters have a space after them.
+_LEAST_SHARE_SPACED = 0.3
+_CONTEXT_LETTERS = 12
+
+
+@dataclass(frozen=True)
+class Change:
+    """One correction.
+
+    Attributes:
+        place: The time of its cue or segment, the id of its utterance, or its line.
+        old: What the recogniser wrote.
+        new: What stands there now.
+        context: The recogniser's text around it.
+    """
+
+    place: str
+    old: str
+    new: str
+    context: str
+
+
+class _Copy(NamedTuple):
+    """A copy of the text in a file, and what turns edits of that text into edits of the file."""
+
+    running: RunningText
+    file_edits: Callable[[Iterable[Edit]], Iterable[Edit]]
+
+
+def _line_edits(running: RunningText, edits: Iterable[Edit], *, escapes: bool) -> Iterator[Edit]:
+    for start, stop, new in running.shared_out(edits):
+        number = running.piece_at(start)
+        shift = running.pieces[number].start - running.starts[number]
+        yield Edit(start + shift, stop + shift, html.escape(new, quote=False) if escapes else new)
+
+
+def _is_bare_result(record: dict[str, object]) -> bool:
+    """A text alone, or one of the segments that faster-whisper gives."""
+    return record.keys() <= _BARE_KEYS or record.keys() >= {"start", "end", "text"}
+
+
+def _copies(source: Source, text: str) -> list[_Copy]:
+    """Raises LmtoolsError if the file is damaged, or is no transcript."""
+    if is_julius_log(source):
+        raise source.error(None, f"is a Julius log; {_FORMS}, as `lmtools tidy` writes")
+    form = format_of(source)
+    if form.name == "whisper" or most_records(source, _is_bare_result):
+        list(json_records(source))
+        return [_Copy(copy.running, copy.file_edits) for copy in copies_in(text)]
+    if form.name in ("srt", "vtt"):
+        list(form.reader.read(source))
+        pieces = subtitle_pieces(text)
+    elif form.name == "kaldi":
+        pieces = kaldi_pieces(text)
+    elif form.name in _PLAIN and not (form in PLAIN_FORMATS and markup_in(source)):
+        pieces = plain_pieces(text, Labels.of(source))
+    else:
+        kind = "JSON of another kind" if is_json(source) else markup_in(source) or f"the format {form.name}"
+        raise source.error(None, f"looks like {kind}, and not like a recogniser's text; {_FORMS}")
+    running = RunningText(pieces)
+    return [_Copy(running, partial(_line_edits, running, escapes=form.name == "vtt"))]
+
+
+def _edits_of(running: RunningText, models: Models, boldness: float) -> list[Edit]:
+    """New words have spaces between them where the text is split into words, and between Latin letters."""
+    text = running.text
+    is_split = len(_SPACED_JAPANESE.findall(text)) >= _LEAST_SHARE_SPACED * len(JAPANESE.findall(text))
+    edits: list[Edit] = []
+    for start, stop, words in replacements_in(text, set(running.starts), models, boldness):
+        follows_edit = edits and edits[-1].stop == start
+        before = edits[-1].new[-1] if follows_edit else text[start - 1 : start]
+        new = ""
+        for word in words:
+            is_apart = (is_split and new) or _LATIN_MEETS_LATIN.match((new or before)[-1:] + word[0])
+            new += f" {word}" if is_apart else word
+        edits.append(
+            Edit(start, stop, new + " " * bool(_LATIN_MEETS_LATIN.match(new[-1] + text[stop : stop + 1])))
+        )
+    return edits
+
+
+def _change(running: RunningText, edit: Edit) -> Change:
+    start, stop, new = edit
+    before = running.text[max(start - _CONTEXT_LETTERS, 0) : start].rpartition("\n")[2]
+    after = running.text[stop : stop + _CONTEXT_LETTERS].partition("\n")[0]
+    old = running.text[start:stop]
+    return Change(running.pieces[running.piece_at(start)].place, old, new.strip(), before + old + after)
+
+
+class Transcript:
+    """Reading it raises LmtoolsError unless it is a recogniser's Japanese text."""
+
+    def __init__(self, path: Input) -> None:
+        self._path = path
+        with Source(path) as source:
+            if source.binary_start or source.encoding.startswith("iso2022"):
+                raise source.error(None, f"is not a recogniser's text in UTF-8 or a like encoding; {_FORMS}")
+            self._encoding = source.encoding
+            self._mark = "\ufeff".encode(source.encoding) if source.has_byte_order_mark else b""
+            self._bytes = source.whole_bytes(MAX_WHOLE_FILE_BYTES)
+        # A pipe cannot be read twice.
+        again = io.BytesIO(self._mark + self._bytes)
+        again.name = source.path
+        with Source(Text(cast(Iterable[str], again)), ReadOptions(encoding=self._encoding)) as source:
+            # whisper.cpp's JSON may have parts of characters. The readers refuse other bad bytes.
+            self._text = self._bytes.decode(
+                self._encoding, "surrogateescape" if is_json(source) else "replace"
+            )
+            self._copies = _copies(source, self._text)
+            list(source.lines() if not is_json(source) else ())
+        if not any(JAPANESE.search(copy.running.text) for copy in self._copies):
+            raise input_error(path, None, f"holds no Japanese speech to correct; {_FORMS}")
+
+    def _encoded(self, text: str) -> bytes:
+        try:
+            return codecs.encode(text, self._encoding, "surrogateescape")
+        except UnicodeError:
+            message = f"is in {self._encoding}, which cannot spell {text}; save it as UTF-8"
+            raise input_error(self._path, None, message) from None
+
+    def _with_edits(self, edits: Iterable[Edit]) -> bytes:
+        """Old bytes are copied, since CP932 has two codes for some characters."""
+        parts, letters_done, bytes_done = [self._mark], 0, 0
+        for start, stop, new in sorted(edits):
+            kept, removed = (
+                len(self._encoded(self._text[span]))
+                for span in (slice(letters_done, start), slice(start, stop))
+            )
+            parts += [self._bytes[bytes_done : bytes_done + kept], self._encoded(new)]
+            letters_done, bytes_done = stop, bytes_done + kept + removed
+        return b"".join([*parts, self._bytes[bytes_done:]])
+
+    def corrected(self, models: Models, boldness: float) -> tuple[bytes, list[Change]]:
+        """The new file. Further copies of its text follow the first, or are corrected anew if they differ from it."""
+        first, *others = self._copies
+        edits = _edits_of(first.running, models, boldness)
+        file_edits = list(first.file_edits(edits))
+        for copy in others:
+            mirrored = first.running.mirrored(first.running.shared_out(edits), copy.running)
+            file_edits += copy.file_edits(
+                _edits_of(copy.running, models, boldness) if mirrored is None else mirrored
+            )
+        return self._with_edits(file_edits), [_change(first.running, edit) for edit in edits]
