@@ -25,12 +25,15 @@ _WORDS_AFTER, _WORDS_AROUND = 2, 8
 _ENDING = re.compile("[ぁ-ゖ]+$")
 
 # The parts of the evidence, chosen on the tuning clips of `bench correction`.
-_MARGIN, _GAIN_WEIGHT, _TOPIC_WEIGHT, _RATE_WEIGHT = 4.0, 0.3, 0.5, 3.6
+_MARGIN, _GAIN_WEIGHT, _TOPIC_WEIGHT, _RATE_WEIGHT = 4.0, 0.15, 0.6, 3.6
 _TOPIC_LIMIT = 8.0
+# Taken off where the new words do not sound just as the old.
+_MISHEARD = 0.5
 # Even a recogniser that hears well misspells terms, so the rate counts less against a homophone.
 _HOMOPHONE_RATE_WEIGHT = 2.8
-# A change is sure if its gain and its better fit add up to this. Rates count those in 100 letters.
-_SURE = 7.0
+# A change is sure if its gain and better fit add up to the first, and the words around fit by the second.
+# A rate is the number of sure changes in 100 letters.
+_SURE, _ON_SUBJECT = 7.0, 4.0
 _PRIOR_RATE, _HIGHEST_RATE = 0.5, 2.0
 
 
@@ -49,6 +52,7 @@ class _Proposal(NamedTuple):
     better_fit: float
     gain: float
     fit_around: float
+    has_term: bool
 
 
 class _Path:
@@ -97,7 +101,10 @@ def _proposals(lattice: TextLattice, models: Models) -> Iterator[_Proposal]:
             first = max(new.steps[start] - _WORDS_AROUND, 0)
             last = min(new.steps[reach] + _WORDS_AROUND, len(new.arcs))
             fit_around = new.fits[last] - new.fits[first] - new_fit
-            yield _Proposal(arcs_between(start, end), new_fit - old_fit, new_score - old_score, fit_around)
+            arcs = arcs_between(start, end)
+            entries = lattice.entries[arcs]
+            has_term = models.lexicon.is_term[entries[entries != ORIGINAL]].any()
+            yield _Proposal(arcs, new_fit - old_fit, new_score - old_score, fit_around, bool(has_term))
 
 
 def _has_same_stem(old: str, new: str) -> bool:
@@ -122,14 +129,20 @@ def _replacements(text: str, lattice: TextLattice, arcs: Array, models: Models) 
             words = []
 
 
-def _evidence(proposal: _Proposal, rate: float, lattice: TextLattice, models: Models) -> float:
-    arcs, better_fit, gain, fit_around = proposal
-    entries = lattice.entries[arcs]
-    if models.lexicon.is_term[entries[entries != ORIGINAL]].any():
-        rate_weight = _HOMOPHONE_RATE_WEIGHT if lattice.is_homophone[arcs].all() else _RATE_WEIGHT
-        return _MARGIN + gain + rate_weight * math.log10(rate)
+def _is_sure(proposal: _Proposal) -> bool:
+    """Badly heard speech on another subject has gains too, but the words around them do not fit."""
+    is_on_subject = proposal.has_term or proposal.fit_around > _ON_SUBJECT
+    return is_on_subject and proposal.better_fit + proposal.gain > _SURE
+
+
+def _evidence(proposal: _Proposal, rate: float, lattice: TextLattice) -> float:
+    arcs, better_fit, gain, fit_around, has_term = proposal
+    is_homophone = lattice.is_homophone[arcs].all()
+    if has_term:
+        return _MARGIN + gain + (_HOMOPHONE_RATE_WEIGHT if is_homophone else _RATE_WEIGHT) * math.log10(rate)
     topic = min(max(fit_around, -_TOPIC_LIMIT), _TOPIC_LIMIT)
-    return better_fit + _GAIN_WEIGHT * gain + _TOPIC_WEIGHT * topic + _RATE_WEIGHT * math.log10(rate)
+    evidence = better_fit + _GAIN_WEIGHT * gain + _TOPIC_WEIGHT * topic + _RATE_WEIGHT * math.log10(rate)
+    return evidence if is_homophone else evidence - _MISHEARD
 
 
 def _correct_stretch(
@@ -139,10 +152,10 @@ def _correct_stretch(
     scale = 1 / math.sqrt(boldness)
     lattice = lattice_of(text, edges, models, scale)
     proposals = [proposal for proposal in _proposals(lattice, models) if proposal.gain > 0]
-    sure = sum(proposal.better_fit + proposal.gain > _SURE for proposal in proposals)
+    sure = sum(map(_is_sure, proposals))
     rate = min((sure + _PRIOR_RATE) / (len(text) / 100 + 1), _HIGHEST_RATE)
     for proposal in proposals:
-        if _evidence(proposal, rate, lattice, models) > _MARGIN * scale:
+        if _evidence(proposal, rate, lattice) > _MARGIN * scale:
             yield from _replacements(text, lattice, proposal.arcs, models)
 
 
