@@ -27,7 +27,7 @@ def is_installed(tool):
         return not needs_kaldi.args[0]
     if tool == "aligner":
         return shutil.which("koreanfa") and importlib.util.find_spec("pyopenjtalk")
-    return tool == "transformers" and importlib.util.find_spec(tool)
+    return tool in ("transformers", "faster_whisper") and importlib.util.find_spec(tool)
 
 
 def provide(tool, folder):
@@ -36,6 +36,14 @@ def provide(tool, folder):
         Recipe(folder)
         (folder / "path.sh").write_text(f"export PATH={KALDI / 'bin'}:$PWD/utils:$PATH LC_ALL=C\n")
     elif tool == "transformers":
+        shutil.copy(SAMPLE_WAV, folder / "talk.wav")
+    elif tool == "faster_whisper":
+        from ctranslate2.converters import TransformersConverter
+
+        # faster-whisper takes a folder of the model's name in place of a download.
+        TransformersConverter("openai/whisper-base", copy_files=["tokenizer.json"]).convert(
+            str(folder / "base")
+        )
         shutil.copy(SAMPLE_WAV, folder / "talk.wav")
     elif tool == "aligner":
         from tests.benchmarks.turns import RATE, speak, write_wav

@@ -14,7 +14,7 @@ _SPEAKER = re.compile(
     r"""
     \s* (?: <[^<>]*> | \{[^{}]*\} )*
     (?: [-‐–] \s* )?
-    (?: (?: [(（] [^()（）]{1,30} [)）] | [^\s、。：:<>「」]{1,20} (?:\s\w{1,10})? [：:](?![0-9/]) ) )?
+    (?: [^、。：:<>「」]{1,30} [：:](?![0-9/]) | [(（] [^()（）]{1,30} [)）] | (?P<id> [A-Za-z_-]+[0-9][!-~]* ) (?=\s) )?
     """,
     re.VERBOSE,
 )
@@ -23,7 +23,7 @@ _NEW_SPEAKER = re.compile(r"<v[ .]|[-‐–]\s*$|[)）：:]$")
 _MARKUP = re.compile(
     r"""
       (?P<parting> [\[［【] [^\[\]［］【】]{1,60} [\]］】] | <unk> | <v[ .][^<>]*> | &\#?\w{1,10};
-                 | (?<!\S) [^\s+、。]{1,30} \+ (?: F | [^\s、。]*[詞辞号] (?:[-/]\S*)? ) (?!\S) )
+                 | (?<!\S) [^\s+、。]{1,30} \+ (?: F | 言いよどみ | [^\s、。]*[詞辞号] (?:[-/]\S*)? ) (?!\S) )
     | <r[tp]\b[^<>]*> [^<>]* | <[^<>]{1,200}> | \{\\[^{}]*\}
     """,
     re.VERBOSE,
@@ -56,9 +56,9 @@ def _end_utterance(pieces: list[Piece]) -> None:
 
 
 def _add_speech(pieces: list[Piece], offset: int, line: str, start: int, place: str) -> None:
-    """The same for a line that may start with a speaker's name."""
+    """The same for a line that may start with a speaker's name or an id."""
     opening = _SPEAKER.match(line, start)
-    if opening and _NEW_SPEAKER.search(opening[0]):
+    if opening and (opening["id"] or _NEW_SPEAKER.search(opening[0])):
         _end_utterance(pieces)
     _add_pieces(pieces, offset, line, opening.end() if opening else start, place)
 

@@ -11,7 +11,6 @@ from typing import NamedTuple, cast
 
 from lmtools.corpus.containers.json_values import is_json, json_records, most_records
 from lmtools.corpus.detection import format_of
-from lmtools.corpus.known_formats import PLAIN_FORMATS
 from lmtools.corpus.limits import MAX_WHOLE_FILE_BYTES
 from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.refusals import markup_in
@@ -28,7 +27,9 @@ from lmtools.evaluation.julius_log import is_julius_log
 from lmtools.runtime.sources import Input, Text
 
 _FORMS = "give SRT, WebVTT, Whisper's JSON, Kaldi's text or plain text"
-_PLAIN = ("whisper-log", "stamped", "timed", *(form.name for form in PLAIN_FORMATS))
+_PLAIN = ("text", "wrapped", "labelled", "transcript", "split", "tokens")
+_TIMED_LINES = ("whisper-log", "stamped")
+_WHISPER_TABLE = "start\tend\ttext\n"
 # All that the transcription services' shortest answer holds.
 _BARE_KEYS = {"text", "language", "duration", "task", "usage"}
 _LATIN_MEETS_LATIN = re.compile(f"[{LATIN_LETTERS}]{{2}}")
@@ -36,6 +37,8 @@ _SPACED_JAPANESE = re.compile(f"{JAPANESE.pattern}(?= {JAPANESE.pattern})")
 # In text that is split into words, at least this share of the letters have a space after them.
 _LEAST_SHARE_SPACED = 0.3
 _CONTEXT_LETTERS = 12
+# Against the Latin letters. A program with a few Japanese strings has less.
+_LEAST_SHARE_JAPANESE = 0.25
 
 
 @dataclass(frozen=True)
@@ -74,6 +77,12 @@ def _is_bare_result(record: dict[str, object]) -> bool:
     return record.keys() <= _BARE_KEYS or record.keys() >= {"start", "end", "text"}
 
 
+def _is_plain(source: Source, format_name: str) -> bool:
+    if format_name in _TIMED_LINES or source.head.startswith(_WHISPER_TABLE):
+        return True
+    return format_name in _PLAIN and not markup_in(source)
+
+
 def _copies(source: Source, text: str) -> list[_Copy]:
     """Raises LmtoolsError if the file is damaged, or is no transcript."""
     if is_julius_log(source):
@@ -87,7 +96,7 @@ def _copies(source: Source, text: str) -> list[_Copy]:
         pieces = subtitle_pieces(text)
     elif form.name == "kaldi":
         pieces = kaldi_pieces(text)
-    elif form.name in _PLAIN and not (form in PLAIN_FORMATS and markup_in(source)):
+    elif _is_plain(source, form.name):
         pieces = plain_pieces(text, Labels.of(source))
     else:
         kind = "JSON of another kind" if is_json(source) else markup_in(source) or f"the format {form.name}"
@@ -143,8 +152,9 @@ class Transcript:
             )
             self._copies = _copies(source, self._text)
             list(source.lines() if not is_json(source) else ())
-        if not any(JAPANESE.search(copy.running.text) for copy in self._copies):
-            raise input_error(path, None, f"holds no Japanese speech to correct; {_FORMS}")
+        speech = "".join(copy.running.text for copy in self._copies)
+        if len(JAPANESE.findall(speech)) <= _LEAST_SHARE_JAPANESE * len(re.findall("[A-Za-z]", speech)):
+            raise input_error(path, None, f"holds little or no Japanese speech to correct; {_FORMS}")
 
     def _encoded(self, text: str) -> bytes:
         try:

@@ -17,7 +17,7 @@ HEARD, SAID = "パイソンで火葬環境を作ります。", "Pythonで仮想�
     "form",
     [
         SRT.format("{0}", "<i>はい</i>、3,000円です。"),
-        SRT.format("[SPEAKER_00]: {0}", "火葬環境さん：{0}"),
+        SRT.format("[SPEAKER_00]: {0}", "火葬　環境（火葬環境）：{0}"),
         SRT.format("（火葬環境）{0}", "{{\\an8}}- {0}\n- はい"),
         "WEBVTT\n\nNOTE 火葬環境\n\n火葬環境\n00:01.000 --> 00:03.000 align:start\n<v 火葬環境>{0}</v>\n",
         "utt_a {0}\nutt_b\nutt_c2 はい {0}",
@@ -71,7 +71,11 @@ def test_a_term_that_a_cue_cuts_is_found_and_no_cue_is_emptied(corrected, heard,
 
 
 def test_no_term_reaches_into_another_utterance_or_speaker(corrected):
-    for text in ("u1_a 今日はパイ\nu2_a ソンです\n", SRT.format("甲：今日はパイ", "乙：ソンです")):
+    for text in (
+        "u1_a 今日はパイ\nu2_a ソンです\n",
+        "u1 今日はパイ\nu2 ソンです\n",
+        SRT.format("甲：今日はパイ", "乙：ソンです"),
+    ):
         assert corrected(text) == text
 
 
@@ -143,6 +147,7 @@ def test_transformers_words_are_merged_too(corrected):
     [
         (b"", "no Japanese"),
         (b"def main():\n    pass\n", "no Japanese"),
+        ('text.write_text("晴れです。", encoding="utf-8")\n', "little or no Japanese"),
         (b"%PDF-1.4\n", "not a recogniser's text"),
         (b"RIFF\0\0\0\0WAVE", "audio file"),
         ("\\data\\\nngram 1=1\n\n\\1-grams:\n-1\t犬\n\\end\\\n", "ARPA model"),
