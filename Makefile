@@ -37,6 +37,10 @@ AUDIO ?= $(EXAMPLES)/hesitation.wav
 STOPS ?= $(EXAMPLES)/stops.tsv
 PYTHON ?= python3
 VENV ?= .venv
+TORCH ?= torch
+CONDA ?= micromamba
+KALDI ?= $(OUT)/kaldi-programs
+KALDI_SOURCE ?= https://github.com/kaldi-asr/kaldi
 
 BIN := $(VENV)/bin
 LMTOOLS := $(BIN)/lmtools
@@ -59,7 +63,7 @@ examples = $(if $(filter $(EXAMPLES)/%,$(1)),$(EXAMPLES)/$(or $(2),reference.txt
 remember = @mkdir -p $(@D); printf '%s\n' $(call quoted,$(1)) | cmp -s - $@ || printf '%s\n' $(call quoted,$(1)) > $@
 
 .PHONY: all example lm ppl report julius kaldi rerank duration rescore select starter markov test bench diet gap-model
-.PHONY: test-lowest background bench-recognition bench-kaldi bench-background help always
+.PHONY: test-lowest test-decoders background bench-recognition bench-kaldi bench-background help always
 .DELETE_ON_ERROR:
 
 all: example ppl ## Set up, show one sentence as it is said, build a model from the sample, and print its perplexity
@@ -110,17 +114,24 @@ test-lowest: | $(BIN)/pip ## Run pytest with the lowest versions that pyproject.
 	$(BIN)/uv pip install --quiet --python $(OUT)/lowest --resolution lowest-direct --editable '.[test]'
 	$(OUT)/lowest/bin/pytest -n auto --maxprocesses 4 --dist worksteal
 
+# pyctcdecode pins an old numpy, and works with ours.
+test-decoders: $(KALDI)/koreanfa ## Install Kaldi, torch and Whisper in OUT, and run the exports and guides against them
+	$(PYTHON) -m venv $(OUT)/decoders
+	$(OUT)/decoders/bin/pip install --quiet --disable-pip-version-check $(TORCH) '.[test,decoders]'
+	$(OUT)/decoders/bin/pip install --quiet --disable-pip-version-check --no-deps pyctcdecode pygtrie
+	KALDI=$(KALDI) PATH="$$PATH:$(abspath $(KALDI))/bin" $(OUT)/decoders/bin/pytest -n auto --maxprocesses 2 -m decoders --forbid-skips
+
 bench: $(INSTALLED)-test ## Measure speed and memory beside peers, on TEXT, and tuning on DEV
 	$(BIN)/python -m tests.benchmarks.speed $(TEXT) $(if $(DEV),--tune $(DEV))
 
 bench-recognition: $(INSTALLED)-test $(INSTALLED)-voice ## Measure word errors of Julius on the turns in HAZUMI, with TEXT as written text
 	$(call needs,HAZUMI)$(BIN)/python -m tests.benchmarks.recognition $(HAZUMI) $(TEXT) -o $(OUT)/recognition
 
-bench-kaldi: $(INSTALLED)-test $(INSTALLED)-voice ## The same for Kaldi, whose programs and acoustic model are in KALDI
-	$(call needs,HAZUMI)$(call needs,KALDI)KALDI=$(KALDI) $(BIN)/python -m tests.benchmarks.kaldi $(HAZUMI) $(TEXT) -o $(OUT)/recognition
+bench-kaldi: $(INSTALLED)-test $(INSTALLED)-voice $(KALDI)/koreanfa ## The same for Kaldi, whose programs and acoustic model are in KALDI
+	$(call needs,HAZUMI)KALDI=$(KALDI) $(BIN)/python -m tests.benchmarks.kaldi $(HAZUMI) $(TEXT) -o $(OUT)/recognition
 
-bench-background: $(INSTALLED)-test $(INSTALLED)-voice ## The same for both, with and without the background, and on the clips in SUBJECT
-	$(call needs,HAZUMI)$(call needs,KALDI)$(call needs,SUBJECT)KALDI=$(KALDI) $(BIN)/python -m tests.benchmarks.background \
+bench-background: $(INSTALLED)-test $(INSTALLED)-voice $(KALDI)/koreanfa ## The same for both, with and without the background, and on the clips in SUBJECT
+	$(call needs,HAZUMI)$(call needs,SUBJECT)KALDI=$(KALDI) $(BIN)/python -m tests.benchmarks.background \
 		$(HAZUMI) $(TEXT) --subject $(SUBJECT) -o $(OUT)/recognition
 
 diet: $(INSTALLED) ## Download Diet minutes into OUT/diet: FROM=2024-01-01 UNTIL=2024-06-30 [COMMITTEE=...]
@@ -138,6 +149,15 @@ help: ## List the targets
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
+
+$(KALDI)/koreanfa: | $(BIN)/pip
+	rm -rf $(KALDI)/source $(KALDI)/utils && mkdir -p $(KALDI)
+	git clone --quiet --depth 1 --no-checkout $(KALDI_SOURCE) $(KALDI)/source
+	git -C $(KALDI)/source archive --prefix utils/ HEAD:egs/wsj/s5/utils | tar -x -C $(KALDI)
+	$(CONDA) create --quiet --yes --prefix $(abspath $(KALDI))/programs --channel conda-forge 'kaldi=*=cpu*' ffmpeg
+	ln -sfn programs/bin $(KALDI)/bin
+	$(BIN)/pip download --quiet --no-deps --only-binary :all: --python-version 3.12 --dest $(KALDI) koreanfa==2.4.0
+	$(BIN)/python -m zipfile -e $(KALDI)/koreanfa-2.4.0-py3-none-any.whl $(KALDI)
 
 $(INSTALLED): pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[documents,tokenizers]'

@@ -126,3 +126,15 @@ def tiny_shards(monkeypatch, tmp_path_factory):
 @pytest.fixture(scope="session", params=tokenizers_made.KINDS)
 def tokenizer(request, sample, tmp_path_factory):
     return tokenizers_made.made(request.param, sample, tmp_path_factory.mktemp("tokenizer"))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.skipped and item.config.getoption("--forbid-skips"):
+        report.outcome = "failed"
+    return report
+
+
+def pytest_addoption(parser):
+    parser.addoption("--forbid-skips", action="store_true", help="fail the tests that would skip")

@@ -19,10 +19,12 @@ KALDI = Path(os.environ.get("KALDI", "kaldi")).resolve()
 RUNTIME = KALDI / "koreanfa" / "runtime"
 MODEL = RUNTIME / "model" / "jap_model"
 JOBS = os.cpu_count() or 1
-needs_kaldi = pytest.mark.skipif(
-    not all(path.exists() for path in (KALDI / "bin" / "arpa2fst", KALDI / "utils", MODEL)),
-    reason="Kaldi and its acoustic model are not in the folder that KALDI names",
-)
+HAS_KALDI = all(path.exists() for path in (KALDI / "bin" / "arpa2fst", KALDI / "utils", MODEL))
+
+
+def needs_kaldi(test):
+    reason = "Kaldi and its acoustic model are not in the folder that KALDI names"
+    return pytest.mark.decoders(pytest.mark.skipif(not HAS_KALDI, reason=reason)(test))
 
 
 def run(*line, cwd):
@@ -30,7 +32,6 @@ def run(*line, cwd):
         "PATH": f"{KALDI / 'bin'}:{cwd / 'utils'}:{os.environ['PATH']}",
         "LC_ALL": "C",
     }
-    environment["LD_LIBRARY_PATH"] = str((KALDI / "bin").resolve().parent / "lib" / "fst")
     environment |= {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
     done = subprocess.run(list(map(str, line)), cwd=cwd, env=environment, capture_output=True, check=False)
     assert done.returncode == 0, (done.stdout + done.stderr).decode(errors="replace")[-3000:]

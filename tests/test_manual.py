@@ -4,13 +4,14 @@ import importlib.util
 import re
 import shlex
 import shutil
+import subprocess
 from functools import cache
 
 import numpy as np
 import pytest
 
 from tests.decoders import SAMPLE_WAV, why_julius_cannot_run
-from tests.kaldi import KALDI, Recipe, needs_kaldi
+from tests.kaldi import HAS_KALDI, KALDI
 from tests.shell import ROOT, Shell
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -24,7 +25,9 @@ def is_installed(tool):
     if tool == "julius":
         return not why_julius_cannot_run()
     if tool == "kaldi":
-        return not needs_kaldi.args[0]
+        return HAS_KALDI
+    if tool == "ffmpeg":
+        return shutil.which(tool)
     if tool == "aligner":
         return shutil.which("koreanfa") and importlib.util.find_spec("pyopenjtalk")
     return tool in ("transformers", "faster_whisper") and importlib.util.find_spec(tool)
@@ -32,11 +35,18 @@ def is_installed(tool):
 
 def provide(tool, folder):
     """What the page takes its reader to have."""
-    if tool == "kaldi":
-        Recipe(folder)
-        (folder / "path.sh").write_text(f"export PATH={KALDI / 'bin'}:$PWD/utils:$PATH LC_ALL=C\n")
-    elif tool == "transformers":
+    if tool == "ffmpeg":
+        subprocess.run(["ffmpeg", "-loglevel", "error", "-i", SAMPLE_WAV, folder / "talk.mp4"], check=True)
+        return
+    if not (folder / "talk.wav").exists():
         shutil.copy(SAMPLE_WAV, folder / "talk.wav")
+    if tool == "kaldi" and not (folder / "utils").exists():
+        for name, target in {
+            "programs": (KALDI / "bin").resolve().parent,
+            "utils": KALDI / "utils",
+            "koreanfa": KALDI / "koreanfa",
+        }.items():
+            (folder / name).symlink_to(target)
     elif tool == "faster_whisper":
         from ctranslate2.converters import TransformersConverter
 
@@ -44,7 +54,6 @@ def provide(tool, folder):
         TransformersConverter("openai/whisper-base", copy_files=["tokenizer.json"]).convert(
             str(folder / "base")
         )
-        shutil.copy(SAMPLE_WAV, folder / "talk.wav")
     elif tool == "aligner":
         from tests.benchmarks.turns import RATE, speak, write_wav
 
@@ -64,9 +73,14 @@ def run(shell, block):
     return "".join(map(shell.run, [block["code"]] if "$" in block["code"] else block["code"].splitlines()))
 
 
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=lambda page: page.name
-)
+def pages_with_commands():
+    for page in PAGES:
+        tools = {block["tool"] for block in BLOCK.finditer(page.read_text("utf-8"))}
+        marks = [pytest.mark.decoders] * bool(tools & {"ffmpeg", "kaldi", "transformers", "faster_whisper"})
+        yield from [pytest.param(page, id=page.name, marks=marks)] * bool(tools)
+
+
+@pytest.mark.parametrize("page", pages_with_commands())
 def test_the_commands_run_as_printed(page, tmp_path):
     shell = Shell(tmp_path)
     lacking = []
@@ -74,9 +88,12 @@ def test_the_commands_run_as_printed(page, tmp_path):
         if block["tool"] and not is_installed(block["tool"]):
             lacking.append(block["tool"])
             continue
-        provide(block["tool"], tmp_path)
+        if block["tool"]:
+            provide(block["tool"], tmp_path)
         printed = run(shell, block)
         assert printed.startswith(block["shown"] or "")
+    subtitles = tmp_path / "talk.srt"
+    assert not subtitles.exists() or "天気" in subtitles.read_text("utf-8")
     if lacking:
         pytest.skip(f"the commands that need {', '.join(lacking)} did not run")
 

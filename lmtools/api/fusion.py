@@ -8,6 +8,9 @@ So the model is mixed, over the whole utterance, with a flat one that gives each
 speech it decides between hypotheses. Where it does not, the flat one takes over, and the recogniser is left alone.
 The end of an utterance is no piece, so the model cannot bring it on. A piece that repeats a run gets no bonus, so a
 loop cannot feed on it.
+
+What all beams have gained is taken off again. That keeps their order, and leaves the winner with nearly the
+recogniser's own score, which Whisper compares with its `logprob_threshold`.
 """
 
 import math
@@ -50,6 +53,8 @@ class Fusion:
         if not (0 <= weight < math.inf and 0 <= bonus < math.inf):
             raise UsageError(f"weight and bonus must be 0 or more, not {weight} and {bonus}")
         self._weight, self._bonus = weight, bonus
+        # For each beam that the next step may have, the gain that its score still holds.
+        self._held: dict[tuple[bytes, int], float] = {}
         stored = open_model(model)
         file = stored.description.cutter
         if file is None or not file.is_tokenizer or stored.description.settings["reverse"]:
@@ -96,7 +101,16 @@ class Fusion:
     def __call__(self, input_ids: Any, scores: Any) -> Any:
         """The scores of each beam's next piece, with the model's. `generate` gives both as tensors."""
         best = scores.topk(min(_CANDIDATES, scores.shape[-1])).indices
-        said, candidates = (self._ids.take(ids.cpu().numpy(), mode="clip") for ids in (input_ids, best))
-        gains = self._weight * self._gains(self._histories(said), candidates)
+        beams, pieces = input_ids.cpu().numpy(), best.cpu().numpy()
+        said, candidates = (self._ids.take(ids, mode="clip") for ids in (beams, pieces))
+        held = np.array([self._held.get((beam[:-1].tobytes(), int(beam[-1])), 0.0) for beam in beams])
+        gains = self._weight * self._gains(self._histories(said), candidates) - held.min()
+        self._held = {
+            (beam.tobytes(), piece): gain
+            for beam, own, totals in zip(
+                beams, pieces.tolist(), (held[:, None] + gains).tolist(), strict=True
+            )
+            for piece, gain in zip(own, totals, strict=True)
+        }
         worst = gains.min(axis=1, keepdims=True)
         return (scores + scores.new_tensor(worst)).scatter_add(1, best, scores.new_tensor(gains - worst))

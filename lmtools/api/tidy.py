@@ -1,17 +1,24 @@
 """`tidy`."""
 
+import os
 from dataclasses import dataclass
 
 from lmtools.api.plan import cache_of
-from lmtools.evaluation.captions import caption
+from lmtools.errors import UsageError, input_error
+from lmtools.evaluation.captions import shown_words
+from lmtools.evaluation.subtitles import LINE_LENGTH, cues_of, subtitle_text, timed_caption
 from lmtools.evaluation.utterances import read_results
 from lmtools.ngram.model_files import files_of_models
 from lmtools.pipeline.model_cache import open_packed
+from lmtools.runtime.compression import plain_name
 from lmtools.runtime.files import check_output, write_text
 from lmtools.runtime.results import Result
-from lmtools.runtime.sources import Input, Output, takes_streams
+from lmtools.runtime.sources import Input, Output, name_of, takes_streams
 from lmtools.settings import DEFAULTS
 from lmtools.symbols import without_pos
+
+_SRT, _WEBVTT = ".srt", ".vtt"
+_OTHER_SUBTITLES = (".ass", ".ssa", ".sbv", ".sub", ".ttml")
 
 
 @dataclass(frozen=True)
@@ -33,6 +40,17 @@ def _written_forms(lm: Input) -> dict[str, str]:
     return listed | {without_pos(word): forms.written for word, forms in readings if forms.written}
 
 
+def _subtitle_suffix(output: Output | None, line_length: int | None) -> str | None:
+    suffix = os.path.splitext(plain_name(name_of(output or "")).lower())[1]
+    if suffix in _OTHER_SUBTITLES:
+        raise UsageError(f"subtitles are written as .srt or .vtt, and not as {suffix}")
+    if line_length is not None and (suffix not in (_SRT, _WEBVTT) or line_length < 1):
+        raise UsageError(
+            "--line-length must be 1 or more, and needs an output whose name ends in .srt or .vtt"
+        )
+    return suffix if suffix in (_SRT, _WEBVTT) else None
+
+
 @takes_streams
 def tidy(
     results: Input,
@@ -41,33 +59,58 @@ def tidy(
     lm: Input | None = None,
     show_fillers: bool = False,
     ids: bool = True,
+    line_length: int | None = None,
 ) -> Captions:
     """Join a decoder's words, with their written forms, digits, and punctuation at pauses.
 
     Args:
-        results: A Julius log, Kaldi's `text`, or trn.
-        output: A file for the texts, one to a line.
+        results: A Julius log, Kaldi's `text` or CTM, or trn.
+        output: A file for the texts, one to a line. If its name ends in .srt or .vtt, subtitles are written.
         lm: The model that was decoded with. Without it, Latin words only get narrow letters.
         show_fillers: Keep fillers.
         ids: Start each line of `output` with its utterance's id.
+        line_length: The most wide characters in a line of subtitles; 16 by default.
 
     Returns:
         The texts.
 
     Raises:
-        LmtoolsError: The results or the model cannot be read, or the output is one of them.
+        UsageError: `line_length` is below 1, or is given without subtitles.
+        LmtoolsError: The results or the model cannot be read, the output is one of them, or subtitles are asked
+            of results that are not one recording with times.
 
     Example:
         >>> import lmtools
         >>> tidy(lmtools.Text("u1 えー+F 二千 二十 四 年 に <sp> ＡＩ を 入れ まし た")).texts
         {'u1': '2024年に、AIを入れました。'}
     """
-    if output is not None:
-        check_output(output, [results, *files_of_models(lm)])
-    utterances = read_results(results)
+    suffix = _subtitle_suffix(output, line_length)
+    check_output(output, [results, *files_of_models(lm)])
+    tokens, times = read_results(results)
+    if suffix and isinstance(times, str):
+        raise input_error(results, None, f"cannot give subtitles, since it {times}")
+    if suffix and len(times) > 1:
+        remedy = "give one recording, and join a CTM's segments with Kaldi's utils/convert_ctm.pl"
+        raise input_error(
+            results, None, f"has {len(times):,} utterances, each with times of its own; {remedy}"
+        )
+
     written = {} if lm is None else _written_forms(lm)
-    texts = {name: caption(words, written, show_fillers=show_fillers) for name, words in utterances.items()}
-    if output is not None:
+    if isinstance(times, str):
+        captions = {
+            name: shown_words(words, written, show_fillers=show_fillers) for name, words in tokens.items()
+        }
+    else:
+        captions = {
+            name: timed_caption(words, written, show_fillers=show_fillers) for name, words in times.items()
+        }
+    texts = {name: "".join(word.text for word in words).strip() for name, words in captions.items()}
+
+    if output is not None and suffix and not isinstance(times, str):
+        (name,) = times
+        cues = list(cues_of(times[name], captions[name], line_length or LINE_LENGTH))
+        write_text(output, subtitle_text(cues, is_webvtt=suffix == _WEBVTT))
+    elif output is not None:
         write_text(
             output, "".join(f"{name} {text}\n" if ids else f"{text}\n" for name, text in texts.items())
         )

@@ -7,7 +7,7 @@ from lmtools.evaluation.alignment import Errors
 from lmtools.evaluation.alignment_text import alignment_text
 from lmtools.evaluation.matching import References
 from lmtools.evaluation.term_scores import TermScores, score_terms
-from lmtools.evaluation.utterances import read_speakers, read_utterances
+from lmtools.evaluation.utterances import read_compared, read_speakers
 from lmtools.evaluation.wer import SignTest, align_system, compare_systems, require_words
 from lmtools.inputs.files import announce_formats
 from lmtools.runtime.files import check_output, write_text
@@ -66,7 +66,8 @@ def error_rates(
     Args:
         reference: What was said, as Kaldi text or trn. `<sp>` marks a pause, `{ a / b / @ }` alternatives,
             and `(a)` an optional word.
-        hypothesis: What was recognised, as a Julius log, Kaldi text or trn.
+        hypothesis: What was recognised, as a Julius log, Kaldi text, CTM or trn. If either side is SRT, WebVTT
+            or Whisper's JSON, each side is joined into one utterance.
         against: A second system's hypotheses, for the sign test.
         utt2spk: Kaldi's table of speakers. By default the speaker is each id up to its first `-` or `_`.
         score_fillers: Count fillers as words. By default they are dropped from both sides.
@@ -92,9 +93,8 @@ def error_rates(
     """
     check_output(alignment, [reference, hypothesis, against, utt2spk, terms])
     listed = None if terms is None else UserDictionary.read(terms)
-    said = read_utterances(reference)
-    heard = read_utterances(hypothesis)
-    rival = read_utterances(against) if against else None
+    said, heard, *others = read_compared([reference, hypothesis, *([against] if against else [])])
+    rival = others[0] if others else None
     speakers = read_speakers(utt2spk, said.tokens) if utt2spk else {}
     formats = [file.format for file in (said, heard, rival) if file]
     announce_formats([*formats, "utt2spk"] if utt2spk else formats)

@@ -59,18 +59,30 @@ def add(
 
 
 def tidy(
-    results: Annotated[str, argument("RESULTS", "A Julius log, Kaldi's text or trn; - is standard input.")],
+    results: Annotated[
+        str, argument("RESULTS", "A Julius log, Kaldi's text or CTM, or trn; - is standard input.")
+    ],
     lm: Annotated[
         str | None, file_option("The language model (ARPA), which knows how its words are written.")
     ] = None,
-    output: Annotated[str | None, output_option("Write the text here, and not to standard output.")] = None,
+    output: Annotated[
+        str | None, output_option("Write the text here. A name in .srt or .vtt gives subtitles.")
+    ] = None,
     show_fillers: Annotated[bool, typer.Option("--show-fillers", help="Keep fillers.")] = False,
     ids: Annotated[bool, typer.Option(help="Start each line with its utterance's id.")] = True,
+    line_length: Annotated[
+        int | None, typer.Option(metavar="N", help="Wide characters in a line of subtitles.  [default: 16]")
+    ] = None,
     as_json: Json = False,
 ) -> None:
-    """Turn a decoder's results into text that people read."""
+    """Turn a decoder's results into readable text or subtitles."""
     result = lmtools.tidy(
-        results, results_destination(output, as_json), lm=lm, show_fillers=show_fillers, ids=ids
+        results,
+        results_destination(output, as_json),
+        lm=lm,
+        show_fillers=show_fillers,
+        ids=ids,
+        line_length=line_length,
     )
     if as_json:
         show(result, as_json, "", output)

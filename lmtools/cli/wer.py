@@ -42,7 +42,9 @@ def _describe(result: "ErrorRates", *, names_speakers: bool) -> str:
 
 def wer(
     reference: Annotated[str, argument("REFERENCE", "Kaldi text or trn, with any <sp>, { a / b } and (a).")],
-    hypothesis: Annotated[str, argument("HYPOTHESIS", "A Julius log, Kaldi text or trn.")],
+    hypothesis: Annotated[
+        str, argument("HYPOTHESIS", "A Julius log, Kaldi text, CTM or trn. Either side may be subtitles.")
+    ],
     against: Annotated[str | None, file_option("A second system, for the sign test.")] = None,
     utt2spk: Annotated[
         str | None, file_option("Speakers.  [default: each id up to its first - or _]")

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple, cast
 
-from lmtools.corpus.containers.json_values import is_json, json_records, most_records
+from lmtools.corpus.containers.json_values import is_json, json_records
 from lmtools.corpus.detection import format_of
+from lmtools.corpus.formats import whisper
 from lmtools.corpus.limits import MAX_WHOLE_FILE_BYTES
 from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.refusals import markup_in
@@ -30,8 +31,6 @@ _FORMS = "give SRT, WebVTT, Whisper's JSON, Kaldi's text or plain text"
 _PLAIN = ("text", "wrapped", "labelled", "transcript", "split", "tokens")
 _TIMED_LINES = ("whisper-log", "stamped")
 _WHISPER_TABLE = "start\tend\ttext\n"
-# All that the transcription services' shortest answer holds.
-_BARE_KEYS = {"text", "language", "duration", "task", "usage"}
 _LATIN_MEETS_LATIN = re.compile(f"[{LATIN_LETTERS}]{{2}}")
 _SPACED_JAPANESE = re.compile(f"{JAPANESE.pattern}(?= {JAPANESE.pattern})")
 # In text that is split into words, at least this share of the letters have a space after them.
@@ -72,11 +71,6 @@ def _line_edits(running: RunningText, edits: Iterable[Edit], *, escapes: bool) -
         yield Edit(start + shift, stop + shift, html.escape(new, quote=False) if escapes else new)
 
 
-def _is_bare_result(record: dict[str, object]) -> bool:
-    """A text alone, or one of the segments that faster-whisper gives."""
-    return record.keys() <= _BARE_KEYS or record.keys() >= {"start", "end", "text"}
-
-
 def _is_plain(source: Source, format_name: str) -> bool:
     if format_name in _TIMED_LINES or source.head.startswith(_WHISPER_TABLE):
         return True
@@ -88,7 +82,7 @@ def _copies(source: Source, text: str) -> list[_Copy]:
     if is_julius_log(source):
         raise source.error(None, f"is a Julius log; {_FORMS}, as `lmtools tidy` writes")
     form = format_of(source)
-    if form.name == "whisper" or most_records(source, _is_bare_result):
+    if whisper.is_transcript(source):
         list(json_records(source))
         return [_Copy(copy.running, copy.file_edits) for copy in copies_in(text)]
     if form.name in ("srt", "vtt"):

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -43,14 +44,36 @@ class _Gap(NamedTuple):
     has_pause: bool
 
 
+class ShownWord(NamedTuple):
+    """A word with any space before it and mark after it. It stands for the tokens from `first` to `last`.
+
+    If it `is_bound`, the next word belongs to it, as a particle does.
+    """
+
+    text: str
+    first: int
+    last: int
+    is_bound: bool
+
+
+def _is_final(word: Entry) -> bool:
+    return word.grammar.form.startswith(_FINAL_FORMS) or word.grammar.kind == "終助詞"
+
+
+def _is_bound(gap: _Gap) -> bool:
+    if gap.following is None:
+        return False
+    starts_anew = gap.has_pause and _is_final(gap.last) and _CONJUNCTION.match(gap.after)
+    return (gap.following.pos in _DEPENDENT and not starts_anew) or gap.last.pos == "接頭辞"
+
+
 def _mark(gap: _Gap, *, knows_pauses: bool) -> str:
     """What stands after a word. Where the decoder gives no pauses, a polite ending needs none."""
     last, following = gap.last, gap.following
-    is_final = last.grammar.form.startswith(_FINAL_FORMS) or last.grammar.kind == "終助詞"
+    is_final = _is_final(last)
     if following is None:
         return "、" if last.pos in ("助詞", "接続詞") and not is_final else "。"
-    starts_anew = gap.has_pause and is_final and _CONJUNCTION.match(gap.after)
-    if (following.pos in _DEPENDENT and not starts_anew) or last.pos == "接頭辞":
+    if _is_bound(gap):
         return ""
     if _ONLY_LOOKS_POLITE.search(gap.before):
         return "、"
@@ -82,38 +105,55 @@ def _narrow(word: str) -> str:
     return _WIDE.sub(lambda run: unicodedata.normalize("NFKC", run[0]), word)
 
 
-def caption(tokens: Sequence[str], written: Mapping[str, str], *, show_fillers: bool) -> str:
-    """`written` has the forms of terms and Latin words. Another language keeps its spaces, and gets no marks."""
+def _needs_space(text: str, following: str) -> bool:
+    are_both_numbers = text[-1].isdigit() and following[0].isdigit()
+    return are_both_numbers or bool(_ENDS_IN_LETTER.search(text[-1]) and _STARTS_WITH_LETTER.match(following))
+
+
+def shown_words(
+    tokens: Sequence[str], written: Mapping[str, str], *, show_fillers: bool, has_all_pauses: bool = True
+) -> list[ShownWord]:
+    """The words of a caption, which are joined as they are. Another language keeps its spaces, and gets no marks.
+
+    `written` has the forms of terms and Latin words. Unless the tokens have pauses, and `has_all_pauses`,
+    a polite ending ends a sentence by itself.
+    """
     words: list[str] = []
+    places: list[int] = []
     pauses: list[bool] = []
-    fillers: dict[int, str] = {}
-    for token in read_line(tokens):
+    fillers: dict[int, list[ShownWord]] = defaultdict(list)
+    for place, token in enumerate(read_line(tokens)):
         # Another toolkit's model may not tag its fillers.
         is_filler = token.role == "filler" or (is_filler_form(token.text) and DRAWN_OUT.search(token.text))
         if token.role in ("word", "unknown") and not is_filler:
             words.append(token.text.replace(UNK, _UNKNOWN))
+            places.append(place)
             pauses.append(False)
         elif token.role == "pause" and words:
             pauses[-1] = True
         elif is_filler:
-            fillers[len(words)] = fillers.get(len(words), "") + f"{token.text}、" * show_fillers
+            fillers[len(words)] += [ShownWord(f"{token.text}、", place, place, False)] * show_fillers
 
     gaps = list(_gaps(words, pauses))
-    names = {place for place, gap in enumerate(gaps) if gap.last.grammar.kind == "固有名詞"}
-    names |= {place for place, word in enumerate(words) if word in written}
-    breaks = {place + 1 for place, has_pause in enumerate(pauses) if has_pause} | fillers.keys()
-    shown = with_digits([written.get(word) or _narrow(word) for word in words], names, breaks)
-    is_japanese = any(map(JAPANESE.search, words))
-    marks = [_mark(gap, knows_pauses=any(pauses[:-1])) if is_japanese else "" for gap in gaps]
-    text = ""
-    for place, (word, mark) in enumerate(zip(shown, marks, strict=True)):
-        text += fillers.get(place, "")
-        are_both_numbers = text[-1:].isdigit() and word[:1].isdigit()
-        are_both_latin = _ENDS_IN_LETTER.search(text[-1:]) and _STARTS_WITH_LETTER.match(word)
-        if word and (are_both_numbers or are_both_latin or not is_japanese):
-            text += " "
-        text += word
-        # A number's later words are empty, and its mark waits for the last.
-        if shown[place + 1 : place + 2] != [""] and not text.endswith(tuple(_STOPS)):
-            text += mark
-    return (text + fillers.get(len(words), "").removesuffix("、")).strip()
+    names = {number for number, gap in enumerate(gaps) if gap.last.grammar.kind == "固有名詞"}
+    names |= {number for number, word in enumerate(words) if word in written}
+    breaks = {number + 1 for number, has_pause in enumerate(pauses) if has_pause} | fillers.keys()
+    texts = with_digits([written.get(word) or _narrow(word) for word in words], names, breaks)
+    is_japanese, knows_pauses = any(map(JAPANESE.search, words)), has_all_pauses and any(pauses[:-1])
+
+    shown: list[ShownWord] = []
+    for number, (text, gap) in enumerate(zip(texts, gaps, strict=True)):
+        shown += fillers.get(number, ())
+        first = places[number]
+        if not text:
+            # A number's later words are empty.
+            text, first, *_ = shown.pop()
+        elif shown and (_needs_space(shown[-1].text, text) or not is_japanese):
+            text = f" {text}"
+        if is_japanese and texts[number + 1 : number + 2] != [""] and not text.endswith(tuple(_STOPS)):
+            text += _mark(gap, knows_pauses=knows_pauses)
+        shown.append(ShownWord(text, first, places[number], _is_bound(gap)))
+    if fillers.get(len(words)):
+        *others, last = fillers[len(words)]
+        shown += [*others, last._replace(text=last.text.removesuffix("、"))]
+    return shown

@@ -1,11 +1,12 @@
 """Numbers as they are said back to digits: 二千 二十 四 年 is 2024年. Words such as 一緒 and 十分 are no numbers."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from itertools import accumulate, groupby
 
 from kanjize import kanji2number
 
-from lmtools.corpus.spelling.number_words import COUNTER, KANJI_DIGITS, NUMERALS, TO_ASCII_DIGITS
+from lmtools.corpus.spelling.number_words import COUNTER, KANJI_DIGITS, NUMERALS, TO_ASCII_DIGITS, any_of
 
 NUMBER_WORD = re.compile(f"[{NUMERALS}万億兆]+")
 _DIGIT = "[一二三四五六七八九]"
@@ -18,6 +19,20 @@ _COUNTER = re.compile(f"{COUNTER}|[ァ-ヺ]|曲|作|戦|勝|敗|試合|週間|�
 _VAGUE = ("数", "何", "幾")
 # With 一, these are more often words than counts.
 _WORDS_WITH_ONE = frozenset("番部種時度体方点連定面環角切人次")
+# UniDic has these counts as one word.
+_ONE_WORD_COUNT = re.compile("([一二])([時日人番部度点面種])")
+_AFTER_A_COUNT = re.compile("[はがをにのとかやでも]|から|まで|より|です|目|半|")
+_WORDS_NEARBY = 10
+_SAID_FOR_ZERO = ("ゼロ", "レイ", "マル")
+_SET_PHRASES = """
+    十人十色 七五三 一期一会 一石二鳥 二人三脚 三日坊主 三日天下 四苦八苦 千差万別 五十歩百歩 八方美人 四方八方
+    一日千秋 三寒四温 七転八倒 百発百中 一長一短 一進一退 一喜一憂 一朝一夕 一問一答 四六時中 二束三文 三位一体
+    十中八九 九分九厘 三々五々 三三九度 百人一首 五十音 四字熟語 四捨五入 四面楚歌 五里霧中 朝三暮四 海千山千
+    千載一遇 一攫千金 二者択一 唯一無二 再三再四 三度目の正直 三人寄れば 二枚目俳優 三枚目 二枚舌 二の次 二の足
+    七不思議 七福神 八百長 八百屋 八百万の神 十八番 十二支 十二単 十五夜 十字路 四十肩 五十肩 百人力 一人前
+    一人一人 一人暮らし 一部始終 一日中 一年中 一件落着 一本調子 一番星 万歳三唱 三十路 四十九日 二十四節気
+"""
+_SET_PHRASE = re.compile(any_of(_SET_PHRASES.split()))
 
 
 def _digits(number: str) -> str | None:
@@ -37,7 +52,7 @@ def _is_counted(digits: str, before: str, after: str) -> bool:
         return False
     if before == "第":
         return not after.startswith(("次", "者")) and (len(digits) > 1 or bool(_COUNTER.match(after)))
-    if digits == "0" or (before and before.isascii()):
+    if digits[0] == "0" or (before and before.isascii()):
         return True
     if digits == "1" and after in _WORDS_WITH_ONE:
         return after == "時" and before in ("午前", "午後")
@@ -45,11 +60,51 @@ def _is_counted(digits: str, before: str, after: str) -> bool:
     return bool(_COUNTER.match(after)) or (digits not in ("100", "1000") and len(digits) > 1)
 
 
+def _in_set_phrases(words: Sequence[str]) -> Iterator[int]:
+    """The places of the words of phrases such as 十人十色, unless a longer number runs into one."""
+    starts = {start: place for place, start in enumerate(accumulate(map(len, words), initial=0))}
+    for found in _SET_PHRASE.finditer("".join(words)):
+        first, stop = starts.get(found.start()), starts.get(found.end())
+        if first is not None and stop is not None:
+            edges = [words[max(first - 1, 0) : first + 1], words[stop - 1 : stop + 1]]
+            if not any(len(pair) == 2 and all(map(NUMBER_WORD.fullmatch, pair)) for pair in edges):
+                yield from range(first, stop)
+
+
+def _with_zeros(words: Sequence[str]) -> list[str]:
+    """ゼロ and its like as 〇, where they stand among digits or before a decimal point."""
+    spelled = list(words)
+    for is_digit, run in groupby(
+        range(len(words)), lambda at: words[at] in _SAID_FOR_ZERO or bool(_CODE.fullmatch(words[at]))
+    ):
+        places = list(run)
+        around = words[max(places[0] - 1, 0) : places[-1] + 2]
+        if is_digit and (len(places) > 1 or "点" in around):
+            for place in places:
+                spelled[place] = "〇" if words[place] in _SAID_FOR_ZERO else words[place]
+    return spelled
+
+
+def _match_neighbours(shown: list[str], names: Collection[int]) -> None:
+    """Give digits to a doubtful 一時 or 二人 that is plainly counted, as in 1時半 and 1時から3時."""
+    for place, word in enumerate(shown):
+        is_split = word == "一" and shown[place + 1 : place + 2] != [""]
+        found = _ONE_WORD_COUNT.fullmatch("".join(shown[place : place + 1 + is_split]))
+        after = "".join(shown[place + 1 + is_split : place + 2 + is_split])
+        if found and place not in names and _AFTER_A_COUNT.fullmatch(after):
+            nearby = "".join(shown[max(place - _WORDS_NEARBY, 0) : place + _WORDS_NEARBY])
+            if after in ("目", "半") or re.search(f"[0-9]{found[2]}", nearby):
+                shown[place] = word.translate(TO_ASCII_DIGITS)
+
+
 def with_digits(words: Sequence[str], names: Collection[int], breaks: Collection[int]) -> list[str]:
     """As many words: a number's first has all its digits, and the others are empty.
 
     The words at the places `names` are no numbers, and no number goes on at one of `breaks`.
     """
+
+    shown = list(words)
+    words, names = _with_zeros(words), {*names, *_in_set_phrases(words)}
 
     def run_end(start: int) -> int:
         stop = start
@@ -59,7 +114,6 @@ def with_digits(words: Sequence[str], names: Collection[int], breaks: Collection
                 break
         return stop
 
-    shown = list(words)
     for place in range(1, len(words)):
         # UniDic has this as one word.
         if words[place] == "一日" and words[place - 1].endswith("月"):
@@ -84,4 +138,5 @@ def with_digits(words: Sequence[str], names: Collection[int], breaks: Collection
                 stop += 1
             shown[start:stop] = [digits] + [""] * (stop - start - 1)
         start = max(stop, start + 1)
+    _match_neighbours(shown, names)
     return shown

@@ -1,5 +1,6 @@
 """What Julius prints for each input file: its N best word sequences, scores and alignments."""
 
+import logging
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -18,8 +19,17 @@ _INPUT = re.compile(
 )
 _RESULT = re.compile(r"(sentence|wseq|phseq|score)([0-9]{1,6}):(.*)")
 _ALIGNED = re.compile(r"\[ *([0-9]{1,9}) +([0-9]{1,9})\] +(-?[0-9]+\.[0-9]+) +(\S+)")
+_TRIGGERED = re.compile(r"STAT: triggered: \[([0-9]{1,12})\.\.")
+_FRAME_SHIFT = re.compile(r"\s*frame shift = +([0-9]{1,6}) samples \(([0-9]{1,3}\.[0-9]) ms\)")
+_STRIPPED = re.compile(r"Warning: strip: sample ([0-9]{1,12})-([0-9]{1,12})")
+_CUTS = re.compile(r"\s*silence cutting = on")
 _NO_RESULT = ("<search failed>", "<input rejected")
 _REMEDY = "Julius prints its results to standard output, so run it without -logfile and -nolog, and save that"
+_TOO_LONG = (
+    "Julius stops at 150 words in one input; give it -cutsilence -realtime, so that it cuts at silences"
+)
+_EXCEEDED = "sentence length exceeded"
+_log = logging.getLogger(__name__)
 _SCORES = re.compile(r"-?[0-9]+\.[0-9]+")
 
 
@@ -41,6 +51,7 @@ class JuliusHypothesis:
     """`scores` are the total, then with -separatescore the acoustic and language ones, in log10.
 
     `alignments` has the keys `word` and `phoneme`. `labels` names the lines that have been read, such as `wseq`.
+    `offset` is the start of its segment in the recording, in seconds; None if the log does not tell.
     """
 
     words: list[str] = field(default_factory=list)
@@ -48,18 +59,44 @@ class JuliusHypothesis:
     scores: list[float] = field(default_factory=list)
     alignments: dict[str, list[AlignedUnit]] = field(default_factory=dict)
     labels: set[str] = field(default_factory=set)
+    offset: float | None = None
 
 
 @dataclass
 class JuliusResult:
     """An input file's hypotheses, best first, in each segment that -cutsilence or -spsegment cut from it.
 
-    A segment whose search failed is left out.
+    A segment whose search failed is left out. `stripped_seconds` are the runs of zeros that Julius removed.
     """
 
     name: str
     line: int
     segments: list[list[JuliusHypothesis]] = field(default_factory=list)
+    frame_seconds: float = 0.01
+    stripped_seconds: float = 0
+
+
+@dataclass
+class _Clock:
+    """What the log has said so far of its times. `offset` is that of the segment whose result comes next."""
+
+    frame_seconds: float = 0.01
+    frame_samples: int = 160
+    cuts_silences: bool = False
+    offset: float | None = None
+
+    def seconds_of(self, samples: int) -> float:
+        return samples / self.frame_samples * self.frame_seconds
+
+    def read(self, line: str) -> None:
+        if triggered := _TRIGGERED.match(line):
+            self.offset = self.seconds_of(int(triggered[1]))
+        elif shift := _FRAME_SHIFT.match(line):
+            self.frame_samples, self.frame_seconds = int(shift[1]) or 1, float(shift[2]) / 1000
+        elif _CUTS.match(line):
+            self.cuts_silences = True
+        elif _INPUT.match(line):
+            self.offset = None if self.cuts_silences else 0.0
 
 
 def is_julius_log(file: TextFile) -> bool:
@@ -81,9 +118,10 @@ def _starts_again(segment: list[JuliusHypothesis], label: str, rank: int) -> boo
     return rank < len(segment)
 
 
-def _add_line(result: JuliusResult, label: str, rank: int, text: str) -> None:
+def _add_line(result: JuliusResult, label: str, rank: int, text: str, clock: _Clock) -> None:
     if not result.segments or _starts_again(result.segments[-1], label, rank):
-        result.segments.append([JuliusHypothesis()])
+        result.segments.append([JuliusHypothesis(offset=clock.offset)])
+        clock.offset = None
     elif rank > len(result.segments[-1]):
         result.segments[-1].append(JuliusHypothesis())
     hypothesis = result.segments[-1][-1]
@@ -109,12 +147,20 @@ def parse_julius_log(file: TextFile, lines: Iterable[tuple[int, str]]) -> Iterat
     """A result for each input file that the numbered `lines` of `file` name. A log without results is an error."""
     result = None
     alignment_kind = ""
-    has_outcome = is_searching = False
+    has_outcome = is_searching = is_in_first_pass = False
+    clock = _Clock()
     for number, line in lines:
+        clock.read(line)
+        if result and (zeros := _STRIPPED.match(line)):
+            result.stripped_seconds += clock.seconds_of(int(zeros[2]) - int(zeros[1]) + 1)
+        if result and line.startswith(f"ERROR: {_EXCEEDED}"):
+            _log.warning("%s: %s is too long for one search. %s", file.path, result.name, _TOO_LONG)
+        if line.startswith(("### Recognition: ", "pass1_best")):
+            is_in_first_pass = line.startswith("### Recognition: 1st pass")
         if line.startswith("### Recognition: 2nd pass"):
             is_searching = True
         elif line.startswith(_NO_RESULT) or _RESULT.match(line):
-            has_outcome, is_searching = True, False
+            has_outcome, is_searching, is_in_first_pass = True, False, False
 
         if line.startswith("["):
             if _SEARCH_NAME.match(line):
@@ -136,7 +182,7 @@ def parse_julius_log(file: TextFile, lines: Iterable[tuple[int, str]]) -> Iterat
                 yield result
             # A Windows path takes both kinds of slash.
             input_file = PureWindowsPath(input_line[1].strip())
-            result = JuliusResult(input_file.stem, number)
+            result = JuliusResult(input_file.stem, number, frame_seconds=clock.frame_seconds)
             continue
 
         result_line = _RESULT.match(line)
@@ -147,7 +193,10 @@ def parse_julius_log(file: TextFile, lines: Iterable[tuple[int, str]]) -> Iterat
                     "this result names no input file; run Julius with -filelist, without -logfile and -nolog"
                 )
                 raise file.error(number, message)
-            _add_line(result, label, int(rank), text)
+            _add_line(result, label, int(rank), text, clock)
+    # Julius then exits, and names the cause only on standard error.
+    if result and is_in_first_pass and not result.segments:
+        raise file.error(None, f"ends while {result.name} is decoded, as after `{_EXCEEDED}`. {_TOO_LONG}")
     if result and not has_outcome:
         raise file.error(None, f"names input files, but has no result; {_REMEDY}")
     if result:

@@ -1,17 +1,28 @@
-"""References and recognition results by utterance: Julius logs, Kaldi's `text`, and sclite's trn."""
+"""References and recognition results by utterance: Julius logs, Kaldi's `text` and CTM, and sclite's trn."""
 
 import logging
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import ExitStack
 from itertools import chain
 from typing import NamedTuple
 
+from lmtools.corpus.formats import ctm
 from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.source import Source
+from lmtools.corpus.spelling.latin import LATIN
 from lmtools.errors import input_error
-from lmtools.evaluation.julius_log import is_julius_log, names_inputs, parse_julius_log
+from lmtools.evaluation.julius_log import (
+    JuliusHypothesis,
+    JuliusResult,
+    is_julius_log,
+    names_inputs,
+    parse_julius_log,
+)
 from lmtools.evaluation.notation import tokens_of
+from lmtools.evaluation.running_text import is_running_text, running_tokens
 from lmtools.evaluation.special_tokens import plain_text
+from lmtools.evaluation.word_times import TimedWord, ctm_words, julius_words, why_untimed
 from lmtools.runtime.sources import Input, name_of
 from lmtools.symbols import MARKERS
 
@@ -21,6 +32,9 @@ _TRN = re.compile(rf"(.*)\(\s*([^\s()]+){_SCORES}\s*\)(?:\s+-[0-9.]+)?\s*")
 # A transcript's pause or laughter.
 _TAG = re.compile(r"[PL?.]|[0-9]+\.[0-9]{3}")
 _LIKE_AN_ID = re.compile(r"[!-~]*[A-Za-z][!-~]*[0-9][!-~]*|\S+_\S+|[0-9]+-[0-9-]+")
+_PARTICLES = ("は", "が", "を", "に", "の", "と", "で", "も", "へ", "や", "から", "って")
+# The id of a file that is scored as one utterance.
+WHOLE_TALK = "talk"
 _log = logging.getLogger(__name__)
 
 
@@ -35,10 +49,23 @@ class _Entry(NamedTuple):
     tokens: list[str]
 
 
-def _julius_entries(source: Source) -> Iterator[_Entry]:
-    for result in parse_julius_log(source, source.lines()):
-        best_words = [word for hypotheses in result.segments for word in hypotheses[0].words]
-        yield _Entry(result.line, result.name, plain_text(" ".join(best_words)).split())
+class Results(NamedTuple):
+    """A decoder's words by utterance. `times` has them again with their times, or else says why it cannot."""
+
+    tokens: dict[str, list[str]]
+    times: dict[str, list[TimedWord]] | str
+
+
+def _tokens(words: Iterable[TimedWord]) -> list[str]:
+    return [word.token for word in words]
+
+
+def _best_words(segments: Iterable[list[JuliusHypothesis]]) -> list[str]:
+    return plain_text(" ".join(word for best, *_ in segments for word in best.words)).split()
+
+
+def _julius_entries(results: Iterable[JuliusResult]) -> Iterator[_Entry]:
+    return (_Entry(result.line, result.name, _best_words(result.segments)) for result in results)
 
 
 def _kaldi_entries(source: Source, lines: list[tuple[int, str]]) -> Iterator[_Entry]:
@@ -68,7 +95,9 @@ def _looks_like_trn(line: str) -> bool:
 
 def _entries(source: Source) -> tuple[Iterator[_Entry], str]:
     if is_julius_log(source):
-        return _julius_entries(source), "julius-log"
+        return _julius_entries(parse_julius_log(source, source.lines())), "julius-log"
+    if ctm.recognise(source):
+        return (_Entry(0, name, _tokens(words)) for name, words in ctm_words(source).items()), "ctm"
     # Every line votes, since a sample would cut the id off a line that holds a whole lecture.
     lines = [(number, line) for number, line in source.filled_lines() if not line.lstrip().startswith(";;")]
     if 2 * sum(_looks_like_trn(line) for _, line in lines) >= len(lines):
@@ -76,9 +105,7 @@ def _entries(source: Source) -> tuple[Iterator[_Entry], str]:
     return _kaldi_entries(source, lines), "kaldi"
 
 
-def utterances_in(source: Source) -> Utterances:
-    """Read an open file in whichever format most of its lines show. A Julius log's segments are joined."""
-    entries, format_name = _entries(source)
+def _by_name(source: Source, entries: Iterable[_Entry]) -> dict[str, list[str]]:
     tokens = {}
     for entry in entries:
         if entry.name in tokens:
@@ -87,7 +114,13 @@ def utterances_in(source: Source) -> Utterances:
         tokens[entry.name] = entry.tokens
     if not tokens:
         raise source.error(None, "holds no utterance; give a Julius log, Kaldi text or trn")
-    return Utterances(tokens, format_name)
+    return tokens
+
+
+def utterances_in(source: Source) -> Utterances:
+    """Read an open file in whichever format most of its lines show. A Julius log's segments are joined."""
+    entries, format_name = _entries(source)
+    return Utterances(_by_name(source, entries), format_name)
 
 
 def read_utterances(path: Input) -> Utterances:
@@ -96,23 +129,67 @@ def read_utterances(path: Input) -> Utterances:
 
 
 def _starts_with_a_word(line: str) -> bool:
-    first = line.split()[0]
-    return first in MARKERS or (JAPANESE.search(first) is not None and not re.search(r"[\d_]", first))
+    """A name in narrow letters may be an id, unless a particle follows it."""
+    first, *rest = line.split(maxsplit=2)
+    if _looks_like_trn(line) or re.search(r"[\d_]", first):
+        return False
+    is_japanese = JAPANESE.search(first) or LATIN.match(first)
+    return bool(first in MARKERS or is_japanese or (rest and rest[0] in _PARTICLES))
 
 
-def read_results(path: Input) -> dict[str, list[str]]:
-    """A decoder's words. Lines without ids are numbered, and so is what Julius heard from a microphone."""
+def _lines_without_ids(source: Source) -> dict[str, list[str]] | None:
+    """Their words by their numbers. None if the lines have ids."""
+    head = [line for line in source.head.splitlines() if line.split()]
+    words = sum(map(_starts_with_a_word, head))
+    ids = sum(_looks_like_trn(line) or bool(re.search(r"[\d_]", line.split()[0])) for line in head)
+    if is_julius_log(source) or not words or (ids and 2 * words <= len(head)):
+        return None
+    return {str(number): tokens_of(source, number, line) for number, line in source.filled_lines()}
+
+
+def _julius_results(source: Source) -> Results:
+    if not names_inputs(source):
+        results = parse_julius_log(source, chain([(0, "input speechfile: live")], source.lines()))
+        segments = [segment for result in results for segment in result.segments]
+        tokens = {str(number): _best_words([segment]) for number, segment in enumerate(segments, 1)}
+        return Results(tokens, "names no recording; decode a file with -input rawfile -filelist")
+    found = list(parse_julius_log(source, source.lines()))
+    tokens = _by_name(source, _julius_entries(found))
+    return Results(
+        tokens, why_untimed(found) or {result.name: list(julius_words(result)) for result in found}
+    )
+
+
+def read_results(path: Input) -> Results:
+    """Lines without ids are numbered, and so is what Julius heard from a microphone."""
     with Source(path) as source:
-        head = [line for line in source.head.splitlines() if line.split()]
-        if 2 * sum(_starts_with_a_word(line) and not _looks_like_trn(line) for line in head) > len(head):
-            return {str(number): tokens_of(source, number, line) for number, line in source.filled_lines()}
-        if not is_julius_log(source) or names_inputs(source):
-            return utterances_in(source).tokens
-        lines = chain([(0, "input speechfile: live")], source.lines())
-        segments = [segment for result in parse_julius_log(source, lines) for segment in result.segments]
-    return {
-        str(number): plain_text(" ".join(best.words)).split() for number, (best, *_) in enumerate(segments, 1)
-    }
+        if is_running_text(source):
+            raise source.error(None, "is readable text already; `lmtools correct` mends its words")
+        if is_julius_log(source):
+            return _julius_results(source)
+        if ctm.recognise(source):
+            times = ctm_words(source)
+            return Results({name: _tokens(words) for name, words in times.items()}, times)
+        tokens = _lines_without_ids(source) or utterances_in(source).tokens
+        return Results(tokens, "has no times; give Kaldi's CTM, or the log of Julius with -walign")
+
+
+def read_compared(paths: Sequence[Input]) -> list[Utterances]:
+    """A reference and its hypotheses. If any is subtitles or Whisper's JSON, each is joined into one utterance."""
+    with ExitStack() as stack:
+        sources = [stack.enter_context(Source(path)) for path in paths]
+        if not any(map(is_running_text, sources)):
+            return list(map(utterances_in, sources))
+        files = []
+        for source in sources:
+            if is_running_text(source):
+                format_name, tokens = running_tokens(source)
+            else:
+                lines = _lines_without_ids(source)
+                parts, format_name = Utterances(lines, "text") if lines else utterances_in(source)
+                tokens = [token for part in parts.values() for token in part]
+            files.append(Utterances({WHOLE_TALK: tokens}, format_name))
+        return files
 
 
 def read_speakers(path: Input, names: Collection[str]) -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""A model for Kaldi, the `dict/` folder that its prepare_lang.sh takes, and the script that compiles both."""
+"""A model for Kaldi, the `dict/` folder that its prepare_lang.sh takes, and the scripts that use both."""
 
 from pathlib import Path
 
@@ -11,6 +11,7 @@ from lmtools.symbols import SP, UNK, is_filler
 
 MODEL = "lm.arpa"
 SCRIPT = "make_lang.sh"
+DECODING_SCRIPT = "decode.sh"
 VOSK_SCRIPT = "make_vosk.sh"
 # The least that six decimals do not round to 0.
 _MIN_WEIGHT = 1e-6
@@ -54,6 +55,6 @@ def kaldi_files(
     # Also if it is empty, since the folder may hold that of an earlier export.
     lines_by_name["hidden.txt"] = [SP, *map(escaped, filter(is_filler, model.vocabulary))] * hides_fillers
     texts = {name: "".join(f"{line}\n" for line in lines) for name, lines in lines_by_name.items()}
-    for script in (SCRIPT, VOSK_SCRIPT) if is_closed else (SCRIPT,):
+    for script in (SCRIPT, *[VOSK_SCRIPT] * is_closed, DECODING_SCRIPT):
         texts[script] = Path(__file__).with_name(script).read_text("utf-8")
     return DecoderFiles({MODEL: model}, texts)

@@ -83,7 +83,9 @@ if [ -z "$model" ]; then
 fi
 ln -s -- "$(cd -- "$model" && pwd)" "$sources/model"
 copy-transition-model --binary=false "$sources/model/final.mdl" - | sed -n '/<Topology>/,/<\/Topology>/p' > "$lang/topo"
-# Only a chain model has this file.
+# Only a chain model's topology has this tag.
 loop_scale=0.1
-[ ! -f "$model/frame_subsampling_factor" ] || loop_scale=1.0
+if grep -q '<ForwardPdfClass>' "$lang/topo"; then
+  loop_scale=1.0
+fi
 utils/mkgraph.sh --self-loop-scale $loop_scale "$lang" "$sources/model" "$lang/graph"

@@ -12,6 +12,14 @@ fail() {
 [ -f "$1/graph/HCLr.fst" ] && [ -f "$1/graph/Gr.fst" ] || fail "$1 has no graph/HCLr.fst and Gr.fst, so its words cannot be weighed anew"
 [ ! -e "$2" ] || fail "$2 exists; name a new folder"
 command -v arpa2fst > /dev/null || fail "Kaldi's arpa2fst is not on the PATH"
+# A Gr.fst of the type ngram needs a plug-in, which OpenFst keeps beside its libraries.
+plugins=$(dirname -- "$(readlink -f -- "$(command -v fstprint)")")/../lib/fst
+export LD_LIBRARY_PATH=$plugins${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}
+# OpenFst 1.8 renamed this flag.
+case $(fstproject --help 2>&1 || true) in
+  *--project_type*) to_output=--project_type=output ;;
+  *) to_output=--project_output=true ;;
+esac
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cp -- "$(dirname -- "$0")/lm.arpa" "$1/graph/Gr.fst" "$work"
@@ -28,9 +36,11 @@ cp -- "$(dirname -- "$0")/lm.arpa" "$1/graph/Gr.fst" "$work"
   # HCLr.fst may number the words otherwise, as the old graph's arcs show.
   fstprint --numeric Gr.fst | awk 'NF > 3 && $4 != 0 && $3 != $4 && !seen[$4]++ { print $4, $3 }' > numbers.txt
   arpa2fst --max-arpa-warnings=0 --disambig-symbol='#0' --read-symbol-table=symbols.txt lm.arpa - |
-    fstproject --project_type=output | fstrelabel --relabel_ipairs=numbers.txt | fstarcsort --sort_type=ilabel |
+    fstproject $to_output | fstrelabel --relabel_ipairs=numbers.txt | fstarcsort --sort_type=ilabel |
     fstconvert --fst_type=const > new.fst
 )
 cp -RL -- "$1" "$2"
+# Vosk would prefer a whole graph, and rescore with the old language models.
+rm -rf -- "$2/graph/HCLG.fst" "$2/rescore" "$2/rnnlm"
 cp -- "$work/words.txt" "$2/graph/words.txt"
 cp -- "$work/new.fst" "$2/graph/Gr.fst"

@@ -15,13 +15,18 @@ _NEMO_OFFSET = 100
 _SURROGATES = 0xD800
 MOST_NEMO_PIECES = _SURROGATES - _NEMO_OFFSET
 
+# Without `lm_dict`, torchaudio numbers the model's words afresh, while its decoder looks them up by token.
 CTC_USAGE = """\
 # flashlight-text, through torchaudio:
-decoder = torchaudio.models.decoder.ctc_decoder(
-    lexicon=None, tokens={tokens!r}, lm={model!r}, blank_token={blank!r}, sil_token={silence!r}, lm_weight=0.5
+from torchaudio.models.decoder import ctc_decoder
+decoder = ctc_decoder(
+    lexicon=None, tokens={tokens!r}, lm={model!r}, lm_dict={tokens!r},
+    blank_token={blank!r}, sil_token={silence!r}, lm_weight=0.5,
 )
 # pyctcdecode:
-decoder = pyctcdecode.build_ctcdecoder(json.load(open({labels!r})), {words!r}, alpha=0.2, beta=0.5)
+import json, pyctcdecode
+labels = json.load(open({labels!r}, encoding="utf-8"))
+decoder = pyctcdecode.build_ctcdecoder(labels, {words!r}, alpha=0.2, beta=0.5)
 text = decoder.decode(logits).replace(" ", "").replace({space!r}, " ")"""
 NEMO_USAGE = """\
 from nemo.collections.asr.parts.submodules.ngram_lm import NGramGPULanguageModel

@@ -2,10 +2,12 @@
 
 import base64
 import io
+import json
 import os
 import re
 import zlib
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
@@ -16,7 +18,7 @@ from lmtools.corpus.word_lists import read_word_list
 from lmtools.errors import LmtoolsError, input_error
 from lmtools.morphology.closed_vocabulary import ClosedVocabulary
 from lmtools.morphology.tokenizers import HuggingFace, SentencePiece, TokenList
-from lmtools.runtime.sources import Input, PathLike, as_input, is_folder, name_of, open_input
+from lmtools.runtime.sources import Input, PathLike, as_input, is_folder, name_of, open_input, path_of
 from lmtools.symbols import UNK
 
 _KINDS: dict[str, Callable[[bytes], "Cutter"]] = {
@@ -108,6 +110,28 @@ def _tokenizer_in(folder: PathLike) -> Path:
     raise input_error(folder, None, "holds no tokenizer.json, SentencePiece .model, vocab.json or tokens.txt")
 
 
+def _with_added_tokens(vocabulary: str, folder: Path) -> str:
+    """transformers keeps the tokens that it adds to a vocab.json, such as <s>, in one of two files beside it."""
+    added: dict[str, int] = {}
+    for path in (folder / "added_tokens.json", folder / "tokenizer_config.json"):
+        try:
+            stored = json.loads(path.read_bytes()) if path.is_file() else {}
+            if path.name == "tokenizer_config.json":
+                stored = {
+                    token["content"]: int(key)
+                    for key, token in stored.get("added_tokens_decoder", {}).items()
+                }
+            added |= stored
+        except (ValueError, LookupError, TypeError, AttributeError):
+            raise input_error(path, None, "is damaged; save the tokenizer again") from None
+    # A damaged vocab.json is reported when it is used.
+    with suppress(ValueError, TypeError, AttributeError):
+        listed = json.loads(vocabulary)
+        if added.keys() - listed.keys():
+            return json.dumps(added | listed, ensure_ascii=False)
+    return vocabulary
+
+
 def read_tokenizer(path: Input) -> CutterFile:
     """Its kind is told by its content. For a folder, the best of the files in it."""
     path = _tokenizer_in(name_of(path)) if is_folder(path) else path
@@ -127,6 +151,8 @@ def read_tokenizer(path: Input) -> CutterFile:
     except LmtoolsError:
         raise input_error(path, None, "is no tokenizer: neither text nor a SentencePiece model") from None
     is_whole = text.lstrip().startswith("{") and re.search(r'"model"\s*:\s*\{', text)
+    if name == "vocab.json" and not is_whole and path_of(path):
+        text = _with_added_tokens(text, Path(name_of(path)).parent)
     return CutterFile("huggingface" if is_whole else "tokens", text.encode(), name)
 
 

@@ -5,11 +5,13 @@ import math
 import kenlm
 import numpy as np
 import pytest
+import soundfile
 from hypothesis import given
 from hypothesis import strategies as st
 
 import lmtools
 from lmtools import LmtoolsError, Settings, Text
+from tests.decoders import SAMPLE_WAV
 
 
 @pytest.fixture(scope="module")
@@ -79,15 +81,42 @@ def test_a_hypothesis_gains_what_the_formula_says(letters):
     beams = ["abca", "ccab", "bbba"]
     logs = [kenlm.Model(str(letters)).score(" ".join(beam), eos=False) * math.log(10) for beam in beams]
     expected = [0.5 * (np.logaddexp(0, log + 1.5 * 4) - math.log(2)) for log in logs]
-    assert gained(lmtools.Fusion(letters, Letters(), weight=0.5, bonus=1.5), beams) == pytest.approx(
-        expected, abs=1e-4
+    found = gained(lmtools.Fusion(letters, Letters(), weight=0.5, bonus=1.5), beams)
+    assert np.diff(found) == pytest.approx(np.diff(expected), abs=1e-4)
+
+
+def test_a_beam_keeps_only_the_gain_of_its_last_piece_and_its_lead(letters):
+    logs = [kenlm.Model(str(letters)).score(text, eos=False) * math.log(10) for text in ("a b c", "a b c a")]
+    before, after = (0.3 * np.logaddexp(0, log + 4.5 * size) for size, log in enumerate(logs, 3))
+    assert gained(lmtools.Fusion(letters, Letters()), ["abca"]) == pytest.approx([after - before], abs=1e-4)
+
+
+@pytest.mark.decoders
+def test_fusion_guides_a_real_whisper_and_leaves_it_its_score(tmp_path):
+    transformers = pytest.importorskip("transformers")
+    processor = transformers.WhisperProcessor.from_pretrained("openai/whisper-base")
+    whisper = transformers.WhisperForConditionalGeneration.from_pretrained("openai/whisper-base")
+    processor.tokenizer.save_pretrained(tmp_path)
+    settings = Settings(tokenizer=tmp_path, order=5, fillers="none")
+    lmtools.build(Text(["今日は良い天気だ。"] * 20), tmp_path / "lm.arpa", settings)
+    samples, rate = soundfile.read(SAMPLE_WAV)
+    features = processor(samples, sampling_rate=rate, return_tensors="pt").input_features
+    options = {"language": "ja", "num_beams": 5, "return_dict_in_generate": True, "output_scores": True}
+    plain, fused = (
+        whisper.generate(features, logits_processor=processors, **options)
+        for processors in ([], [lmtools.Fusion(tmp_path / "lm.arpa", processor)])
     )
+    texts = [processor.batch_decode(each.sequences, skip_special_tokens=True)[0] for each in (plain, fused)]
+    assert ["良い" in text for text in texts] == [False, True]
+    assert fused.sequences_scores[0] < 0
 
 
 def test_a_loop_gains_nothing_and_the_end_loses_nothing(letters):
     fusion = lmtools.Fusion(letters, Letters())
-    assert gained(fusion, ["ab" * 30]) <= gained(fusion, ["ababa"])
-    assert gained(fusion, [["a", "<pad>"]]) == pytest.approx(gained(fusion, ["a"]))
+    looping, ending = gained(fusion, [[*"ab" * 30], [*"ababa", *["<pad>"] * 55]])
+    assert looping <= ending
+    assert gained(fusion, [["<pad>"], ["<pad>"]]) == [0, 0]
+    assert gained(fusion, [["a", "<pad>"], ["<pad>", "<pad>"]])[0] >= gained(fusion, ["a"])[0] - 1e-6
 
 
 def test_another_tokenizer_or_a_model_of_words_is_refused(letters, sample_model):

@@ -20,9 +20,9 @@ def make_lang(write, tmp_path):
     for name in ("prepare_lang.sh", "format_lm.sh", "lang/check_phones_compatible.sh"):
         write('#!/bin/sh\necho "$0 $*" >> calls\n[ ! -e "$0.fails" ]\n', f"utils/{name}").chmod(0o755)
 
-    def run(lang, phones=PHONES):
+    def run(lang, phones=PHONES, *model):
         write(phones, f"{ODD_NAME}.txt")
-        line = ["bash", "--", f"{ODD_NAME}/make_lang.sh", f"{ODD_NAME}.txt", lang]
+        line = ["bash", "--", f"{ODD_NAME}/make_lang.sh", f"{ODD_NAME}.txt", lang, *model]
         return subprocess.run(line, cwd=tmp_path, capture_output=True, text=True, check=False)
 
     return run
@@ -78,3 +78,13 @@ def test_the_unknown_word_and_the_topology_are_the_trained_models(make_lang, wri
     assert "[unk] 1.000000 spn\n" in (tmp_path / "new/sources/dict/lexiconp.txt").read_text("utf-8")
     assert "dict [unk] new" in (tmp_path / "calls").read_text()
     assert (tmp_path / "new/topo").read_text() == "five states"
+
+
+@pytest.mark.parametrize(("tag", "scale"), [("PdfClass", "0.1"), ("ForwardPdfClass", "1.0")])
+def test_a_chain_model_is_known_by_its_topology(make_lang, write, tmp_path, tag, scale):
+    write(f"<Topology>\n<State> 0 <{tag}> 0\n</Topology>\n", "model/final.mdl")
+    write("", "model/tree")
+    write('#!/bin/sh\necho "$0 $*" >> calls\n', "utils/mkgraph.sh").chmod(0o755)
+    write('copy-transition-model() { cat "$2"; }\n', "path.sh")
+    assert make_lang("new", PHONES, "model").returncode == 0
+    assert f"mkgraph.sh --self-loop-scale {scale} " in (tmp_path / "calls").read_text()

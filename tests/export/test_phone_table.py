@@ -11,7 +11,7 @@ import lmtools
 from lmtools import LmtoolsError, Settings, Text
 from lmtools.morphology.phones import PHONES
 from tests.decoders import SAMPLE_WAV
-from tests.kaldi import MODEL, Recipe, needs_kaldi
+from tests.kaldi import KALDI, MODEL, Recipe, needs_kaldi
 
 TOKENS = Settings(format="tokens", cutoff=0)
 # In a process of its own, since its library hangs or crashes beside those that other tests load.
@@ -99,7 +99,20 @@ def vosk_model(recipe, model):
         fstproject --project_type=output G.fst G.fst
     """
     recipe.run("bash", "-ec", f"cd {lang.name}{without_loop}")
-    recipe.run("utils/mkgraph_lookahead.sh", "--self-loop-scale", "0.1", lang.name, "model", "vosk/graph")
+    plugins = f"LD_LIBRARY_PATH={(KALDI / 'bin').resolve().parent}/lib/fst"
+    recipe.run(
+        "env",
+        plugins,
+        "utils/mkgraph_lookahead.sh",
+        "--self-loop-scale",
+        "0.1",
+        lang.name,
+        "model",
+        "vosk/graph",
+    )
+    assert b"ngram" in (folder / "graph/Gr.fst").read_bytes()[:20]
+    # Vosk prefers a whole graph.
+    shutil.copy(lang / "graph/HCLG.fst", folder / "graph")
     return folder
 
 

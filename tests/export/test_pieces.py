@@ -1,4 +1,4 @@
-"""The real flashlight and pyctcdecode decode with the export, and NeMo's form is that of its source."""
+"""The real torchaudio and pyctcdecode decode with the export, and NeMo's form is that of its source."""
 
 import json
 import re
@@ -42,32 +42,63 @@ def exported(model, tokenizer):
     return result, tokens, blank, emissions(tokenizer, tokens, blank)
 
 
-@pytest.mark.parametrize(("weight", "is_right"), [(0, False), (1, True)])
-def test_flashlight_hears_what_the_model_expects(model, tokenizer, weight, is_right):
-    flashlight = pytest.importorskip("flashlight.lib.text.decoder")
-    dictionary = pytest.importorskip("flashlight.lib.text.dictionary")
-    kenlm = pytest.importorskip("flashlight.lib.text.decoder.kenlm")
-    result, tokens, blank, logs = exported(model, tokenizer)
-    language = kenlm.KenLM(result.files[0], dictionary.Dictionary(result.files[1]))
-    options = flashlight.LexiconFreeDecoderOptions(
-        beam_size=50, beam_size_token=4, beam_threshold=50, lm_weight=weight, sil_score=0, log_add=False,
-        criterion_type=flashlight.CriterionType.CTC,
-    )  # fmt: skip
-    decoder = flashlight.LexiconFreeDecoder(options, language, tokens.index(blank), tokens.index(blank), [])
-    best = decoder.decode(logs.ctypes.data, *logs.shape)[0]
-    pieces = [tokens[number] for number in best.tokens if tokens[number] != blank]
-    assert (pieces == tokenizer.cut(SAID)) == is_right
+@pytest.mark.decoders
+def test_the_printed_lines_decode_with_torchaudio(model, tokenizer):
+    torch = pytest.importorskip("torch")
+    pytest.importorskip("torchaudio")
+    result, _, _, logs = exported(model, tokenizer)
+    lines = result.usage.partition("# pyctcdecode:")[0]
+    for code, is_right in ((lines, True), (lines.replace("lm_weight=0.5", "lm_weight=0"), False)):
+        names = {}
+        exec(code, names)
+        best = names["decoder"](torch.from_numpy(logs)[None])[0][0]
+        # The decoder starts and ends with its token for silence.
+        heard, said = (
+            "".join(each).strip("▁")
+            for each in (names["decoder"].idxs_to_tokens(best.tokens), tokenizer.cut(SAID))
+        )
+        assert (heard == said) == is_right
 
 
+@pytest.mark.decoders
+def test_a_ctc_tokenizer_of_transformers_keeps_its_added_tokens(write, tmp_path):
+    transformers = pytest.importorskip("transformers")
+    letters = [*sorted(set(SAID)), "|", "[UNK]", "[PAD]"]
+    vocabulary = write(json.dumps({letter: number for number, letter in enumerate(letters)}), "vocab.json")
+    theirs = transformers.Wav2Vec2CTCTokenizer(str(vocabulary), unk_token="[UNK]", pad_token="[PAD]")
+    theirs.save_pretrained(tmp_path / "saved")
+    lmtools.build(Text(SAID), tmp_path / "lm.arpa", Settings(tokenizer=tmp_path / "saved"))
+    assert lmtools.export_ctc(tmp_path / "lm.arpa", tmp_path / "ctc").tokens == len(theirs) > len(letters)
+    tokens = (tmp_path / "ctc/tokens.txt").read_text("utf-8").splitlines()
+    assert tokens == theirs.convert_ids_to_tokens(list(range(len(theirs))))
+
+
+@pytest.mark.parametrize(
+    ("name", "added"),
+    [
+        ("added_tokens.json", {"<s>": 3, "</s>": 4}),
+        (
+            "tokenizer_config.json",
+            {"added_tokens_decoder": {"3": {"content": "<s>"}, "4": {"content": "</s>"}}},
+        ),
+    ],
+)
+def test_tokens_that_stand_beside_a_vocab_json_are_exported(write, tmp_path, name, added):
+    write('{"犬": 0, "猫": 1, "[PAD]": 2}', "saved/vocab.json")
+    write(json.dumps(added), f"saved/{name}")
+    lmtools.build(Text("犬と猫"), tmp_path / "lm.arpa", Settings(tokenizer=tmp_path / "saved"))
+    lmtools.export_ctc(tmp_path / "lm.arpa", tmp_path / "ctc")
+    assert (tmp_path / "ctc/tokens.txt").read_text("utf-8").split() == ["犬", "猫", "[PAD]", "<s>", "</s>"]
+
+
+@pytest.mark.decoders
 def test_the_printed_lines_decode_with_pyctcdecode(model, tokenizer):
-    pyctcdecode = pytest.importorskip(
-        "pyctcdecode", reason="pyctcdecode pins an old numpy; install it with --no-deps"
-    )
+    pytest.importorskip("pyctcdecode", reason="pyctcdecode pins an old numpy; install it with --no-deps")
     result, _, _, logs = exported(model, tokenizer)
     lines = result.usage.partition("# pyctcdecode:")[2]
     right = "".join(tokenizer.cut(SAID)).replace("▁", " ")
     for code, is_right in ((lines, True), (lines.replace("alpha=0.2", "alpha=0"), False)):
-        names = {"pyctcdecode": pyctcdecode, "json": json, "logits": logs}
+        names = {"logits": logs}
         exec(code, names)
         assert (names["text"] == right) == is_right
 

@@ -21,6 +21,8 @@ _Object = dict[str, Any]
 # Where a result keeps its timed parts: in Whisper itself, transformers and whisper.cpp.
 _SEGMENT_LISTS = ("segments", "chunks", "transcription")
 _LONGEST_PIECE = 4
+# All that the transcription services' shortest answer holds.
+_BARE_KEYS = {"text", "language", "duration", "task", "usage"}
 # But those that stand for a byte.
 _LONE_SURROGATE = re.compile("[\ud800-\udc7f\udd00-\udfff]")
 
@@ -71,6 +73,16 @@ def _is_result(record: _Object) -> bool:
 
 def recognise(source: Source) -> bool:
     return source.options.field is None and most_records(source, _is_result)
+
+
+def _is_bare_result(record: _Object) -> bool:
+    """A text alone, or one of the segments that faster-whisper gives."""
+    return record.keys() <= _BARE_KEYS or record.keys() >= {"start", "end", "text"}
+
+
+def is_transcript(source: Source) -> bool:
+    """Whether the file is a recogniser's JSON, also of the plainer kinds that `json_records` reads."""
+    return most_records(source, lambda record: _is_result(record) or _is_bare_result(record))
 
 
 def _span(source: Source, line: int | None, item: _Object, last_end: float) -> tuple[float, float]:
