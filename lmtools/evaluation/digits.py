@@ -21,7 +21,7 @@ _VAGUE = ("数", "何", "幾")
 _WORDS_WITH_ONE = frozenset("番部種時度体方点連定面環角切人次")
 # UniDic has these counts as one word.
 _ONE_WORD_COUNT = re.compile("([一二])([時日人番部度点面種])")
-_AFTER_A_COUNT = re.compile("[はがをにのとかやでも]|から|まで|より|です|目|半|")
+_AFTER_A_COUNT = re.compile("[はがをにとかやでも]|から|まで|より|です|目|半|")
 _WORDS_NEARBY = 10
 _SAID_FOR_ZERO = ("ゼロ", "レイ", "マル")
 _SET_PHRASES = """

@@ -19,7 +19,7 @@ _INPUT = re.compile(
 )
 _RESULT = re.compile(r"(sentence|wseq|phseq|score)([0-9]{1,6}):(.*)")
 _ALIGNED = re.compile(r"\[ *([0-9]{1,9}) +([0-9]{1,9})\] +(-?[0-9]+\.[0-9]+) +(\S+)")
-_TRIGGERED = re.compile(r"STAT: triggered: \[([0-9]{1,12})\.\.")
+_TRIGGERED = re.compile(r"STAT: triggered: \[([0-9]{1,12})\.\.([0-9]{1,12})")
 _FRAME_SHIFT = re.compile(r"\s*frame shift = +([0-9]{1,6}) samples \(([0-9]{1,3}\.[0-9]) ms\)")
 _STRIPPED = re.compile(r"Warning: strip: sample ([0-9]{1,12})-([0-9]{1,12})")
 _CUTS = re.compile(r"\s*silence cutting = on")
@@ -78,25 +78,33 @@ class JuliusResult:
 
 @dataclass
 class _Clock:
-    """What the log has said so far of its times. `offset` is that of the segment whose result comes next."""
+    """What the log has said so far of its times. `offset` is that of the segment whose result comes next.
+
+    A cut of over 20 s comes in parts, which all name its first sample. A part that adds no samples is a repeat.
+    """
 
     frame_seconds: float = 0.01
     frame_samples: int = 160
     cuts_silences: bool = False
     offset: float | None = None
+    samples: tuple[int, int] = (-1, -1)
+    is_repeat: bool = False
 
     def seconds_of(self, samples: int) -> float:
         return samples / self.frame_samples * self.frame_seconds
 
     def read(self, line: str) -> None:
         if triggered := _TRIGGERED.match(line):
-            self.offset = self.seconds_of(int(triggered[1]))
+            first, last = int(triggered[1]), int(triggered[2])
+            self.offset = self.seconds_of(self.samples[1] if first == self.samples[0] else first)
+            self.is_repeat, self.samples = (first, last) == self.samples, (first, last)
         elif shift := _FRAME_SHIFT.match(line):
             self.frame_samples, self.frame_seconds = int(shift[1]) or 1, float(shift[2]) / 1000
         elif _CUTS.match(line):
             self.cuts_silences = True
         elif _INPUT.match(line):
             self.offset = None if self.cuts_silences else 0.0
+            self.is_repeat, self.samples = False, (-1, -1)
 
 
 def is_julius_log(file: TextFile) -> bool:
@@ -151,6 +159,9 @@ def parse_julius_log(file: TextFile, lines: Iterable[tuple[int, str]]) -> Iterat
     clock = _Clock()
     for number, line in lines:
         clock.read(line)
+        if clock.is_repeat:
+            is_searching = False
+            continue
         if result and (zeros := _STRIPPED.match(line)):
             result.stripped_seconds += clock.seconds_of(int(zeros[2]) - int(zeros[1]) + 1)
         if result and line.startswith(f"ERROR: {_EXCEEDED}"):

@@ -128,10 +128,16 @@ def read_utterances(path: Input) -> Utterances:
         return utterances_in(source)
 
 
+def _has_an_id(line: str) -> bool:
+    """Japanese with a number in it is speech if it has hiragana, and otherwise an id such as 話者1."""
+    first = line.split()[0]
+    return _looks_like_trn(line) or bool(re.search(r"[\d_]", first) and not re.search("[ぁ-ゖ、。]", first))
+
+
 def _starts_with_a_word(line: str) -> bool:
     """A name in narrow letters may be an id, unless a particle follows it."""
     first, *rest = line.split(maxsplit=2)
-    if _looks_like_trn(line) or re.search(r"[\d_]", first):
+    if _has_an_id(line):
         return False
     is_japanese = JAPANESE.search(first) or LATIN.match(first)
     return bool(first in MARKERS or is_japanese or (rest and rest[0] in _PARTICLES))
@@ -141,8 +147,7 @@ def _lines_without_ids(source: Source) -> dict[str, list[str]] | None:
     """Their words by their numbers. None if the lines have ids."""
     head = [line for line in source.head.splitlines() if line.split()]
     words = sum(map(_starts_with_a_word, head))
-    ids = sum(_looks_like_trn(line) or bool(re.search(r"[\d_]", line.split()[0])) for line in head)
-    if is_julius_log(source) or not words or (ids and 2 * words <= len(head)):
+    if is_julius_log(source) or not words or (any(map(_has_an_id, head)) and 2 * words <= len(head)):
         return None
     return {str(number): tokens_of(source, number, line) for number, line in source.filled_lines()}
 

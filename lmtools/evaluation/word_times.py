@@ -1,16 +1,19 @@
 """A decoder's words with their times: Kaldi's CTM, and the word alignments in a Julius log."""
 
+import logging
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from lmtools.corpus.formats import ctm
 from lmtools.corpus.source import Source
-from lmtools.evaluation.julius_log import JuliusResult
+from lmtools.evaluation.julius_log import AlignedUnit, JuliusResult
 from lmtools.evaluation.special_tokens import plain_word
 
 # In seconds. No viewer notices less.
 _MOST_SHIFT = 0.1
+_USUAL_FRAMES = 25
+_log = logging.getLogger(__name__)
 
 
 class TimedWord(NamedTuple):
@@ -46,14 +49,21 @@ def why_untimed(results: Sequence[JuliusResult]) -> str | None:
         return "does not say where its segments start; run Julius with -cutsilence -realtime"
     if any(result.stripped_seconds > _MOST_SHIFT for result in results):
         return "has shifted times, since Julius removed runs of silent samples; run it with -nostrip"
-    if any(hypothesis.words and "word" not in hypothesis.alignments for hypothesis in best):
-        return "lacks the times of some segments; if it was cut short, run Julius again"
     return None
 
 
 def julius_words(result: JuliusResult) -> Iterator[TimedWord]:
     """Of a log that `why_untimed` finds no fault in."""
     for best, *_ in result.segments:
-        for unit in best.alignments.get("word", ()):
-            start = (best.offset or 0) + unit.first * result.frame_seconds
+        offset, units = best.offset or 0, best.alignments.get("word", [])
+        if len(units) < len(best.words):
+            message = "Julius could not align its words at %.0f s, so their times are guessed; it fails on runs of zeros"
+            _log.warning(message, offset)
+            frames = max((unit.last for unit in units), default=0) // len(best.words) or _USUAL_FRAMES
+            units = [
+                AlignedUnit(word, place * frames, (place + 1) * frames - 1, 0)
+                for place, word in enumerate(best.words)
+            ]
+        for unit in units:
+            start = offset + unit.first * result.frame_seconds
             yield TimedWord(plain_word(unit.name), start, start + unit.frames * result.frame_seconds)

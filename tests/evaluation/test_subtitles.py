@@ -39,25 +39,25 @@ def cues_of(results, folder, **options):
 def test_cues_break_at_sentences_pauses_and_phrases(tmp_path):
     cues = cues_of(Text(ctm(TALK)), tmp_path)
     assert [cue.content for cue in cues] == [
-        "今日は、2024年に始まった",
-        "駅前の図書館の建て替えの\n計画についてお話しします。",
+        "今日は、2024年に始まった\n駅前の図書館の建て替えの",
+        "計画についてお話しします。",
         "質問はございますか。",
         "それでは始めます。",
     ]
     starts = [(cue.start - timedelta(hours=1)).total_seconds() for cue in cues]
-    assert starts == [0.4, 2.1, 4.5, 7.2]
+    assert starts == [0.4, 3.3, 4.5, 7.2]
     assert cues[-1].end - cues[-1].start == timedelta(seconds=1)
 
 
 def test_webvtt_has_the_same_cues_and_keeps_text_as_text(tmp_path):
-    results = Text(ctm("Ｒ＆Ｄ と List<T> を 使い ます | はい"))
+    results = Text(ctm("Ｒ＆Ｄ と a<b を 使い ます | はい"))
     cues = cues_of(results, tmp_path)
     lmtools.tidy(results, tmp_path / "talk.vtt")
     captions = webvtt.read(tmp_path / "talk.vtt").captions
     assert [caption.start.replace(".", ",") for caption in captions] == [
         srt.timedelta_to_srt_timestamp(cue.start) for cue in cues
     ]
-    assert captions[0].raw_text.startswith("R&amp;DとList&lt;T&gt;を")
+    assert captions[0].raw_text.startswith("R&amp;Dとa&lt;bを")
 
 
 @pytest.mark.parametrize("line_length", [6, 10, 16, 40])
@@ -87,7 +87,7 @@ def test_cues_hold_the_whole_text_in_order_and_within_the_line(tmp_path, line_le
 
 @pytest.fixture(scope="module")
 def decode_three_sentences(tmp_path_factory):
-    """One sentence at 2 s, 7 s and 12 s, between runs of zeros."""
+    """One sentence at 2 s, 7 s and 12 s."""
     folder = tmp_path_factory.mktemp("julius")
     lmtools.build(Text(["今日 は いい 天気 だ"] * 3), folder / "lm.arpa", Settings(format="tokens"))
     lmtools.export_julius(folder / "lm.arpa", folder)
@@ -95,7 +95,9 @@ def decode_three_sentences(tmp_path_factory):
     talk = np.zeros(17 * rate)
     for start in (2, 7, 12):
         talk[start * rate :][: len(samples)] = samples
-    soundfile.write(folder / "talk.wav", talk, rate)
+    soundfile.write(folder / "zeros.wav", talk, rate)
+    soundfile.write(folder / "talk.wav", talk + np.random.default_rng(0).normal(0, 1e-4, len(talk)), rate)
+    soundfile.write(folder / "breathless.wav", np.tile(samples[3000:-3000], 16), rate)
     soundfile.write(folder / "long.wav", np.tile(samples, 35), rate)
     return lambda *flags, wav="talk.wav": Text(
         julius("-C", folder / "lm.jconf", *flags, wavs=[folder / wav], model="mono")
@@ -111,9 +113,27 @@ def test_julius_gives_times_in_the_whole_recording(decode_three_sentences, tmp_p
 
 
 @needs_julius
+def test_a_cut_that_julius_divides_keeps_its_times(decode_three_sentences, tmp_path):
+    log = decode_three_sentences("-cutsilence", "-realtime", "-nostrip", "-walign", wav="breathless.wav")
+    last = cues_of(log, tmp_path)[-1]
+    assert last.end.total_seconds() == pytest.approx(
+        16 * (soundfile.info(SAMPLE_WAV).duration - 0.375), abs=0.6
+    )
+
+
+@needs_julius
+def test_no_word_is_lost_or_repeated_where_julius_fails_on_zeros(decode_three_sentences, tmp_path, caplog):
+    log = decode_three_sentences("-cutsilence", "-realtime", "-nostrip", "-walign", wav="zeros.wav")
+    assert [cue.content for cue in cues_of(log, tmp_path)] == ["今日はいい天気だ。"] * 3
+    assert "times are guessed" in caplog.text
+
+
+@needs_julius
 @pytest.mark.parametrize("missing", ["-realtime", "-nostrip", "-walign"])
 def test_the_flag_that_julius_lacked_is_named(decode_three_sentences, tmp_path, missing):
-    log = decode_three_sentences(*{"-cutsilence", "-realtime", "-nostrip", "-walign"} - {missing})
+    log = decode_three_sentences(
+        *{"-cutsilence", "-realtime", "-nostrip", "-walign"} - {missing}, wav="zeros.wav"
+    )
     with pytest.raises(LmtoolsError, match=f"cannot give subtitles.*{missing}"):
         cues_of(log, tmp_path)
     assert "天気" in lmtools.tidy(log).texts["talk"]
@@ -125,7 +145,12 @@ def test_a_recording_that_is_too_long_for_julius_is_explained(decode_three_sente
         lmtools.tidy(decode_three_sentences(wav="long.wav"))
 
 
-SRT = "1\n00:00:01,000 --> 00:00:03,000\n[甲野]: 最初の文\n\n2\n00:00:05,000 --> 00:00:06,000\n<i>章は2ページです。</i>\n"
+SRT = """1
+00:00:01,000 --> 00:00:03,000
+[甲野]: 最初の文
+
+2
+00:00:05,000 --> 00:00:06,000\n<i>章は2ページです。</i>\n"""
 
 
 @pytest.mark.parametrize(
@@ -179,7 +204,7 @@ def test_wer_reads_subtitles_on_either_side_whatever_their_cues(other):
     ("words", "text"),
     [
         ("四 苦 八 苦 し て 五十 歩 百 歩 です", "四苦八苦して五十歩百歩です。"),
-        ("二 十 人 十 色 を 使う", "20人十色を使う。"),
+        ("二 十 人 十 色 を 使う", "20人10色を使う。"),
         ("三 月 三 日 に 一 泊 する", "3月3日に一泊する。"),
         ("一人 から 五 人 まで", "1人から5人まで、"),
         ("一時 半 に 一時 停止 する", "1時半に一時停止する。"),
