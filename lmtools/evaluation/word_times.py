@@ -57,7 +57,9 @@ def julius_words(result: JuliusResult) -> Iterator[TimedWord]:
     for best, *_ in result.segments:
         offset, units = best.offset or 0, best.alignments.get("word", [])
         if len(units) < len(best.words):
-            message = "Julius could not align its words at %.0f s, so their times are guessed; it fails on runs of zeros"
+            message = (
+                "Julius aligned no words at %.0f s, so their times are guessed; it fails on runs of zeros"
+            )
             _log.warning(message, offset)
             frames = max((unit.last for unit in units), default=0) // len(best.words) or _USUAL_FRAMES
             units = [

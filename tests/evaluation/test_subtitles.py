@@ -136,7 +136,7 @@ def test_the_flag_that_julius_lacked_is_named(decode_three_sentences, tmp_path, 
     )
     with pytest.raises(LmtoolsError, match=f"cannot give subtitles.*{missing}"):
         cues_of(log, tmp_path)
-    assert "天気" in lmtools.tidy(log).texts["talk"]
+    assert "天気" in lmtools.tidy(log).texts["zeros"]
 
 
 @needs_julius
