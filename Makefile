@@ -37,7 +37,6 @@ AUDIO ?= $(EXAMPLES)/hesitation.wav
 STOPS ?= $(EXAMPLES)/stops.tsv
 PYTHON ?= python3
 VENV ?= .venv
-TORCH ?= torch
 CONDA ?= micromamba
 KALDI ?= $(OUT)/kaldi-programs
 KALDI_SOURCE ?= https://github.com/kaldi-asr/kaldi
@@ -117,7 +116,7 @@ test-lowest: | $(BIN)/pip ## Run pytest with the lowest versions that pyproject.
 # pyctcdecode pins an old numpy, and works with ours.
 test-decoders: $(KALDI)/koreanfa ## Install Kaldi, torch and Whisper in OUT, and run the exports and guides against them
 	$(PYTHON) -m venv $(OUT)/decoders
-	$(OUT)/decoders/bin/pip install --quiet --disable-pip-version-check $(TORCH) '.[test,decoders]'
+	$(OUT)/decoders/bin/pip install --quiet --disable-pip-version-check '.[test,decoders]'
 	$(OUT)/decoders/bin/pip install --quiet --disable-pip-version-check --no-deps pyctcdecode pygtrie
 	KALDI=$(KALDI) PATH="$$PATH:$(abspath $(KALDI))/bin" $(OUT)/decoders/bin/pytest -n auto --maxprocesses 2 -m decoders --forbid-skips
 

@@ -36,7 +36,18 @@ def is_installed(tool):
 def provide(tool, folder):
     """What the page takes its reader to have."""
     if tool == "ffmpeg":
-        subprocess.run(["ffmpeg", "-loglevel", "error", "-i", SAMPLE_WAV, folder / "talk.mp4"], check=True)
+        (folder / "talk.wav").unlink(missing_ok=True)
+        line = [
+            "ffmpeg",
+            "-loglevel",
+            "error",
+            "-i",
+            SAMPLE_WAV,
+            "-af",
+            "adelay=1000,apad=pad_dur=2",
+            "talk.mp4",
+        ]
+        subprocess.run(line, cwd=folder, check=True)
         return
     if not (folder / "talk.wav").exists():
         shutil.copy(SAMPLE_WAV, folder / "talk.wav")

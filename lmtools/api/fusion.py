@@ -9,8 +9,8 @@ speech it decides between hypotheses. Where it does not, the flat one takes over
 The end of an utterance is no piece, so the model cannot bring it on. A piece that repeats a run gets no bonus, so a
 loop cannot feed on it.
 
-What all beams have gained is taken off again. That keeps their order, and leaves the winner with nearly the
-recogniser's own score, which Whisper compares with its `logprob_threshold`.
+What the leading beam has gained is then taken off all beams of its recording. That keeps their order, and leaves the
+winner with nearly the recogniser's own score, which Whisper compares with its `logprob_threshold`.
 """
 
 import math
@@ -55,6 +55,7 @@ class Fusion:
         self._weight, self._bonus = weight, bonus
         # For each beam that the next step may have, the gain that its score still holds.
         self._held: dict[tuple[bytes, int], float] = {}
+        self._beam_size = 1
         stored = open_model(model)
         file = stored.description.cutter
         if file is None or not file.is_tokenizer or stored.description.settings["reverse"]:
@@ -98,13 +99,22 @@ class Fusion:
         so_far = evidence[:, : said.shape[1]].sum(axis=1, keepdims=True)
         return np.asarray(np.logaddexp(0, so_far + evidence[:, said.shape[1] :]) - np.logaddexp(0, so_far))
 
+    def _held_gains(self, beams: Array, pieces: Array) -> tuple[Array, Array]:
+        """The gain that each beam's score holds, and that of its recording's first beam, which is the best."""
+        keys = [(beam[:-1].tobytes(), int(beam[-1])) for beam in beams]
+        if self._held.keys().isdisjoint(keys):
+            # At the first step, the beams of one recording have the same likeliest pieces.
+            self._beam_size = int((pieces == pieces[0]).all(axis=1).cumprod().sum())
+        held = np.array([self._held.get(key, 0.0) for key in keys])
+        return held, held[np.arange(len(held)) // self._beam_size * self._beam_size]
+
     def __call__(self, input_ids: Any, scores: Any) -> Any:
         """The scores of each beam's next piece, with the model's. `generate` gives both as tensors."""
         best = scores.topk(min(_CANDIDATES, scores.shape[-1])).indices
         beams, pieces = input_ids.cpu().numpy(), best.cpu().numpy()
         said, candidates = (self._ids.take(ids, mode="clip") for ids in (beams, pieces))
-        held = np.array([self._held.get((beam[:-1].tobytes(), int(beam[-1])), 0.0) for beam in beams])
-        gains = self._weight * self._gains(self._histories(said), candidates) - held.min()
+        held, leading = self._held_gains(beams, pieces)
+        gains = self._weight * self._gains(self._histories(said), candidates) - leading[:, None]
         self._held = {
             (beam.tobytes(), piece): gain
             for beam, own, totals in zip(

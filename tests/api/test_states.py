@@ -85,7 +85,7 @@ def test_a_hypothesis_gains_what_the_formula_says(letters):
     assert np.diff(found) == pytest.approx(np.diff(expected), abs=1e-4)
 
 
-def test_a_beam_keeps_only_the_gain_of_its_last_piece_and_its_lead(letters):
+def test_the_leading_beam_keeps_only_the_gain_of_its_last_piece(letters):
     logs = [kenlm.Model(str(letters)).score(text, eos=False) * math.log(10) for text in ("a b c", "a b c a")]
     before, after = (0.3 * np.logaddexp(0, log + 4.5 * size) for size, log in enumerate(logs, 3))
     assert gained(lmtools.Fusion(letters, Letters()), ["abca"]) == pytest.approx([after - before], abs=1e-4)
@@ -108,15 +108,15 @@ def test_fusion_guides_a_real_whisper_and_leaves_it_its_score(tmp_path):
     )
     texts = [processor.batch_decode(each.sequences, skip_special_tokens=True)[0] for each in (plain, fused)]
     assert ["良い" in text for text in texts] == [False, True]
-    assert fused.sequences_scores[0] < 0
+    assert fused.sequences_scores[0] < plain.sequences_scores[0]
 
 
 def test_a_loop_gains_nothing_and_the_end_loses_nothing(letters):
     fusion = lmtools.Fusion(letters, Letters())
     looping, ending = gained(fusion, [[*"ab" * 30], [*"ababa", *["<pad>"] * 55]])
     assert looping <= ending
-    assert gained(fusion, [["<pad>"], ["<pad>"]]) == [0, 0]
-    assert gained(fusion, [["a", "<pad>"], ["<pad>", "<pad>"]])[0] >= gained(fusion, ["a"])[0] - 1e-6
+    ended, empty = gained(fusion, [["a", "<pad>"], ["<pad>", "<pad>"]])
+    assert ended - empty == pytest.approx(gained(fusion, ["a"])[0])
 
 
 def test_another_tokenizer_or_a_model_of_words_is_refused(letters, sample_model):

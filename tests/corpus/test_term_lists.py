@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lmtools import LmtoolsError
-from lmtools.api.terms import UnsureTerm, _write
+from lmtools.corpus.containers.tables import write_table
 from lmtools.corpus.user_dictionary import UserDictionary
 from lmtools.export.own_lexicon import read_lexicon
 from tests.corpus.documents.files import sheets_file
@@ -185,6 +185,6 @@ def test_a_bad_row_is_named_and_the_others_are_read(write, caplog, read):
 def test_what_terms_writes_loads_and_holds_no_formula(tmp_path_factory, words):
     for name in ("terms.csv", "terms.tsv"):
         path = tmp_path_factory.mktemp("written") / name
-        _write([UnsureTerm(word, ["ヨミカタ"], 1) for word in words], path)
+        write_table(path, [(word, "ヨミカタ") for word in words])
         assert {term for term, _ in pairs_in(path)} == set(words)
         assert not any(line.lstrip('"')[0] in "=+@＝" for line in path.read_text("utf-8-sig").splitlines())

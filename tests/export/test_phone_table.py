@@ -110,6 +110,8 @@ def vosk_model(recipe, model):
         "model",
         "vosk/graph",
     )
+    # As in the published models.
+    recipe.run("env", plugins, "fstconvert", "--fst_type=ngram", "vosk/graph/Gr.fst", "vosk/graph/Gr.fst")
     assert b"ngram" in (folder / "graph/Gr.fst").read_bytes()[:20]
     # Vosk prefers a whole graph.
     shutil.copy(lang / "graph/HCLG.fst", folder / "graph")
