@@ -153,7 +153,7 @@ $(KALDI)/koreanfa: | $(BIN)/pip
 	rm -rf $(KALDI)/source $(KALDI)/utils && mkdir -p $(KALDI)
 	git clone --quiet --depth 1 --no-checkout $(KALDI_SOURCE) $(KALDI)/source
 	git -C $(KALDI)/source archive --prefix utils/ HEAD:egs/wsj/s5/utils | tar -x -C $(KALDI)
-	$(CONDA) create --quiet --yes --prefix $(abspath $(KALDI))/programs --channel conda-forge 'kaldi=*=cpu*' ffmpeg
+	$(CONDA) create --quiet --yes --prefix $(abspath $(KALDI))/programs --channel conda-forge 'kaldi=*=cpu*' ngram ffmpeg
 	ln -sfn programs/bin $(KALDI)/bin
 	$(BIN)/pip download --quiet --no-deps --only-binary :all: --python-version 3.12 --dest $(KALDI) koreanfa==2.4.0
 	$(BIN)/python -m zipfile -e $(KALDI)/koreanfa-2.4.0-py3-none-any.whl $(KALDI)

@@ -96,25 +96,21 @@ def vosk_model(recipe, model):
     without_loop = """
         awk '$1 == "#0" { print $2 }' words.txt > loop.int
         fstrmsymbols --remove-arcs=true --apply-to-output=true loop.int L_disambig.fst L_disambig.fst
-        fstproject --project_type=output G.fst G.fst
+        sed -i '/^<\\/\\?s> /d' words.txt  # With these, the script writes an empty graph.
     """
     recipe.run("bash", "-ec", f"cd {lang.name}{without_loop}")
     plugins = f"LD_LIBRARY_PATH={(KALDI / 'bin').resolve().parent}/lib/fst"
-    recipe.run(
-        "env",
-        plugins,
-        "utils/mkgraph_lookahead.sh",
+    # From an ARPA file, the graph is of the type ngram, as in the published models.
+    arguments = [
         "--self-loop-scale",
         "0.1",
         lang.name,
         "model",
+        f"{lang.name}/sources/lm.arpa.gz",
         "vosk/graph",
-    )
-    # As in the published models.
-    recipe.run("env", plugins, "fstconvert", "--fst_type=ngram", "vosk/graph/Gr.fst", "vosk/graph/Gr.fst")
+    ]
+    recipe.run("env", plugins, "utils/mkgraph_lookahead.sh", *arguments)
     assert b"ngram" in (folder / "graph/Gr.fst").read_bytes()[:20]
-    # Vosk prefers a whole graph.
-    shutil.copy(lang / "graph/HCLG.fst", folder / "graph")
     return folder
 
 
@@ -128,6 +124,8 @@ def test_vosk_loads_a_graph_of_its_own_words(tmp_path):
     lmtools.build(Text(["京 は いい 転機 だ"] * 9 + ["今日 いい天気 です"]), tmp_path / "old.arpa", TOKENS)
     old = vosk_model(recipe, tmp_path / "old.arpa")
     assert heard(old) == "京 は いい 転機 だ"
+    # Vosk would prefer this to the new graph.
+    shutil.copy(next(recipe.folder.glob("lang-*/graph/HCLG.fst")), old / "graph")
     lmtools.build(
         Text("今日はいい天気だ。" * 9), tmp_path / "lm.arpa", Settings(closed_vocab=old / "graph/words.txt")
     )
