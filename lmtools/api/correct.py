@@ -73,7 +73,8 @@ def correct(
         The changes.
 
     Raises:
-        UsageError: Neither `lm` nor `user_dict` is given, or `boldness` is not above 0.
+        UsageError: Neither `lm` nor `user_dict` is given, `boldness` is not above 0, or the output is
+            named as another form.
         LmtoolsError: The results are no transcript, a file cannot be read, or an output is one of the inputs.
 
     Example:
@@ -97,6 +98,8 @@ def correct(
     ):
         raise UsageError("the text and --changes would go to the same place; name another file for one")
     transcript = Transcript(results)
+    if output is not None:
+        transcript.check_name(output)
     dictionary = NO_TERMS if user_dict is None else UserDictionary.read(user_dict)
     own = None if lm is None else _model_of_words(lm)
     corrected, found = transcript.corrected(models_of(own, _background_of(own), dictionary), boldness)

@@ -3,6 +3,7 @@
 import codecs
 import html
 import io
+import os
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -23,9 +24,10 @@ from lmtools.correction.line_files import kaldi_pieces, plain_pieces, subtitle_p
 from lmtools.correction.models import Models
 from lmtools.correction.pieces import Edit, RunningText
 from lmtools.correction.tokens import LATIN_LETTERS
-from lmtools.errors import input_error
+from lmtools.errors import UsageError, input_error
 from lmtools.evaluation.julius_log import is_julius_log
-from lmtools.runtime.sources import Input, Text
+from lmtools.runtime.compression import plain_name
+from lmtools.runtime.sources import Input, Output, Text, name_of
 
 _FORMS = "give SRT, WebVTT, Whisper's JSON, Kaldi's text or plain text"
 _PLAIN = ("text", "wrapped", "labelled", "transcript", "split", "tokens")
@@ -122,7 +124,9 @@ def _change(running: RunningText, edit: Edit) -> Change:
     before = running.text[max(start - _CONTEXT_LETTERS, 0) : start].rpartition("\n")[2]
     after = running.text[stop : stop + _CONTEXT_LETTERS].partition("\n")[0]
     old = running.text[start:stop]
-    return Change(running.pieces[running.piece_at(start)].place, old, new.strip(), before + old + after)
+    # whisper.cpp's parts of characters cannot be printed.
+    context = (before + old + after).encode(errors="replace").decode()
+    return Change(running.pieces[running.piece_at(start)].place, old, new.strip(), context)
 
 
 class Transcript:
@@ -144,11 +148,20 @@ class Transcript:
             self._text = self._bytes.decode(
                 self._encoding, "surrogateescape" if is_json(source) else "replace"
             )
+            self._format = "json" if is_json(source) else format_of(source).name
             self._copies = _copies(source, self._text)
             list(source.lines() if not is_json(source) else ())
         speech = "".join(copy.running.text for copy in self._copies)
         if len(JAPANESE.findall(speech)) <= _LEAST_SHARE_JAPANESE * len(re.findall("[A-Za-z]", speech)):
             raise input_error(path, None, f"holds little or no Japanese speech to correct; {_FORMS}")
+
+    def check_name(self, output: Output) -> None:
+        """Refuse a name that promises another form, since the form stays."""
+        named = os.path.splitext(plain_name(name_of(output)))[1].lower().removeprefix(".")
+        if named in ("srt", "vtt", "json") and named != self._format:
+            raise UsageError(
+                f"{output}: the output has the input's form, which is not .{named}; name it otherwise"
+            )
 
     def _encoded(self, text: str) -> bytes:
         try:

@@ -80,6 +80,8 @@ def test_a_model_of_other_tokens_is_refused(tmp_path, settings):
 def test_bad_options_are_refused(book):
     with pytest.raises(UsageError, match="--lm, --user-dict or both"):
         lmtools.correct(Text(HEARD))
+    with pytest.raises(UsageError, match="the input's form"):
+        lmtools.correct(Text(HEARD), book.with_name("talk.srt"), lm=book)
     with pytest.raises(UsageError, match="above 0"):
         lmtools.correct(Text(HEARD), lm=book, boldness=float("nan"))
 

@@ -163,3 +163,10 @@ def test_transformers_words_are_merged_too(corrected):
 def test_a_file_that_is_no_transcript_is_refused(content, message):
     with pytest.raises(LmtoolsError, match=message):
         Transcript(Text(io.BytesIO(content if isinstance(content, bytes) else content.encode())))
+
+
+def test_whisper_cpp_keeps_its_broken_characters(models):
+    form = '{"systeminfo": "", "transcription": [{"offsets": {"from": 0, "to": 900}, "text": "%sで使います。\udce7"}]}'
+    heard, said = ((form % word).encode(errors="surrogateescape") for word in ("パイソン", "Python"))
+    result, (change,) = Transcript(Text(io.BytesIO(heard))).corrected(models, 1)
+    assert (result, change.context) == (said, "パイソンで使います。?")

@@ -54,7 +54,7 @@ def test_the_printed_lines_decode_with_torchaudio(model, tokenizer):
         best = names["decoder"](torch.from_numpy(logs)[None])[0][0]
         # The decoder starts and ends with its token for silence.
         heard, said = (
-            "".join(each).strip("▁")
+            "".join(each).strip("▁Ġ|")
             for each in (names["decoder"].idxs_to_tokens(best.tokens), tokenizer.cut(SAID))
         )
         assert (heard == said) == is_right
