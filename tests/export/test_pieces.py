@@ -1,4 +1,4 @@
-"""The real torchaudio and pyctcdecode decode with the export, and NeMo's form is that of its source."""
+"""The real torchaudio, pyctcdecode and NeMo run the lines that the exports print."""
 
 import json
 import re
@@ -101,6 +101,19 @@ def test_the_printed_lines_decode_with_pyctcdecode(model, tokenizer):
         names = {"logits": logs}
         exec(code, names)
         assert (names["text"] == right) == is_right
+
+
+@pytest.mark.decoders
+def test_the_printed_lines_give_nemo_our_scores(model, tokenizer, tmp_path):
+    torch = pytest.importorskip("torch")
+    pytest.importorskip("nemo")
+    names = {}
+    exec(lmtools.export_nemo(model, tmp_path / "nemo").usage, names)
+    ids = torch.tensor([list(map(tokenizer.labels.index, tokenizer.cut(SAID)))])
+    ours = lmtools.score(model, Text(SAID)).sentences[0].log10
+    assert names["lm"].score_sentences(ids, eos=True).sum().item() == pytest.approx(
+        ours * np.log(10), abs=1e-3
+    )
 
 
 def test_nemo_gets_characters_for_ids_and_unk_only_alone(model, tokenizer, tmp_path):
