@@ -187,9 +187,11 @@ class Transcript:
         first, *others = self._copies
         edits = _edits_of(first.running, models, boldness)
         file_edits = list(first.file_edits(edits))
+        changes = [_change(first.running, edit) for edit in edits]
         for copy in others:
-            mirrored = first.running.mirrored(first.running.shared_out(edits), copy.running)
-            file_edits += copy.file_edits(
-                _edits_of(copy.running, models, boldness) if mirrored is None else mirrored
-            )
-        return self._with_edits(file_edits), [_change(first.running, edit) for edit in edits]
+            own_edits = first.running.mirrored(first.running.shared_out(edits), copy.running)
+            if own_edits is None:
+                own_edits = _edits_of(copy.running, models, boldness)
+                changes += (_change(copy.running, edit) for edit in own_edits)
+            file_edits += copy.file_edits(own_edits)
+        return self._with_edits(file_edits), changes

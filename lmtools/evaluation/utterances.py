@@ -131,7 +131,8 @@ def read_utterances(path: Input) -> Utterances:
 def _has_an_id(line: str) -> bool:
     """Japanese with a number in it is speech if it has hiragana, and otherwise an id such as 話者1."""
     first = line.split()[0]
-    return _looks_like_trn(line) or bool(re.search(r"[\d_]", first) and not re.search("[ぁ-ゖ、。]", first))
+    is_numbered = re.search(r"\d", first) and not re.search("[ぁ-ゖ、。]", first)
+    return bool(is_numbered) or "_" in first or _looks_like_trn(line)
 
 
 def _starts_with_a_word(line: str) -> bool:
@@ -143,10 +144,15 @@ def _starts_with_a_word(line: str) -> bool:
     return bool(first in MARKERS or is_japanese or (rest and rest[0] in _PARTICLES))
 
 
-def _lines_without_ids(source: Source) -> dict[str, list[str]] | None:
-    """Their words by their numbers. None if the lines have ids."""
+def _lines_without_ids(source: Source, *, is_usual: bool = False) -> dict[str, list[str]] | None:
+    """Their words by their numbers. None if the lines have ids.
+
+    Where it `is_usual` to have none, no line of another language is taken to start with one unless that is plain.
+    """
     head = [line for line in source.head.splitlines() if line.split()]
     words = sum(map(_starts_with_a_word, head))
+    if is_usual and not JAPANESE.search(source.head):
+        words = len(head) - sum(map(_has_an_id, head))
     if is_julius_log(source) or not words or (any(map(_has_an_id, head)) and 2 * words <= len(head)):
         return None
     return {str(number): tokens_of(source, number, line) for number, line in source.filled_lines()}
@@ -190,7 +196,7 @@ def read_compared(paths: Sequence[Input]) -> list[Utterances]:
             if is_running_text(source):
                 format_name, tokens = running_tokens(source)
             else:
-                lines = _lines_without_ids(source)
+                lines = _lines_without_ids(source, is_usual=True)
                 parts, format_name = Utterances(lines, "text") if lines else utterances_in(source)
                 tokens = [token for part in parts.values() for token in part]
             files.append(Utterances({WHOLE_TALK: tokens}, format_name))

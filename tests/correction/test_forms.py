@@ -170,3 +170,10 @@ def test_whisper_cpp_keeps_its_broken_characters(models):
     heard, said = ((form % word).encode(errors="surrogateescape") for word in ("パイソン", "Python"))
     result, (change,) = Transcript(Text(io.BytesIO(heard))).corrected(models, 1)
     assert (result, change.context) == (said, "パイソンで使います。?")
+
+
+def test_a_copy_that_differs_is_corrected_and_listed_by_itself(models):
+    heard = {"text": "はい。", "segments": [{"start": 0, "end": 1, "text": "パイソンです。"}]}
+    result, changes = Transcript(Text(json.dumps(heard))).corrected(models, 1)
+    assert json.loads(result)["segments"][0]["text"] == "Pythonです。"
+    assert [(change.place, change.new) for change in changes] == [("0", "Python")]

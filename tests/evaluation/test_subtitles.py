@@ -225,3 +225,9 @@ def test_a_latin_word_that_starts_a_line_is_no_id(lines):
     texts = lmtools.tidy(Text(lines)).texts
     assert list(texts) == [str(number + 1) for number in range(len(lines))]
     assert texts["1"][0].isascii()
+
+
+def test_plain_lines_of_another_language_keep_their_first_words():
+    subtitles = "1\n00:00:01,000 --> 00:00:03,000\ngood morning to\nall of you\n"
+    words = lmtools.error_rates(Text("good morning\nto all of you"), Text(subtitles)).words
+    assert (words.units, words.errors) == (6, 0)
