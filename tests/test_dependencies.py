@@ -18,10 +18,11 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 REQUIRED = PROJECT["dependencies"]
 EXTRAS = PROJECT["optional-dependencies"]
 # Every other extra is for a part of lmtools itself.
-DEVELOPMENT_EXTRAS = ("recipes", "test", "voice")
+DEVELOPMENT_EXTRAS = ("decoders", "recipes", "test", "voice")
 OWN_MODULES = {"lmtools", "corpora", "tests"}
 # The packages that are not named for their module.
 PACKAGE_OF = {
+    "ctranslate2": "faster-whisper",
     "docx": "python-docx",
     "pptx": "python-pptx",
     "pdfminer": "pdfminer.six",
@@ -30,6 +31,7 @@ PACKAGE_OF = {
     "kenlm": "ufal-kenlm",
     "pycrfsuite": "python-crfsuite",
     "sklearn": "scikit-learn",
+    "webvtt": "webvtt-py",
 }
 
 
@@ -77,10 +79,10 @@ def test_what_only_the_recipes_import_is_their_extra():
 
 def test_the_test_extra_brings_all_that_the_tests_import():
     (itself,) = (Requirement(text) for text in EXTRAS["test"] if text.startswith("lmtools"))
-    assert itself.extras == set(EXTRAS) - {"test", "voice"}
+    assert itself.extras == set(EXTRAS) - {"decoders", "test", "voice"}
     declared = names(REQUIRED).union(*map(names, EXTRAS.values()))
-    # Benchmarks that need these say how to install them.
-    assert imported_packages("tests") - declared == {"pyctcdecode", "torch", "transformers"}
+    # pyctcdecode pins an old numpy, so it is installed apart.
+    assert imported_packages("tests") - declared == {"pyctcdecode"}
 
 
 @pytest.mark.parametrize("text", REQUIRED + optional_requirements() + EXTRAS["recipes"])

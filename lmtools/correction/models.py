@@ -14,7 +14,9 @@ from lmtools.correction.matching import Trie, trie_of
 from lmtools.correction.morae import Morae, morae_of
 from lmtools.correction.tokens import is_negation, is_number
 from lmtools.export.variants import variants_of
+from lmtools.morphology.entries import Entry
 from lmtools.morphology.mecab import entries_spelled, words_of
+from lmtools.morphology.morae import kana_reading
 from lmtools.ngram.agreement import in_one_case
 from lmtools.ngram.mixing import mix_models
 from lmtools.ngram.model import NEVER, BackoffModel
@@ -97,15 +99,12 @@ def _own_words(parts: ModelParts, background: BackoffModel, weight: float) -> It
     guessed = 0
     for number in own[np.argsort(-logs[own], kind="stable")].tolist():
         word = model.vocabulary[number]
-        if (
-            word in MARKERS
-            or is_filler(word)
-            or _has_number(word)
-            or any(map(is_negation, entries_spelled(word)))
-        ):
+        entries = entries_spelled(word) or [Entry(word)]
+        if word in MARKERS or is_filler(word) or is_number(entries[0]) or any(map(is_negation, entries)):
             continue
-        if LATIN.search(word) and not any(readings.get(word, NO_FORMS).counts):
-            if guessed == _MOST_GUESSED or len(word) < _SHORTEST_GUESSED:
+        if word in readings and not any(readings[word].counts) and not kana_reading(word):
+            # The analyser could not read it. In kanji that is mostly a slip.
+            if guessed == _MOST_GUESSED or len(word) < _SHORTEST_GUESSED or not LATIN.search(word):
                 continue
             guessed += 1
         yield number

@@ -112,8 +112,9 @@ def test_the_exports_and_notes_of_earlier_releases_are_still_known(write):
     lmtools.export_kaldi("lm.arpa", "corpus/kaldi")
     for file_list in list(Path("corpus").rglob(FILE_LIST)):
         file_list.unlink()
-    # No release wrote this.
-    Path("corpus/kaldi/hidden.txt").unlink()
+    # No release without a list wrote these.
+    for name in ("hidden.txt", "decode.sh"):
+        Path("corpus/kaldi", name).unlink()
     content = write("魚 が 泳ぐ\n", "corpus/out/words.tok").read_bytes()
     note = {
         "path": "out/words.tok",
