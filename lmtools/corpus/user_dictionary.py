@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -87,21 +87,31 @@ class UserDictionary:
         return {initial: sorted(found, reverse=True) for initial, found in lengths.items()}
 
     @cached_property
-    def _initial(self) -> re.Pattern[str]:
-        return re.compile(f"[{re.escape(''.join(self._lengths_by_initial))}]")
+    def _likely_start(self) -> re.Pattern[str]:
+        """Matches a term's first character where some term's second follows. Trying each term would be far slower."""
+        # NUL keeps a class from being empty.
+        firsts, seconds, single = (
+            re.escape("".join(set(characters))) + "\0"
+            for characters in (
+                self._lengths_by_initial,
+                [text[1:2] for text in self._by_caseless_text],
+                [text for text in self._by_caseless_text if len(text) == 1],
+            )
+        )
+        return re.compile(f"[{firsts}](?:(?=[{seconds}])|(?<=[{single}]))")
 
-    def occurrences(self, line: str) -> Iterator[Occurrence]:
+    def occurrences(self, line: str) -> list[Occurrence]:
         """Each place in a normalised line at which a word starts, from left to right, the longest word first."""
-        if not self:
-            return
+        found = []
         small = caseless(line) if LATIN.search(line) else line
-        for initial in self._initial.finditer(small):
+        for initial in self._likely_start.finditer(small):
             start = initial.start()
-            for length in self._lengths_by_initial[initial[0]]:
+            for length in self._lengths_by_initial.get(initial[0], ()):
                 stop = start + length
                 if stop <= len(line) and small[start:stop] in self._by_caseless_text:
                     term = self.by_text.get(line[start:stop], self._by_caseless_text[small[start:stop]])
-                    yield Occurrence(term, start, stop)
+                    found.append(Occurrence(term, start, stop))
+        return found
 
 
 NO_TERMS = UserDictionary()

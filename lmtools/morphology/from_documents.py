@@ -12,68 +12,15 @@ from lmtools.corpus.normalise import NORMALISATION
 from lmtools.corpus.spelling.earlier import NORMALISERS
 from lmtools.corpus.spelling.latin import LatinWord, latin_words
 from lmtools.corpus.user_dictionary import NO_TERMS, UserDictionary
-from lmtools.morphology.bulk import DOCUMENT_START, ended, parse_text
-from lmtools.morphology.entries import FIELD_END, START_ENTRY, UNKNOWN_ENTRY, VERBATIM, Entries, Entry
-from lmtools.morphology.interning import intern_tokens
-from lmtools.morphology.mecab import entry_of, is_word, joined, may_cling, was_word
+from lmtools.morphology.entries import START_ENTRY, UNKNOWN_ENTRY, VERBATIM, Entries, Entry
+from lmtools.morphology.mecab import joined, was_word
 from lmtools.morphology.morae import kana_reading
-from lmtools.morphology.split_text import parse_split_line, tags_by_word, with_numbers_joined
+from lmtools.morphology.parsing import Morphemes, MorphemeType
+from lmtools.morphology.split_text import with_numbers_joined
 from lmtools.morphology.user_words import parse_with_terms
-from lmtools.morphology.words import (
-    BRACKET_END,
-    CLOSING,
-    COMMA,
-    LONG_PAUSE,
-    OPENING,
-    QUESTION,
-    SENTENCE_END,
-    SQUARE,
-    START,
-    Words,
-)
-from lmtools.runtime.memo import Memo
-from lmtools.runtime.native import IS_COMPILED, Array
+from lmtools.morphology.words import LONG_PAUSE, START, Words
+from lmtools.runtime.native import Array
 from lmtools.symbols import FILLER_POS
-
-# Stands for a line end among MeCab's morphemes. Normalised text holds no control characters.
-_LINE_END = "\x01"
-_LINE_END_ENTRY = Entry(_LINE_END, "空白")
-# Less text would not repay loading the kernel, and mapping the dictionary a second time.
-_LEAST_IN_BULK = 100_000
-_BETWEEN_LINES = f"\t{_LINE_END}\t".encode()
-_SIGNS = {
-    SENTENCE_END: frozenset("。！？" + _LINE_END),
-    COMMA: frozenset("、"),
-    OPENING: frozenset("（［〔"),
-    SQUARE: frozenset("［〔"),
-    CLOSING: frozenset("）］〕」』】》〉”"),
-    QUESTION: frozenset("？"),
-    BRACKET_END: frozenset("）］〕"),
-}
-
-
-def _flags_of(punctuation: str) -> int:
-    return sum(flag for flag, signs in _SIGNS.items() if not signs.isdisjoint(punctuation))
-
-
-class _Described(NamedTuple):
-    """`flags` are what it gives a gap if it is no word."""
-
-    line: str
-    is_word: bool
-    flags: int = 0
-    may_cling: bool = False
-
-
-def _describe(entry: Entry) -> _Described:
-    if is_word(entry):
-        return _Described(entry.line, True, 0, may_cling(entry))
-    return _Described(entry.line, False, _flags_of(entry.surface), may_cling(entry))
-
-
-_DESCRIBED_MORPHEMES: Memo[str, _Described] = Memo(
-    lambda morpheme: _describe(_LINE_END_ENTRY if morpheme == _LINE_END else entry_of(morpheme))
-)
 
 
 class _Normalised(NamedTuple):
@@ -113,44 +60,6 @@ def _take_out_marks(documents: Sequence[Document], normalisation: str) -> _Norma
     return found
 
 
-def _parse_split(document: SplitDocument, lines: list[str]) -> list[bytes]:
-    own_words = {word for part in document.parts if isinstance(part, str) for word in part.split()}
-    tags = tags_by_word(document.tags)
-    return [parse_split_line(line, own_words, tags).encode() for line in lines]
-
-
-def suits_bulk(documents: Sequence[Document], terms: UserDictionary) -> bool:
-    """Whether `parse_text` will analyse these documents, so that threads can share the work."""
-    is_plain = not terms and all(type(document) is Document for document in documents)
-    return is_plain and sum(document.size for document in documents) >= _LEAST_IN_BULK and IS_COMPILED
-
-
-def _parse_in_bulk(
-    documents: Sequence[Document], texts: list[list[str]]
-) -> tuple[Array, list[_Described]] | None:
-    pieces = []
-    for document, lines in zip(documents, texts, strict=True):
-        pieces += ["" if document.continues else DOCUMENT_START, ended(lines)]
-    parsed = parse_text("".join(pieces), _describe)
-    return parsed and (parsed[0], [_describe(_LINE_END_ENTRY), *parsed[1]])
-
-
-def _parse_by_fugashi(
-    documents: Sequence[Document], texts: list[list[str]], terms: UserDictionary
-) -> tuple[Array, list[_Described]]:
-    output: list[bytes] = []
-    for document, lines in zip(documents, texts, strict=True):
-        if isinstance(document, SplitDocument):
-            parsed_lines = _parse_split(document, lines)
-        else:
-            parsed_lines = [parse_with_terms(line, terms).encode() for line in lines]
-        # A line end gets the id START.
-        output.append(b"\t" if document.continues else b"\n")
-        output.append(_BETWEEN_LINES.join(parsed_lines))
-    ids, distinct = intern_tokens(b"".join([*output, b"\n"]), b"\t")
-    return ids[:-1], _DESCRIBED_MORPHEMES.each(distinct.decode().split("\n")[:-1])
-
-
 def _as_one_latin_word(parts: list[Entry], written: str, start: int, stop: int) -> Entry | None:
     """`written` stands from `start` to `stop` in the parts. It may be only a part of a word of UniDic."""
     surface = "".join(part.surface for part in parts)
@@ -160,12 +69,10 @@ def _as_one_latin_word(parts: list[Entry], written: str, start: int, stop: int) 
 
 
 def _with_latin_whole(
-    ids: Array, described: list[_Described], latin: list[tuple[int, LatinWord]], terms: UserDictionary
+    ids: Array, types: list[MorphemeType], latin: list[tuple[int, LatinWord]], terms: UserDictionary
 ) -> Array:
-    """The ids, with one for each Latin word that is no part of a user's term. `described` gains those words."""
-    lengths = np.array([len(each.line.partition(FIELD_END)[0]) for each in described])
-    lengths[START] = 1
-    starts = np.append(0, np.cumsum(lengths[ids]))
+    """The ids, with one for each Latin word that is no part of a user's term. `types` gains those words."""
+    starts = Morphemes(ids, types).offsets()
     spans = np.array([(offset + word.start, offset + word.stop) for offset, word in latin])
     firsts = np.searchsorted(starts, spans[:, 0], "right") - 1
     ends = np.searchsorted(starts, spans[:, 1])
@@ -173,12 +80,12 @@ def _with_latin_whole(
 
     @cache
     def id_of(old_ids: tuple[int, ...], written: str, start: int, stop: int) -> int | None:
-        parts = [Entry.parse(described[number].line) for number in old_ids]
+        parts = [Entry.parse(types[number].line) for number in old_ids]
         whole = _as_one_latin_word(parts, written, start, stop)
         if whole is None or (written[0] != VERBATIM and any(part.surface in terms.by_text for part in parts)):
             return None
-        described.append(_describe(whole))
-        return len(described) - 1
+        types.append(MorphemeType.of(whole))
+        return len(types) - 1
 
     joined_ids = ids.copy()
     emptied: list[int] = []
@@ -192,18 +99,18 @@ def _with_latin_whole(
     return np.delete(joined_ids, emptied)
 
 
-def _with_clinging_joined(ids: Array, described: list[_Described]) -> Array:
-    """The ids, with each mark that MeCab split off a word back on it. `described` gains those words."""
-    places = np.flatnonzero(np.array([each.may_cling for each in described]).take(ids))
+def _with_clinging_joined(ids: Array, types: list[MorphemeType]) -> Array:
+    """The ids, with each mark that MeCab split off a word back on it. `types` gains those words."""
+    places = np.flatnonzero(np.array([each.may_cling for each in types]).take(ids))
     new_ids: dict[Entry, int] = {}
     emptied = []
     for place in places[places > 0].tolist():
-        word, mark = (Entry.parse(described[number].line) for number in ids[place - 1 : place + 1])
+        word, mark = (Entry.parse(types[number].line) for number in ids[place - 1 : place + 1])
         whole = None if word == START_ENTRY else joined(word, mark)
         if whole:
             if whole not in new_ids:
-                new_ids[whole] = len(described)
-                described.append(_describe(whole))
+                new_ids[whole] = len(types)
+                types.append(MorphemeType.of(whole))
             ids[place] = new_ids[whole]
             emptied.append(place - 1)
     return np.delete(ids, emptied) if emptied else ids
@@ -237,17 +144,9 @@ def _with_marks(words: Words, keep: Array, marks: list[tuple[int, Mark]]) -> tup
     return marked, np.insert(keep, positions, ~is_pause)
 
 
-def _parse(
-    documents: Sequence[Document], texts: list[list[str]], terms: UserDictionary
-) -> tuple[Array, list[_Described]]:
-    parsed = _parse_in_bulk(documents, texts) if suits_bulk(documents, terms) else None
-    ids, described = parsed or _parse_by_fugashi(documents, texts, terms)
-    return ids, [_Described(START_ENTRY.line, True), *described]
-
-
-def _with_punctuation(ids: Array, described: list[_Described]) -> tuple[Words, Array]:
+def _with_punctuation(ids: Array, types: list[MorphemeType]) -> tuple[Words, Array]:
     """All morphemes, and which of them are words."""
-    lines, kept, flags, _ = zip(*described, strict=True)
+    lines, kept, flags, _ = zip(*types, strict=True)
     morphemes = Words(
         entries=Entries("\n".join(lines)),
         ids=ids,
@@ -259,8 +158,8 @@ def _with_punctuation(ids: Array, described: list[_Described]) -> tuple[Words, A
 
 def morphemes_of(lines: Sequence[str]) -> tuple[Words, Array]:
     """The morphemes of normalised lines, each line a document, and which of them are words."""
-    ids, described = _parse([Document((line,)) for line in lines], [[line] for line in lines], NO_TERMS)
-    return _with_punctuation(_with_clinging_joined(ids, described), described)
+    ids, types = parse_with_terms([Document((line,)) for line in lines], [[line] for line in lines], NO_TERMS)
+    return _with_punctuation(_with_clinging_joined(ids, types), types)
 
 
 def analyse_documents(
@@ -268,16 +167,14 @@ def analyse_documents(
 ) -> Words:
     """The words of these documents. Punctuation and pauses are not words; they describe the gaps."""
     texts, marks, latin = _take_out_marks(documents, normalisation)
-    ids, described = _parse(documents, texts, terms)
+    ids, types = parse_with_terms(documents, texts, terms)
     if latin:
-        ids = _with_latin_whole(ids, described, latin, terms)
+        ids = _with_latin_whole(ids, types, latin, terms)
     if normalisation == NORMALISATION:
-        ids = _with_clinging_joined(ids, described)
+        ids = _with_clinging_joined(ids, types)
     else:
-        described = [
-            each._replace(is_word=was_word(Entry.parse(each.line), normalisation)) for each in described
-        ]
-    words, keep = _with_punctuation(ids, described)
+        types = [each._replace(is_word=was_word(Entry.parse(each.line), normalisation)) for each in types]
+    words, keep = _with_punctuation(ids, types)
     if marks:
         words, keep = _with_marks(words, keep, marks)
     words, _ = words.keeping(keep)

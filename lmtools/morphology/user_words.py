@@ -5,15 +5,20 @@ a noun in each term's place, so that the neighbours keep their context, and the 
 """
 
 import re
-from bisect import bisect_left
-from collections.abc import Iterator
-from operator import attrgetter
+from collections.abc import Iterator, Sequence
+from itertools import compress
 from typing import NamedTuple
 
+import numpy as np
+
+from lmtools.corpus.document import Document, SplitDocument
 from lmtools.corpus.terms.term import Term
 from lmtools.corpus.user_dictionary import Occurrence, UserDictionary
 from lmtools.morphology.entries import Entry, spell
-from lmtools.morphology.mecab import entries_spelled, entry_of, parse_line
+from lmtools.morphology.mecab import entries_spelled
+from lmtools.morphology.parsing import Morphemes, MorphemeType, parse, suits_bulk
+from lmtools.morphology.words import START
+from lmtools.runtime.native import Array
 from lmtools.settings import Unit
 
 # MeCab finds no word across a space, so this one takes nothing from its neighbours.
@@ -22,84 +27,136 @@ _TWO_KANJI = re.compile("[一-鿿]{2}")
 _TWO_LETTERS = re.compile("[Ａ-Ｚａ-ｚ]{2}")
 
 
-class _Morpheme(NamedTuple):
-    """`text` is as `parse_line` gives it. It stands from `start` to `stop` in its line."""
+class _Line(NamedTuple):
+    """Line `number` of a `document`, with the places at which terms stand in its `text`."""
 
+    document: int
+    number: int
     text: str
-    start: int
-    stop: int
+    occurrences: list[Occurrence]
 
 
 def entry_of_term(term: Term) -> Entry:
     return Entry(term.surface, term.pos, term.reading)
 
 
-def _placed(line: str, parsed: str) -> Iterator[_Morpheme]:
-    stop = 0
-    for text in filter(None, parsed.split("\t")):
-        surface = text.partition(" ")[0]
-        start = line.index(surface, stop)
-        stop = start + len(surface)
-        yield _Morpheme(text, start, stop)
+def _length(text: str) -> int:
+    """The characters that `Morphemes.offsets` counts."""
+    return len(text) - text.count(" ")
 
 
-def _breaks_a_word(line: str, morphemes: list[_Morpheme], found: Occurrence, cut: int) -> bool:
-    """Whether an end of the term falls inside a word that the text more likely means."""
-    if cut and _TWO_LETTERS.match(line, cut - 1):
-        return True
-    before = bisect_left(morphemes, cut, key=attrgetter("start"))
-    broken = morphemes[before - 1] if before and cut < morphemes[before - 1].stop else None
+def _breaks_a_word(line: str, found: Occurrence, cut: int, word: Entry, start: int) -> bool:
+    """Whether the text more likely means this `word`, which stands at `start`, than a term that ends in it at `cut`."""
     # What UniDic lacks is only a run of characters of one kind.
-    if broken is None or not entry_of(broken.text).reading:
+    if not word.reading:
         return False
-    if broken.stop - broken.start >= found.stop - found.start:
+    if len(word.surface) >= found.stop - found.start:
         return True
     # A compound such as 堂内 may be the end of a name, and a suffix.
-    rest, affix = (
-        (line[broken.start : cut], "接頭辞") if cut == found.start else (line[cut : broken.stop], "接尾辞")
-    )
+    before, after = word.surface[: cut - start], word.surface[cut - start :]
+    rest, affix = (before, "接頭辞") if cut == found.start else (after, "接尾辞")
     return bool(_TWO_KANJI.match(line, cut - 1)) and all(
         entry.pos != affix for entry in entries_spelled(rest)
     )
 
 
-def _chosen(line: str, parsed: str, occurrences: list[Occurrence]) -> Iterator[Occurrence]:
-    morphemes = list(_placed(line, parsed))
-    taken_up_to = 0
-    for found in occurrences:
-        _, start, stop = found
-        is_an_accident = any(_breaks_a_word(line, morphemes, found, cut) for cut in (start, stop))
-        if start >= taken_up_to and not is_an_accident:
-            yield found
-            taken_up_to = stop
+def _accidents(lines: Sequence[_Line], *, in_bulk: bool) -> set[tuple[int, Occurrence]]:
+    """The occurrences that only share characters with other words, each with its line's index in `lines`."""
+    cuts, cut_offsets, line_offset = [], [], 1
+    accidents = set()
+    for index, (_, _, line, occurrences) in enumerate(lines):
+        for found in occurrences:
+            for cut in (found.start, found.stop):
+                cuts.append((index, found, cut))
+                cut_offsets.append(line_offset + cut - line.count(" ", 0, cut))
+                if cut and _TWO_LETTERS.match(line, cut - 1):
+                    accidents.add((index, found))
+        line_offset += _length(line) + 1
+
+    plain = parse([Document(())], [[line.text for line in lines]], in_bulk=in_bulk)
+    offsets = plain.offsets()
+    positions = np.searchsorted(offsets, cut_offsets, "right") - 1
+    depths = cut_offsets - offsets[positions]
+    for number in np.flatnonzero(depths).tolist():
+        index, found, cut = cuts[number]
+        word = plain.entry_at(positions[number])
+        if _breaks_a_word(lines[index].text, found, cut, word, cut - int(depths[number])):
+            accidents.add((index, found))
+    return accidents
 
 
-def parse_with_terms(line: str, dictionary: UserDictionary) -> str:
-    """As `parse_line`, with the dictionary's words whole."""
-    parsed = parse_line(line)
-    occurrences = list(dictionary.occurrences(line))
-    if not occurrences:
-        return parsed
+def _lines_with_terms(
+    documents: Sequence[Document], texts: list[list[str]], dictionary: UserDictionary
+) -> Iterator[_Line]:
+    """Text that the user has split keeps its own words."""
+    for index, document in enumerate(documents):
+        for number, line in enumerate(() if isinstance(document, SplitDocument) else texts[index]):
+            if occurrences := dictionary.occurrences(line):
+                yield _Line(index, number, line, occurrences)
 
-    disguised = ""
-    terms_by_place = {}
-    copied_up_to = 0
-    for term, start, stop in _chosen(line, parsed, occurrences):
-        disguised += line[copied_up_to:start]
-        terms_by_place[len(disguised) + 1] = term
-        disguised += _STAND_IN
-        copied_up_to = stop
-    disguised += line[copied_up_to:]
 
-    morphemes = []
-    stand_in_stop = 0
-    for text, start, _ in _placed(disguised, parse_line(disguised)):
-        if start in terms_by_place:
-            morphemes.append(" ".join(entry_of_term(terms_by_place[start])[:3]))
-            stand_in_stop = start + len(_STAND_IN.strip())
-        elif start >= stand_in_stop:
-            morphemes.append(text)
-    return "\t".join(morphemes)
+def _with_stand_ins(line: str, occurrences: Sequence[Occurrence]) -> tuple[str, list[tuple[int, Term]]]:
+    """The line with a stand-in for each term that overlaps no earlier one; and each stand-in's offset and term."""
+    disguised, placed, copied_up_to = "", [], 0
+    for term, start, stop in occurrences:
+        if start >= copied_up_to:
+            disguised += line[copied_up_to:start]
+            placed.append((_length(disguised), term))
+            disguised += _STAND_IN
+            copied_up_to = stop
+    return disguised + line[copied_up_to:], placed
+
+
+def _with_terms_put_back(morphemes: Morphemes, stand_ins: Array, terms: Sequence[Term]) -> Morphemes:
+    """`stand_ins` has the offset of each term's stand-in. Types that only stand-ins had are dropped."""
+    offsets = morphemes.offsets()
+    firsts, ends = (np.searchsorted(offsets, stand_ins + shift) for shift in (0, _length(_STAND_IN)))
+    new_ids = {term: number for number, term in enumerate(dict.fromkeys(terms), len(morphemes.types))}
+    types = morphemes.types + [MorphemeType.of(entry_of_term(term)) for term in new_ids]
+    ids = morphemes.ids.copy()
+    ids[firsts] = [new_ids[term] for term in terms]
+    # MeCab may take the stand-in's two characters for two words.
+    ids = np.delete(ids, firsts[ends - firsts > 1] + 1)
+
+    is_used = np.bincount(ids, minlength=len(types)) > 0
+    is_used[START] = True
+    renumbered = (np.cumsum(is_used, dtype=np.int32) - 1).take(ids)
+    return Morphemes(renumbered, list(compress(types, is_used.tolist())))
+
+
+def parse_with_terms(
+    documents: Sequence[Document], texts: list[list[str]], dictionary: UserDictionary
+) -> Morphemes:
+    """The morphemes of `texts`, which has the normalised lines of each document, with the dictionary's words whole."""
+    in_bulk = suits_bulk(documents)
+    lines = list(_lines_with_terms(documents, texts, dictionary)) if dictionary else []
+    if not lines:
+        return parse(documents, texts, in_bulk=in_bulk)
+
+    accidents = _accidents(lines, in_bulk=in_bulk)
+    texts = list(map(list, texts))
+    placed = {}
+    for index, (document, number, line, occurrences) in enumerate(lines):
+        meant = [found for found in occurrences if (index, found) not in accidents]
+        texts[document][number], placed[document, number] = _with_stand_ins(line, meant)
+
+    stand_ins, terms, offset = [], [], 0
+    for index, document_lines in enumerate(texts):
+        offset += not documents[index].continues
+        for number, line in enumerate(document_lines):
+            for own_offset, term in placed.get((index, number), ()):
+                stand_ins.append(offset + own_offset)
+                terms.append(term)
+            offset += _length(line) + 1
+        # No line end follows a document's last line.
+        offset -= 1
+    return _with_terms_put_back(parse(documents, texts, in_bulk=in_bulk), np.array(stand_ins, int), terms)
+
+
+def entries_of_line(line: str, dictionary: UserDictionary) -> list[Entry]:
+    """The morphemes of one normalised line, with the dictionary's words whole."""
+    morphemes = parse_with_terms([Document((line,))], [[line]], dictionary)
+    return list(map(morphemes.entry_at, range(1, len(morphemes.ids))))
 
 
 def terms_by_word(dictionary: UserDictionary, unit: Unit) -> dict[str, list[Term]]:

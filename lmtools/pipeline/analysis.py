@@ -21,7 +21,7 @@ from lmtools.inputs.files import (
     warn_of_notes,
 )
 from lmtools.morphology.bulk import release_dictionary
-from lmtools.morphology.from_documents import suits_bulk
+from lmtools.morphology.parsing import suits_bulk
 from lmtools.morphology.running_text import as_running_text
 from lmtools.morphology.shard import analyse, load_words, save_words
 from lmtools.morphology.words import START, Words, join_words
@@ -173,7 +173,7 @@ def _documents(shard: Shard) -> list[Document]:
 
 
 def _leaves_the_lock_free(shard: Shard) -> bool:
-    return not shard.origin.spoken and suits_bulk(_documents(shard), shard.terms)
+    return not shard.origin.spoken and suits_bulk(_documents(shard))
 
 
 def _look_ahead(numbered_shards: Iterator[tuple[int, Shard]]) -> tuple[list[tuple[int, Shard]], bool]:

@@ -7,7 +7,9 @@ from hypothesis import strategies as st
 
 from lmtools.corpus.document import PAUSE, Document
 from lmtools.corpus.normalise import normalise
-from lmtools.morphology import from_documents
+from lmtools.corpus.terms.term import Term
+from lmtools.corpus.user_dictionary import NO_TERMS, UserDictionary
+from lmtools.morphology import parsing
 from lmtools.morphology.bulk import ended, parse_text
 from lmtools.morphology.from_documents import analyse_documents
 from lmtools.morphology.mecab import entry_of, parse_line
@@ -33,12 +35,12 @@ def test_morae(reading, morae):
     assert split_morae(reading) == morae.split()
 
 
-def analysed(documents, monkeypatch, *, in_bulk):
+def analysed(documents, monkeypatch, terms=NO_TERMS, *, in_bulk):
     with monkeypatch.context() as patch:
-        patch.setattr(from_documents, "_LEAST_IN_BULK", 0 if in_bulk else 10**9)
+        patch.setattr(parsing, "_LEAST_IN_BULK", 0 if in_bulk else 10**9)
         if in_bulk:
-            patch.setattr(from_documents, "_parse_by_fugashi", None)
-        words = analyse_documents(documents)
+            patch.setattr(parsing, "_parse_by_fugashi", None)
+        words = analyse_documents(documents, terms)
     return [words.entries[number] for number in words.ids], words.flags.tolist(), words.pauses.tolist()
 
 
@@ -51,6 +53,21 @@ def test_our_lattice_finds_the_words_that_fugashi_does(sample, monkeypatch, text
     long_line = (sample / "text.txt").read_text("utf-8").replace("\n", "") * 3 * repeats
     documents = [Document((text, PAUSE, text), continues) for text in [*texts, long_line, "犬"]]
     assert analysed(documents, monkeypatch, in_bulk=True) == analysed(documents, monkeypatch, in_bulk=False)
+
+
+@given(
+    st.lists(st.text("東京都のかはＡａ。 \n", max_size=20), min_size=1, max_size=4),
+    st.lists(st.text("東京都かはＡ", min_size=1, max_size=3), min_size=1, max_size=4),
+    st.booleans(),
+)
+def test_also_with_terms_which_no_other_line_or_document_moves(monkeypatch, texts, words, continues):
+    terms = UserDictionary(tuple(Term(word, "ア", "名詞") for word in words))
+    documents = [Document((text,), continues) for text in ["犬", *texts]]
+    together = analysed(documents, monkeypatch, terms, in_bulk=True)
+    assert together == analysed(documents, monkeypatch, terms, in_bulk=False)
+    lines = [line for text in ["犬", *texts] for line in text.split("\n")]
+    alone = [analysed([Document((line,))], monkeypatch, terms, in_bulk=False)[0] for line in lines]
+    assert [word for word in together[0] if word.pos] == [word for own in alone for word in own if word.pos]
 
 
 def test_also_in_runs_of_each_kind_of_character_and_of_any_length(monkeypatch):
@@ -76,5 +93,5 @@ def test_a_line_that_the_lattice_has_no_room_for_goes_to_fugashi(monkeypatch):
     monkeypatch.setattr("lmtools.morphology.lattice._MOST_ARRIVALS", 1)
     documents = [Document(("犬が走る",))]
     expected = analyse_documents(documents)
-    monkeypatch.setattr(from_documents, "_LEAST_IN_BULK", 0)
+    monkeypatch.setattr(parsing, "_LEAST_IN_BULK", 0)
     assert analyse_documents(documents).entries.text == expected.entries.text

@@ -8,8 +8,7 @@ import lmtools
 from lmtools import LmtoolsError, Settings
 from lmtools.corpus.terms.term import Term
 from lmtools.corpus.user_dictionary import UserDictionary
-from lmtools.morphology.mecab import entry_of
-from lmtools.morphology.user_words import parse_with_terms
+from lmtools.morphology.user_words import entries_of_line
 
 DICTIONARY = (
     "ゆめぴりか\tユメピリカ\n月見里\tやまなし\t名詞-固有名詞\n月見里\tツキミサト\n凪星堂\tナギホシドー\n"
@@ -52,8 +51,7 @@ def test_terms_stay_whole_where_they_break_no_longer_word(seen, write, words, te
 )
 def test_no_character_is_lost_or_gained(line, words):
     dictionary = UserDictionary(tuple(Term(word, "ア", "名詞") for word in words))
-    morphemes = filter(None, parse_with_terms(line, dictionary).split("\t"))
-    assert "".join(entry_of(morpheme).surface for morpheme in morphemes) == line.replace(" ", "")
+    assert "".join(entry.surface for entry in entries_of_line(line, dictionary)) == line.replace(" ", "")
 
 
 @pytest.mark.parametrize("unit", ["surface", "pos"])

@@ -16,8 +16,8 @@ from lmtools.evaluation.notation import EDGES, Token, read_line
 from lmtools.evaluation.scorers import ArrayScorer
 from lmtools.morphology.entries import Entry, characters_of, spell
 from lmtools.morphology.from_documents import analyse_documents
-from lmtools.morphology.mecab import entry_of, words_among
-from lmtools.morphology.user_words import parse_with_terms
+from lmtools.morphology.mecab import words_among
+from lmtools.morphology.user_words import entries_of_line
 from lmtools.pipeline.lines import Lines, closed
 from lmtools.pipeline.scoring import ScoreOptions
 from lmtools.rescoring.nbest.hypothesis import Hypothesis
@@ -41,16 +41,12 @@ def _gap_or_unknown(token: Token) -> list[Part]:
     return []
 
 
-def _entries(line: str, terms: UserDictionary) -> list[Entry]:
-    return [entry_of(morpheme) for morpheme in parse_with_terms(line, terms).split("\t") if morpheme]
-
-
 def _entries_in_context(
     tokens: Sequence[Token], terms: UserDictionary, normalise: Callable[[str], str]
 ) -> list[list[Entry]]:
     """The analyser's words in each token: as it reads the sentence, or alone where it cuts that otherwise."""
     texts = [normalise(token.text) if token.role == "word" else "" for token in tokens]
-    entries = _entries("".join(texts), terms)
+    entries = entries_of_line("".join(texts), terms)
     starts = accumulate((len(entry.surface) for entry in entries), initial=0)
     number_at = {start: number for number, start in enumerate(starts)}
     found = []
@@ -58,7 +54,7 @@ def _entries_in_context(
         if start < end and start in number_at and end in number_at:
             own = entries[number_at[start] : number_at[end]]
         else:
-            own = _entries(normalise(token.text), terms)
+            own = entries_of_line(normalise(token.text), terms)
         found.append(words_among(own))
     return found
 
