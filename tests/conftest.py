@@ -119,6 +119,8 @@ def tiny_shards(monkeypatch, tmp_path_factory):
         monkeypatch.setattr("lmtools.counts.partitions.PARTITION_ROWS", 600)
         monkeypatch.setattr("lmtools.counts.partitions.SAMPLE_STRIDE", 8)
         monkeypatch.setattr("lmtools.ngram.output.LINES_PER_TASK", 97)
+        monkeypatch.setattr("lmtools.ngram.model.PART_ROWS", 211)
+        monkeypatch.setattr("lmtools.ngram.mixing.PART_ROWS", 211)
 
     return shrink
 

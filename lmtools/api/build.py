@@ -17,7 +17,7 @@ from lmtools.api.presets import preset_values, with_preset
 from lmtools.api.tune import tune_background_weight, tune_settings
 from lmtools.inputs.files import Inputs, input_files
 from lmtools.ngram.estimation import estimate
-from lmtools.ngram.model_files import ModelParts, check_model_output, load_model, save_model, writing_model
+from lmtools.ngram.model_files import ModelParts, check_model_output, save_model
 from lmtools.pipeline.analysed_inputs import AnalysedInputs
 from lmtools.pipeline.analysis import analyse_corpus
 from lmtools.pipeline.background import Mixer, load_background
@@ -27,9 +27,8 @@ from lmtools.pipeline.gap_filling import fill_gaps
 from lmtools.pipeline.rewriting import rewrite_corpus
 from lmtools.pipeline.term_adding import add_terms
 from lmtools.pipeline.tuning_text import TuningText, read_tuning_text
-from lmtools.pipeline.writing import BuildResult, write_model
+from lmtools.pipeline.writing import BuildResult, describe_model
 from lmtools.runtime.sources import Output, name_of, takes_streams
-from lmtools.runtime.tasks import limited_cores
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULTS, Settings, background_of
 
@@ -112,25 +111,22 @@ def build(
         vocabulary = choose_vocabulary(text, analysed.stored, plan.vocabulary)
         counts = count_corpus(text, analysed.stored, vocabulary, plan.counting, workspace)
         model = estimate(counts.runs, vocabulary.words, plan.smoother, workspace)
+        built = describe_model(model, counts, analysed.files, plan.terms, tuning)
+        advised = advice(settings, plan, corpus, vocabulary, built.result)
+        result = replace(built.result, advice=advised, preset_flags=as_flags(preset_values(given)))
         has_terms = not set(plan.vocabulary.terms).isdisjoint(vocabulary.words)
-        is_final = not has_terms and background is None
-        plain = output if is_final else workspace.new_folder() / "lm.arpa"
-        with writing_model(plain):
-            result = write_model(model, counts, analysed.files, plan.terms, tuning, plain, workspace)
-        advised = advice(settings, plan, corpus, vocabulary, result)
-        result = replace(result, advice=advised, preset_flags=as_flags(preset_values(given)))
-        if is_final:
+        if background is None and not has_terms:
+            built.write(output, workspace)
             return result
 
-        with limited_cores(settings.jobs):
-            own = load_model(name_of(plain))
-            if background is None:
-                parts = own.parts()
-            else:
-                mixer = Mixer.of(replace(own, path=name_of(output)), background, vocabulary, plan.vocabulary)
-                parts, result = _mixed(mixer, settings, speech, result)
-            if has_terms:
-                unit = own.description.settings["unit"]
-                parts = add_terms(parts, plan.terms, unit, is_closed=settings.vocab is not None)
-            save_model(parts.model, output, parts.description, parts.readings)
+        workspace.budget.make_room()
+        parts = built.parts(workspace)
+        if background:
+            mixer = Mixer.of(parts, name_of(output), background, vocabulary, plan.vocabulary)
+            parts, result = _mixed(mixer, settings, speech, result)
+            del mixer
+        if has_terms:
+            unit = parts.description.settings["unit"]
+            parts = add_terms(parts, plan.terms, unit, is_closed=settings.vocab is not None)
+        save_model(parts.model, output, parts.description, parts.readings)
         return replace(result, ngrams=parts.model.sizes, unknown_types=parts.description.unknown_types)

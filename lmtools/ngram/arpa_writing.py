@@ -11,9 +11,7 @@ from lmtools.ngram.model import NEVER, BackoffModel, Ngrams
 from lmtools.runtime.files import write_pieces
 from lmtools.runtime.native import WIDE, Array, inlined, kernel, wide_view
 from lmtools.runtime.sources import Output
-from lmtools.runtime.tasks import thread_map
 
-LINES_PER_TASK = 1 << 18
 _DECIMALS = 7
 _SCALE = 10**_DECIMALS
 _MAX_NUMBER_BYTES = 4 + _DECIMALS
@@ -116,6 +114,13 @@ def format_ngrams(ngrams: Ngrams, spellings: Spellings, is_top: bool) -> bytes:
     return text[:length].tobytes()
 
 
+def as_written(logs: Array) -> Array:
+    """The float32 values that a reader gets for these logs, once they are in an ARPA file."""
+    scaled = np.floor(np.minimum(np.abs(logs), -NEVER) * _SCALE + 0.5)
+    # Adding zero turns -0.0 into the 0 that is written.
+    return np.asarray(np.copysign(scaled / _SCALE, logs) + 0.0, np.float32)
+
+
 def _text(sizes: Sequence[int], section: Callable[[int], Iterable[bytes]]) -> Iterator[bytes]:
     header = "".join(f"ngram {order}={size}\n" for order, size in enumerate(sizes, 1))
     yield f"\\data\\\n{header}".encode()
@@ -140,8 +145,7 @@ def write_arpa(model: BackoffModel, path: Output, encoding: str = "utf-8") -> st
     spellings = Spellings.of(model.vocabulary, encoding)
 
     def section(order: int) -> Iterable[bytes]:
-        ngrams = model.orders[order - 1]
-        parts = (ngrams[start : start + LINES_PER_TASK] for start in range(0, len(ngrams), LINES_PER_TASK))
-        return thread_map(partial(format_ngrams, spellings=spellings, is_top=order == model.order), parts)
+        lines = partial(format_ngrams, spellings=spellings, is_top=order == model.order)
+        return model.orders[order - 1].map_parts(lines)
 
     return write_sections(path, list(map(len, model.orders)), section)

@@ -45,7 +45,7 @@ class Links:
         ngrams = model.orders[order - 1]
         contexts = suffixes = np.zeros(len(ngrams), np.intp)
         if order > 1:
-            contexts = context_rows(model, order).astype(np.intp)
+            contexts = context_rows(model, ngrams.words)
             suffixes = model.find(ngrams.words, 1, order - 1)
         last = ngrams.words[:, -1]
         probabilities = np.where(last == model.ids[BOS], 0, powers(ngrams.log_probabilities))
@@ -143,7 +143,7 @@ def reversed_model(model: BackoffModel, marginals: Marginals) -> BackoffModel:
     for order, ngrams in enumerate(model.orders, 1):
         reaching = marginals.flows[order - 1].take(marginals.links[order - 1].suffixes)
         logs = _logs(marginals.backing_off(order), reaching)
-        mirrored = Ngrams(swapped[ngrams.words[:, ::-1]], logs, np.zeros_like(logs))
+        mirrored = Ngrams.without_backoffs(swapped[ngrams.words[:, ::-1]], logs)
         orders.append(mirrored[distinct_rows(mirrored.words)])
     orders[0].log_probabilities[model.ids[BOS]] = NEVER
     result = BackoffModel(model.vocabulary, orders)

@@ -13,8 +13,9 @@ from functools import partial
 
 import numpy as np
 
-from lmtools.ngram.model import NO_WORD, BackoffModel, Ngrams, in_parts
-from lmtools.ngram.sums import powers
+from lmtools.counts.runs import lower_bounds
+from lmtools.ngram.model import NO_WORD, PART_ROWS, BackoffModel, Ngrams, map_after_first
+from lmtools.ngram.sums import context_rows, powers
 from lmtools.ngram.well_formed import distinct_rows, renormalise
 from lmtools.runtime.native import Array
 from lmtools.symbols import BOS, MARKERS, SP, UNK, is_filler
@@ -52,14 +53,14 @@ class Component:
 
     def probabilities(self, rows: Array) -> Array:
         """P(last word | the words before) for rows of joint ids. A model without <sp> looks past pauses."""
-        own = self.own_ids[np.minimum(rows, len(self.knows))]
+        own = self.own_ids.take(rows, mode="clip")
         if self.skipped is not None:
             for column in range(rows.shape[1] - 1):
                 paused = np.flatnonzero(rows[:, column] == self.skipped)
                 own[paused, 1 : column + 1] = own[paused, :column]
                 own[paused, 0] = NO_WORD
         logs, _ = self.model.score(own)
-        return np.asarray(powers(logs) * self.knows[rows[:, -1]])
+        return np.asarray(powers(logs) * self.knows.take(rows[:, -1]))
 
 
 def joint_vocabulary(models: Sequence[BackoffModel]) -> list[str]:
@@ -82,28 +83,51 @@ def tune_weights(probabilities: Array) -> list[float]:
     return list(weights.tolist())
 
 
-def _mixed_logs(components: Sequence[Component], words: Array, weights: Array) -> Array:
-    """`weights` has a row for each n-gram, and a column for each model."""
-    mixed = sum(weights[:, number] * part.probabilities(words) for number, part in enumerate(components))
-    return np.asarray(np.log10(np.maximum(mixed, _TINY)), np.float32)
+def _sorted_in_joint_ids(words: Array, joint_ids: Array) -> Array:
+    """`joint_ids` has the joint id of each of a model's words. The first model's are usually its own."""
+    if (joint_ids == np.arange(len(joint_ids))).all():
+        return words
+    renumbered = joint_ids.take(words)
+    return np.asarray(renumbered.take(distinct_rows(renumbered), axis=0))
 
 
-def _weights_after(components: Sequence[Component], is_neutral: Array, words: Array, weights: Array) -> Array:
-    """The weights that follow each n-gram, from the `weights` before its last word. A neutral word leaves them."""
-    chances = np.column_stack([part.probabilities(words) for part in components])
-    chances[is_neutral[words[:, -1]]] = 1
-    weights = weights * np.sqrt(np.maximum(chances, _LEAST_IN_HISTORY))
-    return np.asarray(weights / weights.sum(axis=1, keepdims=True))
+def _in_ranges(tables: Sequence[Array]) -> list[tuple[Array, ...]]:
+    """Cut sorted tables of n-grams at the same n-grams. Each range has a slice of each table."""
+    cuts = max(tables, key=len)[PART_ROWS::PART_ROWS]
+    return list(zip(*(np.split(table, lower_bounds(table, cuts)) for table in tables), strict=True))
 
 
-def _listed_in_any(models: Sequence[BackoffModel], joint_ids: Sequence[Array], order: int) -> Array:
-    """The sorted n-grams of one order. `joint_ids` has, for each model, the joint id of each of its words."""
-    listed = []
-    for model, ids in zip(models, joint_ids, strict=True):
-        if order <= model.order:
-            listed.append(ids[model.orders[order - 1].words])
-    words = np.concatenate(listed)
-    return words.take(distinct_rows(words), axis=0)
+@dataclass(frozen=True)
+class _Weights:
+    """The models' weights: `table` has a row of them for each of the longest n-grams of `histories`, or one for all."""
+
+    table: Array
+    histories: BackoffModel | None = None
+
+    def before(self, words: Array) -> Array:
+        """A row of weights for each n-gram's last word."""
+        if self.histories is None:
+            return np.broadcast_to(self.table, (len(words), len(self.table)))
+        return self.table.take(context_rows(self.histories, words), axis=0)
+
+
+def _mixed_ngrams(components: Sequence[Component], weights: _Weights, slices: Sequence[Array]) -> Ngrams:
+    """The n-grams of any of the slices, sorted, with their mixed probabilities."""
+    words = np.concatenate(slices)
+    words = words.take(distinct_rows(words), axis=0)
+    shares = weights.before(words)
+    mixed = sum(shares[:, number] * part.probabilities(words) for number, part in enumerate(components))
+    return Ngrams.without_backoffs(words, np.log10(np.maximum(mixed, _TINY)).astype(np.float32))
+
+
+def _weights_after(
+    components: Sequence[Component], weights: _Weights, is_neutral: Array, ngrams: Ngrams
+) -> Array:
+    """A row of weights for what follows each n-gram. A neutral last word leaves them as they were."""
+    chances = np.column_stack([part.probabilities(ngrams.words) for part in components])
+    chances[is_neutral[ngrams.words[:, -1]]] = 1
+    shares = weights.before(ngrams.words) * np.sqrt(np.maximum(chances, _LEAST_IN_HISTORY))
+    return np.asarray(shares / shares.sum(axis=1, keepdims=True))
 
 
 def mix_models(
@@ -117,17 +141,18 @@ def mix_models(
     top_order = max(model.order for model in models)
     # Markers and fillers say nothing of the subject.
     is_neutral = np.array([word in MARKERS or is_filler(word) for word in vocabulary])
-    of_histories = None
+    current = _Weights(np.array(weights))
     for order in range(1, top_order + 1):
-        words = _listed_in_any(models, joint_ids, order)
-        if of_histories is None:
-            shares = np.broadcast_to(weights, (len(words), len(models)))
-        else:
-            shares = of_histories[mixture.find(words, 0, order - 1)]
-        logs = in_parts(partial(_mixed_logs, components), words, shares)
+        tables, disk = [], None
+        for model, ids in zip(models, joint_ids, strict=True):
+            if order <= model.order:
+                tables.append(_sorted_in_joint_ids(model.orders[order - 1].words, ids))
+                disk = disk or model.orders[order - 1].disk
+        parts = map_after_first(partial(_mixed_ngrams, components, current), _in_ranges(tables))
+        mixture.orders.append(Ngrams.joined(parts, disk if order == top_order else None))
         if by_history and order < top_order:
-            of_histories = in_parts(partial(_weights_after, components, is_neutral), words, shares)
-        mixture.orders.append(Ngrams(words, logs, np.zeros(len(words), np.float32)))
+            after = mixture.orders[-1].map_parts(partial(_weights_after, components, current, is_neutral))
+            current = _Weights(np.concatenate(list(after)), mixture)
 
     # Another toolkit's 1-grams may not sum to 1.
     logs = mixture.orders[0].log_probabilities

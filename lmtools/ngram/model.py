@@ -6,14 +6,16 @@
 Nothing here assumes that an n-gram's prefix or suffix is listed, since other toolkits prune them away.
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from itertools import pairwise
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from lmtools.runtime.native import HASH_MULTIPLIER, Array, inlined, kernel, prefetch, table_bits
+from lmtools.runtime.spill import DiskArrays
 from lmtools.runtime.tasks import thread_map
 
 # Fills the places before a short history. It is no word's id, so it matches nothing.
@@ -21,7 +23,10 @@ NO_WORD = np.uint32(0xFFFFFFFF)
 # The log probability of <s>. Julius's search fails with any other value.
 NEVER = -99.0
 _LOOKAHEAD = 16
-_PART_ROWS = 1 << 17
+# So many n-grams are worked on at a time, which keeps their temporary arrays in the processor's cache.
+PART_ROWS = 1 << 17
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
 
 
 class _Search(NamedTuple):
@@ -127,30 +132,47 @@ def _settle(found: Array, logs: Array, order: int, search: _Search) -> int:
     return left
 
 
-def in_parts(task: Callable[..., Array], *arrays: Array) -> Array:
-    """Apply a task to rows in parts that fit the processor's cache, on all cores."""
-    first = task(*(array[:_PART_ROWS] for array in arrays))
-    result = np.empty((len(arrays[0]), *first.shape[1:]), first.dtype)
-    result[:_PART_ROWS] = first
+@kernel
+def _context_end(words: Array, row: int) -> int:
+    """The first row of `words` (n-grams, order), from `row` on, whose context differs from that of the row before."""
+    while row < len(words):
+        for column in range(words.shape[1] - 1):
+            if words[row, column] != words[row - 1, column]:
+                return row
+        row += 1
+    return row
 
-    def fill(start: int) -> None:
-        part = slice(start, start + _PART_ROWS)
-        result[part] = task(*(array[part] for array in arrays))
 
-    list(thread_map(fill, range(_PART_ROWS, len(result), _PART_ROWS)))
-    return result
+def map_after_first(task: Callable[[_Item], _Result], items: Sequence[_Item]) -> Iterator[_Result]:
+    """As `thread_map`, but the first task runs alone, so that only one builds the hash tables that all need."""
+    yield task(items[0])
+    yield from thread_map(task, items[1:])
 
 
 @dataclass(frozen=True)
 class Ngrams:
-    """The n-grams of one order: uint32 word ids, a row for each, and log10 values."""
+    """The n-grams of one order: uint32 word ids, a row for each, and log10 values.
+
+    The top order of a model that is being built has its arrays on `disk`, and so have those made from it.
+    """
 
     words: Array
     log_probabilities: Array
     log_backoffs: Array
+    disk: DiskArrays | None = None
 
     @classmethod
-    def joined(cls, parts: Sequence["Ngrams"]) -> "Ngrams":
+    def without_backoffs(cls, words: Array, log_probabilities: Array) -> "Ngrams":
+        """N-grams whose back-off weights are all 1."""
+        return cls(words, log_probabilities, np.zeros(len(words), np.float32))
+
+    @classmethod
+    def joined(cls, parts: Iterable["Ngrams"], disk: DiskArrays | None = None) -> "Ngrams":
+        """The rows of all parts. Only a top order may go on `disk`, since it loses its back-off weights."""
+        if disk:
+            arrays = disk.concatenated((part.words, part.log_probabilities) for part in parts)
+            return replace(cls.without_backoffs(*arrays), disk=disk)
+        parts = list(parts)
         return cls(
             np.concatenate([part.words for part in parts]),
             np.concatenate([part.log_probabilities for part in parts]),
@@ -169,6 +191,20 @@ class Ngrams:
             words = self.words.take(numbers, axis=0)
         return Ngrams(words, self.log_probabilities[rows], self.log_backoffs[rows])
 
+    def release_pages(self) -> None:
+        if self.disk:
+            self.disk.release()
+
+    def map_parts(self, task: Callable[["Ngrams"], _Result]) -> Iterator[_Result]:
+        """Apply a task to views of about PART_ROWS rows, on all cores. Neighbours with one context share a view."""
+        cuts = [0]
+        while len(cuts) < 2 or cuts[-1] < len(self):
+            cuts.append(_context_end(self.words, min(cuts[-1] + PART_ROWS, len(self))))
+            self.release_pages()
+        for result in map_after_first(task, [self[start:stop] for start, stop in pairwise(cuts)]):
+            yield result
+            self.release_pages()
+
     def _keys(self, rows: Array, first: int) -> Array:
         keys = np.empty(len(rows), np.int64)
         _fill_keys(rows, first, self.words.shape[1], keys)
@@ -182,8 +218,9 @@ class Ngrams:
         so that few other rows need be looked at.
         """
         slots = np.full(1 << table_bits(len(self)), -1, np.int32)
-        for start in range(0, len(self), _PART_ROWS):
-            _insert(slots, self.words, start, self._keys(self.words[start : start + _PART_ROWS], 0))
+        for start in range(0, len(self), PART_ROWS):
+            _insert(slots, self.words, start, self._keys(self.words[start : start + PART_ROWS], 0))
+            self.release_pages()
         return slots
 
     def find(self, rows: Array, first: int = 0) -> Array:

@@ -13,33 +13,30 @@ from functools import partial
 import numpy as np
 
 from lmtools.ngram.marginals import marginals_of
-from lmtools.ngram.model import BackoffModel, in_parts
-from lmtools.ngram.sums import lower_logs, powers
+from lmtools.ngram.model import BackoffModel, Ngrams
+from lmtools.ngram.sums import Contexts, lower_logs, powers
 from lmtools.ngram.well_formed import renormalise, without_empty_orders
 from lmtools.runtime.native import Array
 
 _TINY = 1e-30
 
 
-def _rises(by_context: Array, contexts: Array, logs: Array, lower: Array) -> Array:
-    """exp(D) - 1 for each n-gram, from its row in `by_context`, log P(w | h) and log P(w | h').
-
-    A row of `by_context` is P(h), then what the listed words leave of P(. | h) and of P(. | h').
-    """
-    history, own_left, lower_left = by_context.take(contexts, axis=0).T
-    own = powers(logs)
+def _rises(model: BackoffModel, shares: Array, ngrams: Ngrams) -> Array:
+    """exp(D) - 1 for each of some n-grams. `shares` has P(h) for each n-gram of the order below."""
+    contexts = Contexts.of(model, ngrams.words)
+    logs, lower_order_logs = ngrams.log_probabilities, lower_logs(model, ngrams)
+    own, lower = powers(logs), powers(lower_order_logs)
+    # What the listed words leave of P(. | h) and of P(. | h').
+    own_left, lower_left = (
+        np.maximum(1 - contexts.sums(each), _TINY).take(contexts.runs) for each in (own, lower)
+    )
     old_backoff = np.log(own_left / lower_left)
-    new_backoff = np.log((own_left + own) / (lower_left + powers(lower)))
-    word_change = own * (new_backoff + (lower - logs) * np.log(10))
+    new_backoff = np.log((own_left + own) / (lower_left + lower))
+    word_change = own * (new_backoff + (lower_order_logs - logs) * np.log(10))
     unlisted_change = own_left * (new_backoff - old_backoff)
+    history = shares.take(contexts.rows).take(contexts.runs)
     entropy = np.maximum(-history * (word_change + unlisted_change), 0)
     return np.asarray(np.expm1(entropy), np.float32)
-
-
-def _left_over(contexts: Array, logs: Array, size: int) -> Array:
-    """For each of `size` contexts, 1 less the probabilities of its n-grams."""
-    listed = np.bincount(contexts, powers(logs), size)
-    return np.asarray(np.maximum(1 - listed, _TINY))
 
 
 def worth(model: BackoffModel, protected_bigrams: Array | None = None) -> list[Array]:
@@ -48,16 +45,10 @@ def worth(model: BackoffModel, protected_bigrams: Array | None = None) -> list[A
     The model must be `well_formed`. The rows of `protected_bigrams` get an infinite worth.
     """
     marginals = marginals_of(model)
-    worths = []
-    for order, ngrams in enumerate(model.orders[1:], 2):
-        histories = marginals.shares[order - 1]
-        contexts = marginals.links[order - 1].contexts
-        logs = ngrams.log_probabilities
-        lower = lower_logs(model, order)
-        own_left = _left_over(contexts, logs, len(histories))
-        lower_left = _left_over(contexts, lower, len(histories))
-        by_context = np.column_stack([histories, own_left, lower_left])
-        worths.append(in_parts(partial(_rises, by_context), contexts, logs, lower))
+    worths = [
+        np.concatenate(list(ngrams.map_parts(partial(_rises, model, shares))))
+        for ngrams, shares in zip(model.orders[1:], marginals.shares[1:], strict=False)
+    ]
     for order in range(model.order, 2, -1):
         links = marginals.links[order - 1]
         np.maximum.at(worths[order - 3], links.contexts, worths[order - 2])

@@ -18,6 +18,7 @@ _HEADING = "# lmtools readings, format_version "
 _HEADING_LINE = re.compile(f"{_HEADING}(?:[12]|{FORMAT_VERSION}, of model (?P<checksum>[0-9a-f]{{8}}))")
 # An earlier `mix` also kept the readings of a model of weight 0.
 _MOST_STRANGE_WORDS = 0.1
+_COUNT_FORMAT = ".10g"
 _log = logging.getLogger(__name__)
 
 
@@ -68,7 +69,16 @@ def write_readings(model: Output, checksum: str, readings: Iterable[tuple[str, F
         for word, (counts, written) in readings:
             end = f"\t{written}\n" if written else "\n"
             for reading, count in sorted(counts.items()):
-                stream.write(f"{word}\t{reading}\t{count:.10g}{end}".encode())
+                stream.write(f"{word}\t{reading}\t{count:{_COUNT_FORMAT}}{end}".encode())
+
+
+def as_stored(readings: Iterable[tuple[str, Forms]]) -> Readings:
+    """What `read_readings` would give for the file that `write_readings` makes of these."""
+    return {
+        word: Forms({key: float(format(counts[key], _COUNT_FORMAT)) for key in sorted(counts)}, written)
+        for word, (counts, written) in readings
+        if counts
+    }
 
 
 def _parse_line(line: str) -> tuple[str, str, float, str]:

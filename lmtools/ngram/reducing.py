@@ -1,29 +1,31 @@
 """Models with fewer words, or without pauses. Each takes a `well_formed` model, and gives one that sums to 1."""
 
 from collections.abc import Collection
+from functools import partial
 
 import numpy as np
 
-from lmtools.ngram.model import BackoffModel, Ngrams
-from lmtools.ngram.sums import context_rows, powers
+from lmtools.counts.table import context_starts, spread
+from lmtools.ngram.model import NEVER, BackoffModel, Ngrams
+from lmtools.ngram.sums import powers
 from lmtools.ngram.well_formed import renormalise, well_formed, without_empty_orders
 from lmtools.runtime.native import Array
-from lmtools.symbols import MARKERS, SP
+from lmtools.symbols import BOS, MARKERS, SP
 
 # A context that loses nearly all of its probability leaves the rest to backing off.
 _MOST_LOST = 0.99
 
 
-def _kept_ngrams(model: BackoffModel, order: int, is_kept: Array) -> Ngrams:
-    """Those without a dropped word, under the kept words' new ids. They share what their context lost."""
-    ngrams = model.orders[order - 1]
-    contexts = context_rows(model, order) if order > 1 else np.zeros(len(ngrams), np.intp)
+def _kept_ngrams(is_kept: Array, ngrams: Ngrams) -> Ngrams:
+    """The n-grams without a dropped word, under the kept words' new ids. They share what their context lost."""
+    starts = context_starts(ngrams.words)
+    contexts = spread(np.arange(len(starts)), starts, len(ngrams))
     lost = np.bincount(contexts, powers(ngrams.log_probabilities) * ~is_kept[ngrams.words[:, -1]])
-    rows = is_kept[ngrams.words].all(axis=1)
-    left = 1 - np.minimum(lost, _MOST_LOST if order > 1 else 1 - 1e-12)
+    rows = np.flatnonzero(np.logical_and.reduce([is_kept.take(column) for column in ngrams.words.T]))
+    left = 1 - np.minimum(lost, _MOST_LOST if ngrams.words.shape[1] > 1 else 1 - 1e-12)
     logs = np.minimum(ngrams.log_probabilities[rows] - np.log10(left)[contexts[rows]], 0).astype(np.float32)
     new_ids = (np.cumsum(is_kept) - 1).astype(np.uint32)
-    return Ngrams(new_ids[ngrams.words[rows]], logs, np.zeros_like(logs))
+    return Ngrams.without_backoffs(new_ids.take(ngrams.words.take(rows, axis=0)), logs)
 
 
 def without_words(model: BackoffModel, words: Collection[str]) -> BackoffModel:
@@ -31,11 +33,14 @@ def without_words(model: BackoffModel, words: Collection[str]) -> BackoffModel:
     is_kept = np.array([word not in words for word in model.vocabulary])
     if is_kept.all():
         return model
-    orders = [_kept_ngrams(model, order, is_kept) for order in range(1, model.order + 1)]
+    orders = [
+        Ngrams.joined(each.map_parts(partial(_kept_ngrams, is_kept)), each.disk) for each in model.orders
+    ]
     vocabulary = [word for word in model.vocabulary if word not in words]
-    reduced = without_empty_orders(BackoffModel(vocabulary, orders, model.lists_unknown))
+    reduced = without_empty_orders(BackoffModel(vocabulary, orders))
+    reduced.orders[0].log_probabilities[reduced.ids[BOS]] = NEVER
     renormalise(reduced)
-    return well_formed(reduced)
+    return reduced
 
 
 def with_only(model: BackoffModel, words: Collection[str]) -> BackoffModel:
@@ -73,7 +78,7 @@ def without_pauses(model: BackoffModel) -> BackoffModel:
         else:
             probabilities /= probabilities.sum()
         logs = np.log10(np.clip(probabilities, 1e-99, 1)).astype(np.float32)
-        orders.append(Ngrams(rows - (rows > pause).astype(np.uint32), logs, np.zeros_like(logs)))
+        orders.append(Ngrams.without_backoffs(rows - (rows > pause).astype(np.uint32), logs))
     reduced = well_formed(BackoffModel(vocabulary, orders, model.lists_unknown))
     renormalise(reduced)
     return reduced

@@ -5,9 +5,13 @@
 <s> is never predicted, so it is left out.
 """
 
+from functools import partial
+from typing import NamedTuple
+
 import numpy as np
 
-from lmtools.ngram.model import BackoffModel, in_parts
+from lmtools.counts.table import context_starts, spread
+from lmtools.ngram.model import BackoffModel, Ngrams
 from lmtools.runtime.native import Array
 from lmtools.symbols import BOS
 
@@ -17,35 +21,46 @@ def powers(logarithms: Array) -> Array:
     return np.asarray(np.exp(np.minimum(logarithms, 99, dtype=np.float64) * np.log(10)))
 
 
-def context_rows(model: BackoffModel, order: int) -> Array:
+class Contexts(NamedTuple):
+    """The runs of neighbouring n-grams that share a context. In sorted n-grams, each context has one run.
+
+    Attributes:
+        rows: (runs,) Where each run's context is listed in the order below, or -1.
+        runs: (n-grams,) The run of each n-gram.
+    """
+
+    rows: Array
+    runs: Array
+
+    @classmethod
+    def of(cls, model: BackoffModel, words: Array) -> "Contexts":
+        """`words` (n-grams, order) are of order 2 or more."""
+        starts = context_starts(words)
+        rows = model.find(words.take(starts, axis=0), 0, words.shape[1] - 1)
+        return cls(rows, spread(np.arange(len(starts)), starts, len(words)))
+
+    def sums(self, values: Array) -> Array:
+        """For each run, the sum of its n-grams' values."""
+        return np.bincount(self.runs, values, len(self.rows))
+
+
+def context_rows(model: BackoffModel, words: Array) -> Array:
     """Where each n-gram's context is listed, or -1."""
-
-    def find_contexts(words: Array) -> Array:
-        return model.find(words, 0, order - 1).astype(np.int32)
-
-    return in_parts(find_contexts, model.orders[order - 1].words)
+    contexts = Contexts.of(model, words)
+    return np.asarray(contexts.rows.take(contexts.runs))
 
 
-def lower_logs(model: BackoffModel, order: int) -> Array:
+def lower_logs(model: BackoffModel, ngrams: Ngrams) -> Array:
     """log P(w | h') for each n-gram (h, w)."""
-
-    def score_suffixes(words: Array) -> Array:
-        logs, _ = model.score(np.ascontiguousarray(words[:, 1:]))
-        return logs
-
-    return in_parts(score_suffixes, model.orders[order - 1].words)
+    return model.score(ngrams.words[:, 1:])[0]
 
 
-def listed_mass(model: BackoffModel, order: int) -> tuple[Array, Array]:
-    """For each context of the n-grams of `order`: the sums of P(w | h) and of P(w | h') over its listed words."""
-    ngrams = model.orders[order - 1]
-    # The rows that do not count go to a first bin, which is dropped.
-    bins = context_rows(model, order) + 1
-    bins[ngrams.words[:, -1] == model.ids[BOS]] = 0
-    size = len(model.orders[order - 2]) + 1
-    own = np.bincount(bins, powers(ngrams.log_probabilities), size)
-    lower = np.bincount(bins, powers(lower_logs(model, order)), size)
-    return own[1:], lower[1:]
+def listed_mass(model: BackoffModel, ngrams: Ngrams) -> tuple[Contexts, Array, Array]:
+    """The contexts of some n-grams, and for each the sums of P(w | h) and of P(w | h') over its listed words."""
+    contexts = Contexts.of(model, ngrams.words)
+    is_predicted = ngrams.words[:, -1] != model.ids[BOS]
+    own = contexts.sums(powers(ngrams.log_probabilities) * is_predicted)
+    return contexts, own, contexts.sums(powers(lower_logs(model, ngrams)) * is_predicted)
 
 
 def context_totals(model: BackoffModel) -> list[Array]:
@@ -59,6 +74,10 @@ def context_totals(model: BackoffModel) -> list[Array]:
             found = model.find(contexts.words, length - suffix, suffix)
             is_listed = found >= 0
             shorter[is_listed] = totals[suffix][found[is_listed]]
-        own, lower = listed_mass(model, length + 1)
-        totals.append(own + powers(contexts.log_backoffs) * (shorter - lower))
+        # The extra entry at the end takes the contexts that are not listed.
+        own, lower = np.zeros((2, len(contexts) + 1))
+        for runs, own_sums, lower_sums in model.orders[length].map_parts(partial(listed_mass, model)):
+            np.add.at(own, runs.rows, own_sums)
+            np.add.at(lower, runs.rows, lower_sums)
+        totals.append(own[:-1] + powers(contexts.log_backoffs) * (shorter - lower[:-1]))
     return totals

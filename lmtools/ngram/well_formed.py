@@ -1,6 +1,8 @@
 """Changing a model in memory so that it stays well formed."""
 
 from dataclasses import replace
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -54,7 +56,7 @@ def scored(model: BackoffModel, words: Array) -> Ngrams:
     """These n-grams with the probabilities that the model gives them, listed or not, and back-off weights of 1."""
     words = np.ascontiguousarray(words, np.uint32)
     logs, _ = model.score(words)
-    return Ngrams(words, logs.astype(np.float32), np.zeros(len(words), np.float32))
+    return Ngrams.without_backoffs(words, logs.astype(np.float32))
 
 
 def without_empty_orders(model: BackoffModel) -> BackoffModel:
@@ -103,23 +105,23 @@ def well_formed(model: BackoffModel, min_order: int = 1) -> BackoffModel:
     return result
 
 
-def set_backoffs(model: BackoffModel, order: int) -> None:
-    """Set, in place, the weights that make the contexts of this order's n-grams sum to 1, given the lower orders."""
-    own, lower = listed_mass(model, order)
+def _set_backoffs(model: BackoffModel, ngrams: Ngrams) -> None:
+    """Set, in place, the weights that make the contexts of these n-grams sum to 1, given the lower orders."""
+    contexts, own, lower = listed_mass(model, ngrams)
     stuck = (own > 0) & ((1 - lower < _NOTHING_LEFT) | (1 - own < _NOTHING_LEFT**2))
     if stuck.any():
         # No weight can make these contexts sum to 1, so their listed probabilities are scaled.
-        ngrams = model.orders[order - 1]
-        contexts = model.find(ngrams.words, 0, order - 1)
-        rows = np.flatnonzero(stuck[contexts])
+        rows = np.flatnonzero(stuck[contexts.runs])
+        runs = contexts.runs[rows]
         left = np.clip(1 - lower, 0, _NOTHING_LEFT)
-        ngrams.log_probabilities[rows] += np.log10((1 - left[contexts[rows]]) / own[contexts[rows]])
+        ngrams.log_probabilities[rows] += np.log10((1 - left[runs]) / own[runs])
         own = np.where(stuck, 1 - left, own)
     ratios = np.maximum(1 - own, 1e-30) / np.maximum(1 - lower, 1e-30)
-    model.orders[order - 2].log_backoffs[:] = np.log10(ratios)
+    model.orders[ngrams.words.shape[1] - 2].log_backoffs[contexts.rows] = np.log10(ratios)
 
 
 def renormalise(model: BackoffModel) -> None:
-    """Set, in place, all back-off weights so that every context sums to 1."""
-    for order in range(2, model.order + 1):
-        set_backoffs(model, order)
+    """Set, in place, all back-off weights so that every context sums to 1. The n-grams must be sorted."""
+    for contexts, ngrams in pairwise(model.orders):
+        contexts.log_backoffs[:] = 0
+        list(ngrams.map_parts(partial(_set_backoffs, model)))

@@ -74,7 +74,7 @@ def _kept_words(own: Vocabulary, background: StoredModel, options: VocabularyOpt
     return set(own.words)
 
 
-def _in_form_of(own: StoredModel, background: StoredModel) -> BackoffModel:
+def _in_form_of(own: ModelParts, background: StoredModel) -> BackoffModel:
     """The background with the user's order and direction, and without the pauses or fillers that were turned off."""
     settings, model = own.description.settings, background.model
     if settings.get("fillers") == "none" and not any(map(is_filler, own.model.vocabulary)):
@@ -101,19 +101,25 @@ def _scaled(readings: Readings, total: float) -> Readings:
 class Mixer:
     """The user's model with the `census` of its text, and the background. `models` are the two, ready to be mixed."""
 
-    own: StoredModel
+    own: ModelParts
     census: Census
     background: StoredModel
     models: list[BackoffModel]
 
     @classmethod
     def of(
-        cls, own: StoredModel, background: StoredModel, vocabulary: Vocabulary, options: VocabularyOptions
+        cls,
+        own: ModelParts,
+        name: str,
+        background: StoredModel,
+        vocabulary: Vocabulary,
+        options: VocabularyOptions,
     ) -> "Mixer":
         _require_same_tokens(background, own.description.settings["unit"], vocabulary.cutter)
-        own, background = in_one_case([own, background])
+        named = StoredModel(name, own.model, "", own.description, None)
+        _, background = in_one_case([named, background])
         if not options.cutter:
-            warn_of_other_splitting([own, background])
+            warn_of_other_splitting([named, background])
         with step("Preparing the background"):
             kept = _kept_words(vocabulary, background, options)
             fitted = _in_form_of(own, replace(background, model=with_only(background.model, kept)))
@@ -125,7 +131,7 @@ class Mixer:
             model = mix_models(self.models, [1 - weight, weight], by_history=True)
         # Readings are weighed as the models are, so that a large background does not outvote the user's.
         words = sum(self.census.frequencies.values())
-        both = [self.own.readings(), _scaled(self.background.readings(), words * weight / (1 - weight))]
+        both = [self.own.readings, _scaled(self.background.readings(), words * weight / (1 - weight))]
         readings = {word: forms for word, forms in joint_readings(both).items() if word in model.ids}
 
         described = self.own.description

@@ -1,9 +1,9 @@
 """Write: counts to a count file, or a model to its ARPA file with its description and readings."""
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from lmtools.corpus.user_dictionary import UserDictionary
 from lmtools.counts.partitions import Partition, divide, fold_unigrams
@@ -16,8 +16,9 @@ from lmtools.morphology.user_words import terms_by_word
 from lmtools.ngram.assumptions import unit_of
 from lmtools.ngram.description import Description
 from lmtools.ngram.estimation import EstimatedModel
-from lmtools.ngram.output import write_estimated
-from lmtools.ngram.readings import readings_of, write_readings
+from lmtools.ngram.model_files import ModelParts, writing_model
+from lmtools.ngram.output import as_backoff_model, write_estimated
+from lmtools.ngram.readings import Forms, as_stored, readings_of, write_readings
 from lmtools.pipeline.counting import Counts
 from lmtools.pipeline.search import Tuning
 from lmtools.runtime.files import write_pieces
@@ -123,21 +124,40 @@ def _warn_of_lost_orders(order: int) -> None:
     _log.warning(message)
 
 
-def write_model(
+class BuiltModel(NamedTuple):
+    """An estimated model, with what `build` says of it and what is stored beside it."""
+
+    model: EstimatedModel
+    result: BuildResult
+    description: Description
+    readings: Iterable[tuple[str, Forms]]
+
+    def write(self, output: Output, workspace: Workspace) -> None:
+        with writing_model(output):
+            checksum = write_estimated(self.model, output, workspace)
+            write_readings(output, checksum, self.readings)
+            replace(self.description, checksum=checksum).write(output)
+
+    def parts(self, workspace: Workspace) -> ModelParts:
+        """What loading the files of `write` would give, for a background or terms to be added."""
+        # Terms change the bigrams, and an order is looked up at random once a background has a higher one.
+        top_on_disk = len(self.model.sizes) == self.description.settings["order"] > 2
+        model = as_backoff_model(self.model, workspace, top_on_disk=top_on_disk)
+        return ModelParts(model, self.description, as_stored(self.readings))
+
+
+def describe_model(
     model: EstimatedModel,
     counts: Counts,
     files: Sequence[InputFile],
     terms: UserDictionary,
     tuning: Tuning | None,
-    output: Output,
-    workspace: Workspace,
-) -> BuildResult:
-    """Write the model of these counts, and beside it the two files that say what ARPA cannot."""
+) -> BuiltModel:
+    """The model of these counts, with its description and readings, which say what ARPA cannot."""
     listed = model.listed_words
     vocabulary = replace(
         counts.vocabulary, words=[*MARKERS, *(word for word in listed if word not in MARKERS)]
     )
-    checksum = write_estimated(model, output, workspace)
     if len(model.sizes) < counts.settings["order"]:
         _warn_of_lost_orders(len(model.sizes))
     if len(model.sizes) > MAX_ORDER:
@@ -164,7 +184,7 @@ def write_model(
         # Tokens keep their spelling whatever the flag says, and raw test text must be spelled like them.
         settings["unit"] = unit_of(vocabulary.words)
     given = {} if vocabulary.cutter else terms_by_word(terms, settings["unit"])
-    write_readings(output, checksum, readings_of(vocabulary.census, vocabulary.words[len(MARKERS) :], given))
+    readings = readings_of(vocabulary.census, vocabulary.words[len(MARKERS) :], given)
     sizes = {
         key: value
         for key, value in result.as_dict().items()
@@ -172,14 +192,13 @@ def write_model(
     }
     inputs = [file.describe() for file in files]
     tuned = tuning.as_dict() if tuning else None
-    Description(
+    description = Description(
         settings,
         inputs,
         sizes,
         counts.analyser,
         tuning=tuned,
-        checksum=checksum,
         user_dictionary=terms,
         cutter=vocabulary.cutter,
-    ).write(output)
-    return result
+    )
+    return BuiltModel(model, result, description, readings)

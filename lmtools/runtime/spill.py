@@ -1,8 +1,15 @@
 """Arrays in temporary files. Tasks pass these small handles to each other in place of the arrays."""
 
 import math
+import mmap
+import tempfile
+import threading
+from collections.abc import Iterable
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
+from typing import IO
+from weakref import WeakSet
 
 import numpy as np
 
@@ -50,6 +57,10 @@ class Spilled:
         self.path.unlink(missing_ok=True)
 
 
+def _bytes_of(array: Array) -> memoryview:
+    return np.ascontiguousarray(array).reshape(-1).view(np.uint8).data
+
+
 def spill(path: Path, *arrays: Array) -> Spilled:
     """A task that is run twice replaces the file in one step, with the same bytes."""
     layout = []
@@ -57,5 +68,45 @@ def spill(path: Path, *arrays: Array) -> Spilled:
         for array in arrays:
             stream.write(bytes(-stream.tell() % 8))
             layout.append((stream.tell(), array.dtype.str, array.shape))
-            stream.write(np.ascontiguousarray(array).reshape(-1).view(np.uint8).data)
+            stream.write(_bytes_of(array))
     return Spilled(path, tuple(layout))
+
+
+class DiskArrays:
+    """Makes arrays that are mapped from nameless files in a folder. A file goes when its array does.
+
+    Such an array takes memory only for the pages that were used since the last `release`.
+    """
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._maps: WeakSet[mmap.mmap] = WeakSet()
+        self._lock = threading.Lock()
+
+    def concatenated(self, parts: Iterable[tuple[Array, ...]]) -> list[Array]:
+        """Join the parts' first arrays, their second arrays, and so on. There must be at least one part."""
+        with ExitStack() as stack:
+            files: list[IO[bytes]] = []
+            for arrays in parts:
+                files = files or [
+                    stack.enter_context(tempfile.TemporaryFile(dir=self._folder)) for _ in arrays
+                ]
+                for file, array in zip(files, arrays, strict=True):
+                    file.write(_bytes_of(array))
+                self.release()
+            return [self._mapped(file, like) for file, like in zip(files, arrays, strict=True)]
+
+    def _mapped(self, file: IO[bytes], like: Array) -> Array:
+        file.flush()
+        if not file.tell():
+            return like
+        memory = mmap.mmap(file.fileno(), 0)
+        with self._lock:
+            self._maps.add(memory)
+        return np.frombuffer(memory, like.dtype).reshape(-1, *like.shape[1:])
+
+    def release(self) -> None:
+        """Give back the pages of all arrays. Their values stay, and are read again when they are next used."""
+        with self._lock:
+            for memory in self._maps if hasattr(mmap, "MADV_DONTNEED") else ():
+                memory.madvise(mmap.MADV_DONTNEED)
