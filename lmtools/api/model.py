@@ -1,13 +1,12 @@
 """`Model`: a language model that is loaded once, and then asked."""
 
 import logging
-import math
 import os
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
-from itertools import islice
+from itertools import filterfalse, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -21,8 +20,8 @@ from lmtools.evaluation.perplexity import exp10
 from lmtools.morphology.cutters import pieces_of
 from lmtools.morphology.entries import characters_of
 from lmtools.morphology.from_documents import analyse_documents
-from lmtools.morphology.interning import PADDING, look_up_words, padded
-from lmtools.ngram.line_total import LineTotal
+from lmtools.morphology.interning import PADDING
+from lmtools.ngram.line_total import MOST_BYTES, LineTotal
 from lmtools.ngram.model import NO_WORD
 from lmtools.ngram.packed import FRESH, Walk
 from lmtools.pipeline.lines import Lines, closed
@@ -39,8 +38,9 @@ _SENTENCES_AT_ONCE = 8192
 _LIKE_A_PHRASE = re.compile(
     r"(?=.*[ぁ-ヺ一-鿿])(?:[^+]{7,}|[^+]+[はがをにでのと、][^+]+|[^+]+(?:[。？！]|です|ます))"
 )
-_TOKENS_JUDGED = 200
+_TOKENS_JUDGED = 1000
 _WITH_END, _WITHOUT_END = f"{BOS} %b {EOS} ".encode(), f"{BOS} %b ".encode()
+_PADDED_WITH_END, _PADDED_WITHOUT_END = bytearray(_WITH_END + PADDING), bytearray(_WITHOUT_END + PADDING)
 _IS_SPACE = np.array([bytes([byte]).isspace() for byte in range(256)])
 _log = logging.getLogger(__name__)
 
@@ -121,9 +121,9 @@ class Model(Loaded, os.PathLike[str]):
         self._jobs = settings.jobs
         self._words, self._packed = self._ready.scorer.words, self._ready.scorer.packed
         self._start, self._unknown = (int(number) for number in self._words.of([BOS, UNK], 0))
-        self._line_total = LineTotal(self._packed, self._words.table)
+        self._line_total = LineTotal(self._packed, self._words.table, self._unknown)
         self._first_ids = {True: FRESH | self._start, False: FRESH | int(NO_WORD)}
-        self._may_warn = _TOKENS_JUDGED * self._ready.scorer.is_japanese
+        self._tokens_to_judge = _TOKENS_JUDGED * self._ready.scorer.is_japanese
         self.order = self._ready.scorer.order
         self.unit = self._ready.options.methods.spoken.unit
         self.reverse = self._ready.options.reverse
@@ -165,25 +165,22 @@ class Model(Loaded, os.PathLike[str]):
         return tokens[::-1] if self.reverse else tokens
 
     def _ids(self, text: bytes) -> Array:
-        """Those of words that each end in white space."""
-        ids = np.empty(len(text) // 2, np.int64)
-        count, missing = look_up_words(padded(text), *self._words.table, ids)
-        ids = ids[:count]
-        if missing:
-            words = text.split()
-            for place in (ids < 0).nonzero()[0].tolist():
-                word = words[place].decode()
-                ids[place] = self._words.in_any_case(word, self._unknown)
-                if self._may_warn and _LIKE_A_PHRASE.fullmatch(word):
-                    self._warn_if_unsplit(word)
+        """The ids of words that each end in white space."""
+        ids, missing = self._words.in_text(text, self._unknown)
+        if missing and self._tokens_to_judge:
+            self._warn_of_raw_text(text)
         return ids
 
-    def _warn_if_unsplit(self, token: str) -> None:
-        self._may_warn -= 1
-        if len(self.tokenize(token)) > 1:
-            self._may_warn = 0
-            message = "%s is scored as one unknown word; split raw text into words with `tokenize` first"
-            _log.warning(message, token[:30])
+    def _warn_of_raw_text(self, text: bytes) -> None:
+        """Warn once if an unknown word is really several. Only a model's first unknown words are judged."""
+        words = text.decode().split()
+        for token in islice(filterfalse(self._ready.scorer.knows, words), self._tokens_to_judge):
+            self._tokens_to_judge = max(self._tokens_to_judge - 1, 0)
+            if _LIKE_A_PHRASE.fullmatch(token) and len(self.tokenize(token)) > 1:
+                self._tokens_to_judge = 0
+                message = "%s is scored as one unknown word; split raw text into words with `tokenize` first"
+                _log.warning(message, token[:30])
+                return
 
     def _walk(self, line: bytes, bos: bool) -> Walk:
         ids = self._ids(line)
@@ -208,9 +205,14 @@ class Model(Loaded, os.PathLike[str]):
             bos: Whether they follow `<s>`.
             eos: Whether `</s>` is scored after them.
         """
-        line = _with_markers(sentence, eos)
-        total = self._line_total.of(line + PADDING, self._first_ids[bool(bos)])
-        return self._walk(line, bos).total if math.isnan(total) else total
+        text = sentence.encode() if type(sentence) is str else _encoded(sentence)
+        if len(text) > MOST_BYTES:
+            return self._walk(_with_markers(text, eos), bos).total
+        line = (_PADDED_WITH_END if eos else _PADDED_WITHOUT_END) % text
+        total, missing = self._line_total.of(line, self._first_ids[bool(bos)])
+        if missing and self._tokens_to_judge:
+            self._warn_of_raw_text(text)
+        return total
 
     def score_batch(self, sentences: Iterable[Sentence], bos: bool = True, eos: bool = True) -> list[float]:
         """`score` of each sentence, on all cores, and far faster than one by one.

@@ -7,10 +7,11 @@ from dataclasses import replace
 
 from lmtools.corpus.document import Document, Mark, Part, Passage
 from lmtools.corpus.normalise import INVISIBLE
+from lmtools.runtime.lazy_regex import lazy_regex
 
 _LETTER = "[0-9A-Za-z０-９Ａ-Ｚａ-ｚÀ-ɏ]"
 _KANJI_DIGIT = "[〇一二三四五六七八九]"
-DIGITS_AND_LETTERS = re.compile(
+DIGITS_AND_LETTERS = lazy_regex(
     rf"((?:[$¥￥]|[-+±−](?=[0-9]))?{_LETTER}(?:[-+.,:/&_'’ －．，：／＆~〜～]{{0,2}}{_LETTER})*[%％+#℃]*|[%％]"
     r"|(?<=[ァ-ヺー一-鿿])・(?=[ァ-ヺ一-鿿])"
     rf"|{_KANJI_DIGIT}(?:{_KANJI_DIGIT}{{2,}}|{_KANJI_DIGIT}?・{_KANJI_DIGIT}+))"

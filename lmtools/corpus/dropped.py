@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lmtools.corpus.normalise import JAPANESE
+from lmtools.runtime.lazy_regex import lazy_regex
 
 CODE = "code blocks"
 COMMANDS = "commands"
@@ -38,12 +39,12 @@ _LEAST_LETTERS = 40
 _LARGE_SHARE_FOR_AN_ITEM = 0.2
 _LARGE_SHARE_FOR_A_REASON = 0.4
 
-_JAPANESE_RUN = re.compile(f"{JAPANESE.pattern}+")
+_JAPANESE_RUN = lazy_regex(f"{JAPANESE.pattern}+")
 _SHORTEST_FOR_NUMPY = 300
 # Comments, strings and settings have one of these signs before their Japanese, or an indented star.
-_CODE_BEFORE_JAPANESE = re.compile(rf"""(?: +\*|--|(?:(?!{JAPANESE.pattern}).)*?(?:[#"'=:;%{{]|//|/\*))""")
+_CODE_BEFORE_JAPANESE = lazy_regex(rf"""(?: +\*|--|(?:(?!{JAPANESE.pattern}).)*?(?:[#"'=:;%{{]|//|/\*))""")
 _FULL_STOP = re.compile("[。．]")
-_EXCERPT = re.compile(f"{JAPANESE.pattern}.{{0,14}}")
+_EXCERPT = lazy_regex(f"{JAPANESE.pattern}.{{0,14}}")
 
 
 @cache

@@ -4,6 +4,7 @@ import codecs
 import re
 
 from lmtools.errors import UsageError
+from lmtools.runtime.lazy_regex import lazy_regex
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
@@ -17,7 +18,7 @@ _SUPERSETS = {"shift_jis": "cp932", "iso2022_jp": "iso2022_jp_ext", "utf-8-sig":
 _ISO_2022_ESCAPE = re.compile(rb"\x1b\$[@B]")
 _KANA = re.compile("[ぁ-ゖァ-ヺー、。]")
 _ASCII = re.compile("[\t\n\r -~]")
-_KANJI = re.compile("[一-鿿]")
+_KANJI = lazy_regex("[一-鿿]")
 _ASCII_RUN = re.compile(rb"[\t -~]{40,}")
 _SAMPLE_BYTES = 1 << 16
 _LEAST_KANA_PER_KANJI = 0.05

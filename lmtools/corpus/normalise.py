@@ -8,13 +8,14 @@ from lmtools.corpus.spelling.dashes import restore_long_vowels
 from lmtools.corpus.spelling.kanji_digits import spell_kanji_digits
 from lmtools.corpus.spelling.repeats import spell_out_repeats
 from lmtools.corpus.spelling.signs import say_signs
+from lmtools.runtime.lazy_regex import lazy_regex
 
 __all__ = ["INVISIBLE", "JAPANESE", "NORMALISATION", "normalise", "normalise_filler"]
 
 # Stored files record this name. Change it whenever the same text would come out differently.
 NORMALISATION = "ja-3"
 
-JAPANESE = re.compile("[ぁ-ゖァ-ヺ一-鿿ーｦ-ﾟ]")
+JAPANESE = lazy_regex("[ぁ-ゖァ-ヺ一-鿿ーｦ-ﾟ]")
 _NOT_IN_FILLER = re.compile(r"[\W_]")
 
 

@@ -9,6 +9,7 @@ from lmtools.corpus.document import Document, Passage
 from lmtools.corpus.formats import tokens
 from lmtools.corpus.source import Source
 from lmtools.corpus.written.cleaning import HTML_TAG
+from lmtools.runtime.lazy_regex import lazy_regex
 
 
 @dataclass(frozen=True)
@@ -37,10 +38,10 @@ _HEADERS = (
 )
 _TIME_CELL = r'"?[0-9:]+[.,][0-9]+"?[\t,;]'
 _TWO_TIMES = re.compile(rf"(?:^|[\t,;]){_TIME_CELL}(?:[^\t,;]*[\t,;])??{_TIME_CELL}")
-_WORD_AND_POS = re.compile(
+_WORD_AND_POS = lazy_regex(
     r"^(?:\S+\t){1,5}[一-鿿]{0,4}(?:詞|記号)(?:[-,\t]|$)|^(?:\S+ ){3}[一-鿿]{1,3}詞 \d"
 )
-_TEXT_AND_READING = re.compile(
+_TEXT_AND_READING = lazy_regex(
     r"^[^一-鿿]*[一-鿿].*[,\t|][ぁ-ゖァ-ヺー、。？！ ]{8,}$|[ぁ-ヺ一-鿿。？！][,\t|] ?[ァ-ヺー、。？！ ]{2,}$"
     # After an id, even a short reading in hiragana is one.
     r"|^[!-~]+([,\t|])[^,\t|]*[ぁ-ヺ一-鿿][^,\t|]*\1 ?[ぁ-ゖァ-ヺー、。？！ ]{2,}$"

@@ -80,6 +80,10 @@ class UserDictionary:
         return {caseless(text): term for text, term in self.by_text.items()}
 
     @cached_property
+    def _has_latin(self) -> bool:
+        return any(map(LATIN.search, self.by_text))
+
+    @cached_property
     def _lengths_by_initial(self) -> dict[str, list[int]]:
         lengths: dict[str, set[int]] = {}
         for text in self._by_caseless_text:
@@ -103,7 +107,7 @@ class UserDictionary:
     def occurrences(self, line: str) -> list[Occurrence]:
         """Each place in a normalised line at which a word starts, from left to right, the longest word first."""
         found = []
-        small = caseless(line) if LATIN.search(line) else line
+        small = caseless(line) if self._has_latin and LATIN.search(line) else line
         for initial in self._likely_start.finditer(small):
             start = initial.start()
             for length in self._lengths_by_initial.get(initial[0], ()):

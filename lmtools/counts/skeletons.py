@@ -80,14 +80,14 @@ def _patterns(order: int, words: int, break_share: float) -> _Patterns:
 
 
 def _with_zeros(values: Array, places: Array) -> Array:
-    """Text without pauses is common, and needs no memory for them."""
-    return np.insert(values, places, 0) if values.any() else np.zeros(len(values) + len(places))
+    return np.insert(values, places, 0) if len(values) else values
 
 
 class _Chain(NamedTuple):
     """Text as certain tokens: words, fillers, `<s>` and `</s>`. Each array has a value for each.
 
     `pauses` is the probability of a pause after it. Its covariance with the next is 0 but around a filler.
+    Both are empty for text without any pause, which is common.
     Skeletons are counted if they start at a token that `is_own`. Those tokens stand together.
     """
 
@@ -99,19 +99,19 @@ class _Chain(NamedTuple):
     @classmethod
     def of(cls, gaps: Gaps, word_ids: Array, span: tuple[int, int]) -> "_Chain":
         words = gaps.with_fillers_as_words()
-        before_fillers = gaps.fillers.at + np.arange(len(gaps.fillers.at))
-        covariances = np.zeros(len(words.ids))
-        on_both_sides = gaps.fillers.pauses[:, PAUSE_BEFORE | PAUSE_AFTER]
-        independent = words.pauses[before_fillers] * words.pauses[before_fillers + 1]
-        covariances[before_fillers] = on_both_sides - independent
         is_own = np.zeros(len(words.ids), bool)
         is_own[slice(*gaps.places_among_fillers(span))] = True
 
         # A boundary is certain, and becomes its two markers.
         boundaries = np.flatnonzero(words.boundary)
         ends = np.flatnonzero(words.boundary | document_ends(words.ids))
-        pauses = words.pauses.copy()
-        pauses[boundaries] = covariances[boundaries] = 0
+        pauses = covariances = np.empty(0)
+        if np.count_nonzero(words.pauses != 0) > np.count_nonzero(words.pauses[boundaries]):
+            pauses, covariances = words.pauses.copy(), np.zeros(len(words.ids))
+            before_fillers = gaps.fillers.at + np.arange(len(gaps.fillers.at))
+            on_both_sides = gaps.fillers.pauses[:, PAUSE_BEFORE | PAUSE_AFTER]
+            covariances[before_fillers] = on_both_sides - pauses[before_fillers] * pauses[before_fillers + 1]
+            pauses[boundaries] = covariances[boundaries] = 0
         after = np.concatenate([ends, boundaries])
         markers = np.repeat([EOS_ID, BOS_ID], [len(ends), len(boundaries)])
         return cls(
@@ -173,17 +173,15 @@ def _compare_neighbours(tokens: Array, ranks: Array, order: int, shared: Array) 
 
 
 @kernel
-def _number_skeletons(ranks: Array, shared: Array, words: int, rows: Array, examples: Array) -> int:
-    """Number the skeletons of this many `words` as they sort, and return how many there are.
+def _number_skeletons(ranks: Array, shared: Array, words: int, rows: Array) -> None:
+    """Number the skeletons of this many `words` as they sort.
 
-    All arrays are (places,). `rows` gets the number of each place's skeleton, and `examples` a place of each skeleton.
+    All arrays are (places,). `rows` gets the number of each place's skeleton.
     """
     row = -1
     for rank in range(len(ranks)):
         row += shared[rank] < words
         rows[np.uint64(ranks[rank])] = row
-        examples[np.uint64(row)] = ranks[rank]
-    return row + 1
 
 
 @kernel
@@ -267,13 +265,15 @@ def count_skeletons(
     _compare_neighbours(tokens, ranks, order, shared)
     tokens = vocabulary_ids.astype(np.uint32).take(tokens)
 
-    chances = chain.chances() if chain.pauses.any() else None
-    rows, examples = np.empty((2, places), np.int32)
+    chances = chain.chances() if len(chain.pauses) else None
     for words in range(order if chances is None else 1, order + 1):
-        count = _number_skeletons(ranks, shared, words, rows, examples)
+        firsts = np.flatnonzero(shared < words)
+        count, examples = len(firsts), ranks.take(firsts)
         if chances is None:
-            sums = np.diff(np.flatnonzero(shared < words), append=places)[:, None] * ONE
+            sums = np.diff(firsts, append=places)[:, None] * ONE
         else:
+            rows = np.empty(places, np.int32)
+            _number_skeletons(ranks, shared, words, rows)
             patterns = _patterns(order, words, break_share)
             sums = np.zeros((count, len(patterns.shares)), np.int64)
             _add_up(rows, chances, first, patterns, np.empty((sums.shape[1], _BLOCK)), sums)

@@ -1,6 +1,6 @@
 """Sorting rows of word ids.
 
-numpy sorts plain 64-bit integers many times faster than it argsorts. So a key holds a row's number, below as
+numpy sorts plain 64-bit numbers many times faster than it argsorts. So a key holds a row's number, below as
 many of the row's first bits as fit. Rows that tie in those are then sorted by the next bits, group by group.
 """
 
@@ -13,6 +13,11 @@ from lmtools.runtime.native import Array, inlined, kernel, prefetch
 _LOOKAHEAD = 16
 # A larger group is worth a call to numpy.
 _SMALL_GROUP = 48
+# Without AVX-512, numpy sorts floats in two thirds of the time of integers. Positive floats sort as their bits do,
+# so a key stays within the bit patterns of the normal ones.
+_KEY_BITS = 62
+_KEY_MASK = np.uint64((1 << _KEY_BITS) - 1)
+_LEAST_NORMAL_FLOAT = np.uint64(1 << 52)
 
 
 @inlined
@@ -37,7 +42,7 @@ def _pack_keys(words: Array, least: int, shifts: Array, row_bits: int, is_tied: 
             key = _shifted(words[row, 0] - least, shifts[0])
             for column in range(1, len(shifts)):
                 key |= _shifted(words[row, column], shifts[column])
-            keys[place] = key << np.uint64(row_bits) | row
+            keys[place] = ((key << np.uint64(row_bits) | row) & _KEY_MASK) + _LEAST_NORMAL_FLOAT
 
 
 @kernel
@@ -87,10 +92,10 @@ def sort_order(words: Array) -> Array:
     is_tied = np.pad(np.ones(rows - 1, bool), 1)
     large = np.empty((rows // _SMALL_GROUP, 2), np.int64)
     while bits_left > 0:
-        bits_left -= 64 - row_bits
+        bits_left -= _KEY_BITS - row_bits
         _pack_keys(words, least, np.clip(places - bits_left, -63, 63), row_bits, is_tied, keys)
         for start, stop in large[: _sort_small_groups(keys, is_tied, large)].tolist():
-            keys[start:stop].sort()
+            keys[start:stop].view(np.float64).sort()
         if bits_left > 0:
             _part_groups(keys, row_bits, is_tied)
     order = keys.astype(np.int32)

@@ -7,10 +7,11 @@ from lmtools.export.phone_sets import Phones
 from lmtools.morphology.entries import WITH_POS
 from lmtools.morphology.mecab import entries_spelled
 from lmtools.morphology.phones import kana_phones
+from lmtools.runtime.lazy_regex import lazy_regex
 from lmtools.symbols import surface_of
 
 _MOST_OF_UNIDIC = 8
-_KANJI = re.compile("[一-鿿々]")
+_KANJI = lazy_regex("[一-鿿々]")
 _LOANWORD = re.compile("[ァ-ヺーＡ-Ｚａ-ｚA-Za-z]")
 # Each is a pattern of phones, and what it may become.
 _WITH_KANJI = (

@@ -1,6 +1,5 @@
 """Words and their gaps as a decoder's own tokens. These cross words, so nothing can stay left to chance."""
 
-import re
 from dataclasses import dataclass
 from itertools import chain
 
@@ -10,10 +9,11 @@ from lmtools.gaps.distributions import FillerGaps, Gaps
 from lmtools.morphology.cutters import CutterFile
 from lmtools.morphology.words import COMMA, QUESTION, SENTENCE_END, START, Words, document_ends
 from lmtools.runtime.draws import uniform_at
+from lmtools.runtime.lazy_regex import lazy_regex
 from lmtools.runtime.native import Array
 from lmtools.symbols import BOS, FILLER_SUFFIX, UNK
 
-_UNSPACED = re.compile("[、-ヿ㐀-鿿！-～]")
+_UNSPACED = lazy_regex("[、-ヿ㐀-鿿！-～]")
 
 
 @dataclass(frozen=True)

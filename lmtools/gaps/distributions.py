@@ -48,7 +48,7 @@ class Gaps:
         chances = (self.pauses, self.fillers.pauses, self.fillers.probabilities)
         if not all(((values == 0) | (values == 1)).all() for values in chances):
             return False
-        may_pause = self.pauses[~self.boundary].any() or self.fillers.pauses[:, 1:].any()
+        may_pause = ((self.pauses != 0) & ~self.boundary).any() or self.fillers.pauses[:, 1:].any()
         return break_share in (0, 1) or not may_pause
 
     @property

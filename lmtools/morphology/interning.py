@@ -19,14 +19,14 @@ from lmtools.runtime.native import HASH_MULTIPLIER, WIDE, Array, inlined, kernel
 # The id of a line end. Strings have ids from 1.
 LINE_END = 0
 # The columns of `slots`.
-_ID, _START, _LENGTH = range(3)
+ID, _START, _LENGTH = range(3)
 _TAB, _NEWLINE, _SPACE = b"\t\n "
 _TABLE_FULL = -1
 PADDING = bytes(WIDE)
 # Sets of the bytes that end a word, as bits.
-_LINE_ENDS = 1 << _NEWLINE
-FIELD_ENDS = _LINE_ENDS | 1 << _TAB | 1 << _SPACE
-_WHITE_SPACE = sum(1 << byte for byte in b" \t\n\r\v\f")
+LINE_ENDS = 1 << _NEWLINE
+FIELD_ENDS = LINE_ENDS | 1 << _TAB | 1 << _SPACE
+WHITE_SPACE = sum(1 << byte for byte in b" \t\n\r\v\f")
 _EACH_BYTE = np.uint64(0x0101010101010101)
 _BYTE_NUMBERS = np.uint64(0x0001020304050607)
 
@@ -100,7 +100,7 @@ def _intern(data: Array, ends: int, slots: Array, pool: Array, ids: Array) -> tu
             if slots[slot, _LENGTH] == 0:
                 if 2 * next_id > len(slots):
                     return _TABLE_FULL, used
-                slots[slot, _ID] = next_id
+                slots[slot, ID] = next_id
                 slots[slot, _START] = used
                 slots[slot, _LENGTH] = end - start
                 for source in range(start, end):
@@ -109,7 +109,7 @@ def _intern(data: Array, ends: int, slots: Array, pool: Array, ids: Array) -> tu
                 pool[used] = _NEWLINE
                 used += 1
                 next_id += 1
-            ids[np.uint64(count)] = slots[slot, _ID]
+            ids[np.uint64(count)] = slots[slot, ID]
             count += 1
         if data[np.uint64(end)] == _NEWLINE:
             ids[count] = LINE_END
@@ -138,7 +138,7 @@ def intern_tokens(data: bytes, separator: bytes) -> tuple[Array, bytes]:
     bits = min(17, table_bits(len(data)))
     while True:
         count, used = _intern(
-            view, _LINE_ENDS | 1 << _TAB | 1 << ord(separator), _empty_slots(bits), pool, ids
+            view, LINE_ENDS | 1 << _TAB | 1 << ord(separator), _empty_slots(bits), pool, ids
         )
         if count != _TABLE_FULL:
             return ids[:count], pool[:used].tobytes()
@@ -159,43 +159,3 @@ def string_table(strings: Sequence[bytes]) -> tuple[Array, Array]:
     if count != len(ids) or ids[:count].max() != len(strings):
         raise ValueError("a word is empty, or stands twice")
     return slots, pool
-
-
-@kernel
-def _look_up(data: Array, slots: Array, pool: Array, missing: int, places: Array) -> None:
-    """Fill `places`, int32 (lines,), with the id less one of each line of `data` (bytes,), or with `missing`."""
-    start = 0
-    for line in range(len(places)):
-        end, state = scan_word(data, start, _LINE_ENDS)
-        slot = find_slot(slots, pool, data, start, end, state)
-        places[line] = slots[slot, _ID] - 1 if slots[slot, _LENGTH] else missing
-        start = end + 1
-
-
-def look_up(strings: list[str], table: tuple[Array, Array], missing: int = -1) -> Array:
-    """The place of each string, from 0 and as int32, in a `string_table`. None may hold a line end.
-
-    >>> look_up(["b", "x", "a"], string_table([b"a", b"b"]), missing=9).tolist()
-    [1, 9, 0]
-    """
-    slots, pool = table
-    lines = "\n".join([*strings, ""]).encode()
-    if lines.count(b"\n") != len(strings):
-        raise ValueError("a word holds a line end")
-    places = np.empty(len(strings), np.int32)
-    _look_up(padded(lines), slots, pool, missing, places)
-    return places
-
-
-@kernel
-def look_up_words(data: Array, slots: Array, pool: Array, places: Array) -> tuple[int, int]:
-    """As `_look_up`, for words that each end in ASCII's white space. Returns their number, and that of those at -1."""
-    count = missing = start = 0
-    while start < len(data) - WIDE:
-        end, state = scan_word(data, start, _WHITE_SPACE)
-        if end > start:
-            places[count] = slots[find_slot(slots, pool, data, start, end, state), _ID] - 1
-            missing += places[count] < 0
-            count += 1
-        start = end + 1
-    return count, missing

@@ -7,6 +7,7 @@ from functools import lru_cache
 from lmtools.corpus.dictionary import parser
 from lmtools.morphology.entries import Entry
 from lmtools.morphology.morae import kana_reading, split_morae
+from lmtools.runtime.lazy_regex import lazy_regex
 
 # Stored files record this name, since another dictionary splits text into other words.
 DICTIONARY = "unidic-lite-1.0.8"
@@ -20,7 +21,7 @@ MAX_CHARACTERS = 4000
 _SYMBOL = "補助記号"
 # Marks that belong to the word before them, and that MeCab splits off a word that it does not know.
 _CLINGING = re.compile("[ーッっァィゥェォャュョヮぁぃぅぇぉゃゅょゎ々〻ゝゞヽヾ]+")
-_KANJI = re.compile("[\u3400-\ud7ff\uf900-\ufaff\U00020000-\U0003ffff]")
+_KANJI = lazy_regex("[\u3400-\ud7ff\uf900-\ufaff\U00020000-\U0003ffff]")
 _REPEATING = "々〻ゝゞヽヾ"
 
 

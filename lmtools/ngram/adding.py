@@ -16,7 +16,6 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from lmtools.ngram.model import NEVER, BackoffModel, Ngrams
 from lmtools.ngram.sums import powers
@@ -79,6 +78,8 @@ def _pairs(firsts: Array, seconds: Array) -> Array:
 
 def _memberships(classes: Sequence[WordClass], own: Array) -> Any:
     """u(m) / Z, as a sparse table with a row for each class and a column for each word."""
+    from scipy.sparse import csr_array  # It takes a fifth of a second, which a build without terms is spared.
+
     shares = [
         each.weights / max(float(each.weights @ own[each.members]), _NO_PROBABILITY) for each in classes
     ]
@@ -89,6 +90,8 @@ def _memberships(classes: Sequence[WordClass], own: Array) -> Any:
 
 def _gains(model: BackoffModel, classes: Sequence[WordClass], own: Array, added: Array) -> _Gains:
     """`own` and `added` have each word's probability, and what it gains."""
+    from scipy.sparse import csr_array
+
     contexts, words = model.orders[1].words.T
     backed_off = powers(model.orders[0].log_backoffs)[contexts] * own[words]
     excess = np.maximum(powers(model.orders[1].log_probabilities) - backed_off, 0)
@@ -98,8 +101,8 @@ def _gains(model: BackoffModel, classes: Sequence[WordClass], own: Array, added:
         np.clip(_USUAL_BIGRAMS // max(2 * int(np.count_nonzero(added)), 1), _FEWEST_CONTEXTS, _MOST_CONTEXTS)
     )
     parts = [_Gains(np.empty((0, 2), np.uint32), np.empty(0))]
-    excesses = csr_array((excess, (contexts, words)), shape=(len(own), len(own)))
     memberships = _memberships(classes, own)
+    excesses = csr_array((excess, (contexts, words)), shape=(len(own), len(own)))
     befores, afters = (memberships @ excesses.T).tocsr(), (memberships.multiply(own) @ excesses).tocsr()
     for number, each in enumerate(classes):
         terms = each.terms[added[each.terms] > 0]

@@ -6,17 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from lmtools.morphology.interning import look_up_words
+from lmtools.morphology.interning import WHITE_SPACE
+from lmtools.morphology.word_ids import look_up_words
 from lmtools.ngram.packed import PackedModel, walk_ids
 from lmtools.runtime.native import Array, kernel
 
-_MOST_WORDS = 2048
+# Of a line's words. Each takes two bytes or more with its space, so that they and the markers fit the arrays.
+MOST_BYTES = 1 << 14
 
 
 @kernel
 def _total(
     slots: Array,
     pool: Array,
+    unknown: int,
     cells: Array,
     values: Array,
     starts: Array,
@@ -25,29 +28,25 @@ def _total(
     logs: Array,
     line: Any,
     first_id: int,
-) -> float:
-    if len(line) > 2 * len(ids):
-        return np.nan
-    count, missing = look_up_words(line, slots, pool, ids)
-    if missing:
-        return np.nan
+) -> tuple[float, int]:
+    count, missing = look_up_words(line, WHITE_SPACE, slots, pool, unknown, ids)
     ids[0] = first_id
-    return walk_ids(cells, values, starts, ids[:count], found, logs)
+    return walk_ids(cells, values, starts, ids[:count], found, logs), missing
 
 
 class LineTotal(threading.local):
-    """`of(line, first_id)` is the `Walk.total` of a line's bytes, which end in a space and PADDING.
+    """`of(line, first_id)` returns a line's log10 probability, and its number of unknown words.
 
-    It is NaN for a long line, or one with a word that `table` lacks. Each thread has arrays of its own.
+    The line is a bytearray as `look_up_words` takes it, and `first_id` replaces its first word.
+    Each thread has arrays of its own.
     """
 
-    def __init__(self, model: PackedModel, table: tuple[Array, Array]) -> None:
-        self._arguments = model, table
-        ids = np.empty(_MOST_WORDS, np.int64)
-        found = np.empty((_MOST_WORDS, len(model.rows) + 1), np.int32)
-        self.of = partial(
-            _total, *table, model.cells, model.values, model.starts, ids, found, np.empty(_MOST_WORDS)
-        )
+    def __init__(self, model: PackedModel, table: tuple[Array, Array], unknown: int) -> None:
+        self._arguments = model, table, unknown
+        ids = np.empty(MOST_BYTES // 2 + 3, np.int64)
+        found = np.empty((len(ids), len(model.rows) + 1), np.int32)
+        arrays = (model.cells, model.values, model.starts, ids, found, np.empty(len(ids)))
+        self.of = partial(_total, *table, unknown, *arrays)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return LineTotal, self._arguments

@@ -1,7 +1,6 @@
 """A term list's words in a built model: how each is spelled there, which class it joins, and how likely it gets."""
 
 import logging
-import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
@@ -21,6 +20,7 @@ from lmtools.ngram.model import NEVER, BackoffModel
 from lmtools.ngram.model_files import ModelParts
 from lmtools.ngram.readings import NO_FORMS, with_terms
 from lmtools.ngram.sums import powers
+from lmtools.runtime.lazy_regex import lazy_regex
 from lmtools.runtime.native import Array
 from lmtools.runtime.progress import step
 from lmtools.settings import Unit
@@ -29,7 +29,7 @@ from lmtools.symbols import MARKERS, RESERVED, is_filler, without_pos
 # A commoner member weighs as if it had this probability, so that the rare ones speak for a class.
 _RARE = 1e-4
 _MOST_MEMBERS = 20_000
-_HAS_CASE = re.compile("[^ぁ-ヿ一-鿿]")
+_HAS_CASE = lazy_regex("[^ぁ-ヿ一-鿿]")
 _log = logging.getLogger(__name__)
 
 

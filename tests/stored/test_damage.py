@@ -10,7 +10,8 @@ import lmtools
 from lmtools import LmtoolsError, Settings
 from lmtools.counts.runs import write_run
 from lmtools.counts.table import Table
-from lmtools.morphology.interning import look_up, string_table
+from lmtools.morphology.interning import string_table
+from lmtools.morphology.word_ids import WordIds
 from lmtools.pipeline.checkpoints import Checkpoints
 from lmtools.symbols import BOS_ID, EOS_ID
 from tests.mutations import with_members
@@ -57,7 +58,7 @@ def test_the_string_table_refuses_what_would_overrun_it():
         with pytest.raises(ValueError, match="a word"):
             string_table(words)
     with pytest.raises(ValueError, match="line end"):
-        look_up(["a\nb"], string_table([b"a"]))
+        WordIds(["a"]).of(["a\nb"], 0)
 
 
 def test_a_negative_duration_in_a_ctm_is_named(write, tmp_path):

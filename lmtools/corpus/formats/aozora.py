@@ -7,11 +7,12 @@ from lmtools.corpus.document import Document
 from lmtools.corpus.formats.text import documents_of_lines
 from lmtools.corpus.source import Source
 from lmtools.corpus.written.cleaning import EDITOR_NOTES, KANJI, Rule, cleaned, ruby_base
+from lmtools.runtime.lazy_regex import lazy_regex
 
 _RULE = re.compile(r"-{20,}\s*")
 _KEY_HEADING = "テキスト中に現れる記号について"
 _COLOPHON = re.compile(r"底本[：:・]|［＃本文終わり］")
-_SIGN = re.compile(f"{_KEY_HEADING}|^底本[：:]|［＃|{KANJI}《[ぁ-ゖー]+》|｜[^｜《]+《", re.MULTILINE)
+_SIGN = lazy_regex(f"{_KEY_HEADING}|^底本[：:]|［＃|{KANJI}《[ぁ-ゖー]+》|｜[^｜《]+《", re.MULTILINE)
 _MOST_CHARACTERS_PER_SIGN = 5000
 _MARKUP = (
     *EDITOR_NOTES,

@@ -9,6 +9,7 @@ from lmtools.corpus.source import Source
 from lmtools.corpus.written.cleaning import Rule, cleaned, whole_line
 from lmtools.corpus.written.line_labels import TITLE
 from lmtools.corpus.written.wrapping import unwrapped_lines
+from lmtools.runtime.lazy_regex import lazy_regex
 
 _SPACE = r"[^\S\n]"
 _MARK = rf"{_SPACE}*[○◯〇◆◎●]{_SPACE}?"
@@ -24,7 +25,7 @@ _TITLED_NAMES = {
     "議長　甲野一郎君": rf"{_NAME_PART}{{1,3}}{_WORD}{{0,12}}(?:{TITLE})(?={_SPACE})",
     "甲野委員": rf"{_NAME_PART}{{0,3}}?{_WORD}{{0,40}}(?:{TITLE})(?=\s|$|[：:])",
 }
-_TITLED = re.compile(rf"{_MARK}(?:{'|'.join(_TITLED_NAMES.values())})(?:{_SPACE}*登壇(?!\S))?", re.MULTILINE)
+_TITLED = lazy_regex(rf"{_MARK}(?:{'|'.join(_TITLED_NAMES.values())})(?:{_SPACE}*登壇(?!\S))?", re.MULTILINE)
 # Once a file is known to be minutes, a name needs no title.
 _UNTITLED = re.compile(rf"{_SPACE}*[○◯◆◎](?:{_WORD}{{1,40}}\u3000|{_NO_HIRAGANA}{{1,20}}$)", re.MULTILINE)
 _MARKED_LINE = re.compile(_MARK)

@@ -11,11 +11,12 @@ from lmtools.corpus.formats.kaldi_text import is_filler, is_fragment
 from lmtools.corpus.formats.text import PIECE_CHARACTERS
 from lmtools.corpus.normalise import normalise_filler
 from lmtools.corpus.source import Source
+from lmtools.runtime.lazy_regex import lazy_regex
 from lmtools.symbols import BOS, EOS, SP, UNK
 
 _POS = r"(?:[一-鿿]{0,4}(?:詞|辞|記号)|フィラー|その他|言いよどみ|未知語)[^+]*"
 # Older kits give the POS as numbers, such as 47/17/5.
-_TAGGED = re.compile(
+_TAGGED = lazy_regex(
     rf"(?P<surface>.+?)\+(?:(?P<reading>[^+一-鿿]+)\+)?(?P<pos>{_POS})"
     r"|(?P<older_surface>.+?)\+(?P<older_reading>[^+一-鿿]+)\+[0-9]+(?:/[0-9]+)*"
 )

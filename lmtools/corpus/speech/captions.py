@@ -10,6 +10,7 @@ from lmtools.corpus.source import Source
 from lmtools.corpus.speech.tags import pause_of
 from lmtools.corpus.speech.timed import Segment
 from lmtools.corpus.written.cleaning import KANJI, UNSAID, Rule, cleaned
+from lmtools.runtime.lazy_regex import lazy_regex
 
 NAMES = "speakers' names"
 _SOUNDS = "sounds such as [音楽] and ♪"
@@ -29,7 +30,7 @@ _READING = "[ぁ-ゖァ-ヺーｦ-ﾟ][ぁ-ゖァ-ヺーｦ-ﾟ・ ]{0,15}"
 _NOT_SAID = (
     Rule(
         RUBY,
-        re.compile(
+        lazy_regex(
             f"(?:(?<={KANJI})|(?<=[A-Za-z0-9Ａ-Ｚａ-ｚ０-９]))(?:[(（]{_READING}[)）]|《{_READING}》)"
         ),
     ),
@@ -41,7 +42,7 @@ _BRACKETED_NAME = re.compile(rf"(?:^|(?<=[\s。｡！？]))({_BRACKETED})[:：]?
 # As people call themselves in a meeting: 甲野　一郎, 03_営業部/甲野, Kono, Ichiro.
 _PLAIN_NAME = r"(?:[\d_]*[^\W\d][\w \u3000・.,/／|｜@＠-]{0,19}|[A-Za-z][A-Za-z .,'-]{19,39})"
 # Speech has colons too, so these are names only where many cues have one.
-_ANY_NAME = re.compile(
+_ANY_NAME = lazy_regex(
     rf"(?:^|(?<=[\s。｡！？])(?={_BRACKETED})|(?<=\n))"
     rf"({_BRACKETED}|{_PLAIN_NAME}(?: ?{_BRACKETED})? ?(?=[:：≫](?![0-9０-９/])))[:：≫]?"
 )

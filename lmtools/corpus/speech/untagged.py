@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from lmtools.corpus.document import Mark, Part
 from lmtools.corpus.normalise import normalise_filler
+from lmtools.runtime.lazy_regex import lazy_regex
 
 _LONG = "[ー〜～]+"
 # The と of えーと, unless it starts the next word.
@@ -52,8 +53,8 @@ _FORMS = (
     _Form("ま", _AFTER_CLAUSE, f"(?={_WORD})"),
     _Form("[あえま]", _AFTER_BREAK, f"(?:{_BEFORE_BREAK}|(?={_WORD}))"),
 )
-_SPELLING = re.compile("|".join(form.spelling for form in _FORMS))
-_FILLER = re.compile("|".join(f"{form.before}(?:{form.spelling})(?!{_LONG}){form.after}" for form in _FORMS))
+_SPELLING = lazy_regex("|".join(form.spelling for form in _FORMS))
+_FILLER = lazy_regex("|".join(f"{form.before}(?:{form.spelling})(?!{_LONG}){form.after}" for form in _FORMS))
 _FIRST_KANA = re.compile("[あうえそまん]")
 _LONG_START = re.compile(f".あ?{_LONG}")
 # More characters than a filler and the word beside it have.

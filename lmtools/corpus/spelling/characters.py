@@ -5,6 +5,7 @@ import unicodedata
 from functools import lru_cache
 
 from lmtools.corpus.spelling.number_words import ROMAN_NUMERALS, UNITS, WIDE
+from lmtools.runtime.lazy_regex import lazy_regex
 
 # Controls, zero-width characters, byte-order marks and variation selectors.
 INVISIBLE = re.compile(
@@ -14,7 +15,7 @@ INVISIBLE = re.compile(
 # Most text is left as it is, so only the runs between plain characters are looked at.
 # `re` finds a pattern that starts with a bare class much faster than one that starts with a repeat.
 _UNUSUAL = "[^ぁ-ゖァ-ヺ一-鿿ー、。\n]"
-_UNUSUAL_RUN = re.compile(f"({_UNUSUAL}{_UNUSUAL}*)")
+_UNUSUAL_RUN = lazy_regex(f"({_UNUSUAL}{_UNUSUAL}*)")
 
 # Each radical with its kanji. NFKC knows only the Kangxi radicals, and gives these of them old forms.
 _KANGXI_RADICALS = "⼾戸 ⾭青 ⿆麦 ⿈黄 ⿊黒 ⿑斉 ⿒歯 ⿔亀"

@@ -6,12 +6,13 @@ from functools import lru_cache
 
 from lmtools.corpus.dictionary import parser
 from lmtools.corpus.spelling.number_words import DASHES, MEASURE, NUMERALS
+from lmtools.runtime.lazy_regex import lazy_regex
 
 _DASH = re.compile(f"[{DASHES}]")
 # Two dashes together are punctuation, and one before a number is a range or a sign.
 _LONE_DASH = f"[{DASHES}](?![{DASHES}ー0-9{NUMERALS}])"
 _KATAKANA_RUN = re.compile(f"[ァ-ヺ](?:[ァ-ヺー]|(?<=[ァ-ヺ]){_LONE_DASH})+")
-_START_OF_A_NAME = re.compile("[ァ-ヺ一-鿿]")
+_START_OF_A_NAME = lazy_regex("[ァ-ヺ一-鿿]")
 _EVERY_WORD = r'--all-morphs -F "%ps %pe %f[2]\t" -U "\t"'
 _BYTES_OF_A_KANA = 3
 _LONGEST_WORD = 16

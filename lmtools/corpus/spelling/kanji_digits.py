@@ -17,6 +17,7 @@ from lmtools.corpus.spelling.number_words import (
     any_of,
 )
 from lmtools.corpus.spelling.numbers import spell_numbers
+from lmtools.runtime.lazy_regex import lazy_regex
 
 _DIGIT = f"[{KANJI_DIGITS}]"
 _NONZERO = f"[{KANJI_DIGITS[1:]}]"
@@ -92,7 +93,7 @@ def _either(rows: tuple[str, ...]) -> str:
 
 
 # The first row that matches decides.
-_ROWS = re.compile(
+_ROWS = lazy_regex(
     f"(?P<stays>{_either(_STAYS)})"
     f"|{_either(_DECIMALS)}"
     f"|(?P<pair>{_either(_PAIRS)})"

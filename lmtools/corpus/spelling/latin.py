@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from lmtools.corpus.normalise import normalise
 from lmtools.corpus.spelling.number_words import COUNTER, LETTERS, NUMERALS
+from lmtools.runtime.lazy_regex import lazy_regex
 
 _ACCENTED = "À-ÖØ-öø-ɏ"
 _LETTER = f"[A-Za-z{LETTERS}{_ACCENTED}]"
@@ -16,7 +17,7 @@ _DIGIT = "[0-9０-９]"
 _SIGN = "[-－‐.．&＆_＿'＇’]"
 _MOST_CHARACTERS = 32
 # Digits before a point or a counter are a number of their own, as in GDP600兆円.
-_AS_WRITTEN = re.compile(
+_AS_WRITTEN = lazy_regex(
     rf"(?:(?<!{_DIGIT})(?<![.,．]){_DIGIT}(?=[A-ZＡ-Ｚ]))?{_LETTER}"
     rf"(?:{_LETTER}|{_SIGN}(?={_LETTER})|[-－‐]?{_DIGIT}{{1,4}}(?![.,．]?{_DIGIT}|{COUNTER}))*"
     r"(?:[+＋]{2}|(?<=[CFＣＦ])[#＃])?"

@@ -21,12 +21,13 @@ from lmtools.corpus.spelling.number_words import (
     any_of,
 )
 from lmtools.corpus.spelling.numbers import digit_by_digit, spell_numbers
+from lmtools.runtime.lazy_regex import lazy_regex
 
 _Match = re.Match[str]
 
 _DIGITS = "0123456789"
 # A run of letters, or any other character that is not kana or kanji.
-_SIGN = re.compile(f"[^ぁ-ヿ一-鿿、。\n](?:(?<=[{LETTERS}])[{LETTERS}]*)?")
+_SIGN = lazy_regex(f"[^ぁ-ヿ一-鿿、。\n](?:(?<=[{LETTERS}])[{LETTERS}]*)?")
 # Shift_JIS has its yen sign where ASCII has the backslash.
 _CURRENCIES = {sign.translate(WIDE): word for sign, word in CURRENCIES.items()} | {"＼": "円"}
 _UNITS = {sign.translate(WIDE): word for sign, word in (UNITS | CURRENCIES).items()}

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from lmtools.corpus.dropped import Dropped
+from lmtools.runtime.lazy_regex import lazy_regex
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ def cleaned(text: str, rules: Iterable[Rule], dropped: Dropped) -> str:
 
 def whole_line(pattern: str) -> re.Pattern[str]:
     """Matches a line that holds nothing else but white space, with its line end."""
-    return re.compile(rf"^[^\S\n]*(?:{pattern})[^\S\n]*(?:\n|\Z)", re.MULTILINE)
+    return lazy_regex(rf"^[^\S\n]*(?:{pattern})[^\S\n]*(?:\n|\Z)", re.MULTILINE)
 
 
 KANJI = "[一-鿿㐀-䶿々〆ヶ\U00020000-\U0003ffff]"
@@ -52,7 +53,7 @@ _WEB_ADDRESS = (
 )
 _MAIL_ADDRESS = r"(?<![A-Za-z0-9._+-])[A-Za-z0-9._+-]{1,64}@[A-Za-z0-9-]+(?:\.[A-Za-z0-9-]+)+"
 _NOTE = "［＃(?:[^［］\n]|［[^［］\n]*］)*］"
-_CHARACTER_CODE = re.compile(r"U\+([0-9A-F]{4,5})\b|(?<![0-9-])([12])-([0-9]{1,2})-([0-9]{1,2})(?![0-9-])")
+_CHARACTER_CODE = lazy_regex(r"U\+([0-9A-F]{4,5})\b|(?<![0-9-])([12])-([0-9]{1,2})-([0-9]{1,2})(?![0-9-])")
 _FOOTNOTE = (
     r"(?:注釈?|脚注|出典|※|\*|＊|\^)? ?\d{1,3}(?:[,，、–-] ?\d{1,3})*|要(?:出典|検証|説明|ページ番号)|誰\?"
 )
@@ -85,53 +86,53 @@ def ruby_base(found: re.Match[str]) -> str:
 
 
 EDITOR_NOTES = (
-    Rule("notes that name a character", re.compile(f"※{_NOTE}"), ("※［＃",), _coded_character),
-    Rule("characters without a code", re.compile(f"※{_NOTE}"), ("※［＃",), " "),
-    Rule("editors' notes, ［＃…］", re.compile(_NOTE), ("［＃",)),
+    Rule("notes that name a character", lazy_regex(f"※{_NOTE}"), ("※［＃",), _coded_character),
+    Rule("characters without a code", lazy_regex(f"※{_NOTE}"), ("※［＃",), " "),
+    Rule("editors' notes, ［＃…］", lazy_regex(_NOTE), ("［＃",)),
 )
 
 # For written text in any format.
 UNSAID = (
-    Rule("ruby", re.compile(r"<(r[tp])>[^<>\n]*</\1>"), ("<",)),
-    Rule("HTML tags", re.compile(r"(?i:<br ?/?>|</p>)(?!\n)"), ("<",), "\n"),
-    Rule("HTML tags", re.compile(rf"{HTML_TAG}|</?(?:templatestyles|nowiki)[^<>\n]*>"), ("<",)),
+    Rule("ruby", lazy_regex(r"<(r[tp])>[^<>\n]*</\1>"), ("<",)),
+    Rule("HTML tags", lazy_regex(r"(?i:<br ?/?>|</p>)(?!\n)"), ("<",), "\n"),
+    Rule("HTML tags", lazy_regex(rf"{HTML_TAG}|</?(?:templatestyles|nowiki)[^<>\n]*>"), ("<",)),
     # What WikiExtractor leaves, in its text and in its JSON.
-    Rule("HTML tags", re.compile(r"&lt;/?[a-z][^\n]{0,500}?&gt;"), ("&lt;",)),
+    Rule("HTML tags", lazy_regex(r"&lt;/?[a-z][^\n]{0,500}?&gt;"), ("&lt;",)),
     Rule(
         "wiki markup",
-        re.compile(r"\[\[(?:Category|File|ファイル):[^\]\n]*\]\]|(?:Section|BULLET)::::"),
+        lazy_regex(r"\[\[(?:Category|File|ファイル):[^\]\n]*\]\]|(?:Section|BULLET)::::"),
         ("[[", "::::"),
     ),
-    Rule("placeholders of formulas and code", re.compile(r"(?:formula|codice)_[0-9]+"), ("_",), " "),
+    Rule("placeholders of formulas and code", lazy_regex(r"(?:formula|codice)_[0-9]+"), ("_",), " "),
     Rule(
         "HTML entities",
-        re.compile(r"&(?:[a-z]{2,8}|#x?[0-9A-Fa-f]{2,6});"),
+        lazy_regex(r"&(?:[a-z]{2,8}|#x?[0-9A-Fa-f]{2,6});"),
         ("&",),
         lambda m: html.unescape(m[0]),
     ),
-    Rule("web and mail addresses", re.compile(_WEB_ADDRESS), ("/", "www.", "：／／", "ｗｗｗ"), " "),
-    Rule("web and mail addresses", re.compile(_MAIL_ADDRESS), ("@",), " "),
-    Rule("terminal colour codes", re.compile(r"\x1b\[[0-9;]*[A-Za-z]"), ("\x1b",)),
+    Rule("web and mail addresses", lazy_regex(_WEB_ADDRESS), ("/", "www.", "：／／", "ｗｗｗ"), " "),
+    Rule("web and mail addresses", lazy_regex(_MAIL_ADDRESS), ("@",), " "),
+    Rule("terminal colour codes", lazy_regex(r"\x1b\[[0-9;]*[A-Za-z]"), ("\x1b",)),
     *EDITOR_NOTES,
     # After a small letter, this is an index.
-    Rule("footnote marks", re.compile(rf"[\[［](?<![a-z_].)(?:{_FOOTNOTE})[\]］]"), ("[", "［")),
-    Rule("footnote marks", re.compile(r"[(（](?:注|※|\*|＊) ?\d{1,3}[)）]"), ("(", "（")),
+    Rule("footnote marks", lazy_regex(rf"[\[［](?<![a-z_].)(?:{_FOOTNOTE})[\]］]"), ("[", "［")),
+    Rule("footnote marks", lazy_regex(r"[(（](?:注|※|\*|＊) ?\d{1,3}[)）]"), ("(", "（")),
     Rule(
-        "footnote marks", re.compile("(?<=[。、ぁ-ゖ一-鿿」）])[¹²³⁴-⁹][⁰¹²³⁴-⁹]*[⁾)]?"), tuple("¹²³⁴⁵⁶⁷⁸⁹")
+        "footnote marks", lazy_regex("(?<=[。、ぁ-ゖ一-鿿」）])[¹²³⁴-⁹][⁰¹²³⁴-⁹]*[⁾)]?"), tuple("¹²³⁴⁵⁶⁷⁸⁹")
     ),
     Rule(
-        "laughter and the like, （笑）", re.compile(rf"[(（\[［]{_REACTION}[)）\]］]"), ("(", "（", "[", "［")
+        "laughter and the like, （笑）", lazy_regex(rf"[(（\[［]{_REACTION}[)）\]］]"), ("(", "（", "[", "［")
     ),
     Rule(
         "laughter and the like, （笑）",
-        re.compile("[wｗ](?<=[ぁ-ゖー。！？].)[wｗ]+(?![.．A-Za-zＡ-Ｚａ-ｚ])"),
+        lazy_regex("[wｗ](?<=[ぁ-ゖー。！？].)[wｗ]+(?![.．A-Za-zＡ-Ｚａ-ｚ])"),
         ("ww", "ｗｗ"),
     ),
-    Rule("arms of face marks", re.compile(_LEFT_ARM), ("(", "（")),
-    Rule("face marks", re.compile(_FACE + _RIGHT_ARM), ("(", "（"), " "),
-    Rule("ー typed for a dash", re.compile(_DASH_AS_LONG_VOWEL), ("ー",), "―"),
+    Rule("arms of face marks", lazy_regex(_LEFT_ARM), ("(", "（")),
+    Rule("face marks", lazy_regex(_FACE + _RIGHT_ARM), ("(", "（"), " "),
+    Rule("ー typed for a dash", lazy_regex(_DASH_AS_LONG_VOWEL), ("ー",), "―"),
     # Outside Aozora Bunko, katakana in these brackets is more often a title.
     Rule(
-        "ruby", re.compile(f"(?:｜([^｜《》\n]{{1,30}})|(?<={KANJI}))《[ぁ-ゖーゝゞ]+》"), ("《",), ruby_base
+        "ruby", lazy_regex(f"(?:｜([^｜《》\n]{{1,30}})|(?<={KANJI}))《[ぁ-ゖーゝゞ]+》"), ("《",), ruby_base
     ),
 )

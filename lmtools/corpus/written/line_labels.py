@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.source import Source
+from lmtools.runtime.lazy_regex import lazy_regex
 
 # What a speaker's name ends in, in minutes and in interviews.
 TITLE = "君|さん|氏|先生|委員|議員|大臣|(?<![延成身特全])長|参考人|証人|公述人|官|知事|理事|参事|主幹|教授|事務局|司会"
@@ -15,7 +16,7 @@ _TIME = r"[\[(（]?\d{1,2}[:：]\d\d(?:[:：]\d\d)?(?:\.\d+)?[\])）]?"
 _TIME_AFTER = rf"(?:[^\S\n]*{_TIME}(?=[：:]?(?:\s|$)))?"
 _NAME = r"[^\s。、：:「」【】\[\]|][^\t\u3000。、：:「」【】\[\]|]{0,23}?"
 _ITEM_NUMBER = r"第?[\d一二三四五六七八九十]+[条項章]?[\s）)]"
-_LABEL = re.compile(
+_LABEL = lazy_regex(
     rf"""[^\S\n]*(?:{_TIME}[^\S\n]*)?[○◯●◆■]?(?:
         [【\[〔＜](?P<bracketed>[^】\]〕＞。、]{{1,24}})[】\]〕＞]{_TIME_AFTER}[：:]?
       | [（(](?P<round>(?!{_ITEM_NUMBER})[^）)。、\s]{{1,12}})[）)]{_TIME_AFTER}
