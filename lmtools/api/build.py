@@ -119,12 +119,15 @@ def build(
             built.write(output, workspace)
             return result
 
-        workspace.budget.make_room()
         parts = built.parts(workspace)
         if background:
             mixer = Mixer.of(parts, name_of(output), background, vocabulary, plan.vocabulary)
+            # Each step leaves a whole model behind, which must go before the next.
+            del parts
+            workspace.budget.make_room()
             parts, result = _mixed(mixer, settings, speech, result)
-            del mixer
+            del mixer, background
+            workspace.budget.make_room()
         if has_terms:
             unit = parts.description.settings["unit"]
             parts = add_terms(parts, plan.terms, unit, is_closed=settings.vocab is not None)

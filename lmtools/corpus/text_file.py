@@ -45,7 +45,7 @@ _LITTLE_ENDIAN = {"utf-16": "utf-16-le", "utf-32": "utf-32-le"}
 _REMEDY = "name the file's encoding with --encoding, or save it as UTF-8"
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Block:
     """Whole lines of a file. UTF-8 input is checked only by `text`, since most of it is never decoded.
 
@@ -57,7 +57,7 @@ class Block:
     first_line: int
     is_literal: bool = False
 
-    @property
+    @cached_property
     def line_count(self) -> int:
         data = np.frombuffer(self.data, np.uint8)
         parts = (data[start : start + _CACHED_BYTES] for start in range(0, len(data), _CACHED_BYTES))

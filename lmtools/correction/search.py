@@ -69,7 +69,6 @@ def _extend(
     lattice: Lattice,
     beams: _Beams,
     cells: Array,
-    values: Array,
     starts: Array,
     ids: Array,
     found: Array,
@@ -90,7 +89,7 @@ def _extend(
                 for back in range(len(history)):
                     ids[back] = history[back]
                 ids[-1] = lattice.words[arc]
-                walk_ids(cells, values, starts, ids, found, logs)
+                walk_ids(cells, starts, ids, found, logs)
                 score += logs[-1]
                 history = ids[1:]
             _offer(beams, end, score, history, arc, slot)
@@ -104,7 +103,7 @@ def best_path(lattice: Lattice, model: PackedModel, hypotheses: int = _HYPOTHESE
     )
     beams.scores[0, 0] = 0
     scratch = np.empty(order, np.int64), np.empty((order, order + 1), np.int32), np.empty(order)
-    _extend(lattice, beams, model.cells, model.values, model.starts, *scratch)
+    _extend(lattice, beams, model.cells, model.starts, *scratch)
 
     node, slot = shape[0] - 1, beams.scores[-1].argmax()
     path = []

@@ -61,7 +61,7 @@ def scan_word(data: Array, at: int, ends: int) -> tuple[int, Any]:
 
 
 @inlined
-def _are_equal(pool: Array, stored: Any, data: Array, start: int, length: int) -> bool:
+def are_equal(pool: Array, stored: Any, data: Array, start: int, length: int) -> bool:
     while length > WIDE:
         if _eight_bytes(pool, stored) != _eight_bytes(data, start):
             return False
@@ -76,7 +76,7 @@ def find_slot(slots: Array, pool: Array, data: Array, start: int, end: int, stat
     mask = np.uint64(len(slots) - 1)
     slot = (state ^ state >> np.uint64(32)) * HASH_MULTIPLIER >> np.uint64(32) & mask
     while slots[slot, _LENGTH] != 0:
-        if slots[slot, _LENGTH] == end - start and _are_equal(
+        if slots[slot, _LENGTH] == end - start and are_equal(
             pool, np.int64(slots[slot, _START]), data, start, end - start
         ):
             break

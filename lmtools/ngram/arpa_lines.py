@@ -7,7 +7,7 @@ import numpy as np
 
 from lmtools.corpus.text_file import Block
 from lmtools.errors import input_error
-from lmtools.morphology.interning import FIELD_ENDS, find_slot, padded, scan_word
+from lmtools.morphology.interning import FIELD_ENDS, are_equal, find_slot, padded, scan_word
 from lmtools.ngram.model import Ngrams
 from lmtools.runtime.native import WIDE, Array, inlined, kernel
 
@@ -108,7 +108,7 @@ def _parse(data: Array, slots: Array, pool: Array, fields: _Fields) -> tuple[int
     Returns the number of rows read, a fault or 0, and the offset of the faulty line.
     """
     words, probabilities, backoffs, spans, notes = fields
-    row = at = 0
+    row = at = last_context_start = context_length = 0
     while at < len(data) - WIDE:
         line = at
         at = _skip_gap(data, at)
@@ -122,8 +122,17 @@ def _parse(data: Array, slots: Array, pool: Array, fields: _Fields) -> tuple[int
         probabilities[row] = value
         backoffs[row] = 0
         spaced = data[at] != _TAB
-        for column in range(words.shape[1]):
+        # In a sorted file, most lines have the context of the line before, whose words need no second look-up.
+        first_column, context_start = 0, at
+        is_inside = 0 < context_length < len(data) - WIDE - at
+        if is_inside and are_equal(data, last_context_start, data, at, context_length):
+            first_column = words.shape[1] - 1
+            for column in range(first_column):
+                words[row, column] = words[row - 1, column]
+            at += context_length
+        for column in range(first_column, words.shape[1]):
             start = _skip_gap(data, at)
+            last_context_start, context_length = context_start, start - context_start
             at, state = scan_word(data, start, FIELD_ENDS)
             if at == start:
                 return row, _TOO_FEW_WORDS, line

@@ -74,7 +74,7 @@ def _pieces(file: TextFile, checksum: Checksum) -> Iterator[tuple[tuple[int, int
             section = _NAMED_SECTIONS[name] if name else int(heading[2])
             heading_line = line - 1
             start = heading.end()
-        yield (section, heading_line), Block(block.data[start:], block.path, line)
+        yield (section, heading_line), Block(block.data[start:], block.path, line) if start else block
 
 
 def _has_more_than_comments(block: Block) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from lmtools.morphology.interning import WHITE_SPACE
 from lmtools.morphology.word_ids import look_up_words
 from lmtools.ngram.packed import PackedModel, walk_ids
-from lmtools.runtime.native import Array, kernel
+from lmtools.runtime.native import Array, compiled_for, kernel
 
 # Of a line's words. Each takes two bytes or more with its space, so that they and the markers fit the arrays.
 MOST_BYTES = 1 << 14
@@ -21,7 +21,6 @@ def _total(
     pool: Array,
     unknown: int,
     cells: Array,
-    values: Array,
     starts: Array,
     ids: Array,
     found: Array,
@@ -31,7 +30,7 @@ def _total(
 ) -> tuple[float, int]:
     count, missing = look_up_words(line, WHITE_SPACE, slots, pool, unknown, ids)
     ids[0] = first_id
-    return walk_ids(cells, values, starts, ids[:count], found, logs), missing
+    return walk_ids(cells, starts, ids[:count], found, logs), missing
 
 
 class LineTotal(threading.local):
@@ -45,8 +44,8 @@ class LineTotal(threading.local):
         self._arguments = model, table, unknown
         ids = np.empty(MOST_BYTES // 2 + 3, np.int64)
         found = np.empty((len(ids), len(model.rows) + 1), np.int32)
-        arrays = (model.cells, model.values, model.starts, ids, found, np.empty(len(ids)))
-        self.of = partial(_total, *table, unknown, *arrays)
+        fixed = (*table, unknown, model.cells, model.starts, ids, found, np.empty(len(ids)))
+        self.of = partial(compiled_for(_total, *fixed, bytearray(), 0), *fixed)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return LineTotal, self._arguments

@@ -10,11 +10,12 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from lmtools.runtime.native import HASH_MULTIPLIER, Array, inlined, kernel, prefetch, table_bits
+from lmtools.ngram.hash_table import LOOKAHEAD, find_rows, insert_rows
+from lmtools.runtime.native import Array, kernel, prefetch, table_bits
 from lmtools.runtime.spill import DiskArrays
 from lmtools.runtime.tasks import thread_map
 
@@ -22,7 +23,6 @@ from lmtools.runtime.tasks import thread_map
 NO_WORD = np.uint32(0xFFFFFFFF)
 # The log probability of <s>. Julius's search fails with any other value.
 NEVER = -99.0
-_LOOKAHEAD = 16
 # So many n-grams are worked on at a time, which keeps their temporary arrays in the processor's cache.
 PART_ROWS = 1 << 17
 _Item = TypeVar("_Item")
@@ -45,71 +45,12 @@ class _Search(NamedTuple):
     matched: Array
 
 
-@inlined
-def longer_key(key: Any, word: Any) -> int:
-    """The 31-bit hash of an n-gram, from that of its suffix and its first word. A single word's is its id."""
-    mixed = (np.uint64(np.uint32(key)) << np.uint64(32) | np.uint64(np.uint32(word))) * HASH_MULTIPLIER
-    return int(np.int64((mixed ^ mixed >> np.uint64(32)) * HASH_MULTIPLIER >> np.uint64(33)))
-
-
-@kernel
-def _fill_keys(rows: Array, first: int, width: int, keys: Array) -> None:
-    """Fill `keys` (rows,) with those of `width` columns of `rows` (rows, any) from `first`."""
-    for row in range(len(rows)):
-        key = int(np.int64(rows[row, first + width - 1] & 0x7FFFFFFF))
-        for column in range(first + width - 2, first - 1, -1):
-            key = longer_key(key, rows[row, np.uint64(column)])
-        keys[row] = key
-
-
-@inlined
-def _probe(slots: Array, words: Array, rows: Array, row: int, first: int, key: int) -> int:
-    """The one of `Ngrams.slots` that holds the n-gram at `rows[row, first:]`, or the empty one where it belongs."""
-    mask = len(slots) - 1
-    slot = key & mask
-    while slots[slot] >= 0:
-        if slots[slot] ^ key <= mask:
-            different = np.uint32(0)
-            for column in range(words.shape[1]):
-                different |= words[slots[slot] & mask, column] ^ rows[row, first + column]
-            if not different:
-                break
-        slot = (slot + 1) & mask
-    return slot
-
-
-@kernel
-def _insert(slots: Array, words: Array, start: int, keys: Array) -> None:
-    """Enter in `slots` (2^bits,) a row of `words` (n-grams, order) for each of `keys` (rows,), from `start` on."""
-    mask = len(slots) - 1
-    for row in range(len(keys)):
-        prefetch(slots, keys[min(row + 2 * _LOOKAHEAD, len(keys) - 1)] & mask)
-        slot = _probe(slots, words, words, start + row, 0, keys[row])
-        if slots[slot] < 0:
-            slots[slot] = keys[row] & ~mask | start + row
-
-
-@kernel
-def _find(slots: Array, words: Array, rows: Array, first: int, found: Array) -> None:
-    """Look up `rows` (rows, any), from column `first`, in the `slots` (2^bits,) of `words` (n-grams, order).
-
-    `found` (rows,) holds keys on entry, and rows of `words` or -1 on return.
-    """
-    mask = len(slots) - 1
-    for row in range(len(rows)):
-        if row + 2 * _LOOKAHEAD < len(rows):
-            prefetch(slots, found[row + 2 * _LOOKAHEAD] & mask)
-            prefetch(words, max(slots[found[row + _LOOKAHEAD] & mask], 0) & mask)
-        held = slots[_probe(slots, words, rows, row, first, found[row])]
-        found[row] = held & mask if held >= 0 else -1
-
-
 @kernel
 def _add_found(found: Array, values: Array, waiting: Array, scores: Array) -> None:
     """Add `values[found]` to `scores[waiting]`. `found` and `waiting` are (rows,), and -1 adds nothing."""
     for row in range(len(found)):
-        if row + _LOOKAHEAD < len(found):
-            prefetch(values, found[row + _LOOKAHEAD])
+        if row + LOOKAHEAD < len(found):
+            prefetch(values, found[row + LOOKAHEAD])
         if found[row] >= 0:
             scores[waiting[row]] += values[found[row]]
 
@@ -205,30 +146,18 @@ class Ngrams:
             yield result
             self.release_pages()
 
-    def _keys(self, rows: Array, first: int) -> Array:
-        keys = np.empty(len(rows), np.int64)
-        _fill_keys(rows, first, self.words.shape[1], keys)
-        return keys
-
     @cached_property
     def slots(self) -> Array:
-        """A hash table of the rows, with -1 in its empty slots. Of equal rows it has the first.
-
-        A key's low bits give its slot. That holds the row in those bits, and above them the rest of the key,
-        so that few other rows need be looked at.
-        """
+        """The hash table of the rows."""
         slots = np.full(1 << table_bits(len(self)), -1, np.int32)
         for start in range(0, len(self), PART_ROWS):
-            _insert(slots, self.words, start, self._keys(self.words[start : start + PART_ROWS], 0))
+            insert_rows(slots, self.words, start, start + PART_ROWS)
             self.release_pages()
         return slots
 
     def find(self, rows: Array, first: int = 0) -> Array:
         """Where the n-gram that starts at column `first` of each row is listed, or -1."""
-        rows = np.ascontiguousarray(rows, np.uint32)
-        found = self._keys(rows, first)
-        _find(self.slots, self.words, rows, first, found)
-        return found
+        return find_rows(self.slots, self.words, rows, first)
 
 
 @dataclass(frozen=True)

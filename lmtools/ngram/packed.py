@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmtools.ngram.model import BackoffModel, Ngrams, longer_key
+from lmtools.ngram.hash_table import longer_key, next_candidate, probe, row_in
+from lmtools.ngram.model import BackoffModel, Ngrams
 from lmtools.runtime.native import Array, inlined, kernel, prefetch, table_bits
 from lmtools.runtime.tasks import available_cores
 
@@ -44,60 +45,54 @@ def arrays_of(model: BackoffModel) -> Iterator[Array]:
 
 
 @inlined
-def _row(cells: Array, words: int, slots: int, mask: int, order: int, key: int, ids: Array, end: int) -> int:
-    """Where the n-gram that ends at `ids[end]` is listed, or -1. It is looked for as `Ngrams.find` does."""
-    slot = key & mask
-    while cells[np.uint64(slots + slot)] >= 0:
-        held = cells[np.uint64(slots + slot)]
-        if held ^ key <= mask:
-            cell = words + (held & mask) * order + order - 1
-            back = 0
-            while back < order and cells[np.uint64(cell - back)] == np.int32(ids[np.uint64(end - back)]):
-                back += 1
-            if back == order:
-                return int(held & mask)
-        slot = (slot + 1) & mask
-    return -1
-
-
-@inlined
 def _find_block(
     cells: Array, starts: Array, order: int, ids: Array, first: int, stop: int, found: Array
 ) -> None:
-    """Fill `found[:, order - 1]` from `first` to `stop`, in three passes that each ask ahead for the next.
+    """Fill `found[first:stop, order - 1]` with the rows of the n-grams that end there.
 
-    Its last column holds the keys of the order below, and then of this one; -1 where a history is too short.
+    There are three passes, and each prefetches what the next reads. The last column of `found` holds the keys of the
+    order below on entry, and those of this order on return; -1 where a history is too short.
     """
     at = ARRAYS * (order - 1)
-    words, slots, logs = starts[at + WORDS], starts[at + SLOTS], starts[at + LOGS]
-    mask = starts[at + ARRAYS] - slots - 1
-    keys = found[:, -1]
+    words, logs = cells[starts[at + WORDS] :], cells[starts[at + LOGS] :]
+    slots = cells[starts[at + SLOTS] : starts[at + ARRAYS]]
+    keys, rows = found[:, -1], found[:, order - 1]
     for place in range(first, stop):
         here, earliest = np.uint64(place), place - order + 1
         is_cut = (keys[here] < 0) | (earliest < 0) | (ids[np.uint64(max(earliest + 1, 0))] >= FRESH)
         key = longer_key(keys[here], ids[np.uint64(max(earliest, 0))])
         keys[here] = -1 if is_cut else key
-        prefetch(cells, slots + (key & mask))
+        prefetch(slots, key & len(slots) - 1)
     for place in range(first, stop):
-        row = max(cells[np.uint64(slots + (keys[np.uint64(place)] & mask))], 0) & mask
-        prefetch(cells, words + row * order)
-        prefetch(cells, logs + row)
+        here = np.uint64(place)
+        # Until the third pass, `rows` holds the slot at which each search goes on.
+        rows[here] = slot = next_candidate(slots, keys[here], keys[here])
+        row = row_in(slots, slot)
+        prefetch(words, row * order)
+        prefetch(words, row * order + order - 1)
+        prefetch(logs, row)
     for place in range(first, stop):
-        key = keys[np.uint64(place)]
-        row = _row(cells, words, slots, mask, order, key, ids, place) if key >= 0 else -1
-        found[np.uint64(place), np.uint64(order - 1)] = row
+        here = np.uint64(place)
+        if keys[here] < 0:
+            rows[here] = -1
+        else:
+            rows[here] = row_in(
+                slots, probe(slots, words, order, ids, place - order + 1, keys[here], rows[here])
+            )
 
 
 @kernel
-def walk_ids(cells: Array, values: Array, starts: Array, ids: Array, found: Array, logs: Array) -> float:
-    """Fill the arrays of `Walk` for `ids` (words,), and return the sum of `logs`. `values` is `cells` as floats."""
+def walk_ids(cells: Array, starts: Array, ids: Array, found: Array, logs: Array) -> float:
+    """Fill the arrays of `Walk` for `ids` (words,), and return the sum of `logs`."""
+    values = cells.view(np.float32)
     top = len(starts) // ARRAYS
     total = 0.0
     for first in range(0, len(ids), _BLOCK):
         stop = min(first + _BLOCK, len(ids))
         for place in range(first, stop):
+            here = np.uint64(place)
             # NO_WORD becomes -1.
-            found[place, 0] = found[place, top] = np.int32(ids[place])
+            found[here, 0] = found[here, np.uint64(top)] = np.int32(ids[here])
         for order in range(2, top + 1):
             _find_block(cells, starts, order, ids, first, stop, found)
         for place in range(first, stop):
@@ -141,10 +136,6 @@ class PackedModel:
     def starts(self) -> Array:
         return np.array([0, *accumulate(array_lengths(self.rows))])
 
-    @cached_property
-    def values(self) -> Array:
-        return self.cells.view(np.float32)
-
     @property
     def arrays(self) -> list[Array]:
         return [self.cells[start:stop] for start, stop in pairwise(self.starts)]
@@ -164,4 +155,4 @@ class PackedModel:
         """Score each word after those before it. `ids` are int64, and NO_WORD may stand only with FRESH."""
         logs = np.empty(len(ids))
         found = np.empty((len(ids), len(self.rows) + 1), np.int32)
-        return Walk(walk_ids(self.cells, self.values, self.starts, ids, found, logs), logs, found)
+        return Walk(walk_ids(self.cells, self.starts, ids, found, logs), logs, found)

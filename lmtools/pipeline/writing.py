@@ -142,6 +142,7 @@ class BuiltModel(NamedTuple):
         """What loading the files of `write` would give, for a background or terms to be added."""
         # Terms change the bigrams, and an order is looked up at random once a background has a higher one.
         top_on_disk = len(self.model.sizes) == self.description.settings["order"] > 2
+        workspace.budget.make_room()
         model = as_backoff_model(self.model, workspace, top_on_disk=top_on_disk)
         return ModelParts(model, self.description, as_stored(self.readings))
 

@@ -91,6 +91,13 @@ def inlined(function: _Function) -> _Function:
     return cast(_Function, compiled)
 
 
+def compiled_for(function: _Function, *arguments: object) -> _Function:
+    """A kernel's code for the types of these arguments. Its calls skip the check of types, which must not differ."""
+    if not USES_INTERNALS:
+        return function
+    return cast(_Function, cast(Any, function).compile(tuple(map(numba.typeof, arguments))))
+
+
 def operation(typed: Callable[..., Any], in_python: Callable[..., Any]) -> Callable[..., Any]:
     """An operation of the processor, for kernels. `in_python` does the same under NUMBA_DISABLE_JIT."""
     return in_python if numba.config.DISABLE_JIT else cast(Callable[..., Any], intrinsic(typed))
