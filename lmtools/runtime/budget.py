@@ -59,5 +59,8 @@ class Budget:
     def warn_if_passed(self) -> None:
         peak = own_peak("VmHWM")
         if self._limit and peak > max(self._limit, self._earlier_peak):
-            message = "this took %d MiB, more than --memory; one worker, the words, or a model that gets terms or a background need that much"
+            message = (
+                "this took %d MiB, more than --memory; one worker, the vocabulary, "
+                "or the lower orders of a model that gets terms or a background need that much"
+            )
             _log.warning(message, peak >> 20)

@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 
 import lmtools
 from lmtools import Settings
+from lmtools.ngram.line_total import MOST_BYTES
 from lmtools.ngram.model_files import load_model
 from lmtools.ngram.sampler import Sampler
 
@@ -196,4 +197,23 @@ def test_sentences_come_as_often_as_the_model_expects(write, tmp_path, reverse):
         lmtools.sample(path, count=20, seed=1).sentences
         == drawn[:20]
         != lmtools.sample(path, count=20).sentences
+    )
+
+
+@pytest.mark.parametrize("method", ["score", "score_batch"])
+def test_raw_text_gets_one_warning_and_an_unknown_word_none(sample_model, caplog, method):
+    model = lmtools.Model(sample_model)
+    score = model.score if method == "score" else lambda line: model.score_batch([line])
+    score("図書 館 の 鸚鵡")
+    assert not caplog.records
+    score("図書館は開きます")
+    score("図書館は閉まります")
+    assert [record.args for record in caplog.records] == [("図書館は開きます",)]
+
+
+@pytest.mark.parametrize("words", [MOST_BYTES // 2, MOST_BYTES // 2 + 1, MOST_BYTES])
+def test_a_line_of_the_shortest_words_fits_at_any_length(sample_model, words):
+    line = "x " * words
+    assert lmtools.Model(sample_model).score(line) == pytest.approx(
+        sum(log for log, _, _ in kenlm.Model(str(sample_model)).full_scores(line))
     )

@@ -1,7 +1,8 @@
 """Speed and memory beside peers, on a corpus of raw text: python -m tests.benchmarks.speed TEXT... [--tune SPEECH]
 
 Peers are fugashi, KenLM's lmplz and query, and IRSTLM. A row whose peer is not installed has no ratio.
-The main rows are the pair of runs with the median ratio.
+The main rows are the pair of runs with the median ratio. Both sides of a pair read their input from the disk, and not
+from the page cache, and replace an earlier output. That is the less kind case for lmtools.
 """
 
 import argparse
@@ -33,10 +34,11 @@ from tests.benchmarks.measure import (
 )
 
 SAMPLE = Path(__file__).parents[2] / "corpora" / "sample" / "text.txt"
-SCORED_WORDS, TUNED_BYTES = 20_000_000, 20_000_000
+SCORED_WORDS, PART_BYTES = 20_000_000, 20_000_000
 PAIRS = 3
 PYTHON_CALLS = 20_000
-RECOMMENDED = ("--rewrite", "--smoothing", "kn")
+TERMS = 26
+REWRITTEN = ("--rewrite", "--smoothing", "kn")
 AS_TOKENS = ("--format", "tokens", "--vocab-size", 0)
 
 
@@ -83,8 +85,10 @@ def lmtools(*arguments):
     return measure([*LMTOOLS, *arguments])
 
 
-def report(job, ours, name="", theirs=None):
-    against = (f"{theirs.seconds:.1f} s", f"{ours.seconds / theirs.seconds:.2f}") if theirs else ("", "")
+def report(job, ours, name="", theirs=None, spread=""):
+    against = (
+        (f"{theirs.seconds:.1f} s", f"{ours.seconds / theirs.seconds:.2f}{spread}") if theirs else ("", "")
+    )
     name += " (not installed)" * bool(name and not theirs)
     print_row(job, f"{ours.seconds:.1f} s", f"{ours.megabytes:,.0f} MB", name, *against)
 
@@ -95,15 +99,18 @@ def median_pair(pairs):
 
 def report_pairs(job, name, pairs):
     ours, theirs = median_pair(pairs)
-    report(job, ours, name, theirs)
+    ratios = [own.seconds / other.seconds for own, other in pairs if other]
+    report(job, ours, name, theirs, f" ({min(ratios):.2f} to {max(ratios):.2f})" if len(ratios) > 1 else "")
     return ours
 
 
-def fresh(folder, *names):
-    """Replacing a file makes ext4 write the new one out at once, so no run has one to replace. Nor has it a cache."""
+def start_cold(folder, *inputs):
+    """Empty lmtools' cache, and drop these files from the page cache."""
     shutil.rmtree(folder / "cache", ignore_errors=True)
-    for name in names:
-        (folder / name).unlink(missing_ok=True)
+    for path in inputs if hasattr(os, "posix_fadvise") else ():
+        with open(path, "rb") as stream:
+            os.fsync(stream.fileno())
+            os.posix_fadvise(stream.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
 
 def largest_difference(first, second):
@@ -126,7 +133,7 @@ def seconds_of(work):
 
 
 def from_python(path, scored):
-    """Beside KenLM's module, with both models loaded."""
+    """Beside KenLM's module, with both models loaded. The model has 20,000 words, so the text has others."""
     import kenlm
 
     quiet = kenlm.Config()
@@ -135,11 +142,16 @@ def from_python(path, scored):
     lines = scored.read_text("utf-8").splitlines()
     few = lines[:PYTHON_CALLS]
     short = [" ".join(line.split()[:8]) for line in few]
+    unknown = sum(any(word not in theirs for word in line.split()) for line in few) / len(few)
     ours.score(lines[0])
+
+    def one_by_one(given):
+        return list(map(ours.score, given))
+
     for job, work, given in (
-        ("`Model.score_batch` on those words", ours.score_batch, lines),
-        (f"`Model.score` on {len(few):,} of those lines", lambda given: list(map(ours.score, given)), few),
-        ("The same on their first 8 words", lambda given: list(map(ours.score, given)), short),
+        ("`Model.score_batch` on 20M words", ours.score_batch, lines),
+        (f"`Model.score` on {len(few):,} lines, {unknown:.0%} with unknown words", one_by_one, few),
+        ("The same on their first 8 words", one_by_one, short),
     ):
         pairs = [
             (seconds_of(partial(work, given)), seconds_of(partial(list, map(theirs.score, given))))
@@ -157,17 +169,18 @@ def first_run(folder):
 
 
 def beside_lmplz(folder, plain, order):
-    fresh(folder, "lm.arpa", "peer.arpa")
     files = ["-T", folder, "--text", plain, "--arpa", folder / "peer.arpa"]
-    theirs = peer("lmplz", "-o", order, "-S", "4G", "--discount_fallback", *files)
-    return lmtools(
-        "build", plain, *AS_TOKENS, "--smoothing", "kn", "--order", order, "-o", folder / "lm.arpa"
-    ), theirs
+    start_cold(folder, plain)
+    theirs = peer("lmplz", "-o", order, "-S", "2G", "--discount_fallback", *files)
+    start_cold(folder, plain)
+    options = ["--smoothing", "kn", "--order", order, "-o", folder / "lm.arpa"]
+    return lmtools("build", plain, *AS_TOKENS, *options), theirs
 
 
 def beside_query(folder, scored):
-    fresh(folder)
+    start_cold(folder, folder / "lm.arpa", scored)
     theirs = peer("query", "-v", "summary", folder / "lm.arpa", source=scored)
+    start_cold(folder, folder / "lm.arpa", scored)
     return lmtools("ppl", folder / "lm.arpa", scored, "--format", "tokens"), theirs
 
 
@@ -194,40 +207,56 @@ def from_tokens(folder, plain, marked, scored):
         "`query`",
         [beside_query(folder, scored) for _ in range(PAIRS)],
     )
-    from_python(folder / "lm.arpa", scored)
+    from_python(folder / "usual", scored)
     theirs = peer("tlm", f"-tr={marked}", "-n=3", "-lm=wb", "-bo=yes", "-ps=no", f"-o={folder / 'peer.arpa'}")
     ours = lmtools("build", plain, *AS_TOKENS, "--cutoff", 0, "-o", folder / "lm.arpa")
     report("Tokens to Witten-Bell", ours, "IRSTLM `tlm`", theirs)
     return notes
 
 
+def first_part(text, folder):
+    """About four million words."""
+    with open(text, "rb") as stream:
+        (folder / "part.txt").write_bytes(stream.read(PART_BYTES) + stream.readline())
+    return folder / "part.txt"
+
+
+def commonest_terms(text, folder):
+    """A list of the text's most typical compounds. They stand in far more lines than a user's names would."""
+    lmtools("terms", first_part(text, folder), "--compounds", "-o", folder / "terms.tsv")
+    lines = (folder / "terms.tsv").read_text("utf-8").splitlines(keepends=True)
+    (folder / "terms.tsv").write_text("".join(lines[:TERMS]), "utf-8")
+    return folder / "terms.tsv"
+
+
 def from_raw_text(texts, folder):
     def build(name, *options):
-        fresh(folder, name)
+        start_cold(folder, *texts)
         return lmtools("build", *texts, *options, "-o", folder / name)
 
-    fugashi = [Path(sys.executable).with_name("fugashi"), "-Owakati"]
-    rounds = [
-        (
-            measure_together([(fugashi, path, f"{path}.out") for path in texts]),
-            build("kn", *RECOMMENDED),
-            build("usual"),
-        )
-        for _ in range(PAIRS)
-    ]
-    usual = report_pairs(
-        "Raw text, the default build", "`fugashi -Owakati`", [(own, bare) for bare, _, own in rounds]
-    )
-    report(
-        "The same, analysis cached",
-        lmtools("build", *texts, "-o", folder / "again"),
-        "the default build",
-        usual,
-    )
-    best = report_pairs(
-        f"`{' '.join(RECOMMENDED)}`", "`fugashi -Owakati`", [(own, bare) for bare, own, _ in rounds]
-    )
-    report("The same with `--memory 1G`", build("again", *RECOMMENDED, "--memory", "1G"), "without", best)
+    def one_round():
+        start_cold(folder, *texts)
+        fugashi = [Path(sys.executable).with_name("fugashi"), "-Owakati"]
+        return {
+            "fugashi": measure_together([(fugashi, path, f"{path}.out") for path in texts]),
+            "preset": build("again", *preset),
+            "terms": build("again", *REWRITTEN, *terms),
+            "no terms": build("kn", *REWRITTEN),
+            "default": build("usual"),
+        }
+
+    def compare(job, ours, peer_name, theirs):
+        return report_pairs(job, peer_name, [(each[ours], each[theirs]) for each in rounds])
+
+    terms = ("--user-dict", commonest_terms(texts[0], folder))
+    preset = ("--preset", "julius", *terms)
+    rounds = [one_round() for _ in range(PAIRS)]
+    usual = compare("Raw text, the default build", "default", "`fugashi -Owakati`", "fugashi")
+    cached = lmtools("build", *texts, "-o", folder / "again")
+    report("The same, analysis cached", cached, "the default build", usual)
+    compare(f"`{' '.join(REWRITTEN)}` with {TERMS} terms", "terms", "without terms", "no terms")
+    best = compare("`--preset julius` with those terms", "preset", "`fugashi -Owakati`", "fugashi")
+    report("The same with `--memory 1G`", build("again", *preset, "--memory", "1G"), "without", best)
     report("`mix` the two models", lmtools("mix", folder / "usual", folder / "kn", "-o", folder / "mixed"))
     report(
         "`prune` the second", lmtools("prune", folder / "kn", "--threshold", 1e-8, "-o", folder / "pruned")
@@ -239,9 +268,7 @@ def from_raw_text(texts, folder):
 
 
 def tuning(text, speech, folder):
-    with open(text, "rb") as stream:
-        (folder / "part.txt").write_bytes(stream.read(TUNED_BYTES) + stream.readline())
-    build = partial(lmtools, "build", folder / "part.txt", "--no-cache", "-o", folder / "tuned")
+    build = partial(lmtools, "build", first_part(text, folder), "--no-cache", "-o", folder / "tuned")
     pairs = []
     for _ in range(PAIRS):
         tuned = build("--json", *(f"--tune={path}" for path in speech))
@@ -253,7 +280,9 @@ def warm_up(folder):
     """Compile every loop, so that no row pays for it."""
     text = folder / "warm.txt"
     text.write_bytes(SAMPLE.read_bytes() * 100)
-    for options in ([], ["--rewrite", "--smoothing", "kn", "--fillers", "expected"]):
+    (folder / "terms.tsv").write_text("図書館\n", "utf-8")
+    preset = ["--preset", "julius", "--user-dict", folder / "terms.tsv"]
+    for options in (preset, [], [*REWRITTEN, "--fillers", "expected"]):
         lmtools("build", text, *options, "--no-cache", "-o", folder / "warm.arpa")
     lmtools("ppl", folder / "warm.arpa", SAMPLE, "--no-cache")
     lmtools("build", text, "--format", "tokens", "--smoothing", "kn", "-o", folder / "lm.arpa")
