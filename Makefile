@@ -121,16 +121,16 @@ test-decoders: $(KALDI)/koreanfa ## Install Kaldi, torch and Whisper in OUT, and
 	KALDI=$(KALDI) PATH="$$PATH:$(abspath $(KALDI))/bin" $(OUT)/decoders/bin/pytest -n auto --maxprocesses 2 -m decoders --forbid-skips
 
 bench: $(INSTALLED)-test ## Measure speed and memory beside peers, on TEXT, and tuning on DEV
-	$(BIN)/python -m tests.benchmarks.speed $(TEXT) $(if $(DEV),--tune $(DEV))
+	$(BIN)/python -m benchmarks.speed.commands $(TEXT) $(if $(DEV),--tune $(DEV))
 
 bench-recognition: $(INSTALLED)-test $(INSTALLED)-voice ## Measure word errors of Julius on the turns in HAZUMI, with TEXT as written text
-	$(call needs,HAZUMI)$(BIN)/python -m tests.benchmarks.recognition $(HAZUMI) $(TEXT) -o $(OUT)/recognition
+	$(call needs,HAZUMI)$(BIN)/python -m benchmarks.decoding.julius $(HAZUMI) $(TEXT) -o $(OUT)/recognition
 
 bench-kaldi: $(INSTALLED)-test $(INSTALLED)-voice $(KALDI)/koreanfa ## The same for Kaldi, whose programs and acoustic model are in KALDI
-	$(call needs,HAZUMI)KALDI=$(KALDI) $(BIN)/python -m tests.benchmarks.kaldi $(HAZUMI) $(TEXT) -o $(OUT)/recognition
+	$(call needs,HAZUMI)KALDI=$(KALDI) $(BIN)/python -m benchmarks.decoding.kaldi $(HAZUMI) $(TEXT) -o $(OUT)/recognition
 
 bench-background: $(INSTALLED)-test $(INSTALLED)-voice $(KALDI)/koreanfa ## The same for both, with and without the background, and on the clips in SUBJECT
-	$(call needs,HAZUMI)$(call needs,SUBJECT)KALDI=$(KALDI) $(BIN)/python -m tests.benchmarks.background \
+	$(call needs,HAZUMI)$(call needs,SUBJECT)KALDI=$(KALDI) $(BIN)/python -m benchmarks.decoding.background \
 		$(HAZUMI) $(TEXT) --subject $(SUBJECT) -o $(OUT)/recognition
 
 diet: $(INSTALLED) ## Download Diet minutes into OUT/diet: FROM=2024-01-01 UNTIL=2024-06-30 [COMMITTEE=...]

@@ -19,7 +19,7 @@ REQUIRED = PROJECT["dependencies"]
 EXTRAS = PROJECT["optional-dependencies"]
 # Every other extra is for a part of lmtools itself.
 DEVELOPMENT_EXTRAS = ("decoders", "recipes", "test", "voice")
-OWN_MODULES = {"lmtools", "corpora", "tests"}
+OWN_MODULES = {"lmtools", "benchmarks", "corpora", "tests"}
 # The packages that are not named for their module.
 PACKAGE_OF = {
     "ctranslate2": "faster-whisper",

@@ -66,7 +66,7 @@ def provide(tool, folder):
             str(folder / "base")
         )
     elif tool == "aligner":
-        from tests.benchmarks.turns import RATE, speak, write_wav
+        from benchmarks.common.turns import RATE, speak, write_wav
 
         phrases = ["えー今日は", "公園について", "あのー少しお話しします"]
         (folder / "recordings").mkdir()

@@ -11,7 +11,7 @@ from lmtools.api.compared_methods import COMMAS, RANDOM, Method, methods_to_comp
 from lmtools.api.idle_settings import warn_of_idle_settings
 from lmtools.api.plan import Plan, check_gap_settings, make_plan, paths_read, require_files, speech_methods
 from lmtools.errors import UsageError, input_error
-from lmtools.evaluation.comparison import (
+from lmtools.evaluation.report.comparison import (
     Comparison,
     Contrast,
     CorpusSize,
@@ -19,9 +19,9 @@ from lmtools.evaluation.comparison import (
     blocks_of,
     change_interval,
 )
-from lmtools.evaluation.credit import notes_on_pauses, pairs_to_contrast
-from lmtools.evaluation.predictions import pause_calibration, shaded_samples
-from lmtools.evaluation.report import as_csv, as_html, as_latex, figures
+from lmtools.evaluation.report.credit import notes_on_pauses, pairs_to_contrast
+from lmtools.evaluation.report.predictions import pause_calibration, shaded_samples
+from lmtools.evaluation.report.rendering import as_csv, as_html, as_latex, figures
 from lmtools.gaps.methods import gaps_of
 from lmtools.inputs.files import Inputs, input_files, listed
 from lmtools.morphology.words import START, Words

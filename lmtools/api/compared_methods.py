@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from lmtools.evaluation.credit import KEEPING_PAUSES
+from lmtools.evaluation.report.credit import KEEPING_PAUSES
 from lmtools.settings import Settings
 
 # Those of Ohta et al., wherever a row does not say otherwise. `compare` rewrites the text once for all rows.

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from lmtools.api.rerank import load_language_model
 from lmtools.errors import UsageError
-from lmtools.evaluation.alignment import Errors
+from lmtools.evaluation.error_rates.alignment import Errors
 from lmtools.ngram.model_files import files_of_models
 from lmtools.rescoring.durations.comparison import Judge, PredictorResult
 from lmtools.rescoring.durations.model import TREE, DurationModel

@@ -8,7 +8,7 @@ from lmtools.api.plan import Plan, cache_of, score_options, scoring_plan
 from lmtools.corpus.text_file import TextFile
 from lmtools.corpus.word_lists import is_arpa
 from lmtools.errors import LmtoolsError
-from lmtools.evaluation.scorers import ArrayScorer, KenlmScorer, Scorer
+from lmtools.evaluation.perplexity.scorers import ArrayScorer, KenlmScorer, Scorer
 from lmtools.export.folder import frequencies_of
 from lmtools.inputs.files import InputFile, Inputs, input_files, listed
 from lmtools.ngram.arpa_reading import read_arpa

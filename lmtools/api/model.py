@@ -16,7 +16,7 @@ from lmtools.api.loading import ready_model
 from lmtools.api.plan import cache_of
 from lmtools.corpus.dropped import Dropped
 from lmtools.corpus.formats.text import whole_document
-from lmtools.evaluation.perplexity import exp10
+from lmtools.evaluation.perplexity.corrected import exp10
 from lmtools.morphology.cutters import pieces_of
 from lmtools.morphology.entries import characters_of
 from lmtools.morphology.from_documents import analyse_documents

@@ -12,7 +12,7 @@ from lmtools.corpus.normalise import NORMALISATION
 from lmtools.corpus.source import ReadOptions
 from lmtools.corpus.user_dictionary import NO_TERMS, UserDictionary
 from lmtools.errors import UsageError, input_error
-from lmtools.evaluation.scorers import Scorer
+from lmtools.evaluation.perplexity.scorers import Scorer
 from lmtools.gaps.cutting import Cutting
 from lmtools.gaps.methods import GapMethod
 from lmtools.gaps.model import (

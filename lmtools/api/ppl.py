@@ -13,7 +13,7 @@ from lmtools.api.plan import make_plan, resources_of
 from lmtools.corpus.detection import format_of
 from lmtools.corpus.source import ReadOptions, Source
 from lmtools.errors import LmtoolsError, UsageError
-from lmtools.evaluation.perplexity import Perplexity, summarise, warn_if_mostly_unknown
+from lmtools.evaluation.perplexity.corrected import Perplexity, summarise, warn_if_mostly_unknown
 from lmtools.inputs.files import InputFile, Inputs, input_files
 from lmtools.ngram.bundled import model_source
 from lmtools.pipeline.analysis import AnalysedCorpus, analyse_corpus

@@ -5,7 +5,7 @@ from itertools import islice
 
 from lmtools.api.loading import ready_model
 from lmtools.errors import UsageError
-from lmtools.evaluation.matching import References
+from lmtools.evaluation.error_rates.matching import References
 from lmtools.ngram.model_files import files_of_models
 from lmtools.rescoring.language.score_checks import check_scores, has_language_scores
 from lmtools.rescoring.language.text_errors import ErrorChange, character_counter, error_changes

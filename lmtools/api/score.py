@@ -9,8 +9,8 @@ import numpy as np
 
 from lmtools.api.idle_settings import warn_of_idle_settings
 from lmtools.api.loading import ReadyModel, ready_model
-from lmtools.evaluation.perplexity import exp10, warn_if_mostly_unknown
-from lmtools.evaluation.scorers import ArrayScorer
+from lmtools.evaluation.perplexity.corrected import exp10, warn_if_mostly_unknown
+from lmtools.evaluation.perplexity.scorers import ArrayScorer
 from lmtools.inputs.files import Inputs, input_files
 from lmtools.morphology.shard import load_words
 from lmtools.pipeline.analysis import analyse_corpus

@@ -9,9 +9,9 @@ import numpy as np
 
 from lmtools.api.rerank import load_language_model
 from lmtools.errors import UsageError, input_error
-from lmtools.evaluation.matching import References
-from lmtools.evaluation.utterances import read_utterances, require_names
-from lmtools.evaluation.wer import SignTest, sign_test
+from lmtools.evaluation.error_rates.matching import References
+from lmtools.evaluation.error_rates.utterances import read_utterances, require_names
+from lmtools.evaluation.error_rates.wer import SignTest, sign_test
 from lmtools.inputs.files import announce_formats
 from lmtools.ngram.model_files import files_of_models
 from lmtools.rescoring.nbest.reading import warn_of_unused_weight

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from lmtools.api.plan import cache_of
 from lmtools.errors import UsageError, input_error
-from lmtools.evaluation.captions import shown_words
-from lmtools.evaluation.subtitles import LINE_LENGTH, cues_of, subtitle_text, timed_caption
-from lmtools.evaluation.utterances import read_results
+from lmtools.evaluation.captions.subtitles import LINE_LENGTH, cues_of, subtitle_text, timed_caption
+from lmtools.evaluation.captions.written_forms import shown_words
+from lmtools.evaluation.error_rates.utterances import read_results
 from lmtools.ngram.model_files import files_of_models
 from lmtools.pipeline.model_cache import open_packed
 from lmtools.runtime.compression import plain_name

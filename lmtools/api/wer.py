@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 from lmtools.corpus.user_dictionary import UserDictionary
-from lmtools.evaluation.alignment import Errors
-from lmtools.evaluation.alignment_text import alignment_text
-from lmtools.evaluation.matching import References
-from lmtools.evaluation.term_scores import TermScores, score_terms
-from lmtools.evaluation.utterances import read_compared, read_speakers
-from lmtools.evaluation.wer import SignTest, align_system, compare_systems, require_words
+from lmtools.evaluation.error_rates.alignment import Errors
+from lmtools.evaluation.error_rates.alignment_text import alignment_text
+from lmtools.evaluation.error_rates.matching import References
+from lmtools.evaluation.error_rates.term_scores import TermScores, score_terms
+from lmtools.evaluation.error_rates.utterances import read_compared, read_speakers
+from lmtools.evaluation.error_rates.wer import SignTest, align_system, compare_systems, require_words
 from lmtools.inputs.files import announce_formats
 from lmtools.runtime.files import check_output, write_text
 from lmtools.runtime.results import Result

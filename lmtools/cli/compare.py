@@ -18,7 +18,7 @@ from lmtools.cli.printing import percent, show, table
 from lmtools.settings import Settings
 
 if TYPE_CHECKING:
-    from lmtools.evaluation.comparison import MethodRow
+    from lmtools.evaluation.report.comparison import MethodRow
 
 _HEADER = (
     "row",
@@ -84,7 +84,7 @@ def compare(
     as_json: Json = False,
 ) -> None:
     """Compare the paper's methods and the newer ones, on your own data."""
-    from lmtools.evaluation.credit import headline, papers_comparisons
+    from lmtools.evaluation.report.credit import headline, papers_comparisons
 
     result = lmtools.compare(texts, test, output, settings, spoken=spoken, sentences=sentences)
     lines = [line for row in result.rows for line in _lines(row)]

@@ -13,7 +13,7 @@ from lmtools.settings import DEFAULT_DURATION_WEIGHT, DEFAULT_LM_WEIGHT
 
 if TYPE_CHECKING:
     from lmtools.api.duration_rescore import Rescoring
-    from lmtools.evaluation.wer import SignTest
+    from lmtools.evaluation.error_rates.wer import SignTest
 
 duration = typer.Typer(no_args_is_help=True, help="Rescore N-best lists with phoneme durations.")
 

@@ -10,7 +10,7 @@ from lmtools.runtime.files import STANDARD_STREAM
 from lmtools.runtime.results import Result
 
 if TYPE_CHECKING:
-    from lmtools.evaluation.alignment import Errors
+    from lmtools.evaluation.error_rates.alignment import Errors
 
 
 def show(result: Result, as_json: bool, text: str, output: str | None = None) -> None:

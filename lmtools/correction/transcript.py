@@ -25,7 +25,7 @@ from lmtools.correction.models import Models
 from lmtools.correction.pieces import Edit, RunningText
 from lmtools.correction.tokens import LATIN_LETTERS
 from lmtools.errors import UsageError, input_error
-from lmtools.evaluation.julius_log import is_julius_log
+from lmtools.evaluation.transcripts.julius_log import is_julius_log
 from lmtools.runtime.compression import plain_name
 from lmtools.runtime.sources import Input, Output, Text, name_of
 

@@ -17,8 +17,8 @@ from lmtools.corpus.known_formats import Format
 from lmtools.corpus.source import Source
 from lmtools.corpus.text_file import Block
 from lmtools.counts.transform import mirrored_markers
-from lmtools.evaluation.scorers import ArrayScorer
-from lmtools.evaluation.token_stream import lay_out
+from lmtools.evaluation.perplexity.scorers import ArrayScorer
+from lmtools.evaluation.perplexity.token_stream import lay_out
 from lmtools.gaps.methods import gaps_of
 from lmtools.morphology.words import Words
 from lmtools.pipeline.scoring import ScoreOptions

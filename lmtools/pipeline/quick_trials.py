@@ -11,8 +11,8 @@ import numpy as np
 
 from lmtools.counts.runs import Run, write_run
 from lmtools.counts.table import Table, concatenate, context_starts, spread
-from lmtools.evaluation.perplexity import Perplexity, summarise
-from lmtools.evaluation.scorers import ArrayScorer
+from lmtools.evaluation.perplexity.corrected import Perplexity, summarise
+from lmtools.evaluation.perplexity.scorers import ArrayScorer
 from lmtools.ngram.adjust_counts import AdjustedPart, adjust_counts
 from lmtools.ngram.model import NEVER, BackoffModel, Ngrams
 from lmtools.ngram.smoothing import Smoother

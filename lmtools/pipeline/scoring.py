@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 
 from lmtools.corpus.normalise import NORMALISATION
-from lmtools.evaluation.perplexity import Tally, tally
-from lmtools.evaluation.scorers import ArrayScorer, Scorer
-from lmtools.evaluation.token_stream import TokenStream
+from lmtools.evaluation.perplexity.corrected import Tally, tally
+from lmtools.evaluation.perplexity.scorers import ArrayScorer, Scorer
+from lmtools.evaluation.perplexity.token_stream import TokenStream
 from lmtools.ngram.mixing import Component, joint_vocabulary
 from lmtools.ngram.model import BackoffModel, Ngrams
 from lmtools.pipeline.analysis import AnalysedCorpus, AnalysedShard

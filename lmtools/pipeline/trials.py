@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lmtools.counts.vocabulary import Census
-from lmtools.evaluation.perplexity import Perplexity, summarise
-from lmtools.evaluation.scorers import ArrayScorer
+from lmtools.evaluation.perplexity.corrected import Perplexity, summarise
+from lmtools.evaluation.perplexity.scorers import ArrayScorer
 from lmtools.ngram.arpa_reading import read_arpa
 from lmtools.ngram.estimation import estimate
 from lmtools.ngram.output import write_estimated

@@ -9,7 +9,7 @@ import pytest
 import lmtools
 from lmtools import Settings
 from lmtools.api.compared_methods import methods_to_compare
-from lmtools.evaluation.comparison import blocks_of, change_interval
+from lmtools.evaluation.report.comparison import blocks_of, change_interval
 from tests.reference import Arpa
 
 

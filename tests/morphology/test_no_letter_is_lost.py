@@ -5,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lmtools
+from benchmarks.words.letters import letters, lost_letters
 from lmtools.corpus.document import PAUSE, Document, SplitDocument
 from lmtools.corpus.normalise import normalise
 from lmtools.corpus.spelling.latin import LATIN
@@ -12,7 +13,6 @@ from lmtools.corpus.user_dictionary import NO_TERMS, Term, UserDictionary
 from lmtools.morphology.from_documents import analyse_documents
 from lmtools.morphology.mecab import words_of
 from lmtools.morphology.words import START
-from tests.benchmarks.letters import letters, lost_letters
 
 AWKWARD = "八ッ場ーっ々ゝヾ〆ヶリザヴァですね、。（）・ω＾ orzC+#&ศकि한𠮷\n"
 TEXTS = st.text(st.sampled_from(AWKWARD) | st.characters(exclude_categories=["Cs", "Nd"]), max_size=25)

@@ -1,6 +1,6 @@
 """The detector's constants. Lengths are in frames.
 
-`tests/benchmarks/starter_tuning.py` chose them on development audio, one at a time. It has each one's grid, and none
+`benchmarks/audio/starter_tuning.py` chose them on development audio, one at a time. It has each one's grid, and none
 is at an edge. There, the paper's R and W give 17.9 false alarms a minute of speech in place of 0.5, and without the
 allowance for noise half of a man's fillers are missed in place of 6%.
 """

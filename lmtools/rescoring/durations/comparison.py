@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lmtools.evaluation.alignment import Errors
-from lmtools.evaluation.wer import SignTest, sign_test
+from lmtools.evaluation.error_rates.alignment import Errors
+from lmtools.evaluation.error_rates.wer import SignTest, sign_test
 from lmtools.rescoring.durations.model import TREE
 from lmtools.rescoring.durations.reranking import WEIGHTS_TRIED
 from lmtools.rescoring.nbest.ranking import ErrorCounter, ScoredLists

@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from functools import cache
 
-from lmtools.evaluation.alignment import Errors, count_errors
-from lmtools.evaluation.lattice import WORDS, Choice, Lattice, Unit, best_path, texts_of
-from lmtools.evaluation.matching import References
-from lmtools.evaluation.notation import lattice_of, runs_in
-from lmtools.evaluation.splitting import readings_of
-from lmtools.evaluation.wer import phone_errors, phones_of
+from lmtools.evaluation.error_rates.alignment import Errors, count_errors
+from lmtools.evaluation.error_rates.lattice import WORDS, Choice, Lattice, Unit, best_path, texts_of
+from lmtools.evaluation.error_rates.matching import References
+from lmtools.evaluation.error_rates.notation import lattice_of, runs_in
+from lmtools.evaluation.error_rates.splitting import readings_of
+from lmtools.evaluation.error_rates.wer import phone_errors, phones_of
 from lmtools.morphology.phones import kana_phones
 from lmtools.rescoring.durations.long_vowels import doubled_names, joined_names
 from lmtools.rescoring.durations.phone_set import NAMES, PHONE_IDS, SILENCE, UnknownPhoneError

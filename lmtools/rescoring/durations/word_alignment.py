@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from lmtools.corpus.containers.tables import Header, find_header, table_rows
 from lmtools.corpus.normalise import normalise
 from lmtools.corpus.source import Source
-from lmtools.evaluation.alignment import DELETION, INSERTION, align
+from lmtools.evaluation.error_rates.alignment import DELETION, INSERTION, align
 from lmtools.morphology.entries import Entry
 from lmtools.morphology.mecab import words_of
 from lmtools.morphology.phones import kana_phones

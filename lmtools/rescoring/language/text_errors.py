@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from lmtools.evaluation.alignment import Errors
-from lmtools.evaluation.matching import Match, References
-from lmtools.evaluation.wer import SignTest, errors_in_same_units, sign_test
+from lmtools.evaluation.error_rates.alignment import Errors
+from lmtools.evaluation.error_rates.matching import Match, References
+from lmtools.evaluation.error_rates.wer import SignTest, errors_in_same_units, sign_test
 from lmtools.rescoring.nbest.hypothesis import Hypothesis
 from lmtools.rescoring.nbest.ranking import ErrorCounter, ScoredLists
 from lmtools.runtime.memo import Memo

@@ -4,9 +4,9 @@ import logging
 from dataclasses import dataclass
 
 from lmtools.errors import UsageError
-from lmtools.evaluation.matching import References
-from lmtools.evaluation.utterances import read_utterances, require_names
-from lmtools.evaluation.wer import require_words
+from lmtools.evaluation.error_rates.matching import References
+from lmtools.evaluation.error_rates.utterances import read_utterances, require_names
+from lmtools.evaluation.error_rates.wer import require_words
 from lmtools.inputs.files import announce_formats
 from lmtools.rescoring.nbest.hypothesis import Hypothesis, NBest
 from lmtools.rescoring.nbest.reading import read_nbest

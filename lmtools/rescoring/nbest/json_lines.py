@@ -6,8 +6,8 @@ from typing import Any
 from lmtools.corpus.containers.json_values import json_objects
 from lmtools.corpus.formats.transcript import SURE_TAG
 from lmtools.corpus.source import Source
-from lmtools.evaluation.notation import tokens_of
-from lmtools.evaluation.special_tokens import plain_text
+from lmtools.evaluation.error_rates.notation import tokens_of
+from lmtools.evaluation.transcripts.special_tokens import plain_text
 from lmtools.rescoring.nbest.hypothesis import NO_WORD, Hypothesis, NBest, places_after_gaps
 
 _NAME_KEYS = ("utt_id", "id")

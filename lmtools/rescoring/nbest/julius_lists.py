@@ -1,7 +1,7 @@
 """N-best lists from a Julius log, with the alignments of -walign and -palign."""
 
 from lmtools.corpus.source import Source
-from lmtools.evaluation.julius_log import JuliusHypothesis, parse_julius_log
+from lmtools.evaluation.transcripts.julius_log import JuliusHypothesis, parse_julius_log
 from lmtools.rescoring.nbest.hypothesis import Hypothesis, NBest, words_by_time
 
 _FRAME_SECONDS = 0.01

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lmtools.corpus.user_dictionary import UserDictionary
-from lmtools.evaluation.scorers import ArrayScorer
+from lmtools.evaluation.perplexity.scorers import ArrayScorer
 from lmtools.ngram.model import NEVER
 from lmtools.pipeline.scoring import ScoreOptions
 from lmtools.rescoring.nbest.hypothesis import Hypothesis

@@ -11,9 +11,9 @@ from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.spelling.earlier import NORMALISERS
 from lmtools.corpus.spelling.latin import LATIN
 from lmtools.corpus.user_dictionary import UserDictionary
-from lmtools.evaluation.matching import DRAWN_OUT
-from lmtools.evaluation.notation import EDGES, Token, read_line
-from lmtools.evaluation.scorers import ArrayScorer
+from lmtools.evaluation.error_rates.matching import DRAWN_OUT
+from lmtools.evaluation.error_rates.notation import EDGES, Token, read_line
+from lmtools.evaluation.perplexity.scorers import ArrayScorer
 from lmtools.morphology.entries import Entry, characters_of, spell
 from lmtools.morphology.from_documents import analyse_documents
 from lmtools.morphology.mecab import words_among

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from lmtools.evaluation.alignment import Errors
+from lmtools.evaluation.error_rates.alignment import Errors
 from lmtools.rescoring.nbest.hypothesis import Hypothesis, NBest
 from lmtools.runtime.native import Array
 

@@ -8,11 +8,11 @@ from lmtools.corpus.containers.json_values import is_json
 from lmtools.corpus.normalise import JAPANESE, normalise
 from lmtools.corpus.source import Source
 from lmtools.errors import input_error
-from lmtools.evaluation.julius_log import is_julius_log
-from lmtools.evaluation.notation import has_alternatives, read_line
-from lmtools.evaluation.special_tokens import PIECE_MARK, may_be_special, plain_text, plain_word
-from lmtools.evaluation.splitting import readings_of
-from lmtools.evaluation.utterances import utterances_in
+from lmtools.evaluation.error_rates.notation import has_alternatives, read_line
+from lmtools.evaluation.error_rates.splitting import readings_of
+from lmtools.evaluation.error_rates.utterances import utterances_in
+from lmtools.evaluation.transcripts.julius_log import is_julius_log
+from lmtools.evaluation.transcripts.special_tokens import PIECE_MARK, may_be_special, plain_text, plain_word
 from lmtools.morphology.mecab import words_of
 from lmtools.rescoring.nbest.hypothesis import Hypothesis, NBest
 from lmtools.rescoring.nbest.json_lines import read_json_nbest

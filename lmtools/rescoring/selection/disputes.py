@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
-from lmtools.evaluation.alignment import CORRECT, DELETION, INSERTION, align
+from lmtools.evaluation.error_rates.alignment import CORRECT, DELETION, INSERTION, align
 from lmtools.rescoring.nbest.hypothesis import Hypothesis
 from lmtools.rescoring.nbest.language_scores import LanguageModel
 from lmtools.rescoring.selection.sides import CLASSES, Side

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lmtools.evaluation.notation import folded, read_line
+from lmtools.evaluation.error_rates.notation import folded, read_line
 from lmtools.rescoring.nbest.hypothesis import Hypothesis
 from lmtools.rescoring.parts_of_speech import NOUN_KINDS, PARTS_OF_SPEECH, noun_kinds, pos_ids
 from lmtools.runtime.native import Array

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lmtools.evaluation.utterances import require_names
+from lmtools.evaluation.error_rates.utterances import require_names
 from lmtools.rescoring.nbest.hypothesis import Hypothesis
 from lmtools.rescoring.nbest.language_scores import LanguageModel
 from lmtools.rescoring.nbest.reading import decoder_words, read_nbest

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lmtools.evaluation.alignment import CORRECT, DELETION, align
+from lmtools.evaluation.error_rates.alignment import CORRECT, DELETION, align
 from lmtools.rescoring.selection.disputes import Dispute
 from lmtools.rescoring.selection.sides import CLASSES
 from lmtools.runtime.native import Array

@@ -5,9 +5,9 @@ from itertools import product
 
 import numpy as np
 
-from lmtools.evaluation.lattice import texts_of
-from lmtools.evaluation.matching import References
-from lmtools.evaluation.notation import folded
+from lmtools.evaluation.error_rates.lattice import texts_of
+from lmtools.evaluation.error_rates.matching import References
+from lmtools.evaluation.error_rates.notation import folded
 from lmtools.rescoring.selection.disputes import Dispute
 from lmtools.rescoring.selection.stretches import Stretches
 from lmtools.runtime.native import Array

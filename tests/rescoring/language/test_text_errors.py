@@ -7,9 +7,9 @@ import pytest
 
 from lmtools.corpus.normalise import normalise
 from lmtools.corpus.source import Source
-from lmtools.evaluation.alignment import Errors
-from lmtools.evaluation.matching import References
-from lmtools.evaluation.notation import tokens_of
+from lmtools.evaluation.error_rates.alignment import Errors
+from lmtools.evaluation.error_rates.matching import References
+from lmtools.evaluation.error_rates.notation import tokens_of
 from lmtools.morphology.mecab import words_of
 from lmtools.rescoring.language.text_errors import error_changes
 from lmtools.rescoring.nbest.hypothesis import Hypothesis

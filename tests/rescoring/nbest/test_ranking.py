@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lmtools.evaluation.alignment import Errors
+from lmtools.evaluation.error_rates.alignment import Errors
 from lmtools.rescoring.nbest.hypothesis import Hypothesis
 from lmtools.rescoring.nbest.ranking import ErrorCounter, ScoredLists
 

@@ -1,0 +1,1 @@
+"""A decoder's words as readable text and subtitles."""

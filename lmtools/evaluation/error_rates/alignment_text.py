@@ -1,0 +1,83 @@
+"""`wer --alignment`: each utterance's words in columns, and the commonest confusions."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from itertools import groupby
+from typing import NamedTuple
+
+from lmtools.evaluation.error_rates.alignment import CORRECT, DELETION, INSERTION, PASSING
+from lmtools.evaluation.error_rates.matching import Match
+from lmtools.runtime.columns import width_of
+
+_LINE_WIDTH = 100
+_MOST_CONFUSIONS = 50
+_NOTHING = "*"
+
+
+class _Column(NamedTuple):
+    """`mark` is S, D or I, or empty for a word that is right."""
+
+    said: str
+    heard: str
+    mark: str
+
+    @property
+    def width(self) -> int:
+        return max(map(width_of, self))
+
+
+def _columns(match: Match) -> Iterator[_Column]:
+    path = match.word_path
+    for move, said, heard in zip(path.trace.moves.tolist(), path.said, path.heard, strict=True):
+        if move != PASSING:
+            mark = {CORRECT: "", DELETION: "D", INSERTION: "I"}.get(move, "S")
+            yield _Column(
+                said.text if said and move != INSERTION else _NOTHING,
+                heard.text if heard and move != DELETION else _NOTHING,
+                mark,
+            )
+
+
+def _blocks(columns: list[_Column]) -> Iterator[list[_Column]]:
+    """As many columns as fit a line."""
+    block: list[_Column] = []
+    used = 0
+    for column in columns:
+        if block and used + column.width > _LINE_WIDTH:
+            yield block
+            block, used = [], 0
+        block.append(column)
+        used += column.width + 1
+    yield block
+
+
+def _lines(block: list[_Column]) -> Iterator[str]:
+    for row, label in enumerate(("REF:", "HYP:", "    ")):
+        cells = (column[row] + " " * (column.width - width_of(column[row])) for column in block)
+        yield " ".join([label, *cells]).rstrip()
+
+
+def _confusions(columns: list[_Column]) -> Iterator[tuple[str, str]]:
+    """A run of errors is one confusion, since a word is often heard as two."""
+    for is_wrong, group in groupby(columns, lambda column: bool(column.mark)):
+        if is_wrong:
+            run = list(group)
+            said = " ".join(column.said for column in run if column.mark != "I")
+            heard = " ".join(column.heard for column in run if column.mark != "D")
+            yield said or _NOTHING, heard or _NOTHING
+
+
+def alignment_text(matches: Mapping[str, Match]) -> str:
+    lines = []
+    confusions: Counter[tuple[str, str]] = Counter()
+    for name, match in matches.items():
+        columns = list(_columns(match))
+        confusions.update(_confusions(columns))
+        lines.append(f"{name}: {match.word_errors.errors} errors in {match.word_errors.units} words")
+        lines += [line for block in _blocks(columns) for line in _lines(block)]
+        lines.append("")
+    lines.append("The commonest confusions (count, reference -> hypothesis):")
+    lines += [
+        f"{count:6}  {said} -> {heard}" for (said, heard), count in confusions.most_common(_MOST_CONFUSIONS)
+    ]
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,161 @@
+"""Texts with alternatives and optional words, and the best path through two of them, as sclite finds it."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache, reduce
+from itertools import chain
+from typing import Literal, NamedTuple
+
+from lmtools.evaluation.error_rates.alignment import Errors
+from lmtools.evaluation.error_rates.cheapest_path import (
+    EMPTY,
+    OPTIONAL_COST,
+    Trace,
+    cheapest_path,
+    junction,
+    text_node,
+)
+from lmtools.runtime.memo import Memo
+from lmtools.runtime.native import Array
+
+
+class Unit(NamedTuple):
+    """A word, a character or a phone.
+
+    An `optional` one is correct when it is left out. An `unscored` one is a filler or a fragment.
+    """
+
+    text: str
+    kind: Literal["plain", "optional", "unscored", "pause"] = "plain"
+
+
+class Choice(NamedTuple):
+    """Alternatives, of which one was said. Any may be empty."""
+
+    branches: list["Lattice"]
+
+
+Lattice = list[Unit | Choice]
+PAUSE = Unit("", "pause")
+
+
+def units_in(lattice: Lattice) -> Iterator[Unit]:
+    for item in lattice:
+        if isinstance(item, Choice):
+            for branch in item.branches:
+                yield from units_in(branch)
+        else:
+            yield item
+
+
+def without(lattice: Lattice, is_dropped: Callable[[Unit], bool]) -> Lattice:
+    """The lattice without some of its fillers and fragments."""
+    kept: Lattice = []
+    for item in lattice:
+        if isinstance(item, Choice):
+            kept.append(Choice([without(branch, is_dropped) for branch in item.branches]))
+        elif item.kind != "unscored" or not is_dropped(item):
+            kept.append(item)
+    return kept
+
+
+def scored_part(words: Lattice) -> Lattice:
+    return without(words, lambda _: True)
+
+
+class Graph(NamedTuple):
+    """A lattice as `cheapest_path` takes it. It has a run of nodes for each word or choice."""
+
+    nodes: bytes
+    runs: Sequence[Sequence[Unit | None]]
+
+    def words(self) -> list[Unit | None]:
+        """For each node, the word that ends there, if one does."""
+        return list(chain.from_iterable(self.runs))
+
+
+_EMPTY = Graph(EMPTY, [[None]])
+
+
+def _either(first: Graph, second: Graph) -> Graph:
+    back_to_start = len(first.words()) + 1
+    back_to_first = len(second.words()) + 2
+    nodes = first.nodes + junction(back_to_start, back_to_start) + second.nodes + junction(back_to_first, 1)
+    return Graph(nodes, [[*first.words(), None, *second.words(), None]])
+
+
+class Spelling:
+    """Makes graphs of lattices. Each word's nodes are made once."""
+
+    def __init__(self, spell: Callable[[str], Sequence[str]] | None = None) -> None:
+        """Take the units that `spell` gives for a word, such as its characters; by default, whole words."""
+        self._spell = spell
+        self._graphs = Memo(self._word_graph)
+
+    def _word_graph(self, word: Unit) -> Graph:
+        if self._spell is None:
+            if word.kind == "pause":
+                return Graph(junction(1, 1), [[word]])
+            is_optional = word.kind == "optional"
+            return Graph(
+                text_node(word.text, OPTIONAL_COST) if is_optional else text_node(word.text), [[word]]
+            )
+        if word.kind == "pause":
+            return Graph(b"", [[]])
+        parts = self._spell(word.text)
+        graph = Graph(b"".join(map(text_node, parts)), [[*[None] * (len(parts) - 1), word]])
+        return graph if word.kind == "plain" else _either(_EMPTY, graph)
+
+    def graph(self, lattice: Lattice) -> Graph:
+        """In characters or phones there are no pauses, and only plain words must be there."""
+        parts = [
+            self._choice_graph(item) if isinstance(item, Choice) else self._graphs[item] for item in lattice
+        ]
+        nodes = b"".join([part.nodes for part in parts])
+        return Graph(nodes, [part.runs[0] for part in parts]) if nodes else _EMPTY
+
+    def _choice_graph(self, choice: Choice) -> Graph:
+        return reduce(_either, map(self.graph, choice.branches))
+
+
+WORDS = Spelling()
+
+
+class Path(NamedTuple):
+    """An alignment of two graphs. A move that leaves out an optional word is correct."""
+
+    reference: Graph
+    hypothesis: Graph
+    trace: Trace
+
+    @property
+    def errors(self) -> Errors:
+        return Errors.of(self.trace.moves)
+
+    @property
+    def said(self) -> list[Unit | None]:
+        """For each move, the reference's word that it ends, if any."""
+        return _words_at(self.reference, self.trace.rows)
+
+    @property
+    def heard(self) -> list[Unit | None]:
+        """Likewise, the hypothesis's."""
+        return _words_at(self.hypothesis, self.trace.columns)
+
+
+def _words_at(graph: Graph, nodes: Array) -> list[Unit | None]:
+    words = [None, *graph.words()]
+    return [words[node] for node in nodes.tolist()]
+
+
+def texts_of(words: Sequence[Unit | None]) -> list[str]:
+    """The words along one side of a path, without its pauses."""
+    return [word.text for word in words if word and word != PAUSE]
+
+
+# The same characters are aligned several times, split into other words.
+_recent_path = lru_cache(maxsize=4)(cheapest_path)
+
+
+def best_path(reference: Graph, hypothesis: Graph) -> Path:
+    """Choose among both sides' alternatives and align what is chosen, as `sclite -D` does."""
+    return Path(reference, hypothesis, _recent_path(reference.nodes, hypothesis.nodes))

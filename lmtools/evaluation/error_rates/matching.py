@@ -1,0 +1,172 @@
+"""A reference and a hypothesis in the same words, so that only what they say differently is an error."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache, partial
+from itertools import product, starmap
+
+from lmtools.corpus.normalise import JAPANESE
+from lmtools.evaluation.error_rates.alignment import CORRECT, DELETION, INSERTION, PASSING, Errors
+from lmtools.evaluation.error_rates.error_bounds import fewest_errors
+from lmtools.evaluation.error_rates.lattice import (
+    WORDS,
+    Lattice,
+    Path,
+    Spelling,
+    Unit,
+    best_path,
+    scored_part,
+    texts_of,
+    without,
+)
+from lmtools.evaluation.error_rates.notation import literal_lattice, read_line
+from lmtools.evaluation.error_rates.splitting import Reading, readings_of
+from lmtools.runtime.memo import Memo
+from lmtools.symbols import UNK
+
+# Enough for an N-best list.
+_HYPOTHESES_KEPT = 256
+_KANA = re.compile("[ぁ-ゖァ-ヺｦ-ﾟ]")
+# えー and えっと can only be fillers, while と and あの are words too.
+DRAWN_OUT = re.compile("ー|っと")
+
+
+def characters_of(word: str) -> Sequence[str]:
+    return [UNK] if word == UNK else word
+
+
+_CHARACTERS = Spelling(characters_of)
+
+
+def _character_path(reference: Lattice, hypothesis: Lattice) -> Path:
+    return best_path(_CHARACTERS.graph(reference), _CHARACTERS.graph(hypothesis))
+
+
+@dataclass(frozen=True)
+class Match:
+    """The scored words of both sides of an utterance. `tokens` is the hypothesis as it was given.
+
+    The reference keeps its pauses. If `is_as_written`, words are those between the spaces, and not the analyser's.
+    """
+
+    tokens: Sequence[str]
+    reference: Lattice
+    hypothesis: Lattice
+    is_japanese: bool
+    is_as_written: bool
+
+    @cached_property
+    def word_path(self) -> Path:
+        return best_path(WORDS.graph(self.reference), WORDS.graph(self.hypothesis))
+
+    @cached_property
+    def word_errors(self) -> Errors:
+        return self.word_path.errors
+
+    @cached_property
+    def character_path(self) -> Path:
+        """The alignment of the characters. An optional word that is left out has none."""
+        return _character_path(self.reference, self.hypothesis)
+
+
+# Both sides' words from one boundary that they share to the next, and whether their characters agree.
+_Stretch = tuple[list[Unit], list[Unit], bool]
+
+
+def _stretches(reference: Lattice, hypothesis: Lattice) -> Iterator[_Stretch]:
+    """Align the characters, and cut wherever both sides are between words."""
+    path = _character_path(reference, without(hypothesis, lambda word: not DRAWN_OUT.search(word.text)))
+    said: list[Unit] = []
+    heard: list[Unit] = []
+    agrees = True
+    in_said_word = in_heard_word = False
+    for move, said_word, heard_word in zip(path.trace.moves.tolist(), path.said, path.heard, strict=True):
+        if move == PASSING:
+            continue
+        agrees &= move == CORRECT
+        if move != INSERTION:
+            in_said_word = said_word is None
+            if said_word:
+                said.append(said_word)
+        if move != DELETION:
+            in_heard_word = heard_word is None
+            if heard_word:
+                heard.append(heard_word)
+        if not (in_said_word or in_heard_word):
+            yield said, heard, agrees
+            said, heard, agrees = [], [], True
+
+
+def _is_marked_otherwise(said: list[Unit], heard: list[Unit]) -> bool:
+    return len({word.kind == "unscored" for word in said + heard}) > 1
+
+
+def _match_readings(said: Reading, heard: Reading, *, keeps_spaces: bool) -> Match:
+    """Where the hypothesis says what the reference says, it takes the reference's words and fillers."""
+    is_as_written = keeps_spaces and said.is_split and heard.is_split
+    reference = said.written if is_as_written else said.analysed
+    hypothesis = heard.written if is_as_written else heard.analysed
+    stretches = [] if reference == hypothesis else list(_stretches(reference, hypothesis))
+    restated = [(own, other) for own, other, agrees in stretches if agrees and own != other]
+    is_split_otherwise = any(texts_of(own) != texts_of(other) for own, other in restated)
+    if is_as_written and is_split_otherwise:
+        return _match_readings(said, heard, keeps_spaces=False)
+    if is_split_otherwise or any(starmap(_is_marked_otherwise, restated)):
+        hypothesis = [word for own, other, agrees in stretches for word in (own if agrees else other)]
+    return Match(
+        heard.tokens,
+        scored_part(reference),
+        scored_part(hypothesis),
+        is_japanese=True,
+        is_as_written=is_as_written,
+    )
+
+
+def _character_errors(match: Match) -> int:
+    return match.character_path.errors.errors
+
+
+def _has_japanese(tokens: Sequence[str]) -> bool:
+    return any(JAPANESE.search(token.text) for token in read_line(tokens))
+
+
+class References:
+    def __init__(self, tokens: Mapping[str, list[str]], *, with_fillers: bool) -> None:
+        self.tokens = tokens
+        self._with_fillers = with_fillers
+        self._said: Memo[str, list[Reading]] = Memo(
+            lambda name: readings_of(tokens[name], with_fillers=with_fillers)
+        )
+        self._heard = lru_cache(_HYPOTHESES_KEPT)(partial(readings_of, with_fillers=with_fillers))
+        text = "".join("".join(line) for line in tokens.values())
+        kanji = "".join(set(JAPANESE.findall(text)))
+        # Chinese has no kana, and has characters that Japanese does not use.
+        self._is_chinese = not _KANA.search(text) and b"?" in kanji.encode("cp932", "replace")
+        filled = list(filter(None, tokens.values()))
+        self._is_mostly_japanese = 2 * sum(map(_has_japanese, filled)) >= len(filled)
+
+    def match(self, name: str, tokens: Sequence[str], *, keeps_spaces: bool = True) -> Match:
+        """Put an utterance and a hypothesis into the same words.
+
+        Other languages are split at their spaces. So is Japanese, if `keeps_spaces` and both sides are split into
+        words and never split the same text differently. Otherwise the analyser splits both.
+        """
+        if self._is_literal(name, tokens):
+            reference = literal_lattice(self.tokens[name], with_fillers=self._with_fillers)
+            hypothesis = literal_lattice(tokens, with_fillers=self._with_fillers)
+            return Match(tokens, reference, hypothesis, is_japanese=False, is_as_written=True)
+        pairs = product(self._said[name], self._heard(tuple(tokens)))
+        matches = [_match_readings(*pair, keeps_spaces=keeps_spaces) for pair in pairs]
+        return matches[0] if len(matches) == 1 else min(matches, key=_character_errors)
+
+    def fewest_errors(self, name: str, hypotheses: Sequence[Sequence[str]]) -> tuple[list[int], list[int]]:
+        """For each hypothesis, numbers that the word errors and the character errors of its match cannot be under."""
+        if any(self._is_literal(name, tokens) for tokens in hypotheses):
+            return [0] * len(hypotheses), [0] * len(hypotheses)
+        return fewest_errors(self._said[name], [self._heard(tuple(tokens)) for tokens in hypotheses])
+
+    def _is_literal(self, name: str, tokens: Sequence[str]) -> bool:
+        if self._is_chinese:
+            return True
+        return not (self._is_mostly_japanese or _has_japanese([*self.tokens[name], *tokens]))

@@ -1,0 +1,111 @@
+"""How often each listed term was said, heard right, and heard where it was not said."""
+
+import re
+import string
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+
+import numpy as np
+
+from lmtools.corpus.terms.term import Term
+from lmtools.corpus.user_dictionary import Occurrence, UserDictionary
+from lmtools.evaluation.error_rates.alignment import DELETION, INSERTION, PASSING
+from lmtools.evaluation.error_rates.lattice import Unit, texts_of
+from lmtools.evaluation.error_rates.matching import Match
+from lmtools.evaluation.error_rates.splitting import scored_text
+from lmtools.runtime.native import Array
+from lmtools.runtime.results import Result
+from lmtools.symbols import UNK
+
+_TWO_LETTERS = re.compile("[Ａ-Ｚ]{2}")
+_WIDE_CAPITALS = {ord(letter): ord(letter.upper()) + 0xFEE0 for letter in string.ascii_letters}
+
+
+@dataclass(frozen=True)
+class TermScore:
+    """One term's counts.
+
+    Attributes:
+        term: As the list writes it.
+        occurrences: How often the reference has it.
+        correct: How many of those the hypothesis has at that place.
+        false: How often the hypothesis has it anywhere else.
+    """
+
+    term: str
+    occurrences: int
+    correct: int
+    false: int
+
+
+@dataclass(frozen=True)
+class TermScores(Result):
+    """The counts of a list's terms, which are found in the characters, whatever the split into words.
+
+    Attributes:
+        occurrences: Of all terms, in the reference. Of terms that overlap, the first and then the longest counts.
+        correct: How many of those the hypothesis has at their place.
+        false: How often the hypothesis has a term anywhere else.
+        rows: One for each term of the list, the most often missed first.
+    """
+
+    occurrences: int
+    correct: int
+    false: int
+    rows: list[TermScore]
+
+
+def _found_in(words: Sequence[Unit | None], terms: UserDictionary) -> Iterator[Occurrence]:
+    """Places are those of the characters that were aligned. A term is not cut out of a Latin word."""
+    texts = ["\0" if word == UNK else word.translate(_WIDE_CAPITALS) for word in texts_of(words)]
+    line, boundaries = "".join(texts), set(accumulate(map(len, texts), initial=0))
+    taken_up_to = 0
+    for found in terms.occurrences(line):
+        cuts = {found.start, found.stop} - boundaries
+        if found.start >= taken_up_to and not any(_TWO_LETTERS.match(line, cut - 1) for cut in cuts):
+            taken_up_to = found.stop
+            yield found
+
+
+def _moves_of_characters(moves: Array, of_other_side: int) -> list[int]:
+    """For each character of one side, the number of the move that takes it."""
+    return list(np.flatnonzero((moves != PASSING) & (moves != of_other_side)).tolist())
+
+
+def _count_into(match: Match, terms: UserDictionary, counts: Counter[tuple[str, str]]) -> None:
+    path = match.character_path
+    said_at, heard_at = (_moves_of_characters(path.trace.moves, other) for other in (INSERTION, DELETION))
+    unpaired = list(_found_in(path.heard, terms))
+    ends = [heard_at[found.stop - 1] for found in unpaired]
+    paired: set[int] = set()
+    for term, start, stop in _found_in(path.said, terms):
+        counts[term.written, "occurrences"] += 1
+        # Ties in the alignment may shift a term's first or last character, so an overlap is enough.
+        for number in range(bisect_left(ends, said_at[start]), len(unpaired)):
+            if heard_at[unpaired[number].start] > said_at[stop - 1]:
+                break
+            if unpaired[number].term == term and number not in paired:
+                paired.add(number)
+                counts[term.written, "correct"] += 1
+                break
+    counts.update(
+        (found.term.written, "false") for number, found in enumerate(unpaired) if number not in paired
+    )
+
+
+def score_terms(matches: Iterable[Match], listed: UserDictionary) -> TermScores:
+    as_scored = {scored_text(term.text): term.written for term in reversed(listed.terms)}
+    terms = UserDictionary(
+        tuple(Term(text, "", "", written) for text, written in reversed(as_scored.items()) if text)
+    )
+    counts: Counter[tuple[str, str]] = Counter()
+    for match in matches:
+        _count_into(match, terms, counts)
+    kinds = ("occurrences", "correct", "false")
+    rows = [TermScore(term.written, *(counts[term.written, kind] for kind in kinds)) for term in terms.terms]
+    rows.sort(key=lambda row: (row.correct - row.occurrences, -row.false, -row.occurrences, row.term))
+    occurrences, correct, false = (sum(getattr(row, kind) for row in rows) for kind in kinds)
+    return TermScores(occurrences, correct, false, rows)

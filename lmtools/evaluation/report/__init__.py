@@ -1,0 +1,1 @@
+"""The report of `compare`: its statistics, tables and plots."""

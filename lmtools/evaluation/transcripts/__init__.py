@@ -1,0 +1,1 @@
+"""What recognisers write: logs, timed words, subtitles and control tokens."""
