@@ -49,7 +49,7 @@ _Options = TypeVar("_Options")
 
 
 @dataclass(frozen=True)
-class Run:
+class CommandFacts:
     """What a command found in its inputs and does with them. It decides which settings are idle."""
 
     settings: "Settings"
@@ -108,20 +108,20 @@ class Settings:
     # fmt: off
     format: str | None = setting(
         "reading", str, "Format of the input; see docs/reference/inputs.md.",
-        usually="detected", metavar="NAME", idle=_NOTHING_TO_DECODE,
+        usually="detected", metavar="NAME", no_effect_when=_NOTHING_TO_DECODE,
     )
     encoding: str | None = setting(
-        "reading", str, "Encoding of the input.", usually="detected", metavar="NAME", idle=_NOTHING_TO_DECODE
+        "reading", str, "Encoding of the input.", usually="detected", metavar="NAME", no_effect_when=_NOTHING_TO_DECODE
     )
     tier: str | None = setting(
-        "reading", str, "Tiers, speakers or channels to read, with commas between.", metavar="NAME", idle=_NO_TEXT
+        "reading", str, "Tiers, speakers or channels to read, with commas between.", metavar="NAME", no_effect_when=_NO_TEXT
     )
     field: str | None = setting(
-        "reading", str, "The column or JSON key that holds the text.", metavar="NAME", idle=_NO_TEXT
+        "reading", str, "The column or JSON key that holds the text.", metavar="NAME", no_effect_when=_NO_TEXT
     )
     user_dict: Input | None = setting(
         "reading", os.PathLike, "A term list: words to keep whole, perhaps with readings.", metavar="FILE",
-        idle={
+        no_effect_when={
             "--tokenizer cuts terms into its pieces; to have them in a recogniser's text, give the list to "
             "`lmtools correct`": lambda run: run.settings.tokenizer,
             "--closed-vocab allows only its own words": lambda run: run.settings.closed_vocab,
@@ -129,19 +129,19 @@ class Settings:
     )
     rewrite: bool | None = setting("wording", bool, "Turn written wording into spoken wording.", usually="no")
     rules: Input | None = setting(
-        "wording", os.PathLike, "Your own rewriting rules, added to the bundled ones.", metavar="FILE", idle=_NO_TEXT
+        "wording", os.PathLike, "Your own rewriting rules, added to the bundled ones.", metavar="FILE", no_effect_when=_NO_TEXT
     )
     model: Input | None = setting(
         "gaps", os.PathLike, "The gap model, of pauses and fillers: lecture, dialogue, or a file from `train`.",
         usually="lecture", metavar="GAP_MODEL",
-        idle={
+        no_effect_when={
             "no pause or filler is predicted, as is the default for transcripts and split text; "
             "give --pauses crf or --fillers sample": lambda run: not run.rewrites and not run.predicts
         },
     )
     pauses: PauseMethod | None = setting(
         "gaps", get_args(PauseMethod), "Where pauses come from.", usually="crf for text, else marked",
-        idle={
+        no_effect_when={
             "the text has no commas; give --pauses crf": lambda run: "comma" in run.pauses and not run.has_commas,
             "the text marks none": lambda run: "marked" in run.pauses and not run.has_pauses,
             "a closed vocabulary has no word for a pause": lambda run: run.settings.closed_vocab and run.may_pause,
@@ -149,15 +149,15 @@ class Settings:
     )
     pause_rate: float = setting(
         "gaps", float, "Probability of a pause with --pauses random.", default=0.1, metavar="P", limits=(0, 1),
-        idle={"it is the rate of --pauses random": lambda run: "random" not in run.pauses},
+        no_effect_when={"it is the rate of --pauses random": lambda run: "random" not in run.pauses},
     )
     fillers: FillerMethod | None = setting(
         "gaps", get_args(FillerMethod), "Where fillers come from.", usually="sample for text, else marked",
-        idle={"the text marks none": lambda run: "marked" in run.fillers and not run.has_fillers},
+        no_effect_when={"the text marks none": lambda run: "marked" in run.fillers and not run.has_fillers},
     )
     seed: int = setting(
         "gaps", int, "Seed for drawing wording and fillers.", default=0, metavar="N", limits=(0, 2**63 - 1),
-        idle={
+        no_effect_when={
             "nothing is drawn without --fillers sample or --rewrite":
             lambda run: not run.rewrites and not (run.inserts_fillers and "sample" in run.fillers)
         },
@@ -165,29 +165,29 @@ class Settings:
     sentence_end: SentenceEnd | None = setting(
         "gaps", get_args(SentenceEnd), "A sentence end is <sp>, or </s> <s>.",
         usually="pause; boundary with --pauses none",
-        idle={"no sentence ends inside a document": lambda run: not run.has_sentence_ends},
+        no_effect_when={"no sentence ends inside a document": lambda run: not run.has_sentence_ends},
     )
     unit: Unit | None = setting(
         "unit", get_args(Unit), "A token is a word, a word+POS or a character.", usually="surface"
     )
     tokenizer: Input | None = setting(
-        "cutting", os.PathLike, "Model a recogniser's pieces: tokenizer.json, a SentencePiece model or a token list.",
+        "tokenizing", os.PathLike, "Model a recogniser's pieces: tokenizer.json, a SentencePiece model or a token list.",
         metavar="FILE",
     )
     closed_vocab: Input | None = setting(
-        "cutting", os.PathLike, "Split the text into the words of this list, and add none.", metavar="FILE"
+        "tokenizing", os.PathLike, "Split the text into the words of this list, and add none.", metavar="FILE"
     )
     filler_floor: float | None = setting(
         "expectation", float, "Expected fillers below this are rounded.", usually="by corpus size", metavar="P",
         limits=(0, 1),
-        idle={
+        no_effect_when={
             "it is the floor of --fillers expected":
             lambda run: not (run.inserts_fillers and "expected" in run.fillers)
         },
     )
     break_share: float = setting(
         "expectation", float, "Share of pauses that are utterance breaks, </s> <s>.", default=0.25, metavar="Q",
-        limits=(0, 1), idle={"the text gets no pauses": lambda run: not run.may_pause},
+        limits=(0, 1), no_effect_when={"the text gets no pauses": lambda run: not run.may_pause},
     )
     order: int | None = setting(
         "counting", int, f"Longest n-gram, 1 to {MAX_ORDER}; with --tokenizer, to {MAX_ORDER_IN_PIECES}.",
@@ -203,7 +203,7 @@ class Settings:
     smoothing: Smoothing = setting("smoothing", get_args(Smoothing), "How counts become probabilities.", default="wb")
     cutoff: Cutoff | None = setting(
         "smoothing", list, "Keep n-grams whose count is above this; or one for each order from 1, as in 0,0,1.",
-        usually="1; 0 for kn", metavar="C", limits=(0, 10**9), idle=_ONLY_WORDS,
+        usually="1; 0 for kn", metavar="C", limits=(0, 10**9), no_effect_when=_ONLY_WORDS,
     )
     reverse: bool = setting(
         "smoothing", bool, "Model the words from last to first, for Julius's second pass.", default=False
@@ -231,7 +231,7 @@ class Settings:
     scheduler: str | None = setting("machine", str, "Run on this dask scheduler's workers.", metavar="ADDRESS")
     cache_dir: PathLike | None = setting(
         "machine", os.PathLike, "Folder for analysed text and models.", usually="~/.cache/lmtools", metavar="DIR",
-        idle={"--no-cache is given too": lambda run: run.settings.no_cache, **_NOTHING_CACHED},
+        no_effect_when={"--no-cache is given too": lambda run: run.settings.no_cache, **_NOTHING_CACHED},
     )
     no_cache: bool = setting("machine", bool, "Neither read nor write the cache.", default=False)
     defaulted: tuple[str, ...] = ()
@@ -330,10 +330,10 @@ _TEXT = ("reading", "machine")
 _ANNOTATING = (*_TEXT, "wording", "gaps", "unit")
 _SCORING = (*_TEXT, "pauses", "fillers", "sentence_end", "unit", "reverse")
 # The flags of each command, and so what its function heeds.
-HEEDED = {
+SETTINGS_OF_COMMANDS = {
     "inspect": names_in(*_TEXT, "unit"),
     "train": names_in(*_TEXT, "rules"),
-    "annotate": names_in(*_ANNOTATING, "cutting"),
+    "annotate": names_in(*_ANNOTATING, "tokenizing"),
     "count": names_in(*_ANNOTATING, "expectation", "counting"),
     "vocab": names_in(*_TEXT, "wording", "unit", "vocab_size"),
     "build": list(DECLARED),

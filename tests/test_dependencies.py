@@ -82,7 +82,7 @@ def test_the_test_extra_brings_all_that_the_tests_import():
     assert itself.extras == set(EXTRAS) - {"decoders", "test", "voice"}
     declared = names(REQUIRED).union(*map(names, EXTRAS.values()))
     # pyctcdecode pins an old numpy, so it is installed apart.
-    assert imported_packages("tests") - declared == {"pyctcdecode"}
+    assert (imported_packages("tests") | imported_packages("benchmarks")) - declared == {"pyctcdecode"}
 
 
 @pytest.mark.parametrize("text", REQUIRED + optional_requirements() + EXTRAS["recipes"])

@@ -16,9 +16,9 @@ from joblib import Memory
 from benchmarks.audio.starter_audio import NOISES, SNRS
 from benchmarks.audio.starter_methods import Method, outcomes
 from benchmarks.common.measure import CORES, print_header, print_row
-from lmtools.audio.starter.verification import MARGIN
+from lmtools.audio.starter.verification import VERIFICATION_MARGIN
 
-STARTER = Method("speech_starter", "vowel", MARGIN)
+STARTER = Method("speech_starter", "vowel", VERIFICATION_MARGIN)
 # Their constants are the best of `constants` on development audio, except where noted.
 ENERGY = Method("energy", "none", np.inf, 25)
 REJECTING_ENERGY = Method("energy", "none", 0.5, 10)
@@ -27,7 +27,7 @@ OTHERS = {
     "The same, with our rejection": REJECTING_ENERGY,
     "Short-pause segmentation": Method("short_pause", "none", np.inf, -60),
     # The best margin for the development keywords, 0.25, is far too strict for others.
-    "Keyword": Method("keyword", "keyword", MARGIN, 0),
+    "Keyword": Method("keyword", "keyword", VERIFICATION_MARGIN, 0),
     "Starter without rejection": STARTER._replace(margin=np.inf),
 }
 MARGINS = (0, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4, np.inf)

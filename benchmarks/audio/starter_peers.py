@@ -9,7 +9,7 @@ import numpy as np
 
 from benchmarks.common.isolated_words import spoken_phones, word_grammar
 from lmtools.audio.sound_files import RATE
-from lmtools.audio.starter.julius_process import ALIGNED, Grammar, Julius, Recogniser
+from lmtools.audio.starter.julius_process import ALIGNED, Julius, JuliusGrammar, Recogniser
 from lmtools.audio.starter.listening import Heard
 from lmtools.audio.starter.verification import Verifier, segments_of
 
@@ -54,7 +54,7 @@ def _continuous(stack, penalty, *categories):
     """State 1 is after a silence, and so is the end; the last category leads back before one."""
     states = len(categories) + 1
     arcs = [(state, state, (state + 1) % states) for state in range(states)]
-    grammar = Grammar([SILENCES, *categories], arcs, final=1)
+    grammar = JuliusGrammar([SILENCES, *categories], arcs, final=1)
     return _started(stack, grammar, "-penalty1", str(penalty), "-penalty2", str(penalty))
 
 
@@ -85,7 +85,7 @@ def keyword(stack, sounds, penalty):
     """The shortfall is the keyword's, as in the paper."""
     keywords = [("keyword", spoken_phones(row)) for row in sounds.keywords]
     with_keywords = _continuous(stack, penalty, keywords, entries(sounds.words))
-    keyword_alone = _started(stack, Grammar([keywords], [(0, 0, 1)], final=1))
+    keyword_alone = _started(stack, JuliusGrammar([keywords], [(0, 0, 1)], final=1))
     verifier = stack.enter_context(Verifier(Recogniser()))
 
     def run(trial):

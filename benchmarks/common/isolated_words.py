@@ -10,12 +10,12 @@ import soundfile
 
 from benchmarks.common.measure import CORES
 from benchmarks.common.turns import write_wav
-from lmtools.audio.starter.julius_process import Grammar
+from lmtools.audio.starter.julius_process import JuliusGrammar
 from lmtools.corpus.normalise import normalise
 from lmtools.morphology.mecab import words_of
 from lmtools.morphology.morae import to_katakana
 from lmtools.morphology.phones import kana_phones
-from lmtools.rescoring.durations.phone_set import NAMES, PHONE_IDS
+from lmtools.rescoring.durations.phone_set import PHONE_IDS, PHONE_NAMES
 from lmtools.rescoring.nbest.reading import read_nbest
 from tests.decoders import julius
 
@@ -61,7 +61,7 @@ def decoded(log, wavs, *options, model="ptm"):
 def word_grammar(words):
     """Figure 6 of Goto et al.: silence, a word, silence."""
     categories = [[("silB", ["silB"])], words, [("silE", ["silE"])]]
-    return Grammar(categories, arcs=[(0, 0, 1), (1, 1, 2), (2, 2, 3)], final=3)
+    return JuliusGrammar(categories, arcs=[(0, 0, 1), (1, 1, 2), (2, 2, 3)], final=3)
 
 
 def aligned_words(audio, work):
@@ -78,7 +78,7 @@ def aligned_words(audio, work):
     aligned = {}
     for name, hypotheses in read_nbest(log, 1).items():
         for found in hypotheses[:1]:
-            phones = [NAMES[PHONE_IDS[phone]] for phone in found.phones]
+            phones = [PHONE_NAMES[PHONE_IDS[phone]] for phone in found.phones]
             times = [0, *accumulate(found.durations)]
             if tuple(phones[1:-1]) == truths[name]:
                 aligned[name] = list(zip(phones, times, times[1:], strict=False))

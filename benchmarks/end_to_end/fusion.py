@@ -1,4 +1,6 @@
-"""Fusion against Whisper's plain beam and reranking: python -m benchmarks.end_to_end.fusion DIET_FOLDER HAZUMI WORK_FOLDER
+"""Fusion against Whisper's plain beam and reranking.
+
+python -m benchmarks.end_to_end.fusion DIET_FOLDER HAZUMI WORK_FOLDER
 
 It needs torch and transformers. The model's subject is Diet sentences, and outside it are turns of Hazumi 2010,
 both in a synthetic voice. Recordings and results in WORK_FOLDER are used again.

@@ -30,7 +30,7 @@ from lmtools.morphology.morae import split_morae
 from lmtools.morphology.phones import kana_phones
 from lmtools.rescoring.durations.model import DurationModel
 from lmtools.rescoring.durations.phone_errors import phone_counter
-from lmtools.rescoring.durations.phone_set import NAMES, PHONE_IDS
+from lmtools.rescoring.durations.phone_set import PHONE_IDS, PHONE_NAMES
 from lmtools.rescoring.durations.reranking import WEIGHTS_TRIED, score_lists
 from lmtools.rescoring.nbest.inputs import read_lists
 from lmtools.rescoring.nbest.ranking import ScoredLists
@@ -170,7 +170,7 @@ def aligned_phrases(turns, work):
     aligned = {}
     for wav, truth in truths.items():
         for found in nbest[wav.stem][:1]:
-            phones = [NAMES[PHONE_IDS[phone]] for phone in found.phones]
+            phones = [PHONE_NAMES[PHONE_IDS[phone]] for phone in found.phones]
             if tuple(phones[1:-1]) == truth:
                 aligned[wav] = list(zip(phones, found.durations, strict=True))
     return aligned

@@ -57,9 +57,9 @@ def add(model: Input, terms: Input, output: Output, *, boost: float = 1) -> AddR
     dictionary = UserDictionary.read(terms)
     stored = load_model(model)
     unit = stored.description.settings.get("unit") or unit_of(stored.model.vocabulary)
-    if stored.description.cutter:
+    if stored.description.tokenizer:
         raise input_error(
-            model, None, f"has only the tokens of {stored.description.cutter.name}; add terms to its text"
+            model, None, f"has only the tokens of {stored.description.tokenizer.name}; add terms to its text"
         )
     if unit == "char":
         raise input_error(

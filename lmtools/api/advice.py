@@ -19,7 +19,7 @@ def _flags(
 ) -> list[str]:
     flags = []
     takes_background = (
-        not vocabulary.cutter and plan.gaps.written.unit == "surface" and settings.vocab is None
+        not vocabulary.tokenizer and plan.gaps.written.unit == "surface" and settings.vocab is None
     )
     if takes_background and settings.background is None and vocabulary.size < _FEW_WORDS:
         flags.append(
@@ -31,7 +31,7 @@ def _flags(
         if not settings.is_given("smoothing"):
             flags.append("--smoothing kn")
         flags.append("--tune TRANSCRIPT, if you have a little speech")
-    is_cut = not vocabulary.cutter and settings.vocab is None and settings.vocab_size != 0
+    is_cut = not vocabulary.tokenizer and settings.vocab is None and settings.vocab_size != 0
     if is_cut and result.unknown_types and result.unknown_share > _MUCH_UNKNOWN:
         flags.append(f"a larger --vocab-size ({result.unknown_types:,} words were left out)")
     return flags
@@ -40,7 +40,7 @@ def _flags(
 def _unread(plan: Plan, vocabulary: Vocabulary) -> list[str]:
     """The words whose reading an export would guess. Split text and pieces have no readings to judge by."""
     unit = plan.gaps.written.unit
-    if vocabulary.cutter or unit == "char" or not vocabulary.census.readings:
+    if vocabulary.tokenizer or unit == "char" or not vocabulary.census.readings:
         return []
     read = {word for word, _ in vocabulary.census.readings}
     read.update(

@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from lmtools.api.idle_settings import warn_of_idle_settings
 from lmtools.api.plan import check_gap_settings, make_plan, paths_read
+from lmtools.api.unused_settings import warn_of_unused_settings
 from lmtools.errors import UsageError
 from lmtools.gaps.annotation import as_tokens
 from lmtools.inputs.files import Inputs, input_files, note_output
@@ -52,7 +52,7 @@ def annotate(inputs: Inputs, output: Output, settings: Settings = DEFAULTS) -> N
 
     with Workspace(plan.resources) as workspace:
         corpus = analyse_corpus(plan.reader(files), plan.cache, workspace)
-        warn_of_idle_settings("annotate", settings, plan, corpus)
+        warn_of_unused_settings("annotate", settings, plan, corpus)
         corpus = rewrite_corpus(corpus, plan.wording, workspace)
         write_pieces(output, workspace.map(partial(_annotated, plan.gaps), corpus.shards, "Annotating"))
     note_output(output, inputs)

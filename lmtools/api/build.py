@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from lmtools.api.advice import advice
-from lmtools.api.idle_settings import warn_if_given, warn_of_heavy_weights, warn_of_idle_settings
-from lmtools.api.open_settings import as_flags
 from lmtools.api.plan import (
     check_gap_settings,
     count_file_options,
@@ -14,7 +12,9 @@ from lmtools.api.plan import (
     resources_of,
 )
 from lmtools.api.presets import preset_values, with_preset
+from lmtools.api.tunable_settings import as_flags
 from lmtools.api.tune import tune_background_weight, tune_settings
+from lmtools.api.unused_settings import warn_if_given, warn_of_heavy_weights, warn_of_unused_settings
 from lmtools.inputs.files import Inputs, input_files
 from lmtools.ngram.estimation import estimate
 from lmtools.ngram.model_files import ModelParts, check_model_output, save_model
@@ -92,7 +92,7 @@ def build(
     with Workspace(resources_of(settings)) as workspace:
         stored = open_count_files(files, count_file_options(settings), workspace)
         plan = make_plan(settings, stored)
-        background = load_background(background_of(settings), settings.unit, plan.vocabulary.cutter)
+        background = load_background(background_of(settings), settings.unit, plan.vocabulary.tokenizer)
         reader = plan.reader(files)
         speech = read_tuning_text(tuning_files, reader, plan.cache, workspace)
         analysed = AnalysedInputs(files, analyse_corpus(reader, plan.cache, workspace), stored)
@@ -101,7 +101,9 @@ def build(
             tuned, analysed, tuning = tune_settings(settings, analysed, weights, speech, workspace)
             plan = make_plan(tuned, stored)
         # Of a preset's flags, only this one promises something that count files cannot give.
-        warn_of_idle_settings("build", replace(given, pauses=settings.pauses), plan, analysed.corpus, stored)
+        warn_of_unused_settings(
+            "build", replace(given, pauses=settings.pauses), plan, analysed.corpus, stored
+        )
         if background is None and settings.background_weight:
             warn_if_given(settings, ["background_weight"], "there is no --background")
         warn_of_heavy_weights(plan, weights)

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from lmtools.api.compared_methods import COMMAS, RANDOM, Method, methods_to_compare
-from lmtools.api.idle_settings import warn_of_idle_settings
 from lmtools.api.plan import Plan, check_gap_settings, make_plan, paths_read, require_files, speech_methods
+from lmtools.api.unused_settings import warn_of_unused_settings
 from lmtools.errors import UsageError, input_error
 from lmtools.evaluation.report.comparison import (
     Comparison,
@@ -215,7 +215,7 @@ def compare(
         scored = analyse_corpus(plan.reader(test_files), plan.cache, workspace)
         rows = methods_to_compare(settings, has_speech=False, has_rewritten=False)
         gaps = [make_plan(row.settings(settings)).gaps for row in rows]
-        warn_of_idle_settings("compare", settings, plan, text, gaps=gaps)
+        warn_of_unused_settings("compare", settings, plan, text, gaps=gaps)
         test_words = scored.words()
         without_fillers, _ = test_words.without_fillers()
         if not len(without_fillers):

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from lmtools.api.idle_settings import warn_of_idle_settings
 from lmtools.api.plan import (
     check_gap_settings,
     count_file_options,
@@ -11,6 +10,7 @@ from lmtools.api.plan import (
     paths_read,
     resources_of,
 )
+from lmtools.api.unused_settings import warn_of_unused_settings
 from lmtools.inputs.files import Inputs, input_files, note_output
 from lmtools.pipeline.analysis import analyse_corpus
 from lmtools.pipeline.count_files import open_count_files
@@ -66,7 +66,7 @@ def count(
         kept_words = replace(plan.vocabulary, size=settings.vocab_size or 0)
         counting = replace(plan.counting, with_tails=not srilm, reverse=False)
         corpus = analyse_corpus(plan.reader(files), plan.cache, workspace)
-        warn_of_idle_settings("count", settings, plan, corpus, stored)
+        warn_of_unused_settings("count", settings, plan, corpus, stored)
 
         corpus = rewrite_corpus(corpus, plan.wording, workspace)
         text = fill_gaps(corpus, plan.gaps, counting.order)

@@ -8,7 +8,7 @@ from lmtools.api.rerank import load_language_model
 from lmtools.errors import UsageError
 from lmtools.evaluation.error_rates.alignment import Errors
 from lmtools.ngram.model_files import files_of_models
-from lmtools.rescoring.durations.comparison import Judge, PredictorResult
+from lmtools.rescoring.durations.comparison import PredictorResult, RescoringEvaluator
 from lmtools.rescoring.durations.model import TREE, DurationModel
 from lmtools.rescoring.durations.phone_errors import phone_counter
 from lmtools.rescoring.durations.reranking import WEIGHTS_TRIED, TimedLists, base_scores, score_lists
@@ -157,7 +157,7 @@ def rescore_durations(
         best={name: hypothesis.written for name, hypothesis in scored.chosen(ranks).items()},
     )
     if reference is not None:
-        judge = Judge(scored, phone_counter(scored, lists.truths))
+        judge = RescoringEvaluator(scored, phone_counter(scored, lists.truths))
         predictors = judge.compare(by_predictor, weights)
         result = replace(
             result,

@@ -11,7 +11,7 @@ from lmtools.export.folder import PronouncedWords, pronounce, write_folder
 from lmtools.export.julius import JuliusOptions, fit_extras, julius_files, julius_models
 from lmtools.export.kaldi import kaldi_files
 from lmtools.export.phone_sets import in_triphone_lists, without_dy
-from lmtools.export.phone_table import CSJ, PhoneTable
+from lmtools.export.phone_table import CSJ, KaldiPhones
 from lmtools.ngram.model_files import StoredModel, files_of_models, load_model
 from lmtools.ngram.smoothing import SMOOTHERS
 from lmtools.runtime.results import Result
@@ -190,14 +190,14 @@ def export_kaldi(
         )
     elif hide_fillers and not any(map(is_filler, forward.model.vocabulary)):
         _log.warning("--hide-fillers has no effect: the model has no fillers")
-    table = CSJ if phone_table is None else PhoneTable.read(phone_table)
+    table = CSJ if phone_table is None else KaldiPhones.read(phone_table)
     words = pronounce(forward, lexicon, without_dy if table is CSJ else tuple, with_extras=extra_readings)
     files = kaldi_files(
         forward.model,
         words.lexicon,
         table,
         hides_fillers=hide_fillers,
-        is_closed=forward.description.cutter is not None,
+        is_closed=forward.description.tokenizer is not None,
     )
     paths = write_folder(folder, files, words, inputs=[*files_of_models(model), lexicon, phone_table])
     return _result(paths, words)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from lmtools.errors import input_error
 from lmtools.export import pieces
-from lmtools.morphology.cutters import Cutter
+from lmtools.morphology.tokenizer_files import Tokenizer
 from lmtools.ngram.arpa_writing import write_arpa
 from lmtools.ngram.model import BackoffModel
 from lmtools.ngram.model_files import files_of_models, load_model
@@ -35,16 +35,16 @@ class PiecesExport(Result):
     usage: str
 
 
-def _load(path: Input) -> tuple[BackoffModel, Cutter]:
+def _load(path: Input) -> tuple[BackoffModel, Tokenizer]:
     stored = load_model(path, min_order=2)
-    file = stored.description.cutter
-    if file is None or not file.is_tokenizer:
+    file = stored.description.tokenizer
+    if file is None or not file.is_subword:
         raise input_error(
             path, None, "is no model of a recogniser's pieces; build it with --tokenizer, and keep its .json"
         )
     if stored.description.settings["reverse"]:
         raise input_error(path, None, "runs backward; build it without --reverse")
-    return stored.model, file.cutter
+    return stored.model, file.tokenizer
 
 
 def _write(folder: PathLike, contents: Mapping[str, BackoffModel | str], source: Input) -> list[str]:
@@ -73,14 +73,14 @@ def export_ctc(model: Input, folder: PathLike) -> PiecesExport:
     Raises:
         LmtoolsError: The model is malformed, is not one of pieces or runs backward, or an output would replace it.
     """
-    loaded, cutter = _load(model)
+    loaded, tokenizer = _load(model)
     if loaded.order > MAX_ORDER:
         _log.warning("the usual builds of flashlight and KenLM load no order above %d", MAX_ORDER)
-    tokens, blank = pieces.ctc_tokens(cutter)
+    tokens, blank = pieces.ctc_tokens(tokenizer)
     contents: dict[str, BackoffModel | str] = {
         "lm.arpa": loaded,
         "tokens.txt": "".join(f"{token}\n" for token in tokens),
-        "labels.json": pieces.pyctcdecode_labels(cutter),
+        "labels.json": pieces.pyctcdecode_labels(tokenizer),
     }
     words = list(map(pieces.for_pyctcdecode, loaded.vocabulary))
     if words != loaded.vocabulary:
@@ -115,11 +115,11 @@ def export_nemo(model: Input, folder: PathLike) -> PiecesExport:
         LmtoolsError: The model is malformed, is not one of pieces, runs backward or has too many for NeMo, or an
             output would replace it.
     """
-    loaded, cutter = _load(model)
-    if any(cutter.words[pieces.MOST_NEMO_PIECES :]):
+    loaded, tokenizer = _load(model)
+    if any(tokenizer.words[pieces.MOST_NEMO_PIECES :]):
         raise input_error(
             model, None, f"has more pieces than NeMo can name, which is {pieces.MOST_NEMO_PIECES:,}"
         )
-    files = _write(folder, {"lm.arpa": pieces.nemo_model(loaded, cutter)}, model)
-    size = len(cutter.words)
+    files = _write(folder, {"lm.arpa": pieces.nemo_model(loaded, tokenizer)}, model)
+    size = len(tokenizer.words)
     return PiecesExport(files, size, pieces.NEMO_USAGE.format(model=files[0], size=size))

@@ -57,8 +57,8 @@ class Fusion:
         self._held: dict[tuple[bytes, int], float] = {}
         self._beam_size = 1
         stored = open_model(model)
-        file = stored.description.cutter
-        if file is None or not file.is_tokenizer or stored.description.settings["reverse"]:
+        file = stored.description.tokenizer
+        if file is None or not file.is_subword or stored.description.settings["reverse"]:
             raise input_error(
                 model, None, "is no forward model of pieces; build it with --tokenizer, and keep its .json"
             )
@@ -66,7 +66,7 @@ class Fusion:
         numbers = getattr(tokenizer, "tokenizer", tokenizer).get_vocab()
         # The last stands for every id beyond the tokenizer's.
         self._ids = np.full(max(numbers.values()) + 2, NO_WORD)
-        for label, word in zip(file.cutter.labels, file.cutter.words, strict=True):
+        for label, word in zip(file.tokenizer.labels, file.tokenizer.words, strict=True):
             if word and label not in numbers:
                 raise input_error(
                     model, None, f"has the piece {label}, which this tokenizer lacks; build it with this one"

@@ -3,8 +3,8 @@
 from collections import Counter
 from dataclasses import dataclass, replace
 
-from lmtools.api.idle_settings import warn_if_given, warn_of_unheeded
 from lmtools.api.plan import Plan, make_plan
+from lmtools.api.unused_settings import warn_if_given, warn_of_foreign_settings
 from lmtools.gaps.survey import Agreement, coincidences, count_pauses, first_lines
 from lmtools.inputs.files import InputFile, Inputs, announce_formats, input_files, warn_of_notes
 from lmtools.morphology.shard import load_words
@@ -131,7 +131,7 @@ def inspect(inputs: Inputs, settings: Settings = DEFAULTS) -> Inspection:
         >>> [file.format for file in inspect(["text.txt", "spoken.txt"]).files]
         ['text', 'transcript']
     """
-    warn_of_unheeded(settings, "inspect")
+    warn_of_foreign_settings(settings, "inspect")
     if settings.no_cache:
         warn_if_given(settings, ["cache_dir"], "--no-cache is given too")
     plan = make_plan(replace(settings, pauses="marked", fillers="marked"))

@@ -5,8 +5,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from lmtools.api.idle_settings import warn_if_given, warn_of_idle_settings, warn_of_unheeded
 from lmtools.api.plan import paths_read, score_options, scoring_plan
+from lmtools.api.unused_settings import warn_if_given, warn_of_foreign_settings, warn_of_unused_settings
 from lmtools.corpus.user_dictionary import UserDictionary
 from lmtools.errors import UsageError, input_error
 from lmtools.inputs.files import InputFile, Inputs, input_files
@@ -23,11 +23,11 @@ from lmtools.runtime.results import Result
 from lmtools.runtime.sources import ONE_INPUT, Input, Output, takes_streams
 from lmtools.runtime.tasks import limited_cores
 from lmtools.runtime.workspace import Workspace
-from lmtools.settings import DEFAULTS, HEEDED, Settings
+from lmtools.settings import DEFAULTS, SETTINGS_OF_COMMANDS, Settings
 
 # The settings that say how test text is scored, which a mixture keeps.
 _INHERITED = ("unit", "sentence_end", "reverse")
-_FOR_TUNING = [name for name in HEEDED["mix"] if name != "jobs"]
+_FOR_TUNING = [name for name in SETTINGS_OF_COMMANDS["mix"] if name != "jobs"]
 
 _log = logging.getLogger(__name__)
 
@@ -69,7 +69,7 @@ def _common_description(models: Sequence[StoredModel]) -> Description:
                 raise input_error(
                     stored.path, None, f"differs from the other models in --{name}; build them alike"
                 )
-        if stored.description.settings and stored.description.cutter != first.cutter:
+        if stored.description.settings and stored.description.tokenizer != first.tokenizer:
             raise input_error(
                 stored.path, None, "differs from the other models in --tokenizer or --closed-vocab"
             )
@@ -93,7 +93,7 @@ def _tuned_shares(
     plan = scoring_plan(settings, joint, description)
     with Workspace(plan.resources) as workspace:
         corpus = analyse_corpus(plan.reader(files), plan.cache, workspace)
-        warn_of_idle_settings("mix", settings, plan, corpus, gaps=[options.methods])
+        warn_of_unused_settings("mix", settings, plan, corpus, gaps=[options.methods])
         if not knows_a_word(joint, corpus, options):
             raise input_error(files[0].path, None, "holds no word that the models know; tune on other text")
         return tune_weights(token_probabilities(models, joint, corpus, options))
@@ -111,7 +111,7 @@ def _description_of(
         inputs=[file.describe() for file in inputs],
         counts={"unknown_types": max(training_types - len(mixture.vocabulary), 0)},
         user_dictionary=common.user_dictionary,
-        cutter=common.cutter,
+        tokenizer=common.tokenizer,
         analyser=common.analyser,
     )
 
@@ -157,7 +157,7 @@ def mix(
     check_model_output(output, [*files_of_models(*models), *paths_read(tuning_files, settings)])
 
     if not tuning_files:
-        warn_of_unheeded(settings, "mix")
+        warn_of_foreign_settings(settings, "mix")
         warn_if_given(
             settings, _FOR_TUNING, "it is for the text of --tune, and the models are mixed in memory"
         )

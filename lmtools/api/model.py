@@ -11,16 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmtools.api.idle_settings import warn_of_unheeded
 from lmtools.api.loading import ready_model
 from lmtools.api.plan import cache_of
+from lmtools.api.unused_settings import warn_of_foreign_settings
 from lmtools.corpus.dropped import Dropped
 from lmtools.corpus.formats.text import whole_document
 from lmtools.evaluation.perplexity.corrected import exp10
-from lmtools.morphology.cutters import pieces_of
 from lmtools.morphology.entries import characters_of
 from lmtools.morphology.from_documents import analyse_documents
 from lmtools.morphology.interning import PADDING
+from lmtools.morphology.tokenizer_files import pieces_of
 from lmtools.ngram.line_total import MOST_BYTES, LineTotal
 from lmtools.ngram.model import NO_WORD
 from lmtools.ngram.packed import FRESH, Walk
@@ -110,7 +110,7 @@ class Model(Loaded, os.PathLike[str]):
 
     @takes_streams
     def __init__(self, path: Input, settings: Settings = DEFAULTS) -> None:
-        warn_of_unheeded(settings, "Model")
+        warn_of_foreign_settings(settings, "Model")
         self.path = name_of(path)
         stored = open_packed(path, cache_of(settings), settings.jobs)
         self._ready = ready_model(Loaded(path, stored), settings)
@@ -149,9 +149,9 @@ class Model(Loaded, os.PathLike[str]):
             The words, in the model's direction: from last to first for a backward model.
         """
         ready = self._ready
-        cutter = ready.description.cutter
-        if cutter and cutter.is_tokenizer:
-            tokens = pieces_of(cutter, text)
+        tokenizer = ready.description.tokenizer
+        if tokenizer and tokenizer.is_subword:
+            tokens = pieces_of(tokenizer, text)
         elif ready.scorer.is_japanese:
             words = analyse_documents(
                 [closed(whole_document(text, Dropped()))], ready.plan.terms, ready.plan.normalisation

@@ -13,7 +13,6 @@ from lmtools.corpus.source import ReadOptions
 from lmtools.corpus.user_dictionary import NO_TERMS, UserDictionary
 from lmtools.errors import UsageError, input_error
 from lmtools.evaluation.perplexity.scorers import Scorer
-from lmtools.gaps.cutting import Cutting
 from lmtools.gaps.methods import GapMethod
 from lmtools.gaps.model import (
     DEFAULT_STYLE,
@@ -23,8 +22,9 @@ from lmtools.gaps.model import (
     load_gap_model,
     model_path,
 )
+from lmtools.gaps.tokenizing import Tokenizing
 from lmtools.inputs.files import InputFile, names_of
-from lmtools.morphology.cutters import read_closed_vocabulary, read_tokenizer
+from lmtools.morphology.tokenizer_files import read_closed_vocabulary, read_tokenizer
 from lmtools.morphology.user_words import terms_by_word
 from lmtools.ngram.bundled import model_source
 from lmtools.ngram.description import Description
@@ -76,10 +76,10 @@ class Plan:
 
     @property
     def kept_as_written(self) -> re.Pattern[str] | None:
-        cutting = self.gaps.written.cutting
-        if cutting is None or not cutting.file.is_tokenizer:
+        tokenizing = self.gaps.written.tokenizing
+        if tokenizing is None or not tokenizing.file.is_subword:
             return None
-        return WHOLE_LINES if cutting.is_whole else DIGITS_AND_LETTERS
+        return WHOLE_LINES if tokenizing.is_whole else DIGITS_AND_LETTERS
 
     def reader(self, files: Sequence[InputFile], kind: type[ShardReader] = ShardReader) -> ShardReader:
         return kind(files, self.reading, self.terms, self.kept_as_written, self.normalisation)
@@ -113,17 +113,17 @@ def _following(settings: Settings, stored: Sequence[StoredCounts]) -> Settings:
     return replace(settings, order=order, unit=unit)
 
 
-def _gap_method(settings: Settings, cutting: Cutting | None = None, *, spoken: bool) -> GapMethod:
-    pauses = settings.pauses or ("none" if cutting else "marked" if spoken else "crf")
+def _gap_method(settings: Settings, tokenizing: Tokenizing | None = None, *, spoken: bool) -> GapMethod:
+    pauses = settings.pauses or ("none" if tokenizing else "marked" if spoken else "crf")
     # A recogniser that writes full stops goes on after them.
-    goes_on = pauses != "none" or (cutting and cutting.file.is_tokenizer)
+    goes_on = pauses != "none" or (tokenizing and tokenizing.file.is_subword)
     return options_for(
         GapMethod,
         settings,
         pauses=pauses,
         fillers=settings.fillers or ("marked" if spoken else "sample"),
         sentence_end=settings.sentence_end or ("pause" if goes_on else "boundary"),
-        cutting=cutting,
+        tokenizing=tokenizing,
         unit=settings.unit or "surface",
         model_name=printable(settings.model or DEFAULT_STYLE),
         # A cluster's workers have another working directory.
@@ -131,13 +131,13 @@ def _gap_method(settings: Settings, cutting: Cutting | None = None, *, spoken: b
     )
 
 
-def _gap_methods(settings: Settings, cutting: Cutting | None) -> GapMethods:
+def _gap_methods(settings: Settings, tokenizing: Tokenizing | None) -> GapMethods:
     return GapMethods(
-        _gap_method(settings, cutting, spoken=False), _gap_method(settings, cutting, spoken=True)
+        _gap_method(settings, tokenizing, spoken=False), _gap_method(settings, tokenizing, spoken=True)
     )
 
 
-def _cutting(settings: Settings, stored: Sequence[StoredCounts]) -> Cutting | None:
+def _cutting(settings: Settings, stored: Sequence[StoredCounts]) -> Tokenizing | None:
     if settings.tokenizer is not None:
         file = read_tokenizer(settings.tokenizer)
     elif settings.closed_vocab is not None:
@@ -151,19 +151,19 @@ def _cutting(settings: Settings, stored: Sequence[StoredCounts]) -> Cutting | No
             f"holds counts of words, which cannot be cut as {file.name} cuts; give the text",
         )
     # Loaded now, so that a damaged one is refused before the long work.
-    _ = file.cutter
-    return Cutting(file, settings.break_share)
+    _ = file.tokenizer
+    return Tokenizing(file, settings.break_share)
 
 
-def _as_scored(description: Description) -> Cutting | None:
-    return Cutting(description.cutter, is_whole=True) if description.cutter else None
+def _as_scored(description: Description) -> Tokenizing | None:
+    return Tokenizing(description.tokenizer, is_whole=True) if description.tokenizer else None
 
 
 def speech_methods(built: GapMethods) -> GapMethods:
     """How real speech keeps its own marks beside a model that is built with these methods."""
     fillers: FillerMethod = "none" if built.written.fillers == "none" else "marked"
     method = replace(
-        built.written, pauses=built.spoken.pauses if built.written.cutting else "marked", fillers=fillers
+        built.written, pauses=built.spoken.pauses if built.written.tokenizing else "marked", fillers=fillers
     )
     return GapMethods(method, method)
 
@@ -204,12 +204,12 @@ def make_plan(
 
     `remembered` is the user dictionary of a gap model, and `scored_with` describes a model that scores the text.
     """
-    cutting = _as_scored(scored_with) if scored_with else _cutting(settings, stored)
+    tokenizing = _as_scored(scored_with) if scored_with else _cutting(settings, stored)
     if stored:
         settings = _following(settings, stored)
     cache = cache_of(settings)
     terms = _terms(settings, stored, scored_with.user_dictionary if scored_with else remembered)
-    own_words = {} if cutting else terms_by_word(terms, settings.unit or "surface")
+    own_words = {} if tokenizing else terms_by_word(terms, settings.unit or "surface")
     listed = None if settings.vocab is None else model_source(settings.vocab)
     smoother = smoother_named(settings.smoothing, settings.cutoff)
     return Plan(
@@ -219,9 +219,9 @@ def make_plan(
         scored_with.normalisation if scored_with else NORMALISATION,
         cache,
         _wording(settings) if settings.rewrite else None,
-        _gap_methods(settings, cutting),
+        _gap_methods(settings, tokenizing),
         VocabularyOptions(
-            _vocab_size(settings, len(own_words)), listed, own_words, cutting.file if cutting else None
+            _vocab_size(settings, len(own_words)), listed, own_words, tokenizing.file if tokenizing else None
         ),
         options_for(
             CountOptions,
@@ -243,7 +243,7 @@ def score_options(settings: Settings, scorer: Scorer, description: Description) 
     usual_end = "pause" if scorer.knows(SP) else "boundary"
     settings = replace(
         settings,
-        pauses=settings.pauses or ("none" if description.cutter else "marked"),
+        pauses=settings.pauses or ("none" if description.tokenizer else "marked"),
         fillers=settings.fillers or "marked",
         unit=built["unit"],
         sentence_end=settings.sentence_end or built.get("sentence_end", usual_end),
@@ -258,7 +258,7 @@ def scoring_plan(settings: Settings, scorer: Scorer, description: Description) -
     plan = make_plan(settings, scored_with=description)
     if description.settings["unit"] == "pos" and not description.is_analysed:
         return replace(plan, reading=replace(plan.reading, as_tokens="with_tags"))
-    if not description.cutter and any(map(scorer.knows, "、。，．")):
+    if not description.tokenizer and any(map(scorer.knows, "、。，．")):
         return replace(plan, reading=replace(plan.reading, as_tokens="without_tags"))
     return plan
 

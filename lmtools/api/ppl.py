@@ -7,9 +7,9 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any
 
-from lmtools.api.idle_settings import warn_of_idle_settings
 from lmtools.api.loading import ReadyModel, ready_kenlm_model, ready_model
 from lmtools.api.plan import make_plan, resources_of
+from lmtools.api.unused_settings import warn_of_unused_settings
 from lmtools.corpus.detection import format_of
 from lmtools.corpus.source import ReadOptions, Source
 from lmtools.errors import LmtoolsError, UsageError
@@ -38,8 +38,8 @@ def _signature_facts(model: ReadyModel[Any], engine: Engine) -> dict[str, str]:
         "fillers": method.fillers,
         "sentence-end": method.sentence_end,
     }
-    if method.cutting:
-        facts["unit"] = repr(method.cutting.file)
+    if method.tokenizing:
+        facts["unit"] = repr(method.tokenizing.file)
     if model.options.reverse:
         facts["reverse"] = "yes"
     if engine != "lmtools":
@@ -117,7 +117,7 @@ def perplexity(
 
     with Workspace(resources_of(settings)) as workspace:
         ready, corpus = _model_and_text(model, files, settings, engine, workspace)
-        warn_of_idle_settings("ppl", settings, ready.plan, corpus, gaps=[ready.options.methods])
+        warn_of_unused_settings("ppl", settings, ready.plan, corpus, gaps=[ready.options.methods])
         scorer = ready.scorer
         tallies = score_corpus(scorer, corpus, ready.options, workspace)
 

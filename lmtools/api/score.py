@@ -7,8 +7,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from lmtools.api.idle_settings import warn_of_idle_settings
 from lmtools.api.loading import ReadyModel, ready_model
+from lmtools.api.unused_settings import warn_of_unused_settings
 from lmtools.evaluation.perplexity.corrected import exp10, warn_if_mostly_unknown
 from lmtools.evaluation.perplexity.scorers import ArrayScorer
 from lmtools.inputs.files import Inputs, input_files
@@ -119,7 +119,7 @@ def scored_lines(
     oov = word_count = 0
     with Workspace(plan.resources) as workspace:
         corpus = analyse_corpus(reader, plan.cache, workspace)
-        warn_of_idle_settings("score", settings, plan, corpus, gaps=[ready.options.methods])
+        warn_of_unused_settings("score", settings, plan, corpus, gaps=[ready.options.methods])
         places = ((file.printable_path, number + 1) for file in files for number in range(file.units))
         for shard in corpus.shards:
             lines = Lines.of(load_words(shard.path), ready.options, ready.scorer)

@@ -12,7 +12,7 @@ from lmtools.audio.starter.filled_pauses import FilledPause, scan
 from lmtools.audio.starter.julius_process import Recogniser
 from lmtools.audio.starter.listening import Heard, Listener
 from lmtools.audio.starter.pause_files import as_picture, as_textgrid
-from lmtools.audio.starter.verification import MARGIN
+from lmtools.audio.starter.verification import VERIFICATION_MARGIN
 from lmtools.audio.starter.word_tree import WordTree
 from lmtools.errors import LmtoolsError, UsageError, input_error
 from lmtools.export.own_lexicon import read_lexicon
@@ -124,7 +124,7 @@ def listen(
         LmtoolsError: The audio or the list is unusable, Julius is missing or stops, or the extra `audio` is missing.
     """
     if margin is None:
-        margin = MARGIN
+        margin = VERIFICATION_MARGIN
     if not margin >= 0:
         raise UsageError(f"--margin must be 0 or more, not {margin}")
     libraries()

@@ -5,8 +5,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from lmtools.api.idle_settings import warn_of_idle_settings
 from lmtools.api.plan import make_plan, paths_read, rules_with_rates
+from lmtools.api.unused_settings import warn_of_unused_settings
 from lmtools.corpus.user_dictionary import NO_TERMS
 from lmtools.errors import LmtoolsError, UsageError
 from lmtools.gaps.model import default_model_path, load_gap_model, model_path
@@ -111,7 +111,7 @@ def train(
 
     with Workspace(plan.resources) as workspace:
         corpus = analyse_corpus(plan.reader(files), plan.cache, workspace)
-        warn_of_idle_settings("train", settings, plan, corpus)
+        warn_of_unused_settings("train", settings, plan, corpus)
         words = corpus.running_words()
     try:
         with limited_cores(settings.jobs):

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from lmtools.api.open_settings import CUTOFFS, OpenSettings, as_flags, open_settings, settings_at
 from lmtools.api.plan import Plan, make_plan, score_options, speech_methods
+from lmtools.api.tunable_settings import CUTOFFS, OpenSettings, as_flags, open_settings, settings_at
 from lmtools.errors import LmtoolsError
 from lmtools.ngram.mixing import tune_weights
 from lmtools.ngram.smoothing import smoother_named

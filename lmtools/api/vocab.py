@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-from lmtools.api.idle_settings import warn_of_idle_settings
 from lmtools.api.loading import models_and_files, word_frequencies
 from lmtools.api.plan import check_gap_settings, count_file_options, make_plan, paths_read, resources_of
+from lmtools.api.unused_settings import warn_of_unused_settings
 from lmtools.counts.vocabulary import Census
 from lmtools.inputs.files import Inputs, note_output
 from lmtools.ngram.model_files import files_of_models
@@ -61,7 +61,7 @@ def vocab(inputs: Inputs, output: Output | None = None, settings: Settings = DEF
         stored = open_count_files(files, count_file_options(settings), workspace)
         plan = make_plan(settings, stored)
         corpus = analyse_corpus(plan.reader(files), plan.cache, workspace)
-        warn_of_idle_settings("vocab", settings, plan, corpus, stored)
+        warn_of_unused_settings("vocab", settings, plan, corpus, stored)
         census = rewrite_corpus(corpus, plan.wording, workspace).word_types.finish(plan.gaps.written.unit)
     census = census.in_characters() if plan.gaps.written.unit == "char" else census
     for counts in stored:

@@ -9,7 +9,7 @@ from typer.core import TyperCommand, TyperGroup
 
 from lmtools.cli.help import COMMON, EXAMPLES, JOBS, TITLES
 from lmtools.runtime.progress import enable_progress
-from lmtools.settings import DECLARED, HEEDED
+from lmtools.settings import DECLARED, SETTINGS_OF_COMMANDS
 
 _log = logging.getLogger(__name__)
 
@@ -71,7 +71,7 @@ class Command(TyperCommand):
                     formatter.write_dl(records)
 
     def _section_of(self, option: str) -> str:
-        if option in HEEDED.get(self.name or "", ()) and option not in COMMON:
+        if option in SETTINGS_OF_COMMANDS.get(self.name or "", ()) and option not in COMMON:
             return TITLES[DECLARED[option].group]
         return "Printing" if option in ("as_json", "quiet", "help") else "Options"
 

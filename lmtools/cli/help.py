@@ -21,7 +21,7 @@ TITLES = {
     "gaps": "Wording, pauses and fillers",
     "expectation": "Wording, pauses and fillers",
     "unit": "Tokens and n-grams",
-    "cutting": "Tokens and n-grams",
+    "tokenizing": "Tokens and n-grams",
     "counting": "Tokens and n-grams",
     "smoothing": "Tokens and n-grams",
     "background": "Everyday Japanese",

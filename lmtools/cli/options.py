@@ -9,7 +9,7 @@ import typer
 
 from lmtools.errors import UsageError
 from lmtools.runtime.declarations import flag_of
-from lmtools.settings import DECLARED, HEEDED, Settings
+from lmtools.settings import DECLARED, SETTINGS_OF_COMMANDS, Settings
 
 _Command = Callable[..., None]
 
@@ -64,7 +64,7 @@ def with_settings(**help_texts: str) -> Callable[[_Command], _Command]:
     """Give a command the flags that it heeds, some with help of their own, and pass it their values as `settings`."""
 
     def decorate(command: _Command) -> _Command:
-        names = HEEDED[command.__name__]
+        names = SETTINGS_OF_COMMANDS[command.__name__]
 
         @functools.wraps(command)
         def with_flags(**values: Any) -> None:

@@ -17,9 +17,9 @@ class Mark:
     form: str = ""
 
 
-PAUSE = Mark("pause")
-LONG_PAUSE = Mark("long_pause")
-UNKNOWN = Mark("unknown")
+PAUSE_MARK = Mark("pause")
+LONG_PAUSE_MARK = Mark("long_pause")
+UNKNOWN_MARK = Mark("unknown")
 Part = str | Mark
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from lmtools.correction.lattice import INSIDE, ORIGINAL, TextLattice, lattice_of
 from lmtools.correction.models import Models
-from lmtools.correction.search import RESET, SKIP, Lattice, best_path
+from lmtools.correction.search import RESET, SKIP, CandidateLattice, best_arcs
 from lmtools.ngram.packed import FRESH
 from lmtools.runtime.native import Array
 from lmtools.runtime.progress import track
@@ -58,8 +58,8 @@ class _Proposal(NamedTuple):
 class _Path:
     """The best path of a lattice. `scores` and `fits` hold sums over its first 0, 1, 2... arcs."""
 
-    def __init__(self, lattice: Lattice, models: Models) -> None:
-        self.arcs = best_path(lattice, models.mixture)
+    def __init__(self, lattice: CandidateLattice, models: Models) -> None:
+        self.arcs = best_arcs(lattice, models.mixture)
         # The number of arcs before each node that it passes.
         self.steps = {node: step for step, node in enumerate([0, *lattice.ends[self.arcs].tolist()])}
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from statistics import median
 
-from lmtools.correction.pieces import Edit, Piece, RunningText, edited
+from lmtools.correction.pieces import Edit, JoinedText, Piece, edited
 
 _TOKEN = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"|[][{}]|[^][{}\s,:"\ufeff]+', re.DOTALL)
 _CHARACTER = re.compile(r"\\ud[89ab]..\\ud[c-f]..|\\u....|\\?.", re.DOTALL | re.IGNORECASE)
@@ -88,7 +88,7 @@ class Copy:
         self.is_words = path[-1] != "text" or "words" in path or are_short_parts
         joints = ["" if self.is_words or self._goes_on(*pair) else "\n" for pair in pairwise(entries)]
         pieces = zip(texts, entries, [*joints, "\n"], strict=True)
-        self.running = RunningText(
+        self.running = JoinedText(
             [Piece(text, entry.string.start, self._place_of(entry), joint) for text, entry, joint in pieces]
         )
 

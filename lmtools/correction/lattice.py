@@ -8,10 +8,10 @@ import numpy as np
 
 from lmtools.corpus.normalise import JAPANESE
 from lmtools.correction.matching import SoundGraph, near_words
-from lmtools.correction.models import NEGATION_INSIDE, Lexicon, Models, key_of
-from lmtools.correction.morae import SILENCE
-from lmtools.correction.search import RESET, SKIP, Lattice
-from lmtools.correction.tokens import Token, latin_readings, tokens_of
+from lmtools.correction.models import NEGATION_INSIDE, CandidateLexicon, Models, folded_text
+from lmtools.correction.morae import SILENT_MORA
+from lmtools.correction.search import RESET, SKIP, CandidateLattice
+from lmtools.correction.tokens import TextToken, latin_readings, text_tokens
 from lmtools.morphology.morae import kana_reading, split_morae
 from lmtools.runtime.native import Array
 
@@ -41,7 +41,7 @@ class TextLattice(NamedTuple):
         is_homophone: For each arc, whether its word sounds just as the text does.
     """
 
-    arcs: Lattice
+    arcs: CandidateLattice
     offsets: Array
     entries: Array
     is_homophone: Array
@@ -58,14 +58,14 @@ class _Heard:
         self.negations = [0]
         self._edges: list[_Arc] = []
 
-    def add(self, token: Token) -> None:
+    def add(self, token: TextToken) -> None:
         start, stop, kind, readings = token
         word = self._text[start:stop]
-        is_unknown = kind == "word" and key_of(word) not in self._models.ids
+        is_unknown = kind == "word" and folded_text(word) not in self._models.ids
         if is_unknown:
             readings = readings or latin_readings(word)
         elif kind == "space":
-            readings = ((SILENCE,),)
+            readings = ((SILENT_MORA,),)
 
         first = len(self.offsets) - 1
         last = first + 1 + sum(len(reading) - 1 for reading in readings)
@@ -97,14 +97,14 @@ class _Heard:
         return SoundGraph(np.searchsorted(starts, np.arange(len(self.offsets) + 1)), ends, morae, costs)
 
 
-def _as_lattice(arcs: list[_Arc]) -> Lattice:
+def _as_lattice(arcs: list[_Arc]) -> CandidateLattice:
     starts, ends, words = (np.array([arc[column] for arc in arcs], np.int64) for column in range(3))
-    return Lattice(starts, ends, words, np.array([arc[3] for arc in arcs], float))
+    return CandidateLattice(starts, ends, words, np.array([arc[3] for arc in arcs], float))
 
 
 def _words_as_written(text: str, offsets: list[int], models: Models) -> Iterator[_Arc]:
     """Every word of the model that the text spells between two nodes, so that MeCab's cuts need not be the model's."""
-    keys = key_of(text)
+    keys = folded_text(text)
     placed = [(node, offset) for node, offset in enumerate(offsets) if offset != INSIDE]
     for number, (start, offset) in enumerate(placed):
         for later in range(number + 1, len(placed)):
@@ -116,7 +116,9 @@ def _words_as_written(text: str, offsets: list[int], models: Models) -> Iterator
                 yield start, end, models.ids[key], -_TERM_BONUS * (models.ids[key] in models.terms)
 
 
-def _new_words(heard: _Heard, lexicon: Lexicon, cost_scale: float) -> tuple[Lattice, Array, Array]:
+def _new_words(
+    heard: _Heard, lexicon: CandidateLexicon, cost_scale: float
+) -> tuple[CandidateLattice, Array, Array]:
     """The arcs of the user's words, with their `entries` and `is_homophone`."""
     found = near_words(lexicon.trie, heard.sounds())
     nodes = found[:, 2].astype(np.int64)
@@ -138,7 +140,7 @@ def _new_words(heard: _Heard, lexicon: Lexicon, cost_scale: float) -> tuple[Latt
     costs = cost_scale * (_WORD_COST + _EDIT_WEIGHT * edits - _SHARE_WEIGHT * lexicon.log_shares[entries])
     costs -= _TERM_BONUS * lexicon.is_term[entries]
     return (
-        Lattice(starts, ends, lexicon.words[entries], costs).only(allowed),
+        CandidateLattice(starts, ends, lexicon.words[entries], costs).only(allowed),
         entries[allowed],
         is_homophone[allowed],
     )
@@ -147,11 +149,11 @@ def _new_words(heard: _Heard, lexicon: Lexicon, cost_scale: float) -> tuple[Latt
 def lattice_of(text: str, edges: Collection[int], models: Models, cost_scale: float) -> TextLattice:
     """At the `edges`, as at spaces and commas, a sentence may start. `cost_scale` multiplies the costs of new words."""
     heard = _Heard(text, models)
-    for token in tokens_of(text, edges):
+    for token in text_tokens(text, edges):
         heard.add(token)
     original = _as_lattice([*heard.arcs, *_words_as_written(text, heard.offsets, models)])
     new, entries, is_homophone = _new_words(heard, models.lexicon, cost_scale)
-    arcs = Lattice(*map(np.concatenate, zip(original, new, strict=True)))
+    arcs = CandidateLattice(*map(np.concatenate, zip(original, new, strict=True)))
     order = np.argsort(arcs.starts, kind="stable")
     entries = np.concatenate([np.full(len(original.words), ORIGINAL), entries])
     is_homophone = np.concatenate([np.full(len(original.words), True), is_homophone])

@@ -39,13 +39,13 @@ _SHORTEST_GUESSED = 3
 _TO_WIDE = {code: code + 0xFEE0 for code in range(ord("!"), ord("~") + 1)}
 
 
-def key_of(text: str) -> str:
+def folded_text(text: str) -> str:
     """Text of the same length, in which the width and case of Latin letters make no difference."""
     return caseless(text.translate(_TO_WIDE))
 
 
 @dataclass(frozen=True)
-class Lexicon:
+class CandidateLexicon:
     """The words that may be put in. Each list and array has an item for each pronunciation, in the order of the trie.
 
     Attributes:
@@ -70,7 +70,7 @@ class Lexicon:
 
 @dataclass(frozen=True)
 class Models:
-    """`ids` has the mixture's words by their `key_of`, and `prefixes` every start of those keys. `terms` are ids.
+    """`ids` has the mixture's words by their `folded_text`, and `prefixes` every start of those keys. `terms` are ids.
 
     `sentence_start` is <s> as `PackedModel.walk` takes it. `background_ids` has each word's id there, or -1.
     """
@@ -82,7 +82,7 @@ class Models:
     terms: set[int]
     sentence_start: int
     background_ids: Array
-    lexicon: Lexicon
+    lexicon: CandidateLexicon
 
 
 def _has_number(word: str) -> bool:
@@ -117,7 +117,7 @@ class _Entry(NamedTuple):
     share: float
 
 
-def _lexicon(parts: ModelParts, words: Collection[int], terms: Collection[int]) -> Lexicon:
+def _lexicon(parts: ModelParts, words: Collection[int], terms: Collection[int]) -> CandidateLexicon:
     entries = []
     for number in sorted({*words, *terms}):
         word = parts.model.vocabulary[number]
@@ -129,7 +129,7 @@ def _lexicon(parts: ModelParts, words: Collection[int], terms: Collection[int]) 
             )
     trie, nodes = trie_of(entry.morae for entry in entries)
     entries.sort(key=lambda entry: nodes[entry.morae])
-    return Lexicon(
+    return CandidateLexicon(
         trie=trie,
         first_entry=np.searchsorted(
             [nodes[entry.morae] for entry in entries], np.arange(len(trie.morae) + 1)
@@ -165,8 +165,8 @@ def models_of(own: StoredModel | None, background: StoredModel, dictionary: User
         parts = add_terms(parts, dictionary, "surface")
 
     vocabulary = parts.model.vocabulary
-    ids = {key_of(word): number for number, word in reversed(list(enumerate(vocabulary)))}
-    term_keys = (key_of(term.surface) for term in parts.description.user_dictionary.terms)
+    ids = {folded_text(word): number for number, word in reversed(list(enumerate(vocabulary)))}
+    term_keys = (folded_text(term.surface) for term in parts.description.user_dictionary.terms)
     terms = {ids[key] for key in term_keys if key in ids}
     return Models(
         mixture=PackedModel.of(parts.model),

@@ -21,7 +21,7 @@ _SILENCE = ("", "sp")
 _MORAE = [*product(_CONSONANTS, VOWELS), *product([""], _SPECIAL), _SILENCE]
 _IDS = {mora: number for number, mora in enumerate(_MORAE)}
 # A space, or the edge of a cue.
-SILENCE = _IDS[_SILENCE]
+SILENT_MORA = _IDS[_SILENCE]
 # The second halves of all long vowels match each other, so any serves for a lone ー.
 LENGTH = _IDS["", "a:"]
 # Pairs of vowels that are said as one long vowel.

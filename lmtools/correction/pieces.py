@@ -53,7 +53,7 @@ def _trimmed(edit: Edit, old: str) -> Edit:
     return Edit(edit.start + head, edit.stop - tail, edit.new[head : len(edit.new) - tail])
 
 
-class RunningText:
+class JoinedText:
     """Pieces joined into one `text`. `starts` has each one's offset in that."""
 
     def __init__(self, pieces: Sequence[Piece]) -> None:
@@ -94,7 +94,7 @@ class RunningText:
                 removed[number] += sizes[number] - len(shares.get(number, ""))
                 yield part._replace(new=shares.get(number, ""))
 
-    def mirrored(self, edits: Iterable[Edit], other: "RunningText") -> list[Edit] | None:
+    def mirrored(self, edits: Iterable[Edit], other: "JoinedText") -> list[Edit] | None:
         """The same edits in another copy of the text, whatever its spaces and signs. None if its letters differ."""
         if _LETTER.findall(self.text) != _LETTER.findall(other.text):
             return None

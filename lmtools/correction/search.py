@@ -14,7 +14,7 @@ RESET = FRESH | int(NO_WORD)
 _HYPOTHESES = 6
 
 
-class Lattice(NamedTuple):
+class CandidateLattice(NamedTuple):
     """Arcs in the order of their starts. Each leads to a later node, and a path runs from node 0 to the last.
 
     `words` are the model's ids, perhaps marked FRESH, or SKIP or RESET. `costs` are in log10, as the model's scores.
@@ -25,8 +25,8 @@ class Lattice(NamedTuple):
     words: Array
     costs: Array
 
-    def only(self, arcs: Array) -> "Lattice":
-        return Lattice(*(column[arcs] for column in self))
+    def only(self, arcs: Array) -> "CandidateLattice":
+        return CandidateLattice(*(column[arcs] for column in self))
 
 
 class _Beams(NamedTuple):
@@ -66,7 +66,7 @@ def _offer(beams: _Beams, node: int, score: float, history: Array, arc: int, ori
 
 @kernel
 def _extend(
-    lattice: Lattice,
+    lattice: CandidateLattice,
     beams: _Beams,
     cells: Array,
     starts: Array,
@@ -95,7 +95,7 @@ def _extend(
             _offer(beams, end, score, history, arc, slot)
 
 
-def best_path(lattice: Lattice, model: PackedModel, hypotheses: int = _HYPOTHESES) -> Array:
+def best_arcs(lattice: CandidateLattice, model: PackedModel, hypotheses: int = _HYPOTHESES) -> Array:
     """The arcs that maximise log P(words) - costs. It is exact while no node has more histories than `hypotheses`."""
     order, shape = len(model.rows), (lattice.ends.max() + 1, hypotheses)
     beams = _Beams(

@@ -36,7 +36,7 @@ _NUMBER = re.compile(rf".*\d.*|[{NUMERALS}万億兆]+(?:{COUNTER}|[つ行番部]
 _NEGATION = re.compile(".*(?:ない|無い|無し)|ず|まい")
 
 
-class Token(NamedTuple):
+class TextToken(NamedTuple):
     """`text[start:stop]`. Its `kind` is "word", "space", "end" for that of a sentence, or "sign".
 
     The first of the `readings` is the likeliest. A word that has none is never replaced.
@@ -92,7 +92,7 @@ def _entries_by_start(line: str) -> dict[int, Entry]:
     return entries
 
 
-def tokens_of(text: str, edges: Collection[int]) -> Iterator[Token]:
+def text_tokens(text: str, edges: Collection[int]) -> Iterator[TextToken]:
     """Tokens that cover the text. At each of the `edges` that lies between two of them is an empty space.
 
     Numbers with their counters, and negations, get no readings, which keeps them as they are.
@@ -106,7 +106,7 @@ def tokens_of(text: str, edges: Collection[int]) -> Iterator[Token]:
     follows_number = False
     for start, stop in pairwise(sorted(cuts)):
         if start in edges:
-            yield Token(start, start, "space")
+            yield TextToken(start, start, "space")
         kind = str(others[start].lastgroup) if start in others else "word"
         entry = entries.get(start) or Entry(text[start:stop])
         following = entries.get(stop + line.startswith(" ", stop))
@@ -117,7 +117,7 @@ def tokens_of(text: str, edges: Collection[int]) -> Iterator[Token]:
         is_kept = (
             start not in entries or follows_number or may_negate or is_number(entry) or is_negation(entry)
         )
-        yield Token(start, stop, kind, () if is_kept else _readings(entry))
+        yield TextToken(start, stop, kind, () if is_kept else _readings(entry))
         follows_number = (
             follows_number if kind == "space" else is_number(entry) and not _LATIN_WORD.match(entry.surface)
         )

@@ -22,7 +22,7 @@ from lmtools.correction.decoder import replacements_in
 from lmtools.correction.json_files import copies_in
 from lmtools.correction.line_files import kaldi_pieces, plain_pieces, subtitle_pieces
 from lmtools.correction.models import Models
-from lmtools.correction.pieces import Edit, RunningText
+from lmtools.correction.pieces import Edit, JoinedText
 from lmtools.correction.tokens import LATIN_LETTERS
 from lmtools.errors import UsageError, input_error
 from lmtools.evaluation.transcripts.julius_log import is_julius_log
@@ -62,11 +62,11 @@ class Change:
 class _Copy(NamedTuple):
     """A copy of the text in a file, and what turns edits of that text into edits of the file."""
 
-    running: RunningText
+    running: JoinedText
     file_edits: Callable[[Iterable[Edit]], Iterable[Edit]]
 
 
-def _line_edits(running: RunningText, edits: Iterable[Edit], *, escapes: bool) -> Iterator[Edit]:
+def _line_edits(running: JoinedText, edits: Iterable[Edit], *, escapes: bool) -> Iterator[Edit]:
     for start, stop, new in running.shared_out(edits):
         number = running.piece_at(start)
         shift = running.pieces[number].start - running.starts[number]
@@ -97,11 +97,11 @@ def _copies(source: Source, text: str) -> list[_Copy]:
     else:
         kind = "JSON of another kind" if is_json(source) else markup_in(source) or f"the format {form.name}"
         raise source.error(None, f"looks like {kind}, and not like a recogniser's text; {_FORMS}")
-    running = RunningText(pieces)
+    running = JoinedText(pieces)
     return [_Copy(running, partial(_line_edits, running, escapes=form.name == "vtt"))]
 
 
-def _edits_of(running: RunningText, models: Models, boldness: float) -> list[Edit]:
+def _edits_of(running: JoinedText, models: Models, boldness: float) -> list[Edit]:
     """New words have spaces between them where the text is split into words, and between Latin letters."""
     text = running.text
     is_split = len(_SPACED_JAPANESE.findall(text)) >= _LEAST_SHARE_SPACED * len(JAPANESE.findall(text))
@@ -119,7 +119,7 @@ def _edits_of(running: RunningText, models: Models, boldness: float) -> list[Edi
     return edits
 
 
-def _change(running: RunningText, edit: Edit) -> Change:
+def _change(running: JoinedText, edit: Edit) -> Change:
     start, stop, new = edit
     before = running.text[max(start - _CONTEXT_LETTERS, 0) : start].rpartition("\n")[2]
     after = running.text[stop : stop + _CONTEXT_LETTERS].partition("\n")[0]

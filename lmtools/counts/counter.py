@@ -8,9 +8,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lmtools.counts.events import BATCH, WORD_MASK, Events, Histories, Lattice, list_events
+from lmtools.counts.events import BATCH, WORD_MASK, Events, GapLattice, Histories, list_events
 from lmtools.counts.table import Table
-from lmtools.counts.tally import Tally
+from lmtools.counts.tally import EventTotals
 from lmtools.errors import LmtoolsError
 from lmtools.gaps.distributions import Gaps
 from lmtools.runtime.native import Array, table_bits
@@ -24,14 +24,14 @@ _MAX_HISTORIES = 1 << 14
 _MAX_EVENTS = 1 << 18
 
 
-def _local_lattice(gaps: Gaps, word_ids: Array, break_share: float) -> tuple[Lattice, Array]:
+def _local_lattice(gaps: Gaps, word_ids: Array, break_share: float) -> tuple[GapLattice, Array]:
     """The lattice in local ids, and the vocabulary's id for each of those. The markers keep theirs."""
     with_markers = np.concatenate([np.arange(len(MARKERS)), word_ids])
     vocabulary_ids, local_ids = np.unique(with_markers, return_inverse=True)
     if len(vocabulary_ids) > WORD_MASK:
         raise LmtoolsError(f"one line holds more than {WORD_MASK:,} different words; break it into lines")
     local_ids = local_ids[len(MARKERS) :].astype(np.int32)
-    lattice = Lattice(
+    lattice = GapLattice(
         words=local_ids[gaps.ids],
         pauses=gaps.pauses,
         boundary=gaps.boundary,
@@ -46,7 +46,7 @@ def _local_lattice(gaps: Gaps, word_ids: Array, break_share: float) -> tuple[Lat
 
 
 def _batches(
-    lattice: Lattice, histories: Histories, events: Events, start: int, stop: int
+    lattice: GapLattice, histories: Histories, events: Events, start: int, stop: int
 ) -> Iterator[Array]:
     """The events of the gaps from `start` to `stop`. Each batch overwrites the last."""
     position = filler_gap = 0
@@ -91,7 +91,7 @@ def count_ngrams(
     row_limit = min(int(_MAX_LOAD * (1 << bits)), (1 << bits) - event_room - 1)
 
     while True:
-        tally = Tally(order, bits, with_tails=with_tails and not is_certain)
+        tally = EventTotals(order, bits, with_tails=with_tails and not is_certain)
         for batch in batches:
             tally.add(batch)
             if tally.rows >= row_limit:

@@ -39,7 +39,7 @@ _LISTS = 5
 _AFTER_WORD, _READY, _AFTER_PAUSE, _PAUSING, _SHORT = np.arange(_LISTS)
 
 
-class Lattice(NamedTuple):
+class GapLattice(NamedTuple):
     """The arrays of `Gaps`, with words as ids that fit WORD_BITS.
 
     Attributes:
@@ -204,7 +204,12 @@ def _pause(
 
 @inlined
 def _filler_gap(
-    lattice: Lattice, histories: Histories, events: Events, gap: int, pause: float, first_break_share: float
+    lattice: GapLattice,
+    histories: Histories,
+    events: Events,
+    gap: int,
+    pause: float,
+    first_break_share: float,
 ) -> None:
     """Take the histories from _AFTER_WORD to _READY through the filler gap of this number."""
     around = lattice.filler_pauses[gap]
@@ -266,7 +271,7 @@ def _next_word(histories: Histories, events: Events, ready: Any, word: Any) -> N
 
 @kernel
 def list_events(
-    lattice: Lattice, histories: Histories, events: Events, position: int, filler_gap: int, stop: int
+    lattice: GapLattice, histories: Histories, events: Events, position: int, filler_gap: int, stop: int
 ) -> tuple[int, int]:
     """Fill `events` afresh with a batch: those of each gap from `position` up to `stop`, and of the word after it.
 

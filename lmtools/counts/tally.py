@@ -104,7 +104,7 @@ def _extract(table: _HashTable, used: Array, word_ids: Array, target: TableArray
                 tails[number, column] = table.tails[row, column]
 
 
-class Tally:
+class EventTotals:
     """The sum of the events so far, in 2^bits slots. `rows` is the number of distinct n-grams among them."""
 
     def __init__(self, order: int, bits: int, *, with_tails: bool) -> None:

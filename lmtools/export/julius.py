@@ -21,7 +21,7 @@ from lmtools.symbols import BOS, EOS, SP, is_filler
 FORWARD = "forward.arpa"
 BIGRAM = "bigram.arpa"
 BACKWARD = "backward.arpa"
-DICTIONARY = "words.dict"
+DICTIONARY_FILE = "words.dict"
 JCONF = "lm.jconf"
 # The model of `sp` is that of a short pause. Without a long silence too, words with ッ are heard in longer ones.
 _PLAIN_SILENCES = {BOS: ["silB"], EOS: ["silE"], SP: ["sp", "silE"]}
@@ -124,7 +124,7 @@ def _jconf(encoding: str, models: Mapping[str, BackoffModel]) -> str:
     lines.append(f"-nlr {BIGRAM if BIGRAM in models else FORWARD}")
     if BACKWARD in models:
         lines.append(f"-nrl {BACKWARD}")
-    lines.append(f"-v {DICTIONARY}")
+    lines.append(f"-v {DICTIONARY_FILE}")
     return "\n".join(lines) + "\n"
 
 
@@ -141,5 +141,5 @@ def julius_files(
             f"{size:,}",
             f"{JULIUS_MAX_WORDS:,}",
         )
-    texts = {DICTIONARY: "".join(dictionary), JCONF: _jconf(options.encoding, models)}
+    texts = {DICTIONARY_FILE: "".join(dictionary), JCONF: _jconf(options.encoding, models)}
     return DecoderFiles(models, texts, options.encoding)

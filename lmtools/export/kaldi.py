@@ -4,7 +4,7 @@ from pathlib import Path
 
 from lmtools.export.folder import DecoderFiles, escaped
 from lmtools.export.lexicon import Lexicon
-from lmtools.export.phone_table import PhoneTable
+from lmtools.export.phone_table import KaldiPhones
 from lmtools.export.variants import EXTRA_WEIGHT
 from lmtools.ngram.model import BackoffModel
 from lmtools.symbols import SP, UNK, is_filler
@@ -17,7 +17,7 @@ VOSK_SCRIPT = "make_vosk.sh"
 _MIN_WEIGHT = 1e-6
 
 
-def _pronunciations(lexicon: Lexicon, table: PhoneTable) -> dict[tuple[str, str], float]:
+def _pronunciations(lexicon: Lexicon, table: KaldiPhones) -> dict[tuple[str, str], float]:
     """The weight of each word with each of its pronunciations."""
     weights = {}
     # A word without a reading sounds like <unk>, so that every word of the model has a symbol.
@@ -35,7 +35,7 @@ def _pronunciations(lexicon: Lexicon, table: PhoneTable) -> dict[tuple[str, str]
 def kaldi_files(
     model: BackoffModel,
     lexicon: Lexicon,
-    table: PhoneTable,
+    table: KaldiPhones,
     *,
     hides_fillers: bool,
     is_closed: bool,

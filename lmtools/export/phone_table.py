@@ -26,7 +26,7 @@ _STAND_INS = {
 
 
 @dataclass(frozen=True)
-class PhoneTable:
+class KaldiPhones:
     """Without positions. `pause` and `noise` are among the `silences`."""
 
     path: Input
@@ -36,7 +36,7 @@ class PhoneTable:
     noise: str
 
     @classmethod
-    def read(cls, path: Input) -> "PhoneTable":
+    def read(cls, path: Input) -> "KaldiPhones":
         symbols = []
         with TextFile(path) as file:
             for number, line in file.filled_lines():
@@ -88,4 +88,4 @@ def _listed_beside(path: Input, name: str) -> list[str]:
     return listing.read_text("utf-8").split() if is_file(path) and listing.is_file() else []
 
 
-CSJ = PhoneTable("the CSJ recipe", sorted(PHONES), ["sp", "spn"], "sp", "spn")
+CSJ = KaldiPhones("the CSJ recipe", sorted(PHONES), ["sp", "spn"], "sp", "spn")

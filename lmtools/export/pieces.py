@@ -3,7 +3,7 @@
 import json
 from dataclasses import replace
 
-from lmtools.morphology.cutters import Cutter
+from lmtools.morphology.tokenizer_files import Tokenizer
 from lmtools.ngram.model import BackoffModel
 from lmtools.ngram.pruning import pruned
 from lmtools.symbols import MARKERS, UNK
@@ -34,11 +34,11 @@ lm = NGramGPULanguageModel.from_file({model!r}, vocab_size={size})
 # or, in a decoding config: ngram_lm_model={model}"""
 
 
-def ctc_tokens(cutter: Cutter) -> tuple[list[str], str]:
+def ctc_tokens(tokenizer: Tokenizer) -> tuple[list[str], str]:
     """A name for each of the network's outputs, and the blank's. That is last, unless the tokenizer has it."""
     tokens = [
         word or "".join(label.split()) or f"<unused{number}>"
-        for number, (word, label) in enumerate(zip(cutter.words, cutter.labels, strict=True))
+        for number, (word, label) in enumerate(zip(tokenizer.words, tokenizer.labels, strict=True))
     ]
     blank = next((token for token in tokens if token.lower() in _BLANKS), None)
     return (tokens, blank) if blank else ([*tokens, "<blank>"], "<blank>")
@@ -48,17 +48,17 @@ def for_pyctcdecode(word: str) -> str:
     return word.replace(_WORD_START, _OWN_START)
 
 
-def pyctcdecode_labels(cutter: Cutter) -> str:
+def pyctcdecode_labels(tokenizer: Tokenizer) -> str:
     """It scores only whole words, so each piece is made one."""
-    tokens, blank = ctc_tokens(cutter)
+    tokens, blank = ctc_tokens(tokenizer)
     labels = ["" if token == blank else _WORD_START + for_pyctcdecode(token) for token in tokens]
     return json.dumps(labels, ensure_ascii=False, indent=0) + "\n"
 
 
-def nemo_model(model: BackoffModel, cutter: Cutter) -> BackoffModel:
+def nemo_model(model: BackoffModel, tokenizer: Tokenizer) -> BackoffModel:
     """Piece i is the character i + 100, and <unk> stands only alone."""
     kept = [(ngrams.words != model.ids[UNK]).all(axis=1) for ngrams in model.orders[1:]]
     if not all(rows.all() for rows in kept):
         model = pruned(model, kept)
-    names = {word: chr(number + _NEMO_OFFSET) for number, word in enumerate(cutter.words)}
+    names = {word: chr(number + _NEMO_OFFSET) for number, word in enumerate(tokenizer.words)}
     return replace(model, vocabulary=[word if word in MARKERS else names[word] for word in model.vocabulary])

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from lmtools.gaps.cutting import Cutting, cut_gaps
 from lmtools.gaps.distributions import FillerGaps, Gaps, in_characters
 from lmtools.gaps.fillers import expected_fillers, sample_fillers
 from lmtools.gaps.labels import HOLDS_PAUSE, LABELS, NOTHING, PAUSE, PAUSE_AFTER, PAUSE_BEFORE
 from lmtools.gaps.model import GapModel, load_gap_model
+from lmtools.gaps.tokenizing import Tokenizing, tokenize_gaps
 from lmtools.morphology.from_tokens import with_features
-from lmtools.morphology.running_text import as_running_text
+from lmtools.morphology.reanalysis import reanalysed
 from lmtools.morphology.words import COMMA, SENTENCE_END, START, Words, document_ends
 from lmtools.runtime.draws import uniform_at
 from lmtools.runtime.native import Array
@@ -37,7 +37,7 @@ class GapMethod:
     seed: int
     filler_floor: float | None
     comma_share: float = 1.0
-    cutting: Cutting | None = None
+    tokenizing: Tokenizing | None = None
     # Whether the words are the user's own, which the gap model has not learned.
     is_split: bool = False
 
@@ -90,7 +90,7 @@ def _predicted_fillers(words: Words, marginals: Array, method: GapMethod, positi
 def _predicted(given: Words, method: GapMethod, positions: Array) -> tuple[Array, FillerGaps]:
     """Pauses and fillers for words that hold no fillers themselves."""
     model = method.model
-    running = as_running_text(given) if method.is_split else None
+    running = reanalysed(given) if method.is_split else None
     analysed = running.words if running else with_features(given)
     features = model.inventory.features(analysed)
     # For each gap, the word before it as the gap model knows it.
@@ -173,6 +173,6 @@ def gaps_of(words: Words, method: GapMethod, first_position: int = 0) -> Gaps:
     spellings = words.entries.spellings(method.unit) + method.filler_words
     boundary = sentence_end & (method.sentence_end == "boundary")
     gaps = Gaps(spellings, words.ids, np.minimum(pauses, 1), boundary, fillers, origins)
-    if method.cutting and len(words):
-        return cut_gaps(given, gaps, method.cutting, first_position, method.seed)
+    if method.tokenizing and len(words):
+        return tokenize_gaps(given, gaps, method.tokenizing, first_position, method.seed)
     return in_characters(gaps) if method.unit == "char" else gaps

@@ -11,8 +11,8 @@ import numpy as np
 
 from lmtools.morphology.dictionary_arrays import CompiledDictionary
 from lmtools.morphology.entries import Entry
-from lmtools.morphology.lattice import NO_ROOM, TOKEN, Characters, Lattice, find_morphemes
-from lmtools.morphology.mecab import MAX_CHARACTERS, pieces_of
+from lmtools.morphology.lattice import NO_ROOM, TOKEN, Characters, SearchBuffers, find_morphemes
+from lmtools.morphology.mecab import MAX_CHARACTERS, short_stretches
 from lmtools.runtime.allocator import return_mapped_pages
 from lmtools.runtime.native import Array
 
@@ -47,7 +47,7 @@ def _morphemes(dictionary: CompiledDictionary, text: str) -> Array | None:
     kinds = dictionary.kinds.take(codes * (codes < len(dictionary.kinds)))
     morphemes = np.empty((len(codes), 3), np.int32)
     count = find_morphemes(
-        dictionary.words, Characters(codes, kinds, offsets, data), Lattice.empty(), morphemes
+        dictionary.words, Characters(codes, kinds, offsets, data), SearchBuffers.empty(), morphemes
     )
     return None if count == NO_ROOM else morphemes[:count]
 
@@ -84,7 +84,7 @@ def _numbered(dictionary: CompiledDictionary, text: str, morphemes: Array) -> tu
 def ended(lines: list[str]) -> str:
     """A document's normalised lines as `parse_text` takes them."""
     if max(map(len, lines)) > MAX_CHARACTERS:
-        lines = ["\0".join(pieces_of(line)) for line in lines]
+        lines = ["\0".join(short_stretches(line)) for line in lines]
     return _LINE_END.join(lines) + "\0"
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from lmtools.runtime.native import Array, inlined
 
 # The columns of a token.
-LEFT, RIGHT, _, COST = range(4)
+LEFT_ID, RIGHT_ID, _, COST = range(4)
 _HEADER_BYTES, _NAME_BYTES, _MOST_FEATURE_BYTES = 72, 32, 2048
 # Of the trie and the tokens.
 _SIZES = slice(24, 32)

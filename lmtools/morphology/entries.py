@@ -17,7 +17,7 @@ VERBATIM = "\x02"
 WITH_POS = re.compile(r"(.+)\+[^+]*[詞辞号]")
 
 
-class Grammar(NamedTuple):
+class GrammarFields(NamedTuple):
     """UniDic's second and third POS, conjugation type and form, the base form as spelled, and the lemma."""
 
     kind: str = ""
@@ -31,7 +31,7 @@ class Grammar(NamedTuple):
 class Entry(NamedTuple):
     """A word type. `reading` is UniDic's pronunciation in katakana; it and `pos` are empty if unknown.
 
-    `details` holds the fields of `Grammar`, with commas between.
+    `details` holds the fields of `GrammarFields`, with commas between.
     """
 
     surface: str
@@ -44,8 +44,8 @@ class Entry(NamedTuple):
         return cls(*line.replace(_DETAILS_START, FIELD_END).split(FIELD_END))
 
     @property
-    def grammar(self) -> Grammar:
-        return Grammar(*self.details.split(",", len(Grammar._fields) - 1))
+    def grammar(self) -> GrammarFields:
+        return GrammarFields(*self.details.split(",", len(GrammarFields._fields) - 1))
 
     def written_as(self, written: str) -> "Entry":
         """A word with Latin letters keeps its text's spelling as its base form. Only a lemma may hold commas."""

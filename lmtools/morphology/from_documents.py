@@ -13,7 +13,7 @@ from lmtools.corpus.spelling.earlier import NORMALISERS
 from lmtools.corpus.spelling.latin import LatinWord, latin_words
 from lmtools.corpus.user_dictionary import NO_TERMS, UserDictionary
 from lmtools.morphology.entries import START_ENTRY, UNKNOWN_ENTRY, VERBATIM, Entries, Entry
-from lmtools.morphology.mecab import joined, was_word
+from lmtools.morphology.mecab import was_word, with_clinging_mark
 from lmtools.morphology.morae import kana_reading
 from lmtools.morphology.parsing import Morphemes, MorphemeType
 from lmtools.morphology.split_text import with_numbers_joined
@@ -106,7 +106,7 @@ def _with_clinging_joined(ids: Array, types: list[MorphemeType]) -> Array:
     emptied = []
     for place in places[places > 0].tolist():
         word, mark = (Entry.parse(types[number].line) for number in ids[place - 1 : place + 1])
-        whole = None if word == START_ENTRY else joined(word, mark)
+        whole = None if word == START_ENTRY else with_clinging_mark(word, mark)
         if whole:
             if whole not in new_ids:
                 new_ids[whole] = len(types)

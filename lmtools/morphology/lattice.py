@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lmtools.morphology.dictionary_arrays import COST, LEFT, RIGHT, Dictionary, tokens_at, trie_step
+from lmtools.morphology.dictionary_arrays import COST, LEFT_ID, RIGHT_ID, Dictionary, tokens_at, trie_step
 from lmtools.runtime.native import Array, inlined, kernel
 
 # The columns of a node, and of a morpheme.
-TOKEN, START, STOP, _BEFORE = range(4)
+TOKEN, FIRST_CHARACTER, END_CHARACTER, _BEFORE = range(4)
 # A character below this ends a piece of text. Each but 0 stands in the result, as the token `~character`.
-MARKS = 3
+FIRST_TEXT_CODE = 3
 NO_ROOM = -1
 _CONTEXT_BITS, _COST_SHIFT = 14, 34
 _CONTEXTS = (1 << _CONTEXT_BITS) - 1
@@ -37,7 +37,7 @@ class Characters(NamedTuple):
     data: Array
 
 
-class Lattice(NamedTuple):
+class SearchBuffers(NamedTuple):
     """Room to work in.
 
     Attributes:
@@ -52,7 +52,7 @@ class Lattice(NamedTuple):
     spans: Array
 
     @classmethod
-    def empty(cls) -> "Lattice":
+    def empty(cls) -> "SearchBuffers":
         return cls(
             nodes=np.empty((_NUMBERS, 4), np.int32),
             arriving=np.empty((_RING, _MOST_ARRIVALS), np.int64),
@@ -114,7 +114,7 @@ def _ring(place: int) -> Any:
 
 
 @inlined
-def _best(words: Dictionary, lattice: Lattice, place: int, left: int) -> int:
+def _best(words: Dictionary, lattice: SearchBuffers, place: int, left: int) -> int:
     """The best score of the nodes that stop at a place, with the cost of this context after them."""
     best = 1 << 62
     for number in range(lattice.arrivals[_ring(place)]):
@@ -130,7 +130,9 @@ def _node_of(score: int) -> int:
 
 
 @inlined
-def _add_nodes(words: Dictionary, lattice: Lattice, node: int, place: int, start: int, span: int) -> int:
+def _add_nodes(
+    words: Dictionary, lattice: SearchBuffers, node: int, place: int, start: int, span: int
+) -> int:
     """Those of one of `spans`, numbered from `node`. Returns the next number, or NO_ROOM."""
     nodes, arriving, arrivals, spans = lattice
     tokens, stop = spans[np.uint64(span), 0], spans[np.uint64(span), 1]
@@ -140,18 +142,18 @@ def _add_nodes(words: Dictionary, lattice: Lattice, node: int, place: int, start
         return NO_ROOM
     for number in range(size):
         token, row = np.uint64((tokens >> 8) + size - 1 - number), np.uint64(node + number)
-        best = _best(words, lattice, place, words.tokens[token, LEFT])
-        nodes[row, TOKEN], nodes[row, START], nodes[row, STOP] = token, start, stop
+        best = _best(words, lattice, place, words.tokens[token, LEFT_ID])
+        nodes[row, TOKEN], nodes[row, FIRST_CHARACTER], nodes[row, END_CHARACTER] = token, start, stop
         nodes[row, _BEFORE] = _node_of(best)
         cost = (best & _COSTS) + (np.int64(words.tokens[token, COST]) << _COST_SHIFT)
         rank = (_NUMBERS - node - number) << _CONTEXT_BITS
-        arriving[_ring(stop), np.uint64(filled + number)] = cost | rank | words.tokens[token, RIGHT]
+        arriving[_ring(stop), np.uint64(filled + number)] = cost | rank | words.tokens[token, RIGHT_ID]
     arrivals[_ring(stop)] = filled + size
     return int(node + size)
 
 
 @inlined
-def _path_end(words: Dictionary, text: Characters, lattice: Lattice, begin: int, end: int) -> int:
+def _path_end(words: Dictionary, text: Characters, lattice: SearchBuffers, begin: int, end: int) -> int:
     """The last node of the cheapest path from `begin` to `end`, or NO_ROOM. Node 0 opens every path."""
     lattice.arriving[_ring(begin), 0] = _NUMBERS << _CONTEXT_BITS
     lattice.arrivals[_ring(begin)] = 1
@@ -176,12 +178,12 @@ def _path_end(words: Dictionary, text: Characters, lattice: Lattice, begin: int,
 
 
 @kernel
-def find_morphemes(words: Dictionary, text: Characters, lattice: Lattice, morphemes: Array) -> int:
+def find_morphemes(words: Dictionary, text: Characters, lattice: SearchBuffers, morphemes: Array) -> int:
     """Fill `morphemes` (characters, 3) for a text that ends in a mark. Returns their number, or NO_ROOM."""
     nodes = lattice.nodes
     count = begin = 0
     for end in range(len(text.codes)):
-        if text.codes[end] >= MARKS:
+        if text.codes[end] >= FIRST_TEXT_CODE:
             continue
         path_end = _path_end(words, text, lattice, begin, end)
         if path_end == NO_ROOM:
@@ -193,7 +195,7 @@ def find_morphemes(words: Dictionary, text: Characters, lattice: Lattice, morphe
         node, row = path_end, count
         while node:
             row -= 1
-            for column in (TOKEN, START, STOP):
+            for column in (TOKEN, FIRST_CHARACTER, END_CHARACTER):
                 morphemes[row, column] = nodes[node, column]
             node = nodes[node, _BEFORE]
         if text.codes[end]:

@@ -34,7 +34,7 @@ def _best_cut(line: str, start: int, limit: int) -> int:
     return limit
 
 
-def pieces_of(line: str) -> Iterator[str]:
+def short_stretches(line: str) -> Iterator[str]:
     """The line in pieces that MeCab can take."""
     start = 0
     while len(line) - start > MAX_CHARACTERS:
@@ -47,7 +47,7 @@ def pieces_of(line: str) -> Iterator[str]:
 def parse_line(line: str) -> str:
     """The tab-separated morphemes of a normalised line, each in the form that `entry_of` takes."""
     parse = parser(_KEYS)
-    return parse(line) if len(line) <= MAX_CHARACTERS else "\t".join(map(parse, pieces_of(line)))
+    return parse(line) if len(line) <= MAX_CHARACTERS else "\t".join(map(parse, short_stretches(line)))
 
 
 def _candidates(surface: str, start: str) -> list[Entry]:
@@ -93,7 +93,7 @@ def may_cling(entry: Entry) -> bool:
     return is_lost and _CLINGING.fullmatch(entry.surface) is not None
 
 
-def joined(word: Entry, mark: Entry) -> Entry | None:
+def with_clinging_mark(word: Entry, mark: Entry) -> Entry | None:
     """The word with a mark that `may_cling` to it, as in リザーヴァ and ー. None if the two are not one word."""
     surface = word.surface + mark.surface
     if not is_word(word) or not is_word(mark):
@@ -110,7 +110,7 @@ def joined(word: Entry, mark: Entry) -> Entry | None:
 def words_among(morphemes: Iterable[Entry]) -> list[Entry]:
     entries: list[Entry] = []
     for entry in morphemes:
-        whole = joined(entries[-1], entry) if entries and may_cling(entry) else None
+        whole = with_clinging_mark(entries[-1], entry) if entries and may_cling(entry) else None
         if whole:
             entries[-1] = whole
         else:

@@ -9,7 +9,7 @@ from typing import Any, get_args
 from lmtools.corpus.user_dictionary import NO_TERMS, UserDictionary
 from lmtools.errors import input_error
 from lmtools.morphology.analyser import ANALYSER, require_same_analyser
-from lmtools.morphology.cutters import CutterFile
+from lmtools.morphology.tokenizer_files import TokenizerFile
 from lmtools.ngram.bundled import model_source
 from lmtools.runtime.archive import parse_json, require, whole_number
 from lmtools.runtime.compression import other_names
@@ -42,7 +42,7 @@ class Description:
     tuning: dict[str, Any] | None = None
     checksum: str | None = None
     user_dictionary: UserDictionary = NO_TERMS
-    cutter: CutterFile | None = None
+    tokenizer: TokenizerFile | None = None
 
     @property
     def unknown_types(self) -> int:
@@ -58,7 +58,7 @@ class Description:
         return any(each.get("format") not in ("tokens", "counts", "arpa") for each in self.inputs)
 
     def require_words(self, model: Input) -> None:
-        if self.cutter and self.cutter.is_tokenizer:
+        if self.tokenizer and self.tokenizer.is_subword:
             message = "has a recogniser's pieces, not words; it is for `export ctc`, `export nemo` and Fusion"
             raise input_error(model, None, message)
 
@@ -73,7 +73,8 @@ class Description:
         if not is_stream(model):
             header = {"kind": KIND, "format_version": FORMAT_VERSION, "version": __version__}
             stored = {**header, **vars(self), "user_dictionary": self.user_dictionary.terms}
-            stored["cutter"] = self.cutter.stored() if self.cutter else None
+            del stored["tokenizer"]
+            stored["cutter"] = self.tokenizer.stored() if self.tokenizer else None
             write_text(
                 description_path(name_of(model)), json.dumps(stored, ensure_ascii=False, indent=2) + "\n"
             )
@@ -94,7 +95,7 @@ def _parse(path: str) -> Description:
             tuning=stored.get("tuning"),
             checksum=None if stored["format_version"] == 1 else str(stored["checksum"]),
             user_dictionary=UserDictionary.restore(stored.get("user_dictionary", ())),
-            cutter=CutterFile.restore(stored["cutter"]) if stored.get("cutter") else None,
+            tokenizer=TokenizerFile.restore(stored["cutter"]) if stored.get("cutter") else None,
         )
         whole_number(description.counts["unknown_types"], "unknown_types")
         for name, values in _ALLOWED.items():

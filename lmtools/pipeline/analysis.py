@@ -22,7 +22,7 @@ from lmtools.inputs.files import (
 )
 from lmtools.morphology.bulk import release_dictionary
 from lmtools.morphology.parsing import suits_bulk
-from lmtools.morphology.running_text import as_running_text
+from lmtools.morphology.reanalysis import reanalysed
 from lmtools.morphology.shard import analyse, load_words, save_words
 from lmtools.morphology.words import START, Words, join_words
 from lmtools.pipeline.cache import Cache
@@ -87,7 +87,7 @@ class AnalysedShard:
 
     def running_words(self) -> Words:
         words = load_words(self.path)
-        return as_running_text(words).words if self.origin.is_split else words
+        return reanalysed(words).words if self.origin.is_split else words
 
     def with_margins(self) -> tuple[Words, int]:
         """The shard's words between the nearest ones of its neighbours, and where its own start."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from lmtools.counts.vocabulary import Census
 from lmtools.errors import input_error
-from lmtools.morphology.cutters import CutterFile
+from lmtools.morphology.tokenizer_files import TokenizerFile
 from lmtools.ngram.agreement import in_one_case, warn_of_other_splitting
 from lmtools.ngram.assumptions import unit_of
 from lmtools.ngram.marginals import marginal_model, marginals_of, reversed_model
@@ -26,10 +26,10 @@ _MUCH_LOST = 0.1
 _log = logging.getLogger(__name__)
 
 
-def _require_same_tokens(background: StoredModel, unit: Unit | None, cutter: CutterFile | None) -> None:
+def _require_same_tokens(background: StoredModel, unit: Unit | None, tokenizer: TokenizerFile | None) -> None:
     """`unit` is None while it is not yet known."""
     described = background.description
-    ours, theirs = (each if each and each.is_tokenizer else None for each in (cutter, described.cutter))
+    ours, theirs = (each if each and each.is_subword else None for each in (tokenizer, described.tokenizer))
     their_unit = described.settings.get("unit") or unit_of(background.model.vocabulary)
     if ours != theirs:
         kinds = [f"the pieces of {each.name}" if each else "words" for each in (theirs, ours)]
@@ -42,12 +42,14 @@ def _require_same_tokens(background: StoredModel, unit: Unit | None, cutter: Cut
     raise input_error(background.path, None, message)
 
 
-def load_background(name: Input | None, unit: Unit | None, cutter: CutterFile | None) -> StoredModel | None:
+def load_background(
+    name: Input | None, unit: Unit | None, tokenizer: TokenizerFile | None
+) -> StoredModel | None:
     """Raises LmtoolsError, with the reason, if its tokens are of another kind than those of the model to be built."""
     if name is None:
         return None
     background = load_model(name)
-    _require_same_tokens(background, unit, cutter)
+    _require_same_tokens(background, unit, tokenizer)
     return background
 
 
@@ -58,7 +60,7 @@ def _kept_words(own: Vocabulary, background: StoredModel, options: VocabularyOpt
     """
     probabilities = powers(background.model.orders[0].log_probabilities).tolist()
     shares = dict(zip(background.model.vocabulary, probabilities, strict=True))
-    if options.listed is None and not options.cutter:
+    if options.listed is None and not options.tokenizer:
         frequencies = own.census.frequencies
         both = Census(
             {word: frequencies.get(word, 0) for word in own.words}, inserted=set(own.census.inserted)
@@ -66,7 +68,7 @@ def _kept_words(own: Vocabulary, background: StoredModel, options: VocabularyOpt
         both.add(Census(shares), sum(frequencies.values()))
         return set(both.choose(options.size, None, options.terms))
     lost = sum(shares[word] for word in shares.keys() - own.words if not is_filler(word))
-    if options.cutter and lost > _MUCH_LOST:
+    if options.tokenizer and lost > _MUCH_LOST:
         message = (
             "%s: %.0f%% of its 1-gram probability is lost, since the closed vocabulary lacks those words"
         )
@@ -115,10 +117,10 @@ class Mixer:
         vocabulary: Vocabulary,
         options: VocabularyOptions,
     ) -> "Mixer":
-        _require_same_tokens(background, own.description.settings["unit"], vocabulary.cutter)
+        _require_same_tokens(background, own.description.settings["unit"], vocabulary.tokenizer)
         named = StoredModel(name, own.model, "", own.description, None)
         _, background = in_one_case([named, background])
-        if not options.cutter:
+        if not options.tokenizer:
             warn_of_other_splitting([named, background])
         with step("Preparing the background"):
             kept = _kept_words(vocabulary, background, options)

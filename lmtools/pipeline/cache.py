@@ -21,7 +21,7 @@ from lmtools.runtime.cache_folders import home_folder
 from lmtools.runtime.files import atomic_output
 from lmtools.runtime.sources import PathLike
 
-MAX_BYTES = 8 << 30
+MAX_CACHE_BYTES = 8 << 30
 _SUFFIX, _MODEL, _UNFINISHED = ".words", ".packed", ".unfinished"
 _KEY = "[0-9a-f]" * 40
 _SECONDS_TO_RESUME = 7 * 24 * 3600
@@ -97,5 +97,5 @@ class Cache:
             total = 0
             for status, path in sorted(entries, key=lambda entry: -entry[0].st_mtime):
                 total += status.st_size
-                if total > MAX_BYTES:
+                if total > MAX_CACHE_BYTES:
                     path.unlink()

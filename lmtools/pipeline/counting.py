@@ -20,7 +20,7 @@ from lmtools.counts.vocabulary import Census
 from lmtools.counts.weighting import weighted
 from lmtools.errors import LmtoolsError
 from lmtools.morphology.analyser import ANALYSER
-from lmtools.morphology.cutters import CutterFile
+from lmtools.morphology.tokenizer_files import TokenizerFile
 from lmtools.morphology.word_ids import WordIds
 from lmtools.pipeline.analysis import AnalysedShard
 from lmtools.pipeline.cache import Cache
@@ -47,12 +47,12 @@ _MOST_CHARACTERS_PER_WORD = 16
 
 @dataclass(frozen=True)
 class VocabularyOptions:
-    """The words of `cutter` or in the file `listed`; or else the `size` most frequent (0 is all) and `terms`."""
+    """The words of `tokenizer` or in the file `listed`; or else the `size` most frequent (0 is all) and `terms`."""
 
     size: int
     listed: Input | None
     terms: Collection[str] = ()
-    cutter: CutterFile | None = None
+    tokenizer: TokenizerFile | None = None
 
 
 @dataclass(frozen=True)
@@ -72,12 +72,12 @@ class Vocabulary:
 
     words: list[str]
     census: Census
-    cutter: CutterFile | None = None
+    tokenizer: TokenizerFile | None = None
 
     @classmethod
     def choose(cls, census: Census, options: VocabularyOptions) -> "Vocabulary":
-        if options.cutter:
-            return cls([*MARKERS, *options.cutter.vocabulary], census, options.cutter)
+        if options.tokenizer:
+            return cls([*MARKERS, *options.tokenizer.vocabulary], census, options.tokenizer)
         listed = None if options.listed is None else read_word_list(options.listed)
         census.join_cases(options.terms if listed is None else listed)
         return cls(census.choose(options.size, listed, options.terms), census)
@@ -227,7 +227,7 @@ def _check_total(text: GappedCorpus, stored: Sequence[StoredCounts]) -> None:
     stored_tokens = sum(file.tokens * weight for file, weight, *_ in stored)
     per_word = (
         _MOST_CHARACTERS_PER_WORD
-        if text.methods.written.unit == "char" or text.methods.written.cutting
+        if text.methods.written.unit == "char" or text.methods.written.tokenizing
         else _MOST_TOKENS_PER_WORD
     )
     if per_word * words + stored_tokens >= MAX_TOTAL:

@@ -25,7 +25,7 @@ class GapMethods:
 
     def gaps(self, shard: AnalysedShard) -> tuple[Gaps, tuple[int, int]]:
         """The gaps of a shard and its margins, and the span of those that are its own."""
-        if self.written.cutting:
+        if self.written.tokenizing:
             # An utterance is cut as a whole, so the shard's edges end one.
             words = load_words(shard.path)
             words = words.inserting(np.array([0]), START, 0, 0) if shard.continues else words
@@ -52,7 +52,7 @@ class GappedCorpus:
     @property
     def is_certain(self) -> bool:
         """Whether it is known beforehand that every gap is empty."""
-        if self.methods.written.cutting:
+        if self.methods.written.tokenizing:
             return True
         inserts = any(method.needs_model or method.pauses == "random" for method in self.methods_used)
         has_marks = any(shard.has_marks for shard in self.corpus.shards)
@@ -60,10 +60,12 @@ class GappedCorpus:
 
     def census(self) -> Census:
         """The words that will be counted: marked fillers if they stay, and those that are inserted."""
-        cutting = self.methods.written.cutting
+        tokenizing = self.methods.written.tokenizing
         census = self.corpus.word_types.finish(self.methods.written.unit)
-        if cutting:
-            return census.for_listed(cutting.file.vocabulary) if not cutting.file.is_tokenizer else Census()
+        if tokenizing:
+            return (
+                census.for_listed(tokenizing.file.vocabulary) if not tokenizing.file.is_subword else Census()
+            )
         if self.methods.spoken.fillers != "marked":
             census = census.without_fillers()
         for method in self.methods_used:

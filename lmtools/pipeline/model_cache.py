@@ -20,7 +20,7 @@ from lmtools.ngram.description import find_description
 from lmtools.ngram.model import BackoffModel
 from lmtools.ngram.model_files import StoredModel, open_model
 from lmtools.ngram.packed import ARRAYS, SLOTS, WORDS, PackedModel, array_lengths, arrays_of
-from lmtools.pipeline.cache import MAX_BYTES, Cache
+from lmtools.pipeline.cache import MAX_CACHE_BYTES, Cache
 from lmtools.runtime.archive import require
 from lmtools.runtime.files import STANDARD_STREAM, atomic_output
 from lmtools.runtime.native import Array, kernel
@@ -33,7 +33,7 @@ FORMAT_VERSION = 1
 LEAST_BYTES = 4 << 20
 _CELLS_AT_ONCE = 1 << 22
 _KIND = b"lmtools packed model "
-_SEAL_BYTES = len(_KIND) + 65
+_DIGEST_BYTES = len(_KIND) + 65
 _ALIGNMENT = 64
 _SECOND = 10**9
 
@@ -51,7 +51,7 @@ def _stamp(path: Input) -> list[object] | None:
 
 
 @kernel
-def _survey(cells: Array, mask: int) -> tuple[int, int, int]:
+def _summarise_cells(cells: Array, mask: int) -> tuple[int, int, int]:
     """A sum that depends on each cell's place; the number of cells below 0; and the most of another under `mask`."""
     total, negative, most = np.uint32(0), np.uint32(0), np.int32(0)
     for place in range(len(cells)):
@@ -61,7 +61,7 @@ def _survey(cells: Array, mask: int) -> tuple[int, int, int]:
     return int(total), int(negative), int(most)
 
 
-def _seal(header: bytes, arrays: Sequence[Array], rows: Sequence[int]) -> bytes:
+def _digest(header: bytes, arrays: Sequence[Array], rows: Sequence[int]) -> bytes:
     """Raises ValueError if an id or a row lies outside its array, or a search of a table might not end."""
 
     def parts() -> Iterator[tuple[int, Array]]:
@@ -72,7 +72,7 @@ def _seal(header: bytes, arrays: Sequence[Array], rows: Sequence[int]) -> bytes:
     def checked_sum(part: tuple[int, Array]) -> int:
         number, cells = part
         is_table = number % ARRAYS == SLOTS
-        total, negative, most = _survey(cells, len(arrays[number]) - 1 if is_table else -1)
+        total, negative, most = _summarise_cells(cells, len(arrays[number]) - 1 if is_table else -1)
         require(not is_table or (negative > 0 and most < max(rows[number // ARRAYS], 1)), "slots")
         require(number % ARRAYS != WORDS or (not negative and most < rows[0]), "words")
         return total
@@ -87,20 +87,20 @@ def _with_packed(stored: StoredModel, packed: PackedModel) -> StoredModel:
 
 def _mapped(entry: Path) -> tuple[bytes, bytes, Array]:
     with open(entry, "rb") as stream:
-        seal, header = stream.readline(), stream.readline()
+        digest, header = stream.readline(), stream.readline()
         memory = mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_COPY)
-        return seal, header, np.frombuffer(memory, np.int32, offset=stream.tell())
+        return digest, header, np.frombuffer(memory, np.int32, offset=stream.tell())
 
 
 def _take(entry: Path, stamp: list[object], path: Input) -> StoredModel | None:
     try:
-        seal, header, cells = _mapped(entry)
+        digest, header, cells = _mapped(entry)
         about: dict[str, Any] = json.loads(header)
         vocabulary, rows = about["vocabulary"].split(" "), about["rows"]
         require(about["stamp"] == stamp and min(rows) >= 0 and rows[0] == len(vocabulary), "header")
         require(sum(array_lengths(rows)) == len(cells), "length")
         packed = PackedModel(cells, rows)
-        require(seal == _seal(header, packed.arrays, rows), "seal")
+        require(digest == _digest(header, packed.arrays, rows), "seal")
     except (OSError, ValueError, LookupError, TypeError, AttributeError):
         return None
     with suppress(OSError):
@@ -116,20 +116,20 @@ def _keep(entry: Path, stamp: list[object], stored: StoredModel) -> PackedModel:
     rows = list(map(len, model.orders))
     about = {"stamp": stamp, "rows": rows, "checksum": stored.checksum, "lists_unknown": model.lists_unknown}
     header = json.dumps(about | {"vocabulary": " ".join(model.vocabulary)}, ensure_ascii=False).encode()
-    header += b" " * (-(_SEAL_BYTES + len(header) + 1) % _ALIGNMENT) + b"\n"
+    header += b" " * (-(_DIGEST_BYTES + len(header) + 1) % _ALIGNMENT) + b"\n"
     # Replacing a file would make ext4 write the new one out at once.
     entry.unlink(missing_ok=True)
     with atomic_output(entry) as stream:
-        stream.write(bytes(_SEAL_BYTES) + header)
+        stream.write(bytes(_DIGEST_BYTES) + header)
         arrays = []
         for array in arrays_of(model):
             stream.write(array.data)
             arrays.append(array)
-        seal = _seal(header, arrays, rows)
+        digest = _digest(header, arrays, rows)
         stream.seek(0)
-        stream.write(seal)
-    found_seal, _, cells = _mapped(entry)
-    require(found_seal == seal, "another process's entry")
+        stream.write(digest)
+    found_digest, _, cells = _mapped(entry)
+    require(found_digest == digest, "another process's entry")
     return PackedModel(cells, rows)
 
 
@@ -144,7 +144,7 @@ def open_packed(path: Input, cache: Cache | None, threads: int | None = None) ->
         if stored:
             return stored
         stored = open_model(path, threads)
-        fits = 4 * sum(array_lengths(stored.model.sizes)) < MAX_BYTES
+        fits = 4 * sum(array_lengths(stored.model.sizes)) < MAX_CACHE_BYTES
         if cache and stamp and fits and stamp == _stamp(path):
             with suppress(OSError, ValueError):
                 stored = _with_packed(stored, _keep(cache.model_entry(name_of(path)), stamp, stored))

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from lmtools.corpus.normalise import NORMALISATION
-from lmtools.evaluation.perplexity.corrected import Tally, tally
+from lmtools.evaluation.perplexity.corrected import PerplexitySums, sum_scores
 from lmtools.evaluation.perplexity.scorers import ArrayScorer, Scorer
 from lmtools.evaluation.perplexity.token_stream import TokenStream
 from lmtools.ngram.mixing import Component, joint_vocabulary
@@ -37,13 +37,13 @@ class ScoreOptions:
         return tokens.turned() if self.reverse else tokens
 
 
-def _tally(scorer: Scorer, options: ScoreOptions, shard: AnalysedShard) -> Tally:
-    return tally(scorer, options.tokens(shard, scorer))
+def _tally(scorer: Scorer, options: ScoreOptions, shard: AnalysedShard) -> PerplexitySums:
+    return sum_scores(scorer, options.tokens(shard, scorer))
 
 
 def score_corpus(
     scorer: Scorer, test: AnalysedCorpus, options: ScoreOptions, workspace: Workspace
-) -> list[Tally]:
+) -> list[PerplexitySums]:
     return list(workspace.map_here(partial(_tally, scorer, options), test.shards, "Scoring"))
 
 

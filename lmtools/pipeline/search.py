@@ -17,7 +17,7 @@ LEAST_GAIN = 0.001
 # A value for each open setting.
 Point = Mapping[str, Any]
 # Builds and scores the model of a point. It is often asked for the same one again.
-Judge = Callable[[Point], QuickTrial]
+Objective = Callable[[Point], QuickTrial]
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ def _cost(trial: QuickTrial) -> float:
     return math.log(trial.pp_known) + PRICE_OF_DOUBLING * math.log2(trial.ngrams)
 
 
-def _descend(point: Point, coordinate: Coordinate, judge: Judge) -> Point:
+def _descend(point: Point, coordinate: Coordinate, judge: Objective) -> Point:
     """Take the best alternative for as long as one is better."""
     while True:
         values = coordinate.alternatives(point[coordinate.setting])
@@ -98,7 +98,7 @@ def _descend(point: Point, coordinate: Coordinate, judge: Judge) -> Point:
         point = best
 
 
-def search(start: Point, coordinates: Sequence[Coordinate], judge: Judge) -> Point:
+def search(start: Point, coordinates: Sequence[Coordinate], judge: Objective) -> Point:
     point = start
     began = time.monotonic()
     for done, coordinate in enumerate(coordinates, 1):
@@ -111,7 +111,7 @@ def search(start: Point, coordinates: Sequence[Coordinate], judge: Judge) -> Poi
     return point
 
 
-def credit_choices(start: Point, end: Point, judge: Judge) -> list[Choice]:
+def credit_choices(start: Point, end: Point, judge: Objective) -> list[Choice]:
     """Make the choices one after another, so that their gains multiply to the whole."""
     choices = []
     point = start

@@ -181,10 +181,10 @@ def describe_model(
         "cutoff": model.smoother.cutoff,
         "reverse": counts.is_reversed,
     }
-    if counts.is_all_tokens and not vocabulary.cutter and settings["unit"] != "char":
+    if counts.is_all_tokens and not vocabulary.tokenizer and settings["unit"] != "char":
         # Tokens keep their spelling whatever the flag says, and raw test text must be spelled like them.
         settings["unit"] = unit_of(vocabulary.words)
-    given = {} if vocabulary.cutter else terms_by_word(terms, settings["unit"])
+    given = {} if vocabulary.tokenizer else terms_by_word(terms, settings["unit"])
     readings = readings_of(vocabulary.census, vocabulary.words[len(MARKERS) :], given)
     sizes = {
         key: value
@@ -200,6 +200,6 @@ def describe_model(
         counts.analyser,
         tuning=tuned,
         user_dictionary=terms,
-        cutter=vocabulary.cutter,
+        tokenizer=vocabulary.tokenizer,
     )
     return BuiltModel(model, result, description, readings)

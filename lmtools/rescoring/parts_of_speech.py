@@ -10,7 +10,7 @@ from lmtools.runtime.memo import Memo
 from lmtools.symbols import FILLER_POS, MARKERS, is_filler, surface_of
 
 # Stored models know these by their place.
-PARTS_OF_SPEECH = (
+POS_CLASSES = (
     "名詞",
     "代名詞",
     "動詞",
@@ -27,7 +27,7 @@ PARTS_OF_SPEECH = (
     "接尾辞",
     "言いよどみ",
 )
-OTHER_POS = len(PARTS_OF_SPEECH)
+OTHER_POS = len(POS_CLASSES)
 VERBAL_NOUN = "サ変名詞"
 NOUN_KINDS = ("固有名詞", "数詞", VERBAL_NOUN)
 _ALIASES = {
@@ -42,7 +42,7 @@ _ALIASES = {
 def _pos_id(tag: str) -> int:
     major = re.split("[-,/]", tag)[0]
     major = _ALIASES.get(major, major)
-    return PARTS_OF_SPEECH.index(major) if major in PARTS_OF_SPEECH else OTHER_POS
+    return POS_CLASSES.index(major) if major in POS_CLASSES else OTHER_POS
 
 
 def _text_of(word: str) -> str:
@@ -87,7 +87,7 @@ _ENTRY_IN_CONTEXT: Memo[tuple[str, str, str], Entry] = Memo(_entry_in_context)
 
 
 def pos_ids(words: Sequence[str]) -> list[int]:
-    """For each word, which may have a `+POS`, its place in `PARTS_OF_SPEECH`, or `OTHER_POS`.
+    """For each word, which may have a `+POS`, its place in `POS_CLASSES`, or `OTHER_POS`.
 
     Only neighbours are looked at, so an utterance's hypotheses share most of the work.
     """

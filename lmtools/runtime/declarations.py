@@ -38,7 +38,7 @@ class Declaration:
     usually: str = ""
     metavar: str | None = None
     limits: tuple[float, float] = (0, math.inf)
-    idle: Mapping[str, Callable[[Any], object]] = field(default_factory=dict)
+    no_effect_when: Mapping[str, Callable[[Any], object]] = field(default_factory=dict)
 
     @property
     def full_help(self) -> str:

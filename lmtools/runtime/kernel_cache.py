@@ -56,7 +56,7 @@ def _source_digest() -> bytes:
 _SOURCE = _source_digest()
 
 
-def _seal(content: bytes) -> bytes:
+def _digest(content: bytes) -> bytes:
     return hashlib.sha256(_SOURCE + content).digest()
 
 
@@ -76,8 +76,8 @@ class KernelCache(NullCache):  # type: ignore[misc]
         with suppress(Exception):
             path = self._path(signature, context.codegen())
             stored = path.read_bytes() if path else b""
-            seal, content = stored[: len(_SOURCE)], stored[len(_SOURCE) :]
-            if seal == _seal(content):
+            digest, content = stored[: len(_SOURCE)], stored[len(_SOURCE) :]
+            if digest == _digest(content):
                 stored_signature, code = pickle.loads(content)
                 return CompileResult._rebuild(context, *code) if stored_signature == signature else None
         return None
@@ -88,4 +88,4 @@ class KernelCache(NullCache):  # type: ignore[misc]
             # Code that holds addresses serves this process alone.
             if path and not compiled.library.has_dynamic_globals:
                 content = dumps((signature, compiled._reduce()))
-                write_pieces(path, [_seal(content), content])
+                write_pieces(path, [_digest(content), content])

@@ -14,7 +14,7 @@ from lmtools.morphology.words import COMMA, LONG_PAUSE, SENTENCE_END, START, Wor
 from lmtools.runtime.native import Array
 from lmtools.wording.conjugation import ENDINGS
 from lmtools.wording.pattern_search import BREAK, Matcher, WordTests, written_gaps
-from lmtools.wording.rules import Alternative, Output, Passes, Pattern, Rates, Rule, Slot, WordTest
+from lmtools.wording.rules import Alternative, OutputWord, Passes, Pattern, Rates, Rule, Slot, WordTest
 
 # k: how many finds the earlier rates are worth.
 PRIOR_FINDS = 20.0
@@ -37,7 +37,7 @@ def _spelled(*surfaces: str) -> WordTest:
     return WordTest((frozenset(f'"{surface}' for surface in surfaces),))
 
 
-def _tests_of(output: Output, pattern: Pattern) -> Iterator[WordTest]:
+def _tests_of(output: OutputWord, pattern: Pattern) -> Iterator[WordTest]:
     if not isinstance(output.word, Entry):
         test = pattern.target[output.word].word
     elif output.form is None:

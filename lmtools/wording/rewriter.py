@@ -16,7 +16,7 @@ from lmtools.runtime.native import HASH_MULTIPLIER, Array
 from lmtools.wording.asides import bracket_texts, with_asides_last, without_asides
 from lmtools.wording.conjugation import conjugate, form_of
 from lmtools.wording.pattern_search import Matcher, WordTests, written_gaps
-from lmtools.wording.rules import Alternative, Output, Passes, Pattern, Rule, word_rules
+from lmtools.wording.rules import Alternative, OutputWord, Passes, Pattern, Rule, word_rules
 
 _NO_SUCH_FORM = -1
 # Once the brackets are moved, this bit of the flags marks a word of a fixed phrase, and so moves with it.
@@ -49,13 +49,13 @@ class _Edit:
     ids: Array
 
 
-def _output_words(output: Output, source: Entry) -> tuple[Entry, ...] | None:
+def _output_words(output: OutputWord, source: Entry) -> tuple[Entry, ...] | None:
     """`source` is the word of the target that the output copies, or takes its form from."""
     word = output.word if isinstance(output.word, Entry) else source
     return conjugate(word, output.form if isinstance(output.form, str) else form_of(source))
 
 
-def _output_ids(output: Output, targets: Array, types: _Types) -> Array:
+def _output_ids(output: OutputWord, targets: Array, types: _Types) -> Array:
     """A row of ids for each row of `targets`. The form that ends in て or た takes two columns."""
     if output.form is None:
         if isinstance(output.word, Entry):

@@ -9,9 +9,9 @@ from lmtools.morphology.entries import Entry
 from lmtools.morphology.mecab import entries_spelled, words_of
 from lmtools.symbols import BOS
 from lmtools.wording.conjugation import ENDINGS, FORMS
-from lmtools.wording.rules import Gap, Output, Pattern, Slot, WordTest, tags_of
+from lmtools.wording.rules import Gap, OutputWord, Pattern, Slot, WordTest, tags_of
 
-NOTHING = "(nothing)"
+EMPTY_OUTPUT = "(nothing)"
 _TOKEN = re.compile(r"、\?|[{}。、^]|(?:[^\s\[\]{}。、^]|\[[^\[\]]*\])+|\S")
 _WORD = re.compile(r"(?P<words>[^\[\]]*)(?:\[(?P<conditions>[^\[\]]*)\])?")
 _GAPS: dict[str, Gap] = {"、": "comma", "、?": "clause", "。": "end"}
@@ -148,11 +148,11 @@ class Notation:
                 return [entry]
         raise ValueError(f"the dictionary has no word {token}; change the conditions")
 
-    def outputs(self, text: str, pattern: Pattern | re.Pattern[str]) -> tuple[Output, ...]:
-        if text == NOTHING:
+    def outputs(self, text: str, pattern: Pattern | re.Pattern[str]) -> tuple[OutputWord, ...]:
+        if text == EMPTY_OUTPUT:
             return ()
         if not isinstance(pattern, Pattern):
-            raise ValueError(f"what stands in brackets can only be left out; write {NOTHING}")
+            raise ValueError(f"what stands in brackets can only be left out; write {EMPTY_OUTPUT}")
         outputs = []
         for token in _TOKEN.findall(text):
             if token in _GAPS:
@@ -165,5 +165,5 @@ class Notation:
             if number is not None and like is not None:
                 raise ValueError(f"{token}: only a new word takes another's form; name the form")
             *others, last = self._new_words(word) if number is None else [number]
-            outputs += [*map(Output, others), Output(last, form or None if like is None else like)]
+            outputs += [*map(OutputWord, others), OutputWord(last, form or None if like is None else like)]
         return tuple(outputs)

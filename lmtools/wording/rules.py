@@ -69,7 +69,7 @@ class Pattern:
 
 
 @dataclass(frozen=True)
-class Output:
+class OutputWord:
     """A word of an alternative: a new one, or the target's word of this number, from 0.
 
     Its `form` is one of conjugation's, or that of the target's word of this number; None leaves it as it is.
@@ -93,7 +93,7 @@ class Output:
 class Alternative:
     text: str
     rate: float
-    outputs: tuple[Output, ...]
+    outputs: tuple[OutputWord, ...]
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import lmtools
 from lmtools import Settings, Text
 from lmtools.correction.matching import SoundGraph, edit_limit, near_words, trie_of
 from lmtools.correction.morae import edit_costs, morae_of
-from lmtools.correction.search import RESET, SKIP, Lattice, best_path
+from lmtools.correction.search import RESET, SKIP, CandidateLattice, best_arcs
 from lmtools.morphology.phones import kana_phones
 from lmtools.ngram.model_files import load_model
 from lmtools.ngram.packed import FRESH, PackedModel
@@ -50,7 +50,10 @@ def test_the_best_path_is_that_of_exhaustive_search(tmp_path, order):
         words = draw.choices([*WORDS, "skip", "reset", "<s>"], [6, 6, 6, 6, 1, 1, 1], k=len(spans))
         arcs = sorted((*span, word, draw.uniform(-0.5, 2)) for span, word in zip(spans, words, strict=True))
         columns = zip(*((start, end, ids[word], cost) for start, end, word, cost in arcs), strict=True)
-        found = [arcs[arc] for arc in best_path(Lattice(*map(np.array, columns)), PackedModel.of(model), 200)]
+        found = [
+            arcs[arc]
+            for arc in best_arcs(CandidateLattice(*map(np.array, columns)), PackedModel.of(model), 200)
+        ]
         paths = list(all_paths(arcs, 0, 6))
         assert found in paths
         assert score_of(found, arpa) == pytest.approx(max(score_of(path, arpa) for path in paths), abs=1e-4)

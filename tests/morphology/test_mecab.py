@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lmtools.corpus.document import PAUSE, Document
+from lmtools.corpus.document import PAUSE_MARK, Document
 from lmtools.corpus.normalise import normalise
 from lmtools.corpus.terms.term import Term
 from lmtools.corpus.user_dictionary import NO_TERMS, UserDictionary
@@ -51,7 +51,7 @@ def analysed(documents, monkeypatch, terms=NO_TERMS, *, in_bulk):
 )
 def test_our_lattice_finds_the_words_that_fugashi_does(sample, monkeypatch, texts, repeats, continues):
     long_line = (sample / "text.txt").read_text("utf-8").replace("\n", "") * 3 * repeats
-    documents = [Document((text, PAUSE, text), continues) for text in [*texts, long_line, "犬"]]
+    documents = [Document((text, PAUSE_MARK, text), continues) for text in [*texts, long_line, "犬"]]
     assert analysed(documents, monkeypatch, in_bulk=True) == analysed(documents, monkeypatch, in_bulk=False)
 
 

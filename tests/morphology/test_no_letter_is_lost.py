@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import lmtools
 from benchmarks.words.letters import letters, lost_letters
-from lmtools.corpus.document import PAUSE, Document, SplitDocument
+from lmtools.corpus.document import PAUSE_MARK, Document, SplitDocument
 from lmtools.corpus.normalise import normalise
 from lmtools.corpus.spelling.latin import LATIN
 from lmtools.corpus.user_dictionary import NO_TERMS, Term, UserDictionary
@@ -26,7 +26,7 @@ TERMS = UserDictionary((Term("八ッ場", "ヤンバ", "名詞"), Term("リザ",
     st.sampled_from([NO_TERMS, TERMS]),
 )
 def test_the_words_hold_every_letter_in_order(texts, kind, terms):
-    words = analyse_documents([kind(tuple(part for text in texts for part in (text, PAUSE)))], terms)
+    words = analyse_documents([kind(tuple(part for text in texts for part in (text, PAUSE_MARK)))], terms)
     found = "".join(words.entries[number].surface for number in words.ids if number != START)
     assert letters(found) == letters("".join(map(normalise, texts)))
 

@@ -2,7 +2,7 @@ import pytest
 
 import lmtools
 from lmtools import Settings
-from lmtools.corpus.document import PAUSE, Document, SplitDocument
+from lmtools.corpus.document import PAUSE_MARK, Document, SplitDocument
 from lmtools.pipeline.cache import Cache
 
 
@@ -22,7 +22,7 @@ def test_a_rebuild_skips_mecab_until_the_text_changes(write, tmp_path, monkeypat
     assert build("犬が走る。", order=2, unit="pos") == expected
     with pytest.raises(TypeError):
         build("猫が走る。")
-    monkeypatch.setattr("lmtools.pipeline.cache.MAX_BYTES", 0)
+    monkeypatch.setattr("lmtools.pipeline.cache.MAX_CACHE_BYTES", 0)
     other = write("mine", "cache/notes.words")
     build("犬が走る。")
     assert list((tmp_path / "cache").iterdir()) == [other]
@@ -36,7 +36,7 @@ def test_passages_that_differ_only_in_where_they_are_cut_have_different_entries(
         [Document(("犬",)), Document(("猫",))],
         [Document(("犬",)), Document(("猫",), continues=True)],
         [SplitDocument(("犬猫",))],
-        [Document(("犬", PAUSE, "猫"))],
-        [Document((f"犬{PAUSE!r}猫",))],
+        [Document(("犬", PAUSE_MARK, "猫"))],
+        [Document((f"犬{PAUSE_MARK!r}猫",))],
     ]
     assert len({Cache(tmp_path).entry(passages) for passages in shards}) == len(shards)

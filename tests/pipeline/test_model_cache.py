@@ -86,7 +86,7 @@ def test_no_seal_is_given_to_arrays_that_would_lead_a_kernel_astray(sample_model
     packed = PackedModel.of(model_cache.open_model(sample_model).model)
     bigrams = packed.arrays[4:]
     bigrams[LOGS][:] = value
-    assert model_cache._seal(b"", packed.arrays, packed.rows)
+    assert model_cache._digest(b"", packed.arrays, packed.rows)
     bigrams[array][: 1 if value else None] = value
     with pytest.raises(ValueError, match=r"words|slots"):
-        model_cache._seal(b"", packed.arrays, packed.rows)
+        model_cache._digest(b"", packed.arrays, packed.rows)

@@ -51,7 +51,7 @@ def test_an_earlier_cache_entry_is_made_again_and_evicted_in_its_turn(stored, tm
     cache = shutil.copytree(stored / "cache", tmp_path / "cache")
     assert rewritten(cache_dir=cache) == rewritten(no_cache=True)
     assert len(list(cache.iterdir())) == 2
-    monkeypatch.setattr("lmtools.pipeline.cache.MAX_BYTES", 0)
+    monkeypatch.setattr("lmtools.pipeline.cache.MAX_CACHE_BYTES", 0)
     rewritten(cache_dir=cache)
     assert not list(cache.iterdir())
 

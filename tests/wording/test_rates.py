@@ -3,7 +3,7 @@ import pytest
 import lmtools
 from lmtools import Settings
 from lmtools.gaps.model import load_gap_model
-from lmtools.morphology.running_text import as_running_text
+from lmtools.morphology.reanalysis import reanalysed
 from lmtools.pipeline.analysis import read_words
 from lmtools.wording.rates import learn_rates
 from lmtools.wording.rule_files import read_rules
@@ -13,7 +13,7 @@ def learned(path, prior_finds):
     words = read_words(path)
     # Tokens have no grammar until they are analysed again, which `train` does too.
     is_split = " " in path.read_text("utf-8").replace("(F ", "")
-    rates = learn_rates(as_running_text(words).words if is_split else words, read_rules(), prior_finds)
+    rates = learn_rates(reanalysed(words).words if is_split else words, read_rules(), prior_finds)
     return {name: list(of_rule.values()) for name, of_rule in rates.items()}
 
 

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmtools.audio.markov.warping import END_FREEDOM, best_path, unwarped, warp
+from lmtools.audio.markov.warping import END_FREEDOM, unwarped, warp, warping_path
 from lmtools.runtime.native import Array, kernel
 from lmtools.settings import Assignment, FrameDistance
 
@@ -75,7 +75,7 @@ def _assignments(examples: Array, assignment: Assignment) -> list[Array]:
     paths = []
     for own in changes:
         distances = np.abs(own[:, None] - changes[0]).sum(axis=2)
-        paths.append(np.array(best_path(distances)))
+        paths.append(np.array(warping_path(distances)))
     return paths
 
 

@@ -64,7 +64,7 @@ def _step_back(distances: Array, totals: Array, i: int, j: int) -> list[tuple[in
     return cells
 
 
-def best_path(distances: Array) -> list[tuple[int, int]]:
+def warping_path(distances: Array) -> list[tuple[int, int]]:
     """The cells of the best path through these frame distances that ends in the last frames of both."""
     totals = np.empty_like(distances)
     warp(distances, totals, end_freedom=0)

@@ -67,7 +67,7 @@ class Recogniser:
 
 
 @dataclass(frozen=True)
-class Grammar:
+class JuliusGrammar:
     """An arc (before, category, after) reads one of the category's (name, phones). It starts in state 0."""
 
     categories: Sequence[Sequence[tuple[str, Sequence[str]]]]
@@ -101,7 +101,7 @@ def _stopped(log: bytearray) -> LmtoolsError:
 
 
 class Julius(ExitStack):
-    def __init__(self, recogniser: Recogniser, grammar: Grammar, *options: str) -> None:
+    def __init__(self, recogniser: Recogniser, grammar: JuliusGrammar, *options: str) -> None:
         super().__init__()
         line = [*recogniser.command(), *_INPUT_OPTIONS, *options]
         with ExitStack() as opening:

@@ -12,8 +12,8 @@ import numpy as np
 from lmtools.audio.sound_files import RATE
 from lmtools.audio.starter.filled_pauses import Detector, FilledPause
 from lmtools.audio.starter.julius_process import ALIGNED, BEAM, Julius, Recogniser
-from lmtools.audio.starter.verification import MARGIN, Verifier, segments_of
-from lmtools.audio.starter.word_tree import SILENCE, WordTree
+from lmtools.audio.starter.verification import VERIFICATION_MARGIN, Verifier, segments_of
+from lmtools.audio.starter.word_tree import SILENCE_PHONE, WordTree
 from lmtools.runtime.native import Array
 from lmtools.runtime.results import Result
 
@@ -89,7 +89,7 @@ class _Backlog:
 class Listener(ExitStack):
     """A word whose shortfall is above `margin` is rejected. Leaving the `with` block ends the Julius processes."""
 
-    def __init__(self, tree: WordTree, recogniser: Recogniser, margin: float = MARGIN) -> None:
+    def __init__(self, tree: WordTree, recogniser: Recogniser, margin: float = VERIFICATION_MARGIN) -> None:
         super().__init__()
         self._tree = tree
         self._margin = margin
@@ -118,7 +118,7 @@ class Listener(ExitStack):
         word = self._tree.endings[int(segment.name)]
         assert word is not None
         # Before the final silence, the first pass may be on a wrong word that merely starts alike.
-        if word != settled and any(names[-1] != SILENCE for names in latest):
+        if word != settled and any(names[-1] != SILENCE_PHONE for names in latest):
             return None
         return word, self._verifier.shortfall(samples, segment)
 

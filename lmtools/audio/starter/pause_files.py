@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from lmtools.audio.sound_files import RATE
 from lmtools.audio.starter.filled_pauses import FilledPause
-from lmtools.audio.starter.spectra import HOP, WINDOW
+from lmtools.audio.starter.spectra import HOP, WINDOW_SAMPLES
 from lmtools.runtime.native import Array
 
 _MOST_COLUMNS = 6000
@@ -57,9 +57,9 @@ def as_textgrid(pauses: Sequence[FilledPause], seconds: float) -> str:
 def _spectrogram(samples: Array) -> Array:
     """Levels in dB, with a row for each frequency."""
     hop = max(HOP, len(samples) // _MOST_COLUMNS)
-    frames = sliding_window_view(np.pad(samples, WINDOW // 2), WINDOW)[::hop]
-    bins = WINDOW * _TOP_HZ // RATE + 1
-    amplitudes = np.abs(np.fft.rfft(frames * np.hanning(WINDOW)))[:, :bins]
+    frames = sliding_window_view(np.pad(samples, WINDOW_SAMPLES // 2), WINDOW_SAMPLES)[::hop]
+    bins = WINDOW_SAMPLES * _TOP_HZ // RATE + 1
+    amplitudes = np.abs(np.fft.rfft(frames * np.hanning(WINDOW_SAMPLES)))[:, :bins]
     return np.asarray(20 * np.log10(amplitudes.T + 1e-6))
 
 

@@ -10,19 +10,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmtools.audio.starter.julius_process import Grammar, Julius, Recogniser
+from lmtools.audio.starter.julius_process import Julius, JuliusGrammar, Recogniser
 from lmtools.morphology.phones import LONG_VOWELS, kana_phones
 from lmtools.runtime.native import Array
 
 # The greatest shortfall of a word that is accepted. Set on development audio.
-MARGIN = 1.0
+VERIFICATION_MARGIN = 1.0
 _KANA = [chr(code) for code in range(ord("ア"), ord("ン") + 1) if chr(code) != "ッ"]
 _PALATALS = [kana + small for kana in "キギシジチニヒビピミリ" for small in "ャュョ"]
 # Not `sp`: Julius crashes on a grammar that may start with it.
 _OTHER_SOUNDS = (*LONG_VOWELS, "silB", "silE")
 
 
-class Segment(NamedTuple):
+class AlignedEntry(NamedTuple):
     """An entry in Julius's best hypothesis, in frames `start:end`. `score` is a frame's mean log10 likelihood."""
 
     start: int
@@ -31,16 +31,16 @@ class Segment(NamedTuple):
     name: str
 
 
-def segments_of(log: str) -> list[Segment]:
+def segments_of(log: str) -> list[AlignedEntry]:
     """The alignment in the log of a Julius with `-walign`; none if the search failed."""
     rows = re.findall(r"(?m)^\[ *(\d+) +(\d+)\] +(\S+) +\S+\s+\[(.*)\]", log)
-    return [Segment(int(first), int(last) + 1, float(score), name) for first, last, score, name in rows]
+    return [AlignedEntry(int(first), int(last) + 1, float(score), name) for first, last, score, name in rows]
 
 
-def _any_morae() -> Grammar:
+def _any_morae() -> JuliusGrammar:
     morae = {kana_phones(kana) for kana in (*_KANA, *_PALATALS)} | {(phone,) for phone in _OTHER_SOUNDS}
     entries = [("".join(phones), phones) for phones in sorted(morae)]
-    return Grammar([entries], [(0, 0, 1), (0, 0, 0)], final=1)
+    return JuliusGrammar([entries], [(0, 0, 1), (0, 0, 0)], final=1)
 
 
 class Verifier(ExitStack):
@@ -50,7 +50,7 @@ class Verifier(ExitStack):
         super().__init__()
         self._julius = self.enter_context(Julius(recogniser, _any_morae(), "-1pass", "-walign"))
 
-    def shortfall(self, samples: Array, word: Segment) -> float:
+    def shortfall(self, samples: Array, word: AlignedEntry) -> float:
         """How much worse than free morae a word fits, as a frame's log10 likelihood ratio; 0 if no morae fit.
 
         `samples` are just those in which the word was found, since Julius normalises by their mean cepstrum.

@@ -8,15 +8,15 @@ The first pass approximates triphones across entries, so a grammar of whole word
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from lmtools.audio.starter.julius_process import Grammar
+from lmtools.audio.starter.julius_process import JuliusGrammar
 from lmtools.morphology.phones import LONG_VOWELS, VOWELS
 
-FILLER = "filler"
-PAUSE = "sp"
-SILENCE = "silE"
-FILLERS = [(FILLER, [phone]) for phone in (*LONG_VOWELS, "N")]
-_PAUSES = [(PAUSE, [PAUSE])]
-_SILENCES = [(SILENCE, [SILENCE])]
+FILLER_NAME = "filler"
+PAUSE_PHONE = "sp"
+SILENCE_PHONE = "silE"
+FILLERS = [(FILLER_NAME, [phone]) for phone in (*LONG_VOWELS, "N")]
+_PAUSES = [(PAUSE_PHONE, [PAUSE_PHONE])]
+_SILENCES = [(SILENCE_PHONE, [SILENCE_PHONE])]
 _MORA_ENDS = frozenset((*VOWELS, *LONG_VOWELS, "N"))
 _Path = tuple[str, ...]
 _Categories = list[list[tuple[str, _Path]]]
@@ -24,7 +24,7 @@ _Categories = list[list[tuple[str, _Path]]]
 _START, _AFTER_FILLER, _ROOT, _WORD_END, _FINAL, _NODES = range(6)
 
 
-def _between_filler_and_silence(categories: _Categories, arcs: list[tuple[int, int, int]]) -> Grammar:
+def _between_filler_and_silence(categories: _Categories, arcs: list[tuple[int, int, int]]) -> JuliusGrammar:
     """Complete the `arcs`, which lead from `_ROOT` to `_WORD_END`."""
     filler, pause, silence = range(len(categories), len(categories) + 3)
     around = [
@@ -33,7 +33,7 @@ def _between_filler_and_silence(categories: _Categories, arcs: list[tuple[int, i
         (_AFTER_FILLER, pause, _ROOT),
         (_WORD_END, silence, _FINAL),
     ]
-    return Grammar([*categories, FILLERS, _PAUSES, _SILENCES], around + arcs, _FINAL)
+    return JuliusGrammar([*categories, FILLERS, _PAUSES, _SILENCES], around + arcs, _FINAL)
 
 
 def _prefixes(phones: _Path) -> Iterator[_Path]:
@@ -81,7 +81,7 @@ class WordTree:
                 length = len(prefix)
         return tree
 
-    def grammar(self) -> Grammar:
+    def grammar(self) -> JuliusGrammar:
         """Read backward, as Julius reads it, each state has at most one arc for a category."""
         nodes = [[(str(node), phones)] for node, phones in enumerate(self.phones)]
         arcs = []
@@ -97,7 +97,7 @@ class WordTree:
     def _phones_up_to(self, node: int) -> _Path:
         return () if node < 0 else self._phones_up_to(self.parents[node]) + self.phones[node]
 
-    def whole_word_grammar(self) -> Grammar:
+    def whole_word_grammar(self) -> JuliusGrammar:
         """The same language, with an entry for each word. It is named by the node where the word ends."""
         ends = [node for node, word in enumerate(self.endings) if word is not None]
         words = [(str(node), self._phones_up_to(node)) for node in ends]
@@ -105,7 +105,7 @@ class WordTree:
 
     def settled_on(self, names: Sequence[str]) -> str | None:
         """The word of a hypothesis that is on final silence, or on a node that one word owns."""
-        if len(names) > 1 and names[-1] == SILENCE and names[-2].isdigit():
+        if len(names) > 1 and names[-1] == SILENCE_PHONE and names[-2].isdigit():
             return self.endings[int(names[-2])]
         if names and names[-1].isdigit():
             return self.owners[int(names[-1])]

@@ -11,7 +11,7 @@ from pylatexenc.macrospec import EnvironmentSpec, LatexContextDb, MacroSpec
 from lmtools.corpus.documents import prose
 from lmtools.corpus.dropped import CODE, COMMANDS, DISPLAYED_MATHS, FRONT_MATTER, MARKS, MARKUP, RUBY, Dropped
 from lmtools.corpus.normalise import JAPANESE
-from lmtools.corpus.written.cleaning import Rule, cleaned
+from lmtools.corpus.written.cleaning import CleaningRule, cleaned
 
 # Ends a sentence. Unicode sets this character aside for a program's own use.
 _BREAK = "\ufdd1"
@@ -33,7 +33,7 @@ _LITERAL = re.compile(
     """,
     re.VERBOSE | re.DOTALL,
 )
-_OUTSIDE_THE_DOCUMENT = Rule(
+_OUTSIDE_THE_DOCUMENT = CleaningRule(
     FRONT_MATTER,
     re.compile(r"\A.*?\\begin\{document\}|\\end\{document\}(?!.*\\end\{document\}).*", re.DOTALL),
 )

@@ -20,7 +20,7 @@ from lmtools.corpus.dropped import (
     count_letters,
 )
 from lmtools.corpus.normalise import JAPANESE
-from lmtools.corpus.written.cleaning import Rule, cleaned
+from lmtools.corpus.written.cleaning import CleaningRule, cleaned
 from lmtools.symbols import UNK
 
 _FRONT_MATTER = re.compile(
@@ -33,23 +33,23 @@ _FENCE = re.compile(
 # MkDocs indents a note's text, which Markdown would take for code.
 _NOTE = re.compile(r'\n *(?:!!!|\?\?\?\+?|===) +[\w -]*(?:"(.*)")?((?:\n+ {4}.*)+)')
 _UNSAID = (
-    Rule(FRONT_MATTER, _FRONT_MATTER, ("---", "+++")),
+    CleaningRule(FRONT_MATTER, _FRONT_MATTER, ("---", "+++")),
     prose.TEX_DISPLAYS,
-    Rule(DISPLAYED_MATHS, re.compile(f"\n *{prose.TEX_ENVIRONMENT}"), ("\\begin{",), "\n\n"),
+    CleaningRule(DISPLAYED_MATHS, re.compile(f"\n *{prose.TEX_ENVIRONMENT}"), ("\\begin{",), "\n\n"),
     # Markdown would take the backslashes off.
-    Rule(DISPLAYED_MATHS, re.compile(r"\n *\\\\?\[[^`。]{1,2000}?\\\\?\] *(?=\n)"), ("\\[",), "\n\n"),
-    Rule(INLINE, re.compile(r"\\\\?\([^`。ぁ-ゖ\n]{1,500}?\\\\?\)"), ("\\(",), html.escape(UNK)),
-    Rule(
+    CleaningRule(DISPLAYED_MATHS, re.compile(r"\n *\\\\?\[[^`。]{1,2000}?\\\\?\] *(?=\n)"), ("\\[",), "\n\n"),
+    CleaningRule(INLINE, re.compile(r"\\\\?\([^`。ぁ-ゖ\n]{1,500}?\\\\?\)"), ("\\(",), html.escape(UNK)),
+    CleaningRule(
         COMMENTS,
         re.compile(r"\n(?::end_tab:|\([\w:.-]+\)=|\+\+\+.*|% .*)(?=\n)"),
         (")=", "+++", "\n% ", ":end"),
     ),
-    Rule(MARKS, re.compile(r"\[-?@[\w:-]+[^\[\]\n]*\](?!\()"), ("[@", "[-@")),
+    CleaningRule(MARKS, re.compile(r"\[-?@[\w:-]+[^\[\]\n]*\](?!\()"), ("[@", "[-@")),
 )
 _ROLE = re.compile(r"[{:]([a-z][a-z:_-]*)[}:]<code>([^<]*)</code>")
 # The parser takes the words between two sums of money for a formula.
 _BETWEEN_DOLLARS = re.compile(r'<span class="math math-inline">([^<\\]*[ぁ-ゖ。][^<\\]*)</span>')
-_UNDEFINED_FOOTNOTE = Rule(MARKS, re.compile(r"\[\^[^\]\s]+\]"), ("[^",))
+_UNDEFINED_FOOTNOTE = CleaningRule(MARKS, re.compile(r"\[\^[^\]\s]+\]"), ("[^",))
 # All of a text is its page's main part, so that no <main> inside it can narrow what is read.
 _MAIN = "<x-markdown role=main>"
 _LINK_LABEL = re.compile(r"\n *\[[^\]\n]+\]: .*|\]\[[^\]\n]+\]")
@@ -172,7 +172,7 @@ def _as_html(markdown: str, dropped: Dropped) -> str:
     return page
 
 
-def as_html(markdown: str, dropped: Dropped) -> str:
+def markdown_as_html(markdown: str, dropped: Dropped) -> str:
     return _MAIN + _as_html(markdown, dropped)
 
 

@@ -26,7 +26,7 @@ from lmtools.corpus.dropped import (
     sentences_in,
 )
 from lmtools.corpus.normalise import JAPANESE
-from lmtools.corpus.written.cleaning import Rule, cleaned
+from lmtools.corpus.written.cleaning import CleaningRule, cleaned
 
 _SKIPPED = {
     "rt": RUBY,
@@ -49,7 +49,7 @@ _PAGE_PLACEHOLDERS = ("sldNum", "ftr", "hdr", "dt")
 _FIELD, _FIELD_END = "\ufdd5", "\ufdd6"
 _FIELDS = (
     # Older Word writes ruby as the field EQ \o\ad(\s\up 9(reading),base).
-    Rule(
+    CleaningRule(
         RUBY,
         re.compile(
             rf"{_FIELD}\s*EQ[^{_FIELD_END}]*?\\up ?\d+\([^()]*\)[,;]([^{_FIELD_END}]*)\)\s*{_FIELD_END}"
@@ -57,10 +57,12 @@ _FIELDS = (
         (_FIELD,),
         lambda field: field[1],
     ),
-    Rule(MARKUP, re.compile(f"{_FIELD}[^{_FIELD_END}]*{_FIELD_END}"), (_FIELD,)),
+    CleaningRule(MARKUP, re.compile(f"{_FIELD}[^{_FIELD_END}]*{_FIELD_END}"), (_FIELD,)),
 )
 # What Excel writes before a comment: a notice for older versions, or the author's name on a line of its own.
-_COMMENT_HEAD = Rule(MARKUP, re.compile(r"\A\[.*?\n(?:コメント|Comment):|\A[^\n。]{1,30}:\n", re.DOTALL))
+_COMMENT_HEAD = CleaningRule(
+    MARKUP, re.compile(r"\A\[.*?\n(?:コメント|Comment):|\A[^\n。]{1,30}:\n", re.DOTALL)
+)
 _FIGURES = ("diagramData", "chart")
 
 

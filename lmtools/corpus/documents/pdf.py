@@ -8,26 +8,26 @@ from pdfminer.pdfinterp import PDFPageInterpreter, PDFResourceManager
 from pdfminer.pdfpage import PDFPage
 
 from lmtools.corpus.documents import prose
-from lmtools.corpus.documents.pdf_fonts import UNKNOWN
-from lmtools.corpus.documents.pdf_lines import Page, RunCollector, joined
+from lmtools.corpus.documents.pdf_fonts import UNKNOWN_GLYPH
+from lmtools.corpus.documents.pdf_lines import Page, RunCollector, lines_of_runs
 from lmtools.corpus.documents.pdf_margins import without_navigation
 from lmtools.corpus.documents.pdf_overlays import without_annotations, without_copies
 from lmtools.corpus.documents.pdf_paragraphs import NOTE_LABEL, paragraphs
 from lmtools.corpus.dropped import MARKS, Dropped
 from lmtools.corpus.normalise import JAPANESE
-from lmtools.corpus.written.cleaning import Rule, cleaned
+from lmtools.corpus.written.cleaning import CleaningRule, cleaned
 from lmtools.symbols import UNK
 
 # With more of the letters unknown, too few words are whole.
 _MOST_UNKNOWN = 1 / 3
-_NOTE_LABELS = Rule(MARKS, re.compile(rf"\n{NOTE_LABEL}"), (), "\n")
-_ITEM_NUMBERS = Rule(
+_NOTE_LABELS = CleaningRule(MARKS, re.compile(rf"\n{NOTE_LABEL}"), (), "\n")
+_ITEM_NUMBERS = CleaningRule(
     prose.SECTION_NUMBERS.reason, re.compile(r"\n[(（] ?\d{1,2} ?[)）](?! ?[ぁ-ゖ])"), (), "\n"
 )
 _SPACE_BESIDE_JAPANESE = re.compile(r" +(?=[^\x00-\x7f])| (?<=[^\x00-\x7f] ) *")
 # A short heading may be spread out, letter by letter.
 _SPREAD_OUT = re.compile(r"(?<!\w)\w(?:\u3000\w)+(?!\w)")
-_UNKNOWN_BULLET = re.compile(f"\n{UNKNOWN}(?!{UNKNOWN})")
+_UNKNOWN_BULLET = re.compile(f"\n{UNKNOWN_GLYPH}(?!{UNKNOWN_GLYPH})")
 _SIGNS = "=<>^∀-⋿←-⇿\U0001d400-\U0001d7ff"
 # What stands between Japanese words.
 _FOREIGN_RUN = re.compile(f"[ -~α-ωΑ-Ω−′·×{_SIGNS}]+")
@@ -42,7 +42,9 @@ def _pages(content: bytes, dropped: Dropped) -> list[Page]:
     try:
         for page in PDFPage.get_pages(io.BytesIO(content)):
             interpreter.process_page(page)
-            lines = joined(without_annotations(without_copies(collector.take_runs(), dropped), dropped))
+            lines = lines_of_runs(
+                without_annotations(without_copies(collector.take_runs(), dropped), dropped)
+            )
             left, bottom, right, top = page.mediabox
             width, height = abs(right - left), abs(top - bottom)
             pages.append(Page(lines, height, width) if page.rotate % 180 else Page(lines, width, height))
@@ -75,7 +77,7 @@ def prose_of(content: bytes, dropped: Dropped) -> str:
     text = _FOREIGN_RUN.sub(
         lambda run: prose.formula(run[0], dropped) if _OF_A_FORMULA.search(run[0]) else run[0], text
     )
-    text = re.sub(f"{UNKNOWN}+", UNK, _UNKNOWN_BULLET.sub("\n", text))
+    text = re.sub(f"{UNKNOWN_GLYPH}+", UNK, _UNKNOWN_BULLET.sub("\n", text))
     text = _SPREAD_OUT.sub(lambda word: word[0].replace("\u3000", ""), text)
     # A section's number is known by its space, and justified type has others inside words.
     return _SPACE_BESIDE_JAPANESE.sub("", cleaned(text, [prose.SECTION_NUMBERS], dropped))

@@ -12,7 +12,7 @@ from pdfminer.pdffont import PDFUnicodeNotDefined
 from lmtools.corpus.spelling.characters import fold_characters
 
 # These stand for a letter of a font that only formulas use, and for a glyph that the file does not explain.
-MATHS, UNKNOWN = "\U0001d465", "\ufffd"
+MATHS, UNKNOWN_GLYPH = "\U0001d465", "\ufffd"
 _MATHS_FONT = re.compile("CM(?:MI|SY|EX)|MSBM|[tp]x(?:mi|sy|ex)|Math")
 # TeX also takes its leaders, bullets and footnote marks from those fonts.
 _ALSO_IN_TEXT = frozenset(".·•◦*∗⋆†‡")
@@ -66,9 +66,13 @@ def _japan1_letters() -> dict[int, str]:
 def _mapped(font: Any, cid: int) -> str:
     with suppress(PDFUnicodeNotDefined):
         letter: str = font.to_unichr(cid)
-        if letter.strip(f"\0{UNKNOWN}"):
+        if letter.strip(f"\0{UNKNOWN_GLYPH}"):
             return letter
-    return _japan1_letters().get(cid, UNKNOWN) if getattr(font, "cidcoding", "") == _JAPAN1 else UNKNOWN
+    return (
+        _japan1_letters().get(cid, UNKNOWN_GLYPH)
+        if getattr(font, "cidcoding", "") == _JAPAN1
+        else UNKNOWN_GLYPH
+    )
 
 
 def letter_of(font: Any, cid: int) -> str:

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from pdfminer.pdfdevice import PDFTextDevice
 
 from lmtools.corpus.documents import prose
-from lmtools.corpus.documents.pdf_fonts import UNKNOWN, letter_of
+from lmtools.corpus.documents.pdf_fonts import UNKNOWN_GLYPH, letter_of
 from lmtools.corpus.dropped import COPIES, HIDDEN, Dropped
 
 RIGHT, DOWN = 1 + 0j, -1j
@@ -123,7 +123,7 @@ class Page(NamedTuple):
     height: float
 
 
-def joined(runs: Iterable[Line]) -> list[Line]:
+def lines_of_runs(runs: Iterable[Line]) -> list[Line]:
     """The lines that runs make. The runs stay as they are."""
     lines: list[Line] = []
     for run in runs:
@@ -133,7 +133,7 @@ def joined(runs: Iterable[Line]) -> list[Line]:
     return lines
 
 
-def is_kana(line: Line) -> bool:
+def is_kana_line(line: Line) -> bool:
     return _KANA.fullmatch(line.text) is not None
 
 
@@ -167,7 +167,7 @@ class RunCollector(PDFTextDevice):  # type: ignore[misc]
         text, width, is_upright = self._glyphs[font, cid]
         advance = width * size * scaling
         self._drawn.append(text)
-        if text == UNKNOWN:
+        if text == UNKNOWN_GLYPH:
             self._dropped.add(prose.UNKNOWN_LETTERS)
             self.unknown_wide_letters += font.is_multibyte()
         if text.isspace():

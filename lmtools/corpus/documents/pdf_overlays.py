@@ -5,7 +5,16 @@ import re
 from collections import defaultdict
 from itertools import takewhile
 
-from lmtools.corpus.documents.pdf_lines import DOTS, DOWN, RIGHT, SAME_PLACE, Letter, Line, is_kana, joined
+from lmtools.corpus.documents.pdf_lines import (
+    DOTS,
+    DOWN,
+    RIGHT,
+    SAME_PLACE,
+    Letter,
+    Line,
+    is_kana_line,
+    lines_of_runs,
+)
 from lmtools.corpus.dropped import COPIES, MARKS, RUBY, Dropped
 
 EMPHASIS = "dots of emphasis"
@@ -50,7 +59,7 @@ def _possible_kind(run: Line, largest_size: float) -> str | None:
     text = run.text
     if not text.strip(f"{DOTS} \u3000"):
         return EMPHASIS
-    kind = RUBY if is_kana(run) else MARKS if _MARK.fullmatch(text) else None
+    kind = RUBY if is_kana_line(run) else MARKS if _MARK.fullmatch(text) else None
     return kind if kind and run.size < _LARGEST[kind] * largest_size else None
 
 
@@ -96,7 +105,7 @@ def without_annotations(runs: list[Line], dropped: Dropped) -> list[Line]:
     kinds = {run: _possible_kind(run, largest_size) for run in runs}
     for kind in _LARGEST:
         candidates = [run for run in runs if kinds[run] == kind]
-        lines = joined(run for run in runs if not kinds[run]) if candidates else []
+        lines = lines_of_runs(run for run in runs if not kinds[run]) if candidates else []
         for run in candidates:
             if not any(_annotates(run, kind, line) for line in lines) or _stands_in_a_line(run, lines):
                 # It is text, and the next kind may stand beside it.

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from lmtools.corpus.dropped import DISPLAYED_MATHS, INLINE, MARKS, MARKUP, RUBY, Dropped
 from lmtools.corpus.normalise import JAPANESE
-from lmtools.corpus.written.cleaning import Rule, cleaned
+from lmtools.corpus.written.cleaning import CleaningRule, cleaned
 from lmtools.symbols import UNK
 
 BLANK_PAGES = "pages without text"
@@ -22,14 +22,14 @@ _LONGEST_NAME = 40
 _TERM = re.compile(r"[A-Za-z][A-Za-z0-9.&+#/-]+(?: [A-Za-z0-9.&+#/-]+){0,2}")
 _BETWEEN_LATIN = re.compile(r"\n(?<=[!-~]\n)(?=[!-~])")
 # What MathJax would find. A sum of money has no letter, or has Japanese before the next sign.
-TEX_DISPLAYS = Rule(DISPLAYED_MATHS, re.compile(r"\$\$[^$`。]{1,5000}\$\$"), ("$$",), "\n\n")
+TEX_DISPLAYS = CleaningRule(DISPLAYED_MATHS, re.compile(r"\$\$[^$`。]{1,5000}\$\$"), ("$$",), "\n\n")
 TEX_ENVIRONMENT = r"\\begin\{([a-zA-Z]+\*?)\}[^`。]{0,5000}?\\end\{\1\}"
 # After one of these, a dotted number is a measure: 1.5 倍に, but 1.5 倍率の話.
 _UNIT = (
     r"(?:[倍割万億兆円秒分日年人件個回歳度点]|時間|週間|か月|[キミ][ロリ]|メートル|グラム|ポイント|パーセント)+"
     r"(?:[ぁ-ゖ\W]|以[上下内]|程度|未満|前後|[増減])|[%％℃]|(?:[kcm]?[mgsL]|[kKMGT](?:B|Hz|W))(?![A-Za-z])"
 )
-SECTION_NUMBERS = Rule(
+SECTION_NUMBERS = CleaningRule(
     "numbers of sections and items",
     re.compile(rf"\n *(?:\d+(?:-\d+)*[.．)](?!\d)|\d+(?:[.．]\d+)+[.．]?\s(?![^\n]*。|{_UNIT}))"),
     (),
@@ -37,11 +37,11 @@ SECTION_NUMBERS = Rule(
 )
 _UNSAID = (
     TEX_DISPLAYS,
-    Rule(DISPLAYED_MATHS, re.compile(r"\\\[[^。\n]{1,2000}?\\\]"), ("\\[",), "\n"),
-    Rule(INLINE, re.compile(r"\\\([^。\n]{1,500}?\\\)"), ("\\(",), UNK),
-    Rule(INLINE, re.compile(r"\$(?=[^$\n]*[A-Za-z\\])[^$\nぁ-ゖ。]{1,500}\$(?![0-9])"), ("$",), UNK),
-    Rule(DISPLAYED_MATHS, re.compile(TEX_ENVIRONMENT), ("\\begin{",), "\n"),
-    Rule("tags of templates", re.compile(r"\{\{[^{}\n]*\}\}|\{%[^\n]*?%\}"), ("{{", "{%"), " "),
+    CleaningRule(DISPLAYED_MATHS, re.compile(r"\\\[[^。\n]{1,2000}?\\\]"), ("\\[",), "\n"),
+    CleaningRule(INLINE, re.compile(r"\\\([^。\n]{1,500}?\\\)"), ("\\(",), UNK),
+    CleaningRule(INLINE, re.compile(r"\$(?=[^$\n]*[A-Za-z\\])[^$\nぁ-ゖ。]{1,500}\$(?![0-9])"), ("$",), UNK),
+    CleaningRule(DISPLAYED_MATHS, re.compile(TEX_ENVIRONMENT), ("\\begin{",), "\n"),
+    CleaningRule("tags of templates", re.compile(r"\{\{[^{}\n]*\}\}|\{%[^\n]*?%\}"), ("{{", "{%"), " "),
     SECTION_NUMBERS,
 )
 _UNKNOWNS = re.compile(rf"{UNK}(?:[ ,、]*{UNK})+")

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from lmtools.corpus.document import Document
 from lmtools.corpus.formats.text import documents_of_lines
 from lmtools.corpus.source import Source
-from lmtools.corpus.written.cleaning import EDITOR_NOTES, KANJI, Rule, cleaned, ruby_base
+from lmtools.corpus.written.cleaning import EDITOR_NOTES, KANJI, CleaningRule, cleaned, ruby_base
 from lmtools.runtime.lazy_regex import lazy_regex
 
 _RULE = re.compile(r"-{20,}\s*")
@@ -16,7 +16,7 @@ _SIGN = lazy_regex(f"{_KEY_HEADING}|^底本[：:]|［＃|{KANJI}《[ぁ-ゖー]+
 _MOST_CHARACTERS_PER_SIGN = 5000
 _MARKUP = (
     *EDITOR_NOTES,
-    Rule("ruby", re.compile("(?:｜([^｜《》]*))?《[^《》]*》"), ("《",), ruby_base),
+    CleaningRule("ruby", re.compile("(?:｜([^｜《》]*))?《[^《》]*》"), ("《",), ruby_base),
 )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from lmtools.corpus.document import Document
-from lmtools.corpus.formats.kaldi_text import plain_word
+from lmtools.corpus.formats.kaldi_text import without_pos_tag
 from lmtools.corpus.source import Source
 from lmtools.corpus.speech.timed import Segment, check_times, picked_documents, seconds
 
@@ -40,5 +40,5 @@ def segments(source: Source) -> Iterator[Segment]:
 
 
 def read(source: Source) -> Iterator[Document]:
-    words = (replace(segment, text=plain_word(segment.text)) for segment in segments(source))
+    words = (replace(segment, text=without_pos_tag(segment.text)) for segment in segments(source))
     return picked_documents(source, words)

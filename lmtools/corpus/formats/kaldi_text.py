@@ -36,7 +36,7 @@ def recognise(source: Source) -> bool:
     return len(ids) > _MIN_SHARE_WITH_ID * len(starts)
 
 
-def is_filler(surface: str, pos: str) -> bool:
+def is_filler_by_pos(surface: str, pos: str) -> bool:
     is_hesitation = pos.startswith("感動詞") and (is_filler_form(surface) or _HESITATION.fullmatch(surface))
     return pos == FILLER_POS or "フィラー" in pos or bool(is_hesitation)
 
@@ -45,10 +45,10 @@ def is_fragment(pos: str) -> bool:
     return pos.startswith("言いよどみ")
 
 
-def plain_word(word: str) -> str:
+def without_pos_tag(word: str) -> str:
     """A word without its `+POS`, and tagged if that says that it is a filler or a fragment."""
     surface, _, pos = word.partition("+")
-    if is_filler(surface, pos.rpartition("+")[2]):
+    if is_filler_by_pos(surface, pos.rpartition("+")[2]):
         return f"(F {surface})"
     if is_fragment(pos.rpartition("+")[2]):
         return f"(D {surface})"
@@ -88,7 +88,7 @@ def _segments(source: Source) -> Iterator[Segment]:
         whole = times.get(name) or Segment(0, 0, "", recording=str(number))
         for place, word in enumerate(words, 1):
             # Inside an utterance there are no times, so only <sp> is a pause.
-            text = "(P)" if word == "<sp>" else plain_word(word)
+            text = "(P)" if word == "<sp>" else without_pos_tag(word)
             end = whole.end if place == len(words) else whole.start
             yield Segment(whole.start, end, text, number, recording=whole.recording)
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from lmtools.corpus.document import Document
 from lmtools.corpus.formats.text import one_document
 from lmtools.corpus.source import Source
-from lmtools.corpus.written.cleaning import Rule, cleaned, whole_line
+from lmtools.corpus.written.cleaning import CleaningRule, cleaned, whole_line
 from lmtools.corpus.written.line_labels import TITLE
 from lmtools.corpus.written.wrapping import unwrapped_lines
 from lmtools.runtime.lazy_regex import lazy_regex
@@ -44,9 +44,9 @@ _CLOCK = (
 _PROCEEDING = rf"(?:[開散閉延]{_SPACE}*[議会]|休{_SPACE}*憩|再{_SPACE}*開)"
 _CLOCK_LINE = rf"[（(]?(?:{_PROCEEDING}{_SPACE}*[（(]?)?{_CLOCK}(?:{_SPACE}*{_PROCEEDING})?[）)]?"
 _NOT_SPEECH = (
-    Rule("notes such as （拍手） and 〔…〕", re.compile(_NOTE), ("〔", "（", "(", "［", "[")),
-    Rule("rules and times of day", whole_line(f"{_RULE}|{_CLOCK_LINE}")),
-    Rule("agenda items, △…", whole_line(r"△(?![\d〇一二三四五六七八九]).*"), ("△",)),
+    CleaningRule("notes such as （拍手） and 〔…〕", re.compile(_NOTE), ("〔", "（", "(", "［", "[")),
+    CleaningRule("rules and times of day", whole_line(f"{_RULE}|{_CLOCK_LINE}")),
+    CleaningRule("agenda items, △…", whole_line(r"△(?![\d〇一二三四五六七八九]).*"), ("△",)),
 )
 
 

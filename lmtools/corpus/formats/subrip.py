@@ -17,7 +17,7 @@ from lmtools.corpus.source import Source, once_per_file
 from lmtools.corpus.speech.captions import NAMES
 from lmtools.corpus.speech.cues import cue_documents, leave_silences
 from lmtools.corpus.speech.timed import Segment, seconds
-from lmtools.corpus.written.cleaning import Rule, cleaned
+from lmtools.corpus.written.cleaning import CleaningRule, cleaned
 
 _TIME = r"(?:[0-9]{1,6}:)?[0-5]?[0-9]:[0-5]?[0-9](?:[.,][0-9]{1,3})?"
 TIMES = re.compile(
@@ -123,7 +123,7 @@ def _marked_up_text(source: Source, cue: _Cue) -> str:
 def _segment(source: Source, cue: _Cue, voice: str, text: str) -> Segment:
     from pysubs2 import SSAFile
 
-    text = cleaned(_HIDDEN.sub("", text), [Rule(RUBY, _READING)], source.dropped)
+    text = cleaned(_HIDDEN.sub("", text), [CleaningRule(RUBY, _READING)], source.dropped)
     text = _MISREAD.sub(lambda sign: f"&#{ord(sign[0])};", _BREAK.sub("\n", text))
     # pysubs2 takes a last line of digits for the next cue's number, so it is given one.
     alone = f"0:00:00,0 --> 0:00:01,0\n{text}\n\n0\n"

@@ -13,7 +13,7 @@ from lmtools.corpus.dropped import OTHER_TIERS, REPEATS, RUBY
 from lmtools.corpus.source import Source, once_per_file
 from lmtools.corpus.speech.cues import cue_documents, leave_silences
 from lmtools.corpus.speech.timed import Segment
-from lmtools.corpus.written.cleaning import Rule, cleaned
+from lmtools.corpus.written.cleaning import CleaningRule, cleaned
 
 _SECTION = re.compile(r"\[(Script Info|Events|V4\+? Styles\+?|Fonts|Graphics|Aegisub [\w ]+)\]", re.I)
 _EVENT = re.compile(r"\s*(?:Dialogue|Comment): ?[^,]*,[^,]*,")
@@ -72,7 +72,7 @@ def _segment(source: Source, number: int, fields: dict[str, str]) -> Segment:
     if _DRAWING.search(event.text):
         source.dropped.add("comments and drawings")
         event.text = "".join(piece for piece, style in parse_tags(event.text) if not style.drawing)
-    event.text = cleaned(event.text, [Rule(RUBY, _SMALL_KANA)], source.dropped)
+    event.text = cleaned(event.text, [CleaningRule(RUBY, _SMALL_KANA)], source.dropped)
     if "{\\" in event.plaintext:
         raise source.error(number, "a { is never closed; add its }")
     speaker = fields.get("name", "").strip()

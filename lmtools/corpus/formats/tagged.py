@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import chain, groupby
 
-from lmtools.corpus.document import PAUSE, UNKNOWN, Document, Mark, Part, SplitDocument, TaggedWord
+from lmtools.corpus.document import PAUSE_MARK, UNKNOWN_MARK, Document, Mark, Part, SplitDocument, TaggedWord
 from lmtools.corpus.formats import tokens
-from lmtools.corpus.formats.kaldi_text import is_filler, is_fragment
+from lmtools.corpus.formats.kaldi_text import is_filler_by_pos, is_fragment
 from lmtools.corpus.formats.text import PIECE_CHARACTERS
 from lmtools.corpus.normalise import normalise_filler
 from lmtools.corpus.source import Source
@@ -23,7 +23,7 @@ _TAGGED = lazy_regex(
 # `annotate --unit pos` writes these, and its tokens are to be counted as they are.
 _OF_ANNOTATE = re.compile(r"<sp>:|\S\+F(?!\S)")
 _PUNCTUATION = re.compile(r"(?<!\S)[、。，．](?![^\s+])")
-_MARKS: dict[str, Part] = {SP: PAUSE, UNK: UNKNOWN, UNK.upper(): UNKNOWN}
+_MARKS: dict[str, Part] = {SP: PAUSE_MARK, UNK: UNKNOWN_MARK, UNK.upper(): UNKNOWN_MARK}
 _LEAST_SHARE_OF_TOKENS = 0.5
 _LEAST_SHARE_OF_LINES = 0.3
 
@@ -63,7 +63,7 @@ def _document(source: Source, lines: list[list[TaggedWord]], *, is_spoken: bool,
                 parts.append(_MARKS[word.surface])
             elif is_spoken and is_fragment(word.pos):
                 source.dropped.add("fragments, (D x)", word.surface)
-            elif is_spoken and is_filler(word.surface, word.pos):
+            elif is_spoken and is_filler_by_pos(word.surface, word.pos):
                 parts.append(Mark("filler", normalise_filler(word.surface) or word.surface))
             else:
                 parts.append(f"{word.surface} ")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from lmtools.corpus.document import PAUSE, UNKNOWN, Document, Part
+from lmtools.corpus.document import PAUSE_MARK, UNKNOWN_MARK, Document, Part
 from lmtools.corpus.dropped import Dropped
 from lmtools.corpus.formats.transcript import SURE_TAG
 from lmtools.corpus.source import Source
@@ -18,7 +18,7 @@ _LINES_AT_ONCE = 10_000
 _BLANK_LINES = re.compile(r"\n(?:(?:[^\S\n]|\ufeff)*\n)+")
 _DOCUMENT_MARKER = re.compile("</?s>")
 _WORD_MARKER = re.compile("(<sp>|<unk>)")
-_MARKS = {"<sp>": PAUSE, "<unk>": UNKNOWN}
+_MARKS = {"<sp>": PAUSE_MARK, "<unk>": UNKNOWN_MARK}
 
 
 def recognise(source: Source) -> bool:

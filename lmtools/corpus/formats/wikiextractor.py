@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from lmtools.corpus.document import Document
 from lmtools.corpus.formats.text import documents_of
 from lmtools.corpus.source import Source
-from lmtools.corpus.written.cleaning import Rule, cleaned, whole_line
+from lmtools.corpus.written.cleaning import CleaningRule, cleaned, whole_line
 
 _OPENING = r"<doc\s[^\n]*>"
-_MARKUP = (Rule("<doc> tags", whole_line(f"{_OPENING}|</doc>"), replacement="\n"),)
+_MARKUP = (CleaningRule("<doc> tags", whole_line(f"{_OPENING}|</doc>"), replacement="\n"),)
 
 
 def recognise(source: Source) -> bool:

@@ -9,7 +9,7 @@ from lmtools.corpus.dropped import REPEATS, RUBY
 from lmtools.corpus.source import Source
 from lmtools.corpus.speech.tags import pause_of
 from lmtools.corpus.speech.timed import Segment
-from lmtools.corpus.written.cleaning import KANJI, UNSAID, Rule, cleaned
+from lmtools.corpus.written.cleaning import KANJI, UNSAID, CleaningRule, cleaned
 from lmtools.runtime.lazy_regex import lazy_regex
 
 NAMES = "speakers' names"
@@ -22,21 +22,23 @@ _SQUARE = rf"[\[［【〔]{_LABEL}[\]］】〕]"
 _BRACKETED = rf"(?:[(（]{_LABEL}[)）]|{_SQUARE})"
 
 SOUNDS = (
-    Rule(_SOUNDS, re.compile("[♪♫♬♩🎵🎶]+[〜～~ー]*")),
-    Rule(_SOUNDS, re.compile(rf"[(（\[［【〔](?:{_LABEL})?{_SOUND_WORD}[)）\]］】〕]|\[[A-Z_ ]{{4,30}}\]")),
+    CleaningRule(_SOUNDS, re.compile("[♪♫♬♩🎵🎶]+[〜～~ー]*")),
+    CleaningRule(
+        _SOUNDS, re.compile(rf"[(（\[［【〔](?:{_LABEL})?{_SOUND_WORD}[)）\]］】〕]|\[[A-Z_ ]{{4,30}}\]")
+    ),
 )
 _READING = "[ぁ-ゖァ-ヺーｦ-ﾟ][ぁ-ゖァ-ヺーｦ-ﾟ・ ]{0,15}"
 # Taken out in this order, before names are looked for.
 _NOT_SAID = (
-    Rule(
+    CleaningRule(
         RUBY,
         lazy_regex(
             f"(?:(?<={KANJI})|(?<=[A-Za-z0-9Ａ-Ｚａ-ｚ０-９]))(?:[(（]{_READING}[)）]|《{_READING}》)"
         ),
     ),
     *SOUNDS,
-    Rule(_SOUNDS, re.compile(rf"(?:^|(?<=[\s。｡！？]))[-－]?{_BRACKETED}\s*\Z")),
-    Rule("dashes and arrows", re.compile(r"^ *(?:[-－‐](?![0-9０-９])|>>|≫)|[→➡⇒] *$", re.MULTILINE)),
+    CleaningRule(_SOUNDS, re.compile(rf"(?:^|(?<=[\s。｡！？]))[-－]?{_BRACKETED}\s*\Z")),
+    CleaningRule("dashes and arrows", re.compile(r"^ *(?:[-－‐](?![0-9０-９])|>>|≫)|[→➡⇒] *$", re.MULTILINE)),
 )
 _BRACKETED_NAME = re.compile(rf"(?:^|(?<=[\s。｡！？]))({_BRACKETED})[:：]?")
 # As people call themselves in a meeting: 甲野　一郎, 03_営業部/甲野, Kono, Ichiro.
@@ -47,7 +49,7 @@ _ANY_NAME = lazy_regex(
     rf"({_BRACKETED}|{_PLAIN_NAME}(?: ?{_BRACKETED})? ?(?=[:：≫](?![0-9０-９/])))[:：≫]?"
 )
 _MIN_SHARE_WITH_NAMES = 0.3
-_AFTER_NAMES = (Rule(_SOUNDS, re.compile(_SQUARE)), *UNSAID)
+_AFTER_NAMES = (CleaningRule(_SOUNDS, re.compile(_SQUARE)), *UNSAID)
 # In captions these set off narration and the like. In a transcript they would be tags.
 _TAG_SIGNS = str.maketrans(dict.fromkeys("()（）<>＜＞{}｛｝|｜", " "))
 

@@ -5,7 +5,7 @@ import string
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from lmtools.corpus.document import LONG_PAUSE, PAUSE, UNKNOWN, Mark, Part
+from lmtools.corpus.document import LONG_PAUSE_MARK, PAUSE_MARK, UNKNOWN_MARK, Mark, Part
 from lmtools.corpus.limits import MAX_TAG_DEPTH
 from lmtools.corpus.normalise import normalise_filler
 from lmtools.corpus.source import Source
@@ -83,7 +83,7 @@ def pause_of(seconds: float) -> Mark | None:
     seconds = round(seconds, 6)
     if seconds < MIN_PAUSE_SECONDS:
         return None
-    return PAUSE if seconds < LONG_PAUSE_SECONDS else LONG_PAUSE
+    return PAUSE_MARK if seconds < LONG_PAUSE_SECONDS else LONG_PAUSE_MARK
 
 
 def is_response(form: str) -> bool:
@@ -157,11 +157,11 @@ class TagParser:
 
     def _take(self, symbol: re.Match[str], line: int | None) -> None:
         if symbol["pause"]:
-            self.add(PAUSE)
+            self.add(PAUSE_MARK)
         elif symbol["seconds"]:
             self.add(pause_of(float(symbol["seconds"])) or "")
         elif symbol["unknown"]:
-            self.add(UNKNOWN)
+            self.add(UNKNOWN_MARK)
         elif symbol["event"]:
             self._source.dropped.add("events such as <笑>", symbol[0])
         elif symbol["tag"]:
@@ -179,7 +179,7 @@ class TagParser:
         elif sign in _CHOICES.get(top.name, _NO_CHOICE).separators:
             top.alternatives.append([])
         else:
-            self.add(PAUSE if sign == "|" else sign)
+            self.add(PAUSE_MARK if sign == "|" else sign)
 
     def _open(self, name: str, line: int | None) -> None:
         if len(self._stack) > MAX_TAG_DEPTH:
@@ -205,9 +205,9 @@ class TagParser:
             return [filler, *marks]
         if name in ("D", "D2"):
             self._source.dropped.add("fragments, (D x)", text)
-            return [mark for mark in marks if mark in (PAUSE, LONG_PAUSE)]
+            return [mark for mark in marks if mark in (PAUSE_MARK, LONG_PAUSE_MARK)]
         if name == "R" and _MASK.search(text):
-            return [UNKNOWN, *marks]
+            return [UNKNOWN_MARK, *marks]
         if name == "?" and not text.strip() and not marks:
             self._source.dropped.add("inaudible stretches, (?)")
         if name == _PLAIN_BRACKET:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import groupby, pairwise
 from statistics import median
 
-from lmtools.corpus.document import LONG_PAUSE, Document, Mark, Part
+from lmtools.corpus.document import LONG_PAUSE_MARK, Document, Mark, Part
 from lmtools.corpus.dropped import OTHER_TIERS
 from lmtools.corpus.normalise import INVISIBLE, JAPANESE
 from lmtools.corpus.source import Source
@@ -132,7 +132,9 @@ class _SpeakerReader:
             pause = pause_of(segment.start - end)
             if pause or tiled:
                 self._flush()
-                is_turn = pause == LONG_PAUSE and all_starts[bisect_left(all_starts, end)] < segment.start
+                is_turn = (
+                    pause == LONG_PAUSE_MARK and all_starts[bisect_left(all_starts, end)] < segment.start
+                )
                 if (tiled or is_turn) and not self._parser.inside_tag:
                     yield from self._finish()
                 elif pause:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from lmtools.corpus.spelling.number_words import ROMAN_NUMERALS, UNITS, WIDE
+from lmtools.corpus.spelling.number_words import ROMAN_NUMERALS, TO_WIDE, UNITS
 from lmtools.runtime.lazy_regex import lazy_regex
 
 # Controls, zero-width characters, byte-order marks and variation selectors.
@@ -33,7 +33,7 @@ _SQUARES = {sign: unicodedata.normalize("NFKC", sign) for sign in map(chr, range
 _UNIT_SIGNS = {sign: UNITS[letters] for sign, letters in _SQUARES.items() if letters in UNITS}
 _BEFORE_NFKC = str.maketrans(_RADICALS | _VOICING_MARKS | _UNIT_SIGNS | {"℃": "度", "℉": "°F"})
 # UniDic spells letters in full width. It also takes Ð for a space.
-_AFTER_NFKC = WIDE | str.maketrans(
+_AFTER_NFKC = TO_WIDE | str.maketrans(
     {"~": "〜", "%": "パーセント", "−": "－", "—": "―", "∕": "／", "∥": "‖", "Ð": "Đ"}
 )
 

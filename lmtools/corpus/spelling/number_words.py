@@ -4,7 +4,7 @@ import string
 from collections.abc import Iterable
 
 # ASCII to full width, except what numbers are written with.
-WIDE = {code: chr(code + 0xFEE0) for code in range(0x21, 0x7F) if chr(code) not in string.digits + ".,"}
+TO_WIDE = {code: chr(code + 0xFEE0) for code in range(0x21, 0x7F) if chr(code) not in string.digits + ".,"}
 
 KANJI_DIGITS = "〇一二三四五六七八九"
 TO_ASCII_DIGITS = str.maketrans(KANJI_DIGITS, string.digits)

@@ -16,8 +16,8 @@ from lmtools.corpus.spelling.number_words import (
     NUMERALS,
     ROMAN_NUMERALS,
     TO_ASCII_DIGITS,
+    TO_WIDE,
     UNITS,
-    WIDE,
     any_of,
 )
 from lmtools.corpus.spelling.numbers import digit_by_digit, spell_numbers
@@ -29,10 +29,10 @@ _DIGITS = "0123456789"
 # A run of letters, or any other character that is not kana or kanji.
 _SIGN = lazy_regex(f"[^ぁ-ヿ一-鿿、。\n](?:(?<=[{LETTERS}])[{LETTERS}]*)?")
 # Shift_JIS has its yen sign where ASCII has the backslash.
-_CURRENCIES = {sign.translate(WIDE): word for sign, word in CURRENCIES.items()} | {"＼": "円"}
-_UNITS = {sign.translate(WIDE): word for sign, word in (UNITS | CURRENCIES).items()}
+_CURRENCIES = {sign.translate(TO_WIDE): word for sign, word in CURRENCIES.items()} | {"＼": "円"}
+_UNITS = {sign.translate(TO_WIDE): word for sign, word in (UNITS | CURRENCIES).items()}
 _PER = {"ｈ": "毎時", "ｓ": "毎秒"} | {sign: f"パー{word}" for sign, word in _UNITS.items()}
-_ROMAN = {letters.translate(WIDE): str(value) for letters, value in ROMAN_NUMERALS.items()}
+_ROMAN = {letters.translate(TO_WIDE): str(value) for letters, value in ROMAN_NUMERALS.items()}
 _HALVES_OF_THE_DAY = {"Ａ": "午前", "ａ": "午前", "Ｐ": "午後", "ｐ": "午後"}
 _OPERATORS = {"×": "かける", "÷": "割る", "＝": "イコール"}
 

@@ -11,7 +11,7 @@ from lmtools.runtime.lazy_regex import lazy_regex
 
 
 @dataclass(frozen=True)
-class Rule:
+class CleaningRule:
     """A text without any of the `hints` is not searched, which is far quicker. No hints means always."""
 
     reason: str
@@ -20,13 +20,13 @@ class Rule:
     replacement: str | Callable[[re.Match[str]], str] = ""
 
 
-def _replaced(rule: Rule, dropped: Dropped, found: re.Match[str]) -> str:
+def _replaced(rule: CleaningRule, dropped: Dropped, found: re.Match[str]) -> str:
     replacement = rule.replacement(found) if callable(rule.replacement) else rule.replacement
     dropped.add_replaced(rule.reason, found[0], replacement)
     return replacement
 
 
-def cleaned(text: str, rules: Iterable[Rule], dropped: Dropped) -> str:
+def cleaned(text: str, rules: Iterable[CleaningRule], dropped: Dropped) -> str:
     """The text after each rule in turn. `dropped` counts what the rules find."""
     for rule in rules:
         if not rule.hints or any(map(text.__contains__, rule.hints)):
@@ -86,53 +86,53 @@ def ruby_base(found: re.Match[str]) -> str:
 
 
 EDITOR_NOTES = (
-    Rule("notes that name a character", lazy_regex(f"※{_NOTE}"), ("※［＃",), _coded_character),
-    Rule("characters without a code", lazy_regex(f"※{_NOTE}"), ("※［＃",), " "),
-    Rule("editors' notes, ［＃…］", lazy_regex(_NOTE), ("［＃",)),
+    CleaningRule("notes that name a character", lazy_regex(f"※{_NOTE}"), ("※［＃",), _coded_character),
+    CleaningRule("characters without a code", lazy_regex(f"※{_NOTE}"), ("※［＃",), " "),
+    CleaningRule("editors' notes, ［＃…］", lazy_regex(_NOTE), ("［＃",)),
 )
 
 # For written text in any format.
 UNSAID = (
-    Rule("ruby", lazy_regex(r"<(r[tp])>[^<>\n]*</\1>"), ("<",)),
-    Rule("HTML tags", lazy_regex(r"(?i:<br ?/?>|</p>)(?!\n)"), ("<",), "\n"),
-    Rule("HTML tags", lazy_regex(rf"{HTML_TAG}|</?(?:templatestyles|nowiki)[^<>\n]*>"), ("<",)),
+    CleaningRule("ruby", lazy_regex(r"<(r[tp])>[^<>\n]*</\1>"), ("<",)),
+    CleaningRule("HTML tags", lazy_regex(r"(?i:<br ?/?>|</p>)(?!\n)"), ("<",), "\n"),
+    CleaningRule("HTML tags", lazy_regex(rf"{HTML_TAG}|</?(?:templatestyles|nowiki)[^<>\n]*>"), ("<",)),
     # What WikiExtractor leaves, in its text and in its JSON.
-    Rule("HTML tags", lazy_regex(r"&lt;/?[a-z][^\n]{0,500}?&gt;"), ("&lt;",)),
-    Rule(
+    CleaningRule("HTML tags", lazy_regex(r"&lt;/?[a-z][^\n]{0,500}?&gt;"), ("&lt;",)),
+    CleaningRule(
         "wiki markup",
         lazy_regex(r"\[\[(?:Category|File|ファイル):[^\]\n]*\]\]|(?:Section|BULLET)::::"),
         ("[[", "::::"),
     ),
-    Rule("placeholders of formulas and code", lazy_regex(r"(?:formula|codice)_[0-9]+"), ("_",), " "),
-    Rule(
+    CleaningRule("placeholders of formulas and code", lazy_regex(r"(?:formula|codice)_[0-9]+"), ("_",), " "),
+    CleaningRule(
         "HTML entities",
         lazy_regex(r"&(?:[a-z]{2,8}|#x?[0-9A-Fa-f]{2,6});"),
         ("&",),
         lambda m: html.unescape(m[0]),
     ),
-    Rule("web and mail addresses", lazy_regex(_WEB_ADDRESS), ("/", "www.", "：／／", "ｗｗｗ"), " "),
-    Rule("web and mail addresses", lazy_regex(_MAIL_ADDRESS), ("@",), " "),
-    Rule("terminal colour codes", lazy_regex(r"\x1b\[[0-9;]*[A-Za-z]"), ("\x1b",)),
+    CleaningRule("web and mail addresses", lazy_regex(_WEB_ADDRESS), ("/", "www.", "：／／", "ｗｗｗ"), " "),
+    CleaningRule("web and mail addresses", lazy_regex(_MAIL_ADDRESS), ("@",), " "),
+    CleaningRule("terminal colour codes", lazy_regex(r"\x1b\[[0-9;]*[A-Za-z]"), ("\x1b",)),
     *EDITOR_NOTES,
     # After a small letter, this is an index.
-    Rule("footnote marks", lazy_regex(rf"[\[［](?<![a-z_].)(?:{_FOOTNOTE})[\]］]"), ("[", "［")),
-    Rule("footnote marks", lazy_regex(r"[(（](?:注|※|\*|＊) ?\d{1,3}[)）]"), ("(", "（")),
-    Rule(
+    CleaningRule("footnote marks", lazy_regex(rf"[\[［](?<![a-z_].)(?:{_FOOTNOTE})[\]］]"), ("[", "［")),
+    CleaningRule("footnote marks", lazy_regex(r"[(（](?:注|※|\*|＊) ?\d{1,3}[)）]"), ("(", "（")),
+    CleaningRule(
         "footnote marks", lazy_regex("(?<=[。、ぁ-ゖ一-鿿」）])[¹²³⁴-⁹][⁰¹²³⁴-⁹]*[⁾)]?"), tuple("¹²³⁴⁵⁶⁷⁸⁹")
     ),
-    Rule(
+    CleaningRule(
         "laughter and the like, （笑）", lazy_regex(rf"[(（\[［]{_REACTION}[)）\]］]"), ("(", "（", "[", "［")
     ),
-    Rule(
+    CleaningRule(
         "laughter and the like, （笑）",
         lazy_regex("[wｗ](?<=[ぁ-ゖー。！？].)[wｗ]+(?![.．A-Za-zＡ-Ｚａ-ｚ])"),
         ("ww", "ｗｗ"),
     ),
-    Rule("arms of face marks", lazy_regex(_LEFT_ARM), ("(", "（")),
-    Rule("face marks", lazy_regex(_FACE + _RIGHT_ARM), ("(", "（"), " "),
-    Rule("ー typed for a dash", lazy_regex(_DASH_AS_LONG_VOWEL), ("ー",), "―"),
+    CleaningRule("arms of face marks", lazy_regex(_LEFT_ARM), ("(", "（")),
+    CleaningRule("face marks", lazy_regex(_FACE + _RIGHT_ARM), ("(", "（"), " "),
+    CleaningRule("ー typed for a dash", lazy_regex(_DASH_AS_LONG_VOWEL), ("ー",), "―"),
     # Outside Aozora Bunko, katakana in these brackets is more often a title.
-    Rule(
+    CleaningRule(
         "ruby", lazy_regex(f"(?:｜([^｜《》\n]{{1,30}})|(?<={KANJI}))《[ぁ-ゖーゝゞ]+》"), ("《",), ruby_base
     ),
 )

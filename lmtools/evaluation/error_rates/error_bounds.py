@@ -5,7 +5,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from lmtools.evaluation.error_rates.lattice import Unit
+from lmtools.evaluation.error_rates.lattice import ScoredUnit
 from lmtools.evaluation.error_rates.splitting import Reading
 from lmtools.runtime.native import Array, inlined, kernel
 from lmtools.symbols import UNK
@@ -71,7 +71,9 @@ def fewest_errors(said: Sequence[Reading], heard: Sequence[Sequence[Reading]]) -
 
     splits = [reading.analysed for reading in said]
     splits += [reading.written for reading in said if reading.is_split]
-    references = {tuple(erased(word.text for word in split if isinstance(word, Unit))) for split in splits}
+    references = {
+        tuple(erased(word.text for word in split if isinstance(word, ScoredUnit))) for split in splits
+    }
     codes = list(map(_codes, erased(reading.text() for reading in firsts)))
     words = [_distances(list(filter(None, own)), codes, in_words=True) for own in references]
     characters = [_distances(text, codes, in_words=False) for text in set(map("".join, references))]

@@ -18,7 +18,7 @@ from lmtools.runtime.memo import Memo
 from lmtools.runtime.native import Array
 
 
-class Unit(NamedTuple):
+class ScoredUnit(NamedTuple):
     """A word, a character or a phone.
 
     An `optional` one is correct when it is left out. An `unscored` one is a filler or a fragment.
@@ -28,37 +28,37 @@ class Unit(NamedTuple):
     kind: Literal["plain", "optional", "unscored", "pause"] = "plain"
 
 
-class Choice(NamedTuple):
+class Alternatives(NamedTuple):
     """Alternatives, of which one was said. Any may be empty."""
 
-    branches: list["Lattice"]
+    branches: list["WordNetwork"]
 
 
-Lattice = list[Unit | Choice]
-PAUSE = Unit("", "pause")
+WordNetwork = list[ScoredUnit | Alternatives]
+PAUSE_UNIT = ScoredUnit("", "pause")
 
 
-def units_in(lattice: Lattice) -> Iterator[Unit]:
+def units_in(lattice: WordNetwork) -> Iterator[ScoredUnit]:
     for item in lattice:
-        if isinstance(item, Choice):
+        if isinstance(item, Alternatives):
             for branch in item.branches:
                 yield from units_in(branch)
         else:
             yield item
 
 
-def without(lattice: Lattice, is_dropped: Callable[[Unit], bool]) -> Lattice:
+def without(lattice: WordNetwork, is_dropped: Callable[[ScoredUnit], bool]) -> WordNetwork:
     """The lattice without some of its fillers and fragments."""
-    kept: Lattice = []
+    kept: WordNetwork = []
     for item in lattice:
-        if isinstance(item, Choice):
-            kept.append(Choice([without(branch, is_dropped) for branch in item.branches]))
+        if isinstance(item, Alternatives):
+            kept.append(Alternatives([without(branch, is_dropped) for branch in item.branches]))
         elif item.kind != "unscored" or not is_dropped(item):
             kept.append(item)
     return kept
 
 
-def scored_part(words: Lattice) -> Lattice:
+def scored_part(words: WordNetwork) -> WordNetwork:
     return without(words, lambda _: True)
 
 
@@ -66,9 +66,9 @@ class Graph(NamedTuple):
     """A lattice as `cheapest_path` takes it. It has a run of nodes for each word or choice."""
 
     nodes: bytes
-    runs: Sequence[Sequence[Unit | None]]
+    runs: Sequence[Sequence[ScoredUnit | None]]
 
-    def words(self) -> list[Unit | None]:
+    def words(self) -> list[ScoredUnit | None]:
         """For each node, the word that ends there, if one does."""
         return list(chain.from_iterable(self.runs))
 
@@ -91,7 +91,7 @@ class Spelling:
         self._spell = spell
         self._graphs = Memo(self._word_graph)
 
-    def _word_graph(self, word: Unit) -> Graph:
+    def _word_graph(self, word: ScoredUnit) -> Graph:
         if self._spell is None:
             if word.kind == "pause":
                 return Graph(junction(1, 1), [[word]])
@@ -105,19 +105,20 @@ class Spelling:
         graph = Graph(b"".join(map(text_node, parts)), [[*[None] * (len(parts) - 1), word]])
         return graph if word.kind == "plain" else _either(_EMPTY, graph)
 
-    def graph(self, lattice: Lattice) -> Graph:
+    def graph(self, lattice: WordNetwork) -> Graph:
         """In characters or phones there are no pauses, and only plain words must be there."""
         parts = [
-            self._choice_graph(item) if isinstance(item, Choice) else self._graphs[item] for item in lattice
+            self._choice_graph(item) if isinstance(item, Alternatives) else self._graphs[item]
+            for item in lattice
         ]
         nodes = b"".join([part.nodes for part in parts])
         return Graph(nodes, [part.runs[0] for part in parts]) if nodes else _EMPTY
 
-    def _choice_graph(self, choice: Choice) -> Graph:
+    def _choice_graph(self, choice: Alternatives) -> Graph:
         return reduce(_either, map(self.graph, choice.branches))
 
 
-WORDS = Spelling()
+WORD_SPELLING = Spelling()
 
 
 class Path(NamedTuple):
@@ -132,30 +133,30 @@ class Path(NamedTuple):
         return Errors.of(self.trace.moves)
 
     @property
-    def said(self) -> list[Unit | None]:
+    def said(self) -> list[ScoredUnit | None]:
         """For each move, the reference's word that it ends, if any."""
         return _words_at(self.reference, self.trace.rows)
 
     @property
-    def heard(self) -> list[Unit | None]:
+    def heard(self) -> list[ScoredUnit | None]:
         """Likewise, the hypothesis's."""
         return _words_at(self.hypothesis, self.trace.columns)
 
 
-def _words_at(graph: Graph, nodes: Array) -> list[Unit | None]:
+def _words_at(graph: Graph, nodes: Array) -> list[ScoredUnit | None]:
     words = [None, *graph.words()]
     return [words[node] for node in nodes.tolist()]
 
 
-def texts_of(words: Sequence[Unit | None]) -> list[str]:
+def texts_of(words: Sequence[ScoredUnit | None]) -> list[str]:
     """The words along one side of a path, without its pauses."""
-    return [word.text for word in words if word and word != PAUSE]
+    return [word.text for word in words if word and word != PAUSE_UNIT]
 
 
 # The same characters are aligned several times, split into other words.
 _recent_path = lru_cache(maxsize=4)(cheapest_path)
 
 
-def best_path(reference: Graph, hypothesis: Graph) -> Path:
+def align_networks(reference: Graph, hypothesis: Graph) -> Path:
     """Choose among both sides' alternatives and align what is chosen, as `sclite -D` does."""
     return Path(reference, hypothesis, _recent_path(reference.nodes, hypothesis.nodes))

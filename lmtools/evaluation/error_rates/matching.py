@@ -10,18 +10,18 @@ from lmtools.corpus.normalise import JAPANESE
 from lmtools.evaluation.error_rates.alignment import CORRECT, DELETION, INSERTION, PASSING, Errors
 from lmtools.evaluation.error_rates.error_bounds import fewest_errors
 from lmtools.evaluation.error_rates.lattice import (
-    WORDS,
-    Lattice,
+    WORD_SPELLING,
     Path,
+    ScoredUnit,
     Spelling,
-    Unit,
-    best_path,
+    WordNetwork,
+    align_networks,
     scored_part,
     texts_of,
     without,
 )
 from lmtools.evaluation.error_rates.notation import literal_lattice, read_line
-from lmtools.evaluation.error_rates.splitting import Reading, readings_of
+from lmtools.evaluation.error_rates.splitting import Reading, number_readings
 from lmtools.runtime.memo import Memo
 from lmtools.symbols import UNK
 
@@ -32,15 +32,15 @@ _KANA = re.compile("[ぁ-ゖァ-ヺｦ-ﾟ]")
 DRAWN_OUT = re.compile("ー|っと")
 
 
-def characters_of(word: str) -> Sequence[str]:
+def scored_characters(word: str) -> Sequence[str]:
     return [UNK] if word == UNK else word
 
 
-_CHARACTERS = Spelling(characters_of)
+_CHARACTERS = Spelling(scored_characters)
 
 
-def _character_path(reference: Lattice, hypothesis: Lattice) -> Path:
-    return best_path(_CHARACTERS.graph(reference), _CHARACTERS.graph(hypothesis))
+def _character_path(reference: WordNetwork, hypothesis: WordNetwork) -> Path:
+    return align_networks(_CHARACTERS.graph(reference), _CHARACTERS.graph(hypothesis))
 
 
 @dataclass(frozen=True)
@@ -51,14 +51,14 @@ class Match:
     """
 
     tokens: Sequence[str]
-    reference: Lattice
-    hypothesis: Lattice
+    reference: WordNetwork
+    hypothesis: WordNetwork
     is_japanese: bool
     is_as_written: bool
 
     @cached_property
     def word_path(self) -> Path:
-        return best_path(WORDS.graph(self.reference), WORDS.graph(self.hypothesis))
+        return align_networks(WORD_SPELLING.graph(self.reference), WORD_SPELLING.graph(self.hypothesis))
 
     @cached_property
     def word_errors(self) -> Errors:
@@ -71,14 +71,14 @@ class Match:
 
 
 # Both sides' words from one boundary that they share to the next, and whether their characters agree.
-_Stretch = tuple[list[Unit], list[Unit], bool]
+_Stretch = tuple[list[ScoredUnit], list[ScoredUnit], bool]
 
 
-def _stretches(reference: Lattice, hypothesis: Lattice) -> Iterator[_Stretch]:
+def _stretches(reference: WordNetwork, hypothesis: WordNetwork) -> Iterator[_Stretch]:
     """Align the characters, and cut wherever both sides are between words."""
     path = _character_path(reference, without(hypothesis, lambda word: not DRAWN_OUT.search(word.text)))
-    said: list[Unit] = []
-    heard: list[Unit] = []
+    said: list[ScoredUnit] = []
+    heard: list[ScoredUnit] = []
     agrees = True
     in_said_word = in_heard_word = False
     for move, said_word, heard_word in zip(path.trace.moves.tolist(), path.said, path.heard, strict=True):
@@ -98,7 +98,7 @@ def _stretches(reference: Lattice, hypothesis: Lattice) -> Iterator[_Stretch]:
             said, heard, agrees = [], [], True
 
 
-def _is_marked_otherwise(said: list[Unit], heard: list[Unit]) -> bool:
+def _is_marked_otherwise(said: list[ScoredUnit], heard: list[ScoredUnit]) -> bool:
     return len({word.kind == "unscored" for word in said + heard}) > 1
 
 
@@ -136,9 +136,9 @@ class References:
         self.tokens = tokens
         self._with_fillers = with_fillers
         self._said: Memo[str, list[Reading]] = Memo(
-            lambda name: readings_of(tokens[name], with_fillers=with_fillers)
+            lambda name: number_readings(tokens[name], with_fillers=with_fillers)
         )
-        self._heard = lru_cache(_HYPOTHESES_KEPT)(partial(readings_of, with_fillers=with_fillers))
+        self._heard = lru_cache(_HYPOTHESES_KEPT)(partial(number_readings, with_fillers=with_fillers))
         text = "".join("".join(line) for line in tokens.values())
         kanji = "".join(set(JAPANESE.findall(text)))
         # Chinese has no kana, and has characters that Japanese does not use.

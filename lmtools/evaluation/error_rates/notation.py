@@ -13,7 +13,7 @@ from lmtools.corpus.normalise import INVISIBLE, JAPANESE
 from lmtools.corpus.source import Source
 from lmtools.corpus.speech.tags import TAG_START, TagParser, is_response
 from lmtools.corpus.speech.untagged import is_filler_form
-from lmtools.evaluation.error_rates.lattice import PAUSE, Choice, Lattice, Unit
+from lmtools.evaluation.error_rates.lattice import PAUSE_UNIT, Alternatives, ScoredUnit, WordNetwork
 from lmtools.evaluation.transcripts.special_tokens import plain_text
 from lmtools.symbols import BOS, EOS, FILLER_POS, FILLER_SUFFIX, SP, UNK, surface_of
 
@@ -95,7 +95,7 @@ def _cut_at_signs(source: Source, line: int, text: str) -> Iterator[str]:
 def tokens_of(source: Source, line: int, text: str) -> list[str]:
     """Cut an utterance at its spaces and at the signs of alternatives, and resolve a Japanese transcript's tags.
 
-    The result has tokens as a decoder would write them, and the signs that `lattice_of` reads.
+    The result has tokens as a decoder would write them, and the signs that `network_of` reads.
     """
     text = plain_text(text)
     is_japanese = JAPANESE.search(text) is not None
@@ -170,15 +170,15 @@ def runs_in(tokens: Sequence[str]) -> list[list[Token]]:
     return runs
 
 
-def lattice_of(tokens: Sequence[str], words_of_runs: Iterable[list[Unit]]) -> Lattice:
+def network_of(tokens: Sequence[str], words_of_runs: Iterable[list[ScoredUnit]]) -> WordNetwork:
     """Put an utterance's alternatives together, given the words of each of `runs_in(tokens)`."""
     first_words, *later_words = words_of_runs
-    lattice: Lattice = [*first_words]
-    open_choices = [Choice([lattice])]
+    lattice: WordNetwork = [*first_words]
+    open_choices = [Alternatives([lattice])]
     signs = [token for token in tokens if token in _SIGNS]
     for sign, words in zip(signs, later_words, strict=True):
         if sign == _OPEN:
-            choice = Choice([[]])
+            choice = Alternatives([[]])
             open_choices[-1].branches[-1].append(choice)
             open_choices.append(choice)
         elif sign == _OR:
@@ -189,22 +189,22 @@ def lattice_of(tokens: Sequence[str], words_of_runs: Iterable[list[Unit]]) -> La
     return lattice
 
 
-def _literal_words(run: Sequence[Token], *, with_fillers: bool) -> list[Unit]:
+def _literal_words(run: Sequence[Token], *, with_fillers: bool) -> list[ScoredUnit]:
     words = []
     for token in run:
         text = token.text if token.role == "unknown" else folded(token.text)
         is_unscored = token.role == "fragment" or (token.role == "filler" and not with_fillers)
         if token.role == "pause":
-            words.append(PAUSE)
+            words.append(PAUSE_UNIT)
         elif is_unscored or not text:
             continue
         elif len(text) > 2 and text[0] + text[-1] == "()":
-            words.append(Unit(text[1:-1], "optional"))
+            words.append(ScoredUnit(text[1:-1], "optional"))
         else:
-            words.append(Unit(text))
+            words.append(ScoredUnit(text))
     return words
 
 
-def literal_lattice(tokens: Sequence[str], *, with_fillers: bool) -> Lattice:
+def literal_lattice(tokens: Sequence[str], *, with_fillers: bool) -> WordNetwork:
     """A word for each token, as sclite reads it. Fillers are scored only `with_fillers`, and fragments never."""
-    return lattice_of(tokens, [_literal_words(run, with_fillers=with_fillers) for run in runs_in(tokens)])
+    return network_of(tokens, [_literal_words(run, with_fillers=with_fillers) for run in runs_in(tokens)])

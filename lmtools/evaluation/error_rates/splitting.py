@@ -9,8 +9,8 @@ from itertools import accumulate, chain, groupby, pairwise
 
 from lmtools.corpus.normalise import normalise
 from lmtools.evaluation.error_rates.alignment import DELETION, INSERTION, align
-from lmtools.evaluation.error_rates.lattice import PAUSE, Choice, Lattice, Unit, units_in
-from lmtools.evaluation.error_rates.notation import Token, lattice_of, runs_in
+from lmtools.evaluation.error_rates.lattice import PAUSE_UNIT, Alternatives, ScoredUnit, WordNetwork, units_in
+from lmtools.evaluation.error_rates.notation import Token, network_of, runs_in
 from lmtools.morphology.mecab import entry_of, parse_line
 from lmtools.runtime.memo import Memo
 from lmtools.symbols import UNK
@@ -41,7 +41,7 @@ def _morphemes(text: str) -> list[str]:
     return list(filter(None, parse_line(text).split("\t")))
 
 
-_unit = lru_cache(maxsize=1 << 16)(Unit)
+_unit = lru_cache(maxsize=1 << 16)(ScoredUnit)
 _LENGTHS: Memo[str, int] = Memo(lambda morpheme: len(morpheme.partition(" ")[0]))
 _IS_PARTICLE: Memo[str, bool] = Memo(lambda morpheme: entry_of(morpheme).pos in _PARTICLES)
 # A number is one word to most dictionaries. Among errors, the analyser cuts up words that it knows.
@@ -50,11 +50,11 @@ _IS_ONE_WORD: Memo[str, bool] = Memo(
 )
 
 
-def _with_optional_marked(pieces: list[Unit]) -> list[Unit]:
+def _with_optional_marked(pieces: list[ScoredUnit]) -> list[ScoredUnit]:
     """The same pieces, with what stands in brackets optional."""
     if not _BRACKET.search("".join([piece.text for piece in pieces])):
         return pieces
-    marked: list[Unit] = []
+    marked: list[ScoredUnit] = []
     opening = None
     for piece in pieces:
         if piece.kind != "plain":
@@ -63,10 +63,10 @@ def _with_optional_marked(pieces: list[Unit]) -> list[Unit]:
         for text in filter(None, _AT_BRACKETS.split(piece.text)):
             if text.startswith(("(", "（")):
                 opening = len(marked)
-            marked.append(Unit(text))
+            marked.append(ScoredUnit(text))
             if text.endswith((")", "）")) and opening is not None:
                 marked[opening:] = [
-                    Unit(inner.text, "optional") if inner.kind in _TEXT_KINDS else inner
+                    ScoredUnit(inner.text, "optional") if inner.kind in _TEXT_KINDS else inner
                     for inner in marked[opening:]
                 ]
                 opening = None
@@ -125,20 +125,20 @@ class _Evidence:
 class _Passage:
     """Pieces of text that are normalised and analysed together, with the pauses and fillers between them."""
 
-    def __init__(self, pieces: list[Unit], *, joins_digits: bool) -> None:
+    def __init__(self, pieces: list[ScoredUnit], *, joins_digits: bool) -> None:
         self.pieces = _with_optional_marked(pieces)
         self._texts = [piece.text for piece in self.pieces if piece.kind in _TEXT_KINDS]
         self.text = _normalised_together(self._texts, joins_digits=joins_digits)
 
     @cached_property
-    def written(self) -> list[Unit]:
+    def written(self) -> list[ScoredUnit]:
         shares = iter(_shares(self._texts, self.text))
         pieces = [
             _unit(next(shares), piece.kind) if piece.kind in _TEXT_KINDS else piece for piece in self.pieces
         ]
-        return [piece for piece in pieces if piece.text or piece == PAUSE]
+        return [piece for piece in pieces if piece.text or piece == PAUSE_UNIT]
 
-    def _placed_pieces(self) -> tuple[list[Unit], list[int]]:
+    def _placed_pieces(self) -> tuple[list[ScoredUnit], list[int]]:
         """The pieces of `text`, and where each starts."""
         pieces = [piece for piece in self.written if piece.kind in _TEXT_KINDS]
         return pieces, list(accumulate([len(piece.text) for piece in pieces], initial=0))
@@ -159,13 +159,13 @@ class _Passage:
                 evidence.attached += attached
                 evidence.has_phrase |= len(attached) + (starts[begun - 1] in word_at) > _MOST_WORDS_IN_ONE
 
-    def analysed(self) -> list[Unit]:
+    def analysed(self) -> list[ScoredUnit]:
         """The analyser's words. A pause or a filler goes after the word in which it stands."""
         pieces, starts = self._placed_pieces()
         meetings = zip(starts[1:], pairwise(pieces), strict=False)
         breaks = [start for start, pair in meetings if not _continues(*pair)]
         cuts = sorted({*self._morphemes_by_start, *breaks, len(self.text)})
-        words: list[Unit] = []
+        words: list[ScoredUnit] = []
         end = first = 0
         for piece in self.written:
             if piece.kind not in _TEXT_KINDS:
@@ -180,24 +180,26 @@ class _Passage:
         return words
 
 
-def _continues(before: Unit, after: Unit) -> bool:
+def _continues(before: ScoredUnit, after: ScoredUnit) -> bool:
     """Whether a word may reach into the next piece. Brackets end it, and so does a space between Latin words."""
     are_latin = "Ａ" <= before.text[-1] <= "Ｚ" and "Ａ" <= after.text[0] <= "Ｚ"
     return before.kind == after.kind and not are_latin
 
 
-def _passages(tokens: list[Token], *, with_fillers: bool) -> Iterator[tuple[list[Unit], list[Unit]]]:
+def _passages(
+    tokens: list[Token], *, with_fillers: bool
+) -> Iterator[tuple[list[ScoredUnit], list[ScoredUnit]]]:
     """The pieces of each passage, and the word that ends it and stays whole: `<unk>`, or a scored filler."""
-    pieces: list[Unit] = []
+    pieces: list[ScoredUnit] = []
     for token in tokens:
         if token.role == "word":
             pieces.append(_unit(token.text))
         elif token.role == "pause":
-            pieces += [Unit(token.text), PAUSE]
+            pieces += [ScoredUnit(token.text), PAUSE_UNIT]
         elif token.role == "fragment" or (token.role == "filler" and not with_fillers):
-            pieces.append(Unit(_scored_piece(token.text), "unscored"))
+            pieces.append(ScoredUnit(_scored_piece(token.text), "unscored"))
         elif _scored_piece(token.text):
-            yield pieces, [Unit(UNK if token.role == "unknown" else _scored_piece(token.text))]
+            yield pieces, [ScoredUnit(UNK if token.role == "unknown" else _scored_piece(token.text))]
             pieces = []
     yield pieces, []
 
@@ -224,25 +226,25 @@ class Reading:
 
     def doubtful_characters(self) -> str:
         """Those of its unscored fillers, optional words and alternatives."""
-        items: Lattice = [
+        items: WordNetwork = [
             piece for passage, _ in self._runs[0] for piece in passage.pieces if piece.kind != "plain"
         ]
         # Only a filler is normalised before the pieces are.
         if len(self._runs) > 1 or any(piece.kind == "optional" for piece in units_in(items)):
-            items = [item for item in self.written if isinstance(item, Choice) or item.kind != "plain"]
+            items = [item for item in self.written if isinstance(item, Alternatives) or item.kind != "plain"]
         return "".join([piece.text for piece in units_in(items)])
 
-    def _lattice(self, words_of: Callable[[_Passage], list[Unit]]) -> Lattice:
+    def _lattice(self, words_of: Callable[[_Passage], list[ScoredUnit]]) -> WordNetwork:
         runs = [[word for passage, whole in run for word in words_of(passage) + whole] for run in self._runs]
-        return lattice_of(self.tokens, runs)
+        return network_of(self.tokens, runs)
 
     @cached_property
-    def written(self) -> Lattice:
+    def written(self) -> WordNetwork:
         """As its spaces split it."""
         return self._lattice(lambda passage: passage.written)
 
     @cached_property
-    def analysed(self) -> Lattice:
+    def analysed(self) -> WordNetwork:
         """As the analyser splits it, without seeing its spaces, punctuation or unscored fillers."""
         return self._lattice(_Passage.analysed)
 
@@ -255,7 +257,7 @@ class Reading:
         return evidence.shows_words
 
 
-def readings_of(tokens: Sequence[str], *, with_fillers: bool) -> list[Reading]:
+def number_readings(tokens: Sequence[str], *, with_fillers: bool) -> list[Reading]:
     """One reading; or two if spaces stand between digits, since `1 2` is two numbers or else twelve."""
     runs = runs_in(tokens)
     readings = [Reading(tokens, runs, with_fillers=with_fillers, joins_digits=False)]

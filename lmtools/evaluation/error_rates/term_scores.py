@@ -13,7 +13,7 @@ import numpy as np
 from lmtools.corpus.terms.term import Term
 from lmtools.corpus.user_dictionary import Occurrence, UserDictionary
 from lmtools.evaluation.error_rates.alignment import DELETION, INSERTION, PASSING
-from lmtools.evaluation.error_rates.lattice import Unit, texts_of
+from lmtools.evaluation.error_rates.lattice import ScoredUnit, texts_of
 from lmtools.evaluation.error_rates.matching import Match
 from lmtools.evaluation.error_rates.splitting import scored_text
 from lmtools.runtime.native import Array
@@ -58,7 +58,7 @@ class TermScores(Result):
     rows: list[TermScore]
 
 
-def _found_in(words: Sequence[Unit | None], terms: UserDictionary) -> Iterator[Occurrence]:
+def _found_in(words: Sequence[ScoredUnit | None], terms: UserDictionary) -> Iterator[Occurrence]:
     """Places are those of the characters that were aligned. A term is not cut out of a Latin word."""
     texts = ["\0" if word == UNK else word.translate(_WIDE_CAPITALS) for word in texts_of(words)]
     line, boundaries = "".join(texts), set(accumulate(map(len, texts), initial=0))

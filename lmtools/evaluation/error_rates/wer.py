@@ -11,14 +11,14 @@ import numpy as np
 from lmtools.errors import input_error
 from lmtools.evaluation.error_rates.alignment import INSERTION, PASSING, Errors, count_errors
 from lmtools.evaluation.error_rates.lattice import (
-    PAUSE,
-    WORDS,
-    Choice,
-    Lattice,
+    PAUSE_UNIT,
+    WORD_SPELLING,
+    Alternatives,
     Path,
+    ScoredUnit,
     Spelling,
-    Unit,
-    best_path,
+    WordNetwork,
+    align_networks,
     texts_of,
     units_in,
 )
@@ -85,7 +85,7 @@ def _inner_pauses(path: Path) -> list[int]:
     pauses = []
     words = 0
     for move, word in zip(path.trace.moves.tolist(), path.said, strict=True):
-        if word == PAUSE:
+        if word == PAUSE_UNIT:
             pauses.append(words)
         elif move not in (PASSING, INSERTION):
             words += 1
@@ -104,7 +104,7 @@ def phones_of(words: Sequence[str]) -> list[str]:
 
 
 def phone_errors(
-    reference: Lattice,
+    reference: WordNetwork,
     said: Sequence[str],
     heard: Sequence[str],
     read: Callable[[Sequence[str]], list[str]] = phones_of,
@@ -114,9 +114,9 @@ def phone_errors(
     `said` are the reference's words that are written most like the hypothesis, whose phones are `heard`.
     """
     candidates = [said]
-    if any(isinstance(item, Choice) or item.kind == "optional" for item in reference):
+    if any(isinstance(item, Alternatives) or item.kind == "optional" for item in reference):
         phones = Spelling(lambda word: read([word]) or ["spn"]).graph(reference)
-        closest = texts_of(best_path(phones, WORDS.graph([*map(Unit, heard)])).said)
+        closest = texts_of(align_networks(phones, WORD_SPELLING.graph([*map(ScoredUnit, heard)])).said)
         if closest != said:
             candidates.append(closest)
     return min((count_errors(read(words), heard) for words in candidates), key=lambda found: found.errors)
@@ -170,7 +170,7 @@ class AlignedSystem:
 
 def require_words(path: Input, references: References) -> None:
     for name in references.tokens:
-        if any(unit != PAUSE for unit in units_in(references.match(name, []).reference)):
+        if any(unit != PAUSE_UNIT for unit in units_in(references.match(name, []).reference)):
             return
     raise input_error(path, None, "holds no words; write an id and then the words on each line")
 

@@ -28,7 +28,7 @@ _log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Tally:
+class PerplexitySums:
     """Sums over a stretch of test text. `hits[n]` counts the words that an n-gram scored."""
 
     log_corrected: float
@@ -81,7 +81,7 @@ def _sum_up(
     return log_corrected, log_known, log_plain, plain_tokens
 
 
-def tally(scorer: Scorer, test: TokenStream) -> Tally:
+def sum_scores(scorer: Scorer, test: TokenStream) -> PerplexitySums:
     scores = scorer.score(test.spellings, test.tokens)
     columns = (test.tokens, scores.log_probabilities, scores.log_word_mass, scores.matched)
     tokens, logs, log_masses, matched = (column[test.counted] for column in columns)
@@ -96,7 +96,7 @@ def tally(scorer: Scorer, test: TokenStream) -> Tally:
     for word in np.flatnonzero(unknown_counts).tolist():
         unknown_words[test.spellings[word]] += int(unknown_counts[word])
     of_words, of_tokens = test.digests()
-    return Tally(
+    return PerplexitySums(
         log_corrected=log_corrected,
         log_known=log_known,
         log_plain=log_plain,
@@ -155,12 +155,12 @@ def warn_if_mostly_unknown(oov: int, words: int) -> None:
         _log.warning("most words are unknown to the model; are --format and --unit right?")
 
 
-def _known_perplexity(tallies: Sequence[Tally]) -> float:
+def _known_perplexity(tallies: Sequence[PerplexitySums]) -> float:
     known = sum(part.words - part.oov for part in tallies)
     return exp10(-sum(part.log_known for part in tallies) / max(known, 1))
 
 
-def _signature(scorer: Scorer, parts: list[Tally], unknown_types: int, facts: dict[str, str]) -> str:
+def _signature(scorer: Scorer, parts: list[PerplexitySums], unknown_types: int, facts: dict[str, str]) -> str:
     fields = {
         "vocab": scorer.vocabulary_digest,
         "test": str(reduce(Digest.followed_by, [part.of_words for part in parts])),
@@ -175,7 +175,7 @@ def _signature(scorer: Scorer, parts: list[Tally], unknown_types: int, facts: di
 
 def summarise(
     scorer: Scorer,
-    tallies: Iterable[Tally],
+    tallies: Iterable[PerplexitySums],
     training_types: int,
     unknown_types: int | None,
     facts: dict[str, str],

@@ -9,7 +9,7 @@ from lmtools.runtime.results import Result
 
 RESAMPLES = 2000
 # A test set may be a few long talks, so documents are resampled in blocks of at most this many words.
-BLOCK_WORDS = 100
+BOOTSTRAP_BLOCK_WORDS = 100
 _BINS = 10
 
 
@@ -142,7 +142,7 @@ def blocks_of(documents: Array) -> Array:
     """A block number for each word, given its document's number."""
     document_starts = np.searchsorted(documents, documents)
     place_in_document = np.arange(len(documents)) - document_starts
-    starts_block = place_in_document % BLOCK_WORDS == 0
+    starts_block = place_in_document % BOOTSTRAP_BLOCK_WORDS == 0
     return np.asarray(np.cumsum(starts_block) - 1)
 
 

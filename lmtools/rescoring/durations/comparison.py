@@ -50,7 +50,7 @@ class PredictorResult:
     curve: list[CurvePoint]
 
 
-class Judge:
+class RescoringEvaluator:
     def __init__(self, lists: ScoredLists, counter: ErrorCounter) -> None:
         self._lists = lists
         self._counter = counter

@@ -7,7 +7,7 @@ import numpy as np
 
 from lmtools.rescoring.durations.baselines import TERMS, Baselines
 from lmtools.rescoring.durations.long_vowels import continues_vowel, is_long, with_long_vowels
-from lmtools.rescoring.durations.phone_set import NAMES
+from lmtools.rescoring.durations.phone_set import PHONE_NAMES
 from lmtools.rescoring.durations.phone_table import PhoneTable
 from lmtools.rescoring.durations.questions import ASKED, QUESTIONS, VALUES, WORD_ATTRIBUTES
 from lmtools.rescoring.durations.samples import Samples, samples_of
@@ -62,7 +62,7 @@ class DurationModel:
 
     def save(self, path: Output, about: dict[str, object]) -> None:
         manifest = {
-            "phones": NAMES,
+            "phones": PHONE_NAMES,
             "questions": [question.text for question in QUESTIONS],
             "usual_vowel_ms": self.usual_vowel,
             "joined_vowels": self.joined_vowels,

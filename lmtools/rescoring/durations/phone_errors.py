@@ -4,19 +4,26 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 
 from lmtools.evaluation.error_rates.alignment import Errors, count_errors
-from lmtools.evaluation.error_rates.lattice import WORDS, Choice, Lattice, Unit, best_path, texts_of
+from lmtools.evaluation.error_rates.lattice import (
+    WORD_SPELLING,
+    Alternatives,
+    ScoredUnit,
+    WordNetwork,
+    align_networks,
+    texts_of,
+)
 from lmtools.evaluation.error_rates.matching import References
-from lmtools.evaluation.error_rates.notation import lattice_of, runs_in
-from lmtools.evaluation.error_rates.splitting import readings_of
+from lmtools.evaluation.error_rates.notation import network_of, runs_in
+from lmtools.evaluation.error_rates.splitting import number_readings
 from lmtools.evaluation.error_rates.wer import phone_errors, phones_of
 from lmtools.morphology.phones import kana_phones
 from lmtools.rescoring.durations.long_vowels import doubled_names, joined_names
-from lmtools.rescoring.durations.phone_set import NAMES, PHONE_IDS, SILENCE, UnknownPhoneError
+from lmtools.rescoring.durations.phone_set import PHONE_IDS, PHONE_NAMES, SILENCE, UnknownPhoneError
 from lmtools.rescoring.nbest.hypothesis import Hypothesis
 from lmtools.rescoring.nbest.ranking import ErrorCounter, ScoredLists
 from lmtools.runtime.memo import Memo
 
-_PHONE_TOKENS = frozenset((*NAMES, "sp", "silB", "silE"))
+_PHONE_TOKENS = frozenset((*PHONE_NAMES, "sp", "silB", "silE"))
 
 
 def _phones_of_words(words: Sequence[str]) -> list[str]:
@@ -30,12 +37,12 @@ def _without_silence(phones: Sequence[str]) -> list[str]:
     return [phone for phone in phones if PHONE_IDS[phone] != SILENCE]
 
 
-def _written_phones(tokens: list[str]) -> Lattice | None:
+def _written_phones(tokens: list[str]) -> WordNetwork | None:
     """The phones of a reference that is written in phones, with long vowels doubled."""
     runs = [[token.text for token in run if token.role != "pause"] for run in runs_in(tokens)]
     if not all(map(_PHONE_TOKENS.issuperset, runs)):
         return None
-    return lattice_of(tokens, [[*map(Unit, doubled_names(_without_silence(run)))] for run in runs])
+    return network_of(tokens, [[*map(ScoredUnit, doubled_names(_without_silence(run)))] for run in runs])
 
 
 def _own_phones(hypothesis: Hypothesis) -> list[str] | None:
@@ -45,7 +52,7 @@ def _own_phones(hypothesis: Hypothesis) -> list[str] | None:
     except UnknownPhoneError:
         phones = []
     if phones:
-        return [NAMES[phone] for phone in phones if phone != SILENCE]
+        return [PHONE_NAMES[phone] for phone in phones if phone != SILENCE]
     return _without_silence(hypothesis.words) if _PHONE_TOKENS.issuperset(hypothesis.words) else None
 
 
@@ -62,13 +69,13 @@ class _PhoneReferences:
         lattice = self._references.match(name, ()).reference if written is None else written
         texts = []
         for item in lattice:
-            if isinstance(item, Choice) or item.kind == "optional":
+            if isinstance(item, Alternatives) or item.kind == "optional":
                 return None
             if item.kind == "plain":
                 texts.append(item.text)
         if written is not None:
             return joined_names(texts)
-        return _phones_of_words(texts) if len(readings_of(tokens, with_fillers=True)) == 1 else None
+        return _phones_of_words(texts) if len(number_readings(tokens, with_fillers=True)) == 1 else None
 
     def count(self, name: str, hypothesis: Hypothesis) -> Errors:
         match = cache(lambda: self._references.match(name, hypothesis.words))
@@ -80,7 +87,9 @@ class _PhoneReferences:
             return count_errors(certain, heard)
         written = _written_phones(self._references.tokens[name])
         if written is not None:
-            path = best_path(WORDS.graph(written), WORDS.graph([*map(Unit, doubled_names(heard))]))
+            path = align_networks(
+                WORD_SPELLING.graph(written), WORD_SPELLING.graph([*map(ScoredUnit, doubled_names(heard))])
+            )
             return count_errors(joined_names(texts_of(path.said)), heard)
         return phone_errors(match().reference, texts_of(match().character_path.said), heard, _phones_of_words)
 

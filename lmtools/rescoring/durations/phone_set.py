@@ -5,7 +5,7 @@ import re
 from lmtools.morphology.phones import PHONES
 from lmtools.runtime.memo import Memo
 
-NAMES = (*PHONES, "sil")
+PHONE_NAMES = (*PHONES, "sil")
 SILENCE = len(PHONES)
 # The five short vowels come first, and then the five long ones.
 SHORT_VOWELS = 5
@@ -20,7 +20,9 @@ _IN_CONTEXT = re.compile(r"\{?(?:[^-+\[]*-)?([^-+\[}]*)")
 
 class UnknownPhoneError(ValueError):
     def __init__(self, label: str) -> None:
-        super().__init__(f"{label[:30]!r} is not a phone; use Julius's or OpenJTalk's: {' '.join(NAMES)}")
+        super().__init__(
+            f"{label[:30]!r} is not a phone; use Julius's or OpenJTalk's: {' '.join(PHONE_NAMES)}"
+        )
         self.label = label
 
 
@@ -32,9 +34,9 @@ def _phone_id(label: str) -> int:
     centre = _IN_CONTEXT.match(label)
     bare = re.sub("_[BIES]$", "", centre[1] if centre else label)
     name = _ALIASES.get(bare, bare)
-    if name not in NAMES or (label and not bare):
+    if name not in PHONE_NAMES or (label and not bare):
         raise UnknownPhoneError(label)
-    return NAMES.index(name)
+    return PHONE_NAMES.index(name)
 
 
 PHONE_IDS: Memo[str, int] = Memo(_phone_id)

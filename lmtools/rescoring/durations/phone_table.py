@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lmtools.rescoring.durations.phone_set import SILENCE
-from lmtools.rescoring.nbest.hypothesis import NO_WORD
+from lmtools.rescoring.nbest.hypothesis import NO_WORD_INDEX
 from lmtools.rescoring.parts_of_speech import OTHER_POS
 from lmtools.runtime.native import Array
 
@@ -19,7 +19,7 @@ LONGEST_PHONE = 1e5
 class PhoneTable:
     """`names` and `speakers` go by utterance. The arrays have a row for each phone, silences included.
 
-    `utterances` ascend. `words` has the number of the phone's word inside its utterance, or `NO_WORD`.
+    `utterances` ascend. `words` has the number of the phone's word inside its utterance, or `NO_WORD_INDEX`.
     """
 
     names: list[str]
@@ -43,7 +43,9 @@ class PhoneTable:
         return np.asarray((spoken == 0) | (in_words > 0))
 
     def without_words(self) -> "PhoneTable":
-        return replace(self, words=np.full_like(self.words, NO_WORD), pos=np.full_like(self.pos, OTHER_POS))
+        return replace(
+            self, words=np.full_like(self.words, NO_WORD_INDEX), pos=np.full_like(self.pos, OTHER_POS)
+        )
 
 
 def join_tables(tables: Sequence[PhoneTable]) -> PhoneTable:
@@ -92,19 +94,19 @@ class PhoneTableBuilder:
         `after_gaps` are the places, ascending, of the phones before which a silence was left out.
         """
         first = len(self._phones)
-        words = words or [NO_WORD] * len(phones)
+        words = words or [NO_WORD_INDEX] * len(phones)
         self._names.append(name)
         self._speakers.append(speaker)
         self._lengths.append(len(phones) + len(after_gaps))
         self._phones.extend(phones)
         self._seconds.extend(seconds)
         self._words.extend(words)
-        pos_by_word = [*pos, OTHER_POS]  # NO_WORD is -1, and so finds the last.
+        pos_by_word = [*pos, OTHER_POS]  # NO_WORD_INDEX is -1, and so finds the last.
         self._pos.extend([pos_by_word[word] for word in words])
         for place in reversed(after_gaps):
             self._phones.insert(first + place, SILENCE)
             self._seconds.insert(first + place, 0)
-            self._words.insert(first + place, NO_WORD)
+            self._words.insert(first + place, NO_WORD_INDEX)
             self._pos.insert(first + place, OTHER_POS)
 
     def finish(self) -> PhoneTable:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmtools.rescoring.durations.phone_set import NAMES, SILENCE
-from lmtools.rescoring.parts_of_speech import PARTS_OF_SPEECH
+from lmtools.rescoring.durations.phone_set import PHONE_NAMES, SILENCE
+from lmtools.rescoring.parts_of_speech import POS_CLASSES
 
 # The columns of a phone's attributes. Positions count from 1; 0 is unknown.
 UTTERANCE_RATE, LOCAL_RATE = range(2)
@@ -15,7 +15,7 @@ POS, FROM_WORD_START, FROM_WORD_END, WORD_LENGTH = range(5, 9)
 FROM_START, FROM_SILENCE = range(9, 11)
 ATTRIBUTES = 11
 # Every attribute's value is below this.
-VALUES = len(NAMES)
+VALUES = len(PHONE_NAMES)
 WORD_ATTRIBUTES = (POS, FROM_WORD_START, FROM_WORD_END, WORD_LENGTH)
 # A rate's value is its number of milliseconds in tens, rounded up.
 RATE_STEP = 10
@@ -57,10 +57,10 @@ def _table_1() -> Iterator[Question]:
             yield Question(f"the {name} mean vowel is at most {limit} ms", attribute, steps)
     for attribute, name in ((PHONE, "the phone"), (PREVIOUS, "the phone before"), (NEXT, "the phone after")):
         for kind, phones in _CLASSES.items():
-            yield Question(f"{name} is {kind}", attribute, list(map(NAMES.index, phones.split())))
+            yield Question(f"{name} is {kind}", attribute, list(map(PHONE_NAMES.index, phones.split())))
     for phone in range(SILENCE):
-        yield Question(f"the phone is /{NAMES[phone]}/", PHONE, [phone])
-    for number, tag in enumerate(PARTS_OF_SPEECH):
+        yield Question(f"the phone is /{PHONE_NAMES[phone]}/", PHONE, [phone])
+    for number, tag in enumerate(POS_CLASSES):
         yield Question(f"the word is {tag}", POS, [number])
     for attribute, form, limits in (
         (FROM_WORD_START, "within {} of the word's start", (1, 2)),
@@ -77,7 +77,7 @@ def _neighbours() -> Iterator[Question]:
     """The paper's classes cannot tell one neighbouring vowel from another."""
     for attribute, name in ((PREVIOUS, "the phone before"), (NEXT, "the phone after")):
         for phone in range(SILENCE):
-            yield Question(f"{name} is /{NAMES[phone]}/", attribute, [phone])
+            yield Question(f"{name} is /{PHONE_NAMES[phone]}/", attribute, [phone])
 
 
 PAPER_QUESTIONS = list(_table_1())

@@ -16,7 +16,7 @@ from lmtools.inputs.files import Inputs, expand_paths, listed
 from lmtools.rescoring.durations.phone_set import PHONE_IDS, SILENCE, UnknownPhoneError
 from lmtools.rescoring.durations.phone_table import LONGEST_PHONE, PhoneTable, PhoneTableBuilder, join_tables
 from lmtools.rescoring.durations.word_alignment import words_from_text
-from lmtools.rescoring.nbest.hypothesis import NO_WORD, places_after_gaps, spans_of, words_by_time
+from lmtools.rescoring.nbest.hypothesis import NO_WORD_INDEX, places_after_gaps, spans_of, words_by_time
 from lmtools.rescoring.parts_of_speech import POS_IDS, pos_ids
 from lmtools.runtime.progress import track
 from lmtools.runtime.sources import Input
@@ -105,7 +105,7 @@ def _textgrid_rows(source: Source) -> Iterator[_Row]:
         numbers = words_by_time(spans_of(phones), spans_of(words))
         for phone, number in zip(phones, numbers, strict=True):
             label = phone.text.strip()
-            word = "" if number == NO_WORD else words[number].text.strip()
+            word = "" if number == NO_WORD_INDEX else words[number].text.strip()
             yield _Row(
                 speaker, utterance, phone.line, phone.start, phone.end, label, word, word_number=number
             )
@@ -150,7 +150,7 @@ def _add_utterance(builder: PhoneTableBuilder, source: Source, rows: list[_Row],
         if row.word and not (last and _word_of(last) == _word_of(row)):
             word_starts.append(row)
         lengths.append(row.end - row.start)
-        words.append(len(word_starts) - 1 if row.word else NO_WORD)
+        words.append(len(word_starts) - 1 if row.word else NO_WORD_INDEX)
         last = row
     if text is not None:
         words, pos = words_from_text(text, phones)

@@ -11,7 +11,7 @@ from lmtools.morphology.mecab import words_of
 from lmtools.morphology.phones import kana_phones
 from lmtools.morphology.pronouncing import reading_of
 from lmtools.rescoring.durations.phone_set import PHONE_IDS, SHORT_VOWELS, SILENCE
-from lmtools.rescoring.nbest.hypothesis import NO_WORD
+from lmtools.rescoring.nbest.hypothesis import NO_WORD_INDEX
 from lmtools.rescoring.parts_of_speech import POS_IDS
 from lmtools.runtime.sources import Input
 
@@ -66,7 +66,7 @@ def words_from_text(text: str, phones: list[int]) -> tuple[list[int], list[int]]
     read, read_words = _doubled(_read_phones(entries))
     heard, heard_rows = _doubled((row, phone) for row, phone in enumerate(phones) if phone != SILENCE)
     moves = align(read, heard).tolist() if read else []
-    words = [NO_WORD] * len(phones)
+    words = [NO_WORD_INDEX] * len(phones)
     read_so_far = heard_so_far = 0
     for move in moves:
         if move != INSERTION:

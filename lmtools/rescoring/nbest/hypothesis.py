@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from lmtools.corpus.speech.timed import Segment
 
-NO_WORD = -1
+NO_WORD_INDEX = -1
 # A longer gap between two phones is a silence that the aligner left out.
 _LONGEST_GAP = 0.02
 
@@ -18,7 +18,7 @@ class Hypothesis:
         words: The words as the decoder wrote them, with its markers.
         acoustic: The acoustic score; or the total, where the decoder gave only that.
         language: The language score, already weighted.
-        phone_words: For each phone, the number of its word, or `NO_WORD`.
+        phone_words: For each phone, the number of its word, or `NO_WORD_INDEX`.
         word_scores: For each word: its start, its end and its acoustic score.
         text: Raw text, where the recogniser gave that. `words` is then only what stands between its spaces.
         after_gaps: The places of the phones before which a silence was left out.
@@ -59,7 +59,7 @@ def places_after_gaps(phones: Sequence[tuple[float, float]]) -> list[int]:
 
 
 def words_by_time(phones: Sequence[tuple[float, float]], words: Sequence[tuple[float, float]]) -> list[int]:
-    """For each phone, the number of the word that holds its middle, or `NO_WORD`. Both are spans in order of time."""
+    """For each phone, the index of the word that holds its middle, or `NO_WORD_INDEX`. Both are in order of time."""
     numbers = []
     word = 0
     for start, end in phones:
@@ -67,5 +67,5 @@ def words_by_time(phones: Sequence[tuple[float, float]], words: Sequence[tuple[f
         while word < len(words) and words[word][1] <= middle:
             word += 1
         is_inside = word < len(words) and words[word][0] <= middle
-        numbers.append(word if is_inside else NO_WORD)
+        numbers.append(word if is_inside else NO_WORD_INDEX)
     return numbers

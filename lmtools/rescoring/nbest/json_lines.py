@@ -8,7 +8,7 @@ from lmtools.corpus.formats.transcript import SURE_TAG
 from lmtools.corpus.source import Source
 from lmtools.evaluation.error_rates.notation import tokens_of
 from lmtools.evaluation.transcripts.special_tokens import plain_text
-from lmtools.rescoring.nbest.hypothesis import NO_WORD, Hypothesis, NBest, places_after_gaps
+from lmtools.rescoring.nbest.hypothesis import NO_WORD_INDEX, Hypothesis, NBest, places_after_gaps
 
 _NAME_KEYS = ("utt_id", "id")
 _LIST_KEYS = ("hypotheses", "nbest", "alternatives", "texts")
@@ -80,7 +80,7 @@ def _scores(record: dict[str, Any]) -> tuple[float | None, float | None]:
 
 
 def _word_number(phone: list[Any]) -> int:
-    return math.floor(_number(phone[3], "phones")) if len(phone) == 4 else NO_WORD
+    return math.floor(_number(phone[3], "phones")) if len(phone) == 4 else NO_WORD_INDEX
 
 
 def _hypothesis(source: Source, line: int | None, record: dict[str, Any]) -> Hypothesis:
@@ -91,7 +91,9 @@ def _hypothesis(source: Source, line: int | None, record: dict[str, Any]) -> Hyp
     spans = [(_number(row[1], "phones"), _number(row[2], "phones")) for row in phones]
     durations = [end - start for start, end in spans]
     phone_words = [_word_number(row) for row in phones]
-    if min(durations, default=0) < 0 or not all(NO_WORD <= number < len(words) for number in phone_words):
+    if min(durations, default=0) < 0 or not all(
+        NO_WORD_INDEX <= number < len(words) for number in phone_words
+    ):
         raise ValueError("a phone ends before it starts, or names a word that is not there")
     key = "word_scores"
     scored = _rows(record, key, (3,), "[start, end, acoustic score]")

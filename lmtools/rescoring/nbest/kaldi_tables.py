@@ -11,7 +11,7 @@ from lmtools.corpus.source import Source
 from lmtools.corpus.speech.timed import Segment
 from lmtools.errors import input_error
 from lmtools.rescoring.nbest.hypothesis import (
-    NO_WORD,
+    NO_WORD_INDEX,
     Hypothesis,
     NBest,
     places_after_gaps,
@@ -65,7 +65,7 @@ def _words_by_suffix(phones: list[Segment], words: list[str]) -> list[int]:
         if phone.text.endswith(("_B", "_S")):
             begun += 1
         has_suffix = phone.text[-2:-1] == "_"
-        numbers.append(begun - 1 if has_suffix else NO_WORD)
+        numbers.append(begun - 1 if has_suffix else NO_WORD_INDEX)
     return numbers if begun == len(words) else []
 
 

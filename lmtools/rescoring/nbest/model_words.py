@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import accumulate, groupby, pairwise
 
 from lmtools.corpus.as_written import written_mark
-from lmtools.corpus.document import PAUSE, UNKNOWN, Document, Mark, Part
+from lmtools.corpus.document import PAUSE_MARK, UNKNOWN_MARK, Document, Mark, Part
 from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.spelling.earlier import NORMALISERS
 from lmtools.corpus.spelling.latin import LATIN
@@ -35,9 +35,9 @@ def _whole(word: str) -> Mark:
 
 def _gap_or_unknown(token: Token) -> list[Part]:
     if token.role == "unknown":
-        return [UNKNOWN]
+        return [UNKNOWN_MARK]
     if token.role == "pause":
-        return [_SENTENCE_END if token.text == "。" else PAUSE]
+        return [_SENTENCE_END if token.text == "。" else PAUSE_MARK]
     return []
 
 
@@ -121,8 +121,8 @@ class Speller:
         return parts
 
     def _parts(self, hypothesis: Hypothesis) -> list[Part]:
-        cutting = self.options.methods.spoken.cutting
-        if cutting and cutting.file.is_tokenizer:
+        tokenizing = self.options.methods.spoken.tokenizing
+        if tokenizing and tokenizing.file.is_subword:
             said = [token.text for token in read_line(hypothesis.words) if token.role in ("word", "filler")]
             return [written_mark(hypothesis.text or _SPACE_IN_JAPANESE.sub("", " ".join(said)))]
         if hypothesis.text is not None and self.scorer.is_japanese:
@@ -136,7 +136,7 @@ class Speller:
         return filler if filler in self.vocabulary and is_no_word else word
 
     def _size(self, part: Part) -> int:
-        if part in (PAUSE, _SENTENCE_END):
+        if part in (PAUSE_MARK, _SENTENCE_END):
             return 0
         if self._unit == "char" and isinstance(part, Mark) and part.kind == "word":
             return len(characters_of(part.form))

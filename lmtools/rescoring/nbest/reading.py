@@ -9,7 +9,7 @@ from lmtools.corpus.normalise import JAPANESE, normalise
 from lmtools.corpus.source import Source
 from lmtools.errors import input_error
 from lmtools.evaluation.error_rates.notation import has_alternatives, read_line
-from lmtools.evaluation.error_rates.splitting import readings_of
+from lmtools.evaluation.error_rates.splitting import number_readings
 from lmtools.evaluation.error_rates.utterances import utterances_in
 from lmtools.evaluation.transcripts.julius_log import is_julius_log
 from lmtools.evaluation.transcripts.special_tokens import PIECE_MARK, may_be_special, plain_text, plain_word
@@ -32,7 +32,7 @@ def _is_json_lines(source: Source) -> bool:
 
 def decoder_words(tokens: list[str]) -> list[str]:
     """A plain result's tokens as they stand, unless they are Japanese that is not split into words."""
-    if not JAPANESE.search("".join(tokens)) or readings_of(tokens, with_fillers=False)[0].is_split:
+    if not JAPANESE.search("".join(tokens)) or number_readings(tokens, with_fillers=False)[0].is_split:
         return tokens
     words = []
     pairs = zip(tokens, read_line(tokens), strict=True)

@@ -18,7 +18,7 @@ LANGUAGE_FEATURES = slice(-3, -1)
 LEAD = -1
 
 
-class Run(NamedTuple):
+class Region(NamedTuple):
     """Each side's span of scored words, where the two agree throughout or differ throughout."""
 
     agrees: bool
@@ -33,7 +33,7 @@ class Dispute:
     name: str
     first: Side
     second: Side
-    runs: list[Run]
+    runs: list[Region]
 
     @classmethod
     def of(cls, name: str, first: Side, second: Side) -> "Dispute":
@@ -44,13 +44,13 @@ class Dispute:
             moves = list(group)
             first_stop = first_start + len(moves) - moves.count(INSERTION)
             second_stop = second_start + len(moves) - moves.count(DELETION)
-            runs.append(Run(agrees, slice(first_start, first_stop), slice(second_start, second_stop)))
+            runs.append(Region(agrees, slice(first_start, first_stop), slice(second_start, second_stop)))
             first_start = first_stop
             second_start = second_stop
         return cls(name, first, second, runs)
 
     @property
-    def stretches(self) -> list[Run]:
+    def stretches(self) -> list[Region]:
         return [run for run in self.runs if not run.agrees]
 
     @property
@@ -68,7 +68,7 @@ class Dispute:
             words += side.written(span)
         return words
 
-    def _class_counts(self, stretch: Run) -> list[int]:
+    def _class_counts(self, stretch: Region) -> list[int]:
         """Of each side's words, and of the fillers among and beside them that the other side lacks."""
         first = self.first.fillers_around(stretch.first)
         second = self.second.fillers_around(stretch.second)
@@ -77,7 +77,7 @@ class Dispute:
             *self.second.class_counts(stretch.second, fillers=(second - first).total()),
         ]
 
-    def _likelihood_lead(self, stretch: Run, lm_weight: float) -> float:
+    def _likelihood_lead(self, stretch: Region, lm_weight: float) -> float:
         """The second's log likelihood less the first's, over the same stretch of time if words are timed.
 
         A filler pays no language score, since it can never be a word error.

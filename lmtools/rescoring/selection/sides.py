@@ -8,11 +8,11 @@ import numpy as np
 
 from lmtools.evaluation.error_rates.notation import folded, read_line
 from lmtools.rescoring.nbest.hypothesis import Hypothesis
-from lmtools.rescoring.parts_of_speech import NOUN_KINDS, PARTS_OF_SPEECH, noun_kinds, pos_ids
+from lmtools.rescoring.parts_of_speech import NOUN_KINDS, POS_CLASSES, noun_kinds, pos_ids
 from lmtools.runtime.native import Array
 
 # The paper counts twelve parts of speech without naming them. Here they are UniDic's first eleven, and the rest.
-PLAIN_CLASSES = (*PARTS_OF_SPEECH[:11], "other")
+PLAIN_CLASSES = (*POS_CLASSES[:11], "other")
 # It also finds that the kinds of nouns differ in style, and fillers from other interjections (3.4 and 3.5).
 CLASSES = (*PLAIN_CLASSES, *NOUN_KINDS, "filler")
 _NOUN, _OTHER, _FILLER = map(CLASSES.index, ("名詞", "other", "filler"))

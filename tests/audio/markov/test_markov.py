@@ -10,7 +10,7 @@ import lmtools
 from lmtools import LmtoolsError
 from lmtools.audio.markov.fms import fms_around
 from lmtools.audio.markov.patterns import Patterns
-from lmtools.audio.markov.warping import best_path, warp
+from lmtools.audio.markov.warping import warp, warping_path
 from lmtools.audio.sound_files import RATE
 
 
@@ -44,7 +44,7 @@ def test_the_dp_is_exhaustive_search(seed, rows, columns, end_freedom):
 @given(st.integers(0, 10**6))
 def test_the_path_has_the_cost_of_the_dp(seed):
     d = np.random.default_rng(seed).random((9, 9))
-    path = best_path(d)
+    path = warping_path(d)
     cost = 2 * d[0, 0] + sum((sum(cell) - sum(before)) * d[cell] for before, cell in pairwise(path))
     assert cost / 18 == pytest.approx(exhaustive(d, 0))
 

@@ -10,7 +10,7 @@ import lmtools
 from lmtools import LmtoolsError
 from lmtools.evaluation.error_rates import cheapest_path as search
 from lmtools.evaluation.error_rates.alignment import Errors, count_errors
-from lmtools.evaluation.error_rates.lattice import PAUSE, WORDS, Choice, Unit
+from lmtools.evaluation.error_rates.lattice import PAUSE_UNIT, WORD_SPELLING, Alternatives, ScoredUnit
 
 
 def drawn_lattice(draw, length, special_share, depth=2):
@@ -18,12 +18,14 @@ def drawn_lattice(draw, length, special_share, depth=2):
     for _ in range(length):
         text = draw.choice("abcde")
         if draw.random() >= special_share:
-            items.append(Unit(text))
+            items.append(ScoredUnit(text))
         elif depth and draw.random() < 0.6:
             lengths = draw.choices([0, 1, 2, 30], [5, 5, 5, 1], k=draw.randint(2, 3))
-            items.append(Choice([drawn_lattice(draw, own, special_share, depth - 1) for own in lengths]))
+            items.append(
+                Alternatives([drawn_lattice(draw, own, special_share, depth - 1) for own in lengths])
+            )
         else:
-            items.append(draw.choice([PAUSE, Unit(text, "optional")]))
+            items.append(draw.choice([PAUSE_UNIT, ScoredUnit(text, "optional")]))
     return items
 
 
@@ -35,7 +37,7 @@ def misheard(draw, lattice, special_share):
         heard += drawn_lattice(draw, draw.randint(0, 2), special_share) if draw.random() < rate else [item]
     for made_up in draw.choices([0, 40], k=draw.randint(0, 2)):
         place = draw.randint(0, len(heard))
-        heard[place : place + 40 - made_up] = [Unit("x")] * made_up
+        heard[place : place + 40 - made_up] = [ScoredUnit("x")] * made_up
     return heard
 
 
@@ -45,7 +47,7 @@ def test_a_few_rows_give_the_path_of_the_whole_table(monkeypatch, special_share)
     pairs = []
     for _ in range(200):
         said = drawn_lattice(draw, draw.choice([0, 3, 20, 100, 300]), special_share)
-        pairs.append([WORDS.graph(own).nodes for own in (said, misheard(draw, said, special_share))])
+        pairs.append([WORD_SPELLING.graph(own).nodes for own in (said, misheard(draw, said, special_share))])
     monkeypatch.setattr(search, "_MOST_CELLS_HELD", np.inf)
     expected = [np.array(search.cheapest_path(*pair)).tolist() for pair in pairs]
     monkeypatch.setattr(search, "_MOST_CELLS_HELD", -1)

@@ -10,7 +10,7 @@ from lmtools import LmtoolsError
 from lmtools.rescoring.durations.baselines import Baselines
 from lmtools.rescoring.durations.long_vowels import with_long_vowels
 from lmtools.rescoring.durations.model import DurationModel
-from lmtools.rescoring.durations.phone_set import NAMES, PHONE_IDS
+from lmtools.rescoring.durations.phone_set import PHONE_IDS, PHONE_NAMES
 from lmtools.rescoring.durations.phone_table import PhoneTableBuilder
 from lmtools.rescoring.durations.questions import ANSWERS, PAPER_QUESTIONS, QUESTIONS
 from lmtools.rescoring.durations.samples import samples_of
@@ -130,7 +130,10 @@ GRID = (
 )
 def test_every_format_gives_the_same_phones(write, name, content):
     table = with_long_vowels(read_timed_phones(write(content, name)))
-    assert (table.names, [NAMES[phone] for phone in table.phones]) == (["u"], ["sil", "ky", "o:", "sil"])
+    assert (table.names, [PHONE_NAMES[phone] for phone in table.phones]) == (
+        ["u"],
+        ["sil", "ky", "o:", "sil"],
+    )
     assert table.milliseconds.tolist() == [100, 100, 300, 100]
     assert table.words.tolist() == ([-1, 0, 0, -1] if "Grid" in name else [-1] * 4)
 

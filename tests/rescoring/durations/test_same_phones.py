@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import lmtools
 from lmtools.rescoring.durations.long_vowels import joined_names, with_long_vowels
 from lmtools.rescoring.durations.model import DurationModel
-from lmtools.rescoring.durations.phone_set import NAMES, PHONE_IDS
+from lmtools.rescoring.durations.phone_set import PHONE_IDS, PHONE_NAMES
 from lmtools.rescoring.durations.phone_table import PhoneTableBuilder
 from lmtools.rescoring.durations.reranking import score_lists
 from lmtools.rescoring.nbest.reading import read_nbest
@@ -34,10 +34,10 @@ def test_the_morae_of_a_vowel_are_paired_from_the_left_within_a_word(drawn):
     for name in ("u", "v"):
         builder.add(name, "", PHONE_IDS.each(phones), seconds, words, [0] * (len(words) + 1))
     table = with_long_vowels(builder.finish())
-    assert [NAMES[phone] for phone in table.phones] == 2 * expected
+    assert [PHONE_NAMES[phone] for phone in table.phones] == 2 * expected
     assert table.milliseconds.tolist() == [100 if ":" in phone else 50 for phone in 2 * expected]
     wordless = with_long_vowels(builder.finish().without_words())
-    assert [NAMES[phone] for phone in wordless.phones] == 2 * joined_names(phones)
+    assert [PHONE_NAMES[phone] for phone in wordless.phones] == 2 * joined_names(phones)
 
 
 @pytest.fixture(scope="module")

@@ -6,7 +6,7 @@ from itertools import chain
 import numpy as np
 
 from lmtools.gaps.distributions import FillerGaps, Gaps
-from lmtools.morphology.cutters import CutterFile
+from lmtools.morphology.tokenizer_files import TokenizerFile
 from lmtools.morphology.words import COMMA, QUESTION, SENTENCE_END, START, Words, document_ends
 from lmtools.runtime.draws import uniform_at
 from lmtools.runtime.lazy_regex import lazy_regex
@@ -17,21 +17,21 @@ _UNSPACED = lazy_regex("[、-ヿ㐀-鿿！-～]")
 
 
 @dataclass(frozen=True)
-class Cutting:
+class Tokenizing:
     """`break_share` of the sentence ends are breaks. Test text has its punctuation in its words, and `is_whole`."""
 
-    file: CutterFile
+    file: TokenizerFile
     break_share: float = 0
     is_whole: bool = False
 
 
-def _punctuation(file: CutterFile, flags: Array, pauses: Array) -> Array:
+def _punctuation(file: TokenizerFile, flags: Array, pauses: Array) -> Array:
     """The mark after each word. One that the tokenizer lacks is not written."""
-    cutter = file.cutter
+    tokenizer = file.tokenizer
     marks = np.full(len(flags), "", object)
     places = {"、": pauses | (flags & COMMA > 0), "。": flags & SENTENCE_END > 0, "？": flags & QUESTION > 0}
-    for mark, ids in zip(places, cutter.cut(list(places)), strict=True):
-        if ids and all(number >= 0 and cutter.words[number] for number in ids):
+    for mark, ids in zip(places, tokenizer.cut(list(places)), strict=True):
+        if ids and all(number >= 0 and tokenizer.words[number] for number in ids):
             marks[places[mark]] = mark
     return marks
 
@@ -48,7 +48,7 @@ def _text(words: Words, gaps: Gaps, marks: Array) -> tuple[Array, Array]:
     return np.array(forms, object)[gaps.ids], marks
 
 
-def cut_gaps(words: Words, gaps: Gaps, cutting: Cutting, first_position: int, seed: int) -> Gaps:
+def tokenize_gaps(words: Words, gaps: Gaps, tokenizing: Tokenizing, first_position: int, seed: int) -> Gaps:
     """`gaps` are those of `words`, which start with a document. Each token's origin is that of its utterance."""
     gaps = gaps.with_fillers_as_words()
     is_start = gaps.ids == START
@@ -56,28 +56,35 @@ def cut_gaps(words: Words, gaps: Gaps, cutting: Cutting, first_position: int, se
     flags = np.where(np.diff(gaps.origins, prepend=-1) > 0, words.flags[gaps.origins], 0) * ~is_start
     draws = uniform_at(np.arange(len(flags)) + 2 * first_position, ~seed & (2**63 - 1))
     breaks = (
-        gaps.boundary | document_ends(gaps.ids) | ((flags & SENTENCE_END > 0) & (draws < cutting.break_share))
+        gaps.boundary
+        | document_ends(gaps.ids)
+        | ((flags & SENTENCE_END > 0) & (draws < tokenizing.break_share))
     )
 
-    if not cutting.file.is_tokenizer:
+    if not tokenizing.file.is_subword:
         forms, after = np.array(["", *gaps.spellings[1:]], object)[gaps.ids], np.full(len(flags), " ", object)
     else:
         # What stood for a formula is not said, and its neighbours are none.
         breaks |= np.array([word == UNK for word in gaps.spellings])[gaps.ids]
         marks = _punctuation(
-            cutting.file, flags * (not cutting.is_whole), (draws < gaps.pauses) & ~(flags & SENTENCE_END > 0)
+            tokenizing.file,
+            flags * (not tokenizing.is_whole),
+            (draws < gaps.pauses) & ~(flags & SENTENCE_END > 0),
         )
         forms, after = _text(words, gaps, marks)
     after[breaks] += "\n"
     texts = "".join(np.column_stack([forms, after]).ravel().tolist()).split("\n")[:-1]
-    cutter = cutting.file.cutter
-    cut = cutter.cut([text.strip() for text in texts])
+    tokenizer = tokenizing.file.tokenizer
+    cut = tokenizer.cut([text.strip() for text in texts])
 
     # Each utterance is a document. Its start has the lowest id.
     lengths = np.array([len(ids) and len(ids) + 1 for ids in cut], np.int64)
     ids = np.fromiter(chain.from_iterable((-2, *own) for own in cut if own), np.int32, lengths.sum())
     used, places = np.unique(np.append(ids, -2), return_inverse=True)
-    spellings = [BOS, *(cutter.words[number] or UNK if number >= 0 else UNK for number in used[1:].tolist())]
+    spellings = [
+        BOS,
+        *(tokenizer.words[number] or UNK if number >= 0 else UNK for number in used[1:].tolist()),
+    ]
     origins = np.repeat(gaps.origins[breaks], lengths)
     return Gaps(
         spellings,

@@ -42,7 +42,7 @@ _FORMS: Memo[str, str] = Memo(_form)
 
 
 @dataclass(frozen=True)
-class RunningText:
+class Reanalysed:
     """`words` are the analyser's, with the marks of the user's.
 
     `places` has for each of the user's words the position of the one in which it ends, and `shares_gap` whether the
@@ -64,12 +64,12 @@ def _with_punctuation(words: Words, forms: list[str]) -> tuple[str, Array]:
     return "".join(pieces.tolist()), np.cumsum(lengths + is_punctuated)
 
 
-def as_running_text(words: Words) -> RunningText:
+def reanalysed(words: Words) -> Reanalysed:
     """Text in another language keeps its words, which get only what the analyser makes of each alone."""
     forms = _FORMS.each(words.entries.lines)
     has_kana = np.array([_KANA.search(form) is not None for form in forms])[words.ids]
     if has_kana.sum() <= _LEAST_SHARE_WITH_KANA * len(words):
-        return RunningText(with_features(words), np.arange(len(words)), np.ones(len(words), bool))
+        return Reanalysed(with_features(words), np.arange(len(words)), np.ones(len(words), bool))
 
     # A shard may begin inside a document.
     is_opened = words.ids[0] == START
@@ -97,4 +97,4 @@ def as_running_text(words: Words) -> RunningText:
     analysed = Words(entries, ids, np.zeros(len(ids), np.uint8), np.zeros(len(ids), np.float32))
     np.bitwise_or.at(analysed.flags, places, words.flags)
     np.maximum.at(analysed.pauses, places, words.pauses)
-    return RunningText(analysed, places, shares_gap)
+    return Reanalysed(analysed, places, shares_gap)

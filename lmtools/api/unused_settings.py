@@ -14,7 +14,7 @@ from lmtools.pipeline.analysis import AnalysedCorpus
 from lmtools.pipeline.count_files import StoredCounts
 from lmtools.pipeline.gap_filling import GapMethods, GappedCorpus
 from lmtools.runtime.declarations import flag_of
-from lmtools.settings import DECLARED, HEEDED, Run, Settings, names_in
+from lmtools.settings import DECLARED, SETTINGS_OF_COMMANDS, CommandFacts, Settings, names_in
 
 # Count files keep what these were when they were made.
 _SHAPING_COUNTS = names_in("gaps", "expectation")
@@ -27,10 +27,10 @@ def warn_if_given(settings: Settings, names: Iterable[str], reason: str) -> None
         _log.warning("%s has no effect: %s", flag_of(name), reason)
 
 
-def warn_of_unheeded(settings: Settings, command: str) -> None:
+def warn_of_foreign_settings(settings: Settings, command: str) -> None:
     """In Python any function can be given any setting, also those that its command has no flag for."""
-    unheeded = [name for name in DECLARED if name not in HEEDED[command]]
-    warn_if_given(settings, unheeded, f"`{command}` does not use it")
+    foreign = [name for name in DECLARED if name not in SETTINGS_OF_COMMANDS[command]]
+    warn_if_given(settings, foreign, f"`{command}` does not use it")
 
 
 def _any_gap_has(corpus: AnalysedCorpus, flag: int) -> bool:
@@ -51,9 +51,9 @@ def _run(
     corpus: AnalysedCorpus,
     stored: Sequence[StoredCounts],
     methods: Sequence[GapMethod],
-) -> Run:
+) -> CommandFacts:
     shards = corpus.shards
-    return Run(
+    return CommandFacts(
         settings=settings,
         order=plan.counting.order,
         pauses={method.pauses for method in methods},
@@ -115,7 +115,7 @@ def warn_of_heavy_weights(plan: Plan, weights: Sequence[float] | None) -> None:
         _log.warning(message, lighter)
 
 
-def warn_of_idle_settings(
+def warn_of_unused_settings(
     command: str,
     settings: Settings,
     plan: Plan,
@@ -124,7 +124,7 @@ def warn_of_idle_settings(
     gaps: Sequence[GapMethods] = (),
 ) -> None:
     """`settings` are the user's, without what tuning chose. `gaps` are those that are used, if not the plan's."""
-    warn_of_unheeded(settings, command)
+    warn_of_foreign_settings(settings, command)
     _warn_of_count_files(settings, plan, stored)
     _warn_of_split_text(settings, corpus)
     if isinstance(settings.cutoff, tuple) and len(settings.cutoff) > plan.counting.order:
@@ -135,7 +135,7 @@ def warn_of_idle_settings(
     run = _run(settings, plan, corpus, stored, methods)
     if command in ("ppl", "score"):
         run = replace(run, caches_more=True)
-    for name in HEEDED[command]:
-        reasons = [reason for reason, holds in DECLARED[name].idle.items() if holds(run)]
+    for name in SETTINGS_OF_COMMANDS[command]:
+        reasons = [reason for reason, holds in DECLARED[name].no_effect_when.items() if holds(run)]
         if reasons and (run.has_text or name not in _SHAPING_COUNTS):
             warn_if_given(settings, [name], reasons[0])

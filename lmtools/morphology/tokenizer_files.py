@@ -21,7 +21,7 @@ from lmtools.morphology.tokenizers import HuggingFace, SentencePiece, TokenList
 from lmtools.runtime.sources import Input, PathLike, as_input, is_folder, name_of, open_input, path_of
 from lmtools.symbols import UNK
 
-_KINDS: dict[str, Callable[[bytes], "Cutter"]] = {
+_KINDS: dict[str, Callable[[bytes], "Tokenizer"]] = {
     "huggingface": HuggingFace,
     "sentencepiece": SentencePiece,
     "tokens": TokenList,
@@ -30,7 +30,7 @@ _KINDS: dict[str, Callable[[bytes], "Cutter"]] = {
 _MOST_BYTES = 256 << 20
 
 
-class Cutter(Protocol):
+class Tokenizer(Protocol):
     """`labels` are its tokens by id. `words` has each as a model's word, or "" for one that no text is cut into."""
 
     labels: list[str]
@@ -41,7 +41,7 @@ class Cutter(Protocol):
 
 
 @dataclass(frozen=True)
-class CutterFile:
+class TokenizerFile:
     """The file's content travels to workers and into a model's description."""
 
     kind: str
@@ -49,16 +49,16 @@ class CutterFile:
     name: str = field(default="", compare=False)
 
     @property
-    def cutter(self) -> Cutter:
+    def tokenizer(self) -> Tokenizer:
         return _loaded(self)
 
     @property
-    def is_tokenizer(self) -> bool:
+    def is_subword(self) -> bool:
         return self.kind != "words"
 
     @property
     def vocabulary(self) -> list[str]:
-        return list(dict.fromkeys(filter(None, self.cutter.words)))
+        return list(dict.fromkeys(filter(None, self.tokenizer.words)))
 
     def __repr__(self) -> str:
         return f"{self.kind}-{zlib.crc32(self.content):08x}"
@@ -71,7 +71,7 @@ class CutterFile:
         }
 
     @classmethod
-    def restore(cls, stored: dict[str, str]) -> "CutterFile":
+    def restore(cls, stored: dict[str, str]) -> "TokenizerFile":
         """Raises ValueError, LookupError or TypeError if it is damaged."""
         unpacker = zlib.decompressobj()
         try:
@@ -84,23 +84,23 @@ class CutterFile:
 
 
 @lru_cache(maxsize=2)
-def _loaded(file: CutterFile) -> Cutter:
+def _loaded(file: TokenizerFile) -> Tokenizer:
     try:
-        cutter = _KINDS[file.kind](file.content)
+        tokenizer = _KINDS[file.kind](file.content)
     except ImportError:
         message = "needs the extra `tokenizers`: in lmtools' folder, pip install '.[tokenizers]'"
         raise input_error(file.name, None, message) from None
     except Exception as error:
         # The libraries raise plain exceptions.
         raise input_error(file.name, None, f"is damaged, or is no tokenizer ({str(error)[:200]})") from None
-    if not any(cutter.words):
+    if not any(tokenizer.words):
         raise input_error(file.name, None, "has no tokens that text is made of")
-    return cutter
+    return tokenizer
 
 
-def pieces_of(file: CutterFile, text: str) -> list[str]:
-    (ids,) = file.cutter.cut([text])
-    return [file.cutter.words[number] or UNK if number >= 0 else UNK for number in ids]
+def pieces_of(file: TokenizerFile, text: str) -> list[str]:
+    (ids,) = file.tokenizer.cut([text])
+    return [file.tokenizer.words[number] or UNK if number >= 0 else UNK for number in ids]
 
 
 def _tokenizer_in(folder: PathLike) -> Path:
@@ -132,7 +132,7 @@ def _with_added_tokens(vocabulary: str, folder: Path) -> str:
     return vocabulary
 
 
-def read_tokenizer(path: Input) -> CutterFile:
+def read_tokenizer(path: Input) -> TokenizerFile:
     """Its kind is told by its content. For a folder, the best of the files in it."""
     path = _tokenizer_in(name_of(path)) if is_folder(path) else path
     with open_input(path) as stream:
@@ -144,7 +144,7 @@ def read_tokenizer(path: Input) -> CutterFile:
         and content[1:2] not in (b"\n", b"\r")
         and b"\x15" in content[:300]
     ):
-        return CutterFile("sentencepiece", content, name)
+        return TokenizerFile("sentencepiece", content, name)
     try:
         with TextFile(as_input(io.BytesIO(content))) as file:
             text = file.whole_text()
@@ -153,9 +153,9 @@ def read_tokenizer(path: Input) -> CutterFile:
     is_whole = text.lstrip().startswith("{") and re.search(r'"model"\s*:\s*\{', text)
     if name == "vocab.json" and not is_whole and path_of(path):
         text = _with_added_tokens(text, Path(name_of(path)).parent)
-    return CutterFile("huggingface" if is_whole else "tokens", text.encode(), name)
+    return TokenizerFile("huggingface" if is_whole else "tokens", text.encode(), name)
 
 
-def read_closed_vocabulary(path: Input) -> CutterFile:
+def read_closed_vocabulary(path: Input) -> TokenizerFile:
     words = read_word_list(path)
-    return CutterFile("words", "\n".join(words).encode(), os.path.basename(name_of(path)))
+    return TokenizerFile("words", "\n".join(words).encode(), os.path.basename(name_of(path)))
