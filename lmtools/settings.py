@@ -48,6 +48,11 @@ DEFAULT_SUM_TOLERANCE = 1e-3
 _Options = TypeVar("_Options")
 
 
+def default_cutoff(smoothing: str) -> float:
+    """Witten-Bell drops the n-grams that are seen once, as the paper does. Kneser-Ney keeps all, as lmplz does."""
+    return 0.0 if smoothing == "kn" else 1.0
+
+
 @dataclass(frozen=True)
 class CommandFacts:
     """What a command found in its inputs and does with them. It decides which settings are idle."""
@@ -302,9 +307,7 @@ class Settings:
     @property
     def effective_cutoff(self) -> Cutoff:
         """`cutoff`, or the default of the smoothing method."""
-        from lmtools.ngram.smoothing import smoother_named
-
-        return smoother_named(self.smoothing, self.cutoff).cutoff
+        return default_cutoff(self.smoothing) if self.cutoff is None else self.cutoff
 
 
 DECLARED = declarations_of(Settings)

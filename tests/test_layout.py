@@ -7,9 +7,13 @@ import lmtools
 
 SOURCE = Path(lmtools.__file__).parent
 TESTS = Path(__file__).parent
-LOOSE = ["errors", "settings", "symbols", "version"]
+ROOT_MODULES = ["errors", "settings", "symbols", "version"]
 FLOW = [
+    "version",
+    "errors",
     "runtime",
+    "symbols",
+    "settings",
     "corpus",
     "inputs",
     "morphology",
@@ -26,12 +30,14 @@ FLOW = [
     "api",
     "cli",
 ]
+PACKAGES = set(FLOW) - set(ROOT_MODULES)
 PAPERS = ["rescoring.durations", "rescoring.selection", "audio.starter", "audio.markov"]
 
 
 def imports_of(package):
-    """Each file below a package, with each name that it imports from lmtools, as in `settings.Settings`."""
-    for path in SOURCE.joinpath(*package.split(".")).rglob("*.py"):
+    """Each file of a package or module, with each name that it imports from lmtools, as in `settings.Settings`."""
+    home = SOURCE.joinpath(*package.split("."))
+    for path in home.rglob("*.py") if home.is_dir() else [home.with_suffix(".py")]:
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.Import | ast.ImportFrom):
                 module = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
@@ -45,13 +51,13 @@ def folders(root, pattern):
 
 
 def test_the_root_holds_only_the_packages_and_four_modules():
-    assert sorted(path.stem for path in SOURCE.glob("[a-z]*.py")) == LOOSE
-    assert {folder.split("/")[0] for folder in folders(SOURCE, "*.py")} == set(FLOW)
+    assert sorted(path.stem for path in SOURCE.glob("[a-z]*.py")) == ROOT_MODULES
+    assert {folder.split("/")[0] for folder in folders(SOURCE, "*.py")} == PACKAGES
 
 
 @pytest.mark.parametrize("package", FLOW[:-1])
-def test_a_package_imports_only_those_before_it(package):
-    allowed = LOOSE + FLOW[: FLOW.index(package) + 1]
+def test_a_package_or_root_module_imports_only_those_before_it(package):
+    allowed = FLOW[: FLOW.index(package) + 1]
     assert [found for found in imports_of(package) if found[1].split(".")[0] not in allowed] == []
 
 
@@ -80,4 +86,4 @@ def test_public_functions_are_in_the_api_package():
 def test_the_tests_mirror_the_source():
     tested = folders(TESTS, "test_*.py")
     assert tested - folders(SOURCE, "*.py") == {"corpora", "stored"}
-    assert {folder.split("/")[0] for folder in tested} >= set(FLOW)
+    assert {folder.split("/")[0] for folder in tested} >= PACKAGES

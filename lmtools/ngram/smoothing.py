@@ -24,7 +24,7 @@ from lmtools.counts.table import ONE, Table, spread
 from lmtools.errors import UsageError
 from lmtools.ngram import kneser_ney
 from lmtools.runtime.native import Array
-from lmtools.settings import Cutoff
+from lmtools.settings import Cutoff, default_cutoff
 from lmtools.symbols import MARKERS
 
 # A sum of probabilities that is exactly the cut-off may come out a few fixed-point steps above it.
@@ -39,7 +39,6 @@ class Smoother(ABC):
     """A method, which interpolates unless it says otherwise. `vocabulary_size` is known once it is `fitted`."""
 
     name: ClassVar[str]
-    default_cutoff: ClassVar[float] = 1.0
     # Whether counting must keep each count's distribution, and not only its mean.
     needs_distributions: ClassVar[bool] = False
     # Whether its lower orders are models of shorter n-grams, as Julius takes them to be.
@@ -117,7 +116,6 @@ class WittenBell(InterpolatedWittenBell):
 @dataclass(frozen=True)
 class KneserNey(Smoother):
     name = "kn"
-    default_cutoff = 0.0
     needs_distributions = True
     has_true_lower_orders = False
 
@@ -152,4 +150,4 @@ def smoother_named(name: str, cutoff: Cutoff | None = None) -> Smoother:
     if name not in SMOOTHERS:
         raise UsageError(f"no smoothing method is named {name}; there are {', '.join(SMOOTHERS)}")
     method = SMOOTHERS[name]
-    return method(method.default_cutoff if cutoff is None else cutoff)
+    return method(default_cutoff(name) if cutoff is None else cutoff)

@@ -1,6 +1,8 @@
 """Array types, and the numba set-up that the hot loops share."""
 
+import logging
 from collections.abc import Callable
+from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
@@ -27,8 +29,9 @@ IS_COMPILED = not numba.config.DISABLE_JIT
 _PLAIN = {"nogil": True, "error_model": "numpy"}
 _KERNEL = {"_nrt": False, "no_cfunc_wrapper": True}
 _INLINED = {"forceinline": True, "no_cpython_wrapper": True}
+_log = logging.getLogger(__name__)
 
-# Without the internals that make it start and compile sooner, plain `njit` gives the same results.
+# Without the internals that make it start and compile sooner, plain `njit` with its own cache gives the same results.
 try:
     from numba.core import cgutils
     from numba.core.cpu import CPUTargetOptions
@@ -69,10 +72,24 @@ def _plain(function: _Function) -> _Function:
     return cast(_Function, numba.njit(**_PLAIN)(function))
 
 
+@cache
+def _warn_of_no_cache() -> None:
+    _log.warning("numba has no folder for compiled loops, so each run is slow to start; set NUMBA_CACHE_DIR")
+
+
+def _with_numbas_cache(function: _Function) -> _Function:
+    """numba's cache notices changes only in a kernel's own file. That suffices for an install, which rewrites all."""
+    try:
+        return cast(_Function, numba.njit(**_PLAIN, cache=True)(function))
+    except RuntimeError:
+        _warn_of_no_cache()
+        return _plain(function)
+
+
 def kernel(function: _Function) -> _Function:
     """Compile a loop that fills arrays given to it. It cannot allocate, so it needs no reference counts."""
     if not USES_INTERNALS:
-        return _plain(function)
+        return _with_numbas_cache(function) if IS_COMPILED else _plain(function)
     compiled = numba.njit(**_PLAIN, **_KERNEL)(function)
     compiled._cache = KernelCache(function)
     return cast(_Function, compiled)

@@ -154,7 +154,15 @@ def test_without_the_compiler_the_model_is_the_same(command, sample, sample_mode
     assert Arpa(tmp_path / "lm.arpa").logs == pytest.approx(Arpa(sample_model).logs, abs=1e-5)
 
 
-def test_other_internals_mean_plain_njit(write):
-    other = "import sys\nsys.modules['lmtools.runtime.kernel_cache'] = None\n"
-    program = KERNEL.replace("[:2], 3", ", 3") + "print(type(read).__name__, '_nrt' in read.targetoptions)"
-    assert python(write(other + program, "program.py")).stdout == "3\nCPUDispatcher False\n"
+OTHER_INTERNALS = "import sys\nsys.modules['lmtools.runtime.kernel_cache'] = None\n"
+
+
+def test_other_internals_mean_plain_njit_with_numbas_own_cache(write):
+    report = "print('_nrt' in read.targetoptions, len(read.stats.cache_hits))"
+    program = write(OTHER_INTERNALS + KERNEL.replace("[:2], 3", ", 3") + report, "program.py")
+    assert [python(program).stdout for _ in range(2)] == ["3\nFalse 0\n", "3\nFalse 1\n"]
+
+
+def test_a_kernel_that_numba_cannot_cache_runs_with_a_warning():
+    done = python("-c", OTHER_INTERNALS + KERNEL.replace("[:2], 3", ", 3"))
+    assert (done.stdout, "set NUMBA_CACHE_DIR" in done.stderr) == ("3\n", True)
