@@ -119,7 +119,8 @@ class Settings:
         "reading", str, "Encoding of the input.", usually="detected", metavar="NAME", no_effect_when=_NOTHING_TO_DECODE
     )
     tier: str | None = setting(
-        "reading", str, "Tiers, speakers or channels to read, with commas between.", metavar="NAME", no_effect_when=_NO_TEXT
+        "reading", str, "Tiers, speakers or channels to read, with commas between.", metavar="NAME",
+        no_effect_when=_NO_TEXT,
     )
     field: str | None = setting(
         "reading", str, "The column or JSON key that holds the text.", metavar="NAME", no_effect_when=_NO_TEXT
@@ -134,7 +135,8 @@ class Settings:
     )
     rewrite: bool | None = setting("wording", bool, "Turn written wording into spoken wording.", usually="no")
     rules: Input | None = setting(
-        "wording", os.PathLike, "Your own rewriting rules, added to the bundled ones.", metavar="FILE", no_effect_when=_NO_TEXT
+        "wording", os.PathLike, "Your own rewriting rules, added to the bundled ones.", metavar="FILE",
+        no_effect_when=_NO_TEXT,
     )
     model: Input | None = setting(
         "gaps", os.PathLike, "The gap model, of pauses and fillers: lecture, dialogue, or a file from `train`.",
@@ -176,7 +178,8 @@ class Settings:
         "unit", get_args(Unit), "A token is a word, a word+POS or a character.", usually="surface"
     )
     tokenizer: Input | None = setting(
-        "tokenizing", os.PathLike, "Model a recogniser's pieces: tokenizer.json, a SentencePiece model or a token list.",
+        "tokenizing", os.PathLike,
+        "Model a recogniser's pieces: tokenizer.json, a SentencePiece model or a token list.",
         metavar="FILE",
     )
     closed_vocab: Input | None = setting(
