@@ -130,7 +130,7 @@ KINDS = {
         (".md", ".markdown", ".mdx", ".qmd", ".rmd"),
         _HTML,
         _either(_starts("```"), _has_lines("^```", 0.005), _has_lines(_MARKDOWN, 0.15)),
-        as_html=markdown.as_html,
+        as_html=markdown.markdown_as_html,
     ),
     "rst": Kind((".rst", ".rst.txt"), "rst.prose_of", _has_lines(r"^ *\.\. [\w-]+::", 0.02)),
     "latex": Kind(
