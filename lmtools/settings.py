@@ -73,10 +73,10 @@ class CommandFacts:
     has_pauses: bool
     has_fillers: bool
     # Beside raw text: checkpoints, or a model.
-    caches_more: bool
+    caches_other_data: bool
 
     @property
-    def predicts(self) -> bool:
+    def uses_gap_model(self) -> bool:
         return (
             "crf" in self.pauses
             or "trigram" in self.pauses
@@ -85,10 +85,14 @@ class CommandFacts:
         )
 
 
-_NO_TEXT = {"no input is text": lambda run: not run.has_text}
-_NOTHING_TO_DECODE = {"no input is text": lambda run: not run.has_text and not run.has_srilm_counts}
-_ONLY_WORDS = {"a model of order 1 has only single words, and keeps them all": lambda run: run.order == 1}
-_NOTHING_CACHED = {"only raw text is cached": lambda run: not run.has_raw_text and not run.caches_more}
+_NO_TEXT = {"no input is text": lambda facts: not facts.has_text}
+_NOTHING_TO_DECODE = {"no input is text": lambda facts: not facts.has_text and not facts.has_srilm_counts}
+_ONLY_UNIGRAMS = {
+    "a model of order 1 has only single words, and keeps them all": lambda facts: facts.order == 1
+}
+_NOTHING_CACHED = {
+    "only raw text is cached": lambda facts: not facts.has_raw_text and not facts.caches_other_data
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -129,8 +133,8 @@ class Settings:
         "reading", os.PathLike, "A term list: words to keep whole, perhaps with readings.", metavar="FILE",
         no_effect_when={
             "--tokenizer cuts terms into its pieces; to have them in a recogniser's text, give the list to "
-            "`lmtools correct`": lambda run: run.settings.tokenizer,
-            "--closed-vocab allows only its own words": lambda run: run.settings.closed_vocab,
+            "`lmtools correct`": lambda facts: facts.settings.tokenizer,
+            "--closed-vocab allows only its own words": lambda facts: facts.settings.closed_vocab,
         },
     )
     rewrite: bool | None = setting("wording", bool, "Turn written wording into spoken wording.", usually="no")
@@ -143,36 +147,38 @@ class Settings:
         usually="lecture", metavar="GAP_MODEL",
         no_effect_when={
             "no pause or filler is predicted, as is the default for transcripts and split text; "
-            "give --pauses crf or --fillers sample": lambda run: not run.rewrites and not run.predicts
+            "give --pauses crf or --fillers sample": lambda facts: not facts.rewrites and not facts.uses_gap_model
         },
     )
     pauses: PauseMethod | None = setting(
         "gaps", get_args(PauseMethod), "Where pauses come from.", usually="crf for text, else marked",
         no_effect_when={
-            "the text has no commas; give --pauses crf": lambda run: "comma" in run.pauses and not run.has_commas,
-            "the text marks none": lambda run: "marked" in run.pauses and not run.has_pauses,
-            "a closed vocabulary has no word for a pause": lambda run: run.settings.closed_vocab and run.may_pause,
+            "the text has no commas; give --pauses crf":
+            lambda facts: "comma" in facts.pauses and not facts.has_commas,
+            "the text marks none": lambda facts: "marked" in facts.pauses and not facts.has_pauses,
+            "a closed vocabulary has no word for a pause":
+            lambda facts: facts.settings.closed_vocab and facts.may_pause,
         },
     )
     pause_rate: float = setting(
         "gaps", float, "Probability of a pause with --pauses random.", default=0.1, metavar="P", limits=(0, 1),
-        no_effect_when={"it is the rate of --pauses random": lambda run: "random" not in run.pauses},
+        no_effect_when={"it is the rate of --pauses random": lambda facts: "random" not in facts.pauses},
     )
     fillers: FillerMethod | None = setting(
         "gaps", get_args(FillerMethod), "Where fillers come from.", usually="sample for text, else marked",
-        no_effect_when={"the text marks none": lambda run: "marked" in run.fillers and not run.has_fillers},
+        no_effect_when={"the text marks none": lambda facts: "marked" in facts.fillers and not facts.has_fillers},
     )
     seed: int = setting(
         "gaps", int, "Seed for drawing wording and fillers.", default=0, metavar="N", limits=(0, 2**63 - 1),
         no_effect_when={
             "nothing is drawn without --fillers sample or --rewrite":
-            lambda run: not run.rewrites and not (run.inserts_fillers and "sample" in run.fillers)
+            lambda facts: not facts.rewrites and not (facts.inserts_fillers and "sample" in facts.fillers)
         },
     )
     sentence_end: SentenceEnd | None = setting(
         "gaps", get_args(SentenceEnd), "A sentence end is <sp>, or </s> <s>.",
         usually="pause; boundary with --pauses none",
-        no_effect_when={"no sentence ends inside a document": lambda run: not run.has_sentence_ends},
+        no_effect_when={"no sentence ends inside a document": lambda facts: not facts.has_sentence_ends},
     )
     unit: Unit | None = setting(
         "unit", get_args(Unit), "A token is a word, a word+POS or a character.", usually="surface"
@@ -190,12 +196,12 @@ class Settings:
         limits=(0, 1),
         no_effect_when={
             "it is the floor of --fillers expected":
-            lambda run: not (run.inserts_fillers and "expected" in run.fillers)
+            lambda facts: not (facts.inserts_fillers and "expected" in facts.fillers)
         },
     )
     break_share: float = setting(
         "expectation", float, "Share of pauses that are utterance breaks, </s> <s>.", default=0.25, metavar="Q",
-        limits=(0, 1), no_effect_when={"the text gets no pauses": lambda run: not run.may_pause},
+        limits=(0, 1), no_effect_when={"the text gets no pauses": lambda facts: not facts.may_pause},
     )
     order: int | None = setting(
         "counting", int, f"Longest n-gram, 1 to {MAX_ORDER}; with --tokenizer, to {MAX_ORDER_IN_PIECES}.",
@@ -211,7 +217,7 @@ class Settings:
     smoothing: Smoothing = setting("smoothing", get_args(Smoothing), "How counts become probabilities.", default="wb")
     cutoff: Cutoff | None = setting(
         "smoothing", list, "Keep n-grams whose count is above this; or one for each order from 1, as in 0,0,1.",
-        usually="1; 0 for kn", metavar="C", limits=(0, 10**9), no_effect_when=_ONLY_WORDS,
+        usually="1; 0 for kn", metavar="C", limits=(0, 10**9), no_effect_when=_ONLY_UNIGRAMS,
     )
     reverse: bool = setting(
         "smoothing", bool, "Model the words from last to first, for Julius's second pass.", default=False
@@ -239,7 +245,7 @@ class Settings:
     scheduler: str | None = setting("machine", str, "Run on this dask scheduler's workers.", metavar="ADDRESS")
     cache_dir: PathLike | None = setting(
         "machine", os.PathLike, "Folder for analysed text and models.", usually="~/.cache/lmtools", metavar="DIR",
-        no_effect_when={"--no-cache is given too": lambda run: run.settings.no_cache, **_NOTHING_CACHED},
+        no_effect_when={"--no-cache is given too": lambda facts: facts.settings.no_cache, **_NOTHING_CACHED},
     )
     no_cache: bool = setting("machine", bool, "Neither read nor write the cache.", default=False)
     defaulted: tuple[str, ...] = ()
@@ -254,14 +260,16 @@ class Settings:
         if (self.order or 0) > MAX_ORDER and self.tokenizer is None:
             raise UsageError(f"--order must be from 1 to {MAX_ORDER} without --tokenizer, not {self.order}")
         for name in filter(self.is_given, ("tokenizer", "closed_vocab")):
-            rivals = [
+            conflicts = [
                 other
                 for other in ("closed_vocab", "vocab", "vocab_size", "unit")
                 if other != name and self.is_given(other)
             ]
-            if rivals or self.fillers == "expected":
-                rival = flag_of(rivals[0]) if rivals else "--fillers expected"
-                raise UsageError(f"{flag_of(name)} decides the model's tokens, and does not go with {rival}")
+            if conflicts or self.fillers == "expected":
+                conflict = flag_of(conflicts[0]) if conflicts else "--fillers expected"
+                raise UsageError(
+                    f"{flag_of(name)} decides the model's tokens, and does not go with {conflict}"
+                )
         if isinstance(self.cutoff, tuple) and list(self.cutoff) != sorted(self.cutoff):
             raise UsageError(
                 "--cutoff must not fall from one order to the next, since an n-gram needs its parts"

@@ -65,7 +65,7 @@ def add(model: Input, terms: Input, output: Output, *, boost: float = 1) -> AddR
         raise input_error(
             model, None, "is a model of characters, where a term is no word; add it to the text"
         )
-    raised, description, readings = add_terms(stored.parts(), dictionary, unit, boost=boost)
-    save_model(raised, output, description, readings)
-    new_words = len(raised.vocabulary) - len(stored.model.vocabulary)
-    return AddResult(len({term.key for term in dictionary.terms}), new_words, raised.sizes)
+    extended, description, readings = add_terms(stored.parts(), dictionary, unit, boost=boost)
+    save_model(extended, output, description, readings)
+    new_words = len(extended.vocabulary) - len(stored.model.vocabulary)
+    return AddResult(len({term.key for term in dictionary.terms}), new_words, extended.sizes)

@@ -10,18 +10,18 @@ from lmtools.pipeline.writing import BuildResult
 from lmtools.settings import Settings
 from lmtools.symbols import MARKERS, without_pos
 
-_MUCH_UNKNOWN = 0.001
-_FEW_WORDS = 10_000
+_HIGH_UNKNOWN_SHARE = 0.001
+_SMALL_VOCABULARY = 10_000
 
 
-def _flags(
+def _suggested_flags(
     settings: Settings, plan: Plan, corpus: AnalysedCorpus, vocabulary: Vocabulary, result: BuildResult
 ) -> list[str]:
     flags = []
     takes_background = (
         not vocabulary.tokenizer and plan.gaps.written.unit == "surface" and settings.vocab is None
     )
-    if takes_background and settings.background is None and vocabulary.size < _FEW_WORDS:
+    if takes_background and settings.background is None and vocabulary.size < _SMALL_VOCABULARY:
         flags.append(
             f"--preset julius or kaldi, which add everyday Japanese to these {vocabulary.size:,} words"
         )
@@ -31,29 +31,32 @@ def _flags(
         if not settings.is_given("smoothing"):
             flags.append("--smoothing kn")
         flags.append("--tune TRANSCRIPT, if you have a little speech")
-    is_cut = not vocabulary.tokenizer and settings.vocab is None and settings.vocab_size != 0
-    if is_cut and result.unknown_types and result.unknown_share > _MUCH_UNKNOWN:
+    is_size_limited = not vocabulary.tokenizer and settings.vocab is None and settings.vocab_size != 0
+    if is_size_limited and result.unknown_types and result.unknown_share > _HIGH_UNKNOWN_SHARE:
         flags.append(f"a larger --vocab-size ({result.unknown_types:,} words were left out)")
     return flags
 
 
-def _unread(plan: Plan, vocabulary: Vocabulary) -> list[str]:
+def _words_without_reading(plan: Plan, vocabulary: Vocabulary) -> list[str]:
     """The words whose reading an export would guess. Split text and pieces have no readings to judge by."""
     unit = plan.gaps.written.unit
     if vocabulary.tokenizer or unit == "char" or not vocabulary.census.readings:
         return []
-    read = {word for word, _ in vocabulary.census.readings}
-    read.update(
+    with_reading = {word for word, _ in vocabulary.census.readings}
+    with_reading.update(
         word for word, terms in terms_by_word(plan.terms, unit).items() if any(term.reading for term in terms)
     )
-    unread = (word for word in vocabulary.words[len(MARKERS) :] if word not in read)
+    unread = (word for word in vocabulary.words[len(MARKERS) :] if word not in with_reading)
     return [word for word in unread if not evident_reading(word) and not kana_reading(without_pos(word))]
 
 
 def advice(
     settings: Settings, plan: Plan, corpus: AnalysedCorpus, vocabulary: Vocabulary, result: BuildResult
 ) -> list[str]:
-    flags, unread = _flags(settings, plan, corpus, vocabulary, result), _unread(plan, vocabulary)
+    flags, unread = (
+        _suggested_flags(settings, plan, corpus, vocabulary, result),
+        _words_without_reading(plan, vocabulary),
+    )
     lines = [f"Likely to help: {'; '.join(flags)}"] if flags else []
     if unread:
         forms = (form for word, form in vocabulary.census.written if word == unread[0] and form)

@@ -14,7 +14,7 @@ from lmtools.api.plan import (
 from lmtools.api.presets import preset_values, with_preset
 from lmtools.api.tunable_settings import as_flags
 from lmtools.api.tune import tune_background_weight, tune_settings
-from lmtools.api.unused_settings import warn_if_given, warn_of_heavy_weights, warn_of_unused_settings
+from lmtools.api.unused_settings import warn_if_given, warn_of_unused_settings, warn_of_weights_above_one
 from lmtools.inputs.files import Inputs, input_files
 from lmtools.ngram.estimation import estimate
 from lmtools.ngram.model_files import ModelParts, check_model_output, save_model
@@ -90,23 +90,23 @@ def build(
     check_gap_settings(settings, tunes=tunes)
 
     with Workspace(resources_of(settings)) as workspace:
-        stored = open_count_files(files, count_file_options(settings), workspace)
-        plan = make_plan(settings, stored)
+        count_files = open_count_files(files, count_file_options(settings), workspace)
+        plan = make_plan(settings, count_files)
         background = load_background(background_of(settings), settings.unit, plan.vocabulary.tokenizer)
         reader = plan.reader(files)
         speech = read_tuning_text(tuning_files, reader, plan.cache, workspace)
-        analysed = AnalysedInputs(files, analyse_corpus(reader, plan.cache, workspace), stored)
+        analysed = AnalysedInputs(files, analyse_corpus(reader, plan.cache, workspace), count_files)
         tuning = None
         if speech:
             tuned, analysed, tuning = tune_settings(settings, analysed, weights, speech, workspace)
-            plan = make_plan(tuned, stored)
+            plan = make_plan(tuned, count_files)
         # Of a preset's flags, only this one promises something that count files cannot give.
         warn_of_unused_settings(
-            "build", replace(given, pauses=settings.pauses), plan, analysed.corpus, stored
+            "build", replace(given, pauses=settings.pauses), plan, analysed.corpus, count_files
         )
         if background is None and settings.background_weight:
             warn_if_given(settings, ["background_weight"], "there is no --background")
-        warn_of_heavy_weights(plan, weights)
+        warn_of_weights_above_one(plan, weights)
 
         corpus = rewrite_corpus(analysed.corpus, plan.wording, workspace)
         text = fill_gaps(corpus, plan.gaps, plan.counting.order)

@@ -8,7 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from lmtools.api.compared_methods import COMMAS, RANDOM, Method, methods_to_compare
-from lmtools.api.plan import Plan, check_gap_settings, make_plan, paths_read, require_files, speech_methods
+from lmtools.api.plan import (
+    Plan,
+    check_gap_settings,
+    make_plan,
+    paths_read,
+    require_files,
+    transcript_methods,
+)
 from lmtools.api.unused_settings import warn_of_unused_settings
 from lmtools.errors import UsageError, input_error
 from lmtools.evaluation.report.comparison import (
@@ -54,7 +61,7 @@ class _Texts:
     speech: AnalysedCorpus
 
     def vocabulary(self, plan: Plan) -> Vocabulary:
-        of_speech = GappedCorpus(self.speech, speech_methods(plan.gaps)).census()
+        of_speech = GappedCorpus(self.speech, transcript_methods(plan.gaps)).census()
         censuses = [GappedCorpus(text, plan.gaps).census() for text in (self.written, self.rewritten)]
         for census in censuses:
             census.add(of_speech)
@@ -66,11 +73,11 @@ class _Texts:
             written=replace(plan.gaps.written, comma_share=comma_share),
             spoken=replace(plan.gaps.spoken, comma_share=comma_share),
         )
-        as_said = speech_methods(plan.gaps)
+        for_transcripts = transcript_methods(plan.gaps)
         text = fill_gaps(self.rewritten if method.rewrites else self.written, gaps, plan.counting.order)
         return Recipe(
-            GappedCorpus(self.speech, as_said) if method.text_weight == 0 else text,
-            as_said,
+            GappedCorpus(self.speech, for_transcripts) if method.text_weight == 0 else text,
+            for_transcripts,
             plan.counting,
             plan.smoother,
             speech=self.speech if method.adds_speech else None,
@@ -140,7 +147,7 @@ def _compare(texts: _Texts, runner: TrialRunner, test: Words, settings: Settings
 
     plan = make_plan(RANDOM.settings(settings))
     baseline = trials[1].perplexity
-    is_start = gaps_of(test, speech_methods(plan.gaps).spoken).ids == START
+    is_start = gaps_of(test, transcript_methods(plan.gaps).spoken).ids == START
     blocks = blocks_of(np.cumsum(is_start)[~is_start])
     rows = _rows(methods, trials, blocks)
     return Comparison(
@@ -212,11 +219,11 @@ def compare(
     with Workspace(plan.resources) as workspace:
         text = analyse_corpus(plan.reader(text_files), plan.cache, workspace)
         speech = analyse_corpus(plan.reader(spoken_files), plan.cache, workspace)
-        scored = analyse_corpus(plan.reader(test_files), plan.cache, workspace)
+        test_corpus = analyse_corpus(plan.reader(test_files), plan.cache, workspace)
         rows = methods_to_compare(settings, has_speech=False, has_rewritten=False)
         gaps = [make_plan(row.settings(settings)).gaps for row in rows]
         warn_of_unused_settings("compare", settings, plan, text, gaps=gaps)
-        test_words = scored.words()
+        test_words = test_corpus.words()
         without_fillers, _ = test_words.without_fillers()
         if not len(without_fillers):
             raise input_error(test_files[0].path, None, "holds nothing but fillers; give other text")
@@ -224,15 +231,15 @@ def compare(
             test_words = without_fillers
 
         sources = _Texts(text, rewrite_corpus(text, plan.wording, workspace), speech)
-        runner = TrialRunner(scored, sources.vocabulary(plan), workspace)
+        runner = TrialRunner(test_corpus, sources.vocabulary(plan), workspace)
         result = _compare(sources, runner, test_words, settings)
         samples = {
             title: shaded_samples(plan.gaps.written.model, corpus.shards[0].running_words())
-            for title, corpus in (("Test text", scored), ("Text of the models", text))
+            for title, corpus in (("Test text", test_corpus), ("Text of the models", text))
             if sentences
         }
 
-    given = (("text", texts, text), ("spoken", spoken, speech), ("test", test, scored))
+    given = (("text", texts, text), ("spoken", spoken, speech), ("test", test, test_corpus))
     result = replace(
         result, corpora=[_size(role, inputs, corpus) for role, inputs, corpus in given if inputs]
     )

@@ -60,18 +60,18 @@ def count(
     check_gap_settings(settings)
 
     with Workspace(resources_of(settings)) as workspace:
-        stored = open_count_files(files, count_file_options(settings), workspace)
-        plan = make_plan(settings, stored)
+        count_files = open_count_files(files, count_file_options(settings), workspace)
+        plan = make_plan(settings, count_files)
         # A count file serves any vocabulary, any smoothing and both directions.
         kept_words = replace(plan.vocabulary, size=settings.vocab_size or 0)
         counting = replace(plan.counting, with_tails=not srilm, reverse=False)
         corpus = analyse_corpus(plan.reader(files), plan.cache, workspace)
-        warn_of_unused_settings("count", settings, plan, corpus, stored)
+        warn_of_unused_settings("count", settings, plan, corpus, count_files)
 
         corpus = rewrite_corpus(corpus, plan.wording, workspace)
         text = fill_gaps(corpus, plan.gaps, counting.order)
-        vocabulary = choose_vocabulary(text, stored, kept_words)
-        counts = count_corpus(text, stored, vocabulary, counting, workspace)
+        vocabulary = choose_vocabulary(text, count_files, kept_words)
+        counts = count_corpus(text, count_files, vocabulary, counting, workspace)
         if srilm:
             result = write_srilm_counts(counts, output, workspace)
             note_output(output, inputs)

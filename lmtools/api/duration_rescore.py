@@ -121,12 +121,12 @@ def rescore_durations(
     loaded = DurationModel.load(model)
     language_model = None if lm is None else load_language_model(lm)
     lists, tuning = read_lists(nbest, reference, tune, tune_reference, lm_weight)
-    warn_of_unused_weight(lm_weight, lm, [own.format for own in (lists, tuning) if own])
+    warn_of_unused_weight(lm_weight, lm, [each.format for each in (lists, tuning) if each])
 
-    def score(own: Lists) -> dict[str, TimedLists]:
-        timed = score_lists(loaded, own.nbest, base_scores(own, language_model, lm_weight, word_penalty))
+    def score(each: Lists) -> dict[str, TimedLists]:
+        timed = score_lists(loaded, each.nbest, base_scores(each, language_model, lm_weight, word_penalty))
         for reason, count in timed[TREE].skipped.items():
-            _log.warning("%s: %d utterances keep their first hypothesis: %s", own.path, count, reason)
+            _log.warning("%s: %d utterances keep their first hypothesis: %s", each.path, count, reason)
         return timed
 
     by_predictor = score(lists)
@@ -157,14 +157,14 @@ def rescore_durations(
         best={name: hypothesis.written for name, hypothesis in scored.chosen(ranks).items()},
     )
     if reference is not None:
-        judge = RescoringEvaluator(scored, phone_counter(scored, lists.truths))
-        predictors = judge.compare(by_predictor, weights)
+        evaluator = RescoringEvaluator(scored, phone_counter(scored, lists.truths))
+        predictors = evaluator.compare(by_predictor, weights)
         result = replace(
             result,
-            before=judge.before,
+            before=evaluator.before,
             after=predictors[TREE].errors,
-            best_possible=judge.best_possible,
-            best_rank_before=judge.best_rank(),
+            best_possible=evaluator.best_possible,
+            best_rank_before=evaluator.best_rank(),
             predictors=predictors,
         )
     if output is not None:

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 from lmtools.api.plan import Plan, make_plan
-from lmtools.api.unused_settings import warn_if_given, warn_of_foreign_settings
+from lmtools.api.unused_settings import warn_if_given, warn_of_unsupported_settings
 from lmtools.gaps.survey import Agreement, coincidences, count_pauses, first_lines
 from lmtools.inputs.files import InputFile, Inputs, announce_formats, input_files, warn_of_notes
 from lmtools.morphology.shard import load_words
@@ -86,7 +86,7 @@ class Inspection(Result):
     passed_over: list[PassedFile]
 
 
-def _report(file: InputFile, plan: Plan, workspace: Workspace, coinciding: Counter[str]) -> FileReport:
+def _report(file: InputFile, plan: Plan, workspace: Workspace, agreement_counts: Counter[str]) -> FileReport:
     """Also adds the file's pauses and punctuation to `coinciding`."""
     corpus = analyse_quietly(plan.reader([file]), plan.cache, workspace)
     pauses = fillers = 0
@@ -97,7 +97,7 @@ def _report(file: InputFile, plan: Plan, workspace: Workspace, coinciding: Count
         fillers += int(words.is_filler.sum())
         lines = lines or first_lines(words, plan.gaps.spoken)
         if shard.origin.spoken:
-            coinciding.update(coincidences(words))
+            agreement_counts.update(coincidences(words))
     return FileReport(
         path=file.printable_path,
         format=file.format,
@@ -131,14 +131,16 @@ def inspect(inputs: Inputs, settings: Settings = DEFAULTS) -> Inspection:
         >>> [file.format for file in inspect(["text.txt", "spoken.txt"]).files]
         ['text', 'transcript']
     """
-    warn_of_foreign_settings(settings, "inspect")
+    warn_of_unsupported_settings(settings, "inspect")
     if settings.no_cache:
         warn_if_given(settings, ["cache_dir"], "--no-cache is given too")
     plan = make_plan(replace(settings, pauses="marked", fillers="marked"))
     files = input_files(inputs)
-    coinciding: Counter[str] = Counter()
+    agreement_counts: Counter[str] = Counter()
     with Workspace(plan.resources) as workspace:
-        reports = [_report(file, plan, workspace, coinciding) for file in track(files, "Reading", len(files))]
+        reports = [
+            _report(file, plan, workspace, agreement_counts) for file in track(files, "Reading", len(files))
+        ]
     announce_formats([file.format for file in files])
     warn_of_notes(files)
     if any(file.format == "tokens" for file in files) and settings.unit != "char":
@@ -158,7 +160,7 @@ def inspect(inputs: Inputs, settings: Settings = DEFAULTS) -> Inspection:
         pauses=sum(report.pauses for report in reports),
         fillers=sum(report.fillers for report in reports),
         dropped=dict(dropped),
-        agreement=Agreement.of(coinciding),
+        agreement=Agreement.of(agreement_counts),
         dropped_letters=dict(sum((file.dropped.letters for file in files), Counter[str]())),
         passed_over=[PassedFile(printable(path), reason.kind) for path, reason in unread],
     )

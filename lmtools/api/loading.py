@@ -29,7 +29,7 @@ _log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class ReadyModel(Generic[_Scorer]):
+class ScoringModel(Generic[_Scorer]):
     """`plan` reads text with the model's user dictionary, and `options` turn that into its tokens."""
 
     scorer: _Scorer
@@ -39,15 +39,15 @@ class ReadyModel(Generic[_Scorer]):
     options: ScoreOptions
 
 
-def _ready(
+def _scoring_model(
     scorer: _Scorer, checksum: str, description: Description, settings: Settings
-) -> ReadyModel[_Scorer]:
+) -> ScoringModel[_Scorer]:
     plan = scoring_plan(settings, scorer, description)
     new_words = {term.text for term in plan.terms.terms} - description.user_dictionary.by_text.keys()
     if new_words and description.counts:
         message = "the model was built without %d words of --user-dict, such as %s, so it may not know them"
         _log.warning(message, len(new_words), min(new_words))
-    return ReadyModel(scorer, checksum, description, plan, score_options(settings, scorer, description))
+    return ScoringModel(scorer, checksum, description, plan, score_options(settings, scorer, description))
 
 
 def _is_model(source: Input) -> bool:
@@ -78,14 +78,14 @@ def word_frequencies(model: Input) -> Readings:
     }
 
 
-def ready_model(path: Input, settings: Settings) -> ReadyModel[ArrayScorer]:
+def load_scoring_model(path: Input, settings: Settings) -> ScoringModel[ArrayScorer]:
     """An ARPA file. Its unit, sentence ends and direction are the description's, unless the settings have them."""
     stored = open_packed(path, cache_of(settings), settings.jobs)
     description = stored.as_built(settings.unit, reverse=settings.reverse)
-    return _ready(ArrayScorer(stored.model, stored.packed), stored.checksum, description, settings)
+    return _scoring_model(ArrayScorer(stored.model, stored.packed), stored.checksum, description, settings)
 
 
-def ready_kenlm_model(path: Input, settings: Settings) -> ReadyModel[KenlmScorer]:
+def load_kenlm_model(path: Input, settings: Settings) -> ScoringModel[KenlmScorer]:
     """The same for KenLM's engine, which also reads binary files."""
     path = model_source(path)
     scorer = KenlmScorer(path)
@@ -102,6 +102,6 @@ def ready_kenlm_model(path: Input, settings: Settings) -> ReadyModel[KenlmScorer
         if not found.checksum or not found.settings:
             # KenLM cannot list its n-grams, which are now the only evidence.
             ngrams = read_arpa(path, settings.jobs)
-    return _ready(
+    return _scoring_model(
         scorer, checksum, with_assumptions(path, found, ngrams, settings.unit, settings.reverse), settings
     )

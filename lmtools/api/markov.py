@@ -234,10 +234,12 @@ def evaluate_markov(
     set_names = np.unique(sets).tolist()
     if len(set_names) < 2:
         raise input_error(table, None, "has one set; the open test leaves each out in turn, and needs two")
-    lonely = labels_in_one_set(labels, sets)
-    if lonely:
+    in_one_set = labels_in_one_set(labels, sets)
+    if in_one_set:
         _log.warning(
-            "%d labels, such as %s, are in only one set, and fail the open test", len(lonely), lonely[0]
+            "%d labels, such as %s, are in only one set, and fail the open test",
+            len(in_one_set),
+            in_one_set[0],
         )
 
     features = features_of(table, examples, components)

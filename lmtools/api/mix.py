@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from lmtools.api.plan import paths_read, score_options, scoring_plan
-from lmtools.api.unused_settings import warn_if_given, warn_of_foreign_settings, warn_of_unused_settings
+from lmtools.api.unused_settings import warn_if_given, warn_of_unsupported_settings, warn_of_unused_settings
 from lmtools.corpus.user_dictionary import UserDictionary
 from lmtools.errors import UsageError, input_error
 from lmtools.inputs.files import InputFile, Inputs, input_files
@@ -157,7 +157,7 @@ def mix(
     check_model_output(output, [*files_of_models(*models), *paths_read(tuning_files, settings)])
 
     if not tuning_files:
-        warn_of_foreign_settings(settings, "mix")
+        warn_of_unsupported_settings(settings, "mix")
         warn_if_given(
             settings, _FOR_TUNING, "it is for the text of --tune, and the models are mixed in memory"
         )

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmtools.api.loading import ready_model
+from lmtools.api.loading import load_scoring_model
 from lmtools.api.plan import cache_of
-from lmtools.api.unused_settings import warn_of_foreign_settings
+from lmtools.api.unused_settings import warn_of_unsupported_settings
 from lmtools.corpus.dropped import Dropped
 from lmtools.corpus.formats.text import whole_document
 from lmtools.evaluation.perplexity.corrected import exp10
@@ -38,7 +38,7 @@ _SENTENCES_AT_ONCE = 8192
 _LIKE_A_PHRASE = re.compile(
     r"(?=.*[ぁ-ヺ一-鿿])(?:[^+]{7,}|[^+]+[はがをにでのと、][^+]+|[^+]+(?:[。？！]|です|ます))"
 )
-_TOKENS_JUDGED = 1000
+_UNKNOWN_WORDS_CHECKED = 1000
 _WITH_END, _WITHOUT_END = f"{BOS} %b {EOS} ".encode(), f"{BOS} %b ".encode()
 _PADDED_WITH_END, _PADDED_WITHOUT_END = bytearray(_WITH_END + PADDING), bytearray(_WITHOUT_END + PADDING)
 _IS_SPACE = np.array([bytes([byte]).isspace() for byte in range(256)])
@@ -110,23 +110,23 @@ class Model(Loaded, os.PathLike[str]):
 
     @takes_streams
     def __init__(self, path: Input, settings: Settings = DEFAULTS) -> None:
-        warn_of_foreign_settings(settings, "Model")
+        warn_of_unsupported_settings(settings, "Model")
         self.path = name_of(path)
         stored = open_packed(path, cache_of(settings), settings.jobs)
-        self._ready = ready_model(Loaded(path, stored), settings)
+        self._scoring = load_scoring_model(Loaded(path, stored), settings)
         if any(map(settings.is_given, ("unit", "reverse", "user_dict"))):
-            described = replace(self._ready.description, user_dictionary=self._ready.plan.terms)
+            described = replace(self._scoring.description, user_dictionary=self._scoring.plan.terms)
             stored = replace(stored, description=described)
         super().__init__(path, stored)
         self._jobs = settings.jobs
-        self._words, self._packed = self._ready.scorer.words, self._ready.scorer.packed
+        self._words, self._packed = self._scoring.scorer.words, self._scoring.scorer.packed
         self._start, self._unknown = (int(number) for number in self._words.of([BOS, UNK], 0))
         self._line_total = LineTotal(self._packed, self._words.table, self._unknown)
         self._first_ids = {True: FRESH | self._start, False: FRESH | int(NO_WORD)}
-        self._tokens_to_judge = _TOKENS_JUDGED * self._ready.scorer.is_japanese
-        self.order = self._ready.scorer.order
-        self.unit = self._ready.options.methods.spoken.unit
-        self.reverse = self._ready.options.reverse
+        self._checks_left = _UNKNOWN_WORDS_CHECKED * self._scoring.scorer.is_japanese
+        self.order = self._scoring.scorer.order
+        self.unit = self._scoring.options.methods.spoken.unit
+        self.reverse = self._scoring.options.reverse
 
     def __fspath__(self) -> str:
         return self.path
@@ -137,7 +137,7 @@ class Model(Loaded, os.PathLike[str]):
     def __contains__(self, word: Sentence) -> bool:
         """Whether the word is in the vocabulary. As in KenLM, `<unk>` is not."""
         word = word.decode() if isinstance(word, bytes) else word
-        return word != UNK and self._ready.scorer.knows(word)
+        return word != UNK and self._scoring.scorer.knows(word)
 
     def tokenize(self, text: str) -> list[str]:
         """The model's words for raw text: normalised and split as its own text was, with its user dictionary.
@@ -148,15 +148,15 @@ class Model(Loaded, os.PathLike[str]):
         Returns:
             The words, in the model's direction: from last to first for a backward model.
         """
-        ready = self._ready
-        tokenizer = ready.description.tokenizer
+        scoring = self._scoring
+        tokenizer = scoring.description.tokenizer
         if tokenizer and tokenizer.is_subword:
             tokens = pieces_of(tokenizer, text)
-        elif ready.scorer.is_japanese:
+        elif scoring.scorer.is_japanese:
             words = analyse_documents(
-                [closed(whole_document(text, Dropped()))], ready.plan.terms, ready.plan.normalisation
+                [closed(whole_document(text, Dropped()))], scoring.plan.terms, scoring.plan.normalisation
             )
-            (tokens,) = Lines.of(words, ready.options, ready.scorer).spelled()
+            (tokens,) = Lines.of(words, scoring.options, scoring.scorer).spelled()
         elif self.unit == "char":
             tokens = [character for word in text.split() for character in characters_of(word)]
         else:
@@ -167,17 +167,17 @@ class Model(Loaded, os.PathLike[str]):
     def _ids(self, text: bytes) -> Array:
         """The ids of words that each end in white space."""
         ids, missing = self._words.in_text(text, self._unknown)
-        if missing and self._tokens_to_judge:
+        if missing and self._checks_left:
             self._warn_of_raw_text(text)
         return ids
 
     def _warn_of_raw_text(self, text: bytes) -> None:
         """Warn once if an unknown word is really several. Only a model's first unknown words are judged."""
         words = text.decode().split()
-        for token in islice(filterfalse(self._ready.scorer.knows, words), self._tokens_to_judge):
-            self._tokens_to_judge = max(self._tokens_to_judge - 1, 0)
+        for token in islice(filterfalse(self._scoring.scorer.knows, words), self._checks_left):
+            self._checks_left = max(self._checks_left - 1, 0)
             if _LIKE_A_PHRASE.fullmatch(token) and len(self.tokenize(token)) > 1:
-                self._tokens_to_judge = 0
+                self._checks_left = 0
                 message = "%s is scored as one unknown word; split raw text into words with `tokenize` first"
                 _log.warning(message, token[:30])
                 return
@@ -191,8 +191,8 @@ class Model(Loaded, os.PathLike[str]):
         lines = [_with_markers(sentence, eos) for sentence in sentences]
         text = b"".join(lines)
         ids = self._ids(text)
-        is_gap = _IS_SPACE.take(np.frombuffer(text, np.uint8))
-        word_ends = np.flatnonzero(is_gap[1:] > is_gap[:-1])
+        is_space = _IS_SPACE.take(np.frombuffer(text, np.uint8))
+        word_ends = np.flatnonzero(is_space[1:] > is_space[:-1])
         starts = np.searchsorted(word_ends, np.cumsum([0, *map(len, lines[:-1])]))
         ids[starts] = self._first_ids[bool(bos)]
         return list(np.add.reduceat(self._packed.walk(ids).logs, starts).tolist())
@@ -210,7 +210,7 @@ class Model(Loaded, os.PathLike[str]):
             return self._walk(_with_markers(text, eos), bos).total
         line = (_PADDED_WITH_END if eos else _PADDED_WITHOUT_END) % text
         total, missing = self._line_total.of(line, self._first_ids[bool(bos)])
-        if missing and self._tokens_to_judge:
+        if missing and self._checks_left:
             self._warn_of_raw_text(text)
         return total
 

@@ -100,12 +100,12 @@ def count_file_options(settings: Settings) -> CountFileOptions:
     return CountFileOptions(options_for(ReadOptions, settings), settings.order, settings.sentence_end)
 
 
-def _following(settings: Settings, stored: Sequence[StoredCounts]) -> Settings:
+def _with_order_and_unit_of(settings: Settings, count_files: Sequence[StoredCounts]) -> Settings:
     """An order and a unit that were left open follow the count files, and must suit them."""
-    files = [counts.file for counts in stored]
+    files = [counts.file for counts in count_files]
     order = settings.order or min(file.order for file in files)
     unit = settings.unit or files[0].settings["unit"]
-    for file, _, name, _ in stored:
+    for file, _, name, _ in count_files:
         if file.order < order:
             raise input_error(name, None, f"holds {file.order}-grams; count again with --order {order}")
         if file.settings["unit"] != unit:
@@ -116,13 +116,13 @@ def _following(settings: Settings, stored: Sequence[StoredCounts]) -> Settings:
 def _gap_method(settings: Settings, tokenizing: Tokenizing | None = None, *, spoken: bool) -> GapMethod:
     pauses = settings.pauses or ("none" if tokenizing else "marked" if spoken else "crf")
     # A recogniser that writes full stops goes on after them.
-    goes_on = pauses != "none" or (tokenizing and tokenizing.file.is_subword)
+    ends_are_pauses = pauses != "none" or (tokenizing and tokenizing.file.is_subword)
     return options_for(
         GapMethod,
         settings,
         pauses=pauses,
         fillers=settings.fillers or ("marked" if spoken else "sample"),
-        sentence_end=settings.sentence_end or ("pause" if goes_on else "boundary"),
+        sentence_end=settings.sentence_end or ("pause" if ends_are_pauses else "boundary"),
         tokenizing=tokenizing,
         unit=settings.unit or "surface",
         model_name=printable(settings.model or DEFAULT_STYLE),
@@ -137,16 +137,16 @@ def _gap_methods(settings: Settings, tokenizing: Tokenizing | None) -> GapMethod
     )
 
 
-def _cutting(settings: Settings, stored: Sequence[StoredCounts]) -> Tokenizing | None:
+def _tokenizing(settings: Settings, count_files: Sequence[StoredCounts]) -> Tokenizing | None:
     if settings.tokenizer is not None:
         file = read_tokenizer(settings.tokenizer)
     elif settings.closed_vocab is not None:
         file = read_closed_vocabulary(settings.closed_vocab)
     else:
         return None
-    if stored:
+    if count_files:
         raise input_error(
-            stored[0].name,
+            count_files[0].name,
             None,
             f"holds counts of words, which cannot be cut as {file.name} cuts; give the text",
         )
@@ -155,11 +155,11 @@ def _cutting(settings: Settings, stored: Sequence[StoredCounts]) -> Tokenizing |
     return Tokenizing(file, settings.break_share)
 
 
-def _as_scored(description: Description) -> Tokenizing | None:
+def _tokenizing_of(description: Description) -> Tokenizing | None:
     return Tokenizing(description.tokenizer, is_whole=True) if description.tokenizer else None
 
 
-def speech_methods(built: GapMethods) -> GapMethods:
+def transcript_methods(built: GapMethods) -> GapMethods:
     """How real speech keeps its own marks beside a model that is built with these methods."""
     fillers: FillerMethod = "none" if built.written.fillers == "none" else "marked"
     method = replace(
@@ -180,11 +180,15 @@ def _wording(settings: Settings) -> Wording:
     return Wording(rewriter, {"rewrite": True, "rules": own_rules, "model": method.model_name})
 
 
-def _terms(settings: Settings, stored: Sequence[StoredCounts], remembered: UserDictionary) -> UserDictionary:
+def _terms(
+    settings: Settings, count_files: Sequence[StoredCounts], gap_model_terms: UserDictionary
+) -> UserDictionary:
     """The user's, and those that the other inputs were made with."""
     given = NO_TERMS if settings.user_dict is None else UserDictionary.read(settings.user_dict)
     of_gap_model = NO_TERMS if settings.model is None else load_gap_model(settings.model).terms
-    return UserDictionary.joined([given, remembered, *(counts.file.terms for counts in stored), of_gap_model])
+    return UserDictionary.joined(
+        [given, gap_model_terms, *(counts.file.terms for counts in count_files), of_gap_model]
+    )
 
 
 def _vocab_size(settings: Settings, terms: int) -> int:
@@ -195,33 +199,36 @@ def _vocab_size(settings: Settings, terms: int) -> int:
 
 def make_plan(
     settings: Settings,
-    stored: Sequence[StoredCounts] = (),
+    count_files: Sequence[StoredCounts] = (),
     *,
-    remembered: UserDictionary = NO_TERMS,
-    scored_with: Description | None = None,
+    gap_model_terms: UserDictionary = NO_TERMS,
+    scoring_model: Description | None = None,
 ) -> Plan:
     """Give every open choice its default.
 
     `remembered` is the user dictionary of a gap model, and `scored_with` describes a model that scores the text.
     """
-    tokenizing = _as_scored(scored_with) if scored_with else _cutting(settings, stored)
-    if stored:
-        settings = _following(settings, stored)
+    tokenizing = _tokenizing_of(scoring_model) if scoring_model else _tokenizing(settings, count_files)
+    if count_files:
+        settings = _with_order_and_unit_of(settings, count_files)
     cache = cache_of(settings)
-    terms = _terms(settings, stored, scored_with.user_dictionary if scored_with else remembered)
-    own_words = {} if tokenizing else terms_by_word(terms, settings.unit or "surface")
-    listed = None if settings.vocab is None else model_source(settings.vocab)
+    terms = _terms(settings, count_files, scoring_model.user_dictionary if scoring_model else gap_model_terms)
+    term_words = {} if tokenizing else terms_by_word(terms, settings.unit or "surface")
+    word_list = None if settings.vocab is None else model_source(settings.vocab)
     smoother = smoother_named(settings.smoothing, settings.cutoff)
     return Plan(
         resources_of(settings),
         options_for(ReadOptions, settings),
         terms,
-        scored_with.normalisation if scored_with else NORMALISATION,
+        scoring_model.normalisation if scoring_model else NORMALISATION,
         cache,
         _wording(settings) if settings.rewrite else None,
         _gap_methods(settings, tokenizing),
         VocabularyOptions(
-            _vocab_size(settings, len(own_words)), listed, own_words, tokenizing.file if tokenizing else None
+            _vocab_size(settings, len(term_words)),
+            word_list,
+            term_words,
+            tokenizing.file if tokenizing else None,
         ),
         options_for(
             CountOptions,
@@ -236,8 +243,8 @@ def make_plan(
 
 def score_options(settings: Settings, scorer: Scorer, description: Description) -> ScoreOptions:
     """Test text keeps its own marks, and has its words and sentence ends as in the description from `as_built`."""
-    as_it_is = (None, "marked", "none")
-    if settings.pauses not in as_it_is or settings.fillers not in as_it_is:
+    inserting_nothing = (None, "marked", "none")
+    if settings.pauses not in inserting_nothing or settings.fillers not in inserting_nothing:
         raise UsageError("test text is scored as it is: --pauses and --fillers must be marked or none")
     built = description.settings
     usual_end = "pause" if scorer.knows(SP) else "boundary"
@@ -249,13 +256,13 @@ def score_options(settings: Settings, scorer: Scorer, description: Description) 
         sentence_end=settings.sentence_end or built.get("sentence_end", usual_end),
     )
     return ScoreOptions(
-        _gap_methods(settings, _as_scored(description)), built["reverse"], description.normalisation
+        _gap_methods(settings, _tokenizing_of(description)), built["reverse"], description.normalisation
     )
 
 
 def scoring_plan(settings: Settings, scorer: Scorer, description: Description) -> Plan:
     """Reads text as the model's was read. One with punctuation or tags in its words took split text as it stood."""
-    plan = make_plan(settings, scored_with=description)
+    plan = make_plan(settings, scoring_model=description)
     if description.settings["unit"] == "pos" and not description.is_analysed:
         return replace(plan, reading=replace(plan.reading, as_tokens="with_tags"))
     if not description.tokenizer and any(map(scorer.knows, "、。，．")):

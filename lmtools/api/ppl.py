@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any
 
-from lmtools.api.loading import ReadyModel, ready_kenlm_model, ready_model
+from lmtools.api.loading import ScoringModel, load_kenlm_model, load_scoring_model
 from lmtools.api.plan import make_plan, resources_of
 from lmtools.api.unused_settings import warn_of_unused_settings
 from lmtools.corpus.detection import format_of
@@ -29,7 +29,7 @@ from lmtools.version import __version__
 _log = logging.getLogger(__name__)
 
 
-def _signature_facts(model: ReadyModel[Any], engine: Engine) -> dict[str, str]:
+def _signature_facts(model: ScoringModel[Any], engine: Engine) -> dict[str, str]:
     method = model.options.methods.spoken
     facts: dict[str, str] = {
         "model": model.checksum,
@@ -57,11 +57,11 @@ def _is_tokens(file: InputFile, settings: Settings) -> bool:
 
 def _model_and_text(
     model: Input, files: Sequence[InputFile], settings: Settings, engine: Engine, workspace: Workspace
-) -> tuple[ReadyModel[Any], AnalysedCorpus]:
+) -> tuple[ScoringModel[Any], AnalysedCorpus]:
     """The two are read side by side if the text is tokens. The model says how any other text is split."""
-    load: Callable[..., ReadyModel[Any]] = ready_kenlm_model if engine == "kenlm" else ready_model
-    with ThreadPoolExecutor(1) as aside:
-        loading = aside.submit(load, model, settings)
+    load: Callable[..., ScoringModel[Any]] = load_kenlm_model if engine == "kenlm" else load_scoring_model
+    with ThreadPoolExecutor(1) as pool:
+        loading = pool.submit(load, model, settings)
         is_independent = settings.user_dict is None and len(files) == 1 and _is_tokens(files[0], settings)
         plan = make_plan(settings) if is_independent else loading.result().plan
         try:
@@ -116,15 +116,15 @@ def perplexity(
         os.stat(name_of(model_source(model)))  # A wrong name is reported before the test text is read.
 
     with Workspace(resources_of(settings)) as workspace:
-        ready, corpus = _model_and_text(model, files, settings, engine, workspace)
-        warn_of_unused_settings("ppl", settings, ready.plan, corpus, gaps=[ready.options.methods])
-        scorer = ready.scorer
-        tallies = score_corpus(scorer, corpus, ready.options, workspace)
+        loaded, corpus = _model_and_text(model, files, settings, engine, workspace)
+        warn_of_unused_settings("ppl", settings, loaded.plan, corpus, gaps=[loaded.options.methods])
+        scorer = loaded.scorer
+        tallies = score_corpus(scorer, corpus, loaded.options, workspace)
 
     if not any(tally.words for tally in tallies):
         raise LmtoolsError(f"{files[0].path}: holds nothing but fillers; score them, or give other text")
-    facts = _signature_facts(ready, engine)
-    result = summarise(scorer, tallies, ready.description.unknown_types, unknown_types, facts)
+    facts = _signature_facts(loaded, engine)
+    result = summarise(scorer, tallies, loaded.description.unknown_types, unknown_types, facts)
     if result.oov and not scorer.knows(UNK):
         _log.warning("the model has no <unk>, so %d unknown words are counted and left out", result.oov)
     warn_if_mostly_unknown(result.oov, result.words)

@@ -31,16 +31,16 @@ class PruneResult(Result):
     ngrams: list[int]
 
 
-def _kept_at_size(worths: list[Array], words: int, size: int) -> list[Array]:
-    least = words
-    if worths:
-        protected_bigrams = int(np.isinf(worths[0]).sum())
-        least += max(protected_bigrams, 1)
-    if size < least:
+def _kept_at_size(losses: list[Array], words: int, size: int) -> list[Array]:
+    min_size = words
+    if losses:
+        protected_bigrams = int(np.isinf(losses[0]).sum())
+        min_size += max(protected_bigrams, 1)
+    if size < min_size:
         raise UsageError(
-            f"--size must be at least {least:,}: every word stays, and the bigrams that decoders need"
+            f"--size must be at least {min_size:,}: every word stays, and the bigrams that decoders need"
         )
-    return best(worths, size - words)
+    return best(losses, size - words)
 
 
 @takes_streams
@@ -90,11 +90,11 @@ def prune(
             _log.warning("%s: runs the same way as the model, so it is not the other of a pair", mirror)
         protected = mirror_images(other.model, whole)
     with step("Pruning"):
-        worths = worth(whole, protected)
+        losses = worth(whole, protected)
         if size is None:
-            kept = [of_order >= threshold for of_order in worths]
+            kept = [of_order >= threshold for of_order in losses]
         else:
-            kept = _kept_at_size(worths, whole.sizes[0], size)
+            kept = _kept_at_size(losses, whole.sizes[0], size)
         smaller = well_formed(pruned(whole, kept), min_order=min(whole.order, 2))
 
     if smaller.sizes == whole.sizes and threshold != 0:

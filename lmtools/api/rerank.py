@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from itertools import islice
 
-from lmtools.api.loading import ready_model
+from lmtools.api.loading import load_scoring_model
 from lmtools.errors import UsageError
 from lmtools.evaluation.error_rates.matching import References
 from lmtools.ngram.model_files import files_of_models
@@ -76,8 +76,8 @@ class Reranking(Result):
 
 def load_language_model(path: Input) -> LanguageModel:
     """An ARPA model that reads text as `ppl` would for it."""
-    ready = ready_model(path, DEFAULTS)
-    return LanguageModel(ready.scorer, ready.options, ready.description.unknown_types, ready.plan.terms)
+    loaded = load_scoring_model(path, DEFAULTS)
+    return LanguageModel(loaded.scorer, loaded.options, loaded.description.unknown_types, loaded.plan.terms)
 
 
 def _scores(lists: Lists, totals: Array, language: LanguageScores) -> dict[str, list[HypothesisScore]]:

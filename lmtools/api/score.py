@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from lmtools.api.loading import ReadyModel, ready_model
+from lmtools.api.loading import ScoringModel, load_scoring_model
 from lmtools.api.unused_settings import warn_of_unused_settings
 from lmtools.evaluation.perplexity.corrected import exp10, warn_if_mostly_unknown
 from lmtools.evaluation.perplexity.scorers import ArrayScorer
@@ -79,7 +79,7 @@ class Scores(Result):
 
 
 def _sentences(
-    model: ReadyModel[ArrayScorer], lines: Lines, places: Iterator[tuple[str, int]], *, with_words: bool
+    model: ScoringModel[ArrayScorer], lines: Lines, places: Iterator[tuple[str, int]], *, with_words: bool
 ) -> Iterator[SentenceScore]:
     scorer, reverse = model.scorer, model.options.reverse
     logs, matched = lines.scores(scorer, reverse=reverse)
@@ -113,21 +113,21 @@ def scored_lines(
     """The sentences of `score` one by one, for a caller that need not hold them all."""
     files = input_files(texts)
     with step("Reading the model"):
-        ready = ready_model(model, settings)
-    plan = ready.plan
+        loaded = load_scoring_model(model, settings)
+    plan = loaded.plan
     reader = plan.reader(files, LineReader)
     oov = word_count = 0
     with Workspace(plan.resources) as workspace:
         corpus = analyse_corpus(reader, plan.cache, workspace)
-        warn_of_unused_settings("score", settings, plan, corpus, gaps=[ready.options.methods])
+        warn_of_unused_settings("score", settings, plan, corpus, gaps=[loaded.options.methods])
         places = ((file.printable_path, number + 1) for file in files for number in range(file.units))
         for shard in corpus.shards:
-            lines = Lines.of(load_words(shard.path), ready.options, ready.scorer)
-            for sentence in _sentences(ready, lines, places, with_words=words):
+            lines = Lines.of(load_words(shard.path), loaded.options, loaded.scorer)
+            for sentence in _sentences(loaded, lines, places, with_words=words):
                 oov += sentence.oov
                 word_count += sentence.words
                 yield sentence
-    if oov and not ready.scorer.knows(UNK):
+    if oov and not loaded.scorer.knows(UNK):
         _log.warning("the model has no <unk>, so each of %d unknown words scores -100, as in KenLM", oov)
     warn_if_mostly_unknown(oov, word_count)
 

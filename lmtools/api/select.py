@@ -143,21 +143,21 @@ def train_selector(
     model = load_language_model(lm) if lm else None
     stretches = read_stretches(first, second, model, lm_weight, formats)
     _warn_of_unused_weight(lm_weight, lm, stretches, formats)
-    said = read_utterances(reference)
-    announce_formats([*formats, said.format])
+    reference_file = read_utterances(reference)
+    announce_formats([*formats, reference_file.format])
     names = [dispute.name for dispute in stretches.disputes]
-    require_names(names, first, said.tokens, reference)
-    truths = References(said.tokens, with_fillers=False)
-    words_by_name = true_words(stretches, truths)
+    require_names(names, first, reference_file.tokens, reference)
+    references = References(reference_file.tokens, with_fillers=False)
+    words_by_name = true_words(stretches, references)
     words = sum(map(len, words_by_name.values()))
     if not words:
         raise input_error(reference, None, "holds no words; write an id and then the words on each line")
 
-    gains = gains_of(stretches, truths)
+    gains = gains_of(stretches, references)
     if not gains.any():
         _log.warning("neither recogniser is ever better where they differ, so there is nothing to learn")
     choices = cross_validated_choices(stretches, gains)
-    by_utterance = error_table(stretches, truths, choices, gains)
+    by_utterance = error_table(stretches, references, choices, gains)
     errors = {name: sum(counts) for name, counts in by_utterance.items()}
     baseline = min(("first", "second"), key=errors.__getitem__)
     selector = Selector.fit(stretches.features, gains, lm_weight, has_lm=model is not None)

@@ -79,7 +79,7 @@ def detect_filled_pauses(audio: Input, output: Output | None = None, *, rate: in
     return result
 
 
-def _started(tree: WordTree, recogniser: Recogniser, margin: float) -> Listener:
+def _start_listener(tree: WordTree, recogniser: Recogniser, margin: float) -> Listener:
     """The bundled acoustic model has a triphone list of its own, which serves if the user's does not fit."""
     try:
         return Listener(tree, recogniser, margin)
@@ -131,5 +131,5 @@ def listen(
     pronunciations = read_lexicon(words)
     if not pronunciations:
         raise input_error(words, None, "is empty; write a word on each line, and perhaps its reading")
-    with _started(WordTree.of(pronunciations), Recogniser(julius, hmm, hlist), margin) as listener:
+    with _start_listener(WordTree.of(pronunciations), Recogniser(julius, hmm, hlist), margin) as listener:
         yield from listener.listen(read_blocks(audio, rate))

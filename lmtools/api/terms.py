@@ -69,9 +69,9 @@ class TermsResult(Result):
 
 def _readings_in(corpus: AnalysedCorpus, plan: Plan) -> Readings:
     census = corpus.word_types.finish("surface")
-    own_words = terms_by_word(plan.terms, "surface")
-    census.join_cases(own_words)
-    return dict(readings_of(census, census.frequencies | own_words, own_words))
+    term_words = terms_by_word(plan.terms, "surface")
+    census.join_cases(term_words)
+    return dict(readings_of(census, census.frequencies | term_words, term_words))
 
 
 def _is_unsure(word: str, forms: Forms) -> bool:
@@ -141,11 +141,11 @@ def terms(
             typical = typical_compounds(corpus, plan.terms) if compounds else []
     readings = joint_readings([of_texts, *map(word_frequencies, models)])
 
-    read = {term.key for term in plan.terms.terms if term.reading}
+    with_reading = {term.key for term in plan.terms.terms if term.reading}
     unsure = [
         word
         for word, forms in readings.items()
-        if _is_unsure(word, forms) and key_of(without_pos(word)) not in read
+        if _is_unsure(word, forms) and key_of(without_pos(word)) not in with_reading
     ]
     found = []
     for word in track(unsure, "Guessing", len(unsure)):

@@ -106,7 +106,7 @@ def train(
     base_path = None if base is None else model_path(base)
     check_output(output, [*paths_read(files, settings), base_path])
     base_model = None if base_path is None else load_gap_model(base_path)
-    plan = make_plan(settings, remembered=base_model.terms if base_model else NO_TERMS)
+    plan = make_plan(settings, gap_model_terms=base_model.terms if base_model else NO_TERMS)
     rules = rules_with_rates(settings.rules, base_model or load_gap_model(default_model_path()))
 
     with Workspace(plan.resources) as workspace:

@@ -18,21 +18,21 @@ from lmtools.settings import DEFAULT_ORDER, MAX_ORDER, Settings, Smoothing
 # Those below 1 drop the n-grams that only an unlikely pause or filler would make.
 CUTOFFS = (0.0, 0.01, 0.03, 0.1, 0.3, 1.0, 2.0)
 # Decoders need bigrams.
-_LEAST_ORDER = 2
+_MIN_ORDER = 2
 
 # A second turn sees how later choices bear on earlier ones. High orders and expected fillers make every trial slow,
 # so after them come only the settings that need no new counting.
-_TURNS = (
+_SCHEDULE = (
     *("smoothing", "weights", "rewrite", "model", "cutoff"),
     *("weights", "rewrite", "model"),
     *("order", "fillers", "cutoff"),
 )
 # Not on a sample, where Witten-Bell with a tuned cut-off can tie with Kneser-Ney and yet lose on the whole text.
-_LAST_TURNS = ("smoothing", "cutoff")
+_FINAL_STEPS = ("smoothing", "cutoff")
 
 
 @dataclass
-class OpenSettings:
+class SearchSpace:
     """`start` has the value that each has without tuning, and `values` all those of each that has few."""
 
     start: dict[str, Any] = field(default_factory=dict)
@@ -45,24 +45,24 @@ class OpenSettings:
         self.values[setting] = values
         self.coordinates.append(Coordinate(setting, lambda _: values))
 
-    def add_ladder(self, setting: str, start: Any, rungs: Sequence[Any]) -> None:
+    def add_stepwise(self, setting: str, start: Any, values: Sequence[Any]) -> None:
         """A setting that moves a rung at a time, since the far ones may be costly to try."""
         self.start[setting] = start
-        self.coordinates.append(Coordinate(setting, partial(_next_rungs, rungs)))
+        self.coordinates.append(Coordinate(setting, partial(_neighbours, values)))
 
     def add_weights(self, input_count: int) -> None:
         self.start["weights"] = [1.0] * input_count
         for number in range(input_count):
-            self.coordinates.append(Coordinate("weights", partial(_lighter_and_heavier, number)))
+            self.coordinates.append(Coordinate("weights", partial(_neighbouring_weights, number)))
 
-    def turns(self, order: int, *, is_sampled: bool) -> list[Coordinate]:
+    def schedule(self, order: int, *, is_sampled: bool) -> list[Coordinate]:
         """The weights have far to go from 1, so their first turn is on bigrams."""
-        settings = _TURNS if is_sampled else (*_TURNS, *_LAST_TURNS)
-        turns = [each for setting in settings for each in self.coordinates if each.setting == setting]
-        weights = [place for place, each in enumerate(turns) if each.setting == "weights"]
-        for place in weights[: len(weights) // 2] if order > _LEAST_ORDER else ():
-            turns[place] = replace(turns[place], cheaper={"order": _LEAST_ORDER})
-        return turns
+        settings = _SCHEDULE if is_sampled else (*_SCHEDULE, *_FINAL_STEPS)
+        schedule = [each for setting in settings for each in self.coordinates if each.setting == setting]
+        weights = [place for place, each in enumerate(schedule) if each.setting == "weights"]
+        for place in weights[: len(weights) // 2] if order > _MIN_ORDER else ():
+            schedule[place] = replace(schedule[place], cheaper={"order": _MIN_ORDER})
+        return schedule
 
     def combinations(self, *settings: str) -> list[Point]:
         """Every way to choose those of these settings that are open."""
@@ -70,19 +70,19 @@ class OpenSettings:
         return [dict(zip(names, row, strict=True)) for row in product(*map(self.values.__getitem__, names))]
 
 
-def _next_rungs(rungs: Sequence[Any], value: Any) -> Sequence[Any]:
-    place = rungs.index(value)
-    return rungs[max(place - 1, 0) : place + 2]
+def _neighbours(values: Sequence[Any], value: Any) -> Sequence[Any]:
+    place = values.index(value)
+    return values[max(place - 1, 0) : place + 2]
 
 
-def _lighter_and_heavier(number: int, weights: Sequence[float]) -> Iterator[list[float]]:
+def _neighbouring_weights(number: int, weights: Sequence[float]) -> Iterator[list[float]]:
     """The weights with one input a rung lower, and a rung higher, against the others. The largest stays 1."""
     for step in (1, -1):
-        rungs = [WEIGHTS.index(weight) for weight in weights]
-        rungs[number] += step
-        top = min(rungs)
-        if max(rungs) - top < len(WEIGHTS):
-            yield [WEIGHTS[rung - top] for rung in rungs]
+        places = [WEIGHTS.index(weight) for weight in weights]
+        places[number] += step
+        top = min(places)
+        if max(places) - top < len(WEIGHTS):
+            yield [WEIGHTS[place - top] for place in places]
 
 
 def _styles() -> list[str]:
@@ -100,33 +100,33 @@ def _filler_methods(analysed: AnalysedInputs) -> list[str | None]:
     return [None, "expected"]
 
 
-def open_settings(
+def search_space(
     settings: Settings, analysed: AnalysedInputs, speech: TuningText, *, weights_are_open: bool
-) -> OpenSettings:
+) -> SearchSpace:
     """Those that the user left open and that can change this model, in the order in which they are credited."""
-    found = OpenSettings()
+    space = SearchSpace()
     has_text = bool(analysed.origins)
     if not settings.is_given("smoothing"):
-        found.add("smoothing", get_args(Smoothing))
+        space.add("smoothing", get_args(Smoothing))
     if weights_are_open and analysed.input_count > 1:
-        found.add_weights(analysed.input_count)
+        space.add_weights(analysed.input_count)
     if settings.rewrite is None and not all(origin.spoken for origin in analysed.origins):
-        found.add("rewrite", [False, True])
+        space.add("rewrite", [False, True])
     if settings.model is None and has_text:
-        found.add("model", _styles())
+        space.add("model", _styles())
     if settings.fillers is None and has_text and speech.has_fillers:
         methods = _filler_methods(analysed)
-        are_cut = settings.unit == "char" or settings.tokenizer or settings.closed_vocab
-        found.add("fillers", [name for name in methods if name != "expected" or not are_cut])
+        splits_fillers = settings.unit == "char" or settings.tokenizer or settings.closed_vocab
+        space.add("fillers", [name for name in methods if name != "expected" or not splits_fillers])
     if settings.cutoff is None:
         # None follows the smoothing.
-        found.add("cutoff", [None, *CUTOFFS])
+        space.add("cutoff", [None, *CUTOFFS])
     if settings.order is None:
         stored_orders = [counts.file.order for counts in analysed.stored]
         highest = min(stored_orders, default=MAX_ORDER)
         usual = highest if stored_orders else DEFAULT_ORDER
-        found.add_ladder("order", usual, range(min(_LEAST_ORDER, highest), highest + 1))
-    return found
+        space.add_stepwise("order", usual, range(min(_MIN_ORDER, highest), highest + 1))
+    return space
 
 
 def settings_at(point: Point, settings: Settings) -> Settings:

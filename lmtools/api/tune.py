@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from lmtools.api.plan import Plan, make_plan, score_options, speech_methods
-from lmtools.api.tunable_settings import CUTOFFS, OpenSettings, as_flags, open_settings, settings_at
+from lmtools.api.plan import Plan, make_plan, score_options, transcript_methods
+from lmtools.api.tunable_settings import CUTOFFS, SearchSpace, as_flags, search_space, settings_at
 from lmtools.errors import LmtoolsError
 from lmtools.ngram.mixing import tune_weights
 from lmtools.ngram.smoothing import smoother_named
@@ -28,7 +28,7 @@ from lmtools.settings import DEFAULT_BACKGROUND_WEIGHT, DEFAULTS, Settings, back
 
 _SUSPICIOUS_OOV_RATE = 0.5
 # A little speech cannot show that either model's words are never said.
-_LEAST_SHARE = 0.05
+_MIN_MIXTURE_WEIGHT = 0.05
 _log = logging.getLogger(__name__)
 
 
@@ -49,24 +49,24 @@ class _Trials:
     def __init__(
         self,
         settings: Settings,
-        choices: OpenSettings,
-        whole: AnalysedInputs,
+        space: SearchSpace,
+        inputs: AnalysedInputs,
         speech: TuningText,
         workspace: Workspace,
     ) -> None:
-        self._settings = _trial_settings(settings, whole, speech)
-        self._whole = whole
+        self._settings = _trial_settings(settings, inputs, speech)
+        self._inputs = inputs
         self._workspace = workspace
         self._rewritten: dict[str, AnalysedCorpus] = {}
-        self.sample = whole.sample(workspace)
+        self.sample = inputs.sample(workspace)
         self.done: dict[str, QuickTrial] = {}
         self._counted: dict[str, Tested] = {}
         cutoffs = [*CUTOFFS, settings.effective_cutoff]
-        checkpoints = Cache(workspace.new_folder()) if "weights" in choices.start else None
-        self._runner = QuickRunner(speech.corpus, self._vocabulary(choices), cutoffs, checkpoints, workspace)
+        checkpoints = Cache(workspace.new_folder()) if "weights" in space.start else None
+        self._runner = QuickRunner(speech.corpus, self._vocabulary(space), cutoffs, checkpoints, workspace)
 
     def _plan(self, point: Point) -> Plan:
-        return make_plan(settings_at(point, self._settings), self._whole.stored)
+        return make_plan(settings_at(point, self._settings), self._inputs.stored)
 
     def _text(self, plan: Plan) -> AnalysedCorpus:
         """The sample in the plan's wording, which only the style can change between trials."""
@@ -79,46 +79,48 @@ class _Trials:
                 self._rewritten[style] = rewrite_corpus(self.sample.corpus, plan.wording, self._workspace)
         return self._rewritten[style]
 
-    def _vocabulary(self, choices: OpenSettings) -> Vocabulary:
+    def _vocabulary(self, space: SearchSpace) -> Vocabulary:
         """It has the words of the text as any trial words it, and the fillers that any inserts."""
-        plans = [self._plan(point) for point in choices.combinations("rewrite", "model", "fillers")]
+        plans = [self._plan(point) for point in space.combinations("rewrite", "model", "fillers")]
         censuses = [GappedCorpus(self._text(plan), plan.gaps).census() for plan in plans]
-        censuses += [counts.file.census for counts in self._whole.stored]
+        censuses += [counts.file.census for counts in self._inputs.stored]
         return shared_vocabulary(censuses, plans[0].vocabulary)
 
     def _recipe(self, point: Point) -> Recipe:
         plan = self._plan(point)
-        weights = point.get("weights", [1.0] * self._whole.input_count)
+        weights = point.get("weights", [1.0] * self._inputs.input_count)
         # The sample's weights keep the inputs' proportions, but must be no larger than those of the whole.
-        scale = self._whole.top_weight(weights) / self.sample.top_weight(weights)
+        scale = self._inputs.top_weight(weights) / self.sample.top_weight(weights)
         analysed = replace(self.sample, corpus=self._text(plan))
         analysed = analysed.scaled([weight * scale for weight in weights], self._workspace)
         # The floor of expected fillers is the one that the whole text will get.
-        methods = fill_gaps(self._whole.corpus, plan.gaps, plan.counting.order).methods
+        methods = fill_gaps(self._inputs.corpus, plan.gaps, plan.counting.order).methods
         text = GappedCorpus(analysed.corpus, methods)
-        return Recipe(text, speech_methods(plan.gaps), plan.counting, plan.smoother, analysed.stored)
+        return Recipe(text, transcript_methods(plan.gaps), plan.counting, plan.smoother, analysed.stored)
 
-    def settled(self, point: Point) -> Point:
+    def with_explicit_cutoff(self, point: Point) -> Point:
         """The point with a number for a cut-off that follows the smoothing."""
         if "cutoff" not in point:
             return point
         return {**point, "cutoff": settings_at(point, self._settings).effective_cutoff}
 
-    def _tested(self, point: Point) -> Tested:
-        shaping = {name: value for name, value in point.items() if name not in ("smoothing", "cutoff")}
-        flags = as_flags(shaping)
+    def _counts_of(self, point: Point) -> Tested:
+        counting_settings = {
+            name: value for name, value in point.items() if name not in ("smoothing", "cutoff")
+        }
+        flags = as_flags(counting_settings)
         if flags not in self._counted:
             # Kneser-Ney's counts serve every method.
-            recipe = self._recipe(shaping | ({"smoothing": "kn"} if "smoothing" in point else {}))
+            recipe = self._recipe(counting_settings | ({"smoothing": "kn"} if "smoothing" in point else {}))
             self._counted[flags] = self._runner.count(recipe)
         return self._counted[flags]
 
-    def judge(self, point: Point) -> QuickTrial:
-        flags = as_flags(self.settled(point))
+    def evaluate(self, point: Point) -> QuickTrial:
+        flags = as_flags(self.with_explicit_cutoff(point))
         if flags not in self.done:
             chosen = settings_at(point, self._settings)
             smoother = smoother_named(chosen.smoothing, chosen.cutoff)
-            self.done[flags] = self._runner.run(self._tested(point), smoother)
+            self.done[flags] = self._runner.run(self._counts_of(point), smoother)
         return self.done[flags]
 
 
@@ -130,10 +132,10 @@ def _check_speech(speech: TuningText, first: QuickTrial) -> None:
 
 
 def _warn_of_limits(
-    settings: Settings, choices: OpenSettings, analysed: AnalysedInputs, speech: TuningText
+    settings: Settings, space: SearchSpace, analysed: AnalysedInputs, speech: TuningText
 ) -> None:
     weighs_background = background_of(settings) and not settings.is_given("background_weight")
-    if not choices.start and not weighs_background:
+    if not space.start and not weighs_background:
         _log.warning("every setting is given, so --tune has nothing to choose")
     if analysed.origins and settings.fillers is None and not speech.has_fillers:
         message = (
@@ -150,20 +152,22 @@ def tune_settings(
     workspace: Workspace,
 ) -> tuple[Settings, AnalysedInputs, Tuning]:
     """Choose what the user left open, and the inputs' weights unless given. The inputs are not yet rewritten."""
-    choices = open_settings(settings, analysed, speech, weights_are_open=weights is None)
-    _warn_of_limits(settings, choices, analysed, speech)
-    trials = _Trials(settings, choices, analysed, speech, workspace)
-    first = trials.judge(choices.start)
+    space = search_space(settings, analysed, speech, weights_are_open=weights is None)
+    _warn_of_limits(settings, space, analysed, speech)
+    trials = _Trials(settings, space, analysed, speech, workspace)
+    first = trials.evaluate(space.start)
     _check_speech(speech, first)
 
-    turns = choices.turns(settings.order or choices.start["order"], is_sampled=trials.sample is not analysed)
-    best = trials.settled(search(choices.start, turns, trials.judge))
+    schedule = space.schedule(
+        settings.order or space.start["order"], is_sampled=trials.sample is not analysed
+    )
+    best = trials.with_explicit_cutoff(search(space.start, schedule, trials.evaluate))
     tuning = Tuning(
-        choices=credit_choices(choices.start, best, trials.judge),
+        choices=credit_choices(space.start, best, trials.evaluate),
         flags=as_flags(best),
         pp_before=first.pp_known,
         ngrams_before=first.ngrams,
-        pp=trials.judge(best).pp_known,
+        pp=trials.evaluate(best).pp_known,
         files=[file.printable_path for file in speech.files],
         words=first.perplexity.words - first.perplexity.oov,
         oov=first.perplexity.oov,
@@ -182,7 +186,7 @@ def tune_background_weight(mixer: Mixer, speech: TuningText) -> Choice:
     options = score_options(DEFAULTS, joint, mixer.own.description)
     own, background = token_probabilities(mixer.models, joint, speech.corpus, options)
     _, best = tune_weights(np.array([own, background]))
-    weight = round(min(max(best, _LEAST_SHARE), 1 - _LEAST_SHARE), 2)
+    weight = round(min(max(best, _MIN_MIXTURE_WEIGHT), 1 - _MIN_MIXTURE_WEIGHT), 2)
     before, after = (
         float(np.exp(-np.log((1 - share) * own + share * background).mean()))
         for share in (DEFAULT_BACKGROUND_WEIGHT, weight)

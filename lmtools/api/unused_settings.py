@@ -17,7 +17,7 @@ from lmtools.runtime.declarations import flag_of
 from lmtools.settings import DECLARED, SETTINGS_OF_COMMANDS, CommandFacts, Settings, names_in
 
 # Count files keep what these were when they were made.
-_SHAPING_COUNTS = names_in("gaps", "expectation")
+_FIXED_IN_COUNT_FILES = names_in("gaps", "expectation")
 
 _log = logging.getLogger(__name__)
 
@@ -27,10 +27,10 @@ def warn_if_given(settings: Settings, names: Iterable[str], reason: str) -> None
         _log.warning("%s has no effect: %s", flag_of(name), reason)
 
 
-def warn_of_foreign_settings(settings: Settings, command: str) -> None:
+def warn_of_unsupported_settings(settings: Settings, command: str) -> None:
     """In Python any function can be given any setting, also those that its command has no flag for."""
-    foreign = [name for name in DECLARED if name not in SETTINGS_OF_COMMANDS[command]]
-    warn_if_given(settings, foreign, f"`{command}` does not use it")
+    unsupported = [name for name in DECLARED if name not in SETTINGS_OF_COMMANDS[command]]
+    warn_if_given(settings, unsupported, f"`{command}` does not use it")
 
 
 def _any_gap_has(corpus: AnalysedCorpus, flag: int) -> bool:
@@ -45,11 +45,11 @@ def _may_pause(method: GapMethod, corpus: AnalysedCorpus) -> bool:
     return _any_gap_has(corpus, COMMA) if method.pauses == "comma" else method.pauses != "none"
 
 
-def _run(
+def _command_facts(
     settings: Settings,
     plan: Plan,
     corpus: AnalysedCorpus,
-    stored: Sequence[StoredCounts],
+    count_files: Sequence[StoredCounts],
     methods: Sequence[GapMethod],
 ) -> CommandFacts:
     shards = corpus.shards
@@ -63,12 +63,12 @@ def _run(
         inserts_fillers=any(method.filler_words for method in methods),
         has_text=bool(shards),
         has_raw_text=not all(shard.origin.is_tokens for shard in shards),
-        has_srilm_counts=any(counts.is_srilm for counts in stored),
+        has_srilm_counts=any(counts.is_srilm for counts in count_files),
         has_commas=_any_gap_has(corpus, COMMA),
         has_sentence_ends=_any_gap_has(corpus, SENTENCE_END),
         has_pauses=any(shard.has_pauses for shard in shards),
         has_fillers=any(shard.has_fillers for shard in shards),
-        caches_more=len(shards) > 1,
+        caches_other_data=len(shards) > 1,
     )
 
 
@@ -87,32 +87,32 @@ def _warn_of_split_text(settings: Settings, corpus: AnalysedCorpus) -> None:
         )
 
 
-def _warn_of_count_files(settings: Settings, plan: Plan, stored: Sequence[StoredCounts]) -> None:
-    for name in filter(settings.is_given, _SHAPING_COUNTS):
+def _warn_of_count_files(settings: Settings, plan: Plan, count_files: Sequence[StoredCounts]) -> None:
+    for name in filter(settings.is_given, _FIXED_IN_COUNT_FILES):
         value = getattr(settings, name)
         value = os.fspath(value) if name == "model" else value
-        if any(counts.file.settings.get(name) != value for counts in stored):
+        if any(counts.file.settings.get(name) != value for counts in count_files):
             message = (
                 "%s has no effect on count files, which keep their pauses and fillers; give it to `count`"
             )
             _log.warning(message, flag_of(name))
-    if plan.smoother.needs_distributions and any(counts.has_only_means for counts in stored):
+    if plan.smoother.needs_distributions and any(counts.has_only_means for counts in count_files):
         _log.warning(
             "SRILM's counts are only means, so Kneser-Ney takes a count of 2.3 to be 2 or 3; "
             "the text, or a count file of lmtools, gives the exact model"
         )
-    if any(plan.terms.by_text.keys() - counts.file.terms.by_text.keys() for counts in stored):
+    if any(plan.terms.by_text.keys() - counts.file.terms.by_text.keys() for counts in count_files):
         _log.warning(
             "some count files were made without words of the user dictionary, which they may have split"
         )
 
 
-def warn_of_heavy_weights(plan: Plan, weights: Sequence[float] | None) -> None:
+def warn_of_weights_above_one(plan: Plan, weights: Sequence[float] | None) -> None:
     """Kneser-Ney learns its discounts from the n-grams that are seen once, and a weight above 1 leaves none."""
     if weights and plan.smoother.needs_distributions and max(weights) > 1:
-        lighter = ",".join(f"{weight / max(weights):.3g}" for weight in weights)
+        scaled = ",".join(f"{weight / max(weights):.3g}" for weight in weights)
         message = "Kneser-Ney takes a weight above 1 for n-grams that recur, and gives a worse model; use --weights %s"
-        _log.warning(message, lighter)
+        _log.warning(message, scaled)
 
 
 def warn_of_unused_settings(
@@ -120,22 +120,22 @@ def warn_of_unused_settings(
     settings: Settings,
     plan: Plan,
     corpus: AnalysedCorpus,
-    stored: Sequence[StoredCounts] = (),
+    count_files: Sequence[StoredCounts] = (),
     gaps: Sequence[GapMethods] = (),
 ) -> None:
     """`settings` are the user's, without what tuning chose. `gaps` are those that are used, if not the plan's."""
-    warn_of_foreign_settings(settings, command)
-    _warn_of_count_files(settings, plan, stored)
+    warn_of_unsupported_settings(settings, command)
+    _warn_of_count_files(settings, plan, count_files)
     _warn_of_split_text(settings, corpus)
     if isinstance(settings.cutoff, tuple) and len(settings.cutoff) > plan.counting.order:
         _log.warning(
             "--cutoff has numbers past order %d, which have no effect; raise --order", plan.counting.order
         )
     methods = [method for each in gaps or [plan.gaps] for method in GappedCorpus(corpus, each).methods_used]
-    run = _run(settings, plan, corpus, stored, methods)
+    facts = _command_facts(settings, plan, corpus, count_files, methods)
     if command in ("ppl", "score"):
-        run = replace(run, caches_more=True)
+        facts = replace(facts, caches_other_data=True)
     for name in SETTINGS_OF_COMMANDS[command]:
-        reasons = [reason for reason, holds in DECLARED[name].no_effect_when.items() if holds(run)]
-        if reasons and (run.has_text or name not in _SHAPING_COUNTS):
+        reasons = [reason for reason, holds in DECLARED[name].no_effect_when.items() if holds(facts)]
+        if reasons and (facts.has_text or name not in _FIXED_IN_COUNT_FILES):
             warn_if_given(settings, [name], reasons[0])

@@ -58,13 +58,13 @@ def vocab(inputs: Inputs, output: Output | None = None, settings: Settings = DEF
     check_output(output, [*paths_read(files, settings), *files_of_models(*models)])
     check_gap_settings(settings)
     with Workspace(resources_of(settings)) as workspace:
-        stored = open_count_files(files, count_file_options(settings), workspace)
-        plan = make_plan(settings, stored)
+        count_files = open_count_files(files, count_file_options(settings), workspace)
+        plan = make_plan(settings, count_files)
         corpus = analyse_corpus(plan.reader(files), plan.cache, workspace)
-        warn_of_unused_settings("vocab", settings, plan, corpus, stored)
+        warn_of_unused_settings("vocab", settings, plan, corpus, count_files)
         census = rewrite_corpus(corpus, plan.wording, workspace).word_types.finish(plan.gaps.written.unit)
     census = census.in_characters() if plan.gaps.written.unit == "char" else census
-    for counts in stored:
+    for counts in count_files:
         census.add(replace(counts.file.census, inserted=set()))
     running_words = sum(census.frequencies.values()) or 1
     for model in models:

@@ -92,24 +92,26 @@ def error_rates(
         (3, 1, 0.25)
     """
     check_output(alignment, [reference, hypothesis, against, utt2spk, terms])
-    listed = None if terms is None else UserDictionary.read(terms)
-    said, heard, *others = read_compared([reference, hypothesis, *([against] if against else [])])
-    rival = others[0] if others else None
-    speakers = read_speakers(utt2spk, said.tokens) if utt2spk else {}
-    formats = [file.format for file in (said, heard, rival) if file]
+    term_list = None if terms is None else UserDictionary.read(terms)
+    reference_file, first_file, *others = read_compared(
+        [reference, hypothesis, *([against] if against else [])]
+    )
+    second_file = others[0] if others else None
+    speakers = read_speakers(utt2spk, reference_file.tokens) if utt2spk else {}
+    formats = [file.format for file in (reference_file, first_file, second_file) if file]
     announce_formats([*formats, "utt2spk"] if utt2spk else formats)
 
-    references = References(said.tokens, with_fillers=score_fillers)
+    references = References(reference_file.tokens, with_fillers=score_fillers)
     require_words(reference, references)
-    first = align_system(hypothesis, heard.tokens, references)
+    first = align_system(hypothesis, first_file.tokens, references)
     characters, phones = first.character_and_phone_errors()
 
-    second = align_system(against, rival.tokens, references) if against and rival else None
+    second = align_system(against, second_file.tokens, references) if against and second_file else None
     in_words, in_characters = compare_systems(first, second, references) if second else (None, None)
     if alignment is not None:
         write_text(alignment, alignment_text(first.matches))
     return ErrorRates(
-        utterances=len(said.tokens),
+        utterances=len(reference_file.tokens),
         missing=first.missing,
         words=first.word_errors(),
         characters=characters,
@@ -120,5 +122,5 @@ def error_rates(
         sign_test=in_words,
         against_characters=second.character_errors() if second else None,
         character_sign_test=in_characters,
-        terms=score_terms(first.matches.values(), listed) if listed else None,
+        terms=score_terms(first.matches.values(), term_list) if term_list else None,
     )

@@ -6,15 +6,15 @@ import typer
 
 import lmtools
 from lmtools.cli.options import (
+    Arpa,
     Json,
-    Model,
 )
 from lmtools.cli.printing import ngram_sizes, show
 from lmtools.settings import DEFAULT_SUM_TOLERANCE
 
 
 def check(
-    model: Model,
+    model: Arpa,
     tolerance: Annotated[float, typer.Option(metavar="E", help="How far from 1 a sum may be.")] = (
         DEFAULT_SUM_TOLERANCE
     ),

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from lmtools.cli.help import COMMON, EXAMPLES, JOBS, TITLES
+from lmtools.cli.help import COMMAND_SECTIONS, EXAMPLES, MAIN_SETTINGS, SETTING_SECTIONS
 from lmtools.runtime.progress import enable_progress
 from lmtools.settings import DECLARED, SETTINGS_OF_COMMANDS
 
@@ -37,7 +37,7 @@ class Group(TyperGroup):
         self.params.append(_quiet_option())
 
     def format_commands(self, ctx: Any, formatter: Any) -> None:
-        jobs = JOBS if ctx.parent is None else {"Commands": tuple(self.commands)}
+        jobs = COMMAND_SECTIONS if ctx.parent is None else {"Commands": tuple(self.commands)}
         width = max(map(len, self.commands))
         for job, names in jobs.items():
             with formatter.section(job):
@@ -61,7 +61,9 @@ class Command(TyperCommand):
     def format_options(self, ctx: Any, formatter: Any) -> None:
         with formatter.section("Arguments"):
             formatter.write_dl([(argument.metavar, argument.help) for argument in self._arguments()])
-        sections: dict[str, list[Any]] = {title: [] for title in ("Options", *TITLES.values(), "Printing")}
+        sections: dict[str, list[Any]] = {
+            title: [] for title in ("Options", *SETTING_SECTIONS.values(), "Printing")
+        }
         for parameter in self.get_params(ctx):
             if parameter.param_type_name == "option":
                 sections[self._section_of(parameter.name or "")].append(parameter.get_help_record(ctx))
@@ -71,8 +73,8 @@ class Command(TyperCommand):
                     formatter.write_dl(records)
 
     def _section_of(self, option: str) -> str:
-        if option in SETTINGS_OF_COMMANDS.get(self.name or "", ()) and option not in COMMON:
-            return TITLES[DECLARED[option].group]
+        if option in SETTINGS_OF_COMMANDS.get(self.name or "", ()) and option not in MAIN_SETTINGS:
+            return SETTING_SECTIONS[DECLARED[option].group]
         return "Printing" if option in ("as_json", "quiet", "help") else "Options"
 
     def format_epilog(self, ctx: Any, formatter: Any) -> None:

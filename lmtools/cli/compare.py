@@ -33,7 +33,7 @@ _HEADER = (
     "n-grams",
 )
 _METHOD_WIDTH = 40
-_KEY = """\
+_LEGEND = """\
 PP          Perplexity: among how many words the model is choosing, on average. Lower is better.
 PP*         PP with each unknown word's probability divided by m, the number of different unknown words.
 against 1   The change in PP from row 1. If its 95% interval includes 0, it may be chance.
@@ -91,7 +91,7 @@ def compare(
     findings = [headline(result), *papers_comparisons(result), *result.notes]
     paragraphs = "\n".join(textwrap.fill(finding, 110) for finding in findings)
     text = (
-        f"{table([_HEADER, *lines], left=2)}\n\n{_KEY}\n\n"
+        f"{table([_HEADER, *lines], left=2)}\n\n{_LEGEND}\n\n"
         f"{paragraphs}\n"
         f"The test has {result.words:,} words, {percent(result.oov_rate, 2)} unknown; m = {result.unknown_types:,}.\n"
         f"Wrote {os.path.join(output, 'report.html')}, which explains each method, and .json, .csv, .tex and .svg"

@@ -7,7 +7,7 @@ import typer
 import lmtools
 from lmtools.cli.options import Json, argument, file_option, output_option, results_destination
 from lmtools.cli.printing import error_table, percent, show, table
-from lmtools.cli.rerank import Best as Best
+from lmtools.cli.rerank import BestOutput as BestOutput
 from lmtools.cli.rerank import NBest, Reference, Tune, TuneReference
 from lmtools.settings import DEFAULT_DURATION_WEIGHT, DEFAULT_LM_WEIGHT
 
@@ -19,7 +19,7 @@ duration = typer.Typer(no_args_is_help=True, help="Rescore N-best lists with pho
 
 Phones = Annotated[list[str], argument("PHONES...", "Timed phones: TSV, .lab, TextGrid or CTM; or folders.")]
 Durations = Annotated[str, argument("DURATIONS", "A duration model from `duration train`.")]
-Text = Annotated[str | None, file_option("Each utterance's sentence, for the word and POS questions.")]
+Sentences = Annotated[str | None, file_option("Each utterance's sentence, for the word and POS questions.")]
 Lm = Annotated[str | None, file_option("An ARPA model for the language scores.")]
 LmWeight = Annotated[float, typer.Option(metavar="A", help="The weight of --lm, and of Kaldi's lm_cost.")]
 _PREDICTORS = {"tree": "tree", "linear_context": "linear, by context", "linear": "linear"}
@@ -30,7 +30,7 @@ def train_durations(
     phones: Phones,
     output: Annotated[str, output_option("The model to write.")],
     dev: Annotated[list[str] | None, file_option("Phones that judge each split.  [default: a fifth]")] = None,
-    text: Text = None,
+    text: Sentences = None,
     min_leaf: Annotated[
         int | None,
         typer.Option(
@@ -61,7 +61,7 @@ def show_tree(
 
 
 @duration.command("eval")
-def evaluate(model: Durations, phones: Phones, text: Text = None, as_json: Json = False) -> None:
+def evaluate(model: Durations, phones: Phones, text: Sentences = None, as_json: Json = False) -> None:
     """Compare the errors of the tree and the linear baselines."""
     result = lmtools.evaluate_durations(model, phones, text=text)
     rows = [
@@ -97,15 +97,15 @@ def _describe(result: "Rescoring") -> str:
         ("durations", "weight", "error rate", "rank of best", "against none", "against tree"),
         ("none", "", percent(result.before.error_rate, 2), _rank_cell(result.best_rank_before), "", ""),
     ]
-    for name, own in result.predictors.items():
+    for name, predictor in result.predictors.items():
         rows.append(
             (
                 _PREDICTORS[name],
-                f"{own.weight:g}",
-                percent(own.errors.error_rate, 2),
-                _rank_cell(own.best_rank),
-                _sign_test_cell(own.against_first),
-                _sign_test_cell(own.against_tree),
+                f"{predictor.weight:g}",
+                percent(predictor.errors.error_rate, 2),
+                _rank_cell(predictor.best_rank),
+                _sign_test_cell(predictor.against_first),
+                _sign_test_cell(predictor.against_tree),
             )
         )
     legend = "Sign tests count the utterances that are better (+) and worse (-)."
@@ -116,7 +116,7 @@ def _describe(result: "Rescoring") -> str:
 def rescore(
     model: Durations,
     nbest: NBest,
-    output: Best = None,
+    output: BestOutput = None,
     weight: Annotated[
         float | None,
         typer.Option(metavar="W", help=f"The durations' weight.  [default: {DEFAULT_DURATION_WEIGHT}]"),

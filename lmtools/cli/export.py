@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 import lmtools
-from lmtools.cli.options import Json, Model, file_option, output_option
+from lmtools.cli.options import Arpa, Json, file_option, output_option
 from lmtools.cli.printing import percent, show
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ def _show_export(result: "ExportResult", folder: str, as_json: bool) -> None:
 
 @export.command()
 def julius(
-    model: Model,
+    model: Arpa,
     output: Folder,
     backward: Annotated[
         str | None, file_option("A language model from `build --reverse`, for the classic pair.")
@@ -67,7 +67,7 @@ def julius(
 
 @export.command()
 def kaldi(
-    model: Model,
+    model: Arpa,
     output: Folder,
     lexicon: OwnLexicon = None,
     phone_table: Annotated[
@@ -92,14 +92,14 @@ def kaldi(
 
 
 @export.command()
-def ctc(model: Model, output: Folder, as_json: Json = False) -> None:
+def ctc(model: Arpa, output: Folder, as_json: Json = False) -> None:
     """Write a language model of pieces for flashlight, torchaudio and pyctcdecode."""
     result = lmtools.export_ctc(model, output)
     show(result, as_json, f"Wrote {output}, for {result.tokens:,} tokens. To load it:\n\n{result.usage}")
 
 
 @export.command()
-def nemo(model: Model, output: Folder, as_json: Json = False) -> None:
+def nemo(model: Arpa, output: Folder, as_json: Json = False) -> None:
     """Write a language model of pieces for NeMo's NGPU-LM."""
     result = lmtools.export_nemo(model, output)
     show(result, as_json, f"Wrote {output}, for {result.tokens:,} tokens. To load it:\n\n{result.usage}")

@@ -1,6 +1,6 @@
 """How the help is arranged: commands by job, flags by stage, and an example of each command."""
 
-JOBS = {
+COMMAND_SECTIONS = {
     "Build a language model": ("build", "inspect", "annotate", "count", "vocab"),
     "Your own words": ("terms", "add"),
     "Learn pauses and fillers from your own speech": ("train",),
@@ -14,8 +14,8 @@ FIRST_STEP = (
 )
 
 # These settings stand with a command's own flags, and the others under the title of their group.
-COMMON = ("preset", "user_dict", "rewrite", "smoothing", "order", "vocab_size")
-TITLES = {
+MAIN_SETTINGS = ("preset", "user_dict", "rewrite", "smoothing", "order", "vocab_size")
+SETTING_SECTIONS = {
     "reading": "Reading the files",
     "wording": "Wording, pauses and fillers",
     "gaps": "Wording, pauses and fillers",

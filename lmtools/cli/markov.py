@@ -12,23 +12,25 @@ from lmtools.settings import DEFAULT_FRAME_SMOOTHING, DEFAULT_SHRINKAGE, Assignm
 
 markov = typer.Typer(no_args_is_help=True, help="Classify syllables by Markov template matching.")
 
-Table = Annotated[str, argument("TABLE", "A TSV of file, time, label and set.")]
-Assigning = Annotated[Assignment, typer.Option(help="How frames of examples go to those of a pattern.")]
+Examples = Annotated[str, argument("TABLE", "A TSV of file, time, label and set.")]
+FrameAssignment = Annotated[Assignment, typer.Option(help="How frames of examples go to those of a pattern.")]
 Components = Annotated[int, typer.Option(metavar="N", help="FMS components to use.")]
 Shrinkage = Annotated[float, typer.Option(metavar="N", help="Examples' worth of the shared covariance.")]
-Smoothing = Annotated[int, typer.Option(metavar="N", help="Frames on each side that share a covariance.")]
+FrameSmoothing = Annotated[
+    int, typer.Option(metavar="N", help="Frames on each side that share a covariance.")
+]
 _log = logging.getLogger(__name__)
 
 
 @markov.command()
 def train(
-    examples: Table,
+    examples: Examples,
     output: Annotated[str, output_option("The model to write.")],
     distance: Annotated[FrameDistance, typer.Option(help="The distance between frames.")] = "order0",
-    assignment: Assigning = "linear",
+    assignment: FrameAssignment = "linear",
     components: Components = 3,
     shrinkage: Shrinkage = DEFAULT_SHRINKAGE,
-    smoothing: Smoothing = DEFAULT_FRAME_SMOOTHING,
+    smoothing: FrameSmoothing = DEFAULT_FRAME_SMOOTHING,
     as_json: Json = False,
 ) -> None:
     """Make a reference pattern for each label."""
@@ -62,14 +64,14 @@ def classify(
 
 @markov.command("eval")
 def evaluate(
-    examples: Table,
+    examples: Examples,
     distance: Annotated[
         FrameDistance | None, typer.Option(help="Whose confusion matrix to print.  [default: order0]")
     ] = None,
-    assignment: Assigning = "linear",
+    assignment: FrameAssignment = "linear",
     components: Components = 3,
     shrinkage: Shrinkage = DEFAULT_SHRINKAGE,
-    smoothing: Smoothing = DEFAULT_FRAME_SMOOTHING,
+    smoothing: FrameSmoothing = DEFAULT_FRAME_SMOOTHING,
     as_json: Json = False,
 ) -> None:
     """Run the closed test, and the open one that leaves each set out in turn."""

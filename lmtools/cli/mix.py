@@ -4,8 +4,8 @@ from typing import Annotated
 
 import lmtools
 from lmtools.cli.options import (
+    ArpaOutput,
     Json,
-    ModelOutput,
     Weights,
     argument,
     file_option,
@@ -19,7 +19,7 @@ from lmtools.settings import Settings
 @with_settings()
 def mix(
     models: Annotated[list[str], argument("ARPA...", "Two language models or more.")],
-    output: ModelOutput,
+    output: ArpaOutput,
     settings: Settings,
     weights: Weights = None,
     tune: Annotated[

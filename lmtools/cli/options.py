@@ -39,8 +39,8 @@ def argument(metavar: str, text: str) -> Any:
 
 Texts = Annotated[list[str], argument("TEXT...", "Files or folders; - is standard input.")]
 TextsOrCounts = Annotated[list[str], argument("TEXT_OR_COUNTS...", "Texts, folders or count files.")]
-Model = Annotated[str, argument("ARPA", "A language model: an ARPA file, perhaps compressed.")]
-ModelOutput = Annotated[str, output_option("The language model to write, as an ARPA file.")]
+Arpa = Annotated[str, argument("ARPA", "A language model: an ARPA file, perhaps compressed.")]
+ArpaOutput = Annotated[str, output_option("The language model to write, as an ARPA file.")]
 
 
 def _parameter(name: str, help_text: str | None) -> inspect.Parameter:

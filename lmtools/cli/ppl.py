@@ -7,8 +7,8 @@ import typer
 import lmtools
 from lmtools.cli.options import (
     SCORING_HELP,
+    Arpa,
     Json,
-    Model,
     argument,
     with_settings,
 )
@@ -20,7 +20,7 @@ _UNKNOWN_WORDS_SHOWN = 8
 
 @with_settings(**SCORING_HELP)
 def ppl(
-    language_model: Model,
+    language_model: Arpa,
     tests: Annotated[list[str], argument("TEST...", "Test text, in any format.")],
     settings: Settings,
     engine: Annotated[Engine, typer.Option(help="kenlm also reads KenLM's binary files.")] = "lmtools",

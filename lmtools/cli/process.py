@@ -20,7 +20,7 @@ from lmtools.runtime.ulimit import address_space_limit, fit_into_address_space, 
 
 _STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 # These load no library.
-_LIGHT_FLAGS = frozenset(("-h", "--help", "--version"))
+_HELP_FLAGS = frozenset(("-h", "--help", "--version"))
 # Mapping the dictionary or a library may fail this far from the limit.
 _LARGEST_MAPPING = 512 << 20
 _FEW_OPEN_FILES = 64
@@ -94,7 +94,7 @@ def _set_up_streams() -> None:
     logging.getLogger("lmtools").addHandler(warnings)
 
 
-def _limit_behind(error: Exception) -> str | None:
+def _resource_limit_message(error: Exception) -> str | None:
     """A library that meets a limit seldom says so: it fails to load, or to start a thread, in its own words."""
     code = error.errno if isinstance(error, OSError) else None
     if code not in (None, errno.ENOMEM, errno.EAGAIN, errno.EMFILE):
@@ -118,7 +118,7 @@ def _report(error: Exception) -> NoReturn:
     """Exit with a message. An error that the user cannot mend is a bug, and keeps its traceback."""
     if isinstance(error, LmtoolsError):
         _fail(error, 2 if isinstance(error, UsageError) else 1)
-    limit = _limit_behind(error)
+    limit = _resource_limit_message(error)
     if limit:
         _fail(limit, 1)
     if isinstance(error, OSError):
@@ -133,7 +133,7 @@ def run_as_process(command: Callable[[], object]) -> None:
     redirect_caches_without_a_home()
     signals = _Signals()
     try:
-        if _LIGHT_FLAGS.isdisjoint(sys.argv):
+        if _HELP_FLAGS.isdisjoint(sys.argv):
             if not address_space_limit():
                 keep_freed_memory()
             fit_into_address_space()

@@ -6,17 +6,17 @@ import typer
 
 import lmtools
 from lmtools.cli.options import (
+    Arpa,
+    ArpaOutput,
     Json,
-    Model,
-    ModelOutput,
     file_option,
 )
 from lmtools.cli.printing import ngram_sizes, show
 
 
 def prune(
-    model: Model,
-    output: ModelOutput,
+    model: Arpa,
+    output: ArpaOutput,
     threshold: Annotated[
         float | None, typer.Option(metavar="T", help="Least gain in perplexity, such as 1e-7.")
     ] = None,

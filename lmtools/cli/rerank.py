@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import lmtools
-from lmtools.cli.options import Json, Model, argument, file_option, output_option, results_destination
+from lmtools.cli.options import Arpa, Json, argument, file_option, output_option, results_destination
 from lmtools.cli.printing import error_table, show
 
 if TYPE_CHECKING:
     from lmtools.api.rerank import Reranking
 
 NBest = Annotated[str, argument("NBEST", "JSON Lines, a Julius log, or a folder of Kaldi's tables.")]
-Best = Annotated[str | None, output_option("Where to write the results, as Kaldi text.  [default: -]")]
+BestOutput = Annotated[str | None, output_option("Where to write the results, as Kaldi text.  [default: -]")]
 Tune = Annotated[str | None, file_option("Other N-best lists, on which to tune.")]
 TuneReference = Annotated[str | None, file_option("Their true text.  [default: --reference]")]
 Reference = Annotated[str | None, file_option("The true text, for the errors before and after.")]
@@ -39,9 +39,9 @@ def _describe(result: "Reranking") -> str:
 
 
 def rerank(
-    model: Model,
+    model: Arpa,
     nbest: NBest,
-    output: Best = None,
+    output: BestOutput = None,
     tune: Tune = None,
     tune_reference: TuneReference = None,
     reference: Reference = None,

@@ -5,13 +5,13 @@ from typing import Annotated
 import typer
 
 import lmtools
-from lmtools.cli.options import Json, Model
+from lmtools.cli.options import Arpa, Json
 from lmtools.cli.printing import show
 from lmtools.settings import DEFAULT_SAMPLE_COUNT
 
 
 def sample(
-    model: Model,
+    model: Arpa,
     count: Annotated[int, typer.Option(metavar="N", help="How many to draw.")] = DEFAULT_SAMPLE_COUNT,
     seed: Annotated[int, typer.Option(metavar="S", help="The same seed draws the same.")] = 0,
     as_json: Json = False,

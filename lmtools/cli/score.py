@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from lmtools.cli.options import SCORING_HELP, Json, Model, Texts, with_settings
+from lmtools.cli.options import SCORING_HELP, Arpa, Json, Texts, with_settings
 from lmtools.cli.printing import table
 from lmtools.settings import Settings
 
@@ -61,7 +61,7 @@ def _as_json(sentences: Iterator["SentenceScore"]) -> Iterator[str]:
 
 @with_settings(**SCORING_HELP)
 def score(
-    language_model: Model,
+    language_model: Arpa,
     texts: Texts,
     settings: Settings,
     words: Annotated[

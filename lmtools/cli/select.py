@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import lmtools
-from lmtools.cli.duration import Best, Lm, LmWeight
+from lmtools.cli.duration import BestOutput, Lm, LmWeight
 from lmtools.cli.options import Json, argument, file_option, output_option, results_destination
 from lmtools.cli.printing import percent, show, table
 from lmtools.settings import DEFAULT_LM_WEIGHT, SelectionMethod
@@ -63,7 +63,7 @@ def apply(
     selector: Annotated[str, argument("SELECTOR", "From `select train`.")],
     first: First,
     second: Second,
-    output: Best = None,
+    output: BestOutput = None,
     lm: Lm = None,
     method: Annotated[SelectionMethod, typer.Option(help="Who decides.")] = "vote",
     as_json: Json = False,

@@ -54,8 +54,8 @@ def listen(
     """Print each word that is said after a filled pause, as soon as it is known."""
     utterances = lmtools.listen(audio, words, rate=rate, julius=julius, hmm=hmm, hlist=hlist, margin=margin)
     if as_json:
-        records = [heard.as_dict() for heard in utterances]
+        records = [utterance.as_dict() for utterance in utterances]
         print(json.dumps({"utterances": records}, ensure_ascii=False, indent=2))
         return
-    for heard in utterances:
-        print(f"{heard.start:.2f}\t{heard.end:.2f}\t{heard.word}", flush=True)
+    for utterance in utterances:
+        print(f"{utterance.start:.2f}\t{utterance.end:.2f}\t{utterance.word}", flush=True)

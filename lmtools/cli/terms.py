@@ -6,9 +6,9 @@ import typer
 
 import lmtools
 from lmtools.cli.options import (
+    Arpa,
+    ArpaOutput,
     Json,
-    Model,
-    ModelOutput,
     argument,
     file_option,
     output_option,
@@ -43,11 +43,11 @@ def terms(
 
 
 def add(
-    model: Model,
+    model: Arpa,
     terms: Annotated[
         str, argument("TERMS", "A term on each line, perhaps with its reading, POS and a like word.")
     ],
-    output: ModelOutput,
+    output: ArpaOutput,
     boost: Annotated[float, typer.Option(metavar="X", help="Make the terms this many times as likely.")] = 1,
     as_json: Json = False,
 ) -> None:

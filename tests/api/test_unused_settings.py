@@ -84,8 +84,8 @@ def test_export_and_prune_say_when_there_is_nothing_to_do(write, tmp_path, caplo
     lmtools.build(write(TEXTS["tokens"]), path)
     lmtools.export_julius(path, tmp_path / "julius", show_pauses=True, show_fillers=True)
     lmtools.prune(path, tmp_path / "small", size=1000, mirror=path)
-    for said in ("--show-pauses has", "--show-fillers has", "nothing is pruned", "runs the same way"):
-        assert said in caplog.text
+    for printed in ("--show-pauses has", "--show-fillers has", "nothing is pruned", "runs the same way"):
+        assert printed in caplog.text
 
 
 @pytest.mark.parametrize("line", ["-q inspect FILE", "inspect -q FILE", "inspect FILE --quiet"])

@@ -3,7 +3,7 @@
 import pytest
 import typer
 
-from lmtools.cli.help import EXAMPLES, JOBS
+from lmtools.cli.help import COMMAND_SECTIONS, EXAMPLES
 from lmtools.cli.main import app
 from tests.decoders import why_julius_cannot_run
 from tests.shell import Shell
@@ -17,7 +17,7 @@ NAMES = [
 
 
 def test_every_command_has_a_job_and_an_example(command):
-    assert sorted(name for names in JOBS.values() for name in names) == sorted(COMMANDS)
+    assert sorted(name for names in COMMAND_SECTIONS.values() for name in names) == sorted(COMMANDS)
     assert sorted(EXAMPLES) == sorted(NAMES)
     assert command("--help").stdout.index("  build ") < command("--help").stdout.index("smaller systems")
     shown = command("build", "--help").stdout
@@ -42,7 +42,7 @@ def test_each_example_runs(shell, name):
 
 
 def test_a_build_says_what_would_help_on_its_inputs(command, sample, write):
-    said = command(
+    printed = command(
         "build", sample / "text.txt", write("Pythonを使う。" * 50), "--vocab-size", 50, "-o", "my lm"
     ).stderr
     for hint in (
@@ -53,9 +53,11 @@ def test_a_build_says_what_would_help_on_its_inputs(command, sample, write):
         "such as Python",
         "export julius 'my lm'",
     ):
-        assert hint in said
-    said = command("build", sample / "spoken.txt", "--smoothing", "kn", "--pauses", "none", "-o", "lm").stderr
+        assert hint in printed
+    printed = command(
+        "build", sample / "spoken.txt", "--smoothing", "kn", "--pauses", "none", "-o", "lm"
+    ).stderr
     assert [
-        hint for hint in ("--rewrite", "--smoothing", "--vocab-size", "export kaldi") if hint in said
+        hint for hint in ("--rewrite", "--smoothing", "--vocab-size", "export kaldi") if hint in printed
     ] == ["export kaldi"]
     assert "Next" not in command("build", sample / "text.txt", "-o", "lm", "-q").stderr
