@@ -1,6 +1,6 @@
 """The one counter (equations 2 to 14): f(g) is the expected number of times that g occurs.
 
-`events` lists each possible occurrence of an n-gram with its probability, and `tally` adds them up.
+`events` lists each possible occurrence of an n-gram with its probability, and `totals` adds them up.
 Both use word ids that are local to the shard, so that an n-gram fits two integers.
 """
 
@@ -8,9 +8,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from lmtools.counts.event_totals import EventTotals
 from lmtools.counts.events import BATCH, WORD_MASK, Events, GapLattice, Histories, list_events
 from lmtools.counts.table import Table
-from lmtools.counts.tally import EventTotals
 from lmtools.errors import LmtoolsError
 from lmtools.gaps.distributions import Gaps
 from lmtools.runtime.native import Array, table_bits
@@ -40,7 +40,7 @@ def _local_lattice(gaps: Gaps, word_ids: Array, break_share: float) -> tuple[Gap
         filler_pauses=gaps.fillers.pauses,
         filler_starts=gaps.fillers.starts,
         forms=local_ids[gaps.fillers.forms],
-        form_chances=gaps.fillers.probabilities,
+        form_probabilities=gaps.fillers.probabilities,
     )
     return lattice, vocabulary_ids
 
@@ -79,26 +79,26 @@ def count_ngrams(
     is_certain = gaps.is_certain(break_share)
 
     most_forms = int(np.diff(gaps.fillers.starts).max(initial=0))
-    history_room = min(4**order * (most_forms + 1) ** (order // 2), _MAX_HISTORIES)
-    event_room = min(history_room * (most_forms + 4), _MAX_EVENTS) + BATCH
-    histories = Histories.at_start(order, history_room)
-    batches = _batches(lattice, histories, Events.empty(event_room), start, stop)
+    history_capacity = min(4**order * (most_forms + 1) ** (order // 2), _MAX_HISTORIES)
+    event_capacity = min(history_capacity * (most_forms + 4), _MAX_EVENTS) + BATCH
+    histories = Histories.at_start(order, history_capacity)
+    batches = _batches(lattice, histories, Events.empty(event_capacity), start, stop)
 
     events_per_word = 1 if is_certain else 2**order * (most_forms + 1)
     expected_rows = (stop - start) * events_per_word // 2
-    bits = min(table_bits(max(expected_rows, 2 * event_room)), MAX_TABLE_BITS)
+    bits = min(table_bits(max(expected_rows, 2 * event_capacity)), MAX_TABLE_BITS)
     # Below this, the largest batch still leaves an empty slot, at which probing ends.
-    row_limit = min(int(_MAX_LOAD * (1 << bits)), (1 << bits) - event_room - 1)
+    row_limit = min(int(_MAX_LOAD * (1 << bits)), (1 << bits) - event_capacity - 1)
 
     while True:
-        tally = EventTotals(order, bits, with_tails=with_tails and not is_certain)
+        totals = EventTotals(order, bits, with_tails=with_tails and not is_certain)
         for batch in batches:
-            tally.add(batch)
-            if tally.rows >= row_limit:
+            totals.add(batch)
+            if totals.rows >= row_limit:
                 break
-        if not tally.rows:
+        if not totals.rows:
             return
-        table = tally.as_table(vocabulary_ids, by_slot=reverse)
+        table = totals.as_table(vocabulary_ids, by_slot=reverse)
         # Its memory is free while the caller sorts the table.
-        del tally
+        del totals
         yield table

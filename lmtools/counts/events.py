@@ -62,7 +62,7 @@ class GapLattice(NamedTuple):
     filler_pauses: Array
     filler_starts: Array
     forms: Array
-    form_chances: Array
+    form_probabilities: Array
 
 
 class Mask(NamedTuple):
@@ -82,12 +82,12 @@ class Mask(NamedTuple):
 class Histories(NamedTuple):
     """Lists of distinct histories, one list for each point within a gap.
 
-    `keys` (lists, capacity, 2) has the HIGH and LOW of each, `chances` its probability, and `sizes` each list's length.
+    `keys` (lists, capacity, 2) has the HIGH and LOW of each, `probabilities` its probability, and `sizes` each list's length.
     `mask` keeps the n - 1 words of a history, and `short_mask` the n - 2 that still matter once a token follows.
     """
 
     keys: Array
-    chances: Array
+    probabilities: Array
     sizes: Array
     mask: Mask
     short_mask: Mask
@@ -111,8 +111,8 @@ class Events(NamedTuple):
     size: Array
 
     @classmethod
-    def empty(cls, room: int) -> "Events":
-        return cls(np.empty((room, 3), np.int64), np.zeros(1, np.uint32))
+    def empty(cls, capacity: int) -> "Events":
+        return cls(np.empty((capacity, 3), np.int64), np.zeros(1, np.uint32))
 
 
 @inlined
@@ -124,29 +124,29 @@ def _followed_by(keys: Array, source: Any, entry: int, token: Any) -> tuple[int,
 
 
 @inlined
-def _total(histories: Histories, source: Any) -> float:
+def _total_probability(histories: Histories, source: Any) -> float:
     total = 0.0
     for entry in range(histories.sizes[source]):
-        total += histories.chances[source, entry]
+        total += histories.probabilities[source, entry]
     return total
 
 
 @inlined
-def _add(histories: Histories, target: Any, high: int, low: int, chance: float) -> None:
+def _add_history(histories: Histories, target: Any, high: int, low: int, probability: float) -> None:
     """Add a history to a list, or its chance to the equal one that is there."""
-    if chance < _NEGLIGIBLE:
+    if probability < _NEGLIGIBLE:
         return
     keys = histories.keys
     size = histories.sizes[target]
     for entry in range(size):
         if keys[target, entry, LOW] == low and keys[target, entry, HIGH] == high:
-            histories.chances[target, entry] += chance
+            histories.probabilities[target, entry] += probability
             return
     if size == keys.shape[1]:
         raise LmtoolsError(_TOO_MANY_OUTCOMES)
     keys[target, size, HIGH] = high
     keys[target, size, LOW] = low
-    histories.chances[target, size] = chance
+    histories.probabilities[target, size] = probability
     histories.sizes[target] = size + 1
 
 
@@ -156,7 +156,7 @@ def _copy(histories: Histories, source: Any, target: Any, scale: float, mask: Ma
     for entry in range(histories.sizes[source]):
         high = histories.keys[source, entry, HIGH] & mask.high
         low = histories.keys[source, entry, LOW] & mask.low
-        _add(histories, target, high, low, histories.chances[source, entry] * scale)
+        _add_history(histories, target, high, low, histories.probabilities[source, entry] * scale)
 
 
 @inlined
@@ -165,7 +165,13 @@ def _extend(histories: Histories, source: Any, target: Any, scale: float, token:
     mask = histories.mask
     for entry in range(histories.sizes[source]):
         high, low = _followed_by(histories.keys, source, entry, token)
-        _add(histories, target, high & mask.high, low & mask.low, histories.chances[source, entry] * scale)
+        _add_history(
+            histories,
+            target,
+            high & mask.high,
+            low & mask.low,
+            histories.probabilities[source, entry] * scale,
+        )
 
 
 @inlined
@@ -177,7 +183,7 @@ def _emit(histories: Histories, events: Events, source: Any, scale: float, token
         raise LmtoolsError(_TOO_MANY_OUTCOMES)
     for entry in range(histories.sizes[source]):
         high, low = _followed_by(histories.keys, source, entry, token)
-        count = np.int64(histories.chances[source, entry] * scale * ONE + 0.5)
+        count = np.int64(histories.probabilities[source, entry] * scale * ONE + 0.5)
         rows[size, HIGH] = high & _LIMB_MASK
         rows[size, LOW] = low & _LIMB_MASK
         rows[size, COUNT] = count
@@ -187,19 +193,19 @@ def _emit(histories: Histories, events: Events, source: Any, scale: float, token
 
 
 @inlined
-def _pause(
-    histories: Histories, events: Events, source: Any, target: Any, chance: float, break_share: float
+def _add_pause(
+    histories: Histories, events: Events, source: Any, target: Any, probability: float, break_share: float
 ) -> None:
     """A pause follows the histories of `source` with this chance: `<sp>`, or `</s>` and a fresh start."""
     if break_share < 1:
-        short_pause = chance * (1 - break_share)
+        short_pause = probability * (1 - break_share)
         _emit(histories, events, source, short_pause, np.int64(SP_ID))
         _extend(histories, source, target, short_pause, np.int64(SP_ID))
     if break_share > 0:
-        _emit(histories, events, source, chance * break_share, np.int64(EOS_ID))
+        _emit(histories, events, source, probability * break_share, np.int64(EOS_ID))
         mask = histories.mask
-        restart = _total(histories, source) * chance * break_share
-        _add(histories, target, _ALL_BOS & mask.high, _ALL_BOS & mask.low, restart)
+        restart = _total_probability(histories, source) * probability * break_share
+        _add_history(histories, target, _ALL_BOS & mask.high, _ALL_BOS & mask.low, restart)
 
 
 @inlined
@@ -212,41 +218,41 @@ def _filler_gap(
     first_break_share: float,
 ) -> None:
     """Take the histories from _AFTER_WORD to _READY through the filler gap of this number."""
-    around = lattice.filler_pauses[gap]
+    pauses_around = lattice.filler_pauses[gap]
     forms = range(lattice.filler_starts[gap], lattice.filler_starts[gap + 1])
     filler = 0.0
     for form in forms:
-        filler += lattice.form_chances[form]
+        filler += lattice.form_probabilities[form]
     no_filler = max(1 - filler, 0.0)
     histories.sizes[_AFTER_PAUSE] = 0
     histories.sizes[_PAUSING] = 0
 
     # The first place: a pause, with or without a filler to come.
-    before_filler = around[PAUSE_BEFORE] + around[PAUSE_BEFORE | PAUSE_AFTER]
+    before_filler = pauses_around[PAUSE_BEFORE] + pauses_around[PAUSE_BEFORE | PAUSE_AFTER]
     first_pause = no_filler * pause + filler * before_filler
     _copy(histories, _AFTER_WORD, _READY, no_filler * (1 - pause), histories.mask)
     if first_pause > 0:
-        _pause(histories, events, _AFTER_WORD, _AFTER_PAUSE, first_pause, first_break_share)
+        _add_pause(histories, events, _AFTER_WORD, _AFTER_PAUSE, first_pause, first_break_share)
         _copy(histories, _AFTER_PAUSE, _READY, no_filler * pause / first_pause, histories.mask)
 
     # The second place: a filler, straight after the word or after that pause.
     for paused in range(2):
         source = _AFTER_PAUSE if paused else _AFTER_WORD
         scale = 1 / first_pause if paused and first_pause > 0 else 1.0
-        then_word = around[paused] * scale
-        then_pause = around[paused + PAUSE_AFTER] * scale
+        then_word = pauses_around[paused] * scale
+        then_pause = pauses_around[paused + PAUSE_AFTER] * scale
         # Histories that the filler makes equal are joined once, not for each form.
         histories.sizes[_SHORT] = 0
         _copy(histories, source, _SHORT, 1.0, histories.short_mask)
         for form in forms:
-            chance = lattice.form_chances[form]
+            probability = lattice.form_probabilities[form]
             word = np.int64(lattice.forms[form])
-            _emit(histories, events, source, chance * (then_word + then_pause), word)
-            _extend(histories, _SHORT, _READY, chance * then_word, word)
-            _extend(histories, _SHORT, _PAUSING, chance * then_pause, word)
+            _emit(histories, events, source, probability * (then_word + then_pause), word)
+            _extend(histories, _SHORT, _READY, probability * then_word, word)
+            _extend(histories, _SHORT, _PAUSING, probability * then_pause, word)
 
     # The third place: a pause after the filler.
-    _pause(histories, events, _PAUSING, _READY, 1.0, lattice.break_share)
+    _add_pause(histories, events, _PAUSING, _READY, 1.0, lattice.break_share)
 
 
 @inlined
@@ -257,16 +263,18 @@ def _next_word(histories: Histories, events: Events, ready: Any, word: Any) -> N
     size = histories.sizes[ready]
     histories.sizes[_AFTER_WORD] = 0
     if word == BOS_ID:
-        _add(histories, _AFTER_WORD, _ALL_BOS & mask.high, _ALL_BOS & mask.low, 1.0)
+        _add_history(histories, _AFTER_WORD, _ALL_BOS & mask.high, _ALL_BOS & mask.low, 1.0)
         return
     # In place when `ready` is _AFTER_WORD: an entry is read before anything can overwrite it.
     for entry in range(size):
         high, low = _followed_by(histories.keys, ready, entry, word)
-        _add(histories, _AFTER_WORD, high & mask.high, low & mask.low, histories.chances[ready, entry])
+        _add_history(
+            histories, _AFTER_WORD, high & mask.high, low & mask.low, histories.probabilities[ready, entry]
+        )
     # Scaled to sum to 1, so that dropped histories do not add up along a document.
-    total = _total(histories, _AFTER_WORD)
+    total = _total_probability(histories, _AFTER_WORD)
     for entry in range(histories.sizes[_AFTER_WORD]):
-        histories.chances[_AFTER_WORD, entry] /= total
+        histories.probabilities[_AFTER_WORD, entry] /= total
 
 
 @kernel
@@ -289,7 +297,7 @@ def list_events(
             filler_gap += 1
         elif pause > 0:
             _copy(histories, _AFTER_WORD, _READY, 1 - pause, histories.mask)
-            _pause(histories, events, _AFTER_WORD, _READY, pause, first_break_share)
+            _add_pause(histories, events, _AFTER_WORD, _READY, pause, first_break_share)
         else:
             ready = _AFTER_WORD
 

@@ -47,7 +47,7 @@ class Run:
 
 
 @kernel
-def _spell(skeletons: Array, tokens: Array, words: Array, counts: Array) -> int:
+def _expand_pattern(skeletons: Array, tokens: Array, words: Array, counts: Array) -> int:
     """Write the n-grams that have a count to the front of `words` (rows, order), and return their number.
 
     `skeletons` (rows, any) are the file's words, and `tokens` is `Run.tokens`. `counts` (rows, 1) move along.
@@ -79,7 +79,7 @@ class PatternRun(Run):
     def read_into(self, table: Table, start: int) -> int:
         skeletons = self.arrays.read(0, start, start + len(table))
         self.arrays.read_into(self.counts, start, table.counts)
-        filled = _spell(skeletons, self.tokens, table.words, table.counts)
+        filled = _expand_pattern(skeletons, self.tokens, table.words, table.counts)
         self._fill_tails(table[:filled])
         return filled
 
@@ -103,13 +103,13 @@ def write_run(table: Table, path: Path) -> Run:
 def sample_words(stride: int, width: int, run: Run) -> Array:
     stored = run.arrays.mapped(0)[stride // 2 :: stride].copy()
     words = np.empty((len(stored), width), np.uint32)
-    _spell(stored, run.tokens[:width], words, np.ones((len(stored), 1), np.int64))
+    _expand_pattern(stored, run.tokens[:width], words, np.ones((len(stored), 1), np.int64))
     return words
 
 
 @kernel
 def _lower_bounds(stored: Array, tokens: Array, prefixes: Array, bounds: Array) -> None:
-    """Fill `bounds` (prefixes,) by bisecting for `prefixes` (prefixes, n). The rest are as in `_spell`."""
+    """Fill `bounds` (prefixes,) by bisecting for `prefixes` (prefixes, n). The rest are as in `_expand_pattern`."""
     for number in range(len(prefixes)):
         low, high = 0, len(stored)
         while low < high:

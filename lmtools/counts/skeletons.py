@@ -53,8 +53,8 @@ def _patterns(order: int, words: int, break_share: float) -> _Patterns:
     found = []
     for inner in product((_NOTHING, _PAUSE), repeat=words - 1):
         middle = [~0]
-        for number, held in enumerate(inner, 1):
-            middle += [SP_ID, ~number] if held == _PAUSE else [~number]
+        for number, content in enumerate(inner, 1):
+            middle += [SP_ID, ~number] if content == _PAUSE else [~number]
         inner_share = short_pause ** inner.count(_PAUSE)
         for last, ending, ending_share in (
             (_OUTSIDE, [], 1),
@@ -83,7 +83,7 @@ def _with_zeros(values: Array, places: Array) -> Array:
     return np.insert(values, places, 0) if len(values) else values
 
 
-class _Chain(NamedTuple):
+class _TokenSequence(NamedTuple):
     """Text as certain tokens: words, fillers, `<s>` and `</s>`. Each array has a value for each.
 
     `pauses` is the probability of a pause after it. Its covariance with the next is 0 but around a filler.
@@ -97,7 +97,7 @@ class _Chain(NamedTuple):
     is_own: Array
 
     @classmethod
-    def of(cls, gaps: Gaps, word_ids: Array, span: tuple[int, int]) -> "_Chain":
+    def of(cls, gaps: Gaps, word_ids: Array, span: tuple[int, int]) -> "_TokenSequence":
         words = gaps.with_fillers_as_words()
         is_own = np.zeros(len(words.ids), bool)
         is_own[slice(*gaps.places_among_fillers(span))] = True
@@ -121,20 +121,20 @@ class _Chain(NamedTuple):
             is_own=np.insert(is_own, after + 1, is_own[after]),
         )
 
-    def turned(self) -> "_Chain":
+    def reversed(self) -> "_TokenSequence":
         """The same text from its end, with `<s>` and `</s>` changing places."""
-        return _Chain(
+        return _TokenSequence(
             tokens=mirrored_markers(self.tokens[::-1]),
             pauses=np.roll(self.pauses[::-1], -1),
             covariances=np.roll(self.covariances[::-1], -2),
             is_own=self.is_own[::-1],
         )
 
-    def padded(self, order: int) -> "_Chain":
+    def padded(self, order: int) -> "_TokenSequence":
         """With each `<s>` repeated to fill a history, and room for a skeleton at every token."""
         starts = np.repeat(np.flatnonzero(self.tokens == BOS_ID), order - 2)
         places = np.concatenate([[0], starts, np.full(order, len(self.tokens))])
-        return _Chain(
+        return _TokenSequence(
             tokens=np.insert(
                 self.tokens, places, np.repeat([EOS_ID, BOS_ID, EOS_ID], [1, len(starts), order])
             ),
@@ -143,15 +143,19 @@ class _Chain(NamedTuple):
             is_own=np.insert(self.is_own, places, np.pad(self.is_own[starts], (1, order))),
         )
 
-    def chances(self) -> Array:
+    def pause_probabilities(self) -> Array:
         """(3, tokens) The probability of the pause after each token, by what the gap before the token holds."""
-        chances = np.tile(self.pauses, (3, 1))
+        pause_probabilities = np.tile(self.pauses, (3, 1))
         before = np.flatnonzero(self.covariances != 0)
         covariances, pauses = self.covariances[before], self.pauses[before]
         after = self.pauses[before + 1]
-        chances[_PAUSE, before + 1] = np.clip(after + covariances / np.maximum(pauses, _TINY), 0, 1)
-        chances[_NOTHING, before + 1] = np.clip(after - covariances / np.maximum(1 - pauses, _TINY), 0, 1)
-        return chances
+        pause_probabilities[_PAUSE, before + 1] = np.clip(
+            after + covariances / np.maximum(pauses, _TINY), 0, 1
+        )
+        pause_probabilities[_NOTHING, before + 1] = np.clip(
+            after - covariances / np.maximum(1 - pauses, _TINY), 0, 1
+        )
+        return pause_probabilities
 
 
 @kernel
@@ -186,11 +190,11 @@ def _number_skeletons(ranks: Array, shared: Array, words: int, rows: Array) -> N
 
 @kernel
 def _add_up(
-    rows: Array, chances: Array, first: int, patterns: _Patterns, products: Array, sums: Array
+    rows: Array, pause_probabilities: Array, first: int, patterns: _Patterns, products: Array, sums: Array
 ) -> None:
     """Add the probability of each pattern at each place to `sums` (skeletons, patterns), in fixed point.
 
-    `rows` (places,) has each place's row. The first place is token `first` of `chances` (3, tokens).
+    `rows` (places,) has each place's row. The first place is token `first` of `pause_probabilities` (3, tokens).
     Places go through `products` (patterns, block) a block at a time, so that the processor multiplies several at once.
     """
     for start in range(0, len(rows), products.shape[1]):
@@ -201,15 +205,15 @@ def _add_up(
                 product[number] = patterns.shares[pattern] * ONE
             before = _OUTSIDE
             for gap in range(patterns.gaps.shape[1]):
-                held = patterns.gaps[pattern, gap]
-                pauses = chances[before, first + start - 1 + gap :]
-                if held == _PAUSE:
+                content = patterns.gaps[pattern, gap]
+                pauses = pause_probabilities[before, first + start - 1 + gap :]
+                if content == _PAUSE:
                     for number in range(size):
                         product[number] *= pauses[number]
-                elif held == _NOTHING:
+                elif content == _NOTHING:
                     for number in range(size):
                         product[number] *= 1 - pauses[number]
-                before = held
+                before = content
 
         for number in range(size):
             ahead = rows[min(start + number + _LOOKAHEAD, len(rows) - 1)]
@@ -256,27 +260,27 @@ def count_skeletons(
     """
     # The shard's own ids take fewer bits, and sort as the vocabulary's do.
     vocabulary_ids, local_ids = np.unique(np.append(np.arange(len(MARKERS)), word_ids), return_inverse=True)
-    chain = _Chain.of(gaps, local_ids[len(MARKERS) :].astype(np.uint32), span)
-    chain = (chain.turned() if reverse else chain).padded(order)
-    first, places = int(chain.is_own.argmax()), np.count_nonzero(chain.is_own)
-    tokens = chain.tokens[first:]
+    sequence = _TokenSequence.of(gaps, local_ids[len(MARKERS) :].astype(np.uint32), span)
+    sequence = (sequence.reversed() if reverse else sequence).padded(order)
+    first, places = int(sequence.is_own.argmax()), np.count_nonzero(sequence.is_own)
+    tokens = sequence.tokens[first:]
     ranks = sort_order(np.column_stack([tokens[offset : offset + places] for offset in range(order)]))
     shared = np.zeros(places, np.uint8)
     _compare_neighbours(tokens, ranks, order, shared)
     tokens = vocabulary_ids.astype(np.uint32).take(tokens)
 
-    chances = chain.chances() if len(chain.pauses) else None
-    for words in range(order if chances is None else 1, order + 1):
+    pause_probabilities = sequence.pause_probabilities() if len(sequence.pauses) else None
+    for words in range(order if pause_probabilities is None else 1, order + 1):
         firsts = np.flatnonzero(shared < words)
         count, examples = len(firsts), ranks.take(firsts)
-        if chances is None:
+        if pause_probabilities is None:
             sums = np.diff(firsts, append=places)[:, None] * ONE
         else:
             rows = np.empty(places, np.int32)
             _number_skeletons(ranks, shared, words, rows)
             patterns = _patterns(order, words, break_share)
             sums = np.zeros((count, len(patterns.shares)), np.int64)
-            _add_up(rows, chances, first, patterns, np.empty((sums.shape[1], _BLOCK)), sums)
+            _add_up(rows, pause_probabilities, first, patterns, np.empty((sums.shape[1], _BLOCK)), sums)
         table = Table.of_means(np.empty((count, words), np.uint32), sums)
         yield table[: _keep_counted(tokens, examples, table.arrays)]
 

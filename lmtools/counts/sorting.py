@@ -70,7 +70,7 @@ def _sort_small_groups(keys: Array, is_tied: Array, large: Array) -> int:
 
 
 @kernel
-def _part_groups(keys: Array, row_bits: int, is_tied: Array) -> None:
+def _split_groups(keys: Array, row_bits: int, is_tied: Array) -> None:
     """Clear `is_tied` (rows + 1,) where the sorted `keys` (rows,) differ in more than their rows' numbers."""
     for place in range(1, len(keys)):
         is_tied[place] &= (keys[place] ^ keys[place - 1]) >> np.uint64(row_bits) == 0
@@ -97,7 +97,7 @@ def sort_order(words: Array) -> Array:
         for start, stop in large[: _sort_small_groups(keys, is_tied, large)].tolist():
             keys[start:stop].view(np.float64).sort()
         if bits_left > 0:
-            _part_groups(keys, row_bits, is_tied)
+            _split_groups(keys, row_bits, is_tied)
     order = keys.astype(np.int32)
     order &= (1 << row_bits) - 1
     return order

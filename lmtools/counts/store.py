@@ -68,7 +68,7 @@ def _read_forms(archive: ArchiveReader, name: str) -> dict[tuple[str, str], floa
     return forms
 
 
-def _read_census(archive: ArchiveReader, vocabulary: list[str]) -> Census:
+def _read_word_statistics(archive: ArchiveReader, vocabulary: list[str]) -> Census:
     census = Census()
     counted = set(vocabulary)
     for word, count in archive.json("frequencies.json").items():
@@ -95,7 +95,7 @@ def open_counts(path: str) -> CountFile:
         parts = whole_number(manifest["parts"], "parts", 1)
         require(not archive.has_array(f"{parts:05}/words"), "parts")
         require(archive.has_array(f"{parts - 1:05}/words"), "parts")
-        census = _read_census(archive, vocabulary)
+        census = _read_word_statistics(archive, vocabulary)
         return CountFile(
             path=path,
             order=whole_number(settings["order"], "order", 1, MAX_ORDER),

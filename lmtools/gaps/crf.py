@@ -119,10 +119,10 @@ def fill_marginals(
     `transition_counts` (labels, labels) gains the expected count of each transition.
     """
     potentials = np.empty(result.shape, np.float32)
-    taken_off = _score(ids, places, weights, potentials)
+    subtracted = _score(ids, places, weights, potentials)
     np.exp(potentials, out=potentials)
     transitions = np.exp(weights.transitions.astype(np.float64))
-    log_z = taken_off + _forward(potentials, places, transitions, result)
+    log_z = subtracted + _forward(potentials, places, transitions, result)
     pair_sums = None if transition_counts is None else np.zeros(transitions.shape)
     _backward(potentials, places, transitions.T.copy(), result, pair_sums)
     if transition_counts is not None:
@@ -178,7 +178,7 @@ def _score(ids: Ids, places: Array, weights: Weights, scores: Array) -> float:
 
     Each gap's largest score is taken off, so that exp cannot overflow. Returns the sum of those.
     """
-    taken_off = 0.0
+    subtracted = 0.0
     for gap in range(len(places)):
         ahead = places[min(gap + _LOOKAHEAD, len(places) - 1)]
         prefetch(weights.word_pair, ids.word_pair[ahead])
@@ -197,8 +197,8 @@ def _score(ids: Ids, places: Array, weights: Weights, scores: Array) -> float:
         for label in range(1, _LABELS):
             largest = max(largest, lane(total, label))
         store(scores[gap], plus(total, -largest))
-        taken_off += largest
-    return taken_off
+        subtracted += largest
+    return subtracted
 
 
 @kernel

@@ -29,17 +29,17 @@ _LOOKAHEAD = 8
 
 
 @kernel
-def _tally(ids: Array, places: Array, shares: Array, reach: int, table: Array) -> None:
-    """Add each gap's `shares` (gaps, labels) to `table` (rows, columns of the window, labels).
+def _add_label_counts(ids: Array, places: Array, label_counts: Array, reach: int, table: Array) -> None:
+    """Add each gap's `label_counts` (gaps, labels) to `table` (rows, columns of the window, labels).
 
     `ids` (places,) has the row at each place. A gap's window starts `reach` before its entry in `places` (gaps,).
     """
     for gap in range(len(places)):
         prefetch(table, ids[places[min(gap + _LOOKAHEAD, len(places) - 1)]])
-        share = load(shares[gap])
+        counts = load(label_counts[gap])
         for column in range(table.shape[1]):
             row = table[ids[np.uint64(places[gap] - reach + column)], column]
-            store(row, plus(load(row), share))
+            store(row, plus(load(row), counts))
 
 
 def _chunks(places: Array) -> Iterator[slice]:
@@ -78,7 +78,7 @@ class Objective:
         self._weights = _tables(self._matrix, centre.weights)
         self._counts = np.empty(self._matrix.shape)
 
-        self._shares = np.eye(_LABELS, dtype=np.float32)[labels]
+        self._label_counts = np.eye(_LABELS, dtype=np.float32)[labels]
         follows = np.diff(self._places) == 1
         pairs = np.bincount(labels[:-1][follows] * _LABELS + labels[1:][follows], minlength=_LABELS**2)
         observed = self._count(pairs.reshape(_LABELS, _LABELS))
@@ -96,7 +96,7 @@ class Objective:
         self.curvatures: Array = self._observed * (1 - label_shares) + 2 * self._penalties
 
     def _count(self, transitions: Array) -> Array:
-        """How often each weight is used, if each gap has its labels in the amounts of `_shares`."""
+        """How often each weight is used, if each gap has its labels in the amounts of `_label_counts`."""
         self._counts.fill(0)
         counts = _tables(self._counts, self._weights)
         kinds = (
@@ -107,7 +107,8 @@ class Objective:
             (self._ids.mora, 0, counts.mora.reshape(-1, 1, _LABELS)),
         )
         tasks = [
-            partial(_tally, ids, self._places, self._shares, reach, table) for ids, reach, table in kinds
+            partial(_add_label_counts, ids, self._places, self._label_counts, reach, table)
+            for ids, reach, table in kinds
         ]
         list(thread_map(lambda task: task(), tasks))
         counts.bias[:] = counts.mora.sum(axis=0)
@@ -115,12 +116,12 @@ class Objective:
         return self._counts
 
     def _expect(self, chunk: slice) -> tuple[float, Array]:
-        """Put a chunk's marginals in `_shares`. Returns its log Z, and its expected transitions."""
+        """Put a chunk's marginals in `_label_counts`. Returns its log Z, and its expected transitions."""
         places = self._places[chunk]
         marginals = np.empty((len(places), _LABELS))
         transitions = np.zeros((_LABELS, _LABELS))
         log_z = fill_marginals(self._ids, places, self._weights, marginals, transitions)
-        self._shares[chunk] = marginals
+        self._label_counts[chunk] = marginals
         return log_z, transitions
 
     def __call__(self, free: Array) -> tuple[float, Array]:
@@ -130,9 +131,9 @@ class Objective:
         log_zs, transitions = zip(*thread_map(self._expect, self._chunks), strict=True)
         expected = self._count(np.sum(transitions, axis=0)).take(self._free)
         distance = rounded - self.start
-        pull = self._penalties * distance
-        loss = sum(log_zs) - (self._observed * rounded).sum() + (pull * distance).sum()
-        return float(loss), expected - self._observed + 2 * pull
+        half_prior_gradient = self._penalties * distance
+        loss = sum(log_zs) - (self._observed * rounded).sum() + (half_prior_gradient * distance).sum()
+        return float(loss), expected - self._observed + 2 * half_prior_gradient
 
     def crf(self, free: Array) -> Crf:
         """The centre with these free weights in place of its own."""

@@ -45,8 +45,8 @@ class Gaps:
 
     def is_certain(self, break_share: float) -> bool:
         """Whether only one outcome is possible, so that all counts are whole."""
-        chances = (self.pauses, self.fillers.pauses, self.fillers.probabilities)
-        if not all(((values == 0) | (values == 1)).all() for values in chances):
+        probabilities = (self.pauses, self.fillers.pauses, self.fillers.probabilities)
+        if not all(((values == 0) | (values == 1)).all() for values in probabilities):
             return False
         may_pause = ((self.pauses != 0) & ~self.boundary).any() or self.fillers.pauses[:, 1:].any()
         return break_share in (0, 1) or not may_pause

@@ -62,8 +62,8 @@ class FillerSelection:
     def shares(self) -> Array:
         """A row of probabilities for each context, and a last one for contexts never seen."""
         overall = self.counts.sum(axis=0) / self.counts.sum()
-        kinds = np.minimum(self.counts, 1).sum(axis=1)[:, None]
-        seen = (self.counts + kinds * overall) / (self.counts.sum(axis=1)[:, None] + kinds)
+        distinct_forms = np.minimum(self.counts, 1).sum(axis=1)[:, None]
+        seen = (self.counts + distinct_forms * overall) / (self.counts.sum(axis=1)[:, None] + distinct_forms)
         return np.vstack([seen, overall])
 
     @cached_property
@@ -79,7 +79,7 @@ class FillerSelection:
         """A form for each row, chosen by a number from 0 to 1."""
         # Row r's running sums lie between r and r + 1, so one search serves all rows.
         running_sums = np.minimum(np.cumsum(self.shares, axis=1), 1)
-        ladder = running_sums + np.arange(len(self.shares))[:, None]
-        rungs = np.searchsorted(ladder.ravel(), rows + uniform, side="right")
-        found = rungs - rows * len(self.forms)
+        thresholds = running_sums + np.arange(len(self.shares))[:, None]
+        places = np.searchsorted(thresholds.ravel(), rows + uniform, side="right")
+        found = places - rows * len(self.forms)
         return np.asarray(np.clip(found, 0, len(self.forms) - 1))

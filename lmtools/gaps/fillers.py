@@ -12,19 +12,19 @@ from lmtools.morphology.words import Words
 from lmtools.runtime.native import Array, kernel
 
 
-def _filler_chances(marginals: Array) -> Array:
+def _filler_probabilities(marginals: Array) -> Array:
     """The sum of the four labels with a filler. A product is faster than `sum` on such short rows."""
     return np.asarray(marginals[:, FILLER:] @ np.ones(4))
 
 
 def sample_fillers(words: Words, marginals: Array, selection: FillerSelection, uniform: Array) -> FillerGaps:
     """Draw whether and which filler stands in each gap. Forms index `selection.forms`."""
-    chance = _filler_chances(marginals)
-    at = np.flatnonzero(uniform < chance)
+    filler_probability = _filler_probabilities(marginals)
+    at = np.flatnonzero(uniform < filler_probability)
     rows = selection.rows(words.entries)[words.ids[at]]
     # Given that it fell below the chance, the number is uniform again and can choose the form.
-    forms = selection.draw(rows, uniform[at] / chance[at])
-    pauses = marginals.take(at, axis=0)[:, FILLER:] / chance[at, None]
+    forms = selection.draw(rows, uniform[at] / filler_probability[at])
+    pauses = marginals.take(at, axis=0)[:, FILLER:] / filler_probability[at, None]
     return FillerGaps(at, pauses, np.arange(len(at) + 1), forms.astype(np.int32), np.ones(len(at)))
 
 
@@ -37,10 +37,10 @@ def usual_floor(words: int, order: int) -> float:
 
 
 class _Ranking(NamedTuple):
-    """Each context's `forms` (contexts, forms) by falling share. `ladders` (contexts, forms + 1) sums shares from 0."""
+    """Each context's `forms` (contexts, forms) by falling share. `cumulative` (contexts, forms + 1) sums shares from 0."""
 
     forms: Array
-    ladders: Array
+    cumulative: Array
 
     @classmethod
     def of(cls, shares: Array) -> "_Ranking":
@@ -49,7 +49,7 @@ class _Ranking(NamedTuple):
         return cls(forms, np.pad(running_sums, ((0, 0), (1, 0))))
 
 
-class _Listing(NamedTuple):
+class _FormLists(NamedTuple):
     """Gap k has `forms` (room,) and `probabilities` (room,) from `starts[k]` to `starts[k + 1]`."""
 
     starts: Array
@@ -59,38 +59,43 @@ class _Listing(NamedTuple):
 
 @kernel
 def _list_forms(
-    chances: Array, rows: Array, uniform: Array, ranking: _Ranking, floor: float, listing: _Listing
+    filler_probabilities: Array,
+    rows: Array,
+    uniform: Array,
+    ranking: _Ranking,
+    floor: float,
+    lists: _FormLists,
 ) -> None:
-    """Fill `listing`. The three arrays are (gaps,): P(filler), the row of `ranking`, and a random number."""
-    ladders = ranking.ladders
-    kinds = ranking.forms.shape[1]
+    """Fill `lists`. The three arrays are (gaps,): P(filler), the row of `ranking`, and a random number."""
+    cumulative = ranking.cumulative
+    form_count = ranking.forms.shape[1]
     filled = 0
-    for gap in range(len(chances)):
-        chance = chances[gap]
+    for gap in range(len(filler_probabilities)):
+        filler_probability = filler_probabilities[gap]
         row = rows[gap]
         rank = 0
-        while rank < kinds:
-            probability = chance * (ladders[row, rank + 1] - ladders[row, rank])
+        while rank < form_count:
+            probability = filler_probability * (cumulative[row, rank + 1] - cumulative[row, rank])
             if probability < floor:
                 break
-            listing.forms[filled] = ranking.forms[row, rank]
-            listing.probabilities[filled] = probability
+            lists.forms[filled] = ranking.forms[row, rank]
+            lists.probabilities[filled] = probability
             filled += 1
             rank += 1
 
         # The unlikely forms are laid end to end, and sampled at equal steps from a random start.
-        listed = chance * ladders[row, rank]
-        rest = chance - listed if rank < kinds else 0.0
+        listed = filler_probability * cumulative[row, rank]
+        rest = filler_probability - listed if rank < form_count else 0.0
         step = rest / np.floor(rest / floor) if rest >= floor else max(min(floor, 1 - listed), rest)
         point = uniform[gap] * step
         while point < rest:
-            while rank < kinds - 1 and chance * ladders[row, rank + 1] <= listed + point:
+            while rank < form_count - 1 and filler_probability * cumulative[row, rank + 1] <= listed + point:
                 rank += 1
-            listing.forms[filled] = ranking.forms[row, rank]
-            listing.probabilities[filled] = step
+            lists.forms[filled] = ranking.forms[row, rank]
+            lists.probabilities[filled] = step
             filled += 1
             point += step
-        listing.starts[gap + 1] = filled
+        lists.starts[gap + 1] = filled
 
 
 def expected_fillers(
@@ -98,23 +103,23 @@ def expected_fillers(
 ) -> FillerGaps:
     """Every form with its probability. One below `floor` is rounded without bias, to 0 or to under twice that."""
     floor = max(floor, 1e-12)
-    chances = _filler_chances(marginals)
+    filler_probabilities = _filler_probabilities(marginals)
     rows = selection.rows(words.entries)[words.ids]
-    most_forms = np.minimum(chances / floor, len(selection.forms))
-    room = int(most_forms.sum()) + 2 * len(chances)
-    listing = _Listing(
-        starts=np.zeros(len(chances) + 1, np.int64),
-        forms=np.empty(room, np.int32),
-        probabilities=np.empty(room),
+    most_forms = np.minimum(filler_probabilities / floor, len(selection.forms))
+    capacity = int(most_forms.sum()) + 2 * len(filler_probabilities)
+    lists = _FormLists(
+        starts=np.zeros(len(filler_probabilities) + 1, np.int64),
+        forms=np.empty(capacity, np.int32),
+        probabilities=np.empty(capacity),
     )
-    _list_forms(chances, rows, uniform, _Ranking.of(selection.shares), floor, listing)
+    _list_forms(filler_probabilities, rows, uniform, _Ranking.of(selection.shares), floor, lists)
 
-    at = np.flatnonzero(np.diff(listing.starts))
-    filled = listing.starts[-1]
+    at = np.flatnonzero(np.diff(lists.starts))
+    filled = lists.starts[-1]
     return FillerGaps(
         at=at,
-        pauses=marginals[at, FILLER:] / chances[at, None],
-        starts=np.append(listing.starts[at], filled),
-        forms=listing.forms[:filled],
-        probabilities=listing.probabilities[:filled],
+        pauses=marginals[at, FILLER:] / filler_probabilities[at, None],
+        starts=np.append(lists.starts[at], filled),
+        forms=lists.forms[:filled],
+        probabilities=lists.probabilities[:filled],
     )

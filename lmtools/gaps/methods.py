@@ -136,7 +136,7 @@ def _pauses_among_marked_fillers(words: Words, method: GapMethod) -> Array:
     return pauses
 
 
-def _force(around: Array, rows: Array, side: int, *, present: bool) -> None:
+def _force_pause(around: Array, rows: Array, side: int, *, present: bool) -> None:
     """Make the pause on one side of a filler certain or impossible, and leave the other side as it is."""
     for outcome in range(4):
         if bool(outcome & side) != present:
@@ -166,9 +166,9 @@ def gaps_of(words: Words, method: GapMethod, first_position: int = 0) -> Gaps:
     sentence_end = (words.flags & SENTENCE_END > 0) & ~first & ~last
     pauses[sentence_end] = 1
     pauses[first | last] = 0
-    _force(fillers.pauses, sentence_end[fillers.at], PAUSE_BEFORE, present=True)
-    _force(fillers.pauses, first[fillers.at], PAUSE_BEFORE, present=False)
-    _force(fillers.pauses, last[fillers.at], PAUSE_AFTER, present=False)
+    _force_pause(fillers.pauses, sentence_end[fillers.at], PAUSE_BEFORE, present=True)
+    _force_pause(fillers.pauses, first[fillers.at], PAUSE_BEFORE, present=False)
+    _force_pause(fillers.pauses, last[fillers.at], PAUSE_AFTER, present=False)
 
     spellings = words.entries.spellings(method.unit) + method.filler_words
     boundary = sentence_end & (method.sentence_end == "boundary")

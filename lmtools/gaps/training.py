@@ -76,13 +76,13 @@ def _log_loss(predicted: Array | float, happened: Array) -> float:
 
 
 def score_events(predicted: Array, happened: Array, constant_rate: float) -> EventScores:
-    claimed = predicted >= 0.5
-    right = int((claimed & happened).sum())
+    is_predicted = predicted >= 0.5
+    right = int((is_predicted & happened).sum())
     return EventScores(
         events=int(happened.sum()),
         log_loss=_log_loss(predicted, happened),
         constant_log_loss=_log_loss(constant_rate, happened),
-        precision=right / int(claimed.sum()) if claimed.any() else None,
+        precision=right / int(is_predicted.sum()) if is_predicted.any() else None,
         recall=right / int(happened.sum()) if happened.any() else None,
     )
 
@@ -105,7 +105,7 @@ def fit_gap_model(data: LabelledGaps, l2: float, base: GapModel | None = None) -
     return GapModel(inventory, crf, selection, trigram)
 
 
-def _is_held(block: Array, share: float) -> Array:
+def _is_held_out(block: Array, share: float) -> Array:
     """A block is held out each time that the running share passes a whole number, which spreads them evenly."""
     return np.asarray(np.floor((block + 1) * share + 1e-9) > np.floor(block * share + 1e-9))
 
@@ -114,10 +114,10 @@ def _split(words: Words, share: float) -> tuple[Words, Array]:
     """The words, and which are held out: whole documents, or if those are too few, stretches of them."""
     document = np.cumsum(words.ids == START) - 1
     documents = document[-1] + 1
-    held = _is_held(document * min(_BLOCKS, documents) // documents, share)
+    held = _is_held_out(document * min(_BLOCKS, documents) // documents, share)
     if held.any() or len(words) < _LEAST_WORDS_TO_CUT:
         return words, held
-    held = _is_held(np.arange(len(words)) * _BLOCKS // len(words), share)
+    held = _is_held_out(np.arange(len(words)) * _BLOCKS // len(words), share)
     cuts = np.flatnonzero(np.diff(held)) + 1
     return words.inserting(cuts, START, 0, 0), np.insert(held, cuts, held[cuts])
 

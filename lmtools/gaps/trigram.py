@@ -17,10 +17,10 @@ def _smoothed(histories: Array, successors: Array, paused: Array, lower: Array) 
     pairs = np.sort(histories.astype(np.int64) << 32 | successors)
     # np.unique would hash them, which is far slower.
     distinct_pairs = pairs[np.diff(pairs, prepend=-1) > 0]
-    kinds = np.bincount(distinct_pairs >> 32)[histories]
+    distinct_successors = np.bincount(distinct_pairs >> 32)[histories]
     pauses = np.bincount(histories, paused)[histories]
     total = np.bincount(histories)[histories]
-    return np.asarray((pauses + kinds * lower) / (total + kinds))
+    return np.asarray((pauses + distinct_successors * lower) / (total + distinct_successors))
 
 
 @dataclass(frozen=True)

@@ -62,13 +62,13 @@ def with_words(model: BackoffModel, words: Sequence[str]) -> BackoffModel:
     return BackoffModel([*model.vocabulary, *words], [unigrams, *model.orders[1:]])
 
 
-def _weightiest(table: Any, row: int, frequencies: Array | None, count: int) -> tuple[Array, Array]:
+def _largest_in_row(table: Any, row: int, frequencies: Array | None, count: int) -> tuple[Array, Array]:
     """The columns of a sparse table's row whose values are the largest, times `frequencies`; and those values."""
     cells = slice(table.indptr[row], table.indptr[row + 1])
     words, values = table.indices[cells], table.data[cells]
-    worths = values if frequencies is None else values * frequencies[words]
-    best = np.lexsort((words, -worths))[:count]
-    best = best[worths[best] > 0]
+    importances = values if frequencies is None else values * frequencies[words]
+    best = np.lexsort((words, -importances))[:count]
+    best = best[importances[best] > 0]
     return words[best], values[best]
 
 
@@ -106,8 +106,8 @@ def _gains(model: BackoffModel, classes: Sequence[WordClass], own: Array, added:
     befores, afters = (memberships @ excesses.T).tocsr(), (memberships.multiply(own) @ excesses).tocsr()
     for number, each in enumerate(classes):
         terms = each.terms[added[each.terms] > 0]
-        lefts, before = _weightiest(befores, number, frequencies, count)
-        rights, after = _weightiest(afters, number, None, count)
+        lefts, before = _largest_in_row(befores, number, frequencies, count)
+        rights, after = _largest_in_row(afters, number, None, count)
         shares = added[terms] / (own[terms] + added[terms])
         parts.append(_Gains(_pairs(lefts, terms), np.outer(before, added[terms]).ravel()))
         parts.append(_Gains(_pairs(terms, rights), np.outer(shares, after).ravel()))

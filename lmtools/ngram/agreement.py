@@ -49,18 +49,18 @@ def _as_bigram(word: str, model: BackoffModel) -> tuple[str, str] | None:
 
 def _difference_in_words(model: BackoffModel, other: BackoffModel, terms: Collection[str]) -> str | None:
     """What `model` has that shows `other` to be split otherwise. Its user's `terms` are whole on purpose."""
-    strange = {
+    unshared = {
         word: share
         for word, share in _commonest(model).items()
         if word not in other.ids and word not in terms
     }
     for cause, spelling in _SPELLINGS.items():
-        own = [word for word in strange if spelling.fullmatch(without_pos(word))]
-        is_common = sum(map(strange.__getitem__, own)) > _LEAST_SHARE_SPELLED
+        own = [word for word in unshared if spelling.fullmatch(without_pos(word))]
+        is_common = sum(map(unshared.__getitem__, own)) > _LEAST_SHARE_SPELLED
         if is_common and not any(spelling.fullmatch(without_pos(word)) for word in other.vocabulary):
             return f"{cause}, such as {own[0]}"
-    split = {word: halves for word in strange if (halves := _as_bigram(word, other))}
-    if sum(map(strange.__getitem__, split)) > _LEAST_SHARE_SPLIT:
+    split = {word: halves for word in unshared if (halves := _as_bigram(word, other))}
+    if sum(map(unshared.__getitem__, split)) > _LEAST_SHARE_SPLIT:
         examples = [f"{word} for {' '.join(halves)}" for word, halves in split.items()]
         return f"words that the other splits, such as {' and '.join(examples[:2])} (another dictionary?)"
     return None

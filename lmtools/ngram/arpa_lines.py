@@ -44,7 +44,7 @@ class _Fields(NamedTuple):
 
 
 @inlined
-def _is_gap(byte: int) -> bool:
+def _is_blank(byte: int) -> bool:
     return (byte == _SPACE) | (byte == _TAB)
 
 
@@ -88,15 +88,15 @@ def _number(data: Array, at: int) -> tuple[float, int]:
             at += 1
         exponent += direction * written
 
-    if not has_digits or not (_is_gap(data[at]) or data[at] == _LINE_END):
+    if not has_digits or not (_is_blank(data[at]) or data[at] == _LINE_END):
         return np.nan, at
     exponent = min(max(exponent, -_MAX_EXPONENT), _MAX_EXPONENT)
     return sign * mantissa * _POWERS[exponent + _MAX_EXPONENT], at
 
 
 @inlined
-def _skip_gap(data: Array, at: int) -> int:
-    while _is_gap(data[np.uint64(at)]):
+def _skip_blanks(data: Array, at: int) -> int:
+    while _is_blank(data[np.uint64(at)]):
         at += 1
     return at
 
@@ -111,7 +111,7 @@ def _parse(data: Array, slots: Array, pool: Array, fields: _Fields) -> tuple[int
     row = at = last_context_start = context_length = 0
     while at < len(data) - WIDE:
         line = at
-        at = _skip_gap(data, at)
+        at = _skip_blanks(data, at)
         if data[at] == _LINE_END:
             notes[BLANK_LINES] += 1
             at += 1
@@ -131,7 +131,7 @@ def _parse(data: Array, slots: Array, pool: Array, fields: _Fields) -> tuple[int
                 words[row, column] = words[row - 1, column]
             at += context_length
         for column in range(first_column, words.shape[1]):
-            start = _skip_gap(data, at)
+            start = _skip_blanks(data, at)
             last_context_start, context_length = context_start, start - context_start
             at, state = scan_word(data, start, FIELD_ENDS)
             if at == start:
@@ -144,10 +144,10 @@ def _parse(data: Array, slots: Array, pool: Array, fields: _Fields) -> tuple[int
                 return row, _UNLISTED_WORD, line
             words[row, column] = word - 1
         spaced |= data[at] == _SPACE
-        at = _skip_gap(data, at)
+        at = _skip_blanks(data, at)
         if data[at] != _LINE_END:
             value, at = _number(data, at)
-            at = _skip_gap(data, at)
+            at = _skip_blanks(data, at)
             if np.isnan(value) or data[at] != _LINE_END:
                 return row, _TOO_MANY_FIELDS, line
             backoffs[row] = value
@@ -173,12 +173,12 @@ def parse_lines(block: Block, order: int, slots: Array, pool: Array) -> ParsedLi
     data = padded(block.data)
     # A line of this order takes at least this many bytes, which bounds what a bad file can make us allocate.
     shortest_line = 2 * order + 2
-    room = min(block.line_count, len(data) // shortest_line + 1)
+    capacity = min(block.line_count, len(data) // shortest_line + 1)
     fields = _Fields(
-        words=np.empty((room, order), np.uint32),
-        probabilities=np.empty(room, np.float32),
-        backoffs=np.empty(room, np.float32),
-        spans=np.empty((room if order == 1 else 0, 2), np.int64),
+        words=np.empty((capacity, order), np.uint32),
+        probabilities=np.empty(capacity, np.float32),
+        backoffs=np.empty(capacity, np.float32),
+        spans=np.empty((capacity if order == 1 else 0, 2), np.int64),
         notes=np.zeros(NOTES, np.int64),
     )
     rows, fault, offset = _parse(data, slots, pool, fields)

@@ -44,12 +44,12 @@ def seems_backward(model: BackoffModel) -> bool | None:
     pairs = [pair for pair in map(str.split, _USUAL_PAIRS) if all(word in ids for word in pair)]
     rows = np.array([[ids[word] for word in pair] for pair in pairs], np.uint32).reshape(-1, 2)
 
-    def attraction(bigrams: Array) -> Array:
+    def mutual_information(bigrams: Array) -> Array:
         return np.asarray(model.score(bigrams)[0] - model.score(bigrams[:, 1:])[0])
 
-    leads = attraction(rows) - attraction(rows[:, ::-1])
-    forward = int((leads > _CLEAR_DIFFERENCE).sum())
-    backward = int((leads < -_CLEAR_DIFFERENCE).sum())
+    forward_leads = mutual_information(rows) - mutual_information(rows[:, ::-1])
+    forward = int((forward_leads > _CLEAR_DIFFERENCE).sum())
+    backward = int((forward_leads < -_CLEAR_DIFFERENCE).sum())
     if max(forward, backward) < 2 * min(forward, backward) + 3:
         return None
     return backward > forward

@@ -124,9 +124,9 @@ def _weights_after(
     components: Sequence[Component], weights: _Weights, is_neutral: Array, ngrams: Ngrams
 ) -> Array:
     """A row of weights for what follows each n-gram. A neutral last word leaves them as they were."""
-    chances = np.column_stack([part.probabilities(ngrams.words) for part in components])
-    chances[is_neutral[ngrams.words[:, -1]]] = 1
-    shares = weights.before(ngrams.words) * np.sqrt(np.maximum(chances, _LEAST_IN_HISTORY))
+    probabilities = np.column_stack([part.probabilities(ngrams.words) for part in components])
+    probabilities[is_neutral[ngrams.words[:, -1]]] = 1
+    shares = weights.before(ngrams.words) * np.sqrt(np.maximum(probabilities, _LEAST_IN_HISTORY))
     return np.asarray(shares / shares.sum(axis=1, keepdims=True))
 
 

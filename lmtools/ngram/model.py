@@ -29,7 +29,7 @@ _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 
-class _Search(NamedTuple):
+class _Queries(NamedTuple):
     """N-grams being scored.
 
     Attributes:
@@ -40,33 +40,33 @@ class _Search(NamedTuple):
     """
 
     rows: Array
-    waiting: Array
+    pending: Array
     scores: Array
     matched: Array
 
 
 @kernel
-def _add_found(found: Array, values: Array, waiting: Array, scores: Array) -> None:
-    """Add `values[found]` to `scores[waiting]`. `found` and `waiting` are (rows,), and -1 adds nothing."""
+def _add_found(found: Array, values: Array, pending: Array, scores: Array) -> None:
+    """Add `values[found]` to `scores[waiting]`. `found` and `pending` are (rows,), and -1 adds nothing."""
     for row in range(len(found)):
         if row + LOOKAHEAD < len(found):
             prefetch(values, found[row + LOOKAHEAD])
         if found[row] >= 0:
-            scores[waiting[row]] += values[found[row]]
+            scores[pending[row]] += values[found[row]]
 
 
 @kernel
-def _settle(found: Array, logs: Array, order: int, search: _Search) -> int:
+def _score_found(found: Array, logs: Array, order: int, queries: _Queries) -> int:
     """Score the rows that were found, and move the others to the front. Returns their number.
 
     `found` (waiting,) has each row's place in `logs` (n-grams,), the log probabilities of this order, or -1.
     """
-    rows, waiting, scores, matched = search
-    _add_found(found, logs, waiting, scores)
+    rows, pending, scores, matched = queries
+    _add_found(found, logs, pending, scores)
     left = 0
     for row in range(len(found)):
-        matched[waiting[row]] = order if found[row] >= 0 else 1
-        waiting[left] = waiting[row]
+        matched[pending[row]] = order if found[row] >= 0 else 1
+        pending[left] = pending[row]
         for column in range(rows.shape[1]):
             rows[left, column] = rows[row, column]
         left += found[row] < 0
@@ -205,14 +205,16 @@ class BackoffModel:
         matched = np.ones(len(rows), np.uint8)
         # The rows that no n-gram has scored yet, and their numbers.
         rows = np.array(rows, np.uint32, order="C")
-        waiting = np.arange(len(rows), dtype=np.uint32)
+        pending = np.arange(len(rows), dtype=np.uint32)
         for order in range(min(width, self.order), 1, -1):
             ngrams = (among or self.orders)[order - 1]
             found = ngrams.find(rows, width - order)
-            left = _settle(found, ngrams.log_probabilities, order, _Search(rows, waiting, scores, matched))
-            rows, waiting = rows[:left], waiting[:left]
+            left = _score_found(
+                found, ngrams.log_probabilities, order, _Queries(rows, pending, scores, matched)
+            )
+            rows, pending = rows[:left], pending[:left]
             contexts = self.find(rows, width - order, order - 1)
-            _add_found(contexts, self.orders[order - 2].log_backoffs, waiting, scores)
+            _add_found(contexts, self.orders[order - 2].log_backoffs, pending, scores)
         last_words = self.find(rows, width - 1, 1)
-        _add_found(last_words, self.orders[0].log_probabilities, waiting, scores)
+        _add_found(last_words, self.orders[0].log_probabilities, pending, scores)
         return scores, matched

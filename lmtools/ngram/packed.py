@@ -20,7 +20,7 @@ WORDS, LOGS, BACKOFFS, SLOTS = range(ARRAYS)
 # Marks an id that has no history, and gets no score.
 FRESH = 1 << 32
 # The memory of so many words is asked for together, which hides most of the wait for it.
-_BLOCK = 128
+_PREFETCH_BATCH = 128
 
 
 def array_lengths(rows: Sequence[int]) -> list[int]:
@@ -87,8 +87,8 @@ def walk_ids(cells: Array, starts: Array, ids: Array, found: Array, logs: Array)
     values = cells.view(np.float32)
     top = len(starts) // ARRAYS
     total = 0.0
-    for first in range(0, len(ids), _BLOCK):
-        stop = min(first + _BLOCK, len(ids))
+    for first in range(0, len(ids), _PREFETCH_BATCH):
+        stop = min(first + _PREFETCH_BATCH, len(ids))
         for place in range(first, stop):
             here = np.uint64(place)
             # NO_WORD becomes -1.

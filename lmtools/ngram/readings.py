@@ -17,7 +17,7 @@ FORMAT_VERSION = 3
 _HEADING = "# lmtools readings, format_version "
 _HEADING_LINE = re.compile(f"{_HEADING}(?:[12]|{FORMAT_VERSION}, of model (?P<checksum>[0-9a-f]{{8}}))")
 # An earlier `mix` also kept the readings of a model of weight 0.
-_MOST_STRANGE_WORDS = 0.1
+_MOST_FOREIGN_WORDS = 0.1
 _COUNT_FORMAT = ".10g"
 _log = logging.getLogger(__name__)
 
@@ -103,9 +103,9 @@ def read_readings(model: str, checksum: str, vocabulary: Collection[str]) -> Rea
             except ValueError:
                 raise file.error(number, "a word, a reading and a count should stand here") from None
             readings.setdefault(word, Forms({}, written)).counts[reading] = count
-    strange_words = sum(word not in vocabulary for word in readings)
+    foreign_words = sum(word not in vocabulary for word in readings)
     if heading["checksum"] == checksum or (
-        not heading["checksum"] and strange_words <= _MOST_STRANGE_WORDS * len(readings)
+        not heading["checksum"] and foreign_words <= _MOST_FOREIGN_WORDS * len(readings)
     ):
         return readings
     _log.warning(

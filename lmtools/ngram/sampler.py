@@ -27,27 +27,29 @@ class Sampler:
     def distribution(self, history: list[int]) -> Array:
         """P(w | history) for each word. Each longer context scales all, and then sets the words that it lists."""
         model = self._model
-        chances = self._unigrams.copy()
+        probabilities = self._unigrams.copy()
         for length in range(1, min(len(history), model.order - 1) + 1):
             context = np.array([history[-length:]], np.uint32)
             (row,) = model.find(context, 0, length)
             if row < 0:
                 break
-            chances *= 10.0 ** float(model.orders[length - 1].log_backoffs[row])
+            probabilities *= 10.0 ** float(model.orders[length - 1].log_backoffs[row])
             this_and_next = np.repeat(context, 2, axis=0)
             this_and_next[1, -1] += 1
             start, stop = lower_bounds(model.orders[length].words, this_and_next)
             listed = model.orders[length][start:stop]
-            chances[listed.words[:, -1]] = powers(listed.log_probabilities)
-        return chances
+            probabilities[listed.words[:, -1]] = powers(listed.log_probabilities)
+        return probabilities
 
     def sentence(self) -> list[str]:
         """The tokens between <s> and </s>."""
         ids = self._model.ids
         history = [ids[BOS]]
         while len(history) <= MAX_TOKENS:
-            ladder = np.cumsum(self.distribution(history))
-            word = int(np.searchsorted(ladder[:-1], self._generator.random() * ladder[-1], side="right"))
+            cumulative = np.cumsum(self.distribution(history))
+            word = int(
+                np.searchsorted(cumulative[:-1], self._generator.random() * cumulative[-1], side="right")
+            )
             if word == ids[EOS]:
                 break
             history.append(word)

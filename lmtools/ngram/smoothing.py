@@ -59,8 +59,8 @@ class Smoother(ABC):
         return replace(self, vocabulary_size=vocabulary_size)
 
     @abstractmethod
-    def _initial_probabilities(self, table: Table, totals: Array, kinds: Array) -> Array:
-        """own(w | h) for each row. `totals` has f(h) for each row, and `kinds` r(h) for each context."""
+    def _initial_probabilities(self, table: Table, totals: Array, successor_counts: Array) -> Array:
+        """own(w | h) for each row. `totals` has f(h) for each row, and `successor_counts` r(h) for each context."""
 
     def keeps(self, table: Table) -> Array:
         """Which n-grams pass their order's cut-off. As in lmplz, the last cut-off holds for all higher orders."""
@@ -84,30 +84,36 @@ class Smoother(ABC):
 
         `totals` is f(h) for each row, `starts` each context's first row, and `lower` P(w | h').
         """
-        kinds = np.diff(starts, append=len(table))
-        own = self._initial_probabilities(table, totals, kinds)
-        return self._with_lower_order(own, lower, starts, kinds)
+        successor_counts = np.diff(starts, append=len(table))
+        own = self._initial_probabilities(table, totals, successor_counts)
+        return self._with_lower_order(own, lower, starts, successor_counts)
 
-    def _with_lower_order(self, own: Array, lower: Array, starts: Array, kinds: Array) -> tuple[Array, Array]:
+    def _with_lower_order(
+        self, own: Array, lower: Array, starts: Array, successor_counts: Array
+    ) -> tuple[Array, Array]:
         left = np.maximum(1 - np.add.reduceat(own, starts), _TINY)
-        return own + np.repeat(left, kinds) * lower, left
+        return own + np.repeat(left, successor_counts) * lower, left
 
 
 class InterpolatedWittenBell(Smoother):
     name = "wb-interpolated"
 
-    def _initial_probabilities(self, table: Table, totals: Array, kinds: Array) -> Array:
-        return np.asarray(table.counts[:, 0] / (totals + np.repeat(kinds, kinds) * float(ONE)))
+    def _initial_probabilities(self, table: Table, totals: Array, successor_counts: Array) -> Array:
+        return np.asarray(
+            table.counts[:, 0] / (totals + np.repeat(successor_counts, successor_counts) * float(ONE))
+        )
 
 
 class WittenBell(InterpolatedWittenBell):
     name = "wb"
 
-    def _with_lower_order(self, own: Array, lower: Array, starts: Array, kinds: Array) -> tuple[Array, Array]:
+    def _with_lower_order(
+        self, own: Array, lower: Array, starts: Array, successor_counts: Array
+    ) -> tuple[Array, Array]:
         taken = np.add.reduceat(own, starts)
         backoffs = np.maximum(1 - taken, _TINY) / np.maximum(1 - np.add.reduceat(lower, starts), _TINY)
         # After a context that keeps every word there is nothing to back off to.
-        full = kinds == self.vocabulary_size
+        full = successor_counts == self.vocabulary_size
         if full.any():
             own /= spread(np.where(full, taken, 1), starts, len(own))
         return own, np.where(full, 1, backoffs)
@@ -137,7 +143,7 @@ class KneserNey(Smoother):
         discounts = tuple(each or kneser_ney.FALLBACK for each in found)
         return replace(self, vocabulary_size=vocabulary_size, discounts=discounts)
 
-    def _initial_probabilities(self, table: Table, totals: Array, kinds: Array) -> Array:
+    def _initial_probabilities(self, table: Table, totals: Array, successor_counts: Array) -> Array:
         return np.asarray(kneser_ney.discounted_counts(table, self.discounts[table.shape[0] - 1]) / totals)
 
 

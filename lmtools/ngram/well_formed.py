@@ -108,14 +108,14 @@ def well_formed(model: BackoffModel, min_order: int = 1) -> BackoffModel:
 def _set_backoffs(model: BackoffModel, ngrams: Ngrams) -> None:
     """Set, in place, the weights that make the contexts of these n-grams sum to 1, given the lower orders."""
     contexts, own, lower = listed_mass(model, ngrams)
-    stuck = (own > 0) & ((1 - lower < _NOTHING_LEFT) | (1 - own < _NOTHING_LEFT**2))
-    if stuck.any():
+    cannot_back_off = (own > 0) & ((1 - lower < _NOTHING_LEFT) | (1 - own < _NOTHING_LEFT**2))
+    if cannot_back_off.any():
         # No weight can make these contexts sum to 1, so their listed probabilities are scaled.
-        rows = np.flatnonzero(stuck[contexts.runs])
+        rows = np.flatnonzero(cannot_back_off[contexts.runs])
         runs = contexts.runs[rows]
         left = np.clip(1 - lower, 0, _NOTHING_LEFT)
         ngrams.log_probabilities[rows] += np.log10((1 - left[runs]) / own[runs])
-        own = np.where(stuck, 1 - left, own)
+        own = np.where(cannot_back_off, 1 - left, own)
     ratios = np.maximum(1 - own, 1e-30) / np.maximum(1 - lower, 1e-30)
     model.orders[ngrams.words.shape[1] - 2].log_backoffs[contexts.rows] = np.log10(ratios)
 

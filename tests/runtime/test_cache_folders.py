@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import lmtools
-from lmtools.counts.sorting import _part_groups
+from lmtools.counts.sorting import _split_groups
 from lmtools.runtime.cache_folders import made_private
 from lmtools.runtime.native import COMPILE_NOTICE, USES_INTERNALS
 from tests.reference import Arpa
@@ -42,7 +42,7 @@ def python(*arguments, **options):
 
 def test_an_index_out_of_range_raises_in_the_tests():
     with pytest.raises(IndexError):
-        _part_groups(np.zeros(4, np.uint64), 2, np.ones(5, bool)[:2])
+        _split_groups(np.zeros(4, np.uint64), 2, np.ones(5, bool)[:2])
 
 
 def test_checked_and_unchecked_kernels_are_cached_apart(write, tmp_path):

@@ -40,12 +40,12 @@ def _key(high: int, low: int, bits: int) -> int:
 
 
 @inlined
-def _add_chance(tails: Array, row: Any, chance: float) -> None:
+def _add_to_tails(tails: Array, row: Any, probability: float) -> None:
     """The count is above r if it was before, or if it was r and the event happens."""
     below = 1.0
     for above in range(TAILS):
         old = np.float64(tails[row, above])
-        tails[row, above] = old + chance * (below - old)
+        tails[row, above] = old + probability * (below - old)
         below = old
 
 
@@ -82,7 +82,7 @@ def _accumulate(table: _HashTable, used: int, events: Array, keys: Array) -> int
         if has_high:
             rows[row, _HIGH] = high
         if tails.shape[1]:
-            _add_chance(tails, row, min(events[event, COUNT] / ONE, 1.0))
+            _add_to_tails(tails, row, min(events[event, COUNT] / ONE, 1.0))
     return used
 
 
