@@ -1,6 +1,6 @@
-"""The one counter (equations 2 to 14): f(g) is the expected number of times that g occurs.
+"""Expected counts (equations 2 to 14 of Ohta et al.): f(g) is the expected number of times that g occurs.
 
-`events` lists each possible occurrence of an n-gram with its probability, and `totals` adds them up.
+`events` lists each possible occurrence of an n-gram with its probability, and `event_totals` adds them up.
 Both use word ids that are local to the shard, so that an n-gram fits two integers.
 """
 
@@ -25,7 +25,7 @@ _MAX_EVENTS = 1 << 18
 
 
 def _local_lattice(gaps: Gaps, word_ids: Array, break_share: float) -> tuple[GapLattice, Array]:
-    """The lattice in local ids, and the vocabulary's id for each of those. The markers keep theirs."""
+    """The gaps as a lattice in the shard's own ids, and the vocabulary's id for each. Markers keep their ids."""
     with_markers = np.concatenate([np.arange(len(MARKERS)), word_ids])
     vocabulary_ids, local_ids = np.unique(with_markers, return_inverse=True)
     if len(vocabulary_ids) > WORD_MASK:
@@ -68,11 +68,11 @@ def count_ngrams(
     *,
     reverse: bool = False,
 ) -> Iterator[Table]:
-    """The longest n-grams of a shard, in unsorted tables. One may stand in several.
+    """The expected counts of a shard's longest n-grams, in unsorted tables. An n-gram may stand in several.
 
     `word_ids` has the vocabulary's id for each of `gaps.spellings`. With a `span`, only those gaps and the word
-    after each are counted, and the gaps before give the history.
-    Tables to `reverse` keep the order of the hash table, which decides how the rows that mirroring joins are rounded.
+    after each are counted, and the gaps before give the history. `with_tails` keeps each count's distribution.
+    With `reverse`, rows stay in the hash table's order, which fixes the rounding when mirrored rows are later merged.
     """
     start, stop = span or (0, len(gaps.ids))
     lattice, vocabulary_ids = _local_lattice(gaps, word_ids, break_share)

@@ -16,10 +16,10 @@ _TAIL_COLUMNS = 3
 
 
 class _HashTable(NamedTuple):
-    """Each n-gram has a row, in the order of their first events, so that a new one waits for little memory.
+    """A hash table whose slots point to rows. New n-grams take the next row, so adding one seldom misses the cache.
 
     Attributes:
-        slots: (2^bits,) In its low `bits` a row, from 1, and above them more of its hash. 0 is empty.
+        slots: (2^bits,) A row's index, from 1, in the low `bits`, and the rest of its `_key` above. 0 is empty.
         rows: (rows + 1, 2 to 6) The count, `low`, above order 3 `high`, and perhaps the tails.
         tails: (rows + 1, TAILS or 0) The view of P(count > r) in `rows`.
     """
@@ -33,7 +33,7 @@ class _HashTable(NamedTuple):
 
 @inlined
 def _key(high: int, low: int, bits: int) -> int:
-    """Its low `bits` are the home slot."""
+    """A 32-bit hash of an n-gram's two integers. Its low `bits` are the first slot to probe."""
     mixed = (np.uint64(low) + np.uint64(high) * _HIGH_MULTIPLIER) * HASH_MULTIPLIER
     mixed = (mixed ^ mixed >> np.uint64(29)) * HASH_MULTIPLIER
     return int(np.uint32(mixed >> np.uint64(64 - bits) | mixed >> np.uint64(32) << np.uint64(bits)))
@@ -41,7 +41,10 @@ def _key(high: int, low: int, bits: int) -> int:
 
 @inlined
 def _add_to_tails(tails: Array, row: Any, probability: float) -> None:
-    """The count is above r if it was before, or if it was r and the event happens."""
+    """Update a row of `tails`, P(count > r), for one more independent event of this probability.
+
+    The count is above r if it was so before, or if it was exactly r and the event happens.
+    """
     below = 1.0
     for above in range(TAILS):
         old = np.float64(tails[row, above])
@@ -51,7 +54,10 @@ def _add_to_tails(tails: Array, row: Any, probability: float) -> None:
 
 @kernel
 def _accumulate(table: _HashTable, used: int, events: Array, keys: Array) -> int:
-    """Add `events` (events, 3) to the `used` rows, and return their new number. `keys` (events,) is room to work in."""
+    """Add `events` (events, 3) to a table that has `used` rows, and return its new number of rows.
+
+    `keys` (events,) is scratch space. Hashing all events first lets the loop prefetch later slots and rows.
+    """
     slots, rows, tails, bits, has_high = table
     mask = len(slots) - 1
     for event in range(len(events)):
@@ -66,6 +72,7 @@ def _accumulate(table: _HashTable, used: int, events: Array, keys: Array) -> int
         slot = np.uint64(key & mask)
         while slots[slot]:
             row = np.uint64(slots[slot] & mask)
+            # The XOR leaves only low bits if the slot's high bits equal the key's.
             if (
                 slots[slot] ^ key <= mask
                 and rows[row, _LOW] == low
@@ -105,7 +112,7 @@ def _extract(table: _HashTable, used: Array, word_ids: Array, target: TableArray
 
 
 class EventTotals:
-    """The sum of the events so far, in 2^bits slots. `rows` is the number of distinct n-grams among them."""
+    """The summed counts of the events added so far, in a hash table of 2^bits slots. It has `rows` n-grams."""
 
     def __init__(self, order: int, bits: int, *, with_tails: bool) -> None:
         has_high = order > WORDS_PER_LIMB
@@ -120,7 +127,10 @@ class EventTotals:
         self.rows = _accumulate(self._table, self.rows, events, np.empty(len(events), np.uint32))
 
     def as_table(self, word_ids: Array, *, by_slot: bool) -> Table:
-        """The counts, with word k of the events as `word_ids[k]`. Their own order is quicker than that `by_slot`."""
+        """The counts as a table, in which the events' word k has the id `word_ids[k]`.
+
+        Rows are in the order of their first events, or with `by_slot` in that of the hash table, which is slower.
+        """
         slots = self._table.slots
         if by_slot:
             used = slots[slots != 0] & np.uint32(len(slots) - 1)

@@ -6,7 +6,6 @@ in a place, and then the next word, gives one event for each history. Equal hist
 an n-gram has at most one event in a place, as Kneser-Ney's count distribution assumes.
 
 An n-gram is two integers, `high` and `low`, of three 21-bit ids each. Its last word is in the lowest bits.
-These kernels call each other, so they share a file: numba's cache notices no change in another one.
 """
 
 from typing import Any, NamedTuple
@@ -22,7 +21,7 @@ from lmtools.symbols import BOS_ID, EOS_ID, SP_ID
 WORD_BITS = 21
 WORD_MASK = (1 << WORD_BITS) - 1
 WORDS_PER_LIMB = 3
-# The walk stops at the first word that brings this many events.
+# A batch ends at the first word that brings it to this many events.
 BATCH = 1 << 12
 # The columns of an event.
 HIGH, LOW, COUNT = range(3)
@@ -51,7 +50,7 @@ class GapLattice(NamedTuple):
         filler_pauses: (filler gaps, 4) Given a filler, P(no pause), P(one before), P(one after), P(both).
         filler_starts: (filler gaps + 1,) Where each gap's part of the next two arrays starts.
         forms: (forms,) The word of each filler that may be said.
-        form_chances: (forms,) Its probability.
+        form_probabilities: (forms,) Its probability.
     """
 
     words: Array
@@ -66,7 +65,7 @@ class GapLattice(NamedTuple):
 
 
 class Mask(NamedTuple):
-    """The bits of the last few words of an n-gram."""
+    """The bit masks that keep the last few words of an n-gram, for its two integers."""
 
     high: int
     low: int
@@ -82,8 +81,9 @@ class Mask(NamedTuple):
 class Histories(NamedTuple):
     """Lists of distinct histories, one list for each point within a gap.
 
-    `keys` (lists, capacity, 2) has the HIGH and LOW of each, `probabilities` its probability, and `sizes` each list's length.
-    `mask` keeps the n - 1 words of a history, and `short_mask` the n - 2 that still matter once a token follows.
+    `keys` (lists, capacity, 2) has the HIGH and LOW of each history, `probabilities` (lists, capacity) its
+    probability, and `sizes` each list's length. `mask` keeps the n - 1 words of a history, and `short_mask` the
+    n - 2 that still matter once a token follows.
     """
 
     keys: Array
@@ -105,7 +105,7 @@ class Histories(NamedTuple):
 
 
 class Events(NamedTuple):
-    """A buffer, of which `size` (1,) rows are filled. `rows` (room, 3) has HIGH, LOW and a fixed-point COUNT."""
+    """A buffer of events. `rows` (capacity, 3) has HIGH, LOW and a fixed-point COUNT; `size` (1,) rows are filled."""
 
     rows: Array
     size: Array
@@ -117,7 +117,7 @@ class Events(NamedTuple):
 
 @inlined
 def _followed_by(keys: Array, source: Any, entry: int, token: Any) -> tuple[int, int]:
-    """A history's `high` and `low` with a token appended, not yet masked."""
+    """The `high` and `low` of history `entry` in list `source`, with a token appended. They are not yet masked."""
     high, low = keys[source, entry, HIGH], keys[source, entry, LOW]
     carried = low >> (WORDS_PER_LIMB - 1) * WORD_BITS
     return high << WORD_BITS | carried, low << WORD_BITS | token
@@ -133,7 +133,7 @@ def _total_probability(histories: Histories, source: Any) -> float:
 
 @inlined
 def _add_history(histories: Histories, target: Any, high: int, low: int, probability: float) -> None:
-    """Add a history to a list, or its chance to the equal one that is there."""
+    """Add a history to the list `target`. If it is there already, add to its probability."""
     if probability < _NEGLIGIBLE:
         return
     keys = histories.keys
@@ -152,7 +152,7 @@ def _add_history(histories: Histories, target: Any, high: int, low: int, probabi
 
 @inlined
 def _copy(histories: Histories, source: Any, target: Any, scale: float, mask: Mask) -> None:
-    """Add one list to another, keeping of each history only the words under `mask`."""
+    """Add the histories of list `source` to `target`, cut to `mask` and with their probabilities times `scale`."""
     for entry in range(histories.sizes[source]):
         high = histories.keys[source, entry, HIGH] & mask.high
         low = histories.keys[source, entry, LOW] & mask.low
@@ -161,7 +161,7 @@ def _copy(histories: Histories, source: Any, target: Any, scale: float, mask: Ma
 
 @inlined
 def _extend(histories: Histories, source: Any, target: Any, scale: float, token: Any) -> None:
-    """Add one list to another, with a token after each history."""
+    """Add the histories of list `source` to `target`, each followed by `token` and its probability times `scale`."""
     mask = histories.mask
     for entry in range(histories.sizes[source]):
         high, low = _followed_by(histories.keys, source, entry, token)
@@ -176,7 +176,7 @@ def _extend(histories: Histories, source: Any, target: Any, scale: float, token:
 
 @inlined
 def _emit(histories: Histories, events: Events, source: Any, scale: float, token: Any) -> None:
-    """List an event for the token after each history of a list."""
+    """Append an event for `token` after each history of list `source`, with its probability times `scale`."""
     rows = events.rows
     size = np.int64(events.size[0])
     if size + histories.sizes[source] > len(rows):
@@ -196,7 +196,10 @@ def _emit(histories: Histories, events: Events, source: Any, scale: float, token
 def _add_pause(
     histories: Histories, events: Events, source: Any, target: Any, probability: float, break_share: float
 ) -> None:
-    """A pause follows the histories of `source` with this chance: `<sp>`, or `</s>` and a fresh start."""
+    """Emit a pause of this probability after the histories of `source`, and add the new histories to `target`.
+
+    The pause is `<sp>`, or with `break_share` an utterance break: `</s>`, after which the history is all `<s>`.
+    """
     if break_share < 1:
         short_pause = probability * (1 - break_share)
         _emit(histories, events, source, short_pause, np.int64(SP_ID))
@@ -217,7 +220,10 @@ def _filler_gap(
     pause: float,
     first_break_share: float,
 ) -> None:
-    """Take the histories from _AFTER_WORD to _READY through the filler gap of this number."""
+    """Emit the events of filler gap number `gap`, and move the histories from _AFTER_WORD to _READY.
+
+    `pause` is the probability of a pause given no filler. `first_break_share` is the break share of the first pause.
+    """
     pauses_around = lattice.filler_pauses[gap]
     forms = range(lattice.filler_starts[gap], lattice.filler_starts[gap + 1])
     filler = 0.0
@@ -257,7 +263,10 @@ def _filler_gap(
 
 @inlined
 def _next_word(histories: Histories, events: Events, ready: Any, word: Any) -> None:
-    """Take the histories from `ready` to _AFTER_WORD. <s> as the word ends one document and opens the next."""
+    """Emit the next word after the histories of list `ready`, and leave the new histories in _AFTER_WORD.
+
+    <s> as the word ends one document, with </s>, and opens the next.
+    """
     mask = histories.mask
     _emit(histories, events, ready, 1.0, EOS_ID if word == BOS_ID else word)
     size = histories.sizes[ready]

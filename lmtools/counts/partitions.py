@@ -33,7 +33,7 @@ class Partition:
     stops: Array
 
     def read(self) -> Table:
-        """The slices one after another, not yet merged."""
+        """The rows of all its slices in one table, neither sorted nor merged."""
         order, count_columns, tail_columns = np.max([run.shape for run in self.runs], axis=0).tolist()
         rows = int((self.stops - self.starts).sum())
         table = Table.empty(rows, order, count_columns, tail_columns)
@@ -45,6 +45,7 @@ class Partition:
 
 
 def _cut(contexts: Array, run: Run) -> Array:
+    """The rows at which a run is cut: 0, the first row of each of these contexts, and its length."""
     return np.concatenate([[0], lower_bounds(run.arrays.mapped(0), contexts, run.tokens), [run.rows]])
 
 
@@ -75,7 +76,7 @@ def divide(runs: Sequence[Run], mapper: Mapper, *, whole_contexts: bool = True) 
 
 
 def fold_unigrams(runs: Sequence[Run]) -> Table:
-    """The sum of runs of single words, taken a few at a time."""
+    """The merged table of runs of single words. They are merged a few at a time, to bound the memory."""
     tables: list[Table] = []
     for run in runs:
         tables.append(run.read())

@@ -1,4 +1,4 @@
-"""Sorted tables on disk."""
+"""Runs: sorted tables of counts in temporary files, as in an external merge sort."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -23,13 +23,13 @@ class Run:
 
     @property
     def tokens(self) -> Array:
-        """For each word of an n-gram: its id, or ~k if it is in column k of the file's words."""
+        """How a stored row becomes an n-gram: for each position a marker's id, or ~k for the row's column k."""
         return ~np.arange(self.shape[0])
 
     def read_into(self, table: Table, start: int) -> int:
-        """Fill `table` from the rows from `start`, and return how many n-grams they gave.
+        """Fill `table` from the stored rows from `start` on, and return the number of n-grams that they gave.
 
-        If it has tails and the run has none, counts are whole.
+        If `table` has tails and the run has none, the run's counts are whole, and the tails follow from them.
         """
         for number, array in enumerate(table.arrays):
             if self.shape[number]:
@@ -48,9 +48,10 @@ class Run:
 
 @kernel
 def _expand_pattern(skeletons: Array, tokens: Array, words: Array, counts: Array) -> int:
-    """Write the n-grams that have a count to the front of `words` (rows, order), and return their number.
+    """Turn stored rows into n-grams, drop those whose count is 0, and return how many are left.
 
-    `skeletons` (rows, any) are the file's words, and `tokens` is `Run.tokens`. `counts` (rows, 1) move along.
+    `skeletons` (rows, any) are the stored words, and `tokens` is `Run.tokens`. The n-grams go to the front of
+    `words` (rows, order), and their `counts` (rows, 1) are moved to the front too.
     """
     filled = 0
     for row in range(len(skeletons)):
@@ -64,9 +65,10 @@ def _expand_pattern(skeletons: Array, tokens: Array, words: Array, counts: Array
 
 @dataclass(frozen=True)
 class PatternRun(Run):
-    """The n-grams that one pattern makes of a file of skeletons. Written out, they would take thrice the disk.
+    """The n-grams that one pattern of pauses makes of a file of skeletons (see skeletons.py).
 
-    `pattern` is its `tokens`, and `counts` is the number of its array in the file.
+    They are expanded only when read, since they would take three times the disk. `pattern` is the run's `tokens`,
+    and `counts` is the index of its array of counts in the file.
     """
 
     pattern: tuple[int, ...]
@@ -101,6 +103,7 @@ def write_run(table: Table, path: Path) -> Run:
 
 
 def sample_words(stride: int, width: int, run: Run) -> Array:
+    """The first `width` words of every `stride`th n-gram of a run."""
     stored = run.arrays.mapped(0)[stride // 2 :: stride].copy()
     words = np.empty((len(stored), width), np.uint32)
     _expand_pattern(stored, run.tokens[:width], words, np.ones((len(stored), 1), np.int64))
@@ -109,7 +112,10 @@ def sample_words(stride: int, width: int, run: Run) -> Array:
 
 @kernel
 def _lower_bounds(stored: Array, tokens: Array, prefixes: Array, bounds: Array) -> None:
-    """Fill `bounds` (prefixes,) by bisecting for `prefixes` (prefixes, n). The rest are as in `_expand_pattern`."""
+    """Fill `bounds` (prefixes,) with the first stored row that is not before each of `prefixes` (prefixes, n).
+
+    `stored` (rows, any) is sorted, and `tokens` says how its rows become n-grams, as `Run.tokens` does.
+    """
     for number in range(len(prefixes)):
         low, high = 0, len(stored)
         while low < high:
@@ -128,7 +134,10 @@ def _lower_bounds(stored: Array, tokens: Array, prefixes: Array, bounds: Array) 
 
 
 def lower_bounds(words: Array, prefixes: Array, tokens: Array | None = None) -> Array:
-    """How many of the sorted rows come before each prefix. `tokens` are those of a run that stores `words`."""
+    """For each prefix, the number of sorted rows of `words` that come before it.
+
+    If `words` are the stored rows of a run, `tokens` is that run's `Run.tokens`.
+    """
     if tokens is None:
         tokens = ~np.arange(words.shape[1])
     bounds = np.empty(len(prefixes), np.int64)

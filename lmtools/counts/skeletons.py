@@ -1,6 +1,6 @@
-"""The same expected counts as `counter`, with far less work, where only pauses are left to chance.
+"""The same expected counts as `counter`, with far less work, for text in which only the pauses are uncertain.
 
-An n-gram without its pauses is a run of neighbouring words: its skeleton. A trigram's is `a b c`; or `a b`, as in
+An n-gram without its pauses is a stretch of neighbouring words: its skeleton. A trigram's is `a b c`; or `a b`, as in
 `<sp> a b`, `a <sp> b` and `a b </s>`; or `a`. So a shard is counted with one sort of its words, and one row of sums
 for each skeleton, with a column for each such pattern. Only when all shards are merged do the sums become n-grams.
 
@@ -28,7 +28,7 @@ from lmtools.symbols import BOS_ID, EOS_ID, MARKERS, SP_ID
 # What a pattern has in a gap. The gaps at its two ends may lie outside the n-gram.
 _NOTHING, _PAUSE, _OUTSIDE = range(3)
 _LOOKAHEAD = 16
-# No power of two, whose rows would all fall on the same lines of the cache.
+# Places worked on at a time. With a power of two, the rows of `products` would compete for the same cache lines.
 _BLOCK = 200
 _TINY = 1e-300
 
@@ -49,6 +49,7 @@ class _Patterns(NamedTuple):
 
 @cache
 def _patterns(order: int, words: int, break_share: float) -> _Patterns:
+    """Every way in which pauses make an n-gram of this order out of a skeleton of this many words."""
     short_pause = 1 - break_share
     found = []
     for inner in product((_NOTHING, _PAUSE), repeat=words - 1):
@@ -84,11 +85,11 @@ def _with_zeros(values: Array, places: Array) -> Array:
 
 
 class _TokenSequence(NamedTuple):
-    """Text as certain tokens: words, fillers, `<s>` and `</s>`. Each array has a value for each.
+    """The tokens of a text that are certain: words, fillers, `<s>` and `</s>`. Each array has an item for each.
 
-    `pauses` is the probability of a pause after it. Its covariance with the next is 0 but around a filler.
-    Both are empty for text without any pause, which is common.
-    Skeletons are counted if they start at a token that `is_own`. Those tokens stand together.
+    `pauses` is the probability of a pause after the token, and `covariances` that pause's covariance with the next,
+    which is 0 except around a filler. Both are empty for text without any pause, which is common.
+    `is_own` marks the one stretch of tokens at which the counted skeletons start.
     """
 
     tokens: Array
@@ -122,7 +123,7 @@ class _TokenSequence(NamedTuple):
         )
 
     def reversed(self) -> "_TokenSequence":
-        """The same text from its end, with `<s>` and `</s>` changing places."""
+        """The same text read from its end, with `<s>` and `</s>` changing places."""
         return _TokenSequence(
             tokens=mirrored_markers(self.tokens[::-1]),
             pauses=np.roll(self.pauses[::-1], -1),
@@ -131,7 +132,7 @@ class _TokenSequence(NamedTuple):
         )
 
     def padded(self, order: int) -> "_TokenSequence":
-        """With each `<s>` repeated to fill a history, and room for a skeleton at every token."""
+        """The same text with each `<s>` repeated to fill a history, and padding for the last skeletons."""
         starts = np.repeat(np.flatnonzero(self.tokens == BOS_ID), order - 2)
         places = np.concatenate([[0], starts, np.full(order, len(self.tokens))])
         return _TokenSequence(
@@ -144,7 +145,7 @@ class _TokenSequence(NamedTuple):
         )
 
     def pause_probabilities(self) -> Array:
-        """(3, tokens) The probability of the pause after each token, by what the gap before the token holds."""
+        """P(pause after each token), (3, tokens), given the gap before: empty, a pause or unknown."""
         pause_probabilities = np.tile(self.pauses, (3, 1))
         before = np.flatnonzero(self.covariances != 0)
         covariances, pauses = self.covariances[before], self.pauses[before]
@@ -160,9 +161,9 @@ class _TokenSequence(NamedTuple):
 
 @kernel
 def _compare_neighbours(tokens: Array, ranks: Array, order: int, shared: Array) -> None:
-    """Fill `shared` (places,) with how many of its first `order` tokens each place has like the one before.
+    """Fill `shared` (places,) with the length of the prefix that each sorted n-gram shares with the last.
 
-    `ranks` (places,) lists places in `tokens` (tokens,) as they sort.
+    `ranks` (places,) has the n-grams' starts in `tokens` (tokens,), in sorted order. The length is at most `order`.
     """
     for rank in range(1, len(ranks)):
         if rank + _LOOKAHEAD < len(ranks):
@@ -178,9 +179,9 @@ def _compare_neighbours(tokens: Array, ranks: Array, order: int, shared: Array) 
 
 @kernel
 def _number_skeletons(ranks: Array, shared: Array, words: int, rows: Array) -> None:
-    """Number the skeletons of this many `words` as they sort.
+    """Fill `rows` with the index, in sorted order, of the skeleton of this many `words` at each place.
 
-    All arrays are (places,). `rows` gets the number of each place's skeleton.
+    All arrays are (places,). `ranks` and `shared` are those of `_compare_neighbours`.
     """
     row = -1
     for rank in range(len(ranks)):
@@ -253,10 +254,10 @@ def count_skeletons(
     *,
     reverse: bool = False,
 ) -> Iterator[Table]:
-    """As `count_ngrams`, for an order from 2 and fillers that are certain. Only skeletons that start in `span` count.
+    """The expected counts of the skeletons that start in `span`, for an order from 2 and certain fillers.
 
-    Yields a sorted table for each length of skeleton, with a column of counts for each of its patterns.
-    That of `order` words holds n-grams already.
+    The arguments are those of `count_ngrams`. Yields a sorted table for each length of skeleton, with a column of
+    counts for each of its patterns. A skeleton of `order` words is an n-gram already.
     """
     # The shard's own ids take fewer bits, and sort as the vocabulary's do.
     vocabulary_ids, local_ids = np.unique(np.append(np.arange(len(MARKERS)), word_ids), return_inverse=True)

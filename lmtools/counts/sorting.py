@@ -11,7 +11,7 @@ import numpy as np
 from lmtools.runtime.native import Array, inlined, kernel, prefetch
 
 _LOOKAHEAD = 16
-# A larger group is worth a call to numpy.
+# A group of tied keys up to this size is sorted by insertion, and a larger one by numpy.
 _SMALL_GROUP = 48
 # Without AVX-512, numpy sorts floats in two thirds of the time of integers. Positive floats sort as their bits do,
 # so a key stays within the bit patterns of the normal ones.
@@ -22,17 +22,17 @@ _LEAST_NORMAL_FLOAT = np.uint64(1 << 52)
 
 @inlined
 def _shifted(word: int, shift: int) -> Any:
-    """`shift` is from -63 to 63."""
+    """A word id shifted left by `shift` bits, or right if that is negative. `shift` is from -63 to 63."""
     return np.uint64(word) << np.uint64(shift) if shift >= 0 else np.uint64(word) >> np.uint64(-shift)
 
 
 @kernel
 def _pack_keys(words: Array, least: int, shifts: Array, row_bits: int, is_tied: Array, keys: Array) -> None:
-    """Give the `keys` (rows,) that tie with a neighbour the next bits of their rows of `words` (rows, order).
+    """Replace each of `keys` (rows,) that is still tied with a neighbour by the next bits of its row of `words`.
 
-    `least` is taken off the first column. `shifts` (order,) moves each column up, or down if negative, and bits
-    that do not fit are lost. The `row_bits` below those hold the row's number.
-    `is_tied` (rows + 1,) says whether each place ties with the one before.
+    A key's low `row_bits` hold its row's index, and stay. `least` is subtracted from the first column. `shifts`
+    (order,) moves each column into place, and bits that do not fit are lost. `is_tied` (rows + 1,) says whether
+    each key ties with the one before.
     """
     mask = np.uint64((1 << row_bits) - 1)
     for place in range(len(keys)):
@@ -47,9 +47,9 @@ def _pack_keys(words: Array, least: int, shifts: Array, row_bits: int, is_tied: 
 
 @kernel
 def _sort_small_groups(keys: Array, is_tied: Array, large: Array) -> int:
-    """Sort each small group of `keys` (rows,) by insertion, and return the number of the others.
+    """Sort each small group of tied `keys` (rows,) by insertion, and return the number of large groups.
 
-    `is_tied` (rows + 1,) is as in `_pack_keys`. `large` (groups, 2) gets where each other starts and stops.
+    `is_tied` (rows + 1,) is as in `_pack_keys`. `large` (groups, 2) gets the start and stop of each large group.
     """
     count = start = 0
     for stop in range(1, len(keys) + 1):
@@ -105,6 +105,7 @@ def sort_order(words: Array) -> Array:
 
 @kernel
 def is_strictly_sorted(words: Array) -> bool:
+    """Whether the rows of `words` (rows, order) are in lexicographic order, and all differ."""
     for row in range(1, len(words)):
         column = 0
         while column < words.shape[1] - 1 and words[row, column] == words[row - 1, column]:

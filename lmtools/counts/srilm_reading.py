@@ -23,13 +23,16 @@ from lmtools.symbols import BOS, BOS_ID, EOS, EOS_ID, MARKERS
 _LINE = re.compile(r"(?:[^ \t]+ ){0,31}[^ \t]+(\t| )-?[0-9]+\.?[0-9]*(?:[eE][-+]?[0-9]+)? *")
 _MARKER = re.compile(rf"(?:^| )(?:{BOS} |{EOS}\t)|^{BOS}\t")
 _CONTROL = re.compile(rb"[\x00-\x08\x0b-\x1f]")
-# More than rounding to a few digits explains.
+# Totals that differ by more than this share are not explained by rounding.
 _TOLERANCE = 1e-3
 _log = logging.getLogger(__name__)
 
 
 def recognise(source: Source) -> bool:
-    """A table of sentences and numbers looks alike, so it takes a sentence marker, or n-grams with their prefixes."""
+    """Whether a file holds SRILM's counts.
+
+    A table of sentences and numbers looks alike, so it must have a sentence marker, or n-grams with their prefixes.
+    """
     lines = source.first_lines(1000)[:-1] or source.first_lines(1)
     if not lines or sum(bool(_LINE.fullmatch(line)) for line in lines) < 0.8 * len(lines):
         return False
@@ -41,7 +44,7 @@ def recognise(source: Source) -> bool:
 
 @dataclass(frozen=True)
 class TextCounts:
-    """`table` has the longest n-grams, sorted, with `words` as their vocabulary, which starts with the markers."""
+    """The longest n-grams of a file, in a sorted `table` whose ids index `words`. Those start with the markers."""
 
     words: list[str]
     table: Table
@@ -55,6 +58,7 @@ def _as_count(text: str) -> float:
 
 
 def _refuse(block: Block, lines: Array, message: str) -> None:
+    """Raise an error at the first of these lines of the block, if there is any."""
     if len(lines):
         raise input_error(block.path, block.first_line + int(lines[0]), message)
 
@@ -101,6 +105,7 @@ def _openings(by_order: dict[int, Table], length: int) -> Table:
 
 
 def _longest(by_order: dict[int, Table], order: int) -> Table:
+    """One merged table of the n-grams of this order, and of the shorter sentence openings padded with <s>."""
     parts = [by_order[order]]
     for length in range(2, order):
         short = _openings(by_order, length)
@@ -111,7 +116,7 @@ def _longest(by_order: dict[int, Table], order: int) -> Table:
 
 
 def _with_least_spread(table: Table) -> Table:
-    """The file has only means. A count of 2.3 is taken to be 2 or 3."""
+    """The table with the narrowest distribution that has each mean: a count of 2.3 is taken to be 2 or 3."""
     if not (table.counts % ONE).any():
         return table
     tails = np.clip(table.counts / ONE - np.arange(TAILS), 0, 1)

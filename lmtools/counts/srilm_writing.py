@@ -17,7 +17,7 @@ _LINES_AT_ONCE = 1 << 16
 
 
 def _spelled_count(count: int) -> str:
-    """Nine decimals tell all fixed-point values apart, so they are read back exactly."""
+    """A fixed-point count as a decimal and a line end. Nine decimals suffice to read it back exactly."""
     whole, rest = divmod(count, ONE)
     return f"{whole}{f'{rest / ONE:.9f}'[1:].rstrip('0').rstrip('.')}\n"
 
@@ -31,7 +31,7 @@ def _lines(table: Table, spellings: Array) -> Iterator[bytes]:
 
 
 def _merge_partition(folder: Path, partition: Partition) -> tuple[Table, Run]:
-    """Its n-grams, and what they add to the counts of the order below."""
+    """A partition's merged n-grams, and a run of what they add to the counts of the order below."""
     table, _ = merge(partition.read())
     suffixes, _ = merge(Table(table.words[:, 1:], table.counts, table.tails))
     run = write_run(suffixes, folder / f"suffixes-{table.shape[0]}-{partition.number}")
@@ -39,7 +39,7 @@ def _merge_partition(folder: Path, partition: Partition) -> tuple[Table, Run]:
 
 
 class TextCountWriter:
-    """`rows` is the number of the longest n-grams, once all the pieces have been taken."""
+    """Turns runs into the text of a count file. Afterwards, `rows` is the number of the longest n-grams."""
 
     def __init__(self, vocabulary: list[str], folder: Path, mapper: Mapper) -> None:
         self._spellings = np.array(vocabulary, object)

@@ -1,4 +1,4 @@
-"""The count file: the longest n-grams in sorted parts, with the census of the words behind them."""
+"""The count file: the longest n-grams in sorted parts, with the frequencies and readings of the text's words."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ from lmtools.symbols import BOS_ID, EOS_ID, MARKERS
 KIND = "counts"
 # Version 1 has no user dictionary, and no unit "char". Version 2 has no written forms.
 FORMAT_VERSION = 3
-# Far more than rounding moves a tail, or a total as a share of itself.
+# The tolerance for stored tails and totals, far above what rounding can cause.
 _ROUNDING = 1e-3
 
 
@@ -120,7 +120,7 @@ def _has_markers_in_place(words: Array) -> bool:
 
 
 def _are_tails(tails: Array) -> bool:
-    """Whether each row falls from at most 1 to at least 0."""
+    """Whether each row could be P(count > r): within 0 and 1, and never rising."""
     in_range = tails.min(initial=0) >= -_ROUNDING and tails.max(initial=0) <= 1 + _ROUNDING
     return bool(in_range and np.diff(tails, axis=1).max(initial=0) <= _ROUNDING)
 

@@ -22,6 +22,8 @@ _LOOKAHEAD = 16
 
 
 class TableArrays(NamedTuple):
+    """The arrays of a `Table`, in a form that kernels can take."""
+
     words: Array
     counts: Array
     tails: Array
@@ -53,6 +55,7 @@ class Table:
 
     @classmethod
     def of_means(cls, words: Array, counts: Array) -> "Table":
+        """A table that has expected counts, and no distributions."""
         return cls(words, counts, np.empty((len(words), 0), np.float32))
 
     def __len__(self) -> int:
@@ -80,6 +83,7 @@ class Table:
         return np.asarray(self.words[:, 1] == BOS_ID)
 
     def with_tails(self) -> "Table":
+        """The table with tails. If it has none, its counts are taken to be whole and certain."""
         if self.tails.shape[1]:
             return self
         is_above = self.counts[:, -1:] > np.arange(TAILS) * ONE
@@ -99,7 +103,10 @@ def concatenate(tables: list[Table]) -> Table:
 
 @inlined
 def _add_tails(total: Array, row: Any, other: Array, other_row: Any) -> None:
-    """Make a row of `total` the tails of its sum with an independent count. Both arrays are (rows, TAILS)."""
+    """Replace a row of `total` by the tails of its count's sum with the independent count in a row of `other`.
+
+    Both arrays are (rows, TAILS), and hold P(count > r). This is a convolution of the two distributions.
+    """
     for above in range(TAILS - 1, -1, -1):
         tail = np.float64(total[row, above])
         at_least = 1.0
@@ -128,7 +135,7 @@ def _merge_sorted(table: TableArrays, order: Array, merged: TableArrays, targets
         different = np.uint32(last < 0)
         for column in range(words.shape[1]):
             different |= words[row, column] ^ merged_words[previous, column]
-        # Whether a row is new cannot be foreseen, so the usual case has no branch on it.
+        # The processor cannot predict whether a row is new, so the usual case does not branch on it.
         is_new = different != 0
         last += is_new
         target = np.uint64(last)
@@ -147,7 +154,7 @@ def _merge_sorted(table: TableArrays, order: Array, merged: TableArrays, targets
 
 
 def merge(table: Table) -> tuple[Table, Array]:
-    """Sort a table and add up equal rows, in their given order. Also returns where each row went."""
+    """The table sorted, with equal rows added up in their given order; and the merged row that each row went to."""
     arrays = TableArrays(*map(np.ascontiguousarray, table.arrays))
     if is_strictly_sorted(arrays.words):
         return Table(*arrays), np.arange(len(table), dtype=np.int32)
@@ -178,13 +185,13 @@ def context_starts(words: Array, width: int | None = None) -> Array:
 
 
 def spread(values: Array, starts: Array, rows: int) -> Array:
-    """Each context's value, repeated for each of its rows."""
+    """Each context's value repeated for each of its rows. `starts` are the `context_starts` of `rows` rows."""
     return np.repeat(values, np.diff(starts, append=rows))
 
 
 @kernel
 def _locate(needles: Array, haystack: Array, found: Array) -> None:
-    """Set `found` (needles,) for each of `needles` (needles, n or more) that is in `haystack` (rows, n)."""
+    """Walk two sorted arrays together, and set `found` (needles,) to the row of `haystack` that starts each needle."""
     row = 0
     for needle in range(len(needles)):
         while row < len(haystack):

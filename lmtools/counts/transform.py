@@ -10,11 +10,12 @@ from lmtools.symbols import BOS_ID, EOS_ID
 
 
 def renumbered(table: Table, word_ids: Array, order: int) -> Table:
-    """The last `order` words of each row, under new ids. Rows may then repeat."""
+    """The table cut to the last `order` words of each row, with id k replaced by `word_ids[k]`. Rows may repeat."""
     return Table(word_ids.astype(np.uint32)[table.words[:, -order:]], table.counts, table.tails)
 
 
 def mirrored_markers(ids: Array) -> Array:
+    """The ids with <s> and </s> changing places."""
     swapped = ids.copy()
     swapped[ids == BOS_ID] = EOS_ID
     swapped[ids == EOS_ID] = BOS_ID

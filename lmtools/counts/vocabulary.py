@@ -34,9 +34,10 @@ def _add_to(sums: dict[_Key, float], counts: Iterable[tuple[_Key, float]], weigh
 
 @dataclass
 class Census:
-    """How often each word occurred, with each reading, and as each form if it has Latin letters.
+    """The statistics of a text's words, from which the vocabulary and the lexicon are chosen.
 
-    `inserted` fillers come from a gap model.
+    `frequencies` are by word. `readings` are by word and reading, and `written` by Latin word and its spelling in the
+    text. `inserted` has the fillers that a gap model adds.
     """
 
     frequencies: dict[str, float] = field(default_factory=dict)
@@ -75,13 +76,13 @@ class Census:
             _add_to(forms, [((moved[word], form), forms.pop((word, form))) for word, form in keys])
 
     def for_listed(self, words: Iterable[str]) -> "Census":
-        """The readings of those words of a closed vocabulary that the text has as they are."""
+        """The frequencies and readings of only these words, for a closed vocabulary."""
         listed = set(words)
         readings = {key: count for key, count in self.readings.items() if key[0] in listed}
         return Census({word: count for word, count in self.frequencies.items() if word in listed}, readings)
 
     def in_characters(self) -> "Census":
-        """That of the same text, a character to a token."""
+        """The frequencies of the same text with a token for each character."""
         census = Census(inserted={token for word in self.inserted for token in characters_of(word)})
         for word, count in self.frequencies.items():
             for token in characters_of(word):
@@ -89,7 +90,7 @@ class Census:
         return census
 
     def choose(self, size: int, listed: Iterable[str] | None = None, terms: Iterable[str] = ()) -> list[str]:
-        """The markers, then words by falling frequency, ties by code point. A word's index is its id.
+        """The vocabulary: the markers, then words by falling frequency, and ties by code point. An id is an index.
 
         `size` (0 is all) does not count markers, fillers or `terms`, which are kept however rare they are.
         Words that are `listed` take the place of the corpus's and of the terms.
@@ -112,7 +113,7 @@ class Census:
 
 
 class CensusTaker:
-    """Adds up the entries of shards as bytes, and spells each only at the end."""
+    """Adds up the word counts of shards. Entries stay bytes until `finish`, since parsing each is slow."""
 
     def __init__(self) -> None:
         self._texts = [b""]
@@ -120,7 +121,7 @@ class CensusTaker:
 
     @staticmethod
     def report(words: Words) -> tuple[bytes, Array]:
-        """What a worker sends of its shard."""
+        """A shard's entries as lines of bytes, and the count of each. A worker sends this to `add`."""
         counts = np.bincount(words.ids, minlength=len(words.entries))
         counts[START] = 0
         return f"{words.entries.text}\n".encode(), counts
@@ -134,6 +135,7 @@ class CensusTaker:
             self._fold()
 
     def _fold(self) -> None:
+        """Merge the reports so far into one."""
         ids, distinct = intern_tokens(b"".join(self._texts), b"\t")
         # Every second id is a line end, and the others count from 1.
         entries = ids[::2] - 1

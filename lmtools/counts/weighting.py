@@ -8,21 +8,23 @@ import numpy as np
 from lmtools.counts.table import ONE, TAILS, Table
 from lmtools.runtime.native import Array
 
-# The steps take 400 bytes for each row.
+# Weighting the tails takes 400 bytes of temporary arrays for each row.
 _ROWS_AT_ONCE = 1 << 13
 
 
 def _masses(tails: Array) -> Array:
+    """P(count = r) for r from 0 to 4, from the tails P(count > r)."""
     steps = np.diff(tails.astype(np.float64), axis=1, prepend=1)
     return np.asarray(np.maximum(-steps, 0))
 
 
 def _sum_of(first: Array, second: Array) -> Array:
+    """P(sum = r) of two independent counts, from the `_masses` of each."""
     return np.column_stack([(first[:, : r + 1] * second[:, r::-1]).sum(axis=1) for r in range(TAILS)])
 
 
 def _binomial(trials: Array | int, share: float) -> Array:
-    """P(0..4 successes). The trials need not be whole."""
+    """P(r successes) for r from 0 to 4, each of probability `share`. The number of trials need not be whole."""
     masses = [np.asarray((1 - share) ** trials, np.float64)]
     for r in range(1, TAILS):
         masses.append(masses[-1] * np.maximum(trials - r + 1, 0) / r * share / (1 - share))
@@ -30,7 +32,10 @@ def _binomial(trials: Array | int, share: float) -> Array:
 
 
 def _thinned(masses: Array, means: Array, share: float) -> Array:
-    """Counts of five or more are known only by their mean, and are taken to be that. Whole counts are exact."""
+    """The `_masses` of the counts if each of their events is kept with probability `share`.
+
+    A count of five or more is known only by its mean, and is taken to be that. This is exact for whole counts.
+    """
     rest = np.maximum(1 - masses.sum(axis=1), 0)
     small_mean = (masses * np.arange(TAILS)).sum(axis=1)
     large = np.maximum((means - small_mean) / np.maximum(rest, 1e-9), TAILS)
@@ -52,7 +57,7 @@ def _weighted_tails(table: Table, weight: float) -> Array:
 
 
 def weighted(table: Table, weight: float, with_tails: bool) -> Table:
-    """The table with its counts multiplied, less the rows that round to 0. `with_tails` weights those too."""
+    """The table with its counts times `weight`, less the rows that round to 0. `with_tails` weights the tails too."""
     if weight == 1:
         return table
     stays_whole = not table.tails.shape[1] and weight == int(weight)

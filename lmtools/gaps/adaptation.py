@@ -17,18 +17,19 @@ from lmtools.runtime.native import Array
 WEIGHT_PENALTY = 3.0
 # Corpora differ most in how often people pause and hesitate at all, so the biases are almost free.
 BIAS_PENALTY = 0.15
-# How many fillers the base's choice of forms is worth.
+# The base model's counts of filler forms weigh as much as this many fillers of the new corpus.
 PRIOR_FILLERS = 300.0
 
 
 def _padded(table: Array, *lengths: int) -> Array:
+    """A table extended with zeros, so that its first dimensions have these lengths."""
     padded = np.zeros((*lengths, *table.shape[len(lengths) :]), table.dtype)
     padded[tuple(map(slice, table.shape))] = table
     return padded
 
 
 def widened(crf: Crf, inventory: Inventory, pairs: Array) -> Crf:
-    """The same CRF, with weights of 0 for what is new in its `extended` inventory and in `pairs` (`pair_keys`)."""
+    """The same CRF with zero weights for the new values of an `extended` inventory, and for new word `pairs`."""
     keys = np.union1d(crf.word_pair_keys, pairs)
     word_pair = np.zeros((len(keys), *crf.word_pair.shape[1:]), np.float32)
     word_pair[np.searchsorted(keys, crf.word_pair_keys)] = crf.word_pair
@@ -45,7 +46,7 @@ def widened(crf: Crf, inventory: Inventory, pairs: Array) -> Crf:
 
 
 def adapt_crf(base: Crf, features: Features, labels: Array, inventory: Inventory, l2: float) -> Crf:
-    """As `train_crf`, with a prior centred on the weights of `base`, whose inventory is `extended` in `inventory`."""
+    """A CRF trained with its prior centred on the weights of `base`. `inventory` extends that of `base`."""
     centre = widened(base, inventory, frequent_pairs(features))
     centre = replace(centre, present=base.present | labels_seen(labels))
     objective = Objective(features, labels, centre, WEIGHT_PENALTY * l2, BIAS_PENALTY * l2)
@@ -53,7 +54,7 @@ def adapt_crf(base: Crf, features: Features, labels: Array, inventory: Inventory
 
 
 def adapt_selection(base: FillerSelection, own: FillerSelection) -> FillerSelection:
-    """The corpus's `own` counts of filler forms, and those of `base` as at most PRIOR_FILLERS more."""
+    """The corpus's `own` counts of filler forms plus those of `base`, scaled to at most PRIOR_FILLERS."""
     if base.counts.sum() > PRIOR_FILLERS:
         base = base.scaled(PRIOR_FILLERS)
     return own.plus(base)

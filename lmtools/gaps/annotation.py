@@ -17,7 +17,7 @@ def _pause_tokens(probabilities: Array) -> Array:
 
 
 def as_tokens(gaps: Gaps, start: int, stop: int) -> str:
-    """The words from `start` to `stop`, each with its gap. Each gap holds at most one filler form."""
+    """The text of the words from `start` to `stop` and their gaps. A gap may hold at most one filler form."""
     spelled = np.array([f"{word} " for word in gaps.spellings], object)
     spelled[START] = ""
     start, stop = gaps.places_among_fillers((start, stop))

@@ -27,7 +27,10 @@ _LARGEST_PRODUCT = 1e100
 
 
 class Ids(NamedTuple):
-    """(places,) uint32 for each kind of feature. `word_pair` is that of a word and the next."""
+    """For each place of a text, the row of each weight table that it uses. Each array is (places,) uint32.
+
+    `word_pair` is the row of the word at that place and the next word.
+    """
 
     word: Array
     pos: Array
@@ -36,7 +39,7 @@ class Ids(NamedTuple):
 
 
 class Weights(NamedTuple):
-    """The arrays of `Crf`, with a bias of -inf for absent labels and a last `word_pair` of zeros."""
+    """The weights of `Crf` for the kernels. Absent labels have a bias of -inf, and `word_pair` ends in a zero row."""
 
     transitions: Array
     bias: Array
@@ -159,12 +162,13 @@ def _find_pairs(words: Array, slots: Array, missing: int, rows: Array) -> None:
 
 @inlined
 def _sum(a: Lanes) -> float:
+    """The sum of the six labels' values."""
     return (lane(a, 0) + lane(a, 1)) + (lane(a, 2) + lane(a, 3)) + (lane(a, 4) + lane(a, 5))
 
 
 @inlined
 def _product(a: Lanes, matrix: Array) -> Lanes:
-    """The vector times the matrix. The terms are added in pairs, which do not wait for each other."""
+    """The product of a vector and a matrix. Terms are added in pairs, so that the processor can overlap them."""
     result = plus(times(load(matrix[0]), lane(a, 0)), times(load(matrix[1]), lane(a, 1)))
     for row in range(2, _LABELS, 2):
         pair = plus(times(load(matrix[row]), lane(a, row)), times(load(matrix[row + 1]), lane(a, row + 1)))
@@ -174,9 +178,9 @@ def _product(a: Lanes, matrix: Array) -> Lanes:
 
 @kernel
 def _score(ids: Ids, places: Array, weights: Weights, scores: Array) -> float:
-    """Fill `scores` (gaps, labels) for the gaps after `places` (gaps,).
+    """Fill `scores` (gaps, labels) with the state scores of the gaps after `places` (gaps,).
 
-    Each gap's largest score is taken off, so that exp cannot overflow. Returns the sum of those.
+    Each gap's largest score is subtracted, so that exp cannot overflow. Returns the sum of what was subtracted.
     """
     subtracted = 0.0
     for gap in range(len(places)):
@@ -203,7 +207,7 @@ def _score(ids: Ids, places: Array, weights: Weights, scores: Array) -> float:
 
 @kernel
 def _forward(potentials: Array, places: Array, transitions: Array, alphas: Array) -> float:
-    """Fill `alphas` (gaps, labels), each scaled by the sum of the one before. Return the log of all the sums.
+    """Fill `alphas` (gaps, labels), each divided by the sum of the one before. Returns log Z of the potentials.
 
     `potentials` (gaps, labels) is exp s, and `transitions` (labels, labels) is exp t.
     """
@@ -227,9 +231,9 @@ def _forward(potentials: Array, places: Array, transitions: Array, alphas: Array
 def _backward(
     potentials: Array, places: Array, transposed: Array, result: Array, pair_sums: Array | None
 ) -> None:
-    """Turn the alphas in `result` (gaps, labels) into marginals. `transposed` (labels, labels) is exp t.
+    """Turn the alphas in `result` (gaps, labels) into marginals. `transposed` is the transpose of exp t.
 
-    `pair_sums` (labels, labels) gains the probability of each two neighbouring labels, over their exp t.
+    `pair_sums` (labels, labels) gains the probability of each pair of neighbouring labels, divided by its exp t.
     """
     ahead = filled(0.0)
     for gap in range(len(places) - 1, -1, -1):

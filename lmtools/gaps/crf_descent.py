@@ -17,12 +17,13 @@ _HISTORY = 6
 _SCALING = 0.45
 # Training ends when this many iterations together lower the loss by less than the tolerance.
 _PERIOD = 5
-# By then the held-out loss has stopped moving. A small corpus can afford to go on.
+# At this relative gain the held-out loss has stopped moving. A small corpus is cheap, and gets a tighter tolerance.
 _TOLERANCE = 1e-3
 _TOLERANCE_PER_GAP = 1e-9
 
 
 def minimise(objective: Objective) -> Array:
+    """The free weights at which the objective is least."""
     from scipy.optimize import minimize
     from threadpoolctl import threadpool_limits
 
@@ -42,7 +43,7 @@ def minimise(objective: Objective) -> Array:
             gain = 1 - losses[-1] / losses[-1 - _PERIOD]
             if gain < tolerance:
                 raise StopIteration
-            # The gain shrinks by a like factor in each iteration, so its logarithm keeps pace with the time.
+            # The gain shrinks about geometrically, so its logarithm measures the progress.
             done = max(done, math.log(gain) / math.log(tolerance))
         report(done)
 

@@ -43,7 +43,7 @@ def _add_label_counts(ids: Array, places: Array, label_counts: Array, reach: int
 
 
 def _chunks(places: Array) -> Iterator[slice]:
-    """Runs of whole sequences."""
+    """Slices of about _CHUNK gaps, each of which holds whole sequences."""
     starts = np.flatnonzero(np.diff(places, prepend=-1) > 1)
     _, firsts = np.unique(starts // _CHUNK, return_index=True)
     for start, stop in pairwise([*starts[firsts].tolist(), len(places)]):
@@ -51,7 +51,7 @@ def _chunks(places: Array) -> Iterator[slice]:
 
 
 def _tables(matrix: Array, like: Weights) -> Weights:
-    """Views of a matrix that holds the rows of all tables."""
+    """Split a matrix that holds the rows of all weight tables into views, shaped as the tables of `like`."""
     ends = np.cumsum([table.size // _LABELS for table in like])
     parts = np.split(matrix, ends[:-1])
     return Weights(*(part.reshape(table.shape) for part, table in zip(parts, like, strict=True)))
@@ -96,7 +96,7 @@ class Objective:
         self.curvatures: Array = self._observed * (1 - label_shares) + 2 * self._penalties
 
     def _count(self, transitions: Array) -> Array:
-        """How often each weight is used, if each gap has its labels in the amounts of `_label_counts`."""
+        """A matrix of how often each weight is used, when each gap's labels count as in `_label_counts`."""
         self._counts.fill(0)
         counts = _tables(self._counts, self._weights)
         kinds = (
@@ -136,7 +136,7 @@ class Objective:
         return float(loss), expected - self._observed + 2 * half_prior_gradient
 
     def crf(self, free: Array) -> Crf:
-        """The centre with these free weights in place of its own."""
+        """A copy of the `centre` CRF that has these values for its free weights."""
         matrix = self._matrix.copy()
         matrix.put(self._free, free)
         weights = _tables(matrix, self._weights)

@@ -1,4 +1,4 @@
-"""Training the CRF from nothing: with crfsuite, whose weights are copied into arrays, unless it would be slow."""
+"""Training a new CRF: with crfsuite, whose weights are then copied into arrays, or on a large corpus with L-BFGS."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -36,19 +36,19 @@ def frequent_pairs(features: Features) -> Array:
 
 
 def pair_rows(features: Features, pairs: Array) -> Array:
-    """For each word and the next, their index in the sorted `pairs`, or -1."""
+    """The index in the sorted `pairs` of each pair of neighbouring words, or -1."""
     keys = pair_keys(features.word)
     return np.where(np.isin(keys, pairs), np.searchsorted(pairs, keys), -1)
 
 
 def sequence_spans(features: Features) -> list[tuple[int, int]]:
-    """The first gap of each sequence, and the one after its last."""
+    """The start and stop of each sequence, as indices of gaps."""
     cuts = np.flatnonzero(np.diff(features.places) > 1) + 1
     return list(pairwise([0, *cuts.tolist(), len(features.places)]))
 
 
 def attribute_sequences(features: Features, inventory: Inventory, pairs: Array) -> Iterator[list[list[str]]]:
-    """Each sequence in the form that crfsuite takes. Only one is held as strings at a time."""
+    """The attribute names of each gap, a sequence at a time, as crfsuite takes them."""
     word_pairs = pair_rows(features, pairs)
     pos_pairs = features.pos[:-1] * len(inventory.pos) + features.pos[1:]
     kinds = ((_WORD, features.word), (_POS, features.pos), (_POS_PAIR, pos_pairs), (_WORD_PAIR, word_pairs))
@@ -66,6 +66,7 @@ def attribute_sequences(features: Features, inventory: Inventory, pairs: Array) 
 
 
 def fit_crfsuite(features: Features, labels: Array, inventory: Inventory, pairs: Array, l2: float) -> Any:
+    """A fitted `sklearn_crfsuite.CRF`."""
     import pycrfsuite
     import sklearn_crfsuite
 
@@ -90,6 +91,8 @@ def fit_crfsuite(features: Features, labels: Array, inventory: Inventory, pairs:
 
 
 def blank_crf(present: Array, inventory: Inventory, pairs: Array) -> Crf:
+    """A CRF whose weights are all zero."""
+
     def zeros(*shape: int) -> Array:
         return np.zeros((*shape, len(LABELS)), np.float32)
 
@@ -108,7 +111,7 @@ def blank_crf(present: Array, inventory: Inventory, pairs: Array) -> Crf:
 
 
 def copy_weights(estimator: Any, inventory: Inventory, pairs: Array) -> Crf:
-    """The weights of an estimator that `fit_crfsuite` trained with this inventory and these pairs."""
+    """The `Crf` with the weights of an estimator that `fit_crfsuite` trained on this inventory and `pairs`."""
     crf = blank_crf(np.isin(LABELS, estimator.classes_), inventory, pairs)
     tags = len(inventory.pos)
     tables = {_BIAS: crf.bias[None], _MORA: crf.mora}

@@ -30,7 +30,7 @@ class FillerGaps:
 
 @dataclass(frozen=True)
 class Gaps:
-    """`ids` and filler forms index `spellings`; id 0 opens a document.
+    """A text with a distribution in each gap. `ids` and filler forms index `spellings`; id 0 opens a document.
 
     `pauses` is the probability of a pause given no filler. In a `boundary` gap the first pause is always an
     utterance break. No gap puts a pause next to a document's edge. `origins` are positions in the input.
@@ -56,11 +56,14 @@ class Gaps:
         return bool((self.fillers.probabilities == 1).all())
 
     def places_among_fillers(self, span: tuple[int, int]) -> list[int]:
-        """Where these positions are in `with_fillers_as_words`."""
+        """The positions that a span's two ends have in `with_fillers_as_words`."""
         return list((span + np.searchsorted(self.fillers.at, span)).tolist())
 
     def with_fillers_as_words(self) -> "Gaps":
-        """For gaps whose fillers are certain. The pauses on a filler's two sides become independent."""
+        """The same text with each filler as a word of its own. All fillers must be certain.
+
+        The pauses on a filler's two sides become independent.
+        """
         fillers = self.fillers
         if not len(fillers.at):
             return self
@@ -80,7 +83,7 @@ class Gaps:
 
 
 def in_characters(gaps: Gaps) -> Gaps:
-    """The same text, a character to a token. Nothing is said inside a word. No filler may be left to chance."""
+    """The same text with a token for each character, and no pause inside a word. Fillers must be certain."""
     words = gaps.with_fillers_as_words()
     by_spelling = _CHARACTERS.each(words.spellings)
     # The start of a document comes first, and so keeps its id.

@@ -11,12 +11,13 @@ from lmtools.morphology.words import START, Words
 from lmtools.runtime.memo import Memo
 from lmtools.runtime.native import Array
 
+# The features of a gap look at this many words on each side of the word before it.
 REACH = 2
 WINDOW = 2 * REACH + 1
 # Every inventory starts with these: a value not seen in training, and the space outside a document.
 UNSEEN, OUTSIDE = 0, 1
 _RESERVED_NAMES = ["", "<outside>"]
-# Where an entry's word, POS and morae stand in one integer, and their bits.
+# The shift and the width in bits of an entry's word, POS and mora ids, when they are packed into one integer.
 _FIELDS = ((0, 24), (24, 19), (43, 20))
 
 
@@ -27,6 +28,7 @@ def last_morae(entry: Entry, count: int) -> str:
 
 
 def _names(entry: Entry) -> tuple[str, str, str]:
+    """The values of an entry's three features: its word, its POS and its last two morae."""
     word = f"{entry.surface}/{entry.pos}"
     pos = entry.pos or entry.surface
     morae = last_morae(entry, 2) or "-"
@@ -39,7 +41,10 @@ def _numbered(names: list[str]) -> dict[str, int]:
 
 @dataclass(frozen=True)
 class Features:
-    """Feature ids, with REACH places of OUTSIDE around each document. `places` has each word's index."""
+    """The feature ids at each place of a text, in which REACH places of OUTSIDE surround each document.
+
+    `places` (words,) has the place of each real word in the three other arrays.
+    """
 
     word: Array
     pos: Array
@@ -75,7 +80,7 @@ class Inventory:
 
     @cached_property
     def _packed_ids(self) -> Memo[str, int]:
-        """From an entry's line to its three ids, laid out as _FIELDS."""
+        """A map from an entry's line to its three feature ids, packed into one integer as _FIELDS says."""
         numbers = [_numbered(self.words), _numbered(self.pos), _numbered(self.morae)]
 
         def pack(line: str) -> int:
@@ -109,5 +114,5 @@ class Inventory:
 
 
 def pair_keys(ids: Array) -> Array:
-    """One integer for each two neighbours."""
+    """An int64 key for each pair of neighbouring ids: the first in the high 32 bits, the second in the low."""
     return np.asarray(ids[:-1].astype(np.int64) << 32 | ids[1:])

@@ -18,6 +18,7 @@ from lmtools.runtime.native import Array
 
 
 def context_after(entry: Entry) -> str:
+    """The context of a filler that follows this word: the word's last mora and its POS."""
     return f"{last_morae(entry, 1)}/{entry.pos}"
 
 
@@ -30,7 +31,7 @@ def _numbered(entries: Entries, ids: Array, name: Callable[[Entry], str]) -> tup
 
 @dataclass(frozen=True)
 class FillerSelection:
-    """`counts` (contexts, forms) has how often each filler form followed each context in training."""
+    """The model of which filler is said. `counts` (contexts, forms) has how often each followed a context."""
 
     forms: list[str]
     contexts: list[str]
@@ -60,7 +61,7 @@ class FillerSelection:
 
     @cached_property
     def shares(self) -> Array:
-        """A row of probabilities for each context, and a last one for contexts never seen."""
+        """P(form | context), with a row for each context and a last row for unseen contexts."""
         overall = self.counts.sum(axis=0) / self.counts.sum()
         distinct_forms = np.minimum(self.counts, 1).sum(axis=1)[:, None]
         seen = (self.counts + distinct_forms * overall) / (self.counts.sum(axis=1)[:, None] + distinct_forms)
@@ -72,11 +73,11 @@ class FillerSelection:
         return Memo(lambda line: numbers.get(context_after(Entry.parse(line)), len(numbers)))
 
     def rows(self, entries: Entries) -> Array:
-        """The row of `shares` that holds after each entry."""
+        """The row of `shares` for the context after each entry."""
         return self._rows.array(entries.lines)
 
     def draw(self, rows: Array, uniform: Array) -> Array:
-        """A form for each row, chosen by a number from 0 to 1."""
+        """The index of a form for each of these rows of `shares`, drawn with a `uniform` number in [0, 1)."""
         # Row r's running sums lie between r and r + 1, so one search serves all rows.
         running_sums = np.minimum(np.cumsum(self.shares, axis=1), 1)
         thresholds = running_sums + np.arange(len(self.shares))[:, None]

@@ -13,7 +13,7 @@ from lmtools.runtime.native import Array, kernel
 
 
 def _filler_probabilities(marginals: Array) -> Array:
-    """The sum of the four labels with a filler. A product is faster than `sum` on such short rows."""
+    """P(filler) in each gap: the sum of four labels' marginals. A product is faster than `sum` here."""
     return np.asarray(marginals[:, FILLER:] @ np.ones(4))
 
 
@@ -37,7 +37,10 @@ def usual_floor(words: int, order: int) -> float:
 
 
 class _Ranking(NamedTuple):
-    """Each context's `forms` (contexts, forms) by falling share. `cumulative` (contexts, forms + 1) sums shares from 0."""
+    """The filler forms of each context, from the likeliest to the rarest.
+
+    `forms` is (contexts, forms). `cumulative` (contexts, forms + 1) has their cumulative probabilities, from 0.
+    """
 
     forms: Array
     cumulative: Array
@@ -50,7 +53,7 @@ class _Ranking(NamedTuple):
 
 
 class _FormLists(NamedTuple):
-    """Gap k has `forms` (room,) and `probabilities` (room,) from `starts[k]` to `starts[k + 1]`."""
+    """The forms that each gap may hold: gap k has those from `starts[k]` to `starts[k + 1]`."""
 
     starts: Array
     forms: Array
@@ -66,7 +69,10 @@ def _list_forms(
     floor: float,
     lists: _FormLists,
 ) -> None:
-    """Fill `lists`. The three arrays are (gaps,): P(filler), the row of `ranking`, and a random number."""
+    """Fill `lists` with each gap's forms: exactly if they reach `floor`, and otherwise by systematic sampling.
+
+    The first three arrays are (gaps,): P(filler), the gap's row of `ranking`, and a uniform random number.
+    """
     cumulative = ranking.cumulative
     form_count = ranking.forms.shape[1]
     filled = 0
@@ -101,7 +107,10 @@ def _list_forms(
 def expected_fillers(
     words: Words, marginals: Array, selection: FillerSelection, uniform: Array, floor: float
 ) -> FillerGaps:
-    """Every form with its probability. One below `floor` is rounded without bias, to 0 or to under twice that."""
+    """The probability of each filler form in each gap.
+
+    A probability below `floor` is rounded at random and without bias, to 0 or to less than twice the floor.
+    """
     floor = max(floor, 1e-12)
     filler_probabilities = _filler_probabilities(marginals)
     rows = selection.rows(words.entries)[words.ids]

@@ -7,6 +7,7 @@ import numpy as np
 from lmtools.morphology.words import LONG_PAUSE, START, Words, document_ends
 from lmtools.runtime.native import Array
 
+# O is nothing, P a pause and F a filler, in the order in which they are said.
 LABELS = ("O", "P", "F", "PF", "FP", "PFP")
 NOTHING, PAUSE, FILLER = 0, 1, 2
 # A filler's label is FILLER plus these bits.
@@ -17,7 +18,10 @@ HOLDS_FILLER = np.array(["F" in label for label in LABELS])
 
 @dataclass(frozen=True)
 class LabelledGaps:
-    """Words without their fillers, a label for each gap, and each filler's gap and entry."""
+    """Training data: `words` without their fillers, and the index in LABELS of each word's gap.
+
+    For each filler, `filler_gaps` has the gap in which it stood, and `filler_ids` its id in `words.entries`.
+    """
 
     words: Words
     labels: Array
@@ -26,11 +30,15 @@ class LabelledGaps:
 
 
 def labels_seen(labels: Array) -> Array:
+    """For each of LABELS, whether it occurs."""
     return np.bincount(labels, minlength=len(LABELS)) > 0
 
 
 def label_gaps(words: Words) -> LabelledGaps:
-    """Labels from the input's marks. A long pause starts a new sequence, and edges hold no pause."""
+    """Label each gap by the input's pauses and fillers.
+
+    A long pause starts a new sequence, and a pause at the edge of a sequence is ignored.
+    """
     words = words.inserting(np.flatnonzero(words.flags & LONG_PAUSE) + 1, START, 0, 0)
     paused = (words.pauses >= 0.5) & (words.ids != START) & ~document_ends(words.ids)
     bare, origins = replace(words, pauses=paused.astype(np.float32)).without_fillers()

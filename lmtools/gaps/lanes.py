@@ -1,4 +1,4 @@
-"""For kernels: a value for each label, as one vector that the processor adds or multiplies at once.
+"""SIMD operations for kernels, on a vector with one value (a lane) for each of the CRF's labels.
 
 No operation is fused or reordered, so every processor gives the same bits.
 """
@@ -42,7 +42,7 @@ def _dtype(kind: Any) -> Any:
 
 
 def _as_vector(builder: Any, value: Any, kind: Any, dtype: Any) -> Any:
-    """Lanes of this dtype. A number fills them all."""
+    """LLVM's vector of this dtype for a value. A scalar is repeated in every lane."""
     if not isinstance(kind, _LanesType):
         empty = ir.Constant(_vector_type(kind), ir.Undefined)
         first = builder.insert_element(empty, value, _INDEX(0))

@@ -38,7 +38,7 @@ class GapMethod:
     filler_floor: float | None
     comma_share: float = 1.0
     tokenizing: Tokenizing | None = None
-    # Whether the words are the user's own, which the gap model has not learned.
+    # Whether the user split the text. It is then analysed again, since the gap model knows only the analyser's words.
     is_split: bool = False
 
     def describe(self) -> dict[str, object]:
@@ -71,6 +71,7 @@ class GapMethod:
 
 
 def _plain_pauses(words: Words, method: GapMethod) -> Array:
+    """The probability of a pause in each gap, by the methods that need no gap model."""
     if method.pauses == "marked":
         return words.pauses.astype(np.float64)
     if method.pauses == "comma":
@@ -88,7 +89,7 @@ def _predicted_fillers(words: Words, marginals: Array, method: GapMethod, positi
 
 
 def _predicted(given: Words, method: GapMethod, positions: Array) -> tuple[Array, FillerGaps]:
-    """Pauses and fillers for words that hold no fillers themselves."""
+    """Each gap's pause probability and fillers by the gap model. `given` must hold no fillers itself."""
     model = method.model
     running = reanalysed(given) if method.is_split else None
     analysed = running.words if running else with_features(given)
@@ -120,7 +121,7 @@ def _predicted(given: Words, method: GapMethod, positions: Array) -> tuple[Array
     )
     if not method.filler_words:
         return pauses, FillerGaps()
-    # These methods know of one pause to a gap. It goes before the filler.
+    # These methods predict at most one pause in a gap, so it goes before the filler.
     around = np.zeros_like(fillers.pauses)
     around[:, 0] = 1 - pauses[fillers.at]
     around[:, PAUSE_BEFORE] = pauses[fillers.at]
@@ -128,7 +129,10 @@ def _predicted(given: Words, method: GapMethod, positions: Array) -> tuple[Array
 
 
 def _pauses_among_marked_fillers(words: Words, method: GapMethod) -> Array:
-    """The model sees the words without their fillers, as it did in training."""
+    """The pause probabilities of a text that keeps its own fillers.
+
+    The gap model sees the words without those fillers, as it did in training.
+    """
     bare, places = words.without_fillers()
     pauses = np.zeros(len(words))
     if len(bare):
@@ -137,7 +141,7 @@ def _pauses_among_marked_fillers(words: Words, method: GapMethod) -> Array:
 
 
 def _force_pause(around: Array, rows: Array, side: int, *, present: bool) -> None:
-    """Make the pause on one side of a filler certain or impossible, and leave the other side as it is."""
+    """Make the pause on one side of the fillers in `rows` certain or impossible. The other side stays as it is."""
     for outcome in range(4):
         if bool(outcome & side) != present:
             around[rows, outcome ^ side] += around[rows, outcome]

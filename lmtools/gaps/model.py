@@ -66,7 +66,7 @@ class GapModel:
 
 
 def _read_pair_keys(archive: ArchiveReader, name: str, inventory: Inventory) -> Array:
-    """Each key is two ids of the inventory's words. They rise, so that they can be bisected."""
+    """Stored `pair_keys`, checked to be pairs of the inventory's word ids and to be sorted."""
     keys = archive.array(name, np.int64, (None,))
     ids = keys.view(np.uint32)
     require(ids.max(initial=0) < len(inventory.words) and (np.diff(keys) > 0).all(), name)
@@ -126,9 +126,9 @@ def _read_rates(archive: ArchiveReader) -> Rates:
 
 @lru_cache(maxsize=2)
 def _load(path: str, _identity: tuple[int, int, int]) -> GapModel:
-    """`_identity` only keys the cache, so that a changed file is read again."""
+    """Read a gap model's file. `_identity` only keys the cache, so that a changed file is read again."""
     with read_archive(path, KIND, FORMAT_VERSION) as archive:
-        # It puts no numbers into a model, so an earlier normalisation needs no note.
+        # A gap model adds no spelled numbers to a language model, so an earlier normalisation needs no warning.
         require_same_analyser(path, archive.manifest["analyser"], quietly=True)
         names = [archive.strings(f"inventory/{member.name}.json") for member in fields(Inventory)]
         require(all(len(values) > OUTSIDE for values in names), "inventory")
@@ -141,12 +141,13 @@ def _load(path: str, _identity: tuple[int, int, int]) -> GapModel:
 
 
 def model_path(name: Input) -> Path:
+    """The file of a gap model: the user's if it exists, or else that of the bundled style with this name."""
     path = required_path(name, "a gap model")
     return _BUNDLED / f"{path}.model" if name in STYLES and not os.path.isfile(path) else Path(path)
 
 
 def default_model_path() -> Path:
-    """Whatever files the working directory holds."""
+    """The bundled file of the default style, even if the working directory has a file of that name."""
     return _BUNDLED / f"{DEFAULT_STYLE}.model"
 
 

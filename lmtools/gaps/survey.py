@@ -1,4 +1,4 @@
-"""What a corpus's own marks say of its gaps, for `inspect`."""
+"""Statistics of a corpus's own pauses and punctuation, and samples of its text, for `inspect`."""
 
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -36,7 +36,7 @@ class Agreement:
 
     @classmethod
     def of(cls, counts: Counter[str]) -> "Agreement | None":
-        """From the sum of `coincidences`. None unless there are both pauses and punctuation."""
+        """The agreement, from the sums of `coincidences`. None unless the corpus has both pauses and punctuation."""
         marks = counts["commas"] + counts["sentence_ends"]
         if 0 < counts["pauses"] < _MOST_PAUSES_PER_MARK * marks:
             return cls(**counts)
@@ -44,6 +44,7 @@ class Agreement:
 
 
 def _inner_gaps(words: Words) -> Words:
+    """The words whose gap lies inside a document, and not at its start or end."""
     inside = (words.ids != START) & ~document_ends(words.ids)
     return Words(words.entries, words.ids[inside], words.flags[inside], words.pauses[inside])
 
@@ -53,6 +54,7 @@ def count_pauses(words: Words) -> int:
 
 
 def coincidences(words: Words) -> dict[str, int]:
+    """The counts of `Agreement` for these words, by field name."""
     bare, _ = words.without_fillers()
     gaps = _inner_gaps(bare)
     paused = gaps.pauses >= 0.5

@@ -1,4 +1,4 @@
-"""Words and their gaps as a decoder's own tokens. These cross words, so nothing can stay left to chance."""
+"""Turning words and their gaps into a tokenizer's tokens. A token may cross words, so each pause is sampled."""
 
 from dataclasses import dataclass
 from itertools import chain
@@ -18,7 +18,11 @@ _UNSPACED = lazy_regex("[、-ヿ㐀-鿿！-～]")
 
 @dataclass(frozen=True)
 class Tokenizing:
-    """`break_share` of the sentence ends are breaks. Test text has its punctuation in its words, and `is_whole`."""
+    """How text becomes the tokens of `file`.
+
+    `break_share` is the share of sentence ends that end an utterance. `is_whole` marks test text, whose words
+    already hold their punctuation.
+    """
 
     file: TokenizerFile
     break_share: float = 0
@@ -26,7 +30,7 @@ class Tokenizing:
 
 
 def _punctuation(file: TokenizerFile, flags: Array, pauses: Array) -> Array:
-    """The mark after each word. One that the tokenizer lacks is not written."""
+    """The punctuation mark, or "", to write after each word. A mark that the tokenizer lacks is left out."""
     tokenizer = file.tokenizer
     marks = np.full(len(flags), "", object)
     places = {"、": pauses | (flags & COMMA > 0), "。": flags & SENTENCE_END > 0, "？": flags & QUESTION > 0}
@@ -37,7 +41,7 @@ def _punctuation(file: TokenizerFile, flags: Array, pauses: Array) -> Array:
 
 
 def _text(words: Words, gaps: Gaps, marks: Array) -> tuple[Array, Array]:
-    """Each word as a recogniser writes it, and what follows it. Other languages have spaces between their words."""
+    """Each word as a recogniser writes it, and the mark or space after it. Japanese words get no spaces."""
     fillers = [form.removesuffix(FILLER_SUFFIX) for form in gaps.spellings[len(words.entries) :]]
     forms = [*(entry.as_written for entry in words.entries), *fillers]
     forms = ["" if form in (BOS, UNK) else form for form in forms]
@@ -49,7 +53,10 @@ def _text(words: Words, gaps: Gaps, marks: Array) -> tuple[Array, Array]:
 
 
 def tokenize_gaps(words: Words, gaps: Gaps, tokenizing: Tokenizing, first_position: int, seed: int) -> Gaps:
-    """`gaps` are those of `words`, which start with a document. Each token's origin is that of its utterance."""
+    """The text of `gaps` as the tokenizer's tokens, with a document for each utterance and no pauses.
+
+    `gaps` are those of `words`, which must start with a document. A token's origin is that of its utterance.
+    """
     gaps = gaps.with_fillers_as_words()
     is_start = gaps.ids == START
     # A filler has the origin of the word before it, but not its punctuation.
@@ -64,7 +71,7 @@ def tokenize_gaps(words: Words, gaps: Gaps, tokenizing: Tokenizing, first_positi
     if not tokenizing.file.is_subword:
         forms, after = np.array(["", *gaps.spellings[1:]], object)[gaps.ids], np.full(len(flags), " ", object)
     else:
-        # What stood for a formula is not said, and its neighbours are none.
+        # <unk> stands for something unsaid, such as a formula. The words around it are not neighbours.
         breaks |= np.array([word == UNK for word in gaps.spellings])[gaps.ids]
         marks = _punctuation(
             tokenizing.file,
@@ -77,7 +84,7 @@ def tokenize_gaps(words: Words, gaps: Gaps, tokenizing: Tokenizing, first_positi
     tokenizer = tokenizing.file.tokenizer
     cut = tokenizer.cut([text.strip() for text in texts])
 
-    # Each utterance is a document. Its start has the lowest id.
+    # Each utterance is a document. Its start is marked by -2, which sorts before every id.
     lengths = np.array([len(ids) and len(ids) + 1 for ids in cut], np.int64)
     ids = np.fromiter(chain.from_iterable((-2, *own) for own in cut if own), np.int32, lengths.sum())
     used, places = np.unique(np.append(ids, -2), return_inverse=True)

@@ -67,7 +67,7 @@ class TrainingResult(Result):
 
 
 class NoPausesError(LmtoolsError):
-    """The caller knows the files, and so the likely cause."""
+    """The training data lacks gaps with a pause, or gaps without. The caller words the message."""
 
 
 def _log_loss(predicted: Array | float, happened: Array) -> float:
@@ -106,12 +106,12 @@ def fit_gap_model(data: LabelledGaps, l2: float, base: GapModel | None = None) -
 
 
 def _is_held_out(block: Array, share: float) -> Array:
-    """A block is held out each time that the running share passes a whole number, which spreads them evenly."""
+    """Whether each of these numbered blocks is held out, so that this share of them is, evenly spread."""
     return np.asarray(np.floor((block + 1) * share + 1e-9) > np.floor(block * share + 1e-9))
 
 
 def _split(words: Words, share: float) -> tuple[Words, Array]:
-    """The words, and which are held out: whole documents, or if those are too few, stretches of them."""
+    """The words, and a mask of those held out: whole documents, or stretches if the documents are too few."""
     document = np.cumsum(words.ids == START) - 1
     documents = document[-1] + 1
     held = _is_held_out(document * min(_BLOCKS, documents) // documents, share)

@@ -13,7 +13,7 @@ from lmtools.runtime.native import Array
 
 
 def _smoothed(histories: Array, successors: Array, paused: Array, lower: Array) -> Array:
-    """P(<sp> | history) at each training gap. `histories` are dense ids."""
+    """P(<sp> | history) at each training gap. `histories` are small ids, and `lower` is P(<sp> | shorter history)."""
     pairs = np.sort(histories.astype(np.int64) << 32 | successors)
     # np.unique would hash them, which is far slower.
     distinct_pairs = pairs[np.diff(pairs, prepend=-1) > 0]

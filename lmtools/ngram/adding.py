@@ -7,8 +7,8 @@ With weights u(m) for the members of its class, and Z = sum of u(m) P(m), its bi
     P(t | v) += a(t) / Z * sum of u(m) E(m | v)
     P(w | t) += a(t) / P(t) / Z * sum of u(m) P(m) E(w | m)
 
-where E(w | v) = P(w | v) - bow(v) P(w) is what a listed bigram has over backing off. Only the weightiest v and w
-are listed. Longer n-grams stay as they are, and all back-off weights are set again.
+where E(w | v) = P(w | v) - bow(v) P(w) is what a listed bigram has over backing off. Only the v and w that matter
+most are listed. Longer n-grams stay as they are, and all back-off weights are set again.
 """
 
 from collections.abc import Sequence
@@ -23,20 +23,24 @@ from lmtools.ngram.well_formed import distinct_rows, renormalise
 from lmtools.runtime.native import Array
 from lmtools.symbols import BOS, EOS
 
-# Chosen by decoding; see docs/results.md. Other text's perplexity rises by about what the floors add up to.
+# A term's least 1-gram probability, and the most that all terms' floors add up to. Chosen by decoding; see
+# docs/results.md. Other text's perplexity rises by about that sum.
 _USUAL_FLOOR = 1e-4
 _MOST_FOR_ALL = 0.011
 _NO_PROBABILITY = 1e-90
-# On each side of a term. The terms of a long list get fewer, so that it adds only about so many bigrams.
+# The bigrams that a term gets on each side. A long list's terms get fewer, so that all add about _USUAL_BIGRAMS.
 _FEWEST_CONTEXTS, _MOST_CONTEXTS = 20, 200
 _USUAL_BIGRAMS = 120_000
-# Of any context's probability, so that its own words keep a part.
+# Terms take at most this share of any context's probability, so that its own words keep a part.
 _MOST_TAKEN = 0.8
 
 
 @dataclass(frozen=True)
 class WordClass:
-    """The ids of its `terms`, and those of the model's words that are its `members`, with their `weights`."""
+    """A class of words: the ids of the `terms` that join it, and of the model's words that are its `members`.
+
+    `weights` has u(m) for each member.
+    """
 
     terms: Array
     members: Array
@@ -49,12 +53,13 @@ class _Gains(NamedTuple):
 
 
 def has_bigram(model: BackoffModel) -> Array:
+    """For each word, whether it stands in any bigram."""
     words = model.orders[1].words.ravel() if model.order > 1 else np.empty(0, np.intp)
     return np.bincount(words, minlength=len(model.vocabulary)) > 0
 
 
 def with_words(model: BackoffModel, words: Sequence[str]) -> BackoffModel:
-    """The model with these further words, which it never predicts."""
+    """The model with these words added to its vocabulary, each with a probability of almost 0."""
     size = len(model.vocabulary)
     ids = np.arange(size, size + len(words), dtype=np.uint32)[:, None]
     new = Ngrams(ids, np.full(len(words), NEVER, np.float32), np.zeros(len(words), np.float32))
@@ -63,7 +68,10 @@ def with_words(model: BackoffModel, words: Sequence[str]) -> BackoffModel:
 
 
 def _largest_in_row(table: Any, row: int, frequencies: Array | None, count: int) -> tuple[Array, Array]:
-    """The columns of a sparse table's row whose values are the largest, times `frequencies`; and those values."""
+    """The columns and values of the `count` largest positive cells in a row of a sparse table.
+
+    With `frequencies`, cells are ranked by their value times their column's frequency.
+    """
     cells = slice(table.indptr[row], table.indptr[row + 1])
     words, values = table.indices[cells], table.data[cells]
     importances = values if frequencies is None else values * frequencies[words]
@@ -73,6 +81,7 @@ def _largest_in_row(table: Any, row: int, frequencies: Array | None, count: int)
 
 
 def _pairs(firsts: Array, seconds: Array) -> Array:
+    """Every bigram of one of `firsts` and one of `seconds`."""
     return np.column_stack([np.repeat(firsts, len(seconds)), np.tile(seconds, len(firsts))]).astype(np.uint32)
 
 
@@ -89,7 +98,7 @@ def _memberships(classes: Sequence[WordClass], own: Array) -> Any:
 
 
 def _gains(model: BackoffModel, classes: Sequence[WordClass], own: Array, added: Array) -> _Gains:
-    """`own` and `added` have each word's probability, and what it gains."""
+    """The terms' bigrams, and the probability that each gains. `own` has P(w), and `added` a(w), for each word."""
     from scipy.sparse import csr_array
 
     contexts, words = model.orders[1].words.T
@@ -115,6 +124,7 @@ def _gains(model: BackoffModel, classes: Sequence[WordClass], own: Array, added:
 
 
 def _own_and_added(model: BackoffModel, terms: Array, boost: float) -> tuple[Array, Array]:
+    """For each word, the probability P(w) that it keeps as its own, and the a(w) that it gains as a term."""
     own = powers(model.orders[0].log_probabilities)
     own[model.ids[BOS]] = 0
     rarest = own[own > _NO_PROBABILITY].min()
@@ -128,7 +138,7 @@ def _own_and_added(model: BackoffModel, terms: Array, boost: float) -> tuple[Arr
 
 
 def with_terms_raised(model: BackoffModel, classes: Sequence[WordClass], boost: float) -> BackoffModel:
-    """The model must be `well_formed`."""
+    """A `well_formed` model with the terms of these classes made likelier, as the module describes."""
     unigrams = model.orders[0]
     own, added = _own_and_added(model, np.concatenate([each.terms for each in classes]), boost)
     logs = np.log10(np.maximum(own / own.sum() * (1 - added.sum()) + added, 10**NEVER)).astype(np.float32)

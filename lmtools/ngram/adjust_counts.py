@@ -21,10 +21,11 @@ from lmtools.runtime.workspace import Workspace
 
 @dataclass(frozen=True)
 class AdjustedPart:
-    """The n-grams of one partition that pass the cut-off.
+    """The n-grams of one partition that pass the cut-off, with their adjusted counts.
 
-    `origins` has, for each row that the partition read, the n-gram that it became, or -1.
-    Those from run k start at `offsets[k]`. The top order needs neither.
+    `suffixes` is what they add to the order below. `origins` has, for each row that the partition read, the index of
+    the kept n-gram that it was merged into, or -1. The rows that came from run k start at `offsets[k]`. Through
+    these two, probabilities later go back to the order above, so the top order has neither.
     """
 
     number: int
@@ -42,6 +43,7 @@ class AdjustedPart:
         return self.arrays.read(3)
 
     def suffix_rows(self) -> Array:
+        """For each n-gram, the row of its suffix in `suffixes`."""
         return self.arrays.read(4)
 
 

@@ -17,7 +17,8 @@ from lmtools.ngram.sums import powers
 from lmtools.symbols import MARKERS, is_filler, without_pos
 
 _WORDS_JUDGED = 300
-# Shares of a model's 1-gram probability. Models of one analyser stay far below the first.
+# The 1-gram probability that differently split, or differently spelled, words must have to cause a warning.
+# Models from one analyser stay far below the first.
 _LEAST_SHARE_SPLIT, _LEAST_SHARE_SPELLED = 0.004, 0.001
 _SPELLINGS = {
     "punctuation as words": re.compile("[、。，．]"),
@@ -28,6 +29,7 @@ _log = logging.getLogger(__name__)
 
 
 def _commonest(model: BackoffModel) -> dict[str, float]:
+    """The model's commonest words, other than markers and fillers, with their 1-gram probabilities."""
     probabilities = powers(model.orders[0].log_probabilities)
     words = (
         (model.vocabulary[number], probabilities[number])
@@ -37,7 +39,7 @@ def _commonest(model: BackoffModel) -> dict[str, float]:
 
 
 def _as_bigram(word: str, model: BackoffModel) -> tuple[str, str] | None:
-    """The two words that a model lists in place of this one, if it does."""
+    """The two halves of a word, if the model lists them as a bigram in either direction."""
     for cut in range(1, len(word) if model.order > 1 else 0):
         halves = word[:cut], word[cut:]
         if all(half in model.ids for half in halves):
@@ -48,7 +50,10 @@ def _as_bigram(word: str, model: BackoffModel) -> tuple[str, str] | None:
 
 
 def _difference_in_words(model: BackoffModel, other: BackoffModel, terms: Collection[str]) -> str | None:
-    """What `model` has that shows `other` to be split otherwise. Its user's `terms` are whole on purpose."""
+    """A phrase naming the words of `model` that show `other` to be split differently, or None.
+
+    The user's `terms` are whole on purpose, and are ignored.
+    """
     unshared = {
         word: share
         for word, share in _commonest(model).items()
@@ -67,13 +72,13 @@ def _difference_in_words(model: BackoffModel, other: BackoffModel, terms: Collec
 
 
 def _is_all_split_by_us(stored: StoredModel) -> bool:
-    """Then its words need no judging, which a small model's few words would make unsure."""
+    """Whether lmtools' analyser split all of a model's text. Two such models need no comparing."""
     has_tokens = any(each.get("format") in SPLIT_FORMATS for each in stored.description.inputs)
     return stored.description.is_analysed and not has_tokens
 
 
 def warn_of_other_splitting(models: Sequence[StoredModel]) -> None:
-    """Once, with the cause, for the first two models that disagree."""
+    """Warn once, with the cause, if two of the models split or spell their words differently."""
     for stored, other in permutations(models, 2):
         terms = {term.surface for term in stored.description.user_dictionary.terms}
         are_split_alike = _is_all_split_by_us(stored) and _is_all_split_by_us(other)

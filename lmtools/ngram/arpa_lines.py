@@ -161,7 +161,7 @@ def _parse(data: Array, slots: Array, pool: Array, fields: _Fields) -> tuple[int
 
 @dataclass(frozen=True)
 class ParsedLines:
-    """`spellings` are filled in for 1-grams only, whose `ngrams.words` are then left unset."""
+    """The n-grams of one block. For 1-grams, `spellings` has the words, and `ngrams.words` is left unset."""
 
     ngrams: Ngrams
     spellings: list[str]

@@ -33,7 +33,7 @@ _NAMED_SECTIONS = {b"data": _HEADER, b"end": _END}
 
 @dataclass
 class ArpaForm:
-    """How a file was written, for `check`. `notes` has the line parser's counts for each order."""
+    """How a file was written, for `check`. `notes` has, for each order, the counts of irregular lines by kind."""
 
     checksum: Checksum = field(default_factory=Checksum)
     encoding: str = "utf-8"
@@ -58,7 +58,7 @@ def _headings(data: bytes) -> Iterator[re.Match[bytes]]:
 
 
 def _pieces(file: TextFile, checksum: Checksum) -> Iterator[tuple[tuple[int, int], Block]]:
-    """Runs of lines, each with its section and the line of that section's heading."""
+    """The file in blocks that each lie in one section, each with that section and the line number of its heading."""
     section = _PREAMBLE
     heading_line = 1
     for block in file.blocks():
@@ -136,7 +136,7 @@ class _Reader:
             raise self.file.error(heading_line, "the header promises no 1-grams; the model is empty")
 
     def _skip_empty_orders(self, order: int, line: int) -> None:
-        """The section of an empty order may be left out."""
+        """Read as empty each order below this one that the file has no section for."""
         while len(self.orders) + 1 < order:
             self._read_order(len(self.orders) + 1, iter(()), line)
 
@@ -164,6 +164,7 @@ class _Reader:
         self.orders.append(ngrams)
 
     def _take_vocabulary(self, unigrams: Ngrams, parts: list[ParsedLines], line: int) -> Ngrams:
+        """Make the vocabulary of the parsed 1-grams, and return them with their ids and with <unk>."""
         words = [word for part in parts for word in part.spellings]
         known = set(words)
         if len(known) < len(words):

@@ -23,7 +23,7 @@ _TAB, _LINE_END, _SPACE, _MINUS, _POINT, _ZERO = b"\t\n -.0"
 
 @dataclass(frozen=True)
 class Spellings:
-    """Word k is `pool[starts[k] : starts[k + 1]]`, with a space after it. Spare bytes end the pool."""
+    """The vocabulary as bytes: word k and a space are `pool[starts[k] : starts[k + 1]]`. Padding ends the pool."""
 
     pool: Array
     starts: Array
@@ -38,9 +38,9 @@ class Spellings:
 
 @inlined
 def _put_number(text: Array, wide: Array, at: int, value: float) -> int:
-    """Write a number into `text` (bytes,) at `at`, without trailing zeros. Returns where it ends.
+    """Write a number with up to seven decimals into `text` (bytes,) at `at`, and return where it ends.
 
-    `wide` is the `wide_view` of `text`.
+    `wide` is the `wide_view` of `text`, through which four digits are written at once.
     """
     scaled = np.uint64(min(abs(value), -NEVER) * _SCALE + 0.5)
     text[at] = _MINUS
@@ -91,7 +91,7 @@ def _put_lines(
         for column in range(words.shape[1]):
             start = starts[words[row, column]]
             length = starts[words[row, column] + 1] - start
-            # Two steps hold nearly every word, so that its length seldom decides a branch.
+            # Always copy at least 16 bytes, which holds nearly every word, so the loop's length is predictable.
             for offset in range(0, max(length, 2 * WIDE), WIDE):
                 wide[np.uint64(at + offset)] = pool[np.uint64(start + offset)]
             at += length
@@ -103,7 +103,7 @@ def _put_lines(
 
 
 def format_ngrams(ngrams: Ngrams, spellings: Spellings, is_top: bool) -> bytes:
-    """The lines of some n-grams. Values are cut off at 99 either way, so that all are finite."""
+    """The ARPA lines of some n-grams. Values are clipped to ±99, so that all are finite."""
     words = np.ascontiguousarray(ngrams.words)
     probabilities = np.ascontiguousarray(ngrams.log_probabilities, np.float64)
     backoffs = np.empty(0) if is_top else np.ascontiguousarray(ngrams.log_backoffs, np.float64)

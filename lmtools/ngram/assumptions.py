@@ -15,20 +15,21 @@ from lmtools.runtime.sources import Input
 from lmtools.settings import Unit
 from lmtools.symbols import MARKERS, is_filler, surface_of
 
-# Each is far commoner than its mirror image, in words or in characters.
+# Pairs of words or characters that are far commoner in this order than reversed.
 _USUAL_PAIRS = (
     "まし た", "ませ ん", "し て", "て い", "あり ます", "い ます", "と いう", "で は", "に は", "こと が", "です ね",
     "ん です", "れ て", "で あり", "ま す", "で す", "こ と", "っ て", "of the", "in the", "to the", "it is",
 )  # fmt: skip
-# In log10.
+# The least difference in log10 by which a pair counts as preferred in one order.
 _CLEAR_DIFFERENCE = 0.5
-# Fewer words may all be short by chance.
+# A vocabulary is taken for characters only from this size, since a few words may all be short by chance.
 _LEAST_CHARACTERS = 20
 _UNIT_NAMES = {"surface": "words", "pos": "words with their POS", "char": "characters"}
 _log = logging.getLogger(__name__)
 
 
 def unit_of(vocabulary: Sequence[str]) -> Unit:
+    """The unit that a vocabulary's words seem to be in."""
     words = [word for word in vocabulary if word not in MARKERS and not is_filler(word)]
     if 2 * sum(bool(WITH_POS.fullmatch(word)) for word in words if "+" in word) > len(words):
         return "pos"
@@ -39,7 +40,7 @@ def unit_of(vocabulary: Sequence[str]) -> Unit:
 
 
 def seems_backward(model: BackoffModel) -> bool | None:
-    """By the order in which it prefers some common pairs of words. None if they do not tell."""
+    """Whether a model seems to run backward, by the order it prefers for common word pairs. None if unclear."""
     ids = {surface_of(word): number for word, number in reversed(model.ids.items()) if not is_filler(word)}
     pairs = [pair for pair in map(str.split, _USUAL_PAIRS) if all(word in ids for word in pair)]
     rows = np.array([[ids[word] for word in pair] for pair in pairs], np.uint32).reshape(-1, 2)
@@ -62,7 +63,10 @@ def _direction(is_backward: bool) -> str:
 def with_assumptions(
     path: Input, description: Description, model: BackoffModel | None, unit: Unit | None, reverse: bool
 ) -> Description:
-    """The description with the user's unit and direction, or assumed ones. Warns unless those are known to be right."""
+    """The description with a unit and a direction: the user's, else its own, else assumed ones.
+
+    It warns if they are assumed, or if the description or the n-grams contradict them.
+    """
     built = description.settings
     is_described = "unit" in built and "reverse" in built
     guessed_unit = unit_of(model.vocabulary) if model and "unit" not in built else None

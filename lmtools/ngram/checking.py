@@ -19,7 +19,7 @@ from lmtools.symbols import BOS, EOS, RESERVED
 
 JULIUS, KALDI, KENLM = EVERY_DECODER = ("Julius", "Kaldi", "KenLM")
 JULIUS_MAX_WORDS = 65_535
-# Its default `probing_multiplier`.
+# KenLM's default `probing_multiplier`.
 _KENLM_BUCKETS_PER_NGRAM = 1.5
 
 
@@ -138,7 +138,10 @@ def _spelled(model: BackoffModel, ngram: Array) -> str:
 
 
 def _kenlm_has_room(model: BackoffModel) -> bool:
-    """KenLM adds each missing suffix to a hash table that is sized by the header, and fails if that fills."""
+    """Whether KenLM can load the model despite missing suffixes.
+
+    It adds each of those to a hash table that is sized by the header, and fails if that fills.
+    """
     added = np.empty((0, model.order), np.uint32)
     for order in range(model.order - 1, 1, -1):
         listed = model.orders[order - 1]

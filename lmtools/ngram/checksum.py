@@ -8,7 +8,7 @@ from lmtools.runtime.sources import Input, open_input
 
 
 class Checksum:
-    """Takes a text in pieces. However it is cut, `str` gives the same."""
+    """The CRC-32 of a text that is added in pieces. `str` gives it in hexadecimal."""
 
     def __init__(self) -> None:
         self._value = 0
@@ -20,6 +20,7 @@ class Checksum:
         self._value = zlib.crc32(piece, self._value)
 
     def watching(self, pieces: Iterable[bytes]) -> Iterator[bytes]:
+        """The pieces unchanged, each added as it passes."""
         for piece in pieces:
             self.add(piece)
             yield piece

@@ -31,7 +31,10 @@ def description_path(model: str) -> str:
 
 @dataclass(frozen=True)
 class Description:
-    """`counts` has `ngrams`, the size of each order, and `unknown_types`, the m of PP*. All may be empty."""
+    """How a model was built: its `settings`, its `inputs` and the sizes of its text. All three may be empty.
+
+    `counts` includes `ngrams`, the size of each order, and `unknown_types`, the m of PP*.
+    """
 
     settings: dict[str, Any] = field(default_factory=dict)
     inputs: list[dict[str, Any]] = field(default_factory=list)
@@ -58,18 +61,19 @@ class Description:
         return any(each.get("format") not in ("tokens", "counts", "arpa") for each in self.inputs)
 
     def require_words(self, model: Input) -> None:
+        """Raise LmtoolsError if the model's tokens are a recogniser's pieces."""
         if self.tokenizer and self.tokenizer.is_subword:
             message = "has a recogniser's pieces, not words; it is for `export ctc`, `export nemo` and Fusion"
             raise input_error(model, None, message)
 
     def describes(self, checksum: str | None, sizes: list[int] | None) -> bool:
-        """Whether all that is known of a model agrees with it."""
+        """Whether this describes a model with this checksum, or failing that, with these sizes."""
         if checksum and self.checksum:
             return checksum == self.checksum
         return sizes is None or sizes == self.counts.get("ngrams")
 
     def write(self, model: Output) -> None:
-        """Beside the model, unless that went to a pipe."""
+        """Write the description beside the model, unless the model went to a pipe."""
         if not is_stream(model):
             header = {"kind": KIND, "format_version": FORMAT_VERSION, "version": __version__}
             stored = {**header, **vars(self), "user_dictionary": self.user_dictionary.terms}
@@ -107,7 +111,10 @@ def _parse(path: str) -> Description:
 
 
 def described_names(model: Input) -> list[str]:
-    """Its own name, those that it had before it was compressed or unpacked, and those of what it links to."""
+    """The names of a model that have a description beside them.
+
+    Its own name is tried, then its names before it was compressed or unpacked, then those of the file it links to.
+    """
     path = path_of(model_source(model))
     files = (path, os.path.realpath(path)) if path else ()
     names = [name for file in files for name in (file, *other_names(file))]
@@ -117,7 +124,10 @@ def described_names(model: Input) -> list[str]:
 def find_description(
     model: Input, checksum: str | None, sizes: list[int] | None
 ) -> tuple[Description, str | None]:
-    """A model's description, or an empty one; and the name under which its other files are, or None if stale."""
+    """A model's description and the name that its side files are under.
+
+    Without a description it is empty. The name is None if the only one found describes another model.
+    """
     described = described_names(model)
     for name in described:
         description = _parse(description_path(name))

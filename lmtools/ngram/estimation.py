@@ -28,10 +28,11 @@ from lmtools.symbols import BOS_ID, SP_ID, UNK_ID
 
 @dataclass(frozen=True)
 class EstimatedModel:
-    """A model in the files of `folder`.
+    """A smoothed model, held in the temporary files of `folder`.
 
-    `levels[k]` has the (k + 1)-grams, and `backoffs[k]` the parts that hold their weights: none at the top.
-    `tokens` is the expected number counted, and the shares are those of <sp> and <unk>.
+    `levels[k]` has the (k + 1)-grams. `backoffs[k]` has the parts of the order above, which hold their back-off
+    weights; it is empty for the top order. `tokens` is the expected number of tokens counted, and the two shares
+    are the parts of that which are <sp> and <unk>.
     """
 
     vocabulary: list[str]
@@ -45,7 +46,7 @@ class EstimatedModel:
 
     @property
     def listed_words(self) -> list[str]:
-        """Those of `vocabulary` that pass the cut-off."""
+        """The words of `vocabulary` that pass the cut-off."""
         return [
             self.vocabulary[number] for number in self.levels[0].words(0, len(self.levels[0]))[:, 0].tolist()
         ]
@@ -58,7 +59,7 @@ class EstimatedModel:
 def estimate(
     runs: Sequence[Run], vocabulary: list[str], smoother: Smoother, workspace: Workspace
 ) -> EstimatedModel:
-    """The model of these counts. The runs are used up. Orders that the cut-off empties are left out."""
+    """The smoothed model of these counts. The runs are deleted. An order that the cut-off empties is left out."""
     folder = workspace.new_folder()
     unigrams, orders = adjust_counts(runs, smoother, folder, workspace)
     tokens = int(unigrams.counts[:, 0].sum()) / ONE

@@ -24,6 +24,7 @@ def longer_key(key: Any, word: Any) -> int:
 
 @kernel
 def _fill_keys(rows: Array, first: int, width: int, keys: Array) -> None:
+    """Fill `keys` (rows,) with the key of the `width` words from column `first` of each of `rows` (rows, any)."""
     for row in range(len(rows)):
         key = int(np.int64(rows[row, first + width - 1] & 0x7FFFFFFF))
         for column in range(first + width - 2, first - 1, -1):
@@ -80,6 +81,7 @@ def row_in(slots: Array, slot: int) -> int:
 
 @kernel
 def _insert(slots: Array, words: Array, order: int, start: int, keys: Array) -> None:
+    """Enter the n-grams from row `start` on, one for each of `keys`. `words` has all n-grams one after another."""
     mask = len(slots) - 1
     for number in range(len(keys)):
         prefetch(slots, keys[min(number + 2 * LOOKAHEAD, len(keys) - 1)] & mask)

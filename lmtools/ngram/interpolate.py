@@ -1,4 +1,4 @@
-"""Interpolate, or back off: from single words up, each order's probabilities need those of the last."""
+"""Interpolate, or back off. Orders go from single words up, since each needs the probabilities of the order below."""
 
 from bisect import bisect
 from collections.abc import Sequence
@@ -56,7 +56,10 @@ class Level:
 
 @dataclass(frozen=True)
 class Replies:
-    """The probability of each row that one partition read, run by run; NaN if it was not kept."""
+    """What one partition passes to the order above: the probability of each row that it read, or NaN if cut off.
+
+    Those rows are the suffixes of the order above, and the rows from its part k start at `offsets[k]`.
+    """
 
     probabilities: Spilled
     offsets: Array
@@ -76,7 +79,7 @@ class InterpolatedPart:
 
 
 def _lower_probabilities(part: AdjustedPart, table: Table, below: Sequence[Replies] | Spilled) -> Array:
-    """P(w | h') for each n-gram (h, w). A part's suffixes were one run of the order below."""
+    """P(w | h') for each n-gram (h, w) of a part, collected from the replies of the order below."""
     if isinstance(below, Spilled):
         return np.asarray(below.read(0)[table.words[:, 1]])
     of_suffixes = np.concatenate([replies.to_run(part.number) for replies in below])
@@ -84,7 +87,7 @@ def _lower_probabilities(part: AdjustedPart, table: Table, below: Sequence[Repli
 
 
 def _locate_contexts(table: Table, level: Level) -> tuple[int, Array]:
-    """The row of `level` from which the table's contexts stand, and each one's place from there, or -1."""
+    """The row of `level` at which the table's contexts begin, and each one's offset from it, or -1."""
     first = stop = 0
     if len(table):
         first = level.rank(table.words[0, :-1])
@@ -95,7 +98,10 @@ def _locate_contexts(table: Table, level: Level) -> tuple[int, Array]:
 def interpolate(
     smoother: Smoother, folder: Path, level: Level, below: Sequence[Replies] | Spilled, part: AdjustedPart
 ) -> InterpolatedPart:
-    """`level` is the order below. `below` has its replies, or for single words a probability by id."""
+    """Smooth one part of an order: its probabilities, and the back-off weights of its contexts.
+
+    `level` is the order below. `below` has that order's replies, or for single words a probability for each id.
+    """
     table = part.table()
     totals = part.context_totals()
     lower = _lower_probabilities(part, table, below)

@@ -15,7 +15,7 @@ FALLBACK: Discounts = (0.5, 1.0, 1.5)
 
 
 def continuations(table: Table) -> Table:
-    """Each row's suffix, with its plain count and then what it adds to the Kneser-Ney count."""
+    """The suffix of each row, with two counts: the row's own, and what it adds to the continuation count."""
     counts = np.empty((len(table), 2), np.int64)
     counts[:, 0] = table.counts[:, 0]
     counts[:, 1] = ONE
@@ -30,7 +30,7 @@ def continuations(table: Table) -> Table:
 
 
 def counts_of_counts(table: Table, rows: Array) -> Array:
-    """n_1 to n_4 over the marked rows."""
+    """The expected numbers n_1 to n_4 of n-grams seen once to four times, among the rows marked in `rows`."""
     if table.tails.shape[1]:
         above = table.tails.sum(axis=0, dtype=np.float64, where=rows[:, None])
         return np.asarray(-np.diff(above))

@@ -28,6 +28,7 @@ def _total(
     line: Any,
     first_id: int,
 ) -> tuple[float, int]:
+    """Look up and score a line's words. `ids`, `found` and `logs` are scratch arrays for `walk_ids`."""
     count, missing = look_up_words(line, WHITE_SPACE, slots, pool, unknown, ids)
     ids[0] = first_id
     return walk_ids(cells, starts, ids[:count], found, logs), missing

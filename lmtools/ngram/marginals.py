@@ -30,9 +30,10 @@ _TINY = 1e-99
 
 @dataclass(frozen=True)
 class Links:
-    """For the n-grams of one order: their rows of context and of suffix in the order below, and their values.
+    """How the n-grams of one order link to the order below: the rows of their contexts and suffixes, and their values.
 
-    Nothing follows </s>, so an n-gram that ends in it passes all its flow on untouched, and it is set aside at last.
+    Nothing follows </s>, so an n-gram that ends in it gets a back-off weight of 1. Its flow passes down to the empty
+    context, and is subtracted there.
     """
 
     contexts: Array
@@ -55,20 +56,21 @@ class Links:
 
 @dataclass(frozen=True)
 class Marginals:
-    """π and F, each with an array for every order from 0. The top order's flow is its π."""
+    """The `shares` π and `flows` F of a model, each with an array for every order from 0. At the top, F is π."""
 
     shares: list[Array]
     flows: list[Array]
     links: list[Links]
 
     def backing_off(self, order: int) -> Array:
-        """B for the n-grams of this order. At the top, where nothing backs off, their π."""
+        """B for each n-gram of this order. The top order has no back-off weights, so there it is π."""
         if order == len(self.links):
             return self.shares[order]
         return np.asarray(self.flows[order] * self.links[order - 1].backoffs)
 
 
 def _with_flows(shares: list[Array], links: list[Links], end: int) -> Marginals:
+    """The marginals that have these π, with F computed from them. `end` is the id of </s>."""
     top = len(links)
     marginals = Marginals(shares, list(shares), links)
     for order in range(top - 1, 0, -1):
@@ -90,6 +92,7 @@ def _split_by_source(now: Marginals, order: int, shares_above: Array | None) -> 
 
 
 def _one_word_on(now: Marginals, start: int, end: int) -> list[Array]:
+    """π after the text has moved on by one word. `start` and `end` are the ids of <s> and </s>."""
     shares: list[Array] = []
     for order in range(len(now.links), 0, -1):
         flow, from_above = _split_by_source(now, order, shares[0] if shares else None)
@@ -100,7 +103,7 @@ def _one_word_on(now: Marginals, start: int, end: int) -> list[Array]:
 
 
 def marginals_of(model: BackoffModel) -> Marginals:
-    """The model must be `well_formed`."""
+    """The stationary marginals of a `well_formed` model, by power iteration."""
     links = [Links.of(model, order) for order in range(1, model.order + 1)]
     start, end = model.ids[BOS], model.ids[EOS]
     unigrams = links[0].probabilities / links[0].probabilities.sum()

@@ -4,7 +4,7 @@ Each n-gram that any model lists gets sum_i weight_i P_i(w | h), and the back-of
 every context sums to 1. A word that a model lacks has probability 0 there, and is <unk> in its histories.
 
 The weights may follow the history, as in Bayesian interpolation (Allauzen and Riley, 2011): weight_i(h) is in
-proportion to weight_i P_i(h)^(1/2). After a word of its subject, a model then has most of the say.
+proportion to weight_i P_i(h)^(1/2). After a word of its subject, a model then has most of the weight.
 """
 
 from collections.abc import Sequence
@@ -23,16 +23,16 @@ from lmtools.symbols import BOS, MARKERS, SP, UNK, is_filler
 _TINY = 1e-99
 _MAX_ITERATIONS = 2000
 _CONVERGED = 1e-7
-# What a word that a model lacks counts for in a history, so that no weight becomes 0.
+# The probability that a model is credited with for a history word that it lacks, so that no weight becomes 0.
 _LEAST_IN_HISTORY = 1e-7
 
 
 @dataclass(frozen=True)
 class Component:
-    """A model as seen from the joint vocabulary, of whose words it `knows` some.
+    """One model of a mixture, as seen from the joint vocabulary. `knows` marks the joint words that it has.
 
-    `own_ids` (joint words + 1,) has its id for each, or that of <unk>. The last entry stands for NO_WORD.
-    `skipped` is the joint id of <sp>, if another model has it and this one does not.
+    `own_ids` (joint words + 1,) has its id for each joint word, or that of <unk>. The last entry stands for NO_WORD.
+    `skipped` is the joint id of <sp>, if another model has <sp> and this one does not.
     """
 
     model: BackoffModel
@@ -84,7 +84,7 @@ def tune_weights(probabilities: Array) -> list[float]:
 
 
 def _sorted_in_joint_ids(words: Array, joint_ids: Array) -> Array:
-    """`joint_ids` has the joint id of each of a model's words. The first model's are usually its own."""
+    """A model's n-grams in joint ids, sorted. `joint_ids` has the joint id of each of its words."""
     if (joint_ids == np.arange(len(joint_ids))).all():
         return words
     renumbered = joint_ids.take(words)
@@ -99,13 +99,16 @@ def _in_ranges(tables: Sequence[Array]) -> list[tuple[Array, ...]]:
 
 @dataclass(frozen=True)
 class _Weights:
-    """The models' weights: `table` has a row of them for each of the longest n-grams of `histories`, or one for all."""
+    """The models' weights after each history.
+
+    `table` has a row for each n-gram of the order last added to `histories`. Without that, it is one row for all.
+    """
 
     table: Array
     histories: BackoffModel | None = None
 
     def before(self, words: Array) -> Array:
-        """A row of weights for each n-gram's last word."""
+        """The row of weights that holds for the last word of each n-gram."""
         if self.histories is None:
             return np.broadcast_to(self.table, (len(words), len(self.table)))
         return self.table.take(context_rows(self.histories, words), axis=0)
@@ -133,7 +136,7 @@ def _weights_after(
 def mix_models(
     models: Sequence[BackoffModel], weights: Sequence[float], *, by_history: bool = False
 ) -> BackoffModel:
-    """The mixture of `well_formed` models, with weights that sum to 1, and may follow the history."""
+    """The mixture of `well_formed` models. `weights` sum to 1; with `by_history` they adapt to each history."""
     vocabulary = joint_vocabulary(models)
     mixture = BackoffModel(vocabulary, [])
     components = [Component.of(model, vocabulary) for model in models]

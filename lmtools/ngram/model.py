@@ -23,20 +23,20 @@ from lmtools.runtime.tasks import thread_map
 NO_WORD = np.uint32(0xFFFFFFFF)
 # The log probability of <s>. Julius's search fails with any other value.
 NEVER = -99.0
-# So many n-grams are worked on at a time, which keeps their temporary arrays in the processor's cache.
+# The number of n-grams worked on at a time, which keeps their temporary arrays in the processor's cache.
 PART_ROWS = 1 << 17
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 
 class _Queries(NamedTuple):
-    """N-grams being scored.
+    """The state of `BackoffModel.score`, which tries each order from the longest down.
 
     Attributes:
-        rows: (waiting, width) The words of those that no listed n-gram has scored yet.
-        waiting: (waiting,) Their places in the next two arrays.
-        scores: (all,) The sum of the log values found so far.
-        matched: (all,) The order of the listed n-gram that gave the score.
+        rows: (pending, width) The queries that no listed n-gram has matched yet.
+        pending: (pending,) Their indices in the next two arrays.
+        scores: (queries,) The sum of the log values found so far.
+        matched: (queries,) The order of the listed n-gram that gave the score.
     """
 
     rows: Array
@@ -57,9 +57,9 @@ def _add_found(found: Array, values: Array, pending: Array, scores: Array) -> No
 
 @kernel
 def _score_found(found: Array, logs: Array, order: int, queries: _Queries) -> int:
-    """Score the rows that were found, and move the others to the front. Returns their number.
+    """Add the log probability of each query that was found, and move the others to the front. Returns their number.
 
-    `found` (waiting,) has each row's place in `logs` (n-grams,), the log probabilities of this order, or -1.
+    `found` (pending,) has each query's row in `logs` (n-grams,), the log probabilities of this order, or -1.
     """
     rows, pending, scores, matched = queries
     _add_found(found, logs, pending, scores)
@@ -162,9 +162,9 @@ class Ngrams:
 
 @dataclass(frozen=True)
 class BackoffModel:
-    """`orders[0]` has a row for each word of `vocabulary`, in order.
+    """An ARPA model: its `vocabulary`, and the n-grams of each order. A word's id is its row in `orders[0]`.
 
-    Where the file had no <unk>, `lists_unknown` is false and the last word is a stand-in for it.
+    If the file had no <unk>, `lists_unknown` is false, and <unk> was added as the last word.
     """
 
     vocabulary: list[str]
@@ -203,7 +203,7 @@ class BackoffModel:
         width = rows.shape[1]
         scores = np.zeros(len(rows))
         matched = np.ones(len(rows), np.uint8)
-        # The rows that no n-gram has scored yet, and their numbers.
+        # The queries that no n-gram has matched yet, and their indices.
         rows = np.array(rows, np.uint32, order="C")
         pending = np.arange(len(rows), dtype=np.uint32)
         for order in range(min(width, self.order), 1, -1):

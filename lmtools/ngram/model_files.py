@@ -25,12 +25,13 @@ _log = logging.getLogger(__name__)
 
 
 def _three_files(model: Input | Output) -> list[str]:
+    """The paths of a model's ARPA file, description and readings. None for a pipe."""
     path = path_of(model)
     return [path, description_path(path), readings_path(path)] if path and not is_stream(model) else []
 
 
 def files_of_models(*models: Input | None) -> list[Input]:
-    """All that reading these models may read."""
+    """Every file that opening these models may read, so that no output replaces one."""
     files: list[Input] = []
     for model in filter(None, models):
         files.append(model_source(model))
@@ -46,13 +47,13 @@ def check_model_output(output: Output, inputs: Sequence[Input | None]) -> None:
 
 
 def writing_model(output: Output) -> AbstractContextManager[None]:
-    """None of a model's three files is replaced until the block has written all."""
+    """A block in which a model's three files are written. None replaces an old file until all are complete."""
     return replaced_together(_three_files(output))
 
 
 @dataclass(frozen=True)
 class StoredModel:
-    """A model with what was found beside it. `home` is the name that its readings are under; None if it has none."""
+    """A model that was read, with its description. Its readings are beside the name `home`, if it has one."""
 
     path: Input
     model: BackoffModel
@@ -64,7 +65,7 @@ class StoredModel:
     renamed: Mapping[str, str] = field(default_factory=dict)
 
     def readings(self) -> Readings:
-        """Those beside it. A warning says if they are missing, or are another model's."""
+        """The readings stored beside the model. It warns if they are missing, or are another model's."""
         if self.home is None:
             return {}
         if os.path.isfile(readings_path(self.home)):
@@ -79,12 +80,12 @@ class StoredModel:
         return ModelParts(self.model, self.description, self.readings())
 
     def as_built(self, unit: Unit | None = None, *, reverse: bool = False) -> Description:
-        """Its description, with the user's unit and direction, or with assumed ones of which it warns."""
+        """The description, with the user's unit and direction, or else with assumed ones and a warning."""
         return with_assumptions(self.path, self.description, self.model, unit, reverse)
 
 
 def open_model(path: Input, threads: int | None = None) -> StoredModel:
-    """Any toolkit's model as it is, parsed on up to `threads` threads."""
+    """Read any toolkit's ARPA file without changing it, on up to `threads` threads."""
     loaded = loaded_model(path)
     if isinstance(loaded, StoredModel):
         return loaded
@@ -109,7 +110,7 @@ class ModelParts(NamedTuple):
 
 
 def save_model(model: BackoffModel, path: Output, description: Description, readings: Readings) -> None:
-    """Write all three files."""
+    """Write a model's ARPA file, readings and description."""
     counts = {"unknown_types": 0, **description.counts, "ngrams": model.sizes}
     with step("Writing the model"), writing_model(path):
         checksum = write_arpa(model, path)

@@ -24,7 +24,10 @@ LINES_PER_TASK = 1 << 18
 
 
 def _backoff_weights(parts: Sequence[InterpolatedPart], start: int, stop: int) -> Array:
-    """Those of the rows from `start` to `stop`. A row that is no context has weight 1."""
+    """The back-off weights of an order's rows from `start` to `stop`, from the `parts` of the order above.
+
+    A row that is no context has weight 1.
+    """
     weights = np.ones(stop - start)
     for part in parts:
         first = part.first_context
@@ -40,6 +43,7 @@ def _spans(level: Level) -> list[tuple[int, int]]:
 
 
 def _ngrams(level: Level, above: Sequence[InterpolatedPart], span: tuple[int, int]) -> Ngrams:
+    """A span of one order's n-grams with their log values. `above` is empty for the top order, which has no weights."""
     with np.errstate(divide="ignore"):
         log_probabilities = np.log10(level.probabilities(*span))
         log_backoffs = np.log10(_backoff_weights(above, *span)) if above else np.empty(0)

@@ -1,4 +1,4 @@
-"""A model's arrays in one, which can be mapped from a file, and which one kernel scores running text with."""
+"""A model packed into one int32 array, which can be mapped from a file, and the kernel that scores text with it."""
 
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -17,14 +17,14 @@ from lmtools.runtime.tasks import available_cores
 # The arrays of an order, as they follow each other. Single words have no slots, and the top order no weights.
 ARRAYS = 4
 WORDS, LOGS, BACKOFFS, SLOTS = range(ARRAYS)
-# Marks an id that has no history, and gets no score.
+# A bit that is set in an id to start a new history there. That word gets no score.
 FRESH = 1 << 32
-# The memory of so many words is asked for together, which hides most of the wait for it.
+# The table entries of this many words are prefetched together, which hides most of the cache misses.
 _PREFETCH_BATCH = 128
 
 
 def array_lengths(rows: Sequence[int]) -> list[int]:
-    """Those of a model with so many rows in each order."""
+    """The length of each array, given the number of n-grams in each order."""
     lengths = []
     for order, count in enumerate(rows, 1):
         lengths += [count * order, count, count * (order < len(rows)), (order > 1) << table_bits(count)]
@@ -32,7 +32,7 @@ def array_lengths(rows: Sequence[int]) -> list[int]:
 
 
 def arrays_of(model: BackoffModel) -> Iterator[Array]:
-    """Each is flat, and seen as int32. The tables are built meanwhile."""
+    """The arrays of a packed model in their order, each flat and viewed as int32. Threads build the hash tables."""
     with ThreadPoolExecutor(available_cores()) as pool:
         tables = [pool.submit(getattr, ngrams, "slots") for ngrams in model.orders[1:]]
         for order, ngrams in enumerate(model.orders, 1):
@@ -83,7 +83,10 @@ def _find_block(
 
 @kernel
 def walk_ids(cells: Array, starts: Array, ids: Array, found: Array, logs: Array) -> float:
-    """Fill the arrays of `Walk` for `ids` (words,), and return the sum of `logs`."""
+    """Score each of `ids` (words,) after those before it, and return the total log10 probability.
+
+    `cells` and `starts` are those of a `PackedModel`. `logs` and `found` are filled as `Walk` describes.
+    """
     values = cells.view(np.float32)
     top = len(starts) // ARRAYS
     total = 0.0
@@ -114,7 +117,11 @@ def walk_ids(cells: Array, starts: Array, ids: Array, found: Array, logs: Array)
 
 
 class Walk(NamedTuple):
-    """`found` (words, order + 1) has the row of each n-gram that ends at a word, or -1; last, the order used."""
+    """The scores of a text: the `total` log10 probability, and in `logs` that of each word.
+
+    `found` (words, order + 1) has, for each order, the row of the n-gram that ends at the word, or -1. Its last column
+    has the order of the n-gram that gave the score.
+    """
 
     total: float
     logs: Array
@@ -123,7 +130,7 @@ class Walk(NamedTuple):
 
 @dataclass(frozen=True)
 class PackedModel:
-    """`cells` has the `arrays_of` a model with so many `rows` in each order."""
+    """A model whose arrays stand one after another in `cells`. `rows` has the number of n-grams of each order."""
 
     cells: Array
     rows: Sequence[int]
@@ -134,6 +141,7 @@ class PackedModel:
 
     @cached_property
     def starts(self) -> Array:
+        """The offset of each array in `cells`, and last their total length."""
         return np.array([0, *accumulate(array_lengths(self.rows))])
 
     @property
@@ -141,7 +149,7 @@ class PackedModel:
         return [self.cells[start:stop] for start, stop in pairwise(self.starts)]
 
     def orders(self) -> list[Ngrams]:
-        """They share its memory."""
+        """The n-grams of each order, as views of `cells`."""
         orders = []
         for order, count in enumerate(self.rows, 1):
             words, logs, backoffs, slots = self.arrays[ARRAYS * (order - 1) : ARRAYS * order]

@@ -40,7 +40,7 @@ def _rises(model: BackoffModel, shares: Array, ngrams: Ngrams) -> Array:
 
 
 def worth(model: BackoffModel, protected_bigrams: Array | None = None) -> list[Array]:
-    """For each order from 2, the rise in perplexity that each n-gram prevents.
+    """For each order from 2, the relative rise in perplexity that dropping each n-gram would cause.
 
     The model must be `well_formed`. The rows of `protected_bigrams` get an infinite worth.
     """
@@ -60,7 +60,10 @@ def worth(model: BackoffModel, protected_bigrams: Array | None = None) -> list[A
 
 
 def best(worths: list[Array], count: int) -> list[Array]:
-    """Marks the `count` worthiest n-grams. Lower orders win ties, since they may be parts of longer ones."""
+    """For each order from 2, a mask of the n-grams that are among the `count` of greatest `worth`.
+
+    Lower orders win ties, since they may be prefixes or suffixes of longer n-grams.
+    """
     joined = np.concatenate([np.empty(0, np.float32), *worths])
     if count >= len(joined):
         return [np.ones(len(part), bool) for part in worths]

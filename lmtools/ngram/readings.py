@@ -16,14 +16,17 @@ from lmtools.runtime.sources import Output, name_of
 FORMAT_VERSION = 3
 _HEADING = "# lmtools readings, format_version "
 _HEADING_LINE = re.compile(f"{_HEADING}(?:[12]|{FORMAT_VERSION}, of model (?P<checksum>[0-9a-f]{{8}}))")
-# An earlier `mix` also kept the readings of a model of weight 0.
+# The share of words outside the model that a file without a checksum may have. An earlier `mix` left some.
 _MOST_FOREIGN_WORDS = 0.1
 _COUNT_FORMAT = ".10g"
 _log = logging.getLogger(__name__)
 
 
 class Forms(NamedTuple):
-    """The count of each reading; the empty one counts tokens that had none. Terms and Latin words are `written`."""
+    """A word's count with each reading, where "" counts the tokens that had none.
+
+    `written` is how a term or a Latin word was spelled in the text, before normalisation.
+    """
 
     counts: dict[str, float]
     written: str = ""
@@ -38,7 +41,7 @@ def readings_path(model: str) -> str:
 
 
 def with_terms(forms: Forms, terms: Sequence[Term]) -> Forms:
-    """The readings that a word's terms give share its count."""
+    """A word's forms with the readings of its terms, if they give any, in place of its own. They share its count."""
     given = dict.fromkeys(term.reading for term in terms if term.reading)
     count = sum(forms.counts.values()) or 1
     counts = dict.fromkeys(given, count / len(given)) if given else forms.counts or {"": count}
@@ -48,7 +51,7 @@ def with_terms(forms: Forms, terms: Sequence[Term]) -> Forms:
 def readings_of(
     census: Census, vocabulary: Iterable[str], terms: Mapping[str, Sequence[Term]]
 ) -> Iterator[tuple[str, Forms]]:
-    """Word by word, since there may be millions."""
+    """Each word of the vocabulary with its forms, one at a time, since there may be millions."""
     read: dict[str, dict[str, float]] = {}
     for (word, reading), count in census.readings.items():
         read.setdefault(word, {})[reading] = count
@@ -61,7 +64,7 @@ def readings_of(
 
 
 def write_readings(model: Output, checksum: str, readings: Iterable[tuple[str, Forms]]) -> None:
-    """Beside the model, unless that went to a pipe."""
+    """Write the readings beside the model that has this checksum, unless the model went to a pipe."""
     if is_stream(model):
         return
     with atomic_output(readings_path(name_of(model))) as stream:
@@ -89,7 +92,7 @@ def _parse_line(line: str) -> tuple[str, str, float, str]:
 
 
 def read_readings(model: str, checksum: str, vocabulary: Collection[str]) -> Readings:
-    """Those of the model with this checksum and vocabulary. Empty, with a warning, if they are another model's."""
+    """The readings stored beside a model. They are empty, with a warning, if they belong to another model."""
     readings: Readings = {}
     with TextFile(readings_path(model)) as file:
         lines = file.lines()
@@ -115,7 +118,7 @@ def read_readings(model: str, checksum: str, vocabulary: Collection[str]) -> Rea
 
 
 def joint_readings(parts: Iterable[Readings]) -> Readings:
-    """The sum of several models' readings. A word is written as the first to say so has it."""
+    """The sum of several models' readings. A word's written form comes from the first model that has one."""
     joint: Readings = {}
     for readings in parts:
         for word, forms in readings.items():

@@ -17,7 +17,7 @@ _MOST_LOST = 0.99
 
 
 def _kept_ngrams(is_kept: Array, ngrams: Ngrams) -> Ngrams:
-    """The n-grams without a dropped word, under the kept words' new ids. They share what their context lost."""
+    """The n-grams that hold only kept words, in new ids. Each context's are scaled up for what it lost."""
     starts = context_starts(ngrams.words)
     contexts = spread(np.arange(len(starts)), starts, len(ngrams))
     lost = np.bincount(contexts, powers(ngrams.log_probabilities) * ~is_kept[ngrams.words[:, -1]])

@@ -16,7 +16,7 @@ _log = logging.getLogger(__name__)
 
 
 class Sampler:
-    """The model must be `well_formed`."""
+    """Draws sentences from a `well_formed` model."""
 
     def __init__(self, model: BackoffModel, seed: int) -> None:
         self._model = model
@@ -25,7 +25,10 @@ class Sampler:
         self._unigrams[model.ids[BOS]] = 0
 
     def distribution(self, history: list[int]) -> Array:
-        """P(w | history) for each word. Each longer context scales all, and then sets the words that it lists."""
+        """P(w | history) for every word, built from the 1-grams up.
+
+        Each longer context multiplies all by its back-off weight, and then sets the words that it lists.
+        """
         model = self._model
         probabilities = self._unigrams.copy()
         for length in range(1, min(len(history), model.order - 1) + 1):
@@ -42,7 +45,7 @@ class Sampler:
         return probabilities
 
     def sentence(self) -> list[str]:
-        """The tokens between <s> and </s>."""
+        """Draw one sentence, and return its tokens without <s> and </s>."""
         ids = self._model.ids
         history = [ids[BOS]]
         while len(history) <= MAX_TOKENS:

@@ -36,7 +36,7 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Smoother(ABC):
-    """A method, which interpolates unless it says otherwise. `vocabulary_size` is known once it is `fitted`."""
+    """A smoothing method. This base interpolates. `vocabulary_size` is known once the method is `fitted`."""
 
     name: ClassVar[str]
     # Whether counting must keep each count's distribution, and not only its mean.
@@ -52,15 +52,16 @@ class Smoother(ABC):
         return Table(table.words[:, 1:], table.counts, table.tails)
 
     def statistics(self, table: Table) -> Array:
-        """Figures of some n-grams, which are summed over each order for `fitted`."""
+        """What the method needs to know of some n-grams, such as counts of counts. `fitted` gets the sums."""
         return np.zeros(0)
 
     def fitted(self, vocabulary_size: int, statistics: Sequence[Array]) -> "Smoother":
+        """The method with its parameters estimated from each order's summed `statistics`."""
         return replace(self, vocabulary_size=vocabulary_size)
 
     @abstractmethod
     def _initial_probabilities(self, table: Table, totals: Array, successor_counts: Array) -> Array:
-        """own(w | h) for each row. `totals` has f(h) for each row, and `successor_counts` r(h) for each context."""
+        """own(w | h) for each row, from f(h) for each row and r(h) for each context."""
 
     def keeps(self, table: Table) -> Array:
         """Which n-grams pass their order's cut-off. As in lmplz, the last cut-off holds for all higher orders."""

@@ -17,7 +17,7 @@ from lmtools.symbols import BOS
 
 
 def powers(logarithms: Array) -> Array:
-    """10 to each of these, as float64. They are cut off at 99, so that none overflows."""
+    """10 to the power of each value, as float64. Values are clipped at 99, so that none overflows."""
     return np.asarray(np.exp(np.minimum(logarithms, 99, dtype=np.float64) * np.log(10)))
 
 
@@ -45,7 +45,7 @@ class Contexts(NamedTuple):
 
 
 def context_rows(model: BackoffModel, words: Array) -> Array:
-    """Where each n-gram's context is listed, or -1."""
+    """The row of each n-gram's context in the order below, or -1 if it is not listed."""
     contexts = Contexts.of(model, words)
     return np.asarray(contexts.rows.take(contexts.runs))
 
@@ -64,7 +64,7 @@ def listed_mass(model: BackoffModel, ngrams: Ngrams) -> tuple[Contexts, Array, A
 
 
 def context_totals(model: BackoffModel) -> list[Array]:
-    """Entry n has a total for each n-gram taken as a context; entry 0 has the one of the empty context."""
+    """The total probability after every context, by the context's length. Entry 0 is for the empty context."""
     unigrams = np.delete(powers(model.orders[0].log_probabilities), model.ids[BOS])
     totals = [np.array([unigrams.sum()])]
     for length, contexts in enumerate(model.orders[:-1], 1):

@@ -1,4 +1,4 @@
-"""Changing a model in memory so that it stays well formed."""
+"""Well-formed models: sorted, with every prefix and suffix listed, and with back-off weights that normalise them."""
 
 from dataclasses import replace
 from functools import partial
@@ -19,7 +19,7 @@ _NOTHING_LEFT = 1e-6
 
 
 def distinct_rows(words: Array) -> Array:
-    """Where each different row first stands, in sorted order of the rows."""
+    """The indices that sort the rows and drop repeats. Of equal rows, the first is kept."""
     if is_strictly_sorted(words):
         return np.arange(len(words))
     ranks = sort_order(words)
@@ -64,7 +64,7 @@ def without_empty_orders(model: BackoffModel) -> BackoffModel:
 
 
 def _within_range(ngrams: Ngrams) -> Ngrams:
-    """With the values that would be written: infinite ones would turn into NaN in sums and differences."""
+    """The n-grams with their values clipped to what would be written. Infinite ones would turn sums into NaN."""
     is_probability = (
         NEVER <= ngrams.log_probabilities.min(initial=0) <= ngrams.log_probabilities.max(initial=0) <= 0
     )
@@ -75,7 +75,10 @@ def _within_range(ngrams: Ngrams) -> Ngrams:
 
 
 def well_formed(model: BackoffModel, min_order: int = 1) -> BackoffModel:
-    """The same probabilities, sorted, with every prefix and suffix listed and <s> at -99. Unreachable n-grams go."""
+    """The same probabilities as a sorted model with every prefix and suffix listed, and with <s> at -99.
+
+    N-grams with a marker inside are dropped, since no text reaches them. `min_order` 2 adds a bigram if there is none.
+    """
     start, end = model.ids[BOS], model.ids[EOS]
     model = replace(model, orders=list(map(_within_range, model.orders)))
     unigrams = replace(model.orders[0], log_probabilities=model.orders[0].log_probabilities.copy())
