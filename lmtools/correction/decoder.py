@@ -20,21 +20,21 @@ _STRETCH_LETTERS = 2000
 # A stretch ends after one of these, the earlier the better. を is in no word but itself.
 _CUTS = ("\n", "。", "、", "を", " ")
 # What the background gives a word that it lacks, in log10.
-_UNSEEN = -5.1
+_UNSEEN_WORD_LOG = -5.1
 _WORDS_AFTER, _WORDS_AROUND = 2, 8
 _ENDING = re.compile("[ぁ-ゖ]+$")
 
 # The parts of the evidence, chosen on the tuning clips of `bench correction`.
-_MARGIN, _GAIN_WEIGHT, _TOPIC_WEIGHT, _RATE_WEIGHT = 4.0, 0.15, 0.6, 3.6
+_THRESHOLD, _GAIN_WEIGHT, _TOPIC_WEIGHT, _RATE_WEIGHT = 4.0, 0.15, 0.6, 3.6
 _TOPIC_LIMIT = 8.0
 # Taken off where the new words do not sound just as the old.
-_MISHEARD = 0.5
+_NON_HOMOPHONE_PENALTY = 0.5
 # Even a recogniser that hears well misspells terms, so the rate counts less against a homophone.
 _HOMOPHONE_RATE_WEIGHT = 2.8
 # A change is sure if its gain and better fit add up to the first, and the words around fit by the second.
 # A rate is the number of sure changes in 100 letters.
-_SURE, _ON_SUBJECT = 7.0, 4.0
-_PRIOR_RATE, _HIGHEST_RATE = 0.5, 2.0
+_CONFIDENT_GAIN, _ON_TOPIC_FIT = 7.0, 4.0
+_PRIOR_RATE, _MAX_RATE = 0.5, 2.0
 
 
 class Replacement(NamedTuple):
@@ -55,7 +55,7 @@ class _Proposal(NamedTuple):
     has_term: bool
 
 
-class _Path:
+class _BestPath:
     """The best path of a lattice. `scores` and `fits` hold sums over its first 0, 1, 2... arcs."""
 
     def __init__(self, lattice: CandidateLattice, models: Models) -> None:
@@ -67,12 +67,12 @@ class _Path:
         words = lattice.words[self.arcs][is_scored]
         in_background = models.background_ids[np.where(words == RESET, 0, words % FRESH)] | words & FRESH
         is_unseen = (words == RESET) | (in_background < 0)
-        usual = models.background.walk(np.where(is_unseen, RESET, in_background)).logs
-        usual[is_unseen & (words != RESET)] = _UNSEEN
+        background_logs = models.background.walk(np.where(is_unseen, RESET, in_background)).logs
+        background_logs[is_unseen & (words != RESET)] = _UNSEEN_WORD_LOG
 
         logs, fits = np.zeros((2, len(self.arcs)))
         logs[is_scored] = models.mixture.walk(words).logs
-        fits[is_scored] = logs[is_scored] - usual
+        fits[is_scored] = logs[is_scored] - background_logs
         self.scores = np.append(0, np.cumsum(logs - lattice.costs[self.arcs]))
         self.fits = np.append(0, np.cumsum(fits))
 
@@ -83,7 +83,10 @@ class _Path:
 
 
 def _proposals(lattice: TextLattice, models: Models) -> Iterator[_Proposal]:
-    new, old = _Path(lattice.arcs, models), _Path(lattice.arcs.only(lattice.entries == ORIGINAL), models)
+    new, old = (
+        _BestPath(lattice.arcs, models),
+        _BestPath(lattice.arcs.only(lattice.entries == ORIGINAL), models),
+    )
 
     def arcs_between(start: int, end: int) -> Array:
         return new.arcs[new.steps[start] : new.steps[end]]
@@ -129,33 +132,35 @@ def _replacements(text: str, lattice: TextLattice, arcs: Array, models: Models) 
             words = []
 
 
-def _is_sure(proposal: _Proposal) -> bool:
+def _is_confident(proposal: _Proposal) -> bool:
     """Badly heard speech on another subject has gains too, but the words around them do not fit."""
-    is_on_subject = proposal.has_term or proposal.fit_around > _ON_SUBJECT
-    return is_on_subject and proposal.better_fit + proposal.gain > _SURE
+    is_on_topic = proposal.has_term or proposal.fit_around > _ON_TOPIC_FIT
+    return is_on_topic and proposal.better_fit + proposal.gain > _CONFIDENT_GAIN
 
 
 def _evidence(proposal: _Proposal, rate: float, lattice: TextLattice) -> float:
     arcs, better_fit, gain, fit_around, has_term = proposal
     is_homophone = lattice.is_homophone[arcs].all()
     if has_term:
-        return _MARGIN + gain + (_HOMOPHONE_RATE_WEIGHT if is_homophone else _RATE_WEIGHT) * math.log10(rate)
+        return (
+            _THRESHOLD + gain + (_HOMOPHONE_RATE_WEIGHT if is_homophone else _RATE_WEIGHT) * math.log10(rate)
+        )
     topic = min(max(fit_around, -_TOPIC_LIMIT), _TOPIC_LIMIT)
     evidence = better_fit + _GAIN_WEIGHT * gain + _TOPIC_WEIGHT * topic + _RATE_WEIGHT * math.log10(rate)
-    return evidence if is_homophone else evidence - _MISHEARD
+    return evidence if is_homophone else evidence - _NON_HOMOPHONE_PENALTY
 
 
 def _correct_stretch(
-    text: str, edges: Collection[int], models: Models, boldness: float
+    text: str, cue_boundaries: Collection[int], models: Models, boldness: float
 ) -> Iterator[Replacement]:
     # The square root makes 0.5 to 2 the useful range.
     scale = 1 / math.sqrt(boldness)
-    lattice = lattice_of(text, edges, models, scale)
+    lattice = lattice_of(text, cue_boundaries, models, scale)
     proposals = [proposal for proposal in _proposals(lattice, models) if proposal.gain > 0]
-    sure = sum(map(_is_sure, proposals))
-    rate = min((sure + _PRIOR_RATE) / (len(text) / 100 + 1), _HIGHEST_RATE)
+    confident = sum(map(_is_confident, proposals))
+    rate = min((confident + _PRIOR_RATE) / (len(text) / 100 + 1), _MAX_RATE)
     for proposal in proposals:
-        if _evidence(proposal, rate, lattice) > _MARGIN * scale:
+        if _evidence(proposal, rate, lattice) > _THRESHOLD * scale:
             yield from _replacements(text, lattice, proposal.arcs, models)
 
 
@@ -171,11 +176,11 @@ def _stretches(text: str) -> Iterator[tuple[int, int]]:
 
 
 def replacements_in(
-    text: str, edges: Collection[int], models: Models, boldness: float
+    text: str, cue_boundaries: Collection[int], models: Models, boldness: float
 ) -> Iterator[Replacement]:
-    """In the order of the text, which is not empty. `edges` are where its cues meet."""
+    """In the order of the text, which is not empty. `cue_boundaries` are where its cues meet."""
     stretches = list(_stretches(text))
     for start, stop in track(stretches, "Correcting", len(stretches)):
-        own_edges = {edge - start for edge in range(start, stop) if edge in edges}
-        for found in _correct_stretch(text[start:stop], own_edges, models, boldness):
+        own_boundaries = {offset - start for offset in range(start, stop) if offset in cue_boundaries}
+        for found in _correct_stretch(text[start:stop], own_boundaries, models, boldness):
             yield Replacement(start + found.start, start + found.stop, found.words)

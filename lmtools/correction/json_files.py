@@ -21,7 +21,7 @@ _STARTS = (("start",), ("timestamp", 0), ("timestamps", "from"))
 _ENDS = (("end",), ("timestamp", 1), ("timestamps", "to"), ("offsets", "to"))
 # transformers and whisper.cpp give words under the same keys as segments, so only their length tells.
 _WORDS_OR_SEGMENTS = ("chunks", "transcription")
-_LONGEST_WORD = 4
+_MAX_WORD_LENGTH = 4
 
 
 @dataclass
@@ -40,7 +40,7 @@ class _Value:
 
 
 @dataclass(frozen=True)
-class _Entry:
+class _TextField:
     """The child `key` of `parent`: an object with a `string` of the transcript."""
 
     parent: _Value
@@ -70,7 +70,7 @@ def _children(tokens: Iterator[re.Match[str]], *, has_keys: bool) -> _Value:
     return parent
 
 
-def _removal(entry: _Entry, last_kept: int) -> Edit:
+def _removal(entry: _TextField, last_kept: int) -> Edit:
     """Of an item of an array, with one comma. `last_kept` is the last item that stays, or -1."""
     number, items = int(entry.key), entry.parent.children
     if number < last_kept:
@@ -78,30 +78,35 @@ def _removal(entry: _Entry, last_kept: int) -> Edit:
     return Edit(items[number - 1].stop if number else entry.value.start, entry.value.stop, "")
 
 
-class Copy:
+class JsonCopy:
     """One of the copies of the text that a file holds."""
 
-    def __init__(self, file: str, entries: list[_Entry], path: tuple[str, ...]) -> None:
+    def __init__(self, file: str, entries: list[_TextField], path: tuple[str, ...]) -> None:
         self._file, self._entries = file, entries
         texts = [json.loads(self._raw(entry.string), strict=False) for entry in entries]
-        are_short_parts = path[0] in _WORDS_OR_SEGMENTS and median(map(len, texts)) <= _LONGEST_WORD
+        are_short_parts = path[0] in _WORDS_OR_SEGMENTS and median(map(len, texts)) <= _MAX_WORD_LENGTH
         self.is_words = path[-1] != "text" or "words" in path or are_short_parts
-        joints = ["" if self.is_words or self._goes_on(*pair) else "\n" for pair in pairwise(entries)]
-        pieces = zip(texts, entries, [*joints, "\n"], strict=True)
-        self.running = JoinedText(
-            [Piece(text, entry.string.start, self._place_of(entry), joint) for text, entry, joint in pieces]
+        separators = [
+            "" if self.is_words or self._is_same_utterance(*pair) else "\n" for pair in pairwise(entries)
+        ]
+        pieces = zip(texts, entries, [*separators, "\n"], strict=True)
+        self.joined = JoinedText(
+            [
+                Piece(text, entry.string.start, self._place_of(entry), separator)
+                for text, entry, separator in pieces
+            ]
         )
 
     def _raw(self, value: _Value | None) -> str:
         return self._file[value.start : value.stop] if value else ""
 
-    def _start_of(self, entry: _Entry) -> str:
+    def _start_of(self, entry: _TextField) -> str:
         return "".join(self._raw(entry.value.at(path)) for path in _STARTS).replace("null", "").strip('"')
 
-    def _place_of(self, entry: _Entry) -> str:
+    def _place_of(self, entry: _TextField) -> str:
         return self._start_of(entry) or "text"
 
-    def _goes_on(self, entry: _Entry, following: _Entry) -> bool:
+    def _is_same_utterance(self, entry: _TextField, following: _TextField) -> bool:
         speakers = {self._raw(each.value.at(["speaker"])) for each in (entry, following)}
         return entry.parent is following.parent and bool(self._start_of(entry)) and len(speakers) == 1
 
@@ -116,25 +121,25 @@ class Copy:
 
     def _merged_words(self, edits: Iterable[Edit]) -> Iterator[Edit]:
         """The words that an edit touches become one, from the start of the first to the end of the last."""
-        running = self.running
+        joined = self.joined
         groups: list[tuple[list[int], list[Edit]]] = []
         for edit in edits:
-            numbers = list(running.parts_of(edit))
+            numbers = list(joined.parts_of(edit))
             if not groups or groups[-1][0][-1] != numbers[0]:
                 groups.append(([numbers[0]], []))
             groups[-1][0].extend(numbers[1:])
             groups[-1][1].append(edit)
 
-        dropped: list[_Entry] = []
+        dropped: list[_TextField] = []
         for numbers, own in groups:
-            offset = running.starts[numbers[0]]
-            old = running.text[offset : running.starts[numbers[-1]]] + running.pieces[numbers[-1]].text
+            offset = joined.starts[numbers[0]]
+            old = joined.text[offset : joined.starts[numbers[-1]]] + joined.pieces[numbers[-1]].text
             new = edited(old, (Edit(start - offset, stop - offset, text) for start, stop, text in own))
             # Aligners leave some words without times.
             timed = [number for number in numbers if self._start_of(self._entries[number])] or numbers
             dropped += [self._entries[number] for number in numbers if number != timed[0] or not new]
             if new:
-                yield from self._in_string(timed[0], [Edit(0, len(running.pieces[timed[0]].text), new)])
+                yield from self._in_string(timed[0], [Edit(0, len(joined.pieces[timed[0]].text), new)])
                 for path in _ENDS:
                     end, later = (self._entries[number].value.at(path) for number in (timed[0], timed[-1]))
                     if end and later:
@@ -146,22 +151,22 @@ class Copy:
             yield _removal(entry, next(kept, -1))
 
     def file_edits(self, edits: Iterable[Edit]) -> Iterator[Edit]:
-        """The edits of the file that make these edits of `running.text`."""
+        """The edits of the file that make these edits of `joined.text`."""
         if self.is_words:
             yield from self._merged_words(edits)
             return
         by_entry = defaultdict(list)
-        for start, stop, new in self.running.shared_out(edits):
-            number = self.running.piece_at(start)
-            offset = self.running.starts[number]
+        for start, stop, new in self.joined.split_by_piece(edits):
+            number = self.joined.piece_at(start)
+            offset = self.joined.starts[number]
             by_entry[number].append(Edit(start - offset, stop - offset, new))
         for number, own in by_entry.items():
             yield from self._in_string(number, own)
 
 
-def copies_in(file: str) -> list[Copy]:
+def copies_in(file: str) -> list[JsonCopy]:
     """The copy with the segments comes first. The recogniser's own `tokens` are no copy."""
-    found: dict[tuple[str, ...], list[_Entry]] = defaultdict(list)
+    found: dict[tuple[str, ...], list[_TextField]] = defaultdict(list)
 
     def search(parent: _Value, path: tuple[str, ...]) -> None:
         for key, value in parent.children.items():
@@ -172,10 +177,10 @@ def copies_in(file: str) -> list[Copy]:
                 if name in value.children and file[value.children[name].start] == '"'
             ]
             if names:
-                found[(*own_path, names[0])].append(_Entry(parent, key, value.children[names[0]]))
+                found[(*own_path, names[0])].append(_TextField(parent, key, value.children[names[0]]))
             if key != "tokens":
                 search(value, own_path)
 
     search(_children(_TOKEN.finditer(file), has_keys=False), ())
-    copies = [Copy(file, entries, path) for path, entries in found.items()]
-    return sorted(copies, key=lambda copy: (copy.is_words, -len(copy.running.pieces)))
+    copies = [JsonCopy(file, entries, path) for path, entries in found.items()]
+    return sorted(copies, key=lambda copy: (copy.is_words, -len(copy.joined.pieces)))

@@ -25,7 +25,7 @@ _WORD_COST, _EDIT_WEIGHT, _SHARE_WEIGHT, _TERM_BONUS = 0.7, 2.6, 0.5, 1.7
 _UNKNOWN_COST, _UNKNOWN_LETTER_COST = 7.0, 0.3
 _NEW_SENTENCE_COST = 1.0
 # An edit cost, which is below that of any edit.
-_OTHER_READING = 0.2
+_OTHER_READING_COST = 0.2
 
 # Start, end, word and cost.
 _Arc = tuple[int, int, int, float]
@@ -47,7 +47,7 @@ class TextLattice(NamedTuple):
     is_homophone: Array
 
 
-class _Heard:
+class _GraphBuilder:
     """The graph of a text's morae as it is built, with the arcs of all tokens but the model's words."""
 
     def __init__(self, text: str, models: Models) -> None:
@@ -76,7 +76,9 @@ class _Heard:
             places = list(accumulate(map(len, kana), initial=start))[1:-1]
             self.offsets += places if is_spelled_so else [INSIDE] * (len(reading) - 1)
             for (before, after), mora in zip(pairwise(nodes), reading, strict=True):
-                self._edges.append((before, after, mora, _OTHER_READING * (rank > 0 and before == first)))
+                self._edges.append(
+                    (before, after, mora, _OTHER_READING_COST * (rank > 0 and before == first))
+                )
         self.offsets.append(stop)
         negates = NEGATION_INSIDE.search(word) is not None
         self.negations += [self.negations[-1] + negates * step for step in range(1, last - first + 1)]
@@ -117,10 +119,10 @@ def _words_as_written(text: str, offsets: list[int], models: Models) -> Iterator
 
 
 def _new_words(
-    heard: _Heard, lexicon: CandidateLexicon, cost_scale: float
+    builder: _GraphBuilder, lexicon: CandidateLexicon, cost_scale: float
 ) -> tuple[CandidateLattice, Array, Array]:
     """The arcs of the user's words, with their `entries` and `is_homophone`."""
-    found = near_words(lexicon.trie, heard.sounds())
+    found = near_words(lexicon.trie, builder.sounds())
     nodes = found[:, 2].astype(np.int64)
     homophones = lexicon.first_entry[nodes + 1] - lexicon.first_entry[nodes]
     found = np.repeat(found, homophones, axis=0)
@@ -130,11 +132,11 @@ def _new_words(
     starts, ends, edits = found[:, 0].astype(np.int64), found[:, 1].astype(np.int64), found[:, 3]
 
     # A number or negation inside a word comes or goes only by another spelling of the very same sound.
-    negations = np.array(heard.negations)
+    negations = np.array(builder.negations)
     alters_meaning = lexicon.has_number[entries] | (
         lexicon.negates[entries] != (negations[ends] > negations[starts])
     )
-    is_homophone = edits <= _OTHER_READING
+    is_homophone = edits <= _OTHER_READING_COST
     allowed = is_homophone | ~alters_meaning
 
     costs = cost_scale * (_WORD_COST + _EDIT_WEIGHT * edits - _SHARE_WEIGHT * lexicon.log_shares[entries])
@@ -146,15 +148,15 @@ def _new_words(
     )
 
 
-def lattice_of(text: str, edges: Collection[int], models: Models, cost_scale: float) -> TextLattice:
-    """At the `edges`, as at spaces and commas, a sentence may start. `cost_scale` multiplies the costs of new words."""
-    heard = _Heard(text, models)
-    for token in text_tokens(text, edges):
-        heard.add(token)
-    original = _as_lattice([*heard.arcs, *_words_as_written(text, heard.offsets, models)])
-    new, entries, is_homophone = _new_words(heard, models.lexicon, cost_scale)
+def lattice_of(text: str, cue_boundaries: Collection[int], models: Models, cost_scale: float) -> TextLattice:
+    """A sentence may start at `cue_boundaries`, spaces and commas. `cost_scale` multiplies the costs of new words."""
+    builder = _GraphBuilder(text, models)
+    for token in text_tokens(text, cue_boundaries):
+        builder.add(token)
+    original = _as_lattice([*builder.arcs, *_words_as_written(text, builder.offsets, models)])
+    new, entries, is_homophone = _new_words(builder, models.lexicon, cost_scale)
     arcs = CandidateLattice(*map(np.concatenate, zip(original, new, strict=True)))
     order = np.argsort(arcs.starts, kind="stable")
     entries = np.concatenate([np.full(len(original.words), ORIGINAL), entries])
     is_homophone = np.concatenate([np.full(len(original.words), True), is_homophone])
-    return TextLattice(arcs.only(order), np.array(heard.offsets), entries[order], is_homophone[order])
+    return TextLattice(arcs.only(order), np.array(builder.offsets), entries[order], is_homophone[order])

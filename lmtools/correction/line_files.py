@@ -41,11 +41,11 @@ def _lines(text: str) -> list[tuple[int, str]]:
 def _add_pieces(pieces: list[Piece], offset: int, line: str, start: int, place: str) -> None:
     """Add those of `line[start:]`. The line stands at `offset` in its file."""
     for markup in (*_MARKUP.finditer(line, start), None):
-        said = _NOT_BLANK.search(line, start, markup.start() if markup else len(line))
-        if said:
+        speech = _NOT_BLANK.search(line, start, markup.start() if markup else len(line))
+        if speech:
             # Latin words on either side of a break are two words.
-            is_spaced = said[0][-1].isascii() and not line[said.end() : said.end() + 1].strip()
-            pieces.append(Piece(said[0], offset + said.start(), place, " " * is_spaced))
+            is_spaced = speech[0][-1].isascii() and not line[speech.end() : speech.end() + 1].strip()
+            pieces.append(Piece(speech[0], offset + speech.start(), place, " " * is_spaced))
         if markup and markup["parting"]:
             _end_utterance(pieces)
         start = markup.end() if markup else start
@@ -53,7 +53,7 @@ def _add_pieces(pieces: list[Piece], offset: int, line: str, start: int, place: 
 
 def _end_utterance(pieces: list[Piece]) -> None:
     if pieces:
-        pieces[-1] = pieces[-1]._replace(joint="\n")
+        pieces[-1] = pieces[-1]._replace(separator="\n")
 
 
 def _add_speech(pieces: list[Piece], offset: int, line: str, start: int, place: str) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from lmtools.correction.morae import EditCosts, Morae, edit_costs
 from lmtools.runtime.native import HASH_MULTIPLIER, Array, inlined, kernel
 
-_LIMIT_PER_MORA, _LIMIT_OFFSET, _HIGHEST_LIMIT = 0.47, 0.3, 3.0
+_LIMIT_PER_MORA, _LIMIT_OFFSET, _MAX_LIMIT = 0.47, 0.3, 3.0
 # The start of a long word may have the edits of a word that is longer than that start by so many morae.
 _LOOKAHEAD = 2
 _VISITED_BITS = 14
@@ -17,7 +17,7 @@ _STACK_ROWS = 1 << 16
 
 def edit_limit(morae: int) -> float:
     """The highest edit cost at which a word of so many morae is still found."""
-    return min(_LIMIT_PER_MORA * morae - _LIMIT_OFFSET, _HIGHEST_LIMIT)
+    return min(_LIMIT_PER_MORA * morae - _LIMIT_OFFSET, _MAX_LIMIT)
 
 
 class Trie(NamedTuple):

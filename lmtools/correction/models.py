@@ -32,10 +32,10 @@ from lmtools.symbols import BOS, MARKERS, is_filler
 # Words such as 不可能 and 見えない化 have their negation inside.
 NEGATION_INSIDE = re.compile("[不非無未否]|ない|ません")
 # A word is the user's if the user's text adds this much of its everyday probability.
-_LEAST_OWN_SHARE = 0.15
+_MIN_USER_SHARE = 0.15
 # Guessing a Latin word's reading is slow, so of those that are not listed only the commonest get one.
-_MOST_GUESSED = 200
-_SHORTEST_GUESSED = 3
+_MAX_GUESSED = 200
+_MIN_GUESSED_LENGTH = 3
 _TO_WIDE = {code: code + 0xFEE0 for code in range(ord("!"), ord("~") + 1)}
 
 
@@ -89,13 +89,15 @@ def _has_number(word: str) -> bool:
     return any(map(is_number, words_of(normalise(word))))
 
 
-def _own_words(parts: ModelParts, background: BackoffModel, weight: float) -> Iterator[int]:
+def _user_words(parts: ModelParts, background: BackoffModel, weight: float) -> Iterator[int]:
     """The ids of the words that the user's text gives evidence for, without numbers and negations."""
     model, _, readings = parts
     logs = model.orders[0].log_probabilities
-    usual = dict(zip(background.vocabulary, background.orders[0].log_probabilities.tolist(), strict=True))
-    excesses = logs - np.array([usual.get(word, NEVER) for word in model.vocabulary])
-    own = np.flatnonzero(excesses > np.log10(weight + _LEAST_OWN_SHARE))
+    background_logs = dict(
+        zip(background.vocabulary, background.orders[0].log_probabilities.tolist(), strict=True)
+    )
+    log_ratios = logs - np.array([background_logs.get(word, NEVER) for word in model.vocabulary])
+    own = np.flatnonzero(log_ratios > np.log10(weight + _MIN_USER_SHARE))
     guessed = 0
     for number in own[np.argsort(-logs[own], kind="stable")].tolist():
         word = model.vocabulary[number]
@@ -104,13 +106,13 @@ def _own_words(parts: ModelParts, background: BackoffModel, weight: float) -> It
             continue
         if word in readings and not any(readings[word].counts) and not kana_reading(word):
             # The analyser could not read it. In kanji that is mostly a slip.
-            if guessed == _MOST_GUESSED or len(word) < _SHORTEST_GUESSED or not LATIN.search(word):
+            if guessed == _MAX_GUESSED or len(word) < _MIN_GUESSED_LENGTH or not LATIN.search(word):
                 continue
             guessed += 1
         yield number
 
 
-class _Entry(NamedTuple):
+class _Pronunciation(NamedTuple):
     morae: Morae
     word: int
     written: str
@@ -125,7 +127,9 @@ def _lexicon(parts: ModelParts, words: Collection[int], terms: Collection[int]) 
         variants = variants_of(word, forms)
         for phones, share in variants.items():
             entries.append(
-                _Entry(morae_of(phones), number, forms.written or word, share / max(variants.values()))
+                _Pronunciation(
+                    morae_of(phones), number, forms.written or word, share / max(variants.values())
+                )
             )
     trie, nodes = trie_of(entry.morae for entry in entries)
     entries.sort(key=lambda entry: nodes[entry.morae])
@@ -160,7 +164,7 @@ def models_of(own: StoredModel | None, background: StoredModel, dictionary: User
     parts, words = ModelParts(everyday, background.description, {}), []
     if own:
         parts, weight = _mixed(own, everyday)
-        words = list(_own_words(parts, everyday, weight))
+        words = list(_user_words(parts, everyday, weight))
     if dictionary:
         parts = add_terms(parts, dictionary, "surface")
 

@@ -23,7 +23,7 @@ _IDS = {mora: number for number, mora in enumerate(_MORAE)}
 # A space, or the edge of a cue.
 SILENT_MORA = _IDS[_SILENCE]
 # The second halves of all long vowels match each other, so any serves for a lone ー.
-LENGTH = _IDS["", "a:"]
+LONG_VOWEL_MORA = _IDS["", "a:"]
 # Pairs of vowels that are said as one long vowel.
 _LENGTHENING = ("aa", "ii", "uu", "ee", "oo", "ei", "ou")
 

@@ -13,13 +13,13 @@ _LETTER = re.compile(r"[^\W_]")
 class Piece(NamedTuple):
     """Text that stands together in a file from `start` on, with the `place` by which a reader finds it.
 
-    `joint` is what is read between it and the next: nothing, a space, or a line end where an utterance ends.
+    `separator` is what is read between it and the next: nothing, a space, or a line end where an utterance ends.
     """
 
     text: str
     start: int
     place: str
-    joint: str
+    separator: str
 
 
 class Edit(NamedTuple):
@@ -39,15 +39,15 @@ def edited(text: str, edits: Iterable[Edit]) -> str:
     return "".join([*parts, text[copied_up_to:]])
 
 
-def _common_length(one: str, other: str) -> int:
+def _common_prefix_length(one: str, other: str) -> int:
     """That of the start that they share."""
     return sum(1 for _ in takewhile(bool, map(str.__eq__, one, other)))
 
 
 def _trimmed(edit: Edit, old: str) -> Edit:
     """The edit without the letters that it leaves as they are at either end, if some remain on both sides."""
-    head = _common_length(old[:-1], edit.new[:-1])
-    tail = _common_length(old[:head:-1], edit.new[:head:-1])
+    head = _common_prefix_length(old[:-1], edit.new[:-1])
+    tail = _common_prefix_length(old[:head:-1], edit.new[:head:-1])
     if not _LETTER.search(old, head, len(old) - tail):
         return edit
     return Edit(edit.start + head, edit.stop - tail, edit.new[head : len(edit.new) - tail])
@@ -58,8 +58,8 @@ class JoinedText:
 
     def __init__(self, pieces: Sequence[Piece]) -> None:
         self.pieces = pieces
-        self.text = "".join(piece.text + piece.joint for piece in pieces)
-        self.starts = list(accumulate((len(piece.text + piece.joint) for piece in pieces), initial=0))
+        self.text = "".join(piece.text + piece.separator for piece in pieces)
+        self.starts = list(accumulate((len(piece.text + piece.separator) for piece in pieces), initial=0))
 
     def piece_at(self, offset: int) -> int:
         return bisect_right(self.starts, offset) - 1
@@ -73,7 +73,7 @@ class JoinedText:
                 parts[number] = Edit(max(start, edit.start), min(stop, edit.stop), "")
         return parts
 
-    def shared_out(self, edits: Iterable[Edit]) -> Iterator[Edit]:
+    def split_by_piece(self, edits: Iterable[Edit]) -> Iterator[Edit]:
         """Edits that each lie in one piece. A new word goes whole to the piece that had most of the old.
 
         No piece is left empty, since a blank line would end a cue: such pieces divide the word among them.
@@ -87,14 +87,14 @@ class JoinedText:
             emptied = [
                 number for number in parts if removed[number] + sizes[number] == len(self.pieces[number].text)
             ]
-            takers = emptied or [max(sizes, key=sizes.__getitem__)]
-            cuts = [-(-len(edit.new) * rank // len(takers)) for rank in range(len(takers) + 1)]
-            shares = {number: edit.new[cuts[rank] : cuts[rank + 1]] for rank, number in enumerate(takers)}
+            receivers = emptied or [max(sizes, key=sizes.__getitem__)]
+            cuts = [-(-len(edit.new) * rank // len(receivers)) for rank in range(len(receivers) + 1)]
+            shares = {number: edit.new[cuts[rank] : cuts[rank + 1]] for rank, number in enumerate(receivers)}
             for number, part in parts.items():
                 removed[number] += sizes[number] - len(shares.get(number, ""))
                 yield part._replace(new=shares.get(number, ""))
 
-    def mirrored(self, edits: Iterable[Edit], other: "JoinedText") -> list[Edit] | None:
+    def transferred(self, edits: Iterable[Edit], other: "JoinedText") -> list[Edit] | None:
         """The same edits in another copy of the text, whatever its spaces and signs. None if its letters differ."""
         if _LETTER.findall(self.text) != _LETTER.findall(other.text):
             return None

@@ -11,7 +11,7 @@ from lmtools.runtime.native import Array, inlined, kernel
 # On an arc in place of a word: one that leaves the history as it is, and one that empties it.
 SKIP = -1
 RESET = FRESH | int(NO_WORD)
-_HYPOTHESES = 6
+_BEAM_WIDTH = 6
 
 
 class CandidateLattice(NamedTuple):
@@ -44,24 +44,24 @@ class _Beams(NamedTuple):
 
 
 @inlined
-def _offer(beams: _Beams, node: int, score: float, history: Array, arc: int, origin: int) -> None:
+def _add_to_beam(beams: _Beams, node: int, score: float, history: Array, arc: int, origin: int) -> None:
     """The path takes the place of the one with its history, or else of the worst, if it is better."""
     scores = beams.scores[node]
-    rival = 0
+    replaced = 0
     for slot in range(len(scores)):
         is_same = scores[slot] > -np.inf
         for back in range(len(history)):
             is_same = is_same and beams.histories[node, slot, back] == history[back]
         if is_same:
-            rival = slot
+            replaced = slot
             break
-        if scores[slot] < scores[rival]:
-            rival = slot
-    if score > scores[rival]:
-        scores[rival] = score
-        beams.origins[node, rival, 0], beams.origins[node, rival, 1] = arc, origin
+        if scores[slot] < scores[replaced]:
+            replaced = slot
+    if score > scores[replaced]:
+        scores[replaced] = score
+        beams.origins[node, replaced, 0], beams.origins[node, replaced, 1] = arc, origin
         for back in range(len(history)):
-            beams.histories[node, rival, back] = history[back]
+            beams.histories[node, replaced, back] = history[back]
 
 
 @kernel
@@ -92,12 +92,12 @@ def _extend(
                 walk_ids(cells, starts, ids, found, logs)
                 score += logs[-1]
                 history = ids[1:]
-            _offer(beams, end, score, history, arc, slot)
+            _add_to_beam(beams, end, score, history, arc, slot)
 
 
-def best_arcs(lattice: CandidateLattice, model: PackedModel, hypotheses: int = _HYPOTHESES) -> Array:
-    """The arcs that maximise log P(words) - costs. It is exact while no node has more histories than `hypotheses`."""
-    order, shape = len(model.rows), (lattice.ends.max() + 1, hypotheses)
+def best_arcs(lattice: CandidateLattice, model: PackedModel, beam_width: int = _BEAM_WIDTH) -> Array:
+    """The arcs that maximise log P(words) - costs. It is exact while no node has more histories than `beam_width`."""
+    order, shape = len(model.rows), (lattice.ends.max() + 1, beam_width)
     beams = _Beams(
         np.full(shape, -np.inf), np.full((*shape, order - 1), RESET), np.empty((*shape, 2), np.int64)
     )

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from lmtools.corpus.spelling.number_words import COUNTER, NUMERALS
-from lmtools.correction.morae import LENGTH, Morae, morae_of
+from lmtools.correction.morae import LONG_VOWEL_MORA, Morae, morae_of
 from lmtools.export.guessing import guessed_readings
 from lmtools.morphology.entries import Entry
 from lmtools.morphology.mecab import entries_spelled, entry_of, parse_line
@@ -27,10 +27,10 @@ _NOT_JAPANESE = re.compile(
     re.VERBOSE,
 )
 # MeCab sees these in place of each character, so that none joins a Japanese word or upsets its output.
-_STAND_INS = {"word": "ж", "space": " ", "end": "。", "sign": "、"}
+_PLACEHOLDERS = {"word": "ж", "space": " ", "end": "。", "sign": "、"}
 _LATIN_WORD = re.compile(f"[{LATIN_LETTERS}]{{1,30}}")
 _KANJI = re.compile("[㐀-鿿]")
-_MOST_READINGS = 5
+_MAX_READINGS = 5
 # UniDic has some numbers with their counters as one word, such as 二人 and 十分.
 _NUMBER = re.compile(rf".*\d.*|[{NUMERALS}万億兆]+(?:{COUNTER}|[つ行番部])?|半分?|マイナス|ゼロ")
 _NEGATION = re.compile(".*(?:ない|無い|無し)|ず|まい")
@@ -62,14 +62,14 @@ def is_negation(entry: Entry) -> bool:
 
 def _distinct_sounds(readings: Iterable[str]) -> tuple[Morae, ...]:
     sounds = dict.fromkeys(morae_of(kana_phones(reading)) for reading in readings)
-    return tuple(filter(None, sounds))[:_MOST_READINGS]
+    return tuple(filter(None, sounds))[:_MAX_READINGS]
 
 
 @lru_cache(maxsize=1 << 14)
 def _readings(entry: Entry) -> tuple[Morae, ...]:
     """A recogniser picks kanji for their sound, so MeCab's reading of a wrong word is often not what was said."""
     if entry.surface.startswith("ー"):
-        return ((LENGTH, *morae_of(kana_phones(entry.surface))),)
+        return ((LONG_VOWEL_MORA, *morae_of(kana_phones(entry.surface))),)
     others = [each.reading for each in entries_spelled(entry.surface)] if _KANJI.search(entry.surface) else []
     return _distinct_sounds([entry.reading, kana_reading(entry.surface), *others])
 
@@ -87,25 +87,25 @@ def _entries_by_start(line: str) -> dict[int, Entry]:
     for entry in map(entry_of, filter(None, parse_line(line).split("\t"))):
         start = line.index(entry.surface, stop)
         stop = start + len(entry.surface)
-        if not any(stand_in in entry.surface for stand_in in _STAND_INS.values()):
+        if not any(placeholder in entry.surface for placeholder in _PLACEHOLDERS.values()):
             entries[start] = entry
     return entries
 
 
-def text_tokens(text: str, edges: Collection[int]) -> Iterator[TextToken]:
-    """Tokens that cover the text. At each of the `edges` that lies between two of them is an empty space.
+def text_tokens(text: str, cue_boundaries: Collection[int]) -> Iterator[TextToken]:
+    """Tokens that cover the text. At each of the `cue_boundaries` that lies between two of them is an empty space.
 
     Numbers with their counters, and negations, get no readings, which keeps them as they are.
     """
     others = {found.start(): found for found in _NOT_JAPANESE.finditer(text)}
-    line = _NOT_JAPANESE.sub(lambda found: _STAND_INS[str(found.lastgroup)] * len(found[0]), text)
+    line = _NOT_JAPANESE.sub(lambda found: _PLACEHOLDERS[str(found.lastgroup)] * len(found[0]), text)
     entries = _entries_by_start(line)
     cuts = {0, len(text), *others, *entries, *(found.end() for found in others.values())}
     cuts |= {start + len(entry.surface) for start, entry in entries.items()}
 
     follows_number = False
     for start, stop in pairwise(sorted(cuts)):
-        if start in edges:
+        if start in cue_boundaries:
             yield TextToken(start, start, "space")
         kind = str(others[start].lastgroup) if start in others else "word"
         entry = entries.get(start) or Entry(text[start:stop])

@@ -29,17 +29,17 @@ from lmtools.evaluation.transcripts.julius_log import is_julius_log
 from lmtools.runtime.compression import plain_name
 from lmtools.runtime.sources import Input, Output, Text, name_of
 
-_FORMS = "give SRT, WebVTT, Whisper's JSON, Kaldi's text or plain text"
+_ACCEPTED_FORMS = "give SRT, WebVTT, Whisper's JSON, Kaldi's text or plain text"
 _PLAIN = ("text", "wrapped", "labelled", "transcript", "split", "tokens")
 _TIMED_LINES = ("whisper-log", "stamped")
 _WHISPER_TABLE = "start\tend\ttext\n"
 _LATIN_MEETS_LATIN = re.compile(f"[{LATIN_LETTERS}]{{2}}")
 _SPACED_JAPANESE = re.compile(f"{JAPANESE.pattern}(?= {JAPANESE.pattern})")
 # In text that is split into words, at least this share of the letters have a space after them.
-_LEAST_SHARE_SPACED = 0.3
+_MIN_SHARE_SPACED = 0.3
 _CONTEXT_LETTERS = 12
 # Against the Latin letters. A program with a few Japanese strings has less.
-_LEAST_SHARE_JAPANESE = 0.25
+_MIN_SHARE_JAPANESE = 0.25
 
 
 @dataclass(frozen=True)
@@ -62,14 +62,14 @@ class Change:
 class _Copy(NamedTuple):
     """A copy of the text in a file, and what turns edits of that text into edits of the file."""
 
-    running: JoinedText
+    joined: JoinedText
     file_edits: Callable[[Iterable[Edit]], Iterable[Edit]]
 
 
-def _line_edits(running: JoinedText, edits: Iterable[Edit], *, escapes: bool) -> Iterator[Edit]:
-    for start, stop, new in running.shared_out(edits):
-        number = running.piece_at(start)
-        shift = running.pieces[number].start - running.starts[number]
+def _line_edits(joined: JoinedText, edits: Iterable[Edit], *, escapes: bool) -> Iterator[Edit]:
+    for start, stop, new in joined.split_by_piece(edits):
+        number = joined.piece_at(start)
+        shift = joined.pieces[number].start - joined.starts[number]
         yield Edit(start + shift, stop + shift, html.escape(new, quote=False) if escapes else new)
 
 
@@ -82,11 +82,11 @@ def _is_plain(source: Source, format_name: str) -> bool:
 def _copies(source: Source, text: str) -> list[_Copy]:
     """Raises LmtoolsError if the file is damaged, or is no transcript."""
     if is_julius_log(source):
-        raise source.error(None, f"is a Julius log; {_FORMS}, as `lmtools tidy` writes")
+        raise source.error(None, f"is a Julius log; {_ACCEPTED_FORMS}, as `lmtools tidy` writes")
     form = format_of(source)
     if whisper.is_transcript(source):
         list(json_records(source))
-        return [_Copy(copy.running, copy.file_edits) for copy in copies_in(text)]
+        return [_Copy(copy.joined, copy.file_edits) for copy in copies_in(text)]
     if form.name in ("srt", "vtt"):
         list(form.reader.read(source))
         pieces = subtitle_pieces(text)
@@ -96,17 +96,17 @@ def _copies(source: Source, text: str) -> list[_Copy]:
         pieces = plain_pieces(text, Labels.of(source))
     else:
         kind = "JSON of another kind" if is_json(source) else markup_in(source) or f"the format {form.name}"
-        raise source.error(None, f"looks like {kind}, and not like a recogniser's text; {_FORMS}")
-    running = JoinedText(pieces)
-    return [_Copy(running, partial(_line_edits, running, escapes=form.name == "vtt"))]
+        raise source.error(None, f"looks like {kind}, and not like a recogniser's text; {_ACCEPTED_FORMS}")
+    joined = JoinedText(pieces)
+    return [_Copy(joined, partial(_line_edits, joined, escapes=form.name == "vtt"))]
 
 
-def _edits_of(running: JoinedText, models: Models, boldness: float) -> list[Edit]:
+def _edits_of(joined: JoinedText, models: Models, boldness: float) -> list[Edit]:
     """New words have spaces between them where the text is split into words, and between Latin letters."""
-    text = running.text
-    is_split = len(_SPACED_JAPANESE.findall(text)) >= _LEAST_SHARE_SPACED * len(JAPANESE.findall(text))
+    text = joined.text
+    is_split = len(_SPACED_JAPANESE.findall(text)) >= _MIN_SHARE_SPACED * len(JAPANESE.findall(text))
     edits: list[Edit] = []
-    for start, stop, words in replacements_in(text, set(running.starts), models, boldness):
+    for start, stop, words in replacements_in(text, set(joined.starts), models, boldness):
         follows_edit = edits and edits[-1].stop == start
         before = edits[-1].new[-1] if follows_edit else text[start - 1 : start]
         new = ""
@@ -119,14 +119,14 @@ def _edits_of(running: JoinedText, models: Models, boldness: float) -> list[Edit
     return edits
 
 
-def _change(running: JoinedText, edit: Edit) -> Change:
+def _change(joined: JoinedText, edit: Edit) -> Change:
     start, stop, new = edit
-    before = running.text[max(start - _CONTEXT_LETTERS, 0) : start].rpartition("\n")[2]
-    after = running.text[stop : stop + _CONTEXT_LETTERS].partition("\n")[0]
-    old = running.text[start:stop]
+    before = joined.text[max(start - _CONTEXT_LETTERS, 0) : start].rpartition("\n")[2]
+    after = joined.text[stop : stop + _CONTEXT_LETTERS].partition("\n")[0]
+    old = joined.text[start:stop]
     # whisper.cpp's parts of characters cannot be printed.
     context = (before + old + after).encode(errors="replace").decode()
-    return Change(running.pieces[running.piece_at(start)].place, old, new.strip(), context)
+    return Change(joined.pieces[joined.piece_at(start)].place, old, new.strip(), context)
 
 
 class Transcript:
@@ -136,12 +136,14 @@ class Transcript:
         self._path = path
         with Source(path) as source:
             if source.binary_start or source.encoding.startswith("iso2022"):
-                raise source.error(None, f"is not a recogniser's text in UTF-8 or a like encoding; {_FORMS}")
+                raise source.error(
+                    None, f"is not a recogniser's text in UTF-8 or a like encoding; {_ACCEPTED_FORMS}"
+                )
             self._encoding = source.encoding
-            self._mark = "\ufeff".encode(source.encoding) if source.has_byte_order_mark else b""
+            self._byte_order_mark = "\ufeff".encode(source.encoding) if source.has_byte_order_mark else b""
             self._bytes = source.whole_bytes(MAX_WHOLE_FILE_BYTES)
         # A pipe cannot be read twice.
-        again = io.BytesIO(self._mark + self._bytes)
+        again = io.BytesIO(self._byte_order_mark + self._bytes)
         again.name = source.path
         with Source(Text(cast(Iterable[str], again)), ReadOptions(encoding=self._encoding)) as source:
             # whisper.cpp's JSON may have parts of characters. The readers refuse other bad bytes.
@@ -151,9 +153,9 @@ class Transcript:
             self._format = "json" if is_json(source) else format_of(source).name
             self._copies = _copies(source, self._text)
             list(source.lines() if not is_json(source) else ())
-        speech = "".join(copy.running.text for copy in self._copies)
-        if len(JAPANESE.findall(speech)) <= _LEAST_SHARE_JAPANESE * len(re.findall("[A-Za-z]", speech)):
-            raise input_error(path, None, f"holds little or no Japanese speech to correct; {_FORMS}")
+        speech = "".join(copy.joined.text for copy in self._copies)
+        if len(JAPANESE.findall(speech)) <= _MIN_SHARE_JAPANESE * len(re.findall("[A-Za-z]", speech)):
+            raise input_error(path, None, f"holds little or no Japanese speech to correct; {_ACCEPTED_FORMS}")
 
     def check_name(self, output: Output) -> None:
         """Refuse a name that promises another form, since the form stays."""
@@ -172,7 +174,7 @@ class Transcript:
 
     def _with_edits(self, edits: Iterable[Edit]) -> bytes:
         """Old bytes are copied, since CP932 has two codes for some characters."""
-        parts, letters_done, bytes_done = [self._mark], 0, 0
+        parts, letters_done, bytes_done = [self._byte_order_mark], 0, 0
         for start, stop, new in sorted(edits):
             kept, removed = (
                 len(self._encoded(self._text[span]))
@@ -185,13 +187,13 @@ class Transcript:
     def corrected(self, models: Models, boldness: float) -> tuple[bytes, list[Change]]:
         """The new file. Further copies of its text follow the first, or are corrected anew if they differ from it."""
         first, *others = self._copies
-        edits = _edits_of(first.running, models, boldness)
+        edits = _edits_of(first.joined, models, boldness)
         file_edits = list(first.file_edits(edits))
-        changes = [_change(first.running, edit) for edit in edits]
+        changes = [_change(first.joined, edit) for edit in edits]
         for copy in others:
-            own_edits = first.running.mirrored(first.running.shared_out(edits), copy.running)
+            own_edits = first.joined.transferred(first.joined.split_by_piece(edits), copy.joined)
             if own_edits is None:
-                own_edits = _edits_of(copy.running, models, boldness)
-                changes += (_change(copy.running, edit) for edit in own_edits)
+                own_edits = _edits_of(copy.joined, models, boldness)
+                changes += (_change(copy.joined, edit) for edit in own_edits)
             file_edits += copy.file_edits(own_edits)
         return self._with_edits(file_edits), changes

@@ -30,7 +30,7 @@ def test_correct_text_that_is_near_a_term_stays(corrected, text):
 
 
 @pytest.mark.parametrize(
-    ("heard", "said"),
+    ("hypothesis", "reference"),
     [
         ("パイソン2を使います。", "Python2を使います。"),
         ("パイソンスリーを使います。", "Python3を使います。"),
@@ -41,8 +41,8 @@ def test_correct_text_that_is_near_a_term_stays(corrected, text):
         ("パイソンAPIです。", "Python APIです。"),
     ],
 )
-def test_a_term_is_found_by_its_sound(corrected, heard, said):
-    assert corrected(heard) == said
+def test_a_term_is_found_by_its_sound(corrected, hypothesis, reference):
+    assert corrected(hypothesis) == reference
 
 
 def test_no_boldness_changes_a_number_or_a_negation(tmp_path):
@@ -63,13 +63,13 @@ def test_no_boldness_changes_a_number_or_a_negation(tmp_path):
         ("そこへ行くな", "そこへ行くの"),
     ]
     meaning = re.compile("[0-9一二三四五六七八九十]+|ない|ません|[不無]|らず|な$")
-    for taught, heard in (zip(*pairs, strict=True), reversed(list(zip(*pairs, strict=True)))):
+    for taught, hypothesis in (zip(*pairs, strict=True), reversed(list(zip(*pairs, strict=True)))):
         lmtools.build(
             Text("。\n".join(taught * 20)), tmp_path / "lm.arpa", Settings(pauses="none", fillers="none")
         )
         models = models_of(load_model(tmp_path / "lm.arpa"), load_model("everyday"), NO_TERMS)
         changed = 0
-        for sentence in heard:
+        for sentence in hypothesis:
             found = list(replacements_in(f"{sentence}。", (), models, 100))
             result = edited(sentence, (Edit(start, stop, "".join(words)) for start, stop, words in found))
             assert meaning.findall(result) == meaning.findall(sentence), result

@@ -10,7 +10,7 @@ from lmtools import LmtoolsError, Text
 from lmtools.correction.transcript import Transcript
 
 SRT = "1\n00:00:01,000 --> 00:00:03,000\n{}\n\n2\n00:00:03,000 --> 00:00:05,500\n{}\n\n"
-HEARD, SAID = "パイソンで火葬環境を作ります。", "Pythonで仮想環境を作ります。"
+HYPOTHESIS, REFERENCE = "パイソンで火葬環境を作ります。", "Pythonで仮想環境を作ります。"
 
 
 @pytest.mark.parametrize(
@@ -35,14 +35,16 @@ HEARD, SAID = "パイソンで火葬環境を作ります。", "Pythonで仮想�
     ("encoding", "line_end"), [("utf-8", "\n"), ("utf-8-sig", "\r\n"), ("utf-16", "\r"), ("cp932", "\r\n")]
 )
 def test_only_the_corrected_words_differ(corrected, form, encoding, line_end):
-    heard, said = (form.format(text).replace("\n", line_end).encode(encoding) for text in (HEARD, SAID))
-    assert corrected(heard) == said
+    hypothesis, reference = (
+        form.format(text).replace("\n", line_end).encode(encoding) for text in (HYPOTHESIS, REFERENCE)
+    )
+    assert corrected(hypothesis) == reference
 
 
 def test_cp932_keeps_its_own_code_of_a_character_that_has_two(corrected):
     odd = b"\x87\x90\xfa\x4a"
     assert odd.decode("cp932").encode("cp932") != odd
-    assert corrected(HEARD.encode("cp932") + odd) == SAID.encode("cp932") + odd
+    assert corrected(HYPOTHESIS.encode("cp932") + odd) == REFERENCE.encode("cp932") + odd
 
 
 def test_a_word_that_the_encoding_lacks_is_an_error(corrected):
@@ -51,7 +53,7 @@ def test_a_word_that_the_encoding_lacks_is_an_error(corrected):
 
 
 @pytest.mark.parametrize(
-    ("heard", "said"),
+    ("hypothesis", "reference"),
     [
         (("まず火葬", "環境を作ります。"), ("まず仮想", "環境を作ります。")),
         (("まずビューティフルス", "ープを入れます。"), ("まずBeautiful Soup", "を入れます。")),
@@ -61,9 +63,9 @@ def test_a_word_that_the_encoding_lacks_is_an_error(corrected):
         (("今日は<u>パイ</u>ソンです。", "はい"), ("今日は<u>Python</u>です。", "はい")),
     ],
 )
-def test_a_term_that_a_cue_cuts_is_found_and_no_cue_is_emptied(corrected, heard, said):
-    result = corrected(SRT.format(*heard))
-    assert result == SRT.format(*said)
+def test_a_term_that_a_cue_cuts_is_found_and_no_cue_is_emptied(corrected, hypothesis, reference):
+    result = corrected(SRT.format(*hypothesis))
+    assert result == SRT.format(*reference)
     assert [(cue.start, cue.end) for cue in pysubs2.SSAFile.from_string(result)] == [
         (1000, 3000),
         (3000, 5500),
@@ -85,9 +87,10 @@ def test_a_new_word_stays_text_in_webvtt(corrected):
 
 
 def test_split_text_stays_split(corrected):
-    heard = "u1_a えー+F パイ ソン で <sp> 火葬 環境 を 作り ます\nu2_a パイソン ビューティフルスープ\n"
+    hypothesis = "u1_a えー+F パイ ソン で <sp> 火葬 環境 を 作り ます\nu2_a パイソン ビューティフルスープ\n"
     assert (
-        corrected(heard) == "u1_a えー+F Python で <sp> 仮想環境 を 作り ます\nu2_a Python Beautiful Soup\n"
+        corrected(hypothesis)
+        == "u1_a えー+F Python で <sp> 仮想環境 を 作り ます\nu2_a Python Beautiful Soup\n"
     )
 
 
@@ -105,8 +108,10 @@ def whisper_result(segments):
 
 @pytest.mark.parametrize("style", [{}, {"ensure_ascii": False, "indent": 2}])
 def test_a_new_word_takes_the_span_of_those_it_replaces(corrected, style):
-    heard = whisper_result([["😀", "パ", "イ", "ソンで", "火", "葬"], ["環境", "を", "作り、ヨシ", "ノヤ"]])
-    text = corrected(json.dumps(heard, **style))
+    hypothesis = whisper_result(
+        [["😀", "パ", "イ", "ソンで", "火", "葬"], ["環境", "を", "作り、ヨシ", "ノヤ"]]
+    )
+    text = corrected(json.dumps(hypothesis, **style))
     result = json.loads(text)
     assert text == json.dumps(result, **style)
     assert result["text"] == "😀Pythonで仮想環境を作り、𠮷野屋"
@@ -117,10 +122,10 @@ def test_a_new_word_takes_the_span_of_those_it_replaces(corrected, style):
 
 def test_the_copies_of_a_text_agree_however_it_is_cut(corrected):
     draw = random.Random(0)
-    heard = "今日はパイソンで火葬環境を作って、ビューティフルスープを入れます。"
+    hypothesis = "今日はパイソンで火葬環境を作って、ビューティフルスープを入れます。"
     for _ in range(100):
-        cuts = [0, *sorted(draw.sample(range(1, len(heard)), draw.randint(3, 25))), len(heard)]
-        words = [heard[start:stop] for start, stop in pairwise(cuts)]
+        cuts = [0, *sorted(draw.sample(range(1, len(hypothesis)), draw.randint(3, 25))), len(hypothesis)]
+        words = [hypothesis[start:stop] for start, stop in pairwise(cuts)]
         edges = [0, *sorted(draw.sample(range(1, len(words)), 2)), len(words)]
         before = whisper_result([words[start:stop] for start, stop in pairwise(edges)])
         after = json.loads(corrected(json.dumps(before)))
@@ -167,13 +172,15 @@ def test_a_file_that_is_no_transcript_is_refused(content, message):
 
 def test_whisper_cpp_keeps_its_broken_characters(models):
     form = '{"systeminfo": "", "transcription": [{"offsets": {"from": 0, "to": 900}, "text": "%sで使います。\udce7"}]}'
-    heard, said = ((form % word).encode(errors="surrogateescape") for word in ("パイソン", "Python"))
-    result, (change,) = Transcript(Text(io.BytesIO(heard))).corrected(models, 1)
-    assert (result, change.context) == (said, "パイソンで使います。?")
+    hypothesis, reference = (
+        (form % word).encode(errors="surrogateescape") for word in ("パイソン", "Python")
+    )
+    result, (change,) = Transcript(Text(io.BytesIO(hypothesis))).corrected(models, 1)
+    assert (result, change.context) == (reference, "パイソンで使います。?")
 
 
 def test_a_copy_that_differs_is_corrected_and_listed_by_itself(models):
-    heard = {"text": "はい。", "segments": [{"start": 0, "end": 1, "text": "パイソンです。"}]}
-    result, changes = Transcript(Text(json.dumps(heard))).corrected(models, 1)
+    hypothesis = {"text": "はい。", "segments": [{"start": 0, "end": 1, "text": "パイソンです。"}]}
+    result, changes = Transcript(Text(json.dumps(hypothesis))).corrected(models, 1)
     assert json.loads(result)["segments"][0]["text"] == "Pythonです。"
     assert [(change.place, change.new) for change in changes] == [("0", "Python")]

@@ -11,8 +11,8 @@ from lmtools.corpus.spelling.number_words import COUNTER, KANJI_DIGITS, NUMERALS
 NUMBER_WORD = re.compile(f"[{NUMERALS}万億兆]+")
 _DIGIT = "[一二三四五六七八九]"
 _GROUP = f"(?=[一二三四五六七八九十百千])(?:{_DIGIT}?千)?(?:{_DIGIT}?百)?(?:{_DIGIT}?十)?{_DIGIT}?"
-_WHOLE = re.compile(f"(?=.)(?:({_GROUP})(兆))?(?:({_GROUP})(億))?(?:({_GROUP})(万))?({_GROUP})?")
-_CODE = re.compile(f"[{KANJI_DIGITS}]+")
+_INTEGER = re.compile(f"(?=.)(?:({_GROUP})(兆))?(?:({_GROUP})(億))?(?:({_GROUP})(万))?({_GROUP})?")
+_DIGIT_STRING = re.compile(f"[{KANJI_DIGITS}]+")
 _DECIMALS = re.compile(f"([{KANJI_DIGITS}]+)([万億兆]?)")
 _COUNTER = re.compile(f"{COUNTER}|[ァ-ヺ]|曲|作|戦|勝|敗|試合|週間|番|線|丁目|段階|行$|世$")
 # After these, a number is rough: 数十, 何百.
@@ -23,7 +23,7 @@ _WORDS_WITH_ONE = frozenset("番部種時度体方点連定面環角切人次")
 _ONE_WORD_COUNT = re.compile("([一二])([時日人番部度点面種])")
 _AFTER_A_COUNT = re.compile("[はがをにとかやでも]|から|まで|より|です|目|半|")
 _WORDS_NEARBY = 10
-_SAID_FOR_ZERO = ("ゼロ", "レイ", "マル")
+_SPOKEN_ZEROS = ("ゼロ", "レイ", "マル")
 # Idioms that keep their kanji. A phrase that is also a plain count, as 三枚目 and 十八番 are, does not belong here.
 _SET_PHRASES = """
     十人十色 七五三 一期一会 一石二鳥 二人三脚 三日坊主 三日天下 四苦八苦 千差万別 五十歩百歩 八方美人 四方八方
@@ -40,15 +40,15 @@ def _digits(number: str) -> str | None:
     """None for what is no one number, as 二三 and 五六十 are not."""
     if number == "零":
         return "0"
-    found = _WHOLE.fullmatch(number)
+    found = _INTEGER.fullmatch(number)
     if found:
         parts = filter(None, found.groups())
         return "".join(part if part in "万億兆" else str(kanji2number(part)) for part in parts)
-    is_code = _CODE.fullmatch(number) and (len(number) > 2 or "〇" in number)
-    return number.translate(TO_ASCII_DIGITS) if is_code else None
+    is_digit_string = _DIGIT_STRING.fullmatch(number) and (len(number) > 2 or "〇" in number)
+    return number.translate(TO_ASCII_DIGITS) if is_digit_string else None
 
 
-def _is_counted(digits: str, before: str, after: str) -> bool:
+def _takes_digits(digits: str, before: str, after: str) -> bool:
     if before.endswith(_VAGUE) or (after.startswith(("数", "つ")) and len(digits) < 3):
         return False
     if before == "第":
@@ -76,13 +76,13 @@ def _with_zeros(words: Sequence[str]) -> list[str]:
     """ゼロ and its like as 〇, where they stand among digits or before a decimal point."""
     spelled = list(words)
     for is_digit, run in groupby(
-        range(len(words)), lambda at: words[at] in _SAID_FOR_ZERO or bool(_CODE.fullmatch(words[at]))
+        range(len(words)), lambda at: words[at] in _SPOKEN_ZEROS or bool(_DIGIT_STRING.fullmatch(words[at]))
     ):
         places = list(run)
         around = words[max(places[0] - 1, 0) : places[-1] + 2]
         if is_digit and (len(places) > 1 or "点" in around):
             for place in places:
-                spelled[place] = "〇" if words[place] in _SAID_FOR_ZERO else words[place]
+                spelled[place] = "〇" if words[place] in _SPOKEN_ZEROS else words[place]
     return spelled
 
 
@@ -133,7 +133,7 @@ def with_digits(words: Sequence[str], names: Collection[int], breaks: Collection
         before, after = "".join(words[max(start - 1, 0) : start]), "".join(words[stop : stop + 1])
         is_fraction = list(words[max(start - 2, 0) : start]) == ["分", "の"]
         is_clock = after == "時" and "分" in words[stop + 2 : stop + 4]
-        if digits and (is_fraction or is_clock or _is_counted(digits, before, after)):
+        if digits and (is_fraction or is_clock or _takes_digits(digits, before, after)):
             if after == "パーセント":
                 digits += "%"
                 stop += 1

@@ -19,7 +19,7 @@ _SHORTEST_CUE = 1.0
 # What it costs to end a line at each kind of place, inside a cue and at its end.
 _BREAK_COSTS = {"pause": (1, 2), "phrase": (2, 5), "word": (12, 18), "particle": (1000, 1000)}
 # The cost of an empty line, which falls with the square of the room that is left. So lines come out even.
-_ROOM_COST = 3
+_SLACK_COST = 3
 
 
 class Cue(NamedTuple):
@@ -71,9 +71,9 @@ def _lines_of_cues(texts: Sequence[str], kinds: Sequence[str], line_length: int)
     for stop in range(1, len(texts) + 1):
         line_cost, cue_cost = _BREAK_COSTS[kinds[stop - 1]] if stop < len(texts) else (0, 0)
         for start in reversed(range(stop)):
-            room = 1 - (widths[stop] - widths[start]) / (2 * line_length)
+            slack = 1 - (widths[stop] - widths[start]) / (2 * line_length)
             # A word that is too long for any line has one to itself.
-            if room < 0 and start < stop - 1:
+            if slack < 0 and start < stop - 1:
                 break
             for was_open, is_open, cost in (
                 (False, True, line_cost),
@@ -81,8 +81,8 @@ def _lines_of_cues(texts: Sequence[str], kinds: Sequence[str], line_length: int)
                 (True, False, cue_cost),
             ):
                 if (start, was_open) in best:
-                    way = best[start, was_open][0] + cost + _ROOM_COST * room**2, (start, was_open)
-                    best[stop, is_open] = min(way, best.get((stop, is_open), way))
+                    candidate = best[start, was_open][0] + cost + _SLACK_COST * slack**2, (start, was_open)
+                    best[stop, is_open] = min(candidate, best.get((stop, is_open), candidate))
 
     cues: list[list[slice]] = []
     stop, is_open = len(texts), False
@@ -112,7 +112,7 @@ def cues_of(words: Sequence[TimedWord], shown: Sequence[ShownWord], line_length:
             yield Cue(words[first].start, words[last].end, ["".join(texts[line]).strip() for line in lines])
 
 
-def _clock(seconds: float, point: str) -> str:
+def _timestamp(seconds: float, point: str) -> str:
     whole, thousandths = divmod(round(max(seconds, 0) * 1000), 1000)
     return f"{whole // 3600:02}:{whole // 60 % 60:02}:{whole % 60:02}{point}{thousandths:03}"
 
@@ -125,5 +125,5 @@ def subtitle_text(cues: Sequence[Cue], *, is_webvtt: bool) -> str:
     for number, ((start, end, lines), next_start) in enumerate(zip(cues, next_starts, strict=False), 1):
         end = max(end, min(start + _SHORTEST_CUE, next_start))
         text = html.escape("\n".join(lines), quote=False) if is_webvtt else "\n".join(lines)
-        blocks.append(f"{number}\n{_clock(start, point)} --> {_clock(end, point)}\n{text}\n\n")
+        blocks.append(f"{number}\n{_timestamp(start, point)} --> {_timestamp(end, point)}\n{text}\n\n")
     return "".join(blocks)

@@ -67,7 +67,7 @@ def _is_bound(gap: _Gap) -> bool:
     return (gap.following.pos in _DEPENDENT and not starts_anew) or gap.last.pos == "接頭辞"
 
 
-def _mark(gap: _Gap, *, knows_pauses: bool) -> str:
+def _punctuation(gap: _Gap, *, knows_pauses: bool) -> str:
     """What stands after a word. Where the decoder gives no pauses, a polite ending needs none."""
     last, following = gap.last, gap.following
     is_final = _is_final(last)
@@ -91,14 +91,16 @@ def _gaps(words: Sequence[str], pauses: Sequence[bool]) -> Iterator[_Gap]:
     line = "".join(word + "。" * has_pause for word, has_pause in zip(words, pauses, strict=True))
     entries = [entry_of(morpheme) for morpheme in parse_line(line).split("\t") if morpheme]
     # MeCab skips what it takes for spaces.
-    at = [entry for entry in entries for _ in entry.surface]
-    at += [Entry("")] * (len(line) - len(at))
+    entry_at = [entry for entry in entries for _ in entry.surface]
+    entry_at += [Entry("")] * (len(line) - len(entry_at))
     start = 0
     for word, has_pause in zip(words, pauses, strict=True):
         end = start + len(word)
         start = end + has_pause
-        following = at[start] if start < len(at) else None
-        yield _Gap(line[max(end - 8, 0) : end], line[start : start + 4], at[end - 1], following, has_pause)
+        following = entry_at[start] if start < len(entry_at) else None
+        yield _Gap(
+            line[max(end - 8, 0) : end], line[start : start + 4], entry_at[end - 1], following, has_pause
+        )
 
 
 def _narrow(word: str) -> str:
@@ -151,7 +153,7 @@ def shown_words(
         elif shown and (_needs_space(shown[-1].text, text) or not is_japanese):
             text = f" {text}"
         if is_japanese and texts[number + 1 : number + 2] != [""] and not text.endswith(tuple(_STOPS)):
-            text += _mark(gap, knows_pauses=knows_pauses)
+            text += _punctuation(gap, knows_pauses=knows_pauses)
         shown.append(ShownWord(text, first, places[number], _is_bound(gap)))
     if fillers.get(len(words)):
         *others, last = fillers[len(words)]

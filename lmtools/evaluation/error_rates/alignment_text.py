@@ -10,15 +10,15 @@ from lmtools.evaluation.error_rates.matching import Match
 from lmtools.runtime.columns import width_of
 
 _LINE_WIDTH = 100
-_MOST_CONFUSIONS = 50
-_NOTHING = "*"
+_MAX_CONFUSIONS = 50
+_NO_WORD_SIGN = "*"
 
 
 class _Column(NamedTuple):
     """`mark` is S, D or I, or empty for a word that is right."""
 
-    said: str
-    heard: str
+    reference: str
+    hypothesis: str
     mark: str
 
     @property
@@ -28,12 +28,12 @@ class _Column(NamedTuple):
 
 def _columns(match: Match) -> Iterator[_Column]:
     path = match.word_path
-    for move, said, heard in zip(path.trace.moves.tolist(), path.said, path.heard, strict=True):
+    for move, reference, hypothesis in zip(path.trace.moves.tolist(), path.said, path.heard, strict=True):
         if move != PASSING:
             mark = {CORRECT: "", DELETION: "D", INSERTION: "I"}.get(move, "S")
             yield _Column(
-                said.text if said and move != INSERTION else _NOTHING,
-                heard.text if heard and move != DELETION else _NOTHING,
+                reference.text if reference and move != INSERTION else _NO_WORD_SIGN,
+                hypothesis.text if hypothesis and move != DELETION else _NO_WORD_SIGN,
                 mark,
             )
 
@@ -62,9 +62,9 @@ def _confusions(columns: list[_Column]) -> Iterator[tuple[str, str]]:
     for is_wrong, group in groupby(columns, lambda column: bool(column.mark)):
         if is_wrong:
             run = list(group)
-            said = " ".join(column.said for column in run if column.mark != "I")
-            heard = " ".join(column.heard for column in run if column.mark != "D")
-            yield said or _NOTHING, heard or _NOTHING
+            reference = " ".join(column.reference for column in run if column.mark != "I")
+            hypothesis = " ".join(column.hypothesis for column in run if column.mark != "D")
+            yield reference or _NO_WORD_SIGN, hypothesis or _NO_WORD_SIGN
 
 
 def alignment_text(matches: Mapping[str, Match]) -> str:
@@ -78,6 +78,7 @@ def alignment_text(matches: Mapping[str, Match]) -> str:
         lines.append("")
     lines.append("The commonest confusions (count, reference -> hypothesis):")
     lines += [
-        f"{count:6}  {said} -> {heard}" for (said, heard), count in confusions.most_common(_MOST_CONFUSIONS)
+        f"{count:6}  {reference} -> {hypothesis}"
+        for (reference, hypothesis), count in confusions.most_common(_MAX_CONFUSIONS)
     ]
     return "\n".join(lines) + "\n"

@@ -17,10 +17,10 @@ from lmtools.runtime.native import Array, inlined, kernel
 CORRECT, SUBSTITUTION, DELETION, INSERTION, PASSING = range(5)
 # The last two are for leaving out an optional word, and for taking an empty alternative.
 _SUBSTITUTION_COST, GAP_COST, OPTIONAL_COST, _EMPTY_COST = 4, 3, 2, 0.001
-_MOST_CELLS_HELD = 1 << 22
+_MAX_CELLS_HELD = 1 << 22
 # A larger table is held as a block of rows at each of so many levels.
 _LEVELS = 4
-_MOST_CELLS = 200_000**2
+_MAX_CELLS = 200_000**2
 
 # A graph is its nodes' bytes. A node counts back to the one before it, so graphs can be joined as they are.
 # A junction, and no other node, has an `other_back`.
@@ -52,24 +52,27 @@ class Trace(NamedTuple):
 
 
 @inlined
-def _match_cost(said: np.void, heard: np.void) -> np.float32:
+def _match_cost(ref_node: np.void, hyp_node: np.void) -> np.float32:
     # Without a branch, which phones would make unpredictable.
-    differs = (said["text"] != heard["text"]) | (said["text"] == _NO_TEXT)
+    differs = (ref_node["text"] != hyp_node["text"]) | (ref_node["text"] == _NO_TEXT)
     return np.float32(_SUBSTITUTION_COST * differs)
 
 
 @inlined
-def _fill_row(said: np.void, columns: Array, own: Array, above: Array, first: int, end: int) -> None:
+def _fill_row(ref_node: np.void, columns: Array, current: Array, above: Array, first: int, end: int) -> None:
     """Find the costs of a node that is no junction, from column `first` up to `end`."""
-    cost = own[first - 1]
+    cost = current[first - 1]
     for column in range(np.uint64(first), np.uint64(end)):
-        heard = columns[column]
-        if heard["other_back"]:
-            cost = min(own[np.int64(column) - heard["back"]], own[np.int64(column) - heard["other_back"]])
+        hyp_node = columns[column]
+        if hyp_node["other_back"]:
+            cost = min(
+                current[np.int64(column) - hyp_node["back"]],
+                current[np.int64(column) - hyp_node["other_back"]],
+            )
         else:
-            paired = above[column - np.uint64(1)] + _match_cost(said, heard)
-            cost = min(cost + heard["gap_cost"], min(paired, above[column] + said["gap_cost"]))
-        own[column] = cost
+            paired = above[column - np.uint64(1)] + _match_cost(ref_node, hyp_node)
+            cost = min(cost + hyp_node["gap_cost"], min(paired, above[column] + ref_node["gap_cost"]))
+        current[column] = cost
 
 
 @kernel
@@ -82,21 +85,21 @@ def _fill(
     `band` is the least and the most by which a column that is filled leads its row. Other cells are infinite.
     """
     for row in range(first_row, len(rows)):
-        said = rows[row]
-        own = costs[slots[row]]
-        above = costs[slots[row - said["back"]]]
-        if said["other_back"]:
-            other = costs[slots[row - said["other_back"]]]
+        ref_node = rows[row]
+        current = costs[slots[row]]
+        above = costs[slots[row - ref_node["back"]]]
+        if ref_node["other_back"]:
+            other = costs[slots[row - ref_node["other_back"]]]
             for column in range(len(columns)):
-                own[column] = min(above[column], other[column])
+                current[column] = min(above[column], other[column])
             continue
         for column in range(len(columns)):
-            own[column] = np.inf
-        own[0] = above[0] + said["gap_cost"] if row else 0
+            current[column] = np.inf
+        current[0] = above[0] + ref_node["gap_cost"] if row else 0
         first = max(row + band[0], 1)
         end = min(row + band[1] + 1, len(columns))
         if first < end:
-            _fill_row(said, columns, own, above, first, end)
+            _fill_row(ref_node, columns, current, above, first, end)
 
 
 @inlined
@@ -111,33 +114,41 @@ def _last_move(
     rows: Array, columns: Array, costs: Array, slots: Array, row: int, column: int
 ) -> tuple[int, int, int]:
     """The move by which a cell got its cost, and how many rows and columns back it starts."""
-    said = rows[row]
-    heard = columns[column]
-    own = costs[slots[row]]
-    above = costs[slots[row - said["back"]]]
-    left = column - heard["back"]
-    if said["other_back"]:
-        return PASSING, said["back"] if own[column] == above[column] else said["other_back"], 0
-    if heard["other_back"]:
-        return PASSING, 0, heard["back"] if own[column] == own[left] else heard["other_back"]
-    if row and column and own[column] == above[left] + _match_cost(said, heard):
-        return SUBSTITUTION if _match_cost(said, heard) else CORRECT, 1, 1
-    if column and own[column] == own[left] + heard["gap_cost"]:
-        return _gap_move(heard, INSERTION), 0, 1
-    return _gap_move(said, DELETION), 1, 0
+    ref_node = rows[row]
+    hyp_node = columns[column]
+    current = costs[slots[row]]
+    above = costs[slots[row - ref_node["back"]]]
+    left = column - hyp_node["back"]
+    if ref_node["other_back"]:
+        return (
+            PASSING,
+            ref_node["back"] if current[column] == above[column] else ref_node["other_back"],
+            0,
+        )
+    if hyp_node["other_back"]:
+        return (
+            PASSING,
+            0,
+            hyp_node["back"] if current[column] == current[left] else hyp_node["other_back"],
+        )
+    if row and column and current[column] == above[left] + _match_cost(ref_node, hyp_node):
+        return SUBSTITUTION if _match_cost(ref_node, hyp_node) else CORRECT, 1, 1
+    if column and current[column] == current[left] + hyp_node["gap_cost"]:
+        return _gap_move(hyp_node, INSERTION), 0, 1
+    return _gap_move(ref_node, DELETION), 1, 0
 
 
 @inlined
 def _first_entry(
-    rows: Array, costs: Array, slots: Array, first_row: int, sure_columns: Array, cost: float
+    rows: Array, costs: Array, slots: Array, first_row: int, required_columns: Array, cost: float
 ) -> int:
     """The first column from which a way of this cost can enter `first_row` or a later one, and reach the last cell."""
-    first = len(sure_columns) if first_row else 0
+    first = len(required_columns) if first_row else 0
     for row in range(first_row, len(rows)):
         for earlier in (row - rows[row]["back"], row - rows[row]["other_back"]):
             if earlier < first_row:
                 for column in range(first):
-                    insertions = sure_columns[-1] - sure_columns[column] - (len(rows) - row)
+                    insertions = required_columns[-1] - required_columns[column] - (len(rows) - row)
                     if costs[slots[earlier], column] + GAP_COST * insertions < cost + 1:
                         first = column
                         break
@@ -146,7 +157,7 @@ def _first_entry(
 
 @kernel
 def _trace_back(
-    rows: Array, columns: Array, costs: Array, slots: Array, block: int, sure_columns: Array, steps: Array
+    rows: Array, columns: Array, costs: Array, slots: Array, block: int, required_columns: Array, steps: Array
 ) -> int:
     """Follow the moves back from the last cell, and return where in `steps` the path starts.
 
@@ -173,19 +184,21 @@ def _trace_back(
         column -= columns_back
         if span_left:
             first_row = row - row % span_left
-            entry = _first_entry(rows[: row + 1], costs, slots, first_row, sure_columns[: column + 1], cost)
+            entry = _first_entry(
+                rows[: row + 1], costs, slots, first_row, required_columns[: column + 1], cost
+            )
             _fill(rows[: row + 1], columns[: column + 1], costs, slots, first_row, (entry - row, column))
     return int(start)
 
 
-def _earlier(nodes: Array) -> Array:
+def _predecessors(nodes: Array) -> Array:
     """The numbers of the two nodes that each comes from, as (2, nodes)."""
     return np.asarray(np.arange(len(nodes)) - np.stack([nodes["back"], nodes["other_back"]]))
 
 
-def _sure_counts(nodes: Array) -> Array:
+def _required_counts(nodes: Array) -> Array:
     """Up to each node, how many there are that no way jumps over, or leaves out for less than a gap."""
-    earliest = np.append(_earlier(nodes).min(axis=0), len(nodes))
+    earliest = np.append(_predecessors(nodes).min(axis=0), len(nodes))
     earliest_of_later = np.minimum.accumulate(earliest[:0:-1])[::-1]
     return np.cumsum((earliest_of_later >= np.arange(len(nodes))) & (nodes["gap_cost"] == GAP_COST))
 
@@ -193,7 +206,7 @@ def _sure_counts(nodes: Array) -> Array:
 def _shared_slots(rows: Array, block: int) -> Array:
     """Blocks take turns in the same slots. So, a level up, do the rows that a later block needs."""
     numbers = np.arange(len(rows))
-    earlier = _earlier(rows)
+    earlier = _predecessors(rows)
     slots = numbers % block
     for level in range(1, _LEVELS):
         span = block**level
@@ -207,7 +220,7 @@ def _fill_band(rows: Array, columns: Array, costs: Array, slots: Array) -> None:
     """Fill a narrow band. Its best way tells how many gaps the best of all can have, and so the band for that."""
     lead = len(columns) - len(rows)
     size = len(rows) + len(columns)
-    cheap_nodes = size - int(_sure_counts(rows)[-1] + _sure_counts(columns)[-1])
+    cheap_nodes = size - int(_required_counts(rows)[-1] + _required_counts(columns)[-1])
     most_gaps = abs(lead) + size // 100
     for _ in range(2):
         _fill(rows, columns, costs, slots, 0, ((lead - most_gaps) // 2, (lead + most_gaps) // 2))
@@ -222,24 +235,24 @@ def cheapest_path(reference: bytes, hypothesis: bytes) -> Trace:
     rows = np.frombuffer(_START + reference, _NODE)
     columns = np.frombuffer(_START + hypothesis, _NODE)
     cells = (len(rows) - 1) * (len(columns) - 1)
-    if cells > _MOST_CELLS:
+    if cells > _MAX_CELLS:
         raise LmtoolsError(
             f"an utterance of {len(rows) - 1:,} units, recognised as {len(columns) - 1:,}, is too long to align; "
-            f"split it into parts of under {math.isqrt(_MOST_CELLS):,} characters and phones"
+            f"split it into parts of under {math.isqrt(_MAX_CELLS):,} characters and phones"
         )
-    if cells <= _MOST_CELLS_HELD:
+    if cells <= _MAX_CELLS_HELD:
         block = len(rows)
         slots = np.arange(block)
         costs = np.empty((block, len(columns)), np.float32)
-        sure_columns = slots  # Unused, since nothing is filled again.
+        required_columns = slots  # Unused, since nothing is filled again.
         _fill(rows, columns, costs, slots, 0, (-len(rows), len(columns)))
     else:
         block = math.ceil(len(rows) ** (1 / _LEVELS))
         slots = _shared_slots(rows, block)
         costs = np.empty((slots.max() + 1, len(columns)), np.float32)
-        sure_columns = _sure_counts(columns)
+        required_columns = _required_counts(columns)
         _fill_band(rows, columns, costs, slots)
 
     steps = np.empty((3, len(rows) + len(columns)), np.int32)
-    start = _trace_back(rows, columns, costs, slots, block, sure_columns, steps)
+    start = _trace_back(rows, columns, costs, slots, block, required_columns, steps)
     return Trace(steps[0, start:], steps[1, start:], steps[2, start:])

@@ -6,13 +6,13 @@ from itertools import accumulate
 import numpy as np
 
 from lmtools.evaluation.error_rates.lattice import ScoredUnit
-from lmtools.evaluation.error_rates.splitting import Reading
+from lmtools.evaluation.error_rates.splitting import NormalisedUtterance
 from lmtools.runtime.native import Array, inlined, kernel
 from lmtools.symbols import UNK
 
 
 @inlined
-def _stands_before(unit: Array, text: Array, place: int) -> bool:
+def _ends_at(unit: Array, text: Array, place: int) -> bool:
     same = 0
     while same < min(len(unit), place) and unit[-1 - same] == text[place - 1 - same]:
         same += 1
@@ -20,30 +20,30 @@ def _stands_before(unit: Array, text: Array, place: int) -> bool:
 
 
 @kernel
-def _fewest_edits(said: Array, ends: Array, heard: Array, in_words: bool, costs: Array) -> int:
+def _fewest_edits(reference: Array, ends: Array, hypothesis: Array, in_words: bool, costs: Array) -> int:
     """The edit distance from units to a text, which is split in whichever way suits them best.
 
-    The units end at `ends` among the characters `said`. Unless `in_words`, a unit of the text is one character.
+    The units end at `ends` among the characters `reference`. Unless `in_words`, a unit of the text is one character.
     `costs` is room for two rows, one longer than the text.
     """
-    for place in range(len(heard) + 1):
+    for place in range(len(hypothesis) + 1):
         costs[0, place] = min(place, 1) if in_words else place
     start = 0
     for number, end in enumerate(ends):
         above = costs[number % 2]
-        own = costs[1 - number % 2]
-        last = said[end - 1]
-        own[0] = above[0] + 1
+        current = costs[1 - number % 2]
+        last = reference[end - 1]
+        current[0] = above[0] + 1
         # The least cost at which a substituted or inserted unit that ends here can start.
         before_wrong = above[0]
-        for place in range(1, len(heard) + 1):
+        for place in range(1, len(hypothesis) + 1):
             cost = min(above[place], before_wrong) + 1
-            if last == heard[place - 1] and _stands_before(said[start:end], heard, place):
+            if last == hypothesis[place - 1] and _ends_at(reference[start:end], hypothesis, place):
                 cost = min(cost, above[place - (end - start)])
-            own[place] = cost
+            current[place] = cost
             before_wrong = min(cost, above[place], before_wrong if in_words else cost)
         start = end
-    return int(costs[len(ends) % 2, len(heard)])
+    return int(costs[len(ends) % 2, len(hypothesis)])
 
 
 def _codes(text: str) -> Array:
@@ -51,37 +51,39 @@ def _codes(text: str) -> Array:
 
 
 def _distances(units: Sequence[str], texts: Sequence[Array], *, in_words: bool) -> list[int]:
-    said = _codes("".join(units))
+    reference = _codes("".join(units))
     ends = np.fromiter(accumulate(map(len, units)), np.int64)
     costs = np.empty((2, max(map(len, texts)) + 1), np.int64)
-    return [_fewest_edits(said, ends, heard, in_words, costs) for heard in texts]
+    return [_fewest_edits(reference, ends, hypothesis, in_words, costs) for hypothesis in texts]
 
 
-def fewest_errors(said: Sequence[Reading], heard: Sequence[Sequence[Reading]]) -> tuple[list[int], list[int]]:
+def fewest_errors(
+    reference: Sequence[NormalisedUtterance], hypotheses: Sequence[Sequence[NormalisedUtterance]]
+) -> tuple[list[int], list[int]]:
     """Lower bounds on each hypothesis's word errors and character errors, given the readings of both sides.
 
     The characters of fillers, optional words and alternatives are erased everywhere, which never adds an edit.
     """
-    firsts = [readings[0] for readings in heard]
-    doubtful = set(UNK).union(*(reading.doubtful_characters() for reading in [*said, *firsts]))
-    erasure = dict.fromkeys(map(ord, doubtful))
+    firsts = [forms[0] for forms in hypotheses]
+    optional = set(UNK).union(*(form.optional_characters() for form in [*reference, *firsts]))
+    erasure = dict.fromkeys(map(ord, optional))
 
     def erased(texts: Iterable[str]) -> list[str]:
-        return [text if doubtful.isdisjoint(text) else text.translate(erasure) for text in texts]
+        return [text if optional.isdisjoint(text) else text.translate(erasure) for text in texts]
 
-    splits = [reading.analysed for reading in said]
-    splits += [reading.written for reading in said if reading.is_split]
+    splits = [form.analysed for form in reference]
+    splits += [form.written for form in reference if form.is_split]
     references = {
         tuple(erased(word.text for word in split if isinstance(word, ScoredUnit))) for split in splits
     }
-    codes = list(map(_codes, erased(reading.text() for reading in firsts)))
-    words = [_distances(list(filter(None, own)), codes, in_words=True) for own in references]
+    codes = list(map(_codes, erased(form.text() for form in firsts)))
+    words = [_distances(list(filter(None, split)), codes, in_words=True) for split in references]
     characters = [_distances(text, codes, in_words=False) for text in set(map("".join, references))]
 
     # A second reading has other characters, so nothing is known of such a hypothesis.
     def lowest(by_split: list[list[int]]) -> list[int]:
         return [
-            min(found) if len(readings) == 1 else 0 for readings, *found in zip(heard, *by_split, strict=True)
+            min(found) if len(forms) == 1 else 0 for forms, *found in zip(hypotheses, *by_split, strict=True)
         ]
 
     return lowest(words), lowest(characters)

@@ -38,8 +38,8 @@ WordNetwork = list[ScoredUnit | Alternatives]
 PAUSE_UNIT = ScoredUnit("", "pause")
 
 
-def units_in(lattice: WordNetwork) -> Iterator[ScoredUnit]:
-    for item in lattice:
+def units_in(network: WordNetwork) -> Iterator[ScoredUnit]:
+    for item in network:
         if isinstance(item, Alternatives):
             for branch in item.branches:
                 yield from units_in(branch)
@@ -47,19 +47,19 @@ def units_in(lattice: WordNetwork) -> Iterator[ScoredUnit]:
             yield item
 
 
-def without(lattice: WordNetwork, is_dropped: Callable[[ScoredUnit], bool]) -> WordNetwork:
+def without_unscored(network: WordNetwork, is_dropped: Callable[[ScoredUnit], bool]) -> WordNetwork:
     """The lattice without some of its fillers and fragments."""
     kept: WordNetwork = []
-    for item in lattice:
+    for item in network:
         if isinstance(item, Alternatives):
-            kept.append(Alternatives([without(branch, is_dropped) for branch in item.branches]))
+            kept.append(Alternatives([without_unscored(branch, is_dropped) for branch in item.branches]))
         elif item.kind != "unscored" or not is_dropped(item):
             kept.append(item)
     return kept
 
 
 def scored_part(words: WordNetwork) -> WordNetwork:
-    return without(words, lambda _: True)
+    return without_unscored(words, lambda _: True)
 
 
 class Graph(NamedTuple):
@@ -83,7 +83,7 @@ def _either(first: Graph, second: Graph) -> Graph:
     return Graph(nodes, [[*first.words(), None, *second.words(), None]])
 
 
-class Spelling:
+class GraphBuilder:
     """Makes graphs of lattices. Each word's nodes are made once."""
 
     def __init__(self, spell: Callable[[str], Sequence[str]] | None = None) -> None:
@@ -105,11 +105,11 @@ class Spelling:
         graph = Graph(b"".join(map(text_node, parts)), [[*[None] * (len(parts) - 1), word]])
         return graph if word.kind == "plain" else _either(_EMPTY, graph)
 
-    def graph(self, lattice: WordNetwork) -> Graph:
+    def graph(self, network: WordNetwork) -> Graph:
         """In characters or phones there are no pauses, and only plain words must be there."""
         parts = [
             self._choice_graph(item) if isinstance(item, Alternatives) else self._graphs[item]
-            for item in lattice
+            for item in network
         ]
         nodes = b"".join([part.nodes for part in parts])
         return Graph(nodes, [part.runs[0] for part in parts]) if nodes else _EMPTY
@@ -118,10 +118,10 @@ class Spelling:
         return reduce(_either, map(self.graph, choice.branches))
 
 
-WORD_SPELLING = Spelling()
+WORD_SPELLING = GraphBuilder()
 
 
-class Path(NamedTuple):
+class AlignedPath(NamedTuple):
     """An alignment of two graphs. A move that leaves out an optional word is correct."""
 
     reference: Graph
@@ -157,6 +157,6 @@ def texts_of(words: Sequence[ScoredUnit | None]) -> list[str]:
 _recent_path = lru_cache(maxsize=4)(cheapest_path)
 
 
-def align_networks(reference: Graph, hypothesis: Graph) -> Path:
+def align_networks(reference: Graph, hypothesis: Graph) -> AlignedPath:
     """Choose among both sides' alternatives and align what is chosen, as `sclite -D` does."""
-    return Path(reference, hypothesis, _recent_path(reference.nodes, hypothesis.nodes))
+    return AlignedPath(reference, hypothesis, _recent_path(reference.nodes, hypothesis.nodes))

@@ -11,22 +11,22 @@ from lmtools.evaluation.error_rates.alignment import CORRECT, DELETION, INSERTIO
 from lmtools.evaluation.error_rates.error_bounds import fewest_errors
 from lmtools.evaluation.error_rates.lattice import (
     WORD_SPELLING,
-    Path,
+    AlignedPath,
+    GraphBuilder,
     ScoredUnit,
-    Spelling,
     WordNetwork,
     align_networks,
     scored_part,
     texts_of,
-    without,
+    without_unscored,
 )
-from lmtools.evaluation.error_rates.notation import literal_lattice, read_line
-from lmtools.evaluation.error_rates.splitting import Reading, number_readings
+from lmtools.evaluation.error_rates.notation import literal_network, read_line
+from lmtools.evaluation.error_rates.splitting import NormalisedUtterance, number_readings
 from lmtools.runtime.memo import Memo
 from lmtools.symbols import UNK
 
 # Enough for an N-best list.
-_HYPOTHESES_KEPT = 256
+_CACHED_HYPOTHESES = 256
 _KANA = re.compile("[ぁ-ゖァ-ヺｦ-ﾟ]")
 # えー and えっと can only be fillers, while と and あの are words too.
 DRAWN_OUT = re.compile("ー|っと")
@@ -36,10 +36,10 @@ def scored_characters(word: str) -> Sequence[str]:
     return [UNK] if word == UNK else word
 
 
-_CHARACTERS = Spelling(scored_characters)
+_CHARACTERS = GraphBuilder(scored_characters)
 
 
-def _character_path(reference: WordNetwork, hypothesis: WordNetwork) -> Path:
+def _character_path(reference: WordNetwork, hypothesis: WordNetwork) -> AlignedPath:
     return align_networks(_CHARACTERS.graph(reference), _CHARACTERS.graph(hypothesis))
 
 
@@ -57,7 +57,7 @@ class Match:
     is_as_written: bool
 
     @cached_property
-    def word_path(self) -> Path:
+    def word_path(self) -> AlignedPath:
         return align_networks(WORD_SPELLING.graph(self.reference), WORD_SPELLING.graph(self.hypothesis))
 
     @cached_property
@@ -65,7 +65,7 @@ class Match:
         return self.word_path.errors
 
     @cached_property
-    def character_path(self) -> Path:
+    def character_path(self) -> AlignedPath:
         """The alignment of the characters. An optional word that is left out has none."""
         return _character_path(self.reference, self.hypothesis)
 
@@ -76,46 +76,50 @@ _Stretch = tuple[list[ScoredUnit], list[ScoredUnit], bool]
 
 def _stretches(reference: WordNetwork, hypothesis: WordNetwork) -> Iterator[_Stretch]:
     """Align the characters, and cut wherever both sides are between words."""
-    path = _character_path(reference, without(hypothesis, lambda word: not DRAWN_OUT.search(word.text)))
-    said: list[ScoredUnit] = []
-    heard: list[ScoredUnit] = []
+    path = _character_path(
+        reference, without_unscored(hypothesis, lambda word: not DRAWN_OUT.search(word.text))
+    )
+    ref_words: list[ScoredUnit] = []
+    hyp_words: list[ScoredUnit] = []
     agrees = True
-    in_said_word = in_heard_word = False
-    for move, said_word, heard_word in zip(path.trace.moves.tolist(), path.said, path.heard, strict=True):
+    in_ref_word = in_hyp_word = False
+    for move, ref_word, hyp_word in zip(path.trace.moves.tolist(), path.said, path.heard, strict=True):
         if move == PASSING:
             continue
         agrees &= move == CORRECT
         if move != INSERTION:
-            in_said_word = said_word is None
-            if said_word:
-                said.append(said_word)
+            in_ref_word = ref_word is None
+            if ref_word:
+                ref_words.append(ref_word)
         if move != DELETION:
-            in_heard_word = heard_word is None
-            if heard_word:
-                heard.append(heard_word)
-        if not (in_said_word or in_heard_word):
-            yield said, heard, agrees
-            said, heard, agrees = [], [], True
+            in_hyp_word = hyp_word is None
+            if hyp_word:
+                hyp_words.append(hyp_word)
+        if not (in_ref_word or in_hyp_word):
+            yield ref_words, hyp_words, agrees
+            ref_words, hyp_words, agrees = [], [], True
 
 
-def _is_marked_otherwise(said: list[ScoredUnit], heard: list[ScoredUnit]) -> bool:
-    return len({word.kind == "unscored" for word in said + heard}) > 1
+def _differ_in_fillers(ref_words: list[ScoredUnit], hyp_words: list[ScoredUnit]) -> bool:
+    return len({word.kind == "unscored" for word in ref_words + hyp_words}) > 1
 
 
-def _match_readings(said: Reading, heard: Reading, *, keeps_spaces: bool) -> Match:
+def _match_forms(
+    ref_form: NormalisedUtterance, hyp_form: NormalisedUtterance, *, keeps_spaces: bool
+) -> Match:
     """Where the hypothesis says what the reference says, it takes the reference's words and fillers."""
-    is_as_written = keeps_spaces and said.is_split and heard.is_split
-    reference = said.written if is_as_written else said.analysed
-    hypothesis = heard.written if is_as_written else heard.analysed
+    is_as_written = keeps_spaces and ref_form.is_split and hyp_form.is_split
+    reference = ref_form.written if is_as_written else ref_form.analysed
+    hypothesis = hyp_form.written if is_as_written else hyp_form.analysed
     stretches = [] if reference == hypothesis else list(_stretches(reference, hypothesis))
-    restated = [(own, other) for own, other, agrees in stretches if agrees and own != other]
-    is_split_otherwise = any(texts_of(own) != texts_of(other) for own, other in restated)
-    if is_as_written and is_split_otherwise:
-        return _match_readings(said, heard, keeps_spaces=False)
-    if is_split_otherwise or any(starmap(_is_marked_otherwise, restated)):
-        hypothesis = [word for own, other, agrees in stretches for word in (own if agrees else other)]
+    same_text = [(ref, hyp) for ref, hyp, agrees in stretches if agrees and ref != hyp]
+    is_split_differently = any(texts_of(ref) != texts_of(hyp) for ref, hyp in same_text)
+    if is_as_written and is_split_differently:
+        return _match_forms(ref_form, hyp_form, keeps_spaces=False)
+    if is_split_differently or any(starmap(_differ_in_fillers, same_text)):
+        hypothesis = [word for ref, hyp, agrees in stretches for word in (ref if agrees else hyp)]
     return Match(
-        heard.tokens,
+        hyp_form.tokens,
         scored_part(reference),
         scored_part(hypothesis),
         is_japanese=True,
@@ -135,10 +139,10 @@ class References:
     def __init__(self, tokens: Mapping[str, list[str]], *, with_fillers: bool) -> None:
         self.tokens = tokens
         self._with_fillers = with_fillers
-        self._said: Memo[str, list[Reading]] = Memo(
+        self._ref_forms: Memo[str, list[NormalisedUtterance]] = Memo(
             lambda name: number_readings(tokens[name], with_fillers=with_fillers)
         )
-        self._heard = lru_cache(_HYPOTHESES_KEPT)(partial(number_readings, with_fillers=with_fillers))
+        self._hyp_forms = lru_cache(_CACHED_HYPOTHESES)(partial(number_readings, with_fillers=with_fillers))
         text = "".join("".join(line) for line in tokens.values())
         kanji = "".join(set(JAPANESE.findall(text)))
         # Chinese has no kana, and has characters that Japanese does not use.
@@ -153,18 +157,18 @@ class References:
         words and never split the same text differently. Otherwise the analyser splits both.
         """
         if self._is_literal(name, tokens):
-            reference = literal_lattice(self.tokens[name], with_fillers=self._with_fillers)
-            hypothesis = literal_lattice(tokens, with_fillers=self._with_fillers)
+            reference = literal_network(self.tokens[name], with_fillers=self._with_fillers)
+            hypothesis = literal_network(tokens, with_fillers=self._with_fillers)
             return Match(tokens, reference, hypothesis, is_japanese=False, is_as_written=True)
-        pairs = product(self._said[name], self._heard(tuple(tokens)))
-        matches = [_match_readings(*pair, keeps_spaces=keeps_spaces) for pair in pairs]
+        pairs = product(self._ref_forms[name], self._hyp_forms(tuple(tokens)))
+        matches = [_match_forms(*pair, keeps_spaces=keeps_spaces) for pair in pairs]
         return matches[0] if len(matches) == 1 else min(matches, key=_character_errors)
 
     def fewest_errors(self, name: str, hypotheses: Sequence[Sequence[str]]) -> tuple[list[int], list[int]]:
         """For each hypothesis, numbers that the word errors and the character errors of its match cannot be under."""
         if any(self._is_literal(name, tokens) for tokens in hypotheses):
             return [0] * len(hypotheses), [0] * len(hypotheses)
-        return fewest_errors(self._said[name], [self._heard(tuple(tokens)) for tokens in hypotheses])
+        return fewest_errors(self._ref_forms[name], [self._hyp_forms(tuple(tokens)) for tokens in hypotheses])
 
     def _is_literal(self, name: str, tokens: Sequence[str]) -> bool:
         if self._is_chinese:

@@ -20,7 +20,7 @@ from lmtools.symbols import BOS, EOS, FILLER_POS, FILLER_SUFFIX, SP, UNK, surfac
 # The signs of `{ a / b / @ }`. They hold a space, so no word can be taken for one.
 _OPEN, _OR, _CLOSE = " {", " /", " }"
 _SIGNS = (_OPEN, _OR, _CLOSE)
-_NOTHING = "@"
+_EMPTY_ALTERNATIVE = "@"
 # The slash of 助詞/係助詞 separates no alternatives.
 _SIGN = re.compile(r"\+[^\s{}/]*[詞辞号][^\s{}]*|(?P<sign>[{}/｛｝／])")
 # J-CRe3's {a|b} is a tag.
@@ -165,7 +165,7 @@ def runs_in(tokens: Sequence[str]) -> list[list[Token]]:
     for written, token in zip(tokens, read_line(tokens), strict=True):
         if written in _SIGNS:
             runs.append([])
-        elif written != _NOTHING and token.role != "edge":
+        elif written != _EMPTY_ALTERNATIVE and token.role != "edge":
             runs[-1].append(token)
     return runs
 
@@ -173,8 +173,8 @@ def runs_in(tokens: Sequence[str]) -> list[list[Token]]:
 def network_of(tokens: Sequence[str], words_of_runs: Iterable[list[ScoredUnit]]) -> WordNetwork:
     """Put an utterance's alternatives together, given the words of each of `runs_in(tokens)`."""
     first_words, *later_words = words_of_runs
-    lattice: WordNetwork = [*first_words]
-    open_choices = [Alternatives([lattice])]
+    network: WordNetwork = [*first_words]
+    open_choices = [Alternatives([network])]
     signs = [token for token in tokens if token in _SIGNS]
     for sign, words in zip(signs, later_words, strict=True):
         if sign == _OPEN:
@@ -186,7 +186,7 @@ def network_of(tokens: Sequence[str], words_of_runs: Iterable[list[ScoredUnit]])
         else:
             open_choices.pop()
         open_choices[-1].branches[-1] += words
-    return lattice
+    return network
 
 
 def _literal_words(run: Sequence[Token], *, with_fillers: bool) -> list[ScoredUnit]:
@@ -205,6 +205,6 @@ def _literal_words(run: Sequence[Token], *, with_fillers: bool) -> list[ScoredUn
     return words
 
 
-def literal_lattice(tokens: Sequence[str], *, with_fillers: bool) -> WordNetwork:
+def literal_network(tokens: Sequence[str], *, with_fillers: bool) -> WordNetwork:
     """A word for each token, as sclite reads it. Fillers are scored only `with_fillers`, and fragments never."""
     return network_of(tokens, [_literal_words(run, with_fillers=with_fillers) for run in runs_in(tokens)])

@@ -7,7 +7,7 @@ from itertools import accumulate
 import numpy as np
 
 from lmtools.evaluation.error_rates.alignment import CORRECT, INSERTION, PASSING
-from lmtools.evaluation.error_rates.lattice import Path
+from lmtools.evaluation.error_rates.lattice import AlignedPath
 from lmtools.evaluation.error_rates.notation import read_line
 from lmtools.evaluation.error_rates.splitting import scored_text
 
@@ -35,7 +35,7 @@ def sentence_starts(tokens: Sequence[str], *, is_alone: bool) -> list[int]:
     return list(range(_USUAL_SENTENCE, length, _USUAL_SENTENCE)) if length > _LONG_UTTERANCE else []
 
 
-def errors_by_sentence(path: Path, starts: Sequence[int]) -> list[int]:
+def errors_by_sentence(path: AlignedPath, starts: Sequence[int]) -> list[int]:
     """The errors of an alignment of words or characters. What is inserted goes with the word that follows."""
     if not starts:
         return [path.errors.errors]

@@ -27,7 +27,7 @@ _SPACE_IN_NUMBER = re.compile(rf"{_DIGIT}[.,．，]? {_DIGIT}")
 _TEXT_KINDS = ("plain", "optional")
 _PARTICLES = ("助詞", "助動詞")
 # No dictionary's word is longer than this many of the analyser's.
-_MOST_WORDS_IN_ONE = 5
+_MAX_WORDS_IN_ONE = 5
 
 
 def scored_text(text: str) -> str:
@@ -84,7 +84,7 @@ def _normalised_together(texts: list[str], *, joins_digits: bool) -> str:
     return scored_text("".join(joined))
 
 
-def _shares(texts: list[str], whole: str) -> list[str]:
+def _normalised_pieces(texts: list[str], whole: str) -> list[str]:
     """What each piece became when they were normalised together."""
     if len(texts) == 1:
         return [whole]
@@ -94,18 +94,18 @@ def _shares(texts: list[str], whole: str) -> list[str]:
 
     owners = (number for number, text in enumerate(alone) for _ in text)
     characters = iter(whole)
-    shares = [""] * len(texts)
+    normalised = [""] * len(texts)
     owner = 0
     for move in align("".join(alone), whole).tolist():
         if move != INSERTION:
             owner = next(owners)
         if move != DELETION:
-            shares[owner] += next(characters)
-    return shares
+            normalised[owner] += next(characters)
+    return normalised
 
 
 @dataclass
-class _Evidence:
+class _SpacingEvidence:
     """How an utterance's spaces compare with the analyser's words, which lead a piece or are attached within it."""
 
     pieces: int = 0
@@ -114,7 +114,7 @@ class _Evidence:
     has_phrase: bool = False
 
     @property
-    def shows_words(self) -> bool:
+    def separates_words(self) -> bool:
         """Every dictionary parts most particles from their words, and spaces at pauses or phrases do not."""
         if self.has_phrase or len(self.leading + self.attached) >= max(2 * self.pieces, 1):
             return False
@@ -132,9 +132,10 @@ class _Passage:
 
     @cached_property
     def written(self) -> list[ScoredUnit]:
-        shares = iter(_shares(self._texts, self.text))
+        normalised = iter(_normalised_pieces(self._texts, self.text))
         pieces = [
-            _unit(next(shares), piece.kind) if piece.kind in _TEXT_KINDS else piece for piece in self.pieces
+            _unit(next(normalised), piece.kind) if piece.kind in _TEXT_KINDS else piece
+            for piece in self.pieces
         ]
         return [piece for piece in pieces if piece.text or piece == PAUSE_UNIT]
 
@@ -148,7 +149,7 @@ class _Passage:
         morphemes = _morphemes(self.text)
         return dict(zip(accumulate(_LENGTHS.each(morphemes), initial=0), morphemes, strict=False))
 
-    def add_to(self, evidence: _Evidence) -> None:
+    def add_to(self, evidence: _SpacingEvidence) -> None:
         pieces, starts = self._placed_pieces()
         word_at = self._morphemes_by_start
         evidence.pieces += len(pieces)
@@ -157,13 +158,13 @@ class _Passage:
             if not _IS_ONE_WORD[pieces[begun - 1].text]:
                 attached = [word_at[start] for start in inner_starts]
                 evidence.attached += attached
-                evidence.has_phrase |= len(attached) + (starts[begun - 1] in word_at) > _MOST_WORDS_IN_ONE
+                evidence.has_phrase |= len(attached) + (starts[begun - 1] in word_at) > _MAX_WORDS_IN_ONE
 
     def analysed(self) -> list[ScoredUnit]:
         """The analyser's words. A pause or a filler goes after the word in which it stands."""
         pieces, starts = self._placed_pieces()
-        meetings = zip(starts[1:], pairwise(pieces), strict=False)
-        breaks = [start for start, pair in meetings if not _continues(*pair)]
+        junctions = zip(starts[1:], pairwise(pieces), strict=False)
+        breaks = [start for start, pair in junctions if not _continues(*pair)]
         cuts = sorted({*self._morphemes_by_start, *breaks, len(self.text)})
         words: list[ScoredUnit] = []
         end = first = 0
@@ -204,7 +205,7 @@ def _passages(
     yield pieces, []
 
 
-class Reading:
+class NormalisedUtterance:
     """An utterance's normalised words, without punctuation. Each form of them is made when it is first needed."""
 
     def __init__(
@@ -224,7 +225,7 @@ class Reading:
         passages = chain.from_iterable(self._runs)
         return "".join([passage.text + (whole[0].text if whole else "") for passage, whole in passages])
 
-    def doubtful_characters(self) -> str:
+    def optional_characters(self) -> str:
         """Those of its unscored fillers, optional words and alternatives."""
         items: WordNetwork = [
             piece for passage, _ in self._runs[0] for piece in passage.pieces if piece.kind != "plain"
@@ -234,34 +235,34 @@ class Reading:
             items = [item for item in self.written if isinstance(item, Alternatives) or item.kind != "plain"]
         return "".join([piece.text for piece in units_in(items)])
 
-    def _lattice(self, words_of: Callable[[_Passage], list[ScoredUnit]]) -> WordNetwork:
+    def _network(self, words_of: Callable[[_Passage], list[ScoredUnit]]) -> WordNetwork:
         runs = [[word for passage, whole in run for word in words_of(passage) + whole] for run in self._runs]
         return network_of(self.tokens, runs)
 
     @cached_property
     def written(self) -> WordNetwork:
         """As its spaces split it."""
-        return self._lattice(lambda passage: passage.written)
+        return self._network(lambda passage: passage.written)
 
     @cached_property
     def analysed(self) -> WordNetwork:
         """As the analyser splits it, without seeing its spaces, punctuation or unscored fillers."""
-        return self._lattice(_Passage.analysed)
+        return self._network(_Passage.analysed)
 
     @cached_property
     def is_split(self) -> bool:
         """Whether its spaces stand between words, in the units of any dictionary."""
-        evidence = _Evidence()
+        evidence = _SpacingEvidence()
         for passage, _ in chain.from_iterable(self._runs):
             passage.add_to(evidence)
-        return evidence.shows_words
+        return evidence.separates_words
 
 
-def number_readings(tokens: Sequence[str], *, with_fillers: bool) -> list[Reading]:
+def number_readings(tokens: Sequence[str], *, with_fillers: bool) -> list[NormalisedUtterance]:
     """One reading; or two if spaces stand between digits, since `1 2` is two numbers or else twelve."""
     runs = runs_in(tokens)
-    readings = [Reading(tokens, runs, with_fillers=with_fillers, joins_digits=False)]
+    forms = [NormalisedUtterance(tokens, runs, with_fillers=with_fillers, joins_digits=False)]
     texts = [" ".join([token.text for token in run if token.role == "word"]) for run in runs]
     if any(map(_SPACE_IN_NUMBER.search, texts)):
-        readings.append(Reading(tokens, runs, with_fillers=with_fillers, joins_digits=True))
-    return readings
+        forms.append(NormalisedUtterance(tokens, runs, with_fillers=with_fillers, joins_digits=True))
+    return forms

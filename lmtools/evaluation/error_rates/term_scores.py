@@ -58,7 +58,7 @@ class TermScores(Result):
     rows: list[TermScore]
 
 
-def _found_in(words: Sequence[ScoredUnit | None], terms: UserDictionary) -> Iterator[Occurrence]:
+def _terms_in(words: Sequence[ScoredUnit | None], terms: UserDictionary) -> Iterator[Occurrence]:
     """Places are those of the characters that were aligned. A term is not cut out of a Latin word."""
     texts = ["\0" if word == UNK else word.translate(_WIDE_CAPITALS) for word in texts_of(words)]
     line, boundaries = "".join(texts), set(accumulate(map(len, texts), initial=0))
@@ -77,22 +77,22 @@ def _moves_of_characters(moves: Array, of_other_side: int) -> list[int]:
 
 def _count_into(match: Match, terms: UserDictionary, counts: Counter[tuple[str, str]]) -> None:
     path = match.character_path
-    said_at, heard_at = (_moves_of_characters(path.trace.moves, other) for other in (INSERTION, DELETION))
-    unpaired = list(_found_in(path.heard, terms))
-    ends = [heard_at[found.stop - 1] for found in unpaired]
+    ref_moves, hyp_moves = (_moves_of_characters(path.trace.moves, other) for other in (INSERTION, DELETION))
+    recognised = list(_terms_in(path.heard, terms))
+    ends = [hyp_moves[found.stop - 1] for found in recognised]
     paired: set[int] = set()
-    for term, start, stop in _found_in(path.said, terms):
+    for term, start, stop in _terms_in(path.said, terms):
         counts[term.written, "occurrences"] += 1
         # Ties in the alignment may shift a term's first or last character, so an overlap is enough.
-        for number in range(bisect_left(ends, said_at[start]), len(unpaired)):
-            if heard_at[unpaired[number].start] > said_at[stop - 1]:
+        for number in range(bisect_left(ends, ref_moves[start]), len(recognised)):
+            if hyp_moves[recognised[number].start] > ref_moves[stop - 1]:
                 break
-            if unpaired[number].term == term and number not in paired:
+            if recognised[number].term == term and number not in paired:
                 paired.add(number)
                 counts[term.written, "correct"] += 1
                 break
     counts.update(
-        (found.term.written, "false") for number, found in enumerate(unpaired) if number not in paired
+        (found.term.written, "false") for number, found in enumerate(recognised) if number not in paired
     )
 
 

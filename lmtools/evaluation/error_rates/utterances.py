@@ -43,13 +43,13 @@ class Utterances(NamedTuple):
     format: str
 
 
-class _Entry(NamedTuple):
+class _Utterance(NamedTuple):
     line: int
     name: str
     tokens: list[str]
 
 
-class Results(NamedTuple):
+class DecoderOutput(NamedTuple):
     """A decoder's words by utterance. `times` has them again with their times, or else says why it cannot."""
 
     tokens: dict[str, list[str]]
@@ -64,22 +64,22 @@ def _best_words(segments: Iterable[list[JuliusHypothesis]]) -> list[str]:
     return plain_text(" ".join(word for best, *_ in segments for word in best.words)).split()
 
 
-def _julius_entries(results: Iterable[JuliusResult]) -> Iterator[_Entry]:
-    return (_Entry(result.line, result.name, _best_words(result.segments)) for result in results)
+def _julius_entries(results: Iterable[JuliusResult]) -> Iterator[_Utterance]:
+    return (_Utterance(result.line, result.name, _best_words(result.segments)) for result in results)
 
 
-def _kaldi_entries(source: Source, lines: list[tuple[int, str]]) -> Iterator[_Entry]:
+def _kaldi_entries(source: Source, lines: list[tuple[int, str]]) -> Iterator[_Utterance]:
     for number, line in lines:
         name, *rest = line.split(maxsplit=1)
-        yield _Entry(number, name, tokens_of(source, number, "".join(rest)))
+        yield _Utterance(number, name, tokens_of(source, number, "".join(rest)))
 
 
-def _trn_entries(source: Source, lines: list[tuple[int, str]]) -> Iterator[_Entry]:
+def _trn_entries(source: Source, lines: list[tuple[int, str]]) -> Iterator[_Utterance]:
     for number, line in lines:
         found = _TRN.fullmatch(line)
         if not found:
             raise source.error(number, "the line should end in the utterance's id, in brackets, as most do")
-        yield _Entry(number, found[2], tokens_of(source, number, found[1]))
+        yield _Utterance(number, found[2], tokens_of(source, number, found[1]))
 
 
 def _looks_like_trn(line: str) -> bool:
@@ -93,11 +93,11 @@ def _looks_like_trn(line: str) -> bool:
     return may_be_id and not _LIKE_AN_ID.fullmatch(line.split()[0])
 
 
-def _entries(source: Source) -> tuple[Iterator[_Entry], str]:
+def _entries(source: Source) -> tuple[Iterator[_Utterance], str]:
     if is_julius_log(source):
         return _julius_entries(parse_julius_log(source, source.lines())), "julius-log"
     if ctm.recognise(source):
-        return (_Entry(0, name, _tokens(words)) for name, words in ctm_words(source).items()), "ctm"
+        return (_Utterance(0, name, _tokens(words)) for name, words in ctm_words(source).items()), "ctm"
     # Every line votes, since a sample would cut the id off a line that holds a whole lecture.
     lines = [(number, line) for number, line in source.filled_lines() if not line.lstrip().startswith(";;")]
     if 2 * sum(_looks_like_trn(line) for _, line in lines) >= len(lines):
@@ -105,7 +105,7 @@ def _entries(source: Source) -> tuple[Iterator[_Entry], str]:
     return _kaldi_entries(source, lines), "kaldi"
 
 
-def _by_name(source: Source, entries: Iterable[_Entry]) -> dict[str, list[str]]:
+def _by_name(source: Source, entries: Iterable[_Utterance]) -> dict[str, list[str]]:
     tokens = {}
     for entry in entries:
         if entry.name in tokens:
@@ -144,34 +144,34 @@ def _starts_with_a_word(line: str) -> bool:
     return bool(first in MARKERS or is_japanese or (rest and rest[0] in _PARTICLES))
 
 
-def _lines_without_ids(source: Source, *, is_usual: bool = False) -> dict[str, list[str]] | None:
+def _lines_without_ids(source: Source, *, expects_none: bool = False) -> dict[str, list[str]] | None:
     """Their words by their numbers. None if the lines have ids.
 
-    Where it `is_usual` to have none, no line of another language is taken to start with one unless that is plain.
+    Where it `expects_none` to have none, no line of another language is taken to start with one unless that is plain.
     """
     head = [line for line in source.head.splitlines() if line.split()]
     words = sum(map(_starts_with_a_word, head))
-    if is_usual and not JAPANESE.search(source.head):
+    if expects_none and not JAPANESE.search(source.head):
         words = len(head) - sum(map(_has_an_id, head))
     if is_julius_log(source) or not words or (any(map(_has_an_id, head)) and 2 * words <= len(head)):
         return None
     return {str(number): tokens_of(source, number, line) for number, line in source.filled_lines()}
 
 
-def _julius_results(source: Source) -> Results:
+def _julius_results(source: Source) -> DecoderOutput:
     if not names_inputs(source):
         results = parse_julius_log(source, chain([(0, "input speechfile: live")], source.lines()))
         segments = [segment for result in results for segment in result.segments]
         tokens = {str(number): _best_words([segment]) for number, segment in enumerate(segments, 1)}
-        return Results(tokens, "names no recording; decode a file with -input rawfile -filelist")
+        return DecoderOutput(tokens, "names no recording; decode a file with -input rawfile -filelist")
     found = list(parse_julius_log(source, source.lines()))
     tokens = _by_name(source, _julius_entries(found))
-    return Results(
+    return DecoderOutput(
         tokens, why_untimed(found) or {result.name: list(julius_words(result)) for result in found}
     )
 
 
-def read_results(path: Input) -> Results:
+def read_results(path: Input) -> DecoderOutput:
     """Lines without ids are numbered, and so is what Julius heard from a microphone."""
     with Source(path) as source:
         if is_running_text(source):
@@ -180,9 +180,9 @@ def read_results(path: Input) -> Results:
             return _julius_results(source)
         if ctm.recognise(source):
             times = ctm_words(source)
-            return Results({name: _tokens(words) for name, words in times.items()}, times)
+            return DecoderOutput({name: _tokens(words) for name, words in times.items()}, times)
         tokens = _lines_without_ids(source) or utterances_in(source).tokens
-        return Results(tokens, "has no times; give Kaldi's CTM, or the log of Julius with -walign")
+        return DecoderOutput(tokens, "has no times; give Kaldi's CTM, or the log of Julius with -walign")
 
 
 def read_compared(paths: Sequence[Input]) -> list[Utterances]:
@@ -196,7 +196,7 @@ def read_compared(paths: Sequence[Input]) -> list[Utterances]:
             if is_running_text(source):
                 format_name, tokens = running_tokens(source)
             else:
-                lines = _lines_without_ids(source, is_usual=True)
+                lines = _lines_without_ids(source, expects_none=True)
                 parts, format_name = Utterances(lines, "text") if lines else utterances_in(source)
                 tokens = [token for part in parts.values() for token in part]
             files.append(Utterances({WHOLE_TALK: tokens}, format_name))
@@ -216,9 +216,11 @@ def read_speakers(path: Input, names: Collection[str]) -> dict[str, str]:
                 raise source.error(number, f"the utterance {name} is here twice; keep one of its lines")
             speakers[name] = speaker
 
-    strangers = [name for name in speakers if name not in names]
-    if strangers:
-        _log.warning("%s: %d ids, such as %s, are not in the reference", path, len(strangers), strangers[0])
+    unknown_ids = [name for name in speakers if name not in names]
+    if unknown_ids:
+        _log.warning(
+            "%s: %d ids, such as %s, are not in the reference", path, len(unknown_ids), unknown_ids[0]
+        )
     missing = [name for name in names if name not in speakers]
     if missing:
         message = "%s lacks %d utterances, such as %s; their speakers are taken from their ids"
@@ -228,10 +230,10 @@ def read_speakers(path: Input, names: Collection[str]) -> dict[str, str]:
 
 def require_names(names: Iterable[str], path: Input, known: Iterable[str], known_path: Input) -> None:
     known = dict.fromkeys(known)
-    strangers = [name for name in names if name not in known]
-    if strangers:
+    unknown_ids = [name for name in names if name not in known]
+    if unknown_ids:
         message = (
-            f"{len(strangers)} utterance ids, such as {strangers[0]}, are not in {name_of(known_path)}, "
+            f"{len(unknown_ids)} utterance ids, such as {unknown_ids[0]}, are not in {name_of(known_path)}, "
             f"whose ids look like {next(iter(known))}"
         )
         raise input_error(path, None, message)

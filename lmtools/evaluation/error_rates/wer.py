@@ -13,10 +13,10 @@ from lmtools.evaluation.error_rates.alignment import INSERTION, PASSING, Errors,
 from lmtools.evaluation.error_rates.lattice import (
     PAUSE_UNIT,
     WORD_SPELLING,
+    AlignedPath,
     Alternatives,
-    Path,
+    GraphBuilder,
     ScoredUnit,
-    Spelling,
     WordNetwork,
     align_networks,
     texts_of,
@@ -31,7 +31,7 @@ from lmtools.runtime.native import Array
 from lmtools.runtime.sources import Input
 from lmtools.symbols import UNK
 
-PAUSE_REACH = 2
+_WORDS_AROUND_PAUSE = 2
 _log = logging.getLogger(__name__)
 
 
@@ -73,14 +73,14 @@ def around_pauses(moves: Array, pauses: Iterable[int]) -> Errors:
     words_before = np.cumsum(is_reference_word) - is_reference_word
     is_near = np.zeros(len(moves), bool)
     for pause in pauses:
-        first_word = pause - PAUSE_REACH
+        first_word = pause - _WORDS_AROUND_PAUSE
         # What is inserted just before the first word lies outside.
         has_started = np.where(is_inserted, words_before > first_word, words_before >= first_word)
-        is_near |= has_started & (words_before < pause + PAUSE_REACH)
+        is_near |= has_started & (words_before < pause + _WORDS_AROUND_PAUSE)
     return Errors.of(moves[is_near])
 
 
-def _inner_pauses(path: Path) -> list[int]:
+def _inner_pauses(path: AlignedPath) -> list[int]:
     """For each pause between two words of the reference, the number of words before it."""
     pauses = []
     words = 0
@@ -105,21 +105,23 @@ def phones_of(words: Sequence[str]) -> list[str]:
 
 def phone_errors(
     reference: WordNetwork,
-    said: Sequence[str],
-    heard: Sequence[str],
+    ref_words: Sequence[str],
+    hyp_phones: Sequence[str],
     read: Callable[[Sequence[str]], list[str]] = phones_of,
 ) -> Errors:
-    """Count phone errors, against other alternatives than those of `said` if they sound closer.
+    """Count phone errors, against other alternatives than those of `ref_words` if they sound closer.
 
-    `said` are the reference's words that are written most like the hypothesis, whose phones are `heard`.
+    `ref_words` are the reference's words that are written most like the hypothesis, whose phones are `hyp_phones`.
     """
-    candidates = [said]
+    candidates = [ref_words]
     if any(isinstance(item, Alternatives) or item.kind == "optional" for item in reference):
-        phones = Spelling(lambda word: read([word]) or ["spn"]).graph(reference)
-        closest = texts_of(align_networks(phones, WORD_SPELLING.graph([*map(ScoredUnit, heard)])).said)
-        if closest != said:
+        phones = GraphBuilder(lambda word: read([word]) or ["spn"]).graph(reference)
+        closest = texts_of(align_networks(phones, WORD_SPELLING.graph([*map(ScoredUnit, hyp_phones)])).said)
+        if closest != ref_words:
             candidates.append(closest)
-    return min((count_errors(read(words), heard) for words in candidates), key=lambda found: found.errors)
+    return min(
+        (count_errors(read(words), hyp_phones) for words in candidates), key=lambda found: found.errors
+    )
 
 
 def _speaker_in(name: str) -> str:
@@ -205,9 +207,9 @@ def compare_systems(
     in_characters: tuple[list[int], list[int]] = [], []
     for name, match in first.matches.items():
         starts = sentence_starts(references.tokens[name], is_alone=len(first.matches) == 1)
-        rivals = [match, second.matches[name]]
-        for errors, rival in zip(in_words, _in_same_units(references, name, rivals), strict=True):
-            errors += errors_by_sentence(rival.word_path, starts)
-        for errors, rival in zip(in_characters, rivals, strict=True):
-            errors += errors_by_sentence(rival.character_path, starts)
+        pair = [match, second.matches[name]]
+        for errors, own in zip(in_words, _in_same_units(references, name, pair), strict=True):
+            errors += errors_by_sentence(own.word_path, starts)
+        for errors, own in zip(in_characters, pair, strict=True):
+            errors += errors_by_sentence(own.character_path, starts)
     return sign_test(*in_words), sign_test(*in_characters)

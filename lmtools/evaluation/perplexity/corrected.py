@@ -40,8 +40,8 @@ class PerplexitySums:
     oov: int
     unknown_words: dict[str, int]
     hits: Array
-    of_words: Digest
-    of_tokens: Digest
+    word_digest: Digest
+    token_digest: Digest
     # Each scored word's corrected log probability, for resampling.
     word_logs: Array
 
@@ -95,18 +95,18 @@ def sum_scores(scorer: Scorer, test: TokenStream) -> PerplexitySums:
     unknown_words: Counter[str] = Counter()
     for word in np.flatnonzero(unknown_counts).tolist():
         unknown_words[test.spellings[word]] += int(unknown_counts[word])
-    of_words, of_tokens = test.digests()
+    word_digest, token_digest = test.digests()
     return PerplexitySums(
         log_corrected=log_corrected,
         log_known=log_known,
         log_plain=log_plain,
         plain_tokens=plain_tokens,
-        words=of_words.length,
+        words=word_digest.length,
         oov=unknown_words.total(),
         unknown_words=unknown_words,
         hits=hits,
-        of_words=of_words,
-        of_tokens=of_tokens,
+        word_digest=word_digest,
+        token_digest=token_digest,
         word_logs=word_logs[: hits.sum()],
     )
 
@@ -155,19 +155,19 @@ def warn_if_mostly_unknown(oov: int, words: int) -> None:
         _log.warning("most words are unknown to the model; are --format and --unit right?")
 
 
-def _known_perplexity(tallies: Sequence[PerplexitySums]) -> float:
-    known = sum(part.words - part.oov for part in tallies)
-    return exp10(-sum(part.log_known for part in tallies) / max(known, 1))
+def _known_perplexity(sums: Sequence[PerplexitySums]) -> float:
+    known = sum(part.words - part.oov for part in sums)
+    return exp10(-sum(part.log_known for part in sums) / max(known, 1))
 
 
 def _signature(scorer: Scorer, parts: list[PerplexitySums], unknown_types: int, facts: dict[str, str]) -> str:
     fields = {
         "vocab": scorer.vocabulary_digest,
-        "test": str(reduce(Digest.followed_by, [part.of_words for part in parts])),
+        "test": str(reduce(Digest.followed_by, [part.word_digest for part in parts])),
         "m": str(unknown_types),
         "order": str(scorer.order),
         "sp": "yes" if scorer.knows(SP) else "no",
-        "tokens": str(reduce(Digest.followed_by, [part.of_tokens for part in parts])),
+        "tokens": str(reduce(Digest.followed_by, [part.token_digest for part in parts])),
         **facts,
     }
     return "|".join(f"{name}:{value}" for name, value in fields.items())
@@ -175,7 +175,7 @@ def _signature(scorer: Scorer, parts: list[PerplexitySums], unknown_types: int, 
 
 def summarise(
     scorer: Scorer,
-    tallies: Iterable[PerplexitySums],
+    sums: Iterable[PerplexitySums],
     training_types: int,
     unknown_types: int | None,
     facts: dict[str, str],
@@ -185,7 +185,7 @@ def summarise(
     `unknown_types` is the m of PP*. By default it is the test's unknown types, or if they are more, the
     `training_types` that were left out of the vocabulary.
     """
-    parts = list(tallies)
+    parts = list(sums)
     words = sum(part.words for part in parts)
     oov = sum(part.oov for part in parts)
     hits = sum((part.hits for part in parts), np.zeros(scorer.order + 1, np.int64))

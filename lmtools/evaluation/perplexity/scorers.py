@@ -25,7 +25,7 @@ from lmtools.runtime.sources import Input, required_path
 from lmtools.symbols import BOS, BOS_ID, EOS, SP, UNK
 
 # As many as stay in the processor's cache.
-_PART_ROWS = 1 << 15
+_BATCH_TOKENS = 1 << 15
 _TINY = 1e-300
 
 
@@ -80,7 +80,7 @@ def _histories(ids: Array, places: Array, order: int) -> Array:
     return rows
 
 
-def _walked_ids(word_ids: Array, tokens: Array) -> Array:
+def _ids_for_walk(word_ids: Array, tokens: Array) -> Array:
     ids = word_ids.astype(np.int64)
     ids[BOS_ID] |= FRESH
     return ids.take(tokens)
@@ -88,14 +88,14 @@ def _walked_ids(word_ids: Array, tokens: Array) -> Array:
 
 @dataclass(frozen=True)
 class ArrayScorer:
-    """`ready` is the model packed, if that is at hand."""
+    """`prepacked` is the model packed, if that is at hand."""
 
     model: BackoffModel
-    ready: PackedModel | None = None
+    prepacked: PackedModel | None = None
 
     @cached_property
     def packed(self) -> PackedModel:
-        return self.ready or PackedModel.of(self.model)
+        return self.prepacked or PackedModel.of(self.model)
 
     @property
     def order(self) -> int:
@@ -133,21 +133,21 @@ class ArrayScorer:
 
     def histories(self, word_ids: Array, tokens: Array) -> Array:
         """A row for each token: the model's ids of the words before it, and its own."""
-        return _histories(_walked_ids(word_ids, tokens), np.arange(len(tokens)), self.order)
+        return _histories(_ids_for_walk(word_ids, tokens), np.arange(len(tokens)), self.order)
 
     def plain_scores(self, word_ids: Array, tokens: Array) -> tuple[Array, Array]:
         """log10 P of each token, and the order that gave it. The <s> that starts a history gets 0."""
-        _, logs, found = self.packed.walk(_walked_ids(word_ids, tokens))
+        _, logs, found = self.packed.walk(_ids_for_walk(word_ids, tokens))
         return logs, found[:, -1]
 
     @cached_property
-    def _known_masses(self) -> Array:
+    def _mass_cache(self) -> Array:
         """The `_log_word_mass` of each of the longest contexts, once it is met. The last entry is for the unlisted."""
         return np.full(len(self.model.orders[self.order - 2]) + 1, np.nan)
 
     def _log_word_mass(self, ids: Array, contexts: Array) -> Array:
         """`contexts` has the row of each word's longest context."""
-        masses = self._known_masses.take(contexts)
+        masses = self._mass_cache.take(contexts)
         new = np.flatnonzero(np.isnan(masses) & (ids < FRESH))
         rows = _histories(ids, new, self.order)
         marker_mass = np.zeros(len(new))
@@ -157,21 +157,21 @@ class ArrayScorer:
             marker_mass += powers(logs)
         found = masses[new] = _log_of_rest(marker_mass)
         is_listed = contexts[new] >= 0
-        self._known_masses[contexts[new[is_listed]]] = found[is_listed]
+        self._mass_cache[contexts[new[is_listed]]] = found[is_listed]
         return np.asarray(masses)
 
     def score(self, spellings: list[str], tokens: Array) -> TokenScores:
         word_ids = self.word_ids(spellings)
-        ids = _walked_ids(word_ids, tokens)
+        ids = _ids_for_walk(word_ids, tokens)
         scores = TokenScores.blank(len(ids), unknown=word_ids == self.model.ids[UNK])
-        for start in range(0, len(ids), _PART_ROWS):
+        for start in range(0, len(ids), _BATCH_TOKENS):
             # Each part is walked with the words that are its history.
-            lead = min(start, self.order - 1)
-            part, own = ids[start - lead : start + _PART_ROWS], slice(start, start + _PART_ROWS)
+            overlap = min(start, self.order - 1)
+            part, own = ids[start - overlap : start + _BATCH_TOKENS], slice(start, start + _BATCH_TOKENS)
             _, logs, found = self.packed.walk(part)
             contexts = np.append(-1, found[:-1, self.order - 2]) if self.order > 1 else np.full(len(part), -1)
-            scores.log_probabilities[own], scores.matched[own] = logs[lead:], found[lead:, -1]
-            scores.log_word_mass[own] = self._log_word_mass(part, contexts)[lead:]
+            scores.log_probabilities[own], scores.matched[own] = logs[overlap:], found[overlap:, -1]
+            scores.log_word_mass[own] = self._log_word_mass(part, contexts)[overlap:]
         return scores
 
 

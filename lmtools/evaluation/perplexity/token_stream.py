@@ -49,7 +49,7 @@ def lay_out(gaps: Gaps, with_pauses: bool) -> tuple[Array, Array]:
 
 
 @kernel
-def _polynomial(hashes: Array, tokens: Array) -> Any:
+def _polynomial_hash(hashes: Array, tokens: Array) -> Any:
     """Horner's rule over the `hashes` (spellings,) of `tokens` (tokens,), modulo 2^64."""
     value = np.uint64(0)
     for position in range(len(tokens)):
@@ -98,6 +98,6 @@ class TokenStream:
         hashes = np.frombuffer(b"".join(_HASHES.each(self.spellings)), "<u8")
         tokens = forward.tokens[forward.counted]
         words = tokens[tokens >= len(MARKERS)]
-        return Digest(int(_polynomial(hashes, words)), len(words)), Digest(
-            int(_polynomial(hashes, tokens)), len(tokens)
+        return Digest(int(_polynomial_hash(hashes, words)), len(words)), Digest(
+            int(_polynomial_hash(hashes, tokens)), len(tokens)
         )

@@ -35,7 +35,7 @@ def best_row(rows: Sequence[MethodRow]) -> MethodRow:
     return min(rows, key=lambda row: row.pp)
 
 
-def _stronger(rows: Sequence[MethodRow], number: int) -> int:
+def _stronger_scoring(rows: Sequence[MethodRow], number: int) -> int:
     """The better of the two ways in which this row's model is scored."""
     return best_row([row for row in rows if row.number in (number, KEEPING_PAUSES.get(number))]).number
 
@@ -47,12 +47,12 @@ def _path_to_best(rows: Sequence[MethodRow]) -> list[int]:
     path = [next((plain for plain, keeping in KEEPING_PAUSES.items() if keeping == best), best)]
     while before := _WITHOUT_PAUSES.get(path[0], parents[path[0]]):
         path.insert(0, before)
-    return [_stronger(rows, number) for number in path]
+    return [_stronger_scoring(rows, number) for number in path]
 
 
 def _papers_pairs(rows: Sequence[MethodRow]) -> dict[tuple[int, int], str]:
     pairs = {
-        (8, _stronger(rows, 1)): "Predicted pauses against none",
+        (8, _stronger_scoring(rows, 1)): "Predicted pauses against none",
         (8, 4): "Predicted pauses against those at commas",
         (10, 9): "Predicted pauses against none, both with the transcripts",
     }

@@ -20,8 +20,8 @@ _ORANGE = "#e69f00"
 # The pairs of rows that the paper's figure 7 joins, in colours that colour-blind readers can tell apart.
 _PAIRS = {(3, 4): (_ORANGE, "o"), (5, 6): ("#009e73", "^"), (7, 8): (_BLUE, "s")}
 # A narrower axis would need long labels, and would magnify differences that mean nothing.
-_LEAST_SHARE_SHOWN = 0.01
-_LEAST_PP_SHOWN = 0.02
+_MIN_SHARE_SHOWN = 0.01
+_MIN_PP_SHOWN = 0.02
 _AREAS = (12, 260)
 
 
@@ -62,10 +62,10 @@ def _draw_pair(axes: Axes, first: MethodRow, second: MethodRow, colour: str, mar
 
 
 def _set_limits(axes: Axes) -> None:
-    right = max(axes.dataLim.xmax, _LEAST_SHARE_SHOWN)
+    right = max(axes.dataLim.xmax, _MIN_SHARE_SHOWN)
     axes.set_xlim(-0.04 * right, 1.06 * right)
     low, high = axes.dataLim.intervaly
-    margin = 0.08 * max(high - low, _LEAST_PP_SHOWN * high)
+    margin = 0.08 * max(high - low, _MIN_PP_SHOWN * high)
     axes.set_ylim(low - margin, high + margin)
     axes.ticklabel_format(axis="y", useOffset=False)
 

@@ -23,13 +23,13 @@ def _predictions(model: GapModel, words: Words) -> tuple[Words, Array, Array]:
 
 
 def pause_calibration(model: GapModel, speech: Words) -> list[CalibrationBin]:
-    _, chances, paused = _predictions(model, speech)
-    return calibration(chances, paused)
+    _, probabilities, paused = _predictions(model, speech)
+    return calibration(probabilities, paused)
 
 
 def shaded_samples(model: GapModel, text: Words) -> list[list[ShadedWord]]:
     """The starts of a few documents, first those that are long enough to show something."""
-    words, chances, paused = _predictions(model, text.part(slice(_WORDS_SEARCHED)))
+    words, probabilities, paused = _predictions(model, text.part(slice(_WORDS_SEARCHED)))
     later_starts = np.flatnonzero(words.ids == START)[1:]
     documents = np.split(np.arange(len(words)), later_starts)
     openings = [places[1 : _SAMPLE_LENGTHS.stop] for places in documents]
@@ -37,6 +37,6 @@ def shaded_samples(model: GapModel, text: Words) -> list[list[ShadedWord]]:
 
     def shaded(place: int) -> ShadedWord:
         entry = words.entries[words.ids[place]]
-        return ShadedWord(entry.surface, float(chances[place]), bool(paused[place]))
+        return ShadedWord(entry.surface, float(probabilities[place]), bool(paused[place]))
 
     return [list(map(shaded, places)) for places in openings[:_SAMPLES]]

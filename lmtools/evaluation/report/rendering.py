@@ -40,7 +40,7 @@ _TEX_SYNTAX = {
     "trim_blocks": True,
     "keep_trailing_newline": True,
 }
-_IN_TEX = {sign: f"\\{sign}" for sign in "#$%&_{}"} | {
+_TEX_ESCAPES = {sign: f"\\{sign}" for sign in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",
     "^": r"\textasciicircum{}",
     "~": r"\textasciitilde{}",
@@ -98,15 +98,15 @@ def _listed(names: Sequence[str]) -> str:
     return ", ".join(names[:_NAMES_SHOWN]) + (f" and {more:,} more" if more > 0 else "")
 
 
-def _in_tex(text: str) -> str:
-    return "".join(_IN_TEX.get(sign, sign) if sign.isprintable() else " " for sign in text)
+def _escaped_for_tex(text: str) -> str:
+    return "".join(_TEX_ESCAPES.get(sign, sign) if sign.isprintable() else " " for sign in text)
 
 
 def _rendered(name: str, comparison: Comparison, syntax: dict[str, Any], **more: object) -> str:
     templates = Environment(
         loader=PackageLoader("lmtools.evaluation.report", "."), undefined=StrictUndefined, **syntax
     )
-    templates.filters |= {"tex": _in_tex, "listed": _listed, "count": "{:,}".format}
+    templates.filters |= {"tex": _escaped_for_tex, "listed": _listed, "count": "{:,}".format}
     of_paper = [row for number in _ROWS_OF_THE_PAPER for row in comparison.rows if row.number == number]
     tables = {
         "The methods of Ohta et al. (2012)": of_paper,
@@ -141,14 +141,14 @@ def as_latex(comparison: Comparison) -> str:
         str(comparison.settings["gap_model"]),
         *(name for each in comparison.corpora for name in each.names),
     ]
-    foreign = sorted(f"{ord(sign):04X}" for sign in set("".join(names)) if not sign.isascii())
-    return _rendered("report.tex", comparison, _TEX_SYNTAX, foreign=foreign)
+    non_ascii = sorted(f"{ord(sign):04X}" for sign in set("".join(names)) if not sign.isascii())
+    return _rendered("report.tex", comparison, _TEX_SYNTAX, foreign=non_ascii)
 
 
 def as_html(
     comparison: Comparison, plots: Mapping[str, str], samples: Mapping[str, Sequence[Sequence[ShadedWord]]]
 ) -> str:
-    addresses = {
+    data_urls = {
         name: "data:image/svg+xml;base64," + base64.b64encode(svg.encode()).decode()
         for name, svg in plots.items()
     }
@@ -158,6 +158,6 @@ def as_html(
         {"autoescape": True},
         best=best_row(comparison.rows),
         samples=samples,
-        plots=addresses,
+        plots=data_urls,
         setting_names=_SETTING_NAMES,
     )

@@ -22,7 +22,7 @@ _ALIGNED = re.compile(r"\[ *([0-9]{1,9}) +([0-9]{1,9})\] +(-?[0-9]+\.[0-9]+) +(\
 _TRIGGERED = re.compile(r"STAT: triggered: \[([0-9]{1,12})\.\.([0-9]{1,12})")
 _FRAME_SHIFT = re.compile(r"\s*frame shift = +([0-9]{1,6}) samples \(([0-9]{1,3}\.[0-9]) ms\)")
 _STRIPPED = re.compile(r"Warning: strip: sample ([0-9]{1,12})-([0-9]{1,12})")
-_CUTS = re.compile(r"\s*silence cutting = on")
+_SILENCE_CUTTING = re.compile(r"\s*silence cutting = on")
 _NO_RESULT = ("<search failed>", "<input rejected")
 _REMEDY = "Julius prints its results to standard output, so run it without -logfile and -nolog, and save that"
 _TOO_LONG = (
@@ -100,7 +100,7 @@ class _Clock:
             self.is_repeat, self.samples = (first, last) == self.samples, (first, last)
         elif shift := _FRAME_SHIFT.match(line):
             self.frame_samples, self.frame_seconds = int(shift[1]) or 1, float(shift[2]) / 1000
-        elif _CUTS.match(line):
+        elif _SILENCE_CUTTING.match(line):
             self.cuts_silences = True
         elif _INPUT.match(line):
             self.offset = None if self.cuts_silences else 0.0
@@ -155,12 +155,12 @@ def parse_julius_log(file: TextFile, lines: Iterable[tuple[int, str]]) -> Iterat
     """A result for each input file that the numbered `lines` of `file` name. A log without results is an error."""
     result = None
     alignment_kind = ""
-    has_outcome = is_searching = is_in_first_pass = False
+    has_outcome = awaits_result = is_in_first_pass = False
     clock = _Clock()
     for number, line in lines:
         clock.read(line)
         if clock.is_repeat:
-            is_searching = False
+            awaits_result = False
             continue
         if result and (zeros := _STRIPPED.match(line)):
             result.stripped_seconds += clock.seconds_of(int(zeros[2]) - int(zeros[1]) + 1)
@@ -169,9 +169,9 @@ def parse_julius_log(file: TextFile, lines: Iterable[tuple[int, str]]) -> Iterat
         if line.startswith(("### Recognition: ", "pass1_best")):
             is_in_first_pass = line.startswith("### Recognition: 1st pass")
         if line.startswith("### Recognition: 2nd pass"):
-            is_searching = True
+            awaits_result = True
         elif line.startswith(_NO_RESULT) or _RESULT.match(line):
-            has_outcome, is_searching, is_in_first_pass = True, False, False
+            has_outcome, awaits_result, is_in_first_pass = True, False, False
 
         if line.startswith("["):
             if _SEARCH_NAME.match(line):
@@ -187,7 +187,7 @@ def parse_julius_log(file: TextFile, lines: Iterable[tuple[int, str]]) -> Iterat
 
         input_line = _INPUT.match(line)
         if input_line:
-            if result and is_searching:
+            if result and awaits_result:
                 raise file.error(result.line, f"{result.name} was decoded, but has no result; {_REMEDY}")
             if result:
                 yield result

@@ -22,9 +22,9 @@ _LABEL = re.compile(
 )
 # SentencePiece and ESPnet mark where words part, since their spaces stand between pieces.
 _WORD_BREAK = re.compile("▁|<space>", re.IGNORECASE)
-_PIECE_GOES_ON = re.compile("@@(?: |$)")
+_CONTINUATION_MARK = re.compile("@@(?: |$)")
 _BYTES = re.compile("<0x[0-9A-F]{2}>(?: ?<0x[0-9A-F]{2}>)*")
-PIECE_MARK = re.compile("|".join(mark.pattern for mark in (_WORD_BREAK, _PIECE_GOES_ON, _BYTES)))
+PIECE_MARK = re.compile("|".join(mark.pattern for mark in (_WORD_BREAK, _CONTINUATION_MARK, _BYTES)))
 _UNKNOWN = re.compile(r"⁇|\[(?:unk|UNK)\]")
 _MARKER = re.compile(r"(?<!\()<(?:/?s|sp|sil|unk)>(?![:+)])", re.IGNORECASE)
 # Sphinx numbers a word's pronunciations: the(2).
@@ -37,7 +37,7 @@ def _decoded(found: re.Match[str]) -> str:
     return bytes.fromhex(re.sub("<0x|>", "", found[0])).decode(errors="replace")
 
 
-def _gap(label: re.Match[str]) -> str:
+def _label_replacement(label: re.Match[str]) -> str:
     """A transcript's label may stand within a Japanese word."""
     return " " if label.string[label.start() - 1 : label.start()].isascii() else ""
 
@@ -51,10 +51,10 @@ def plain_text(text: str) -> str:
     if not may_be_special(text):
         return text
     text = _BYTES.sub(_decoded, text)
-    parts = [_LABEL.sub(_gap, part) for part in _WORD_BREAK.split(text)]
+    parts = [_LABEL.sub(_label_replacement, part) for part in _WORD_BREAK.split(text)]
     if len(parts) > 1:
         parts = ["".join(part.split()) for part in parts]
-    text = _PIECE_GOES_ON.sub("", " ".join(parts))
+    text = _CONTINUATION_MARK.sub("", " ".join(parts))
     text = _VARIANT.sub(r"\1", text)
     text = _UNKNOWN.sub("<unk>", text)
     text = _MARKER.sub(lambda marker: f" {marker[0].lower()} ", text)

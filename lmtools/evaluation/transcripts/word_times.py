@@ -11,7 +11,7 @@ from lmtools.evaluation.transcripts.julius_log import AlignedUnit, JuliusResult
 from lmtools.evaluation.transcripts.special_tokens import plain_word
 
 # In seconds. No viewer notices less.
-_MOST_SHIFT = 0.1
+_MAX_SHIFT = 0.1
 _USUAL_FRAMES = 25
 _log = logging.getLogger(__name__)
 
@@ -47,7 +47,7 @@ def why_untimed(results: Sequence[JuliusResult]) -> str | None:
         return "has no times; run Julius with -walign"
     if any(hypothesis.offset is None for hypothesis in best):
         return "does not say where its segments start; run Julius with -cutsilence -realtime"
-    if any(result.stripped_seconds > _MOST_SHIFT for result in results):
+    if any(result.stripped_seconds > _MAX_SHIFT for result in results):
         return "has shifted times, since Julius removed runs of silent samples; run it with -nostrip"
     return None
 

@@ -13,7 +13,7 @@ from lmtools.evaluation.error_rates.alignment import Errors, count_errors
 from lmtools.evaluation.error_rates.lattice import PAUSE_UNIT, WORD_SPELLING, Alternatives, ScoredUnit
 
 
-def drawn_lattice(draw, length, special_share, depth=2):
+def drawn_network(draw, length, special_share, depth=2):
     items = []
     for _ in range(length):
         text = draw.choice("abcde")
@@ -22,23 +22,25 @@ def drawn_lattice(draw, length, special_share, depth=2):
         elif depth and draw.random() < 0.6:
             lengths = draw.choices([0, 1, 2, 30], [5, 5, 5, 1], k=draw.randint(2, 3))
             items.append(
-                Alternatives([drawn_lattice(draw, own, special_share, depth - 1) for own in lengths])
+                Alternatives([drawn_network(draw, own, special_share, depth - 1) for own in lengths])
             )
         else:
             items.append(draw.choice([PAUSE_UNIT, ScoredUnit(text, "optional")]))
     return items
 
 
-def misheard(draw, lattice, special_share):
+def misheard(draw, network, special_share):
     """With slips, and perhaps a long stretch lost or made up, which takes the path far from the diagonal."""
     rate = draw.choice([0, 0.05, 0.3, 1])
-    heard = []
-    for item in lattice:
-        heard += drawn_lattice(draw, draw.randint(0, 2), special_share) if draw.random() < rate else [item]
+    hypothesis = []
+    for item in network:
+        hypothesis += (
+            drawn_network(draw, draw.randint(0, 2), special_share) if draw.random() < rate else [item]
+        )
     for made_up in draw.choices([0, 40], k=draw.randint(0, 2)):
-        place = draw.randint(0, len(heard))
-        heard[place : place + 40 - made_up] = [ScoredUnit("x")] * made_up
-    return heard
+        place = draw.randint(0, len(hypothesis))
+        hypothesis[place : place + 40 - made_up] = [ScoredUnit("x")] * made_up
+    return hypothesis
 
 
 @pytest.mark.parametrize("special_share", [0, 0.02, 0.3])
@@ -46,24 +48,26 @@ def test_a_few_rows_give_the_path_of_the_whole_table(monkeypatch, special_share)
     draw = random.Random(0)
     pairs = []
     for _ in range(200):
-        said = drawn_lattice(draw, draw.choice([0, 3, 20, 100, 300]), special_share)
-        pairs.append([WORD_SPELLING.graph(own).nodes for own in (said, misheard(draw, said, special_share))])
-    monkeypatch.setattr(search, "_MOST_CELLS_HELD", np.inf)
+        reference = drawn_network(draw, draw.choice([0, 3, 20, 100, 300]), special_share)
+        pairs.append(
+            [WORD_SPELLING.graph(own).nodes for own in (reference, misheard(draw, reference, special_share))]
+        )
+    monkeypatch.setattr(search, "_MAX_CELLS_HELD", np.inf)
     expected = [np.array(search.cheapest_path(*pair)).tolist() for pair in pairs]
-    monkeypatch.setattr(search, "_MOST_CELLS_HELD", -1)
+    monkeypatch.setattr(search, "_MAX_CELLS_HELD", -1)
     assert [np.array(search.cheapest_path(*pair)).tolist() for pair in pairs] == expected
 
 
 def test_a_long_pair_needs_far_less_than_its_table():
-    said = list(map(str, range(10_000)))
-    heard = ["wrong" if number % 10 == 5 else word for number, word in enumerate(said)][20:]
-    count_errors(said[:3000], heard[:3000])
+    reference = list(map(str, range(10_000)))
+    hypothesis = ["wrong" if number % 10 == 5 else word for number, word in enumerate(reference)][20:]
+    count_errors(reference[:3000], hypothesis[:3000])
     tracemalloc.start()
-    errors = count_errors(said, heard)
+    errors = count_errors(reference, hypothesis)
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert errors == Errors(correct=8982, substitutions=998, deletions=20)
-    assert peak < len(said) * len(heard) / 10
+    assert peak < len(reference) * len(hypothesis) / 10
 
 
 def test_past_the_limit_an_utterance_is_refused(write):

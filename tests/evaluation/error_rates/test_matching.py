@@ -14,8 +14,10 @@ from lmtools.morphology.mecab import words_of
 
 @pytest.fixture
 def score(write):
-    def scored(said, heard, **options):
-        return lmtools.error_rates(write(f"u1 {said}\n", "ref"), write(f"u1 {heard}\n", "hyp"), **options)
+    def scored(reference, hypothesis, **options):
+        return lmtools.error_rates(
+            write(f"u1 {reference}\n", "ref"), write(f"u1 {hypothesis}\n", "hyp"), **options
+        )
 
     return scored
 
@@ -85,12 +87,12 @@ SAME = [
 
 @pytest.mark.parametrize("spellings", SAME, ids=range(len(SAME)))
 def test_texts_that_say_the_same_have_no_errors(score, spellings):
-    for said, heard in product(spellings, repeat=2):
-        result = score(said, heard)
+    for reference, hypothesis in product(spellings, repeat=2):
+        result = score(reference, hypothesis)
         counts = [errors for errors in (result.words, result.characters, result.phones) if errors]
         assert [(errors.errors, errors.correct > 0) for errors in counts] == [(0, True)] * len(counts), (
-            said,
-            heard,
+            reference,
+            hypothesis,
         )
 
 
@@ -101,11 +103,13 @@ def test_a_real_error_counts_alike_in_any_spacing(score):
         "駅まで {}で帰ります",
         "駅まで、{}で(F えー)帰ります。",
     ]
-    for said, heard in product(spellings, [*spellings, "駅 ま で {} で 帰 り ま す"]):
-        result = score(said.format("電車"), heard.format("戦 車" if " ま で" in heard else "戦車"))
+    for reference, hypothesis in product(spellings, [*spellings, "駅 ま で {} で 帰 り ま す"]):
+        result = score(
+            reference.format("電車"), hypothesis.format("戦 車" if " ま で" in hypothesis else "戦車")
+        )
         assert (astuple(result.words), astuple(result.characters)) == ((5, 1, 0, 0), (9, 1, 0, 0)), (
-            said,
-            heard,
+            reference,
+            hypothesis,
         )
 
 
@@ -129,18 +133,18 @@ def test_the_split_depends_on_nothing_that_is_not_scored(write, sample):
     expected = lmtools.error_rates(plain, file_of("hyp", map("".join, wrong))).words
     assert expected.errors > len(sentences)
     for _ in range(3):
-        said = file_of("ref", [respaced(draw, words) for words in sentences])
+        reference = file_of("ref", [respaced(draw, words) for words in sentences])
         same = file_of("hyp", [respaced(draw, words) for words in sentences])
-        assert lmtools.error_rates(said, same).words.errors == 0
+        assert lmtools.error_rates(reference, same).words.errors == 0
         assert (
             lmtools.error_rates(plain, file_of("hyp", [respaced(draw, words) for words in wrong])).words
             == expected
         )
-        assert lmtools.error_rates(said, file_of("hyp", map("".join, wrong))).words == expected
+        assert lmtools.error_rates(reference, file_of("hyp", map("".join, wrong))).words == expected
 
 
 @pytest.mark.parametrize(
-    ("said", "heard", "counts"),
+    ("reference", "hypothesis", "counts"),
     [
         ("猫 が 寝る", "猫 <unk> が 寝る", (3, 0, 0, 1)),
         ("猫が寝る", "<unk>が寝る", (2, 1, 0, 0)),
@@ -154,8 +158,8 @@ def test_the_split_depends_on_nothing_that_is_not_scored(write, sample):
         ("猫が(多分)寝る", "猫が寝る", (4, 0, 0, 0)),
     ],
 )
-def test_what_counts(score, said, heard, counts):
-    assert astuple(score(said, heard).words) == counts
+def test_what_counts(score, reference, hypothesis, counts):
+    assert astuple(score(reference, hypothesis).words) == counts
 
 
 def test_an_unknown_word_is_one_character_and_one_phone(score):
@@ -164,9 +168,9 @@ def test_an_unknown_word_is_one_character_and_one_phone(score):
 
 
 def test_fillers_are_scored_when_asked_and_fragments_never(score):
-    said = "えーっと+感動詞 ね+言いよどみ 猫+名詞"
-    assert astuple(score(said, "猫", score_fillers=True).words) == (1, 0, 1, 0)
-    assert astuple(score(said, "(F えーっと)猫", score_fillers=True).words) == (2, 0, 0, 0)
+    reference = "えーっと+感動詞 ね+言いよどみ 猫+名詞"
+    assert astuple(score(reference, "猫", score_fillers=True).words) == (1, 0, 1, 0)
+    assert astuple(score(reference, "(F えーっと)猫", score_fillers=True).words) == (2, 0, 0, 0)
 
 
 def test_phones_take_the_alternative_that_sounds_closest(score):

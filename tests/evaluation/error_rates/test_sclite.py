@@ -78,10 +78,10 @@ def test_alternatives_and_optional_words(both_counts, words, on_both_sides):
     draw = random.Random(0)
     pairs = []
     for _ in range(500):
-        heard = (
+        hypothesis = (
             with_choices(draw, words, 6, 2) if on_both_sides else draw.choices(words, k=draw.randint(0, 9))
         )
-        pairs.append((with_choices(draw, words, 7, 2), heard))
+        pairs.append((with_choices(draw, words, 7, 2), hypothesis))
     ours, theirs = both_counts(pairs)
     assert ours == theirs
 
@@ -112,5 +112,5 @@ def test_japanese_that_another_dictionary_split_on_both_sides(both_counts):
         ("213 の 2435", "213 の 2436"),
         ("番号 は 3 5 です", "番号 は 4 6 です"),
     ]
-    ours, theirs = both_counts([(said.split(), heard.split()) for said, heard in pairs])
+    ours, theirs = both_counts([(reference.split(), hypothesis.split()) for reference, hypothesis in pairs])
     assert ours == theirs

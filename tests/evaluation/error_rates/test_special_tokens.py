@@ -26,15 +26,15 @@ ENGLISH = [
     "it&apos;s a go@@ od mor@@ ning",
     "<s>it's ++BREATH++ a(2) <SIL> good [noise] !SIL morning</s>",
 ]
-SAID = {"𠮷田さんは市の職員です": JAPANESE, "it's a good morning": ENGLISH}
-PAIRS = [(said, heard) for said, spellings in SAID.items() for heard in spellings]
+REFERENCES = {"𠮷田さんは市の職員です": JAPANESE, "it's a good morning": ENGLISH}
+PAIRS = [(reference, hypothesis) for reference, spellings in REFERENCES.items() for hypothesis in spellings]
 
 
-@pytest.mark.parametrize(("said", "heard"), PAIRS, ids=range(len(PAIRS)))
+@pytest.mark.parametrize(("reference", "hypothesis"), PAIRS, ids=range(len(PAIRS)))
 @pytest.mark.parametrize("form", ["u1 {}\n", "{} (u1 -512)\n", "input speechfile: u1.wav\nsentence1: {}\n"])
-def test_they_are_not_scored_on_either_side(write, said, heard, form):
-    plain = write(f"u1 {said}\n", "plain")
-    marked = write(form.format(heard), "marked")
+def test_they_are_not_scored_on_either_side(write, reference, hypothesis, form):
+    plain = write(f"u1 {reference}\n", "plain")
+    marked = write(form.format(hypothesis), "marked")
     expected = lmtools.error_rates(plain, plain)
     for pair in ((plain, marked), (marked, plain)):
         found = lmtools.error_rates(*pair)
@@ -42,7 +42,7 @@ def test_they_are_not_scored_on_either_side(write, said, heard, form):
 
 
 @pytest.mark.parametrize(
-    ("heard", "counts"),
+    ("hypothesis", "counts"),
     [
         ("▁a ▁ ⁇ ▁b", (2, 0, 0, 1)),
         ("a [UNK] b", (2, 0, 0, 1)),
@@ -51,29 +51,33 @@ def test_they_are_not_scored_on_either_side(write, said, heard, form):
         ("(null)", (0, 0, 2, 0)),
     ],
 )
-def test_what_may_be_said_still_counts(write, heard, counts):
-    assert astuple(lmtools.error_rates(write("u1 a b", "ref"), write(f"u1 {heard}", "hyp")).words) == counts
+def test_what_may_be_said_still_counts(write, hypothesis, counts):
+    assert (
+        astuple(lmtools.error_rates(write("u1 a b", "ref"), write(f"u1 {hypothesis}", "hyp")).words) == counts
+    )
 
 
 def test_a_label_within_a_japanese_word_does_not_part_it(write):
     assert read_utterances(write("u1 そう<H><FV>です ね")).tokens == {"u1": ["そうです", "ね"]}
 
 
-@pytest.mark.parametrize("heard", JAPANESE, ids=range(len(JAPANESE)))
+@pytest.mark.parametrize("hypothesis", JAPANESE, ids=range(len(JAPANESE)))
 @pytest.mark.parametrize("form", ["text", "words", "kaldi"])
-def test_lists_are_scored_without_them(sample_model, write, tmp_path, heard, form):
+def test_lists_are_scored_without_them(sample_model, write, tmp_path, hypothesis, form):
     def reranked(path):
         result = lmtools.rerank(sample_model, path, reference=write("u 𠮷田さんは市の職員です", "ref"))
         return result.scores["u"][0].log10, result.words.after, result.characters.after
 
     # A segment's times are no list's words.
-    words = heard.removeprefix("[00:00:00.000 --> 00:00:02.460]").split()
+    words = hypothesis.removeprefix("[00:00:00.000 --> 00:00:02.460]").split()
     if form == "kaldi":
         for name, line in (("text", " ".join(words)), ("ac_cost", 1), ("lm_cost", 1)):
             write(f"u-1 {line}\n", name)
         path = tmp_path
     else:
-        path = write(json.dumps({"utt": "u", form: heard if form == "text" else words, "score": -1}), "lists")
+        path = write(
+            json.dumps({"utt": "u", form: hypothesis if form == "text" else words, "score": -1}), "lists"
+        )
     assert reranked(path) == reranked(
         write('{"utt": "u", "text": "𠮷田さんは市の職員です", "score": -1}', "plain")
     )

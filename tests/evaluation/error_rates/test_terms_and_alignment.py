@@ -9,13 +9,13 @@ from lmtools import LmtoolsError, Text
 from lmtools.runtime.columns import width_of
 
 
-def scored(said, heard, terms):
-    result = lmtools.error_rates(Text(f"u1 {said}"), Text(f"u1 {heard}"), terms=Text(terms)).terms
+def scored(reference, hypothesis, terms):
+    result = lmtools.error_rates(Text(f"u1 {reference}"), Text(f"u1 {hypothesis}"), terms=Text(terms)).terms
     return result.occurrences, result.correct, result.false
 
 
 @pytest.mark.parametrize(
-    ("said", "heard", "terms", "counts"),
+    ("reference", "hypothesis", "terms", "counts"),
     [
         ("位相空間を考える", "位相 空 間 を 考える", "位相空間", (1, 1, 0)),
         ("位相空間を考える", "移送空間を考える", "位相空間", (1, 0, 0)),
@@ -32,8 +32,8 @@ def scored(said, heard, terms):
         ("we use Kaldi here", "we use kaldi kaldi here", "Kaldi", (1, 1, 1)),
     ],
 )
-def test_terms_are_counted_in_any_segmentation(said, heard, terms, counts):
-    assert scored(said, heard, terms) == counts
+def test_terms_are_counted_in_any_segmentation(reference, hypothesis, terms, counts):
+    assert scored(reference, hypothesis, terms) == counts
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -42,12 +42,12 @@ def test_the_counts_are_those_of_the_errors_that_were_made(seed):
     pairs = [(draw.choice(["分配関数", "天気"]), draw.choice(["分配関数", "天気"])) for _ in range(30)]
     # Each sentence goes on differently, or else shifting whole sentences would be the cheaper alignment.
     endings = ["".join(draw.choices("かきくけこさしすせそ", k=12)) for _ in pairs]
-    said, heard = (
+    reference, hypothesis = (
         "".join(f"{pair[side]}{end}。" for pair, end in zip(pairs, endings, strict=True)) for side in (0, 1)
     )
     right = pairs.count(("分配関数", "分配関数"))
     missed, false = pairs.count(("分配関数", "天気")), pairs.count(("天気", "分配関数"))
-    assert scored(said, heard, "分配関数") == (right + missed, right, false)
+    assert scored(reference, hypothesis, "分配関数") == (right + missed, right, false)
 
 
 def test_the_command_prints_a_row_for_each_term(command, write):
@@ -63,9 +63,9 @@ def test_the_command_prints_a_row_for_each_term(command, write):
 
 
 def test_the_alignment_lines_up_and_counts_confusions():
-    said = Text(["u1 今日 は <sp> いい 天気 だ", "u2 天気 です"])
-    heard = Text(["u1 今日 いい 電気 だ ね", "u2 電気 です"])
-    lmtools.error_rates(said, heard, alignment=(output := io.StringIO()))
+    reference = Text(["u1 今日 は <sp> いい 天気 だ", "u2 天気 です"])
+    hypothesis = Text(["u1 今日 いい 電気 だ ね", "u2 電気 です"])
+    lmtools.error_rates(reference, hypothesis, alignment=(output := io.StringIO()))
     lines = output.getvalue().splitlines()
     assert lines[:4] == [
         "u1: 3 errors in 5 words",

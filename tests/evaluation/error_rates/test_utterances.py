@@ -88,9 +88,9 @@ def test_a_log_made_with_cutsilence(write, tmp_path, options):
         wavs = [tmp_path / f"{name}.wav" for name in names]
         return write(julius("-C", tmp_path / "lm.jconf", "-cutsilence", *options, wavs=wavs), "log")
 
-    said = write("twice 今日はいい天気だ。今日はいい天気だね。\nonce 今日はいい天気だ。\n", "ref")
+    reference = write("twice 今日はいい天気だ。今日はいい天気だね。\nonce 今日はいい天気だ。\n", "ref")
     log = log_of("twice", "once")
-    assert astuple(lmtools.error_rates(said, log).words) == (15, 0, 1, 0)
+    assert astuple(lmtools.error_rates(reference, log).words) == (15, 0, 1, 0)
     with pytest.raises(LmtoolsError, match=r"twice was decoded in 2 segments.*-cutsilence"):
         read_nbest(log, 1)
     assert "天気" in read_nbest(log_of("once"), 1)["once"][0].words
@@ -102,13 +102,13 @@ def test_a_log_without_results_is_refused_and_one_of_failed_searches_is_not(writ
     lmtools.export_julius(tmp_path / "lm.arpa", tmp_path)
     short = tmp_path / "short.wav"
     soundfile.write(short, np.random.default_rng(0).normal(0, 0.01, 900), 16000, "PCM_16")
-    said = write("sample 今日はいい天気だ\nshort 今日\n", "ref")
+    reference = write("sample 今日はいい天気だ\nshort 今日\n", "ref")
     log = tmp_path / "log"
 
     for wavs in ([SAMPLE_WAV], [SAMPLE_WAV, short]):
         printed = julius("-C", tmp_path / "lm.jconf", "-logfile", log, wavs=wavs)
         with pytest.raises(LmtoolsError, match=r"has no result;.*without -logfile"):
-            lmtools.error_rates(said, log)
+            lmtools.error_rates(reference, log)
         with pytest.raises(LmtoolsError, match=r"has no result;.*without -logfile"):
             read_nbest(log, 1)
     for text in (printed, log.read_text("utf-8") + printed):
@@ -116,5 +116,5 @@ def test_a_log_without_results_is_refused_and_one_of_failed_searches_is_not(writ
             read_utterances(write(text, "joined"))
 
     failed = write(julius("-C", tmp_path / "lm.jconf", wavs=[short]), "failed")
-    assert lmtools.error_rates(said, failed).words.error_rate == 1
+    assert lmtools.error_rates(reference, failed).words.error_rate == 1
     assert read_nbest(failed, 1) == {"short": []}
