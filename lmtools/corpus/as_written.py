@@ -1,4 +1,4 @@
-"""Keeping from normalisation what a recogniser writes as it stands."""
+"""Protect text from normalisation, so that it keeps the form in which a recogniser writes it."""
 
 import re
 import unicodedata
@@ -21,7 +21,7 @@ _WIDE = re.compile("[０-９Ａ-Ｚａ-ｚ％－．，：／＆]+")
 
 
 def written_mark(text: str) -> Mark:
-    """Recognisers write letters and digits narrow."""
+    """A `written` mark for the text, with half-width letters and digits, as recognisers write them."""
     narrow = _WIDE.sub(lambda wide: unicodedata.normalize("NFKC", wide[0]), INVISIBLE.sub("", text))
     return Mark("written", " ".join(narrow.split()))
 
@@ -36,4 +36,5 @@ def _parts(document: Document, kept: re.Pattern[str]) -> Iterator[Part]:
 
 
 def with_written_marks(passage: Passage, kept: re.Pattern[str]) -> Passage:
+    """The passage with each match of `kept`, which must have one group, replaced by a `written` mark."""
     return replace(passage, parts=tuple(_parts(passage, kept))) if isinstance(passage, Document) else passage

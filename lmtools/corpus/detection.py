@@ -1,4 +1,4 @@
-"""Choosing a format for a file, and reading it in that."""
+"""Choose the format of a file, and read the file in that format."""
 
 from collections.abc import Iterator
 from itertools import islice
@@ -28,7 +28,7 @@ def _named_format(name: str) -> Format:
 
 
 def _is_overruled(encoding: str, source: Source) -> bool:
-    """Whether the file's byte-order mark says otherwise. utf-16 and utf-32 leave the byte order to it."""
+    """Whether the file's byte-order mark contradicts `encoding`. utf-16 and utf-32 agree with either byte order."""
     agreeing = (source.encoding, source.encoding.removesuffix("-le").removesuffix("-be"))
     return source.has_byte_order_mark and named_encoding(encoding) not in agreeing
 
@@ -55,13 +55,13 @@ def _note_unused_options(source: Source, form: Format) -> None:
 
 
 def format_of(source: Source) -> Format:
-    """The format that the user names, or else the one that the file's name shows, or the first to recognise it."""
+    """The format that `--format` names, or else the one that the file's name shows, or the first to recognise it."""
     name = source.options.format or kind_named(source.name)
     return _named_format(name) if name else next(form for form in FORMATS if form.reader.recognise(source))
 
 
 def _as_tokens(source: Source, form: Format) -> Iterator[Passage]:
-    """Split text as another toolkit reads it: each line a sentence, and each token a word as it stands."""
+    """Read tokenized text as other toolkits do: each line is a sentence, and each token is a word, unchanged."""
     has_tags = source.options.as_tokens == "with_tags"
     if form.name == "split" or (form.name == "tagged" and has_tags):
         yield from source.blocks()
@@ -75,6 +75,7 @@ def _as_tokens(source: Source, form: Format) -> Iterator[Passage]:
 
 
 def read_source(source: Source) -> tuple[Format, Iterator[Passage]]:
+    """The file's format and passages. Without `--format`, input that seems not to be text raises LmtoolsError."""
     form = format_of(source)
     _note_unused_options(source, form)
     if source.options.as_tokens and not source.options.format and form.name in SPLIT_FORMATS[1:]:
@@ -83,7 +84,7 @@ def read_source(source: Source) -> tuple[Format, Iterator[Passage]]:
     if source.options.format:
         if form.name == "tokens" and has_sentences_for_words(source.head[:20_000]):
             source.notes.append("has words as long as sentences; without --format tokens, they are split")
-    # An article may quote markup, and its own tags are known.
+    # WikiExtractor's articles may quote markup, so they are not checked for it.
     elif form in PLAIN_FORMATS and form.name != "wikiextractor":
         refuse_unless_plain(source, form.name)
         if plain_name(source.name).lower().endswith(_OTHER_MARKUP):

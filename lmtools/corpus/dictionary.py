@@ -11,7 +11,7 @@ from typing import cast
 
 _ORIGIN = re.compile(rb"-([A-Za-z]{2,}),(?=(?:\xe3..)+,(?:\xe3..)+,)")
 _KATAKANA = re.compile("[ァ-ヺー]+")
-# The rest of a word's base form, its pronunciation, and its origin.
+# After a kanji in an entry: any second kanji of the base form, the pronunciation, and the origin 漢 (Sino-Japanese).
 _AFTER_KANJI = rb"([\xe4-\xe9]..)?,((?:\xe3..)+)," + "漢,".encode()
 _SOUND = "([^ーンッ][ャュョ]?[ーンイツチクキッ]?)"
 _TWO_SOUNDS = re.compile(_SOUND * 2)
@@ -25,9 +25,9 @@ def dictionary_options() -> list[str]:
 
 @cache
 def parser(output: str) -> Callable[[str], str]:
-    """A function from a line to what MeCab prints for it with the options `output`.
+    """A function that returns MeCab's output for a line. `output` has MeCab's command-line options for the format.
 
-    Threads may share one, since a call holds Python's lock throughout. fugashi never frees a tagger.
+    Threads may share one, since a call holds the GIL throughout. It is cached because fugashi never frees a tagger.
     """
     import fugashi
 
@@ -36,7 +36,7 @@ def parser(output: str) -> Callable[[str], str]:
 
 
 def _features() -> mmap.mmap:
-    """The dictionary holds each entry's features as plain CSV. MeCab can only look them up by spelling."""
+    """The mapped sys.dic, to search each entry's features as plain CSV. MeCab can only look entries up by spelling."""
     import unidic_lite
 
     with open(os.path.join(unidic_lite.DICDIR, "sys.dic"), "rb") as file:
@@ -45,7 +45,7 @@ def _features() -> mmap.mmap:
 
 @cache
 def sino_readings(kanji: str) -> list[str]:
-    """The commonest sound of a kanji in the Sino-Japanese words of two that it starts or ends; none for other signs."""
+    """A list of at most one reading: the kanji's commonest in two-kanji Sino-Japanese words. Empty for a non-kanji."""
     sounds: Counter[str] = Counter()
     if "一" <= kanji <= "鿿":
         with _features() as features:
@@ -59,14 +59,14 @@ def sino_readings(kanji: str) -> list[str]:
 
 @cache
 def loanwords() -> dict[str, list[str]]:
-    """The katakana for each foreign word in small letters, from lemmas such as トークン-token."""
+    """The katakana spellings of each lower-case foreign word, taken from lemmas such as トークン-token."""
     found: dict[str, Counter[str]] = defaultdict(Counter)
     with _features() as features:
         for origin in _ORIGIN.finditer(features):
             lemma = features[features.rfind(b",", 0, origin.start()) + 1 : origin.start()].decode()
             if _KATAKANA.fullmatch(lemma):
                 found[origin[1].decode().lower()][lemma] += 1
-    # The usual one has the most spellings.
+    # The usual lemma has the most entries, so it comes first.
     return {word: [lemma for lemma, _ in lemmas.most_common()] for word, lemmas in found.items()}
 
 

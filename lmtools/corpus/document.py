@@ -1,4 +1,4 @@
-"""What every reader yields."""
+"""The documents and marks that every reader yields."""
 
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -8,9 +8,9 @@ from lmtools.corpus.text_file import Block
 
 @dataclass(frozen=True, slots=True)
 class Mark:
-    """Something said between words. A long pause also ends a training sequence; a word is not analysed.
+    """An item in a document's text that is not analysed as text: a pause, a filler or a ready-made word.
 
-    What is `written` is analysed as one number or noun, and keeps its form.
+    A `long_pause` also ends a training sequence. A `written` mark counts as one number or noun, and keeps its `form`.
     """
 
     kind: Literal["pause", "long_pause", "filler", "word", "unknown", "written"]
@@ -27,7 +27,7 @@ Part = str | Mark
 class Document:
     """Text as it was written, with marks in their places. A line end in the text ends a sentence.
 
-    A very long document arrives in pieces: each but the first `continues` the one before.
+    A very long document arrives in pieces, and `continues` is true for all but the first.
     """
 
     parts: tuple[Part, ...]
@@ -44,13 +44,13 @@ class Document:
 
 @dataclass(frozen=True, slots=True)
 class SplitDocument(Document):
-    """Its spaces separate words that the analysis keeps. `tags` has what the file says of each, if anything."""
+    """A document whose spaces separate words that the analysis must keep. `tags` has any POS and readings given."""
 
     tags: tuple["TaggedWord", ...] = ()
 
 
 class TaggedWord(NamedTuple):
-    """A word as another analyser gave it. `reading` is its pronunciation."""
+    """A word from another morphological analyser. `reading` is its pronunciation."""
 
     surface: str
     pos: str = ""

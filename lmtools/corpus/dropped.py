@@ -1,4 +1,4 @@
-"""The account of what a reader leaves out of a file: how many items and Japanese letters, by reason."""
+"""Counts of what a reader leaves out of a file: items and Japanese letters, by reason."""
 
 import re
 from collections import Counter
@@ -29,12 +29,12 @@ REPEATS = "captions shown again"
 RUBY = "ruby"
 UNEXPLAINED = "text that the parser passed over"
 
-# Much Japanese under these reasons is a loss, whatever it looks like. Under the others, such as code and menus,
-# much Japanese is usual, and only whole sentences are a loss.
+# Any Japanese dropped for these reasons counts towards a warning. For the others, such as code and menus, Japanese
+# is usual, and only whole sentences count.
 _ALWAYS_A_LOSS = (COMMANDS, COMMENTS, DISPLAYED_MATHS, HIDDEN, UNEXPLAINED)
 # The user chose the tiers or was told of the choice, and what is repeated has been read once.
 _NEVER_A_LOSS = (COPIES, OTHER_TIERS, REPEATS)
-# A loss is large if it has this many letters, and this share of itself and the text that is read.
+# Thresholds for a warning. A share is of the letters lost plus the letters read.
 _LEAST_LETTERS = 40
 _LARGE_SHARE_FOR_AN_ITEM = 0.2
 _LARGE_SHARE_FOR_A_REASON = 0.4
@@ -72,7 +72,7 @@ def count_letters(text: str) -> int:
 
 
 def sentences_in(text: str) -> str:
-    """The lines that have a full stop, and are not a comment or a string of some program."""
+    """The lines that have a Japanese full stop, and do not look like a comment or a string in source code."""
     if not _FULL_STOP.search(text):
         return ""
     lines = filter(_FULL_STOP.search, text.splitlines())
@@ -81,7 +81,7 @@ def sentences_in(text: str) -> str:
 
 @dataclass
 class _Loss:
-    """Dropped text that may be prose: its letters, and the size and first words of its largest item."""
+    """Dropped text that may be prose: its letters in all, and the letters and first words of its largest item."""
 
     letters: int = 0
     largest: int = 0
@@ -95,7 +95,7 @@ class _Loss:
 
 @dataclass
 class Dropped:
-    """What has been left out of one file. A reader of documents also says how many letters the file has in all."""
+    """What has been left out of one file, by reason. Only document readers fill in `letters_in_file`."""
 
     items: Counter[str] = field(default_factory=Counter)
     letters: Counter[str] = field(default_factory=Counter)
@@ -116,7 +116,7 @@ class Dropped:
                 self._losses.setdefault(reason, _Loss()).add(_Loss(size, size, excerpt[0].strip()))
 
     def add_replaced(self, reason: str, text: str, replacement: str) -> None:
-        """Count an item of which `replacement` keeps a part, as it does the base of ruby."""
+        """Count an item that is replaced. Letters that `replacement` keeps, such as the base of ruby, are not lost."""
         kept = count_letters(replacement)
         if kept:
             self.items[reason] += 1
@@ -125,11 +125,11 @@ class Dropped:
             self.add(reason, text)
 
     def found_in_file(self, text: str) -> None:
-        """Count the letters of the file's own text, or of a part of it, before anything is dropped."""
+        """Add a part of the file's raw text, before anything is dropped from it, to `letters_in_file`."""
         self.letters_in_file += count_letters(text)
 
     def balance(self, kept: str) -> None:
-        """Book the file's letters that are neither in `kept` nor dropped for a reason, so that none goes unseen."""
+        """Count as `UNEXPLAINED` the file's letters that are neither in `kept` nor dropped for a known reason."""
         missing = self.letters_in_file - count_letters(kept) - self.letters.total()
         if missing > 0:
             self.items[UNEXPLAINED] += 1

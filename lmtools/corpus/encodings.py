@@ -1,4 +1,4 @@
-"""Telling the encodings of Japanese text apart."""
+"""Detection of the encoding of Japanese text."""
 
 import codecs
 import re
@@ -26,6 +26,7 @@ _KANJI_JUDGED = 2000
 
 
 def marked_encoding(head: bytes) -> tuple[str, int] | None:
+    """The encoding that the byte-order mark names, and the mark's length; or None if there is no mark."""
     for mark, name in _BYTE_ORDER_MARKS:
         if head.startswith(mark):
             return name, len(mark)
@@ -47,7 +48,7 @@ def _decode_start(head: bytes, encoding: str) -> str:
 
 
 def _plausibility(text: str) -> float:
-    """Real Japanese is rich in kana. A wrong reading of it gives kanji, half-width kana and errors."""
+    """A score for a decoding. Real Japanese is rich in kana; a wrong decoding gives kanji, half-width kana, errors."""
     return len(_KANA.findall(text)) + 0.1 * len(_KANJI.findall(text)) - 2 * text.count("\ufffd")
 
 
@@ -58,7 +59,7 @@ def _common_kanji_share(text: str) -> float:
 
 
 def _guess_utf16(sample: bytes) -> str | None:
-    # Kana in UTF-16 have the byte of the digit 0, so numbers in ASCII can pass for them.
+    # The high byte of kana in UTF-16 is 0x30, the digit 0, so ASCII numbers could be mistaken for kana.
     has_wide_bytes = b"\0" in sample or "\ufffd" in _decode_start(sample, "utf-8")
     if not has_wide_bytes:
         return None
@@ -91,17 +92,17 @@ def guess_encoding(head: bytes) -> str | None:
     text = _decode_start(sample, "utf-8")
     errors = text.count("\ufffd")
     # A few bad bytes in UTF-8 are damage, which is reported with its line when it is reached.
-    # whisper.cpp's JSON may have very many.
+    # whisper.cpp's JSON may have very many, since it cuts characters between tokens.
     if errors == 0 or len(_KANA.findall(text)) > errors or b'"systeminfo"' in head[:100]:
         return "utf-8"
     texts = {name: _decode_start(sample, name) for name in ("cp932", "euc_jp")}
     scores = {name: _plausibility(text) for name, text in texts.items()}
     best = max(scores, key=lambda name: scores[name])
-    # Bytes of any language pass for kanji, and Chinese and Korean encodings have 、 and 。 where EUC-JP does.
+    # Bytes of any language decode as kanji, and Chinese and Korean encodings have 、 and 。 where EUC-JP does.
     kana = len(_KANA.findall(re.sub("[、。ー]", "", texts[best])))
     is_japanese = scores[best] > 0 and kana > _LEAST_KANA_PER_KANJI * len(_KANJI.findall(texts[best]))
     if best == "euc_jp" and _common_kanji_share(_decode_start(sample, "gbk")) > _common_kanji_share(
         texts[best]
     ):
-        return None  # Japanese saved on a Chinese system has the same kana, and other kanji.
+        return None  # Japanese saved as GBK has the same codes for kana, but other codes for kanji.
     return best if is_japanese else None

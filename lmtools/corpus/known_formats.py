@@ -43,20 +43,20 @@ from lmtools.corpus.source import Source
 
 
 class Reader(Protocol):
-    """What each module of `formats` offers. Its own docstring describes the format."""
+    """The interface of each module in `formats`. The module's docstring describes its format."""
 
     def recognise(self, source: Source) -> bool:
         """Whether the file seems to be in this format, by its name, `head` and `sample`. The file stays unread."""
 
     def read(self, source: Source) -> Iterator[Passage]:
-        """The file's passages. What is left out is tallied in `source.dropped`; a fault raises LmtoolsError."""
+        """The file's passages. What is left out is counted in `source.dropped`; bad input raises LmtoolsError."""
 
 
 @dataclass(frozen=True)
 class Format:
-    """`is_spoken` tells whether a file carries its own pauses and fillers, which are then used by default.
+    """A format and its reader. `has_tiers` and `has_fields` say whether `--tier` and `--field` apply to it.
 
-    `has_tiers` and `has_fields` say whether the reader heeds `--tier` and `--field`.
+    `is_spoken` tells whether a file carries its own pauses and fillers, which are then used by default.
     """
 
     name: str
@@ -70,7 +70,7 @@ def _written(source: Source) -> bool:
     return False
 
 
-# Those whose only structure is in their lines.
+# Formats that have no structure but their lines.
 PLAIN_FORMATS = (
     Format("wikiextractor", wikiextractor, _written),
     Format("aozora", aozora, _written),
@@ -83,9 +83,9 @@ PLAIN_FORMATS = (
     Format("text", text, _written),
 )
 DOCUMENT_FORMATS = tuple(Format(name, kind, _written) for name, kind in KINDS.items())
-# Those in which the user has split the text into words.
+# Formats in which the user has split the text into words.
 SPLIT_FORMATS = ("tokens", "split", "tagged", "mecab")
-# Detection takes the first that recognises a file, unless its name says that it is a document.
+# Detection takes the first format that recognises a file, unless the file's name says that it is a document.
 FORMATS = (
     Format("eaf", elan, has_tiers=True),
     Format("csj-xml", csj_xml, has_tiers=True),

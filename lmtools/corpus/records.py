@@ -10,7 +10,7 @@ from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.source import Source
 from lmtools.corpus.speech.tags import TagParser
 
-# Where the text is looked for without --field.
+# The keys and columns in which the text is looked for without --field.
 TEXT_FIELDS = (
     "text", "speech", "transcript", "transcription", "utterance", "sentence", "content", "body", "word",
     "本文", "発言", "発話", "テキスト",
@@ -24,12 +24,13 @@ def _unescaped(escape: re.Match[str]) -> str:
 
 
 def is_spoken(source: Source) -> bool:
-    # JSON may spell Japanese in escapes, and its other fields are no evidence.
+    # Only the strings with Japanese count, if there are any. JSON may spell them in escapes.
     strings = [_ESCAPE.sub(_unescaped, cell) for line in source.sample_lines for cell in _CELL.findall(line)]
     return has_marks(list(filter(JAPANESE.search, strings)) or strings)
 
 
 def record_documents(source: Source, texts: Iterable[tuple[int | None, str]]) -> Iterator[Document]:
+    """A document for each record, given as its line number and text. Tags are parsed if the file is a transcript."""
     parser = TagParser(source) if is_spoken(source) else None
     for line, raw in texts:
         text = raw.replace("\r\n", "\n").replace("\r", "\n")

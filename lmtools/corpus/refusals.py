@@ -1,4 +1,4 @@
-"""Input that would give a model of something other than its words. Naming a `--format` overrides all of this."""
+"""Refusal of input that is not plain words, such as markup, tables or mojibake. `--format` skips these checks."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator
@@ -14,7 +14,7 @@ from lmtools.runtime.lazy_regex import lazy_regex
 
 @dataclass(frozen=True)
 class _Markup:
-    """It takes two signs at least, in this share of the lines."""
+    """A `kind` of file, known by a pattern that matches at least twice, and in at least `share` of the lines."""
 
     kind: str
     sign: re.Pattern[str]
@@ -43,7 +43,7 @@ _WORD_AND_POS = lazy_regex(
 )
 _TEXT_AND_READING = lazy_regex(
     r"^[^一-鿿]*[一-鿿].*[,\t|][ぁ-ゖァ-ヺー、。？！ ]{8,}$|[ぁ-ヺ一-鿿。？！][,\t|] ?[ァ-ヺー、。？！ ]{2,}$"
-    # After an id, even a short reading in hiragana is one.
+    # After an id, even a short cell of hiragana is a reading.
     r"|^[!-~]+([,\t|])[^,\t|]*[ぁ-ヺ一-鿿][^,\t|]*\1 ?[ぁ-ゖァ-ヺー、。？！ ]{2,}$"
 )
 _COUNT_CELL = r"""["']?[0-9][0-9.,e+-]*["']?\s*$"""
@@ -86,7 +86,7 @@ _CHARACTERS_JUDGED = 20_000
 
 
 def _is_mostly_numbers(text: str) -> bool:
-    """A sentence has hiragana, however many digits stand in it."""
+    """Whether numbers make up most of the text. Numbers in a line with hiragana are prose, and do not count."""
     lines = text[:_CHARACTERS_JUDGED].split("\n")
     fields = [field for line in lines if not _HIRAGANA.search(line) for field in re.split(r"[\s,;]+", line)]
     numbers = [field for field in fields if _NUMBER.fullmatch(field)]
@@ -129,6 +129,7 @@ def _refuse_faults(source: Source, text: str, format_name: str) -> None:
 
 
 def markup_in(source: Source) -> str | None:
+    """A description of the markup or other structure that the file seems to have, or None if it is plain text."""
     opening = source.head.lstrip()[:20].lower()
     kinds = [kind for start, kind in _OPENINGS.items() if opening.startswith(start)]
     kinds += [markup.kind for markup in _HEADERS if markup.is_in(source.first_lines(10))]
@@ -139,19 +140,19 @@ def markup_in(source: Source) -> str | None:
 def refuse_unless_plain(source: Source, format_name: str) -> None:
     """Raises LmtoolsError if a file that would be read as plain text or tokens is something else."""
     kind = markup_in(source)
-    # Tokens with marks were made for a model, whatever their words are.
+    # Tokens with <sp> or +F were prepared as training text, whatever their words look like.
     is_exempt = format_name == "tokens" and kind != _COUNTS and tokens.has_own_marks(source)
     if kind and not is_exempt:
         override = "tokens" if format_name == "tokens" else "text"
         remedy = f"save its text in a form of docs/reference/inputs.md, or read it as it is with --format {override}"
         raise source.error(1, f"looks like {kind}; {_REMEDIES.get(kind, '')}{remedy}")
-    # Every few lines, so that the part that is judged comes from all over the file.
+    # Take every few lines, so that the checked text comes from all over the file.
     stride = 1 + sum(map(len, source.sample_lines)) // _CHARACTERS_JUDGED
     _refuse_faults(source, "\n".join(source.sample_lines[::stride]), format_name)
 
 
 def unless_implausible(source: Source, passages: Iterable[Passage], format_name: str) -> Iterator[Passage]:
-    """The passages of a format with a structure. Raises LmtoolsError if their start cannot be Japanese text."""
+    """Yield the passages of a structured format, and raise LmtoolsError if their start cannot be Japanese text."""
     passages = iter(passages)
     texts: list[str] = []
     size = 0

@@ -1,11 +1,11 @@
-"""Lines from all over a file, so that its start alone does not decide how it is read."""
+"""Sampling of lines from all over a file, so that its start alone does not decide how it is read."""
 
 import io
 from typing import IO
 
 WINDOWS = 16
 WINDOW_BYTES = 16 << 10
-# Every encoding that is read has its characters' starts at some multiple of this, or finds them at a line end.
+# UTF-16 and UTF-32 need windows that start at a multiple of this. The other encodings recover at the next line end.
 _ALIGNMENT = 4
 
 
@@ -15,16 +15,16 @@ def with_lf(text: str) -> str:
 
 
 def _whole_lines(text: str, *, starts_file: bool) -> str:
-    """A window without the lines that it cuts, unless those are all that it has."""
+    """The window's text without its partial first and last lines, unless it has no whole line."""
     first = 0 if starts_file else text.find("\n") + 1
     last = text.rfind("\n") + 1
     return text[first:last] if first < last else text.strip("\ufffd") + "\n"
 
 
 def spread_sample(stream: IO[bytes], start: int, encoding: str) -> str:
-    """Runs of lines at equal steps from `start` to the stream's end, with a blank line between; or all, if few.
+    """Windows of lines at equal steps from `start` to the stream's end, with blank lines between; or all, if short.
 
-    The stream stays where it was.
+    The stream's position is restored.
     """
     position = stream.tell()
     size = stream.seek(0, io.SEEK_END) - start

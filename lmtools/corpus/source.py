@@ -15,13 +15,13 @@ from lmtools.runtime.sources import Input
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """What the user says about the input files. Whatever is None is detected, file by file."""
+    """The user's options for reading input files. Whatever is None is detected for each file."""
 
     format: str | None = None
     encoding: str | None = None
     tier: str | None = None
     field: str | None = None
-    # For a model that was made from split text as it stood: read such text likewise, with or without its tags.
+    # Set for a model that was built from tokenized text unchanged, so that its test text is read in the same way.
     as_tokens: Literal["with_tags", "without_tags"] | None = None
 
 
@@ -32,13 +32,13 @@ _Result = TypeVar("_Result")
 
 
 class Source(TextFile):
-    """An open file with the user's reading options, and a tally of what its reader leaves out, by reason."""
+    """An open file with the user's reading options, and counts of what its reader leaves out."""
 
     def __init__(self, path: Input, options: ReadOptions = DETECT_ALL) -> None:
         super().__init__(path, options.encoding)
         self.options = options
         self.dropped = Dropped()
-        # Guesses of which the user should be warned.
+        # Warnings for the user, such as of guesses that the reader made.
         self.notes: list[str] = []
 
     @property
@@ -48,7 +48,7 @@ class Source(TextFile):
 
     @cached_property
     def sample_lines(self) -> list[str]:
-        """The lines that vote on the format, in order: those of `sample` that are not blank, or a draw of them."""
+        """The lines that decide the format, in order: the non-blank lines of `sample`, or a seeded subset of them."""
         lines = [line[:_LONGEST_LINE] for line in self.sample.split("\n") if line.strip()]
         if len(lines) <= _MOST_VOTERS:
             return lines
@@ -68,7 +68,7 @@ class Source(TextFile):
 
 
 def once_per_file(work: Callable[[Source], _Result]) -> Callable[[Source], _Result]:
-    """For work that detection and reading both need. Its result is kept until the file is closed."""
+    """Cache a function's result until the file is closed, for work that detection and reading both need."""
     results: dict[Source, _Result] = {}
 
     @wraps(work)

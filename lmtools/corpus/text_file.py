@@ -24,10 +24,10 @@ from lmtools.runtime.sources import Input, is_file, known_encoding, name_of, ope
 _Piece = TypeVar("_Piece")
 
 BLOCK_BYTES = 4 << 20
-# As many as stay in the processor's cache.
+# Line ends are counted in slices of this size, which fit the CPU's cache.
 _CACHED_BYTES = 1 << 18
 
-# These may be documents, so they are refused only when they are read as text.
+# Magic numbers. A file with one of the first set may be a document, so it is refused only when it is read as text.
 _BINARY = {
     b"PK\x03\x04": "a zip archive, such as an Excel or Word file or an lmtools model",
     b"%PDF-": "a PDF file",
@@ -47,9 +47,9 @@ _REMEDY = "name the file's encoding with --encoding, or save it as UTF-8"
 
 @dataclass(frozen=True)
 class Block:
-    """Whole lines of a file. UTF-8 input is checked only by `text`, since most of it is never decoded.
+    """Whole lines of a file, as bytes. Only `text` validates UTF-8 input, since most of it is never decoded.
 
-    In tokens that are `is_literal`, an unusual space or a control character may be a word.
+    If `is_literal`, an unusual space or a control character may be a word of the tokens format.
     """
 
     data: bytes
@@ -75,17 +75,20 @@ class Block:
             raise input_error(self.path, self.line_at(error.start), message) from None
 
     def lines(self) -> Iterator[tuple[int, str]]:
-        """Each with its number. Files that were joined have byte-order marks inside, which go."""
+        """Each line with its number. The byte-order marks inside concatenated files are removed."""
         return enumerate(self.text().replace("\ufeff", "").split("\n")[:-1], self.first_line)
 
 
 class TextFile(ExitStack):
-    """An open text file. It is read once, so it may be a pipe; `head` is its start, for detecting formats."""
+    """An open text file. It is read once, so it may be a pipe. `head` is its decoded start, for detecting formats.
+
+    `binary_start` has the first bytes of a zip, PDF or Office file, and is empty for any other.
+    """
 
     def __init__(self, path: Input, encoding: str | None = None) -> None:
         super().__init__()
         self.source = path
-        # Its name in messages. Only `source` can be opened.
+        # The name to show in messages. Only `source` can be opened.
         self.path = name_of(path)
         self.has_byte_order_mark = self.has_carriage_returns = False
         self._line = 1
@@ -108,7 +111,7 @@ class TextFile(ExitStack):
 
     @cached_property
     def sample(self) -> str:
-        """Lines from all over the file; of a pipe or a compressed file, from all over its first block."""
+        """Lines from all over the file, or from all over the first block of a pipe or a compressed file."""
         if self.binary_start:
             return ""
         if self._stream is self._raw and can_read_twice(self.source):
@@ -135,6 +138,7 @@ class TextFile(ExitStack):
             raise self.error(None, f"is cut short or damaged ({error}); get the file again") from None
 
     def _choose_encoding(self, start: bytes, asked: str | None) -> tuple[str, int]:
+        """The encoding, and the length of the byte-order mark. A mark overrides `asked`."""
         for magic, kind in _NOT_TEXT.items():
             if start.startswith(magic):
                 raise self.error(None, f"is {kind}; give a text file")
@@ -181,7 +185,7 @@ class TextFile(ExitStack):
     def _lf_chunks(self) -> Iterator[bytes]:
         after_return = False
         for chunk in filter(None, self._utf8_chunks()):
-            # A CR LF may be cut in two, and its CR has then ended the line already.
+            # A CR LF may span two chunks, and its CR has then ended the line already.
             start = 1 if after_return and chunk.startswith(b"\n") else 0
             after_return = chunk.endswith(b"\r")
             if b"\r" in chunk:
@@ -197,7 +201,7 @@ class TextFile(ExitStack):
         yield from self._unread
 
     def lines_ahead(self) -> Iterator[tuple[int, str]]:
-        """As `lines`, but they are held in memory and will be read again, even from a pipe."""
+        """Peek at the numbered lines. They are buffered, so `lines` and `blocks` still yield them, even for a pipe."""
         for place in count():
             if place == len(self._ahead):
                 self._ahead += islice(self._unread, 1)
@@ -252,7 +256,7 @@ class TextFile(ExitStack):
             yield piece
 
     def whole_text(self, errors: str = "strict", limit: int | None = None) -> str:
-        """For formats that cannot be read by line."""
+        """The file's text, for formats that cannot be read by line. Over `limit` bytes, it raises LmtoolsError."""
         blocks = self._within(limit or MAX_WHOLE_FILE_BYTES, self.blocks(), lambda block: len(block.data))
         return "".join(block.text(errors) for block in blocks)
 

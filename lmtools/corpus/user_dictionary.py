@@ -1,4 +1,4 @@
-"""`--user-dict`: the names and terms that stay whole, and where they stand in a line."""
+"""`--user-dict`: the names and terms that are kept as single words, and the search for them in a line."""
 
 import hashlib
 import re
@@ -25,7 +25,7 @@ class Occurrence(NamedTuple):
 
 @dataclass(frozen=True)
 class UserDictionary:
-    """A word has a term for each of its readings. The first is the one that text is given."""
+    """The user's terms. A word has one term for each of its readings, and the first is the one assigned in text."""
 
     terms: tuple[Term, ...] = ()
 
@@ -36,7 +36,7 @@ class UserDictionary:
     def read(cls, path: Input) -> "UserDictionary":
         with Source(path) as source:
             terms = read_terms(source)
-        # The lines of one word may differ in case, and the first spells it.
+        # The entries of one word may differ in case. All take the spelling of the first.
         firsts = {term.key: term for term in reversed(terms)}
         return cls(tuple(dict.fromkeys(term._replace(text=firsts[term.key].text) for term in terms)))
 
@@ -52,7 +52,7 @@ class UserDictionary:
 
     @classmethod
     def joined(cls, dictionaries: Iterable["UserDictionary"]) -> "UserDictionary":
-        """The terms of all. Where several have a word, the first one's readings stand."""
+        """The union of the dictionaries. Where several have a word, only the first one's readings are kept."""
         terms: list[Term] = []
         for dictionary in dictionaries:
             taken = {term.key for term in terms}
@@ -61,9 +61,9 @@ class UserDictionary:
 
     @cached_property
     def by_text(self) -> dict[str, Term]:
-        """The first term of each word, which text may have with its spaces or without.
+        """The first term of each word, by its spelling with spaces and without.
 
-        A stored term keeps the spelling that its model knows, and is found by today's.
+        A stored term keeps the spelling that its model knows, so it is also listed under its current normalisation.
         """
         found: dict[str, Term] = {}
         for term in reversed(self.terms):
@@ -72,7 +72,7 @@ class UserDictionary:
 
     @cached_property
     def digest(self) -> str:
-        """The same for dictionaries that split and read text alike."""
+        """A checksum that is equal for dictionaries that split and read text alike."""
         return hashlib.sha256(repr(sorted(self.by_text.values())).encode()).hexdigest()[:16]
 
     @cached_property
@@ -92,8 +92,8 @@ class UserDictionary:
 
     @cached_property
     def _likely_start(self) -> re.Pattern[str]:
-        """Matches a term's first character where some term's second follows. Trying each term would be far slower."""
-        # NUL keeps a class from being empty.
+        """A prefilter: matches a term's first character before any term's second. Trying each term is far slower."""
+        # NUL keeps a character class from being empty.
         firsts, seconds, single = (
             re.escape("".join(set(characters))) + "\0"
             for characters in (
@@ -105,7 +105,7 @@ class UserDictionary:
         return re.compile(f"[{firsts}](?:(?=[{seconds}])|(?<=[{single}]))")
 
     def occurrences(self, line: str) -> list[Occurrence]:
-        """Each place in a normalised line at which a word starts, from left to right, the longest word first."""
+        """Every occurrence of a term in a normalised line, from left to right, and longest first at each position."""
         found = []
         small = caseless(line) if self._has_latin and LATIN.search(line) else line
         for initial in self._likely_start.finditer(small):

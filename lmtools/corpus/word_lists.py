@@ -7,7 +7,7 @@ from itertools import dropwhile, takewhile
 from lmtools.corpus.text_file import TextFile
 from lmtools.runtime.sources import Input
 
-# Other white space is a field only where it stands alone, as in `tokens`.
+# An unusual white space character is a word if it stands alone between spaces or tabs, as in the tokens format.
 _FIELD = re.compile(r"\S+|(?<![^ \t])[^ \t\u3000](?![^ \t])")
 _NUMBER = re.compile(r"-?[0-9.]+(?:e[-+]?[0-9]+)?")
 _UNIGRAMS = "\\1-grams:"

@@ -1,1 +1,1 @@
-"""From what the user names to what is read: the files of a folder, which of them count, and their passages."""
+"""From the paths that the user gives to passages: listing folders, choosing their files, and reading each."""

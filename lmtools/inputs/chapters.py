@@ -1,19 +1,19 @@
-"""Telling that a document is another form of one that has been read, as a chapter's PDF is of its Markdown."""
+"""Detection of a document that repeats one already read in another format, as a chapter's PDF does its Markdown."""
 
 import re
 
 from lmtools.corpus.dropped import count_letters
 
-# Code, formulas and line ends differ from form to form, and what stands between them does not.
+# Code, formulas and line ends differ between formats, but the runs of Japanese between them do not.
 _PHRASE = re.compile("[ぁ-ゖァ-ヺ一-鿿ー]{6,}")
 _SENTENCE = re.compile("[^\n。]+")
 _LEAST_SHARE_REPEATED = 0.75
-# A form may well add this little, as a page adds its title.
+# A conversion may add this many letters without a warning, as a web page adds its title.
 _MOST_LETTERS_UNNOTICED = 20
 
 
 class Chapters:
-    """The phrases that have been read from a folder, each with the format that had it first."""
+    """The hashes of the phrases read from a folder, each with the format in which it came first."""
 
     def __init__(self) -> None:
         self._formats: dict[int, str] = {}
@@ -22,7 +22,7 @@ class Chapters:
         return self._formats.get(hash(phrase), format_name) != format_name
 
     def is_repeat(self, text: str, format_name: str) -> bool:
-        """Whether files of other formats have said most of this text. If not, it is remembered as read."""
+        """Whether most of the text's phrases were read in other formats. If not, they are recorded as read."""
         phrases = set(_PHRASE.findall(text))
         repeated = sum(self._is_repeated(phrase, format_name) for phrase in phrases)
         if repeated > _LEAST_SHARE_REPEATED * len(phrases):
@@ -31,7 +31,7 @@ class Chapters:
         return False
 
     def own_text(self, text: str, format_name: str) -> list[str]:
-        """The sentences of a repeat that no other form has, unless they are too little to speak of."""
+        """The sentences of a repeated document that no other format has; or none, if they are negligible."""
         own = []
         for sentence in dict.fromkeys(_SENTENCE.findall(text)):
             phrases = _PHRASE.findall(sentence)

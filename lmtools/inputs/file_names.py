@@ -1,4 +1,4 @@
-"""What a file's name says that it is, in a folder of documents as its author keeps it."""
+"""Classifying a file by its name, in an author's working folder of documents."""
 
 import os
 import re
@@ -26,7 +26,7 @@ _BUILD_FOLDERS = frozenset(
     ("node_modules", "__pycache__", "site-packages", "_sources", "_static", "_templates")
 )
 _BACKUP = re.compile(r"(.+)(?:~|\.bak|\.orig)")
-# LaTeX writes these, and so do people and recognisers.
+# LaTeX writes files with these endings, but people and recognisers write text to them too.
 LOG_ENDINGS = (".log", ".out")
 
 

@@ -18,14 +18,14 @@ from lmtools.runtime.sources import ONE_INPUT, Input, Output, is_folder, name_of
 Inputs = Input | Sequence[Input]
 PASSED_OVER = "passed over"
 MAX_WEIGHT = 10**6
-# More inputs than this are not told apart: each would need shards, and trials of its weight, of its own.
+# With more inputs than this, none is numbered: each would need its own shards, and its own trials of a weight.
 MAX_NUMBERED_INPUTS = 8
 _log = logging.getLogger(__name__)
 
 
 @dataclass
 class InputFile:
-    """Reading a file fills in what was detected. Files of one `input_number` are weighted together by tuning."""
+    """An input file. Reading it fills in what was detected. Files of one `input_number` share a tuned weight."""
 
     source: Input
     weight: float = 1.0
@@ -35,26 +35,26 @@ class InputFile:
     notes: list[str] = field(default_factory=list)
     input_number: int = 0
     is_spoken: bool = False
-    # The number of its passages; in `tokens`, of its lines.
+    # The number of passages read, or of lines in the tokens format.
     units: int = 0
-    # The folder that it was found in, unless it was named.
+    # The folder that it was found in, or None if the user named the file itself.
     folder: Folder | None = None
-    # Why it was not read after all, if its content showed it to be no prose, or a repeat.
+    # Why it was not read after all, if its content turned out not to be prose, or to be a repeat.
     passed_over: Reason | None = None
 
     @property
     def path(self) -> str:
-        """Its name in messages and descriptions."""
+        """The file's name in messages and descriptions."""
         return name_of(self.source)
 
     @property
     def printable_path(self) -> str:
-        """A file name that is not valid Unicode cannot be written to JSON as it is."""
+        """The name with invalid Unicode escaped, so that it can be written to JSON."""
         return self.path.encode(errors="backslashreplace").decode()
 
     @property
     def size_on_disk(self) -> int:
-        """0 for a pipe, and for text in memory."""
+        """The file's size in bytes, or 0 for a pipe or text in memory."""
         path = path_of(self.source)
         return os.path.getsize(path) if path and os.path.isfile(path) else 0
 
@@ -125,7 +125,7 @@ def input_files(
 
 
 def note_output(output: Output, inputs: Inputs) -> None:
-    """Keep later runs from reading a finished file of text with the input folder that it lies in."""
+    """Record a finished text output that lies in an input folder, so that later runs do not read it as input."""
     note_if_among(output, [name_of(given) for given in listed(inputs) if is_folder(given)])
 
 
@@ -145,7 +145,7 @@ def first_and_count(paths: Sequence[str]) -> str:
 
 
 def warn_of_notes(files: Sequence[InputFile]) -> None:
-    """Once for each kind of note, however many files have it."""
+    """Log each distinct note once, however many files have it."""
     paths_by_note: dict[str, list[str]] = {}
     for file in files:
         for note in file.notes:

@@ -54,9 +54,9 @@ _NO_PROSE = Reason("files of data and the like", "it holds no Japanese prose; na
 
 @dataclass
 class Content:
-    """What reading a file has shown: its `text`, or only the start of a long one, or the `fault` that stopped it.
+    """What reading a file has shown: its `text` (only the start, unless `is_whole`), or the `fault` that stopped it.
 
-    `sample` has lines of the file as they stand, and is None if the file is binary.
+    `sample` has the file's first lines, unparsed, and is None if the file is binary.
     """
 
     format_name: str = ""
@@ -94,9 +94,9 @@ def _raise(error: OSError) -> None:
 
 
 class Folder:
-    """The files below a folder. `kept` are to be read, in that order, and `passed_over` has the others' reasons.
+    """The files below a folder. `kept` lists those to read, in order, and `passed_over` maps the others to reasons.
 
-    If the folder is not one `of_text`, but of recordings or the like, only what is never an input is passed over.
+    If `of_text` is false, as for a folder of recordings, only files that can never be input are passed over.
     """
 
     def __init__(self, path: str, *, of_text: bool) -> None:
@@ -112,7 +112,7 @@ class Folder:
         self.has_documents = of_text and any(map(_may_be_japanese, filter(kind_named, texts)))
         self._chapters = Chapters()
 
-        # A talk's forms are compared among the files that no other reason rules out.
+        # Duplicates of a talk are looked for only among the files that no other reason rules out.
         self._better_forms: dict[str, str] = {}
         reasons = {entry: self.reason_to_pass(entry) for entry in entries}
         self._better_forms = (
@@ -122,7 +122,7 @@ class Folder:
         self.passed_over = {entry: reason for entry, reason in reasons.items() if reason}
         self.kept = [entry for entry in entries if entry not in self.passed_over]
         if self.has_documents:
-            # What an author writes comes before what is made from it.
+            # Source formats, such as Markdown, come before the formats that are made from them, such as PDF.
             self.kept.sort(key=lambda file: [*KINDS, None].index(kind_named(file)))
         self.has_several_kinds = len(set(map(kind_named, self.kept))) > 1
         self._tell()
@@ -130,8 +130,8 @@ class Folder:
     def reason_to_pass(self, path: str, content: Content | None = None) -> Reason | None:
         """Why a file is not read, or None if it is.
 
-        Each is judged by its name and start when the folder is listed. In a folder of documents, one that is kept
-        is judged again by its `content` when its turn comes, so that no document is parsed twice.
+        Each file is judged by its name and start when the folder is listed. In a folder of documents, a kept file
+        is judged again by its `content` while it is read, so that no document is parsed twice.
         """
         if self._is_hidden(path):
             return _HIDDEN
@@ -177,9 +177,9 @@ class Folder:
         return os.path.basename(path).startswith(".")
 
     def _walk(self) -> list[str]:
-        """In order: the files, and the folders that are not entered."""
+        """The sorted paths of the files, and of the folders that are not entered."""
         entries: list[Path] = []
-        # A link back to a folder above would bring its other contents in, and then go round for ever.
+        # A link back to a folder above would bring its other contents in, and then loop for ever.
         seen = set(map(identity, Path(self.path).resolve().parents))
         for parent, folders, names in os.walk(self.path, onerror=_raise, followlinks=True):
             if identity(parent) in seen:
@@ -193,7 +193,7 @@ class Folder:
         return list(map(str, sorted([*entries, *map(Path, self._loops)])))
 
     def _tell(self) -> None:
-        """Refuse a folder that has nothing to read, and say what is passed over in any other."""
+        """Raise LmtoolsError if the folder has nothing to read, and otherwise report what is passed over."""
         paths: dict[Reason, list[str]] = {}
         for path, reason in self.passed_over.items():
             paths.setdefault(reason, []).append(path)

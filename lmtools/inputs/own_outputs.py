@@ -1,7 +1,7 @@
-"""lmtools' own files in a folder of input. Read as text, they would change the next run's result.
+"""Finding lmtools' own files in an input folder. Read as text, they would change the next run's result.
 
 A model is known by how it starts, and an export or a report by the list of files in its folder. Text that could as
-well be the user's, such as that of `annotate`, is known by a note among the user's own state files.
+well be the user's, such as the output of `annotate`, is known by an entry in a registry in the user's state folder.
 """
 
 import hashlib
@@ -21,7 +21,7 @@ from lmtools.runtime.files import is_stream
 from lmtools.runtime.leftovers import TEMPORARY_FOLDER
 from lmtools.runtime.sources import Output, name_of
 
-# Earlier releases left their notes in the input folder, under this name.
+# Earlier releases kept the registry in the input folder, under this name.
 EARLIER_NOTES = ".lmtools-outputs"
 _HEAD_BYTES = 512
 _FINGERPRINT_BYTES = 1 << 16
@@ -35,7 +35,7 @@ _STARTS_BY_SUFFIX = {
 _JULIUS_FILES = ("words.dict", "no-reading.txt")
 _KALDI_LISTS = ("silence_phones", "nonsilence_phones", "optional_silence", "extra_questions")
 _KALDI_FILES = ("no-reading.txt", *(f"dict/{name}.txt" for name in ("lexicon", "lexiconp", *_KALDI_LISTS)))
-# Earlier releases wrote no list. Each of their sets has one telling file: its name, its sign, and the others.
+# Earlier releases wrote no file list. For one file of each set: a pattern in its start, and the set's other files.
 _EARLIER_SETS = {
     "lm.jconf": (re.compile(rb"\A# A language model in \S+ Julius finds"), _JULIUS_FILES),
     "make_lang.sh": (re.compile(rb"\n# Makes a lang folder from the files beside"), _KALDI_FILES),
@@ -50,7 +50,7 @@ def is_work_folder(name: str) -> bool:
 
 
 def _written_with(path: Path, head: bytes) -> list[Path]:
-    """If the start of a file shows that it is lmtools' own: the file, and those that are written with it."""
+    """The file and its companions, if its first bytes `head` show that lmtools wrote it; otherwise nothing."""
     if _ARPA.match(head):
         return [path]
     if path.suffix in _STARTS_BY_SUFFIX and _STARTS_BY_SUFFIX[path.suffix].match(head):
@@ -66,7 +66,7 @@ def _written_with(path: Path, head: bytes) -> list[Path]:
 
 def _counts_any_of(files: set[str], path: Path, manifest: dict[str, Any]) -> bool:
     """Whether a count file was made from one of these files, given by their real paths."""
-    # It names its inputs from a working directory that it does not record.
+    # The manifest's paths are relative to a working directory that it does not record.
     directories = [Path.cwd(), *path.absolute().parents]
     own_path = os.path.realpath(path)
     with suppress(LookupError, TypeError, ValueError):
@@ -79,7 +79,7 @@ def _counts_any_of(files: set[str], path: Path, manifest: dict[str, Any]) -> boo
 
 
 def _fingerprint(output: Path) -> tuple[int, str]:
-    """Its size and a hash of its ends, which fit only until the user puts something else under its name."""
+    """The file's size and a checksum of its start and end, to notice when other content takes its name."""
     size = output.stat().st_size
     with open(output, "rb") as stream:
         digest = hashlib.sha256(stream.read(_FINGERPRINT_BYTES))
@@ -93,6 +93,7 @@ def _notes_path() -> Path:
 
 
 def _read_notes(paths: Iterable[Path]) -> dict[str, list[tuple[int, str]]]:
+    """The fingerprints that these registries hold for each file name."""
     notes: dict[str, list[tuple[int, str]]] = {}
     for path in filter(os.path.isfile, paths):
         for line in path.read_text("ascii", "replace").splitlines():
@@ -103,6 +104,7 @@ def _read_notes(paths: Iterable[Path]) -> dict[str, list[tuple[int, str]]]:
 
 
 def note_if_among(output: Output, folders: Iterable[str]) -> None:
+    """Add `output` to the registry if it lies below one of the `folders`."""
     target = Path(name_of(output)).resolve()
     if is_stream(output) or not any(Path(folder).resolve() in target.parents for folder in folders):
         return
@@ -118,9 +120,9 @@ def note_if_among(output: Output, folders: Iterable[str]) -> None:
 
 
 def own_outputs(files: Sequence[Path], earlier_notes: Iterable[Path]) -> set[Path]:
-    """Those of a folder's files that lmtools wrote, and that are not to be read with the rest.
+    """The `files` that lmtools wrote, and that are not to be read with the rest.
 
-    Count files and noted text are among them only while what they were made from is there too.
+    Count files and registered text are included only while what they were made from is there too.
     """
     own: set[Path] = set()
     count_files = {}

@@ -1,4 +1,4 @@
-"""Reading one input file, and noting in its `InputFile` what that shows."""
+"""Reading one input file, and recording in its `InputFile` what was detected."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator
@@ -45,7 +45,7 @@ def _look_ahead(
 def _open(
     file: InputFile, options: ReadOptions, read: Read, stack: ExitStack
 ) -> tuple[Source, Format, Iterable[Passage]] | None:
-    """None if the file's folder passes it over for what it holds."""
+    """Open the file and return its source, format and passages; or None if it is passed over for its content."""
     folder, content = file.folder, Content()
     if folder is None or not folder.has_documents:
         source = stack.enter_context(Source(file.source, options))
@@ -71,7 +71,7 @@ def _open(
 def passages_of(
     file: InputFile, options: ReadOptions, read: Read, report: Callable[[int], None]
 ) -> Iterator[Passage]:
-    """The file's passages, as `read` finds them. `report` is told now and then how many bytes have been read."""
+    """The file's passages, as `read` yields them. `report` is called now and then with the number of bytes read."""
     with ExitStack() as stack:
         opened = _open(file, options, read, stack)
         if opened is None:

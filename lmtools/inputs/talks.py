@@ -1,4 +1,4 @@
-"""Which of a folder's files to read, where it holds each talk in several forms beside its recording."""
+"""Finding duplicates in a folder that holds each talk in several formats beside its recording."""
 
 import os
 import re
@@ -14,7 +14,7 @@ from lmtools.errors import LmtoolsError
 # Sound, film, pictures, and ELAN's settings.
 _MEDIA = "wav|flac|mp3|m4a|aac|ogg|opus|wma|aiff?|sph|mp4|m4v|mkv|mov|avi|webm|wmv|mpe?g|jpe?g|png|webp|pfsx"
 _MEDIA_FILE = re.compile(rf"\.(?:{_MEDIA})$", re.IGNORECASE)
-# The forms that tell most of times and speakers come first.
+# The formats that say most about times and speakers come first.
 _FORMS = (
     "trn",
     "sdb",
@@ -50,7 +50,7 @@ _NAME = re.compile(
     """,
     re.VERBOSE,
 )
-# CSJ keeps each form in a folder of its own.
+# CSJ keeps each format in a folder of its own.
 _CSJ_NAME = re.compile(r"[adrsm][0-9]{2}[fm][0-9]{4}\.(?:trn|sdb|xml)")
 
 _ESCAPE = re.compile(r"\\u([0-9a-fA-F]{4})")
@@ -60,7 +60,7 @@ _MOST_FORMS = 32
 
 
 class _Form:
-    """A file whose name says which talk it may be a form of."""
+    """A file whose name shows which talk it may hold, and in what format. A lower `rank` is preferred."""
 
     def __init__(self, path: str, name: re.Match[str]) -> None:
         self.path = path
@@ -75,7 +75,7 @@ class _Form:
 
     @cached_property
     def trigrams(self) -> set[tuple[str, ...]]:
-        """Those of the Japanese characters in the file's start, or else of its words. Markup has few."""
+        """The trigrams of Japanese characters in the file's start, or else of Latin words. Markup adds few."""
         try:
             with TextFile(self.path) as file:
                 text = "".join(block.text("ignore") for block in islice(file.blocks(), 1))
@@ -87,9 +87,9 @@ class _Form:
         return set(zip(units, units[1:], units[2:], strict=False))
 
     def repeats(self, other: "_Form") -> bool:
-        """Whether `other`, of the same talk by its name, says what this says. Only a corpus's names are proof."""
+        """Whether this file duplicates `other`, of the same talk name. Only in CSJ and CEJC do names alone prove it."""
         if self.is_annotation:
-            # Each speaker has a file of these.
+            # Each speaker has a file of annotations, so files of equal rank are not duplicates.
             return other.rank != self.rank
         if self.folder == other.folder and other.is_of_corpus and not self.is_plain:
             return True
@@ -103,7 +103,7 @@ def is_media(path: str) -> bool:
 
 
 def _talks(paths: Sequence[str]) -> Iterator[list[_Form]]:
-    """A talk's forms may each have a folder. A name that many folders use, though, is no one talk's."""
+    """The files grouped by talk name, across folders. A name that very many files share is grouped by folder."""
     names = {path: _NAME.fullmatch(os.path.basename(path).lower()) for path in paths}
     forms = [_Form(path, name) for path, name in names.items() if name and os.path.isfile(path)]
     uses = Counter(form.talk for form in forms)
@@ -114,12 +114,12 @@ def _talks(paths: Sequence[str]) -> Iterator[list[_Form]]:
             0, form
         )
     while talks:
-        # What was read to compare one talk's forms is freed before the next.
+        # Popping frees one talk's cached trigrams before the next talk is compared.
         yield talks.popitem()[1]
 
 
 def other_forms(paths: Sequence[str]) -> dict[str, str]:
-    """Each of these files that only repeats a talk, with the better form of that talk."""
+    """A map from each of these files that only duplicates a talk to the preferred file of that talk."""
     better_forms = {}
     for forms in _talks(paths):
         kept: list[_Form] = []

@@ -1,1 +1,1 @@
-"""JSON, XML and tables, whatever they hold."""
+"""Parsers of JSON, XML and tables, which the formats share."""

@@ -10,14 +10,14 @@ from lmtools.corpus.source import Source, once_per_file
 
 _START = re.compile(r'\s*(?:\[\s*)*\{\s*"')
 _SPACE = re.compile(r"[\s\ufeff]*")
-# It writes each token's bytes as a string, even where they are part of a character.
+# whisper.cpp writes each token's bytes as a string, even where they are only part of a character.
 _WHISPER_CPP = re.compile(r'"transcription"\s*:\s*\[\s*\{\s*"(?:timestamps|offsets)"')
 _DECODER = json.JSONDecoder(strict=False)
-# So much of a file decides its format and its field.
+# The size of the file's start that decides its format and its text field.
 _LEADING_RECORDS = 1000
 _LEADING_CHARACTERS = 1 << 20
 
-# A value with its line, if it has one to itself.
+# A value with its line number, which is None unless the file is JSON Lines.
 _Placed = tuple[int | None, Any]
 
 
@@ -31,6 +31,7 @@ def _after_space(text: str, position: int) -> int:
 
 
 def _parse(source: Source, text: str, first_line: int) -> list[Any]:
+    """The JSON values that follow one another in `text`, which starts on line `first_line` of the file."""
     values = []
     position = _after_space(text, 0)
     try:
@@ -65,7 +66,7 @@ def _line_values(source: Source, number: int, line: str) -> list[_Placed]:
 
 @once_per_file
 def _values(source: Source) -> tuple[list[_Placed], Iterator[_Placed]]:
-    """The first values, parsed once for detection and for reading; and the rest, which are still unread."""
+    """The file's first values, which are parsed once for both detection and reading, and an iterator of the rest."""
     has_cut_characters = _WHISPER_CPP.search(source.head[:5000]) is not None
     if has_cut_characters or not _is_a_value_per_line(source):
         text = source.whole_text("surrogateescape" if has_cut_characters else "strict")
@@ -93,13 +94,13 @@ def _out_of_lists(values: Iterable[_Placed]) -> Iterator[_Placed]:
 
 
 def leading_records(source: Source) -> list[Any]:
-    """The first of `json_records`, parsed whole however long they are. They will still be read."""
+    """The first records, for detection. Each is parsed whole, and `json_records` still yields them."""
     leading, _ = _values(source)
     return [record for _, record in islice(_out_of_lists(leading), _LEADING_RECORDS)]
 
 
 def most_records(source: Source, fit: Callable[[dict[str, Any]], bool]) -> bool:
-    """Whether the file is JSON, and most of its `leading_records` are objects that `fit`."""
+    """Whether the file is JSON, and most of its `leading_records` are objects for which `fit` is true."""
     if not is_json(source):
         return False
     records = leading_records(source)
@@ -108,7 +109,7 @@ def most_records(source: Source, fit: Callable[[dict[str, Any]], bool]) -> bool:
 
 
 def json_records(source: Source) -> Iterator[_Placed]:
-    """The outermost values, taken out of any lists. Each has its line, if it has one to itself."""
+    """Each top-level value, with lists flattened. Its line number comes with it in JSON Lines, and is else None."""
     return _out_of_lists(chain(*_values(source)))
 
 

@@ -20,7 +20,7 @@ _DELIMITERS = "\t,;"
 _LINES_ABOVE_HEADER = 8
 _ROWS_JUDGED = 1000
 
-# The lines of a TSV cell in quotes. A tab would show that the next row has begun, and the quote was a stray.
+# A quoted TSV cell that spans lines. A tab inside it shows that the next row has begun, and the quote was a stray.
 _QUOTED = r'[^"\t]*(?:""[^"\t]*)*'
 _OPENS_CELL = re.compile(rf'(?:^|\t)"{_QUOTED}$')
 _INSIDE_CELL = re.compile(_QUOTED)
@@ -56,6 +56,7 @@ class Header:
 
 
 def find_header(source: Source, fits: Callable[[Header], bool]) -> Header | None:
+    """The first of the file's top lines that, taken as a header, satisfies `fits`; or None."""
     lines = source.head.split("\n", _LINES_ABOVE_HEADER)[:_LINES_ABOVE_HEADER]
     for number, line in enumerate(lines, 1):
         delimiter = max(_DELIMITERS, key=line.count)
@@ -71,7 +72,7 @@ def _allow_long_cells() -> None:
 
 
 def has_rows(source: Source, header: Header) -> bool:
-    """Whether at least half of what follows the header has cells, so that it is no line of prose."""
+    """Whether at least half of the rows after the header have several cells, which shows that this is a table."""
     _allow_long_cells()
     lines = source.head.replace("\0", "").split("\n")[header.line :]
     rows = filter(None, csv.reader(lines, delimiter=header.delimiter, skipinitialspace=True))
@@ -143,7 +144,7 @@ def _records(source: Source, header: Header) -> Iterator[tuple[int, list[str]]]:
 
 
 def table_rows(source: Source, header: Header) -> Iterator[tuple[int, list[str]]]:
-    """Each row with its line, and as many cells as the header. Empty rows and repeated headers are skipped."""
+    """Each row with its line number, padded to the header's width. Empty rows and repeated headers are skipped."""
     width = len(header.names)
     for number, cells in _records(source, header):
         if len(cells) > width and any(map(str.strip, cells[width:])):
@@ -158,10 +159,10 @@ def table_rows(source: Source, header: Header) -> Iterator[tuple[int, list[str]]
 
 
 def write_table(output: Output, rows: Iterable[Iterable[str]]) -> None:
-    """With tabs, or commas if the name ends in .csv. A spreadsheet takes no cell for a formula."""
+    """Write rows as TSV, or as CSV if the name ends in .csv. Cells that look like formulas are escaped."""
     is_csv = name_of(output).lower().endswith(".csv")
     text = io.StringIO()
     writer = csv.writer(text, delimiter="," if is_csv else "\t", lineterminator="\n")
     writer.writerows(map(as_cell, row) for row in rows)
-    # A spreadsheet takes CSV for UTF-8 only after a byte-order mark.
+    # A spreadsheet reads CSV as UTF-8 only if it starts with a byte-order mark.
     write_text(output, "\ufeff" * is_csv + text.getvalue())

@@ -14,7 +14,7 @@ _COMMENT = re.compile(r"<!--.*?(?:-->|\Z)", re.DOTALL)
 
 @dataclass(slots=True)
 class Element:
-    """An element with its line. It also holds the text and children of unwanted elements inside it."""
+    """An element with its line number. It takes over the text and children of unwanted elements inside it."""
 
     tag: str
     attributes: dict[str, str]
@@ -39,7 +39,7 @@ def root_tag(source: Source) -> str | None:
 
 
 def read_xml(source: Source, wanted: Collection[str]) -> Element:
-    """A nameless root above the file's elements that have a `wanted` tag."""
+    """Parse the file, and return a nameless root above the elements that have a `wanted` tag."""
     # The text is already decoded, whatever its declaration says.
     parser = expat.ParserCreate("utf-8")
     stack = [Element("", {}, 1)]

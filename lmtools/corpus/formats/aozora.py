@@ -1,4 +1,4 @@
-"""Aozora Bunko: 《ruby》, ［＃notes］, a key to those symbols between rules, and a colophon from 底本： on."""
+"""Aozora Bunko: 《ruby》, ［＃notes］, a key to those symbols between ruled lines, and a colophon from 底本： on."""
 
 import re
 from collections.abc import Iterator
@@ -28,7 +28,7 @@ def recognise(source: Source) -> bool:
 
 
 def _without_keys(source: Source, lines: list[str]) -> list[str]:
-    """A rule opens a key only if the key's heading follows, since stories have rules too."""
+    """The lines without the key to symbols. Stories have ruled lines too, so a key must start with its heading."""
     kept = []
     in_key = False
     for number, line in enumerate(lines):
@@ -42,7 +42,7 @@ def _without_keys(source: Source, lines: list[str]) -> list[str]:
 
 
 def _without_colophons(source: Source, lines: list[str]) -> Iterator[str]:
-    """In joined files the next work starts after the colophon's last sentence, which names the volunteers."""
+    """The lines without colophons. In joined files, the next work starts after the line that names the volunteers."""
     in_colophon = False
     for line in lines:
         in_colophon = in_colophon or _COLOPHON.match(line) is not None

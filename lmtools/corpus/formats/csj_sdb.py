@@ -1,4 +1,4 @@
-"""CSJ's SDB: a word on each line, between tabs."""
+"""CSJ's SDB: a word on each line, in tab-separated columns."""
 
 import re
 from collections.abc import Iterator

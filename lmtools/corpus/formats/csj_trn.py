@@ -23,12 +23,12 @@ def recognise(source: Source) -> bool:
     units = source.share_of_lines(UNIT.match, comment="%")
     pairs = source.share_of_lines(lambda line: "&" in line, comment="%")
     starts_with_unit = any(map(UNIT.match, source.first_lines(1, comment="%")))
-    # A copy without the pronunciations has only its units to show.
+    # A copy without the pronunciations has no &, and is known by its unit headers alone.
     return (units > 0 and units + pairs > 0.5) or (starts_with_unit and units >= 0.15)
 
 
 def unit_segments(pieces: Iterable[tuple[re.Match[str], int, str]]) -> Iterator[Segment]:
-    """A segment for each unit. A piece is the match of its `UNIT`, its line number and its text."""
+    """A segment for each transcription unit. Each piece is a match of `UNIT`, a line number and a part of the text."""
     talk = previous = 0
     units = groupby(pieces, lambda piece: piece[0].group("number", "start", "end", "channel"))
     for (number, start, end, channel), group in units:

@@ -35,13 +35,13 @@ def recognise(source: Source) -> bool:
 
 
 def _obvious_column(source: Source, first: Header) -> int | None:
-    """The one column of Japanese text, beside ids and speakers, if the first row is plainly no header."""
+    """The only column of Japanese text, if the first row is clearly data and not a header; otherwise None."""
     rows = [line.split(first.delimiter) for line in source.first_lines(1000)]
     columns = list(zip(*(row for row in rows if len(row) == len(first.names)), strict=True))
     texts = [number for number, cells in enumerate(columns) if _is_text(cells)]
     if len(texts) != 1:
         return None
-    # A header's cell would not come again, even with other digits.
+    # The first row is data if one of its cells recurs below it, with any digits.
     shapes = [[re.sub(r"\d+", "0", cell) for cell in cells] for cells in columns]
     is_data = any(top in below for top, *below in shapes if top) or "。" in columns[texts[0]][0]
     return texts[0] if is_data else None
@@ -54,6 +54,7 @@ def _is_text(cells: Sequence[str]) -> bool:
 
 
 def _column(source: Source) -> tuple[Header, int]:
+    """The table's header, and the index of its text column."""
     found = _named_column(source)
     if found:
         return found

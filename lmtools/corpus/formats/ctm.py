@@ -26,7 +26,7 @@ def recognise(source: Source) -> bool:
 
 
 def segments(source: Source) -> Iterator[Segment]:
-    """Each word as it is written, with its channel as the speaker and its utterance as the recording."""
+    """A segment for each word, unchanged, with its channel as the speaker and its utterance as the recording."""
     for number, line in source.filled_lines(comment=";;"):
         fields = line.split()
         if len(fields) < 5:

@@ -1,4 +1,4 @@
-"""Answers of the Diet minutes API, in JSON: `speechRecord`, alone or inside `meetingRecord`."""
+"""JSON responses of the Diet minutes API: `speechRecord`, alone or inside `meetingRecord`."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -8,7 +8,7 @@ from lmtools.corpus.document import Document
 from lmtools.corpus.formats.minutes import speech_documents
 from lmtools.corpus.source import Source
 
-# An answer has one of these sets of keys: speeches, meetings, a count alone, or one speech.
+# A response has one of these sets of keys: speeches, meetings, a count alone, or one speech.
 _SHAPES = (
     {"speechRecord"},
     {"meetingRecord"},
@@ -36,7 +36,7 @@ def _speech_records(source: Source) -> Iterator[dict[str, Any]]:
         meetings = objects_under(source, line, page, "meetingRecord") or [page]
         for meeting in meetings:
             if "speechOrder" in meeting:
-                # A speech saved without the answer around it.
+                # A speech saved without the response around it.
                 yield meeting
             else:
                 yield from objects_under(source, line, meeting, "speechRecord")

@@ -19,7 +19,7 @@ def recognise(source: Source) -> bool:
 
 
 def _slot_times(source: Source, root: Element) -> dict[str | None, float]:
-    """Slots are listed in order of time, so one without a value takes that of the last."""
+    """The seconds of each time slot. Slots are in order of time, so one without a value takes the previous one's."""
     times: dict[str | None, float] = {}
     time = 0.0
     for slot in root.find("TIME_SLOT"):
@@ -31,7 +31,7 @@ def _slot_times(source: Source, root: Element) -> dict[str | None, float]:
 
 
 def _aligned(annotation: Element, by_id: dict[str | None, Element]) -> Element:
-    """The annotation whose times this one has: itself, or the one to which its references lead."""
+    """The annotation that gives this one its times: itself, or the one to which its references lead."""
     for _ in range(_MAX_REFERENCES):
         if annotation.tag != "REF_ANNOTATION":
             break
@@ -60,7 +60,7 @@ def read(source: Source) -> Iterator[Document]:
     for tier in root.find("TIER"):
         name = tier.attributes.get("TIER_ID", "")
         found = [segment(annotation, name) for annotation in tier.find(*_ANNOTATIONS)]
-        # Unlike Praat's empty intervals, empty annotations were made on purpose, and count as exchanges.
+        # Unlike Praat's empty intervals, empty annotations were made on purpose, so they count in this test.
         if len(found) > 2 and tiles_the_recording(found):
             found = [replace(exchange, recording=f"{name} {number}") for number, exchange in enumerate(found)]
         tiers.setdefault(name, []).extend(found)

@@ -1,5 +1,5 @@
 """ELAN's tab-delimited export. A row has a tier, perhaps a participant, times in up to four notations each, and
-the text. Or a header names the times, and then a column for each tier.
+the text. In the other layout, a header names the time columns and then a column for each tier.
 """
 
 import re
@@ -22,11 +22,11 @@ _ROW = re.compile(
     """,
     re.VERBOSE,
 )
-# Times without either sign are milliseconds.
+# Times without a colon or a point are milliseconds.
 _COLON_OR_POINT = re.compile("[:.]")
 _LEAST_MILLISECONDS = 100
 _LETTER = re.compile(r"[^\W\d_]")
-# The name is in the user's language. Begin, end and duration come in that order.
+# A time column's name is in the user's language. Begin, end and duration come in that order.
 _TIME_COLUMN = re.compile(r"(.+) - (?:hh:mm:ss|ss\.msec|msec|PAL|NTSC|時:分|秒|ミリ秒)")
 _OTHER_COLUMNS = ("Tier", "Participant", "File", "File Path", "ファイル")
 _BREAK = re.compile("[\t\n]")
@@ -69,7 +69,7 @@ def _notation(time: str) -> tuple[int, bool]:
 
 
 def _start_and_end(times: list[str]) -> tuple[str, str]:
-    """Each time comes in the same notations, so the end starts where the first notation comes round again."""
+    """A row's start and end. Both come in the same notations, so the end is the next time in the first notation."""
     start = times[0]
     for time in times[1:]:
         if _notation(time) == _notation(start):

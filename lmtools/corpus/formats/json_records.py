@@ -13,7 +13,7 @@ from lmtools.corpus.records import TEXT_FIELDS, record_documents
 from lmtools.corpus.source import Source, once_per_file
 
 _LIST_OF_STRINGS = re.compile(r'\s*(?:\[\s*)+"(?:[^"\\\n]|\\.)*"\s*(?:,\s*"|\]\s*\Z)')
-# This is broken JSON, and is refused as such. Its keys would otherwise pass for speakers' names.
+# JSON under comments is recognised so that it is refused as broken. Its keys would else be read as speakers' names.
 _UNDER_COMMENTS = re.compile(r'(?:(?://|#|/\*).*\n)+[\s\[]*\{\s*"')
 # A path with an unusual name is taken for the text if it holds this share of the characters.
 _OBVIOUS_SHARE = 0.8
@@ -40,7 +40,7 @@ def _leaves(record: Any) -> Iterator[tuple[str, Any]]:
 
 
 def _texts_by_path(records: list[Any]) -> dict[str, list[str]]:
-    """Where there is Japanese, ids and addresses do not count."""
+    """The strings under each dotted path. If any are Japanese, the others, such as ids and URLs, are left out."""
     leaves = [(path, value) for path, value in _leaves(records) if isinstance(value, str) and path]
     texts: dict[str, list[str]] = {}
     for path, value in [leaf for leaf in leaves if JAPANESE.search(leaf[1])] or leaves:
@@ -53,7 +53,7 @@ def _text_sizes(records: list[Any]) -> Counter[str]:
 
 
 def _copies(records: list[Any]) -> list[str]:
-    """The paths that only say again what another does. Of a whole, its turns and its words, the turns stay."""
+    """The paths whose text duplicates another's. Of a whole text, its turns and its words, the turns are kept."""
     texts = _texts_by_path(records)
     alike: dict[str, list[str]] = {}
     for path, values in texts.items():
@@ -72,7 +72,7 @@ def _choices(records: list[Any]) -> str:
 
 @once_per_file
 def _obvious_field(source: Source) -> str:
-    """The path with the most text, if it alone has a usual name or it holds nearly all of the text."""
+    """The path with the most text. Raises unless it alone has a usual name, or it holds nearly all of the text."""
     records = leading_records(source)
     sizes = _text_sizes(records)
     for path in _copies(records):

@@ -15,7 +15,7 @@ from lmtools.symbols import FILLER_POS
 
 # An utterance id has a digit, and a letter or an underscore.
 _ID = re.compile(r"(?=\S*[0-9])(?=\S*[A-Za-z_])[A-Za-z0-9_.-]{3,}")
-# Too short to be known for fillers without their POS.
+# These forms are too short to be recognised as fillers without their POS.
 _HESITATION = re.compile("っ?[あいうえおんと][ーっ]*(?:とー?)?")
 _MIN_SHARE_WITH_ID = 0.9
 
@@ -25,7 +25,7 @@ def _may_be_id(word: str) -> bool:
 
 
 def recognise(source: Source) -> bool:
-    """Whether nearly every line starts with an id of its own. In a file named `text`, plainer ids will do."""
+    """Whether nearly every line starts with a unique id. In a file named `text`, a looser form of id is accepted."""
     starts = [line.split()[0] for line in source.sample_lines if line.strip()]
     if source.name == "text":
         ids = set(filter(_may_be_id, starts))
@@ -46,7 +46,7 @@ def is_fragment(pos: str) -> bool:
 
 
 def without_pos_tag(word: str) -> str:
-    """A word without its `+POS`, and tagged if that says that it is a filler or a fragment."""
+    """A word without its `+POS`. If the POS shows a filler or a fragment, the word is put in an (F) or (D) tag."""
     surface, _, pos = word.partition("+")
     if is_filler_by_pos(surface, pos.rpartition("+")[2]):
         return f"(F {surface})"
@@ -56,6 +56,7 @@ def without_pos_tag(word: str) -> str:
 
 
 def segments_beside(path: str) -> str | None:
+    """The path of the `segments` file that belongs to a file named `text`, or None."""
     folder, name = os.path.split(plain_name(path))
     segments = os.path.join(folder, "segments")
     return segments if name == "text" and os.path.isfile(segments) else None

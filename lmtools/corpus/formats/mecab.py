@@ -1,6 +1,6 @@
-"""An analyser's own output: a word and its features on each line, and EOS after each line of the text.
+"""A morphological analyser's output: a word and its features on each line, and EOS after each line of the text.
 
-That of MeCab with IPAdic, UniDic or JUMAN's dictionary, also in ChaSen's layout, and that of Sudachi.
+This covers MeCab with IPAdic, UniDic or JUMAN's dictionary, MeCab in ChaSen's layout, and Sudachi.
 """
 
 import re
@@ -25,7 +25,7 @@ _LEAST_SHARE_OF_LINES = 0.9
 
 
 def _word(line: str) -> TaggedWord | None:
-    """Only IPAdic and UniDic give a pronunciation. The others' kana would have は said as it is spelled."""
+    """The word on a line, or None. Only IPAdic and UniDic give a pronunciation; others' kana would read は as ハ."""
     if found := _WITH_COMMAS.fullmatch(line):
         features = [found["pos"], *found["features"].split(",")]
         reading = ""

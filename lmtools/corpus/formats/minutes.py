@@ -17,7 +17,7 @@ _WORD = r"[^\s。、「」]"
 _IN_BRACKETS = r"[（(][^（）()。\n]{1,30}[）)]"
 _NAME_PART = rf"(?:{_WORD}{{1,12}}{_SPACE}+)"
 _NO_HIRAGANA = r"[^ぁ-ゖ。、\n]"
-# The forms of a name with a title. The first that fits is taken.
+# The patterns of a name with a title, each under an example. The first that matches is taken.
 _TITLED_NAMES = {
     "議長（甲野　一郎）": rf"{_NAME_PART}{{0,2}}?{_WORD}{{0,30}}(?:{TITLE}|\d番|[者監査])(?:{_SPACE}?{_IN_BRACKETS})+",
     "（甲野一郎君）": rf"{_WORD}{{0,30}}[（(][^（）()。\n]{{1,20}}(?:{TITLE})[）)]",
@@ -51,7 +51,7 @@ _NOT_SPEECH = (
 
 
 def recognise(source: Source) -> bool:
-    """Most marked lines name a speaker, and most sentences come after the first of those."""
+    """Whether most lines that start with ○ or the like name a speaker, and most sentences follow the first such."""
     lines = source.sample_lines
     marked = [number for number, line in enumerate(lines) if _MARKED_LINE.match(line)]
     speeches = [number for number in marked if _TITLED.match(lines[number])]

@@ -11,7 +11,7 @@ _SEPARATE_PUNCTUATION = re.compile(r"(?<!\S)[、。，．](?!\S)")
 
 
 def recognise(source: Source) -> bool:
-    """Text in which the punctuation clings to words is spaced for reading, and is analysed as any other."""
+    """Whether the text is split and its punctuation stands apart. If that touches words, spaces are only layout."""
     if (
         not tokens.is_split_japanese(source)
         or tokens.has_own_marks(source)

@@ -1,4 +1,4 @@
-"""Cues under a bare time: LRC's `[00:03.00]text`, a video's transcript with `0:03` on a line of its own, and SBV."""
+"""Cues with a bare timestamp: LRC's `[00:03.00]text`, a video transcript with `0:03` on its own line, and SBV."""
 
 import re
 from collections.abc import Iterator
@@ -24,7 +24,7 @@ _LEAST_SHARE_OF_LINES = 0.25
 
 
 def recognise(source: Source) -> bool:
-    """LRC is read only when named, since most such files hold songs."""
+    """Whether many lines are only a timestamp. LRC needs `--format`, since most such files hold songs."""
     stamps = sum(bool(stamp["alone"]) for stamp in map(_STAMP.match, source.sample_lines) if stamp)
     return stamps > 1 and stamps >= _LEAST_SHARE_OF_LINES * len(source.sample_lines)
 
@@ -40,6 +40,6 @@ def read(source: Source) -> Iterator[Document]:
             source.dropped.add("lines of headers and notes", line)
         else:
             cues[-1] = replace(cues[-1], text=f"{cues[-1].text}\n{line}")
-    # Each lasts until the next, so their times say nothing of pauses.
+    # Each cue lasts until the next, so the times say nothing of pauses.
     shown = [replace(cue, end=max(cue.start, after.start)) for cue, after in pairwise([*cues, cues[-1]])]
     return cue_documents(source, restarting(shown), is_timed=False)

@@ -1,6 +1,6 @@
 """SRT: cues of a number, a line of times and text. The same reader takes WebVTT's ids, notes and tags.
 
-pysubs2 takes every line that is not a pair of times for text, be it an id, a note or a broken time. So the
+pysubs2 reads every line that is not a pair of times as text, even an id, a note or a broken time. So the
 file is cut into cues here, and pysubs2 reads their markup.
 """
 
@@ -38,7 +38,7 @@ _READING = re.compile(r"<rt\b[^>]*>.*?(?:</rt>|(?=</ruby>)|$)", re.MULTILINE)
 # Word times, and the brackets that stand in for ruby where it cannot be shown.
 _HIDDEN = re.compile(r"<[0-9:.]{5,}>|<rp>.*?</rp>")
 _BREAK = re.compile(r"<br ?/?>", re.IGNORECASE)
-# pysubs2 would take text with two times for a new cue, and anything in braces for a style.
+# These are escaped, since pysubs2 would read text with two times as a new cue, and anything in braces as a style.
 _MISREAD = re.compile(r"(?<=\d):|\{(?!\\|[A-Za-z]:)")
 _REMEDY = "times such as `00:00:01,000 --> 00:00:04,200` should stand here"
 
@@ -53,7 +53,7 @@ class _Cue:
 
 
 def recognise(source: Source) -> bool:
-    """Whether a line of times comes every few lines; less often will do if the file starts with a cue."""
+    """Whether a line of times comes every few lines. The threshold is lower if the file starts with a cue."""
     starts_with_cue = any(map(TIMES.fullmatch, source.first_lines(2)))
     if starts_with_cue:
         return source.share_of_lines(TIMES.fullmatch) >= 0.1
@@ -61,6 +61,7 @@ def recognise(source: Source) -> bool:
 
 
 def _take_id(lines: list[str], expected: int) -> str:
+    """Remove and return the next cue's id from the `lines` above its times, or return an empty string."""
     filled = [place for place, line in enumerate(lines) if line.strip()]
     if not filled:
         return ""
@@ -104,7 +105,7 @@ def _cut_into_cues(source: Source) -> list[_Cue]:
 
 
 def _marked_up_text(source: Source, cue: _Cue) -> str:
-    """The cue's own lines. They may have a blank one among them, but notes and cues without times follow one."""
+    """The cue's text with its markup. It may hold a blank line, but a note or a cue without times may follow one."""
     kept = [cue.times["text"]] if cue.times["text"] else []
     numbered = enumerate(cue.lines, cue.line + 1)
     for is_filled, paragraph in groupby(numbered, lambda line: bool(line[1].strip())):
@@ -125,7 +126,7 @@ def _segment(source: Source, cue: _Cue, voice: str, text: str) -> Segment:
 
     text = cleaned(_HIDDEN.sub("", text), [CleaningRule(RUBY, _READING)], source.dropped)
     text = _MISREAD.sub(lambda sign: f"&#{ord(sign[0])};", _BREAK.sub("\n", text))
-    # pysubs2 takes a last line of digits for the next cue's number, so it is given one.
+    # pysubs2 drops a last line of digits as the next cue's number, so a dummy number is added.
     alone = f"0:00:00,0 --> 0:00:01,0\n{text}\n\n0\n"
     event = SSAFile.from_string(alone, "srt")[0]
     said = html.unescape(event.plaintext)

@@ -1,6 +1,6 @@
 """ASS and SSA: a `Dialogue:` line for each cue. `--tier` picks styles or speakers.
 
-pysubs2 does not heed `Format:`, and passes over lines that it does not know. So it is given a line at a time,
+pysubs2 ignores `Format:`, and skips lines that it does not know. So it is given a line at a time,
 with the fields in the order that it expects.
 """
 
@@ -21,7 +21,7 @@ _USUAL_FIELDS = ["layer", "start", "end", "style", "name", "marginl", "marginr",
 _UNSPOKEN_EVENTS = ("Comment", "Picture", "Sound", "Movie", "Command")
 _DRAWING = re.compile(r"\\p[1-9]")
 _RUBY_STYLE = re.compile("rub[iy]|furigana|ルビ", re.IGNORECASE)
-# Television sets ruby at half the height. Text that is animated only starts so small.
+# Television sets ruby at half the height. Animated text (\t) may start that small, and is no ruby.
 _SMALL_KANA = re.compile(
     r"\{(?![^{}]*\\t\()[^{}]*\\fscy[1-6][0-9](?![0-9])[^{}]*\}"
     r"(?:\{(?![^{}]*\\fscy)[^{}]*\}|[ぁ-ゖァ-ヺーｦ-ﾟ・\s]|\\[Nh])+(?=\{|$)"
@@ -32,7 +32,7 @@ _MIN_SHARE_WITH_KANA = 0.2
 
 
 def recognise(source: Source) -> bool:
-    """Whether most lines are events, or the file has the sections, whose styles and fonts may outweigh them."""
+    """Whether the file has ASS's sections, or most lines are events. Styles and fonts may outnumber the events."""
     has_sections = any(map(_SECTION.match, source.first_lines(1, comment=";")))
     has_events = re.search(r"^(?:Format|Dialogue):", source.head + source.sample, re.MULTILINE) is not None
     return (has_sections and has_events) or source.share_of_lines(_EVENT.match) > 0.5
@@ -98,7 +98,7 @@ def _spoken_styles(source: Source, styles: dict[str, list[Segment]]) -> Iterator
 
 
 def _named_for_picking(styles: dict[str, list[Segment]], wanted: list[str]) -> Iterator[Segment]:
-    """Every cue, with its style as its speaker where that is what `--tier` can pick."""
+    """Every cue, with its style as its speaker if `--tier` names that style or the cue has no speaker."""
     for style, cues in styles.items():
         for cue in cues:
             yield replace(cue, speaker=style) if style in wanted or not cue.speaker else cue

@@ -44,7 +44,7 @@ def recognise(source: Source) -> bool:
 
 
 def is_spoken(source: Source) -> bool:
-    """As for words without tags: only punctuation without pauses shows written text."""
+    """Whether the file is speech. As in the tokens format, only punctuation without pause marks shows written text."""
     return tokens.has_own_marks(source) or source.share_of_lines(_PUNCTUATION.search) < _LEAST_SHARE_OF_LINES
 
 
@@ -79,7 +79,7 @@ def _document(source: Source, lines: list[list[TaggedWord]], *, is_spoken: bool,
 def documents_of_words(
     source: Source, lines: Iterable[list[TaggedWord]], *, is_spoken: bool
 ) -> Iterator[Document]:
-    """In speech each line is a document. In written text it is a sentence, and a blank line ends a document."""
+    """Group lines of words into documents: each line if `is_spoken`, and else the sentences up to a blank line."""
     waiting: list[list[TaggedWord]] = []
     size, continues = 0, False
     for words in chain(lines, [[]]):

@@ -11,7 +11,7 @@ from lmtools.corpus.source import Source
 from lmtools.corpus.speech.recognised import note_repeated_phrase
 from lmtools.corpus.written.cleaning import UNSAID, cleaned
 
-# A longer document is handed on in pieces, cut at line ends, so that it can span shards.
+# A longer document is yielded in pieces, cut at line ends, so that it can span shards.
 PIECE_CHARACTERS = 1 << 16
 _LINES_AT_ONCE = 10_000
 
@@ -45,24 +45,24 @@ def _without_markers(text: str, dropped: Dropped) -> str:
 
 
 def whole_document(text: str, dropped: Dropped) -> Document:
-    """A short text in one piece. `dropped` gains what is never said."""
+    """A short text as one document, in one piece. What is never spoken is removed, and counted in `dropped`."""
     return Document(_parts(_without_markers(text, dropped)))
 
 
 def one_document(text: str, source: Source) -> Iterator[Document]:
-    """For formats that say themselves where a document ends. `source` counts what is dropped."""
+    """A text as one document, in pieces if it is long. This is for formats that mark where a document ends."""
     for number, piece in enumerate(_pieces(_without_markers(text, source.dropped))):
         yield Document(_parts(piece), continues=number > 0)
 
 
 def documents_of(texts: Iterable[str], source: Source) -> Iterator[Document]:
-    """The documents in a text that arrives as runs of whole lines."""
+    """The documents of a text that arrives in chunks of whole lines."""
     is_open = False
     for text in texts:
         text = cleaned(text, UNSAID, source.dropped)
         if "<" in text:
             text = _DOCUMENT_MARKER.sub("\n\n", text)
-        # The run before ended with a line end, which may be the first of a blank line's two.
+        # The previous chunk ended with a line end, which may be the first of a blank line's two.
         paragraphs = _BLANK_LINES.split("\n" + text)
         for number, paragraph in enumerate(paragraphs):
             if number > 0:
@@ -73,7 +73,7 @@ def documents_of(texts: Iterable[str], source: Source) -> Iterator[Document]:
 
 
 def documents_of_lines(lines: Iterator[str], source: Source) -> Iterator[Document]:
-    """The same for lines without their line ends."""
+    """The documents of a text that arrives as lines without their line ends."""
     runs = iter(lambda: "".join(f"{line}\n" for line in islice(lines, _LINES_AT_ONCE)), "")
     return documents_of(runs, source)
 

@@ -86,7 +86,7 @@ def _in_seconds(source: Source, found: list[Segment]) -> list[Segment]:
 
 @once_per_file
 def _rows(source: Source) -> list[Segment]:
-    """With their times as they are written."""
+    """The table's rows as segments, with their times in the file's own unit."""
     header = _header(source)
     if header is None:
         raise source.error(1, "a header with the columns start, end and text should stand here")
@@ -116,7 +116,7 @@ def segments(source: Source) -> list[Segment]:
 
 
 def _is_whispers(source: Source) -> bool:
-    """Whisper's TSV and whisper.cpp's CSV hold the same cues as their subtitles."""
+    """Whether this is Whisper's TSV or whisper.cpp's CSV, whose rows are the same cues as in their subtitles."""
     header = _header(source)
     return header is not None and header.names in _WHISPER_HEADERS and _are_milliseconds(_rows(source))
 

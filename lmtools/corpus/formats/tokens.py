@@ -8,7 +8,7 @@ from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.source import Source
 from lmtools.corpus.text_file import Block
 
-# Toolkits that write each piece's id as one character, as NeMo does, make words of these.
+# Toolkits that write each piece's id as one character, as NeMo does, use these characters as words.
 LITERAL_TOKENS = frozenset("\x7f\x85\xa0\u1680\u2028\u2029\u202f\u205f").union(
     map(chr, range(0x2000, 0x200C))
 )
@@ -30,6 +30,7 @@ def is_punctuated(source: Source) -> bool:
 
 
 def has_own_marks(source: Source) -> bool:
+    """Whether many lines have a pause `<sp>` or a filler `+F`."""
     return source.share_of_lines(_MARK.search) >= _LEAST_SHARE_OF_LINES
 
 
@@ -47,7 +48,7 @@ def is_split_japanese(source: Source) -> bool:
 
 
 def is_foreign(source: Source) -> bool:
-    """Whether next to nothing in it is Japanese, but for fillers."""
+    """Whether the file has almost no Japanese, apart from fillers."""
     lines = source.sample_lines
     bare = [_FILLER.sub("", line) if "+F" in line else line for line in lines]
     japanese = [line for line in bare if JAPANESE.search(line) or "。" in line or "、" in line]

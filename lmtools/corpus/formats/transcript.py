@@ -9,7 +9,7 @@ from lmtools.corpus.source import Source
 from lmtools.corpus.speech.tags import TAG_START, TagParser
 from lmtools.corpus.written.line_labels import Labels
 
-# Only transcripts have these. Prose has bars too, and brackets such as (A 案).
+# Only transcripts have the first pattern. Prose may have the second too: bars, and brackets such as (A 案).
 SURE_TAG = re.compile(r"[(（](?:[FＦ][\sぁ-ゖァ-ヺ]|[DＤ][2２]?\s[ぁ-ゖ])|\(P\)|<P:")
 _DOUBTFUL_MARK = re.compile(rf"{TAG_START.pattern} | <sp>(?!:) | [|｜](?![^|｜《]*《)", re.VERBOSE)
 _ROW_OF_A_TABLE = re.compile(r"\s*[|｜](?:[\s=-].*|.*\s)[|｜]\s*")
@@ -24,7 +24,7 @@ def _is_tagged(lines: Sequence[str]) -> bool:
 
 
 def _is_marked_throughout(lines: Sequence[str]) -> bool:
-    """Most of the text stands in lines with marks, and has as many as speech would."""
+    """Whether most of the text is in lines with pause marks or tags, and these are as frequent as in speech."""
     marked = [line for line in lines if _DOUBTFUL_MARK.search(line) and not _ROW_OF_A_TABLE.fullmatch(line)]
     marks = sum(len(_DOUBTFUL_MARK.findall(line)) for line in marked)
     size = sum(map(len, lines))
@@ -45,13 +45,13 @@ def recognise(source: Source) -> bool:
         return False
     if tokens.has_own_marks(source) and tokens.is_split_japanese(source):
         return False
-    # A bar may only stand between an id and its text.
+    # The bars may be mere separators between an id and its text.
     labels = Labels.of(source)
     return labels is None or _is_marked_throughout([line[labels.length_in(line) :] for line in lines])
 
 
 def line_documents(source: Source) -> Iterator[Document]:
-    """One for each line. Where a tag spans lines, the last has their text."""
+    """A document for each line. If a tag spans lines, the last has all of their text, and the others are empty."""
     parser = TagParser(source)
     labels = Labels.of(source)
     for number, line in source.lines():

@@ -1,4 +1,4 @@
-"""WebVTT: SRT with a header, notes and more tags, all of which SRT's reader takes."""
+"""WebVTT: SRT with a header, notes and more tags, all of which the SRT reader handles."""
 
 import re
 

@@ -21,14 +21,14 @@ _Object = dict[str, Any]
 # Where a result keeps its timed parts: in Whisper itself, transformers and whisper.cpp.
 _SEGMENT_LISTS = ("segments", "chunks", "transcription")
 _LONGEST_PIECE = 4
-# All that the transcription services' shortest answer holds.
+# The only keys in a transcription service's shortest response.
 _BARE_KEYS = {"text", "language", "duration", "task", "usage"}
-# But those that stand for a byte.
+# All surrogates except those that `surrogateescape` uses for a byte.
 _LONE_SURROGATE = re.compile("[\ud800-\udc7f\udd00-\udfff]")
 
 
 def _times(item: _Object) -> tuple[object, object, int]:
-    """Its start and end as written, and their units in a second."""
+    """An item's start and end as they are written, and the number of their units in a second."""
     timestamp = item.get("timestamp")
     if isinstance(timestamp, list) and len(timestamp) == 2:
         return timestamp[0], timestamp[1], 1
@@ -47,7 +47,7 @@ def _is_timed_text(item: _Object, parent: _Object) -> bool:
     text = _text(item)
     whole = _text(parent)
     if isinstance(start, int) and isinstance(end, int) and isinstance(whole, str):
-        # Taggers use the same keys for offsets into the text.
+        # Text taggers use the same keys for character offsets into the text.
         return isinstance(text, str) and whole[start:end] != text
     return start is not None and isinstance(text, str)
 
@@ -76,7 +76,7 @@ def recognise(source: Source) -> bool:
 
 
 def _is_bare_result(record: _Object) -> bool:
-    """A text alone, or one of the segments that faster-whisper gives."""
+    """Whether the record is a text without segments, or a single segment as faster-whisper gives them."""
     return record.keys() <= _BARE_KEYS or record.keys() >= {"start", "end", "text"}
 
 
@@ -86,7 +86,7 @@ def is_transcript(source: Source) -> bool:
 
 
 def _span(source: Source, line: int | None, item: _Object, last_end: float) -> tuple[float, float]:
-    """Aligners leave numbers and symbols without times. They stand where the last word ended."""
+    """An item's start and end in seconds. Aligners leave numbers and symbols untimed; those start at `last_end`."""
     written_start, written_end, per_second = _times(item)
     start = last_end if written_start is None else seconds(source, written_start, line) / per_second
     end = start if written_end is None else seconds(source, written_end, line) / per_second
@@ -94,7 +94,7 @@ def _span(source: Source, line: int | None, item: _Object, last_end: float) -> t
 
 
 def _segments_of(source: Source, line: int | None, result: _Object) -> list[_Object]:
-    """A result that has words of its own, or no segments, is itself the one segment."""
+    """The JSON objects of a result's segments. One with its own words, or with no segments, is its only segment."""
     if not result.get("words"):
         for key in _SEGMENT_LISTS:
             if result.get(key):
@@ -103,7 +103,7 @@ def _segments_of(source: Source, line: int | None, result: _Object) -> list[_Obj
 
 
 def _timed(source: Source, line: int | None, items: list[_Object], before: Segment) -> list[Segment]:
-    """`before` gives their recording and speaker, and where the last one ended."""
+    """The items as segments. `before` gives their recording, their default speaker and the previous end time."""
     # whisper.cpp may cut a character in two.
     decoder = codecs.getincrementaldecoder("utf-8")("replace")
     found = []
@@ -121,7 +121,7 @@ def _timed(source: Source, line: int | None, items: list[_Object], before: Segme
 
 
 def _segments_in(source: Source, line: int | None, result: _Object, before: Segment) -> list[Segment]:
-    """Its words where it has them, and its segments elsewhere."""
+    """A result's timed words where it has them, and its segments elsewhere."""
     items = _segments_of(source, line, result)
     if not any(item.get("words") for item in items):
         segments = _timed(source, line, items, before)
@@ -159,7 +159,7 @@ def _leading_results(source: Source) -> list[_Object]:
 
 @once_per_file
 def is_spoken(source: Source) -> bool:
-    """Whether the times tell of pauses: those of words do, and those of segments that leave silences."""
+    """Whether the times show pauses. Word times always do, and segment times do if they leave silences."""
     results = _leading_results(source)
     if any(map(_has_word_times, results)):
         return True

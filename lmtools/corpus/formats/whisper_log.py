@@ -19,7 +19,7 @@ _CUE = re.compile(
 )
 _BROKEN_CUE = re.compile(r"\s*\[\s*[0-9]+[:.][0-9]")
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
-# Messages that may name a file, and so may hold Japanese; and the commonest of the others.
+# The log messages that may name a file, and so may hold Japanese; and the commonest other messages.
 _MESSAGE = re.compile(
     r"""
       [a-z_]+ \s* : | Detect(?:ed|ing) | [$%>] \s | \s* [0-9]+%\|
@@ -30,7 +30,7 @@ _MESSAGE = re.compile(
 
 
 def recognise(source: Source) -> bool:
-    """Whether most lines are cues, not counting messages. Around Japanese, all else in ASCII is one."""
+    """Whether most lines are cues, ignoring log messages. Among Japanese cues, a line without Japanese is a message."""
     lines = source.sample_lines
     cues = [line for line in lines if _CUE.match(line)]
     if not cues:

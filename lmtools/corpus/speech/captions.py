@@ -1,4 +1,4 @@
-"""What captions show that nobody said: sounds, speakers' names, and lines that roll on into the next cue."""
+"""Removal of what captions show but nobody said: sounds, speakers' names, and text repeated by roll-up captions."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -28,7 +28,7 @@ SOUNDS = (
     ),
 )
 _READING = "[ぁ-ゖァ-ヺーｦ-ﾟ][ぁ-ゖァ-ヺーｦ-ﾟ・ ]{0,15}"
-# Taken out in this order, before names are looked for.
+# Removed in this order, before names are looked for.
 _NOT_SAID = (
     CleaningRule(
         RUBY,
@@ -41,7 +41,7 @@ _NOT_SAID = (
     CleaningRule("dashes and arrows", re.compile(r"^ *(?:[-－‐](?![0-9０-９])|>>|≫)|[→➡⇒] *$", re.MULTILINE)),
 )
 _BRACKETED_NAME = re.compile(rf"(?:^|(?<=[\s。｡！？]))({_BRACKETED})[:：]?")
-# As people call themselves in a meeting: 甲野　一郎, 03_営業部/甲野, Kono, Ichiro.
+# Display names in an online meeting: 甲野　一郎, 03_営業部/甲野, Kono, Ichiro.
 _PLAIN_NAME = r"(?:[\d_]*[^\W\d][\w \u3000・.,/／|｜@＠-]{0,19}|[A-Za-z][A-Za-z .,'-]{19,39})"
 # Speech has colons too, so these are names only where many cues have one.
 _ANY_NAME = lazy_regex(
@@ -54,12 +54,12 @@ _AFTER_NAMES = (CleaningRule(_SOUNDS, re.compile(_SQUARE)), *UNSAID)
 _TAG_SIGNS = str.maketrans(dict.fromkeys("()（）<>＜＞{}｛｝|｜", " "))
 
 _PIECE_START = re.compile(r"(?<!\S)\S")
-# People do say something this short twice running.
+# A repeat of up to this many characters may really have been spoken twice.
 _MAX_SAID_TWICE = 6
 
 
 def _repeated_length(before: Segment, after: Segment) -> int:
-    """How many characters at the start of a cue were the end of the one just before."""
+    """The number of characters at the start of `after` that repeat the end of `before`; 0 if a pause parts them."""
     if not pause_of(after.start - before.end):
         for piece in _PIECE_START.finditer(before.text):
             if after.text.startswith(before.text[piece.start() :]):
@@ -68,7 +68,7 @@ def _repeated_length(before: Segment, after: Segment) -> int:
 
 
 def without_repeats(source: Source, cues: Sequence[Segment]) -> list[Segment]:
-    """If most of the cues, which are in order of time, roll on from the one before: only what each adds."""
+    """The cues without the text that each repeats, if most are roll-up captions. They must be in order of time."""
     lengths = []
     rolling = 0
     for before, after in pairwise(cues):
@@ -96,7 +96,7 @@ def _name_pattern(cues: Sequence[Segment]) -> re.Pattern[str]:
 
 
 def speech_in(source: Source, cues: Sequence[Segment]) -> Iterator[Segment]:
-    """What is said in each cue, by each speaker. A name holds until the next; what is left out is counted."""
+    """The spoken text of each cue, split by speaker. A name applies until the next, and dropped text is counted."""
     name_pattern = _name_pattern(cues)
     name = ""
     for cue in cues:

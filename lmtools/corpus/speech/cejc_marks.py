@@ -31,7 +31,7 @@ _MIN_SHARE_MARKED = 0.1
 
 
 def is_cejc(segments: Sequence[Segment]) -> bool:
-    """Whether these segments are CEJC's, by most of their speakers' names or by the marks in many."""
+    """Whether the segments are from CEJC: most have its speaker names, or many have its marks."""
     filled = [segment for segment in segments if segment.text.strip()]
     named = sum(SPEAKER.match(segment.speaker) is not None for segment in filled)
     marked = sum(_TELLING_MARK.search(segment.text) is not None for segment in filled)
@@ -45,5 +45,5 @@ def without_marks(segment: Segment) -> Segment:
 
 
 def without_any_marks(segments: Sequence[Segment]) -> Sequence[Segment]:
-    """For formats that other corpora use too: `without_marks` if the segments are CEJC's, or else as they are."""
+    """The segments without CEJC's marks if they are from CEJC. Those of other corpora are unchanged."""
     return list(map(without_marks, segments)) if is_cejc(segments) else segments

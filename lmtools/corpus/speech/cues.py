@@ -26,7 +26,7 @@ _GOES_ON = re.compile("[がかけしとっねよのらー、]|でした|ます")
 
 
 def restarting(cues: Iterable[Segment]) -> Iterator[Segment]:
-    """For cues that a recogniser wrote in order: where time starts again, another recording does."""
+    """The cues, with a new `recording` wherever the start time goes back. They must be in a recogniser's order."""
     restarts = 0
     last_start = 0.0
     for cue in cues:
@@ -42,7 +42,7 @@ def _are_tagged(cues: Sequence[Segment]) -> bool:
 
 
 def leave_silences(cues: Sequence[Segment]) -> bool:
-    """Whether the cues show where the pauses are. Those that merely follow one another do not."""
+    """Whether the cues show pauses, by tags or by silences between them. Cues that merely abut do not."""
     if _are_tagged(cues):
         return True
     shown = sorted({(cue.recording, cue.start, cue.end) for cue in cues if cue.text.strip()})
@@ -57,17 +57,18 @@ def leave_silences(cues: Sequence[Segment]) -> bool:
 
 
 def _unwrapped(text: str) -> str:
-    """One line. Japanese is wrapped anywhere, and other languages at a space."""
+    """The text as one line. A break becomes a space only between ASCII characters, since Japanese wraps anywhere."""
     return _BREAK_BETWEEN_LETTERS.sub(" ", _LINE_BREAK.sub("\n", text)).replace("\n", "")
 
 
 def _speech(source: Source, cues: Iterable[Segment]) -> list[Segment]:
+    """The spoken text of one recording's cues, in order of time."""
     shown: list[Segment] = []
     for cue in cues:
         check_times(source, cue)
         text = _LINE_BREAK.sub("\n", INVISIBLE.sub("", cue.text)).strip()
         if text and shown and replace(cue, text=shown[-1].text, line=shown[-1].line) == shown[-1]:
-            # Television has a row for each line of the screen.
+            # Broadcast captions have a cue with the same times for each line of the screen.
             shown[-1] = replace(shown[-1], text=f"{shown[-1].text}\n{text}")
         elif text:
             shown.append(replace(cue, text=text))
@@ -78,7 +79,7 @@ def _speech(source: Source, cues: Iterable[Segment]) -> list[Segment]:
 
 
 def _turns(source: Source, cues: Iterable[Segment]) -> Iterator[Segment]:
-    """The speech of the cues. Each turn is given a `recording` of its own, so that it is one document."""
+    """The spoken text of the cues. Each speaker turn gets a `recording` of its own, so that it is one document."""
     for recording, its_cues in groupby(cues, lambda cue: cue.recording):
         turns = groupby(_speech(source, its_cues), lambda cue: cue.speaker)
         for number, (_, turn) in enumerate(turns):
@@ -106,9 +107,9 @@ def _running_text(turn: Sequence[Segment]) -> str:
 
 
 def cue_documents(source: Source, cues: Iterable[Segment], *, is_timed: bool) -> Iterator[Document]:
-    """A document for each turn of a speaker. The cues of one recording must stand together.
+    """A document for each turn of a speaker. The cues of one recording must be consecutive.
 
-    If `is_timed`, as `leave_silences` says, silences become pauses. If not, the result is written text.
+    If `is_timed` (see `leave_silences`), silences become pauses. If not, the result is written text.
     """
     speech = picked(source, _turns(source, cues))
     if is_timed:

@@ -1,4 +1,4 @@
-"""What is peculiar to a recogniser's transcript: its "words" are pieces, and it may get stuck on a phrase."""
+"""Quirks of a recogniser's transcript: its "words" are subword pieces, and it may loop on a phrase."""
 
 import re
 from bisect import bisect_right
@@ -18,7 +18,7 @@ _INDIVISIBLE = re.compile(
 )
 _NOT_A_LETTER = re.compile(r"[\W_]+")
 _LOOP = re.compile(r"(\D{4,50}?)\1{4,}")
-# What Whisper writes for silence, having learned from videos.
+# What Whisper hallucinates in silence, having been trained on videos.
 _STOCK_PHRASE = re.compile(
     "ご視聴(?:いただき)?ありがとうございま(?:した|す)|チャンネル登録[をよお][ぁ-ゖ願]+"
 )
@@ -43,7 +43,7 @@ def _as_written(pieces: Sequence[str], whole: object) -> list[str]:
 
 
 def whole_words(pieces: Sequence[Segment], whole: object) -> list[Segment]:
-    """The timed pieces, joined where they only make sense together, as `20` and `24` do."""
+    """The timed pieces, joined where they form one item, as `20` and `24` do. `whole` is their full text, if known."""
     texts = _as_written([piece.text for piece in pieces], whole)
     ends = list(accumulate(map(len, texts)))
     goes_on: set[int] = set()
@@ -59,7 +59,7 @@ def whole_words(pieces: Sequence[Segment], whole: object) -> list[Segment]:
 
 
 def note_repeated_phrase(source: Source, cues: Sequence[str], *, only_stock: bool = False) -> None:
-    """Warn of a stock phrase that keeps coming; and unless `only_stock`, of any that loops or fills many cues."""
+    """Warn if one of Whisper's stock phrases recurs or, unless `only_stock`, if any phrase loops or fills many cues."""
     repeats = Counter(_STOCK_PHRASE.findall("\n".join(cues)))
     if not only_stock:
         texts = [_NOT_A_LETTER.sub("", cue) for cue in cues]

@@ -1,4 +1,4 @@
-"""Transcript tags in the style of CSJ. They nest, stand inside words and span lines, so a stack reads them."""
+"""A parser of CSJ-style transcript tags. They nest, occur inside words and span lines, so it keeps a stack."""
 
 import re
 import string
@@ -18,7 +18,7 @@ _NARROW = str.maketrans(
 )
 _SYMBOL = re.compile(
     r"""
-    (?=[<(){}|;,]) (?:                              # passes over plain text quickly
+    (?=[<(){}|;,]) (?:                              # skips plain text quickly
       (?P<pause> <sp> | \(P\) | <P(?::[0-9.]+-[0-9.]+)?> | \(\.\) )
     | \( (?P<seconds> [0-9]{1,4}\.[0-9]{1,6} ) \)   # a timed silence, (0.400)
     | (?P<unknown> <unk> | <UNK> )
@@ -36,7 +36,7 @@ _SYMBOL = re.compile(
     """,
     re.VERBOSE,
 )
-# What shows that a text is tagged, in either width.
+# The start of a tag, in half or full width, which shows that a text is tagged.
 TAG_START = re.compile(
     r"""
       [(（] (?:
@@ -63,7 +63,7 @@ _PLAIN_BRACKET = "("
 
 
 class _Choice(NamedTuple):
-    """For a tag that holds alternatives: the signs that separate them, and which one was meant."""
+    """For a tag that holds alternatives: the characters that separate them, and the index of the one to keep."""
 
     separators: str
     meant: int
@@ -79,7 +79,7 @@ _CHOICES = {
 
 
 def pause_of(seconds: float) -> Mark | None:
-    """The mark for a silence of this length. Times are rounded, so that 1.2 - 1.0 counts as 200 ms."""
+    """The pause mark for a silence of this length, or None. It is rounded, so that 1.2 - 1.0 counts as 200 ms."""
     seconds = round(seconds, 6)
     if seconds < MIN_PAUSE_SECONDS:
         return None
@@ -87,7 +87,7 @@ def pause_of(seconds: float) -> Mark | None:
 
 
 def is_response(form: str) -> bool:
-    """はい, うん and their kin are ordinary words, even where a corpus tags them as fillers."""
+    """Whether this is はい, うん or the like. These are ordinary words, even where a corpus tags them as fillers."""
     return _RESPONSE.fullmatch(form) is not None
 
 
@@ -105,7 +105,7 @@ def _text_and_marks(parts: list[Part]) -> tuple[str, list[Part]]:
 
 
 def _letters_or_number(said: list[Part], written: list[Part]) -> list[Part]:
-    """Of `(A said;written)`: letters as they are written, and a number as it is said."""
+    """The side of `(A spoken;written)` to keep: the written one for letters, and the spoken one for a number."""
     said_text, _ = _text_and_marks(said)
     written_text, _ = _text_and_marks(written)
     has_unit = _DIGIT.search(written_text) and _KANJI_NUMERAL.search(said_text)
@@ -128,7 +128,7 @@ def _joined(parts: list[Part]) -> tuple[Part, ...]:
 
 
 class TagParser:
-    """Feed it tagged text, a line or a segment at a time, and take the parts at each document's end."""
+    """Turns tagged text into text and marks. Call `feed` for each line or segment, and `finish` at a document's end."""
 
     def __init__(self, source: Source) -> None:
         self._source = source
@@ -147,7 +147,7 @@ class TagParser:
         self._stack[-1].alternatives[-1].append(part)
 
     def feed(self, text: str, line: int | None) -> None:
-        # The narrow copy has the same length, so the text itself stays as it was written.
+        # Match on a half-width copy of the same length, so that the text itself stays as it was written.
         position = 0
         for symbol in _SYMBOL.finditer(text.translate(_NARROW)):
             self.add(text[position : symbol.start()])
@@ -196,6 +196,7 @@ class TagParser:
         self._stack[-1].alternatives[-1].extend(self._meaning(tag.name, parts))
 
     def _meaning(self, name: str, parts: list[Part]) -> list[Part]:
+        """The parts that replace a closed tag, given its name and its content."""
         text, marks = _text_and_marks(parts)
         if name == "F":
             form = normalise_filler(text)

@@ -1,4 +1,4 @@
-"""Which tiers of an annotation file hold speech. The others hold phones, labels and comments."""
+"""Choosing the tiers of an annotation file that hold speech. The others hold phones, labels and comments."""
 
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping
@@ -21,7 +21,7 @@ def _seconds_with(letters: re.Pattern[str], segments: list[Segment]) -> float:
 
 
 def _likely_speech(tiers: Mapping[str, list[Segment]], dependent: Collection[str]) -> list[str]:
-    """Each preference in turn narrows the choice, unless it would leave no tier."""
+    """The names of the tiers that seem to hold speech. Each preference narrows them, unless it would leave none."""
     texts = {name: " ".join(segment.text for segment in segments) for name, segments in tiers.items()}
     names = [name for name in tiers if _LETTER.search(texts[name]) and not _SUBWORDS.search(name)]
     longest = max((_seconds_with(_LETTER, tiers[name]) for name in names), default=0)
@@ -57,7 +57,7 @@ def _report_left_out(source: Source, tiers: Mapping[str, list[Segment]], chosen:
 def tier_documents(
     source: Source, tiers: Mapping[str, list[Segment]], dependent: Collection[str] = ()
 ) -> Iterator[Document]:
-    """Of the tiers that `--tier` picks, or else those that seem to hold speech. `dependent` ones have a parent."""
+    """The documents of the tiers that `--tier` picks, or else of the speech tiers. `dependent` ones have a parent."""
     chosen = chosen_tiers(source, tiers, _likely_speech(tiers, dependent))
     _report_left_out(source, tiers, chosen)
     segments = [segment for name in chosen for segment in tiers[name]]

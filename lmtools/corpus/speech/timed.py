@@ -40,7 +40,7 @@ class Segment:
 
 
 def seconds(source: TextFile, value: object, line: int | None) -> float:
-    """A time given in seconds or as h:mm:ss.sss."""
+    """Parse a time that is given in seconds or as h:mm:ss.sss. `source` and `line` are for the error."""
     try:
         fields = [float(field) for field in str(value).replace(",", ".").split(":")]
     except ValueError:
@@ -71,14 +71,14 @@ def chosen_tiers(source: Source, names: Iterable[str], by_default: Iterable[str]
 
 
 def tiles_the_recording(segments: Sequence[Segment]) -> bool:
-    """Whether utterances mostly abut. Their times then mark exchanges, and say nothing of silence."""
+    """Whether the segments are utterances that mostly abut. Their times then mark exchanges, and not silences."""
     abutting = sum(abs(after.start - before.end) < 0.005 for before, after in pairwise(segments))
     are_words = median(segment.end - segment.start for segment in segments) <= LONGEST_WORD_SECONDS
     return not are_words and abutting > 0.7 * (len(segments) - 1)
 
 
 def _foreign_words(parts: Iterable[Part]) -> Iterator[Mark]:
-    """MeCab would split don't in three, so words of other languages are taken as they are."""
+    """The parts with each word as a mark, for speech in other languages. MeCab would split don't in three."""
     for part in parts:
         if isinstance(part, Mark):
             yield part
@@ -126,7 +126,7 @@ class _SpeakerReader:
     def read(
         self, segments: Sequence[Segment], all_starts: Sequence[float], tiled: bool
     ) -> Iterator[Document]:
-        """A document ends where someone else speaks during a long pause; if `tiled`, after each segment."""
+        """The speaker's documents. One ends where another speaks in a long pause, or after each segment if `tiled`."""
         end = segments[0].start
         for segment in segments:
             pause = pause_of(segment.start - end)
@@ -164,9 +164,9 @@ def _is_speech(source: Source, segment: Segment) -> bool:
 def timed_documents(
     source: Source, segments: Iterable[Segment], *, may_tile: bool = True
 ) -> Iterator[Document]:
-    """The documents of every speaker. One recording is held at a time, so its segments must stand together.
+    """The documents of every speaker. One recording is held at a time, so its segments must be consecutive.
 
-    If `may_tile`, utterances that mostly abut are exchanges, and each is a document.
+    If `may_tile` and a speaker's utterances mostly abut, each utterance is a document.
     """
     is_japanese = False
     has_filler_tags = FILLER_TAG.search(source.head) is not None
@@ -189,6 +189,7 @@ def timed_documents(
 
 
 def picked(source: Source, segments: Iterable[Segment]) -> Iterator[Segment]:
+    """The segments of the speakers that `--tier` picks, or all without it. The others are counted as dropped."""
     asked = source.options.tier
     if asked is None:
         yield from segments
@@ -201,9 +202,9 @@ def picked(source: Source, segments: Iterable[Segment]) -> Iterator[Segment]:
             yield segment
         else:
             source.dropped.add(OTHER_TIERS, segment.text)
-    chosen_tiers(source, names)  # Tells of the names that picked nothing.
+    chosen_tiers(source, names)  # Warns or raises if a name in --tier matched nothing.
 
 
 def picked_documents(source: Source, segments: Iterable[Segment]) -> Iterator[Document]:
-    """For formats in which every tier is a speaker: all of them, unless `--tier` picks."""
+    """The documents of the speakers that `--tier` picks, or of all. For formats in which every tier is a speaker."""
     return timed_documents(source, picked(source, segments))

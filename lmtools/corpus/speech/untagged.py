@@ -12,11 +12,11 @@ from lmtools.runtime.lazy_regex import lazy_regex
 _LONG = "[ー〜～]+"
 # The と of えーと, unless it starts the next word.
 _TO = f"っ?と(?!ころ|ても|っても|にかく|りあえず|きどき|もかく|もだち|なり|んでも|んかつ)(?:{_LONG})?"
-# After these, え is the end of a word: 考えー, ねえー.
+# Where え is not the end of a word such as 考えー or ねえー.
 _NOT_AFTER_STEM = (
     "(?<![ねへげ考答教覚伝変終迎加与支抑押植増見消越超捉例耐燃冷映添据揃構替換控鍛蓄抱甘震吠萌])(?<!いい)"
 )
-# After these, so is ま: いま, そのまま, くるま.
+# Where ま is not the end of a word such as いま, そのまま or くるま.
 _NOT_IN_MA_WORD = "(?:(?<![あいうくごさたつなひまやる])|(?<=ない|はい|たい|した))"
 _AFTER_BREAK = r"(?<![^\W_])"
 _BEFORE_BREAK = r"(?![^\W_])"
@@ -30,7 +30,7 @@ _WORD = f"(?![行段新冬夏昼本])[一-鿿ァ-ヺ]|{_NO_NOUN}|そう|でも|�
 
 
 class _Form(NamedTuple):
-    """A filler's spellings, and what must stand before and after it inside an utterance."""
+    """Regular expressions for a filler's spellings, and for the context that it needs inside an utterance."""
 
     spelling: str
     before: str = ""

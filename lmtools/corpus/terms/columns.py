@@ -1,4 +1,4 @@
-"""Which cells of a list's rows hold the term, its reading, its POS and a like word."""
+"""Finding which columns of a term list hold the term, its reading, its POS and a word that it is used like."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -8,7 +8,7 @@ from lmtools.corpus.containers.tables import column_key
 from lmtools.corpus.terms.term import PARTS_OF_SPEECH, is_kana, main_pos
 
 Cells = list[str]
-# Puts a row's cells in the usual order.
+# Puts a row's cells in lmtools' order: term, reading, POS, like word.
 Layout = Callable[[Cells], Cells]
 
 _HEADINGS = (
@@ -18,7 +18,7 @@ _HEADINGS = (
     "like likeword usedlike 類語 似た語",
 )
 FIELDS = len(_HEADINGS)
-# These headings are also readings, as of 黄泉 and 佳奈, and those are also terms.
+# Headings that may be data instead: readings (of 黄泉 and 佳奈), and terms.
 _MAY_BE_READINGS = ("よみ", "ヨミ", "かな", "カナ")
 _MAY_BE_TERMS = (["word"], ["surface"], ["キーワード"], ["専門用語"])
 _HEADINGS_IN_KANA = ("カテゴリ", "カテゴリー", "ジャンル", "メモ", "コメント", "クラス", "タグ", "ページ")
@@ -45,13 +45,14 @@ def _by_header(places: Sequence[int | None], width: int, cells: Cells) -> Cells:
 
 
 def _from_transcribe(keys: Cells, cells: Cells) -> Cells:
-    """Amazon Transcribe's Phrase is what is said, with hyphens for spaces, and DisplayAs how that is written."""
+    """The term and reading of an Amazon Transcribe row. Phrase is spoken, with - for spaces; DisplayAs is written."""
     named = dict(zip(keys, cells, strict=False))
     phrase, sounds = (named.get(key, "").replace("-", " ") for key in ("phrase", "soundslike"))
     return [named.get("displayas") or phrase, next(filter(is_kana, (sounds, phrase)), "")]
 
 
 def _places_in_header(keys: Cells) -> list[int | None] | None:
+    """The column, if any, of each of the four fields; or None if `keys` are a row of data and not a header."""
     places = [next((keys.index(name) for name in names.split() if name in keys), None) for names in _HEADINGS]
     term, reading = places[:2]
     filled = list(filter(None, keys))
@@ -65,13 +66,13 @@ def _places_in_header(keys: Cells) -> list[int | None] | None:
         return None if beside in places else [beside, *places[1:]]
     if sum(place is not None for place in places) == len(filled):
         return None if filled in _MAY_BE_TERMS else places
-    # A term, its class or its like word may be a heading's word too.
+    # A row of data may hold a heading's word as its term, its POS or its like word.
     is_a_row = keys[0] not in _ROW_NUMBERS and (may_be_a_term or _HIRAGANA.fullmatch(keys[0]))
     return None if reading is None and is_a_row else places
 
 
 def layout_of_header(header: Cells, rows: Sequence[Cells]) -> Layout | None:
-    """The layout that a header names for the `rows` under it. None if it is no header."""
+    """The layout that a header gives the `rows` under it, or None if the cells are not a header."""
     keys = [column_key(cell.lstrip("#")) for cell in header]
     if "phrase" in keys and {"displayas", "soundslike", "ipa"} & set(keys):
         return partial(_from_transcribe, keys)
@@ -90,12 +91,12 @@ def layout_of_header(header: Cells, rows: Sequence[Cells]) -> Layout | None:
 
 
 def is_of_an_analyser(cells: Cells) -> bool:
-    """A row of MeCab's, Open JTalk's or Sudachi's dictionary has two context ids and a cost, then its features."""
+    """Whether this is an entry for MeCab, Open JTalk or Sudachi: a word, two context ids, a cost, then features."""
     return len(cells) > 7 and all(map(_ID_OR_COST.fullmatch, cells[1:4])) and bool(cells[4])
 
 
 def from_analyser(cells: Cells) -> Cells:
-    """The number of features tells the dictionaries apart. A pronunciation is preferred to a spelling in kana."""
+    """The term, reading (or better, pronunciation) and POS of an analyser's entry. Its length shows the dictionary."""
     if len(cells) > 20:
         word, pos, readings = cells[0], cells[4], cells[13:14]  # UniDic
     elif len(cells) > 17:
@@ -106,7 +107,7 @@ def from_analyser(cells: Cells) -> Cells:
 
 
 def from_input_method(cells: Cells) -> Cells:
-    """The reading, the term, its POS and perhaps a comment. A shortcut for typing is not how the term is said."""
+    """Reorder an input method's row of reading, term, POS and comment. A typing shortcut is not kept as a reading."""
     kind = _cell(cells, 2)
     pos = next((pos for pattern, pos in _POS_OF_INPUT_METHODS.items() if re.search(pattern, kind)), "")
     return [_cell(cells, 1), "" if kind.startswith("短縮") else cells[0], pos]

@@ -1,4 +1,4 @@
-"""Reading a term list: its rows, whatever program wrote them, as lines in lmtools' own order of cells."""
+"""Reading a term list, whatever program wrote it, as lines with their cells in lmtools' own order."""
 
 import csv
 import logging
@@ -18,7 +18,7 @@ from lmtools.corpus.terms.columns import FIELDS, Cells, Layout
 from lmtools.corpus.terms.term import Term, from_cell, is_kana
 from lmtools.errors import LmtoolsError
 
-# Each has its number in the file or sheet.
+# Lines, each with its number in the file or sheet.
 _Lines = list[tuple[int, str]]
 _Row = TypeVar("_Row")
 
@@ -27,7 +27,7 @@ LINE_FORM = (
     "for other columns, put a header first that names two of them 用語 and 読み"
 )
 _MAY_END_IN_READING = re.compile(r"\S[\s、，:：/／|｜(（]+[ぁ-ゖァ-ヺーｦ-ﾟ]+[)）]?$")
-# Excel takes the second for the separator.
+# A line such as `sep=;` tells Excel the separator.
 _COMMENT = re.compile("# |sep=.$")
 _RULED_COMMENT = re.compile("#[-=#*_/─━■◆●【]")
 _INPUT_METHOD_SIGN = re.compile("!(?:!|Microsoft|Format)|# Gboard")
@@ -40,7 +40,7 @@ _log = logging.getLogger(__name__)
 
 
 def cells_of(line: str) -> Cells:
-    """Each line has its own separator, so that one with another than the rest is not taken for a term."""
+    """A line's cells. The separator is found for each line, so that a line with an odd one is not read as one term."""
     separator = next((sign for sign in "\t,;" if sign in line), ",")
     cells = line.split(separator)
     if separator == "\t":
@@ -73,7 +73,7 @@ def _with_cells_closed(lines: _Lines) -> Iterator[tuple[int, str]]:
 
 
 def _without_comments(lines: _Lines, comment: re.Pattern[str]) -> _Lines:
-    """A term may start with #, as a hashtag does, unless the list plainly has comments without a space."""
+    """The rows without comments and blanks. `#word` is a term, like a hashtag, unless the list has such comments."""
     rows = [(number, line) for number, line in lines if not comment.match(line)]
     rows = [(number, line) for number, line in _with_cells_closed(rows) if line.strip(' \t\u3000,;"')]
     marked = [line for _, line in rows if re.match(r"#[^\s,;+]", line)]
@@ -93,7 +93,7 @@ def _has_two_cells(line: str) -> bool:
 
 
 def _header(rows: Sequence[Cells]) -> tuple[int, Layout] | None:
-    """The number of rows above the header, and its layout. A title has no reading."""
+    """The number of title rows above the header, and its layout; or None. A row with a reading ends the search."""
     for place, row in enumerate(rows[: _MOST_LINES_OF_TITLE + 1]):
         if place == 0 or sum(map(bool, row)) > 1:
             layout = columns.layout_of_header(row, rows[place + 1 :])
@@ -105,7 +105,7 @@ def _header(rows: Sequence[Cells]) -> tuple[int, Layout] | None:
 
 
 def _layout_without_header(source: Source, rows: Sequence[Cells]) -> Layout | None:
-    """None for lmtools' own."""
+    """The layout that the rows' content shows, or None if they are in lmtools' own order."""
     if 2 * sum(map(columns.is_of_an_analyser, rows)) > len(rows):
         return lambda row: columns.from_analyser(row) if columns.is_of_an_analyser(row) else row
     readings_first = columns.has_readings_first(rows)
@@ -121,7 +121,7 @@ def _in_usual_order(lines: _Lines, layout: Layout) -> Iterator[tuple[int, str]]:
     for number, line in lines:
         cells = cells_of(line)
         ordered = layout(cells) if len(cells) > 1 else cells
-        # A form may have rows that are only numbered.
+        # A template may have rows that hold only a number.
         if any(ordered[:2]):
             yield number, "\t".join(cell.replace("\t", " ") for cell in ordered) if len(cells) > 1 else line
 
@@ -150,7 +150,7 @@ def _table_lines(source: Source, lines: _Lines, comment: re.Pattern[str]) -> tup
 
 
 def _sheet_lines(source: Source, comment: re.Pattern[str]) -> _Lines:
-    """Each sheet has its own columns. Beside sheets with headers, one of single cells holds notes."""
+    """The lines of a workbook. Each sheet has its own layout. Beside headed sheets, a one-column sheet is skipped."""
     sheets = [list(enumerate(sheet.split("\n"), 1)) for sheet in SHEET_ROWS.text_of(source).split("\f")]
     tables = [_table_lines(source, _visible(sheet), comment) for sheet in sheets]
     found = []
@@ -166,7 +166,7 @@ def _sheet_lines(source: Source, comment: re.Pattern[str]) -> _Lines:
 
 
 def _plist_lines(source: Source, text: str) -> _Lines:
-    """macOS's user dictionary. An entry's number stands for its line."""
+    """The entries of a macOS user dictionary as lines. Each has its entry's number as its line number."""
     try:
         pairs = [(entry["phrase"], entry["shortcut"]) for entry in plistlib.loads(text.encode())]
         lines = ["\t".join(" ".join(cell.split()) for cell in pair) for pair in pairs]
@@ -182,7 +182,7 @@ def _visible(lines: _Lines) -> _Lines:
 
 
 def listed_lines(source: Source, comment: re.Pattern[str] = _COMMENT) -> _Lines:
-    """The numbered lines, without comments, headers and titles, and with their cells in the usual order."""
+    """The list's numbered lines, without comments, headers and titles, and with their cells in lmtools' order."""
     if source.binary_start:
         return _sheet_lines(source, comment)
     lines = _visible(list(source.lines()))
@@ -192,7 +192,7 @@ def listed_lines(source: Source, comment: re.Pattern[str] = _COMMENT) -> _Lines:
 
 
 def term_of(source: Source, number: int, line: str) -> Term:
-    """Raises LmtoolsError with the line's number and its fault."""
+    """Parse a line of `listed_lines`. Raises LmtoolsError with the line's number and what is wrong."""
     cells = cells_of(line)
     try:
         if len(cells) == 1 and _MAY_END_IN_READING.search(cells[0]):
@@ -209,9 +209,9 @@ def term_of(source: Source, number: int, line: str) -> Term:
 def usable_rows(
     source: Source, lines: Iterable[tuple[int, str]], parse: Callable[[Source, int, str], _Row]
 ) -> list[tuple[int, _Row]]:
-    """The lines that `parse` takes, with their numbers. The others are named in warnings.
+    """The parsed rows with their line numbers. A line for which `parse` raises is left out with a warning.
 
-    Raises LmtoolsError if those are so many that the columns must be misread.
+    Raises LmtoolsError if half of the lines or more fail, since the columns must then be misread.
     """
     rows, faults = [], []
     for number, line in lines:

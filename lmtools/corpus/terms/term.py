@@ -8,7 +8,7 @@ from lmtools.corpus.limits import MAX_WORD_BYTES
 from lmtools.corpus.normalise import normalise
 from lmtools.corpus.spelling.latin import caseless
 
-# UniDic's, but for symbols. The first is the default.
+# UniDic's parts of speech, except those of symbols. The first is the default.
 PARTS_OF_SPEECH = (
     "名詞", "代名詞", "形状詞", "連体詞", "副詞", "接続詞", "感動詞",
     "動詞", "形容詞", "助動詞", "助詞", "接頭辞", "接尾辞",
@@ -32,12 +32,12 @@ _TO_KATAKANA = {code: code + 0x60 for code in range(ord("ぁ"), ord("ゖ") + 1)}
 _BETWEEN_NAMES = re.compile(r"[\s・=.’:]")
 # A voicing mark that stands apart, as in う゛, joins the kana before it.
 _TO_JOINING_MARKS = str.maketrans("゛゜", "\u3099\u309a")
-# What a spreadsheet would take for a formula has an apostrophe before it.
+# A spreadsheet runs a cell that starts with one of these as a formula, so `as_cell` puts an apostrophe before it.
 _FORMULA_SIGNS = tuple("=+-@＝＋－＠")
 
 
 def key_of(text: str) -> str:
-    """The same for a term in any case, width and spacing."""
+    """A lookup key that is equal for a term in any case, width and spacing."""
     return caseless(normalise(text)).replace(" ", "")
 
 
@@ -51,13 +51,13 @@ def is_kana(cell: str) -> bool:
 
 
 def main_pos(pos: str) -> str:
-    """The finer classes of 名詞-固有名詞-人名 are not used."""
+    """UniDic's top-level POS, such as 名詞 for 名詞-固有名詞-人名. An empty one gives the default."""
     main = re.split("[-,(（]", pos)[0] or PARTS_OF_SPEECH[0]
     return _OTHER_POS_NAMES.get(main, main)
 
 
 class Term(NamedTuple):
-    """`text` is `written` as corpora are normalised, and may hold spaces. `reading` is in katakana, or empty."""
+    """A user's term. `text` is `written` after normalisation, and may hold spaces. `reading` is katakana or empty."""
 
     text: str
     reading: str
@@ -67,7 +67,7 @@ class Term(NamedTuple):
 
     @property
     def surface(self) -> str:
-        """The word, which can hold no space."""
+        """The term as a word of the model, without spaces."""
         return self.text.replace(" ", "")
 
     @property
@@ -98,5 +98,5 @@ def as_cell(term: str) -> str:
 
 
 def from_cell(cell: str) -> str:
-    """The term that `as_cell` wrote."""
+    """The cell without the apostrophe that `as_cell` may have added."""
     return cell[1:] if cell.startswith("'") and cell[1:].startswith(_FORMULA_SIGNS) else cell

@@ -1,1 +1,1 @@
-"""Tidying written text: what is not said, labels, and wrapped lines."""
+"""Cleaning of written text: unspoken markup, speaker labels and wrapped lines."""

@@ -1,4 +1,4 @@
-"""What stands in written text and is never said. Each rule's finds are counted for `inspect`."""
+"""Rules that remove what is written but never spoken. Each rule's matches are counted for `inspect`."""
 
 import html
 import re
@@ -12,7 +12,7 @@ from lmtools.runtime.lazy_regex import lazy_regex
 
 @dataclass(frozen=True)
 class CleaningRule:
-    """A text without any of the `hints` is not searched, which is far quicker. No hints means always."""
+    """A pattern to replace. For speed, a text is searched only if it has one of the `hints`, or if there are none."""
 
     reason: str
     pattern: re.Pattern[str]
@@ -27,7 +27,7 @@ def _replaced(rule: CleaningRule, dropped: Dropped, found: re.Match[str]) -> str
 
 
 def cleaned(text: str, rules: Iterable[CleaningRule], dropped: Dropped) -> str:
-    """The text after each rule in turn. `dropped` counts what the rules find."""
+    """The text after each rule in turn. The matches are counted in `dropped`, under each rule's `reason`."""
     for rule in rules:
         if not rule.hints or any(map(text.__contains__, rule.hints)):
             text = rule.pattern.sub(partial(_replaced, rule, dropped), text)
@@ -35,7 +35,7 @@ def cleaned(text: str, rules: Iterable[CleaningRule], dropped: Dropped) -> str:
 
 
 def whole_line(pattern: str) -> re.Pattern[str]:
-    """Matches a line that holds nothing else but white space, with its line end."""
+    """A regex for a line that holds only `pattern` and white space, including its line end."""
     return lazy_regex(rf"^[^\S\n]*(?:{pattern})[^\S\n]*(?:\n|\Z)", re.MULTILINE)
 
 
@@ -44,7 +44,7 @@ HTML_TAG = (
     r"(?i:</?(?:a|b|i|u|p|br|hr|em|h[1-6]|div|span|font|img|[uo]l|li|d[ltd]|t[rdh]|table|tbody|strong|small"
     r"|su[bp]|ruby|rb|ref|section|article|blockquote|html|head|body|meta|script|style)(?:\s[^<>\n]{0,500})?/?>)"
 )
-# A bracket that was not opened inside an address stands around it.
+# Round brackets are left out: only a matched pair belongs to an address.
 _IN_ADDRESS = r"[!#-'*-;=?-Z\\^-z~]"
 _BARE_DOMAIN = r"(?<![A-Za-z0-9_@.-])(?a:[\w-]+\.){1,4}(?:jp|com|org|net)"
 _WEB_ADDRESS = (
@@ -58,19 +58,19 @@ _FOOTNOTE = (
     r"(?:注釈?|脚注|出典|※|\*|＊|\^)? ?\d{1,3}(?:[,，、–-] ?\d{1,3})*|要(?:出典|検証|説明|ページ番号)|誰\?"
 )
 _REACTION = "(?:一同|全員|会場|場内|[一-鿿]{1,4}ら?[、 ])?(?:大?爆?笑い?|[苦失微]笑い?|泣き?|汗|涙|拍手)"
-# A face has no word in it, only signs, and the letters that pass for eyes and mouths.
+# A face mark (kaomoji) has no word in it, only symbols and the letters that are used as eyes and mouths.
 _FEATURE = "[_＿^＾´｀`;；ﾟ゜°∀▽∇◕•≧≦￣・･><＞＜˘]"
 _IN_FACE = r"(?:[^\w\n()（）]|[_ωдДεзσρ口皿艸益人ノﾉﾟ゜ーｰつっoOｏTＴvㅂ˘])"
 _FACE = rf"[(（](?={_IN_FACE}{{0,13}}{_FEATURE}){_IN_FACE}{{2,14}}[)）]"
-# `re` is far quicker with a pattern that starts with a class.
+# `re` is far quicker with a pattern that starts with a character class.
 _LEFT_ARM = rf"[ヽヾφΣmｍdbo](?<![A-Za-z].)(?={_FACE})"
 _RIGHT_ARM = "(?:[ノﾉ][シｼ゛ﾞ]?(?![ァ-ヺー])|[mｍdbo](?![A-Za-z]))?"
-# It starts a line, follows punctuation, or stands between two names.
+# ー is meant as a dash if it starts a line, follows punctuation, or stands between two kanji.
 _DASH_AS_LONG_VOWEL = r"ー(?:(?<![\w ゛゜\u3099\u309a].)(?<!\w[ 　].)ー*|(?<=[一-鿿].)ー*(?=[一-鿿]))"
 
 
 def _coded_character(note: re.Match[str]) -> str:
-    """Aozora Bunko names a rare character by Unicode, or by plane, row and cell of JIS X 0213."""
+    """The rare character that an Aozora Bunko note names, by Unicode or by plane, row and cell of JIS X 0213."""
     code = _CHARACTER_CODE.search(note[0])
     if code is None:
         return note[0]
@@ -114,7 +114,7 @@ UNSAID = (
     CleaningRule("web and mail addresses", lazy_regex(_MAIL_ADDRESS), ("@",), " "),
     CleaningRule("terminal colour codes", lazy_regex(r"\x1b\[[0-9;]*[A-Za-z]"), ("\x1b",)),
     *EDITOR_NOTES,
-    # After a small letter, this is an index.
+    # After a lower-case letter, as in a[1], this is an array index.
     CleaningRule("footnote marks", lazy_regex(rf"[\[［](?<![a-z_].)(?:{_FOOTNOTE})[\]］]"), ("[", "［")),
     CleaningRule("footnote marks", lazy_regex(r"[(（](?:注|※|\*|＊) ?\d{1,3}[)）]"), ("(", "（")),
     CleaningRule(

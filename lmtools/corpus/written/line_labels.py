@@ -34,20 +34,20 @@ _LEAST_SHARE_OF_LINES = 0.2
 
 
 def _name_in(label: re.Match[str]) -> str:
-    """Empty for an id, or a time alone."""
+    """The speaker's name in a label, or an empty string for an id or a time alone."""
     return "" if label.lastgroup in (None, "id") else label[label.lastgroup or 0]
 
 
 @dataclass(frozen=True)
 class Labels:
-    """`names` came back in the sample. Of the other labels, only those that look like names are taken."""
+    """A file's line labels: the `names` accepted in its sample, and their `kinds`, which are groups of `_LABEL`."""
 
     names: frozenset[str]
     kinds: frozenset[str | None]
 
     @classmethod
     def of(cls, source: Source) -> "Labels | None":
-        """None unless many lines have a label that comes again, or is plainly a speaker or an id."""
+        """The file's labels, or None unless many lines have one that recurs, or is clearly a speaker or an id."""
         lines = source.sample_lines
         labels = [label for label in map(_LABEL.match, lines) if label]
         counts = Counter(map(_name_in, labels))
@@ -60,6 +60,7 @@ class Labels:
         return cls(frozenset(names), frozenset(label.lastgroup for label in sure))
 
     def length_in(self, line: str) -> int:
+        """The length of the line's label, or 0. A label that is not in `names` counts only if it looks like a name."""
         label = _LABEL.match(line)
         if label is None or label.lastgroup not in self.kinds:
             return 0

@@ -11,7 +11,7 @@ from lmtools.corpus.source import Source
 _NARROWEST = 30
 _SENTENCE_END = re.compile(r"[。．！？!?][」』）)]*\s*$")
 _PAGE_NUMBER = re.compile(r"\s*[-－―ー−]?\s*\d{1,4}\s*[-－―ー−]?\s*")
-# A full line is one of many, among all lines and among those that end no sentence.
+# Full lines must make up these shares of all lines, and of the lines that end no sentence.
 _LEAST_SHARE_OF_LINES = 0.2
 _LEAST_SHARE_OF_OPEN_LINES = 0.4
 _MOST_SHARE_OF_LONGER_LINES = 0.1
@@ -19,26 +19,26 @@ _MOST_LINES_PER_SENTENCE = 15
 
 
 def _columns(line: str) -> int:
-    """Japanese characters take three bytes and two columns."""
+    """The line's display width. Japanese characters take three bytes and two columns."""
     line = line.rstrip()
     return (len(line) + len(line.encode(errors="replace"))) // 2
 
 
 def _slack(width: int) -> int:
-    """Proportional type, and the rule that no line starts with 。, make full lines differ a little."""
+    """How far full lines may differ in width, through proportional type and the rule that no line starts with 。."""
     return max(4, width // 8)
 
 
 @dataclass(frozen=True)
 class Wrapping:
-    """The widths, in columns, of a line that is full."""
+    """The range of widths, in columns, of a full line of wrapped text."""
 
     least: int
     most: int
 
     @classmethod
     def of(cls, source: Source) -> "Wrapping | None":
-        """None unless sentences run over line ends, and those lines have about one width."""
+        """The file's wrapping, or None unless sentences run over line ends and those lines have about one width."""
         lines = source.sample_lines
         sentences = sum(line.count("。") + line.count("．") for line in lines)
         widths = sorted(_columns(line) for line in lines if not _SENTENCE_END.search(line))
@@ -61,7 +61,7 @@ class Wrapping:
 
 
 def _joined(pieces: list[str]) -> str:
-    """Only between Latin letters does a line end stand for a space."""
+    """The lines as one. A line end becomes a space only between Latin letters."""
     text = pieces[0]
     for piece in pieces[1:]:
         text = text.rstrip()
@@ -97,7 +97,7 @@ def _mended(
 def unwrapped_lines(
     source: Source, starts_anew: Callable[[str], object] = lambda line: False
 ) -> Iterator[str]:
-    """The file's lines, joined again if they were wrapped. One that `starts_anew` joins none before it."""
+    """The file's lines, rejoined if they were wrapped. A line for which `starts_anew` is true is never appended."""
     lines = (line for _, line in source.lines())
     wrapping = Wrapping.of(source)
     return _mended(lines, wrapping, starts_anew, source) if wrapping else lines
