@@ -27,11 +27,11 @@ _CHANGING = _table("""
     足 ソク ソク ゾク, 千 セン セン ゼン
 """)
 # Others that UniDic joins to a numeral, or reads in another sense.
-_STEADY = _table("""
+_UNCHANGING = _table("""
     回 カイ, 個 コ, 件 ケン, 歳 サイ, 冊 サツ, 点 テン, 通 ツー, 頭 トー, 兆 チョー, 対 タイ, 人 ニン,
     日 ニチ, 月 ガツ, 時 ジ, 年 ネン, 円 エン, 代 ダイ, 番 バン, 期 キ, 十 ジュー
 """)
-_COUNTERS = _CHANGING | {counter: readings * 3 for counter, readings in _STEADY.items()}
+_COUNTERS = _CHANGING | {counter: readings * 3 for counter, readings in _UNCHANGING.items()}
 # The old words for days, things and people, the long vowels of codes, and shares.
 _IRREGULAR = _table("""
     一 ヒト, 二 フタ フツ ニー, 三 ミッ, 四 ヨ ヨッ シ, 五 イツ ゴー, 六 ムイ ムッ, 七 ナノ, 八 ヨー ヤッ,
@@ -39,23 +39,23 @@ _IRREGULAR = _table("""
     一日 ツイタチ, 一人 ヒトリ, 二人 フタリ, 四人 ヨニン
 """)
 # The ends of numerals that are cut short, and the first kana of the counters that cut them.
-_HARD = "カキクケコハヒフヘホパピプペポ"
-_ALL_VOICELESS = _HARD + "サシスセソタチツテト"
-_CUT_SHORT = (
+_K_H_P = "カキクケコハヒフヘホパピプペポ"
+_ALL_VOICELESS = _K_H_P + "サシスセソタチツテト"
+_GEMINATION = (
     ("イチ", "イッ", _ALL_VOICELESS),
     ("ハチ", "ハッ", _ALL_VOICELESS),
     ("ジュー", "ジュッ", _ALL_VOICELESS),
     ("ジュー", "ジッ", _ALL_VOICELESS),
-    ("ロク", "ロッ", _HARD),
-    ("ャク", "ャッ", _HARD),
+    ("ロク", "ロッ", _K_H_P),
+    ("ャク", "ャッ", _K_H_P),
 )
 _NUMBER_AND_MORE = re.compile(f"([{''.join(_NUMERALS)}]{{1,4}}?)({'|'.join(_COUNTERS | _NUMERALS)})")
 
 
-def _cut_short(number: str, next_kana: str) -> list[str]:
+def _geminated(number: str, next_kana: str) -> list[str]:
     return [
         number.removesuffix(end) + short
-        for end, short, before in _CUT_SHORT
+        for end, short, before in _GEMINATION
         if number.endswith(end) and next_kana in before
     ]
 
@@ -65,9 +65,9 @@ def _joined(number: str, word: str) -> list[str]:
     if word not in _COUNTERS:
         return [number + reading for reading in _NUMERALS[word]]
     alone, after_stop, after_n = _COUNTERS[word]
-    cut_short = _cut_short(number, alone[0])
-    if cut_short:
-        return [start + after_stop for start in cut_short]
+    geminated = _geminated(number, alone[0])
+    if geminated:
+        return [start + after_stop for start in geminated]
     # 四 voices no counter: よんほん, but よんぷん.
     changes = number.endswith("ン") and (after_n == after_stop or not number.endswith("ヨン"))
     return [number + (after_n if changes else alone)]
@@ -90,5 +90,5 @@ def counter_readings(word: str) -> list[str]:
     """
     readings = [*_regular(word), *_COUNTERS.get(word, [])]
     if word[-1:] in _NUMERALS:
-        readings += [short for reading in readings for short in _cut_short(reading, "カ")]
+        readings += [short for reading in readings for short in _geminated(reading, "カ")]
     return list(dict.fromkeys(readings + _IRREGULAR.get(word, [])))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from lmtools.export.lexicon import Lexicon
-from lmtools.export.own_lexicon import Fit, OwnLexicon
+from lmtools.export.own_lexicon import PhoneMapping, UserLexicon
 from lmtools.ngram.arpa_writing import write_arpa
 from lmtools.ngram.model import BackoffModel
 from lmtools.ngram.model_files import StoredModel
@@ -72,15 +72,15 @@ def frequencies_of(model: BackoffModel, readings: Readings) -> Mapping[str, floa
 
 
 def pronounce(
-    stored: StoredModel, own_lexicon: Input | None, fit: Fit, *, with_extras: bool
+    stored: StoredModel, own_lexicon: Input | None, map_phones: PhoneMapping, *, with_extras: bool
 ) -> PronouncedWords:
-    """`fit` gives the nearest pronunciation that the acoustic model can take."""
+    """`map_phones` gives the nearest pronunciation that the acoustic model can take."""
     model, readings = stored.model, stored.readings()
-    own = OwnLexicon.read(own_lexicon, fit) if own_lexicon else OwnLexicon()
+    own = UserLexicon.read(own_lexicon, map_phones) if own_lexicon else UserLexicon()
     vocabulary = track(model.vocabulary, "Pronouncing", len(model.vocabulary))
     given = {term.surface for term in stored.description.user_dictionary.terms if term.reading}
     terms = {word for word in model.vocabulary if surface_of(word) in given and not is_filler(word)}
-    lexicon = Lexicon.of(vocabulary, readings, own, fit, with_extras=with_extras, terms=terms)
+    lexicon = Lexicon.of(vocabulary, readings, own, map_phones, with_extras=with_extras, terms=terms)
 
     frequencies = frequencies_of(model, readings)
     total = sum(frequency for word, frequency in frequencies.items() if word not in MARKERS) or 1

@@ -68,7 +68,7 @@ def _by_kanalizer(word: str) -> list[str]:
     return [kanalizer.convert(word, max_length=2 * len(word) + 2, on_incomplete="ignore")]
 
 
-def _borrowed(word: str) -> list[str]:
+def _as_loanword(word: str) -> list[str]:
     """As a loanword, its plural, or two loanwords."""
     known = loanwords()
     if word in known:
@@ -86,16 +86,16 @@ def _as_word(word: str) -> list[str]:
         return []
     has_initial = len(word) > 3 and not _ENGLISH_START.match(word) and _ENGLISH_START.match(word, 1)
     named = [letter_by_letter(word[0]) + rest for rest in _as_word(word[1:])[:1]] if has_initial else []
-    agreed = [reading for reading in _borrowed(word) if reading in _by_kanalizer(word)]
-    return [*agreed, *_borrowed(word), *named, *_by_kanalizer(word)]
+    agreed = [reading for reading in _as_loanword(word) if reading in _by_kanalizer(word)]
+    return [*agreed, *_as_loanword(word), *named, *_by_kanalizer(word)]
 
 
 def _listed(name: str) -> list[str]:
     """Ours, and those of UniDic's words in Latin letters."""
     cases = (name, name.title()) if name.lower() in loanwords() else (name, name.upper(), name.title())
     entries = (entry for case in cases for entry in entries_spelled(normalise(case)))
-    of_unidic = [entry.reading for entry in entries if entry.reading] if len(name) > 2 else []
-    return [*irregular_names().get(name.lower().replace("'", ""), ()), *of_unidic[:2]]
+    from_unidic = [entry.reading for entry in entries if entry.reading] if len(name) > 2 else []
+    return [*irregular_names().get(name.lower().replace("'", ""), ()), *from_unidic[:2]]
 
 
 def _number(digits: str) -> list[str]:
@@ -116,17 +116,17 @@ def _piece_readings(piece: str) -> list[str]:
     is_plural = piece[-1] == "s" and len(word) > 2 and piece[:-1].isupper()
     spelled = letter_by_letter(word[:-1]) + "ズ" if is_plural else letter_by_letter(word)
     is_acronym = piece.isupper() or is_plural
-    said = [] if is_acronym and _ONLY_LETTERS.match(word) else _as_word(word)
+    as_word = [] if is_acronym and _ONLY_LETTERS.match(word) else _as_word(word)
     if is_acronym and _TWO_SYLLABLES.fullmatch(word):
         # The first is often long, as in NISA.
-        said = [
-            *said,
-            *(re.sub("^.[ァィゥェォャュョ]?(?=[^ー]+$)", r"\g<0>ー", reading) for reading in said[-1:]),
+        as_word = [
+            *as_word,
+            *(re.sub("^.[ァィゥェォャュョ]?(?=[^ー]+$)", r"\g<0>ー", reading) for reading in as_word[-1:]),
         ]
-    if not said or (is_acronym and len(word) <= 3) or (piece.islower() and len(word) == 2):
-        return _distinct([*_listed(piece), spelled, *said[:1]])
+    if not as_word or (is_acronym and len(word) <= 3) or (piece.islower() and len(word) == 2):
+        return _distinct([*_listed(piece), spelled, *as_word[:1]])
     may_be_spelled = len(word) <= 5 if is_acronym else len(word) <= 3 and word not in loanwords()
-    return _distinct([*_listed(piece), *said, *[spelled] * may_be_spelled])
+    return _distinct([*_listed(piece), *as_word, *[spelled] * may_be_spelled])
 
 
 def _latin_readings(word: str) -> list[str]:

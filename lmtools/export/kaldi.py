@@ -28,7 +28,7 @@ def _pronunciations(lexicon: Lexicon, table: KaldiPhones) -> dict[tuple[str, str
         likeliest = max(variants.values())
         scaled = {phones: max(share / likeliest, _MIN_WEIGHT) for phones, share in variants.items()}
         for phones, weight in (scaled | dict.fromkeys(lexicon.extras.get(word, ()), EXTRA_WEIGHT)).items():
-            weights.setdefault((word, table.spelled(phones, word)), weight)
+            weights.setdefault((word, table.transcription(phones, word)), weight)
     return weights
 
 

@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from lmtools.corpus.spelling.latin import LATIN
-from lmtools.export.other_readings import as_it_sounds, of_unidic, spoken_forms
-from lmtools.export.own_lexicon import Fit, OwnLexicon
+from lmtools.export.other_readings import spoken_forms, unidic_pronunciations, with_long_vowels
+from lmtools.export.own_lexicon import PhoneMapping, UserLexicon
 from lmtools.export.phone_sets import Phones
 from lmtools.export.variants import (
     MIN_SHARE,
@@ -14,7 +14,7 @@ from lmtools.export.variants import (
     shares_of,
     summed,
     variants_of,
-    with_also_said,
+    with_common_readings,
 )
 from lmtools.ngram.readings import NO_FORMS, Readings
 from lmtools.symbols import MARKERS, is_filler, without_pos
@@ -33,7 +33,7 @@ def _looked_up(word: str, entries: Sequence[Variants], ours: Variants) -> Varian
         for weight, entry in zip(weights, entries, strict=True)
         for phones, share in entry.items()
     )
-    return with_also_said(word, shares_of(counts, MIN_SHARE))
+    return with_common_readings(word, shares_of(counts, MIN_SHARE))
 
 
 @dataclass(frozen=True)
@@ -57,13 +57,13 @@ class Lexicon:
         cls,
         vocabulary: Iterable[str],
         readings: Readings,
-        own: OwnLexicon,
-        fit: Fit,
+        own: UserLexicon,
+        map_phones: PhoneMapping,
         *,
         with_extras: bool = False,
         terms: Collection[str] = (),
     ) -> "Lexicon":
-        """The user's `own` pronunciations come first. All are `fit` but the phones that the user wrote.
+        """The user's `own` pronunciations come first. All are `map_phones` but the phones that the user wrote.
 
         The `terms` are words whose `readings` the user gave.
         """
@@ -72,9 +72,9 @@ class Lexicon:
         for word in vocabulary:
             if word in MARKERS:
                 continue
-            used.update(own.names_alike(word))
-            names = own.names_for(word)
-            found = [own.entries[name] for name in names if name not in own.unread]
+            used.update(own.matching_names(word))
+            names = own.closest_names(word)
+            found = [own.entries[name] for name in names if name not in own.without_reading]
             forms = readings.get(word, NO_FORMS)
             written = next((own.written[name] for name in names if name in own.written), forms.written)
             if found and not own.is_dictionary:
@@ -85,13 +85,15 @@ class Lexicon:
                     variants = _looked_up(word, found, variants)
                 elif word in terms:
                     variants = summed(
-                        [*variants.items(), *((as_it_sounds(p), s) for p, s in variants.items())]
+                        [*variants.items(), *((with_long_vowels(p), s) for p, s in variants.items())]
                     )
-                variants = shares_of(summed((fit(phones), share) for phones, share in variants.items()))
-            lexicon._enter(word, variants, written, own, names)
+                variants = shares_of(
+                    summed((map_phones(phones), share) for phones, share in variants.items())
+                )
+            lexicon._add_word(word, variants, written, own, names)
             if with_extras and variants and not found and not is_filler(word):
                 others = dict.fromkeys(
-                    map(fit, _other_readings(word, written, variants, is_term=word in terms))
+                    map(map_phones, _other_readings(word, written, variants, is_term=word in terms))
                 )
                 lexicon.extras[word] = [phones for phones in others if phones not in variants]
 
@@ -100,10 +102,12 @@ class Lexicon:
                 lexicon.left_out.append(name)
             elif name not in used:
                 lexicon.added.append(name)
-                lexicon._enter(name, own.entries[name], own.written.get(name, ""), own, [name])
+                lexicon._add_word(name, own.entries[name], own.written.get(name, ""), own, [name])
         return lexicon
 
-    def _enter(self, word: str, variants: Variants, written: str, own: OwnLexicon, names: list[str]) -> None:
+    def _add_word(
+        self, word: str, variants: Variants, written: str, own: UserLexicon, names: list[str]
+    ) -> None:
         if not variants:
             self.missing.append(word)
             return
@@ -120,6 +124,6 @@ class Lexicon:
 
 def _other_readings(word: str, written: str, variants: Variants, *, is_term: bool) -> Iterator[Phones]:
     if not is_term:
-        yield from of_unidic(word)
+        yield from unidic_pronunciations(word)
         yield from from_spelling(word, written) if LATIN.search(word) else ()
     yield from spoken_forms(word, next(iter(variants)))

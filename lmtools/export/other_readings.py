@@ -10,7 +10,7 @@ from lmtools.morphology.phones import kana_phones
 from lmtools.runtime.lazy_regex import lazy_regex
 from lmtools.symbols import surface_of
 
-_MOST_OF_UNIDIC = 8
+_MAX_FROM_UNIDIC = 8
 _KANJI = lazy_regex("[一-鿿々]")
 _LOANWORD = re.compile("[ァ-ヺーＡ-Ｚａ-ｚA-Za-z]")
 # Each is a pattern of phones, and what it may become.
@@ -42,17 +42,17 @@ _ACROSS_WORDS = {"二十": ["ハタ"], "歳": ["チ"], "くらい": ["グライ"
 _KANA_SPELLING = (("o u", "o:"), ("e i", "e:"), ("u u", "u:"), ("o o", "o:"))
 
 
-def of_unidic(word: str) -> list[Phones]:
+def unidic_pronunciations(word: str) -> list[Phones]:
     """A word in kana has only its own sound."""
     surface = surface_of(word)
     entries = entries_spelled(surface) if _KANJI.search(surface) else []
     if WITH_POS.fullmatch(word):
         entries = [entry for entry in entries if word.endswith(f"+{entry.pos}")]
     readings = dict.fromkeys(kana_phones(entry.reading) for entry in entries)
-    return list(filter(None, readings))[:_MOST_OF_UNIDIC]
+    return list(filter(None, readings))[:_MAX_FROM_UNIDIC]
 
 
-def as_it_sounds(phones: Phones) -> Phones:
+def with_long_vowels(phones: Phones) -> Phones:
     """Of a reading such as とうきょう."""
     text = " ".join(phones)
     for spelled, sound in _KANA_SPELLING:

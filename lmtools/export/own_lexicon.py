@@ -22,7 +22,7 @@ from lmtools.runtime.sources import Input
 from lmtools.symbols import BOS, MARKERS, is_filler, without_pos
 
 # Turns a pronunciation into the nearest that an acoustic model can take.
-Fit = Callable[[Phones], Phones]
+PhoneMapping = Callable[[Phones], Phones]
 _SILENCES = ("sp", "silB", "silE")
 _NUMBER = r"[0-9]*\.?[0-9]+(?:[eE]-?[0-9]{1,2})?"
 _DICTIONARY_LINE = re.compile(
@@ -64,7 +64,7 @@ def _dictionary_line(text: str) -> _Line:
     return _Line((found["quoted"] or found["word"]).replace(" ", ""), weight, sounds, found["output"] or "")
 
 
-def _is_a_terms(text: str, line: _Line) -> bool:
+def _is_term_list_line(text: str, line: _Line) -> bool:
     first, *others = cells_of(text)
     if line.output or line.word in MARKERS:
         return False
@@ -83,7 +83,7 @@ def _is_a_terms(text: str, line: _Line) -> bool:
 
 def _parse(source: Source, number: int, text: str) -> _Line:
     line = _dictionary_line(text)
-    if not _is_a_terms(text, line):
+    if not _is_term_list_line(text, line):
         return line
     term = term_of(source, number, text)
     sounds = (term.reading,) if term.reading else ()
@@ -91,8 +91,8 @@ def _parse(source: Source, number: int, text: str) -> _Line:
 
 
 @dataclass(frozen=True)
-class OwnLexicon:
-    """It has its words as the file spells them. `unread` has the line of each that is left to be guessed.
+class UserLexicon:
+    """It has its words as the file spells them. `without_reading` has the line of each that is left to be guessed.
 
     One that `is_dictionary` is the whole dictionary of another model, as the dictation kit's are. It has `<s>` and
     a pause word of its own, and its words are there to be looked up, not to be added.
@@ -102,12 +102,12 @@ class OwnLexicon:
     extras: dict[str, list[Phones]] = field(default_factory=dict)
     outputs: dict[tuple[str, Phones], str] = field(default_factory=dict)
     written: dict[str, str] = field(default_factory=dict)
-    unread: dict[str, int] = field(default_factory=dict)
+    without_reading: dict[str, int] = field(default_factory=dict)
     is_dictionary: bool = False
 
     @classmethod
-    def read(cls, path: Input, fit: Fit) -> "OwnLexicon":
-        """Only the phones of kana are `fit`."""
+    def read(cls, path: Input, map_phones: PhoneMapping) -> "UserLexicon":
+        """Only the phones of kana are `map_phones`."""
         weights: dict[str, list[tuple[Phones, float]]] = defaultdict(list)
         extras = defaultdict(list)
         outputs = {}
@@ -125,7 +125,7 @@ class OwnLexicon:
                     if not line.sounds:
                         bare.setdefault(line.word, number)
                         continue
-                phones = fit(kana_phones("".join(line.sounds))) or line.sounds
+                phones = map_phones(kana_phones("".join(line.sounds))) or line.sounds
                 if not phones or not line.weight:
                     message = "a word, perhaps a probability above 0, and kana or phones should stand here"
                     raise source.error(number, message)
@@ -146,13 +146,13 @@ class OwnLexicon:
                     weights[line.word].append((phones, line.weight))
                 if line.output:
                     outputs[line.word, phones] = line.output
-        unread = {word: number for word, number in bare.items() if word not in weights}
-        for word in track(unread, "Guessing readings", len(unread)):
+        without_reading = {word: number for word, number in bare.items() if word not in weights}
+        for word in track(without_reading, "Guessing readings", len(without_reading)):
             weights[word] = [
-                (fit(phones), share) for phones, share in from_spelling(word, written[word]).items()
+                (map_phones(phones), share) for phones, share in from_spelling(word, written[word]).items()
             ]
         entries = {word: shares_of(summed(found)) for word, found in weights.items()}
-        return cls(entries, extras, outputs, written, unread, is_dictionary)
+        return cls(entries, extras, outputs, written, without_reading, is_dictionary)
 
     @cached_property
     def _names_by_key(self) -> dict[str, list[str]]:
@@ -162,7 +162,7 @@ class OwnLexicon:
                 names[key_of(without_pos(name))].append(name)
         return names
 
-    def names_alike(self, word: str) -> list[str]:
+    def matching_names(self, word: str) -> list[str]:
         """The entries that are a word in any case and width. 犬 is 犬+名詞 and the reverse, but neither is a filler."""
         if is_filler(word) or not self.entries:
             return [word] if word in self.entries else []
@@ -172,16 +172,16 @@ class OwnLexicon:
             name for name in alike if name == without_pos(name) or name.endswith(word.removeprefix(surface))
         ]
 
-    def names_for(self, word: str) -> list[str]:
+    def closest_names(self, word: str) -> list[str]:
         """The closest of those."""
-        alike = self.names_alike(word)
+        alike = self.matching_names(word)
         return [word] if word in alike else [name for name in alike if name == without_pos(name)] or alike
 
 
 def read_lexicon(path: Input) -> dict[str, Variants]:
     """For Julius's GMM models. Every word must have a pronunciation."""
-    own = OwnLexicon.read(path, in_triphone_lists)
-    for word, number in own.unread.items():
+    own = UserLexicon.read(path, in_triphone_lists)
+    for word, number in own.without_reading.items():
         if not own.entries[word]:
             raise input_error(
                 path, number, f"a word such as {word} needs its reading, which cannot be guessed"

@@ -14,7 +14,7 @@ _POSITION = re.compile("(?<=.)_[BIES]$")
 _PAUSE = re.compile(r"\W?(?:sil\w*|sp|pau)\W?", re.IGNORECASE)
 _NOISE = re.compile(r"\W?(?:spn|unk|oov|gbg|nsn|noise)\W?", re.IGNORECASE)
 # The likest first.
-_STAND_INS = {
+_SUBSTITUTES = {
     **{f"{vowel}:": [f"{vowel}{vowel}", f"{vowel} {vowel}"] for vowel in VOWELS},
     **{f"{plain}y": [f"{plain} y"] for plain in "kgnhbpmr"},
     "dy": ["d"],
@@ -70,7 +70,7 @@ class KaldiPhones:
     def _nearest(self, phone: str, word: str) -> list[str]:
         if phone in ("sp", "silB", "silE"):
             return [self.pause]
-        for phones in map(str.split, (phone, *_STAND_INS.get(phone, ()))):
+        for phones in map(str.split, (phone, *_SUBSTITUTES.get(phone, ()))):
             if all(each in self.speech for each in phones):
                 return phones
         message = (
@@ -78,7 +78,7 @@ class KaldiPhones:
         )
         raise input_error(self.path, None, message)
 
-    def spelled(self, phones: Phones, word: str) -> str:
+    def transcription(self, phones: Phones, word: str) -> str:
         return " ".join(each for phone in phones for each in self._nearest(phone, word))
 
 

@@ -20,14 +20,14 @@ MIN_SHARE = 0.01
 # That of an extra reading, against a word's likeliest.
 EXTRA_WEIGHT = 0.02
 # Readings that speakers use and the analyser seldom picks. Numerals and counters have their own table.
-_ALSO_SAID = {
+_COMMON_READINGS = {
     "私": "ワタシ",
     "日本": "ニホン ニッポン",
     "明日": "アシタ アス",
 }
-_ALSO_SAID_SHARE = 0.1
+_COMMON_READING_SHARE = 0.1
 # Each guess weighs this much of the one before.
-_NEXT_GUESS = 0.5
+_GUESS_DECAY = 0.5
 _KATAKANA = re.compile("[ァ-ヺー]+")
 
 
@@ -65,15 +65,15 @@ def guesses(word: str, written: str) -> list[str]:
 def from_spelling(word: str, written: str = "") -> Variants:
     evident = evident_reading(word)
     found = [evident] if evident else list(filter(None, map(kana_phones, guesses(word, written))))
-    return shares_of({phones: _NEXT_GUESS**rank for rank, phones in reversed(list(enumerate(found)))})
+    return shares_of({phones: _GUESS_DECAY**rank for rank, phones in reversed(list(enumerate(found)))})
 
 
-def with_also_said(word: str, variants: Variants) -> Variants:
+def with_common_readings(word: str, variants: Variants) -> Variants:
     """A word's pronunciations with those that analysers seldom give, such as ワタシ and the forms of numerals."""
     surface = surface_of(word)
-    readings = (*_ALSO_SAID.get(surface, "").split(), *counter_readings(surface))
-    also_said = dict.fromkeys(map(kana_phones, readings), _ALSO_SAID_SHARE)
-    return shares_of(also_said | variants)
+    readings = (*_COMMON_READINGS.get(surface, "").split(), *counter_readings(surface))
+    common = dict.fromkeys(map(kana_phones, readings), _COMMON_READING_SHARE)
+    return shares_of(common | variants)
 
 
 def counted_variants(readings: Mapping[str, float]) -> Variants:
@@ -84,4 +84,4 @@ def counted_variants(readings: Mapping[str, float]) -> Variants:
 
 def variants_of(word: str, forms: Forms = NO_FORMS) -> Variants:
     """A word's pronunciations, given how often it had each reading in the corpus."""
-    return with_also_said(word, counted_variants(forms.counts) or from_spelling(word, forms.written))
+    return with_common_readings(word, counted_variants(forms.counts) or from_spelling(word, forms.written))

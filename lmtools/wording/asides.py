@@ -20,17 +20,17 @@ from lmtools.morphology.words import (
 )
 from lmtools.runtime.native import Array
 
-_MOST_WORDS = 24
+_MAX_WORDS = 24
 _OPENS = np.uint8(OPENING | SQUARE)
 _CLOSES = np.uint8(CLOSING | BRACKET_END)
 # No sentence starts with these, so a 。 before them ends only a quotation or a bracket.
-_RUNS_ON = frozenset(["と", "って", "を", "が", "は", "の", "に", "も", "や", "など", "から"])
+_NEVER_FIRST = frozenset(["と", "って", "を", "が", "は", "の", "に", "も", "や", "など", "から"])
 
 
 def bracket_texts(words: Words, opening: int) -> Iterator[tuple[int, str]]:
     """The word before a bracket with the content up to each comma or the end, and the last word's position."""
     lines = words.entries.lines
-    span = slice(opening, opening + _MOST_WORDS + 1)
+    span = slice(opening, opening + _MAX_WORDS + 1)
     ids = words.ids[span].tolist()
     flags = words.flags[span].tolist()
     text = lines[ids[0]].partition(FIELD_END)[0] + ("［" if flags[0] & SQUARE else "（")
@@ -93,7 +93,7 @@ def _outer_ends(words: Words) -> Array:
     """Which gaps end a sentence that is not inside another, as that of （以下「甲」という。）は is."""
     is_end = words.flags & SENTENCE_END != 0
     for gap in np.flatnonzero(is_end[:-1] & (words.flags[:-1] & CLOSING != 0)).tolist():
-        is_end[gap] = Entry.parse(words.entries.lines[words.ids[gap + 1]]).surface not in _RUNS_ON
+        is_end[gap] = Entry.parse(words.entries.lines[words.ids[gap + 1]]).surface not in _NEVER_FIRST
     return np.asarray(is_end | document_ends(words.ids) | (words.ids == START))
 
 

@@ -17,15 +17,15 @@ from lmtools.morphology.words import (
 )
 from lmtools.runtime.memo import Memo
 from lmtools.runtime.native import Array
-from lmtools.wording.rules import Gap, Pattern, Slot, WordTest, tags_of
+from lmtools.wording.rules import GapTest, Pattern, Slot, WordTest, tags_of
 
 # A gap's state is its flags, with this bit in place of BRACKET_END:
 # no pattern runs on across the gap, unless it names the punctuation.
 BREAK = 128
-_SIGNS: tuple[Gap, ...] = ("comma", "end")
+_PUNCTUATION: tuple[GapTest, ...] = ("comma", "end")
 _AUXILIARY = WordTest((frozenset(["助動詞"]),))
 _STATES = np.arange(256)
-_ALLOWED: dict[Gap, Array] = {
+_ALLOWED: dict[GapTest, Array] = {
     "joined": _STATES & BREAK == 0,
     "comma": _STATES & (COMMA | SENTENCE_END | OPENING | CLOSING) == COMMA,
     "clause": _STATES & (SENTENCE_END | OPENING) == 0,
@@ -51,25 +51,25 @@ class WordTests:
     def __init__(self, patterns: Iterable[Pattern]) -> None:
         distinct = dict.fromkeys([_AUXILIARY, *(test for pattern in patterns for test in pattern.tests())])
         self.columns = {test: column for column, test in enumerate(distinct)}
-        self._asking: dict[str, list[tuple[WordTest, int]]] = {}
+        self._tests_by_tag: dict[str, list[tuple[WordTest, int]]] = {}
         for test, column in self.columns.items():
             for tag in test.refuses.union(*test.needs):
-                self._asking.setdefault(tag, []).append((test, column))
-        self._asked = frozenset(self._asking)
+                self._tests_by_tag.setdefault(tag, []).append((test, column))
+        self._tested_tags = frozenset(self._tests_by_tag)
         self._untagged = bytes(test.passes(frozenset()) for test in distinct)
         # Most types differ in nothing that is asked, and share their answers.
-        self._by_tags: Memo[frozenset[str], bytes] = Memo(self._answers)
+        self._by_tags: Memo[frozenset[str], bytes] = Memo(self._results)
         self._by_line: Memo[str, bytes] = Memo(
-            lambda line: self._by_tags[self._asked & tags_of(Entry.parse(line))]
+            lambda line: self._by_tags[self._tested_tags & tags_of(Entry.parse(line))]
         )
 
-    def _answers(self, tags: frozenset[str]) -> bytes:
+    def _results(self, tags: frozenset[str]) -> bytes:
         """Only a test that names one of the tags can answer otherwise than for a word without any."""
-        answers = bytearray(self._untagged)
+        results = bytearray(self._untagged)
         for tag in tags:
-            for test, column in self._asking[tag]:
-                answers[column] = test.passes(tags)
-        return bytes(answers)
+            for test, column in self._tests_by_tag[tag]:
+                results[column] = test.passes(tags)
+        return bytes(results)
 
     def table(self, lines: Sequence[str]) -> Array:
         """A row for each line of an entry, and a column for each test."""
@@ -94,21 +94,25 @@ class Matcher:
         self._frequency = {test: int(type_counts[column].sum()) for test, column in self._columns.items()}
 
         punctuated = np.flatnonzero(gaps & (COMMA | SENTENCE_END) != 0)
-        self._at_signs = {sign: punctuated[_ALLOWED[sign].take(gaps.take(punctuated))] for sign in _SIGNS}
+        self._at_punctuation = {
+            gap: punctuated[_ALLOWED[gap].take(gaps.take(punctuated))] for gap in _PUNCTUATION
+        }
         is_anchor = np.zeros(len(table), bool)
         for pattern in patterns:
-            slot = min(pattern.slots, key=self._places)
-            if not self._is_found_by_sign(slot):
+            slot = min(pattern.slots, key=self._candidate_count)
+            if not self._is_found_by_gap(slot):
                 is_anchor |= self._columns[slot.word]
         self._at_anchors = np.flatnonzero(is_anchor.take(self._ids))
         self._anchor_ids = self._ids.take(self._at_anchors)
 
-    def _is_found_by_sign(self, slot: Slot) -> bool:
-        return slot.gap in _SIGNS and len(self._at_signs[slot.gap]) < self._frequency[slot.word]
+    def _is_found_by_gap(self, slot: Slot) -> bool:
+        return slot.gap in _PUNCTUATION and len(self._at_punctuation[slot.gap]) < self._frequency[slot.word]
 
-    def _places(self, slot: Slot) -> int:
+    def _candidate_count(self, slot: Slot) -> int:
         """How many would have to be checked."""
-        return len(self._at_signs[slot.gap]) if self._is_found_by_sign(slot) else self._frequency[slot.word]
+        return (
+            len(self._at_punctuation[slot.gap]) if self._is_found_by_gap(slot) else self._frequency[slot.word]
+        )
 
     def _passes(self, test: WordTest, positions: Array) -> Array:
         return np.asarray(self._columns[test].take(self._ids.take(positions, mode="clip")))
@@ -117,9 +121,9 @@ class Matcher:
         return np.asarray(self._gaps.take(positions, mode="clip") & BREAK == 0)
 
     def _candidates(self, slots: Sequence[Slot]) -> Array:
-        anchor = min(slots, key=self._places)
-        if self._is_found_by_sign(anchor):
-            positions = self._at_signs[anchor.gap]
+        anchor = min(slots, key=self._candidate_count)
+        if self._is_found_by_gap(anchor):
+            positions = self._at_punctuation[anchor.gap]
         else:
             positions = self._at_anchors[self._columns[anchor.word].take(self._anchor_ids)]
         starts = positions - slots.index(anchor)

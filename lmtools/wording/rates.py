@@ -52,7 +52,7 @@ def _tests_of(output: OutputWord, pattern: Pattern) -> Iterator[WordTest]:
         yield test
 
 
-def _as_said(alternative: Alternative, pattern: Pattern) -> Pattern:
+def _spoken_pattern(alternative: Alternative, pattern: Pattern) -> Pattern:
     """The pattern that finds this alternative where it has been chosen."""
     slots = [Slot(test) for output in alternative.outputs for test in _tests_of(output, pattern)]
     slots[-1] = replace(slots[-1], gap=pattern.target[-1].gap)
@@ -75,7 +75,7 @@ def _spoken_gaps(words: Words) -> Array:
     return gaps
 
 
-def _finds(matcher: Matcher, patterns: list[Pattern]) -> Array:
+def _match_counts(matcher: Matcher, patterns: list[Pattern]) -> Array:
     """How often each was said. Where several start at one word, the longest counts."""
     counts = np.zeros(len(patterns))
     counted = np.empty(0, np.int64)
@@ -91,7 +91,7 @@ def _choices(rule: Rule) -> list[Pattern]:
     pattern = rule.pattern
     if not isinstance(pattern, Pattern) or not all(alternative.outputs for alternative in rule.alternatives):
         return []
-    return [*(_as_said(alternative, pattern) for alternative in rule.alternatives), pattern]
+    return [*(_spoken_pattern(alternative, pattern) for alternative in rule.alternatives), pattern]
 
 
 def learn_rates(speech: Words, passes: Passes, prior_finds: float = PRIOR_FINDS) -> Rates:
@@ -99,14 +99,14 @@ def learn_rates(speech: Words, passes: Passes, prior_finds: float = PRIOR_FINDS)
     words, _ = speech.without_fillers()
     rules = [rule for rules in passes for rule in rules if rule.alternatives]
     choices = [_choices(rule) for rule in rules]
-    patterns = [pattern for of_rule in choices for pattern in of_rule]
+    patterns = [pattern for rule_patterns in choices for pattern in rule_patterns]
     tests = WordTests(patterns)
     matcher = Matcher(patterns, tests, tests.table(words.entries.lines), words.ids, _spoken_gaps(words))
     rates = {}
-    for rule, of_rule in zip(rules, choices, strict=True):
-        finds = _finds(matcher, of_rule) if of_rule else np.zeros(len(rule.alternatives))
+    for rule, rule_patterns in zip(rules, choices, strict=True):
+        counts = _match_counts(matcher, rule_patterns) if rule_patterns else np.zeros(len(rule.alternatives))
         rates[rule.key] = {
-            alternative.text: float((found + prior_finds * alternative.rate) / (finds.sum() + prior_finds))
-            for alternative, found in zip(rule.alternatives, finds, strict=False)
+            alternative.text: float((found + prior_finds * alternative.rate) / (counts.sum() + prior_finds))
+            for alternative, found in zip(rule.alternatives, counts, strict=False)
         }
     return rates

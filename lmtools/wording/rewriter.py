@@ -23,7 +23,7 @@ _NO_SUCH_FORM = -1
 _FIXED = np.uint8(BRACKET_END)
 
 
-class _Types:
+class _WordTypes:
     """A shard's word types, which gain those that the rules make."""
 
     def __init__(self, entries: Entries) -> None:
@@ -55,7 +55,7 @@ def _output_words(output: OutputWord, source: Entry) -> tuple[Entry, ...] | None
     return conjugate(word, output.form if isinstance(output.form, str) else form_of(source))
 
 
-def _output_ids(output: OutputWord, targets: Array, types: _Types) -> Array:
+def _output_ids(output: OutputWord, targets: Array, types: _WordTypes) -> Array:
     """A row of ids for each row of `targets`. The form that ends in て or た takes two columns."""
     if output.form is None:
         if isinstance(output.word, Entry):
@@ -70,7 +70,7 @@ def _output_ids(output: OutputWord, targets: Array, types: _Types) -> Array:
     return np.asarray(ids[rows])
 
 
-def _edit(alternative: Alternative, starts: Array, length: int, ids: Array, types: _Types) -> _Edit:
+def _edit(alternative: Alternative, starts: Array, length: int, ids: Array, types: _WordTypes) -> _Edit:
     """A word that lacks the form stays as it was written."""
     targets = ids[starts[:, None] + np.arange(length)]
     columns = [_output_ids(output, targets, types) for output in alternative.outputs]
@@ -89,7 +89,7 @@ def _claim(starts: Array, length: int, taken: Array) -> Array:
     return starts
 
 
-def _spliced(words: Words, places: Array, edits: Sequence[_Edit]) -> tuple[Words, Array]:
+def _spliced(words: Words, draw_keys: Array, edits: Sequence[_Edit]) -> tuple[Words, Array]:
     """The new words go before the old, whose punctuation then joins the last of them as they are dropped."""
     keep = np.ones(len(words), bool)
     for edit in edits:
@@ -97,23 +97,23 @@ def _spliced(words: Words, places: Array, edits: Sequence[_Edit]) -> tuple[Words
     positions = np.concatenate([np.repeat(edit.starts, edit.ids.shape[1]) for edit in edits])
     new_ids = np.concatenate([edit.ids.ravel() for edit in edits])
     columns = np.concatenate([np.tile(np.arange(edit.ids.shape[1]), len(edit.starts)) for edit in edits])
-    new_places = places[positions] * HASH_MULTIPLIER + columns.astype(np.uint64)
+    new_keys = draw_keys[positions] * HASH_MULTIPLIER + columns.astype(np.uint64)
 
     order = np.argsort(positions, kind="stable")
     positions = positions[order]
     words, origins = words.inserting(positions, new_ids[order], 0, 0).keeping(
         np.insert(keep, positions, True)
     )
-    return words, np.insert(places, positions, new_places[order]).take(origins)
+    return words, np.insert(draw_keys, positions, new_keys[order]).take(origins)
 
 
-class _Draft:
-    """A shard between passes. `places` name its words for the draws, and `matched` has the keys of rules so far."""
+class _ShardRewriter:
+    """A shard between passes. `draw_keys` name its words for the draws, and `matched` has the keys of rules so far."""
 
     def __init__(self, words: Words, first_position: int, tests: WordTests, seed: int) -> None:
         self._tests = tests
         self._seed = seed
-        self._types = _Types(words.entries)
+        self._types = _WordTypes(words.entries)
         self._table = tests.table([])
         self.matched: set[str] = set()
         # A shard that continues a document starts with a sentence, which rules must be able to see.
@@ -121,11 +121,11 @@ class _Draft:
         if self._lead:
             words = words.inserting(np.array([0]), self._types.id_of(Entry("。")), SENTENCE_END, 0)
         self._words = replace(words, flags=words.flags.copy())
-        self._places = (np.arange(len(words)) + first_position - self._lead).astype(np.uint64)
+        self._draw_keys = (np.arange(len(words)) + first_position - self._lead).astype(np.uint64)
 
     def _draws(self, rule: Rule, positions: Array) -> Array:
         """Each rule has numbers of its own, unrelated to those of other rules and of fillers."""
-        return uniform_at(self._places[positions], self._seed ^ zlib.crc32(rule.name.encode()) << 20)
+        return uniform_at(self._draw_keys[positions], self._seed ^ zlib.crc32(rule.name.encode()) << 20)
 
     def drop_asides(self, rules: Sequence[tuple[Rule, re.Pattern[str]]]) -> None:
         """From each bracket, the longest start that a rule matches."""
@@ -141,16 +141,16 @@ class _Draft:
                         ends[opening] = max(end, ends.get(opening, 0))
         if ends:
             self._words, origins = without_asides(self._words, list(ends.items()))
-            self._places = self._places.take(origins)
+            self._draw_keys = self._draw_keys.take(origins)
 
     def move_asides(self) -> None:
         words, origins = with_asides_last(self._words)
         self._words = replace(words, flags=words.flags & ~_FIXED)
-        self._places = self._places.take(origins)
+        self._draw_keys = self._draw_keys.take(origins)
 
     def _edits(self, rule: Rule, starts: Array, length: int) -> Iterator[_Edit]:
-        ladder = np.cumsum([alternative.rate for alternative in rule.alternatives])
-        choices = np.searchsorted(ladder, self._draws(rule, starts), side="right")
+        cumulative = np.cumsum([alternative.rate for alternative in rule.alternatives])
+        choices = np.searchsorted(cumulative, self._draws(rule, starts), side="right")
         for number, alternative in enumerate(rule.alternatives):
             chosen = starts[choices == number]
             if len(chosen):
@@ -165,7 +165,7 @@ class _Draft:
         edits: list[_Edit] = []
         flags = self._words.flags
         for rule, pattern in rules:
-            if rule.fixes:
+            if rule.is_fixed:
                 flags[matcher.find_with_endings(pattern)] |= _FIXED
                 continue
             starts = matcher.find(pattern)
@@ -177,7 +177,7 @@ class _Draft:
                 self.matched.add(rule.key)
                 edits += self._edits(rule, starts, len(pattern.target))
         if edits:
-            words, self._places = _spliced(self._words, self._places, edits)
+            words, self._draw_keys = _spliced(self._words, self._draw_keys, edits)
             self._words = replace(words, entries=Entries("\n".join(self._types.lines)))
 
     def finish(self) -> Words:
@@ -204,16 +204,16 @@ class Rewriter:
 
     def rewrite(self, words: Words, first_position: int = 0) -> tuple[Words, set[str]]:
         """The words as they might be said, and the keys of the rules that matched. They must be analysed in context."""
-        draft = _Draft(words, first_position, self._tests, self._seed)
+        shard = _ShardRewriter(words, first_position, self._tests, self._seed)
         for rules in self.passes:
             bracket_rules = [(rule, rule.pattern) for rule in rules if isinstance(rule.pattern, re.Pattern)]
             if bracket_rules:
-                draft.drop_asides(bracket_rules)
-        draft.move_asides()
+                shard.drop_asides(bracket_rules)
+        shard.move_asides()
         for rules in self.passes:
             if word_rules(rules):
-                draft.replace_words(word_rules(rules))
-        return draft.finish(), draft.matched
+                shard.replace_words(word_rules(rules))
+        return shard.finish(), shard.matched
 
 
 @lru_cache(maxsize=1)

@@ -22,7 +22,7 @@ _ALTERNATIVE = re.compile(r"\s+(?P<rate>\d*\.?\d+)\s+(?P<text>.+)")
 
 
 @dataclass
-class _Reader:
+class _RuleReader:
     """Rules by the name of their pass. Those above the first heading have a pass of their own."""
 
     notation: Notation
@@ -30,7 +30,7 @@ class _Reader:
     passes: dict[str, list[Rule]] = field(default_factory=lambda: {"": []})
     current: str = ""
 
-    def take(self, line: str) -> None:
+    def read_line(self, line: str) -> None:
         heading = _PASS.fullmatch(line)
         definition = _DEFINITION.fullmatch(line)
         if line[0].isspace():
@@ -54,7 +54,7 @@ class _Reader:
             raise ValueError(f"the rule {name} is here twice; join the two, or give each a name")
         key = name if self.is_bundled else f"own {line}"
         rule = Rule(name, key, self.notation.pattern(heading["pattern"]), (), bool(heading["fixed"]))
-        if rule.fixes and not isinstance(rule.pattern, Pattern):
+        if rule.is_fixed and not isinstance(rule.pattern, Pattern):
             raise ValueError("only a pattern of words can be (fixed); write the words without slashes")
         self.passes[self.current].append(rule)
 
@@ -66,7 +66,7 @@ class _Reader:
                 "an indented line follows a pattern, and has a rate and words, as in `  0.5 でも`"
             )
         rule = rules[-1]
-        if rule.fixes:
+        if rule.is_fixed:
             raise ValueError("words that are (fixed) have no alternatives; leave out one or the other")
         text = " ".join(found["text"].split())
         alternatives = (
@@ -82,14 +82,14 @@ class _Reader:
         rules[-1] = replace(rule, key=key, alternatives=alternatives)
 
 
-def _read(path: Input, notation: Notation, *, is_bundled: bool) -> _Reader:
-    reader = _Reader(notation, is_bundled)
+def _read(path: Input, notation: Notation, *, is_bundled: bool) -> _RuleReader:
+    reader = _RuleReader(notation, is_bundled)
     with TextFile(path) as file:
         for number, raw in file.lines():
             line = _COMMENT.sub("", unicodedata.normalize("NFC", raw)).rstrip()
             try:
                 if line:
-                    reader.take(line)
+                    reader.read_line(line)
             except ValueError as error:
                 raise file.error(number, str(error)) from None
     return reader
@@ -106,7 +106,7 @@ def read_rules(own: Input | None = None) -> Passes:
         replaces_any = any(rule.name in names for rule in bundled.rules())
         if (
             not replaces_any
-            and not any(rule.alternatives or rule.fixes for rule in added.rules())
+            and not any(rule.alternatives or rule.is_fixed for rule in added.rules())
             and set(added.passes) == {""}
         ):
             message = "has no alternatives; below each pattern, indent a rate and words, as in `  0.5 でも`"

@@ -9,12 +9,12 @@ from lmtools.morphology.entries import Entry
 from lmtools.morphology.mecab import entries_spelled, words_of
 from lmtools.symbols import BOS
 from lmtools.wording.conjugation import ENDINGS, FORMS
-from lmtools.wording.rules import Gap, OutputWord, Pattern, Slot, WordTest, tags_of
+from lmtools.wording.rules import GapTest, OutputWord, Pattern, Slot, WordTest, tags_of
 
 EMPTY_OUTPUT = "(nothing)"
 _TOKEN = re.compile(r"、\?|[{}。、^]|(?:[^\s\[\]{}。、^]|\[[^\[\]]*\])+|\S")
 _WORD = re.compile(r"(?P<words>[^\[\]]*)(?:\[(?P<conditions>[^\[\]]*)\])?")
-_GAPS: dict[str, Gap] = {"、": "comma", "、?": "clause", "。": "end"}
+_GAPS: dict[str, GapTest] = {"、": "comma", "、?": "clause", "。": "end"}
 _REFERENCE = re.compile(r"\$([1-9])")
 
 
@@ -158,12 +158,15 @@ class Notation:
             if token in _GAPS:
                 raise ValueError(f"leave out the {token}: punctuation stays as it was written")
             word, _, form = token.partition(":")
-            like = _target_word(form, pattern)
-            if form and like is None and form not in (*FORMS, *ENDINGS):
+            form_number = _target_word(form, pattern)
+            if form and form_number is None and form not in (*FORMS, *ENDINGS):
                 raise ValueError(f"{form} is no form; write $N or one of {', '.join([*FORMS, *ENDINGS])}")
             number = _target_word(word, pattern)
-            if number is not None and like is not None:
+            if number is not None and form_number is not None:
                 raise ValueError(f"{token}: only a new word takes another's form; name the form")
             *others, last = self._new_words(word) if number is None else [number]
-            outputs += [*map(OutputWord, others), OutputWord(last, form or None if like is None else like)]
+            outputs += [
+                *map(OutputWord, others),
+                OutputWord(last, form or None if form_number is None else form_number),
+            ]
         return tuple(outputs)

@@ -11,7 +11,7 @@ from lmtools.wording.conjugation import ENDINGS
 # For each rule's key, the probability of each alternative by its text. The rest is that of the written form.
 Rates = Mapping[str, Mapping[str, float]]
 # "joined" is no punctuation, and "clause" a comma or none.
-Gap = Literal["joined", "comma", "clause", "end", "any"]
+GapTest = Literal["joined", "comma", "clause", "end", "any"]
 
 
 def tags_of(entry: Entry) -> set[str]:
@@ -46,7 +46,7 @@ class Slot:
     """A word, and the gap after it."""
 
     word: WordTest
-    gap: Gap = "joined"
+    gap: GapTest = "joined"
 
 
 @dataclass(frozen=True)
@@ -101,14 +101,14 @@ class Rule:
     """A rule of the same `name` replaces it, and gap models keep its rates under `key`.
 
     A regular expression as the pattern matches a word and the start of the bracket after it.
-    One that `fixes` its words has no alternatives, and keeps the bundled rules below it away, in all passes.
+    One that `is_fixed` its words has no alternatives, and keeps the bundled rules below it away, in all passes.
     """
 
     name: str
     key: str
     pattern: Pattern | re.Pattern[str]
     alternatives: tuple[Alternative, ...]
-    fixes: bool = False
+    is_fixed: bool = False
 
     @property
     def is_bundled(self) -> bool:

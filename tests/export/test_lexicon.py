@@ -5,7 +5,7 @@ import pytest
 import lmtools
 from lmtools import LmtoolsError, Settings
 from lmtools.export.lexicon import Lexicon
-from lmtools.export.own_lexicon import OwnLexicon, read_lexicon
+from lmtools.export.own_lexicon import UserLexicon, read_lexicon
 from lmtools.export.phone_sets import in_triphone_lists
 
 # Model-written, in the form of the dictation kit's DNN dictionary.
@@ -29,7 +29,7 @@ PLAIN = re.sub("_[BIES]", "", POSITIONAL).replace("[]\tsp", "[]\tsilB").replace(
 
 
 def pronounced(words, path):
-    lexicon = Lexicon.of(words.split(), {}, OwnLexicon.read(path, in_triphone_lists), in_triphone_lists)
+    lexicon = Lexicon.of(words.split(), {}, UserLexicon.read(path, in_triphone_lists), in_triphone_lists)
     return {
         word: {" ".join(phones): round(share, 2) for phones, share in variants.items()}
         for word, variants in lexicon.entries.items()

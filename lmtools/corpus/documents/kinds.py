@@ -19,13 +19,13 @@ from lmtools.runtime.confined import MAX_BYTES, CapPassed, confined
 
 _Prose = tuple[str, Dropped]
 # With more, deep nesting could keep lexbor busy for long.
-_MOST_TAGS_UNCONFINED = 20_000
-_MOST_UNKNOWN_LETTERS = 0.01
+_MAX_TAGS_IN_PROCESS = 20_000
+_MAX_UNKNOWN_SHARE = 0.01
 _LIBXML_NO_MEMORY = 2
-_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
-_ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
-_IS_ENCRYPTED = "is encrypted; save a copy without its password"
-_IS_OLD = "is in the old Office format, or is damaged; save it as .docx, .pptx or .xlsx"
+_OLD_OFFICE_MAGIC = b"\xd0\xcf\x11\xe0"
+_ENCRYPTION_STREAM = "EncryptedPackage".encode("utf-16-le")
+_ENCRYPTED_MESSAGE = "is encrypted; save a copy without its password"
+_OLD_OFFICE_MESSAGE = "is in the old Office format, or is damaged; save it as .docx, .pptx or .xlsx"
 
 
 class NoTextError(LmtoolsError):
@@ -71,12 +71,12 @@ class Kind:
             content = source.whole_text(limit=MAX_DOCUMENT_BYTES)
         else:
             content = source.whole_bytes(MAX_UNPACKED_BYTES)
-            if content.startswith(_OLD_OFFICE):
-                raise Unreadable(_IS_ENCRYPTED if _ENCRYPTED in content else _IS_OLD)
+            if content.startswith(_OLD_OFFICE_MAGIC):
+                raise Unreadable(_ENCRYPTED_MESSAGE if _ENCRYPTION_STREAM in content else _OLD_OFFICE_MESSAGE)
         seconds = 20 + 60 * len(content) / 1e6
         if self.as_html and isinstance(content, str):
             content = self.as_html(content, source.dropped)
-            if content.count("<") <= _MOST_TAGS_UNCONFINED:
+            if content.count("<") <= _MAX_TAGS_IN_PROCESS:
                 return _parsed(self.parser, content)
             seconds = 5 + len(content) / 1e6
         try:
@@ -93,7 +93,7 @@ class Kind:
             raise (NoTextError(failure) if isinstance(error, NoText) else failure) from None
         source.dropped.update(dropped)
         source.dropped.balance(prose)
-        if dropped.items[BLANK_PAGES] or dropped.items[UNKNOWN_LETTERS] > _MOST_UNKNOWN_LETTERS * len(prose):
+        if dropped.items[BLANK_PAGES] or dropped.items[UNKNOWN_LETTERS] > _MAX_UNKNOWN_SHARE * len(prose):
             source.notes.append(
                 "some pages or letters have no text layer, and are left out; `inspect` counts them"
             )
@@ -114,7 +114,7 @@ def _has_lines(pattern: str, share: float) -> Callable[[Source], bool]:
     return has_them
 
 
-def _starts(pattern: str) -> Callable[[Source], object]:
+def _starts_with(pattern: str) -> Callable[[Source], object]:
     return lambda source: re.match(pattern, source.head[:2000], re.IGNORECASE | re.DOTALL)
 
 
@@ -129,17 +129,19 @@ KINDS = {
     "markdown": Kind(
         (".md", ".markdown", ".mdx", ".qmd", ".rmd"),
         _HTML,
-        _either(_starts("```"), _has_lines("^```", 0.005), _has_lines(_MARKDOWN, 0.15)),
+        _either(_starts_with("```"), _has_lines("^```", 0.005), _has_lines(_MARKDOWN, 0.15)),
         as_html=markdown.markdown_as_html,
     ),
     "rst": Kind((".rst", ".rst.txt"), "rst.prose_of", _has_lines(r"^ *\.\. [\w-]+::", 0.02)),
     "latex": Kind(
         (".tex", ".ltx"),
         "latex.prose_of",
-        _either(_starts(r"(?:\s*%[^\n]*\n)*\s*\\documentclass"), _has_lines(r"\\[a-z]{3,}\*?[{\[]", 0.15)),
+        _either(
+            _starts_with(r"(?:\s*%[^\n]*\n)*\s*\\documentclass"), _has_lines(r"\\[a-z]{3,}\*?[{\[]", 0.15)
+        ),
     ),
     "ipynb": Kind(
-        (".ipynb",), _HTML, _starts(r'\s*\{.*"cells".*"cell_type"'), as_html=markdown.notebook_as_html
+        (".ipynb",), _HTML, _starts_with(r'\s*\{.*"cells".*"cell_type"'), as_html=markdown.notebook_as_html
     ),
     "docx": Kind((".docx", ".docm", ".dotx"), "office.prose_of_word", magic=b"word/document.xml"),
     "pptx": Kind((".pptx", ".pptm", ".ppsx"), "office.prose_of_slides", magic=b"ppt/presentation.xml"),
@@ -148,7 +150,7 @@ KINDS = {
         (".html", ".htm", ".xhtml"),
         _HTML,
         _either(
-            _starts(r"\s*(?:<\?xml[^>]*>\s*)?<(?:!doctype html|html)"),
+            _starts_with(r"\s*(?:<\?xml[^>]*>\s*)?<(?:!doctype html|html)"),
             _has_lines(r"</(?:p|div|li|h\d|td)>", 0.3),
         ),
         as_html=web_pages.counted_page,

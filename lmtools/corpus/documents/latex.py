@@ -54,11 +54,11 @@ _FORMULA = re.compile(
 _OPTIONS = re.compile(r"\*?(?:\[[^\[\]\n]*\]|<[\d,+-]+>)*")
 _LINE_ENDS = re.compile(r"par|newline|linebreak|(?:new|clear|cleardouble)page|pagebreak|\\")
 _TITLES = re.compile(r"(?:sub)*(?:section|paragraph)|chapter|part|caption|(?:frame|sub)?title")
-_MARKS = re.compile(r".*cite.*|label|index")
+_CITATIONS_AND_LABELS = re.compile(r".*cite.*|label|index")
 _DEFINITIONS = re.compile(
     r"(?:(?:re)?new|provide)(?:command|environment|theorem)|def|let|addcontentsline|markboth|setbeamer.*"
 )
-_UNSAID = re.compile(
+_UNSPOKEN = re.compile(
     r"new.*|set.*|add.*|[hv]space|include.*|input|usepackage|bibliography.*|.*(?:page|section)style|color"
     r"|author|date|thanks|markright|rule|cline"
 )
@@ -66,7 +66,7 @@ _REFERENCES = re.compile(r"(?:eq|page|auto|[cC]|name)?ref")
 _STYLES = re.compile(r"text(?!tt).*|emph|underline|uline|[mf]box|alert|colorbox|multi(?:column|row)")
 # The styles whose text is not their first group.
 _TEXT_GROUP = {"textcolor": 2, "colorbox": 2, "multicolumn": 3, "multirow": 3}
-_NAMES = {
+_FIXED_TEXTS = {
     "LaTeX": "LaTeX",
     "LaTeXe": "LaTeX",
     "TeX": "TeX",
@@ -85,8 +85,8 @@ _PARTICLE = re.compile(r"\s*[はがをにのとでもへや]")
 _READING = re.compile("[ぁ-ゖー|]+")
 
 
-class _Reader:
-    """Turns the parser's nodes into text. `waiting` always has the nodes that are still to be read, the next last."""
+class _NodeReader:
+    """Turns the parser's nodes into text. `stack` always has the nodes that are still to be read, the next last."""
 
     def __init__(self, dropped: Dropped) -> None:
         self._dropped = dropped
@@ -95,9 +95,9 @@ class _Reader:
     def text(self, nodes: Sequence[Any]) -> str:
         return "".join(self._pieces(list(reversed(nodes))))
 
-    def _pieces(self, waiting: list[Any]) -> Iterator[str]:
-        while waiting:
-            node = waiting.pop()
+    def _pieces(self, stack: list[Any]) -> Iterator[str]:
+        while stack:
+            node = stack.pop()
             if isinstance(node, tex.LatexCharsNode):
                 yield node.chars.replace("&", _BREAK).replace("~", " ")
             elif isinstance(node, tex.LatexGroupNode):
@@ -107,15 +107,15 @@ class _Reader:
                 titles = filter(JAPANESE.search, self._texts(inside))
                 yield _BREAK.join(["", *titles, "".join(self._pieces(inside)), ""])
             elif isinstance(node, tex.LatexMacroNode):
-                yield self._command(node.macroname, waiting)
+                yield self._command(node.macroname, stack)
 
-    def _groups(self, waiting: list[Any], most: int | None = None) -> list[Any]:
-        """Take a command's groups off `waiting`: all that follow it, or at `most` so many. Its options go too."""
+    def _groups(self, stack: list[Any], limit: int | None = None) -> list[Any]:
+        """Take a command's groups off `stack`: all that follow it, or at `limit` so many. Its options go too."""
         groups: list[Any] = []
-        while waiting and not (groups and len(groups) == most):
-            node = waiting[-1]
-            if isinstance(node, tex.LatexGroupNode) and most != 0:
-                groups.append(waiting.pop())
+        while stack and not (groups and len(groups) == limit):
+            node = stack[-1]
+            if isinstance(node, tex.LatexGroupNode) and limit != 0:
+                groups.append(stack.pop())
                 continue
             options = _OPTIONS.match(node.chars) if isinstance(node, tex.LatexCharsNode) else None
             if not options or not options[0]:
@@ -124,55 +124,55 @@ class _Reader:
                 self._dropped.add(MARKUP, options[0])
             node.chars = node.chars[options.end() :]
             if not node.chars:
-                waiting.pop()
+                stack.pop()
         return groups
 
-    def _texts(self, waiting: list[Any], most: int | None = None) -> list[str]:
-        return [self.text(group.nodelist) for group in self._groups(waiting, most)] or [""]
+    def _texts(self, stack: list[Any], limit: int | None = None) -> list[str]:
+        return [self.text(group.nodelist) for group in self._groups(stack, limit)] or [""]
 
-    def _source(self, waiting: list[Any], most: int | None = None) -> str:
-        return "".join(group.latex_verbatim() for group in self._groups(waiting, most))
+    def _source(self, stack: list[Any], limit: int | None = None) -> str:
+        return "".join(group.latex_verbatim() for group in self._groups(stack, limit))
 
-    def _command(self, name: str, waiting: list[Any]) -> str:
-        if name in _NAMES:
-            return _NAMES[name]
+    def _command(self, name: str, stack: list[Any]) -> str:
+        if name in _FIXED_TEXTS:
+            return _FIXED_TEXTS[name]
         if _LINE_ENDS.fullmatch(name):
-            self._groups(waiting, 0)
+            self._groups(stack, 0)
             return _BREAK
         if _SWITCHES.fullmatch(name):
             return ""
         if _TITLES.fullmatch(name):
-            return f"{_BREAK}{self._texts(waiting, 1)[0]}{_BREAK}"
-        if _MARKS.fullmatch(name) or name == "footnotemark":
-            self._dropped.add(MARKS, self._source(waiting, int(name != "footnotemark")))
+            return f"{_BREAK}{self._texts(stack, 1)[0]}{_BREAK}"
+        if _CITATIONS_AND_LABELS.fullmatch(name) or name == "footnotemark":
+            self._dropped.add(MARKS, self._source(stack, int(name != "footnotemark")))
             return ""
-        if _DEFINITIONS.fullmatch(name) or _UNSAID.fullmatch(name):
-            self._dropped.add(COMMANDS, self._source(waiting, None if _DEFINITIONS.fullmatch(name) else 1))
-            return _BREAK.join(filter(JAPANESE.search, self._texts(waiting)))
+        if _DEFINITIONS.fullmatch(name) or _UNSPOKEN.fullmatch(name):
+            self._dropped.add(COMMANDS, self._source(stack, None if _DEFINITIONS.fullmatch(name) else 1))
+            return _BREAK.join(filter(JAPANESE.search, self._texts(stack)))
         if _REFERENCES.fullmatch(name):
-            return prose.formula(self._source(waiting, 1), self._dropped)
+            return prose.formula(self._source(stack, 1), self._dropped)
         if name in ("footnote", "footnotetext", "marginpar"):
             # Read before it is added, since it may hold a note of its own.
-            note = self._texts(waiting, 1)
+            note = self._texts(stack, 1)
             self.footnotes += note
             return ""
         if name.lower().endswith("ruby"):
-            base = self._texts(waiting, 1)[0]
-            self._dropped.add(RUBY, self._source(waiting, 1))
+            base = self._texts(stack, 1)[0]
+            self._dropped.add(RUBY, self._source(stack, 1))
             return base.replace("|", "")
         if name in ("texttt", "code", "lstinline"):
-            return prose.inline_code(self._texts(waiting, 1)[0], self._dropped)
+            return prose.inline_code(self._texts(stack, 1)[0], self._dropped)
         if _STYLES.fullmatch(name):
-            *settings, text = self._texts(waiting, _TEXT_GROUP.get(name, 1))
+            *settings, text = self._texts(stack, _TEXT_GROUP.get(name, 1))
             return "".join([*filter(JAPANESE.search, settings), text])
-        return self._own_command(waiting)
+        return self._custom_command(stack)
 
-    def _own_command(self, waiting: list[Any]) -> str:
+    def _custom_command(self, stack: list[Any]) -> str:
         """What one of the author's commands says: its groups in Japanese. Before a particle, it stood for a word."""
-        texts = list(filter(JAPANESE.search, self._texts(waiting)))
+        texts = list(filter(JAPANESE.search, self._texts(stack)))
         if len(texts) == 2 and _READING.fullmatch(texts[1]):
             self._dropped.add(RUBY, texts.pop())
-        if not texts and waiting and _PARTICLE.match(getattr(waiting[-1], "chars", "")):
+        if not texts and stack and _PARTICLE.match(getattr(stack[-1], "chars", "")):
             return prose.formula("", self._dropped)
         return _BREAK.join(texts)
 
@@ -210,6 +210,6 @@ def prose_of(source: str, dropped: Dropped) -> str:
     commands.set_unknown_macro_spec(MacroSpec(""))
     commands.set_unknown_environment_spec(EnvironmentSpec(""))
     walker = tex.LatexWalker(source, commands, tolerant_parsing=True)
-    reader = _Reader(dropped)
+    reader = _NodeReader(dropped)
     text = _BREAK.join([reader.text(walker.get_latex_nodes()[0]), *reader.footnotes])
     return prose.unwrapped(text).replace(_BREAK, "\n")

@@ -32,7 +32,7 @@ _FENCE = re.compile(
 )
 # MkDocs indents a note's text, which Markdown would take for code.
 _NOTE = re.compile(r'\n *(?:!!!|\?\?\?\+?|===) +[\w -]*(?:"(.*)")?((?:\n+ {4}.*)+)')
-_UNSAID = (
+_UNSPOKEN = (
     CleaningRule(FRONT_MATTER, _FRONT_MATTER, ("---", "+++")),
     prose.TEX_DISPLAYS,
     CleaningRule(DISPLAYED_MATHS, re.compile(f"\n *{prose.TEX_ENVIRONMENT}"), ("\\begin{",), "\n\n"),
@@ -70,7 +70,7 @@ def _without_directives(text: str, dropped: Dropped) -> str:
     # Each open fence, and whether it holds code.
     fences: list[tuple[str, bool]] = []
 
-    def opened(found: re.Match[str]) -> str:
+    def rewritten_fence(found: re.Match[str]) -> str:
         indent, fence, directive, rest, options = found.groups()
         as_code = f"\n{indent}{fence.replace(':', '~')}"
         if fences and fence.startswith(fences[-1][0]) and not directive and not rest.strip():
@@ -91,19 +91,19 @@ def _without_directives(text: str, dropped: Dropped) -> str:
             dropped.add_replaced(MARKUP, found[0], kept)
         return kept
 
-    return _FENCE.sub(opened, text)
+    return _FENCE.sub(rewritten_fence, text)
 
 
-def _without_endless_blocks(text: str) -> str:
+def _without_unclosed_blocks(text: str) -> str:
     """Take out the start of a script or a comment that never ends, so that what follows is still Markdown."""
     lower = text.lower()
     last_end = cache(lower.rfind)
 
-    def unless_endless(found: re.Match[str]) -> str:
+    def unless_unclosed(found: re.Match[str]) -> str:
         end = f"</{found[1].lower()}" if found[1] else "-->" if found[0].endswith("-") else "?>"
         return found[0] if last_end(end) > found.start() else found[1] or ""
 
-    return _RAW_BLOCK.sub(unless_endless, text)
+    return _RAW_BLOCK.sub(unless_unclosed, text)
 
 
 def _without_bare_tags(page: str) -> str:
@@ -144,7 +144,7 @@ def _rendered(text: str, dropped: Dropped) -> str:
         | Options.ENABLE_HEADING_ATTRIBUTES | Options.ENABLE_MATH | Options.ENABLE_GFM
         | Options.ENABLE_WIKILINKS
     )  # fmt: skip
-    page = render(_without_endless_blocks(text) if "<" in text else text, options=options)
+    page = render(_without_unclosed_blocks(text) if "<" in text else text, options=options)
     missing = count_letters(web_pages.decoded(text)) - count_letters(web_pages.decoded(page))
     if missing < 0:
         # The renderer repeats the names of footnotes, and the titles of links.
@@ -156,9 +156,9 @@ def _rendered(text: str, dropped: Dropped) -> str:
     return _without_bare_tags(page) if _OTHER_TAG.search(text) else page
 
 
-def _as_html(markdown: str, dropped: Dropped) -> str:
+def _body_html(markdown: str, dropped: Dropped) -> str:
     dropped.found_in_file(web_pages.decoded(markdown))
-    text = "\n" + cleaned(f"\n{markdown}\n", _UNSAID, dropped)
+    text = "\n" + cleaned(f"\n{markdown}\n", _UNSPOKEN, dropped)
     if ":::" in text or "`{" in text or "~{" in text:
         text = _without_directives(text, dropped)
     if "!!! " in text or "???" in text or '=== "' in text:
@@ -173,7 +173,7 @@ def _as_html(markdown: str, dropped: Dropped) -> str:
 
 
 def markdown_as_html(markdown: str, dropped: Dropped) -> str:
-    return _MAIN + _as_html(markdown, dropped)
+    return _MAIN + _body_html(markdown, dropped)
 
 
 def notebook_as_html(notebook: str, dropped: Dropped) -> str:
@@ -189,7 +189,7 @@ def notebook_as_html(notebook: str, dropped: Dropped) -> str:
     pieces = []
     for kind, text in texts:
         if kind in ("markdown", "heading"):
-            pieces.append(f"<div>{_as_html(text.encode(errors='ignore').decode(), dropped)}</div>")
+            pieces.append(f"<div>{_body_html(text.encode(errors='ignore').decode(), dropped)}</div>")
         else:
             dropped.found_in_file(text)
             dropped.add(CODE, text)

@@ -37,7 +37,7 @@ _SKIPPED = {
     "endnoteReference": MARKS,
     "Fallback": COPIES,
 }
-_AFTER = {"br": prose.LINE_BREAK, "cr": prose.LINE_BREAK, "tab": " ", "noBreakHyphen": "-"}
+_SPECIAL_CHARACTERS = {"br": prose.LINE_BREAK, "cr": prose.LINE_BREAK, "tab": " ", "noBreakHyphen": "-"}
 _CODE_STYLE = re.compile(
     r"source ?code|verbatim|preformatted|^code|^html\d*$|html ?書式付き"
     "|(?:^|[^ァ-ヺ]|ソース|サンプル|プログラム)コード",
@@ -60,7 +60,7 @@ _FIELDS = (
     CleaningRule(MARKUP, re.compile(f"{_FIELD}[^{_FIELD_END}]*{_FIELD_END}"), (_FIELD,)),
 )
 # What Excel writes before a comment: a notice for older versions, or the author's name on a line of its own.
-_COMMENT_HEAD = CleaningRule(
+_COMMENT_PREFIX = CleaningRule(
     MARKUP, re.compile(r"\A\[.*?\n(?:コメント|Comment):|\A[^\n。]{1,30}:\n", re.DOTALL)
 )
 _FIGURES = ("diagramData", "chart")
@@ -76,7 +76,7 @@ def _all_text(element: Any) -> str:
     return "".join(element.itertext())
 
 
-class _Reader:
+class _PartReader:
     """All three have paragraphs `p` of runs `r` of text `t`. `styles` are the names of Word's styles, by id."""
 
     def __init__(self, package: Package, dropped: Dropped, styles: dict[str, str] | None = None) -> None:
@@ -119,27 +119,31 @@ class _Reader:
         if reason and not sentences_in(_all_text(paragraph)):
             return self._drop(reason, paragraph)
         text = cleaned(self.inside(paragraph).replace(_FIELD_END + _FIELD, ""), _FIELDS, self._dropped)
-        return prose.with_line_breaks(prose.with_raised_text(text, self._dropped)) + "\n"
+        return prose.resolve_line_breaks(prose.resolve_superscripts(text, self._dropped)) + "\n"
 
     def _run(self, run: Any) -> str:
         properties = run.find("{*}rPr")
         if properties is None:
             return self.inside(run)
         # Word has an element for each property, and PowerPoint an attribute.
-        ways = {local_name(way): way for way in properties}
+        children = {local_name(child): child for child in properties}
         is_struck = properties.get("strike", "noStrike") != "noStrike"
         if is_struck or any(
-            _attribute(ways[way]) in ("", "1", "true", "on")
-            for way in ways.keys() & {"vanish", "strike", "dstrike"}
+            _attribute(children[child]) in ("", "1", "true", "on")
+            for child in children.keys() & {"vanish", "strike", "dstrike"}
         ):
             return self._drop(HIDDEN, run)
         text = self.inside(run)
         if (
-            _attribute(ways.get("vertAlign")) == "superscript"
+            _attribute(children.get("vertAlign")) == "superscript"
             or properties.get("baseline", "0")[0] not in "0-"
         ):
-            return prose.RAISED + text + prose.UNRAISED
-        if "rStyle" in ways and _CODE_STYLE.search(self._style(ways["rStyle"])) and not sentences_in(text):
+            return prose.SUPER_START + text + prose.SUPER_END
+        if (
+            "rStyle" in children
+            and _CODE_STYLE.search(self._style(children["rStyle"]))
+            and not sentences_in(text)
+        ):
             return prose.inline_code(text, self._dropped)
         return text
 
@@ -176,7 +180,7 @@ class _Reader:
         if element.text and JAPANESE.search(element.text):
             # Such as the data of a chart.
             self._dropped.add(MARKUP, element.text)
-        return self.inside(element) + _AFTER.get(name, "")
+        return self.inside(element) + _SPECIAL_CHARACTERS.get(name, "")
 
 
 def _main_part(package: Package) -> str:
@@ -194,7 +198,7 @@ def prose_of_word(content: bytes, dropped: Dropped) -> str:
         if part in package
         for style in package.xml(part).iterfind("{*}style")
     }
-    reader = _Reader(package, dropped, styles)
+    reader = _PartReader(package, dropped, styles)
     for part in package.related(document, "header", "footer").values():
         dropped.add(NAVIGATION, _all_text(reader.root_of(part)))
     for part in package.related(document, "comments").values():
@@ -215,7 +219,7 @@ def prose_of_slides(content: bytes, dropped: Dropped) -> str:
     for entry in package.xml(deck).iterfind("{*}sldIdLst/{*}sldId"):
         slide = slides[next(value for key, value in entry.attrib.items() if key.endswith("}id"))]
         parts += [slide, *package.related(slide, "notesSlide").values()]
-    return "\n".join(map(_Reader(package, dropped).text, parts))
+    return "\n".join(map(_PartReader(package, dropped).text, parts))
 
 
 def _sheets(content: bytes) -> Iterator[list[list[Any]]]:
@@ -233,17 +237,17 @@ def prose_of_sheets(content: bytes, dropped: Dropped) -> str:
     dropped.add("cells of numbers and dates", items=len(cells) - len(texts))
     dropped.found_in_file("".join(texts))
     texts = [
-        prose.with_line_breaks(text.replace("\n", prose.LINE_BREAK)) if "\n" in text else text
+        prose.resolve_line_breaks(text.replace("\n", prose.LINE_BREAK)) if "\n" in text else text
         for text in texts
     ]
-    reader = _Reader(package, dropped)
+    reader = _PartReader(package, dropped)
     for sheet in package.related(_main_part(package), "worksheet", "chartsheet").values():
         texts += map(reader.text, package.related(sheet, "drawing").values())
         for part in package.related(sheet, "comments").values():
             root = reader.root_of(part)
             dropped.add(MARKUP, "".join(map(_all_text, root.iterfind("{*}authors"))))
             texts += [
-                cleaned(reader.inside(each), [_COMMENT_HEAD], dropped)
+                cleaned(reader.inside(each), [_COMMENT_PREFIX], dropped)
                 for each in root.iterfind(".//{*}comment")
             ]
     return "\n".join(texts)

@@ -9,7 +9,7 @@ from pdfminer.pdfpage import PDFPage
 
 from lmtools.corpus.documents import prose
 from lmtools.corpus.documents.pdf_fonts import UNKNOWN_GLYPH
-from lmtools.corpus.documents.pdf_lines import Page, RunCollector, lines_of_runs
+from lmtools.corpus.documents.pdf_lines import Page, RunCollector, joined_runs
 from lmtools.corpus.documents.pdf_margins import without_navigation
 from lmtools.corpus.documents.pdf_overlays import without_annotations, without_copies
 from lmtools.corpus.documents.pdf_paragraphs import NOTE_LABEL, paragraphs
@@ -19,19 +19,19 @@ from lmtools.corpus.written.cleaning import CleaningRule, cleaned
 from lmtools.symbols import UNK
 
 # With more of the letters unknown, too few words are whole.
-_MOST_UNKNOWN = 1 / 3
+_MAX_UNKNOWN_SHARE = 1 / 3
 _NOTE_LABELS = CleaningRule(MARKS, re.compile(rf"\n{NOTE_LABEL}"), (), "\n")
 _ITEM_NUMBERS = CleaningRule(
     prose.SECTION_NUMBERS.reason, re.compile(r"\n[(（] ?\d{1,2} ?[)）](?! ?[ぁ-ゖ])"), (), "\n"
 )
 _SPACE_BESIDE_JAPANESE = re.compile(r" +(?=[^\x00-\x7f])| (?<=[^\x00-\x7f] ) *")
 # A short heading may be spread out, letter by letter.
-_SPREAD_OUT = re.compile(r"(?<!\w)\w(?:\u3000\w)+(?!\w)")
+_LETTER_SPACED = re.compile(r"(?<!\w)\w(?:\u3000\w)+(?!\w)")
 _UNKNOWN_BULLET = re.compile(f"\n{UNKNOWN_GLYPH}(?!{UNKNOWN_GLYPH})")
-_SIGNS = "=<>^∀-⋿←-⇿\U0001d400-\U0001d7ff"
+_MATHS_SIGNS = "=<>^∀-⋿←-⇿\U0001d400-\U0001d7ff"
 # What stands between Japanese words.
-_FOREIGN_RUN = re.compile(f"[ -~α-ωΑ-Ω−′·×{_SIGNS}]+")
-_OF_A_FORMULA = re.compile(f"[\U0001d400-\U0001d7ff]|.[{_SIGNS}].")
+_FOREIGN_RUN = re.compile(f"[ -~α-ωΑ-Ω−′·×{_MATHS_SIGNS}]+")
+_LOOKS_LIKE_FORMULA = re.compile(f"[\U0001d400-\U0001d7ff]|.[{_MATHS_SIGNS}].")
 
 
 def _pages(content: bytes, dropped: Dropped) -> list[Page]:
@@ -42,9 +42,7 @@ def _pages(content: bytes, dropped: Dropped) -> list[Page]:
     try:
         for page in PDFPage.get_pages(io.BytesIO(content)):
             interpreter.process_page(page)
-            lines = lines_of_runs(
-                without_annotations(without_copies(collector.take_runs(), dropped), dropped)
-            )
+            lines = joined_runs(without_annotations(without_copies(collector.take_runs(), dropped), dropped))
             left, bottom, right, top = page.mediabox
             width, height = abs(right - left), abs(top - bottom)
             pages.append(Page(lines, height, width) if page.rotate % 180 else Page(lines, width, height))
@@ -53,7 +51,7 @@ def _pages(content: bytes, dropped: Dropped) -> list[Page]:
     if not pages:
         raise ValueError("it has no pages")
     unknown = collector.unknown_wide_letters
-    if unknown > _MOST_UNKNOWN * (unknown + dropped.letters_in_file):
+    if unknown > _MAX_UNKNOWN_SHARE * (unknown + dropped.letters_in_file):
         raise prose.NoText(
             f"has fonts that do not say what {unknown:,} of its letters are; export it again, or run OCR on it"
         )
@@ -75,9 +73,9 @@ def prose_of(content: bytes, dropped: Dropped) -> str:
     dropped.add(prose.FOREIGN, items=len(found) - len(kept))
     text = cleaned("\n" + "\n".join(kept), [_NOTE_LABELS, _ITEM_NUMBERS], dropped)
     text = _FOREIGN_RUN.sub(
-        lambda run: prose.formula(run[0], dropped) if _OF_A_FORMULA.search(run[0]) else run[0], text
+        lambda run: prose.formula(run[0], dropped) if _LOOKS_LIKE_FORMULA.search(run[0]) else run[0], text
     )
     text = re.sub(f"{UNKNOWN_GLYPH}+", UNK, _UNKNOWN_BULLET.sub("\n", text))
-    text = _SPREAD_OUT.sub(lambda word: word[0].replace("\u3000", ""), text)
+    text = _LETTER_SPACED.sub(lambda word: word[0].replace("\u3000", ""), text)
     # A section's number is known by its space, and justified type has others inside words.
     return _SPACE_BESIDE_JAPANESE.sub("", cleaned(text, [prose.SECTION_NUMBERS], dropped))

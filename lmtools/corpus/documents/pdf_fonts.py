@@ -31,7 +31,7 @@ _RUBY_KANA = f"{_HIRAGANA}ぁぃぅぇぉゕゖっゃゅょゎ{_KATAKANA}ァィ�
     str.maketrans({"か": "かゕ", "け": "けゖ", "カ": "カヵ", "ケ": "ケヶ"})
 )
 # pdfminer.six knows only the glyphs of Adobe-Japan1 that have a code of their own. These variants have none.
-_VARIANTS_FROM = {
+_VARIANTS_BY_FIRST_CID = {
     # Tuned for rows, then for columns.
     12273: _TUNED_KANA * 2,
     # For ruby and emphasis.
@@ -58,7 +58,7 @@ def _japan1_letters() -> dict[int, str]:
     """With the kanji's forms of 2004 and the forms for columns, which a font's own table may lack."""
     letters = dict(_codes(CMapDB.get_cmap("UniJIS2004-UTF32-H").code2cid))
     letters.update(CMapDB.get_unicode_map(_JAPAN1, True).cid2unichr)
-    for first, variants in _VARIANTS_FROM.items():
+    for first, variants in _VARIANTS_BY_FIRST_CID.items():
         letters.update(enumerate(variants, first))
     return letters
 

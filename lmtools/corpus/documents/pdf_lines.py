@@ -23,11 +23,11 @@ DOTS = "・･·•●○◦◎◉▲△﹅﹆、ヽ丶゛.˙_"
 SAME_PLACE = 0.35
 _SPACE = 0.15
 _WIDE_SPACE = 0.85
-_WIDEST_STEP = 2.6
+_MAX_STEP = 2.6
 _KANA = re.compile(r"[ぁ-ゖァ-ヺー\s]+")
 # What a column may hold side by side in the room of one letter.
 _UPRIGHT = re.compile(r"[!-~！-～]")
-_MOST_UPRIGHT = 4
+_MAX_UPRIGHT = 4
 
 
 class Letter(NamedTuple):
@@ -58,9 +58,9 @@ class Line:
     def last(self) -> complex:
         return self.letters[-1].middle
 
-    def offset(self, place: complex) -> complex:
+    def offset(self, point: complex) -> complex:
         """From the first letter: how far along the line, and how far above a row or to the right of a column."""
-        return (place - self.first) / ((self.direction or RIGHT) * self.size)
+        return (point - self.first) / ((self.direction or RIGHT) * self.size)
 
     def has_size_of(self, other: "Line") -> bool:
         return abs(self.size - other.size) < 0.1 * self.size
@@ -69,7 +69,7 @@ class Line:
     def _may_be_upright(self) -> bool:
         return (
             self.direction == RIGHT
-            and len(self.letters) <= _MOST_UPRIGHT
+            and len(self.letters) <= _MAX_UPRIGHT
             and all(_UPRIGHT.match(letter.text[-1]) for letter in self.letters)
         )
 
@@ -77,12 +77,12 @@ class Line:
         self.letters = [Letter(self.text, (self.first + self.last) / 2, self.size)]
         self.direction = None
 
-    def direction_to(self, place: complex, size: float, reach: float = 0.6) -> complex | None:
-        """The direction in which a letter at `place` would go on with this line, if it would."""
-        step = (place - self.letters[-1].middle) / max(self.size, size)
+    def direction_to(self, point: complex, size: float, tolerance: float = 0.6) -> complex | None:
+        """The direction in which a letter at `point` would go on with this line, if it would."""
+        step = (point - self.letters[-1].middle) / max(self.size, size)
         for direction in (self.direction,) if self.direction else (RIGHT, DOWN):
             turned = step / direction
-            if abs(turned.imag) < reach and abs(turned.imag) - 0.3 < turned.real < _WIDEST_STEP:
+            if abs(turned.imag) < tolerance and abs(turned.imag) - 0.3 < turned.real < _MAX_STEP:
                 return direction
         return None
 
@@ -97,7 +97,7 @@ class Line:
                 letter = letter._replace(text=wide_space + text)
         self.letters.append(letter)
 
-    def takes(self, other: "Line") -> bool:
+    def try_append(self, other: "Line") -> bool:
         """Add the run that follows, if it stands next in this line's direction."""
         for digits, column in ((other, self), (self, other)):
             if column.direction != RIGHT and digits._may_be_upright:
@@ -105,7 +105,7 @@ class Line:
                 step = (middle - self.last if digits is other else other.first - middle) / (
                     DOWN * column.size
                 )
-                if abs(step.imag) < 0.25 and 0.5 < step.real < _WIDEST_STEP:
+                if abs(step.imag) < 0.25 and 0.5 < step.real < _MAX_STEP:
                     digits._stand_upright()
         direction = self.direction_to(other.first, other.size)
         if not direction or other.direction not in (None, direction):
@@ -123,12 +123,12 @@ class Page(NamedTuple):
     height: float
 
 
-def lines_of_runs(runs: Iterable[Line]) -> list[Line]:
+def joined_runs(runs: Iterable[Line]) -> list[Line]:
     """The lines that runs make. The runs stay as they are."""
     lines: list[Line] = []
     for run in runs:
         copy = Line(run.letters.copy(), run.size, run.direction)
-        if not (lines and lines[-1].takes(copy)):
+        if not (lines and lines[-1].try_append(copy)):
             lines.append(copy)
     return lines
 
@@ -203,7 +203,7 @@ class RunCollector(PDFTextDevice):  # type: ignore[misc]
             return True
         if not run.direction and (letter.text[-1] in DOTS) != (last.text[-1] in DOTS):
             return False
-        direction = run.direction_to(letter.middle, size, reach=0.3)
+        direction = run.direction_to(letter.middle, size, tolerance=0.3)
         if direction:
             run.direction = direction
             run.add(letter, wide_space="\u3000")

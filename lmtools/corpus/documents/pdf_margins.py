@@ -18,7 +18,7 @@ _CONTENTS = re.compile(
 )
 
 
-class _Marginal(NamedTuple):
+class _MarginLine(NamedTuple):
     """`level` is a row's height or a column's distance from the left. `depth` is the share of the page outside it."""
 
     line: Line
@@ -26,7 +26,7 @@ class _Marginal(NamedTuple):
     level: float
     depth: float
 
-    def is_outside(self, other: "_Marginal") -> bool:
+    def is_outside(self, other: "_MarginLine") -> bool:
         distance = abs(self.level - other.level) / other.line.size
         return self.is_at_side == other.is_at_side and self.depth < other.depth and 0.5 < distance < 4
 
@@ -36,16 +36,16 @@ class _Marginal(NamedTuple):
         return _CHANGES_BY_PAGE.sub("", self.line.text), None if self.is_at_side else round(self.level / 4)
 
 
-def _marginals(page: Page) -> list[_Marginal]:
+def _margin_lines(page: Page) -> list[_MarginLine]:
     found = []
     for line in page.lines:
-        is_column = line.direction in (DOWN, -DOWN)
-        places = [] if is_column else [(False, line.last.imag, page.height)]
-        if is_column or len(line.letters) == 1:
+        is_vertical = line.direction in (DOWN, -DOWN)
+        places = [] if is_vertical else [(False, line.last.imag, page.height)]
+        if is_vertical or len(line.letters) == 1:
             places.append((True, line.last.real, page.width))
         for is_at_side, level, extent in places:
             if min(level, extent - level) < _MARGIN * extent:
-                found.append(_Marginal(line, is_at_side, level, min(level, extent - level) / (extent or 1)))
+                found.append(_MarginLine(line, is_at_side, level, min(level, extent - level) / (extent or 1)))
                 break
     return found
 
@@ -56,38 +56,40 @@ def _is_in_contents(text: str) -> bool:
 
 def without_navigation(pages: list[Page], dropped: Dropped) -> list[Page]:
     """A head stands in a margin, and is the page's number, is beside that, comes again or is set apart."""
-    marginals = list(map(_marginals, pages))
-    repeats = Counter(key for on_page in marginals for key in {each.key for each in on_page})
+    margin_lines = list(map(_margin_lines, pages))
+    repeats = Counter(key for on_page in margin_lines for key in {each.key for each in on_page})
     body_size = usual_size(line for page in pages for line in page.lines)
     kept = []
-    for page, on_page in zip(pages, marginals, strict=True):
+    for page, on_page in zip(pages, margin_lines, strict=True):
         numbers = [each for each in on_page if _PAGE_NUMBER.fullmatch(each.line.text)]
         # A number with other lines outside it belongs to a table.
         numbers = [number for number in numbers if not any(each.is_outside(number) for each in on_page)]
-        in_columns = sum(len(line.letters) * (1 if line.direction == DOWN else -1) for line in page.lines) > 0
-        heads = set()
+        is_vertical_page = (
+            sum(len(line.letters) * (1 if line.direction == DOWN else -1) for line in page.lines) > 0
+        )
+        navigation = set()
         for each in on_page:
             line = each.line
             is_sentence = "。" in line.text
             # A few slides may share a title, and a few pages the end of a sentence.
             may_recur = line.size >= 1.2 * body_size or is_sentence
-            comes_again = repeats[each.key] > (max(2, len(pages) / 2) if may_recur else 1)
+            is_repeated = repeats[each.key] > (max(2, len(pages) / 2) if may_recur else 1)
             is_by_number = any(
                 number.is_at_side == each.is_at_side
                 and abs(number.level - each.level) < line.size / 2
                 and line.size < 1.3 * number.line.size
                 for number in numbers
             )
-            largest_apart = 0.9 if each.is_at_side else 1.6 if in_columns else 0
+            largest_apart = 0.9 if each.is_at_side else 1.6 if is_vertical_page else 0
             is_set_apart = each.depth < _OUTER_MARGIN and line.size < largest_apart * body_size
             if (
-                comes_again
+                is_repeated
                 or _PAGE_NUMBER.fullmatch(line.text)
                 or ((is_by_number or is_set_apart) and not is_sentence)
             ):
-                heads.add(line)
-        heads.update(line for line in page.lines if _is_in_contents(line.text))
-        for line in heads:
+                navigation.add(line)
+        navigation.update(line for line in page.lines if _is_in_contents(line.text))
+        for line in navigation:
             dropped.add(NAVIGATION, line.text)
-        kept.append(page._replace(lines=[line for line in page.lines if line not in heads]))
+        kept.append(page._replace(lines=[line for line in page.lines if line not in navigation]))
     return kept

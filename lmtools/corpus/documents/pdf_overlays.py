@@ -13,35 +13,35 @@ from lmtools.corpus.documents.pdf_lines import (
     Letter,
     Line,
     is_kana_line,
-    lines_of_runs,
+    joined_runs,
 )
 from lmtools.corpus.dropped import COPIES, MARKS, RUBY, Dropped
 
 EMPHASIS = "dots of emphasis"
 # The largest size of each, as a share of its line's.
-_LARGEST = {RUBY: 0.75, MARKS: 0.87, EMPHASIS: 1.1}
+_MAX_SIZE = {RUBY: 0.75, MARKS: 0.87, EMPHASIS: 1.1}
 # From the middle of a line, in its size.
-_FARTHEST = 1.2
+_MAX_DISTANCE = 1.2
 _MARK = re.compile(r"[\d\s,，*＊∗⋆★☆†‡§¶)(\[\]（）［］〔〕※注–-]+")
 _SIGN_OF_A_NOTE = re.compile("[*＊∗⋆†‡※]")
 _TAKES_A_POWER = re.compile(r"(?:(?<![A-Za-z])[kcm]?[mｍ]|(?<![\d.])10)$")
 _AS_POWER = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 # In points.
-_CELL = 64
+_CELL_POINTS = 64
 
 
 def without_copies(runs: list[Line], dropped: Dropped) -> list[Line]:
     """Bold type and shadows may be text drawn again. A run loses those of its ends that a longer run has too."""
     seen: defaultdict[tuple[str, int], list[tuple[complex, float]]] = defaultdict(list)
 
-    def cell(place: complex) -> int:
-        return math.floor((place.real + place.imag) / _CELL)
+    def cell(point: complex) -> int:
+        return math.floor((point.real + point.imag) / _CELL_POINTS)
 
     def is_copy(letter: Letter) -> bool:
         return any(
-            abs(place - letter.middle) < SAME_PLACE * size and abs(size - run.size) < 0.1 * size
+            abs(point - letter.middle) < SAME_PLACE * size and abs(size - run.size) < 0.1 * size
             for step in (-1, 0, 1)
-            for place, size in seen.get((letter.text[-1], cell(letter.middle) + step), ())
+            for point, size in seen.get((letter.text[-1], cell(letter.middle) + step), ())
         )
 
     for run in sorted(runs, key=lambda run: -len(run.letters)):
@@ -60,7 +60,7 @@ def _possible_kind(run: Line, largest_size: float) -> str | None:
     if not text.strip(f"{DOTS} \u3000"):
         return EMPHASIS
     kind = RUBY if is_kana_line(run) else MARKS if _MARK.fullmatch(text) else None
-    return kind if kind and run.size < _LARGEST[kind] * largest_size else None
+    return kind if kind and run.size < _MAX_SIZE[kind] * largest_size else None
 
 
 def _distances(run: Line, line: Line, overhang: float) -> list[float]:
@@ -77,16 +77,16 @@ def _distances(run: Line, line: Line, overhang: float) -> list[float]:
 
 def _annotates(run: Line, kind: str, line: Line) -> bool:
     share = run.size / line.size
-    if share >= _LARGEST[kind]:
+    if share >= _MAX_SIZE[kind]:
         return False
     if kind == MARKS:
         lowest = -0.3 if _SIGN_OF_A_NOTE.search(run.text) else 0.1
         return any(lowest < distance < 0.6 + share / 2 for distance in _distances(run, line, 1.6))
     # A font for rows may have its comma moved aside to serve in a column.
-    nearest = 0.7 if share > _LARGEST[MARKS] and run.text == "、" else 0.25
+    nearest = 0.7 if share > _MAX_SIZE[MARKS] and run.text == "、" else 0.25
     # Larger kana under a line are more often an item of a list.
-    lowest = -_FARTHEST if kind == EMPHASIS or share < 0.55 else 0
-    return any(lowest < each < _FARTHEST and abs(each) > nearest for each in _distances(run, line, 0.7))
+    lowest = -_MAX_DISTANCE if kind == EMPHASIS or share < 0.55 else 0
+    return any(lowest < each < _MAX_DISTANCE and abs(each) > nearest for each in _distances(run, line, 0.7))
 
 
 def _stands_in_a_line(run: Line, lines: list[Line]) -> bool:
@@ -103,9 +103,9 @@ def without_annotations(runs: list[Line], dropped: Dropped) -> list[Line]:
     """Each is known by its letters, its size and its place beside a line, whenever it is drawn."""
     largest_size = max((run.size for run in runs), default=0)
     kinds = {run: _possible_kind(run, largest_size) for run in runs}
-    for kind in _LARGEST:
+    for kind in _MAX_SIZE:
         candidates = [run for run in runs if kinds[run] == kind]
-        lines = lines_of_runs(run for run in runs if not kinds[run]) if candidates else []
+        lines = joined_runs(run for run in runs if not kinds[run]) if candidates else []
         for run in candidates:
             if not any(_annotates(run, kind, line) for line in lines) or _stands_in_a_line(run, lines):
                 # It is text, and the next kind may stand beside it.

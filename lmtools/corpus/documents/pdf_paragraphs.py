@@ -17,11 +17,11 @@ _ITEM = re.compile(
     r"|(?:第?[\d一二三四五六七八九十百]+[章節条]?(?:の[\d一二三四五六七八九十]+)*|[ア-ン])\u3000"
 )
 # Other hiragana at a line's start are the rest of a word, or a particle.
-_GOES_ON = re.compile(
+_STARTS_MID_PHRASE = re.compile(
     "(?![こそど](?:の|れ|こ|う|ちら|んな)|[おご][一-鿿]|ま[ずたと]|な[ぜお]|はじめ|おわり|すべて|さらに|しかし|ただし"
     "|つまり|あなた|みんな|いつ|よく|もっと|もし|でも|だから)[ぁ-ゖ]"
 )
-_LEAVES_OPEN = re.compile(r"[^ぁ-ゖ][はがをにのとでもへや]$")
+_ENDS_IN_PARTICLE = re.compile(r"[^ぁ-ゖ][はがをにのとでもへや]$")
 _PUNCTUATION = re.compile("[、。，．]|[^\x00-\x7f][,.]")
 _FULL_STOP = re.compile(r"(?:[。．！？]|[^\x00-\x7f]\.)[」）)]?$")
 _INSIDE_A_NUMBER = re.compile(rf"(?<={JAPANESE.pattern})( ?\d+)\n(?=\d+ ?{JAPANESE.pattern})")
@@ -36,7 +36,7 @@ _SHORTEST_IN_A_BLOCK = 4
 _SHORTEST_FULL_LINE = 10
 _SHORTEST_AT_A_COLUMNS_END = 16
 _NEARBY_LINES = 3
-_MOST_LINES_OF_AN_ASIDE = 200
+_MAX_LINES_OF_AN_ASIDE = 200
 
 
 @dataclass(slots=True)
@@ -72,25 +72,25 @@ class _Row:
         return len(directions) < 2 and self.line.has_size_of(other.line)
 
 
-def _block(rows: list[_Row], place: int, widest_pitch: float) -> list[_Row]:
+def _block(rows: list[_Row], index: int, widest_pitch: float) -> list[_Row]:
     """The row with those just before and after it, in its column."""
 
     def are_close(upper: _Row, lower: _Row) -> bool:
         return upper.is_set_like(lower) and (upper.pitch_to(lower) or math.inf) <= widest_pitch
 
-    first = last = place
-    while first > max(place - _NEARBY_LINES, 0) and are_close(rows[first - 1], rows[first]):
+    first = last = index
+    while first > max(index - _NEARBY_LINES, 0) and are_close(rows[first - 1], rows[first]):
         first -= 1
-    while last < min(place + _NEARBY_LINES, len(rows) - 1) and are_close(rows[last], rows[last + 1]):
+    while last < min(index + _NEARBY_LINES, len(rows) - 1) and are_close(rows[last], rows[last + 1]):
         last += 1
     return rows[first : last + 1]
 
 
-def _following(rows: list[_Row], place: int) -> int | None:
+def _following(rows: list[_Row], index: int) -> int | None:
     """The place of the row that may go on with this one, past any footnotes, tables and captions."""
-    row = rows[place]
+    row = rows[index]
     in_aside = False
-    for ahead in range(place + 1, min(place + _MOST_LINES_OF_AN_ASIDE, len(rows))):
+    for ahead in range(index + 1, min(index + _MAX_LINES_OF_AN_ASIDE, len(rows))):
         other = rows[ahead]
         if other.page > row.page + 1:
             break
@@ -98,7 +98,7 @@ def _following(rows: list[_Row], place: int) -> int | None:
             if other.line.size > 1.1 * row.line.size or _FULL_STOP.search(row.text):
                 break
             in_aside = False
-        elif _ASIDE.match(other.text) and not (ahead == place + 1 and (row.pitch_to(other) or math.inf) < 2):
+        elif _ASIDE.match(other.text) and not (ahead == index + 1 and (row.pitch_to(other) or math.inf) < 2):
             in_aside = True
         elif not (
             in_aside and rows[ahead - 1].pitch_to(other) and not _FULL_STOP.search(rows[ahead - 1].text)
@@ -107,25 +107,25 @@ def _following(rows: list[_Row], place: int) -> int | None:
     return None
 
 
-def _runs_on(rows: list[_Row], place: int, ahead: int, ends_in_prose: bool) -> bool:
+def _is_wrapped(rows: list[_Row], index: int, ahead: int, ends_in_prose: bool) -> bool:
     """Whether a row was broken at the edge of its column, so that the one `ahead` goes on with its sentence."""
-    row, following = rows[place], rows[ahead]
+    row, following = rows[index], rows[ahead]
     if _ITEM.match(following.text) or (row.text.endswith(".") and not JAPANESE.search(row.text)):
         return False
-    is_next = ahead == place + 1
+    is_next = ahead == index + 1
     if is_next and (row.text.endswith(("、", "，")) or prose.STARTS_NO_SENTENCE.match(following.text)):
         return True
     pitch = row.pitch_to(following) if is_next else None
-    block = _block(rows, place, pitch + _PARAGRAPH_GAP if pitch else _NEXT_ROW)
+    block = _block(rows, index, pitch + _PARAGRAPH_GAP if pitch else _NEXT_ROW)
     others = [other for other in block if other is not row]
     overhangs = [row.line.offset(other.line.last).real + 1 - row.length for other in others]
     if max(overhangs, default=0) > _RAGGED_EDGE or row.length <= _SHORTEST_IN_A_BLOCK:
         return False
     # The first row of a column may have no full one beside it but the last of the column before.
-    if place and block[0] is row and row.is_set_like(rows[place - 1]):
-        overhangs.append(rows[place - 1].length - row.length)
+    if index and block[0] is row and row.is_set_like(rows[index - 1]):
+        overhangs.append(rows[index - 1].length - row.length)
     shares_edge = any(abs(overhang) < _SAME_EDGE for overhang in overhangs)
-    is_mid_phrase = bool(_GOES_ON.match(following.text) or _LEAVES_OPEN.search(row.text))
+    is_mid_phrase = bool(_STARTS_MID_PHRASE.match(following.text) or _ENDS_IN_PARTICLE.search(row.text))
     if pitch is None:
         if row.length > _SHORTEST_AT_A_COLUMNS_END and not _ASIDE.match(row.text):
             is_full = shares_edge or row.reaches_margin or is_mid_phrase
@@ -157,14 +157,14 @@ def paragraphs(pages: list[Page]) -> Iterator[str]:
     next_of: dict[int, int] = {}
     ends_in_prose = [row.has_punctuation for row in rows]
     taken = set()
-    for place in reversed(range(len(rows))):
-        ahead = _following(rows, place)
-        if ahead and ahead not in taken and _runs_on(rows, place, ahead, ends_in_prose[ahead]):
-            next_of[place] = ahead
+    for index in reversed(range(len(rows))):
+        ahead = _following(rows, index)
+        if ahead and ahead not in taken and _is_wrapped(rows, index, ahead, ends_in_prose[ahead]):
+            next_of[index] = ahead
             taken.add(ahead)
-            ends_in_prose[place] |= ends_in_prose[ahead]
+            ends_in_prose[index] |= ends_in_prose[ahead]
     for start in sorted(set(range(len(rows))) - taken):
-        places = [start]
-        while places[-1] in next_of:
-            places.append(next_of[places[-1]])
-        yield prose.unwrapped(_INSIDE_A_NUMBER.sub(r"\1", "\n".join(rows[place].text for place in places)))
+        indices = [start]
+        while indices[-1] in next_of:
+            indices.append(next_of[indices[-1]])
+        yield prose.unwrapped(_INSIDE_A_NUMBER.sub(r"\1", "\n".join(rows[index].text for index in indices)))

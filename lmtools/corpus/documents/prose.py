@@ -35,7 +35,7 @@ SECTION_NUMBERS = CleaningRule(
     (),
     "\n",
 )
-_UNSAID = (
+_UNSPOKEN = (
     TEX_DISPLAYS,
     CleaningRule(DISPLAYED_MATHS, re.compile(r"\\\[[^。\n]{1,2000}?\\\]"), ("\\[",), "\n"),
     CleaningRule(INLINE, re.compile(r"\\\([^。\n]{1,500}?\\\)"), ("\\(",), UNK),
@@ -47,9 +47,9 @@ _UNSAID = (
 _UNKNOWNS = re.compile(rf"{UNK}(?:[ ,、]*{UNK})+")
 
 # A reader puts raised text between these two, and a line break inside a paragraph as the third.
-RAISED, UNRAISED, LINE_BREAK = "\ufdd2", "\ufdd3", "\ufdd4"
-_RAISED_TEXT = re.compile(
-    f"(?P<unit>[mｍ](?<![A-Za-z]{{2}}.))?{RAISED}(?P<text>[^{RAISED}{UNRAISED}]*){UNRAISED}"
+SUPER_START, SUPER_END, LINE_BREAK = "\ufdd2", "\ufdd3", "\ufdd4"
+_SUPERSCRIPT = re.compile(
+    f"(?P<unit>[mｍ](?<![A-Za-z]{{2}}.))?{SUPER_START}(?P<text>[^{SUPER_START}{SUPER_END}]*){SUPER_END}"
 )
 _FOOTNOTE_MARK = re.compile(r"[\d\s,*＊†‡)(\[\]（）※注-]+")
 _ENDS_A_SENTENCE = re.compile(r"[。．.！!？?：:】]\s*$|^\s*$")
@@ -102,25 +102,25 @@ def unwrapped(text: str) -> str:
     return _BETWEEN_LATIN.sub(" ", "\n".join(filter(None, lines))).replace("\n", "")
 
 
-def with_raised_text(text: str, dropped: Dropped) -> str:
-    """Resolve what stands between `RAISED` and `UNRAISED`: the power of a unit stays, and a footnote's mark goes."""
+def resolve_superscripts(text: str, dropped: Dropped) -> str:
+    """The text with its marked superscripts resolved: the power of a unit stays, and a footnote mark is dropped."""
 
     def resolved(found: re.Match[str]) -> str:
-        unit, raised = found["unit"] or "", found["text"]
-        if unit and raised in ("2", "3", "２", "３"):
-            return unit + "²³"[int(raised) - 2]
-        if not _FOOTNOTE_MARK.fullmatch(raised):
-            return unit + raised
-        dropped.add(MARKS, raised)
+        unit, superscript = found["unit"] or "", found["text"]
+        if unit and superscript in ("2", "3", "２", "３"):
+            return unit + "²³"[int(superscript) - 2]
+        if not _FOOTNOTE_MARK.fullmatch(superscript):
+            return unit + superscript
+        dropped.add(MARKS, superscript)
         return unit
 
-    if RAISED not in text:
+    if SUPER_START not in text:
         return text
-    text = _RAISED_TEXT.sub(resolved, text.replace(UNRAISED + RAISED, ""))
-    return text.replace(RAISED, "").replace(UNRAISED, "")
+    text = _SUPERSCRIPT.sub(resolved, text.replace(SUPER_END + SUPER_START, ""))
+    return text.replace(SUPER_START, "").replace(SUPER_END, "")
 
 
-def with_line_breaks(paragraph: str) -> str:
+def resolve_line_breaks(paragraph: str) -> str:
     """Resolve each `LINE_BREAK`: it ends a sentence, unless the author only broke a line to fit its box."""
     lines = paragraph.split(LINE_BREAK)
     last_with_stop = paragraph.count(LINE_BREAK, 0, paragraph.rfind("。") + 1)
@@ -142,7 +142,7 @@ def with_line_breaks(paragraph: str) -> str:
 
 def tidied(prose: str, dropped: Dropped) -> str:
     """Of the lines without Japanese, only a term that stands alone stays, and only beside Japanese."""
-    text = _UNKNOWNS.sub(UNK, cleaned(f"\n{prose}\n", _UNSAID, dropped))
+    text = _UNKNOWNS.sub(UNK, cleaned(f"\n{prose}\n", _UNSPOKEN, dropped))
     has_japanese = JAPANESE.search(text) is not None
     lines = list(filter(None, map(str.strip, text.split("\n"))))
     kept = [line for line in lines if JAPANESE.search(line) or (has_japanese and _TERM.fullmatch(line))]

@@ -33,7 +33,7 @@ _BLOCKS = (
 _CONTENT = ":is(main, [role=main]):not([hidden], main *, [role=main] *)"
 _OUTSIDE_ARTICLES = ":not(main *, [role=main] *, article *, section *)"
 # The answers of a list of questions, and the like, which a click shows.
-_FOLDED = (
+_COLLAPSED = (
     "dd, [hidden=until-found], [role=tabpanel], [role=region], :is(h2, h3, h4, h5, h6, dt, button, label) + *, "
     + ", ".join(
         f"[class*={word} i], [class*={word} i] > *"
@@ -52,8 +52,8 @@ _DROPPED = (
      "[role=search], .toc, #toc, #TOC, .toctree-wrapper, .sphinxsidebar, #sidebar, #nav, .navbar, #header, #footer, "
      ".footer, .breadcrumb, .breadcrumbs, .pagination, .prev-next-area, .navbox, .mw-editsection",
      NAVIGATION, _BREAK),
-    (f"[hidden]:not({_FOLDED}), [aria-hidden=true]:not({_FOLDED}), [style*='display:none']:not({_FOLDED}), "
-     f"[style*='display: none']:not({_FOLDED}), del, x-s, x-strike", HIDDEN, ""),
+    (f"[hidden]:not({_COLLAPSED}), [aria-hidden=true]:not({_COLLAPSED}), [style*='display:none']:not({_COLLAPSED}), "
+     f"[style*='display: none']:not({_COLLAPSED}), del, x-s, x-strike", HIDDEN, ""),
     (".headerlink, .section-number, .header-section-number", NAVIGATION, ""),
     ("pre, xmp, .highlight:is(div, table, figure), .cell_output, .output_area, .jp-Cell-outputWrapper, .prompt",
      CODE, _BREAK),
@@ -67,7 +67,7 @@ _FORMATTING = "(?=(?i:b|big|code|em|font|i|nobr|s|small|strike|strong|tt|u)[\\s/
 _RENAMINGS = ((re.compile(f"<{_FORMATTING}"), "<x-"), (re.compile(f"</{_FORMATTING}"), "</x-"))
 # XHTML's `<script/>` is empty, where an HTML parser would take the rest of the page for the script.
 _SELF_CLOSING = re.compile(r"<(?!br\b)([A-Za-z][\w:-]*)((?:\s[^<>]*)?)/>")
-_NUMBERED_CHARACTER = re.compile(r"&#(?:[0-9]{5}|[xX][0-9A-Fa-f]{4});")
+_CHARACTER_REFERENCE = re.compile(r"&#(?:[0-9]{5}|[xX][0-9A-Fa-f]{4});")
 _COMMENT = re.compile("<!--(.*?)-->", re.DOTALL)
 _TAG = re.compile("<[^<>]*>")
 
@@ -75,7 +75,7 @@ _TAG = re.compile("<[^<>]*>")
 def decoded(markup: str) -> str:
     """The markup with the letters that it writes as `&#29356;`, so that they can be counted."""
     return (
-        _NUMBERED_CHARACTER.sub(lambda found: html.unescape(found[0]), markup) if "&#" in markup else markup
+        _CHARACTER_REFERENCE.sub(lambda found: html.unescape(found[0]), markup) if "&#" in markup else markup
     )
 
 
@@ -152,9 +152,9 @@ def page_prose(page: str, dropped: Dropped) -> str:
     _count_markup(tree.html or "", root.text(), dropped)
     for code in reversed(_matching(root, "x-code, x-tt, samp", source)):
         code.replace_with(prose.inline_code(code.text(), dropped))
-    for raised in _matching(root, "sup", source):
-        raised.insert_before(prose.RAISED)
-        raised.insert_after(prose.UNRAISED)
+    for superscript in _matching(root, "sup", source):
+        superscript.insert_before(prose.SUPER_START)
+        superscript.insert_after(prose.SUPER_END)
     for block in root.css(_BLOCKS):
         block.insert_before(_BREAK)
         block.insert_after(_BREAK)
@@ -164,7 +164,7 @@ def page_prose(page: str, dropped: Dropped) -> str:
         element.replace_with("")
     if contents and root.text().strip():
         dropped.add(OUTSIDE_MAIN, root.text())
-    return prose.with_raised_text(prose.unwrapped(text), dropped).replace(_BREAK, "\n")
+    return prose.resolve_superscripts(prose.unwrapped(text), dropped).replace(_BREAK, "\n")
 
 
 def counted_page(page: str, dropped: Dropped) -> str:

@@ -27,24 +27,28 @@ def _with_versions_apart(text: str) -> str:
     return _VERSION_NUMBER.sub(lambda number: number[0].replace("点", " "), text)
 
 
-def _first_of_run(run: re.Match[str]) -> str:
+def _fold_run_ja1(run: re.Match[str]) -> str:
     text = unicodedata.normalize("NFKC", INVISIBLE.sub("", run[0]).translate(_BEFORE_NFKC))
     text = _FULL_STOP.sub("。", re.sub(r"\.{2,}", "…", _with_versions_apart(spell_numbers(text))))
     return re.sub(r"\s+", " ", text).translate(_AFTER_NFKC)
 
 
-def _first(text: str) -> str:
+def _normalise_ja1(text: str) -> str:
     """`ja-1` gave each character one width, and spelled only digits and %."""
-    text = _UNUSUAL_RUN.sub(_first_of_run, text)
+    text = _UNUSUAL_RUN.sub(_fold_run_ja1, text)
     if "\u3099" in text or "\u309a" in text:
         text = unicodedata.normalize("NFC", text).replace("\u3099", "").replace("\u309a", "")
     return text
 
 
-def _second(text: str) -> str:
+def _normalise_ja2(text: str) -> str:
     """`ja-2` left marks of repetition alone, and ended a sentence at the point of .py."""
     text, unusual = fold_characters(DOT_BEFORE_AN_ENDING.sub("．", text))
     return spell_kanji_digits(_with_versions_apart(say_signs(restore_long_vowels(text, unusual), unusual)))
 
 
-NORMALISERS: dict[str, Callable[[str], str]] = {"ja-1": _first, "ja-2": _second, NORMALISATION: normalise}
+NORMALISERS: dict[str, Callable[[str], str]] = {
+    "ja-1": _normalise_ja1,
+    "ja-2": _normalise_ja2,
+    NORMALISATION: normalise,
+}

@@ -32,10 +32,10 @@ _AFTER_A_CODE_NAME = "(?:(?<=番号)|(?<=番号[は ：])|(?<=内線)|(?<=内線
 _MONTH = f"(?:{_NONZERO}|十[一二]?|一[〇一二])"
 _DAY = f"(?:[一二]?{_DIGIT}|三[〇一])"
 _GROUPED = f"{_NONZERO}{_DIGIT}{{0,2}}(?:、{_DIGIT}{{3}}){{1,4}}"
-_WHOLE = f"(?:{_GROUPED}|{_NUMERAL}{{1,16}})"
+_INTEGER = f"(?:{_GROUPED}|{_NUMERAL}{{1,16}})"
 _POINT_AND_DIGITS = f"・{_DIGIT}+{_END}"
 
-_STAYS = (
+_UNCHANGED = (
     # The digits after a point.
     f"(?<=[{NUMERALS}万億兆]点){_DIGIT}+",
     # Telephone and postal numbers.
@@ -56,7 +56,7 @@ _STAYS = (
     f"(?:三・一一|九・一一|一・一七|五・一五|八・一五){_END}(?!{MEASURE})",
 )
 _DECIMALS = (
-    f"{_WHOLE}{_POINT_AND_DIGITS}(?={MEASURE})",
+    f"{_INTEGER}{_POINT_AND_DIGITS}(?={MEASURE})",
     f"〇{_POINT_AND_DIGITS}|〇(?=点{_DIGIT})",
 )
 # Without a measure, these are two numbers.
@@ -68,7 +68,7 @@ _PAIRS = (
     f"{_MONTH}・{_DAY}{_END}(?=[一-鿿ァ-ヺ])(?!{COUNTER}|以[上下内]|未満|程度|前後|対|近く)",
     "二・二六(?![一-鿿])",
 )
-_WHOLES = (
+_INTEGERS = (
     # 一〇〇、二〇〇円 is a list of round numbers, and 一、五〇〇円 is one number.
     f"{_NONZERO}{_DIGIT}〇(?=、{_NONZERO}{_DIGIT}〇{_END})",
     f"{_GROUPED}{_END}(?={COUNTER})",
@@ -93,12 +93,12 @@ def _either(rows: tuple[str, ...]) -> str:
 
 
 # The first row that matches decides.
-_ROWS = lazy_regex(
-    f"(?P<stays>{_either(_STAYS)})"
+_NUMBER = lazy_regex(
+    f"(?P<stays>{_either(_UNCHANGED)})"
     f"|{_either(_DECIMALS)}"
     f"|(?P<pair>{_either(_PAIRS)})"
-    f"|(?!{_DIGIT}{{4}}|.?千){_WHOLE}{_POINT_AND_DIGITS}"
-    f"|{_either(_WHOLES)}"
+    f"|(?!{_DIGIT}{{4}}|.?千){_INTEGER}{_POINT_AND_DIGITS}"
+    f"|{_either(_INTEGERS)}"
 )
 # The first of some numerals that may need respelling. The rows are too slow to try everywhere.
 _CANDIDATE = re.compile(
@@ -107,7 +107,7 @@ _CANDIDATE = re.compile(
 
 
 @lru_cache(maxsize=1 << 14)
-def _as_said(number: str) -> str:
+def _spoken(number: str) -> str:
     whole, _, fraction = number.partition("・")
     digits = whole.replace("、", "").translate(TO_ASCII_DIGITS)
     if digits.isascii():
@@ -125,10 +125,10 @@ def spell_kanji_digits(text: str) -> str:
     done = 0
     for candidate in _CANDIDATE.finditer(text):
         start = candidate.start()
-        number = _ROWS.match(text, start) if start >= done else None
+        number = _NUMBER.match(text, start) if start >= done else None
         if number:
             pieces.append(text[done:start])
-            pieces.append(number[0] if number.lastgroup else _as_said(number[0]))
+            pieces.append(number[0] if number.lastgroup else _spoken(number[0]))
             done = number.end()
     pieces.append(text[done:])
     return "".join(pieces)

@@ -15,7 +15,7 @@ _ACCENTED = "À-ÖØ-öø-ɏ"
 _LETTER = f"[A-Za-z{LETTERS}{_ACCENTED}]"
 _DIGIT = "[0-9０-９]"
 _SIGN = "[-－‐.．&＆_＿'＇’]"
-_MOST_CHARACTERS = 32
+_MAX_CHARACTERS = 32
 # Digits before a point or a counter are a number of their own, as in GDP600兆円.
 _AS_WRITTEN = lazy_regex(
     rf"(?:(?<!{_DIGIT})(?<![.,．]){_DIGIT}(?=[A-ZＡ-Ｚ]))?{_LETTER}"
@@ -25,10 +25,10 @@ _AS_WRITTEN = lazy_regex(
 # The others are for normalised text, whose letters are wide and whose digits are kanji.
 LATIN = re.compile(f"[{LETTERS}]")
 _ANY_LETTER = re.compile(_LETTER)
-_RUN = re.compile(rf"[{NUMERALS}]?(?:{_LETTER}|[{NUMERALS}+＋＃]|{_SIGN}){{1,{_MOST_CHARACTERS}}}")
+_RUN = re.compile(rf"[{NUMERALS}]?(?:{_LETTER}|[{NUMERALS}+＋＃]|{_SIGN}){{1,{_MAX_CHARACTERS}}}")
 # `re` is far quicker with a pattern that starts with a class.
 _LETTERS = re.compile(f"{_LETTER}{_LETTER}*")
-_TO_SMALL = {code: code + 0x20 for code in range(ord("Ａ"), ord("Ｚ") + 1)}
+_TO_LOWER_CASE = {code: code + 0x20 for code in range(ord("Ａ"), ord("Ｚ") + 1)}
 _normalised = lru_cache(maxsize=1 << 16)(normalise)
 
 
@@ -42,7 +42,7 @@ class LatinWord(NamedTuple):
 
 def caseless(word: str) -> str:
     """Of the same length. Narrow letters keep their case, since only text that is not normalised has them."""
-    return word.translate(_TO_SMALL)
+    return word.translate(_TO_LOWER_CASE)
 
 
 def _longest_at(text: str, start: int, words: dict[str, str]) -> str:

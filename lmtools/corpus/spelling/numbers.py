@@ -16,7 +16,7 @@ def digit_by_digit(text: str) -> str:
     return text.translate(_DIGIT_NAMES)
 
 
-def _whole(digits: str) -> str:
+def _integer(digits: str) -> str:
     if digits == "0":
         return "零"
     if digits.startswith("0") or len(digits) > _MAX_DIGITS:
@@ -27,9 +27,9 @@ def _whole(digits: str) -> str:
 def _decimal(number: str) -> str:
     whole, *rest = number.split(".")
     if len(rest) == 1:
-        return f"{_whole(whole)}点{digit_by_digit(rest[0])}"
+        return f"{_integer(whole)}点{digit_by_digit(rest[0])}"
     # Several points make a version or an address, whose parts are whole numbers.
-    return "点".join(map(_whole, [whole, *rest]))
+    return "点".join(map(_integer, [whole, *rest]))
 
 
 def _spoken(match: re.Match[str]) -> str:

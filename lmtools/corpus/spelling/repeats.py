@@ -19,15 +19,15 @@ def _spelled_out(match: re.Match[str]) -> str:
     """Two characters are repeated, unless only more make a word, as in かわるがわる."""
     before, mark = match.groups()
 
-    def again(length: int) -> str:
+    def repetition(length: int) -> str:
         part = before[-length:]
         return part if mark in _PLAIN_MARKS else part[0].translate(_VOICED) + part[1:]
 
     for length in range(len(before), 2, -1):
-        doubled = before[-length:] + again(length)
+        doubled = before[-length:] + repetition(length)
         if parser(_KNOWN_WORDS)(doubled).strip() == doubled:
-            return before + again(length)
-    return before + again(2)
+            return before + repetition(length)
+    return before + repetition(2)
 
 
 def spell_out_repeats(text: str, unusual: str) -> str:

@@ -270,7 +270,7 @@ _SENTENCE = re.compile("[^。\n]+")
 _compiled = cache(re.compile)
 
 
-def _say_sentence(match: _Match) -> str:
+def _spoken_sentence(match: _Match) -> str:
     sentence = match[0]
     signs = set(_SIGN.findall(sentence))
     if signs.isdisjoint(_SIGNS):
@@ -285,4 +285,4 @@ def say_signs(text: str, unusual: str) -> str:
     """Write numbers in digits, and the signs around any, as they are said. The arguments are from `fold_characters`."""
     if _SIGNS.isdisjoint(_SIGN.findall(unusual)):
         return text
-    return _SENTENCE.sub(_say_sentence, text)
+    return _SENTENCE.sub(_spoken_sentence, text)
