@@ -12,7 +12,7 @@ A run of new words is kept if its
 
     evidence = fit(new words) - fit(old words) + a * gain in the objective + b * fit(words around) + c * log10(rate)
 
-exceeds a margin, which is a little wider unless old and new sound the same. The rate is that of sure corrections
-nearby, so text that seems correct, or is on another subject, needs far more evidence.
+exceeds a threshold, which is a little higher unless old and new sound the same. The rate is that of confident
+corrections nearby, so text that seems correct, or is on another subject, needs far more evidence.
 A listed term is the user's by definition, so for it only the gain and the rate count.
 """

@@ -1,4 +1,4 @@
-"""The changes to a text: where the best path leaves the recogniser's words, and the evidence for that suffices."""
+"""Choosing the corrections: where the best path differs from the recogniser's words, and has enough evidence."""
 
 import math
 import re
@@ -17,9 +17,9 @@ from lmtools.runtime.progress import track
 
 # About six minutes of speech. The rate of errors is estimated for each such stretch.
 _STRETCH_LETTERS = 2000
-# A stretch ends after one of these, the earlier the better. を is in no word but itself.
+# A stretch ends after one of these, in order of preference. を is never part of a longer word.
 _CUTS = ("\n", "。", "、", "を", " ")
-# What the background gives a word that it lacks, in log10.
+# The log10 probability assumed for a word that the background model lacks.
 _UNSEEN_WORD_LOG = -5.1
 _WORDS_AFTER, _WORDS_AROUND = 2, 8
 _ENDING = re.compile("[ぁ-ゖ]+$")
@@ -27,13 +27,13 @@ _ENDING = re.compile("[ぁ-ゖ]+$")
 # The parts of the evidence, chosen on the tuning clips of `bench correction`.
 _THRESHOLD, _GAIN_WEIGHT, _TOPIC_WEIGHT, _RATE_WEIGHT = 4.0, 0.15, 0.6, 3.6
 _TOPIC_LIMIT = 8.0
-# Taken off where the new words do not sound just as the old.
+# Subtracted from the evidence unless the new words sound exactly like the old.
 _NON_HOMOPHONE_PENALTY = 0.5
-# Even a recogniser that hears well misspells terms, so the rate counts less against a homophone.
+# Even an accurate recogniser misspells terms, so the rate counts less against a homophone.
 _HOMOPHONE_RATE_WEIGHT = 2.8
-# A change is sure if its gain and better fit add up to the first, and the words around fit by the second.
-# A rate is the number of sure changes in 100 letters.
+# A confident change exceeds the first in gain + better_fit, and the second in fit_around.
 _CONFIDENT_GAIN, _ON_TOPIC_FIT = 7.0, 4.0
+# A rate is the number of confident changes per 100 characters.
 _PRIOR_RATE, _MAX_RATE = 0.5, 2.0
 
 
@@ -46,7 +46,10 @@ class Replacement(NamedTuple):
 
 
 class _Proposal(NamedTuple):
-    """A run of the best path's `arcs` with new words. The numbers are those of the package's docstring."""
+    """A run of the best path's `arcs` with new words, and the terms of its evidence (see the package's docstring).
+
+    `better_fit` is fit(new words) - fit(old words), and `gain` is the gain in the objective.
+    """
 
     arcs: Array
     better_fit: float
@@ -56,11 +59,11 @@ class _Proposal(NamedTuple):
 
 
 class _BestPath:
-    """The best path of a lattice. `scores` and `fits` hold sums over its first 0, 1, 2... arcs."""
+    """The best path of a lattice. `scores` and `fits` are the objective and the fit, summed cumulatively by arc."""
 
     def __init__(self, lattice: CandidateLattice, models: Models) -> None:
         self.arcs = best_arcs(lattice, models.mixture)
-        # The number of arcs before each node that it passes.
+        # For each node on the path, the number of arcs before it.
         self.steps = {node: step for step, node in enumerate([0, *lattice.ends[self.arcs].tolist()])}
 
         is_scored = lattice.words[self.arcs] != SKIP
@@ -83,6 +86,7 @@ class _BestPath:
 
 
 def _proposals(lattice: TextLattice, models: Models) -> Iterator[_Proposal]:
+    """Each run where the best path of the whole lattice differs from the best path over the original words."""
     new, old = (
         _BestPath(lattice.arcs, models),
         _BestPath(lattice.arcs.only(lattice.entries == ORIGINAL), models),
@@ -111,13 +115,13 @@ def _proposals(lattice: TextLattice, models: Models) -> Iterator[_Proposal]:
 
 
 def _has_same_stem(old: str, new: str) -> bool:
-    """Whether they differ only in the kana after a stem, as 陥り and 陥る do. That is grammar, and not the subject."""
+    """Whether two words differ only in their kana ending, as 陥り and 陥る do. Inflections are not corrected."""
     stems = [_ENDING.sub("", word) for word in (old, new)]
     return stems[0] == stems[1] != ""
 
 
 def _replacements(text: str, lattice: TextLattice, arcs: Array, models: Models) -> Iterator[Replacement]:
-    """As small as they can be: words stay together only where they divide a word of the text."""
+    """The smallest replacements for a proposal. New words share one only if they meet inside an old word."""
     words: list[str] = []
     for arc in arcs[lattice.entries[arcs] != ORIGINAL].tolist():
         if not words:
@@ -133,7 +137,10 @@ def _replacements(text: str, lattice: TextLattice, arcs: Array, models: Models) 
 
 
 def _is_confident(proposal: _Proposal) -> bool:
-    """Badly heard speech on another subject has gains too, but the words around them do not fit."""
+    """Whether a proposal counts towards the error rate.
+
+    Badly recognised speech on another topic has large gains too, so the words around must also fit the user's model.
+    """
     is_on_topic = proposal.has_term or proposal.fit_around > _ON_TOPIC_FIT
     return is_on_topic and proposal.better_fit + proposal.gain > _CONFIDENT_GAIN
 
@@ -178,7 +185,7 @@ def _stretches(text: str) -> Iterator[tuple[int, int]]:
 def replacements_in(
     text: str, cue_boundaries: Collection[int], models: Models, boldness: float
 ) -> Iterator[Replacement]:
-    """In the order of the text, which is not empty. `cue_boundaries` are where its cues meet."""
+    """The corrections of a non-empty text, in order. `cue_boundaries` are the offsets at which its cues meet."""
     stretches = list(_stretches(text))
     for start, stop in track(stretches, "Correcting", len(stretches)):
         own_boundaries = {offset - start for offset in range(start, stop) if offset in cue_boundaries}

@@ -26,7 +26,7 @@ _MAX_WORD_LENGTH = 4
 
 @dataclass
 class _Value:
-    """It stands from `start` to `stop` in the file. An array's `children` have numbers as keys."""
+    """A JSON value at `file[start:stop]`. The `children` of an array are keyed by index."""
 
     start: int
     stop: int
@@ -41,7 +41,7 @@ class _Value:
 
 @dataclass(frozen=True)
 class _TextField:
-    """The child `key` of `parent`: an object with a `string` of the transcript."""
+    """A JSON object that holds some of the transcript in `string`. It is the child `key` of `parent`."""
 
     parent: _Value
     key: str | int
@@ -53,7 +53,7 @@ class _TextField:
 
 
 def _children(tokens: Iterator[re.Match[str]], *, has_keys: bool) -> _Value:
-    """The values up to the next closing bracket, of a file that is known to be sound JSON."""
+    """Parse the values up to the next closing bracket. The file must be valid JSON."""
     parent = _Value(0, 0)
     for token in tokens:
         if token[0] in ("]", "}"):
@@ -71,7 +71,7 @@ def _children(tokens: Iterator[re.Match[str]], *, has_keys: bool) -> _Value:
 
 
 def _removal(entry: _TextField, last_kept: int) -> Edit:
-    """Of an item of an array, with one comma. `last_kept` is the last item that stays, or -1."""
+    """The edit that removes an array's item and one comma. `last_kept` indexes the last item that stays, or is -1."""
     number, items = int(entry.key), entry.parent.children
     if number < last_kept:
         return Edit(entry.value.start, items[number + 1].start, "")
@@ -79,7 +79,7 @@ def _removal(entry: _TextField, last_kept: int) -> Edit:
 
 
 class JsonCopy:
-    """One of the copies of the text that a file holds."""
+    """One copy of the text in a JSON file: the whole text, its segments, or its timed words."""
 
     def __init__(self, file: str, entries: list[_TextField], path: tuple[str, ...]) -> None:
         self._file, self._entries = file, entries
@@ -120,7 +120,7 @@ class JsonCopy:
             yield Edit(offsets[start], offsets[stop], json.dumps(new, ensure_ascii=is_escaped)[1:-1])
 
     def _merged_words(self, edits: Iterable[Edit]) -> Iterator[Edit]:
-        """The words that an edit touches become one, from the start of the first to the end of the last."""
+        """File edits that merge the timed words under an edit into one, from the first's start to the last's end."""
         joined = self.joined
         groups: list[tuple[list[int], list[Edit]]] = []
         for edit in edits:
@@ -165,7 +165,7 @@ class JsonCopy:
 
 
 def copies_in(file: str) -> list[JsonCopy]:
-    """The copy with the segments comes first. The recogniser's own `tokens` are no copy."""
+    """The copies of the text in a JSON file, with the segments first. The recogniser's `tokens` are ignored."""
     found: dict[tuple[str, ...], list[_TextField]] = defaultdict(list)
 
     def search(parent: _Value, path: tuple[str, ...]) -> None:

@@ -15,7 +15,7 @@ from lmtools.correction.tokens import TextToken, latin_readings, text_tokens
 from lmtools.morphology.morae import kana_reading, split_morae
 from lmtools.runtime.native import Array
 
-# Where a node lies inside a word in kanji, and so at no place in the text.
+# The offset of a node that lies inside the reading of a word in kanji, and so has no place in the text.
 INSIDE = -1
 # The entry of an arc that keeps the text.
 ORIGINAL = -1
@@ -24,7 +24,7 @@ ORIGINAL = -1
 _WORD_COST, _EDIT_WEIGHT, _SHARE_WEIGHT, _TERM_BONUS = 0.7, 2.6, 0.5, 1.7
 _UNKNOWN_COST, _UNKNOWN_LETTER_COST = 7.0, 0.3
 _NEW_SENTENCE_COST = 1.0
-# An edit cost, which is below that of any edit.
+# The edit cost of using a word's less likely reading. No real edit costs less.
 _OTHER_READING_COST = 0.2
 
 # Start, end, word and cost.
@@ -32,7 +32,7 @@ _Arc = tuple[int, int, int, float]
 
 
 class TextLattice(NamedTuple):
-    """A lattice, and how it stands to its text.
+    """A lattice, with what links it to its text and to the lexicon.
 
     Attributes:
         arcs: The lattice itself.
@@ -48,7 +48,10 @@ class TextLattice(NamedTuple):
 
 
 class _GraphBuilder:
-    """The graph of a text's morae as it is built, with the arcs of all tokens but the model's words."""
+    """Builds the graph of a text's morae, token by token. The lattice has the same nodes.
+
+    `arcs` gets the lattice's arcs for spaces, signs and unknown words. `_edges` gets an edge for each mora.
+    """
 
     def __init__(self, text: str, models: Models) -> None:
         self._text, self._models = text, models
@@ -105,7 +108,7 @@ def _as_lattice(arcs: list[_Arc]) -> CandidateLattice:
 
 
 def _words_as_written(text: str, offsets: list[int], models: Models) -> Iterator[_Arc]:
-    """Every word of the model that the text spells between two nodes, so that MeCab's cuts need not be the model's."""
+    """An arc for each model word that the text spells between two nodes, since MeCab may split it differently."""
     keys = folded_text(text)
     placed = [(node, offset) for node, offset in enumerate(offsets) if offset != INSIDE]
     for number, (start, offset) in enumerate(placed):
@@ -131,7 +134,7 @@ def _new_words(
     )
     starts, ends, edits = found[:, 0].astype(np.int64), found[:, 1].astype(np.int64), found[:, 3]
 
-    # A number or negation inside a word comes or goes only by another spelling of the very same sound.
+    # Only a homophone may bring in a number, or add or remove a negation, inside a word.
     negations = np.array(builder.negations)
     alters_meaning = lexicon.has_number[entries] | (
         lexicon.negates[entries] != (negations[ends] > negations[starts])
@@ -149,7 +152,10 @@ def _new_words(
 
 
 def lattice_of(text: str, cue_boundaries: Collection[int], models: Models, cost_scale: float) -> TextLattice:
-    """A sentence may start at `cue_boundaries`, spaces and commas. `cost_scale` multiplies the costs of new words."""
+    """Build a text's lattice. A sentence may start at `cue_boundaries`, as it may at spaces and commas.
+
+    `cost_scale` multiplies the costs of new words.
+    """
     builder = _GraphBuilder(text, models)
     for token in text_tokens(text, cue_boundaries):
         builder.add(token)

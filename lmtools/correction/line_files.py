@@ -20,7 +20,7 @@ _SPEAKER = re.compile(
     re.VERBOSE,
 )
 _NEW_SPEAKER = re.compile(r"<v[ .]|[-‐–]\s*$|[)）：:]$")
-# Styles and word times stand inside speech. Sounds, unknown words and tagged words part it.
+# Speech continues across styles and word times. Sounds, unknown words and tagged words (`parting`) end an utterance.
 _MARKUP = re.compile(
     r"""
       (?P<parting> [\[［【] [^\[\]［］【】]{1,60} [\]］】] | <unk> | <v[ .][^<>]*> | &\#?\w{1,10};
@@ -34,12 +34,12 @@ _NOT_BLANK = re.compile(r"\S(?:.*\S)?")
 
 
 def _lines(text: str) -> list[tuple[int, str]]:
-    """Each with its offset, and without its end."""
+    """Each line's offset and text, without the line ending."""
     return [(line.start(), line[0].rstrip("\r\n")) for line in _LINE.finditer(text)]
 
 
 def _add_pieces(pieces: list[Piece], offset: int, line: str, start: int, place: str) -> None:
-    """Add those of `line[start:]`. The line stands at `offset` in its file."""
+    """Append the pieces of speech between the markup in `line[start:]`. The line stands at `offset` in its file."""
     for markup in (*_MARKUP.finditer(line, start), None):
         speech = _NOT_BLANK.search(line, start, markup.start() if markup else len(line))
         if speech:
@@ -57,7 +57,7 @@ def _end_utterance(pieces: list[Piece]) -> None:
 
 
 def _add_speech(pieces: list[Piece], offset: int, line: str, start: int, place: str) -> None:
-    """The same for a line that may start with a speaker's name or an id."""
+    """Append a line's pieces of speech, skipping any speaker's name or id at its start."""
     opening = _SPEAKER.match(line, start)
     if opening and (opening["id"] or _NEW_SPEAKER.search(opening[0])):
         _end_utterance(pieces)
@@ -65,7 +65,7 @@ def _add_speech(pieces: list[Piece], offset: int, line: str, start: int, place: 
 
 
 def _cue_lines(text: str) -> Iterator[tuple[int, str, int, str]]:
-    """Each line of a cue's text with its offset, where in it that text starts, and the cue's starting time."""
+    """For each line of cue text: its offset, the line, the index at which the text starts, and the cue's start time."""
     time, follows_blank = "", True
     for (offset, line), (_, following) in pairwise([*_lines(text), (0, "")]):
         times = TIMES.fullmatch(line)
@@ -99,7 +99,10 @@ def kaldi_pieces(text: str) -> list[Piece]:
 
 
 def plain_pieces(text: str, labels: Labels | None) -> list[Piece]:
-    """Recognisers break lines as they do cues, so only a blank line or a speaker's label ends an utterance."""
+    """The pieces of plain text. Lines may break mid-sentence, so they are joined into utterances.
+
+    An utterance ends at a speaker's label, or at a line without Japanese, such as a blank one.
+    """
     pieces: list[Piece] = []
     for number, (offset, line) in enumerate(_lines(text), 1):
         start = labels.length_in(line) if labels else 0

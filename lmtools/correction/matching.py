@@ -1,4 +1,4 @@
-"""Finding the words that sound like some run of what was heard: a depth-first search of a trie, with edits."""
+"""Finding the words that sound like part of the hypothesis: a depth-first search of a trie that allows edits."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -9,25 +9,25 @@ from lmtools.correction.morae import EditCosts, Morae, edit_costs
 from lmtools.runtime.native import HASH_MULTIPLIER, Array, inlined, kernel
 
 _LIMIT_PER_MORA, _LIMIT_OFFSET, _MAX_LIMIT = 0.47, 0.3, 3.0
-# The start of a long word may have the edits of a word that is longer than that start by so many morae.
+# A word's prefix gets the edit limit of a word that is up to this many morae longer.
 _LOOKAHEAD = 2
 _VISITED_BITS = 14
 _STACK_ROWS = 1 << 16
 
 
 def edit_limit(morae: int) -> float:
-    """The highest edit cost at which a word of so many morae is still found."""
+    """The highest edit cost at which a word with this number of morae is still found."""
     return min(_LIMIT_PER_MORA * morae - _LIMIT_OFFSET, _MAX_LIMIT)
 
 
 class Trie(NamedTuple):
-    """Pronunciations by their morae. Node 0 is the root, and each array has an item for each node.
+    """A trie of pronunciations, by mora. Node 0 is the root, and each array has an item for each node.
 
     Attributes:
         morae: The mora that leads to the node.
         first_child: The node's children run from here to the next node's `first_child`.
         limits: The highest edit cost at which the node is entered.
-        word_limits: The same for ending a word there; below 0 where none ends.
+        word_limits: The highest edit cost at which a word may end there; below 0 where none ends.
     """
 
     morae: Array
@@ -37,7 +37,7 @@ class Trie(NamedTuple):
 
 
 class SoundGraph(NamedTuple):
-    """What may have been heard. Each edge is a mora, and leads to a later node.
+    """The possible readings of the hypothesis. Each edge is a mora, and leads to a later node.
 
     Attributes:
         first_edge: (nodes + 1,) The edges that leave a node run from here to the next node's `first_edge`.
@@ -89,9 +89,10 @@ def _push(stack: Array, height: int, visited: Array, start: int, node: int, plac
 def _search(
     trie: Trie, sounds: SoundGraph, edits: EditCosts, stack: Array, visited: Array, found: Array
 ) -> int:
-    """Fill the rows of `found` as `near_words` gives them. Returns their number, also if they do not all fit.
+    """Fill the rows of `found` as `near_words` returns them. Return their number, even if they do not all fit.
 
-    A state is a node of the trie, a place in `sounds`, and the edit cost so far.
+    A state is a node of the trie, a node (`place`) of `sounds`, and the edit cost so far. `stack` and `visited` are
+    scratch space, and `visited` starts as -1.
     """
     count = 0
     for start in range(len(sounds.first_edge) - 1):

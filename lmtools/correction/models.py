@@ -1,4 +1,4 @@
-"""What corrections come from: the user's model mixed with everyday speech, and the user's words by their sound."""
+"""The models for correction: the user's model mixed with everyday speech, and the user's words by pronunciation."""
 
 import re
 from collections.abc import Collection, Iterator
@@ -31,7 +31,7 @@ from lmtools.symbols import BOS, MARKERS, is_filler
 
 # Words such as 不可能 and 見えない化 have their negation inside.
 NEGATION_INSIDE = re.compile("[不非無未否]|ない|ません")
-# A word is the user's if the user's text adds this much of its everyday probability.
+# A word is the user's if the user's text adds at least this share of its everyday probability.
 _MIN_USER_SHARE = 0.15
 # Guessing a Latin word's reading is slow, so of those that are not listed only the commonest get one.
 _MAX_GUESSED = 200
@@ -70,9 +70,14 @@ class CandidateLexicon:
 
 @dataclass(frozen=True)
 class Models:
-    """`ids` has the mixture's words by their `folded_text`, and `prefixes` every start of those keys. `terms` are ids.
+    """The language models and the lexicon that the decoder uses.
 
-    `sentence_start` is <s> as `PackedModel.walk` takes it. `background_ids` has each word's id there, or -1.
+    Attributes:
+        ids: The mixture's word ids, by the `folded_text` of each word.
+        prefixes: Every prefix of those keys.
+        terms: The ids of the listed terms.
+        sentence_start: <s> as `PackedModel.walk` takes it.
+        background_ids: For each word of the mixture, its id in the background, or -1.
     """
 
     mixture: PackedModel
@@ -105,7 +110,7 @@ def _user_words(parts: ModelParts, background: BackoffModel, weight: float) -> I
         if word in MARKERS or is_filler(word) or is_number(entries[0]) or any(map(is_negation, entries)):
             continue
         if word in readings and not any(readings[word].counts) and not kana_reading(word):
-            # The analyser could not read it. In kanji that is mostly a slip.
+            # The analyser could not read it. In kanji, such a word is usually a typing error.
             if guessed == _MAX_GUESSED or len(word) < _MIN_GUESSED_LENGTH or not LATIN.search(word):
                 continue
             guessed += 1
@@ -157,7 +162,7 @@ def _mixed(own: StoredModel, background: BackoffModel) -> tuple[ModelParts, floa
 
 
 def models_of(own: StoredModel | None, background: StoredModel, dictionary: UserDictionary) -> Models:
-    """Pauses are summed out, since a recogniser's text does not show them. The models are `well_formed`."""
+    """Prepare the models, which must be `well_formed`. Pauses are summed out, since a recogniser's text has none."""
     if own:
         own, background = in_one_case([own, background])
     everyday = without_pauses(background.model)

@@ -1,4 +1,4 @@
-"""Morae as numbers, and what it costs to hear one for another, or to miss one."""
+"""Morae as ids, and the edit costs of substituting one for another or omitting one."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -38,7 +38,7 @@ _SIMILAR_PHONES = {
 }
 # The consonants whose morae in i and u are heard as ん and っ.
 _LIKE_SPECIAL = {"N": ("", "n", "m"), "q": ("", "k", "ts", "ch")}
-# After these, i and u are often whispered.
+# After these, i and u are often devoiced.
 _VOICELESS = ("k", "s", "sh", "ts", "ch", "h", "f")
 
 # The costs of edits, chosen on the tuning clips of `bench correction`.
@@ -47,14 +47,14 @@ _MISSED_SILENCE, _MISSED_SPECIAL, _MISSED_VOWEL, _MISSED_DEVOICED, _MISSED_MORA 
 
 
 class EditCosts(NamedTuple):
-    """`substitutions` is (morae, morae). `omissions` (morae,) is for a mora that only one side has."""
+    """Edit costs by mora id: `substitutions` (morae, morae), and `omissions` (morae,) to insert or delete one."""
 
     substitutions: Array
     omissions: Array
 
 
 def morae_of(phones: Sequence[str]) -> Morae:
-    """A long vowel comes out the same whether it is spelled おう or おー."""
+    """The mora ids of some phones. A long vowel gives the same ids whether it is spelled おう or おー."""
     morae: list[_Mora] = []
     consonant = ""
     for phone in phones:

@@ -1,4 +1,4 @@
-"""A file's text in pieces, such as the lines of its cues, and how a replacement is shared out among them."""
+"""A file's text as pieces, such as the lines of its cues, and edits that span several pieces."""
 
 import re
 from bisect import bisect_left, bisect_right
@@ -11,9 +11,9 @@ _LETTER = re.compile(r"[^\W_]")
 
 
 class Piece(NamedTuple):
-    """Text that stands together in a file from `start` on, with the `place` by which a reader finds it.
+    """A run of speech at offset `start` in a file. `place` is its time, id or line, as the user is shown it.
 
-    `separator` is what is read between it and the next: nothing, a space, or a line end where an utterance ends.
+    `separator` joins it to the next piece: nothing, a space, or a newline where an utterance ends.
     """
 
     text: str
@@ -31,7 +31,7 @@ class Edit(NamedTuple):
 
 
 def edited(text: str, edits: Iterable[Edit]) -> str:
-    """The edits do not overlap."""
+    """The text with the edits applied. They must not overlap."""
     parts, copied_up_to = [], 0
     for start, stop, new in sorted(edits):
         parts += [text[copied_up_to:start], new]
@@ -40,12 +40,11 @@ def edited(text: str, edits: Iterable[Edit]) -> str:
 
 
 def _common_prefix_length(one: str, other: str) -> int:
-    """That of the start that they share."""
     return sum(1 for _ in takewhile(bool, map(str.__eq__, one, other)))
 
 
 def _trimmed(edit: Edit, old: str) -> Edit:
-    """The edit without the letters that it leaves as they are at either end, if some remain on both sides."""
+    """The edit without the prefix and suffix that old and new share, provided that neither becomes empty."""
     head = _common_prefix_length(old[:-1], edit.new[:-1])
     tail = _common_prefix_length(old[:head:-1], edit.new[:head:-1])
     if not _LETTER.search(old, head, len(old) - tail):
@@ -54,7 +53,7 @@ def _trimmed(edit: Edit, old: str) -> Edit:
 
 
 class JoinedText:
-    """Pieces joined into one `text`. `starts` has each one's offset in that."""
+    """Pieces joined into one `text`. `starts` has each piece's offset in it."""
 
     def __init__(self, pieces: Sequence[Piece]) -> None:
         self.pieces = pieces
@@ -74,7 +73,7 @@ class JoinedText:
         return parts
 
     def split_by_piece(self, edits: Iterable[Edit]) -> Iterator[Edit]:
-        """Edits that each lie in one piece. A new word goes whole to the piece that had most of the old.
+        """Split edits so that each lies in one piece. A new word goes whole to the piece that had most of the old.
 
         No piece is left empty, since a blank line would end a cue: such pieces divide the word among them.
         """

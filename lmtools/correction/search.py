@@ -8,14 +8,14 @@ from lmtools.ngram.model import NO_WORD
 from lmtools.ngram.packed import FRESH, PackedModel, walk_ids
 from lmtools.runtime.native import Array, inlined, kernel
 
-# On an arc in place of a word: one that leaves the history as it is, and one that empties it.
+# Labels for arcs without a word. SKIP leaves the n-gram history as it is, and RESET empties it.
 SKIP = -1
 RESET = FRESH | int(NO_WORD)
 _BEAM_WIDTH = 6
 
 
 class CandidateLattice(NamedTuple):
-    """Arcs in the order of their starts. Each leads to a later node, and a path runs from node 0 to the last.
+    """A word lattice, as arcs sorted by start node. Each leads to a later node; paths run from node 0 to the last.
 
     `words` are the model's ids, perhaps marked FRESH, or SKIP or RESET. `costs` are in log10, as the model's scores.
     """
@@ -30,7 +30,7 @@ class CandidateLattice(NamedTuple):
 
 
 class _Beams(NamedTuple):
-    """The best paths to each node, with different histories. Each array starts with the shape (nodes, hypotheses).
+    """The best paths to each node, with different histories. Each array starts with the shape (nodes, beam width).
 
     Attributes:
         scores: Minus infinity where there is no path yet.
@@ -45,7 +45,7 @@ class _Beams(NamedTuple):
 
 @inlined
 def _add_to_beam(beams: _Beams, node: int, score: float, history: Array, arc: int, origin: int) -> None:
-    """The path takes the place of the one with its history, or else of the worst, if it is better."""
+    """Store a path to `node` if it beats the one with the same history or, failing that, the worst in the beam."""
     scores = beams.scores[node]
     replaced = 0
     for slot in range(len(scores)):
@@ -74,7 +74,10 @@ def _extend(
     found: Array,
     logs: Array,
 ) -> None:
-    """Extend the `beams` along every arc. The other arrays are those of `walk_ids`, for one n-gram."""
+    """Fill `beams` by extending the paths along every arc in order.
+
+    `cells` and `starts` are the packed model. `ids`, `found` and `logs` are scratch space for `walk_ids` on one n-gram.
+    """
     for arc in range(len(lattice.words)):
         start, end = lattice.starts[arc], lattice.ends[arc]
         worst = np.inf

@@ -37,7 +37,7 @@ _NEGATION = re.compile(".*(?:ない|無い|無し)|ず|まい")
 
 
 class TextToken(NamedTuple):
-    """`text[start:stop]`. Its `kind` is "word", "space", "end" for that of a sentence, or "sign".
+    """The token `text[start:stop]`. Its `kind` is "word", "space", "end" (of a sentence) or "sign".
 
     The first of the `readings` is the likeliest. A word that has none is never replaced.
     """
@@ -53,7 +53,7 @@ def is_number(entry: Entry) -> bool:
 
 
 def is_negation(entry: Entry) -> bool:
-    """な counts at a sentence's end, as in 行くな."""
+    """Whether a word negates. な does so only as a sentence-final particle, as in 行くな."""
     return bool(_NEGATION.fullmatch(entry.grammar.lemma)) or (entry.surface, entry.grammar.kind) == (
         "な",
         "終助詞",
@@ -67,7 +67,7 @@ def _distinct_sounds(readings: Iterable[str]) -> tuple[Morae, ...]:
 
 @lru_cache(maxsize=1 << 14)
 def _readings(entry: Entry) -> tuple[Morae, ...]:
-    """A recogniser picks kanji for their sound, so MeCab's reading of a wrong word is often not what was said."""
+    """A word's possible readings, with MeCab's first. That of a misrecognised kanji is often not what was said."""
     if entry.surface.startswith("ー"):
         return ((LONG_VOWEL_MORA, *morae_of(kana_phones(entry.surface))),)
     others = [each.reading for each in entries_spelled(entry.surface)] if _KANJI.search(entry.surface) else []
@@ -76,12 +76,12 @@ def _readings(entry: Entry) -> tuple[Morae, ...]:
 
 @lru_cache(maxsize=1 << 12)
 def latin_readings(word: str) -> tuple[Morae, ...]:
-    """None for an address, a file's name, a word with digits, or a Japanese word."""
+    """Guessed readings of a Latin word. Empty for a URL, a file name, a word with digits, or a Japanese word."""
     return _distinct_sounds(guessed_readings(word)) if _LATIN_WORD.fullmatch(word) else ()
 
 
 def _entries_by_start(line: str) -> dict[int, Entry]:
-    """The Japanese words of a line that has stand-ins for all else."""
+    """The Japanese words of a line by offset. All its other characters must be placeholders."""
     entries = {}
     stop = 0
     for entry in map(entry_of, filter(None, parse_line(line).split("\t"))):
@@ -93,9 +93,9 @@ def _entries_by_start(line: str) -> dict[int, Entry]:
 
 
 def text_tokens(text: str, cue_boundaries: Collection[int]) -> Iterator[TextToken]:
-    """Tokens that cover the text. At each of the `cue_boundaries` that lies between two of them is an empty space.
+    """Tokens that cover the text, with an empty "space" token at each cue boundary that lies between two tokens.
 
-    Numbers with their counters, and negations, get no readings, which keeps them as they are.
+    Numbers with their counters, and negations, get no readings, so they are never replaced.
     """
     others = {found.start(): found for found in _NOT_JAPANESE.finditer(text)}
     line = _NOT_JAPANESE.sub(lambda found: _PLACEHOLDERS[str(found.lastgroup)] * len(found[0]), text)

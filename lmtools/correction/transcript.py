@@ -38,7 +38,7 @@ _SPACED_JAPANESE = re.compile(f"{JAPANESE.pattern}(?= {JAPANESE.pattern})")
 # In text that is split into words, at least this share of the letters have a space after them.
 _MIN_SHARE_SPACED = 0.3
 _CONTEXT_LETTERS = 12
-# Against the Latin letters. A program with a few Japanese strings has less.
+# Japanese characters per Latin letter. Source code with a few Japanese strings has fewer.
 _MIN_SHARE_JAPANESE = 0.25
 
 
@@ -80,7 +80,7 @@ def _is_plain(source: Source, format_name: str) -> bool:
 
 
 def _copies(source: Source, text: str) -> list[_Copy]:
-    """Raises LmtoolsError if the file is damaged, or is no transcript."""
+    """The copies of the text in a file. Raises LmtoolsError if it is damaged, or is not a transcript."""
     if is_julius_log(source):
         raise source.error(None, f"is a Julius log; {_ACCEPTED_FORMS}, as `lmtools tidy` writes")
     form = format_of(source)
@@ -102,7 +102,7 @@ def _copies(source: Source, text: str) -> list[_Copy]:
 
 
 def _edits_of(joined: JoinedText, models: Models, boldness: float) -> list[Edit]:
-    """New words have spaces between them where the text is split into words, and between Latin letters."""
+    """The corrections as edits. New words get spaces between Latin letters, and in text that is split into words."""
     text = joined.text
     is_split = len(_SPACED_JAPANESE.findall(text)) >= _MIN_SHARE_SPACED * len(JAPANESE.findall(text))
     edits: list[Edit] = []
@@ -124,20 +124,20 @@ def _change(joined: JoinedText, edit: Edit) -> Change:
     before = joined.text[max(start - _CONTEXT_LETTERS, 0) : start].rpartition("\n")[2]
     after = joined.text[stop : stop + _CONTEXT_LETTERS].partition("\n")[0]
     old = joined.text[start:stop]
-    # whisper.cpp's parts of characters cannot be printed.
+    # whisper.cpp may write incomplete UTF-8 characters, which cannot be printed.
     context = (before + old + after).encode(errors="replace").decode()
     return Change(joined.pieces[joined.piece_at(start)].place, old, new.strip(), context)
 
 
 class Transcript:
-    """Reading it raises LmtoolsError unless it is a recogniser's Japanese text."""
+    """A recogniser's output file. The constructor raises LmtoolsError unless it is a Japanese transcript."""
 
     def __init__(self, path: Input) -> None:
         self._path = path
         with Source(path) as source:
             if source.binary_start or source.encoding.startswith("iso2022"):
                 raise source.error(
-                    None, f"is not a recogniser's text in UTF-8 or a like encoding; {_ACCEPTED_FORMS}"
+                    None, f"is not a recogniser's text in UTF-8 or a similar encoding; {_ACCEPTED_FORMS}"
                 )
             self._encoding = source.encoding
             self._byte_order_mark = "\ufeff".encode(source.encoding) if source.has_byte_order_mark else b""
@@ -146,7 +146,7 @@ class Transcript:
         again = io.BytesIO(self._byte_order_mark + self._bytes)
         again.name = source.path
         with Source(Text(cast(Iterable[str], again)), ReadOptions(encoding=self._encoding)) as source:
-            # whisper.cpp's JSON may have parts of characters. The readers refuse other bad bytes.
+            # whisper.cpp's JSON may have incomplete characters. The readers refuse other bad bytes.
             self._text = self._bytes.decode(
                 self._encoding, "surrogateescape" if is_json(source) else "replace"
             )
@@ -158,11 +158,11 @@ class Transcript:
             raise input_error(path, None, f"holds little or no Japanese speech to correct; {_ACCEPTED_FORMS}")
 
     def check_name(self, output: Output) -> None:
-        """Refuse a name that promises another form, since the form stays."""
+        """Refuse an output whose extension names another format than the input's, which is not converted."""
         named = os.path.splitext(plain_name(name_of(output)))[1].lower().removeprefix(".")
         if named in ("srt", "vtt", "json") and named != self._format:
             raise UsageError(
-                f"{output}: the output has the input's form, which is not .{named}; name it otherwise"
+                f"{output}: the output keeps the input's format, which is not .{named}; use the input's extension"
             )
 
     def _encoded(self, text: str) -> bytes:
@@ -173,7 +173,7 @@ class Transcript:
             raise input_error(self._path, None, message) from None
 
     def _with_edits(self, edits: Iterable[Edit]) -> bytes:
-        """Old bytes are copied, since CP932 has two codes for some characters."""
+        """The file's bytes after the edits. Other bytes are copied, since CP932 has two codes for some characters."""
         parts, letters_done, bytes_done = [self._byte_order_mark], 0, 0
         for start, stop, new in sorted(edits):
             kept, removed = (
@@ -185,7 +185,10 @@ class Transcript:
         return b"".join([*parts, self._bytes[bytes_done:]])
 
     def corrected(self, models: Models, boldness: float) -> tuple[bytes, list[Change]]:
-        """The new file. Further copies of its text follow the first, or are corrected anew if they differ from it."""
+        """The corrected file, and its changes.
+
+        Further copies of the text get the edits of the first, or are corrected separately if their letters differ.
+        """
         first, *others = self._copies
         edits = _edits_of(first.joined, models, boldness)
         file_edits = list(first.file_edits(edits))

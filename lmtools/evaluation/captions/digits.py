@@ -1,4 +1,4 @@
-"""Numbers as they are said back to digits: 二千 二十 四 年 is 2024年. Words such as 一緒 and 十分 are no numbers."""
+"""Kanji numbers to digits: 二千 二十 四 年 becomes 2024年. Words such as 一緒 and 十分 are left alone."""
 
 import re
 from collections.abc import Collection, Iterator, Sequence
@@ -15,9 +15,9 @@ _INTEGER = re.compile(f"(?=.)(?:({_GROUP})(兆))?(?:({_GROUP})(億))?(?:({_GROUP
 _DIGIT_STRING = re.compile(f"[{KANJI_DIGITS}]+")
 _DECIMALS = re.compile(f"([{KANJI_DIGITS}]+)([万億兆]?)")
 _COUNTER = re.compile(f"{COUNTER}|[ァ-ヺ]|曲|作|戦|勝|敗|試合|週間|番|線|丁目|段階|行$|世$")
-# After these, a number is rough: 数十, 何百.
+# After these, a number is approximate: 数十, 何百.
 _VAGUE = ("数", "何", "幾")
-# With 一, these are more often words than counts.
+# After 一, these counters more often make an ordinary word than a count.
 _WORDS_WITH_ONE = frozenset("番部種時度体方点連定面環角切人次")
 # UniDic has these counts as one word.
 _ONE_WORD_COUNT = re.compile("([一二])([時日人番部度点面種])")
@@ -37,7 +37,7 @@ _SET_PHRASE = re.compile(any_of(_SET_PHRASES.split()))
 
 
 def _digits(number: str) -> str | None:
-    """None for what is no one number, as 二三 and 五六十 are not."""
+    """A kanji number in digits, keeping 万, 億 and 兆. None if it is not one number, as with 二三 and 五六十."""
     if number == "零":
         return "0"
     found = _INTEGER.fullmatch(number)
@@ -49,6 +49,7 @@ def _digits(number: str) -> str | None:
 
 
 def _takes_digits(digits: str, before: str, after: str) -> bool:
+    """Whether a number is written in digits, given the words before and after it."""
     if before.endswith(_VAGUE) or (after.startswith(("数", "つ")) and len(digits) < 3):
         return False
     if before == "第":
@@ -62,7 +63,7 @@ def _takes_digits(digits: str, before: str, after: str) -> bool:
 
 
 def _in_set_phrases(words: Sequence[str]) -> Iterator[int]:
-    """The places of the words of phrases such as 十人十色, unless a longer number runs into one."""
+    """The indices of the words of phrases such as 十人十色, unless the phrase is part of a longer number."""
     starts = {start: place for place, start in enumerate(accumulate(map(len, words), initial=0))}
     for found in _SET_PHRASE.finditer("".join(words)):
         first, stop = starts.get(found.start()), starts.get(found.end())
@@ -73,7 +74,7 @@ def _in_set_phrases(words: Sequence[str]) -> Iterator[int]:
 
 
 def _with_zeros(words: Sequence[str]) -> list[str]:
-    """ゼロ and its like as 〇, where they stand among digits or before a decimal point."""
+    """The words with ゼロ, レイ and マル as 〇, where those stand among digits or beside a decimal point."""
     spelled = list(words)
     for is_digit, run in groupby(
         range(len(words)), lambda at: words[at] in _SPOKEN_ZEROS or bool(_DIGIT_STRING.fullmatch(words[at]))
@@ -87,7 +88,7 @@ def _with_zeros(words: Sequence[str]) -> list[str]:
 
 
 def _match_neighbours(shown: list[str], names: Collection[int]) -> None:
-    """Give digits to a doubtful 一時 or 二人 that is plainly counted, as in 1時半 and 1時から3時."""
+    """Give digits to an ambiguous 一時 or 二人 if its context shows a count, as in 1時半 and 1時から3時."""
     for place, word in enumerate(shown):
         is_split = word == "一" and shown[place + 1 : place + 2] != [""]
         found = _ONE_WORD_COUNT.fullmatch("".join(shown[place : place + 1 + is_split]))
@@ -99,11 +100,10 @@ def _match_neighbours(shown: list[str], names: Collection[int]) -> None:
 
 
 def with_digits(words: Sequence[str], names: Collection[int], breaks: Collection[int]) -> list[str]:
-    """As many words: a number's first has all its digits, and the others are empty.
+    """The words with numbers in digits. A number's first word gets all its digits, and its others become empty.
 
-    The words at the places `names` are no numbers, and no number goes on at one of `breaks`.
+    `names` are the indices of words that are never numbers. No number continues into a word whose index is in `breaks`.
     """
-
     shown = list(words)
     words, names = _with_zeros(words), {*names, *_in_set_phrases(words)}
 

@@ -13,12 +13,12 @@ from lmtools.runtime.columns import width_of
 from lmtools.symbols import SP
 
 LINE_LENGTH = 16
-# In seconds. A shorter silence is part of a word, and no cue stays up across the longer one.
+# In seconds. The shortest silence that counts as a pause, and the shortest that ends a cue.
 _PAUSE, _LONG_SILENCE = 0.2, 1.0
 _SHORTEST_CUE = 1.0
 # What it costs to end a line at each kind of place, inside a cue and at its end.
 _BREAK_COSTS = {"pause": (1, 2), "phrase": (2, 5), "word": (12, 18), "particle": (1000, 1000)}
-# The cost of an empty line, which falls with the square of the room that is left. So lines come out even.
+# Multiplies the square of the share of a line that is unused, so that lines come out even.
 _SLACK_COST = 3
 
 
@@ -31,7 +31,10 @@ class Cue(NamedTuple):
 def timed_caption(
     words: Sequence[TimedWord], written: Mapping[str, str], *, show_fillers: bool
 ) -> list[ShownWord]:
-    """The silences give the pauses, whatever the decoder calls one. `first` and `last` count in `words`."""
+    """The caption's words, with pauses taken from the silences between words and not from pause tokens.
+
+    The `first` and `last` of each are indices into `words`.
+    """
     tokens, places = [], []
     spoken_up_to = math.inf
     for place, (word, token) in enumerate(zip(words, read_line([word.token for word in words]), strict=True)):
@@ -45,7 +48,7 @@ def timed_caption(
 
 
 def _kinds_of_breaks(shown: Sequence[ShownWord]) -> list[str]:
-    """For the place after each word. BudouX finds the ends of phrases (文節)."""
+    """The kind of break after each word: "sentence" or a key of `_BREAK_COSTS`. BudouX finds the phrases (文節)."""
     import budoux
 
     phrases = budoux.load_default_japanese_parser().parse("".join(word.text for word in shown))
@@ -95,7 +98,7 @@ def _lines_of_cues(texts: Sequence[str], kinds: Sequence[str], line_length: int)
 
 
 def cues_of(words: Sequence[TimedWord], shown: Sequence[ShownWord], line_length: int) -> Iterator[Cue]:
-    """Each lasts as long as its words. `line_length` counts wide characters, and narrow ones as half."""
+    """The cues, each lasting as long as its words. `line_length` counts wide characters, and narrow ones as half."""
     if not shown:
         return
     kinds = _kinds_of_breaks(shown)
@@ -118,7 +121,7 @@ def _timestamp(seconds: float, point: str) -> str:
 
 
 def subtitle_text(cues: Sequence[Cue], *, is_webvtt: bool) -> str:
-    """A short cue stays up for a second, unless the next one comes sooner."""
+    """The text of an SRT or WebVTT file. A short cue stays up for a second, unless the next one comes sooner."""
     cues, point = sorted(cues), "." if is_webvtt else ","
     blocks = ["WEBVTT\n\n"] if is_webvtt else []
     next_starts = [*(cue.start for cue in cues[1:]), math.inf]

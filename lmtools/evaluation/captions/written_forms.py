@@ -15,7 +15,7 @@ from lmtools.morphology.entries import Entry
 from lmtools.morphology.mecab import entry_of, parse_line
 from lmtools.symbols import UNK
 
-# What Japanese type puts for a character that is not known.
+# The geta mark, which Japanese printing uses for an unknown character.
 _UNKNOWN = "〓"
 _WIDE = re.compile("[Ａ-Ｚａ-ｚ][！-～]*|[０-９]+")
 _ENDS_IN_LETTER = re.compile("[A-Za-zÀ-ɏＡ-Ｚａ-ｚ+#]$")
@@ -23,6 +23,7 @@ _STARTS_WITH_LETTER = re.compile("[A-Za-zÀ-ɏＡ-Ｚａ-ｚ.]")
 _DEPENDENT = ("助詞", "助動詞", "接尾辞")
 _POLITE_END = re.compile("(?:です|ます|ません|[まで]した|[まで]しょう|ください|下さい)か?よ?ね?$")
 _ONLY_LOOKS_POLITE = re.compile("[はがもをにでてと]ですね$")
+# Nouns that often follow a relative clause, so the verb before them ends no sentence.
 _AFTER_CLAUSES = ("様", "事", "物", "為", "時", "通り", "中", "場合", "必要")
 # In humble speech a polite form often qualifies a noun.
 _HUMBLE = re.compile("(?:申し上げ|申し|いたし|致し|ござい|おり|あり|いただき)(?:ます|ました)$")
@@ -45,9 +46,9 @@ class _Gap(NamedTuple):
 
 
 class ShownWord(NamedTuple):
-    """A word with any space before it and mark after it. It stands for the tokens from `first` to `last`.
+    """A caption's word, with any space before it and punctuation after it. It covers tokens `first` to `last`.
 
-    If it `is_bound`, the next word belongs to it, as a particle does.
+    `is_bound` says that the next word attaches to it, as a particle does.
     """
 
     text: str
@@ -68,7 +69,7 @@ def _is_bound(gap: _Gap) -> bool:
 
 
 def _punctuation(gap: _Gap, *, knows_pauses: bool) -> str:
-    """What stands after a word. Where the decoder gives no pauses, a polite ending needs none."""
+    """The punctuation after a word, or "". Unless `knows_pauses`, a polite ending ends a sentence without a pause."""
     last, following = gap.last, gap.following
     is_final = _is_final(last)
     if following is None:
@@ -87,7 +88,7 @@ def _punctuation(gap: _Gap, *, knows_pauses: bool) -> str:
 
 
 def _gaps(words: Sequence[str], pauses: Sequence[bool]) -> Iterator[_Gap]:
-    """The text is analysed with a full stop at each pause, where an ending then shows its final form."""
+    """The gap after each word. MeCab sees a full stop at each pause, so that it recognises sentence-final forms."""
     line = "".join(word + "。" * has_pause for word, has_pause in zip(words, pauses, strict=True))
     entries = [entry_of(morpheme) for morpheme in parse_line(line).split("\t") if morpheme]
     # MeCab skips what it takes for spaces.
@@ -115,10 +116,10 @@ def _needs_space(text: str, following: str) -> bool:
 def shown_words(
     tokens: Sequence[str], written: Mapping[str, str], *, show_fillers: bool, has_all_pauses: bool = True
 ) -> list[ShownWord]:
-    """The words of a caption, which are joined as they are. Another language keeps its spaces, and gets no marks.
+    """The words of a caption, ready to be concatenated. Other languages keep their spaces and get no punctuation.
 
-    `written` has the forms of terms and Latin words. Unless the tokens have pauses, and `has_all_pauses`,
-    a polite ending ends a sentence by itself.
+    `written` maps terms and Latin words to their written forms. A polite ending alone ends a sentence, unless the
+    tokens have pauses and `has_all_pauses` is set.
     """
     words: list[str] = []
     places: list[int] = []

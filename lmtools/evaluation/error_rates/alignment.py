@@ -23,6 +23,7 @@ _NODES = Memo(text_node)
 
 
 def align(reference: Sequence[Hashable], hypothesis: Sequence[Hashable]) -> Array:
+    """The moves of the cheapest alignment, in order: CORRECT, SUBSTITUTION, DELETION or INSERTION."""
     return cheapest_path(b"".join(_NODES.each(reference)), b"".join(_NODES.each(hypothesis))).moves
 
 

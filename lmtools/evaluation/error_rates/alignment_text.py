@@ -15,7 +15,7 @@ _NO_WORD_SIGN = "*"
 
 
 class _Column(NamedTuple):
-    """`mark` is S, D or I, or empty for a word that is right."""
+    """One aligned pair of words. `mark` is S, D or I, or empty if the word is correct."""
 
     reference: str
     hypothesis: str
@@ -39,7 +39,7 @@ def _columns(match: Match) -> Iterator[_Column]:
 
 
 def _blocks(columns: list[_Column]) -> Iterator[list[_Column]]:
-    """As many columns as fit a line."""
+    """Split the columns into blocks that each fit the line width."""
     block: list[_Column] = []
     used = 0
     for column in columns:
@@ -58,7 +58,7 @@ def _lines(block: list[_Column]) -> Iterator[str]:
 
 
 def _confusions(columns: list[_Column]) -> Iterator[tuple[str, str]]:
-    """A run of errors is one confusion, since a word is often heard as two."""
+    """The reference's and the hypothesis's words in each run of errors. One word is often recognised as two."""
     for is_wrong, group in groupby(columns, lambda column: bool(column.mark)):
         if is_wrong:
             run = list(group)

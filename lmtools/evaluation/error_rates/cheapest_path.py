@@ -1,6 +1,7 @@
-"""The cheapest alignment of two graphs of units, with the costs and the choice between ties of NIST's sclite.
+"""The cheapest alignment of a reference graph and a hypothesis graph, with the costs and tie-breaking of sclite.
 
-A long pair keeps only a few rows of its table of costs, and works the others out again on the way back.
+The table of costs has a row for each node of the reference and a column for each node of the hypothesis. For a long
+pair, only a band of it is filled and only checkpoint rows are kept. The backtrace recomputes the other rows.
 """
 
 import math
@@ -13,38 +14,38 @@ import numpy as np
 from lmtools.errors import LmtoolsError
 from lmtools.runtime.native import Array, inlined, kernel
 
-# The last is a move past what is not aligned: a pause, an empty alternative, or the end of a choice.
+# PASSING is a move past what is not aligned: a pause, an empty alternative, or the end of a choice.
 CORRECT, SUBSTITUTION, DELETION, INSERTION, PASSING = range(5)
 # The last two are for leaving out an optional word, and for taking an empty alternative.
 _SUBSTITUTION_COST, GAP_COST, OPTIONAL_COST, _EMPTY_COST = 4, 3, 2, 0.001
 _MAX_CELLS_HELD = 1 << 22
-# A larger table is held as a block of rows at each of so many levels.
+# A larger table is checkpointed at this many levels, each of which holds one block of rows.
 _LEVELS = 4
 _MAX_CELLS = 200_000**2
 
-# A graph is its nodes' bytes. A node counts back to the one before it, so graphs can be joined as they are.
-# A junction, and no other node, has an `other_back`.
+# A graph is the bytes of its nodes. `back` is the distance to a node's predecessor, so graphs can be concatenated.
+# Only a junction has a second predecessor, `other_back`.
 _NODE = np.dtype([("text", "i8"), ("gap_cost", "f4"), ("back", "i4"), ("other_back", "i8")])
 _pack = struct.Struct("=qfiq").pack
 # Python never gives this as a hash.
 _NO_TEXT = -1
-# Its row is its own row above, and so costs what insertions cost.
+# The start node is its own predecessor, so its row holds the costs of insertions alone.
 _START = _pack(_NO_TEXT, 0, 0, 0)
 EMPTY = _pack(_NO_TEXT, _EMPTY_COST, 1, 0)
 
 
 def text_node(text: Hashable, gap_cost: float = GAP_COST) -> bytes:
-    """A unit, with the cost of aligning it with nothing. Texts are compared by their 64-bit hashes."""
+    """The node of one unit. `gap_cost` is the cost of deleting or inserting it. Texts are compared by 64-bit hash."""
     return _pack(hash(text), gap_cost, 1, 0)
 
 
 def junction(back: int, other_back: int) -> bytes:
-    """A node that is reached for free from the cheaper of two earlier ones; of equals, from the first."""
+    """A node that is reached at no cost from the cheaper of two earlier nodes. A tie goes to the first."""
     return _pack(_NO_TEXT, 0, back, other_back)
 
 
 class Trace(NamedTuple):
-    """For each step: its move, and the node that it takes from each graph. Nodes count from 1, and 0 is none."""
+    """An alignment: each step's move, and the node that it takes from each graph. Nodes count from 1; 0 is none."""
 
     moves: Array
     rows: Array
@@ -53,14 +54,14 @@ class Trace(NamedTuple):
 
 @inlined
 def _match_cost(ref_node: np.void, hyp_node: np.void) -> np.float32:
-    # Without a branch, which phones would make unpredictable.
+    # No branch here: phones match too irregularly for the branch predictor.
     differs = (ref_node["text"] != hyp_node["text"]) | (ref_node["text"] == _NO_TEXT)
     return np.float32(_SUBSTITUTION_COST * differs)
 
 
 @inlined
 def _fill_row(ref_node: np.void, columns: Array, current: Array, above: Array, first: int, end: int) -> None:
-    """Find the costs of a node that is no junction, from column `first` up to `end`."""
+    """Fill `current[first:end]`, the costs of a reference node that is not a junction, from the row `above`."""
     cost = current[first - 1]
     for column in range(np.uint64(first), np.uint64(end)):
         hyp_node = columns[column]
@@ -79,10 +80,11 @@ def _fill_row(ref_node: np.void, columns: Array, current: Array, above: Array, f
 def _fill(
     rows: Array, columns: Array, costs: Array, slots: Array, first_row: int, band: tuple[int, int]
 ) -> None:
-    """Find the cheapest way to each pair of a reference's node (`rows`) and a hypothesis's, from `first_row` on.
+    """Fill `costs`, from `first_row` on, with the least cost of reaching each pair of nodes.
 
-    `slots` has each row's place in `costs`. Sums are float32, since sclite's rounding settles ties.
-    `band` is the least and the most by which a column that is filled leads its row. Other cells are infinite.
+    `rows` are the reference's nodes and `columns` the hypothesis's. Row r is stored in `costs[slots[r]]`. Only cells
+    with band[0] <= column - row <= band[1] are computed, and the others are infinite. Sums are float32, since sclite's
+    rounding settles ties.
     """
     for row in range(first_row, len(rows)):
         ref_node = rows[row]
@@ -104,6 +106,7 @@ def _fill(
 
 @inlined
 def _gap_move(node: np.void, move: int) -> int:
+    """The move for a node that is aligned with nothing. Leaving out an optional word counts as correct."""
     if node["text"] == _NO_TEXT:
         return PASSING
     return CORRECT if node["gap_cost"] == OPTIONAL_COST else move
@@ -142,7 +145,7 @@ def _last_move(
 def _first_entry(
     rows: Array, costs: Array, slots: Array, first_row: int, required_columns: Array, cost: float
 ) -> int:
-    """The first column from which a way of this cost can enter `first_row` or a later one, and reach the last cell."""
+    """The first column at which a path can enter the rows from `first_row` on and reach the last cell at `cost`."""
     first = len(required_columns) if first_row else 0
     for row in range(first_row, len(rows)):
         for earlier in (row - rows[row]["back"], row - rows[row]["other_back"]):
@@ -159,9 +162,10 @@ def _first_entry(
 def _trace_back(
     rows: Array, columns: Array, costs: Array, slots: Array, block: int, required_columns: Array, steps: Array
 ) -> int:
-    """Follow the moves back from the last cell, and return where in `steps` the path starts.
+    """Follow the moves back from the last cell, and return the index in `steps` at which the path starts.
 
-    `steps` is filled from its end, with a row for each field of `Trace`. `block` rows are held together.
+    `steps` has a row for each field of `Trace`, and is filled from its end. `costs` holds `block` consecutive rows at a
+    time, besides the checkpoints. `required_columns` is the `_required_counts` of the columns.
     """
     row = len(rows) - 1
     column = len(columns) - 1
@@ -192,19 +196,23 @@ def _trace_back(
 
 
 def _predecessors(nodes: Array) -> Array:
-    """The numbers of the two nodes that each comes from, as (2, nodes)."""
+    """The indices of the two nodes that each node is reached from, with shape (2, nodes)."""
     return np.asarray(np.arange(len(nodes)) - np.stack([nodes["back"], nodes["other_back"]]))
 
 
 def _required_counts(nodes: Array) -> Array:
-    """Up to each node, how many there are that no way jumps over, or leaves out for less than a gap."""
+    """For each node, the number of nodes up to it that every path must pair or pay a full gap for."""
     earliest = np.append(_predecessors(nodes).min(axis=0), len(nodes))
     earliest_of_later = np.minimum.accumulate(earliest[:0:-1])[::-1]
     return np.cumsum((earliest_of_later >= np.arange(len(nodes))) & (nodes["gap_cost"] == GAP_COST))
 
 
 def _shared_slots(rows: Array, block: int) -> Array:
-    """Blocks take turns in the same slots. So, a level up, do the rows that a later block needs."""
+    """For each row, the row of `costs` that stores it.
+
+    All blocks reuse the same slots. A row that a later block needs is a checkpoint, and gets a slot of the next level.
+    Those slots are reused in turn by each block of blocks.
+    """
     numbers = np.arange(len(rows))
     earlier = _predecessors(rows)
     slots = numbers % block
@@ -217,7 +225,11 @@ def _shared_slots(rows: Array, block: int) -> Array:
 
 
 def _fill_band(rows: Array, columns: Array, costs: Array, slots: Array) -> None:
-    """Fill a narrow band. Its best way tells how many gaps the best of all can have, and so the band for that."""
+    """Fill only a band around the diagonal that is sure to hold the cheapest path.
+
+    A narrow band is filled first. Its best cost limits the gaps that a cheaper path could have. If those would not fit
+    in it, a band that is wide enough is filled.
+    """
     lead = len(columns) - len(rows)
     size = len(rows) + len(columns)
     cheap_nodes = size - int(_required_counts(rows)[-1] + _required_counts(columns)[-1])

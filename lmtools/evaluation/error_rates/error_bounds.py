@@ -1,4 +1,4 @@
-"""How few errors a hypothesis can have, told without the analyser. Most of a list need then never be matched."""
+"""Lower bounds on a hypothesis's errors that need no morphological analysis, to skip most of an N-best list."""
 
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
@@ -13,6 +13,7 @@ from lmtools.symbols import UNK
 
 @inlined
 def _ends_at(unit: Array, text: Array, place: int) -> bool:
+    """Whether `text[:place]` ends in `unit`."""
     same = 0
     while same < min(len(unit), place) and unit[-1 - same] == text[place - 1 - same]:
         same += 1
@@ -21,10 +22,10 @@ def _ends_at(unit: Array, text: Array, place: int) -> bool:
 
 @kernel
 def _fewest_edits(reference: Array, ends: Array, hypothesis: Array, in_words: bool, costs: Array) -> int:
-    """The edit distance from units to a text, which is split in whichever way suits them best.
+    """The least edit distance from the reference's units to the hypothesis, over all ways of splitting the latter.
 
-    The units end at `ends` among the characters `reference`. Unless `in_words`, a unit of the text is one character.
-    `costs` is room for two rows, one longer than the text.
+    Both are arrays of code points, and the reference's units end at the offsets `ends`. Unless `in_words`, each unit of
+    the hypothesis is one character. `costs` is scratch space of at least (2, len(hypothesis) + 1).
     """
     for place in range(len(hypothesis) + 1):
         costs[0, place] = min(place, 1) if in_words else place
@@ -60,7 +61,7 @@ def _distances(units: Sequence[str], texts: Sequence[Array], *, in_words: bool) 
 def fewest_errors(
     reference: Sequence[NormalisedUtterance], hypotheses: Sequence[Sequence[NormalisedUtterance]]
 ) -> tuple[list[int], list[int]]:
-    """Lower bounds on each hypothesis's word errors and character errors, given the readings of both sides.
+    """Lower bounds on each hypothesis's word errors and character errors, given each side's normalised forms.
 
     The characters of fillers, optional words and alternatives are erased everywhere, which never adds an edit.
     """
@@ -80,7 +81,7 @@ def fewest_errors(
     words = [_distances(list(filter(None, split)), codes, in_words=True) for split in references]
     characters = [_distances(text, codes, in_words=False) for text in set(map("".join, references))]
 
-    # A second reading has other characters, so nothing is known of such a hypothesis.
+    # A hypothesis's second form has other characters than the first, so its bound is 0.
     def lowest(by_split: list[list[int]]) -> list[int]:
         return [
             min(found) if len(forms) == 1 else 0 for forms, *found in zip(hypotheses, *by_split, strict=True)

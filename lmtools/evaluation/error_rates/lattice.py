@@ -1,4 +1,4 @@
-"""Texts with alternatives and optional words, and the best path through two of them, as sclite finds it."""
+"""Word networks, which are texts with alternatives and optional words, and their alignment as sclite does it."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache, reduce
@@ -29,7 +29,7 @@ class ScoredUnit(NamedTuple):
 
 
 class Alternatives(NamedTuple):
-    """Alternatives, of which one was said. Any may be empty."""
+    """A choice between branches, written `{ a / b }`. A branch may be empty."""
 
     branches: list["WordNetwork"]
 
@@ -48,7 +48,7 @@ def units_in(network: WordNetwork) -> Iterator[ScoredUnit]:
 
 
 def without_unscored(network: WordNetwork, is_dropped: Callable[[ScoredUnit], bool]) -> WordNetwork:
-    """The lattice without some of its fillers and fragments."""
+    """The network without the unscored words (fillers and fragments) for which `is_dropped` is true."""
     kept: WordNetwork = []
     for item in network:
         if isinstance(item, Alternatives):
@@ -63,7 +63,10 @@ def scored_part(words: WordNetwork) -> WordNetwork:
 
 
 class Graph(NamedTuple):
-    """A lattice as `cheapest_path` takes it. It has a run of nodes for each word or choice."""
+    """A word network as the nodes that `cheapest_path` takes.
+
+    `runs` has a list for each word or choice. It holds, for each of their nodes, the word that ends there or None.
+    """
 
     nodes: bytes
     runs: Sequence[Sequence[ScoredUnit | None]]
@@ -77,6 +80,7 @@ _EMPTY = Graph(EMPTY, [[None]])
 
 
 def _either(first: Graph, second: Graph) -> Graph:
+    """The graph of a choice: `first`, a junction back to the start, `second`, and a junction of their ends."""
     back_to_start = len(first.words()) + 1
     back_to_first = len(second.words()) + 2
     nodes = first.nodes + junction(back_to_start, back_to_start) + second.nodes + junction(back_to_first, 1)
@@ -84,10 +88,10 @@ def _either(first: Graph, second: Graph) -> Graph:
 
 
 class GraphBuilder:
-    """Makes graphs of lattices. Each word's nodes are made once."""
+    """Turns word networks into graphs, and caches each word's nodes."""
 
     def __init__(self, spell: Callable[[str], Sequence[str]] | None = None) -> None:
-        """Take the units that `spell` gives for a word, such as its characters; by default, whole words."""
+        """`spell` splits a word into the units to align, such as characters. By default they are whole words."""
         self._spell = spell
         self._graphs = Memo(self._word_graph)
 
@@ -106,7 +110,7 @@ class GraphBuilder:
         return graph if word.kind == "plain" else _either(_EMPTY, graph)
 
     def graph(self, network: WordNetwork) -> Graph:
-        """In characters or phones there are no pauses, and only plain words must be there."""
+        """The network's graph. If words are split, pauses are dropped and any word that is not plain may be skipped."""
         parts = [
             self._choice_graph(item) if isinstance(item, Alternatives) else self._graphs[item]
             for item in network
@@ -139,7 +143,7 @@ class AlignedPath(NamedTuple):
 
     @property
     def heard(self) -> list[ScoredUnit | None]:
-        """Likewise, the hypothesis's."""
+        """For each move, the hypothesis's word that it ends, if any."""
         return _words_at(self.hypothesis, self.trace.columns)
 
 

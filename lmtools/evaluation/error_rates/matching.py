@@ -1,4 +1,4 @@
-"""A reference and a hypothesis in the same words, so that only what they say differently is an error."""
+"""Splitting a reference and a hypothesis into the same words, so that a different split is not an error."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -28,7 +28,7 @@ from lmtools.symbols import UNK
 # Enough for an N-best list.
 _CACHED_HYPOTHESES = 256
 _KANA = re.compile("[ぁ-ゖァ-ヺｦ-ﾟ]")
-# えー and えっと can only be fillers, while と and あの are words too.
+# Marks a drawn-out form. えー and えっと can only be fillers, while と and あの are words too.
 DRAWN_OUT = re.compile("ー|っと")
 
 
@@ -45,9 +45,9 @@ def _character_path(reference: WordNetwork, hypothesis: WordNetwork) -> AlignedP
 
 @dataclass(frozen=True)
 class Match:
-    """The scored words of both sides of an utterance. `tokens` is the hypothesis as it was given.
+    """An utterance's reference and hypothesis, as the words that are scored. `tokens` is the hypothesis as given.
 
-    The reference keeps its pauses. If `is_as_written`, words are those between the spaces, and not the analyser's.
+    The reference keeps its pauses. `is_as_written` says that the words were split at spaces, and not by the analyser.
     """
 
     tokens: Sequence[str]
@@ -107,7 +107,7 @@ def _differ_in_fillers(ref_words: list[ScoredUnit], hyp_words: list[ScoredUnit])
 def _match_forms(
     ref_form: NormalisedUtterance, hyp_form: NormalisedUtterance, *, keeps_spaces: bool
 ) -> Match:
-    """Where the hypothesis says what the reference says, it takes the reference's words and fillers."""
+    """Match two utterances. Where their characters agree, the hypothesis takes the reference's words and fillers."""
     is_as_written = keeps_spaces and ref_form.is_split and hyp_form.is_split
     reference = ref_form.written if is_as_written else ref_form.analysed
     hypothesis = hyp_form.written if is_as_written else hyp_form.analysed
@@ -136,6 +136,8 @@ def _has_japanese(tokens: Sequence[str]) -> bool:
 
 
 class References:
+    """The reference tokens by utterance id, against which hypotheses are matched."""
+
     def __init__(self, tokens: Mapping[str, list[str]], *, with_fillers: bool) -> None:
         self.tokens = tokens
         self._with_fillers = with_fillers
@@ -165,12 +167,13 @@ class References:
         return matches[0] if len(matches) == 1 else min(matches, key=_character_errors)
 
     def fewest_errors(self, name: str, hypotheses: Sequence[Sequence[str]]) -> tuple[list[int], list[int]]:
-        """For each hypothesis, numbers that the word errors and the character errors of its match cannot be under."""
+        """Lower bounds on each hypothesis's word errors and character errors."""
         if any(self._is_literal(name, tokens) for tokens in hypotheses):
             return [0] * len(hypotheses), [0] * len(hypotheses)
         return fewest_errors(self._ref_forms[name], [self._hyp_forms(tuple(tokens)) for tokens in hypotheses])
 
     def _is_literal(self, name: str, tokens: Sequence[str]) -> bool:
+        """Whether the utterance is in another language, and so is split at its spaces and not normalised."""
         if self._is_chinese:
             return True
         return not (self._is_mostly_japanese or _has_japanese([*self.tokens[name], *tokens]))

@@ -1,4 +1,4 @@
-"""What a reference or a result may hold beside words: tags, `+POS`, markers and sclite's alternatives."""
+"""The notation in references and hypotheses: tags, `+POS`, markers and sclite's alternatives."""
 
 import re
 import string
@@ -26,11 +26,11 @@ _SIGN = re.compile(r"\+[^\s{}/]*[詞辞号][^\s{}]*|(?P<sign>[{}/｛｝／])")
 # J-CRe3's {a|b} is a tag.
 _BARS_IN_BRACES = re.compile(r"[{｛][^{}/]*[|｜]")
 _MAY_HAVE_TAGS = re.compile("[(<{|（＜｛｜]")
-# (Tシャツ) is an optional word, unless tags around it show that it is one more, without its space.
+# (Tシャツ) is an optional word. On a line with other tags, it is the tag (T シャツ) without its space.
 _BRACKET_OF_WORD = re.compile(r"[(（](?=[A-ZＡ-Ｚ][^\sぁ-ゖ)）][^;；|｜()（）]*[)）])")
 _PAUSE_MARKER = re.compile(r"<sp>(?::[0-9.]+)?|<sil>")
 EDGES = frozenset((BOS, EOS, "silB", "silE", "<eps>"))
-# A part of speech, perhaps beside a reading; a tag in letters; or a reading and the number of a class.
+# What may follow a word's plus: a part of speech, perhaps with a reading; a Latin tag; or a reading and a class number.
 _ANNOTATION = re.compile(
     r"""
       (?:[^+]*\+)* (?:\w{1,3}詞|接[頭尾]辞|(?:補助)?記号|空白|言い(?:よど|淀)み|フィラー) (?:[-+/,:].*)?
@@ -49,7 +49,7 @@ _UPPER = str.maketrans(string.ascii_lowercase, string.ascii_uppercase)
 
 
 class Token(NamedTuple):
-    """A token without its `+POS`, and what it is. An `edge` is an end of a sentence, or a label such as <blank>."""
+    """A token without its `+POS`, and its role. An `edge` is a sentence boundary, or a label such as <blank>."""
 
     text: str
     role: Literal["word", "filler", "fragment", "unknown", "pause", "edge"]
@@ -117,7 +117,7 @@ def has_alternatives(tokens: Sequence[str]) -> bool:
 
 
 def folded(word: str) -> str:
-    """A word in one width and one case."""
+    """The word in NFKC with ASCII letters in capitals, so that width and case make no difference."""
     return unicodedata.normalize("NFKC", INVISIBLE.sub("", word)).translate(_UPPER)
 
 
@@ -153,7 +153,7 @@ def _read_token(token: str, in_annotated_line: bool) -> Token:
 
 
 def read_line(tokens: Sequence[str]) -> list[Token]:
-    """Tell what each token is. The plus of 1+1 or C++ starts no `+POS`, unless most of the line has one."""
+    """Classify each token. The plus of 1+1 or C++ starts no `+POS`, unless most tokens of the line have one."""
     with_plus = sum(map(bool, map(_INNER_PLUS.search, tokens))) if "+" in "".join(tokens) else 0
     is_annotated = with_plus > max(len(tokens) / 2, 1)
     return list(map(_read_token, tokens, repeat(is_annotated)))
@@ -206,5 +206,5 @@ def _literal_words(run: Sequence[Token], *, with_fillers: bool) -> list[ScoredUn
 
 
 def literal_network(tokens: Sequence[str], *, with_fillers: bool) -> WordNetwork:
-    """A word for each token, as sclite reads it. Fillers are scored only `with_fillers`, and fragments never."""
+    """A network with a word for each token, as sclite reads it. Fillers count only `with_fillers`; fragments never."""
     return network_of(tokens, [_literal_words(run, with_fillers=with_fillers) for run in runs_in(tokens)])

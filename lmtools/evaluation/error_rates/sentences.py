@@ -11,7 +11,7 @@ from lmtools.evaluation.error_rates.lattice import AlignedPath
 from lmtools.evaluation.error_rates.notation import read_line
 from lmtools.evaluation.error_rates.splitting import scored_text
 
-# In characters. An utterance of a corpus is shorter than the first.
+# In characters. A corpus's ordinary utterances are shorter than `_LONG_UTTERANCE`.
 _LONG_UTTERANCE = 200
 _USUAL_SENTENCE = 40
 _AFTER_A_SENTENCE = re.compile(r"(?<=[。！？!?])|(?<=[.．])(?<![0-9０-９][.．])(?![0-9A-Za-z０-９Ａ-ｚ])")
@@ -19,9 +19,10 @@ _PAUSE = "\n"
 
 
 def sentence_starts(tokens: Sequence[str], *, is_alone: bool) -> list[int]:
-    """Where each sentence after the first starts, in scored characters. None does in a short utterance among others.
+    """The offset, in scored characters, of each sentence after the first.
 
-    A reference without full stops is cut at its pauses, or else into pieces of one length.
+    A short utterance is not cut, unless it `is_alone` in its file. A reference without full stops is cut at its pauses,
+    or else into pieces of equal length.
     """
     kept = (token for token in read_line(tokens) if token.role in ("word", "pause"))
     text = " ".join(_PAUSE if token.role == "pause" else token.text for token in kept)
@@ -36,7 +37,7 @@ def sentence_starts(tokens: Sequence[str], *, is_alone: bool) -> list[int]:
 
 
 def errors_by_sentence(path: AlignedPath, starts: Sequence[int]) -> list[int]:
-    """The errors of an alignment of words or characters. What is inserted goes with the word that follows."""
+    """The number of errors in each sentence of an alignment. An insertion counts with the word that follows it."""
     if not starts:
         return [path.errors.errors]
     moves = path.trace.moves

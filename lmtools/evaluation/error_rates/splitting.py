@@ -1,4 +1,7 @@
-"""A Japanese utterance's words: as its spaces split it, and as the analyser splits what is scored of it."""
+"""Normalising a Japanese utterance and splitting it into words, both at its spaces and with the analyser.
+
+A piece is the text between two spaces.
+"""
 
 import re
 from bisect import bisect, bisect_left
@@ -31,6 +34,7 @@ _MAX_WORDS_IN_ONE = 5
 
 
 def scored_text(text: str) -> str:
+    """The characters that are scored: the text normalised, in capitals, and without punctuation or spaces."""
     return _SMALL_LETTERS.sub(lambda found: found[0].upper(), _PUNCTUATION.sub("", normalise(text)))
 
 
@@ -44,14 +48,14 @@ def _morphemes(text: str) -> list[str]:
 _unit = lru_cache(maxsize=1 << 16)(ScoredUnit)
 _LENGTHS: Memo[str, int] = Memo(lambda morpheme: len(morpheme.partition(" ")[0]))
 _IS_PARTICLE: Memo[str, bool] = Memo(lambda morpheme: entry_of(morpheme).pos in _PARTICLES)
-# A number is one word to most dictionaries. Among errors, the analyser cuts up words that it knows.
+# A number is one word to most dictionaries. Beside errors, the analyser splits words that it knows in isolation.
 _IS_ONE_WORD: Memo[str, bool] = Memo(
     lambda piece: bool(_NUMBER.fullmatch(piece)) or len(_morphemes(piece)) == 1
 )
 
 
 def _with_optional_marked(pieces: list[ScoredUnit]) -> list[ScoredUnit]:
-    """The same pieces, with what stands in brackets optional."""
+    """The pieces, with those in round brackets marked optional."""
     if not _BRACKET.search("".join([piece.text for piece in pieces])):
         return pieces
     marked: list[ScoredUnit] = []
@@ -85,7 +89,7 @@ def _normalised_together(texts: list[str], *, joins_digits: bool) -> str:
 
 
 def _normalised_pieces(texts: list[str], whole: str) -> list[str]:
-    """What each piece became when they were normalised together."""
+    """Divide `whole`, the joint normalisation of the pieces `texts`, among those pieces."""
     if len(texts) == 1:
         return [whole]
     alone = list(map(_scored_piece, texts))
@@ -106,7 +110,11 @@ def _normalised_pieces(texts: list[str], whole: str) -> list[str]:
 
 @dataclass
 class _SpacingEvidence:
-    """How an utterance's spaces compare with the analyser's words, which lead a piece or are attached within it."""
+    """How an utterance's spaces compare with the analyser's words.
+
+    `leading` are the morphemes that start a piece, and `attached` those that start inside one. `has_phrase` says that
+    some piece has too many morphemes to be one word.
+    """
 
     pieces: int = 0
     leading: list[str] = field(default_factory=list)
@@ -115,7 +123,7 @@ class _SpacingEvidence:
 
     @property
     def separates_words(self) -> bool:
-        """Every dictionary parts most particles from their words, and spaces at pauses or phrases do not."""
+        """Whether spaces separate words, and not phrases. Any dictionary splits off most particles."""
         if self.has_phrase or len(self.leading + self.attached) >= max(2 * self.pieces, 1):
             return False
         attached_particles = sum(_IS_PARTICLE.each(self.attached))
@@ -140,7 +148,7 @@ class _Passage:
         return [piece for piece in pieces if piece.text or piece == PAUSE_UNIT]
 
     def _placed_pieces(self) -> tuple[list[ScoredUnit], list[int]]:
-        """The pieces of `text`, and where each starts."""
+        """The pieces that make up `text`, and the offset of each."""
         pieces = [piece for piece in self.written if piece.kind in _TEXT_KINDS]
         return pieces, list(accumulate([len(piece.text) for piece in pieces], initial=0))
 
@@ -190,7 +198,7 @@ def _continues(before: ScoredUnit, after: ScoredUnit) -> bool:
 def _passages(
     tokens: list[Token], *, with_fillers: bool
 ) -> Iterator[tuple[list[ScoredUnit], list[ScoredUnit]]]:
-    """The pieces of each passage, and the word that ends it and stays whole: `<unk>`, or a scored filler."""
+    """The pieces of each passage, and the word that ends it and is never split: `<unk>` or a scored filler."""
     pieces: list[ScoredUnit] = []
     for token in tokens:
         if token.role == "word":
@@ -206,7 +214,7 @@ def _passages(
 
 
 class NormalisedUtterance:
-    """An utterance's normalised words, without punctuation. Each form of them is made when it is first needed."""
+    """An utterance's normalised text, without punctuation. Each split into words is made when first needed."""
 
     def __init__(
         self, tokens: Sequence[str], runs: list[list[Token]], *, with_fillers: bool, joins_digits: bool
@@ -226,7 +234,7 @@ class NormalisedUtterance:
         return "".join([passage.text + (whole[0].text if whole else "") for passage, whole in passages])
 
     def optional_characters(self) -> str:
-        """Those of its unscored fillers, optional words and alternatives."""
+        """The characters of its unscored fillers, optional words and alternatives."""
         items: WordNetwork = [
             piece for passage, _ in self._runs[0] for piece in passage.pieces if piece.kind != "plain"
         ]
@@ -241,12 +249,12 @@ class NormalisedUtterance:
 
     @cached_property
     def written(self) -> WordNetwork:
-        """As its spaces split it."""
+        """The words between its spaces."""
         return self._network(lambda passage: passage.written)
 
     @cached_property
     def analysed(self) -> WordNetwork:
-        """As the analyser splits it, without seeing its spaces, punctuation or unscored fillers."""
+        """The words that the analyser finds, without seeing the spaces, punctuation or unscored fillers."""
         return self._network(_Passage.analysed)
 
     @cached_property
@@ -259,7 +267,7 @@ class NormalisedUtterance:
 
 
 def number_readings(tokens: Sequence[str], *, with_fillers: bool) -> list[NormalisedUtterance]:
-    """One reading; or two if spaces stand between digits, since `1 2` is two numbers or else twelve."""
+    """The utterance normalised: in one form, or in two if it has spaces between digits, as `1 2` may be twelve."""
     runs = runs_in(tokens)
     forms = [NormalisedUtterance(tokens, runs, with_fillers=with_fillers, joins_digits=False)]
     texts = [" ".join([token.text for token in run if token.role == "word"]) for run in runs]

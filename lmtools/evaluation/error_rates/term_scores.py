@@ -1,4 +1,4 @@
-"""How often each listed term was said, heard right, and heard where it was not said."""
+"""How often each listed term occurs in the reference, is recognised correctly, and is recognised falsely."""
 
 import re
 import string
@@ -59,7 +59,7 @@ class TermScores(Result):
 
 
 def _terms_in(words: Sequence[ScoredUnit | None], terms: UserDictionary) -> Iterator[Occurrence]:
-    """Places are those of the characters that were aligned. A term is not cut out of a Latin word."""
+    """The terms in one side of a character alignment, with their offsets. None starts or ends inside a Latin word."""
     texts = ["\0" if word == UNK else word.translate(_WIDE_CAPITALS) for word in texts_of(words)]
     line, boundaries = "".join(texts), set(accumulate(map(len, texts), initial=0))
     taken_up_to = 0
@@ -71,7 +71,7 @@ def _terms_in(words: Sequence[ScoredUnit | None], terms: UserDictionary) -> Iter
 
 
 def _moves_of_characters(moves: Array, of_other_side: int) -> list[int]:
-    """For each character of one side, the number of the move that takes it."""
+    """For each character of one side, the index of its move. `of_other_side` is the move that takes none of them."""
     return list(np.flatnonzero((moves != PASSING) & (moves != of_other_side)).tolist())
 
 

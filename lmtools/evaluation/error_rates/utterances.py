@@ -50,7 +50,7 @@ class _Utterance(NamedTuple):
 
 
 class DecoderOutput(NamedTuple):
-    """A decoder's words by utterance. `times` has them again with their times, or else says why it cannot."""
+    """A decoder's tokens by utterance. `times` has the timed words, or a message saying why there are none."""
 
     tokens: dict[str, list[str]]
     times: dict[str, list[TimedWord]] | str
@@ -129,14 +129,14 @@ def read_utterances(path: Input) -> Utterances:
 
 
 def _has_an_id(line: str) -> bool:
-    """Japanese with a number in it is speech if it has hiragana, and otherwise an id such as 話者1."""
+    """Whether a line has an utterance id. A first word with a digit is one, as 話者1 is, unless it has hiragana."""
     first = line.split()[0]
     is_numbered = re.search(r"\d", first) and not re.search("[ぁ-ゖ、。]", first)
     return bool(is_numbered) or "_" in first or _looks_like_trn(line)
 
 
 def _starts_with_a_word(line: str) -> bool:
-    """A name in narrow letters may be an id, unless a particle follows it."""
+    """Whether a line starts with speech and not an id. An ASCII name may be an id, unless a particle follows it."""
     first, *rest = line.split(maxsplit=2)
     if _has_an_id(line):
         return False
@@ -145,9 +145,9 @@ def _starts_with_a_word(line: str) -> bool:
 
 
 def _lines_without_ids(source: Source, *, expects_none: bool = False) -> dict[str, list[str]] | None:
-    """Their words by their numbers. None if the lines have ids.
+    """The tokens of each line by its line number, or None if the lines have ids.
 
-    Where it `expects_none` to have none, no line of another language is taken to start with one unless that is plain.
+    With `expects_none`, lines of another language count as having no id unless they clearly have one.
     """
     head = [line for line in source.head.splitlines() if line.split()]
     words = sum(map(_starts_with_a_word, head))
@@ -172,10 +172,10 @@ def _julius_results(source: Source) -> DecoderOutput:
 
 
 def read_results(path: Input) -> DecoderOutput:
-    """Lines without ids are numbered, and so is what Julius heard from a microphone."""
+    """Read a decoder's output. Lines without ids are numbered, and so are Julius's results from a microphone."""
     with Source(path) as source:
         if is_running_text(source):
-            raise source.error(None, "is readable text already; `lmtools correct` mends its words")
+            raise source.error(None, "is readable text already; to correct its words, use `lmtools correct`")
         if is_julius_log(source):
             return _julius_results(source)
         if ctm.recognise(source):
@@ -186,7 +186,7 @@ def read_results(path: Input) -> DecoderOutput:
 
 
 def read_compared(paths: Sequence[Input]) -> list[Utterances]:
-    """A reference and its hypotheses. If any is subtitles or Whisper's JSON, each is joined into one utterance."""
+    """Read a reference and its hypotheses. If any is subtitles or Whisper's JSON, each becomes one utterance."""
     with ExitStack() as stack:
         sources = [stack.enter_context(Source(path)) for path in paths]
         if not any(map(is_running_text, sources)):
@@ -210,7 +210,7 @@ def read_speakers(path: Input, names: Collection[str]) -> dict[str, str]:
         for number, line in source.filled_lines():
             fields = line.split()
             if len(fields) != 2:
-                raise source.error(number, "an utterance and a speaker should stand here")
+                raise source.error(number, "expected two fields: an utterance id and a speaker")
             name, speaker = fields
             if name in speakers:
                 raise source.error(number, f"the utterance {name} is here twice; keep one of its lines")
@@ -229,6 +229,7 @@ def read_speakers(path: Input, names: Collection[str]) -> dict[str, str]:
 
 
 def require_names(names: Iterable[str], path: Input, known: Iterable[str], known_path: Input) -> None:
+    """Raise LmtoolsError if `path` has utterance ids (`names`) that `known_path` lacks."""
     known = dict.fromkeys(known)
     unknown_ids = [name for name in names if name not in known]
     if unknown_ids:

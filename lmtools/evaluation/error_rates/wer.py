@@ -61,13 +61,13 @@ def sign_test(first: Sequence[int], second: Sequence[int]) -> SignTest:
     differences = np.array(first) - np.array(second)
     better = int((differences < 0).sum())
     worse = int((differences > 0).sum())
-    # The chance of so few wins for a given side. `scipy.stats` has it too, and takes a second to import.
+    # The binomial tail for the side with fewer wins. `scipy.stats` has it too, but takes a second to import.
     tail = float(betainc(max(better, worse), min(better, worse) + 1, 0.5)) if abs(better - worse) > 1 else 0.5
     return SignTest(better, worse, ties=len(first) - better - worse, p_value=2 * tail)
 
 
 def around_pauses(moves: Array, pauses: Iterable[int]) -> Errors:
-    """The two reference words on each side of a pause, and what is inserted between those words."""
+    """The errors in the two reference words on each side of a pause, with the insertions between those words."""
     is_inserted = moves == INSERTION
     is_reference_word = ~is_inserted
     words_before = np.cumsum(is_reference_word) - is_reference_word
@@ -93,7 +93,7 @@ def _inner_pauses(path: AlignedPath) -> list[int]:
 
 
 def phones_of(words: Sequence[str]) -> list[str]:
-    """Read in context, so that the split into words does not matter. An unreadable word is one phone, `spn`."""
+    """The words' phones, read in context so that the split does not matter. An unreadable word is the phone `spn`."""
     phones: list[str] = []
     for is_unknown, group in groupby(words, lambda word: word == UNK):
         run = list(group)
@@ -109,9 +109,10 @@ def phone_errors(
     hyp_phones: Sequence[str],
     read: Callable[[Sequence[str]], list[str]] = phones_of,
 ) -> Errors:
-    """Count phone errors, against other alternatives than those of `ref_words` if they sound closer.
+    """Count phone errors, against whichever alternatives of the reference give fewer.
 
-    `ref_words` are the reference's words that are written most like the hypothesis, whose phones are `hyp_phones`.
+    Two choices are tried: `ref_words`, which are spelled most like the hypothesis, and the words that sound most like
+    it. `read` gives the phones of words.
     """
     candidates = [ref_words]
     if any(isinstance(item, Alternatives) or item.kind == "optional" for item in reference):
@@ -132,7 +133,7 @@ def _speaker_in(name: str) -> str:
 
 @dataclass(frozen=True)
 class AlignedSystem:
-    """A system's result for each utterance of the reference, matched with it. It had none for `missing`."""
+    """A system's hypotheses, matched with the reference by utterance id. `missing` counts the ids that it lacks."""
 
     matches: dict[str, Match]
     missing: int
@@ -144,7 +145,7 @@ class AlignedSystem:
         return Errors.total(match.character_path.errors for match in self.matches.values())
 
     def character_and_phone_errors(self) -> tuple[Errors, Errors | None]:
-        """There are no phone errors without Japanese, since nothing else can be read aloud."""
+        """The character and phone errors. The latter are None without Japanese, the only language with readings."""
         has_phones = any(match.is_japanese for match in self.matches.values())
         characters = phones = Errors()
         for match in self.matches.values():
@@ -162,7 +163,7 @@ class AlignedSystem:
         return total
 
     def errors_by_speaker(self, speakers: Mapping[str, str]) -> dict[str, Errors]:
-        """An utterance that `speakers` lacks goes to the speaker that its id names."""
+        """Each speaker's word errors. For an utterance that `speakers` lacks, the speaker is taken from its id."""
         totals: dict[str, Errors] = {}
         for name, match in self.matches.items():
             speaker = speakers.get(name) or _speaker_in(name)
@@ -189,7 +190,7 @@ def align_system(path: Input, results: Mapping[str, list[str]], references: Refe
 
 
 def _in_same_units(references: References, name: str, matches: Sequence[Match]) -> Sequence[Match]:
-    """Rival hypotheses. Where the analyser had to split one, it splits the others too."""
+    """The matches of competing hypotheses. If the analyser had to split one of them, it splits them all."""
     if len({match.is_as_written for match in matches}) > 1:
         return [references.match(name, match.tokens, keeps_spaces=False) for match in matches]
     return matches

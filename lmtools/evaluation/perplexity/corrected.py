@@ -29,10 +29,10 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class PerplexitySums:
-    """Sums over a stretch of test text. `hits[n]` counts the words that an n-gram scored."""
+    """Sums of log10 probabilities, and counts, over part of a test text. `hits[n]` counts words scored at order n."""
 
     log_corrected: float
-    # The same without the unknown words.
+    # `log_corrected` without the unknown words.
     log_known: float
     log_plain: float
     plain_tokens: int
@@ -58,7 +58,11 @@ def _sum_up(
     hits: Array,
     unknown_counts: Array,
 ) -> tuple[float, float, float, int]:
-    """Fill the last three arrays from those of `TokenScores`."""
+    """Return the `log_corrected`, `log_known`, `log_plain` and `plain_tokens` of `PerplexitySums`.
+
+    The inputs are the tokens and the arrays of their `TokenScores`. Unknown words are only counted, unless
+    `scores_unknown`. It also fills `word_logs`, `hits` (by order) and `unknown_counts` (by spelling).
+    """
     log_corrected = log_known = log_plain = 0.0
     plain_tokens = scored_words = 0
     for place in range(len(tokens)):
@@ -146,7 +150,7 @@ class Perplexity(Result):
 
 
 def exp10(value: float) -> float:
-    """Kept finite, since JSON has no infinity."""
+    """10 to the power of `value`, kept finite since JSON has no infinity."""
     return float(10 ** min(value, 300))
 
 
@@ -180,10 +184,10 @@ def summarise(
     unknown_types: int | None,
     facts: dict[str, str],
 ) -> Perplexity:
-    """Turn the sums over all stretches into perplexities. `facts` are the other settings for the signature.
+    """Turn the sums over all parts of a text into perplexities. `facts` are the other settings for the signature.
 
-    `unknown_types` is the m of PP*. By default it is the test's unknown types, or if they are more, the
-    `training_types` that were left out of the vocabulary.
+    `unknown_types` is the m of PP*. By default it is the larger of the test's unknown types and `training_types`,
+    the number of types that were left out of the vocabulary in training.
     """
     parts = list(sums)
     words = sum(part.words for part in parts)

@@ -24,7 +24,7 @@ from lmtools.runtime.native import Array
 from lmtools.runtime.sources import Input, required_path
 from lmtools.symbols import BOS, BOS_ID, EOS, SP, UNK
 
-# As many as stay in the processor's cache.
+# A batch of this size stays in the processor's cache.
 _BATCH_TOKENS = 1 << 15
 _TINY = 1e-300
 
@@ -62,7 +62,7 @@ class Scorer(Protocol):
         """Whether a word is listed; for <unk>, whether unknown words can be scored."""
 
     def score(self, spellings: list[str], tokens: Array) -> TokenScores:
-        """`tokens` index `spellings`, which start with the markers. Each <s> starts a new history."""
+        """Score `tokens`, which index `spellings`. The markers come first there. Each <s> starts a new history."""
 
 
 def _log_of_rest(marker_mass: Array) -> Array:
@@ -70,7 +70,7 @@ def _log_of_rest(marker_mass: Array) -> Array:
 
 
 def _histories(ids: Array, places: Array, order: int) -> Array:
-    """A row for each of these places in the ids of a `walk`: the words before it, or NO_WORD, and its own."""
+    """The n-gram that ends at each of `places` in `ids`, as (places, order). NO_WORD pads a short history."""
     rows = np.empty((len(places), order), np.uint32)
     is_cut = np.zeros(len(places), bool)
     for back in range(order):
@@ -81,6 +81,7 @@ def _histories(ids: Array, places: Array, order: int) -> Array:
 
 
 def _ids_for_walk(word_ids: Array, tokens: Array) -> Array:
+    """The tokens as `PackedModel.walk` takes them: the model's ids, with <s> flagged as starting a history."""
     ids = word_ids.astype(np.int64)
     ids[BOS_ID] |= FRESH
     return ids.take(tokens)
@@ -88,7 +89,7 @@ def _ids_for_walk(word_ids: Array, tokens: Array) -> Array:
 
 @dataclass(frozen=True)
 class ArrayScorer:
-    """`prepacked` is the model packed, if that is at hand."""
+    """Scores with lmtools's own code. `prepacked` saves packing the model, if that was done already."""
 
     model: BackoffModel
     prepacked: PackedModel | None = None
@@ -109,7 +110,7 @@ class ArrayScorer:
 
     @cached_property
     def is_japanese(self) -> bool:
-        """The text of any other model was split at its spaces."""
+        """Whether the model has Japanese words. Text for any other model is split at its spaces."""
         return any(map(JAPANESE.search, self.model.vocabulary))
 
     def knows(self, word: str) -> bool:
@@ -142,11 +143,14 @@ class ArrayScorer:
 
     @cached_property
     def _mass_cache(self) -> Array:
-        """The `_log_word_mass` of each of the longest contexts, once it is met. The last entry is for the unlisted."""
+        """`_log_word_mass` for each context of order - 1 words; NaN until computed.
+
+        The extra last entry stays NaN, and is what an unlisted context (-1) reads.
+        """
         return np.full(len(self.model.orders[self.order - 2]) + 1, np.nan)
 
     def _log_word_mass(self, ids: Array, contexts: Array) -> Array:
-        """`contexts` has the row of each word's longest context."""
+        """log10 (1 - P(</s>) - P(<sp>)) at each word. `contexts` has the row of its full context, or -1."""
         masses = self._mass_cache.take(contexts)
         new = np.flatnonzero(np.isnan(masses) & (ids < FRESH))
         rows = _histories(ids, new, self.order)
@@ -165,7 +169,7 @@ class ArrayScorer:
         ids = _ids_for_walk(word_ids, tokens)
         scores = TokenScores.blank(len(ids), unknown=word_ids == self.model.ids[UNK])
         for start in range(0, len(ids), _BATCH_TOKENS):
-            # Each part is walked with the words that are its history.
+            # Each batch starts with the last words of the one before, as its history.
             overlap = min(start, self.order - 1)
             part, own = ids[start - overlap : start + _BATCH_TOKENS], slice(start, start + _BATCH_TOKENS)
             _, logs, found = self.packed.walk(part)
@@ -177,7 +181,7 @@ class ArrayScorer:
 
 @contextmanager
 def _without_xz(path: str) -> Iterator[str]:
-    """KenLM's wheels cannot read xz, so such a file is unpacked for as long as it is needed."""
+    """The path of a file that KenLM can read. Its wheels lack xz, so such a file is unpacked to a temporary one."""
     if not path.endswith(".xz"):
         yield path
         return
@@ -188,7 +192,7 @@ def _without_xz(path: str) -> Iterator[str]:
 
 
 class KenlmScorer:
-    """Reads ARPA and KenLM's binary files. It cannot list its words, so their digest is not known."""
+    """Scores with KenLM, from an ARPA or binary file. KenLM cannot list its words, so they have no digest."""
 
     vocabulary_digest = "unlisted"
 

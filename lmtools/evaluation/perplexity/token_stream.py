@@ -18,10 +18,10 @@ _HASHES: Memo[str, bytes] = Memo(lambda word: hashlib.blake2b(word.encode(), dig
 
 @kernel
 def _lay_out(ids: Array, after: Array, boundary: Array, tokens: Array, places: Array) -> None:
-    """Write each word to `tokens`, then any marker `after` it (0 is none), then <s> at a `boundary`.
+    """Fill `tokens` with each word, then the marker `after` it (0 is none), then <s> if a `boundary` follows.
 
-    `ids` has START where a document starts. `tokens` has room for three to a word, and the markers' ids come first.
-    `places` gets where each word went, and last the number of tokens.
+    `ids` has START where a document starts, which becomes <s>. Other ids are shifted up past those of the markers.
+    `tokens` needs room for three per word. `places` gets each word's index in `tokens`, and then the number of tokens.
     """
     at = 0
     for position in range(len(ids)):
@@ -35,7 +35,7 @@ def _lay_out(ids: Array, after: Array, boundary: Array, tokens: Array, places: A
 
 
 def lay_out(gaps: Gaps, with_pauses: bool) -> tuple[Array, Array]:
-    """The tokens, and the `places` of `_lay_out`. A pause is there if its probability is at least a half."""
+    """The `tokens` and `places` that `_lay_out` fills. A gap gets <sp> if a pause has a probability of at least 0.5."""
     word_count = len(gaps.ids)
     after = np.zeros(word_count, np.int64)
     if with_pauses:
@@ -58,7 +58,7 @@ def _polynomial_hash(hashes: Array, tokens: Array) -> Any:
 
 
 class Digest(NamedTuple):
-    """A hash of some tokens in their order. Those of a text's parts join to the same, however it is cut."""
+    """A polynomial hash of a token sequence. The digests of a text's parts combine to that of the whole."""
 
     value: int = 0
     length: int = 0
@@ -73,7 +73,7 @@ class Digest(NamedTuple):
 
 @dataclass(frozen=True)
 class TokenStream:
-    """A stretch of test text. Tokens outside `counted` only give history."""
+    """Part of a test text, as indices into `spellings`. Tokens outside `counted` are only history."""
 
     spellings: list[str]
     tokens: Array
@@ -82,18 +82,19 @@ class TokenStream:
 
     @classmethod
     def of(cls, gaps: Gaps, span: tuple[int, int], with_pauses: bool) -> "TokenStream":
-        """The words in `span` are counted, with what follows each."""
+        """The stream in which the words in `span`, and the markers after each, are counted."""
         tokens, places = lay_out(gaps, with_pauses)
         start, stop = span
         return cls([*MARKERS, *gaps.spellings], tokens, slice(int(places[start]), int(places[stop])))
 
     def turned(self) -> "TokenStream":
+        """The stream in reverse order, for a backward model."""
         total = len(self.tokens)
         counted = slice(total - self.counted.stop, total - self.counted.start)
         return TokenStream(self.spellings, mirrored_markers(self.tokens[::-1]), counted, not self.is_backward)
 
     def digests(self) -> tuple[Digest, Digest]:
-        """Those of its own words, and of all its own tokens, as they are read."""
+        """The digests of the counted words and of all counted tokens, both in forward order."""
         forward = self.turned() if self.is_backward else self
         hashes = np.frombuffer(b"".join(_HASHES.each(self.spellings)), "<u8")
         tokens = forward.tokens[forward.counted]

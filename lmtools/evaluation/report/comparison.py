@@ -54,12 +54,12 @@ class MethodRow:
 
 @dataclass(frozen=True)
 class Contrast:
-    """One row against another.
+    """The change in perplexity between two rows.
 
     Attributes:
-        row: The number of the one.
-        against: The number of the other.
-        change: The one's PP relative to the other's, less 1. Below 0 is better.
+        row: The number of the row that is judged.
+        against: The number of the row that it is compared with.
+        change: The PP of `row` relative to that of `against`, less 1. Below 0 is better.
         change_low: The lower end of its 95% interval, from a paired bootstrap.
         change_high: Its upper end.
     """
@@ -76,7 +76,7 @@ class CalibrationBin:
     """The test text's gaps whose predicted probability of a pause falls in the same tenth of the range.
 
     Attributes:
-        gaps: How many they are.
+        gaps: The number of such gaps.
         predicted: Their mean predicted probability.
         observed: The share of them that have a pause.
     """
@@ -119,7 +119,7 @@ class Comparison(Result):
             whose own is `break_share_of_row_19`. If some rows rewrite, also `rewrite` and any `rules`.
             With transcripts, also `text_weight_of_row_25`.
         comma_curve: As `random_curve`, with a pause at a quarter, half, three quarters and all of the commas.
-        corpora: The name and size of each.
+        corpora: The name and size of each corpus.
         contrasts: The paper's own comparisons, and then each gain on the way to the best row.
         notes: What keeps some rows from being a fair test, such as a text without commas.
     """
@@ -139,7 +139,7 @@ class Comparison(Result):
 
 
 def blocks_of(documents: Array) -> Array:
-    """A block number for each word, given its document's number."""
+    """Each word's block for the bootstrap, given the number of each word's document."""
     document_starts = np.searchsorted(documents, documents)
     place_in_document = np.arange(len(documents)) - document_starts
     starts_block = place_in_document % BOOTSTRAP_BLOCK_WORDS == 0

@@ -1,4 +1,4 @@
-"""The best row of a comparison, as gains that each have one cause; and the comparisons that the paper makes."""
+"""Breaking the best row's gain in a comparison into steps with one cause each, and the paper's own comparisons."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -6,7 +6,7 @@ from itertools import pairwise
 from lmtools.evaluation.report.comparison import Comparison, MethodRow
 
 _PAUSES = "predicted pauses"
-# What each row has that the one before it lacks.
+# By row number: what the row adds to the one before it on the path to the best.
 _CAUSES = {
     2: "pauses at random",
     3: "pauses at commas",
@@ -23,7 +23,7 @@ _CAUSES = {
     **dict.fromkeys((15, 21, 24), "Kneser-Ney smoothing"),
     **dict.fromkeys((16, 18, 22), "spoken wording"),
 }
-# Pauses get only what they add to the same model without them.
+# The same model without pauses, so that pauses are credited only with what they add to it.
 _WITHOUT_PAUSES = {10: 9, 12: 15, 17: 16}
 # A model without pauses is scored twice: with the test's pauses skipped, and with them kept as history.
 KEEPING_PAUSES = {1: 20, 15: 21, 16: 22}
@@ -36,12 +36,12 @@ def best_row(rows: Sequence[MethodRow]) -> MethodRow:
 
 
 def _stronger_scoring(rows: Sequence[MethodRow], number: int) -> int:
-    """The better of the two ways in which this row's model is scored."""
+    """The row with the lower PP, out of this row and any row that scores its model with pauses as history."""
     return best_row([row for row in rows if row.number in (number, KEEPING_PAUSES.get(number))]).number
 
 
 def _path_to_best(rows: Sequence[MethodRow]) -> list[int]:
-    """From the stronger baseline to the best row, with one change at each step."""
+    """The row numbers from the stronger baseline to the best row, with one change at each step."""
     parents = {row.number: row.parent for row in rows}
     best = best_row(rows).number
     path = [next((plain for plain, keeping in KEEPING_PAUSES.items() if keeping == best), best)]
@@ -60,7 +60,7 @@ def _papers_pairs(rows: Sequence[MethodRow]) -> dict[tuple[int, int], str]:
 
 
 def pairs_to_contrast(rows: Sequence[MethodRow]) -> list[tuple[int, int]]:
-    """Each row that the report sets against another, with that other."""
+    """The pairs (row, baseline row) for which the report gives a change and its interval."""
     path = _path_to_best(rows)
     steps = [(after, before) for before, after in pairwise(path)]
     return list(dict.fromkeys([*_papers_pairs(rows), *steps, *[(path[-1], path[0])] * (len(path) > 1)]))
@@ -94,7 +94,7 @@ def papers_comparisons(comparison: Comparison) -> list[str]:
 
 
 def notes_on_pauses(rows: Sequence[MethodRow], *, test_has_pauses: bool) -> list[str]:
-    """What keeps the rows from showing how pauses are best placed."""
+    """Warnings for the report, where too few pauses in a model or the test make a comparison meaningless."""
     without_pauses = {*KEEPING_PAUSES, *KEEPING_PAUSES.values(), 9}
     few = [row.number for row in rows if row.number not in without_pauses and row.pause_share < _FEW_PAUSES]
     notes = []

@@ -47,7 +47,7 @@ def _label(row: MethodRow) -> str:
 
 
 def _draw_pair(axes: Axes, first: MethodRow, second: MethodRow, colour: str, marker: str) -> None:
-    """The second marker is a larger outline, so that both show where the two rows are one point."""
+    """Draw two rows joined by a line. The second marker is a larger outline, so both show if they coincide."""
     axes.plot([first.pause_share, second.pause_share], [first.pp, second.pp], color=colour, linewidth=1)
     axes.plot(first.pause_share, first.pp, marker, color=colour, markersize=5, label=_label(first))
     axes.plot(

@@ -16,7 +16,7 @@ _WORDS_SEARCHED = 20_000
 
 
 def _predictions(model: GapModel, words: Words) -> tuple[Words, Array, Array]:
-    """The words without fillers, and for each gap the chance of a pause and whether one is marked."""
+    """The words without fillers, and for each gap the probability of a pause and whether one is marked."""
     data = label_gaps(with_features(words))
     marginals = model.crf.marginals(model.inventory.features(data.words))
     return data.words, marginals @ HOLDS_PAUSE, HOLDS_PAUSE[data.labels]
@@ -28,7 +28,7 @@ def pause_calibration(model: GapModel, speech: Words) -> list[CalibrationBin]:
 
 
 def shaded_samples(model: GapModel, text: Words) -> list[list[ShadedWord]]:
-    """The starts of a few documents, first those that are long enough to show something."""
+    """The first words of a few documents with their pause probabilities, preferring those that are long enough."""
     words, probabilities, paused = _predictions(model, text.part(slice(_WORDS_SEARCHED)))
     later_starts = np.flatnonzero(words.ids == START)[1:]
     documents = np.split(np.arange(len(words)), later_starts)

@@ -31,7 +31,7 @@ _SETTING_NAMES = {
 _ROLES = {"text": "Text of the models", "spoken": "Transcripts", "test": "Test speech"}
 _ROWS_OF_THE_PAPER = (1, 20, *range(2, 11))
 _NAMES_SHOWN = 5
-# Jinja's usual signs are TeX's too.
+# Jinja's usual delimiters clash with TeX's braces.
 _TEX_SYNTAX = {
     "block_start_string": "<%",
     "block_end_string": "%>",
@@ -86,7 +86,7 @@ def _as_svg(figure: Figure) -> str:
 
 
 def figures(comparison: Comparison) -> dict[str, str]:
-    """Each as SVG."""
+    """The report's plots as SVG, by name."""
     return {
         "perplexity": _as_svg(perplexity_plot(comparison)),
         "calibration": _as_svg(calibration_plot(comparison.calibration)),
@@ -124,7 +124,7 @@ def _rendered(name: str, comparison: Comparison, syntax: dict[str, Any], **more:
 
 
 def _without_folders(name: str) -> str:
-    """A paper should not show where its author keeps files."""
+    """A path made relative to the working folder, or else its last part, so a paper shows no private folders."""
     path = Path(name)
     if not path.is_absolute():
         return name

@@ -48,10 +48,11 @@ class AlignedUnit(NamedTuple):
 
 @dataclass
 class JuliusHypothesis:
-    """`scores` are the total, then with -separatescore the acoustic and language ones, in log10.
+    """One of the N best word sequences of a segment.
 
-    `alignments` has the keys `word` and `phoneme`. `labels` names the lines that have been read, such as `wseq`.
-    `offset` is the start of its segment in the recording, in seconds; None if the log does not tell.
+    `scores` are the total, then with -separatescore the acoustic and language ones, in log10. `alignments` has the keys
+    `word` and `phoneme`. `labels` names the lines that have been read, such as `wseq`. `offset` is the start of its
+    segment in the recording, in seconds; None if the log does not tell.
     """
 
     words: list[str] = field(default_factory=list)
@@ -66,7 +67,7 @@ class JuliusHypothesis:
 class JuliusResult:
     """An input file's hypotheses, best first, in each segment that -cutsilence or -spsegment cut from it.
 
-    A segment whose search failed is left out. `stripped_seconds` are the runs of zeros that Julius removed.
+    A segment whose search failed is left out. `stripped_seconds` is the length of the zeros that Julius removed.
     """
 
     name: str
@@ -78,9 +79,10 @@ class JuliusResult:
 
 @dataclass
 class _Clock:
-    """What the log has said so far of its times. `offset` is that of the segment whose result comes next.
+    """The timing that the log has given so far. `offset` is the start, in seconds, of the next result's segment.
 
-    A cut of over 20 s comes in parts, which all name its first sample. A part that adds no samples is a repeat.
+    Julius decodes a segment of over 20 s in parts, which all name its first sample. A part that adds no samples is a
+    repeat of the one before.
     """
 
     frame_seconds: float = 0.01
@@ -116,6 +118,7 @@ def is_julius_log(file: TextFile) -> bool:
 
 
 def names_inputs(file: TextFile) -> bool:
+    """Whether the log names its input files, which it does not for a microphone."""
     return _INPUT.search(file.head) is not None
 
 
@@ -127,6 +130,7 @@ def _starts_again(segment: list[JuliusHypothesis], label: str, rank: int) -> boo
 
 
 def _add_line(result: JuliusResult, label: str, rank: int, text: str, clock: _Clock) -> None:
+    """Add a line such as `wseq2: text` to its hypothesis, and start a new segment or hypothesis if it needs one."""
     if not result.segments or _starts_again(result.segments[-1], label, rank):
         result.segments.append([JuliusHypothesis(offset=clock.offset)])
         clock.offset = None

@@ -38,7 +38,7 @@ def _decoded(found: re.Match[str]) -> str:
 
 
 def _label_replacement(label: re.Match[str]) -> str:
-    """A transcript's label may stand within a Japanese word."""
+    """A space in place of a label; but nothing after Japanese, where a label may stand inside a word."""
     return " " if label.string[label.start() - 1 : label.start()].isascii() else ""
 
 
@@ -63,5 +63,5 @@ def plain_text(text: str) -> str:
 
 @lru_cache(maxsize=1 << 16)
 def plain_word(word: str) -> str:
-    """As `plain_text`, for a word that must keep its place. One that is only a label stays as it is."""
+    """The `plain_text` of one word, without spaces. A word that is only a label is kept, so that none disappears."""
     return "".join(plain_text(word).split()) or word

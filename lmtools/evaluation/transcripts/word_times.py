@@ -10,8 +10,9 @@ from lmtools.corpus.source import Source
 from lmtools.evaluation.transcripts.julius_log import AlignedUnit, JuliusResult
 from lmtools.evaluation.transcripts.special_tokens import plain_word
 
-# In seconds. No viewer notices less.
+# The shift in times that is tolerated, in seconds. No viewer notices less.
 _MAX_SHIFT = 0.1
+# The length assumed for a word that Julius did not align.
 _USUAL_FRAMES = 25
 _log = logging.getLogger(__name__)
 
@@ -41,7 +42,7 @@ def ctm_words(source: Source) -> dict[str, list[TimedWord]]:
 
 
 def why_untimed(results: Sequence[JuliusResult]) -> str | None:
-    """What keeps a Julius log from giving times in the recording, with the remedy."""
+    """The reason why a Julius log gives no usable times, with the remedy. None if it gives them."""
     best = [hypotheses[0] for result in results for hypotheses in result.segments]
     if not any("word" in hypothesis.alignments for hypothesis in best):
         return "has no times; run Julius with -walign"
@@ -53,7 +54,7 @@ def why_untimed(results: Sequence[JuliusResult]) -> str | None:
 
 
 def julius_words(result: JuliusResult) -> Iterator[TimedWord]:
-    """Of a log that `why_untimed` finds no fault in."""
+    """The timed words of each segment's best hypothesis. The log must have passed `why_untimed`."""
     for best, *_ in result.segments:
         offset, units = best.offset or 0, best.alignments.get("word", [])
         if len(units) < len(best.words):
