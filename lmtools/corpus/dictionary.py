@@ -17,10 +17,10 @@ _SOUND = "([^ーンッ][ャュョ]?[ーンイツチクキッ]?)"
 _TWO_SOUNDS = re.compile(_SOUND * 2)
 
 
-def dictionary_options() -> list[str]:
+def _dictionary_path(*names: str) -> str:
     import unidic_lite
 
-    return ["-d", unidic_lite.DICDIR, "-r", os.path.join(unidic_lite.DICDIR, "mecabrc")]
+    return os.path.join(unidic_lite.DICDIR, *names)
 
 
 @cache
@@ -31,15 +31,14 @@ def parser(output: str) -> Callable[[str], str]:
     """
     import fugashi
 
-    tagger = fugashi.GenericTagger(f'{shlex.join(dictionary_options())} -O "" -E "" {output}')
+    options = shlex.join(["-d", _dictionary_path(), "-r", _dictionary_path("mecabrc")])
+    tagger = fugashi.GenericTagger(f'{options} -O "" -E "" {output}')
     return cast(Callable[[str], str], tagger.parse)
 
 
 def _features() -> mmap.mmap:
     """The mapped sys.dic, to search each entry's features as plain CSV. MeCab can only look entries up by spelling."""
-    import unidic_lite
-
-    with open(os.path.join(unidic_lite.DICDIR, "sys.dic"), "rb") as file:
+    with open(_dictionary_path("sys.dic"), "rb") as file:
         return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
 
 
@@ -73,10 +72,8 @@ def loanwords() -> dict[str, list[str]]:
 @cache
 def grammar_tags() -> frozenset[str]:
     """Every part of speech, conjugation type and form of the dictionary, whole and up to its hyphen."""
-    import unidic_lite
-
     tags = set()
-    with open(os.path.join(unidic_lite.DICDIR, "left-id.def"), encoding="utf-8") as contexts:
+    with open(_dictionary_path("left-id.def"), encoding="utf-8") as contexts:
         for context in contexts:
             tags.update(context.partition(" ")[2].split(",")[:6])
     return frozenset(tags | {tag.partition("-")[0] for tag in tags}) - {"*"}

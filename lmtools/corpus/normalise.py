@@ -10,12 +10,14 @@ from lmtools.corpus.spelling.repeats import spell_out_repeats
 from lmtools.corpus.spelling.signs import say_signs
 from lmtools.runtime.lazy_regex import lazy_regex
 
-__all__ = ["INVISIBLE", "JAPANESE", "NORMALISATION", "normalise", "normalise_filler"]
+__all__ = ["HIRAGANA", "INVISIBLE", "JAPANESE", "LETTER", "NORMALISATION", "normalise", "normalise_filler"]
 
 # Stored files record this name. Change it whenever the same text would come out differently.
 NORMALISATION = "ja-3"
 
 JAPANESE = lazy_regex("[ぁ-ゖァ-ヺ一-鿿ーｦ-ﾟ]")
+HIRAGANA = re.compile("[ぁ-ゖ]")
+LETTER = re.compile(r"[^\W\d_]")
 _NOT_IN_FILLER = re.compile(r"[\W_]")
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
+from lmtools.corpus.containers.json_values import unescaped
 from lmtools.corpus.document import Document
 from lmtools.corpus.formats.text import one_document
 from lmtools.corpus.formats.transcript import has_marks
@@ -16,16 +17,11 @@ TEXT_FIELDS = (
     "本文", "発言", "発話", "テキスト",
 )  # fmt: skip
 _CELL = re.compile(r'[^"\t,]+')
-_ESCAPE = re.compile(r"\\u([0-9a-fA-F]{4})")
-
-
-def _unescaped(escape: re.Match[str]) -> str:
-    return chr(int(escape[1], 16))
 
 
 def is_spoken(source: Source) -> bool:
     # Only the strings with Japanese count, if there are any. JSON may spell them in escapes.
-    strings = [_ESCAPE.sub(_unescaped, cell) for line in source.sample_lines for cell in _CELL.findall(line)]
+    strings = [unescaped(cell) for line in source.sample_lines for cell in _CELL.findall(line)]
     return has_marks(list(filter(JAPANESE.search, strings)) or strings)
 
 

@@ -1,12 +1,13 @@
 """Refusal of input that is not plain words, such as markup, tables or mojibake. `--format` skips these checks."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 
 from lmtools.corpus.document import Document, Passage
 from lmtools.corpus.formats import tokens
+from lmtools.corpus.normalise import HIRAGANA
 from lmtools.corpus.source import Source
 from lmtools.corpus.written.cleaning import HTML_TAG
 from lmtools.runtime.lazy_regex import lazy_regex
@@ -75,7 +76,6 @@ _MARKUP = (
 )
 
 _NUMBER = re.compile(r"[\d\W_]*\d[\d\W_]*")
-_HIRAGANA = re.compile("[ぁ-ゖ]")
 _KANA = re.compile("[ぁ-ゖァ-ヺｦ-ﾝ]")
 _KANJI = re.compile("[一-鿿]")
 _CHINESE_WORD = re.compile("[的了是在们們这這个個我和有]")
@@ -88,7 +88,7 @@ _CHARACTERS_JUDGED = 20_000
 def _is_mostly_numbers(text: str) -> bool:
     """Whether numbers make up most of the text. Numbers in a line with hiragana are prose, and do not count."""
     lines = text[:_CHARACTERS_JUDGED].split("\n")
-    fields = [field for line in lines if not _HIRAGANA.search(line) for field in re.split(r"[\s,;]+", line)]
+    fields = [field for line in lines if not HIRAGANA.search(line) for field in re.split(r"[\s,;]+", line)]
     numbers = [field for field in fields if _NUMBER.fullmatch(field)]
     return len(numbers) >= 3 and 2 * len("".join(numbers)) > len("".join("".join(lines).split()))
 
@@ -151,9 +151,8 @@ def refuse_unless_plain(source: Source, format_name: str) -> None:
     _refuse_faults(source, "\n".join(source.sample_lines[::stride]), format_name)
 
 
-def unless_implausible(source: Source, passages: Iterable[Passage], format_name: str) -> Iterator[Passage]:
+def unless_implausible(source: Source, passages: Iterator[Passage], format_name: str) -> Iterator[Passage]:
     """Yield the passages of a structured format, and raise LmtoolsError if their start cannot be Japanese text."""
-    passages = iter(passages)
     texts: list[str] = []
     size = 0
     for passage in passages:

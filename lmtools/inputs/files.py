@@ -16,7 +16,6 @@ from lmtools.runtime.progress import announce
 from lmtools.runtime.sources import ONE_INPUT, Input, Output, is_folder, name_of, path_of
 
 Inputs = Input | Sequence[Input]
-PASSED_OVER = "passed over"
 MAX_WEIGHT = 10**6
 # With more inputs than this, none is numbered: each would need its own shards, and its own trials of a weight.
 MAX_NUMBERED_INPUTS = 8
@@ -59,7 +58,7 @@ class InputFile:
         return os.path.getsize(path) if path and os.path.isfile(path) else 0
 
     def pass_over(self, reason: Reason) -> None:
-        self.format, self.passed_over = PASSED_OVER, reason
+        self.format, self.passed_over = "passed over", reason
         self.dropped = Dropped(Counter([reason.kind]))
         self.notes = [f"passed over: {reason.cause}"]
 

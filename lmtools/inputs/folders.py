@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from lmtools.corpus.documents.kinds import KINDS, NoTextError, kind_named
 from lmtools.corpus.dropped import count_letters
-from lmtools.corpus.normalise import JAPANESE
+from lmtools.corpus.normalise import HIRAGANA, JAPANESE
 from lmtools.corpus.source import Source
 from lmtools.errors import LmtoolsError, input_error
 from lmtools.inputs.chapters import Chapters
@@ -24,7 +24,6 @@ from lmtools.runtime.files import identity
 from lmtools.runtime.progress import announce
 
 _FILES_NAMED = 8
-_HIRAGANA = re.compile("[ぁ-ゖ]")
 _LEAST_SHARE_OF_HIRAGANA = 0.05
 # No program or list of settings has this much Japanese, however many comments it has.
 _SHARE_OF_JAPANESE_IN_PURE_PROSE = 0.8
@@ -72,7 +71,7 @@ def some_names(paths: Collection[str]) -> str:
 
 
 def _is_prose(text: str) -> bool:
-    return len(_HIRAGANA.findall(text)) > _LEAST_SHARE_OF_HIRAGANA * len(text)
+    return len(HIRAGANA.findall(text)) > _LEAST_SHARE_OF_HIRAGANA * len(text)
 
 
 def _may_be_japanese(path: str) -> bool:

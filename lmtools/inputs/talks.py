@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import islice
 
+from lmtools.corpus.containers.json_values import unescaped
 from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.text_file import TextFile
 from lmtools.errors import LmtoolsError
@@ -53,7 +54,6 @@ _NAME = re.compile(
 # CSJ keeps each format in a folder of its own.
 _CSJ_NAME = re.compile(r"[adrsm][0-9]{2}[fm][0-9]{4}\.(?:trn|sdb|xml)")
 
-_ESCAPE = re.compile(r"\\u([0-9a-fA-F]{4})")
 _FOREIGN_WORD = re.compile("[A-Za-z]+")
 _MIN_SHARE_IN_COMMON = 0.6
 _MOST_FORMS = 32
@@ -82,7 +82,7 @@ class _Form:
         except (LmtoolsError, OSError):
             # It is then kept, and reading it tells the user what is wrong.
             return set()
-        text = _ESCAPE.sub(lambda escape: chr(int(escape[1], 16)), text)
+        text = unescaped(text)
         units = JAPANESE.findall(text) or _FOREIGN_WORD.findall(text)
         return set(zip(units, units[1:], units[2:], strict=False))
 
@@ -108,11 +108,9 @@ def _talks(paths: Sequence[str]) -> Iterator[list[_Form]]:
     forms = [_Form(path, name) for path, name in names.items() if name and os.path.isfile(path)]
     uses = Counter(form.talk for form in forms)
     talks: dict[tuple[str, str], list[_Form]] = {}
-    while forms:
-        form = forms.pop()
-        talks.setdefault((form.talk, form.folder if uses[form.talk] > _MOST_FORMS else ""), []).insert(
-            0, form
-        )
+    for form in forms:
+        talks.setdefault((form.talk, form.folder if uses[form.talk] > _MOST_FORMS else ""), []).append(form)
+    forms.clear()
     while talks:
         # Popping frees one talk's cached trigrams before the next talk is compared.
         yield talks.popitem()[1]

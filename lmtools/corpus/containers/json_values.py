@@ -12,6 +12,7 @@ _START = re.compile(r'\s*(?:\[\s*)*\{\s*"')
 _SPACE = re.compile(r"[\s\ufeff]*")
 # whisper.cpp writes each token's bytes as a string, even where they are only part of a character.
 _WHISPER_CPP = re.compile(r'"transcription"\s*:\s*\[\s*\{\s*"(?:timestamps|offsets)"')
+_ESCAPE = re.compile(r"\\u([0-9a-fA-F]{4})")
 _DECODER = json.JSONDecoder(strict=False)
 # The size of the file's start that decides its format and its text field.
 _LEADING_RECORDS = 1000
@@ -25,19 +26,25 @@ def is_json(source: Source) -> bool:
     return _START.match(source.head) is not None
 
 
+def unescaped(text: str) -> str:
+    """The text with JSON's four-digit escapes decoded, without parsing it."""
+    return _ESCAPE.sub(lambda escape: chr(int(escape[1], 16)), text)
+
+
 def _after_space(text: str, position: int) -> int:
     space = _SPACE.match(text, position)
     return space.end() if space else position
 
 
-def _parse(source: Source, text: str, first_line: int) -> list[Any]:
-    """The JSON values that follow one another in `text`, which starts on line `first_line` of the file."""
+def _parse(source: Source, text: str, line: int | None) -> list[_Placed]:
+    """The JSON values that follow one another in `text`, which is the given `line`, or else the whole file."""
+    first_line = line or 1
     values = []
     position = _after_space(text, 0)
     try:
         while position < len(text):
             value, end = _DECODER.raw_decode(text, position)
-            values.append(value)
+            values.append((line, value))
             position = _after_space(text, end)
     except json.JSONDecodeError as error:
         message = f"the JSON is broken ({error.msg}); mend it, or get the file again"
@@ -60,26 +67,22 @@ def _is_a_value_per_line(source: Source) -> bool:
     return True
 
 
-def _line_values(source: Source, number: int, line: str) -> list[_Placed]:
-    return [(number, value) for value in _parse(source, line, number)]
-
-
 @once_per_file
 def _values(source: Source) -> tuple[list[_Placed], Iterator[_Placed]]:
     """The file's first values, which are parsed once for both detection and reading, and an iterator of the rest."""
     has_cut_characters = _WHISPER_CPP.search(source.head[:5000]) is not None
     if has_cut_characters or not _is_a_value_per_line(source):
         text = source.whole_text("surrogateescape" if has_cut_characters else "strict")
-        return [(None, value) for value in _parse(source, text, 1)], iter(())
+        return _parse(source, text, None), iter(())
     lines = source.filled_lines()
     leading: list[_Placed] = []
     size = 0
     for number, line in lines:
-        leading += _line_values(source, number, line)
+        leading += _parse(source, line, number)
         size += len(line)
         if size > _LEADING_CHARACTERS and len(leading) > 2:
             break
-    return leading, chain.from_iterable(_line_values(source, number, line) for number, line in lines)
+    return leading, chain.from_iterable(_parse(source, line, number) for number, line in lines)
 
 
 def _out_of_lists(values: Iterable[_Placed]) -> Iterator[_Placed]:

@@ -24,7 +24,6 @@ _ROWS_JUDGED = 1000
 _QUOTED = r'[^"\t]*(?:""[^"\t]*)*'
 _OPENS_CELL = re.compile(rf'(?:^|\t)"{_QUOTED}$')
 _INSIDE_CELL = re.compile(_QUOTED)
-_CLOSES_CELL = re.compile(rf'{_QUOTED}"(?:\t|$)')
 _MAX_LINES_IN_CELL = 10_000
 
 
@@ -81,10 +80,7 @@ def has_rows(source: Source, header: Header) -> bool:
 
 
 def require_header(source: Source, names: Sequence[str]) -> Header:
-    def has_all(header: Header) -> bool:
-        return all(header.find(name) is not None for name in names)
-
-    header = find_header(source, has_all)
+    header = find_header(source, lambda found: None not in map(found.find, names))
     if header is None:
         raise source.error(1, f"a header with the columns {', '.join(names)} should stand here")
     return header
@@ -98,27 +94,31 @@ def tab_cells(line: str) -> list[str]:
     return line.split("\t")
 
 
-def tab_rows(lines: Iterator[tuple[int, str]]) -> Iterator[tuple[int, str]]:
-    """The lines of TSV, with those of a quoted cell joined. A stray quote is common, and joins nothing."""
+def joined_rows(
+    lines: Iterator[tuple[int, str]],
+    opens_cell: Callable[[str], object] = _OPENS_CELL.search,
+    inside_cell: re.Pattern[str] = _INSIDE_CELL,
+    max_lines: int = _MAX_LINES_IN_CELL,
+    separators: str = "\t",
+) -> Iterator[tuple[int, str]]:
+    """The numbered rows, with the lines of a quoted cell joined. A stray quote joins nothing. Defaults suit TSV."""
+    closes_cell = re.compile(rf'{inside_cell.pattern}"(?:[{separators}]|$)')
     ahead: deque[tuple[int, str]] = deque()
 
     def lines_to_close() -> int:
-        for place in range(_MAX_LINES_IN_CELL):
+        for place in range(max_lines):
             if place == len(ahead):
                 ahead.extend(islice(lines, 1))
             if place == len(ahead):
                 break
             _, line = ahead[place]
-            if not _INSIDE_CELL.fullmatch(line):
-                return place + 1 if _CLOSES_CELL.match(line) else 0
+            if not inside_cell.fullmatch(line):
+                return place + 1 if closes_cell.match(line) else 0
         return 0
 
-    while True:
-        first = ahead.popleft() if ahead else next(lines, None)
-        if first is None:
-            return
+    while first := (ahead.popleft() if ahead else next(lines, None)):
         number, row = first
-        while '"' in row and _OPENS_CELL.search(row):
+        while '"' in row and opens_cell(row):
             rest = [ahead.popleft()[1] for _ in range(lines_to_close())]
             if not rest:
                 break
@@ -130,7 +130,7 @@ def _records(source: Source, header: Header) -> Iterator[tuple[int, list[str]]]:
     lines = ((number, line) for number, line in source.lines() if number > header.line)
     _allow_long_cells()
     if header.delimiter == "\t":
-        yield from ((number, tab_cells(row)) for number, row in tab_rows(lines))
+        yield from ((number, tab_cells(row)) for number, row in joined_rows(lines))
         return
     texts = (line.replace("\0", "") + "\n" for _, line in lines)
     reader = csv.reader(texts, delimiter=header.delimiter, strict=True, skipinitialspace=True)

@@ -6,20 +6,17 @@ from dataclasses import replace
 
 from lmtools.corpus.containers.tables import Header, find_header, has_rows, table_rows
 from lmtools.corpus.document import Document
-from lmtools.corpus.normalise import JAPANESE
+from lmtools.corpus.normalise import HIRAGANA, JAPANESE
 from lmtools.corpus.records import TEXT_FIELDS, record_documents
 from lmtools.corpus.source import Source
 
 _SHORTEST_TEXT = 5
-_HIRAGANA = re.compile("[ぁ-ゖ]")
 
 
 def _named_column(source: Source) -> tuple[Header, int] | None:
     names = [source.options.field] if source.options.field else TEXT_FIELDS
     header = find_header(source, lambda found: found.find(*names) is not None)
-    if header is None:
-        return None
-    return header, header.find(*names) or 0
+    return (header, header.find(*names) or 0) if header else None
 
 
 def recognise(source: Source) -> bool:
@@ -50,7 +47,7 @@ def _obvious_column(source: Source, first: Header) -> int | None:
 def _is_text(cells: Sequence[str]) -> bool:
     japanese = [cell for cell in cells if JAPANESE.search(cell)]
     are_sentences = sum(map(len, japanese)) > _SHORTEST_TEXT * len(cells)
-    return are_sentences and 2 * len(set(japanese)) > len(cells) and any(map(_HIRAGANA.search, japanese))
+    return are_sentences and 2 * len(set(japanese)) > len(cells) and any(map(HIRAGANA.search, japanese))
 
 
 def _column(source: Source) -> tuple[Header, int]:

@@ -5,8 +5,9 @@ the text. In the other layout, a header names the time columns and then a column
 import re
 from collections.abc import Iterator
 
-from lmtools.corpus.containers.tables import Header, find_header, tab_cells, tab_rows, table_rows
+from lmtools.corpus.containers.tables import Header, find_header, joined_rows, tab_cells, table_rows
 from lmtools.corpus.document import Document
+from lmtools.corpus.normalise import LETTER
 from lmtools.corpus.source import Source
 from lmtools.corpus.speech.cejc_marks import without_any_marks
 from lmtools.corpus.speech.tiers import tier_documents
@@ -25,7 +26,6 @@ _ROW = re.compile(
 # Times without a colon or a point are milliseconds.
 _COLON_OR_POINT = re.compile("[:.]")
 _LEAST_MILLISECONDS = 100
-_LETTER = re.compile(r"[^\W\d_]")
 # A time column's name is in the user's language. Begin, end and duration come in that order.
 _TIME_COLUMN = re.compile(r"(.+) - (?:hh:mm:ss|ss\.msec|msec|PAL|NTSC|時:分|秒|ミリ秒)")
 _OTHER_COLUMNS = ("Tier", "Participant", "File", "File Path", "ファイル")
@@ -45,7 +45,7 @@ def _is_timed_row(line: str) -> bool:
     if _COLON_OR_POINT.search(row["times"]):
         return True
     start, end = map(float, row["times"].split()[:2])
-    return end - start >= _LEAST_MILLISECONDS and _LETTER.search(row["text"]) is not None
+    return end - start >= _LEAST_MILLISECONDS and LETTER.search(row["text"]) is not None
 
 
 def _time_columns(header: Header) -> list[int]:
@@ -108,6 +108,6 @@ def read(source: Source) -> Iterator[Document]:
     header = _header(source)
     if header:
         return tier_documents(source, _tiers_in_columns(source, header))
-    rows = tab_rows(source.filled_lines(comment=_COMMENT))
+    rows = joined_rows(source.filled_lines(comment=_COMMENT))
     segments = [_segment(source, number, line) for number, line in rows]
     return picked_documents(source, without_any_marks(segments))

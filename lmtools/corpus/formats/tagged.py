@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
-from itertools import chain, groupby
+from itertools import chain
 
 from lmtools.corpus.document import PAUSE_MARK, UNKNOWN_MARK, Document, Mark, Part, SplitDocument, TaggedWord
 from lmtools.corpus.formats import tokens
@@ -11,6 +11,7 @@ from lmtools.corpus.formats.kaldi_text import is_filler_by_pos, is_fragment
 from lmtools.corpus.formats.text import PIECE_CHARACTERS
 from lmtools.corpus.normalise import normalise_filler
 from lmtools.corpus.source import Source
+from lmtools.corpus.speech.tags import merged_parts
 from lmtools.runtime.lazy_regex import lazy_regex
 from lmtools.symbols import BOS, EOS, SP, UNK
 
@@ -69,11 +70,7 @@ def _document(source: Source, lines: list[list[TaggedWord]], *, is_spoken: bool,
                 parts.append(f"{word.surface} ")
                 said.append(word)
         parts += [] if is_spoken else ["\n"]
-    joined: list[Part] = []
-    for is_text, run in groupby(parts, lambda part: isinstance(part, str)):
-        alike = list(run)
-        joined += ["".join(map(str, alike))] if is_text else alike
-    return SplitDocument(tuple(joined), continues, tuple(said))
+    return SplitDocument(merged_parts(parts), continues, tuple(said))
 
 
 def documents_of_words(

@@ -7,6 +7,7 @@ from statistics import median
 
 from lmtools.corpus.containers.tables import Header, find_header, has_rows, table_rows
 from lmtools.corpus.document import Document
+from lmtools.corpus.normalise import LETTER
 from lmtools.corpus.records import TEXT_FIELDS
 from lmtools.corpus.source import Source, once_per_file
 from lmtools.corpus.speech.cejc_marks import without_any_marks
@@ -19,7 +20,6 @@ _SPEAKER = ("speaker", "speakerid", "tier", "channel", "話者", "話者名", "�
 _RECORDING = ("recording", "file", "utt", "talk")
 _NOT_TEXT = ("id", "name", "who", "role", "type", "lang", "language", "filename", "fileid", "path", "audio")
 _BARE_ROW = re.compile(r"[0-9]+\.[0-9]+\t[0-9]+\.[0-9]+(?:\t[^\t]*)?|[0-9]+\t[0-9]{3,}\t[^\t]*[^\d\t][^\t]*")
-_LETTER = re.compile(r"[^\W\d_]")
 _WHISPER_HEADERS = (["start", "end", "text"], ["start", "end", "speaker", "text"])
 _MAX_LABELS = 12
 # No word or utterance lasts this many seconds, so such whole numbers are milliseconds, as Whisper writes them.
@@ -44,7 +44,7 @@ def recognise(source: Source) -> bool:
 
 def _looks_like_speech(cells: list[str]) -> bool:
     filled = list(filter(None, cells))
-    with_letters = sum(_LETTER.search(cell) is not None for cell in filled)
+    with_letters = sum(LETTER.search(cell) is not None for cell in filled)
     distinct = len(set(filled))
     are_labels = distinct <= _MAX_LABELS and 3 * distinct <= 2 * len(filled)
     return 2 * with_letters > len(filled) and not are_labels
@@ -74,16 +74,6 @@ def _are_milliseconds(found: list[Segment]) -> bool:
     return median(segment.end - segment.start for segment in found) >= _TOO_LONG
 
 
-def _in_seconds(source: Source, found: list[Segment]) -> list[Segment]:
-    if _are_milliseconds(found):
-        return [replace(segment, start=segment.start / 1000, end=segment.end / 1000) for segment in found]
-    for segment in found:
-        if segment.text and segment.end - segment.start > 10 * _TOO_LONG:
-            message = "this segment lasts over ten minutes; write every time in seconds"
-            raise source.error(segment.line, message)
-    return found
-
-
 @once_per_file
 def _rows(source: Source) -> list[Segment]:
     """The table's rows as segments, with their times in the file's own unit."""
@@ -103,7 +93,7 @@ def _rows(source: Source) -> list[Segment]:
         speaker = "" if speaker_column is None else cells[speaker_column]
         recording = "" if recording_column is None else cells[recording_column]
         found.append(Segment(start, end, cells[text_column], line, speaker, recording))
-    if found and not source.options.field and not any(_LETTER.search(segment.text) for segment in found):
+    if found and not source.options.field and not any(LETTER.search(segment.text) for segment in found):
         message = (
             "the table has times but no words; put the text after each end time, or name it with --field"
         )
@@ -112,7 +102,14 @@ def _rows(source: Source) -> list[Segment]:
 
 
 def segments(source: Source) -> list[Segment]:
-    return _in_seconds(source, _rows(source))
+    found = _rows(source)
+    if _are_milliseconds(found):
+        return [replace(segment, start=segment.start / 1000, end=segment.end / 1000) for segment in found]
+    for segment in found:
+        if segment.text and segment.end - segment.start > 10 * _TOO_LONG:
+            message = "this segment lasts over ten minutes; write every time in seconds"
+            raise source.error(segment.line, message)
+    return found
 
 
 def _is_whispers(source: Source) -> bool:

@@ -114,7 +114,8 @@ def _letters_or_number(said: list[Part], written: list[Part]) -> list[Part]:
     return [part.translate(_DECIMAL_POINT) if isinstance(part, str) else part for part in said]
 
 
-def _joined(parts: list[Part]) -> tuple[Part, ...]:
+def merged_parts(parts: list[Part]) -> tuple[Part, ...]:
+    """The parts with neighbouring texts joined, and empty texts left out."""
     joined: list[Part] = []
     texts: list[str] = []
     for part in parts:
@@ -227,6 +228,6 @@ class TagParser:
                 opening, closing = ("{", "}") if tag.name == "{" else (f"({tag.name}", ")")
                 raise self._source.error(tag.line, f"the tag {opening} is never closed; add its {closing}")
             self._close()
-        parts = _joined(self._stack[0].alternatives[0])
+        parts = merged_parts(self._stack[0].alternatives[0])
         self._stack = [_OpenTag("", 0)]
         return parts

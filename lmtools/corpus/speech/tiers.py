@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 
 from lmtools.corpus.document import Document
 from lmtools.corpus.dropped import OTHER_TIERS
-from lmtools.corpus.normalise import JAPANESE
+from lmtools.corpus.normalise import JAPANESE, LETTER
 from lmtools.corpus.source import Source
 from lmtools.corpus.speech import cejc_marks
 from lmtools.corpus.speech.tags import TAG_START
@@ -13,7 +13,6 @@ from lmtools.corpus.speech.timed import Segment, chosen_tiers, timed_documents
 
 _WORDS = re.compile(r"(?:^|[\W_])words?$", re.IGNORECASE)
 _SUBWORDS = re.compile(r"phone|mora|^seg|音素|モーラ", re.IGNORECASE)
-_LETTER = re.compile(r"[^\W\d_]")
 
 
 def _seconds_with(letters: re.Pattern[str], segments: list[Segment]) -> float:
@@ -23,8 +22,8 @@ def _seconds_with(letters: re.Pattern[str], segments: list[Segment]) -> float:
 def _likely_speech(tiers: Mapping[str, list[Segment]], dependent: Collection[str]) -> list[str]:
     """The names of the tiers that seem to hold speech. Each preference narrows them, unless it would leave none."""
     texts = {name: " ".join(segment.text for segment in segments) for name, segments in tiers.items()}
-    names = [name for name in tiers if _LETTER.search(texts[name]) and not _SUBWORDS.search(name)]
-    longest = max((_seconds_with(_LETTER, tiers[name]) for name in names), default=0)
+    names = [name for name in tiers if LETTER.search(texts[name]) and not _SUBWORDS.search(name)]
+    longest = max((_seconds_with(LETTER, tiers[name]) for name in names), default=0)
     is_japanese = 2 * sum(_seconds_with(JAPANESE, tiers[name]) for name in names) > longest
     preferences: tuple[Callable[[str], object], ...] = (
         # Beside speech in Japanese, a tier of words in Latin letters is its romanisation.
@@ -48,8 +47,7 @@ def _report_left_out(source: Source, tiers: Mapping[str, list[Segment]], chosen:
         filled = [segment for segment in segments if segment.text.strip()]
         if filled:
             source.dropped.add(OTHER_TIERS, "".join(segment.text for segment in filled), len(filled))
-            if not _SUBWORDS.search(name):
-                may_hold_speech = True
+            may_hold_speech = may_hold_speech or not _SUBWORDS.search(name)
     if may_hold_speech and source.options.tier is None:
         source.notes.append(f"only the tier(s) {', '.join(chosen)} are read; --tier picks others")
 

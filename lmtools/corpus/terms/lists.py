@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import TypeVar
 from xml.parsers.expat import ExpatError
 
-from lmtools.corpus.containers.tables import tab_cells
+from lmtools.corpus.containers.tables import joined_rows, tab_cells
 from lmtools.corpus.documents.kinds import SHEET_ROWS
 from lmtools.corpus.normalise import INVISIBLE
 from lmtools.corpus.source import Source
@@ -31,8 +31,9 @@ _MAY_END_IN_READING = re.compile(r"\S[\s、，:：/／|｜(（]+[ぁ-ゖァ-ヺ�
 _COMMENT = re.compile("# |sep=.$")
 _RULED_COMMENT = re.compile("#[-=#*_/─━■◆●【]")
 _INPUT_METHOD_SIGN = re.compile("!(?:!|Microsoft|Format)|# Gboard")
+_SEPARATORS = "\t,;"
 _OPEN_CELL = re.compile(r'(?:^|[\t,;]) *"(?:[^"]|"")*$')
-_CLOSED_CELL = re.compile(r'(?:[^"]|"")*"(?:[\t,;]|$)')
+_INSIDE_CELL = re.compile(r'(?:[^"]|"")*')
 _MOST_LINES_IN_A_CELL = 100
 _MOST_LINES_OF_TITLE = 6
 _MOST_ROWS_NAMED = 10
@@ -41,7 +42,7 @@ _log = logging.getLogger(__name__)
 
 def cells_of(line: str) -> Cells:
     """A line's cells. The separator is found for each line, so that a line with an odd one is not read as one term."""
-    separator = next((sign for sign in "\t,;" if sign in line), ",")
+    separator = next((sign for sign in _SEPARATORS if sign in line), ",")
     cells = line.split(separator)
     if separator == "\t":
         cells = tab_cells(line)
@@ -56,26 +57,11 @@ def _is_open(line: str) -> bool:
     return line.count('"') % 2 == 1 and _OPEN_CELL.search(line) is not None
 
 
-def _with_cells_closed(lines: _Lines) -> Iterator[tuple[int, str]]:
-    """The lines, with those of a quoted cell joined. A stray quote joins nothing."""
-    place = 0
-    while place < len(lines):
-        number, row = lines[place]
-        place += 1
-        while _is_open(row):
-            ahead = [line for _, line in lines[place : place + _MOST_LINES_IN_A_CELL]]
-            last = next((count for count, line in enumerate(ahead) if '"' in line.replace('""', "")), None)
-            if last is None or not _CLOSED_CELL.match(ahead[last]):
-                break
-            row = "\n".join([row, *ahead[: last + 1]])
-            place += last + 1
-        yield number, row
-
-
 def _without_comments(lines: _Lines, comment: re.Pattern[str]) -> _Lines:
     """The rows without comments and blanks. `#word` is a term, like a hashtag, unless the list has such comments."""
-    rows = [(number, line) for number, line in lines if not comment.match(line)]
-    rows = [(number, line) for number, line in _with_cells_closed(rows) if line.strip(' \t\u3000,;"')]
+    uncommented = ((number, line) for number, line in lines if not comment.match(line))
+    joined = joined_rows(uncommented, _is_open, _INSIDE_CELL, _MOST_LINES_IN_A_CELL, _SEPARATORS)
+    rows = [(number, line) for number, line in joined if line.strip(' \t\u3000,;"')]
     marked = [line for _, line in rows if re.match(r"#[^\s,;+]", line)]
     has_cells = bool(marked) and any(len(cells_of(line)) > 1 for _, line in rows)
     is_headed = bool(marked) and marked[0] == rows[0][1] and _has_two_cells(marked[0])

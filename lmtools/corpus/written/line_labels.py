@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from lmtools.corpus.normalise import JAPANESE
+from lmtools.corpus.normalise import HIRAGANA, JAPANESE
 from lmtools.corpus.source import Source
 from lmtools.runtime.lazy_regex import lazy_regex
 
@@ -29,7 +29,6 @@ _LABEL = lazy_regex(
     re.VERBOSE,
 )
 _SURELY_A_SPEAKER = re.compile(rf"[A-ZＡ-Ｚ]\d*|(?:話者|発言者|(?i:speaker))[ _]?\w{{1,3}}|.*(?:{TITLE})")
-_HIRAGANA = re.compile("[ぁ-ゖ]")
 _LEAST_SHARE_OF_LINES = 0.2
 
 
@@ -65,7 +64,7 @@ class Labels:
         if label is None or label.lastgroup not in self.kinds:
             return 0
         name = _name_in(label)
-        is_name = name in self.names or not _HIRAGANA.search(name) or _SURELY_A_SPEAKER.fullmatch(name)
+        is_name = name in self.names or not HIRAGANA.search(name) or _SURELY_A_SPEAKER.fullmatch(name)
         return label.end() if is_name else 0
 
     def removed_from(self, line: str, source: Source) -> str:
