@@ -152,7 +152,7 @@ class Dropped:
                 loss.largest >= _LARGE_SHARE_FOR_AN_ITEM * whole
                 or loss.letters >= _LARGE_SHARE_FOR_A_REASON * whole
             ):
-                start = f", most of all from 「{loss.excerpt}」 on" if loss.excerpt else ""
+                start = f" (the largest part starts at 「{loss.excerpt}」)" if loss.excerpt else ""
                 messages.append(
                     f"{loss.letters / whole:.0%} of its Japanese ({loss.letters:,} letters) is left out as "
                     f"{reason}{start}; if that is prose, mend the file there, or save its text by itself"

@@ -118,7 +118,10 @@ _NO_WORDS: tuple[_Fault, ...] = (
     (_is_mojibake, "holds mojibake from a conversion with the wrong encoding; convert the original again"),
     (_is_mostly_numbers, "holds mostly digits; give a file or a --field with text"),
 )
-_FAULTS_OF_TOKENS = (*_NO_WORDS, (has_sentences_for_words, "has words as long as sentences; split all of it"))
+_FAULTS_OF_TOKENS = (
+    *_NO_WORDS,
+    (has_sentences_for_words, "has words as long as sentences; split every line"),
+)
 _FAULTS_OF_TEXT = (*_NO_WORDS, (_is_chinese, "has no kana, and seems to be Chinese; split it into words"))
 
 

@@ -164,11 +164,13 @@ class Folder:
         return None
 
     def _as_repeat(self, content: Content) -> Reason:
-        cause = "it is another form of what is read already"
+        cause = "it repeats a document that was read in another format"
         own = self._chapters.own_text(content.text, content.format_name)
         if own:
             letters, longest = count_letters("".join(own)), max(own, key=count_letters)
-            cause += f", but {letters:,} letters are its own, as in 「{longest[:20]}」; name the file to have it read"
+            cause += (
+                f", but {letters:,} letters are new, as in 「{longest[:20]}」; name the file to have it read"
+            )
         return Reason("files that repeat a chapter", cause)
 
     @staticmethod
@@ -215,6 +217,6 @@ class Folder:
                 f"{self.path}: passed over " + ", ".join(f"{kind} ({n:,})" for kind, n in counted.items())
             )
         if self._better_forms:
-            message = "%s: each talk counts once, so %s stand(s) for these, which are passed over: %s"
+            message = "%s: each talk counts once, from %s, so these duplicates are passed over: %s"
             better = some_names(dict.fromkeys(self._better_forms.values()))
             _log.warning(message, self.path, better, some_names(self._better_forms))

@@ -119,7 +119,7 @@ def json_records(source: Source) -> Iterator[_Placed]:
 def json_objects(source: Source) -> Iterator[tuple[int | None, dict[str, Any]]]:
     for line, record in json_records(source):
         if not isinstance(record, dict):
-            raise source.error(line, f"a JSON object should stand where {str(record)[:30]!r} does")
+            raise source.error(line, f"{str(record)[:30]!r} is not a JSON object; remove or mend it")
         yield line, record
 
 

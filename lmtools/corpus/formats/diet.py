@@ -32,7 +32,7 @@ def _speech_records(source: Source) -> Iterator[dict[str, Any]]:
         if "message" in page:
             raise source.error(line, f"is an error from the API ({str(page['message'])[:100]}); get it again")
         if "speechOrder" not in page and not _is_answer(page):
-            raise source.error(line, "a record is no answer of the Diet's API; put it in a file of its own")
+            raise source.error(line, "a record is not from the Diet's API; move it to a file of its own")
         meetings = objects_under(source, line, page, "meetingRecord") or [page]
         for meeting in meetings:
             if "speechOrder" in meeting:

@@ -82,7 +82,7 @@ def _obvious_field(source: Source) -> str:
         if usual == [path] or size >= _OBVIOUS_SHARE * sizes.total():
             source.notes.append(f"the text is taken from `{path}`; --field picks another")
             return path
-    raise source.error(None, f"no key is plainly the text; {_choices(records)}")
+    raise source.error(None, f"cannot tell which key holds the text; {_choices(records)}")
 
 
 def _field_of(source: Source, record: Any) -> str:

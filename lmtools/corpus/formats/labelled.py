@@ -23,5 +23,5 @@ def _lines(source: Source, labels: Labels) -> Iterator[str]:
 def read(source: Source) -> Iterator[Document]:
     labels = Labels.of(source)
     if labels is None:
-        raise source.error(None, "has no labels that come again, such as 司会：; use --format text")
+        raise source.error(None, "has no recurring speaker labels, such as 司会：; use --format text")
     yield from documents_of_lines(_lines(source, labels), source)

@@ -56,7 +56,7 @@ class _Values:
 
     def finish(self) -> None:
         if next(self._found, None):
-            raise self._source.error(self.line, "more follows than the TextGrid's sizes promise; mend them")
+            raise self._source.error(self.line, "has more intervals or tiers than its sizes say; mend them")
 
 
 def read_tiers(source: Source) -> dict[str, list[Segment]]:

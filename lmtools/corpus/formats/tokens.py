@@ -66,6 +66,6 @@ def read(source: Source) -> Iterator[Block]:
         return (replace(block, is_literal=True) for block in source.blocks())
     if any(f" {token} " in source.sample for token in LITERAL_TOKENS):
         source.notes.append(
-            "tokens that are an unusual space or a control are left out; --format tokens keeps them"
+            "tokens that are an unusual space or a control character are left out; --format tokens keeps them"
         )
     return source.blocks()
