@@ -8,7 +8,7 @@ import re
 
 
 def _table(rows: str) -> dict[str, list[str]]:
-    """Each row is a word and its readings."""
+    """Parse comma-separated rows, each a word and its readings."""
     return {word: readings for word, *readings in map(str.split, rows.split(","))}
 
 
@@ -26,21 +26,21 @@ _CHANGING = _table("""
     品目 ヒンモク ピンモク ピンモク, 羽 ワ パ バ, 把 ワ パ バ, 階 カイ カイ ガイ, 軒 ケン ケン ゲン,
     足 ソク ソク ゾク, 千 セン セン ゼン
 """)
-# Others that UniDic joins to a numeral, or reads in another sense.
+# Counters that do not change, listed because UniDic joins them to a numeral or reads them in another sense.
 _UNCHANGING = _table("""
     回 カイ, 個 コ, 件 ケン, 歳 サイ, 冊 サツ, 点 テン, 通 ツー, 頭 トー, 兆 チョー, 対 タイ, 人 ニン,
     日 ニチ, 月 ガツ, 時 ジ, 年 ネン, 円 エン, 代 ダイ, 番 バン, 期 キ, 十 ジュー
 """)
 _COUNTERS = _CHANGING | {counter: readings * 3 for counter, readings in _UNCHANGING.items()}
-# The old words for days, things and people, the long vowels of codes, and shares.
+# Native readings for days, things and people, the long vowels of spelled-out codes, and 分 in fractions.
 _IRREGULAR = _table("""
     一 ヒト, 二 フタ フツ ニー, 三 ミッ, 四 ヨ ヨッ シ, 五 イツ ゴー, 六 ムイ ムッ, 七 ナノ, 八 ヨー ヤッ,
     九 ク ココノ, 十 トー, 二十 ハツ, 何 ナニ, 日 カ, 日間 カカン ニチカン, 分 ブン ブ,
     一日 ツイタチ, 一人 ヒトリ, 二人 フタリ, 四人 ヨニン
 """)
-# The ends of numerals that are cut short, and the first kana of the counters that cut them.
 _K_H_P = "カキクケコハヒフヘホパピプペポ"
 _ALL_VOICELESS = _K_H_P + "サシスセソタチツテト"
+# The end of a numeral, its form with ッ, and the first kana of the counters before which it has that form.
 _GEMINATION = (
     ("イチ", "イッ", _ALL_VOICELESS),
     ("ハチ", "ハッ", _ALL_VOICELESS),
@@ -61,7 +61,7 @@ def _geminated(number: str, next_kana: str) -> list[str]:
 
 
 def _joined(number: str, word: str) -> list[str]:
-    """The ways to say a counter, or one more numeral, after a number that is read so."""
+    """The readings of a number's reading `number` followed by `word`, a counter or another numeral."""
     if word not in _COUNTERS:
         return [number + reading for reading in _NUMERALS[word]]
     alone, after_stop, after_n = _COUNTERS[word]

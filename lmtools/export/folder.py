@@ -27,7 +27,7 @@ def _is_writable(text: str, encoding: str) -> bool:
 
 
 def escaped(word: str, encoding: str = "utf-8") -> str:
-    """A word with each character that a decoder or the encoding cannot take written as its number.
+    """A word with each character that a decoder or the encoding cannot take written as `&#N;`.
 
     >>> escaped("𠮷田", "euc_jp"), escaped('"a"'), escaped("#0")
     ('&#134071;田', '&#34;a"', '&#35;0')
@@ -35,13 +35,9 @@ def escaped(word: str, encoding: str = "utf-8") -> str:
     starts_badly = word.startswith('"') or word in RESERVED
     if not starts_badly and _is_writable(word, encoding):
         return word
-    pieces = []
-    for position, character in enumerate(word):
-        is_bad_start = starts_badly and position == 0
-        if is_bad_start or not _is_writable(character, encoding):
-            pieces.append(f"&#{ord(character)};")
-        else:
-            pieces.append(character)
+    pieces = [letter if _is_writable(letter, encoding) else f"&#{ord(letter)};" for letter in word]
+    if starts_badly:
+        pieces[0] = f"&#{ord(word[0])};"
     return "".join(pieces)
 
 
@@ -63,10 +59,10 @@ class DecoderFiles:
 
 
 def frequencies_of(model: BackoffModel, readings: Readings) -> Mapping[str, float]:
+    """Each word's count in the corpus, or its 1-gram probability if the model has no counts of readings."""
     counts = {word: sum(readings[word].counts.values()) for word in model.vocabulary if word in readings}
     if counts:
         return counts
-    # Without counts from the corpus, the 1-grams are the best guess.
     probabilities = powers(model.orders[0].log_probabilities).tolist()
     return dict(zip(model.vocabulary, probabilities, strict=True))
 
@@ -74,7 +70,7 @@ def frequencies_of(model: BackoffModel, readings: Readings) -> Mapping[str, floa
 def pronounce(
     stored: StoredModel, own_lexicon: Input | None, map_phones: PhoneMapping, *, with_extras: bool
 ) -> PronouncedWords:
-    """`map_phones` gives the nearest pronunciation that the acoustic model can take."""
+    """The lexicon for a model's words. `map_phones` adapts each pronunciation to the acoustic model."""
     model, readings = stored.model, stored.readings()
     own = UserLexicon.read(own_lexicon, map_phones) if own_lexicon else UserLexicon()
     vocabulary = track(model.vocabulary, "Pronouncing", len(model.vocabulary))
@@ -94,7 +90,7 @@ def _listing(shares: Mapping[str, float]) -> str:
 
 
 def _write_model(model: BackoffModel, path: Path, encoding: str) -> set[str]:
-    """Returns the spellings of the words that had to be escaped."""
+    """Write an ARPA file with escaped words, and return the spellings of those that needed it."""
     spellings = [escaped(word, encoding) for word in model.vocabulary]
     write_arpa(replace(model, vocabulary=spellings), path, encoding)
     return set(spellings) - set(model.vocabulary)
@@ -119,7 +115,7 @@ def write_folder(
             write_text(paths[name], text, files.encoding)
 
     if escapes:
-        message = "%d words that the decoder cannot take are escaped, as in %s"
+        message = "%d words have characters that the decoder cannot take, and are escaped, as in %s"
         _log.warning(message, len(escapes), min(escapes))
     added = words.lexicon.added
     if added:

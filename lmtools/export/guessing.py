@@ -28,11 +28,11 @@ _NUMBER_NAMES = (
 _ENGLISH_NUMBERS = {str(number): name for number, name in enumerate(_NUMBER_NAMES.split())}
 _VOWEL = re.compile("[aeiouy]")
 _ENGLISH_START = re.compile("(?:s?[cpt]h?[lrw]?|[bdfg][lrh]?|s[hklmnqw]|[kw][hnr]|ts|[b-z])?[aeiouy]")
-# As an acronym, such as USB and HDMI.
+# Acronyms that can only be spelled out, such as USB and HDMI.
 _ONLY_LETTERS = re.compile("..$|.[^aeiouy]{2}$|(?!s[cpt][lrh]|[cpt]h[lr])[^aeiouy]{3}")
 _TWO_SYLLABLES = re.compile("([^aeiou][aeiou]){2}")
 _LONGEST_WORD = 30
-# Forms that names keep, each with the usual one.
+# Variant kanji that names keep, each followed by the usual form.
 _KANJI_PAIRS = """
     髙高 﨑崎 嵜崎 濵浜 濱浜 𠮷吉 德徳 邉辺 邊辺 齋斎 齊斉 澤沢 廣広 國国 櫻桜 瀨瀬 栁柳 桒桑 眞真 惠恵 嶌島 嶋島
     冨富 萬万 龍竜 瀧滝 關関 黑黒 增増 槇槙 壽寿 榮栄 實実 淺浅 藏蔵 舘館 渕淵 埜野 峯峰 曾曽 條条 寬寛 靑青 橫横 緖緒
@@ -42,6 +42,7 @@ _USUAL_KANJI = str.maketrans({pair[0]: pair[1] for pair in _KANJI_PAIRS.split()}
 
 @cache
 def irregular_names() -> dict[str, list[str]]:
+    """The readings that latin_names.txt lists, by the name in lower case."""
     rows = Path(__file__).with_name("latin_names.txt").read_text("utf-8").splitlines()
     return {name: readings for name, *readings in map(str.split, rows) if name != "#"}
 
@@ -51,7 +52,7 @@ def _distinct(readings: Iterable[str]) -> list[str]:
 
 
 def _joined(pieces: Iterable[Sequence[str]]) -> list[str]:
-    """The ways to say pieces in a row that depart least from their first readings."""
+    """The best readings of a sequence, given each piece's readings in rank order: those with the least sum of ranks."""
     ways = [(0, "")]
     for readings in pieces:
         longer = [(cost + rank, start + end) for cost, start in ways for rank, end in enumerate(readings)]
@@ -69,7 +70,7 @@ def _by_kanalizer(word: str) -> list[str]:
 
 
 def _as_loanword(word: str) -> list[str]:
-    """As a loanword, its plural, or two loanwords."""
+    """The readings of a word as one of UniDic's loanwords, as its plural, or as a compound of two."""
     known = loanwords()
     if word in known:
         return known[word][:2]
@@ -81,7 +82,7 @@ def _as_loanword(word: str) -> list[str]:
 
 
 def _as_word(word: str) -> list[str]:
-    """A first letter that cannot start a word with the next is named, as in JSON and Xbox."""
+    """The readings of letters said as a word. An initial that cannot start one is spelled out, as in JSON and Xbox."""
     if not _VOWEL.search(word):
         return []
     has_initial = len(word) > 3 and not _ENGLISH_START.match(word) and _ENGLISH_START.match(word, 1)
@@ -91,7 +92,7 @@ def _as_word(word: str) -> list[str]:
 
 
 def _listed(name: str) -> list[str]:
-    """Ours, and those of UniDic's words in Latin letters."""
+    """The readings of a name in latin_names.txt, then those of UniDic's entries in Latin letters."""
     cases = (name, name.title()) if name.lower() in loanwords() else (name, name.upper(), name.title())
     entries = (entry for case in cases for entry in entries_spelled(normalise(case)))
     from_unidic = [entry.reading for entry in entries if entry.reading] if len(name) > 2 else []
@@ -118,7 +119,7 @@ def _piece_readings(piece: str) -> list[str]:
     is_acronym = piece.isupper() or is_plural
     as_word = [] if is_acronym and _ONLY_LETTERS.match(word) else _as_word(word)
     if is_acronym and _TWO_SYLLABLES.fullmatch(word):
-        # The first is often long, as in NISA.
+        # The first vowel is often long, as in NISA.
         as_word = [
             *as_word,
             *(re.sub("^.[ァィゥェォャュョ]?(?=[^ー]+$)", r"\g<0>ー", reading) for reading in as_word[-1:]),
@@ -158,7 +159,7 @@ def _japanese_readings(text: str) -> list[str]:
 
 
 def guessed_readings(written: str) -> list[str]:
-    """In katakana, the likeliest first. A word with any part that cannot be read has none.
+    """Guessed readings of a word in katakana, the likeliest first. There are none if any part cannot be read.
 
     >>> guessed_readings("M&A"), guessed_readings("髙橋"), guessed_readings("5G回線")
     (['エムアンドエー'], ['タカハシ'], ['ファイブジーカイセン', 'ゴジーカイセン'])

@@ -1,4 +1,4 @@
-"""Julius's dictionary, its classic pair of models, and the jconf that names them."""
+"""The files for Julius: its dictionary, the forward and backward models of its two passes, and the jconf."""
 
 import logging
 import math
@@ -23,7 +23,7 @@ BIGRAM = "bigram.arpa"
 BACKWARD = "backward.arpa"
 DICTIONARY_FILE = "words.dict"
 JCONF = "lm.jconf"
-# The model of `sp` is that of a short pause. Without a long silence too, words with ッ are heard in longer ones.
+# The phone `sp` models only a short pause. Without `silE` too, long pauses are recognised as words with ッ.
 _PLAIN_SILENCES = {BOS: ["silB"], EOS: ["silE"], SP: ["sp", "silE"]}
 _POSITIONAL_SILENCES = {BOS: ["sp_S"], EOS: ["sp_S"], SP: ["sp_S"]}
 _LINES_OF_MARKERS = 4
@@ -60,10 +60,11 @@ def _first_pass_bigram(forward: BackoffModel, backward: BackoffModel) -> Backoff
 def julius_models(
     forward: BackoffModel, backward: BackoffModel | None, *, has_true_lower_orders: bool
 ) -> dict[str, BackoffModel]:
-    """The models by file name.
+    """The models to write, by file name.
 
-    Both passes of Julius take the lower orders for models of shorter n-grams. Unless they are, as Witten-Bell's
-    are, the first pass gets the bigram that the whole model implies, and the second a backward model.
+    Both passes of Julius use a model's lower orders as models of shorter n-grams. That is valid only if it
+    `has_true_lower_orders`, as with Witten-Bell. Otherwise the first pass gets the bigram that the whole model
+    implies, and the second a backward model.
     """
     if has_true_lower_orders and backward is None:
         return {FORWARD: forward}
@@ -79,7 +80,7 @@ def julius_models(
 
 
 def _output(lexicon: Lexicon, word: str, phones: Phones, options: JuliusOptions) -> str:
-    """In braces, a word is transparent: the next one's history passes over it."""
+    """The field that Julius prints for a word, in [ ]. In { } the word is transparent: n-gram histories skip it."""
     is_hidden = is_filler(word) and not options.show_fillers
     usual = "" if is_hidden else lexicon.written[word].replace("]", "&#93;")
     own = lexicon.outputs.get((word, phones), f"[{usual}]")
@@ -89,9 +90,9 @@ def _output(lexicon: Lexicon, word: str, phones: Phones, options: JuliusOptions)
 
 
 def _line(lexicon: Lexicon, options: JuliusOptions, word: str, phones: Phones, weight: float) -> str:
-    """A word, what Julius prints for it, and its phones."""
+    """A line of the dictionary: the word, its weight if under 1, its output field and its phones."""
     name = escaped(word, options.encoding)
-    # Julius takes a reading's probability as that of a word inside a class.
+    # A reading's weight is written as the in-class probability of a class n-gram, which Julius supports.
     in_class = f"@{math.log10(weight):.4f} {name}\t" if weight < 1 else ""
     sounds = with_positions(phones) if options.is_positional else phones
     return f"{name}\t{in_class}{_output(lexicon, word, phones, options)}\t{' '.join(sounds)}\n"
@@ -111,7 +112,7 @@ def _dictionary_lines(lexicon: Lexicon, options: JuliusOptions, *, has_pause: bo
 
 
 def fit_extras(lexicon: Lexicon) -> None:
-    """Take out the extra readings of the last words, which are the rarest, until the usual Julius holds the rest."""
+    """Delete the extra readings of the last words, the rarest, until the dictionary fits a default build of Julius."""
     room = JULIUS_MAX_WORDS - _LINES_OF_MARKERS - sum(map(len, lexicon.entries.values()))
     for word, extras in list(lexicon.extras.items()):
         room -= len(extras)
@@ -137,7 +138,7 @@ def julius_files(
     size = max(len(forward.vocabulary), len(dictionary))
     if size > JULIUS_MAX_WORDS:
         _log.warning(
-            "%s words and readings are more than the usual Julius holds (%s); use a smaller --vocab-size",
+            "%s words and readings exceed Julius's default limit of %s; use a smaller --vocab-size",
             f"{size:,}",
             f"{JULIUS_MAX_WORDS:,}",
         )

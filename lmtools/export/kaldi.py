@@ -13,7 +13,7 @@ MODEL = "lm.arpa"
 SCRIPT = "make_lang.sh"
 DECODING_SCRIPT = "decode.sh"
 VOSK_SCRIPT = "make_vosk.sh"
-# The least that six decimals do not round to 0.
+# Weights are written with six decimals, and must not round to 0.
 _MIN_WEIGHT = 1e-6
 
 
@@ -40,6 +40,7 @@ def kaldi_files(
     hides_fillers: bool,
     is_closed: bool,
 ) -> DecoderFiles:
+    """The files for Kaldi. A model that `is_closed` has a recogniser's fixed vocabulary, and gets Vosk's script too."""
     weights = {(SP, table.pause): 1.0} if SP in model.ids or not is_closed else {}
     weights |= _pronunciations(lexicon, table)
     lines_by_name = {
@@ -52,7 +53,7 @@ def kaldi_files(
         "dict/optional_silence.txt": [table.pause],
         "dict/extra_questions.txt": [" ".join(table.silences), " ".join(table.speech)],
     }
-    # Also if it is empty, since the folder may hold that of an earlier export.
+    # Written even if empty, to replace the file of an earlier export.
     lines_by_name["hidden.txt"] = [SP, *map(escaped, filter(is_filler, model.vocabulary))] * hides_fillers
     texts = {name: "".join(f"{line}\n" for line in lines) for name, lines in lines_by_name.items()}
     for script in (SCRIPT, *[VOSK_SCRIPT] * is_closed, DECODING_SCRIPT):

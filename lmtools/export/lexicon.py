@@ -21,9 +21,10 @@ from lmtools.symbols import MARKERS, is_filler, without_pos
 
 
 def _looked_up(word: str, entries: Sequence[Variants], ours: Variants) -> Variants:
-    """A word's pronunciations from a dictionary's entries, one for each POS.
+    """A word's pronunciations from the entries of another model's dictionary, which has one for each POS.
 
-    Each entry weighs as much as `ours` agree with it, or else the rare noun は would count as much as the particle.
+    Each entry is weighted by its agreement with `ours`, the corpus's pronunciations. Otherwise the rare noun は would
+    count as much as the particle.
     """
     weights = [sum(share * ours.get(phones, 0) for phones, share in entry.items()) for entry in entries]
     if not any(weights):
@@ -41,7 +42,8 @@ class Lexicon:
     """A pronunciation for each word that a decoder gets. The model's words without one are `missing`.
 
     The user's words that are not in the model are either `added` to `entries`, or `left_out`.
-    `extras` are pronunciations at `EXTRA_WEIGHT`. `written` and `outputs` say how a word is shown.
+    `extras` are further pronunciations at `EXTRA_WEIGHT`.
+    `written` and `outputs` are a word's display form and Julius's output field.
     """
 
     entries: dict[str, Variants] = field(default_factory=dict)
@@ -63,9 +65,10 @@ class Lexicon:
         with_extras: bool = False,
         terms: Collection[str] = (),
     ) -> "Lexicon":
-        """The user's `own` pronunciations come first. All are `map_phones` but the phones that the user wrote.
+        """The lexicon for a vocabulary. The user's `own` pronunciations override those of the corpus.
 
-        The `terms` are words whose `readings` the user gave.
+        `map_phones` is applied to all but the phones that the user wrote. `terms` are the words whose `readings` came
+        from the user's term list.
         """
         lexicon = cls()
         used: set[str] = set()

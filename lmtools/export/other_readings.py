@@ -1,4 +1,4 @@
-"""How else a word may be said than in the corpus: UniDic's other readings, and the forms of everyday speech."""
+"""Extra pronunciations that the corpus does not give: UniDic's other readings, and the forms of casual speech."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -13,7 +13,7 @@ from lmtools.symbols import surface_of
 _MAX_FROM_UNIDIC = 8
 _KANJI = lazy_regex("[一-鿿々]")
 _LOANWORD = re.compile("[ァ-ヺーＡ-Ｚａ-ｚA-Za-z]")
-# Each is a pattern of phones, and what it may become.
+# Each rule is a pattern of phones and its replacement.
 _WITH_KANJI = (
     ("e N i N", "e: i N"),  # 原因, 店員
     ("(?<=[aiueo] )k u k(?= [ai])", "q k"),  # 水族館, 洗濯機
@@ -36,14 +36,14 @@ _LOANWORDS = (
     (r"(.{14}[ai]):$", r"\1"),  # コンピューター
     (r"(.{10}[td] i)$", r"\1:"),  # セキュリティ
 )
-# 二十歳 is ハタチ, and kana do not always show a voiced start.
+# Readings that depend on the neighbouring word: 二十 + 歳 is ハタチ, and くらい may be voiced after a noun.
 _ACROSS_WORDS = {"二十": ["ハタ"], "歳": ["チ"], "くらい": ["グライ"], "位": ["グライ"], "ころ": ["ゴロ"]}
-# Users write a reading as kana spell it, where UniDic has the sound.
+# Users write a reading as kana spell it, where UniDic has the long vowel.
 _KANA_SPELLING = (("o u", "o:"), ("e i", "e:"), ("u u", "u:"), ("o o", "o:"))
 
 
 def unidic_pronunciations(word: str) -> list[Phones]:
-    """A word in kana has only its own sound."""
+    """The pronunciations of UniDic's entries for a word with kanji, within its POS if it has one."""
     surface = surface_of(word)
     entries = entries_spelled(surface) if _KANJI.search(surface) else []
     if WITH_POS.fullmatch(word):
@@ -53,7 +53,7 @@ def unidic_pronunciations(word: str) -> list[Phones]:
 
 
 def with_long_vowels(phones: Phones) -> Phones:
-    """Of a reading such as とうきょう."""
+    """The phones of a reading in kana spelling with its long vowels merged, as `o u` to `o:` in とうきょう."""
     text = " ".join(phones)
     for spelled, sound in _KANA_SPELLING:
         text = re.sub(f"{spelled}(?!:)", sound, text)
@@ -69,6 +69,7 @@ def _rules_for(surface: str) -> Sequence[tuple[str, str]]:
 
 
 def spoken_forms(word: str, phones: Phones) -> Iterator[Phones]:
+    """The variants of a word's pronunciation `phones` in casual speech."""
     text = " ".join(phones)
     yield from map(kana_phones, _ACROSS_WORDS.get(surface_of(word), ()))
     for pattern, spoken in _rules_for(surface_of(word)):

@@ -1,4 +1,4 @@
-"""The file given as `--lexicon`. A line is a term's, or one of a Julius or Kaldi dictionary."""
+"""The user's `--lexicon` file. Each line is in the form of a term list, or of a Julius or Kaldi dictionary."""
 
 import math
 import re
@@ -14,16 +14,15 @@ from lmtools.corpus.source import Source
 from lmtools.corpus.terms.lists import cells_of, listed_lines, term_of, usable_rows
 from lmtools.corpus.terms.term import KATAKANA, as_katakana, key_of
 from lmtools.errors import input_error
-from lmtools.export.phone_sets import Phones, in_triphone_lists
+from lmtools.export.phone_sets import POSITION_SUFFIX, SILENCES, Phones, in_triphone_lists
 from lmtools.export.variants import EXTRA_WEIGHT, Variants, from_spelling, shares_of, summed
 from lmtools.morphology.phones import PHONES, kana_phones
 from lmtools.runtime.progress import track
 from lmtools.runtime.sources import Input
 from lmtools.symbols import BOS, MARKERS, is_filler, without_pos
 
-# Turns a pronunciation into the nearest that an acoustic model can take.
+# Maps a pronunciation to the nearest one that an acoustic model supports.
 PhoneMapping = Callable[[Phones], Phones]
-_SILENCES = ("sp", "silB", "silE")
 _NUMBER = r"[0-9]*\.?[0-9]+(?:[eE]-?[0-9]{1,2})?"
 _DICTIONARY_LINE = re.compile(
     rf"""\s*(?: "(?P<quoted>.+?)" | (?P<word>\S+) )
@@ -33,17 +32,16 @@ _DICTIONARY_LINE = re.compile(
     (?P<sounds>(?:\s.*)?)""",
     re.VERBOSE,
 )
-_POSITION = re.compile("(?<=.)_[BIES]$")
 _ENDS_IN_PROBABILITY = re.compile(r"\s(?:0?\.[0-9]+|1\.0+)$")
 _LIKE_PHONES = re.compile(r"(?:\s+(?:[A-Za-z]{1,2}:?|sil[BE])(?:_\w)?){2,}\s*|.*\s[@\[{].*")
 # After a Japanese word: a reading that is misspelled, missing, or has more after it.
 _LIKE_A_READING = re.compile(r"\s+(?:[a-z][a-z: ]*|0?\.[0-9]+|[ァ-ヺー]+\s.*)")
-# Not the word # with its reading.
+# A comment or Excel's `sep=` line, but not an entry for the word #.
 _COMMENT = re.compile(r"# (?![\[{@]|[ァ-ヺー]+$|(?:[a-zN]{1,2}:? )+[aiueoN]:?$)|sep=.$")
 
 
 class _Line(NamedTuple):
-    """`sounds` are the fields of kana or phones, not yet checked. `output` is for Julius, with its brackets."""
+    """A parsed line. `sounds` are its fields of kana or phones, unchecked. `output` is Julius's, with its brackets."""
 
     word: str
     weight: float = 1
@@ -53,18 +51,20 @@ class _Line(NamedTuple):
 
 
 def _dictionary_line(text: str) -> _Line:
-    """
+    """Parse a line of a Julius or Kaldi dictionary.
+
     >>> _dictionary_line("方+名詞 @-1 カタ {この 方} k_B a_I t_I a_E")[:4]
     ('方+名詞', 0.1, ('k', 'a', 't', 'a'), '{この 方}')
     """
     found = _DICTIONARY_LINE.fullmatch(text.replace("\n", " "))
     assert found
     weight = 10 ** float(found["log"]) if found["log"] else float(found["weight"] or 1)
-    sounds = tuple(_POSITION.sub("", sound) for sound in found["sounds"].split())
+    sounds = tuple(POSITION_SUFFIX.sub("", sound) for sound in found["sounds"].split())
     return _Line((found["quoted"] or found["word"]).replace(" ", ""), weight, sounds, found["output"] or "")
 
 
 def _is_term_list_line(text: str, line: _Line) -> bool:
+    """Whether `text` is a line of a term list. `line` is the same text parsed as a dictionary's."""
     first, *others = cells_of(text)
     if line.output or line.word in MARKERS:
         return False
@@ -92,10 +92,11 @@ def _parse(source: Source, number: int, text: str) -> _Line:
 
 @dataclass(frozen=True)
 class UserLexicon:
-    """It has its words as the file spells them. `without_reading` has the line of each that is left to be guessed.
+    """The user's pronunciations, by each word as the file spells it. The first four fields are as in `Lexicon`.
 
-    One that `is_dictionary` is the whole dictionary of another model, as the dictation kit's are. It has `<s>` and
-    a pause word of its own, and its words are there to be looked up, not to be added.
+    `without_reading` has the line number of each word whose reading is left to be guessed. A file that `is_dictionary`
+    is the whole dictionary of another model, such as the dictation kit's, and is recognised by having `<s>` and a
+    pause word of its own. Its words are only looked up, never added.
     """
 
     entries: dict[str, Variants] = field(default_factory=dict)
@@ -107,7 +108,7 @@ class UserLexicon:
 
     @classmethod
     def read(cls, path: Input, map_phones: PhoneMapping) -> "UserLexicon":
-        """Only the phones of kana are `map_phones`."""
+        """Read the file. `map_phones` is applied to readings in kana and to guesses, but not to written phones."""
         weights: dict[str, list[tuple[Phones, float]]] = defaultdict(list)
         extras = defaultdict(list)
         outputs = {}
@@ -127,15 +128,15 @@ class UserLexicon:
                         continue
                 phones = map_phones(kana_phones("".join(line.sounds))) or line.sounds
                 if not phones or not line.weight:
-                    message = "a word, perhaps a probability above 0, and kana or phones should stand here"
+                    message = "expected a word, an optional probability above 0, and then kana or phones"
                     raise source.error(number, message)
                 is_dictionary |= has_start and phones == ("sp",)
-                silences = _SILENCES if has_start or line.output or len(phones) > 1 else ()
+                silences = SILENCES if has_start or line.output or len(phones) > 1 else ()
                 unknown = [phone for phone in phones if phone not in PHONES and phone not in silences]
                 if unknown:
                     message = f"{unknown[0]} is not a phone; write kana, or these: {' '.join(PHONES)}"
                     raise source.error(number, message)
-                # An exported dictionary may be edited and given back.
+                # In an exported dictionary that is given back, the extra readings are known by their weight.
                 if (
                     line.output
                     and line.word in weights
@@ -163,7 +164,7 @@ class UserLexicon:
         return names
 
     def matching_names(self, word: str) -> list[str]:
-        """The entries that are a word in any case and width. 犬 is 犬+名詞 and the reverse, but neither is a filler."""
+        """The entries that match a word, ignoring case, width and a missing POS. A filler matches only itself."""
         if is_filler(word) or not self.entries:
             return [word] if word in self.entries else []
         surface = without_pos(word)
@@ -173,13 +174,13 @@ class UserLexicon:
         ]
 
     def closest_names(self, word: str) -> list[str]:
-        """The closest of those."""
+        """The best of `matching_names`: the exact word, else the entries without a POS, else all."""
         alike = self.matching_names(word)
         return [word] if word in alike else [name for name in alike if name == without_pos(name)] or alike
 
 
 def read_lexicon(path: Input) -> dict[str, Variants]:
-    """For Julius's GMM models. Every word must have a pronunciation."""
+    """The pronunciations in a user's lexicon, for Julius's GMM models. A word without any is an error."""
     own = UserLexicon.read(path, in_triphone_lists)
     for word, number in own.without_reading.items():
         if not own.entries[word]:

@@ -1,8 +1,12 @@
-"""What each acoustic model can take of a pronunciation. A decoder refuses a whole lexicon for one word more."""
+"""Adapting pronunciations to each acoustic model. A decoder refuses a whole lexicon if one word is unsupported."""
+
+import re
 
 from lmtools.morphology.phones import VOWELS
 
 Phones = tuple[str, ...]
+SILENCES = ("sp", "silB", "silE")
+POSITION_SUFFIX = re.compile("(?<=.)_[BIES]$")
 
 # Julius needs every triphone inside a word to be in the model's list. Before these consonants, the lists of the PTM
 # model and of the dictation kit's GMM both have `q` only with these phones before the `q` and after the consonant.
@@ -13,7 +17,7 @@ _RARELY_DOUBLED = {
     "r": (VOWELS, ("a", "a:", "i", "i:")),
     "hy": ((), ()),
 }
-# Phones that the dictation kit's dictionary never has as a word by themselves. It spells ん so.
+# The dictation kit's dictionary has neither N_S nor q_S, so words of these single phones are spelled otherwise.
 _POSITIONAL_ALONE: dict[Phones, Phones] = {("N",): ("N_B", "N_I", "N_E"), ("q",): ("q_E",)}
 
 
@@ -50,7 +54,7 @@ def with_positions(phones: Phones) -> Phones:
     >>> with_positions(("q", "t", "e")), with_positions(("o",))
     (('t_B', 'e_E'), ('o_S',))
     """
-    phones = tuple("sp" if phone in ("silB", "silE") else phone for phone in without_dy(phones))
+    phones = tuple("sp" if phone in SILENCES else phone for phone in without_dy(phones))
     if len(phones) > 1 and phones[0] == "q":
         phones = phones[1:]
     if len(phones) == 1:

@@ -6,14 +6,13 @@ from pathlib import Path
 
 from lmtools.corpus.text_file import TextFile
 from lmtools.errors import input_error
-from lmtools.export.phone_sets import Phones
+from lmtools.export.phone_sets import POSITION_SUFFIX, SILENCES, Phones
 from lmtools.morphology.phones import PHONES, VOWELS
 from lmtools.runtime.sources import Input, is_file, name_of
 
-_POSITION = re.compile("(?<=.)_[BIES]$")
 _PAUSE = re.compile(r"\W?(?:sil\w*|sp|pau)\W?", re.IGNORECASE)
 _NOISE = re.compile(r"\W?(?:spn|unk|oov|gbg|nsn|noise)\W?", re.IGNORECASE)
-# The likest first.
+# What may replace a phone that the model lacks, the closest first.
 _SUBSTITUTES = {
     **{f"{vowel}:": [f"{vowel}{vowel}", f"{vowel} {vowel}"] for vowel in VOWELS},
     **{f"{plain}y": [f"{plain} y"] for plain in "kgnhbpmr"},
@@ -27,7 +26,7 @@ _SUBSTITUTES = {
 
 @dataclass(frozen=True)
 class KaldiPhones:
-    """Without positions. `pause` and `noise` are among the `silences`."""
+    """A Kaldi model's phones, without position suffixes. `pause` and `noise` are among the `silences`."""
 
     path: Input
     speech: list[str]
@@ -42,12 +41,10 @@ class KaldiPhones:
             for number, line in file.filled_lines():
                 fields = line.split()
                 if len(fields) != 2 or not fields[1].isdecimal():
-                    raise file.error(
-                        number, "a phone and its number should stand here, as in Kaldi's phones.txt"
-                    )
+                    raise file.error(number, "expected a phone and its number, as in Kaldi's phones.txt")
                 if fields[0] != "<eps>" and not fields[0].startswith("#"):
                     symbols.append(fields[0])
-        phones = list(dict.fromkeys(_POSITION.sub("", symbol) for symbol in symbols))
+        phones = list(dict.fromkeys(POSITION_SUFFIX.sub("", symbol) for symbol in symbols))
         listed = _listed_beside(path, "silence.txt")
         if not listed and len(phones) < len(symbols):
             # Among phones with positions, only silences also stand without one.
@@ -68,7 +65,7 @@ class KaldiPhones:
         return cls(path, [phone for phone in phones if phone not in silences], silences, pause, noise)
 
     def _nearest(self, phone: str, word: str) -> list[str]:
-        if phone in ("sp", "silB", "silE"):
+        if phone in SILENCES:
             return [self.pause]
         for phones in map(str.split, (phone, *_SUBSTITUTES.get(phone, ()))):
             if all(each in self.speech for each in phones):
@@ -83,7 +80,7 @@ class KaldiPhones:
 
 
 def _listed_beside(path: Input, name: str) -> list[str]:
-    """A lang folder says so itself."""
+    """The phones in the file `phones/<name>` beside phones.txt, which a lang folder has; empty if it is missing."""
     listing = Path(name_of(path)).parent / "phones" / name
     return listing.read_text("utf-8").split() if is_file(path) and listing.is_file() else []
 

@@ -1,4 +1,4 @@
-"""A model of a recogniser's pieces, as flashlight, pyctcdecode and NeMo's NGPU-LM take it."""
+"""A model of a recogniser's subword pieces, in the forms that flashlight, pyctcdecode and NeMo's NGPU-LM read."""
 
 import json
 from dataclasses import replace
@@ -8,7 +8,7 @@ from lmtools.ngram.model import BackoffModel
 from lmtools.ngram.pruning import pruned
 from lmtools.symbols import MARKERS, UNK
 
-# pyctcdecode starts a word at this sign, so a piece's own is written otherwise.
+# pyctcdecode starts a word at this sign, so the same sign inside a piece is written as ␣.
 _WORD_START, _OWN_START = "▁", "␣"
 _BLANKS = ("<pad>", "[pad]", "<blk>", "<blank>", "<ctc_blank>")
 _NEMO_OFFSET = 100
@@ -35,7 +35,7 @@ lm = NGramGPULanguageModel.from_file({model!r}, vocab_size={size})
 
 
 def ctc_tokens(tokenizer: Tokenizer) -> tuple[list[str], str]:
-    """A name for each of the network's outputs, and the blank's. That is last, unless the tokenizer has it."""
+    """The token for each output of the CTC network, and the blank token. A tokenizer without one gets it last."""
     tokens = [
         word or "".join(label.split()) or f"<unused{number}>"
         for number, (word, label) in enumerate(zip(tokenizer.words, tokenizer.labels, strict=True))
@@ -49,14 +49,14 @@ def for_pyctcdecode(word: str) -> str:
 
 
 def pyctcdecode_labels(tokenizer: Tokenizer) -> str:
-    """It scores only whole words, so each piece is made one."""
+    """The JSON labels for pyctcdecode. It scores only whole words, so each piece is marked as starting a word."""
     tokens, blank = ctc_tokens(tokenizer)
     labels = ["" if token == blank else _WORD_START + for_pyctcdecode(token) for token in tokens]
     return json.dumps(labels, ensure_ascii=False, indent=0) + "\n"
 
 
 def nemo_model(model: BackoffModel, tokenizer: Tokenizer) -> BackoffModel:
-    """Piece i is the character i + 100, and <unk> stands only alone."""
+    """The model as NeMo reads it: piece i is the character chr(i + 100), and <unk> occurs only as a 1-gram."""
     kept = [(ngrams.words != model.ids[UNK]).all(axis=1) for ngrams in model.orders[1:]]
     if not all(rows.all() for rows in kept):
         model = pruned(model, kept)

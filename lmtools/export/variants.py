@@ -17,7 +17,7 @@ Variants = dict[Phones, float]
 
 # A rarer reading is usually a slip of the analyser.
 MIN_SHARE = 0.01
-# That of an extra reading, against a word's likeliest.
+# The weight of an extra reading, relative to the word's likeliest one.
 EXTRA_WEIGHT = 0.02
 # Readings that speakers use and the analyser seldom picks. Numerals and counters have their own table.
 _COMMON_READINGS = {
@@ -26,7 +26,7 @@ _COMMON_READINGS = {
     "明日": "アシタ アス",
 }
 _COMMON_READING_SHARE = 0.1
-# Each guess weighs this much of the one before.
+# The weight of each guessed reading, relative to the one before it.
 _GUESS_DECAY = 0.5
 _KATAKANA = re.compile("[ァ-ヺー]+")
 
@@ -48,7 +48,7 @@ def shares_of(counts: Mapping[Phones, float], min_share: float = 0) -> Variants:
 
 
 def evident_reading(word: str) -> Phones:
-    """One that the spelling gives beyond doubt; empty if there is none."""
+    """The phones of a filler, of a word in katakana, or of a reading stored in the word; empty for other words."""
     # Some toolkits keep the reading in the word, as in 今日+キョー+名詞.
     _, *fields = word[1:].split("+")
     for field in fields:
@@ -59,6 +59,7 @@ def evident_reading(word: str) -> Phones:
 
 
 def guesses(word: str, written: str) -> list[str]:
+    """Guessed readings in katakana for a model's word, whose original spelling is `written` if that is known."""
     return guessed_readings(written or without_pos(word)) or [kana_reading(surface_of(word))]
 
 

@@ -1,4 +1,4 @@
-"""Text in brackets. Readings and citations are not said, and the rest is said after its sentence."""
+"""Asides, the text in brackets. Readings and citations are dropped, and the rest is moved after its sentence."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -28,7 +28,10 @@ _NEVER_FIRST = frozenset(["と", "って", "を", "が", "は", "の", "に", "�
 
 
 def bracket_texts(words: Words, opening: int) -> Iterator[tuple[int, str]]:
-    """The word before a bracket with the content up to each comma or the end, and the last word's position."""
+    """The texts that rules can match for the bracket after word `opening`, each after the position of its last word.
+
+    A text is that word, the bracket, and the content up to a comma or the closing bracket, as in 硝子（がらす）.
+    """
     lines = words.entries.lines
     span = slice(opening, opening + _MAX_WORDS + 1)
     ids = words.ids[span].tolist()
@@ -50,9 +53,9 @@ def bracket_texts(words: Words, opening: int) -> Iterator[tuple[int, str]]:
 
 
 def without_asides(words: Words, asides: Sequence[tuple[int, int]]) -> tuple[Words, Array]:
-    """Each aside is its bracket's gap and its last word. Gives the other words and their old positions.
+    """The words without these asides or the brackets that they leave empty, and the old position of each word.
 
-    A bracket that is left empty goes too.
+    An aside is given as the positions of the word before its bracket and of its last word.
     """
     keep = np.ones(len(words), bool)
     flags = words.flags.copy()
@@ -68,7 +71,7 @@ def without_asides(words: Words, asides: Sequence[tuple[int, int]]) -> tuple[Wor
 
 
 def _brackets(words: Words) -> dict[int, int]:
-    """The last word of each bracket, by the gap where it opens. One that holds a sentence's end is left out."""
+    """The position of each bracket's last word, by the gap where it opens. Omits those that span sentences."""
     ends: dict[int, int] = {}
     unclosed: list[int] = []
     is_start = words.ids == START
@@ -90,7 +93,7 @@ def _brackets(words: Words) -> dict[int, int]:
 
 
 def _outer_ends(words: Words) -> Array:
-    """Which gaps end a sentence that is not inside another, as that of （以下「甲」という。）は is."""
+    """Which gaps end a sentence, not counting a 。 inside another sentence, as in （以下「甲」という。）は."""
     is_end = words.flags & SENTENCE_END != 0
     for gap in np.flatnonzero(is_end[:-1] & (words.flags[:-1] & CLOSING != 0)).tolist():
         is_end[gap] = Entry.parse(words.entries.lines[words.ids[gap + 1]]).surface not in _NEVER_FIRST
@@ -98,7 +101,7 @@ def _outer_ends(words: Words) -> Array:
 
 
 def with_asides_last(words: Words) -> tuple[Words, Array]:
-    """Each bracket becomes a sentence after the one that it stood in. Also gives the words' old positions."""
+    """The words with each aside as a sentence after the one that held it, and the old position of each word."""
     brackets = sorted(_brackets(words).items())
     if not brackets:
         return words, np.arange(len(words))
@@ -110,7 +113,7 @@ def with_asides_last(words: Words) -> tuple[Words, Array]:
     flags, is_end = words.flags.copy(), _outer_ends(words)
     for number, (opening, end) in reversed(list(enumerate(brackets, 1))):
         last = opening + 1 + np.flatnonzero(owners[opening + 1 : end + 1] == number)[-1]
-        # What follows the bracket now follows the word before it.
+        # The punctuation after the bracket now follows the word before it.
         following = flags[last] & ~_CLOSES
         if not is_end[last]:
             following &= ~np.uint8(SENTENCE_END | QUESTION)
@@ -118,7 +121,7 @@ def with_asides_last(words: Words) -> tuple[Words, Array]:
         flags[last] = flags[last] & QUESTION | SENTENCE_END
         is_end[opening] |= is_end[last]
 
-    # A bracket that opens between two sentences stays there, as it goes with the first.
+    # A bracket that opens between two sentences stays there, since it belongs to the first.
     ends = np.flatnonzero(is_end & (owners == 0))
     hosts = np.maximum.accumulate(np.where(owners == 0, np.arange(len(words)), 0))
     sentences = np.searchsorted(ends, hosts)

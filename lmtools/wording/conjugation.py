@@ -1,4 +1,4 @@
-"""A word in another of its forms. The table only proposes a spelling: the dictionary must have it."""
+"""Conjugating a word. The tables only propose a spelling, which is used if the dictionary has it."""
 
 from functools import lru_cache
 
@@ -7,10 +7,11 @@ from lmtools.morphology.mecab import entries_spelled
 
 # 音便形 is the form before て and た, which UniDic counts as a kind of 連用形.
 FORMS = ("未然形", "連用形", "音便形", "終止形", "連体形", "仮定形", "意志推量形")
-# These add a word to the 音便形: the first, or after ん and the い of ぐ, the second.
+# Forms that add a word to the 音便形: its plain spelling, and the voiced one for the types in `_VOICING`.
 ENDINGS = {"て形": ("て", "で"), "た形": ("た", "だ")}
 
-# By conjugation type or its family: the ending of the base form, and those of FORMS. "-" is none.
+# By conjugation type or its family: the ending of the base form, and those of FORMS.
+# "・" is an empty ending, and "-" a form that does not exist.
 _TABLE = {
     "五段-カ行": ("く", "か き い く く け こう"),
     "五段-ガ行": ("ぐ", "が ぎ い ぐ ぐ げ ごう"),
@@ -30,13 +31,13 @@ _TABLE = {
     "助動詞-デス": ("す", "- し し す す - しょう"),
     "助動詞-マス": ("す", "せ し し す す - しょう"),
 }
-# By the end of the base form.
+# Rows like those of `_TABLE`, and tried before them. The first whose ending fits the base form is used.
 _IRREGULAR = {
     "サ行変格": (("する", "し し し する する すれ しよう"), ("ずる", "じ じ じ ずる ずる ずれ じよう")),
     "カ行変格": (("くる", "こ き き くる くる くれ こよう"), ("来る", "来 来 来 来る 来る 来れ 来よう")),
     "下一段-ア行": (("うる", "え え え える える えれ えよう"),),
 }
-# By lemma and form.
+# Irregular endings, by lemma and form.
 _EXCEPTIONS = {
     **{(lemma, "音便形"): "っ" for lemma in ("行く", "逝く", "てく")},
     **{(lemma, "音便形"): "う" for lemma in ("問う", "請う", "乞う", "恋う")},
@@ -79,7 +80,7 @@ def _inflected(entry: Entry, form: str) -> Entry | None:
         and candidate.grammar.conjugation == entry.grammar.conjugation
         and candidate.grammar.form.startswith(unidic_form)
     ]
-    # 開く is あく or ひらく, and stays the one that it was.
+    # Keep the reading where a spelling has several, as 開く has あく and ひらく.
     alike = [candidate for candidate in candidates if candidate.reading[:1] == entry.reading[:1]]
     return next(iter(alike or candidates), None)
 

@@ -19,12 +19,13 @@ from lmtools.runtime.memo import Memo
 from lmtools.runtime.native import Array
 from lmtools.wording.rules import GapTest, Pattern, Slot, WordTest, tags_of
 
-# A gap's state is its flags, with this bit in place of BRACKET_END:
-# no pattern runs on across the gap, unless it names the punctuation.
+# A gap's state is its flags, with this bit in place of BRACKET_END.
+# A pattern matches across a gap with this bit only if it names the punctuation there.
 BREAK = 128
 _PUNCTUATION: tuple[GapTest, ...] = ("comma", "end")
 _AUXILIARY = WordTest((frozenset(["助動詞"]),))
 _STATES = np.arange(256)
+# For each test of a gap, which of the states pass it.
 _ALLOWED: dict[GapTest, Array] = {
     "joined": _STATES & BREAK == 0,
     "comma": _STATES & (COMMA | SENTENCE_END | OPENING | CLOSING) == COMMA,
@@ -36,7 +37,7 @@ _ALLOWED: dict[GapTest, Array] = {
 
 
 def written_gaps(words: Words) -> Array:
-    """The state of each gap. A document's edges are sentence ends, but no line that ends in a comma is one."""
+    """The state of each gap of written text. A document's edges end a sentence; a line end after a comma does not."""
     gaps = words.flags & ~np.uint8(BREAK)
     gaps[document_ends(words.ids)] |= SENTENCE_END
     gaps[gaps & (COMMA | SENTENCE_END) == COMMA | SENTENCE_END] ^= SENTENCE_END
@@ -46,7 +47,7 @@ def written_gaps(words: Words) -> Array:
 
 
 class WordTests:
-    """The tests of some patterns, and what each word type answers to them."""
+    """The distinct word tests of some patterns, with their results cached for each word type."""
 
     def __init__(self, patterns: Iterable[Pattern]) -> None:
         distinct = dict.fromkeys([_AUXILIARY, *(test for pattern in patterns for test in pattern.tests())])
@@ -57,14 +58,14 @@ class WordTests:
                 self._tests_by_tag.setdefault(tag, []).append((test, column))
         self._tested_tags = frozenset(self._tests_by_tag)
         self._untagged = bytes(test.passes(frozenset()) for test in distinct)
-        # Most types differ in nothing that is asked, and share their answers.
+        # Most types differ in no tag that is tested, and so share their results.
         self._by_tags: Memo[frozenset[str], bytes] = Memo(self._results)
         self._by_line: Memo[str, bytes] = Memo(
             lambda line: self._by_tags[self._tested_tags & tags_of(Entry.parse(line))]
         )
 
     def _results(self, tags: frozenset[str]) -> bytes:
-        """Only a test that names one of the tags can answer otherwise than for a word without any."""
+        """Each test's result for a word with these tags. Only the tests that name one of the tags need to be run."""
         results = bytearray(self._untagged)
         for tag in tags:
             for test, column in self._tests_by_tag[tag]:
@@ -72,15 +73,15 @@ class WordTests:
         return bytes(results)
 
     def table(self, lines: Sequence[str]) -> Array:
-        """A row for each line of an entry, and a column for each test."""
+        """Which tests each word type passes, as bool (types, tests). `lines` are the types as `Entry.line`."""
         rows = self._by_line.each(lines)
         return np.frombuffer(b"".join(rows), bool).reshape(len(rows), len(self.columns))
 
 
 class Matcher:
-    """Finds any of `patterns` in the words `ids`, whose types `table` describes as `tests` gives it.
+    """Finds any of `patterns` in the words `ids`. `table` is from `tests.table`, and `gaps` are the gaps' states.
 
-    Each is looked for at its rarest word or punctuation, and checked only there.
+    Each pattern is checked only where its anchor occurs, which is its rarest word or punctuation.
     """
 
     def __init__(
@@ -109,7 +110,7 @@ class Matcher:
         return slot.gap in _PUNCTUATION and len(self._at_punctuation[slot.gap]) < self._frequency[slot.word]
 
     def _candidate_count(self, slot: Slot) -> int:
-        """How many would have to be checked."""
+        """The number of positions to check if this slot is the anchor."""
         return (
             len(self._at_punctuation[slot.gap]) if self._is_found_by_gap(slot) else self._frequency[slot.word]
         )

@@ -1,7 +1,7 @@
-"""How often speakers choose each alternative of a rule.
+"""Learning from transcripts how often speakers choose each alternative of a rule.
 
-Each alternative, and the written form, is looked for in the speech. With n_a finds of alternative a, n of all
-together, and the earlier rate p_a, the new rate is (n_a + k p_a) / (n + k).
+Each alternative, and the written form, is counted in the speech. With n_a matches of alternative a, n of all
+together, and the prior rate p_a, the new rate is (n_a + k p_a) / (n + k).
 """
 
 from collections.abc import Iterator
@@ -16,7 +16,7 @@ from lmtools.wording.conjugation import ENDINGS
 from lmtools.wording.pattern_search import BREAK, Matcher, WordTests, written_gaps
 from lmtools.wording.rules import Alternative, OutputWord, Passes, Pattern, Rates, Rule, Slot, WordTest
 
-# k: how many finds the earlier rates are worth.
+# k: the number of matches that the prior rates are worth.
 PRIOR_FINDS = 20.0
 
 
@@ -60,7 +60,10 @@ def _spoken_pattern(alternative: Alternative, pattern: Pattern) -> Pattern:
 
 
 def _spoken_gaps(words: Words) -> Array:
-    """Speech has pauses for commas. A sentence ends at a long one, or at a pause or particle after a final form."""
+    """The state of each gap of a transcript, where a pause counts as a comma.
+
+    A sentence ends at a long pause, at a pause after a 終止形 or a final particle, and between those two.
+    """
     entries = list(words.entries)
     is_particle = np.array([entry.grammar.kind == "終助詞" for entry in entries])[words.ids]
     is_final = np.array([entry.grammar.form.startswith("終止形") for entry in entries])[words.ids]
@@ -76,7 +79,7 @@ def _spoken_gaps(words: Words) -> Array:
 
 
 def _match_counts(matcher: Matcher, patterns: list[Pattern]) -> Array:
-    """How often each was said. Where several start at one word, the longest counts."""
+    """The number of matches of each pattern. Where several start at one word, only the longest counts."""
     counts = np.zeros(len(patterns))
     counted = np.empty(0, np.int64)
     for number in sorted(range(len(patterns)), key=lambda number: -len(patterns[number].target)):
@@ -87,15 +90,15 @@ def _match_counts(matcher: Matcher, patterns: list[Pattern]) -> Array:
 
 
 def _choices(rule: Rule) -> list[Pattern]:
-    """Each alternative's pattern, and last the written one. What is left out cannot be counted."""
+    """The pattern of each alternative, then of the written form. Empty if the rule deletes, which leaves no trace."""
     pattern = rule.pattern
     if not isinstance(pattern, Pattern) or not all(alternative.outputs for alternative in rule.alternatives):
         return []
     return [*(_spoken_pattern(alternative, pattern) for alternative in rule.alternatives), pattern]
 
 
-def learn_rates(speech: Words, passes: Passes, prior_finds: float = PRIOR_FINDS) -> Rates:
-    """The rules' own rates, which are worth `prior_finds` finds, moved toward what the speakers chose."""
+def learn_rates(speech: Words, passes: Passes, prior_count: float = PRIOR_FINDS) -> Rates:
+    """The rate of each alternative in `speech`, smoothed toward the rule's own with the weight `prior_count`."""
     words, _ = speech.without_fillers()
     rules = [rule for rules in passes for rule in rules if rule.alternatives]
     choices = [_choices(rule) for rule in rules]
@@ -106,7 +109,7 @@ def learn_rates(speech: Words, passes: Passes, prior_finds: float = PRIOR_FINDS)
     for rule, rule_patterns in zip(rules, choices, strict=True):
         counts = _match_counts(matcher, rule_patterns) if rule_patterns else np.zeros(len(rule.alternatives))
         rates[rule.key] = {
-            alternative.text: float((found + prior_finds * alternative.rate) / (counts.sum() + prior_finds))
+            alternative.text: float((found + prior_count * alternative.rate) / (counts.sum() + prior_count))
             for alternative, found in zip(rule.alternatives, counts, strict=False)
         }
     return rates

@@ -1,4 +1,4 @@
-"""Applying the rules. Each choice is drawn from the seed and the word's place in the corpus."""
+"""Applying the rules. Each choice is drawn from the seed and the word's position in the corpus."""
 
 import pickle
 import re
@@ -19,12 +19,12 @@ from lmtools.wording.pattern_search import Matcher, WordTests, written_gaps
 from lmtools.wording.rules import Alternative, OutputWord, Passes, Pattern, Rule, word_rules
 
 _NO_SUCH_FORM = -1
-# Once the brackets are moved, this bit of the flags marks a word of a fixed phrase, and so moves with it.
+# Once the asides are moved, this flag is free. It then marks the words that a (fixed) rule protects.
 _FIXED = np.uint8(BRACKET_END)
 
 
 class _WordTypes:
-    """A shard's word types, which gain those that the rules make."""
+    """A shard's word types, to which those that the rules produce are added."""
 
     def __init__(self, entries: Entries) -> None:
         self.lines = list(entries.lines)
@@ -42,36 +42,31 @@ class _WordTypes:
 
 @dataclass(frozen=True)
 class _Edit:
-    """At each of `starts`, `length` words give way to that row of `ids`."""
+    """At each of `starts`, `length` words are replaced by the corresponding row of `ids`."""
 
     starts: Array
     length: int
     ids: Array
 
 
-def _output_words(output: OutputWord, source: Entry) -> tuple[Entry, ...] | None:
-    """`source` is the word of the target that the output copies, or takes its form from."""
-    word = output.word if isinstance(output.word, Entry) else source
-    return conjugate(word, output.form if isinstance(output.form, str) else form_of(source))
-
-
 def _output_ids(output: OutputWord, targets: Array, types: _WordTypes) -> Array:
-    """A row of ids for each row of `targets`. The form that ends in て or た takes two columns."""
+    """The ids of an output word for each match, whose ids are a row of `targets`. A て or た form has two columns."""
     if output.form is None:
         if isinstance(output.word, Entry):
             return np.full((len(targets), 1), types.id_of(output.word))
         return targets[:, [output.word]]
     sources, rows = np.unique(targets[:, output.source], return_inverse=True)
     ids = np.full((len(sources), output.width), _NO_SUCH_FORM)
-    for row, source in enumerate(sources.tolist()):
-        words = _output_words(output, types.entry(source))
+    for row, source in enumerate(map(types.entry, sources.tolist())):
+        base = output.word if isinstance(output.word, Entry) else source
+        words = conjugate(base, output.form if isinstance(output.form, str) else form_of(source))
         if words:
             ids[row] = [types.id_of(word) for word in words]
     return np.asarray(ids[rows])
 
 
 def _edit(alternative: Alternative, starts: Array, length: int, ids: Array, types: _WordTypes) -> _Edit:
-    """A word that lacks the form stays as it was written."""
+    """The edit that puts an alternative at `starts`. It skips the matches where a word lacks the required form."""
     targets = ids[starts[:, None] + np.arange(length)]
     columns = [_output_ids(output, targets, types) for output in alternative.outputs]
     new_ids = np.hstack([targets[:, :0], *columns])
@@ -80,7 +75,7 @@ def _edit(alternative: Alternative, starts: Array, length: int, ids: Array, type
 
 
 def _claim(starts: Array, length: int, taken: Array) -> Array:
-    """The matches whose words no earlier one has taken. They take theirs."""
+    """The starts of the matches that overlap no `taken` word and no earlier match. Marks their words as taken."""
     for offset in range(length):
         starts = starts[~taken[starts + offset]]
     starts = starts[np.diff(starts, prepend=-length) >= length]
@@ -90,7 +85,10 @@ def _claim(starts: Array, length: int, taken: Array) -> Array:
 
 
 def _spliced(words: Words, draw_keys: Array, edits: Sequence[_Edit]) -> tuple[Words, Array]:
-    """The new words go before the old, whose punctuation then joins the last of them as they are dropped."""
+    """The words and their draw keys after the edits.
+
+    New words are inserted before the old ones are dropped, so that the last new word inherits the punctuation.
+    """
     keep = np.ones(len(words), bool)
     for edit in edits:
         keep[edit.starts[:, None] + np.arange(edit.length)] = False
@@ -108,7 +106,10 @@ def _spliced(words: Words, draw_keys: Array, edits: Sequence[_Edit]) -> tuple[Wo
 
 
 class _ShardRewriter:
-    """A shard between passes. `draw_keys` name its words for the draws, and `matched` has the keys of rules so far."""
+    """One shard's words as the passes change them. `matched` has the keys of the rules that have matched.
+
+    A word's draw key selects its random numbers. It is the position in the corpus, or a hash of one for a new word.
+    """
 
     def __init__(self, words: Words, first_position: int, tests: WordTests, seed: int) -> None:
         self._tests = tests
@@ -116,7 +117,7 @@ class _ShardRewriter:
         self._types = _WordTypes(words.entries)
         self._table = tests.table([])
         self.matched: set[str] = set()
-        # A shard that continues a document starts with a sentence, which rules must be able to see.
+        # If the shard continues a document, a temporary 。 lets rules see that it starts a sentence.
         self._lead = int(len(words) > 0 and words.ids[0] != START)
         if self._lead:
             words = words.inserting(np.array([0]), self._types.id_of(Entry("。")), SENTENCE_END, 0)
@@ -124,11 +125,11 @@ class _ShardRewriter:
         self._draw_keys = (np.arange(len(words)) + first_position - self._lead).astype(np.uint64)
 
     def _draws(self, rule: Rule, positions: Array) -> Array:
-        """Each rule has numbers of its own, unrelated to those of other rules and of fillers."""
+        """A uniform random number for each position, independent of those of other rules and of fillers."""
         return uniform_at(self._draw_keys[positions], self._seed ^ zlib.crc32(rule.name.encode()) << 20)
 
     def drop_asides(self, rules: Sequence[tuple[Rule, re.Pattern[str]]]) -> None:
-        """From each bracket, the longest start that a rule matches."""
+        """Drop from each bracket the longest start of its content that a rule matches."""
         openings = np.flatnonzero(self._words.flags & OPENING)
         brackets = {opening: list(bracket_texts(self._words, opening)) for opening in openings.tolist()}
         ends: dict[int, int] = {}
@@ -171,6 +172,7 @@ class _ShardRewriter:
             starts = matcher.find(pattern)
             if rule.is_bundled:
                 for offset in range(len(pattern.target)):
+                    # _FIXED is the highest bit, so this keeps the words without it.
                     starts = starts[flags[starts + offset] < _FIXED]
             starts = _claim(starts, len(pattern.target), taken)
             if len(starts):
@@ -187,7 +189,7 @@ class _ShardRewriter:
 
 
 class Rewriter:
-    """Rules with their rates, and the seed. One serves any number of shards and threads."""
+    """Rewrites shards by a set of rules and a seed. One instance serves any number of shards and threads."""
 
     def __init__(self, passes: Passes, seed: int) -> None:
         self.passes = passes
@@ -195,7 +197,7 @@ class Rewriter:
         self._tests = WordTests(pattern for rules in passes for _, pattern in word_rules(rules))
 
     def __reduce__(self) -> tuple[Callable[[bytes], "Rewriter"], tuple[bytes]]:
-        """Another process gets the rules, and not what is remembered of word types."""
+        """Pickle only the rules and the seed, without the cached results of word tests."""
         return _rewriter_of, (self._pickled,)
 
     @cached_property
@@ -203,7 +205,10 @@ class Rewriter:
         return pickle.dumps((self.passes, self._seed))
 
     def rewrite(self, words: Words, first_position: int = 0) -> tuple[Words, set[str]]:
-        """The words as they might be said, and the keys of the rules that matched. They must be analysed in context."""
+        """The words as they might be spoken, and the keys of the rules that matched.
+
+        `words` must have been analysed in context, since rules test their conjugation.
+        """
         shard = _ShardRewriter(words, first_position, self._tests, self._seed)
         for rules in self.passes:
             bracket_rules = [(rule, rule.pattern) for rule in rules if isinstance(rule.pattern, re.Pattern)]
@@ -218,5 +223,5 @@ class Rewriter:
 
 @lru_cache(maxsize=1)
 def _rewriter_of(pickled: bytes) -> Rewriter:
-    """A worker keeps its rewriter from task to task, and with it what it knows of word types."""
+    """Unpickle a rewriter. It is cached so that a worker keeps the results of word tests from task to task."""
     return Rewriter(*pickle.loads(pickled))

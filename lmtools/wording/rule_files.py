@@ -23,7 +23,7 @@ _ALTERNATIVE = re.compile(r"\s+(?P<rate>\d*\.?\d+)\s+(?P<text>.+)")
 
 @dataclass
 class _RuleReader:
-    """Rules by the name of their pass. Those above the first heading have a pass of their own."""
+    """Collects the rules of a file by the name of their pass. Rules above the first heading go in the pass ""."""
 
     notation: Notation
     is_bundled: bool
@@ -51,7 +51,7 @@ class _RuleReader:
         assert heading is not None
         name = heading["name"] or line
         if any(rule.name == name for rule in self.rules()):
-            raise ValueError(f"the rule {name} is here twice; join the two, or give each a name")
+            raise ValueError(f"the rule {name} is defined twice; join the two, or give each a name")
         key = name if self.is_bundled else f"own {line}"
         rule = Rule(name, key, self.notation.pattern(heading["pattern"]), (), bool(heading["fixed"]))
         if rule.is_fixed and not isinstance(rule.pattern, Pattern):
@@ -63,7 +63,7 @@ class _RuleReader:
         found = _ALTERNATIVE.fullmatch(line)
         if not found or not rules:
             raise ValueError(
-                "an indented line follows a pattern, and has a rate and words, as in `  0.5 でも`"
+                "an indented line must follow a pattern and have a rate and words, as in `  0.5 でも`"
             )
         rule = rules[-1]
         if rule.is_fixed:
@@ -77,7 +77,7 @@ class _RuleReader:
             raise ValueError("the rates of this rule add up to more than 1; lower them")
         if any(text == earlier.text for earlier in rule.alternatives):
             raise ValueError(f"{text} is an alternative of this rule already; add the two rates")
-        # A user's rule that is edited is another rule, so that rates learned before cannot hide the edit.
+        # The key of a user's rule is its whole text, so that rates learned earlier cannot override an edit.
         key = rule.key if self.is_bundled else f"{rule.key} | {found['rate']} {text}"
         rules[-1] = replace(rule, key=key, alternatives=alternatives)
 
@@ -96,7 +96,7 @@ def _read(path: Input, notation: Notation, *, is_bundled: bool) -> _RuleReader:
 
 
 def read_rules(own: Input | None = None) -> Passes:
-    """The bundled rules, and those of the file `own`, which come first in their pass or have one before all."""
+    """The bundled rules with those of the user's file `own`, which come first in a pass or in new, earlier passes."""
     notation = Notation()
     bundled = _read(BUNDLED_RULES, notation, is_bundled=True)
     passes = bundled.passes

@@ -1,4 +1,4 @@
-"""The notation of patterns and alternatives. Every fault raises a ValueError that says how to mend it."""
+"""Parsing the patterns and alternatives of rules. A syntax error raises a ValueError that says how to mend it."""
 
 import re
 from dataclasses import replace
@@ -25,7 +25,7 @@ def _conditions(text: str) -> WordTest:
         tags = frozenset(condition.removeprefix("!").split("|"))
         for tag in sorted(tags - grammar_tags()):
             if not tag.startswith("="):
-                raise ValueError(f"{tag} is no POS, conjugation type or form; for a lemma write ={tag}")
+                raise ValueError(f"{tag} is not a POS, conjugation type or form; for a lemma write ={tag}")
         if condition.startswith("!"):
             refuses |= tags
         else:
@@ -41,12 +41,16 @@ def _words_in(text: str) -> list[Entry]:
 
 
 def _is_one_word(text: str, *, alone: bool) -> bool:
-    """MeCab may split a stem such as いたし when it stands by itself. A noun that it splits, it splits in text too."""
+    """Whether a text that MeCab splits is still one word of the dictionary, as the stem いたし is.
+
+    A noun that the rule gives `alone`, without | or conditions, is not: MeCab would split it in the corpus too.
+    """
     entries = entries_spelled(normalise(text))
     return any(entry.pos != "名詞" or not alone for entry in entries)
 
 
 def _target_word(text: str, pattern: Pattern) -> int | None:
+    """The index of the target's word that `$N` refers to, or None if the text is not `$N`."""
     reference = _REFERENCE.fullmatch(text)
     if reference and int(reference[1]) > len(pattern.target):
         raise ValueError(f"{text} is past the end: the pattern replaces {len(pattern.target)} word(s)")
@@ -54,7 +58,7 @@ def _target_word(text: str, pattern: Pattern) -> int | None:
 
 
 class Notation:
-    """It remembers the names that a file defines."""
+    """The parser of patterns and alternatives. It keeps the word classes that the rule files define."""
 
     def __init__(self) -> None:
         self._defined: dict[str, WordTest] = {"*": WordTest(), BOS: WordTest((frozenset([f'"{BOS}']),))}
@@ -63,19 +67,19 @@ class Notation:
         self._defined[name] = self._one_test(meaning)
 
     def _tests(self, token: str) -> list[WordTest]:
-        """One, unless the token is a phrase, which stands for the words that MeCab finds in it."""
+        """The word test for a token of a pattern. A phrase gets one for each word that MeCab finds in it."""
         parts = _WORD.fullmatch(token)
         if parts is None:
             raise ValueError(f"{token} is not understood; write a word, conditions in [ ], or both")
         words = parts["words"]
         extra = _conditions(parts["conditions"] or "")
-        # Conditions add to those of a class, but say all there is to say of a word.
+        # Conditions add to the definition of a class such as VERB, but replace that of a word such as です.
         if not words or (words in self._defined and (words.isascii() or words == token)):
             named = self._defined.get(words, WordTest())
             return [WordTest(named.needs + extra.needs, named.refuses | extra.refuses)]
         if re.fullmatch("[A-Z_]{2,}", words) and not entries_spelled(normalise(words)):
             raise ValueError(
-                f"{words} is not defined; put `{words} = …` above, or write a word in wide letters"
+                f"{words} is not defined; put `{words} = …` above, or write a word in full-width letters"
             )
         surfaces = []
         for choice in words.split("|"):
@@ -90,11 +94,11 @@ class Notation:
     def _one_test(self, token: str) -> WordTest:
         test, *others = self._tests(token)
         if others:
-            raise ValueError(f"{token} is several words, and one should stand here")
+            raise ValueError(f"{token} is several words, but only one is allowed here")
         return test
 
     def _slots(self, tokens: list[str], earlier: list[Slot]) -> list[Slot]:
-        """A gap's sign at the start of `tokens` belongs to the last of the `earlier` slots."""
+        """The slots for these tokens. Punctuation at their start sets the gap of the last of the `earlier` slots."""
         slots: list[Slot] = []
         for token in tokens:
             owner = slots or earlier
@@ -138,7 +142,7 @@ class Notation:
         return Pattern(tuple(target), tuple(before), tuple(after), not_before, not_after)
 
     def _new_words(self, token: str) -> list[Entry]:
-        """A word that is defined, or has conditions, is the dictionary's likeliest entry that fits."""
+        """The words for a token of an alternative. A defined or conditioned one is the likeliest entry that fits."""
         surface = token.partition("[")[0]
         if surface == token and token not in self._defined:
             return _words_in(token)
@@ -152,7 +156,7 @@ class Notation:
         if text == EMPTY_OUTPUT:
             return ()
         if not isinstance(pattern, Pattern):
-            raise ValueError(f"what stands in brackets can only be left out; write {EMPTY_OUTPUT}")
+            raise ValueError(f"a /…/ rule can only drop the text in brackets; write {EMPTY_OUTPUT}")
         outputs = []
         for token in _TOKEN.findall(text):
             if token in _GAPS:
@@ -160,10 +164,14 @@ class Notation:
             word, _, form = token.partition(":")
             form_number = _target_word(form, pattern)
             if form and form_number is None and form not in (*FORMS, *ENDINGS):
-                raise ValueError(f"{form} is no form; write $N or one of {', '.join([*FORMS, *ENDINGS])}")
+                raise ValueError(
+                    f"{form} is not a conjugation form; write $N or one of {', '.join([*FORMS, *ENDINGS])}"
+                )
             number = _target_word(word, pattern)
             if number is not None and form_number is not None:
-                raise ValueError(f"{token}: only a new word takes another's form; name the form")
+                raise ValueError(
+                    f"{token}: only a new word can copy the form of $N; name the form, as in $1:連用形"
+                )
             *others, last = self._new_words(word) if number is None else [number]
             outputs += [
                 *map(OutputWord, others),

@@ -1,4 +1,4 @@
-"""What a rule is. docs/reference/rules.md describes how one is written."""
+"""The parsed form of the rewriting rules. docs/reference/rules.md describes how they are written."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,12 +10,15 @@ from lmtools.wording.conjugation import ENDINGS
 
 # For each rule's key, the probability of each alternative by its text. The rest is that of the written form.
 Rates = Mapping[str, Mapping[str, float]]
-# "joined" is no punctuation, and "clause" a comma or none.
+# The punctuation that a pattern requires after a word: "joined" is none, and "clause" is a comma or none.
 GapTest = Literal["joined", "comma", "clause", "end", "any"]
 
 
 def tags_of(entry: Entry) -> set[str]:
-    """All that a rule can ask of a word. 五段-カ行 is also 五段, and 連用形-一般 is also 連用形."""
+    """The tags that rules can test a word for: `"` + surface, `=` + base form or lemma, POS and conjugation.
+
+    A tag with a hyphen also gives its first part: 五段-カ行 is also 五段, and 連用形-一般 is also 連用形.
+    """
     grammar = entry.grammar
     tags = {
         f'"{entry.surface}',
@@ -43,7 +46,7 @@ class WordTest:
 
 @dataclass(frozen=True)
 class Slot:
-    """A word, and the gap after it."""
+    """One position of a pattern: the test of a word, and that of the gap after it."""
 
     word: WordTest
     gap: GapTest = "joined"
@@ -51,7 +54,10 @@ class Slot:
 
 @dataclass(frozen=True)
 class Pattern:
-    """`target` is replaced. It stands between `before` and `after`, and not next to `not_before` or `not_after`."""
+    """The words that a rule replaces, `target`, with the context that must come `before` and `after` them.
+
+    The word that precedes all these must fail `not_before`, and the word that follows them `not_after`.
+    """
 
     target: tuple[Slot, ...]
     before: tuple[Slot, ...] = ()
@@ -70,9 +76,9 @@ class Pattern:
 
 @dataclass(frozen=True)
 class OutputWord:
-    """A word of an alternative: a new one, or the target's word of this number, from 0.
+    """A word of an alternative: a new entry, or the index of a word of the target.
 
-    Its `form` is one of conjugation's, or that of the target's word of this number; None leaves it as it is.
+    `form` names a conjugation form, or is the index of the target's word whose form it takes. None changes nothing.
     """
 
     word: Entry | int
@@ -80,7 +86,7 @@ class OutputWord:
 
     @property
     def source(self) -> int:
-        """The target's word that it copies or takes its form from, if any."""
+        """The index of the target's word that this one copies or takes its form from; 0 if there is none."""
         numbers = [number for number in (self.word, self.form) if isinstance(number, int)]
         return numbers[0] if numbers else 0
 
@@ -98,10 +104,10 @@ class Alternative:
 
 @dataclass(frozen=True)
 class Rule:
-    """A rule of the same `name` replaces it, and gap models keep its rates under `key`.
+    """A pattern and its alternatives. A user's rule of the same `name` replaces it; gap models store rates by `key`.
 
     A regular expression as the pattern matches a word and the start of the bracket after it.
-    One that `is_fixed` its words has no alternatives, and keeps the bundled rules below it away, in all passes.
+    A rule that `is_fixed` has no alternatives, and protects its words from the bundled rules below it, in all passes.
     """
 
     name: str
@@ -115,7 +121,7 @@ class Rule:
         return self.key == self.name
 
     def with_rates(self, rates: Rates) -> "Rule":
-        """An alternative that `rates` lacks keeps its own, as far as there is room."""
+        """The rule with these rates. An alternative that has none keeps its own; a sum above 1 is scaled down to 1."""
         known = rates.get(self.key, {})
         chances = [known.get(alternative.text, alternative.rate) for alternative in self.alternatives]
         total = max(sum(chances), 1)
@@ -134,5 +140,5 @@ def with_rates(passes: Passes, rates: Rates) -> Passes:
 
 
 def word_rules(rules: Sequence[Rule]) -> list[tuple[Rule, Pattern]]:
-    """Those that match words, not brackets, each with its pattern."""
+    """The rules that match words and not brackets, each with its pattern."""
     return [(rule, rule.pattern) for rule in rules if isinstance(rule.pattern, Pattern)]

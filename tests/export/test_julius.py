@@ -70,7 +70,7 @@ def test_fillers_and_pauses_print_only_when_asked(models, tmp_path, command):
 def test_too_many_words_get_a_warning(models, tmp_path, caplog, monkeypatch):
     monkeypatch.setattr("lmtools.export.julius.JULIUS_MAX_WORDS", 100)
     lmtools.export_julius(models[0], tmp_path / "j")
-    assert "more than the usual Julius holds" in caplog.text
+    assert "exceed Julius's default limit of 100" in caplog.text
 
 
 @pytest.mark.parametrize("is_pair", [False, True])

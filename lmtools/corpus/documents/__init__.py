@@ -1,1 +1,1 @@
-"""Notes, manuals, slides and papers. Each module turns one kind into lines of prose, and counts what it drops."""
+"""Readers of notes, manuals, slides and papers. Each turns a file into lines of prose and counts what it drops."""

@@ -1,4 +1,4 @@
-"""EPUB: the pages that its spine lists, in that order, each read as HTML."""
+"""EPUB: the pages in the order of the book's spine, then any others, each read as HTML."""
 
 from lmtools.corpus.documents import web_pages
 from lmtools.corpus.documents.prose import Unreadable
@@ -20,7 +20,7 @@ def prose_of(content: bytes, dropped: Dropped) -> str:
     listing = book.xml(contents)
     items = {item.get("id"): item for item in listing.iterfind(".//{*}item")}
     spine = [items[reference.get("idref")] for reference in listing.iterfind(".//{*}itemref")]
-    # Fonts are often encrypted in a book that is not.
+    # Only encrypted pages matter: a book without copy protection often has encrypted fonts.
     locked = book.xml(_ENCRYPTED_PARTS).iterfind(".//{*}CipherReference") if _ENCRYPTED_PARTS in book else ()
     encrypted = {book.resolve("", part.get("URI")) for part in locked}
     texts = []
@@ -30,7 +30,7 @@ def prose_of(content: bytes, dropped: Dropped) -> str:
         if not is_page or (name not in book and item not in spine):
             continue
         if name in encrypted:
-            raise Unreadable("is encrypted against copying; give an edition without that")
+            raise Unreadable("is encrypted against copying (DRM); use an edition without DRM")
         page = web_pages.counted_page(_page(book.read(name)), dropped)
         if "nav" in item.get("properties", "").split():
             dropped.add(NAVIGATION, web_pages.decoded(page))

@@ -1,4 +1,4 @@
-"""The kinds of document, each as a reader: how it is known, and which parser turns it into prose."""
+"""The kinds of document: how each is detected, and which parser turns it into prose."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -18,7 +18,8 @@ from lmtools.runtime.compression import plain_name
 from lmtools.runtime.confined import MAX_BYTES, CapPassed, confined
 
 _Prose = tuple[str, Dropped]
-# With more, deep nesting could keep lexbor busy for long.
+_Detector = Callable[[Source], object]
+# A page with more tags is parsed in a subprocess with a time limit, since deep nesting makes lexbor very slow.
 _MAX_TAGS_IN_PROCESS = 20_000
 _MAX_UNKNOWN_SHARE = 0.01
 _LIBXML_NO_MEMORY = 2
@@ -29,11 +30,11 @@ _OLD_OFFICE_MESSAGE = "is in the old Office format, or is damaged; save it as .d
 
 
 class NoTextError(LmtoolsError):
-    """A scan or a figure."""
+    """A document has no text to read, as a scan or a figure has none. In a folder, such a file is skipped."""
 
 
 def _parsed(parser: str, content: str | bytes) -> _Prose:
-    """`parser` is a module of this package and its function, which only the confined process need import."""
+    """Run a parser. It is given by name, as `module.function`, so that only the process that runs it imports it."""
     module, _, function = parser.partition(".")
     dropped = Dropped()
     try:
@@ -47,23 +48,29 @@ def _parsed(parser: str, content: str | bytes) -> _Prose:
     except Exception as error:
         if isinstance(error, SyntaxError) and getattr(error, "code", None) == _LIBXML_NO_MEMORY:
             raise MemoryError from None
-        # Each library has errors of its own, and raises Python's too on what it does not expect.
+        # Each library has its own exception classes, and also raises built-in ones on unexpected input.
         cause = "it nests too deep" if isinstance(error, RecursionError) else str(error)[:100]
         raise Unreadable(f"is damaged, or is not what its name says ({cause}); save it again") from None
 
 
 @dataclass(frozen=True)
 class Kind:
-    """A reader. `sign` shows the kind in the start of a file that has another name, and `magic` in a binary one."""
+    """The reader of one kind of document.
+
+    If the file's name has none of the `endings`, a text file is detected by any of the `detectors`, and a binary file
+    by `magic` among its first bytes. `as_html` converts the text before `parser` gets it.
+    """
 
     endings: tuple[str, ...]
     parser: str
-    sign: Callable[[Source], object] = lambda source: False
+    detectors: tuple[_Detector, ...] = ()
     magic: bytes | None = None
     as_html: Callable[[str, Dropped], str] | None = None
 
     def recognise(self, source: Source) -> bool:
-        return bool(self.sign(source)) if self.magic is None else self.magic in source.binary_start
+        if self.magic is not None:
+            return self.magic in source.binary_start
+        return any(detects(source) for detects in self.detectors)
 
     def _prose(self, source: Source) -> _Prose:
         content: str | bytes
@@ -103,45 +110,39 @@ class Kind:
         return documents_of([tidied(self.text_of(source), source.dropped)], source)
 
 
-def _has_lines(pattern: str, share: float) -> Callable[[Source], bool]:
-    """Whether a file has two lines with this sign at least, and this share of them."""
-    sign = re.compile(pattern)
+def _has_lines(pattern: str, share: float) -> _Detector:
+    """A detector of files in which `pattern` is found in at least two lines, and in this share of the lines."""
+    search = re.compile(pattern).search
 
     def has_them(source: Source) -> bool:
-        found = sum(map(bool, map(sign.search, source.sample_lines)))
+        found = sum(map(bool, map(search, source.sample_lines)))
         return found >= max(2, share * len(source.sample_lines))
 
     return has_them
 
 
-def _starts_with(pattern: str) -> Callable[[Source], object]:
+def _starts_with(pattern: str) -> _Detector:
     return lambda source: re.match(pattern, source.head[:2000], re.IGNORECASE | re.DOTALL)
-
-
-def _either(*signs: Callable[[Source], object]) -> Callable[[Source], bool]:
-    return lambda source: any(sign(source) for sign in signs)
 
 
 _MARKDOWN = r"^#{1,6} |\*\*\S[^*]*\*\*|\]\([^)\s]+\)|^\|.*\|\s*$"
 _HTML = "web_pages.page_prose"
-# Of two forms of one chapter, the earlier here is read.
+# If a folder has the same chapter in two formats, the one that comes first here is read.
 KINDS = {
     "markdown": Kind(
         (".md", ".markdown", ".mdx", ".qmd", ".rmd"),
         _HTML,
-        _either(_starts_with("```"), _has_lines("^```", 0.005), _has_lines(_MARKDOWN, 0.15)),
+        (_starts_with("```"), _has_lines("^```", 0.005), _has_lines(_MARKDOWN, 0.15)),
         as_html=markdown.markdown_as_html,
     ),
-    "rst": Kind((".rst", ".rst.txt"), "rst.prose_of", _has_lines(r"^ *\.\. [\w-]+::", 0.02)),
+    "rst": Kind((".rst", ".rst.txt"), "rst.prose_of", (_has_lines(r"^ *\.\. [\w-]+::", 0.02),)),
     "latex": Kind(
         (".tex", ".ltx"),
         "latex.prose_of",
-        _either(
-            _starts_with(r"(?:\s*%[^\n]*\n)*\s*\\documentclass"), _has_lines(r"\\[a-z]{3,}\*?[{\[]", 0.15)
-        ),
+        (_starts_with(r"(?:\s*%[^\n]*\n)*\s*\\documentclass"), _has_lines(r"\\[a-z]{3,}\*?[{\[]", 0.15)),
     ),
     "ipynb": Kind(
-        (".ipynb",), _HTML, _starts_with(r'\s*\{.*"cells".*"cell_type"'), as_html=markdown.notebook_as_html
+        (".ipynb",), _HTML, (_starts_with(r'\s*\{.*"cells".*"cell_type"'),), as_html=markdown.notebook_as_html
     ),
     "docx": Kind((".docx", ".docm", ".dotx"), "office.prose_of_word", magic=b"word/document.xml"),
     "pptx": Kind((".pptx", ".pptm", ".ppsx"), "office.prose_of_slides", magic=b"ppt/presentation.xml"),
@@ -149,7 +150,7 @@ KINDS = {
     "html": Kind(
         (".html", ".htm", ".xhtml"),
         _HTML,
-        _either(
+        (
             _starts_with(r"\s*(?:<\?xml[^>]*>\s*)?<(?:!doctype html|html)"),
             _has_lines(r"</(?:p|div|li|h\d|td)>", 0.3),
         ),
@@ -162,6 +163,6 @@ SHEET_ROWS = replace(KINDS["xlsx"], parser="office.rows_of_sheets")
 
 
 def kind_named(path: str) -> str | None:
-    """The kind of document that a file's name shows."""
+    """The key in `KINDS` for a file's ending, or None if it is not that of a document."""
     name = plain_name(path).lower()
     return next((kind for kind, reader in KINDS.items() if name.endswith(reader.endings)), None)

@@ -13,15 +13,15 @@ from lmtools.corpus.dropped import CODE, COMMANDS, DISPLAYED_MATHS, FRONT_MATTER
 from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.written.cleaning import CleaningRule, cleaned
 
-# Ends a sentence. Unicode sets this character aside for a program's own use.
+# Marks a sentence end. It is a Unicode noncharacter, which is reserved for a program's internal use.
 _BREAK = "\ufdd1"
 _CODE = (
     "[BL]?[vV]erbatim(?:tab)?|lstlisting|minted|alltt|comment|algorithmic|tikzpicture|picture|thebibliography"
     "|filecontents"
 )
 _MATHS = "equation|eqnarray|align|alignat|flalign|gather|multline|displaymath"
-# What TeX takes letter by letter. One search from left to right finds it all, because each kind hides the others:
-# a % in an address starts no comment, and a \begin in a comment starts no code.
+# Verbatim code, URLs and comments. They share one pattern because each hides the others:
+# a % in a URL starts no comment, and a \begin in a comment starts no code.
 _LITERAL = re.compile(
     rf"""
       \\begin\{{ (?P<environment> (?:{_CODE}) \*? ) \}} .*? \\end\{{ (?P=environment) \}}
@@ -37,7 +37,7 @@ _OUTSIDE_THE_DOCUMENT = CleaningRule(
     FRONT_MATTER,
     re.compile(r"\A.*?\\begin\{document\}|\\end\{document\}(?!.*\\end\{document\}).*", re.DOTALL),
 )
-# As in TeX, no formula goes on past a blank line, so a stray $ costs no more than itself.
+# As in TeX, a formula cannot span a blank line, so a stray $ does not swallow the text after it.
 _IN_PARAGRAPH = r"(?:[^\\\n]|\\.|\n(?![ \t]*\n))"
 _FORMULA = re.compile(
     rf"""
@@ -50,7 +50,7 @@ _FORMULA = re.compile(
     """,
     re.VERBOSE | re.DOTALL,
 )
-# What may stand between a command and its groups, as the parser leaves it: a star, options, and Beamer's overlays.
+# A star, [options] and Beamer's <overlays> after a command. The parser returns them as plain text.
 _OPTIONS = re.compile(r"\*?(?:\[[^\[\]\n]*\]|<[\d,+-]+>)*")
 _LINE_ENDS = re.compile(r"par|newline|linebreak|(?:new|clear|cleardouble)page|pagebreak|\\")
 _TITLES = re.compile(r"(?:sub)*(?:section|paragraph)|chapter|part|caption|(?:frame|sub)?title")
@@ -64,7 +64,7 @@ _UNSPOKEN = re.compile(
 )
 _REFERENCES = re.compile(r"(?:eq|page|auto|[cC]|name)?ref")
 _STYLES = re.compile(r"text(?!tt).*|emph|underline|uline|[mf]box|alert|colorbox|multi(?:column|row)")
-# The styles whose text is not their first group.
+# Which argument holds the text, for the styles where it is not the first.
 _TEXT_GROUP = {"textcolor": 2, "colorbox": 2, "multicolumn": 3, "multirow": 3}
 _FIXED_TEXTS = {
     "LaTeX": "LaTeX",
@@ -86,7 +86,7 @@ _READING = re.compile("[ぁ-ゖー|]+")
 
 
 class _NodeReader:
-    """Turns the parser's nodes into text. `stack` always has the nodes that are still to be read, the next last."""
+    """Turns pylatexenc's nodes into text. `stack` holds the nodes still to be read, with the next one last."""
 
     def __init__(self, dropped: Dropped) -> None:
         self._dropped = dropped
@@ -110,7 +110,7 @@ class _NodeReader:
                 yield self._command(node.macroname, stack)
 
     def _groups(self, stack: list[Any], limit: int | None = None) -> list[Any]:
-        """Take a command's groups off `stack`: all that follow it, or at `limit` so many. Its options go too."""
+        """Pop a command's {…} arguments off `stack`, up to `limit` of them, and discard its options."""
         groups: list[Any] = []
         while stack and not (groups and len(groups) == limit):
             node = stack[-1]
@@ -152,7 +152,7 @@ class _NodeReader:
         if _REFERENCES.fullmatch(name):
             return prose.formula(self._source(stack, 1), self._dropped)
         if name in ("footnote", "footnotetext", "marginpar"):
-            # Read before it is added, since it may hold a note of its own.
+            # Two statements, since reading this note may append a nested one to `footnotes`.
             note = self._texts(stack, 1)
             self.footnotes += note
             return ""
@@ -168,7 +168,7 @@ class _NodeReader:
         return self._custom_command(stack)
 
     def _custom_command(self, stack: list[Any]) -> str:
-        """What one of the author's commands says: its groups in Japanese. Before a particle, it stood for a word."""
+        """The Japanese arguments of an unknown command. Without any, it is <unk> if a particle follows it."""
         texts = list(filter(JAPANESE.search, self._texts(stack)))
         if len(texts) == 2 and _READING.fullmatch(texts[1]):
             self._dropped.add(RUBY, texts.pop())
@@ -201,7 +201,7 @@ def _without_formula(dropped: Dropped, found: re.Match[str]) -> str:
 
 def prose_of(source: str, dropped: Dropped) -> str:
     dropped.found_in_file(source)
-    # The parser would stumble over code, and spend most of its time on formulas.
+    # Removed first, since the parser would fail on code and spend most of its time on formulas.
     source = _LITERAL.sub(partial(_without_literal, dropped), source)
     source = cleaned(source, [_OUTSIDE_THE_DOCUMENT], dropped)
     source = _FORMULA.sub(partial(_without_formula, dropped), source)

@@ -1,4 +1,4 @@
-"""Markdown and notebooks, to HTML by pulldown-cmark. What MyST and other dialects add is taken out around it."""
+"""Markdown and notebooks, converted to HTML by pulldown-cmark. The syntax of MyST and other dialects is removed."""
 
 import html
 import json
@@ -36,7 +36,7 @@ _UNSPOKEN = (
     CleaningRule(FRONT_MATTER, _FRONT_MATTER, ("---", "+++")),
     prose.TEX_DISPLAYS,
     CleaningRule(DISPLAYED_MATHS, re.compile(f"\n *{prose.TEX_ENVIRONMENT}"), ("\\begin{",), "\n\n"),
-    # Markdown would take the backslashes off.
+    # Removed before rendering, which would strip the backslashes of \[ and \(.
     CleaningRule(DISPLAYED_MATHS, re.compile(r"\n *\\\\?\[[^`。]{1,2000}?\\\\?\] *(?=\n)"), ("\\[",), "\n\n"),
     CleaningRule(INLINE, re.compile(r"\\\\?\([^`。ぁ-ゖ\n]{1,500}?\\\\?\)"), ("\\(",), html.escape(UNK)),
     CleaningRule(
@@ -50,11 +50,11 @@ _ROLE = re.compile(r"[{:]([a-z][a-z:_-]*)[}:]<code>([^<]*)</code>")
 # The parser takes the words between two sums of money for a formula.
 _BETWEEN_DOLLARS = re.compile(r'<span class="math math-inline">([^<\\]*[ぁ-ゖ。][^<\\]*)</span>')
 _UNDEFINED_FOOTNOTE = CleaningRule(MARKS, re.compile(r"\[\^[^\]\s]+\]"), ("[^",))
-# All of a text is its page's main part, so that no <main> inside it can narrow what is read.
+# Marks the whole text as the page's main content, so that a <main> inside it does not hide the rest.
 _MAIN = "<x-markdown role=main>"
 _LINK_LABEL = re.compile(r"\n *\[[^\]\n]+\]: .*|\]\[[^\]\n]+\]")
 _LINK_TARGET = re.compile(r'(?:href|src)="([^"]*%[^"]*)"')
-# At a line's start, each of these makes HTML of all the Markdown up to its end mark.
+# At the start of a line, each of these opens a raw HTML block that runs to its closing mark.
 _RAW_BLOCK = re.compile(r"(?<=\n) {0,3}<(?:(script|pre|style|textarea)\b[^<>\n]*>?|!--|\?)", re.IGNORECASE)
 # Authors often leave these open, and no text is lost by that.
 _LAYOUT_TAGS = (
@@ -66,7 +66,7 @@ _TAG = re.compile(r"<(?P<slash>/?)(?P<name>[A-Za-z][\w:-]*)(?P<attributes>\s[^<>
 
 
 def _without_directives(text: str, dropped: Dropped) -> str:
-    """Open the fences that hold prose, as a note's do. Those of code stay, for the parser."""
+    """The text without the fences of directives that hold prose, such as notes. Fences of code stay for the parser."""
     # Each open fence, and whether it holds code.
     fences: list[tuple[str, bool]] = []
 
@@ -95,7 +95,7 @@ def _without_directives(text: str, dropped: Dropped) -> str:
 
 
 def _without_unclosed_blocks(text: str) -> str:
-    """Take out the start of a script or a comment that never ends, so that what follows is still Markdown."""
+    """The text without the opening tag of any script or comment that is never closed, which would swallow the rest."""
     lower = text.lower()
     last_end = cache(lower.rfind)
 
@@ -107,7 +107,7 @@ def _without_unclosed_blocks(text: str) -> str:
 
 
 def _without_bare_tags(page: str) -> str:
-    """Make a word of each tag that its own paragraph does not close, as in `List<Object>` or a bare `<s>`.
+    """The page with each tag that its paragraph does not close, as in `List<Object>`, turned into a word.
 
     An HTML parser would put the rest of the document inside that element.
     """
@@ -150,7 +150,7 @@ def _rendered(text: str, dropped: Dropped) -> str:
         # The renderer repeats the names of footnotes, and the titles of links.
         dropped.letters_in_file -= missing
     elif missing:
-        # It uses up the labels of links, and writes the Japanese of their targets as %E7%8A%AC.
+        # The renderer drops the labels of links, and percent-encodes the Japanese in their targets.
         markup = "".join([*_LINK_LABEL.findall(text), *map(unquote, _LINK_TARGET.findall(page))])
         dropped.letters[MARKUP] += min(missing, count_letters(markup))
     return _without_bare_tags(page) if _OTHER_TAG.search(text) else page

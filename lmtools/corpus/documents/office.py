@@ -1,6 +1,6 @@
-"""Word, PowerPoint and Excel, from their XML.
+"""Word, PowerPoint and Excel, read from their XML.
 
-The usual libraries' `text` would lose text boxes, insertions and the places of formulas. They also refuse a file
+The usual libraries lose text boxes, tracked insertions and the positions of formulas. They also refuse a file
 that has macros or lacks one of its pictures.
 """
 
@@ -45,7 +45,7 @@ _CODE_STYLE = re.compile(
 )
 _CONTENTS_STYLE = re.compile("^toc|^目次", re.IGNORECASE)
 _PAGE_PLACEHOLDERS = ("sldNum", "ftr", "hdr", "dt")
-# The instructions of a field stand between these until the paragraph is whole, since they may span runs.
+# These enclose a field's instructions, which may span runs and so are removed only once the paragraph is complete.
 _FIELD, _FIELD_END = "\ufdd5", "\ufdd6"
 _FIELDS = (
     # Older Word writes ruby as the field EQ \o\ad(\s\up 9(reading),base).
@@ -77,7 +77,10 @@ def _all_text(element: Any) -> str:
 
 
 class _PartReader:
-    """All three have paragraphs `p` of runs `r` of text `t`. `styles` are the names of Word's styles, by id."""
+    """Turns the XML parts of an Office file into text. `styles` maps Word's style ids to their names.
+
+    All three formats have paragraphs `p`, which hold runs `r`, which hold text `t`.
+    """
 
     def __init__(self, package: Package, dropped: Dropped, styles: dict[str, str] | None = None) -> None:
         self._package = package
@@ -115,7 +118,7 @@ class _PartReader:
     def _paragraph(self, paragraph: Any) -> str:
         style = self._style(paragraph.find("{*}pPr/{*}pStyle"))
         reason = CODE if _CODE_STYLE.search(style) else NAVIGATION if _CONTENTS_STYLE.search(style) else None
-        # A style's name is only a hint, which a sentence overrules.
+        # A style's name is only a hint, so a paragraph that holds a sentence is kept.
         if reason and not sentences_in(_all_text(paragraph)):
             return self._drop(reason, paragraph)
         text = cleaned(self.inside(paragraph).replace(_FIELD_END + _FIELD, ""), _FIELDS, self._dropped)
@@ -178,7 +181,7 @@ class _PartReader:
         if name in ("pPr", "rPr"):
             return ""
         if element.text and JAPANESE.search(element.text):
-            # Such as the data of a chart.
+            # Japanese outside `t`, such as the data of a chart.
             self._dropped.add(MARKUP, element.text)
         return self.inside(element) + _SPECIAL_CHARACTERS.get(name, "")
 
@@ -205,7 +208,7 @@ def prose_of_word(content: bytes, dropped: Dropped) -> str:
         for comment in reader.root_of(part):
             dropped.add(COMMENTS, _all_text(comment))
     for part in package.related(document, "aFChunk").values():
-        # A file that Word merges in when it opens this one. Counted, it shows as a loss.
+        # A file that Word merges in when it opens this one. It is counted, so that it is reported as lost.
         dropped.found_in_file(package.read(part).decode(errors="ignore"))
     notes = package.related(document, "footnotes", "endnotes").values()
     return "\n".join(map(reader.text, [document, *notes])).replace("\ufeff", "")
@@ -254,7 +257,7 @@ def prose_of_sheets(content: bytes, dropped: Dropped) -> str:
 
 
 def rows_of_sheets(content: bytes, dropped: Dropped) -> str:
-    """The cells as tables: each cell ends in a tab, and a form feed stands between sheets."""
+    """A workbook as tab-separated text: each cell ends in a tab, and a form feed stands between sheets."""
 
     def text(cell: Any) -> str:
         return f"{cell:.15g}" if isinstance(cell, float) else " ".join(str(cell).split())

@@ -18,18 +18,17 @@ from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.written.cleaning import CleaningRule, cleaned
 from lmtools.symbols import UNK
 
-# With more of the letters unknown, too few words are whole.
+# If a larger share of the letters cannot be decoded, too few words are intact and the file is refused.
 _MAX_UNKNOWN_SHARE = 1 / 3
 _NOTE_LABELS = CleaningRule(MARKS, re.compile(rf"\n{NOTE_LABEL}"), (), "\n")
 _ITEM_NUMBERS = CleaningRule(
     prose.SECTION_NUMBERS.reason, re.compile(r"\n[(（] ?\d{1,2} ?[)）](?! ?[ぁ-ゖ])"), (), "\n"
 )
 _SPACE_BESIDE_JAPANESE = re.compile(r" +(?=[^\x00-\x7f])| (?<=[^\x00-\x7f] ) *")
-# A short heading may be spread out, letter by letter.
+# A short heading may have a wide space between its letters.
 _LETTER_SPACED = re.compile(r"(?<!\w)\w(?:\u3000\w)+(?!\w)")
 _UNKNOWN_BULLET = re.compile(f"\n{UNKNOWN_GLYPH}(?!{UNKNOWN_GLYPH})")
 _MATHS_SIGNS = "=<>^∀-⋿←-⇿\U0001d400-\U0001d7ff"
-# What stands between Japanese words.
 _FOREIGN_RUN = re.compile(f"[ -~α-ωΑ-Ω−′·×{_MATHS_SIGNS}]+")
 _LOOKS_LIKE_FORMULA = re.compile(f"[\U0001d400-\U0001d7ff]|.[{_MATHS_SIGNS}].")
 
@@ -66,7 +65,7 @@ def prose_of(content: bytes, dropped: Dropped) -> str:
             "has no text layer that can be read, as with a scan or a figure; run OCR on it first"
         )
     dropped.add(prose.BLANK_PAGES, items=sum(not page.lines for page in pages))
-    # Latin letters alone are as likely to be a piece of a formula, a figure or code.
+    # A paragraph without Japanese is often a piece of a formula, a figure or code.
     kept = list(filter(JAPANESE.search, found))
     if not kept:
         raise prose.NoText("has no Japanese in its text layer; if its pages show some, run OCR on it first")
@@ -77,5 +76,5 @@ def prose_of(content: bytes, dropped: Dropped) -> str:
     )
     text = re.sub(f"{UNKNOWN_GLYPH}+", UNK, _UNKNOWN_BULLET.sub("\n", text))
     text = _LETTER_SPACED.sub(lambda word: word[0].replace("\u3000", ""), text)
-    # A section's number is known by its space, and justified type has others inside words.
+    # Justified text has spaces inside words. They go last, since a section number is recognised by its space.
     return _SPACE_BESIDE_JAPANESE.sub("", cleaned(text, [prose.SECTION_NUMBERS], dropped))

@@ -1,6 +1,7 @@
-"""The lines of a PDF's pages, from letters and their places, which pdfminer.six gives in the order drawn.
+"""The lines of a PDF's pages, from the letters and positions that pdfminer.six gives in drawing order.
 
-A place is a complex number, in points. Other distances are in sizes of the letter.
+Positions and directions are complex numbers x + yj, with y upwards. Positions are in points, and other distances in
+ems (multiples of the font size). A run is a part of a line: letters of one size that are drawn one after another.
 """
 
 import math
@@ -17,21 +18,20 @@ from lmtools.corpus.documents.pdf_fonts import UNKNOWN_GLYPH, letter_of
 from lmtools.corpus.dropped import COPIES, HIDDEN, Dropped
 
 RIGHT, DOWN = 1 + 0j, -1j
-# Each may be a dot of emphasis. The last is how TeX's dot accent reads in a font without names.
+# Signs that may be dots of emphasis (傍点). TeX's dot accent comes out as _ from a font without glyph names.
 DOTS = "・･·•●○◦◎◉▲△﹅﹆、ヽ丶゛.˙_"
-# A letter that is this near to another of its kind is drawn over it.
+# The same letter twice within this distance is one letter, overprinted.
 SAME_PLACE = 0.35
 _SPACE = 0.15
 _WIDE_SPACE = 0.85
 _MAX_STEP = 2.6
-_KANA = re.compile(r"[ぁ-ゖァ-ヺー\s]+")
-# What a column may hold side by side in the room of one letter.
+# Vertical text may set a few of these upright, side by side, in the space of one letter (縦中横).
 _UPRIGHT = re.compile(r"[!-~！-～]")
 _MAX_UPRIGHT = 4
 
 
 class Letter(NamedTuple):
-    """`text` starts with the space before the letter, if there is one."""
+    """One letter on the page. `text` starts with the space before the letter, if there is one."""
 
     text: str
     middle: complex
@@ -40,7 +40,7 @@ class Letter(NamedTuple):
 
 @dataclass(slots=True, eq=False)
 class Line:
-    """A line, or a run of letters in one. One letter alone has no `direction`."""
+    """A line or a run, with its font size. A single letter usually has no `direction`."""
 
     letters: list[Letter]
     size: float
@@ -59,7 +59,7 @@ class Line:
         return self.letters[-1].middle
 
     def offset(self, point: complex) -> complex:
-        """From the first letter: how far along the line, and how far above a row or to the right of a column."""
+        """A point in ems from the first letter: real along the line, imaginary above it (right of it, if vertical)."""
         return (point - self.first) / ((self.direction or RIGHT) * self.size)
 
     def has_size_of(self, other: "Line") -> bool:
@@ -78,7 +78,7 @@ class Line:
         self.direction = None
 
     def direction_to(self, point: complex, size: float, tolerance: float = 0.6) -> complex | None:
-        """The direction in which a letter at `point` would go on with this line, if it would."""
+        """The direction in which a letter at `point` would continue this line, or None if it would not."""
         step = (point - self.letters[-1].middle) / max(self.size, size)
         for direction in (self.direction,) if self.direction else (RIGHT, DOWN):
             turned = step / direction
@@ -98,7 +98,7 @@ class Line:
         self.letters.append(letter)
 
     def try_append(self, other: "Line") -> bool:
-        """Add the run that follows, if it stands next in this line's direction."""
+        """Append the run `other` if it continues this line, and return whether it did."""
         for digits, column in ((other, self), (self, other)):
             if column.direction != RIGHT and digits._may_be_upright:
                 middle = (digits.first + digits.last) / 2
@@ -124,17 +124,13 @@ class Page(NamedTuple):
 
 
 def joined_runs(runs: Iterable[Line]) -> list[Line]:
-    """The lines that runs make. The runs stay as they are."""
+    """The lines that consecutive runs form. The runs are not modified."""
     lines: list[Line] = []
     for run in runs:
         copy = Line(run.letters.copy(), run.size, run.direction)
         if not (lines and lines[-1].try_append(copy)):
             lines.append(copy)
     return lines
-
-
-def is_kana_line(line: Line) -> bool:
-    return _KANA.fullmatch(line.text) is not None
 
 
 def usual_size(lines: Iterable[Line]) -> float:
@@ -145,7 +141,7 @@ def usual_size(lines: Iterable[Line]) -> float:
 
 
 class RunCollector(PDFTextDevice):  # type: ignore[misc]
-    """Gathers letters into runs of one size, as a page is drawn."""
+    """A pdfminer.six device that gathers letters into runs as a page is drawn."""
 
     def __init__(self, resources: Any, dropped: Dropped) -> None:
         super().__init__(resources)
@@ -155,7 +151,7 @@ class RunCollector(PDFTextDevice):  # type: ignore[misc]
         self._runs: list[Line] = []
         self._space = ""
         self._is_upright = False
-        # Letters that are lost in fonts of the kind that Japanese needs.
+        # The number of unknown glyphs in multibyte fonts, which are probably Japanese.
         self.unknown_wide_letters = 0
 
     def render_char(
@@ -190,14 +186,17 @@ class RunCollector(PDFTextDevice):  # type: ignore[misc]
         return advance
 
     def _extends_run(self, letter: Letter, size: float, is_upright: bool) -> bool:
-        """Whatever may be a dot of emphasis, a footnote's mark or upright digits gets a run of its own."""
+        """Add a letter to the last run if it continues or overprints that run, and return whether it did.
+
+        A possible dot of emphasis, footnote mark or group of upright digits starts a run of its own.
+        """
         if not self._runs:
             return False
         run = self._runs[-1]
         last = run.letters[-1]
         if is_upright != self._is_upright or abs(run.size - size) >= 0.1 * size:
             return False
-        # Bold type may be each letter drawn again.
+        # Bold type may be faked by drawing each letter twice.
         if letter.text[-1] == last.text[-1] and abs(letter.middle - last.middle) < SAME_PLACE * letter.width:
             self._dropped.add(COPIES, letter.text)
             return True
@@ -210,7 +209,7 @@ class RunCollector(PDFTextDevice):  # type: ignore[misc]
         return direction is not None
 
     def take_runs(self) -> list[Line]:
-        """Those of the page that was just drawn."""
+        """Return the runs of the page that was just drawn, and start the next page."""
         self._dropped.found_in_file("".join(self._drawn))
         runs, self._runs, self._drawn = self._runs, [], []
         return runs

@@ -1,4 +1,4 @@
-"""What helps a reader find a PDF's page: heads, page numbers and the table of contents."""
+"""Removing a PDF's running heads, page numbers and table of contents."""
 
 import re
 from collections import Counter
@@ -7,7 +7,7 @@ from typing import NamedTuple
 from lmtools.corpus.documents.pdf_lines import DOWN, Line, Page, usual_size
 from lmtools.corpus.dropped import NAVIGATION, Dropped
 
-# As shares of the page. Body text reaches into the first, but seldom into the second.
+# Widths as shares of the page. Body text reaches into the margin, but seldom into the outer margin.
 _MARGIN = 0.15
 _OUTER_MARGIN = 0.08
 _NUMBER = r"(?:\d+(?:\s*/\s*\d+)?|[ivx]+|[〇一二三四五六七八九十百]+)"
@@ -19,7 +19,10 @@ _CONTENTS = re.compile(
 
 
 class _MarginLine(NamedTuple):
-    """`level` is a row's height or a column's distance from the left. `depth` is the share of the page outside it."""
+    """A line in a margin of the page: at a side, or else at the top or bottom.
+
+    `level` is its x if it is at a side, else its y. `depth` is its distance from the edge, as a share of the page.
+    """
 
     line: Line
     is_at_side: bool
@@ -50,12 +53,11 @@ def _margin_lines(page: Page) -> list[_MarginLine]:
     return found
 
 
-def _is_in_contents(text: str) -> bool:
-    return _CONTENTS.search(text[-40:]) is not None
-
-
 def without_navigation(pages: list[Page], dropped: Dropped) -> list[Page]:
-    """A head stands in a margin, and is the page's number, is beside that, comes again or is set apart."""
+    """The pages without running heads, page numbers and the lines of a table of contents.
+
+    A head is a line in a margin that recurs, stands beside the page number, or is small and near the edge.
+    """
     margin_lines = list(map(_margin_lines, pages))
     repeats = Counter(key for on_page in margin_lines for key in {each.key for each in on_page})
     body_size = usual_size(line for page in pages for line in page.lines)
@@ -88,7 +90,7 @@ def without_navigation(pages: list[Page], dropped: Dropped) -> list[Page]:
                 or ((is_by_number or is_set_apart) and not is_sentence)
             ):
                 navigation.add(line)
-        navigation.update(line for line in page.lines if _is_in_contents(line.text))
+        navigation.update(line for line in page.lines if _CONTENTS.search(line.text[-40:]))
         for line in navigation:
             dropped.add(NAVIGATION, line.text)
         kept.append(page._replace(lines=[line for line in page.lines if line not in navigation]))

@@ -1,37 +1,29 @@
-"""What a PDF's page draws over or beside its lines: copies, ruby, dots of emphasis and footnote marks."""
+"""Removing what a PDF draws over or beside its lines: overprinted copies, ruby, dots of emphasis and footnote marks."""
 
 import math
 import re
 from collections import defaultdict
 from itertools import takewhile
 
-from lmtools.corpus.documents.pdf_lines import (
-    DOTS,
-    DOWN,
-    RIGHT,
-    SAME_PLACE,
-    Letter,
-    Line,
-    is_kana_line,
-    joined_runs,
-)
+from lmtools.corpus.documents.pdf_lines import DOTS, DOWN, RIGHT, SAME_PLACE, Letter, Line, joined_runs
 from lmtools.corpus.dropped import COPIES, MARKS, RUBY, Dropped
 
 EMPHASIS = "dots of emphasis"
-# The largest size of each, as a share of its line's.
+# The largest font size of each kind of annotation, as a share of its line's.
 _MAX_SIZE = {RUBY: 0.75, MARKS: 0.87, EMPHASIS: 1.1}
-# From the middle of a line, in its size.
+# In ems, from the middle of the line.
 _MAX_DISTANCE = 1.2
+_KANA = re.compile(r"[ぁ-ゖァ-ヺー\s]+")
 _MARK = re.compile(r"[\d\s,，*＊∗⋆★☆†‡§¶)(\[\]（）［］〔〕※注–-]+")
 _SIGN_OF_A_NOTE = re.compile("[*＊∗⋆†‡※]")
 _TAKES_A_POWER = re.compile(r"(?:(?<![A-Za-z])[kcm]?[mｍ]|(?<![\d.])10)$")
 _AS_POWER = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
-# In points.
+# Letters are hashed by x + y into cells of this size, so that copies are looked for only nearby.
 _CELL_POINTS = 64
 
 
 def without_copies(runs: list[Line], dropped: Dropped) -> list[Line]:
-    """Bold type and shadows may be text drawn again. A run loses those of its ends that a longer run has too."""
+    """The runs without the copies that fake bold type or shadows: any start or end that a longer run draws too."""
     seen: defaultdict[tuple[str, int], list[tuple[complex, float]]] = defaultdict(list)
 
     def cell(point: complex) -> int:
@@ -59,12 +51,12 @@ def _possible_kind(run: Line, largest_size: float) -> str | None:
     text = run.text
     if not text.strip(f"{DOTS} \u3000"):
         return EMPHASIS
-    kind = RUBY if is_kana_line(run) else MARKS if _MARK.fullmatch(text) else None
+    kind = RUBY if _KANA.fullmatch(text) else MARKS if _MARK.fullmatch(text) else None
     return kind if kind and run.size < _MAX_SIZE[kind] * largest_size else None
 
 
 def _distances(run: Line, line: Line, overhang: float) -> list[float]:
-    """How far a run stands above a row or to the right of a column, if it is level with a part of it."""
+    """How many ems a run stands above a line (right of it, if vertical); empty unless it is alongside the line."""
     distances = []
     for direction in (line.direction,) if line.direction else (RIGHT, DOWN):
         unit = direction * line.size
@@ -82,7 +74,7 @@ def _annotates(run: Line, kind: str, line: Line) -> bool:
     if kind == MARKS:
         lowest = -0.3 if _SIGN_OF_A_NOTE.search(run.text) else 0.1
         return any(lowest < distance < 0.6 + share / 2 for distance in _distances(run, line, 1.6))
-    # A font for rows may have its comma moved aside to serve in a column.
+    # In vertical text, the comma of a horizontal font may be shifted sideways, where it looks like a dot.
     nearest = 0.7 if share > _MAX_SIZE[MARKS] and run.text == "、" else 0.25
     # Larger kana under a line are more often an item of a list.
     lowest = -_MAX_DISTANCE if kind == EMPHASIS or share < 0.55 else 0
@@ -90,7 +82,7 @@ def _annotates(run: Line, kind: str, line: Line) -> bool:
 
 
 def _stands_in_a_line(run: Line, lines: list[Line]) -> bool:
-    """As a bullet does, or the kana in a footnote that is just under larger type."""
+    """Whether a run is in line with text of its own size, as a bullet or the kana of a footnote are."""
     return any(
         line.direction and abs(distance) < 0.2
         for line in lines
@@ -100,7 +92,7 @@ def _stands_in_a_line(run: Line, lines: list[Line]) -> bool:
 
 
 def without_annotations(runs: list[Line], dropped: Dropped) -> list[Line]:
-    """Each is known by its letters, its size and its place beside a line, whenever it is drawn."""
+    """The runs without ruby, dots of emphasis and footnote marks, told by their letters, size and position."""
     largest_size = max((run.size for run in runs), default=0)
     kinds = {run: _possible_kind(run, largest_size) for run in runs}
     for kind in _MAX_SIZE:
@@ -108,7 +100,7 @@ def without_annotations(runs: list[Line], dropped: Dropped) -> list[Line]:
         lines = joined_runs(run for run in runs if not kinds[run]) if candidates else []
         for run in candidates:
             if not any(_annotates(run, kind, line) for line in lines) or _stands_in_a_line(run, lines):
-                # It is text, and the next kind may stand beside it.
+                # The run is ordinary text, so annotations of the later kinds may stand beside it.
                 kinds[run] = None
     kept: list[Line] = []
     for run, found in kinds.items():

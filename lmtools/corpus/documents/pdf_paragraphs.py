@@ -1,4 +1,4 @@
-"""From a PDF's lines back to paragraphs. Distances are in sizes of the letter."""
+"""Joining a PDF's lines into paragraphs. Distances are in ems, and a pitch is the distance from line to line."""
 
 import math
 import re
@@ -16,7 +16,7 @@ _ITEM = re.compile(
     rf"{prose.BULLET.pattern}|{NOTE_LABEL}|\[\d+\] +[^\sぁ-ゖ]|[→⇒➤➔▷★☆◎〇]\D"
     r"|(?:第?[\d一二三四五六七八九十百]+[章節条]?(?:の[\d一二三四五六七八九十]+)*|[ア-ン])\u3000"
 )
-# Other hiragana at a line's start are the rest of a word, or a particle.
+# Hiragana at the start of a line are the rest of a word or a particle, unless they are one of these openings.
 _STARTS_MID_PHRASE = re.compile(
     "(?![こそど](?:の|れ|こ|う|ちら|んな)|[おご][一-鿿]|ま[ずたと]|な[ぜお]|はじめ|おわり|すべて|さらに|しかし|ただし"
     "|つまり|あなた|みんな|いつ|よく|もっと|もし|でも|だから)[ぁ-ゖ]"
@@ -41,7 +41,7 @@ _MAX_LINES_OF_AN_ASIDE = 200
 
 @dataclass(slots=True)
 class _Row:
-    """A line of either direction."""
+    """A horizontal or vertical line, with the facts that show whether it was wrapped."""
 
     line: Line
     text: str
@@ -62,7 +62,7 @@ class _Row:
         return self.line.offset(self.line.last).real + 1
 
     def pitch_to(self, other: "_Row") -> float | None:
-        """The distance to the other, if that is the next row of the same block."""
+        """The pitch to `other` if that could be the next row of the same column, else None."""
         start, end = self.line.offset(other.line.first), self.line.offset(other.line.last)
         is_next = other.page == self.page and 0.5 < -start.imag < _NEXT_ROW
         return -start.imag if is_next and start.real < self.length and end.real > -_NEXT_ROW else None
@@ -73,7 +73,7 @@ class _Row:
 
 
 def _block(rows: list[_Row], index: int, widest_pitch: float) -> list[_Row]:
-    """The row with those just before and after it, in its column."""
+    """The row at `index`, with the few rows of the same column and font size just before and after it."""
 
     def are_close(upper: _Row, lower: _Row) -> bool:
         return upper.is_set_like(lower) and (upper.pitch_to(lower) or math.inf) <= widest_pitch
@@ -87,7 +87,7 @@ def _block(rows: list[_Row], index: int, widest_pitch: float) -> list[_Row]:
 
 
 def _following(rows: list[_Row], index: int) -> int | None:
-    """The place of the row that may go on with this one, past any footnotes, tables and captions."""
+    """The index of the row that may continue the one at `index`, skipping footnotes, tables and captions."""
     row = rows[index]
     in_aside = False
     for ahead in range(index + 1, min(index + _MAX_LINES_OF_AN_ASIDE, len(rows))):
@@ -108,7 +108,10 @@ def _following(rows: list[_Row], index: int) -> int | None:
 
 
 def _is_wrapped(rows: list[_Row], index: int, ahead: int, ends_in_prose: bool) -> bool:
-    """Whether a row was broken at the edge of its column, so that the one `ahead` goes on with its sentence."""
+    """Whether the row at `index` was wrapped at the edge of its column, and continues in the row at `ahead`.
+
+    `ends_in_prose` says whether that later row, or one that continues it, has punctuation.
+    """
     row, following = rows[index], rows[ahead]
     if _ITEM.match(following.text) or (row.text.endswith(".") and not JAPANESE.search(row.text)):
         return False
@@ -121,7 +124,7 @@ def _is_wrapped(rows: list[_Row], index: int, ahead: int, ends_in_prose: bool) -
     overhangs = [row.line.offset(other.line.last).real + 1 - row.length for other in others]
     if max(overhangs, default=0) > _RAGGED_EDGE or row.length <= _SHORTEST_IN_A_BLOCK:
         return False
-    # The first row of a column may have no full one beside it but the last of the column before.
+    # The first row of a column is also compared with the last of the column before, which may be the only full one.
     if index and block[0] is row and row.is_set_like(rows[index - 1]):
         overhangs.append(rows[index - 1].length - row.length)
     shares_edge = any(abs(overhang) < _SAME_EDGE for overhang in overhangs)
@@ -145,14 +148,14 @@ def _is_wrapped(rows: list[_Row], index: int, ahead: int, ends_in_prose: bool) -
         return shares_edge and ends_in_prose
     if is_prose or (shares_edge and any(other.has_punctuation for other in others)):
         return True
-    # The longest item of a list is as long as its block too, so a row needs another sign that it was wrapped.
+    # The longest item of a list also fills its block, so a full row needs further evidence that it was wrapped.
     hangs = bool(_ITEM.match(row.text)) and 0.3 < row.line.offset(following.line.first).real < _RAGGED_EDGE
     is_longer = row.line.offset(following.line.last).real + 0.4 < row.length
     return is_longer and (hangs or row.reaches_margin or pitch < max(pitches) - _ITEM_GAP)
 
 
 def paragraphs(pages: list[Page]) -> Iterator[str]:
-    """A footnote that stood inside a paragraph comes after it."""
+    """The text of each paragraph. A footnote that interrupts a paragraph comes after it."""
     rows = [_Row.of(line, page, number) for number, page in enumerate(pages) for line in page.lines]
     next_of: dict[int, int] = {}
     ends_in_prose = [row.has_punctuation for row in rows]

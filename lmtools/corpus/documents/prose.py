@@ -1,4 +1,4 @@
-"""What all kinds of document share: inline code, raised text, broken lines, and tidying the result."""
+"""What the readers of all documents share: inline code, superscripts, line breaks and the final clean-up."""
 
 import re
 from itertools import pairwise
@@ -12,7 +12,7 @@ BLANK_PAGES = "pages without text"
 UNKNOWN_LETTERS = "letters whose font does not say what they are"
 FOREIGN = "lines without Japanese"
 
-# Directives of Sphinx and MyST whose content is no prose.
+# Directives of Sphinx and MyST whose content is not prose.
 CODE_DIRECTIVE = re.compile(
     "code.*|sourcecode|.*include|math|toctree|raw|mermaid|graphviz|uml|plantuml|doctest|test.*|ipython.*|jupyter.*"
     "|parsed-literal|bibliography|index|meta|highlight|contents|tableofcontents|auto.*|plot|image|csv-table"
@@ -21,10 +21,10 @@ _NAME = re.compile(r"[$@.#-]{0,2}_*[^\W_]\w*(?:[.#-]\w+){0,3}(?:\(\)|\+\+|#|!)?|
 _LONGEST_NAME = 40
 _TERM = re.compile(r"[A-Za-z][A-Za-z0-9.&+#/-]+(?: [A-Za-z0-9.&+#/-]+){0,2}")
 _BETWEEN_LATIN = re.compile(r"\n(?<=[!-~]\n)(?=[!-~])")
-# What MathJax would find. A sum of money has no letter, or has Japanese before the next sign.
+# Formulas as MathJax finds them. Between the $ signs of two prices there is no Latin letter, or there is Japanese.
 TEX_DISPLAYS = CleaningRule(DISPLAYED_MATHS, re.compile(r"\$\$[^$`。]{1,5000}\$\$"), ("$$",), "\n\n")
 TEX_ENVIRONMENT = r"\\begin\{([a-zA-Z]+\*?)\}[^`。]{0,5000}?\\end\{\1\}"
-# After one of these, a dotted number is a measure: 1.5 倍に, but 1.5 倍率の話.
+# Before a unit, 1.5 is a quantity (1.5 倍に). Otherwise it may be a section number (1.5 倍率の話).
 _UNIT = (
     r"(?:[倍割万億兆円秒分日年人件個回歳度点]|時間|週間|か月|[キミ][ロリ]|メートル|グラム|ポイント|パーセント)+"
     r"(?:[ぁ-ゖ\W]|以[上下内]|程度|未満|前後|[増減])|[%％℃]|(?:[kcm]?[mgsL]|[kKMGT](?:B|Hz|W))(?![A-Za-z])"
@@ -46,7 +46,7 @@ _UNSPOKEN = (
 )
 _UNKNOWNS = re.compile(rf"{UNK}(?:[ ,、]*{UNK})+")
 
-# A reader puts raised text between these two, and a line break inside a paragraph as the third.
+# Noncharacters with which a reader marks a superscript, and a line break inside a paragraph.
 SUPER_START, SUPER_END, LINE_BREAK = "\ufdd2", "\ufdd3", "\ufdd4"
 _SUPERSCRIPT = re.compile(
     f"(?P<unit>[mｍ](?<![A-Za-z]{{2}}.))?{SUPER_START}(?P<text>[^{SUPER_START}{SUPER_END}]*){SUPER_END}"
@@ -60,15 +60,15 @@ _SHORTEST_WRAPPED_LINE = 10
 
 
 class Unreadable(Exception):
-    """The cause and the remedy. The reader adds the file's name."""
+    """A document cannot be read. The message gives the cause and the remedy, and `Kind` adds the file's name."""
 
 
 class NoText(Unreadable):
-    """A scan or a figure, which in a folder is passed over as any picture is."""
+    """A document has no text to read. `Kind` reports this as `NoTextError`."""
 
 
 def inline_code(code: str, dropped: Dropped) -> str:
-    """One name is a word. Anything else is an unknown word, so that its neighbours do not become an n-gram."""
+    """Inline code as a word if it is one identifier, else as <unk>, so that its neighbours do not form an n-gram."""
     if len(code) <= _LONGEST_NAME and _NAME.fullmatch(code.strip()):
         return code.removesuffix("()").strip("$@.!")
     return formula(code, dropped)
@@ -80,7 +80,7 @@ def formula(source: str, dropped: Dropped) -> str:
 
 
 def role_text(role: str, content: str, dropped: Dropped) -> str:
-    """What is said of a role of Sphinx or MyST, such as :ref:`the tour <tour>`."""
+    """The spoken text of a Sphinx or MyST role, such as `the tour` for :ref:`the tour <tour>`."""
     if (
         role.startswith(("cite", "foot"))
         or role.endswith(("label", "_tab"))
@@ -97,7 +97,7 @@ def role_text(role: str, content: str, dropped: Dropped) -> str:
 
 
 def unwrapped(text: str) -> str:
-    """The author's line ends are no part of a paragraph. Only between Latin words do they stand for a space."""
+    """A paragraph with its lines joined. A line end becomes a space only between two ASCII characters."""
     lines = [line.strip(" \t") for line in text.split("\n")]
     return _BETWEEN_LATIN.sub(" ", "\n".join(filter(None, lines))).replace("\n", "")
 
@@ -121,7 +121,7 @@ def resolve_superscripts(text: str, dropped: Dropped) -> str:
 
 
 def resolve_line_breaks(paragraph: str) -> str:
-    """Resolve each `LINE_BREAK`: it ends a sentence, unless the author only broke a line to fit its box."""
+    """A paragraph with each `LINE_BREAK` as a line end, or removed where it only wraps a sentence."""
     lines = paragraph.split(LINE_BREAK)
     last_with_stop = paragraph.count(LINE_BREAK, 0, paragraph.rfind("。") + 1)
     pieces = [lines[0]]
@@ -141,7 +141,10 @@ def resolve_line_breaks(paragraph: str) -> str:
 
 
 def tidied(prose: str, dropped: Dropped) -> str:
-    """Of the lines without Japanese, only a term that stands alone stays, and only beside Japanese."""
+    """The prose without leftover TeX, template tags, section numbers and lines that have no Japanese.
+
+    A line that is only a short Latin term stays, if the document has any Japanese.
+    """
     text = _UNKNOWNS.sub(UNK, cleaned(f"\n{prose}\n", _UNSPOKEN, dropped))
     has_japanese = JAPANESE.search(text) is not None
     lines = list(filter(None, map(str.strip, text.split("\n"))))

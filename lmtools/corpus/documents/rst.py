@@ -36,7 +36,7 @@ _DROPPED: dict[type, str] = {
 
 
 class _AnyDirective(Directive):  # type: ignore[misc]
-    """Stands for every directive, so that none runs, reads a file or is unknown."""
+    """Replaces every directive, so that none runs code, reads a file or fails as unknown."""
 
     has_content = True
     option_spec: ClassVar[dict[str, Any]] = {}
@@ -67,14 +67,14 @@ def _text(node: Any, dropped: Dropped) -> str:
         dropped.add(_DROPPED[type(node)], node.astext())
         return ""
     if isinstance(node, nodes.target) and not node.children:
-        # One that follows a link's text repeats that text.
+        # Only explicit targets are counted, since that of an inline link repeats the link's text.
         if node.rawsource.startswith(".."):
             dropped.add(MARKUP, node.rawsource)
         return ""
     if isinstance(node, nodes.literal):
         return prose.inline_code(node.astext(), dropped)
     if isinstance(node, nodes.system_message):
-        # What docutils could not parse, such as a table that is out of line, is still the author's text.
+        # What docutils could not parse, such as a misaligned table, is still the author's text.
         return "".join(
             f"\n{block.astext()}\n" for block in node.findall(nodes.literal_block) if node["level"] > 2
         )

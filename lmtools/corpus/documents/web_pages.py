@@ -1,4 +1,4 @@
-"""HTML, parsed by lexbor. Markdown, notebooks and the chapters of EPUB come this way too."""
+"""HTML, parsed by lexbor. Markdown, notebooks and the chapters of EPUB are also read as HTML."""
 
 import html
 import re
@@ -24,7 +24,7 @@ from lmtools.corpus.dropped import (
 )
 from lmtools.symbols import UNK
 
-# Ends a sentence, where the source's own line ends do not.
+# Marks a sentence end. The line ends of HTML source are only white space.
 _BREAK = "\u2029"
 _BLOCKS = (
     "p, div, br, hr, h1, h2, h3, h4, h5, h6, li, dt, dd, td, th, caption, figcaption, blockquote, section, article, "
@@ -32,7 +32,7 @@ _BLOCKS = (
 )
 _CONTENT = ":is(main, [role=main]):not([hidden], main *, [role=main] *)"
 _OUTSIDE_ARTICLES = ":not(main *, [role=main] *, article *, section *)"
-# The answers of a list of questions, and the like, which a click shows.
+# Hidden text that a click reveals, such as the answers of an FAQ. It is read.
 _COLLAPSED = (
     "dd, [hidden=until-found], [role=tabpanel], [role=region], :is(h2, h3, h4, h5, h6, dt, button, label) + *, "
     + ", ".join(
@@ -40,7 +40,7 @@ _COLLAPSED = (
         for word in ("accordion", "answer", "collaps", "faq", "fold", "panel", "tab-", "toggle")
     )
 )
-# In order: the elements, why they go, and what stands in their place.
+# The elements to drop, in order: their selectors, the reason that is reported, and their replacement.
 _DROPPED = (
     ("script[type^='math/tex;'], math[display=block], .math-display, .math.display, div.math, .katex-display, "
      "mjx-container[display=true], .MathJax_Display, .mwe-math-element-block", DISPLAYED_MATHS, _BREAK),
@@ -73,7 +73,7 @@ _TAG = re.compile("<[^<>]*>")
 
 
 def decoded(markup: str) -> str:
-    """The markup with the letters that it writes as `&#29356;`, so that they can be counted."""
+    """The markup with character references such as `&#29356;` decoded, so that their letters can be counted."""
     return (
         _CHARACTER_REFERENCE.sub(lambda found: html.unescape(found[0]), markup) if "&#" in markup else markup
     )
@@ -81,7 +81,7 @@ def decoded(markup: str) -> str:
 
 @cache
 def _with_hints(selectors: str) -> list[tuple[str, str]]:
-    """Each selector with what a page must hold to match it: its first tag, class, id or attribute."""
+    """Each selector of a comma-separated list, with its first tag, class, id or attribute, which a match needs."""
     parts = [""]
     for piece in selectors.split(", "):
         if parts[-1].count("(") > parts[-1].count(")"):
@@ -95,7 +95,7 @@ def _with_hints(selectors: str) -> list[tuple[str, str]]:
 
 
 def _matching(root: Any, selectors: str, source: str) -> list[Any]:
-    """Searching the page's source is far quicker than trying each selector on each element."""
+    """The elements below `root` that match. For speed, a selector whose hint is not in `source` is not tried."""
     possible = [selector for selector, hint in _with_hints(selectors) if hint in source or hint[0] == ":"]
     # An element that two selectors match is listed twice.
     found = {element.mem_id: element for element in root.css(", ".join(possible))} if possible else {}
@@ -117,17 +117,13 @@ def _count_markup(markup: str, text: str, dropped: Dropped) -> None:
 
 def _drop(element: Any, reason: str, replacement: str, dropped: Dropped) -> None:
     markup = element.html or ""
-    dropped.add(reason, "" if markup.isascii() else _lines_of(markup))
+    # A line break after each tag keeps `Dropped` from taking the sentence that follows for code.
+    dropped.add(reason, "" if markup.isascii() else markup.replace(">", ">\n"))
     element.replace_with(replacement)
 
 
-def _lines_of(markup: str) -> str:
-    """Markup with each tag on a line of its own, so that a sentence is not taken for a part of the tag before it."""
-    return markup.replace(">", ">\n")
-
-
 def page_prose(page: str, dropped: Dropped) -> str:
-    """The prose of a page whose letters the caller has counted."""
+    """The prose of an HTML page. The caller has counted its letters, as `counted_page` does."""
     from selectolax.lexbor import LexborHTMLParser
 
     if "/>" in page:
@@ -142,7 +138,7 @@ def page_prose(page: str, dropped: Dropped) -> str:
         dropped.add(FRONT_MATTER, tree.head.html or "")
         tree.head.decompose()
     source = page.encode("ascii", "ignore").decode().lower()
-    # Inner elements first, since they go with the outer ones.
+    # Inner elements first, since dropping an outer one removes them too.
     for selector, reason, replacement in _DROPPED:
         for element in reversed(_matching(root, selector, source)):
             _drop(element, reason, replacement, dropped)

@@ -1,4 +1,4 @@
-"""The zip archives of XML parts that Office files and EPUB books are."""
+"""Zip archives of XML parts, the container of Office files and EPUB books."""
 
 import io
 import posixpath
@@ -17,7 +17,7 @@ def local_name(element: Any) -> str:
 
 
 class Package:
-    """An archive in memory. `zipfile` unpacks no more than the sizes that it lists, so those can be checked first."""
+    """A zip archive in memory. The listed sizes are checked first, and `zipfile` unpacks no more than those."""
 
     def __init__(self, content: bytes) -> None:
         self._archive = zipfile.ZipFile(io.BytesIO(content))
@@ -25,7 +25,7 @@ class Package:
         if sum(member.file_size for member in members) > MAX_UNPACKED_BYTES:
             limit = MAX_UNPACKED_BYTES >> 20
             raise Unreadable(
-                f"is over {limit} MiB when unpacked; split it, or take its pictures and films out"
+                f"is over {limit} MiB when unpacked; split it, or take its pictures and videos out"
             )
         self._members = {unquote(member.filename).replace("\\", "/").lower(): member for member in members}
 

@@ -28,7 +28,7 @@ _OTHER_RADICALS = """
 """
 _RADICALS = {pair[0]: pair[1] for pair in f"{_KANGXI_RADICALS} {_OTHER_RADICALS}".split()}
 _VOICING_MARKS = {"゛": "\u3099", "゜": "\u309a", "ﾞ": "\u3099", "ﾟ": "\u309a"}
-# ㎡ and its like are units even without a number.
+# Signs such as ㎡ are units even without a number.
 _SQUARES = {sign: unicodedata.normalize("NFKC", sign) for sign in map(chr, range(0x3371, 0x33E0))}
 _UNIT_SIGNS = {sign: UNITS[letters] for sign, letters in _SQUARES.items() if letters in UNITS}
 _BEFORE_NFKC = str.maketrans(_RADICALS | _VOICING_MARKS | _UNIT_SIGNS | {"℃": "度", "℉": "°F"})
@@ -37,7 +37,7 @@ _AFTER_NFKC = TO_WIDE | str.maketrans(
     {"~": "〜", "%": "パーセント", "−": "－", "—": "―", "∕": "／", "∥": "‖", "Ð": "Đ"}
 )
 
-# Characters that are a whole number each. NFKC would drop some, and run ①② together into 12.
+# Circled and Roman numbers. NFKC leaves some unconverted, and would run ①② together into 12.
 _WHOLE_NUMBER = "[①-⑳⓪-⓿❶-➓㉑-㉟㊱-㊿]|(?!Ⅹ[線軸])[Ⅰ-Ⅿ]+|[ⅰ-ⅿ]+"
 _WHOLE_NUMBERS = re.compile(rf"(\d?)((?:{_WHOLE_NUMBER})+)(?=(\d?))")
 _MIXED_FRACTION = re.compile(r"(?<=\d)(?=[¼-¾⅐-⅞])")
@@ -47,13 +47,13 @@ _PRIVATE_USE = re.compile("[\ue000-\uf8ff\U000f0000-\U0010ffff]")
 _SPACES = re.compile(r"\s+")
 _DOTS = re.compile(r"\.{2,}")
 _DOT_IN_A_WORD = re.compile(r"(?<=[A-Za-z])\.(?=[A-Za-z])")
-# As in .py and 3.x. A wide point may end a sentence, before a variable.
+# The point of .py and 3.x. A full-width point is not matched, since it may end a sentence before a variable.
 DOT_BEFORE_AN_ENDING = re.compile(r"(?<![A-Za-zＡ-Ｚａ-ｚ.])\.(?=[a-z])")
 _COMMA = re.compile("(?<![0-9]),|,(?![0-9])")
 
 
 def _values(signs: str) -> list[int]:
-    """ⅩⅣ is one number, and ⅠⅡⅢ or ①② are several."""
+    """The numbers that a run of signs stands for: one for ⅩⅣ, and several for ⅠⅡⅢ or ①②."""
     value = ROMAN_NUMERALS.get(unicodedata.normalize("NFKC", signs).upper())
     return [value] if value else [int(unicodedata.numeric(sign)) for sign in signs]
 
@@ -86,9 +86,10 @@ def _fold_run(run: str) -> str:
 
 
 def fold_characters(text: str) -> tuple[str, str]:
-    """Give each character its one spelling. Digits, and the commas and points that may be theirs, are ASCII.
+    """The text with one spelling for each character, and `unusual`: its runs of other than plain kana and kanji.
 
-    Also gives what the runs of unusual characters became. Later steps look there to see if they have work.
+    Digits, and the commas and points that may belong to them, are ASCII. Later steps search the short `unusual`
+    to see whether they have anything to do.
     """
     parts = _UNUSUAL_RUN.split(text)
     runs = list(map(_fold_run, parts[1::2]))

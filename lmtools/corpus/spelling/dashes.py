@@ -16,12 +16,13 @@ _START_OF_A_NAME = lazy_regex("[ァ-ヺ一-鿿]")
 _EVERY_WORD = r'--all-morphs -F "%ps %pe %f[2]\t" -U "\t"'
 _BYTES_OF_A_KANA = 3
 _LONGEST_WORD = 16
-# Dashes join places most often, so パリ wins over パリー. The dictionary has nearly every lone kana.
+# Dashes most often join place names, so those are cheapest and パリ beats パリー.
+# A single kana is dear, since the dictionary has nearly every one as a word.
 _PLACE_COST, _WORD_COST, _KANA_COST = 9, 10, 20
 
 
 def _cost(katakana: str) -> int:
-    """What it costs to spell this text with the dictionary's words. Fewer words cost less."""
+    """The cost of the cheapest split of this text into the dictionary's words. Fewer words cost less."""
     ending_at = defaultdict(list)
     for row in parser(_EVERY_WORD)(katakana).split("\t"):
         if row:
@@ -38,9 +39,10 @@ def _cost(katakana: str) -> int:
 
 @lru_cache(maxsize=1 << 12)
 def _is_long_vowel(before: str, after: str, word_follows: bool) -> bool:
+    """Whether a dash is ー: `before` and `after` cost no more when joined by ー than as separate words."""
     if len(before) == 1:
         return True
-    # The dictionary has ドルー and ミリー too, as names.
+    # A dash after a unit stays, though the dictionary has the names ドルー and ミリー.
     if re.fullmatch(MEASURE, before) and not after:
         return False
     gain = _cost(before) + _cost(after) - _cost(f"{before}ー{after}")

@@ -1,4 +1,4 @@
-"""The normalisations of earlier releases. Text is spelled by the one that its model was built with."""
+"""The normalisations of earlier releases, since text must be normalised as its model's corpus was."""
 
 import re
 import unicodedata
@@ -23,7 +23,7 @@ _VERSION_NUMBER = re.compile(f"[{NUMERALS}]+(?:点[{NUMERALS}]+){{2,}}")
 
 
 def _with_versions_apart(text: str) -> str:
-    """Both read 3.10.2 as three numbers."""
+    """The text with a version such as 3.10.2 as three separate numbers, as `ja-1` and `ja-2` read it."""
     return _VERSION_NUMBER.sub(lambda number: number[0].replace("点", " "), text)
 
 

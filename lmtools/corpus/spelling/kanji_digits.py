@@ -1,6 +1,6 @@
 """Numbers written digit by digit in kanji, as minutes and vertical text have them: 二〇二四年, 三・五％.
 
-Many words look the same, so a number is respelled only where a row of these tables shows that it is one.
+Many words look the same, so a number is respelled only where one of the patterns here shows that it is one.
 """
 
 import re
@@ -81,26 +81,20 @@ _INTEGERS = (
     f"{_NONZERO}{_DIGIT}(?={_LATER_NUMBERS}パーセント|[万億兆]{_DIGIT}|[時月]{_NUMERAL}+[分日]|年度|世紀)",
     "一二(?=月)",
     f"(?!{any_of(_NEIGHBOURS)}{_END}){_NONZERO}{_DIGIT}{{1,15}}(?={_LATER_NUMBERS}{COUNTER})",
-    # Zeros that only fill a place: 〇四月, 一億〇五〇〇万.
+    # Leading zeros: 〇四月, 一億〇五〇〇万.
     f"〇{_NONZERO}(?=[月日時分秒])",
     f"(?<={_NUMERAL}[万億兆])〇{_DIGIT}{{3}}{_END}",
     "〇(?=パーセント)",
 )
-
-
-def _either(rows: tuple[str, ...]) -> str:
-    return "|".join(rows)
-
-
-# The first row that matches decides.
+# The first pattern that matches decides. A match in a named group is left as it is.
 _NUMBER = lazy_regex(
-    f"(?P<stays>{_either(_UNCHANGED)})"
-    f"|{_either(_DECIMALS)}"
-    f"|(?P<pair>{_either(_PAIRS)})"
+    f"(?P<unchanged>{'|'.join(_UNCHANGED)})"
+    f"|{'|'.join(_DECIMALS)}"
+    f"|(?P<pair>{'|'.join(_PAIRS)})"
     f"|(?!{_DIGIT}{{4}}|.?千){_INTEGER}{_POINT_AND_DIGITS}"
-    f"|{_either(_INTEGERS)}"
+    f"|{'|'.join(_INTEGERS)}"
 )
-# The first of some numerals that may need respelling. The rows are too slow to try everywhere.
+# Finds the start of numerals that may need respelling, since `_NUMBER` is too slow to try at every position.
 _CANDIDATE = re.compile(
     f"{_NUMERAL}(?<!{_NUMERAL}{{2}})(?:(?<={_DIGIT}){_DIGIT}|{_NUMERAL}*・{_DIGIT}|、{_DIGIT}{{3}}|(?<=〇))"
 )
@@ -116,7 +110,7 @@ def _spoken(number: str) -> str:
 
 
 def spell_kanji_digits(text: str) -> str:
-    """Respell numbers written as strings of kanji digits. Characters must be folded, and signs be words.
+    """Respell numbers written as strings of kanji digits. Runs after `fold_characters` and `say_signs`.
 
     >>> spell_kanji_digits("二〇二四年の七五三は、三・五倍の一、五〇〇円")
     '二千二十四年の七五三は、三点五倍の千五百円'

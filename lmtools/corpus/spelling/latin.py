@@ -1,4 +1,4 @@
-"""Words in Latin letters, such as Wi-Fi and word2vec: where they stand, and which are the same word."""
+"""Words in Latin letters, such as Wi-Fi and word2vec: finding them in normalised text, and folding their case."""
 
 import re
 import unicodedata
@@ -22,7 +22,7 @@ _AS_WRITTEN = lazy_regex(
     rf"(?:{_LETTER}|{_SIGN}(?={_LETTER})|[-－‐]?{_DIGIT}{{1,4}}(?![.,．]?{_DIGIT}|{COUNTER}))*"
     r"(?:[+＋]{2}|(?<=[CFＣＦ])[#＃])?"
 )
-# The others are for normalised text, whose letters are wide and whose digits are kanji.
+# The patterns below are for normalised text, whose letters are full-width and whose digits are kanji.
 LATIN = re.compile(f"[{LETTERS}]")
 _ANY_LETTER = re.compile(_LETTER)
 _RUN = re.compile(rf"[{NUMERALS}]?(?:{_LETTER}|[{NUMERALS}+＋＃]|{_SIGN}){{1,{_MAX_CHARACTERS}}}")
@@ -33,7 +33,7 @@ _normalised = lru_cache(maxsize=1 << 16)(normalise)
 
 
 class LatinWord(NamedTuple):
-    """It stands from `start` to `stop` among the characters of a normalised text that are not spaces."""
+    """A Latin word as it was written, and its span in the normalised text, not counting spaces."""
 
     written: str
     start: int
@@ -41,7 +41,7 @@ class LatinWord(NamedTuple):
 
 
 def caseless(word: str) -> str:
-    """Of the same length. Narrow letters keep their case, since only text that is not normalised has them."""
+    """A word with its full-width letters in lower case. ASCII, which only unnormalised text has, is unchanged."""
     return word.translate(_TO_LOWER_CASE)
 
 
@@ -64,7 +64,7 @@ def _written_words(written: str) -> Iterator[str]:
 
 
 def latin_words(written: str, text: str) -> Iterator[LatinWord]:
-    """Those of `text`, which is `written` normalised. Only the latter tells Ｇ七 from Ｇ and 七."""
+    """The Latin words in `text`, the normalised form of `written`. Only `written` tells G7 from G followed by 七."""
     if not LATIN.search(text):
         return
     words = {_normalised(word): word for word, _ in reversed(Counter(_written_words(written)).most_common())}

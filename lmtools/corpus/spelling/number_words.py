@@ -3,7 +3,7 @@
 import string
 from collections.abc import Iterable
 
-# ASCII to full width, except what numbers are written with.
+# ASCII to full width, except digits, points and commas.
 TO_WIDE = {code: chr(code + 0xFEE0) for code in range(0x21, 0x7F) if chr(code) not in string.digits + ".,"}
 
 KANJI_DIGITS = "〇一二三四五六七八九"
@@ -37,17 +37,17 @@ ROMAN_NUMERALS = {_ROMAN_TENS[number // 10] + _ROMAN_ONES[number % 10]: number f
 
 
 def any_of(words: Iterable[str]) -> str:
-    """A pattern for the longest of these words, which hold nothing that is special to `re`."""
+    """A pattern that matches the longest of these words. They are not escaped, so must hold no metacharacters."""
     longest_first = sorted(set(words), key=lambda word: (-len(word), word))
     return f"(?:{'|'.join(longest_first)})"
 
 
-# What is measured, and so often has a decimal or a sign.
+# Units of measure, whose numbers often have a decimal point or a sign.
 _MEASURES = """
     パーセント パー ポイント 倍 万 億 兆 円 銭 元 度 秒 時間 カ月 か月 ヶ月 ケ月 箇月 平方 立方 平米 坪
     キロ センチ ミリ メガ ギガ マイクロ インチ マイル ノット バレル ベーシス
 """
-# What is counted.
+# Counters (助数詞), which follow whole numbers.
 _COUNTERS = """
     年 月 日 時 分 週 世紀 歳 才 代 人 名 件 個 箇 カ所 か所 ヶ所 カ国 か国 ヶ国 回 台 本 枚 冊 頭 匹 羽 隻 機 両
     基 戸 軒 棟 校 社 店 世帯 票 席 議席 点 位 階 号 条 項 章 巻 期 次 割 部 便 種 品目 団体 ページ 文字

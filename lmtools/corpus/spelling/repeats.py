@@ -1,10 +1,10 @@
-"""Marks that repeat: the ／＼ of いろ／＼, which stands for what is before it, and a ー that is drawn out."""
+"""Marks of repetition: the ／＼ of いろ／＼, which repeats the characters before it, and runs of ー."""
 
 import re
 
 from lmtools.corpus.dictionary import parser
 
-# ″ has become two primes by now.
+# `fold_characters` has turned the ″ of ／″＼ into two primes.
 _REPEAT = re.compile("([ぁ-ゖァ-ヺ一-鿿ー]{2,4})(／＼|〳〵|〱|／(?:′′|＂|”)＼|〴〵|〲)")
 _PLAIN_MARKS = ("／＼", "〳〵", "〱")
 _VOICED = str.maketrans(
@@ -16,7 +16,7 @@ _KNOWN_WORDS = r'-F "%m\t" -U "\t"'
 
 
 def _spelled_out(match: re.Match[str]) -> str:
-    """Two characters are repeated, unless only more make a word, as in かわるがわる."""
+    """The match with the last two characters repeated, or more if that makes a known word, as in かわるがわる."""
     before, mark = match.groups()
 
     def repetition(length: int) -> str:
@@ -31,7 +31,7 @@ def _spelled_out(match: re.Match[str]) -> str:
 
 
 def spell_out_repeats(text: str, unusual: str) -> str:
-    """`text` and `unusual` are from `fold_characters`.
+    """The text with marks of repetition spelled out, and ーー as ー. The arguments are from `fold_characters`.
 
     >>> spell_out_repeats("かわる／′′＼とき／′′＼すごーーい", "＼")
     'かわるがわるときどきすごーい'
