@@ -77,12 +77,7 @@ class CommandFacts:
 
     @property
     def uses_gap_model(self) -> bool:
-        return (
-            "crf" in self.pauses
-            or "trigram" in self.pauses
-            or "sample" in self.fillers
-            or "expected" in self.fillers
-        )
+        return not {"crf", "trigram", "sample", "expected"}.isdisjoint([*self.pauses, *self.fillers])
 
 
 _NO_TEXT = {"no input is text": lambda facts: not facts.has_text}
@@ -260,11 +255,8 @@ class Settings:
         if (self.order or 0) > MAX_ORDER and self.tokenizer is None:
             raise UsageError(f"--order must be from 1 to {MAX_ORDER} without --tokenizer, not {self.order}")
         for name in filter(self.is_given, ("tokenizer", "closed_vocab")):
-            conflicts = [
-                other
-                for other in ("closed_vocab", "vocab", "vocab_size", "unit")
-                if other != name and self.is_given(other)
-            ]
+            others = filter(self.is_given, ("closed_vocab", "vocab", "vocab_size", "unit"))
+            conflicts = [other for other in others if other != name]
             if conflicts or self.fillers == "expected":
                 conflict = flag_of(conflicts[0]) if conflicts else "--fillers expected"
                 raise UsageError(
@@ -285,9 +277,7 @@ class Settings:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """An unpickled copy takes the declared defaults again, by which `replace` tells what is given."""
-        state = dict(state)
-        state["defaulted"] = list(state["defaulted"])
-        Settings.__init__(self, **state)
+        Settings.__init__(self, **(state | {"defaulted": list(state["defaulted"])}))
 
     @property
     def memory_bytes(self) -> int | None:
@@ -342,6 +332,7 @@ def names_in(*groups: str) -> list[str]:
 
 _TEXT = ("reading", "machine")
 _ANNOTATING = (*_TEXT, "wording", "gaps", "unit")
+_COMPARED = ("model", "pause_rate", "fillers", "seed", "unit", "cutoff")
 _SCORING = (*_TEXT, "pauses", "fillers", "sentence_end", "unit", "reverse")
 # The flags of each command, and so what its function heeds.
 SETTINGS_OF_COMMANDS = {
@@ -351,18 +342,7 @@ SETTINGS_OF_COMMANDS = {
     "count": names_in(*_ANNOTATING, "expectation", "counting"),
     "vocab": names_in(*_TEXT, "wording", "unit", "vocab_size"),
     "build": list(DECLARED),
-    "compare": names_in(
-        *_TEXT,
-        "wording",
-        "model",
-        "pause_rate",
-        "fillers",
-        "seed",
-        "unit",
-        "expectation",
-        "counting",
-        "cutoff",
-    ),
+    "compare": names_in(*_TEXT, "wording", "expectation", "counting", *_COMPARED),
     "ppl": names_in(*_SCORING),
     "score": names_in(*_SCORING),
     "mix": names_in(*_TEXT),

@@ -46,8 +46,9 @@ from lmtools.runtime.sources import PathLike, takes_streams
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULTS, Settings
 
-_OTHER_RANDOM_RATES = (0.03, 0.2)
-_OTHER_COMMA_SHARES = (0.25, 0.5, 0.75)
+# The further points of the report's two curves, beside those of the rows RANDOM and COMMAS.
+_RANDOM_RATES = (0.03, 0.2)
+_COMMA_SHARES = (0.25, 0.5, 0.75)
 _FILES = ("report.json", "report.csv", "report.tex", "report.html", "perplexity.svg", "calibration.svg")
 _log = logging.getLogger(__name__)
 
@@ -138,12 +139,8 @@ def _compare(texts: _Texts, runner: TrialRunner, test: Words, settings: Settings
     for warning in dict.fromkeys(warning for trial in trials.values() for warning in trial.warnings):
         _log.warning(warning)
     announce("Curves: other rates of random pauses, and some of the commas")
-    randoms = [trials[RANDOM.number]]
-    for rate in _OTHER_RANDOM_RATES:
-        randoms.append(runner.run(texts.recipe(RANDOM, replace(settings, pause_rate=rate))))
-    commas = [trials[COMMAS.number]]
-    for share in _OTHER_COMMA_SHARES:
-        commas.append(runner.run(texts.recipe(COMMAS, settings, share)))
+    randoms = [runner.run(texts.recipe(RANDOM, replace(settings, pause_rate=rate))) for rate in _RANDOM_RATES]
+    commas = [runner.run(texts.recipe(COMMAS, settings, share)) for share in _COMMA_SHARES]
 
     plan = make_plan(RANDOM.settings(settings))
     baseline = trials[1].perplexity
@@ -158,8 +155,8 @@ def _compare(texts: _Texts, runner: TrialRunner, test: Words, settings: Settings
         oov_rate=baseline.oov_rate,
         unknown_types=baseline.unknown_types,
         vocabulary=runner.vocabulary.size,
-        random_curve=_curve(randoms),
-        comma_curve=_curve(commas),
+        random_curve=_curve([trials[RANDOM.number], *randoms]),
+        comma_curve=_curve([trials[COMMAS.number], *commas]),
         calibration=pause_calibration(plan.gaps.written.model, runner.test.running_words()),
         settings={
             "order": plan.counting.order,

@@ -90,12 +90,8 @@ def correct(
         raise UsageError(f"--boldness must be above 0, not {boldness}")
     for place in (output, changes):
         check_output(place, [results, user_dict, *files_of_models(lm)])
-    if (
-        output
-        and changes
-        and len({os.path.realpath(name_of(place)) for place in (output, changes)}) == 1
-        and path_of(output)
-    ):
+    places = [os.path.realpath(name_of(place)) for place in (output, changes) if place]
+    if output and len(set(places)) < len(places) and path_of(output):
         raise UsageError("the text and --changes would go to the same place; name another file for one")
     transcript = Transcript(results)
     if output is not None:

@@ -66,11 +66,7 @@ def _warn_without_choices(path: Input, scored: TimedLists, is_given: dict[str, b
 def _tuned_weights(tuning: Lists, scored: dict[str, TimedLists]) -> dict[str, float]:
     """Each predictor's weight with the fewest phone errors. Of equals, the lowest."""
     counter = phone_counter(scored[TREE], tuning.truths)
-    weights = {}
-    for name, lists in scored.items():
-        (weight,) = counter.best_weights(zip(WEIGHTS_TRIED), lists)
-        weights[name] = float(weight)
-    return weights
+    return {name: float(counter.best_weights(zip(WEIGHTS_TRIED), lists)[0]) for name, lists in scored.items()}
 
 
 @takes_streams

@@ -100,22 +100,17 @@ def _check(options: PatternOptions, components: int) -> None:
 
 def _warn_of_unused(options: PatternOptions, labels: Array) -> None:
     """Name each option that was changed from its default, and cannot change the patterns."""
-    changed = []
-    if options.shrinkage != DEFAULT_SHRINKAGE:
-        changed.append("--shrinkage")
-    if options.smoothing != DEFAULT_FRAME_SMOOTHING:
-        changed.append("--smoothing")
-
+    defaults: dict[str, object] = {"shrinkage": DEFAULT_SHRINKAGE, "smoothing": DEFAULT_FRAME_SMOOTHING}
     if len(set(labels)) == len(labels):
         reason = "each label has only one example; give more"
-        if options.assignment != "linear":
-            changed.append("--assignment")
+        defaults["assignment"] = "linear"
     elif options.distance == "euclidean":
         reason = "--distance euclidean uses no covariances; give order0 or order1"
     else:
         return
-    for flag in changed:
-        _log.warning("%s has no effect, as %s", flag, reason)
+    for name, default in defaults.items():
+        if getattr(options, name) != default:
+            _log.warning("--%s has no effect, as %s", name, reason)
 
 
 @takes_streams
@@ -150,8 +145,7 @@ def train_markov(
     options = PatternOptions(distance, assignment, shrinkage, smoothing)
     _check(options, components)
     examples = read_examples(table, "label")
-    recordings = {example.path for example in examples}
-    check_output(output, [table, *recordings])
+    check_output(output, [table, *{example.path for example in examples}])
     features = features_of(table, examples, components)
     labels = np.array([example.label for example in examples])
     _warn_of_unused(options, labels)
@@ -177,18 +171,11 @@ def classify_markov(model: Input, table: Input, *, times: Sequence[float] | None
         LmtoolsError: The model, the table or a recording is unusable, or the extra `audio` is missing.
     """
     loaded = MarkovModel.load(model)
-    if times and not all(map(math.isfinite, times)):
-        raise UsageError("--time must be in seconds")
     if times:
-        examples = [
-            Example(
-                line=None,
-                file=str(table),
-                path=Path(required_path(table, "a recording with --time")),
-                time=time,
-            )
-            for time in times
-        ]
+        if not all(map(math.isfinite, times)):
+            raise UsageError("--time must be a finite number of seconds")
+        path = Path(required_path(table, "a recording with --time"))
+        examples = [Example(line=None, file=str(table), path=path, time=time) for time in times]
     else:
         examples = read_examples(table)
     features = features_of(table, examples, loaded.patterns.components)

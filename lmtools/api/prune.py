@@ -32,10 +32,8 @@ class PruneResult(Result):
 
 
 def _kept_at_size(losses: list[Array], words: int, size: int) -> list[Array]:
-    min_size = words
-    if losses:
-        protected_bigrams = int(np.isinf(losses[0]).sum())
-        min_size += max(protected_bigrams, 1)
+    # The protected bigrams have an infinite loss. If there are none, one bigram must stay all the same.
+    min_size = words + (max(int(np.isinf(losses[0]).sum()), 1) if losses else 0)
     if size < min_size:
         raise UsageError(
             f"--size must be at least {min_size:,}: every word stays, and the bigrams that decoders need"

@@ -150,11 +150,8 @@ def terms(
     found = []
     for word in track(unsure, "Guessing", len(unsure)):
         counts, written = readings[word]
-        found.append(
-            UnsureTerm(
-                written or without_pos(word), list(filter(None, guesses(word, written))), sum(counts.values())
-            )
-        )
+        guessed = list(filter(None, guesses(word, written)))
+        found.append(UnsureTerm(written or without_pos(word), guessed, sum(counts.values())))
     found.sort(key=lambda each: (-each.count, each.term))
     found = _with_compounds(found, typical)
     if output is not None:

@@ -87,8 +87,10 @@ def tidy(
     suffix = _subtitle_suffix(output, line_length)
     check_output(output, [results, *files_of_models(lm)])
     tokens, times = read_results(results)
-    if suffix and isinstance(times, str):
-        raise input_error(results, None, f"cannot give subtitles, since it {times}")
+    if isinstance(times, str):  # The reason why the results have no times.
+        if suffix:
+            raise input_error(results, None, f"cannot give subtitles, since it {times}")
+        times = {}
     if suffix and len(times) > 1:
         remedy = "give one recording, and join a CTM's segments with Kaldi's utils/convert_ctm.pl"
         raise input_error(
@@ -96,17 +98,15 @@ def tidy(
         )
 
     written = {} if lm is None else _written_forms(lm)
-    if isinstance(times, str):
-        captions = {
-            name: shown_words(words, written, show_fillers=show_fillers) for name, words in tokens.items()
-        }
-    else:
-        captions = {
-            name: timed_caption(words, written, show_fillers=show_fillers) for name, words in times.items()
-        }
+    captions = {
+        name: timed_caption(times[name], written, show_fillers=show_fillers)
+        if times
+        else shown_words(tokens[name], written, show_fillers=show_fillers)
+        for name in times or tokens
+    }
     texts = {name: "".join(word.text for word in words).strip() for name, words in captions.items()}
 
-    if output is not None and suffix and not isinstance(times, str):
+    if output is not None and suffix:
         (name,) = times
         cues = list(cues_of(times[name], captions[name], line_length or LINE_LENGTH))
         write_text(output, subtitle_text(cues, is_webvtt=suffix == _WEBVTT))

@@ -11,7 +11,7 @@ from lmtools.cli.options import (
     Weights,
     file_option,
     output_option,
-    parse_numbers,
+    parse_weights,
     with_settings,
 )
 from lmtools.cli.printing import ngram_sizes, percent, show, table
@@ -75,7 +75,7 @@ def build(
     as_json: Json = False,
 ) -> None:
     """Build a language model (an ARPA file) from documents, texts or count files."""
-    result = lmtools.build(inputs, output, settings, weights=parse_numbers(weights), tune=tune or None)
+    result = lmtools.build(inputs, output, settings, weights=parse_weights(weights), tune=tune or None)
     text = (
         f"Wrote {output}: {ngram_sizes(result.ngrams)}\n"
         f"From {result.words:,} words in {result.documents:,} documents; "

@@ -5,19 +5,14 @@ from typing import Annotated
 import typer
 
 import lmtools
-from lmtools.cli.options import (
-    Arpa,
-    Json,
-)
+from lmtools.cli.options import Arpa, Json, option
 from lmtools.cli.printing import ngram_sizes, show
 from lmtools.settings import DEFAULT_SUM_TOLERANCE
 
 
 def check(
     model: Arpa,
-    tolerance: Annotated[float, typer.Option(metavar="E", help="How far from 1 a sum may be.")] = (
-        DEFAULT_SUM_TOLERANCE
-    ),
+    tolerance: Annotated[float, option("E", "How far from 1 a sum may be.")] = DEFAULT_SUM_TOLERANCE,
     as_json: Json = False,
 ) -> None:
     """Check that a language model sums to 1, and that decoders would read it."""

@@ -2,10 +2,8 @@
 
 from typing import Annotated
 
-import typer
-
 import lmtools
-from lmtools.cli.options import Json, argument, file_option, output_option, results_destination
+from lmtools.cli.options import Json, argument, file_option, option, output_option, results_destination
 from lmtools.cli.printing import show
 
 
@@ -23,7 +21,7 @@ def correct(
         str | None, file_option("Write a table of the changes here, such as changes.tsv.")
     ] = None,
     boldness: Annotated[
-        float, typer.Option(metavar="X", help="Above 1, change more on less evidence; below 1, change less.")
+        float, option("X", "Above 1, change more on less evidence; below 1, change less.")
     ] = 1,
     as_json: Json = False,
 ) -> None:
@@ -33,7 +31,6 @@ def correct(
         results, destination, lm=lm, user_dict=user_dict, changes=changes, boldness=boldness
     )
     count = len(result.changes)
-    text = f"{count:,} change{'s' * (count != 1)}" + (
-        "; --changes lists them" if count and not changes else ""
-    )
+    hint = "; --changes lists them" if count and not changes else ""
+    text = f"{count:,} change{'s' * (count != 1)}{hint}"
     show(result, as_json, text, "-" if changes == "-" else destination)

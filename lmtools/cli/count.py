@@ -2,15 +2,14 @@
 
 from typing import Annotated
 
-import typer
-
 import lmtools
 from lmtools.cli.options import (
     Json,
     TextsOrCounts,
     Weights,
     output_option,
-    parse_numbers,
+    parse_weights,
+    switch,
     with_settings,
 )
 from lmtools.cli.printing import show
@@ -23,10 +22,10 @@ def count(
     output: Annotated[str, output_option("The count file to write.")],
     settings: Settings,
     weights: Weights = None,
-    srilm: Annotated[bool, typer.Option("--srilm", help="Write SRILM's text counts instead.")] = False,
+    srilm: Annotated[bool, switch("--srilm", "Write SRILM's text counts instead.")] = False,
     as_json: Json = False,
 ) -> None:
     """Count n-grams in expectation, or add count files."""
-    result = lmtools.count(inputs, output, settings, weights=parse_numbers(weights), srilm=srilm)
+    result = lmtools.count(inputs, output, settings, weights=parse_weights(weights), srilm=srilm)
     text = f"Wrote {output}: {result.ngrams:,} {result.order}-grams from {result.words:,} words"
     show(result, as_json, text, output)

@@ -5,10 +5,23 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import lmtools
-from lmtools.cli.options import Json, argument, file_option, output_option, results_destination
+from lmtools.cli.options import (
+    BestOutput,
+    Json,
+    Lm,
+    LmWeight,
+    NBest,
+    Reference,
+    Tune,
+    TuneReference,
+    argument,
+    file_option,
+    option,
+    output_option,
+    results_destination,
+    switch,
+)
 from lmtools.cli.printing import error_table, percent, show, table
-from lmtools.cli.rerank import BestOutput as BestOutput
-from lmtools.cli.rerank import NBest, Reference, Tune, TuneReference
 from lmtools.settings import DEFAULT_DURATION_WEIGHT, DEFAULT_LM_WEIGHT
 
 if TYPE_CHECKING:
@@ -20,8 +33,6 @@ duration = typer.Typer(no_args_is_help=True, help="Rescore N-best lists with pho
 Phones = Annotated[list[str], argument("PHONES...", "Timed phones: TSV, .lab, TextGrid or CTM; or folders.")]
 Durations = Annotated[str, argument("DURATIONS", "A duration model from `duration train`.")]
 Sentences = Annotated[str | None, file_option("Each utterance's sentence, for the word and POS questions.")]
-Lm = Annotated[str | None, file_option("An ARPA model for the language scores.")]
-LmWeight = Annotated[float, typer.Option(metavar="A", help="The weight of --lm, and of Kaldi's lm_cost.")]
 _PREDICTORS = {"tree": "tree", "linear_context": "linear, by context", "linear": "linear"}
 
 
@@ -32,12 +43,9 @@ def train_durations(
     dev: Annotated[list[str] | None, file_option("Phones that judge each split.  [default: a fifth]")] = None,
     text: Sentences = None,
     min_leaf: Annotated[
-        int | None,
-        typer.Option(
-            metavar="N", help="Fewest training phones in a leaf.  [default: 1 in 15,000, at least 20]"
-        ),
+        int | None, option("N", "Fewest training phones in a leaf.  [default: 1 in 15,000, at least 20]")
     ] = None,
-    paper: Annotated[bool, typer.Option("--paper", help="Keep to the paper's questions and leaves.")] = False,
+    paper: Annotated[bool, switch("--paper", "Keep to the paper's questions and leaves.")] = False,
     as_json: Json = False,
 ) -> None:
     """Grow the decision tree of durations."""
@@ -118,15 +126,14 @@ def rescore(
     nbest: NBest,
     output: BestOutput = None,
     weight: Annotated[
-        float | None,
-        typer.Option(metavar="W", help=f"The durations' weight.  [default: {DEFAULT_DURATION_WEIGHT}]"),
+        float | None, option("W", f"The durations' weight.  [default: {DEFAULT_DURATION_WEIGHT}]")
     ] = None,
     tune: Tune = None,
     tune_reference: TuneReference = None,
     reference: Reference = None,
     lm: Lm = None,
     lm_weight: LmWeight = DEFAULT_LM_WEIGHT,
-    word_penalty: Annotated[float, typer.Option(metavar="B", help="Added to the score for each word.")] = 0,
+    word_penalty: Annotated[float, option("B", "Added to the score for each word.")] = 0,
     as_json: Json = False,
 ) -> None:
     """Choose each utterance's best hypothesis again, with durations."""

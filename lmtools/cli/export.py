@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 import lmtools
-from lmtools.cli.options import Arpa, Json, file_option, output_option
+from lmtools.cli.options import Arpa, Json, file_option, option, output_option, switch
 from lmtools.cli.printing import percent, show
 
 if TYPE_CHECKING:
@@ -37,12 +37,10 @@ def julius(
         str | None, file_option("A language model from `build --reverse`, for the classic pair.")
     ] = None,
     lexicon: OwnLexicon = None,
-    encoding: Annotated[str, typer.Option(metavar="NAME", help="utf-8 or euc-jp.")] = "utf-8",
-    show_fillers: Annotated[bool, typer.Option("--show-fillers", help="Print fillers in results.")] = False,
-    show_pauses: Annotated[bool, typer.Option("--show-pauses", help="Print <sp> in results.")] = False,
-    reading_weights: Annotated[
-        bool, typer.Option("--reading-weights", help="Weigh readings by their shares.")
-    ] = False,
+    encoding: Annotated[str, option("NAME", "utf-8 or euc-jp.")] = "utf-8",
+    show_fillers: Annotated[bool, switch("--show-fillers", "Print fillers in results.")] = False,
+    show_pauses: Annotated[bool, switch("--show-pauses", "Print <sp> in results.")] = False,
+    reading_weights: Annotated[bool, switch("--reading-weights", "Weigh readings by their shares.")] = False,
     phones: Annotated[
         Literal["plain", "positional"], typer.Option(help="positional is for the dictation kit's DNN.")
     ] = "plain",
@@ -73,9 +71,7 @@ def kaldi(
     phone_table: Annotated[
         str | None, file_option("The acoustic model's phones.txt.  [default: the CSJ recipe's]")
     ] = None,
-    hide_fillers: Annotated[
-        bool, typer.Option("--hide-fillers", help="Keep fillers and <sp> out of results.")
-    ] = False,
+    hide_fillers: Annotated[bool, switch("--hide-fillers", "Keep fillers and <sp> out of results.")] = False,
     extra_readings: ExtraReadings = True,
     as_json: Json = False,
 ) -> None:

@@ -28,9 +28,8 @@ def _agreement(found: "Agreement") -> str:
 
 
 def _passed_over(reason: str, paths: list[str]) -> str:
-    more = [f"and {len(paths) - _PASSED_FILES_SHOWN:,} more, which --json lists"] * (
-        len(paths) > _PASSED_FILES_SHOWN
-    )
+    hidden = len(paths) - _PASSED_FILES_SHOWN
+    more = [f"and {hidden:,} more, which --json lists"] if hidden > 0 else []
     return "\n  ".join([f"Passed over, {reason} ({len(paths):,}):", *paths[:_PASSED_FILES_SHOWN], *more])
 
 

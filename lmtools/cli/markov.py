@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import lmtools
-from lmtools.cli.options import Json, argument, output_option
+from lmtools.cli.options import Json, argument, option, output_option
 from lmtools.cli.printing import percent, show, table
 from lmtools.settings import DEFAULT_FRAME_SMOOTHING, DEFAULT_SHRINKAGE, Assignment, FrameDistance
 
@@ -14,11 +14,9 @@ markov = typer.Typer(no_args_is_help=True, help="Classify syllables by Markov te
 
 Examples = Annotated[str, argument("TABLE", "A TSV of file, time, label and set.")]
 FrameAssignment = Annotated[Assignment, typer.Option(help="How frames of examples go to those of a pattern.")]
-Components = Annotated[int, typer.Option(metavar="N", help="FMS components to use.")]
-Shrinkage = Annotated[float, typer.Option(metavar="N", help="Examples' worth of the shared covariance.")]
-FrameSmoothing = Annotated[
-    int, typer.Option(metavar="N", help="Frames on each side that share a covariance.")
-]
+Components = Annotated[int, option("N", "FMS components to use.")]
+Shrinkage = Annotated[float, option("N", "Examples' worth of the shared covariance.")]
+FrameSmoothing = Annotated[int, option("N", "Frames on each side that share a covariance.")]
 _log = logging.getLogger(__name__)
 
 
@@ -51,9 +49,7 @@ def train(
 def classify(
     model: Annotated[str, argument("MODEL", "From `markov train`.")],
     examples: Annotated[str, argument("TABLE", "A TSV of file and time; or with --time, an audio file.")],
-    time: Annotated[
-        list[float] | None, typer.Option(metavar="S", help="Where a vowel starts; may be repeated.")
-    ] = None,
+    time: Annotated[list[float] | None, option("S", "Where a vowel starts; may be repeated.")] = None,
     as_json: Json = False,
 ) -> None:
     """Print the nearest label of each example."""
@@ -89,8 +85,7 @@ def evaluate(
     ]
     matrix: list[list[object]] = [["", *result.labels]]
     for label, counts in zip(result.labels, result.confusion[distance], strict=True):
-        cells = [count or "." for count in counts]
-        matrix.append([label, *cells])
+        matrix.append([label, *(count or "." for count in counts)])
     text = (
         f"{result.examples:,} examples of {len(result.labels)} labels in {len(result.sets)} sets\n"
         f"{table([('', 'closed', 'open', 'open, without DP'), *rows])}\n\n"

@@ -9,7 +9,7 @@ from lmtools.cli.options import (
     Weights,
     argument,
     file_option,
-    parse_numbers,
+    parse_weights,
     with_settings,
 )
 from lmtools.cli.printing import ngram_sizes, show
@@ -31,6 +31,6 @@ def mix(
 
     Without --weights or --tune, they weigh the same.
     """
-    result = lmtools.mix(models, output, settings, weights=parse_numbers(weights), tune=tune or None)
+    result = lmtools.mix(models, output, settings, weights=parse_weights(weights), tune=tune or None)
     shares = ",".join(f"{weight:.4f}" for weight in result.weights)
     show(result, as_json, f"Wrote {output}: {ngram_sizes(result.ngrams)}\nWeights: {shares}", output)

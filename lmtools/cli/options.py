@@ -21,8 +21,14 @@ SCORING_HELP = {
     "reverse": "The language model runs from last word to first.  [default: as it was built]",
 }
 
-Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
-Weights = Annotated[str | None, typer.Option(metavar="W,W...", help="A weight for each input, as in 1,0.5.")]
+
+def option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text)
+
+
+def switch(flag: str, text: str) -> Any:
+    """An option that takes no value and has no `--no-` form."""
+    return typer.Option(flag, help=text)
 
 
 def output_option(text: str, metavar: str = "FILE") -> Any:
@@ -30,17 +36,28 @@ def output_option(text: str, metavar: str = "FILE") -> Any:
 
 
 def file_option(text: str) -> Any:
-    return typer.Option(metavar="FILE", help=text)
+    return option("FILE", text)
 
 
 def argument(metavar: str, text: str) -> Any:
     return typer.Argument(metavar=metavar, help=text, show_default=False)
 
 
+Json = Annotated[bool, switch("--json", "Print the result as JSON.")]
+Weights = Annotated[str | None, option("W,W...", "A weight for each input, as in 1,0.5.")]
 Texts = Annotated[list[str], argument("TEXT...", "Files or folders; - is standard input.")]
 TextsOrCounts = Annotated[list[str], argument("TEXT_OR_COUNTS...", "Texts, folders or count files.")]
 Arpa = Annotated[str, argument("ARPA", "A language model: an ARPA file, perhaps compressed.")]
 ArpaOutput = Annotated[str, output_option("The language model to write, as an ARPA file.")]
+
+# For the commands that rescore N-best lists.
+NBest = Annotated[str, argument("NBEST", "JSON Lines, a Julius log, or a folder of Kaldi's tables.")]
+BestOutput = Annotated[str | None, output_option("Where to write the results, as Kaldi text.  [default: -]")]
+Tune = Annotated[str | None, file_option("Other N-best lists, on which to tune the weights.")]
+TuneReference = Annotated[str | None, file_option("The references of --tune.  [default: --reference]")]
+Reference = Annotated[str | None, file_option("The references, to count the errors before and after.")]
+Lm = Annotated[str | None, file_option("An ARPA model whose scores replace the decoder's language scores.")]
+LmWeight = Annotated[float, option("A", "The weight of --lm, and of Kaldi's lm_cost.")]
 
 
 def _parameter(name: str, help_text: str | None) -> inspect.Parameter:
@@ -51,12 +68,12 @@ def _parameter(name: str, help_text: str | None) -> inspect.Parameter:
         kind = Literal[declared.kind]
     elif kind is bool and declared.default is None:
         flag += f"/--no-{name}"
-    option = typer.Option(
+    info = typer.Option(
         flag, help=help_text or declared.full_help, metavar=declared.metavar, show_default=False
     )
     # None tells `Settings` that the flag is not given.
     return inspect.Parameter(
-        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind | None, option]
+        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind | None, info]
     )
 
 
@@ -80,17 +97,15 @@ def with_settings(**help_texts: str) -> Callable[[_Command], _Command]:
     return decorate
 
 
-def parse_numbers(text: str | None, flag: str = "--weights") -> list[float] | None:
+def parse_weights(text: str | None) -> list[float] | None:
     if text is None:
         return None
     try:
         return [float(number) for number in text.replace(",", " ").replace(":", " ").split()]
     except ValueError:
-        raise UsageError(f"{flag} must be numbers with commas between them, not {text}") from None
+        raise UsageError(f"--weights must be numbers with commas between them, not {text}") from None
 
 
 def results_destination(output: str | None, as_json: bool) -> str | None:
     """Recognition results go to standard output, unless a file is named or the JSON holds them."""
-    if output:
-        return output
-    return None if as_json else "-"
+    return output or (None if as_json else "-")

@@ -5,13 +5,7 @@ from typing import Annotated
 import typer
 
 import lmtools
-from lmtools.cli.options import (
-    SCORING_HELP,
-    Arpa,
-    Json,
-    argument,
-    with_settings,
-)
+from lmtools.cli.options import SCORING_HELP, Arpa, Json, argument, option, with_settings
 from lmtools.cli.printing import percent, show, table
 from lmtools.settings import Engine, Settings
 
@@ -24,7 +18,7 @@ def ppl(
     tests: Annotated[list[str], argument("TEST...", "Test text, in any format.")],
     settings: Settings,
     engine: Annotated[Engine, typer.Option(help="kenlm also reads KenLM's binary files.")] = "lmtools",
-    unknown_types: Annotated[int | None, typer.Option(metavar="M", help="The m of PP*.")] = None,
+    unknown_types: Annotated[int | None, option("M", "The m of PP*.")] = None,
     as_json: Json = False,
 ) -> None:
     """Corrected and plain perplexity of test text."""

@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from lmtools.runtime.columns import width_of
@@ -39,7 +39,7 @@ def ngram_sizes(sizes: Sequence[int]) -> str:
     return ", ".join(f"{size:,} {order}-grams" for order, size in enumerate(sizes, 1))
 
 
-def error_table(errors_by_name: dict[str, "Errors | None"]) -> str:
+def error_table(errors_by_name: Mapping[str, "Errors | None"]) -> str:
     """A row of counts and rates for each name that has something to score."""
     rows: list[tuple[str, ...]] = [("", "N", "H", "S", "D", "I", "Cor.", "Acc.", "error rate")]
     for name, errors in errors_by_name.items():

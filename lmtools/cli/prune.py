@@ -2,27 +2,16 @@
 
 from typing import Annotated
 
-import typer
-
 import lmtools
-from lmtools.cli.options import (
-    Arpa,
-    ArpaOutput,
-    Json,
-    file_option,
-)
+from lmtools.cli.options import Arpa, ArpaOutput, Json, file_option, option
 from lmtools.cli.printing import ngram_sizes, show
 
 
 def prune(
     model: Arpa,
     output: ArpaOutput,
-    threshold: Annotated[
-        float | None, typer.Option(metavar="T", help="Least gain in perplexity, such as 1e-7.")
-    ] = None,
-    size: Annotated[
-        int | None, typer.Option(metavar="N", help="Number of n-grams to keep, of all orders.")
-    ] = None,
+    threshold: Annotated[float | None, option("T", "Least gain in perplexity, such as 1e-7.")] = None,
+    size: Annotated[int | None, option("N", "Number of n-grams to keep, of all orders.")] = None,
     mirror: Annotated[
         str | None, file_option("The other language model of a Julius pair, whose bigrams must stay.")
     ] = None,

@@ -2,20 +2,22 @@
 
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
 import lmtools
-from lmtools.cli.options import Arpa, Json, argument, file_option, output_option, results_destination
+from lmtools.cli.options import (
+    Arpa,
+    BestOutput,
+    Json,
+    NBest,
+    Reference,
+    Tune,
+    TuneReference,
+    option,
+    results_destination,
+)
 from lmtools.cli.printing import error_table, show
 
 if TYPE_CHECKING:
     from lmtools.api.rerank import Reranking
-
-NBest = Annotated[str, argument("NBEST", "JSON Lines, a Julius log, or a folder of Kaldi's tables.")]
-BestOutput = Annotated[str | None, output_option("Where to write the results, as Kaldi text.  [default: -]")]
-Tune = Annotated[str | None, file_option("Other N-best lists, on which to tune.")]
-TuneReference = Annotated[str | None, file_option("Their true text.  [default: --reference]")]
-Reference = Annotated[str | None, file_option("The true text, for the errors before and after.")]
 
 
 def _describe(result: "Reranking") -> str:
@@ -35,7 +37,7 @@ def _describe(result: "Reranking") -> str:
         test = change.sign_test
         tally = f"better in {test.better} utterances, worse in {test.worse}"
         tests.append(f"Sign test on {unit}: {tally}; p = {test.p_value:.3g}")
-    return "\n".join([summary, error_table({**rows}), *tests])
+    return "\n".join([summary, error_table(rows), *tests])
 
 
 def rerank(
@@ -46,22 +48,13 @@ def rerank(
     tune_reference: TuneReference = None,
     reference: Reference = None,
     lm_weight: Annotated[
-        float | None,
-        typer.Option(
-            metavar="A", help="The model's weight.  [default: tuned; else 0.3, or 10 for a decoder]"
-        ),
+        float | None, option("A", "The model's weight.  [default: tuned; else 0.3, or 10 for a decoder]")
     ] = None,
     word_penalty: Annotated[
-        float | None,
-        typer.Option(
-            metavar="B", help="Added for each word.  [default: tuned; else an average word's cost, or 0]"
-        ),
+        float | None, option("B", "Added for each word.  [default: tuned; else an average word's cost, or 0]")
     ] = None,
     decoder_weight: Annotated[
-        float | None,
-        typer.Option(
-            metavar="C", help="The weight of a decoder's own language score.  [default: tuned; else 0]"
-        ),
+        float | None, option("C", "The weight of a decoder's own language score.  [default: tuned; else 0]")
     ] = None,
     as_json: Json = False,
 ) -> None:

@@ -2,18 +2,16 @@
 
 from typing import Annotated
 
-import typer
-
 import lmtools
-from lmtools.cli.options import Arpa, Json
+from lmtools.cli.options import Arpa, Json, option
 from lmtools.cli.printing import show
 from lmtools.settings import DEFAULT_SAMPLE_COUNT
 
 
 def sample(
     model: Arpa,
-    count: Annotated[int, typer.Option(metavar="N", help="How many to draw.")] = DEFAULT_SAMPLE_COUNT,
-    seed: Annotated[int, typer.Option(metavar="S", help="The same seed draws the same.")] = 0,
+    count: Annotated[int, option("N", "How many to draw.")] = DEFAULT_SAMPLE_COUNT,
+    seed: Annotated[int, option("S", "The same seed draws the same.")] = 0,
     as_json: Json = False,
 ) -> None:
     """Draw sentences from a language model, with their pauses and fillers."""

@@ -7,9 +7,7 @@ from contextlib import closing
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
-from lmtools.cli.options import SCORING_HELP, Arpa, Json, Texts, with_settings
+from lmtools.cli.options import SCORING_HELP, Arpa, Json, Texts, switch, with_settings
 from lmtools.cli.printing import table
 from lmtools.settings import Settings
 
@@ -65,8 +63,7 @@ def score(
     texts: Texts,
     settings: Settings,
     words: Annotated[
-        bool,
-        typer.Option("--words", help="Each word's score, the order that matched, and whether it is unknown."),
+        bool, switch("--words", "Each word's score, the order that matched, and whether it is unknown.")
     ] = False,
     as_json: Json = False,
 ) -> None:

@@ -5,8 +5,16 @@ from typing import Annotated
 import typer
 
 import lmtools
-from lmtools.cli.duration import BestOutput, Lm, LmWeight
-from lmtools.cli.options import Json, argument, file_option, output_option, results_destination
+from lmtools.cli.options import (
+    BestOutput,
+    Json,
+    Lm,
+    LmWeight,
+    argument,
+    file_option,
+    output_option,
+    results_destination,
+)
 from lmtools.cli.printing import percent, show, table
 from lmtools.settings import DEFAULT_LM_WEIGHT, SelectionMethod
 

@@ -6,15 +6,14 @@ from typing import Annotated
 import typer
 
 import lmtools
-from lmtools.cli.options import Json, argument, file_option, output_option
+from lmtools.cli.options import Json, argument, file_option, option, output_option, switch
 from lmtools.cli.printing import show
 
 starter = typer.Typer(no_args_is_help=True, help="Find filled pauses, and recognise the word after each.")
 
 Audio = Annotated[str, argument("AUDIO", "WAV or FLAC; - is 16-bit audio on standard input.")]
 Rate = Annotated[
-    int | None,
-    typer.Option(metavar="HZ", help="The rate of raw mono samples on standard input.  [default: 16000]"),
+    int | None, option("HZ", "The rate of raw mono samples on standard input.  [default: 16000]")
 ]
 
 
@@ -44,12 +43,9 @@ def listen(
     hlist: Annotated[str | None, file_option("That model's triphone list.")] = None,
     margin: Annotated[
         float | None,
-        typer.Option(
-            metavar="X",
-            help="Reject a word that fits worse than free morae by more; inf rejects none.  [default: 1]",
-        ),
+        option("X", "Reject a word that fits worse than free morae by more; inf rejects none.  [default: 1]"),
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print all utterances as JSON at the end.")] = False,
+    as_json: Annotated[bool, switch("--json", "Print all utterances as JSON at the end.")] = False,
 ) -> None:
     """Print each word that is said after a filled pause, as soon as it is known."""
     utterances = lmtools.listen(audio, words, rate=rate, julius=julius, hmm=hmm, hlist=hlist, margin=margin)

@@ -11,8 +11,10 @@ from lmtools.cli.options import (
     Json,
     argument,
     file_option,
+    option,
     output_option,
     results_destination,
+    switch,
     with_settings,
 )
 from lmtools.cli.printing import ngram_sizes, show
@@ -25,7 +27,7 @@ def terms(
     settings: Settings,
     output: Annotated[str | None, output_option("The list to write, such as terms.tsv or terms.csv.")] = None,
     compounds: Annotated[
-        bool, typer.Option("--compounds", help="Also list the compounds that are typical of the text.")
+        bool, switch("--compounds", "Also list the compounds that are typical of the text.")
     ] = False,
     as_json: Json = False,
 ) -> None:
@@ -48,7 +50,7 @@ def add(
         str, argument("TERMS", "A term on each line, perhaps with its reading, POS and a like word.")
     ],
     output: ArpaOutput,
-    boost: Annotated[float, typer.Option(metavar="X", help="Make the terms this many times as likely.")] = 1,
+    boost: Annotated[float, option("X", "Make the terms this many times as likely.")] = 1,
     as_json: Json = False,
 ) -> None:
     """Add terms to a built language model, without its text."""
@@ -68,10 +70,10 @@ def tidy(
     output: Annotated[
         str | None, output_option("Write the text here. A name in .srt or .vtt gives subtitles.")
     ] = None,
-    show_fillers: Annotated[bool, typer.Option("--show-fillers", help="Keep fillers.")] = False,
+    show_fillers: Annotated[bool, switch("--show-fillers", "Keep fillers.")] = False,
     ids: Annotated[bool, typer.Option(help="Start each line with its utterance's id.")] = True,
     line_length: Annotated[
-        int | None, typer.Option(metavar="N", help="Wide characters in a line of subtitles.  [default: 16]")
+        int | None, option("N", "Wide characters in a line of subtitles.  [default: 16]")
     ] = None,
     as_json: Json = False,
 ) -> None:

@@ -3,15 +3,8 @@
 import shlex
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
 import lmtools
-from lmtools.cli.options import (
-    Json,
-    argument,
-    output_option,
-    with_settings,
-)
+from lmtools.cli.options import Json, argument, option, output_option, with_settings
 from lmtools.cli.printing import percent, show, table
 from lmtools.runtime.progress import announce
 from lmtools.settings import DEFAULT_HELD_OUT, DEFAULT_L2, Settings
@@ -38,13 +31,10 @@ def train(
     output: Annotated[str, output_option("The gap model to write.")],
     settings: Settings,
     base: Annotated[
-        str | None,
-        typer.Option(
-            metavar="GAP_MODEL", help="Start from lecture, dialogue or a gap model, for a small corpus."
-        ),
+        str | None, option("GAP_MODEL", "Start from lecture, dialogue or a gap model, for a small corpus.")
     ] = None,
-    held_out: Annotated[float, typer.Option(metavar="SHARE", help="Share to score on.")] = DEFAULT_HELD_OUT,
-    l2: Annotated[float, typer.Option(metavar="C", help="Strength of the CRF's L2 prior.")] = DEFAULT_L2,
+    held_out: Annotated[float, option("SHARE", "Share to score on.")] = DEFAULT_HELD_OUT,
+    l2: Annotated[float, option("C", "Strength of the CRF's L2 prior.")] = DEFAULT_L2,
     as_json: Json = False,
 ) -> None:
     """Learn from speech where pauses and fillers fall. This makes a gap model, and no language model.

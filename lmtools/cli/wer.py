@@ -3,10 +3,8 @@
 from dataclasses import astuple
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
 import lmtools
-from lmtools.cli.options import Json, argument, file_option
+from lmtools.cli.options import Json, argument, file_option, switch
 from lmtools.cli.printing import error_table, show, table
 
 if TYPE_CHECKING:
@@ -49,7 +47,7 @@ def wer(
     utt2spk: Annotated[
         str | None, file_option("Speakers.  [default: each id up to its first - or _]")
     ] = None,
-    score_fillers: Annotated[bool, typer.Option("--score-fillers", help="Count fillers as words.")] = False,
+    score_fillers: Annotated[bool, switch("--score-fillers", "Count fillers as words.")] = False,
     terms: Annotated[str | None, file_option("A term list: count how often each was heard right.")] = None,
     alignment: Annotated[
         str | None, file_option("Write each utterance's alignment here, and the commonest confusions.")
