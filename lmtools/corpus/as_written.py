@@ -17,12 +17,12 @@ DIGITS_AND_LETTERS = lazy_regex(
     rf"|{_KANJI_DIGIT}(?:{_KANJI_DIGIT}{{2,}}|{_KANJI_DIGIT}?・{_KANJI_DIGIT}+))"
 )
 WHOLE_LINES = re.compile(r"(\S(?:.*\S)?)")
-_WIDE = re.compile("[０-９Ａ-Ｚａ-ｚ％－．，：／＆]+")
+_FULL_WIDTH = re.compile("[０-９Ａ-Ｚａ-ｚ％－．，：／＆]+")
 
 
 def written_mark(text: str) -> Mark:
     """A `written` mark for the text, with half-width letters and digits, as recognisers write them."""
-    narrow = _WIDE.sub(lambda wide: unicodedata.normalize("NFKC", wide[0]), INVISIBLE.sub("", text))
+    narrow = _FULL_WIDTH.sub(lambda wide: unicodedata.normalize("NFKC", wide[0]), INVISIBLE.sub("", text))
     return Mark("written", " ".join(narrow.split()))
 
 

@@ -35,7 +35,7 @@ _ALWAYS_A_LOSS = (COMMANDS, COMMENTS, DISPLAYED_MATHS, HIDDEN, UNEXPLAINED)
 # The user chose the tiers or was told of the choice, and what is repeated has been read once.
 _NEVER_A_LOSS = (COPIES, OTHER_TIERS, REPEATS)
 # Thresholds for a warning. A share is of the letters lost plus the letters read.
-_LEAST_LETTERS = 40
+_MIN_LETTERS = 40
 _LARGE_SHARE_FOR_AN_ITEM = 0.2
 _LARGE_SHARE_FOR_A_REASON = 0.4
 
@@ -148,7 +148,7 @@ class Dropped:
         messages = []
         for reason, loss in self._losses.items():
             whole = letters_read + loss.letters
-            if loss.letters >= _LEAST_LETTERS and (
+            if loss.letters >= _MIN_LETTERS and (
                 loss.largest >= _LARGE_SHARE_FOR_AN_ITEM * whole
                 or loss.letters >= _LARGE_SHARE_FOR_A_REASON * whole
             ):

@@ -21,8 +21,8 @@ _ASCII = re.compile("[\t\n\r -~]")
 _KANJI = lazy_regex("[一-鿿]")
 _ASCII_RUN = re.compile(rb"[\t -~]{40,}")
 _SAMPLE_BYTES = 1 << 16
-_LEAST_KANA_PER_KANJI = 0.05
-_KANJI_JUDGED = 2000
+_MIN_KANA_PER_KANJI = 0.05
+_KANJI_SAMPLE_SIZE = 2000
 
 
 def marked_encoding(head: bytes) -> tuple[str, int] | None:
@@ -54,7 +54,7 @@ def _plausibility(text: str) -> float:
 
 def _common_kanji_share(text: str) -> float:
     """The share of the kanji that are in the first level of JIS X 0208."""
-    codes = [kanji.encode("euc_jp", "replace") for kanji in _KANJI.findall(text[:_KANJI_JUDGED])]
+    codes = [kanji.encode("euc_jp", "replace") for kanji in _KANJI.findall(text[:_KANJI_SAMPLE_SIZE])]
     return sum(b"\xb0" <= code < b"\xd0" for code in codes) / max(len(codes), 1)
 
 
@@ -71,7 +71,7 @@ def _guess_utf16(sample: bytes) -> str | None:
     return None
 
 
-def _telling_sample(head: bytes) -> bytes:
+def _non_ascii_sample(head: bytes) -> bytes:
     """The start of the file without its long runs of ASCII, which read alike in every encoding."""
     sample = _ASCII_RUN.sub(b"  ", head[: 2 * _SAMPLE_BYTES])
     if len(sample) <= _SAMPLE_BYTES:
@@ -88,7 +88,7 @@ def guess_encoding(head: bytes) -> str | None:
         return "iso2022_jp_ext" if _ISO_2022_ESCAPE.search(head) else "utf-8"
     if "\ufffd" not in _decode_start(head, "utf-8"):
         return "utf-8"
-    sample = _telling_sample(head)
+    sample = _non_ascii_sample(head)
     text = _decode_start(sample, "utf-8")
     errors = text.count("\ufffd")
     # A few bad bytes in UTF-8 are damage, which is reported with its line when it is reached.
@@ -100,7 +100,7 @@ def guess_encoding(head: bytes) -> str | None:
     best = max(scores, key=lambda name: scores[name])
     # Bytes of any language decode as kanji, and Chinese and Korean encodings have 、 and 。 where EUC-JP does.
     kana = len(_KANA.findall(re.sub("[、。ー]", "", texts[best])))
-    is_japanese = scores[best] > 0 and kana > _LEAST_KANA_PER_KANJI * len(_KANJI.findall(texts[best]))
+    is_japanese = scores[best] > 0 and kana > _MIN_KANA_PER_KANJI * len(_KANJI.findall(texts[best]))
     if best == "euc_jp" and _common_kanji_share(_decode_start(sample, "gbk")) > _common_kanji_share(
         texts[best]
     ):

@@ -90,7 +90,7 @@ FORMATS = (
     Format("eaf", elan, has_tiers=True),
     Format("csj-xml", csj_xml, has_tiers=True),
     Format("textgrid", textgrid, has_tiers=True),
-    *(form for form in DOCUMENT_FORMATS if form.name == "ipynb"),
+    *(fmt for fmt in DOCUMENT_FORMATS if fmt.name == "ipynb"),
     Format("diet", diet, _written),
     Format("whisper", whisper, whisper.is_spoken, has_tiers=True),
     Format("jsonl", json_records, records.is_spoken, has_fields=True),
@@ -109,6 +109,6 @@ FORMATS = (
     Format("csv", csv_records, records.is_spoken, has_fields=True),
     Format("kaldi", kaldi_text),
     Format("tagged", tagged, tagged.is_spoken),
-    *(form for form in DOCUMENT_FORMATS if form.name != "ipynb"),
+    *(fmt for fmt in DOCUMENT_FORMATS if fmt.name != "ipynb"),
     *PLAIN_FORMATS,
 )

@@ -14,16 +14,16 @@ from lmtools.runtime.lazy_regex import lazy_regex
 
 
 @dataclass(frozen=True)
-class _Markup:
+class _Signature:
     """A `kind` of file, known by a pattern that matches at least twice, and in at least `share` of the lines."""
 
     kind: str
-    sign: re.Pattern[str]
+    pattern: re.Pattern[str]
     share: float = 0.5
 
     def is_in(self, lines: list[str]) -> bool:
-        signs = [len(self.sign.findall(line)) for line in filter(self.sign.search, lines)]
-        return sum(signs) >= 2 and len(signs) >= self.share * len(lines)
+        matches = [len(self.pattern.findall(line)) for line in filter(self.pattern.search, lines)]
+        return sum(matches) >= 2 and len(matches) >= self.share * len(lines)
 
 
 _OPENINGS = {
@@ -32,10 +32,10 @@ _OPENINGS = {
     "\\data\\": "an ARPA model",
 }
 _HEADERS = (
-    _Markup(
+    _Signature(
         "a CHAT transcript", re.compile(r"^(?:@(?:UTF8|Begin|Languages|Participants)|\*[A-Z0-9]+:\t)"), 0
     ),
-    _Markup("a corpus with headers of its own", re.compile(r"^[@＠](?:[^\x00-\x7f]|\w+[:：])"), 0),
+    _Signature("a corpus with headers of its own", re.compile(r"^[@＠](?:[^\x00-\x7f]|\w+[:：])"), 0),
 )
 _TIME_CELL = r'"?[0-9:]+[.,][0-9]+"?[\t,;]'
 _TWO_TIMES = re.compile(rf"(?:^|[\t,;]){_TIME_CELL}(?:[^\t,;]*[\t,;])??{_TIME_CELL}")
@@ -58,21 +58,21 @@ _REMEDIES = {
     _LRC: "if it is speech, give --format stamped; otherwise ",
 }
 _MARKUP = (
-    _Markup(
+    _Signature(
         "a table of times that no reader knows",
         _TWO_TIMES,
     ),
-    _Markup(_LRC, re.compile(r"^\[[0-9]+:[0-9]{2}\.[0-9]+\]\S")),
-    _Markup("subtitles that no reader knows", re.compile(r"\d *--> *\d"), 0.2),
-    _Markup("JSON with something else before it", re.compile(r'"\w+": ?["\[{0-9]')),
-    _Markup("HTML or XML", re.compile(rf"{HTML_TAG}|</(?!s>)[A-Za-z][\w:-]*>"), 0.3),
-    _Markup("wiki markup", re.compile(r"\[\[[^\]]+\]\]|\{\{[^}]|^==.+==$|'''"), 0.15),
-    _Markup(
+    _Signature(_LRC, re.compile(r"^\[[0-9]+:[0-9]{2}\.[0-9]+\]\S")),
+    _Signature("subtitles that no reader knows", re.compile(r"\d *--> *\d"), 0.2),
+    _Signature("JSON with something else before it", re.compile(r'"\w+": ?["\[{0-9]')),
+    _Signature("HTML or XML", re.compile(rf"{HTML_TAG}|</(?!s>)[A-Za-z][\w:-]*>"), 0.3),
+    _Signature("wiki markup", re.compile(r"\[\[[^\]]+\]\]|\{\{[^}]|^==.+==$|'''"), 0.15),
+    _Signature(
         "an analyser's output, a word to a line",
         _WORD_AND_POS,
     ),
-    _Markup(_COUNTS, _WITH_COUNT, 0.8),
-    _Markup("sentences with their readings", _TEXT_AND_READING, 0.8),
+    _Signature(_COUNTS, _WITH_COUNT, 0.8),
+    _Signature("sentences with their readings", _TEXT_AND_READING, 0.8),
 )
 
 _NUMBER = re.compile(r"[\d\W_]*\d[\d\W_]*")
@@ -82,26 +82,26 @@ _CHINESE_WORD = re.compile("[的了是在们們这這个個我和有]")
 # What kana become when UTF-8 is read as Shift_JIS or Latin-1, or Shift_JIS as Latin-1; and lost characters.
 _MOJIBAKE = re.compile("[縺繧繝\ufffd]|ã[^\x00-\x7f]|[‚\x82][^\x00-\x7f]")
 _SENTENCE_LONG = re.compile(r"[ぁ-ゖァ-ヺ一-鿿ー、。]{20,}|[^\s\x00-\x7f]{40,}")
-_CHARACTERS_JUDGED = 20_000
+_SAMPLE_CHARACTERS = 20_000
 
 
 def _is_mostly_numbers(text: str) -> bool:
     """Whether numbers make up most of the text. Numbers in a line with hiragana are prose, and do not count."""
-    lines = text[:_CHARACTERS_JUDGED].split("\n")
+    lines = text[:_SAMPLE_CHARACTERS].split("\n")
     fields = [field for line in lines if not HIRAGANA.search(line) for field in re.split(r"[\s,;]+", line)]
     numbers = [field for field in fields if _NUMBER.fullmatch(field)]
     return len(numbers) >= 3 and 2 * len("".join(numbers)) > len("".join("".join(lines).split()))
 
 
 def _is_mojibake(text: str) -> bool:
-    text = text[:_CHARACTERS_JUDGED]
-    signs = len(_MOJIBAKE.findall(text))
+    text = text[:_SAMPLE_CHARACTERS]
+    matches = len(_MOJIBAKE.findall(text))
     beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
-    return signs >= 3 and signs > 0.1 * beyond_ascii
+    return matches >= 3 and matches > 0.1 * beyond_ascii
 
 
 def _is_chinese(text: str) -> bool:
-    text = text[:_CHARACTERS_JUDGED]
+    text = text[:_SAMPLE_CHARACTERS]
     if next(islice(_KANA.finditer(text), len(text) // 50, None), None):
         return False
     kanji = len(_KANJI.findall(text))
@@ -150,11 +150,11 @@ def refuse_unless_plain(source: Source, format_name: str) -> None:
         remedy = f"save its text in a form of docs/reference/inputs.md, or read it as it is with --format {override}"
         raise source.error(1, f"looks like {kind}; {_REMEDIES.get(kind, '')}{remedy}")
     # Take every few lines, so that the checked text comes from all over the file.
-    stride = 1 + sum(map(len, source.sample_lines)) // _CHARACTERS_JUDGED
+    stride = 1 + sum(map(len, source.sample_lines)) // _SAMPLE_CHARACTERS
     _refuse_faults(source, "\n".join(source.sample_lines[::stride]), format_name)
 
 
-def unless_implausible(source: Source, passages: Iterator[Passage], format_name: str) -> Iterator[Passage]:
+def checked_passages(source: Source, passages: Iterator[Passage], format_name: str) -> Iterator[Passage]:
     """Yield the passages of a structured format, and raise LmtoolsError if their start cannot be Japanese text."""
     texts: list[str] = []
     size = 0
@@ -165,7 +165,7 @@ def unless_implausible(source: Source, passages: Iterator[Passage], format_name:
                 "".join(part if isinstance(part, str) else f" {part.form} " for part in passage.parts)
             )
             size += passage.size
-        if size >= _CHARACTERS_JUDGED:
+        if size >= _SAMPLE_CHARACTERS:
             break
     _refuse_faults(source, "\n".join(texts), format_name)
     yield from passages

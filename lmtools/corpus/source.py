@@ -26,8 +26,8 @@ class ReadOptions:
 
 
 DETECT_ALL = ReadOptions()
-_LONGEST_LINE = 2000
-_MOST_VOTERS = 1000
+_MAX_LINE_CHARACTERS = 2000
+_MAX_SAMPLE_LINES = 1000
 _Result = TypeVar("_Result")
 
 
@@ -49,11 +49,11 @@ class Source(TextFile):
     @cached_property
     def sample_lines(self) -> list[str]:
         """The lines that decide the format, in order: the non-blank lines of `sample`, or a seeded subset of them."""
-        lines = [line[:_LONGEST_LINE] for line in self.sample.split("\n") if line.strip()]
-        if len(lines) <= _MOST_VOTERS:
+        lines = [line[:_MAX_LINE_CHARACTERS] for line in self.sample.split("\n") if line.strip()]
+        if len(lines) <= _MAX_SAMPLE_LINES:
             return lines
         # Equal steps could fall on the same line of every record.
-        drawn = random.Random(0).sample(range(len(lines)), _MOST_VOTERS)
+        drawn = random.Random(0).sample(range(len(lines)), _MAX_SAMPLE_LINES)
         return [lines[number] for number in sorted(drawn)]
 
     def share_of_lines(self, fits: Callable[[str], object], comment: str | None = None) -> float:
@@ -63,7 +63,7 @@ class Source(TextFile):
 
     def first_lines(self, count: int, comment: str | None = None) -> list[str]:
         """The first lines that are neither blank nor comments, for detecting the format."""
-        lines = [line[:_LONGEST_LINE] for line in self.head.split("\n", 1000)[:1000]]
+        lines = [line[:_MAX_LINE_CHARACTERS] for line in self.head.split("\n", 1000)[:1000]]
         return [line for line in lines if line.strip() and not (comment and line.startswith(comment))][:count]
 
 
@@ -72,10 +72,10 @@ def once_per_file(work: Callable[[Source], _Result]) -> Callable[[Source], _Resu
     results: dict[Source, _Result] = {}
 
     @wraps(work)
-    def remembered(source: Source) -> _Result:
+    def cached(source: Source) -> _Result:
         if source not in results:
             results[source] = work(source)
             source.callback(results.pop, source)
         return results[source]
 
-    return remembered
+    return cached

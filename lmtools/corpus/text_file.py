@@ -25,7 +25,7 @@ _Piece = TypeVar("_Piece")
 
 BLOCK_BYTES = 4 << 20
 # Line ends are counted in slices of this size, which fit the CPU's cache.
-_CACHED_BYTES = 1 << 18
+_SLICE_BYTES = 1 << 18
 
 # Magic numbers. A file with one of the first set may be a document, so it is refused only when it is read as text.
 _BINARY = {
@@ -60,7 +60,7 @@ class Block:
     @cached_property
     def line_count(self) -> int:
         data = np.frombuffer(self.data, np.uint8)
-        parts = (data[start : start + _CACHED_BYTES] for start in range(0, len(data), _CACHED_BYTES))
+        parts = (data[start : start + _SLICE_BYTES] for start in range(0, len(data), _SLICE_BYTES))
         return sum(int(np.count_nonzero(part == ord("\n"))) for part in parts)
 
     def line_at(self, offset: int) -> int:
@@ -242,7 +242,7 @@ class TextFile(ExitStack):
             if line.strip() and not (comment and line.startswith(comment)):
                 yield number, line
 
-    def _within(
+    def _size_limited(
         self, limit: int, pieces: Iterable[_Piece], size_of: Callable[[_Piece], int]
     ) -> Iterator[_Piece]:
         too_large = self.error(None, f"is over {limit >> 20} MiB, the limit of its format; split it")
@@ -257,9 +257,11 @@ class TextFile(ExitStack):
 
     def whole_text(self, errors: str = "strict", limit: int | None = None) -> str:
         """The file's text, for formats that cannot be read by line. Over `limit` bytes, it raises LmtoolsError."""
-        blocks = self._within(limit or MAX_WHOLE_FILE_BYTES, self.blocks(), lambda block: len(block.data))
+        blocks = self._size_limited(
+            limit or MAX_WHOLE_FILE_BYTES, self.blocks(), lambda block: len(block.data)
+        )
         return "".join(block.text(errors) for block in blocks)
 
     def whole_bytes(self, limit: int) -> bytes:
         chunks: Iterable[bytes] = chain([self._start], iter(self._read, b""))
-        return b"".join(self._within(limit, chunks, bytes.__len__))
+        return b"".join(self._size_limited(limit, chunks, bytes.__len__))

@@ -107,13 +107,13 @@ class UserDictionary:
     def occurrences(self, line: str) -> list[Occurrence]:
         """Every occurrence of a term in a normalised line, from left to right, and longest first at each position."""
         found = []
-        small = caseless(line) if self._has_latin and LATIN.search(line) else line
-        for initial in self._likely_start.finditer(small):
+        folded = caseless(line) if self._has_latin and LATIN.search(line) else line
+        for initial in self._likely_start.finditer(folded):
             start = initial.start()
             for length in self._lengths_by_initial.get(initial[0], ()):
                 stop = start + length
-                if stop <= len(line) and small[start:stop] in self._by_caseless_text:
-                    term = self.by_text.get(line[start:stop], self._by_caseless_text[small[start:stop]])
+                if stop <= len(line) and folded[start:stop] in self._by_caseless_text:
+                    term = self.by_text.get(line[start:stop], self._by_caseless_text[folded[start:stop]])
                     found.append(Occurrence(term, start, stop))
         return found
 

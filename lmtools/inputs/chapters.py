@@ -7,9 +7,9 @@ from lmtools.corpus.dropped import count_letters
 # Code, formulas and line ends differ between formats, but the runs of Japanese between them do not.
 _PHRASE = re.compile("[ぁ-ゖァ-ヺ一-鿿ー]{6,}")
 _SENTENCE = re.compile("[^\n。]+")
-_LEAST_SHARE_REPEATED = 0.75
+_MIN_SHARE_REPEATED = 0.75
 # A conversion may add this many letters without a warning, as a web page adds its title.
-_MOST_LETTERS_UNNOTICED = 20
+_NEGLIGIBLE_LETTERS = 20
 
 
 class Chapters:
@@ -25,16 +25,16 @@ class Chapters:
         """Whether most of the text's phrases were read in other formats. If not, they are recorded as read."""
         phrases = set(_PHRASE.findall(text))
         repeated = sum(self._is_repeated(phrase, format_name) for phrase in phrases)
-        if repeated > _LEAST_SHARE_REPEATED * len(phrases):
+        if repeated > _MIN_SHARE_REPEATED * len(phrases):
             return True
         self._formats.update(dict.fromkeys(set(map(hash, phrases)) - self._formats.keys(), format_name))
         return False
 
-    def own_text(self, text: str, format_name: str) -> list[str]:
+    def new_sentences(self, text: str, format_name: str) -> list[str]:
         """The sentences of a repeated document that no other format has; or none, if they are negligible."""
         own = []
         for sentence in dict.fromkeys(_SENTENCE.findall(text)):
             phrases = _PHRASE.findall(sentence)
             if phrases and not any(self._is_repeated(phrase, format_name) for phrase in phrases):
                 own.append(sentence)
-        return own if count_letters("".join(own)) > _MOST_LETTERS_UNNOTICED else []
+        return own if count_letters("".join(own)) > _NEGLIGIBLE_LETTERS else []

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from lmtools.corpus.dropped import Dropped
 from lmtools.errors import UsageError, input_error
 from lmtools.inputs.folders import Folder, Reason, some_names
-from lmtools.inputs.own_outputs import note_if_among
-from lmtools.inputs.talks import other_forms
+from lmtools.inputs.own_outputs import register_if_inside
+from lmtools.inputs.talks import duplicate_talks
 from lmtools.runtime.files import STANDARD_STREAM, identity
 from lmtools.runtime.progress import announce
 from lmtools.runtime.sources import ONE_INPUT, Input, Output, is_folder, name_of, path_of
@@ -116,7 +116,7 @@ def input_files(
         for file in _files_of(path, of_text=True):
             file.weight, file.input_number = float(weight), place if are_numbered else 0
             files.append(file)
-    repeats = other_forms(sorted(set(filter(None, map(path_of, paths)))))
+    repeats = duplicate_talks(sorted(set(filter(None, map(path_of, paths)))))
     if repeats:
         message = "these repeat talks of other inputs, which now count twice; give their folder instead: %s"
         _log.warning(message, some_names(repeats))
@@ -125,7 +125,7 @@ def input_files(
 
 def note_output(output: Output, inputs: Inputs) -> None:
     """Record a finished text output that lies in an input folder, so that later runs do not read it as input."""
-    note_if_among(output, [name_of(given) for given in listed(inputs) if is_folder(given)])
+    register_if_inside(output, [name_of(given) for given in listed(inputs) if is_folder(given)])
 
 
 def names_of(files: Iterable[InputFile]) -> list[str]:

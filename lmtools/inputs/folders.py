@@ -18,13 +18,13 @@ from lmtools.corpus.source import Source
 from lmtools.errors import LmtoolsError, input_error
 from lmtools.inputs.chapters import Chapters
 from lmtools.inputs.file_names import BUILD_FILES, LOG_ENDINGS, MEDIA, is_build_file, kind_by_ending
-from lmtools.inputs.own_outputs import EARLIER_NOTES, is_work_folder, own_outputs
-from lmtools.inputs.talks import is_media, other_forms
+from lmtools.inputs.own_outputs import LEGACY_REGISTRY, is_work_folder, own_outputs
+from lmtools.inputs.talks import duplicate_talks, is_media
 from lmtools.runtime.files import identity
 from lmtools.runtime.progress import announce
 
 _FILES_NAMED = 8
-_LEAST_SHARE_OF_HIRAGANA = 0.05
+_MIN_SHARE_OF_HIRAGANA = 0.05
 # No program or list of settings has this much Japanese, however many comments it has.
 _SHARE_OF_JAPANESE_IN_PURE_PROSE = 0.8
 _log = logging.getLogger(__name__)
@@ -47,7 +47,7 @@ _OWN = Reason("files that lmtools wrote", "lmtools wrote them")
 _LOOP = Reason("links to folders", "they lead to folders that are read already, or lie above it")
 _BROKEN = Reason("broken links", "they are broken links, or no files")
 _NOT_TEXT = Reason(MEDIA, "they are not text")
-_OTHER_FORM = Reason("files that repeat a talk")
+_DUPLICATE_TALK = Reason("files that repeat a talk")
 _NO_PROSE = Reason("files of data and the like", "it holds no Japanese prose; name the file to have it read")
 
 
@@ -71,7 +71,7 @@ def some_names(paths: Collection[str]) -> str:
 
 
 def _is_prose(text: str) -> bool:
-    return len(HIRAGANA.findall(text)) > _LEAST_SHARE_OF_HIRAGANA * len(text)
+    return len(HIRAGANA.findall(text)) > _MIN_SHARE_OF_HIRAGANA * len(text)
 
 
 def _may_be_japanese(path: str) -> bool:
@@ -104,27 +104,27 @@ class Folder:
         self._loops: set[str] = set()
         entries = self._walk()
         files = [Path(entry) for entry in entries if os.path.isfile(entry) and not self._is_hidden(entry)]
-        notes = [Path(entry) for entry in entries if os.path.basename(entry) == EARLIER_NOTES]
-        self._own = set(map(str, own_outputs(files, notes)))
+        registries = [Path(entry) for entry in entries if os.path.basename(entry) == LEGACY_REGISTRY]
+        self._own = set(map(str, own_outputs(files, registries)))
         texts = [str(file) for file in files if str(file) not in self._own]
         # An English README does not make a corpus a folder of documents.
         self.has_documents = of_text and any(map(_may_be_japanese, filter(kind_named, texts)))
         self._chapters = Chapters()
 
         # Duplicates of a talk are looked for only among the files that no other reason rules out.
-        self._better_forms: dict[str, str] = {}
+        self._duplicates: dict[str, str] = {}
         reasons = {entry: self.reason_to_pass(entry) for entry in entries}
-        self._better_forms = (
-            other_forms([entry for entry in entries if not reasons[entry]]) if of_text else {}
+        self._duplicates = (
+            duplicate_talks([entry for entry in entries if not reasons[entry]]) if of_text else {}
         )
-        reasons |= {entry: self.reason_to_pass(entry) for entry in self._better_forms}
+        reasons |= {entry: self.reason_to_pass(entry) for entry in self._duplicates}
         self.passed_over = {entry: reason for entry, reason in reasons.items() if reason}
         self.kept = [entry for entry in entries if entry not in self.passed_over]
         if self.has_documents:
             # Source formats, such as Markdown, come before the formats that are made from them, such as PDF.
             self.kept.sort(key=lambda file: [*KINDS, None].index(kind_named(file)))
         self.has_several_kinds = len(set(map(kind_named, self.kept))) > 1
-        self._tell()
+        self._report()
 
     def reason_to_pass(self, path: str, content: Content | None = None) -> Reason | None:
         """Why a file is not read, or None if it is.
@@ -140,8 +140,8 @@ class Folder:
             return _LOOP if path in self._loops else _BROKEN
         if self._of_text and is_media(path):
             return Reason(MEDIA) if self.has_documents else _NOT_TEXT
-        if path in self._better_forms:
-            return _OTHER_FORM
+        if path in self._duplicates:
+            return _DUPLICATE_TALK
         if not self.has_documents:
             return None
         if content is None:
@@ -165,7 +165,7 @@ class Folder:
 
     def _as_repeat(self, content: Content) -> Reason:
         cause = "it repeats a document that was read in another format"
-        own = self._chapters.own_text(content.text, content.format_name)
+        own = self._chapters.new_sentences(content.text, content.format_name)
         if own:
             letters, longest = count_letters("".join(own)), max(own, key=count_letters)
             cause += (
@@ -193,13 +193,13 @@ class Folder:
             folders[:] = sorted(set(folders).difference(closed))
         return list(map(str, sorted([*entries, *map(Path, self._loops)])))
 
-    def _tell(self) -> None:
+    def _report(self) -> None:
         """Raise LmtoolsError if the folder has nothing to read, and otherwise report what is passed over."""
         paths: dict[Reason, list[str]] = {}
         for path, reason in self.passed_over.items():
             paths.setdefault(reason, []).append(path)
         counted = Counter({reason.kind: len(paths[reason]) for reason in paths if not reason.cause})
-        del counted[_HIDDEN.kind], counted[_OTHER_FORM.kind]
+        del counted[_HIDDEN.kind], counted[_DUPLICATE_TALK.kind]
         if not self.kept and (counted or _NOT_TEXT in paths):
             raise input_error(
                 self.path, None, "the folder holds only recordings and the like; give their transcripts"
@@ -216,7 +216,7 @@ class Folder:
             announce(
                 f"{self.path}: passed over " + ", ".join(f"{kind} ({n:,})" for kind, n in counted.items())
             )
-        if self._better_forms:
+        if self._duplicates:
             message = "%s: each talk counts once, from %s, so these duplicates are passed over: %s"
-            better = some_names(dict.fromkeys(self._better_forms.values()))
-            _log.warning(message, self.path, better, some_names(self._better_forms))
+            better = some_names(dict.fromkeys(self._duplicates.values()))
+            _log.warning(message, self.path, better, some_names(self._duplicates))

@@ -22,7 +22,7 @@ from lmtools.runtime.leftovers import TEMPORARY_FOLDER
 from lmtools.runtime.sources import Output, name_of
 
 # Earlier releases kept the registry in the input folder, under this name.
-EARLIER_NOTES = ".lmtools-outputs"
+LEGACY_REGISTRY = ".lmtools-outputs"
 _HEAD_BYTES = 512
 _FINGERPRINT_BYTES = 1 << 16
 _WORK_FOLDER = re.compile(rf"{TEMPORARY_FOLDER.pattern}|[0-9a-f]{{40}}\.unfinished|{PRIVATE_PREFIX}[0-9]+")
@@ -36,7 +36,7 @@ _JULIUS_FILES = ("words.dict", "no-reading.txt")
 _KALDI_LISTS = ("silence_phones", "nonsilence_phones", "optional_silence", "extra_questions")
 _KALDI_FILES = ("no-reading.txt", *(f"dict/{name}.txt" for name in ("lexicon", "lexiconp", *_KALDI_LISTS)))
 # Earlier releases wrote no file list. For one file of each set: a pattern in its start, and the set's other files.
-_EARLIER_SETS = {
+_LEGACY_SETS = {
     "lm.jconf": (re.compile(rb"\A# A language model in \S+ Julius finds"), _JULIUS_FILES),
     "make_lang.sh": (re.compile(rb"\n# Makes a lang folder from the files beside"), _KALDI_FILES),
     "report.html": (re.compile(rb"<title>lmtools: "), ("report.json", "report.csv")),
@@ -57,9 +57,9 @@ def _written_with(path: Path, head: bytes) -> list[Path]:
         return [path]
     if path.name == FILE_LIST:
         return listed_files(path)
-    if path.name in _EARLIER_SETS:
-        sign, others = _EARLIER_SETS[path.name]
-        if sign.search(head):
+    if path.name in _LEGACY_SETS:
+        signature, others = _LEGACY_SETS[path.name]
+        if signature.search(head):
             return [path, *(path.parent / name for name in others)]
     return []
 
@@ -88,38 +88,38 @@ def _fingerprint(output: Path) -> tuple[int, str]:
     return size, digest.hexdigest()[:32]
 
 
-def _notes_path() -> Path:
+def _registry_path() -> Path:
     return home_folder("XDG_STATE_HOME", ".local/state") / "lmtools" / "outputs.jsonl"
 
 
-def _read_notes(paths: Iterable[Path]) -> dict[str, list[tuple[int, str]]]:
+def _read_registries(paths: Iterable[Path]) -> dict[str, list[tuple[int, str]]]:
     """The fingerprints that these registries hold for each file name."""
-    notes: dict[str, list[tuple[int, str]]] = {}
+    known: dict[str, list[tuple[int, str]]] = {}
     for path in filter(os.path.isfile, paths):
         for line in path.read_text("ascii", "replace").splitlines():
             with suppress(ValueError, LookupError, TypeError):
-                note = json.loads(line)
-                notes.setdefault(os.path.basename(note["path"]), []).append((note["bytes"], note["ends"]))
-    return notes
+                entry = json.loads(line)
+                known.setdefault(os.path.basename(entry["path"]), []).append((entry["bytes"], entry["ends"]))
+    return known
 
 
-def note_if_among(output: Output, folders: Iterable[str]) -> None:
+def register_if_inside(output: Output, folders: Iterable[str]) -> None:
     """Add `output` to the registry if it lies below one of the `folders`."""
     target = Path(name_of(output)).resolve()
     if is_stream(output) or not any(Path(folder).resolve() in target.parents for folder in folders):
         return
-    path = _notes_path()
+    path = _registry_path()
     size, ends = _fingerprint(target)
     if not can_write(path.parent):
         _log.warning("%s will be read as input with the rest of its folder; move it", output)
-    elif (size, ends) not in _read_notes([path]).get(target.name, ()):
+    elif (size, ends) not in _read_registries([path]).get(target.name, ()):
         path.parent.mkdir(parents=True, exist_ok=True)
         # Appended, so that commands that run side by side keep each other's lines.
         with open(path, "a", encoding="ascii") as stream:
             print(json.dumps({"path": target.name, "bytes": size, "ends": ends}), file=stream)
 
 
-def own_outputs(files: Sequence[Path], earlier_notes: Iterable[Path]) -> set[Path]:
+def own_outputs(files: Sequence[Path], legacy_registries: Iterable[Path]) -> set[Path]:
     """The `files` that lmtools wrote, and that are not to be read with the rest.
 
     Count files and registered text are included only while what they were made from is there too.
@@ -140,8 +140,8 @@ def own_outputs(files: Sequence[Path], earlier_notes: Iterable[Path]) -> set[Pat
         own.update(
             path for path, manifest in count_files.items() if _counts_any_of(real_paths, path, manifest)
         )
-    notes = _read_notes([_notes_path(), *earlier_notes])
-    noted = {path for path in files if path.name in notes and _fingerprint(path) in notes[path.name]}
-    if set(files) - own - noted:
-        own |= noted
+    known = _read_registries([_registry_path(), *legacy_registries])
+    registered = {path for path in files if path.name in known and _fingerprint(path) in known[path.name]}
+    if set(files) - own - registered:
+        own |= registered
     return own.intersection(files)

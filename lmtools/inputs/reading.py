@@ -15,7 +15,7 @@ from lmtools.inputs.files import InputFile
 from lmtools.inputs.folders import Content, Folder
 
 Read = Callable[[Source], tuple[Format, Iterator[Passage]]]
-_CHARACTERS_JUDGED = 100_000
+_SAMPLE_CHARACTERS = 100_000
 _LARGEST_CHAPTER_BYTES = 16 << 20
 _DOCUMENTS_BETWEEN_REPORTS = 256
 
@@ -26,19 +26,19 @@ def _text_of(passage: Passage) -> str:
 
 
 def _look_ahead(
-    folder: Folder, path: str, form: Format, passages: Iterator[Passage], content: Content
+    folder: Folder, path: str, fmt: Format, passages: Iterator[Passage], content: Content
 ) -> list[Passage]:
     """Take as many passages as the folder needs to judge a file, and put their text in `content`."""
-    is_short_text = form.name in ("text", "wrapped") and os.path.getsize(path) <= _LARGEST_CHAPTER_BYTES
-    may_be_chapter = folder.has_several_kinds and (form.name in KINDS or is_short_text)
+    is_short_text = fmt.name in ("text", "wrapped") and os.path.getsize(path) <= _LARGEST_CHAPTER_BYTES
+    may_be_chapter = folder.has_several_kinds and (fmt.name in KINDS or is_short_text)
     taken, texts, size = [], [], 0
     for passage in passages:
         taken.append(passage)
         texts.append(_text_of(passage))
         size += len(texts[-1])
-        if size > _CHARACTERS_JUDGED and not may_be_chapter:
+        if size > _SAMPLE_CHARACTERS and not may_be_chapter:
             break
-    content.format_name, content.text, content.is_whole = form.name, "\n".join(texts), may_be_chapter
+    content.format_name, content.text, content.is_whole = fmt.name, "\n".join(texts), may_be_chapter
     return taken
 
 
@@ -53,8 +53,8 @@ def _open(
     try:
         source = stack.enter_context(Source(file.source, options))
         content.sample = None if source.binary_start else source.head
-        form, passages = read(source)
-        taken = _look_ahead(folder, file.path, form, passages, content)
+        fmt, passages = read(source)
+        taken = _look_ahead(folder, file.path, fmt, passages, content)
     except UsageError:
         raise
     except LmtoolsError as error:
@@ -65,7 +65,7 @@ def _open(
         return None
     if content.fault:
         raise content.fault
-    return source, form, chain(taken, passages)
+    return source, fmt, chain(taken, passages)
 
 
 def passages_of(
@@ -76,8 +76,8 @@ def passages_of(
         opened = _open(file, options, read, stack)
         if opened is None:
             return
-        source, form, passages = opened
-        file.format, file.encoding, file.is_spoken = form.name, source.encoding, form.is_spoken(source)
+        source, fmt, passages = opened
+        file.format, file.encoding, file.is_spoken = fmt.name, source.encoding, fmt.is_spoken(source)
         file.dropped, file.notes = source.dropped, source.notes
         file.units = characters = 0
         for passage in passages:
@@ -88,5 +88,5 @@ def passages_of(
             characters += 0 if isinstance(passage, Block) else passage.size
         file.notes += file.dropped.warnings(characters)
         # A search of the Diet's minutes may rightly find nothing in some month.
-        if not file.units and form.name != "diet":
-            file.notes.append("holds no Japanese prose" if form.name in KINDS else "holds no text")
+        if not file.units and fmt.name != "diet":
+            file.notes.append("holds no Japanese prose" if fmt.name in KINDS else "holds no text")

@@ -16,7 +16,7 @@ from lmtools.errors import LmtoolsError
 _MEDIA = "wav|flac|mp3|m4a|aac|ogg|opus|wma|aiff?|sph|mp4|m4v|mkv|mov|avi|webm|wmv|mpe?g|jpe?g|png|webp|pfsx"
 _MEDIA_FILE = re.compile(rf"\.(?:{_MEDIA})$", re.IGNORECASE)
 # The formats that say most about times and speakers come first.
-_FORMS = (
+_EXTENSIONS = (
     "trn",
     "sdb",
     "xml",
@@ -46,7 +46,7 @@ _NAME = re.compile(
     (?: _ic[0-9]{{2}} (?=-xjtobi) )?
     (?P<unit> {"|".join(_UNITS)} )
     (?: \. (?: {_MEDIA} | ja | jpn? | ja-\w+ ) )*
-    \. (?P<form> {"|".join(_FORMS)} )
+    \. (?P<extension> {"|".join(_EXTENSIONS)} )
     (?: \. (?: gz | bz2 | xz ) )?
     """,
     re.VERBOSE,
@@ -56,22 +56,22 @@ _CSJ_NAME = re.compile(r"[adrsm][0-9]{2}[fm][0-9]{4}\.(?:trn|sdb|xml)")
 
 _FOREIGN_WORD = re.compile("[A-Za-z]+")
 _MIN_SHARE_IN_COMMON = 0.6
-_MOST_FORMS = 32
+_MAX_FILES_PER_TALK = 32
 
 
-class _Form:
+class _TalkFile:
     """A file whose name shows which talk it may hold, and in what format. A lower `rank` is preferred."""
 
     def __init__(self, path: str, name: re.Match[str]) -> None:
         self.path = path
         is_of_csj = _CSJ_NAME.match(name[0]) is not None
         self.folder = "" if is_of_csj else os.path.dirname(path)
-        self.kind = name["form"]
+        self.kind = name["extension"]
         self.talk = name["talk"]
-        self.is_plain = name["form"] == "txt"
-        self.is_of_corpus = is_of_csj or bool(name["unit"]) or name["form"] in ("trn", "sdb")
+        self.is_plain = name["extension"] == "txt"
+        self.is_of_corpus = is_of_csj or bool(name["unit"]) or name["extension"] in ("trn", "sdb")
         self.is_annotation = name["unit"] in _ANNOTATIONS
-        self.rank = (self.is_annotation, _FORMS.index(name["form"]), _UNITS.index(name["unit"]))
+        self.rank = (self.is_annotation, _EXTENSIONS.index(name["extension"]), _UNITS.index(name["unit"]))
 
     @cached_property
     def trigrams(self) -> set[tuple[str, ...]]:
@@ -86,7 +86,7 @@ class _Form:
         units = JAPANESE.findall(text) or _FOREIGN_WORD.findall(text)
         return set(zip(units, units[1:], units[2:], strict=False))
 
-    def repeats(self, other: "_Form") -> bool:
+    def repeats(self, other: "_TalkFile") -> bool:
         """Whether this file duplicates `other`, of the same talk name. Only in CSJ and CEJC do names alone prove it."""
         if self.is_annotation:
             # Each speaker has a file of annotations, so files of equal rank are not duplicates.
@@ -102,29 +102,30 @@ def is_media(path: str) -> bool:
     return _MEDIA_FILE.search(path) is not None
 
 
-def _talks(paths: Sequence[str]) -> Iterator[list[_Form]]:
+def _talks(paths: Sequence[str]) -> Iterator[list[_TalkFile]]:
     """The files grouped by talk name, across folders. A name that very many files share is grouped by folder."""
     names = {path: _NAME.fullmatch(os.path.basename(path).lower()) for path in paths}
-    forms = [_Form(path, name) for path, name in names.items() if name and os.path.isfile(path)]
-    uses = Counter(form.talk for form in forms)
-    talks: dict[tuple[str, str], list[_Form]] = {}
-    for form in forms:
-        talks.setdefault((form.talk, form.folder if uses[form.talk] > _MOST_FORMS else ""), []).append(form)
-    forms.clear()
+    files = [_TalkFile(path, name) for path, name in names.items() if name and os.path.isfile(path)]
+    uses = Counter(file.talk for file in files)
+    talks: dict[tuple[str, str], list[_TalkFile]] = {}
+    for file in files:
+        folder = file.folder if uses[file.talk] > _MAX_FILES_PER_TALK else ""
+        talks.setdefault((file.talk, folder), []).append(file)
+    files.clear()
     while talks:
         # Popping frees one talk's cached trigrams before the next talk is compared.
         yield talks.popitem()[1]
 
 
-def other_forms(paths: Sequence[str]) -> dict[str, str]:
+def duplicate_talks(paths: Sequence[str]) -> dict[str, str]:
     """A map from each of these files that only duplicates a talk to the preferred file of that talk."""
-    better_forms = {}
-    for forms in _talks(paths):
-        kept: list[_Form] = []
-        for form in sorted(forms, key=lambda form: form.rank):
-            better = next(filter(form.repeats, kept), None)
+    preferred = {}
+    for files in _talks(paths):
+        kept: list[_TalkFile] = []
+        for file in sorted(files, key=lambda file: file.rank):
+            better = next(filter(file.repeats, kept), None)
             if better:
-                better_forms[form.path] = better.path
+                preferred[file.path] = better.path
             else:
-                kept.append(form)
-    return dict(sorted(better_forms.items()))
+                kept.append(file)
+    return dict(sorted(preferred.items()))

@@ -19,7 +19,7 @@ _LEADING_RECORDS = 1000
 _LEADING_CHARACTERS = 1 << 20
 
 # A value with its line number, which is None unless the file is JSON Lines.
-_Placed = tuple[int | None, Any]
+_LineAndValue = tuple[int | None, Any]
 
 
 def is_json(source: Source) -> bool:
@@ -36,7 +36,7 @@ def _after_space(text: str, position: int) -> int:
     return space.end() if space else position
 
 
-def _parse(source: Source, text: str, line: int | None) -> list[_Placed]:
+def _parse(source: Source, text: str, line: int | None) -> list[_LineAndValue]:
     """The JSON values that follow one another in `text`, which is the given `line`, or else the whole file."""
     first_line = line or 1
     values = []
@@ -68,14 +68,14 @@ def _is_a_value_per_line(source: Source) -> bool:
 
 
 @once_per_file
-def _values(source: Source) -> tuple[list[_Placed], Iterator[_Placed]]:
+def _values(source: Source) -> tuple[list[_LineAndValue], Iterator[_LineAndValue]]:
     """The file's first values, which are parsed once for both detection and reading, and an iterator of the rest."""
     has_cut_characters = _WHISPER_CPP.search(source.head[:5000]) is not None
     if has_cut_characters or not _is_a_value_per_line(source):
         text = source.whole_text("surrogateescape" if has_cut_characters else "strict")
         return _parse(source, text, None), iter(())
     lines = source.filled_lines()
-    leading: list[_Placed] = []
+    leading: list[_LineAndValue] = []
     size = 0
     for number, line in lines:
         leading += _parse(source, line, number)
@@ -85,13 +85,13 @@ def _values(source: Source) -> tuple[list[_Placed], Iterator[_Placed]]:
     return leading, chain.from_iterable(_parse(source, line, number) for number, line in lines)
 
 
-def _out_of_lists(values: Iterable[_Placed]) -> Iterator[_Placed]:
+def _flattened(values: Iterable[_LineAndValue]) -> Iterator[_LineAndValue]:
     for line, value in values:
-        waiting = [value]
-        while waiting:
-            item = waiting.pop()
+        stack = [value]
+        while stack:
+            item = stack.pop()
             if isinstance(item, list):
-                waiting += reversed(item)
+                stack += reversed(item)
             else:
                 yield line, item
 
@@ -99,7 +99,7 @@ def _out_of_lists(values: Iterable[_Placed]) -> Iterator[_Placed]:
 def leading_records(source: Source) -> list[Any]:
     """The first records, for detection. Each is parsed whole, and `json_records` still yields them."""
     leading, _ = _values(source)
-    return [record for _, record in islice(_out_of_lists(leading), _LEADING_RECORDS)]
+    return [record for _, record in islice(_flattened(leading), _LEADING_RECORDS)]
 
 
 def most_records(source: Source, fit: Callable[[dict[str, Any]], bool]) -> bool:
@@ -111,9 +111,9 @@ def most_records(source: Source, fit: Callable[[dict[str, Any]], bool]) -> bool:
     return 2 * fitting > len(records)
 
 
-def json_records(source: Source) -> Iterator[_Placed]:
+def json_records(source: Source) -> Iterator[_LineAndValue]:
     """Each top-level value, with lists flattened. Its line number comes with it in JSON Lines, and is else None."""
-    return _out_of_lists(chain(*_values(source)))
+    return _flattened(chain(*_values(source)))
 
 
 def json_objects(source: Source) -> Iterator[tuple[int | None, dict[str, Any]]]:

@@ -18,7 +18,7 @@ from lmtools.runtime.sources import Output, name_of
 
 _DELIMITERS = "\t,;"
 _LINES_ABOVE_HEADER = 8
-_ROWS_JUDGED = 1000
+_SAMPLE_ROWS = 1000
 
 # A quoted TSV cell that spans lines. A tab inside it shows that the next row has begun, and the quote was a stray.
 _QUOTED = r'[^"\t]*(?:""[^"\t]*)*'
@@ -75,7 +75,7 @@ def has_rows(source: Source, header: Header) -> bool:
     _allow_long_cells()
     lines = source.head.replace("\0", "").split("\n")[header.line :]
     rows = filter(None, csv.reader(lines, delimiter=header.delimiter, skipinitialspace=True))
-    have_cells = [len(row) > 1 for row in islice(rows, _ROWS_JUDGED)]
+    have_cells = [len(row) > 1 for row in islice(rows, _SAMPLE_ROWS)]
     return 2 * sum(have_cells) >= len(have_cells)
 
 

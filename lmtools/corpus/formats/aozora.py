@@ -9,11 +9,11 @@ from lmtools.corpus.source import Source
 from lmtools.corpus.written.cleaning import EDITOR_NOTES, KANJI, CleaningRule, cleaned, ruby_base
 from lmtools.runtime.lazy_regex import lazy_regex
 
-_RULE = re.compile(r"-{20,}\s*")
+_RULED_LINE = re.compile(r"-{20,}\s*")
 _KEY_HEADING = "テキスト中に現れる記号について"
 _COLOPHON = re.compile(r"底本[：:・]|［＃本文終わり］")
 _SIGN = lazy_regex(f"{_KEY_HEADING}|^底本[：:]|［＃|{KANJI}《[ぁ-ゖー]+》|｜[^｜《]+《", re.MULTILINE)
-_MOST_CHARACTERS_PER_SIGN = 5000
+_MAX_CHARACTERS_PER_SIGN = 5000
 _MARKUP = (
     *EDITOR_NOTES,
     CleaningRule("ruby", re.compile("(?:｜([^｜《》]*))?《[^《》]*》"), ("《",), ruby_base),
@@ -24,7 +24,7 @@ def recognise(source: Source) -> bool:
     if _KEY_HEADING in source.head[:2000]:
         return True
     signs = len(_SIGN.findall(source.sample)) if "《" in source.sample or "底本" in source.sample else 0
-    return signs >= 2 and signs * _MOST_CHARACTERS_PER_SIGN > len(source.sample)
+    return signs >= 2 and signs * _MAX_CHARACTERS_PER_SIGN > len(source.sample)
 
 
 def _without_keys(source: Source, lines: list[str]) -> list[str]:
@@ -32,7 +32,7 @@ def _without_keys(source: Source, lines: list[str]) -> list[str]:
     kept = []
     in_key = False
     for number, line in enumerate(lines):
-        is_rule = _RULE.fullmatch(line) is not None
+        is_rule = _RULED_LINE.fullmatch(line) is not None
         if in_key or (is_rule and _KEY_HEADING in "".join(lines[number : number + 3])):
             source.dropped.add("lines of the key to symbols", line)
             in_key = in_key != is_rule

@@ -7,7 +7,7 @@ from lmtools.corpus.document import Document
 from lmtools.corpus.formats.timed_table import segments
 from lmtools.corpus.source import Source
 from lmtools.corpus.speech.cejc_marks import without_marks
-from lmtools.corpus.speech.timed import picked_documents
+from lmtools.corpus.speech.timed import speaker_documents
 
 _COLUMNS = {"startTime", "endTime", "speakerID"}
 
@@ -18,4 +18,4 @@ def recognise(source: Source) -> bool:
 
 
 def read(source: Source) -> Iterator[Document]:
-    return picked_documents(source, map(without_marks, segments(source)))
+    return speaker_documents(source, map(without_marks, segments(source)))

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from lmtools.corpus.document import Document
 from lmtools.corpus.formats.csj_trn import UNIT, unit_segments
 from lmtools.corpus.source import Source
-from lmtools.corpus.speech.timed import picked_documents
+from lmtools.corpus.speech.timed import speaker_documents
 
 _UNIT_COLUMN = 3
 _TAGGED_COLUMN = 5
@@ -34,4 +34,4 @@ def _pieces(source: Source) -> Iterator[tuple[re.Match[str], int, str]]:
 
 
 def read(source: Source) -> Iterator[Document]:
-    return picked_documents(source, unit_segments(_pieces(source)))
+    return speaker_documents(source, unit_segments(_pieces(source)))

@@ -6,7 +6,7 @@ from itertools import groupby
 
 from lmtools.corpus.document import Document
 from lmtools.corpus.source import Source
-from lmtools.corpus.speech.timed import Segment, picked_documents
+from lmtools.corpus.speech.timed import Segment, speaker_documents
 
 UNIT = re.compile(
     r"""
@@ -54,4 +54,4 @@ def _pieces(source: Source) -> Iterator[tuple[re.Match[str], int, str]]:
 
 
 def read(source: Source) -> Iterator[Document]:
-    return picked_documents(source, unit_segments(_pieces(source)))
+    return speaker_documents(source, unit_segments(_pieces(source)))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from lmtools.corpus.containers.xml_tree import Element, read_xml, root_tag
 from lmtools.corpus.document import Document
 from lmtools.corpus.source import Source
-from lmtools.corpus.speech.timed import Segment, picked_documents, seconds
+from lmtools.corpus.speech.timed import Segment, seconds, speaker_documents
 
 
 def recognise(source: Source) -> bool:
@@ -21,4 +21,4 @@ def _segment(source: Source, unit: Element) -> Segment:
 
 def read(source: Source) -> Iterator[Document]:
     units = read_xml(source, {"IPU", "SUW"}).find("IPU")
-    return picked_documents(source, (_segment(source, unit) for unit in units))
+    return speaker_documents(source, (_segment(source, unit) for unit in units))

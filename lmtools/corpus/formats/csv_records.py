@@ -31,7 +31,7 @@ def recognise(source: Source) -> bool:
     return has_rows(source, header)
 
 
-def _obvious_column(source: Source, first: Header) -> int | None:
+def _inferred_column(source: Source, first: Header) -> int | None:
     """The only column of Japanese text, if the first row is clearly data and not a header; otherwise None."""
     rows = [line.split(first.delimiter) for line in source.first_lines(1000)]
     columns = list(zip(*(row for row in rows if len(row) == len(first.names)), strict=True))
@@ -60,7 +60,7 @@ def _column(source: Source) -> tuple[Header, int]:
     no_header = replace(first, line=0, names=[""] * len(first.names))
     if field.isdecimal() and 1 <= int(field[:9]) <= len(first.names):
         return no_header, int(field) - 1
-    column = None if field else _obvious_column(source, first)
+    column = None if field else _inferred_column(source, first)
     if column is not None:
         source.notes.append(
             f"has no header, and the text is taken from column {column + 1}; --field picks another"

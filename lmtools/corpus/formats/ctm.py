@@ -7,7 +7,7 @@ from dataclasses import replace
 from lmtools.corpus.document import Document
 from lmtools.corpus.formats.kaldi_text import without_pos_tag
 from lmtools.corpus.source import Source
-from lmtools.corpus.speech.timed import Segment, check_times, picked_documents, seconds
+from lmtools.corpus.speech.timed import Segment, check_times, seconds, speaker_documents
 
 _ROW = re.compile(
     r"""
@@ -41,4 +41,4 @@ def segments(source: Source) -> Iterator[Segment]:
 
 def read(source: Source) -> Iterator[Document]:
     words = (replace(segment, text=without_pos_tag(segment.text)) for segment in segments(source))
-    return picked_documents(source, words)
+    return speaker_documents(source, words)

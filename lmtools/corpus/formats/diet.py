@@ -17,21 +17,21 @@ _SHAPES = (
 )
 
 
-def _is_answer(record: dict[str, Any]) -> bool:
+def _is_response(record: dict[str, Any]) -> bool:
     is_empty = record.get("numberOfRecords") == 0 and "text" not in record
     is_error = set(record) == {"message", "details"}
     return is_empty or is_error or any(shape.issubset(record) for shape in _SHAPES)
 
 
 def recognise(source: Source) -> bool:
-    return most_records(source, _is_answer)
+    return most_records(source, _is_response)
 
 
 def _speech_records(source: Source) -> Iterator[dict[str, Any]]:
     for line, page in json_objects(source):
         if "message" in page:
             raise source.error(line, f"is an error from the API ({str(page['message'])[:100]}); get it again")
-        if "speechOrder" not in page and not _is_answer(page):
+        if "speechOrder" not in page and not _is_response(page):
             raise source.error(line, "a record is not from the Diet's API; move it to a file of its own")
         meetings = objects_under(source, line, page, "meetingRecord") or [page]
         for meeting in meetings:

@@ -7,7 +7,7 @@ from lmtools.corpus.containers.xml_tree import Element, read_xml, root_tag
 from lmtools.corpus.document import Document
 from lmtools.corpus.source import Source
 from lmtools.corpus.speech.tiers import tier_documents
-from lmtools.corpus.speech.timed import Segment, seconds, tiles_the_recording
+from lmtools.corpus.speech.timed import Segment, are_contiguous, seconds
 
 _ANNOTATIONS = ("ALIGNABLE_ANNOTATION", "REF_ANNOTATION")
 # A chain of references is as long as the hierarchy of tiers is deep.
@@ -61,7 +61,7 @@ def read(source: Source) -> Iterator[Document]:
         name = tier.attributes.get("TIER_ID", "")
         found = [segment(annotation, name) for annotation in tier.find(*_ANNOTATIONS)]
         # Unlike Praat's empty intervals, empty annotations were made on purpose, so they count in this test.
-        if len(found) > 2 and tiles_the_recording(found):
+        if len(found) > 2 and are_contiguous(found):
             found = [replace(exchange, recording=f"{name} {number}") for number, exchange in enumerate(found)]
         tiers.setdefault(name, []).extend(found)
         if "PARENT_REF" in tier.attributes:

@@ -9,9 +9,9 @@ from lmtools.corpus.containers.tables import Header, find_header, joined_rows, t
 from lmtools.corpus.document import Document
 from lmtools.corpus.normalise import LETTER
 from lmtools.corpus.source import Source
-from lmtools.corpus.speech.cejc_marks import without_any_marks
+from lmtools.corpus.speech.cejc_marks import without_marks_if_cejc
 from lmtools.corpus.speech.tiers import tier_documents
-from lmtools.corpus.speech.timed import Segment, picked_documents, seconds
+from lmtools.corpus.speech.timed import Segment, seconds, speaker_documents
 
 _TIME = r"[0-9]+(?:[:.][0-9]+)*"
 _ROW = re.compile(
@@ -25,7 +25,7 @@ _ROW = re.compile(
 )
 # Times without a colon or a point are milliseconds.
 _COLON_OR_POINT = re.compile("[:.]")
-_LEAST_MILLISECONDS = 100
+_MIN_MILLISECONDS = 100
 # A time column's name is in the user's language. Begin, end and duration come in that order.
 _TIME_COLUMN = re.compile(r"(.+) - (?:hh:mm:ss|ss\.msec|msec|PAL|NTSC|時:分|秒|ミリ秒)")
 _OTHER_COLUMNS = ("Tier", "Participant", "File", "File Path", "ファイル")
@@ -45,7 +45,7 @@ def _is_timed_row(line: str) -> bool:
     if _COLON_OR_POINT.search(row["times"]):
         return True
     start, end = map(float, row["times"].split()[:2])
-    return end - start >= _LEAST_MILLISECONDS and LETTER.search(row["text"]) is not None
+    return end - start >= _MIN_MILLISECONDS and LETTER.search(row["text"]) is not None
 
 
 def _time_columns(header: Header) -> list[int]:
@@ -110,4 +110,4 @@ def read(source: Source) -> Iterator[Document]:
         return tier_documents(source, _tiers_in_columns(source, header))
     rows = joined_rows(source.filled_lines(comment=_COMMENT))
     segments = [_segment(source, number, line) for number, line in rows]
-    return picked_documents(source, without_any_marks(segments))
+    return speaker_documents(source, without_marks_if_cejc(segments))

@@ -16,7 +16,7 @@ _LIST_OF_STRINGS = re.compile(r'\s*(?:\[\s*)+"(?:[^"\\\n]|\\.)*"\s*(?:,\s*"|\]\s
 # JSON under comments is recognised so that it is refused as broken. Its keys would else be read as speakers' names.
 _UNDER_COMMENTS = re.compile(r'(?:(?://|#|/\*).*\n)+[\s\[]*\{\s*"')
 # A path with an unusual name is taken for the text if it holds this share of the characters.
-_OBVIOUS_SHARE = 0.8
+_DOMINANT_SHARE = 0.8
 _LONGEST_WORD = 4
 _PATHS_NAMED = 12
 
@@ -27,14 +27,14 @@ def recognise(source: Source) -> bool:
 
 def _leaves(record: Any) -> Iterator[tuple[str, Any]]:
     """Each innermost value in order, with its keys joined by dots. An empty list counts as a null."""
-    waiting = [("", record)]
-    while waiting:
-        path, value = waiting.pop()
+    stack = [("", record)]
+    while stack:
+        path, value = stack.pop()
         if isinstance(value, dict):
             prefix = f"{path}." if path else ""
-            waiting += [(prefix + key, child) for key, child in reversed(value.items())]
+            stack += [(prefix + key, child) for key, child in reversed(value.items())]
         elif isinstance(value, list):
-            waiting += [(path, child) for child in reversed(value or [None])]
+            stack += [(path, child) for child in reversed(value or [None])]
         else:
             yield path, value
 
@@ -52,7 +52,7 @@ def _text_sizes(records: list[Any]) -> Counter[str]:
     return Counter({path: sum(map(len, texts)) for path, texts in _texts_by_path(records).items()})
 
 
-def _copies(records: list[Any]) -> list[str]:
+def _duplicate_paths(records: list[Any]) -> list[str]:
     """The paths whose text duplicates another's. Of a whole text, its turns and its words, the turns are kept."""
     texts = _texts_by_path(records)
     alike: dict[str, list[str]] = {}
@@ -65,24 +65,24 @@ def _copies(records: list[Any]) -> list[str]:
     return [path for paths in alike.values() for path in sorted(paths, key=rank)[1:]]
 
 
-def _choices(records: list[Any]) -> str:
+def _field_hint(records: list[Any]) -> str:
     paths = [path for path, _ in _text_sizes(records).most_common(_PATHS_NAMED)]
     return f"give --field one of {', '.join(paths)}" if paths else "it holds no text at all"
 
 
 @once_per_file
-def _obvious_field(source: Source) -> str:
+def _inferred_field(source: Source) -> str:
     """The path with the most text. Raises unless it alone has a usual name, or it holds nearly all of the text."""
     records = leading_records(source)
     sizes = _text_sizes(records)
-    for path in _copies(records):
+    for path in _duplicate_paths(records):
         del sizes[path]
     usual = [path for path in sizes if path.rpartition(".")[2] in TEXT_FIELDS]
     for path, size in sizes.most_common(1):
-        if usual == [path] or size >= _OBVIOUS_SHARE * sizes.total():
+        if usual == [path] or size >= _DOMINANT_SHARE * sizes.total():
             source.notes.append(f"the text is taken from `{path}`; --field picks another")
             return path
-    raise source.error(None, f"cannot tell which key holds the text; {_choices(records)}")
+    raise source.error(None, f"cannot tell which key holds the text; {_field_hint(records)}")
 
 
 def _field_of(source: Source, record: Any) -> str:
@@ -93,7 +93,7 @@ def _field_of(source: Source, record: Any) -> str:
     for name in TEXT_FIELDS:
         if name in record and isinstance(record[name], str | None):
             return name
-    return _obvious_field(source)
+    return _inferred_field(source)
 
 
 def _texts(source: Source, line: int | None, record: Any) -> Iterator[str]:
@@ -108,10 +108,10 @@ def _texts(source: Source, line: int | None, record: Any) -> Iterator[str]:
         if path == field or (value is None and field.startswith(f"{path}."))
     ]
     if not values:
-        raise source.error(line, f"a record has no `{field}` that is text; {_choices([record])}")
+        raise source.error(line, f"a record has no `{field}` that is text; {_field_hint([record])}")
     for value in values:
         if not isinstance(value, str | None):
-            raise source.error(line, f"{str(value)[:30]} at `{field}` is not text; {_choices([record])}")
+            raise source.error(line, f"{str(value)[:30]} at `{field}` is not text; {_field_hint([record])}")
         yield value or ""
 
 

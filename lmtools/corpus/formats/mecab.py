@@ -16,12 +16,12 @@ _WITH_COMMAS = re.compile(rf"(?P<surface>[^\t]*)\t(?P<pos>{_POS}),(?P<features>[
 _WITH_TABS = re.compile(
     rf"(?P<surface>[^\t]*)\t(?:(?P<reading>[^\t]*)\t)??[^\t]*\t[^\t]*\t(?P<pos>{_POS})(?:[-\t].*)?"
 )
-_IPADIC_FEATURES, _LEAST_UNIDIC_FEATURES = 9, 13
+_IPADIC_FEATURES, _MIN_UNIDIC_FEATURES = 9, 13
 _IPADIC_PRONUNCIATION, _UNIDIC_PRONUNCIATION = 8, 9
 _END = "EOS"
 # CaboCha's lines for phrases.
 _PHRASE = re.compile(r"\* \d+ -?\d+[A-Z]")
-_LEAST_SHARE_OF_LINES = 0.9
+_MIN_SHARE_OF_LINES = 0.9
 
 
 def _word(line: str) -> TaggedWord | None:
@@ -29,7 +29,7 @@ def _word(line: str) -> TaggedWord | None:
     if found := _WITH_COMMAS.fullmatch(line):
         features = [found["pos"], *found["features"].split(",")]
         reading = ""
-        if len(features) >= _LEAST_UNIDIC_FEATURES:
+        if len(features) >= _MIN_UNIDIC_FEATURES:
             reading = features[_UNIDIC_PRONUNCIATION]
         elif len(features) >= _IPADIC_FEATURES:
             reading = features[_IPADIC_PRONUNCIATION]
@@ -42,7 +42,7 @@ def recognise(source: Source) -> bool:
     def fits(line: str) -> bool:
         return line.strip() == _END or bool(_PHRASE.match(line) or ("\t" in line and _word(line)))
 
-    return "\t" in source.head and source.share_of_lines(fits) >= _LEAST_SHARE_OF_LINES
+    return "\t" in source.head and source.share_of_lines(fits) >= _MIN_SHARE_OF_LINES
 
 
 def lines_of_words(source: Source) -> Iterator[list[TaggedWord]]:

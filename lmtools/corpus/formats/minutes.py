@@ -33,10 +33,10 @@ _LIST_HEADING = re.compile(
     rf"{_MARK}{_WORD}{{0,20}}(?:[出欠]{_SPACE}*席|議事日程|に付した){_WORD}{{0,20}}\s*(?:{_IN_BRACKETS})?\s*$"
 )
 
-_HAPPENING = "者あり|者多し|者なし|声あり|登壇|降壇|退席|着席|退場|入場|起立|挙手|拍手|笑声|朗読|黙[禱祷]"
-_REMARK = rf"笑い?|[^（）()［］\n]{{0,200}}(?:{_HAPPENING})(?:全員|多数|少数)?"
+_EVENT = "者あり|者多し|者なし|声あり|登壇|降壇|退席|着席|退場|入場|起立|挙手|拍手|笑声|朗読|黙[禱祷]"
+_REMARK = rf"笑い?|[^（）()［］\n]{{0,200}}(?:{_EVENT})(?:全員|多数|少数)?"
 _NOTE = rf"〔[^〔〕]{{0,2000}}〕|[（(［\[](?:{_REMARK})[）)］\]]"
-_RULE = rf"(?:[―─—━－＝=＊*◇～-]{_SPACE}*){{2,}}(?:[○◯◇]{_SPACE}*(?:[―─—━－＝=～-]{_SPACE}*)+)?"
+_RULED_LINE = rf"(?:[―─—━－＝=＊*◇～-]{_SPACE}*){{2,}}(?:[○◯◇]{_SPACE}*(?:[―─—━－＝=～-]{_SPACE}*)+)?"
 _NUMERAL = r"[\d〇零一二三四五六七八九十]+"
 _CLOCK = (
     rf"(?:正午|(?:午[前後])?{_SPACE}*{_NUMERAL}{_SPACE}*(?:時(?:{_SPACE}*{_NUMERAL}{_SPACE}*分)?|[:：]\d\d))"
@@ -45,7 +45,7 @@ _PROCEEDING = rf"(?:[開散閉延]{_SPACE}*[議会]|休{_SPACE}*憩|再{_SPACE}*
 _CLOCK_LINE = rf"[（(]?(?:{_PROCEEDING}{_SPACE}*[（(]?)?{_CLOCK}(?:{_SPACE}*{_PROCEEDING})?[）)]?"
 _NOT_SPEECH = (
     CleaningRule("notes such as （拍手） and 〔…〕", re.compile(_NOTE), ("〔", "（", "(", "［", "[")),
-    CleaningRule("rules and times of day", whole_line(f"{_RULE}|{_CLOCK_LINE}")),
+    CleaningRule("rules and times of day", whole_line(f"{_RULED_LINE}|{_CLOCK_LINE}")),
     CleaningRule("agenda items, △…", whole_line(r"△(?![\d〇一二三四五六七八九]).*"), ("△",)),
 )
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from lmtools.corpus.document import Document
 from lmtools.corpus.source import Source
-from lmtools.corpus.speech.cues import cue_documents, restarting
+from lmtools.corpus.speech.cues import cue_documents, split_at_restarts
 from lmtools.corpus.speech.timed import Segment, seconds
 
 _TIME = r"[0-9]{1,3}(?::[0-5][0-9]){1,2}(?:\.[0-9]{1,3})?"
@@ -20,13 +20,13 @@ _STAMP = re.compile(
 )
 _LRC_TAG = re.compile(r"\s*\[[a-z#]+:[^\]]*\]\s*")
 _WORD_TIME = re.compile(rf"<{_TIME}>")
-_LEAST_SHARE_OF_LINES = 0.25
+_MIN_SHARE_OF_LINES = 0.25
 
 
 def recognise(source: Source) -> bool:
     """Whether many lines are only a timestamp. LRC needs `--format`, since most such files hold songs."""
     stamps = sum(bool(stamp["alone"]) for stamp in map(_STAMP.match, source.sample_lines) if stamp)
-    return stamps > 1 and stamps >= _LEAST_SHARE_OF_LINES * len(source.sample_lines)
+    return stamps > 1 and stamps >= _MIN_SHARE_OF_LINES * len(source.sample_lines)
 
 
 def read(source: Source) -> Iterator[Document]:
@@ -42,4 +42,4 @@ def read(source: Source) -> Iterator[Document]:
             cues[-1] = replace(cues[-1], text=f"{cues[-1].text}\n{line}")
     # Each cue lasts until the next, so the times say nothing of pauses.
     shown = [replace(cue, end=max(cue.start, after.start)) for cue, after in pairwise([*cues, cues[-1]])]
-    return cue_documents(source, restarting(shown), is_timed=False)
+    return cue_documents(source, split_at_restarts(shown), is_timed=False)

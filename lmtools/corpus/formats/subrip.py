@@ -15,7 +15,7 @@ from lmtools.corpus.dropped import RUBY
 from lmtools.corpus.normalise import INVISIBLE
 from lmtools.corpus.source import Source, once_per_file
 from lmtools.corpus.speech.captions import NAMES
-from lmtools.corpus.speech.cues import cue_documents, leave_silences
+from lmtools.corpus.speech.cues import cue_documents, shows_pauses
 from lmtools.corpus.speech.timed import Segment, seconds
 from lmtools.corpus.written.cleaning import CleaningRule, cleaned
 
@@ -34,7 +34,7 @@ _BROKEN_TIMES = re.compile(
 _NUMBER = re.compile(r"\s*[0-9]+\s*")
 NOT_A_CUE = re.compile(r"(?:NOTE|STYLE|REGION|WEBVTT)(?:\s|$)")
 _VOICE = re.compile(r"<v(?:\.[^\s>]*)?\s+([^>]*)>")
-_READING = re.compile(r"<rt\b[^>]*>.*?(?:</rt>|(?=</ruby>)|$)", re.MULTILINE)
+_RUBY_TEXT = re.compile(r"<rt\b[^>]*>.*?(?:</rt>|(?=</ruby>)|$)", re.MULTILINE)
 # Word times, and the brackets that stand in for ruby where it cannot be shown.
 _HIDDEN = re.compile(r"<[0-9:.]{5,}>|<rp>.*?</rp>")
 _BREAK = re.compile(r"<br ?/?>", re.IGNORECASE)
@@ -124,14 +124,14 @@ def _marked_up_text(source: Source, cue: _Cue) -> str:
 def _segment(source: Source, cue: _Cue, voice: str, text: str) -> Segment:
     from pysubs2 import SSAFile
 
-    text = cleaned(_HIDDEN.sub("", text), [CleaningRule(RUBY, _READING)], source.dropped)
+    text = cleaned(_HIDDEN.sub("", text), [CleaningRule(RUBY, _RUBY_TEXT)], source.dropped)
     text = _MISREAD.sub(lambda sign: f"&#{ord(sign[0])};", _BREAK.sub("\n", text))
     # pysubs2 drops a last line of digits as the next cue's number, so a dummy number is added.
-    alone = f"0:00:00,0 --> 0:00:01,0\n{text}\n\n0\n"
-    event = SSAFile.from_string(alone, "srt")[0]
-    said = html.unescape(event.plaintext)
+    single_cue = f"0:00:00,0 --> 0:00:01,0\n{text}\n\n0\n"
+    event = SSAFile.from_string(single_cue, "srt")[0]
+    spoken = html.unescape(event.plaintext)
     start, end = (seconds(source, time, cue.line) for time in cue.times.group("start", "end"))
-    return Segment(start, end, said, cue.line, voice, str(cue.recording))
+    return Segment(start, end, spoken, cue.line, voice, str(cue.recording))
 
 
 @once_per_file
@@ -148,7 +148,7 @@ def _segments(source: Source) -> list[Segment]:
 
 
 def is_spoken(source: Source) -> bool:
-    return leave_silences(_segments(source))
+    return shows_pauses(_segments(source))
 
 
 def read(source: Source) -> Iterator[Document]:

@@ -11,7 +11,7 @@ from dataclasses import replace
 from lmtools.corpus.document import Document
 from lmtools.corpus.dropped import OTHER_TIERS, REPEATS, RUBY
 from lmtools.corpus.source import Source, once_per_file
-from lmtools.corpus.speech.cues import cue_documents, leave_silences
+from lmtools.corpus.speech.cues import cue_documents, shows_pauses
 from lmtools.corpus.speech.timed import Segment
 from lmtools.corpus.written.cleaning import CleaningRule, cleaned
 
@@ -97,7 +97,7 @@ def _spoken_styles(source: Source, styles: dict[str, list[Segment]]) -> Iterator
             yield from cues
 
 
-def _named_for_picking(styles: dict[str, list[Segment]], wanted: list[str]) -> Iterator[Segment]:
+def _styles_as_speakers(styles: dict[str, list[Segment]], wanted: list[str]) -> Iterator[Segment]:
     """Every cue, with its style as its speaker if `--tier` names that style or the cue has no speaker."""
     for style, cues in styles.items():
         for cue in cues:
@@ -110,7 +110,7 @@ def _segments(source: Source) -> list[Segment]:
     for number, fields in _dialogues(source):
         styles.setdefault(fields.get("style", "").strip(), []).append(_segment(source, number, fields))
     asked = source.options.tier
-    cues = _spoken_styles(source, styles) if asked is None else _named_for_picking(styles, asked.split(","))
+    cues = _spoken_styles(source, styles) if asked is None else _styles_as_speakers(styles, asked.split(","))
     in_order = sorted(cues, key=lambda cue: cue.line or 0)
     # Outlines and shadows are drawn by showing the same text on several layers.
     distinct = {(cue.start, cue.end, cue.text, cue.speaker): cue for cue in in_order}
@@ -121,7 +121,7 @@ def _segments(source: Source) -> list[Segment]:
 
 
 def is_spoken(source: Source) -> bool:
-    return leave_silences(_segments(source))
+    return shows_pauses(_segments(source))
 
 
 def read(source: Source) -> Iterator[Document]:

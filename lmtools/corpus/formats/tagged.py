@@ -22,11 +22,11 @@ _TAGGED = lazy_regex(
     r"|(?P<older_surface>.+?)\+(?P<older_reading>[^+一-鿿]+)\+[0-9]+(?:/[0-9]+)*"
 )
 # `annotate --unit pos` writes these, and its tokens are to be counted as they are.
-_OF_ANNOTATE = re.compile(r"<sp>:|\S\+F(?!\S)")
+_ANNOTATE_OUTPUT = re.compile(r"<sp>:|\S\+F(?!\S)")
 _PUNCTUATION = re.compile(r"(?<!\S)[、。，．](?![^\s+])")
 _MARKS: dict[str, Part] = {SP: PAUSE_MARK, UNK: UNKNOWN_MARK, UNK.upper(): UNKNOWN_MARK}
-_LEAST_SHARE_OF_TOKENS = 0.5
-_LEAST_SHARE_OF_LINES = 0.3
+_MIN_SHARE_OF_TOKENS = 0.5
+_MIN_SHARE_OF_LINES = 0.3
 
 
 def _word(token: str) -> TaggedWord:
@@ -38,15 +38,15 @@ def _word(token: str) -> TaggedWord:
 
 
 def recognise(source: Source) -> bool:
-    if "+" not in source.head or _OF_ANNOTATE.search(source.sample):
+    if "+" not in source.head or _ANNOTATE_OUTPUT.search(source.sample):
         return False
     words = [token for line in source.sample_lines[:100] for token in line.split() if token[0] != "<"]
-    return sum(_word(token).surface != token for token in words) > _LEAST_SHARE_OF_TOKENS * len(words)
+    return sum(_word(token).surface != token for token in words) > _MIN_SHARE_OF_TOKENS * len(words)
 
 
 def is_spoken(source: Source) -> bool:
     """Whether the file is speech. As in the tokens format, only punctuation without pause marks shows written text."""
-    return tokens.has_own_marks(source) or source.share_of_lines(_PUNCTUATION.search) < _LEAST_SHARE_OF_LINES
+    return tokens.has_own_marks(source) or source.share_of_lines(_PUNCTUATION.search) < _MIN_SHARE_OF_LINES
 
 
 def lines_of_words(source: Source) -> Iterator[list[TaggedWord]]:
@@ -57,7 +57,7 @@ def lines_of_words(source: Source) -> Iterator[list[TaggedWord]]:
 
 def _document(source: Source, lines: list[list[TaggedWord]], *, is_spoken: bool, continues: bool) -> Document:
     parts: list[Part] = []
-    said = []
+    spoken = []
     for words in lines:
         for word in words:
             if word.surface in _MARKS:
@@ -68,24 +68,24 @@ def _document(source: Source, lines: list[list[TaggedWord]], *, is_spoken: bool,
                 parts.append(Mark("filler", normalise_filler(word.surface) or word.surface))
             else:
                 parts.append(f"{word.surface} ")
-                said.append(word)
+                spoken.append(word)
         parts += [] if is_spoken else ["\n"]
-    return SplitDocument(merged_parts(parts), continues, tuple(said))
+    return SplitDocument(merged_parts(parts), continues, tuple(spoken))
 
 
 def documents_of_words(
     source: Source, lines: Iterable[list[TaggedWord]], *, is_spoken: bool
 ) -> Iterator[Document]:
     """Group lines of words into documents: each line if `is_spoken`, and else the sentences up to a blank line."""
-    waiting: list[list[TaggedWord]] = []
+    pending: list[list[TaggedWord]] = []
     size, continues = 0, False
     for words in chain(lines, [[]]):
-        waiting += [words] if words else []
+        pending += [words] if words else []
         size += sum(len(word.surface) for word in words)
         ends_document = is_spoken or not words
-        if waiting and (ends_document or size > PIECE_CHARACTERS):
-            yield _document(source, waiting, is_spoken=is_spoken, continues=continues)
-            waiting, size, continues = [], 0, True
+        if pending and (ends_document or size > PIECE_CHARACTERS):
+            yield _document(source, pending, is_spoken=is_spoken, continues=continues)
+            pending, size, continues = [], 0, True
         continues = continues and not ends_document
 
 

@@ -9,7 +9,7 @@ from lmtools.corpus.dropped import Dropped
 from lmtools.corpus.formats.transcript import SURE_TAG
 from lmtools.corpus.source import Source
 from lmtools.corpus.speech.recognised import note_repeated_phrase
-from lmtools.corpus.written.cleaning import UNSAID, cleaned
+from lmtools.corpus.written.cleaning import UNSPOKEN, cleaned
 
 # A longer document is yielded in pieces, cut at line ends, so that it can span shards.
 PIECE_CHARACTERS = 1 << 16
@@ -41,7 +41,7 @@ def _pieces(text: str) -> Iterator[str]:
 
 
 def _without_markers(text: str, dropped: Dropped) -> str:
-    return _DOCUMENT_MARKER.sub("\n", cleaned(text, UNSAID, dropped)).strip()
+    return _DOCUMENT_MARKER.sub("\n", cleaned(text, UNSPOKEN, dropped)).strip()
 
 
 def whole_document(text: str, dropped: Dropped) -> Document:
@@ -59,7 +59,7 @@ def documents_of(texts: Iterable[str], source: Source) -> Iterator[Document]:
     """The documents of a text that arrives in chunks of whole lines."""
     is_open = False
     for text in texts:
-        text = cleaned(text, UNSAID, source.dropped)
+        text = cleaned(text, UNSPOKEN, source.dropped)
         if "<" in text:
             text = _DOCUMENT_MARKER.sub("\n\n", text)
         # The previous chunk ended with a line end, which may be the first of a blank line's two.
@@ -74,8 +74,8 @@ def documents_of(texts: Iterable[str], source: Source) -> Iterator[Document]:
 
 def documents_of_lines(lines: Iterator[str], source: Source) -> Iterator[Document]:
     """The documents of a text that arrives as lines without their line ends."""
-    runs = iter(lambda: "".join(f"{line}\n" for line in islice(lines, _LINES_AT_ONCE)), "")
-    return documents_of(runs, source)
+    chunks = iter(lambda: "".join(f"{line}\n" for line in islice(lines, _LINES_AT_ONCE)), "")
+    return documents_of(chunks, source)
 
 
 def read(source: Source) -> Iterator[Document]:

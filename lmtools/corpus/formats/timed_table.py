@@ -10,9 +10,9 @@ from lmtools.corpus.document import Document
 from lmtools.corpus.normalise import LETTER
 from lmtools.corpus.records import TEXT_FIELDS
 from lmtools.corpus.source import Source, once_per_file
-from lmtools.corpus.speech.cejc_marks import without_any_marks
-from lmtools.corpus.speech.cues import cue_documents, leave_silences, restarting
-from lmtools.corpus.speech.timed import Segment, picked_documents, seconds
+from lmtools.corpus.speech.cejc_marks import without_marks_if_cejc
+from lmtools.corpus.speech.cues import cue_documents, shows_pauses, split_at_restarts
+from lmtools.corpus.speech.timed import Segment, seconds, speaker_documents
 
 _START = ("start", "starttime", "begin", "begintime", "xmin", "tmin", "onset", "開始", "開始時刻", "開始時間")
 _END = ("end", "endtime", "stop", "xmax", "tmax", "offset", "終了", "終了時刻", "終了時間")
@@ -119,10 +119,10 @@ def _is_whispers(source: Source) -> bool:
 
 
 def is_spoken(source: Source) -> bool:
-    return not _is_whispers(source) or leave_silences(segments(source))
+    return not _is_whispers(source) or shows_pauses(segments(source))
 
 
 def read(source: Source) -> Iterator[Document]:
     if _is_whispers(source):
-        return cue_documents(source, restarting(segments(source)), is_timed=is_spoken(source))
-    return picked_documents(source, without_any_marks(segments(source)))
+        return cue_documents(source, split_at_restarts(segments(source)), is_timed=is_spoken(source))
+    return speaker_documents(source, without_marks_if_cejc(segments(source)))

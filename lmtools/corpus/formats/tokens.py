@@ -20,18 +20,18 @@ _SPACED_MARKER = re.compile(r"[ \t]*(?:</?s>|<sp>(?!:)|[|｜])[ \t]*")
 _POS = re.compile(r"(?<=\S)[+/]\S*[詞辞号]\S*")
 _SPACE_BESIDE_JAPANESE = re.compile(r"(?<=[^\s\x00-\x7f])[ \t]+(?=\S)|(?<=\S)[ \t]+(?=[^\s\x00-\x7f])")
 # Split Japanese has a space for every two characters or so; spaced prose has far fewer.
-_LEAST_SPACES_PER_CHARACTER = 0.25
-_LEAST_SHARE_OF_JAPANESE = 0.05
-_LEAST_SHARE_OF_LINES = 0.3
+_MIN_SPACES_PER_CHARACTER = 0.25
+_MIN_SHARE_OF_JAPANESE = 0.05
+_MIN_SHARE_OF_LINES = 0.3
 
 
 def is_punctuated(source: Source) -> bool:
-    return source.share_of_lines(PUNCTUATION.search) >= _LEAST_SHARE_OF_LINES
+    return source.share_of_lines(PUNCTUATION.search) >= _MIN_SHARE_OF_LINES
 
 
 def has_own_marks(source: Source) -> bool:
     """Whether many lines have a pause `<sp>` or a filler `+F`."""
-    return source.share_of_lines(_MARK.search) >= _LEAST_SHARE_OF_LINES
+    return source.share_of_lines(_MARK.search) >= _MIN_SHARE_OF_LINES
 
 
 def _japanese_characters(text: str) -> int:
@@ -44,7 +44,7 @@ def is_split_japanese(source: Source) -> bool:
         return False
     text = _POS.sub("", _SPACED_MARKER.sub("\n", _FILLER.sub("え", text)))
     spaces = len(_SPACE_BESIDE_JAPANESE.findall(text))
-    return 0 < _LEAST_SPACES_PER_CHARACTER * _japanese_characters(text) <= spaces
+    return 0 < _MIN_SPACES_PER_CHARACTER * _japanese_characters(text) <= spaces
 
 
 def is_foreign(source: Source) -> bool:
@@ -52,7 +52,7 @@ def is_foreign(source: Source) -> bool:
     lines = source.sample_lines
     bare = [_FILLER.sub("", line) if "+F" in line else line for line in lines]
     japanese = [line for line in bare if JAPANESE.search(line) or "。" in line or "、" in line]
-    return sum(map(len, japanese)) <= _LEAST_SHARE_OF_JAPANESE * sum(map(len, lines))
+    return sum(map(len, japanese)) <= _MIN_SHARE_OF_JAPANESE * sum(map(len, lines))
 
 
 def recognise(source: Source) -> bool:

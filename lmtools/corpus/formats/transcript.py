@@ -11,26 +11,26 @@ from lmtools.corpus.written.line_labels import Labels
 
 # Only transcripts have the first pattern. Prose may have the second too: bars, and brackets such as (A 案).
 SURE_TAG = re.compile(r"[(（](?:[FＦ][\sぁ-ゖァ-ヺ]|[DＤ][2２]?\s[ぁ-ゖ])|\(P\)|<P:")
-_DOUBTFUL_MARK = re.compile(rf"{TAG_START.pattern} | <sp>(?!:) | [|｜](?![^|｜《]*《)", re.VERBOSE)
+_AMBIGUOUS_MARK = re.compile(rf"{TAG_START.pattern} | <sp>(?!:) | [|｜](?![^|｜《]*《)", re.VERBOSE)
 _ROW_OF_A_TABLE = re.compile(r"\s*[|｜](?:[\s=-].*|.*\s)[|｜]\s*")
-_MOST_CHARACTERS_PER_SURE_TAG = 500
-_MOST_CHARACTERS_PER_MARK = 80
+_MAX_CHARACTERS_PER_SURE_TAG = 500
+_MAX_CHARACTERS_PER_MARK = 80
 
 
 def _is_tagged(lines: Sequence[str]) -> bool:
     tags = sum(len(SURE_TAG.findall(line)) for line in lines)
-    is_dense = tags * _MOST_CHARACTERS_PER_SURE_TAG > sum(map(len, lines))
+    is_dense = tags * _MAX_CHARACTERS_PER_SURE_TAG > sum(map(len, lines))
     return is_dense and (tags > 1 or len(lines) <= 3)
 
 
 def _is_marked_throughout(lines: Sequence[str]) -> bool:
     """Whether most of the text is in lines with pause marks or tags, and these are as frequent as in speech."""
-    marked = [line for line in lines if _DOUBTFUL_MARK.search(line) and not _ROW_OF_A_TABLE.fullmatch(line)]
-    marks = sum(len(_DOUBTFUL_MARK.findall(line)) for line in marked)
+    marked = [line for line in lines if _AMBIGUOUS_MARK.search(line) and not _ROW_OF_A_TABLE.fullmatch(line)]
+    marks = sum(len(_AMBIGUOUS_MARK.findall(line)) for line in marked)
     size = sum(map(len, lines))
     if marks == 1 and any("。" in line for line in lines):
         return False
-    return 2 * sum(map(len, marked)) > size and marks * _MOST_CHARACTERS_PER_MARK > size
+    return 2 * sum(map(len, marked)) > size and marks * _MAX_CHARACTERS_PER_MARK > size
 
 
 def has_marks(lines: Sequence[str]) -> bool:

@@ -12,9 +12,9 @@ from lmtools.corpus.containers.json_values import json_objects, leading_records,
 from lmtools.corpus.document import Document
 from lmtools.corpus.source import Source, once_per_file
 from lmtools.corpus.speech.captions import SOUNDS
-from lmtools.corpus.speech.cues import cue_documents, leave_silences, restarting
-from lmtools.corpus.speech.recognised import note_repeated_phrase, whole_words
-from lmtools.corpus.speech.timed import Segment, picked_documents, seconds
+from lmtools.corpus.speech.cues import cue_documents, shows_pauses, split_at_restarts
+from lmtools.corpus.speech.recognised import joined_subwords, note_repeated_phrase
+from lmtools.corpus.speech.timed import Segment, seconds, speaker_documents
 from lmtools.corpus.written.cleaning import cleaned
 
 _Object = dict[str, Any]
@@ -93,7 +93,7 @@ def _span(source: Source, line: int | None, item: _Object, last_end: float) -> t
     return start, max(start, end)
 
 
-def _segments_of(source: Source, line: int | None, result: _Object) -> list[_Object]:
+def _segment_objects(source: Source, line: int | None, result: _Object) -> list[_Object]:
     """The JSON objects of a result's segments. One with its own words, or with no segments, is its only segment."""
     if not result.get("words"):
         for key in _SEGMENT_LISTS:
@@ -102,7 +102,7 @@ def _segments_of(source: Source, line: int | None, result: _Object) -> list[_Obj
     return [result]
 
 
-def _timed(source: Source, line: int | None, items: list[_Object], before: Segment) -> list[Segment]:
+def _timed_segments(source: Source, line: int | None, items: list[_Object], before: Segment) -> list[Segment]:
     """The items as segments. `before` gives their recording, their default speaker and the previous end time."""
     # whisper.cpp may cut a character in two.
     decoder = codecs.getincrementaldecoder("utf-8")("replace")
@@ -120,18 +120,18 @@ def _timed(source: Source, line: int | None, items: list[_Object], before: Segme
     return found
 
 
-def _segments_in(source: Source, line: int | None, result: _Object, before: Segment) -> list[Segment]:
+def _result_segments(source: Source, line: int | None, result: _Object, before: Segment) -> list[Segment]:
     """A result's timed words where it has them, and its segments elsewhere."""
-    items = _segments_of(source, line, result)
+    items = _segment_objects(source, line, result)
     if not any(item.get("words") for item in items):
-        segments = _timed(source, line, items, before)
+        segments = _timed_segments(source, line, items, before)
         are_pieces = median(len(segment.text) for segment in segments) <= _LONGEST_PIECE
-        return whole_words(segments, _text(result)) if are_pieces else segments
+        return joined_subwords(segments, _text(result)) if are_pieces else segments
     words: list[Segment] = []
     for item in items:
         before = replace(words[-1] if words else before, speaker=str(item.get("speaker", "")))
-        pieces = _timed(source, line, objects_under(source, line, item, "words") or [item], before)
-        words += whole_words(pieces, _text(item))
+        pieces = _timed_segments(source, line, objects_under(source, line, item, "words") or [item], before)
+        words += joined_subwords(pieces, _text(item))
     return words
 
 
@@ -141,16 +141,16 @@ def _segments(source: Source, results: Iterable[tuple[int | None, _Object]]) -> 
         # A bare list holds the segments of one recording.
         is_bare = _times(result)[0] is not None and not _children(result, _SEGMENT_LISTS)
         before = Segment(end, end, "") if is_bare else Segment(0, 0, "", recording=str(number))
-        segments = _segments_in(source, line, result, before)
+        segments = _result_segments(source, line, result, before)
         end = segments[-1].end
         yield from segments
 
 
-def _said(source: Source, words: Iterable[Segment]) -> Iterator[Segment]:
+def _without_sounds(source: Source, words: Iterable[Segment]) -> Iterator[Segment]:
     for _, recording in groupby(words, lambda word: word.recording):
-        said = [replace(word, text=cleaned(word.text, SOUNDS, source.dropped)) for word in recording]
-        note_repeated_phrase(source, ["".join(word.text for word in said)])
-        yield from said
+        spoken = [replace(word, text=cleaned(word.text, SOUNDS, source.dropped)) for word in recording]
+        note_repeated_phrase(source, ["".join(word.text for word in spoken)])
+        yield from spoken
 
 
 def _leading_results(source: Source) -> list[_Object]:
@@ -164,11 +164,11 @@ def is_spoken(source: Source) -> bool:
     if any(map(_has_word_times, results)):
         return True
     segments = _segments(source, ((None, result) for result in results))
-    return leave_silences(list(restarting(segments)))
+    return shows_pauses(list(split_at_restarts(segments)))
 
 
 def read(source: Source) -> Iterator[Document]:
     segments = _segments(source, json_objects(source))
     if any(map(_has_word_times, _leading_results(source))):
-        return picked_documents(source, _said(source, segments))
-    return cue_documents(source, restarting(segments), is_timed=is_spoken(source))
+        return speaker_documents(source, _without_sounds(source, segments))
+    return cue_documents(source, split_at_restarts(segments), is_timed=is_spoken(source))

@@ -7,7 +7,7 @@ from dataclasses import replace
 from lmtools.corpus.document import Document
 from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.source import Source, once_per_file
-from lmtools.corpus.speech.cues import cue_documents, leave_silences, restarting
+from lmtools.corpus.speech.cues import cue_documents, shows_pauses, split_at_restarts
 from lmtools.corpus.speech.timed import Segment, seconds
 
 _CUE = re.compile(
@@ -63,11 +63,11 @@ def _segments(source: Source) -> list[Segment]:
             source.dropped.add("lines without times", line)
     if not cues:
         raise source.error(1, "holds no line such as `[00:01.000 --> 00:04.200] text`; name another --format")
-    return list(restarting(cues))
+    return list(split_at_restarts(cues))
 
 
 def is_spoken(source: Source) -> bool:
-    return leave_silences(_segments(source))
+    return shows_pauses(_segments(source))
 
 
 def read(source: Source) -> Iterator[Document]:

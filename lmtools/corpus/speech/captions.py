@@ -9,7 +9,7 @@ from lmtools.corpus.dropped import REPEATS, RUBY
 from lmtools.corpus.source import Source
 from lmtools.corpus.speech.tags import pause_of
 from lmtools.corpus.speech.timed import Segment
-from lmtools.corpus.written.cleaning import KANJI, UNSAID, CleaningRule, cleaned
+from lmtools.corpus.written.cleaning import KANJI, UNSPOKEN, CleaningRule, cleaned
 from lmtools.runtime.lazy_regex import lazy_regex
 
 NAMES = "speakers' names"
@@ -29,7 +29,7 @@ SOUNDS = (
 )
 _READING = "[ぁ-ゖァ-ヺーｦ-ﾟ][ぁ-ゖァ-ヺーｦ-ﾟ・ ]{0,15}"
 # Removed in this order, before names are looked for.
-_NOT_SAID = (
+_BEFORE_NAMES = (
     CleaningRule(
         RUBY,
         lazy_regex(
@@ -49,13 +49,13 @@ _ANY_NAME = lazy_regex(
     rf"({_BRACKETED}|{_PLAIN_NAME}(?: ?{_BRACKETED})? ?(?=[:：≫](?![0-9０-９/])))[:：≫]?"
 )
 _MIN_SHARE_WITH_NAMES = 0.3
-_AFTER_NAMES = (CleaningRule(_SOUNDS, re.compile(_SQUARE)), *UNSAID)
+_AFTER_NAMES = (CleaningRule(_SOUNDS, re.compile(_SQUARE)), *UNSPOKEN)
 # In captions these set off narration and the like. In a transcript they would be tags.
 _TAG_SIGNS = str.maketrans(dict.fromkeys("()（）<>＜＞{}｛｝|｜", " "))
 
 _PIECE_START = re.compile(r"(?<!\S)\S")
 # A repeat of up to this many characters may really have been spoken twice.
-_MAX_SAID_TWICE = 6
+_MAX_SPOKEN_REPEAT = 6
 
 
 def _repeated_length(before: Segment, after: Segment) -> int:
@@ -75,7 +75,7 @@ def without_repeats(source: Source, cues: Sequence[Segment]) -> list[Segment]:
         length = _repeated_length(before, after)
         lengths.append(length)
         has_two_lines = "\n" in before.text + after.text
-        if length > _MAX_SAID_TWICE or (length and has_two_lines):
+        if length > _MAX_SPOKEN_REPEAT or (length and has_two_lines):
             rolling += 1
     if 2 * rolling <= len(lengths):
         return list(cues)
@@ -95,17 +95,17 @@ def _name_pattern(cues: Sequence[Segment]) -> re.Pattern[str]:
     return _ANY_NAME if named >= max(2, _MIN_SHARE_WITH_NAMES * len(cues)) else _BRACKETED_NAME
 
 
-def speech_in(source: Source, cues: Sequence[Segment]) -> Iterator[Segment]:
+def spoken_segments(source: Source, cues: Sequence[Segment]) -> Iterator[Segment]:
     """The spoken text of each cue, split by speaker. A name applies until the next, and dropped text is counted."""
     name_pattern = _name_pattern(cues)
     name = ""
     for cue in cues:
-        text = cleaned(cue.text, _NOT_SAID, source.dropped)
+        text = cleaned(cue.text, _BEFORE_NAMES, source.dropped)
         for place, piece in enumerate(name_pattern.split(text.strip())):
             if place % 2:
                 name = piece.strip("()（）[]［］【】〔〕 ")
                 source.dropped.add(NAMES, piece)
                 continue
-            said = cleaned(piece, _AFTER_NAMES, source.dropped).translate(_TAG_SIGNS).strip()
-            if said:
-                yield replace(cue, text=said, speaker=cue.speaker or name)
+            spoken = cleaned(piece, _AFTER_NAMES, source.dropped).translate(_TAG_SIGNS).strip()
+            if spoken:
+                yield replace(cue, text=spoken, speaker=cue.speaker or name)

@@ -18,7 +18,7 @@ _NOT_SPOKEN = re.compile(
 )
 # Crying, singing, a whisper and unclear speech, without words.
 _BARE_TAG = re.compile(r"[(（]([CSTUX])[\s◇＃#]*[)）]")
-_TELLING_MARK = re.compile(
+_DISTINCTIVE_MARK = re.compile(
     r"""
       \( [0-9]\.[0-9]{3} \)
     | \( [GKWY] \s [^()]* \|
@@ -34,7 +34,7 @@ def is_cejc(segments: Sequence[Segment]) -> bool:
     """Whether the segments are from CEJC: most have its speaker names, or many have its marks."""
     filled = [segment for segment in segments if segment.text.strip()]
     named = sum(SPEAKER.match(segment.speaker) is not None for segment in filled)
-    marked = sum(_TELLING_MARK.search(segment.text) is not None for segment in filled)
+    marked = sum(_DISTINCTIVE_MARK.search(segment.text) is not None for segment in filled)
     return 2 * named > len(filled) or marked > _MIN_SHARE_MARKED * len(filled)
 
 
@@ -44,6 +44,6 @@ def without_marks(segment: Segment) -> Segment:
     return replace(segment, text=_BARE_TAG.sub(r"<\1>", text))
 
 
-def without_any_marks(segments: Sequence[Segment]) -> Sequence[Segment]:
+def without_marks_if_cejc(segments: Sequence[Segment]) -> Sequence[Segment]:
     """The segments without CEJC's marks if they are from CEJC. Those of other corpora are unchanged."""
     return list(map(without_marks, segments)) if is_cejc(segments) else segments

@@ -9,10 +9,16 @@ from lmtools.corpus.document import Document
 from lmtools.corpus.formats.text import one_document
 from lmtools.corpus.normalise import INVISIBLE
 from lmtools.corpus.source import Source
-from lmtools.corpus.speech.captions import speech_in, without_repeats
+from lmtools.corpus.speech.captions import spoken_segments, without_repeats
 from lmtools.corpus.speech.recognised import note_repeated_phrase
 from lmtools.corpus.speech.tags import TAG_START, pause_of
-from lmtools.corpus.speech.timed import LONGEST_WORD_SECONDS, Segment, check_times, picked, timed_documents
+from lmtools.corpus.speech.timed import (
+    LONGEST_WORD_SECONDS,
+    Segment,
+    check_times,
+    selected_segments,
+    timed_documents,
+)
 
 _MIN_SHARE_OF_SILENCES = 0.3
 _MIN_SHARE_OF_WORDS = 0.8
@@ -22,10 +28,10 @@ _LINE_BREAK = re.compile(r"\s*\n\s*")
 _BREAK_BETWEEN_LETTERS = re.compile(r"(?<=[!-~])\n(?=[!-~])")
 _FULL_STOP = re.compile(r"(?:[。｡！？!?]|[A-Za-z]\.)[」』]?\Z")
 _POLITE_END = re.compile(r"(?:です|ます|でした|ました|ません|ましょう|でしょう|ください)(?:か|ね|よ|よね)?\Z")
-_GOES_ON = re.compile("[がかけしとっねよのらー、]|でした|ます")
+_CONTINUATION = re.compile("[がかけしとっねよのらー、]|でした|ます")
 
 
-def restarting(cues: Iterable[Segment]) -> Iterator[Segment]:
+def split_at_restarts(cues: Iterable[Segment]) -> Iterator[Segment]:
     """The cues, with a new `recording` wherever the start time goes back. They must be in a recogniser's order."""
     restarts = 0
     last_start = 0.0
@@ -41,7 +47,7 @@ def _are_tagged(cues: Sequence[Segment]) -> bool:
     return tagged > _MIN_SHARE_TAGGED * len(cues)
 
 
-def leave_silences(cues: Sequence[Segment]) -> bool:
+def shows_pauses(cues: Sequence[Segment]) -> bool:
     """Whether the cues show pauses, by tags or by silences between them. Cues that merely abut do not."""
     if _are_tagged(cues):
         return True
@@ -75,7 +81,7 @@ def _speech(source: Source, cues: Iterable[Segment]) -> list[Segment]:
     shown.sort(key=lambda cue: cue.start)
     note_repeated_phrase(source, [cue.text for cue in shown])
     shown = without_repeats(source, shown)
-    return shown if _are_tagged(shown) else list(speech_in(source, shown))
+    return shown if _are_tagged(shown) else list(spoken_segments(source, shown))
 
 
 def _turns(source: Source, cues: Iterable[Segment]) -> Iterator[Segment]:
@@ -88,7 +94,7 @@ def _turns(source: Source, cues: Iterable[Segment]) -> Iterator[Segment]:
 
 
 def _seems_to_end_sentence(before: Segment, after: Segment) -> bool:
-    if _GOES_ON.match(after.text):
+    if _CONTINUATION.match(after.text):
         return False
     return bool(_POLITE_END.search(before.text) or pause_of(after.start - before.end))
 
@@ -109,11 +115,11 @@ def _running_text(turn: Sequence[Segment]) -> str:
 def cue_documents(source: Source, cues: Iterable[Segment], *, is_timed: bool) -> Iterator[Document]:
     """A document for each turn of a speaker. The cues of one recording must be consecutive.
 
-    If `is_timed` (see `leave_silences`), silences become pauses. If not, the result is written text.
+    If `is_timed` (see `shows_pauses`), silences become pauses. If not, the result is written text.
     """
-    speech = picked(source, _turns(source, cues))
+    speech = selected_segments(source, _turns(source, cues))
     if is_timed:
-        yield from timed_documents(source, speech, may_tile=False)
+        yield from timed_documents(source, speech, split_contiguous=False)
         return
     for _, turn in groupby(speech, lambda cue: cue.recording):
         yield from one_document(_running_text(list(turn)), source)

@@ -22,12 +22,12 @@ _LOOP = re.compile(r"(\D{4,50}?)\1{4,}")
 _STOCK_PHRASE = re.compile(
     "ご視聴(?:いただき)?ありがとうございま(?:した|す)|チャンネル登録[をよお][ぁ-ゖ願]+"
 )
-_LEAST_REPEATS = 5
-_LEAST_SHARE_OF_CUES = 0.1
+_MIN_REPEATS = 5
+_MIN_SHARE_OF_CUES = 0.1
 _SHORTEST_PHRASE = 6
 
 
-def _as_written(pieces: Sequence[str], whole: object) -> list[str]:
+def _with_separators(pieces: Sequence[str], whole: object) -> list[str]:
     """Each piece with the spaces and signs that follow it in the `whole` text, which some tools leave off."""
     text = whole if isinstance(whole, str) else ""
     starts = []
@@ -42,16 +42,16 @@ def _as_written(pieces: Sequence[str], whole: object) -> list[str]:
     return [text[start:stop] for start, stop in zip([0, *starts[1:]], [*starts[1:], len(text)], strict=True)]
 
 
-def whole_words(pieces: Sequence[Segment], whole: object) -> list[Segment]:
+def joined_subwords(pieces: Sequence[Segment], whole: object) -> list[Segment]:
     """The timed pieces, joined where they form one item, as `20` and `24` do. `whole` is their full text, if known."""
-    texts = _as_written([piece.text for piece in pieces], whole)
+    texts = _with_separators([piece.text for piece in pieces], whole)
     ends = list(accumulate(map(len, texts)))
-    goes_on: set[int] = set()
+    joins_next: set[int] = set()
     for found in _INDIVISIBLE.finditer("".join(texts)):
-        goes_on.update(range(bisect_right(ends, found.start()), bisect_right(ends, found.end() - 1)))
+        joins_next.update(range(bisect_right(ends, found.start()), bisect_right(ends, found.end() - 1)))
     words: list[Segment] = []
     for number, (piece, text) in enumerate(zip(pieces, texts, strict=True)):
-        if number - 1 in goes_on:
+        if number - 1 in joins_next:
             words[-1] = replace(words[-1], text=words[-1].text + text, end=max(words[-1].end, piece.end))
         else:
             words.append(replace(piece, text=text))
@@ -64,11 +64,11 @@ def note_repeated_phrase(source: Source, cues: Sequence[str], *, only_stock: boo
     if not only_stock:
         texts = [_NOT_A_LETTER.sub("", cue) for cue in cues]
         for text, count in Counter(text for text in texts if len(text) >= _SHORTEST_PHRASE).most_common(1):
-            repeats[text] = count if count >= _LEAST_SHARE_OF_CUES * len(cues) else repeats[text]
+            repeats[text] = count if count >= _MIN_SHARE_OF_CUES * len(cues) else repeats[text]
         for loop in _LOOP.finditer("".join(texts)):
             repeats[loop[1]] = max(repeats[loop[1]], len(loop[0]) // len(loop[1]))
     for phrase, count in repeats.most_common(1):
-        if count >= _LEAST_REPEATS:
+        if count >= _MIN_REPEATS:
             source.notes.append(
                 f"「{phrase[:40]}」 comes {count:,} times or more, as when a recogniser repeats itself; "
                 "if nobody said it, remove it"

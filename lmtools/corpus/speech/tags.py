@@ -13,7 +13,7 @@ from lmtools.corpus.source import Source
 MIN_PAUSE_SECONDS = 0.2
 LONG_PAUSE_SECONDS = 1.0
 
-_NARROW = str.maketrans(
+_TO_HALF_WIDTH = str.maketrans(
     {chr(ord(narrow) + 0xFEE0): narrow for narrow in "()|<>{};,?:." + string.digits + string.ascii_letters}
 )
 _SYMBOL = re.compile(
@@ -66,7 +66,7 @@ class _Choice(NamedTuple):
     """For a tag that holds alternatives: the characters that separate them, and the index of the one to keep."""
 
     separators: str
-    meant: int
+    kept: int
 
 
 _NO_CHOICE = _Choice("", 0)
@@ -104,14 +104,14 @@ def _text_and_marks(parts: list[Part]) -> tuple[str, list[Part]]:
     return text, marks
 
 
-def _letters_or_number(said: list[Part], written: list[Part]) -> list[Part]:
+def _letters_or_number(spoken: list[Part], written: list[Part]) -> list[Part]:
     """The side of `(A spoken;written)` to keep: the written one for letters, and the spoken one for a number."""
-    said_text, _ = _text_and_marks(said)
+    spoken_text, _ = _text_and_marks(spoken)
     written_text, _ = _text_and_marks(written)
-    has_unit = _DIGIT.search(written_text) and _KANJI_NUMERAL.search(said_text)
+    has_unit = _DIGIT.search(written_text) and _KANJI_NUMERAL.search(spoken_text)
     if _LETTER.search(written_text) and not has_unit:
         return written
-    return [part.translate(_DECIMAL_POINT) if isinstance(part, str) else part for part in said]
+    return [part.translate(_DECIMAL_POINT) if isinstance(part, str) else part for part in spoken]
 
 
 def merged_parts(parts: list[Part]) -> tuple[Part, ...]:
@@ -150,7 +150,7 @@ class TagParser:
     def feed(self, text: str, line: int | None) -> None:
         # Match on a half-width copy of the same length, so that the text itself stays as it was written.
         position = 0
-        for symbol in _SYMBOL.finditer(text.translate(_NARROW)):
+        for symbol in _SYMBOL.finditer(text.translate(_TO_HALF_WIDTH)):
             self.add(text[position : symbol.start()])
             position = symbol.end()
             self._take(symbol, line)
@@ -190,13 +190,13 @@ class TagParser:
 
     def _close(self) -> None:
         tag = self._stack.pop()
-        meant = _CHOICES.get(tag.name, _NO_CHOICE).meant
-        parts = tag.alternatives[min(meant, len(tag.alternatives) - 1)]
+        kept = _CHOICES.get(tag.name, _NO_CHOICE).kept
+        parts = tag.alternatives[min(kept, len(tag.alternatives) - 1)]
         if tag.name == "A" and len(tag.alternatives) > 1:
             parts = _letters_or_number(*tag.alternatives[:2])
-        self._stack[-1].alternatives[-1].extend(self._meaning(tag.name, parts))
+        self._stack[-1].alternatives[-1].extend(self._interpret(tag.name, parts))
 
-    def _meaning(self, name: str, parts: list[Part]) -> list[Part]:
+    def _interpret(self, name: str, parts: list[Part]) -> list[Part]:
         """The parts that replace a closed tag, given its name and its content."""
         text, marks = _text_and_marks(parts)
         if name == "F":

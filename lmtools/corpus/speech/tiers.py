@@ -59,4 +59,4 @@ def tier_documents(
     chosen = chosen_tiers(source, tiers, _likely_speech(tiers, dependent))
     _report_left_out(source, tiers, chosen)
     segments = [segment for name in chosen for segment in tiers[name]]
-    return timed_documents(source, cejc_marks.without_any_marks(segments))
+    return timed_documents(source, cejc_marks.without_marks_if_cejc(segments))

@@ -70,7 +70,7 @@ def chosen_tiers(source: Source, names: Iterable[str], by_default: Iterable[str]
     return found
 
 
-def tiles_the_recording(segments: Sequence[Segment]) -> bool:
+def are_contiguous(segments: Sequence[Segment]) -> bool:
     """Whether the segments are utterances that mostly abut. Their times then mark exchanges, and not silences."""
     abutting = sum(abs(after.start - before.end) < 0.005 for before, after in pairwise(segments))
     are_words = median(segment.end - segment.start for segment in segments) <= LONGEST_WORD_SECONDS
@@ -124,18 +124,18 @@ class _SpeakerReader:
             yield Document(parts)
 
     def read(
-        self, segments: Sequence[Segment], all_starts: Sequence[float], tiled: bool
+        self, segments: Sequence[Segment], all_starts: Sequence[float], is_contiguous: bool
     ) -> Iterator[Document]:
-        """The speaker's documents. One ends where another speaks in a long pause, or after each segment if `tiled`."""
+        """Yield documents, which end where another speaks in a long pause, or at each segment if `is_contiguous`."""
         end = segments[0].start
         for segment in segments:
             pause = pause_of(segment.start - end)
-            if pause or tiled:
+            if pause or is_contiguous:
                 self._flush()
                 is_turn = (
                     pause == LONG_PAUSE_MARK and all_starts[bisect_left(all_starts, end)] < segment.start
                 )
-                if (tiled or is_turn) and not self._parser.inside_tag:
+                if (is_contiguous or is_turn) and not self._parser.inside_tag:
                     yield from self._finish()
                 elif pause:
                     self._parser.add(pause)
@@ -162,11 +162,11 @@ def _is_speech(source: Source, segment: Segment) -> bool:
 
 
 def timed_documents(
-    source: Source, segments: Iterable[Segment], *, may_tile: bool = True
+    source: Source, segments: Iterable[Segment], *, split_contiguous: bool = True
 ) -> Iterator[Document]:
     """The documents of every speaker. One recording is held at a time, so its segments must be consecutive.
 
-    If `may_tile` and a speaker's utterances mostly abut, each utterance is a document.
+    If `split_contiguous` and a speaker's utterances mostly abut, each utterance is a document.
     """
     is_japanese = False
     has_filler_tags = FILLER_TAG.search(source.head) is not None
@@ -185,10 +185,10 @@ def timed_documents(
         for own in speakers.values():
             own.sort(key=lambda segment: segment.start)
             reader = _SpeakerReader(source, is_japanese, has_filler_tags)
-            yield from reader.read(own, starts, may_tile and tiles_the_recording(own))
+            yield from reader.read(own, starts, split_contiguous and are_contiguous(own))
 
 
-def picked(source: Source, segments: Iterable[Segment]) -> Iterator[Segment]:
+def selected_segments(source: Source, segments: Iterable[Segment]) -> Iterator[Segment]:
     """The segments of the speakers that `--tier` picks, or all without it. The others are counted as dropped."""
     asked = source.options.tier
     if asked is None:
@@ -205,6 +205,6 @@ def picked(source: Source, segments: Iterable[Segment]) -> Iterator[Segment]:
     chosen_tiers(source, names)  # Warns or raises if a name in --tier matched nothing.
 
 
-def picked_documents(source: Source, segments: Iterable[Segment]) -> Iterator[Document]:
+def speaker_documents(source: Source, segments: Iterable[Segment]) -> Iterator[Document]:
     """The documents of the speakers that `--tier` picks, or of all. For formats in which every tier is a speaker."""
-    return timed_documents(source, picked(source, segments))
+    return timed_documents(source, selected_segments(source, segments))

@@ -29,7 +29,7 @@ _NO_NOUN = "えー|えっと|うーん|まあ|[あそ]のー|やっぱ|なんか
 _WORD = f"(?![行段新冬夏昼本])[一-鿿ァ-ヺ]|{_NO_NOUN}|そう|でも|はい|いや|もう|あん?まり|すごく|[こそあ][のれ]|ありがと"
 
 
-class _Form(NamedTuple):
+class _FillerPattern(NamedTuple):
     """Regular expressions for a filler's spellings, and for the context that it needs inside an utterance."""
 
     spelling: str
@@ -39,19 +39,19 @@ class _Form(NamedTuple):
 
 # Longer forms come first.
 _FORMS = (
-    _Form(f"(?:え+{_LONG}|え(?=っ|と{_LONG})){_TO}", f"(?:{_NOT_AFTER_STEM}|(?<=[すよ]ね))"),
-    _Form(f"ええ{_TO}", _NOT_AFTER_STEM, "(?![こき思言])"),
-    _Form(f"う{_LONG}ん(?:{_TO}|{_LONG})?", "(?<![ふう])"),
-    _Form(f"う?ん{_LONG}{_TO}", _AFTER_PHRASE),
-    _Form(f"あ{_LONG}{_TO}", _AFTER_PHRASE, _BEFORE_BREAK),
-    _Form(f"[あそ]の{_LONG}"),
-    _Form(f"え+{_LONG}", _NOT_AFTER_STEM, "(?![っん])"),
-    _Form(f"(?:まあ?|あ|う?ん){_LONG}", _AFTER_PHRASE, "(?![っん]|いう|ゆう|やって|だこー|まー)"),
-    _Form("ま[あぁ]", _NOT_IN_MA_WORD, "(?!まあ|[るっげ]|り[まがえ]|れば)"),
-    _Form("[あそ]のう?", "(?!(?<=[よみへ])そ)", _BEFORE_BREAK),
-    _Form("あの", "", f"(?={_NO_NOUN})"),
-    _Form("ま", _AFTER_CLAUSE, f"(?={_WORD})"),
-    _Form("[あえま]", _AFTER_BREAK, f"(?:{_BEFORE_BREAK}|(?={_WORD}))"),
+    _FillerPattern(f"(?:え+{_LONG}|え(?=っ|と{_LONG})){_TO}", f"(?:{_NOT_AFTER_STEM}|(?<=[すよ]ね))"),
+    _FillerPattern(f"ええ{_TO}", _NOT_AFTER_STEM, "(?![こき思言])"),
+    _FillerPattern(f"う{_LONG}ん(?:{_TO}|{_LONG})?", "(?<![ふう])"),
+    _FillerPattern(f"う?ん{_LONG}{_TO}", _AFTER_PHRASE),
+    _FillerPattern(f"あ{_LONG}{_TO}", _AFTER_PHRASE, _BEFORE_BREAK),
+    _FillerPattern(f"[あそ]の{_LONG}"),
+    _FillerPattern(f"え+{_LONG}", _NOT_AFTER_STEM, "(?![っん])"),
+    _FillerPattern(f"(?:まあ?|あ|う?ん){_LONG}", _AFTER_PHRASE, "(?![っん]|いう|ゆう|やって|だこー|まー)"),
+    _FillerPattern("ま[あぁ]", _NOT_IN_MA_WORD, "(?!まあ|[るっげ]|り[まがえ]|れば)"),
+    _FillerPattern("[あそ]のう?", "(?!(?<=[よみへ])そ)", _BEFORE_BREAK),
+    _FillerPattern("あの", "", f"(?={_NO_NOUN})"),
+    _FillerPattern("ま", _AFTER_CLAUSE, f"(?={_WORD})"),
+    _FillerPattern("[あえま]", _AFTER_BREAK, f"(?:{_BEFORE_BREAK}|(?={_WORD}))"),
 )
 _SPELLING = lazy_regex("|".join(form.spelling for form in _FORMS))
 _FILLER = lazy_regex("|".join(f"{form.before}(?:{form.spelling})(?!{_LONG}){form.after}" for form in _FORMS))

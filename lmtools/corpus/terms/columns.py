@@ -26,7 +26,7 @@ _ROW_NUMBERS = ("", "no", "no.", "id", "番号", "項番")
 _HIRAGANA = re.compile("[ぁ-ゖーヴ゛゜]+")
 _KATAKANA_LETTER = re.compile("[ァ-ヺ]")
 _ID_OR_COST = re.compile(r"-?[0-9]*|\*")
-_LEAST_SHARE_IN_HIRAGANA = 0.6
+_MIN_SHARE_IN_HIRAGANA = 0.6
 # Input methods have a hundred names for parts of speech. The first pattern that fits decides, and the rest are nouns.
 _POS_OF_INPUT_METHODS = {
     "形容動詞|^形動": "形状詞",
@@ -90,7 +90,7 @@ def layout_of_header(header: Cells, rows: Sequence[Cells]) -> Layout | None:
     return partial(_by_header, places, len(keys))
 
 
-def is_of_an_analyser(cells: Cells) -> bool:
+def is_analyser_entry(cells: Cells) -> bool:
     """Whether this is an entry for MeCab, Open JTalk or Sudachi: a word, two context ids, a cost, then features."""
     return len(cells) > 7 and all(map(_ID_OR_COST.fullmatch, cells[1:4])) and bool(cells[4])
 
@@ -117,7 +117,7 @@ def has_readings_first(rows: Sequence[Cells]) -> bool | None:
     """Whether the rows start with hiragana, and the second cells cannot be readings. None if either order fits."""
     pairs = [row for row in rows if _cell(row, 1)]
     in_hiragana = [row for row in pairs if _HIRAGANA.fullmatch(row[0])]
-    if not pairs or len(in_hiragana) < _LEAST_SHARE_IN_HIRAGANA * len(rows):
+    if not pairs or len(in_hiragana) < _MIN_SHARE_IN_HIRAGANA * len(rows):
         return False
     terms_second = sum(not is_kana(row[1]) and main_pos(row[1]) not in PARTS_OF_SPEECH for row in in_hiragana)
     terms_first = sum(not is_kana(row[0]) and is_kana(row[1]) for row in pairs)

@@ -34,9 +34,9 @@ _INPUT_METHOD_SIGN = re.compile("!(?:!|Microsoft|Format)|# Gboard")
 _SEPARATORS = "\t,;"
 _OPEN_CELL = re.compile(r'(?:^|[\t,;]) *"(?:[^"]|"")*$')
 _INSIDE_CELL = re.compile(r'(?:[^"]|"")*')
-_MOST_LINES_IN_A_CELL = 100
-_MOST_LINES_OF_TITLE = 6
-_MOST_ROWS_NAMED = 10
+_MAX_LINES_IN_A_CELL = 100
+_MAX_LINES_OF_TITLE = 6
+_MAX_ROWS_NAMED = 10
 _log = logging.getLogger(__name__)
 
 
@@ -60,7 +60,7 @@ def _is_open(line: str) -> bool:
 def _without_comments(lines: _Lines, comment: re.Pattern[str]) -> _Lines:
     """The rows without comments and blanks. `#word` is a term, like a hashtag, unless the list has such comments."""
     uncommented = ((number, line) for number, line in lines if not comment.match(line))
-    joined = joined_rows(uncommented, _is_open, _INSIDE_CELL, _MOST_LINES_IN_A_CELL, _SEPARATORS)
+    joined = joined_rows(uncommented, _is_open, _INSIDE_CELL, _MAX_LINES_IN_A_CELL, _SEPARATORS)
     rows = [(number, line) for number, line in joined if line.strip(' \t\u3000,;"')]
     marked = [line for _, line in rows if re.match(r"#[^\s,;+]", line)]
     has_cells = bool(marked) and any(len(cells_of(line)) > 1 for _, line in rows)
@@ -80,7 +80,7 @@ def _has_two_cells(line: str) -> bool:
 
 def _header(rows: Sequence[Cells]) -> tuple[int, Layout] | None:
     """The number of title rows above the header, and its layout; or None. A row with a reading ends the search."""
-    for place, row in enumerate(rows[: _MOST_LINES_OF_TITLE + 1]):
+    for place, row in enumerate(rows[: _MAX_LINES_OF_TITLE + 1]):
         if place == 0 or sum(map(bool, row)) > 1:
             layout = columns.layout_of_header(row, rows[place + 1 :])
             if layout:
@@ -92,8 +92,8 @@ def _header(rows: Sequence[Cells]) -> tuple[int, Layout] | None:
 
 def _layout_without_header(source: Source, rows: Sequence[Cells]) -> Layout | None:
     """The layout that the rows' content shows, or None if they are in lmtools' own order."""
-    if 2 * sum(map(columns.is_of_an_analyser, rows)) > len(rows):
-        return lambda row: columns.from_analyser(row) if columns.is_of_an_analyser(row) else row
+    if 2 * sum(map(columns.is_analyser_entry, rows)) > len(rows):
+        return lambda row: columns.from_analyser(row) if columns.is_analyser_entry(row) else row
     readings_first = columns.has_readings_first(rows)
     if readings_first is None:
         # Only an input method gives every row a POS.
@@ -103,7 +103,7 @@ def _layout_without_header(source: Source, rows: Sequence[Cells]) -> Layout | No
     return columns.from_input_method if readings_first else None
 
 
-def _in_usual_order(lines: _Lines, layout: Layout) -> Iterator[tuple[int, str]]:
+def _reordered(lines: _Lines, layout: Layout) -> Iterator[tuple[int, str]]:
     for number, line in lines:
         cells = cells_of(line)
         ordered = layout(cells) if len(cells) > 1 else cells
@@ -114,11 +114,11 @@ def _in_usual_order(lines: _Lines, layout: Layout) -> Iterator[tuple[int, str]]:
 
 def _table_lines(source: Source, lines: _Lines, comment: re.Pattern[str]) -> tuple[_Lines, bool]:
     """The lines of a file or a sheet, and whether a header names their columns."""
-    is_of_input_method = any(_INPUT_METHOD_SIGN.match(line) for _, line in lines[:1])
+    is_from_input_method = any(_INPUT_METHOD_SIGN.match(line) for _, line in lines[:1])
     lines = _without_comments(lines, comment)
     plain = [(number, line) for number, line in lines if not line.startswith("!")]
-    if is_of_input_method:
-        return list(_in_usual_order(plain, columns.from_input_method)), False
+    if is_from_input_method:
+        return list(_reordered(plain, columns.from_input_method)), False
     rows = [cells_of(line) for _, line in lines]
     header = _header(rows)
     if header:
@@ -128,11 +128,11 @@ def _table_lines(source: Source, lines: _Lines, comment: re.Pattern[str]) -> tup
                 "%s: what stands above the header on line %d is passed over", source.path, lines[titles][0]
             )
         body = [(number, line) for number, line in lines[titles:] if line != lines[titles][1]]
-        return list(_in_usual_order(body, layout)), True
+        return list(_reordered(body, layout)), True
     other = _layout_without_header(source, [row for row in rows if not row[0].startswith("!")])
     if other is None:
         return lines, False
-    return list(_in_usual_order(plain if other is columns.from_input_method else lines, other)), False
+    return list(_reordered(plain if other is columns.from_input_method else lines, other)), False
 
 
 def _sheet_lines(source: Source, comment: re.Pattern[str]) -> _Lines:
@@ -207,10 +207,10 @@ def usable_rows(
             faults.append(str(fault))
     if faults and len(faults) >= len(rows):
         raise LmtoolsError(f"{faults[0]}; {LINE_FORM}")
-    for message in faults[:_MOST_ROWS_NAMED]:
+    for message in faults[:_MAX_ROWS_NAMED]:
         _log.warning("%s; the row is left out", message)
-    if len(faults) > _MOST_ROWS_NAMED:
-        unnamed = len(faults) - _MOST_ROWS_NAMED
+    if len(faults) > _MAX_ROWS_NAMED:
+        unnamed = len(faults) - _MAX_ROWS_NAMED
         _log.warning("%d more rows are left out, of %d in all", unnamed, len(rows) + len(faults))
     return rows
 

@@ -92,7 +92,7 @@ EDITOR_NOTES = (
 )
 
 # For written text in any format.
-UNSAID = (
+UNSPOKEN = (
     CleaningRule("ruby", lazy_regex(r"<(r[tp])>[^<>\n]*</\1>"), ("<",)),
     CleaningRule("HTML tags", lazy_regex(r"(?i:<br ?/?>|</p>)(?!\n)"), ("<",), "\n"),
     CleaningRule("HTML tags", lazy_regex(rf"{HTML_TAG}|</?(?:templatestyles|nowiki)[^<>\n]*>"), ("<",)),

@@ -29,7 +29,7 @@ _LABEL = lazy_regex(
     re.VERBOSE,
 )
 _SURELY_A_SPEAKER = re.compile(rf"[A-ZＡ-Ｚ]\d*|(?:話者|発言者|(?i:speaker))[ _]?\w{{1,3}}|.*(?:{TITLE})")
-_LEAST_SHARE_OF_LINES = 0.2
+_MIN_SHARE_OF_LINES = 0.2
 
 
 def _name_in(label: re.Match[str]) -> str:
@@ -52,7 +52,7 @@ class Labels:
         counts = Counter(map(_name_in, labels))
         names = {name for name, count in counts.items() if count > 1 or _SURELY_A_SPEAKER.fullmatch(name)}
         sure = [label for label in labels if _name_in(label) in names]
-        if len(sure) < max(2, len(labels) / 2, _LEAST_SHARE_OF_LINES * len(lines)):
+        if len(sure) < max(2, len(labels) / 2, _MIN_SHARE_OF_LINES * len(lines)):
             return None
         if not JAPANESE.search(source.sample):
             return None

@@ -12,10 +12,10 @@ _NARROWEST = 30
 _SENTENCE_END = re.compile(r"[。．！？!?][」』）)]*\s*$")
 _PAGE_NUMBER = re.compile(r"\s*[-－―ー−]?\s*\d{1,4}\s*[-－―ー−]?\s*")
 # Full lines must make up these shares of all lines, and of the lines that end no sentence.
-_LEAST_SHARE_OF_LINES = 0.2
-_LEAST_SHARE_OF_OPEN_LINES = 0.4
-_MOST_SHARE_OF_LONGER_LINES = 0.1
-_MOST_LINES_PER_SENTENCE = 15
+_MIN_SHARE_OF_LINES = 0.2
+_MIN_SHARE_OF_OPEN_LINES = 0.4
+_MAX_SHARE_OF_LONGER_LINES = 0.1
+_MAX_LINES_PER_SENTENCE = 15
 
 
 def _columns(line: str) -> int:
@@ -24,7 +24,7 @@ def _columns(line: str) -> int:
     return (len(line) + len(line.encode(errors="replace"))) // 2
 
 
-def _slack(width: int) -> int:
+def _tolerance(width: int) -> int:
     """How far full lines may differ in width, through proportional type and the rule that no line starts with 。."""
     return max(4, width // 8)
 
@@ -33,8 +33,8 @@ def _slack(width: int) -> int:
 class Wrapping:
     """The range of widths, in columns, of a full line of wrapped text."""
 
-    least: int
-    most: int
+    min_width: int
+    max_width: int
 
     @classmethod
     def of(cls, source: Source) -> "Wrapping | None":
@@ -43,21 +43,21 @@ class Wrapping:
         sentences = sum(line.count("。") + line.count("．") for line in lines)
         widths = sorted(_columns(line) for line in lines if not _SENTENCE_END.search(line))
         candidates = {width for width in widths if width >= _NARROWEST}
-        if not candidates or sentences * _MOST_LINES_PER_SENTENCE < len(lines):
+        if not candidates or sentences * _MAX_LINES_PER_SENTENCE < len(lines):
             return None
 
         def lines_filling(width: int) -> int:
-            return bisect_right(widths, width) - bisect_left(widths, width - _slack(width))
+            return bisect_right(widths, width) - bisect_left(widths, width - _tolerance(width))
 
         width = max(sorted(candidates), key=lines_filling)
-        needed = max(2, _LEAST_SHARE_OF_LINES * len(lines), _LEAST_SHARE_OF_OPEN_LINES * len(widths))
-        longer = sum(_columns(line) > width + _slack(width) for line in lines)
-        if lines_filling(width) < needed or longer > _MOST_SHARE_OF_LONGER_LINES * len(lines):
+        needed = max(2, _MIN_SHARE_OF_LINES * len(lines), _MIN_SHARE_OF_OPEN_LINES * len(widths))
+        longer = sum(_columns(line) > width + _tolerance(width) for line in lines)
+        if lines_filling(width) < needed or longer > _MAX_SHARE_OF_LONGER_LINES * len(lines):
             return None
-        return cls(width - _slack(width), width + _slack(width))
+        return cls(width - _tolerance(width), width + _tolerance(width))
 
     def runs_on(self, line: str) -> bool:
-        return self.least <= _columns(line) <= self.most and not _SENTENCE_END.search(line)
+        return self.min_width <= _columns(line) <= self.max_width and not _SENTENCE_END.search(line)
 
 
 def _joined(pieces: list[str]) -> str:
@@ -71,8 +71,8 @@ def _joined(pieces: list[str]) -> str:
     return text
 
 
-def _mended(
-    lines: Iterable[str], wrapping: Wrapping, starts_anew: Callable[[str], object], source: Source
+def _rejoined(
+    lines: Iterable[str], wrapping: Wrapping, starts_turn: Callable[[str], object], source: Source
 ) -> Iterator[str]:
     pieces: list[str] = []
     for line in lines:
@@ -81,7 +81,7 @@ def _mended(
             continue
         if pieces and not line.strip():
             continue  # A page ends inside a sentence.
-        if pieces and starts_anew(line):
+        if pieces and starts_turn(line):
             yield _joined(pieces)
             pieces = []
         pieces.append(line)
@@ -95,9 +95,9 @@ def _mended(
 
 
 def unwrapped_lines(
-    source: Source, starts_anew: Callable[[str], object] = lambda line: False
+    source: Source, starts_turn: Callable[[str], object] = lambda line: False
 ) -> Iterator[str]:
-    """The file's lines, rejoined if they were wrapped. A line for which `starts_anew` is true is never appended."""
+    """The file's lines, rejoined if they were wrapped. A line for which `starts_turn` is true is never appended."""
     lines = (line for _, line in source.lines())
     wrapping = Wrapping.of(source)
-    return _mended(lines, wrapping, starts_anew, source) if wrapping else lines
+    return _rejoined(lines, wrapping, starts_turn, source) if wrapping else lines
