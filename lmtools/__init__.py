@@ -87,9 +87,9 @@ __all__ = [
     "vocab",
 ]  # fmt: skip
 
-# Imported at first use, since numpy and numba take longer to load than `--help` may.
-# Any other name is in the module of `api` that has its own name.
-_HOMES = {
+# The public names are imported at first use, so that `--help` does not wait for numpy and numba.
+# This table gives each name's module in `api`. A name that it lacks is in the module of the same name.
+_MODULES = {
     "model": ["Model", "State"],
     "fusion": ["Fusion"],
     "export_pieces": ["export_ctc", "export_nemo"],
@@ -108,8 +108,8 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> object:
         if name not in __all__:
             raise AttributeError(f"module 'lmtools' has no attribute {name!r}")
-        home = next((module for module, names in _HOMES.items() if name in names), name)
-        return getattr(import_module(f"lmtools.api.{home}"), name)
+        module = next((each for each, names in _MODULES.items() if name in names), name)
+        return getattr(import_module(f"lmtools.api.{module}"), name)
 
     def __dir__() -> list[str]:
         return list(__all__)

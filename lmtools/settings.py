@@ -21,7 +21,7 @@ Preset = Literal["julius", "kaldi"]
 SelectionMethod = Literal["pos", "language", "likelihood", "vote"]
 FrameDistance = Literal["euclidean", "order0", "order1"]
 Assignment = Literal["linear", "dp"]
-# For all orders above 1, or for each order from 1.
+# One count cut-off for all orders above 1, or one for each order from 1.
 Cutoff = float | tuple[float, ...]
 Engine = Literal["lmtools", "kenlm"]
 
@@ -29,7 +29,7 @@ MAX_ORDER = 6
 MAX_ORDER_IN_PIECES = 10
 DEFAULT_ORDER = 3
 DEFAULT_VOCAB_SIZE = 20_000
-# With a background, and counting the terms. Julius holds 65,535 pronunciations, and some words have several.
+# The size with a background, terms included. Julius holds 65,535 pronunciations, and some words have several.
 DEFAULT_MIXED_VOCAB_SIZE = 60_000
 DEFAULT_BACKGROUND_WEIGHT = 0.25
 DEFAULT_SAMPLE_COUNT = 10
@@ -37,7 +37,7 @@ DEFAULT_HELD_OUT = 0.1
 DEFAULT_L2 = 2.0
 # The best that Ohkawa et al. found.
 DEFAULT_DURATION_WEIGHT = 2.4
-# Kaldi's usual acoustic scale of 0.1, the other way round.
+# The inverse of Kaldi's usual acoustic scale, 0.1.
 DEFAULT_LM_WEIGHT = 10.0
 DEFAULT_SHRINKAGE = 20.0
 DEFAULT_FRAME_SMOOTHING = 2
@@ -49,17 +49,17 @@ _Options = TypeVar("_Options")
 
 
 def default_cutoff(smoothing: str) -> float:
-    """Witten-Bell drops the n-grams that are seen once, as the paper does. Kneser-Ney keeps all, as lmplz does."""
+    """The cut-off if none is given: 1 for Witten-Bell, as in Ohta et al., and 0 for Kneser-Ney, as in lmplz."""
     return 0.0 if smoothing == "kn" else 1.0
 
 
 @dataclass(frozen=True)
 class CommandFacts:
-    """What a command found in its inputs and does with them. It decides which settings are idle."""
+    """What a command found in its inputs and does with them. The `no_effect_when` tests of `Settings` read it."""
 
     settings: "Settings"
     order: int
-    # The methods that fill the gaps of some text.
+    # The pause and filler methods that are applied to at least one input.
     pauses: Collection[str]
     fillers: Collection[str]
     rewrites: bool
@@ -72,7 +72,7 @@ class CommandFacts:
     has_sentence_ends: bool
     has_pauses: bool
     has_fillers: bool
-    # Beside raw text: checkpoints, or a model.
+    # Whether the cache holds more than analysed raw text: checkpoints of counts, or a parsed model.
     caches_other_data: bool
 
     @property
@@ -82,9 +82,7 @@ class CommandFacts:
 
 _NO_TEXT = {"no input is text": lambda facts: not facts.has_text}
 _NOTHING_TO_DECODE = {"no input is text": lambda facts: not facts.has_text and not facts.has_srilm_counts}
-_ONLY_UNIGRAMS = {
-    "a model of order 1 has only single words, and keeps them all": lambda facts: facts.order == 1
-}
+_ONLY_UNIGRAMS = {"a model of order 1 has only unigrams, which are all kept": lambda facts: facts.order == 1}
 _NOTHING_CACHED = {
     "only raw text is cached": lambda facts: not facts.has_raw_text and not facts.caches_other_data
 }
@@ -98,8 +96,8 @@ class Settings:
 
     Attributes:
         {declared}
-        defaulted: Filled in for you: the settings that hold their default without having been given.
-            `build` may tune those. To fix one at its default in saved settings, take its name out.
+        defaulted: The names of the settings that were not given, and so hold their default. It is set for you.
+            `build` may tune those. To fix one at its default in saved settings, remove its name here.
 
     Raises:
         UsageError: A value is of the wrong kind or out of range, or two contradict each other.
@@ -118,18 +116,20 @@ class Settings:
         "reading", str, "Encoding of the input.", usually="detected", metavar="NAME", no_effect_when=_NOTHING_TO_DECODE
     )
     tier: str | None = setting(
-        "reading", str, "Tiers, speakers or channels to read, with commas between.", metavar="NAME",
+        "reading", str, "Read only these tiers, speakers or channels, with commas between them.", metavar="NAME",
         no_effect_when=_NO_TEXT,
     )
     field: str | None = setting(
         "reading", str, "The column or JSON key that holds the text.", metavar="NAME", no_effect_when=_NO_TEXT
     )
     user_dict: Input | None = setting(
-        "reading", os.PathLike, "A term list: words to keep whole, perhaps with readings.", metavar="FILE",
+        "reading", os.PathLike, "A term list: words that must not be split, each with an optional reading.",
+        metavar="FILE",
         no_effect_when={
-            "--tokenizer cuts terms into its pieces; to have them in a recogniser's text, give the list to "
+            "--tokenizer splits terms into its pieces; to get them into the results, give the list to "
             "`lmtools correct`": lambda facts: facts.settings.tokenizer,
-            "--closed-vocab allows only its own words": lambda facts: facts.settings.closed_vocab,
+            "--closed-vocab allows only the words of its list; add the terms there":
+            lambda facts: facts.settings.closed_vocab,
         },
     )
     rewrite: bool | None = setting("wording", bool, "Turn written wording into spoken wording.", usually="no")
@@ -138,7 +138,7 @@ class Settings:
         no_effect_when=_NO_TEXT,
     )
     model: Input | None = setting(
-        "gaps", os.PathLike, "The gap model, of pauses and fillers: lecture, dialogue, or a file from `train`.",
+        "gaps", os.PathLike, "The model that predicts pauses and fillers: lecture, dialogue, or a file from `train`.",
         usually="lecture", metavar="GAP_MODEL",
         no_effect_when={
             "no pause or filler is predicted, as is the default for transcripts and split text; "
@@ -146,56 +146,67 @@ class Settings:
         },
     )
     pauses: PauseMethod | None = setting(
-        "gaps", get_args(PauseMethod), "Where pauses come from.", usually="crf for text, else marked",
+        "gaps", get_args(PauseMethod),
+        "Where pauses go: where the gap model's CRF or trigram predicts them, at commas, at random, where the input "
+        "marks them, or nowhere.", usually="crf for written text, else marked",
         no_effect_when={
             "the text has no commas; give --pauses crf":
             lambda facts: "comma" in facts.pauses and not facts.has_commas,
-            "the text marks none": lambda facts: "marked" in facts.pauses and not facts.has_pauses,
-            "a closed vocabulary has no word for a pause":
+            "the text has no marked pauses, such as <sp>":
+            lambda facts: "marked" in facts.pauses and not facts.has_pauses,
+            "a model with --closed-vocab has no word for a pause":
             lambda facts: facts.settings.closed_vocab and facts.may_pause,
         },
     )
     pause_rate: float = setting(
-        "gaps", float, "Probability of a pause with --pauses random.", default=0.1, metavar="P", limits=(0, 1),
-        no_effect_when={"it is the rate of --pauses random": lambda facts: "random" not in facts.pauses},
+        "gaps", float, "Probability of a pause in each gap, with --pauses random.", default=0.1, metavar="P",
+        limits=(0, 1),
+        no_effect_when={"it applies only to --pauses random": lambda facts: "random" not in facts.pauses},
     )
     fillers: FillerMethod | None = setting(
-        "gaps", get_args(FillerMethod), "Where fillers come from.", usually="sample for text, else marked",
-        no_effect_when={"the text marks none": lambda facts: "marked" in facts.fillers and not facts.has_fillers},
+        "gaps", get_args(FillerMethod),
+        "Where fillers go: drawn at random from the gap model, counted in every gap by their probability, where the "
+        "input marks them, or nowhere.", usually="sample for written text, else marked",
+        no_effect_when={
+            "the text has no marked fillers, such as えー+F":
+            lambda facts: "marked" in facts.fillers and not facts.has_fillers
+        },
     )
     seed: int = setting(
-        "gaps", int, "Seed for drawing wording and fillers.", default=0, metavar="N", limits=(0, 2**63 - 1),
+        "gaps", int, "Random seed for --rewrite and --fillers sample.", default=0, metavar="N", limits=(0, 2**63 - 1),
         no_effect_when={
-            "nothing is drawn without --fillers sample or --rewrite":
+            "nothing is drawn at random without --fillers sample or --rewrite":
             lambda facts: not facts.rewrites and not (facts.inserts_fillers and "sample" in facts.fillers)
         },
     )
     sentence_end: SentenceEnd | None = setting(
-        "gaps", get_args(SentenceEnd), "A sentence end is <sp>, or </s> <s>.",
+        "gaps", get_args(SentenceEnd), "What a sentence end becomes: pause is <sp>, and boundary is </s> <s>.",
         usually="pause; boundary with --pauses none",
         no_effect_when={"no sentence ends inside a document": lambda facts: not facts.has_sentence_ends},
     )
     unit: Unit | None = setting(
-        "unit", get_args(Unit), "A token is a word, a word+POS or a character.", usually="surface"
+        "unit", get_args(Unit), "What a token is: a word, a word with its POS (犬+名詞), or a character.",
+        usually="surface"
     )
     tokenizer: Input | None = setting(
         "tokenizing", os.PathLike,
-        "Model a recogniser's pieces: tokenizer.json, a SentencePiece model or a token list.",
+        "Use a recogniser's subword pieces as tokens. Give its tokenizer.json, SentencePiece model or token list.",
         metavar="FILE",
     )
     closed_vocab: Input | None = setting(
-        "tokenizing", os.PathLike, "Split the text into the words of this list, and add none.", metavar="FILE"
+        "tokenizing", os.PathLike, "Split the text into the words of this list, and use no other word.",
+        metavar="FILE"
     )
     filler_floor: float | None = setting(
-        "expectation", float, "Expected fillers below this are rounded.", usually="by corpus size", metavar="P",
-        limits=(0, 1),
+        "expectation", float, "With --fillers expected, sample the fillers that are less likely than this; 0 is exact.",
+        usually="by corpus size", metavar="P", limits=(0, 1),
         no_effect_when={
-            "it is the floor of --fillers expected":
+            "it applies only to --fillers expected":
             lambda facts: not (facts.inserts_fillers and "expected" in facts.fillers)
         },
     )
     break_share: float = setting(
-        "expectation", float, "Share of pauses that are utterance breaks, </s> <s>.", default=0.25, metavar="Q",
+        "expectation", float, "Share of pauses that end the utterance, as </s> <s>.", default=0.25, metavar="Q",
         limits=(0, 1), no_effect_when={"the text gets no pauses": lambda facts: not facts.may_pause},
     )
     order: int | None = setting(
@@ -203,29 +214,31 @@ class Settings:
         metavar="N", limits=(1, MAX_ORDER_IN_PIECES), usually=f"{DEFAULT_ORDER}, or that of the count files",
     )
     vocab_size: int | None = setting(
-        "counting", int, "Keep this many words; 0 is all.", metavar="N",
+        "counting", int, "Keep this many of the most frequent words; 0 keeps all.", metavar="N",
         usually=f"{DEFAULT_VOCAB_SIZE}; {DEFAULT_MIXED_VOCAB_SIZE} with --background; all for `count`",
     )
     vocab: Input | None = setting(
         "counting", os.PathLike, "Keep the words of this list, one to a line, or of this ARPA model.", metavar="FILE"
     )
-    smoothing: Smoothing = setting("smoothing", get_args(Smoothing), "How counts become probabilities.", default="wb")
+    smoothing: Smoothing = setting(
+        "smoothing", get_args(Smoothing), "Witten-Bell back-off, interpolated Witten-Bell, or Kneser-Ney.", default="wb"
+    )
     cutoff: Cutoff | None = setting(
-        "smoothing", list, "Keep n-grams whose count is above this; or one for each order from 1, as in 0,0,1.",
+        "smoothing", list, "Keep n-grams whose count is above this. A list such as 0,0,1 has a value for each order.",
         usually="1; 0 for kn", metavar="C", limits=(0, 10**9), no_effect_when=_ONLY_UNIGRAMS,
     )
     reverse: bool = setting(
         "smoothing", bool, "Model the words from last to first, for Julius's second pass.", default=False
     )
     preset: Preset | None = setting(
-        "background", get_args(Preset), "The best known flags for this decoder. Flags that are given win."
+        "background", get_args(Preset), "Use the best known flags for this decoder. Your own flags override them."
     )
     background: Input | None = setting(
-        "background", os.PathLike, "Mix in this model: everyday, which is bundled, or an ARPA file.",
+        "background", os.PathLike, "Interpolate with this model: the bundled everyday, or an ARPA file.",
         usually="none", metavar="MODEL",
     )
     background_weight: float = setting(
-        "background", float, "The background's share of the mixture.", default=DEFAULT_BACKGROUND_WEIGHT,
+        "background", float, "The interpolation weight of --background.", default=DEFAULT_BACKGROUND_WEIGHT,
         metavar="W", limits=(0, 1),
     )
     jobs: int | None = setting(
@@ -239,7 +252,7 @@ class Settings:
     )
     scheduler: str | None = setting("machine", str, "Run on this dask scheduler's workers.", metavar="ADDRESS")
     cache_dir: PathLike | None = setting(
-        "machine", os.PathLike, "Folder for analysed text and models.", usually="~/.cache/lmtools", metavar="DIR",
+        "machine", os.PathLike, "Cache for analysed text and models.", usually="~/.cache/lmtools", metavar="DIR",
         no_effect_when={"--no-cache is given too": lambda facts: facts.settings.no_cache, **_NOTHING_CACHED},
     )
     no_cache: bool = setting("machine", bool, "Neither read nor write the cache.", default=False)
@@ -264,24 +277,26 @@ class Settings:
                 )
         if isinstance(self.cutoff, tuple) and list(self.cutoff) != sorted(self.cutoff):
             raise UsageError(
-                "--cutoff must not fall from one order to the next, since an n-gram needs its parts"
+                "--cutoff must not fall from one order to the next, since an n-gram needs its shorter n-grams"
             )
         if isinstance(self.cutoff, tuple) and len(self.cutoff) > (self.order or MAX_ORDER):
-            raise UsageError(f"--cutoff has {len(self.cutoff)} numbers, more than the model has orders")
+            raise UsageError(
+                f"--cutoff has {len(self.cutoff)} numbers, more than the model has orders; give fewer"
+            )
         if self.background_weight == 1:
-            raise UsageError("--background-weight must be below 1, which would leave out the inputs")
+            raise UsageError("--background-weight must be below 1, since 1 would leave out the inputs")
         if self.unit == "char" and self.fillers == "expected":
             raise UsageError(
-                "--fillers expected needs each filler to be one token; with --unit char, sample them"
+                "--fillers expected needs each filler to be one token; with --unit char, give --fillers sample"
             )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """An unpickled copy takes the declared defaults again, by which `replace` tells what is given."""
+        """Unpickle through `__init__`, since `fill_in` recognises a default value by its identity."""
         Settings.__init__(self, **(state | {"defaulted": list(state["defaulted"])}))
 
     @property
     def memory_bytes(self) -> int | None:
-        """`memory` as a number.
+        """`memory` in bytes, or None if it is not a size.
 
         >>> Settings(memory="1.5G").memory_bytes
         1610612736
@@ -321,12 +336,12 @@ if Settings.__doc__:
 
 
 def background_of(settings: Settings) -> Input | None:
-    """The model that is to be mixed in, if any."""
+    """The background model to mix in, or None if there is none or its weight is 0."""
     return None if settings.background == "none" or not settings.background_weight else settings.background
 
 
 def names_in(*groups: str) -> list[str]:
-    """The settings of these groups. A setting's own name stands for it alone."""
+    """The names of the settings in these groups. A setting's own name may be given in place of a group."""
     return [name for name, declared in DECLARED.items() if declared.group in groups or name in groups]
 
 
@@ -334,7 +349,7 @@ _TEXT = ("reading", "machine")
 _ANNOTATING = (*_TEXT, "wording", "gaps", "unit")
 _COMPARED = ("model", "pause_rate", "fillers", "seed", "unit", "cutoff")
 _SCORING = (*_TEXT, "pauses", "fillers", "sentence_end", "unit", "reverse")
-# The flags of each command, and so what its function heeds.
+# The settings that each command takes as flags. Its Python function warns of any other that is given.
 SETTINGS_OF_COMMANDS = {
     "inspect": names_in(*_TEXT, "unit"),
     "train": names_in(*_TEXT, "rules"),
@@ -354,6 +369,6 @@ SETTINGS_OF_COMMANDS = {
 
 
 def options_for(stage: type[_Options], settings: Settings, **chosen: Any) -> _Options:
-    """A stage's dataclass of options. Each field that is not `chosen` is the setting of its name."""
+    """An instance of a stage's options dataclass. A field that `chosen` lacks takes the setting of the same name."""
     names = [each.name for each in fields(stage) if each.name in DECLARED]  # type: ignore[arg-type]
     return stage(**{name: getattr(settings, name) for name in names} | chosen)

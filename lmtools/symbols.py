@@ -9,7 +9,7 @@ UNK_ID, BOS_ID, EOS_ID, SP_ID = range(4)
 FILLER_POS = "F"
 FILLER_SUFFIX = f"+{FILLER_POS}"
 
-# Kaldi's epsilon and back-off symbols.
+# Kaldi's epsilon and back-off symbols, which therefore cannot be words.
 RESERVED = ("<eps>", "#0")
 _POS_TAG = re.compile(r".\+(?:[一-鿿ァ-ヺ]|F$)")
 
@@ -19,9 +19,10 @@ def is_filler(word: str) -> bool:
 
 
 def surface_of(word: str) -> str:
+    """The word without its POS tag, which starts at the first "+" after the first character."""
     return word[:1] + word[1:].partition("+")[0]
 
 
 def without_pos(word: str) -> str:
-    """As `surface_of`, for a word whose plus may be its own, as in C++."""
+    """The word without its POS tag, if it has one. Unlike `surface_of`, it keeps any other "+", as in C++."""
     return surface_of(word) if _POS_TAG.search(word) else word

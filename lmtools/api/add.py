@@ -1,4 +1,4 @@
-"""`add`."""
+"""`add`: put terms into a model that is already built."""
 
 import math
 from dataclasses import dataclass
@@ -29,21 +29,21 @@ class AddResult(Result):
 
 @takes_streams
 def add(model: Input, terms: Input, output: Output, *, boost: float = 1) -> AddResult:
-    """Add terms to a built model. Each takes a share of the contexts of its POS, or of the word that it is like.
+    """Add terms to a built model. Each gets a share of the n-grams of its POS, or of a known word that is like it.
 
     Args:
         model: Any toolkit's ARPA file of words, perhaps compressed.
-        terms: A term list. A line has a term, and perhaps its reading, its POS and a known word that it is used like.
+        terms: A term list. A line has a term, and optionally its reading, its POS and a known word used like it.
         output: The ARPA file to write.
-        boost: The factor by which the terms are made likelier, also those that the model has. Below 1 it
-            gives new terms less, and never lowers a word of the model.
+        boost: The factor for the probabilities of the terms, including those that the model already has. A
+            factor below 1 applies only to new terms.
 
     Returns:
         The number of terms, and the model's new size.
 
     Raises:
         UsageError: `boost` is not above 0.
-        LmtoolsError: The model cannot be read or is one of characters, or the list is malformed.
+        LmtoolsError: The model cannot be read or is a model of characters, or the list is malformed.
 
     Example:
         >>> import lmtools
@@ -59,11 +59,15 @@ def add(model: Input, terms: Input, output: Output, *, boost: float = 1) -> AddR
     unit = stored.description.settings.get("unit") or unit_of(stored.model.vocabulary)
     if stored.description.tokenizer:
         raise input_error(
-            model, None, f"has only the tokens of {stored.description.tokenizer.name}; add terms to its text"
+            model,
+            None,
+            f"can hold only the tokens of {stored.description.tokenizer.name}; put the terms in its text and rebuild",
         )
     if unit == "char":
         raise input_error(
-            model, None, "is a model of characters, where a term is no word; add it to the text"
+            model,
+            None,
+            "is a model of characters, which holds no words; put the terms in its text and rebuild",
         )
     extended, description, readings = add_terms(stored.parts(), dictionary, unit, boost=boost)
     save_model(extended, output, description, readings)

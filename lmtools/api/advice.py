@@ -1,4 +1,4 @@
-"""What would make a built model better, judged by its inputs."""
+"""The advice that `build` prints: flags that are likely to give a better model, and words without readings."""
 
 from lmtools.api.plan import Plan
 from lmtools.export.variants import evident_reading
@@ -38,7 +38,7 @@ def _suggested_flags(
 
 
 def _words_without_reading(plan: Plan, vocabulary: Vocabulary) -> list[str]:
-    """The words whose reading an export would guess. Split text and pieces have no readings to judge by."""
+    """The words whose reading an export would have to guess. None are listed for split text or subword pieces."""
     unit = plan.gaps.written.unit
     if vocabulary.tokenizer or unit == "char" or not vocabulary.census.readings:
         return []

@@ -1,4 +1,4 @@
-"""`annotate`."""
+"""`annotate`: write text as words, with pauses and fillers between them."""
 
 from functools import partial
 
@@ -43,7 +43,7 @@ def annotate(inputs: Inputs, output: Output, settings: Settings = DEFAULTS) -> N
     """
     if settings.fillers == "expected":
         raise UsageError(
-            "the tokens format holds one filler to a gap; use --fillers expected with count or build"
+            "the tokens format holds only one filler in each gap; use --fillers expected with count or build"
         )
     files = input_files(inputs)
     check_output(output, paths_read(files, settings))

@@ -1,4 +1,4 @@
-"""`build`."""
+"""`build`: from texts and count files to an ARPA model."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -33,10 +33,13 @@ from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULTS, Settings, background_of
 
 
-def _mixed(
+def _mix_background(
     mixer: Mixer, settings: Settings, speech: TuningText | None, result: BuildResult
 ) -> tuple[ModelParts, BuildResult]:
-    """The mixture with the background, at the weight that is given, or else tuned if there is speech."""
+    """The mixture with the background, and the result with any tuning of its weight added.
+
+    The weight is tuned on `speech` if there is any, unless the user gave it.
+    """
     if speech is None or result.tuning is None or settings.is_given("background_weight"):
         return mixer.mixed(settings.background_weight), result
     choice = tune_background_weight(mixer, speech)
@@ -66,8 +69,8 @@ def build(
         output: The ARPA file to write. It is compressed if its name ends in .gz, .bz2 or .xz.
         settings: How to read, fill gaps, count and smooth, and which background to mix in; or a preset.
         weights: A weight for each of `inputs`, by which its counts are multiplied.
-        tune: Speech on which to choose those of the smoothing, order, cut-off, filler method, style,
-            rewriting, weights and background's weight that are not given.
+        tune: Transcripts on which to tune each of these, unless it is given: the smoothing, order, cut-off, filler
+            method, gap model, rewriting, weights and background weight.
 
     Returns:
         The size of the text and of the model, and what tuning chose.
@@ -90,17 +93,20 @@ def build(
     check_gap_settings(settings, tunes=tunes)
 
     with Workspace(resources_of(settings)) as workspace:
+        # Read the inputs, and split their text into words.
         count_files = open_count_files(files, count_file_options(settings), workspace)
         plan = make_plan(settings, count_files)
         background = load_background(background_of(settings), settings.unit, plan.vocabulary.tokenizer)
         reader = plan.reader(files)
         speech = read_tuning_text(tuning_files, reader, plan.cache, workspace)
         analysed = AnalysedInputs(files, analyse_corpus(reader, plan.cache, workspace), count_files)
+
+        # Tune the settings that were not given, and warn of those that have no effect.
         tuning = None
         if speech:
             tuned, analysed, tuning = tune_settings(settings, analysed, weights, speech, workspace)
             plan = make_plan(tuned, count_files)
-        # Of a preset's flags, only this one promises something that count files cannot give.
+        # A preset's flags are not warned of, except --pauses: count files keep their own pauses whatever it says.
         warn_of_unused_settings(
             "build", replace(given, pauses=settings.pauses), plan, analysed.corpus, count_files
         )
@@ -108,6 +114,7 @@ def build(
             warn_if_given(settings, ["background_weight"], "there is no --background")
         warn_of_weights_above_one(plan, weights)
 
+        # Rewrite as speech, add pauses and fillers, count, and smooth.
         corpus = rewrite_corpus(analysed.corpus, plan.wording, workspace)
         text = fill_gaps(corpus, plan.gaps, plan.counting.order)
         vocabulary = choose_vocabulary(text, analysed.stored, plan.vocabulary)
@@ -116,18 +123,19 @@ def build(
         built = describe_model(model, counts, analysed.files, plan.terms, tuning)
         advised = advice(settings, plan, corpus, vocabulary, built.result)
         result = replace(built.result, advice=advised, preset_flags=as_flags(preset_values(given)))
+
+        # Write the model. It is loaded into memory first only if a background or terms must be added.
         has_terms = not set(plan.vocabulary.terms).isdisjoint(vocabulary.words)
         if background is None and not has_terms:
             built.write(output, workspace)
             return result
-
         parts = built.parts(workspace)
         if background:
             mixer = Mixer.of(parts, name_of(output), background, vocabulary, plan.vocabulary)
-            # Each step leaves a whole model behind, which must go before the next.
+            # Each step makes a whole new model, so the one before is freed first.
             del parts
             workspace.budget.make_room()
-            parts, result = _mixed(mixer, settings, speech, result)
+            parts, result = _mix_background(mixer, settings, speech, result)
             del mixer, background
             workspace.budget.make_room()
         if has_terms:

@@ -1,4 +1,4 @@
-"""`check`."""
+"""`check`: test an ARPA file's sums, and whether decoders would read it."""
 
 from lmtools.errors import UsageError
 from lmtools.ngram.arpa_reading import read_arpa_with_form
@@ -10,7 +10,7 @@ from lmtools.settings import DEFAULT_SUM_TOLERANCE
 
 @takes_streams
 def check(model: Input, *, tolerance: float = DEFAULT_SUM_TOLERANCE) -> CheckResult:
-    """Whether every context of an ARPA file sums to 1, and what each decoder would refuse or misread.
+    """Check that every context of an ARPA file sums to 1, and list what each decoder would refuse or misread.
 
     Args:
         model: An ARPA file from any toolkit, perhaps compressed.

@@ -1,4 +1,4 @@
-"""`compare`."""
+"""`compare`: build and score a model by each method, and write a report."""
 
 import json
 import logging
@@ -55,13 +55,14 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class _Texts:
-    """What the models are built from. `rewritten` is `written` itself if nothing was rewritten."""
+    """The corpora that the models are built from. `rewritten` is `written` itself if nothing was rewritten."""
 
     written: AnalysedCorpus
     rewritten: AnalysedCorpus
     speech: AnalysedCorpus
 
     def vocabulary(self, plan: Plan) -> Vocabulary:
+        """The one vocabulary of all rows, so that their perplexities are comparable."""
         of_speech = GappedCorpus(self.speech, transcript_methods(plan.gaps)).census()
         censuses = [GappedCorpus(text, plan.gaps).census() for text in (self.written, self.rewritten)]
         for census in censuses:
@@ -87,12 +88,13 @@ class _Texts:
 
 
 def _contrast(trials: dict[int, Trial], blocks: Array, row: int, against: int) -> Contrast:
+    """The relative change in perplexity from the row `against` to `row`, with its bootstrap interval."""
     low, high = change_interval(trials[row].word_logs, trials[against].word_logs, blocks)
     return Contrast(row, against, trials[row].perplexity.pp / trials[against].perplexity.pp - 1, low, high)
 
 
 def _rows(methods: list[Method], trials: dict[int, Trial], blocks: Array) -> list[MethodRow]:
-    """Each method beside the first, and beside its parent."""
+    """The report's rows: each method's figures, with its change from row 1 and from its parent row."""
     rows = []
     for method in methods:
         trial = trials[method.number]
@@ -192,7 +194,7 @@ def compare(
         folder: Where to write report.html, .json, .csv and .tex, and the figures as SVG.
         settings: What all methods share. `fillers="none"` leaves fillers out of text and test. `rewrite`
             adds rows 16 to 18, and only row 19 has `break_share`.
-        spoken: A spoken corpus, whose counts rows 9, 10 and 25 add. Rows 23 and 24 have it alone.
+        spoken: Transcripts. Rows 9, 10 and 25 add their counts to the text's, and rows 23 and 24 use only them.
         sentences: Show a few sentences of the text and the test. Turn it off if their licence forbids that.
 
     Returns:
@@ -203,7 +205,9 @@ def compare(
         LmtoolsError: An input cannot be read, or the test has no words.
     """
     if settings.fillers not in (None, "sample", "none"):
-        raise UsageError("compare takes --fillers sample, which also scores the test's fillers, or none")
+        raise UsageError(
+            "compare takes only --fillers sample, which also scores the test's fillers, or --fillers none"
+        )
     settings = replace(settings, fillers=settings.fillers or "sample")
     text_files = input_files(texts)
     spoken_files = input_files(spoken) if spoken else []

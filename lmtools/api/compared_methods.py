@@ -1,4 +1,4 @@
-"""The rows of `compare`."""
+"""The methods that `compare` tries, one for each row of its report."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 from lmtools.evaluation.report.credit import KEEPING_PAUSES
 from lmtools.settings import Settings
 
-# Those of Ohta et al., wherever a row does not say otherwise. `compare` rewrites the text once for all rows.
+# The settings of Ohta et al., unless a row changes them. `rewrite` is off, since `compare` rewrites once for all rows.
 _PAPER: dict[str, Any] = {
     "smoothing": "wb",
     "break_share": 0.0,
@@ -18,7 +18,7 @@ _PAPER: dict[str, Any] = {
 
 @dataclass(frozen=True)
 class Method:
-    """A row. It differs in one thing from the row `parent`, and by `changes` from the paper's settings.
+    """A row of the report. It differs in one thing from the row `parent`, and by `changes` from the paper's settings.
 
     Programs match its `name`, which therefore never changes. People read its `description`.
     """
@@ -53,7 +53,7 @@ class Method:
         return replace(row, adds_speech=True)
 
     def keeping_pauses(self) -> "Method":
-        """The same model, scored with the test's pauses as words of history that it does not know."""
+        """The row of the same model in which the test's pauses stay in the history, as unknown words."""
         return replace(
             self,
             number=KEEPING_PAUSES[self.number],
@@ -73,14 +73,14 @@ RANDOM = Method(2, "random", "Pauses at random", 1, {"pauses": "random"})
 COMMAS = Method(3, "commas", "Pauses at commas", 1, {"pauses": "comma"})
 _TRIGRAM = Method(5, "trigram", "Pauses guessed from the last two words", 1, {"pauses": "trigram"})
 _CRF = Method(7, "CRF", "Pauses predicted by the CRF", 1, {"pauses": "crf"})
-# Row 8, as the rows that build on it call it.
+# Row 8, under the shorter name and description from which its children make theirs.
 _PREDICTED = replace(_CRF.with_sentence_ends(8), name="8", description="Predicted pauses")
 _KNESER_NEY = "Kneser-Ney smoothing"
 _EXPECTED = "fillers weighted by probability"
 
 
 def methods_to_compare(settings: Settings, *, has_speech: bool, has_rewritten: bool) -> list[Method]:
-    """The rows that these inputs allow. Each keeps its number whichever others there are."""
+    """The rows that these inputs allow. A row's number is fixed, whichever other rows are left out."""
     methods = [_NO_PAUSES, RANDOM]
     for method in (COMMAS, _TRIGRAM, _CRF):
         methods += [method, method.with_sentence_ends(method.number + 1)]

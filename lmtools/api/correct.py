@@ -1,4 +1,4 @@
-"""`correct`."""
+"""`correct`: replace misrecognised words with the user's words that sound like them."""
 
 import math
 import os
@@ -39,7 +39,7 @@ def _model_of_words(lm: Input) -> StoredModel:
 
 
 def _background_of(own: StoredModel | None) -> StoredModel:
-    """The one that the model was built with, since only that tells the user's words from the others."""
+    """The background that the user's model was built with. Only that one tells the user's words from common ones."""
     name = own.description.settings.get("background", EVERYDAY) if own else EVERYDAY
     if own and name != EVERYDAY and not os.path.isfile(name):
         message = (
@@ -59,13 +59,13 @@ def correct(
     changes: Output | None = None,
     boldness: float = 1,
 ) -> Corrections:
-    """Replace the words that a recogniser misheard with words of your own text or list that sound like them.
+    """Replace the words that a recogniser got wrong with words of your own text or list that sound like them.
 
     Args:
         results: SRT, WebVTT, Whisper's JSON, Kaldi's `text` or plain text.
-        output: The file to write. It is the input with the corrected words, byte for byte.
+        output: The file to write. Apart from the corrected words, it has the same bytes as the input.
         lm: A model of words from `build`, with or without a background.
-        user_dict: A term list. It adds to the terms of `lm`, or serves alone.
+        user_dict: A term list. It may be given with `lm`, or alone.
         changes: A table of the changes to write. It has tabs, or commas if its name ends in .csv.
         boldness: Above 1, more is changed on less evidence; below 1, less.
 
@@ -74,8 +74,8 @@ def correct(
 
     Raises:
         UsageError: Neither `lm` nor `user_dict` is given, `boldness` is not above 0, or the output is
-            named as another form.
-        LmtoolsError: The results are no transcript, a file cannot be read, or an output is one of the inputs.
+            named for another format than the input's.
+        LmtoolsError: The results are not a transcript, a file cannot be read, or an output is one of the inputs.
 
     Example:
         >>> import lmtools

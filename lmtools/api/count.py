@@ -1,4 +1,4 @@
-"""`count`."""
+"""`count`: write the expected n-gram counts of texts and count files."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -62,7 +62,7 @@ def count(
     with Workspace(resources_of(settings)) as workspace:
         count_files = open_count_files(files, count_file_options(settings), workspace)
         plan = make_plan(settings, count_files)
-        # A count file serves any vocabulary, any smoothing and both directions.
+        # Keep every word, count forward, and keep what Kneser-Ney needs, so that the file suits any later build.
         kept_words = replace(plan.vocabulary, size=settings.vocab_size or 0)
         counting = replace(plan.counting, with_tails=not srilm, reverse=False)
         corpus = analyse_corpus(plan.reader(files), plan.cache, workspace)

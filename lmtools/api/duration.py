@@ -1,4 +1,4 @@
-"""`duration train`, `eval` and `show`."""
+"""`duration train`, `eval` and `show`: make and examine a model of phone durations."""
 
 import logging
 from dataclasses import dataclass
@@ -23,9 +23,9 @@ class DurationTraining(Result):
     """What a duration model was trained on.
 
     Attributes:
-        utterances: The number read, with those of `dev`.
+        utterances: The number of utterances read, including those of `dev`.
         phones: The number of their phones, without silences.
-        held_out_phones: How many of those judged the splits.
+        held_out_phones: How many of those phones were held out to validate the tree's splits.
         questions: How many of the paper's 146 questions the data can answer.
         leaves: The number of leaves of the tree.
     """
@@ -39,12 +39,12 @@ class DurationTraining(Result):
 
 @dataclass(frozen=True)
 class DurationErrors(Result):
-    """Predicted less real durations, under the keys `tree`, `linear_context` and `linear`.
+    """The errors of predicted durations (predicted minus real), under the keys `tree`, `linear_context` and `linear`.
 
     Attributes:
         phones: The number of phones predicted, without silences.
         error_sd_ms: The standard deviation of each predictor's error, in milliseconds.
-        error_mean_ms: Its mean.
+        error_mean_ms: The mean of each predictor's error, in milliseconds.
     """
 
     phones: int
@@ -67,7 +67,7 @@ def train_durations(
     Args:
         phones: Files or folders of timed phones: TSV, CSV, HTK labels, TextGrid or CTM.
         output: The model to write.
-        dev: Timed phones that judge each split. By default, a fifth of `phones` do.
+        dev: Timed phones on which each split is validated. By default, a fifth of `phones` is held out.
         text: A file with each utterance's sentence, for the questions about words and parts of speech.
         min_leaf: The fewest training phones in a leaf. By default 1 in 15,000 and at least 20; with `paper`, 300.
         paper: Grow the tree as Ohkawa et al. do: with their questions alone, and each leaf fitted by itself.
@@ -110,7 +110,7 @@ def train_durations(
 
 @takes_streams
 def evaluate_durations(model: Input, phones: Inputs, *, text: Input | None = None) -> DurationErrors:
-    """Measure how far the tree and the two linear baselines miss real durations.
+    """Measure the errors in the durations that the tree and the two linear baselines predict.
 
     Args:
         model: A model from `train_durations`.

@@ -1,4 +1,4 @@
-"""`duration rescore`."""
+"""`duration rescore`: rerank N-best lists with a model of phone durations."""
 
 import logging
 import math
@@ -34,10 +34,10 @@ class Rescoring(Result):
         changed: How many utterances have a new best hypothesis.
         skipped: By reason, how many could not be rescored and keep their first.
         before: The phone errors of the first hypotheses, or None without a reference.
-        after: Those of the chosen ones.
+        after: The phone errors of the chosen hypotheses, or None without a reference.
         best: Each utterance's chosen words, with spaces between.
         best_possible: The phone errors of the best hypothesis of each list, or None without a reference.
-        best_rank_before: That hypothesis's mean place in the decoder's lists, from 1. Likewise.
+        best_rank_before: That hypothesis's mean rank in the decoder's lists, from 1, or None without a reference.
         predictors: With a reference, the results of `tree`, and of the baselines `linear_context` and `linear`.
     """
 
@@ -55,7 +55,7 @@ class Rescoring(Result):
 
 
 def _warn_without_choices(path: Input, scored: TimedLists, is_given: dict[str, bool]) -> None:
-    """Name each flag that is given, if no weights could change the result of these lists."""
+    """Warn of each given flag if no list has two hypotheses to rescore, so that no weight changes the result."""
     if scored.has_choices:
         return
     message = "%s has no effect, as no list in %s has two hypotheses to rescore; give aligned N-best lists"
@@ -64,7 +64,7 @@ def _warn_without_choices(path: Input, scored: TimedLists, is_given: dict[str, b
 
 
 def _tuned_weights(tuning: Lists, scored: dict[str, TimedLists]) -> dict[str, float]:
-    """Each predictor's weight with the fewest phone errors. Of equals, the lowest."""
+    """For each predictor, the weight that gives the fewest phone errors. A tie goes to the lowest weight."""
     counter = phone_counter(scored[TREE], tuning.truths)
     return {name: float(counter.best_weights(zip(WEIGHTS_TRIED), lists)[0]) for name, lists in scored.items()}
 
@@ -83,7 +83,7 @@ def rescore_durations(
     lm_weight: float = DEFAULT_LM_WEIGHT,
     word_penalty: float = 0,
 ) -> Rescoring:
-    """Choose each utterance's best hypothesis again, with phone durations.
+    """Rerank each utterance's N-best list with a model of phone durations.
 
     Args:
         model: A model from `train_durations`.
@@ -92,8 +92,8 @@ def rescore_durations(
         weight: The weight of the durations. By default it is tuned on `tune`, or else is the paper's 2.4.
         tune: Other N-best lists. The weight with the fewest phone errors on them is taken, and each baseline
             gets its own.
-        tune_reference: The true text of `tune`. By default, `reference`.
-        reference: The true text of `nbest`, for the phone errors before and after, and with the baselines.
+        tune_reference: The reference text of `tune`. By default, `reference`.
+        reference: The reference text of `nbest`, to count the phone errors before, after, and with the baselines.
         lm: An ARPA model whose scores replace the decoder's language scores.
         lm_weight: The factor for the scores of `lm`, and for Kaldi's lm_cost.
         word_penalty: Added to a hypothesis's score for each word.

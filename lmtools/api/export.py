@@ -1,4 +1,4 @@
-"""`export julius` and `export kaldi`."""
+"""`export julius` and `export kaldi`: write a model and its lexicon for a decoder of words."""
 
 import logging
 from dataclasses import dataclass
@@ -52,7 +52,7 @@ def _result(paths: list[Path], words: PronouncedWords) -> ExportResult:
 
 
 def _load(path: Input, lexicon: Input | None, *, is_backward: bool) -> StoredModel:
-    """Refuses a model that runs the other way. One that does not say is trusted, with a warning."""
+    """Load a model to export, and refuse one of the wrong direction. An unknown direction only gets a warning."""
     stored = load_model(path, min_order=2)
     if stored.description.settings.get("reverse", is_backward) != is_backward:
         remedy = (
@@ -89,8 +89,8 @@ def export_julius(
         folder: Where to write. It is made if need be.
         backward: A model with the same vocabulary, built in reverse. With it, Julius gets the classic pair:
             this model, and a forward bigram from `model`.
-        lexicon: Your own pronunciations, which add and override. It is a term list, or a dictionary of Julius
-            or Kaldi. One of the dictation kit serves the model's words, and adds none.
+        lexicon: Your own pronunciations, which override lmtools's: a term list, or a dictionary of Julius or Kaldi.
+            Its words are added, except that the dictation kit's dictionary only pronounces the model's words.
         extra_readings: Also give words UniDic's other readings and their spoken forms, at a low weight.
         encoding: `utf-8` or `euc-jp`.
         show_fillers: Have Julius print fillers in its results.
@@ -169,11 +169,11 @@ def export_kaldi(
     Args:
         model: An ARPA file of order 2 or more.
         folder: Where to write. It is made if need be.
-        lexicon: Your own pronunciations, which add and override. It is a term list, or a dictionary of Julius
-            or Kaldi. One of the dictation kit serves the model's words, and adds none.
+        lexicon: Your own pronunciations, which override lmtools's: a term list, or a dictionary of Julius or Kaldi.
+            Its words are added, except that the dictation kit's dictionary only pronounces the model's words.
         extra_readings: Also give words UniDic's other readings and their spoken forms, at a low weight.
-        phone_table: The trained model's `phones.txt`, if it has other phones than the CSJ recipe's.
-        hide_fillers: Have the graph put out no fillers and no `<sp>`.
+        phone_table: The trained model's `phones.txt`, if its phones differ from the CSJ recipe's.
+        hide_fillers: Keep fillers and `<sp>` out of the decoding graph's output.
 
     Returns:
         The files written, and how many words have a pronunciation and how many have none.

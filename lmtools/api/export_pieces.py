@@ -1,4 +1,4 @@
-"""`export ctc` and `export nemo`."""
+"""`export ctc` and `export nemo`: write a model of subword pieces for an end-to-end recogniser."""
 
 import logging
 from collections.abc import Mapping
@@ -22,7 +22,7 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class PiecesExport(Result):
-    """What an export of pieces wrote.
+    """What `export ctc` or `export nemo` wrote.
 
     Attributes:
         files: The paths of the files.
@@ -40,7 +40,9 @@ def _load(path: Input) -> tuple[BackoffModel, Tokenizer]:
     file = stored.description.tokenizer
     if file is None or not file.is_subword:
         raise input_error(
-            path, None, "is no model of a recogniser's pieces; build it with --tokenizer, and keep its .json"
+            path,
+            None,
+            "is not a model of subword pieces; build it with --tokenizer, and keep its .json file",
         )
     if stored.description.settings["reverse"]:
         raise input_error(path, None, "runs backward; build it without --reverse")
@@ -71,7 +73,7 @@ def export_ctc(model: Input, folder: PathLike) -> PiecesExport:
         The files written, and the lines that load them.
 
     Raises:
-        LmtoolsError: The model is malformed, is not one of pieces or runs backward, or an output would replace it.
+        LmtoolsError: The model is malformed, has no tokenizer or runs backward, or an output would replace it.
     """
     loaded, tokenizer = _load(model)
     if loaded.order > MAX_ORDER:
@@ -112,13 +114,15 @@ def export_nemo(model: Input, folder: PathLike) -> PiecesExport:
         The file written, and the lines that load it.
 
     Raises:
-        LmtoolsError: The model is malformed, is not one of pieces, runs backward or has too many for NeMo, or an
+        LmtoolsError: The model is malformed, has no tokenizer, runs backward or has too many pieces for NeMo, or an
             output would replace it.
     """
     loaded, tokenizer = _load(model)
     if any(tokenizer.words[pieces.MOST_NEMO_PIECES :]):
         raise input_error(
-            model, None, f"has more pieces than NeMo can name, which is {pieces.MOST_NEMO_PIECES:,}"
+            model,
+            None,
+            f"has more pieces than NeMo can name ({pieces.MOST_NEMO_PIECES:,}); use a smaller tokenizer",
         )
     files = _write(folder, {"lm.arpa": pieces.nemo_model(loaded, tokenizer)}, model)
     size = len(tokenizer.words)

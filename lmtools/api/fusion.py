@@ -1,4 +1,4 @@
-"""`Fusion`."""
+"""`Fusion`: shallow fusion with Whisper, as a logits processor. The formula is in `rescoring/fusion.py`."""
 
 import math
 from typing import Any
@@ -14,7 +14,7 @@ from lmtools.runtime.sources import Input
 # Chosen on tuning sentences. A weight of 0.5 did worse, a bonus of 4 gained less, and one of 5 cost a little elsewhere.
 DEFAULT_WEIGHT = 0.3
 DEFAULT_BONUS = 4.5
-# For each beam. No later piece would make up its distance.
+# Only this many of each beam's likeliest pieces are scored. The model could not lift any other to the top.
 _CANDIDATES = 48
 
 
@@ -23,9 +23,9 @@ class Fusion:
 
     Args:
         model: The ARPA file, or a `Model` of it.
-        tokenizer: The recogniser's, or the processor that has it. Its pieces must be the model's.
-        weight: That of the model's natural log probabilities against the recogniser's.
-        bonus: The model counts only for speech whose pieces it gives more than exp(-bonus) on average.
+        tokenizer: The recogniser's tokenizer, or the processor that holds it. It must have the model's pieces.
+        weight: The weight of the model's natural log probabilities, against 1 for the recogniser's.
+        bonus: The model has a say only where it gives the pieces more than exp(-bonus) on average.
 
     Raises:
         UsageError: `weight` or `bonus` is below 0.
@@ -41,23 +41,28 @@ class Fusion:
         file = stored.description.tokenizer
         if file is None or not file.is_subword or stored.description.settings["reverse"]:
             raise input_error(
-                model, None, "is no forward model of pieces; build it with --tokenizer, and keep its .json"
+                model,
+                None,
+                "is not a forward model of subword pieces; build it with --tokenizer, and keep its .json file",
             )
         numbers = getattr(tokenizer, "tokenizer", tokenizer).get_vocab()
-        # The last stands for every id beyond the tokenizer's.
+        # The model's word id for each token id. The last entry stands for every id beyond the tokenizer's.
         word_ids = np.full(max(numbers.values()) + 2, NO_WORD)
         for label, word in zip(file.tokenizer.labels, file.tokenizer.words, strict=True):
             if word and label not in numbers:
                 raise input_error(
-                    model, None, f"has the piece {label}, which this tokenizer lacks; build it with this one"
+                    model,
+                    None,
+                    f"has the piece {label}, which this tokenizer lacks; build the model with this tokenizer",
                 )
             if word:
                 word_ids[numbers[label]] = stored.model.ids[word]
         self._fusion = ShallowFusion(stored.model, word_ids, weight, bonus)
 
     def __call__(self, input_ids: Any, scores: Any) -> Any:
-        """The scores of each beam's next piece, with the model's. `generate` gives both as tensors."""
+        """Add the model's gains to the `scores` of each beam's next piece. `generate` passes both as tensors."""
         best = scores.topk(min(_CANDIDATES, scores.shape[-1])).indices
         gains = self._fusion.step(input_ids.cpu().numpy(), best.cpu().numpy())
+        # The pieces that were not scored get the lowest gain of those that were.
         worst = gains.min(axis=1, keepdims=True)
         return (scores + scores.new_tensor(worst)).scatter_add(1, best, scores.new_tensor(gains - worst))

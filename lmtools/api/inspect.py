@@ -1,4 +1,4 @@
-"""`inspect`."""
+"""`inspect`: report how input files are read, without building anything."""
 
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -70,7 +70,7 @@ class Inspection(Result):
         pauses: The sum over the files.
         fillers: The sum over the files.
         dropped: The sums over the files, by reason.
-        agreement: None unless spoken files have both pauses and punctuation.
+        agreement: How often pauses fall at punctuation. None unless spoken files have both.
         dropped_letters: The sums over the files, by reason.
         passed_over: Each file of the folders that is not read.
     """
@@ -87,7 +87,7 @@ class Inspection(Result):
 
 
 def _report(file: InputFile, plan: Plan, workspace: Workspace, agreement_counts: Counter[str]) -> FileReport:
-    """Also adds the file's pauses and punctuation to `coinciding`."""
+    """Read one file and report on it. Its counts of pauses and punctuation are added to `agreement_counts`."""
     corpus = analyse_quietly(plan.reader([file]), plan.cache, workspace)
     pauses = fillers = 0
     lines: list[str] = []
@@ -114,7 +114,7 @@ def _report(file: InputFile, plan: Plan, workspace: Workspace, agreement_counts:
 
 @takes_streams
 def inspect(inputs: Inputs, settings: Settings = DEFAULTS) -> Inspection:
-    """What lmtools detects in each file, what it counts and drops there, and the first lines as it sees them.
+    """Report each file's detected format, its counts, what is dropped from it, and its first lines as words.
 
     Args:
         inputs: A file or folder, or a list of them, in any format.

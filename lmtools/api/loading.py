@@ -1,4 +1,4 @@
-"""A language model from its file, ready to read text as its own was read."""
+"""Loading a language model, with the options that split test text as its training text was split."""
 
 import logging
 from dataclasses import dataclass
@@ -30,7 +30,7 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class ScoringModel(Generic[_Scorer]):
-    """`plan` reads text with the model's user dictionary, and `options` turn that into its tokens."""
+    """A loaded model. `plan` reads text with its user dictionary, and `options` turn that text into its tokens."""
 
     scorer: _Scorer
     checksum: str
@@ -61,14 +61,14 @@ def _is_model(source: Input) -> bool:
 
 
 def models_and_files(inputs: Inputs) -> tuple[list[Input], list[InputFile]]:
-    """The ARPA models among the inputs, and the files of the others."""
+    """Separate the inputs into ARPA models, and the files of all the others."""
     models = list(filter(_is_model, listed(inputs)))
     others = [source for source in listed(inputs) if source not in models]
     return models, input_files(others) if others or not models else []
 
 
 def word_frequencies(model: Input) -> Readings:
-    """Each word of a model with its readings' counts; without those, with its probability."""
+    """Each word of a model, with the counts of its readings; or, if it has no readings, with its probability."""
     stored = open_model(model)
     stored.description.require_words(model)
     readings = stored.readings()
@@ -79,14 +79,14 @@ def word_frequencies(model: Input) -> Readings:
 
 
 def load_scoring_model(path: Input, settings: Settings) -> ScoringModel[ArrayScorer]:
-    """An ARPA file. Its unit, sentence ends and direction are the description's, unless the settings have them."""
+    """Load an ARPA file for scoring. Its unit, sentence ends and direction are its description's unless given."""
     stored = open_packed(path, cache_of(settings), settings.jobs)
     description = stored.as_built(settings.unit, reverse=settings.reverse)
     return _scoring_model(ArrayScorer(stored.model, stored.packed), stored.checksum, description, settings)
 
 
 def load_kenlm_model(path: Input, settings: Settings) -> ScoringModel[KenlmScorer]:
-    """The same for KenLM's engine, which also reads binary files."""
+    """Load a model for scoring with KenLM, which also reads its own binary files."""
     path = model_source(path)
     scorer = KenlmScorer(path)
     ngrams = None
@@ -100,7 +100,7 @@ def load_kenlm_model(path: Input, settings: Settings) -> ScoringModel[KenlmScore
     else:
         found, _ = find_description(path, checksum, None)
         if not found.checksum or not found.settings:
-            # KenLM cannot list its n-grams, which are now the only evidence.
+            # Without a description the unit and direction are guessed from the n-grams, which KenLM cannot list.
             ngrams = read_arpa(path, settings.jobs)
     return _scoring_model(
         scorer, checksum, with_assumptions(path, found, ngrams, settings.unit, settings.reverse), settings

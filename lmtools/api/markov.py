@@ -1,4 +1,4 @@
-"""`markov train`, `classify` and `eval`."""
+"""`markov train`, `classify` and `eval`: classify syllables by template matching (Takara et al.)."""
 
 import logging
 import math
@@ -68,16 +68,16 @@ class Classification(Result):
 
 @dataclass(frozen=True)
 class MarkovEvaluation(Result):
-    """The closed and the open test. Each dictionary has the keys `euclidean`, `order0` and `order1`.
+    """The accuracies of the closed and the open test. Each dictionary has the keys `euclidean`, `order0` and `order1`.
 
     Attributes:
         examples: The number of rows of the table.
         labels: Their labels, sorted.
         sets: Their sets, sorted.
-        accuracy: The share labelled rightly in the open test, which leaves each set out in turn.
-        closed_accuracy: The share labelled rightly by a model of all examples.
+        accuracy: The share labelled correctly in the open test, which leaves each set out in turn.
+        closed_accuracy: The share labelled correctly by a model of all examples.
         confusion: The open test's counts, with a row for each true label and a column for each guess.
-        linear_accuracy: As `accuracy`, with each frame matched to the pattern's of the same number, without DP.
+        linear_accuracy: As `accuracy`, but without DP: frame n is matched to frame n of the pattern.
     """
 
     examples: int
@@ -99,7 +99,7 @@ def _check(options: PatternOptions, components: int) -> None:
 
 
 def _warn_of_unused(options: PatternOptions, labels: Array) -> None:
-    """Name each option that was changed from its default, and cannot change the patterns."""
+    """Warn of each option that was changed from its default but has no effect on the patterns."""
     defaults: dict[str, object] = {"shrinkage": DEFAULT_SHRINKAGE, "smoothing": DEFAULT_FRAME_SMOOTHING}
     if len(set(labels)) == len(labels):
         reason = "each label has only one example; give more"
@@ -130,9 +130,9 @@ def train_markov(
         table: A table with the columns `file`, `time` and `label`. File names are relative to it.
         output: The model to write.
         distance: The distance between frames: `euclidean`, `order0` or `order1`.
-        assignment: How the frames of an example go to those of its pattern: `linear` or `dp`.
-        components: The number of FMS components, from 1 to 31.
-        shrinkage: How many examples' worth of the covariance that all labels share is mixed into each.
+        assignment: How an example's frames are aligned with its pattern's in training: `linear` or `dp`.
+        components: The number of FMS components (cepstrum-like features) in a frame, from 1 to 31.
+        shrinkage: The weight, in examples, with which the pooled covariance is mixed into each label's.
         smoothing: How many frames on each side share a covariance.
 
     Returns:
@@ -200,9 +200,9 @@ def evaluate_markov(
 
     Args:
         table: A table with the columns `file`, `time`, `label` and `set`. File names are relative to it.
-        assignment: How the frames of an example go to those of its pattern: `linear` or `dp`.
-        components: The number of FMS components, from 1 to 31.
-        shrinkage: How many examples' worth of the covariance that all labels share is mixed into each.
+        assignment: How an example's frames are aligned with its pattern's in training: `linear` or `dp`.
+        components: The number of FMS components (cepstrum-like features) in a frame, from 1 to 31.
+        shrinkage: The weight, in examples, with which the pooled covariance is mixed into each label's.
         smoothing: How many frames on each side share a covariance.
 
     Returns:
@@ -224,7 +224,7 @@ def evaluate_markov(
     in_one_set = labels_in_one_set(labels, sets)
     if in_one_set:
         _log.warning(
-            "%d labels, such as %s, are in only one set, and fail the open test",
+            "%d labels, such as %s, are in only one set, and so fail the open test",
             len(in_one_set),
             in_one_set[0],
         )

@@ -1,4 +1,4 @@
-"""`mix`."""
+"""`mix`: interpolate ARPA models into one."""
 
 import logging
 import math
@@ -46,6 +46,7 @@ class MixResult(Result):
 
 
 def _shares(weights: Sequence[float] | None, count: int) -> list[float]:
+    """The weights scaled to sum to 1; equal shares if there are none."""
     if weights is None:
         weights = [1] * count
     in_range = all(0 <= weight < math.inf for weight in weights)
@@ -57,7 +58,7 @@ def _shares(weights: Sequence[float] | None, count: int) -> list[float]:
 
 
 def _common_description(models: Sequence[StoredModel]) -> Description:
-    """That of the first model that has one. The others must not contradict it, and are taken to be alike."""
+    """The description of the first model that has one. Refuses a model whose own description contradicts it."""
     described = (stored.description for stored in models if "unit" in stored.description.settings)
     first = next(described, None)
     if first is None:
@@ -71,7 +72,9 @@ def _common_description(models: Sequence[StoredModel]) -> Description:
                 )
         if stored.description.settings and stored.description.tokenizer != first.tokenizer:
             raise input_error(
-                stored.path, None, "differs from the other models in --tokenizer or --closed-vocab"
+                stored.path,
+                None,
+                "differs from the other models in --tokenizer or --closed-vocab; build them alike",
             )
         stored.as_built(first.settings["unit"], reverse=first.settings["reverse"])
     return first
@@ -104,7 +107,7 @@ def _description_of(
 ) -> Description:
     training_types = max(len(part.model.vocabulary) + part.description.unknown_types for part in parts)
     inputs = [InputFile(part.path, share, "arpa") for part, share in zip(parts, shares, strict=True)]
-    # What was only assumed of the parts is not known of the mixture either.
+    # A unit and direction that were only guessed for the models are not recorded for the mixture.
     is_known = any("unit" in part.description.settings for part in parts)
     return Description(
         settings={name: value for name, value in common.settings.items() if name in _INHERITED and is_known},
@@ -159,7 +162,7 @@ def mix(
     if not tuning_files:
         warn_of_unsupported_settings(settings, "mix")
         warn_if_given(
-            settings, _FOR_TUNING, "it is for the text of --tune, and the models are mixed in memory"
+            settings, _FOR_TUNING, "it applies only to the text of --tune; models are always mixed in memory"
         )
 
     with limited_cores(settings.jobs):

@@ -1,4 +1,4 @@
-"""`Model`: a language model that is loaded once, and then asked."""
+"""`Model`: a language model in memory, with the scoring methods of KenLM's Python module."""
 
 import logging
 import os
@@ -34,11 +34,12 @@ from lmtools.symbols import BOS, EOS, UNK
 
 Sentence = str | bytes
 _SENTENCES_AT_ONCE = 8192
-# A word has no particle or punctuation in its middle, and is seldom this long.
+# Japanese that looks unsplit: 7 characters or more, a particle or comma in the middle, or a sentence's ending.
 _LIKE_A_PHRASE = re.compile(
     r"(?=.*[ぁ-ヺ一-鿿])(?:[^+]{7,}|[^+]+[はがをにでのと、][^+]+|[^+]+(?:[。？！]|です|ます))"
 )
 _UNKNOWN_WORDS_CHECKED = 1000
+# Templates that put the markers around a sentence. The kernel of `score` needs padding after the text.
 _WITH_END, _WITHOUT_END = f"{BOS} %b {EOS} ".encode(), f"{BOS} %b ".encode()
 _PADDED_WITH_END, _PADDED_WITHOUT_END = bytearray(_WITH_END + PADDING), bytearray(_WITHOUT_END + PADDING)
 _IS_SPACE = np.array([bytes([byte]).isspace() for byte in range(256)])
@@ -59,7 +60,7 @@ class State:
 
 
 class FullScore(NamedTuple):
-    """As KenLM's `FullScoreReturn`."""
+    """A word's log10 probability, matched order and OOV flag, as in KenLM's `FullScoreReturn`."""
 
     log_prob: float
     ngram_length: int
@@ -81,7 +82,7 @@ def _with_markers(sentence: Sentence, eos: bool) -> bytes:
 class Model(Loaded, os.PathLike[str]):
     """An ARPA model in memory. Its scoring methods are those of KenLM's Python module, and give the same values.
 
-    It serves wherever a model's path does, and is then not read again.
+    Any function that takes a model's path takes a `Model` too, and then does not read the file again.
 
     Args:
         path: An ARPA file, perhaps compressed.
@@ -122,6 +123,7 @@ class Model(Loaded, os.PathLike[str]):
         self._words, self._packed = self._scoring.scorer.words, self._scoring.scorer.packed
         self._start, self._unknown = (int(number) for number in self._words.of([BOS, UNK], 0))
         self._line_total = LineTotal(self._packed, self._words.table, self._unknown)
+        # By `bos`, the id that takes the place of a line's <s>. FRESH marks it as having no history and no score.
         self._first_ids = {True: FRESH | self._start, False: FRESH | int(NO_WORD)}
         self._checks_left = _UNKNOWN_WORDS_CHECKED * self._scoring.scorer.is_japanese
         self.order = self._scoring.scorer.order
@@ -165,14 +167,14 @@ class Model(Loaded, os.PathLike[str]):
         return tokens[::-1] if self.reverse else tokens
 
     def _ids(self, text: bytes) -> Array:
-        """The ids of words that each end in white space."""
+        """The ids of the words of `text`, in which every word, even the last, is followed by white space."""
         ids, missing = self._words.in_text(text, self._unknown)
         if missing and self._checks_left:
             self._warn_of_raw_text(text)
         return ids
 
     def _warn_of_raw_text(self, text: bytes) -> None:
-        """Warn once if an unknown word is really several. Only a model's first unknown words are judged."""
+        """Warn once if an unknown word looks like unsplit text. Only the first unknown words met are checked."""
         words = text.decode().split()
         for token in islice(filterfalse(self._scoring.scorer.knows, words), self._checks_left):
             self._checks_left = max(self._checks_left - 1, 0)
@@ -188,6 +190,7 @@ class Model(Loaded, os.PathLike[str]):
         return self._packed.walk(ids)
 
     def _totals(self, sentences: list[Sentence], bos: bool, eos: bool) -> list[float]:
+        """The log10 probability of each sentence, from one pass over all of them joined together."""
         lines = [_with_markers(sentence, eos) for sentence in sentences]
         text = b"".join(lines)
         ids = self._ids(text)
@@ -215,10 +218,10 @@ class Model(Loaded, os.PathLike[str]):
         return total
 
     def score_batch(self, sentences: Iterable[Sentence], bos: bool = True, eos: bool = True) -> list[float]:
-        """`score` of each sentence, on all cores, and far faster than one by one.
+        """The `score` of each sentence. It uses all cores, and is far faster than a call for each.
 
         Args:
-            sentences: Any number of them, such as the lines of an open file.
+            sentences: Any number of sentences, such as the lines of an open file.
             bos: Whether each follows `<s>`.
             eos: Whether `</s>` is scored after each.
         """
@@ -252,18 +255,18 @@ class Model(Loaded, os.PathLike[str]):
         return exp10(-self.score(sentence) / (len(_encoded(sentence).split()) + 1))
 
     def BeginSentenceWrite(self, state: State) -> None:
-        """Make a state that of a sentence's start.
+        """Set a state to the start of a sentence.
 
         Args:
-            state: It is overwritten.
+            state: The state to overwrite.
         """
         state._ids = (self._start,)[: self.order - 1]
 
     def NullContextWrite(self, state: State) -> None:
-        """Make a state that of no history.
+        """Set a state to an empty history.
 
         Args:
-            state: It is overwritten.
+            state: The state to overwrite.
         """
         state._ids = ()
 
@@ -273,7 +276,7 @@ class Model(Loaded, os.PathLike[str]):
         Args:
             in_state: The history.
             word: One of the model's words.
-            out_state: It gets the history after the word.
+            out_state: The state to overwrite with the history after the word.
         """
         found_ids = self._ids(_encoded(word) + b" ")
         ids = (*in_state._ids, int(found_ids[0]) if len(found_ids) == 1 else self._unknown)
@@ -288,6 +291,6 @@ class Model(Loaded, os.PathLike[str]):
         Args:
             in_state: The history.
             word: One of the model's words.
-            out_state: It gets the history after the word.
+            out_state: The state to overwrite with the history after the word.
         """
         return self.BaseFullScore(in_state, word, out_state).log_prob

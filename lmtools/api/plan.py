@@ -1,4 +1,4 @@
-"""From `Settings`, which leaves choices open, to the few options that each stage takes."""
+"""The plan of a command: `Settings`, with every default filled in, as the options that each stage takes."""
 
 import logging
 import re
@@ -76,6 +76,7 @@ class Plan:
 
     @property
     def kept_as_written(self) -> re.Pattern[str] | None:
+        """The pattern of the text that is not normalised, since a subword tokenizer must see it as it was written."""
         tokenizing = self.gaps.written.tokenizing
         if tokenizing is None or not tokenizing.file.is_subword:
             return None
@@ -101,7 +102,7 @@ def count_file_options(settings: Settings) -> CountFileOptions:
 
 
 def _with_order_and_unit_of(settings: Settings, count_files: Sequence[StoredCounts]) -> Settings:
-    """An order and a unit that were left open follow the count files, and must suit them."""
+    """The settings with the count files' order and unit, unless those are given. Refuses a file that differs."""
     files = [counts.file for counts in count_files]
     order = settings.order or min(file.order for file in files)
     unit = settings.unit or files[0].settings["unit"]
@@ -109,13 +110,16 @@ def _with_order_and_unit_of(settings: Settings, count_files: Sequence[StoredCoun
         if file.order < order:
             raise input_error(name, None, f"holds {file.order}-grams; count again with --order {order}")
         if file.settings["unit"] != unit:
-            raise input_error(name, None, f"was counted with --unit {file.settings['unit']}, not {unit}")
+            raise input_error(
+                name, None, f"was counted with --unit {file.settings['unit']}, not {unit}; count it again"
+            )
     return replace(settings, order=order, unit=unit)
 
 
 def _gap_method(settings: Settings, tokenizing: Tokenizing | None = None, *, spoken: bool) -> GapMethod:
+    """How to fill the gaps of written text or, if `spoken`, of transcripts, which by default keep their own marks."""
     pauses = settings.pauses or ("none" if tokenizing else "marked" if spoken else "crf")
-    # A recogniser that writes full stops goes on after them.
+    # A recogniser of subword pieces writes a full stop and goes on, so its utterance does not end there.
     ends_are_pauses = pauses != "none" or (tokenizing and tokenizing.file.is_subword)
     return options_for(
         GapMethod,
@@ -138,6 +142,7 @@ def _gap_methods(settings: Settings, tokenizing: Tokenizing | None) -> GapMethod
 
 
 def _tokenizing(settings: Settings, count_files: Sequence[StoredCounts]) -> Tokenizing | None:
+    """How to split words into the tokens of `--tokenizer` or `--closed-vocab`; None without either."""
     if settings.tokenizer is not None:
         file = read_tokenizer(settings.tokenizer)
     elif settings.closed_vocab is not None:
@@ -148,19 +153,20 @@ def _tokenizing(settings: Settings, count_files: Sequence[StoredCounts]) -> Toke
         raise input_error(
             count_files[0].name,
             None,
-            f"holds counts of words, which cannot be cut as {file.name} cuts; give the text",
+            f"holds counts of words, which cannot be split into the tokens of {file.name}; give the text instead",
         )
-    # Loaded now, so that a damaged one is refused before the long work.
+    # Load the tokenizer now, so that a damaged file is refused before the long work.
     _ = file.tokenizer
     return Tokenizing(file, settings.break_share)
 
 
 def _tokenizing_of(description: Description) -> Tokenizing | None:
+    """How to split test text for a model that was built with a tokenizer; None for any other model."""
     return Tokenizing(description.tokenizer, is_whole=True) if description.tokenizer else None
 
 
 def transcript_methods(built: GapMethods) -> GapMethods:
-    """How real speech keeps its own marks beside a model that is built with these methods."""
+    """The gap methods for transcripts that go with a model of the methods `built`: they keep their own marks."""
     fillers: FillerMethod = "none" if built.written.fillers == "none" else "marked"
     method = replace(
         built.written, pauses=built.spoken.pauses if built.written.tokenizing else "marked", fillers=fillers
@@ -169,7 +175,7 @@ def transcript_methods(built: GapMethods) -> GapMethods:
 
 
 def rules_with_rates(own_rules: Input | None, model: GapModel) -> Passes:
-    """The bundled rules and the user's, with the model's rates."""
+    """The bundled rewriting rules and the user's, with the rates that the gap model has for them."""
     return with_rates(read_rules(own_rules), model.rates or default_rates())
 
 
@@ -183,7 +189,7 @@ def _wording(settings: Settings) -> Wording:
 def _terms(
     settings: Settings, count_files: Sequence[StoredCounts], gap_model_terms: UserDictionary
 ) -> UserDictionary:
-    """The user's, and those that the other inputs were made with."""
+    """The terms of `--user-dict`, joined with those that the count files and the models were made with."""
     given = NO_TERMS if settings.user_dict is None else UserDictionary.read(settings.user_dict)
     of_gap_model = NO_TERMS if settings.model is None else load_gap_model(settings.model).terms
     return UserDictionary.joined(
@@ -204,9 +210,10 @@ def make_plan(
     gap_model_terms: UserDictionary = NO_TERMS,
     scoring_model: Description | None = None,
 ) -> Plan:
-    """Give every open choice its default.
+    """The options of every stage, with a default for each setting that is not given.
 
-    `remembered` is the user dictionary of a gap model, and `scored_with` describes a model that scores the text.
+    `gap_model_terms` are the terms of the gap model that training starts from. `scoring_model` describes the language
+    model that will score the text, whose tokenizer, terms and normalisation then apply.
     """
     tokenizing = _tokenizing_of(scoring_model) if scoring_model else _tokenizing(settings, count_files)
     if count_files:
@@ -242,7 +249,10 @@ def make_plan(
 
 
 def score_options(settings: Settings, scorer: Scorer, description: Description) -> ScoreOptions:
-    """Test text keeps its own marks, and has its words and sentence ends as in the description from `as_built`."""
+    """The options for scoring test text, which keeps its own pauses and fillers.
+
+    Its unit and sentence ends follow `description`, which must come from `StoredModel.as_built`.
+    """
     inserting_nothing = (None, "marked", "none")
     if settings.pauses not in inserting_nothing or settings.fillers not in inserting_nothing:
         raise UsageError("test text is scored as it is: --pauses and --fillers must be marked or none")
@@ -261,7 +271,11 @@ def score_options(settings: Settings, scorer: Scorer, description: Description) 
 
 
 def scoring_plan(settings: Settings, scorer: Scorer, description: Description) -> Plan:
-    """Reads text as the model's was read. One with punctuation or tags in its words took split text as it stood."""
+    """The plan that reads test text as the model's training text was read.
+
+    A model with punctuation, or with another toolkit's POS tags, was built from split text as it stood. Split test
+    text is then taken token by token too.
+    """
     plan = make_plan(settings, scoring_model=description)
     if description.settings["unit"] == "pos" and not description.is_analysed:
         return replace(plan, reading=replace(plan.reading, as_tokens="with_tags"))
@@ -271,7 +285,7 @@ def scoring_plan(settings: Settings, scorer: Scorer, description: Description) -
 
 
 def require_files(settings: Settings, *names: str) -> None:
-    """Refuse a pipe for these settings, where a command makes many plans."""
+    """Refuse a pipe as the value of these settings. A command that makes several plans reads them for each."""
     for name in names:
         path = getattr(settings, name)
         if path and is_stream(path):
@@ -279,13 +293,13 @@ def require_files(settings: Settings, *names: str) -> None:
 
 
 def check_gap_settings(settings: Settings, *, tunes: bool = False) -> None:
-    """Read a named gap model before the long work, and say if not all that is asked can be done."""
+    """Check `--rules` and `--model` before the long work starts. With `tunes`, also refuse pipes as settings."""
     if tunes:
         require_files(settings, "rules", "vocab", "user_dict", "tokenizer", "closed_vocab")
     if settings.rules is not None and not settings.rewrite:
         if not tunes or settings.rewrite is False:
             raise UsageError("--rules adds to the rules of --rewrite; give that flag too")
-        # No plan has read them yet.
+        # Tuning may turn rewriting on later, so a malformed file of rules is refused now.
         read_rules(settings.rules)
     if settings.model is not None:
         method = _gap_method(settings, spoken=False)
@@ -295,7 +309,7 @@ def check_gap_settings(settings: Settings, *, tunes: bool = False) -> None:
 
 
 def paths_read(files: Sequence[InputFile], settings: Settings) -> list[Input | None]:
-    """All that a command reads, and so must not write."""
+    """Every file that a command reads, so that `check_output` can refuse to overwrite one."""
     gap_model = default_model_path() if settings.model is None else model_path(settings.model)
     return [
         *(file.source for file in files),

@@ -1,4 +1,4 @@
-"""`ppl`."""
+"""`ppl`: the perplexity of test text under a model."""
 
 import logging
 import os
@@ -58,7 +58,10 @@ def _is_tokens(file: InputFile, settings: Settings) -> bool:
 def _model_and_text(
     model: Input, files: Sequence[InputFile], settings: Settings, engine: Engine, workspace: Workspace
 ) -> tuple[ScoringModel[Any], AnalysedCorpus]:
-    """The two are read side by side if the text is tokens. The model says how any other text is split."""
+    """Load the model and read the test text.
+
+    Text in the tokens format is read while the model loads. Any other must wait, since the model says how to split it.
+    """
     load: Callable[..., ScoringModel[Any]] = load_kenlm_model if engine == "kenlm" else load_scoring_model
     with ThreadPoolExecutor(1) as pool:
         loading = pool.submit(load, model, settings)
@@ -82,7 +85,7 @@ def perplexity(
     engine: Engine = "lmtools",
     unknown_types: int | None = None,
 ) -> Perplexity:
-    """PP, PP* and plain perplexity of test text.
+    """Measure the perplexity of test text: the corrected PP and PP* of Ohta et al., and the plain one.
 
     Args:
         model: An ARPA file, perhaps compressed.
@@ -90,7 +93,8 @@ def perplexity(
         settings: How to read the text. Its unit, sentence ends and direction follow the model unless set,
             and the model's user dictionary is used.
         engine: "kenlm" scores with KenLM, which also reads its own binary models.
-        unknown_types: The m of PP*, in place of the one that the model's description gives.
+        unknown_types: The number of different unknown words, m, by which PP* divides the probability of each.
+            By default it comes from the model's description.
 
     Returns:
         The perplexities, the unknown words, the hit rates, and a signature of what makes them comparable.

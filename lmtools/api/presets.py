@@ -15,9 +15,9 @@ _PRESETS: dict[Preset, dict[str, Any]] = {
 
 
 def preset_values(settings: Settings) -> dict[str, Any]:
-    """What the preset adds to the settings that are given."""
+    """The preset's values for the settings that the user did not give."""
     values = _PRESETS[settings.preset] if settings.preset else {}
-    # --no-rewrite is given too.
+    # False is --no-rewrite, which counts as given here although `is_given` says otherwise.
     return {
         name: value
         for name, value in values.items()

@@ -1,4 +1,4 @@
-"""`prune`."""
+"""`prune`: make a model smaller by relative-entropy pruning."""
 
 import logging
 import math
@@ -24,7 +24,7 @@ class PruneResult(Result):
 
     Attributes:
         ngrams_before: The number of n-grams of each order, from 1, in the model given.
-        ngrams: The same for the pruned model.
+        ngrams: The number of n-grams of each order in the pruned model.
     """
 
     ngrams_before: list[int]
@@ -36,7 +36,7 @@ def _kept_at_size(losses: list[Array], words: int, size: int) -> list[Array]:
     min_size = words + (max(int(np.isinf(losses[0]).sum()), 1) if losses else 0)
     if size < min_size:
         raise UsageError(
-            f"--size must be at least {min_size:,}: every word stays, and the bigrams that decoders need"
+            f"--size must be at least {min_size:,}: all unigrams are kept, and so are the bigrams that decoders need"
         )
     return best(losses, size - words)
 
@@ -55,9 +55,9 @@ def prune(
     Args:
         model: An ARPA file, perhaps compressed.
         output: The ARPA file to write.
-        threshold: Drop each n-gram whose loss raises perplexity by less than this share, such as 1e-7.
+        threshold: Drop each n-gram whose removal raises perplexity by less than this share, such as 1e-7.
         size: Keep this many n-grams, of all orders together.
-        mirror: The other model of a Julius pair. The mirror images of its bigrams are kept.
+        mirror: The other model of a Julius pair. The reverse of each of its bigrams is kept.
 
     Returns:
         The model's size before and after.
@@ -96,7 +96,9 @@ def prune(
         smaller = well_formed(pruned(whole, kept), min_order=min(whole.order, 2))
 
     if smaller.sizes == whole.sizes and threshold != 0:
-        _log.warning("nothing is pruned: every word stays, and no longer n-gram is below this limit")
+        _log.warning(
+            "nothing is pruned: unigrams always stay, and so does every other n-gram at this --threshold or --size"
+        )
     settings = description.settings | {"pruned": {"threshold": threshold, "size": size}}
     save_model(smaller, output, replace(description, settings=settings), stored.readings())
     return PruneResult(whole.sizes, smaller.sizes)

@@ -1,4 +1,4 @@
-"""`rescore`."""
+"""`rerank`: reorder a recogniser's N-best lists with a language model."""
 
 from dataclasses import dataclass
 from itertools import islice
@@ -53,11 +53,11 @@ class Reranking(Result):
         utterances: The number of lists.
         hypotheses: The number of hypotheses in all of them.
         lm_weight: The weight of the model, as given, tuned or by default.
-        word_penalty: Likewise, what was added for each word.
-        decoder_weight: Likewise, the weight of the recogniser's own language score; None if it has none.
+        word_penalty: What was added to a score for each word.
+        decoder_weight: The weight of the recogniser's own language score; None if it has none.
         changed: How many utterances have a new best hypothesis.
         words: The word errors before and after, or None without a reference.
-        characters: The same in characters.
+        characters: The character errors before and after, or None without a reference.
         best: Each utterance's chosen text, as it was written.
         scores: Each utterance's hypotheses with their scores, in the order of the input.
     """
@@ -75,7 +75,7 @@ class Reranking(Result):
 
 
 def load_language_model(path: Input) -> LanguageModel:
-    """An ARPA model that reads text as `ppl` would for it."""
+    """Load an ARPA model to score hypotheses, which it splits into words as `ppl` splits test text."""
     loaded = load_scoring_model(path, DEFAULTS)
     return LanguageModel(loaded.scorer, loaded.options, loaded.description.unknown_types, loaded.plan.terms)
 
@@ -100,15 +100,15 @@ def rerank(
     word_penalty: float | None = None,
     decoder_weight: float | None = None,
 ) -> Reranking:
-    """Choose each utterance's best hypothesis again, with a language model.
+    """Rerank each utterance's N-best list with a language model.
 
     Args:
-        model: An ARPA file, perhaps compressed. Text is normalised and split as its own was.
+        model: An ARPA file, perhaps compressed. Hypotheses are normalised and split as its training text was.
         nbest: JSON Lines of text and scores, a Julius log, or a folder of Kaldi's tables.
         output: Where to write the chosen text, as Kaldi text.
         tune: Other N-best lists. The weights that are not given are those with the fewest character errors on them.
-        tune_reference: The true text of `tune`. By default, `reference`.
-        reference: The true text of `nbest`, for the errors before and after.
+        tune_reference: The reference text of `tune`. By default, `reference`.
+        reference: The reference text of `nbest`, for the errors before and after.
         lm_weight: The factor for the model's scores. Untuned, it is 0.3; or 10 if the recogniser has a
             language score of its own.
         word_penalty: Added to a hypothesis's log10 score for each word. Untuned, it makes up for the cost of an
@@ -119,9 +119,9 @@ def rerank(
         The chosen text, the weights, and how the choices compare with the recogniser's.
 
     Raises:
-        UsageError: `tune` lacks a reference or an open weight, an option would have no effect, or a weight is
-            out of range.
-        LmtoolsError: An input is malformed, its scores are missing or no log probabilities, a reference lacks
+        UsageError: `tune` lacks a reference or a weight to choose, an option would have no effect, or a weight
+            is out of range.
+        LmtoolsError: An input is malformed, its scores are missing or not log probabilities, a reference lacks
             an utterance, or `output` is an input.
 
     Example:
@@ -142,7 +142,9 @@ def rerank(
     check_scores(lists, tuning)
     is_separate = has_language_scores(lists)
     if decoder_weight is not None and not is_separate:
-        raise UsageError(f"{nbest} has no separate language scores for --decoder-weight to weigh")
+        raise UsageError(
+            f"{nbest} has no separate language scores for --decoder-weight to weigh; leave it out"
+        )
 
     language = loaded.score(lists.hypotheses)
     scored = scored_lists(lists, language)

@@ -1,4 +1,4 @@
-"""`sample`."""
+"""`sample`: draw random sentences from a model."""
 
 from dataclasses import dataclass
 
@@ -16,7 +16,7 @@ class Sample(Result):
     """Sentences that a model drew.
 
     Attributes:
-        sentences: Each in the tokens format, with its pauses and fillers, in the order in which it is read.
+        sentences: The sentences in the tokens format, with pauses and fillers. Words are in reading order.
     """
 
     sentences: list[str]
@@ -24,7 +24,7 @@ class Sample(Result):
 
 @takes_streams
 def sample(model: Input, *, count: int = DEFAULT_SAMPLE_COUNT, seed: int = 0) -> Sample:
-    """Draw sentences from a model, each as often as the model expects it.
+    """Draw random sentences from a model's distribution.
 
     Args:
         model: An ARPA file, perhaps compressed.

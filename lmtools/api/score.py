@@ -1,4 +1,4 @@
-"""`score`."""
+"""`score`: the log probability of each line of a text, and of each word."""
 
 import logging
 from collections.abc import Generator, Iterator
@@ -31,7 +31,7 @@ class WordScore:
 
     Attributes:
         word: The word, pause or sentence end.
-        log10: Its log10 probability after the tokens before it; in a backward model, before those after it.
+        log10: Its log10 probability given the tokens before it; in a backward model, given those after it.
         order: The length of the longest listed n-gram that ends in it.
         oov: Whether the model does not know it, so that it scored as `<unk>`.
     """
@@ -47,14 +47,14 @@ class SentenceScore:
     """How one line scored.
 
     Attributes:
-        file: Its file.
-        line: Its number there. In formats with a structure of their own, that of the sentence or utterance.
+        file: The file that holds the line.
+        line: The line number; or in a structured format, such as subtitles, the number of the sentence or utterance.
         text: Its tokens, with spaces between.
-        log10: The log10 probability of all of them and of its end, as KenLM gives it.
-        perplexity: The plain perplexity of those.
+        log10: The log10 probability of its tokens and its end, as KenLM gives it.
+        perplexity: The plain perplexity of its tokens and its end.
         words: The number of its words, fillers among them.
         oov: How many of those the model does not know.
-        scores: Those of each token, if they were asked for. They sum to `log10`.
+        scores: The score of each token, or None unless asked for. They sum to `log10`.
     """
 
     file: str
@@ -110,7 +110,7 @@ def _sentences(
 def scored_lines(
     model: Input, texts: Inputs, settings: Settings, *, words: bool
 ) -> Generator[SentenceScore, None, None]:
-    """The sentences of `score` one by one, for a caller that need not hold them all."""
+    """Yield the results of `score` line by line, so that a caller need not hold them all in memory."""
     files = input_files(texts)
     with step("Reading the model"):
         loaded = load_scoring_model(model, settings)

@@ -1,4 +1,4 @@
-"""`select train` and `select apply`."""
+"""`select train` and `select apply`: combine the results of two recognisers (Aono et al.)."""
 
 import logging
 import math
@@ -35,16 +35,16 @@ class SelectionReport(Result):
     """How well a selector chooses, by 10-fold cross-validation.
 
     Attributes:
-        utterances: The number that both recognised.
-        words: The number of their true words.
+        utterances: The number of utterances in the two results.
+        words: The number of words in their references.
         stretches: The number of places where the two differ.
-        decisive: In how many of those one makes fewer errors.
+        decisive: The number of those places where one recogniser makes fewer errors.
         errors: The word errors of `first`, `second`, each method, `upper_bound` and `lower_bound`.
-        error_rates: The same, as shares of `words`.
+        error_rates: Those errors divided by `words`.
         by_pos: How often the second acoustic model is likelier, by part of speech. Empty unless words are timed.
         by_language_likelihood: The same, in equal groups by language likelihood.
         baseline: The better recogniser: `first` or `second`.
-        sign_tests: For each method, its test against that one, over utterances.
+        sign_tests: For each method, its sign test against `baseline`, over utterances.
     """
 
     utterances: int
@@ -64,7 +64,7 @@ class Selection(Result):
     """Two recognisers' results, combined.
 
     Attributes:
-        utterances: The number that both recognised.
+        utterances: The number of utterances in the two results.
         stretches: The number of places where the two differ.
         from_second: How many of those went to the second.
         best: Each utterance's chosen words, with spaces between.
@@ -92,7 +92,7 @@ def _warn_of_unused_weight(
 def _check_lm(
     path: Input, selector: Selector, lm: Input | None, method: SelectionMethod, stretches: Stretches
 ) -> None:
-    """Require a language model as in training, unless the method does not look at one."""
+    """Require `lm` exactly if the selector was trained with one, unless the method uses no language model."""
     if method == "pos" or (method == "likelihood" and not stretches.is_timed):
         if lm is not None:
             _log.warning(
@@ -123,8 +123,8 @@ def train_selector(
 
     Args:
         first: One recogniser's results: a Julius log, a folder of Kaldi's tables, JSON Lines, Kaldi text or trn.
-        second: The other's, for the same utterances.
-        reference: The true words, as Kaldi text or trn.
+        second: The other recogniser's results, for the same utterances.
+        reference: The reference text, as Kaldi text or trn.
         output: The selector to write.
         lm: An ARPA model for each word's language likelihood. Without it, words share the decoder's score.
         lm_weight: The factor for the scores of `lm`, and for Kaldi's lm_cost. The selector keeps it.
@@ -192,10 +192,10 @@ def select(
     Args:
         selector: A selector from `train_selector`.
         first: The results of the recogniser that was first in training.
-        second: The other's, for the same utterances.
+        second: The other recogniser's results, for the same utterances.
         output: Where to write the chosen words, as Kaldi text.
         lm: The ARPA model, if the selector was trained with one.
-        method: Who decides: `pos`, `language`, `likelihood`, or the `vote` of those three.
+        method: The classifier that chooses: `pos`, `language`, `likelihood`, or the `vote` of those three.
 
     Returns:
         The chosen words, without fillers and markers.

@@ -1,4 +1,4 @@
-"""`starter detect` and `starter listen`."""
+"""`starter detect` and `starter listen`: find filled pauses in audio, and recognise the word after each."""
 
 import json
 import logging
@@ -80,7 +80,7 @@ def detect_filled_pauses(audio: Input, output: Output | None = None, *, rate: in
 
 
 def _start_listener(tree: WordTree, recogniser: Recogniser, margin: float) -> Listener:
-    """The bundled acoustic model has a triphone list of its own, which serves if the user's does not fit."""
+    """Start Julius. If the bundled acoustic model cannot use the user's triphone list, warn and use its own."""
     try:
         return Listener(tree, recogniser, margin)
     except LmtoolsError as error:
@@ -105,7 +105,7 @@ def listen(
     hlist: PathLike | None = None,
     margin: float | None = None,
 ) -> Iterator[Heard]:
-    """Recognise the word that is said after each filled pause. Work starts when the first is asked for.
+    """Recognise the word that is said after each filled pause. Work starts when the first result is asked for.
 
     Args:
         audio: A WAV or FLAC file, or - for 16-bit audio on standard input.
@@ -114,7 +114,8 @@ def listen(
         julius: The Julius program. By default pysegmentkit's, or else the one on the PATH.
         hmm: Its acoustic model. By default, pysegmentkit's PTM.
         hlist: The triphone list of that model. The PTM's is built in.
-        margin: A word is rejected if its shortfall is greater; by default 1. `math.inf` rejects none.
+        margin: Reject a word whose log10 likelihood per frame is this far below that of a free sequence of morae.
+            By default it is 1, and `math.inf` rejects none.
 
     Yields:
         Each utterance, as soon as its word is known.

@@ -1,4 +1,4 @@
-"""`terms`."""
+"""`terms`: list the words whose reading the user should check."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -35,7 +35,7 @@ class UnsureTerm:
     """A word that UniDic cannot read.
 
     Attributes:
-        term: As it is most often written.
+        term: The word as it is most often written.
         readings: The guesses in katakana, the likeliest first; none if there is no guess.
         count: How often it occurs; in a model that has no readings beside it, its probability.
     """
@@ -58,7 +58,7 @@ class CompoundTerm(UnsureTerm):
 
 @dataclass(frozen=True)
 class TermsResult(Result):
-    """The words whose reading wants a look.
+    """The words whose reading the user should check.
 
     Attributes:
         terms: The commonest first. With compounds, which also have `doubtful`, the doubtful readings stand first.
@@ -75,9 +75,10 @@ def _readings_in(corpus: AnalysedCorpus, plan: Plan) -> Readings:
 
 
 def _is_unsure(word: str, forms: Forms) -> bool:
+    """Whether the word has no reading from the text, from UniDic or from its own spelling."""
     if word in MARKERS or is_filler(word) or counted_variants(forms.counts) or evident_reading(word):
         return False
-    # Tokens and other toolkits' words come without readings.
+    # Split text and other toolkits' models come without readings, but UniDic may know the word.
     if any(entry.reading for entry in entries_spelled(normalise(without_pos(word)))) and not forms.written:
         return False
     try:
@@ -88,7 +89,10 @@ def _is_unsure(word: str, forms: Forms) -> bool:
 
 
 def _with_compounds(guessed: list[UnsureTerm], compounds: Sequence[Candidate]) -> list[UnsureTerm]:
-    """The doubtful ones first. Where the guessed words are many, most go last, so that they bury no compound."""
+    """Merge the two lists: doubtful compounds, some guessed words, the other compounds, the other guessed words.
+
+    Only as many guessed words come early as the compounds leave room for, so that a long list buries no compound.
+    """
     taken = {each.term for each in guessed}
     listed = [
         CompoundTerm(
@@ -118,7 +122,7 @@ def terms(
         The words, the commonest first.
 
     Raises:
-        UsageError: Compounds are asked of models alone, which do not keep them.
+        UsageError: `compounds` is set, and every input is a model.
         LmtoolsError: An input cannot be read, or the output is one of the files read.
 
     Example:
@@ -131,7 +135,9 @@ def terms(
         check_output(output, [*paths_read(files, settings), *files_of_models(*models)])
     plan = make_plan(settings)
     if compounds and not files:
-        raise UsageError("--compounds needs the text, since a model keeps only short runs of its words")
+        raise UsageError(
+            "--compounds needs the text, since a model holds only short n-grams; give that instead"
+        )
     of_texts: Readings = {}
     typical: list[Candidate] = []
     if files:

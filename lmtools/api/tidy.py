@@ -1,4 +1,4 @@
-"""`tidy`."""
+"""`tidy`: turn a decoder's words into readable text or subtitles."""
 
 import os
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ _OTHER_SUBTITLES = (".ass", ".ssa", ".sbv", ".sub", ".ttml")
 
 @dataclass(frozen=True)
 class Captions(Result):
-    """A decoder's results as people read them.
+    """A decoder's results as readable text.
 
     Attributes:
         texts: Each utterance's text, by its id.
@@ -33,6 +33,7 @@ class Captions(Result):
 
 
 def _written_forms(lm: Input) -> dict[str, str]:
+    """How each word of a model was written in its text or term list, where that is known."""
     stored = open_packed(lm, cache_of(DEFAULTS))
     stored.description.require_words(lm)
     listed = {term.surface: term.written for term in stored.description.user_dictionary.terms if term.written}
@@ -66,10 +67,11 @@ def tidy(
     Args:
         results: A Julius log, Kaldi's `text` or CTM, or trn.
         output: A file for the texts, one to a line. If its name ends in .srt or .vtt, subtitles are written.
-        lm: The model that was decoded with. Without it, Latin words only get narrow letters.
+        lm: The model that was decoded with. It knows how its words were written. Without it, Latin words are
+            only changed to half-width letters.
         show_fillers: Keep fillers.
         ids: Start each line of `output` with its utterance's id.
-        line_length: The most wide characters in a line of subtitles; 16 by default.
+        line_length: The longest line of subtitles, in full-width characters; 16 by default.
 
     Returns:
         The texts.

@@ -1,4 +1,4 @@
-"""`train`."""
+"""`train`: learn a gap model, which predicts pauses and fillers, from transcripts."""
 
 import logging
 import math
@@ -21,7 +21,8 @@ from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULT_HELD_OUT, DEFAULT_L2, DEFAULTS, Settings
 from lmtools.wording.rates import learn_rates
 
-# In 100 words. J-CRe3's acted dialogue has 6 pauses and 2 fillers, and Hazumi's spontaneous one 14 and 6.
+# The range of plausible rates per 100 words.
+# J-CRe3's acted dialogue has 6 pauses and 2 fillers, and Hazumi's spontaneous one 14 and 6.
 _PLAUSIBLE = {"pauses": (4, 40), "fillers": (0.5, 25)}
 _WITH_CUES = ("srt", "vtt", "ass", "whisper", "whisper-log", "timed", "stamped")
 
@@ -43,7 +44,7 @@ def _why_few_pauses(files: Sequence[InputFile]) -> str:
 def _warn_of_rates(
     result: TrainingResult, pauses: int, files: Sequence[InputFile], *, knows_fillers: bool
 ) -> None:
-    """A model learns the rates of its data, however those came about."""
+    """Warn if the data's rates of pauses and fillers are unlike those of speech, since the model will copy them."""
     recognised = [file.path for file in files if file.format in ("whisper", "whisper-log")]
     if recognised:
         _log.warning(
@@ -79,9 +80,9 @@ def train(
         spoken: A file or folder, or a list of them: transcripts with marked pauses, or with times.
         output: The gap model to write, which `Settings(model=...)` then takes.
         settings: How to read the files.
-        held_out: The share of documents, up to 0.5, on which a first model is scored. Of a few long
-            talks, that share of the words. The model that is written has seen them all.
-        l2: The strength of the CRF's prior.
+        held_out: The share of documents, up to 0.5, that is held out to score a first model; with only a few
+            long talks, that share of the words. The model that is written is trained on everything.
+        l2: The strength of the CRF's L2 regularisation.
         base: The style "lecture" or "dialogue", or a gap model, for a small corpus to start from. The CRF's
             weights, the filler forms and the rules' rates then move only as far as the corpus gives reason to.
 

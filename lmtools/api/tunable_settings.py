@@ -1,4 +1,4 @@
-"""The settings that `build --tune` may choose: where each starts, and the values that it tries."""
+"""The settings that `build --tune` may choose: the first value of each, and the values that it tries."""
 
 import os
 import shlex
@@ -15,38 +15,41 @@ from lmtools.pipeline.search import Coordinate, Point
 from lmtools.pipeline.tuning_text import TuningText
 from lmtools.settings import DEFAULT_ORDER, MAX_ORDER, Settings, Smoothing
 
-# Those below 1 drop the n-grams that only an unlikely pause or filler would make.
+# Cut-offs below 1 drop the n-grams that only an unlikely pause or filler would make.
 CUTOFFS = (0.0, 0.01, 0.03, 0.1, 0.3, 1.0, 2.0)
 # Decoders need bigrams.
 _MIN_ORDER = 2
 
-# A second turn sees how later choices bear on earlier ones. High orders and expected fillers make every trial slow,
-# so after them come only the settings that need no new counting.
+# Some settings are tried twice, since later choices affect earlier ones. High orders and expected fillers make every
+# trial slow, so after them come only the settings that need no new counting.
 _SCHEDULE = (
     *("smoothing", "weights", "rewrite", "model", "cutoff"),
     *("weights", "rewrite", "model"),
     *("order", "fillers", "cutoff"),
 )
-# Not on a sample, where Witten-Bell with a tuned cut-off can tie with Kneser-Ney and yet lose on the whole text.
+# Skipped on a sample, where Witten-Bell with a tuned cut-off can tie with Kneser-Ney yet lose on the whole text.
 _FINAL_STEPS = ("smoothing", "cutoff")
 
 
 @dataclass
 class SearchSpace:
-    """`start` has the value that each has without tuning, and `values` all those of each that has few."""
+    """The settings to tune.
+
+    `start` has each one's value without tuning. `values` has all the values of those that try a fixed list.
+    """
 
     start: dict[str, Any] = field(default_factory=dict)
     values: dict[str, Sequence[Any]] = field(default_factory=dict)
     coordinates: list[Coordinate] = field(default_factory=list)
 
     def add(self, setting: str, values: Sequence[Any]) -> None:
-        """A setting that starts at the first of these values, and tries them all."""
+        """Add a setting that starts at the first of these values, and tries them all."""
         self.start[setting] = values[0]
         self.values[setting] = values
         self.coordinates.append(Coordinate(setting, lambda _: values))
 
     def add_stepwise(self, setting: str, start: Any, values: Sequence[Any]) -> None:
-        """A setting that moves a rung at a time, since the far ones may be costly to try."""
+        """Add a setting that tries only the neighbours of its current value, since distant ones may be slow to try."""
         self.start[setting] = start
         self.coordinates.append(Coordinate(setting, partial(_neighbours, values)))
 
@@ -56,7 +59,10 @@ class SearchSpace:
             self.coordinates.append(Coordinate("weights", partial(_neighbouring_weights, number)))
 
     def schedule(self, order: int, *, is_sampled: bool) -> list[Coordinate]:
-        """The weights have far to go from 1, so their first turn is on bigrams."""
+        """The steps of the search, in order.
+
+        The weights may have far to go from 1, so their first pass uses bigram models, which are quicker to count.
+        """
         settings = _SCHEDULE if is_sampled else (*_SCHEDULE, *_FINAL_STEPS)
         schedule = [each for setting in settings for each in self.coordinates if each.setting == setting]
         weights = [place for place, each in enumerate(schedule) if each.setting == "weights"]
@@ -65,7 +71,7 @@ class SearchSpace:
         return schedule
 
     def combinations(self, *settings: str) -> list[Point]:
-        """Every way to choose those of these settings that are open."""
+        """Every combination of values of these settings. One that is not being tuned is left out."""
         names = [name for name in settings if name in self.values]
         return [dict(zip(names, row, strict=True)) for row in product(*map(self.values.__getitem__, names))]
 
@@ -76,7 +82,7 @@ def _neighbours(values: Sequence[Any], value: Any) -> Sequence[Any]:
 
 
 def _neighbouring_weights(number: int, weights: Sequence[float]) -> Iterator[list[float]]:
-    """The weights with one input a rung lower, and a rung higher, against the others. The largest stays 1."""
+    """The weights with input `number` one step of WEIGHTS lower, then one higher. The largest weight stays 1."""
     for step in (1, -1):
         places = [WEIGHTS.index(weight) for weight in weights]
         places[number] += step
@@ -86,11 +92,12 @@ def _neighbouring_weights(number: int, weights: Sequence[float]) -> Iterator[lis
 
 
 def _styles() -> list[str]:
-    """A file with a style's name would win over it, so then the style goes by its path."""
+    """The bundled gap models, by name; or by path where a file of the same name would be taken instead."""
     return [str(default_model_path().with_stem(name)) if os.path.isfile(name) else name for name in STYLES]
 
 
 def _filler_methods(analysed: AnalysedInputs) -> list[str | None]:
+    """The values of `--fillers` to try, the default first."""
     kinds = {origin.spoken for origin in analysed.origins}
     if kinds == {False}:
         return ["sample", "expected"]
@@ -103,7 +110,7 @@ def _filler_methods(analysed: AnalysedInputs) -> list[str | None]:
 def search_space(
     settings: Settings, analysed: AnalysedInputs, speech: TuningText, *, weights_are_open: bool
 ) -> SearchSpace:
-    """Those that the user left open and that can change this model, in the order in which they are credited."""
+    """The settings that were not given and can change this model, in the order in which their gains are reported."""
     space = SearchSpace()
     has_text = bool(analysed.origins)
     if not settings.is_given("smoothing"):
@@ -119,7 +126,7 @@ def search_space(
         splits_fillers = settings.unit == "char" or settings.tokenizer or settings.closed_vocab
         space.add("fillers", [name for name in methods if name != "expected" or not splits_fillers])
     if settings.cutoff is None:
-        # None follows the smoothing.
+        # None is the smoothing method's default.
         space.add("cutoff", [None, *CUTOFFS])
     if settings.order is None:
         stored_orders = [counts.file.order for counts in analysed.stored]
@@ -130,7 +137,7 @@ def search_space(
 
 
 def settings_at(point: Point, settings: Settings) -> Settings:
-    """The user's settings, with the open ones as the point has them."""
+    """The user's settings, with the point's values for those that are tuned."""
     return replace(settings, **{name: value for name, value in point.items() if name != "weights"})
 
 

@@ -1,4 +1,4 @@
-"""`build --tune`: models of a sample of the text, scored on speech, choose the settings that were left open."""
+"""`build --tune`: choose the settings that were not given, by the perplexity of trial models on transcripts."""
 
 import logging
 from collections.abc import Sequence
@@ -27,7 +27,7 @@ from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULT_BACKGROUND_WEIGHT, DEFAULTS, Settings, background_of
 
 _SUSPICIOUS_OOV_RATE = 0.5
-# A little speech cannot show that either model's words are never said.
+# Each model keeps this weight at least, since a little speech cannot show that its words are never said.
 _MIN_MIXTURE_WEIGHT = 0.05
 _log = logging.getLogger(__name__)
 
@@ -36,7 +36,7 @@ def _trial_settings(settings: Settings, analysed: AnalysedInputs, speech: Tuning
     # Always forward, so that both models of a Julius pair get the same choices.
     settings = replace(settings, reverse=False)
     if not speech.has_fillers:
-        # Otherwise the style with the fewest would win, though the transcript may only have left them out.
+        # Otherwise the gap model with the fewest fillers would win, though the transcript may only have left them out.
         settings = replace(settings, fillers="none")
     if not analysed.origins:
         settings = replace(settings, sentence_end=analysed.stored[0].file.settings.get("sentence_end"))
@@ -44,7 +44,10 @@ def _trial_settings(settings: Settings, analysed: AnalysedInputs, speech: Tuning
 
 
 class _Trials:
-    """Scores the speech with the model of a point. The sample is counted once for all smoothings and cut-offs."""
+    """Builds trial models from a sample of the inputs, and scores the tuning speech with them.
+
+    A point is a value for each tuned setting. Points that differ only in smoothing or cut-off share their counts.
+    """
 
     def __init__(
         self,
@@ -69,18 +72,18 @@ class _Trials:
         return make_plan(settings_at(point, self._settings), self._inputs.stored)
 
     def _text(self, plan: Plan) -> AnalysedCorpus:
-        """The sample in the plan's wording, which only the style can change between trials."""
+        """The sample, rewritten if the plan says so. It is rewritten once for each gap model, which sets the rates."""
         if plan.wording is None:
             return self.sample.corpus
         style = plan.gaps.written.model_name
         if style not in self._rewritten:
-            # What holds for the whole text is said when that is rewritten.
+            # The warnings come later, when the whole text is rewritten.
             with held_warnings(rewrite_corpus):
                 self._rewritten[style] = rewrite_corpus(self.sample.corpus, plan.wording, self._workspace)
         return self._rewritten[style]
 
     def _vocabulary(self, space: SearchSpace) -> Vocabulary:
-        """It has the words of the text as any trial words it, and the fillers that any inserts."""
+        """One vocabulary for all trials, chosen from the words of every rewriting and the fillers of every method."""
         plans = [self._plan(point) for point in space.combinations("rewrite", "model", "fillers")]
         censuses = [GappedCorpus(self._text(plan), plan.gaps).census() for plan in plans]
         censuses += [counts.file.census for counts in self._inputs.stored]
@@ -99,7 +102,7 @@ class _Trials:
         return Recipe(text, transcript_methods(plan.gaps), plan.counting, plan.smoother, analysed.stored)
 
     def with_explicit_cutoff(self, point: Point) -> Point:
-        """The point with a number for a cut-off that follows the smoothing."""
+        """The point with a cut-off of None replaced by the smoothing method's default."""
         if "cutoff" not in point:
             return point
         return {**point, "cutoff": settings_at(point, self._settings).effective_cutoff}
@@ -110,7 +113,7 @@ class _Trials:
         }
         flags = as_flags(counting_settings)
         if flags not in self._counted:
-            # Kneser-Ney's counts serve every method.
+            # Counts that are made for Kneser-Ney suit every smoothing method.
             recipe = self._recipe(counting_settings | ({"smoothing": "kn"} if "smoothing" in point else {}))
             self._counted[flags] = self._runner.count(recipe)
         return self._counted[flags]
@@ -151,7 +154,10 @@ def tune_settings(
     speech: TuningText,
     workspace: Workspace,
 ) -> tuple[Settings, AnalysedInputs, Tuning]:
-    """Choose what the user left open, and the inputs' weights unless given. The inputs are not yet rewritten."""
+    """Tune the settings that were not given, and the inputs' weights unless given.
+
+    Returns the tuned settings, the inputs at their weights but not yet rewritten, and the report.
+    """
     space = search_space(settings, analysed, speech, weights_are_open=weights is None)
     _warn_of_limits(settings, space, analysed, speech)
     trials = _Trials(settings, space, analysed, speech, workspace)
@@ -181,7 +187,7 @@ def tune_settings(
 
 
 def tune_background_weight(mixer: Mixer, speech: TuningText) -> Choice:
-    """The weight of greatest likelihood on the words that either model knows, and its gain over the default."""
+    """The background weight of greatest likelihood on the words that either model knows, with its gain."""
     joint = joint_scorer(mixer.models)
     options = score_options(DEFAULTS, joint, mixer.own.description)
     own, background = token_probabilities(mixer.models, joint, speech.corpus, options)

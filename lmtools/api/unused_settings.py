@@ -1,4 +1,4 @@
-"""Settings that were given and can have no effect on these inputs. The user is told of each."""
+"""Warnings of settings that were given but have no effect on these inputs."""
 
 import logging
 import os
@@ -16,7 +16,7 @@ from lmtools.pipeline.gap_filling import GapMethods, GappedCorpus
 from lmtools.runtime.declarations import flag_of
 from lmtools.settings import DECLARED, SETTINGS_OF_COMMANDS, CommandFacts, Settings, names_in
 
-# Count files keep what these were when they were made.
+# These settings act when a count file is made, and cannot be changed in it afterwards.
 _FIXED_IN_COUNT_FILES = names_in("gaps", "expectation")
 
 _log = logging.getLogger(__name__)
@@ -28,7 +28,7 @@ def warn_if_given(settings: Settings, names: Iterable[str], reason: str) -> None
 
 
 def warn_of_unsupported_settings(settings: Settings, command: str) -> None:
-    """In Python any function can be given any setting, also those that its command has no flag for."""
+    """Warn of each given setting that the command has no flag for. Only Python callers can give one."""
     unsupported = [name for name in DECLARED if name not in SETTINGS_OF_COMMANDS[command]]
     warn_if_given(settings, unsupported, f"`{command}` does not use it")
 
@@ -73,7 +73,7 @@ def _command_facts(
 
 
 def _warn_of_split_text(settings: Settings, corpus: AnalysedCorpus) -> None:
-    """The tokens format is never analysed."""
+    """Warn of `--unit` and `--user-dict` with text in the tokens format, whose words are never split again."""
     split = next((shard for shard in corpus.shards if shard.origin.is_tokens), None)
     if split is None:
         return
@@ -103,15 +103,16 @@ def _warn_of_count_files(settings: Settings, plan: Plan, count_files: Sequence[S
         )
     if any(plan.terms.by_text.keys() - counts.file.terms.by_text.keys() for counts in count_files):
         _log.warning(
-            "some count files were made without words of the user dictionary, which they may have split"
+            "some count files were made without words of the user dictionary, which they may have split; "
+            "count them again with --user-dict"
         )
 
 
 def warn_of_weights_above_one(plan: Plan, weights: Sequence[float] | None) -> None:
-    """Kneser-Ney learns its discounts from the n-grams that are seen once, and a weight above 1 leaves none."""
+    """Warn of a weight above 1 with Kneser-Ney, whose discounts need n-grams that are seen only once."""
     if weights and plan.smoother.needs_distributions and max(weights) > 1:
         scaled = ",".join(f"{weight / max(weights):.3g}" for weight in weights)
-        message = "Kneser-Ney takes a weight above 1 for n-grams that recur, and gives a worse model; use --weights %s"
+        message = "Kneser-Ney mistakes a weight above 1 for repeated n-grams, and gives a worse model; use --weights %s"
         _log.warning(message, scaled)
 
 
@@ -123,7 +124,10 @@ def warn_of_unused_settings(
     count_files: Sequence[StoredCounts] = (),
     gaps: Sequence[GapMethods] = (),
 ) -> None:
-    """`settings` are the user's, without what tuning chose. `gaps` are those that are used, if not the plan's."""
+    """Warn of each given setting that has no effect on these inputs.
+
+    `settings` are the user's, without what tuning chose. `gaps` are the methods in use, if they are not the plan's.
+    """
     warn_of_unsupported_settings(settings, command)
     _warn_of_count_files(settings, plan, count_files)
     _warn_of_split_text(settings, corpus)

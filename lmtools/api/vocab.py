@@ -1,4 +1,4 @@
-"""`vocab`."""
+"""`vocab`: list the most frequent words of texts, count files and models."""
 
 from dataclasses import dataclass, replace
 
@@ -24,7 +24,7 @@ class VocabResult(Result):
     """The words that `vocab` chose.
 
     Attributes:
-        words: The commonest first.
+        words: The chosen words, the commonest first.
         types: The number of different words in the inputs.
         coverage: The share of the inputs' running words that are among `words`.
     """

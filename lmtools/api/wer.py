@@ -1,4 +1,4 @@
-"""`wer`."""
+"""`wer`: word, character and phone error rates of hypotheses against a reference."""
 
 from dataclasses import dataclass
 
@@ -31,7 +31,7 @@ class ErrorRates(Result):
         sign_test: The first system against the second, in words; None without a second system.
         against_characters: As `against`, in characters.
         character_sign_test: As `sign_test`, in characters.
-        terms: How the listed terms fared in the first system; None without a list.
+        terms: How often the first system got each listed term right; None without a list.
     """
 
     utterances: int
@@ -85,9 +85,9 @@ def error_rates(
     Example:
         >>> import lmtools
         >>> from pathlib import Path
-        >>> _ = Path("said.txt").write_text("u1 今日 は <sp> いい 天気", "utf-8")
-        >>> _ = Path("recognised.txt").write_text("u1 今日 は いい 電気", "utf-8")
-        >>> words = lmtools.error_rates("said.txt", "recognised.txt").words
+        >>> _ = Path("reference.txt").write_text("u1 今日 は <sp> いい 天気", "utf-8")
+        >>> _ = Path("hypothesis.txt").write_text("u1 今日 は いい 電気", "utf-8")
+        >>> words = lmtools.error_rates("reference.txt", "hypothesis.txt").words
         >>> words.correct, words.substitutions, words.error_rate
         (3, 1, 0.25)
     """

@@ -1,4 +1,4 @@
-"""`annotate`."""
+"""`annotate`: write text as words, with pauses and fillers between them."""
 
 from typing import Annotated
 

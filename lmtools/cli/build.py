@@ -1,4 +1,4 @@
-"""`build`."""
+"""`build`: from texts and count files to an ARPA model."""
 
 import shlex
 import sys
@@ -70,7 +70,7 @@ def build(
     weights: Weights = None,
     tune: Annotated[
         list[str] | None,
-        file_option("Speech on which to choose the settings that are not given; may be repeated."),
+        file_option("Transcripts on which to tune the settings that are not given; may be repeated."),
     ] = None,
     as_json: Json = False,
 ) -> None:

@@ -1,4 +1,4 @@
-"""`check`."""
+"""`check`: test an ARPA file's sums, and whether decoders would read it."""
 
 from typing import Annotated
 

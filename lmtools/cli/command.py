@@ -1,4 +1,4 @@
-"""What every command has: `-q`, help in groups and with an example, and a word on flags that are given no value."""
+"""Typer classes that give every command `-q`, help in sections with an example, and a warning of empty values."""
 
 import logging
 from functools import cache
@@ -21,8 +21,10 @@ def _be_quiet(asked: bool) -> None:
 
 @cache
 def _quiet_option() -> Any:
-    """Taken from a command of its own, since typer's classes of options differ from release to release."""
-    option = typer.Option("--quiet", "-q", expose_value=False, callback=_be_quiet, help="Show no progress.")
+    """The `-q` option. It is taken from a dummy command, since typer's option classes differ between releases."""
+    option = typer.Option(
+        "--quiet", "-q", expose_value=False, callback=_be_quiet, help="Show no progress or advice."
+    )
     holder = typer.Typer(add_completion=False)
 
     @holder.command()
@@ -37,10 +39,10 @@ class Group(TyperGroup):
         self.params.append(_quiet_option())
 
     def format_commands(self, ctx: Any, formatter: Any) -> None:
-        jobs = COMMAND_SECTIONS if ctx.parent is None else {"Commands": tuple(self.commands)}
+        sections = COMMAND_SECTIONS if ctx.parent is None else {"Commands": tuple(self.commands)}
         width = max(map(len, self.commands))
-        for job, names in jobs.items():
-            with formatter.section(job):
+        for title, names in sections.items():
+            with formatter.section(title):
                 summaries = ((self.commands[name].help or "").partition("\n")[0] for name in names)
                 formatter.write_dl(
                     [(name.ljust(width), text) for name, text in zip(names, summaries, strict=True)]
@@ -83,7 +85,7 @@ class Command(TyperCommand):
             formatter.write("".join(f"  {line}\n" for line in EXAMPLES[name]))
 
     def invoke(self, ctx: Any) -> Any:
-        # A shell variable that is not set gives these.
+        # An empty value most likely comes from a shell variable that is not set.
         for parameter in self.params:
             if parameter.param_type_name == "option" and ctx.params.get(parameter.name) == "":
                 _log.warning("%s is given an empty value", parameter.opts[0])

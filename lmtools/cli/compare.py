@@ -1,4 +1,4 @@
-"""`compare`."""
+"""`compare`: build and score a model by each method, and write a report."""
 
 import os
 import textwrap
@@ -44,7 +44,7 @@ n-grams     The model's size."""
 
 
 def _lines(row: "MethodRow") -> list[tuple[object, ...]]:
-    """The row's cells. A long description goes on in further lines."""
+    """The table lines of a row. A long description continues on further lines."""
     first, *rest = textwrap.wrap(
         row.description, _METHOD_WIDTH, subsequent_indent="  ", break_on_hyphens=False
     )
@@ -79,11 +79,15 @@ def compare(
         str, output_option("The folder for report.html, .json, .csv, .tex and the figures.", "DIR")
     ],
     settings: Settings,
-    spoken: Annotated[list[str] | None, file_option("Transcripts, for rows 9, 10 and 23 to 25.")] = None,
-    sentences: Annotated[bool, typer.Option(help="Show some sentences; not for a licensed corpus.")] = True,
+    spoken: Annotated[
+        list[str] | None, file_option("Transcripts to train on, for rows 9, 10 and 23 to 25.")
+    ] = None,
+    sentences: Annotated[
+        bool, typer.Option(help="Quote some sentences in the report, if their licence allows.")
+    ] = True,
     as_json: Json = False,
 ) -> None:
-    """Compare the paper's methods and the newer ones, on your own data."""
+    """Compare methods of pauses, fillers and smoothing by perplexity, on your own data."""
     from lmtools.evaluation.report.credit import headline, papers_comparisons
 
     result = lmtools.compare(texts, test, output, settings, spoken=spoken, sentences=sentences)

@@ -1,4 +1,4 @@
-"""`correct`."""
+"""`correct`: replace misrecognised words with the user's words that sound like them."""
 
 from typing import Annotated
 
@@ -13,7 +13,7 @@ def correct(
         argument("RESULTS", "SRT, WebVTT, Whisper's JSON, Kaldi's text or plain text; - is standard input."),
     ],
     lm: Annotated[str | None, file_option("A language model (ARPA) of your own text.")] = None,
-    user_dict: Annotated[str | None, file_option("A term list. It adds to --lm, or serves alone.")] = None,
+    user_dict: Annotated[str | None, file_option("A term list. Give it with --lm, or alone.")] = None,
     output: Annotated[
         str | None, output_option("Write the corrected file here, and not to standard output.")
     ] = None,
@@ -25,7 +25,7 @@ def correct(
     ] = 1,
     as_json: Json = False,
 ) -> None:
-    """Replace misheard words in any recogniser's text with your own words that sound like them."""
+    """Replace misrecognised words with your own words that sound like them."""
     destination = results_destination(output, as_json)
     result = lmtools.correct(
         results, destination, lm=lm, user_dict=user_dict, changes=changes, boldness=boldness

@@ -1,4 +1,4 @@
-"""`count`."""
+"""`count`: write the expected n-gram counts of texts and count files."""
 
 from typing import Annotated
 
@@ -22,10 +22,10 @@ def count(
     output: Annotated[str, output_option("The count file to write.")],
     settings: Settings,
     weights: Weights = None,
-    srilm: Annotated[bool, switch("--srilm", "Write SRILM's text counts instead.")] = False,
+    srilm: Annotated[bool, switch("--srilm", "Write the counts in SRILM's text format.")] = False,
     as_json: Json = False,
 ) -> None:
-    """Count n-grams in expectation, or add count files."""
+    """Write the expected n-gram counts of texts, or sum count files."""
     result = lmtools.count(inputs, output, settings, weights=parse_weights(weights), srilm=srilm)
     text = f"Wrote {output}: {result.ngrams:,} {result.order}-grams from {result.words:,} words"
     show(result, as_json, text, output)

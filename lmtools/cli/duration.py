@@ -1,4 +1,4 @@
-"""`duration`."""
+"""`duration`: train, show and evaluate a model of phone durations, and rerank N-best lists with it."""
 
 from typing import TYPE_CHECKING, Annotated
 
@@ -40,12 +40,14 @@ _PREDICTORS = {"tree": "tree", "linear_context": "linear, by context", "linear":
 def train_durations(
     phones: Phones,
     output: Annotated[str, output_option("The model to write.")],
-    dev: Annotated[list[str] | None, file_option("Phones that judge each split.  [default: a fifth]")] = None,
+    dev: Annotated[
+        list[str] | None, file_option("Phones that validate each split.  [default: a fifth]")
+    ] = None,
     text: Sentences = None,
     min_leaf: Annotated[
         int | None, option("N", "Fewest training phones in a leaf.  [default: 1 in 15,000, at least 20]")
     ] = None,
-    paper: Annotated[bool, switch("--paper", "Keep to the paper's questions and leaves.")] = False,
+    paper: Annotated[bool, switch("--paper", "Grow the tree exactly as Ohkawa et al. do.")] = False,
     as_json: Json = False,
 ) -> None:
     """Grow the decision tree of durations."""
@@ -61,7 +63,7 @@ def train_durations(
 def show_tree(
     model: Durations,
     depth: Annotated[
-        int | None, typer.Option(metavar="N", min=0, help="Stop after this many questions.")
+        int | None, typer.Option(metavar="N", min=0, help="Print the tree only to this depth.")
     ] = None,
 ) -> None:
     """Print the tree. d is a phone's length, and v the local mean vowel length."""
@@ -136,7 +138,7 @@ def rescore(
     word_penalty: Annotated[float, option("B", "Added to the score for each word.")] = 0,
     as_json: Json = False,
 ) -> None:
-    """Choose each utterance's best hypothesis again, with durations."""
+    """Rerank N-best lists with phone durations."""
     output = results_destination(output, as_json)
     result = lmtools.rescore_durations(
         model,

@@ -1,4 +1,4 @@
-"""`export`."""
+"""`export`: write a model in the files that Julius, Kaldi, a CTC decoder or NeMo loads."""
 
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 export = typer.Typer(no_args_is_help=True, help="Write a language model and its lexicon for a decoder.")
 Folder = Annotated[str, output_option("The folder to write.", "DIR")]
 OwnLexicon = Annotated[
-    str | None, file_option("A term list or a dictionary, whose readings add and override.")
+    str | None, file_option("Your own readings, which take priority: a term list or a dictionary.")
 ]
 ExtraReadings = Annotated[bool, typer.Option(help="Add rare and spoken readings, at a low weight.")]
 
@@ -34,15 +34,18 @@ def julius(
     model: Arpa,
     output: Folder,
     backward: Annotated[
-        str | None, file_option("A language model from `build --reverse`, for the classic pair.")
+        str | None, file_option("A language model from `build --reverse`, for Julius's second pass.")
     ] = None,
     lexicon: OwnLexicon = None,
     encoding: Annotated[str, option("NAME", "utf-8 or euc-jp.")] = "utf-8",
     show_fillers: Annotated[bool, switch("--show-fillers", "Print fillers in results.")] = False,
     show_pauses: Annotated[bool, switch("--show-pauses", "Print <sp> in results.")] = False,
-    reading_weights: Annotated[bool, switch("--reading-weights", "Weigh readings by their shares.")] = False,
+    reading_weights: Annotated[
+        bool, switch("--reading-weights", "Weigh a word's readings by how often each occurs.")
+    ] = False,
     phones: Annotated[
-        Literal["plain", "positional"], typer.Option(help="positional is for the dictation kit's DNN.")
+        Literal["plain", "positional"],
+        typer.Option(help="plain for GMM models; positional for the dictation kit's DNN."),
     ] = "plain",
     extra_readings: ExtraReadings = True,
     as_json: Json = False,
@@ -89,13 +92,13 @@ def kaldi(
 
 @export.command()
 def ctc(model: Arpa, output: Folder, as_json: Json = False) -> None:
-    """Write a language model of pieces for flashlight, torchaudio and pyctcdecode."""
+    """Write a language model of subword pieces for flashlight, torchaudio and pyctcdecode."""
     result = lmtools.export_ctc(model, output)
     show(result, as_json, f"Wrote {output}, for {result.tokens:,} tokens. To load it:\n\n{result.usage}")
 
 
 @export.command()
 def nemo(model: Arpa, output: Folder, as_json: Json = False) -> None:
-    """Write a language model of pieces for NeMo's NGPU-LM."""
+    """Write a language model of subword pieces for NeMo's NGPU-LM."""
     result = lmtools.export_nemo(model, output)
     show(result, as_json, f"Wrote {output}, for {result.tokens:,} tokens. To load it:\n\n{result.usage}")

@@ -1,11 +1,11 @@
-"""How the help is arranged: commands by job, flags by stage, and an example of each command."""
+"""The layout of `--help`: sections of commands, sections of flags, and an example of each command."""
 
 COMMAND_SECTIONS = {
     "Build a language model": ("build", "inspect", "annotate", "count", "vocab"),
     "Your own words": ("terms", "add"),
     "Learn pauses and fillers from your own speech": ("train",),
     "Measure a language model": ("ppl", "score", "compare", "sample", "check"),
-    "Change it, and hand it to a decoder": ("mix", "prune", "export"),
+    "Change a language model, or export it to a decoder": ("mix", "prune", "export"),
     "A recogniser's results": ("correct", "tidy", "wer", "rerank", "rescore"),
     "Four smaller systems": ("duration", "select", "starter", "markov"),
 }
@@ -13,7 +13,7 @@ FIRST_STEP = (
     "Start with: lmtools build TEXT --preset julius -o lm.arpa. Each command's --help has an example."
 )
 
-# These settings stand with a command's own flags, and the others under the title of their group.
+# The help lists these settings with a command's own flags, and each other one in the section of its group.
 MAIN_SETTINGS = ("preset", "user_dict", "rewrite", "smoothing", "order", "vocab_size")
 SETTING_SECTIONS = {
     "reading": "Reading the files",
@@ -24,8 +24,8 @@ SETTING_SECTIONS = {
     "tokenizing": "Tokens and n-grams",
     "counting": "Tokens and n-grams",
     "smoothing": "Tokens and n-grams",
-    "background": "Everyday Japanese",
-    "machine": "The machine",
+    "background": "Background model",
+    "machine": "Workers, memory and cache",
 }
 
 _TEXT, _SPOKEN, _TEST = (f"corpora/sample/{name}.txt" for name in ("text", "spoken", "test"))
@@ -75,7 +75,7 @@ EXAMPLES = {
         "echo 'ジュピターノートブックを開きます。' | lmtools correct - --user-dict corpora/terms.csv",
     ),
     "tidy": ("echo 'u1 えー+F 三 月 に <sp> 開き ます' | lmtools tidy -",),
-    "wer": ("echo 'u1 図書 館 です' > said.txt", "echo 'u1 図書 館 でし た' | lmtools wer said.txt -"),
+    "wer": ("echo 'u1 図書 館 です' > ref.txt", "echo 'u1 図書 館 でし た' | lmtools wer ref.txt -"),
     "rerank": _RERANK,
     "rescore": _RERANK,
     "duration train": (_DATA, _DURATIONS),

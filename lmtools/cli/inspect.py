@@ -1,4 +1,4 @@
-"""`inspect`."""
+"""`inspect`: report how input files are read, without building anything."""
 
 from typing import TYPE_CHECKING, Annotated
 

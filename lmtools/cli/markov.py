@@ -1,4 +1,4 @@
-"""`markov`."""
+"""`markov train`, `classify` and `eval`: classify syllables by template matching (Takara et al.)."""
 
 import logging
 from typing import Annotated
@@ -13,9 +13,9 @@ from lmtools.settings import DEFAULT_FRAME_SMOOTHING, DEFAULT_SHRINKAGE, Assignm
 markov = typer.Typer(no_args_is_help=True, help="Classify syllables by Markov template matching.")
 
 Examples = Annotated[str, argument("TABLE", "A TSV of file, time, label and set.")]
-FrameAssignment = Annotated[Assignment, typer.Option(help="How frames of examples go to those of a pattern.")]
-Components = Annotated[int, option("N", "FMS components to use.")]
-Shrinkage = Annotated[float, option("N", "Examples' worth of the shared covariance.")]
+FrameAssignment = Annotated[Assignment, typer.Option(help="How training aligns frames with a pattern.")]
+Components = Annotated[int, option("N", "Number of FMS (cepstrum-like) features in a frame.")]
+Shrinkage = Annotated[float, option("N", "Weight of the pooled covariance, counted in examples.")]
 FrameSmoothing = Annotated[int, option("N", "Frames on each side that share a covariance.")]
 _log = logging.getLogger(__name__)
 
@@ -47,7 +47,7 @@ def train(
 
 @markov.command()
 def classify(
-    model: Annotated[str, argument("MODEL", "From `markov train`.")],
+    model: Annotated[str, argument("MODEL", "The patterns from `markov train`.")],
     examples: Annotated[str, argument("TABLE", "A TSV of file and time; or with --time, an audio file.")],
     time: Annotated[list[float] | None, option("S", "Where a vowel starts; may be repeated.")] = None,
     as_json: Json = False,
@@ -62,7 +62,7 @@ def classify(
 def evaluate(
     examples: Examples,
     distance: Annotated[
-        FrameDistance | None, typer.Option(help="Whose confusion matrix to print.  [default: order0]")
+        FrameDistance | None, typer.Option(help="Print this distance's confusion matrix.  [default: order0]")
     ] = None,
     assignment: FrameAssignment = "linear",
     components: Components = 3,
@@ -70,7 +70,7 @@ def evaluate(
     smoothing: FrameSmoothing = DEFAULT_FRAME_SMOOTHING,
     as_json: Json = False,
 ) -> None:
-    """Run the closed test, and the open one that leaves each set out in turn."""
+    """Measure accuracy on the training data (closed), and with each set left out in turn (open)."""
     if distance and as_json:
         _log.warning(
             "--distance has no effect with --json, which holds all three; read confusion.%s", distance

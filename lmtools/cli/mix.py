@@ -1,4 +1,4 @@
-"""`mix`."""
+"""`mix`: interpolate ARPA models into one."""
 
 from typing import Annotated
 

@@ -1,4 +1,4 @@
-"""What commands share. The flags of `Settings` are made from its declarations."""
+"""The arguments and options that commands share. The flags of `Settings` are made from its declarations."""
 
 import functools
 import inspect
@@ -47,7 +47,7 @@ Json = Annotated[bool, switch("--json", "Print the result as JSON.")]
 Weights = Annotated[str | None, option("W,W...", "A weight for each input, as in 1,0.5.")]
 Texts = Annotated[list[str], argument("TEXT...", "Files or folders; - is standard input.")]
 TextsOrCounts = Annotated[list[str], argument("TEXT_OR_COUNTS...", "Texts, folders or count files.")]
-Arpa = Annotated[str, argument("ARPA", "A language model: an ARPA file, perhaps compressed.")]
+Arpa = Annotated[str, argument("ARPA", "A language model: an ARPA file, which may be compressed.")]
 ArpaOutput = Annotated[str, output_option("The language model to write, as an ARPA file.")]
 
 # For the commands that rescore N-best lists.
@@ -78,7 +78,10 @@ def _parameter(name: str, help_text: str | None) -> inspect.Parameter:
 
 
 def with_settings(**help_texts: str) -> Callable[[_Command], _Command]:
-    """Give a command the flags that it heeds, some with help of their own, and pass it their values as `settings`."""
+    """Add the command's flags from SETTINGS_OF_COMMANDS, and pass their values to it as `settings`.
+
+    `help_texts` replace the usual help of the settings that they name.
+    """
 
     def decorate(command: _Command) -> _Command:
         names = SETTINGS_OF_COMMANDS[command.__name__]
@@ -107,5 +110,5 @@ def parse_weights(text: str | None) -> list[float] | None:
 
 
 def results_destination(output: str | None, as_json: bool) -> str | None:
-    """Recognition results go to standard output, unless a file is named or the JSON holds them."""
+    """Where a command's results go: the named file, or else standard output unless `--json` takes that."""
     return output or (None if as_json else "-")

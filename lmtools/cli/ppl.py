@@ -1,4 +1,4 @@
-"""`ppl`."""
+"""`ppl`: the perplexity of test text under a model."""
 
 from typing import Annotated
 
@@ -17,11 +17,16 @@ def ppl(
     language_model: Arpa,
     tests: Annotated[list[str], argument("TEST...", "Test text, in any format.")],
     settings: Settings,
-    engine: Annotated[Engine, typer.Option(help="kenlm also reads KenLM's binary files.")] = "lmtools",
-    unknown_types: Annotated[int | None, option("M", "The m of PP*.")] = None,
+    engine: Annotated[
+        Engine, typer.Option(help="The scorer. kenlm also reads KenLM's binary files.")
+    ] = "lmtools",
+    unknown_types: Annotated[
+        int | None,
+        option("M", "The number of different unknown words, by which PP* divides their probability."),
+    ] = None,
     as_json: Json = False,
 ) -> None:
-    """Corrected and plain perplexity of test text."""
+    """Measure the perplexity of test text: corrected (PP and PP*) and plain."""
     result = lmtools.perplexity(language_model, tests, settings, engine=engine, unknown_types=unknown_types)
     left_out = "" if result.oov_scored else ", left out because the model has no <unk>"
     rows = [

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def show(result: Result, as_json: bool, text: str, output: str | None = None) -> None:
-    """If the command's `output` went to standard output, the result goes to standard error."""
+    """Print a result as JSON or as `text`. It goes to standard error if the command's `output` took standard output."""
     stream = sys.stderr if output in (STANDARD_STREAM, "/dev/stdout") else sys.stdout
     print(json.dumps(result.as_dict(), ensure_ascii=False, indent=2) if as_json else text, file=stream)
 
@@ -40,7 +40,7 @@ def ngram_sizes(sizes: Sequence[int]) -> str:
 
 
 def error_table(errors_by_name: Mapping[str, "Errors | None"]) -> str:
-    """A row of counts and rates for each name that has something to score."""
+    """A table of error counts and rates, in HTK's columns, with a row for each name that has something to score."""
     rows: list[tuple[str, ...]] = [("", "N", "H", "S", "D", "I", "Cor.", "Acc.", "error rate")]
     for name, errors in errors_by_name.items():
         if errors and errors.units:

@@ -1,4 +1,4 @@
-"""The process around a command. Exit status: 0 done, 1 bad input or a failed check, 2 bad usage."""
+"""Process set-up, signals and error messages. Exit status: 0 done, 1 bad input or a failed check, 2 bad usage."""
 
 import atexit
 import errno
@@ -19,9 +19,9 @@ from lmtools.runtime.cache_folders import redirect_caches_without_a_home
 from lmtools.runtime.ulimit import address_space_limit, fit_into_address_space, open_files_limit, own_peak
 
 _STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
-# These load no library.
+# These flags load no large library, so they need no memory set-up.
 _HELP_FLAGS = frozenset(("-h", "--help", "--version"))
-# Mapping the dictionary or a library may fail this far from the limit.
+# Mapping the dictionary or a library can fail while memory use is still this far below `ulimit -v`.
 _LARGEST_MAPPING = 512 << 20
 _FEW_OPEN_FILES = 64
 
@@ -46,11 +46,11 @@ def _fail(message: object, status: int) -> NoReturn:
 
 
 class _Stopped(BaseException):
-    """Leaving by an exception clears temporary files and workers away."""
+    """Raised on a signal to stop, so that unwinding the stack removes temporary files and ends workers."""
 
 
 class _Signals:
-    """Turns the first signal to stop into `_Stopped`. `received` is its number, or 0."""
+    """Raises `_Stopped` on the first SIGINT, SIGTERM or SIGHUP. `received` is that signal's number, or 0."""
 
     def __init__(self) -> None:
         self.received = 0
@@ -67,7 +67,7 @@ class _Signals:
             raise _Stopped
 
     def _stop_again_if_swallowed(self, unraisable: Any) -> None:
-        """Python drops an exception that is raised in a finaliser, or in a callback of the compiler."""
+        """Send the signal again if Python dropped `_Stopped`, as it does in a finaliser or a compiler callback."""
         if unraisable.exc_type is _Stopped:
             threading.Timer(0.05, os.kill, (os.getpid(), self.received)).start()
             self._is_stopping = False
@@ -95,7 +95,10 @@ def _set_up_streams() -> None:
 
 
 def _resource_limit_message(error: Exception) -> str | None:
-    """A library that meets a limit seldom says so: it fails to load, or to start a thread, in its own words."""
+    """A message that names the memory or open-file limit that probably caused the error, or None.
+
+    A library that meets a limit seldom says so. It just fails to load, or to start a thread.
+    """
     code = error.errno if isinstance(error, OSError) else None
     if code not in (None, errno.ENOMEM, errno.EAGAIN, errno.EMFILE):
         return None
@@ -139,7 +142,7 @@ def run_as_process(command: Callable[[], object]) -> None:
             fit_into_address_space()
         command()
     except BaseException as error:
-        # Clearing up may fail in its turn, as a progress bar does without its terminal.
+        # After a signal, clean-up may raise another error, as a progress bar does without its terminal.
         if signals.received:
             _fail("interrupted; no output was replaced by a partial one", 128 + signals.received)
         if isinstance(error, Exception):

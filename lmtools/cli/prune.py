@@ -1,4 +1,4 @@
-"""`prune`."""
+"""`prune`: make a model smaller by relative-entropy pruning."""
 
 from typing import Annotated
 
@@ -10,7 +10,10 @@ from lmtools.cli.printing import ngram_sizes, show
 def prune(
     model: Arpa,
     output: ArpaOutput,
-    threshold: Annotated[float | None, option("T", "Least gain in perplexity, such as 1e-7.")] = None,
+    threshold: Annotated[
+        float | None,
+        option("T", "Drop n-grams whose removal raises perplexity by less than this share, such as 1e-7."),
+    ] = None,
     size: Annotated[int | None, option("N", "Number of n-grams to keep, of all orders.")] = None,
     mirror: Annotated[
         str | None, file_option("The other language model of a Julius pair, whose bigrams must stay.")

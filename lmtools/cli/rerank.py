@@ -1,4 +1,4 @@
-"""`rerank`."""
+"""`rerank`: reorder a recogniser's N-best lists with a language model."""
 
 from typing import TYPE_CHECKING, Annotated
 
@@ -48,10 +48,14 @@ def rerank(
     tune_reference: TuneReference = None,
     reference: Reference = None,
     lm_weight: Annotated[
-        float | None, option("A", "The model's weight.  [default: tuned; else 0.3, or 10 for a decoder]")
+        float | None,
+        option(
+            "A", "The model's weight.  [default: tuned; else 0.3, or 10 if the lists have language scores]"
+        ),
     ] = None,
     word_penalty: Annotated[
-        float | None, option("B", "Added for each word.  [default: tuned; else an average word's cost, or 0]")
+        float | None,
+        option("B", "Added to the score for each word.  [default: tuned; else an average word's cost, or 0]"),
     ] = None,
     decoder_weight: Annotated[
         float | None, option("C", "The weight of a decoder's own language score.  [default: tuned; else 0]")

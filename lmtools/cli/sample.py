@@ -1,4 +1,4 @@
-"""`sample`."""
+"""`sample`: draw random sentences from a model."""
 
 from typing import Annotated
 
@@ -10,8 +10,8 @@ from lmtools.settings import DEFAULT_SAMPLE_COUNT
 
 def sample(
     model: Arpa,
-    count: Annotated[int, option("N", "How many to draw.")] = DEFAULT_SAMPLE_COUNT,
-    seed: Annotated[int, option("S", "The same seed draws the same.")] = 0,
+    count: Annotated[int, option("N", "Number of sentences.")] = DEFAULT_SAMPLE_COUNT,
+    seed: Annotated[int, option("S", "Random seed.")] = 0,
     as_json: Json = False,
 ) -> None:
     """Draw sentences from a language model, with their pauses and fillers."""

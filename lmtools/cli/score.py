@@ -1,4 +1,4 @@
-"""`score`."""
+"""`score`: the log probability of each line of a text, and of each word."""
 
 import json
 import sys
@@ -21,7 +21,7 @@ _ROWS_AT_ONCE = 10_000
 
 
 def _rows(sentences: Iterable["SentenceScore"], decimals: int) -> Iterator[_Row]:
-    """One for each word if the sentences have their scores, and otherwise for each sentence."""
+    """A row for each word if the sentences have word scores, and otherwise a row for each sentence."""
     for sentence in sentences:
         # Only a file's name can hold a tab or a line end.
         place = sentence.file.replace("\t", "\\t").replace("\n", "\\n"), sentence.line
@@ -38,7 +38,10 @@ def _rows(sentences: Iterable["SentenceScore"], decimals: int) -> Iterator[_Row]
 
 
 def _as_tables(header: _Row, rows: Iterator[_Row]) -> Iterator[str]:
-    """The text stands last and is not padded, since lines differ so much in length. One file needs no name."""
+    """The rows as aligned tables, a batch at a time.
+
+    The text comes last and is not padded, since its length varies so much. A single file's name is left out.
+    """
     files: set[object] = set()
     while batch := list(islice(rows, _ROWS_AT_ONCE)):
         files |= {row[0] for row in batch}
@@ -49,7 +52,7 @@ def _as_tables(header: _Row, rows: Iterator[_Row]) -> Iterator[str]:
 
 
 def _as_json(sentences: Iterator["SentenceScore"]) -> Iterator[str]:
-    """A sentence to a line."""
+    """The lines of one JSON object, with a sentence on each."""
     before = '{"sentences": ['
     for sentence in sentences:
         yield before + json.dumps(sentence, default=vars, ensure_ascii=False)
@@ -62,17 +65,15 @@ def score(
     language_model: Arpa,
     texts: Texts,
     settings: Settings,
-    words: Annotated[
-        bool, switch("--words", "Each word's score, the order that matched, and whether it is unknown.")
-    ] = False,
+    words: Annotated[bool, switch("--words", "Print each word's score, matched order and OOV flag.")] = False,
     as_json: Json = False,
 ) -> None:
-    """Score each line: a table on a terminal, and TSV in a pipe."""
+    """Print each line's log probability: a table on a terminal, and TSV in a pipe."""
     from lmtools.api.score import scored_lines
 
     header = _WORD_HEADER if words else _LINE_HEADER
     with closing(scored_lines(language_model, texts, settings, words=words)) as scored:
-        # Bad input is met here, before anything is printed.
+        # Take the first line now, so that bad input fails before anything is printed.
         sentences = chain([next(scored)], scored)
         if as_json:
             lines = _as_json(sentences)

@@ -1,4 +1,4 @@
-"""`select`."""
+"""`select train` and `select apply`: combine the results of two recognisers (Aono et al.)."""
 
 from typing import Annotated
 
@@ -21,7 +21,7 @@ from lmtools.settings import DEFAULT_LM_WEIGHT, SelectionMethod
 select = typer.Typer(no_args_is_help=True, help="Choose between two recognisers, word by word.")
 
 First = Annotated[str, argument("FIRST", "One recogniser's results: Julius log, Kaldi folder or JSON Lines.")]
-Second = Annotated[str, argument("SECOND", "The other's, for the same utterances.")]
+Second = Annotated[str, argument("SECOND", "The other recogniser's results, for the same utterances.")]
 _METHODS = {
     "first": "first alone",
     "second": "second alone",
@@ -38,13 +38,13 @@ _METHODS = {
 def train_selector(
     first: First,
     second: Second,
-    reference: Annotated[str, file_option("The true words, as Kaldi text or trn.")],
+    reference: Annotated[str, file_option("The reference, as Kaldi text or trn.")],
     output: Annotated[str, output_option("The selector to write.")],
     lm: Lm = None,
     lm_weight: LmWeight = DEFAULT_LM_WEIGHT,
     as_json: Json = False,
 ) -> None:
-    """Learn when to trust which, and report errors by 10-fold cross-validation."""
+    """Learn when to trust each recogniser, and report errors by 10-fold cross-validation."""
     result = lmtools.train_selector(first, second, reference, output, lm=lm, lm_weight=lm_weight)
     p_values = {name: f"{test.p_value:.3g}" for name, test in result.sign_tests.items()}
     rows = [
@@ -68,12 +68,15 @@ def train_selector(
 
 @select.command()
 def apply(
-    selector: Annotated[str, argument("SELECTOR", "From `select train`.")],
+    selector: Annotated[str, argument("SELECTOR", "The selector from `select train`.")],
     first: First,
     second: Second,
     output: BestOutput = None,
     lm: Lm = None,
-    method: Annotated[SelectionMethod, typer.Option(help="Who decides.")] = "vote",
+    method: Annotated[
+        SelectionMethod,
+        typer.Option(help="The classifier that chooses; vote is the majority of the other three."),
+    ] = "vote",
     as_json: Json = False,
 ) -> None:
     """Combine two recognisers' results."""

@@ -1,4 +1,4 @@
-"""`starter`."""
+"""`starter detect` and `starter listen`: find filled pauses in audio, and recognise the word after each."""
 
 import json
 from typing import Annotated
@@ -36,14 +36,18 @@ def detect(
 @starter.command()
 def listen(
     audio: Audio,
-    words: Annotated[str, file_option("The words to recognise: one to a line, perhaps with its reading.")],
+    words: Annotated[str, file_option("The words to recognise: one to a line, with an optional reading.")],
     rate: Rate = None,
     julius: Annotated[str | None, file_option("The Julius program.  [default: pysegmentkit's]")] = None,
     hmm: Annotated[str | None, file_option("Its acoustic model.  [default: pysegmentkit's PTM]")] = None,
     hlist: Annotated[str | None, file_option("That model's triphone list.")] = None,
     margin: Annotated[
         float | None,
-        option("X", "Reject a word that fits worse than free morae by more; inf rejects none.  [default: 1]"),
+        option(
+            "X",
+            "Reject a word whose log10 likelihood per frame is this far below that of free morae; "
+            "inf rejects none.  [default: 1]",
+        ),
     ] = None,
     as_json: Annotated[bool, switch("--json", "Print all utterances as JSON at the end.")] = False,
 ) -> None:

@@ -1,4 +1,4 @@
-"""`terms`, `add` and `tidy`."""
+"""`terms`, `add` and `tidy`: list the user's own words, add them to a model, and show them in results."""
 
 from typing import Annotated
 
@@ -47,7 +47,7 @@ def terms(
 def add(
     model: Arpa,
     terms: Annotated[
-        str, argument("TERMS", "A term on each line, perhaps with its reading, POS and a like word.")
+        str, argument("TERMS", "A term on each line, with an optional reading, POS and similar known word.")
     ],
     output: ArpaOutput,
     boost: Annotated[float, option("X", "Make the terms this many times as likely.")] = 1,
@@ -65,15 +65,16 @@ def tidy(
         str, argument("RESULTS", "A Julius log, Kaldi's text or CTM, or trn; - is standard input.")
     ],
     lm: Annotated[
-        str | None, file_option("The language model (ARPA), which knows how its words are written.")
+        str | None,
+        file_option("The language model (ARPA) that was decoded with, for its words' written forms."),
     ] = None,
     output: Annotated[
-        str | None, output_option("Write the text here. A name in .srt or .vtt gives subtitles.")
+        str | None, output_option("Write the text here. A name ending in .srt or .vtt gives subtitles.")
     ] = None,
     show_fillers: Annotated[bool, switch("--show-fillers", "Keep fillers.")] = False,
     ids: Annotated[bool, typer.Option(help="Start each line with its utterance's id.")] = True,
     line_length: Annotated[
-        int | None, option("N", "Wide characters in a line of subtitles.  [default: 16]")
+        int | None, option("N", "Full-width characters in a subtitle line.  [default: 16]")
     ] = None,
     as_json: Json = False,
 ) -> None:

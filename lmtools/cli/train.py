@@ -1,4 +1,4 @@
-"""`train`."""
+"""`train`: learn a gap model, which predicts pauses and fillers, from transcripts."""
 
 import shlex
 from typing import TYPE_CHECKING, Annotated
@@ -33,11 +33,11 @@ def train(
     base: Annotated[
         str | None, option("GAP_MODEL", "Start from lecture, dialogue or a gap model, for a small corpus.")
     ] = None,
-    held_out: Annotated[float, option("SHARE", "Share to score on.")] = DEFAULT_HELD_OUT,
-    l2: Annotated[float, option("C", "Strength of the CRF's L2 prior.")] = DEFAULT_L2,
+    held_out: Annotated[float, option("SHARE", "Share of the data held out for scoring.")] = DEFAULT_HELD_OUT,
+    l2: Annotated[float, option("C", "The CRF's L2 regularisation.")] = DEFAULT_L2,
     as_json: Json = False,
 ) -> None:
-    """Learn from speech where pauses and fillers fall. This makes a gap model, and no language model.
+    """Learn from transcripts where pauses and fillers fall. This makes a gap model, not a language model.
 
     `build --model` then uses the gap model in place of the bundled ones.
     """

@@ -1,4 +1,4 @@
-"""`vocab`."""
+"""`vocab`: list the most frequent words of texts, count files and models."""
 
 from typing import Annotated
 
@@ -8,7 +8,7 @@ from lmtools.cli.printing import percent, show
 from lmtools.settings import DEFAULT_VOCAB_SIZE, Settings
 
 
-@with_settings(vocab_size=f"Keep this many words; 0 is all.  [default: {DEFAULT_VOCAB_SIZE}]")
+@with_settings(vocab_size=f"Number of words to list; 0 lists all.  [default: {DEFAULT_VOCAB_SIZE}]")
 def vocab(
     inputs: Annotated[list[str], argument("INPUT...", "Texts, folders, count files or ARPA models.")],
     settings: Settings,

@@ -1,4 +1,4 @@
-"""wer."""
+"""`wer`: word, character and phone error rates of hypotheses against a reference."""
 
 from dataclasses import astuple
 from typing import TYPE_CHECKING, Annotated
@@ -39,22 +39,28 @@ def _describe(result: "ErrorRates", *, names_speakers: bool) -> str:
 
 
 def wer(
-    reference: Annotated[str, argument("REFERENCE", "Kaldi text or trn, with any <sp>, { a / b } and (a).")],
+    reference: Annotated[
+        str,
+        argument(
+            "REFERENCE",
+            "Kaldi text or trn. It may mark pauses <sp>, alternatives { a / b } and optional words (a).",
+        ),
+    ],
     hypothesis: Annotated[
         str, argument("HYPOTHESIS", "A Julius log, Kaldi text, CTM or trn. Either side may be subtitles.")
     ],
-    against: Annotated[str | None, file_option("A second system, for the sign test.")] = None,
+    against: Annotated[str | None, file_option("A second system's hypotheses, for the sign test.")] = None,
     utt2spk: Annotated[
-        str | None, file_option("Speakers.  [default: each id up to its first - or _]")
+        str | None, file_option("Kaldi's table of speakers.  [default: each id up to its first - or _]")
     ] = None,
     score_fillers: Annotated[bool, switch("--score-fillers", "Count fillers as words.")] = False,
-    terms: Annotated[str | None, file_option("A term list: count how often each was heard right.")] = None,
+    terms: Annotated[str | None, file_option("A term list: count how often each term is recognised.")] = None,
     alignment: Annotated[
         str | None, file_option("Write each utterance's alignment here, and the commonest confusions.")
     ] = None,
     as_json: Json = False,
 ) -> None:
-    """Word, character and phone error rates."""
+    """Measure word, character and phone error rates."""
     result = lmtools.error_rates(
         reference,
         hypothesis,

@@ -84,7 +84,7 @@ def test_each_smoothing_name_has_its_method_and_no_other_name_has_one():
         smoother_named("mkn")
 
 
-def test_a_function_names_the_settings_that_it_does_not_heed(sample, sample_model, caplog):
+def test_a_function_names_the_settings_that_it_does_not_use(sample, sample_model, caplog):
     lmtools.perplexity(sample_model, sample / "test.txt", Settings(order=2, jobs=1))
     lmtools.annotate(lmtools.Text("犬が走る。"), "/dev/null", Settings(smoothing="kn", pauses="marked"))
     lmtools.count(lmtools.Text("犬 が 走る"), "/dev/null", Settings(fillers="marked", cache_dir="unused"))

@@ -35,7 +35,7 @@ def test_states_give_kenlms_scores(both, words, from_start):
 
 
 class Tensor(np.ndarray):
-    """What `Fusion` uses of torch's."""
+    """A stand-in for torch's tensor, with only the methods that `Fusion` calls."""
 
     def topk(self, count):
         return type("Best", (), {"indices": np.argsort(-self, axis=1)[:, :count]})
@@ -55,7 +55,7 @@ class Tensor(np.ndarray):
 
 
 class Letters:
-    """Its special tokens are 0, and the prompt and timestamps past the list."""
+    """A tokenizer of three letters. Id 0 and the ids past the list (prompt, timestamps) are special tokens."""
 
     labels = ("<pad>", "a", "b", "c")
 
@@ -71,7 +71,7 @@ def letters(write, tmp_path):
 
 
 def gained(fusion, beams):
-    """The sum of what each beam's steps gain, after a prompt."""
+    """Each beam's total gain from fusion, over the steps that follow a prompt."""
     ids = np.array([[9, 1, 9, *map(Letters.labels.index, beam)] for beam in beams]).view(Tensor)
     steps = (fusion(ids[:, :stop], np.zeros((len(ids), 5)).view(Tensor)) for stop in range(3, ids.shape[1]))
     return sum(scores[range(len(ids)), ids[:, stop]] for stop, scores in enumerate(steps, 3)).tolist()

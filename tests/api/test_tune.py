@@ -15,7 +15,7 @@ from lmtools.pipeline.search import Coordinate, search
 from tests.reference import Arpa
 from tests.strategies import zipf_lines
 
-# With these, a test's few trials are of the one setting that it leaves open.
+# Every tunable setting is given, so that a test tunes only those that it leaves open and needs few trials.
 PINNED = {"smoothing": "kn", "rewrite": False, "model": "lecture", "fillers": "none", "cutoff": 0, "order": 2}
 
 
@@ -174,16 +174,16 @@ def test_given_weights_stay_and_many_inputs_are_not_weighted(tokens, tuned, tmp_
     assert "more than 8 inputs are not tuned" in caplog.text
 
 
-@pytest.mark.parametrize(("said", "rewrites"), [("猫が走る", True), ("犬が走る", False)])
-def test_rewriting_is_chosen_if_it_helps(tuned, write, caplog, said, rewrites):
+@pytest.mark.parametrize(("transcript", "rewrites"), [("猫が走る", True), ("犬が走る", False)])
+def test_rewriting_is_chosen_if_it_helps(tuned, write, caplog, transcript, rewrites):
     text = write("犬が走るのを見て。\n" * 30)
     rules = write("犬\n  1 猫\n狐\n  1 狸\n", "rules.txt")
-    tuning = tuned(text, write(said, "speech"), leaving_open("rewrite", "model", rules=rules))
+    tuning = tuned(text, write(transcript, "speech"), leaving_open("rewrite", "model", rules=rules))
     assert (chosen(tuning)["rewrite"], tuning.oov) == (rewrites, 0)
     assert caplog.text.count("are unused") == (not rewrites)
     assert caplog.text.count("match nothing") == rewrites
     with pytest.raises(UsageError, match="--rules adds"):
-        tuned(text, write(said, "speech"), leaving_open(rules=rules))
+        tuned(text, write(transcript, "speech"), leaving_open(rules=rules))
 
 
 def test_speech_without_fillers_does_not_take_them_from_the_model(sample, tuned, write, tmp_path, caplog):
