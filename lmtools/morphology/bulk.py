@@ -12,7 +12,7 @@ import numpy as np
 from lmtools.morphology.dictionary_arrays import CompiledDictionary
 from lmtools.morphology.entries import Entry
 from lmtools.morphology.lattice import NO_ROOM, TOKEN, Characters, SearchBuffers, find_morphemes
-from lmtools.morphology.mecab import MAX_CHARACTERS, short_stretches
+from lmtools.morphology.mecab import MAX_CHARACTERS, split_long_line
 from lmtools.runtime.allocator import return_mapped_pages
 from lmtools.runtime.native import Array
 
@@ -24,7 +24,7 @@ DOCUMENT_START, _LINE_END = "\x01", "\x02"
 _MARKER_IDS = 2
 _MOST_ENTRIES_KEPT = 1 << 17
 _Description = TypeVar("_Description")
-_opening = threading.Lock()
+_dictionary_lock = threading.Lock()
 
 
 @cache
@@ -44,10 +44,10 @@ def _morphemes(dictionary: CompiledDictionary, text: str) -> Array | None:
     data = np.frombuffer(text.encode(), np.uint8)
     offsets = np.append(np.flatnonzero(data & 0xC0 != 0x80), len(data))
     # MeCab takes any other character for U+0000.
-    kinds = dictionary.kinds.take(codes * (codes < len(dictionary.kinds)))
+    char_info = dictionary.char_info.take(codes * (codes < len(dictionary.char_info)))
     morphemes = np.empty((len(codes), 3), np.int32)
     count = find_morphemes(
-        dictionary.words, Characters(codes, kinds, offsets, data), SearchBuffers.empty(), morphemes
+        dictionary.arrays, Characters(codes, char_info, offsets, data), SearchBuffers.empty(), morphemes
     )
     return None if count == NO_ROOM else morphemes[:count]
 
@@ -60,18 +60,18 @@ def _entry(dictionary: CompiledDictionary, token: int, surface: str) -> Entry:
     return Entry(surface, pos, reading, ",".join(details))
 
 
-def _numbered(dictionary: CompiledDictionary, text: str, morphemes: Array) -> tuple[Array, Array]:
+def _type_ids(dictionary: CompiledDictionary, text: str, morphemes: Array) -> tuple[Array, Array]:
     """An id for each morpheme, in the order of first use; and where each but the markers' is first used."""
     tokens = morphemes[:, TOKEN]
     # Each unknown word gets a key of its own, past the tokens, and the markers get the last two.
     unknown = np.flatnonzero(tokens >= dictionary.known)
-    spelled: dict[tuple[int, str], int] = {}
+    unknown_keys: dict[tuple[int, str], int] = {}
     keys = tokens.astype(np.intp)
     keys[unknown] = [
-        spelled.setdefault((token, text[start:stop]), dictionary.known + len(spelled))
+        unknown_keys.setdefault((token, text[start:stop]), dictionary.known + len(unknown_keys))
         for token, start, stop in morphemes[unknown].tolist()
     ]
-    firsts = np.full(dictionary.known + len(spelled) + 1 + _MARKER_IDS, -1, np.int32)
+    firsts = np.full(dictionary.known + len(unknown_keys) + 1 + _MARKER_IDS, -1, np.int32)
     firsts[keys[::-1]] = np.arange(len(keys), dtype=np.int32)[::-1]
     places = firsts[: -1 - _MARKER_IDS]
     places = np.sort(places[places >= 0])
@@ -81,10 +81,10 @@ def _numbered(dictionary: CompiledDictionary, text: str, morphemes: Array) -> tu
     return ids.take(keys), places
 
 
-def ended(lines: list[str]) -> str:
+def join_lines(lines: list[str]) -> str:
     """A document's normalised lines as `parse_text` takes them."""
     if max(map(len, lines)) > MAX_CHARACTERS:
-        lines = ["\0".join(short_stretches(line)) for line in lines]
+        lines = ["\0".join(split_long_line(line)) for line in lines]
     return _LINE_END.join(lines) + "\0"
 
 
@@ -93,15 +93,15 @@ def parse_text(
 ) -> tuple[Array, list[_Description]] | None:
     """An id for each morpheme and marker; and the word types, whose ids follow those of the two markers.
 
-    `text` has documents from `ended`, each after a DOCUMENT_START unless it continues the one before.
+    `text` has documents from `join_lines`, each after a DOCUMENT_START unless it continues the one before.
     What `describe` makes of a type is kept for later texts. None if the lattice has no room for some line.
     """
-    with _opening:
+    with _dictionary_lock:
         dictionary, described = _dictionary()
     morphemes = _morphemes(dictionary, text)
     if morphemes is None:
         return None
-    ids, places = _numbered(dictionary, text, morphemes)
+    ids, places = _type_ids(dictionary, text, morphemes)
 
     known = described.setdefault(describe, {})
     types: list[Any] = list(map(known.get, morphemes[places, TOKEN].tolist()))

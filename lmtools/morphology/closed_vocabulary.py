@@ -26,8 +26,8 @@ class ClosedVocabulary:
         self._ids = {key_of(without_pos(word)): number for word, number in listed if not is_filler(word)}
         # 三 is 三 before it is 3.
         self._ids |= dict(listed)
-        self._starts = {key[:length] for key in self._ids for length in range(1, len(key))}
-        self._alone: Memo[str, list[int]] = Memo(self._ids_of)
+        self._prefixes = {key[:length] for key in self._ids for length in range(1, len(key))}
+        self._word_ids: Memo[str, list[int]] = Memo(self._ids_of)
         self._splits: Memo[str, list[str]] = Memo(lambda key: [entry.surface for entry in words_of(key)])
 
     def _ids_of(self, word: str) -> list[int]:
@@ -53,22 +53,22 @@ class ClosedVocabulary:
         found = None
         key = words[start]
         for stop in range(start + 2, min(start + _MOST_JOINED, len(words)) + 1):
-            if key not in self._starts:
+            if key not in self._prefixes:
                 break
             key += words[stop - 1]
             if key in self._ids and self._splits[key] == words[start:stop]:
                 found = self._ids[key], stop
         return found
 
-    def _cut(self, words: list[str]) -> list[int]:
+    def _encode(self, words: list[str]) -> list[int]:
         ids: list[int] = []
         start = 0
         while start < len(words):
             joined = self._joined(words, start)
-            ids += [joined[0]] if joined else self._alone[words[start]]
+            ids += [joined[0]] if joined else self._word_ids[words[start]]
             start = joined[1] if joined else start + 1
         return ids
 
     def cut(self, texts: list[str]) -> list[Sequence[int]]:
         """The texts have spaces between their words."""
-        return [self._cut(text.split()) for text in texts]
+        return [self._encode(text.split()) for text in texts]

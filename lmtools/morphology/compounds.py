@@ -28,8 +28,8 @@ _NOUN_LIKE = ("名詞", "接頭辞", "接尾辞", "形状詞", "記号")
 _CONTENT_WORD = re.compile("(?=.*[ァ-ヺ一-鿿])[ぁ-ゖァ-ヺー一-鿿々〇]+")
 _ONE_KANJI = re.compile("[一-鿿]")
 # They stand beside a term, and are no part of it.
-_LOOSE_START = re.compile("[各同本全約第御今時際他]|場合|以下|以上|通常|実際|現在|一般")
-_LOOSE_END = re.compile("[的等中上内後時用間毎達]|全体|自体|自身|以外|以下|以上|同士|全て|程度")
+_GENERIC_START = re.compile("[各同本全約第御今時際他]|場合|以下|以上|通常|実際|現在|一般")
+_GENERIC_END = re.compile("[的等中上内後時用間毎達]|全体|自体|自身|以外|以下|以上|同士|全て|程度")
 _MOST_WORDS = 6
 # A term that mostly stands inside longer ones is less of a term itself.
 _NESTED_WEIGHT = 0.5
@@ -46,17 +46,17 @@ def _is_part(entry: Entry) -> bool:
 def _runs(words: Words) -> Iterator[tuple[int, ...]]:
     """The ids of each longest run of noun-like words with no punctuation inside."""
     is_part = np.array([_is_part(entry) for entry in words.entries])[words.ids]
-    goes_on = np.append(is_part[:-1] & is_part[1:] & (words.flags[:-1] == 0), False)
-    starts = np.flatnonzero(is_part & ~np.append(False, goes_on[:-1]))
-    ends = np.flatnonzero(is_part & ~goes_on) + 1
+    continues = np.append(is_part[:-1] & is_part[1:] & (words.flags[:-1] == 0), False)
+    starts = np.flatnonzero(is_part & ~np.append(False, continues[:-1]))
+    ends = np.flatnonzero(is_part & ~continues) + 1
     ids = words.ids.tolist()
     return (tuple(ids[start:end]) for start, end in zip(starts.tolist(), ends.tolist(), strict=True))
 
 
 def _trimmed(run: Compound) -> Compound:
-    while run and (_LOOSE_START.fullmatch(run[0].surface) or run[0].pos == "接尾辞"):
+    while run and (_GENERIC_START.fullmatch(run[0].surface) or run[0].pos == "接尾辞"):
         run = run[1:]
-    while run and (_LOOSE_END.fullmatch(run[-1].surface) or run[-1].pos == "接頭辞"):
+    while run and (_GENERIC_END.fullmatch(run[-1].surface) or run[-1].pos == "接頭辞"):
         run = run[:-1]
     return run
 
@@ -93,11 +93,11 @@ class Candidate(NamedTuple):
         """2 if its reading is missing or likely wrong, 1 for a rare word or a kanji with other readings, else 0."""
         lone = [entry if _ONE_KANJI.fullmatch(entry.surface) else None for entry in self.words]
         # Two lone kanji are often one word that the analyser lacks, and are then read otherwise.
-        is_cut_up = any(
+        is_oversplit = any(
             first and second and first.pos not in ("接頭辞", "接尾辞") and first.grammar.kind != "数詞"
             for first, second in pairwise(lone)
         )
-        if not self.reading or is_cut_up:
+        if not self.reading or is_oversplit:
             return 2
         return int(self.has_rare_word or any(map(_has_other_readings, filter(None, lone))))
 

@@ -74,7 +74,7 @@ class _Lexicon(NamedTuple):
 
 
 class CompiledDictionary:
-    """`kinds` has those of each character of the basic plane. Tokens from `known` on are of unknown words."""
+    """`char_info` has those of each character of the basic plane. Tokens from `known` on are of unknown words."""
 
     def __init__(self) -> None:
         self._lexicons = known, unknown = _Lexicon.read("sys.dic"), _Lexicon.read("unk.dic")
@@ -82,14 +82,14 @@ class CompiledDictionary:
         characters = _mapped("char.bin")
         names_end = 4 + _NAME_BYTES * int(characters[:4].view(np.uint32)[0])
         names = characters[4:names_end].view(f"S{_NAME_BYTES}").tolist()
-        self.kinds = characters[names_end:].view(np.uint32)
+        self.char_info = characters[names_end:].view(np.uint32)
         matrix = _mapped("matrix.bin").view(np.int16)
-        self.words = Dictionary(
+        self.arrays = Dictionary(
             trie=known.trie,
             tokens=np.concatenate([known.tokens[:, :4], unknown.tokens[:, :4]]),
             connections=matrix[2:].reshape(matrix[1], matrix[0]),
             unknown=np.array([unknown.tokens_of(name) + (self.known << 8) for name in names]),
-            space=int(self.kinds[ord(" ")]),
+            space=int(self.char_info[ord(" ")]),
         )
 
     def features(self, token: int) -> str:

@@ -13,7 +13,7 @@ from lmtools.corpus.spelling.earlier import NORMALISERS
 from lmtools.corpus.spelling.latin import LatinWord, latin_words
 from lmtools.corpus.user_dictionary import NO_TERMS, UserDictionary
 from lmtools.morphology.entries import START_ENTRY, UNKNOWN_ENTRY, VERBATIM, Entries, Entry
-from lmtools.morphology.mecab import was_word, with_clinging_mark
+from lmtools.morphology.mecab import was_word, with_sign_attached
 from lmtools.morphology.morae import kana_reading
 from lmtools.morphology.parsing import Morphemes, MorphemeType
 from lmtools.morphology.split_text import with_numbers_joined
@@ -44,10 +44,10 @@ def _take_out_marks(documents: Sequence[Document], normalisation: str) -> _Norma
         pieces = []
         for part in document.parts:
             if isinstance(part, Mark) and part.kind == "written":
-                stand_in = "五" if part.form[-1:].isnumeric() else "東京"
-                pieces.append(f" {stand_in} ")
-                found.latin.append((offset, LatinWord(VERBATIM + part.form, 0, len(stand_in))))
-                offset += len(stand_in)
+                placeholder = "五" if part.form[-1:].isnumeric() else "東京"
+                pieces.append(f" {placeholder} ")
+                found.latin.append((offset, LatinWord(VERBATIM + part.form, 0, len(placeholder))))
+                offset += len(placeholder)
             elif isinstance(part, Mark):
                 found.marks.append((offset, part))
             else:
@@ -88,32 +88,32 @@ def _with_latin_whole(
         return len(types) - 1
 
     joined_ids = ids.copy()
-    emptied: list[int] = []
+    absorbed: list[int] = []
     for (_, word), span, first, end in zip(
         latin, spans.tolist(), firsts.tolist(), ends.tolist(), strict=True
     ):
         new_id = id_of(tuple(ids[first:end].tolist()), word.written, *span)
         if new_id is not None:
             joined_ids[first] = new_id
-            emptied += range(first + 1, end)
-    return np.delete(joined_ids, emptied)
+            absorbed += range(first + 1, end)
+    return np.delete(joined_ids, absorbed)
 
 
-def _with_clinging_joined(ids: Array, types: list[MorphemeType]) -> Array:
+def _with_signs_attached(ids: Array, types: list[MorphemeType]) -> Array:
     """The ids, with each mark that MeCab split off a word back on it. `types` gains those words."""
-    places = np.flatnonzero(np.array([each.may_cling for each in types]).take(ids))
+    places = np.flatnonzero(np.array([each.is_detached_sign for each in types]).take(ids))
     new_ids: dict[Entry, int] = {}
-    emptied = []
+    absorbed = []
     for place in places[places > 0].tolist():
-        word, mark = (Entry.parse(types[number].line) for number in ids[place - 1 : place + 1])
-        whole = None if word == START_ENTRY else with_clinging_mark(word, mark)
+        word, sign = (Entry.parse(types[number].line) for number in ids[place - 1 : place + 1])
+        whole = None if word == START_ENTRY else with_sign_attached(word, sign)
         if whole:
             if whole not in new_ids:
                 new_ids[whole] = len(types)
                 types.append(MorphemeType.of(whole))
             ids[place] = new_ids[whole]
-            emptied.append(place - 1)
-    return np.delete(ids, emptied) if emptied else ids
+            absorbed.append(place - 1)
+    return np.delete(ids, absorbed) if absorbed else ids
 
 
 def _entry_of_mark(mark: Mark) -> Entry:
@@ -159,7 +159,7 @@ def _with_punctuation(ids: Array, types: list[MorphemeType]) -> tuple[Words, Arr
 def morphemes_of(lines: Sequence[str]) -> tuple[Words, Array]:
     """The morphemes of normalised lines, each line a document, and which of them are words."""
     ids, types = parse_with_terms([Document((line,)) for line in lines], [[line] for line in lines], NO_TERMS)
-    return _with_punctuation(_with_clinging_joined(ids, types), types)
+    return _with_punctuation(_with_signs_attached(ids, types), types)
 
 
 def analyse_documents(
@@ -171,7 +171,7 @@ def analyse_documents(
     if latin:
         ids = _with_latin_whole(ids, types, latin, terms)
     if normalisation == NORMALISATION:
-        ids = _with_clinging_joined(ids, types)
+        ids = _with_signs_attached(ids, types)
     else:
         types = [each._replace(is_word=was_word(Entry.parse(each.line), normalisation)) for each in types]
     words, keep = _with_punctuation(ids, types)

@@ -43,20 +43,20 @@ def _eight_bytes(data: Array, at: int) -> Any:
 @inlined
 def scan_word(data: Array, at: int, ends: int) -> tuple[int, Any]:
     """Where the first of the bytes `ends` stands, from `at` on; and the hash of what is before it."""
-    state = np.uint64(0)
+    hashed = np.uint64(0)
     while True:
         chunk = _eight_bytes(data, at)
         # A 1 in the first byte that is no more than a space, and perhaps in later ones.
         low = ((chunk - _EACH_BYTE * np.uint64(_SPACE + 1)) & ~chunk) >> np.uint64(7) & _EACH_BYTE
         first = low & (~low + np.uint64(1))
-        state = (state ^ state >> np.uint64(32) ^ chunk & first - np.uint64(1)) * HASH_MULTIPLIER
+        hashed = (hashed ^ hashed >> np.uint64(32) ^ chunk & first - np.uint64(1)) * HASH_MULTIPLIER
         if not first:
             at += WIDE
             continue
         at += int(np.int64(first * _BYTE_NUMBERS >> np.uint64(56)))
         if ends >> np.int64(data[np.uint64(at)]) & 1:
-            return at, state
-        state += np.uint64(data[np.uint64(at)]) + np.uint64(1)
+            return at, hashed
+        hashed += np.uint64(data[np.uint64(at)]) + np.uint64(1)
         at += 1
 
 
@@ -71,10 +71,10 @@ def are_equal(pool: Array, stored: Any, data: Array, start: int, length: int) ->
 
 
 @inlined
-def find_slot(slots: Array, pool: Array, data: Array, start: int, end: int, state: Any) -> Any:
-    """The row of `slots` that holds data[start:end], or the empty one where it belongs. `state` is its hash."""
+def find_slot(slots: Array, pool: Array, data: Array, start: int, end: int, hashed: Any) -> Any:
+    """The row of `slots` that holds data[start:end], or the empty one where it belongs. `hashed` is its hash."""
     mask = np.uint64(len(slots) - 1)
-    slot = (state ^ state >> np.uint64(32)) * HASH_MULTIPLIER >> np.uint64(32) & mask
+    slot = (hashed ^ hashed >> np.uint64(32)) * HASH_MULTIPLIER >> np.uint64(32) & mask
     while slots[slot, _LENGTH] != 0:
         if slots[slot, _LENGTH] == end - start and are_equal(
             pool, np.int64(slots[slot, _START]), data, start, end - start
@@ -94,9 +94,9 @@ def _intern(data: Array, ends: int, slots: Array, pool: Array, ids: Array) -> tu
     count = used = start = 0
     next_id = 1
     while start < len(data) - WIDE:
-        end, state = scan_word(data, start, ends)
+        end, hashed = scan_word(data, start, ends)
         if end > start:
-            slot = find_slot(slots, pool, data, start, end, state)
+            slot = find_slot(slots, pool, data, start, end, hashed)
             if slots[slot, _LENGTH] == 0:
                 if 2 * next_id > len(slots):
                     return _TABLE_FULL, used

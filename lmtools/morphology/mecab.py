@@ -20,12 +20,12 @@ _CANDIDATES = r'--all-morphs -F "%m %phl %c %f[0] %f[9] %f[1],%f[2],%f[4],%f[5],
 MAX_CHARACTERS = 4000
 _SYMBOL = "補助記号"
 # Marks that belong to the word before them, and that MeCab splits off a word that it does not know.
-_CLINGING = re.compile("[ーッっァィゥェォャュョヮぁぃぅぇぉゃゅょゎ々〻ゝゞヽヾ]+")
+_ATTACHING_SIGNS = re.compile("[ーッっァィゥェォャュョヮぁぃぅぇぉゃゅょゎ々〻ゝゞヽヾ]+")
 _KANJI = lazy_regex("[\u3400-\ud7ff\uf900-\ufaff\U00020000-\U0003ffff]")
-_REPEATING = "々〻ゝゞヽヾ"
+_ITERATION_SIGNS = "々〻ゝゞヽヾ"
 
 
-def _best_cut(line: str, start: int, limit: int) -> int:
+def _split_position(line: str, start: int, limit: int) -> int:
     """After the last of the strongest punctuation in line[start:limit], or else at the limit."""
     for sign in "。！？、 ":
         position = line.rfind(sign, start, limit)
@@ -34,11 +34,11 @@ def _best_cut(line: str, start: int, limit: int) -> int:
     return limit
 
 
-def short_stretches(line: str) -> Iterator[str]:
+def split_long_line(line: str) -> Iterator[str]:
     """The line in pieces that MeCab can take."""
     start = 0
     while len(line) - start > MAX_CHARACTERS:
-        end = _best_cut(line, start, start + MAX_CHARACTERS)
+        end = _split_position(line, start, start + MAX_CHARACTERS)
         yield line[start:end]
         start = end
     yield line[start:]
@@ -47,7 +47,7 @@ def short_stretches(line: str) -> Iterator[str]:
 def parse_line(line: str) -> str:
     """The tab-separated morphemes of a normalised line, each in the form that `entry_of` takes."""
     parse = parser(_KEYS)
-    return parse(line) if len(line) <= MAX_CHARACTERS else "\t".join(map(parse, short_stretches(line)))
+    return parse(line) if len(line) <= MAX_CHARACTERS else "\t".join(map(parse, split_long_line(line)))
 
 
 def _candidates(surface: str, start: str) -> list[Entry]:
@@ -88,21 +88,21 @@ def was_word(entry: Entry, normalisation: str) -> bool:
     return bool(entry.reading) or any(map(str.isalnum, entry.surface))
 
 
-def may_cling(entry: Entry) -> bool:
-    is_lost = entry.pos == _SYMBOL or not entry.reading
-    return is_lost and _CLINGING.fullmatch(entry.surface) is not None
+def is_detached_sign(entry: Entry) -> bool:
+    is_unread = entry.pos == _SYMBOL or not entry.reading
+    return is_unread and _ATTACHING_SIGNS.fullmatch(entry.surface) is not None
 
 
-def with_clinging_mark(word: Entry, mark: Entry) -> Entry | None:
-    """The word with a mark that `may_cling` to it, as in リザーヴァ and ー. None if the two are not one word."""
-    surface = word.surface + mark.surface
-    if not is_word(word) or not is_word(mark):
+def with_sign_attached(word: Entry, sign: Entry) -> Entry | None:
+    """The word with a mark that `is_detached_sign` to it, as in リザーヴァ and ー. None if the two are not one word."""
+    surface = word.surface + sign.surface
+    if not is_word(word) or not is_word(sign):
         return None
     reading = word.reading or kana_reading(word.surface)
-    if mark.surface[0] in _REPEATING:
-        added = "".join(split_morae(reading)[-2 if mark.surface[0] in "々〻" else -1 :])
+    if sign.surface[0] in _ITERATION_SIGNS:
+        added = "".join(split_morae(reading)[-2 if sign.surface[0] in "々〻" else -1 :])
     else:
-        added = kana_reading(mark.surface)
+        added = kana_reading(sign.surface)
     # Without its grammar, no rule conjugates it and loses the mark.
     return Entry(surface, word.pos, reading + added if reading and added else "")
 
@@ -110,7 +110,7 @@ def with_clinging_mark(word: Entry, mark: Entry) -> Entry | None:
 def words_among(morphemes: Iterable[Entry]) -> list[Entry]:
     entries: list[Entry] = []
     for entry in morphemes:
-        whole = with_clinging_mark(entries[-1], entry) if entries and may_cling(entry) else None
+        whole = with_sign_attached(entries[-1], entry) if entries and is_detached_sign(entry) else None
         if whole:
             entries[-1] = whole
         else:

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from lmtools.corpus.document import Document, SplitDocument
-from lmtools.morphology.bulk import DOCUMENT_START, ended, parse_text
+from lmtools.morphology.bulk import DOCUMENT_START, join_lines, parse_text
 from lmtools.morphology.entries import FIELD_END, START_ENTRY, Entry
 from lmtools.morphology.interning import intern_tokens
-from lmtools.morphology.mecab import entry_of, is_word, may_cling, parse_line
+from lmtools.morphology.mecab import entry_of, is_detached_sign, is_word, parse_line
 from lmtools.morphology.split_text import parse_split_line, tags_by_word
 from lmtools.morphology.words import (
     BRACKET_END,
@@ -51,13 +51,13 @@ class MorphemeType(NamedTuple):
     line: str
     is_word: bool
     flags: int = 0
-    may_cling: bool = False
+    is_detached_sign: bool = False
 
     @classmethod
     def of(cls, entry: Entry) -> "MorphemeType":
         if is_word(entry):
-            return cls(entry.line, True, 0, may_cling(entry))
-        return cls(entry.line, False, _flags_of(entry.surface), may_cling(entry))
+            return cls(entry.line, True, 0, is_detached_sign(entry))
+        return cls(entry.line, False, _flags_of(entry.surface), is_detached_sign(entry))
 
 
 class Morphemes(NamedTuple):
@@ -93,7 +93,7 @@ def suits_bulk(documents: Sequence[Document]) -> bool:
 def _parse_in_bulk(documents: Sequence[Document], texts: list[list[str]]) -> Morphemes | None:
     pieces = []
     for document, lines in zip(documents, texts, strict=True):
-        pieces += ["" if document.continues else DOCUMENT_START, ended(lines)]
+        pieces += ["" if document.continues else DOCUMENT_START, join_lines(lines)]
     parsed = parse_text("".join(pieces), MorphemeType.of)
     return parsed and Morphemes(parsed[0], [_START_TYPE, MorphemeType.of(_LINE_END_ENTRY), *parsed[1]])
 

@@ -54,9 +54,9 @@ def load_words(path: Input, *, is_trusted: bool = True) -> Words:
         require(not len(ids) or 0 <= ids.min() <= ids.max() < len(entries), "ids")
         pauses = np.zeros(len(ids), np.float32)
         marked = archive.array("pause_positions", np.int32, (None,))
-        chances = archive.array("pauses", np.float32, marked.shape)
+        probabilities = archive.array("pauses", np.float32, marked.shape)
         require(marked.min(initial=0) >= 0, "pauses")
-        require(0 <= chances.min(initial=0) <= chances.max(initial=0) <= 1, "pauses")
-        pauses[marked] = chances
+        require(0 <= probabilities.min(initial=0) <= probabilities.max(initial=0) <= 1, "pauses")
+        pauses[marked] = probabilities
         flags = archive.array("flags", np.uint8, ids.shape)
         return Words(entries, ids, flags, pauses)

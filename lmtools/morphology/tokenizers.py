@@ -86,17 +86,17 @@ def _listed(text: str) -> list[str]:
     lines = text.rstrip("\n").split("\n")
     numbered = [found for found in map(_NUMBERED.fullmatch, lines) if found]
     if 2 * len(numbered) > len(lines):
-        odd = [line for line in lines if line.strip() and not _NUMBERED.fullmatch(line)]
+        malformed = [line for line in lines if line.strip() and not _NUMBERED.fullmatch(line)]
         labels = _by_id({found[1]: int(found[2]) for found in numbered})
     else:
-        odd = [
+        malformed = [
             line
             for line in lines
             if len(line.split()) > 1 or len(line) > 40 or re.search("[ぁ-ゖ]{2}。", line)
         ]
         labels = lines
-    if odd:
-        raise ValueError(f"line {lines.index(odd[0]) + 1} is no token as the others are")
+    if malformed:
+        raise ValueError(f"line {lines.index(malformed[0]) + 1} is no token as the others are")
     return labels
 
 
@@ -132,5 +132,5 @@ class TokenList:
     def cut(self, texts: list[str]) -> list[Sequence[int]]:
         tokens = (self._token.findall(self._space.join(text.split())) for text in texts)
         # A recogniser without punctuation leaves it out.
-        said = ([token for token in own if token in self._ids or token.isalnum()] for own in tokens)
-        return [[self._ids.get(token, -1) for token in own] for own in said]
+        kept = ([token for token in own if token in self._ids or token.isalnum()] for own in tokens)
+        return [[self._ids.get(token, -1) for token in own] for own in kept]

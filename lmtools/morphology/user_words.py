@@ -22,7 +22,7 @@ from lmtools.runtime.native import Array
 from lmtools.settings import Unit
 
 # MeCab finds no word across a space, so this one takes nothing from its neighbours.
-_STAND_IN = " 東京 "
+_PLACEHOLDER = " 東京 "
 _TWO_KANJI = re.compile("[一-鿿]{2}")
 _TWO_LETTERS = re.compile("[Ａ-Ｚａ-ｚ]{2}")
 
@@ -45,44 +45,44 @@ def _length(text: str) -> int:
     return len(text) - text.count(" ")
 
 
-def _breaks_a_word(line: str, found: Occurrence, cut: int, word: Entry, start: int) -> bool:
-    """Whether the text more likely means this `word`, which stands at `start`, than a term that ends in it at `cut`."""
+def _breaks_a_word(line: str, found: Occurrence, edge: int, word: Entry, start: int) -> bool:
+    """Whether the text more likely means `word`, which is at `start`, than the term whose `edge` falls inside it."""
     # What UniDic lacks is only a run of characters of one kind.
     if not word.reading:
         return False
     if len(word.surface) >= found.stop - found.start:
         return True
     # A compound such as 堂内 may be the end of a name, and a suffix.
-    before, after = word.surface[: cut - start], word.surface[cut - start :]
-    rest, affix = (before, "接頭辞") if cut == found.start else (after, "接尾辞")
-    return bool(_TWO_KANJI.match(line, cut - 1)) and all(
+    before, after = word.surface[: edge - start], word.surface[edge - start :]
+    rest, affix = (before, "接頭辞") if edge == found.start else (after, "接尾辞")
+    return bool(_TWO_KANJI.match(line, edge - 1)) and all(
         entry.pos != affix for entry in entries_spelled(rest)
     )
 
 
-def _accidents(lines: Sequence[_Line], *, in_bulk: bool) -> set[tuple[int, Occurrence]]:
+def _false_matches(lines: Sequence[_Line], *, in_bulk: bool) -> set[tuple[int, Occurrence]]:
     """The occurrences that only share characters with other words, each with its line's index in `lines`."""
-    cuts, cut_offsets, line_offset = [], [], 1
-    accidents = set()
+    edges, edge_offsets, line_offset = [], [], 1
+    false_matches = set()
     for index, (_, _, line, occurrences) in enumerate(lines):
         for found in occurrences:
-            for cut in (found.start, found.stop):
-                cuts.append((index, found, cut))
-                cut_offsets.append(line_offset + cut - line.count(" ", 0, cut))
-                if cut and _TWO_LETTERS.match(line, cut - 1):
-                    accidents.add((index, found))
+            for edge in (found.start, found.stop):
+                edges.append((index, found, edge))
+                edge_offsets.append(line_offset + edge - line.count(" ", 0, edge))
+                if edge and _TWO_LETTERS.match(line, edge - 1):
+                    false_matches.add((index, found))
         line_offset += _length(line) + 1
 
     plain = parse([Document(())], [[line.text for line in lines]], in_bulk=in_bulk)
     offsets = plain.offsets()
-    positions = np.searchsorted(offsets, cut_offsets, "right") - 1
-    depths = cut_offsets - offsets[positions]
+    positions = np.searchsorted(offsets, edge_offsets, "right") - 1
+    depths = edge_offsets - offsets[positions]
     for number in np.flatnonzero(depths).tolist():
-        index, found, cut = cuts[number]
+        index, found, edge = edges[number]
         word = plain.entry_at(positions[number])
-        if _breaks_a_word(lines[index].text, found, cut, word, cut - int(depths[number])):
-            accidents.add((index, found))
-    return accidents
+        if _breaks_a_word(lines[index].text, found, edge, word, edge - int(depths[number])):
+            false_matches.add((index, found))
+    return false_matches
 
 
 def _lines_with_terms(
@@ -95,22 +95,22 @@ def _lines_with_terms(
                 yield _Line(index, number, line, occurrences)
 
 
-def _with_stand_ins(line: str, occurrences: Sequence[Occurrence]) -> tuple[str, list[tuple[int, Term]]]:
+def _with_placeholders(line: str, occurrences: Sequence[Occurrence]) -> tuple[str, list[tuple[int, Term]]]:
     """The line with a stand-in for each term that overlaps no earlier one; and each stand-in's offset and term."""
-    disguised, placed, copied_up_to = "", [], 0
+    replaced, placed, copied_up_to = "", [], 0
     for term, start, stop in occurrences:
         if start >= copied_up_to:
-            disguised += line[copied_up_to:start]
-            placed.append((_length(disguised), term))
-            disguised += _STAND_IN
+            replaced += line[copied_up_to:start]
+            placed.append((_length(replaced), term))
+            replaced += _PLACEHOLDER
             copied_up_to = stop
-    return disguised + line[copied_up_to:], placed
+    return replaced + line[copied_up_to:], placed
 
 
-def _with_terms_put_back(morphemes: Morphemes, stand_ins: Array, terms: Sequence[Term]) -> Morphemes:
-    """`stand_ins` has the offset of each term's stand-in. Types that only stand-ins had are dropped."""
+def _with_terms_put_back(morphemes: Morphemes, placeholders: Array, terms: Sequence[Term]) -> Morphemes:
+    """`placeholders` has the offset of each term's stand-in. Types that only stand-ins had are dropped."""
     offsets = morphemes.offsets()
-    firsts, ends = (np.searchsorted(offsets, stand_ins + shift) for shift in (0, _length(_STAND_IN)))
+    firsts, ends = (np.searchsorted(offsets, placeholders + shift) for shift in (0, _length(_PLACEHOLDER)))
     new_ids = {term: number for number, term in enumerate(dict.fromkeys(terms), len(morphemes.types))}
     types = morphemes.types + [MorphemeType.of(entry_of_term(term)) for term in new_ids]
     ids = morphemes.ids.copy()
@@ -133,24 +133,24 @@ def parse_with_terms(
     if not lines:
         return parse(documents, texts, in_bulk=in_bulk)
 
-    accidents = _accidents(lines, in_bulk=in_bulk)
+    false_matches = _false_matches(lines, in_bulk=in_bulk)
     texts = list(map(list, texts))
     placed = {}
     for index, (document, number, line, occurrences) in enumerate(lines):
-        meant = [found for found in occurrences if (index, found) not in accidents]
-        texts[document][number], placed[document, number] = _with_stand_ins(line, meant)
+        meant = [found for found in occurrences if (index, found) not in false_matches]
+        texts[document][number], placed[document, number] = _with_placeholders(line, meant)
 
-    stand_ins, terms, offset = [], [], 0
+    placeholders, terms, offset = [], [], 0
     for index, document_lines in enumerate(texts):
         offset += not documents[index].continues
         for number, line in enumerate(document_lines):
             for own_offset, term in placed.get((index, number), ()):
-                stand_ins.append(offset + own_offset)
+                placeholders.append(offset + own_offset)
                 terms.append(term)
             offset += _length(line) + 1
         # No line end follows a document's last line.
         offset -= 1
-    return _with_terms_put_back(parse(documents, texts, in_bulk=in_bulk), np.array(stand_ins, int), terms)
+    return _with_terms_put_back(parse(documents, texts, in_bulk=in_bulk), np.array(placeholders, int), terms)
 
 
 def entries_of_line(line: str, dictionary: UserDictionary) -> list[Entry]:

@@ -56,12 +56,12 @@ def look_up_words(
     """
     count = missing = start = 0
     while start < len(data) - WIDE:
-        end, state = scan_word(data, start, ends)
+        end, hashed = scan_word(data, start, ends)
         if end > start or ends == LINE_ENDS:
-            found = slots[find_slot(slots, pool, data, start, end, state), ID]
+            found = slots[find_slot(slots, pool, data, start, end, hashed), ID]
             if not found and _fold_case(data, start, end):
-                _, state = scan_word(data, start, ends)
-                found = slots[find_slot(slots, pool, data, start, end, state), ID]
+                _, hashed = scan_word(data, start, ends)
+                found = slots[find_slot(slots, pool, data, start, end, hashed), ID]
             ids[count] = found - 1 if found else unknown
             missing += not found
             count += 1

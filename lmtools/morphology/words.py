@@ -30,7 +30,7 @@ def document_ends(ids: Array) -> Array:
 
 
 @kernel
-def _fold(ids: Array, flags: Array, pauses: Array, keep: Array, origins: Array) -> int:
+def _drop_words(ids: Array, flags: Array, pauses: Array, keep: Array, origins: Array) -> int:
     """Move the words to `keep` to the front, in place, and return their number. All arrays are (words,).
 
     A dropped word's gap joins that of the kept word before. `origins` gets each kept word's old position.
@@ -82,7 +82,7 @@ class Words:
         """Drop words and join the gaps around them; empty documents go too. Also gives the old positions."""
         ids, flags, pauses = self.ids.copy(), self.flags.copy(), self.pauses.copy()
         origins = np.empty(len(ids), np.int32)
-        count = _fold(ids, flags, pauses, keep, origins)
+        count = _drop_words(ids, flags, pauses, keep, origins)
         return Words(self.entries, ids[:count], flags[:count], pauses[:count]), origins[:count]
 
     def without_fillers(self) -> tuple["Words", Array]:

@@ -118,7 +118,7 @@ class AnalysedCorpus:
             word_types.add(*type_counts, shard.origin.weight)
             if shard.length:
                 filled.append(shard)
-        return cls(_in_their_places(filled), word_types)
+        return cls(_with_positions(filled), word_types)
 
     @property
     def documents(self) -> int:
@@ -137,7 +137,7 @@ class AnalysedCorpus:
         return join_words([shard.running_words() for shard in self.shards])
 
 
-def _words(shard: Shard, path: Path, cache: Cache | None) -> Words:
+def _cached_or_analysed(shard: Shard, path: Path, cache: Cache | None) -> Words:
     """The shard's words, which are also left at `path`. Tokens are split faster than they are looked up."""
     entry = (
         cache.entry(shard.passages, shard.terms, shard.normalisation)
@@ -158,11 +158,11 @@ def _analyse_shard(
 ) -> tuple[AnalysedShard, TypeCounts]:
     number, shard = numbered
     path = folder / f"words-{number}"
-    words = _words(shard, path, cache)
+    words = _cached_or_analysed(shard, path, cache)
     return AnalysedShard.of(words, path, shard.origin), CensusTaker.report(words)
 
 
-def _analyse_numbered(folder: Path, cache: Cache | None, numbered: tuple[int, Shard]) -> AnalysedShard:
+def _analyse_in_process(folder: Path, cache: Cache | None, numbered: tuple[int, Shard]) -> AnalysedShard:
     """A process that is killed halfway through sending a long result would leave its parent waiting for ever."""
     shard, _ = _analyse_shard(folder, cache, numbered)
     return shard
@@ -172,7 +172,7 @@ def _documents(shard: Shard) -> list[Document]:
     return [passage for passage in shard.passages if isinstance(passage, Document)]
 
 
-def _leaves_the_lock_free(shard: Shard) -> bool:
+def _releases_the_gil(shard: Shard) -> bool:
     return not shard.origin.spoken and suits_bulk(_documents(shard))
 
 
@@ -199,12 +199,14 @@ def _analyse_on_workers(
         processes = workspace.budget.workers(ANALYSER_BYTES, workspace.jobs)
         if not is_long:
             yield from workspace.map(task, numbered_shards, "")
-        elif processes <= MOST_THREADS and _leaves_the_lock_free(first[0][1]):
-            with workspace.budget.holding(_DICTIONARY_BYTES):
+        elif processes <= MOST_THREADS and _releases_the_gil(first[0][1]):
+            with workspace.budget.reserving(_DICTIONARY_BYTES):
                 yield from workspace.map(task, numbered_shards, "")
         else:
-            brief = partial(_analyse_numbered, folder, cache)
-            for shard in workspace.map_in_processes(brief, numbered_shards, "", bytes_each=ANALYSER_BYTES):
+            process_task = partial(_analyse_in_process, folder, cache)
+            for shard in workspace.map_in_processes(
+                process_task, numbered_shards, "", bytes_each=ANALYSER_BYTES
+            ):
                 yield shard, CensusTaker.report(load_words(shard.path))
     workspace.release_processes()
     release_dictionary()
@@ -212,7 +214,7 @@ def _analyse_on_workers(
         workspace.on_success(cache.evict)
 
 
-def _in_their_places(shards: Sequence[AnalysedShard]) -> list[AnalysedShard]:
+def _with_positions(shards: Sequence[AnalysedShard]) -> list[AnalysedShard]:
     placed = []
     position = 0
     for number, shard in enumerate(shards):

@@ -22,7 +22,7 @@ from lmtools.runtime.sources import Input
 from lmtools.settings import Unit
 from lmtools.symbols import MARKERS, SP, is_filler
 
-_MUCH_LOST = 0.1
+_LOSS_WARNING_THRESHOLD = 0.1
 _log = logging.getLogger(__name__)
 
 
@@ -68,7 +68,7 @@ def _kept_words(own: Vocabulary, background: StoredModel, options: VocabularyOpt
         both.add(Census(shares), sum(frequencies.values()))
         return set(both.choose(options.size, None, options.terms))
     lost = sum(shares[word] for word in shares.keys() - own.words if not is_filler(word))
-    if options.tokenizer and lost > _MUCH_LOST:
+    if options.tokenizer and lost > _LOSS_WARNING_THRESHOLD:
         message = (
             "%s: %.0f%% of its 1-gram probability is lost, since the closed vocabulary lacks those words"
         )

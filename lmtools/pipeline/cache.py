@@ -35,7 +35,7 @@ def usual_folder() -> Path | None:
     return folder if folder.is_absolute() else None
 
 
-def _spelled_out(passage: Passage) -> str:
+def _key_text(passage: Passage) -> str:
     """It tells passages apart as `repr` does, in a tenth of the time."""
     if not isinstance(passage, Document):
         return repr(passage)
@@ -59,7 +59,7 @@ class Cache:
         """Where the words of a shard are, or will be. The reading options have already shaped the passages."""
         analyser = ANALYSER | {"normalisation": normalisation}
         digest = hashlib.sha256(repr((analyser, FORMAT_VERSION, terms.digest)).encode())
-        digest.update("".join(map(_spelled_out, passages)).encode("utf-16-le", "surrogatepass"))
+        digest.update("".join(map(_key_text, passages)).encode("utf-16-le", "surrogatepass"))
         return self.folder / f"{digest.hexdigest()[:40]}{_SUFFIX}"
 
     def model_entry(self, model: PathLike) -> Path:

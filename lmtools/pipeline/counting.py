@@ -177,13 +177,15 @@ class CountingJob:
         name = f"text-{shard.number}"
         return [write_run(table, self.folder / f"{name}-{number}") for number, table in enumerate(tables)]
 
-    def spell_out(self, skeletons: Partition) -> list[Run]:
+    def expand_skeletons(self, skeletons: Partition) -> list[Run]:
         """Merge a partition of skeletons, and turn them into n-grams."""
         table, _ = merge(skeletons.read())
         path = self.folder / f"skeletons-{table.shape[0]}-{skeletons.number}"
         return ngram_runs(table, self.options.order, self.options.break_share, path)
 
-    def take_part(self, name: str, path: str, order: int, word_ids: Array, weight: float, part: int) -> Run:
+    def convert_part(
+        self, name: str, path: str, order: int, word_ids: Array, weight: float, part: int
+    ) -> Run:
         """One part of a count file of this order, whose words have these ids in the new vocabulary."""
         table = read_part(path, part, order, len(word_ids))
         if not self.options.with_tails:
@@ -210,14 +212,16 @@ def _with_checkpoints(job: CountingJob, text: GappedCorpus, workspace: Workspace
     return replace(job, checkpoints=checkpoints)
 
 
-def _with_skeletons_spelled_out(runs: list[Run], job: CountingJob, workspace: Workspace) -> list[Run]:
+def _with_skeletons_expanded(runs: list[Run], job: CountingJob, workspace: Workspace) -> list[Run]:
     ngrams = [run for run in runs if run.shape[0] == job.options.order]
     for words in range(1, job.options.order):
         skeletons = [run for run in runs if run.shape[0] == words]
         if skeletons:
             partitions = divide(skeletons, workspace.map, whole_contexts=False)
-            for spelled in workspace.map(job.spell_out, partitions, f"Placing pauses among {words} words"):
-                ngrams += spelled
+            for expanded in workspace.map(
+                job.expand_skeletons, partitions, f"Placing pauses among {words} words"
+            ):
+                ngrams += expanded
             workspace.discard(run.arrays for run in skeletons)
     return ngrams
 
@@ -273,12 +277,12 @@ def count_corpus(
     runs = []
     for runs_of_shard in workspace.map(job.resume_or_count, text.corpus.shards, "Counting"):
         runs += runs_of_shard
-    runs = _with_skeletons_spelled_out(runs, job, workspace)
+    runs = _with_skeletons_expanded(runs, job, workspace)
     for number, (file, weight, *_) in enumerate(stored):
         word_ids = job.word_ids(file.vocabulary)
         # A cluster's workers have another working directory.
         path = os.path.abspath(file.path)
-        task = partial(job.take_part, f"file-{number}", path, file.order, word_ids, weight)
+        task = partial(job.convert_part, f"file-{number}", path, file.order, word_ids, weight)
         runs += workspace.map(task, range(file.parts), "Reading counts")
     if not any(run.rows for run in runs):
         raise LmtoolsError(

@@ -49,13 +49,15 @@ def best_text_weight(recipe: Recipe, speech: AnalysedCorpus, runner: TrialRunner
         return WEIGHTS[0]
 
     @cache
-    def perplexity(rung: int) -> float:
-        announce(f"Trying the text at a weight of {WEIGHTS[rung]:g}")
-        trial = with_text_weight(replace(recipe, speech=kept), WEIGHTS[rung])
+    def perplexity(index: int) -> float:
+        announce(f"Trying the text at a weight of {WEIGHTS[index]:g}")
+        trial = with_text_weight(replace(recipe, speech=kept), WEIGHTS[index])
         return replace(runner, test=held_out).run(trial).perplexity.pp
 
-    rung = int(np.abs(np.log(np.array(WEIGHTS) * recipe.text.corpus.word_count / speech.word_count)).argmin())
+    index = int(
+        np.abs(np.log(np.array(WEIGHTS) * recipe.text.corpus.word_count / speech.word_count)).argmin()
+    )
     for step in (1, -1):
-        while 0 <= rung + step < len(WEIGHTS) and perplexity(rung + step) < perplexity(rung):
-            rung += step
-    return WEIGHTS[rung]
+        while 0 <= index + step < len(WEIGHTS) and perplexity(index + step) < perplexity(index):
+            index += step
+    return WEIGHTS[index]

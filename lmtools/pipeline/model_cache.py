@@ -92,7 +92,7 @@ def _mapped(entry: Path) -> tuple[bytes, bytes, Array]:
         return digest, header, np.frombuffer(memory, np.int32, offset=stream.tell())
 
 
-def _take(entry: Path, stamp: list[object], path: Input) -> StoredModel | None:
+def _load_entry(entry: Path, stamp: list[object], path: Input) -> StoredModel | None:
     try:
         digest, header, cells = _mapped(entry)
         about: dict[str, Any] = json.loads(header)
@@ -100,7 +100,7 @@ def _take(entry: Path, stamp: list[object], path: Input) -> StoredModel | None:
         require(about["stamp"] == stamp and min(rows) >= 0 and rows[0] == len(vocabulary), "header")
         require(sum(array_lengths(rows)) == len(cells), "length")
         packed = PackedModel(cells, rows)
-        require(digest == _digest(header, packed.arrays, rows), "seal")
+        require(digest == _digest(header, packed.arrays, rows), "digest")
     except (OSError, ValueError, LookupError, TypeError, AttributeError):
         return None
     with suppress(OSError):
@@ -111,7 +111,7 @@ def _take(entry: Path, stamp: list[object], path: Input) -> StoredModel | None:
     )
 
 
-def _keep(entry: Path, stamp: list[object], stored: StoredModel) -> PackedModel:
+def _save_entry(entry: Path, stamp: list[object], stored: StoredModel) -> PackedModel:
     model = stored.model
     rows = list(map(len, model.orders))
     about = {"stamp": stamp, "rows": rows, "checksum": stored.checksum, "lists_unknown": model.lists_unknown}
@@ -140,13 +140,13 @@ def open_packed(path: Input, cache: Cache | None, threads: int | None = None) ->
         return loaded
     stamp = _stamp(path) if cache else None
     with limited_cores(threads):
-        stored = _take(cache.model_entry(name_of(path)), stamp, path) if cache and stamp else None
+        stored = _load_entry(cache.model_entry(name_of(path)), stamp, path) if cache and stamp else None
         if stored:
             return stored
         stored = open_model(path, threads)
         fits = 4 * sum(array_lengths(stored.model.sizes)) < MAX_CACHE_BYTES
         if cache and stamp and fits and stamp == _stamp(path):
             with suppress(OSError, ValueError):
-                stored = _with_packed(stored, _keep(cache.model_entry(name_of(path)), stamp, stored))
+                stored = _with_packed(stored, _save_entry(cache.model_entry(name_of(path)), stamp, stored))
                 cache.evict()
         return stored if stored.packed else _with_packed(stored, PackedModel.of(stored.model))

@@ -138,6 +138,6 @@ class QuickRunner:
 
     def run(self, tested: Tested, smoother: Smoother) -> QuickTrial:
         scorer = ArrayScorer(_model(tested, smoother))
-        tallies = score_corpus(scorer, self.test, tested.options, self.workspace)
-        perplexity = summarise(scorer, tallies, self.vocabulary.unknown_types, None, {})
+        shard_sums = score_corpus(scorer, self.test, tested.options, self.workspace)
+        perplexity = summarise(scorer, shard_sums, self.vocabulary.unknown_types, None, {})
         return QuickTrial(perplexity, tested.sizes[smoother.cutoff])

@@ -37,14 +37,14 @@ class ScoreOptions:
         return tokens.turned() if self.reverse else tokens
 
 
-def _tally(scorer: Scorer, options: ScoreOptions, shard: AnalysedShard) -> PerplexitySums:
+def _score_shard(scorer: Scorer, options: ScoreOptions, shard: AnalysedShard) -> PerplexitySums:
     return sum_scores(scorer, options.tokens(shard, scorer))
 
 
 def score_corpus(
     scorer: Scorer, test: AnalysedCorpus, options: ScoreOptions, workspace: Workspace
 ) -> list[PerplexitySums]:
-    return list(workspace.map_here(partial(_tally, scorer, options), test.shards, "Scoring"))
+    return list(workspace.map_here(partial(_score_shard, scorer, options), test.shards, "Scoring"))
 
 
 def joint_scorer(models: Sequence[BackoffModel]) -> ArrayScorer:

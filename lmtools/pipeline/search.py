@@ -87,22 +87,22 @@ def _cost(trial: QuickTrial) -> float:
     return math.log(trial.pp_known) + PRICE_OF_DOUBLING * math.log2(trial.ngrams)
 
 
-def _descend(point: Point, coordinate: Coordinate, judge: Objective) -> Point:
+def _descend(point: Point, coordinate: Coordinate, objective: Objective) -> Point:
     """Take the best alternative for as long as one is better."""
     while True:
         values = coordinate.alternatives(point[coordinate.setting])
         neighbours = [{**point, coordinate.setting: value} for value in values]
-        best = min([point, *neighbours], key=lambda candidate: _cost(judge(candidate)))
-        if _cost(judge(best)) > _cost(judge(point)) - LEAST_GAIN:
+        best = min([point, *neighbours], key=lambda candidate: _cost(objective(candidate)))
+        if _cost(objective(best)) > _cost(objective(point)) - LEAST_GAIN:
             return point
         point = best
 
 
-def search(start: Point, coordinates: Sequence[Coordinate], judge: Objective) -> Point:
+def search(start: Point, coordinates: Sequence[Coordinate], objective: Objective) -> Point:
     point = start
     began = time.monotonic()
     for done, coordinate in enumerate(coordinates, 1):
-        found = _descend({**point, **coordinate.cheaper}, coordinate, judge)
+        found = _descend({**point, **coordinate.cheaper}, coordinate, objective)
         point = {**point, coordinate.setting: found[coordinate.setting]}
         left = (time.monotonic() - began) / done * (len(coordinates) - done)
         announce(
@@ -111,14 +111,14 @@ def search(start: Point, coordinates: Sequence[Coordinate], judge: Objective) ->
     return point
 
 
-def credit_choices(start: Point, end: Point, judge: Objective) -> list[Choice]:
+def credit_choices(start: Point, end: Point, objective: Objective) -> list[Choice]:
     """Make the choices one after another, so that their gains multiply to the whole."""
     choices = []
     point = start
     for setting, value in end.items():
-        before = judge(point)
+        before = objective(point)
         point = {**point, setting: value}
-        after = judge(point)
+        after = objective(point)
         choices.append(
             Choice(setting, value, after.pp_known, after.pp_known / before.pp_known - 1, after.ngrams)
         )

@@ -80,17 +80,17 @@ def _classes(model: BackoffModel, terms: dict[str, list[Term]], spelling: _Spell
 
     # A class is a like word's id, or a POS.
     members: dict[int | str, list[int]] = defaultdict(list)
-    strangers = []
+    missing_likes = []
     for word, own in terms.items():
         like = next((term.like for term in own if term.like), "")
         like_word = spelling.of(Term("".join(normalise(like).split()), "", own[0].pos, like)) if like else ""
         is_known = like_word in model.ids and model.orders[0].log_probabilities[model.ids[like_word]] > NEVER
         if like and not is_known:
-            strangers.append(like)
+            missing_likes.append(like)
         members[model.ids[like_word] if is_known else own[0].pos].append(model.ids[word])
-    if strangers:
+    if missing_likes:
         message = "the model lacks %d like words, such as %s, so their terms are used as their POS is"
-        _log.warning(message, len(strangers), strangers[0])
+        _log.warning(message, len(missing_likes), missing_likes[0])
 
     classes = []
     for kind, ids in members.items():

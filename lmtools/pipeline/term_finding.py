@@ -20,8 +20,8 @@ from lmtools.symbols import UNK
 MOST_COMPOUNDS = 300
 _LEAST_COUNT = 2
 # Both are log10 probabilities. The background's rarest words have about the first.
-_OF_AN_UNKNOWN_WORD = -7.0
-_OF_A_RARE_WORD = -6.3
+_UNKNOWN_WORD_LOG = -7.0
+_RARE_WORD_LOG = -6.3
 _log = logging.getLogger(__name__)
 
 
@@ -35,7 +35,7 @@ def _log_probabilities(background: BackoffModel, candidates: Sequence[Candidate]
         rows += pairwise(ids)
         owners += [number] * len(candidate.words)
     bigrams = np.array(rows, np.uint32).reshape(-1, 2)
-    logs = np.where(bigrams[:, 1] == unknown, _OF_AN_UNKNOWN_WORD, background.score(bigrams)[0])
+    logs = np.where(bigrams[:, 1] == unknown, _UNKNOWN_WORD_LOG, background.score(bigrams)[0])
     return list(np.bincount(np.array(owners, int), logs).tolist())
 
 
@@ -62,7 +62,7 @@ def typical_compounds(corpus: AnalysedCorpus, known: UserDictionary) -> list[Can
     scored = [
         (each.termhood(corpus.word_count, log), each)
         for each, log in zip(found, logs, strict=True)
-        if len(each.words) > 1 or (log < _OF_A_RARE_WORD and len(each.text) > 1)
+        if len(each.words) > 1 or (log < _RARE_WORD_LOG and len(each.text) > 1)
     ]
     scored.sort(key=lambda pair: (-pair[0], pair[1].text))
     typical = [each for termhood, each in scored[:MOST_COMPOUNDS] if termhood > 0]

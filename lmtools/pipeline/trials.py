@@ -107,12 +107,12 @@ class TrialRunner:
         # The workspace may be discarding some of its files just now.
         shutil.rmtree(model.folder, ignore_errors=True)
 
-        tallies = score_corpus(
+        shard_sums = score_corpus(
             scorer, self.test, ScoreOptions(recipe.as_said, unknown_pauses=recipe.unknown_pauses), workspace
         )
         return Trial(
-            perplexity=summarise(scorer, tallies, self.vocabulary.unknown_types, None, {}),
-            word_logs=np.concatenate([tally.word_logs for tally in tallies]),
+            perplexity=summarise(scorer, shard_sums, self.vocabulary.unknown_types, None, {}),
+            word_logs=np.concatenate([sums.word_logs for sums in shard_sums]),
             pause_share=model.pause_share,
             ngrams=sum(model.sizes),
             bytes=size,

@@ -20,7 +20,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lmtools.errors import input_error
-from lmtools.runtime.compression import UNPACKING_ERRORS, packer_for, unpacked
+from lmtools.runtime.compression import UNPACKING_ERRORS, compressor_for, unpacked
 from lmtools.runtime.files import atomic_output, can_read_twice, is_stream
 from lmtools.runtime.sources import Input, Output, name_of, open_input
 from lmtools.version import __version__
@@ -32,7 +32,7 @@ MAX_MEMBER_BYTES = 4 << 30
 _MAX_VALUE = 1e30
 _WORD_BREAK = re.compile(r"[\s\0]", re.ASCII)
 
-_DAMAGE = (
+_DAMAGE_ERRORS = (
     zipfile.BadZipFile, zlib.error, lzma.LZMAError, struct.error, tokenize.TokenError, EOFError, LookupError,
     ValueError, TypeError, AttributeError, RuntimeError, OverflowError, SyntaxError, OSError,
 )  # fmt: skip
@@ -139,13 +139,13 @@ def whole_number(value: object, what: str, low: float = 0, high: float = 2**53) 
 
 def _zip_target(path: Output, stream: BinaryIO) -> Any:
     """Without `seek` where the bytes are compressed, and on a device, which may claim to seek and cannot."""
-    pack = packer_for(name_of(path))
+    compress = compressor_for(name_of(path))
 
     def write(data: bytes) -> int:
-        stream.write(pack(data) if pack else data)
+        stream.write(compress(data) if compress else data)
         return len(data)
 
-    return SimpleNamespace(write=write, flush=stream.flush) if pack or is_stream(path) else stream
+    return SimpleNamespace(write=write, flush=stream.flush) if compress or is_stream(path) else stream
 
 
 @contextmanager
@@ -190,7 +190,7 @@ def read_archive(path: Input, kind: str, version: int) -> Iterator[ArchiveReader
                     message = f"has format version {found}, and this lmtools reads {version}; upgrade lmtools"
                     raise input_error(path, None, message)
                 yield reader
-        except _DAMAGE as error:
+        except _DAMAGE_ERRORS as error:
             message = f"is not an lmtools {kind} file, or is damaged ({error}); make it again"
             raise input_error(path, None, message) from error
 
@@ -198,7 +198,7 @@ def read_archive(path: Input, kind: str, version: int) -> Iterator[ArchiveReader
 def manifest_of(path: Input) -> dict[str, Any]:
     """The manifest of a stored file of any kind. Empty for another file, or a damaged one."""
     with (
-        suppress(*_DAMAGE),
+        suppress(*_DAMAGE_ERRORS),
         open_input(path) as stream,
         _seekable(stream) as content,
         zipfile.ZipFile(content) as archive,
@@ -219,6 +219,6 @@ def is_archive(path: Input) -> bool:
     """Whether a file is a zip with a manifest. One that is compressed or cut short is left to `read_archive`."""
     if start_of(path, len(ZIP_START)) != ZIP_START:
         return False
-    with suppress(*_DAMAGE), open_input(path) as stream, zipfile.ZipFile(stream) as archive:
+    with suppress(*_DAMAGE_ERRORS), open_input(path) as stream, zipfile.ZipFile(stream) as archive:
         return MANIFEST in archive.namelist()
     return True

@@ -16,7 +16,7 @@ _CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.lim
 _log = logging.getLogger(__name__)
 
 
-def _safe_share() -> int:
+def _default_limit() -> int:
     """Half of what the machine, the container or `ulimit -v` allows."""
     address_space = address_space_limit()
     limits = [address_space] if address_space else []
@@ -33,7 +33,7 @@ class Budget:
 
     def __init__(self, limit: int | None) -> None:
         self._limit = limit
-        self._total = limit or _safe_share()
+        self._total = limit or _default_limit()
         self._earlier_peak = own_peak("VmHWM")
         self.held_bytes = MAIN_BYTES
         self.task_bytes = TASK_BYTES
@@ -49,14 +49,14 @@ class Budget:
             return_freed_memory()
 
     @contextmanager
-    def holding(self, more_bytes: int) -> Iterator[None]:
+    def reserving(self, more_bytes: int) -> Iterator[None]:
         self.held_bytes += more_bytes
         try:
             yield
         finally:
             self.held_bytes -= more_bytes
 
-    def warn_if_passed(self) -> None:
+    def warn_if_exceeded(self) -> None:
         peak = own_peak("VmHWM")
         if self._limit and peak > max(self._limit, self._earlier_peak):
             message = (

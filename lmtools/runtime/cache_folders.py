@@ -49,7 +49,7 @@ def made_private(folder: Path) -> Path | None:
     return None
 
 
-def stand_in_for_home() -> Path | None:
+def private_temporary_folder() -> Path | None:
     try:
         temporary = tempfile.gettempdir()
     except OSError:
@@ -62,8 +62,8 @@ def redirect_caches_without_a_home() -> None:
     """If the home folder cannot be written, point the cache and matplotlib elsewhere, for workers too."""
     if not can_write(home_folder("XDG_CACHE_HOME", ".cache") / "lmtools"):
         # Nothing can be made below the null device, so nothing is then cached.
-        os.environ["XDG_CACHE_HOME"] = str(stand_in_for_home() or os.devnull)
+        os.environ["XDG_CACHE_HOME"] = str(private_temporary_folder() or os.devnull)
     if not can_write(home_folder("XDG_CONFIG_HOME", ".config") / "matplotlib"):
-        folder = stand_in_for_home()
+        folder = private_temporary_folder()
         if folder:
             os.environ.setdefault("MPLCONFIGDIR", str(folder / "matplotlib"))

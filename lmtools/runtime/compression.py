@@ -12,7 +12,7 @@ from functools import partial
 from typing import IO, Any, cast
 
 # Each piece is compressed by itself, on any core. All three formats allow streams to be joined.
-_PACKERS: dict[str, Callable[[bytes], bytes]] = {
+_COMPRESSORS: dict[str, Callable[[bytes], bytes]] = {
     ".gz": partial(gzip.compress, compresslevel=3, mtime=0),
     ".bz2": bz2.compress,
     ".xz": partial(lzma.compress, preset=1),
@@ -26,8 +26,8 @@ _OPENERS: dict[bytes, Any] = {
 UNPACKING_ERRORS = (OSError, EOFError, zlib.error, lzma.LZMAError)
 
 
-def packer_for(path: str | os.PathLike[str]) -> Callable[[bytes], bytes] | None:
-    return _PACKERS.get(os.path.splitext(path)[1])
+def compressor_for(path: str | os.PathLike[str]) -> Callable[[bytes], bytes] | None:
+    return _COMPRESSORS.get(os.path.splitext(path)[1])
 
 
 def unpacked(stream: io.BufferedReader) -> IO[bytes]:
@@ -39,7 +39,7 @@ def unpacked(stream: io.BufferedReader) -> IO[bytes]:
 
 
 def plain_name(path: str | os.PathLike[str]) -> str:
-    return os.path.splitext(path)[0] if packer_for(path) else os.fspath(path)
+    return os.path.splitext(path)[0] if compressor_for(path) else os.fspath(path)
 
 
 def other_names(path: str | os.PathLike[str]) -> list[str]:
@@ -48,5 +48,5 @@ def other_names(path: str | os.PathLike[str]) -> list[str]:
     >>> other_names("lm.arpa.gz")
     ['lm.arpa', 'lm.arpa.bz2', 'lm.arpa.xz']
     """
-    names = [plain_name(path) + suffix for suffix in ("", *_PACKERS)]
+    names = [plain_name(path) + suffix for suffix in ("", *_COMPRESSORS)]
     return [name for name in names if name != os.fspath(path)]

@@ -16,7 +16,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import IO, Any, TypeVar, cast
 
-from lmtools.runtime.processes import ENVIRONMENT
+from lmtools.runtime.processes import WORKER_ENVIRONMENT
 
 _Result = TypeVar("_Result")
 
@@ -82,7 +82,7 @@ class _Confinement:
                 stdout=subprocess.PIPE,
                 # A library's last words would only hide the message that names the file.
                 stderr=subprocess.DEVNULL,
-                env=os.environ | ENVIRONMENT,
+                env=os.environ | WORKER_ENVIRONMENT,
                 # Ctrl-C is the parent's to handle.
                 start_new_session=True,
             )

@@ -112,7 +112,7 @@ def declarations_of(settings: Any) -> dict[str, Declaration]:
 
 
 @cache
-def _shared(names: tuple[str, ...]) -> tuple[str, ...]:
+def _interned(names: tuple[str, ...]) -> tuple[str, ...]:
     return names
 
 
@@ -122,7 +122,7 @@ def fill_in(settings: Any, defaulted: Sequence[str]) -> tuple[str, ...]:
     A value is not given if it is None, or if `defaulted` names it and it is still the default. In a saved copy that
     means equal to it. `dataclasses.replace` passes on the very objects, so there an equal one is the caller's choice.
     """
-    is_replaced = defaulted is _shared(tuple(defaulted))
+    is_replaced = defaulted is _interned(tuple(defaulted))
     names = []
     for name, declared in declarations_of(settings).items():
         given = getattr(settings, name)
@@ -132,4 +132,4 @@ def fill_in(settings: Any, defaulted: Sequence[str]) -> tuple[str, ...]:
         # None and False show by themselves that they were not given.
         if is_left_out and declared.default is not None and declared.default is not False:
             names.append(name)
-    return _shared(tuple(names))
+    return _interned(tuple(names))

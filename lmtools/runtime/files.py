@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from lmtools.errors import LmtoolsError
-from lmtools.runtime.compression import packer_for
+from lmtools.runtime.compression import compressor_for
 from lmtools.runtime.leftovers import DRAFT_SUFFIX, draft_in
 from lmtools.runtime.sources import Input, Output, PathLike, Sink, is_file, is_folder, name_of, path_of
 from lmtools.runtime.tasks import thread_map
@@ -61,10 +61,10 @@ def check_output(output: Output | None, inputs: Iterable[Input | None] = ()) -> 
 
 @dataclass
 class _Group:
-    """`drafts` has the finished ones by their targets, and `holding` removes them unless they were renamed."""
+    """`drafts` has the finished ones by their targets, and `cleanup` removes them unless they were renamed."""
 
     targets: set[Path]
-    holding: ExitStack
+    cleanup: ExitStack
     drafts: dict[Path, Path] = field(default_factory=dict)
 
 
@@ -74,9 +74,9 @@ _GROUP: ContextVar[_Group | None] = ContextVar("outputs", default=None)
 @contextmanager
 def replaced_together(paths: Iterable[PathLike]) -> Iterator[None]:
     """These outputs of the block all appear when it ends without an error, and until then none does."""
-    with ExitStack() as holding:
-        group = _Group({Path(path).resolve() for path in paths}, holding)
-        holding.callback(_GROUP.reset, _GROUP.set(group))
+    with ExitStack() as cleanup:
+        group = _Group({Path(path).resolve() for path in paths}, cleanup)
+        cleanup.callback(_GROUP.reset, _GROUP.set(group))
         yield
         for target, draft in group.drafts.items():
             os.replace(draft, target)
@@ -98,13 +98,13 @@ def atomic_output(path: Output) -> Iterator[BinaryIO]:
     group = _GROUP.get()
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
-        with ExitStack() as holding:
-            draft, stream = holding.enter_context(draft_in(target.parent))
+        with ExitStack() as cleanup:
+            draft, stream = cleanup.enter_context(draft_in(target.parent))
             yield stream
             stream.close()
             if group and target in group.targets:
                 group.drafts[target] = draft
-                group.holding.push(holding.pop_all())
+                group.cleanup.push(cleanup.pop_all())
             else:
                 os.replace(draft, target)
     except OSError as error:
@@ -115,9 +115,9 @@ def atomic_output(path: Output) -> Iterator[BinaryIO]:
 
 def write_pieces(path: Output, pieces: Iterable[bytes]) -> None:
     """Write a whole file, compressed if its name ends in .gz, .bz2 or .xz."""
-    pack = packer_for(name_of(path))
+    compress = compressor_for(name_of(path))
     with atomic_output(path) as stream:
-        stream.writelines(thread_map(pack, pieces) if pack else pieces)
+        stream.writelines(thread_map(compress, pieces) if compress else pieces)
 
 
 def write_text(path: Output, text: str, encoding: str = "utf-8") -> None:

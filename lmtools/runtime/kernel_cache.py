@@ -20,7 +20,7 @@ from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
 
-from lmtools.runtime.cache_folders import can_write, home_folder, made_private, stand_in_for_home
+from lmtools.runtime.cache_folders import can_write, home_folder, made_private, private_temporary_folder
 from lmtools.runtime.files import write_pieces
 
 _PACKAGE = Path(__file__).parent.parent
@@ -35,7 +35,10 @@ def _folder() -> Path | None:
     for folder in (*chosen, _PACKAGE / "__pycache__"):
         if can_write(folder / "kernels"):
             return folder / "kernels"
-    private = made_private(home_folder("XDG_CACHE_HOME", ".cache") / "lmtools-kernels") or stand_in_for_home()
+    private = (
+        made_private(home_folder("XDG_CACHE_HOME", ".cache") / "lmtools-kernels")
+        or private_temporary_folder()
+    )
     if private is None and multiprocessing.parent_process() is None:
         _log.warning(
             "no folder can keep the compiled loops, so each run is slow to start; set NUMBA_CACHE_DIR"

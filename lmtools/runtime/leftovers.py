@@ -24,10 +24,10 @@ from typing import BinaryIO
 if sys.platform != "win32":
     import fcntl
 
-_MARK = r"(?P<host>[0-9a-f]{8})-(?P<boot>[0-9a-f]{8})-[0-9a-f]{12}"
+_UNIQUE_NAME = r"(?P<host>[0-9a-f]{8})-(?P<boot>[0-9a-f]{8})-[0-9a-f]{12}"
 DRAFT_SUFFIX = ".lmtools-partial"
-_DRAFT = re.compile(rf"\.{_MARK}{re.escape(DRAFT_SUFFIX)}")
-TEMPORARY_FOLDER = re.compile(rf"lmtools-{_MARK}")
+_DRAFT = re.compile(rf"\.{_UNIQUE_NAME}{re.escape(DRAFT_SUFFIX)}")
+TEMPORARY_FOLDER = re.compile(rf"lmtools-{_UNIQUE_NAME}")
 
 
 def _read(path: str) -> str:
@@ -45,7 +45,7 @@ def _host_and_boot() -> tuple[str, str]:
     return host_digest[:8], boot_digest[:8]
 
 
-def _new_mark() -> str:
+def _unique_name() -> str:
     host, boot = _host_and_boot()
     return f"{host}-{boot}-{secrets.token_hex(6)}"
 
@@ -95,9 +95,9 @@ def _clear_once(folder: Path) -> None:
         clear_leftovers(folder)
 
 
-def _hold(path: Path, descriptor: int, holding: ExitStack) -> bool:
-    """Lock what was just made until `holding` ends. False if another run cleared it in the moment before."""
-    holding.callback(os.close, descriptor)
+def _lock(path: Path, descriptor: int, cleanup: ExitStack) -> bool:
+    """Lock what was just made until `cleanup` ends. False if another run cleared it in the moment before."""
+    cleanup.callback(os.close, descriptor)
     # Where locks do not work, no other run can take one either, and so none clears anything.
     with suppress(OSError):
         fcntl.flock(descriptor, fcntl.LOCK_EX)
@@ -109,12 +109,12 @@ def draft_in(folder: Path) -> Iterator[tuple[Path, BinaryIO]]:
     """A new hidden file, and its open stream. It is removed when the block ends, unless it was renamed."""
     _clear_once(folder)
     while True:
-        path = folder / f".{_new_mark()}{DRAFT_SUFFIX}"
-        with ExitStack() as holding:
-            holding.callback(path.unlink, missing_ok=True)
-            stream = holding.enter_context(open(path, "xb"))
+        path = folder / f".{_unique_name()}{DRAFT_SUFFIX}"
+        with ExitStack() as cleanup:
+            cleanup.callback(path.unlink, missing_ok=True)
+            stream = cleanup.enter_context(open(path, "xb"))
             # The copy keeps the lock from when the stream is closed until the file has its name.
-            if sys.platform == "win32" or _hold(path, os.dup(stream.fileno()), holding):
+            if sys.platform == "win32" or _lock(path, os.dup(stream.fileno()), cleanup):
                 yield path, stream
                 return
 
@@ -126,15 +126,15 @@ def temporary_folder(parent: str | os.PathLike[str] | None = None) -> Iterator[P
     parent.mkdir(parents=True, exist_ok=True)
     clear_leftovers(parent)
     while True:
-        path = parent.resolve() / f"lmtools-{_new_mark()}"
-        with ExitStack() as holding:
+        path = parent.resolve() / f"lmtools-{_unique_name()}"
+        with ExitStack() as cleanup:
             # A cluster's tasks may still be writing in it. What stays is cleared by a later run.
-            holding.callback(shutil.rmtree, path, ignore_errors=True)
+            cleanup.callback(shutil.rmtree, path, ignore_errors=True)
             path.mkdir(0o700)
             try:
-                is_held = sys.platform == "win32" or _hold(path, os.open(path, os.O_RDONLY), holding)
+                is_locked = sys.platform == "win32" or _lock(path, os.open(path, os.O_RDONLY), cleanup)
             except FileNotFoundError:
-                is_held = False
-            if is_held:
+                is_locked = False
+            if is_locked:
                 yield path
                 return

@@ -50,12 +50,12 @@ except (ImportError, AttributeError):
 class _CompileNotice(event.Listener):  # type: ignore[misc]
     """Says why the first run stands still. numba tells it only of code that no cache had."""
 
-    has_spoken = False
+    has_announced = False
 
     def on_start(self, compilation: Any) -> None:
         is_ours = compilation.data["dispatcher"].py_func.__module__.startswith("lmtools.")
-        if is_ours and not self.has_spoken:
-            self.has_spoken = True
+        if is_ours and not self.has_announced:
+            self.has_announced = True
             announce(COMPILE_NOTICE)
 
     def on_end(self, compilation: Any) -> None:
@@ -65,7 +65,7 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
 event.register("numba:compile", _CompileNotice())
 
 
-def _plain(function: _Function) -> _Function:
+def _plain_njit(function: _Function) -> _Function:
     if numba.config.DISABLE_JIT:
         # Hashes overflow on purpose.
         return np.errstate(all="ignore")(function)
@@ -83,13 +83,13 @@ def _with_numbas_cache(function: _Function) -> _Function:
         return cast(_Function, numba.njit(**_PLAIN, cache=True)(function))
     except RuntimeError:
         _warn_of_no_cache()
-        return _plain(function)
+        return _plain_njit(function)
 
 
 def kernel(function: _Function) -> _Function:
     """Compile a loop that fills arrays given to it. It cannot allocate, so it needs no reference counts."""
     if not USES_INTERNALS:
-        return _with_numbas_cache(function) if IS_COMPILED else _plain(function)
+        return _with_numbas_cache(function) if IS_COMPILED else _plain_njit(function)
     compiled = numba.njit(**_PLAIN, **_KERNEL)(function)
     compiled._cache = KernelCache(function)
     return cast(_Function, compiled)
@@ -98,7 +98,7 @@ def kernel(function: _Function) -> _Function:
 def inlined(function: _Function) -> _Function:
     """A step of a kernel's inner loop. Passing its arrays would take longer than running it."""
     if not USES_INTERNALS:
-        return _plain(function)
+        return _plain_njit(function)
     compiled = numba.njit(**_PLAIN, **_KERNEL, **_INLINED)(function)
     # A counter that starts at 0 would have the step compiled twice: for that 0, and for any number.
     template = compiled.get_call_template
@@ -137,7 +137,7 @@ def _prefetch(_context: Any, array: Any, row: Any) -> Any:
 
 # prefetch(array, row) asks for a row ahead of its use. Lookups in large tables wait on memory otherwise.
 prefetch: Callable[[Array, Any], None] = (
-    intrinsic(_prefetch) if USES_INTERNALS else _plain(lambda array, row: None)
+    intrinsic(_prefetch) if USES_INTERNALS else _plain_njit(lambda array, row: None)
 )
 
 

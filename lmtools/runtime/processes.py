@@ -24,9 +24,13 @@ _FILES_FOR_THE_POOL, _FILES_PER_WORKER = 18, 2
 # The libraries and the dictionary take more than this. With much less, a worker dies as it starts.
 _LEAST_ADDRESS_SPACE = 768 << 20
 # loky would take the dictionary, as its pages come in, for a leak.
-ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
+WORKER_ENVIRONMENT = {
+    "OPENBLAS_NUM_THREADS": "1",
+    "OMP_NUM_THREADS": "1",
+    "LOKY_MAX_MEMORY_LEAK_SIZE": "1e15",
+}
 # Huge pages would make the unused ends of work arrays resident.
-ENVIRONMENT["NUMPY_MADVISE_HUGEPAGE"] = "0"
+WORKER_ENVIRONMENT["NUMPY_MADVISE_HUGEPAGE"] = "0"
 _log = logging.getLogger(__name__)
 
 
@@ -45,7 +49,7 @@ def _start_worker(parent: int) -> None:
 
 
 @contextmanager
-def _terminal_signals_held() -> Iterator[None]:
+def _terminal_signals_blocked() -> Iterator[None]:
     """A terminal signals the whole group. Workers and loky's helpers that start in this block never hear it."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
@@ -76,8 +80,10 @@ def may_start_processes() -> bool:
 def _start_pool(count: int) -> Any:
     from loky import ProcessPoolExecutor
 
-    with _terminal_signals_held():
-        return ProcessPoolExecutor(count, initializer=_start_worker, initargs=(os.getpid(),), env=ENVIRONMENT)
+    with _terminal_signals_blocked():
+        return ProcessPoolExecutor(
+            count, initializer=_start_worker, initargs=(os.getpid(),), env=WORKER_ENVIRONMENT
+        )
 
 
 class Processes:
@@ -103,7 +109,7 @@ class Processes:
     def _submit(self, task: Callable[[_Item], _Result], item: _Item) -> Future[_Result]:
         future: Future[_Result] = Future()
         try:
-            with _terminal_signals_held():
+            with _terminal_signals_blocked():
                 future = self._pool.submit(task, item)
         except BrokenExecutor as error:
             future.set_exception(error)

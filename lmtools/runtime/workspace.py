@@ -58,7 +58,7 @@ class Workspace(ExitStack):
         self._remover = ThreadPoolExecutor(1)
         self.callback(self._remover.shutdown, cancel_futures=True)
         self.callback(self.release_processes)
-        self.on_success(self.budget.warn_if_passed)
+        self.on_success(self.budget.warn_if_exceeded)
 
     def _connect(self, scheduler: str) -> None:
         try:

@@ -10,7 +10,7 @@ from lmtools.corpus.normalise import normalise
 from lmtools.corpus.terms.term import Term
 from lmtools.corpus.user_dictionary import NO_TERMS, UserDictionary
 from lmtools.morphology import parsing
-from lmtools.morphology.bulk import ended, parse_text
+from lmtools.morphology.bulk import join_lines, parse_text
 from lmtools.morphology.from_documents import analyse_documents
 from lmtools.morphology.mecab import entry_of, parse_line
 from lmtools.morphology.morae import split_morae
@@ -89,8 +89,8 @@ def test_also_in_runs_of_each_kind_of_character_and_of_any_length(monkeypatch):
 
 
 def test_a_line_that_the_lattice_has_no_room_for_goes_to_fugashi(monkeypatch):
-    assert parse_text(ended(["犬が" + " " * 200 + "走る"]), str) is None
-    monkeypatch.setattr("lmtools.morphology.lattice._MOST_ARRIVALS", 1)
+    assert parse_text(join_lines(["犬が" + " " * 200 + "走る"]), str) is None
+    monkeypatch.setattr("lmtools.morphology.lattice._NODES_PER_SLOT", 1)
     documents = [Document(("犬が走る",))]
     expected = analyse_documents(documents)
     monkeypatch.setattr(parsing, "_LEAST_IN_BULK", 0)

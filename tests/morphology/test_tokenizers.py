@@ -42,12 +42,12 @@ PHRASES = st.sampled_from(
 
 
 @given(st.lists(PHRASES, min_size=1, max_size=6))
-def test_text_is_cut_as_the_tokenizer_cuts_it(tokenizer, phrases):
+def test_text_gets_the_tokens_of_the_real_tokenizer(tokenizer, phrases):
     text = "".join(phrases) + TEXT
     assert annotated(text, tokenizer=tokenizer.path) == [tokenizer.cut(text)]
 
 
-def test_wording_fillers_and_pauses_come_before_the_cut(tokenizer):
+def test_wording_fillers_and_pauses_come_before_tokenizing(tokenizer):
     def spelled(**options):
         lines = annotated("駅前の公園は広場である。" * 100, tokenizer=tokenizer.path, **options)
         return "".join(map(tokenizer.join, lines))
@@ -75,7 +75,7 @@ def test_the_model_has_the_counts_of_those_pieces_and_no_other_word(
     assert ("no order above 6" in caplog.text) == (order > 6)
 
 
-def test_every_command_cuts_text_from_the_description_alone(tokenizer, sample, write, tmp_path):
+def test_every_command_tokenizes_text_from_the_description_alone(tokenizer, sample, write, tmp_path):
     copy = write(tokenizer.path.read_bytes(), "tokenizer")
     lmtools.build(sample / "text.txt", tmp_path / "a", Settings(tokenizer=copy))
     copy.unlink()
@@ -93,7 +93,7 @@ def test_every_command_cuts_text_from_the_description_alone(tokenizer, sample, w
     assert lmtools.rerank(path, lists).scores["u"][0].log10 == pytest.approx(expected, abs=1e-3)
 
 
-def test_a_list_cuts_another_language_in_its_own_case_and_counts_what_it_lacks(write, tmp_path):
+def test_a_list_tokenizes_another_language_in_its_own_case_and_counts_what_it_lacks(write, tmp_path):
     tokens = write(json.dumps({"<pad>": 0, "<unk>": 1, "|": 2, "A": 3, "B": 4}), "vocab.json")
     assert annotated("ab, ba c.", tokenizer=tokens, format="tokens") == [
         ["A", "B", "|", "B", "A", "|", "<unk>"]
@@ -148,7 +148,7 @@ def test_what_does_not_go_with_pieces_is_refused(tokenizer, sample, sample_model
 VOSK = "<eps> 0\n!SIL 1\n[unk] 2\n委員会 3\nは 4\nい 5\nはい 6\nない 7\n図 8\n書 9\nNHK 10\nえー 11\n#0 12\n<s> 13\n"
 
 
-def test_a_closed_vocabulary_joins_and_cuts_words_and_gains_none(write, tmp_path):
+def test_a_closed_vocabulary_joins_and_splits_words_and_gains_none(write, tmp_path):
     words = write(VOSK, "words.txt")
     text = "(F えー)(F あのー)委員会は|いない図書ｎｈｋ彁"
     cut = annotated(text, closed_vocab=words, format="transcript", fillers="marked")

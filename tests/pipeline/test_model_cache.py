@@ -82,7 +82,7 @@ def test_a_damaged_entry_is_made_again(opened, tmp_path):
 
 
 @pytest.mark.parametrize(("array", "value"), [(WORDS, 10**6), (WORDS, -1), (SLOTS, 0), (SLOTS, 2**31 - 1)])
-def test_no_seal_is_given_to_arrays_that_would_lead_a_kernel_astray(sample_model, array, value):
+def test_arrays_that_a_kernel_would_misread_get_no_digest(sample_model, array, value):
     packed = PackedModel.of(model_cache.open_model(sample_model).model)
     bigrams = packed.arrays[4:]
     bigrams[LOGS][:] = value
