@@ -9,9 +9,9 @@ import numpy as np
 
 from benchmarks.common.isolated_words import spoken_phones, word_grammar
 from lmtools.audio.sound_files import RATE
-from lmtools.audio.starter.julius_process import ALIGNED, Julius, JuliusGrammar, Recogniser
+from lmtools.audio.starter.julius_process import ALIGNMENT_OPTIONS, Julius, JuliusGrammar, Recogniser
 from lmtools.audio.starter.listening import Heard
-from lmtools.audio.starter.verification import Verifier, segments_of
+from lmtools.audio.starter.verification import Verifier, aligned_entries
 
 FRAME = RATE // 100
 SILENCES = [("silE", ["silE"]), ("silB", ["silB"])]
@@ -43,11 +43,11 @@ def entries(rows):
 
 
 def _words_in(log):
-    return [segment for segment in segments_of(log) if not segment.name.startswith("sil")]
+    return [segment for segment in aligned_entries(log) if not segment.name.startswith("sil")]
 
 
 def _started(stack, grammar, *options):
-    return stack.enter_context(Julius(Recogniser(), grammar, *ALIGNED, *options))
+    return stack.enter_context(Julius(Recogniser(), grammar, *ALIGNMENT_OPTIONS, *options))
 
 
 def _continuous(stack, penalty, *categories):
@@ -89,10 +89,10 @@ def keyword(stack, sounds, penalty):
     verifier = stack.enter_context(Verifier(Recogniser()))
 
     def run(trial):
-        for lead, word in pairwise(segments_of(with_keywords.decode(trial.samples))):
+        for lead, word in pairwise(aligned_entries(with_keywords.decode(trial.samples))):
             if lead.name == "keyword":
                 stretch = trial.samples[lead.start * FRAME : (lead.end + 2) * FRAME]
-                for alone in segments_of(keyword_alone.decode(stretch)):
+                for alone in aligned_entries(keyword_alone.decode(stretch)):
                     yield Heard(
                         lead.start / 100, word.end / 100, word.name, verifier.shortfall(stretch, alone)
                     )

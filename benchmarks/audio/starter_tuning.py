@@ -14,7 +14,7 @@ from benchmarks.audio import starter_sounds
 from benchmarks.audio.starter_audio import NOISES, AllOfEsc, overlaps
 from benchmarks.common.measure import CORES, print_header, print_row
 from lmtools.audio.sound_files import RATE
-from lmtools.audio.starter.constants import Constants, Steadiness, Tracking, Voice
+from lmtools.audio.starter.constants import Constants, Steadiness, Tracking, VoiceThresholds
 from lmtools.audio.starter.filled_pauses import PauseFinder
 from lmtools.audio.starter.harmonics import FrameAnalyser
 
@@ -24,17 +24,17 @@ GRID = {
     "envelope": tuple(0.004 * 2**power for power in range(10)),
     # All the frames that one P depends on.
     "steady": (18, 22, 24, 26, 28, 30, 32, 36),
-    "fitted": (6, 8, 10, 12, 14, 17, 20),
-    "added": (0, 1, 2, 3, 4, 6),
-    "cancelled": (0, 0.25, 0.5, 1, 2),
+    "fit_frames": (6, 8, 10, 12, 14, 17, 20),
+    "noise_added": (0, 1, 2, 3, 4, 6),
+    "noise_cancelled": (0, 0.25, 0.5, 1, 2),
     "floor": (0.0003, 0.001, 0.002, 0.005, 0.01, 0.03),
-    "clear_db": (7, 9, 11, 13, 15, 17, 20),
-    "fall": (1e-100, 1e-30, 1e-12, 1e-6, 0.001, 0.05, 0.37),
-    "faded_db": (2, 4, 6, 8, 10, 12, 15),
-    "bridged": (1, 2, 3, 5, 8, 12, 16),
+    "start_clarity_db": (7, 9, 11, 13, 15, 17, 20),
+    "end_confidence": (1e-100, 1e-30, 1e-12, 1e-6, 0.001, 0.05, 0.37),
+    "end_clarity_db": (2, 4, 6, 8, 10, 12, 15),
+    "hangover_frames": (1, 2, 3, 5, 8, 12, 16),
     "range_cents": (150, 200, 300, 400, 500, 700, 1000),
     "support": (0, 0.01, 0.02, 0.04, 0.06, 0.1),
-    "first_db": (-40, -33, -28, -24, -21, -18, -12),
+    "first_harmonic_db": (-40, -33, -28, -24, -21, -18, -12),
     "purity_db": (9, 12, 15, 18, 21, 24),
     "brightness_db": (-3, 0, 3, 6, 10, 20),
     "hiss_db": (-18, -15, -12, -9, -6, 0),
@@ -42,18 +42,18 @@ GRID = {
     "unmistakable_db": (21, 24, 27, 30, 35, 45),
     "faintest_db": (-50, -40, -33, -27, -21, -15),
     "abrupt_db": (0, 6, 8, 10, 12, 15),
-    "abrupt": (2, 4, 6, 9, 13),
+    "abrupt_frames": (2, 4, 6, 9, 13),
     "step_cost": (0.15, 0.3, 0.6, 1.2, 2.4),
     "jump_cost": (0, 0.5, 1, 1.5, 2, 3, 6, 15),
 }
 VARIANTS = {
     "The paper's R and W": {"pitch": 0.39 / 0.011, "envelope": 0.39 / (1 - 0.011)},
     "Each frame's best F0": {"jump_cost": 0},
-    "No allowance for noise": {"added": 0, "cancelled": 0},
+    "No allowance for noise": {"noise_added": 0, "noise_cancelled": 0},
     "Any pitch": {"highest_hz": np.inf},
     "Any range of pitch": {"range_cents": np.inf},
     "Any neighbours": {"support": -np.inf},
-    "Any first harmonic": {"first_db": -np.inf},
+    "Any first harmonic": {"first_harmonic_db": -np.inf},
     "Any noise of its own": {"purity_db": -np.inf},
     "Any brightness": {"brightness_db": np.inf},
     "Any hiss": {"hiss_db": np.inf},
@@ -150,11 +150,11 @@ def constants_of(choice):
     values = choice | {
         "r": r,
         "w": choice["pitch"] * r,
-        "averaged": max(choice["steady"] - choice["fitted"] + 1, 1),
+        "average_frames": max(choice["steady"] - choice["fit_frames"] + 1, 1),
     }
     stages = [
         stage(**{field.name: values[field.name] for field in fields(stage)})
-        for stage in (Tracking, Steadiness, Voice)
+        for stage in (Tracking, Steadiness, VoiceThresholds)
     ]
     return Constants(*stages)
 
@@ -162,7 +162,7 @@ def constants_of(choice):
 def choice_in_use():
     """The constants in use, with the values of the grid that are nearest to them."""
     steadiness = Steadiness()
-    values = asdict(Tracking()) | asdict(steadiness) | asdict(Voice())
+    values = asdict(Tracking()) | asdict(steadiness) | asdict(VoiceThresholds())
     values["pitch"] = steadiness.w / steadiness.r
     values["envelope"] = steadiness.w / (1 - steadiness.r)
     values["steady"] = steadiness.history + 1

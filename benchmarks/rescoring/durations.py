@@ -65,7 +65,7 @@ def steps(data, work):
         usual = usual_growth(training)
         growths = {"the paper's": Growth()}
         growth = Growth()
-        for setting in ("min_leaf", "asks_neighbours", "borrowed"):
+        for setting in ("min_leaf", "asks_neighbours", "prior_count"):
             growth = growth._replace(**{setting: getattr(usual, setting)})
             growths[f"+ {setting}"] = growth
 

@@ -36,12 +36,12 @@ def exported(text, folder, settings):
 
 def plain_against_detailed(logs, reference, lm):
     """What fillers and the kinds of nouns add to the features."""
-    truths = References(read_utterances(reference).tokens, with_fillers=False)
+    references = References(read_utterances(reference).tokens, with_fillers=False)
     tables = []
     for is_plain in (True, False):
         stretches = read_stretches(*logs, load_language_model(lm), LM_WEIGHT, [], is_plain=is_plain)
-        gains = gains_of(stretches, truths)
-        tables.append(error_table(stretches, truths, cross_validated_choices(stretches, gains), gains))
+        gains = gains_of(stretches, references)
+        tables.append(error_table(stretches, references, cross_validated_choices(stretches, gains), gains))
     plain, detailed = tables
     print_header("Method", "Errors with plain features", "With fillers and kinds of nouns", "p")
     for method in ("pos", "vote"):

@@ -12,8 +12,8 @@ def labels_in_one_set(labels: Array, sets: Array) -> list[str]:
 
 
 def closed_accuracy(features: Array, labels: Array, options: PatternOptions) -> float:
-    guesses, _ = MarkovModel.fit(features, labels, options).nearest(features)
-    return float((np.array(guesses) == labels).mean())
+    predicted, _ = MarkovModel.fit(features, labels, options).nearest(features)
+    return float((np.array(predicted) == labels).mean())
 
 
 def open_confusions(
@@ -23,13 +23,13 @@ def open_confusions(
 
     The counts of DP matching and of linear matching are each (true labels, guesses), in sorted order.
     """
-    names, truths = np.unique(labels, return_inverse=True)
+    names, true_ids = np.unique(labels, return_inverse=True)
     by_dp = np.zeros((len(names), len(names)), int)
     linear = np.zeros_like(by_dp)
     for name in np.unique(sets):
         left_out = sets == name
         model = MarkovModel.fit(features[~left_out], labels[~left_out], options)
-        for confusion, warps in ((by_dp, True), (linear, False)):
-            guesses, _ = model.nearest(features[left_out], warps=warps)
-            np.add.at(confusion, (truths[left_out], np.searchsorted(names, guesses)), 1)
+        for confusion, use_dp in ((by_dp, True), (linear, False)):
+            predicted, _ = model.nearest(features[left_out], use_dp=use_dp)
+            np.add.at(confusion, (true_ids[left_out], np.searchsorted(names, predicted)), 1)
     return by_dp, linear

@@ -37,9 +37,9 @@ class MarkovModel:
         classes = [features[labels == name] for name in names]
         return cls(names, Patterns.fit(classes, **asdict(options)))
 
-    def nearest(self, features: Array, *, warps: bool = True) -> tuple[list[str], list[float]]:
-        """Each example's nearest label, and its distance from that label's pattern. `warps` is as in `match`."""
-        distances = self.patterns.match(features, warps=warps)
+    def nearest(self, features: Array, *, use_dp: bool = True) -> tuple[list[str], list[float]]:
+        """Each example's nearest label, and its distance from that label's pattern. `use_dp` is as in `match`."""
+        distances = self.patterns.match(features, use_dp=use_dp)
         labels = [self.labels[number] for number in distances.argmin(axis=1)]
         return labels, distances.min(axis=1).tolist()
 

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmtools.audio.markov.warping import END_FREEDOM, unwarped, warp, warping_path
+from lmtools.audio.markov.warping import END_FREEDOM, dp_distance, linear_distance, warping_path
 from lmtools.runtime.native import Array, kernel
 from lmtools.settings import Assignment, FrameDistance
 
@@ -41,27 +41,31 @@ class _Gaussians(NamedTuple):
 
 @kernel
 def _match(
-    inputs: Array, gaussians: _Gaussians, warps: bool, distances: Array, totals: Array, results: Array
+    inputs: Array, gaussians: _Gaussians, use_dp: bool, distances: Array, totals: Array, results: Array
 ) -> None:
     """Fill `results` (examples, classes) with the distances of `inputs` (examples, frames, size).
 
-    Unless it `warps`, each frame meets the pattern's of the same number.
+    Unless it `use_dp`, each frame meets the pattern's of the same number.
     `distances` and `totals` (frames, frames) are room for one match.
     """
     means, whiteners, constants, is_euclidean = gaussians
     classes, frames, size = means.shape
     for example in range(len(inputs)):
-        for kind in range(classes):
+        for label in range(classes):
             for j in range(frames):
                 for i in range(inputs.shape[1]):
                     squares = 0.0
                     for row in range(whiteners.shape[2]):
                         value = 0.0
                         for k in range(size):
-                            value += whiteners[kind, j, row, k] * (inputs[example, i, k] - means[kind, j, k])
+                            value += whiteners[label, j, row, k] * (
+                                inputs[example, i, k] - means[label, j, k]
+                            )
                         squares += value * value
-                    distances[i, j] = np.sqrt(squares) if is_euclidean else squares + constants[kind, j]
-            results[example, kind] = warp(distances, totals, END_FREEDOM) if warps else unwarped(distances)
+                    distances[i, j] = np.sqrt(squares) if is_euclidean else squares + constants[label, j]
+            results[example, label] = (
+                dp_distance(distances, totals, END_FREEDOM) if use_dp else linear_distance(distances)
+            )
 
 
 def _assignments(examples: Array, assignment: Assignment) -> list[Array]:
@@ -81,11 +85,11 @@ def _assignments(examples: Array, assignment: Assignment) -> list[Array]:
 
 def _scatter(examples: Array, distance: FrameDistance, assignment: Assignment) -> tuple[Array, Array, Array]:
     """For each frame of one class: its mean, sum of squared deviations, and degrees of freedom."""
-    seen = observations(examples, distance)
-    frames = seen.shape[1]
+    vectors = observations(examples, distance)
+    frames = vectors.shape[1]
     assigned = []
     targets = []
-    for own, path in zip(seen, _assignments(examples, assignment), strict=True):
+    for own, path in zip(vectors, _assignments(examples, assignment), strict=True):
         # Order 1 has one observation fewer than frames.
         cells = np.unique(np.minimum(path, frames - 1), axis=0)
         assigned.append(own[cells[:, 0]])
@@ -100,17 +104,17 @@ def _scatter(examples: Array, distance: FrameDistance, assignment: Assignment) -
     return means, scatter, counts - 1.0
 
 
-def _covariances(scatter: Array, freedom: Array, shrinkage: float, smoothing: int) -> Array:
+def _covariances(scatter: Array, degrees: Array, shrinkage: float, smoothing: int) -> Array:
     """By class and frame, as both arguments are: smoothed over frames, and shrunk towards all classes'."""
     _, frames, size, _ = scatter.shape
     is_near = np.abs(np.subtract.outer(np.arange(frames), np.arange(frames))) <= smoothing
     # Neighbouring frames overlap, so they steady the estimate and add no degrees of freedom.
     weights = is_near / is_near.sum(axis=1, keepdims=True)
     scatter = np.einsum("fg,cgab->cfab", weights, scatter)
-    freedom = (freedom @ weights.T)[..., None, None]
+    degrees = (degrees @ weights.T)[..., None, None]
 
-    shared = scatter.sum(axis=0) / np.maximum(freedom.sum(axis=0), 1)
-    covariances = (scatter + shrinkage * shared) / np.maximum(freedom + shrinkage, 1)
+    shared = scatter.sum(axis=0) / np.maximum(degrees.sum(axis=0), 1)
+    covariances = (scatter + shrinkage * shared) / np.maximum(degrees + shrinkage, 1)
     total_variance = np.einsum("faa->", shared)
     ridge = max(_RIDGE * total_variance / (frames * size), 1e-12)
     return np.asarray(covariances + np.eye(size) * ridge)
@@ -146,11 +150,11 @@ class Patterns:
         covariance is mixed in, and `smoothing` frames on each side share a covariance.
         """
         by_class = [_scatter(examples, distance, assignment) for examples in classes]
-        means, scatter, freedom = map(np.array, zip(*by_class, strict=True))
+        means, scatter, degrees = map(np.array, zip(*by_class, strict=True))
         if distance == "euclidean":
             covariances = np.broadcast_to(np.eye(means.shape[2]), scatter.shape)
         else:
-            covariances = _covariances(scatter, freedom, shrinkage, smoothing)
+            covariances = _covariances(scatter, degrees, shrinkage, smoothing)
         components = classes[0].shape[2]
         factors = np.linalg.cholesky(covariances)
         whiteners = np.linalg.inv(factors)[:, :, -components:].copy()
@@ -162,13 +166,13 @@ class Patterns:
     def components(self) -> int:
         return int(self.whiteners.shape[2])
 
-    def match(self, features: Array, *, warps: bool = True) -> Array:
-        """The distance of each example from each class: by DP if it `warps`, and otherwise frame by frame."""
+    def match(self, features: Array, *, use_dp: bool = True) -> Array:
+        """The distance of each example from each class: by DP if it `use_dp`, and otherwise frame by frame."""
         inputs = observations(features, self.distance)
         gaussians = _Gaussians(
             self.means, self.whiteners, self.constants, is_euclidean=self.distance == "euclidean"
         )
         distances = np.empty((inputs.shape[1], self.means.shape[1]))
         results = np.empty((len(features), len(self.means)))
-        _match(inputs, gaussians, warps, distances, np.empty_like(distances), results)
+        _match(inputs, gaussians, use_dp, distances, np.empty_like(distances), results)
         return results

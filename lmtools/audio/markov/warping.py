@@ -13,7 +13,7 @@ START_FREEDOM = END_FREEDOM = 6
 
 
 @kernel
-def warp(distances: Array, totals: Array, end_freedom: int) -> float:
+def dp_distance(distances: Array, totals: Array, end_freedom: int) -> float:
     """The time-normalised distance of a path that may stop `end_freedom` frames before the end of either.
 
     `distances` (example's frames, pattern's frames) has d, and `totals`, of the same shape, receives g.
@@ -35,16 +35,16 @@ def warp(distances: Array, totals: Array, end_freedom: int) -> float:
                 best = totals[max(i - 1, 0), max(j - 1, 0)] + here
             totals[i, j] = best
     best = np.inf
-    for short in range(end_freedom + 1):
-        if short < columns:
-            best = min(best, totals[rows - 1, columns - 1 - short] / (rows + columns - short))
-        if short < rows:
-            best = min(best, totals[rows - 1 - short, columns - 1] / (rows + columns - short))
+    for skipped in range(end_freedom + 1):
+        if skipped < columns:
+            best = min(best, totals[rows - 1, columns - 1 - skipped] / (rows + columns - skipped))
+        if skipped < rows:
+            best = min(best, totals[rows - 1 - skipped, columns - 1] / (rows + columns - skipped))
     return best
 
 
 @kernel
-def unwarped(distances: Array) -> float:
+def linear_distance(distances: Array) -> float:
     total = 0.0
     for frame in range(len(distances)):
         total += distances[frame, frame]
@@ -67,7 +67,7 @@ def _step_back(distances: Array, totals: Array, i: int, j: int) -> list[tuple[in
 def warping_path(distances: Array) -> list[tuple[int, int]]:
     """The cells of the best path through these frame distances that ends in the last frames of both."""
     totals = np.empty_like(distances)
-    warp(distances, totals, end_freedom=0)
+    dp_distance(distances, totals, end_freedom=0)
     rows, columns = distances.shape
     path = [(rows - 1, columns - 1)]
     while path[-1] != (0, 0):

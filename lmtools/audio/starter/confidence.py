@@ -16,7 +16,7 @@ from lmtools.audio.starter.spectra import SILENT_AMPLITUDE
 from lmtools.runtime.native import Array
 
 
-def _lines(tracks: Array) -> tuple[Array, Array]:
+def _fit_lines(tracks: Array) -> tuple[Array, Array]:
     """The slopes and mean square errors of least-squares lines along the last axis of `tracks`."""
     time = np.arange(tracks.shape[-1]) - (tracks.shape[-1] - 1) / 2
     slopes = (tracks * time).mean(axis=-1) / time.var()
@@ -24,28 +24,28 @@ def _lines(tracks: Array) -> tuple[Array, Array]:
     return slopes, np.maximum(errors, 0)
 
 
-def _stillest_envelopes(frames: Array, constants: Steadiness) -> Array:
-    """For each run of `fitted` frames, the course in dB that is nearest to a constant of those that the noise allows.
+def _flattest_envelopes(frames: Array, constants: Steadiness) -> Array:
+    """The envelope in dB, as flat over time as the noise allows, for each window of `fit_frames` frames.
 
     The shape is (runs, points, fitted).
     """
-    least = np.maximum(frames["envelope"] - constants.added * frames["noise"], 0)
-    most = frames["envelope"] + constants.cancelled * frames["noise"]
-    least = sliding_window_view(least, constants.fitted, axis=0)
-    most = sliding_window_view(most, constants.fitted, axis=0)
-    constant = (least.max(axis=2, keepdims=True) + most.min(axis=2, keepdims=True)) / 2
+    lower = np.maximum(frames["envelope"] - constants.noise_added * frames["noise"], 0)
+    upper = frames["envelope"] + constants.noise_cancelled * frames["noise"]
+    lower = sliding_window_view(lower, constants.fit_frames, axis=0)
+    upper = sliding_window_view(upper, constants.fit_frames, axis=0)
+    constant = (lower.max(axis=2, keepdims=True) + upper.min(axis=2, keepdims=True)) / 2
     floor = constants.floor * constant.max(axis=1, keepdims=True) + SILENT_AMPLITUDE
-    return np.asarray(20 * np.log10(np.clip(constant, least, most) + floor))
+    return np.asarray(20 * np.log10(np.clip(constant, lower, upper) + floor))
 
 
 def confidences(frames: Array, constants: Steadiness) -> Array:
     """P in each of the `frames` but the first `constants.history`."""
     cents = 1200 * np.log2(frames["hertz"])
-    pitch_slopes, _ = _lines(sliding_window_view(cents, constants.fitted))
-    slopes, errors = _lines(_stillest_envelopes(frames, constants))
+    pitch_slopes, _ = _fit_lines(sliding_window_view(cents, constants.fit_frames))
+    slopes, errors = _fit_lines(_flattest_envelopes(frames, constants))
     a_f = np.abs(pitch_slopes)
     a_s = (slopes**2).mean(axis=1) * errors.mean(axis=1)
 
     movements = constants.r * a_f + (1 - constants.r) * a_s
-    averages = sliding_window_view(movements, constants.averaged).mean(axis=1)
+    averages = sliding_window_view(movements, constants.average_frames).mean(axis=1)
     return np.asarray(np.exp(-((averages / constants.w) ** 2)))

@@ -11,7 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from lmtools.audio.sound_files import RATE
 from lmtools.audio.starter.confidence import confidences
 from lmtools.audio.starter.constants import Constants, Steadiness
-from lmtools.audio.starter.harmonics import FRAME, FrameAnalyser
+from lmtools.audio.starter.harmonics import FRAME_DTYPE, FrameAnalyser
 from lmtools.audio.starter.spectra import HOP
 from lmtools.audio.starter.voice import is_voice
 from lmtools.runtime.native import Array
@@ -35,7 +35,7 @@ class FilledPause:
     end: float
 
 
-class _Stretches:
+class _SteadyStretchFinder:
     def __init__(self, constants: Steadiness) -> None:
         self._constants = constants
         # The first frames have no P, as it looks back.
@@ -50,8 +50,10 @@ class _Stretches:
             return
         confidence = confidences(frames, constants)
         clarities = sliding_window_view(frames["clarity_db"], constants.history + 1)
-        can_start = (confidence >= constants.rise) & (clarities.mean(axis=1) >= constants.clear_db)
-        can_go_on = (confidence >= constants.fall) & (clarities[:, -1] >= constants.faded_db)
+        can_start = (confidence >= constants.start_confidence) & (
+            clarities.mean(axis=1) >= constants.start_clarity_db
+        )
+        can_go_on = (confidence >= constants.end_confidence) & (clarities[:, -1] >= constants.end_clarity_db)
         for starts, goes_on in zip(can_start.tolist(), can_go_on.tolist(), strict=True):
             if self._start is None:
                 if starts and goes_on:
@@ -60,7 +62,7 @@ class _Stretches:
                     self._last_steady = self._frame
             elif goes_on:
                 self._last_steady = self._frame
-            elif self._frame - self._last_steady >= constants.bridged:
+            elif self._frame - self._last_steady >= constants.hangover_frames:
                 yield from self.finish()
             self._frame += 1
 
@@ -76,25 +78,25 @@ class PauseFinder:
     def __init__(self, constants: Constants) -> None:
         self._voice = constants.voice
         self._history = constants.steadiness.history
-        self._stretches = _Stretches(constants.steadiness)
+        self._stretches = _SteadyStretchFinder(constants.steadiness)
         # Those that wait for the frames after them.
         self._waiting: deque[tuple[int, int]] = deque()
-        self._frames = np.zeros(0, FRAME)
-        self._forgotten = 0
+        self._frames = np.zeros(0, FRAME_DTYPE)
+        self._first_frame = 0
 
     def _between(self, start: int, end: int) -> Array:
-        return self._frames[max(start - self._forgotten, 0) : end - self._forgotten]
+        return self._frames[max(start - self._first_frame, 0) : end - self._first_frame]
 
-    def _judged(self, until: float) -> Iterator[FilledPause]:
+    def _ready_pauses(self, until: float) -> Iterator[FilledPause]:
         """Those of a voice among the waiting stretches that end before the frame `until`."""
         voice = self._voice
         while self._waiting and self._waiting[0][1] < until:
             first, last = self._waiting.popleft()
             end = last + 1
-            if end - first > voice.longest:
+            if end - first > voice.max_frames:
                 continue
-            before = self._between(first - voice.before, first)
-            after = self._between(end, end + voice.after)
+            before = self._between(first - voice.frames_before, first)
+            after = self._between(end, end + voice.frames_after)
             if is_voice(before, self._between(first, end), after, voice):
                 yield FilledPause(round(first * _FRAME_SECONDS, 2), round(last * _FRAME_SECONDS, 2))
 
@@ -102,17 +104,20 @@ class PauseFinder:
         """The filled pauses that are known with `frames`, which follow those given before."""
         self._frames = np.concatenate([self._frames, frames])
         self._waiting.extend(self._stretches.feed(self._frames[-len(frames) - self._history :]))
-        found = list(self._judged(self._forgotten + len(self._frames) - self._voice.after))
+        found = list(self._ready_pauses(self._first_frame + len(self._frames) - self._voice.frames_after))
 
-        unneeded = max(len(self._frames) - self._voice.before - self._voice.longest - self._voice.after, 0)
+        unneeded = max(
+            len(self._frames) - self._voice.frames_before - self._voice.max_frames - self._voice.frames_after,
+            0,
+        )
         self._frames = self._frames[unneeded:]
-        self._forgotten += unneeded
+        self._first_frame += unneeded
         return found
 
     def finish(self) -> list[FilledPause]:
         """The remaining filled pauses, among them one that the audio cut off."""
         self._waiting.extend(self._stretches.finish())
-        return list(self._judged(np.inf))
+        return list(self._ready_pauses(np.inf))
 
 
 class Detector:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from lmtools.audio.starter.constants import Tracking
-from lmtools.audio.starter.pitch import CANDIDATES, PitchTracker, comb
+from lmtools.audio.starter.pitch import F0_CANDIDATES, PitchTracker, comb
 from lmtools.audio.starter.spectra import BIN_HZ, BINS, Spectrograph
 from lmtools.runtime.native import Array, kernel
 
@@ -20,7 +20,7 @@ _GAP_SPREAD = 0.1
 # A harmonic counts as a neighbour only for what it has over so many times the amplitude of the noise.
 _NOISE_PEAK = 2
 
-FRAME = np.dtype(
+FRAME_DTYPE = np.dtype(
     [
         ("hertz", float),
         # The amplitudes of the harmonics and of the noise between them, at every 200 Hz up to 3 kHz.
@@ -79,10 +79,10 @@ def _envelope(powers: Array, hertz: Array) -> Array:
     return np.asarray(np.sqrt(below + (places - numbers) * (above - below)))
 
 
-def describe(spectra: Array, hertz: Array) -> Array:
-    """A `FRAME` for each of the spectra, (frames, bins), given their F0s in `hertz`."""
+def _frame_features(spectra: Array, hertz: Array) -> Array:
+    """A `FRAME_DTYPE` for each of the spectra, (frames, bins), given their F0s in `hertz`."""
     powers = spectra**2
-    numbers = np.arange(1, _TOP_HZ / CANDIDATES[0] + 2)
+    numbers = np.arange(1, _TOP_HZ / F0_CANDIDATES[0] + 2)
     harmonics, noise = np.zeros((2, len(hertz), len(numbers)))
     _read_harmonics(powers, hertz, harmonics, noise)
 
@@ -94,7 +94,7 @@ def describe(spectra: Array, hertz: Array) -> Array:
     # The first harmonic has no neighbour below: -1 is the last column, which is empty.
     neighbour = np.maximum(over_noise[rows, strongest - 1], over_noise[rows, strongest + 1])
 
-    frames = np.empty(len(hertz), FRAME)
+    frames = np.empty(len(hertz), FRAME_DTYPE)
     frames["hertz"] = hertz
     frames["envelope"] = _envelope(harmonics, hertz)
     frames["noise"] = _envelope(noise, hertz)
@@ -116,7 +116,7 @@ class FrameAnalyser:
         spectra = self._spectrograph.feed(samples)
         hertz = self._tracker.feed(comb(spectra))
         decided, self._undecided = np.split(np.vstack([self._undecided, spectra]), [len(hertz)])
-        return describe(decided, hertz)
+        return _frame_features(decided, hertz)
 
     def finish(self) -> Array:
-        return describe(self._undecided, self._tracker.finish())
+        return _frame_features(self._undecided, self._tracker.finish())

@@ -19,13 +19,13 @@ from lmtools.runtime.leftovers import temporary_folder
 from lmtools.runtime.native import Array
 from lmtools.runtime.sources import PathLike
 
-BEAM = ("-b", "800")
+BEAM_OPTIONS = ("-b", "800")
 # Both passes, and the frames and score of each entry of the best hypothesis.
-ALIGNED = (*BEAM, "-walign", "-fallback1pass")
+ALIGNMENT_OPTIONS = (*BEAM_OPTIONS, "-walign", "-fallback1pass")
 _INPUT_OPTIONS = ("-dfa", "g.dfa", "-v", "g.dict", "-input", "rawfile", "-nostrip")
 _PROMPT = b"enter filename->"
 # After some faults Julius prints the same line for ever.
-_MOST_LOG_BYTES = 1 << 24
+_MAX_LOG_BYTES = 1 << 24
 
 
 def kit_folder() -> Path | None:
@@ -91,7 +91,7 @@ class JuliusGrammar:
         return "".join(automaton), "".join(dictionary)
 
 
-def _stopped(log: bytearray) -> LmtoolsError:
+def _error_from_log(log: bytearray) -> LmtoolsError:
     start = log[: 1 << 16].decode(errors="replace")
     faults = re.findall(r"(?im)^(?!.*\.forward).*error.*", start)
     reason = "; ".join(faults[:3]) or "it gave no reason"
@@ -127,8 +127,8 @@ class Julius(ExitStack):
         log = bytearray()
         while not log.endswith(_PROMPT):
             chunk = self._process.stdout.read(1 << 16)
-            if not chunk or len(log) > _MOST_LOG_BYTES:
-                raise _stopped(log)
+            if not chunk or len(log) > _MAX_LOG_BYTES:
+                raise _error_from_log(log)
             log += chunk
         return log.decode(errors="replace")
 

@@ -11,23 +11,23 @@ import numpy as np
 
 from lmtools.audio.sound_files import RATE
 from lmtools.audio.starter.filled_pauses import Detector, FilledPause
-from lmtools.audio.starter.julius_process import ALIGNED, BEAM, Julius, Recogniser
-from lmtools.audio.starter.verification import VERIFICATION_MARGIN, Verifier, segments_of
+from lmtools.audio.starter.julius_process import ALIGNMENT_OPTIONS, BEAM_OPTIONS, Julius, Recogniser
+from lmtools.audio.starter.verification import VERIFICATION_MARGIN, Verifier, aligned_entries
 from lmtools.audio.starter.word_tree import SILENCE_PHONE, WordTree
 from lmtools.runtime.native import Array
 from lmtools.runtime.results import Result
 
-_FRAME = RATE // 100
+_FRAME_SAMPLES = RATE // 100
 # An utterance starts this long before its filled pause ends.
 LEAD_FRAMES = 17
 SETTLED_FRAMES = 20
 # Julius gets files, so the utterance so far is decoded anew at each of these lengths, in frames.
-_LENGTHS = range(80, 501, 30)
+_DECODE_LENGTHS = range(80, 501, 30)
 # The detector reports a pause well within this many samples of its end.
 _LOOKBACK = 2 * RATE
 # A held vowel that starts inside an utterance is part of its word, unless it outlasts it by this many frames.
 _OVERHANG = 30
-_PROGRESSIVE = ("-1pass", "-progout", "-proginterval", "10")
+_PROGRESSIVE_OPTIONS = ("-1pass", "-progout", "-proginterval", "10")
 _log = logging.getLogger(__name__)
 
 
@@ -62,21 +62,21 @@ class _Backlog:
         # The frame at which the last utterance ended.
         self.busy_until = 0
         self._audio = np.zeros(0, np.float32)
-        self._forgotten = 0
+        self._first_sample = 0
 
     def add_audio(self, block: Array) -> None:
         self._audio = np.append(self._audio, block)
 
     def audio_from(self, frame: int) -> Array:
-        return self._audio[frame * _FRAME - self._forgotten :]
+        return self._audio[frame * _FRAME_SAMPLES - self._first_sample :]
 
     def forget_old_audio(self) -> None:
         unneeded = len(self._audio) - _LOOKBACK
         for pause in self.pauses:
-            unneeded = min(unneeded, _start_of(pause) * _FRAME - self._forgotten)
+            unneeded = min(unneeded, _start_of(pause) * _FRAME_SAMPLES - self._first_sample)
         if unneeded > 0:
             self._audio = self._audio[unneeded:]
-            self._forgotten += unneeded
+            self._first_sample += unneeded
 
     def starts_utterance(self, pause: FilledPause) -> bool:
         return pause.start * 100 >= self.busy_until or pause.end * 100 >= self.busy_until + _OVERHANG
@@ -94,8 +94,12 @@ class Listener(ExitStack):
         self._tree = tree
         self._margin = margin
         with ExitStack() as opening:
-            self._by_mora = opening.enter_context(Julius(recogniser, tree.grammar(), *BEAM, *_PROGRESSIVE))
-            self._by_word = opening.enter_context(Julius(recogniser, tree.whole_word_grammar(), *ALIGNED))
+            self._by_mora = opening.enter_context(
+                Julius(recogniser, tree.grammar(), *BEAM_OPTIONS, *_PROGRESSIVE_OPTIONS)
+            )
+            self._by_word = opening.enter_context(
+                Julius(recogniser, tree.whole_word_grammar(), *ALIGNMENT_OPTIONS)
+            )
             self._verifier = opening.enter_context(Verifier(recogniser))
             self.enter_context(opening.pop_all())
 
@@ -111,23 +115,23 @@ class Listener(ExitStack):
         if settled is None:
             return None
         # If the second pass fails, Julius falls back on a hypothesis that may not have reached a word.
-        words = [segment for segment in segments_of(self._by_word.decode(samples)) if segment.name.isdigit()]
-        if not words:
+        entries = [entry for entry in aligned_entries(self._by_word.decode(samples)) if entry.name.isdigit()]
+        if not entries:
             return None
-        segment = words[0]
-        word = self._tree.endings[int(segment.name)]
+        entry = entries[0]
+        word = self._tree.endings[int(entry.name)]
         assert word is not None
         # Before the final silence, the first pass may be on a wrong word that merely starts alike.
         if word != settled and any(names[-1] != SILENCE_PHONE for names in latest):
             return None
-        return word, self._verifier.shortfall(samples, segment)
+        return word, self._verifier.shortfall(samples, entry)
 
     def _advance(self, backlog: _Backlog, *, is_over: bool) -> Iterator[Heard]:
         """Decode after each waiting pause, at ever greater lengths, as far as the audio reaches."""
         while backlog.pauses:
             pause = backlog.pauses[0]
             start = _start_of(pause)
-            wanted = _LENGTHS[backlog.tries] * _FRAME
+            wanted = _DECODE_LENGTHS[backlog.tries] * _FRAME_SAMPLES
             samples = backlog.audio_from(start)[:wanted]
             is_short = len(samples) < wanted
             if is_short and not is_over:
@@ -136,17 +140,17 @@ class Listener(ExitStack):
                 backlog.drop_first()
                 continue
             # Audio that stops right after the word has ended its utterance too.
-            padding = (SETTLED_FRAMES + 10) * _FRAME if is_short else 0
+            padding = (SETTLED_FRAMES + 10) * _FRAME_SAMPLES if is_short else 0
             finished = self._finished_word(np.pad(samples, (0, padding)))
             if finished:
                 word, shortfall = finished
-                end = start + len(samples) // _FRAME
-                heard = Heard(start / 100, end / 100, word, round(shortfall, 2))
-                if heard.shortfall <= self._margin:
+                end = start + len(samples) // _FRAME_SAMPLES
+                utterance = Heard(start / 100, end / 100, word, round(shortfall, 2))
+                if utterance.shortfall <= self._margin:
                     backlog.busy_until = end
-                yield heard
+                yield utterance
             backlog.tries += 1
-            if finished or is_short or backlog.tries == len(_LENGTHS):
+            if finished or is_short or backlog.tries == len(_DECODE_LENGTHS):
                 backlog.drop_first()
 
     def candidates(self, blocks: Iterable[Array]) -> Iterator[Heard]:
@@ -163,9 +167,9 @@ class Listener(ExitStack):
 
     def listen(self, blocks: Iterable[Array]) -> Iterator[Heard]:
         """Each accepted utterance in blocks of 16 kHz samples, as soon as it ends. The others are logged."""
-        for heard in self.candidates(blocks):
-            if heard.shortfall <= self._margin:
-                yield heard
+        for utterance in self.candidates(blocks):
+            if utterance.shortfall <= self._margin:
+                yield utterance
             else:
                 message = "%.2f s: rejected %s, whose shortfall of %.2f is over --margin"
-                _log.warning(message, heard.start, heard.word, heard.shortfall)
+                _log.warning(message, utterance.start, utterance.word, utterance.shortfall)

@@ -12,7 +12,7 @@ from lmtools.audio.starter.filled_pauses import FilledPause
 from lmtools.audio.starter.spectra import HOP, WINDOW_SAMPLES
 from lmtools.runtime.native import Array
 
-_MOST_COLUMNS = 6000
+_MAX_COLUMNS = 6000
 _TOP_HZ = 4000
 _RANGE_DB = 70
 _TEXTGRID_HEAD = """\
@@ -56,7 +56,7 @@ def as_textgrid(pauses: Sequence[FilledPause], seconds: float) -> str:
 
 def _spectrogram(samples: Array) -> Array:
     """Levels in dB, with a row for each frequency."""
-    hop = max(HOP, len(samples) // _MOST_COLUMNS)
+    hop = max(HOP, len(samples) // _MAX_COLUMNS)
     frames = sliding_window_view(np.pad(samples, WINDOW_SAMPLES // 2), WINDOW_SAMPLES)[::hop]
     bins = WINDOW_SAMPLES * _TOP_HZ // RATE + 1
     amplitudes = np.abs(np.fft.rfft(frames * np.hanning(WINDOW_SAMPLES)))[:, :bins]

@@ -10,13 +10,13 @@ from lmtools.audio.starter.spectra import BIN_HZ
 from lmtools.runtime.native import Array, kernel
 
 # In Hz, a fifth of a semitone apart, from 65 to 514.
-CANDIDATES = 65 * 2 ** (np.arange(180) / 60)
+F0_CANDIDATES = 65 * 2 ** (np.arange(180) / 60)
 # The comb has at most this many teeth, up to this frequency.
 _TEETH = 16
 _COMB_HZ = 2000
 _WEIGHTS = np.arange(1, _TEETH + 1) ** -0.7
 # Nothing above these bins is looked at.
-_BINS = int((_COMB_HZ + CANDIDATES[-1]) / BIN_HZ)
+_BINS = int((_COMB_HZ + F0_CANDIDATES[-1]) / BIN_HZ)
 # Peaks under this share of the highest hardly count.
 _FLOOR = 0.02
 
@@ -26,10 +26,10 @@ def _comb(heights: Array, fits: Array) -> None:
     """Fill `fits` (frames, candidates) by passing the spectra `heights` (frames, bins) through each comb."""
     for frame in range(len(heights)):
         spectrum = heights[frame]
-        for candidate in range(len(CANDIDATES)):
-            f0 = CANDIDATES[candidate] / BIN_HZ
+        for candidate in range(len(F0_CANDIDATES)):
+            f0 = F0_CANDIDATES[candidate] / BIN_HZ
             fit = previous = 0.0
-            for tooth in range(min(int(_COMB_HZ / CANDIDATES[candidate]), _TEETH)):
+            for tooth in range(min(int(_COMB_HZ / F0_CANDIDATES[candidate]), _TEETH)):
                 centre = (tooth + 1) * f0 + 0.5
                 gaps = (spectrum[int(centre - f0 / 2)] + spectrum[int(centre + f0 / 2)]) / 2
                 score = spectrum[int(centre)] - gaps
@@ -48,17 +48,19 @@ def comb(spectra: Array) -> Array:
     amplitudes = spectra[:, :_BINS]
     # Thus a loud frame counts no more than a quiet one, and one loud peak little more than several weak ones.
     shares = amplitudes / amplitudes.max(axis=1, keepdims=True)
-    fits = np.empty((len(spectra), len(CANDIDATES)))
+    fits = np.empty((len(spectra), len(F0_CANDIDATES)))
     _comb(np.sqrt(shares + _FLOOR), fits)
     return fits
 
 
 @kernel
-def _advance(totals: Array, fits: Array, step_cost: float, jump_cost: float, sources: Array) -> None:
+def _viterbi_forward(
+    totals: Array, fits: Array, step_cost: float, jump_cost: float, backpointers: Array
+) -> None:
     """Extend the best path to each candidate, at `step_cost` for a move by one and `jump_cost` for any.
 
     `totals` (frames + 1, candidates) has the scores so far in its first row, and receives the later ones.
-    `fits` (frames, candidates) is from the comb. `sources`, of that shape, receives where each path came from.
+    `fits` (frames, candidates) is from the comb. `backpointers`, of that shape, receives where each path came from.
     """
     count = fits.shape[1]
     reach = int(jump_cost / step_cost)
@@ -73,7 +75,7 @@ def _advance(totals: Array, fits: Array, step_cost: float, jump_cost: float, sou
                 if total > best:
                     source = near
                     best = total
-            sources[frame, candidate] = source
+            backpointers[frame, candidate] = source
             # Relative to the leader, so that scores stay small however long the audio is.
             totals[frame + 1, candidate] = best - previous[leader] + fits[frame, candidate]
 
@@ -83,30 +85,32 @@ class PitchTracker:
 
     def __init__(self, constants: Tracking) -> None:
         self._constants = constants
-        self._totals = np.zeros(len(CANDIDATES))
-        self._sources = np.zeros((0, len(CANDIDATES)), int)
+        self._totals = np.zeros(len(F0_CANDIDATES))
+        self._backpointers = np.zeros((0, len(F0_CANDIDATES)), int)
 
     def feed(self, fits: Array) -> Array:
         """The F0s, in Hz, of the frames that `fits` from the `comb` let it decide."""
         constants = self._constants
         totals = np.vstack([self._totals, fits])
-        new_sources = np.empty(fits.shape, int)
-        _advance(totals, fits, float(constants.step_cost), float(constants.jump_cost), new_sources)
-        sources = np.vstack([self._sources, new_sources])
+        new_backpointers = np.empty(fits.shape, int)
+        _viterbi_forward(
+            totals, fits, float(constants.step_cost), float(constants.jump_cost), new_backpointers
+        )
+        backpointers = np.vstack([self._backpointers, new_backpointers])
 
-        decided = max(len(sources) - constants.lag, 0)
+        decided = max(len(backpointers) - constants.lag, 0)
         # One path for each decided frame, from the best candidate `lag` frames after it.
         paths = totals[len(totals) - decided :].argmax(axis=1)
         for later in range(constants.lag, 0, -1):
-            paths = sources[np.arange(decided) + later, paths]
+            paths = backpointers[np.arange(decided) + later, paths]
         self._totals = totals[-1]
-        self._sources = sources[decided:]
-        return np.asarray(CANDIDATES[paths])
+        self._backpointers = backpointers[decided:]
+        return np.asarray(F0_CANDIDATES[paths])
 
     def finish(self) -> Array:
         path = []
         candidate = self._totals.argmax()
-        for sources in self._sources[::-1]:
+        for backpointers in self._backpointers[::-1]:
             path.append(candidate)
-            candidate = sources[candidate]
-        return np.asarray(CANDIDATES[path[::-1]])
+            candidate = backpointers[candidate]
+        return np.asarray(F0_CANDIDATES[path[::-1]])

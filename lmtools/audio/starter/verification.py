@@ -31,7 +31,7 @@ class AlignedEntry(NamedTuple):
     name: str
 
 
-def segments_of(log: str) -> list[AlignedEntry]:
+def aligned_entries(log: str) -> list[AlignedEntry]:
     """The alignment in the log of a Julius with `-walign`; none if the search failed."""
     rows = re.findall(r"(?m)^\[ *(\d+) +(\d+)\] +(\S+) +\S+\s+\[(.*)\]", log)
     return [AlignedEntry(int(first), int(last) + 1, float(score), name) for first, last, score, name in rows]
@@ -55,7 +55,7 @@ class Verifier(ExitStack):
 
         `samples` are just those in which the word was found, since Julius normalises by their mean cepstrum.
         """
-        morae = segments_of(self._julius.decode(samples))
+        morae = aligned_entries(self._julius.decode(samples))
         if not morae:
             return 0.0
         scores = np.repeat([mora.score for mora in morae], [mora.end - mora.start for mora in morae])

@@ -2,24 +2,24 @@
 
 import numpy as np
 
-from lmtools.audio.starter.constants import Voice
+from lmtools.audio.starter.constants import VoiceThresholds
 from lmtools.audio.starter.harmonics import BAND_HZ, BINS_IN_BAND, ENVELOPE_HZ, FIRST_FORMANT_HZ
 from lmtools.runtime.native import Array
 
 # The bands up to the first formant, and as many points of the envelope.
-_LOW = int((BAND_HZ <= FIRST_FORMANT_HZ).sum())
+_LOW_BANDS = int((BAND_HZ <= FIRST_FORMANT_HZ).sum())
 _IS_HISS = BAND_HZ > 4000
 # A band's lasting power is what it stays above in all but this share of the frames. Passing noises do not raise it.
-_LASTING_QUANTILE = 0.2
+_SUSTAINED_QUANTILE = 0.2
 _FEW_FRAMES = 5
 
 
-def _ratio(decibels: float) -> float:
+def _power_ratio(decibels: float) -> float:
     return float(10 ** (decibels / 10))
 
 
-def _lasting(powers: Array) -> Array:
-    return np.asarray(np.quantile(powers, _LASTING_QUANTILE, axis=0))
+def _sustained_power(powers: Array) -> Array:
+    return np.asarray(np.quantile(powers, _SUSTAINED_QUANTILE, axis=0))
 
 
 def _background(around: Array) -> Array:
@@ -27,7 +27,7 @@ def _background(around: Array) -> Array:
     if not len(around):
         return np.zeros(len(BAND_HZ))
     # Twice, as the background wavers.
-    return 2 * _lasting(around["bands"])
+    return 2 * _sustained_power(around["bands"])
 
 
 def _with_neighbours(band: int) -> slice:
@@ -35,60 +35,60 @@ def _with_neighbours(band: int) -> slice:
     return slice(max(band - 1, 0), band + 2)
 
 
-def _has_a_speakers_pitch(stretch: Array, constants: Voice) -> bool:
+def _has_a_speakers_pitch(stretch: Array, constants: VoiceThresholds) -> bool:
     """Whether F0 is low and keeps to a narrow range. A siren's is steady too where it turns."""
     low, middle, high = np.quantile(stretch["hertz"], [0.25, 0.5, 0.75])
     return bool(middle <= constants.highest_hz and 1200 * np.log2(high / low) <= constants.range_cents)
 
 
-def _has_a_voices_harmonics(stretch: Array, constants: Voice) -> bool:
+def _has_a_voices_harmonics(stretch: Array, constants: VoiceThresholds) -> bool:
     """Whether none is missing. A beep has only one, and a cry that is tracked at half its F0 has no first."""
     if np.median(stretch["support"]) < constants.support:
         return False
     # A small microphone loses a low voice's first harmonic. From here up, it is the envelope's first point.
     if np.median(stretch["hertz"]) < ENVELOPE_HZ[0]:
         return True
-    envelope = np.median(stretch["envelope"][:, :_LOW], axis=0) ** 2
-    return bool(envelope[0] >= envelope.max() * _ratio(constants.first_db))
+    envelope = np.median(stretch["envelope"][:, :_LOW_BANDS], axis=0) ** 2
+    return bool(envelope[0] >= envelope.max() * _power_ratio(constants.first_harmonic_db))
 
 
-def _is_pure(stretch: Array, background: Array, constants: Voice) -> bool:
+def _is_pure(stretch: Array, background: Array, constants: VoiceThresholds) -> bool:
     """Whether the noise beside its strongest harmonics is the background's. An engine brings its own."""
-    envelope = _lasting(stretch["envelope"][:, :_LOW] ** 2)
+    envelope = _sustained_power(stretch["envelope"][:, :_LOW_BANDS] ** 2)
     strongest = int(envelope.argmax())
-    noise = _lasting(stretch["noise"][:, strongest] ** 2)
+    noise = _sustained_power(stretch["noise"][:, strongest] ** 2)
     explained = background[_with_neighbours(strongest)].max() / BINS_IN_BAND
-    return bool(envelope[strongest] >= (noise - explained) * _ratio(constants.purity_db))
+    return bool(envelope[strongest] >= (noise - explained) * _power_ratio(constants.purity_db))
 
 
-def _is_dull(stretch: Array, background: Array, constants: Voice) -> bool:
+def _is_dull(stretch: Array, background: Array, constants: VoiceThresholds) -> bool:
     """Whether little of what the stretch adds to the background lies above the first formant."""
-    own = _lasting(stretch["bands"])
+    own = _sustained_power(stretch["bands"])
     added = np.maximum(own - background, 0)
-    low = own[:_LOW].sum()
-    is_bright = added[_LOW:].sum() > low * _ratio(constants.brightness_db)
-    is_hissing = added[_IS_HISS].sum() > low * _ratio(constants.hiss_db)
+    low = own[:_LOW_BANDS].sum()
+    is_bright = added[_LOW_BANDS:].sum() > low * _power_ratio(constants.brightness_db)
+    is_hissing = added[_IS_HISS].sum() > low * _power_ratio(constants.hiss_db)
     return not (is_bright or is_hissing)
 
 
-def _is_faint(stretch: Array, around: Array, constants: Voice) -> bool:
+def _is_faint(stretch: Array, around: Array, constants: VoiceThresholds) -> bool:
     """Whether something far louder is near, as when an engine idles between two roars."""
-    level = np.median(stretch["bands"][:, :_LOW].sum(axis=1))
-    loudest = around["bands"][:, :_LOW].sum(axis=1).max(initial=0)
-    return bool(level < loudest * _ratio(constants.faintest_db))
+    level = np.median(stretch["bands"][:, :_LOW_BANDS].sum(axis=1))
+    loudest = around["bands"][:, :_LOW_BANDS].sum(axis=1).max(initial=0)
+    return bool(level < loudest * _power_ratio(constants.faintest_db))
 
 
-def _comes_and_goes(before: Array, stretch: Array, after: Array, constants: Voice) -> bool:
+def _has_onset_and_offset(before: Array, stretch: Array, after: Array, constants: VoiceThresholds) -> bool:
     """Whether the stretch's strongest band starts and stops. A hum goes on, and an engine only swells and fades."""
     is_unmistakable = bool(np.median(stretch["clarity_db"]) >= constants.unmistakable_db)
     if len(before) + len(after) < _FEW_FRAMES:
         # The vowel may be all of the audio.
         return is_unmistakable
 
-    strongest = int(np.median(stretch["bands"][:, :_LOW], axis=0).argmax())
+    strongest = int(np.median(stretch["bands"][:, :_LOW_BANDS], axis=0).argmax())
     bands = np.concatenate([before["bands"], stretch["bands"], after["bands"]])
     levels = 10 * np.log10(bands[:, _with_neighbours(strongest)].sum(axis=1))
-    changes = np.abs(levels[constants.abrupt :] - levels[: -constants.abrupt])
+    changes = np.abs(levels[constants.abrupt_frames :] - levels[: -constants.abrupt_frames])
     if changes.max() < constants.abrupt_db:
         return False
 
@@ -100,7 +100,7 @@ def _comes_and_goes(before: Array, stretch: Array, after: Array, constants: Voic
     return (starts or stops) if is_unmistakable else (starts and stops)
 
 
-def is_voice(before: Array, stretch: Array, after: Array, constants: Voice) -> bool:
+def is_voice(before: Array, stretch: Array, after: Array, constants: VoiceThresholds) -> bool:
     around = np.concatenate([before, after])
     background = _background(around)
     return (
@@ -109,5 +109,5 @@ def is_voice(before: Array, stretch: Array, after: Array, constants: Voice) -> b
         and _is_dull(stretch, background, constants)
         and _is_pure(stretch, background, constants)
         and not _is_faint(stretch, around, constants)
-        and _comes_and_goes(before, stretch, after, constants)
+        and _has_onset_and_offset(before, stretch, after, constants)
     )

@@ -18,8 +18,8 @@ FILLERS = [(FILLER_NAME, [phone]) for phone in (*LONG_VOWELS, "N")]
 _PAUSES = [(PAUSE_PHONE, [PAUSE_PHONE])]
 _SILENCES = [(SILENCE_PHONE, [SILENCE_PHONE])]
 _MORA_ENDS = frozenset((*VOWELS, *LONG_VOWELS, "N"))
-_Path = tuple[str, ...]
-_Categories = list[list[tuple[str, _Path]]]
+_Phones = tuple[str, ...]
+_Categories = list[list[tuple[str, _Phones]]]
 # The grammar's first states. Node k of the tree follows as state _NODES + k.
 _START, _AFTER_FILLER, _ROOT, _WORD_END, _FINAL, _NODES = range(6)
 
@@ -36,7 +36,7 @@ def _between_filler_and_silence(categories: _Categories, arcs: list[tuple[int, i
     return JuliusGrammar([*categories, FILLERS, _PAUSES, _SILENCES], around + arcs, _FINAL)
 
 
-def _prefixes(phones: _Path) -> Iterator[_Path]:
+def _prefixes(phones: _Phones) -> Iterator[_Phones]:
     """The word up to the end of each mora."""
     for length in range(1, len(phones)):
         if phones[length - 1] in _MORA_ENDS:
@@ -48,23 +48,23 @@ def _prefixes(phones: _Path) -> Iterator[_Path]:
 class WordTree:
     """The lexicon tree. Each list has an entry for each node, and a parent of -1 is the root.
 
-    `endings` has the word that ends at a node, and `owners` the word that passes through, if there is only one.
+    `endings` has the word that ends at a node, and `sole_words` the word that passes through, if there is only one.
     """
 
     parents: list[int]
-    phones: list[_Path]
+    phones: list[_Phones]
     endings: list[str | None]
-    owners: list[str | None]
+    sole_words: list[str | None]
 
     @classmethod
-    def of(cls, pronunciations: Mapping[str, Iterable[_Path]]) -> "WordTree":
+    def of(cls, pronunciations: Mapping[str, Iterable[_Phones]]) -> "WordTree":
         """Build it from each word's pronunciations. Of words that sound the same, the first listed is kept."""
-        words: dict[_Path, str] = {}
+        words: dict[_Phones, str] = {}
         for word, variants in pronunciations.items():
             for phones in variants:
                 words.setdefault(phones, word)
-        tree = cls(parents=[], phones=[], endings=[], owners=[])
-        nodes: dict[_Path, int] = {}
+        tree = cls(parents=[], phones=[], endings=[], sole_words=[])
+        nodes: dict[_Phones, int] = {}
         for phones, word in words.items():
             parent = -1
             length = 0
@@ -74,9 +74,9 @@ class WordTree:
                     tree.parents.append(parent)
                     tree.phones.append(prefix[length:])
                     tree.endings.append(words.get(prefix))
-                    tree.owners.append(word)
-                elif tree.owners[nodes[prefix]] != word:
-                    tree.owners[nodes[prefix]] = None
+                    tree.sole_words.append(word)
+                elif tree.sole_words[nodes[prefix]] != word:
+                    tree.sole_words[nodes[prefix]] = None
                 parent = nodes[prefix]
                 length = len(prefix)
         return tree
@@ -94,7 +94,7 @@ class WordTree:
                 arcs.append((before, node, _WORD_END))
         return _between_filler_and_silence(nodes, arcs)
 
-    def _phones_up_to(self, node: int) -> _Path:
+    def _phones_up_to(self, node: int) -> _Phones:
         return () if node < 0 else self._phones_up_to(self.parents[node]) + self.phones[node]
 
     def whole_word_grammar(self) -> JuliusGrammar:
@@ -108,7 +108,7 @@ class WordTree:
         if len(names) > 1 and names[-1] == SILENCE_PHONE and names[-2].isdigit():
             return self.endings[int(names[-2])]
         if names and names[-1].isdigit():
-            return self.owners[int(names[-1])]
+            return self.sole_words[int(names[-1])]
         return None
 
     def stayed_on(self, hypotheses: Iterable[Sequence[str]]) -> str | None:

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmtools.rescoring.durations.questions import ANSWERS, ASKED, ATTRIBUTES, VALUES
-from lmtools.rescoring.durations.samples import Samples
+from lmtools.rescoring.durations.questions import ANSWERS, ATTRIBUTE_ASKED, ATTRIBUTES, VALUES
+from lmtools.rescoring.durations.samples import PhoneSamples
 from lmtools.rescoring.durations.tree import LEAF, SUMS, Tree, log_likelihood
 from lmtools.runtime.native import Array, kernel
 from lmtools.runtime.progress import step
 
-_LEAST_GAIN = 1e-6
+_MIN_GAIN = 1e-6
 _TRAINING, _HELD_OUT = range(2)
 _ANSWER_WEIGHTS = ANSWERS[:, None, :].astype(np.float64)
 
@@ -21,12 +21,12 @@ _ANSWER_WEIGHTS = ANSWERS[:, None, :].astype(np.float64)
 class Growth(NamedTuple):
     """How a tree is grown. The defaults are the paper's.
 
-    A node is fitted to its own phones, and to `borrowed` more drawn from its parent's Gaussian. `min_leaf` counts
+    A node is fitted to its own phones, and to `prior_count` more drawn from its parent's Gaussian. `min_leaf` counts
     fitted phones. If it `asks_neighbours`, it may ask which phone a neighbour is, and not only of which class.
     """
 
     min_leaf: int = 300
-    borrowed: float = 0
+    prior_count: float = 0
     asks_neighbours: bool = False
 
 
@@ -55,56 +55,56 @@ def _add_sums(rows: Array, phones: _Phones, sums: Array) -> None:
             cell[5] += v * v
 
 
-def _best_question(sums: Array, lent: Array, allowed: Array, growth: Growth) -> int:
-    """The allowed question that gains most, or LEAF. `lent` (SUMS,) is what the node borrows from its parent."""
+def _best_question(sums: Array, prior: Array, allowed: Array, growth: Growth) -> int:
+    """The allowed question that gains most, or LEAF. `prior` (SUMS,) is what the node borrows from its parent."""
     whole = sums[0].sum(axis=0)
     by_value = sums.reshape(ATTRIBUTES, VALUES, -1)
-    yes = (_ANSWER_WEIGHTS @ by_value[ASKED]).reshape(-1, *whole.shape)
+    yes = (_ANSWER_WEIGHTS @ by_value[ATTRIBUTE_ASKED]).reshape(-1, *whole.shape)
     smaller_side = np.minimum(yes, whole - yes)[:, _TRAINING, 0]
     possible = np.flatnonzero(allowed & (smaller_side >= growth.min_leaf))
     if not len(possible):
         return LEAF
 
-    fitted = whole[_TRAINING] + lent
+    fitted = whole[_TRAINING] + prior
     sides = np.stack([yes[possible], whole - yes[possible]])
-    fitted_sides = sides[:, :, _TRAINING] + growth.borrowed * fitted / fitted[0]
+    fitted_sides = sides[:, :, _TRAINING] + growth.prior_count * fitted / fitted[0]
     scores = log_likelihood(fitted_sides, sides[:, :, _HELD_OUT]).sum(axis=0)
     unsplit = log_likelihood(fitted, whole[_HELD_OUT])
-    return int(possible[scores.argmax()]) if scores.max() > unsplit + _LEAST_GAIN else LEAF
+    return int(possible[scores.argmax()]) if scores.max() > unsplit + _MIN_GAIN else LEAF
 
 
-def grow_tree(samples: Samples, held_out: Array, allowed: Array, growth: Growth) -> Tree:
+def grow_tree(samples: PhoneSamples, held_out: Array, allowed: Array, growth: Growth) -> Tree:
     """Split nodes for as long as the likelihood of the held-out phones rises. The final Gaussians use all phones."""
-    phones = _Phones(samples.attributes, samples.milliseconds, samples.local, held_out.view(np.uint8))
+    phones = _Phones(samples.attributes, samples.milliseconds, samples.local_rate, held_out.view(np.uint8))
     questions = [LEAF]
     yes = [0]
     totals = {}
     # A node, its rows, and the sums that its parent lends it: for judging splits, and for the final Gaussian.
-    waiting = [(0, np.arange(len(samples), dtype=np.uint32), np.zeros((2, SUMS)))]
-    settled = 0
+    stack = [(0, np.arange(len(samples), dtype=np.uint32), np.zeros((2, SUMS)))]
+    phones_in_leaves = 0
     with step("Growing the tree", len(samples)) as report:
-        while waiting:
-            node, rows, lent = waiting.pop()
+        while stack:
+            node, rows, prior = stack.pop()
             sums = np.zeros((ATTRIBUTES, VALUES, 2, SUMS))
             _add_sums(rows, phones, sums)
             parts = sums[0].sum(axis=0)
-            pooled = lent + np.stack([parts[_TRAINING], parts.sum(axis=0)])
+            pooled = prior + np.stack([parts[_TRAINING], parts.sum(axis=0)])
             means = pooled / np.maximum(pooled[:, :1], 1)
             totals[node] = len(rows) * means[1]
 
             can_split = len(rows) >= 2 * growth.min_leaf
-            question = _best_question(sums, lent[0], allowed, growth) if can_split else LEAF
+            question = _best_question(sums, prior[0], allowed, growth) if can_split else LEAF
             if question == LEAF:
-                settled += len(rows)
-                report(settled)
+                phones_in_leaves += len(rows)
+                report(phones_in_leaves)
                 continue
             questions[node] = question
             yes[node] = len(questions)
             questions += [LEAF, LEAF]
             yes += [0, 0]
-            values = samples.attributes[rows, ASKED[question]]
+            values = samples.attributes[rows, ATTRIBUTE_ASKED[question]]
             says_yes = ANSWERS[question][values]
-            waiting.append((yes[node], rows[says_yes], growth.borrowed * means))
-            waiting.append((yes[node] + 1, rows[~says_yes], growth.borrowed * means))
+            stack.append((yes[node], rows[says_yes], growth.prior_count * means))
+            stack.append((yes[node] + 1, rows[~says_yes], growth.prior_count * means))
     node_sums = np.array([totals[node] for node in range(len(questions))])
     return Tree(np.array(questions, np.int32), np.array(yes, np.int32), node_sums)

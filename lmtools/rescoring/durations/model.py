@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lmtools.rescoring.durations.baselines import TERMS, Baselines
+from lmtools.rescoring.durations.baselines import REGRESSORS, Baselines
 from lmtools.rescoring.durations.long_vowels import continues_vowel, is_long, with_long_vowels
 from lmtools.rescoring.durations.phone_set import PHONE_NAMES
 from lmtools.rescoring.durations.phone_table import PhoneTable
-from lmtools.rescoring.durations.questions import ASKED, QUESTIONS, VALUES, WORD_ATTRIBUTES
-from lmtools.rescoring.durations.samples import Samples, samples_of
+from lmtools.rescoring.durations.questions import ATTRIBUTE_ASKED, QUESTIONS, VALUES, WORD_ATTRIBUTES
+from lmtools.rescoring.durations.samples import PhoneSamples, samples_of
 from lmtools.rescoring.durations.tree import LEAF, SUMS, Tree
 from lmtools.runtime.archive import number, read_archive, require, write_archive
 from lmtools.runtime.native import Array
@@ -24,7 +24,7 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class DurationModel:
-    """`usual_vowel` is the mean short vowel of the training data, in milliseconds.
+    """`mean_vowel_ms` is the mean short vowel of the training data, in milliseconds.
 
     `joined_vowels` says that doubled vowels were always joined in training: within words if the tree asks about
     words, and else across them too. Format version 1 joined them only in inputs with no long vowel.
@@ -32,26 +32,26 @@ class DurationModel:
 
     tree: Tree
     baselines: Baselines
-    usual_vowel: float
+    mean_vowel_ms: float
     joined_vowels: bool = True
 
     @property
     def needs_words(self) -> bool:
         questions = self.tree.questions[self.tree.questions != LEAF]
-        return bool(np.isin(ASKED[questions], WORD_ATTRIBUTES).any())
+        return bool(np.isin(ATTRIBUTE_ASKED[questions], WORD_ATTRIBUTES).any())
 
-    def samples(self, table: PhoneTable) -> Samples:
+    def samples(self, table: PhoneTable) -> PhoneSamples:
         """The table's spoken phones, spelled as those of training were."""
         if self.joined_vowels:
             known = table if self.needs_words else table.without_words()
-            return samples_of(with_long_vowels(known), self.usual_vowel)
+            return samples_of(with_long_vowels(known), self.mean_vowel_ms)
         if continues_vowel(table).any():
             _log.warning(
                 "the input has doubled vowels, and this older model does not record whether training joined them; "
                 "train it again"
             )
         has_long_vowels = is_long(table.phones).any()
-        return samples_of(table if has_long_vowels else with_long_vowels(table), self.usual_vowel)
+        return samples_of(table if has_long_vowels else with_long_vowels(table), self.mean_vowel_ms)
 
     def prediction_errors(self, table: PhoneTable) -> dict[str, Array]:
         """Predicted less real milliseconds of each spoken phone, for the tree and for each baseline."""
@@ -64,7 +64,7 @@ class DurationModel:
         manifest = {
             "phones": PHONE_NAMES,
             "questions": [question.text for question in QUESTIONS],
-            "usual_vowel_ms": self.usual_vowel,
+            "usual_vowel_ms": self.mean_vowel_ms,
             "joined_vowels": self.joined_vowels,
         }
         with write_archive(path, KIND, FORMAT_VERSION, manifest | about) as archive:
@@ -81,10 +81,10 @@ class DurationModel:
             inner = np.flatnonzero(questions != LEAF)
             require(((inner < yes[inner]) & (yes[inner] < len(yes) - 1)).all(), "tree")
             tree = Tree(questions, yes, archive.array("sums", np.float64, (len(yes), SUMS)))
-            overall = archive.array("overall", np.float64, (TERMS,))
-            baselines = Baselines(overall, archive.array("by_context", np.float64, (VALUES**3, TERMS)))
+            overall = archive.array("overall", np.float64, (REGRESSORS,))
+            baselines = Baselines(overall, archive.array("by_context", np.float64, (VALUES**3, REGRESSORS)))
             require(tree.sums[:, 0].min() >= 0, "numbers of phones")
-            usual_vowel = number(archive.manifest["usual_vowel_ms"], "vowel length", 0, 1e9)
+            mean_vowel_ms = number(archive.manifest["usual_vowel_ms"], "vowel length", 0, 1e9)
             joined_vowels = archive.manifest["format_version"] > 1 and archive.manifest["joined_vowels"]
             require(isinstance(joined_vowels, bool), "joined_vowels")
-            return cls(tree, baselines, usual_vowel, joined_vowels)
+            return cls(tree, baselines, mean_vowel_ms, joined_vowels)

@@ -37,7 +37,7 @@ def _without_silence(phones: Sequence[str]) -> list[str]:
     return [phone for phone in phones if PHONE_IDS[phone] != SILENCE]
 
 
-def _written_phones(tokens: list[str]) -> WordNetwork | None:
+def _phone_network(tokens: list[str]) -> WordNetwork | None:
     """The phones of a reference that is written in phones, with long vowels doubled."""
     runs = [[token.text for token in run if token.role != "pause"] for run in runs_in(tokens)]
     if not all(map(_PHONE_TOKENS.issuperset, runs)):
@@ -45,7 +45,7 @@ def _written_phones(tokens: list[str]) -> WordNetwork | None:
     return network_of(tokens, [[*map(ScoredUnit, doubled_names(_without_silence(run)))] for run in runs])
 
 
-def _own_phones(hypothesis: Hypothesis) -> list[str] | None:
+def _decoder_phones(hypothesis: Hypothesis) -> list[str] | None:
     """The decoder's phones, or its words if those are phones."""
     try:
         phones = PHONE_IDS.each(hypothesis.phones)
@@ -57,18 +57,18 @@ def _own_phones(hypothesis: Hypothesis) -> list[str] | None:
 
 
 class _PhoneReferences:
-    def __init__(self, truths: Mapping[str, list[str]]) -> None:
+    def __init__(self, references: Mapping[str, list[str]]) -> None:
         # A decoder's phones include those of its fillers.
-        self._references = References(truths, with_fillers=True)
-        self._certain = Memo(self._certain_phones)
+        self._references = References(references, with_fillers=True)
+        self._unambiguous = Memo(self._unambiguous_phones)
 
-    def _certain_phones(self, name: str) -> list[str] | None:
+    def _unambiguous_phones(self, name: str) -> list[str] | None:
         """The phones of a reference that leaves no choice, and so need not be matched with each hypothesis."""
         tokens = self._references.tokens[name]
-        written = _written_phones(tokens)
-        lattice = self._references.match(name, ()).reference if written is None else written
+        written = _phone_network(tokens)
+        network = self._references.match(name, ()).reference if written is None else written
         texts = []
-        for item in lattice:
+        for item in network:
             if isinstance(item, Alternatives) or item.kind == "optional":
                 return None
             if item.kind == "plain":
@@ -79,21 +79,25 @@ class _PhoneReferences:
 
     def count(self, name: str, hypothesis: Hypothesis) -> Errors:
         match = cache(lambda: self._references.match(name, hypothesis.words))
-        own = _own_phones(hypothesis)
-        heard = _phones_of_words(texts_of(match().character_path.heard)) if own is None else joined_names(own)
+        own = _decoder_phones(hypothesis)
+        phones = (
+            _phones_of_words(texts_of(match().character_path.heard)) if own is None else joined_names(own)
+        )
 
-        certain = self._certain[name]
-        if certain is not None:
-            return count_errors(certain, heard)
-        written = _written_phones(self._references.tokens[name])
+        unambiguous = self._unambiguous[name]
+        if unambiguous is not None:
+            return count_errors(unambiguous, phones)
+        written = _phone_network(self._references.tokens[name])
         if written is not None:
             path = align_networks(
-                WORD_SPELLING.graph(written), WORD_SPELLING.graph([*map(ScoredUnit, doubled_names(heard))])
+                WORD_SPELLING.graph(written), WORD_SPELLING.graph([*map(ScoredUnit, doubled_names(phones))])
             )
-            return count_errors(joined_names(texts_of(path.said)), heard)
-        return phone_errors(match().reference, texts_of(match().character_path.said), heard, _phones_of_words)
+            return count_errors(joined_names(texts_of(path.said)), phones)
+        return phone_errors(
+            match().reference, texts_of(match().character_path.said), phones, _phones_of_words
+        )
 
 
-def phone_counter(lists: ScoredLists, truths: Mapping[str, list[str]]) -> ErrorCounter:
-    """Counts phone errors against `truths`: the tokens of each utterance, in words, katakana or phones."""
-    return ErrorCounter(lists, _PhoneReferences(truths).count)
+def phone_counter(lists: ScoredLists, references: Mapping[str, list[str]]) -> ErrorCounter:
+    """Counts phone errors against `references`: the tokens of each utterance, in words, katakana or phones."""
+    return ErrorCounter(lists, _PhoneReferences(references).count)

@@ -28,7 +28,7 @@ class UnknownPhoneError(ValueError):
 
 def _phone_id(label: str) -> int:
     """
-    >>> [NAMES[_phone_id(label)] for label in ("a-ky+o:", "o:_E", "xx^sil-U+cl=t/A:-2+1", "pau")]
+    >>> [PHONE_NAMES[_phone_id(label)] for label in ("a-ky+o:", "o:_E", "xx^sil-U+cl=t/A:-2+1", "pau")]
     ['ky', 'o:', 'u', 'sil']
     """
     centre = _IN_CONTEXT.match(label)

@@ -84,6 +84,6 @@ PAPER_QUESTIONS = list(_table_1())
 # Stored models know these by their place.
 QUESTIONS = [*PAPER_QUESTIONS, *_neighbours()]
 # For each question, the attribute that it asks about.
-ASKED = np.array([question.attribute for question in QUESTIONS])
+ATTRIBUTE_ASKED = np.array([question.attribute for question in QUESTIONS])
 # For each question, its answer for each value of its attribute.
 ANSWERS = np.array([np.isin(np.arange(VALUES), list(question.values)) for question in QUESTIONS])

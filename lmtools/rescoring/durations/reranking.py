@@ -58,7 +58,7 @@ def base_scores(lists: Lists, lm: LanguageModel | None, lm_weight: float, word_p
         raise input_error(lists.path, None, message)
     else:
         acoustic = np.array([hypothesis.acoustic or 0 for hypothesis in hypotheses])
-        scores = acoustic + lm_weight * lm.score(hypotheses).charged
+        scores = acoustic + lm_weight * lm.score(hypotheses).comparable_logs
     if word_penalty:
         words = [sum(word not in _EDGES for word in hypothesis.words) for hypothesis in hypotheses]
         scores = scores + word_penalty * np.array(words)
@@ -73,7 +73,7 @@ def _has_possible_durations(hypothesis: Hypothesis) -> bool:
     return min(hypothesis.durations) >= 0 and max(hypothesis.durations) < LONGEST_PHONE
 
 
-def _obstacle(hypotheses: Sequence[Hypothesis], *, needs_words: bool) -> str | None:
+def _skip_reason(hypotheses: Sequence[Hypothesis], *, needs_words: bool) -> str | None:
     if not hypotheses:
         return "the search failed"
     if not all(hypothesis.durations for hypothesis in hypotheses):
@@ -95,9 +95,9 @@ def _add_hypotheses(
         phones = [PHONE_IDS.each(hypothesis.phones) for hypothesis in hypotheses]
     except UnknownPhoneError as error:
         return f"unknown phone {error.label[:30]!r}"
-    obstacle = _obstacle(hypotheses, needs_words=needs_words)
-    if obstacle:
-        return obstacle
+    reason = _skip_reason(hypotheses, needs_words=needs_words)
+    if reason:
+        return reason
     for hypothesis, ids in zip(hypotheses, phones, strict=True):
         words = hypothesis.phone_words if needs_words else ()
         pos = pos_ids(hypothesis.words) if needs_words else []
@@ -129,9 +129,9 @@ def score_lists(model: DurationModel, nbest: NBest, base: Array) -> dict[str, Ti
     usable = []
     first = 0
     for name, hypotheses in nbest.items():
-        obstacle = _add_hypotheses(builder, name, hypotheses, needs_words=needs_words)
-        if obstacle:
-            skipped[obstacle] += 1
+        reason = _add_hypotheses(builder, name, hypotheses, needs_words=needs_words)
+        if reason:
+            skipped[reason] += 1
         else:
             usable.append(slice(first, first + len(hypotheses)))
         first += len(hypotheses)

@@ -33,7 +33,7 @@ VOWELS_EACH_SIDE = 2
 
 
 @dataclass(frozen=True)
-class Samples:
+class PhoneSamples:
     """A row for each phone but the silences. `rates` (phones, 2): the utterance's mean vowel length, and the local."""
 
     utterances: Array
@@ -44,11 +44,11 @@ class Samples:
     def __len__(self) -> int:
         return len(self.utterances)
 
-    def __getitem__(self, rows: Array) -> "Samples":
-        return Samples(*(array[rows] for array in vars(self).values()))
+    def __getitem__(self, rows: Array) -> "PhoneSamples":
+        return PhoneSamples(*(array[rows] for array in vars(self).values()))
 
     @property
-    def local(self) -> Array:
+    def local_rate(self) -> Array:
         """The local mean vowel length, v."""
         return self.rates[:, LOCAL_RATE]
 
@@ -129,18 +129,18 @@ def mean_vowel_length(table: PhoneTable) -> float:
     return float(lengths.mean(dtype=np.float64))
 
 
-def samples_of(table: PhoneTable, usual_vowel: float) -> Samples:
-    """`usual_vowel` is the rate of a phone whose utterance has no other short vowel."""
+def samples_of(table: PhoneTable, mean_vowel_ms: float) -> PhoneSamples:
+    """`mean_vowel_ms` is the rate of a phone whose utterance has no other short vowel."""
     starts = table.starts
     vowel_rows = np.flatnonzero(table.phones < SHORT_VOWELS)
     vowels = _ShortVowels(vowel_rows, np.searchsorted(vowel_rows, starts))
     rates = np.empty((len(table.phones), 2), np.float32)
-    _rates(starts, vowels, table.milliseconds, usual_vowel, rates)
+    _rates(starts, vowels, table.milliseconds, mean_vowel_ms, rates)
 
     attributes = np.zeros((len(rates), ATTRIBUTES), np.uint8)
     attributes[:, [UTTERANCE_RATE, LOCAL_RATE]] = np.clip(np.ceil(rates / RATE_STEP), 0, VALUES - 1)
     attributes[:, PHONE] = table.phones
     attributes[:, POS] = table.pos
     _positions(starts, table.phones, table.words, attributes)
-    with_silences = Samples(table.utterances, attributes, table.milliseconds, rates)
+    with_silences = PhoneSamples(table.utterances, attributes, table.milliseconds, rates)
     return with_silences[table.phones != SILENCE]

@@ -11,8 +11,14 @@ from lmtools.rescoring.durations.long_vowels import with_long_vowels
 from lmtools.rescoring.durations.model import DurationModel
 from lmtools.rescoring.durations.phone_set import SILENCE
 from lmtools.rescoring.durations.phone_table import PhoneTable
-from lmtools.rescoring.durations.questions import ASKED, PAPER_QUESTIONS, POS, QUESTIONS, WORD_ATTRIBUTES
-from lmtools.rescoring.durations.samples import Samples, mean_vowel_length, samples_of
+from lmtools.rescoring.durations.questions import (
+    ATTRIBUTE_ASKED,
+    PAPER_QUESTIONS,
+    POS,
+    QUESTIONS,
+    WORD_ATTRIBUTES,
+)
+from lmtools.rescoring.durations.samples import PhoneSamples, mean_vowel_length, samples_of
 from lmtools.rescoring.parts_of_speech import OTHER_POS
 from lmtools.runtime.native import Array
 
@@ -20,13 +26,13 @@ from lmtools.runtime.native import Array
 _FOLDS = 5
 # The paper's least leaf, 300 of 4.6M phones, as a share. The other two were chosen on parts of JSUT and JVS.
 _PHONES_PER_LEAF_PHONE = 15_000
-_LEAST_LEAF = 20
-_BORROWED = 200
+_SMALLEST_MIN_LEAF = 20
+_PRIOR_COUNT = 200
 _log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Trained:
+class TrainedDurations:
     """A model, with the numbers of spoken phones and of the paper's questions that it was grown from."""
 
     model: DurationModel
@@ -48,10 +54,10 @@ def _held_out_fifth(table: PhoneTable) -> Array:
 
 def _answerable_questions(table: PhoneTable) -> Array:
     if not table.has_words.all():
-        left_out = np.isin(ASKED, WORD_ATTRIBUTES)
+        left_out = np.isin(ATTRIBUTE_ASKED, WORD_ATTRIBUTES)
         lacking = "words; give a `word` column or --text"
     elif (table.pos == OTHER_POS).all():
-        left_out = ASKED == POS
+        left_out = ATTRIBUTE_ASKED == POS
         lacking = "known parts of speech"
     else:
         return np.ones(len(QUESTIONS), bool)
@@ -66,17 +72,17 @@ def _answerable_questions(table: PhoneTable) -> Array:
 
 def usual_growth(table: PhoneTable) -> Growth:
     spoken = int((table.phones != SILENCE).sum())
-    min_leaf = max(spoken // _PHONES_PER_LEAF_PHONE, _LEAST_LEAF)
-    return Growth(min_leaf, _BORROWED, asks_neighbours=True)
+    min_leaf = max(spoken // _PHONES_PER_LEAF_PHONE, _SMALLEST_MIN_LEAF)
+    return Growth(min_leaf, _PRIOR_COUNT, asks_neighbours=True)
 
 
-def _joined_samples(table: PhoneTable) -> tuple[float, Samples]:
+def _joined_samples(table: PhoneTable) -> tuple[float, PhoneSamples]:
     joined = with_long_vowels(table)
-    usual_vowel = mean_vowel_length(joined)
-    return usual_vowel, samples_of(joined, usual_vowel)
+    mean_vowel_ms = mean_vowel_length(joined)
+    return mean_vowel_ms, samples_of(joined, mean_vowel_ms)
 
 
-def train_model(table: PhoneTable, first_dev: int | None, growth: Growth) -> Trained:
+def train_model(table: PhoneTable, first_dev: int | None, growth: Growth) -> TrainedDurations:
     """Grow the tree, and fit the baselines to the same phones.
 
     The utterances from `first_dev` on judge the splits. With None, a fifth of all do.
@@ -86,12 +92,12 @@ def train_model(table: PhoneTable, first_dev: int | None, growth: Growth) -> Tra
     allowed = _answerable_questions(table)
     allowed[len(PAPER_QUESTIONS) :] = growth.asks_neighbours
 
-    def fit(written: PhoneTable, asked: Array) -> Trained:
-        usual_vowel, samples = _joined_samples(written)
+    def fit(written: PhoneTable, asked: Array) -> TrainedDurations:
+        mean_vowel_ms, samples = _joined_samples(written)
         held_out = held_utterances[samples.utterances]
         tree = grow_tree(samples, held_out, asked, growth)
-        return Trained(
-            DurationModel(tree, Baselines.fit(samples), usual_vowel),
+        return TrainedDurations(
+            DurationModel(tree, Baselines.fit(samples), mean_vowel_ms),
             phones=len(samples),
             held_out_phones=int(held_out.sum()),
             questions=int(allowed[: len(PAPER_QUESTIONS)].sum()),
@@ -102,4 +108,4 @@ def train_model(table: PhoneTable, first_dev: int | None, growth: Growth) -> Tra
         if trained.model.needs_words:
             return trained
     # A model that asks nothing about words is used without them, so they must not part its doubled vowels.
-    return fit(table.without_words(), allowed & ~np.isin(ASKED, WORD_ATTRIBUTES))
+    return fit(table.without_words(), allowed & ~np.isin(ATTRIBUTE_ASKED, WORD_ATTRIBUTES))

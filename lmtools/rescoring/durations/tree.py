@@ -13,22 +13,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmtools.rescoring.durations.questions import ANSWERS, ASKED, QUESTIONS
-from lmtools.rescoring.durations.samples import Samples
+from lmtools.rescoring.durations.questions import ANSWERS, ATTRIBUTE_ASKED, QUESTIONS
+from lmtools.rescoring.durations.samples import PhoneSamples
 from lmtools.runtime.native import Array, kernel
 
 # The sums of 1, d, v, d d, d v and v v.
 SUMS = 6
 LEAF = -1
-_LEAST_VARIANCE = 1e-3
+_MIN_VARIANCE = 1e-3
 
 
 def conditional(sums: Array) -> tuple[Array, Array, Array]:
     """The intercept, slope and variance of d given v, for each row of sums."""
     _, d, v, dd, dv, vv = np.moveaxis(sums / np.maximum(sums[..., :1], 1), -1, 0)
-    spread = vv - v * v
+    rate_variance = vv - v * v
     covariance = dv - d * v
-    slope = np.where(spread > _LEAST_VARIANCE, covariance / np.maximum(spread, _LEAST_VARIANCE), 0)
+    slope = np.where(rate_variance > _MIN_VARIANCE, covariance / np.maximum(rate_variance, _MIN_VARIANCE), 0)
     intercept = d - slope * v
     variance = dd - d * d - slope * covariance
     return intercept, slope, variance
@@ -39,9 +39,9 @@ def log_likelihood(fitted: Array, scored: Array) -> Array:
     a, b, variance = conditional(fitted)
     n, d, v, dd, dv, vv = np.moveaxis(scored, -1, 0)
     squares = dd - 2 * a * d - 2 * b * dv + a * a * n + 2 * a * b * v + b * b * vv
-    safe = np.maximum(variance, _LEAST_VARIANCE)
+    safe = np.maximum(variance, _MIN_VARIANCE)
     logs = -0.5 * (n * np.log(2 * np.pi * safe) + squares / safe)
-    return np.where(variance > _LEAST_VARIANCE, logs, -np.inf)
+    return np.where(variance > _MIN_VARIANCE, logs, -np.inf)
 
 
 class _Nodes(NamedTuple):
@@ -80,26 +80,26 @@ class Tree:
     def leaves(self) -> int:
         return int((self.questions == LEAF).sum())
 
-    def predict(self, samples: Samples) -> tuple[Array, Array]:
+    def predict(self, samples: PhoneSamples) -> tuple[Array, Array]:
         """The mean and variance of each phone's duration."""
         leaves = np.empty(len(samples), np.int32)
-        _descend(_Nodes(self.questions, self.yes, ASKED, ANSWERS), samples.attributes, leaves)
+        _descend(_Nodes(self.questions, self.yes, ATTRIBUTE_ASKED, ANSWERS), samples.attributes, leaves)
         intercept, slope, variance = conditional(self.sums)
-        means = intercept[leaves] + slope[leaves] * samples.local
-        variance = np.maximum(variance, _LEAST_VARIANCE)
+        means = intercept[leaves] + slope[leaves] * samples.local_rate
+        variance = np.maximum(variance, _MIN_VARIANCE)
         return means, variance[leaves]
 
-    def lines(self, most_depth: int | None = None) -> Iterator[str]:
-        """An indented line for each node. One at `most_depth` is shown as a leaf."""
+    def lines(self, max_depth: int | None = None) -> Iterator[str]:
+        """An indented line for each node. One at `max_depth` is shown as a leaf."""
         intercept, slope, variance = conditional(self.sums)
-        waiting = [(0, 0, "")]
-        while waiting:
-            node, depth, answer = waiting.pop()
-            if self.questions[node] == LEAF or depth == most_depth:
+        stack = [(0, 0, "")]
+        while stack:
+            node, depth, answer = stack.pop()
+            if self.questions[node] == LEAF or depth == max_depth:
                 deviation = max(variance[node], 0) ** 0.5
                 text = f"d = {intercept[node]:.1f} {slope[node]:+.2f} v ± {deviation:.1f} ms"
             else:
                 text = f"{QUESTIONS[self.questions[node]].text}?"
-                waiting.append((self.yes[node] + 1, depth + 1, "no: "))
-                waiting.append((self.yes[node], depth + 1, "yes: "))
+                stack.append((self.yes[node] + 1, depth + 1, "no: "))
+                stack.append((self.yes[node], depth + 1, "yes: "))
             yield f"{'  ' * depth}{answer}{text} ({self.sums[node, 0]:,.0f} phones)"

@@ -50,7 +50,7 @@ def _doubled(owned_phones: Iterable[tuple[int, int]]) -> tuple[list[int], list[i
     return phones, owners
 
 
-def _read_phones(entries: Sequence[Entry]) -> Iterator[tuple[int, int]]:
+def _phones_of_readings(entries: Sequence[Entry]) -> Iterator[tuple[int, int]]:
     """Each phone of the readings, after the number of its word."""
     for number, entry in enumerate(entries):
         for label in kana_phones(reading_of(entry)):
@@ -63,15 +63,15 @@ def words_from_text(text: str, phones: list[int]) -> tuple[list[int], list[int]]
     A phone that the readings lack goes to the word before.
     """
     entries = words_of(normalise(text))
-    read, read_words = _doubled(_read_phones(entries))
-    heard, heard_rows = _doubled((row, phone) for row, phone in enumerate(phones) if phone != SILENCE)
-    moves = align(read, heard).tolist() if read else []
+    expected, expected_words = _doubled(_phones_of_readings(entries))
+    observed, observed_rows = _doubled((row, phone) for row, phone in enumerate(phones) if phone != SILENCE)
+    moves = align(expected, observed).tolist() if expected else []
     words = [NO_WORD_INDEX] * len(phones)
-    read_so_far = heard_so_far = 0
+    expected_count = observed_count = 0
     for move in moves:
         if move != INSERTION:
-            read_so_far += 1
+            expected_count += 1
         if move != DELETION:
-            words[heard_rows[heard_so_far]] = read_words[max(read_so_far - 1, 0)]
-            heard_so_far += 1
+            words[observed_rows[observed_count]] = expected_words[max(expected_count - 1, 0)]
+            observed_count += 1
     return words, [POS_IDS[entry.pos] for entry in entries]

@@ -29,7 +29,7 @@ def _check_json_scores(lists: Lists) -> None:
         _log.warning(message, lists.path, unsorted)
 
 
-def _check_own_scores(lists: Lists) -> None:
+def _check_complete_scores(lists: Lists) -> None:
     is_separate = has_language_scores(lists)
     for name, hypotheses in lists.nbest.items():
         if any(hypothesis.acoustic is None for hypothesis in hypotheses):
@@ -53,10 +53,10 @@ def _warn_without_choices(lists: Lists, consequence: str) -> None:
 
 
 def check_scores(lists: Lists, tuning: Lists | None) -> None:
-    _check_own_scores(lists)
+    _check_complete_scores(lists)
     _warn_without_choices(lists, "--lm-weight, --word-penalty and --decoder-weight have no effect")
     if tuning:
-        _check_own_scores(tuning)
+        _check_complete_scores(tuning)
         _warn_without_choices(tuning, "--tune leaves the recogniser's scores as they are")
         if has_language_scores(tuning) != has_language_scores(lists):
             message = f"only one of this and {lists.path} has separate language scores; decode both alike"

@@ -45,7 +45,7 @@ def scored_lists(lists: Lists, language: LanguageScores) -> ScoredLists:
     hypotheses = lists.hypotheses
     acoustic = np.array([hypothesis.acoustic for hypothesis in hypotheses], np.float64)
     own_language = np.array([hypothesis.language or 0 for hypothesis in hypotheses], np.float64)
-    return ScoredLists(lists.nbest, acoustic, [language.charged, language.words, own_language])
+    return ScoredLists(lists.nbest, acoustic, [language.comparable_logs, language.words, own_language])
 
 
 def weights_to_try(given: GivenWeights, *, is_separate: bool) -> list[tuple[float, ...]]:
@@ -75,6 +75,6 @@ def untuned_weights(
         _log.warning("--lm-weight is %g, which may not suit this recogniser; --tune finds one", lm_weight)
     if word_penalty is None and not is_separate:
         firsts = lists.starts[lists.sizes > 0]
-        word_cost = -language.charged[firsts].sum() / max(language.words[firsts].sum(), 1)
+        word_cost = -language.comparable_logs[firsts].sum() / max(language.words[firsts].sum(), 1)
         word_penalty = round(lm_weight * float(word_cost), 3)
     return lm_weight, word_penalty or 0, decoder_weight or 0

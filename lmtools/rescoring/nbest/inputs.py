@@ -48,18 +48,18 @@ def read_lists(
     `kaldi_weight` is the factor for Kaldi's lm_cost.
     """
     # One file may serve as both, and a pipe can be read only once.
-    truth_paths = dict.fromkeys((reference, tune_reference))
-    references = {path: read_utterances(path) for path in truth_paths if path is not None}
-    formats = [said.format for said in references.values()]
+    reference_paths = dict.fromkeys((reference, tune_reference))
+    transcripts = {path: read_utterances(path) for path in reference_paths if path is not None}
+    formats = [transcript.format for transcript in transcripts.values()]
 
-    def read(path: Input, truth_path: Input | None) -> Lists:
+    def read(path: Input, reference_path: Input | None) -> Lists:
         found = read_nbest(path, kaldi_weight, formats)
-        if truth_path is None:
+        if reference_path is None:
             return Lists(path, formats[-1], found, {})
-        truths = references[truth_path].tokens
-        require_names(found, path, truths, truth_path)
+        truths = transcripts[reference_path].tokens
+        require_names(found, path, truths, reference_path)
         truths = {name: truths[name] for name in found}
-        require_words(truth_path, References(truths, with_fillers=True))
+        require_words(reference_path, References(truths, with_fillers=True))
         return Lists(path, formats[-1], found, truths)
 
     lists = read(nbest, reference)
@@ -70,8 +70,8 @@ def read_lists(
     shared = tuning_names & lists.nbest.keys()
     if shared:
         _log.warning("%d utterances are also in --tune, so their errors will look too low", len(shared))
-    for path, said in references.items():
-        unlisted = said.tokens.keys() - lists.nbest.keys() - tuning_names
+    for path, transcript in transcripts.items():
+        unlisted = transcript.tokens.keys() - lists.nbest.keys() - tuning_names
         if unlisted:
             message = "%s: %d utterances, such as %s, have no list and are not counted"
             _log.warning(message, path, len(unlisted), min(unlisted))

@@ -15,7 +15,7 @@ _LIST_KEYS = ("hypotheses", "nbest", "alternatives", "texts")
 _TEXT_KEYS = ("text", "transcript")
 
 
-def _only_key(record: dict[str, Any], keys: tuple[str, ...]) -> str | None:
+def _which_key(record: dict[str, Any], keys: tuple[str, ...]) -> str | None:
     present = [key for key in keys if key in record]
     if len(present) > 1:
         raise ValueError(f"`{present[0]}` and `{present[1]}` could mean the same; keep one of them")
@@ -45,7 +45,7 @@ def _is_token(value: Any) -> bool:
 
 
 def _name(record: dict[str, Any]) -> str:
-    name = record["utt"] if "utt" in record else record.get(_only_key(record, _NAME_KEYS) or "")
+    name = record["utt"] if "utt" in record else record.get(_which_key(record, _NAME_KEYS) or "")
     if type(name) is int:
         return str(name)
     if not _is_token(name) or not str(name).isprintable():
@@ -58,7 +58,7 @@ def _words_and_text(source: Source, line: int | None, record: dict[str, Any]) ->
     words = record.get("words")
     if isinstance(words, list) and all(map(_is_token, words)) and (words or not record.get("text")):
         return words, None
-    text = record.get(_only_key(record, _TEXT_KEYS) or "")
+    text = record.get(_which_key(record, _TEXT_KEYS) or "")
     if not isinstance(text, str):
         raise ValueError("a hypothesis needs `text`, a string; or `words`, a list of words without spaces")
     return (tokens_of(source, line or 1, text) if SURE_TAG.search(text) else plain_text(text).split()), text
@@ -68,7 +68,7 @@ def _scores(record: dict[str, Any]) -> tuple[float | None, float | None]:
     """The acoustic and the language score in log10. `score` is a natural log, and stands for both."""
     # Beside `words`, `acoustic` is the score, whatever else the record holds.
     if "words" not in record:
-        _only_key(record, ("score", "acoustic"))
+        _which_key(record, ("score", "acoustic"))
     if "acoustic" in record or "score" not in record:
         return _score(record, "acoustic"), _score(record, "language")
     # As a string it is the language's name.
@@ -139,7 +139,7 @@ def read_json_nbest(source: Source) -> NBest:
     for line, record in json_objects(source):
         try:
             name = _name(record)
-            key = _only_key(record, _LIST_KEYS)
+            key = _which_key(record, _LIST_KEYS)
             if name in whole_lists or (key and name in nbest):
                 raise ValueError(f"the utterance {name} is here twice; give each its own id")
             if key:

@@ -15,7 +15,7 @@ from lmtools.evaluation.perplexity.scorers import ArrayScorer
 from lmtools.ngram.model import NEVER
 from lmtools.pipeline.scoring import ScoreOptions
 from lmtools.rescoring.nbest.hypothesis import Hypothesis
-from lmtools.rescoring.nbest.model_words import Speller
+from lmtools.rescoring.nbest.model_words import HypothesisTokenizer
 from lmtools.runtime.native import Array
 from lmtools.symbols import BOS, EOS, SP, UNK, surface_of
 
@@ -39,7 +39,7 @@ class LanguageScores:
     unknown_logs: Array
 
     @property
-    def charged(self) -> Array:
+    def comparable_logs(self) -> Array:
         """The scores by which hypotheses are compared."""
         return np.asarray(self.logs + self.unknown_logs)
 
@@ -60,8 +60,8 @@ class LanguageModel:
     terms: UserDictionary
 
     @cached_property
-    def _speller(self) -> Speller:
-        return Speller(self.scorer, self.options, self.terms)
+    def _tokenizer(self) -> HypothesisTokenizer:
+        return HypothesisTokenizer(self.scorer, self.options, self.terms)
 
     @cached_property
     def _largest_unknown_share(self) -> float:
@@ -79,7 +79,7 @@ class LanguageModel:
         return min(self._largest_unknown_share, -characters * math.log10(_SPELLINGS_PER_CHARACTER))
 
     def _scored(self, hypotheses: Sequence[Hypothesis]) -> _Scored:
-        lines = self._speller.lines(hypotheses)
+        lines = self._tokenizer.lines(hypotheses)
         sentences = lines.spelled()
         known = self.scorer.model.ids.keys() - {UNK}
         unknown = [[token for token in tokens if token not in known] for tokens in sentences]
@@ -105,7 +105,7 @@ class LanguageModel:
         by_sentence = []
         for words, tokens, logs in zip(sentences, spelled, token_logs, strict=True):
             waiting = (log for token, log in zip(tokens, logs, strict=True) if token not in _NOT_WORDS)
-            sizes = self._speller.sizes(words)
+            sizes = self._tokenizer.sizes(words)
             by_sentence.append(np.array([sum(islice(waiting, size)) for size in sizes], np.float64))
         return by_sentence
 

@@ -29,11 +29,11 @@ _SENTENCE_END = "\n"
 _SPACE_IN_JAPANESE = re.compile(f"(?<={JAPANESE.pattern}) | (?={JAPANESE.pattern})")
 
 
-def _whole(word: str) -> Mark:
+def _word_mark(word: str) -> Mark:
     return Mark("word", word)
 
 
-def _gap_or_unknown(token: Token) -> list[Part]:
+def _marker_parts(token: Token) -> list[Part]:
     if token.role == "unknown":
         return [UNKNOWN_MARK]
     if token.role == "pause":
@@ -60,7 +60,7 @@ def _entries_in_context(
 
 
 @dataclass(frozen=True)
-class Speller:
+class HypothesisTokenizer:
     scorer: ArrayScorer
     options: ScoreOptions
     terms: UserDictionary
@@ -77,32 +77,32 @@ class Speller:
     def _normalise(self) -> Callable[[str], str]:
         return NORMALISERS[self.options.normalisation]
 
-    def _own_spelling(self, word: str, token: Token) -> list[Part] | None:
+    def _parts_without_analysis(self, word: str, token: Token) -> list[Part] | None:
         """A decoder's word as the model has it, with or without its tag; or a gap. None if it must be analysed."""
         if word in self.vocabulary and word not in MARKERS and word not in EDGES:
-            return [_whole(word)]
+            return [_word_mark(word)]
         if token.role in ("unknown", "pause", "edge"):
-            return _gap_or_unknown(token)
+            return _marker_parts(token)
         if token.role == "filler" and token.text + FILLER_SUFFIX in self.vocabulary:
-            return [_whole(token.text + FILLER_SUFFIX)]
+            return [_word_mark(token.text + FILLER_SUFFIX)]
         if token.text in self.vocabulary or not self.scorer.is_japanese:
-            return [_whole(token.text)]
+            return [_word_mark(token.text)]
         spelled = self._normalise(token.text)
         if LATIN.search(spelled) and self.scorer.word_ids([spelled])[0] != self.scorer.model.ids[UNK]:
-            return [_whole(spelled)]
+            return [_word_mark(spelled)]
         return None
 
     def _parts_by_word(self, words: Sequence[str]) -> list[list[Part]]:
         """What each of a decoder's words becomes. One that the model lacks may be several of its words."""
         tokens = read_line(words)
-        spellings = list(map(self._own_spelling, words, tokens))
+        spellings = list(map(self._parts_without_analysis, words, tokens))
         analysed = (
             _entries_in_context(tokens, self.terms, self._normalise)
             if None in spellings
             else [[]] * len(words)
         )
         return [
-            [_whole(spell(entry, self._unit)) for entry in entries] if own is None else own
+            [_word_mark(spell(entry, self._unit)) for entry in entries] if own is None else own
             for own, entries in zip(spellings, analysed, strict=True)
         ]
 
@@ -123,8 +123,8 @@ class Speller:
     def _parts(self, hypothesis: Hypothesis) -> list[Part]:
         tokenizing = self.options.methods.spoken.tokenizing
         if tokenizing and tokenizing.file.is_subword:
-            said = [token.text for token in read_line(hypothesis.words) if token.role in ("word", "filler")]
-            return [written_mark(hypothesis.text or _SPACE_IN_JAPANESE.sub("", " ".join(said)))]
+            spoken = [token.text for token in read_line(hypothesis.words) if token.role in ("word", "filler")]
+            return [written_mark(hypothesis.text or _SPACE_IN_JAPANESE.sub("", " ".join(spoken)))]
         if hypothesis.text is not None and self.scorer.is_japanese:
             return self._parts_of_text(hypothesis.words)
         return self._parts_of_words(hypothesis.words)

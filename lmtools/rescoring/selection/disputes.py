@@ -27,31 +27,31 @@ class Region(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Dispute:
+class AlignedPair:
     """An utterance as both recognised it. A stretch is a run where they differ."""
 
     name: str
     first: Side
     second: Side
-    runs: list[Region]
+    regions: list[Region]
 
     @classmethod
-    def of(cls, name: str, first: Side, second: Side) -> "Dispute":
-        runs = []
+    def of(cls, name: str, first: Side, second: Side) -> "AlignedPair":
+        regions = []
         first_start = second_start = 0
         alignment = align(first.words, second.words).tolist()
         for agrees, group in groupby(alignment, lambda move: move == CORRECT):
             moves = list(group)
             first_stop = first_start + len(moves) - moves.count(INSERTION)
             second_stop = second_start + len(moves) - moves.count(DELETION)
-            runs.append(Region(agrees, slice(first_start, first_stop), slice(second_start, second_stop)))
+            regions.append(Region(agrees, slice(first_start, first_stop), slice(second_start, second_stop)))
             first_start = first_stop
             second_start = second_stop
-        return cls(name, first, second, runs)
+        return cls(name, first, second, regions)
 
     @property
     def stretches(self) -> list[Region]:
-        return [run for run in self.runs if not run.agrees]
+        return [region for region in self.regions if not region.agrees]
 
     @property
     def is_timed(self) -> bool:
@@ -61,10 +61,10 @@ class Dispute:
         """The words as they were written, with the first recogniser's (0) or the second's (1) in each stretch."""
         waiting = iter(choices)
         words = []
-        for run in self.runs:
-            takes_second = not run.agrees and next(waiting)
+        for region in self.regions:
+            takes_second = not region.agrees and next(waiting)
             side = self.second if takes_second else self.first
-            span = run.second if takes_second else run.first
+            span = region.second if takes_second else region.first
             words += side.written(span)
         return words
 
@@ -102,9 +102,9 @@ class Dispute:
             ]
 
 
-def disputes_of(
+def align_pairs(
     pairs: dict[str, tuple[Hypothesis, Hypothesis]], lm: LanguageModel | None, *, is_plain: bool = False
-) -> list[Dispute]:
+) -> list[AlignedPair]:
     """Align the two results of each utterance. `lm` gives each word's language likelihood."""
     hypotheses = [hypothesis for pair in pairs.values() for hypothesis in pair]
     sentences = [hypothesis.words for hypothesis in hypotheses]
@@ -113,6 +113,6 @@ def disputes_of(
         Side.of(hypothesis, own, is_plain=is_plain) for hypothesis, own in zip(hypotheses, logs, strict=True)
     ]
     return [
-        Dispute.of(name, first, second)
+        AlignedPair.of(name, first, second)
         for name, first, second in zip(pairs, sides[::2], sides[1::2], strict=True)
     ]

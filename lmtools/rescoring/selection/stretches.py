@@ -10,7 +10,7 @@ from lmtools.evaluation.error_rates.utterances import require_names
 from lmtools.rescoring.nbest.hypothesis import Hypothesis
 from lmtools.rescoring.nbest.language_scores import LanguageModel
 from lmtools.rescoring.nbest.reading import decoder_words, read_nbest
-from lmtools.rescoring.selection.disputes import FEATURES, Dispute, disputes_of
+from lmtools.rescoring.selection.disputes import FEATURES, AlignedPair, align_pairs
 from lmtools.runtime.native import Array
 from lmtools.runtime.sources import Input
 
@@ -22,7 +22,7 @@ _log = logging.getLogger(__name__)
 class Stretches:
     """A dispute for each utterance. Each stretch has a row of FEATURES, and its utterance's number, ascending."""
 
-    disputes: list[Dispute]
+    disputes: list[AlignedPair]
     features: Array
     utterances: Array
 
@@ -32,7 +32,7 @@ class Stretches:
     @property
     def is_timed(self) -> bool:
         """Whether any utterance is compared word by word. Elsewhere, maximum likelihood takes the decoders' totals."""
-        return any(dispute.is_timed for dispute in self.disputes)
+        return any(pair.is_timed for pair in self.disputes)
 
     def by_utterance(self, values: Array) -> list[Array]:
         starts = np.searchsorted(self.utterances, np.arange(1, len(self.disputes)))
@@ -41,8 +41,8 @@ class Stretches:
     def chosen_words(self, choices: Array) -> dict[str, str]:
         """Each utterance's words, from the second recogniser in the stretches where `choices` is true."""
         return {
-            dispute.name: " ".join(dispute.words(own.tolist()))
-            for dispute, own in zip(self.disputes, self.by_utterance(choices), strict=True)
+            pair.name: " ".join(pair.words(own.tolist()))
+            for pair, own in zip(self.disputes, self.by_utterance(choices), strict=True)
         }
 
 
@@ -77,11 +77,11 @@ def read_stretches(
         _log.warning(
             "some results have no scores, so --method likelihood cannot judge them; give scored lists"
         )
-    disputes = disputes_of(pairs, lm, is_plain=is_plain)
+    disputes = align_pairs(pairs, lm, is_plain=is_plain)
 
     # The decoder's own language score is already weighted.
     language_weight = lm_weight if lm else 1
-    rows = [row for dispute in disputes for row in dispute.features(language_weight)]
+    rows = [row for pair in disputes for row in pair.features(language_weight)]
     features = np.array(rows, np.float64).reshape(-1, FEATURES)
-    counts = [len(dispute.stretches) for dispute in disputes]
+    counts = [len(pair.stretches) for pair in disputes]
     return Stretches(disputes, features, utterances=np.repeat(np.arange(len(disputes)), counts))

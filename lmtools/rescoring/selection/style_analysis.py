@@ -9,12 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from lmtools.evaluation.error_rates.alignment import CORRECT, DELETION, align
-from lmtools.rescoring.selection.disputes import Dispute
+from lmtools.rescoring.selection.disputes import AlignedPair
 from lmtools.rescoring.selection.sides import CLASSES
 from lmtools.runtime.native import Array
 
-_MOST_GROUPS = 16
-_LEAST_WORDS = 20
+_MAX_GROUPS = 16
+_MIN_GROUP_WORDS = 20
 
 
 @dataclass(frozen=True)
@@ -37,18 +37,18 @@ def _score_per_second(timed_word: tuple[float, float, float]) -> float:
     return score / max(end - start, 1e-3)
 
 
-def _shared_words(dispute: Dispute, truth: list[str]) -> Iterator[tuple[int, float, bool]]:
+def _shared_words(pair: AlignedPair, reference: list[str]) -> Iterator[tuple[int, float, bool]]:
     """For each word that both got right: its class, its language likelihood, and whether the second wins."""
-    if not dispute.is_timed:
+    if not pair.is_timed:
         return
-    first = dispute.first
-    moves = align(truth, first.words)
+    first = pair.first
+    moves = align(reference, first.words)
     is_right = moves[moves != DELETION] == CORRECT
-    for run in dispute.runs:
-        if not run.agrees:
+    for region in pair.regions:
+        if not region.agrees:
             continue
-        pairs = zip(first.timed(run.first), dispute.second.timed(run.second), strict=True)
-        for place, (in_first, in_second) in enumerate(pairs, run.first.start):
+        pairs = zip(first.timed(region.first), pair.second.timed(region.second), strict=True)
+        for place, (in_first, in_second) in enumerate(pairs, region.first.start):
             if is_right[place]:
                 second_wins = _score_per_second(in_second) > _score_per_second(in_first)
                 yield first.classes[place], float(first.logs[place]), second_wins
@@ -64,7 +64,7 @@ def _by_class(classes: Array, wins: Array) -> list[WinRate]:
 
 
 def _by_likelihood(logs: Array, wins: Array) -> list[WinRate]:
-    groups = np.clip(len(logs) // _LEAST_WORDS, 1, _MOST_GROUPS)
+    groups = np.clip(len(logs) // _MIN_GROUP_WORDS, 1, _MAX_GROUPS)
     rates = []
     for group in np.array_split(np.argsort(logs, kind="stable"), groups):
         name = f"{logs[group[0]]:.2f} to {logs[group[-1]]:.2f}"
@@ -73,10 +73,10 @@ def _by_likelihood(logs: Array, wins: Array) -> list[WinRate]:
 
 
 def win_rates(
-    disputes: Sequence[Dispute], truths: Mapping[str, list[str]]
+    disputes: Sequence[AlignedPair], references: Mapping[str, list[str]]
 ) -> tuple[list[WinRate], list[WinRate]]:
     """Rates by part of speech, and in equal groups by language likelihood. Both are empty unless words are timed."""
-    rows = [row for dispute in disputes for row in _shared_words(dispute, truths[dispute.name])]
+    rows = [row for pair in disputes for row in _shared_words(pair, references[pair.name])]
     if not rows:
         return [], []
     classes, logs, wins = np.array(rows).T

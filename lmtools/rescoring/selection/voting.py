@@ -15,7 +15,7 @@ from lmtools.runtime.sources import Input, Output
 KIND = "selector"
 FORMAT_VERSION = 3
 # What a selector of version 1 was applied with, if it had no language model.
-_FIRST_KALDI_WEIGHT = 10.0
+_VERSION_1_KALDI_WEIGHT = 10.0
 # The Gaussian kernel is exp(-GAMMA |x - y|^2). Two stretches that differ in one word's class are 2 apart.
 GAMMA = 0.5
 _ROWS_AT_ONCE = 1024
@@ -27,8 +27,8 @@ def _fit_pos(counts: Array, labels: Array) -> tuple[Array, Array, float]:
 
     # Most stretches have the same counts as some other, and a weight does the work of a repeat.
     rows, repeats = np.unique(np.column_stack([counts, labels]), axis=0, return_counts=True)
-    machine = SVC(gamma=GAMMA).fit(rows[:, :-1], rows[:, -1], sample_weight=repeats)
-    return machine.support_vectors_, machine.dual_coef_[0], float(machine.intercept_[0])
+    svm = SVC(gamma=GAMMA).fit(rows[:, :-1], rows[:, -1], sample_weight=repeats)
+    return svm.support_vectors_, svm.dual_coef_[0], float(svm.intercept_[0])
 
 
 def _fit_language(logs: Array, labels: Array) -> Array:
@@ -37,16 +37,16 @@ def _fit_language(logs: Array, labels: Array) -> Array:
 
     centre = logs.mean(axis=0)
     scale = np.maximum(logs.std(axis=0), 1e-6)
-    machine = LinearSVC(dual=False).fit((logs - centre) / scale, labels)
-    weights = machine.coef_[0] / scale
-    return np.append(weights, machine.intercept_[0] - weights @ centre)
+    svm = LinearSVC(dual=False).fit((logs - centre) / scale, labels)
+    weights = svm.coef_[0] / scale
+    return np.append(weights, svm.intercept_[0] - weights @ centre)
 
 
 def _language_settings(manifest: Mapping[str, Any]) -> tuple[float, bool]:
     """A stored selector's `lm_weight` and `has_lm`. In version 1, a weight of 0 stood for no model."""
     weight = number(manifest["lm_weight"], "lm_weight")
     if manifest["format_version"] == 1:
-        return weight or _FIRST_KALDI_WEIGHT, weight != 0
+        return weight or _VERSION_1_KALDI_WEIGHT, weight != 0
     require(isinstance(manifest["has_lm"], bool), "has_lm")
     return weight, manifest["has_lm"]
 

@@ -8,61 +8,61 @@ import numpy as np
 from lmtools.evaluation.error_rates.lattice import texts_of
 from lmtools.evaluation.error_rates.matching import References
 from lmtools.evaluation.error_rates.notation import folded
-from lmtools.rescoring.selection.disputes import Dispute
+from lmtools.rescoring.selection.disputes import AlignedPair
 from lmtools.rescoring.selection.stretches import Stretches
 from lmtools.runtime.native import Array
 
 # With more stretches than this, an utterance's bounds come from choosing each stretch by itself.
-_MOST_ENUMERATED = 8
+_MAX_ENUMERATED = 8
 
 
-def _errors(dispute: Dispute, truths: References, choices: Iterable[int]) -> int:
-    return truths.match(dispute.name, dispute.words(choices)).word_errors.errors
+def _errors(pair: AlignedPair, references: References, choices: Iterable[int]) -> int:
+    return references.match(pair.name, pair.words(choices)).word_errors.errors
 
 
-def true_words(stretches: Stretches, truths: References) -> dict[str, list[str]]:
+def true_words(stretches: Stretches, references: References) -> dict[str, list[str]]:
     """Each utterance's true words, in the alternatives and the units that go with the first recogniser's."""
     words = {}
-    for dispute in stretches.disputes:
-        path = truths.match(dispute.name, dispute.first.written(slice(None))).word_path
-        words[dispute.name] = list(map(folded, texts_of(path.said)))
+    for pair in stretches.disputes:
+        path = references.match(pair.name, pair.first.written(slice(None))).word_path
+        words[pair.name] = list(map(folded, texts_of(path.said)))
     return words
 
 
-def gains_of(stretches: Stretches, truths: References) -> Array:
+def gains_of(stretches: Stretches, references: References) -> Array:
     """For each stretch, the errors saved by taking the second recogniser there and nowhere else."""
     gains = []
-    for dispute in stretches.disputes:
-        count = len(dispute.stretches)
-        errors_of_first = _errors(dispute, truths, [0] * count)
+    for pair in stretches.disputes:
+        count = len(pair.stretches)
+        errors_of_first = _errors(pair, references, [0] * count)
         for choices in np.eye(count, dtype=int):
-            gains.append(errors_of_first - _errors(dispute, truths, choices))
+            gains.append(errors_of_first - _errors(pair, references, choices))
     return np.array(gains, int)
 
 
 def _candidates_for_bounds(gains: Array) -> list[Iterable[int]]:
     """Choices for one utterance, among which are the best and the worst."""
-    if len(gains) <= _MOST_ENUMERATED:
+    if len(gains) <= _MAX_ENUMERATED:
         return list(product((0, 1), repeat=len(gains)))
     return [gains > 0, gains < 0]
 
 
 def error_table(
-    stretches: Stretches, truths: References, choices: Mapping[str, Array], gains: Array
+    stretches: Stretches, references: References, choices: Mapping[str, Array], gains: Array
 ) -> dict[str, list[int]]:
     """Each utterance's word errors by `first`, `second`, each method of `choices`, `upper_bound` and `lower_bound`."""
     methods = {"first": np.zeros(len(stretches), bool), "second": np.ones(len(stretches), bool), **choices}
     split_choices = {method: stretches.by_utterance(chosen) for method, chosen in methods.items()}
     split_gains = stretches.by_utterance(gains)
     table: dict[str, list[int]] = {name: [] for name in [*methods, "upper_bound", "lower_bound"]}
-    for number, dispute in enumerate(stretches.disputes):
-        seen = []
+    for number, pair in enumerate(stretches.disputes):
+        counts = []
         for method, chosen in split_choices.items():
-            errors = _errors(dispute, truths, chosen[number])
+            errors = _errors(pair, references, chosen[number])
             table[method].append(errors)
-            seen.append(errors)
+            counts.append(errors)
         for candidate in _candidates_for_bounds(split_gains[number]):
-            seen.append(_errors(dispute, truths, candidate))
-        table["upper_bound"].append(min(seen))
-        table["lower_bound"].append(max(seen))
+            counts.append(_errors(pair, references, candidate))
+        table["upper_bound"].append(min(counts))
+        table["lower_bound"].append(max(counts))
     return table

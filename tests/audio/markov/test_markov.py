@@ -10,7 +10,7 @@ import lmtools
 from lmtools import LmtoolsError
 from lmtools.audio.markov.fms import fms_around
 from lmtools.audio.markov.patterns import Patterns
-from lmtools.audio.markov.warping import warp, warping_path
+from lmtools.audio.markov.warping import dp_distance, warping_path
 from lmtools.audio.sound_files import RATE
 
 
@@ -36,7 +36,7 @@ def exhaustive(d, end_freedom):
 @given(st.integers(0, 10**6), st.integers(1, 10), st.integers(1, 10), st.sampled_from([0, 2, 6]))
 def test_the_dp_is_exhaustive_search(seed, rows, columns, end_freedom):
     distances = np.random.default_rng(seed).normal(size=(rows, columns))
-    assert warp(distances, np.empty_like(distances), end_freedom) == pytest.approx(
+    assert dp_distance(distances, np.empty_like(distances), end_freedom) == pytest.approx(
         exhaustive(distances, end_freedom)
     )
 
@@ -73,7 +73,7 @@ def test_linear_matching_is_the_mean_of_each_frames_own_distance():
     examples, (given,) = np.split(np.random.default_rng(0).normal(size=(31, 8, 3)), [30])
     patterns = Patterns.fit([examples], "order0", "linear", shrinkage=0, smoothing=0)
     expected = np.mean([gaussian_term(examples[:, frame], given[frame]) for frame in range(8)])
-    assert patterns.match(given[None], warps=False).item() == pytest.approx(expected, rel=1e-4)
+    assert patterns.match(given[None], use_dp=False).item() == pytest.approx(expected, rel=1e-4)
     assert patterns.match(given[None]).item() < expected - 0.01
 
 

@@ -10,10 +10,10 @@ from scipy.signal import butter, lfilter, sosfilt
 from corpora.audio_examples import VOWELS, voice
 from lmtools.audio.sound_files import RATE
 from lmtools.audio.starter.confidence import confidences
-from lmtools.audio.starter.constants import Constants, Steadiness, Tracking, Voice
+from lmtools.audio.starter.constants import Constants, Steadiness, Tracking, VoiceThresholds
 from lmtools.audio.starter.filled_pauses import Detector, filled_pauses
-from lmtools.audio.starter.harmonics import FRAME, FrameAnalyser
-from lmtools.audio.starter.pitch import CANDIDATES, PitchTracker
+from lmtools.audio.starter.harmonics import FRAME_DTYPE, FrameAnalyser
+from lmtools.audio.starter.pitch import F0_CANDIDATES, PitchTracker
 from tests.audio.starter.sounds import HELD, NOISE, spans
 
 TIME = np.arange(len(HELD)) / RATE
@@ -63,7 +63,7 @@ def test_a_strong_harmonic_is_not_taken_for_f0():
 def test_each_f0_lies_on_the_best_path_up_to_the_lag_after_it(seed):
     constants = Tracking(step_cost=0.3, jump_cost=1, lag=2)
     allowed = [10, 11, 13, 90]
-    fits = np.full((6, len(CANDIDATES)), -100.0)
+    fits = np.full((6, len(F0_CANDIDATES)), -100.0)
     fits[:, allowed] = np.random.default_rng(seed).normal(0, 1, (6, len(allowed)))
 
     def score(path):
@@ -76,7 +76,7 @@ def test_each_f0_lies_on_the_best_path_up_to_the_lag_after_it(seed):
     ]
     tracker = PitchTracker(constants)
     found = [*tracker.feed(fits[:1]), *tracker.feed(fits[1:]), *tracker.finish()]
-    assert found == CANDIDATES[expected].tolist()
+    assert found == F0_CANDIDATES[expected].tolist()
 
 
 def test_without_noise_the_confidence_is_the_papers_formula():
@@ -84,16 +84,16 @@ def test_without_noise_the_confidence_is_the_papers_formula():
     draw = np.random.default_rng(0)
     cents = draw.normal(0, 80, constants.history + 1)
     levels = draw.normal(0, 1, (constants.history + 1, 15))
-    frames = np.zeros(constants.history + 1, FRAME)
+    frames = np.zeros(constants.history + 1, FRAME_DTYPE)
     frames["hertz"] = 150 * 2 ** (cents / 1200)
     frames["envelope"] = 10 ** (levels / 20)
 
-    time = np.arange(constants.fitted)
+    time = np.arange(constants.fit_frames)
     movements = []
-    for first in range(constants.averaged):
+    for first in range(constants.average_frames):
         a_f = abs(np.polyfit(time, cents[first + time], 1)[0])
         (slopes, _), squares, *_ = np.polyfit(time, levels[first + time], 1, full=True)
-        a_s = np.mean(slopes**2) * np.mean(squares / constants.fitted)
+        a_s = np.mean(slopes**2) * np.mean(squares / constants.fit_frames)
         movements.append(constants.r * a_f + (1 - constants.r) * a_s)
     expected = np.exp(-(np.mean(movements) ** 2) / constants.w**2)
     assert 0.01 < expected < 0.99
@@ -129,7 +129,7 @@ def test_a_clean_vowel_may_fill_the_audio():
 def test_a_louder_burst_does_not_break_a_vowel():
     samples = HELD + 0.12 * NOISE * (abs(TIME - 0.75) < 0.04)
     assert detected(samples) == pytest.approx([0.5, 1.1], abs=0.07)
-    without_allowance = detected(samples, steadiness=Steadiness(added=0, cancelled=0))
+    without_allowance = detected(samples, steadiness=Steadiness(noise_added=0, noise_cancelled=0))
     assert without_allowance != pytest.approx([0.5, 1.1], abs=0.07)
 
 
@@ -176,26 +176,35 @@ def test_what_holds_no_vowel_is_not_found(samples):
 
 # Each with the constants that leave out the one test that stops it.
 STEADY_SOUNDS = {
-    "hum": (voice(5, [120], [VOWELS["o"]]), Voice(longest=1000)),
-    "cry": (voice(1, [460], [VOWELS["o"]]), Voice(highest_hz=500)),
-    "siren": (np.pad(voice(1, [100, 200, 100, 200], [VOWELS["a"]]), RATE // 2), Voice(range_cents=np.inf)),
-    "beep": (np.sin(2 * np.pi * 300 * TIME), Voice(support=-np.inf)),
+    "hum": (voice(5, [120], [VOWELS["o"]]), VoiceThresholds(max_frames=1000)),
+    "cry": (voice(1, [460], [VOWELS["o"]]), VoiceThresholds(highest_hz=500)),
+    "siren": (
+        np.pad(voice(1, [100, 200, 100, 200], [VOWELS["a"]]), RATE // 2),
+        VoiceThresholds(range_cents=np.inf),
+    ),
+    "beep": (np.sin(2 * np.pi * 300 * TIME), VoiceThresholds(support=-np.inf)),
     "hoarse cry": (
         voice(0.6, [520], [VOWELS["a"]]) + 0.2 * voice(0.6, [260], [VOWELS["a"]]),
-        Voice(first_db=-np.inf),
+        VoiceThresholds(first_harmonic_db=-np.inf),
     ),
     "bright buzz": (
         HELD + 3 * np.pad(voice(0.6, [151, 149], [(2200, 2600, 3000)]), RATE // 2),
-        Voice(brightness_db=50),
+        VoiceThresholds(brightness_db=50),
     ),
-    "hissing": (with_noise_of_its_own(0.06 * filtered_noise(4500, "highpass")), Voice(hiss_db=50)),
-    "rough": (with_noise_of_its_own(0.2 * filtered_noise(1100, "lowpass")), Voice(purity_db=-np.inf)),
-    "idling before a roar": (0.1 * HELD + 3 * NOISE * (abs(TIME - 1.4) < 0.1), Voice(faintest_db=-np.inf)),
-    "swelling": (swelling(), Voice(abrupt_db=0)),
+    "hissing": (with_noise_of_its_own(0.06 * filtered_noise(4500, "highpass")), VoiceThresholds(hiss_db=50)),
+    "rough": (
+        with_noise_of_its_own(0.2 * filtered_noise(1100, "lowpass")),
+        VoiceThresholds(purity_db=-np.inf),
+    ),
+    "idling before a roar": (
+        0.1 * HELD + 3 * NOISE * (abs(TIME - 1.4) < 0.1),
+        VoiceThresholds(faintest_db=-np.inf),
+    ),
+    "swelling": (swelling(), VoiceThresholds(abrupt_db=0)),
     "hum with a knock": (
         voice(2, [120], [VOWELS["o"]])[RATE // 5 : -RATE // 5]
         + NOISE * np.where(abs(TIME - 1.3) < 0.05, 2, 0.025),
-        Voice(prominence_db=-np.inf),
+        VoiceThresholds(prominence_db=-np.inf),
     ),
 }
 

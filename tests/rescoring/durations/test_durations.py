@@ -36,8 +36,10 @@ def test_the_local_vowel_length_is_equation_2(timed):
     expected = []
     for i in (i for i, phone in enumerate(phones) if phone != "sil"):
         near = [j for j in vowels if j < i][-2:] + [j for j in vowels if j > i][:2]
-        local = np.average([lengths[j] for j in near], weights=[1 / abs(i - j) for j in near]) if near else 77
-        expected += [np.mean([lengths[j] for j in vowels if j != i] or [77]), local]
+        local_rate = (
+            np.average([lengths[j] for j in near], weights=[1 / abs(i - j) for j in near]) if near else 77
+        )
+        expected += [np.mean([lengths[j] for j in vowels if j != i] or [77]), local_rate]
     assert samples_of(table_of(phones, lengths), 77).rates.ravel().tolist() == pytest.approx(
         expected, rel=1e-5
     )

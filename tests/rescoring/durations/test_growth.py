@@ -7,17 +7,17 @@ from scipy.stats import norm
 import lmtools
 from lmtools.rescoring.durations.growth import Growth, grow_tree
 from lmtools.rescoring.durations.model import DurationModel
-from lmtools.rescoring.durations.questions import ANSWERS, ASKED
+from lmtools.rescoring.durations.questions import ANSWERS, ATTRIBUTE_ASKED
 from lmtools.rescoring.durations.samples import samples_of
 from lmtools.rescoring.durations.timed_phones import read_timed_phones
 
 
-def gaussian(points, parent, borrowed):
-    """The mean and covariance of a mixture: the points, and `borrowed` more from the parent's Gaussian."""
+def gaussian(points, parent, prior_count):
+    """The mean and covariance of a mixture: the points, and `prior_count` more from the parent's Gaussian."""
     mean, covariance = points.mean(axis=0), np.cov(points.T, bias=True)
     if parent is None:
         return mean, covariance
-    share = borrowed / (borrowed + len(points))
+    share = prior_count / (prior_count + len(points))
     shift = parent[0] - mean
     between = share * (1 - share) * np.outer(shift, shift)
     return mean + share * shift, (1 - share) * covariance + share * parent[1] + between
@@ -31,17 +31,20 @@ def conditional_log_density(points, mean, covariance):
     return joint + offsets[:, 1] ** 2 / covariance[1, 1] / 2 + np.log(2 * np.pi * covariance[1, 1]) / 2
 
 
-@pytest.mark.parametrize("growth", [Growth(200), Growth(100, borrowed=50)])
+@pytest.mark.parametrize("growth", [Growth(200), Growth(100, prior_count=50)])
 def test_the_tree_is_that_of_a_plain_search_with_equation_6(examples, growth):
     samples = samples_of(read_timed_phones(examples / "test-phones.tsv"), 70)
-    points = np.column_stack([samples.milliseconds, samples.local]).astype(float)
+    points = np.column_stack([samples.milliseconds, samples.local_rate]).astype(float)
     held = samples.utterances % 3 == 0
-    splits = [answers[samples.attributes[:, column]] for answers, column in zip(ANSWERS, ASKED, strict=True)]
+    splits = [
+        answers[samples.attributes[:, column]]
+        for answers, column in zip(ANSWERS, ATTRIBUTE_ASKED, strict=True)
+    ]
     tree = grow_tree(samples, held, np.ones(len(splits), bool), growth)
 
     def check(node, rows, fitted_parent, final_parent):
-        fitted = gaussian(points[rows & ~held], fitted_parent, growth.borrowed)
-        final = gaussian(points[rows], final_parent, growth.borrowed)
+        fitted = gaussian(points[rows & ~held], fitted_parent, growth.prior_count)
+        final = gaussian(points[rows], final_parent, growth.prior_count)
         scores = {}
         for question, yes in enumerate(splits):
             sides = (rows & yes, rows & ~yes)
@@ -49,7 +52,7 @@ def test_the_tree_is_that_of_a_plain_search_with_equation_6(examples, growth):
                 continue
             gains = np.zeros(len(points))
             for side in sides:
-                own = gaussian(points[side & ~held], fitted, growth.borrowed)
+                own = gaussian(points[side & ~held], fitted, growth.prior_count)
                 gains[side] = conditional_log_density(points[side], *own)
                 gains[side] -= conditional_log_density(points[side], *fitted)
             if gains[held].sum() > 1e-6:

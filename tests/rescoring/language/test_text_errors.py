@@ -45,7 +45,7 @@ def edited(draw, words, odd):
 def test_the_best_possible_is_that_of_enumeration(sample, odd):
     draw = random.Random(0)
     lines = (sample / "text.txt").read_text("utf-8").split("。")[:150]
-    truths = {}
+    reference_tokens = {}
     nbest = {}
     with Source(sample / "text.txt") as source:
         for number, line in enumerate(lines):
@@ -53,13 +53,13 @@ def test_the_best_possible_is_that_of_enumeration(sample, odd):
             # Tags and markers need their spaces.
             joined = draw.choice([" ".join, lambda own: "".join(f" {w} " if w in odd else w for w in own)])
             choice = draw.choice(["", "{ 猫 / 犬 が / @ } "]) if odd else ""
-            truths[f"u{number}"] = tokens_of(source, 1, choice + joined(words))
+            reference_tokens[f"u{number}"] = tokens_of(source, 1, choice + joined(words))
             heard = [
                 joined(edited(draw, edited(draw, words, odd), odd)).split() for _ in range(draw.randint(0, 8))
             ]
             nbest[f"u{number}"] = list(map(Hypothesis, heard))
 
-    references = References(truths, with_fillers=False)
+    references = References(reference_tokens, with_fillers=False)
     best_words = []
     best_characters = []
     for name, hypotheses in nbest.items():

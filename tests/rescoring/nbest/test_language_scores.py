@@ -113,7 +113,7 @@ def test_unknown_words_are_no_bargain(sample, tmp_path):
         [raw("図書館について質問します"), raw("トショカンヌツイテシツモヌシマスヌ"), raw("鰯")]
     )
     assert scores.logs[1] > scores.logs[0]
-    assert scores.charged[1] < scores.charged[0]
+    assert scores.comparable_logs[1] < scores.comparable_logs[0]
     assert scores.unknown_logs[2] <= -math.log10(model.unknown_types) < -2
 
 

@@ -8,7 +8,7 @@ from sklearn.svm import SVC
 import lmtools
 from lmtools import LmtoolsError
 from lmtools.rescoring.nbest.hypothesis import Hypothesis
-from lmtools.rescoring.selection.disputes import FEATURES, LANGUAGE_FEATURES, LEAD, POS_FEATURES, disputes_of
+from lmtools.rescoring.selection.disputes import FEATURES, LANGUAGE_FEATURES, LEAD, POS_FEATURES, align_pairs
 from lmtools.rescoring.selection.sides import CLASSES
 from lmtools.rescoring.selection.style_analysis import win_rates
 from lmtools.rescoring.selection.voting import GAMMA, Selector
@@ -38,11 +38,11 @@ def counted(features):
 def test_nouns_have_kinds_and_a_filler_counts_only_where_it_is_disputed():
     first = Hypothesis(["まー+F", "僕", "は", "えー+F", "京都", "三", "に", "あのー+F", "行く"])
     second = Hypothesis(["僕", "は", "えー+F", "旅行", "あー+F", "部屋", "に", "行く"])
-    (dispute,) = disputes_of({"u": (first, second)}, None)
-    (features,) = dispute.features(1)
+    (pair,) = align_pairs({"u": (first, second)}, None)
+    (features,) = pair.features(1)
     assert counted(features) == ({"固有名詞": 1, "数詞": 1}, {"サ変名詞": 1, "名詞": 1, "filler": 1})
-    (dispute,) = disputes_of({"u": (first, second)}, None, is_plain=True)
-    (features,) = dispute.features(1)
+    (pair,) = align_pairs({"u": (first, second)}, None, is_plain=True)
+    (features,) = pair.features(1)
     assert counted(features) == ({"名詞": 2}, {"名詞": 2})
 
 
@@ -65,12 +65,12 @@ def test_stretches_are_compared_over_the_same_time():
         ["犬", "えー+F", "を", "噛む", "走る"],
         word_scores=[(0, 2, -8), (2, 2, 0), (2, 3, -9), (3, 3.5, -9), (3.5, 4, -6)],
     )
-    (dispute,) = disputes_of({"u": (first, second)}, None)
-    assert (dispute.words([0]), dispute.words([1])) == (["犬", "が", "走る"], ["犬", "を", "噛む", "走る"])
-    (features,) = dispute.features(1)
+    (pair,) = align_pairs({"u": (first, second)}, None)
+    assert (pair.words([0]), pair.words([1])) == (["犬", "が", "走る"], ["犬", "を", "噛む", "走る"])
+    (features,) = pair.features(1)
     assert counted(features) == ({"助詞": 1}, {"動詞": 1, "助詞": 1, "filler": 1})
     assert features[LEAD] == -18 - -15
-    by_pos = win_rates([dispute], {"u": ["犬", "が", "走る"]})[0]
+    by_pos = win_rates([pair], {"u": ["犬", "が", "走る"]})[0]
     assert [(rate.group, rate.second_wins) for rate in by_pos] == [("名詞", 1), ("動詞", 0)]
 
 
