@@ -1,4 +1,4 @@
-"""What splits text into words. Stored files record it, so that training, text and test cannot drift apart."""
+"""The analyser's identity: its normalisation and dictionary. Stored files record it, so that a mismatch is caught."""
 
 import logging
 from functools import cache
@@ -10,7 +10,7 @@ from lmtools.morphology.mecab import DICTIONARY
 from lmtools.runtime.sources import Input
 
 ANALYSER = {"normalisation": NORMALISATION, "dictionary": DICTIONARY}
-# They spell some numbers, signs and rare words differently, and all else alike, so their files still serve.
+# Earlier normalisations differ only in some numbers, signs and rare words, so their files are still accepted.
 _EARLIER = [name for name in NORMALISERS if name != NORMALISATION]
 
 _log = logging.getLogger(__name__)
@@ -18,13 +18,13 @@ _log = logging.getLogger(__name__)
 
 @cache
 def _note_earlier(name: str) -> None:
-    """Cached, so that it is said once however many files there are."""
+    """Warn of an earlier normalisation, once however many files have it."""
     message = "counts made with normalisation %s are used as they are; %s spells a few words differently"
     _log.warning(message, name, NORMALISATION)
 
 
 def require_same_analyser(path: Input, recorded: object, *, quietly: bool = False) -> None:
-    """Refuse a stored file unless its words combine with this analyser's. An earlier one gets a note."""
+    """Raise an error if a stored file was made by another analyser. An earlier normalisation only gets a warning."""
     if recorded == ANALYSER:
         return
     earlier = [name for name in _EARLIER if recorded == ANALYSER | {"normalisation": name}]

@@ -1,4 +1,4 @@
-"""A shard's text at once, through `lattice`. It finds MeCab's words in under half the time, without Python's lock."""
+"""Analysing a whole shard with `lattice`, which finds MeCab's words in under half the time and releases the GIL."""
 
 import csv
 import threading
@@ -16,7 +16,7 @@ from lmtools.morphology.mecab import MAX_CHARACTERS, split_long_line
 from lmtools.runtime.allocator import return_mapped_pages
 from lmtools.runtime.native import Array
 
-# UniDic's features: the POS, the reading, and those of `Grammar`.
+# The columns of UniDic's features: the POS, the reading, and those of `GrammarFields`.
 _POS, _READING, _DETAILS = 0, 9, (1, 2, 4, 5, 10, 7)
 _WANTED = itemgetter(_POS, _READING, *_DETAILS)
 # Normalised text holds no control characters, so these can stand for the first two ids.
@@ -29,21 +29,22 @@ _dictionary_lock = threading.Lock()
 
 @cache
 def _dictionary() -> tuple[CompiledDictionary, dict[object, dict[int, Any]]]:
-    """With what each function made of the tokens that were met."""
+    """The dictionary, and for each `describe` function of `parse_text` a cache of its results by token."""
     return CompiledDictionary(), {}
 
 
 def release_dictionary() -> None:
-    """After a corpus is analysed, later stages can use that memory. fugashi never unmaps its own copy."""
+    """Free the dictionary's memory for later stages, including fugashi's copy, which it never unmaps."""
     _dictionary.cache_clear()
     return_mapped_pages("unidic_lite")
 
 
 def _morphemes(dictionary: CompiledDictionary, text: str) -> Array | None:
+    """A row (token, first character, end character) for each morpheme, or None if the search's buffers overflow."""
     codes = np.frombuffer(text.encode("utf-32-le"), np.uint32)
     data = np.frombuffer(text.encode(), np.uint8)
     offsets = np.append(np.flatnonzero(data & 0xC0 != 0x80), len(data))
-    # MeCab takes any other character for U+0000.
+    # MeCab treats a character beyond its table as U+0000.
     char_info = dictionary.char_info.take(codes * (codes < len(dictionary.char_info)))
     morphemes = np.empty((len(codes), 3), np.int32)
     count = find_morphemes(
@@ -61,9 +62,9 @@ def _entry(dictionary: CompiledDictionary, token: int, surface: str) -> Entry:
 
 
 def _type_ids(dictionary: CompiledDictionary, text: str, morphemes: Array) -> tuple[Array, Array]:
-    """An id for each morpheme, in the order of first use; and where each but the markers' is first used."""
+    """A type id for each morpheme, in order of first use; and the first position of each type but the markers."""
     tokens = morphemes[:, TOKEN]
-    # Each unknown word gets a key of its own, past the tokens, and the markers get the last two.
+    # Each unknown word gets a key after the dictionary's tokens. The markers' are negative, and index from the end.
     unknown = np.flatnonzero(tokens >= dictionary.known)
     unknown_keys: dict[tuple[int, str], int] = {}
     keys = tokens.astype(np.intp)
@@ -82,7 +83,7 @@ def _type_ids(dictionary: CompiledDictionary, text: str, morphemes: Array) -> tu
 
 
 def join_lines(lines: list[str]) -> str:
-    """A document's normalised lines as `parse_text` takes them."""
+    """A document's normalised lines as `parse_text` takes them. NUL ends the document and each part of a long line."""
     if max(map(len, lines)) > MAX_CHARACTERS:
         lines = ["\0".join(split_long_line(line)) for line in lines]
     return _LINE_END.join(lines) + "\0"
@@ -91,10 +92,10 @@ def join_lines(lines: list[str]) -> str:
 def parse_text(
     text: str, describe: Callable[[Entry], _Description]
 ) -> tuple[Array, list[_Description]] | None:
-    """An id for each morpheme and marker; and the word types, whose ids follow those of the two markers.
+    """An id for each morpheme and marker; and `describe` of each word type, whose ids follow the two markers'.
 
     `text` has documents from `join_lines`, each after a DOCUMENT_START unless it continues the one before.
-    What `describe` makes of a type is kept for later texts. None if the lattice has no room for some line.
+    Results of `describe` are cached for later texts. Returns None if a line overflows the search's buffers.
     """
     with _dictionary_lock:
         dictionary, described = _dictionary()

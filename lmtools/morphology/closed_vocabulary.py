@@ -1,4 +1,4 @@
-"""A decoder's fixed list of words, such as Vosk's. UniDic's words are joined or cut to fit it."""
+"""A decoder's fixed list of words, such as Vosk's. UniDic's words are joined or split to fit it."""
 
 import re
 from collections.abc import Sequence
@@ -24,14 +24,14 @@ class ClosedVocabulary:
         ]
         listed = [(word, number) for number, word in enumerate(self.words) if word][::-1]
         self._ids = {key_of(without_pos(word)): number for word, number in listed if not is_filler(word)}
-        # 三 is 三 before it is 3.
+        # An exact spelling wins over a normalised one: 三 gets the id of 三, not that of 3.
         self._ids |= dict(listed)
         self._prefixes = {key[:length] for key in self._ids for length in range(1, len(key))}
         self._word_ids: Memo[str, list[int]] = Memo(self._ids_of)
         self._splits: Memo[str, list[str]] = Memo(lambda key: [entry.surface for entry in words_of(key)])
 
     def _ids_of(self, word: str) -> list[int]:
-        """The fewest listed words that spell a word. A filler that the list lacks is left out."""
+        """The ids of the fewest listed words that spell a word. [-1] if none do, but [] for an unlisted filler."""
         for key in (word, caseless(without_pos(word))):
             if key in self._ids:
                 return [self._ids[key]]
@@ -49,7 +49,10 @@ class ClosedVocabulary:
         return fewest.get(len(word), [-1])
 
     def _joined(self, words: list[str], start: int) -> tuple[int, int] | None:
-        """The longest listed word that is these words also when it stands alone: 委員 会, but not は い."""
+        """The id and end of the longest listed word that joins several words from `start`, or None.
+
+        MeCab must split that word alone in the same way: 委員 会 is joined, but は い does not become はい.
+        """
         found = None
         key = words[start]
         for stop in range(start + 2, min(start + _MOST_JOINED, len(words)) + 1):
@@ -70,5 +73,5 @@ class ClosedVocabulary:
         return ids
 
     def cut(self, texts: list[str]) -> list[Sequence[int]]:
-        """The texts have spaces between their words."""
+        """The ids of each text, whose words are separated by spaces."""
         return [self._encode(text.split()) for text in texts]

@@ -27,7 +27,7 @@ _NOUN_LIKE = ("名詞", "接頭辞", "接尾辞", "形状詞", "記号")
 # Hiragana alone is grammar, and a word in Latin letters is listed by itself.
 _CONTENT_WORD = re.compile("(?=.*[ァ-ヺ一-鿿])[ぁ-ゖァ-ヺー一-鿿々〇]+")
 _ONE_KANJI = re.compile("[一-鿿]")
-# They stand beside a term, and are no part of it.
+# Generic words that often stand beside a term without being part of it.
 _GENERIC_START = re.compile("[各同本全約第御今時際他]|場合|以下|以上|通常|実際|現在|一般")
 _GENERIC_END = re.compile("[的等中上内後時用間毎達]|全体|自体|自身|以外|以下|以上|同士|全て|程度")
 _MOST_WORDS = 6
@@ -36,7 +36,7 @@ _NESTED_WEIGHT = 0.5
 
 
 def _is_part(entry: Entry) -> bool:
-    """A lone kanji may be a piece of a word that the analyser lacks, whatever it was taken for."""
+    """Whether a word can be part of a compound. A lone kanji may have any POS, as a fragment of an unknown word."""
     if not _CONTENT_WORD.fullmatch(entry.surface):
         return False
     is_noun = entry.pos in _NOUN_LIKE or _ONE_KANJI.fullmatch(entry.surface) is not None
@@ -68,9 +68,9 @@ def _is_a_quantity(run: Compound) -> bool:
 
 
 class Candidate(NamedTuple):
-    """The commonest analysis of a compound or a noun. It stood `alone` so often, and `nested` in longer ones.
+    """A compound or noun in its commonest analysis, with its counts `alone` and `nested` in longer ones.
 
-    If it `has_rare_word`, the analyser's reading is little tried: it takes 示量 for ジリョー.
+    If it `has_rare_word`, the analyser's reading is unreliable: it reads 示量 as ジリョー.
     """
 
     words: Compound
@@ -84,7 +84,7 @@ class Candidate(NamedTuple):
 
     @property
     def reading(self) -> str:
-        """Empty if one of its words has none."""
+        """The reading in katakana, or "" if one of its words has none."""
         readings = [entry.reading or kana_reading(entry.surface) for entry in self.words]
         return "".join(readings) if all(readings) else ""
 
@@ -92,7 +92,7 @@ class Candidate(NamedTuple):
     def doubt(self) -> int:
         """2 if its reading is missing or likely wrong, 1 for a rare word or a kanji with other readings, else 0."""
         lone = [entry if _ONE_KANJI.fullmatch(entry.surface) else None for entry in self.words]
-        # Two lone kanji are often one word that the analyser lacks, and are then read otherwise.
+        # Two adjacent lone kanji are often one word that UniDic lacks, with a different reading.
         is_oversplit = any(
             first and second and first.pos not in ("接頭辞", "接尾辞") and first.grammar.kind != "数詞"
             for first, second in pairwise(lone)
@@ -111,14 +111,14 @@ def _text_of(words: Compound) -> str:
 
 
 def _has_other_readings(entry: Entry) -> bool:
-    """An affix is read as affixes are. A noun inside a compound may take any of its readings."""
+    """Whether UniDic has another reading of the word, names aside. For an affix, only the same POS counts."""
     is_affix = entry.pos in ("接頭辞", "接尾辞")
     others = (other for other in entries_spelled(entry.surface) if other.pos == entry.pos or not is_affix)
     return any(other.reading != entry.reading and other.grammar.kind != "固有名詞" for other in others)
 
 
 def candidates_in(shards: Iterable[Words]) -> list[Candidate]:
-    """Each run of nouns that stands alone somewhere in the text."""
+    """A candidate for each run of nouns that stands alone somewhere in the text."""
     runs: Counter[Compound] = Counter()
     for words in shards:
         entries = list(words.entries)

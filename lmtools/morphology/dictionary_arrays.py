@@ -10,19 +10,19 @@ from lmtools.runtime.native import Array, inlined
 # The columns of a token.
 LEFT_ID, RIGHT_ID, _, COST = range(4)
 _HEADER_BYTES, _NAME_BYTES, _MOST_FEATURE_BYTES = 72, 32, 2048
-# Of the trie and the tokens.
+# The header's bytes that hold the sizes of the trie and of the tokens.
 _SIZES = slice(24, 32)
 
 
 class Dictionary(NamedTuple):
-    """What the search needs.
+    """The arrays that the lattice search reads. As in MeCab, a token is one entry of the dictionary.
 
     Attributes:
-        trie: (units, 2) A double array over UTF-8, with each unit's base and check.
-        tokens: (tokens, 4) Those of the dictionary, and then those of unknown words.
-        connections: (contexts, contexts) The cost of a word's left context after a right one.
-        unknown: (kinds,) The tokens of each kind of character, as `tokens_at` gives them.
-        space: The kinds of the space.
+        trie: (units, 2) A double-array trie over UTF-8, with each unit's base and check.
+        tokens: (tokens, 4) The dictionary's tokens, and then those for unknown words.
+        connections: (contexts, contexts) The connection cost, by a word's left id and the previous word's right id.
+        unknown: (categories,) The unknown-word tokens of each character category, packed as by `tokens_at`.
+        space: The `char_info` of the space.
     """
 
     trie: Array
@@ -34,14 +34,14 @@ class Dictionary(NamedTuple):
 
 @inlined
 def trie_step(trie: Array, state: int, byte: int) -> int:
-    """The state after a byte, or 0."""
+    """The trie's state after reading a byte, or 0 if no word continues with it."""
     unit = np.uint64(state + byte + 1)
     return int(trie[unit, 0]) if trie[unit, 1] == state else 0
 
 
 @inlined
 def tokens_at(trie: Array, state: int) -> int:
-    """The first token of the word that ends here, above 8 bits with their number; or 0."""
+    """The tokens of the word that ends in this state, as `first token << 8 | count`; or 0 if none does."""
     unit = np.uint64(state)
     return int(~trie[unit, 0]) if trie[unit, 1] == state and trie[unit, 0] < 0 else 0
 
@@ -53,7 +53,7 @@ def _mapped(name: str) -> Array:
 
 
 class _Lexicon(NamedTuple):
-    """A token has 16 bytes, with the offset of its features in the third four."""
+    """The sections of a .dic file. A token has 16 bytes, of which bytes 8 to 11 are the offset of its features."""
 
     trie: Array
     tokens: Array
@@ -74,7 +74,7 @@ class _Lexicon(NamedTuple):
 
 
 class CompiledDictionary:
-    """`char_info` has those of each character of the basic plane. Tokens from `known` on are of unknown words."""
+    """UniDic, memory-mapped. `char_info` is char.bin's table by code point. Tokens from `known` on are unk.dic's."""
 
     def __init__(self) -> None:
         self._lexicons = known, unknown = _Lexicon.read("sys.dic"), _Lexicon.read("unk.dic")
@@ -93,7 +93,7 @@ class CompiledDictionary:
         )
 
     def features(self, token: int) -> str:
-        """A line of CSV."""
+        """A token's features, as a line of CSV."""
         lexicon = self._lexicons[token >= self.known]
         start = int(lexicon.tokens[token % self.known].view(np.uint32)[2])
         return bytes(lexicon.features[start : start + _MOST_FEATURE_BYTES]).partition(b"\0")[0].decode()

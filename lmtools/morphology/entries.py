@@ -1,4 +1,4 @@
-"""Word types. A shard's list of them travels as one text, and becomes objects only where that is needed."""
+"""Word types. A shard's list of them is kept as one string, and parsed into objects only where that is needed."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -12,7 +12,7 @@ from lmtools.symbols import BOS, FILLER_POS, FILLER_SUFFIX, MARKERS, UNK
 # Stands between the fields of an entry. It is white space, so no word holds it.
 FIELD_END = "\x1f"
 _DETAILS_START = "\x1e"
-# Starts the text for which an entry only stands in.
+# In `details`, precedes the original text for which the entry is only a placeholder.
 VERBATIM = "\x02"
 WITH_POS = re.compile(r"(.+)\+[^+]*[詞辞号]")
 
@@ -48,7 +48,7 @@ class Entry(NamedTuple):
         return GrammarFields(*self.details.split(",", len(GrammarFields._fields) - 1))
 
     def written_as(self, written: str) -> "Entry":
-        """A word with Latin letters keeps its text's spelling as its base form. Only a lemma may hold commas."""
+        """A copy with the text's own spelling as its base form; if VERBATIM, as its lemma, which may hold commas."""
         field = "lemma" if written.startswith(VERBATIM) else "base"
         return self._replace(details=",".join(self.grammar._replace(**{field: written})))
 
@@ -69,14 +69,14 @@ UNKNOWN_ENTRY = Entry(UNK)
 
 
 def spell(entry: Entry, unit: Unit) -> str:
-    """The word as a language model knows it. For the unit "char", `characters_of` then splits it."""
+    """The word as a language model spells it. For the unit "char", `characters_of` then splits it."""
     if entry.pos == FILLER_POS:
         return entry.surface + FILLER_SUFFIX
     return f"{entry.surface}+{entry.pos}" if unit == "pos" and entry.pos else entry.surface
 
 
 def characters_of(word: str) -> list[str]:
-    """The tokens of a word under the unit "char". A tag is not said, so it goes.
+    """The tokens of a word under the unit "char", without its POS or filler tag.
 
     >>> characters_of("えー+F"), characters_of("子犬+名詞"), characters_of("<unk>"), characters_of("C++")
     (['え', 'ー'], ['子', '犬'], ['<unk>'], ['C', '+', '+'])

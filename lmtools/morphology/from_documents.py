@@ -1,4 +1,4 @@
-"""Documents to words. Text is analysed with its marks taken out, and they go back by character offset."""
+"""Documents to words. Marks (pauses, fillers) are taken out for the analysis, and put back by character offset."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -24,7 +24,7 @@ from lmtools.symbols import FILLER_POS
 
 
 class _Normalised(NamedTuple):
-    """The lines of each document, and the offsets of what is not told by them.
+    """The normalised lines of each document, with the offsets of the marks and of the Latin words.
 
     An offset counts the characters of morphemes, line ends included, and one for each document start.
     """
@@ -61,7 +61,7 @@ def _take_out_marks(documents: Sequence[Document], normalisation: str) -> _Norma
 
 
 def _as_one_latin_word(parts: list[Entry], written: str, start: int, stop: int) -> Entry | None:
-    """`written` stands from `start` to `stop` in the parts. It may be only a part of a word of UniDic."""
+    """One entry for the Latin word `written`, at `start:stop` in the parts. None if it is only a part of several."""
     surface = "".join(part.surface for part in parts)
     if len(parts) == 1:
         return parts[0].written_as(surface[:start] + written + surface[stop:])
@@ -71,7 +71,7 @@ def _as_one_latin_word(parts: list[Entry], written: str, start: int, stop: int) 
 def _with_latin_whole(
     ids: Array, types: list[MorphemeType], latin: list[tuple[int, LatinWord]], terms: UserDictionary
 ) -> Array:
-    """The ids, with one for each Latin word that is no part of a user's term. `types` gains those words."""
+    """The ids, with each Latin word as one morpheme unless it is in a user's term. `types` gains those words."""
     starts = Morphemes(ids, types).offsets()
     spans = np.array([(offset + word.start, offset + word.stop) for offset, word in latin])
     firsts = np.searchsorted(starts, spans[:, 0], "right") - 1
@@ -100,7 +100,7 @@ def _with_latin_whole(
 
 
 def _with_signs_attached(ids: Array, types: list[MorphemeType]) -> Array:
-    """The ids, with each mark that MeCab split off a word back on it. `types` gains those words."""
+    """The ids, with each sign such as ー that MeCab split off a word joined to it again. `types` gains those words."""
     places = np.flatnonzero(np.array([each.is_detached_sign for each in types]).take(ids))
     new_ids: dict[Entry, int] = {}
     absorbed = []
@@ -132,7 +132,7 @@ def _positions_at(words: Words, offsets: list[int]) -> Array:
 
 
 def _with_marks(words: Words, keep: Array, marks: list[tuple[int, Mark]]) -> tuple[Words, Array]:
-    """Put each mark after the morpheme in which it stands. A pause is a token that is then folded away."""
+    """The words and `keep` mask with each mark after its morpheme. A pause is not kept, and so joins its gap."""
     positions = _positions_at(words, [offset for offset, _ in marks])
     distinct: dict[Mark, int] = {}
     numbers = np.array([distinct.setdefault(mark, len(distinct)) for _, mark in marks])
@@ -145,7 +145,7 @@ def _with_marks(words: Words, keep: Array, marks: list[tuple[int, Mark]]) -> tup
 
 
 def _with_punctuation(ids: Array, types: list[MorphemeType]) -> tuple[Words, Array]:
-    """All morphemes, and which of them are words."""
+    """All morphemes, punctuation included, and a mask of those that are words."""
     lines, kept, flags, _ = zip(*types, strict=True)
     morphemes = Words(
         entries=Entries("\n".join(lines)),

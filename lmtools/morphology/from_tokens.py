@@ -1,4 +1,4 @@
-"""The tokens format to words. They are taken as they are; only markers and odd white space are not words."""
+"""The tokens format to words. Tokens are taken as they are, except for markers and unusual white space."""
 
 import re
 from collections.abc import Sequence
@@ -20,7 +20,7 @@ from lmtools.runtime.native import Array
 from lmtools.symbols import BOS, EOS, FILLER_POS, FILLER_SUFFIX, RESERVED, SP, UNK, is_filler
 
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1b\x7f\u200b\ufeff]")
-# Those, and all white space but the space, tab and line end.
+# The control characters, and all white space but the space, tab and line end.
 _ODD = re.compile("[\x00-\x08\x0b-\x1f\x7f\x85\xa0\u1680\u2000-\u200b\u2028\u2029\u202f\u205f\ufeff]")
 _WIDE_SPACE = "\u3000"
 _UNKNOWN = frozenset((UNK, UNK.upper(), *RESERVED))
@@ -35,7 +35,7 @@ def _split(blocks: Sequence[Block]) -> tuple[Array, str]:
     except UnicodeDecodeError:
         text = "".join(block.text() for block in blocks)  # Raises an error that names the line.
     odd = set(_ODD.findall(text))
-    # Splitting Japanese leaves wide spaces as tokens too often for a second pass, so those go later.
+    # Wide spaces are too common as whole tokens to be worth a second pass, so `analyse_tokens` drops those.
     if text.count(_WIDE_SPACE) > f"\n{text}".count(f"\n{_WIDE_SPACE}\n"):
         odd.add(_WIDE_SPACE)
     if odd:
@@ -70,7 +70,7 @@ def _pause_probability(token: str, blocks: Sequence[Block]) -> float:
 
 
 def _maybe_markers(text: str) -> list[int]:
-    """The numbers, from 1, of the lines that start or end as a marker or a filler does."""
+    """The numbers, from 1, of the lines that start like a marker or end like a filler."""
     data = np.frombuffer(f"\n{text}".encode(), np.uint8)
     ends = np.flatnonzero(data == ord("\n"))
     first_bytes = data[ends[:-1] + 1]

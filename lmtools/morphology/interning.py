@@ -33,7 +33,7 @@ _BYTE_NUMBERS = np.uint64(0x0001020304050607)
 
 @inlined
 def _eight_bytes(data: Array, at: int) -> Any:
-    """The compiler makes one load of this."""
+    """`data[at : at + 8]` as a little-endian uint64. The compiler turns the loop into one load."""
     chunk = np.uint64(0)
     for offset in range(WIDE):
         chunk |= np.uint64(data[np.uint64(at) + np.uint64(offset)]) << np.uint64(8 * offset)
@@ -42,17 +42,18 @@ def _eight_bytes(data: Array, at: int) -> Any:
 
 @inlined
 def scan_word(data: Array, at: int, ends: int) -> tuple[int, Any]:
-    """Where the first of the bytes `ends` stands, from `at` on; and the hash of what is before it."""
+    """The position of the first byte from `at` on that is in the bit set `ends`, and a hash of the bytes before it."""
     hashed = np.uint64(0)
     while True:
         chunk = _eight_bytes(data, at)
-        # A 1 in the first byte that is no more than a space, and perhaps in later ones.
+        # `low` has a 1 in the first byte that is <= 0x20, and perhaps in later ones. `first` keeps only that 1.
         low = ((chunk - _EACH_BYTE * np.uint64(_SPACE + 1)) & ~chunk) >> np.uint64(7) & _EACH_BYTE
         first = low & (~low + np.uint64(1))
         hashed = (hashed ^ hashed >> np.uint64(32) ^ chunk & first - np.uint64(1)) * HASH_MULTIPLIER
         if not first:
             at += WIDE
             continue
+        # The product's top byte is the index of the byte that `first` marks.
         at += int(np.int64(first * _BYTE_NUMBERS >> np.uint64(56)))
         if ends >> np.int64(data[np.uint64(at)]) & 1:
             return at, hashed
@@ -62,6 +63,7 @@ def scan_word(data: Array, at: int, ends: int) -> tuple[int, Any]:
 
 @inlined
 def are_equal(pool: Array, stored: Any, data: Array, start: int, length: int) -> bool:
+    """Whether `length` bytes are the same at `pool[stored]` and `data[start]`. A shift drops the bytes past the end."""
     while length > WIDE:
         if _eight_bytes(pool, stored) != _eight_bytes(data, start):
             return False

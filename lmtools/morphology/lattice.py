@@ -1,7 +1,8 @@
-"""The cheapest path through a text's words, as MeCab finds it: with its costs, its unknown words and its ties.
+"""The Viterbi search of MeCab, with the same costs, unknown words and tie-breaking.
 
-A node is a token of the dictionary at one place. Its score is one integer: the cost of the best path to it, then its
-number counted down, then its right context. So one minimum gives the best node, and of equal ones the later.
+A node is a token of the dictionary at one position. Its score packs three fields into an int64, from the top: the
+cost of the best path to it (30 bits), its number counted down (20 bits), and its right context id (14 bits).
+So one minimum gives the cheapest node, and of equal ones the later.
 """
 
 from typing import Any, NamedTuple
@@ -13,23 +14,23 @@ from lmtools.runtime.native import Array, inlined, kernel
 
 # The columns of a node, and of a morpheme.
 TOKEN, FIRST_CHARACTER, END_CHARACTER, _PREVIOUS = range(4)
-# A character below this ends a piece of text. Each but 0 stands in the result, as the token `~character`.
+# Lower characters are separators, which end a search. Each but NUL is output, as the token `~character`.
 FIRST_TEXT_CODE = 3
 NO_ROOM = -1
 _CONTEXT_BITS, _COST_SHIFT = 14, 34
 _CONTEXT_MASK = (1 << _CONTEXT_BITS) - 1
 _NODE_MASK = (1 << _COST_SHIFT - _CONTEXT_BITS) - 1
 _COST_MASK = -1 << _COST_SHIFT
-# The lists of the places ahead go round in a ring. No word is as long, and no place has as many nodes.
+# The ring buffer's slots, and the nodes that can end at one position. Beyond either, the search gives NO_ROOM.
 _RING_SIZE, _NODES_PER_SLOT = 128, 1000
 _MOST_IN_A_GROUP = 24
-# A character's kinds are bits, and above them stands how its unknown words are made.
+# MeCab's CharInfo: a bit for each category, then the default category and char.def's LENGTH, GROUP and INVOKE.
 _CATEGORY_MASK = (1 << 18) - 1
 _DEFAULT_SHIFT, _LENGTH_SHIFT, _GROUP_SHIFT, _INVOKE_SHIFT = 18, 26, 30, 31
 
 
 class Characters(NamedTuple):
-    """A text: its `codes` and `char_info` (characters,), and where each starts in its UTF-8 `data`."""
+    """A text: each character's code point, `char_info`, and offset in the UTF-8 `data`."""
 
     codes: Array
     char_info: Array
@@ -38,12 +39,13 @@ class Characters(NamedTuple):
 
 
 class SearchBuffers(NamedTuple):
-    """Room to work in.
+    """The search's working memory.
 
     Attributes:
-        nodes: (nodes, 4) `_PREVIOUS` is the best node before it.
-        arriving: (_RING, any) The scores of the nodes that stop at a place, and `counts` (_RING,) their number.
-        spans: (_RING, 2) The `tokens_at` the place in hand, and where they stop.
+        nodes: (nodes, 4) Each node's token, its characters, and the best node before it.
+        scores: (_RING_SIZE, any) A ring buffer, by position, of the scores of the nodes that end there.
+        counts: (_RING_SIZE,) The number of scores in each slot.
+        spans: (_RING_SIZE, 2) For each word that starts at the current position, its `tokens_at` and its end.
     """
 
     nodes: Array
@@ -63,13 +65,14 @@ class SearchBuffers(NamedTuple):
 
 @inlined
 def _add_span(spans: Array, count: int, tokens: int, stop: int) -> int:
+    """Append a word to `spans`, and return the new count. Without tokens it is not counted, which saves a branch."""
     spans[np.uint64(count), 0], spans[np.uint64(count), 1] = tokens, stop
     return count + (tokens > 0)
 
 
 @inlined
 def _run_end(char_info: Array, info: int, start: int, stop: int) -> int:
-    """Each character of the run shares a kind with the one before."""
+    """The end of the run from `start` in which each character shares a category with the one before (first `info`)."""
     while start < stop and char_info[start] & info & _CATEGORY_MASK:
         info = char_info[start]
         start += 1
@@ -78,6 +81,7 @@ def _run_end(char_info: Array, info: int, start: int, stop: int) -> int:
 
 @inlined
 def _known_words(words: Dictionary, text: Characters, spans: Array, start: int, end: int) -> int:
+    """Fill `spans` with the dictionary's words that begin at `start`, and return their number."""
     count = 0
     state = words.trie[0, 0]
     for place in range(start, end):
@@ -93,7 +97,7 @@ def _known_words(words: Dictionary, text: Characters, spans: Array, start: int, 
 def _unknown_words(
     words: Dictionary, char_info: Array, spans: Array, count: int, start: int, end: int
 ) -> int:
-    """A whole run of one kind, and its first few characters."""
+    """Add to `spans` the unknown words at `start`: a run of one category, and its prefixes. Returns the count."""
     info = int(np.int64(char_info[start]))
     tokens = words.unknown[info >> _DEFAULT_SHIFT & 255]
     run_end = -1
@@ -117,7 +121,7 @@ def _slot(place: int) -> Any:
 
 @inlined
 def _best_score(words: Dictionary, lattice: SearchBuffers, place: int, left: int) -> int:
-    """The best score of the nodes that stop at a place, with the cost of this context after them."""
+    """The lowest score of the nodes that end at `place`, each plus its connection cost to the left id `left`."""
     best = 1 << 62
     for number in range(lattice.counts[_slot(place)]):
         score = lattice.scores[_slot(place), np.uint64(number)]
@@ -135,7 +139,7 @@ def _node_of(score: int) -> int:
 def _add_nodes(
     words: Dictionary, lattice: SearchBuffers, node: int, place: int, start: int, span: int
 ) -> int:
-    """Those of one of `spans`, numbered from `node`. Returns the next number, or NO_ROOM."""
+    """Add a node for each token of `spans[span]`, numbered from `node`. Returns the next number, or NO_ROOM."""
     nodes, scores, counts, spans = lattice
     tokens, stop = spans[np.uint64(span), 0], spans[np.uint64(span), 1]
     size = tokens & 255
@@ -181,7 +185,7 @@ def _path_end(words: Dictionary, text: Characters, lattice: SearchBuffers, begin
 
 @kernel
 def find_morphemes(words: Dictionary, text: Characters, lattice: SearchBuffers, morphemes: Array) -> int:
-    """Fill `morphemes` (characters, 3) for a text that ends in a mark. Returns their number, or NO_ROOM."""
+    """Fill `morphemes` (characters, 3) for a text that ends in a separator. Returns their number, or NO_ROOM."""
     nodes = lattice.nodes
     count = begin = 0
     for end in range(len(text.codes)):

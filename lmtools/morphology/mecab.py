@@ -19,14 +19,14 @@ _CANDIDATES = r'--all-morphs -F "%m %phl %c %f[0] %f[9] %f[1],%f[2],%f[4],%f[5],
 # MeCab's path costs overflow on a very long line, and fugashi then crashes the process.
 MAX_CHARACTERS = 4000
 _SYMBOL = "補助記号"
-# Marks that belong to the word before them, and that MeCab splits off a word that it does not know.
+# Long vowels, small kana and iteration signs. They belong to the word before, but MeCab splits them off unknown ones.
 _ATTACHING_SIGNS = re.compile("[ーッっァィゥェォャュョヮぁぃぅぇぉゃゅょゎ々〻ゝゞヽヾ]+")
 _KANJI = lazy_regex("[\u3400-\ud7ff\uf900-\ufaff\U00020000-\U0003ffff]")
 _ITERATION_SIGNS = "々〻ゝゞヽヾ"
 
 
 def _split_position(line: str, start: int, limit: int) -> int:
-    """After the last of the strongest punctuation in line[start:limit], or else at the limit."""
+    """The position after the last of the strongest punctuation in line[start:limit], or else `limit`."""
     for sign in "。！？、 ":
         position = line.rfind(sign, start, limit)
         if position >= 0:
@@ -35,7 +35,7 @@ def _split_position(line: str, start: int, limit: int) -> int:
 
 
 def split_long_line(line: str) -> Iterator[str]:
-    """The line in pieces that MeCab can take."""
+    """The line in pieces of at most MAX_CHARACTERS."""
     start = 0
     while len(line) - start > MAX_CHARACTERS:
         end = _split_position(line, start, start + MAX_CHARACTERS)
@@ -51,7 +51,7 @@ def parse_line(line: str) -> str:
 
 
 def _candidates(surface: str, start: str) -> list[Entry]:
-    """The entries whose rows have this start, by rising cost. Of ties, MeCab picks the last."""
+    """The dictionary's entries in `surface` whose rows begin with `start`, cheapest first. MeCab's last wins a tie."""
     # A row is the surface, context id, cost, POS, reading and details.
     rows = [row.split(" ", 5) for row in parser(_CANDIDATES)(surface).split("\t") if row.startswith(start)]
     rows.reverse()
@@ -70,12 +70,12 @@ def entry_of(morpheme: str) -> Entry:
 
 
 def entries_spelled(surface: str) -> list[Entry]:
-    """All that the dictionary has of one word with this spelling, the likeliest first."""
+    """The dictionary's entries with this spelling, the likeliest first."""
     return _candidates(surface, f"{surface} ")
 
 
 def is_word(entry: Entry) -> bool:
-    """Whatever has a letter is, even if UniDic takes it for a symbol; and so is ＆, which is always said."""
+    """Whether a morpheme is spoken: it has a letter or digit, or is ＆, or has a reading and is no symbol."""
     if any(map(str.isalnum, entry.surface)) or entry.surface == "＆":
         return True
     return bool(entry.reading) and entry.pos != _SYMBOL
@@ -94,7 +94,7 @@ def is_detached_sign(entry: Entry) -> bool:
 
 
 def with_sign_attached(word: Entry, sign: Entry) -> Entry | None:
-    """The word with a mark that `is_detached_sign` to it, as in リザーヴァ and ー. None if the two are not one word."""
+    """The word joined with a sign that `is_detached_sign`, as リザーヴァ and ー. None if either is not a word."""
     surface = word.surface + sign.surface
     if not is_word(word) or not is_word(sign):
         return None
@@ -103,7 +103,7 @@ def with_sign_attached(word: Entry, sign: Entry) -> Entry | None:
         added = "".join(split_morae(reading)[-2 if sign.surface[0] in "々〻" else -1 :])
     else:
         added = kana_reading(sign.surface)
-    # Without its grammar, no rule conjugates it and loses the mark.
+    # It gets no grammar fields, so that no rule conjugates it and loses the sign.
     return Entry(surface, word.pos, reading + added if reading and added else "")
 
 

@@ -12,7 +12,7 @@ def to_katakana(text: str) -> str:
 
 
 def kana_reading(surface: str) -> str:
-    """A word written in kana is its own reading. Any other gives an empty string."""
+    """The word in katakana if it is all kana, and else an empty string."""
     katakana = to_katakana(surface)
     return katakana if _KANA_ONLY.fullmatch(katakana) else ""
 

@@ -46,7 +46,7 @@ def _flags_of(punctuation: str) -> int:
 
 
 class MorphemeType(NamedTuple):
-    """An `Entry` as its `line`, with what later steps ask of it. Punctuation gives its gap these `flags`."""
+    """A morpheme type: its `Entry.line`, and facts that later steps need. Punctuation gives its gap these `flags`."""
 
     line: str
     is_word: bool
@@ -85,7 +85,7 @@ _TYPES_OF_FUGASHI: Memo[str, MorphemeType] = Memo(
 
 
 def suits_bulk(documents: Sequence[Document]) -> bool:
-    """Whether our own search will analyse these documents. It frees Python's lock, so threads can share the work."""
+    """Whether our own lattice search will analyse these documents. It releases the GIL, so threads can share it."""
     is_plain = all(type(document) is Document for document in documents)
     return is_plain and sum(document.size for document in documents) >= _LEAST_IN_BULK and IS_COMPILED
 

@@ -36,7 +36,7 @@ def _spelled_out(surface: str) -> str:
 
 
 def reading_of(entry: Entry) -> str:
-    """UniDic's pronunciation; or else kana as they stand, and the names of letters and digits."""
+    """A word's reading: UniDic's, or else spelled out from its kana, letters and digits. Empty if neither works."""
     return entry.reading or _spelled_out(entry.surface)
 
 

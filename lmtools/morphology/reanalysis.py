@@ -28,7 +28,7 @@ def _is_mark(entry: Entry) -> bool:
 
 
 def _form(line: str) -> str:
-    """What a word adds to the text. A filler or <unk> adds no letter, and Latin words keep their spaces."""
+    """The text that an entry's line adds. A filler or <unk> adds no letter, and Latin words keep their spaces."""
     entry = Entry.parse(line)
     if entry == START_ENTRY:
         return "\n"
@@ -43,10 +43,10 @@ _FORMS: Memo[str, str] = Memo(_form)
 
 @dataclass(frozen=True)
 class Reanalysed:
-    """`words` are the analyser's, with the marks of the user's.
+    """The analyser's `words`, with the fillers, pauses and flags of the user's words.
 
-    `places` has for each of the user's words the position of the one in which it ends, and `shares_gap` whether the
-    two end together. Punctuation that the user counts as a word takes the gap of the word before it.
+    `places` has for each of the user's words the position of the analyser's word in which it ends, and `shares_gap`
+    whether the two end together. Punctuation that the user counts as a word takes the gap of the word before it.
     """
 
     words: Words
@@ -65,7 +65,7 @@ def _with_punctuation(words: Words, forms: list[str]) -> tuple[str, Array]:
 
 
 def reanalysed(words: Words) -> Reanalysed:
-    """Text in another language keeps its words, which get only what the analyser makes of each alone."""
+    """The words analysed again as running text. Text in another language keeps its words, each analysed alone."""
     forms = _FORMS.each(words.entries.lines)
     has_kana = np.array([_KANA.search(form) is not None for form in forms])[words.ids]
     if has_kana.sum() <= _LEAST_SHARE_WITH_KANA * len(words):

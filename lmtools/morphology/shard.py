@@ -45,7 +45,7 @@ def save_words(words: Words, path: Output) -> None:
 
 
 def load_words(path: Input, *, is_trusted: bool = True) -> Words:
-    """The words that `save_words` wrote to `path`. Unless it `is_trusted`, the form of each entry is checked."""
+    """The words that `save_words` wrote to `path`. Unless `is_trusted`, the form of each entry is checked."""
     with read_archive(path, KIND, FORMAT_VERSION) as archive:
         entries = Entries(archive.text("entries.txt"))
         require(entries.text.partition("\n")[0] == START_ENTRY.line, "entries")

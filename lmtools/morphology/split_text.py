@@ -26,12 +26,12 @@ def _joined_if_respelled(number: re.Match[str]) -> str:
 
 
 def with_numbers_joined(text: str) -> str:
-    """An analyser splits 3.5 in three, and only the whole can be spelled as it is said."""
+    """The text with split numbers such as `3 . 5` joined, where only the whole normalises to its spoken form."""
     return _NUMBER.sub(_joined_if_respelled, text)
 
 
 def _as_one_word(morphemes: list[str]) -> str:
-    """The last part gives the POS."""
+    """Several morphemes from `parse_line` joined into one, with the POS of the last."""
     entries = list(map(entry_of, morphemes))
     readings = [entry.reading or kana_reading(entry.surface) for entry in entries]
     reading = "".join(readings) if all(readings) else ""

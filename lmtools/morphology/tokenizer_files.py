@@ -1,4 +1,4 @@
-"""What cuts text into a decoder's own tokens: a recogniser's tokenizer, or a closed vocabulary."""
+"""Reading and storing the files that define a decoder's tokens: a recogniser's tokenizer, or a closed vocabulary."""
 
 import base64
 import io
@@ -31,18 +31,18 @@ _MOST_BYTES = 256 << 20
 
 
 class Tokenizer(Protocol):
-    """`labels` are its tokens by id. `words` has each as a model's word, or "" for one that no text is cut into."""
+    """Turns text into ids. `labels` has each id's token, and `words` its spelling in ARPA, or "" if it is special."""
 
     labels: list[str]
     words: list[str]
 
     def cut(self, texts: list[str]) -> list[Sequence[int]]:
-        """The ids of each text. That of what cannot be spelled has no word, or is -1."""
+        """The token ids of each text. What cannot be spelled gets -1, or an id whose word is ""."""
 
 
 @dataclass(frozen=True)
 class TokenizerFile:
-    """The file's content travels to workers and into a model's description."""
+    """A tokenizer's file in memory, so that it can be sent to workers and stored in a model's description."""
 
     kind: str
     content: bytes = field(repr=False)
@@ -72,7 +72,7 @@ class TokenizerFile:
 
     @classmethod
     def restore(cls, stored: dict[str, str]) -> "TokenizerFile":
-        """Raises ValueError, LookupError or TypeError if it is damaged."""
+        """The inverse of `stored`. Raises ValueError, LookupError or TypeError if the data is damaged."""
         unpacker = zlib.decompressobj()
         try:
             content = unpacker.decompress(base64.b64decode(stored["content"]), _MOST_BYTES)
@@ -94,7 +94,7 @@ def _loaded(file: TokenizerFile) -> Tokenizer:
         # The libraries raise plain exceptions.
         raise input_error(file.name, None, f"is damaged, or is no tokenizer ({str(error)[:200]})") from None
     if not any(tokenizer.words):
-        raise input_error(file.name, None, "has no tokens that text is made of")
+        raise input_error(file.name, None, "has no tokens but special ones; give the recogniser's tokenizer")
     return tokenizer
 
 
@@ -111,7 +111,7 @@ def _tokenizer_in(folder: PathLike) -> Path:
 
 
 def _with_added_tokens(vocabulary: str, folder: Path) -> str:
-    """transformers keeps the tokens that it adds to a vocab.json, such as <s>, in one of two files beside it."""
+    """The text of a vocab.json, plus the tokens such as <s> that transformers keeps in either of two files by it."""
     added: dict[str, int] = {}
     for path in (folder / "added_tokens.json", folder / "tokenizer_config.json"):
         try:
@@ -133,7 +133,7 @@ def _with_added_tokens(vocabulary: str, folder: Path) -> str:
 
 
 def read_tokenizer(path: Input) -> TokenizerFile:
-    """Its kind is told by its content. For a folder, the best of the files in it."""
+    """Read a tokenizer's file, or the best one in a folder, and detect its kind from its content."""
     path = _tokenizer_in(name_of(path)) if is_folder(path) else path
     with open_input(path) as stream:
         content = stream.read(_MOST_BYTES)

@@ -16,7 +16,7 @@ _NUMBERED = re.compile(r"(.+)[ \t]([0-9]{1,7}) *")
 
 
 def _words(labels: Sequence[str], special: Collection[int]) -> list[str]:
-    """ARPA separates words by white space, so that is written as `&#32;`."""
+    """Each token as an ARPA word, or "" if it is special or too long. White space is escaped, as in `&#32;`."""
     words = [_SPACE.sub(lambda space: f"&#{ord(space[0])};", label) for label in labels]
     return [
         "" if number in special or word in MARKERS or len(word.encode()) > MAX_WORD_BYTES else word
@@ -29,7 +29,7 @@ def _by_id(ids: dict[str, int]) -> list[str]:
         len(set(ids.values())) < len(ids)
         or not 0 <= min(ids.values()) <= max(ids.values()) < 2 * len(ids) + 1000
     ):
-        raise ValueError("its numbers are not one for each token")
+        raise ValueError("its token ids are repeated, negative or far too large")
     labels = [""] * (max(ids.values()) + 1)
     for label, number in ids.items():
         labels[number] = label
@@ -67,11 +67,11 @@ class SentencePiece:
         numbers = range(processor.get_piece_size())
         self.labels: list[str] = processor.id_to_piece(list(numbers))
         special = {
-            number for number in numbers if processor.is_control(number) or processor.is_unknown(number)
+            number
+            for number in numbers
+            if processor.is_control(number) or processor.is_unknown(number) or self.labels[number] == "<blk>"
         }
-        self.words = _words(
-            self.labels, special | {number for number in numbers if self.labels[number] == "<blk>"}
-        )
+        self.words = _words(self.labels, special)
 
     def cut(self, texts: list[str]) -> list[Sequence[int]]:
         return list(self._processor.encode(texts, num_threads=1))
@@ -96,12 +96,14 @@ def _listed(text: str) -> list[str]:
         ]
         labels = lines
     if malformed:
-        raise ValueError(f"line {lines.index(malformed[0]) + 1} is no token as the others are")
+        raise ValueError(
+            f"line {lines.index(malformed[0]) + 1} is no token, or differs in form from the others"
+        )
     return labels
 
 
 class TokenList:
-    """tokens.txt or vocab.json. The longest token is taken at each place, which for characters is exact."""
+    """A tokenizer from tokens.txt or vocab.json. It takes the longest match, which is exact for characters."""
 
     def __init__(self, content: bytes) -> None:
         self.labels = _listed(content.decode())
@@ -113,7 +115,7 @@ class TokenList:
         longer = [label for label in self._ids if len(label) > 1 and label != "<space>"]
         if any(label.startswith(("▁", "Ġ", "##")) for label in longer):
             raise ValueError(
-                "the list does not say how text is cut into these pieces; give tokenizer.json or the .model"
+                "the list has subword pieces, but no rules to split text into them; give tokenizer.json or the .model"
             )
         if 4 * len(longer) > 3 * len(self._ids):
             raise ValueError("few of its tokens are characters; a list of words is for --closed-vocab")
@@ -122,7 +124,7 @@ class TokenList:
         if boundary:
             self._ids[" "] = self._ids[boundary]
         self._token = re.compile("|".join([*map(re.escape, sorted(longer, key=len, reverse=True)), "."]))
-        # Letters of the one case that it has stand for both.
+        # If the list has a letter in only one case, the other case gets the same id.
         self._ids |= {
             label.swapcase(): number
             for label, number in self._ids.items()
@@ -131,6 +133,6 @@ class TokenList:
 
     def cut(self, texts: list[str]) -> list[Sequence[int]]:
         tokens = (self._token.findall(self._space.join(text.split())) for text in texts)
-        # A recogniser without punctuation leaves it out.
+        # Punctuation that the list lacks is dropped, and does not count as unknown.
         kept = ([token for token in own if token in self._ids or token.isalnum()] for own in tokens)
         return [[self._ids.get(token, -1) for token in own] for own in kept]

@@ -41,13 +41,13 @@ def entry_of_term(term: Term) -> Entry:
 
 
 def _length(text: str) -> int:
-    """The characters that `Morphemes.offsets` counts."""
+    """The text's length without spaces, as `Morphemes.offsets` counts it."""
     return len(text) - text.count(" ")
 
 
 def _breaks_a_word(line: str, found: Occurrence, edge: int, word: Entry, start: int) -> bool:
     """Whether the text more likely means `word`, which is at `start`, than the term whose `edge` falls inside it."""
-    # What UniDic lacks is only a run of characters of one kind.
+    # A word that UniDic lacks is only a run of characters of one category, so the term wins.
     if not word.reading:
         return False
     if len(word.surface) >= found.stop - found.start:
@@ -88,7 +88,7 @@ def _false_matches(lines: Sequence[_Line], *, in_bulk: bool) -> set[tuple[int, O
 def _lines_with_terms(
     documents: Sequence[Document], texts: list[list[str]], dictionary: UserDictionary
 ) -> Iterator[_Line]:
-    """Text that the user has split keeps its own words."""
+    """The lines in which terms occur. Text that the user has split keeps its own words, and is skipped."""
     for index, document in enumerate(documents):
         for number, line in enumerate(() if isinstance(document, SplitDocument) else texts[index]):
             if occurrences := dictionary.occurrences(line):
@@ -96,7 +96,7 @@ def _lines_with_terms(
 
 
 def _with_placeholders(line: str, occurrences: Sequence[Occurrence]) -> tuple[str, list[tuple[int, Term]]]:
-    """The line with a stand-in for each term that overlaps no earlier one; and each stand-in's offset and term."""
+    """The line with a placeholder for each term that overlaps no earlier one; and their offsets and terms."""
     replaced, placed, copied_up_to = "", [], 0
     for term, start, stop in occurrences:
         if start >= copied_up_to:
@@ -108,14 +108,14 @@ def _with_placeholders(line: str, occurrences: Sequence[Occurrence]) -> tuple[st
 
 
 def _with_terms_put_back(morphemes: Morphemes, placeholders: Array, terms: Sequence[Term]) -> Morphemes:
-    """`placeholders` has the offset of each term's stand-in. Types that only stand-ins had are dropped."""
+    """The morphemes with each term in place of the placeholder at its offset. Unused types are dropped."""
     offsets = morphemes.offsets()
     firsts, ends = (np.searchsorted(offsets, placeholders + shift) for shift in (0, _length(_PLACEHOLDER)))
     new_ids = {term: number for number, term in enumerate(dict.fromkeys(terms), len(morphemes.types))}
     types = morphemes.types + [MorphemeType.of(entry_of_term(term)) for term in new_ids]
     ids = morphemes.ids.copy()
     ids[firsts] = [new_ids[term] for term in terms]
-    # MeCab may take the stand-in's two characters for two words.
+    # MeCab may take the placeholder's two characters for two words.
     ids = np.delete(ids, firsts[ends - firsts > 1] + 1)
 
     is_used = np.bincount(ids, minlength=len(types)) > 0
@@ -160,7 +160,7 @@ def entries_of_line(line: str, dictionary: UserDictionary) -> list[Entry]:
 
 
 def terms_by_word(dictionary: UserDictionary, unit: Unit) -> dict[str, list[Term]]:
-    """The dictionary's words as a model of this unit spells them. Characters are no words."""
+    """The dictionary's terms, by their spelling in a model of this unit. Empty for the unit "char"."""
     terms: dict[str, list[Term]] = {}
     for term in dictionary.terms if unit != "char" else ():
         terms.setdefault(spell(entry_of_term(term), unit), []).append(term)

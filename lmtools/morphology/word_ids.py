@@ -70,7 +70,7 @@ def look_up_words(
 
 
 class WordIds:
-    """A word's id is its index in the vocabulary. Of words that differ only in case, any other case gets the first."""
+    """A hash table from a word to its index in the vocabulary. An unlisted case gets the first word that matches."""
 
     def __init__(self, vocabulary: Sequence[str]) -> None:
         latin = [number for number, word in enumerate(vocabulary) if LATIN.search(word)]
@@ -94,7 +94,7 @@ class WordIds:
         return ids.astype(np.uint32)
 
     def in_text(self, text: bytes, unknown: int) -> tuple[Array, int]:
-        """The ids of words that each end in ASCII's white space, as int64; and the number of unknown words."""
+        """The int64 ids of a text's words, each followed by ASCII white space; and the number of unknown words."""
         ids = np.empty(len(text) // 2, np.int64)
         count, missing = look_up_words(_writable(text), WHITE_SPACE, *self.table, unknown, ids)
         return ids[:count], missing

@@ -13,19 +13,19 @@ from lmtools.symbols import FILLER_POS
 COMMA = 1
 SENTENCE_END = 2
 LONG_PAUSE = 4
-# A round or square bracket opens; it is a square one; any bracket or quotation closes; a question mark.
+# OPENING is a round or square bracket, and SQUARE a square one. CLOSING is any closing bracket or quotation mark.
 OPENING = 8
 SQUARE = 16
 CLOSING = 32
 QUESTION = 64
-# What closes is a round or square bracket.
+# The closing sign is a round or square bracket.
 BRACKET_END = 128
 # The id that opens each document. Its gap is the one before the first word.
 START = 0
 
 
 def document_ends(ids: Array) -> Array:
-    """Which gaps are the last of a document."""
+    """A mask of the gaps that are the last of a document."""
     return np.append(ids[1:] == START, True)[: len(ids)]
 
 
@@ -86,7 +86,7 @@ class Words:
         return Words(self.entries, ids[:count], flags[:count], pauses[:count]), origins[:count]
 
     def without_fillers(self) -> tuple["Words", Array]:
-        """The other words and their old positions, as `keeping` gives them."""
+        """The words that are not fillers, and their old positions."""
         if not self.entries.has_fillers:
             return self, np.arange(len(self), dtype=np.int32)
         return self.keeping(~self.is_filler)
@@ -94,7 +94,7 @@ class Words:
     def inserting(
         self, positions: Array, ids: Array | int, flags: Array | int, pauses: Array | int
     ) -> "Words":
-        """New words before these positions."""
+        """A copy with new words inserted before these positions."""
         return replace(
             self,
             ids=np.insert(self.ids, positions, ids),

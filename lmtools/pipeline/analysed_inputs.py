@@ -1,4 +1,4 @@
-"""Inputs that are already analysed, at other weights, and a sample that stands for them."""
+"""Inputs that are already analysed, with ways to reweight them and to sample them for tuning."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -24,7 +24,7 @@ BLOCK_WORDS = 1000
 
 
 def _times(weight: float, factor: float) -> float:
-    """Rounded, so that a weight that should be 1 is, and whole counts stay whole."""
+    """The product, rounded so that a weight that should be 1 is exactly 1, and whole counts stay whole."""
     return round(weight * factor, 12)
 
 
@@ -35,7 +35,7 @@ def _scaled_shard(factors: Sequence[float], shard: AnalysedShard) -> tuple[Analy
 
 
 def _shares(lengths: Mapping[Origin, int]) -> dict[Origin, float]:
-    """How much of each input to keep. Small ones stay whole, and the others get equal parts of the sample."""
+    """The share of each input to keep. Small ones stay whole, and the others get equal parts of the sample."""
     shares = {}
     room = float(SAMPLE_WORDS)
     for place, origin in enumerate(sorted(lengths, key=lengths.__getitem__)):
@@ -46,7 +46,7 @@ def _shares(lengths: Mapping[Origin, int]) -> dict[Origin, float]:
 
 
 def as_documents(words: Words, is_kept: Array) -> Words:
-    """The words that are kept. Each run of them opens a document."""
+    """The words where `is_kept` is true, with each run of them opening a document."""
     places = np.flatnonzero(is_kept)
     kept = Words(words.entries, words.ids[places], words.flags[places], words.pauses[places])
     after_cuts = np.flatnonzero(np.diff(places, prepend=-2) > 1)
@@ -76,7 +76,7 @@ def _sampled_shard(
 
 @dataclass(frozen=True)
 class AnalysedInputs:
-    """All that a model is counted from: the user's `files`, their text, and those of them that hold counts."""
+    """A model's inputs: the user's `files`, the `corpus` of their text, and the `stored` counts among them."""
 
     files: list[InputFile]
     corpus: AnalysedCorpus
@@ -96,12 +96,12 @@ class AnalysedInputs:
         return [file for file in self.files if file.format == "counts"]
 
     def top_weight(self, factors: Sequence[float]) -> float:
-        """The largest weight, once it is `scaled`."""
+        """The largest weight that `scaled` would give with these factors."""
         parts: list[Origin | InputFile] = [*self.origins, *self._count_files]
         return max(part.weight * factors[part.input_number] for part in parts)
 
     def scaled(self, factors: Sequence[float], workspace: Workspace) -> "AnalysedInputs":
-        """As if each input had been read with its weight multiplied by its factor."""
+        """The inputs with each one's weight multiplied by its factor."""
         if all(factor == 1 for factor in factors):
             return self
         files = [replace(file, weight=_times(file.weight, factors[file.input_number])) for file in self.files]
@@ -113,7 +113,7 @@ class AnalysedInputs:
         return AnalysedInputs(files, AnalysedCorpus.of(shards), stored)
 
     def sample(self, workspace: Workspace) -> "AnalysedInputs":
-        """About `SAMPLE_WORDS` of the text, and all count files. An input gains in weight what it loses in words."""
+        """About `SAMPLE_WORDS` of the text, and all count files. Weights rise to make up for the words left out."""
         lengths: Counter[Origin] = Counter()
         for shard in self.corpus.shards:
             lengths[shard.origin] += shard.length

@@ -31,12 +31,12 @@ from lmtools.runtime.native import Array
 from lmtools.runtime.progress import step
 from lmtools.runtime.workspace import Resources, Workspace
 
-# Where a document spans shards, each sees this many words of the other. The CRF forgets far sooner.
+# Where a document spans shards, each sees this many words of the other. The CRF's context fades far sooner.
 MARGIN = 64
 # A measured peak, with a margin. It includes the dictionary, although processes share its pages.
 ANALYSER_BYTES = 560 << 20
 _DICTIONARY_BYTES = 400 << 20
-# About a tenth of the analysis holds Python's lock. More workers than this must be processes.
+# About a tenth of the analysis holds the GIL. More workers than this must be processes.
 MOST_THREADS = 4
 # Processes take a second to start, which fewer characters than this do not repay.
 LEAST_FOR_PROCESSES = 1 << 20
@@ -47,10 +47,10 @@ TypeCounts = tuple[bytes, Array]
 
 @dataclass(frozen=True)
 class AnalysedShard:
-    """The words at `path`. `length` counts each document's start as one. `continues` is about its first.
+    """A shard whose words are stored at `path`. `length` counts each document's start as a word.
 
-    `flags` has the bits that any of its gaps has, and `has_pauses` says whether any marks a pause.
-    `AnalysedCorpus.of` gives it its `number`, its `position` in the words of the corpus, and the neighbours
+    It `continues` if it starts inside a document. `flags` and `has_pauses` say what any of its gaps marks.
+    `AnalysedCorpus.of` sets its `number`, its `position` in the words of the corpus, and the paths of the neighbours
     `before` and `after` with which it shares a document.
     """
 
@@ -90,7 +90,7 @@ class AnalysedShard:
         return reanalysed(words).words if self.origin.is_split else words
 
     def with_margins(self) -> tuple[Words, int]:
-        """The shard's words between the nearest ones of its neighbours, and where its own start."""
+        """The shard's words with up to MARGIN of each neighbour's, and the position at which its own start."""
         parts = [load_words(self.path)]
         own_start = 0
         if self.before:
@@ -103,7 +103,7 @@ class AnalysedShard:
 
 @dataclass(frozen=True)
 class AnalysedCorpus:
-    """`word_types` has their weighted frequencies, the marked fillers among them. `facts` are about its wording."""
+    """A corpus's shards. `word_types` has weighted frequencies, with marked fillers; `facts` describe any rewriting."""
 
     shards: list[AnalysedShard]
     word_types: CensusTaker
@@ -133,17 +133,15 @@ class AnalysedCorpus:
         return join_words([load_words(shard.path) for shard in self.shards])
 
     def running_words(self) -> Words:
-        """The same as the gap model sees it: text that the user has split is analysed again."""
+        """The whole corpus as the gap model sees it: text that the user has split is analysed again."""
         return join_words([shard.running_words() for shard in self.shards])
 
 
 def _cached_or_analysed(shard: Shard, path: Path, cache: Cache | None) -> Words:
-    """The shard's words, which are also left at `path`. Tokens are split faster than they are looked up."""
-    entry = (
-        cache.entry(shard.passages, shard.terms, shard.normalisation)
-        if cache and not shard.origin.is_tokens
-        else None
-    )
+    """The shard's words, also saved at `path`. The tokens format skips the cache, since splitting it is faster."""
+    entry = None
+    if cache and not shard.origin.is_tokens:
+        entry = cache.entry(shard.passages, shard.terms, shard.normalisation)
     words = Cache.take(entry, path) if entry else None
     if words is None:
         words = analyse(shard.passages, shard.terms, shard.normalisation)
@@ -163,9 +161,8 @@ def _analyse_shard(
 
 
 def _analyse_in_process(folder: Path, cache: Cache | None, numbered: tuple[int, Shard]) -> AnalysedShard:
-    """A process that is killed halfway through sending a long result would leave its parent waiting for ever."""
-    shard, _ = _analyse_shard(folder, cache, numbered)
-    return shard
+    """`_analyse_shard` without the type counts. A worker killed while sending a long result would hang its parent."""
+    return _analyse_shard(folder, cache, numbered)[0]
 
 
 def _documents(shard: Shard) -> list[Document]:
@@ -177,7 +174,7 @@ def _releases_the_gil(shard: Shard) -> bool:
 
 
 def _look_ahead(numbered_shards: Iterator[tuple[int, Shard]]) -> tuple[list[tuple[int, Shard]], bool]:
-    """The first few, and whether there is enough to share out among processes."""
+    """The first few shards, and whether there is enough text to be worth starting processes."""
     first = []
     characters = 0
     for number, shard in numbered_shards:
@@ -230,13 +227,13 @@ def _with_positions(shards: Sequence[AnalysedShard]) -> list[AnalysedShard]:
 def analyse_quietly(
     reader: ShardReader, cache: Cache | None, workspace: Workspace, label: str = ""
 ) -> AnalysedCorpus:
-    """The words of the reader's files, even if there are none, and without their warnings."""
+    """Analyse the reader's files, with no error if they hold no words and without their warnings."""
     with step(label, reader.size_on_disk or None) as report:
         return AnalysedCorpus.of(_analyse_on_workers(reader.shards(report), cache, workspace))
 
 
 def analyse_corpus(reader: ShardReader, cache: Cache | None, workspace: Workspace) -> AnalysedCorpus:
-    """The words of the reader's files. Files without a word between them are an error."""
+    """Analyse the reader's files, and report their formats and warnings. It is an error if none holds a word."""
     corpus = analyse_quietly(reader, cache, workspace, "Analysing")
     if reader.texts and not corpus.shards:
         names = first_and_count(names_of(reader.texts))

@@ -27,7 +27,7 @@ _log = logging.getLogger(__name__)
 
 
 def _require_same_tokens(background: StoredModel, unit: Unit | None, tokenizer: TokenizerFile | None) -> None:
-    """`unit` is None while it is not yet known."""
+    """Raise an error if the background has another tokenizer or unit. `unit` is None while it is not yet known."""
     described = background.description
     ours, theirs = (each if each and each.is_subword else None for each in (tokenizer, described.tokenizer))
     their_unit = described.settings.get("unit") or unit_of(background.model.vocabulary)
@@ -45,7 +45,7 @@ def _require_same_tokens(background: StoredModel, unit: Unit | None, tokenizer: 
 def load_background(
     name: Input | None, unit: Unit | None, tokenizer: TokenizerFile | None
 ) -> StoredModel | None:
-    """Raises LmtoolsError, with the reason, if its tokens are of another kind than those of the model to be built."""
+    """Load the background model, if any. Raises LmtoolsError if its tokens differ in kind from the new model's."""
     if name is None:
         return None
     background = load_model(name)
@@ -54,9 +54,9 @@ def load_background(
 
 
 def _kept_words(own: Vocabulary, background: StoredModel, options: VocabularyOptions) -> set[str]:
-    """Those that are listed, or else the commonest in a text that is half the user's and half the background's.
+    """The mixture's vocabulary: the listed words, or else the commonest with both sources weighted equally.
 
-    The user's 1-grams are not asked, since they differ between the two models of a Julius pair.
+    It uses the text's frequencies, not the user's 1-grams, which differ between the two models of a Julius pair.
     """
     probabilities = powers(background.model.orders[0].log_probabilities).tolist()
     shares = dict(zip(background.model.vocabulary, probabilities, strict=True))

@@ -36,7 +36,7 @@ def usual_folder() -> Path | None:
 
 
 def _key_text(passage: Passage) -> str:
-    """It tells passages apart as `repr` does, in a tenth of the time."""
+    """A passage as text for the cache key. It tells passages apart as `repr` does, in a tenth of the time."""
     if not isinstance(passage, Document):
         return repr(passage)
     parts = [f"{len(part)}:{part}" if isinstance(part, str) else repr(part) for part in passage.parts]
@@ -46,7 +46,7 @@ def _key_text(passage: Passage) -> str:
 
 @dataclass(frozen=True)
 class Cache:
-    """It only saves time, so an entry that cannot be read or written is passed over."""
+    """The cache folder. It only saves time, so an entry that cannot be read or written is ignored."""
 
     folder: Path
 
@@ -56,7 +56,7 @@ class Cache:
         terms: UserDictionary = NO_TERMS,
         normalisation: str = NORMALISATION,
     ) -> Path:
-        """Where the words of a shard are, or will be. The reading options have already shaped the passages."""
+        """The path of a shard's cache entry. The key needs no reading options, which already shaped the passages."""
         analyser = ANALYSER | {"normalisation": normalisation}
         digest = hashlib.sha256(repr((analyser, FORMAT_VERSION, terms.digest)).encode())
         digest.update("".join(map(_key_text, passages)).encode("utf-16-le", "surrogatepass"))
@@ -71,7 +71,7 @@ class Cache:
 
     @staticmethod
     def take(entry: Path, target: Path) -> Words | None:
-        """Copies the entry, which another command may evict at any time."""
+        """The entry's words, or None. It is first copied to `target`, since another command may evict it."""
         try:
             shutil.copyfile(entry, target)
             with suppress(OSError):
@@ -86,7 +86,7 @@ class Cache:
             stream.write(source.read_bytes())
 
     def evict(self) -> None:
-        """Remove the entries that have gone unused for longest, until the rest fit, and old checkpoints."""
+        """Remove old checkpoints, and the least recently used entries until the rest fit in MAX_CACHE_BYTES."""
         with suppress(OSError):
             for folder in self.folder.glob(f"{_KEY}{_UNFINISHED}"):
                 if time.time() - folder.stat().st_mtime > _SECONDS_TO_RESUME:

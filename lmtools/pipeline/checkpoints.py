@@ -22,7 +22,7 @@ FORMAT_VERSION = 2
 
 
 def fingerprint(facts: object, files: Iterable[Path]) -> str:
-    """A name that changes with the facts, the files' content and the release."""
+    """A hash of the facts, the files' content and the release."""
     digest = hashlib.sha256(repr((FORMAT_VERSION, __version__, facts)).encode(errors="backslashreplace"))
     for path in files:
         digest.update(path.read_bytes())
@@ -30,7 +30,7 @@ def fingerprint(facts: object, files: Iterable[Path]) -> str:
 
 
 def _checksum(run: Run) -> int:
-    """Of the counts and of how they are laid out, since kernels trust both."""
+    """The CRC-32 of a run's counts and of their layout, since kernels trust both."""
     checksum = zlib.crc32(json.dumps([run.arrays.layout, run.shape]).encode())
     with open(run.arrays.path, "rb") as stream:
         for block in iter(partial(stream.read, 1 << 18), b""):
@@ -40,7 +40,7 @@ def _checksum(run: Run) -> int:
 
 @dataclass(frozen=True)
 class Checkpoints:
-    """They only save time, so one that is missing or damaged is passed over."""
+    """One command's checkpoints. They only save time, so one that is missing or damaged is ignored."""
 
     folder: Path
 
@@ -54,7 +54,7 @@ class Checkpoints:
             write_text(self.folder / key, json.dumps({"format_version": FORMAT_VERSION, "runs": listed}))
 
     def take(self, key: str, target: Path) -> list[Run] | None:
-        """The runs, linked to names that start with `target`."""
+        """The runs kept under `key`, linked to names that start with `target`. None if missing or damaged."""
         runs = []
         with suppress(OSError, ValueError, LookupError, TypeError):
             listed = json.loads((self.folder / key).read_bytes())["runs"]

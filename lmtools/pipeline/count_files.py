@@ -30,7 +30,7 @@ SRILM = "srilm"
 
 
 class CountFileOptions(NamedTuple):
-    """For SRILM's counts, which do not say how they were made. `order` is that of the longest n-grams wanted."""
+    """How to read SRILM's counts, which do not record their settings. `order` is the highest order wanted."""
 
     reading: ReadOptions
     order: int | None
@@ -69,7 +69,7 @@ def _convert(counts: srilm_reading.TextCounts, sentence_end: SentenceEnd | None,
 
 
 def _converted_if_srilm(file: InputFile, options: CountFileOptions, workspace: Workspace) -> str | None:
-    """A pipe cannot be looked at twice, so it holds counts only if the format says so."""
+    """The path of a converted copy if the file has SRILM's counts, or None. A pipe needs --format to say so."""
     is_named = options.reading.format == SRILM
     if not is_named and (options.reading.format or not can_read_twice(file.source)):
         return None
@@ -84,7 +84,7 @@ def _converted_if_srilm(file: InputFile, options: CountFileOptions, workspace: W
 
 
 def _plain_copy(path: Input, workspace: Workspace) -> str:
-    """Each task opens the file again, so one that is compressed or in memory is copied once for all."""
+    """The path of an uncompressed file with this content, copied if need be, since each task opens it again."""
     with open_input(path) as stream:
         content = unpacked(stream)
         if content is stream and is_file(path):
@@ -100,7 +100,7 @@ def _plain_copy(path: Input, workspace: Workspace) -> str:
 def open_count_files(
     files: Sequence[InputFile], options: CountFileOptions, workspace: Workspace
 ) -> list[StoredCounts]:
-    """Those of the files that hold counts and have a weight. Their format is noted, and SRILM's are converted."""
+    """Open those files that hold counts and have a weight, converting SRILM's, and set their `format`."""
     stored = []
     for file in files:
         is_among_documents = kind_named(file.path) or (

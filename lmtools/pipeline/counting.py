@@ -5,6 +5,7 @@ import shutil
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -47,7 +48,7 @@ _MOST_CHARACTERS_PER_WORD = 16
 
 @dataclass(frozen=True)
 class VocabularyOptions:
-    """The words of `tokenizer` or in the file `listed`; or else the `size` most frequent (0 is all) and `terms`."""
+    """Which words to keep: those of `tokenizer` or the file `listed`, or the `size` commonest (0: all) and `terms`."""
 
     size: int
     listed: Input | None
@@ -57,7 +58,7 @@ class VocabularyOptions:
 
 @dataclass(frozen=True)
 class CountOptions:
-    """`with_tails` keeps each count's distribution, which Kneser-Ney needs. `cache` holds the checkpoints."""
+    """How to count. `with_tails` keeps each count's distribution, for Kneser-Ney. `cache` holds the checkpoints."""
 
     order: int
     break_share: float
@@ -68,7 +69,7 @@ class CountOptions:
 
 @dataclass(frozen=True)
 class Vocabulary:
-    """`words` start with the markers, and a word's index is its id. They were chosen from `census`."""
+    """A model's `words`, chosen from `census`. They start with the markers, and a word's index is its id."""
 
     words: list[str]
     census: Census
@@ -84,7 +85,7 @@ class Vocabulary:
 
     @property
     def size(self) -> int:
-        """Without the markers."""
+        """The number of words, without the markers."""
         return len(self.words) - len(MARKERS)
 
     @property
@@ -156,7 +157,7 @@ class CountingJob:
         word_ids[0] = BOS_ID
         weight = shard.origin.weight
         stays_whole = options.with_tails and weight == int(weight) and gaps.is_certain(options.break_share)
-        # Only pieces have a higher order than the other counter's, and they are certain.
+        # `count_ngrams` stops at MAX_ORDER. Only subword models go higher, and their counts are certain.
         needs_no_tails = stays_whole or not options.with_tails or options.order > MAX_ORDER
         if options.order > 1 and gaps.has_certain_fillers and needs_no_tails:
             skeletons = count_skeletons(
@@ -186,7 +187,7 @@ class CountingJob:
     def convert_part(
         self, name: str, path: str, order: int, word_ids: Array, weight: float, part: int
     ) -> Run:
-        """One part of a count file of this order, whose words have these ids in the new vocabulary."""
+        """One part of a count file of this order as a sorted run. `word_ids` maps its words to the new vocabulary."""
         table = read_part(path, part, order, len(word_ids))
         if not self.options.with_tails:
             table = replace(table, tails=table.tails[:, :0])
@@ -197,8 +198,7 @@ class CountingJob:
         table = weighted(table, weight, self.options.with_tails)
         if self.options.reverse:
             table = mirrored(table)
-        merged, _ = merge(table)
-        return merged
+        return merge(table)[0]
 
 
 def _with_checkpoints(job: CountingJob, text: GappedCorpus, workspace: Workspace) -> CountingJob:
@@ -239,7 +239,7 @@ def _check_total(text: GappedCorpus, stored: Sequence[StoredCounts]) -> None:
 
 
 def plan_memory(budget: Budget, options: CountOptions, word_types: int, *, is_certain: bool) -> None:
-    """The word list stays in memory. Gaps that are not certain multiply the n-grams of a task."""
+    """Set the budget's estimates for counting. The word list stays in memory, and uncertain gaps enlarge a task."""
     budget.held_bytes = MAIN_BYTES + word_types * _BYTES_PER_WORD_TYPE
     budget.task_bytes = TASK_BYTES
     budget.make_room()
@@ -252,7 +252,7 @@ def plan_memory(budget: Budget, options: CountOptions, word_types: int, *, is_ce
 def _settings_used(
     text: GappedCorpus, stored: Sequence[StoredCounts], options: CountOptions
 ) -> dict[str, Any]:
-    """Where inputs differ, those of the first kind of text."""
+    """The settings to record with the counts: those for written text, else spoken, else the first count file's."""
     if text.methods_used:
         settings = text.methods_used[0].describe() | {"break_share": options.break_share} | text.corpus.facts
     else:
@@ -274,9 +274,7 @@ def count_corpus(
     word_types = max(len(vocabulary.words), len(vocabulary.census.frequencies))
     plan_memory(workspace.budget, options, word_types, is_certain=text.is_certain and not stored)
 
-    runs = []
-    for runs_of_shard in workspace.map(job.resume_or_count, text.corpus.shards, "Counting"):
-        runs += runs_of_shard
+    runs = list(chain.from_iterable(workspace.map(job.resume_or_count, text.corpus.shards, "Counting")))
     runs = _with_skeletons_expanded(runs, job, workspace)
     for number, (file, weight, *_) in enumerate(stored):
         word_ids = job.word_ids(file.vocabulary)

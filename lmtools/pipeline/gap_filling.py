@@ -15,7 +15,7 @@ from lmtools.pipeline.analysis import AnalysedCorpus, AnalysedShard
 
 @dataclass(frozen=True)
 class GapMethods:
-    """A method for each kind of input. Spoken ones carry their own marks, so their defaults differ."""
+    """The gap methods for written and for spoken input. Spoken input has its own marks, so its defaults differ."""
 
     written: GapMethod
     spoken: GapMethod
@@ -26,7 +26,7 @@ class GapMethods:
     def gaps(self, shard: AnalysedShard) -> tuple[Gaps, tuple[int, int]]:
         """The gaps of a shard and its margins, and the span of those that are its own."""
         if self.written.tokenizing:
-            # An utterance is cut as a whole, so the shard's edges end one.
+            # An utterance is tokenized as a whole, so the shard's edges end one.
             words = load_words(shard.path)
             words = words.inserting(np.array([0]), START, 0, 0) if shard.continues else words
             gaps = gaps_of(words, self.for_shard(shard), shard.position)
@@ -45,7 +45,7 @@ class GappedCorpus:
 
     @property
     def methods_used(self) -> list[GapMethod]:
-        """One for each kind of input that the corpus has, written before spoken."""
+        """The method for each kind of input that the corpus has, written before spoken."""
         kinds = {shard.origin.spoken for shard in self.corpus.shards}
         return [self.methods.spoken if spoken else self.methods.written for spoken in sorted(kinds)]
 
@@ -59,13 +59,11 @@ class GappedCorpus:
         return not inserts and not has_marks
 
     def census(self) -> Census:
-        """The words that will be counted: marked fillers if they stay, and those that are inserted."""
+        """The frequencies of the words that will be counted, with inserted fillers, and marked ones if they stay."""
         tokenizing = self.methods.written.tokenizing
         census = self.corpus.word_types.finish(self.methods.written.unit)
         if tokenizing:
-            return (
-                census.for_listed(tokenizing.file.vocabulary) if not tokenizing.file.is_subword else Census()
-            )
+            return Census() if tokenizing.file.is_subword else census.for_listed(tokenizing.file.vocabulary)
         if self.methods.spoken.fillers != "marked":
             census = census.without_fillers()
         for method in self.methods_used:
@@ -74,7 +72,7 @@ class GappedCorpus:
 
 
 def fill_gaps(corpus: AnalysedCorpus, methods: GapMethods, order: int) -> GappedCorpus:
-    """Settles the one choice that had to wait for the corpus's size: the floor of expected fillers."""
+    """Pair the corpus with its methods, and set the default floor of expected fillers, which depends on its size."""
     if methods.written.fillers == "expected" and methods.written.filler_floor is None:
         floor = usual_floor(corpus.word_count, order)
         methods = GapMethods(

@@ -26,12 +26,9 @@ def _kept_and_held_out(speech: AnalysedCorpus, workspace: Workspace) -> list[Ana
     for is_in_part in (~is_held_out, is_held_out):
         part, path = as_documents(words, is_in_part), workspace.new_folder() / "words"
         save_words(part, path)
-        has_words = len(part.without_fillers()[0]) > 0
-        shards = (
-            [(AnalysedShard.of(part, path, speech.shards[0].origin), CensusTaker.report(part))]
-            if has_words
-            else []
-        )
+        shards = []
+        if len(part.without_fillers()[0]):
+            shards.append((AnalysedShard.of(part, path, speech.shards[0].origin), CensusTaker.report(part)))
         corpora.append(AnalysedCorpus.of(shards))
     return corpora
 
@@ -43,7 +40,7 @@ def with_text_weight(recipe: Recipe, weight: float) -> Recipe:
 
 
 def best_text_weight(recipe: Recipe, speech: AnalysedCorpus, runner: TrialRunner) -> float:
-    """The search starts where the text weighs as much as the speech, and goes on while a neighbour is better."""
+    """The best of WEIGHTS on held-out speech, by hill climbing from where text and speech weigh the same."""
     kept, held_out = _kept_and_held_out(speech, runner.workspace)
     if not kept.shards or not held_out.shards:
         return WEIGHTS[0]

@@ -1,6 +1,7 @@
 """Text that is scored line by line.
 
-The stages drop what is empty. So each line is closed with a word that no text holds, and keeps its number by that.
+The stages drop empty documents. So a sentinel word is added at the end of each line, and counting the sentinels
+afterwards gives every line its number.
 """
 
 from collections.abc import Iterable, Iterator
@@ -31,7 +32,7 @@ _CLOSING_WORD = "\ufdd0"
 
 
 def closed(line: Document) -> Document:
-    """A document that `Lines.of` takes for one line."""
+    """The document with the sentinel word at its end, so that `Lines.of` takes it for one line."""
     return replace(line, parts=(*line.parts, Mark("word", _CLOSING_WORD)), continues=False)
 
 
@@ -94,7 +95,7 @@ class Lines:
 
     @classmethod
     def of(cls, words: Words, options: ScoreOptions, scorer: ArrayScorer) -> "Lines":
-        """The lines in the analysis of `closed` documents."""
+        """The lines of `words`, which were analysed from documents that end in the sentinel word."""
         is_closing = np.array([line == _CLOSING_WORD for line in words.entries.lines])[words.ids]
         line_numbers = np.cumsum(is_closing)
         bare, origins = words.keeping(~is_closing)

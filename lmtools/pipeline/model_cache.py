@@ -1,6 +1,6 @@
-"""Large models that were read before, mapped from the cache. Processes share their memory.
+"""A cache of large models in packed form. Entries are memory-mapped, so processes share them.
 
-An entry has a line with its kind and seal, a line of JSON, and the cells of a `PackedModel`.
+An entry has a line with its kind and digest, a line of JSON, and the cells of a `PackedModel`.
 """
 
 import hashlib
@@ -39,7 +39,7 @@ _SECOND = 10**9
 
 
 def _stamp(path: Input) -> list[object] | None:
-    """What any change to the file changes. None if it is not worth an entry, or the clock could hide a change."""
+    """Values that change whenever the file does. None if it is small, or so new that a change might keep its times."""
     if path == STANDARD_STREAM or not is_file(path):
         return None
     status = os.stat(name_of(path))
@@ -52,7 +52,7 @@ def _stamp(path: Input) -> list[object] | None:
 
 @kernel
 def _summarise_cells(cells: Array, mask: int) -> tuple[int, int, int]:
-    """A sum that depends on each cell's place; the number of cells below 0; and the most of another under `mask`."""
+    """For int32 `cells`: a checksum weighted by position, how many are negative, and the others' top `cell & mask`."""
     total, negative, most = np.uint32(0), np.uint32(0), np.int32(0)
     for place in range(len(cells)):
         total = np.uint32(total + np.uint32(cells[place]) * np.uint32(2 * place + 1))
@@ -62,7 +62,7 @@ def _summarise_cells(cells: Array, mask: int) -> tuple[int, int, int]:
 
 
 def _digest(header: bytes, arrays: Sequence[Array], rows: Sequence[int]) -> bytes:
-    """Raises ValueError if an id or a row lies outside its array, or a search of a table might not end."""
+    """The entry's first line. Raises ValueError if an id or row is out of range, or a hash probe might never end."""
 
     def parts() -> Iterator[tuple[int, Array]]:
         for number, array in enumerate(arrays):
@@ -134,7 +134,7 @@ def _save_entry(entry: Path, stamp: list[object], stored: StoredModel) -> Packed
 
 
 def open_packed(path: Input, cache: Cache | None, threads: int | None = None) -> StoredModel:
-    """As `open_model`, and `packed`. The cache only saves time, so any fault in it is passed over."""
+    """As `open_model`, but with `packed` set. The cache only saves time, so any fault in it is ignored."""
     loaded = loaded_model(path)
     if isinstance(loaded, StoredModel) and loaded.packed:
         return loaded

@@ -40,7 +40,10 @@ class QuickTrial:
 
 @dataclass(frozen=True)
 class Tested:
-    """One counting: the n-grams of the test's contexts, by order; and of all, the `sizes` at each cut-off."""
+    """One counting, reduced to the n-grams of the test's contexts: a run for each order.
+
+    `sizes` has the number of n-grams that the whole model would have at each cut-off.
+    """
 
     words: list[str]
     listed_words: int
@@ -89,7 +92,7 @@ def _model(tested: Tested, smoother: Smoother) -> BackoffModel:
 
 @dataclass(frozen=True)
 class QuickRunner:
-    """With `checkpoints`, a trial of other weights counts only the inputs whose weight is new."""
+    """Runs quick trials. With `checkpoints`, a trial of other weights counts only the inputs whose weight is new."""
 
     test: AnalysedCorpus
     vocabulary: Vocabulary
@@ -106,7 +109,7 @@ class QuickRunner:
         )
 
     def count(self, recipe: Recipe) -> Tested:
-        """If the recipe's smoother keeps distributions, the result serves every other too."""
+        """Count a recipe's text. If its smoother keeps distributions, the result serves every other smoother too."""
         workspace, order = self.workspace, recipe.counting.order
         counting = replace(recipe.counting, cache=self.checkpoints)
         runs = count_corpus(recipe.text, recipe.stored, self.vocabulary, counting, workspace).runs

@@ -12,7 +12,7 @@ from lmtools.pipeline.analysis import ANALYSER_BYTES, AnalysedCorpus, AnalysedSh
 from lmtools.runtime.workspace import Workspace
 from lmtools.wording.rewriter import Rewriter
 
-# Rewriting holds Python's lock for much of its time, and this many shards repay the start of processes.
+# Rewriting holds the GIL for much of its time, and this many shards repay the start of processes.
 _SHARDS_FOR_PROCESSES = 8
 _log = logging.getLogger(__name__)
 
@@ -24,7 +24,7 @@ class Wording:
 
 
 def _rewrite_shard(rewriter: Rewriter, folder: Path, shard: AnalysedShard) -> tuple[AnalysedShard, set[str]]:
-    """Also gives the keys of the rules that matched."""
+    """The rewritten shard, and the keys of the rules that matched in it."""
     if shard.origin.spoken:
         return shard, set()
     words, matched = rewriter.rewrite(load_words(shard.path), shard.position)
@@ -36,7 +36,7 @@ def _rewrite_shard(rewriter: Rewriter, folder: Path, shard: AnalysedShard) -> tu
 def _rewritten_shards(
     corpus: AnalysedCorpus, rewriter: Rewriter, workspace: Workspace
 ) -> Iterator[tuple[AnalysedShard, TypeCounts]]:
-    """Afterwards, it warns of the user's rules that found nothing, since a word may be split otherwise."""
+    """Yield each rewritten shard, then warn of user rules that never matched: they may split words unlike MeCab."""
     rules = [rule for rules in rewriter.passes for rule in rules]
     unused = {rule.key: rule.name for rule in rules if rule.alternatives and not rule.is_bundled}
     task = partial(_rewrite_shard, rewriter, workspace.new_folder())

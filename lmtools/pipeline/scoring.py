@@ -21,7 +21,7 @@ from lmtools.symbols import BOS_ID, MARKERS, SP, UNK
 
 @dataclass(frozen=True)
 class ScoreOptions:
-    """A model without <sp> skips the text's pauses, unless they are `unknown_pauses`: history that counts as <unk>."""
+    """How to score a test. A model without <sp> skips pauses, or with `unknown_pauses` has them as <unk> history."""
 
     methods: GapMethods
     reverse: bool = False
@@ -48,7 +48,7 @@ def score_corpus(
 
 
 def joint_scorer(models: Sequence[BackoffModel]) -> ArrayScorer:
-    """It has the words and the order of the models' mixture, and only turns tokens into histories."""
+    """A scorer with the vocabulary and order of the models' mixture but no n-grams, for making histories."""
     order = max(model.order for model in models)
     no_ngrams = [Ngrams(np.empty((0, n), np.uint32), np.empty(0), np.empty(0)) for n in range(1, order + 1)]
     return ArrayScorer(BackoffModel(joint_vocabulary(models), no_ngrams))
@@ -57,7 +57,7 @@ def joint_scorer(models: Sequence[BackoffModel]) -> ArrayScorer:
 def token_probabilities(
     models: Sequence[BackoffModel], joint: ArrayScorer, test: AnalysedCorpus, options: ScoreOptions
 ) -> Array:
-    """A row for each model, and a column for each token that is predicted.
+    """Each model's probability (a row) of each predicted token of the test (a column).
 
     Words that no model knows are only history. Scored, they would favour the model that lacks the most words.
     """

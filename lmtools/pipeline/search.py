@@ -1,4 +1,4 @@
-"""Choosing settings one at a time by trials, and what is reported of that."""
+"""Coordinate descent over the settings that `build --tune` chooses, and the report of its choices."""
 
 import math
 import time
@@ -10,11 +10,11 @@ from lmtools.pipeline.quick_trials import QuickTrial
 from lmtools.runtime.progress import announce
 from lmtools.runtime.results import Result
 
-# Both are shares of perplexity. A model twice the size must gain the first, and any change the second on top.
+# Relative gains in perplexity. A model twice the size must gain the first, and any change the second on top.
 PRICE_OF_DOUBLING = 0.005
 LEAST_GAIN = 0.001
 
-# A value for each open setting.
+# A value for each setting that is tuned.
 Point = Mapping[str, Any]
 # Builds and scores the model of a point. It is often asked for the same one again.
 Objective = Callable[[Point], QuickTrial]
@@ -22,9 +22,9 @@ Objective = Callable[[Point], QuickTrial]
 
 @dataclass(frozen=True)
 class Coordinate:
-    """An open setting. `alternatives` gives the values to try in place of the present one.
+    """A setting to tune. `alternatives` gives the values to try in place of the present one.
 
-    They are compared on models with the `cheaper` settings, if a later turn will refine the choice.
+    They are compared on models with the `cheaper` settings, which suffices if a later step refines the choice.
     """
 
     setting: str
@@ -34,7 +34,7 @@ class Coordinate:
 
 @dataclass(frozen=True)
 class Choice:
-    """A setting that was left open. Its figures are those with it and the choices before it made.
+    """A setting that tuning chose. Its figures are for the model with this choice and all earlier ones.
 
     `background_weight` comes last. Its figures are those of a mixture at fixed weights, which knows more words,
     and its change is from the default weight.
@@ -43,7 +43,7 @@ class Choice:
         setting: Its name in `Settings`, or "weights".
         value: What was chosen. None, for `fillers`, keeps the default of each kind of input.
         pp: The perplexity of the tuning text's known words.
-        change: That relative to the one before, less 1. Below 0 is a gain.
+        change: The relative change in `pp` from the choice before. Below 0 is a gain.
         ngrams: The number of n-grams in the trial's model, of all orders.
     """
 
@@ -60,7 +60,7 @@ class Tuning(Result):
 
     Attributes:
         choices: One for each setting that was left open.
-        flags: The same as flags, which build this model without tuning.
+        flags: The choices as command-line flags, which build this model without tuning.
         pp_before: The perplexity with the defaults of those settings.
         ngrams_before: The number of n-grams in that model.
         pp: The perplexity with all choices made.
@@ -88,7 +88,7 @@ def _cost(trial: QuickTrial) -> float:
 
 
 def _descend(point: Point, coordinate: Coordinate, objective: Objective) -> Point:
-    """Take the best alternative for as long as one is better."""
+    """The point reached by moving to the best alternative for as long as that gains at least LEAST_GAIN."""
     while True:
         values = coordinate.alternatives(point[coordinate.setting])
         neighbours = [{**point, coordinate.setting: value} for value in values]
@@ -112,7 +112,7 @@ def search(start: Point, coordinates: Sequence[Coordinate], objective: Objective
 
 
 def credit_choices(start: Point, end: Point, objective: Objective) -> list[Choice]:
-    """Make the choices one after another, so that their gains multiply to the whole."""
+    """Each choice with its own gain. They are applied one after another, so that the gains multiply to the whole."""
     choices = []
     point = start
     for setting, value in end.items():

@@ -20,6 +20,8 @@ SHARD_CHARACTERS = 1 << 20
 
 @dataclass(frozen=True)
 class Origin:
+    """What a shard's inputs have in common. Passages of different origins never share a shard."""
+
     spoken: bool
     is_tokens: bool
     weight: float
@@ -55,7 +57,7 @@ class ShardReader:
 
     @property
     def texts(self) -> list[InputFile]:
-        """The files but those of weight 0, and those that were found to hold counts."""
+        """The files to read as text: all but count files and those of weight 0."""
         return [file for file in self.files if file.weight and file.format != "counts"]
 
     @property
@@ -88,7 +90,7 @@ class ShardReader:
             bytes_done += file.size_on_disk
 
     def shards(self, report: Callable[[float], None]) -> Iterator[Shard]:
-        """Small files share a shard. `report` is told how many bytes of the files have been read."""
+        """Yield the shards; small files share one. `report` is told how many bytes of the files have been read."""
         shard = None
         filled = 0.0
         for origin, passage in self._passages(report):

@@ -26,7 +26,7 @@ from lmtools.runtime.progress import step
 from lmtools.settings import Unit
 from lmtools.symbols import MARKERS, RESERVED, is_filler, without_pos
 
-# A commoner member weighs as if it had this probability, so that the rare ones speak for a class.
+# A commoner class member is weighted as if it had this probability, so that rare words dominate the class.
 _RARE = 1e-4
 _MOST_MEMBERS = 20_000
 _HAS_CASE = lazy_regex("[^ぁ-ヿ一-鿿]")
@@ -38,7 +38,7 @@ def _folded(word: str) -> str:
 
 
 class _Spelling:
-    """Terms as one model's words. That of another toolkit, or of tokens, may have narrow letters."""
+    """Spells terms as a model does. A model from another toolkit, or from tokens, may have narrow letters."""
 
     def __init__(self, model: BackoffModel, unit: Unit) -> None:
         self._unit = unit
@@ -59,7 +59,7 @@ class _Spelling:
 
 
 def _parts_of_speech(words: Sequence[str]) -> Array:
-    """Numerals are no nouns here."""
+    """The POS of each word, analysed alone. It is "" for markers, fillers and numerals."""
     tags_of = parser(r'-F "%f[0],%f[1] " -U "%f[0], "')
 
     def part_of_speech(word: str) -> str:
@@ -73,12 +73,12 @@ def _parts_of_speech(words: Sequence[str]) -> Array:
 
 def _classes(model: BackoffModel, terms: dict[str, list[Term]], spelling: _Spelling) -> list[WordClass]:
     probabilities = powers(model.orders[0].log_probabilities)
-    # Only these have contexts to share. An even part of very many will do.
+    # Only words with bigrams have contexts to share. Of very many, an evenly spaced sample will do.
     candidates = np.flatnonzero(has_bigram(model))
     candidates = candidates[:: 1 + len(candidates) // _MOST_MEMBERS]
     parts_of_speech = _parts_of_speech([model.vocabulary[number] for number in candidates])
 
-    # A class is a like word's id, or a POS.
+    # A class is the id of the word that the user says a term is like, or else the term's POS.
     members: dict[int | str, list[int]] = defaultdict(list)
     missing_likes = []
     for word, own in terms.items():
@@ -105,7 +105,7 @@ def _classes(model: BackoffModel, terms: dict[str, list[Term]], spelling: _Spell
 def add_terms(
     parts: ModelParts, dictionary: UserDictionary, unit: Unit, *, boost: float = 1, is_closed: bool = False
 ) -> ModelParts:
-    """The model with these terms. If it `is_closed`, only the terms that it has count."""
+    """The model with these terms added and made likelier. With `is_closed`, terms that it lacks are left out."""
     model, description, readings = parts
     spelling = _Spelling(model, unit)
     terms: dict[str, list[Term]] = defaultdict(list)

@@ -16,7 +16,7 @@ from lmtools.pipeline.analysis import AnalysedCorpus
 from lmtools.runtime.progress import step, track
 from lmtools.symbols import UNK
 
-# As many as one sitting can check. With those in --user-dict, the next run lists the next.
+# As many as a user can check at once. Once they are in --user-dict, another run lists the next ones.
 MOST_COMPOUNDS = 300
 _LEAST_COUNT = 2
 # Both are log10 probabilities. The background's rarest words have about the first.
@@ -26,7 +26,7 @@ _log = logging.getLogger(__name__)
 
 
 def _log_probabilities(background: BackoffModel, candidates: Sequence[Candidate]) -> list[float]:
-    """For each candidate, that of its words in a row."""
+    """For each candidate, the background's log10 bigram probability of its words in a row."""
     unknown = background.ids[UNK]
     rows: list[tuple[int, int]] = []
     owners = []
@@ -40,12 +40,12 @@ def _log_probabilities(background: BackoffModel, candidates: Sequence[Candidate]
 
 
 def _has_rare_word(candidate: Candidate, background: BackoffModel) -> bool:
-    """Kana show their own reading."""
+    """Whether the background lacks one of its words. Words in kana do not count, since they show their reading."""
     return any(word.surface not in background.ids and not is_kana(word.surface) for word in candidate.words)
 
 
 def typical_compounds(corpus: AnalysedCorpus, known: UserDictionary) -> list[Candidate]:
-    """The most typical first, without the `known` terms."""
+    """The compounds that are typical of the corpus, the most typical first, without the `known` terms."""
     shards = track(corpus.shards, "Finding compounds", len(corpus.shards))
     listed = {term.key for term in known.terms}
     found = [
@@ -54,7 +54,7 @@ def typical_compounds(corpus: AnalysedCorpus, known: UserDictionary) -> list[Can
         if key_of(each.text) not in listed
     ]
     repeated = [each for each in found if each.alone + each.nested >= _LEAST_COUNT]
-    # A text of a few pages says few things twice.
+    # A short text repeats few compounds, so there those that occur once stay in.
     found = repeated if len(found) > MOST_COMPOUNDS else found
     with step("Reading the background"):
         background = open_model(EVERYDAY_PATH).model

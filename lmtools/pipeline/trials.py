@@ -39,7 +39,7 @@ class Recipe:
 
 @dataclass(frozen=True)
 class Trial:
-    """How a recipe did. `word_logs` has each scored word's corrected log probability, and `bytes` the ARPA file's size.
+    """A recipe's result. `word_logs` has each scored word's corrected log probability; `bytes` is the ARPA size.
 
     The `warnings` of its smoothing were held back, since every trial may have the same.
     """
@@ -51,13 +51,9 @@ class Trial:
     bytes: int
     warnings: list[str]
 
-    @property
-    def pp_known(self) -> float:
-        return self.perplexity.pp_known
-
 
 def shared_vocabulary(censuses: Iterable[Census], options: VocabularyOptions) -> Vocabulary:
-    """One for several versions of a text. A word ranks by the version that has it most often."""
+    """One vocabulary for several versions of a text. A word is ranked by its highest frequency in any of them."""
     joint = Census()
     for census in censuses:
         joint.inserted |= census.inserted
@@ -68,7 +64,7 @@ def shared_vocabulary(censuses: Iterable[Census], options: VocabularyOptions) ->
 
 @contextmanager
 def held_warnings(stage: Callable[..., object]) -> Iterator[list[str]]:
-    """The warnings of this function's module go into a list, and not to the user."""
+    """Collect in a list, instead of logging, the warnings of the module that defines `stage`."""
     messages = []
 
     def hold(record: logging.LogRecord) -> bool:

@@ -34,9 +34,7 @@ def _check_files(files: Sequence[InputFile], inputs: Sequence[InputFile]) -> Non
     if any(map(is_stream, shared)):
         raise UsageError("a pipe can be read only once; give --tune another file than the input")
     if shared:
-        message = (
-            "%s: is also an input, so tuning favours a model that learns it by heart; tune on other speech"
-        )
+        message = "%s: is also an input, so tuning favours a model that overfits it; tune on other speech"
         _log.warning(message, first_and_count(shared))
     for file in files:
         if is_archive(file.source):
@@ -54,9 +52,9 @@ def _can_be_read(files: Sequence[InputFile], options: ReadOptions) -> bool:
 
 
 def _reading_options(files: Sequence[InputFile], of_inputs: ReadOptions) -> ReadOptions:
-    """The user's may be meant for the inputs alone, so the format is always detected.
+    """The options for reading the tuning text. The format is always detected, since --format may be for the inputs.
 
-    Their tier and field serve if these files have them too, and their encoding if none can be detected.
+    The inputs' tier and field apply if these files have them too, and their encoding if none can be detected.
     """
     if of_inputs == DETECT_ALL:
         return DETECT_ALL

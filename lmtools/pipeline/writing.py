@@ -80,8 +80,7 @@ class BuildResult(Result):
 
 
 def _merged(partition: Partition) -> Table:
-    table, _ = merge(partition.read())
-    return table
+    return merge(partition.read())[0]
 
 
 def _sorted_tables(runs: list[Run], order: int, workspace: Workspace) -> Iterator[Table]:
@@ -139,8 +138,8 @@ class BuiltModel(NamedTuple):
             replace(self.description, checksum=checksum).write(output)
 
     def parts(self, workspace: Workspace) -> ModelParts:
-        """What loading the files of `write` would give, for a background or terms to be added."""
-        # Terms change the bigrams, and an order is looked up at random once a background has a higher one.
+        """The model in memory, as if it were written and loaded again, for adding a background or terms."""
+        # The top order stays in memory if terms change it (bigrams), or a background may have a higher order.
         top_on_disk = len(self.model.sizes) == self.description.settings["order"] > 2
         workspace.budget.make_room()
         model = as_backoff_model(self.model, workspace, top_on_disk=top_on_disk)

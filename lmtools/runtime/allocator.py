@@ -1,4 +1,4 @@
-"""When the C library gives freed memory back to the system. Outside Linux, these do nothing."""
+"""Control over when the C library gives freed memory back to the system. Outside Linux, these do nothing."""
 
 import ctypes
 import mmap
@@ -11,7 +11,7 @@ _TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
 
 
 def keep_freed_memory() -> None:
-    """Otherwise each large array goes back, and the system must clear it again for the next: a tenth of a build."""
+    """Make malloc reuse the memory of large arrays. Clearing fresh pages would take a tenth of a build."""
     if sys.platform == "linux":
         with suppress(AttributeError):
             ctypes.CDLL(None).mallopt(_MMAP_THRESHOLD, 32 << 20)
@@ -25,7 +25,7 @@ def return_freed_memory() -> None:
 
 
 def return_mapped_pages(folder: str) -> None:
-    """Those of the folder's files that a library has mapped for reading. They come back if it reads them again."""
+    """Free the pages of this folder's files that a library has mapped read-only. They load again on their next use."""
     if sys.platform == "linux":
         with suppress(OSError):
             for line in Path("/proc/self/maps").read_text(errors="replace").splitlines():

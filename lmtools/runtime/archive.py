@@ -86,13 +86,13 @@ class ArchiveReader:
         return list(values)
 
     def words(self, name: str) -> list[str]:
-        """Load a list of different words. None may be empty or hold the white space that parts words."""
+        """Load a list of distinct words. None may be empty or contain ASCII white space."""
         words = self.strings(name)
         require(all(words) and not _WORD_BREAK.search("".join(words)), name)
         return words
 
     def array(self, name: str, dtype: type, shape: tuple[int | None, ...]) -> NDArray[Any]:
-        """Load an array, which must have this type and shape (None is any length) and no absurd value."""
+        """Load an array, which must have this type and shape (None is any length), and floats within ±1e30."""
         data = self._read(f"{name}.npy")
         stream = io.BytesIO(data)
         np.lib.format.read_magic(stream)
@@ -109,7 +109,7 @@ class ArchiveReader:
 
 
 def parse_json(data: bytes) -> Any:
-    """The value of some UTF-8 JSON. Raises ValueError unless it could be written out again."""
+    """The value of UTF-8 JSON. Raises ValueError if it is malformed or has a lone surrogate."""
     value = json.loads(data.decode("utf-8-sig"))
     if b"\\ud" in data.lower():
         # An escape can spell half a surrogate pair.
@@ -124,7 +124,7 @@ def require(condition: object, what: str) -> None:
 
 
 def number(value: object, what: str, low: float = -math.inf, high: float = math.inf) -> float:
-    """Inside `read_archive`, a JSON value that must be a finite number."""
+    """The JSON value as a finite float from `low` to `high`. Any other makes `read_archive` report damage."""
     if isinstance(value, bool) or not isinstance(value, int | float):
         raise TypeError(f"bad {what}")
     require(math.isfinite(value) and low <= value <= high, what)
@@ -138,7 +138,7 @@ def whole_number(value: object, what: str, low: float = 0, high: float = 2**53) 
 
 
 def _zip_target(path: Output, stream: BinaryIO) -> Any:
-    """Without `seek` where the bytes are compressed, and on a device, which may claim to seek and cannot."""
+    """The stream for ZipFile. It hides `seek` if the output is compressed, or is a device, whose `seek` may fail."""
     compress = compressor_for(name_of(path))
 
     def write(data: bytes) -> int:
@@ -150,7 +150,7 @@ def _zip_target(path: Output, stream: BinaryIO) -> Any:
 
 @contextmanager
 def _seekable(stream: io.BufferedReader) -> Iterator[IO[bytes]]:
-    """A zip is read from its end, so one that is compressed or in a pipe is copied first."""
+    """The decompressed content as a seekable file, since a zip is read from its end. It is copied if need be."""
     content = unpacked(stream)
     if content is stream and stream.seekable():
         yield stream
@@ -164,7 +164,7 @@ def _seekable(stream: io.BufferedReader) -> Iterator[IO[bytes]]:
 def write_archive(
     path: Output, kind: str, version: int, manifest: Mapping[str, object], compress: bool = True
 ) -> Iterator[ArchiveWriter]:
-    """`manifest` is written last, so the block may still add to it."""
+    """Open a stored file for writing. `manifest` is written last, so the block may still add to it."""
     compression = zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED
     with (
         atomic_output(path) as stream,
@@ -208,7 +208,7 @@ def manifest_of(path: Input) -> dict[str, Any]:
 
 
 def start_of(path: Input, size: int) -> bytes:
-    """A file's first bytes, unpacked. Empty for a pipe, and for a fault, which reading the file will name."""
+    """A file's first bytes, decompressed. Empty for a pipe, and on an error, which a later full read will report."""
     if can_read_twice(path):
         with suppress(*UNPACKING_ERRORS), open_input(path) as stream:
             return unpacked(stream).read(size)
@@ -216,7 +216,7 @@ def start_of(path: Input, size: int) -> bytes:
 
 
 def is_archive(path: Input) -> bool:
-    """Whether a file is a zip with a manifest. One that is compressed or cut short is left to `read_archive`."""
+    """Whether a file is a zip with a manifest. A compressed or truncated zip counts, for `read_archive` to check."""
     if start_of(path, len(ZIP_START)) != ZIP_START:
         return False
     with suppress(*_DAMAGE_ERRORS), open_input(path) as stream, zipfile.ZipFile(stream) as archive:

@@ -17,7 +17,7 @@ _log = logging.getLogger(__name__)
 
 
 def _default_limit() -> int:
-    """Half of what the machine, the container or `ulimit -v` allows."""
+    """Half of the memory that the machine, the container or `ulimit -v` allows, in bytes."""
     address_space = address_space_limit()
     limits = [address_space] if address_space else []
     with suppress(AttributeError, ValueError, OSError):
@@ -29,7 +29,7 @@ def _default_limit() -> int:
 
 
 class Budget:
-    """`limit` is the user's, in bytes. A stage that needs more sets `held_bytes` and `task_bytes`."""
+    """`limit` is --memory, in bytes. A stage may raise `held_bytes` (the main process's use) and `task_bytes`."""
 
     def __init__(self, limit: int | None) -> None:
         self._limit = limit
@@ -44,7 +44,7 @@ class Budget:
         return max(1, min(most, fitting))
 
     def make_room(self) -> None:
-        """Between stages, what one thread has freed would count against the next, in another thread."""
+        """Under --memory, return freed memory to the system. The next stage's threads could not reuse it."""
         if self._limit:
             return_freed_memory()
 

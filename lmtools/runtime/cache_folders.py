@@ -10,7 +10,7 @@ PRIVATE_PREFIX = "lmtools-cache-"
 
 
 def can_write(folder: Path) -> bool:
-    """Whether this folder can be written to, or made. Nothing is made by asking."""
+    """Whether this folder can be written to, or created. The check creates nothing."""
     # Without a home, `~` stays as it is, and would name a folder in the working directory.
     if not folder.is_absolute():
         return False
@@ -24,7 +24,7 @@ def home_folder(variable: str, name: str) -> Path:
 
 
 def _keeps_others_out(status: os.stat_result) -> bool:
-    """Whether no other user can replace what stands in a folder."""
+    """Whether the folder with this status stops other users from replacing its entries."""
     is_open_to_group = status.st_mode & stat.S_IWGRP and status.st_gid != os.getegid()
     is_open = status.st_mode & stat.S_IWOTH or is_open_to_group
     is_sticky = status.st_mode & stat.S_ISVTX

@@ -19,7 +19,9 @@ _log = logging.getLogger(__name__)
 
 def _run(version: str, folder: Path, task: bytes, item: bytes) -> Any:
     if version != __version__:
-        raise LmtoolsError(f"a worker has lmtools {__version__}, and this is {version}; install the same")
+        raise LmtoolsError(
+            f"a worker has lmtools {__version__}, and this is {version}; install the same version"
+        )
     if not folder.is_dir():
         raise LmtoolsError(f"a worker cannot see {folder}; give a --temp-dir on storage that all share")
     return pickle.loads(task)(pickle.loads(item))
@@ -46,10 +48,10 @@ class Cluster:
         self._client.close()
 
     def map(self, task: Callable[[_Item], _Result], items: Iterable[_Item]) -> Iterator[_Result]:
-        """Results in order. Tasks are pure, so dask may run again what a lost worker held."""
+        """The task's result for each item, in order. Tasks must be pure, since dask reruns those of a lost worker."""
         pending: deque[Any] = deque()
         try:
-            # As bytes, dask does not search them for futures. As a result, the task is sent once and is never lost.
+            # Pickling stops dask from searching it for futures. As a future, it is sent once and survives a worker.
             shared = self._client.submit(bytes, pickle.dumps(task), pure=False)
             for item in items:
                 arguments = (__version__, self._folder, shared, pickle.dumps(item))

@@ -1,4 +1,4 @@
-"""Text in columns, where a Japanese character takes two."""
+"""The display width of text on a terminal, where a Japanese character takes two columns."""
 
 import unicodedata
 

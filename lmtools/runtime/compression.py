@@ -1,4 +1,4 @@
-"""gzip, bzip2 and xz. An output is compressed by its name, and an input is known by its start."""
+"""gzip, bzip2 and xz. An output's format is chosen by its suffix, and an input's is detected from its first bytes."""
 
 import bz2
 import gzip
@@ -43,7 +43,7 @@ def plain_name(path: str | os.PathLike[str]) -> str:
 
 
 def other_names(path: str | os.PathLike[str]) -> list[str]:
-    """What a file may have been called before it was compressed or unpacked.
+    """The names that a file may have had before it was compressed or decompressed.
 
     >>> other_names("lm.arpa.gz")
     ['lm.arpa', 'lm.arpa.bz2', 'lm.arpa.xz']

@@ -37,7 +37,7 @@ def _capped(task: Callable[[], _Result], seconds: float) -> _Result:
     with suppress(ValueError, OSError):
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         resource.setrlimit(resource.RLIMIT_AS, (MAX_BYTES, MAX_BYTES))
-    # Its signal ends the process, even inside a library.
+    # SIGPROF ends the process, even inside a C library.
     signal.setitimer(signal.ITIMER_PROF, seconds)
     try:
         return task()
@@ -53,7 +53,7 @@ def _answer(tasks: IO[bytes]) -> bytes:
 
 
 def serve() -> None:
-    """The confined process: answer each task with its result and its error, until the parent closes the pipe."""
+    """The subprocess's main loop: answer each task with (result, error) until the parent closes the pipe."""
     answers = os.fdopen(os.dup(1), "wb")
     # What a library prints must not mix with the answers.
     os.dup2(2, 1)
@@ -67,7 +67,7 @@ def serve() -> None:
 
 
 class _Confinement:
-    """The process starts with the first task, and is stopped when none has come for a while, to free its memory."""
+    """The subprocess. It starts with the first task, and stops after `_IDLE_SECONDS` without one to free memory."""
 
     def __init__(self) -> None:
         self._lock = threading.RLock()
@@ -80,7 +80,7 @@ class _Confinement:
                 [sys.executable, "-c", _SERVE, *map(str, sys.path)],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                # A library's last words would only hide the message that names the file.
+                # A library's crash output would only hide our message, which names the file.
                 stderr=subprocess.DEVNULL,
                 env=os.environ | WORKER_ENVIRONMENT,
                 # Ctrl-C is the parent's to handle.
@@ -118,9 +118,9 @@ class _Confinement:
             return answer
 
     def forget(self) -> None:
-        """In a forked child: the process is the parent's, and the lock may be held by a thread that is gone."""
+        """Reset in a forked child, where the subprocess is the parent's and the lock's holder may no longer exist."""
         if self._process:
-            # The process is to see its input end when the parent does.
+            # Close the child's copy of the pipe, so that the subprocess sees end of file when the parent exits.
             with open(os.devnull, "wb") as nowhere:
                 os.dup2(nowhere.fileno(), self._pipes()[0].fileno())
             self._process.returncode = 0
@@ -134,7 +134,7 @@ if hasattr(os, "register_at_fork"):
 
 
 def confined(task: Callable[[], _Result], seconds: float) -> _Result:
-    """The task's result. The task, its result and its errors must be ones that pickle can send."""
+    """Run the task under the memory and time limits, and return its result. Task, result and errors must pickle."""
     result, error = _CONFINEMENT.run(task, seconds)
     if error:
         raise error

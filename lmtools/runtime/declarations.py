@@ -19,7 +19,7 @@ def flag_of(name: str) -> str:
 
 @dataclass(frozen=True)
 class Declaration:
-    """All that is to be said of a setting.
+    """A setting's type, default, limits and help.
 
     Attributes:
         group: Commands take settings by group.
@@ -28,7 +28,7 @@ class Declaration:
         help: For `--help` and the docstring.
         default: Its value unless it is given. None leaves the choice to the stage.
         usually: What the help says of a default that is None.
-        idle: Each reason why it may have no effect, with the test of whether that holds in a run.
+        no_effect_when: Each reason why it may have no effect, with the test of whether that holds in a run.
     """
 
     group: str
@@ -91,16 +91,16 @@ class Declaration:
 
 
 class _DefaultInt(int):
-    """Not the object that every literal of its value is, which small integers otherwise are. A copy is plain."""
+    """An int that `is` can tell from an equal literal, which small ints share. Copying or pickling gives an int."""
 
     def __reduce__(self) -> tuple[type[int], tuple[int]]:
         return int, (int(self),)
 
 
 def setting(group: str, kind: Any, help: str, **more: Any) -> Any:
-    """A field that is None until `fill_in` gives it its default, which shows whether it was given."""
+    """Declare a dataclass field. It is None until `fill_in` sets its default, which shows whether it was given."""
     if isinstance(more.get("default"), str):
-        # Not the object that every literal of these letters is, so that `fill_in` can tell the two apart.
+        # A new string object, so that `fill_in` can tell the default from an equal literal.
         more["default"] = more["default"].encode().decode()
     elif type(more.get("default")) is int:
         more["default"] = _DefaultInt(more["default"])
@@ -113,14 +113,16 @@ def declarations_of(settings: Any) -> dict[str, Declaration]:
 
 @cache
 def _interned(names: tuple[str, ...]) -> tuple[str, ...]:
+    """The same object for equal tuples, so that `fill_in` can recognise a tuple that it returned."""
     return names
 
 
 def fill_in(settings: Any, defaulted: Sequence[str]) -> tuple[str, ...]:
     """Check each field of a frozen dataclass, or give it its default. Returns the names of those not given.
 
-    A value is not given if it is None, or if `defaulted` names it and it is still the default. In a saved copy that
-    means equal to it. `dataclasses.replace` passes on the very objects, so there an equal one is the caller's choice.
+    `defaulted` is an earlier result. A field counts as not given if it is None, or if `defaulted` names it and it
+    still has its default. For settings that were saved and loaded, an equal value suffices. `dataclasses.replace`
+    passes on the same objects, so there the value must be the default object: an equal one is the caller's choice.
     """
     is_replaced = defaulted is _interned(tuple(defaulted))
     names = []

@@ -14,7 +14,7 @@ _FORMAT_VERSION = 1
 
 
 def listed_files(file_list: Path) -> list[Path]:
-    """The list and the files that it names. Empty if it is none of ours."""
+    """The path of a file list, followed by the files that it names. Empty if lmtools did not write it."""
     with suppress(OSError, ValueError, LookupError, TypeError):
         stored = json.loads(file_list.read_bytes())
         if stored["kind"] == _KIND:
@@ -29,7 +29,7 @@ def check_set(folder: PathLike, names: Iterable[str], inputs: Sequence[Input | N
 
 @contextmanager
 def writing_set(folder: PathLike, names: Iterable[str]) -> Iterator[None]:
-    """The block writes these files, which then replace any earlier ones together."""
+    """Make the files that the block writes replace any earlier ones together, and add them to the file list."""
     file_list = Path(folder, FILE_LIST)
     paths = [Path(folder, name) for name in names]
     with replaced_together([*paths, file_list]):

@@ -19,7 +19,7 @@ STANDARD_STREAM = "-"
 
 
 def is_stream(place: Input | Output) -> bool:
-    """Standard output, a pipe, a device or an open file: something that cannot be replaced by a rename."""
+    """Whether it is a standard stream, a pipe, a device or an open file, none of which a rename can replace."""
     path = path_of(place)
     if path is None:
         return isinstance(place, Sink)
@@ -29,7 +29,7 @@ def is_stream(place: Input | Output) -> bool:
 
 
 def identity(place: Input | Output) -> tuple[int, int] | None:
-    """The same for two names of one file, and for standard input that comes from it. None if there is no file."""
+    """A file's device and inode, which are the same under any name, even as standard input. None if it is missing."""
     path = path_of(place)
     if path is None:
         return -1, id(place)
@@ -40,7 +40,7 @@ def identity(place: Input | Output) -> tuple[int, int] | None:
 
 
 def printable(place: Input | Output) -> str:
-    """Its name, as it can be written out even if its bytes are not UTF-8."""
+    """The name of an input or output, with any bytes that are not UTF-8 escaped."""
     return os.fsencode(name_of(place)).decode(errors="backslashreplace")
 
 
@@ -61,7 +61,7 @@ def check_output(output: Output | None, inputs: Iterable[Input | None] = ()) -> 
 
 @dataclass
 class _Group:
-    """`drafts` has the finished ones by their targets, and `cleanup` removes them unless they were renamed."""
+    """Outputs that appear together. `drafts` maps targets to finished drafts, which `cleanup` removes on failure."""
 
     targets: set[Path]
     cleanup: ExitStack
@@ -73,7 +73,7 @@ _GROUP: ContextVar[_Group | None] = ContextVar("outputs", default=None)
 
 @contextmanager
 def replaced_together(paths: Iterable[PathLike]) -> Iterator[None]:
-    """These outputs of the block all appear when it ends without an error, and until then none does."""
+    """Hold back these outputs of the block, and put them all in place when it ends without an error."""
     with ExitStack() as cleanup:
         group = _Group({Path(path).resolve() for path in paths}, cleanup)
         cleanup.callback(_GROUP.reset, _GROUP.set(group))

@@ -30,7 +30,7 @@ _log = logging.getLogger(__name__)
 
 @cache
 def _folder() -> Path | None:
-    """What is cached there is later run, so it is the user's choice, the install itself, or a private folder."""
+    """The cache's folder. Its files are executed, so it is the user's choice, the install, or a private folder."""
     chosen = [Path(numba.config.CACHE_DIR).absolute()] if numba.config.CACHE_DIR else []
     for folder in (*chosen, _PACKAGE / "__pycache__"):
         if can_write(folder / "kernels"):
@@ -47,7 +47,7 @@ def _folder() -> Path | None:
 
 
 def _source_digest() -> bytes:
-    """A kernel holds the constants and the steps of other files too."""
+    """A hash of all of lmtools' source, since a kernel embeds constants and inlined functions from other files."""
     digest = hashlib.sha256()
     for path in sorted(_PACKAGE.rglob("*.py")):
         with suppress(OSError):
@@ -64,7 +64,7 @@ def _digest(content: bytes) -> bytes:
 
 
 class KernelCache(NullCache):  # type: ignore[misc]
-    """A file holds a seal and a pickle. Any fault in reading or writing one only means compiling again."""
+    """A kernel's cache. An entry is a digest and then a pickle. A failed read or write only means compiling again."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._name = f"{function.__module__}.{function.__qualname__}"

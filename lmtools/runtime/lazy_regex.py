@@ -14,7 +14,7 @@ class _LazyPattern:
         self._flags = flags
 
     def __getattr__(self, name: str) -> Any:
-        """Each method is stored once it is asked for, so that later calls cost no more than the pattern's own."""
+        """Compile the pattern and store this attribute of it, so that later calls have no overhead."""
         value = getattr(re.compile(self.pattern, self._flags), name)
         setattr(self, name, value)
         return value

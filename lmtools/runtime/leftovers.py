@@ -1,8 +1,8 @@
-"""Drafts and temporary folders that a later run can clear away if their process is killed.
+"""Drafts (outputs still being written) and temporary folders, which a later run removes if their process is killed.
 
-Each is locked for as long as it is in use. The system frees the lock however the process ends, so a free lock
-proves that it has ended, in whichever container it ran and whoever has its process id now. Not every shared file
-system shows one host the locks of another, so the name also says which host made it, and only that host judges.
+Each is locked while it is in use. The system frees the lock however the process ends, so a free lock proves that
+the process has ended, in any container and even if its id was reused. Some shared file systems hide one host's locks
+from another, so the name also says which host made it, and only that host may remove it.
 """
 
 import hashlib
@@ -38,7 +38,7 @@ def _read(path: str) -> str:
 
 @cache
 def _host_and_boot() -> tuple[str, str]:
-    """Containers differ in the first. They share the second, as they share the kernel that holds the locks."""
+    """Short hashes of the host and of its boot. Containers differ in the host, but share the boot and its locks."""
     host = platform.node() + _read("/etc/machine-id")
     boot = _read("/proc/sys/kernel/random/boot_id") or host
     host_digest, boot_digest = (hashlib.sha256(os.fsencode(text)).hexdigest() for text in (host, boot))
@@ -57,7 +57,7 @@ def _was_made_here(name: re.Match[str], status: os.stat_result) -> bool:
 
 
 def _remove_if_abandoned(path: Path, name: re.Match[str]) -> None:
-    """Raises OSError if it is in use."""
+    """Remove a draft or temporary folder that this user made on this host. Raises OSError if it is in use."""
     status = path.lstat()
     is_expected_kind = stat.S_ISREG if name.re is _DRAFT else stat.S_ISDIR
     if not (is_expected_kind(status.st_mode) and status.st_uid == os.geteuid()):
@@ -89,14 +89,14 @@ def clear_leftovers(folder: Path) -> None:
 
 @lru_cache(maxsize=256)
 def _clear_once(folder: Path) -> None:
-    """The cache gets a file for each shard, and is too long to list each time."""
+    """`clear_leftovers`, once for each folder. The cache has a file for each shard, too many to list on each write."""
     # What is in a temporary folder goes with it.
     if not any(map(TEMPORARY_FOLDER.fullmatch, folder.parts)):
         clear_leftovers(folder)
 
 
 def _lock(path: Path, descriptor: int, cleanup: ExitStack) -> bool:
-    """Lock what was just made until `cleanup` ends. False if another run cleared it in the moment before."""
+    """Lock a new file or folder until `cleanup` ends. False if another run removed it before the lock was taken."""
     cleanup.callback(os.close, descriptor)
     # Where locks do not work, no other run can take one either, and so none clears anything.
     with suppress(OSError):
@@ -113,7 +113,7 @@ def draft_in(folder: Path) -> Iterator[tuple[Path, BinaryIO]]:
         with ExitStack() as cleanup:
             cleanup.callback(path.unlink, missing_ok=True)
             stream = cleanup.enter_context(open(path, "xb"))
-            # The copy keeps the lock from when the stream is closed until the file has its name.
+            # The duplicate descriptor keeps the lock between closing the stream and renaming the file.
             if sys.platform == "win32" or _lock(path, os.dup(stream.fileno()), cleanup):
                 yield path, stream
                 return

@@ -1,4 +1,4 @@
-"""Remembering a value for each word type. Every shard meets mostly the same types."""
+"""Caching a function's value for each word type. Every shard has mostly the same types."""
 
 from collections.abc import Callable, Iterable
 from typing import TypeVar

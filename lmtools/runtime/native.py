@@ -40,15 +40,13 @@ try:
     from lmtools.runtime.kernel_cache import KernelCache
 
     _has_options = all(hasattr(CPUTargetOptions, option) for option in _KERNEL | _INLINED)
-    USES_INTERNALS = (
-        _has_options and hasattr(Dispatcher, "get_call_template") and not numba.config.DISABLE_JIT
-    )
+    USES_INTERNALS = IS_COMPILED and _has_options and hasattr(Dispatcher, "get_call_template")
 except (ImportError, AttributeError):
     USES_INTERNALS = False
 
 
 class _CompileNotice(event.Listener):  # type: ignore[misc]
-    """Says why the first run stands still. numba tells it only of code that no cache had."""
+    """Announces once that kernels are being compiled. numba sends this event only on a cache miss."""
 
     has_announced = False
 
@@ -66,7 +64,7 @@ event.register("numba:compile", _CompileNotice())
 
 
 def _plain_njit(function: _Function) -> _Function:
-    if numba.config.DISABLE_JIT:
+    if not IS_COMPILED:
         # Hashes overflow on purpose.
         return np.errstate(all="ignore")(function)
     return cast(_Function, numba.njit(**_PLAIN)(function))
@@ -78,7 +76,7 @@ def _warn_of_no_cache() -> None:
 
 
 def _with_numbas_cache(function: _Function) -> _Function:
-    """numba's cache notices changes only in a kernel's own file. That suffices for an install, which rewrites all."""
+    """`njit` with numba's cache, which sees changes only in a kernel's own file. An install rewrites every file."""
     try:
         return cast(_Function, numba.njit(**_PLAIN, cache=True)(function))
     except RuntimeError:
@@ -96,11 +94,11 @@ def kernel(function: _Function) -> _Function:
 
 
 def inlined(function: _Function) -> _Function:
-    """A step of a kernel's inner loop. Passing its arrays would take longer than running it."""
+    """Compile a function into each kernel that calls it. Passing its arrays would take longer than running it."""
     if not USES_INTERNALS:
         return _plain_njit(function)
     compiled = numba.njit(**_PLAIN, **_KERNEL, **_INLINED)(function)
-    # A counter that starts at 0 would have the step compiled twice: for that 0, and for any number.
+    # numba types a counter that starts at 0 as a literal, and would compile the function twice for it.
     template = compiled.get_call_template
     compiled.get_call_template = lambda kinds, named: template(
         tuple(map(numba.types.unliteral, kinds)), named
@@ -109,15 +107,15 @@ def inlined(function: _Function) -> _Function:
 
 
 def compiled_for(function: _Function, *arguments: object) -> _Function:
-    """A kernel's code for the types of these arguments. Its calls skip the check of types, which must not differ."""
+    """A kernel's compiled code for the types of these arguments. Calls skip the type check, so types must match."""
     if not USES_INTERNALS:
         return function
     return cast(_Function, cast(Any, function).compile(tuple(map(numba.typeof, arguments))))
 
 
 def operation(typed: Callable[..., Any], in_python: Callable[..., Any]) -> Callable[..., Any]:
-    """An operation of the processor, for kernels. `in_python` does the same under NUMBA_DISABLE_JIT."""
-    return in_python if numba.config.DISABLE_JIT else cast(Callable[..., Any], intrinsic(typed))
+    """A numba intrinsic, for use in kernels. `in_python` does the same under NUMBA_DISABLE_JIT."""
+    return cast(Callable[..., Any], intrinsic(typed)) if IS_COMPILED else in_python
 
 
 def _prefetch(_context: Any, array: Any, row: Any) -> Any:
@@ -135,17 +133,17 @@ def _prefetch(_context: Any, array: Any, row: Any) -> Any:
     return numba.void(array, numba.int64), generate
 
 
-# prefetch(array, row) asks for a row ahead of its use. Lookups in large tables wait on memory otherwise.
+# prefetch(array, row) loads a row into the CPU cache ahead of its use, to hide memory latency in large tables.
 prefetch: Callable[[Array, Any], None] = (
     intrinsic(_prefetch) if USES_INTERNALS else _plain_njit(lambda array, row: None)
 )
 
 
 def table_bits(entries: int) -> int:
-    """The size, as a power of two, of a hash table that stays at most half full."""
+    """log2 of the number of slots that keeps a hash table with this many entries at most half full."""
     return max(4, (2 * entries).bit_length())
 
 
 def wide_view(data: Array) -> Array:
-    """Item k is the WIDE bytes of `data` (bytes,) from byte k on, so that a kernel can move them at once."""
+    """A uint64 view of a byte array, whose item k is bytes k to k + 7, so that a kernel can move them at once."""
     return np.ndarray(len(data) - WIDE + 1, np.uint64, data, strides=1)

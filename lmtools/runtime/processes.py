@@ -1,4 +1,4 @@
-"""Worker processes, for MeCab, which holds Python's lock."""
+"""Worker processes, for work that holds the GIL, such as MeCab's."""
 
 import gc
 import logging
@@ -23,7 +23,7 @@ _MAX_RESTARTS = 2
 _FILES_FOR_THE_POOL, _FILES_PER_WORKER = 18, 2
 # The libraries and the dictionary take more than this. With much less, a worker dies as it starts.
 _LEAST_ADDRESS_SPACE = 768 << 20
-# loky would take the dictionary, as its pages come in, for a leak.
+# loky would mistake the dictionary's pages for a memory leak, and restart the worker.
 WORKER_ENVIRONMENT = {
     "OPENBLAS_NUM_THREADS": "1",
     "OMP_NUM_THREADS": "1",
@@ -35,7 +35,7 @@ _log = logging.getLogger(__name__)
 
 
 def _start_worker(parent: int) -> None:
-    """Ctrl-C is the parent's to handle, and a worker does not outlive it."""
+    """Set up a worker process: it leaves Ctrl-C to its parent, and exits when the parent does."""
 
     def watch() -> None:
         while os.getppid() == parent:
@@ -50,7 +50,7 @@ def _start_worker(parent: int) -> None:
 
 @contextmanager
 def _terminal_signals_blocked() -> Iterator[None]:
-    """A terminal signals the whole group. Workers and loky's helpers that start in this block never hear it."""
+    """Block SIGINT and SIGHUP, which a terminal sends to the whole group. Processes started here inherit that."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
@@ -62,7 +62,7 @@ def _terminal_signals_blocked() -> Iterator[None]:
 
 
 def _within_open_files(count: int) -> int:
-    """A pool that runs out of descriptors fails in threads of its own, where nothing can catch it."""
+    """`count`, capped at the workers that `ulimit -n` allows. A pool that ran out would fail in its own threads."""
     limit = open_files_limit()
     if limit is None:
         return count
@@ -73,7 +73,7 @@ def _within_open_files(count: int) -> int:
 
 
 def may_start_processes() -> bool:
-    """False in a worker of `multiprocessing.Pool`, which Python does not allow a pool of its own."""
+    """Whether this process may have children. Python forbids that in a worker of `multiprocessing.Pool`."""
     return not multiprocessing.current_process().daemon
 
 
@@ -87,7 +87,7 @@ def _start_pool(count: int) -> Any:
 
 
 class Processes:
-    """Unlike the standard library's pools, loky's work from scripts that have no `__main__` guard."""
+    """A pool of loky's workers. Unlike the standard library's, it works from scripts without a `__main__` guard."""
 
     def __init__(self, count: int) -> None:
         require_address_space(_LEAST_ADDRESS_SPACE)
@@ -116,7 +116,7 @@ class Processes:
         return future
 
     def map(self, task: Callable[[_Item], _Result], items: Iterable[_Item]) -> Iterator[_Result]:
-        """Results in order. Tasks are pure, so those that a killed worker loses are simply run again."""
+        """The task's result for each item, in order. Tasks must be pure, since those of a killed worker are rerun."""
         pending: deque[tuple[_Item, Future[_Result]]] = deque()
 
         def oldest() -> _Result:

@@ -18,7 +18,7 @@ def enable_progress(enabled: bool = True) -> None:
 
 @contextmanager
 def step(label: str, total: float | None = None) -> Iterator[Callable[[float], None]]:
-    """Show a step while the block runs. Call the result with the amount done so far. No label shows nothing."""
+    """Show progress while the block runs, unless `label` is empty. Call the yielded function with the amount done."""
     if not _enabled or not label:
         yield lambda done: None
     elif sys.stderr.isatty():
@@ -50,6 +50,6 @@ def track(items: Iterable[_Item], label: str, total: int | None = None) -> Itera
 
 
 def announce(text: str) -> None:
-    """A line that stays: what was read, or the name of a long stage that has steps of its own."""
+    """Print a line that stays on the screen, such as what was read or the name of a long stage."""
     if _enabled:
         print(text, file=sys.stderr, flush=True)

@@ -6,7 +6,7 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Result:
-    """Its attributes are the JSON keys of its command."""
+    """The base of a public function's result. Its attributes are the JSON keys of the command."""
 
     def as_dict(self) -> dict[str, object]:
         """The attributes as dictionaries, lists, strings and numbers: what `--json` prints."""

@@ -105,18 +105,18 @@ def known_encoding(source: Input) -> str | None:
 
 
 def name_of(place: Input | Output) -> str:
-    """What messages call it. Only `path_of` gives something to open."""
+    """The name of an input or output for messages. To open it, use `path_of`."""
     return str(place) if isinstance(place, Text | Loaded | Sink) else os.fspath(place)
 
 
 def path_of(place: Input | Output) -> str | None:
-    """Its path, or None if it is in memory or an open stream."""
+    """The path of an input or output, or None if it is in memory or an open stream."""
     place = place if isinstance(place, Sink) else _unloaded(place)
     return None if isinstance(place, Text | Sink) else os.fspath(place)
 
 
 def required_path(source: Input, what: str) -> str:
-    """The path of something that cannot be read from memory."""
+    """The path of an input that cannot be read from memory. Raises UsageError, naming it `what`, if it has none."""
     path = path_of(source)
     if path is None:
         raise UsageError(f"{what} must be given by its path, not as Text or an open file")
@@ -128,7 +128,6 @@ def is_folder(place: Input | Output) -> bool:
 
 
 def is_file(place: Input | Output) -> bool:
-    """Whether it is a regular file on disk."""
     return os.path.isfile(path_of(place) or "")
 
 
@@ -138,7 +137,7 @@ def open_input(source: Input) -> io.BufferedReader:
 
 
 class _Decoding(io.RawIOBase):
-    """Gives a text stream the bytes that are written."""
+    """A binary stream that decodes what is written to it as UTF-8, and passes that to a text stream."""
 
     def __init__(self, stream: IO[str]) -> None:
         self._stream = stream

@@ -47,7 +47,7 @@ class Spilled:
         return target
 
     def mapped(self, array: int) -> Array:
-        """For reading a few scattered rows."""
+        """Array number `array`, memory-mapped, for reading a few scattered rows."""
         offset, kind, shape = self.layout[array]
         if not math.prod(shape):
             return np.empty(shape, kind)
@@ -62,7 +62,7 @@ def _bytes_of(array: Array) -> memoryview:
 
 
 def spill(path: Path, *arrays: Array) -> Spilled:
-    """A task that is run twice replaces the file in one step, with the same bytes."""
+    """Write the arrays to a file, atomically, so that a task may safely run twice."""
     layout = []
     with atomic_output(path) as stream:
         for array in arrays:

@@ -14,7 +14,7 @@ _LIMIT: ContextVar[int | None] = ContextVar("cores", default=None)
 
 
 class Mapper(Protocol):
-    """What a stage needs of whoever runs its tasks. `label` names the step in the progress display."""
+    """A parallel `map`, as `Workspace` provides. `label` names the step in the progress display."""
 
     def __call__(
         self, task: Callable[[_Item], _Result], items: Iterable[_Item], label: str
@@ -22,14 +22,14 @@ class Mapper(Protocol):
 
 
 def available_cores() -> int:
-    """As many as the process may use, or as `limited_cores` allows."""
+    """The number of cores that the process may use, or the number that `limited_cores` has set."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return _LIMIT.get() or cores
 
 
 @contextmanager
 def limited_cores(limit: int | None) -> Iterator[None]:
-    """Inside the block, work that chooses its own number of threads takes this many. None changes nothing."""
+    """Make `available_cores` return `limit` inside the block. None changes nothing."""
     token = _LIMIT.set(limit or _LIMIT.get())
     try:
         yield
@@ -40,7 +40,7 @@ def limited_cores(limit: int | None) -> Iterator[None]:
 def in_order(
     submit: Callable[[_Item], Future[_Result]], items: Iterable[_Item], window: int
 ) -> Iterator[_Result]:
-    """At most `window` tasks are under way, which bounds what their inputs and results take in memory."""
+    """Submit each item and yield the results in order. At most `window` tasks are pending, which bounds memory."""
     pending: deque[Future[_Result]] = deque()
     try:
         for item in items:
@@ -57,7 +57,7 @@ def in_order(
 def thread_map(
     task: Callable[[_Item], _Result], items: Iterable[_Item], threads: int | None = None
 ) -> Iterator[_Result]:
-    """For numba and numpy work, which runs without Python's lock."""
+    """The task's result for each item, in order, from threads. For numba and numpy work, which releases the GIL."""
     threads = threads or available_cores()
     with ThreadPoolExecutor(threads) as pool:
         yield from in_order(lambda item: pool.submit(task, item), items, 2 * threads)

@@ -5,7 +5,7 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-# Under this, numpy's and LLVM's libraries end the process as they load, in words of their own or none.
+# Below this, numpy's and LLVM's libraries end the process as they load, with an obscure message or none.
 _LEAST_ADDRESS_SPACE = 512 << 20
 # glibc's number for that setting of `mallopt`.
 _M_ARENA_MAX = -8
@@ -21,12 +21,12 @@ def _soft_limit(name: str) -> int | None:
 
 
 def address_space_limit() -> int | None:
-    """That of `ulimit -v`, in bytes."""
+    """The limit of `ulimit -v`, in bytes, or None."""
     return _soft_limit("RLIMIT_AS")
 
 
 def open_files_limit() -> int | None:
-    """That of `ulimit -n`."""
+    """The limit of `ulimit -n`, or None."""
     return _soft_limit("RLIMIT_NOFILE")
 
 
@@ -37,14 +37,14 @@ def require_address_space(least: int) -> None:
 
 
 def fit_into_address_space() -> None:
-    """Under `ulimit -v`, set a new process up so that running out later raises an error. Raises MemoryError."""
+    """Under `ulimit -v`, make running out of memory an error, not a crash. Raises MemoryError if it is too low."""
     if address_space_limit() is None:
         return
     require_address_space(_LEAST_ADDRESS_SPACE)
     # glibc reserves 64 MiB for each thread, and all of it counts against the limit.
     with suppress(OSError, AttributeError):
         ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
-    # OpenBLAS ends the process, or tries for ever, if it cannot map its buffers. So both copies get them now.
+    # OpenBLAS exits or hangs if it cannot map its buffers, so numpy's and scipy's copies both map them now.
     import numpy as np
     from scipy.linalg import blas
 
@@ -53,7 +53,7 @@ def fit_into_address_space() -> None:
 
 
 def own_peak(measure: str) -> int:
-    """The bytes of VmHWM or VmPeak on Linux, and else 0. getrusage also counts the process that started this one."""
+    """This process's "VmHWM" or "VmPeak" in bytes, or 0 outside Linux. getrusage would include the parent's peak."""
     with suppress(OSError, IndexError):
         status = Path("/proc/self/status").read_text()
         kibibytes = status.split(f"{measure}:")[1].split()[0]

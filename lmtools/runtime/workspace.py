@@ -37,7 +37,7 @@ def _with_progress(results: Iterator[_Result], items: Iterable[object], label: s
 
 
 class Workspace(ExitStack):
-    """Each of its maps gives results in the order of the items. An empty label shows no progress."""
+    """A command's folder, workers and budget. Each `map` keeps the items' order; an empty label shows no progress."""
 
     def __init__(self, resources: Resources) -> None:
         super().__init__()
@@ -49,8 +49,8 @@ class Workspace(ExitStack):
         self._root = self.enter_context(temporary_folder(resources.temp_dir))
         if resources.scheduler:
             self._connect(resources.scheduler)
-        # A spare thread fills a core while another waits for the disk or for Python's lock. Only where all
-        # cores are ours, since it would otherwise take one more than was asked for.
+        # A spare thread uses a core while another waits for the disk or the GIL. It is added only when --jobs
+        # is every core, since it would otherwise use one core more than was asked for.
         self._thread_count = self.jobs + (self.jobs == available_cores() > 1)
         self.enter_context(limited_cores(self.jobs))
         self._threads = ThreadPoolExecutor(self._thread_count)
@@ -94,15 +94,15 @@ class Workspace(ExitStack):
     def map_here(
         self, task: Callable[[_Item], _Result], items: Iterable[_Item], label: str
     ) -> Iterator[_Result]:
-        """For array work on what this process holds. Threads run it side by side."""
+        """Run tasks in threads of this process, for array work on data in memory."""
         fitting = self.budget.workers(self.budget.task_bytes, self._thread_count)
-        # If every thread fits, tasks may also wait in line. Otherwise the window is what holds threads back.
+        # If all threads fit in memory, tasks may also queue. Otherwise the window limits how many run.
         window = 2 * fitting if fitting == self._thread_count else fitting
         results = in_order(lambda item: self._threads.submit(task, item), items, window)
         return _with_progress(results, items, label)
 
     def map(self, task: Callable[[_Item], _Result], items: Iterable[_Item], label: str) -> Iterator[_Result]:
-        """For array work on files, which a cluster can do too."""
+        """Run tasks on the cluster if there is one, and else in threads, for array work on files."""
         if self._cluster:
             return _with_progress(self._cluster.map(task, items), items, label)
         return self.map_here(task, items, label)
@@ -110,7 +110,7 @@ class Workspace(ExitStack):
     def map_in_processes(
         self, task: Callable[[_Item], _Result], items: Iterable[_Item], label: str, *, bytes_each: int
     ) -> Iterator[_Result]:
-        """For work that holds Python's lock. Even one process helps, since its memory goes with it."""
+        """Run tasks that hold the GIL in processes. Even one helps, since its memory is freed when it ends."""
         if self._cluster or not may_start_processes():
             return self.map(task, items, label)
         if self._processes is None:
