@@ -1,4 +1,4 @@
-"""Audio of any usual form as blocks of mono samples at 16 kHz, in constant memory."""
+"""Reading WAV, FLAC or piped audio as blocks of mono samples at 16 kHz, in constant memory."""
 
 import logging
 import os
@@ -25,6 +25,7 @@ _log = logging.getLogger(__name__)
 
 
 def libraries() -> tuple[Any, Any]:
+    """Import and return `soundfile` and `soxr`, or raise an error that says how to install them."""
     try:
         import soundfile
         import soxr
@@ -47,7 +48,7 @@ def _file_blocks(path: Input, sound: Any) -> Iterator[Array]:
             break
         frames_read += len(block)
         yield block
-    # libsndfile tells of a short WAV only in its log.
+    # libsndfile reports a truncated WAV only in its log.
     data_line = sound.extra_info.partition("\ndata :")[2].partition("\n")[0]
     if "should be" in data_line:
         _log.warning("%s: is shorter than its header says, and may be cut off", path)
@@ -63,7 +64,7 @@ def _raw_blocks(stream: BinaryIO, rate: int, channels: int) -> Iterator[Array]:
 
 
 def _piped(raw_rate: int | None) -> tuple[int, Iterator[Array]]:
-    """Raw 16-bit mono samples, or a 16-bit WAV stream, whose header cannot know its length."""
+    """The rate and the blocks of standard input: raw 16-bit mono, or 16-bit WAV, whose stated length is ignored."""
     stream: Any = sys.stdin.buffer
     rate = raw_rate or RATE
     channels = 1
@@ -108,16 +109,16 @@ def _opened(path: Input, raw_rate: int | None) -> Iterator[tuple[int, Iterator[A
 
 
 def read_blocks(path: Input, raw_rate: int | None = None) -> Iterator[Array]:
-    """About a tenth of a second at a time, at `RATE` and with the channels averaged.
+    """The audio in blocks of about 0.1 s, resampled to `RATE` and with the channels averaged.
 
-    `raw_rate` is that of raw samples on standard input. Silent, clipped or cut-off audio gets a warning.
+    `raw_rate` is the rate of raw samples on standard input. Silent, clipped or cut-off audio gets a warning.
     """
     _, soxr = libraries()
     if raw_rate is not None and raw_rate not in _RATES:
         raise UsageError(f"--rate must be from {_RATES[0]} to {_RATES[-1]} Hz, not {raw_rate}")
     with _opened(path, raw_rate) as (rate, blocks):
         if rate not in _RATES:
-            raise input_error(path, None, f"claims a rate of {rate} Hz; save it again")
+            raise input_error(path, None, f"its header gives an impossible rate of {rate} Hz; save it again")
         if raw_rate not in (None, rate):
             message = (
                 "%s: --rate %d has no effect, as the header says %d Hz; to override it, pipe raw samples to -"

@@ -1,4 +1,4 @@
-"""The parts of speech that durations and selection both ask about, and how a recognised word gets one."""
+"""Part-of-speech classes of recognised words, for the duration model and for selection between recognisers."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -9,7 +9,7 @@ from lmtools.morphology.mecab import entry_of, parse_line
 from lmtools.runtime.memo import Memo
 from lmtools.symbols import FILLER_POS, MARKERS, is_filler, surface_of
 
-# Stored models know these by their place.
+# Stored models refer to these by index, so the order is fixed.
 POS_CLASSES = (
     "名詞",
     "代名詞",
@@ -52,7 +52,7 @@ def _text_of(word: str) -> str:
 
 
 def _entry_in_context(words: tuple[str, str, str]) -> Entry:
-    """The morpheme in which the middle word ends. Alone, が would be a conjunction."""
+    """The morpheme in which the middle of three words ends. Context matters: alone, が would be a conjunction."""
     before, word, after = map(_text_of, words)
     characters_left = len(before + word)
     nodes = parse_line(before + word + after).split("\t") if word else []
@@ -65,7 +65,7 @@ def _entry_in_context(words: tuple[str, str, str]) -> Entry:
 
 
 def _pos_in_context(words: tuple[str, str, str]) -> int:
-    """The middle word's own `+POS`, or else the analyser's."""
+    """The class of the middle of three words: from its own `+POS` tag, or else from morphological analysis."""
     # A plus at the very start is the word itself.
     tags = words[1][1:].partition("+")[2]
     return _pos_id(tags.rpartition("+")[2] if tags else _ENTRY_IN_CONTEXT[words].pos)
@@ -87,15 +87,15 @@ _ENTRY_IN_CONTEXT: Memo[tuple[str, str, str], Entry] = Memo(_entry_in_context)
 
 
 def pos_ids(words: Sequence[str]) -> list[int]:
-    """For each word, which may have a `+POS`, its place in `POS_CLASSES`, or `OTHER_POS`.
+    """Each word's index in `POS_CLASSES`, or `OTHER_POS`. A word may carry a `+POS` tag.
 
-    Only neighbours are looked at, so an utterance's hypotheses share most of the work.
+    Each word is analysed with only its two neighbours, so an utterance's hypotheses share most cache entries.
     """
     return _POS_IN_CONTEXT.each(_with_neighbours(words))
 
 
 def noun_kinds(words: Sequence[str]) -> list[str]:
-    """Tell proper nouns, numerals and the nouns that take する from the rest.
+    """Each word's entry of `NOUN_KINDS` (proper noun, numeral, or noun that takes する), or else an empty string.
 
     >>> noun_kinds(["京都", "で", "三", "泊", "予約+名詞", "する", "旅館"])
     ['固有名詞', '', '数詞', '', 'サ変名詞', '', '']

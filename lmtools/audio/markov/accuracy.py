@@ -19,9 +19,9 @@ def closed_accuracy(features: Array, labels: Array, options: PatternOptions) -> 
 def open_confusions(
     features: Array, labels: Array, sets: Array, options: PatternOptions
 ) -> tuple[Array, Array]:
-    """Label each set with a model of the others.
+    """The open test's confusion matrices, with DP and with linear matching. A model of the other sets labels each set.
 
-    The counts of DP matching and of linear matching are each (true labels, guesses), in sorted order.
+    Each matrix is (true labels, predicted labels), with the labels in sorted order.
     """
     names, true_ids = np.unique(labels, return_inverse=True)
     by_dp = np.zeros((len(names), len(names)), int)

@@ -21,7 +21,7 @@ _log = logging.getLogger(__name__)
 
 
 class Example(NamedTuple):
-    """A row of the table. The vowel starts at `time`, in seconds, and the open test leaves out a `set` at once."""
+    """A row of a table of examples. The vowel starts at `time` seconds, and `set` is the fold of the open test."""
 
     line: int | None
     file: str
@@ -32,7 +32,7 @@ class Example(NamedTuple):
 
 
 def read_examples(table: Input, *wanted: str) -> list[Example]:
-    """Besides `file`, which is relative to it, and `time`, the table must have the `wanted` columns."""
+    """Read a table with the columns `file`, `time` and those `wanted`. File names are relative to the table."""
     names = ("file", "time", *wanted)
     folder = Path(name_of(table)).parent
     examples = []
@@ -51,7 +51,7 @@ def read_examples(table: Input, *wanted: str) -> list[Example]:
 
 
 def features_of(table: Input, examples: Sequence[Example], components: int) -> Array:
-    """An array of (examples, FRAMES, components). Each recording is read once."""
+    """The FMS features of the examples, as (examples, FRAMES, components). Each recording is read once."""
     by_file: dict[Path, list[int]] = {}
     for number, example in enumerate(examples):
         by_file.setdefault(example.path, []).append(number)

@@ -20,7 +20,7 @@ _SONE_EXPONENT = 0.3
 
 @cache
 def _mel_bands() -> Array:
-    """Triangles of equal area, evenly spaced in mels from 0 Hz to the paper's 5 kHz."""
+    """The mel filter bank, (BANDS, bins): triangles of equal area, evenly spaced from 0 Hz to the paper's 5 kHz."""
     hertz = np.fft.rfftfreq(_FFT_SIZE, 1 / RATE)
     mels = np.log1p(hertz / 700) / np.log1p(_TOP_HZ / 700) * BANDS
     triangles = np.maximum(1 - np.abs(mels - np.arange(BANDS)[:, None] - 0.5), 0)
@@ -31,7 +31,7 @@ def fms_around(samples: Array, seconds: float, components: int) -> Array:
     """The features, (FRAMES, components), of the vowel that starts at `seconds`. Component 0 is left out.
 
     Loudness is relative to the loudest frame, so that the recording level does not matter.
-    Beyond the ends of the audio is silence.
+    The audio is padded with silence at both ends.
     """
     centres = round(seconds * RATE) + _HOP * (np.arange(FRAMES) - FRAMES_BEFORE)
     places = centres[:, None] + np.arange(_WINDOW) - _WINDOW // 2

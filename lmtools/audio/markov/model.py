@@ -26,7 +26,7 @@ class PatternOptions:
 
 @dataclass(frozen=True)
 class MarkovModel:
-    """A pattern for each label, in the same order."""
+    """The labels, and the reference pattern of each in the same order."""
 
     labels: list[str]
     patterns: Patterns
@@ -38,7 +38,7 @@ class MarkovModel:
         return cls(names, Patterns.fit(classes, **asdict(options)))
 
     def nearest(self, features: Array, *, use_dp: bool = True) -> tuple[list[str], list[float]]:
-        """Each example's nearest label, and its distance from that label's pattern. `use_dp` is as in `match`."""
+        """Each example's nearest label, and its distance from that label's pattern, by DP or by linear matching."""
         distances = self.patterns.match(features, use_dp=use_dp)
         labels = [self.labels[number] for number in distances.argmin(axis=1)]
         return labels, distances.min(axis=1).tolist()

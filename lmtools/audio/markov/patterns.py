@@ -2,12 +2,12 @@
 
     euclidean   |a - mean|                                                    equation 45
     order0      (a - mean)' V^-1 (a - mean) + ln|V| / 2                       equation 14
-    order1      that of the pair (a_i, a_i+1), less that of a_i alone         equation 26
+    order1      order0 of the pair (a_i, a_i+1), less order0 of a_i alone     equation 26
 
-With V = L L', the last rows of L^-1 give the difference of equation 26 directly.
+With the Cholesky factorisation V = L L', the last rows of L^-1 give the difference of equation 26 directly.
 
-A few examples cannot fix a covariance. So each frame's scatter is added to that of `smoothing` frames on each
-side, and `shrinkage` examples' worth of the covariance that all classes share is mixed in.
+A covariance needs many examples. So each frame's scatter matrix is averaged with `smoothing` frames
+on each side, and the covariance pooled over all classes is mixed in with the weight of `shrinkage` examples.
 """
 
 from dataclasses import dataclass
@@ -43,10 +43,10 @@ class _Gaussians(NamedTuple):
 def _match(
     inputs: Array, gaussians: _Gaussians, use_dp: bool, distances: Array, totals: Array, results: Array
 ) -> None:
-    """Fill `results` (examples, classes) with the distances of `inputs` (examples, frames, size).
+    """Fill `results` (examples, classes) with the distance of `inputs` (examples, frames, size) from each pattern.
 
-    Unless it `use_dp`, each frame meets the pattern's of the same number.
-    `distances` and `totals` (frames, frames) are room for one match.
+    With `use_dp` the frames are aligned by DP matching, and otherwise frame i is matched with frame i.
+    `distances` and `totals` (frames, frames) are scratch space.
     """
     means, whiteners, constants, is_euclidean = gaussians
     classes, frames, size = means.shape
@@ -69,7 +69,7 @@ def _match(
 
 
 def _assignments(examples: Array, assignment: Assignment) -> list[Array]:
-    """For each example, pairs of its frame and the pattern's. DP aligns changes with those of the first example."""
+    """For each example, the pairs (its frame, the pattern's frame). DP aligns its deltas with the first example's."""
     if assignment == "linear":
         frames = np.arange(examples.shape[1])
         return [np.column_stack([frames, frames])] * len(examples)
@@ -84,7 +84,7 @@ def _assignments(examples: Array, assignment: Assignment) -> list[Array]:
 
 
 def _scatter(examples: Array, distance: FrameDistance, assignment: Assignment) -> tuple[Array, Array, Array]:
-    """For each frame of one class: its mean, sum of squared deviations, and degrees of freedom."""
+    """The mean, the scatter matrix and the degrees of freedom of each frame of one class's pattern."""
     vectors = observations(examples, distance)
     frames = vectors.shape[1]
     assigned = []
@@ -105,7 +105,7 @@ def _scatter(examples: Array, distance: FrameDistance, assignment: Assignment) -
 
 
 def _covariances(scatter: Array, degrees: Array, shrinkage: float, smoothing: int) -> Array:
-    """By class and frame, as both arguments are: smoothed over frames, and shrunk towards all classes'."""
+    """The covariance of each class and frame, smoothed over frames and shrunk towards the pooled covariance."""
     _, frames, size, _ = scatter.shape
     is_near = np.abs(np.subtract.outer(np.arange(frames), np.arange(frames))) <= smoothing
     # Neighbouring frames overlap, so they steady the estimate and add no degrees of freedom.
@@ -144,10 +144,9 @@ class Patterns:
         shrinkage: float,
         smoothing: int,
     ) -> "Patterns":
-        """A pattern for each of `classes`, whose features are (examples, frames, components).
+        """Estimate a pattern for each of `classes`, whose features are (examples, frames, components).
 
-        `assignment` is how an example's frames go to its pattern's. `shrinkage` examples' worth of the shared
-        covariance is mixed in, and `smoothing` frames on each side share a covariance.
+        `assignment` says how an example's frames are aligned with its pattern's.
         """
         by_class = [_scatter(examples, distance, assignment) for examples in classes]
         means, scatter, degrees = map(np.array, zip(*by_class, strict=True))
@@ -167,7 +166,7 @@ class Patterns:
         return int(self.whiteners.shape[2])
 
     def match(self, features: Array, *, use_dp: bool = True) -> Array:
-        """The distance of each example from each class: by DP if it `use_dp`, and otherwise frame by frame."""
+        """The distance of each example from each class, as (examples, classes), by DP or by linear matching."""
         inputs = observations(features, self.distance)
         gaussians = _Gaussians(
             self.means, self.whiteners, self.constants, is_euclidean=self.distance == "euclidean"

@@ -14,7 +14,7 @@ START_FREEDOM = END_FREEDOM = 6
 
 @kernel
 def dp_distance(distances: Array, totals: Array, end_freedom: int) -> float:
-    """The time-normalised distance of a path that may stop `end_freedom` frames before the end of either.
+    """The time-normalised distance of the best path, which may stop up to `end_freedom` frames early on one axis.
 
     `distances` (example's frames, pattern's frames) has d, and `totals`, of the same shape, receives g.
     """
@@ -45,6 +45,7 @@ def dp_distance(distances: Array, totals: Array, end_freedom: int) -> float:
 
 @kernel
 def linear_distance(distances: Array) -> float:
+    """The mean of the diagonal of `distances` (frames, frames), which matches frame i with frame i."""
     total = 0.0
     for frame in range(len(distances)):
         total += distances[frame, frame]
@@ -65,7 +66,7 @@ def _step_back(distances: Array, totals: Array, i: int, j: int) -> list[tuple[in
 
 
 def warping_path(distances: Array) -> list[tuple[int, int]]:
-    """The cells of the best path through these frame distances that ends in the last frames of both."""
+    """The cells (i, j) of the best path from the first to the last cell of the matrix of frame distances."""
     totals = np.empty_like(distances)
     dp_distance(distances, totals, end_freedom=0)
     rows, columns = distances.shape

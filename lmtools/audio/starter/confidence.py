@@ -1,11 +1,11 @@
-"""How much each frame is like a held vowel (Goto et al., 2.1.3), in which F0 and the envelope barely move.
+"""The filled-pause confidence P of each frame (Goto et al., 2.1.3). It is high where F0 and the envelope are steady.
 
 Lines are fitted to the last frames of F0 (in cents) and of each envelope point (in dB), with slopes b and errors e:
 
     A_f = |b|        A_s = mean(b^2) * mean(e^2)        P = exp(-((R S_f + (1 - R) S_s) / W)^2)
 
-where S_f and S_s are short averages of A_f and A_s. Unlike in the paper, the envelope is taken to move only as far
-as noise cannot explain. So a consonant counts in full in a quiet room, and a passing noise does not count at all.
+where S_f and S_s are short averages of A_f and A_s. Unlike in the paper, only the part of the envelope's change that
+noise cannot explain is counted. So a consonant counts in full in a quiet room, and a passing noise not at all.
 """
 
 import numpy as np
@@ -27,7 +27,7 @@ def _fit_lines(tracks: Array) -> tuple[Array, Array]:
 def _flattest_envelopes(frames: Array, constants: Steadiness) -> Array:
     """The envelope in dB, as flat over time as the noise allows, for each window of `fit_frames` frames.
 
-    The shape is (runs, points, fitted).
+    The shape is (windows, envelope points, fit_frames).
     """
     lower = np.maximum(frames["envelope"] - constants.noise_added * frames["noise"], 0)
     upper = frames["envelope"] + constants.noise_cancelled * frames["noise"]
@@ -39,7 +39,7 @@ def _flattest_envelopes(frames: Array, constants: Steadiness) -> Array:
 
 
 def confidences(frames: Array, constants: Steadiness) -> Array:
-    """P in each of the `frames` but the first `constants.history`."""
+    """The confidence P of each frame, except the first `constants.history`, which have too few frames before them."""
     cents = 1200 * np.log2(frames["hertz"])
     pitch_slopes, _ = _fit_lines(sliding_window_view(cents, constants.fit_frames))
     slopes, errors = _fit_lines(_flattest_envelopes(frames, constants))

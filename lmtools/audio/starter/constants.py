@@ -1,8 +1,8 @@
-"""The detector's constants. Lengths are in frames.
+"""The constants of the filled-pause detector. Lengths are in frames of 10 ms.
 
-`benchmarks/audio/starter_tuning.py` chose them on development audio, one at a time. It has each one's grid, and none
-is at an edge. There, the paper's R and W give 17.9 false alarms a minute of speech in place of 0.5, and without the
-allowance for noise half of a man's fillers are missed in place of 6%.
+`benchmarks/audio/starter_tuning.py` chose them on development audio, one at a time, and none is at an edge of its
+grid. On that audio the paper's R and W give 17.9 false alarms a minute of speech in place of 0.5. Without the
+allowance for noise, half of a man's fillers are missed in place of 6%.
 """
 
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Tracking:
-    """What the path of F0 pays to move, in the comb's units, and how long it waits before it decides."""
+    """The F0 tracker's transition costs, in units of the comb filter's score, and its decision delay `lag`."""
 
     step_cost: float = 0.6
     jump_cost: float = 1.5
@@ -19,14 +19,14 @@ class Tracking:
 
 @dataclass(frozen=True)
 class Steadiness:
-    """For the confidence P, and for where it starts and ends a steady stretch."""
+    """The constants of the confidence P, and the thresholds at which a steady stretch starts and ends."""
 
-    # The lengths of a line and of an average, and the paper's R and W.
+    # The windows of the line fit and of the moving average, and the paper's R and W.
     fit_frames: int = 14
     average_frames: int = 13
     r: float = 0.0016
     w: float = 0.032
-    # Noise can have added this many times its mean amplitude to a harmonic, or taken this many away.
+    # The most that noise can add to a harmonic's amplitude, or cancel of it, in multiples of the noise's amplitude.
     noise_added: float = 3
     noise_cancelled: float = 0.5
     # Changes under this share of the envelope's highest amplitude hardly count.
@@ -41,39 +41,39 @@ class Steadiness:
 
     @property
     def history(self) -> int:
-        """How many frames before its own a P depends on."""
+        """The number of earlier frames on which a frame's P depends."""
         return self.fit_frames + self.average_frames - 2
 
 
 @dataclass(frozen=True)
 class VoiceThresholds:
-    """What a steady stretch must be like, to be a voice's.
+    """The thresholds that a steady stretch must pass to be taken for a human voice.
 
-    Length stops hums; pitch, support and purity stop animal calls; range stops glides; brightness stops buzzers; hiss
-    and abruptness stop saws; prominence stops engines; the first harmonic and faintness stop mixed noises.
+    Length rejects hums; pitch, support and purity reject animal calls; range rejects glides; brightness, buzzers; hiss
+    and abruptness, saws; prominence, engines; and the first harmonic and faintness, mixed noises.
     """
 
     max_frames: int = 300
-    # The greatest median F0, and the widest range of its middle half.
+    # The highest median F0, and the widest interquartile range of F0.
     highest_hz: float = 400
     range_cents: float = 500
-    # The least median of the frames' `support`, and a high voice's weakest first harmonic against its strongest.
+    # The lowest median `support` (see `FRAME_DTYPE`), and a high voice's lowest first-to-strongest harmonic ratio.
     support: float = 0.06
     first_harmonic_db: float = -24
-    # Its strongest harmonics stand this far above the noise that comes with them.
+    # The lowest ratio of the strongest harmonics to the noise between them that the background does not explain.
     purity_db: float = 18
-    # The most that it may add over 1 kHz and over 4 kHz, against its power up to 1 kHz.
+    # The most power that the stretch may add above 1 kHz, and above 4 kHz, relative to its power up to 1 kHz.
     brightness_db: float = 3
     hiss_db: float = -9
-    # It stands this far above the quietest frame `frames_before` it and the quietest `frames_after` it.
+    # The stretch must be this much louder than the quietest frame on each side, within the two windows below.
     prominence_db: float = 7
     frames_before: int = 80
     frames_after: int = 50
-    # With this median clarity, one of those two sides is enough.
+    # From this median clarity up, prominence on one side is enough.
     unmistakable_db: float = 30
-    # The least level against the loudest frame around it.
+    # The stretch's lowest level relative to the loudest frame in those windows.
     faintest_db: float = -27
-    # Somewhere in or around it, the level moves this far within the frames of `abrupt_frames`.
+    # Somewhere in or around the stretch, the level must change this much within `abrupt_frames`.
     abrupt_db: float = 10
     abrupt_frames: int = 6
 

@@ -1,4 +1,4 @@
-"""The streaming filled-pause detector (Goto et al., 2.1.3): a filled pause is a run of high P that is a voice's."""
+"""The streaming filled-pause detector (Goto et al., 2.1.3). A run of high P is a filled pause if it is a voice."""
 
 from collections import deque
 from collections.abc import Iterable, Iterator
@@ -36,6 +36,8 @@ class FilledPause:
 
 
 class _SteadyStretchFinder:
+    """Finds steady stretches: runs of frames with a high confidence P, delimited with hysteresis and a hangover."""
+
     def __init__(self, constants: Steadiness) -> None:
         self._constants = constants
         # The first frames have no P, as it looks back.
@@ -44,7 +46,7 @@ class _SteadyStretchFinder:
         self._last_steady = 0
 
     def feed(self, frames: Array) -> Iterator[tuple[int, int]]:
-        """The first and last frame of each that ends. The first `history` of the `frames` were given before."""
+        """The first and last frame of each stretch that ends. `frames` starts with `history` frames already fed."""
         constants = self._constants
         if len(frames) <= constants.history:
             return
@@ -73,13 +75,13 @@ class _SteadyStretchFinder:
 
 
 class PauseFinder:
-    """Finds the filled pauses in one run of frames after another. It keeps only the last few seconds of them."""
+    """Finds filled pauses in a stream of analysed frames, of which it keeps only the last few seconds."""
 
     def __init__(self, constants: Constants) -> None:
         self._voice = constants.voice
         self._history = constants.steadiness.history
         self._stretches = _SteadyStretchFinder(constants.steadiness)
-        # Those that wait for the frames after them.
+        # Stretches that wait for the frames after them, which the voice tests need.
         self._waiting: deque[tuple[int, int]] = deque()
         self._frames = np.zeros(0, FRAME_DTYPE)
         self._first_frame = 0
@@ -88,7 +90,7 @@ class PauseFinder:
         return self._frames[max(start - self._first_frame, 0) : end - self._first_frame]
 
     def _ready_pauses(self, until: float) -> Iterator[FilledPause]:
-        """Those of a voice among the waiting stretches that end before the frame `until`."""
+        """Dequeue the stretches that end before the frame `until`, and yield each that passes as a voice."""
         voice = self._voice
         while self._waiting and self._waiting[0][1] < until:
             first, last = self._waiting.popleft()
@@ -101,7 +103,7 @@ class PauseFinder:
                 yield FilledPause(round(first * _FRAME_SECONDS, 2), round(last * _FRAME_SECONDS, 2))
 
     def feed(self, frames: Array) -> list[FilledPause]:
-        """The filled pauses that are known with `frames`, which follow those given before."""
+        """Take the next frames, and return the filled pauses that can now be decided."""
         self._frames = np.concatenate([self._frames, frames])
         self._waiting.extend(self._stretches.feed(self._frames[-len(frames) - self._history :]))
         found = list(self._ready_pauses(self._first_frame + len(self._frames) - self._voice.frames_after))
@@ -115,13 +117,13 @@ class PauseFinder:
         return found
 
     def finish(self) -> list[FilledPause]:
-        """The remaining filled pauses, among them one that the audio cut off."""
+        """The remaining filled pauses, including one that the end of the audio cut off."""
         self._waiting.extend(self._stretches.finish())
         return list(self._ready_pauses(np.inf))
 
 
 class Detector:
-    """Feed it 16 kHz samples in chunks of any size."""
+    """The whole filled-pause detector. It takes 16 kHz samples in chunks of any size."""
 
     def __init__(self, constants: Constants | None = None) -> None:
         constants = constants or Constants()
@@ -129,22 +131,15 @@ class Detector:
         self._finder = PauseFinder(constants)
 
     def feed(self, samples: Array) -> list[FilledPause]:
-        """The filled pauses that are now known, which each is 0.75 s after its end."""
+        """Take the next samples, and return the filled pauses now known. Each is known 0.75 s after it ends."""
         found = []
         for start in range(0, len(samples), _SAMPLES_AT_ONCE):
             found += self._finder.feed(self._analyser.feed(samples[start : start + _SAMPLES_AT_ONCE]))
         return found
 
     def finish(self) -> list[FilledPause]:
-        """The remaining filled pauses, among them one that the audio cut off."""
+        """The remaining filled pauses, including one that the end of the audio cut off."""
         return self._finder.feed(self._analyser.finish()) + self._finder.finish()
-
-
-def filled_pauses(blocks: Iterable[Array]) -> Iterator[FilledPause]:
-    detector = Detector()
-    for block in blocks:
-        yield from detector.feed(block)
-    yield from detector.finish()
 
 
 def scan(blocks: Iterable[Array]) -> tuple[float, list[FilledPause]]:
@@ -154,7 +149,7 @@ def scan(blocks: Iterable[Array]) -> tuple[float, list[FilledPause]]:
     length = 0
     remaining = iter(blocks)
     with step("Seconds of audio") as report:
-        # Nobody waits for a single pause, and long chunks are much faster.
+        # Latency does not matter here, and long chunks are much faster.
         while batch := list(islice(remaining, _BLOCKS_AT_ONCE)):
             samples = np.concatenate(batch)
             pauses += detector.feed(samples)

@@ -14,19 +14,19 @@ ENVELOPE_HZ = BAND_HZ[:15]
 _TOP_HZ = int(ENVELOPE_HZ[-1])
 # A vowel's first formant, and with it most of its power, lies at or under this frequency.
 FIRST_FORMANT_HZ = 1000
-# As shares of F0: the Gaussian around each harmonic, and how far from the middle of a gap its noise is read.
+# As shares of F0: the deviation of the Gaussian at each harmonic, and half the width over which noise is averaged.
 _HARMONIC_SPREAD = 0.2
 _GAP_SPREAD = 0.1
-# A harmonic counts as a neighbour only for what it has over so many times the amplitude of the noise.
+# For `support`, this multiple of the noise's amplitude is subtracted from a harmonic's, as noise has peaks too.
 _NOISE_PEAK = 2
 
 FRAME_DTYPE = np.dtype(
     [
-        ("hertz", float),
+        ("hertz", float),  # F0
         # The amplitudes of the harmonics and of the noise between them, at every 200 Hz up to 3 kHz.
         ("envelope", float, len(ENVELOPE_HZ)),
         ("noise", float, len(ENVELOPE_HZ)),
-        # How far the strongest harmonic at the first formant stands above the noise beside it.
+        # The ratio of the strongest harmonic up to `FIRST_FORMANT_HZ` to the noise beside it.
         ("clarity_db", float),
         # The amplitude of that harmonic's stronger neighbour, as a share of its own.
         ("support", float),
@@ -38,7 +38,7 @@ FRAME_DTYPE = np.dtype(
 
 @kernel
 def _harmonic_power(powers: Array, centre: float, f0: float) -> float:
-    """The most power under a Gaussian around `centre`. All three arguments go by bins."""
+    """The highest of one frame's `powers`, weighted by a Gaussian at `centre`. `centre` and `f0` are in FFT bins."""
     strongest = 0.0
     for at in range(int(centre - 0.4 * f0), int(centre + 0.4 * f0) + 1):
         distance = (at - centre) / (_HARMONIC_SPREAD * f0)
@@ -48,7 +48,7 @@ def _harmonic_power(powers: Array, centre: float, f0: float) -> float:
 
 @kernel
 def _gap_power(powers: Array, centre: float, f0: float) -> float:
-    """The mean power around `centre`. All three arguments go by bins."""
+    """The mean of one frame's `powers` around `centre`, between two harmonics. `centre` and `f0` are in FFT bins."""
     first = round(centre - _GAP_SPREAD * f0)
     last = round(centre + _GAP_SPREAD * f0)
     return float(powers[first : last + 1].mean())
@@ -56,7 +56,7 @@ def _gap_power(powers: Array, centre: float, f0: float) -> float:
 
 @kernel
 def _read_harmonics(powers: Array, hertz: Array, harmonics: Array, noise: Array) -> None:
-    """Measure the harmonics up to the first above the envelope's top, in `powers` (frames, bins) of F0 `hertz`.
+    """Measure each frame's harmonics, up to the first above 3 kHz, from `powers` (frames, bins) and its F0 in `hertz`.
 
     `harmonics` (frames, harmonics) receives the power of each, and `noise` the mean power in the gaps beside it.
     """
@@ -71,7 +71,7 @@ def _read_harmonics(powers: Array, hertz: Array, harmonics: Array, noise: Array)
 
 
 def _envelope(powers: Array, hertz: Array) -> Array:
-    """The amplitudes at the envelope's points, from straight lines between the harmonics' powers."""
+    """The amplitudes at `ENVELOPE_HZ`, by linear interpolation of `powers` (frames, harmonics) at multiples of F0."""
     places = np.maximum(ENVELOPE_HZ / hertz[:, None] - 1, 0)
     numbers = places.astype(int)
     below = np.take_along_axis(powers, numbers, axis=1)
@@ -80,7 +80,7 @@ def _envelope(powers: Array, hertz: Array) -> Array:
 
 
 def _frame_features(spectra: Array, hertz: Array) -> Array:
-    """A `FRAME_DTYPE` for each of the spectra, (frames, bins), given their F0s in `hertz`."""
+    """A record of `FRAME_DTYPE` for each of the amplitude `spectra` (frames, bins), given their F0s in `hertz`."""
     powers = spectra**2
     numbers = np.arange(1, _TOP_HZ / F0_CANDIDATES[0] + 2)
     harmonics, noise = np.zeros((2, len(hertz), len(numbers)))

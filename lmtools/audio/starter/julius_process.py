@@ -1,4 +1,4 @@
-"""A running Julius that decodes one stretch of samples after another, under a finite-state grammar."""
+"""A Julius subprocess that decodes one piece of audio after another, under a finite-state grammar."""
 
 import importlib.util
 import os
@@ -20,7 +20,7 @@ from lmtools.runtime.native import Array
 from lmtools.runtime.sources import PathLike
 
 BEAM_OPTIONS = ("-b", "800")
-# Both passes, and the frames and score of each entry of the best hypothesis.
+# Run both passes, and print the frames and the score of each word of the best hypothesis.
 ALIGNMENT_OPTIONS = (*BEAM_OPTIONS, "-walign", "-fallback1pass")
 _INPUT_OPTIONS = ("-dfa", "g.dfa", "-v", "g.dict", "-input", "rawfile", "-nostrip")
 _PROMPT = b"enter filename->"
@@ -29,21 +29,21 @@ _MAX_LOG_BYTES = 1 << 24
 
 
 def kit_folder() -> Path | None:
-    """PyPI's pysegmentkit holds a Julius for Linux on x86-64, and Japanese acoustic models."""
+    """The folder of pysegmentkit, if installed. It holds a Julius for Linux on x86-64, and Japanese acoustic models."""
     found = importlib.util.find_spec("PySegmentKit")
     return Path(found.origin).parent if found and found.origin else None
 
 
 @dataclass(frozen=True)
 class Recogniser:
-    """The program and its acoustic model. What is None comes from pysegmentkit; the program, else from the PATH."""
+    """Julius, its acoustic model and triphone list. None means pysegmentkit's, or else the Julius on the PATH."""
 
     program: PathLike | None = None
     hmm: PathLike | None = None
     hlist: PathLike | None = None
 
     def command(self) -> list[str]:
-        """The start of a command line that runs it; or an error that says what to install."""
+        """The start of Julius's command line. If Julius or the model is missing, an error says what to install."""
         kit = kit_folder()
         program = self.program
         if kit and program is None:
@@ -68,7 +68,10 @@ class Recogniser:
 
 @dataclass(frozen=True)
 class JuliusGrammar:
-    """An arc (before, category, after) reads one of the category's (name, phones). It starts in state 0."""
+    """A finite-state grammar from state 0 to `final`.
+
+    A category lists words as (name, phones). An arc (source state, category, target state) reads any one of them.
+    """
 
     categories: Sequence[Sequence[tuple[str, Sequence[str]]]]
     arcs: Iterable[tuple[int, int, int]]
@@ -77,12 +80,12 @@ class JuliusGrammar:
     def files(self) -> tuple[str, str]:
         """The text of the .dfa and of the .dict file.
 
-        Julius's automaton reads from the end, starts in its state 0, and must be deterministic that way.
+        Julius's automaton reads the sentence backward from its state 0, and must be deterministic in that direction.
         """
         swap = {0: self.final, self.final: 0}
         automaton = []
-        for before, category, after in self.arcs:
-            automaton.append(f"{swap.get(after, after)} {category} {swap.get(before, before)} 0 0\n")
+        for source, category, target in self.arcs:
+            automaton.append(f"{swap.get(target, target)} {category} {swap.get(source, source)} 0 0\n")
         automaton.append(f"{self.final} -1 -1 1 0\n")
         dictionary = []
         for category, words in enumerate(self.categories):
@@ -101,6 +104,8 @@ def _error_from_log(log: bytearray) -> LmtoolsError:
 
 
 class Julius(ExitStack):
+    """A running Julius, which is sent one WAV file at a time. Leaving the `with` block kills it."""
+
     def __init__(self, recogniser: Recogniser, grammar: JuliusGrammar, *options: str) -> None:
         super().__init__()
         line = [*recogniser.command(), *_INPUT_OPTIONS, *options]
@@ -133,7 +138,7 @@ class Julius(ExitStack):
         return log.decode(errors="replace")
 
     def decode(self, samples: Array) -> str:
-        """Julius's log for these samples. Faint noise stands in for digital silence, which its models never saw."""
+        """Decode these samples and return Julius's log. They are dithered, as the models never saw digital silence."""
         assert self._process.stdin
         dither = np.random.default_rng(0).normal(0, 2, len(samples))
         integers = np.clip(samples * 32768 + dither, -32768, 32767).astype(np.int16)

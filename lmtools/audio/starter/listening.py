@@ -1,4 +1,4 @@
-"""Speech Starter (Goto et al., 2.2 and 2.3): an utterance starts inside a filled pause, and ends once it is known."""
+"""Endpointing (Goto et al., 2.2 and 2.3): an utterance starts in a filled pause, and ends once its word is certain."""
 
 import logging
 import re
@@ -20,12 +20,13 @@ from lmtools.runtime.results import Result
 _FRAME_SAMPLES = RATE // 100
 # An utterance starts this long before its filled pause ends.
 LEAD_FRAMES = 17
+# It ends once the best hypothesis has stayed on one word for this long.
 SETTLED_FRAMES = 20
-# Julius gets files, so the utterance so far is decoded anew at each of these lengths, in frames.
+# Julius decodes whole files, so the utterance so far is decoded anew at each of these lengths, in frames.
 _DECODE_LENGTHS = range(80, 501, 30)
 # The detector reports a pause well within this many samples of its end.
 _LOOKBACK = 2 * RATE
-# A held vowel that starts inside an utterance is part of its word, unless it outlasts it by this many frames.
+# A held vowel that starts inside an utterance is part of its word, unless it ends this many frames later.
 _OVERHANG = 30
 _PROGRESSIVE_OPTIONS = ("-1pass", "-progout", "-proginterval", "10")
 _log = logging.getLogger(__name__)
@@ -39,7 +40,7 @@ class Heard(Result):
         start: Where the utterance starts, inside the filled pause, in seconds from the start of the audio.
         end: Where the word became certain.
         word: The word, as the list spells it.
-        shortfall: How much worse the word fits than any morae at all do, as a log10 likelihood in a frame.
+        shortfall: How much worse the word fits than the best free sequence of morae, in log10 likelihood per frame.
     """
 
     start: float
@@ -49,15 +50,16 @@ class Heard(Result):
 
 
 def _start_of(pause: FilledPause) -> int:
+    """The frame at which the utterance after this filled pause starts."""
     return max(round(pause.end * 100) - LEAD_FRAMES, 0)
 
 
 class _Backlog:
-    """The filled pauses whose utterances are still open, and the audio that they need."""
+    """The filled pauses whose utterances have not ended yet, and the audio that is needed to decode them."""
 
     def __init__(self) -> None:
         self.pauses: deque[FilledPause] = deque()
-        # How often the first of them has been decoded.
+        # How often the audio after the first pause has been decoded.
         self.tries = 0
         # The frame at which the last utterance ended.
         self.busy_until = 0
@@ -87,7 +89,10 @@ class _Backlog:
 
 
 class Listener(ExitStack):
-    """A word whose shortfall is above `margin` is rejected. Leaving the `with` block ends the Julius processes."""
+    """Recognises the word after each filled pause, and rejects it if its shortfall is above `margin`.
+
+    Leaving the `with` block ends the three Julius processes.
+    """
 
     def __init__(self, tree: WordTree, recogniser: Recogniser, margin: float = VERIFICATION_MARGIN) -> None:
         super().__init__()
@@ -104,7 +109,7 @@ class Listener(ExitStack):
             self.enter_context(opening.pop_all())
 
     def _best_by_frame(self, samples: Array) -> list[list[str]]:
-        """The names of the entries in the first pass's best hypothesis, at each frame."""
+        """The first pass's best hypothesis at each frame, as the names of its dictionary entries."""
         shown = re.findall(r"\rpass1_best:([^\r\n]*)", self._by_mora.decode(samples))
         return [line.split() for line in shown]
 
@@ -126,20 +131,20 @@ class Listener(ExitStack):
             return None
         return word, self._verifier.shortfall(samples, entry)
 
-    def _advance(self, backlog: _Backlog, *, is_over: bool) -> Iterator[Heard]:
-        """Decode after each waiting pause, at ever greater lengths, as far as the audio reaches."""
+    def _advance(self, backlog: _Backlog, *, at_end: bool) -> Iterator[Heard]:
+        """Decode ever longer audio after each waiting pause, and yield the utterances that end in the audio so far."""
         while backlog.pauses:
             pause = backlog.pauses[0]
             start = _start_of(pause)
             wanted = _DECODE_LENGTHS[backlog.tries] * _FRAME_SAMPLES
             samples = backlog.audio_from(start)[:wanted]
             is_short = len(samples) < wanted
-            if is_short and not is_over:
+            if is_short and not at_end:
                 return
             if not backlog.starts_utterance(pause):
                 backlog.drop_first()
                 continue
-            # Audio that stops right after the word has ended its utterance too.
+            # If the audio stops right after the word, added silence lets the utterance end.
             padding = (SETTLED_FRAMES + 10) * _FRAME_SAMPLES if is_short else 0
             finished = self._finished_word(np.pad(samples, (0, padding)))
             if finished:
@@ -154,19 +159,19 @@ class Listener(ExitStack):
                 backlog.drop_first()
 
     def candidates(self, blocks: Iterable[Array]) -> Iterator[Heard]:
-        """Each utterance in blocks of 16 kHz samples as soon as it ends, even if it is rejected."""
+        """Yield each utterance in `blocks` of 16 kHz samples as soon as it ends, including the rejected ones."""
         detector = Detector()
         backlog = _Backlog()
         for block in blocks:
             backlog.add_audio(block)
             backlog.pauses.extend(detector.feed(block))
-            yield from self._advance(backlog, is_over=False)
+            yield from self._advance(backlog, at_end=False)
             backlog.forget_old_audio()
         backlog.pauses.extend(detector.finish())
-        yield from self._advance(backlog, is_over=True)
+        yield from self._advance(backlog, at_end=True)
 
     def listen(self, blocks: Iterable[Array]) -> Iterator[Heard]:
-        """Each accepted utterance in blocks of 16 kHz samples, as soon as it ends. The others are logged."""
+        """Yield each accepted utterance in `blocks` of 16 kHz samples as soon as it ends. Rejections are logged."""
         for utterance in self.candidates(blocks):
             if utterance.shortfall <= self._margin:
                 yield utterance

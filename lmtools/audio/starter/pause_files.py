@@ -55,7 +55,7 @@ def as_textgrid(pauses: Sequence[FilledPause], seconds: float) -> str:
 
 
 def _spectrogram(samples: Array) -> Array:
-    """Levels in dB, with a row for each frequency."""
+    """The spectrogram in dB, as (frequencies, frames). Long audio gets a longer hop, to limit the number of frames."""
     hop = max(HOP, len(samples) // _MAX_COLUMNS)
     frames = sliding_window_view(np.pad(samples, WINDOW_SAMPLES // 2), WINDOW_SAMPLES)[::hop]
     bins = WINDOW_SAMPLES * _TOP_HZ // RATE + 1

@@ -1,6 +1,6 @@
-"""F0 from a comb filter (Goto et al., 2.1.1).
+"""F0 estimation with a comb filter (Goto et al., 2.1.1).
 
-The paper takes each frame's best F0, so a bark or a cry takes it away from the voice. We take the best path over time.
+The paper takes each frame's best F0, which jumps to any bark or cry. We track F0 over time with a Viterbi search.
 """
 
 import numpy as np
@@ -15,7 +15,7 @@ F0_CANDIDATES = 65 * 2 ** (np.arange(180) / 60)
 _TEETH = 16
 _COMB_HZ = 2000
 _WEIGHTS = np.arange(1, _TEETH + 1) ** -0.7
-# Nothing above these bins is looked at.
+# The number of FFT bins that the comb can reach.
 _BINS = int((_COMB_HZ + F0_CANDIDATES[-1]) / BIN_HZ)
 # Peaks under this share of the highest hardly count.
 _FLOOR = 0.02
@@ -23,7 +23,7 @@ _FLOOR = 0.02
 
 @kernel
 def _comb(heights: Array, fits: Array) -> None:
-    """Fill `fits` (frames, candidates) by passing the spectra `heights` (frames, bins) through each comb."""
+    """Fill `fits` (frames, candidates) with the comb scores of the compressed spectra `heights` (frames, bins)."""
     for frame in range(len(heights)):
         spectrum = heights[frame]
         for candidate in range(len(F0_CANDIDATES)):
@@ -40,13 +40,13 @@ def _comb(heights: Array, fits: Array) -> None:
 
 
 def comb(spectra: Array) -> Array:
-    """How well each candidate fits each of the spectra, as (frames, candidates).
+    """The comb filter's score for each F0 candidate in each amplitude spectrum, as (frames, candidates).
 
-    A tooth scores what its harmonic has over the gaps beside it, which cancels broad noise. Two neighbouring teeth
-    also score what they have in common, so a high call does little for the candidates that divide its F0.
+    A tooth scores its harmonic's height less that of the gaps beside it, which cancels broadband noise. Each pair of
+    neighbouring teeth adds the lower of its two scores, so a high call gives little to the subharmonics of its F0.
     """
     amplitudes = spectra[:, :_BINS]
-    # Thus a loud frame counts no more than a quiet one, and one loud peak little more than several weak ones.
+    # Normalising makes the score independent of the level. The square root keeps one loud peak from dominating.
     shares = amplitudes / amplitudes.max(axis=1, keepdims=True)
     fits = np.empty((len(spectra), len(F0_CANDIDATES)))
     _comb(np.sqrt(shares + _FLOOR), fits)
@@ -57,10 +57,10 @@ def comb(spectra: Array) -> Array:
 def _viterbi_forward(
     totals: Array, fits: Array, step_cost: float, jump_cost: float, backpointers: Array
 ) -> None:
-    """Extend the best path to each candidate, at `step_cost` for a move by one and `jump_cost` for any.
+    """Extend the best path to each F0 candidate. A move costs `step_cost` a candidate, but at most `jump_cost`.
 
-    `totals` (frames + 1, candidates) has the scores so far in its first row, and receives the later ones.
-    `fits` (frames, candidates) is from the comb. `backpointers`, of that shape, receives where each path came from.
+    `totals` (frames + 1, candidates) has the path scores so far in its first row, and receives the later ones.
+    `fits` (frames, candidates) has the comb's scores. `backpointers`, of that shape, receives the previous candidates.
     """
     count = fits.shape[1]
     reach = int(jump_cost / step_cost)
@@ -81,7 +81,7 @@ def _viterbi_forward(
 
 
 class PitchTracker:
-    """A Viterbi search that decides each frame a fixed number of frames later."""
+    """A streaming Viterbi search for F0, which decides each frame `lag` frames later."""
 
     def __init__(self, constants: Tracking) -> None:
         self._constants = constants
@@ -89,7 +89,7 @@ class PitchTracker:
         self._backpointers = np.zeros((0, len(F0_CANDIDATES)), int)
 
     def feed(self, fits: Array) -> Array:
-        """The F0s, in Hz, of the frames that `fits` from the `comb` let it decide."""
+        """Take the comb's scores for the next frames, and return the F0s in Hz of the frames that are now decided."""
         constants = self._constants
         totals = np.vstack([self._totals, fits])
         new_backpointers = np.empty(fits.shape, int)
@@ -99,7 +99,7 @@ class PitchTracker:
         backpointers = np.vstack([self._backpointers, new_backpointers])
 
         decided = max(len(backpointers) - constants.lag, 0)
-        # One path for each decided frame, from the best candidate `lag` frames after it.
+        # Trace back to each decided frame from the best candidate `lag` frames after it.
         paths = totals[len(totals) - decided :].argmax(axis=1)
         for later in range(constants.lag, 0, -1):
             paths = backpointers[np.arange(decided) + later, paths]

@@ -17,13 +17,13 @@ _TAPER = np.hanning(WINDOW_SAMPLES).astype(np.float32)
 
 
 class Spectrograph:
-    """Feed it 16 kHz samples. Frame k is centred on sample k * `HOP`."""
+    """A streaming short-time Fourier transform of 16 kHz samples. Frame k is centred on sample k * `HOP`."""
 
     def __init__(self) -> None:
         self._samples = np.zeros(WINDOW_SAMPLES // 2, np.float32)
 
     def feed(self, samples: Array) -> Array:
-        """The amplitudes, (frames, `BINS`), of the windows that `samples` complete."""
+        """Take the next samples, and return the amplitudes (frames, `BINS`) of the windows that they complete."""
         self._samples = np.concatenate([self._samples, samples], dtype=np.float32)
         if len(self._samples) < WINDOW_SAMPLES:
             return np.zeros((0, BINS), np.float32)

@@ -1,7 +1,7 @@
-"""Whether an utterance holds a word of the list at all.
+"""Utterance verification: whether an utterance holds a word of the list at all.
 
-A grammar always yields some word. So the utterance is decoded again as any morae at all, which fit a word of the
-list little better than the word does, and other sounds much better (Goto et al., section 4, test their keyword so).
+A grammar always yields some word, so the utterance is decoded again with a free loop of morae. The loop fits a listed
+word little better than the word does, and other sounds much better. Goto et al. (section 4) do this for keywords.
 """
 
 import re
@@ -23,7 +23,7 @@ _OTHER_SOUNDS = (*LONG_VOWELS, "silB", "silE")
 
 
 class AlignedEntry(NamedTuple):
-    """An entry in Julius's best hypothesis, in frames `start:end`. `score` is a frame's mean log10 likelihood."""
+    """A dictionary entry of Julius's best hypothesis, in frames `start:end`, with its log10 likelihood per frame."""
 
     start: int
     end: int
@@ -32,28 +32,28 @@ class AlignedEntry(NamedTuple):
 
 
 def aligned_entries(log: str) -> list[AlignedEntry]:
-    """The alignment in the log of a Julius with `-walign`; none if the search failed."""
+    """The word alignment in the log of a Julius run with `-walign`. It is empty if the search failed."""
     rows = re.findall(r"(?m)^\[ *(\d+) +(\d+)\] +(\S+) +\S+\s+\[(.*)\]", log)
     return [AlignedEntry(int(first), int(last) + 1, float(score), name) for first, last, score, name in rows]
 
 
-def _any_morae() -> JuliusGrammar:
+def _mora_loop() -> JuliusGrammar:
     morae = {kana_phones(kana) for kana in (*_KANA, *_PALATALS)} | {(phone,) for phone in _OTHER_SOUNDS}
     entries = [("".join(phones), phones) for phones in sorted(morae)]
     return JuliusGrammar([entries], [(0, 0, 1), (0, 0, 0)], final=1)
 
 
 class Verifier(ExitStack):
-    """A Julius that knows all morae. Leaving the `with` block ends it."""
+    """A Julius whose grammar is a free loop of morae. Leaving the `with` block ends it."""
 
     def __init__(self, recogniser: Recogniser) -> None:
         super().__init__()
-        self._julius = self.enter_context(Julius(recogniser, _any_morae(), "-1pass", "-walign"))
+        self._julius = self.enter_context(Julius(recogniser, _mora_loop(), "-1pass", "-walign"))
 
     def shortfall(self, samples: Array, word: AlignedEntry) -> float:
-        """How much worse than free morae a word fits, as a frame's log10 likelihood ratio; 0 if no morae fit.
+        """How much worse `word` fits its frames than the mora loop, in log10 likelihood per frame; 0 if the loop fails.
 
-        `samples` are just those in which the word was found, since Julius normalises by their mean cepstrum.
+        `samples` must be exactly those in which the word was found, since Julius normalises by their mean cepstrum.
         """
         morae = aligned_entries(self._julius.decode(samples))
         if not morae:

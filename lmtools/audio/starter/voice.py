@@ -1,4 +1,4 @@
-"""Whether a steady stretch is a voice's. Engines, hums and calls are steady too; Goto et al. make no such test."""
+"""Tests of whether a steady stretch is a voice, as engines, hums and calls are steady too. Goto et al. have none."""
 
 import numpy as np
 
@@ -6,10 +6,10 @@ from lmtools.audio.starter.constants import VoiceThresholds
 from lmtools.audio.starter.harmonics import BAND_HZ, BINS_IN_BAND, ENVELOPE_HZ, FIRST_FORMANT_HZ
 from lmtools.runtime.native import Array
 
-# The bands up to the first formant, and as many points of the envelope.
+# The number of bands, and of envelope points, up to the first formant.
 _LOW_BANDS = int((BAND_HZ <= FIRST_FORMANT_HZ).sum())
 _IS_HISS = BAND_HZ > 4000
-# A band's lasting power is what it stays above in all but this share of the frames. Passing noises do not raise it.
+# A band's sustained power is this quantile of its power over the frames, which passing noises do not raise.
 _SUSTAINED_QUANTILE = 0.2
 _FEW_FRAMES = 5
 
@@ -26,12 +26,12 @@ def _background(around: Array) -> Array:
     """The power in each band that the frames around a stretch can explain."""
     if not len(around):
         return np.zeros(len(BAND_HZ))
-    # Twice, as the background wavers.
+    # Doubled, as the background fluctuates.
     return 2 * _sustained_power(around["bands"])
 
 
 def _with_neighbours(band: int) -> slice:
-    """So that a harmonic which glides out of the band is still seen."""
+    """A band and the two beside it, so that a harmonic which glides out of the band is still seen."""
     return slice(max(band - 1, 0), band + 2)
 
 
@@ -42,10 +42,10 @@ def _has_a_speakers_pitch(stretch: Array, constants: VoiceThresholds) -> bool:
 
 
 def _has_a_voices_harmonics(stretch: Array, constants: VoiceThresholds) -> bool:
-    """Whether none is missing. A beep has only one, and a cry that is tracked at half its F0 has no first."""
+    """Whether no harmonic is missing. A beep has only one, and a cry that is tracked at half its F0 has no first."""
     if np.median(stretch["support"]) < constants.support:
         return False
-    # A small microphone loses a low voice's first harmonic. From here up, it is the envelope's first point.
+    # A small microphone loses a low voice's first harmonic. From 200 Hz up, it is the envelope's first point.
     if np.median(stretch["hertz"]) < ENVELOPE_HZ[0]:
         return True
     envelope = np.median(stretch["envelope"][:, :_LOW_BANDS], axis=0) ** 2
@@ -53,7 +53,7 @@ def _has_a_voices_harmonics(stretch: Array, constants: VoiceThresholds) -> bool:
 
 
 def _is_pure(stretch: Array, background: Array, constants: VoiceThresholds) -> bool:
-    """Whether the noise beside its strongest harmonics is the background's. An engine brings its own."""
+    """Whether the background explains the noise beside the strongest harmonics. An engine adds noise of its own."""
     envelope = _sustained_power(stretch["envelope"][:, :_LOW_BANDS] ** 2)
     strongest = int(envelope.argmax())
     noise = _sustained_power(stretch["noise"][:, strongest] ** 2)
@@ -101,6 +101,7 @@ def _has_onset_and_offset(before: Array, stretch: Array, after: Array, constants
 
 
 def is_voice(before: Array, stretch: Array, after: Array, constants: VoiceThresholds) -> bool:
+    """Whether the frames of `stretch` pass every test, given the frames just `before` and `after` them."""
     around = np.concatenate([before, after])
     background = _background(around)
     return (

@@ -2,7 +2,7 @@
 
 Julius's progressive output shows only whole entries of its dictionary. So each node of the lexicon tree,
 one mora long, is an entry of its own, and the output then tells where in the tree the best hypothesis is.
-The first pass approximates triphones across entries, so a grammar of whole words has the last say.
+The first pass approximates triphones across entries, so a grammar of whole words makes the final decision.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -11,11 +11,9 @@ from dataclasses import dataclass
 from lmtools.audio.starter.julius_process import JuliusGrammar
 from lmtools.morphology.phones import LONG_VOWELS, VOWELS
 
-FILLER_NAME = "filler"
-PAUSE_PHONE = "sp"
 SILENCE_PHONE = "silE"
-FILLERS = [(FILLER_NAME, [phone]) for phone in (*LONG_VOWELS, "N")]
-_PAUSES = [(PAUSE_PHONE, [PAUSE_PHONE])]
+_FILLERS = [("filler", [phone]) for phone in (*LONG_VOWELS, "N")]
+_PAUSES = [("sp", ["sp"])]
 _SILENCES = [(SILENCE_PHONE, [SILENCE_PHONE])]
 _MORA_ENDS = frozenset((*VOWELS, *LONG_VOWELS, "N"))
 _Phones = tuple[str, ...]
@@ -25,7 +23,7 @@ _START, _AFTER_FILLER, _ROOT, _WORD_END, _FINAL, _NODES = range(6)
 
 
 def _between_filler_and_silence(categories: _Categories, arcs: list[tuple[int, int, int]]) -> JuliusGrammar:
-    """Complete the `arcs`, which lead from `_ROOT` to `_WORD_END`."""
+    """The whole grammar: a filler and an optional pause, then `arcs` from `_ROOT` to `_WORD_END`, then silence."""
     filler, pause, silence = range(len(categories), len(categories) + 3)
     around = [
         (_START, filler, _ROOT),
@@ -33,11 +31,11 @@ def _between_filler_and_silence(categories: _Categories, arcs: list[tuple[int, i
         (_AFTER_FILLER, pause, _ROOT),
         (_WORD_END, silence, _FINAL),
     ]
-    return JuliusGrammar([*categories, FILLERS, _PAUSES, _SILENCES], around + arcs, _FINAL)
+    return JuliusGrammar([*categories, _FILLERS, _PAUSES, _SILENCES], around + arcs, _FINAL)
 
 
 def _prefixes(phones: _Phones) -> Iterator[_Phones]:
-    """The word up to the end of each mora."""
+    """The prefixes of a pronunciation that end at a mora boundary, including the whole."""
     for length in range(1, len(phones)):
         if phones[length - 1] in _MORA_ENDS:
             yield phones[:length]
@@ -46,9 +44,10 @@ def _prefixes(phones: _Phones) -> Iterator[_Phones]:
 
 @dataclass(frozen=True)
 class WordTree:
-    """The lexicon tree. Each list has an entry for each node, and a parent of -1 is the root.
+    """The lexicon tree, with a node for each mora. Each list is indexed by node, and a parent of -1 is the root.
 
-    `endings` has the word that ends at a node, and `sole_words` the word that passes through, if there is only one.
+    `endings` has the word that ends at a node. `sole_words` has the word that passes through a node, if only one does:
+    the paper's unique nodes.
     """
 
     parents: list[int]
@@ -58,7 +57,7 @@ class WordTree:
 
     @classmethod
     def of(cls, pronunciations: Mapping[str, Iterable[_Phones]]) -> "WordTree":
-        """Build it from each word's pronunciations. Of words that sound the same, the first listed is kept."""
+        """Build the tree from each word's pronunciations. Of homophones, the first listed is kept."""
         words: dict[_Phones, str] = {}
         for word, variants in pronunciations.items():
             for phones in variants:
@@ -82,7 +81,7 @@ class WordTree:
         return tree
 
     def grammar(self) -> JuliusGrammar:
-        """Read backward, as Julius reads it, each state has at most one arc for a category."""
+        """The grammar with an entry for each node, named by its number. Read backward, it is deterministic."""
         nodes = [[(str(node), phones)] for node, phones in enumerate(self.phones)]
         arcs = []
         inner = set(self.parents)
@@ -98,13 +97,13 @@ class WordTree:
         return () if node < 0 else self._phones_up_to(self.parents[node]) + self.phones[node]
 
     def whole_word_grammar(self) -> JuliusGrammar:
-        """The same language, with an entry for each word. It is named by the node where the word ends."""
+        """The same language as `grammar`, with an entry for each word, named by the node where the word ends."""
         ends = [node for node, word in enumerate(self.endings) if word is not None]
         words = [(str(node), self._phones_up_to(node)) for node in ends]
         return _between_filler_and_silence([words], [(_ROOT, 0, _WORD_END)])
 
     def settled_on(self, names: Sequence[str]) -> str | None:
-        """The word of a hypothesis that is on final silence, or on a node that one word owns."""
+        """The word of a hypothesis, given as entry names, that is on final silence or on a unique node; else None."""
         if len(names) > 1 and names[-1] == SILENCE_PHONE and names[-2].isdigit():
             return self.endings[int(names[-2])]
         if names and names[-1].isdigit():
@@ -112,5 +111,6 @@ class WordTree:
         return None
 
     def stayed_on(self, hypotheses: Iterable[Sequence[str]]) -> str | None:
+        """The word on which all the hypotheses have settled, or None if there is no such word."""
         words = {self.settled_on(names) for names in hypotheses}
         return words.pop() if len(words) == 1 else None

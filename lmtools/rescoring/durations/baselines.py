@@ -1,6 +1,6 @@
-"""The linear baselines (equation 10): one line for all phones, and one for each phone between its neighbours.
+"""The linear regression baselines (equation 10): one for all phones, and one for each triphone.
 
-The tree sees the utterance's mean vowel length and the local one, so these regress on both.
+The tree sees the utterance's mean vowel length and the local one, so the baselines regress on both.
 """
 
 from dataclasses import dataclass
@@ -11,18 +11,19 @@ from lmtools.rescoring.durations.questions import NEXT, PHONE, PREVIOUS, VALUES
 from lmtools.rescoring.durations.samples import PhoneSamples
 from lmtools.runtime.native import Array
 
-# A rarer context uses its phone's line, and a rarer phone the overall one.
+# A triphone with fewer samples backs off to its phone's regression, and such a phone to the overall one.
 MIN_SAMPLES = 20
 REGRESSORS = 3
 
 
 def _contexts(samples: PhoneSamples) -> Array:
+    """Each phone's triphone, as one index."""
     triples = [samples.attributes[:, column] for column in (PHONE, PREVIOUS, NEXT)]
     return np.asarray(np.ravel_multi_index(triples, (VALUES, VALUES, VALUES)))
 
 
 def _sums_by_context(samples: PhoneSamples) -> Array:
-    """For each context, the sums of products of 1, the two rates and the duration: a 4 by 4 matrix."""
+    """For each triphone, the 4 by 4 matrix of the sums of products of 1, the two rates and the duration."""
     contexts = _contexts(samples)
     columns = [np.ones(len(samples)), *samples.rates.T, samples.milliseconds]
     sums = np.empty((VALUES**3, REGRESSORS + 1, REGRESSORS + 1))
@@ -41,7 +42,7 @@ def _least_squares(sums: Array) -> Array:
 
 @dataclass(frozen=True)
 class Baselines:
-    """Coefficients of 1 and the two rates. `by_context` has a row for every triple of phones."""
+    """The regression coefficients of 1 and the two rates. `by_context` has a row for every triphone."""
 
     overall: Array
     by_context: Array
@@ -61,7 +62,7 @@ class Baselines:
         return cls(overall, by_context)
 
     def predict(self, samples: PhoneSamples) -> dict[str, Array]:
-        """Each phone's length in milliseconds, under `linear_context` and under `linear`."""
+        """Each phone's predicted duration in milliseconds, under the keys `linear_context` and `linear`."""
         regressors = np.column_stack([np.ones(len(samples)), samples.rates])
         return {
             "linear_context": (self.by_context[_contexts(samples)] * regressors).sum(axis=1),

@@ -1,4 +1,4 @@
-"""The tree beside the baselines in rescoring: phone errors (figure 9), and the rank of the best (figure 10)."""
+"""Rescoring with the tree against the baselines: phone errors (figure 9) and the oracle's rank (figure 10)."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ class CurvePoint:
     Attributes:
         weight: The weight of the durations.
         error_rate: The phone error rate with it, or None if the reference has no phone.
-        best_rank: As in `PredictorResult`.
+        best_rank: The mean rank, from 1, of the first hypothesis with the fewest phone errors.
     """
 
     weight: float
@@ -35,10 +35,10 @@ class PredictorResult:
     Attributes:
         weight: Its weight, as given or as tuned for it.
         errors: The phone errors of the hypotheses that it chooses.
-        best_rank: The mean place, from 1, at which it first lists a hypothesis with the fewest phone errors.
+        best_rank: The mean rank, from 1, at which it first lists a hypothesis with the fewest phone errors.
             None if every search failed.
-        against_first: Its choices against the decoder's, by their phone errors.
-        against_tree: Likewise against the tree's. None for the tree.
+        against_first: The sign test of its choices against the decoder's, by their phone errors.
+        against_tree: The same test against the tree's choices. None for the tree.
         curve: The results with each weight that tuning tries.
     """
 
@@ -51,6 +51,8 @@ class PredictorResult:
 
 
 class RescoringEvaluator:
+    """Measures rescoring against the reference. `before` has the 1-best errors, and `best_possible` the oracle's."""
+
     def __init__(self, lists: ScoredLists, counter: ErrorCounter) -> None:
         self._lists = lists
         self._counter = counter
@@ -60,7 +62,7 @@ class RescoringEvaluator:
         self.before = counter.errors(lists.first_ranks)
 
     def best_rank(self, totals: Array | None = None) -> float | None:
-        """The mean place of the best hypothesis, in the order of these scores or else in the decoder's."""
+        """The mean rank, from 1, of the oracle hypothesis, in the order of `totals` or else in the decoder's."""
         places = []
         for start, size, is_best in zip(self._lists.starts, self._lists.sizes, self._is_best, strict=True):
             if size:

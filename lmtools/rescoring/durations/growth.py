@@ -1,6 +1,6 @@
-"""Growing the tree (section 3.3). A split must raise the conditional likelihood of held-out phones.
+"""Growing the tree (section 3.3). A split must raise the likelihood of held-out durations d given the local rate v.
 
-The joint likelihood would reward questions about v for predicting v.
+The joint likelihood of d and v would reward questions about v for predicting v.
 """
 
 from typing import NamedTuple
@@ -19,10 +19,10 @@ _ANSWER_WEIGHTS = ANSWERS[:, None, :].astype(np.float64)
 
 
 class Growth(NamedTuple):
-    """How a tree is grown. The defaults are the paper's.
+    """The options for growing a tree. The defaults are the paper's.
 
-    A node is fitted to its own phones, and to `prior_count` more drawn from its parent's Gaussian. `min_leaf` counts
-    fitted phones. If it `asks_neighbours`, it may ask which phone a neighbour is, and not only of which class.
+    `min_leaf` is the fewest training phones in a leaf. A node's Gaussian is smoothed with its parent's, which weighs
+    as much as `prior_count` phones. `asks_neighbours` allows questions on a neighbour's identity, not only its class.
     """
 
     min_leaf: int = 300
@@ -41,7 +41,10 @@ class _Phones(NamedTuple):
 
 @kernel
 def _add_sums(rows: Array, phones: _Phones, sums: Array) -> None:
-    """Add the phones at `rows` to `sums` (ATTRIBUTES, VALUES, 2, SUMS), by attribute, value and part."""
+    """Add the sufficient statistics of the phones at `rows` to `sums` (ATTRIBUTES, VALUES, 2, SUMS).
+
+    Each phone is added once for each attribute, under its value of that attribute and its part of the data.
+    """
     for row in rows:
         d = np.float64(phones.lengths[row])
         v = np.float64(phones.rates[row])
@@ -56,7 +59,10 @@ def _add_sums(rows: Array, phones: _Phones, sums: Array) -> None:
 
 
 def _best_question(sums: Array, prior: Array, allowed: Array, growth: Growth) -> int:
-    """The allowed question that gains most, or LEAF. `prior` (SUMS,) is what the node borrows from its parent."""
+    """The allowed question that most raises the held-out likelihood, or LEAF if none does.
+
+    `sums` is from `_add_sums`, and `prior` (SUMS,) has the statistics that the parent's Gaussian contributes.
+    """
     whole = sums[0].sum(axis=0)
     by_value = sums.reshape(ATTRIBUTES, VALUES, -1)
     yes = (_ANSWER_WEIGHTS @ by_value[ATTRIBUTE_ASKED]).reshape(-1, *whole.shape)
@@ -79,7 +85,7 @@ def grow_tree(samples: PhoneSamples, held_out: Array, allowed: Array, growth: Gr
     questions = [LEAF]
     yes = [0]
     totals = {}
-    # A node, its rows, and the sums that its parent lends it: for judging splits, and for the final Gaussian.
+    # A node, its rows, and its two priors: of the training phones for splits, and of all for the final Gaussian.
     stack = [(0, np.arange(len(samples), dtype=np.uint32), np.zeros((2, SUMS)))]
     phones_in_leaves = 0
     with step("Growing the tree", len(samples)) as report:

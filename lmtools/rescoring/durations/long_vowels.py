@@ -16,7 +16,7 @@ def is_long(phones: Array) -> Array:
 
 
 def continues_vowel(table: PhoneTable) -> Array:
-    """For each row, whether it is the vowel of the row before, long or short, in the same word."""
+    """For each row, whether it has the same vowel as the row before, long or short, and is in the same word."""
     is_vowel = table.phones < 2 * SHORT_VOWELS
     continues = is_vowel & np.append(False, is_vowel[:-1])
     for column in (table.phones % SHORT_VOWELS, table.words, table.utterances):
@@ -26,9 +26,10 @@ def continues_vowel(table: PhoneTable) -> Array:
 
 @kernel
 def _join(continues: Array, phones: Array, milliseconds: Array) -> None:
-    """Move morae forward in each run of one vowel, in place, until only the run's last phone can be short.
+    """Join doubled vowels in `phones` and `milliseconds`, in place, until only the last of a run can be short.
 
-    A row that gave away its only mora gets -1 milliseconds.
+    `continues` is from `continues_vowel`. A short vowel takes one mora from the next row, and becomes long by adding
+    SHORT_VOWELS to its id. A row that is left with no mora gets -1 milliseconds, which marks it for deletion.
     """
     for row in range(1, len(phones)):
         if continues[row] and phones[row - 1] < SHORT_VOWELS and milliseconds[row - 1] >= 0:
@@ -43,7 +44,7 @@ def _join(continues: Array, phones: Array, milliseconds: Array) -> None:
 
 
 def with_long_vowels(table: PhoneTable) -> PhoneTable:
-    """Pair the morae of a vowel from the left, within a word: `o o o`, `o o:` and `o: o` all become the last."""
+    """The table with doubled vowels joined from the left, within a word: `o o o` and `o o:` both become `o: o`."""
     phones = table.phones.copy()
     milliseconds = table.milliseconds.copy()
     _join(continues_vowel(table), phones, milliseconds)
@@ -59,6 +60,7 @@ def with_long_vowels(table: PhoneTable) -> PhoneTable:
 
 
 def doubled_names(phones: Iterable[str]) -> list[str]:
+    """The phone names with each long vowel written as two short ones."""
     doubled = []
     for phone in phones:
         doubled += [phone[0], phone[0]] if phone in LONG_VOWELS else [phone]
@@ -66,7 +68,7 @@ def doubled_names(phones: Iterable[str]) -> list[str]:
 
 
 def joined_names(phones: Iterable[str]) -> list[str]:
-    """As `with_long_vowels`, for names with no times or words.
+    """The phone names with doubled vowels joined from the left, regardless of word boundaries.
 
     >>> joined_names(["n", "o", "o:", "i", "i"])
     ['n', 'o:', 'o', 'i:']

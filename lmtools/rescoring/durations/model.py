@@ -24,7 +24,7 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class DurationModel:
-    """`mean_vowel_ms` is the mean short vowel of the training data, in milliseconds.
+    """The decision tree and the baselines. `mean_vowel_ms` is the mean short vowel length of the training data.
 
     `joined_vowels` says that doubled vowels were always joined in training: within words if the tree asks about
     words, and else across them too. Format version 1 joined them only in inputs with no long vowel.
@@ -41,7 +41,7 @@ class DurationModel:
         return bool(np.isin(ATTRIBUTE_ASKED[questions], WORD_ATTRIBUTES).any())
 
     def samples(self, table: PhoneTable) -> PhoneSamples:
-        """The table's spoken phones, spelled as those of training were."""
+        """The samples of the table's phones other than silence, with long vowels joined as they were in training."""
         if self.joined_vowels:
             known = table if self.needs_words else table.without_words()
             return samples_of(with_long_vowels(known), self.mean_vowel_ms)
@@ -54,7 +54,7 @@ class DurationModel:
         return samples_of(table if has_long_vowels else with_long_vowels(table), self.mean_vowel_ms)
 
     def prediction_errors(self, table: PhoneTable) -> dict[str, Array]:
-        """Predicted less real milliseconds of each spoken phone, for the tree and for each baseline."""
+        """The predicted less the real duration of each spoken phone in milliseconds, for the tree and each baseline."""
         samples = self.samples(table)
         tree_means, _ = self.tree.predict(samples)
         predicted = {TREE: tree_means, **self.baselines.predict(samples)}

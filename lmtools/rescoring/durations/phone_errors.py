@@ -1,4 +1,4 @@
-"""The phone errors of reranked lists. On both sides, a doubled vowel counts as one long one."""
+"""The phone errors of reranked lists. In reference and hypothesis alike, a doubled vowel counts as one long one."""
 
 from collections.abc import Mapping, Sequence
 from functools import cache
@@ -27,7 +27,7 @@ _PHONE_TOKENS = frozenset((*PHONE_NAMES, "sp", "silB", "silE"))
 
 
 def _phones_of_words(words: Sequence[str]) -> list[str]:
-    """Katakana is read as it is written, and other text is analysed."""
+    """The phones of words. Katakana is read as it is written, and other text is analysed for its reading."""
     text = "".join(words)
     is_katakana = all("ァ" <= character <= "ー" for character in text)
     return joined_names(kana_phones(text) if is_katakana else phones_of(words))
@@ -38,7 +38,7 @@ def _without_silence(phones: Sequence[str]) -> list[str]:
 
 
 def _phone_network(tokens: list[str]) -> WordNetwork | None:
-    """The phones of a reference that is written in phones, with long vowels doubled."""
+    """The network of a reference that is written in phones, with long vowels doubled; None if it is not in phones."""
     runs = [[token.text for token in run if token.role != "pause"] for run in runs_in(tokens)]
     if not all(map(_PHONE_TOKENS.issuperset, runs)):
         return None
@@ -46,7 +46,7 @@ def _phone_network(tokens: list[str]) -> WordNetwork | None:
 
 
 def _decoder_phones(hypothesis: Hypothesis) -> list[str] | None:
-    """The decoder's phones, or its words if those are phones."""
+    """A hypothesis's phones without silence: its alignment's, or its words if those are phones; or else None."""
     try:
         phones = PHONE_IDS.each(hypothesis.phones)
     except UnknownPhoneError:
@@ -63,17 +63,17 @@ class _PhoneReferences:
         self._unambiguous = Memo(self._unambiguous_phones)
 
     def _unambiguous_phones(self, name: str) -> list[str] | None:
-        """The phones of a reference that leaves no choice, and so need not be matched with each hypothesis."""
+        """The phones of a reference, or None if it allows choices and so must be aligned with each hypothesis."""
         tokens = self._references.tokens[name]
-        written = _phone_network(tokens)
-        network = self._references.match(name, ()).reference if written is None else written
+        in_phones = _phone_network(tokens)
+        network = self._references.match(name, ()).reference if in_phones is None else in_phones
         texts = []
         for item in network:
             if isinstance(item, Alternatives) or item.kind == "optional":
                 return None
             if item.kind == "plain":
                 texts.append(item.text)
-        if written is not None:
+        if in_phones is not None:
             return joined_names(texts)
         return _phones_of_words(texts) if len(number_readings(tokens, with_fillers=True)) == 1 else None
 
@@ -87,10 +87,10 @@ class _PhoneReferences:
         unambiguous = self._unambiguous[name]
         if unambiguous is not None:
             return count_errors(unambiguous, phones)
-        written = _phone_network(self._references.tokens[name])
-        if written is not None:
+        in_phones = _phone_network(self._references.tokens[name])
+        if in_phones is not None:
             path = align_networks(
-                WORD_SPELLING.graph(written), WORD_SPELLING.graph([*map(ScoredUnit, doubled_names(phones))])
+                WORD_SPELLING.graph(in_phones), WORD_SPELLING.graph([*map(ScoredUnit, doubled_names(phones))])
             )
             return count_errors(joined_names(texts_of(path.said)), phones)
         return phone_errors(
@@ -99,5 +99,5 @@ class _PhoneReferences:
 
 
 def phone_counter(lists: ScoredLists, references: Mapping[str, list[str]]) -> ErrorCounter:
-    """Counts phone errors against `references`: the tokens of each utterance, in words, katakana or phones."""
+    """A counter of phone errors against `references`: each utterance's tokens, in words, katakana or phones."""
     return ErrorCounter(lists, _PhoneReferences(references).count)

@@ -14,7 +14,7 @@ _SILENCES = ("", "sp", "sil", "silB", "silE", "pau", "spn", "SIL", "<sil>", "<ep
 _DEVOICED = {vowel.upper(): vowel for vowel in PHONES[:SHORT_VOWELS]}
 _CONSONANTS = {"cl": "q", "Q": "q", "v": "b", "ty": "ch", "kw": "k", "gw": "g", "fy": "hy", "zy": "j"}
 _ALIASES = dict.fromkeys(_SILENCES, "sil") | _DEVOICED | _CONSONANTS
-# Julius writes {a-k+i} or a-k+i[e-k+i] where it used another model; OpenJTalk has more context around.
+# The centre phone. Julius writes {a-k+i} or a-k+i[e-k+i] where it used another model; OpenJTalk adds more context.
 _IN_CONTEXT = re.compile(r"\{?(?:[^-+\[]*-)?([^-+\[}]*)")
 
 
@@ -27,7 +27,8 @@ class UnknownPhoneError(ValueError):
 
 
 def _phone_id(label: str) -> int:
-    """
+    """The index in `PHONE_NAMES` of a label, which may have triphone context or Kaldi's word-position suffix.
+
     >>> [PHONE_NAMES[_phone_id(label)] for label in ("a-ky+o:", "o:_E", "xx^sil-U+cl=t/A:-2+1", "pau")]
     ['ky', 'o:', 'u', 'sil']
     """

@@ -11,15 +11,16 @@ from lmtools.rescoring.nbest.hypothesis import NO_WORD_INDEX
 from lmtools.rescoring.parts_of_speech import OTHER_POS
 from lmtools.runtime.native import Array
 
-# A longer phone has times that are not in seconds.
+# In seconds. A phone that seems longer shows that the input's times are in another unit.
 LONGEST_PHONE = 1e5
 
 
 @dataclass(frozen=True)
 class PhoneTable:
-    """`names` and `speakers` go by utterance. The arrays have a row for each phone, silences included.
+    """Timed phones. `names` and `speakers` are indexed by utterance, and the arrays by phone, silences included.
 
-    `utterances` ascend. `words` has the number of the phone's word inside its utterance, or `NO_WORD_INDEX`.
+    `utterances` has each phone's utterance index, ascending. `words` has the index of the phone's word within its
+    utterance, or `NO_WORD_INDEX`, and `pos` that word's part-of-speech class.
     """
 
     names: list[str]
@@ -37,7 +38,7 @@ class PhoneTable:
 
     @property
     def has_words(self) -> Array:
-        """For each utterance, whether any of its phones has a word, or it has none but silence."""
+        """For each utterance, whether its phones are assigned to words. One of only silence counts as assigned."""
         spoken = np.bincount(self.utterances[self.phones != SILENCE], minlength=len(self.names))
         in_words = np.bincount(self.utterances[self.words >= 0], minlength=len(self.names))
         return np.asarray((spoken == 0) | (in_words > 0))
@@ -89,9 +90,9 @@ class PhoneTableBuilder:
         pos: list[int],
         after_gaps: Sequence[int] = (),
     ) -> None:
-        """Append an utterance. `words` has each phone's word number, or is empty; `pos` has an id for each word.
+        """Append an utterance. `words` has each phone's word index, or is empty; `pos` has a class for each word.
 
-        `after_gaps` are the places, ascending, of the phones before which a silence was left out.
+        `after_gaps` has the ascending indices of the phones that follow an unlisted silence, which is inserted here.
         """
         first = len(self._phones)
         words = words or [NO_WORD_INDEX] * len(phones)

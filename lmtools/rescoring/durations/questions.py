@@ -1,4 +1,4 @@
-"""What the tree may ask: table 1 of Ohkawa et al., and more. Each asks whether an attribute is in a set."""
+"""The tree's questions: table 1 of Ohkawa et al., and our own. Each asks whether an attribute is in a set."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -17,7 +17,7 @@ ATTRIBUTES = 11
 # Every attribute's value is below this.
 VALUES = len(PHONE_NAMES)
 WORD_ATTRIBUTES = (POS, FROM_WORD_START, FROM_WORD_END, WORD_LENGTH)
-# A rate's value is its number of milliseconds in tens, rounded up.
+# A speaking rate is a mean vowel length. As an attribute it is rounded up to steps of this many milliseconds.
 RATE_STEP = 10
 
 _CLASSES = {
@@ -74,16 +74,15 @@ def _table_1() -> Iterator[Question]:
 
 
 def _neighbours() -> Iterator[Question]:
-    """The paper's classes cannot tell one neighbouring vowel from another."""
+    """Questions on which phone a neighbour is. The paper's classes cannot tell one neighbouring vowel from another."""
     for attribute, name in ((PREVIOUS, "the phone before"), (NEXT, "the phone after")):
         for phone in range(SILENCE):
             yield Question(f"{name} is /{PHONE_NAMES[phone]}/", attribute, [phone])
 
 
 PAPER_QUESTIONS = list(_table_1())
-# Stored models know these by their place.
+# Stored models refer to these by index, so the order is fixed.
 QUESTIONS = [*PAPER_QUESTIONS, *_neighbours()]
-# For each question, the attribute that it asks about.
 ATTRIBUTE_ASKED = np.array([question.attribute for question in QUESTIONS])
 # For each question, its answer for each value of its attribute.
 ANSWERS = np.array([np.isin(np.arange(VALUES), list(question.values)) for question in QUESTIONS])

@@ -1,10 +1,11 @@
-"""Reranking N-best lists. Hypothesis j, with M_j phones and W_j words, scores (equations 1, 8 and 9)
+"""Reranking N-best lists by durations. Hypothesis j, with M_j phones and W_j words, scores (equations 1, 8 and 9)
 
-A_j + alpha L_j + beta W_j + weight * mean(M) * D_j        D_j = mean of log10 P(d | v) over its phones
+    A_j + alpha L_j + beta W_j + weight * mean(M) * D_j        D_j = mean of log10 P(d | v) over its phones
 
-The first three terms are its base score. A baseline predicts no spread, so its last term is (section 4.2)
+The first three terms are its base score: acoustic, language and word penalty. A baseline predicts no variance, so
+its last term is instead (section 4.2)
 
-- weight / 25 * the sum of |d - predicted d| over the phones, in milliseconds
+    - weight / 25 * the sum of |d - predicted d| over the phones, in milliseconds
 """
 
 import math
@@ -33,15 +34,16 @@ _EDGES = frozenset((BOS, EOS, "silB", "silE"))
 
 @dataclass(frozen=True)
 class TimedLists(ScoredLists):
-    """Lists whose one term is what the weight of the durations multiplies.
+    """Scored lists whose only weighted term is the duration score.
 
-    `skipped` counts, by reason, those that cannot be rescored. All their scores are 0, so they keep their first.
+    `skipped` counts, by reason, the lists that cannot be rescored. Their scores are all 0, so their 1-best stays.
     """
 
     skipped: Counter[str]
 
     @property
     def has_choices(self) -> bool:
+        """Whether any rescored list has more than one hypothesis."""
         (durations,) = self.terms
         is_rescored = durations != 0
         has_rivals = np.repeat(self.sizes > 1, self.sizes)
@@ -49,7 +51,7 @@ class TimedLists(ScoredLists):
 
 
 def base_scores(lists: Lists, lm: LanguageModel | None, lm_weight: float, word_penalty: float) -> Array:
-    """Each hypothesis's acoustic score, language score and word penalty. An `lm` replaces the decoder's."""
+    """Each hypothesis's sum of acoustic score, language score and word penalty. `lm` replaces the decoder's model."""
     hypotheses = lists.hypotheses
     if lm is None:
         scores = np.array([hypothesis.total for hypothesis in hypotheses], np.float64)
@@ -90,7 +92,7 @@ def _skip_reason(hypotheses: Sequence[Hypothesis], *, needs_words: bool) -> str 
 def _add_hypotheses(
     builder: PhoneTableBuilder, name: str, hypotheses: Sequence[Hypothesis], *, needs_words: bool
 ) -> str | None:
-    """Add each hypothesis as an utterance of its own; or add none, and say why."""
+    """Add each hypothesis to `builder` as an utterance; or add none, and return the reason for skipping the list."""
     try:
         phones = [PHONE_IDS.each(hypothesis.phones) for hypothesis in hypotheses]
     except UnknownPhoneError as error:
@@ -106,7 +108,7 @@ def _add_hypotheses(
 
 
 def _duration_scores(model: DurationModel, table: PhoneTable) -> tuple[dict[str, Array], Array]:
-    """For each utterance of the table: each predictor's score, which is D for the tree; and M."""
+    """Each predictor's duration score (D for the tree) and the number of phones M, for each utterance of the table."""
     samples = model.samples(table)
 
     def by_utterance(values: Array | None) -> Array:
@@ -122,7 +124,7 @@ def _duration_scores(model: DurationModel, table: PhoneTable) -> tuple[dict[str,
 
 
 def score_lists(model: DurationModel, nbest: NBest, base: Array) -> dict[str, TimedLists]:
-    """Score the durations of all hypotheses at once, under `tree`, `linear_context` and `linear`."""
+    """Score the durations of all hypotheses, and return the lists under the keys `tree`, `linear_context`, `linear`."""
     builder = PhoneTableBuilder()
     needs_words = model.needs_words
     skipped: Counter[str] = Counter()

@@ -34,7 +34,10 @@ VOWELS_EACH_SIDE = 2
 
 @dataclass(frozen=True)
 class PhoneSamples:
-    """A row for each phone but the silences. `rates` (phones, 2): the utterance's mean vowel length, and the local."""
+    """The duration model's data, with a row for each phone other than silence.
+
+    `rates` (phones, 2) has the speaking rates: the utterance's mean vowel length and the local one, in milliseconds.
+    """
 
     utterances: Array
     attributes: Array
@@ -54,7 +57,7 @@ class PhoneSamples:
 
 
 class _ShortVowels(NamedTuple):
-    """Their `rows` in the table. `starts` has each utterance's first place in those, and then their number."""
+    """The `rows` that hold short vowels. `starts` has each utterance's first index in `rows`, then the total."""
 
     rows: Array
     starts: Array
@@ -64,7 +67,8 @@ class _ShortVowels(NamedTuple):
 def _rates(starts: Array, vowels: _ShortVowels, lengths: Array, fallback: float, rates: Array) -> None:
     """Fill `rates` (rows, 2) with the utterance's mean vowel length at each phone, and the local one.
 
-    `starts` is `PhoneTable.starts`. Both are `fallback` where the utterance has no other short vowel.
+    `starts` is `PhoneTable.starts`, and `lengths` has each row's duration. Both rates are `fallback` where the
+    utterance has no other short vowel.
     """
     for utterance in range(len(starts) - 1):
         first, stop = vowels.starts[utterance], vowels.starts[utterance + 1]
@@ -96,7 +100,10 @@ def _rates(starts: Array, vowels: _ShortVowels, lengths: Array, fallback: float,
 
 @kernel
 def _positions(starts: Array, phones: Array, words: Array, attributes: Array) -> None:
-    """Set each phone's neighbours and its places in word and utterance, in `attributes` (rows, ATTRIBUTES) of zeros."""
+    """Fill in each phone's neighbours and its positions in word and utterance, in `attributes` (rows, ATTRIBUTES).
+
+    The first three arguments are those of a `PhoneTable`. `attributes` must start as zeros, which mean unknown.
+    """
     for utterance in range(len(starts) - 1):
         first, stop = starts[utterance], starts[utterance + 1]
         spoken = since_silence = 0
@@ -122,7 +129,7 @@ def _positions(starts: Array, phones: Array, words: Array, attributes: Array) ->
 
 
 def mean_vowel_length(table: PhoneTable) -> float:
-    """The mean milliseconds of the short vowels; of all spoken phones, if there are none."""
+    """The mean length of the short vowels in milliseconds, or of all spoken phones if there is no short vowel."""
     lengths = table.milliseconds[table.phones < SHORT_VOWELS]
     if not len(lengths):
         lengths = table.milliseconds[table.phones != SILENCE]
@@ -130,7 +137,7 @@ def mean_vowel_length(table: PhoneTable) -> float:
 
 
 def samples_of(table: PhoneTable, mean_vowel_ms: float) -> PhoneSamples:
-    """`mean_vowel_ms` is the rate of a phone whose utterance has no other short vowel."""
+    """The attributes and rates of the table's phones. `mean_vowel_ms` is the rate where no other short vowel exists."""
     starts = table.starts
     vowel_rows = np.flatnonzero(table.phones < SHORT_VOWELS)
     vowels = _ShortVowels(vowel_rows, np.searchsorted(vowel_rows, starts))

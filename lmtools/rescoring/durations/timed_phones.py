@@ -26,7 +26,7 @@ _LABEL_LINE = re.compile(r"\s*[0-9.]+\s+[0-9.]+\s+\S+.*")
 
 
 class _Row(NamedTuple):
-    """A new word starts wherever `word`, `pos` or `word_number` changes."""
+    """One timed phone of any input format. A new word starts wherever `word`, `pos` or `word_number` changes."""
 
     speaker: str
     utterance: str
@@ -61,7 +61,7 @@ def _stem(source: Source) -> str:
 
 
 def _label_rows(source: Source) -> Iterator[_Row]:
-    """HTK counts in steps of 100 ns. Julius's segmentation kit writes seconds, with a point."""
+    """The phones of a label file. HTK counts in 100 ns, and Julius's segmentation kit in seconds with a point."""
     first_times = [time for line in source.first_lines(5) for time in line.split()[:2]]
     scale = 1 if any("." in time for time in first_times) else _HTK_UNITS
     for line, text in source.lines():
@@ -69,7 +69,7 @@ def _label_rows(source: Source) -> Iterator[_Row]:
         if not fields:
             continue
         if len(fields) < 3:
-            raise source.error(line, "a start, an end and a phone should stand here")
+            raise source.error(line, "expected a start time, an end time and a phone on this line")
         start, end = (seconds(source, time, line) / scale for time in fields[:2])
         yield _Row("", _stem(source), line, start, end, fields[2])
 
@@ -117,6 +117,7 @@ def _is_labels(source: Source) -> bool:
 
 
 def _rows(source: Source) -> tuple[Iterable[_Row], str]:
+    """The phones of a file, and the name of its format."""
     if textgrid.recognise(source):
         return _textgrid_rows(source), "textgrid"
     if not find_header(source, lambda header: header.find("phone") is not None):
@@ -182,10 +183,9 @@ def _read_one(path: Input, texts: Mapping[str, str] | None, formats: list[str]) 
 def read_timed_phones(
     inputs: Inputs, texts: Mapping[str, str] | None = None, formats: list[str] | None = None
 ) -> PhoneTable:
-    """Read phones in whichever form each file has, and add its name to `formats`. Doubled vowels stay as written.
+    """Read timed phones, detecting each file's format and appending its name to `formats`. Doubled vowels are kept.
 
-    With `texts`, each utterance's words and their POS are taken from its sentence there.
+    With `texts`, each utterance's words and their POS are taken from its sentence in `texts`.
     """
-    paths = listed(inputs)
     formats = [] if formats is None else formats
-    return join_tables([_read_one(path, texts, formats) for path in paths])
+    return join_tables([_read_one(path, texts, formats) for path in listed(inputs)])

@@ -1,4 +1,4 @@
-"""Training the duration model: which utterances judge the splits, and which questions the data can answer."""
+"""Training the duration model: choosing the held-out utterances, and the questions that the data can answer."""
 
 import logging
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ from lmtools.runtime.native import Array
 
 # One group in this many is held out, as in the paper.
 _FOLDS = 5
-# The paper's least leaf, 300 of 4.6M phones, as a share. The other two were chosen on parts of JSUT and JVS.
+# The paper's smallest leaf is 300 of 4.6M phones. The other two constants were chosen on parts of JSUT and JVS.
 _PHONES_PER_LEAF_PHONE = 15_000
 _SMALLEST_MIN_LEAF = 20
 _PRIOR_COUNT = 200
@@ -33,7 +33,7 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class TrainedDurations:
-    """A model, with the numbers of spoken phones and of the paper's questions that it was grown from."""
+    """A model, with the counts of spoken phones and of the paper's questions that were used to grow it."""
 
     model: DurationModel
     phones: int
@@ -42,7 +42,10 @@ class TrainedDurations:
 
 
 def _held_out_fifth(table: PhoneTable) -> Array:
-    """Whole speakers; but whole sentences where speakers are few, or share utterance ids and so read the same."""
+    """A mask of the held-out utterances: a fifth of the speakers.
+
+    Where speakers are few, or share utterance ids and so read the same text, it is a fifth of the sentences.
+    """
     has_many_speakers = len(set(table.speakers)) >= _FOLDS
     has_distinct_ids = len(set(table.names)) == len(table.names)
     keys = table.speakers if has_many_speakers and has_distinct_ids else table.names
@@ -85,17 +88,17 @@ def _joined_samples(table: PhoneTable) -> tuple[float, PhoneSamples]:
 def train_model(table: PhoneTable, first_dev: int | None, growth: Growth) -> TrainedDurations:
     """Grow the tree, and fit the baselines to the same phones.
 
-    The utterances from `first_dev` on judge the splits. With None, a fifth of all do.
+    The utterances from index `first_dev` on are held out to evaluate splits. With None, a fifth of all are.
     """
     numbers = np.arange(len(table.names))
     held_utterances = _held_out_fifth(table) if first_dev is None else numbers >= first_dev
     allowed = _answerable_questions(table)
     allowed[len(PAPER_QUESTIONS) :] = growth.asks_neighbours
 
-    def fit(written: PhoneTable, asked: Array) -> TrainedDurations:
+    def fit(written: PhoneTable, questions: Array) -> TrainedDurations:
         mean_vowel_ms, samples = _joined_samples(written)
         held_out = held_utterances[samples.utterances]
-        tree = grow_tree(samples, held_out, asked, growth)
+        tree = grow_tree(samples, held_out, questions, growth)
         return TrainedDurations(
             DurationModel(tree, Baselines.fit(samples), mean_vowel_ms),
             phones=len(samples),
@@ -107,5 +110,5 @@ def train_model(table: PhoneTable, first_dev: int | None, growth: Growth) -> Tra
         trained = fit(table, allowed)
         if trained.model.needs_words:
             return trained
-    # A model that asks nothing about words is used without them, so they must not part its doubled vowels.
+    # A model that asks nothing about words is used without them, so doubled vowels are joined across words.
     return fit(table.without_words(), allowed & ~np.isin(ATTRIBUTE_ASKED, WORD_ATTRIBUTES))

@@ -1,10 +1,10 @@
 """The decision tree of Ohkawa et al. Each leaf is a Gaussian over duration d and local rate v (equations 4 and 5).
 
-Given v it is a line with noise (equation 6):
+Conditioned on v, it is a linear regression (equation 6):
 
     d | v ~ N(mean_d + b (v - mean_v), var_d - b cov)        b = cov / var_v
 
-So six sums describe any set of phones, both to fit it and to score it.
+So six sums are sufficient statistics of any set of phones, both to fit it and to score it.
 """
 
 from collections.abc import Iterator
@@ -35,7 +35,10 @@ def conditional(sums: Array) -> tuple[Array, Array, Array]:
 
 
 def log_likelihood(fitted: Array, scored: Array) -> Array:
-    """Of the phones behind `scored`, under the Gaussian of `fitted`. It is -inf if that has no variance."""
+    """The log likelihood of d given v for the sums `scored`, under the Gaussian of the sums `fitted`.
+
+    It is -inf where that Gaussian has no variance.
+    """
     a, b, variance = conditional(fitted)
     n, d, v, dd, dv, vv = np.moveaxis(scored, -1, 0)
     squares = dd - 2 * a * d - 2 * b * dv + a * a * n + 2 * a * b * v + b * b * vv
@@ -67,9 +70,9 @@ def _descend(nodes: _Nodes, attributes: Array, leaves: Array) -> None:
 
 @dataclass(frozen=True)
 class Tree:
-    """Node k asks `questions[k]`, or is a LEAF. Its children are `yes[k]` and the node after that.
+    """A binary tree as arrays. Node k asks `questions[k]`, or is a LEAF. Its children are `yes[k]` and `yes[k] + 1`.
 
-    `sums[k]` are those of as many phones as reached it in training, with the moments of its Gaussian.
+    `sums[k]` has the moments of the node's Gaussian, times the number of phones that reached it in training.
     """
 
     questions: Array
@@ -90,7 +93,7 @@ class Tree:
         return means, variance[leaves]
 
     def lines(self, max_depth: int | None = None) -> Iterator[str]:
-        """An indented line for each node. One at `max_depth` is shown as a leaf."""
+        """The tree as text, with an indented line for each node. A node at `max_depth` is shown as a leaf."""
         intercept, slope, variance = conditional(self.sums)
         stack = [(0, 0, "")]
         while stack:

@@ -36,31 +36,31 @@ def read_sentences(path: Input) -> dict[str, str]:
     return sentences
 
 
-def _doubled(owned_phones: Iterable[tuple[int, int]]) -> tuple[list[int], list[int]]:
-    """The phones and their owners, with a long vowel as two short ones, so that either spelling aligns."""
+def _doubled(indexed_phones: Iterable[tuple[int, int]]) -> tuple[list[int], list[int]]:
+    """Split (index, phone) pairs into phones and indices. Long vowels are doubled, so that either spelling aligns."""
     phones = []
-    owners = []
-    for owner, phone in owned_phones:
+    indices = []
+    for index, phone in indexed_phones:
         if SHORT_VOWELS <= phone < 2 * SHORT_VOWELS:
             phones += [phone - SHORT_VOWELS] * 2
-            owners += [owner] * 2
+            indices += [index] * 2
         else:
             phones.append(phone)
-            owners.append(owner)
-    return phones, owners
+            indices.append(index)
+    return phones, indices
 
 
 def _phones_of_readings(entries: Sequence[Entry]) -> Iterator[tuple[int, int]]:
-    """Each phone of the readings, after the number of its word."""
+    """The pair (word index, phone id) for each phone of the words' readings."""
     for number, entry in enumerate(entries):
         for label in kana_phones(reading_of(entry)):
             yield number, PHONE_IDS[label]
 
 
 def words_from_text(text: str, phones: list[int]) -> tuple[list[int], list[int]]:
-    """The number of each phone's word, and the id of each word's part of speech.
+    """The index of each phone's word in `text`, and the part-of-speech class of each word.
 
-    A phone that the readings lack goes to the word before.
+    A phone that the readings lack is assigned to the word before.
     """
     entries = words_of(normalise(text))
     expected, expected_words = _doubled(_phones_of_readings(entries))

@@ -1,4 +1,4 @@
-"""Whether a recogniser's scores are of a kind that a language model's can be added to."""
+"""Checks that a recogniser's scores are log probabilities, to which a language model's scores can be added."""
 
 import logging
 
@@ -13,7 +13,7 @@ def has_language_scores(lists: Lists) -> bool:
 
 
 def _check_json_scores(lists: Lists) -> None:
-    """JSON does not say what its scores are, so refuse those that look like probabilities or costs."""
+    """Refuse scores that look like probabilities or costs, since JSON does not say what kind they are."""
     scores = [[hypothesis.total for hypothesis in found] for found in lists.nbest.values()]
     unequal = [own for own in scores if len(set(own)) > 1]
     if unequal and all(0 <= score <= 1 for own in scores for score in own):
@@ -39,7 +39,8 @@ def _check_complete_scores(lists: Lists) -> None:
             )
             raise input_error(lists.path, None, message)
         if is_separate and any(hypothesis.language is None for hypothesis in hypotheses):
-            raise input_error(lists.path, None, f"{name} lacks the separate language scores that others have")
+            message = f"{name} lacks the separate language scores that others have; decode all alike"
+            raise input_error(lists.path, None, message)
     if lists.format == "jsonl":
         _check_json_scores(lists)
 
@@ -59,5 +60,7 @@ def check_scores(lists: Lists, tuning: Lists | None) -> None:
         _check_complete_scores(tuning)
         _warn_without_choices(tuning, "--tune leaves the recogniser's scores as they are")
         if has_language_scores(tuning) != has_language_scores(lists):
-            message = f"only one of this and {lists.path} has separate language scores; decode both alike"
+            message = (
+                f"of this input and {lists.path}, only one has separate language scores; decode both alike"
+            )
             raise input_error(tuning.path, None, message)

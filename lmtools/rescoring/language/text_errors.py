@@ -15,13 +15,13 @@ from lmtools.runtime.native import Array
 
 @dataclass(frozen=True)
 class ErrorChange:
-    """What reranking did to the errors in one unit.
+    """The errors before and after reranking, in words or in characters.
 
     Attributes:
         before: The errors of the first hypotheses.
-        after: Those of the chosen ones.
-        best_possible: Those of the hypothesis with the fewest in each list.
-        sign_test: The chosen hypotheses against the first, by their errors in this unit.
+        after: The errors of the chosen hypotheses.
+        best_possible: The oracle's errors: those of the best hypothesis of each list.
+        sign_test: The sign test of the chosen hypotheses against the first, by these errors.
     """
 
     before: Errors
@@ -31,7 +31,7 @@ class ErrorChange:
 
 
 def character_counter(lists: ScoredLists, references: References) -> ErrorCounter:
-    """Counts character errors, which do not depend on how a wrong text is split."""
+    """A counter of character errors, which, unlike word errors, do not depend on how a hypothesis is tokenized."""
 
     def count(name: str, hypothesis: Hypothesis) -> Errors:
         return references.match(name, hypothesis.words).character_path.errors
@@ -46,7 +46,10 @@ class _Outcome(NamedTuple):
 
 
 def _outcome(errors: Mapping[int, Errors], bounds: list[int], chosen: int) -> _Outcome:
-    """The best is the first with the fewest errors. Those whose lower bound rules them out are never counted."""
+    """The errors of one list's first, chosen and oracle hypotheses. The oracle is the first with the fewest errors.
+
+    `errors` is computed on demand by rank, so a hypothesis that its lower bound in `bounds` rules out is not aligned.
+    """
     best = min((errors[rank].errors, rank) for rank in (0, chosen))
     for bound, rank in sorted(zip(bounds, range(len(bounds)), strict=True)):
         if (bound, rank) < best:
@@ -57,7 +60,7 @@ def _outcome(errors: Mapping[int, Errors], bounds: list[int], chosen: int) -> _O
 def _list_errors(
     references: References, name: str, texts: Sequence[Sequence[str]], chosen: int
 ) -> tuple[_Outcome, _Outcome, list[int]]:
-    """In words; in characters; and the word errors of the chosen hypothesis and of the first, in the same units."""
+    """One list's outcomes in words and in characters, and the word errors of (chosen, first) for the sign test."""
     matches: Memo[int, Match] = Memo(lambda rank: references.match(name, texts[rank]))
     word_bounds, character_bounds = references.fewest_errors(name, texts)
     words = _outcome(Memo(lambda rank: matches[rank].word_errors), word_bounds, chosen)
@@ -73,7 +76,7 @@ def _change(outcomes: Sequence[_Outcome], pairs: Iterable[Sequence[int]]) -> Err
 def error_changes(
     lists: ScoredLists, ranks: Array, references: References
 ) -> tuple[ErrorChange, ErrorChange]:
-    """Compare the hypotheses at `ranks` with the first, in words and in characters."""
+    """The change in word errors and in character errors from the first hypotheses to the ones at `ranks`."""
     rows = [
         _list_errors(references, name, [hypothesis.words for hypothesis in hypotheses] or [()], rank)
         for (name, hypotheses), rank in zip(lists.nbest.items(), ranks.tolist(), strict=True)

@@ -1,4 +1,4 @@
-"""The weights of a hypothesis's score, given, tuned or by default:
+"""The weights of reranking, as given, tuned or by default. A hypothesis scores
 
 the recogniser's score + decoder_weight * its own language score + lm_weight * log10 P + word_penalty * words
 """
@@ -27,7 +27,7 @@ _log = logging.getLogger(__name__)
 
 
 class GivenWeights(NamedTuple):
-    """The user's weights, in the order of the terms. None is left open."""
+    """The user's weights, in the order of the terms of `scored_lists`. None means that a weight was not given."""
 
     lm_weight: float | None
     word_penalty: float | None
@@ -49,9 +49,9 @@ def scored_lists(lists: Lists, language: LanguageScores) -> ScoredLists:
 
 
 def weights_to_try(given: GivenWeights, *, is_separate: bool) -> list[tuple[float, ...]]:
-    """All combinations of the weights that are open. Those that change the recogniser's choices least come first.
+    """The grid of the weights that were not given. Those that change the recogniser's choices least come first.
 
-    `is_separate` says whether the recogniser has a language score of its own.
+    `is_separate` says whether the recogniser reports its language score apart from its acoustic score.
     """
     grids = (_LM_WEIGHTS, _WORD_PENALTIES, _DECODER_WEIGHTS if is_separate else (0,))
     choices = [grid if weight is None else (weight,) for weight, grid in zip(given, grids, strict=True)]
@@ -64,10 +64,10 @@ def weights_to_try(given: GivenWeights, *, is_separate: bool) -> list[tuple[floa
 def untuned_weights(
     given: GivenWeights, lists: ScoredLists, language: LanguageScores, *, is_separate: bool
 ) -> tuple[float, ...]:
-    """Fill in the weights that are open.
+    """The given weights, with defaults for the others.
 
-    The model replaces a decoder's own language score, if that `is_separate`. Where it only adds to a score, each word
-    gets back what a word of the first hypotheses costs on average, or else the shortest would be the cheapest.
+    The model replaces the decoder's language score if that `is_separate`. Otherwise it adds a cost to each word, which
+    favours short hypotheses, so the word penalty gives back the mean cost of a word of the first hypotheses.
     """
     lm_weight, word_penalty, decoder_weight = given
     if lm_weight is None:

@@ -1,4 +1,4 @@
-"""What a recogniser makes of an utterance."""
+"""A recogniser's hypothesis, and helpers for its timed phones and words."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,10 +18,10 @@ class Hypothesis:
         words: The words as the decoder wrote them, with its markers.
         acoustic: The acoustic score; or the total, where the decoder gave only that.
         language: The language score, already weighted.
-        phone_words: For each phone, the number of its word, or `NO_WORD_INDEX`.
+        phone_words: For each phone, the index of its word, or `NO_WORD_INDEX`.
         word_scores: For each word: its start, its end and its acoustic score.
-        text: Raw text, where the recogniser gave that. `words` is then only what stands between its spaces.
-        after_gaps: The places of the phones before which a silence was left out.
+        text: Raw text, where the recogniser gave that. `words` is then just that text split at spaces.
+        after_gaps: The indices of the phones that follow an unlisted silence.
     """
 
     words: Sequence[str]
@@ -40,6 +40,7 @@ class Hypothesis:
 
     @property
     def written(self) -> str:
+        """The hypothesis as the recogniser wrote it."""
         return " ".join(self.words) if self.text is None else self.text
 
 
@@ -52,14 +53,17 @@ def spans_of(segments: Sequence[Segment]) -> list[tuple[float, float]]:
 
 
 def places_after_gaps(phones: Sequence[tuple[float, float]]) -> list[int]:
-    """Given each phone's start and end, the places of those that follow a silence which is not listed."""
+    """The indices of the phones that follow an unlisted silence, given each phone's start and end."""
     return [
         place for place in range(1, len(phones)) if phones[place][0] - phones[place - 1][1] > _LONGEST_GAP
     ]
 
 
 def words_by_time(phones: Sequence[tuple[float, float]], words: Sequence[tuple[float, float]]) -> list[int]:
-    """For each phone, the index of the word that holds its middle, or `NO_WORD_INDEX`. Both are in order of time."""
+    """For each phone, the index of the word that holds its midpoint, or `NO_WORD_INDEX`.
+
+    Both arguments list (start, end) in order of time.
+    """
     numbers = []
     word = 0
     for start, end in phones:

@@ -1,4 +1,4 @@
-"""What a reranking reads: the lists, other lists to tune on, and the true text of both."""
+"""The inputs of reranking: the N-best lists, other lists to tune on, and the references of both."""
 
 import logging
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Lists:
-    """One input's N-best lists. `truths` has the true tokens of each utterance, and is empty without a reference."""
+    """The N-best lists of one input. `truths` has each utterance's reference tokens, if there are any."""
 
     path: Input
     format: str
@@ -43,7 +43,7 @@ def read_lists(
     tune_reference: Input | None,
     kaldi_weight: float,
 ) -> tuple[Lists, Lists | None]:
-    """The lists to rerank, and any to tune on, whose true text is by default in `reference` too.
+    """Read the lists to rerank, and any to tune on. `tune_reference` is by default `reference`.
 
     `kaldi_weight` is the factor for Kaldi's lm_cost.
     """

@@ -1,4 +1,4 @@
-"""JSON Lines: a hypothesis or a whole list to a line, best first. docs/reference/error-rates.md gives the keys."""
+"""N-best lists as JSON Lines: a hypothesis or a list to a line, best first. See docs/reference/error-rates.md."""
 
 import math
 from typing import Any
@@ -16,6 +16,7 @@ _TEXT_KEYS = ("text", "transcript")
 
 
 def _which_key(record: dict[str, Any], keys: tuple[str, ...]) -> str | None:
+    """The one of these synonymous keys that the record has, or None. Having two is an error."""
     present = [key for key in keys if key in record]
     if len(present) > 1:
         raise ValueError(f"`{present[0]}` and `{present[1]}` could mean the same; keep one of them")
@@ -24,7 +25,7 @@ def _which_key(record: dict[str, Any], keys: tuple[str, ...]) -> str | None:
 
 def _number(value: Any, key: str) -> float:
     if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e15:
-        raise ValueError(f"`{key}` holds {str(value)[:30]!r} where a number should stand")
+        raise ValueError(f"`{key}` holds {str(value)[:30]!r} where a number is expected")
     return float(value)
 
 
@@ -54,7 +55,7 @@ def _name(record: dict[str, Any]) -> str:
 
 
 def _words_and_text(source: Source, line: int | None, record: dict[str, Any]) -> tuple[list[str], str | None]:
-    """Words that are already split come first. Whisper's timed `words` are objects, and its text is taken."""
+    """A record's words, and its raw text unless it came split into words. Whisper's timed `words` are ignored."""
     words = record.get("words")
     if isinstance(words, list) and all(map(_is_token, words)) and (words or not record.get("text")):
         return words, None
@@ -65,13 +66,13 @@ def _words_and_text(source: Source, line: int | None, record: dict[str, Any]) ->
 
 
 def _scores(record: dict[str, Any]) -> tuple[float | None, float | None]:
-    """The acoustic and the language score in log10. `score` is a natural log, and stands for both."""
+    """The acoustic and the language score in log10. The key `score` is their total, as a natural log."""
     # Beside `words`, `acoustic` is the score, whatever else the record holds.
     if "words" not in record:
         _which_key(record, ("score", "acoustic"))
     if "acoustic" in record or "score" not in record:
         return _score(record, "acoustic"), _score(record, "language")
-    # As a string it is the language's name.
+    # A `language` that is a string is the language's name, and no score.
     if isinstance(record.get("language"), int | float):
         raise ValueError(
             "`score` may or may not include `language`; give `acoustic` and `language`, or `score`"
@@ -115,7 +116,7 @@ def _hypothesis(source: Source, line: int | None, record: dict[str, Any]) -> Hyp
 
 
 def _listed_records(record: dict[str, Any], key: str) -> list[dict[str, Any]]:
-    """A list's hypotheses: objects, pairs of text and score, or texts beside a list of `scores`."""
+    """A record for each hypothesis of a list, given as objects, as [text, score] pairs, or as texts with `scores`."""
     items = record[key]
     if not isinstance(items, list):
         raise ValueError(f"`{key}` should be a list")

@@ -11,9 +11,7 @@ def _scores(found: JuliusHypothesis) -> tuple[float | None, float | None]:
     """The acoustic and the language score. Without -separatescore there is only their total."""
     if len(found.scores) == 3:
         return found.scores[1], found.scores[2]
-    if found.scores:
-        return found.scores[0], None
-    return None, None
+    return (found.scores[0] if found.scores else None), None
 
 
 def _hypothesis(found: JuliusHypothesis) -> Hypothesis:

@@ -36,6 +36,7 @@ def _table(path: Path) -> Iterator[tuple[int, str, list[str]]]:
 
 
 def _log_scores(path: Path) -> dict[str, float]:
+    """A table of costs, converted to log10 scores."""
     scores = {}
     for number, key, fields in _table(path):
         try:
@@ -43,7 +44,7 @@ def _log_scores(path: Path) -> dict[str, float]:
         except ValueError:
             cost = math.nan
         if not math.isfinite(cost):
-            raise input_error(path, number, "a key and a cost should stand here")
+            raise input_error(path, number, "expected a key and a finite cost on this line")
         scores[key] = -cost / math.log(10)
     return scores
 
@@ -58,7 +59,10 @@ def _segments(path: Path) -> dict[str, list[Segment]]:
 
 
 def _words_by_suffix(phones: list[Segment], words: list[str]) -> list[int]:
-    """Each phone that ends in _B or _S begins a word. Silence between words has no suffix."""
+    """Each phone's word index, from Kaldi's word-position suffixes; empty if they give another number of words.
+
+    A phone that ends in _B or _S begins a word. Silence between words has no suffix.
+    """
     numbers = []
     begun = 0
     for phone in phones:
@@ -74,10 +78,6 @@ def _phone_words(phones: list[Segment], words: list[str], timed_words: list[Segm
     if not numbers and len(timed_words) == len(words):
         return words_by_time(spans_of(phones), spans_of(timed_words))
     return numbers
-
-
-def _in_order(by_rank: dict[int, Hypothesis]) -> list[Hypothesis]:
-    return [by_rank[rank] for rank in sorted(by_rank)]
 
 
 def read_kaldi_nbest(folder: PathLike, lm_weight: float) -> NBest:
@@ -97,7 +97,9 @@ def read_kaldi_nbest(folder: PathLike, lm_weight: float) -> NBest:
         if not parts:
             raise input_error(text, line, f"the key {key} should be an utterance, a hyphen and a rank")
         if key not in acoustic or key not in language:
-            raise input_error(text, line, f"{key} is missing from ac_cost or lm_cost")
+            raise input_error(
+                text, line, f"{key} is missing from ac_cost or lm_cost; write all tables in one run"
+            )
         name, rank = parts.groups()
         if int(rank) in ranked.get(name, ()):
             raise input_error(text, line, f"the key {key} is here twice")
@@ -111,4 +113,4 @@ def read_kaldi_nbest(folder: PathLike, lm_weight: float) -> NBest:
             phone_words=_phone_words(phones, words, timed_words.get(key, [])),
             after_gaps=places_after_gaps(spans_of(phones)),
         )
-    return {name: _in_order(by_rank) for name, by_rank in ranked.items()}
+    return {name: [by_rank[rank] for rank in sorted(by_rank)] for name, by_rank in ranked.items()}

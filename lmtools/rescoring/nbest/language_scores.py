@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
-from typing import NamedTuple
 
 import numpy as np
 
@@ -20,7 +19,7 @@ from lmtools.runtime.native import Array
 from lmtools.symbols import BOS, EOS, SP, UNK, surface_of
 
 _NOT_WORDS = frozenset((BOS, EOS, SP))
-# There are about so many kana, and so this many times more spellings with each character.
+# About the number of kana, by which each further character multiplies the possible spellings.
 _SPELLINGS_PER_CHARACTER = 50
 _SUSPICIOUS_OOV_RATE = 0.5
 _log = logging.getLogger(__name__)
@@ -28,9 +27,13 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class LanguageScores:
-    """For each hypothesis: log10 P of all its tokens and its end, as KenLM gives it, and its number of `words`.
+    """A language model's scores, with an entry for each hypothesis.
 
-    Of those, `unknown` are not the model's. `unknown_logs` is log10 of the share of <unk> that they have between them.
+    Attributes:
+        logs: log10 P of all its tokens and </s>, as KenLM gives it.
+        words: Its number of words.
+        unknown: How many of those are out of vocabulary.
+        unknown_logs: The sum, over those, of log10 of each one's share of the probability of <unk>.
     """
 
     logs: Array
@@ -40,19 +43,13 @@ class LanguageScores:
 
     @property
     def comparable_logs(self) -> Array:
-        """The scores by which hypotheses are compared."""
+        """log10 P with the penalty for unknown words. Hypotheses are compared by this."""
         return np.asarray(self.logs + self.unknown_logs)
-
-
-class _Scored(NamedTuple):
-    tokens: list[list[str]]
-    logs: list[Array]
-    unknown: list[list[str]]
 
 
 @dataclass(frozen=True)
 class LanguageModel:
-    """A model, with how it was built. It has `unknown_types` word types of its text only as <unk>."""
+    """A model, with the options for tokenizing text for it. `unknown_types` words of its corpus became <unk>."""
 
     scorer: ArrayScorer
     options: ScoreOptions
@@ -65,7 +62,10 @@ class LanguageModel:
 
     @cached_property
     def _largest_unknown_share(self) -> float:
-        """log10 of 1 / m, as in PP*; or less, if an unknown word would then be likelier than a known one."""
+        """log10 of the largest share of <unk> that one unknown word gets.
+
+        It is 1 / `unknown_types`, as in PP*; or less, if an unknown word would then be likelier than a known one.
+        """
         model = self.scorer.model
         words = np.arange(len(model.vocabulary), dtype=np.uint32)
         unigrams, _ = model.score(words[:, None])
@@ -74,11 +74,17 @@ class LanguageModel:
         return min(-math.log10(max(self.unknown_types, 1)), rarest - unknown)
 
     def _unknown_share(self, word: str) -> float:
-        """The analyser makes one word of a long run of unknown kana, which must not be cheaper than many."""
+        """log10 of an unknown word's share of <unk>, which falls with the word's length.
+
+        The analyser makes one word of a long run of unknown kana, which must not be cheaper than many words.
+        """
         characters = 1 if word == UNK else len(surface_of(word))
         return min(self._largest_unknown_share, -characters * math.log10(_SPELLINGS_PER_CHARACTER))
 
-    def _scored(self, hypotheses: Sequence[Hypothesis]) -> _Scored:
+    def _scored(
+        self, hypotheses: Sequence[Hypothesis]
+    ) -> tuple[list[list[str]], list[Array], list[list[str]]]:
+        """Each hypothesis's tokens, their log10 probabilities, and its unknown words."""
         lines = self._tokenizer.lines(hypotheses)
         sentences = lines.spelled()
         known = self.scorer.model.ids.keys() - {UNK}
@@ -88,7 +94,7 @@ class LanguageModel:
                 "most words are unknown to the model; is it the right one, with its .json beside it?"
             )
         logs, _ = lines.scores(self.scorer, reverse=self.options.reverse)
-        return _Scored(sentences, lines.split(logs), unknown)
+        return sentences, lines.split(logs), unknown
 
     def score(self, hypotheses: Sequence[Hypothesis]) -> LanguageScores:
         sentences, token_logs, unknown = self._scored(hypotheses)
@@ -104,9 +110,9 @@ class LanguageModel:
         spelled, token_logs, _ = self._scored([Hypothesis(words) for words in sentences])
         by_sentence = []
         for words, tokens, logs in zip(sentences, spelled, token_logs, strict=True):
-            waiting = (log for token, log in zip(tokens, logs, strict=True) if token not in _NOT_WORDS)
+            remaining = (log for token, log in zip(tokens, logs, strict=True) if token not in _NOT_WORDS)
             sizes = self._tokenizer.sizes(words)
-            by_sentence.append(np.array([sum(islice(waiting, size)) for size in sizes], np.float64))
+            by_sentence.append(np.array([sum(islice(remaining, size)) for size in sizes], np.float64))
         return by_sentence
 
 

@@ -1,4 +1,4 @@
-"""Hypotheses in the words of a language model. They pass through the same stages as the test text of `ppl`."""
+"""Tokenizing hypotheses into a language model's words, by the same stages as the test text of `ppl`."""
 
 import re
 from collections.abc import Callable, Collection, Sequence
@@ -34,6 +34,7 @@ def _word_mark(word: str) -> Mark:
 
 
 def _marker_parts(token: Token) -> list[Part]:
+    """The parts of a document that a pause, an unknown-word marker or a sentence boundary marker becomes."""
     if token.role == "unknown":
         return [UNKNOWN_MARK]
     if token.role == "pause":
@@ -44,7 +45,7 @@ def _marker_parts(token: Token) -> list[Part]:
 def _entries_in_context(
     tokens: Sequence[Token], terms: UserDictionary, normalise: Callable[[str], str]
 ) -> list[list[Entry]]:
-    """The analyser's words in each token: as it reads the sentence, or alone where it cuts that otherwise."""
+    """Each token's morphemes, from analysing the whole sentence; or the token alone, if the boundaries disagree."""
     texts = [normalise(token.text) if token.role == "word" else "" for token in tokens]
     entries = entries_of_line("".join(texts), terms)
     starts = accumulate((len(entry.surface) for entry in entries), initial=0)
@@ -78,7 +79,7 @@ class HypothesisTokenizer:
         return NORMALISERS[self.options.normalisation]
 
     def _parts_without_analysis(self, word: str, token: Token) -> list[Part] | None:
-        """A decoder's word as the model has it, with or without its tag; or a gap. None if it must be analysed."""
+        """The parts for a marker, or a word that the model has with or without its tag. None if it needs analysis."""
         if word in self.vocabulary and word not in MARKERS and word not in EDGES:
             return [_word_mark(word)]
         if token.role in ("unknown", "pause", "edge"):
@@ -93,7 +94,7 @@ class HypothesisTokenizer:
         return None
 
     def _parts_by_word(self, words: Sequence[str]) -> list[list[Part]]:
-        """What each of a decoder's words becomes. One that the model lacks may be several of its words."""
+        """The parts that each of a decoder's words becomes. A word that the model lacks may become several words."""
         tokens = read_line(words)
         spellings = list(map(self._parts_without_analysis, words, tokens))
         analysed = (
@@ -110,7 +111,7 @@ class HypothesisTokenizer:
         return [part for parts in self._parts_by_word(words) for part in parts]
 
     def _parts_of_text(self, pieces: Sequence[str]) -> list[Part]:
-        """The text is left to the analyser, with its punctuation. Markers and tagged fillers are not."""
+        """The parts of raw text. Its words and punctuation are left for the analyser; markers and fillers are not."""
         parts: list[Part] = []
         pairs = zip(pieces, read_line(pieces), strict=True)
         for is_text, run in groupby(pairs, lambda pair: pair[1].role == "word" or pair[0] == "、"):
@@ -130,7 +131,8 @@ class HypothesisTokenizer:
         return self._parts_of_words(hypothesis.words)
 
     def _as_filler(self, word: str) -> str:
-        """Few recognisers tag their fillers. A word is taken for one if the model has no better use for it."""
+        """The word as a filler, if the model has that filler and the word is unknown or drawn out; else unchanged."""
+        # Few recognisers tag their fillers.
         filler = surface_of(word) + FILLER_SUFFIX
         is_no_word = word not in self.vocabulary or DRAWN_OUT.search(word)
         return filler if filler in self.vocabulary and is_no_word else word

@@ -1,4 +1,4 @@
-"""Choosing the best of each list by weighted scores, and the weights that choose best."""
+"""Choosing the best hypothesis of each list by weighted scores, and tuning the weights for the fewest errors."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -13,9 +13,9 @@ from lmtools.runtime.native import Array
 
 @dataclass(frozen=True)
 class ScoredLists:
-    """N-best lists that can be ranked with any weights. A rank is a place in a list, from 0.
+    """N-best lists that can be ranked with any weights. A rank is an index in a list, from 0.
 
-    `base` has a score for each hypothesis of each utterance, in order. So has each of `terms`, which takes a weight.
+    A hypothesis scores `base` plus the weighted sum of `terms`. Each array runs through all the lists in order.
     """
 
     nbest: NBest
@@ -41,7 +41,7 @@ class ScoredLists:
         return totals
 
     def ranks(self, *weights: float) -> Array:
-        """The rank of each utterance's best hypothesis. Of equals, the earlier wins."""
+        """The rank of each utterance's best hypothesis with these weights. In a tie, the earlier wins."""
         totals = self.totals(*weights)
         is_filled = self.sizes > 0
         starts = self.starts[is_filled]
@@ -52,7 +52,7 @@ class ScoredLists:
         return ranks
 
     def hypothesis(self, name: str, rank: int) -> Hypothesis:
-        """The hypothesis at that place, or an empty one where the search failed."""
+        """The utterance's hypothesis at that rank, or an empty one where the search failed."""
         return self.nbest[name][rank] if self.nbest[name] else Hypothesis(())
 
     def chosen(self, ranks: Array) -> dict[str, Hypothesis]:
@@ -66,13 +66,14 @@ class ErrorCounter:
         self._lists = lists
         self._count = count
         self._names = list(lists.nbest)
-        # A failed search takes one place too.
+        # A failed search counts as one empty hypothesis.
         self._sizes = np.maximum(lists.sizes, 1)
         self._starts = np.cumsum(self._sizes) - self._sizes
         self._errors: dict[int, Errors] = {}
         self._totals = np.full(self._sizes.sum(), -1)
 
     def by_utterance(self, ranks: Array) -> Array:
+        """The number of errors of each utterance's hypothesis at its entry of `ranks`."""
         places = self._starts + ranks
         for utterance in np.flatnonzero(self._totals[places] < 0):
             name = self._names[utterance]
@@ -86,13 +87,13 @@ class ErrorCounter:
         return Errors.total(self._errors[place] for place in self._starts + ranks)
 
     def by_rank(self) -> Array:
-        """The numbers of errors, as (utterances, ranks). A shorter list repeats its last."""
+        """The number of errors of every hypothesis, as (utterances, ranks). A shorter list repeats its last."""
         columns = [self.by_utterance(np.minimum(rank, self._sizes - 1)) for rank in range(self._sizes.max())]
         return np.column_stack(columns)
 
     def best_weights(
         self, candidates: Iterable[tuple[float, ...]], lists: ScoredLists | None = None
     ) -> tuple[float, ...]:
-        """The first of the candidates that give the fewest errors. `lists` has the same hypotheses, scored anew."""
+        """The first of the candidate weights with the fewest errors. `lists` may give the hypotheses other scores."""
         scored = self._lists if lists is None else lists
         return min(candidates, key=lambda weights: int(self.by_utterance(scored.ranks(*weights)).sum()))

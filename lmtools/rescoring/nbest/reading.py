@@ -31,7 +31,7 @@ def _is_json_lines(source: Source) -> bool:
 
 
 def decoder_words(tokens: list[str]) -> list[str]:
-    """A plain result's tokens as they stand, unless they are Japanese that is not split into words."""
+    """The words of a plain result: its tokens, or the analyser's words if it is Japanese that is not segmented."""
     if not JAPANESE.search("".join(tokens)) or number_readings(tokens, with_fillers=False)[0].is_split:
         return tokens
     words = []
@@ -46,7 +46,7 @@ def decoder_words(tokens: list[str]) -> list[str]:
 
 
 def _in_plain_words(hypothesis: Hypothesis) -> Hypothesis:
-    """Word pieces are joined into text, unless times or phones refer to each of them."""
+    """The hypothesis without special tokens. Subword pieces are joined, unless times or phones refer to each."""
     written = hypothesis.written
     if hypothesis.text is not None or not may_be_special(written):
         return hypothesis
@@ -71,7 +71,7 @@ def _read_file(source: Source) -> tuple[NBest, str]:
 
 
 def read_nbest(path: Input, lm_weight: float, formats: list[str] | None = None) -> NBest:
-    """Each utterance's hypotheses, the decoder's best first. The name of their form is added to `formats`.
+    """Each utterance's hypotheses, the decoder's best first. The name of the format is appended to `formats`.
 
     `lm_weight` is for Kaldi's tables, whose language costs are not yet weighted.
     """

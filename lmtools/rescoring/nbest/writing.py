@@ -15,6 +15,6 @@ def write_best(path: Output, best: Mapping[str, str]) -> None:
 
 
 def files_of_lists(*lists: Input | None) -> list[Input]:
-    """All that reading these N-best lists may read."""
+    """Every path that reading these N-best inputs may open, including the tables in a Kaldi folder."""
     paths = list(filter(None, lists))
     return paths + [Path(name_of(path), name) for path in paths for name in kaldi_tables.TABLES]

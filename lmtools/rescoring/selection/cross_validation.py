@@ -1,4 +1,4 @@
-"""The judges' choices in stretches that they were not trained on."""
+"""Cross-validation of the selector."""
 
 from typing import get_args
 
@@ -14,9 +14,9 @@ FOLDS = 10
 
 
 def cross_validated_choices(stretches: Stretches, gains: Array) -> dict[str, Array]:
-    """As `Selector.choices`, with each fold decided by a selector trained on the others.
+    """For each method, whether it takes the second recogniser in each stretch, when trained on the other folds.
 
-    Folds are runs of utterances, since neighbours often share a speaker.
+    Folds are runs of consecutive utterances, since neighbours often share a speaker.
     """
     folds = stretches.utterances * FOLDS // len(stretches.disputes)
     choices = {method: np.zeros(len(stretches), bool) for method in get_args(SelectionMethod)}

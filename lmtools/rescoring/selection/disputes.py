@@ -11,7 +11,7 @@ from lmtools.rescoring.nbest.language_scores import LanguageModel
 from lmtools.rescoring.selection.sides import CLASSES, Side
 
 # The columns of a stretch's features: both sides' counts by class, both sides' language likelihood per word,
-# and the second's lead in likelihood.
+# and the second's log likelihood less the first's (`LEAD`).
 FEATURES = 2 * len(CLASSES) + 3
 POS_FEATURES = slice(0, -3)
 LANGUAGE_FEATURES = slice(-3, -1)
@@ -19,7 +19,7 @@ LEAD = -1
 
 
 class Region(NamedTuple):
-    """Each side's span of scored words, where the two agree throughout or differ throughout."""
+    """A span of scored words in each hypothesis, in which the two agree throughout or differ throughout."""
 
     agrees: bool
     first: slice
@@ -28,7 +28,7 @@ class Region(NamedTuple):
 
 @dataclass(frozen=True)
 class AlignedPair:
-    """An utterance as both recognised it. A stretch is a run where they differ."""
+    """The two recognisers' hypotheses for an utterance, aligned. A stretch is a region in which they differ."""
 
     name: str
     first: Side
@@ -58,18 +58,18 @@ class AlignedPair:
         return bool(self.first.hypothesis.word_scores and self.second.hypothesis.word_scores)
 
     def words(self, choices: Iterable[int]) -> list[str]:
-        """The words as they were written, with the first recogniser's (0) or the second's (1) in each stretch."""
-        waiting = iter(choices)
+        """The combined words, as written. `choices` picks the first (0) or second (1) recogniser in each stretch."""
+        remaining = iter(choices)
         words = []
         for region in self.regions:
-            takes_second = not region.agrees and next(waiting)
+            takes_second = not region.agrees and next(remaining)
             side = self.second if takes_second else self.first
             span = region.second if takes_second else region.first
             words += side.written(span)
         return words
 
     def _class_counts(self, stretch: Region) -> list[int]:
-        """Of each side's words, and of the fillers among and beside them that the other side lacks."""
+        """Each side's word counts by class, with the fillers in or beside the stretch that the other side lacks."""
         first = self.first.fillers_around(stretch.first)
         second = self.second.fillers_around(stretch.second)
         return [
@@ -92,7 +92,7 @@ class AlignedPair:
         return float(second - first)
 
     def features(self, lm_weight: float) -> Iterator[list[float]]:
-        """The `FEATURES` of each stretch. `lm_weight` weighs language against acoustics in the lead."""
+        """The `FEATURES` of each stretch. `lm_weight` scales the language scores in the difference of likelihoods."""
         for stretch in self.stretches:
             yield [
                 *self._class_counts(stretch),

@@ -1,4 +1,4 @@
-"""One recogniser's result for an utterance, with what the judges ask about each word."""
+"""One recogniser's hypothesis for an utterance, with the features of each word that the selector uses."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -29,10 +29,14 @@ def _classes(words: Sequence[str], *, is_plain: bool) -> list[int]:
 
 @dataclass(frozen=True)
 class Side:
-    """One recogniser's scored words: those that are not fillers, pauses or markers.
+    """One recogniser's hypothesis. The lists cover its scored words: those that are not fillers, pauses or markers.
 
-    Each has its place in the hypothesis, its form for comparing, its place in `CLASSES` and its language likelihood.
-    `fillers` has, for each filler, the number of scored words before it, and its form.
+    Attributes:
+        places: Each word's index in the hypothesis.
+        words: Its normalised form, for alignment.
+        classes: Its index in `CLASSES`.
+        logs: Its log10 language likelihood.
+        fillers: For each filler, the number of scored words before it, and its form.
     """
 
     hypothesis: Hypothesis
@@ -44,9 +48,9 @@ class Side:
 
     @classmethod
     def of(cls, hypothesis: Hypothesis, logs: Array | None, *, is_plain: bool) -> "Side":
-        """`logs` are for all its words. With None, each scored one gets an equal part of the decoder's score.
+        """Make a side. `logs` covers all the words; with None, scored words share the decoder's language score equally.
 
-        `is_plain` uses only `PLAIN_CLASSES` and sees no fillers, as selectors before version 3 were trained.
+        `is_plain` gives the features of selectors before format version 3: only `PLAIN_CLASSES`, and no fillers.
         """
         places = []
         words = []
@@ -70,11 +74,11 @@ class Side:
         return [self.hypothesis.words[place] for place in self.places[span]]
 
     def fillers_around(self, span: slice) -> Counter[str]:
-        """The forms of those that stand among these words, or next to them."""
+        """The counts of the fillers that stand among the words of `span`, or next to them."""
         return Counter(form for words_before, form in self.fillers if span.start <= words_before <= span.stop)
 
     def timed(self, span: slice) -> list[tuple[float, float, float]]:
-        """The start, end and acoustic score of each of these words."""
+        """The start, end and acoustic score of each word of `span`."""
         return [self.hypothesis.word_scores[place] for place in self.places[span]]
 
     def class_counts(self, span: slice, *, fillers: int) -> list[int]:
@@ -85,7 +89,7 @@ class Side:
         return float(self.logs[span].sum()) / max(span.stop - span.start, 1)
 
     def acoustic_between(self, start: float, end: float) -> float:
-        """The acoustic score of this time. Each word's is spread evenly over its own."""
+        """The acoustic score from `start` to `end` seconds, with each word's score spread evenly over its duration."""
         parts = []
         for word_start, word_end, score in self.hypothesis.word_scores:
             if word_end > word_start:

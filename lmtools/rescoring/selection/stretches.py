@@ -1,4 +1,4 @@
-"""The disputed stretches of all utterances, as one table for the judges."""
+"""The stretches in which two recognisers differ, over all utterances, as one table of features for the selector."""
 
 import logging
 import math
@@ -20,7 +20,7 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Stretches:
-    """A dispute for each utterance. Each stretch has a row of FEATURES, and its utterance's number, ascending."""
+    """Each utterance's aligned hypotheses, and for each stretch a row of features and its utterance's index."""
 
     disputes: list[AlignedPair]
     features: Array
@@ -31,7 +31,7 @@ class Stretches:
 
     @property
     def is_timed(self) -> bool:
-        """Whether any utterance is compared word by word. Elsewhere, maximum likelihood takes the decoders' totals."""
+        """Whether any utterance has timed word scores. Without them, the method `likelihood` compares total scores."""
         return any(pair.is_timed for pair in self.disputes)
 
     def by_utterance(self, values: Array) -> list[Array]:
@@ -64,7 +64,7 @@ def read_stretches(
     *,
     is_plain: bool = False,
 ) -> Stretches:
-    """Find where two recognisers' best hypotheses differ, in the order of `first`. Their forms go into `formats`.
+    """Find where two recognisers' best hypotheses differ, in the order of `first`. Formats are added to `formats`.
 
     `lm_weight` is the factor for the scores of `lm`, and for Kaldi's lm_cost.
     """

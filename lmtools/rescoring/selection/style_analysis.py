@@ -1,6 +1,6 @@
 """Section 3 of Aono et al.: on which words the second acoustic model has the higher likelihood (equation 1).
 
-The paper aligns the true words with both models. Here, the words that both recognised correctly stand in.
+The paper force-aligns the reference with both models. We use the words that both recognised correctly instead.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -75,7 +75,7 @@ def _by_likelihood(logs: Array, wins: Array) -> list[WinRate]:
 def win_rates(
     disputes: Sequence[AlignedPair], references: Mapping[str, list[str]]
 ) -> tuple[list[WinRate], list[WinRate]]:
-    """Rates by part of speech, and in equal groups by language likelihood. Both are empty unless words are timed."""
+    """The win rates by part of speech, and in equal groups by language likelihood. Both are empty without timings."""
     rows = [row for pair in disputes for row in _shared_words(pair, references[pair.name])]
     if not rows:
         return [], []

@@ -1,4 +1,4 @@
-"""The three judges of Aono et al., and their vote. The SVMs are trained by scikit-learn and kept as arrays."""
+"""The three selection methods of Aono et al. and their majority vote. The SVMs are scikit-learn's, kept as arrays."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from lmtools.runtime.sources import Input, Output
 
 KIND = "selector"
 FORMAT_VERSION = 3
-# What a selector of version 1 was applied with, if it had no language model.
+# The weight of Kaldi's lm_cost for a selector of format version 1 that has no language model.
 _VERSION_1_KALDI_WEIGHT = 10.0
 # The Gaussian kernel is exp(-GAMMA |x - y|^2). Two stretches that differ in one word's class are 2 apart.
 GAMMA = 0.5
@@ -25,7 +25,7 @@ def _fit_pos(counts: Array, labels: Array) -> tuple[Array, Array, float]:
     """The support vectors, their coefficients and the bias of the Gaussian SVM."""
     from sklearn.svm import SVC
 
-    # Most stretches have the same counts as some other, and a weight does the work of a repeat.
+    # Most stretches have the same counts as some other, so duplicates become one row with a sample weight.
     rows, repeats = np.unique(np.column_stack([counts, labels]), axis=0, return_counts=True)
     svm = SVC(gamma=GAMMA).fit(rows[:, :-1], rows[:, -1], sample_weight=repeats)
     return svm.support_vectors_, svm.dual_coef_[0], float(svm.intercept_[0])
@@ -53,7 +53,7 @@ def _language_settings(manifest: Mapping[str, Any]) -> tuple[float, bool]:
 
 @dataclass(frozen=True)
 class Selector:
-    """The trained judges. A positive margin speaks for the second recogniser.
+    """The two trained SVMs. A positive margin chooses the second recogniser.
 
     Attributes:
         support: (vectors, 2 * classes). The support vectors of the SVM on parts of speech.
@@ -61,6 +61,7 @@ class Selector:
         bias: That SVM's bias.
         line: The two weights and the bias of the linear SVM on language likelihoods.
         lm_weight: The factor in training for a language model's scores, and for Kaldi's lm_cost.
+        has_lm: Whether it was trained with a language model.
         is_plain: Whether it was trained without fillers and kinds of nouns, as before version 3.
     """
 
@@ -74,9 +75,9 @@ class Selector:
 
     @classmethod
     def fit(cls, features: Array, gains: Array, lm_weight: float, *, has_lm: bool = False) -> "Selector":
-        """Train both SVMs on the stretches that have a gain. `lm_weight` and `has_lm` are only kept.
+        """Train both SVMs on the stretches where one recogniser makes fewer errors, so that `gains` is not 0.
 
-        If only one recogniser is ever better, both SVMs always choose it.
+        If only one is ever better, both SVMs always choose it. `lm_weight` and `has_lm` are only stored.
         """
         is_decisive = gains != 0
         features = features[is_decisive]
@@ -131,7 +132,7 @@ class Selector:
             coefficients = archive.array("coefficients", np.float64, (len(support),))
             line = archive.array("line", np.float64, (3,))
             bias = number(manifest["bias"], "bias")
-            # A plain selector's stretches count nothing in the later classes.
+            # A plain selector lacks the later classes, whose counts are then always 0.
             unused = np.zeros((len(support), len(CLASSES) - classes))
             support = np.hstack([support[:, :classes], unused, support[:, classes:], unused])
             return cls(support, coefficients, bias, line, *_language_settings(manifest), is_plain)

@@ -12,7 +12,6 @@ from lmtools.rescoring.selection.disputes import AlignedPair
 from lmtools.rescoring.selection.stretches import Stretches
 from lmtools.runtime.native import Array
 
-# With more stretches than this, an utterance's bounds come from choosing each stretch by itself.
 _MAX_ENUMERATED = 8
 
 
@@ -21,7 +20,7 @@ def _errors(pair: AlignedPair, references: References, choices: Iterable[int]) -
 
 
 def true_words(stretches: Stretches, references: References) -> dict[str, list[str]]:
-    """Each utterance's true words, in the alternatives and the units that go with the first recogniser's."""
+    """Each utterance's reference words, in the alternatives and tokenization that best match the first recogniser."""
     words = {}
     for pair in stretches.disputes:
         path = references.match(pair.name, pair.first.written(slice(None))).word_path
@@ -41,7 +40,7 @@ def gains_of(stretches: Stretches, references: References) -> Array:
 
 
 def _candidates_for_bounds(gains: Array) -> list[Iterable[int]]:
-    """Choices for one utterance, among which are the best and the worst."""
+    """The choices to try for an utterance's bounds: all, or with many stretches the greedy best and worst."""
     if len(gains) <= _MAX_ENUMERATED:
         return list(product((0, 1), repeat=len(gains)))
     return [gains > 0, gains < 0]
@@ -56,13 +55,10 @@ def error_table(
     split_gains = stretches.by_utterance(gains)
     table: dict[str, list[int]] = {name: [] for name in [*methods, "upper_bound", "lower_bound"]}
     for number, pair in enumerate(stretches.disputes):
-        counts = []
         for method, chosen in split_choices.items():
-            errors = _errors(pair, references, chosen[number])
-            table[method].append(errors)
-            counts.append(errors)
-        for candidate in _candidates_for_bounds(split_gains[number]):
-            counts.append(_errors(pair, references, candidate))
+            table[method].append(_errors(pair, references, chosen[number]))
+        counts = [table[method][-1] for method in methods]
+        counts += [_errors(pair, references, each) for each in _candidates_for_bounds(split_gains[number])]
         table["upper_bound"].append(min(counts))
         table["lower_bound"].append(max(counts))
     return table

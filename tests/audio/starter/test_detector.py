@@ -11,7 +11,7 @@ from corpora.audio_examples import VOWELS, voice
 from lmtools.audio.sound_files import RATE
 from lmtools.audio.starter.confidence import confidences
 from lmtools.audio.starter.constants import Constants, Steadiness, Tracking, VoiceThresholds
-from lmtools.audio.starter.filled_pauses import Detector, filled_pauses
+from lmtools.audio.starter.filled_pauses import Detector
 from lmtools.audio.starter.harmonics import FRAME_DTYPE, FrameAnalyser
 from lmtools.audio.starter.pitch import F0_CANDIDATES, PitchTracker
 from tests.audio.starter.sounds import HELD, NOISE, spans
@@ -22,6 +22,11 @@ TIME = np.arange(len(HELD)) / RATE
 def frames_of(samples):
     analyser = FrameAnalyser(Tracking())
     return np.concatenate([analyser.feed(samples), analyser.finish()])
+
+
+def filled_pauses(chunks):
+    detector = Detector()
+    return [pause for chunk in chunks for pause in detector.feed(chunk)] + detector.finish()
 
 
 def detected(samples, **stages):
@@ -220,9 +225,9 @@ def test_each_test_of_a_voice_stops_a_steady_sound_that_the_others_let_through(n
 @given(st.lists(st.integers(0, 5 * len(HELD)), max_size=30))
 def test_chunks_do_not_matter(cuts):
     samples = np.tile(HELD + 0.04 * NOISE, 5)[: -RATE // 3]
-    whole = list(filled_pauses([samples]))
+    whole = filled_pauses([samples])
     assert len(whole) == 5
-    assert list(filled_pauses(np.split(samples, sorted(cuts)))) == whole
+    assert filled_pauses(np.split(samples, sorted(cuts))) == whole
 
 
 def test_a_pause_is_known_three_quarters_of_a_second_after_its_end():
