@@ -59,9 +59,8 @@ def _children(tokens: Iterator[re.Match[str]], *, has_keys: bool) -> _Value:
         if token[0] in ("]", "}"):
             parent.stop = token.end()
             break
-        key, first = (
-            (json.loads(token[0], strict=False), next(tokens)) if has_keys else (len(parent.children), token)
-        )
+        key = json.loads(token[0], strict=False) if has_keys else len(parent.children)
+        first = next(tokens) if has_keys else token
         child = (
             _children(tokens, has_keys=first[0] == "{") if first[0] in ("[", "{") else _Value(0, first.end())
         )
@@ -92,7 +91,7 @@ class JsonCopy:
         pieces = zip(texts, entries, [*separators, "\n"], strict=True)
         self.joined = JoinedText(
             [
-                Piece(text, entry.string.start, self._place_of(entry), separator)
+                Piece(text, entry.string.start, self._start_of(entry) or "text", separator)
                 for text, entry, separator in pieces
             ]
         )
@@ -102,9 +101,6 @@ class JsonCopy:
 
     def _start_of(self, entry: _TextField) -> str:
         return "".join(self._raw(entry.value.at(path)) for path in _STARTS).replace("null", "").strip('"')
-
-    def _place_of(self, entry: _TextField) -> str:
-        return self._start_of(entry) or "text"
 
     def _is_same_utterance(self, entry: _TextField, following: _TextField) -> bool:
         speakers = {self._raw(each.value.at(["speaker"])) for each in (entry, following)}
@@ -155,12 +151,7 @@ class JsonCopy:
         if self.is_words:
             yield from self._merged_words(edits)
             return
-        by_entry = defaultdict(list)
-        for start, stop, new in self.joined.split_by_piece(edits):
-            number = self.joined.piece_at(start)
-            offset = self.joined.starts[number]
-            by_entry[number].append(Edit(start - offset, stop - offset, new))
-        for number, own in by_entry.items():
+        for number, own in self.joined.within_pieces(edits).items():
             yield from self._in_string(number, own)
 
 

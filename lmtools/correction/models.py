@@ -106,15 +106,15 @@ def _user_words(parts: ModelParts, background: BackoffModel, weight: float) -> I
     guessed = 0
     for number in own[np.argsort(-logs[own], kind="stable")].tolist():
         word = model.vocabulary[number]
-        entries = entries_spelled(word) or [Entry(word)]
-        if word in MARKERS or is_filler(word) or is_number(entries[0]) or any(map(is_negation, entries)):
+        # A word in kanji that the analyser could not read is usually a typing error.
+        is_unread = word in readings and not any(readings[word].counts) and not kana_reading(word)
+        may_guess = guessed < _MAX_GUESSED and len(word) >= _MIN_GUESSED_LENGTH
+        if word in MARKERS or is_filler(word) or (is_unread and not (may_guess and LATIN.search(word))):
             continue
-        if word in readings and not any(readings[word].counts) and not kana_reading(word):
-            # The analyser could not read it. In kanji, such a word is usually a typing error.
-            if guessed == _MAX_GUESSED or len(word) < _MIN_GUESSED_LENGTH or not LATIN.search(word):
-                continue
-            guessed += 1
-        yield number
+        entries = entries_spelled(word) or [Entry(word)]
+        if not (is_number(entries[0]) or any(map(is_negation, entries))):
+            guessed += is_unread
+            yield number
 
 
 class _Pronunciation(NamedTuple):

@@ -93,6 +93,14 @@ class JoinedText:
                 removed[number] += sizes[number] - len(shares.get(number, ""))
                 yield part._replace(new=shares.get(number, ""))
 
+    def within_pieces(self, edits: Iterable[Edit]) -> dict[int, list[Edit]]:
+        """The edits of `split_by_piece` by the index of their piece, at offsets in that piece."""
+        by_piece = defaultdict(list)
+        for start, stop, new in self.split_by_piece(edits):
+            number = self.piece_at(start)
+            by_piece[number].append(Edit(start - self.starts[number], stop - self.starts[number], new))
+        return by_piece
+
     def transferred(self, edits: Iterable[Edit], other: "JoinedText") -> list[Edit] | None:
         """The same edits in another copy of the text, whatever its spaces and signs. None if its letters differ."""
         if _LETTER.findall(self.text) != _LETTER.findall(other.text):

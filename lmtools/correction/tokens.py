@@ -54,10 +54,8 @@ def is_number(entry: Entry) -> bool:
 
 def is_negation(entry: Entry) -> bool:
     """Whether a word negates. な does so only as a sentence-final particle, as in 行くな."""
-    return bool(_NEGATION.fullmatch(entry.grammar.lemma)) or (entry.surface, entry.grammar.kind) == (
-        "な",
-        "終助詞",
-    )
+    is_prohibition = (entry.surface, entry.grammar.kind) == ("な", "終助詞")
+    return is_prohibition or bool(_NEGATION.fullmatch(entry.grammar.lemma))
 
 
 def _distinct_sounds(readings: Iterable[str]) -> tuple[Morae, ...]:
@@ -118,6 +116,5 @@ def text_tokens(text: str, cue_boundaries: Collection[int]) -> Iterator[TextToke
             start not in entries or follows_number or may_negate or is_number(entry) or is_negation(entry)
         )
         yield TextToken(start, stop, kind, () if is_kept else _readings(entry))
-        follows_number = (
-            follows_number if kind == "space" else is_number(entry) and not _LATIN_WORD.match(entry.surface)
-        )
+        if kind != "space":
+            follows_number = is_number(entry) and not _LATIN_WORD.match(entry.surface)

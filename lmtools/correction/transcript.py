@@ -13,6 +13,7 @@ from typing import NamedTuple, cast
 from lmtools.corpus.containers.json_values import is_json, json_records
 from lmtools.corpus.detection import format_of
 from lmtools.corpus.formats import whisper
+from lmtools.corpus.known_formats import Format
 from lmtools.corpus.limits import MAX_WHOLE_FILE_BYTES
 from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.refusals import markup_in
@@ -67,10 +68,10 @@ class _Copy(NamedTuple):
 
 
 def _line_edits(joined: JoinedText, edits: Iterable[Edit], *, escapes: bool) -> Iterator[Edit]:
-    for start, stop, new in joined.split_by_piece(edits):
-        number = joined.piece_at(start)
-        shift = joined.pieces[number].start - joined.starts[number]
-        yield Edit(start + shift, stop + shift, html.escape(new, quote=False) if escapes else new)
+    for number, own in joined.within_pieces(edits).items():
+        shift = joined.pieces[number].start
+        for start, stop, new in own:
+            yield Edit(start + shift, stop + shift, html.escape(new, quote=False) if escapes else new)
 
 
 def _is_plain(source: Source, format_name: str) -> bool:
@@ -79,11 +80,10 @@ def _is_plain(source: Source, format_name: str) -> bool:
     return format_name in _PLAIN and not markup_in(source)
 
 
-def _copies(source: Source, text: str) -> list[_Copy]:
+def _copies(source: Source, form: Format, text: str) -> list[_Copy]:
     """The copies of the text in a file. Raises LmtoolsError if it is damaged, or is not a transcript."""
     if is_julius_log(source):
         raise source.error(None, f"is a Julius log; {_ACCEPTED_FORMS}, as `lmtools tidy` writes")
-    form = format_of(source)
     if whisper.is_transcript(source):
         list(json_records(source))
         return [_Copy(copy.joined, copy.file_edits) for copy in copies_in(text)]
@@ -146,13 +146,12 @@ class Transcript:
         again = io.BytesIO(self._byte_order_mark + self._bytes)
         again.name = source.path
         with Source(Text(cast(Iterable[str], again)), ReadOptions(encoding=self._encoding)) as source:
+            form, holds_json = format_of(source), is_json(source)
             # whisper.cpp's JSON may have incomplete characters. The readers refuse other bad bytes.
-            self._text = self._bytes.decode(
-                self._encoding, "surrogateescape" if is_json(source) else "replace"
-            )
-            self._format = "json" if is_json(source) else format_of(source).name
-            self._copies = _copies(source, self._text)
-            list(source.lines() if not is_json(source) else ())
+            self._text = self._bytes.decode(self._encoding, "surrogateescape" if holds_json else "replace")
+            self._format = "json" if holds_json else form.name
+            self._copies = _copies(source, form, self._text)
+            list(() if holds_json else source.lines())
         speech = "".join(copy.joined.text for copy in self._copies)
         if len(JAPANESE.findall(speech)) <= _MIN_SHARE_JAPANESE * len(re.findall("[A-Za-z]", speech)):
             raise input_error(path, None, f"holds little or no Japanese speech to correct; {_ACCEPTED_FORMS}")
@@ -193,8 +192,9 @@ class Transcript:
         edits = _edits_of(first.joined, models, boldness)
         file_edits = list(first.file_edits(edits))
         changes = [_change(first.joined, edit) for edit in edits]
+        split_edits = list(first.joined.split_by_piece(edits)) if others else []
         for copy in others:
-            own_edits = first.joined.transferred(first.joined.split_by_piece(edits), copy.joined)
+            own_edits = first.joined.transferred(split_edits, copy.joined)
             if own_edits is None:
                 own_edits = _edits_of(copy.joined, models, boldness)
                 changes += (_change(copy.joined, edit) for edit in own_edits)

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 from lmtools.evaluation.error_rates.alignment import Errors
 from lmtools.evaluation.error_rates.cheapest_path import (
     EMPTY,
+    GAP_COST,
     OPTIONAL_COST,
     Trace,
     cheapest_path,
@@ -99,9 +100,8 @@ class GraphBuilder:
         if self._spell is None:
             if word.kind == "pause":
                 return Graph(junction(1, 1), [[word]])
-            is_optional = word.kind == "optional"
             return Graph(
-                text_node(word.text, OPTIONAL_COST) if is_optional else text_node(word.text), [[word]]
+                text_node(word.text, OPTIONAL_COST if word.kind == "optional" else GAP_COST), [[word]]
             )
         if word.kind == "pause":
             return Graph(b"", [[]])
@@ -112,14 +112,13 @@ class GraphBuilder:
     def graph(self, network: WordNetwork) -> Graph:
         """The network's graph. If words are split, pauses are dropped and any word that is not plain may be skipped."""
         parts = [
-            self._choice_graph(item) if isinstance(item, Alternatives) else self._graphs[item]
+            reduce(_either, map(self.graph, item.branches))
+            if isinstance(item, Alternatives)
+            else self._graphs[item]
             for item in network
         ]
         nodes = b"".join([part.nodes for part in parts])
         return Graph(nodes, [part.runs[0] for part in parts]) if nodes else _EMPTY
-
-    def _choice_graph(self, choice: Alternatives) -> Graph:
-        return reduce(_either, map(self.graph, choice.branches))
 
 
 WORD_SPELLING = GraphBuilder()

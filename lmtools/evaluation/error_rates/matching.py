@@ -30,13 +30,7 @@ _CACHED_HYPOTHESES = 256
 _KANA = re.compile("[ぁ-ゖァ-ヺｦ-ﾟ]")
 # Marks a drawn-out form. えー and えっと can only be fillers, while と and あの are words too.
 DRAWN_OUT = re.compile("ー|っと")
-
-
-def scored_characters(word: str) -> Sequence[str]:
-    return [UNK] if word == UNK else word
-
-
-_CHARACTERS = GraphBuilder(scored_characters)
+_CHARACTERS = GraphBuilder(lambda word: [UNK] if word == UNK else word)
 
 
 def _character_path(reference: WordNetwork, hypothesis: WordNetwork) -> AlignedPath:
@@ -127,10 +121,6 @@ def _match_forms(
     )
 
 
-def _character_errors(match: Match) -> int:
-    return match.character_path.errors.errors
-
-
 def _has_japanese(tokens: Sequence[str]) -> bool:
     return any(JAPANESE.search(token.text) for token in read_line(tokens))
 
@@ -164,7 +154,9 @@ class References:
             return Match(tokens, reference, hypothesis, is_japanese=False, is_as_written=True)
         pairs = product(self._ref_forms[name], self._hyp_forms(tuple(tokens)))
         matches = [_match_forms(*pair, keeps_spaces=keeps_spaces) for pair in pairs]
-        return matches[0] if len(matches) == 1 else min(matches, key=_character_errors)
+        if len(matches) == 1:
+            return matches[0]
+        return min(matches, key=lambda match: match.character_path.errors.errors)
 
     def fewest_errors(self, name: str, hypotheses: Sequence[Sequence[str]]) -> tuple[list[int], list[int]]:
         """Lower bounds on each hypothesis's word errors and character errors."""

@@ -117,7 +117,8 @@ def phone_errors(
     candidates = [ref_words]
     if any(isinstance(item, Alternatives) or item.kind == "optional" for item in reference):
         phones = GraphBuilder(lambda word: read([word]) or ["spn"]).graph(reference)
-        closest = texts_of(align_networks(phones, WORD_SPELLING.graph([*map(ScoredUnit, hyp_phones)])).said)
+        path = align_networks(phones, WORD_SPELLING.graph([*map(ScoredUnit, hyp_phones)]))
+        closest = texts_of(path.said)
         if closest != ref_words:
             candidates.append(closest)
     return min(

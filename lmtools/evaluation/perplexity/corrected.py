@@ -8,7 +8,7 @@ plain  every token but <s> scores P(w | h), as in KenLM's `query`.
 import logging
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import reduce
 
@@ -159,11 +159,6 @@ def warn_if_mostly_unknown(oov: int, words: int) -> None:
         _log.warning("most words are unknown to the model; are --format and --unit right?")
 
 
-def _known_perplexity(sums: Sequence[PerplexitySums]) -> float:
-    known = sum(part.words - part.oov for part in sums)
-    return exp10(-sum(part.log_known for part in sums) / max(known, 1))
-
-
 def _signature(scorer: Scorer, parts: list[PerplexitySums], unknown_types: int, facts: dict[str, str]) -> str:
     fields = {
         "vocab": scorer.vocabulary_digest,
@@ -221,6 +216,6 @@ def summarise(
         unknown_types=types,
         hit_rates={str(order): int(hits[order]) / scored for order in range(1, scorer.order + 1)},
         signature=_signature(scorer, parts, types, facts),
-        pp_known=_known_perplexity(parts),
+        pp_known=exp10(-sum(part.log_known for part in parts) / max(words - oov, 1)),
         oov_words=dict(commonest),
     )

@@ -43,12 +43,7 @@ class TokenScores:
 
     @classmethod
     def blank(cls, tokens: int, unknown: Array) -> "TokenScores":
-        return cls(
-            log_probabilities=np.zeros(tokens),
-            matched=np.ones(tokens, np.uint8),
-            log_word_mass=np.zeros(tokens),
-            unknown=unknown,
-        )
+        return cls(np.zeros(tokens), np.ones(tokens, np.uint8), np.zeros(tokens), unknown)
 
 
 class Scorer(Protocol):

@@ -99,6 +99,5 @@ class TokenStream:
         hashes = np.frombuffer(b"".join(_HASHES.each(self.spellings)), "<u8")
         tokens = forward.tokens[forward.counted]
         words = tokens[tokens >= len(MARKERS)]
-        return Digest(int(_polynomial_hash(hashes, words)), len(words)), Digest(
-            int(_polynomial_hash(hashes, tokens)), len(tokens)
-        )
+        word_hash, token_hash = (int(_polynomial_hash(hashes, ids)) for ids in (words, tokens))
+        return Digest(word_hash, len(words)), Digest(token_hash, len(tokens))

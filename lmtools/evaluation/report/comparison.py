@@ -166,14 +166,8 @@ def change_interval(logs: Array, baseline: Array, blocks: Array) -> tuple[float,
 def calibration(predicted: Array, happened: Array) -> list[CalibrationBin]:
     """Group gaps by their predicted probability of a pause. `happened` says which have one."""
     bin_numbers = np.minimum((predicted * _BINS).astype(int), _BINS - 1)
-    bins = []
-    for number in np.unique(bin_numbers):
-        is_member = bin_numbers == number
-        bins.append(
-            CalibrationBin(
-                gaps=int(is_member.sum()),
-                predicted=float(predicted[is_member].mean()),
-                observed=float(happened[is_member].mean()),
-            )
-        )
-    return bins
+    members = (bin_numbers == number for number in np.unique(bin_numbers))
+    return [
+        CalibrationBin(int(inside.sum()), float(predicted[inside].mean()), float(happened[inside].mean()))
+        for inside in members
+    ]

@@ -28,6 +28,7 @@ _REMEDY = "Julius prints its results to standard output, so run it without -logf
 _TOO_LONG = (
     "Julius stops at 150 words in one input; give it -cutsilence -realtime, so that it cuts at silences"
 )
+_NO_INPUT = "this result names no input file; run Julius with -filelist, without -logfile and -nolog"
 _EXCEEDED = "sentence length exceeded"
 _log = logging.getLogger(__name__)
 _SCORES = re.compile(r"-?[0-9]+\.[0-9]+")
@@ -104,9 +105,10 @@ class _Clock:
             self.frame_samples, self.frame_seconds = int(shift[1]) or 1, float(shift[2]) / 1000
         elif _SILENCE_CUTTING.match(line):
             self.cuts_silences = True
-        elif _INPUT.match(line):
-            self.offset = None if self.cuts_silences else 0.0
-            self.is_repeat, self.samples = False, (-1, -1)
+
+    def start_input(self) -> None:
+        self.offset = None if self.cuts_silences else 0.0
+        self.is_repeat, self.samples = False, (-1, -1)
 
 
 def is_julius_log(file: TextFile) -> bool:
@@ -147,50 +149,15 @@ def _add_line(result: JuliusResult, label: str, rank: int, text: str, clock: _Cl
         hypothesis.words = text.split()
 
 
-def _add_aligned_unit(hypothesis: JuliusHypothesis, kind: str, line: str) -> None:
-    found = _ALIGNED.match(line)
-    if found:
-        first, last, score, name = found.groups()
-        unit = AlignedUnit(name, int(first), int(last), float(score))
-        hypothesis.alignments.setdefault(kind, []).append(unit)
-
-
 def parse_julius_log(file: TextFile, lines: Iterable[tuple[int, str]]) -> Iterator[JuliusResult]:
     """A result for each input file that the numbered `lines` of `file` name. A log without results is an error."""
     result = None
     alignment_kind = ""
+    # These tell a log whose results went elsewhere, or that stops early, from one whose search failed.
     has_outcome = awaits_result = is_in_first_pass = False
     clock = _Clock()
     for number, line in lines:
-        clock.read(line)
-        if clock.is_repeat:
-            awaits_result = False
-            continue
-        if result and (zeros := _STRIPPED.match(line)):
-            result.stripped_seconds += clock.seconds_of(int(zeros[2]) - int(zeros[1]) + 1)
-        if result and line.startswith(f"ERROR: {_EXCEEDED}"):
-            _log.warning("%s: %s is too long for one search. %s", file.path, result.name, _TOO_LONG)
-        if line.startswith(("### Recognition: ", "pass1_best")):
-            is_in_first_pass = line.startswith("### Recognition: 1st pass")
-        if line.startswith("### Recognition: 2nd pass"):
-            awaits_result = True
-        elif line.startswith(_NO_RESULT) or _RESULT.match(line):
-            has_outcome, awaits_result, is_in_first_pass = True, False, False
-
-        if line.startswith("["):
-            if _SEARCH_NAME.match(line):
-                raise file.error(
-                    number, "the log mixes the results of several searches; run one -SR at a time"
-                )
-            if result and result.segments:
-                _add_aligned_unit(result.segments[-1][-1], alignment_kind, line)
-            continue
-        if line.startswith("-- "):
-            alignment_kind = line.removeprefix("-- ").partition(" ")[0]
-            continue
-
-        input_line = _INPUT.match(line)
-        if input_line:
+        if input_line := _INPUT.match(line):
             if result and awaits_result:
                 raise file.error(result.line, f"{result.name} was decoded, but has no result; {_REMEDY}")
             if result:
@@ -198,18 +165,34 @@ def parse_julius_log(file: TextFile, lines: Iterable[tuple[int, str]]) -> Iterat
             # A Windows path takes both kinds of slash.
             input_file = PureWindowsPath(input_line[1].strip())
             result = JuliusResult(input_file.stem, number, frame_seconds=clock.frame_seconds)
+            clock.start_input()
             continue
 
-        result_line = _RESULT.match(line)
-        if result_line:
-            label, rank, text = result_line.groups()
-            if result is None:
-                message = (
-                    "this result names no input file; run Julius with -filelist, without -logfile and -nolog"
-                )
-                raise file.error(number, message)
-            _add_line(result, label, int(rank), text, clock)
-    # Julius then exits, and names the cause only on standard error.
+        clock.read(line)
+        if clock.is_repeat:
+            awaits_result = False
+        elif line.startswith(("### Recognition: ", "pass1_best")):
+            is_in_first_pass = line.startswith("### Recognition: 1st pass")
+            awaits_result |= line.startswith("### Recognition: 2nd pass")
+        elif (result_line := _RESULT.match(line)) or line.startswith(_NO_RESULT):
+            has_outcome, awaits_result, is_in_first_pass = True, False, False
+            if result_line:
+                if result is None:
+                    raise file.error(number, _NO_INPUT)
+                _add_line(result, result_line[1], int(result_line[2]), result_line[3], clock)
+        elif _SEARCH_NAME.match(line):
+            raise file.error(number, "the log mixes the results of several searches; run one -SR at a time")
+        elif line.startswith("-- "):
+            alignment_kind = line.removeprefix("-- ").partition(" ")[0]
+        elif result and result.segments and (aligned := _ALIGNED.match(line)):
+            first, last, score, name = aligned.groups()
+            unit = AlignedUnit(name, int(first), int(last), float(score))
+            result.segments[-1][-1].alignments.setdefault(alignment_kind, []).append(unit)
+        elif result and (zeros := _STRIPPED.match(line)):
+            result.stripped_seconds += clock.seconds_of(int(zeros[2]) - int(zeros[1]) + 1)
+        elif result and line.startswith(f"ERROR: {_EXCEEDED}"):
+            _log.warning("%s: %s is too long for one search. %s", file.path, result.name, _TOO_LONG)
+    # On too long an input Julius exits in the first pass, and names the cause only on standard error.
     if result and is_in_first_pass and not result.segments:
         raise file.error(None, f"ends while {result.name} is decoded, as after `{_EXCEEDED}`. {_TOO_LONG}")
     if result and not has_outcome:
