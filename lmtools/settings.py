@@ -292,7 +292,8 @@ class Settings:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Unpickle through `__init__`, since `fill_in` recognises a default value by its identity."""
-        Settings.__init__(self, **(state | {"defaulted": list(state["defaulted"])}))
+        state = {**state, "defaulted": list(state["defaulted"])}
+        Settings.__init__(self, **state)
 
     @property
     def memory_bytes(self) -> int | None:
