@@ -91,7 +91,7 @@ def pages_with_commands():
         yield from [pytest.param(page, id=page.name, marks=marks)] * bool(tools)
 
 
-@pytest.mark.parametrize("page", pages_with_commands())
+@pytest.mark.parametrize("page", list(pages_with_commands()))
 def test_the_commands_run_as_printed(page, tmp_path):
     shell = Shell(tmp_path)
     lacking = []
