@@ -168,9 +168,7 @@ class Folder:
         own = self._chapters.new_sentences(content.text, content.format_name)
         if own:
             letters, longest = count_letters("".join(own)), max(own, key=count_letters)
-            cause += (
-                f", but {letters:,} letters are new, as in 「{longest[:20]}」; name the file to have it read"
-            )
+            cause += f", but {letters:,} letters are its own, as in 「{longest[:20]}」; name the file to have it read"
         return Reason("files that repeat a chapter", cause)
 
     @staticmethod
