@@ -10,8 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from lmtools.audio.sound_files import RATE, libraries, read_audio
-from lmtools.audio.starter.julius_process import kit_folder
+from lmtools.audio.sound_files import RATE, audio_libraries, read_audio
+from lmtools.audio.starter.julius_process import segment_kit_folder
 from lmtools.runtime.files import write_text
 from lmtools.runtime.native import Array
 
@@ -51,7 +51,7 @@ def voice(seconds: float, pitches: Sequence[float], formants: Sequence[Sequence[
 
 def hesitation() -> Array:
     """A held vowel from 0.5 to 1.1 s. After it comes pysegmentkit's sample sentence, or else a moving voice."""
-    kit = kit_folder()
+    kit = segment_kit_folder()
     if kit:
         speech = read_audio(kit / "wav" / "sample.wav")[int(0.2 * RATE) :]
     else:
@@ -69,7 +69,7 @@ def _syllable(stop: str, vowel: str, pitch: float, draw: np.random.Generator) ->
 
 def write_audio_examples(folder: Path) -> None:
     """Write a hesitation with its word list, and six speakers' stops with their table, into the folder."""
-    soundfile, _ = libraries()
+    soundfile, _ = audio_libraries()
     write_text(folder / "words.txt", WORDS)
     soundfile.write(folder / "hesitation.wav", hesitation(), RATE)
 

@@ -18,7 +18,7 @@ from lmtools.ngram.description import Description
 from lmtools.ngram.mixing import mix_models
 from lmtools.ngram.model import BackoffModel
 from lmtools.ngram.model_files import StoredModel, load_model, save_model
-from lmtools.ngram.pruning import best, pruned, worth
+from lmtools.ngram.pruning import best, perplexity_rises, pruned
 from lmtools.ngram.readings import Forms, Readings, joint_readings
 from lmtools.ngram.reducing import with_only
 from lmtools.ngram.well_formed import well_formed
@@ -88,7 +88,7 @@ def combine(parts: dict[Part, StoredModel], output: Path, words: int = WORDS, ng
     readings = joint_readings(stored.readings() for stored in models)
     kept = _vocabulary(mixture, readings, words)
     model = with_only(mixture, kept)
-    model = well_formed(pruned(model, best(worth(model), ngrams - len(model.vocabulary))))
+    model = well_formed(pruned(model, best(perplexity_rises(model), ngrams - len(model.vocabulary))))
 
     settings = {name: models[0].description.settings[name] for name in ("unit", "sentence_end", "reverse")}
     description = Description(

@@ -11,9 +11,9 @@ from pathlib import Path
 
 import pytest
 
-from lmtools.audio.starter.julius_process import kit_folder
+from lmtools.audio.starter.julius_process import segment_kit_folder
 
-KIT = kit_folder() or Path("PySegmentKit")
+KIT = segment_kit_folder() or Path("PySegmentKit")
 SAMPLE_WAV = KIT / "wav" / "sample.wav"
 ACOUSTIC_MODELS = {
     "ptm": ["-h", KIT / "models" / "hmmdefs_ptm_gid.binhmm", "-hlist", KIT / "models" / "logicalTri"],

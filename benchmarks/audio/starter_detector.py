@@ -10,7 +10,7 @@ from benchmarks.audio import starter_sounds
 from benchmarks.audio.starter_audio import SNRS, AllOfEsc, Recordings, overlaps
 from benchmarks.common.measure import print_header, print_row
 from lmtools.audio.sound_files import RATE, read_audio
-from lmtools.audio.starter.filled_pauses import scan
+from lmtools.audio.starter.filled_pauses import scan_for_pauses
 
 TRIALS = 20
 
@@ -18,11 +18,11 @@ TRIALS = 20
 def tally(recordings):
     """The filled pauses found, those wanted, the other detections, and the minutes of audio."""
     right = wanted = others = minutes = 0
-    for samples, truths in recordings:
-        found = [(pause.start, pause.end) for pause in scan([samples])[1]]
-        right += sum(any(overlaps(span, truth) for span in found) for truth in truths)
-        others += sum(not any(overlaps(span, truth) for truth in truths) for span in found)
-        wanted += len(truths)
+    for samples, references in recordings:
+        found = [(pause.start, pause.end) for pause in scan_for_pauses([samples])[1]]
+        right += sum(any(overlaps(span, truth) for span in found) for truth in references)
+        others += sum(not any(overlaps(span, truth) for truth in references) for span in found)
+        wanted += len(references)
         minutes += len(samples) / RATE / 60
     return right, wanted, others, minutes
 

@@ -80,17 +80,17 @@ class Group:
     def error(self, constants):
         """The share of filled pauses that is missed; or, if there are none, the false alarms a minute."""
         missed = wanted = found = minutes = 0
-        for frames, (samples, truths) in zip(
+        for frames, (samples, references) in zip(
             analysed(self, constants.tracking), self.recordings, strict=True
         ):
             finder = PauseFinder(constants)
             pauses = [(pause.start, pause.end) for pause in finder.feed(frames) + finder.finish()]
-            for truth in truths:
+            for truth in references:
                 hits = [pause for pause in pauses if overlaps(pause, truth)]
                 if self.must_end_in_time:
                     hits = [pause for pause in hits if abs(pause[1] - truth[1]) < END_TOLERANCE]
                 missed += not hits
-            wanted += len(truths)
+            wanted += len(references)
             found += len(pauses)
             minutes += len(samples) / RATE / 60
         return missed / wanted if wanted else found / minutes

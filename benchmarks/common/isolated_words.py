@@ -68,8 +68,8 @@ def aligned_words(audio, work):
     """Each word's (phone, start, end), from the monophone model, where it picks the right word among all."""
     rows = rows_of(audio / "words/index.tsv")
     wavs = word_wavs(audio, work, rows)
-    truths = {row["id"]: spoken_phones(row) for row in rows}
-    grammar = word_grammar([("word", phones) for phones in sorted(set(truths.values())) if phones])
+    references = {row["id"]: spoken_phones(row) for row in rows}
+    grammar = word_grammar([("word", phones) for phones in sorted(set(references.values())) if phones])
     for name, text in zip(("all.dfa", "all.dict"), grammar.files(), strict=True):
         (work / name).write_text(text)
     log = decoded(
@@ -80,6 +80,6 @@ def aligned_words(audio, work):
         for found in hypotheses[:1]:
             phones = [PHONE_NAMES[PHONE_IDS[phone]] for phone in found.phones]
             times = [0, *accumulate(found.durations)]
-            if tuple(phones[1:-1]) == truths[name]:
+            if tuple(phones[1:-1]) == references[name]:
                 aligned[name] = list(zip(phones, times, times[1:], strict=False))
     return aligned

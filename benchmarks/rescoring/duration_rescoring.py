@@ -94,8 +94,8 @@ def control(model, test, reference, tune, tune_reference):
     """Durations also favour more or fewer phones. So tune what needs no durations first, and add them to that."""
     both = read_lists(test, reference, tune, tune_reference, kaldi_weight=1)
     plain, plain_tuning = map(without_durations, both)
-    counter = phone_counter(plain, both[0].truths)
-    tuning_counter = phone_counter(plain_tuning, both[1].truths)
+    counter = phone_counter(plain, both[0].references)
+    tuning_counter = phone_counter(plain_tuning, both[1].references)
     weights = tuning_counter.best_weights(CONTROL_WEIGHTS)
     retuned = plain.ranks(*weights)
 
@@ -152,23 +152,25 @@ def isolated_words(data, work):
 
 def aligned_phrases(turns, work):
     """The (phone, seconds) of each recorded phrase for which Julius picks the right one among all."""
-    truths = {}
+    references = {}
     for line in turns.reference.read_text("utf-8").splitlines():
         name, _, text = line.partition(" ")
         for wav, phrase in zip(turns.cut[name], text.split(SP), strict=True):
             phones = phones_of([surface_of(word) for word in phrase.split()])
             if phones and "spn" not in phones:
-                truths[wav] = tuple(phones)
-    grammar = word_grammar([("phrase", phones) for phones in sorted(set(truths.values()))])
+                references[wav] = tuple(phones)
+    grammar = word_grammar([("phrase", phones) for phones in sorted(set(references.values()))])
     dfa, dictionary = work / "phrases.dfa", work / "phrases.dict"
     for path, text in zip((dfa, dictionary), grammar.files(), strict=True):
         path.write_text(text)
     # -forcedict drops a phrase with a triphone that the acoustic model lacks.
-    log = decoded(work / "phrases.log", list(truths), "-dfa", dfa, "-v", dictionary, "-palign", "-forcedict")
+    log = decoded(
+        work / "phrases.log", list(references), "-dfa", dfa, "-v", dictionary, "-palign", "-forcedict"
+    )
 
     nbest = read_nbest(log, 1)
     aligned = {}
-    for wav, truth in truths.items():
+    for wav, truth in references.items():
         for found in nbest[wav.stem][:1]:
             phones = [PHONE_NAMES[PHONE_IDS[phone]] for phone in found.phones]
             if tuple(phones[1:-1]) == truth:

@@ -15,9 +15,9 @@ from scipy.stats import norm
 
 import lmtools
 from benchmarks.common.measure import LMTOOLS, measure, print_header, print_row
-from lmtools.rescoring.durations.growth import Growth
+from lmtools.rescoring.durations.growth import GrowthOptions
 from lmtools.rescoring.durations.timed_phones import read_timed_phones
-from lmtools.rescoring.durations.training import train_model, usual_growth
+from lmtools.rescoring.durations.training import default_growth, train_model
 
 PAPER_PHONES = 4_600_000
 TEST, DEVELOPMENT, TRAINING = {0}, {1}, {2, 3, 4}
@@ -62,9 +62,9 @@ def steps(data, work):
     for corpus in ("jsut", "jvs"):
         training = read_timed_phones(subset(data, corpus, TRAINING, work / "train.tsv"))
         development = read_timed_phones(subset(data, corpus, DEVELOPMENT, work / "development.tsv"))
-        usual = usual_growth(training)
-        growths = {"the paper's": Growth()}
-        growth = Growth()
+        usual = default_growth(training)
+        growths = {"the paper's": GrowthOptions()}
+        growth = GrowthOptions()
         for setting in ("min_leaf", "asks_neighbours", "prior_count"):
             growth = growth._replace(**{setting: getattr(usual, setting)})
             growths[f"+ {setting}"] = growth

@@ -34,7 +34,7 @@ def as_html(number, paragraph):
 
 def write_forms(text, folder):
     with TextFile(text) as file:
-        paragraphs = [line for _, line in file.filled_lines()]
+        paragraphs = [line for _, line in file.nonblank_lines()]
     for ending, dress in {"txt": lambda _, line: f"{line}\n", "md": as_markdown, "html": as_html}.items():
         (folder / ending).mkdir()
         for start in range(0, len(paragraphs), PARAGRAPHS_IN_A_FILE):

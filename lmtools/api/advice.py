@@ -1,7 +1,7 @@
 """The advice that `build` prints: flags that are likely to give a better model, and words without readings."""
 
 from lmtools.api.plan import Plan
-from lmtools.export.variants import evident_reading
+from lmtools.export.variants import evident_pronunciation
 from lmtools.morphology.morae import kana_reading
 from lmtools.morphology.user_words import terms_by_word
 from lmtools.pipeline.analysis import AnalysedCorpus
@@ -40,14 +40,16 @@ def _suggested_flags(
 def _words_without_reading(plan: Plan, vocabulary: Vocabulary) -> list[str]:
     """The words whose reading an export would have to guess. None are listed for split text or subword pieces."""
     unit = plan.gaps.written.unit
-    if vocabulary.tokenizer or unit == "char" or not vocabulary.census.readings:
+    if vocabulary.tokenizer or unit == "char" or not vocabulary.word_statistics.readings:
         return []
-    with_reading = {word for word, _ in vocabulary.census.readings}
+    with_reading = {word for word, _ in vocabulary.word_statistics.readings}
     with_reading.update(
         word for word, terms in terms_by_word(plan.terms, unit).items() if any(term.reading for term in terms)
     )
     unread = (word for word in vocabulary.words[len(MARKERS) :] if word not in with_reading)
-    return [word for word in unread if not evident_reading(word) and not kana_reading(without_pos(word))]
+    return [
+        word for word in unread if not evident_pronunciation(word) and not kana_reading(without_pos(word))
+    ]
 
 
 def advice(
@@ -59,7 +61,7 @@ def advice(
     )
     lines = [f"Likely to help: {'; '.join(flags)}"] if flags else []
     if unread:
-        forms = (form for word, form in vocabulary.census.written if word == unread[0] and form)
+        forms = (form for word, form in vocabulary.word_statistics.written if word == unread[0] and form)
         example = next(forms, without_pos(unread[0]))
         lines.append(
             f"{len(unread):,} words, such as {example}, have only a guessed reading or none; `lmtools terms` lists them"

@@ -6,7 +6,7 @@ from lmtools.api.plan import check_gap_settings, make_plan, paths_read
 from lmtools.api.unused_settings import warn_of_unused_settings
 from lmtools.errors import UsageError
 from lmtools.gaps.annotation import as_tokens
-from lmtools.inputs.files import Inputs, input_files, note_output
+from lmtools.inputs.files import Inputs, input_files, register_output
 from lmtools.pipeline.analysis import AnalysedShard, analyse_corpus
 from lmtools.pipeline.gap_filling import GapMethods
 from lmtools.pipeline.rewriting import rewrite_corpus
@@ -55,4 +55,4 @@ def annotate(inputs: Inputs, output: Output, settings: Settings = DEFAULTS) -> N
         warn_of_unused_settings("annotate", settings, plan, corpus)
         corpus = rewrite_corpus(corpus, plan.wording, workspace)
         write_pieces(output, workspace.map(partial(_annotated, plan.gaps), corpus.shards, "Annotating"))
-    note_output(output, inputs)
+    register_output(output, inputs)

@@ -28,9 +28,9 @@ from lmtools.evaluation.report.comparison import (
 )
 from lmtools.evaluation.report.credit import notes_on_pauses, pairs_to_contrast
 from lmtools.evaluation.report.predictions import pause_calibration, shaded_samples
-from lmtools.evaluation.report.rendering import as_csv, as_html, as_latex, figures
+from lmtools.evaluation.report.rendering import as_csv, as_html, as_latex, svg_plots
 from lmtools.gaps.methods import gaps_of
-from lmtools.inputs.files import Inputs, input_files, listed
+from lmtools.inputs.files import Inputs, as_input_list, input_files
 from lmtools.morphology.words import START, Words
 from lmtools.pipeline.analysis import AnalysedCorpus, analyse_corpus
 from lmtools.pipeline.counting import Vocabulary
@@ -63,10 +63,12 @@ class _Texts:
 
     def vocabulary(self, plan: Plan) -> Vocabulary:
         """The one vocabulary of all rows, so that their perplexities are comparable."""
-        of_speech = GappedCorpus(self.speech, transcript_methods(plan.gaps)).census()
-        censuses = [GappedCorpus(text, plan.gaps).census() for text in (self.written, self.rewritten)]
-        for census in censuses:
-            census.add(of_speech)
+        of_speech = GappedCorpus(self.speech, transcript_methods(plan.gaps)).word_statistics()
+        censuses = [
+            GappedCorpus(text, plan.gaps).word_statistics() for text in (self.written, self.rewritten)
+        ]
+        for word_statistics in censuses:
+            word_statistics.add(of_speech)
         return shared_vocabulary(censuses, plan.vocabulary)
 
     def recipe(self, method: Method, settings: Settings, comma_share: float = 1.0) -> Recipe:
@@ -173,7 +175,7 @@ def _compare(texts: _Texts, runner: TrialRunner, test: Words, settings: Settings
 
 
 def _size(role: str, inputs: Inputs, corpus: AnalysedCorpus) -> CorpusSize:
-    return CorpusSize(role, list(map(printable, listed(inputs))), corpus.documents, corpus.word_count)
+    return CorpusSize(role, list(map(printable, as_input_list(inputs))), corpus.documents, corpus.word_count)
 
 
 @takes_streams
@@ -244,7 +246,7 @@ def compare(
     result = replace(
         result, corpora=[_size(role, inputs, corpus) for role, inputs, corpus in given if inputs]
     )
-    plots = figures(result)
+    plots = svg_plots(result)
     contents = (
         json.dumps(result.as_dict(), ensure_ascii=False, indent=2) + "\n",
         as_csv(result),

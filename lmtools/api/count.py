@@ -11,7 +11,7 @@ from lmtools.api.plan import (
     resources_of,
 )
 from lmtools.api.unused_settings import warn_of_unused_settings
-from lmtools.inputs.files import Inputs, input_files, note_output
+from lmtools.inputs.files import Inputs, input_files, register_output
 from lmtools.pipeline.analysis import analyse_corpus
 from lmtools.pipeline.count_files import open_count_files
 from lmtools.pipeline.counting import choose_vocabulary, count_corpus
@@ -74,6 +74,6 @@ def count(
         counts = count_corpus(text, count_files, vocabulary, counting, workspace)
         if srilm:
             result = write_srilm_counts(counts, output, workspace)
-            note_output(output, inputs)
+            register_output(output, inputs)
             return result
         return write_count_file(counts, files, plan.terms, output, workspace)

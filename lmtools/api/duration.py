@@ -4,12 +4,12 @@ import logging
 from dataclasses import dataclass
 
 from lmtools.errors import LmtoolsError, UsageError
-from lmtools.inputs.files import Inputs, announce_formats, expand_paths, listed
-from lmtools.rescoring.durations.growth import Growth
+from lmtools.inputs.files import Inputs, announce_formats, as_input_list, expand_paths
+from lmtools.rescoring.durations.growth import GrowthOptions
 from lmtools.rescoring.durations.model import DurationModel
 from lmtools.rescoring.durations.phone_table import join_tables
 from lmtools.rescoring.durations.timed_phones import read_timed_phones
-from lmtools.rescoring.durations.training import train_model, usual_growth
+from lmtools.rescoring.durations.training import default_growth, train_model
 from lmtools.rescoring.durations.word_alignment import read_sentences
 from lmtools.runtime.files import check_output
 from lmtools.runtime.results import Result
@@ -83,7 +83,7 @@ def train_durations(
         raise UsageError(f"--min-leaf must be at least 2, not {min_leaf}")
     if not phones:
         raise UsageError("no input was given")
-    check_output(output, [text, *expand_paths(listed(phones) + listed(dev or []))])
+    check_output(output, [text, *expand_paths(as_input_list(phones) + as_input_list(dev or []))])
 
     sentences = read_sentences(text) if text else None
     formats: list[str] = []
@@ -93,7 +93,7 @@ def train_durations(
         first_dev = len(table.names)
         table = join_tables([table, read_timed_phones(dev, sentences, formats)])
     announce_formats(formats)
-    growth = Growth() if paper else usual_growth(table)
+    growth = GrowthOptions() if paper else default_growth(table)
     if min_leaf is not None:
         growth = growth._replace(min_leaf=min_leaf)
     trained = train_model(table, first_dev, growth)

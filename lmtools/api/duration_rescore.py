@@ -11,8 +11,8 @@ from lmtools.ngram.model_files import files_of_models
 from lmtools.rescoring.durations.comparison import PredictorResult, RescoringEvaluator
 from lmtools.rescoring.durations.model import TREE, DurationModel
 from lmtools.rescoring.durations.phone_errors import phone_counter
-from lmtools.rescoring.durations.reranking import WEIGHTS_TRIED, TimedLists, base_scores, score_lists
-from lmtools.rescoring.nbest.inputs import Lists, check_tuning, read_lists
+from lmtools.rescoring.durations.reranking import WEIGHTS_TRIED, DurationScoredLists, base_scores, score_lists
+from lmtools.rescoring.nbest.inputs import NBestInput, check_tuning, read_lists
 from lmtools.rescoring.nbest.reading import warn_of_unused_weight
 from lmtools.rescoring.nbest.writing import files_of_lists, write_best
 from lmtools.runtime.files import check_output
@@ -54,7 +54,7 @@ class Rescoring(Result):
     predictors: dict[str, PredictorResult] = field(default_factory=dict)
 
 
-def _warn_without_choices(path: Input, scored: TimedLists, is_given: dict[str, bool]) -> None:
+def _warn_without_choices(path: Input, scored: DurationScoredLists, is_given: dict[str, bool]) -> None:
     """Warn of each given flag if no list has two hypotheses to rescore, so that no weight changes the result."""
     if scored.has_choices:
         return
@@ -63,9 +63,9 @@ def _warn_without_choices(path: Input, scored: TimedLists, is_given: dict[str, b
         _log.warning(message, flag, path)
 
 
-def _tuned_weights(tuning: Lists, scored: dict[str, TimedLists]) -> dict[str, float]:
+def _tuned_weights(tuning: NBestInput, scored: dict[str, DurationScoredLists]) -> dict[str, float]:
     """For each predictor, the weight that gives the fewest phone errors. A tie goes to the lowest weight."""
-    counter = phone_counter(scored[TREE], tuning.truths)
+    counter = phone_counter(scored[TREE], tuning.references)
     return {name: float(counter.best_weights(zip(WEIGHTS_TRIED), lists)[0]) for name, lists in scored.items()}
 
 
@@ -119,7 +119,7 @@ def rescore_durations(
     lists, tuning = read_lists(nbest, reference, tune, tune_reference, lm_weight)
     warn_of_unused_weight(lm_weight, lm, [each.format for each in (lists, tuning) if each])
 
-    def score(each: Lists) -> dict[str, TimedLists]:
+    def score(each: NBestInput) -> dict[str, DurationScoredLists]:
         timed = score_lists(loaded, each.nbest, base_scores(each, language_model, lm_weight, word_penalty))
         for reason, count in timed[TREE].skipped.items():
             _log.warning("%s: %d utterances keep their first hypothesis: %s", each.path, count, reason)
@@ -153,7 +153,7 @@ def rescore_durations(
         best={name: hypothesis.written for name, hypothesis in scored.chosen(ranks).items()},
     )
     if reference is not None:
-        evaluator = RescoringEvaluator(scored, phone_counter(scored, lists.truths))
+        evaluator = RescoringEvaluator(scored, phone_counter(scored, lists.references))
         predictors = evaluator.compare(by_predictor, weights)
         result = replace(
             result,

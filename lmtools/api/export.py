@@ -8,7 +8,7 @@ from typing import Literal
 from lmtools.corpus.encodings import named_encoding
 from lmtools.errors import UsageError, input_error
 from lmtools.export.folder import PronouncedWords, pronounce, write_folder
-from lmtools.export.julius import JuliusOptions, fit_extras, julius_files, julius_models
+from lmtools.export.julius import JuliusOptions, julius_files, julius_models, trim_extras
 from lmtools.export.kaldi import kaldi_files
 from lmtools.export.phone_sets import in_triphone_lists, without_dy
 from lmtools.export.phone_table import CSJ, KaldiPhones
@@ -144,7 +144,7 @@ def export_julius(
 
     fit = without_dy if options.is_positional else in_triphone_lists
     words = pronounce(forward, lexicon, fit, with_extras=extra_readings)
-    fit_extras(words.lexicon)
+    trim_extras(words.lexicon)
     if reading_weights and all(len(variants) == 1 for variants in words.lexicon.entries.values()):
         _log.warning("--reading-weights has no effect: no word has two readings")
     files = julius_files(models, words.lexicon, options)

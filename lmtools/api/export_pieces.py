@@ -118,11 +118,11 @@ def export_nemo(model: Input, folder: PathLike) -> PiecesExport:
             output would replace it.
     """
     loaded, tokenizer = _load(model)
-    if any(tokenizer.words[pieces.MOST_NEMO_PIECES :]):
+    if any(tokenizer.words[pieces.MAX_NEMO_PIECES :]):
         raise input_error(
             model,
             None,
-            f"has more pieces than NeMo can name ({pieces.MOST_NEMO_PIECES:,}); use a smaller tokenizer",
+            f"has more pieces than NeMo can name ({pieces.MAX_NEMO_PIECES:,}); use a smaller tokenizer",
         )
     files = _write(folder, {"lm.arpa": pieces.nemo_model(loaded, tokenizer)}, model)
     size = len(tokenizer.words)

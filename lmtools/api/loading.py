@@ -10,7 +10,7 @@ from lmtools.corpus.word_lists import is_arpa
 from lmtools.errors import LmtoolsError
 from lmtools.evaluation.perplexity.scorers import ArrayScorer, KenlmScorer, Scorer
 from lmtools.export.folder import frequencies_of
-from lmtools.inputs.files import InputFile, Inputs, input_files, listed
+from lmtools.inputs.files import InputFile, Inputs, as_input_list, input_files
 from lmtools.ngram.arpa_reading import read_arpa
 from lmtools.ngram.assumptions import with_assumptions
 from lmtools.ngram.bundled import model_source
@@ -62,8 +62,8 @@ def _is_model(source: Input) -> bool:
 
 def models_and_files(inputs: Inputs) -> tuple[list[Input], list[InputFile]]:
     """Separate the inputs into ARPA models, and the files of all the others."""
-    models = list(filter(_is_model, listed(inputs)))
-    others = [source for source in listed(inputs) if source not in models]
+    models = list(filter(_is_model, as_input_list(inputs)))
+    others = [source for source in as_input_list(inputs) if source not in models]
     return models, input_files(others) if others or not models else []
 
 

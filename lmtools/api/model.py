@@ -23,8 +23,8 @@ from lmtools.morphology.interning import PADDING
 from lmtools.morphology.tokenizer_files import pieces_of
 from lmtools.ngram.line_total import MOST_BYTES, LineTotal
 from lmtools.ngram.model import NO_WORD
-from lmtools.ngram.packed import FRESH, Walk
-from lmtools.pipeline.lines import Lines, closed
+from lmtools.ngram.packed import NEW_HISTORY, TextScores
+from lmtools.pipeline.lines import Lines, with_sentinel
 from lmtools.pipeline.model_cache import open_packed
 from lmtools.runtime.native import Array
 from lmtools.runtime.sources import Input, Loaded, name_of, takes_streams
@@ -123,8 +123,8 @@ class Model(Loaded, os.PathLike[str]):
         self._words, self._packed = self._scoring.scorer.words, self._scoring.scorer.packed
         self._start, self._unknown = (int(number) for number in self._words.of([BOS, UNK], 0))
         self._line_total = LineTotal(self._packed, self._words.table, self._unknown)
-        # By `bos`, the id that takes the place of a line's <s>. FRESH marks it as having no history and no score.
-        self._first_ids = {True: FRESH | self._start, False: FRESH | int(NO_WORD)}
+        # By `bos`, the id that takes the place of a line's <s>. NEW_HISTORY gives it no history and no score.
+        self._first_ids = {True: NEW_HISTORY | self._start, False: NEW_HISTORY | int(NO_WORD)}
         self._checks_left = _UNKNOWN_WORDS_CHECKED * self._scoring.scorer.is_japanese
         self.order = self._scoring.scorer.order
         self.unit = self._scoring.options.methods.spoken.unit
@@ -156,7 +156,9 @@ class Model(Loaded, os.PathLike[str]):
             tokens = pieces_of(tokenizer, text)
         elif scoring.scorer.is_japanese:
             words = analyse_documents(
-                [closed(whole_document(text, Dropped()))], scoring.plan.terms, scoring.plan.normalisation
+                [with_sentinel(whole_document(text, Dropped()))],
+                scoring.plan.terms,
+                scoring.plan.normalisation,
             )
             (tokens,) = Lines.of(words, scoring.options, scoring.scorer).spelled()
         elif self.unit == "char":
@@ -184,7 +186,7 @@ class Model(Loaded, os.PathLike[str]):
                 _log.warning(message, token[:30])
                 return
 
-    def _walk(self, line: bytes, bos: bool) -> Walk:
+    def _walk(self, line: bytes, bos: bool) -> TextScores:
         ids = self._ids(line)
         ids[0] = self._first_ids[bool(bos)]
         return self._packed.walk(ids)

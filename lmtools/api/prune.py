@@ -8,7 +8,7 @@ import numpy as np
 
 from lmtools.errors import UsageError
 from lmtools.ngram.model_files import check_model_output, files_of_models, load_model, save_model
-from lmtools.ngram.pruning import best, pruned, worth
+from lmtools.ngram.pruning import best, perplexity_rises, pruned
 from lmtools.ngram.well_formed import mirror_images, well_formed
 from lmtools.runtime.native import Array
 from lmtools.runtime.progress import step
@@ -88,7 +88,7 @@ def prune(
             _log.warning("%s: runs the same way as the model, so it is not the other of a pair", mirror)
         protected = mirror_images(other.model, whole)
     with step("Pruning"):
-        losses = worth(whole, protected)
+        losses = perplexity_rises(whole, protected)
         if size is None:
             kept = [of_order >= threshold for of_order in losses]
         else:

@@ -16,7 +16,7 @@ from lmtools.rescoring.language.weights import (
     untuned_weights,
     weights_to_try,
 )
-from lmtools.rescoring.nbest.inputs import Lists, check_tuning, read_lists
+from lmtools.rescoring.nbest.inputs import NBestInput, check_tuning, read_lists
 from lmtools.rescoring.nbest.language_scores import LanguageModel, LanguageScores
 from lmtools.rescoring.nbest.writing import files_of_lists, write_best
 from lmtools.runtime.files import check_output
@@ -80,7 +80,7 @@ def load_language_model(path: Input) -> LanguageModel:
     return LanguageModel(loaded.scorer, loaded.options, loaded.description.unknown_types, loaded.plan.terms)
 
 
-def _scores(lists: Lists, totals: Array, language: LanguageScores) -> dict[str, list[HypothesisScore]]:
+def _scores(lists: NBestInput, totals: Array, language: LanguageScores) -> dict[str, list[HypothesisScore]]:
     texts = [hypothesis.written for hypothesis in lists.hypotheses]
     columns = (totals, language.logs, language.words, language.unknown)
     rows = map(HypothesisScore, texts, *(column.tolist() for column in columns))
@@ -151,7 +151,7 @@ def rerank(
     if tuning:
         candidates = weights_to_try(given, is_separate=is_separate)
         scored_tuning = scored_lists(tuning, loaded.score(tuning.hypotheses))
-        counter = character_counter(scored_tuning, References(tuning.truths, with_fillers=False))
+        counter = character_counter(scored_tuning, References(tuning.references, with_fillers=False))
         weights = counter.best_weights(candidates)
     else:
         weights = untuned_weights(given, scored, language, is_separate=is_separate)
@@ -159,7 +159,7 @@ def rerank(
 
     words = characters = None
     if reference is not None:
-        words, characters = error_changes(scored, ranks, References(lists.truths, with_fillers=False))
+        words, characters = error_changes(scored, ranks, References(lists.references, with_fillers=False))
     best = {name: hypothesis.written for name, hypothesis in scored.chosen(ranks).items()}
     if output is not None:
         write_best(output, best)

@@ -10,7 +10,7 @@ import numpy as np
 from lmtools.api.rerank import load_language_model
 from lmtools.errors import UsageError, input_error
 from lmtools.evaluation.error_rates.matching import References
-from lmtools.evaluation.error_rates.utterances import read_utterances, require_names
+from lmtools.evaluation.error_rates.utterances import read_utterances, require_known_ids
 from lmtools.evaluation.error_rates.wer import SignTest, sign_test
 from lmtools.inputs.files import announce_formats
 from lmtools.ngram.model_files import files_of_models
@@ -21,7 +21,7 @@ from lmtools.rescoring.selection.disputes import LANGUAGE_FEATURES
 from lmtools.rescoring.selection.stretches import Stretches, read_stretches
 from lmtools.rescoring.selection.style_analysis import WinRate, win_rates
 from lmtools.rescoring.selection.voting import Selector
-from lmtools.rescoring.selection.word_errors import error_table, gains_of, true_words
+from lmtools.rescoring.selection.word_errors import error_table, gains_of, reference_words
 from lmtools.runtime.files import check_output
 from lmtools.runtime.results import Result
 from lmtools.runtime.sources import Input, Output, takes_streams
@@ -145,10 +145,10 @@ def train_selector(
     _warn_of_unused_weight(lm_weight, lm, stretches, formats)
     reference_file = read_utterances(reference)
     announce_formats([*formats, reference_file.format])
-    names = [dispute.name for dispute in stretches.disputes]
-    require_names(names, first, reference_file.tokens, reference)
+    names = [dispute.name for dispute in stretches.aligned_pairs]
+    require_known_ids(names, first, reference_file.tokens, reference)
     references = References(reference_file.tokens, with_fillers=False)
-    words_by_name = true_words(stretches, references)
+    words_by_name = reference_words(stretches, references)
     words = sum(map(len, words_by_name.values()))
     if not words:
         raise input_error(reference, None, "holds no words; write an id and then the words on each line")
@@ -162,7 +162,7 @@ def train_selector(
     baseline = min(("first", "second"), key=errors.__getitem__)
     selector = Selector.fit(stretches.features, gains, lm_weight, has_lm=model is not None)
     selector.save(output)
-    by_pos, by_language_likelihood = win_rates(stretches.disputes, words_by_name)
+    by_pos, by_language_likelihood = win_rates(stretches.aligned_pairs, words_by_name)
     return SelectionReport(
         utterances=len(names),
         words=words,

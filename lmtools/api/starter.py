@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from itertools import tee
 from pathlib import Path
 
-from lmtools.audio.sound_files import join_blocks, libraries, read_blocks
-from lmtools.audio.starter.filled_pauses import FilledPause, scan
+from lmtools.audio.sound_files import audio_libraries, join_blocks, read_blocks
+from lmtools.audio.starter.filled_pauses import FilledPause, scan_for_pauses
 from lmtools.audio.starter.julius_process import Recogniser
 from lmtools.audio.starter.listening import Heard, Listener
 from lmtools.audio.starter.pause_files import as_picture, as_textgrid
@@ -63,13 +63,13 @@ def detect_filled_pauses(audio: Input, output: Output | None = None, *, rate: in
     """
     blocks = read_blocks(audio, rate)
     if output is None:
-        return Detection(*scan(blocks))
+        return Detection(*scan_for_pauses(blocks))
     kind = _output_kind(output)
     check_output(output, [audio])
     if kind in _PICTURES:
         # Only a picture needs the samples again, and a pipe cannot be read twice.
         blocks, kept = tee(blocks)
-    result = Detection(*scan(blocks))
+    result = Detection(*scan_for_pauses(blocks))
     if kind == "json":
         write_text(output, json.dumps(result.as_dict(), indent=2) + "\n")
     elif kind == "textgrid":
@@ -128,7 +128,7 @@ def listen(
         margin = VERIFICATION_MARGIN
     if not margin >= 0:
         raise UsageError(f"--margin must be 0 or more, not {margin}")
-    libraries()
+    audio_libraries()
     pronunciations = read_lexicon(words)
     if not pronunciations:
         raise input_error(words, None, "is empty; write a word on each line, and perhaps its reading")

@@ -10,8 +10,8 @@ from lmtools.corpus.normalise import normalise
 from lmtools.corpus.spelling.latin import LATIN
 from lmtools.corpus.terms.term import Term, key_of
 from lmtools.errors import UsageError
-from lmtools.export.guessing import MOST_GUESSES
-from lmtools.export.variants import counted_variants, evident_reading, guesses
+from lmtools.export.guessing import MAX_GUESSES
+from lmtools.export.variants import counted_variants, evident_pronunciation, guesses
 from lmtools.inputs.files import Inputs
 from lmtools.morphology.compounds import Candidate
 from lmtools.morphology.mecab import entries_spelled
@@ -68,15 +68,15 @@ class TermsResult(Result):
 
 
 def _readings_in(corpus: AnalysedCorpus, plan: Plan) -> Readings:
-    census = corpus.word_types.finish("surface")
+    word_statistics = corpus.word_types.finish("surface")
     term_words = terms_by_word(plan.terms, "surface")
-    census.join_cases(term_words)
-    return dict(readings_of(census, census.frequencies | term_words, term_words))
+    word_statistics.join_cases(term_words)
+    return dict(readings_of(word_statistics, word_statistics.frequencies | term_words, term_words))
 
 
 def _is_unsure(word: str, forms: Forms) -> bool:
     """Whether the word has no reading from the text, from UniDic or from its own spelling."""
-    if word in MARKERS or is_filler(word) or counted_variants(forms.counts) or evident_reading(word):
+    if word in MARKERS or is_filler(word) or counted_variants(forms.counts) or evident_pronunciation(word):
         return False
     # Split text and other toolkits' models come without readings, but UniDic may know the word.
     if any(entry.reading for entry in entries_spelled(normalise(without_pos(word)))) and not forms.written:
@@ -102,7 +102,7 @@ def _with_compounds(guessed: list[UnsureTerm], compounds: Sequence[Candidate]) -
         if each.text not in taken
     ]
     doubtful = sum(each.doubtful for each in listed)
-    room = (MOST_COMPOUNDS - len(listed)) // MOST_GUESSES
+    room = (MOST_COMPOUNDS - len(listed)) // MAX_GUESSES
     return [*listed[:doubtful], *guessed[:room], *listed[doubtful:], *guessed[room:]]
 
 

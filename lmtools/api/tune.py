@@ -17,11 +17,11 @@ from lmtools.pipeline.background import Mixer
 from lmtools.pipeline.cache import Cache
 from lmtools.pipeline.counting import Vocabulary
 from lmtools.pipeline.gap_filling import GappedCorpus, fill_gaps
-from lmtools.pipeline.quick_trials import QuickRunner, QuickTrial, Tested
+from lmtools.pipeline.quick_trials import QuickRunner, QuickTrial, TrialCounts
 from lmtools.pipeline.rewriting import rewrite_corpus
 from lmtools.pipeline.scoring import joint_scorer, token_probabilities
 from lmtools.pipeline.search import Choice, Point, Tuning, credit_choices, search
-from lmtools.pipeline.trials import Recipe, held_warnings, shared_vocabulary
+from lmtools.pipeline.trials import Recipe, captured_warnings, shared_vocabulary
 from lmtools.pipeline.tuning_text import TuningText
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import DEFAULT_BACKGROUND_WEIGHT, DEFAULTS, Settings, background_of
@@ -63,7 +63,7 @@ class _Trials:
         self._rewritten: dict[str, AnalysedCorpus] = {}
         self.sample = inputs.sample(workspace)
         self.done: dict[str, QuickTrial] = {}
-        self._counted: dict[str, Tested] = {}
+        self._counted: dict[str, TrialCounts] = {}
         cutoffs = [*CUTOFFS, settings.effective_cutoff]
         checkpoints = Cache(workspace.new_folder()) if "weights" in space.start else None
         self._runner = QuickRunner(speech.corpus, self._vocabulary(space), cutoffs, checkpoints, workspace)
@@ -78,15 +78,15 @@ class _Trials:
         style = plan.gaps.written.model_name
         if style not in self._rewritten:
             # The warnings come later, when the whole text is rewritten.
-            with held_warnings(rewrite_corpus):
+            with captured_warnings(rewrite_corpus):
                 self._rewritten[style] = rewrite_corpus(self.sample.corpus, plan.wording, self._workspace)
         return self._rewritten[style]
 
     def _vocabulary(self, space: SearchSpace) -> Vocabulary:
         """One vocabulary for all trials, chosen from the words of every rewriting and the fillers of every method."""
         plans = [self._plan(point) for point in space.combinations("rewrite", "model", "fillers")]
-        censuses = [GappedCorpus(self._text(plan), plan.gaps).census() for plan in plans]
-        censuses += [counts.file.census for counts in self._inputs.stored]
+        censuses = [GappedCorpus(self._text(plan), plan.gaps).word_statistics() for plan in plans]
+        censuses += [counts.file.word_statistics for counts in self._inputs.stored]
         return shared_vocabulary(censuses, plans[0].vocabulary)
 
     def _recipe(self, point: Point) -> Recipe:
@@ -107,7 +107,7 @@ class _Trials:
             return point
         return {**point, "cutoff": settings_at(point, self._settings).effective_cutoff}
 
-    def _counts_of(self, point: Point) -> Tested:
+    def _counts_of(self, point: Point) -> TrialCounts:
         counting_settings = {
             name: value for name, value in point.items() if name not in ("smoothing", "cutoff")
         }

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from lmtools.api.loading import models_and_files, word_frequencies
 from lmtools.api.plan import check_gap_settings, count_file_options, make_plan, paths_read, resources_of
 from lmtools.api.unused_settings import warn_of_unused_settings
-from lmtools.counts.vocabulary import Census
-from lmtools.inputs.files import Inputs, note_output
+from lmtools.counts.vocabulary import WordStatistics
+from lmtools.inputs.files import Inputs, register_output
 from lmtools.ngram.model_files import files_of_models
 from lmtools.pipeline.analysis import analyse_corpus
 from lmtools.pipeline.count_files import open_count_files
@@ -62,21 +62,25 @@ def vocab(inputs: Inputs, output: Output | None = None, settings: Settings = DEF
         plan = make_plan(settings, count_files)
         corpus = analyse_corpus(plan.reader(files), plan.cache, workspace)
         warn_of_unused_settings("vocab", settings, plan, corpus, count_files)
-        census = rewrite_corpus(corpus, plan.wording, workspace).word_types.finish(plan.gaps.written.unit)
-    census = census.in_characters() if plan.gaps.written.unit == "char" else census
+        word_statistics = rewrite_corpus(corpus, plan.wording, workspace).word_types.finish(
+            plan.gaps.written.unit
+        )
+    word_statistics = word_statistics.in_characters() if plan.gaps.written.unit == "char" else word_statistics
     for counts in count_files:
-        census.add(replace(counts.file.census, inserted=set()))
-    running_words = sum(census.frequencies.values()) or 1
+        word_statistics.add(replace(counts.file.word_statistics, inserted=set()))
+    running_words = sum(word_statistics.frequencies.values()) or 1
     for model in models:
         shares = {word: sum(forms.counts.values()) for word, forms in word_frequencies(model).items()}
         shares = {word: share for word, share in shares.items() if word not in MARKERS}
-        census.add(Census(shares), running_words / (sum(shares.values()) or 1))
+        word_statistics.add(WordStatistics(shares), running_words / (sum(shares.values()) or 1))
 
-    census.join_cases(plan.vocabulary.terms)
-    words = census.choose(plan.vocabulary.size, terms=plan.vocabulary.terms)[len(MARKERS) :]
+    word_statistics.join_cases(plan.vocabulary.terms)
+    words = word_statistics.choose(plan.vocabulary.size, terms=plan.vocabulary.terms)[len(MARKERS) :]
     if output is not None:
         write_text(output, "".join(f"{word}\n" for word in words))
-        note_output(output, inputs)
-    frequencies = {word: count for word, count in census.frequencies.items() if count and word not in MARKERS}
+        register_output(output, inputs)
+    frequencies = {
+        word: count for word, count in word_statistics.frequencies.items() if count and word not in MARKERS
+    }
     covered = sum(frequencies.get(word, 0) for word in words)
     return VocabResult(words, len(frequencies), covered / (sum(frequencies.values()) or 1))

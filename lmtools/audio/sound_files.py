@@ -24,7 +24,7 @@ _CLIPPED_SHARE = 0.01
 _log = logging.getLogger(__name__)
 
 
-def libraries() -> tuple[Any, Any]:
+def audio_libraries() -> tuple[Any, Any]:
     """Import and return `soundfile` and `soxr`, or raise an error that says how to install them."""
     try:
         import soundfile
@@ -97,7 +97,7 @@ def _opened(path: Input, raw_rate: int | None) -> Iterator[tuple[int, Iterator[A
     if path_of(path) == STANDARD_STREAM:
         yield _piped(raw_rate)
         return
-    soundfile, _ = libraries()
+    soundfile, _ = audio_libraries()
     with open_input(path) as stream:
         try:
             # Some versions of libsndfile close a descriptor that they cannot read, whoever owns it.
@@ -113,7 +113,7 @@ def read_blocks(path: Input, raw_rate: int | None = None) -> Iterator[Array]:
 
     `raw_rate` is the rate of raw samples on standard input. Silent, clipped or cut-off audio gets a warning.
     """
-    _, soxr = libraries()
+    _, soxr = audio_libraries()
     if raw_rate is not None and raw_rate not in _RATES:
         raise UsageError(f"--rate must be from {_RATES[0]} to {_RATES[-1]} Hz, not {raw_rate}")
     with _opened(path, raw_rate) as (rate, blocks):

@@ -124,7 +124,7 @@ class Dropped:
         else:
             self.add(reason, text)
 
-    def found_in_file(self, text: str) -> None:
+    def count_file_letters(self, text: str) -> None:
         """Add a part of the file's raw text, before anything is dropped from it, to `letters_in_file`."""
         self.letters_in_file += count_letters(text)
 

@@ -7,7 +7,7 @@ from lmtools.corpus.spelling.characters import INVISIBLE, fold_characters
 from lmtools.corpus.spelling.dashes import restore_long_vowels
 from lmtools.corpus.spelling.kanji_digits import spell_kanji_digits
 from lmtools.corpus.spelling.repeats import spell_out_repeats
-from lmtools.corpus.spelling.signs import say_signs
+from lmtools.corpus.spelling.signs import spell_signs
 from lmtools.runtime.lazy_regex import lazy_regex
 
 __all__ = ["HIRAGANA", "INVISIBLE", "JAPANESE", "LETTER", "NORMALISATION", "normalise", "normalise_filler"]
@@ -32,7 +32,7 @@ def normalise(text: str) -> str:
     text, unusual = fold_characters(text)
     text = restore_long_vowels(text, unusual)
     text = spell_out_repeats(text, unusual)
-    text = say_signs(text, unusual)
+    text = spell_signs(text, unusual)
     return spell_kanji_digits(text)
 
 

@@ -17,7 +17,7 @@ from lmtools.corpus.encodings import guess_encoding, marked_encoding, named_enco
 from lmtools.corpus.limits import MAX_LINE_BYTES, MAX_WHOLE_FILE_BYTES
 from lmtools.corpus.sampling import spread_sample, with_lf
 from lmtools.errors import LmtoolsError, input_error
-from lmtools.runtime.compression import UNPACKING_ERRORS, unpacked
+from lmtools.runtime.compression import DECOMPRESSION_ERRORS, decompressed
 from lmtools.runtime.files import STANDARD_STREAM, can_read_twice
 from lmtools.runtime.sources import Input, is_file, known_encoding, name_of, open_input, path_of
 
@@ -128,13 +128,13 @@ class TextFile(ExitStack):
             self._raw = self.enter_context(open_input(self.source))
         if not hasattr(self._raw, "peek"):
             self._raw = io.BufferedReader(cast(Any, self._raw))
-        stream = unpacked(self._raw)
+        stream = decompressed(self._raw)
         return stream if stream is self._raw else self.enter_context(stream)
 
     def _read(self) -> bytes:
         try:
             return self._stream.read(BLOCK_BYTES)
-        except UNPACKING_ERRORS as error:
+        except DECOMPRESSION_ERRORS as error:
             raise self.error(None, f"is cut short or damaged ({error}); get the file again") from None
 
     def _choose_encoding(self, start: bytes, asked: str | None) -> tuple[str, int]:
@@ -237,7 +237,7 @@ class TextFile(ExitStack):
         for block in self.blocks():
             yield from block.lines()
 
-    def filled_lines(self, comment: str | None = None) -> Iterator[tuple[int, str]]:
+    def nonblank_lines(self, comment: str | None = None) -> Iterator[tuple[int, str]]:
         for number, line in self.lines():
             if line.strip() and not (comment and line.startswith(comment)):
                 yield number, line

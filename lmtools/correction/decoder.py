@@ -11,7 +11,7 @@ import numpy as np
 from lmtools.correction.lattice import INSIDE, ORIGINAL, TextLattice, lattice_of
 from lmtools.correction.models import Models
 from lmtools.correction.search import RESET, SKIP, CandidateLattice, best_arcs
-from lmtools.ngram.packed import FRESH
+from lmtools.ngram.packed import NEW_HISTORY
 from lmtools.runtime.native import Array
 from lmtools.runtime.progress import track
 
@@ -68,7 +68,9 @@ class _BestPath:
 
         is_scored = lattice.words[self.arcs] != SKIP
         words = lattice.words[self.arcs][is_scored]
-        in_background = models.background_ids[np.where(words == RESET, 0, words % FRESH)] | words & FRESH
+        in_background = (
+            models.background_ids[np.where(words == RESET, 0, words % NEW_HISTORY)] | words & NEW_HISTORY
+        )
         is_unseen = (words == RESET) | (in_background < 0)
         background_logs = models.background.walk(np.where(is_unseen, RESET, in_background)).logs
         background_logs[is_unseen & (words != RESET)] = _UNSEEN_WORD_LOG

@@ -19,9 +19,9 @@ from lmtools.morphology.mecab import entries_spelled, words_of
 from lmtools.morphology.morae import kana_reading
 from lmtools.ngram.agreement import in_one_case
 from lmtools.ngram.mixing import mix_models
-from lmtools.ngram.model import NEVER, BackoffModel
+from lmtools.ngram.model import LOG_ZERO, BackoffModel
 from lmtools.ngram.model_files import ModelParts, StoredModel
-from lmtools.ngram.packed import FRESH, PackedModel
+from lmtools.ngram.packed import NEW_HISTORY, PackedModel
 from lmtools.ngram.readings import NO_FORMS
 from lmtools.ngram.reducing import without_pauses
 from lmtools.pipeline.term_adding import add_terms
@@ -101,7 +101,7 @@ def _user_words(parts: ModelParts, background: BackoffModel, weight: float) -> I
     background_logs = dict(
         zip(background.vocabulary, background.orders[0].log_probabilities.tolist(), strict=True)
     )
-    log_ratios = logs - np.array([background_logs.get(word, NEVER) for word in model.vocabulary])
+    log_ratios = logs - np.array([background_logs.get(word, LOG_ZERO) for word in model.vocabulary])
     own = np.flatnonzero(log_ratios > np.log10(weight + _MIN_USER_SHARE))
     guessed = 0
     for number in own[np.argsort(-logs[own], kind="stable")].tolist():
@@ -183,7 +183,7 @@ def models_of(own: StoredModel | None, background: StoredModel, dictionary: User
         ids=ids,
         prefixes={key[:stop] for key in ids for stop in range(len(key) + 1)},
         terms=terms,
-        sentence_start=FRESH | parts.model.ids[BOS],
+        sentence_start=NEW_HISTORY | parts.model.ids[BOS],
         background_ids=np.array([everyday.ids.get(word, -1) for word in vocabulary]),
         lexicon=_lexicon(parts, words, terms),
     )

@@ -5,19 +5,19 @@ from typing import NamedTuple
 import numpy as np
 
 from lmtools.ngram.model import NO_WORD
-from lmtools.ngram.packed import FRESH, PackedModel, walk_ids
+from lmtools.ngram.packed import NEW_HISTORY, PackedModel, score_ids
 from lmtools.runtime.native import Array, inlined, kernel
 
 # Labels for arcs without a word. SKIP leaves the n-gram history as it is, and RESET empties it.
 SKIP = -1
-RESET = FRESH | int(NO_WORD)
+RESET = NEW_HISTORY | int(NO_WORD)
 _BEAM_WIDTH = 6
 
 
 class CandidateLattice(NamedTuple):
     """A word lattice, as arcs sorted by start node. Each leads to a later node; paths run from node 0 to the last.
 
-    `words` are the model's ids, perhaps marked FRESH, or SKIP or RESET. `costs` are in log10, as the model's scores.
+    `words` are the model's ids, perhaps marked NEW_HISTORY, or SKIP or RESET. `costs` are in log10, as the model's scores.
     """
 
     starts: Array
@@ -76,7 +76,7 @@ def _extend(
 ) -> None:
     """Fill `beams` by extending the paths along every arc in order.
 
-    `cells` and `starts` are the packed model. `ids`, `found` and `logs` are scratch space for `walk_ids` on one n-gram.
+    `cells` and `starts` are the packed model. `ids`, `found` and `logs` are scratch space to score one n-gram.
     """
     for arc in range(len(lattice.words)):
         start, end = lattice.starts[arc], lattice.ends[arc]
@@ -92,7 +92,7 @@ def _extend(
                 for back in range(len(history)):
                     ids[back] = history[back]
                 ids[-1] = lattice.words[arc]
-                walk_ids(cells, starts, ids, found, logs)
+                score_ids(cells, starts, ids, found, logs)
                 score += logs[-1]
                 history = ids[1:]
             _add_to_beam(beams, end, score, history, arc, slot)

@@ -8,7 +8,7 @@ import numpy as np
 
 from lmtools.corpus.user_dictionary import UserDictionary
 from lmtools.counts.table import MAX_TOTAL, ONE, TAILS, Table
-from lmtools.counts.vocabulary import Census
+from lmtools.counts.vocabulary import WordStatistics
 from lmtools.morphology.analyser import ANALYSER, require_same_analyser
 from lmtools.runtime.archive import ArchiveReader, number, read_archive, require, whole_number, write_archive
 from lmtools.runtime.native import Array
@@ -24,16 +24,20 @@ _ROUNDING = 1e-3
 
 
 def write_counts(
-    path: Output, tables: Iterable[Table], vocabulary: list[str], census: Census, about: dict[str, Any]
+    path: Output,
+    tables: Iterable[Table],
+    vocabulary: list[str],
+    word_statistics: WordStatistics,
+    about: dict[str, Any],
 ) -> int:
     """Write a count file, a part for each table. `about` has the settings and inputs. Returns the number of rows."""
     manifest = {"analyser": ANALYSER, "count_of_one": ONE, "parts": 0, "rows": 0, "tokens": 0.0, **about}
     with write_archive(path, KIND, FORMAT_VERSION, manifest, compress=False) as archive:
         archive.add_json("vocabulary.json", vocabulary)
-        archive.add_json("frequencies.json", census.frequencies)
-        for name, forms in {"readings": census.readings, "written": census.written}.items():
+        archive.add_json("frequencies.json", word_statistics.frequencies)
+        for name, forms in {"readings": word_statistics.readings, "written": word_statistics.written}.items():
             archive.add_json(f"{name}.json", [[word, form, count] for (word, form), count in forms.items()])
-        archive.add_json("inserted.json", sorted(census.inserted))
+        archive.add_json("inserted.json", sorted(word_statistics.inserted))
         for table in tables:
             for name, array in zip(("words", "counts", "tails"), table.arrays, strict=True):
                 archive.add_array(f"{manifest['parts']:05}/{name}", array)
@@ -54,7 +58,7 @@ class CountFile:
     settings: dict[str, Any]
     totals: dict[str, int]
     vocabulary: list[str]
-    census: Census
+    word_statistics: WordStatistics
     terms: UserDictionary
     analyser: dict[str, str]
 
@@ -68,18 +72,18 @@ def _read_forms(archive: ArchiveReader, name: str) -> dict[tuple[str, str], floa
     return forms
 
 
-def _read_word_statistics(archive: ArchiveReader, vocabulary: list[str]) -> Census:
-    census = Census()
+def _read_word_statistics(archive: ArchiveReader, vocabulary: list[str]) -> WordStatistics:
+    word_statistics = WordStatistics()
     counted = set(vocabulary)
     for word, count in archive.json("frequencies.json").items():
         frequency = number(count, "frequencies", 0, MAX_TOTAL)
         # A word that was counted as <unk> is still a known type, but cannot enter a vocabulary again.
-        census.frequencies[word] = frequency if word in counted else 0.0
-    census.readings = _read_forms(archive, "readings")
+        word_statistics.frequencies[word] = frequency if word in counted else 0.0
+    word_statistics.readings = _read_forms(archive, "readings")
     if archive.manifest["format_version"] > 2:
-        census.written = _read_forms(archive, "written")
-    census.inserted.update(archive.words("inserted.json"))
-    return census
+        word_statistics.written = _read_forms(archive, "written")
+    word_statistics.inserted.update(archive.words("inserted.json"))
+    return word_statistics
 
 
 def open_counts(path: str) -> CountFile:
@@ -95,7 +99,7 @@ def open_counts(path: str) -> CountFile:
         parts = whole_number(manifest["parts"], "parts", 1)
         require(not archive.has_array(f"{parts:05}/words"), "parts")
         require(archive.has_array(f"{parts - 1:05}/words"), "parts")
-        census = _read_word_statistics(archive, vocabulary)
+        word_statistics = _read_word_statistics(archive, vocabulary)
         return CountFile(
             path=path,
             order=whole_number(settings["order"], "order", 1, MAX_ORDER),
@@ -106,7 +110,7 @@ def open_counts(path: str) -> CountFile:
                 name: whole_number(manifest["totals"][name], "totals") for name in ("documents", "words")
             },
             vocabulary=vocabulary,
-            census=census,
+            word_statistics=word_statistics,
             terms=UserDictionary.restore(manifest.get("user_dictionary", ())),
             analyser=manifest["analyser"],
         )

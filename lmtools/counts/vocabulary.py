@@ -33,7 +33,7 @@ def _add_to(sums: dict[_Key, float], counts: Iterable[tuple[_Key, float]], weigh
 
 
 @dataclass
-class Census:
+class WordStatistics:
     """The statistics of a text's words, from which the vocabulary and the lexicon are chosen.
 
     `frequencies` are by word. `readings` are by word and reading, and `written` by Latin word and its spelling in the
@@ -45,14 +45,14 @@ class Census:
     written: dict[tuple[str, str], float] = field(default_factory=dict)
     inserted: set[str] = field(default_factory=set)
 
-    def add(self, other: "Census", weight: float = 1) -> None:
+    def add(self, other: "WordStatistics", weight: float = 1) -> None:
         _add_to(self.frequencies, other.frequencies.items(), weight)
         _add_to(self.readings, other.readings.items(), weight)
         _add_to(self.written, other.written.items(), weight)
         self.inserted |= other.inserted
 
-    def without_fillers(self) -> "Census":
-        return Census(
+    def without_fillers(self) -> "WordStatistics":
+        return WordStatistics(
             {word: count for word, count in self.frequencies.items() if not is_filler(word)},
             {key: count for key, count in self.readings.items() if not is_filler(key[0])},
             self.written,
@@ -75,19 +75,23 @@ class Census:
             keys = [key for key in forms if key[0] in moved]
             _add_to(forms, [((moved[word], form), forms.pop((word, form))) for word, form in keys])
 
-    def for_listed(self, words: Iterable[str]) -> "Census":
+    def for_listed(self, words: Iterable[str]) -> "WordStatistics":
         """The frequencies and readings of only these words, for a closed vocabulary."""
         listed = set(words)
         readings = {key: count for key, count in self.readings.items() if key[0] in listed}
-        return Census({word: count for word, count in self.frequencies.items() if word in listed}, readings)
+        return WordStatistics(
+            {word: count for word, count in self.frequencies.items() if word in listed}, readings
+        )
 
-    def in_characters(self) -> "Census":
+    def in_characters(self) -> "WordStatistics":
         """The frequencies of the same text with a token for each character."""
-        census = Census(inserted={token for word in self.inserted for token in characters_of(word)})
+        word_statistics = WordStatistics(
+            inserted={token for word in self.inserted for token in characters_of(word)}
+        )
         for word, count in self.frequencies.items():
             for token in characters_of(word):
-                census.frequencies[token] = census.frequencies.get(token, 0) + count
-        return census
+                word_statistics.frequencies[token] = word_statistics.frequencies.get(token, 0) + count
+        return word_statistics
 
     def choose(self, size: int, listed: Iterable[str] | None = None, terms: Iterable[str] = ()) -> list[str]:
         """The vocabulary: the markers, then words by falling frequency, and ties by code point. An id is an index.
@@ -112,7 +116,7 @@ class Census:
         return len(self.frequencies.keys() - vocabulary)
 
 
-class CensusTaker:
+class WordCounter:
     """Adds up the word counts of shards. Entries stay bytes until `finish`, since parsing each is slow."""
 
     def __init__(self) -> None:
@@ -142,10 +146,10 @@ class CensusTaker:
         self._texts = [distinct]
         self._counts = [np.bincount(entries, np.concatenate(self._counts))]
 
-    def finish(self, unit: Unit) -> Census:
+    def finish(self, unit: Unit) -> WordStatistics:
         self._fold()
-        census = Census()
-        frequencies, readings = census.frequencies, census.readings
+        word_statistics = WordStatistics()
+        frequencies, readings = word_statistics.frequencies, word_statistics.readings
         lines = self._texts[0].decode().split("\n")
         for line, total in zip(lines, self._counts[0].tolist(), strict=False):
             if not total:
@@ -156,5 +160,5 @@ class CensusTaker:
             if entry.reading:
                 readings[word, entry.reading] = readings.get((word, entry.reading), 0) + total
             if entry.details and LATIN.search(entry.surface):
-                _add_to(census.written, [((word, entry.grammar.base), total)])
-        return census
+                _add_to(word_statistics.written, [((word, entry.grammar.base), total)])
+        return word_statistics

@@ -16,7 +16,7 @@ from lmtools.morphology.mecab import entries_spelled, words_of
 from lmtools.morphology.morae import kana_reading
 from lmtools.morphology.pronouncing import letter_by_letter, read_aloud, reading_of
 
-MOST_GUESSES = 4
+MAX_GUESSES = 4
 _LATIN_WORD = re.compile(r"((?:(?<![0-9])[0-9]|\.)?[A-Za-z](?:[-.&_'+# ]*[A-Za-z0-9])*[+#]*)")
 _PIECE = re.compile(r"[A-Z]{2,}s(?![a-z])|[A-Z]+(?![a-z])|[A-Z]?[a-z']+|[0-9]+|[&+#.]")
 _ACCENTS = re.compile("(?<=[A-Za-z])[\u0300-\u036f]+")
@@ -48,7 +48,7 @@ def irregular_names() -> dict[str, list[str]]:
 
 
 def _distinct(readings: Iterable[str]) -> list[str]:
-    return list(dict.fromkeys(readings))[:MOST_GUESSES]
+    return list(dict.fromkeys(readings))[:MAX_GUESSES]
 
 
 def _joined(pieces: Iterable[Sequence[str]]) -> list[str]:
@@ -56,7 +56,7 @@ def _joined(pieces: Iterable[Sequence[str]]) -> list[str]:
     ways = [(0, "")]
     for readings in pieces:
         longer = [(cost + rank, start + end) for cost, start in ways for rank, end in enumerate(readings)]
-        ways = sorted(longer, key=lambda way: way[0])[:MOST_GUESSES]
+        ways = sorted(longer, key=lambda way: way[0])[:MAX_GUESSES]
     return _distinct(reading for _, reading in ways)
 
 

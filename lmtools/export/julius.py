@@ -111,7 +111,7 @@ def _dictionary_lines(lexicon: Lexicon, options: JuliusOptions, *, has_pause: bo
             yield _line(lexicon, options, word, phones, EXTRA_WEIGHT)
 
 
-def fit_extras(lexicon: Lexicon) -> None:
+def trim_extras(lexicon: Lexicon) -> None:
     """Delete the extra readings of the last words, the rarest, until the dictionary fits a default build of Julius."""
     room = JULIUS_MAX_WORDS - _LINES_OF_MARKERS - sum(map(len, lexicon.entries.values()))
     for word, extras in list(lexicon.extras.items()):

@@ -38,7 +38,7 @@ class KaldiPhones:
     def read(cls, path: Input) -> "KaldiPhones":
         symbols = []
         with TextFile(path) as file:
-            for number, line in file.filled_lines():
+            for number, line in file.nonblank_lines():
                 fields = line.split()
                 if len(fields) != 2 or not fields[1].isdecimal():
                     raise file.error(number, "expected a phone and its number, as in Kaldi's phones.txt")

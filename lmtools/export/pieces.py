@@ -13,7 +13,7 @@ _WORD_START, _OWN_START = "▁", "␣"
 _BLANKS = ("<pad>", "[pad]", "<blk>", "<blank>", "<ctc_blank>")
 _NEMO_OFFSET = 100
 _SURROGATES = 0xD800
-MOST_NEMO_PIECES = _SURROGATES - _NEMO_OFFSET
+MAX_NEMO_PIECES = _SURROGATES - _NEMO_OFFSET
 
 # Without `lm_dict`, torchaudio numbers the model's words afresh, while its decoder looks them up by token.
 CTC_USAGE = """\

@@ -47,7 +47,7 @@ def shares_of(counts: Mapping[Phones, float], min_share: float = 0) -> Variants:
     return {phones: kept[phones] / total for phones in likeliest_first}
 
 
-def evident_reading(word: str) -> Phones:
+def evident_pronunciation(word: str) -> Phones:
     """The phones of a filler, of a word in katakana, or of a reading stored in the word; empty for other words."""
     # Some toolkits keep the reading in the word, as in 今日+キョー+名詞.
     _, *fields = word[1:].split("+")
@@ -64,7 +64,7 @@ def guesses(word: str, written: str) -> list[str]:
 
 
 def from_spelling(word: str, written: str = "") -> Variants:
-    evident = evident_reading(word)
+    evident = evident_pronunciation(word)
     found = [evident] if evident else list(filter(None, map(kana_phones, guesses(word, written))))
     return shares_of({phones: _GUESS_DECAY**rank for rank, phones in reversed(list(enumerate(found)))})
 

@@ -34,7 +34,7 @@ def _punctuation(file: TokenizerFile, flags: Array, pauses: Array) -> Array:
     tokenizer = file.tokenizer
     marks = np.full(len(flags), "", object)
     places = {"、": pauses | (flags & COMMA > 0), "。": flags & SENTENCE_END > 0, "？": flags & QUESTION > 0}
-    for mark, ids in zip(places, tokenizer.cut(list(places)), strict=True):
+    for mark, ids in zip(places, tokenizer.encode(list(places)), strict=True):
         if ids and all(number >= 0 and tokenizer.words[number] for number in ids):
             marks[places[mark]] = mark
     return marks
@@ -82,7 +82,7 @@ def tokenize_gaps(words: Words, gaps: Gaps, tokenizing: Tokenizing, first_positi
     after[breaks] += "\n"
     texts = "".join(np.column_stack([forms, after]).ravel().tolist()).split("\n")[:-1]
     tokenizer = tokenizing.file.tokenizer
-    cut = tokenizer.cut([text.strip() for text in texts])
+    cut = tokenizer.encode([text.strip() for text in texts])
 
     # Each utterance is a document. Its start is marked by -2, which sorts before every id.
     lengths = np.array([len(ids) and len(ids) + 1 for ids in cut], np.int64)

@@ -71,7 +71,7 @@ class InputFile:
         }
 
 
-def listed(inputs: Inputs) -> list[Input]:
+def as_input_list(inputs: Inputs) -> list[Input]:
     return [inputs] if isinstance(inputs, ONE_INPUT) else list(inputs)
 
 
@@ -98,7 +98,7 @@ def input_files(
 
     Inputs are numbered where their weights are given or to be tuned, so that both ways make the same shards.
     """
-    paths = listed(inputs)
+    paths = as_input_list(inputs)
     if not paths:
         raise UsageError("no input was given")
     are_few = len(paths) <= MAX_NUMBERED_INPUTS
@@ -123,9 +123,9 @@ def input_files(
     return files
 
 
-def note_output(output: Output, inputs: Inputs) -> None:
+def register_output(output: Output, inputs: Inputs) -> None:
     """Record a finished text output that lies in an input folder, so that later runs do not read it as input."""
-    register_if_inside(output, [name_of(given) for given in listed(inputs) if is_folder(given)])
+    register_if_inside(output, [name_of(given) for given in as_input_list(inputs) if is_folder(given)])
 
 
 def names_of(files: Iterable[InputFile]) -> list[str]:

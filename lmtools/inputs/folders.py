@@ -113,11 +113,11 @@ class Folder:
 
         # Duplicates of a talk are looked for only among the files that no other reason rules out.
         self._duplicates: dict[str, str] = {}
-        reasons = {entry: self.reason_to_pass(entry) for entry in entries}
+        reasons = {entry: self.reason_to_pass_over(entry) for entry in entries}
         self._duplicates = (
             duplicate_talks([entry for entry in entries if not reasons[entry]]) if of_text else {}
         )
-        reasons |= {entry: self.reason_to_pass(entry) for entry in self._duplicates}
+        reasons |= {entry: self.reason_to_pass_over(entry) for entry in self._duplicates}
         self.passed_over = {entry: reason for entry, reason in reasons.items() if reason}
         self.kept = [entry for entry in entries if entry not in self.passed_over]
         if self.has_documents:
@@ -126,7 +126,7 @@ class Folder:
         self.has_several_kinds = len(set(map(kind_named, self.kept))) > 1
         self._report()
 
-    def reason_to_pass(self, path: str, content: Content | None = None) -> Reason | None:
+    def reason_to_pass_over(self, path: str, content: Content | None = None) -> Reason | None:
         """Why a file is not read, or None if it is.
 
         Each file is judged by its name and start when the folder is listed. In a folder of documents, a kept file

@@ -59,7 +59,7 @@ def _open(
         raise
     except LmtoolsError as error:
         content.fault = error
-    reason = folder.reason_to_pass(file.path, content)
+    reason = folder.reason_to_pass_over(file.path, content)
     if reason:
         file.pass_over(reason)
         return None

@@ -72,6 +72,6 @@ class ClosedVocabulary:
             start = joined[1] if joined else start + 1
         return ids
 
-    def cut(self, texts: list[str]) -> list[Sequence[int]]:
+    def encode(self, texts: list[str]) -> list[Sequence[int]]:
         """The ids of each text, whose words are separated by spaces."""
         return [self._encode(text.split()) for text in texts]

@@ -36,7 +36,7 @@ class Tokenizer(Protocol):
     labels: list[str]
     words: list[str]
 
-    def cut(self, texts: list[str]) -> list[Sequence[int]]:
+    def encode(self, texts: list[str]) -> list[Sequence[int]]:
         """The token ids of each text. What cannot be spelled gets -1, or an id whose word is ""."""
 
 
@@ -99,7 +99,7 @@ def _loaded(file: TokenizerFile) -> Tokenizer:
 
 
 def pieces_of(file: TokenizerFile, text: str) -> list[str]:
-    (ids,) = file.tokenizer.cut([text])
+    (ids,) = file.tokenizer.encode([text])
     return [file.tokenizer.words[number] or UNK if number >= 0 else UNK for number in ids]
 
 

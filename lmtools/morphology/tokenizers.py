@@ -55,7 +55,7 @@ class HuggingFace:
         special = {number for number, token in added if token.special or _SPECIAL.fullmatch(token.content)}
         self.words = _words(self.labels, special)
 
-    def cut(self, texts: list[str]) -> list[Sequence[int]]:
+    def encode(self, texts: list[str]) -> list[Sequence[int]]:
         return [each.ids for each in self._encode(texts, add_special_tokens=False)]
 
 
@@ -73,7 +73,7 @@ class SentencePiece:
         }
         self.words = _words(self.labels, special)
 
-    def cut(self, texts: list[str]) -> list[Sequence[int]]:
+    def encode(self, texts: list[str]) -> list[Sequence[int]]:
         return list(self._processor.encode(texts, num_threads=1))
 
 
@@ -131,7 +131,7 @@ class TokenList:
             if label.swapcase() not in self._ids
         }
 
-    def cut(self, texts: list[str]) -> list[Sequence[int]]:
+    def encode(self, texts: list[str]) -> list[Sequence[int]]:
         tokens = (self._token.findall(self._space.join(text.split())) for text in texts)
         # Punctuation that the list lacks is dropped, and does not count as unknown.
         kept = ([token for token in own if token in self._ids or token.isalnum()] for own in tokens)

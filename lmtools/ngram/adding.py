@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lmtools.ngram.model import NEVER, BackoffModel, Ngrams
+from lmtools.ngram.model import LOG_ZERO, BackoffModel, Ngrams
 from lmtools.ngram.sums import powers
 from lmtools.ngram.well_formed import distinct_rows, renormalise
 from lmtools.runtime.native import Array
@@ -62,7 +62,7 @@ def with_words(model: BackoffModel, words: Sequence[str]) -> BackoffModel:
     """The model with these words added to its vocabulary, each with a probability of almost 0."""
     size = len(model.vocabulary)
     ids = np.arange(size, size + len(words), dtype=np.uint32)[:, None]
-    new = Ngrams(ids, np.full(len(words), NEVER, np.float32), np.zeros(len(words), np.float32))
+    new = Ngrams(ids, np.full(len(words), LOG_ZERO, np.float32), np.zeros(len(words), np.float32))
     unigrams = Ngrams.joined([model.orders[0], new])
     return BackoffModel([*model.vocabulary, *words], [unigrams, *model.orders[1:]])
 
@@ -141,7 +141,7 @@ def with_terms_raised(model: BackoffModel, classes: Sequence[WordClass], boost: 
     """A `well_formed` model with the terms of these classes made likelier, as the module describes."""
     unigrams = model.orders[0]
     own, added = _own_and_added(model, np.concatenate([each.terms for each in classes]), boost)
-    logs = np.log10(np.maximum(own / own.sum() * (1 - added.sum()) + added, 10**NEVER)).astype(np.float32)
+    logs = np.log10(np.maximum(own / own.sum() * (1 - added.sum()) + added, 10**LOG_ZERO)).astype(np.float32)
     orders = [Ngrams(unigrams.words, logs, unigrams.log_backoffs.copy()), *model.orders[1:]]
     raised = BackoffModel(model.vocabulary, orders)
     if model.order > 1:

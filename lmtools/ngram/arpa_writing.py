@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from lmtools.ngram.checksum import Checksum
-from lmtools.ngram.model import NEVER, BackoffModel, Ngrams
+from lmtools.ngram.model import LOG_ZERO, BackoffModel, Ngrams
 from lmtools.runtime.files import write_pieces
 from lmtools.runtime.native import WIDE, Array, inlined, kernel, wide_view
 from lmtools.runtime.sources import Output
@@ -42,7 +42,7 @@ def _put_number(text: Array, wide: Array, at: int, value: float) -> int:
 
     `wide` is the `wide_view` of `text`, through which four digits are written at once.
     """
-    scaled = np.uint64(min(abs(value), -NEVER) * _SCALE + 0.5)
+    scaled = np.uint64(min(abs(value), -LOG_ZERO) * _SCALE + 0.5)
     text[at] = _MINUS
     at += int(value < 0 and scaled > 0)
     whole = scaled // np.uint64(_SCALE)
@@ -116,7 +116,7 @@ def format_ngrams(ngrams: Ngrams, spellings: Spellings, is_top: bool) -> bytes:
 
 def as_written(logs: Array) -> Array:
     """The float32 values that a reader gets for these logs, once they are in an ARPA file."""
-    scaled = np.floor(np.minimum(np.abs(logs), -NEVER) * _SCALE + 0.5)
+    scaled = np.floor(np.minimum(np.abs(logs), -LOG_ZERO) * _SCALE + 0.5)
     # Adding zero turns -0.0 into the 0 that is written.
     return np.asarray(np.copysign(scaled / _SCALE, logs) + 0.0, np.float32)
 

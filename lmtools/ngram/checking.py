@@ -9,7 +9,7 @@ from lmtools.counts.sorting import sort_order
 from lmtools.counts.table import context_starts
 from lmtools.ngram.arpa_lines import JULIUS_LINE_BYTES, LONG_LINES, SPACES_FOR_TABS, WITH_BACKOFF
 from lmtools.ngram.arpa_reading import ArpaForm
-from lmtools.ngram.model import NEVER, BackoffModel
+from lmtools.ngram.model import LOG_ZERO, BackoffModel
 from lmtools.ngram.sums import context_totals
 from lmtools.ngram.well_formed import distinct_rows, has_inner_marker
 from lmtools.runtime.native import Array
@@ -117,9 +117,9 @@ def _vocabulary_problems(model: BackoffModel) -> Iterator[Problem]:
         message = "<unk> is not listed, so the vocabulary is closed: use no word that the model lacks"
         yield Problem("no_unk", message, (JULIUS, KENLM), fatal=False)
     start = model.orders[0].log_probabilities[model.ids[BOS]]
-    if start != NEVER:
+    if start != LOG_ZERO:
         message = f"<s> has {start:g}, not -99, so the search may fail or take it for the other marker"
-        yield Problem("start_probability", message, (JULIUS,), fatal=bool(start < NEVER))
+        yield Problem("start_probability", message, (JULIUS,), fatal=bool(start < LOG_ZERO))
     quoted = [word for word in model.vocabulary if word.startswith('"')]
     if quoted:
         message = f"{quoted[0]} starts with a double quote, which no dictionary line can"

@@ -77,6 +77,7 @@ class Description:
         if not is_stream(model):
             header = {"kind": KIND, "format_version": FORMAT_VERSION, "version": __version__}
             stored = {**header, **vars(self), "user_dictionary": self.user_dictionary.terms}
+            # The format's key for the tokenizer is "cutter".
             del stored["tokenizer"]
             stored["cutter"] = self.tokenizer.stored() if self.tokenizer else None
             write_text(

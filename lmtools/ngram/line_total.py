@@ -8,7 +8,7 @@ import numpy as np
 
 from lmtools.morphology.interning import WHITE_SPACE
 from lmtools.morphology.word_ids import look_up_words
-from lmtools.ngram.packed import PackedModel, walk_ids
+from lmtools.ngram.packed import PackedModel, score_ids
 from lmtools.runtime.native import Array, compiled_for, kernel
 
 # Of a line's words. Each takes two bytes or more with its space, so that they and the markers fit the arrays.
@@ -28,10 +28,10 @@ def _total(
     line: Any,
     first_id: int,
 ) -> tuple[float, int]:
-    """Look up and score a line's words. `ids`, `found` and `logs` are scratch arrays for `walk_ids`."""
+    """Look up and score a line's words. `ids`, `found` and `logs` are scratch arrays for `score_ids`."""
     count, missing = look_up_words(line, WHITE_SPACE, slots, pool, unknown, ids)
     ids[0] = first_id
-    return walk_ids(cells, starts, ids[:count], found, logs), missing
+    return score_ids(cells, starts, ids[:count], found, logs), missing
 
 
 class LineTotal(threading.local):

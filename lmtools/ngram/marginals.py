@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lmtools.ngram.model import NEVER, BackoffModel, Ngrams
+from lmtools.ngram.model import LOG_ZERO, BackoffModel, Ngrams
 from lmtools.ngram.sums import context_rows, powers
 from lmtools.ngram.well_formed import distinct_rows, mirrored_ids, renormalise
 from lmtools.runtime.native import Array
@@ -119,7 +119,7 @@ def marginals_of(model: BackoffModel) -> Marginals:
 
 def _logs(numerators: Array, denominators: Array) -> Array:
     ratios = np.maximum(numerators, _TINY) / np.maximum(denominators, _TINY)
-    return np.asarray(np.clip(np.log10(ratios), NEVER, 0), np.float32)
+    return np.asarray(np.clip(np.log10(ratios), LOG_ZERO, 0), np.float32)
 
 
 def marginal_model(model: BackoffModel, marginals: Marginals, order: int) -> BackoffModel:
@@ -148,7 +148,7 @@ def reversed_model(model: BackoffModel, marginals: Marginals) -> BackoffModel:
         logs = _logs(marginals.backing_off(order), reaching)
         mirrored = Ngrams.without_backoffs(swapped[ngrams.words[:, ::-1]], logs)
         orders.append(mirrored[distinct_rows(mirrored.words)])
-    orders[0].log_probabilities[model.ids[BOS]] = NEVER
+    orders[0].log_probabilities[model.ids[BOS]] = LOG_ZERO
     result = BackoffModel(model.vocabulary, orders)
     renormalise(result)
     return result

@@ -22,7 +22,7 @@ from lmtools.runtime.tasks import thread_map
 # Fills the places before a short history. It is no word's id, so it matches nothing.
 NO_WORD = np.uint32(0xFFFFFFFF)
 # The log probability of <s>. Julius's search fails with any other value.
-NEVER = -99.0
+LOG_ZERO = -99.0
 # The number of n-grams worked on at a time, which keeps their temporary arrays in the processor's cache.
 PART_ROWS = 1 << 17
 _Item = TypeVar("_Item")

@@ -18,7 +18,7 @@ from lmtools.runtime.tasks import available_cores
 ARRAYS = 4
 WORDS, LOGS, BACKOFFS, SLOTS = range(ARRAYS)
 # A bit that is set in an id to start a new history there. That word gets no score.
-FRESH = 1 << 32
+NEW_HISTORY = 1 << 32
 # The table entries of this many words are prefetched together, which hides most of the cache misses.
 _PREFETCH_BATCH = 128
 
@@ -59,7 +59,7 @@ def _find_block(
     keys, rows = found[:, -1], found[:, order - 1]
     for place in range(first, stop):
         here, earliest = np.uint64(place), place - order + 1
-        is_cut = (keys[here] < 0) | (earliest < 0) | (ids[np.uint64(max(earliest + 1, 0))] >= FRESH)
+        is_cut = (keys[here] < 0) | (earliest < 0) | (ids[np.uint64(max(earliest + 1, 0))] >= NEW_HISTORY)
         key = longer_key(keys[here], ids[np.uint64(max(earliest, 0))])
         keys[here] = -1 if is_cut else key
         prefetch(slots, key & len(slots) - 1)
@@ -82,10 +82,10 @@ def _find_block(
 
 
 @kernel
-def walk_ids(cells: Array, starts: Array, ids: Array, found: Array, logs: Array) -> float:
+def score_ids(cells: Array, starts: Array, ids: Array, found: Array, logs: Array) -> float:
     """Score each of `ids` (words,) after those before it, and return the total log10 probability.
 
-    `cells` and `starts` are those of a `PackedModel`. `logs` and `found` are filled as `Walk` describes.
+    `cells` and `starts` are those of a `PackedModel`. `logs` and `found` are filled as `TextScores` describes.
     """
     values = cells.view(np.float32)
     top = len(starts) // ARRAYS
@@ -101,14 +101,14 @@ def walk_ids(cells: Array, starts: Array, ids: Array, found: Array, logs: Array)
         for place in range(first, stop):
             here = np.uint64(place)
             # The order less one.
-            level = 0 if ids[here] >= FRESH else top - 1
+            level = 0 if ids[here] >= NEW_HISTORY else top - 1
             log = 0.0
             while level and found[here, np.uint64(level)] < 0:
                 level -= 1
                 context = found[place - 1, level] if place else -1
                 if context >= 0:
                     log += values[np.uint64(starts[ARRAYS * level + BACKOFFS] + context)]
-            if ids[here] < FRESH:
+            if ids[here] < NEW_HISTORY:
                 log += values[np.uint64(starts[ARRAYS * level + LOGS] + found[here, np.uint64(level)])]
             found[here, top] = level + 1
             logs[here] = log
@@ -116,7 +116,7 @@ def walk_ids(cells: Array, starts: Array, ids: Array, found: Array, logs: Array)
     return total
 
 
-class Walk(NamedTuple):
+class TextScores(NamedTuple):
     """The scores of a text: the `total` log10 probability, and in `logs` that of each word.
 
     `found` (words, order + 1) has, for each order, the row of the n-gram that ends at the word, or -1. Its last column
@@ -159,8 +159,8 @@ class PackedModel:
                 vars(orders[-1])["slots"] = slots
         return orders
 
-    def walk(self, ids: Array) -> Walk:
-        """Score each word after those before it. `ids` are int64, and NO_WORD may stand only with FRESH."""
+    def walk(self, ids: Array) -> TextScores:
+        """Score each word after those before it. `ids` are int64, and NO_WORD may stand only with NEW_HISTORY."""
         logs = np.empty(len(ids))
         found = np.empty((len(ids), len(self.rows) + 1), np.int32)
-        return Walk(walk_ids(self.cells, self.starts, ids, found, logs), logs, found)
+        return TextScores(score_ids(self.cells, self.starts, ids, found, logs), logs, found)

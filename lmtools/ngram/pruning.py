@@ -39,7 +39,7 @@ def _rises(model: BackoffModel, shares: Array, ngrams: Ngrams) -> Array:
     return np.asarray(np.expm1(entropy), np.float32)
 
 
-def worth(model: BackoffModel, protected_bigrams: Array | None = None) -> list[Array]:
+def perplexity_rises(model: BackoffModel, protected_bigrams: Array | None = None) -> list[Array]:
     """For each order from 2, the relative rise in perplexity that dropping each n-gram would cause.
 
     The model must be `well_formed`. The rows of `protected_bigrams` get an infinite worth.
@@ -60,7 +60,7 @@ def worth(model: BackoffModel, protected_bigrams: Array | None = None) -> list[A
 
 
 def best(worths: list[Array], count: int) -> list[Array]:
-    """For each order from 2, a mask of the n-grams that are among the `count` of greatest `worth`.
+    """For each order from 2, a mask of the n-grams that are among the `count` of greatest `perplexity_rises`.
 
     Lower orders win ties, since they may be prefixes or suffixes of longer n-grams.
     """

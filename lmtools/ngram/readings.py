@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from lmtools.corpus.terms.term import Term
 from lmtools.corpus.text_file import TextFile
-from lmtools.counts.vocabulary import Census
+from lmtools.counts.vocabulary import WordStatistics
 from lmtools.runtime.files import atomic_output, is_stream
 from lmtools.runtime.sources import Output, name_of
 
@@ -49,16 +49,18 @@ def with_terms(forms: Forms, terms: Sequence[Term]) -> Forms:
 
 
 def readings_of(
-    census: Census, vocabulary: Iterable[str], terms: Mapping[str, Sequence[Term]]
+    word_statistics: WordStatistics, vocabulary: Iterable[str], terms: Mapping[str, Sequence[Term]]
 ) -> Iterator[tuple[str, Forms]]:
     """Each word of the vocabulary with its forms, one at a time, since there may be millions."""
     read: dict[str, dict[str, float]] = {}
-    for (word, reading), count in census.readings.items():
+    for (word, reading), count in word_statistics.readings.items():
         read.setdefault(word, {})[reading] = count
-    commonest_forms = dict(sorted(census.written, key=lambda key: (census.written[key], key)))
+    commonest_forms = dict(
+        sorted(word_statistics.written, key=lambda key: (word_statistics.written[key], key))
+    )
     for word in vocabulary:
         counts = read.get(word, {})
-        unread = census.frequencies.get(word, 0) - sum(counts.values())
+        unread = word_statistics.frequencies.get(word, 0) - sum(counts.values())
         forms = Forms(counts | {"": unread} if unread > 1e-6 else counts, commonest_forms.get(word, ""))
         yield word, with_terms(forms, terms[word]) if word in terms else forms
 

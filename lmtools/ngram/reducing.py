@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from lmtools.counts.table import context_starts, spread
-from lmtools.ngram.model import NEVER, BackoffModel, Ngrams
+from lmtools.ngram.model import LOG_ZERO, BackoffModel, Ngrams
 from lmtools.ngram.sums import powers
 from lmtools.ngram.well_formed import renormalise, well_formed, without_empty_orders
 from lmtools.runtime.native import Array
@@ -38,7 +38,7 @@ def without_words(model: BackoffModel, words: Collection[str]) -> BackoffModel:
     ]
     vocabulary = [word for word in model.vocabulary if word not in words]
     reduced = without_empty_orders(BackoffModel(vocabulary, orders))
-    reduced.orders[0].log_probabilities[reduced.ids[BOS]] = NEVER
+    reduced.orders[0].log_probabilities[reduced.ids[BOS]] = LOG_ZERO
     renormalise(reduced)
     return reduced
 

@@ -9,7 +9,7 @@ import numpy as np
 from lmtools.counts.sorting import is_strictly_sorted, sort_order
 from lmtools.counts.table import context_starts
 from lmtools.errors import LmtoolsError
-from lmtools.ngram.model import NEVER, BackoffModel, Ngrams
+from lmtools.ngram.model import LOG_ZERO, BackoffModel, Ngrams
 from lmtools.ngram.sums import listed_mass
 from lmtools.runtime.native import Array
 from lmtools.symbols import BOS, BOS_ID, EOS, EOS_ID
@@ -66,12 +66,12 @@ def without_empty_orders(model: BackoffModel) -> BackoffModel:
 def _within_range(ngrams: Ngrams) -> Ngrams:
     """The n-grams with their values clipped to what would be written. Infinite ones would turn sums into NaN."""
     is_probability = (
-        NEVER <= ngrams.log_probabilities.min(initial=0) <= ngrams.log_probabilities.max(initial=0) <= 0
+        LOG_ZERO <= ngrams.log_probabilities.min(initial=0) <= ngrams.log_probabilities.max(initial=0) <= 0
     )
-    if is_probability and np.abs(ngrams.log_backoffs).max(initial=0) <= -NEVER:
+    if is_probability and np.abs(ngrams.log_backoffs).max(initial=0) <= -LOG_ZERO:
         return ngrams
-    logs = np.clip(ngrams.log_probabilities, NEVER, 0)
-    return Ngrams(ngrams.words, logs, np.clip(ngrams.log_backoffs, NEVER, -NEVER))
+    logs = np.clip(ngrams.log_probabilities, LOG_ZERO, 0)
+    return Ngrams(ngrams.words, logs, np.clip(ngrams.log_backoffs, LOG_ZERO, -LOG_ZERO))
 
 
 def well_formed(model: BackoffModel, min_order: int = 1) -> BackoffModel:
@@ -82,7 +82,7 @@ def well_formed(model: BackoffModel, min_order: int = 1) -> BackoffModel:
     start, end = model.ids[BOS], model.ids[EOS]
     model = replace(model, orders=list(map(_within_range, model.orders)))
     unigrams = replace(model.orders[0], log_probabilities=model.orders[0].log_probabilities.copy())
-    unigrams.log_probabilities[start] = NEVER
+    unigrams.log_probabilities[start] = LOG_ZERO
     orders: list[Ngrams] = []
     for ngrams in reversed(model.orders[1:]):
         unreachable = has_inner_marker(ngrams.words, start, end)

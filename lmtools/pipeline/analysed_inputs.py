@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lmtools.counts.vocabulary import CensusTaker
+from lmtools.counts.vocabulary import WordCounter
 from lmtools.inputs.files import InputFile
 from lmtools.morphology.shard import load_words, save_words
 from lmtools.morphology.words import START, Words
@@ -31,7 +31,7 @@ def _times(weight: float, factor: float) -> float:
 def _scaled_shard(factors: Sequence[float], shard: AnalysedShard) -> tuple[AnalysedShard, TypeCounts]:
     weight = _times(shard.origin.weight, factors[shard.origin.input_number])
     scaled = replace(shard, origin=replace(shard.origin, weight=weight))
-    return scaled, CensusTaker.report(load_words(shard.path))
+    return scaled, WordCounter.report(load_words(shard.path))
 
 
 def _shares(lengths: Mapping[Origin, int]) -> dict[Origin, float]:
@@ -71,7 +71,7 @@ def _sampled_shard(
         path = folder / f"words-{shard.number}"
         save_words(words, path)
         shard = AnalysedShard.of(words, path, replace(shard.origin, weight=shard.origin.weight / share))
-    return shard, CensusTaker.report(words)
+    return shard, WordCounter.report(words)
 
 
 @dataclass(frozen=True)

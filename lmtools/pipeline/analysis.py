@@ -10,7 +10,7 @@ import numpy as np
 
 from lmtools.corpus.document import Document
 from lmtools.corpus.source import DETECT_ALL
-from lmtools.counts.vocabulary import CensusTaker
+from lmtools.counts.vocabulary import WordCounter
 from lmtools.errors import LmtoolsError
 from lmtools.inputs.files import (
     Inputs,
@@ -106,14 +106,14 @@ class AnalysedCorpus:
     """A corpus's shards. `word_types` has weighted frequencies, with marked fillers; `facts` describe any rewriting."""
 
     shards: list[AnalysedShard]
-    word_types: CensusTaker
+    word_types: WordCounter
     facts: dict[str, object] = field(default_factory=dict)
 
     @classmethod
     def of(cls, shards: Iterable[tuple[AnalysedShard, TypeCounts]]) -> "AnalysedCorpus":
         """The shards in this order, without those that are empty."""
         filled = []
-        word_types = CensusTaker()
+        word_types = WordCounter()
         for shard, type_counts in shards:
             word_types.add(*type_counts, shard.origin.weight)
             if shard.length:
@@ -157,7 +157,7 @@ def _analyse_shard(
     number, shard = numbered
     path = folder / f"words-{number}"
     words = _cached_or_analysed(shard, path, cache)
-    return AnalysedShard.of(words, path, shard.origin), CensusTaker.report(words)
+    return AnalysedShard.of(words, path, shard.origin), WordCounter.report(words)
 
 
 def _analyse_in_process(folder: Path, cache: Cache | None, numbered: tuple[int, Shard]) -> AnalysedShard:
@@ -204,7 +204,7 @@ def _analyse_on_workers(
             for shard in workspace.map_in_processes(
                 process_task, numbered_shards, "", bytes_each=ANALYSER_BYTES
             ):
-                yield shard, CensusTaker.report(load_words(shard.path))
+                yield shard, WordCounter.report(load_words(shard.path))
     workspace.release_processes()
     release_dictionary()
     if cache:

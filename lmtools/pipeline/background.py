@@ -3,7 +3,7 @@
 import logging
 from dataclasses import dataclass, replace
 
-from lmtools.counts.vocabulary import Census
+from lmtools.counts.vocabulary import WordStatistics
 from lmtools.errors import input_error
 from lmtools.morphology.tokenizer_files import TokenizerFile
 from lmtools.ngram.agreement import in_one_case, warn_of_other_splitting
@@ -61,11 +61,11 @@ def _kept_words(own: Vocabulary, background: StoredModel, options: VocabularyOpt
     probabilities = powers(background.model.orders[0].log_probabilities).tolist()
     shares = dict(zip(background.model.vocabulary, probabilities, strict=True))
     if options.listed is None and not options.tokenizer:
-        frequencies = own.census.frequencies
-        both = Census(
-            {word: frequencies.get(word, 0) for word in own.words}, inserted=set(own.census.inserted)
+        frequencies = own.word_statistics.frequencies
+        both = WordStatistics(
+            {word: frequencies.get(word, 0) for word in own.words}, inserted=set(own.word_statistics.inserted)
         )
-        both.add(Census(shares), sum(frequencies.values()))
+        both.add(WordStatistics(shares), sum(frequencies.values()))
         return set(both.choose(options.size, None, options.terms))
     lost = sum(shares[word] for word in shares.keys() - own.words if not is_filler(word))
     if options.tokenizer and lost > _LOSS_WARNING_THRESHOLD:
@@ -101,10 +101,10 @@ def _scaled(readings: Readings, total: float) -> Readings:
 
 @dataclass(frozen=True)
 class Mixer:
-    """The user's model with the `census` of its text, and the background. `models` are the two, ready to be mixed."""
+    """The user's model with its text's `word_statistics`, and the background. `models` are the two, ready to mix."""
 
     own: ModelParts
-    census: Census
+    word_statistics: WordStatistics
     background: StoredModel
     models: list[BackoffModel]
 
@@ -125,14 +125,14 @@ class Mixer:
         with step("Preparing the background"):
             kept = _kept_words(vocabulary, background, options)
             fitted = _in_form_of(own, replace(background, model=with_only(background.model, kept)))
-            return cls(own, vocabulary.census, background, [with_only(own.model, kept), fitted])
+            return cls(own, vocabulary.word_statistics, background, [with_only(own.model, kept), fitted])
 
     def mixed(self, weight: float) -> ModelParts:
         """The mixture in which the background has this share."""
         with step("Mixing in the background"):
             model = mix_models(self.models, [1 - weight, weight], by_history=True)
         # Readings are weighed as the models are, so that a large background does not outvote the user's.
-        words = sum(self.census.frequencies.values())
+        words = sum(self.word_statistics.frequencies.values())
         both = [self.own.readings, _scaled(self.background.readings(), words * weight / (1 - weight))]
         readings = {word: forms for word, forms in joint_readings(both).items() if word in model.ids}
 
@@ -142,6 +142,8 @@ class Mixer:
             "background": printable(self.background.path),
             "background_weight": weight,
         }
-        left_out = max(self.census.types_outside(model.vocabulary), self.background.description.unknown_types)
+        left_out = max(
+            self.word_statistics.types_outside(model.vocabulary), self.background.description.unknown_types
+        )
         counts = described.counts | {"unknown_types": left_out}
         return ModelParts(model, replace(described, settings=settings, counts=counts), readings)

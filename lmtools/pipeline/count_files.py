@@ -14,12 +14,12 @@ from lmtools.counts import srilm_reading
 from lmtools.counts.partitions import PARTITION_ROWS
 from lmtools.counts.store import CountFile, open_counts, write_counts
 from lmtools.counts.table import ONE
-from lmtools.counts.vocabulary import Census
+from lmtools.counts.vocabulary import WordStatistics
 from lmtools.errors import input_error
 from lmtools.inputs.files import InputFile
 from lmtools.ngram.assumptions import unit_of
 from lmtools.runtime.archive import is_archive, manifest_of
-from lmtools.runtime.compression import UNPACKING_ERRORS, unpacked
+from lmtools.runtime.compression import DECOMPRESSION_ERRORS, decompressed
 from lmtools.runtime.files import can_read_twice, write_pieces
 from lmtools.runtime.sources import Input, is_file, name_of, open_input
 from lmtools.runtime.workspace import Workspace
@@ -55,17 +55,17 @@ def _convert(counts: srilm_reading.TextCounts, sentence_end: SentenceEnd | None,
     words, table = counts.words, counts.table
     # Rounded, so that words which are equally frequent still tie for a place in the vocabulary.
     frequencies = np.bincount(table.words[:, -1], table.counts[:, 0] / ONE, len(words)).round(5)
-    census = Census(dict(zip(words, frequencies.tolist(), strict=True)))
+    word_statistics = WordStatistics(dict(zip(words, frequencies.tolist(), strict=True)))
     for marker in MARKERS:
-        del census.frequencies[marker]
-    spoken = sum(count for word, count in census.frequencies.items() if not is_filler(word))
+        del word_statistics.frequencies[marker]
+    spoken = sum(count for word, count in word_statistics.frequencies.items() if not is_filler(word))
     settings = {"order": table.shape[0], "unit": unit_of(words), "only_means": bool(table.tails.size)}
     about = {
         "settings": settings | ({"sentence_end": sentence_end} if sentence_end else {}),
         "totals": {"documents": round(frequencies[EOS_ID]), "words": round(spoken)},
     }
     parts = (table[start : start + PARTITION_ROWS] for start in range(0, len(table), PARTITION_ROWS))
-    write_counts(path, parts, words, census, about)
+    write_counts(path, parts, words, word_statistics, about)
 
 
 def _converted_if_srilm(file: InputFile, options: CountFileOptions, workspace: Workspace) -> str | None:
@@ -86,13 +86,13 @@ def _converted_if_srilm(file: InputFile, options: CountFileOptions, workspace: W
 def _plain_copy(path: Input, workspace: Workspace) -> str:
     """The path of an uncompressed file with this content, copied if need be, since each task opens it again."""
     with open_input(path) as stream:
-        content = unpacked(stream)
+        content = decompressed(stream)
         if content is stream and is_file(path):
             return name_of(path)
         copy = workspace.new_folder() / "counts"
         try:
             write_pieces(copy, iter(partial(content.read, BLOCK_BYTES), b""))
-        except UNPACKING_ERRORS as error:
+        except DECOMPRESSION_ERRORS as error:
             raise input_error(path, None, f"cannot be unpacked ({error}); make it again") from None
     return str(copy)
 

@@ -17,7 +17,7 @@ from lmtools.counts.skeletons import count_skeletons, ngram_runs
 from lmtools.counts.store import read_part
 from lmtools.counts.table import MAX_TOTAL, Table, merge
 from lmtools.counts.transform import mirrored, renumbered
-from lmtools.counts.vocabulary import Census
+from lmtools.counts.vocabulary import WordStatistics
 from lmtools.counts.weighting import weighted
 from lmtools.errors import LmtoolsError
 from lmtools.morphology.analyser import ANALYSER
@@ -69,19 +69,19 @@ class CountOptions:
 
 @dataclass(frozen=True)
 class Vocabulary:
-    """A model's `words`, chosen from `census`. They start with the markers, and a word's index is its id."""
+    """A model's `words`, chosen from `word_statistics`. They start with the markers, and a word's index is its id."""
 
     words: list[str]
-    census: Census
+    word_statistics: WordStatistics
     tokenizer: TokenizerFile | None = None
 
     @classmethod
-    def choose(cls, census: Census, options: VocabularyOptions) -> "Vocabulary":
+    def choose(cls, word_statistics: WordStatistics, options: VocabularyOptions) -> "Vocabulary":
         if options.tokenizer:
-            return cls([*MARKERS, *options.tokenizer.vocabulary], census, options.tokenizer)
+            return cls([*MARKERS, *options.tokenizer.vocabulary], word_statistics, options.tokenizer)
         listed = None if options.listed is None else read_word_list(options.listed)
-        census.join_cases(options.terms if listed is None else listed)
-        return cls(census.choose(options.size, listed, options.terms), census)
+        word_statistics.join_cases(options.terms if listed is None else listed)
+        return cls(word_statistics.choose(options.size, listed, options.terms), word_statistics)
 
     @property
     def size(self) -> int:
@@ -90,7 +90,7 @@ class Vocabulary:
 
     @property
     def unknown_types(self) -> int:
-        return self.census.types_outside(self.words)
+        return self.word_statistics.types_outside(self.words)
 
 
 @dataclass(frozen=True)
@@ -110,10 +110,10 @@ class Counts:
 def choose_vocabulary(
     text: GappedCorpus, stored: Sequence[StoredCounts], options: VocabularyOptions
 ) -> Vocabulary:
-    census = text.census()
+    word_statistics = text.word_statistics()
     for file, weight, *_ in stored:
-        census.add(file.census, weight)
-    return Vocabulary.choose(census, options)
+        word_statistics.add(file.word_statistics, weight)
+    return Vocabulary.choose(word_statistics, options)
 
 
 @lru_cache(maxsize=1)
@@ -271,7 +271,7 @@ def count_corpus(
     job = CountingJob(text.methods, options, workspace.new_folder())
     write_text(job.vocabulary_file, "\n".join(vocabulary.words))
     job = _with_checkpoints(job, text, workspace)
-    word_types = max(len(vocabulary.words), len(vocabulary.census.frequencies))
+    word_types = max(len(vocabulary.words), len(vocabulary.word_statistics.frequencies))
     plan_memory(workspace.budget, options, word_types, is_certain=text.is_certain and not stored)
 
     runs = list(chain.from_iterable(workspace.map(job.resume_or_count, text.corpus.shards, "Counting")))

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lmtools.counts.vocabulary import Census
+from lmtools.counts.vocabulary import WordStatistics
 from lmtools.gaps.distributions import Gaps
 from lmtools.gaps.fillers import usual_floor
 from lmtools.gaps.methods import GapMethod, gaps_of
@@ -58,17 +58,21 @@ class GappedCorpus:
         has_marks = any(shard.has_marks for shard in self.corpus.shards)
         return not inserts and not has_marks
 
-    def census(self) -> Census:
+    def word_statistics(self) -> WordStatistics:
         """The frequencies of the words that will be counted, with inserted fillers, and marked ones if they stay."""
         tokenizing = self.methods.written.tokenizing
-        census = self.corpus.word_types.finish(self.methods.written.unit)
+        word_statistics = self.corpus.word_types.finish(self.methods.written.unit)
         if tokenizing:
-            return Census() if tokenizing.file.is_subword else census.for_listed(tokenizing.file.vocabulary)
+            return (
+                WordStatistics()
+                if tokenizing.file.is_subword
+                else word_statistics.for_listed(tokenizing.file.vocabulary)
+            )
         if self.methods.spoken.fillers != "marked":
-            census = census.without_fillers()
+            word_statistics = word_statistics.without_fillers()
         for method in self.methods_used:
-            census.inserted.update(method.filler_words)
-        return census.in_characters() if self.methods.written.unit == "char" else census
+            word_statistics.inserted.update(method.filler_words)
+        return word_statistics.in_characters() if self.methods.written.unit == "char" else word_statistics
 
 
 def fill_gaps(corpus: AnalysedCorpus, methods: GapMethods, order: int) -> GappedCorpus:

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from lmtools.counts.vocabulary import CensusTaker
+from lmtools.counts.vocabulary import WordCounter
 from lmtools.morphology.shard import save_words
 from lmtools.pipeline.analysed_inputs import BLOCK_WORDS, as_documents
 from lmtools.pipeline.analysis import AnalysedCorpus, AnalysedShard
@@ -28,7 +28,7 @@ def _kept_and_held_out(speech: AnalysedCorpus, workspace: Workspace) -> list[Ana
         save_words(part, path)
         shards = []
         if len(part.without_fillers()[0]):
-            shards.append((AnalysedShard.of(part, path, speech.shards[0].origin), CensusTaker.report(part)))
+            shards.append((AnalysedShard.of(part, path, speech.shards[0].origin), WordCounter.report(part)))
         corpora.append(AnalysedCorpus.of(shards))
     return corpora
 

@@ -31,7 +31,7 @@ from lmtools.symbols import BOS_ID, EOS_ID, MARKERS
 _CLOSING_WORD = "\ufdd0"
 
 
-def closed(line: Document) -> Document:
+def with_sentinel(line: Document) -> Document:
     """The document with the sentinel word at its end, so that `Lines.of` takes it for one line."""
     return replace(line, parts=(*line.parts, Mark("word", _CLOSING_WORD)), continues=False)
 
@@ -51,15 +51,17 @@ def _closed_passages(source: Source, form: Format, passages: Iterable[Passage]) 
     if is_raw or form.name == "split":
         kind = Document if is_raw else SplitDocument
         for _, line in source.lines():
-            yield closed(kind(whole_document(line, source.dropped).parts))
+            yield with_sentinel(kind(whole_document(line, source.dropped).parts))
         return
     if form.name == "transcript":
-        yield from map(closed, line_documents(source))
+        yield from map(with_sentinel, line_documents(source))
         return
     if form.name in ("tagged", "mecab"):
         reader, is_spoken = (tagged, form.is_spoken(source)) if form.name == "tagged" else (mecab, False)
         for words in reader.lines_of_words(source):
-            yield closed(next(tagged.documents_of_words(source, [words], is_spoken=is_spoken), Document(())))
+            yield with_sentinel(
+                next(tagged.documents_of_words(source, [words], is_spoken=is_spoken), Document(()))
+            )
         return
     if form.name != "tokens" and not source.options.format:
         source.notes.append(
@@ -70,7 +72,7 @@ def _closed_passages(source: Source, form: Format, passages: Iterable[Passage]) 
             data = passage.data.replace(_CLOSING_WORD.encode(), b"")
             yield replace(passage, data=data.replace(b"\n", f" {_CLOSING_WORD}\n".encode()))
         else:
-            yield from map(closed, _lines_of(passage))
+            yield from map(with_sentinel, _lines_of(passage))
 
 
 @dataclass(frozen=True)

@@ -14,14 +14,14 @@ from lmtools.counts.table import Table, concatenate, context_starts, spread
 from lmtools.evaluation.perplexity.corrected import Perplexity, summarise
 from lmtools.evaluation.perplexity.scorers import ArrayScorer
 from lmtools.ngram.adjust_counts import AdjustedPart, adjust_counts
-from lmtools.ngram.model import NEVER, BackoffModel, Ngrams
+from lmtools.ngram.model import LOG_ZERO, BackoffModel, Ngrams
 from lmtools.ngram.smoothing import Smoother
 from lmtools.ngram.sums import powers
 from lmtools.pipeline.analysis import AnalysedCorpus
 from lmtools.pipeline.cache import Cache
 from lmtools.pipeline.counting import Vocabulary, count_corpus
 from lmtools.pipeline.scoring import ScoreOptions, score_corpus
-from lmtools.pipeline.trials import Recipe, held_warnings
+from lmtools.pipeline.trials import Recipe, captured_warnings
 from lmtools.runtime.native import Array
 from lmtools.runtime.workspace import Workspace
 from lmtools.settings import Cutoff
@@ -39,7 +39,7 @@ class QuickTrial:
 
 
 @dataclass(frozen=True)
-class Tested:
+class TrialCounts:
     """One counting, reduced to the n-grams of the test's contexts: a run for each order.
 
     `sizes` has the number of n-grams that the whole model would have at each cut-off.
@@ -54,7 +54,7 @@ class Tested:
 
 
 def _ngrams(words: Array, probabilities: Array) -> Ngrams:
-    logs = np.log10(np.maximum(probabilities, 10**NEVER)).astype(np.float32)
+    logs = np.log10(np.maximum(probabilities, 10**LOG_ZERO)).astype(np.float32)
     return Ngrams(np.ascontiguousarray(words, np.uint32), logs, np.zeros_like(logs))
 
 
@@ -65,8 +65,8 @@ def _tested_rows(
     return table[contexts.find(table.words) >= 0], [int(each.keeps(table).sum()) for each in smoothers]
 
 
-def _model(tested: Tested, smoother: Smoother) -> BackoffModel:
-    with held_warnings(Smoother):
+def _model(tested: TrialCounts, smoother: Smoother) -> BackoffModel:
+    with captured_warnings(Smoother):
         smoother = smoother.fitted(tested.listed_words - 1, tested.statistics)
     tables = (run.read() for run in tested.runs)
     if not smoother.needs_distributions:
@@ -108,7 +108,7 @@ class QuickRunner:
             [scorer.histories(scorer.word_ids(text.spellings), text.tokens) for text in texts]
         )
 
-    def count(self, recipe: Recipe) -> Tested:
+    def count(self, recipe: Recipe) -> TrialCounts:
         """Count a recipe's text. If its smoother keeps distributions, the result serves every other smoother too."""
         workspace, order = self.workspace, recipe.counting.order
         counting = replace(recipe.counting, cache=self.checkpoints)
@@ -137,9 +137,9 @@ class QuickRunner:
         statistics = [np.sum([part.statistics for part in parts], axis=0) for parts in orders]
         statistics.insert(0, recipe.smoother.statistics(unigrams))
         by_cutoff = dict(zip(self.cutoffs, sizes.tolist(), strict=True))
-        return Tested(words, listed_words, tested, statistics, by_cutoff, options)
+        return TrialCounts(words, listed_words, tested, statistics, by_cutoff, options)
 
-    def run(self, tested: Tested, smoother: Smoother) -> QuickTrial:
+    def run(self, tested: TrialCounts, smoother: Smoother) -> QuickTrial:
         scorer = ArrayScorer(_model(tested, smoother))
         shard_sums = score_corpus(scorer, self.test, tested.options, self.workspace)
         perplexity = summarise(scorer, shard_sums, self.vocabulary.unknown_types, None, {})

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from lmtools.counts.vocabulary import CensusTaker
+from lmtools.counts.vocabulary import WordCounter
 from lmtools.morphology.shard import load_words, save_words
 from lmtools.pipeline.analysis import ANALYSER_BYTES, AnalysedCorpus, AnalysedShard, TypeCounts
 from lmtools.runtime.workspace import Workspace
@@ -46,7 +46,7 @@ def _rewritten_shards(
         results = workspace.map_in_processes(task, corpus.shards, "Rewriting", bytes_each=ANALYSER_BYTES)
     for shard, matched in results:
         unused = {key: name for key, name in unused.items() if key not in matched}
-        yield shard, CensusTaker.report(load_words(shard.path))
+        yield shard, WordCounter.report(load_words(shard.path))
     workspace.release_processes()
     if unused:
         message = "these rules match nothing in the text; `annotate` shows how its words are split: %s"

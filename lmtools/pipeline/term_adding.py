@@ -16,7 +16,7 @@ from lmtools.corpus.user_dictionary import UserDictionary
 from lmtools.morphology.entries import WITH_POS, spell
 from lmtools.morphology.user_words import entry_of_term
 from lmtools.ngram.adding import WordClass, has_bigram, with_terms_raised, with_words
-from lmtools.ngram.model import NEVER, BackoffModel
+from lmtools.ngram.model import LOG_ZERO, BackoffModel
 from lmtools.ngram.model_files import ModelParts
 from lmtools.ngram.readings import NO_FORMS, with_terms
 from lmtools.ngram.sums import powers
@@ -84,7 +84,9 @@ def _classes(model: BackoffModel, terms: dict[str, list[Term]], spelling: _Spell
     for word, own in terms.items():
         like = next((term.like for term in own if term.like), "")
         like_word = spelling.of(Term("".join(normalise(like).split()), "", own[0].pos, like)) if like else ""
-        is_known = like_word in model.ids and model.orders[0].log_probabilities[model.ids[like_word]] > NEVER
+        is_known = (
+            like_word in model.ids and model.orders[0].log_probabilities[model.ids[like_word]] > LOG_ZERO
+        )
         if like and not is_known:
             missing_likes.append(like)
         members[model.ids[like_word] if is_known else own[0].pos].append(model.ids[word])

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lmtools.counts.vocabulary import Census
+from lmtools.counts.vocabulary import WordStatistics
 from lmtools.evaluation.perplexity.corrected import Perplexity, summarise
 from lmtools.evaluation.perplexity.scorers import ArrayScorer
 from lmtools.ngram.arpa_reading import read_arpa
@@ -52,18 +52,18 @@ class Trial:
     warnings: list[str]
 
 
-def shared_vocabulary(censuses: Iterable[Census], options: VocabularyOptions) -> Vocabulary:
+def shared_vocabulary(censuses: Iterable[WordStatistics], options: VocabularyOptions) -> Vocabulary:
     """One vocabulary for several versions of a text. A word is ranked by its highest frequency in any of them."""
-    joint = Census()
-    for census in censuses:
-        joint.inserted |= census.inserted
-        for word, frequency in census.frequencies.items():
+    joint = WordStatistics()
+    for word_statistics in censuses:
+        joint.inserted |= word_statistics.inserted
+        for word, frequency in word_statistics.frequencies.items():
             joint.frequencies[word] = max(frequency, joint.frequencies.get(word, 0))
     return Vocabulary.choose(joint, options)
 
 
 @contextmanager
-def held_warnings(stage: Callable[..., object]) -> Iterator[list[str]]:
+def captured_warnings(stage: Callable[..., object]) -> Iterator[list[str]]:
     """Collect in a list, instead of logging, the warnings of the module that defines `stage`."""
     messages = []
 
@@ -93,7 +93,7 @@ class TrialRunner:
         if recipe.speech:
             speech = GappedCorpus(recipe.speech, recipe.as_said)
             runs += count_corpus(speech, [], self.vocabulary, counting, workspace).runs
-        with held_warnings(Smoother) as warnings:
+        with captured_warnings(Smoother) as warnings:
             model = estimate(runs, self.vocabulary.words, recipe.smoother, workspace)
 
         path = model.folder / "lm.arpa"

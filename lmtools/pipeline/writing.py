@@ -103,7 +103,7 @@ def write_count_file(
         "user_dictionary": terms.terms,
     }
     tables = _sorted_tables(counts.runs, order, workspace)
-    rows = write_counts(output, tables, vocabulary.words, vocabulary.census, about)
+    rows = write_counts(output, tables, vocabulary.words, vocabulary.word_statistics, about)
     return CountResult(counts.documents, counts.words, vocabulary.size, order, rows)
 
 
@@ -184,7 +184,7 @@ def describe_model(
         # Tokens keep their spelling whatever the flag says, and raw test text must be spelled like them.
         settings["unit"] = unit_of(vocabulary.words)
     given = {} if vocabulary.tokenizer else terms_by_word(terms, settings["unit"])
-    readings = readings_of(vocabulary.census, vocabulary.words[len(MARKERS) :], given)
+    readings = readings_of(vocabulary.word_statistics, vocabulary.words[len(MARKERS) :], given)
     sizes = {
         key: value
         for key, value in result.as_dict().items()

@@ -20,7 +20,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lmtools.errors import input_error
-from lmtools.runtime.compression import UNPACKING_ERRORS, compressor_for, unpacked
+from lmtools.runtime.compression import DECOMPRESSION_ERRORS, compressor_for, decompressed
 from lmtools.runtime.files import atomic_output, can_read_twice, is_stream
 from lmtools.runtime.sources import Input, Output, name_of, open_input
 from lmtools.version import __version__
@@ -151,7 +151,7 @@ def _zip_target(path: Output, stream: BinaryIO) -> Any:
 @contextmanager
 def _seekable(stream: io.BufferedReader) -> Iterator[IO[bytes]]:
     """The decompressed content as a seekable file, since a zip is read from its end. It is copied if need be."""
-    content = unpacked(stream)
+    content = decompressed(stream)
     if content is stream and stream.seekable():
         yield stream
         return
@@ -210,8 +210,8 @@ def manifest_of(path: Input) -> dict[str, Any]:
 def start_of(path: Input, size: int) -> bytes:
     """A file's first bytes, decompressed. Empty for a pipe, and on an error, which a later full read will report."""
     if can_read_twice(path):
-        with suppress(*UNPACKING_ERRORS), open_input(path) as stream:
-            return unpacked(stream).read(size)
+        with suppress(*DECOMPRESSION_ERRORS), open_input(path) as stream:
+            return decompressed(stream).read(size)
     return b""
 
 

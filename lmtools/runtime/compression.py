@@ -23,14 +23,14 @@ _OPENERS: dict[bytes, Any] = {
     rb"\xfd7zXZ\x00": lzma.open,
 }
 # What reading a damaged stream may raise.
-UNPACKING_ERRORS = (OSError, EOFError, zlib.error, lzma.LZMAError)
+DECOMPRESSION_ERRORS = (OSError, EOFError, zlib.error, lzma.LZMAError)
 
 
 def compressor_for(path: str | os.PathLike[str]) -> Callable[[bytes], bytes] | None:
     return _COMPRESSORS.get(os.path.splitext(path)[1])
 
 
-def unpacked(stream: io.BufferedReader) -> IO[bytes]:
+def decompressed(stream: io.BufferedReader) -> IO[bytes]:
     start = stream.peek(16)
     for pattern, opener in _OPENERS.items():
         if re.match(pattern, start):

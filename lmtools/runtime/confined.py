@@ -25,7 +25,7 @@ _IDLE_SECONDS = 2
 _SERVE = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 
 
-class CapPassed(Exception):
+class LimitExceeded(Exception):
     """The task ran out of memory or time, or crashed its process."""
 
 
@@ -110,7 +110,7 @@ class _Confinement:
             except BaseException as error:
                 self.stop()
                 if isinstance(error, EOFError | BrokenPipeError | MemoryError | pickle.UnpicklingError):
-                    raise CapPassed from None
+                    raise LimitExceeded from None
                 raise
             self._idle = threading.Timer(_IDLE_SECONDS, self.stop)
             self._idle.daemon = True

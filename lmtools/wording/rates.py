@@ -17,7 +17,7 @@ from lmtools.wording.pattern_search import BREAK, Matcher, WordTests, written_ga
 from lmtools.wording.rules import Alternative, OutputWord, Passes, Pattern, Rates, Rule, Slot, WordTest
 
 # k: the number of matches that the prior rates are worth.
-PRIOR_FINDS = 20.0
+PRIOR_COUNT = 20.0
 
 
 def _is_form(tag: str) -> bool:
@@ -97,7 +97,7 @@ def _choices(rule: Rule) -> list[Pattern]:
     return [*(_spoken_pattern(alternative, pattern) for alternative in rule.alternatives), pattern]
 
 
-def learn_rates(speech: Words, passes: Passes, prior_count: float = PRIOR_FINDS) -> Rates:
+def learn_rates(speech: Words, passes: Passes, prior_count: float = PRIOR_COUNT) -> Rates:
     """The rate of each alternative in `speech`, smoothed toward the rule's own with the weight `prior_count`."""
     words, _ = speech.without_fillers()
     rules = [rule for rules in passes for rule in rules if rule.alternatives]

@@ -10,7 +10,7 @@ import soundfile
 import lmtools
 from lmtools import LmtoolsError
 from lmtools.audio.markov.model import MarkovModel
-from lmtools.audio.starter.julius_process import kit_folder
+from lmtools.audio.starter.julius_process import segment_kit_folder
 from tests.audio.starter.test_starter import needs_julius
 
 NOISE = np.random.default_rng(0).integers(-999, 999, 8000, np.int16)
@@ -47,7 +47,7 @@ def test_hlist_alone_serves_the_bundled_model_or_says_why_not(audio_examples, wr
             lmtools.listen(audio_examples / "hesitation.wav", audio_examples / "words.txt", **options)
         )
 
-    models = kit_folder() / "models"
+    models = segment_kit_folder() / "models"
     usual = heard()
     triphones = [line.split()[0] for line in (models / "logicalTri").read_text().splitlines()]
     all_silence = write("".join(f"{name} silB\n" for name in triphones), "silent")

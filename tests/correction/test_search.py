@@ -10,7 +10,7 @@ from lmtools.correction.morae import edit_costs, morae_of
 from lmtools.correction.search import RESET, SKIP, CandidateLattice, best_arcs
 from lmtools.morphology.phones import kana_phones
 from lmtools.ngram.model_files import load_model
-from lmtools.ngram.packed import FRESH, PackedModel
+from lmtools.ngram.packed import NEW_HISTORY, PackedModel
 from tests.reference import Arpa
 
 WORDS = "abcd"
@@ -42,7 +42,7 @@ def test_the_best_path_is_that_of_exhaustive_search(tmp_path, order):
     lines = [" ".join(draw.choices(WORDS, [8, 4, 2, 1], k=6)) for _ in range(15)]
     lmtools.build(Text(lines), tmp_path / "lm.arpa", Settings(format="tokens", order=order))
     model, arpa = load_model(tmp_path / "lm.arpa").model, Arpa(tmp_path / "lm.arpa")
-    ids = model.ids | {"skip": SKIP, "reset": RESET, "<s>": FRESH | model.ids["<s>"]}
+    ids = model.ids | {"skip": SKIP, "reset": RESET, "<s>": NEW_HISTORY | model.ids["<s>"]}
     for _ in range(60):
         spans = [(node, node + 1) for node in range(6)] + [
             sorted(draw.sample(range(7), 2)) for _ in range(12)

@@ -13,7 +13,7 @@ from lmtools.gaps.filler_forms import FillerSelection
 from lmtools.gaps.labels import HOLDS_FILLER, HOLDS_PAUSE, label_gaps
 from lmtools.gaps.model import load_gap_model
 from lmtools.pipeline.analysis import read_words
-from lmtools.wording.rates import PRIOR_FINDS
+from lmtools.wording.rates import PRIOR_COUNT
 
 FIRST_VERSION = Path(__file__).parent.parent / "stored" / "1" / "gaps.model"
 
@@ -70,7 +70,7 @@ def test_the_rules_rates_start_from_those_of_the_base(write, tmp_path):
     lmtools.train(write("外は|やはり寒い\n" * 5), tmp_path / "m", held_out=0, base=tmp_path / "base")
     before, after = (load_gap_model(tmp_path / name).rates["yahari"]["やっぱ"] for name in ("base", "m"))
     assert before > 0.9
-    assert after == pytest.approx(before * PRIOR_FINDS / (PRIOR_FINDS + 5))
+    assert after == pytest.approx(before * PRIOR_COUNT / (PRIOR_COUNT + 5))
 
 
 def test_a_base_of_version_1_keeps_what_the_corpus_does_not_show(write, sample, tmp_path):

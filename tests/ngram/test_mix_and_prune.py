@@ -5,7 +5,7 @@ import pytest
 import lmtools
 from lmtools import Settings
 from lmtools.ngram.model_files import load_model
-from lmtools.ngram.pruning import worth
+from lmtools.ngram.pruning import perplexity_rises
 from tests.decoders import arpa2fst, complaints, julius, kenlm_loads, needs_julius
 from tests.reference import Arpa
 from tests.strategies import zipf_lines
@@ -86,7 +86,7 @@ def test_an_ngrams_worth_is_the_relative_entropy_of_dropping_it(build):
     arpa = Arpa(path)
     model = load_model(path).model
     shares = arpa.stationary_shares()
-    for row, found in zip(model.orders[2].words[::7], worth(model)[1][::7], strict=True):
+    for row, found in zip(model.orders[2].words[::7], perplexity_rises(model)[1][::7], strict=True):
         *context, dropped = (model.vocabulary[word] for word in row)
         before = {word: arpa.probability(*context, word) for word in arpa.words}
         unlisted = [word for word in arpa.words if word == dropped or (*context, word) not in arpa.logs]

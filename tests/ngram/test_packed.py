@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from lmtools.ngram.model import BackoffModel, Ngrams
-from lmtools.ngram.packed import FRESH, PackedModel
+from lmtools.ngram.packed import NEW_HISTORY, PackedModel
 
 
 def by_definition(listed, ngram):
@@ -30,7 +30,7 @@ def test_a_walk_follows_the_definition_also_where_prefixes_are_missing(order):
     for _ in range(500):
         word, is_fresh = draw.randrange(4), draw.random() < 0.1
         history = (word,) if is_fresh else (*history, word)[-order:]
-        ids.append(word | FRESH * is_fresh)
+        ids.append(word | NEW_HISTORY * is_fresh)
         expected.append((0, 1) if is_fresh else by_definition(listed, history))
     total, logs, found = packed.walk(np.array(ids))
     assert logs.tolist() == pytest.approx([log for log, _ in expected])

@@ -11,7 +11,7 @@ from lmtools.audio.markov.fms import FRAMES, fms_around
 from lmtools.audio.sound_files import RATE, read_audio
 from lmtools.corpus.containers.tables import require_header, table_rows
 from lmtools.corpus.source import Source
-from lmtools.corpus.speech.timed import seconds
+from lmtools.corpus.speech.timed import parse_seconds
 from lmtools.errors import input_error
 from lmtools.runtime.native import Array
 from lmtools.runtime.progress import track
@@ -43,7 +43,7 @@ def read_examples(table: Input, *wanted: str) -> list[Example]:
             if not all(values.values()) or "\0" in values["file"]:
                 raise source.error(line, f"each of {', '.join(names)} needs a value")
             file = values.pop("file")
-            time = seconds(source, values.pop("time"), line)
+            time = parse_seconds(source, values.pop("time"), line)
             examples.append(Example(line, file, folder / file, time, **values))
         if not examples:
             raise source.error(None, "has no rows under its header")

@@ -142,7 +142,7 @@ class Detector:
         return self._finder.feed(self._analyser.finish()) + self._finder.finish()
 
 
-def scan(blocks: Iterable[Array]) -> tuple[float, list[FilledPause]]:
+def scan_for_pauses(blocks: Iterable[Array]) -> tuple[float, list[FilledPause]]:
     """The length of the audio in seconds, and all its filled pauses. Progress is shown meanwhile."""
     detector = Detector()
     pauses = []

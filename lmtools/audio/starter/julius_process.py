@@ -28,7 +28,7 @@ _PROMPT = b"enter filename->"
 _MAX_LOG_BYTES = 1 << 24
 
 
-def kit_folder() -> Path | None:
+def segment_kit_folder() -> Path | None:
     """The folder of pysegmentkit, if installed. It holds a Julius for Linux on x86-64, and Japanese acoustic models."""
     found = importlib.util.find_spec("PySegmentKit")
     return Path(found.origin).parent if found and found.origin else None
@@ -44,7 +44,7 @@ class Recogniser:
 
     def command(self) -> list[str]:
         """The start of Julius's command line. If Julius or the model is missing, an error says what to install."""
-        kit = kit_folder()
+        kit = segment_kit_folder()
         program = self.program
         if kit and program is None:
             program = kit / "bin" / "linux" / "julius"

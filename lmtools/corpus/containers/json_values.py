@@ -74,7 +74,7 @@ def _values(source: Source) -> tuple[list[_LineAndValue], Iterator[_LineAndValue
     if has_cut_characters or not _is_a_value_per_line(source):
         text = source.whole_text("surrogateescape" if has_cut_characters else "strict")
         return _parse(source, text, None), iter(())
-    lines = source.filled_lines()
+    lines = source.nonblank_lines()
     leading: list[_LineAndValue] = []
     size = 0
     for number, line in lines:

@@ -15,7 +15,7 @@ from lmtools.corpus.limits import MAX_DOCUMENT_BYTES, MAX_UNPACKED_BYTES
 from lmtools.corpus.source import Source
 from lmtools.errors import LmtoolsError
 from lmtools.runtime.compression import plain_name
-from lmtools.runtime.confined import MAX_BYTES, CapPassed, confined
+from lmtools.runtime.confined import MAX_BYTES, LimitExceeded, confined
 
 _Prose = tuple[str, Dropped]
 _Detector = Callable[[Source], object]
@@ -88,7 +88,7 @@ class Kind:
             seconds = 5 + len(content) / 1e6
         try:
             return confined(partial(_parsed, self.parser, content), seconds)
-        except CapPassed:
+        except LimitExceeded:
             limits = f"{MAX_BYTES >> 20:,} MiB of memory or {seconds:.0f} s"
             raise Unreadable(f"is too large or damaged: reading it takes over {limits}; split it") from None
 

@@ -200,7 +200,7 @@ def _without_formula(dropped: Dropped, found: re.Match[str]) -> str:
 
 
 def prose_of(source: str, dropped: Dropped) -> str:
-    dropped.found_in_file(source)
+    dropped.count_file_letters(source)
     # Removed first, since the parser would fail on code and spend most of its time on formulas.
     source = _LITERAL.sub(partial(_without_literal, dropped), source)
     source = cleaned(source, [_OUTSIDE_THE_DOCUMENT], dropped)

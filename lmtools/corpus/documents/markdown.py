@@ -157,7 +157,7 @@ def _rendered(text: str, dropped: Dropped) -> str:
 
 
 def _body_html(markdown: str, dropped: Dropped) -> str:
-    dropped.found_in_file(web_pages.decoded(markdown))
+    dropped.count_file_letters(web_pages.decoded(markdown))
     text = "\n" + cleaned(f"\n{markdown}\n", _UNSPOKEN, dropped)
     if ":::" in text or "`{" in text or "~{" in text:
         text = _without_directives(text, dropped)
@@ -191,6 +191,6 @@ def notebook_as_html(notebook: str, dropped: Dropped) -> str:
         if kind in ("markdown", "heading"):
             pieces.append(f"<div>{_body_html(text.encode(errors='ignore').decode(), dropped)}</div>")
         else:
-            dropped.found_in_file(text)
+            dropped.count_file_letters(text)
             dropped.add(CODE, text)
     return _MAIN + "".join(pieces)

@@ -92,7 +92,7 @@ class _PartReader:
 
     def root_of(self, part: str) -> Any:
         root = self._package.xml(part)
-        self._dropped.found_in_file(_all_text(root))
+        self._dropped.count_file_letters(_all_text(root))
         return root
 
     def text(self, part: str) -> str:
@@ -176,7 +176,7 @@ class _PartReader:
             self._boxes.append(element)
             return ""
         if name == "textpath":
-            self._dropped.found_in_file(element.get("string", ""))
+            self._dropped.count_file_letters(element.get("string", ""))
             self._word_art.append(element.get("string", ""))
         if name in ("pPr", "rPr"):
             return ""
@@ -209,7 +209,7 @@ def prose_of_word(content: bytes, dropped: Dropped) -> str:
             dropped.add(COMMENTS, _all_text(comment))
     for part in package.related(document, "aFChunk").values():
         # A file that Word merges in when it opens this one. It is counted, so that it is reported as lost.
-        dropped.found_in_file(package.read(part).decode(errors="ignore"))
+        dropped.count_file_letters(package.read(part).decode(errors="ignore"))
     notes = package.related(document, "footnotes", "endnotes").values()
     return "\n".join(map(reader.text, [document, *notes])).replace("\ufeff", "")
 
@@ -238,7 +238,7 @@ def prose_of_sheets(content: bytes, dropped: Dropped) -> str:
     cells = [cell for sheet in _sheets(content) for row in sheet for cell in row if cell != ""]
     texts = [cell.replace("\r", "") for cell in cells if isinstance(cell, str)]
     dropped.add("cells of numbers and dates", items=len(cells) - len(texts))
-    dropped.found_in_file("".join(texts))
+    dropped.count_file_letters("".join(texts))
     texts = [
         prose.resolve_line_breaks(text.replace("\n", prose.LINE_BREAK)) if "\n" in text else text
         for text in texts

@@ -210,6 +210,6 @@ class RunCollector(PDFTextDevice):  # type: ignore[misc]
 
     def take_runs(self) -> list[Line]:
         """Return the runs of the page that was just drawn, and start the next page."""
-        self._dropped.found_in_file("".join(self._drawn))
+        self._dropped.count_file_letters("".join(self._drawn))
         runs, self._runs, self._drawn = self._runs, [], []
         return runs

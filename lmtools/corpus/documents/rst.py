@@ -88,7 +88,7 @@ def prose_of(text: str, dropped: Dropped) -> str:
     ) -> tuple[list[nodes.Node], list[Any]]:
         return [nodes.Text(prose.role_text(name, nodes.unescape(content), dropped))], []
 
-    dropped.found_in_file(text)
+    dropped.count_file_letters(text)
     for name in set(_DIRECTIVE.findall(text)) - {"replace"}:
         directives.register_directive(name.lower(), _AnyDirective)
     for name in set(_ROLE.findall(text)):

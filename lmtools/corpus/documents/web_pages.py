@@ -164,5 +164,5 @@ def page_prose(page: str, dropped: Dropped) -> str:
 
 
 def counted_page(page: str, dropped: Dropped) -> str:
-    dropped.found_in_file(decoded(page))
+    dropped.count_file_letters(decoded(page))
     return page

@@ -21,7 +21,7 @@ def recognise(source: Source) -> bool:
 
 
 def _pieces(source: Source) -> Iterator[tuple[re.Match[str], int, str]]:
-    for number, line in source.filled_lines():
+    for number, line in source.nonblank_lines():
         cells = line.split("\t")
         unit = _unit(cells)
         if not unit:

@@ -42,7 +42,7 @@ def unit_segments(pieces: Iterable[tuple[re.Match[str], int, str]]) -> Iterator[
 
 def _pieces(source: Source) -> Iterator[tuple[re.Match[str], int, str]]:
     unit = None
-    for number, line in source.filled_lines(comment="%"):
+    for number, line in source.nonblank_lines(comment="%"):
         header = UNIT.match(line)
         if header:
             unit = header

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from lmtools.corpus.containers.xml_tree import Element, read_xml, root_tag
 from lmtools.corpus.document import Document
 from lmtools.corpus.source import Source
-from lmtools.corpus.speech.timed import Segment, seconds, speaker_documents
+from lmtools.corpus.speech.timed import Segment, parse_seconds, speaker_documents
 
 
 def recognise(source: Source) -> bool:
@@ -13,8 +13,8 @@ def recognise(source: Source) -> bool:
 
 
 def _segment(source: Source, unit: Element) -> Segment:
-    start = seconds(source, unit.attributes.get("IPUStartTime", ""), unit.line)
-    end = seconds(source, unit.attributes.get("IPUEndTime", ""), unit.line)
+    start = parse_seconds(source, unit.attributes.get("IPUStartTime", ""), unit.line)
+    end = parse_seconds(source, unit.attributes.get("IPUEndTime", ""), unit.line)
     text = "".join(word.attributes.get("OrthographicTranscription", "") for word in unit.find("SUW"))
     return Segment(start, end, text, unit.line, unit.attributes.get("Channel", "L"))
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from lmtools.corpus.document import Document
 from lmtools.corpus.formats.kaldi_text import without_pos_tag
 from lmtools.corpus.source import Source
-from lmtools.corpus.speech.timed import Segment, check_times, seconds, speaker_documents
+from lmtools.corpus.speech.timed import Segment, check_times, parse_seconds, speaker_documents
 
 _ROW = re.compile(
     r"""
@@ -27,13 +27,13 @@ def recognise(source: Source) -> bool:
 
 def segments(source: Source) -> Iterator[Segment]:
     """A segment for each word, unchanged, with its channel as the speaker and its utterance as the recording."""
-    for number, line in source.filled_lines(comment=";;"):
+    for number, line in source.nonblank_lines(comment=";;"):
         fields = line.split()
         if len(fields) < 5:
             message = "an utterance, a channel, a start, a duration and a word should stand here"
             raise source.error(number, message)
-        start = seconds(source, fields[2], number)
-        duration = seconds(source, fields[3], number)
+        start = parse_seconds(source, fields[2], number)
+        duration = parse_seconds(source, fields[3], number)
         segment = Segment(start, start + duration, fields[4], number, speaker=fields[1], recording=fields[0])
         check_times(source, segment)
         yield segment

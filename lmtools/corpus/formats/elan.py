@@ -7,7 +7,7 @@ from lmtools.corpus.containers.xml_tree import Element, read_xml, root_tag
 from lmtools.corpus.document import Document
 from lmtools.corpus.source import Source
 from lmtools.corpus.speech.tiers import tier_documents
-from lmtools.corpus.speech.timed import Segment, are_contiguous, seconds
+from lmtools.corpus.speech.timed import Segment, are_contiguous, parse_seconds
 
 _ANNOTATIONS = ("ALIGNABLE_ANNOTATION", "REF_ANNOTATION")
 # A chain of references is as long as the hierarchy of tiers is deep.
@@ -25,7 +25,7 @@ def _slot_times(source: Source, root: Element) -> dict[str | None, float]:
     for slot in root.find("TIME_SLOT"):
         value = slot.attributes.get("TIME_VALUE")
         if value:
-            time = seconds(source, value, slot.line) / 1000
+            time = parse_seconds(source, value, slot.line) / 1000
         times[slot.attributes.get("TIME_SLOT_ID")] = time
     return times
 

@@ -11,7 +11,7 @@ from lmtools.corpus.normalise import LETTER
 from lmtools.corpus.source import Source
 from lmtools.corpus.speech.cejc_marks import without_marks_if_cejc
 from lmtools.corpus.speech.tiers import tier_documents
-from lmtools.corpus.speech.timed import Segment, seconds, speaker_documents
+from lmtools.corpus.speech.timed import Segment, parse_seconds, speaker_documents
 
 _TIME = r"[0-9]+(?:[:.][0-9]+)*"
 _ROW = re.compile(
@@ -88,7 +88,7 @@ def _segment(source: Source, number: int, line: str) -> Segment:
 
 def _span(source: Source, number: int, start: str, end: str) -> tuple[float, float]:
     per_second = 1 if _COLON_OR_POINT.search(start + end) else 1000
-    return seconds(source, start, number) / per_second, seconds(source, end, number) / per_second
+    return parse_seconds(source, start, number) / per_second, parse_seconds(source, end, number) / per_second
 
 
 def _tiers_in_columns(source: Source, header: Header) -> dict[str, list[Segment]]:
@@ -108,6 +108,6 @@ def read(source: Source) -> Iterator[Document]:
     header = _header(source)
     if header:
         return tier_documents(source, _tiers_in_columns(source, header))
-    rows = joined_rows(source.filled_lines(comment=_COMMENT))
+    rows = joined_rows(source.nonblank_lines(comment=_COMMENT))
     segments = [_segment(source, number, line) for number, line in rows]
     return speaker_documents(source, without_marks_if_cejc(segments))

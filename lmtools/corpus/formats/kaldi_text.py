@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from lmtools.corpus.document import Document
 from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.source import Source
-from lmtools.corpus.speech.timed import Segment, seconds, timed_documents
+from lmtools.corpus.speech.timed import Segment, parse_seconds, timed_documents
 from lmtools.corpus.speech.untagged import is_filler_form
 from lmtools.corpus.text_file import TextFile
 from lmtools.runtime.compression import plain_name
@@ -68,19 +68,19 @@ def _times(source: Source) -> dict[str, Segment]:
         return {}
     times = {}
     with TextFile(path) as file:
-        for number, line in file.filled_lines():
+        for number, line in file.nonblank_lines():
             fields = line.split()
             if len(fields) < 4:
                 raise file.error(number, "an utterance, a recording, a start and an end should stand here")
-            start = seconds(file, fields[2], number)
-            end = seconds(file, fields[3], number)
+            start = parse_seconds(file, fields[2], number)
+            end = parse_seconds(file, fields[3], number)
             times[fields[0]] = Segment(start, max(start, end), "", recording=fields[1])
     return times
 
 
 def _segments(source: Source) -> Iterator[Segment]:
     times = _times(source)
-    for number, line in source.filled_lines():
+    for number, line in source.nonblank_lines():
         name, *words = line.split()
         if source.options.format is None and not name.isascii():
             raise source.error(number, "an utterance's id should start this line, as it does the others")

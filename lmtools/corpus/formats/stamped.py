@@ -8,7 +8,7 @@ from itertools import pairwise
 from lmtools.corpus.document import Document
 from lmtools.corpus.source import Source
 from lmtools.corpus.speech.cues import cue_documents, split_at_restarts
-from lmtools.corpus.speech.timed import Segment, seconds
+from lmtools.corpus.speech.timed import Segment, parse_seconds
 
 _TIME = r"[0-9]{1,3}(?::[0-5][0-9]){1,2}(?:\.[0-9]{1,3})?"
 _STAMP = re.compile(
@@ -31,10 +31,10 @@ def recognise(source: Source) -> bool:
 
 def read(source: Source) -> Iterator[Document]:
     cues = [Segment(0, 0, "")]
-    for number, line in source.filled_lines():
+    for number, line in source.nonblank_lines():
         stamp = _STAMP.match(line)
         if stamp:
-            start = seconds(source, stamp["lyric"] or stamp["alone"], number)
+            start = parse_seconds(source, stamp["lyric"] or stamp["alone"], number)
             cues.append(Segment(start, start, _WORD_TIME.sub("", line[stamp.end() :]), number))
         elif _LRC_TAG.fullmatch(line):
             source.dropped.add("lines of headers and notes", line)

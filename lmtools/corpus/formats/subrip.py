@@ -16,7 +16,7 @@ from lmtools.corpus.normalise import INVISIBLE
 from lmtools.corpus.source import Source, once_per_file
 from lmtools.corpus.speech.captions import NAMES
 from lmtools.corpus.speech.cues import cue_documents, shows_pauses
-from lmtools.corpus.speech.timed import Segment, seconds
+from lmtools.corpus.speech.timed import Segment, parse_seconds
 from lmtools.corpus.written.cleaning import CleaningRule, cleaned
 
 _TIME = r"(?:[0-9]{1,6}:)?[0-5]?[0-9]:[0-5]?[0-9](?:[.,][0-9]{1,3})?"
@@ -130,7 +130,7 @@ def _segment(source: Source, cue: _Cue, voice: str, text: str) -> Segment:
     single_cue = f"0:00:00,0 --> 0:00:01,0\n{text}\n\n0\n"
     event = SSAFile.from_string(single_cue, "srt")[0]
     spoken = html.unescape(event.plaintext)
-    start, end = (seconds(source, time, cue.line) for time in cue.times.group("start", "end"))
+    start, end = (parse_seconds(source, time, cue.line) for time in cue.times.group("start", "end"))
     return Segment(start, end, spoken, cue.line, voice, str(cue.recording))
 
 

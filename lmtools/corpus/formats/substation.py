@@ -41,7 +41,7 @@ def recognise(source: Source) -> bool:
 def _dialogues(source: Source) -> Iterator[tuple[int, dict[str, str]]]:
     names = _USUAL_FIELDS
     in_events = True
-    for number, line in source.filled_lines(comment=";"):
+    for number, line in source.nonblank_lines(comment=";"):
         kind, _, rest = line.strip().partition(":")
         if kind == "Dialogue":
             values = rest.strip().split(",", len(names) - 1)

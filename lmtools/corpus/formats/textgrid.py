@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from lmtools.corpus.document import Document
 from lmtools.corpus.source import Source
 from lmtools.corpus.speech.tiers import tier_documents
-from lmtools.corpus.speech.timed import Segment, seconds
+from lmtools.corpus.speech.timed import Segment, parse_seconds
 
 _START = re.compile(r'\s*(?:File\s*type\s*=\s*)?"ooTextFile')
 _VALUE = re.compile(
@@ -49,7 +49,7 @@ class _Values:
         return self._next("string").replace('""', '"')
 
     def number(self) -> float:
-        return seconds(self._source, self._next("number"), self.line)
+        return parse_seconds(self._source, self._next("number"), self.line)
 
     def span(self) -> tuple[float, float]:
         return self.number(), self.number()

@@ -12,7 +12,7 @@ from lmtools.corpus.records import TEXT_FIELDS
 from lmtools.corpus.source import Source, once_per_file
 from lmtools.corpus.speech.cejc_marks import without_marks_if_cejc
 from lmtools.corpus.speech.cues import cue_documents, shows_pauses, split_at_restarts
-from lmtools.corpus.speech.timed import Segment, seconds, speaker_documents
+from lmtools.corpus.speech.timed import Segment, parse_seconds, speaker_documents
 
 _START = ("start", "starttime", "begin", "begintime", "xmin", "tmin", "onset", "開始", "開始時刻", "開始時間")
 _END = ("end", "endtime", "stop", "xmax", "tmax", "offset", "終了", "終了時刻", "終了時間")
@@ -88,8 +88,8 @@ def _rows(source: Source) -> list[Segment]:
     recording_column = header.find(*_RECORDING)
     found = []
     for line, cells in rows:
-        start = seconds(source, cells[start_column], line)
-        end = seconds(source, cells[end_column], line)
+        start = parse_seconds(source, cells[start_column], line)
+        end = parse_seconds(source, cells[end_column], line)
         speaker = "" if speaker_column is None else cells[speaker_column]
         recording = "" if recording_column is None else cells[recording_column]
         found.append(Segment(start, end, cells[text_column], line, speaker, recording))

@@ -14,7 +14,7 @@ from lmtools.corpus.source import Source, once_per_file
 from lmtools.corpus.speech.captions import SOUNDS
 from lmtools.corpus.speech.cues import cue_documents, shows_pauses, split_at_restarts
 from lmtools.corpus.speech.recognised import joined_subwords, note_repeated_phrase
-from lmtools.corpus.speech.timed import Segment, seconds, speaker_documents
+from lmtools.corpus.speech.timed import Segment, parse_seconds, speaker_documents
 from lmtools.corpus.written.cleaning import cleaned
 
 _Object = dict[str, Any]
@@ -88,8 +88,8 @@ def is_transcript(source: Source) -> bool:
 def _span(source: Source, line: int | None, item: _Object, last_end: float) -> tuple[float, float]:
     """An item's start and end in seconds. Aligners leave numbers and symbols untimed; those start at `last_end`."""
     written_start, written_end, per_second = _times(item)
-    start = last_end if written_start is None else seconds(source, written_start, line) / per_second
-    end = start if written_end is None else seconds(source, written_end, line) / per_second
+    start = last_end if written_start is None else parse_seconds(source, written_start, line) / per_second
+    end = start if written_end is None else parse_seconds(source, written_end, line) / per_second
     return start, max(start, end)
 
 

@@ -8,7 +8,7 @@ from lmtools.corpus.document import Document
 from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.source import Source, once_per_file
 from lmtools.corpus.speech.cues import cue_documents, shows_pauses, split_at_restarts
-from lmtools.corpus.speech.timed import Segment, seconds
+from lmtools.corpus.speech.timed import Segment, parse_seconds
 
 _CUE = re.compile(
     r"""
@@ -45,12 +45,12 @@ def recognise(source: Source) -> bool:
 def _segments(source: Source) -> list[Segment]:
     cues: list[Segment] = []
     last_line = None
-    for number, coloured in source.filled_lines():
+    for number, coloured in source.nonblank_lines():
         line = _COLOUR.sub("", coloured)
         cue = _CUE.match(line)
         if cue:
-            start = seconds(source, cue["start"], number)
-            end = seconds(source, cue["end"], number)
+            start = parse_seconds(source, cue["start"], number)
+            end = parse_seconds(source, cue["end"], number)
             cues.append(Segment(start, end, cue["text"], number))
             last_line = number
         elif _BROKEN_CUE.match(line):

@@ -39,7 +39,7 @@ class Segment:
     recording: str = ""
 
 
-def seconds(source: TextFile, value: object, line: int | None) -> float:
+def parse_seconds(source: TextFile, value: object, line: int | None) -> float:
     """Parse a time that is given in seconds or as h:mm:ss.sss. `source` and `line` are for the error."""
     try:
         fields = [float(field) for field in str(value).replace(",", ".").split(":")]

@@ -10,7 +10,7 @@ from lmtools.corpus.spelling.dashes import restore_long_vowels
 from lmtools.corpus.spelling.kanji_digits import spell_kanji_digits
 from lmtools.corpus.spelling.number_words import NUMERALS
 from lmtools.corpus.spelling.numbers import spell_numbers
-from lmtools.corpus.spelling.signs import say_signs
+from lmtools.corpus.spelling.signs import spell_signs
 
 _UNUSUAL_RUN = re.compile("[^ぁ-ゖァ-ヺ一-鿿ー、。\n]+")
 _FULL_STOP = re.compile(r"(?<![A-Za-z])\.|\.(?![A-Za-z一-鿿〇])")
@@ -44,7 +44,7 @@ def _normalise_ja1(text: str) -> str:
 def _normalise_ja2(text: str) -> str:
     """`ja-2` left marks of repetition alone, and ended a sentence at the point of .py."""
     text, unusual = fold_characters(DOT_BEFORE_AN_ENDING.sub("．", text))
-    return spell_kanji_digits(_with_versions_apart(say_signs(restore_long_vowels(text, unusual), unusual)))
+    return spell_kanji_digits(_with_versions_apart(spell_signs(restore_long_vowels(text, unusual), unusual)))
 
 
 NORMALISERS: dict[str, Callable[[str], str]] = {

@@ -110,7 +110,7 @@ def _spoken(number: str) -> str:
 
 
 def spell_kanji_digits(text: str) -> str:
-    """Respell numbers written as strings of kanji digits. Runs after `fold_characters` and `say_signs`.
+    """Respell numbers written as strings of kanji digits. Runs after `fold_characters` and `spell_signs`.
 
     >>> spell_kanji_digits("二〇二四年の七五三は、三・五倍の一、五〇〇円")
     '二千二十四年の七五三は、三点五倍の千五百円'

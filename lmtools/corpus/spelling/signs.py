@@ -265,7 +265,7 @@ def _spoken_sentence(match: _Match) -> str:
     return spell_numbers(sentence)
 
 
-def say_signs(text: str, unusual: str) -> str:
+def spell_signs(text: str, unusual: str) -> str:
     """The text with digits, and the signs around numbers, as spoken words. The arguments are from `fold_characters`."""
     if _TRIGGERS.isdisjoint(_SIGN.findall(unusual)):
         return text

@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from lmtools.evaluation.captions.written_forms import ShownWord, shown_words
-from lmtools.evaluation.error_rates.notation import read_line
+from lmtools.evaluation.error_rates.notation import classify_tokens
 from lmtools.evaluation.transcripts.word_times import TimedWord
 from lmtools.runtime.columns import width_of
 from lmtools.symbols import SP
@@ -37,7 +37,9 @@ def timed_caption(
     """
     tokens, places = [], []
     spoken_up_to = math.inf
-    for place, (word, token) in enumerate(zip(words, read_line([word.token for word in words]), strict=True)):
+    for place, (word, token) in enumerate(
+        zip(words, classify_tokens([word.token for word in words]), strict=True)
+    ):
         if token.role not in ("pause", "edge"):
             follows_pause = round(word.start - spoken_up_to, 3) >= _PAUSE
             tokens += [SP] * follows_pause + [word.token]

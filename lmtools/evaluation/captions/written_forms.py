@@ -10,7 +10,7 @@ from lmtools.corpus.normalise import JAPANESE
 from lmtools.corpus.speech.untagged import is_filler_form
 from lmtools.evaluation.captions.digits import with_digits
 from lmtools.evaluation.error_rates.matching import DRAWN_OUT
-from lmtools.evaluation.error_rates.notation import read_line
+from lmtools.evaluation.error_rates.notation import classify_tokens
 from lmtools.morphology.entries import Entry
 from lmtools.morphology.mecab import entry_of, parse_line
 from lmtools.symbols import UNK
@@ -125,7 +125,7 @@ def shown_words(
     places: list[int] = []
     pauses: list[bool] = []
     fillers: dict[int, list[ShownWord]] = defaultdict(list)
-    for place, token in enumerate(read_line(tokens)):
+    for place, token in enumerate(classify_tokens(tokens)):
         # Another toolkit's model may not tag its fillers.
         is_filler = token.role == "filler" or (is_filler_form(token.text) and DRAWN_OUT.search(token.text))
         if token.role in ("word", "unknown") and not is_filler:

@@ -28,7 +28,9 @@ class _Column(NamedTuple):
 
 def _columns(match: Match) -> Iterator[_Column]:
     path = match.word_path
-    for move, reference, hypothesis in zip(path.trace.moves.tolist(), path.said, path.heard, strict=True):
+    for move, reference, hypothesis in zip(
+        path.trace.moves.tolist(), path.reference_words, path.hypothesis_words, strict=True
+    ):
         if move != PASSING:
             mark = {CORRECT: "", DELETION: "D", INSERTION: "I"}.get(move, "S")
             yield _Column(

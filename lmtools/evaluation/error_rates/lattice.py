@@ -121,7 +121,7 @@ class GraphBuilder:
         return Graph(nodes, [part.runs[0] for part in parts]) if nodes else _EMPTY
 
 
-WORD_SPELLING = GraphBuilder()
+WORD_GRAPHS = GraphBuilder()
 
 
 class AlignedPath(NamedTuple):
@@ -136,12 +136,12 @@ class AlignedPath(NamedTuple):
         return Errors.of(self.trace.moves)
 
     @property
-    def said(self) -> list[ScoredUnit | None]:
+    def reference_words(self) -> list[ScoredUnit | None]:
         """For each move, the reference's word that it ends, if any."""
         return _words_at(self.reference, self.trace.rows)
 
     @property
-    def heard(self) -> list[ScoredUnit | None]:
+    def hypothesis_words(self) -> list[ScoredUnit | None]:
         """For each move, the hypothesis's word that it ends, if any."""
         return _words_at(self.hypothesis, self.trace.columns)
 

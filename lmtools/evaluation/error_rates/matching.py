@@ -10,7 +10,7 @@ from lmtools.corpus.normalise import JAPANESE
 from lmtools.evaluation.error_rates.alignment import CORRECT, DELETION, INSERTION, PASSING, Errors
 from lmtools.evaluation.error_rates.error_bounds import fewest_errors
 from lmtools.evaluation.error_rates.lattice import (
-    WORD_SPELLING,
+    WORD_GRAPHS,
     AlignedPath,
     GraphBuilder,
     ScoredUnit,
@@ -20,8 +20,8 @@ from lmtools.evaluation.error_rates.lattice import (
     texts_of,
     without_unscored,
 )
-from lmtools.evaluation.error_rates.notation import literal_network, read_line
-from lmtools.evaluation.error_rates.splitting import NormalisedUtterance, number_readings
+from lmtools.evaluation.error_rates.notation import classify_tokens, literal_network
+from lmtools.evaluation.error_rates.splitting import NormalisedUtterance, normalised_forms
 from lmtools.runtime.memo import Memo
 from lmtools.symbols import UNK
 
@@ -52,7 +52,7 @@ class Match:
 
     @cached_property
     def word_path(self) -> AlignedPath:
-        return align_networks(WORD_SPELLING.graph(self.reference), WORD_SPELLING.graph(self.hypothesis))
+        return align_networks(WORD_GRAPHS.graph(self.reference), WORD_GRAPHS.graph(self.hypothesis))
 
     @cached_property
     def word_errors(self) -> Errors:
@@ -77,7 +77,9 @@ def _stretches(reference: WordNetwork, hypothesis: WordNetwork) -> Iterator[_Str
     hyp_words: list[ScoredUnit] = []
     agrees = True
     in_ref_word = in_hyp_word = False
-    for move, ref_word, hyp_word in zip(path.trace.moves.tolist(), path.said, path.heard, strict=True):
+    for move, ref_word, hyp_word in zip(
+        path.trace.moves.tolist(), path.reference_words, path.hypothesis_words, strict=True
+    ):
         if move == PASSING:
             continue
         agrees &= move == CORRECT
@@ -122,7 +124,7 @@ def _match_forms(
 
 
 def _has_japanese(tokens: Sequence[str]) -> bool:
-    return any(JAPANESE.search(token.text) for token in read_line(tokens))
+    return any(JAPANESE.search(token.text) for token in classify_tokens(tokens))
 
 
 class References:
@@ -132,9 +134,9 @@ class References:
         self.tokens = tokens
         self._with_fillers = with_fillers
         self._ref_forms: Memo[str, list[NormalisedUtterance]] = Memo(
-            lambda name: number_readings(tokens[name], with_fillers=with_fillers)
+            lambda name: normalised_forms(tokens[name], with_fillers=with_fillers)
         )
-        self._hyp_forms = lru_cache(_CACHED_HYPOTHESES)(partial(number_readings, with_fillers=with_fillers))
+        self._hyp_forms = lru_cache(_CACHED_HYPOTHESES)(partial(normalised_forms, with_fillers=with_fillers))
         text = "".join("".join(line) for line in tokens.values())
         kanji = "".join(set(JAPANESE.findall(text)))
         # Chinese has no kana, and has characters that Japanese does not use.

@@ -29,7 +29,7 @@ _MAY_HAVE_TAGS = re.compile("[(<{|（＜｛｜]")
 # (Tシャツ) is an optional word. On a line with other tags, it is the tag (T シャツ) without its space.
 _BRACKET_OF_WORD = re.compile(r"[(（](?=[A-ZＡ-Ｚ][^\sぁ-ゖ)）][^;；|｜()（）]*[)）])")
 _PAUSE_MARKER = re.compile(r"<sp>(?::[0-9.]+)?|<sil>")
-EDGES = frozenset((BOS, EOS, "silB", "silE", "<eps>"))
+BOUNDARY_TOKENS = frozenset((BOS, EOS, "silB", "silE", "<eps>"))
 # What may follow a word's plus: a part of speech, perhaps with a reading; a Latin tag; or a reading and a class number.
 _ANNOTATION = re.compile(
     r"""
@@ -139,7 +139,7 @@ def _read_token(token: str, in_annotated_line: bool) -> Token:
     is_annotated = _ANNOTATION.fullmatch(annotation) and not _FORMULA_IN_JAPANESE.search(token)
     if not (in_annotated_line or is_annotated):
         surface, annotation, closing = token, "", ""
-    if surface in EDGES or not plain_text(token).strip():
+    if surface in BOUNDARY_TOKENS or not plain_text(token).strip():
         return Token("", "edge")
     if surface == "sp" or _PAUSE_MARKER.fullmatch(surface):
         return Token("", "pause")
@@ -152,7 +152,7 @@ def _read_token(token: str, in_annotated_line: bool) -> Token:
     return Token(surface + closing, "filler" if _is_filler(surface, annotation) else "word")
 
 
-def read_line(tokens: Sequence[str]) -> list[Token]:
+def classify_tokens(tokens: Sequence[str]) -> list[Token]:
     """Classify each token. The plus of 1+1 or C++ starts no `+POS`, unless most tokens of the line have one."""
     with_plus = sum(map(bool, map(_INNER_PLUS.search, tokens))) if "+" in "".join(tokens) else 0
     is_annotated = with_plus > max(len(tokens) / 2, 1)
@@ -162,7 +162,7 @@ def read_line(tokens: Sequence[str]) -> list[Token]:
 def runs_in(tokens: Sequence[str]) -> list[list[Token]]:
     """The runs of tokens before, between and after the signs of alternatives."""
     runs: list[list[Token]] = [[]]
-    for written, token in zip(tokens, read_line(tokens), strict=True):
+    for written, token in zip(tokens, classify_tokens(tokens), strict=True):
         if written in _SIGNS:
             runs.append([])
         elif written != _EMPTY_ALTERNATIVE and token.role != "edge":

@@ -8,7 +8,7 @@ import numpy as np
 
 from lmtools.evaluation.error_rates.alignment import CORRECT, INSERTION, PASSING
 from lmtools.evaluation.error_rates.lattice import AlignedPath
-from lmtools.evaluation.error_rates.notation import read_line
+from lmtools.evaluation.error_rates.notation import classify_tokens
 from lmtools.evaluation.error_rates.splitting import scored_text
 
 # In characters. A corpus's ordinary utterances are shorter than `_LONG_UTTERANCE`.
@@ -24,7 +24,7 @@ def sentence_starts(tokens: Sequence[str], *, is_alone: bool) -> list[int]:
     A short utterance is not cut, unless it `is_alone` in its file. A reference without full stops is cut at its pauses,
     or else into pieces of equal length.
     """
-    kept = (token for token in read_line(tokens) if token.role in ("word", "pause"))
+    kept = (token for token in classify_tokens(tokens) if token.role in ("word", "pause"))
     text = " ".join(_PAUSE if token.role == "pause" else token.text for token in kept)
     length = len(scored_text(text)) if is_alone or len(text) > _LONG_UTTERANCE else 0
     if length <= _LONG_UTTERANCE and not is_alone:
@@ -42,7 +42,9 @@ def errors_by_sentence(path: AlignedPath, starts: Sequence[int]) -> list[int]:
         return [path.errors.errors]
     moves = path.trace.moves
     # A word's characters count once it has ended.
-    lengths = np.array([len(word.text) if word else 0 for word in path.said]) * (moves != INSERTION)
+    lengths = np.array([len(word.text) if word else 0 for word in path.reference_words]) * (
+        moves != INSERTION
+    )
     sentences = np.searchsorted(starts, np.cumsum(lengths) - lengths, side="right")
     is_error = (moves != CORRECT) & (moves != PASSING)
     return list(np.bincount(sentences[is_error], minlength=len(starts) + 1).tolist())

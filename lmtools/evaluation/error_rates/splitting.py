@@ -266,7 +266,7 @@ class NormalisedUtterance:
         return evidence.separates_words
 
 
-def number_readings(tokens: Sequence[str], *, with_fillers: bool) -> list[NormalisedUtterance]:
+def normalised_forms(tokens: Sequence[str], *, with_fillers: bool) -> list[NormalisedUtterance]:
     """The utterance normalised: in one form, or in two if it has spaces between digits, as `1 2` may be twelve."""
     runs = runs_in(tokens)
     forms = [NormalisedUtterance(tokens, runs, with_fillers=with_fillers, joins_digits=False)]

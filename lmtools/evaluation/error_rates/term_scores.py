@@ -78,10 +78,10 @@ def _moves_of_characters(moves: Array, of_other_side: int) -> list[int]:
 def _count_into(match: Match, terms: UserDictionary, counts: Counter[tuple[str, str]]) -> None:
     path = match.character_path
     ref_moves, hyp_moves = (_moves_of_characters(path.trace.moves, other) for other in (INSERTION, DELETION))
-    recognised = list(_terms_in(path.heard, terms))
+    recognised = list(_terms_in(path.hypothesis_words, terms))
     ends = [hyp_moves[found.stop - 1] for found in recognised]
     paired: set[int] = set()
-    for term, start, stop in _terms_in(path.said, terms):
+    for term, start, stop in _terms_in(path.reference_words, terms):
         counts[term.written, "occurrences"] += 1
         # Ties in the alignment may shift a term's first or last character, so an overlap is enough.
         for number in range(bisect_left(ends, ref_moves[start]), len(recognised)):

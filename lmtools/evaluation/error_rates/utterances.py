@@ -99,7 +99,7 @@ def _entries(source: Source) -> tuple[Iterator[_Utterance], str]:
     if ctm.recognise(source):
         return (_Utterance(0, name, _tokens(words)) for name, words in ctm_words(source).items()), "ctm"
     # Every line votes, since a sample would cut the id off a line that holds a whole lecture.
-    lines = [(number, line) for number, line in source.filled_lines() if not line.lstrip().startswith(";;")]
+    lines = [(number, line) for number, line in source.nonblank_lines() if not line.lstrip().startswith(";;")]
     if 2 * sum(_looks_like_trn(line) for _, line in lines) >= len(lines):
         return _trn_entries(source, lines), "trn"
     return _kaldi_entries(source, lines), "kaldi"
@@ -155,7 +155,7 @@ def _lines_without_ids(source: Source, *, expects_none: bool = False) -> dict[st
         words = len(head) - sum(map(_has_an_id, head))
     if is_julius_log(source) or not words or (any(map(_has_an_id, head)) and 2 * words <= len(head)):
         return None
-    return {str(number): tokens_of(source, number, line) for number, line in source.filled_lines()}
+    return {str(number): tokens_of(source, number, line) for number, line in source.nonblank_lines()}
 
 
 def _julius_results(source: Source) -> DecoderOutput:
@@ -207,7 +207,7 @@ def read_speakers(path: Input, names: Collection[str]) -> dict[str, str]:
     """Read Kaldi's utt2spk, and warn of the ids that it does not share with the reference."""
     speakers = {}
     with Source(path) as source:
-        for number, line in source.filled_lines():
+        for number, line in source.nonblank_lines():
             fields = line.split()
             if len(fields) != 2:
                 raise source.error(number, "expected two fields: an utterance id and a speaker")
@@ -228,7 +228,7 @@ def read_speakers(path: Input, names: Collection[str]) -> dict[str, str]:
     return speakers
 
 
-def require_names(names: Iterable[str], path: Input, known: Iterable[str], known_path: Input) -> None:
+def require_known_ids(names: Iterable[str], path: Input, known: Iterable[str], known_path: Input) -> None:
     """Raise LmtoolsError if `path` has utterance ids (`names`) that `known_path` lacks."""
     known = dict.fromkeys(known)
     unknown_ids = [name for name in names if name not in known]

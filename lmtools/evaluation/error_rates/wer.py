@@ -12,7 +12,7 @@ from lmtools.errors import input_error
 from lmtools.evaluation.error_rates.alignment import INSERTION, PASSING, Errors, count_errors
 from lmtools.evaluation.error_rates.lattice import (
     PAUSE_UNIT,
-    WORD_SPELLING,
+    WORD_GRAPHS,
     AlignedPath,
     Alternatives,
     GraphBuilder,
@@ -24,7 +24,7 @@ from lmtools.evaluation.error_rates.lattice import (
 )
 from lmtools.evaluation.error_rates.matching import Match, References
 from lmtools.evaluation.error_rates.sentences import errors_by_sentence, sentence_starts
-from lmtools.evaluation.error_rates.utterances import require_names
+from lmtools.evaluation.error_rates.utterances import require_known_ids
 from lmtools.morphology.phones import kana_phones
 from lmtools.morphology.pronouncing import read_aloud
 from lmtools.runtime.native import Array
@@ -84,7 +84,7 @@ def _inner_pauses(path: AlignedPath) -> list[int]:
     """For each pause between two words of the reference, the number of words before it."""
     pauses = []
     words = 0
-    for move, word in zip(path.trace.moves.tolist(), path.said, strict=True):
+    for move, word in zip(path.trace.moves.tolist(), path.reference_words, strict=True):
         if word == PAUSE_UNIT:
             pauses.append(words)
         elif move not in (PASSING, INSERTION):
@@ -117,8 +117,8 @@ def phone_errors(
     candidates = [ref_words]
     if any(isinstance(item, Alternatives) or item.kind == "optional" for item in reference):
         phones = GraphBuilder(lambda word: read([word]) or ["spn"]).graph(reference)
-        path = align_networks(phones, WORD_SPELLING.graph([*map(ScoredUnit, hyp_phones)]))
-        closest = texts_of(path.said)
+        path = align_networks(phones, WORD_GRAPHS.graph([*map(ScoredUnit, hyp_phones)]))
+        closest = texts_of(path.reference_words)
         if closest != ref_words:
             candidates.append(closest)
     return min(
@@ -153,7 +153,11 @@ class AlignedSystem:
             path = match.character_path
             characters += path.errors
             if has_phones:
-                phones += phone_errors(match.reference, texts_of(path.said), phones_of(texts_of(path.heard)))
+                phones += phone_errors(
+                    match.reference,
+                    texts_of(path.reference_words),
+                    phones_of(texts_of(path.hypothesis_words)),
+                )
         return characters, phones if has_phones else None
 
     def errors_around_pauses(self) -> Errors:
@@ -181,7 +185,7 @@ def require_words(path: Input, references: References) -> None:
 
 def align_system(path: Input, results: Mapping[str, list[str]], references: References) -> AlignedSystem:
     """Match the `results` read from `path` with the references. An utterance that they lack counts as empty."""
-    require_names(results, path, references.tokens, "the reference")
+    require_known_ids(results, path, references.tokens, "the reference")
     missing = [name for name in references.tokens if name not in results]
     if missing:
         message = "%s lacks %d utterances, such as %s; their words count as deleted"

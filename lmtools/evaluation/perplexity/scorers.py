@@ -18,7 +18,7 @@ from lmtools.errors import LmtoolsError, input_error
 from lmtools.morphology.word_ids import WordIds
 from lmtools.ngram.arpa_reading import MISSING_UNKNOWN
 from lmtools.ngram.model import NO_WORD, BackoffModel, Ngrams
-from lmtools.ngram.packed import FRESH, PackedModel
+from lmtools.ngram.packed import NEW_HISTORY, PackedModel
 from lmtools.ngram.sums import powers
 from lmtools.runtime.native import Array
 from lmtools.runtime.sources import Input, required_path
@@ -71,14 +71,14 @@ def _histories(ids: Array, places: Array, order: int) -> Array:
     for back in range(order):
         words = ids.take(places - back, mode="clip")
         rows[:, order - 1 - back] = np.where(is_cut, NO_WORD, words & NO_WORD)
-        is_cut |= (words >= FRESH) | (places == back)
+        is_cut |= (words >= NEW_HISTORY) | (places == back)
     return rows
 
 
 def _ids_for_walk(word_ids: Array, tokens: Array) -> Array:
     """The tokens as `PackedModel.walk` takes them: the model's ids, with <s> flagged as starting a history."""
     ids = word_ids.astype(np.int64)
-    ids[BOS_ID] |= FRESH
+    ids[BOS_ID] |= NEW_HISTORY
     return ids.take(tokens)
 
 
@@ -147,7 +147,7 @@ class ArrayScorer:
     def _log_word_mass(self, ids: Array, contexts: Array) -> Array:
         """log10 (1 - P(</s>) - P(<sp>)) at each word. `contexts` has the row of its full context, or -1."""
         masses = self._mass_cache.take(contexts)
-        new = np.flatnonzero(np.isnan(masses) & (ids < FRESH))
+        new = np.flatnonzero(np.isnan(masses) & (ids < NEW_HISTORY))
         rows = _histories(ids, new, self.order)
         marker_mass = np.zeros(len(new))
         for marker in self._markers:

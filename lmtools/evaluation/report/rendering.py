@@ -85,7 +85,7 @@ def _as_svg(figure: Figure) -> str:
     return image.getvalue()
 
 
-def figures(comparison: Comparison) -> dict[str, str]:
+def svg_plots(comparison: Comparison) -> dict[str, str]:
     """The report's plots as SVG, by name."""
     return {
         "perplexity": _as_svg(perplexity_plot(comparison)),

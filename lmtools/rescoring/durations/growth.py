@@ -18,7 +18,7 @@ _TRAINING, _HELD_OUT = range(2)
 _ANSWER_WEIGHTS = ANSWERS[:, None, :].astype(np.float64)
 
 
-class Growth(NamedTuple):
+class GrowthOptions(NamedTuple):
     """The options for growing a tree. The defaults are the paper's.
 
     `min_leaf` is the fewest training phones in a leaf. A node's Gaussian is smoothed with its parent's, which weighs
@@ -58,7 +58,7 @@ def _add_sums(rows: Array, phones: _Phones, sums: Array) -> None:
             cell[5] += v * v
 
 
-def _best_question(sums: Array, prior: Array, allowed: Array, growth: Growth) -> int:
+def _best_question(sums: Array, prior: Array, allowed: Array, growth: GrowthOptions) -> int:
     """The allowed question that most raises the held-out likelihood, or LEAF if none does.
 
     `sums` is from `_add_sums`, and `prior` (SUMS,) has the statistics that the parent's Gaussian contributes.
@@ -79,7 +79,7 @@ def _best_question(sums: Array, prior: Array, allowed: Array, growth: Growth) ->
     return int(possible[scores.argmax()]) if scores.max() > unsplit + _MIN_GAIN else LEAF
 
 
-def grow_tree(samples: PhoneSamples, held_out: Array, allowed: Array, growth: Growth) -> Tree:
+def grow_tree(samples: PhoneSamples, held_out: Array, allowed: Array, growth: GrowthOptions) -> Tree:
     """Split nodes for as long as the likelihood of the held-out phones rises. The final Gaussians use all phones."""
     phones = _Phones(samples.attributes, samples.milliseconds, samples.local_rate, held_out.view(np.uint8))
     questions = [LEAF]

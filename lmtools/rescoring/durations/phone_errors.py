@@ -5,7 +5,7 @@ from functools import cache
 
 from lmtools.evaluation.error_rates.alignment import Errors, count_errors
 from lmtools.evaluation.error_rates.lattice import (
-    WORD_SPELLING,
+    WORD_GRAPHS,
     Alternatives,
     ScoredUnit,
     WordNetwork,
@@ -14,7 +14,7 @@ from lmtools.evaluation.error_rates.lattice import (
 )
 from lmtools.evaluation.error_rates.matching import References
 from lmtools.evaluation.error_rates.notation import network_of, runs_in
-from lmtools.evaluation.error_rates.splitting import number_readings
+from lmtools.evaluation.error_rates.splitting import normalised_forms
 from lmtools.evaluation.error_rates.wer import phone_errors, phones_of
 from lmtools.morphology.phones import kana_phones
 from lmtools.rescoring.durations.long_vowels import doubled_names, joined_names
@@ -75,13 +75,15 @@ class _PhoneReferences:
                 texts.append(item.text)
         if in_phones is not None:
             return joined_names(texts)
-        return _phones_of_words(texts) if len(number_readings(tokens, with_fillers=True)) == 1 else None
+        return _phones_of_words(texts) if len(normalised_forms(tokens, with_fillers=True)) == 1 else None
 
     def count(self, name: str, hypothesis: Hypothesis) -> Errors:
         match = cache(lambda: self._references.match(name, hypothesis.words))
         own = _decoder_phones(hypothesis)
         phones = (
-            _phones_of_words(texts_of(match().character_path.heard)) if own is None else joined_names(own)
+            _phones_of_words(texts_of(match().character_path.hypothesis_words))
+            if own is None
+            else joined_names(own)
         )
 
         unambiguous = self._unambiguous[name]
@@ -90,11 +92,11 @@ class _PhoneReferences:
         in_phones = _phone_network(self._references.tokens[name])
         if in_phones is not None:
             path = align_networks(
-                WORD_SPELLING.graph(in_phones), WORD_SPELLING.graph([*map(ScoredUnit, doubled_names(phones))])
+                WORD_GRAPHS.graph(in_phones), WORD_GRAPHS.graph([*map(ScoredUnit, doubled_names(phones))])
             )
-            return count_errors(joined_names(texts_of(path.said)), phones)
+            return count_errors(joined_names(texts_of(path.reference_words)), phones)
         return phone_errors(
-            match().reference, texts_of(match().character_path.said), phones, _phones_of_words
+            match().reference, texts_of(match().character_path.reference_words), phones, _phones_of_words
         )
 
 

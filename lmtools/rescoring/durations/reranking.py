@@ -20,7 +20,7 @@ from lmtools.rescoring.durations.model import TREE, DurationModel
 from lmtools.rescoring.durations.phone_set import PHONE_IDS, UnknownPhoneError
 from lmtools.rescoring.durations.phone_table import LONGEST_PHONE, PhoneTable, PhoneTableBuilder
 from lmtools.rescoring.nbest.hypothesis import Hypothesis, NBest
-from lmtools.rescoring.nbest.inputs import Lists
+from lmtools.rescoring.nbest.inputs import NBestInput
 from lmtools.rescoring.nbest.language_scores import LanguageModel
 from lmtools.rescoring.nbest.ranking import ScoredLists
 from lmtools.rescoring.parts_of_speech import pos_ids
@@ -33,7 +33,7 @@ _EDGES = frozenset((BOS, EOS, "silB", "silE"))
 
 
 @dataclass(frozen=True)
-class TimedLists(ScoredLists):
+class DurationScoredLists(ScoredLists):
     """Scored lists whose only weighted term is the duration score.
 
     `skipped` counts, by reason, the lists that cannot be rescored. Their scores are all 0, so their 1-best stays.
@@ -50,7 +50,7 @@ class TimedLists(ScoredLists):
         return bool((is_rescored & has_rivals).any())
 
 
-def base_scores(lists: Lists, lm: LanguageModel | None, lm_weight: float, word_penalty: float) -> Array:
+def base_scores(lists: NBestInput, lm: LanguageModel | None, lm_weight: float, word_penalty: float) -> Array:
     """Each hypothesis's sum of acoustic score, language score and word penalty. `lm` replaces the decoder's model."""
     hypotheses = lists.hypotheses
     if lm is None:
@@ -123,7 +123,7 @@ def _duration_scores(model: DurationModel, table: PhoneTable) -> tuple[dict[str,
     return scores, counts
 
 
-def score_lists(model: DurationModel, nbest: NBest, base: Array) -> dict[str, TimedLists]:
+def score_lists(model: DurationModel, nbest: NBest, base: Array) -> dict[str, DurationScoredLists]:
     """Score the durations of all hypotheses, and return the lists under the keys `tree`, `linear_context`, `linear`."""
     builder = PhoneTableBuilder()
     needs_words = model.needs_words
@@ -151,4 +151,7 @@ def score_lists(model: DurationModel, nbest: NBest, base: Array) -> dict[str, Ti
             term[places] = np.where(phone_counts[own], own_scores, own_scores.min())
         terms[TREE][places] *= phone_counts[own].mean()
         first = own.stop
-    return {predictor: TimedLists(nbest, usable_base, [term], skipped) for predictor, term in terms.items()}
+    return {
+        predictor: DurationScoredLists(nbest, usable_base, [term], skipped)
+        for predictor, term in terms.items()
+    }

@@ -10,9 +10,9 @@ from typing import NamedTuple
 from lmtools.corpus.containers.tables import Header, find_header, require_header, table_rows
 from lmtools.corpus.formats import ctm, textgrid
 from lmtools.corpus.source import Source
-from lmtools.corpus.speech.timed import Segment, seconds
+from lmtools.corpus.speech.timed import Segment, parse_seconds
 from lmtools.errors import input_error
-from lmtools.inputs.files import Inputs, expand_paths, listed
+from lmtools.inputs.files import Inputs, as_input_list, expand_paths
 from lmtools.rescoring.durations.phone_set import PHONE_IDS, SILENCE, UnknownPhoneError
 from lmtools.rescoring.durations.phone_table import LONGEST_PHONE, PhoneTable, PhoneTableBuilder, join_tables
 from lmtools.rescoring.durations.word_alignment import words_from_text
@@ -52,7 +52,7 @@ def _table_rows(source: Source, header: Header) -> Iterator[_Row]:
         try:
             times = float(start), float(end)
         except ValueError:
-            times = seconds(source, start, line), seconds(source, end, line)
+            times = parse_seconds(source, start, line), parse_seconds(source, end, line)
         yield _Row(speaker, utterance, line, *times, phone, word, pos)
 
 
@@ -70,7 +70,7 @@ def _label_rows(source: Source) -> Iterator[_Row]:
             continue
         if len(fields) < 3:
             raise source.error(line, "expected a start time, an end time and a phone on this line")
-        start, end = (seconds(source, time, line) / scale for time in fields[:2])
+        start, end = (parse_seconds(source, time, line) / scale for time in fields[:2])
         yield _Row("", _stem(source), line, start, end, fields[2])
 
 
@@ -188,4 +188,4 @@ def read_timed_phones(
     With `texts`, each utterance's words and their POS are taken from its sentence in `texts`.
     """
     formats = [] if formats is None else formats
-    return join_tables([_read_one(path, texts, formats) for path in listed(inputs)])
+    return join_tables([_read_one(path, texts, formats) for path in as_input_list(inputs)])

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lmtools.rescoring.durations.baselines import Baselines
-from lmtools.rescoring.durations.growth import Growth, grow_tree
+from lmtools.rescoring.durations.growth import GrowthOptions, grow_tree
 from lmtools.rescoring.durations.long_vowels import with_long_vowels
 from lmtools.rescoring.durations.model import DurationModel
 from lmtools.rescoring.durations.phone_set import SILENCE
@@ -73,10 +73,10 @@ def _answerable_questions(table: PhoneTable) -> Array:
     return ~left_out
 
 
-def usual_growth(table: PhoneTable) -> Growth:
+def default_growth(table: PhoneTable) -> GrowthOptions:
     spoken = int((table.phones != SILENCE).sum())
     min_leaf = max(spoken // _PHONES_PER_LEAF_PHONE, _SMALLEST_MIN_LEAF)
-    return Growth(min_leaf, _PRIOR_COUNT, asks_neighbours=True)
+    return GrowthOptions(min_leaf, _PRIOR_COUNT, asks_neighbours=True)
 
 
 def _joined_samples(table: PhoneTable) -> tuple[float, PhoneSamples]:
@@ -85,7 +85,7 @@ def _joined_samples(table: PhoneTable) -> tuple[float, PhoneSamples]:
     return mean_vowel_ms, samples_of(joined, mean_vowel_ms)
 
 
-def train_model(table: PhoneTable, first_dev: int | None, growth: Growth) -> TrainedDurations:
+def train_model(table: PhoneTable, first_dev: int | None, growth: GrowthOptions) -> TrainedDurations:
     """Grow the tree, and fit the baselines to the same phones.
 
     The utterances from index `first_dev` on are held out to evaluate splits. With None, a fifth of all are.

@@ -3,16 +3,16 @@
 import logging
 
 from lmtools.errors import input_error
-from lmtools.rescoring.nbest.inputs import Lists
+from lmtools.rescoring.nbest.inputs import NBestInput
 
 _log = logging.getLogger(__name__)
 
 
-def has_language_scores(lists: Lists) -> bool:
+def has_language_scores(lists: NBestInput) -> bool:
     return any(hypothesis.language is not None for hypothesis in lists.hypotheses)
 
 
-def _check_json_scores(lists: Lists) -> None:
+def _check_json_scores(lists: NBestInput) -> None:
     """Refuse scores that look like probabilities or costs, since JSON does not say what kind they are."""
     scores = [[hypothesis.total for hypothesis in found] for found in lists.nbest.values()]
     unequal = [own for own in scores if len(set(own)) > 1]
@@ -29,7 +29,7 @@ def _check_json_scores(lists: Lists) -> None:
         _log.warning(message, lists.path, unsorted)
 
 
-def _check_complete_scores(lists: Lists) -> None:
+def _check_complete_scores(lists: NBestInput) -> None:
     is_separate = has_language_scores(lists)
     for name, hypotheses in lists.nbest.items():
         if any(hypothesis.acoustic is None for hypothesis in hypotheses):
@@ -45,7 +45,7 @@ def _check_complete_scores(lists: Lists) -> None:
         _check_json_scores(lists)
 
 
-def _warn_without_choices(lists: Lists, consequence: str) -> None:
+def _warn_without_choices(lists: NBestInput, consequence: str) -> None:
     if max(map(len, lists.nbest.values())) < 2:
         message = (
             "%s: no utterance has two hypotheses, so there is nothing to choose, and %s; give N-best lists"
@@ -53,7 +53,7 @@ def _warn_without_choices(lists: Lists, consequence: str) -> None:
         _log.warning(message, lists.path, consequence)
 
 
-def check_scores(lists: Lists, tuning: Lists | None) -> None:
+def check_scores(lists: NBestInput, tuning: NBestInput | None) -> None:
     _check_complete_scores(lists)
     _warn_without_choices(lists, "--lm-weight, --word-penalty and --decoder-weight have no effect")
     if tuning:

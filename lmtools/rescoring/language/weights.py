@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lmtools.errors import UsageError
-from lmtools.rescoring.nbest.inputs import Lists
+from lmtools.rescoring.nbest.inputs import NBestInput
 from lmtools.rescoring.nbest.language_scores import LanguageScores
 from lmtools.rescoring.nbest.ranking import ScoredLists
 from lmtools.settings import DEFAULT_LM_WEIGHT
@@ -41,7 +41,7 @@ def check_weights(given: GivenWeights) -> None:
         raise UsageError("--lm-weight and --decoder-weight must not be below 0")
 
 
-def scored_lists(lists: Lists, language: LanguageScores) -> ScoredLists:
+def scored_lists(lists: NBestInput, language: LanguageScores) -> ScoredLists:
     hypotheses = lists.hypotheses
     acoustic = np.array([hypothesis.acoustic for hypothesis in hypotheses], np.float64)
     own_language = np.array([hypothesis.language or 0 for hypothesis in hypotheses], np.float64)

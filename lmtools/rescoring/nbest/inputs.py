@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from lmtools.errors import UsageError
 from lmtools.evaluation.error_rates.matching import References
-from lmtools.evaluation.error_rates.utterances import read_utterances, require_names
+from lmtools.evaluation.error_rates.utterances import read_utterances, require_known_ids
 from lmtools.evaluation.error_rates.wer import require_words
 from lmtools.inputs.files import announce_formats
 from lmtools.rescoring.nbest.hypothesis import Hypothesis, NBest
@@ -16,13 +16,13 @@ _log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Lists:
-    """The N-best lists of one input. `truths` has each utterance's reference tokens, if there are any."""
+class NBestInput:
+    """The N-best lists of one input. `references` has each utterance's reference tokens, if there are any."""
 
     path: Input
     format: str
     nbest: NBest
-    truths: dict[str, list[str]]
+    references: dict[str, list[str]]
 
     @property
     def hypotheses(self) -> list[Hypothesis]:
@@ -42,7 +42,7 @@ def read_lists(
     tune: Input | None,
     tune_reference: Input | None,
     kaldi_weight: float,
-) -> tuple[Lists, Lists | None]:
+) -> tuple[NBestInput, NBestInput | None]:
     """Read the lists to rerank, and any to tune on. `tune_reference` is by default `reference`.
 
     `kaldi_weight` is the factor for Kaldi's lm_cost.
@@ -52,15 +52,15 @@ def read_lists(
     transcripts = {path: read_utterances(path) for path in reference_paths if path is not None}
     formats = [transcript.format for transcript in transcripts.values()]
 
-    def read(path: Input, reference_path: Input | None) -> Lists:
+    def read(path: Input, reference_path: Input | None) -> NBestInput:
         found = read_nbest(path, kaldi_weight, formats)
         if reference_path is None:
-            return Lists(path, formats[-1], found, {})
-        truths = transcripts[reference_path].tokens
-        require_names(found, path, truths, reference_path)
-        truths = {name: truths[name] for name in found}
-        require_words(reference_path, References(truths, with_fillers=True))
-        return Lists(path, formats[-1], found, truths)
+            return NBestInput(path, formats[-1], found, {})
+        references = transcripts[reference_path].tokens
+        require_known_ids(found, path, references, reference_path)
+        references = {name: references[name] for name in found}
+        require_words(reference_path, References(references, with_fillers=True))
+        return NBestInput(path, formats[-1], found, references)
 
     lists = read(nbest, reference)
     tuning = None if tune is None else read(tune, tune_reference or reference)

@@ -11,7 +11,7 @@ import numpy as np
 
 from lmtools.corpus.user_dictionary import UserDictionary
 from lmtools.evaluation.perplexity.scorers import ArrayScorer
-from lmtools.ngram.model import NEVER
+from lmtools.ngram.model import LOG_ZERO
 from lmtools.pipeline.scoring import ScoreOptions
 from lmtools.rescoring.nbest.hypothesis import Hypothesis
 from lmtools.rescoring.nbest.model_words import HypothesisTokenizer
@@ -70,7 +70,7 @@ class LanguageModel:
         words = np.arange(len(model.vocabulary), dtype=np.uint32)
         unigrams, _ = model.score(words[:, None])
         unknown = float(unigrams[model.ids[UNK]])
-        rarest = float(unigrams.min(where=unigrams > NEVER, initial=unknown))
+        rarest = float(unigrams.min(where=unigrams > LOG_ZERO, initial=unknown))
         return min(-math.log10(max(self.unknown_types, 1)), rarest - unknown)
 
     def _unknown_share(self, word: str) -> float:

@@ -12,13 +12,13 @@ from lmtools.corpus.spelling.earlier import NORMALISERS
 from lmtools.corpus.spelling.latin import LATIN
 from lmtools.corpus.user_dictionary import UserDictionary
 from lmtools.evaluation.error_rates.matching import DRAWN_OUT
-from lmtools.evaluation.error_rates.notation import EDGES, Token, read_line
+from lmtools.evaluation.error_rates.notation import BOUNDARY_TOKENS, Token, classify_tokens
 from lmtools.evaluation.perplexity.scorers import ArrayScorer
 from lmtools.morphology.entries import Entry, characters_of, spell
 from lmtools.morphology.from_documents import analyse_documents
 from lmtools.morphology.mecab import words_among
 from lmtools.morphology.user_words import entries_of_line
-from lmtools.pipeline.lines import Lines, closed
+from lmtools.pipeline.lines import Lines, with_sentinel
 from lmtools.pipeline.scoring import ScoreOptions
 from lmtools.rescoring.nbest.hypothesis import Hypothesis
 from lmtools.settings import Unit
@@ -80,7 +80,7 @@ class HypothesisTokenizer:
 
     def _parts_without_analysis(self, word: str, token: Token) -> list[Part] | None:
         """The parts for a marker, or a word that the model has with or without its tag. None if it needs analysis."""
-        if word in self.vocabulary and word not in MARKERS and word not in EDGES:
+        if word in self.vocabulary and word not in MARKERS and word not in BOUNDARY_TOKENS:
             return [_word_mark(word)]
         if token.role in ("unknown", "pause", "edge"):
             return _marker_parts(token)
@@ -95,7 +95,7 @@ class HypothesisTokenizer:
 
     def _parts_by_word(self, words: Sequence[str]) -> list[list[Part]]:
         """The parts that each of a decoder's words becomes. A word that the model lacks may become several words."""
-        tokens = read_line(words)
+        tokens = classify_tokens(words)
         spellings = list(map(self._parts_without_analysis, words, tokens))
         analysed = (
             _entries_in_context(tokens, self.terms, self._normalise)
@@ -113,7 +113,7 @@ class HypothesisTokenizer:
     def _parts_of_text(self, pieces: Sequence[str]) -> list[Part]:
         """The parts of raw text. Its words and punctuation are left for the analyser; markers and fillers are not."""
         parts: list[Part] = []
-        pairs = zip(pieces, read_line(pieces), strict=True)
+        pairs = zip(pieces, classify_tokens(pieces), strict=True)
         for is_text, run in groupby(pairs, lambda pair: pair[1].role == "word" or pair[0] == "、"):
             if is_text:
                 parts.append(_SPACE_IN_JAPANESE.sub("", " ".join(token.text for _, token in run)))
@@ -124,7 +124,9 @@ class HypothesisTokenizer:
     def _parts(self, hypothesis: Hypothesis) -> list[Part]:
         tokenizing = self.options.methods.spoken.tokenizing
         if tokenizing and tokenizing.file.is_subword:
-            spoken = [token.text for token in read_line(hypothesis.words) if token.role in ("word", "filler")]
+            spoken = [
+                token.text for token in classify_tokens(hypothesis.words) if token.role in ("word", "filler")
+            ]
             return [written_mark(hypothesis.text or _SPACE_IN_JAPANESE.sub("", " ".join(spoken)))]
         if hypothesis.text is not None and self.scorer.is_japanese:
             return self._parts_of_text(hypothesis.words)
@@ -150,7 +152,7 @@ class HypothesisTokenizer:
 
     def lines(self, hypotheses: Sequence[Hypothesis]) -> Lines:
         """The tokens of each hypothesis, with its pauses and inner sentence ends."""
-        documents = [closed(Document(tuple(self._parts(hypothesis)))) for hypothesis in hypotheses]
+        documents = [with_sentinel(Document(tuple(self._parts(hypothesis)))) for hypothesis in hypotheses]
         lines = Lines.of(
             analyse_documents(documents, self.terms, self.options.normalisation), self.options, self.scorer
         )

@@ -8,8 +8,8 @@ from lmtools.corpus.containers.json_values import is_json
 from lmtools.corpus.normalise import JAPANESE, normalise
 from lmtools.corpus.source import Source
 from lmtools.errors import input_error
-from lmtools.evaluation.error_rates.notation import has_alternatives, read_line
-from lmtools.evaluation.error_rates.splitting import number_readings
+from lmtools.evaluation.error_rates.notation import classify_tokens, has_alternatives
+from lmtools.evaluation.error_rates.splitting import normalised_forms
 from lmtools.evaluation.error_rates.utterances import utterances_in
 from lmtools.evaluation.transcripts.julius_log import is_julius_log
 from lmtools.evaluation.transcripts.special_tokens import PIECE_MARK, may_be_special, plain_text, plain_word
@@ -32,10 +32,10 @@ def _is_json_lines(source: Source) -> bool:
 
 def decoder_words(tokens: list[str]) -> list[str]:
     """The words of a plain result: its tokens, or the analyser's words if it is Japanese that is not segmented."""
-    if not JAPANESE.search("".join(tokens)) or number_readings(tokens, with_fillers=False)[0].is_split:
+    if not JAPANESE.search("".join(tokens)) or normalised_forms(tokens, with_fillers=False)[0].is_split:
         return tokens
     words = []
-    pairs = zip(tokens, read_line(tokens), strict=True)
+    pairs = zip(tokens, classify_tokens(tokens), strict=True)
     for is_text, run in groupby(pairs, lambda pair: pair[1].role == "word"):
         if is_text:
             text = " ".join(token.text for _, token in run)

@@ -18,7 +18,7 @@ def cross_validated_choices(stretches: Stretches, gains: Array) -> dict[str, Arr
 
     Folds are runs of consecutive utterances, since neighbours often share a speaker.
     """
-    folds = stretches.utterances * FOLDS // len(stretches.disputes)
+    folds = stretches.utterances * FOLDS // len(stretches.aligned_pairs)
     choices = {method: np.zeros(len(stretches), bool) for method in get_args(SelectionMethod)}
     for fold in track(np.unique(folds), "Cross-validating", FOLDS):
         held = folds == fold

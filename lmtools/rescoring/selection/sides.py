@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lmtools.evaluation.error_rates.notation import folded, read_line
+from lmtools.evaluation.error_rates.notation import classify_tokens, folded
 from lmtools.rescoring.nbest.hypothesis import Hypothesis
 from lmtools.rescoring.parts_of_speech import NOUN_KINDS, POS_CLASSES, noun_kinds, pos_ids
 from lmtools.runtime.native import Array
@@ -55,7 +55,7 @@ class Side:
         places = []
         words = []
         fillers = []
-        for place, token in enumerate(read_line(hypothesis.words)):
+        for place, token in enumerate(classify_tokens(hypothesis.words)):
             if token.role == "word":
                 places.append(place)
                 words.append(folded(token.text))

@@ -73,10 +73,10 @@ def _by_likelihood(logs: Array, wins: Array) -> list[WinRate]:
 
 
 def win_rates(
-    disputes: Sequence[AlignedPair], references: Mapping[str, list[str]]
+    aligned_pairs: Sequence[AlignedPair], references: Mapping[str, list[str]]
 ) -> tuple[list[WinRate], list[WinRate]]:
     """The win rates by part of speech, and in equal groups by language likelihood. Both are empty without timings."""
-    rows = [row for pair in disputes for row in _shared_words(pair, references[pair.name])]
+    rows = [row for pair in aligned_pairs for row in _shared_words(pair, references[pair.name])]
     if not rows:
         return [], []
     classes, logs, wins = np.array(rows).T

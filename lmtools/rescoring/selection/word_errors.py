@@ -19,19 +19,19 @@ def _errors(pair: AlignedPair, references: References, choices: Iterable[int]) -
     return references.match(pair.name, pair.words(choices)).word_errors.errors
 
 
-def true_words(stretches: Stretches, references: References) -> dict[str, list[str]]:
+def reference_words(stretches: Stretches, references: References) -> dict[str, list[str]]:
     """Each utterance's reference words, in the alternatives and tokenization that best match the first recogniser."""
     words = {}
-    for pair in stretches.disputes:
+    for pair in stretches.aligned_pairs:
         path = references.match(pair.name, pair.first.written(slice(None))).word_path
-        words[pair.name] = list(map(folded, texts_of(path.said)))
+        words[pair.name] = list(map(folded, texts_of(path.reference_words)))
     return words
 
 
 def gains_of(stretches: Stretches, references: References) -> Array:
     """For each stretch, the errors saved by taking the second recogniser there and nowhere else."""
     gains = []
-    for pair in stretches.disputes:
+    for pair in stretches.aligned_pairs:
         count = len(pair.stretches)
         errors_of_first = _errors(pair, references, [0] * count)
         for choices in np.eye(count, dtype=int):
@@ -54,7 +54,7 @@ def error_table(
     split_choices = {method: stretches.by_utterance(chosen) for method, chosen in methods.items()}
     split_gains = stretches.by_utterance(gains)
     table: dict[str, list[int]] = {name: [] for name in [*methods, "upper_bound", "lower_bound"]}
-    for number, pair in enumerate(stretches.disputes):
+    for number, pair in enumerate(stretches.aligned_pairs):
         for method, chosen in split_choices.items():
             table[method].append(_errors(pair, references, chosen[number]))
         counts = [table[method][-1] for method in methods]

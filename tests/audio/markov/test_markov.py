@@ -111,9 +111,9 @@ def test_train_classify_and_eval(command, audio_examples, tmp_path):
     assert np.sum(result["confusion"]["order1"], axis=1).tolist() == [6] * 9
 
     command("markov", "train", table, "--distance", "order1", "--assignment", "dp", "-o", "m")
-    truths = [line.split("\t")[2] for line in table.read_text().splitlines()[1:]]
+    references = [line.split("\t")[2] for line in table.read_text().splitlines()[1:]]
     guesses = np.array([row.label for row in lmtools.classify_markov(tmp_path / "m", table).results])
-    assert np.mean(guesses == truths) > 0.9
+    assert np.mean(guesses == references) > 0.9
     assert " be " in command("markov", "classify", "m", audio_examples / "stops-0.wav", "--time", 0.4).stdout
 
 

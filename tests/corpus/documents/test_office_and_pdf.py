@@ -16,7 +16,7 @@ import lmtools
 from lmtools import LmtoolsError
 from lmtools.corpus.documents.kinds import _parsed
 from lmtools.corpus.documents.prose import Unreadable
-from lmtools.runtime.confined import CapPassed, confined
+from lmtools.runtime.confined import LimitExceeded, confined
 from tests.corpus.documents.files import (
     book_file,
     pdf_file,
@@ -183,7 +183,7 @@ def test_a_file_that_cannot_be_read_is_named_with_its_cause(write, name, content
 
 @pytest.mark.parametrize("task", [partial(bytearray, 2 << 30), partial(sum, range(10**12)), os.abort])
 def test_a_parser_that_takes_too_much_or_crashes_is_stopped(task):
-    with pytest.raises(CapPassed):
+    with pytest.raises(LimitExceeded):
         confined(task, seconds=0.5)
     assert confined(time.time, seconds=5) > 0
 

@@ -10,7 +10,7 @@ import lmtools
 from lmtools import LmtoolsError
 from lmtools.evaluation.error_rates import cheapest_path as search
 from lmtools.evaluation.error_rates.alignment import Errors, count_errors
-from lmtools.evaluation.error_rates.lattice import PAUSE_UNIT, WORD_SPELLING, Alternatives, ScoredUnit
+from lmtools.evaluation.error_rates.lattice import PAUSE_UNIT, WORD_GRAPHS, Alternatives, ScoredUnit
 
 
 def drawn_network(draw, length, special_share, depth=2):
@@ -50,7 +50,7 @@ def test_a_few_rows_give_the_path_of_the_whole_table(monkeypatch, special_share)
     for _ in range(200):
         reference = drawn_network(draw, draw.choice([0, 3, 20, 100, 300]), special_share)
         pairs.append(
-            [WORD_SPELLING.graph(own).nodes for own in (reference, misheard(draw, reference, special_share))]
+            [WORD_GRAPHS.graph(own).nodes for own in (reference, misheard(draw, reference, special_share))]
         )
     monkeypatch.setattr(search, "_MAX_CELLS_HELD", np.inf)
     expected = [np.array(search.cheapest_path(*pair)).tolist() for pair in pairs]

@@ -22,7 +22,7 @@ from lmtools.evaluation.report.comparison import (
 )
 from lmtools.evaluation.report.credit import headline, pairs_to_contrast
 from lmtools.evaluation.report.plots import calibration_plot, perplexity_plot
-from lmtools.evaluation.report.rendering import ShadedWord, as_html, as_latex, figures
+from lmtools.evaluation.report.rendering import ShadedWord, as_html, as_latex, svg_plots
 
 METHODS = methods_to_compare(Settings(), has_speech=True, has_rewritten=True)
 
@@ -131,7 +131,7 @@ def test_an_overlap_would_be_found():
 
 def test_the_page_defines_every_column_and_names_rows_in_words():
     comparison = made_up([0.1], [100])
-    page = as_html(comparison, figures(comparison), {})
+    page = as_html(comparison, svg_plots(comparison), {})
     table, further = re.findall(r'<table class="rows">.*?</table>', page, re.DOTALL)
     assert (table.count("<tr"), table.count("CRF")) == (12, 2)
     columns = re.findall(r"<th\b[^>]*>(.*?)</th>", table)
@@ -183,9 +183,11 @@ NAMED = replace(made_up([0.1], [100]), corpora=[CorpusSize("text", [NAME, "ä¼šè­
 
 
 def test_names_and_words_stay_text_in_the_page():
-    assert "&lt;b&gt;x</span>" in as_html(NAMED, figures(NAMED), {"Test": [[ShadedWord("<b>x", 0.5, True)]]})
+    assert "&lt;b&gt;x</span>" in as_html(
+        NAMED, svg_plots(NAMED), {"Test": [[ShadedWord("<b>x", 0.5, True)]]}
+    )
     cell = re.search(
-        '<td class="name files">([^<]*)</td><td>12</td><td>3,456', as_html(NAMED, figures(NAMED), {})
+        '<td class="name files">([^<]*)</td><td>12</td><td>3,456', as_html(NAMED, svg_plots(NAMED), {})
     )
     assert html.unescape(cell[1]).startswith(NAME)
 

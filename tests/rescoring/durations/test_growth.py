@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import norm
 
 import lmtools
-from lmtools.rescoring.durations.growth import Growth, grow_tree
+from lmtools.rescoring.durations.growth import GrowthOptions, grow_tree
 from lmtools.rescoring.durations.model import DurationModel
 from lmtools.rescoring.durations.questions import ANSWERS, ATTRIBUTE_ASKED
 from lmtools.rescoring.durations.samples import samples_of
@@ -31,7 +31,7 @@ def conditional_log_density(points, mean, covariance):
     return joint + offsets[:, 1] ** 2 / covariance[1, 1] / 2 + np.log(2 * np.pi * covariance[1, 1]) / 2
 
 
-@pytest.mark.parametrize("growth", [Growth(200), Growth(100, prior_count=50)])
+@pytest.mark.parametrize("growth", [GrowthOptions(200), GrowthOptions(100, prior_count=50)])
 def test_the_tree_is_that_of_a_plain_search_with_equation_6(examples, growth):
     samples = samples_of(read_timed_phones(examples / "test-phones.tsv"), 70)
     points = np.column_stack([samples.milliseconds, samples.local_rate]).astype(float)
