@@ -76,6 +76,17 @@ class CommandFacts:
     caches_other_data: bool
 
     @property
+    def draws_at_random(self) -> bool:
+        """A tokenizer's tokens may cross words, so the commas and utterance breaks among them are drawn too."""
+        settings = self.settings
+        draws_commas = settings.tokenizer is not None and (self.uses_gap_model or "random" in self.pauses)
+        is_tokenized = settings.tokenizer is not None or settings.closed_vocab is not None
+        ends_are_pauses = self.has_sentence_ends and self.may_pause and settings.sentence_end != "boundary"
+        draws_breaks = is_tokenized and ends_are_pauses and 0 < settings.break_share < 1
+        draws_fillers = self.inserts_fillers and "sample" in self.fillers
+        return self.rewrites or draws_fillers or draws_commas or draws_breaks
+
+    @property
     def uses_gap_model(self) -> bool:
         return not {"crf", "trigram", "sample", "expected"}.isdisjoint([*self.pauses, *self.fillers])
 
@@ -176,7 +187,7 @@ class Settings:
         "gaps", int, "Random seed for --rewrite and --fillers sample.", default=0, metavar="N", limits=(0, 2**63 - 1),
         no_effect_when={
             "nothing is drawn at random without --fillers sample or --rewrite":
-            lambda facts: not facts.rewrites and not (facts.inserts_fillers and "sample" in facts.fillers)
+            lambda facts: not facts.draws_at_random
         },
     )
     sentence_end: SentenceEnd | None = setting(

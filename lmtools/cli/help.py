@@ -60,8 +60,7 @@ EXAMPLES = {
     "check": (_BUILD, "lmtools check lm.arpa"),
     "mix": (
         _BUILD,
-        f"lmtools build {_SPOKEN} -o spoken.arpa",
-        f"lmtools mix lm.arpa spoken.arpa --tune {_TEST} -o mixed.arpa",
+        f"lmtools mix lm.arpa everyday --tune {_SPOKEN} -o mixed.arpa",
     ),
     "prune": (_BUILD, "lmtools prune lm.arpa --size 2000 -o small.arpa"),
     "export julius": (_BUILD, "lmtools export julius lm.arpa -o julius"),

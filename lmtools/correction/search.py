@@ -17,7 +17,7 @@ _BEAM_WIDTH = 6
 class CandidateLattice(NamedTuple):
     """A word lattice, as arcs sorted by start node. Each leads to a later node; paths run from node 0 to the last.
 
-    `words` are the model's ids, perhaps marked NEW_HISTORY, or SKIP or RESET. `costs` are in log10, as the model's scores.
+    `words` are the model's ids, perhaps marked NEW_HISTORY, or SKIP or RESET. `costs` are in log10.
     """
 
     starts: Array

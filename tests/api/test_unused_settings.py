@@ -105,3 +105,19 @@ def test_help_has_quiet_and_no_python_types(words):
     shown = CliRunner().invoke(app, [*words, "--help"]).output
     assert "--quiet" in shown
     assert not re.search(r"\b(str|int|float|bool|list\[|None|INTEGER|FLOAT)\b|\{[A-Z]", shown)
+
+
+@pytest.mark.parametrize("option", ["tokenizer", "closed_vocab"])
+@pytest.mark.parametrize("context", [{"break_share": 0}, {"break_share": 0.5}, {"pauses": "crf"}], ids=str)
+def test_the_seed_either_changes_a_model_of_a_decoders_tokens_or_is_named(
+    write, tmp_path, caplog, option, context
+):
+    tokens = write("\n".join("犬猫がは走るく、。") + "\n", "tokens.txt")
+    text = write("犬が走る。猫は、はく。" * 50)
+
+    def built(seed):
+        settings = Settings(**{"pauses": "none", **context, option: tokens}, fillers="none", seed=seed)
+        lmtools.build(text, tmp_path / "lm.arpa", settings)
+        return (tmp_path / "lm.arpa").read_bytes()
+
+    assert (built(1) != built(2)) != ("--seed has no effect" in caplog.text)
