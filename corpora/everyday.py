@@ -19,7 +19,7 @@ from lmtools.ngram.mixing import mix_models
 from lmtools.ngram.model import BackoffModel
 from lmtools.ngram.model_files import StoredModel, load_model, save_model
 from lmtools.ngram.pruning import best, perplexity_rises, pruned
-from lmtools.ngram.readings import Forms, Readings, joint_readings
+from lmtools.ngram.readings import Readings, WordReadings, joint_readings
 from lmtools.ngram.reducing import with_only
 from lmtools.ngram.well_formed import well_formed
 from lmtools.runtime.progress import enable_progress
@@ -65,7 +65,7 @@ def _inputs(downloads: Path) -> dict[Part, Inputs]:
     }
 
 
-def _is_word(word: str, forms: Forms) -> bool:
+def _is_word(word: str, forms: WordReadings) -> bool:
     """What the analyser cannot read is mostly a slip of the keys or a face, unless it is a common Latin word."""
     is_common = bool(forms.written) and sum(forms.counts.values()) >= _LEAST_LATIN_COUNT
     return is_common or any(forms.counts) or bool(kana_reading(word))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from lmtools.api.plan import Plan, make_plan
 from lmtools.api.unused_settings import warn_if_given, warn_of_unsupported_settings
-from lmtools.gaps.survey import Agreement, coincidences, count_pauses, first_lines
+from lmtools.gaps.survey import Agreement, coincidences, count_pauses, document_openings
 from lmtools.inputs.files import InputFile, Inputs, announce_formats, input_files, warn_of_notes
 from lmtools.morphology.shard import load_words
 from lmtools.pipeline.analysis import analyse_quietly
@@ -95,7 +95,7 @@ def _report(file: InputFile, plan: Plan, workspace: Workspace, agreement_counts:
         words = load_words(shard.path)
         pauses += count_pauses(words)
         fillers += int(words.is_filler.sum())
-        lines = lines or first_lines(words, plan.gaps.spoken)
+        lines = lines or document_openings(words, plan.gaps.spoken)
         if shard.origin.spoken:
             agreement_counts.update(coincidences(words))
     return FileReport(

@@ -17,7 +17,7 @@ from lmtools.ngram.bundled import model_source
 from lmtools.ngram.checksum import checksum_of_bytes, checksum_of_text
 from lmtools.ngram.description import Description, find_description
 from lmtools.ngram.model_files import open_model
-from lmtools.ngram.readings import Forms, Readings
+from lmtools.ngram.readings import Readings, WordReadings
 from lmtools.pipeline.model_cache import open_packed
 from lmtools.pipeline.scoring import ScoreOptions
 from lmtools.runtime.files import can_read_twice
@@ -74,7 +74,8 @@ def word_frequencies(model: Input) -> Readings:
     readings = stored.readings()
     frequencies = frequencies_of(stored.model, readings)
     return {
-        word: readings.get(word, Forms({"": frequencies.get(word, 0)})) for word in stored.model.vocabulary
+        word: readings.get(word, WordReadings({"": frequencies.get(word, 0)}))
+        for word in stored.model.vocabulary
     }
 
 

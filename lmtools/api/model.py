@@ -200,7 +200,7 @@ class Model(Loaded, os.PathLike[str]):
         word_ends = np.flatnonzero(is_space[1:] > is_space[:-1])
         starts = np.searchsorted(word_ends, np.cumsum([0, *map(len, lines[:-1])]))
         ids[starts] = self._first_ids[bool(bos)]
-        return list(np.add.reduceat(self._packed.walk(ids).logs, starts).tolist())
+        return list(np.add.reduceat(self._packed.walk(ids).log_probs, starts).tolist())
 
     def score(self, sentence: Sentence, bos: bool = True, eos: bool = True) -> float:
         """The log10 probability of a sentence.
@@ -244,8 +244,8 @@ class Model(Loaded, os.PathLike[str]):
             bos: Whether they follow `<s>`.
             eos: Whether `</s>` is scored after them.
         """
-        _, logs, found = self._walk(_with_markers(sentence, eos), bos)
-        columns = (logs, found[:, -1], found[:, 0] == self._unknown)
+        _, log_probs, found = self._walk(_with_markers(sentence, eos), bos)
+        columns = (log_probs, found[:, -1], found[:, 0] == self._unknown)
         return zip(*(column[1:].tolist() for column in columns), strict=True)
 
     def perplexity(self, sentence: Sentence) -> float:
@@ -282,10 +282,10 @@ class Model(Loaded, os.PathLike[str]):
         """
         found_ids = self._ids(_encoded(word) + b" ")
         ids = (*in_state._ids, int(found_ids[0]) if len(found_ids) == 1 else self._unknown)
-        _, logs, found = self._packed.walk(np.array(ids, np.int64))
+        _, log_probs, found = self._packed.walk(np.array(ids, np.int64))
         matched = int(found[-1, -1])
         out_state._ids = ids[len(ids) - min(matched, self.order - 1) :]
-        return FullScore(float(logs[-1]), matched, ids[-1] == self._unknown)
+        return FullScore(float(log_probs[-1]), matched, ids[-1] == self._unknown)
 
     def BaseScore(self, in_state: State, word: Sentence, out_state: State) -> float:
         """A word's log10 probability.

@@ -102,7 +102,10 @@ def count_file_options(settings: Settings) -> CountFileOptions:
 
 
 def _with_order_and_unit_of(settings: Settings, count_files: Sequence[StoredCounts]) -> Settings:
-    """The settings with the count files' order and unit, unless those are given. Refuses a file that differs."""
+    """The settings with the count files' order and unit, unless those are given.
+
+    It refuses a file of a lower order or of another unit.
+    """
     files = [counts.file for counts in count_files]
     order = settings.order or min(file.order for file in files)
     unit = settings.unit or files[0].settings["unit"]

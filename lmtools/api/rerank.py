@@ -82,7 +82,7 @@ def load_language_model(path: Input) -> LanguageModel:
 
 def _scores(lists: NBestInput, totals: Array, language: LanguageScores) -> dict[str, list[HypothesisScore]]:
     texts = [hypothesis.written for hypothesis in lists.hypotheses]
-    columns = (totals, language.logs, language.words, language.unknown)
+    columns = (totals, language.log_probs, language.words, language.unknown)
     rows = map(HypothesisScore, texts, *(column.tolist() for column in columns))
     return {name: list(islice(rows, len(hypotheses))) for name, hypotheses in lists.nbest.items()}
 

@@ -82,7 +82,7 @@ def _sentences(
     model: ScoringModel[ArrayScorer], lines: Lines, places: Iterator[tuple[str, int]], *, with_words: bool
 ) -> Iterator[SentenceScore]:
     scorer, reverse = model.scorer, model.options.reverse
-    logs, matched = lines.scores(scorer, reverse=reverse)
+    log_probs, matched = lines.scores(scorer, reverse=reverse)
     is_scored = lines.tokens != (EOS_ID if reverse else BOS_ID)
     is_word = lines.tokens >= len(MARKERS)
     is_oov = is_word & (scorer.word_ids(lines.spellings) == scorer.model.ids[UNK])[lines.tokens]
@@ -90,9 +90,11 @@ def _sentences(
 
     def word_scores(start: int, stop: int) -> list[WordScore]:
         places = (start + np.flatnonzero(is_scored[start:stop])).tolist()
-        return [WordScore(spelled[at], float(logs[at]), int(matched[at]), bool(is_oov[at])) for at in places]
+        return [
+            WordScore(spelled[at], float(log_probs[at]), int(matched[at]), bool(is_oov[at])) for at in places
+        ]
 
-    sums = (lines.sums(values).tolist() for values in (logs, is_scored, is_word, is_oov))
+    sums = (lines.sums(values).tolist() for values in (log_probs, is_scored, is_word, is_oov))
     for (start, stop), log10, tokens, words, oov in zip(pairwise(lines.bounds.tolist()), *sums, strict=True):
         file, number = next(places)
         yield SentenceScore(

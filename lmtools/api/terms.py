@@ -18,7 +18,7 @@ from lmtools.morphology.mecab import entries_spelled
 from lmtools.morphology.morae import kana_reading
 from lmtools.morphology.user_words import terms_by_word
 from lmtools.ngram.model_files import files_of_models
-from lmtools.ngram.readings import Forms, Readings, joint_readings, readings_of
+from lmtools.ngram.readings import Readings, WordReadings, joint_readings, readings_of
 from lmtools.pipeline.analysis import AnalysedCorpus, analyse_corpus
 from lmtools.pipeline.term_finding import MOST_COMPOUNDS, typical_compounds
 from lmtools.runtime.files import check_output
@@ -74,7 +74,7 @@ def _readings_in(corpus: AnalysedCorpus, plan: Plan) -> Readings:
     return dict(readings_of(word_statistics, word_statistics.frequencies | term_words, term_words))
 
 
-def _is_unsure(word: str, forms: Forms) -> bool:
+def _is_unsure(word: str, forms: WordReadings) -> bool:
     """Whether the word has no reading from the text, from UniDic or from its own spelling."""
     if word in MARKERS or is_filler(word) or counted_variants(forms.counts) or evident_pronunciation(word):
         return False

@@ -32,7 +32,7 @@ _NON_HOMOPHONE_PENALTY = 0.5
 # Even an accurate recogniser misspells terms, so the rate counts less against a homophone.
 _HOMOPHONE_RATE_WEIGHT = 2.8
 # A confident change exceeds the first in gain + better_fit, and the second in fit_around.
-_CONFIDENT_GAIN, _ON_TOPIC_FIT = 7.0, 4.0
+_CONFIDENT_GAIN, _ON_TOPIC_LOG_RATIO = 7.0, 4.0
 # A rate is the number of confident changes per 100 characters.
 _PRIOR_RATE, _MAX_RATE = 0.5, 2.0
 
@@ -48,18 +48,22 @@ class Replacement(NamedTuple):
 class _Proposal(NamedTuple):
     """A run of the best path's `arcs` with new words, and the terms of its evidence (see the package's docstring).
 
-    `better_fit` is fit(new words) - fit(old words), and `gain` is the gain in the objective.
+    `log_ratio_gain` is R(new words) - R(old words), where R is the log ratio of the user's model to the background.
+    `gain` is the gain in the objective.
     """
 
     arcs: Array
-    better_fit: float
+    log_ratio_gain: float
     gain: float
-    fit_around: float
+    log_ratio_around: float
     has_term: bool
 
 
 class _BestPath:
-    """The best path of a lattice. `scores` and `fits` are the objective and the fit, summed cumulatively by arc."""
+    """The best path of a lattice, with two cumulative sums over its arcs.
+
+    `scores` sums the objective, and `log_ratios` the log ratio of the user's model to the background.
+    """
 
     def __init__(self, lattice: CandidateLattice, models: Models) -> None:
         self.arcs = best_arcs(lattice, models.mixture)
@@ -68,23 +72,24 @@ class _BestPath:
 
         is_scored = lattice.words[self.arcs] != SKIP
         words = lattice.words[self.arcs][is_scored]
+        # Map the words to the background model's ids, keeping the NEW_HISTORY bit.
         in_background = (
             models.background_ids[np.where(words == RESET, 0, words % NEW_HISTORY)] | words & NEW_HISTORY
         )
         is_unseen = (words == RESET) | (in_background < 0)
-        background_logs = models.background.walk(np.where(is_unseen, RESET, in_background)).logs
+        background_logs = models.background.walk(np.where(is_unseen, RESET, in_background)).log_probs
         background_logs[is_unseen & (words != RESET)] = _UNSEEN_WORD_LOG
 
-        logs, fits = np.zeros((2, len(self.arcs)))
-        logs[is_scored] = models.mixture.walk(words).logs
-        fits[is_scored] = logs[is_scored] - background_logs
-        self.scores = np.append(0, np.cumsum(logs - lattice.costs[self.arcs]))
-        self.fits = np.append(0, np.cumsum(fits))
+        log_probs, log_ratios = np.zeros((2, len(self.arcs)))
+        log_probs[is_scored] = models.mixture.walk(words).log_probs
+        log_ratios[is_scored] = log_probs[is_scored] - background_logs
+        self.scores = np.append(0, np.cumsum(log_probs - lattice.costs[self.arcs]))
+        self.log_ratios = np.append(0, np.cumsum(log_ratios))
 
     def between(self, start: int, end: int) -> tuple[float, float]:
-        """The score and the fit from one node to another."""
+        """The score and the log ratio from one node to another."""
         first, last = self.steps[start], self.steps[end]
-        return self.scores[last] - self.scores[first], self.fits[last] - self.fits[first]
+        return self.scores[last] - self.scores[first], self.log_ratios[last] - self.log_ratios[first]
 
 
 def _proposals(lattice: TextLattice, models: Models) -> Iterator[_Proposal]:
@@ -106,14 +111,19 @@ def _proposals(lattice: TextLattice, models: Models) -> Iterator[_Proposal]:
         if is_new:
             # The next words are scored after the new ones, so they are evidence too.
             start, end, reach = spans[0][0], spans[-1][1], (spans + following[:_WORDS_AFTER])[-1][1]
-            (new_score, new_fit), (old_score, old_fit) = new.between(start, reach), old.between(start, reach)
+            (new_score, new_ratio), (old_score, old_ratio) = (
+                new.between(start, reach),
+                old.between(start, reach),
+            )
             first = max(new.steps[start] - _WORDS_AROUND, 0)
             last = min(new.steps[reach] + _WORDS_AROUND, len(new.arcs))
-            fit_around = new.fits[last] - new.fits[first] - new_fit
+            log_ratio_around = new.log_ratios[last] - new.log_ratios[first] - new_ratio
             arcs = arcs_between(start, end)
             entries = lattice.entries[arcs]
             has_term = models.lexicon.is_term[entries[entries != ORIGINAL]].any()
-            yield _Proposal(arcs, new_fit - old_fit, new_score - old_score, fit_around, bool(has_term))
+            yield _Proposal(
+                arcs, new_ratio - old_ratio, new_score - old_score, log_ratio_around, bool(has_term)
+            )
 
 
 def _has_same_stem(old: str, new: str) -> bool:
@@ -143,19 +153,19 @@ def _is_confident(proposal: _Proposal) -> bool:
 
     Badly recognised speech on another topic has large gains too, so the words around must also fit the user's model.
     """
-    is_on_topic = proposal.has_term or proposal.fit_around > _ON_TOPIC_FIT
-    return is_on_topic and proposal.better_fit + proposal.gain > _CONFIDENT_GAIN
+    is_on_topic = proposal.has_term or proposal.log_ratio_around > _ON_TOPIC_LOG_RATIO
+    return is_on_topic and proposal.log_ratio_gain + proposal.gain > _CONFIDENT_GAIN
 
 
 def _evidence(proposal: _Proposal, rate: float, lattice: TextLattice) -> float:
-    arcs, better_fit, gain, fit_around, has_term = proposal
+    arcs, log_ratio_gain, gain, log_ratio_around, has_term = proposal
     is_homophone = lattice.is_homophone[arcs].all()
     if has_term:
         return (
             _THRESHOLD + gain + (_HOMOPHONE_RATE_WEIGHT if is_homophone else _RATE_WEIGHT) * math.log10(rate)
         )
-    topic = min(max(fit_around, -_TOPIC_LIMIT), _TOPIC_LIMIT)
-    evidence = better_fit + _GAIN_WEIGHT * gain + _TOPIC_WEIGHT * topic + _RATE_WEIGHT * math.log10(rate)
+    topic = min(max(log_ratio_around, -_TOPIC_LIMIT), _TOPIC_LIMIT)
+    evidence = log_ratio_gain + _GAIN_WEIGHT * gain + _TOPIC_WEIGHT * topic + _RATE_WEIGHT * math.log10(rate)
     return evidence if is_homophone else evidence - _NON_HOMOPHONE_PENALTY
 
 

@@ -152,9 +152,9 @@ def _new_words(
 
 
 def lattice_of(text: str, cue_boundaries: Collection[int], models: Models, cost_scale: float) -> TextLattice:
-    """Build a text's lattice. A sentence may start at `cue_boundaries`, as it may at spaces and commas.
+    """Build a text's lattice. A sentence may start between subtitle cues, as it may at spaces and commas.
 
-    `cost_scale` multiplies the costs of new words.
+    `cost_scale` multiplies the costs of replacement words.
     """
     builder = _GraphBuilder(text, models)
     for token in text_tokens(text, cue_boundaries):

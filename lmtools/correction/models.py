@@ -22,7 +22,7 @@ from lmtools.ngram.mixing import mix_models
 from lmtools.ngram.model import LOG_ZERO, BackoffModel
 from lmtools.ngram.model_files import ModelParts, StoredModel
 from lmtools.ngram.packed import NEW_HISTORY, PackedModel
-from lmtools.ngram.readings import NO_FORMS
+from lmtools.ngram.readings import NO_READINGS
 from lmtools.ngram.reducing import without_pauses
 from lmtools.pipeline.term_adding import add_terms
 from lmtools.runtime.native import Array
@@ -97,14 +97,14 @@ def _has_number(word: str) -> bool:
 def _user_words(parts: ModelParts, background: BackoffModel, weight: float) -> Iterator[int]:
     """The ids of the words that the user's text gives evidence for, without numbers and negations."""
     model, _, readings = parts
-    logs = model.orders[0].log_probabilities
+    log_probs = model.orders[0].log_probabilities
     background_logs = dict(
         zip(background.vocabulary, background.orders[0].log_probabilities.tolist(), strict=True)
     )
-    log_ratios = logs - np.array([background_logs.get(word, LOG_ZERO) for word in model.vocabulary])
+    log_ratios = log_probs - np.array([background_logs.get(word, LOG_ZERO) for word in model.vocabulary])
     own = np.flatnonzero(log_ratios > np.log10(weight + _MIN_USER_SHARE))
     guessed = 0
-    for number in own[np.argsort(-logs[own], kind="stable")].tolist():
+    for number in own[np.argsort(-log_probs[own], kind="stable")].tolist():
         word = model.vocabulary[number]
         # A word in kanji that the analyser could not read is usually a typing error.
         is_unread = word in readings and not any(readings[word].counts) and not kana_reading(word)
@@ -128,7 +128,7 @@ def _lexicon(parts: ModelParts, words: Collection[int], terms: Collection[int]) 
     entries = []
     for number in sorted({*words, *terms}):
         word = parts.model.vocabulary[number]
-        forms = parts.readings.get(word, NO_FORMS)
+        forms = parts.readings.get(word, NO_READINGS)
         variants = variants_of(word, forms)
         for phones, share in variants.items():
             entries.append(

@@ -72,11 +72,11 @@ def _extend(
     starts: Array,
     ids: Array,
     found: Array,
-    logs: Array,
+    log_probs: Array,
 ) -> None:
     """Fill `beams` by extending the paths along every arc in order.
 
-    `cells` and `starts` are the packed model. `ids`, `found` and `logs` are scratch space to score one n-gram.
+    `cells` and `starts` are the packed model. `ids`, `found` and `log_probs` are scratch space to score one n-gram.
     """
     for arc in range(len(lattice.words)):
         start, end = lattice.starts[arc], lattice.ends[arc]
@@ -92,8 +92,8 @@ def _extend(
                 for back in range(len(history)):
                     ids[back] = history[back]
                 ids[-1] = lattice.words[arc]
-                score_ids(cells, starts, ids, found, logs)
-                score += logs[-1]
+                score_ids(cells, starts, ids, found, log_probs)
+                score += log_probs[-1]
                 history = ids[1:]
             _add_to_beam(beams, end, score, history, arc, slot)
 

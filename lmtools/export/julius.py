@@ -49,9 +49,9 @@ def _first_pass_bigram(forward: BackoffModel, backward: BackoffModel) -> Backoff
     """
     word_pairs = mirror_images(backward, forward)
     bigrams = scored(forward, word_pairs[distinct_rows(word_pairs)])
-    logs = backward.orders[0].log_probabilities[[backward.ids[word] for word in forward.vocabulary]]
+    log_probs = backward.orders[0].log_probabilities[[backward.ids[word] for word in forward.vocabulary]]
     model = BackoffModel(
-        forward.vocabulary, [Ngrams(forward.orders[0].words, logs, np.zeros_like(logs)), bigrams]
+        forward.vocabulary, [Ngrams(forward.orders[0].words, log_probs, np.zeros_like(log_probs)), bigrams]
     )
     renormalise(model)
     return model

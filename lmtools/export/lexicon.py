@@ -16,7 +16,7 @@ from lmtools.export.variants import (
     variants_of,
     with_common_readings,
 )
-from lmtools.ngram.readings import NO_FORMS, Readings
+from lmtools.ngram.readings import NO_READINGS, Readings
 from lmtools.symbols import MARKERS, is_filler, without_pos
 
 
@@ -78,7 +78,7 @@ class Lexicon:
             used.update(own.matching_names(word))
             names = own.closest_names(word)
             found = [own.entries[name] for name in names if name not in own.without_reading]
-            forms = readings.get(word, NO_FORMS)
+            forms = readings.get(word, NO_READINGS)
             written = next((own.written[name] for name in names if name in own.written), forms.written)
             if found and not own.is_dictionary:
                 variants = shares_of(summed(pair for entry in found for pair in entry.items()))

@@ -9,7 +9,7 @@ from lmtools.export.guessing import guessed_readings
 from lmtools.export.phone_sets import Phones
 from lmtools.morphology.morae import kana_reading
 from lmtools.morphology.phones import kana_phones
-from lmtools.ngram.readings import NO_FORMS, Forms
+from lmtools.ngram.readings import NO_READINGS, WordReadings
 from lmtools.symbols import is_filler, surface_of, without_pos
 
 # Each pronunciation of a word with its probability, the likeliest first.
@@ -83,6 +83,6 @@ def counted_variants(readings: Mapping[str, float]) -> Variants:
     return shares_of(counts, MIN_SHARE)
 
 
-def variants_of(word: str, forms: Forms = NO_FORMS) -> Variants:
+def variants_of(word: str, forms: WordReadings = NO_READINGS) -> Variants:
     """A word's pronunciations, given how often it had each reading in the corpus."""
     return with_common_readings(word, counted_variants(forms.counts) or from_spelling(word, forms.written))

@@ -8,7 +8,7 @@ from lmtools.gaps.crf import Crf
 from lmtools.gaps.crf_descent import minimise
 from lmtools.gaps.crf_objective import Objective
 from lmtools.gaps.crf_training import frequent_pairs
-from lmtools.gaps.features import Features, Inventory
+from lmtools.gaps.features import Features, FeatureVocabulary
 from lmtools.gaps.filler_forms import FillerSelection
 from lmtools.gaps.labels import labels_seen
 from lmtools.runtime.native import Array
@@ -28,9 +28,9 @@ def _padded(table: Array, *lengths: int) -> Array:
     return padded
 
 
-def widened(crf: Crf, inventory: Inventory, pairs: Array) -> Crf:
-    """The same CRF with zero weights for the new values of an `extended` inventory, and for new word `pairs`."""
-    keys = np.union1d(crf.word_pair_keys, pairs)
+def widened(crf: Crf, inventory: FeatureVocabulary, word_pairs: Array) -> Crf:
+    """The same CRF with zero weights for the new values of an `extended` inventory, and for new word `word_pairs`."""
+    keys = np.union1d(crf.word_pair_keys, word_pairs)
     word_pair = np.zeros((len(keys), *crf.word_pair.shape[1:]), np.float32)
     word_pair[np.searchsorted(keys, crf.word_pair_keys)] = crf.word_pair
     tags = len(inventory.pos)
@@ -45,7 +45,7 @@ def widened(crf: Crf, inventory: Inventory, pairs: Array) -> Crf:
     )
 
 
-def adapt_crf(base: Crf, features: Features, labels: Array, inventory: Inventory, l2: float) -> Crf:
+def adapt_crf(base: Crf, features: Features, labels: Array, inventory: FeatureVocabulary, l2: float) -> Crf:
     """A CRF trained with its prior centred on the weights of `base`. `inventory` extends that of `base`."""
     centre = widened(base, inventory, frequent_pairs(features))
     centre = replace(centre, present=base.present | labels_seen(labels))

@@ -9,7 +9,7 @@ import numpy as np
 from lmtools.gaps.crf import Crf
 from lmtools.gaps.crf_descent import minimise
 from lmtools.gaps.crf_objective import Objective
-from lmtools.gaps.features import REACH, WINDOW, Features, Inventory, pair_keys
+from lmtools.gaps.features import REACH, WINDOW, Features, FeatureVocabulary, pair_keys
 from lmtools.gaps.labels import LABELS, labels_seen
 from lmtools.runtime.native import Array
 from lmtools.runtime.progress import step, track
@@ -35,10 +35,10 @@ def frequent_pairs(features: Features) -> Array:
     return keys[counts >= MIN_PAIR_COUNT]
 
 
-def pair_rows(features: Features, pairs: Array) -> Array:
-    """The index in the sorted `pairs` of each pair of neighbouring words, or -1."""
+def pair_rows(features: Features, word_pairs: Array) -> Array:
+    """The index in the sorted `word_pairs` of each pair of neighbouring words, or -1."""
     keys = pair_keys(features.word)
-    return np.where(np.isin(keys, pairs), np.searchsorted(pairs, keys), -1)
+    return np.where(np.isin(keys, word_pairs), np.searchsorted(word_pairs, keys), -1)
 
 
 def sequence_spans(features: Features) -> list[tuple[int, int]]:
@@ -47,9 +47,11 @@ def sequence_spans(features: Features) -> list[tuple[int, int]]:
     return list(pairwise([0, *cuts.tolist(), len(features.places)]))
 
 
-def attribute_sequences(features: Features, inventory: Inventory, pairs: Array) -> Iterator[list[list[str]]]:
+def attribute_sequences(
+    features: Features, inventory: FeatureVocabulary, word_pairs: Array
+) -> Iterator[list[list[str]]]:
     """The attribute names of each gap, a sequence at a time, as crfsuite takes them."""
-    word_pairs = pair_rows(features, pairs)
+    word_pairs = pair_rows(features, word_pairs)
     pos_pairs = features.pos[:-1] * len(inventory.pos) + features.pos[1:]
     kinds = ((_WORD, features.word), (_POS, features.pos), (_POS_PAIR, pos_pairs), (_WORD_PAIR, word_pairs))
     for start, stop in sequence_spans(features):
@@ -65,7 +67,9 @@ def attribute_sequences(features: Features, inventory: Inventory, pairs: Array) 
         yield items
 
 
-def fit_crfsuite(features: Features, labels: Array, inventory: Inventory, pairs: Array, l2: float) -> Any:
+def fit_crfsuite(
+    features: Features, labels: Array, inventory: FeatureVocabulary, word_pairs: Array, l2: float
+) -> Any:
     """A fitted `sklearn_crfsuite.CRF`."""
     import pycrfsuite
     import sklearn_crfsuite
@@ -85,12 +89,12 @@ def fit_crfsuite(features: Features, labels: Array, inventory: Inventory, pairs:
     estimator = sklearn_crfsuite.CRF(
         c1=0, c2=l2, max_iterations=MAX_ITERATIONS, all_possible_transitions=True, trainer_cls=Trainer
     )
-    attributes = track(attribute_sequences(features, inventory, pairs), "Loading features", len(spans))
+    attributes = track(attribute_sequences(features, inventory, word_pairs), "Loading features", len(spans))
     label_names = (names[labels[start:stop]].tolist() for start, stop in spans)
     return estimator.fit(attributes, label_names)
 
 
-def blank_crf(present: Array, inventory: Inventory, pairs: Array) -> Crf:
+def blank_crf(present: Array, inventory: FeatureVocabulary, word_pairs: Array) -> Crf:
     """A CRF whose weights are all zero."""
 
     def zeros(*shape: int) -> Array:
@@ -105,14 +109,14 @@ def blank_crf(present: Array, inventory: Inventory, pairs: Array) -> Crf:
         pos=zeros(tags, WINDOW),
         pos_pair=zeros(tags, tags, WINDOW - 1),
         mora=zeros(len(inventory.morae)),
-        word_pair_keys=pairs,
-        word_pair=zeros(len(pairs), WINDOW - 1),
+        word_pair_keys=word_pairs,
+        word_pair=zeros(len(word_pairs), WINDOW - 1),
     )
 
 
-def copy_weights(estimator: Any, inventory: Inventory, pairs: Array) -> Crf:
-    """The `Crf` with the weights of an estimator that `fit_crfsuite` trained on this inventory and `pairs`."""
-    crf = blank_crf(np.isin(LABELS, estimator.classes_), inventory, pairs)
+def copy_weights(estimator: Any, inventory: FeatureVocabulary, word_pairs: Array) -> Crf:
+    """The `Crf` with the weights of an estimator that `fit_crfsuite` trained on this inventory and `word_pairs`."""
+    crf = blank_crf(np.isin(LABELS, estimator.classes_), inventory, word_pairs)
     tags = len(inventory.pos)
     tables = {_BIAS: crf.bias[None], _MORA: crf.mora}
     pos_pair = crf.pos_pair.reshape(tags * tags, WINDOW - 1, len(LABELS))
@@ -129,12 +133,12 @@ def copy_weights(estimator: Any, inventory: Inventory, pairs: Array) -> Crf:
     return crf
 
 
-def train_crf(features: Features, labels: Array, inventory: Inventory, l2: float) -> Crf:
+def train_crf(features: Features, labels: Array, inventory: FeatureVocabulary, l2: float) -> Crf:
     """Fit a CRF to `labels`, an index into LABELS for each gap, with `l2` as the penalty on its weights."""
-    pairs = frequent_pairs(features)
+    word_pairs = frequent_pairs(features)
     if len(labels) <= MOST_GAPS_FOR_CRFSUITE:
-        estimator = fit_crfsuite(features, labels, inventory, pairs, l2)
-        return copy_weights(estimator, inventory, pairs)
-    blank = blank_crf(labels_seen(labels), inventory, pairs)
+        estimator = fit_crfsuite(features, labels, inventory, word_pairs, l2)
+        return copy_weights(estimator, inventory, word_pairs)
+    blank = blank_crf(labels_seen(labels), inventory, word_pairs)
     objective = Objective(features, labels, blank, l2, bias_l2=l2)
     return objective.crf(minimise(objective))

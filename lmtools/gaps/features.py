@@ -53,7 +53,7 @@ class Features:
 
 
 @dataclass(frozen=True)
-class Inventory:
+class FeatureVocabulary:
     """The values that each kind of feature took in training. A value's id is its index."""
 
     words: list[str]
@@ -61,7 +61,7 @@ class Inventory:
     morae: list[str]
 
     @classmethod
-    def of(cls, words: Words) -> "Inventory":
+    def of(cls, words: Words) -> "FeatureVocabulary":
         used = [_names(words.entries[index]) for index in np.flatnonzero(np.bincount(words.ids)).tolist()]
         return cls(
             words=_RESERVED_NAMES + sorted({word for word, _, _ in used}),
@@ -69,10 +69,10 @@ class Inventory:
             morae=_RESERVED_NAMES + sorted({morae for _, _, morae in used}),
         )
 
-    def extended(self, words: Words) -> "Inventory":
+    def extended(self, words: Words) -> "FeatureVocabulary":
         """This inventory with the new values of more training text at its end, so that every id stays."""
-        more = Inventory.of(words)
-        return Inventory(
+        more = FeatureVocabulary.of(words)
+        return FeatureVocabulary(
             words=list(dict.fromkeys(self.words + more.words)),
             pos=list(dict.fromkeys(self.pos + more.pos)),
             morae=list(dict.fromkeys(self.morae + more.morae)),

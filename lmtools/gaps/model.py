@@ -9,7 +9,7 @@ import numpy as np
 
 from lmtools.corpus.user_dictionary import NO_TERMS, UserDictionary
 from lmtools.gaps.crf import Crf
-from lmtools.gaps.features import OUTSIDE, WINDOW, Inventory
+from lmtools.gaps.features import OUTSIDE, WINDOW, FeatureVocabulary
 from lmtools.gaps.filler_forms import FillerSelection
 from lmtools.gaps.labels import HOLDS_FILLER, LABELS, NOTHING
 from lmtools.gaps.trigram import PauseTrigram
@@ -38,7 +38,7 @@ class GapModel:
     `terms` were kept whole in its training data.
     """
 
-    inventory: Inventory
+    inventory: FeatureVocabulary
     crf: Crf
     selection: FillerSelection
     trigram: PauseTrigram
@@ -65,7 +65,7 @@ class GapModel:
                         archive.add_array(f"{name}/{member.name}", value)
 
 
-def _read_pair_keys(archive: ArchiveReader, name: str, inventory: Inventory) -> Array:
+def _read_pair_keys(archive: ArchiveReader, name: str, inventory: FeatureVocabulary) -> Array:
     """Stored `pair_keys`, checked to be pairs of the inventory's word ids and to be sorted."""
     keys = archive.array(name, np.int64, (None,))
     ids = keys.view(np.uint32)
@@ -73,7 +73,7 @@ def _read_pair_keys(archive: ArchiveReader, name: str, inventory: Inventory) -> 
     return keys
 
 
-def _read_crf(archive: ArchiveReader, inventory: Inventory) -> Crf:
+def _read_crf(archive: ArchiveReader, inventory: FeatureVocabulary) -> Crf:
     keys = _read_pair_keys(archive, "crf/word_pair_keys", inventory)
     tags = len(inventory.pos)
     shapes = {
@@ -107,7 +107,7 @@ def _read_selection(archive: ArchiveReader, crf: Crf) -> FillerSelection:
     return FillerSelection(forms, contexts, counts)
 
 
-def _read_trigram(archive: ArchiveReader, inventory: Inventory) -> PauseTrigram:
+def _read_trigram(archive: ArchiveReader, inventory: FeatureVocabulary) -> PauseTrigram:
     keys = _read_pair_keys(archive, "trigram/pair_keys", inventory)
     after_word = archive.array("trigram/after_word", np.float32, (len(inventory.words),))
     after_pair = archive.array("trigram/after_pair", np.float32, keys.shape)
@@ -130,9 +130,9 @@ def _load(path: str, _identity: tuple[int, int, int]) -> GapModel:
     with read_archive(path, KIND, FORMAT_VERSION) as archive:
         # A gap model adds no spelled numbers to a language model, so an earlier normalisation needs no warning.
         require_same_analyser(path, archive.manifest["analyser"], quietly=True)
-        names = [archive.strings(f"inventory/{member.name}.json") for member in fields(Inventory)]
+        names = [archive.strings(f"inventory/{member.name}.json") for member in fields(FeatureVocabulary)]
         require(all(len(values) > OUTSIDE for values in names), "inventory")
-        inventory = Inventory(*names)
+        inventory = FeatureVocabulary(*names)
         crf = _read_crf(archive, inventory)
         selection = _read_selection(archive, crf)
         trigram = _read_trigram(archive, inventory)

@@ -69,10 +69,10 @@ def coincidences(words: Words) -> dict[str, int]:
     }
 
 
-def first_lines(words: Words, method: GapMethod) -> list[str]:
+def document_openings(words: Words, method: GapMethod) -> list[str]:
     """The starts of the first documents, in the tokens format."""
     start = words.part(slice(_WORDS_SEARCHED))
-    # Only the file's own pauses are shown, and 。 is not one.
+    # Clear the punctuation, so that only the pauses marked in the file are shown.
     unpunctuated = replace(start, flags=np.zeros_like(start.flags))
     gaps = gaps_of(unpunctuated, method)
     documents = as_tokens(gaps, 0, len(gaps.ids)).split("\n")[:-1]

@@ -7,7 +7,7 @@ import numpy as np
 from lmtools.errors import LmtoolsError
 from lmtools.gaps.adaptation import adapt_crf, adapt_selection
 from lmtools.gaps.crf_training import train_crf
-from lmtools.gaps.features import Inventory
+from lmtools.gaps.features import FeatureVocabulary
 from lmtools.gaps.filler_forms import FillerSelection
 from lmtools.gaps.labels import HOLDS_FILLER, HOLDS_PAUSE, NOTHING, LabelledGaps, label_gaps
 from lmtools.gaps.model import GapModel
@@ -93,7 +93,7 @@ def _is_trainable(data: LabelledGaps) -> bool:
 
 def fit_gap_model(data: LabelledGaps, l2: float, base: GapModel | None = None) -> GapModel:
     """Train every part but the rules' rates. The CRF and the filler forms start from `base`; the trigram does not."""
-    inventory = Inventory.of(data.words) if base is None else base.inventory.extended(data.words)
+    inventory = FeatureVocabulary.of(data.words) if base is None else base.inventory.extended(data.words)
     features = inventory.features(data.words)
     selection = FillerSelection.train(data)
     if base is None:

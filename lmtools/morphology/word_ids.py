@@ -76,13 +76,13 @@ class WordIds:
         latin = [number for number, word in enumerate(vocabulary) if LATIN.search(word)]
         folded = bytearray("\n".join(vocabulary[number] for number in latin).encode())
         _fold_text(np.frombuffer(folded, np.uint8))
-        by_folded_key = dict(zip(bytes(folded).split(b"\n")[::-1], latin[::-1], strict=False))
-        self.table = string_table([*(word.encode() for word in vocabulary), *by_folded_key])
-        # The table's ids start at 1. A folded key gets that of its word.
+        # In reverse, so that the first of several words with one key gets it.
+        ids_by_folded_key = dict(zip(bytes(folded).split(b"\n")[::-1], latin[::-1], strict=False))
+        self.table = string_table([*(word.encode() for word in vocabulary), *ids_by_folded_key])
+        # The table numbers its keys from 1, with 0 in an empty slot. A case-folded key gets its word's number.
+        numbers = np.append(np.arange(len(vocabulary) + 1), np.fromiter(ids_by_folded_key.values(), int) + 1)
         slots, _ = self.table
-        slots[:, ID] = (
-            np.concatenate([np.arange(-1, len(vocabulary)), [*by_folded_key.values()]])[slots[:, ID]] + 1
-        )
+        slots[:, ID] = numbers.take(slots[:, ID])
 
     def of(self, spellings: list[str], unknown: int) -> Array:
         """The id of each spelling, or `unknown`, as uint32."""

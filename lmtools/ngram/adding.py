@@ -141,8 +141,10 @@ def with_terms_raised(model: BackoffModel, classes: Sequence[WordClass], boost: 
     """A `well_formed` model with the terms of these classes made likelier, as the module describes."""
     unigrams = model.orders[0]
     own, added = _own_and_added(model, np.concatenate([each.terms for each in classes]), boost)
-    logs = np.log10(np.maximum(own / own.sum() * (1 - added.sum()) + added, 10**LOG_ZERO)).astype(np.float32)
-    orders = [Ngrams(unigrams.words, logs, unigrams.log_backoffs.copy()), *model.orders[1:]]
+    log_probs = np.log10(np.maximum(own / own.sum() * (1 - added.sum()) + added, 10**LOG_ZERO)).astype(
+        np.float32
+    )
+    orders = [Ngrams(unigrams.words, log_probs, unigrams.log_backoffs.copy()), *model.orders[1:]]
     raised = BackoffModel(model.vocabulary, orders)
     if model.order > 1:
         gains = _gains(model, classes, own, added)

@@ -24,14 +24,14 @@ def _total(
     starts: Array,
     ids: Array,
     found: Array,
-    logs: Array,
+    log_probs: Array,
     line: Any,
     first_id: int,
 ) -> tuple[float, int]:
-    """Look up and score a line's words. `ids`, `found` and `logs` are scratch arrays for `score_ids`."""
+    """Look up and score a line's words. `ids`, `found` and `log_probs` are scratch arrays for `score_ids`."""
     count, missing = look_up_words(line, WHITE_SPACE, slots, pool, unknown, ids)
     ids[0] = first_id
-    return score_ids(cells, starts, ids[:count], found, logs), missing
+    return score_ids(cells, starts, ids[:count], found, log_probs), missing
 
 
 class LineTotal(threading.local):

@@ -128,8 +128,8 @@ def marginal_model(model: BackoffModel, marginals: Marginals, order: int) -> Bac
     if order == 1:
         shares[model.ids[BOS]] = 0
     totals = marginals.shares[order - 1] if order > 1 else shares.sum(keepdims=True)
-    logs = _logs(shares, totals.take(marginals.links[order - 1].contexts))
-    orders = [*model.orders[: order - 1], replace(model.orders[order - 1], log_probabilities=logs)]
+    log_probs = _logs(shares, totals.take(marginals.links[order - 1].contexts))
+    orders = [*model.orders[: order - 1], replace(model.orders[order - 1], log_probabilities=log_probs)]
     orders = [replace(ngrams, log_backoffs=np.zeros_like(ngrams.log_backoffs)) for ngrams in orders]
     result = BackoffModel(model.vocabulary, orders)
     renormalise(result)
@@ -145,8 +145,8 @@ def reversed_model(model: BackoffModel, marginals: Marginals) -> BackoffModel:
     orders = []
     for order, ngrams in enumerate(model.orders, 1):
         reaching = marginals.flows[order - 1].take(marginals.links[order - 1].suffixes)
-        logs = _logs(marginals.backing_off(order), reaching)
-        mirrored = Ngrams.without_backoffs(swapped[ngrams.words[:, ::-1]], logs)
+        log_probs = _logs(marginals.backing_off(order), reaching)
+        mirrored = Ngrams.without_backoffs(swapped[ngrams.words[:, ::-1]], log_probs)
         orders.append(mirrored[distinct_rows(mirrored.words)])
     orders[0].log_probabilities[model.ids[BOS]] = LOG_ZERO
     result = BackoffModel(model.vocabulary, orders)

@@ -59,8 +59,8 @@ class Component:
                 paused = np.flatnonzero(rows[:, column] == self.skipped)
                 own[paused, 1 : column + 1] = own[paused, :column]
                 own[paused, 0] = NO_WORD
-        logs, _ = self.model.score(own)
-        return np.asarray(powers(logs) * self.knows.take(rows[:, -1]))
+        log_probs, _ = self.model.score(own)
+        return np.asarray(powers(log_probs) * self.knows.take(rows[:, -1]))
 
 
 def joint_vocabulary(models: Sequence[BackoffModel]) -> list[str]:
@@ -158,8 +158,8 @@ def mix_models(
             current = _Weights(np.concatenate(list(after)), mixture)
 
     # Another toolkit's 1-grams may not sum to 1.
-    logs = mixture.orders[0].log_probabilities
+    log_probs = mixture.orders[0].log_probabilities
     predicted = np.array(vocabulary) != BOS
-    logs[predicted] -= np.log10(powers(logs[predicted]).sum())
+    log_probs[predicted] -= np.log10(powers(log_probs[predicted]).sum())
     renormalise(mixture)
     return mixture

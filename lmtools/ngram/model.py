@@ -56,13 +56,13 @@ def _add_found(found: Array, values: Array, pending: Array, scores: Array) -> No
 
 
 @kernel
-def _score_found(found: Array, logs: Array, order: int, queries: _Queries) -> int:
+def _score_found(found: Array, log_probs: Array, order: int, queries: _Queries) -> int:
     """Add the log probability of each query that was found, and move the others to the front. Returns their number.
 
-    `found` (pending,) has each query's row in `logs` (n-grams,), the log probabilities of this order, or -1.
+    `found` (pending,) has each query's row in `log_probs` (n-grams,), the log probabilities of this order, or -1.
     """
     rows, pending, scores, matched = queries
-    _add_found(found, logs, pending, scores)
+    _add_found(found, log_probs, pending, scores)
     left = 0
     for row in range(len(found)):
         matched[pending[row]] = order if found[row] >= 0 else 1

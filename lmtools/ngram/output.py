@@ -79,11 +79,11 @@ def as_backoff_model(model: EstimatedModel, workspace: Workspace, *, top_on_disk
 
     def rounded(level: Level, above: Sequence[InterpolatedPart], span: tuple[int, int]) -> Ngrams:
         ngrams = _ngrams(level, above, span)
-        words, logs = new_ids.take(ngrams.words), as_written(np.minimum(ngrams.log_probabilities, 0))
+        words, log_probs = new_ids.take(ngrams.words), as_written(np.minimum(ngrams.log_probabilities, 0))
         return (
-            Ngrams(words, logs, as_written(ngrams.log_backoffs))
+            Ngrams(words, log_probs, as_written(ngrams.log_backoffs))
             if above
-            else Ngrams.without_backoffs(words, logs)
+            else Ngrams.without_backoffs(words, log_probs)
         )
 
     orders = []

@@ -54,7 +54,7 @@ def _find_block(
     order below on entry, and those of this order on return; -1 where a history is too short.
     """
     at = ARRAYS * (order - 1)
-    words, logs = cells[starts[at + WORDS] :], cells[starts[at + LOGS] :]
+    words, log_probs = cells[starts[at + WORDS] :], cells[starts[at + LOGS] :]
     slots = cells[starts[at + SLOTS] : starts[at + ARRAYS]]
     keys, rows = found[:, -1], found[:, order - 1]
     for place in range(first, stop):
@@ -70,7 +70,7 @@ def _find_block(
         row = row_in(slots, slot)
         prefetch(words, row * order)
         prefetch(words, row * order + order - 1)
-        prefetch(logs, row)
+        prefetch(log_probs, row)
     for place in range(first, stop):
         here = np.uint64(place)
         if keys[here] < 0:
@@ -82,10 +82,10 @@ def _find_block(
 
 
 @kernel
-def score_ids(cells: Array, starts: Array, ids: Array, found: Array, logs: Array) -> float:
+def score_ids(cells: Array, starts: Array, ids: Array, found: Array, log_probs: Array) -> float:
     """Score each of `ids` (words,) after those before it, and return the total log10 probability.
 
-    `cells` and `starts` are those of a `PackedModel`. `logs` and `found` are filled as `TextScores` describes.
+    `cells` and `starts` are those of a `PackedModel`. `log_probs` and `found` are filled as `TextScores` describes.
     """
     values = cells.view(np.float32)
     top = len(starts) // ARRAYS
@@ -111,20 +111,20 @@ def score_ids(cells: Array, starts: Array, ids: Array, found: Array, logs: Array
             if ids[here] < NEW_HISTORY:
                 log += values[np.uint64(starts[ARRAYS * level + LOGS] + found[here, np.uint64(level)])]
             found[here, top] = level + 1
-            logs[here] = log
+            log_probs[here] = log
             total += log
     return total
 
 
 class TextScores(NamedTuple):
-    """The scores of a text: the `total` log10 probability, and in `logs` that of each word.
+    """The scores of a text: the `total` log10 probability, and in `log_probs` that of each word.
 
     `found` (words, order + 1) has, for each order, the row of the n-gram that ends at the word, or -1. Its last column
     has the order of the n-gram that gave the score.
     """
 
     total: float
-    logs: Array
+    log_probs: Array
     found: Array
 
 
@@ -152,15 +152,17 @@ class PackedModel:
         """The n-grams of each order, as views of `cells`."""
         orders = []
         for order, count in enumerate(self.rows, 1):
-            words, logs, backoffs, slots = self.arrays[ARRAYS * (order - 1) : ARRAYS * order]
+            words, log_probs, backoffs, slots = self.arrays[ARRAYS * (order - 1) : ARRAYS * order]
             weights = backoffs.view(np.float32) if len(backoffs) else np.zeros(count, np.float32)
-            orders.append(Ngrams(words.view(np.uint32).reshape(count, order), logs.view(np.float32), weights))
+            orders.append(
+                Ngrams(words.view(np.uint32).reshape(count, order), log_probs.view(np.float32), weights)
+            )
             if order > 1:
                 vars(orders[-1])["slots"] = slots
         return orders
 
     def walk(self, ids: Array) -> TextScores:
         """Score each word after those before it. `ids` are int64, and NO_WORD may stand only with NEW_HISTORY."""
-        logs = np.empty(len(ids))
+        log_probs = np.empty(len(ids))
         found = np.empty((len(ids), len(self.rows) + 1), np.int32)
-        return TextScores(score_ids(self.cells, self.starts, ids, found, logs), logs, found)
+        return TextScores(score_ids(self.cells, self.starts, ids, found, log_probs), log_probs, found)

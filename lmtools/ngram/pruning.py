@@ -24,15 +24,15 @@ _TINY = 1e-30
 def _rises(model: BackoffModel, shares: Array, ngrams: Ngrams) -> Array:
     """exp(D) - 1 for each of some n-grams. `shares` has P(h) for each n-gram of the order below."""
     contexts = Contexts.of(model, ngrams.words)
-    logs, lower_order_logs = ngrams.log_probabilities, lower_logs(model, ngrams)
-    own, lower = powers(logs), powers(lower_order_logs)
+    log_probs, lower_order_logs = ngrams.log_probabilities, lower_logs(model, ngrams)
+    own, lower = powers(log_probs), powers(lower_order_logs)
     # What the listed words leave of P(. | h) and of P(. | h').
     own_left, lower_left = (
         np.maximum(1 - contexts.sums(each), _TINY).take(contexts.runs) for each in (own, lower)
     )
     old_backoff = np.log(own_left / lower_left)
     new_backoff = np.log((own_left + own) / (lower_left + lower))
-    word_change = own * (new_backoff + (lower_order_logs - logs) * np.log(10))
+    word_change = own * (new_backoff + (lower_order_logs - log_probs) * np.log(10))
     unlisted_change = own_left * (new_backoff - old_backoff)
     history = shares.take(contexts.rows).take(contexts.runs)
     entropy = np.maximum(-history * (word_change + unlisted_change), 0)

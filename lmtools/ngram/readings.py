@@ -22,7 +22,7 @@ _COUNT_FORMAT = ".10g"
 _log = logging.getLogger(__name__)
 
 
-class Forms(NamedTuple):
+class WordReadings(NamedTuple):
     """A word's count with each reading, where "" counts the tokens that had none.
 
     `written` is how a term or a Latin word was spelled in the text, before normalisation.
@@ -32,25 +32,25 @@ class Forms(NamedTuple):
     written: str = ""
 
 
-Readings = dict[str, Forms]
-NO_FORMS = Forms({})
+Readings = dict[str, WordReadings]
+NO_READINGS = WordReadings({})
 
 
 def readings_path(model: str) -> str:
     return f"{model}.readings"
 
 
-def with_terms(forms: Forms, terms: Sequence[Term]) -> Forms:
+def with_terms(forms: WordReadings, terms: Sequence[Term]) -> WordReadings:
     """A word's forms with the readings of its terms, if they give any, in place of its own. They share its count."""
     given = dict.fromkeys(term.reading for term in terms if term.reading)
     count = sum(forms.counts.values()) or 1
     counts = dict.fromkeys(given, count / len(given)) if given else forms.counts or {"": count}
-    return Forms(counts, terms[0].written or forms.written)
+    return WordReadings(counts, terms[0].written or forms.written)
 
 
 def readings_of(
     word_statistics: WordStatistics, vocabulary: Iterable[str], terms: Mapping[str, Sequence[Term]]
-) -> Iterator[tuple[str, Forms]]:
+) -> Iterator[tuple[str, WordReadings]]:
     """Each word of the vocabulary with its forms, one at a time, since there may be millions."""
     read: dict[str, dict[str, float]] = {}
     for (word, reading), count in word_statistics.readings.items():
@@ -61,11 +61,13 @@ def readings_of(
     for word in vocabulary:
         counts = read.get(word, {})
         unread = word_statistics.frequencies.get(word, 0) - sum(counts.values())
-        forms = Forms(counts | {"": unread} if unread > 1e-6 else counts, commonest_forms.get(word, ""))
+        forms = WordReadings(
+            counts | {"": unread} if unread > 1e-6 else counts, commonest_forms.get(word, "")
+        )
         yield word, with_terms(forms, terms[word]) if word in terms else forms
 
 
-def write_readings(model: Output, checksum: str, readings: Iterable[tuple[str, Forms]]) -> None:
+def write_readings(model: Output, checksum: str, readings: Iterable[tuple[str, WordReadings]]) -> None:
     """Write the readings beside the model that has this checksum, unless the model went to a pipe."""
     if is_stream(model):
         return
@@ -77,10 +79,12 @@ def write_readings(model: Output, checksum: str, readings: Iterable[tuple[str, F
                 stream.write(f"{word}\t{reading}\t{count:{_COUNT_FORMAT}}{end}".encode())
 
 
-def as_stored(readings: Iterable[tuple[str, Forms]]) -> Readings:
+def as_stored(readings: Iterable[tuple[str, WordReadings]]) -> Readings:
     """What `read_readings` would give for the file that `write_readings` makes of these."""
     return {
-        word: Forms({key: float(format(counts[key], _COUNT_FORMAT)) for key in sorted(counts)}, written)
+        word: WordReadings(
+            {key: float(format(counts[key], _COUNT_FORMAT)) for key in sorted(counts)}, written
+        )
         for word, (counts, written) in readings
         if counts
     }
@@ -107,7 +111,7 @@ def read_readings(model: str, checksum: str, vocabulary: Collection[str]) -> Rea
                 word, reading, count, written = _parse_line(line)
             except ValueError:
                 raise file.error(number, "a word, a reading and a count should stand here") from None
-            readings.setdefault(word, Forms({}, written)).counts[reading] = count
+            readings.setdefault(word, WordReadings({}, written)).counts[reading] = count
     foreign_words = sum(word not in vocabulary for word in readings)
     if heading["checksum"] == checksum or (
         not heading["checksum"] and foreign_words <= _MOST_FOREIGN_WORDS * len(readings)
@@ -124,8 +128,8 @@ def joint_readings(parts: Iterable[Readings]) -> Readings:
     joint: Readings = {}
     for readings in parts:
         for word, forms in readings.items():
-            sums, written = joint.get(word, Forms({}))
+            sums, written = joint.get(word, WordReadings({}))
             for reading, count in forms.counts.items():
                 sums[reading] = sums.get(reading, 0) + count
-            joint[word] = Forms(sums, written or forms.written)
+            joint[word] = WordReadings(sums, written or forms.written)
     return joint

@@ -23,9 +23,11 @@ def _kept_ngrams(is_kept: Array, ngrams: Ngrams) -> Ngrams:
     lost = np.bincount(contexts, powers(ngrams.log_probabilities) * ~is_kept[ngrams.words[:, -1]])
     rows = np.flatnonzero(np.logical_and.reduce([is_kept.take(column) for column in ngrams.words.T]))
     left = 1 - np.minimum(lost, _MOST_LOST if ngrams.words.shape[1] > 1 else 1 - 1e-12)
-    logs = np.minimum(ngrams.log_probabilities[rows] - np.log10(left)[contexts[rows]], 0).astype(np.float32)
+    log_probs = np.minimum(ngrams.log_probabilities[rows] - np.log10(left)[contexts[rows]], 0).astype(
+        np.float32
+    )
     new_ids = (np.cumsum(is_kept) - 1).astype(np.uint32)
-    return Ngrams.without_backoffs(new_ids.take(ngrams.words.take(rows, axis=0)), logs)
+    return Ngrams.without_backoffs(new_ids.take(ngrams.words.take(rows, axis=0)), log_probs)
 
 
 def without_words(model: BackoffModel, words: Collection[str]) -> BackoffModel:
@@ -77,8 +79,8 @@ def without_pauses(model: BackoffModel) -> BackoffModel:
             probabilities += powers(model.score(through_pause[:, :-1])[0] + model.score(through_pause)[0])
         else:
             probabilities /= probabilities.sum()
-        logs = np.log10(np.clip(probabilities, 1e-99, 1)).astype(np.float32)
-        orders.append(Ngrams.without_backoffs(rows - (rows > pause).astype(np.uint32), logs))
+        log_probs = np.log10(np.clip(probabilities, 1e-99, 1)).astype(np.float32)
+        orders.append(Ngrams.without_backoffs(rows - (rows > pause).astype(np.uint32), log_probs))
     reduced = well_formed(BackoffModel(vocabulary, orders, model.lists_unknown))
     renormalise(reduced)
     return reduced

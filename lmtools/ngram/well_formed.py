@@ -55,8 +55,8 @@ def mirror_images(source: BackoffModel, target: BackoffModel) -> Array:
 def scored(model: BackoffModel, words: Array) -> Ngrams:
     """These n-grams with the probabilities that the model gives them, listed or not, and back-off weights of 1."""
     words = np.ascontiguousarray(words, np.uint32)
-    logs, _ = model.score(words)
-    return Ngrams.without_backoffs(words, logs.astype(np.float32))
+    log_probs, _ = model.score(words)
+    return Ngrams.without_backoffs(words, log_probs.astype(np.float32))
 
 
 def without_empty_orders(model: BackoffModel) -> BackoffModel:
@@ -70,8 +70,8 @@ def _within_range(ngrams: Ngrams) -> Ngrams:
     )
     if is_probability and np.abs(ngrams.log_backoffs).max(initial=0) <= -LOG_ZERO:
         return ngrams
-    logs = np.clip(ngrams.log_probabilities, LOG_ZERO, 0)
-    return Ngrams(ngrams.words, logs, np.clip(ngrams.log_backoffs, LOG_ZERO, -LOG_ZERO))
+    log_probs = np.clip(ngrams.log_probabilities, LOG_ZERO, 0)
+    return Ngrams(ngrams.words, log_probs, np.clip(ngrams.log_backoffs, LOG_ZERO, -LOG_ZERO))
 
 
 def well_formed(model: BackoffModel, min_order: int = 1) -> BackoffModel:

@@ -12,7 +12,7 @@ from lmtools.ngram.marginals import marginal_model, marginals_of, reversed_model
 from lmtools.ngram.mixing import mix_models
 from lmtools.ngram.model import BackoffModel
 from lmtools.ngram.model_files import ModelParts, StoredModel, load_model
-from lmtools.ngram.readings import Forms, Readings, joint_readings
+from lmtools.ngram.readings import Readings, WordReadings, joint_readings
 from lmtools.ngram.reducing import with_only, without_pauses, without_words
 from lmtools.ngram.sums import powers
 from lmtools.pipeline.counting import Vocabulary, VocabularyOptions
@@ -94,7 +94,7 @@ def _scaled(readings: Readings, total: float) -> Readings:
     """The readings with counts that add up to `total`."""
     scale = total / (sum(sum(forms.counts.values()) for forms in readings.values()) or 1)
     return {
-        word: Forms({reading: count * scale for reading, count in counts.items()}, written)
+        word: WordReadings({reading: count * scale for reading, count in counts.items()}, written)
         for word, (counts, written) in readings.items()
     }
 

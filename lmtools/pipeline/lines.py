@@ -127,5 +127,5 @@ class Lines:
         word_ids = scorer.word_ids(self.spellings)
         if not reverse:
             return scorer.plain_scores(word_ids, self.tokens)
-        logs, matched = scorer.plain_scores(word_ids, mirrored_markers(self.tokens[::-1]))
-        return logs[::-1], matched[::-1]
+        log_probs, matched = scorer.plain_scores(word_ids, mirrored_markers(self.tokens[::-1]))
+        return log_probs[::-1], matched[::-1]

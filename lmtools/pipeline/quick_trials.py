@@ -54,8 +54,8 @@ class TrialCounts:
 
 
 def _ngrams(words: Array, probabilities: Array) -> Ngrams:
-    logs = np.log10(np.maximum(probabilities, 10**LOG_ZERO)).astype(np.float32)
-    return Ngrams(np.ascontiguousarray(words, np.uint32), logs, np.zeros_like(logs))
+    log_probs = np.log10(np.maximum(probabilities, 10**LOG_ZERO)).astype(np.float32)
+    return Ngrams(np.ascontiguousarray(words, np.uint32), log_probs, np.zeros_like(log_probs))
 
 
 def _tested_rows(

@@ -18,7 +18,7 @@ from lmtools.morphology.user_words import entry_of_term
 from lmtools.ngram.adding import WordClass, has_bigram, with_terms_raised, with_words
 from lmtools.ngram.model import LOG_ZERO, BackoffModel
 from lmtools.ngram.model_files import ModelParts
-from lmtools.ngram.readings import NO_FORMS, with_terms
+from lmtools.ngram.readings import NO_READINGS, with_terms
 from lmtools.ngram.sums import powers
 from lmtools.runtime.lazy_regex import lazy_regex
 from lmtools.runtime.native import Array
@@ -119,6 +119,8 @@ def add_terms(
         model = with_words(model, [word for word in terms if word not in model.ids])
         model = with_terms_raised(model, _classes(model, terms, spelling), boost)
 
-    readings = readings | {word: with_terms(readings.get(word, NO_FORMS), own) for word, own in terms.items()}
+    readings = readings | {
+        word: with_terms(readings.get(word, NO_READINGS), own) for word, own in terms.items()
+    }
     remembered = UserDictionary.joined([dictionary, description.user_dictionary])
     return ModelParts(model, replace(description, user_dictionary=remembered), readings)

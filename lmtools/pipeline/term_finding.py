@@ -35,8 +35,8 @@ def _log_probabilities(background: BackoffModel, candidates: Sequence[Candidate]
         rows += pairwise(ids)
         owners += [number] * len(candidate.words)
     bigrams = np.array(rows, np.uint32).reshape(-1, 2)
-    logs = np.where(bigrams[:, 1] == unknown, _UNKNOWN_WORD_LOG, background.score(bigrams)[0])
-    return list(np.bincount(np.array(owners, int), logs).tolist())
+    log_probs = np.where(bigrams[:, 1] == unknown, _UNKNOWN_WORD_LOG, background.score(bigrams)[0])
+    return list(np.bincount(np.array(owners, int), log_probs).tolist())
 
 
 def _has_rare_word(candidate: Candidate, background: BackoffModel) -> bool:
@@ -58,10 +58,10 @@ def typical_compounds(corpus: AnalysedCorpus, known: UserDictionary) -> list[Can
     found = repeated if len(found) > MOST_COMPOUNDS else found
     with step("Reading the background"):
         background = open_model(EVERYDAY_PATH).model
-    logs = _log_probabilities(background, found)
+    log_probs = _log_probabilities(background, found)
     scored = [
         (each.termhood(corpus.word_count, log), each)
-        for each, log in zip(found, logs, strict=True)
+        for each, log in zip(found, log_probs, strict=True)
         if len(each.words) > 1 or (log < _RARE_WORD_LOG and len(each.text) > 1)
     ]
     scored.sort(key=lambda pair: (-pair[0], pair[1].text))

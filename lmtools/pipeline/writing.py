@@ -18,7 +18,7 @@ from lmtools.ngram.description import Description
 from lmtools.ngram.estimation import EstimatedModel
 from lmtools.ngram.model_files import ModelParts, writing_model
 from lmtools.ngram.output import as_backoff_model, write_estimated
-from lmtools.ngram.readings import Forms, as_stored, readings_of, write_readings
+from lmtools.ngram.readings import WordReadings, as_stored, readings_of, write_readings
 from lmtools.pipeline.counting import Counts
 from lmtools.pipeline.search import Tuning
 from lmtools.runtime.files import write_pieces
@@ -129,7 +129,7 @@ class BuiltModel(NamedTuple):
     model: EstimatedModel
     result: BuildResult
     description: Description
-    readings: Iterable[tuple[str, Forms]]
+    readings: Iterable[tuple[str, WordReadings]]
 
     def write(self, output: Output, workspace: Workspace) -> None:
         with writing_model(output):

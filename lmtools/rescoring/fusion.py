@@ -35,14 +35,16 @@ class ShallowFusion:
     def __init__(self, model: BackoffModel, word_ids: Array, weight: float, bonus: float) -> None:
         self._model, self._ids = model, word_ids
         self._weight, self._bonus = weight, bonus
-        # The gain already in the score of each possible beam of the next step, by its history and last piece.
-        self._held: dict[tuple[bytes, int], float] = {}
+        # What fusion has added to the score of each possible beam of the next step, by its history and last piece.
+        # The best beam's total is later subtracted from all.
+        self._added: dict[tuple[bytes, int], float] = {}
         self._beam_size = 1
 
     def _histories(self, ids: Array) -> Array:
         """Each beam's pieces since its last special token, after <s>, padded on the left with NO_WORD."""
         places = np.arange(ids.shape[1])
         last_special = np.where(ids == NO_WORD, places, -1).max(axis=1, initial=-1)
+        # The padding is wide enough both for the model's history and for the check for repeats.
         padded = np.pad(ids, ((0, 0), (max(self._model.order, _REPEAT_ORDER), 0)), constant_values=NO_WORD)
         start = last_special + padded.shape[1] - ids.shape[1]
         padded[np.arange(padded.shape[1]) < start[:, None]] = NO_WORD
@@ -55,33 +57,33 @@ class ShallowFusion:
         earlier = np.lib.stride_tricks.sliding_window_view(histories, width, axis=1)
         last = np.broadcast_to(histories[:, None, 1 - width :], (*candidates.shape, width - 1))
         rows = np.concatenate([earlier, np.dstack([last, candidates])], axis=1)
-        logs = self._model.score(rows.reshape(-1, width))[0].reshape(rows.shape[:2]) * math.log(10)
+        log_probs = self._model.score(rows.reshape(-1, width))[0].reshape(rows.shape[:2]) * math.log(10)
 
         is_same = (rows[:, :, None, -_REPEAT_ORDER:] == earlier[:, None, :, -_REPEAT_ORDER:]).all(axis=3)
         repeats = (is_same & np.tri(rows.shape[1], earlier.shape[1], -1, bool)).any(axis=2)
-        evidence = np.where(repeats, np.minimum(logs + self._bonus, 0), logs + self._bonus)
+        evidence = np.where(repeats, np.minimum(log_probs + self._bonus, 0), log_probs + self._bonus)
         evidence[(rows[:, :, -1] == NO_WORD) | (rows[:, :, -1] == self._model.ids[BOS])] = 0
         so_far = evidence[:, : earlier.shape[1]].sum(axis=1, keepdims=True)
         return np.asarray(np.logaddexp(0, so_far + evidence[:, earlier.shape[1] :]) - np.logaddexp(0, so_far))
 
-    def _held_gains(self, beams: Array, pieces: Array) -> tuple[Array, Array]:
+    def _gains_so_far(self, beams: Array, pieces: Array) -> tuple[Array, Array]:
         """The gain already in each beam's score, and the gain in the first (best) beam of the same recording."""
         keys = [(beam[:-1].tobytes(), int(beam[-1])) for beam in beams]
-        if self._held.keys().isdisjoint(keys):
+        if self._added.keys().isdisjoint(keys):
             # At the first step, the beams of one recording have the same likeliest pieces.
             self._beam_size = int((pieces == pieces[0]).all(axis=1).cumprod().sum())
-        held = np.array([self._held.get(key, 0.0) for key in keys])
-        return held, held[np.arange(len(held)) // self._beam_size * self._beam_size]
+        added = np.array([self._added.get(key, 0.0) for key in keys])
+        return added, added[np.arange(len(added)) // self._beam_size * self._beam_size]
 
     def step(self, beams: Array, pieces: Array) -> Array:
         """What to add to the scores of the next `pieces` (beams, k), after the token ids in `beams` (beams, length)."""
         hypotheses, candidates = (self._ids.take(ids, mode="clip") for ids in (beams, pieces))
-        held, leading = self._held_gains(beams, pieces)
+        added, leading = self._gains_so_far(beams, pieces)
         gains = self._weight * self._gains(self._histories(hypotheses), candidates) - leading[:, None]
-        self._held = {
+        self._added = {
             (beam.tobytes(), piece): gain
             for beam, own, totals in zip(
-                beams, pieces.tolist(), (held[:, None] + gains).tolist(), strict=True
+                beams, pieces.tolist(), (added[:, None] + gains).tolist(), strict=True
             )
             for piece, gain in zip(own, totals, strict=True)
         }

@@ -118,7 +118,7 @@ class Matcher:
     def _passes(self, test: WordTest, positions: Array) -> Array:
         return np.asarray(self._columns[test].take(self._ids.take(positions, mode="clip")))
 
-    def _is_joined(self, positions: Array) -> Array:
+    def _has_no_break_after(self, positions: Array) -> Array:
         return np.asarray(self._gaps.take(positions, mode="clip") & BREAK == 0)
 
     def _candidates(self, slots: Sequence[Slot]) -> Array:
@@ -140,11 +140,15 @@ class Matcher:
             if number >= len(pattern.before):
                 fits &= self._ids.take(positions) != START
             starts = starts[fits]
-        if pattern.not_before:
-            starts = starts[~(self._passes(pattern.not_before, starts - 1) & self._is_joined(starts - 1))]
-        if pattern.not_after:
+        if pattern.not_preceded_by:
+            starts = starts[
+                ~(self._passes(pattern.not_preceded_by, starts - 1) & self._has_no_break_after(starts - 1))
+            ]
+        if pattern.not_followed_by:
             stops = starts + len(slots)
-            starts = starts[~(self._passes(pattern.not_after, stops) & self._is_joined(stops - 1))]
+            starts = starts[
+                ~(self._passes(pattern.not_followed_by, stops) & self._has_no_break_after(stops - 1))
+            ]
         return np.asarray(starts + len(pattern.before))
 
     def find_with_endings(self, pattern: Pattern) -> Array:
@@ -152,6 +156,6 @@ class Matcher:
         starts = self.find(pattern)
         found = [starts + offset for offset in range(len(pattern.target))]
         while len(found[-1]):
-            following = found[-1][self._is_joined(found[-1])] + 1
+            following = found[-1][self._has_no_break_after(found[-1])] + 1
             found.append(following[self._passes(_AUXILIARY, following)])
         return np.concatenate(found)

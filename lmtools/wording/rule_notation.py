@@ -121,8 +121,8 @@ class Notation:
             except re.error as error:
                 raise ValueError(f"the regular expression is broken ({error}); mend it") from None
         tokens = _TOKEN.findall(text)
-        not_before = self._one_test(tokens.pop(0)[1:]) if tokens[0].startswith("!") else None
-        not_after = self._one_test(tokens.pop()[1:]) if tokens and tokens[-1].startswith("!") else None
+        not_preceded_by = self._one_test(tokens.pop(0)[1:]) if tokens[0].startswith("!") else None
+        not_followed_by = self._one_test(tokens.pop()[1:]) if tokens and tokens[-1].startswith("!") else None
         if "{" not in tokens and "}" not in tokens:
             opening = 1 if tokens[:1] in (["^"], [BOS]) else 0
             tokens = [*tokens[:opening], "{", *tokens[opening:], "}"]
@@ -139,7 +139,7 @@ class Notation:
         last = after or target
         if last[-1].gap == "joined":
             last[-1] = replace(last[-1], gap="any")
-        return Pattern(tuple(target), tuple(before), tuple(after), not_before, not_after)
+        return Pattern(tuple(target), tuple(before), tuple(after), not_preceded_by, not_followed_by)
 
     def _new_words(self, token: str) -> list[Entry]:
         """The words for a token of an alternative. A defined or conditioned one is the likeliest entry that fits."""

@@ -56,14 +56,14 @@ class Slot:
 class Pattern:
     """The words that a rule replaces, `target`, with the context that must come `before` and `after` them.
 
-    The word that precedes all these must fail `not_before`, and the word that follows them `not_after`.
+    The word that precedes all these must fail `not_preceded_by`, and the word that follows them `not_followed_by`.
     """
 
     target: tuple[Slot, ...]
     before: tuple[Slot, ...] = ()
     after: tuple[Slot, ...] = ()
-    not_before: WordTest | None = None
-    not_after: WordTest | None = None
+    not_preceded_by: WordTest | None = None
+    not_followed_by: WordTest | None = None
 
     @property
     def slots(self) -> tuple[Slot, ...]:
@@ -71,7 +71,7 @@ class Pattern:
 
     def tests(self) -> Iterator[WordTest]:
         yield from (slot.word for slot in self.slots)
-        yield from (test for test in (self.not_before, self.not_after) if test is not None)
+        yield from (test for test in (self.not_preceded_by, self.not_followed_by) if test is not None)
 
 
 @dataclass(frozen=True)

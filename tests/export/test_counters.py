@@ -5,7 +5,7 @@ import pytest
 from lmtools.export.variants import variants_of
 from lmtools.morphology.mecab import words_of
 from lmtools.morphology.phones import kana_phones
-from lmtools.ngram.readings import Forms
+from lmtools.ngram.readings import WordReadings
 
 SAID = """
     十分:ジュップン 三時十分:サンジジップン 二十分:ニジュップン 一分:イップン 四分:ヨンプン 十二分:ジューニフン
@@ -20,7 +20,7 @@ SAID = """
 
 
 def ways_to_say(text):
-    choices = [variants_of(word.surface, Forms({word.reading: 1})) for word in words_of(text)]
+    choices = [variants_of(word.surface, WordReadings({word.reading: 1})) for word in words_of(text)]
     return {sum(choice, ()) for choice in product(*choices)}
 
 
@@ -31,5 +31,7 @@ def test_the_lexicon_can_say_numbers_with_their_counters(row):
 
 
 def test_the_corpus_reading_stays_the_likeliest_and_other_words_gain_none():
-    assert next(iter(variants_of("十分+形状詞", Forms({"ジューブン": 9})))) == kana_phones("ジューブン")
-    assert list(variants_of("一般", Forms({"イッパン": 9}))) == [kana_phones("イッパン")]
+    assert next(iter(variants_of("十分+形状詞", WordReadings({"ジューブン": 9})))) == kana_phones(
+        "ジューブン"
+    )
+    assert list(variants_of("一般", WordReadings({"イッパン": 9}))) == [kana_phones("イッパン")]

@@ -6,7 +6,7 @@ import pytest
 import lmtools
 from lmtools import LmtoolsError, Settings
 from lmtools.export.variants import variants_of
-from lmtools.ngram.readings import Forms
+from lmtools.ngram.readings import WordReadings
 from tests.decoders import arpa2fst
 from tests.reference import Arpa
 
@@ -85,5 +85,5 @@ def test_the_dict_folder_is_complete(write, tmp_path):
 )
 def test_pronunciations(word, readings, expected):
     assert {
-        " ".join(phones): share for phones, share in variants_of(word, Forms(readings)).items()
+        " ".join(phones): share for phones, share in variants_of(word, WordReadings(readings)).items()
     } == pytest.approx(expected)

@@ -6,7 +6,7 @@ import pytest
 import lmtools
 from lmtools import LmtoolsError
 from lmtools.gaps.crf_training import attribute_sequences, copy_weights, fit_crfsuite, frequent_pairs
-from lmtools.gaps.features import Inventory
+from lmtools.gaps.features import FeatureVocabulary
 from lmtools.gaps.labels import LABELS, label_gaps
 from lmtools.pipeline.analysis import read_words
 
@@ -17,7 +17,7 @@ def labelled(path):
 
 def test_marginals_equal_those_of_crfsuite(sample):
     data = labelled(sample / "spoken.txt")
-    inventory = Inventory.of(data.words)
+    inventory = FeatureVocabulary.of(data.words)
     features = inventory.features(data.words)
     pairs = frequent_pairs(features)
     estimator = fit_crfsuite(features, data.labels, inventory, pairs, l2=0.1)

@@ -8,7 +8,7 @@ from lmtools.gaps import crf_objective, crf_training
 from lmtools.gaps.crf_descent import minimise
 from lmtools.gaps.crf_objective import Objective
 from lmtools.gaps.crf_training import copy_weights, fit_crfsuite, frequent_pairs
-from lmtools.gaps.features import Inventory
+from lmtools.gaps.features import FeatureVocabulary
 from lmtools.gaps.labels import label_gaps
 from lmtools.pipeline.analysis import read_words
 
@@ -24,7 +24,7 @@ def with_weights(crf, make):
 def fitted(path):
     """The features and labels of a transcript, crfsuite's CRF for them, and its loss."""
     data = label_gaps(read_words(path))
-    inventory = Inventory.of(data.words)
+    inventory = FeatureVocabulary.of(data.words)
     features = inventory.features(data.words)
     pairs = frequent_pairs(features)
     estimator = fit_crfsuite(features, data.labels, inventory, pairs, L2)

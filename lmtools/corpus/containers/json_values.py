@@ -55,8 +55,9 @@ def _parse(source: Source, text: str, line: int | None) -> list[_LineAndValue]:
     return values
 
 
-def _is_a_value_per_line(source: Source) -> bool:
+def _is_json_lines(source: Source) -> bool:
     first_line = next((line.strip() for _, line in source.lines_ahead() if line.strip()), "")
+    # A first record that is damaged but has all its braces still makes the file JSON Lines.
     is_closed = first_line.endswith("}") and first_line.count("{") <= first_line.count("}")
     if first_line.startswith("{") and is_closed:
         return True
@@ -71,7 +72,7 @@ def _is_a_value_per_line(source: Source) -> bool:
 def _values(source: Source) -> tuple[list[_LineAndValue], Iterator[_LineAndValue]]:
     """The file's first values, which are parsed once for both detection and reading, and an iterator of the rest."""
     has_cut_characters = _WHISPER_CPP.search(source.head[:5000]) is not None
-    if has_cut_characters or not _is_a_value_per_line(source):
+    if has_cut_characters or not _is_json_lines(source):
         text = source.whole_text("surrogateescape" if has_cut_characters else "strict")
         return _parse(source, text, None), iter(())
     lines = source.nonblank_lines()

@@ -19,7 +19,7 @@ _POS = r"(?:[一-鿿]{0,4}(?:詞|辞|記号)|フィラー|その他|言いよど
 # Older kits give the POS as numbers, such as 47/17/5.
 _TAGGED = lazy_regex(
     rf"(?P<surface>.+?)\+(?:(?P<reading>[^+一-鿿]+)\+)?(?P<pos>{_POS})"
-    r"|(?P<older_surface>.+?)\+(?P<older_reading>[^+一-鿿]+)\+[0-9]+(?:/[0-9]+)*"
+    r"|(?P<numeric_pos_surface>.+?)\+(?P<numeric_pos_reading>[^+一-鿿]+)\+[0-9]+(?:/[0-9]+)*"
 )
 # `annotate --unit pos` writes these, and its tokens are to be counted as they are.
 _ANNOTATE_OUTPUT = re.compile(r"<sp>:|\S\+F(?!\S)")
@@ -33,8 +33,8 @@ def _word(token: str) -> TaggedWord:
     found = _TAGGED.fullmatch(token)
     if found is None:
         return TaggedWord(token)
-    reading = found["reading"] or found["older_reading"] or ""
-    return TaggedWord(found["surface"] or found["older_surface"], found["pos"] or "", reading)
+    reading = found["reading"] or found["numeric_pos_reading"] or ""
+    return TaggedWord(found["surface"] or found["numeric_pos_surface"], found["pos"] or "", reading)
 
 
 def recognise(source: Source) -> bool:

@@ -12,12 +12,12 @@ _DASH = re.compile(f"[{DASHES}]")
 # Two dashes together are punctuation, and one before a number is a range or a sign.
 _LONE_DASH = f"[{DASHES}](?![{DASHES}ー0-9{NUMERALS}])"
 _KATAKANA_RUN = re.compile(f"[ァ-ヺ](?:[ァ-ヺー]|(?<=[ァ-ヺ]){_LONE_DASH})+")
-_START_OF_A_NAME = lazy_regex("[ァ-ヺ一-鿿]")
+_KATAKANA_OR_KANJI = lazy_regex("[ァ-ヺ一-鿿]")
 _EVERY_WORD = r'--all-morphs -F "%ps %pe %f[2]\t" -U "\t"'
 _BYTES_OF_A_KANA = 3
 _LONGEST_WORD = 16
 # Dashes most often join place names, so those are cheapest and パリ beats パリー.
-# A single kana is dear, since the dictionary has nearly every one as a word.
+# A single kana costs much, since the dictionary has nearly every one as a word.
 _PLACE_COST, _WORD_COST, _KANA_COST = 9, 10, 20
 
 
@@ -58,7 +58,7 @@ def _restore_run(match: re.Match[str]) -> str:
     for dash in _DASH.finditer(run):
         before = lengthened[max(word_start, dash.start() - _LONGEST_WORD) : dash.start()]
         after = lengthened[dash.end() : dash.end() + _LONGEST_WORD]
-        word_follows = _START_OF_A_NAME.match(match.string, match.start() + dash.end()) is not None
+        word_follows = _KATAKANA_OR_KANJI.match(match.string, match.start() + dash.end()) is not None
         if _is_long_vowel(before, after, word_follows):
             restored[dash.start()] = "ー"
         else:

@@ -8,8 +8,8 @@ import numpy as np
 from lmtools.evaluation.error_rates.cheapest_path import (
     CORRECT,
     DELETION,
+    EPSILON,
     INSERTION,
-    PASSING,
     cheapest_path,
     text_node,
 )
@@ -17,7 +17,7 @@ from lmtools.runtime.memo import Memo
 from lmtools.runtime.native import Array
 from lmtools.runtime.results import Result
 
-__all__ = ["CORRECT", "DELETION", "INSERTION", "PASSING", "Errors", "align", "count_errors"]
+__all__ = ["CORRECT", "DELETION", "EPSILON", "INSERTION", "Errors", "align", "count_errors"]
 
 _NODES = Memo(text_node)
 
@@ -52,7 +52,7 @@ class Errors(Result):
 
     @classmethod
     def of(cls, moves: Array) -> "Errors":
-        return cls(*np.bincount(moves, minlength=PASSING).tolist()[:PASSING])
+        return cls(*np.bincount(moves, minlength=EPSILON).tolist()[:EPSILON])
 
     @classmethod
     def total(cls, parts: Iterable["Errors"]) -> "Errors":

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from itertools import groupby
 from typing import NamedTuple
 
-from lmtools.evaluation.error_rates.alignment import CORRECT, DELETION, INSERTION, PASSING
-from lmtools.evaluation.error_rates.matching import Match
+from lmtools.evaluation.error_rates.alignment import CORRECT, DELETION, EPSILON, INSERTION
+from lmtools.evaluation.error_rates.matching import AlignedUtterance
 from lmtools.runtime.columns import width_of
 
 _LINE_WIDTH = 100
@@ -26,12 +26,12 @@ class _Column(NamedTuple):
         return max(map(width_of, self))
 
 
-def _columns(match: Match) -> Iterator[_Column]:
+def _columns(match: AlignedUtterance) -> Iterator[_Column]:
     path = match.word_path
     for move, reference, hypothesis in zip(
         path.trace.moves.tolist(), path.reference_words, path.hypothesis_words, strict=True
     ):
-        if move != PASSING:
+        if move != EPSILON:
             mark = {CORRECT: "", DELETION: "D", INSERTION: "I"}.get(move, "S")
             yield _Column(
                 reference.text if reference and move != INSERTION else _NO_WORD_SIGN,
@@ -69,7 +69,7 @@ def _confusions(columns: list[_Column]) -> Iterator[tuple[str, str]]:
             yield reference or _NO_WORD_SIGN, hypothesis or _NO_WORD_SIGN
 
 
-def alignment_text(matches: Mapping[str, Match]) -> str:
+def alignment_text(matches: Mapping[str, AlignedUtterance]) -> str:
     lines = []
     confusions: Counter[tuple[str, str]] = Counter()
     for name, match in matches.items():

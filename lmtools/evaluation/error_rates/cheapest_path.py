@@ -14,8 +14,8 @@ import numpy as np
 from lmtools.errors import LmtoolsError
 from lmtools.runtime.native import Array, inlined, kernel
 
-# PASSING is a move past what is not aligned: a pause, an empty alternative, or the end of a choice.
-CORRECT, SUBSTITUTION, DELETION, INSERTION, PASSING = range(5)
+# EPSILON is a move past what is not aligned: a pause, an empty alternative, or the end of a choice.
+CORRECT, SUBSTITUTION, DELETION, INSERTION, EPSILON = range(5)
 # The last two are for leaving out an optional word, and for taking an empty alternative.
 _SUBSTITUTION_COST, GAP_COST, OPTIONAL_COST, _EMPTY_COST = 4, 3, 2, 0.001
 _MAX_CELLS_HELD = 1 << 22
@@ -108,7 +108,7 @@ def _fill(
 def _gap_move(node: np.void, move: int) -> int:
     """The move for a node that is aligned with nothing. Leaving out an optional word counts as correct."""
     if node["text"] == _NO_TEXT:
-        return PASSING
+        return EPSILON
     return CORRECT if node["gap_cost"] == OPTIONAL_COST else move
 
 
@@ -124,13 +124,13 @@ def _last_move(
     left = column - hyp_node["back"]
     if ref_node["other_back"]:
         return (
-            PASSING,
+            EPSILON,
             ref_node["back"] if current[column] == above[column] else ref_node["other_back"],
             0,
         )
     if hyp_node["other_back"]:
         return (
-            PASSING,
+            EPSILON,
             0,
             hyp_node["back"] if current[column] == current[left] else hyp_node["other_back"],
         )

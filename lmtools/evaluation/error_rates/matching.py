@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache, partial
 from itertools import product, starmap
 
 from lmtools.corpus.normalise import JAPANESE
-from lmtools.evaluation.error_rates.alignment import CORRECT, DELETION, INSERTION, PASSING, Errors
+from lmtools.evaluation.error_rates.alignment import CORRECT, DELETION, EPSILON, INSERTION, Errors
 from lmtools.evaluation.error_rates.error_bounds import fewest_errors
 from lmtools.evaluation.error_rates.lattice import (
     WORD_GRAPHS,
@@ -38,7 +38,7 @@ def _character_path(reference: WordNetwork, hypothesis: WordNetwork) -> AlignedP
 
 
 @dataclass(frozen=True)
-class Match:
+class AlignedUtterance:
     """An utterance's reference and hypothesis, as the words that are scored. `tokens` is the hypothesis as given.
 
     The reference keeps its pauses. `is_as_written` says that the words were split at spaces, and not by the analyser.
@@ -80,7 +80,7 @@ def _stretches(reference: WordNetwork, hypothesis: WordNetwork) -> Iterator[_Str
     for move, ref_word, hyp_word in zip(
         path.trace.moves.tolist(), path.reference_words, path.hypothesis_words, strict=True
     ):
-        if move == PASSING:
+        if move == EPSILON:
             continue
         agrees &= move == CORRECT
         if move != INSERTION:
@@ -102,7 +102,7 @@ def _differ_in_fillers(ref_words: list[ScoredUnit], hyp_words: list[ScoredUnit])
 
 def _match_forms(
     ref_form: NormalisedUtterance, hyp_form: NormalisedUtterance, *, keeps_spaces: bool
-) -> Match:
+) -> AlignedUtterance:
     """Match two utterances. Where their characters agree, the hypothesis takes the reference's words and fillers."""
     is_as_written = keeps_spaces and ref_form.is_split and hyp_form.is_split
     reference = ref_form.written if is_as_written else ref_form.analysed
@@ -114,7 +114,7 @@ def _match_forms(
         return _match_forms(ref_form, hyp_form, keeps_spaces=False)
     if is_split_differently or any(starmap(_differ_in_fillers, same_text)):
         hypothesis = [word for ref, hyp, agrees in stretches for word in (ref if agrees else hyp)]
-    return Match(
+    return AlignedUtterance(
         hyp_form.tokens,
         scored_part(reference),
         scored_part(hypothesis),
@@ -144,7 +144,7 @@ class References:
         filled = list(filter(None, tokens.values()))
         self._is_mostly_japanese = 2 * sum(map(_has_japanese, filled)) >= len(filled)
 
-    def match(self, name: str, tokens: Sequence[str], *, keeps_spaces: bool = True) -> Match:
+    def match(self, name: str, tokens: Sequence[str], *, keeps_spaces: bool = True) -> AlignedUtterance:
         """Put an utterance and a hypothesis into the same words.
 
         Other languages are split at their spaces. So is Japanese, if `keeps_spaces` and both sides are split into
@@ -153,7 +153,7 @@ class References:
         if self._is_literal(name, tokens):
             reference = literal_network(self.tokens[name], with_fillers=self._with_fillers)
             hypothesis = literal_network(tokens, with_fillers=self._with_fillers)
-            return Match(tokens, reference, hypothesis, is_japanese=False, is_as_written=True)
+            return AlignedUtterance(tokens, reference, hypothesis, is_japanese=False, is_as_written=True)
         pairs = product(self._ref_forms[name], self._hyp_forms(tuple(tokens)))
         matches = [_match_forms(*pair, keeps_spaces=keeps_spaces) for pair in pairs]
         if len(matches) == 1:

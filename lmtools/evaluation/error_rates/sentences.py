@@ -6,7 +6,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from lmtools.evaluation.error_rates.alignment import CORRECT, INSERTION, PASSING
+from lmtools.evaluation.error_rates.alignment import CORRECT, EPSILON, INSERTION
 from lmtools.evaluation.error_rates.lattice import AlignedPath
 from lmtools.evaluation.error_rates.notation import classify_tokens
 from lmtools.evaluation.error_rates.splitting import scored_text
@@ -46,5 +46,5 @@ def errors_by_sentence(path: AlignedPath, starts: Sequence[int]) -> list[int]:
         moves != INSERTION
     )
     sentences = np.searchsorted(starts, np.cumsum(lengths) - lengths, side="right")
-    is_error = (moves != CORRECT) & (moves != PASSING)
+    is_error = (moves != CORRECT) & (moves != EPSILON)
     return list(np.bincount(sentences[is_error], minlength=len(starts) + 1).tolist())

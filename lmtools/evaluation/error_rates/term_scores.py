@@ -12,9 +12,9 @@ import numpy as np
 
 from lmtools.corpus.terms.term import Term
 from lmtools.corpus.user_dictionary import Occurrence, UserDictionary
-from lmtools.evaluation.error_rates.alignment import DELETION, INSERTION, PASSING
+from lmtools.evaluation.error_rates.alignment import DELETION, EPSILON, INSERTION
 from lmtools.evaluation.error_rates.lattice import ScoredUnit, texts_of
-from lmtools.evaluation.error_rates.matching import Match
+from lmtools.evaluation.error_rates.matching import AlignedUtterance
 from lmtools.evaluation.error_rates.splitting import scored_text
 from lmtools.runtime.native import Array
 from lmtools.runtime.results import Result
@@ -72,10 +72,10 @@ def _terms_in(words: Sequence[ScoredUnit | None], terms: UserDictionary) -> Iter
 
 def _moves_of_characters(moves: Array, of_other_side: int) -> list[int]:
     """For each character of one side, the index of its move. `of_other_side` is the move that takes none of them."""
-    return list(np.flatnonzero((moves != PASSING) & (moves != of_other_side)).tolist())
+    return list(np.flatnonzero((moves != EPSILON) & (moves != of_other_side)).tolist())
 
 
-def _count_into(match: Match, terms: UserDictionary, counts: Counter[tuple[str, str]]) -> None:
+def _count_into(match: AlignedUtterance, terms: UserDictionary, counts: Counter[tuple[str, str]]) -> None:
     path = match.character_path
     ref_moves, hyp_moves = (_moves_of_characters(path.trace.moves, other) for other in (INSERTION, DELETION))
     recognised = list(_terms_in(path.hypothesis_words, terms))
@@ -96,7 +96,7 @@ def _count_into(match: Match, terms: UserDictionary, counts: Counter[tuple[str, 
     )
 
 
-def score_terms(matches: Iterable[Match], listed: UserDictionary) -> TermScores:
+def score_terms(matches: Iterable[AlignedUtterance], listed: UserDictionary) -> TermScores:
     as_scored = {scored_text(term.text): term.written for term in reversed(listed.terms)}
     terms = UserDictionary(
         tuple(Term(text, "", "", written) for text, written in reversed(as_scored.items()) if text)

@@ -9,7 +9,7 @@ from itertools import groupby
 import numpy as np
 
 from lmtools.errors import input_error
-from lmtools.evaluation.error_rates.alignment import INSERTION, PASSING, Errors, count_errors
+from lmtools.evaluation.error_rates.alignment import EPSILON, INSERTION, Errors, count_errors
 from lmtools.evaluation.error_rates.lattice import (
     PAUSE_UNIT,
     WORD_GRAPHS,
@@ -22,7 +22,7 @@ from lmtools.evaluation.error_rates.lattice import (
     texts_of,
     units_in,
 )
-from lmtools.evaluation.error_rates.matching import Match, References
+from lmtools.evaluation.error_rates.matching import AlignedUtterance, References
 from lmtools.evaluation.error_rates.sentences import errors_by_sentence, sentence_starts
 from lmtools.evaluation.error_rates.utterances import require_known_ids
 from lmtools.morphology.phones import kana_phones
@@ -87,7 +87,7 @@ def _inner_pauses(path: AlignedPath) -> list[int]:
     for move, word in zip(path.trace.moves.tolist(), path.reference_words, strict=True):
         if word == PAUSE_UNIT:
             pauses.append(words)
-        elif move not in (PASSING, INSERTION):
+        elif move not in (EPSILON, INSERTION):
             words += 1
     return [place for place in pauses if 0 < place < words]
 
@@ -136,7 +136,7 @@ def _speaker_in(name: str) -> str:
 class AlignedSystem:
     """A system's hypotheses, matched with the reference by utterance id. `missing` counts the ids that it lacks."""
 
-    matches: dict[str, Match]
+    matches: dict[str, AlignedUtterance]
     missing: int
 
     def word_errors(self) -> Errors:
@@ -164,7 +164,7 @@ class AlignedSystem:
         total = Errors()
         for match in self.matches.values():
             moves = match.word_path.trace.moves
-            total += around_pauses(moves[moves != PASSING], _inner_pauses(match.word_path))
+            total += around_pauses(moves[moves != EPSILON], _inner_pauses(match.word_path))
         return total
 
     def errors_by_speaker(self, speakers: Mapping[str, str]) -> dict[str, Errors]:
@@ -194,14 +194,16 @@ def align_system(path: Input, results: Mapping[str, list[str]], references: Refe
     return AlignedSystem(matches, len(missing))
 
 
-def _in_same_units(references: References, name: str, matches: Sequence[Match]) -> Sequence[Match]:
+def _in_same_units(
+    references: References, name: str, matches: Sequence[AlignedUtterance]
+) -> Sequence[AlignedUtterance]:
     """The matches of competing hypotheses. If the analyser had to split one of them, it splits them all."""
     if len({match.is_as_written for match in matches}) > 1:
         return [references.match(name, match.tokens, keeps_spaces=False) for match in matches]
     return matches
 
 
-def errors_in_same_units(references: References, name: str, matches: Sequence[Match]) -> list[int]:
+def errors_in_same_units(references: References, name: str, matches: Sequence[AlignedUtterance]) -> list[int]:
     return [match.word_errors.errors for match in _in_same_units(references, name, matches)]
 
 

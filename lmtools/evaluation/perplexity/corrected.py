@@ -49,7 +49,7 @@ class PerplexitySums:
 @kernel
 def _sum_up(
     tokens: Array,
-    logs: Array,
+    log_probs: Array,
     log_word_mass: Array,
     matched: Array,
     unknown: Array,
@@ -73,10 +73,10 @@ def _sum_up(
             unknown_counts[token] += 1
         if token == BOS_ID or (is_oov and not scores_unknown):
             continue
-        log_plain += logs[place]
+        log_plain += log_probs[place]
         plain_tokens += 1
         if is_word:
-            corrected = logs[place] - log_word_mass[place]
+            corrected = log_probs[place] - log_word_mass[place]
             log_corrected += corrected
             log_known += 0.0 if is_oov else corrected
             hits[matched[place]] += 1
@@ -88,12 +88,20 @@ def _sum_up(
 def sum_scores(scorer: Scorer, test: TokenStream) -> PerplexitySums:
     scores = scorer.score(test.spellings, test.tokens)
     columns = (test.tokens, scores.log_probabilities, scores.log_word_mass, scores.matched)
-    tokens, logs, log_masses, matched = (column[test.counted] for column in columns)
+    tokens, log_probs, log_masses, matched = (column[test.counted] for column in columns)
     word_logs = np.empty(len(tokens), np.float32)
     hits = np.zeros(scorer.order + 1, np.int64)
     unknown_counts = np.zeros(len(test.spellings), np.int64)
     log_corrected, log_known, log_plain, plain_tokens = _sum_up(
-        tokens, logs, log_masses, matched, scores.unknown, scorer.knows(UNK), word_logs, hits, unknown_counts
+        tokens,
+        log_probs,
+        log_masses,
+        matched,
+        scores.unknown,
+        scorer.knows(UNK),
+        word_logs,
+        hits,
+        unknown_counts,
     )
 
     unknown_words: Counter[str] = Counter()

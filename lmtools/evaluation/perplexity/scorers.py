@@ -133,8 +133,8 @@ class ArrayScorer:
 
     def plain_scores(self, word_ids: Array, tokens: Array) -> tuple[Array, Array]:
         """log10 P of each token, and the order that gave it. The <s> that starts a history gets 0."""
-        _, logs, found = self.packed.walk(_ids_for_walk(word_ids, tokens))
-        return logs, found[:, -1]
+        _, log_probs, found = self.packed.walk(_ids_for_walk(word_ids, tokens))
+        return log_probs, found[:, -1]
 
     @cached_property
     def _mass_cache(self) -> Array:
@@ -152,8 +152,8 @@ class ArrayScorer:
         marker_mass = np.zeros(len(new))
         for marker in self._markers:
             rows[:, -1] = marker
-            logs, _ = self.model.score(rows, self._marker_ngrams)
-            marker_mass += powers(logs)
+            log_probs, _ = self.model.score(rows, self._marker_ngrams)
+            marker_mass += powers(log_probs)
         found = masses[new] = _log_of_rest(marker_mass)
         is_listed = contexts[new] >= 0
         self._mass_cache[contexts[new[is_listed]]] = found[is_listed]
@@ -167,9 +167,9 @@ class ArrayScorer:
             # Each batch starts with the last words of the one before, as its history.
             overlap = min(start, self.order - 1)
             part, own = ids[start - overlap : start + _BATCH_TOKENS], slice(start, start + _BATCH_TOKENS)
-            _, logs, found = self.packed.walk(part)
+            _, log_probs, found = self.packed.walk(part)
             contexts = np.append(-1, found[:-1, self.order - 2]) if self.order > 1 else np.full(len(part), -1)
-            scores.log_probabilities[own], scores.matched[own] = logs[overlap:], found[overlap:, -1]
+            scores.log_probabilities[own], scores.matched[own] = log_probs[overlap:], found[overlap:, -1]
             scores.log_word_mass[own] = self._log_word_mass(part, contexts)[overlap:]
         return scores
 

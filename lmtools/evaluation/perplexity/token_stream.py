@@ -49,12 +49,20 @@ def lay_out(gaps: Gaps, with_pauses: bool) -> tuple[Array, Array]:
 
 
 @kernel
-def _polynomial_hash(hashes: Array, tokens: Array) -> Any:
-    """Horner's rule over the `hashes` (spellings,) of `tokens` (tokens,), modulo 2^64."""
-    value = np.uint64(0)
+def _polynomial_hashes(hashes: Array, tokens: Array) -> tuple[Any, int, Any]:
+    """Horner's rule modulo 2^64 over the `hashes` (spellings,) of `tokens` (tokens,).
+
+    Returns its value over the words alone, their number, and its value over all tokens.
+    """
+    of_words = of_tokens = np.uint64(0)
+    words = 0
     for position in range(len(tokens)):
-        value = value * HASH_MULTIPLIER + hashes[tokens[position]]
-    return value
+        value = hashes[np.uint64(tokens[position])]
+        of_tokens = of_tokens * HASH_MULTIPLIER + value
+        if tokens[position] >= len(MARKERS):
+            of_words = of_words * HASH_MULTIPLIER + value
+            words += 1
+    return of_words, words, of_tokens
 
 
 class Digest(NamedTuple):
@@ -98,6 +106,5 @@ class TokenStream:
         forward = self.turned() if self.is_backward else self
         hashes = np.frombuffer(b"".join(_HASHES.each(self.spellings)), "<u8")
         tokens = forward.tokens[forward.counted]
-        words = tokens[tokens >= len(MARKERS)]
-        word_hash, token_hash = (int(_polynomial_hash(hashes, ids)) for ids in (words, tokens))
-        return Digest(word_hash, len(words)), Digest(token_hash, len(tokens))
+        of_words, words, of_tokens = _polynomial_hashes(hashes, tokens)
+        return Digest(int(of_words), words), Digest(int(of_tokens), len(tokens))

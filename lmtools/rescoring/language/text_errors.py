@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from lmtools.evaluation.error_rates.alignment import Errors
-from lmtools.evaluation.error_rates.matching import Match, References
+from lmtools.evaluation.error_rates.matching import AlignedUtterance, References
 from lmtools.evaluation.error_rates.wer import SignTest, errors_in_same_units, sign_test
 from lmtools.rescoring.nbest.hypothesis import Hypothesis
 from lmtools.rescoring.nbest.ranking import ErrorCounter, ScoredLists
@@ -61,7 +61,7 @@ def _list_errors(
     references: References, name: str, texts: Sequence[Sequence[str]], chosen: int
 ) -> tuple[_Outcome, _Outcome, list[int]]:
     """One list's outcomes in words and in characters, and the word errors of (chosen, first) for the sign test."""
-    matches: Memo[int, Match] = Memo(lambda rank: references.match(name, texts[rank]))
+    matches: Memo[int, AlignedUtterance] = Memo(lambda rank: references.match(name, texts[rank]))
     word_bounds, character_bounds = references.fewest_errors(name, texts)
     words = _outcome(Memo(lambda rank: matches[rank].word_errors), word_bounds, chosen)
     characters = _outcome(Memo(lambda rank: matches[rank].character_path.errors), character_bounds, chosen)

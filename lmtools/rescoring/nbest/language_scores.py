@@ -30,13 +30,13 @@ class LanguageScores:
     """A language model's scores, with an entry for each hypothesis.
 
     Attributes:
-        logs: log10 P of all its tokens and </s>, as KenLM gives it.
+        log_probs: log10 P of all its tokens and </s>, as KenLM gives it.
         words: Its number of words.
         unknown: How many of those are out of vocabulary.
         unknown_logs: The sum, over those, of log10 of each one's share of the probability of <unk>.
     """
 
-    logs: Array
+    log_probs: Array
     words: Array
     unknown: Array
     unknown_logs: Array
@@ -44,7 +44,7 @@ class LanguageScores:
     @property
     def comparable_logs(self) -> Array:
         """log10 P with the penalty for unknown words. Hypotheses are compared by this."""
-        return np.asarray(self.logs + self.unknown_logs)
+        return np.asarray(self.log_probs + self.unknown_logs)
 
 
 @dataclass(frozen=True)
@@ -93,13 +93,13 @@ class LanguageModel:
             _log.warning(
                 "most words are unknown to the model; is it the right one, with its .json beside it?"
             )
-        logs, _ = lines.scores(self.scorer, reverse=self.options.reverse)
-        return sentences, lines.split(logs), unknown
+        log_probs, _ = lines.scores(self.scorer, reverse=self.options.reverse)
+        return sentences, lines.split(log_probs), unknown
 
     def score(self, hypotheses: Sequence[Hypothesis]) -> LanguageScores:
         sentences, token_logs, unknown = self._scored(hypotheses)
         return LanguageScores(
-            logs=np.array([logs.sum() for logs in token_logs]),
+            log_probs=np.array([log_probs.sum() for log_probs in token_logs]),
             words=np.array([_word_count(tokens) for tokens in sentences]),
             unknown=np.array([len(words) for words in unknown]),
             unknown_logs=np.array([sum(map(self._unknown_share, words)) for words in unknown]),
@@ -109,8 +109,8 @@ class LanguageModel:
         """For each of a decoder's words, log10 P of the model's words in it. Pauses and markers have 0."""
         spelled, token_logs, _ = self._scored([Hypothesis(words) for words in sentences])
         by_sentence = []
-        for words, tokens, logs in zip(sentences, spelled, token_logs, strict=True):
-            remaining = (log for token, log in zip(tokens, logs, strict=True) if token not in _NOT_WORDS)
+        for words, tokens, log_probs in zip(sentences, spelled, token_logs, strict=True):
+            remaining = (log for token, log in zip(tokens, log_probs, strict=True) if token not in _NOT_WORDS)
             sizes = self._tokenizer.sizes(words)
             by_sentence.append(np.array([sum(islice(remaining, size)) for size in sizes], np.float64))
         return by_sentence

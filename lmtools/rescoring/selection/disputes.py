@@ -87,8 +87,12 @@ class AlignedPair:
         timed_words = self.first.timed(stretch.first) + self.second.timed(stretch.second)
         start = min(word_start for word_start, _, _ in timed_words)
         end = max(word_end for _, word_end, _ in timed_words)
-        first = self.first.acoustic_between(start, end) + lm_weight * self.first.logs[stretch.first].sum()
-        second = self.second.acoustic_between(start, end) + lm_weight * self.second.logs[stretch.second].sum()
+        first = (
+            self.first.acoustic_between(start, end) + lm_weight * self.first.log_probs[stretch.first].sum()
+        )
+        second = (
+            self.second.acoustic_between(start, end) + lm_weight * self.second.log_probs[stretch.second].sum()
+        )
         return float(second - first)
 
     def features(self, lm_weight: float) -> Iterator[list[float]]:
@@ -108,9 +112,10 @@ def align_pairs(
     """Align the two results of each utterance. `lm` gives each word's language likelihood."""
     hypotheses = [hypothesis for pair in pairs.values() for hypothesis in pair]
     sentences = [hypothesis.words for hypothesis in hypotheses]
-    logs = lm.word_logs(sentences) if lm else [None] * len(sentences)
+    log_probs = lm.word_logs(sentences) if lm else [None] * len(sentences)
     sides = [
-        Side.of(hypothesis, own, is_plain=is_plain) for hypothesis, own in zip(hypotheses, logs, strict=True)
+        Side.of(hypothesis, own, is_plain=is_plain)
+        for hypothesis, own in zip(hypotheses, log_probs, strict=True)
     ]
     return [
         AlignedPair.of(name, first, second)

@@ -35,7 +35,7 @@ class Side:
         places: Each word's index in the hypothesis.
         words: Its normalised form, for alignment.
         classes: Its index in `CLASSES`.
-        logs: Its log10 language likelihood.
+        log_probs: Its log10 language likelihood.
         fillers: For each filler, the number of scored words before it, and its form.
     """
 
@@ -43,12 +43,12 @@ class Side:
     places: list[int]
     words: list[str]
     classes: list[int]
-    logs: Array
+    log_probs: Array
     fillers: list[tuple[int, str]]
 
     @classmethod
-    def of(cls, hypothesis: Hypothesis, logs: Array | None, *, is_plain: bool) -> "Side":
-        """Make a side. `logs` covers all the words; with None, scored words share the decoder's language score equally.
+    def of(cls, hypothesis: Hypothesis, log_probs: Array | None, *, is_plain: bool) -> "Side":
+        """Make a side. `log_probs` covers all the words; with None, scored words share the decoder's language score.
 
         `is_plain` gives the features of selectors before format version 3: only `PLAIN_CLASSES`, and no fillers.
         """
@@ -63,11 +63,11 @@ class Side:
                 fillers.append((len(words), token.text))
         all_classes = _classes(hypothesis.words, is_plain=is_plain)
         classes = [all_classes[place] for place in places]
-        if logs is None:
+        if log_probs is None:
             share = (hypothesis.language or 0) / max(len(places), 1)
             own_logs = np.full(len(places), share)
         else:
-            own_logs = logs[places]
+            own_logs = log_probs[places]
         return cls(hypothesis, places, words, classes, own_logs, fillers)
 
     def written(self, span: slice) -> list[str]:
@@ -86,7 +86,7 @@ class Side:
         return [classes.count(kind) for kind in range(len(CLASSES))]
 
     def mean_log(self, span: slice) -> float:
-        return float(self.logs[span].sum()) / max(span.stop - span.start, 1)
+        return float(self.log_probs[span].sum()) / max(span.stop - span.start, 1)
 
     def acoustic_between(self, start: float, end: float) -> float:
         """The acoustic score from `start` to `end` seconds, with each word's score spread evenly over its duration."""

@@ -51,7 +51,7 @@ def _shared_words(pair: AlignedPair, reference: list[str]) -> Iterator[tuple[int
         for place, (in_first, in_second) in enumerate(pairs, region.first.start):
             if is_right[place]:
                 second_wins = _score_per_second(in_second) > _score_per_second(in_first)
-                yield first.classes[place], float(first.logs[place]), second_wins
+                yield first.classes[place], float(first.log_probs[place]), second_wins
 
 
 def _by_class(classes: Array, wins: Array) -> list[WinRate]:
@@ -63,11 +63,11 @@ def _by_class(classes: Array, wins: Array) -> list[WinRate]:
     return rates
 
 
-def _by_likelihood(logs: Array, wins: Array) -> list[WinRate]:
-    groups = np.clip(len(logs) // _MIN_GROUP_WORDS, 1, _MAX_GROUPS)
+def _by_likelihood(log_probs: Array, wins: Array) -> list[WinRate]:
+    groups = np.clip(len(log_probs) // _MIN_GROUP_WORDS, 1, _MAX_GROUPS)
     rates = []
-    for group in np.array_split(np.argsort(logs, kind="stable"), groups):
-        name = f"{logs[group[0]]:.2f} to {logs[group[-1]]:.2f}"
+    for group in np.array_split(np.argsort(log_probs, kind="stable"), groups):
+        name = f"{log_probs[group[0]]:.2f} to {log_probs[group[-1]]:.2f}"
         rates.append(WinRate(name, len(group), float(wins[group].mean())))
     return rates
 
@@ -79,5 +79,5 @@ def win_rates(
     rows = [row for pair in aligned_pairs for row in _shared_words(pair, references[pair.name])]
     if not rows:
         return [], []
-    classes, logs, wins = np.array(rows).T
-    return _by_class(classes, wins), _by_likelihood(logs, wins)
+    classes, log_probs, wins = np.array(rows).T
+    return _by_class(classes, wins), _by_likelihood(log_probs, wins)

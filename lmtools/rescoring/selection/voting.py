@@ -31,13 +31,13 @@ def _fit_pos(counts: Array, labels: Array) -> tuple[Array, Array, float]:
     return svm.support_vectors_, svm.dual_coef_[0], float(svm.intercept_[0])
 
 
-def _fit_language(logs: Array, labels: Array) -> Array:
+def _fit_language(log_probs: Array, labels: Array) -> Array:
     """The weights and the bias of the linear SVM. It learns on standardised values, and applies to raw ones."""
     from sklearn.svm import LinearSVC
 
-    centre = logs.mean(axis=0)
-    scale = np.maximum(logs.std(axis=0), 1e-6)
-    svm = LinearSVC(dual=False).fit((logs - centre) / scale, labels)
+    centre = log_probs.mean(axis=0)
+    scale = np.maximum(log_probs.std(axis=0), 1e-6)
+    svm = LinearSVC(dual=False).fit((log_probs - centre) / scale, labels)
     weights = svm.coef_[0] / scale
     return np.append(weights, svm.intercept_[0] - weights @ centre)
 
