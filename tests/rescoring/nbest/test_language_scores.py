@@ -57,11 +57,11 @@ def test_raw_text_scores_as_in_kenlm_and_ppl(built, write, tmp_path):
         annotated = (tmp_path / "words").read_text("utf-8").replace("</s> <s>", "\n")
         sentences = [line.split()[:: -1 if options.get("reverse") else 1] for line in annotated.splitlines()]
         expected = sum(kenlm.Model(str(path)).score(" ".join(words)) for words in sentences)
-        assert scores.logs[number] == pytest.approx(expected, abs=1e-4)
+        assert scores.log_probs[number] == pytest.approx(expected, abs=1e-4)
 
         measured = lmtools.perplexity(path, file, Settings(format="text"))
         tokens = sum(len(words) + 1 for words in sentences)
-        assert scores.logs[number] == pytest.approx(-tokens * math.log10(measured.pp_plain), abs=1e-4)
+        assert scores.log_probs[number] == pytest.approx(-tokens * math.log10(measured.pp_plain), abs=1e-4)
         assert (scores.words[number], scores.unknown[number]) == (measured.words, measured.oov)
 
 
@@ -75,7 +75,7 @@ def test_raw_text_scores_as_in_kenlm_and_ppl(built, write, tmp_path):
 )
 def test_other_spacings_and_tags_score_as_the_plain_text(built, hypothesis):
     scores = load_language_model(built[0]).score([raw("費用は12億円です。"), hypothesis])
-    assert scores.logs[1] == pytest.approx(scores.logs[0])
+    assert scores.log_probs[1] == pytest.approx(scores.log_probs[0])
 
 
 def test_each_word_of_a_decoder_gets_the_scores_of_its_parts(built):
@@ -94,7 +94,7 @@ def test_each_word_of_a_decoder_gets_the_scores_of_its_parts(built):
 def test_a_filler_is_the_models_filler_with_or_without_its_tag(model, sample_model, text):
     other = kenlm.Model(str(sample_model))
     assert "えー+F" in other
-    assert model.score([raw(text)]).logs[0] == pytest.approx(other.score("えー+F 質問 し ます"), abs=1e-4)
+    assert model.score([raw(text)]).log_probs[0] == pytest.approx(other.score("えー+F 質問 し ます"), abs=1e-4)
 
 
 @given(
@@ -102,8 +102,8 @@ def test_a_filler_is_the_models_filler_with_or_without_its_tag(model, sample_mod
 )
 def test_a_score_does_not_depend_on_the_other_hypotheses(model, pieces):
     hypotheses = [raw("".join(own)) for own in pieces] + [Hypothesis("".join(own).split()) for own in pieces]
-    alone = [model.score([hypothesis]).logs[0] for hypothesis in hypotheses]
-    assert model.score(hypotheses).logs.tolist() == alone
+    alone = [model.score([hypothesis]).log_probs[0] for hypothesis in hypotheses]
+    assert model.score(hypotheses).log_probs.tolist() == alone
 
 
 def test_unknown_words_are_no_bargain(sample, tmp_path):
@@ -112,14 +112,14 @@ def test_unknown_words_are_no_bargain(sample, tmp_path):
     scores = model.score(
         [raw("図書館について質問します"), raw("トショカンヌツイテシツモヌシマスヌ"), raw("鰯")]
     )
-    assert scores.logs[1] > scores.logs[0]
+    assert scores.log_probs[1] > scores.log_probs[0]
     assert scores.comparable_logs[1] < scores.comparable_logs[0]
     assert scores.unknown_logs[2] <= -math.log10(model.unknown_types) < -2
 
 
 def test_another_language_is_split_at_its_spaces(write, tmp_path):
     lmtools.build(write("it costs 3 dollars\nit is free\n"), tmp_path / "lm.arpa", Settings(cutoff=0))
-    (found,) = load_language_model(tmp_path / "lm.arpa").score([raw(" it costs 3 dollars")]).logs
+    (found,) = load_language_model(tmp_path / "lm.arpa").score([raw(" it costs 3 dollars")]).log_probs
     assert found == pytest.approx(
         kenlm.Model(str(tmp_path / "lm.arpa")).score("it costs 3 dollars"), abs=1e-4
     )
