@@ -94,7 +94,9 @@ def test_each_word_of_a_decoder_gets_the_scores_of_its_parts(built):
 def test_a_filler_is_the_models_filler_with_or_without_its_tag(model, sample_model, text):
     other = kenlm.Model(str(sample_model))
     assert "えー+F" in other
-    assert model.score([raw(text)]).log_probs[0] == pytest.approx(other.score("えー+F 質問 し ます"), abs=1e-4)
+    assert model.score([raw(text)]).log_probs[0] == pytest.approx(
+        other.score("えー+F 質問 し ます"), abs=1e-4
+    )
 
 
 @given(
