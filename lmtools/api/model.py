@@ -177,7 +177,8 @@ class Model(Loaded, os.PathLike[str]):
 
     def _warn_of_raw_text(self, text: bytes) -> None:
         """Warn once if an unknown word looks like unsplit text. Only the first unknown words met are checked."""
-        words = text.decode().split()
+        # Split as bytes, since the look-up takes only ASCII white space for the end of a word.
+        words = map(bytes.decode, text.split())
         for token in islice(filterfalse(self._scoring.scorer.knows, words), self._checks_left):
             self._checks_left = max(self._checks_left - 1, 0)
             if _LIKE_A_PHRASE.fullmatch(token) and len(self.tokenize(token)) > 1:

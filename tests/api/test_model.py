@@ -217,3 +217,8 @@ def test_a_line_of_the_shortest_words_fits_at_any_length(sample_model, words):
     assert lmtools.Model(sample_model).score(line) == pytest.approx(
         sum(log for log, _, _ in kenlm.Model(str(sample_model)).full_scores(line))
     )
+
+
+def test_words_between_wide_spaces_are_one_unknown_word_and_get_the_warning(sample_model, caplog):
+    lmtools.Model(sample_model).score("図書\u3000館\u3000は\u3000開き\u3000ます")
+    assert "is scored as one unknown word" in caplog.text
