@@ -189,6 +189,11 @@ def spread(values: Array, starts: Array, rows: int) -> Array:
     return np.repeat(values, np.diff(starts, append=rows))
 
 
+def context_numbers(starts: Array, rows: int) -> Array:
+    """For each of `rows` rows, the index of its context among the `context_starts`."""
+    return spread(np.arange(len(starts)), starts, rows)
+
+
 @kernel
 def _locate(needles: Array, haystack: Array, found: Array) -> None:
     """Walk two sorted arrays together, and set `found` (needles,) to the row of `haystack` that starts each needle."""

@@ -5,8 +5,6 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-import numpy as np
-
 from lmtools.export.folder import DecoderFiles, escaped
 from lmtools.export.lexicon import Lexicon
 from lmtools.export.phone_sets import Phones, with_positions
@@ -51,7 +49,7 @@ def _first_pass_bigram(forward: BackoffModel, backward: BackoffModel) -> Backoff
     bigrams = scored(forward, word_pairs[distinct_rows(word_pairs)])
     log_probs = backward.orders[0].log_probabilities[[backward.ids[word] for word in forward.vocabulary]]
     model = BackoffModel(
-        forward.vocabulary, [Ngrams(forward.orders[0].words, log_probs, np.zeros_like(log_probs)), bigrams]
+        forward.vocabulary, [Ngrams.without_backoffs(forward.orders[0].words, log_probs), bigrams]
     )
     renormalise(model)
     return model

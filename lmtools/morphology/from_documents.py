@@ -18,7 +18,7 @@ from lmtools.morphology.morae import kana_reading
 from lmtools.morphology.parsing import Morphemes, MorphemeType
 from lmtools.morphology.split_text import with_numbers_joined
 from lmtools.morphology.user_words import parse_with_terms
-from lmtools.morphology.words import LONG_PAUSE, START, Words
+from lmtools.morphology.words import LONG_PAUSE, Words
 from lmtools.runtime.native import Array
 from lmtools.symbols import FILLER_POS
 
@@ -122,18 +122,16 @@ def _entry_of_mark(mark: Mark) -> Entry:
     return Entry(mark.form) if mark.kind == "word" else UNKNOWN_ENTRY
 
 
-def _positions_at(words: Words, offsets: list[int]) -> Array:
+def _positions_at(morphemes: Morphemes, offsets: list[int]) -> Array:
     """For each character offset, the position after the morpheme in which it falls."""
-    lengths = np.array([len(entry.surface) for entry in words.entries])
-    lengths[START] = 1
-    ends = np.cumsum(lengths[words.ids])
-    positions = np.searchsorted(ends, offsets) + 1
-    return np.minimum(positions, len(words))
+    positions = np.searchsorted(morphemes.offsets()[1:], offsets) + 1
+    return np.minimum(positions, len(morphemes.ids))
 
 
-def _with_marks(words: Words, keep: Array, marks: list[tuple[int, Mark]]) -> tuple[Words, Array]:
-    """The words and `keep` mask with each mark after its morpheme. A pause is not kept, and so joins its gap."""
-    positions = _positions_at(words, [offset for offset, _ in marks])
+def _with_marks(
+    words: Words, keep: Array, marks: list[tuple[int, Mark]], positions: Array
+) -> tuple[Words, Array]:
+    """The words and `keep` mask with each mark at its position. A pause is not kept, and so joins its gap."""
     distinct: dict[Mark, int] = {}
     numbers = np.array([distinct.setdefault(mark, len(distinct)) for _, mark in marks])
     is_pause = np.array([mark.kind in ("pause", "long_pause") for mark in distinct])[numbers]
@@ -176,6 +174,7 @@ def analyse_documents(
         types = [each._replace(is_word=was_word(Entry.parse(each.line), normalisation)) for each in types]
     words, keep = _with_punctuation(ids, types)
     if marks:
-        words, keep = _with_marks(words, keep, marks)
+        positions = _positions_at(Morphemes(ids, types), [offset for offset, _ in marks])
+        words, keep = _with_marks(words, keep, marks, positions)
     words, _ = words.keeping(keep)
     return words

@@ -62,7 +62,7 @@ def with_words(model: BackoffModel, words: Sequence[str]) -> BackoffModel:
     """The model with these words added to its vocabulary, each with a probability of almost 0."""
     size = len(model.vocabulary)
     ids = np.arange(size, size + len(words), dtype=np.uint32)[:, None]
-    new = Ngrams(ids, np.full(len(words), LOG_ZERO, np.float32), np.zeros(len(words), np.float32))
+    new = Ngrams.without_backoffs(ids, np.full(len(words), LOG_ZERO, np.float32))
     unigrams = Ngrams.joined([model.orders[0], new])
     return BackoffModel([*model.vocabulary, *words], [unigrams, *model.orders[1:]])
 
@@ -150,7 +150,7 @@ def with_terms_raised(model: BackoffModel, classes: Sequence[WordClass], boost: 
         gains = _gains(model, classes, own, added)
         words = np.concatenate([model.orders[1].words, gains.bigrams])
         words = words[distinct_rows(words)]
-        bigrams = Ngrams(words, np.empty(len(words), np.float32), np.zeros(len(words), np.float32))
+        bigrams = Ngrams.without_backoffs(words, np.empty(len(words), np.float32))
         gained = np.zeros(len(words))
         np.add.at(gained, bigrams.find(gains.bigrams), gains.probabilities)
         taken = np.bincount(words[:, 0], gained)[words[:, 0]]

@@ -11,7 +11,7 @@ from lmtools.morphology.word_ids import look_up_words
 from lmtools.ngram.packed import PackedModel, score_ids
 from lmtools.runtime.native import Array, compiled_for, kernel
 
-# Of a line's words. Each takes two bytes or more with its space, so that they and the markers fit the arrays.
+# The longest sentence that `LineTotal` takes. A word and its space take two bytes or more, which sizes the arrays.
 MOST_BYTES = 1 << 14
 
 

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from lmtools.counts.table import context_starts, spread
+from lmtools.counts.table import context_numbers, context_starts
 from lmtools.ngram.model import LOG_ZERO, BackoffModel, Ngrams
 from lmtools.ngram.sums import powers
 from lmtools.ngram.well_formed import renormalise, well_formed, without_empty_orders
@@ -19,7 +19,7 @@ _MOST_LOST = 0.99
 def _kept_ngrams(is_kept: Array, ngrams: Ngrams) -> Ngrams:
     """The n-grams that hold only kept words, in new ids. Each context's are scaled up for what it lost."""
     starts = context_starts(ngrams.words)
-    contexts = spread(np.arange(len(starts)), starts, len(ngrams))
+    contexts = context_numbers(starts, len(ngrams))
     lost = np.bincount(contexts, powers(ngrams.log_probabilities) * ~is_kept[ngrams.words[:, -1]])
     rows = np.flatnonzero(np.logical_and.reduce([is_kept.take(column) for column in ngrams.words.T]))
     left = 1 - np.minimum(lost, _MOST_LOST if ngrams.words.shape[1] > 1 else 1 - 1e-12)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmtools.counts.table import context_starts, spread
+from lmtools.counts.table import context_numbers, context_starts
 from lmtools.ngram.model import BackoffModel, Ngrams
 from lmtools.runtime.native import Array
 from lmtools.symbols import BOS
@@ -37,7 +37,7 @@ class Contexts(NamedTuple):
         """`words` (n-grams, order) are of order 2 or more."""
         starts = context_starts(words)
         rows = model.find(words.take(starts, axis=0), 0, words.shape[1] - 1)
-        return cls(rows, spread(np.arange(len(starts)), starts, len(words)))
+        return cls(rows, context_numbers(starts, len(words)))
 
     def sums(self, values: Array) -> Array:
         """For each run, the sum of its n-grams' values."""

@@ -55,7 +55,7 @@ class TrialCounts:
 
 def _ngrams(words: Array, probabilities: Array) -> Ngrams:
     log_probs = np.log10(np.maximum(probabilities, 10**LOG_ZERO)).astype(np.float32)
-    return Ngrams(np.ascontiguousarray(words, np.uint32), log_probs, np.zeros_like(log_probs))
+    return Ngrams.without_backoffs(np.ascontiguousarray(words, np.uint32), log_probs)
 
 
 def _tested_rows(

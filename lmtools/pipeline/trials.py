@@ -11,9 +11,8 @@ import numpy as np
 from lmtools.counts.vocabulary import WordStatistics
 from lmtools.evaluation.perplexity.corrected import Perplexity, summarise
 from lmtools.evaluation.perplexity.scorers import ArrayScorer
-from lmtools.ngram.arpa_reading import read_arpa
 from lmtools.ngram.estimation import estimate
-from lmtools.ngram.output import write_estimated
+from lmtools.ngram.output import as_backoff_model, write_estimated
 from lmtools.ngram.smoothing import Smoother
 from lmtools.pipeline.analysis import AnalysedCorpus
 from lmtools.pipeline.count_files import StoredCounts
@@ -96,10 +95,11 @@ class TrialRunner:
         with captured_warnings(Smoother) as warnings:
             model = estimate(runs, self.vocabulary.words, recipe.smoother, workspace)
 
+        # The file is written only for its size.
         path = model.folder / "lm.arpa"
         write_estimated(model, path, workspace)
         size = path.stat().st_size
-        scorer = ArrayScorer(read_arpa(path))
+        scorer = ArrayScorer(as_backoff_model(model, workspace, top_on_disk=False))
         # The workspace may be discarding some of its files just now.
         shutil.rmtree(model.folder, ignore_errors=True)
 
